@@ -1,0 +1,1 @@
+"""Parameter studies and route planning for maritime feeder routing."""

@@ -1,0 +1,77 @@
+"""The `feederlab` command: picks the subcommand and turns errors into exit codes."""
+
+import argparse
+import importlib
+import logging
+import os
+import sys
+from collections.abc import Sequence
+
+from feederlab.errors import FeederlabError, InputError
+from feederlab.version import __version__
+
+# Each is a module here with `add_arguments(parser)` and `execute(arguments) -> exit code`.
+COMMANDS = {
+    "run": "run, resume or extend a study",
+    "report": "rebuild a study's summary and report from its stored trials",
+    "replay": "solve one stored run again and compare",
+    "solve": "find a route for a file of ports",
+}
+
+
+class _Formatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        prefix = "warning: " if record.levelno >= logging.WARNING else ""
+        return prefix + record.getMessage()
+
+
+def _overview() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="feederlab",
+        description="Parameter studies and route planning for maritime feeder routing.",
+        epilog="'feederlab COMMAND --help' describes a command.",
+    )
+    parser.add_argument("--version", action="version", version=f"feederlab {__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, purpose in COMMANDS.items():
+        commands.add_parser(name, help=purpose)
+    return parser
+
+
+def _execute(name: str, words: Sequence[str]) -> int:
+    command = importlib.import_module(f"feederlab.cli.{name}")
+    parser = argparse.ArgumentParser(
+        prog=f"feederlab {name}",
+        description=command.__doc__,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    command.add_arguments(parser)
+    return command.execute(parser.parse_intermixed_args(words))
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit code."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    if not words or words[0] not in COMMANDS:
+        _overview().parse_args(words or ["--help"])
+
+    log, handler = logging.getLogger("feederlab"), logging.StreamHandler()
+    handler.setFormatter(_Formatter())
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        code = _execute(words[0], words[1:])
+        sys.stdout.flush()
+    except FeederlabError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt as interrupt:
+        print(str(interrupt) or "Interrupted.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        # The reader, such as `head`, has gone. Python would complain at its last flush.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    finally:
+        log.removeHandler(handler)
+    return code

@@ -1,0 +1,19 @@
+"""The errors that feederlab raises on purpose, each with a message meant for the user."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class FeederlabError(Exception):
+    """Something went wrong that the message explains. The command line exits with 1."""
+
+
+class InputError(FeederlabError, ValueError):
+    """A setting, an argument or a file cannot be used. The command line exits with 2."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """Return " Did you mean ...?" for the known word nearest to `word`, or "" if none is near."""
+    by_folded = {name.casefold(): name for name in known}
+    near = difflib.get_close_matches(word.casefold(), by_folded, n=1)
+    return f" Did you mean {by_folded[near[0]]!r}?" if near else ""

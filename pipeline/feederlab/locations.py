@@ -1,0 +1,19 @@
+"""Where the shipped config and the user's cache are."""
+
+import os
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent
+
+
+def shipped_conf() -> Path:
+    """The conf folder: inside the package in a wheel, beside the source root in a checkout."""
+    packaged = _PACKAGE / "conf"
+    return packaged if packaged.is_dir() else _PACKAGE.parents[1] / "conf"
+
+
+def cache_folder() -> Path:
+    """The folder for what can be computed again. It may not exist, or not be writable."""
+    if chosen := os.environ.get("FEEDERLAB_CACHE"):
+        return Path(chosen)
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "feederlab"

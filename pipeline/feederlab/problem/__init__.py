@@ -1,0 +1,1 @@
+"""Ports, distances, instances, routes and their check."""

@@ -1,0 +1,37 @@
+"""What a solver is given."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+# Sums of floats that meet d_max on paper may pass it in the last bits.
+TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """`distance[i, j]` leads from port i to port j, and port 0 is the hub.
+
+    Distances are finite and not negative. They may be one-way, and a detour may be shorter
+    than the direct leg. `d_max` is infinite where there is no limit.
+    """
+
+    distance: NDArray[np.float64]
+    d_max: float = math.inf
+    max_feeders: int = 16
+
+    @property
+    def n_ports(self) -> int:
+        return len(self.distance)
+
+    @property
+    def limit(self) -> float:
+        """The longest tour that counts as within `d_max`."""
+        return self.d_max * (1 + TOLERANCE)
+
+
+def paper_d_max(distance: NDArray[np.float64], factor: float, max_feeders: int) -> float:
+    """floor(factor / max_feeders * the largest sum of distances from one port) [43, 48, 49]."""
+    return float(np.floor(factor / max_feeders * distance.sum(axis=1).max()))

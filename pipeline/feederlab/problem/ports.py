@@ -1,0 +1,40 @@
+"""Named places with the distances between them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, eq=False)
+class Ports:
+    """Ports from a file or a layout. The first is the hub.
+
+    `coordinates` has a row (x, y) per port, which is (longitude, latitude) in degrees if
+    `geographic`; a bare distance table has none. `d_max` is the limit that the file states.
+    """
+
+    names: tuple[str, ...]
+    distance: NDArray[np.float64]
+    coordinates: NDArray[np.float64] | None = None
+    geographic: bool = False
+    metric: str = "euclidean"
+    unit: str = "units"
+    d_max: float | None = None
+
+    def take(self, order: NDArray[np.intp]) -> "Ports":
+        """The ports at the indices `order`; its first becomes the hub."""
+        return replace(
+            self,
+            names=tuple(self.names[index] for index in order),
+            distance=self.distance[np.ix_(order, order)],
+            coordinates=None if self.coordinates is None else self.coordinates[order],
+        )
+
+
+def euclidean(points: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Straight-line distances, from operations that round alike on every machine."""
+    x, y = points.T
+    squared = np.square(x[:, None] - x)
+    squared += np.square(y[:, None] - y)
+    return np.sqrt(squared, out=squared)

@@ -1,0 +1,1 @@
+"""What people look at: MLflow runs, figures and the HTML report."""

@@ -1,0 +1,1 @@
+"""The genetic algorithm and its yardsticks. Nothing here knows of studies."""

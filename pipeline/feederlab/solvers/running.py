@@ -1,0 +1,41 @@
+"""Running one arm on one instance: seeded, timed and checked."""
+
+import hashlib
+import time
+from dataclasses import dataclass
+
+from feederlab.problem.instance import Instance
+from feederlab.problem.route import Route, check_route
+from feederlab.solvers.arms import Arm
+from feederlab.solvers.catalogue import SOLVERS
+from feederlab.solvers.settings import SolverSettings
+from feederlab.solvers.solution import Solution
+
+
+@dataclass(frozen=True)
+class Run:
+    """`route` is the solution's tours as the independent check measured them, if it has any."""
+
+    solution: Solution
+    route: Route | None
+    seconds: float
+
+
+def stream_of(seed: int, n_ports: int, arm: str) -> int:
+    """The 64-bit seed of a run's random stream, which depends on these three alone."""
+    digest = hashlib.sha256(f"{seed}/{n_ports}/{arm}".encode()).digest()
+    return int.from_bytes(digest[:8], "little")
+
+
+def run_arm(
+    arm: Arm, instance: Instance, shared: SolverSettings, seed: int, *, detail: bool = False
+) -> Run:
+    """Solve `instance`. The time is the solver's own, without compilation or the check."""
+    solver, settings = SOLVERS[arm.solver].load(), arm.settings(shared)
+    solver.warm(settings)
+    stream = stream_of(seed, instance.n_ports, arm.name)
+    start = time.perf_counter()
+    solution = solver.solve(instance, settings, stream, detail=detail)
+    seconds = time.perf_counter() - start
+    route = check_route(instance, solution.tours) if solution.tours else None
+    return Run(solution, route, seconds)

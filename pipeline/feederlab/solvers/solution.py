@@ -1,0 +1,33 @@
+"""What a solver gives back."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Tours = tuple[tuple[int, ...], ...]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A solver's own account of one run, not yet checked.
+
+    Attributes:
+        tours: Port indices, the hub left out. They may break d_max; empty if there is no route.
+        iterations: The solver's own count; I* for the GA.
+        proved: What the solver has proved, if anything.
+        bound: A lower bound on the length of every feasible route.
+        replayable: False if the clock ended or steered the run.
+        group_wins: Per brood entry, how often its child won its group.
+        improvements: Per brood entry, how often its child improved the best.
+        history: With `detail`, (iteration, best fitness so far) at each improvement.
+        fallback: With `detail`, the shortest feasible route seen, where `tours` may not be it.
+    """
+
+    tours: Tours
+    iterations: int = 0
+    proved: Literal["optimal", "infeasible"] | None = None
+    bound: float | None = None
+    replayable: bool = True
+    group_wins: tuple[int, ...] = ()
+    improvements: tuple[int, ...] = ()
+    history: tuple[tuple[int, float], ...] = ()
+    fallback: Tours = ()
