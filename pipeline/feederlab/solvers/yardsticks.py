@@ -1,0 +1,13 @@
+from feederlab.solvers.settings import SolverSettings
+
+
+def check_best(n_ports: int, settings: SolverSettings) -> None: ...
+def check_exact(n_ports: int, settings: SolverSettings) -> None: ...
+def check_milp(n_ports: int, settings: SolverSettings) -> None: ...
+def check_pyvrp(n_ports: int, settings: SolverSettings) -> None: ...
+def milp_version() -> str:
+    return "1"
+
+
+def pyvrp_version() -> str:
+    return "1"
