@@ -1,0 +1,118 @@
+"""The GA in plain Python: every child is copied, mutated and measured in full.
+
+This is the statement of the algorithm. The kernel is held to its results, seed for seed.
+"""
+
+import math
+from itertools import pairwise
+from typing import NamedTuple
+
+from feederlab.problem.instance import Instance
+from feederlab.solvers.ga.brood import Chain, check_ga, parse_brood
+from feederlab.solvers.ga.draws import Draws
+from feederlab.solvers.ga.fixed import FixedPoint, to_fixed_point
+from feederlab.solvers.ga.operators import OPERATORS, Options
+from feederlab.solvers.settings import SolverSettings
+from feederlab.solvers.solution import Solution
+
+
+class Individual(NamedTuple):
+    """A measured route, and the place in the brood of the entry that made it."""
+
+    route: list[list[int]]
+    entry: int
+    fitness: float
+    length: float
+    feasible: bool
+
+
+def random_route(n_ports: int, feeders: int, draws: Draws) -> list[list[int]]:
+    """A random order of the ports, cut at random into `feeders` tours."""
+    order = [1 + port for port in draws.sample(n_ports - 1, n_ports - 1)]
+    route = [[order[0]]]
+    for place in range(1, len(order)):
+        cuts_left, gaps_left = feeders - len(route), len(order) - place
+        if draws.below(gaps_left) < cuts_left:
+            route.append([])
+        route[-1].append(order[place])
+    return route
+
+
+def breed(
+    parent: list[list[int]], chain: Chain, draws: Draws, p_merge: float, max_feeders: int
+) -> list[list[int]]:
+    """Apply the chain's operators in turn to a copy of `parent`."""
+    route = [list(tour) for tour in parent]
+    for name, k in chain:
+        OPERATORS[name].mutate(route, draws, Options(k, p_merge, max_feeders))
+        route = [tour for tour in route if tour]
+    return route
+
+
+def shuffled(seats: list[int]) -> list[int]:
+    """Fisher and Yates, inside out: newcomer i takes seat `seats[i]` of 0..i from its holder."""
+    order: list[int] = []
+    for newcomer, seat in enumerate(seats):
+        order.append(newcomer)
+        order[newcomer], order[seat] = order[seat], newcomer
+    return order
+
+
+def measure(
+    route: list[list[int]], entry: int, problem: FixedPoint, settings: SolverSettings
+) -> Individual:
+    """Fitness is the sum of d + penalty * max(0, d - d_max) [21-25], plus balance * spread."""
+    tours = [sum(map(problem.distance.item, pairwise([0, *tour, 0]))) for tour in route]
+    length, spread = sum(tours), max(tours) - min(tours)
+    excess = sum(max(0.0, tour - problem.limit) for tour in tours)
+    fitness = length + settings.penalty * excess + settings.balance * spread
+    return Individual(route, entry, fitness, length, excess == 0)
+
+
+def solve(
+    instance: Instance, settings: SolverSettings, stream: int, *, detail: bool = False
+) -> Solution:
+    """Run the GA. Among equals, `min` takes the first, which after a shuffle is a random one."""
+    check_ga(instance.n_ports, settings)
+    problem, brood = to_fixed_point(instance), parse_brood(tuple(settings.brood))
+    size, feeders = len(brood), problem.max_feeders
+    best = shortest = Individual([], 0, math.inf, math.inf, False)
+    group_wins, improvements = [0] * size, [0] * size
+    history: list[tuple[int, float]] = []
+    parents: list[Individual] = []
+
+    for iteration in range(1, settings.max_iterations + 1):
+        population, seats = [], []
+        for member in range(settings.population):
+            draws = Draws(stream, iteration * settings.population + member)
+            seats.append(draws.below(member + 1))
+            group, entry = divmod(member, size)
+            if iteration == 1:
+                route = random_route(instance.n_ports, feeders, draws)
+            else:
+                route = breed(parents[group].route, brood[entry], draws, settings.p_merge, feeders)
+            population.append(measure(route, entry, problem, settings))
+        shortest = min([shortest, *(i for i in population if i.feasible)], key=lambda i: i.length)
+
+        population = [population[member] for member in shuffled(seats)]
+        groups = [population[start : start + size] for start in range(0, len(population), size)]
+        parents = [min(group, key=lambda i: i.fitness) for group in groups]
+        for parent in parents:
+            group_wins[parent.entry] += iteration > 1
+
+        fittest = min(parents, key=lambda i: i.fitness)
+        if fittest.fitness < best.fitness:
+            best = fittest
+            improvements[best.entry] += iteration > 1
+            history.append((iteration, best.fitness / problem.scale))
+        if iteration - history[-1][0] >= settings.stall_iterations:
+            break
+
+    return Solution(
+        tuple(map(tuple, best.route)),
+        iteration,
+        group_wins=tuple(group_wins),
+        improvements=tuple(improvements),
+        history=tuple(history) if detail else (),
+        fallback=tuple(map(tuple, shortest.route)) if detail else (),
+    )
