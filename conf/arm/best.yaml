@@ -1,0 +1,2 @@
+# feederlab's own heuristic: ruin and recreate with local search, under annealing.
+solver: best

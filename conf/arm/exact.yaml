@@ -1,0 +1,2 @@
+# A dynamic program that proves the optimum of a small instance, or that it has no route.
+solver: exact

@@ -1,0 +1,175 @@
+"""The paper's seven claims, each put as figures that must lie in a fixed range.
+
+A part holds if its whole 95 % interval is in the range, and does not hold if none of it is.
+docs/statistics.md gives the ranges and the reasons for them.
+"""
+
+from collections.abc import Iterator, Sequence
+from math import inf, nan
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from feederlab.analysis.control import AGAIN, MU2P, MU23P
+from feederlab.analysis.estimates import CANNOT_TELL, Estimate, Groups
+from feederlab.analysis.pairs import best_of, compare, saving, side_by_side
+from feederlab.analysis.paper import SIZES, paper_runs
+
+HOLDS, FAILS = "holds", "does not hold"
+
+CLAIMS = {
+    1: "μ2,3-p is shorter in about half of the trials, by about 4 %, and longer as often.",
+    2: "The shorter route tends to take more iterations; μ2,3-p does not converge faster.",
+    3: "At factor 1 every trial violates d_max up to N = 25, and almost none from N = 55.",
+    4: "At factor 3, 90 % or more violate at N = 10, about half at N = 15, none from N = 20.",
+    5: "At factor 6 almost none violate at N = 10 and 15, and a positive g is much more likely.",
+    6: "M* peaks near N = 35 and falls to 2 at N = 150.",
+    7: "Best of both is a real gain, and is owed to the 3-point crossover.",
+}
+
+# What the claims' words are taken to mean, in percent.
+ABOUT_HALF, EVERY, NONE, ALMOST_NONE = (40, 60), (98, 100), (0, 2), (0, 5)
+
+
+class Part(NamedTuple):
+    """`complete` says that the study has every size that the part speaks of."""
+
+    claim: int
+    measure: str
+    paper: str
+    accepted: tuple[float, float]
+    ours: Estimate
+    complete: bool
+
+
+class _Trials:
+    """The paired trials at one d_max_factor and some sizes."""
+
+    def __init__(self, pair: Sequence[pd.DataFrame], factor: int, sizes: Sequence[int]) -> None:
+        chosen = (pair[0]["d_max_factor"] == factor) & pair[0]["n_ports"].isin(sizes)
+        self.two, self.three = (table[chosen] for table in pair)
+        self.complete = set(sizes) <= set(self.two["n_ports"])
+        self.g = saving(self.two["length"], self.three["length"])
+        self.groups = Groups(self.two)
+
+    def percent(self, happened: np.ndarray) -> Estimate:
+        return Estimate(*(100 * share for share in self.groups.rate(happened)))
+
+    def saving(self, column: str, chosen: np.ndarray) -> Estimate:
+        """g or g_iter in the paper's form: from the two means over the chosen trials."""
+        base = self.two[column].astype(float).where(chosen)
+        return self.groups.ratio(100 * (base - self.three[column]), base)
+
+    def violations(self, *, highest: bool = True) -> Estimate:
+        """The percentage of both arms' runs that violate, at the size least kind to the claim."""
+        runs = pd.concat([self.two, self.three])
+        rates = Groups(runs, ["n_ports"]).rate(~runs["feasible"].astype(bool))
+        worst = np.argsort(-rates.value if highest else rates.value, kind="stable")[:1]
+        return Estimate(*(100 * share[worst] for share in rates))
+
+    def peak(self, near: Sequence[int]) -> Estimate:
+        """The highest mean M* at the sizes `near`, less the highest elsewhere."""
+        feeders = self.two.assign(m_star=(self.two["feeders"] + self.three["feeders"]) / 2)
+        by_size = feeders.pivot_table("m_star", "seed", "n_ports")
+        means = by_size.mean()
+        inside = means.index.isin(near)
+        if inside.all() or not inside.any():
+            return Estimate(*np.empty((3, 0)))
+        lead = by_size[means[inside].idxmax()] - by_size[means[~inside].idxmax()]
+        return Groups(lead.reset_index()).mean(lead)
+
+
+def _about_the_arms(pair: Sequence[pd.DataFrame]) -> Iterator[Part]:
+    grid = _Trials(pair, 1, SIZES)
+    won, lost = grid.g > 0, grid.g < 0
+    lead = grid.groups.mean(100 * np.sign(grid.g))
+    speed = grid.saving("iterations", np.isfinite(grid.g))
+    for part in (
+        (1, "trials in which μ2,3-p is shorter, %", "47.4", ABOUT_HALF, grid.percent(won)),
+        (1, "g in those trials, %", "4.11", (3, 5), grid.saving("length", won)),
+        (1, "trials shorter less trials longer, points", "0.44", (-5, 5), lead),
+        (2, "g_iter where μ2,3-p is shorter, %", "-7.45", (-inf, 0), grid.saving("iterations", won)),
+        (2, "g_iter where μ2,3-p is longer, %", "5.34", (0, inf), grid.saving("iterations", lost)),
+        (2, "g_iter over all trials, %", "not faster", (-inf, 1), speed),
+    ):
+        yield Part(*part, grid.complete)
+
+
+def _about_d_max(pair: Sequence[pd.DataFrame]) -> Iterator[Part]:
+    for claim, factor, first, last, paper, accepted in (
+        (3, 1, 10, 25, "100", EVERY),
+        (3, 1, 55, 150, "1", ALMOST_NONE),
+        (4, 3, 10, 10, "90 or more", (90, 100)),
+        (4, 3, 15, 15, "about 50", ABOUT_HALF),
+        (4, 3, 20, 150, "0", NONE),
+        (5, 6, 10, 15, "almost 0", ALMOST_NONE),
+    ):
+        trials = _Trials(pair, factor, range(first, last + 1, 5))
+        where = f"N = {first}" if first == last else f"the worst N of {first} to {last}"
+        ours = trials.violations(highest=accepted != EVERY)
+        yield Part(claim, f"violations at {where}, %", paper, accepted, ours, trials.complete)
+
+    small = _Trials(pair, 6, (10, 15))
+    positive = small.percent(np.where(small.g == 0, nan, small.g > 0))
+    measure = "untied trials with g > 0 at N = 10 and 15, %"
+    yield Part(5, measure, "much more likely", (60, 100), positive, small.complete)
+
+
+def _about_the_fleet(pair: Sequence[pd.DataFrame]) -> Iterator[Part]:
+    grid, largest = _Trials(pair, 1, SIZES), _Trials(pair, 1, [150])
+    measure = "highest M* at N = 30 to 40, less the highest elsewhere"
+    yield Part(6, measure, "0.97", (0, inf), grid.peak((30, 35, 40)), grid.complete)
+    last = largest.groups.mean((largest.two["feeders"] + largest.three["feeders"]) / 2)
+    yield Part(6, "M* at N = 150", "2", (1.75, 2.25), last, largest.complete)
+
+
+def _about_best_of_both(pair: Sequence[pd.DataFrame], runs: pd.DataFrame) -> Iterator[Part]:
+    gain = Groups(pair[0]).mean(compare(pair[0], best_of(*pair))["gain"])
+    yield Part(7, "gain of best of both over one μ2-p run, %", "a gain", (0, inf), gain, True)
+
+    one, three_point, again = side_by_side(runs, MU2P, MU23P, AGAIN)
+    both, restart = (compare(one, best_of(one, other))["gain"] for other in (three_point, again))
+    owed = Groups(one).ratio(100 * (both - restart), both)
+    measure = "part of that gain that a second μ2-p run does not give, %"
+    yield Part(7, measure, "all of it", (50, inf), owed, True)
+
+
+def _row(part: Part) -> tuple:
+    value, low, high = (side[0] if len(side) else nan for side in part.ours)
+    least, most = part.accepted
+    verdict, note = CANNOT_TELL, ""
+    if np.isnan(value):
+        note = "no such trials"
+    elif not part.complete:
+        note = "sizes missing"
+    # An interval of no width comes from seeds that all agree, which at an edge shows nothing.
+    elif least <= low and high <= most and not (low == high and low in part.accepted):
+        verdict = HOLDS
+    elif high < least or low > most:
+        verdict = FAILS
+    accepted = f"{least} to {most}"
+    if inf in (-least, most):
+        accepted = f"above {least}" if most == inf else f"below {most}"
+    return part.claim, part.measure, part.paper, value, low, high, accepted, verdict, note
+
+
+def claim_parts(runs: pd.DataFrame) -> pd.DataFrame:
+    """A row per part of each claim, from the runs that have the paper's settings."""
+    runs = paper_runs(runs)
+    pair = side_by_side(runs, MU2P, MU23P)
+    parts = [*_about_the_arms(pair), *_about_d_max(pair), *_about_the_fleet(pair)]
+    parts += _about_best_of_both(pair, runs)
+    figures = ["paper", "ours", "ours_low", "ours_high"]
+    columns = ["claim", "measure", *figures, "accepted", "verdict", "note"]
+    return pd.DataFrame(map(_row, parts), columns=columns)
+
+
+def judge_claims(parts: pd.DataFrame) -> pd.DataFrame:
+    """A claim holds if all its parts do, and does not hold if any part does not."""
+    rows = []
+    for claim, statement in CLAIMS.items():
+        found = set(parts.loc[parts["claim"] == claim, "verdict"])
+        verdict = FAILS if FAILS in found else HOLDS if found == {HOLDS} else CANNOT_TELL
+        rows.append((claim, statement, verdict))
+    return pd.DataFrame(rows, columns=["claim", "statement", "verdict"])

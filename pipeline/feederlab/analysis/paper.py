@@ -1,0 +1,117 @@
+"""The paper's Tables 1-3, and a study's runs in the same form.
+
+paper_tables/SOURCE.md has the citation.
+"""
+
+from pathlib import Path
+
+import pandas as pd
+
+from feederlab.analysis.control import MU2P, MU23P
+from feederlab.analysis.pairs import saving, side_by_side
+
+SIZES = tuple(range(10, 151, 5))
+
+# The paper's experiment [42], with the population that we infer.
+_SETTINGS = {
+    "layout": "uniform",
+    "hub_position": "random",
+    "max_feeders": 16,
+    "penalty": 100,
+    "p_merge": 0.15,
+    "balance": 0,
+    "population": 80,
+    "max_iterations": 8000,
+    "stall_iterations": 400,
+}
+
+
+def paper_runs(runs: pd.DataFrame) -> pd.DataFrame:
+    """The runs that have the paper's settings and one of its sizes, at any d_max_factor."""
+    chosen = runs["n_ports"].isin(SIZES) & runs["d_max_factor"].notna()
+    for name, value in _SETTINGS.items():
+        chosen &= runs[name].isin([value])
+    return runs[chosen]
+
+
+def published_table(number: int) -> pd.DataFrame:
+    """Table 1, 2 or 3 as the paper prints it, indexed by the number of ports."""
+    file = Path(__file__).with_name("paper_tables") / f"table{number}.csv"
+    return pd.read_csv(file, index_col="n_ports")
+
+
+def _our_columns(runs: pd.DataFrame) -> pd.DataFrame:
+    """Every column of the three tables. A win is a trial in which μ2,3-p is plainly shorter."""
+    runs = paper_runs(runs)
+    two, three = side_by_side(runs[runs["d_max_factor"] == 1], MU2P, MU23P)
+    size = two["n_ports"].astype(int)
+    g = pd.Series(saving(two["length"], three["length"]))
+
+    def mean(values: pd.Series) -> pd.Series:
+        return values.astype(float).groupby(size).mean()
+
+    columns = {}
+    for arm, own in ((MU2P, two), (MU23P, three)):
+        columns[f"violation_pct_{arm}"] = 100 * (1 - mean(own["feasible"]))
+        columns[f"feeders_{arm}"] = mean(own["feeders"])
+    for outcome, chosen in (("win", g > 0), ("loss", g < 0)):
+        columns[f"{outcome}_pct"] = 100 * mean(chosen)
+        for quantity, name in (("length", "g"), ("iterations", "g_iter")):
+            base, other = mean(two[quantity].where(chosen)), mean(three[quantity].where(chosen))
+            columns[f"{outcome}_{quantity}_{MU2P}"] = base
+            columns[f"{outcome}_{quantity}_{MU23P}"] = other
+            # The paper takes g from the two means, not from the trials.
+            columns[f"{outcome}_{name}"] = pd.Series(saving(base, other), index=base.index)
+    return pd.DataFrame(columns)
+
+
+def paper_tables(runs: pd.DataFrame) -> dict[int, pd.DataFrame]:
+    """Tables 1-3 by number: for each size in `runs`, a row of ours and one of the paper's.
+
+    Only mu2p and mu23p with the paper's settings at d_max_factor 1 count; without them the
+    tables are empty.
+    """
+    ours, tables = _our_columns(runs), {}
+    for number in (1, 2, 3):
+        theirs = published_table(number)
+        sources = {"ours": ours[theirs.columns], "paper": theirs[theirs.index.isin(ours.index)]}
+        table = pd.concat(sources, names=["source", "n_ports"]).swaplevel().sort_index()
+        tables[number] = table.reset_index()
+    return tables
+
+
+def mu2p_curves(tables: dict[int, pd.DataFrame]) -> pd.DataFrame:
+    """μ2-p's figures by size and source.
+
+    The paper gives lengths and iterations only for wins and for losses, so on both sides they are
+    the mean over those trials, ties left out.
+    """
+    table = pd.concat([one.set_index(["n_ports", "source"]) for one in tables.values()], axis=1)
+
+    def untied_mean(quantity: str) -> pd.Series:
+        parts = [table[f"{o}_pct"] * table[f"{o}_{quantity}_{MU2P}"] for o in ("win", "loss")]
+        return parts[0].add(parts[1], fill_value=0) / (table["win_pct"] + table["loss_pct"])
+
+    curves = {
+        "length": untied_mean("length"),
+        "m_star": table[f"feeders_{MU2P}"],
+        "iterations": untied_mean("iterations"),
+        "violations": table[f"violation_pct_{MU2P}"],
+    }
+    return pd.DataFrame(curves).sort_index().reset_index()
+
+
+def difference_from_paper(curves: pd.DataFrame) -> pd.DataFrame:
+    """The mean absolute and mean signed difference over the sizes, ours less the paper's."""
+    ours, theirs = (
+        curves[curves["source"] == source].set_index("n_ports") for source in ("ours", "paper")
+    )
+    units = {"length": "%", "m_star": "feeders", "iterations": "%", "violations": "points"}
+    rows = []
+    for quantity, unit in units.items():
+        difference = (ours[quantity] - theirs[quantity]).dropna()
+        if unit == "%":
+            difference = (100 * difference / theirs[quantity]).dropna()
+        rows.append((quantity, unit, len(difference), difference.abs().mean(), difference.mean()))
+    columns = ["quantity", "unit", "sizes", "mean_absolute_difference", "mean_difference"]
+    return pd.DataFrame(rows, columns=columns)

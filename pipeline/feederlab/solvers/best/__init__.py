@@ -1,0 +1,1 @@
+"""feederlab's own heuristic: ruin and recreate with local search, under annealing."""

@@ -1,0 +1,36 @@
+"""When a search ends: after a count of iterations, by the clock, or whichever comes first."""
+
+import math
+import time
+
+
+class Budget:
+    """Tells how far a search has come, and remembers whether the clock had a say in that."""
+
+    def __init__(self, count: int | None, seconds: float | None) -> None:
+        self.count = count
+        self.seconds = math.inf if seconds is None else seconds
+        self.iterations = 0
+        self.replayable = True
+        self._start = time.perf_counter()
+
+    def progress(self) -> float:
+        """From 0 to 1, at which the search must stop.
+
+        Beside a count, the clock stays silent for half of the time and then catches up. So it
+        hurries only a search that would not have finished at its pace.
+        """
+        by_count = self.iterations / self.count if self.count else 0.0
+        by_clock = (time.perf_counter() - self._start) / self.seconds
+        if self.count:
+            by_clock = 2 * by_clock - 1
+        if by_count >= min(by_clock, 1.0):
+            return min(by_count, 1.0)
+        self.replayable = False
+        return min(by_clock, 1.0)
+
+    def take(self, wanted: int) -> int:
+        """Spend up to `wanted` iterations, and return how many the count allows."""
+        granted = min(wanted, self.count - self.iterations) if self.count else wanted
+        self.iterations += granted
+        return granted
