@@ -22,8 +22,8 @@ from feederlab.solvers.yardsticks import (
 class Solver(Protocol):
     """The two functions of a solver's module."""
 
-    def warm(self, settings: SolverSettings) -> None:
-        """Compile or load all that `solve` needs with these settings. Cheap when repeated."""
+    def warm(self) -> None:
+        """Compile or load all that `solve` needs. Cheap when repeated."""
 
     def solve(
         self, instance: Instance, settings: SolverSettings, stream: int, *, detail: bool = False

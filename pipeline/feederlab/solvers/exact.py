@@ -4,6 +4,7 @@ The first finds the shortest tour of every set (Held and Karp). The second divid
 into sets whose tours are within d_max. Bit i of a set stands for port i + 1.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from feederlab.problem.instance import Instance
 from feederlab.problem.reach import out_of_reach
-from feederlab.solvers.jit import cached
+from feederlab.solvers.jit import entry
 from feederlab.solvers.settings import SolverSettings
 from feederlab.solvers.solution import Solution
 from feederlab.solvers.yardsticks import TIE, check_exact
@@ -34,8 +35,9 @@ class Division(NamedTuple):
         return cls(length, np.zeros(n_sets, np.int8), np.zeros(n_sets, np.int32))
 
 
-def warm(settings: SolverSettings) -> None:
-    solve(Instance(np.zeros((2, 2))), settings, 0)
+@cache
+def warm() -> None:
+    solve(Instance(np.zeros((2, 2))), SolverSettings(), 0)
 
 
 def solve(
@@ -70,7 +72,7 @@ def solve(
     return Solution(tuple(tours), proved="optimal", bound=length)
 
 
-@cached
+@entry
 def _shortest_tours(inbound: Floats, limit: float, path: Floats, tour: Floats) -> None:
     """Fill `path[set, i]`, from the hub through the set to its port i, and `tour[set]`."""
     n_sets, n_calls = path.shape
@@ -87,7 +89,7 @@ def _shortest_tours(inbound: Floats, limit: float, path: Floats, tour: Floats) -
                     tour[ports] = min(tour[ports], closed)
 
 
-@cached
+@entry
 def _divide(tour: Floats, rest: Division, only_all: bool, division: Division) -> None:
     """Give each set's lowest port a tour, and the others to `rest`, whose sets lack bit 0."""
     rest_length, rest_feeders = rest.length, rest.feeders

@@ -7,9 +7,20 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from numba import njit
+from numba import njit, types
+from numba.extending import overload_method
 
 F = TypeVar("F", bound=Callable[..., Any])
+T = TypeVar("T", bound=type)
+
+# Inner functions allocate nothing, so they can do without reference counts, which cost more than
+# most of them. Leaving out the wrappers for calls from Python shortens the compilation.
+_INNER = {
+    "_nrt": False,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "error_model": "numpy",
+}
 
 
 @cache
@@ -18,12 +29,52 @@ def _source_digest(folder: Path) -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 
-def cached(function: F, **options: Any) -> F:
-    """Compile an entry point once per machine, and let it run without the GIL.
+def entry(function: F) -> F:
+    """Compile a function that Python calls, once per machine, and let it run without the GIL.
 
     Numba's cache watches only the function's own file, and misses a change in code inlined
     from another. Its files are named after the function, so a digest of the sources beside
     the function goes into that name.
     """
     function.__qualname__ += "_" + _source_digest(Path(inspect.getfile(function)).parent)
-    return cast(F, njit(cache=True, nogil=True, error_model="numpy", **options)(function))
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    try:
+        return cast(F, njit(cache=True, **options)(function))
+    except RuntimeError:  # There is no folder that Numba can write its cache to.
+        return cast(F, njit(**options)(function))
+
+
+def inline(function: F) -> F:
+    """Compile a function into its callers."""
+    return cast(F, njit(forceinline=True, **_INNER)(function))
+
+
+def pasted(function: F) -> F:
+    """Paste a thin function's source into its callers.
+
+    A function that is compiled by itself optimises all that it calls once more, which for one
+    that calls the operators takes seconds.
+    """
+    return cast(F, njit(inline="always", **_INNER)(function))
+
+
+def called(function: F) -> F:
+    """Compile a function that is too long, or runs too rarely, to be copied into its callers."""
+    return cast(F, njit(**_INNER)(function))
+
+
+def inline_methods(named_tuple: T) -> T:
+    """Let compiled code call the public methods of a NamedTuple, each inlined."""
+    for name, method in vars(named_tuple).items():
+        if inspect.isfunction(method) and not name.startswith("_"):
+            _register(named_tuple, name, method)
+    return named_tuple
+
+
+def _register(owner: type, name: str, method: Callable[..., Any]) -> None:
+    def choose(self: Any, *arguments: Any) -> Callable[..., Any] | None:
+        return method if self.instance_class is owner else None
+
+    choose.__signature__ = inspect.signature(method)  # type: ignore[attr-defined]
+    options = {"forceinline": True, **_INNER}
+    overload_method(types.BaseNamedTuple, name, jit_options=options, prefer_literal=False)(choose)

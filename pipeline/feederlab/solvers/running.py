@@ -32,7 +32,7 @@ def run_arm(
 ) -> Run:
     """Solve `instance`. The time is the solver's own, without compilation or the check."""
     solver, settings = SOLVERS[arm.solver].load(), arm.settings(shared)
-    solver.warm(settings)
+    solver.warm()
     stream = stream_of(seed, instance.n_ports, arm.name)
     start = time.perf_counter()
     solution = solver.solve(instance, settings, stream, detail=detail)

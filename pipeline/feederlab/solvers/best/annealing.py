@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from feederlab.solvers.best.chance import Rng, below, exponential
 from feederlab.solvers.best.chart import Chart
 from feederlab.solvers.best.descent import Agenda, descend, note
-from feederlab.solvers.best.inline import called, entry, inline
+from feederlab.solvers.jit import called, entry, inline
 from feederlab.solvers.best.moves import swap_tails
 from feederlab.solvers.best.rebuild import Adrift, recreate, ruin, sort_adrift
 from feederlab.solvers.best.rings import ADRIFT, Log, Rings, copy, cost, fill, measure, survey, tours_in_play

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.solvers.best.inline import inline
+from feederlab.solvers.jit import inline
 
 Rng = NDArray[np.uint64]
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from feederlab.problem.instance import Instance
-from feederlab.solvers.best.inline import entry, inline
+from feederlab.solvers.jit import entry, inline
 
 NEIGHBOURS = 48
 

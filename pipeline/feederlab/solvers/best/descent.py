@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from feederlab.solvers.best.chart import Chart, between, port_at
-from feederlab.solvers.best.inline import called, inline
+from feederlab.solvers.jit import called, inline
 from feederlab.solvers.best.moves import try_three, try_two
 from feederlab.solvers.best.rings import Log, Rings, cost, survey
 from feederlab.solvers.yardsticks import TIE

@@ -5,7 +5,7 @@ saves more than `least`. It leaves the tours that it changed to be surveyed.
 """
 
 from feederlab.solvers.best.chart import Chart, between, priced
-from feederlab.solvers.best.inline import called, inline
+from feederlab.solvers.jit import called, inline
 from feederlab.solvers.best.rings import Log, Rings, shift
 
 import numpy as np

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from feederlab.solvers.best.chance import Rng, below
 from feederlab.solvers.best.chart import Chart, between, port_at, priced
-from feederlab.solvers.best.inline import called, inline
+from feederlab.solvers.jit import called, inline
 from feederlab.solvers.best.rings import ADRIFT, Rings, link, tours_in_play
 
 

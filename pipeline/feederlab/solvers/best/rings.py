@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from feederlab.solvers.best.chart import Chart, between
-from feederlab.solvers.best.inline import called, inline
+from feederlab.solvers.jit import called, inline
 from feederlab.solvers.solution import Tours
 
 ADRIFT = 65535  # the tour of a port that is in none

@@ -28,7 +28,7 @@ class Draws:
 
     def below(self, n: int) -> int:
         """One of 0, ..., n - 1."""
-        drawn = self.word * n >> 64
+        drawn = (self.word >> 32) * n >> 32
         self.word = self.word * MULTIPLIER % _WORDS
         return drawn
 

@@ -1,0 +1,182 @@
+"""Scoring and building the members of a population, whatever operators the brood names."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from feederlab.solvers.ga.brood import parse_brood
+from feederlab.solvers.ga.child import PROGRESS, Child, advance
+from feederlab.solvers.ga.operators import OPERATORS, Options
+from feederlab.solvers.ga.pool import Floats, Ints, Pool, first_call, leg, sum_up
+from feederlab.solvers.jit import called, inline, pasted
+from feederlab.solvers.machine import on_stack
+
+
+class Brood(NamedTuple):
+    """Entry e applies the steps `first_step[e]` to `first_step[e + 1] - 1`."""
+
+    size: int
+    first_step: Ints
+    operator: Ints
+    k: Ints
+
+
+class Rules(NamedTuple):
+    """The settings of a run."""
+
+    p_merge: float
+    penalty: float
+    balance: float
+    max_feeders: int
+    max_iterations: int
+    stall_iterations: int
+
+
+class Population(NamedTuple):
+    """Member m is child `m % brood.size` of the parent of group `m // brood.size`."""
+
+    size: int
+    groups: int
+    word: NDArray[np.uint64]
+    seat: Ints
+    order: Ints
+    fitness: Floats
+    group: Ints
+    entry: Ints
+    parent: Ints  # per group
+    next_parent: Ints
+
+
+@lru_cache(maxsize=256)
+def encode(entries: tuple[str, ...]) -> Brood:
+    chains = parse_brood(entries)
+    steps = [(list(OPERATORS).index(name), k) for chain in chains for name, k in chain]
+    operator, k = np.array(steps, np.int64).T.copy()
+    return Brood(len(chains), np.cumsum([0, *map(len, chains)], dtype=np.int64), operator, k)
+
+
+def empty_population(size: int, brood: Brood) -> Population:
+    groups = -(-size // brood.size)
+    return Population(
+        *(size, groups, np.zeros(size, np.uint64), *np.zeros((2, size), np.int64), np.zeros(size)),
+        *np.divmod(np.arange(size, dtype=np.int64), brood.size),
+        *np.zeros((2, groups), np.int64),
+    )
+
+
+def _switch(functions: Sequence[Callable[..., None]]) -> Callable[..., None]:
+    """Compile `functions[index](a, b)` into a chain of ifs, with every function inlined."""
+    first = functions[0]
+    if len(functions) == 1:
+        return pasted(lambda index, a, b: first(a, b))
+    rest = _switch(functions[1:])
+    return pasted(lambda index, a, b: first(a, b) if index == 0 else rest(index - 1, a, b))
+
+
+_splice = _switch([inline(module.splice) for module in OPERATORS.values()])
+
+
+@called
+def build_step(
+    pool: Pool, operator: int, options: Options, parent: int, word: np.uint64, target: int
+) -> tuple[int, np.uint64]:
+    """Apply one operator. Return the resulting route, and the word that its draws leave."""
+    child = Child(pool, parent, pool.feeders[parent], True, target, on_stack(PROGRESS))
+    child.begin(word)
+    _splice(operator, child, options)
+    return child.finish(), child.now.word
+
+
+@inline
+def _options(brood: Brood, rules: Rules, step: int) -> Options:
+    return Options(brood.k[step], rules.p_merge, rules.max_feeders)
+
+
+@pasted
+def _before_last_step(
+    pool: Pool, brood: Brood, rules: Rules, entry: int, route: int, word: np.uint64
+) -> tuple[int, np.uint64]:
+    """Build all but the last step of a chain, in the two drafts by turns."""
+    for step in range(brood.first_step[entry], brood.first_step[entry + 1] - 1):
+        options, draft = _options(brood, rules, step), int(route == 0)
+        route, word = build_step(pool, brood.operator[step], options, route, word, draft)
+    return route, word
+
+
+@pasted
+def build_child(
+    pool: Pool, brood: Brood, rules: Rules, entry: int, parent: int, word: np.uint64, target: int
+) -> int:
+    """Build a child in `target` and return that, or return `parent` if it is just the same."""
+    route, word = _before_last_step(pool, brood, rules, entry, parent, word)
+    last = brood.first_step[entry + 1] - 1
+    options = _options(brood, rules, last)
+    route, _ = build_step(pool, brood.operator[last], options, route, word, target)
+    if route != parent and route != target:
+        _keep_draft(pool, route, target)
+        return target
+    return route
+
+
+@called
+def _keep_draft(pool: Pool, draft: int, target: int) -> None:
+    child = Child(pool, draft, pool.feeders[draft], True, target, on_stack(PROGRESS))
+    child.begin(np.uint64(0))
+    child.head(child.tour(0), 0)
+    child.tail(child.tour(0), 0)
+    child.finish()
+
+
+@pasted
+def score_entry(pool: Pool, brood: Brood, rules: Rules, people: Population, entry: int) -> None:
+    """Set the fitness of every parent's child by one entry, without building those children."""
+    now: Any = on_stack(PROGRESS)
+    last = brood.first_step[entry + 1] - 1
+    operator, options = brood.operator[last], _options(brood, rules, last)
+    member, group = entry, 0
+    while member < people.size:
+        parent, word = people.parent[group], people.word[member]
+        parent, word = _before_last_step(pool, brood, rules, entry, parent, word)
+        child = Child(pool, parent, pool.feeders[parent], False, 0, now)
+        child.begin(word)
+        _splice(operator, child, options)
+        people.fitness[member] = now.length + rules.penalty * now.excess
+        member, group = member + brood.size, group + 1
+
+
+@called
+def build_random(pool: Pool, feeders: int, word: np.uint64, target: int) -> int:
+    """A random order of the ports, cut at random into `feeders` tours."""
+    deck, calls = pool.deck, pool.n_ports - 1
+    for card in range(calls):
+        deck[card] = card + 1
+    for left in range(calls, 0, -1):
+        place, word = advance(word, left)
+        deck[place], deck[left - 1] = deck[left - 1], deck[place]
+
+    at, left = first_call(pool, target), calls
+    for number in range(feeders):
+        start, cut = at, False
+        pool.port[at], pool.out[at], pool.back[at] = 0, 0.0, 0.0
+        while left and not cut:
+            left -= 1
+            at = _call_at(pool, at, deck[left])
+            if left:
+                drawn, word = advance(word, left)
+                cut = drawn < feeders - 1 - number
+        at = _call_at(pool, at, np.uint16(0)) + 1
+        t = target * pool.fleet + number
+        pool.start[t], pool.size[t], pool.tour_length[t] = start, at - start - 2, pool.out[at - 1]
+    sum_up(pool, target, feeders)
+    return target
+
+
+@inline
+def _call_at(pool: Pool, at: int, port: Any) -> int:
+    pool.port[at + 1] = port
+    pool.out[at + 1] = pool.out[at] + leg(pool, pool.port[at], port)
+    pool.back[at + 1] = pool.back[at] + leg(pool, port, pool.port[at])
+    return at + 1

@@ -1,0 +1,199 @@
+"""A child in the making, as an operator's `splice` sees it.
+
+An operator spells each tour that it changes as `head`, any number of `add`, and `tail`: all
+stretches of the parent's tours. Each stretch costs one look-up of a distance and a difference
+of prefix sums. Only where `building` is set are the ports moved too. That flag is a constant
+wherever a Child is made, so the compiler leaves nothing of the building in the scoring.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from feederlab.solvers.ga.draws import CHANCES, MULTIPLIER
+from feederlab.solvers.ga.pool import SMALL_FLEET, Pool, first_call, leg, sum_up
+from feederlab.solvers.jit import inline, inline_methods
+from feederlab.solvers.machine import LANES, either, mirror_lanes, move_lanes
+
+# What changes while a child is spelled.
+PROGRESS = np.dtype(
+    [
+        ("word", np.uint64),  # the random state
+        ("dealt", np.int64),  # how many tours `sample` has given
+        ("length", np.float64),  # the child's totals so far
+        ("excess", np.float64),
+        ("tours", np.int64),
+        ("number", np.int64),  # the tour being spelled
+        ("before", np.float64),  # its length in the parent
+        ("last", np.int64),  # its last port so far
+        ("out", np.float64),  # the way to that port
+        ("back", np.float64),  # and the way back, when building
+        ("at", np.int64),  # where the next call is written
+    ]
+)
+_UNTOUCHED = -1
+
+
+class Tour(NamedTuple):
+    """A tour of the parent. Its port i is call `start + 1 + i` of the pool."""
+
+    number: int
+    start: int
+    size: int
+    length: float
+
+
+@inline
+def advance(word: np.uint64, n: int) -> tuple[int, np.uint64]:
+    """One of 0, ..., n - 1, and the next word."""
+    drawn = (word >> np.uint64(32)) * np.uint64(n) >> np.uint64(32)
+    return np.int64(drawn), word * np.uint64(MULTIPLIER)  # type: ignore[return-value]
+
+
+@inline_methods
+class Child(NamedTuple):
+    """`parent` and `target` are routes of the pool, and `feeders` is the parent's count."""
+
+    pool: Pool
+    parent: int
+    feeders: int
+    building: bool
+    target: int
+    now: Any
+
+    # Draws, the same as those of `Draws`
+
+    def below(self, n: int) -> int:
+        drawn, self.now.word = advance(self.now.word, n)
+        return drawn
+
+    def chance(self, probability: float) -> bool:
+        return self.below(CHANCES) < probability * CHANCES
+
+    def stretch(self, size: int) -> tuple[int, int]:
+        i, j = self.below(size), self.below(size)
+        return min(i, j), max(i, j) + 1
+
+    def sample(self) -> Tour:
+        """A random tour that this has not given before."""
+        deck, left = self.pool.deck, self.feeders - self.now.dealt
+        if self.now.dealt == 0:
+            for card in range(SMALL_FLEET):  # of fixed length, so one vector store
+                deck[card] = card
+            for card in range(SMALL_FLEET, left):
+                deck[card] = card
+        place = self.below(left)
+        number = np.int64(deck[place])
+        deck[place] = deck[left - 1]
+        self.now.dealt += 1
+        return self.tour(number)
+
+    def either(self, condition: bool, if_true: int, if_false: int) -> int:
+        """Choose without a jump."""
+        return either(condition, if_true, if_false)
+
+    # Spelling
+
+    def tour(self, number: int) -> Tour:
+        pool, t = self.pool, self.parent * self.pool.fleet + number
+        return Tour(number, pool.start[t], pool.size[t], pool.tour_length[t])
+
+    def new_tour(self) -> Tour:
+        """An empty tour for one more feeder. A child can have one."""
+        self.now.tours += 1
+        return Tour(self.feeders, self.tour(0).start, 0, 0.0)
+
+    def head(self, tour: Tour, end: int) -> None:
+        """Begin to spell `tour` anew, with its own first `end` ports."""
+        pool, now, last = self.pool, self.now, tour.start + end
+        now.number, now.before = tour.number, tour.length
+        now.last, now.out = pool.port[last], pool.out[last]
+        if self.building:
+            pool.start[self.target * pool.fleet + tour.number] = now.at
+            now.back = pool.back[last]
+            self.write(tour.start, last, 0.0, 0.0)
+
+    def add(self, tour: Tour, begin: int, end: int) -> None:
+        """Go on with the ports `begin` to `end - 1` of `tour`."""
+        if begin == end:
+            return
+        pool, now, first, last = self.pool, self.now, tour.start + begin + 1, tour.start + end
+        out = now.out + leg(pool, now.last, pool.port[first]) - pool.out[first]
+        if self.building:
+            back = now.back + leg(pool, pool.port[first], now.last) - pool.back[first]
+            now.back = back + pool.back[last]
+            self.write(first, last, out, back)
+        now.last, now.out = pool.port[last], out + pool.out[last]
+
+    def add_reversed(self, tour: Tour, begin: int, end: int) -> None:
+        """Go on with the ports `end - 1` down to `begin` of `tour`: at least one."""
+        pool, now, first, last = self.pool, self.now, tour.start + end, tour.start + begin + 1
+        out = now.out + leg(pool, now.last, pool.port[first]) + pool.back[first]
+        if self.building:
+            back = now.back + leg(pool, pool.port[first], now.last) + pool.out[first]
+            now.back = back - pool.out[last]
+            for done in range(0, end - begin, LANES):
+                mirror_lanes(pool.port, now.at + done, pool.port, first - done, 0)
+                mirror_lanes(pool.out, now.at + done, pool.back, first - done, out)
+                mirror_lanes(pool.back, now.at + done, pool.out, first - done, back)
+            now.at += end - begin
+        now.last, now.out = pool.port[last], out - pool.back[last]
+
+    def tail(self, tour: Tour, begin: int) -> None:
+        """End with the ports of `tour` from `begin` on, and sail home."""
+        pool, now, first = self.pool, self.now, tour.start + begin + 1
+        out = now.out + leg(pool, now.last, pool.port[first]) - pool.out[first]
+        length = out + tour.length
+        if self.building:
+            back = now.back + leg(pool, pool.port[first], now.last) - pool.back[first]
+            self.write(first, tour.start + tour.size + 1, out, back)
+            t = self.target * pool.fleet + now.number
+            pool.size[t], pool.tour_length[t] = now.at - pool.start[t] - 2, length
+        else:
+            now.length += length - now.before
+            now.excess += max(length, pool.limit) - max(now.before, pool.limit)
+
+    def drop(self, tour: Tour) -> None:
+        """Leave `tour` empty, which frees its feeder."""
+        pool = self.pool
+        if self.building:
+            t = self.target * pool.fleet + tour.number
+            pool.size[t], pool.tour_length[t] = 0, 0.0
+        else:
+            self.now.length -= tour.length
+            self.now.excess -= max(tour.length - pool.limit, 0.0)
+
+    # For the kernel
+
+    def begin(self, word: np.uint64) -> None:
+        pool, now = self.pool, self.now
+        now.word, now.dealt, now.tours = word, 0, self.feeders
+        now.length, now.excess = pool.length[self.parent], pool.excess[self.parent]
+        if self.building:
+            now.at = first_call(pool, self.target)
+            for number in range(self.feeders):
+                pool.size[self.target * pool.fleet + number] = _UNTOUCHED
+
+    def write(self, first: int, last: int, out: float, back: float) -> None:
+        """Append the calls `first` to `last`, with their prefix sums shifted."""
+        pool, at = self.pool, self.now.at
+        for done in range(0, last + 1 - first, LANES):
+            move_lanes(pool.port, at + done, pool.port, first + done, 0)
+            move_lanes(pool.out, at + done, pool.out, first + done, out)
+            move_lanes(pool.back, at + done, pool.back, first + done, back)
+        self.now.at += last + 1 - first
+
+    def finish(self) -> int:
+        """Complete a built child and return its route, which is the parent if nothing changed."""
+        pool = self.pool
+        if self.now.at == first_call(pool, self.target):
+            return self.parent
+        for number in range(self.feeders):
+            t = self.target * pool.fleet + number
+            if pool.size[t] == _UNTOUCHED:
+                tour = self.tour(number)
+                pool.start[t], pool.size[t] = self.now.at, tour.size
+                pool.tour_length[t] = tour.length
+                self.write(tour.start, tour.start + tour.size + 1, 0.0, 0.0)
+        sum_up(pool, self.target, self.now.tours)
+        return self.target

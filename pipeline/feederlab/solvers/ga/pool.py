@@ -1,0 +1,110 @@
+"""The routes that the kernel keeps, with the prefix sums that children are scored from."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from feederlab.solvers.ga.fixed import FixedPoint
+from feederlab.solvers.jit import called, inline
+from feederlab.solvers.machine import LANES
+from feederlab.solvers.solution import Tours
+
+Floats, Ints = NDArray[np.float64], NDArray[np.int64]
+
+# Routes 0 and 1 are drafts, for the steps of a chain and for children that are built to be read.
+DRAFTS = 2
+SMALL_FLEET = 16
+
+
+class Pool(NamedTuple):
+    """Numbered routes in flat arrays. Each has `stride` calls and `fleet` tours to itself."""
+
+    distance: Floats
+    n_ports: int
+    limit: float
+    stride: int
+    fleet: int
+
+    # Per call. A tour's calls begin and end at the hub.
+    port: NDArray[np.uint16]
+    out: Floats  # the way from the hub to here
+    back: Floats  # the way from here to the hub, against the tour's direction
+
+    # Per tour
+    start: Ints
+    size: Ints
+    tour_length: Floats
+
+    # Per route
+    feeders: Ints
+    length: Floats
+    excess: Floats
+    needed_in: Ints  # the last iteration in which it must not be overwritten
+
+    deck: NDArray[np.uint16]  # room for drawing without replacement
+
+
+def empty_pool(problem: FixedPoint, groups: int) -> Pool:
+    """Room for two generations of parents, the best, the two shortest, and the drafts."""
+    n_ports, routes, fleet = len(problem.distance), 2 * groups + 3 + DRAFTS, problem.max_feeders + 1
+    # Vector moves read and write up to LANES past either end of a stretch.
+    stride = n_ports + 2 * fleet + 2 * LANES
+    calls, tours = routes * stride, routes * fleet
+    return Pool(
+        *(problem.distance.ravel(), n_ports, problem.limit, stride, fleet),
+        *(np.zeros(calls, np.uint16), np.zeros(calls), np.zeros(calls)),
+        *(np.zeros(tours, np.int64), np.zeros(tours, np.int64), np.zeros(tours)),
+        *(np.zeros(routes, np.int64), np.zeros(routes), np.zeros(routes)),
+        np.zeros(routes, np.int64),
+        np.zeros(max(n_ports, SMALL_FLEET), np.uint16),
+    )
+
+
+def tours_of(pool: Pool, route: int) -> Tours:
+    own = slice(route * pool.fleet, route * pool.fleet + pool.feeders[route])
+    places = zip(pool.start[own].tolist(), pool.size[own].tolist(), strict=True)
+    return tuple(tuple(pool.port[start + 1 : start + 1 + size].tolist()) for start, size in places)
+
+
+@inline
+def leg(pool: Pool, start: int, end: int) -> float:
+    return pool.distance[np.int64(start) * pool.n_ports + np.int64(end)]
+
+
+@inline
+def first_call(pool: Pool, route: int) -> int:
+    return route * pool.stride + LANES
+
+
+@inline
+def vacant(pool: Pool, after: int, iteration: int) -> int:
+    """The next route past `after` that this iteration does not need."""
+    route = after + 1
+    while pool.needed_in[route] == iteration:
+        route += 1
+    return route
+
+
+@inline
+def sum_up(pool: Pool, route: int, tours: int) -> None:
+    """Close the gaps that empty tours leave among the first `tours`, and set the totals."""
+    first = kept = route * pool.fleet
+    length = excess = 0.0
+    for t in range(first, first + tours):
+        sailed = pool.tour_length[t]
+        pool.start[kept], pool.size[kept] = pool.start[t], pool.size[t]
+        pool.tour_length[kept] = sailed
+        kept += pool.size[t] > 0
+        length += sailed
+        excess += max(sailed - pool.limit, 0.0)
+    pool.feeders[route], pool.length[route], pool.excess[route] = kept - first, length, excess
+
+
+@called
+def fitness_of(pool: Pool, route: int, penalty: float, balance: float) -> float:
+    """The sum of d + penalty * max(0, d - d_max) [21-25], plus balance * spread."""
+    longest, shortest = 0.0, np.inf
+    for t in range(route * pool.fleet, route * pool.fleet + pool.feeders[route]):
+        longest, shortest = max(longest, pool.tour_length[t]), min(shortest, pool.tour_length[t])
+    return pool.length[route] + penalty * pool.excess[route] + balance * (longest - shortest)

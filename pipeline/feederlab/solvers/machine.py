@@ -1,0 +1,95 @@
+"""A few machine-level tools that Numba lacks. All of feederlab's LLVM code is here.
+
+Each function gives the types of a call and the instructions for it; only compiled code can
+call them.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+LANES = 8
+
+
+@intrinsic
+def as_pointers(_: Any, arrays: Any) -> Any:
+    """The same named tuple with a bare pointer for each array, which must outlive it.
+
+    Indexing a pointer has no step for negative indices, and it fits in one register.
+    """
+    kinds = [types.CPointer(k.dtype) if isinstance(k, types.Array) else k for k in arrays]
+    result = types.BaseTuple.from_types(kinds, arrays.instance_class)
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        fields = cgutils.unpack_tuple(builder, values[0])
+        for place, kind in enumerate(arrays):
+            if isinstance(kind, types.Array):
+                fields[place] = context.make_array(kind)(context, builder, fields[place]).data
+        return context.make_tuple(builder, result, fields)
+
+    return result(arrays), emit
+
+
+@intrinsic
+def on_stack(_: Any, dtype: Any) -> Any:
+    """A record that lives until the calling function returns, and so ends up in registers."""
+    record = dtype.dtype
+
+    def emit(context: Any, builder: Any, *_: Any) -> Any:
+        words = cgutils.alloca_once(builder, ir.ArrayType(ir.IntType(64), -(-record.size // 8)))
+        return builder.bitcast(words, context.get_value_type(record))
+
+    return record(dtype), emit
+
+
+@intrinsic
+def either(typing: Any, condition: Any, if_true: Any, if_false: Any) -> Any:
+    """`if_true if condition else if_false` with no jump, for a condition no CPU can predict."""
+    kind = typing.unify_types(types.unliteral(if_true), types.unliteral(if_false))
+
+    def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        chosen = builder.select(*values)
+        chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return chosen
+
+    return kind(types.boolean, kind, kind), emit
+
+
+def _lanes_at(builder: Any, pointer: Any, index: Any, item: Any) -> Any:
+    vector = ir.VectorType(item, LANES)
+    return builder.bitcast(builder.gep(pointer, [index]), vector.as_pointer())
+
+
+def _shuffle(builder: Any, vector: Any, places: list[int]) -> Any:
+    mask = ir.Constant(ir.VectorType(ir.IntType(32), LANES), places)
+    return builder.shuffle_vector(vector, vector, mask)
+
+
+def _mover(backward: bool) -> Any:
+    def move(_: Any, target: Any, to: Any, source: Any, start: Any, offset: Any) -> Any:
+        def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+            target, to, source, start, offset = values
+            if backward:
+                start = builder.sub(start, start.type(LANES - 1))
+            lanes = builder.load(_lanes_at(builder, source, start, offset.type), align=1)
+            if backward:
+                lanes = _shuffle(builder, lanes, list(reversed(range(LANES))))
+            if isinstance(offset.type, ir.DoubleType):
+                offsets = builder.insert_element(lanes, offset, ir.IntType(32)(0))
+                combine = builder.fsub if backward else builder.fadd
+                lanes = combine(_shuffle(builder, offsets, [0] * LANES), lanes)
+            builder.store(lanes, _lanes_at(builder, target, to, offset.type), align=1)
+
+        return types.void(target, types.int64, source, types.int64, target.dtype), emit
+
+    return intrinsic(move)
+
+
+# For i in range(LANES), as one vector: target[to + i] = offset + source[start + i]. Arrays of
+# whole numbers are moved as they are, without the offset.
+move_lanes = _mover(backward=False)
+# Likewise target[to + i] = offset - source[start - i].
+mirror_lanes = _mover(backward=True)
