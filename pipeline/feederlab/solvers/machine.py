@@ -58,6 +58,17 @@ def either(typing: Any, condition: Any, if_true: Any, if_false: Any) -> Any:
     return kind(types.boolean, kind, kind), emit
 
 
+@intrinsic
+def high_product(_: Any, word: Any, n: Any) -> Any:
+    """`word * n >> 64` for an unsigned 64-bit word."""
+
+    def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        wide = builder.mul(*(builder.zext(value, ir.IntType(128)) for value in values))
+        return builder.trunc(builder.lshr(wide, wide.type(64)), ir.IntType(64))
+
+    return types.int64(types.uint64, types.int64), emit
+
+
 def _lanes_at(builder: Any, pointer: Any, index: Any, item: Any) -> Any:
     vector = ir.VectorType(item, LANES)
     return builder.bitcast(builder.gep(pointer, [index]), vector.as_pointer())

@@ -14,6 +14,8 @@ from feederlab.solvers.ga.pool import Floats, Ints, Pool, first_call, leg, sum_u
 from feederlab.solvers.jit import called, inline, pasted
 from feederlab.solvers.machine import on_stack
 
+_ANY_DRAFT = -1
+
 
 class Brood(NamedTuple):
     """Entry e applies the steps `first_step[e]` to `first_step[e + 1] - 1`."""
@@ -44,10 +46,15 @@ class Population(NamedTuple):
     seat: Ints
     order: Ints
     fitness: Floats
+    changed: NDArray[np.uint8]  # whether it may differ from its parent
     group: Ints
     entry: Ints
-    parent: Ints  # per group
+
+    # Per group
+    parent: Ints
+    winner: Ints
     next_parent: Ints
+    to_build: Ints
 
 
 @lru_cache(maxsize=256)
@@ -62,8 +69,9 @@ def empty_population(size: int, brood: Brood) -> Population:
     groups = -(-size // brood.size)
     return Population(
         *(size, groups, np.zeros(size, np.uint64), *np.zeros((2, size), np.int64), np.zeros(size)),
+        np.ones(size, np.uint8),
         *np.divmod(np.arange(size, dtype=np.int64), brood.size),
-        *np.zeros((2, groups), np.int64),
+        *np.zeros((4, groups), np.int64),
     )
 
 
@@ -76,7 +84,8 @@ def _switch(functions: Sequence[Callable[..., None]]) -> Callable[..., None]:
     return pasted(lambda index, a, b: first(a, b) if index == 0 else rest(index - 1, a, b))
 
 
-_splice = _switch([inline(module.splice) for module in OPERATORS.values()])
+_SPLICES = [inline(module.splice) for module in OPERATORS.values()]
+_splice = _switch(_SPLICES)
 
 
 @called
@@ -96,14 +105,16 @@ def _options(brood: Brood, rules: Rules, step: int) -> Options:
 
 
 @pasted
-def _before_last_step(
-    pool: Pool, brood: Brood, rules: Rules, entry: int, route: int, word: np.uint64
-) -> tuple[int, np.uint64]:
-    """Build all but the last step of a chain, in the two drafts by turns."""
-    for step in range(brood.first_step[entry], brood.first_step[entry + 1] - 1):
-        options, draft = _options(brood, rules, step), int(route == 0)
-        route, word = build_step(pool, brood.operator[step], options, route, word, draft)
-    return route, word
+def _apply(
+    pool: Pool, brood: Brood, rules: Rules, entry: int, route: int, word: np.uint64, target: int
+) -> int:
+    """Build an entry's steps in the two drafts by turns, and the last in `target`."""
+    last = brood.first_step[entry + 1] - 1
+    for step in range(brood.first_step[entry], last + 1):
+        to = target if step == last and target != _ANY_DRAFT else int(route == 0)
+        options = _options(brood, rules, step)
+        route, word = build_step(pool, brood.operator[step], options, route, word, to)
+    return route
 
 
 @pasted
@@ -111,10 +122,7 @@ def build_child(
     pool: Pool, brood: Brood, rules: Rules, entry: int, parent: int, word: np.uint64, target: int
 ) -> int:
     """Build a child in `target` and return that, or return `parent` if it is just the same."""
-    route, word = _before_last_step(pool, brood, rules, entry, parent, word)
-    last = brood.first_step[entry + 1] - 1
-    options = _options(brood, rules, last)
-    route, _ = build_step(pool, brood.operator[last], options, route, word, target)
+    route = _apply(pool, brood, rules, entry, parent, word, target)
     if route != parent and route != target:
         _keep_draft(pool, route, target)
         return target
@@ -130,21 +138,41 @@ def _keep_draft(pool: Pool, draft: int, target: int) -> None:
     child.finish()
 
 
+def _scorer(splice: Callable[[Child, Options], None]) -> Callable[..., None]:
+    """Compile the loop over the parents for one operator."""
+
+    def score(given: tuple[Pool, Rules, Population, int, int], options: Options) -> None:
+        pool, rules, people, member, step = given
+        now: Any = on_stack(PROGRESS)
+        group = 0
+        while member < people.size:
+            parent = people.parent[group]
+            child = Child(pool, parent, pool.feeders[parent], False, 0, now)
+            child.begin(people.word[member])
+            splice(child, options)
+            people.fitness[member] = now.length + rules.penalty * now.excess
+            people.changed[member] = now.changed
+            member, group = member + step, group + 1
+
+    return called(score)
+
+
+_score = _switch([_scorer(splice) for splice in _SPLICES])
+
+
 @pasted
 def score_entry(pool: Pool, brood: Brood, rules: Rules, people: Population, entry: int) -> None:
-    """Set the fitness of every parent's child by one entry, without building those children."""
-    now: Any = on_stack(PROGRESS)
-    last = brood.first_step[entry + 1] - 1
-    operator, options = brood.operator[last], _options(brood, rules, last)
-    member, group = entry, 0
-    while member < people.size:
-        parent, word = people.parent[group], people.word[member]
-        parent, word = _before_last_step(pool, brood, rules, entry, parent, word)
-        child = Child(pool, parent, pool.feeders[parent], False, 0, now)
-        child.begin(word)
-        _splice(operator, child, options)
-        people.fitness[member] = now.length + rules.penalty * now.excess
-        member, group = member + brood.size, group + 1
+    """Set the fitness of every parent's child by one entry. Only chains are built for that."""
+    step = brood.first_step[entry]
+    if brood.first_step[entry + 1] == step + 1:
+        given = pool, rules, people, entry, brood.size
+        _score(brood.operator[step], given, _options(brood, rules, step))
+        return
+    for member in range(entry, people.size, brood.size):
+        parent = people.parent[people.group[member]]
+        route = _apply(pool, brood, rules, entry, parent, people.word[member], _ANY_DRAFT)
+        people.fitness[member] = pool.length[route] + rules.penalty * pool.excess[route]
+        people.changed[member] = route != parent
 
 
 @called

@@ -9,17 +9,20 @@ wherever a Child is made, so the compiler leaves nothing of the building in the 
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from feederlab.solvers.ga.draws import CHANCES, MULTIPLIER
-from feederlab.solvers.ga.pool import SMALL_FLEET, Pool, first_call, leg, sum_up
+from feederlab.solvers.ga.pool import Pool, first_call, leg, sum_up
 from feederlab.solvers.jit import inline, inline_methods
-from feederlab.solvers.machine import LANES, either, mirror_lanes, move_lanes
+from feederlab.solvers.machine import LANES, either, high_product, mirror_lanes, move_lanes
 
 # What changes while a child is spelled.
 PROGRESS = np.dtype(
     [
         ("word", np.uint64),  # the random state
         ("dealt", np.int64),  # how many tours `sample` has given
+        ("deck", np.int64),  # those that it has not
+        ("changed", np.int64),  # whether any tour has been spelled
         ("length", np.float64),  # the child's totals so far
         ("excess", np.float64),
         ("tours", np.int64),
@@ -32,6 +35,8 @@ PROGRESS = np.dtype(
     ]
 )
 _UNTOUCHED = -1
+# The numbers of up to 16 tours fit in one register, at four bits each.
+_CARDS, _NEW_DECK = 16, 0xFEDCBA9876543210 - 2**64
 
 
 class Tour(NamedTuple):
@@ -46,8 +51,17 @@ class Tour(NamedTuple):
 @inline
 def advance(word: np.uint64, n: int) -> tuple[int, np.uint64]:
     """One of 0, ..., n - 1, and the next word."""
-    drawn = (word >> np.uint64(32)) * np.uint64(n) >> np.uint64(32)
-    return np.int64(drawn), word * np.uint64(MULTIPLIER)  # type: ignore[return-value]
+    return high_product(word, n), word * np.uint64(MULTIPLIER)
+
+
+@inline
+def _deal_from_memory(deck: NDArray[np.uint16], cards: int, left: int, place: int) -> int:
+    if left == cards:
+        for card in range(cards):
+            deck[card] = card
+    number = np.int64(deck[place])
+    deck[place] = deck[left - 1]
+    return number  # type: ignore[return-value]
 
 
 @inline_methods
@@ -76,17 +90,20 @@ class Child(NamedTuple):
 
     def sample(self) -> Tour:
         """A random tour that this has not given before."""
-        deck, left = self.pool.deck, self.feeders - self.now.dealt
-        if self.now.dealt == 0:
-            for card in range(SMALL_FLEET):  # of fixed length, so one vector store
-                deck[card] = card
-            for card in range(SMALL_FLEET, left):
-                deck[card] = card
+        now, left = self.now, self.feeders - self.now.dealt
         place = self.below(left)
-        number = np.int64(deck[place])
-        deck[place] = deck[left - 1]
-        self.now.dealt += 1
+        if self.feeders <= _CARDS:
+            number = now.deck >> 4 * place & 15
+            now.deck ^= (number ^ now.deck >> 4 * (left - 1) & 15) << 4 * place
+        else:
+            number = _deal_from_memory(self.pool.deck, self.feeders, left, place)
+        now.dealt += 1
         return self.tour(number)
+
+    def other_than(self, first: Tour) -> Tour:
+        """What a second `sample` gives, without the cost of a deck."""
+        place = self.below(self.feeders - 1)
+        return self.tour(either(place == first.number, self.feeders - 1, place))
 
     def either(self, condition: bool, if_true: int, if_false: int) -> int:
         """Choose without a jump."""
@@ -106,7 +123,7 @@ class Child(NamedTuple):
     def head(self, tour: Tour, end: int) -> None:
         """Begin to spell `tour` anew, with its own first `end` ports."""
         pool, now, last = self.pool, self.now, tour.start + end
-        now.number, now.before = tour.number, tour.length
+        now.changed, now.number, now.before = True, tour.number, tour.length
         now.last, now.out = pool.port[last], pool.out[last]
         if self.building:
             pool.start[self.target * pool.fleet + tour.number] = now.at
@@ -135,23 +152,24 @@ class Child(NamedTuple):
             for done in range(0, end - begin, LANES):
                 mirror_lanes(pool.port, now.at + done, pool.port, first - done, 0)
                 mirror_lanes(pool.out, now.at + done, pool.back, first - done, out)
-                mirror_lanes(pool.back, now.at + done, pool.out, first - done, back)
+                if pool.one_way:
+                    mirror_lanes(pool.back, now.at + done, pool.out, first - done, back)
             now.at += end - begin
         now.last, now.out = pool.port[last], out - pool.back[last]
 
     def tail(self, tour: Tour, begin: int) -> None:
         """End with the ports of `tour` from `begin` on, and sail home."""
         pool, now, first = self.pool, self.now, tour.start + begin + 1
-        out = now.out + leg(pool, now.last, pool.port[first]) - pool.out[first]
-        length = out + tour.length
+        # The sums are exact in any order, so the slow look-up comes last in each.
+        length = now.out - pool.out[first] + tour.length + leg(pool, now.last, pool.port[first])
         if self.building:
             back = now.back + leg(pool, pool.port[first], now.last) - pool.back[first]
-            self.write(first, tour.start + tour.size + 1, out, back)
+            self.write(first, tour.start + tour.size + 1, length - tour.length, back)
             t = self.target * pool.fleet + now.number
             pool.size[t], pool.tour_length[t] = now.at - pool.start[t] - 2, length
         else:
-            now.length += length - now.before
-            now.excess += max(length, pool.limit) - max(now.before, pool.limit)
+            now.length = now.length - now.before + length
+            now.excess = now.excess - max(now.before, pool.limit) + max(length, pool.limit)
 
     def drop(self, tour: Tour) -> None:
         """Leave `tour` empty, which frees its feeder."""
@@ -167,7 +185,8 @@ class Child(NamedTuple):
 
     def begin(self, word: np.uint64) -> None:
         pool, now = self.pool, self.now
-        now.word, now.dealt, now.tours = word, 0, self.feeders
+        now.word, now.deck, now.dealt = word, _NEW_DECK, 0
+        now.tours, now.changed = self.feeders, False
         now.length, now.excess = pool.length[self.parent], pool.excess[self.parent]
         if self.building:
             now.at = first_call(pool, self.target)
@@ -180,13 +199,14 @@ class Child(NamedTuple):
         for done in range(0, last + 1 - first, LANES):
             move_lanes(pool.port, at + done, pool.port, first + done, 0)
             move_lanes(pool.out, at + done, pool.out, first + done, out)
-            move_lanes(pool.back, at + done, pool.back, first + done, back)
+            if pool.one_way:
+                move_lanes(pool.back, at + done, pool.back, first + done, back)
         self.now.at += last + 1 - first
 
     def finish(self) -> int:
         """Complete a built child and return its route, which is the parent if nothing changed."""
         pool = self.pool
-        if self.now.at == first_call(pool, self.target):
+        if not self.now.changed:
             return self.parent
         for number in range(self.feeders):
             t = self.target * pool.fleet + number

@@ -15,7 +15,6 @@ from feederlab.solvers.ga.breeding import (
     build_random,
     score_entry,
 )
-from feederlab.solvers.ga.child import advance
 from feederlab.solvers.ga.draws import GAMMA, MIX_1, MIX_2
 from feederlab.solvers.ga.pool import DRAFTS, Ints, Pool, fitness_of, vacant
 from feederlab.solvers.jit import called, entry, inline, pasted
@@ -39,9 +38,8 @@ def _deal(people: Population, stream: np.uint64, iteration: int) -> None:
         word = first + np.uint64(member) * np.uint64(GAMMA)
         word = (word ^ (word >> np.uint64(30))) * np.uint64(MIX_1)
         word = (word ^ (word >> np.uint64(27))) * np.uint64(MIX_2)
-        people.seat[member], people.word[member] = advance(
-            word ^ (word >> np.uint64(31)), member + 1
-        )
+        people.word[member] = word = word ^ (word >> np.uint64(31))
+        people.seat[member] = np.uint32(word) * np.uint64(np.uint32(member + 1)) >> np.uint64(32)
     for member in range(people.size):
         seat = people.seat[member]
         people.order[member] = people.order[seat]
@@ -58,6 +56,19 @@ def _fittest(people: Population, start: int, end: int) -> int:
         winner = either(people.fitness[member] < lowest, member, winner)
         lowest = min(lowest, people.fitness[member])
     return winner
+
+
+@inline
+def _select(people: Population, size: int) -> int:
+    """Find each group's winner, list those that differ from their parent, and count them."""
+    count = 0
+    for group in range(people.groups):
+        winner = _fittest(people, group * size, min(group * size + size, people.size))
+        people.winner[group] = winner
+        people.next_parent[group] = people.parent[people.group[winner]]
+        people.to_build[count] = group
+        count += people.changed[winner]
+    return count
 
 
 @pasted
@@ -107,17 +118,18 @@ def evolve(
             for e in range(brood.size):
                 score_entry(pool, brood, rules, people, e)
 
-        spare, improver = DRAFTS - 1, -1
+        spare = DRAFTS - 1
+        for place in range(_select(people, brood.size)):
+            group, spare = people.to_build[place], vacant(pool, spare, iteration)
+            winner = people.winner[group]
+            people.next_parent[group] = _build(pool, brood, rules, people, winner, iteration, spare)
+
+        improver = -1
         for group in range(people.groups):
-            start = group * brood.size
-            winner = _fittest(people, start, min(start + brood.size, people.size))
-            spare = vacant(pool, spare, iteration)
-            route = _build(pool, brood, rules, people, winner, iteration, spare)
-            people.next_parent[group] = route
+            winner = people.winner[group]
             tally.group_wins[people.entry[winner]] += iteration > 1
             if people.fitness[winner] < record:
-                best, record, improver = route, people.fitness[winner], winner
-
+                best, record, improver = people.next_parent[group], people.fitness[winner], winner
         if improver >= 0:
             improved_in = iteration
             tally.improvements[people.entry[improver]] += iteration > 1

@@ -14,7 +14,6 @@ Floats, Ints = NDArray[np.float64], NDArray[np.int64]
 
 # Routes 0 and 1 are drafts, for the steps of a chain and for children that are built to be read.
 DRAFTS = 2
-SMALL_FLEET = 16
 
 
 class Pool(NamedTuple):
@@ -23,6 +22,7 @@ class Pool(NamedTuple):
     distance: Floats
     n_ports: int
     limit: float
+    one_way: bool  # if not, `back` is the very same array as `out`
     stride: int
     fleet: int
 
@@ -51,13 +51,14 @@ def empty_pool(problem: FixedPoint, groups: int) -> Pool:
     # Vector moves read and write up to LANES past either end of a stretch.
     stride = n_ports + 2 * fleet + 2 * LANES
     calls, tours = routes * stride, routes * fleet
+    one_way, out = not np.array_equal(problem.distance, problem.distance.T), np.zeros(calls)
     return Pool(
-        *(problem.distance.ravel(), n_ports, problem.limit, stride, fleet),
-        *(np.zeros(calls, np.uint16), np.zeros(calls), np.zeros(calls)),
+        *(problem.distance.ravel(), n_ports, problem.limit, one_way, stride, fleet),
+        *(np.zeros(calls, np.uint16), out, np.zeros(calls) if one_way else out),
         *(np.zeros(tours, np.int64), np.zeros(tours, np.int64), np.zeros(tours)),
         *(np.zeros(routes, np.int64), np.zeros(routes), np.zeros(routes)),
         np.zeros(routes, np.int64),
-        np.zeros(max(n_ports, SMALL_FLEET), np.uint16),
+        np.zeros(n_ports, np.uint16),
     )
 
 

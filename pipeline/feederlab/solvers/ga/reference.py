@@ -85,7 +85,7 @@ def solve(
         population, seats = [], []
         for member in range(settings.population):
             draws = Draws(stream, iteration * settings.population + member)
-            seats.append(draws.below(member + 1))
+            seats.append(draws.seat(member + 1))
             group, entry = divmod(member, size)
             if iteration == 1:
                 route = random_route(instance.n_ports, feeders, draws)

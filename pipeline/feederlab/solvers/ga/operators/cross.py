@@ -46,19 +46,22 @@ def splice(child: Child, options: Options) -> None:
     if k < 2:
         return
     merge = child.chance(options.p_merge)
-    first = child.sample()
-    first_cut = 1 + child.below(max(1, first.size - 1))
     if k == 2:
         # Joining two tours is exchanging their tails at the very ends, which needs no branch.
-        second = child.sample()
+        first = child.tour(child.below(child.feeders))
+        first_cut = child.either(merge, first.size, 1 + child.below(max(1, first.size - 1)))
+        second = child.other_than(first)
         cut = child.either(merge, 0, 1 + child.below(second.size))
-        first_cut = child.either(merge, first.size, first_cut)
         child.head(first, first_cut)
         child.tail(second, cut)
 
         child.head(second, cut)
         child.tail(first, first_cut)
-    elif merge:
+        return
+
+    first = child.sample()
+    first_cut = 1 + child.below(max(1, first.size - 1))
+    if merge:
         child.head(first, first.size)
         for _ in range(1, k):
             tour = child.sample()
