@@ -10,7 +10,7 @@ from feederlab.analysis.pairs import COMPARED, TRIAL, compare, paired_statistics
 
 # The columns of a table of runs that are not settings of the configuration.
 _OF_A_RUN = {
-    *("configuration", "problem", "sample", "arm", "seed", "d_max", "length", "fitness"),
+    *("configuration", "problem", "arm", "seed", "length", "fitness"),
     *("feasible", "provably_infeasible", "feeders", "iterations", "solve_seconds", "spread"),
     *("proved", "bound", "replayable", "tours", "tour_lengths", "group_wins", "improvements"),
     *("g", "g_iter", "gain", "gain_iter", "score", "gap", "best_proved", "hopeless"),

@@ -31,6 +31,12 @@ class Ports:
             coordinates=None if self.coordinates is None else self.coordinates[order],
         )
 
+    def with_hub(self, index: int) -> "Ports":
+        """The same ports with this one first, and the others in their order."""
+        if index == 0:
+            return self
+        return self.take(np.insert(np.delete(np.arange(len(self.names)), index), 0, index))
+
 
 def euclidean(points: NDArray[np.float64]) -> NDArray[np.float64]:
     """Straight-line distances, from operations that round alike on every machine."""

@@ -1,7 +1,6 @@
 """Everything that the analysis says about one study, each table computed once."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -10,9 +9,7 @@ from feederlab.analysis.effects import effects
 from feederlab.analysis.estimates import Groups
 from feederlab.analysis.operators import COUNTS, counts_per_seed, operator_shares
 from feederlab.analysis.pairs import TRIAL, partners
-
-if TYPE_CHECKING:
-    from feederlab.study.folder import Study
+from feederlab.study.folder import Study
 
 # Counts are a pair of lists per run, so they are read a few configurations at a time.
 _RUNS_AT_ONCE = 100_000
@@ -21,10 +18,11 @@ _RUNS_AT_ONCE = 100_000
 class Evidence:
     """A table is empty where the study has nothing to say on its subject."""
 
-    def __init__(self, study: "Study") -> None:
+    def __init__(self, study: Study) -> None:
         self.study = study
         self.arms = list(study.arms)
         self.base = self.arms[0]
+        self.solvers = {label: one.arm.solver for label, one in study.arms.items()}
         self.runs = summary.measure(study.runs(), self.arms)
         self.summary = summary.per_configuration(self.runs)
         self.swept = [name for name in study.swept if self.summary[name].nunique(dropna=False) > 1]
@@ -93,8 +91,8 @@ class Evidence:
 
     @cached_property
     def operators(self) -> pd.DataFrame:
-        specs = self.study.arm_specs
-        broods = {arm: specs[arm]["brood"] for arm in self.overall["arm"] if specs[arm].get("brood")}
+        fixed = {arm: self.study.arms[arm].arm.fixed for arm in self.overall["arm"]}
+        broods = {arm: own["brood"] for arm, own in fixed.items() if "brood" in own}
         if not broods:
             return pd.DataFrame()
         sizes = self.summary.groupby("configuration", sort=False)["trials"].sum()
@@ -116,7 +114,6 @@ class Evidence:
         return groups.keys.astype(str).assign(**ratio.named("time_ratio"), iteration_seconds=each)
 
     def _like_with_like(self, table: pd.DataFrame) -> pd.DataFrame:
-        solvers = {arm: spec["solver"] for arm, spec in self.study.arm_specs.items()}
-        unlike = table["arm"].map(solvers) != solvers[self.base]
+        unlike = table["arm"].map(self.solvers) != self.solvers[self.base]
         table.loc[unlike, table.columns.str.match("g_iter|gain_iter")] = float("nan")
         return table

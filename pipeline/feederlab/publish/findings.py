@@ -163,7 +163,7 @@ def _violations(evidence: Evidence) -> Iterator[Finding]:
 
 def _cost(evidence: Evidence) -> Iterator[Finding]:
     table = evidence.overall
-    solvers = {evidence.study.arm_specs[arm]["solver"] for arm in table["arm"]}
+    solvers = {evidence.solvers[arm] for arm in table["arm"]}
     ranked = table.dropna(subset="gap").sort_values("gap").to_dict("records")
     if len(solvers) > 1 and ranked:
         gaps = listed([f"{row['arm']} {_percent(row, 'gap')}" for row in ranked])

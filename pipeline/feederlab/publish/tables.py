@@ -5,26 +5,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from feederlab.publish.escaping import for_latex, not_a_formula
 from feederlab.publish.wording import COLUMNS, heading, with_interval
 
 _ROWS_ON_A_PAGE = 45
-
-_LATEX = str.maketrans(
-    {sign: f"\\{sign}" for sign in "&%$#_{}"}
-    # After a row's end these would be read as its options.
-    | {sign: f"{{{sign}}}" for sign in "[*"}
-    | dict.fromkeys("\r\n", " ")
-    | dict.fromkeys("μµ", r"$\mu$")
-    | {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "–": "--",
-    }
-)
 
 
 @dataclass(frozen=True)
@@ -51,21 +35,16 @@ class Table:
 
     def csv(self) -> str:
         words = self.frame.select_dtypes(exclude=["number", "bool"]).astype(object)
-        safe = {name: words[name].map(_not_a_formula) for name in words}
+        safe = {name: words[name].map(not_a_formula) for name in words}
         return self.frame.assign(**safe).to_csv(index=False, lineterminator="\n")
 
     def latex(self) -> str:
         """For the booktabs package, and longtable if it needs more than a page."""
         kind = "tabular" if len(self.frame) <= _ROWS_ON_A_PAGE else "longtable"
         head, *body = (
-            " & ".join(cell.translate(_LATEX) for cell in row) + r" \\"
+            " & ".join(map(for_latex, row)) + r" \\"
             for row in [self.headings, *self.cells()]
         )
         alignment = "".join("r" if numeric else "l" for numeric in self.numeric)
         lines = [f"\\begin{{{kind}}}{{{alignment}}}", r"\toprule", head, r"\midrule", *body]
         return "\n".join([*lines, r"\bottomrule", f"\\end{{{kind}}}", ""])
-
-
-def _not_a_formula(value: object) -> object:
-    risky = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
-    return f"'{value}" if risky else value

@@ -40,23 +40,26 @@ class Entry:
         version: Changes whenever the same input may give another result.
         uses: The settings that it reads. A sweep of any other does not run it again.
         check: Raises InputError if it cannot take this many ports with these settings.
+        limited_by: The settings that `check` looks at.
     """
 
     module: str
     version: Callable[[], str]
     uses: tuple[str, ...]
     check: Callable[[int, SolverSettings], None]
+    limited_by: tuple[str, ...] = ()
 
     def load(self) -> Solver:
         return cast(Solver, importlib.import_module(f"feederlab.solvers.{self.module}"))
 
 
 _GA = ("p_merge", "penalty", "balance", "population", "max_iterations", "stall_iterations", "brood")
+_BEST, _PYVRP = ("search_iterations", "time_limit"), ("pyvrp_iterations", "time_limit")
 
 SOLVERS = {
-    "ga": Entry("ga.solver", lambda: "1", _GA, check_ga),
-    "best": Entry("best.solver", lambda: "1", ("search_iterations", "time_limit"), check_best),
+    "ga": Entry("ga.solver", lambda: "1", _GA, check_ga, ("population",)),
+    "best": Entry("best.solver", lambda: "1", _BEST, check_best, _BEST),
     "exact": Entry("exact", lambda: "1", (), check_exact),
     "milp": Entry("milp", milp_version, ("time_limit",), check_milp),
-    "pyvrp": Entry("pyvrp", pyvrp_version, ("pyvrp_iterations", "time_limit"), check_pyvrp),
+    "pyvrp": Entry("pyvrp", pyvrp_version, _PYVRP, check_pyvrp, _PYVRP),
 }

@@ -1,0 +1,3 @@
+# The running cluster that this machine is a node of.
+address: auto
+actors: null

@@ -1,0 +1,2 @@
+# Leave MLflow out. A later run with tracking catches it up.
+enabled: false

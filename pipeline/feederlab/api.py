@@ -1,0 +1,127 @@
+"""The public Python API. Each command of the command line is one of these calls."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from feederlab.errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from feederlab.planning.answer import Answer
+    from feederlab.problem.ports import Ports
+    from feederlab.study.replay import Replay
+
+
+@dataclass(frozen=True)
+class Study:
+    """A study's folder. Each method reads what is stored at that moment."""
+
+    path: Path
+
+    def trials(self) -> "pd.DataFrame":
+        """One row per solver run, with the columns of trials/*.parquet."""
+        from feederlab.study.folder import Study as Folder
+        from feederlab.study.schema import TRIALS
+
+        order = ["n_ports", "arm", "run_key", "seed"]
+        table = Folder(self.path).read(TRIALS.names).to_pandas()
+        return table.sort_values(order, ignore_index=True)
+
+    def summary(self) -> "pd.DataFrame":
+        """One row per configuration and arm, computed from the trials."""
+        return self._evidence().summary
+
+    def findings(self) -> list[str]:
+        """The sentences that the report opens with."""
+        from feederlab.publish.findings import findings
+
+        return [f"{one.headline} {one.detail}".strip() for one in findings(self._evidence())]
+
+    def table(self, name: str) -> "pd.DataFrame":
+        """A table of the last report, such as "control", "claims" or "by-n_ports"."""
+        import pandas as pd
+
+        tables = {path.stem: path for path in sorted(self.path.glob("tables/*.csv"))}
+        if name not in tables:
+            raise InputError(
+                f"The report of {self.path} has no table {name!r}.{suggestion(name, tables)} "
+                f"It has: {', '.join(tables) or 'none; call feederlab.report first'}."
+            )
+        return pd.read_csv(tables[name])
+
+    def _evidence(self) -> Any:
+        from feederlab.publish.evidence import Evidence
+        from feederlab.study.folder import Study as Folder
+
+        return Evidence(Folder(self.path))
+
+
+def run(*overrides: str, config_dir: str | Path | None = None, **settings: Any) -> Study:
+    """Run, resume or extend a study.
+
+    `overrides` are as on the command line. In `settings` a list or a range is a sweep, and a
+    dict sets dotted keys: `run(n_ports=[20, 60], seed=range(100), ray={"actors": 2})`.
+    """
+    from feederlab.studies import run_study
+
+    ending = run_study(overrides, settings, Path(config_dir) if config_dir else None)
+    ending.raise_for_failures()
+    return Study(ending.path)
+
+
+def open_study(path: str | Path) -> Study:
+    """Open a stored study, finished or not."""
+    from feederlab.study.folder import Study as Folder
+
+    return Study(Folder(Path(path)).path)
+
+
+def report(path: str | Path) -> Path:
+    """Rebuild a study's summary and report from its trials, and return the report's path."""
+    from feederlab.publish.report import REPORT
+    from feederlab.studies import report_study
+
+    return report_study(Path(path)).path / REPORT
+
+
+def replay(path: str | Path, **selection: Any) -> "Replay":
+    """Solve one stored run again: `replay("runs/a", n_ports=60, seed=7, arm="mu23p").identical`."""
+    from feederlab.study.replay import replay_run
+
+    return replay_run(Path(path), selection)
+
+
+def read_ports(path: str | Path, **options: Any) -> "Ports":
+    """Read a port list, a distance table or a TSPLIB file. `options` are those of `solve`."""
+    from feederlab.checked import rules
+    from feederlab.problem.readers import reading
+    from feederlab.problem.readers.options import FileOptions
+
+    known = rules(FileOptions)
+    for name in options.keys() - known.keys():
+        raise InputError(
+            f"There is no option {name!r}.{suggestion(name, known)} "
+            f"The options for files are: {', '.join(known)}."
+        )
+    return reading.read_ports(Path(path).expanduser(), FileOptions(**options))
+
+
+def solve(
+    path: str | Path,
+    *,
+    d_max: float | None = None,
+    max_feeders: int = 16,
+    solver: str = "best",
+    time_limit: float | None = None,
+    seed: int = 0,
+    config_dir: str | Path | None = None,
+    **options: Any,
+) -> "Answer":
+    """Find a route for the ports in a file. `options`, such as `hub`, say how to read it."""
+    from feederlab.planning.search import Wishes, arms_of, find_route
+
+    wishes = Wishes(d_max, max_feeders, time_limit, seed)
+    arms = arms_of(solver, Path(config_dir) if config_dir else None)
+    return find_route(read_ports(path, **options), arms, wishes)

@@ -1,0 +1,45 @@
+"""Solve one stored run again, without Ray. The exit code is 1 if the result is not identical.
+
+example:
+  feederlab replay runs/a n_ports=60 d_max_factor=1 seed=7 arm=mu23p --plot run.png
+"""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from feederlab.errors import InputError
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("study", type=Path, help="the study's folder")
+    parser.add_argument("selection", nargs="*", metavar="KEY=VALUE", help="enough to name one run")
+    parser.add_argument(
+        "--plot", type=Path, metavar="FILE", help="route and convergence, as .png, .svg or .pdf"
+    )
+
+
+def execute(arguments: Namespace) -> int:
+    from feederlab.planning.saving import PICTURES, check_target
+    from feederlab.study.replay import replay_run
+
+    for word in (word for word in arguments.selection if "=" not in word):
+        raise InputError(f"{word!r} selects nothing: it must look like seed=7.")
+    if arguments.plot:
+        check_target(arguments.plot, PICTURES)
+    replay = replay_run(arguments.study, dict(word.split("=", 1) for word in arguments.selection))
+    again = replay.again
+    if replay.identical:
+        print(
+            f"Identical: length {again['length']:.10g}, {again['feeders']} feeders, "
+            f"{again['iterations']:,} iterations."
+        )
+    else:
+        print("Different from the stored run:")
+        for name in replay.differences:
+            values = "" if name.startswith("tour") else f": {replay.stored[name]}, now {again[name]}"
+            print(f"  {name}{values}")
+    if arguments.plot:
+        from feederlab.publish.replays import save_replay
+
+        save_replay(replay, arguments.plot)
+    return 0 if replay.identical else 1

@@ -1,0 +1,1 @@
+"""One route for a planner: solving, judging and saving it. It needs neither Ray nor MLflow."""

@@ -1,0 +1,147 @@
+"""CSV, TSV and xlsx files as rows of cleaned cells, read only as far as they are asked for."""
+
+import csv
+import itertools
+import logging
+import re
+import unicodedata
+import warnings
+import zipfile
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple, TextIO
+
+from feederlab.errors import InputError, suggestion
+from feederlab.limits import MAX_FILE_BYTES
+
+log = logging.getLogger(__name__)
+
+_HEAD_ROWS = 60
+_SEPARATORS = "\t;|,"  # in the order in which they win a tie
+_INVISIBLE = re.compile("[\x00-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+
+
+class Row(NamedTuple):
+    """`number` is the line of the file, or the row of the sheet."""
+
+    number: int
+    cells: list[str]
+
+    def cell(self, column: int | None) -> str:
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+    @property
+    def filled(self) -> int:
+        return sum(map(bool, self.cells))
+
+
+class Grid:
+    """The rows that are not empty. `head` has the first few, to tell the kind of table by."""
+
+    def __init__(self, rows: Iterable[Row], separator: str) -> None:
+        self._rest = (row for row in rows if any(row.cells))
+        self.head = list(itertools.islice(self._rest, _HEAD_ROWS))
+        self.separator = separator
+
+    def rows(self, start: int) -> Iterator[Row]:
+        """From `head[start]` to the end of the file, once."""
+        return itertools.chain(self.head[start:], self._rest)
+
+
+def _cleaned(cell: str) -> str:
+    if cell.isascii() and cell.isprintable() and " " not in cell:
+        return cell
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", " ".join(cell.split())).strip())
+
+
+def text_grid(file: TextIO) -> Grid:
+    lines = list(itertools.islice(file, 4 * _HEAD_ROWS))
+    if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)):
+        lines[0], separator = "\n", declared[1]
+    else:
+        separator = _separator([line for line in lines if line.strip()][:_HEAD_ROWS])
+    return Grid(_split(itertools.chain(lines, file), separator), separator)
+
+
+def _split(lines: Iterable[str], separator: str) -> Iterator[Row]:
+    lines = (line.replace("\x1a", "") for line in lines)
+    if separator == " ":
+        lines = (" ".join(line.split()) for line in lines)
+    reader, number = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
+    try:
+        for cells in reader:
+            if reader.line_num > number and any(c.count(separator) > 1 and "\n" in c for c in cells):
+                raise csv.Error("a quotation mark is not closed")
+            yield Row(number, list(map(_cleaned, cells)))
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"row {number} cannot be read: {error}.") from None
+
+
+def _separator(lines: list[str]) -> str:
+    """The separator that splits the most lines, and of equals, splits them most alike."""
+
+    def merit(separator: str) -> tuple[int, int]:
+        try:
+            rows = list(csv.reader(lines, delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            return 0, 0
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        return widths.total(), max(widths.values(), default=0)
+
+    merits = {separator: merit(separator) for separator in _SEPARATORS}
+    # Commas are also in titles, names and numbers, so another that splits most lines is meant.
+    common = [s for s in _SEPARATORS[:-1] if merits[s][1] >= max(2, 0.6 * merits[","][0])]
+    best = max(common or _SEPARATORS, key=merits.__getitem__)
+    if 2 * merits[best][0] >= len(lines):
+        return best
+    numeric = sum(bool(re.search(r"\S\s+[-+]?[\d.]+\s*$", line)) for line in lines)
+    return " " if 2 * numeric >= len(lines) else best
+
+
+@contextmanager
+def sheet_grid(path: Path, name: str | None) -> Iterator[Grid]:
+    """The named sheet of a workbook, else the first that holds a table."""
+    import openpyxl
+
+    with path.open("rb") as file, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
+        try:
+            if sum(part.file_size for part in zipfile.ZipFile(file).infolist()) > MAX_FILE_BYTES:
+                raise InputError(f"unpacked, it is larger than {MAX_FILE_BYTES >> 20} MB.")
+            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+        except InputError:
+            raise
+        except Exception:  # openpyxl passes on whatever its parsers raise.
+            raise InputError("it is damaged, or no xlsx workbook. Save it as xlsx or CSV.") from None
+        with closing(book):
+            yield _chosen_sheet({sheet.title: sheet for sheet in book.worksheets}, name, path)
+
+
+def _chosen_sheet(sheets: dict[str, Any], name: str | None, path: Path) -> Grid:
+    if name is not None:
+        if name not in sheets:
+            raise InputError(
+                f"it has no sheet {name!r}.{suggestion(name, sheets)} It has: {', '.join(sheets)}."
+            )
+        return Grid(_cells(sheets[name]), "")
+    grids = {title: Grid(_cells(sheet), "") for title, sheet in sheets.items()}
+    tables = [title for title, grid in grids.items() if sum(r.filled > 1 for r in grid.head) > 1]
+    tables = tables or [title for title, grid in grids.items() if grid.head]
+    if len(tables) > 1:
+        log.warning(
+            "%s has several sheets (%s). The first is read; --sheet chooses another.",
+            *(path.name, ", ".join(tables)),
+        )
+    return grids[tables[0]] if tables else Grid([], "")
+
+
+def _cells(sheet: Any) -> Iterator[Row]:
+    sheet.reset_dimensions()  # Some programs state a wrong size, which would cut rows off.
+    try:
+        for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+            yield Row(number, ["" if value is None else _cleaned(str(value)) for value in values])
+    except (SyntaxError, ValueError, IndexError, zipfile.BadZipFile) as error:
+        raise InputError(f"its sheet {sheet.title} is damaged ({error}).") from None

@@ -1,0 +1,71 @@
+"""Telling what a column holds from its heading."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+_WORDS = {
+    "lat": "lat latitude latitud latitudine lattitude breite breitengrad breedtegraad breddegrad "
+    "bredde szerokosc leveysaste широта 纬度 緯度",
+    "lon": "lon long lng longitude longitud longitudine longtitude lange laenge langengrad "
+    "laengengrad lengtegraad lengdegrad længdegrad dlugosc długosc pituusaste долгота 经度 経度",
+    "x": "x xcoord easting",
+    "y": "y ycoord northing",
+    "position": "coordinates coordinate coords position latlon latlong latlng lonlat koordinaten "
+    "coordonnees coordenadas geometry wkt gps",
+    "code": "locode unlocode unloc unlocodes locodes code codes",
+    "from": "from origin source start von orig de",
+    "to": "to destination dest target end nach",
+    "distance": "distance dist length nm nmi km miles entfernung distanz distancia",
+}
+_ROLES = {word: role for role, words in _WORDS.items() for word in words.split()}
+_UNITS = {"nm": "nm", "nmi": "nm", "nautical": "nm", "km": "km", "miles": "miles"}
+
+# The best first. A heading counts if it has no other words than these and _BESIDE_A_NAME.
+_NAMES = (
+    "name names portname nom nombre nome naam navn namn nazwa nimi название",
+    "port ports harbour harbor seaport hafen haven havn hamn puerto porto satama порт terminal",
+    "city place location label title site stop node ort stadt",
+)
+_BESIDE_A_NAME = {"main", "of", "the", "du", "de", "del", "do", "call"}
+
+
+def words_of(heading: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)
+    letters = unicodedata.normalize("NFKD", spaced.casefold())
+    return re.findall(r"[^\W\d_]+", "".join(c for c in letters if not unicodedata.combining(c)))
+
+
+def roles_of(heading: str) -> list[str]:
+    """What a heading speaks of, in its own order. Both latitude and longitude are a position."""
+    words = words_of(heading)
+    roles = [_ROLES[word] for word in words if word in _ROLES] if len(words) <= 5 else []
+    if "lat" in roles and "lon" in roles:
+        return ["position"]
+    if "code" in roles and not set(words) <= {*_WORDS["code"].split(), "un", "port", "lo"}:
+        roles.remove("code")  # such as "Country Code"
+    axes = [role for role in roles if role in ("lat", "lon")]
+    return axes or [role for role in roles if role in ("x", "y")] or roles
+
+
+def columns_with(role: str, headings: Sequence[str]) -> list[int]:
+    return [column for column, heading in enumerate(headings) if role in roles_of(heading)]
+
+
+def longitude_first(heading: str) -> bool:
+    return bool(re.match(r"(?:(?!lat).)*(lon|lng)", heading.casefold()))
+
+
+def name_column(headings: Sequence[str]) -> int | None:
+    known = {word for words in _NAMES for word in words.split()} | _BESIDE_A_NAME
+    ranked = []
+    for column, heading in enumerate(headings):
+        words = set(words_of(heading))
+        ranks = [rank for rank, names in enumerate(_NAMES) if words & set(names.split())]
+        if ranks and words <= known:
+            ranked.append((ranks[0], 1 not in ranks, column))
+    return min(ranked)[-1] if ranked else None
+
+
+def unit_of(heading: str) -> str:
+    return next((_UNITS[word] for word in words_of(heading) if word in _UNITS), "units")

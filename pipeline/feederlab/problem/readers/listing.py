@@ -1,0 +1,43 @@
+"""What a reader found in a file, before the hub and the distances are settled."""
+
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from feederlab.errors import InputError
+from feederlab.limits import MAX_PORTS
+
+
+@dataclass
+class Listing:
+    """Ports in the file's order. `codes` are second names, such as UN/LOCODEs, or empty."""
+
+    names: list[str]
+    codes: Sequence[str] = ()
+    coordinates: NDArray[np.float64] | None = None
+    geographic: bool = False
+    distance: NDArray[np.float64] | None = None
+    metric: str = "table"
+    unit: str = "units"
+    depot: int = 0
+    d_max: float | None = None
+
+
+def folded(name: str) -> str:
+    """A name without case, accents and spaces, for matching."""
+    letters = unicodedata.normalize("NFKD", name.casefold())
+    return "".join(c for c in letters if not (unicodedata.combining(c) or c.isspace()))
+
+
+def some(words: Sequence[str], most: int = 12) -> str:
+    """A list for a message, cut short if it is long."""
+    more = f" and {len(words) - most:,} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + more
+
+
+def check_count(ports: int) -> None:
+    if ports > MAX_PORTS:
+        raise InputError(f"it has more than {MAX_PORTS:,} ports, which is the most allowed.")

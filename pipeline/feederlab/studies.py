@@ -1,0 +1,132 @@
+"""A study from start to end: request, solve what is missing, summarise, report, log."""
+
+import logging
+import shlex
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from feederlab.atomic import replacing
+from feederlab.errors import FeederlabError, InputError
+from feederlab.publish.tracking.tracker import Tracker
+from feederlab.study import labels, plan, record
+from feederlab.study.claim import claimed
+from feederlab.study.interrupts import Interrupts
+from feederlab.study.request import Request, make_request
+from feederlab.study.sources import save_source
+
+if TYPE_CHECKING:
+    from feederlab.study.worker import Failure
+
+log = logging.getLogger(__name__)
+
+SUMMARY = "summary.parquet"
+_FAILURES_SHOWN = 10
+
+
+@dataclass
+class Ending:
+    """`text` is what to tell the user, and `failures` describes the runs that gave no result."""
+
+    path: Path
+    text: str
+    failures: list[str] = field(default_factory=list)
+
+    def raise_for_failures(self) -> None:
+        if self.failures:
+            more = len(self.failures) - _FAILURES_SHOWN
+            lines = self.failures[:_FAILURES_SHOWN] + [f"and {more:,} more"] * (more > 0)
+            raise FeederlabError(
+                f"{len(self.failures):,} runs failed. All others are stored in {self.path}, and "
+                "the same command tries these again.\n  " + "\n  ".join(lines)
+            )
+
+
+def run_study(
+    overrides: Sequence[str], keywords: Mapping[str, Any], config_dir: Path | None
+) -> Ending:
+    request = make_request(overrides, keywords, config_dir)
+    record.read_record(request.out)  # Refuse a newer format before the folder is touched.
+    words = [*overrides, *(["--config-dir", str(config_dir)] if config_dir else [])]
+    command = shlex.join(["feederlab", "run", *words])
+    if keywords:
+        arguments = [*map(repr, overrides), *(f"{k}={v!r}" for k, v in keywords.items())]
+        arguments += [f"config_dir={str(config_dir)!r}"] if config_dir else []
+        command = f"feederlab.run({', '.join(arguments)})"
+    try:
+        with Interrupts() as interrupts, claimed(request.out):
+            return _run(request, command, interrupts)
+    except KeyboardInterrupt:
+        raise KeyboardInterrupt(
+            f"Interrupted. What had finished is stored in {request.out}. "
+            f"To go on, run the same command again:\n  {command}"
+        ) from None
+
+
+def _run(request: Request, command: str, interrupts: Interrupts) -> Ending:
+    from feederlab.study import store
+    from feederlab.study.solving import solve_missing
+
+    out, execution = request.out, request.execution
+    stored = record.read_record(out)
+    stored.add(request.sweeps, command)
+    work = list(plan.missing(request.sweeps, store.take_stock(out)))
+    for name, ports in request.sources.items():
+        save_source(out, name, ports)
+    stored.write(out)
+
+    with ExitStack() as stack:
+        tracker, failures = None, []
+        if execution.tracking_enabled:
+            tracker = Tracker(out, execution.tracking_uri, execution.tracking_experiment)
+            stack.enter_context(closing(tracker))
+        if work:
+            trials = sum(len(batch.seeds) for batch in work)
+            log.info("Solving %s trials into %s.", f"{trials:,}", out)
+            on_stored = tracker.stored if tracker else lambda _: None
+            failures = solve_missing(out, work, request.sources, execution, interrupts, on_stored)
+        else:
+            log.info("Nothing to solve: %s already has every trial asked for.", out)
+        lines = [_publish(out, execution.report), tracker and tracker.finish()]
+    return Ending(out, "\n".join(filter(None, lines)), _described(failures, request))
+
+
+def report_study(path: Path) -> Ending:
+    """Rebuild the summary and the report. It takes no lock, so a running study can be seen."""
+    from feederlab.study.claim import explaining_the_disk
+
+    if not path.is_dir():
+        raise InputError(f"{path} is not a study: there is no such folder.")
+    with explaining_the_disk(path):
+        return Ending(path, _publish(path, with_report=True))
+
+
+def _publish(path: Path, with_report: bool) -> str:
+    from feederlab.publish.evidence import Evidence
+    from feederlab.publish.terminal import closing_table
+    from feederlab.study.folder import Study
+
+    evidence = Evidence(Study(path))
+    texts = evidence.summary.select_dtypes("category").columns
+    with replacing(path / SUMMARY) as draft:
+        evidence.summary.astype(dict.fromkeys(texts, "string")).to_parquet(draft, index=False)
+    lines = [closing_table(evidence), "", f"Trials: {path / 'trials'}"]
+    if with_report:
+        from feederlab.publish.report import REPORT, write_report
+
+        write_report(evidence)
+        lines.append(f"Report: {path / REPORT}")
+    return "\n".join(lines)
+
+
+def _described(failures: Sequence["Failure"], request: Request) -> list[str]:
+    if not failures:
+        return []
+    swept = labels.swept_settings([one for sweep in request.sweeps for one in sweep.configurations])
+    names = list(dict.fromkeys(["ports", "n_ports", "d_max_factor", "d_max", "p_merge", *swept]))
+    return [
+        f"{labels.label(one.configuration, names)} seed={one.seed} arm={one.arm}: {one.reason}"
+        for one in failures
+    ]

@@ -1,0 +1,1 @@
+"""Everything that knows of Ray: starting or joining it, and keeping actors fed."""

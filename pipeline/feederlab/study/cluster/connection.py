@@ -1,0 +1,107 @@
+"""Joining a Ray cluster, or starting a private one that reaches nothing outside the machine."""
+
+import logging
+import os
+import re
+import site
+import socket
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from feederlab.errors import FeederlabError
+
+log = logging.getLogger(__name__)
+
+_ALWAYS = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # Under `uv run`, Ray would upload the current folder.
+    "RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO": "0",
+}
+_QUIET = {"logging_level": logging.ERROR, "log_to_driver": False, "configure_logging": True}
+_LEAST_OBJECT_STORE = 200 * 2**20
+
+
+@contextmanager
+def connected(address: str | None, cpus: int | None, shared_bytes: int) -> Iterator[None]:
+    """Be connected inside the block. A connection that the caller has made is used and kept."""
+    address = address or os.environ.get("RAY_ADDRESS") or "local"
+    with ExitStack() as stack:
+        with _environment(_ALWAYS):
+            import ray
+
+        if not ray.is_initialized():
+            if address == "local":
+                _start_private(stack, cpus, shared_bytes)
+            else:
+                stack.callback(ray.shutdown)
+                _join(address)
+        yield
+
+
+def _join(address: str) -> None:
+    import ray
+
+    log.info("Joining the Ray cluster at %s.", address)
+    try:
+        # Ray would try a dead address for many minutes.
+        if found := re.fullmatch(r"(?:\w+://)?\[?([^/]+?)\]?:(\d+)/?", address):
+            socket.create_connection((found[1], int(found[2])), timeout=10).close()
+        with _environment(_ALWAYS):
+            ray.init(address, **_QUIET)
+    except (OSError, ValueError, RuntimeError, OverflowError, ImportError) as error:
+        raise FeederlabError(
+            f"No Ray cluster can be joined at {address}: {str(error).strip().rstrip('.')}. "
+            "Check ray.address and RAY_ADDRESS, or set ray.address=local to use this machine."
+        ) from None
+
+
+def _start_private(stack: ExitStack, cpus: int | None, shared_bytes: int) -> None:
+    import ray
+    from ray._private import ray_constants
+
+    # Ray's sockets go in here, and a socket's path may have about 100 characters.
+    short = os.environ.get("RAY_TMPDIR") or ("/tmp" if os.access("/tmp", os.W_OK) else None)
+    scratch = tempfile.TemporaryDirectory(prefix="fl-", dir=short, ignore_cleanup_errors=True)
+    home = Path(stack.enter_context(scratch))
+    # Unless its home folder has this file, Ray asks the cloud metadata services where it runs.
+    (home / "ray_bootstrap_config.yaml").write_text("{}")
+    private = {
+        "HOME": str(home),
+        "USERPROFILE": str(home),
+        "XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME") or str(Path.home() / ".cache"),
+        "PYTHONUSERBASE": site.getuserbase(),
+        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # listen on loopback only, on Linux too
+    }
+    # The driver's own Ray has read that last variable at import.
+    stack.callback(setattr, ray_constants, "ENABLE_RAY_CLUSTER", ray_constants.ENABLE_RAY_CLUSTER)
+    ray_constants.ENABLE_RAY_CLUSTER = False
+    stack.callback(ray.shutdown)
+    with _environment(_ALWAYS | private):
+        try:
+            ray.init(
+                "local",
+                num_cpus=cpus,
+                num_gpus=0,
+                include_dashboard=False,
+                object_store_memory=_LEAST_OBJECT_STORE + 2 * shared_bytes,
+                _temp_dir=str(home),
+                **_QUIET,
+            )
+        except Exception as error:  # Ray raises plain Exceptions here.
+            raise FeederlabError(f"Ray did not start: {error}") from None
+
+
+@contextmanager
+def _environment(values: Mapping[str, str]) -> Iterator[None]:
+    before = {name: os.environ.get(name) for name in values}
+    os.environ.update(values)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value
