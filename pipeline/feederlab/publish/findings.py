@@ -153,12 +153,14 @@ def _violations(evidence: Evidence) -> Iterator[Finding]:
         yield Finding("arms", "Every route keeps d_max.", "")
         return
     proved = int((violated & runs["hopeless"]).sum())
-    yield Finding(
-        "arms",
-        f"{shown('violation_rate', violated.mean())} % of runs end with no route within d_max.",
-        f"For {proved:,} of those {violated.sum():,} it is proved that none exists. In the other "
-        f"{violated.sum() - proved:,} the solver may have missed one.",
-    )
+    detail = "For all of those it is proved that none exists."
+    if missed := violated.sum() - proved:
+        detail = (
+            f"For {proved:,} of those {violated.sum():,} it is proved that none exists. "
+            f"In the other {missed:,} the solver may have missed one."
+        )
+    share = shown("violation_rate", violated.mean())
+    yield Finding("arms", f"{share} % of runs end with no route within d_max.", detail)
 
 
 def _cost(evidence: Evidence) -> Iterator[Finding]:

@@ -6,7 +6,7 @@ from feederlab.publish.evidence import Evidence
 from feederlab.publish.findings import findings
 from feederlab.publish.wording import heading, plain, shown, with_interval
 
-_MOST_ROWS = 32
+_MOST_ROWS = 40
 _FINDINGS = 2
 
 
@@ -38,4 +38,6 @@ def closing_table(evidence: Evidence) -> str:
         for row in rows
     ]
     told = [f"{one.headline} {one.detail}" for one in findings(evidence)[:_FINDINGS]]
+    pooled = [name for name in evidence.swept if name not in by]
+    lines += [f"(pooled over {', '.join(pooled)})"] if pooled else []
     return "\n".join([*lines, "", *(textwrap.fill(text, 96) for text in told)])

@@ -60,6 +60,6 @@ SOLVERS = {
     "ga": Entry("ga.solver", lambda: "1", _GA, check_ga, ("population",)),
     "best": Entry("best.solver", lambda: "1", _BEST, check_best, _BEST),
     "exact": Entry("exact", lambda: "1", (), check_exact),
-    "milp": Entry("milp", milp_version, ("time_limit",), check_milp),
+    "milp": Entry("milp.solver", milp_version, ("time_limit",), check_milp),
     "pyvrp": Entry("pyvrp", pyvrp_version, _PYVRP, check_pyvrp, _PYVRP),
 }

@@ -7,13 +7,17 @@ from feederlab.solvers.solution import Tours
 from feederlab.solvers.yardsticks import TIE
 
 
+def sailed_length(instance: Instance, tour: tuple[int, ...]) -> float:
+    return float(instance.distance[(0, *tour), (*tour, 0)].cumsum()[-1])
+
+
 def join_tours(instance: Instance, tours: Tours) -> Tours:
     """Let one feeder sail two tours in a row wherever that is within d_max and no longer."""
     distance = instance.distance
     while len(tours) > 1:
         # Rows 2t and 2t + 1 are tour t and its reverse.
         ways = [way for tour in tours for way in (tour, tour[::-1])]
-        length = np.array([distance[(0, *way), (*way, 0)].cumsum()[-1] for way in ways])
+        length = np.array([sailed_length(instance, way) for way in ways])
         first, last = np.array([(way[0], way[-1]) for way in ways]).T
         joined = (length - distance[last, 0])[:, None] + (length - distance[0, first])
         joined += distance[np.ix_(last, first)]

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
+from matplotlib.transforms import Bbox, ScaledTranslation
 
 from feederlab.problem.ports import Ports
 from feederlab.problem.sphere import Floats, unwrapped
@@ -30,9 +31,14 @@ def draw_route(axes: Axes, ports: Ports, tours: Tours, *, named: bool = False) -
         middle = np.mean([f(np.vstack([places[:1], *lines])[:, 0]) for f in (np.min, np.max)])
         places = np.vstack([unwrapped(place[None], middle) for place in places])
     size = float(np.clip(45 / np.sqrt(len(places)), 1.2, 5))
+    width = size / 4 + 0.3
     for feeder, (tour, line) in enumerate(zip(tours, lines, strict=True)):
         colour = look_of(feeder)["color"]
-        axes.plot(*line.T, color=colour, linewidth=size / 3.5 + 0.3, label=f"feeder {feeder + 1}")
+        # Feeders share sea lanes, so on a map each is drawn a little aside from the last.
+        aside = width * (feeder - (len(tours) - 1) / 2) / 72 if on_map and len(tours) < 9 else 0
+        shifted = axes.transData + ScaledTranslation(aside, -aside, axes.figure.dpi_scale_trans)
+        label = f"feeder {feeder + 1}"
+        axes.plot(*line.T, color=colour, linewidth=width, label=label, transform=shifted)
         axes.plot(*places[list(tour)].T, "o", color=colour, markersize=size, zorder=3)
     if not tours:
         axes.plot(*places.T, "o", color="grey", markersize=size)
@@ -79,17 +85,18 @@ def _frame(axes: Axes, points: Floats, on_map: bool, margin: float) -> None:
 
 def _name(axes: Axes, places: Floats, names: Sequence[str]) -> None:
     axes.apply_aspect()
-    taken = []
+    taken = [Bbox([at - 3, at + 3]) for at in axes.transData.transform(places[: len(names)])]
     for port, name in enumerate(names):
         text = name if len(name) <= 28 else f"{name[:27]}…"
         for side in _SIDES:
             label = axes.annotate(
-                *(text, places[port], (4 * side[0], 4 * side[1]), "data", "offset points"),
+                *(text, places[port], (5 * side[0], 5 * side[1]), "data", "offset points"),
                 ha=("center", "left", "right")[side[0]],
                 va=("center", "bottom", "top")[side[1]],
                 size=8.5,
                 weight="normal" if port else "bold",
                 parse_math=False,
+                bbox={"facecolor": "white", "alpha": 0.7, "pad": 0.8, "linewidth": 0},
                 zorder=5,
             )
             box = label.get_window_extent()

@@ -1,5 +1,7 @@
 """The solver `best`."""
 
+from functools import cache
+
 import numpy as np
 
 from feederlab.problem.instance import Instance
@@ -16,7 +18,8 @@ from feederlab.solvers.yardsticks import check_best
 P = np.array([3, 10, 3, 6, 100, 5, 2, 20, 20, 50, 0.002, 1, 0.05, 0.6, 0.03, 1, 0, 0, 0, 0])
 
 
-def warm(settings: SolverSettings) -> None:
+@cache
+def warm() -> None:
     solve(Instance(np.ones((3, 3))), SolverSettings(search_iterations=1), 0)
 
 

@@ -3,6 +3,7 @@
 import logging
 import os
 import re
+import secrets
 import site
 import socket
 import tempfile
@@ -50,7 +51,7 @@ def _join(address: str) -> None:
             socket.create_connection((found[1], int(found[2])), timeout=10).close()
         with _environment(_ALWAYS):
             ray.init(address, **_QUIET)
-    except (OSError, ValueError, RuntimeError, OverflowError, ImportError) as error:
+    except Exception as error:  # Ray raises many kinds, and a missing token is one more.
         raise FeederlabError(
             f"No Ray cluster can be joined at {address}: {str(error).strip().rstrip('.')}. "
             "Check ray.address and RAY_ADDRESS, or set ray.address=local to use this machine."
@@ -60,6 +61,7 @@ def _join(address: str) -> None:
 def _start_private(stack: ExitStack, cpus: int | None, shared_bytes: int) -> None:
     import ray
     from ray._private import ray_constants
+    from ray._raylet import AuthenticationTokenLoader
 
     # Ray's sockets go in here, and a socket's path may have about 100 characters.
     short = os.environ.get("RAY_TMPDIR") or ("/tmp" if os.access("/tmp", os.W_OK) else None)
@@ -74,6 +76,11 @@ def _start_private(stack: ExitStack, cpus: int | None, shared_bytes: int) -> Non
         "PYTHONUSERBASE": site.getuserbase(),
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # listen on loopback only, on Linux too
     }
+    if not os.environ.keys() & {"RAY_AUTH_TOKEN", "RAY_AUTH_TOKEN_PATH"}:
+        # A token for this Ray alone, so that other users of the machine cannot join it.
+        private["RAY_AUTH_TOKEN"] = secrets.token_hex(32)
+        AuthenticationTokenLoader.instance().reset_cache()
+        stack.callback(AuthenticationTokenLoader.instance().reset_cache)
     # The driver's own Ray has read that last variable at import.
     stack.callback(setattr, ray_constants, "ENABLE_RAY_CLUSTER", ray_constants.ENABLE_RAY_CLUSTER)
     ray_constants.ENABLE_RAY_CLUSTER = False
