@@ -19,6 +19,7 @@ _WORDS = {
     "distance": "distance dist length nm nmi km miles entfernung distanz distancia",
 }
 _ROLES = {word: role for role, words in _WORDS.items() for word in words.split()}
+_BESIDE_AN_ANGLE = {"deg", "degrees", "decimal", "dec", "dd", "e", "w", "east", "port", "wgs"}
 _UNITS = {"nm": "nm", "nmi": "nm", "nautical": "nm", "km": "km", "miles": "miles"}
 
 # The best first. A heading counts if it has no other words than these and _BESIDE_A_NAME.
@@ -39,6 +40,8 @@ def words_of(heading: str) -> list[str]:
 def roles_of(heading: str) -> list[str]:
     """What a heading speaks of, in its own order. Both latitude and longitude are a position."""
     words = words_of(heading)
+    if not set(words) <= _ROLES.keys() | _BESIDE_AN_ANGLE:
+        words = [word for word in words if word not in ("lng", "long", "lange")]  # "LNG terminal"
     roles = [_ROLES[word] for word in words if word in _ROLES] if len(words) <= 5 else []
     if "lat" in roles and "lon" in roles:
         return ["position"]
@@ -49,7 +52,9 @@ def roles_of(heading: str) -> list[str]:
 
 
 def columns_with(role: str, headings: Sequence[str]) -> list[int]:
-    return [column for column, heading in enumerate(headings) if role in roles_of(heading)]
+    found = [column for column, heading in enumerate(headings) if role in roles_of(heading)]
+    # Beside a longitude, LNG is the gas.
+    return [column for column in found if headings[column].casefold() != "lng"] or found
 
 
 def longitude_first(heading: str) -> bool:

@@ -1,0 +1,65 @@
+"""Keeps every test off the network and out of the user's own folders."""
+
+import os
+import secrets
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+for name in ("RAY_ADDRESS", "MLFLOW_TRACKING_URI"):
+    os.environ.pop(name, None)
+os.environ.update(
+    RAY_USAGE_STATS_ENABLED="0",
+    RAY_USAGE_STATS_REPORT_URL="http://127.0.0.1:9/",
+    RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER="0",
+    RAY_AUTH_TOKEN=secrets.token_hex(32),
+    MLFLOW_DISABLE_TELEMETRY="true",
+    MLFLOW_MODEL_CATALOG_URI="",
+    DO_NOT_TRACK="true",
+    MPLBACKEND="Agg",
+)
+
+pytest_plugins = ["fixtures_ray"]
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_home(tmp_path_factory):
+    """Unless its home folder has this file, a Ray head asks which cloud it is on."""
+    home = tmp_path_factory.mktemp("home")
+    (home / "ray_bootstrap_config.yaml").write_text("{}")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HOME", str(home))
+        patch.setenv("XDG_CACHE_HOME", str(home / "cache"))
+        patch.delenv("FEEDERLAB_CACHE", raising=False)
+        yield home
+
+
+@pytest.fixture(autouse=True)
+def in_own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def data():
+    """Public instances, which the project does not carry."""
+    if not (folder := os.environ.get("FEEDERLAB_TEST_DATA")):
+        pytest.skip("FEEDERLAB_TEST_DATA does not name a folder with TSPLIB and LINERLIB files")
+    return Path(folder)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a command in this process; gives (exit code, standard output, standard error)."""
+    from feederlab.cli.main import main
+
+    def call(*words):
+        code = main(list(map(str, words)))
+        return code, *capsys.readouterr()
+
+    return call

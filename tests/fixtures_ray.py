@@ -1,0 +1,40 @@
+"""Real Ray clusters for the tests, and the reference study that fault tests are held to."""
+
+import tempfile
+from contextlib import contextmanager
+
+import pytest
+
+from helpers import LONG, QUIET, feederlab, rows
+
+
+@contextmanager
+def running_cluster(cpus, **head):
+    from ray.cluster_utils import Cluster
+
+    with tempfile.TemporaryDirectory(dir="/tmp", ignore_cleanup_errors=True) as scratch:
+        head = {"include_dashboard": False, "temp_dir": scratch, **head}
+        cluster = Cluster(initialize_head=True, head_node_args={**node(cpus), **head})
+        try:
+            yield cluster
+        finally:
+            cluster.shutdown()
+
+
+def node(cpus):
+    return {"num_cpus": cpus, "object_store_memory": 100 * 2**20}
+
+
+@pytest.fixture(scope="session")
+def on_cluster(private_home):
+    """The override that joins a running cluster of two CPUs, which saves starting one."""
+    with running_cluster(2) as cluster:
+        yield f"ray.address={cluster.address}"
+
+
+@pytest.fixture(scope="session")
+def undisturbed(tmp_path_factory, on_cluster):
+    """The rows of the study LONG."""
+    out = tmp_path_factory.mktemp("undisturbed")
+    feederlab("run", *LONG, *QUIET, on_cluster, f"out={out}")
+    return rows(out)

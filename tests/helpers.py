@@ -1,0 +1,129 @@
+"""What tests in several folders share."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from feederlab.problem.instance import Instance, paper_d_max
+from feederlab.problem.ports import euclidean
+from feederlab.solvers.ga.operators import OPERATORS
+
+ROOT = Path(__file__).parents[1]
+BALTIC = ROOT / "examples" / "baltic.csv"
+STORED_V1 = ROOT / "tests" / "study" / "format_1"
+
+QUIET = ("tracking=none", "report=false")
+# A few seconds of solving, so that a fault can strike in the middle.
+LONG = ("n_ports=50,100", "seed=range(200)")
+
+COMMAND = (sys.executable, "-m", "feederlab")
+
+
+def paper_instance(n_ports, seed, factor=1):
+    distance = euclidean(50 * np.random.default_rng([n_ports, seed]).random((n_ports, 2)))
+    return Instance(distance, paper_d_max(distance, factor, 16))
+
+
+def random_instance(seed, most_ports):
+    """Planar, one-way, or of small whole numbers with many ties; loose, tight or impossible."""
+    rng = np.random.default_rng(seed)
+    n_ports, kind = int(rng.integers(2, most_ports + 1)), seed % 3
+    if kind == 0:
+        distance = euclidean(rng.random((n_ports, 2)) * 10.0 ** rng.integers(-6, 9))
+    elif kind == 1:
+        distance = rng.random((n_ports, n_ports))
+    else:
+        distance = rng.integers(0, 5, (n_ports, n_ports)).astype(float)
+    np.fill_diagonal(distance, 0)
+    d_max = (distance[0] + distance[:, 0]).max() * rng.choice([0.8, 1, 1.2, 1.6, 1e9])
+    return Instance(distance, float(d_max) or 1.0, int(rng.choice([1, 2, 3, 16, 40])))
+
+
+def operator_words():
+    """Every operator there is, so that a new one is tested without being listed."""
+    return [
+        f"{name}{k}"
+        for name, module in OPERATORS.items()
+        for k in (range(module.LEAST_K, module.LEAST_K + 4) if hasattr(module, "LEAST_K") else [""])
+    ]
+
+
+def feederlab(*words, code=0, **options):
+    """Run the command as a process of its own."""
+    done = subprocess.run(
+        [*COMMAND, *map(str, words)], capture_output=True, text=True, timeout=300, **options
+    )
+    assert done.returncode == code, done.stderr
+    assert "Traceback" not in done.stderr
+    return done
+
+
+@contextmanager
+def started(*command, log="process.log", **options):
+    """A process in the background, which is gone with all its children afterward."""
+    with open(log, "w") as file:
+        process = psutil.Popen(
+            list(map(str, command)), stdout=file, stderr=file, start_new_session=True, **options
+        )
+    try:
+        yield process
+    finally:
+        with suppress(psutil.NoSuchProcess):
+            for one in [*process.children(recursive=True), process]:
+                with suppress(psutil.NoSuchProcess):
+                    one.kill()
+        process.wait()
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.05)
+    return result
+
+
+def stored(out):
+    """All stored rows, duplicates too, read without feederlab."""
+    parts = sorted(Path(out).glob("trials/*.parquet"))
+    return [row for part in parts for row in pq.read_table(pa.BufferReader(part.read_bytes())).to_pylist()]
+
+
+def rows(out):
+    """The stored rows in a fixed order, without their times."""
+    timeless = [row | {"solve_seconds": None} for row in stored(out)]
+    return sorted(timeless, key=lambda row: (row["run_key"], row["seed"]))
+
+
+def with_startup_code(code):
+    """An environment in which every Python process first runs `code`."""
+    Path("startup").mkdir()
+    Path("startup/sitecustomize.py").write_text(code)
+    return os.environ | {"PYTHONPATH": str(Path("startup").resolve())}
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def answers(url):
+    with suppress(OSError), urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=5):
+        return True
+    return False
+
+
+def chromium():
+    return shutil.which("chromium") or shutil.which("chromium-browser")
