@@ -97,7 +97,11 @@ def wait_until(condition, seconds=120):
 def stored(out):
     """All stored rows, duplicates too, read without feederlab."""
     parts = sorted(Path(out).glob("trials/*.parquet"))
-    return [row for part in parts for row in pq.read_table(pa.BufferReader(part.read_bytes())).to_pylist()]
+    return [
+        row
+        for part in parts
+        for row in pq.read_table(pa.BufferReader(part.read_bytes())).to_pylist()
+    ]
 
 
 def rows(out):
@@ -120,7 +124,10 @@ def free_port():
 
 
 def answers(url):
-    with suppress(OSError), urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=5):
+    with (
+        suppress(OSError),
+        urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=5),
+    ):
         return True
     return False
 

@@ -39,7 +39,11 @@ def test_ports_may_be_called_by_numbers_or_x_and_y():
 
 
 def test_half_a_table_is_mirrored_with_a_warning(caplog):
-    assert read(",H,A,B\nH,0\nA,1,0\nB,2,3,0\n").distance.tolist() == [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
+    assert read(",H,A,B\nH,0\nA,1,0\nB,2,3,0\n").distance.tolist() == [
+        [0, 1, 2],
+        [1, 0, 3],
+        [2, 3, 0],
+    ]
     assert "one direction only" in caplog.text
 
 

@@ -26,7 +26,13 @@ def test_every_tsplib_instance_loads_and_every_published_tour_has_its_length(dat
 
 @pytest.mark.parametrize(
     ("name", "optimum"),
-    [("burma14.tsp", 3323), ("gr17.tsp", 2085), ("br17.atsp", 39), ("ftv33.atsp", 1286), ("eil51.tsp", 426)],
+    [
+        ("burma14.tsp", 3323),
+        ("gr17.tsp", 2085),
+        ("br17.atsp", 39),
+        ("ftv33.atsp", 1286),
+        ("eil51.tsp", 426),
+    ],
 )
 def test_instances_solve_to_their_published_optimum(data, name, optimum):
     assert feederlab.solve(data / "tsplib" / name, max_feeders=1).length == optimum
@@ -70,7 +76,8 @@ def test_real_port_lists(data, file, count, name, latitude, longitude):
 
 
 @pytest.mark.parametrize(
-    ("file", "name"), [("unlocode_2015_NL.csv", "Rijen"), ("santos_terminals_semicolon.csv", "MESQUITA")]
+    ("file", "name"),
+    [("unlocode_2015_NL.csv", "Rijen"), ("santos_terminals_semicolon.csv", "MESQUITA")],
 )
 def test_ports_without_coordinates_are_never_dropped_silently(data, cli, file, name):
     code, _, err = cli("solve", data / "portlists" / file)

@@ -35,12 +35,16 @@ def tsplib(kind, body, size=2):
 @pytest.mark.parametrize(
     ("text", "options", "length", "feeders"),
     [
-        pytest.param(planar(H=(0, 0), A=(200, 0), B=(0, 200)), "--d-max 500", 800, 2, id="way home"),
+        pytest.param(
+            planar(H=(0, 0), A=(200, 0), B=(0, 200)), "--d-max 500", 800, 2, id="way home"
+        ),
         pytest.param(planar(H=(0, 0), A=(3, 4)), "--d-max 10", 10, 1, id="limit met exactly"),
         pytest.param(planar(H=(0, 0), A=(0.3, 0), B=(0.3, 0.4)), "", 1.2, 1, id="small"),
         pytest.param(planar(H=(0, 0), A=(3e-7, 0), B=(3e-7, 4e-7)), "", 1.2e-6, 1, id="tiny"),
         pytest.param(planar(H=(0, 0), A=(3e8, 0), B=(3e8, 4e8)), "", 1.2e9, 1, id="huge"),
-        pytest.param(planar(A=(0, 0), B=(10, 0), H=(5, 0)), "--hub H --d-max 10", 20, 2, id="hub last"),
+        pytest.param(
+            planar(A=(0, 0), B=(10, 0), H=(5, 0)), "--hub H --d-max 10", 20, 2, id="hub last"
+        ),
         pytest.param(planar(H=(0, 0), A=(3, 4), B=(3, 4)), "", 10, 1, id="one point twice"),
         pytest.param("0 7\n7 0\n", "", 14, 1, id="two ports"),
         pytest.param(planar(H=(0, 0), A=(-1, 0), B=(1, 0)), "--max-feeders 2", 4, 1, id="tie"),

@@ -20,7 +20,9 @@ def test_the_text_names_calls_lengths_range_and_unit(cli):
 
 
 def test_the_baltic_example_as_geojson_and_a_map(cli):
-    _, out, _ = cli("solve", BALTIC, "--d-max", 2500, "--json", "--output", "r.geojson", "--plot", "r.svg")
+    _, out, _ = cli(
+        "solve", BALTIC, "--d-max", 2500, "--json", "--output", "r.geojson", "--plot", "r.svg"
+    )
     answer, features = json.loads(out), json.loads(Path("r.geojson").read_text())["features"]
     lines = [one for one in features if one["geometry"]["type"] == "LineString"]
     assert [line["properties"]["ports"] for line in lines] == [t["ports"] for t in answer["tours"]]

@@ -37,14 +37,19 @@ def assert_equal(instance, chosen, stream):
     stream=st.integers(0, 2**64 - 1),
 )
 def test_any_brood_on_any_instance(seed, brood, extra, p_merge, penalty, balance, stream):
-    chosen = SolverSettings(p_merge, penalty, balance, len(brood) + extra, 25, 12, brood=tuple(brood))
+    chosen = SolverSettings(
+        p_merge, penalty, balance, len(brood) + extra, 25, 12, brood=tuple(brood)
+    )
     assert_equal(random_instance(seed, most_ports=45), chosen, stream)
 
 
 @pytest.mark.parametrize("word", operator_words())
 @pytest.mark.parametrize("seed", range(6))
 def test_each_operator_alone_and_chained(word, seed):
-    for brood in (("copy", word, word, "cross2"), (f"{word}+{word}", f"flip+{word}", f"{word}+copy")):
+    for brood in (
+        ("copy", word, word, "cross2"),
+        (f"{word}+{word}", f"flip+{word}", f"{word}+copy"),
+    ):
         chosen = SolverSettings(population=12, max_iterations=30, brood=brood)
         assert_equal(random_instance(seed, most_ports=40), chosen, seed)
 

@@ -112,7 +112,8 @@ def test_the_shuffle_gives_every_order_equally_often():
 
 
 @pytest.mark.parametrize(
-    ("entry", "said"), [("flop", "flip"), ("cross1", "from 2"), ("cross", "cross2"), ("flip+", "missing")]
+    ("entry", "said"),
+    [("flop", "flip"), ("cross1", "from 2"), ("cross", "cross2"), ("flip+", "missing")],
 )
 def test_a_bad_entry_is_explained(entry, said):
     with pytest.raises(InputError, match=said):

@@ -89,7 +89,13 @@ def _about_the_arms(pair: Sequence[pd.DataFrame]) -> Iterator[Part]:
         (1, "trials in which μ2,3-p is shorter, %", "47.4", ABOUT_HALF, grid.percent(won)),
         (1, "g in those trials, %", "4.11", (3, 5), grid.saving("length", won)),
         (1, "trials shorter less trials longer, points", "0.44", (-5, 5), lead),
-        (2, "g_iter where μ2,3-p is shorter, %", "-7.45", (-inf, 0), grid.saving("iterations", won)),
+        (
+            2,
+            "g_iter where μ2,3-p is shorter, %",
+            "-7.45",
+            (-inf, 0),
+            grid.saving("iterations", won),
+        ),
         (2, "g_iter where μ2,3-p is longer, %", "5.34", (0, inf), grid.saving("iterations", lost)),
         (2, "g_iter over all trials, %", "not faster", (-inf, 1), speed),
     ):

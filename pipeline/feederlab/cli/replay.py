@@ -36,7 +36,9 @@ def execute(arguments: Namespace) -> int:
     else:
         print("Different from the stored run:")
         for name in replay.differences:
-            values = "" if name.startswith("tour") else f": {replay.stored[name]}, now {again[name]}"
+            values = (
+                "" if name.startswith("tour") else f": {replay.stored[name]}, now {again[name]}"
+            )
             print(f"  {name}{values}")
     if arguments.plot:
         from feederlab.publish.replays import save_replay

@@ -34,7 +34,9 @@ def _csv(ports: Ports, tours: Tours) -> str:
     writer.writerow(["feeder", "call", "port", "leg", "sailed", "unit", *axes[: places.shape[1]]])
     for feeder, tour in enumerate(tours, 1):
         legs = np.concatenate([[0], _legs(ports, tour)])
-        for call, (port, leg, sailed) in enumerate(zip([0, *tour, 0], legs, legs.cumsum(), strict=True)):
+        for call, (port, leg, sailed) in enumerate(
+            zip([0, *tour, 0], legs, legs.cumsum(), strict=True)
+        ):
             name, lengths = not_a_formula(ports.names[port]), (f"{leg:.12g}", f"{sailed:.12g}")
             writer.writerow([feeder, call, name, *lengths, ports.unit, *places[port].tolist()])
     return text.getvalue()
@@ -57,7 +59,9 @@ def _geojson(ports: Ports, tours: Tours) -> str:
         for call, port in enumerate(tour, 1):
             place = ports.coordinates[port].tolist()
             add("Point", place, name=ports.names[port], hub=False, feeder=feeder, call=call)
-    return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False) + "\n"
+    return (
+        json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False) + "\n"
+    )
 
 
 def _cut_at_the_date_line(line: Floats) -> list[list[list[float]]]:
@@ -87,7 +91,11 @@ def _vrplib(ports: Ports, tours: Tours) -> str:
     return "\n".join([*lines, f"Cost {sum(_legs(ports, tour).sum() for tour in tours):.12g}", ""])
 
 
-WRITERS: dict[str, Callable[[Ports, Tours], str]] = {".csv": _csv, ".geojson": _geojson, ".sol": _vrplib}
+WRITERS: dict[str, Callable[[Ports, Tours], str]] = {
+    ".csv": _csv,
+    ".geojson": _geojson,
+    ".sol": _vrplib,
+}
 
 
 def check_target(path: Path, kinds: Collection[str], ports: Ports | None = None) -> None:

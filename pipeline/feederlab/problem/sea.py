@@ -136,4 +136,6 @@ def warn_if_far_from_lanes(names: Sequence[str], points: Floats) -> None:
     advice = "Check the coordinates, or give a distance table of your own."
     if np.abs(points[:, 0]).max() <= 90 and (lanes().approach(points[far, ::-1]) < 30).all():
         advice = "Latitude and longitude may be swapped there."
-    log.warning("Far from any sea lane, so joined to one by a straight line: %s. %s", listed, advice)
+    log.warning(
+        "Far from any sea lane, so joined to one by a straight line: %s. %s", listed, advice
+    )

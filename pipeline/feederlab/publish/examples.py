@@ -46,7 +46,9 @@ def choose_trials(measured: pd.DataFrame, arm: str) -> dict[str, pd.Series]:
     return {title: own.loc[row] for title, row in chosen.items() if first_title[row] == title}
 
 
-def example(study: Study, title: str, configuration: str, seed: int, arms: Sequence[str]) -> Example:
+def example(
+    study: Study, title: str, configuration: str, seed: int, arms: Sequence[str]
+) -> Example:
     runs = study.runs([configuration], extra=["tours"])
     runs = runs[(runs["seed"] == seed) & runs["arm"].isin(arms)]
     runs = runs.assign(tours=[[tour.tolist() for tour in tours] for tours in runs["tours"]])

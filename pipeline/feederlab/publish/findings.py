@@ -26,7 +26,9 @@ class Finding(NamedTuple):
 def findings(evidence: Evidence) -> list[Finding]:
     """Most important first. Figures in brackets are 95 % intervals."""
     if evidence.runs.empty:
-        return [Finding("provenance", "No trial has finished yet.", "Run the study again to go on.")]
+        return [
+            Finding("provenance", "No trial has finished yet.", "Run the study again to go on.")
+        ]
     tellers = (_arms, _control, _best_of_both, _effects, _violations, _cost, _operators, _paper)
     return [finding for tell in tellers for finding in tell(evidence)]
 
@@ -176,7 +178,9 @@ def _cost(evidence: Evidence) -> Iterator[Finding]:
     if timed and ((table["time_ratio_low"] > 1.1) | (table["time_ratio_high"] < 0.9)).any():
         ends = [row for row in (timed[0], timed[-1]) if row["arm"] != evidence.base]
         times = listed([f"{row['arm']} takes {with_interval(row, 'time_ratio')}" for row in ends])
-        yield Finding("gap", "The arms differ in time.", f"{times} times as long as {evidence.base}.")
+        yield Finding(
+            "gap", "The arms differ in time.", f"{times} times as long as {evidence.base}."
+        )
     if clocked := table.loc[~table["replayable"], "arm"].tolist():
         detail = "The clock stopped some of those runs, so solving again may give other routes."
         yield Finding("gap", f"Not replayable: {listed(clocked)}.", detail)
@@ -200,12 +204,18 @@ def _paper(evidence: Evidence) -> Iterator[Finding]:
     if evidence.claim_parts.empty:
         return
     claims, told = judge_claims(evidence.claim_parts), []
-    for verdict, words in ((HOLDS, "Holds"), (FAILS, "Does not hold"), (CANNOT_TELL, "Cannot tell")):
+    for verdict, words in (
+        (HOLDS, "Holds"),
+        (FAILS, "Does not hold"),
+        (CANNOT_TELL, "Cannot tell"),
+    ):
         if numbers := claims.loc[claims["verdict"] == verdict, "claim"].tolist():
             told.append(f"{words}: {listed(list(map(str, numbers)), 7)}.")
     decided = (claims["verdict"] != CANNOT_TELL).sum()
     if decided:
-        yield Finding("paper", f"The study decides {decided} of the paper's 7 claims.", " ".join(told))
+        yield Finding(
+            "paper", f"The study decides {decided} of the paper's 7 claims.", " ".join(told)
+        )
     if evidence.paper_tables:
         table = difference_from_paper(evidence.paper_curves).set_index("quantity")
         apart = table["mean_absolute_difference"].map(lambda value: shown("ours", value))

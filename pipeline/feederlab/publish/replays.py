@@ -15,7 +15,9 @@ def save_replay(replay: Replay, path: Path) -> None:
     histories = {arm: (*history, (run["iterations"], history[-1][1]))} if history else {}
     try:
         with house_style(), replacing(path) as draft:
-            figure = trial(replay.ports, {caption({"arm": arm, **run}): run["tours"]}, histories, [arm])
+            figure = trial(
+                replay.ports, {caption({"arm": arm, **run}): run["tours"]}, histories, [arm]
+            )
             figure.savefig(draft, format=path.suffix[1:].lower(), dpi=130)
     except OSError as error:
         raise FeederlabError(f"{path} cannot be written: {error.strerror}.") from None

@@ -53,7 +53,11 @@ def _saved(item: Picture | Table, study: Path) -> dict[str, Any]:
         return {"picture": item, "data": base64.b64encode(drawing.encode()).decode()}
     _write(study / "tables" / f"{item.name}.csv", item.csv())
     _write(study / "tables" / f"{item.name}.tex", item.latex())
-    return {"table": item, "rows": item.cells(_ROWS_SHOWN), "open": len(item.frame) <= _ROWS_UNFOLDED or item.name.startswith("claim")}
+    return {
+        "table": item,
+        "rows": item.cells(_ROWS_SHOWN),
+        "open": len(item.frame) <= _ROWS_UNFOLDED or item.name.startswith("claim"),
+    }
 
 
 def _write(path: Path, text: str) -> None:

@@ -37,7 +37,16 @@ class Section(NamedTuple):
 
 def sections(evidence: Evidence) -> Iterator[Section]:
     if not evidence.runs.empty:
-        for part in (_arms, _control, _settings, _gap, _operators, _paper, _routes, _configurations):
+        for part in (
+            _arms,
+            _control,
+            _settings,
+            _gap,
+            _operators,
+            _paper,
+            _routes,
+            _configurations,
+        ):
             yield from part(evidence)
 
 
@@ -84,7 +93,17 @@ def _settings(evidence: Evidence) -> Iterator[Section]:
     for name in evidence.swept:
         table = evidence.pooled(name)
         figure = settings.trends(table, name, evidence.arms)
-        columns = [name, "arm", "trials", "g", "g_iter", "gain", "m_star", "violation_rate", "verdict"]
+        columns = [
+            name,
+            "arm",
+            "trials",
+            "g",
+            "g_iter",
+            "gain",
+            "m_star",
+            "violation_rate",
+            "verdict",
+        ]
         items: list[Picture | Table] = [
             Picture(f"by-{name}", "Bands and bars are 95 % intervals.", figure),
             Table(f"by-{name}", f"By {name}", table, columns),
@@ -93,7 +112,9 @@ def _settings(evidence: Evidence) -> Iterator[Section]:
             title = f"Against {name}={typed(effect['reference'].tolist()[0])}, paired by seed"
             changes = ["length_change", "spread_change", "m_star_change", "violation_change"]
             items += [
-                Picture(f"effect-{name}", f"{title}.", settings.changes(effect, name, evidence.arms)),
+                Picture(
+                    f"effect-{name}", f"{title}.", settings.changes(effect, name, evidence.arms)
+                ),
                 Table(f"effect-{name}", title, effect, ["arm", name, *changes, "verdict"]),
             ]
         others = [other for other in evidence.swept if other != name]
@@ -111,7 +132,9 @@ def _gap(evidence: Evidence) -> Iterator[Section]:
     table, items = evidence.overall, list[Picture | Table]()
     if len(table) > 1 and table["gap"].notna().any():
         budgets = [name for name in evidence.swept if name in _BUDGETS]
-        figure = arms.quality_against_time(evidence.pooled(*budgets) if budgets else table, evidence.arms)
+        figure = arms.quality_against_time(
+            evidence.pooled(*budgets) if budgets else table, evidence.arms
+        )
         items.append(Picture("quality-against-time", "Lower and further left is better.", figure))
     columns = ["gap", "best_proved_rate", "solve_seconds", "time_ratio", "iteration_seconds"]
     items.append(Table("gap", "Gap and time", table, ["arm", *columns, "replayable"]))
@@ -179,7 +202,9 @@ def _routes(evidence: Evidence) -> Iterator[Section]:
         figure = trials.trial(shown.ports, routes, examples.histories(study, shown), evidence.arms)
         caption = f"{title}: {study.label(shown.configuration)} seed={shown.seed}."
         items.append(Picture(f"trial-{number}", caption, figure))
-    yield Section("routes", "Routes", "The black square is the hub. Each colour is a feeder.", items)
+    yield Section(
+        "routes", "Routes", "The black square is the hub. Each colour is a feeder.", items
+    )
 
 
 def _configurations(evidence: Evidence) -> Iterator[Section]:

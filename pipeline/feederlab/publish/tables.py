@@ -42,8 +42,7 @@ class Table:
         """For the booktabs package, and longtable if it needs more than a page."""
         kind = "tabular" if len(self.frame) <= _ROWS_ON_A_PAGE else "longtable"
         head, *body = (
-            " & ".join(map(for_latex, row)) + r" \\"
-            for row in [self.headings, *self.cells()]
+            " & ".join(map(for_latex, row)) + r" \\" for row in [self.headings, *self.cells()]
         )
         alignment = "".join("r" if numeric else "l" for numeric in self.numeric)
         lines = [f"\\begin{{{kind}}}{{{alignment}}}", r"\toprule", head, r"\midrule", *body]

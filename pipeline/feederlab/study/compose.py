@@ -177,7 +177,10 @@ class _Composer:
             yield (
                 values
                 | {name: [value] for name, value in point.items()}
-                | {n: [x for v in own for x in self._sweep(key_of(n), v)] for n, own in resolved.items()}
+                | {
+                    n: [x for v in own for x in self._sweep(key_of(n), v)]
+                    for n, own in resolved.items()
+                }
             )
 
 

@@ -97,7 +97,9 @@ class Study:
 
 
 def _rows_by_key(table: pa.Table) -> dict[str, np.ndarray]:
-    return store.seeds_by_key(pa.table({"run_key": table["run_key"], "seed": np.arange(len(table))}))
+    return store.seeds_by_key(
+        pa.table({"run_key": table["run_key"], "seed": np.arange(len(table))})
+    )
 
 
 def _settings_frame(configurations: Sequence[Configuration]) -> pd.DataFrame:

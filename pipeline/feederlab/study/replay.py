@@ -26,7 +26,9 @@ from feederlab.study.worker import result_of
 log = logging.getLogger(__name__)
 
 _COMPARED = ("tours", "length", "fitness", "feasible", "feeders", "iterations", "tour_lengths")
-_SELECTORS = COLUMN_OF | {n: n for n in ("arm", "seed", "run_key", "ports_digest", "solver_version")}
+_SELECTORS = COLUMN_OF | {
+    n: n for n in ("arm", "seed", "run_key", "ports_digest", "solver_version")
+}
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,10 @@ from feederlab.study.sources import ports_digest
 from feederlab.study.sweep import Sweep, as_ranges
 
 _OF_A_FILE = tuple(rules(FileOptions))
-_OF_A_LAYOUT = {"clusters": {"layout_clusters": 4, "layout_scatter": 3.0}, "coast": {"layout_scatter": 1.0}}
+_OF_A_LAYOUT = {
+    "clusters": {"layout_clusters": 4, "layout_scatter": 3.0},
+    "coast": {"layout_scatter": 1.0},
+}
 
 Settings = dict[str, Values]
 

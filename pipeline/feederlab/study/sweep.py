@@ -47,7 +47,8 @@ class Sweep:
         settings = {
             name: own[0] if len(own) == 1 else list(own)
             for name in CONFIGURATION
-            if list(own := self.values.get(name, [None])) != [None] or DEFAULTS.get(name) is not None
+            if list(own := self.values.get(name, [None])) != [None]
+            or DEFAULTS.get(name) is not None
         }
         seeds = [{"first": r[0], "last": r[-1], "step": r.step} for r in self.seed_ranges]
         return {"settings": settings, "seeds": seeds, "arms": [arm.plain() for arm in self.arms]}

@@ -54,7 +54,9 @@ def _with_header(head: Sequence[Row], at: int, pair: tuple[int, int] | None, geo
 
 
 def _column(given: str, headings: Sequence[str], option: str) -> int:
-    matches = [column for column, heading in enumerate(headings) if folded(heading) == folded(given)]
+    matches = [
+        column for column, heading in enumerate(headings) if folded(heading) == folded(given)
+    ]
     if matches:
         return matches[0]
     if given.isdecimal() and int(given) > 0:
@@ -81,7 +83,9 @@ def _as_told(head: Sequence[Row], options: FileOptions) -> Columns | None:
         if not given and len(guesses) != 1:
             raise InputError(f"give --{role}-column too.")
         pair.append(_column(given, head[at].cells, f"--{role}-column") if given else guesses[0])
-    if named or all(re.search(r"[^\W\d]", cell) and not _is_angle(cell) for cell in map(head[at].cell, pair)):
+    if named or all(
+        re.search(r"[^\W\d]", cell) and not _is_angle(cell) for cell in map(head[at].cell, pair)
+    ):
         return _with_header(head, at, (pair[0], pair[1]), geographic)
     return Columns(at, None, (pair[0], pair[1]), geographic)
 
@@ -114,9 +118,13 @@ def _without_header(head: Sequence[Row], options: FileOptions) -> Columns:
         return Columns(0, None, (10, 10), name=3, code=(1, 2))  # UNECE's own layout
     at = next((at for at, row in enumerate(head) if row.filled > 1), 0)
     rows, width = head[at:], max(len(row.cells) for row in head)
-    numeric = [c for c in range(width) if _mostly(rows, c, lambda cell: _is_angle(cell) or is_number(cell))]
+    numeric = [
+        c for c in range(width) if _mostly(rows, c, lambda cell: _is_angle(cell) or is_number(cell))
+    ]
     lettered = {
-        letters: [c for c in numeric if _mostly(rows, c, lambda cell, own=letters: _letter(cell) in own)]
+        letters: [
+            c for c in numeric if _mostly(rows, c, lambda cell, own=letters: _letter(cell) in own)
+        ]
         for letters in (("N", "S"), ("E", "W"))
     }
     positions = [c for c in range(width) if c not in numeric and _mostly(rows, c, _is_position)]

@@ -72,7 +72,9 @@ def _split(lines: Iterable[str], separator: str) -> Iterator[Row]:
     reader, number = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
     try:
         for cells in reader:
-            if reader.line_num > number and any(c.count(separator) > 1 and "\n" in c for c in cells):
+            if reader.line_num > number and any(
+                c.count(separator) > 1 and "\n" in c for c in cells
+            ):
                 raise csv.Error("a quotation mark is not closed")
             yield Row(number, list(map(_cleaned, cells)))
             number = reader.line_num + 1
@@ -115,7 +117,9 @@ def sheet_grid(path: Path, name: str | None) -> Iterator[Grid]:
         except InputError:
             raise
         except Exception:  # openpyxl passes on whatever its parsers raise.
-            raise InputError("it is damaged, or no xlsx workbook. Save it as xlsx or CSV.") from None
+            raise InputError(
+                "it is damaged, or no xlsx workbook. Save it as xlsx or CSV."
+            ) from None
         with closing(book):
             yield _chosen_sheet({sheet.title: sheet for sheet in book.worksheets}, name, path)
 

@@ -44,7 +44,9 @@ def read_port_list(grid: Grid, options: FileOptions) -> Listing:
         _tell_of_missing(lacking, columns, options)
     kept = [i for i, point in enumerate(points) if point is not None]
     coordinates = np.array([points[i] for i in kept], float).reshape(-1, 2)
-    return Listing([names[i] for i in kept], [codes[i] for i in kept], coordinates, columns.geographic)
+    return Listing(
+        [names[i] for i in kept], [codes[i] for i in kept], coordinates, columns.geographic
+    )
 
 
 def _port_rows(grid: Grid, columns: Columns) -> list[Row]:
@@ -69,7 +71,9 @@ def _names(rows: Sequence[Row], codes: Sequence[str], columns: Columns) -> list[
     names = [row.cell(columns.name) or code for row, code in zip(rows, codes, strict=True)]
     if columns.name is not None and not all(names):
         nameless = [str(row.number) for row, name in zip(rows, names, strict=True) if not name]
-        log.warning("These rows have no name, and go by their place in the list: %s.", some(nameless))
+        log.warning(
+            "These rows have no name, and go by their place in the list: %s.", some(nameless)
+        )
     names = [name or str(place) for place, name in enumerate(names, 1)]
     repeated = [name for name, count in Counter(names).items() if count > 1]
     if repeated:

@@ -118,7 +118,9 @@ def _measured(listing: Listing, metric: str | None) -> Listing:
         unit = "degrees" if listing.geographic else "units"
         return replace(listing, distance=euclidean(points), metric=metric, unit=unit)
     if (np.abs(points) > (180, 90)).any():
-        raise InputError(f"--metric {metric} needs degrees, but its x and y are out of their range.")
+        raise InputError(
+            f"--metric {metric} needs degrees, but its x and y are out of their range."
+        )
     if metric == "sea":
         sea.warn_if_far_from_lanes(listing.names, points)
     distance = sea.sea_distances(points) if metric == "sea" else sphere.great_circle(points)
@@ -139,4 +141,6 @@ def find_hub(listing: Listing, hub: str | None) -> int:
             names = some([listing.names[place] for place in matches])
             raise InputError(f"the hub {hub!r} may be any of {names}. Give its exact name.")
     hint = suggestion(hub, [*listing.names, *filter(None, listing.codes)])
-    raise InputError(f"the hub {hub!r} is not one of its ports.{hint} It has: {some(listing.names)}.")
+    raise InputError(
+        f"the hub {hub!r} is not one of its ports.{hint} It has: {some(listing.names)}."
+    )

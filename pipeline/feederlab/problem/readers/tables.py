@@ -62,7 +62,9 @@ def _square(grid: Grid, start: int) -> Listing | None:
     across, down = _trimmed(top.cells[margin:]), [row.cell(margin) for row in below]
     diagonal = {row.cell(margin + place) for place, row in enumerate([top, *below])}
     bare = all(map(_is_value, across)) and (is_number(across[0]) or diagonal <= {"", "-"})
-    both = not bare and down and 2 * len(set(map(folded, down)) & set(map(folded, across))) > len(down)
+    both = (
+        not bare and down and 2 * len(set(map(folded, down)) & set(map(folded, across))) > len(down)
+    )
     columns_named = not bare and not any(map(_is_value, across))
     if both:
         lacks_corner = folded(across[0]) in map(folded, down)
@@ -144,7 +146,9 @@ def cut_down(table: Listing, listing: Listing) -> Listing:
     """`listing` with the table's distances between its ports, matched by name or by code."""
     assert table.distance is not None
     find, codes = _Finder(table.names), listing.codes or listing.names
-    places = [find(n) if find(n) >= 0 else find(c) for n, c in zip(listing.names, codes, strict=True)]
+    places = [
+        find(n) if find(n) >= 0 else find(c) for n, c in zip(listing.names, codes, strict=True)
+    ]
     if max(places) < 0 and table.names == [str(place + 1) for place in range(len(places))]:
         places = list(range(len(places)))  # A table without names is in the list's order.
     if absent := [name for name, place in zip(listing.names, places, strict=True) if place < 0]:

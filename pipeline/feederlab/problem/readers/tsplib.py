@@ -51,7 +51,9 @@ def read_tsplib(lines: Iterable[str], rounding: bool) -> Listing:
     if distance.min() < 0:
         raise InputError(f"it has a negative distance, {distance.min():g}.")
     if ignored := [keyword for keyword in header if keyword not in _UNDERSTOOD]:
-        log.warning("Ignored, since the only limit here is a tour's length: %s.", ", ".join(ignored))
+        log.warning(
+            "Ignored, since the only limit here is a tour's length: %s.", ", ".join(ignored)
+        )
     if kind == "GEO" and points is not None:
         points = weights.geo_degrees(points)[:, ::-1]
     metric = kind if rounding or kind == "EXPLICIT" else f"{kind}, not rounded"

@@ -46,7 +46,9 @@ def draw_route(axes: Axes, ports: Ports, tours: Tours, *, named: bool = False) -
     _frame(axes, np.vstack([places, *lines]), on_map, 0.12 if named else 0.05)
     if on_map:
         draw_land(axes)
-        axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: _degrees((x + 180) % 360 - 180, "EW")))
+        axes.xaxis.set_major_formatter(
+            FuncFormatter(lambda x, _: _degrees((x + 180) % 360 - 180, "EW"))
+        )
         axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _degrees(y, "NS")))
     elif ports.coordinates is None:
         axes.set(xticks=[], yticks=[], xlabel="No coordinates: placed to suit the distances")

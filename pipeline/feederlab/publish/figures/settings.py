@@ -19,7 +19,9 @@ from feederlab.publish.wording import heading, plain
 _PAIRED = ("g", "g_iter", "gain")
 
 
-def _worth_drawing(table: pd.DataFrame, base: str, wanted: Sequence[str]) -> dict[str, pd.DataFrame]:
+def _worth_drawing(
+    table: pd.DataFrame, base: str, wanted: Sequence[str]
+) -> dict[str, pd.DataFrame]:
     """The rows to draw for each column. The first arm against itself is always 0."""
     rivals = table[table["arm"] != base]
     rows = {column: rivals if column in _PAIRED else table for column in wanted}

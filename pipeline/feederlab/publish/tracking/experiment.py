@@ -53,7 +53,9 @@ class Experiment:
         if name:
             found = self.client.get_experiment_by_name(name)
             return found.experiment_id if found else self.client.create_experiment(name, tags=tags)
-        for own in self.client.search_experiments(filter_string=f"tags.`{STUDY}` = '{self._study_id}'"):
+        for own in self.client.search_experiments(
+            filter_string=f"tags.`{STUDY}` = '{self._study_id}'"
+        ):
             return own.experiment_id
         name, number = folder_name, 1
         while self.client.get_experiment_by_name(name):
@@ -75,7 +77,9 @@ class Experiment:
             run, known = None, {}
         if run is None:
             tags = {STUDY: self._study_id, SUBJECT: subject}
-            run = self._runs[subject] = self.client.create_run(self.id, tags=tags, run_name=content.name)
+            run = self._runs[subject] = self.client.create_run(
+                self.id, tags=tags, run_name=content.name
+            )
         run_id, now = run.info.run_id, int(time.time() * 1000)
         metrics = [Metric(key, value, now, 0) for key, value in content.metrics.items()]
         metrics += [

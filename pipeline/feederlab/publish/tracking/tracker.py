@@ -7,6 +7,7 @@ import os
 import queue
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -101,7 +102,17 @@ class Tracker:
         if uri.startswith(("http://", "https://")):
             return f"MLflow: {uri.rstrip('/')}{page}"
         store = "" if self._uri == self._default else f" --backend-store-uri {shlex.quote(uri)}"
-        return f"MLflow: run  mlflow ui{store}  and open http://127.0.0.1:5000{page}"
+        return f"MLflow: run  {_program()} ui{store}  and open http://127.0.0.1:5000{page}"
+
+
+def _program() -> str:
+    """The mlflow command, with its path if this environment is not the active one."""
+    beside = Path(sys.executable).with_name("mlflow")
+    if not beside.exists() or shutil.which("mlflow") == str(beside):
+        return "mlflow"
+    return shlex.quote(
+        str(beside.relative_to(Path.cwd()) if Path.cwd() in beside.parents[1].parents else beside)
+    )
 
 
 def _without_password(text: str) -> str:

@@ -8,10 +8,20 @@ from numpy.typing import NDArray
 from feederlab.solvers.best.chance import Rng, below, exponential
 from feederlab.solvers.best.chart import Chart
 from feederlab.solvers.best.descent import Agenda, descend, note
-from feederlab.solvers.jit import called, entry, inline
 from feederlab.solvers.best.moves import swap_tails
 from feederlab.solvers.best.rebuild import Adrift, recreate, ruin, sort_adrift
-from feederlab.solvers.best.rings import ADRIFT, Log, Rings, copy, cost, fill, measure, survey, tours_in_play
+from feederlab.solvers.best.rings import (
+    ADRIFT,
+    Log,
+    Rings,
+    copy,
+    cost,
+    fill,
+    measure,
+    survey,
+    tours_in_play,
+)
+from feederlab.solvers.jit import called, entry, inline
 from feederlab.solvers.yardsticks import TIE
 
 
@@ -87,8 +97,15 @@ def _kick(chart: Chart, draft: Rings, log: Log, agenda: Agenda, rng: Rng, port: 
 
 @entry
 def anneal(
-    chart: Chart, current: Rings, bench: Bench, record: Record,
-    iterations: int, temperature: float, penalty: float, unit: float, P,
+    chart: Chart,
+    current: Rings,
+    bench: Bench,
+    record: Record,
+    iterations: int,
+    temperature: float,
+    penalty: float,
+    unit: float,
+    P,
 ) -> float:
     """Run at one temperature, and return the penalty for the next call."""
     draft, log, adrift, agenda, rng = bench
@@ -96,7 +113,9 @@ def anneal(
     copy(draft, current)
     for _ in range(iterations):
         length, excess = measure(chart, current)
-        penalty = min(penalty * (1 + P[10]), 1e4) if excess else max(penalty * (1 - P[10] * P[11]), P[12])
+        penalty = (
+            min(penalty * (1 + P[10]), 1e4) if excess else max(penalty * (1 - P[10] * P[11]), P[12])
+        )
         bar = length + penalty * excess + temperature * exponential(rng)
         kicked = False
         if draft.tour[1] == ADRIFT:
@@ -115,9 +134,16 @@ def anneal(
             for index in range(count):
                 port = adrift.ports[index]
                 for leg in (port, draft.pred[port]):
-                    if draft.succ[leg] != current.succ[leg] and draft.succ[leg] != current.pred[leg]:
+                    if (
+                        draft.succ[leg] != current.succ[leg]
+                        and draft.succ[leg] != current.pred[leg]
+                    ):
                         note(agenda, leg)
-            if agenda.size[0] or cost(chart, draft, penalty) < (length + penalty * excess) * (1 - TIE) or bar == np.inf:
+            if (
+                agenda.size[0]
+                or cost(chart, draft, penalty) < (length + penalty * excess) * (1 - TIE)
+                or bar == np.inf
+            ):
                 for tour in range(draft.span[0]):
                     survey(chart, draft, log, tour)
                 _keep_if_best(chart, draft, record)

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from feederlab.solvers.best.chart import Chart, between, port_at
-from feederlab.solvers.jit import called, inline
 from feederlab.solvers.best.moves import try_three, try_two
 from feederlab.solvers.best.rings import Log, Rings, cost, survey
+from feederlab.solvers.jit import called, inline
 from feederlab.solvers.yardsticks import TIE
 
 
@@ -92,7 +92,11 @@ def descend(chart: Chart, rings: Rings, log: Log, agenda: Agenda, penalty: float
         y, z = _improve(chart, rings, log, x, penalty, TIE * now, P)
         if y < 0:
             continue
-        one, other, third = np.int64(rings.tour[x]), np.int64(rings.tour[y]), np.int64(rings.tour[z])
+        one, other, third = (
+            np.int64(rings.tour[x]),
+            np.int64(rings.tour[y]),
+            np.int64(rings.tour[z]),
+        )
         other = third if other == one else other
         survey(chart, rings, log, one)
         if other != one:

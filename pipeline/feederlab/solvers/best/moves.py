@@ -4,17 +4,15 @@ Each is priced in constant time from the log, one-way distances included, and ma
 saves more than `least`. It leaves the tours that it changed to be surveyed.
 """
 
-from feederlab.solvers.best.chart import Chart, between, priced
-from feederlab.solvers.jit import called, inline
-from feederlab.solvers.best.rings import Log, Rings, shift
-
 import numpy as np
+
+from feederlab.solvers.best.chart import Chart, between, priced
+from feederlab.solvers.best.rings import Log, Rings, shift
+from feederlab.solvers.jit import called, inline
 
 
 @inline
-def _saving(
-    chart: Chart, rings: Rings, node: int, length: float, penalty: float
-) -> float:
+def _saving(chart: Chart, rings: Rings, node: int, length: float, penalty: float) -> float:
     """What is saved if the tour of `node` gets this length."""
     return priced(chart, rings.length[rings.tour[node]], penalty) - priced(chart, length, penalty)
 

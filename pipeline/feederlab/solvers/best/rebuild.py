@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from feederlab.solvers.best.chance import Rng, below
-from feederlab.solvers.best.chart import Chart, between, port_at, priced
-from feederlab.solvers.jit import called, inline
+from feederlab.solvers.best.chart import Chart, port_at
 from feederlab.solvers.best.rings import ADRIFT, Rings, link, tours_in_play
+from feederlab.solvers.jit import called, inline
 
 
 class Adrift(NamedTuple):
@@ -75,7 +75,12 @@ def sort_adrift(chart: Chart, adrift: Adrift, count: int, rng: Rng) -> None:
 
 @inline
 def _offer(
-    chart: Chart, rings: Rings, port: int, leg: int, penalty: float, blink: int,
+    chart: Chart,
+    rings: Rings,
+    port: int,
+    leg: int,
+    penalty: float,
+    blink: int,
     best: tuple[float, int],
 ) -> tuple[float, int]:
     """The cheaper of `best` and calling at `port` on `leg`, each as (price, leg)."""
@@ -92,7 +97,14 @@ def _offer(
 
 @called
 def recreate(
-    chart: Chart, rings: Rings, adrift: Adrift, count: int, rng: Rng, penalty: float, allowance: float, P
+    chart: Chart,
+    rings: Rings,
+    adrift: Adrift,
+    count: int,
+    rng: Rng,
+    penalty: float,
+    allowance: float,
+    P,
 ) -> bool:
     """Put each port where it costs least. Give up once they cost more than `allowance`."""
     n_ports = len(chart.distance)

@@ -40,6 +40,8 @@ def solve(
     while (progress := budget.progress()) < 1:
         unit = record.score[1] / n_ports
         heat = P[13] * (P[14] / P[13]) ** (progress * P[15] % 1)
-        penalty = anneal(chart, current, bench, record, budget.take(200), heat * unit, penalty, unit, P)
+        penalty = anneal(
+            chart, current, bench, record, budget.take(200), heat * unit, penalty, unit, P
+        )
     tours = join_tours(instance, tours_of(record.succ, n_ports))
     return Solution(tours, budget.iterations, replayable=budget.replayable)

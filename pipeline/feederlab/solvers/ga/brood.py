@@ -62,9 +62,7 @@ def _step(word: str) -> Step:
             f"The operators are: {', '.join(known)}"
         )
     if not digits or int(digits) < least[name]:
-        raise InputError(
-            f"{name} needs a number from {least[name]} up, as in {name}{least[name]}."
-        )
+        raise InputError(f"{name} needs a number from {least[name]} up, as in {name}{least[name]}.")
     return Step(name, min(int(digits), MAX_PORTS))
 
 

@@ -39,7 +39,9 @@ def solve(
     if out_of_reach(instance):
         return Solution((), proved="infeasible")
     count = _START_ITERATIONS_PER_PORT * instance.n_ports
-    start = best.solve(instance, SolverSettings(search_iterations=count, time_limit=seconds), stream)
+    start = best.solve(
+        instance, SolverSettings(search_iterations=count, time_limit=seconds), stream
+    )
     tours = start.tours if not _too_long(instance, start.tours) else ()
     program = Program(instance, _length(instance, tours), _length(instance, start.tours))
 

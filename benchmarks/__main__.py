@@ -1,0 +1,30 @@
+"""Run benchmarks, on a machine that does nothing else. Without names: all that measure speed."""
+
+import argparse
+import importlib
+import os
+import platform
+from pathlib import Path
+
+SPEED = ("kernel", "startup", "overhead", "growth", "feeding")
+OTHERS = ("quality", "tsplib", "broods")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(SPEED + OTHERS))
+    parser.add_argument("--baseline", type=Path, help="kernel: one more GA file to measure")
+    parser.add_argument("--ortools", help="quality: a Python that has OR-Tools installed")
+    parser.add_argument("--tsplib", type=Path, help="tsplib: its instances and their optima.csv")
+    options = parser.parse_args()
+    for name in set(options.names) - {*SPEED, *OTHERS}:
+        parser.error(f"there is no benchmark {name!r}")
+    print(f"{os.cpu_count()} CPUs, {platform.machine()}, Python {platform.python_version()}")
+    for name in options.names or SPEED:
+        benchmark = importlib.import_module(f"benchmarks.{name}")
+        print(f"\n## {name}: {benchmark.__doc__}\n", flush=True)
+        benchmark.main(options)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,58 @@
+"""a search for a strong brood of eight, on seeds that no shipped study uses."""
+
+import itertools
+from argparse import Namespace
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
+import numpy as np
+
+from benchmarks.common import header, paper_instance, row
+from feederlab.solvers.arms import Arm, load_arm
+from feederlab.solvers.running import run_arm
+from feederlab.solvers.settings import SolverSettings
+
+Brood = tuple[str, ...]
+
+FIRST_SEED = 100_000
+SIZES = (60, 100, 150)
+ENTRIES = (
+    *("copy", "flip", "swap", "slide", "split", "cross2", "cross3"),
+    *("flip+cross2", "cross2+cross2", "split+cross2", "cross2+split", "slide+cross2"),
+    *("split+cross3", "split+cross2+cross2", "split+flip+cross2", "flip+flip"),
+)
+GENERATIONS, NEWCOMERS, SURVIVORS = 8, 36, 4
+
+
+def cost(seeds: range, brood: Brood) -> float:
+    """The mean of 100 log fitness, so that a difference of 1 is about 1 %."""
+    arm, logs = Arm("candidate", "ga", {"brood": brood}), []
+    for n_ports, seed in itertools.product(SIZES, seeds):
+        route = run_arm(arm, paper_instance(n_ports, seed), SolverSettings(), seed).route
+        assert route is not None
+        logs.append(np.log(route.fitness(SolverSettings.penalty)))
+    return 100 * float(np.mean(logs))
+
+
+def varied(brood: Brood, rng: np.random.Generator) -> Brood:
+    entries = list(brood)
+    for place in rng.choice(len(brood), rng.integers(1, 3), replace=False):
+        entries[place] = ENTRIES[rng.integers(len(ENTRIES))]
+    return tuple(sorted(entries, key=ENTRIES.index))
+
+
+def main(options: Namespace) -> None:
+    """Each generation is thinned out in rounds, each on more seeds than the last, all new."""
+    rng, first = np.random.default_rng(0), FIRST_SEED
+    paper: Brood = load_arm("mu2p").fixed["brood"]
+    leaders = [paper]
+    header("generation", "the leader", "gain over mu2p on the seeds that chose it, %")
+    with ProcessPoolExecutor() as pool:
+        for generation in range(1, GENERATIONS + 1):
+            newcomers = [varied(leaders[turn % len(leaders)], rng) for turn in range(NEWCOMERS)]
+            leaders = list(dict.fromkeys(leaders + newcomers))
+            for count, kept in ((10, 12), (40, SURVIVORS)):
+                seeds, first = range(first, first + count), first + count
+                *costs, base = pool.map(partial(cost, seeds), [*leaders, paper])
+                leaders = [leaders[place] for place in np.argsort(costs)[:kept]]
+            row(generation, ", ".join(leaders[0]), f"{base - min(costs):.1f}")

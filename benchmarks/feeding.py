@@ -1,0 +1,77 @@
+"""how many actors one driver can feed, with stand-ins that only wait and return real rows."""
+
+import tempfile
+import time
+from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from benchmarks.common import header, row
+from feederlab.study.interrupts import Interrupts
+from feederlab.study.plan import Batch, missing
+from feederlab.study.request import make_request
+from feederlab.study.solving import solve_missing
+from feederlab.study.worker import Outcome, Worker, versions
+
+ACTORS = 64
+TRIAL_SECONDS = 0.015  # about a trial of the paper's study
+_SAMPLE_TRIALS = 100
+
+
+def stand_in(sample: pa.Table, waits: bool) -> type:
+    class StandIn:
+        """Writes into its rows when it began (`bound`), how long it waited, and who it is."""
+
+        def prepare(self, solvers: Sequence[str]) -> dict[str, str]:
+            self.name = pa.array(np.random.default_rng().integers(2**62, size=1))[0].as_py()
+            return versions(solvers)
+
+        def solve(self, batch: Batch, source: Any) -> Outcome:
+            start, count = time.time(), 2 * len(batch.seeds)
+            time.sleep(waits * TRIAL_SECONDS * len(batch.seeds))
+            own = {"bound": start, "solve_seconds": time.time() - start, "iterations": self.name}
+            rows = sample.take(np.arange(count) % len(sample))
+            for name, value in own.items():
+                rows = rows.set_column(
+                    rows.schema.get_field_index(name), name, [np.full(count, value)]
+                )
+            return Outcome(rows, [], TRIAL_SECONDS * len(batch.seeds))
+
+    return StandIn
+
+
+def measure(actors: int, trials: int, waits: bool) -> tuple[float, float]:
+    """The share of the actors' time that is filled, and trials a second, once all have started."""
+    overrides = ["n_ports=80", f"seed=range({trials})", f"ray.actors={actors}", "ray.address=local"]
+    request = make_request(overrides, {}, None)
+    (work,) = missing(request.sweeps, {})
+    sample = Worker().solve(replace(work, seeds=work.seeds[:_SAMPLE_TRIALS]), None).rows
+    with tempfile.TemporaryDirectory() as folder, Interrupts() as interrupts:
+        worker = stand_in(sample, waits)
+        solve_missing(Path(folder), [work], {}, request.execution, interrupts, list, worker)
+        columns = ["iterations", "bound", "solve_seconds"]
+        runs = pq.read_table(Path(folder, "trials"), columns=columns).to_pandas()
+    batches = runs.drop_duplicates().rename(columns={"iterations": "actor", "bound": "start"})
+    assert batches["actor"].nunique() == actors
+    ends = batches["start"] + batches["solve_seconds"]
+    first, last = batches.groupby("actor")["start"].min().max(), ends.max()
+    busy = (ends - batches["start"].clip(lower=first)).clip(lower=0).sum()
+    return busy / actors / (last - first), (runs["bound"] >= first).sum() / 2 / (last - first)
+
+
+def main(options: Namespace) -> None:
+    header("", "fed", "trials a second")
+    fed, rate = measure(ACTORS, 250_000, waits=True)
+    row(
+        f"{ACTORS} actors, {1000 * TRIAL_SECONDS:.0f} ms a trial",
+        f"{100 * fed:.1f} %",
+        f"{rate:,.0f}",
+    )
+    _, rate = measure(4, 200_000, waits=False)
+    row("the same batches with no wait", "", f"{rate:,.0f}, or {rate * TRIAL_SECONDS:,.0f} cores")

@@ -1,0 +1,50 @@
+"""nanoseconds per child for μ2-p, the solvers taking turns on the same instances."""
+
+import runpy
+import time
+from argparse import Namespace
+from collections.abc import Callable, Sequence
+
+from benchmarks import plain_ga
+from benchmarks.common import header, paper_instance, row
+from feederlab.problem.instance import Instance
+from feederlab.solvers.arms import load_arm
+from feederlab.solvers.ga import solver
+from feederlab.solvers.settings import SolverSettings
+
+# Solves an instance with a seed, and returns the iterations.
+Solver = Callable[[Instance, int], int]
+
+CASES = {
+    **{f"N = {n_ports}": ([n_ports], 20) for n_ports in (10, 35, 60, 100, 150)},
+    "the paper's grid": (range(10, 151, 5), 5),
+    "N = 1,500": ([1500], 3),
+}
+
+
+def per_child(solvers: Sequence[Solver], sizes: Sequence[int], seeds: int) -> list[float]:
+    seconds, children = [0.0] * len(solvers), [0] * len(solvers)
+    for seed in range(seeds):
+        for n_ports in sizes:
+            instance = paper_instance(n_ports, seed)
+            for place, solve in enumerate(solvers):
+                start = time.perf_counter()
+                children[place] += plain_ga.POPULATION * solve(instance, seed)
+                seconds[place] += time.perf_counter() - start
+    return [1e9 * spent / count for spent, count in zip(seconds, children, strict=True)]
+
+
+def main(options: Namespace) -> None:
+    settings = load_arm("mu2p").settings(SolverSettings())
+    solvers: dict[str, Solver] = {
+        "kernel": lambda one, seed: solver.solve(one, settings, seed).iterations,
+        "plain GA": lambda one, seed: plain_ga.solve(one.distance, one.d_max, seed)[-1],
+    }
+    if options.baseline:  # Its solve(distance, d_max, seed) ends with the iterations too.
+        theirs = runpy.run_path(str(options.baseline))["solve"]
+        solvers["baseline"] = lambda one, seed: theirs(one.distance, one.d_max, seed)[-1]
+    per_child(list(solvers.values()), [10], 1)
+    header("", *solvers, *(f"{name} / kernel" for name in list(solvers)[1:]))
+    for name, (sizes, seeds) in CASES.items():
+        costs = per_child(list(solvers.values()), sizes, seeds)
+        row(name, *(f"{c:.1f}" for c in costs), *(f"{c / costs[0]:.1f}" for c in costs[1:]))

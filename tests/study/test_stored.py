@@ -1,0 +1,94 @@
+"""format_1 is a study as format version 1 wrote it. It must never be written again."""
+
+import shutil
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+import feederlab as api
+from helpers import QUIET, STORED_V1, feederlab, rows
+
+MADE_BY = ("n_ports=8,30", "d_max_factor=6", "p_merge=0.05,0.15", "arms=[mu2p,mu23p,best]")
+ONE_RUN = ("n_ports=30", "p_merge=0.15", "seed=2", "arm=mu23p")
+
+
+@pytest.fixture(autouse=True)
+def copy():
+    shutil.copytree(STORED_V1, "a")
+
+
+def test_it_opens_whole():
+    study = api.open_study("a")
+    summary = study.summary()
+    assert len(study.trials()) == 2 * 3 * (2 * 2 + 1) + 3 * 2
+    assert (len(summary), set(summary["trials"])) == (4 * 3 + 2, {3})
+    assert "unfinished" not in api.report("a").read_text().split("</style>")[1]
+
+
+def test_it_extends_without_solving_again(on_cluster):
+    before = rows("a")
+    assert "Nothing to solve" in feederlab("run", *MADE_BY, "seed=range(3)", *QUIET, "out=a").stderr
+    feederlab("run", *MADE_BY, "seed=range(4)", *QUIET, on_cluster, "out=a")
+    assert [row for row in rows("a") if row["seed"] < 3] == before
+    assert len(rows("a")) == len(before) + 10
+
+
+def test_every_run_replays_identically():
+    trials = api.open_study("a").trials()
+    assert all(
+        api.replay("a", run_key=r.run_key, seed=r.seed).identical for r in trials.itertuples()
+    )
+
+
+def test_replay_draws_the_run_and_takes_a_setting_that_the_arm_ignores(cli):
+    code, out, _ = cli("replay", "a", *ONE_RUN, "--plot", "run.svg")
+    assert (code, out[:9]) == (0, "Identical")
+    assert "best fitness so far" in Path("run.svg").read_text()
+    assert cli("replay", "a", *ONE_RUN, "arm=best")[0] == 0
+
+
+def test_replay_notices_another_result(cli):
+    for part in Path("a/trials").iterdir():
+        table = pq.read_table(part)
+        place = table.schema.get_field_index("iterations")
+        pq.write_table(table.set_column(place, "iterations", pa.array([7] * len(table))), part)
+    code, out, _ = cli("replay", "a", *ONE_RUN)
+    assert code == 1
+    assert "iterations: 7, now" in out
+
+
+@pytest.mark.parametrize(
+    ("selection", "said"),
+    [
+        (ONE_RUN[:3], "Choose also: arm (best, mu23p, mu2p)"),
+        ((*ONE_RUN, "seed=9"), "Stored values: 0, 1, 2"),
+        (("sead=1",), "Did you mean 'seed'"),
+        (("n_ports=x",), "n_ports='x'"),
+    ],
+)
+def test_replay_explains_a_selection_that_is_not_one_run(cli, selection, said):
+    code, _, err = cli("replay", "a", *selection)
+    assert code == 2
+    assert said in err
+
+
+def test_the_trials_alone_give_the_same_figures():
+    def figures():
+        summary = api.open_study("a").summary().query("arm == 'mu23p'")
+        return summary[["n_ports", "p_merge", "trials", "length", "m_star"]].to_numpy().tolist()
+
+    expected = figures()
+    Path("a/study.yaml").unlink()
+    assert figures() == expected
+
+
+@pytest.mark.parametrize("command", [("run", "out=a"), ("report", "a"), ("replay", "a", *ONE_RUN)])
+def test_a_newer_format_is_refused_untouched(cli, command):
+    Path("a/study.yaml").write_text("format_version: 2\n")
+    files = set(Path("a").rglob("*"))
+    code, _, err = cli(*command)
+    assert code == 2
+    assert "format version 2" in err
+    assert set(Path("a").rglob("*")) == files
