@@ -54,7 +54,9 @@ def measure(actors: int, trials: int, waits: bool) -> tuple[float, float]:
     sample = Worker().solve(replace(work, seeds=work.seeds[:_SAMPLE_TRIALS]), None).rows
     with tempfile.TemporaryDirectory() as folder, Interrupts() as interrupts:
         worker = stand_in(sample, waits)
-        solve_missing(Path(folder), [work], {}, request.execution, interrupts, list, worker)
+        solve_missing(
+            Path(folder), [work], {}, request.execution, interrupts, lambda _: None, worker
+        )
         columns = ["iterations", "bound", "solve_seconds"]
         runs = pq.read_table(Path(folder, "trials"), columns=columns).to_pandas()
     batches = runs.drop_duplicates().rename(columns={"iterations": "actor", "bound": "start"})

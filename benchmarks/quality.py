@@ -31,7 +31,7 @@ _LONGER = 3  # The best known also draws on a run of best and of pyvrp this many
 class Case(NamedTuple):
     kind: str
     n_ports: int
-    count: int
+    instances: int
     budgets: tuple[float, ...]
 
 
@@ -59,7 +59,7 @@ def instance_of(case: Case, seed: int) -> Instance:
 
 def _seeds(case: Case) -> Iterator[int]:
     solvable = (s for s in itertools.count(FIRST_SEED) if not out_of_reach(instance_of(case, s)))
-    return itertools.islice(solvable, case.count)
+    return itertools.islice(solvable, case.instances)
 
 
 @cache
@@ -125,9 +125,9 @@ def main(options: Namespace) -> None:
             by_budget = np.array([job.result() for job in jobs]).transpose(1, 2, 0)
             for seconds, gaps in zip(case.budgets, by_budget, strict=True):
                 shorter, longer = (gaps[0] < gaps[1] - 1e-7).sum(), (gaps[1] < gaps[0] - 1e-7).sum()
-                tally = f"{shorter}, {case.count - shorter - longer}, {longer}"
+                tally = f"{shorter}, {case.instances - shorter - longer}, {longer}"
                 row(
-                    f"{case.count} {case.kind}, N = {case.n_ports:,}",
+                    f"{case.instances} {case.kind}, N = {case.n_ports:,}",
                     seconds,
                     *map(_described, gaps),
                     tally,

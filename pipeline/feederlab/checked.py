@@ -70,7 +70,8 @@ def text(default: str | None) -> Any:
     """A name or a path. Numbers pass too, since ports and columns may be called by one."""
 
     def accepts(value: Any) -> bool:
-        return _is_number(value) or hasattr(value, "__fspath__") or (type(value) is str and value)
+        is_text = isinstance(value, str) and value != "" and "\0" not in value
+        return is_text or _is_number(value) or hasattr(value, "__fspath__")
 
     return _setting(default, str, accepts, "a non-empty text")
 

@@ -89,7 +89,7 @@ def _run(request: Request, command: str, interrupts: Interrupts) -> Ending:
             failures = solve_missing(out, work, request.sources, execution, interrupts, on_stored)
         else:
             log.info("Nothing to solve: %s already has every trial asked for.", out)
-        lines = [_publish(out, execution.report), tracker and tracker.finish()]
+        lines = [_publish(out, execution.report), tracker.finish() if tracker else None]
     return Ending(out, "\n".join(filter(None, lines)), _described(failures, request))
 
 

@@ -85,7 +85,7 @@ def _about_the_arms(pair: Sequence[pd.DataFrame]) -> Iterator[Part]:
     won, lost = grid.g > 0, grid.g < 0
     lead = grid.groups.mean(100 * np.sign(grid.g))
     speed = grid.saving("iterations", np.isfinite(grid.g))
-    for part in (
+    for claim, measure, paper, accepted, ours in (
         (1, "trials in which μ2,3-p is shorter, %", "47.4", ABOUT_HALF, grid.percent(won)),
         (1, "g in those trials, %", "4.11", (3, 5), grid.saving("length", won)),
         (1, "trials shorter less trials longer, points", "0.44", (-5, 5), lead),
@@ -99,7 +99,7 @@ def _about_the_arms(pair: Sequence[pd.DataFrame]) -> Iterator[Part]:
         (2, "g_iter where μ2,3-p is longer, %", "5.34", (0, inf), grid.saving("iterations", lost)),
         (2, "g_iter over all trials, %", "not faster", (-inf, 1), speed),
     ):
-        yield Part(*part, grid.complete)
+        yield Part(claim, measure, paper, accepted, ours, grid.complete)
 
 
 def _about_d_max(pair: Sequence[pd.DataFrame]) -> Iterator[Part]:

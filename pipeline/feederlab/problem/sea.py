@@ -59,8 +59,8 @@ def _cached(name: str, compute: Callable[[], dict[str, Any]]) -> dict[str, Any]:
     arrays = compute()
     with contextlib.suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(path) as draft, draft.open("wb") as file:
-            np.savez(file, **arrays)
+        with replacing(path) as draft, draft.open("wb") as new:
+            np.savez(new, **arrays)
     return arrays
 
 

@@ -220,10 +220,11 @@ def _paper(evidence: Evidence) -> Iterator[Finding]:
         table = difference_from_paper(evidence.paper_curves).set_index("quantity")
         apart = table["mean_absolute_difference"].map(lambda value: shown("ours", value))
         if table["sizes"].all():
+            sizes = counted(table["sizes"].iloc[0], "size")
             yield Finding(
                 "paper",
                 f"mu2p's lengths are {apart['length']} % from the paper's tables.",
-                f"That is the mean absolute difference over {counted(table['sizes'].iloc[0], 'size')}."
+                f"That is the mean absolute difference over {sizes}."
                 f" For M* it is {apart['m_star']}, for iterations {apart['iterations']} % and for "
                 f"violations {apart['violations']} points.",
             )

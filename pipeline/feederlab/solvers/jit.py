@@ -7,11 +7,15 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import njit, types
 from numba.extending import overload_method
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T", bound=type)
+
+# Widens a narrow array item in compiled code. To a type checker the result is a plain int.
+wide = cast(Callable[[Any], int], np.int64)
 
 # Inner functions allocate nothing, so they can do without reference counts, which cost more than
 # most of them. Leaving out the wrappers for calls from Python shortens the compilation.

@@ -189,12 +189,12 @@ def _swept(override: Override) -> Values:
     if not override.is_discrete_sweep():
         raise InputError(f"{override.input_line} is not allowed: list the values, or use range().")
     if isinstance(sweep, RangeSweep):
-        ends = sweep.start, sweep.stop, sweep.step
+        ends: Any = sweep.start, sweep.stop, sweep.step
         if not sweep.step:
             raise InputError(f"{override.input_line} is not allowed: the step must not be 0.")
         if all(isinstance(end, int) for end in ends):
-            return range(*ends)  # type: ignore[arg-type]
-        if not (sweep.stop - sweep.start) / sweep.step <= MAX_CONFIGURATIONS:
+            return range(*ends)
+        if not (ends[1] - ends[0]) / ends[2] <= MAX_CONFIGURATIONS:
             raise InputError(
                 f"{override.input_line} is not allowed: a study may have at most "
                 f"{MAX_CONFIGURATIONS:,} configurations and {MAX_TRIALS:,} trials."
@@ -203,7 +203,7 @@ def _swept(override: Override) -> Values:
 
 
 def _flat(config: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in config.items():
         nested = isinstance(value, Mapping) and f"{prefix}{key}" not in NAMES
         flat |= _flat(value, f"{prefix}{key}.") if nested else {f"{prefix}{key}": value}

@@ -45,7 +45,9 @@ class VersionedArm:
 
     @classmethod
     def from_plain(cls, plain: Mapping[str, Any]) -> "VersionedArm":
-        fixed = {k: tuple(v) if isinstance(v, list) else v for k, v in plain.items()}
+        fixed: dict[str, Any] = {
+            k: tuple(v) if isinstance(v, list) else v for k, v in plain.items()
+        }
         name, solver, version = (fixed.pop(key) for key in ("name", "solver", "version"))
         return cls(Arm(name, solver, fixed), version)
 

@@ -157,7 +157,8 @@ def _problems(settings: Settings, commanded: frozenset[str], files: _Files) -> I
     for path, layout, limits in itertools.product(
         settings["ports"], settings["layout"], _limits(settings, commanded)
     ):
-        own = settings | limits | {"layout": [layout or "uniform"], "ports": [None]}
+        own: Settings = settings | limits
+        own |= {"layout": [layout or "uniform"], "ports": [None]}
         for name in ("layout_clusters", "layout_scatter"):
             usual = _OF_A_LAYOUT.get(layout, {}).get(name)
             own[name] = [usual if v is None else v for v in own[name]] if usual else [None]

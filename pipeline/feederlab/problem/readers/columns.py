@@ -121,16 +121,12 @@ def _without_header(head: Sequence[Row], options: FileOptions) -> Columns:
     numeric = [
         c for c in range(width) if _mostly(rows, c, lambda cell: _is_angle(cell) or is_number(cell))
     ]
-    lettered = {
-        letters: [
-            c for c in numeric if _mostly(rows, c, lambda cell, own=letters: _letter(cell) in own)
-        ]
-        for letters in (("N", "S"), ("E", "W"))
-    }
+    north = [c for c in numeric if _mostly(rows, c, lambda cell: _letter(cell) in ("N", "S"))]
+    east = [c for c in numeric if _mostly(rows, c, lambda cell: _letter(cell) in ("E", "W"))]
     positions = [c for c in range(width) if c not in numeric and _mostly(rows, c, _is_position)]
     pair, geographic = None, True
-    if all(len(found) == 1 for found in lettered.values()):
-        pair = lettered["N", "S"][0], lettered["E", "W"][0]
+    if len(north) == len(east) == 1:
+        pair = north[0], east[0]
     elif len(positions) == 1:
         pair = positions[0], positions[0]
     elif len(numeric) == 2 and options.metric and any(map(is_number, rows[0].cells)):

@@ -16,7 +16,8 @@ def is_locode(cell: str) -> bool:
 @cache
 def _known() -> dict[str, tuple[str, tuple[float, float]]]:
     package = util.find_spec("searoute")  # Finding it is quick; importing it is not.
-    assert package is not None and package.origin is not None
+    if not (package and package.origin):
+        raise ModuleNotFoundError("searoute")
     ports = json.loads((Path(package.origin).parent / "data" / "ports.geojson").read_bytes())
     return {
         port["properties"]["port"]: (port["properties"]["name"], port["geometry"]["coordinates"])

@@ -164,7 +164,8 @@ def completed(distance: NDArray[np.float64], names: Sequence[str]) -> NDArray[np
     np.fill_diagonal(distance, 0.0)
     absent = np.isnan(distance)
     unknown = absent & absent.T
-    if alone := [names[port] for port in np.flatnonzero(unknown.sum(axis=1) == len(names) - 1)]:
+    without_any = unknown.sum(axis=1) == len(names) - 1
+    if alone := [names[port] for port in np.flatnonzero(without_any).tolist()]:
         raise InputError(f"it has no distances for {some(alone)}.")
     if unknown.any():
         pairs = np.argwhere(np.triu(unknown))

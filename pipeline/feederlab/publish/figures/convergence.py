@@ -1,7 +1,7 @@
 """The picture of how runs improved."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,7 +20,11 @@ def draw_convergence(
         return
     lines = []
     for label, history in drawn.items():
-        style = {"color": (colours or {}).get(label), "marker": "o", "markevery": [-1]}
+        style: dict[str, Any] = {
+            "color": (colours or {}).get(label),
+            "marker": "o",
+            "markevery": [-1],
+        }
         lines += axes.step(*zip(*history, strict=True), where="post", markersize=4, **style)
     # Penalties make the first values many times the last, which would flatten all the rest.
     final = [history[-1][1] for history in drawn.values()]

@@ -7,11 +7,10 @@ from numpy.typing import NDArray
 
 from feederlab.solvers.best.chance import Rng, below, exponential
 from feederlab.solvers.best.chart import Chart
-from feederlab.solvers.best.descent import Agenda, descend, note
+from feederlab.solvers.best.descent import Agenda, descend, forget, note
 from feederlab.solvers.best.moves import swap_tails
 from feederlab.solvers.best.rebuild import Adrift, recreate, ruin, sort_adrift
 from feederlab.solvers.best.rings import (
-    ADRIFT,
     Log,
     Rings,
     copy,
@@ -21,8 +20,21 @@ from feederlab.solvers.best.rings import (
     survey,
     tours_in_play,
 )
-from feederlab.solvers.jit import called, entry, inline
+from feederlab.solvers.jit import called, entry, inline, wide
 from feederlab.solvers.yardsticks import TIE
+
+FIRST_PENALTY, _LEAST_PENALTY, _MOST_PENALTY, _PENALTY_STEP = 10.0, 0.3, 1e9, 0.02
+_KICKS_PERCENT = 3
+# How many mean legs the descent may yet save. A rebuild that is worse by more is given up.
+_HOPE, _HOPE_AFTER_A_KICK = 2.0, 20.0
+
+
+class Stage(NamedTuple):
+    """`heat` is the temperature in units of a mean leg, whose length is `unit`."""
+
+    iterations: int
+    heat: float
+    unit: float
 
 
 class Record(NamedTuple):
@@ -75,17 +87,17 @@ def _keep_if_best(chart: Chart, rings: Rings, record: Record) -> None:
 
 
 @inline
-def _kick(chart: Chart, draft: Rings, log: Log, agenda: Agenda, rng: Rng, port: int, P) -> None:
-    n_ports = len(chart.distance)
-    other = n_ports + below(rng, tours_in_play(draft))
-    if below(rng, 100) < P[9]:
+def _kick(chart: Chart, draft: Rings, log: Log, agenda: Agenda, rng: Rng, port: int) -> None:
+    """Swap tails with a neighbouring tour or at the hub, which can also start or end a tour."""
+    other = len(chart.distance) + below(rng, tours_in_play(draft))
+    if below(rng, 2):
         for rank in range(chart.after.shape[1]):
             if draft.tour[chart.after[port, rank]] != draft.tour[port]:
-                other = np.int64(chart.after[port, rank])
+                other = wide(chart.after[port, rank])
                 break
     if below(rng, 2):
-        other = np.int64(draft.pred[other])
-    one, two = np.int64(draft.tour[port]), np.int64(draft.tour[other])
+        other = wide(draft.pred[other])
+    one, two = wide(draft.tour[port]), wide(draft.tour[other])
     if one != two:
         note(agenda, port)
         note(agenda, other)
@@ -95,65 +107,66 @@ def _kick(chart: Chart, draft: Rings, log: Log, agenda: Agenda, rng: Rng, port: 
         survey(chart, draft, log, two)
 
 
+@inline
+def _note_new_legs(bench: Bench, current: Rings, count: int) -> None:
+    for index in range(count):
+        port = bench.adrift.ports[index]
+        for leg in (port, bench.draft.pred[port]):
+            end = bench.draft.succ[leg]
+            if end != current.succ[leg] and end != current.pred[leg]:
+                note(bench.agenda, leg)
+
+
+@called
+def _polish(chart: Chart, bench: Bench, record: Record, penalty: float) -> None:
+    for tour in range(bench.draft.span[0]):
+        survey(chart, bench.draft, bench.log, tour)
+    _keep_if_best(chart, bench.draft, record)  # The descent may trade feasibility for length.
+    descend(chart, bench.draft, bench.log, bench.agenda, penalty)
+    _keep_if_best(chart, bench.draft, record)
+
+
+@entry
+def begin(chart: Chart, current: Rings, bench: Bench, record: Record) -> None:
+    """Make a first route by putting in all ports, one by one."""
+    count = len(chart.distance) - 1
+    for index in range(count):
+        bench.adrift.ports[index] = index + 1
+    sort_adrift(chart, bench.adrift, count, bench.rng)
+    recreate(chart, bench.draft, bench.adrift, count, bench.rng, FIRST_PENALTY, np.inf)
+    _note_new_legs(bench, current, count)
+    _polish(chart, bench, record, FIRST_PENALTY)
+    copy(current, bench.draft)
+
+
 @entry
 def anneal(
-    chart: Chart,
-    current: Rings,
-    bench: Bench,
-    record: Record,
-    iterations: int,
-    temperature: float,
-    penalty: float,
-    unit: float,
-    P,
+    chart: Chart, current: Rings, bench: Bench, record: Record, stage: Stage, penalty: float
 ) -> float:
     """Run at one temperature, and return the penalty for the next call."""
     draft, log, adrift, agenda, rng = bench
-    n_ports = len(chart.distance)
-    copy(draft, current)
-    for _ in range(iterations):
+    for _ in range(stage.iterations):
+        # The penalty rises while the route is over the limit, and falls while it is within.
         length, excess = measure(chart, current)
-        penalty = (
-            min(penalty * (1 + P[10]), 1e4) if excess else max(penalty * (1 - P[10] * P[11]), P[12])
-        )
-        bar = length + penalty * excess + temperature * exponential(rng)
-        kicked = False
-        if draft.tour[1] == ADRIFT:
-            bar, count = np.inf, n_ports - 1
-            for port in range(1, n_ports):
-                adrift.ports[port - 1] = port
-        else:
-            centre = 1 + below(rng, n_ports - 1)
-            if below(rng, 1000) < P[7]:
-                kicked = True
-                _kick(chart, draft, log, agenda, rng, centre, P)
-            count = ruin(chart, draft, adrift, rng, centre, P)
+        penalty *= 1 + (_PENALTY_STEP if excess else -_PENALTY_STEP)
+        penalty = min(max(penalty, _LEAST_PENALTY), _MOST_PENALTY)
+        before = length + penalty * excess
+        bar = before + stage.heat * stage.unit * exponential(rng)
+
+        centre, hope = 1 + below(rng, len(chart.distance) - 1), _HOPE
+        if below(rng, 100) < _KICKS_PERCENT:
+            hope = _HOPE_AFTER_A_KICK
+            _kick(chart, draft, log, agenda, rng, centre)
+        count = ruin(chart, draft, adrift, rng, centre)
         sort_adrift(chart, adrift, count, rng)
-        allowance = bar + (P[8] if kicked else P[6]) * unit - cost(chart, draft, penalty)
-        if recreate(chart, draft, adrift, count, rng, penalty, allowance, P):
-            for index in range(count):
-                port = adrift.ports[index]
-                for leg in (port, draft.pred[port]):
-                    if (
-                        draft.succ[leg] != current.succ[leg]
-                        and draft.succ[leg] != current.pred[leg]
-                    ):
-                        note(agenda, leg)
-            if (
-                agenda.size[0]
-                or cost(chart, draft, penalty) < (length + penalty * excess) * (1 - TIE)
-                or bar == np.inf
-            ):
-                for tour in range(draft.span[0]):
-                    survey(chart, draft, log, tour)
-                _keep_if_best(chart, draft, record)
-                descend(chart, draft, log, agenda, penalty, P)
-                _keep_if_best(chart, draft, record)
+        allowance = bar + hope * stage.unit - cost(chart, draft, penalty)
+        if recreate(chart, draft, adrift, count, rng, penalty, allowance):
+            _note_new_legs(bench, current, count)
+            if agenda.size[0] or cost(chart, draft, penalty) < before * (1 - TIE):
+                _polish(chart, bench, record, penalty)
                 if cost(chart, draft, penalty) <= bar:
                     copy(current, draft)
                     continue
-        while agenda.size[0]:
-            agenda.size[0] -= 1
-            agenda.listed[agenda.legs[agenda.size[0]]] = False
+        forget(agenda)
         copy(draft, current)
     return penalty

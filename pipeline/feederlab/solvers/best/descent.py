@@ -8,8 +8,10 @@ from numpy.typing import NDArray
 from feederlab.solvers.best.chart import Chart, between, port_at
 from feederlab.solvers.best.moves import try_three, try_two
 from feederlab.solvers.best.rings import Log, Rings, cost, survey
-from feederlab.solvers.jit import called, inline
+from feederlab.solvers.jit import called, inline, wide
 from feederlab.solvers.yardsticks import TIE
+
+_BREADTH = 4  # neighbours tried at each end of a cut leg
 
 
 class Agenda(NamedTuple):
@@ -33,27 +35,33 @@ def _take(agenda: Agenda) -> int:
     agenda.size[0] -= 1
     leg = agenda.legs[agenda.size[0]]
     agenda.listed[leg] = False
-    return np.int64(leg)
+    return wide(leg)
+
+
+@inline
+def forget(agenda: Agenda) -> None:
+    while agenda.size[0]:
+        _take(agenda)
 
 
 @inline
 def _leg_at(rings: Rings, node: int, inbound: int) -> tuple[int, int]:
     """One of a node's two legs, and the node at its other end."""
-    other = np.int64(rings.pred[node] if inbound else rings.succ[node])
-    return (other if inbound else np.int64(node)), other
+    other = wide(rings.pred[node] if inbound else rings.succ[node])
+    return (other if inbound else wide(node)), other
 
 
 @inline
 def _improve(
-    chart: Chart, rings: Rings, log: Log, x: int, penalty: float, least: float, P
+    chart: Chart, rings: Rings, log: Log, x: int, penalty: float, least: float
 ) -> tuple[int, int]:
     """Make a move that cuts leg x, and return its other cuts, or -1 if there is none.
 
     As in Lin and Kernighan's search, each new leg must be shorter than what the cuts so far
     have gained, which leaves few neighbours to try.
     """
-    breadth = min(int(P[5]), chart.after.shape[1])
-    ends = x, np.int64(rings.succ[x])
+    breadth = min(_BREADTH, chart.after.shape[1])
+    ends = x, wide(rings.succ[x])
     for side in range(2):
         start, loose = port_at(chart, ends[side]), ends[1 - side]
         for rank in range(breadth):
@@ -84,18 +92,18 @@ def _improve(
 
 
 @called
-def descend(chart: Chart, rings: Rings, log: Log, agenda: Agenda, penalty: float, P) -> None:
+def descend(chart: Chart, rings: Rings, log: Log, agenda: Agenda, penalty: float) -> None:
     """Work off the agenda. The log must be up to date, and stays so."""
     now = cost(chart, rings, penalty)
     while agenda.size[0]:
         x = _take(agenda)
-        y, z = _improve(chart, rings, log, x, penalty, TIE * now, P)
+        y, z = _improve(chart, rings, log, x, penalty, TIE * now)
         if y < 0:
             continue
         one, other, third = (
-            np.int64(rings.tour[x]),
-            np.int64(rings.tour[y]),
-            np.int64(rings.tour[z]),
+            wide(rings.tour[x]),
+            wide(rings.tour[y]),
+            wide(rings.tour[z]),
         )
         other = third if other == one else other
         survey(chart, rings, log, one)
@@ -104,8 +112,7 @@ def descend(chart: Chart, rings: Rings, log: Log, agenda: Agenda, penalty: float
         before, now = now, cost(chart, rings, penalty)
         if now >= before:
             # Distances of very different sizes can round a loss to a saving, again and again.
-            while agenda.size[0]:
-                _take(agenda)
+            forget(agenda)
             return
         for node in (x, y, z):
             note(agenda, node)

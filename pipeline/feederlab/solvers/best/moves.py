@@ -4,11 +4,9 @@ Each is priced in constant time from the log, one-way distances included, and ma
 saves more than `least`. It leaves the tours that it changed to be surveyed.
 """
 
-import numpy as np
-
 from feederlab.solvers.best.chart import Chart, between, priced
 from feederlab.solvers.best.rings import Log, Rings, shift
-from feederlab.solvers.jit import called, inline
+from feederlab.solvers.jit import called, inline, wide
 
 
 @inline
@@ -22,7 +20,7 @@ def swap_tails(chart: Chart, rings: Rings, x: int, y: int, crossed: bool) -> Non
     """Exchange what follows x and y in two tours. If `crossed`, head meets head and tail tail."""
     n_ports = len(chart.distance)
     hub_y = n_ports + rings.tour[y]
-    last_x, last_y = np.int64(rings.pred[n_ports + rings.tour[x]]), np.int64(rings.pred[hub_y])
+    last_x, last_y = wide(rings.pred[n_ports + rings.tour[x]]), wide(rings.pred[hub_y])
     shift(chart, rings, x, last_x, y if crossed else last_y, crossed)
     shift(chart, rings, hub_y if crossed else y, y if crossed else last_y, x, crossed)
 

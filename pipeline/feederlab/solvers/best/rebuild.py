@@ -12,7 +12,12 @@ from numpy.typing import NDArray
 from feederlab.solvers.best.chance import Rng, below
 from feederlab.solvers.best.chart import Chart, port_at
 from feederlab.solvers.best.rings import ADRIFT, Rings, link, tours_in_play
-from feederlab.solvers.jit import called, inline
+from feederlab.solvers.jit import called, inline, wide
+
+_MOST_STRINGS, _LONGEST_STRING = 3, 24
+_MOST_SKIPPED = 3  # neighbours, from the start of one string to that of the next
+_NEIGHBOURS_TRIED = 6
+_BLINKS = 100  # A leg is overlooked about once in this many times.
 
 
 class Adrift(NamedTuple):
@@ -23,11 +28,11 @@ class Adrift(NamedTuple):
 
 
 @inline
-def ruin(chart: Chart, rings: Rings, adrift: Adrift, rng: Rng, centre: int, P) -> int:
+def ruin(chart: Chart, rings: Rings, adrift: Adrift, rng: Rng, centre: int) -> int:
     """Take out a few strings near the port `centre`, and return the number of their ports."""
     n_ports, taken = len(chart.distance), 0
-    strings = 1 + below(rng, int(P[0]))
-    longest = 1 + below(rng, int(P[1]))
+    strings = 1 + below(rng, _MOST_STRINGS)
+    longest = 1 + below(rng, _LONGEST_STRING)
     port, rank = centre, 0
     while strings:
         tour = rings.tour[port]
@@ -48,8 +53,8 @@ def ruin(chart: Chart, rings: Rings, adrift: Adrift, rng: Rng, centre: int, P) -
             rings.length[tour] += rings.leg[cut] - saved
         if rank >= chart.after.shape[1]:
             break
-        port = np.int64(chart.after[centre, rank])
-        rank += 1 + below(rng, int(P[2]))
+        port = wide(chart.after[centre, rank])
+        rank += 1 + below(rng, _MOST_SKIPPED)
     return taken
 
 
@@ -92,7 +97,7 @@ def _offer(
     over = rings.length[rings.tour[leg]] - chart.limit
     price = detour + penalty * (max(0.0, over + detour) - max(0.0, over))
     better = (price < best[0]) & (leg & 63 != blink)
-    return (price if better else best[0]), (np.int64(leg) if better else best[1])
+    return (price if better else best[0]), (wide(leg) if better else best[1])
 
 
 @called
@@ -104,15 +109,14 @@ def recreate(
     rng: Rng,
     penalty: float,
     allowance: float,
-    P,
 ) -> bool:
     """Put each port where it costs least. Give up once they cost more than `allowance`."""
     n_ports = len(chart.distance)
     for index in range(count):
         port = adrift.ports[index]
         # Overlooking a leg now and then lets the same ruin end differently.
-        blink = below(rng, int(P[4]))
-        best, wanted = (np.inf, -1), int(P[3])
+        blink = below(rng, _BLINKS)
+        best, wanted = (np.inf, -1), _NEIGHBOURS_TRIED
         for rank in range(chart.after.shape[1]):
             before, after = chart.before[port, rank], chart.after[port, rank]
             if rings.tour[before] != ADRIFT:
@@ -124,7 +128,7 @@ def recreate(
                     break
         # The legs at the hub are often long, and pass ports that are near neither end.
         for hub in range(n_ports, n_ports + tours_in_play(rings)):
-            best = _offer(chart, rings, port, np.uint16(hub), penalty, -1, best)
+            best = _offer(chart, rings, port, hub, penalty, -1, best)
             best = _offer(chart, rings, port, rings.pred[hub], penalty, blink, best)
         price, leg = best
         allowance -= price

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from feederlab.solvers.best.chart import Chart, between
-from feederlab.solvers.jit import called, inline
+from feederlab.solvers.jit import called, inline, wide
 from feederlab.solvers.solution import Tours
 
 ADRIFT = 65535  # the tour of a port that is in none
@@ -76,13 +76,13 @@ def shift(chart: Chart, rings: Rings, cut: int, last: int, to: int, reverse: boo
     """Move the ports after node `cut`, up to `last`, behind node `to`. `survey` must follow."""
     if cut == last:
         return
-    head, tail = np.int64(rings.succ[cut]), last
+    head, tail = wide(rings.succ[cut]), last
     link(chart, rings, cut, rings.succ[last])
     if reverse:
-        node, following = head, np.int64(rings.succ[head])
+        node, following = head, wide(rings.succ[head])
         leg, leg_back = rings.leg[head], rings.leg_back[head]
         while node != last:
-            beyond = np.int64(rings.succ[following])
+            beyond = wide(rings.succ[following])
             rings.succ[following], rings.pred[node] = node, following
             next_legs = rings.leg[following], rings.leg_back[following]
             rings.leg[following], rings.leg_back[following] = leg_back, leg

@@ -67,11 +67,21 @@ def encode(entries: tuple[str, ...]) -> Brood:
 
 def empty_population(size: int, brood: Brood) -> Population:
     groups = -(-size // brood.size)
+    group, entry = np.divmod(np.arange(size, dtype=np.int64), brood.size)
+    per_member = {name: np.zeros(size, np.int64) for name in ("seat", "order")}
+    per_group = {
+        name: np.zeros(groups, np.int64) for name in ("parent", "winner", "next_parent", "to_build")
+    }
     return Population(
-        *(size, groups, np.zeros(size, np.uint64), *np.zeros((2, size), np.int64), np.zeros(size)),
-        np.ones(size, np.uint8),
-        *np.divmod(np.arange(size, dtype=np.int64), brood.size),
-        *np.zeros((4, groups), np.int64),
+        size=size,
+        groups=groups,
+        word=np.zeros(size, np.uint64),
+        fitness=np.zeros(size),
+        changed=np.ones(size, np.uint8),
+        group=group,
+        entry=entry,
+        **per_member,
+        **per_group,
     )
 
 

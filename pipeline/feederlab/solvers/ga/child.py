@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from feederlab.solvers.ga.draws import CHANCES, MULTIPLIER
 from feederlab.solvers.ga.pool import Pool, first_call, leg, sum_up
-from feederlab.solvers.jit import inline, inline_methods
+from feederlab.solvers.jit import inline, inline_methods, wide
 from feederlab.solvers.machine import LANES, either, high_product, mirror_lanes, move_lanes
 
 # What changes while a child is spelled.
@@ -59,9 +59,9 @@ def _deal_from_memory(deck: NDArray[np.uint16], cards: int, left: int, place: in
     if left == cards:
         for card in range(cards):
             deck[card] = card
-    number = np.int64(deck[place])
+    number = wide(deck[place])
     deck[place] = deck[left - 1]
-    return number  # type: ignore[return-value]
+    return number
 
 
 @inline_methods

@@ -10,7 +10,8 @@ from feederlab.solvers.jit import called, inline
 from feederlab.solvers.machine import LANES
 from feederlab.solvers.solution import Tours
 
-Floats, Ints = NDArray[np.float64], NDArray[np.int64]
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
 
 # Routes 0 and 1 are drafts, for the steps of a chain and for children that are built to be read.
 DRAFTS = 2
@@ -53,12 +54,23 @@ def empty_pool(problem: FixedPoint, groups: int) -> Pool:
     calls, tours = routes * stride, routes * fleet
     one_way, out = not np.array_equal(problem.distance, problem.distance.T), np.zeros(calls)
     return Pool(
-        *(problem.distance.ravel(), n_ports, problem.limit, one_way, stride, fleet),
-        *(np.zeros(calls, np.uint16), out, np.zeros(calls) if one_way else out),
-        *(np.zeros(tours, np.int64), np.zeros(tours, np.int64), np.zeros(tours)),
-        *(np.zeros(routes, np.int64), np.zeros(routes), np.zeros(routes)),
-        np.zeros(routes, np.int64),
-        np.zeros(n_ports, np.uint16),
+        distance=problem.distance.ravel(),
+        n_ports=n_ports,
+        limit=problem.limit,
+        one_way=one_way,
+        stride=stride,
+        fleet=fleet,
+        port=np.zeros(calls, np.uint16),
+        out=out,
+        back=np.zeros(calls) if one_way else out,
+        start=np.zeros(tours, np.int64),
+        size=np.zeros(tours, np.int64),
+        tour_length=np.zeros(tours),
+        feeders=np.zeros(routes, np.int64),
+        length=np.zeros(routes),
+        excess=np.zeros(routes),
+        needed_in=np.zeros(routes, np.int64),
+        deck=np.zeros(n_ports, np.uint16),
     )
 
 
