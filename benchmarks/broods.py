@@ -1,4 +1,4 @@
-"""a search for a strong brood of eight, on seeds that no shipped study uses."""
+"""a search for a strong brood, on seeds that no shipped study uses."""
 
 import itertools
 from argparse import Namespace
@@ -17,11 +17,12 @@ Brood = tuple[str, ...]
 FIRST_SEED = 100_000
 SIZES = (60, 100, 150)
 ENTRIES = (
-    *("copy", "flip", "swap", "slide", "split", "cross2", "cross3"),
+    *("flip", "flip", "split", "cross2", "swap", "slide", "split", "cross2", "cross3"),
     *("flip+cross2", "cross2+cross2", "split+cross2", "cross2+split", "slide+cross2"),
-    *("split+cross3", "split+cross2+cross2", "split+flip+cross2", "flip+flip"),
-)
-GENERATIONS, NEWCOMERS, SURVIVORS = 8, 36, 4
+    *("split+cross3", "split+cross2+cross2"),
+)  # The plain ones are listed twice, to be drawn more often.
+LENGTHS = (8, 10, 16, 20, 40)  # each divides the population
+GENERATIONS, NEWCOMERS, SURVIVORS = 8, 24, 4
 
 
 def cost(seeds: range, brood: Brood) -> float:
@@ -35,23 +36,25 @@ def cost(seeds: range, brood: Brood) -> float:
 
 
 def varied(brood: Brood, rng: np.random.Generator) -> Brood:
-    entries = list(brood)
-    for place in rng.choice(len(brood), rng.integers(1, 3), replace=False):
+    """Perhaps another length, and a few other entries. The copy stays: a brood needs one."""
+    size = (rng.choice(LENGTHS) if rng.random() < 0.4 else len(brood)) - 1
+    entries = np.resize(rng.permutation(brood[1:]), size).tolist()
+    for place in rng.choice(size, rng.integers(1, 2 + size // 6), replace=False):
         entries[place] = ENTRIES[rng.integers(len(ENTRIES))]
-    return tuple(sorted(entries, key=ENTRIES.index))
+    return ("copy", *sorted(entries, key=ENTRIES.index))
 
 
 def main(options: Namespace) -> None:
     """Each generation is thinned out in rounds, each on more seeds than the last, all new."""
     rng, first = np.random.default_rng(0), FIRST_SEED
     paper: Brood = load_arm("mu2p").fixed["brood"]
-    leaders = [paper]
+    leaders = [paper, ("copy", *["flip"] * 3, *["split"] * 2, *["cross2"] * 4)]
     header("generation", "the leader", "gain over mu2p on the seeds that chose it, %")
     with ProcessPoolExecutor() as pool:
         for generation in range(1, GENERATIONS + 1):
             newcomers = [varied(leaders[turn % len(leaders)], rng) for turn in range(NEWCOMERS)]
             leaders = list(dict.fromkeys(leaders + newcomers))
-            for count, kept in ((10, 12), (40, SURVIVORS)):
+            for count, kept in ((15, 8), (60, SURVIVORS)):
                 seeds, first = range(first, first + count), first + count
                 *costs, base = pool.map(partial(cost, seeds), [*leaders, paper])
                 leaders = [leaders[place] for place in np.argsort(costs)[:kept]]

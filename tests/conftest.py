@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -37,7 +38,9 @@ def private_home(tmp_path_factory):
     """Unless its home folder has this file, a Ray head asks which cloud it is on."""
     home = tmp_path_factory.mktemp("home")
     (home / "ray_bootstrap_config.yaml").write_text("{}")
-    with pytest.MonkeyPatch.context() as patch:
+    short = tempfile.TemporaryDirectory(dir="/tmp", ignore_cleanup_errors=True)  # for sockets
+    with short as scratch, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("RAY_TMPDIR", scratch)
         patch.setenv("HOME", str(home))
         patch.setenv("XDG_CACHE_HOME", str(home / "cache"))
         patch.delenv("FEEDERLAB_CACHE", raising=False)

@@ -1,6 +1,5 @@
 """Real Ray clusters for the tests, and the reference study that fault tests are held to."""
 
-import tempfile
 from contextlib import contextmanager
 
 import pytest
@@ -12,13 +11,12 @@ from helpers import LONG, QUIET, feederlab, rows
 def running_cluster(cpus, **head):
     from ray.cluster_utils import Cluster
 
-    with tempfile.TemporaryDirectory(dir="/tmp", ignore_cleanup_errors=True) as scratch:
-        head = {"include_dashboard": False, "temp_dir": scratch, **head}
-        cluster = Cluster(initialize_head=True, head_node_args={**node(cpus), **head})
-        try:
-            yield cluster
-        finally:
-            cluster.shutdown()
+    head = {"include_dashboard": False, **node(cpus), **head}
+    cluster = Cluster(initialize_head=True, head_node_args=head)
+    try:
+        yield cluster
+    finally:
+        cluster.shutdown()
 
 
 def node(cpus):

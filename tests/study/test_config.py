@@ -63,7 +63,7 @@ def test_python_values_are_overrides_too():
 @pytest.mark.parametrize("first_line", ["# @package _global_\n", ""])
 def test_a_users_own_study(first_line):
     sweeps = "hydra:\n  sweeper:\n    params:\n      p_merge: 0.1,0.2\n"
-    write("study/own.yaml", f"{first_line}n_ports: [10, 20]\nlayout: [coast, uniform]\n{sweeps}")
+    write("study/own.yaml", f"{first_line}n_ports: [10, 20]\nlayout: coast,uniform\n{sweeps}")
     assert values("n_ports", "study=own") == [10, 20]
     assert values("p_merge", "study=own") == [0.1, 0.2]
     assert values("layout", "study=own") == ["coast", "uniform"]

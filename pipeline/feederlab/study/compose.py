@@ -110,8 +110,8 @@ class _Composer:
             config.pop(group, None)
         params = hydra["sweeper"]["params"] or {}
         swept = dict(self._parse(f"{key}={value}") for key, value in params.items())
-        if isinstance(config.get("layout"), str | list):
-            swept["layout"] = self._sweep("layout", config.pop("layout"))
+        if isinstance(config.get("layout"), str):  # as on the command line: layout: coast
+            swept |= [self._parse(f"layout={config.pop('layout')}")]
             if "layout" in choices:
                 config["layout"] = self._layout(choices["layout"])
         return hydra["runtime"]["choices"]["study"], _flat(config), swept
