@@ -1,3 +1,6 @@
-# μ2-p with one crossover replaced by split, which can take a feeder back.
+# The best brood found: larger groups, more flips, split, and neither swap nor slide.
 solver: ga
-brood: [copy, flip, swap, slide, split, cross2, cross2, cross2]
+brood: [copy,
+        flip, flip, flip, flip, flip, flip,
+        split, split, split, split, split,
+        cross2, cross2, cross2, cross2, cross2, cross2, cross2, cross2]

@@ -1,7 +1,5 @@
 """`python -m feederlab` is the `feederlab` command."""
 
-import sys
+from feederlab.cli.main import script
 
-from feederlab.cli.main import main
-
-sys.exit(main())
+script()

@@ -5,14 +5,16 @@ import shlex
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
+from importlib import import_module
 from pathlib import Path
+from threading import Thread
 from typing import TYPE_CHECKING, Any
 
 from feederlab.atomic import replacing
 from feederlab.errors import FeederlabError, InputError
 from feederlab.publish.tracking.tracker import Tracker
 from feederlab.study import labels, plan, record
-from feederlab.study.claim import claimed
+from feederlab.study.claim import claimed, explaining_the_disk
 from feederlab.study.interrupts import Interrupts
 from feederlab.study.request import Request, make_request
 from feederlab.study.sources import save_source
@@ -85,18 +87,35 @@ def _run(request: Request, command: str, interrupts: Interrupts) -> Ending:
         if work:
             trials = sum(len(batch.seeds) for batch in work)
             log.info("Solving %s trials into %s.", f"{trials:,}", out)
-            on_stored = tracker.stored if tracker else lambda _: None
-            failures = solve_missing(out, work, request.sources, execution, interrupts, on_stored)
+            with closing(_Meanwhile(tracker)) as hook:
+                failures = solve_missing(out, work, request.sources, execution, interrupts, hook)
         else:
             log.info("Nothing to solve: %s already has every trial asked for.", out)
         lines = [_publish(out, execution.report), tracker.finish() if tracker else None]
     return Ending(out, "\n".join(filter(None, lines)), _described(failures, request))
 
 
+class _Meanwhile:
+    """What goes on beside the solving, each time that trials have been stored."""
+
+    def __init__(self, tracker: Tracker | None) -> None:
+        self._tracker = tracker
+        # These imports take seconds, which at the study's end would leave all other cores idle.
+        self._importer = Thread(target=import_module, args=["feederlab.publish.report"])
+
+    def __call__(self, complete: list[str]) -> None:
+        if self._importer.ident is None:
+            self._importer.start()
+        if self._tracker:
+            self._tracker.stored(complete)
+
+    def close(self) -> None:
+        if self._importer.ident is not None:
+            self._importer.join()
+
+
 def report_study(path: Path) -> Ending:
     """Rebuild the summary and the report. It takes no lock, so a running study can be seen."""
-    from feederlab.study.claim import explaining_the_disk
-
     if not path.is_dir():
         raise InputError(f"{path} is not a study: there is no such folder.")
     with explaining_the_disk(path):

@@ -1,6 +1,7 @@
 """The `feederlab` command: picks the subcommand and turns errors into exit codes."""
 
 import argparse
+import gc
 import importlib
 import logging
 import os
@@ -47,6 +48,13 @@ def _execute(name: str, words: Sequence[str]) -> int:
     )
     command.add_arguments(parser)
     return command.execute(parser.parse_intermixed_args(words))
+
+
+def script() -> None:
+    """The installed command."""
+    code = main()
+    gc.freeze()  # With the large libraries loaded, a last collection would take a second.
+    sys.exit(code)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

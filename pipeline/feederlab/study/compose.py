@@ -103,11 +103,11 @@ class _Composer:
         words = [f"{'' if g in shipped else '+'}{g}='{option}'" for g, option in choices.items()]
         loaded = self.loader.load_configuration("feederlab", words, RunMode.RUN)
         config: Any = OmegaConf.to_container(loaded)
-        hydra = config.pop("hydra")
         # A file without "# @package _global_" lands under its group's name, but means the same.
         for group in {"study", *choices} - set(shipped[1:]):
             config = OmegaConf.to_container(OmegaConf.merge(config, config.pop(group, None) or {}))
             config.pop(group, None)
+        hydra = config.pop("hydra")
         params = hydra["sweeper"]["params"] or {}
         swept = dict(self._parse(f"{key}={value}") for key, value in params.items())
         if isinstance(config.get("layout"), str):  # as on the command line: layout: coast

@@ -29,6 +29,10 @@ def connected(address: str | None, cpus: int | None, shared_bytes: int) -> Itera
     """Be connected inside the block. A connection that the caller has made is used and kept."""
     address = address or os.environ.get("RAY_ADDRESS") or "local"
     with ExitStack() as stack:
+        # Ray sets this for its debugger, and leaves it set.
+        stack.enter_context(
+            _environment({"PYTHONBREAKPOINT": os.environ.get("PYTHONBREAKPOINT", "")})
+        )
         with _environment(_ALWAYS):
             import ray
 
