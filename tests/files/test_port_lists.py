@@ -108,6 +108,7 @@ def test_bare_locodes_are_looked_up(header):
         ("name,lat,lon,lat 2\nA,1,2,3\nB,2,3,4\n", "several columns"),
         ("name;x;y\nA;850;0\nB;1.200;3\n", "row 3.*1200 or 1.200"),
         ("name,x,y\nA,0,0\nB,inf,3\n", "row 3.*not a number"),
+        ("name,x,y\nA,1,0\nB,2,3\nTotal,3,3\n", "row 4 is a total"),
         ("DEBRV\nDKAAR\nZZZZZ\n", r"ZZZZZ \(row 3\)"),
         ("A,1,2\nB,3,4\nC,5,9\nD,1,1\n", "--x-column"),
         ("\0\1\2\3\0\0\7", "not a text file"),

@@ -83,7 +83,9 @@ def test_a_worker_with_another_solver_version_is_refused():
 
 def test_a_study_submitted_through_the_jobs_api(undisturbed):
     port, out = free_port(), Path("a").resolve()
-    with running_cluster(cpus=2, include_dashboard=True, dashboard_port=port):
+    with running_cluster(
+        cpus=2, include_dashboard=True, dashboard_port=port, dashboard_agent_listen_port=free_port()
+    ):
         ray = Path(sys.executable).with_name("ray")
         job = [*COMMAND, "run", *LONG, *QUIET, f"out={out}"]
         submit = [ray, "job", "submit", "--address", f"http://127.0.0.1:{port}", "--", *job]

@@ -3,6 +3,7 @@
 import argparse
 import gc
 import importlib
+import io
 import logging
 import os
 import sys
@@ -52,6 +53,8 @@ def _execute(name: str, words: Sequence[str]) -> int:
 
 def script() -> None:
     """The installed command."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A terminal may lack a name's letters.
+        sys.stdout.reconfigure(errors="backslashreplace")
     code = main()
     gc.freeze()  # With the large libraries loaded, a last collection would take a second.
     sys.exit(code)

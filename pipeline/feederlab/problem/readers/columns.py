@@ -1,5 +1,6 @@
 """Finding a port list's header, and the columns that hold its names and coordinates."""
 
+import logging
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -12,6 +13,8 @@ from feederlab.problem.readers.listing import folded, some
 from feederlab.problem.readers.locodes import is_locode, look_up
 from feederlab.problem.readers.numbers import is_blank, is_number
 from feederlab.problem.readers.options import FileOptions
+
+log = logging.getLogger(__name__)
 
 _HOW_TO_NAME = (
     "Name the columns with --lat-column and --lon-column, or --x-column and --y-column, "
@@ -151,14 +154,17 @@ def _without_coordinates(head: Sequence[Row], options: FileOptions, numeric: int
     for column in range(max(len(row.cells) for row in head)):
         if numeric < 2 and _mostly(head, column, look_up):
             start = next(at for at, row in enumerate(head) if is_locode(row.cell(column)))
-            return Columns(start if start <= 2 else 0, None, code=(column,))
+            for row in head[:start]:
+                log.warning("Row %d (%s) is taken for a heading.", row.number, row.cell(column))
+            return Columns(start, None, code=(column,))
     if options.distances and all(row.filled == 1 for row in head):
         return Columns(0, None, name=next(c for c, cell in enumerate(head[0].cells) if cell))
     first = next((row for row in head if row.filled > 1), head[0])
     raise InputError(
         f"no columns of coordinates are found; row {first.number} has: "
         f"{some(list(filter(None, first.cells)))}. Head them latitude and longitude, or x and y. "
-        f"{_HOW_TO_NAME} Without coordinates, list UN/LOCODEs or add --distances."
+        f"{_HOW_TO_NAME} Without coordinates, list UN/LOCODEs or add --distances. "
+        "A square table of distances has its names in the first row and column."
     )
 
 

@@ -2,7 +2,7 @@
 
 import re
 
-from feederlab.problem.readers.numbers import MINUS
+from feederlab.problem.readers.numbers import TO_ASCII
 
 _NUMBER = r"\d+(?:[.,]\d*)?"
 _ANGLE = re.compile(
@@ -30,7 +30,7 @@ _PAIRS = tuple(
 
 def angle(cell: str) -> tuple[float, str]:
     """Signed degrees, and the hemisphere's letter if there is one. Raises ValueError."""
-    text = cell.upper().translate(MINUS).removeprefix("'").strip()
+    text = cell.upper().translate(TO_ASCII).removeprefix("'").strip()
     if packed := _PACKED.fullmatch(text):
         *parts, letter = packed.groups()[:4] if packed[1] else packed.groups()[4:]
         text = " ".join(filter(None, parts)) + letter

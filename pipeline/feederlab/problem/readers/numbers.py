@@ -6,7 +6,8 @@ from collections.abc import Mapping
 
 from feederlab.errors import InputError
 
-MINUS = str.maketrans(dict.fromkeys("−–—‐‑", "-"))
+# Typographic minus signs, and the full-width digits of East Asian keyboards.
+TO_ASCII = str.maketrans("−–—‐‑－０１２３４５６７８９．，", "------0123456789.,")
 _BLANKS = {"", "-", "--", "?", "n/a", "na", "#n/a", "nan", "null", "none"}
 
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
@@ -16,12 +17,12 @@ _LARGEST = 1e100  # Squares and sums of these are still finite.
 
 
 def is_blank(cell: str) -> bool:
-    return cell.translate(MINUS).casefold() in _BLANKS
+    return cell.translate(TO_ASCII).casefold() in _BLANKS
 
 
 def _bare(cell: str) -> str:
     """Without the apostrophe or ="..." that makes a spreadsheet keep a number as text."""
-    return cell.translate(MINUS).removeprefix("'").removeprefix('="').removesuffix('"')
+    return cell.translate(TO_ASCII).removeprefix("'").removeprefix('="').removesuffix('"')
 
 
 def is_number(cell: str) -> bool:

@@ -1,6 +1,7 @@
 """A list of ports: a row for each, with coordinates or a UN/LOCODE."""
 
 import logging
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -118,6 +119,12 @@ def _planar(rows: Sequence[Row], pair: tuple[int, int], separator: str) -> list[
     rows_of = {row.cell(column): row.number for row in reversed(rows) for column in pair}
     values = read_numbers(dict(reversed(rows_of.items())), separator)
     points = [(values[row.cell(pair[0])], values[row.cell(pair[1])]) for row in rows]
+    *others, last = points or [()]
+    is_total = (
+        re.search(r"(?i)\b(totals?|sum|summe)\b", " ".join(rows[-1].cells)) if others else None
+    )
+    if is_total and np.allclose(np.nansum(others, axis=0), last):
+        raise InputError(f"row {rows[-1].number} is a total, not a port. Remove it.")
     return [None if np.isnan(point).any() else point for point in points]
 
 

@@ -33,20 +33,22 @@ def _pairs(grid: Grid, header: int, origin: int, end: int, column: int) -> Listi
     """Of several rows for one pair, such as with and without a canal, the shortest counts."""
     names: dict[str, int] = {}
     rows_of: dict[str, int] = {}
+    spelled: dict[str, str] = {}
     pairs, cells = [], []
     for row in grid.rows(header + 1):
         if not (row.cell(origin) and row.cell(end)):
             raise InputError(f"row {row.number} does not name both of its ports.")
         if grid.separator and any(row.cells[len(grid.head[header].cells) :]):
             raise InputError(f"row {row.number} has more cells than the header.")
-        pairs.append([names.setdefault(row.cell(side), len(names)) for side in (origin, end)])
+        ends = (spelled.setdefault(name.casefold(), name) for name in map(row.cell, (origin, end)))
+        pairs.append([names.setdefault(name, len(names)) for name in ends])
         cells.append(row.cell(column))
         rows_of.setdefault(cells[-1], row.number)
         check_count(len(names))
     values = _distances(rows_of, grid.separator)
     distance = np.full((len(names), len(names)), np.nan)
-    ends = tuple(np.array(pairs, int).reshape(-1, 2).T)
-    np.fmin.at(distance, ends, [values[cell] for cell in cells])
+    places = tuple(np.array(pairs, int).reshape(-1, 2).T)
+    np.fmin.at(distance, places, [values[cell] for cell in cells])
     unit = headers.unit_of(grid.head[header].cells[column])
     return Listing(list(names), distance=distance, unit=unit)
 

@@ -48,7 +48,14 @@ def _detect(sample: bytes, path: Path) -> str:
         raise InputError("it is not a text file. Save it as CSV or xlsx.")
     try:
         codecs.getincrementaldecoder("utf-8")().decode(sample, final=len(sample) < _SAMPLE_BYTES)
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        mended = sample.decode(errors="replace")
+        if len(re.findall("[^\x00-\x7f]", mended)) > 3 * mended.count("\ufffd"):
+            row = sample.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"row {row} has a byte that does not fit the rest, which is UTF-8. "
+                "Type that row again, or give the encoding with --encoding."
+            ) from None
         return _code_page(sample, path)
     return "utf-8"
 
