@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 BOTH = ("mu2p", "mu23p")
 
 # Without a time limit `best` runs a count of iterations, so that it gives the same route again.
-_LEAST_ITERATIONS, _ITERATIONS_PER_PORT = 100_000, 500
+_LEAST_ITERATIONS, _ITERATIONS_PER_PORT = 200_000, 500
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +27,12 @@ class Arm:
     fixed: Mapping[str, Any] = field(default_factory=dict)
 
     def settings(self, shared: SolverSettings) -> SolverSettings:
-        return replace(shared, **self.fixed)
+        return _overridden(shared, tuple(self.fixed.items()))
+
+
+@lru_cache(maxsize=64)  # Checking all settings anew would take as long as a small run.
+def _overridden(shared: SolverSettings, fixed: tuple[tuple[str, Any], ...]) -> SolverSettings:
+    return replace(shared, **dict(fixed))
 
 
 def arm_files(config_dir: Path | None = None) -> dict[str, Path]:

@@ -164,7 +164,7 @@ def _scorer(splice: Callable[[Child, Options], None]) -> Callable[..., None]:
             people.changed[member] = now.changed
             member, group = member + step, group + 1
 
-    return called(score)
+    return inline(score)
 
 
 _score = _switch([_scorer(splice) for splice in _SPLICES])
