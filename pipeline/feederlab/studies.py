@@ -128,9 +128,8 @@ def _publish(path: Path, with_report: bool) -> str:
     from feederlab.study.folder import Study
 
     evidence = Evidence(Study(path))
-    texts = evidence.summary.select_dtypes("category").columns
     with replacing(path / SUMMARY) as draft:
-        evidence.summary.astype(dict.fromkeys(texts, "string")).to_parquet(draft, index=False)
+        evidence.summary.to_parquet(draft, index=False)
     lines = [closing_table(evidence), "", f"Trials: {path / 'trials'}"]
     if with_report:
         from feederlab.publish.report import REPORT, write_report

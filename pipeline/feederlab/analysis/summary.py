@@ -55,6 +55,8 @@ def per_configuration(measured: pd.DataFrame) -> pd.DataFrame:
     groups = Groups(measured, ["configuration", "arm"])
     settings = [name for name in measured.columns if name not in _OF_A_RUN]
     heads = measured[["configuration", *settings, "arm"]].iloc[groups.first_rows]
+    coded = heads.select_dtypes("category")
+    heads = heads.astype({name: coded[name].cat.categories.dtype for name in coded})
     heads = heads.reset_index(drop=True).astype({"configuration": str, "arm": str})
     return pd.concat([heads, _statistics(groups, measured, heads["arm"])], axis=1)
 

@@ -7,12 +7,9 @@ import pandas as pd
 from feederlab.analysis import claims, control, paper, summary
 from feederlab.analysis.effects import effects
 from feederlab.analysis.estimates import Groups
-from feederlab.analysis.operators import COUNTS, counts_per_seed, operator_shares
+from feederlab.analysis.operators import COUNTS, operator_shares
 from feederlab.analysis.pairs import TRIAL, partners
 from feederlab.study.folder import Study
-
-# Counts are a pair of lists per run, so they are read a few configurations at a time.
-_RUNS_AT_ONCE = 100_000
 
 
 class Evidence:
@@ -95,14 +92,9 @@ class Evidence:
         broods = {arm: own["brood"] for arm, own in fixed.items() if "brood" in own}
         if not broods:
             return pd.DataFrame()
-        sizes = self.summary.groupby("configuration", sort=False)["trials"].sum()
-        counts: dict[str, list[pd.DataFrame]] = {arm: [] for arm in broods}
-        for _, chunk in sizes.groupby(sizes.cumsum() // _RUNS_AT_ONCE):
-            runs = self.study.runs(list(chunk.index), extra=COUNTS)
-            for arm in set(runs["arm"].unique()) & set(broods):
-                counts[arm].append(counts_per_seed(runs, arm))
         tables = [
-            operator_shares(pd.concat(counts[arm]), arm, brood) for arm, brood in broods.items()
+            operator_shares(self.study.parts_of(arm, ["seed", *COUNTS]), arm, brood)
+            for arm, brood in broods.items()
         ]
         return pd.concat(tables, ignore_index=True)
 

@@ -49,8 +49,8 @@ def choose_trials(measured: pd.DataFrame, arm: str) -> dict[str, pd.Series]:
 def example(
     study: Study, title: str, configuration: str, seed: int, arms: Sequence[str]
 ) -> Example:
-    runs = study.runs([configuration], extra=["tours"])
-    runs = runs[(runs["seed"] == seed) & runs["arm"].isin(arms)]
+    runs = study.runs([configuration], only_seed=seed)
+    runs = runs[runs["arm"].isin(arms)]
     runs = runs.assign(tours=[[tour.tolist() for tour in tours] for tours in runs["tours"]])
     return Example(title, configuration, seed, study.ports(configuration, seed), runs)
 

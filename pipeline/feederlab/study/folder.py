@@ -21,6 +21,7 @@ from feederlab.study.sweep import CONFIGURATION, Seeds, Sweep, as_ranges
 
 _SCALARS = [field.name for field in RESULTS if not pa.types.is_list(field.type)]
 _SCALARS.remove("d_max")
+_NONE = np.empty(0, np.int64)
 
 
 class Study:
@@ -51,7 +52,7 @@ class Study:
     def seeds(self, configuration: str, arm: VersionedArm | None = None) -> Seeds:
         """The seeds that some command has asked for."""
         asked = [s.seeds for s in self._sweeps_of[configuration] if arm is None or arm in s.arms]
-        return asked[0] if len(asked) == 1 else np.unique(np.concatenate([[], *asked]).astype(int))
+        return asked[0] if len(asked) == 1 else np.unique(np.concatenate([_NONE, *asked]))
 
     @cached_property
     def planned_runs(self) -> int:
@@ -65,20 +66,21 @@ class Study:
         return one.ports(seed, self._sources.get(name))
 
     def runs(
-        self, configurations: Collection[str] | None = None, extra: Sequence[str] = ()
+        self, configurations: Collection[str] | None = None, only_seed: int | None = None
     ) -> pd.DataFrame:
         """A row per configuration, arm and seed, with the configuration's settings.
 
-        A run that several configurations share appears under each. `d_max` is the setting here,
-        and of the columns that hold lists, only `extra` are read.
+        A run that several configurations share appears under each. `d_max` is the setting here.
+        The tours are read only for a single seed.
         """
         chosen = [self.configurations[name] for name in configurations or self.configurations]
         keys = [{name: one.key(arm) for name, arm in self.arms.items()} for one in chosen]
         wanted = configurations and {key for own in keys for key in own.values()}
-        table = self.read(["run_key", *_SCALARS, *extra], wanted)
+        columns = ["run_key", *_SCALARS] + ["tours"] * (only_seed is not None)
+        table = self.read(columns, wanted, only_seed)
         seed, rows_of = table["seed"].to_numpy(), _rows_by_key(table)
 
-        pieces: list[tuple[int, int, np.ndarray]] = [(0, 0, np.empty(0, int))]
+        pieces: list[tuple[int, int, np.ndarray]] = [(0, 0, _NONE)]
         for place, (one, own) in enumerate(zip(chosen, keys, strict=True)):
             for arm, key in enumerate(own.values()):
                 if (rows := rows_of.get(key)) is not None:
@@ -86,14 +88,23 @@ class Study:
                     pieces.append((place, arm, rows[first[np.isin(seeds, self.seeds(one.id))]]))
         places, arms, indices = zip(*pieces, strict=True)
         sizes = list(map(len, indices))
-        heads = _settings_frame(chosen).iloc[np.repeat(places, sizes)].reset_index(drop=True)
+        heads = _settings_frame(chosen, self.swept).take(np.repeat(places, sizes))
+        heads = heads.reset_index(drop=True)
         heads["arm"] = pd.Categorical.from_codes(np.repeat(arms, sizes), list(self.arms))
         results = table.drop_columns("run_key").take(np.concatenate(indices)).to_pandas()
         return pd.concat([heads, results], axis=1)
 
-    def read(self, columns: Sequence[str], keys: Collection[str] | None = None) -> pa.Table:
+    def read(
+        self, columns: Sequence[str], keys: Collection[str] | None = None, seed: int | None = None
+    ) -> pa.Table:
+        """The stored rows as they are, of these run keys and this seed if given."""
         empty = TRIALS.empty_table().select(list(columns))
-        return pa.concat_tables([empty, *store.read_parts(self.path, columns, keys)])
+        return pa.concat_tables([empty, *store.read_parts(self.path, columns, keys, seed)])
+
+    def parts_of(self, arm: str, columns: Sequence[str]) -> Iterator[pa.Table]:
+        """An arm's stored rows, a file at a time."""
+        keys = {one.key(self.arms[arm]) for one in self.configurations.values()}
+        return store.read_parts(self.path, ["run_key", *columns], keys)
 
 
 def _rows_by_key(table: pa.Table) -> dict[str, np.ndarray]:
@@ -102,8 +113,8 @@ def _rows_by_key(table: pa.Table) -> dict[str, np.ndarray]:
     )
 
 
-def _settings_frame(configurations: Sequence[Configuration]) -> pd.DataFrame:
-    """Texts are categories, so that repeating them for millions of runs costs little."""
+def _settings_frame(configurations: Sequence[Configuration], swept: Sequence[str]) -> pd.DataFrame:
+    """Texts and fixed settings are categories, so that millions of runs take a byte each."""
     columns: dict[str, Any] = {
         "configuration": [one.id for one in configurations],
         "problem": [one.problem for one in configurations],
@@ -112,8 +123,9 @@ def _settings_frame(configurations: Sequence[Configuration]) -> pd.DataFrame:
     for name in CONFIGURATION:
         values = [one.settings[name] for one in configurations]
         kind = SETTINGS[name].kind if name in SETTINGS else str
-        dtype = "category" if kind is str else float if None in values else kind
-        frame[name] = pd.Series(values, dtype=dtype)
+        frame[name] = pd.Series(values, dtype="string" if kind is str else float if None in values else kind)
+        if kind is str or name not in (*swept, "n_ports"):
+            frame[name] = frame[name].astype("category")
     return frame
 
 

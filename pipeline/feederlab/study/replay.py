@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from feederlab.errors import InputError, suggestion
+from feederlab.limits import MAX_SEED
 from feederlab.problem.ports import Ports
 from feederlab.problem.reach import out_of_reach
 from feederlab.solvers.catalogue import SOLVERS
@@ -78,7 +79,9 @@ def replay_run(path: Path, selection: Mapping[str, Any]) -> Replay:
 
 
 def _find(study: Study, selection: Mapping[str, Any]) -> dict[str, Any]:
-    table = study.read([*HEADS.names, "seed"])
+    columns, seed = [*HEADS.names, "seed"], _number(str(selection.get("seed")))
+    table = study.read(columns, seed=seed if type(seed) is int and 0 <= seed <= MAX_SEED else None)
+    table = table if len(table) else study.read(columns)  # to say which seeds there are
     if not len(table):
         raise InputError(f"{study.path} has no stored run yet.")
     for name, value in selection.items():
@@ -89,8 +92,8 @@ def _find(study: Study, selection: Mapping[str, Any]) -> dict[str, Any]:
         needed = [name for name in open_ if name != "run_key"] or ["run_key"]
         choices = "; ".join(f"{name} ({_some(open_[name])})" for name in needed)
         raise InputError(f"{len(table):,} stored runs match. Choose also: {choices}.")
-    rows = study.read(TRIALS.names, [table["run_key"][0].as_py()])
-    return rows.filter(pc.equal(rows["seed"], table["seed"][0])).to_pylist()[0]
+    key, seed = table["run_key"][0].as_py(), table["seed"][0].as_py()
+    return study.read(TRIALS.names, [key], seed).to_pylist()[0]
 
 
 def _narrow(table: pa.Table, name: str, value: Any) -> pa.Table:

@@ -48,17 +48,20 @@ def read_part(path: Path, columns: Sequence[str] | None = None) -> pa.Table:
 
 
 def read_parts(
-    study: Path, columns: Sequence[str] | None = None, keys: Collection[str] | None = None
+    study: Path,
+    columns: Sequence[str],
+    keys: Collection[str] | None = None,
+    seed: int | None = None,
 ) -> Iterator[pa.Table]:
-    """The rows with these run keys, or all, file by file. Damaged files are passed over."""
-    wanted = None if keys is None else pa.array(list(keys), pa.string())
+    """The rows with these run keys and this seed, file by file. Damaged files are passed over."""
+    wanted = pc.scalar(True) if keys is None else pc.field("run_key").isin(list(keys))
+    wanted &= pc.scalar(True) if seed is None else pc.field("seed") == seed
     for path in parts(study):
         try:
-            if wanted is None:
+            if keys is None and seed is None:
                 yield read_part(path, columns)
-            elif pc.any(pc.is_in(read_part(path, ["run_key"])["run_key"], wanted)).as_py():
-                table = read_part(path, columns)
-                yield table.filter(pc.is_in(table["run_key"], wanted))
+            elif len(read_part(path, ["run_key", "seed"]).filter(wanted)):
+                yield read_part(path, columns).filter(wanted)
         except DamagedFileError as error:
             log.warning("%s, and is left out. Run the study again to replace its trials.", error)
 
