@@ -60,7 +60,7 @@ def measure(actors: int, trials: int, waits: bool) -> tuple[float, float]:
         columns = ["iterations", "bound", "solve_seconds"]
         runs = pq.read_table(Path(folder, "trials"), columns=columns).to_pandas()
     batches = runs.drop_duplicates().rename(columns={"iterations": "actor", "bound": "start"})
-    assert batches["actor"].nunique() == actors
+    assert batches["actor"].nunique() == actors, "some actors never started"
     ends = batches["start"] + batches["solve_seconds"]
     first, last = batches.groupby("actor")["start"].min().max(), ends.max()
     busy = (ends - batches["start"].clip(lower=first)).clip(lower=0).sum()
@@ -69,11 +69,11 @@ def measure(actors: int, trials: int, waits: bool) -> tuple[float, float]:
 
 def main(options: Namespace) -> None:
     header("", "fed", "trials a second")
-    fed, rate = measure(ACTORS, 250_000, waits=True)
+    fed, rate = measure(ACTORS, 300_000, waits=True)
     row(
         f"{ACTORS} actors, {1000 * TRIAL_SECONDS:.0f} ms a trial",
         f"{100 * fed:.1f} %",
         f"{rate:,.0f}",
     )
-    _, rate = measure(4, 200_000, waits=False)
-    row("the same batches with no wait", "", f"{rate:,.0f}, or {rate * TRIAL_SECONDS:,.0f} cores")
+    _, rate = measure(ACTORS, 1_000_000, waits=False)
+    row("the same with no wait", "", f"{rate:,.0f}, or {rate * TRIAL_SECONDS:,.0f} cores")

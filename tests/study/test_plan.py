@@ -64,7 +64,7 @@ def test_batches_grow_to_their_time_and_shrink_at_the_end():
 def test_many_flushes_leave_few_files(monkeypatch):
     (batch,) = missing(sweeps("n_ports=10 seed=range(20) max_iterations=1"), {})
     table = Worker().solve(batch, None).rows
-    monkeypatch.setattr(store, "_PART_BYTES", 20 * table.get_total_buffer_size())
+    monkeypatch.setattr(store, "_PART_BYTES", 20 * table.nbytes)
     writer = store.Writer(Path())
     for count in range(1, 61):
         writer.add(table)

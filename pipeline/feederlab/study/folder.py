@@ -123,7 +123,9 @@ def _settings_frame(configurations: Sequence[Configuration], swept: Sequence[str
     for name in CONFIGURATION:
         values = [one.settings[name] for one in configurations]
         kind = SETTINGS[name].kind if name in SETTINGS else str
-        frame[name] = pd.Series(values, dtype="string" if kind is str else float if None in values else kind)
+        frame[name] = pd.Series(
+            values, dtype="string" if kind is str else float if None in values else kind
+        )
         if kind is str or name not in (*swept, "n_ports"):
             frame[name] = frame[name].astype("category")
     return frame

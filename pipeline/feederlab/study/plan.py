@@ -12,7 +12,9 @@ from feederlab.study.sweep import Seeds, Sweep
 
 # Long enough to hide a call's cost and the driver's pauses, short enough to lose little.
 BATCH_SECONDS = 0.5
-_SHORTEST_SECONDS = 0.03
+_SHORTEST_SHARE = 1 / 16
+# With many actors batches grow, so that the driver handles no more than about 30 a second.
+_SECONDS_PER_ACTOR, _LONGEST_SECONDS = 1 / 30, 10.0
 _MOST_WHEN_GUESSING = 16
 _MOST_TRIALS = 5000
 
@@ -93,7 +95,8 @@ class Queue:
         if pace == math.inf:
             return 1
         # Batches shrink toward the end, so that all actors finish together.
-        seconds = min(BATCH_SECONDS, max(_SHORTEST_SECONDS, pace * self._weight / (4 * actors)))
+        usual = min(max(BATCH_SECONDS, actors * _SECONDS_PER_ACTOR), _LONGEST_SECONDS)
+        seconds = min(usual, max(usual * _SHORTEST_SHARE, pace * self._weight / (4 * actors)))
         size = int(seconds * len(head.seeds) / (pace * head.weight))
         return max(1, min(size, _MOST_TRIALS if known else _MOST_WHEN_GUESSING))
 

@@ -109,7 +109,7 @@ class Writer:
     def add(self, rows: pa.Table) -> None:
         if len(rows):
             self._fresh.append(rows)
-            self._bytes += rows.get_total_buffer_size()
+            self._bytes += rows.nbytes
 
     @property
     def due(self) -> bool:
@@ -124,7 +124,7 @@ class Writer:
         table = pa.concat_tables(self._written + self._fresh).combine_chunks()
         with replacing(self._path) as draft:
             pq.write_table(table, draft, compression="zstd", write_page_checksum=True)
-        self._written, self._fresh, self._bytes = [table], [], table.get_total_buffer_size()
+        self._written, self._fresh, self._bytes = [table], [], table.nbytes
         if self._bytes >= 0.9 * _PART_BYTES:
             self._begin_part()
         now = time.monotonic()

@@ -36,6 +36,17 @@ class Outcome(NamedTuple):
     failures: list[Failure]
     seconds: float
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Travel as one block of bytes. Ray would take the table apart, column by column."""
+        sink = pa.BufferOutputStream()
+        with pa.ipc.new_stream(sink, self.rows.schema) as stream:
+            stream.write_table(self.rows)
+        return _arrived, (sink.getvalue().to_pybytes(), self.failures, self.seconds)
+
+
+def _arrived(rows: bytes, failures: list[Failure], seconds: float) -> Outcome:
+    return Outcome(pa.ipc.open_stream(rows).read_all(), failures, seconds)
+
 
 def versions(solvers: Sequence[str]) -> dict[str, str]:
     """What must be the same on the driver and on every worker."""
