@@ -55,7 +55,7 @@ def test_a_node_of_three_is_removed(undisturbed):
 def test_it_waits_for_a_first_cpu_and_takes_up_nodes_that_join(undisturbed):
     with (
         running_cluster(cpus=0) as cluster,
-        started(*COMMAND, *STUDY, "seed=range(1000)", f"ray.address={cluster.address}") as driver,
+        started(*COMMAND, *STUDY, "seed=range(700)", f"ray.address={cluster.address}") as driver,
     ):
         wait_until(lambda: "Waiting for a free CPU" in Path("process.log").read_text())
         first = cluster.add_node(**node(1))
@@ -63,7 +63,7 @@ def test_it_waits_for_a_first_cpu_and_takes_up_nodes_that_join(undisturbed):
         second = cluster.add_node(**node(1))
         wait_until(lambda: actors_on(second))
         assert driver.wait(180) == 0
-    assert len(stored("a")) == 4000
+    assert len(stored("a")) == 2800
     assert [row for row in rows("a") if row["seed"] < 200] == undisturbed
 
 

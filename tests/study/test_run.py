@@ -140,7 +140,7 @@ def test_an_arm_from_yaml_outside_the_checkout_is_never_pooled_with_its_later_se
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in shipped_conf().glob("study/*.yaml")))
-def test_every_shipped_study_at_a_tiny_budget(on_cluster, name):
+def test_every_shipped_study_at_a_tiny_budget(on_cluster, cli, name):
     tiny = (
         "n_ports=10",
         "seed=0,1",
@@ -149,7 +149,7 @@ def test_every_shipped_study_at_a_tiny_budget(on_cluster, name):
         "pyvrp_iterations=5",
     )
     report = f"report={name in ('gap', 'layouts', 'balance')}"
-    feederlab("run", f"study={name}", *tiny, "tracking=none", report, on_cluster)
+    assert cli("run", f"study={name}", *tiny, "tracking=none", report, on_cluster)[0] == 0
     summary = pd.read_parquet(f"runs/{name}/summary.parquet")
     assert len(summary) >= 2
     assert (summary["trials"] == 2).all()

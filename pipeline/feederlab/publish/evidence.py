@@ -26,9 +26,9 @@ class Evidence:
 
     @cached_property
     def overall(self) -> pd.DataFrame:
-        """Per arm. Iterations of different solvers are not comparable, so those are blank."""
+        """A row per arm."""
         table = summary.overall(self.runs).merge(self._times(), on="arm")
-        return self._like_with_like(table)
+        return self.comparable(table)
 
     @cached_property
     def rivals(self) -> pd.DataFrame:
@@ -43,7 +43,7 @@ class Evidence:
         return [*ranked["arm"], *self.rivals["arm"], *self.overall["arm"]][0]
 
     def pooled(self, *settings: str) -> pd.DataFrame:
-        return self._like_with_like(summary.per_setting(self.runs, settings))
+        return self.comparable(summary.per_setting(self.runs, settings))
 
     @cached_property
     def effects(self) -> dict[str, pd.DataFrame]:
@@ -105,7 +105,11 @@ class Evidence:
         each = groups.ratio(runs["solve_seconds"], runs["iterations"]).value
         return groups.keys.astype(str).assign(**ratio.named("time_ratio"), iteration_seconds=each)
 
-    def _like_with_like(self, table: pd.DataFrame) -> pd.DataFrame:
+    def comparable(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Blank what says nothing: the first arm against itself, and iterations across solvers."""
         unlike = table["arm"].map(self.solvers) != self.solvers[self.base]
+        table = table.copy()
         table.loc[unlike, table.columns.str.match("g_iter|gain_iter")] = float("nan")
+        paired = table.columns.str.fullmatch("(g|gain)(_iter)?(_low|_high)?|verdict")
+        table.loc[table["arm"] == self.base, paired] = float("nan")
         return table

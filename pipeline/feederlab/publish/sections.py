@@ -4,7 +4,6 @@ import logging
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import pandas as pd
 from matplotlib.figure import Figure
 
 from feederlab.analysis import claims, paper
@@ -208,7 +207,7 @@ def _routes(evidence: Evidence) -> Iterator[Section]:
 
 
 def _configurations(evidence: Evidence) -> Iterator[Section]:
-    summary: pd.DataFrame = evidence.summary
+    summary = evidence.comparable(evidence.summary)
     own = ["arm", "trials", "length", "m_star", "g", "g_iter", "violation_rate", "gap", "verdict"]
     table = Table("summary", "Every configuration and arm", summary, [*evidence.swept, *own])
     text = "Each verdict is corrected for the number of configurations, by Holm's method."

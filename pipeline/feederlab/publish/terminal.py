@@ -4,7 +4,7 @@ import textwrap
 
 from feederlab.publish.evidence import Evidence
 from feederlab.publish.findings import findings
-from feederlab.publish.wording import heading, plain, shown, with_interval
+from feederlab.publish.wording import heading, shown, with_interval
 
 _MOST_ROWS = 40
 _FINDINGS = 2
@@ -14,7 +14,7 @@ def closing_table(evidence: Evidence) -> str:
     """By configuration if that fits on a screen, else by the first swept setting, else by arm."""
     if evidence.runs.empty:
         return "No trial has finished yet."
-    by, table = evidence.swept, evidence.summary
+    by, table = evidence.swept, evidence.comparable(evidence.summary)
     if len(table) > _MOST_ROWS:
         by = [name for name in by if table[name].nunique() * len(evidence.arms) <= _MOST_ROWS][:1]
         table = evidence.pooled(*by) if by else evidence.overall
@@ -24,10 +24,6 @@ def closing_table(evidence: Evidence) -> str:
     rows = [list(map(heading, columns))]
     for row in table.to_dict("records"):
         cells = {name: shown(name, row[name]) for name in columns} | {"g": with_interval(row, "g")}
-        if row["arm"] == evidence.base or evidence.solvers[row["arm"]] != "ga":
-            cells["g_iter"] = plain(None)
-        if row["arm"] == evidence.base:
-            cells["g"] = plain(None)
         rows.append(list(cells.values()))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = [
