@@ -71,15 +71,17 @@ def execute(arguments: Namespace) -> int:
             raise InputError(f"{path} is not allowed: it would overwrite the input.")
 
     answer = find_route(ports, arms, wishes)
-    if arguments.json:
-        print(json.dumps(answer.to_dict()))
-    elif answer.tours:
-        print(_described(answer))
+    try:
+        if arguments.json:
+            print(json.dumps(answer.to_dict()))
+        elif answer.tours:
+            print(_described(answer))
+    finally:  # also if whatever reads the output, such as `head`, has gone
+        for path, _ in (target for target in targets if target[0] and answer.tours):
+            answer.save(path)
     if not answer.tours:
         print(f"{answer.status}: {answer.reason}", file=sys.stderr)
         return NO_ROUTE
-    for path, _ in (target for target in targets if target[0]):
-        answer.save(path)
     return 0
 
 

@@ -119,11 +119,8 @@ def _planar(rows: Sequence[Row], pair: tuple[int, int], separator: str) -> list[
     rows_of = {row.cell(column): row.number for row in reversed(rows) for column in pair}
     values = read_numbers(dict(reversed(rows_of.items())), separator)
     points = [(values[row.cell(pair[0])], values[row.cell(pair[1])]) for row in rows]
-    *others, last = points or [()]
-    is_total = (
-        re.search(r"(?i)\b(totals?|sum|summe)\b", " ".join(rows[-1].cells)) if others else None
-    )
-    if is_total and np.allclose(np.nansum(others, axis=0), last):
+    says_total = len(rows) > 1 and re.search(r"(?i)\b(totals?|summe|sum)\b", str(rows[-1].cells))
+    if says_total and np.allclose(np.nansum(points[:-1], axis=0), points[-1]):
         raise InputError(f"row {rows[-1].number} is a total, not a port. Remove it.")
     return [None if np.isnan(point).any() else point for point in points]
 

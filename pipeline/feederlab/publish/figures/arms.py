@@ -30,6 +30,9 @@ def gains(table: pd.DataFrame, other: str, arms: Sequence[str]) -> Figure:
         look = look_of(arms.index(arm))
         axes.hlines(place, low[place], high[place], color=look["color"], linewidth=2)
         axes.plot(value[place], place, markersize=6, **look)
+    if np.nanmax(np.abs(value)) > 20:  # One far-off arm would squeeze all others onto the line.
+        axes.set_xscale("symlog", linthresh=1)
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda tick, _: f"{tick:g}"))
     axes.axvline(0, color=GREY, linewidth=0.8)
     axes.set_yticks(range(len(table)), table["arm"])
     axes.set(xlabel=f"gain over {other}, % (right is shorter)", ylim=(-0.6, len(table) - 0.4))

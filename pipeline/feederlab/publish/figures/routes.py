@@ -27,9 +27,7 @@ def draw_route(axes: Axes, ports: Ports, tours: Tours, *, named: bool = False) -
     on_map = ports.geographic and ports.coordinates is not None
     lines = [places[[0, *tour, 0]] for tour in tours]
     if on_map:
-        lines = [unwrapped(track(ports, tour), places[0, 0]) for tour in tours]
-        middle = np.mean([f(np.vstack([places[:1], *lines])[:, 0]) for f in (np.min, np.max)])
-        places = np.vstack([unwrapped(place[None], middle) for place in places])
+        places, lines = _on_one_map(places, [track(ports, tour) for tour in tours])
     size = float(np.clip(45 / np.sqrt(len(places)), 1.2, 5))
     width = size / 4 + 0.3
     for feeder, (tour, line) in enumerate(zip(tours, lines, strict=True)):
@@ -56,6 +54,19 @@ def draw_route(axes: Axes, ports: Ports, tours: Tours, *, named: bool = False) -
         _name(axes, places, ports.names[: _MOST_NAMED if len(places) <= _MOST_NAMED else 1])
 
 
+def _on_one_map(places: Floats, tracks: Sequence[Floats]) -> tuple[Floats, list[Floats]]:
+    """Let longitudes run past the date line, unless the route goes around the world."""
+    lines = [unwrapped(line, places[0, 0]) for line in tracks]
+    longitudes = np.vstack([places[:1], *lines])[:, 0]
+    if np.ptp(longitudes) < 360:
+        middle = (longitudes.min() + longitudes.max()) / 2
+        return np.vstack([unwrapped(place[None], middle) for place in places]), lines
+    for line in lines:
+        line[:, 0] = (line[:, 0] + 180) % 360 - 180
+    jumps = [1 + np.flatnonzero(np.abs(np.diff(line[:, 0])) > 180) for line in lines]
+    return places, [np.insert(line, at, np.nan, 0) for line, at in zip(lines, jumps, strict=True)]
+
+
 def _degrees(value: float, letters: str) -> str:
     return f"{abs(value):.6g}°{letters[int(value < 0)] if value % 180 else ''}"
 
@@ -73,14 +84,16 @@ def _from_distances(distance: Floats) -> Floats:
 
 def _frame(axes: Axes, points: Floats, on_map: bool, margin: float) -> None:
     """Show all points, with a mile as long across as it is up."""
-    low, high = points.min(axis=0), points.max(axis=0)
+    low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
     middle, box = (low + high) / 2, axes.get_window_extent()
     stretch = 1 / np.cos(np.radians(min(abs(middle[1]), 75))) if on_map else 1.0
     shape = np.array([stretch * box.width / box.height, 1])
     reach = shape * (((high - low) / shape).max() or 1) * (0.5 + margin)
     low, high = middle - reach, middle + reach
-    south, north = (max(low[1], -90), min(high[1], 90)) if on_map else (low[1], high[1])
-    axes.set(xlim=(low[0], high[0]), ylim=(south, north), aspect=stretch)
+    if on_map:
+        low = np.maximum(low, (middle[0] - 180, -90))
+        high = np.minimum(high, (middle[0] + 180, 90))
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=stretch)
     axes.spines[:].set_visible(True)
     axes.locator_params(nbins=6)
 
