@@ -1,11 +1,13 @@
 """The kernel against the reference: the same route, iterations, counts and history."""
 
+from collections import namedtuple
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from numba import njit
 
 from feederlab.problem.instance import Instance
 from feederlab.problem.route import check_route
@@ -102,3 +104,8 @@ def test_a_feasible_route_that_was_seen_survives_a_fitter_infeasible_one():
 def test_a_stream_depends_on_seed_size_and_name():
     streams = {stream_of(*key) for key in [(0, 9, "a"), (1, 9, "a"), (0, 8, "a"), (0, 9, "b")]}
     assert len(streams) == 4
+
+
+def test_the_kernels_methods_leave_other_named_tuples_alone():
+    other = namedtuple("Other", "tour head")(2, 3)
+    assert njit(lambda given: given.tour * given.head)(other) == 6

@@ -56,6 +56,9 @@ def script() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # A terminal may lack a name's letters.
         sys.stdout.reconfigure(errors="backslashreplace")
     code = main()
+    if code == 130:  # A solver's thread may be in the middle of C++, where unwinding would abort.
+        sys.stdout.flush()
+        os._exit(code)
     gc.freeze()  # With the large libraries loaded, a last collection would take a second.
     sys.exit(code)
 

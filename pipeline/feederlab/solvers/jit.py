@@ -9,7 +9,8 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 from numba import njit, types
-from numba.extending import overload_method
+from numba.core.typing.templates import infer_getattr, make_overload_method_template
+from numba.extending import overload
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T", bound=type)
@@ -76,9 +77,15 @@ def inline_methods(named_tuple: T) -> T:
 
 
 def _register(owner: type, name: str, method: Callable[..., Any]) -> None:
-    def choose(self: Any, *arguments: Any) -> Callable[..., Any] | None:
-        return method if self.instance_class is owner else None
+    """Numba's `overload_method` would hide a field of this name in every other named tuple."""
+
+    def choose(*arguments: Any) -> Callable[..., Any]:
+        return method
+
+    def resolve(self: Any, kind: Any, attribute: str) -> Any:
+        return template._resolve(self, kind, attribute) if kind.instance_class is owner else None
 
     choose.__signature__ = inspect.signature(method)  # type: ignore[attr-defined]
-    options = {"forceinline": True, **_INNER}
-    overload_method(types.BaseNamedTuple, name, jit_options=options, prefer_literal=False)(choose)
+    overload(choose, jit_options={"forceinline": True, **_INNER})(choose)
+    template = make_overload_method_template(types.BaseNamedTuple, name, choose, inline="never")
+    infer_getattr(type(template.__name__, (template,), {"_resolve": resolve}))
