@@ -60,7 +60,7 @@ def run_study(
     try:
         with Interrupts() as interrupts, claimed(request.out):
             return _run(request, command, interrupts)
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, SystemExit):  # While Ray starts, it turns SIGTERM into an exit.
         raise KeyboardInterrupt(
             f"Interrupted. What had finished is stored in {request.out}. "
             f"To go on, run the same command again:\n  {command}"
@@ -86,7 +86,7 @@ def _run(request: Request, command: str, interrupts: Interrupts) -> Ending:
             stack.enter_context(closing(tracker))
         if work:
             trials = sum(len(batch.seeds) for batch in work)
-            log.info("Solving %s trials into %s.", f"{trials:,}", out)
+            log.info("Solving %s trial%s into %s.", f"{trials:,}", "s" * (trials > 1), out)
             with closing(_Meanwhile(tracker)) as hook:
                 failures = solve_missing(out, work, request.sources, execution, interrupts, hook)
         else:

@@ -49,7 +49,6 @@ def test_the_report_and_the_printed_mlflow_link_in_a_browser(on_cluster, page):
         page.goto(link.replace(":5000", f":{port}"))
         for name in ("overview", "n_ports=10 d_max_factor=1", "n_ports=60 d_max_factor=3"):
             expect(page.get_by_role("link", name=name).first).to_be_visible(timeout=90_000)
-        expect(page.get_by_role("columnheader", name="g_iter")).to_be_visible()
 
 
 def test_names_from_files_stay_text(on_cluster):

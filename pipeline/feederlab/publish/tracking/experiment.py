@@ -3,7 +3,7 @@
 import contextlib
 import hashlib
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -62,13 +62,6 @@ class Experiment:
             number += 1
             name = f"{folder_name}-{number}"
         return self.client.create_experiment(name, tags=tags)
-
-    def page(self, metrics: Sequence[str]) -> str:
-        """The address of the runs' table with these columns. A bare link would show traces."""
-        columns = ",".join(f"metrics.%60{name}%60" for name in metrics)
-        return (
-            f"/#/experiments/{self.id}/runs?workflowType=machine_learning&selectedColumns={columns}"
-        )
 
     def is_current(self, subject: str, content: Content) -> bool:
         return self._states.get(subject) == content.state

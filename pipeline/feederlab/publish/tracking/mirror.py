@@ -41,7 +41,6 @@ class Mirror:
 
     def __init__(self, study: Study, experiment: Experiment) -> None:
         self._study, self._experiment, self._arms = study, experiment, list(study.arms)
-        self.headline_metrics = ["g", "g_iter", *(f"m_star/{arm}" for arm in self._arms[:2])]
 
     def update(self, configurations: Collection[str]) -> None:
         if configurations:

@@ -38,7 +38,7 @@ class Tracker:
     def __init__(self, study: Path, uri: str | None, experiment: str | None) -> None:
         self._default = f"sqlite:///{Path('mlflow.db').resolve()}"
         self._uri = uri or os.environ.get("MLFLOW_TRACKING_URI") or self._default
-        self._page: str | None = None
+        self._experiment_id: str | None = None
         self._closing = False
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
         self._process = subprocess.Popen(
@@ -65,7 +65,7 @@ class Tracker:
         """Log whatever is left and the overview, and say how to open them if that worked."""
         self._outbox.put({"finish": True})
         self._listener.join()
-        return None if self._page is None else self._directions()
+        return None if self._experiment_id is None else self._directions()
 
     def close(self) -> None:
         self._closing = True
@@ -85,8 +85,8 @@ class Tracker:
         assert self._process.stdout is not None
         with self._process.stdout as pipe:
             reply = json.loads(pipe.readline() or "{}")
-        self._page = reply.get("page")
-        if self._page is None and not self._closing:
+        self._experiment_id = reply.get("experiment_id")
+        if self._experiment_id is None and not self._closing:
             self._errors.seek(0)
             printed = self._errors.read().decode(errors="replace").strip().rpartition("\n")[2]
             log.warning(
@@ -97,11 +97,12 @@ class Tracker:
             )
 
     def _directions(self) -> str:
-        page, uri = self._page, _without_password(self._uri)
+        page = f"/#/experiments/{self._experiment_id}/runs?workflowType=machine_learning"
+        uri = _without_password(self._uri)
         if uri.startswith(("http://", "https://")):
             return f"MLflow: {uri.rstrip('/')}{page}"
         store = "" if self._uri == self._default else f" --backend-store-uri {shlex.quote(uri)}"
-        return f"MLflow: run  {_program()} ui{store}  and open\n  http://127.0.0.1:5000{page}"
+        return f"MLflow: run  {_program()} ui{store}  and open http://127.0.0.1:5000{page}"
 
 
 def _program() -> str:

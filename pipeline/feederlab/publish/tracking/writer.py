@@ -15,7 +15,7 @@ def _receive(inbox: queue.SimpleQueue[Any]) -> None:
     os._exit(0)  # The driver is gone, however it ended.
 
 
-def _serve(inbox: queue.SimpleQueue[Any]) -> dict[str, Any]:
+def _serve(inbox: queue.SimpleQueue[Any]) -> str:
     from feederlab.publish.tracking.experiment import Experiment
     from feederlab.publish.tracking.mirror import Mirror
     from feederlab.study.folder import Study
@@ -29,7 +29,7 @@ def _serve(inbox: queue.SimpleQueue[Any]) -> dict[str, Any]:
         mirror.update([name for message in messages for name in message.get("stored", ())])
         if "finish" in messages[-1]:
             mirror.finish()
-            return {"page": experiment.page(mirror.headline_metrics)}
+            return experiment.id
 
 
 def main() -> None:
@@ -37,7 +37,7 @@ def main() -> None:
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_receive, args=(inbox,), daemon=True).start()
     try:
-        reply = _serve(inbox)
+        reply = {"experiment_id": _serve(inbox)}
     except Exception as error:
         reply = {"error": " ".join(str(error).split()) or type(error).__name__}
     print(json.dumps(reply), file=answer, flush=True)
