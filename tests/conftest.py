@@ -26,6 +26,7 @@ os.environ.update(
     RAY_AUTH_TOKEN=secrets.token_hex(32),
     MLFLOW_DISABLE_TELEMETRY="true",
     MLFLOW_MODEL_CATALOG_URI="",
+    MLFLOW_SERVER_ENABLE_JOB_EXECUTION="false",  # several processes that no test needs
     DO_NOT_TRACK="true",
     MPLBACKEND="Agg",
 )
