@@ -85,7 +85,7 @@ def _start_private(stack: ExitStack, cpus: int | None, shared_bytes: int) -> Non
         private["RAY_AUTH_TOKEN"] = secrets.token_hex(32)
         AuthenticationTokenLoader.instance().reset_cache()
         stack.callback(AuthenticationTokenLoader.instance().reset_cache)
-    # The driver's own Ray has read that last variable at import.
+    # The driver's own Ray has read RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER at import.
     stack.callback(setattr, ray_constants, "ENABLE_RAY_CLUSTER", ray_constants.ENABLE_RAY_CLUSTER)
     ray_constants.ENABLE_RAY_CLUSTER = False
     stack.callback(ray.shutdown)
