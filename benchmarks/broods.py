@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks.common import header, paper_instance, row
-from feederlab.solvers.arms import Arm, load_arm
+from feederlab.solvers.arm import Arm, load_arm
 from feederlab.solvers.running import run_arm
 from feederlab.solvers.settings import SolverSettings
 

@@ -13,11 +13,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from benchmarks.common import header, row
-from feederlab.study.interrupts import Interrupts
-from feederlab.study.plan import Batch, missing
-from feederlab.study.request import make_request
-from feederlab.study.solving import solve_missing
-from feederlab.study.worker import Outcome, Worker, versions
+from feederlab.execution.interrupts import Interrupts
+from feederlab.execution.plan import Batch, missing
+from feederlab.execution.solving import solve_missing
+from feederlab.execution.worker import Outcome, Worker, versions
+from feederlab.sweeps.request import make_request
 
 ACTORS = 64
 TRIAL_SECONDS = 0.015  # about a trial of the paper's study

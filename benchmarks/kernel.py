@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from benchmarks import plain_ga
 from benchmarks.common import header, paper_instance, row
 from feederlab.problem.instance import Instance
-from feederlab.solvers.arms import load_arm
-from feederlab.solvers.ga import solver
+from feederlab.solvers.arm import load_arm
+from feederlab.solvers.ga import compiled as solver
 from feederlab.solvers.settings import SolverSettings
 
 # Solves an instance with a seed, and returns the iterations.

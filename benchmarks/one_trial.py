@@ -7,7 +7,7 @@ import hydra
 from hydra.core.hydra_config import HydraConfig
 
 from benchmarks.common import paper_instance
-from feederlab.solvers.arms import load_arm
+from feederlab.solvers.arm import load_arm
 from feederlab.solvers.running import run_arm
 from feederlab.solvers.settings import SolverSettings
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks.common import header, row, timed_study
 from benchmarks.one_trial import solve_trial
-from feederlab.study.cluster.connection import connected
+from feederlab.execution.cluster.connection import connected
 
 CORES = os.cpu_count() or 1
 SIZES, SEEDS = (20, 50, 80, 110, 140), 40

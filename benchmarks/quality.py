@@ -19,7 +19,7 @@ from benchmarks.common import header, paper_instance, row
 from feederlab.problem.instance import Instance
 from feederlab.problem.reach import out_of_reach
 from feederlab.problem.route import check_route
-from feederlab.solvers.arms import load_arm
+from feederlab.solvers.arm import load_arm
 from feederlab.solvers.running import run_arm
 from feederlab.solvers.settings import SolverSettings
 

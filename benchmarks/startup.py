@@ -13,8 +13,8 @@ import numpy as np
 from benchmarks.common import FEEDERLAB, header, row
 
 _PLAN = """
-from feederlab.study.plan import missing
-from feederlab.study.request import make_request
+from feederlab.execution.plan import missing
+from feederlab.sweeps.request import make_request
 sweep = ["n_ports=range(10,110)", "p_merge=range(0,1,0.1)", "seed=range(400)"]
 assert len(list(missing(make_request(sweep, {}, None).sweeps, {}))) == 1000
 """

@@ -6,7 +6,7 @@ from argparse import Namespace
 import feederlab
 from benchmarks.common import header, row
 from feederlab.problem.instance import Instance
-from feederlab.solvers.arms import load_arm
+from feederlab.solvers.arm import load_arm
 from feederlab.solvers.running import run_arm
 from feederlab.solvers.settings import SolverSettings
 

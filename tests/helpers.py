@@ -21,7 +21,7 @@ from feederlab.solvers.ga.operators import OPERATORS
 
 ROOT = Path(__file__).parents[1]
 BALTIC = ROOT / "examples" / "baltic.csv"
-STORED_V1 = ROOT / "tests" / "study" / "format_1"
+STORED_V1 = ROOT / "tests" / "store" / "format_1"
 
 QUIET = ("tracking=none", "report=false")
 # A few seconds of solving, so that a fault can strike in the middle.

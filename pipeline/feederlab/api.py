@@ -9,9 +9,9 @@ from feederlab.errors import InputError, suggestion
 if TYPE_CHECKING:
     import pandas as pd
 
-    from feederlab.planning.answer import Answer
     from feederlab.problem.ports import Ports
-    from feederlab.study.replay import Replay
+    from feederlab.report.answer import Answer
+    from feederlab.workflows.replay import Replay
 
 
 @dataclass(frozen=True)
@@ -22,8 +22,8 @@ class Study:
 
     def trials(self) -> "pd.DataFrame":
         """One row per solver run, with the columns of trials/*.parquet."""
-        from feederlab.study.folder import Study as Folder
-        from feederlab.study.schema import TRIALS
+        from feederlab.store.schema import TRIALS
+        from feederlab.store.study import Study as Folder
 
         order = ["n_ports", "arm", "run_key", "seed"]
         table = Folder(self.path).read(TRIALS.names).to_pandas()
@@ -35,7 +35,7 @@ class Study:
 
     def findings(self) -> list[str]:
         """The sentences that the report opens with."""
-        from feederlab.publish.findings import findings
+        from feederlab.report.findings import findings
 
         return [f"{one.headline} {one.detail}".strip() for one in findings(self._evidence())]
 
@@ -52,8 +52,8 @@ class Study:
         return pd.read_csv(tables[name])
 
     def _evidence(self) -> Any:
-        from feederlab.publish.evidence import Evidence
-        from feederlab.study.folder import Study as Folder
+        from feederlab.report.analysis import Evidence
+        from feederlab.store.study import Study as Folder
 
         return Evidence(Folder(self.path))
 
@@ -64,7 +64,7 @@ def run(*overrides: str, config_dir: str | Path | None = None, **settings: Any) 
     `overrides` are as on the command line. In `settings` a list or a range is a sweep, and a
     dict sets dotted keys: `run(n_ports=[20, 60], seed=range(100), ray={"actors": 2})`.
     """
-    from feederlab.studies import run_study
+    from feederlab.workflows.run import run_study
 
     ending = run_study(overrides, settings, Path(config_dir) if config_dir else None)
     ending.raise_for_failures()
@@ -73,22 +73,22 @@ def run(*overrides: str, config_dir: str | Path | None = None, **settings: Any) 
 
 def open_study(path: str | Path) -> Study:
     """Open a stored study, finished or not."""
-    from feederlab.study.folder import Study as Folder
+    from feederlab.store.study import Study as Folder
 
     return Study(Folder(Path(path)).path)
 
 
 def report(path: str | Path) -> Path:
     """Rebuild a study's summary and report from its trials, and return the report's path."""
-    from feederlab.publish.report import REPORT
-    from feederlab.studies import report_study
+    from feederlab.report.html import REPORT
+    from feederlab.workflows.run import report_study
 
     return report_study(Path(path)).path / REPORT
 
 
 def replay(path: str | Path, **selection: Any) -> "Replay":
     """Solve one stored run again: `replay("runs/a", n_ports=60, seed=7, arm="mu23p").identical`."""
-    from feederlab.study.replay import replay_run
+    from feederlab.workflows.replay import replay_run
 
     return replay_run(Path(path), selection)
 
@@ -96,8 +96,8 @@ def replay(path: str | Path, **selection: Any) -> "Replay":
 def read_ports(path: str | Path, **options: Any) -> "Ports":
     """Read a port list, a distance table or a TSPLIB file. `options` are those of `solve`."""
     from feederlab.checked import rules
-    from feederlab.problem.readers import reading
-    from feederlab.problem.readers.options import FileOptions
+    from feederlab.formats import reading
+    from feederlab.formats.options import FileOptions
 
     known = rules(FileOptions)
     for name in options.keys() - known.keys():
@@ -120,7 +120,7 @@ def solve(
     **options: Any,
 ) -> "Answer":
     """Find a route for the ports in a file. `options`, such as `hub`, say how to read it."""
-    from feederlab.planning.search import Wishes, arms_of, find_route
+    from feederlab.workflows.solve import Wishes, arms_of, find_route
 
     wishes = Wishes(d_max, max_feeders, time_limit, seed)
     arms = arms_of(solver, Path(config_dir) if config_dir else None)

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from feederlab.analysis import claims, paper
-from feederlab.study.request import make_request
+from feederlab.sweeps.request import make_request
 
 
 def study_with(lengths, sizes=paper.SIZES, seeds=200):

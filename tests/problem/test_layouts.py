@@ -1,6 +1,6 @@
 import numpy as np
 
-from feederlab.study.request import make_request
+from feederlab.sweeps.request import make_request
 from helpers import BALTIC
 
 

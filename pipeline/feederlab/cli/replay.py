@@ -19,8 +19,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
-    from feederlab.planning.saving import PICTURES, check_target
-    from feederlab.study.replay import replay_run
+    from feederlab.formats.route_files import PICTURES, check_target
+    from feederlab.workflows.replay import replay_run
 
     for word in (word for word in arguments.selection if "=" not in word):
         raise InputError(f"{word!r} selects nothing: it must look like seed=7.")
@@ -41,7 +41,7 @@ def execute(arguments: Namespace) -> int:
             )
             print(f"  {name}{values}")
     if arguments.plot:
-        from feederlab.publish.replays import save_replay
+        from feederlab.report.replays import save_replay
 
         save_replay(replay, arguments.plot)
     return 0 if replay.identical else 1

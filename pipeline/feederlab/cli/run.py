@@ -16,7 +16,7 @@ from feederlab.locations import shipped_conf
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    from feederlab.study.settings import NAMES
+    from feederlab.sweeps.settings import NAMES
 
     parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="in Hydra's grammar")
     parser.add_argument(
@@ -34,7 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
-    from feederlab.studies import run_study
+    from feederlab.workflows.run import run_study
 
     ending = run_study(arguments.overrides, {}, arguments.config_dir)
     print(ending.text, flush=True)

@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING
 from feederlab.errors import InputError
 
 if TYPE_CHECKING:
-    from feederlab.planning.answer import Answer
+    from feederlab.report.answer import Answer
 
 NO_ROUTE = 3
 
@@ -54,10 +54,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(arguments: Namespace) -> int:
     from feederlab.checked import rules
-    from feederlab.planning import saving
-    from feederlab.planning.search import Wishes, arms_of, find_route
-    from feederlab.problem.readers.options import FileOptions
-    from feederlab.problem.readers.reading import read_ports
+    from feederlab.formats import route_files as saving
+    from feederlab.formats.options import FileOptions
+    from feederlab.formats.reading import read_ports
+    from feederlab.workflows.solve import Wishes, arms_of, find_route
 
     wishes = Wishes(**{name: getattr(arguments, name) for name in rules(Wishes)})
     options = FileOptions(**{name: getattr(arguments, name) for name in rules(FileOptions)})
@@ -86,7 +86,7 @@ def execute(arguments: Namespace) -> int:
 
 
 def _described(answer: "Answer") -> str:
-    from feederlab.planning.answer import amount
+    from feederlab.report.answer import amount
 
     hub, unit = answer.ports.names[0], answer.ports.unit
     fleet = f"{answer.feeders} feeder{'s' * (answer.feeders > 1)}"

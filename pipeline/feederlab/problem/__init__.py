@@ -1,1 +1,1 @@
-"""Ports, distances, instances, routes and their check."""
+"""Instances, routes and their check, and generated layouts. Nothing here reads a file."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from feederlab.problem.instance import Instance
 from feederlab.problem.route import Route, check_route
-from feederlab.solvers.arms import Arm
-from feederlab.solvers.catalogue import SOLVERS
+from feederlab.solvers.arm import Arm
+from feederlab.solvers.registry import SOLVERS
 from feederlab.solvers.settings import SolverSettings
 from feederlab.solvers.solution import Solution
 

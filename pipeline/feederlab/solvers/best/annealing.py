@@ -5,12 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.solvers.best.chance import Rng, below, exponential
-from feederlab.solvers.best.chart import Chart
-from feederlab.solvers.best.descent import Agenda, descend, forget, note
-from feederlab.solvers.best.moves import swap_tails
-from feederlab.solvers.best.rebuild import Adrift, recreate, ruin, sort_adrift
-from feederlab.solvers.best.rings import (
+from feederlab.solvers.best.linked_route import (
     Log,
     Rings,
     copy,
@@ -20,6 +15,11 @@ from feederlab.solvers.best.rings import (
     survey,
     tours_in_play,
 )
+from feederlab.solvers.best.local_search import Agenda, descend, forget, note
+from feederlab.solvers.best.moves import swap_tails
+from feederlab.solvers.best.problem_data import Chart
+from feederlab.solvers.best.rng import Rng, below, exponential
+from feederlab.solvers.best.ruin_recreate import Adrift, recreate, ruin, sort_adrift
 from feederlab.solvers.jit import called, entry, inline, wide
 from feederlab.solvers.yardsticks import TIE
 

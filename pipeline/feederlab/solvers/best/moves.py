@@ -4,8 +4,8 @@ Each is priced in constant time from the log, one-way distances included, and ma
 saves more than `least`. It leaves the tours that it changed to be surveyed.
 """
 
-from feederlab.solvers.best.chart import Chart, between, priced
-from feederlab.solvers.best.rings import Log, Rings, shift
+from feederlab.solvers.best.linked_route import Log, Rings, shift
+from feederlab.solvers.best.problem_data import Chart, between, priced
 from feederlab.solvers.jit import called, inline, wide
 
 

@@ -11,8 +11,8 @@ from feederlab.solvers.ga.brood import parse_brood
 from feederlab.solvers.ga.child import PROGRESS, Child, advance
 from feederlab.solvers.ga.operators import OPERATORS, Options
 from feederlab.solvers.ga.pool import Floats, Ints, Pool, first_call, leg, sum_up
+from feederlab.solvers.intrinsics import on_stack
 from feederlab.solvers.jit import called, inline, pasted
-from feederlab.solvers.machine import on_stack
 
 _ANY_DRAFT = -1
 

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from feederlab.solvers.ga.draws import CHANCES, MULTIPLIER
 from feederlab.solvers.ga.pool import Pool, first_call, leg, sum_up
+from feederlab.solvers.intrinsics import LANES, either, high_product, mirror_lanes, move_lanes
 from feederlab.solvers.jit import inline, inline_methods, wide
-from feederlab.solvers.machine import LANES, either, high_product, mirror_lanes, move_lanes
 
 # What changes while a child is spelled.
 PROGRESS = np.dtype(

@@ -17,8 +17,8 @@ from feederlab.solvers.ga.breeding import (
 )
 from feederlab.solvers.ga.draws import GAMMA, MIX_1, MIX_2
 from feederlab.solvers.ga.pool import DRAFTS, Ints, Pool, fitness_of, vacant
+from feederlab.solvers.intrinsics import as_pointers, either
 from feederlab.solvers.jit import called, entry, inline, pasted
-from feederlab.solvers.machine import as_pointers, either
 
 NO_ROUTE = -1
 

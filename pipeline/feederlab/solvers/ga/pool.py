@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.solvers.ga.fixed import FixedPoint
+from feederlab.solvers.ga.fixed_point import FixedPoint
+from feederlab.solvers.intrinsics import LANES
 from feederlab.solvers.jit import called, inline
-from feederlab.solvers.machine import LANES
 from feederlab.solvers.solution import Tours
 
 Floats = NDArray[np.float64]

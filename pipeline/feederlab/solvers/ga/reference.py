@@ -10,7 +10,7 @@ from typing import NamedTuple
 from feederlab.problem.instance import Instance
 from feederlab.solvers.ga.brood import Chain, check_ga, parse_brood
 from feederlab.solvers.ga.draws import Draws
-from feederlab.solvers.ga.fixed import FixedPoint, to_fixed_point
+from feederlab.solvers.ga.fixed_point import FixedPoint, to_fixed_point
 from feederlab.solvers.ga.operators import OPERATORS, Options
 from feederlab.solvers.settings import SolverSettings
 from feederlab.solvers.solution import Solution

@@ -1,0 +1,203 @@
+"""Finding a port list's header, and the columns that hold its names and coordinates."""
+
+import logging
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from feederlab.errors import InputError, suggestion
+from feederlab.formats import headers
+from feederlab.formats.degrees import angle, split_position
+from feederlab.formats.grid import Row
+from feederlab.formats.listing import folded, some
+from feederlab.formats.locodes import is_locode, look_up
+from feederlab.formats.numbers import is_blank, is_number
+from feederlab.formats.options import FileOptions
+
+log = logging.getLogger(__name__)
+
+_HOW_TO_NAME = (
+    "Name the columns with --lat-column and --lon-column, or --x-column and --y-column, "
+    "by heading or by number."
+)
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The ports begin at row `start` of the grid's head. Columns count from 0.
+
+    `pair` is (latitude, longitude) if `geographic`, else (x, y). If both are one column, it
+    holds whole positions. A list without coordinates has no pair.
+    """
+
+    start: int
+    header: Row | None
+    pair: tuple[int, int] | None = None
+    geographic: bool = True
+    name: int | None = None
+    code: tuple[int, ...] = ()
+
+
+def find_columns(head: Sequence[Row], options: FileOptions) -> Columns:
+    found = _as_told(head, options) or _by_headings(head) or _without_header(head, options)
+    headings = found.header.cells if found.header else []
+    if options.name_column:
+        return replace(found, name=_column(options.name_column, headings, "--name-column"))
+    if found.name is None and not found.code:
+        texts = _text_columns(head[found.start :], found.pair or ())
+        ids = [c for c, heading in enumerate(headings) if "id" in headers.words_of(heading)]
+        return replace(found, name=next(iter([*texts, *ids]), None))
+    return found
+
+
+def _with_header(head: Sequence[Row], at: int, pair: tuple[int, int] | None, geo: bool) -> Columns:
+    headings = head[at].cells
+    codes = tuple(headers.columns_with("code", headings)[:1])
+    return Columns(at + 1, head[at], pair, geo, headers.name_column(headings), codes)
+
+
+def _column(given: str, headings: Sequence[str], option: str) -> int:
+    matches = [
+        column for column, heading in enumerate(headings) if folded(heading) == folded(given)
+    ]
+    if matches:
+        return matches[0]
+    if given.isdecimal() and int(given) > 0:
+        return int(given) - 1
+    named = list(filter(None, headings))
+    known = f"The columns are: {some(named, 30)}." if named else "Give its number, counted from 1."
+    raise InputError(f"{option} {given} is no column.{suggestion(given, named)} {known}")
+
+
+def _as_told(head: Sequence[Row], options: FileOptions) -> Columns | None:
+    geographic = bool(options.lat_column or options.lon_column)
+    if geographic and (options.x_column or options.y_column):
+        raise InputError("name either latitude and longitude columns, or x and y, but not both.")
+    roles = ("lat", "lon") if geographic else ("x", "y")
+    told = {role: getattr(options, f"{role}_column") for role in roles}
+    if not any(told.values()):
+        return None
+    named = {folded(given) for given in told.values() if given and not given.isdecimal()}
+    tables = [at for at, row in enumerate(head) if row.filled > 1] or [0]
+    at = next((at for at in tables if named & set(map(folded, head[at].cells))), tables[0])
+    pair = []
+    for role, given in told.items():
+        guesses = headers.columns_with(role, head[at].cells)
+        if not given and len(guesses) != 1:
+            raise InputError(f"give --{role}-column too.")
+        pair.append(_column(given, head[at].cells, f"--{role}-column") if given else guesses[0])
+    if named or all(
+        re.search(r"[^\W\d]", cell) and not _is_angle(cell) for cell in map(head[at].cell, pair)
+    ):
+        return _with_header(head, at, (pair[0], pair[1]), geographic)
+    return Columns(at, None, (pair[0], pair[1]), geographic)
+
+
+def _by_headings(head: Sequence[Row]) -> Columns | None:
+    for at, row in enumerate(head):
+        if any(map(is_number, row.cells)) and sum(map(is_number, row.cells)) > row.filled / 2:
+            break
+        for roles, geographic in ((("lat", "lon"), True), (("x", "y"), False)):
+            first, second = (headers.columns_with(role, row.cells) for role in roles)
+            if first and second and first != second:
+                if len(first + second) > 2:
+                    options = ", ".join(row.cells[column] for column in sorted(first + second))
+                    raise InputError(
+                        f"row {row.number}: several columns may hold the coordinates ({options}). "
+                        + _HOW_TO_NAME
+                    )
+                return _with_header(head, at, (first[0], second[0]), geographic)
+        for column in headers.columns_with("position", row.cells) if row.filled > 1 else ():
+            if any(_is_position(below.cell(column)) for below in head[at + 1 :]):
+                return _with_header(head, at, (column, column), True)
+    return None
+
+
+def _without_header(head: Sequence[Row], options: FileOptions) -> Columns:
+    """Nothing is headed as coordinates, so go by what the cells hold."""
+    if all(re.fullmatch("[A-Z]{2},[A-Z0-9]{0,3}", f"{r.cell(1)},{r.cell(2)}") for r in head) and (
+        min(len(row.cells) for row in head) >= 11
+    ):
+        return Columns(0, None, (10, 10), name=3, code=(1, 2))  # UNECE's own layout
+    at = next((at for at, row in enumerate(head) if row.filled > 1), 0)
+    rows, width = head[at:], max(len(row.cells) for row in head)
+    numeric = [
+        c for c in range(width) if _mostly(rows, c, lambda cell: _is_angle(cell) or is_number(cell))
+    ]
+    north = [c for c in numeric if _mostly(rows, c, lambda cell: _letter(cell) in ("N", "S"))]
+    east = [c for c in numeric if _mostly(rows, c, lambda cell: _letter(cell) in ("E", "W"))]
+    positions = [c for c in range(width) if c not in numeric and _mostly(rows, c, _is_position)]
+    pair, geographic = None, True
+    if len(north) == len(east) == 1:
+        pair = north[0], east[0]
+    elif len(positions) == 1:
+        pair = positions[0], positions[0]
+    elif len(numeric) == 2 and options.metric and any(map(is_number, rows[0].cells)):
+        pair, geographic = (numeric[0], numeric[1]), options.metric != "euclidean"
+    if pair:
+        if re.search(r"\d", rows[0].cell(pair[0])) or not rows[0].cell(pair[0]):
+            return Columns(at, None, pair, geographic)
+        return _with_header(head, at, pair, geographic)
+    return _without_coordinates(head, options, len(numeric))
+
+
+def _without_coordinates(head: Sequence[Row], options: FileOptions, numeric: int) -> Columns:
+    for at, row in enumerate(head[:-1]):
+        found = _with_header(head, at, None, True)
+        if found.code or (found.name is not None and options.distances):
+            if numeric < 2 or options.distances:
+                return found
+        elif found.name is not None and all(is_locode(r.cell(found.name)) for r in head[at + 1 :]):
+            return replace(found, name=None, code=(found.name,))
+        if row.filled > 1 or look_up(row.cells[0]):
+            break
+    for column in range(max(len(row.cells) for row in head)):
+        if numeric < 2 and _mostly(head, column, look_up):
+            start = next(at for at, row in enumerate(head) if is_locode(row.cell(column)))
+            for row in head[:start]:
+                log.warning("Row %d (%s) is taken for a heading.", row.number, row.cell(column))
+            return Columns(start, None, code=(column,))
+    if options.distances and all(row.filled == 1 for row in head):
+        return Columns(0, None, name=next(c for c, cell in enumerate(head[0].cells) if cell))
+    first = next((row for row in head if row.filled > 1), head[0])
+    raise InputError(
+        f"no columns of coordinates are found; row {first.number} has: "
+        f"{some(list(filter(None, first.cells)))}. Head them latitude and longitude, or x and y. "
+        f"{_HOW_TO_NAME} Without coordinates, list UN/LOCODEs or add --distances. "
+        "A square table of distances has its names in the first row and column."
+    )
+
+
+def _mostly(rows: Sequence[Row], column: int, test: Callable[[str], object]) -> bool:
+    cells = [row.cell(column) for row in rows if not is_blank(row.cell(column))]
+    return bool(cells) and 2 * sum(bool(test(cell)) for cell in cells) >= len(cells)
+
+
+def _text_columns(rows: Sequence[Row], taken: Sequence[int]) -> list[int]:
+    """Columns of text, the one with the most different values first."""
+    width = max((len(row.cells) for row in rows), default=0)
+    texts = [c for c in range(width) if c not in taken and _mostly(rows, c, _is_text)]
+    return sorted(texts, key=lambda column: -len({row.cell(column) for row in rows}))
+
+
+def _is_text(cell: str) -> bool:
+    return not is_number(cell)
+
+
+def _letter(cell: str) -> str | None:
+    """The hemisphere of an angle, "" if it names none, and None if it is no angle."""
+    try:
+        return angle(cell)[1]
+    except ValueError:
+        return None
+
+
+def _is_angle(cell: str) -> bool:
+    return _letter(cell) is not None
+
+
+def _is_position(cell: str) -> bool:
+    try:
+        return all(map(_is_angle, split_position(cell, False)))
+    except ValueError:
+        return False

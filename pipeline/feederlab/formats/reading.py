@@ -1,0 +1,146 @@
+"""The one way from a file to Ports, for `solve` and for studies."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from feederlab.errors import InputError, suggestion
+from feederlab.formats import headers, tables
+from feederlab.formats.grid import Grid, sheet_grid, text_grid
+from feederlab.formats.listing import Listing, folded, some
+from feederlab.formats.options import FileOptions
+from feederlab.formats.portlist import read_port_list
+from feederlab.formats.text import open_text
+from feederlab.formats.tsplib import is_tsplib, read_tsplib
+from feederlab.geography import sea, sphere
+from feederlab.limits import MAX_FILE_BYTES
+from feederlab.problem.ports import Ports, euclidean
+
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def read_ports(path: Path, options: FileOptions) -> Ports:
+    """Read a port list, a distance table or a TSPLIB file. The hub comes first in the result."""
+    if options.distances and options.metric:
+        raise InputError("--distances and --metric both say how to measure: give one of them.")
+    with _blamed(path):
+        listing = _read(path, options, _list_or_table)
+        if len(listing.names) < 2:
+            raise InputError(f"it has {len(listing.names)} ports, and a route needs at least 2.")
+        hub = find_hub(listing, options.hub)
+    measured_by = Path(options.distances).expanduser() if options.distances else path
+    with _blamed(measured_by):
+        if options.distances:
+            table = _read(measured_by, replace(options, sheet=None), _table_only)
+            listing = tables.cut_down(table, listing)
+        elif options.metric or listing.distance is None:
+            listing = _measured(listing, options.metric)
+        assert listing.distance is not None
+        distance = tables.completed(listing.distance, listing.names)
+    facts = listing.coordinates, listing.geographic, listing.metric, listing.unit, listing.d_max
+    return Ports(tuple(listing.names), distance, *facts).with_hub(hub)
+
+
+@contextmanager
+def _blamed(path: Path) -> Iterator[None]:
+    """Begin every message with the file that it is about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except UnicodeError as error:
+        raise InputError(
+            f"{path}: it is not all {getattr(error, 'encoding', 'in one encoding')}. "
+            "Give the right one with --encoding, or save the file as UTF-8."
+        ) from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+
+
+def _read(
+    path: Path, options: FileOptions, interpret: Callable[[Grid, FileOptions], Listing]
+) -> Listing:
+    if path.stat().st_size > MAX_FILE_BYTES:
+        raise InputError(f"it is larger than {MAX_FILE_BYTES >> 20} MB, which is the most allowed.")
+    if not path.is_file():
+        raise InputError("it is not a plain file.")
+    with path.open("rb") as binary:
+        magic = binary.read(4)
+    if magic == _OLD_EXCEL:
+        raise InputError("it is an old or encrypted Excel file. Save it as xlsx or CSV.")
+    if magic == _ZIP:
+        with sheet_grid(path, options.sheet) as grid:
+            return interpret(grid, options)
+    with open_text(path, options.encoding) as file:
+        beginning = file.read(2**16)
+        file.seek(0)
+        if is_tsplib(beginning):
+            return read_tsplib(file, options.rounding)
+        return interpret(text_grid(file), options)
+
+
+def _list_or_table(grid: Grid, options: FileOptions) -> Listing:
+    if not grid.head:
+        raise InputError("it is empty.")
+    told = options.lat_column or options.lon_column or options.x_column or options.y_column
+    table = None if told or _is_headed_as_a_list(grid) else tables.read_table(grid)
+    return table or read_port_list(grid, options)
+
+
+def _is_headed_as_a_list(grid: Grid) -> bool:
+    """A table's ports may be called X and Y, but then they name its rows too."""
+    row_names = {folded(row.cells[0]) for row in grid.head[1:]}
+    for row in grid.head[:5]:
+        cells = [cell for cell in row.cells[:200] if folded(cell) not in row_names]
+        roles = {role for cell in cells for role in headers.roles_of(cell)}
+        if ({"lat", "lon"} <= roles or {"x", "y"} <= roles) and "distance" not in roles:
+            return True
+    return False
+
+
+def _table_only(grid: Grid, options: FileOptions) -> Listing:
+    if table := tables.read_table(grid):
+        return table
+    raise InputError(
+        "it is no distance table. It must be square, or have the columns from, to and distance."
+    )
+
+
+def _measured(listing: Listing, metric: str | None) -> Listing:
+    points = listing.coordinates
+    if points is None:
+        raise InputError(f"--metric {metric} needs coordinates, and it has none.")
+    metric = metric or ("sea" if listing.geographic else "euclidean")
+    if metric == "euclidean":
+        unit = "degrees" if listing.geographic else "units"
+        return replace(listing, distance=euclidean(points), metric=metric, unit=unit)
+    if (np.abs(points) > (180, 90)).any():
+        raise InputError(
+            f"--metric {metric} needs degrees, but its x and y are out of their range."
+        )
+    if metric == "sea":
+        sea.warn_if_far_from_lanes(listing.names, points)
+    distance = sea.sea_distances(points) if metric == "sea" else sphere.great_circle(points)
+    return replace(listing, distance=distance, geographic=True, metric=metric, unit="nm")
+
+
+def find_hub(listing: Listing, hub: str | None) -> int:
+    """By name; else by name or code without regard to case, accents and spaces."""
+    if hub is None:
+        return listing.depot
+    if hub in listing.names:
+        return listing.names.index(hub)
+    for known in (listing.names, listing.codes):
+        matches = [place for place, name in enumerate(known) if folded(name) == folded(hub)]
+        if len(matches) == 1:
+            return matches[0]
+        if matches:
+            names = some([listing.names[place] for place in matches])
+            raise InputError(f"the hub {hub!r} may be any of {names}. Give its exact name.")
+    hint = suggestion(hub, [*listing.names, *filter(None, listing.codes)])
+    raise InputError(
+        f"the hub {hub!r} is not one of its ports.{hint} It has: {some(listing.names)}."
+    )

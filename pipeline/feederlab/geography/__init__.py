@@ -1,0 +1,1 @@
+"""The sphere, sea lanes, and the tracks that tours follow."""

@@ -1,1 +1,0 @@
-"""What people look at: MLflow runs, figures and the HTML report."""

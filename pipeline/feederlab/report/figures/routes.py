@@ -1,0 +1,140 @@
+"""The picture of a route: on a map for real ports, on plain axes for planar ones."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+from matplotlib.transforms import Bbox, ScaledTranslation
+
+from feederlab.geography.sphere import Floats, unwrapped
+from feederlab.geography.tracks import track
+from feederlab.problem.ports import Ports
+from feederlab.report.figures.coast import draw_land
+from feederlab.report.figures.style import house_style, look_of
+
+Tours = Sequence[Sequence[int]]
+_MOST_NAMED = 60
+# Where a name may stand, as a direction from its port; the first that is free is taken.
+_SIDES = ((1, 1), (1, -1), (-1, 1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0))
+
+
+def draw_route(axes: Axes, ports: Ports, tours: Tours, *, named: bool = False) -> None:
+    """One colour per tour; the hub is a black square. The axes keep their shape."""
+    places = _from_distances(ports.distance) if ports.coordinates is None else ports.coordinates
+    on_map = ports.geographic and ports.coordinates is not None
+    lines = [places[[0, *tour, 0]] for tour in tours]
+    if on_map:
+        places, lines = _on_one_map(places, [track(ports, tour) for tour in tours])
+    size = float(np.clip(45 / np.sqrt(len(places)), 1.2, 5))
+    width = size / 4 + 0.3
+    for feeder, (tour, line) in enumerate(zip(tours, lines, strict=True)):
+        colour = look_of(feeder)["color"]
+        # Feeders share sea lanes, so on a map each is drawn a little aside from the last.
+        aside = width * (feeder - (len(tours) - 1) / 2) / 72 if on_map and len(tours) < 9 else 0
+        shifted = axes.transData + ScaledTranslation(aside, -aside, axes.figure.dpi_scale_trans)
+        label = f"feeder {feeder + 1}"
+        axes.plot(*line.T, color=colour, linewidth=width, label=label, transform=shifted)
+        axes.plot(*places[list(tour)].T, "o", color=colour, markersize=size, zorder=3)
+    if not tours:
+        axes.plot(*places.T, "o", color="grey", markersize=size)
+    axes.plot(*places[0], "s", color="black", markersize=7, zorder=4)
+    _frame(axes, np.vstack([places, *lines]), on_map, 0.12 if named else 0.05)
+    if on_map:
+        draw_land(axes)
+        axes.xaxis.set_major_formatter(
+            FuncFormatter(lambda x, _: _degrees((x + 180) % 360 - 180, "EW"))
+        )
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _degrees(y, "NS")))
+    elif ports.coordinates is None:
+        axes.set(xticks=[], yticks=[], xlabel="No coordinates: placed to suit the distances")
+    if named:
+        _name(axes, places, ports.names[: _MOST_NAMED if len(places) <= _MOST_NAMED else 1])
+
+
+def _on_one_map(places: Floats, tracks: Sequence[Floats]) -> tuple[Floats, list[Floats]]:
+    """Let longitudes run past the date line, unless the route goes around the world."""
+    lines = [unwrapped(line, places[0, 0]) for line in tracks]
+    longitudes = np.vstack([places[:1], *lines])[:, 0]
+    if np.ptp(longitudes) < 360:
+        middle = (longitudes.min() + longitudes.max()) / 2
+        return np.vstack([unwrapped(place[None], middle) for place in places]), lines
+    for line in lines:
+        line[:, 0] = (line[:, 0] + 180) % 360 - 180
+    jumps = [1 + np.flatnonzero(np.abs(np.diff(line[:, 0])) > 180) for line in lines]
+    return places, [np.insert(line, at, np.nan, 0) for line, at in zip(lines, jumps, strict=True)]
+
+
+def _degrees(value: float, letters: str) -> str:
+    return f"{abs(value):.6g}°{letters[int(value < 0)] if value % 180 else ''}"
+
+
+def _from_distances(distance: Floats) -> Floats:
+    """Classical multidimensional scaling, by a few rounds of power iteration."""
+    squared = np.square(np.minimum(distance, distance.T) / (distance.max() or 1))
+    centred = (squared.mean(0) + squared.mean(1)[:, None] - squared.mean() - squared) / 2
+    basis = np.random.default_rng(0).standard_normal((len(distance), min(6, len(distance))))
+    for _ in range(20):
+        basis = np.linalg.qr(centred @ basis)[0]
+    sizes, directions = np.linalg.eigh(basis.T @ centred @ basis)
+    return (basis @ directions * np.sqrt(sizes.clip(0)))[:, :-3:-1]
+
+
+def _frame(axes: Axes, points: Floats, on_map: bool, margin: float) -> None:
+    """Show all points, with a mile as long across as it is up."""
+    low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
+    middle, box = (low + high) / 2, axes.get_window_extent()
+    stretch = 1 / np.cos(np.radians(min(abs(middle[1]), 75))) if on_map else 1.0
+    shape = np.array([stretch * box.width / box.height, 1])
+    reach = shape * (((high - low) / shape).max() or 1) * (0.5 + margin)
+    low, high = middle - reach, middle + reach
+    if on_map:
+        low = np.maximum(low, (middle[0] - 180, -90))
+        high = np.minimum(high, (middle[0] + 180, 90))
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=stretch)
+    axes.spines[:].set_visible(True)
+    axes.locator_params(nbins=6)
+
+
+def _name(axes: Axes, places: Floats, names: Sequence[str]) -> None:
+    axes.apply_aspect()
+    taken = [Bbox([at - 3, at + 3]) for at in axes.transData.transform(places[: len(names)])]
+    for port, name in enumerate(names):
+        text = name if len(name) <= 28 else f"{name[:27]}…"
+        for side in _SIDES:
+            label = axes.annotate(
+                *(text, places[port], (5 * side[0], 5 * side[1]), "data", "offset points"),
+                ha=("center", "left", "right")[side[0]],
+                va=("center", "bottom", "top")[side[1]],
+                size=8.5,
+                weight="normal" if port else "bold",
+                parse_math=False,
+                bbox={"facecolor": "white", "alpha": 0.7, "pad": 0.8, "linewidth": 0},
+                zorder=5,
+            )
+            box = label.get_window_extent()
+            if not box.count_overlaps(taken) and axes.bbox.count_contains(box.corners()) == 4:
+                taken.append(box)
+                break
+            label.remove()
+
+
+def route_figure(ports: Ports, tours: Tours) -> Figure:
+    """A whole picture, with names, and each tour's length in the legend."""
+    figure = Figure(figsize=(10.5, 7))
+    axes = figure.add_axes((0.07, 0.07, 0.71, 0.86))
+    draw_route(axes, ports, tours, named=True)
+    lengths = [ports.distance[(0, *tour), (*tour, 0)].sum() for tour in tours]
+    fleet = f"{len(tours)} feeder{'s' * (len(tours) != 1)}"
+    axes.set_title(f"{sum(lengths):,.6g} {ports.unit} with {fleet} from {ports.names[0]}", size=12)
+    lines, labels = axes.get_legend_handles_labels()
+    labels = [f"{label}: {n:,.5g} {ports.unit}" for label, n in zip(labels, lengths, strict=True)]
+    axes.legend(lines[:30], labels[:30], loc="upper left", bbox_to_anchor=(1.01, 1))
+    return figure
+
+
+def save_route(ports: Ports, tours: Tours, path: Path, kind: str) -> None:
+    with house_style():
+        route_figure(ports, tours).savefig(path, format=kind, dpi=130)

@@ -1,0 +1,80 @@
+"""Results against the settings that a study sweeps."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from feederlab.report.figures.style import (
+    add_legend,
+    bounds,
+    draw_against,
+    label_ticks,
+    legend_height,
+    panels,
+)
+from feederlab.report.wording import heading, plain
+
+_PAIRED = ("g", "g_iter", "gain")
+
+
+def _worth_drawing(
+    table: pd.DataFrame, base: str, wanted: Sequence[str]
+) -> dict[str, pd.DataFrame]:
+    """The rows to draw for each column. The first arm against itself is always 0."""
+    rivals = table[table["arm"] != base]
+    rows = {column: rivals if column in _PAIRED else table for column in wanted}
+    return {column: own for column, own in rows.items() if own[column].notna().any()}
+
+
+def trends(table: pd.DataFrame, setting: str, arms: Sequence[str]) -> Figure:
+    """The paper's four measures, and two more, against one setting."""
+    wanted = ("g", "gain", "g_iter", "m_star", "violation_rate", "length", "iterations")
+    drawn = list(_worth_drawing(table, arms[0], wanted).items())[:6]
+    rows, columns = (2, 3) if len(drawn) > 4 else (2, 2) if len(drawn) == 4 else (1, len(drawn))
+    figure, grid = panels(rows, columns, 2.0, top=legend_height(arms))
+    for axes, (column, own) in zip(grid, drawn, strict=False):
+        draw_against(axes, own, setting, column, "arm", arms)
+    for axes in grid[len(drawn) :]:
+        axes.remove()
+    add_legend(figure, arms)
+    return figure
+
+
+def changes(table: pd.DataFrame, setting: str, arms: Sequence[str]) -> Figure:
+    """Paired changes from the setting's reference value, which is drawn at 0."""
+    columns = ["length_change", "spread_change" if setting == "balance" else "iterations_change"]
+    origin = table.drop_duplicates("arm")[["arm"]].assign(**dict.fromkeys(columns, 0.0))
+    table = pd.concat([origin.assign(**{setting: table["reference"].iloc[0]}), table])
+    figure, grid = panels(1, 2, 2.3, top=legend_height(arms))
+    for axes, column in zip(grid, columns, strict=True):
+        draw_against(axes, table, setting, column, "arm", arms)
+    add_legend(figure, arms)
+    return figure
+
+
+def heat_maps(table: pd.DataFrame, across: str, up: str, arm: str, base: str) -> Figure:
+    """One arm's measures over two settings."""
+    own = table[table["arm"] == arm]
+    wanted = ("g", "g_iter", "m_star", "violation_rate", "length", "iterations")
+    drawn = list(_worth_drawing(own, base, wanted))[:4]
+    (x, x_values), (y, y_values) = (
+        pd.factorize(own[name], sort=True, use_na_sentinel=False) for name in (across, up)
+    )
+    figure, grid = panels(2, 2, 1.2 + 0.1 * min(len(y_values), 10), left=0.95)
+    for axes, column in zip(grid, drawn, strict=False):
+        cells = np.full((len(y_values), len(x_values)), np.nan)
+        cells[y, x] = bounds(own, column)[0]
+        scale: dict = {"cmap": "viridis"}
+        if column in _PAIRED:
+            reach = np.nanmax(np.abs(cells)) or 1
+            scale = {"cmap": "RdBu", "vmin": -reach, "vmax": reach}
+        image = axes.imshow(cells, origin="lower", aspect="auto", interpolation="nearest", **scale)
+        figure.colorbar(image, ax=axes, pad=0.03)
+        label_ticks(axes, [plain(value) for value in x_values])
+        label_ticks(axes, [plain(value) for value in y_values], "y")
+        axes.set(title=heading(column), xlabel=across, ylabel=up, facecolor="#d1d5db")
+    for axes in grid[len(drawn) :]:
+        axes.remove()
+    return figure

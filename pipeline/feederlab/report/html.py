@@ -1,0 +1,66 @@
+"""Writing summary.parquet, and report.html with its tables and figures as files of their own."""
+
+import base64
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from feederlab.atomic import replacing
+from feederlab.report.analysis import Evidence
+from feederlab.report.figures.style import house_style, svg
+from feederlab.report.findings import findings
+from feederlab.report.sections import Picture, sections
+from feederlab.report.tables import Table
+from feederlab.sweeps.labels import typed
+from feederlab.sweeps.sweep import CONFIGURATION
+
+REPORT = "report.html"
+
+_ROWS_SHOWN = 300
+_ROWS_UNFOLDED = 14
+
+
+def write_report(evidence: Evidence) -> None:
+    study = evidence.study
+    with house_style():
+        parts = [
+            part._asdict() | {"parts": [_saved(item, study.path) for item in part.items]}
+            for part in sections(evidence)
+        ]
+    values = {
+        name: list(dict.fromkeys(one.settings[name] for one in study.configurations.values()))
+        for name in CONFIGURATION
+    }
+    loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
+    page = templates.get_template("report.html.jinja").render(
+        study=study,
+        stored=len(evidence.runs),
+        seeds=evidence.runs["seed"].nunique(),
+        findings=findings(evidence),
+        sections=parts,
+        settings={name: list(map(typed, own)) for name, own in values.items() if own != [None]},
+    )
+    _write(study.path / REPORT, page)
+
+
+def _saved(item: Picture | Table, study: Path) -> dict[str, Any]:
+    """Write an item's own files, and return what the template needs."""
+    if isinstance(item, Picture):
+        drawing = svg(item.figure)
+        _write(study / "figures" / f"{item.name}.svg", drawing)
+        return {"picture": item, "data": base64.b64encode(drawing.encode()).decode()}
+    _write(study / "tables" / f"{item.name}.csv", item.csv())
+    _write(study / "tables" / f"{item.name}.tex", item.latex())
+    return {
+        "table": item,
+        "rows": item.cells(_ROWS_SHOWN),
+        "open": len(item.frame) <= _ROWS_UNFOLDED or item.name.startswith("claim"),
+    }
+
+
+def _write(path: Path, text: str) -> None:
+    path.parent.mkdir(exist_ok=True)
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8")

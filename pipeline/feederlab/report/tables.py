@@ -1,0 +1,49 @@
+"""A table of the report as text cells, CSV and LaTeX. Names stay text in each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from feederlab.formats.escaping import for_latex, not_a_formula
+from feederlab.report.wording import COLUMNS, heading, with_interval
+
+_ROWS_ON_A_PAGE = 45
+
+
+@dataclass(frozen=True)
+class Table:
+    """`columns` are those shown to a reader; the CSV has every column of `frame`, unrounded."""
+
+    name: str
+    title: str
+    frame: pd.DataFrame
+    columns: Sequence[str]
+    note: str = ""
+
+    @property
+    def headings(self) -> list[str]:
+        return [heading(column) for column in self.columns]
+
+    @property
+    def numeric(self) -> list[bool]:
+        return [column in COLUMNS for column in self.columns]
+
+    def cells(self, most: int | None = None) -> list[list[str]]:
+        rows = self.frame.iloc[:most].to_dict("records")
+        return [[with_interval(row, column) for column in self.columns] for row in rows]
+
+    def csv(self) -> str:
+        words = self.frame.select_dtypes(exclude=["number", "bool"]).astype(object)
+        safe = {name: words[name].map(not_a_formula) for name in words}
+        return self.frame.assign(**safe).to_csv(index=False, lineterminator="\n")
+
+    def latex(self) -> str:
+        """For the booktabs package, and longtable if it needs more than a page."""
+        kind = "tabular" if len(self.frame) <= _ROWS_ON_A_PAGE else "longtable"
+        head, *body = (
+            " & ".join(map(for_latex, row)) + r" \\" for row in [self.headings, *self.cells()]
+        )
+        alignment = "".join("r" if numeric else "l" for numeric in self.numeric)
+        lines = [f"\\begin{{{kind}}}{{{alignment}}}", r"\toprule", head, r"\midrule", *body]
+        return "\n".join([*lines, r"\bottomrule", f"\\end{{{kind}}}", ""])

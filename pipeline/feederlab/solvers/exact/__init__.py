@@ -1,0 +1,1 @@
+"""A dynamic program that proves the optimum of a small instance."""

@@ -1,0 +1,1 @@
+"""A study's folder: its format, trials, ports and lock."""

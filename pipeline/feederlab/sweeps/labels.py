@@ -1,0 +1,41 @@
+"""Which settings a study sweeps, and short names for its configurations."""
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from feederlab.sweeps.configuration import Configuration
+from feederlab.sweeps.sweep import CONFIGURATION
+
+# These often differ only because another setting does, as each ports file has its own hub.
+_FOLLOWERS = ("hub", "metric", "layout_clusters", "layout_scatter", "ports_digest")
+
+
+def swept_settings(configurations: Collection[Configuration]) -> list[str]:
+    """The settings that it takes to tell the configurations apart."""
+    columns = {name: [one.settings[name] for one in configurations] for name in CONFIGURATION}
+    varied = [name for name in CONFIGURATION if len(set(columns[name])) > 1]
+    followers = list(_FOLLOWERS) + (["n_ports"] if not any(columns["layout"]) else [])
+    swept = [name for name in varied if name not in followers]
+
+    def kinds(names: Sequence[str]) -> int:
+        return len(set(zip(*(columns[name] for name in names), strict=True))) or 1
+
+    for name in (name for name in followers if name in varied):
+        if kinds([*swept, name]) > kinds(swept):
+            swept.append(name)
+    return [name for name in varied if name in swept]
+
+
+def label(configuration: Configuration, swept: Sequence[str]) -> str:
+    """For example "n_ports=60 p_merge=0.15"."""
+    settings = configuration.settings
+    names = [name for name in swept if settings[name] is not None]
+    names = names or ["ports" if settings["ports"] else "n_ports"]
+    return " ".join(f"{name}={typed(settings[name])}" for name in names)
+
+
+def typed(value: Any) -> str:
+    """A value as the command line takes it."""
+    if value is None or isinstance(value, bool):
+        return {None: "null", True: "true", False: "false"}[value]
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)

@@ -1,0 +1,73 @@
+from pathlib import Path
+
+import numpy as np
+import pyarrow.parquet as pq
+from hypothesis import given
+from hypothesis import strategies as st
+
+from feederlab.execution.plan import BATCH_SECONDS, Queue, missing
+from feederlab.execution.worker import Worker
+from feederlab.store import trials as store
+from feederlab.sweeps.request import make_request
+from feederlab.sweeps.sweep import as_ranges
+from helpers import BALTIC
+
+
+def sweeps(line):
+    return make_request(line.split(), {}, None).sweeps
+
+
+def runs(line, stored=()):
+    return [
+        (batch.configuration.key(arm), seed)
+        for batch in missing(sweeps(line), dict(stored))
+        for arm in batch.arms
+        for seed in batch.seeds.tolist()
+    ]
+
+
+def test_an_arm_that_ignores_a_setting_is_solved_once():
+    planned = runs("n_ports=10 seed=0,1 p_merge=0.1,0.2,0.3 arms=[mu2p,best]")
+    assert len(planned) == len(set(planned)) == 2 * (3 + 1)
+
+
+def test_only_what_is_missing_is_planned():
+    everything = runs("n_ports=10 seed=range(4)")
+    key = everything[0][0]
+    left = runs("n_ports=10 seed=range(4)", {key: np.array([0, 2, 9])})
+    assert set(everything) - set(left) == {(key, 0), (key, 2)}
+
+
+def test_a_run_is_identified_by_the_content_of_its_ports_file():
+    text, line = BALTIC.read_text(), "metric=great-circle seed=0 ports="
+    Path("same.tsv").write_text(text.replace(",", "\t"))
+    Path("baltic.csv").write_text(text.replace("57.04", "57.05"))
+    assert runs(f"{line}same.tsv") == runs(f"{line}{BALTIC}") != runs(f"{line}baltic.csv")
+
+
+@given(st.lists(st.integers(0, 40), min_size=1))
+def test_ranges_hold_each_seed_once(seeds):
+    assert [seed for own in as_ranges(seeds) for seed in own] == sorted(set(seeds))
+
+
+def test_batches_grow_to_their_time_and_shrink_at_the_end():
+    queue, taken = Queue(missing(sweeps("n_ports=10 seed=range(3000)"), {})), []
+    while queue:
+        batch = queue.take(actors=2)
+        queue.learn(batch, seconds=0.01 * len(batch.seeds))
+        taken.append(batch.seeds)
+    assert np.concatenate(taken).tolist() == list(range(3000))
+    assert 0.9 * BATCH_SECONDS < 0.01 * max(map(len, taken)) <= BATCH_SECONDS
+    assert max(map(len, taken[-4:])) <= 3
+
+
+def test_many_flushes_leave_few_files(monkeypatch):
+    (batch,) = missing(sweeps("n_ports=10 seed=range(20) max_iterations=1"), {})
+    table = Worker().solve(batch, None).rows
+    monkeypatch.setattr(store, "_PART_BYTES", 20 * table.nbytes)
+    writer = store.Writer(Path())
+    for count in range(1, 61):
+        writer.add(table)
+        writer.flush()
+        assert sum(pq.read_metadata(part).num_rows for part in store.parts(Path())) == 40 * count
+    assert 2 <= len(list(Path("trials").iterdir())) <= 4
