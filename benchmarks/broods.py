@@ -8,9 +8,10 @@ from functools import partial
 import numpy as np
 
 from benchmarks.common import header, paper_instance, row
-from feederlab.solvers.arm import Arm, load_arm
+from feederlab.solvers import ga
+from feederlab.solvers.arm import Arm
 from feederlab.solvers.running import run_arm
-from feederlab.solvers.settings import SolverSettings
+from feederlab.sweeps.arms import load_arm
 
 Brood = tuple[str, ...]
 
@@ -27,11 +28,9 @@ GENERATIONS, NEWCOMERS, SURVIVORS = 8, 24, 4
 
 def cost(seeds: range, brood: Brood) -> float:
     """The mean of 100 log fitness, so that a difference of 1 is about 1 %."""
-    arm, logs = Arm("candidate", "ga", {"brood": brood}), []
+    arm, logs = Arm("candidate", ga.SOLVER, {"brood": brood}), []
     for n_ports, seed in itertools.product(SIZES, seeds):
-        route = run_arm(arm, paper_instance(n_ports, seed), SolverSettings(), seed).route
-        assert route is not None
-        logs.append(np.log(route.fitness(SolverSettings.penalty)))
+        logs.append(np.log(run_arm(arm, paper_instance(n_ports, seed), {}, seed).fitness))
     return 100 * float(np.mean(logs))
 
 

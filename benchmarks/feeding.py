@@ -16,7 +16,8 @@ from benchmarks.common import header, row
 from feederlab.execution.interrupts import Interrupts
 from feederlab.execution.plan import Batch, missing
 from feederlab.execution.solving import solve_missing
-from feederlab.execution.worker import Outcome, Worker, versions
+from feederlab.execution.worker import BatchResult, Worker, versions
+from feederlab.sweeps.compose import Command
 from feederlab.sweeps.request import make_request
 
 ACTORS = 64
@@ -28,11 +29,11 @@ def stand_in(sample: pa.Table, waits: bool) -> type:
     class StandIn:
         """Writes into its rows when it began (`bound`), how long it waited, and who it is."""
 
-        def prepare(self, solvers: Sequence[str]) -> dict[str, str]:
+        def prepare(self, solvers: Sequence[Any]) -> dict[str, str]:
             self.name = pa.array(np.random.default_rng().integers(2**62, size=1))[0].as_py()
             return versions(solvers)
 
-        def solve(self, batch: Batch, source: Any) -> Outcome:
+        def solve(self, batch: Batch, source: Any) -> BatchResult:
             start, count = time.time(), 2 * len(batch.seeds)
             time.sleep(waits * TRIAL_SECONDS * len(batch.seeds))
             own = {"bound": start, "solve_seconds": time.time() - start, "iterations": self.name}
@@ -41,7 +42,7 @@ def stand_in(sample: pa.Table, waits: bool) -> type:
                 rows = rows.set_column(
                     rows.schema.get_field_index(name), name, [np.full(count, value)]
                 )
-            return Outcome(rows, [], TRIAL_SECONDS * len(batch.seeds))
+            return BatchResult(rows, [], TRIAL_SECONDS * len(batch.seeds))
 
     return StandIn
 
@@ -49,7 +50,7 @@ def stand_in(sample: pa.Table, waits: bool) -> type:
 def measure(actors: int, trials: int, waits: bool) -> tuple[float, float]:
     """The share of the actors' time that is filled, and trials a second, once all have started."""
     overrides = ["n_ports=80", f"seed=range({trials})", f"ray.actors={actors}", "ray.address=local"]
-    request = make_request(overrides, {}, None)
+    request = make_request(Command(overrides))
     (work,) = missing(request.sweeps, {})
     sample = Worker().solve(replace(work, seeds=work.seeds[:_SAMPLE_TRIALS]), None).rows
     with tempfile.TemporaryDirectory() as folder, Interrupts() as interrupts:

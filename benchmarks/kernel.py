@@ -8,9 +8,8 @@ from collections.abc import Callable, Sequence
 from benchmarks import plain_ga
 from benchmarks.common import header, paper_instance, row
 from feederlab.problem.instance import Instance
-from feederlab.solvers.arm import load_arm
 from feederlab.solvers.ga import compiled as solver
-from feederlab.solvers.settings import SolverSettings
+from feederlab.sweeps.arms import load_arm
 
 # Solves an instance with a seed, and returns the iterations.
 Solver = Callable[[Instance, int], int]
@@ -35,7 +34,7 @@ def per_child(solvers: Sequence[Solver], sizes: Sequence[int], seeds: int) -> li
 
 
 def main(options: Namespace) -> None:
-    settings = load_arm("mu2p").settings(SolverSettings())
+    settings = load_arm("mu2p").settings({})
     solvers: dict[str, Solver] = {
         "kernel": lambda one, seed: solver.solve(one, settings, seed).iterations,
         "plain GA": lambda one, seed: plain_ga.solve(one.distance, one.d_max, seed)[-1],

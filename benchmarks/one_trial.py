@@ -7,9 +7,8 @@ import hydra
 from hydra.core.hydra_config import HydraConfig
 
 from benchmarks.common import paper_instance
-from feederlab.solvers.arm import load_arm
 from feederlab.solvers.running import run_arm
-from feederlab.solvers.settings import SolverSettings
+from feederlab.sweeps.arms import load_arm
 
 ARMS = load_arm("mu2p"), load_arm("mu23p")
 
@@ -17,7 +16,7 @@ ARMS = load_arm("mu2p"), load_arm("mu23p")
 def solve_trial(n_ports: int, seed: int) -> float:
     """The solvers' own seconds."""
     instance = paper_instance(n_ports, seed)
-    return sum(run_arm(arm, instance, SolverSettings(), seed).seconds for arm in ARMS)
+    return sum(run_arm(arm, instance, {}, seed).seconds for arm in ARMS)
 
 
 @hydra.main(version_base="1.3")

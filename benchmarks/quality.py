@@ -19,9 +19,8 @@ from benchmarks.common import header, paper_instance, row
 from feederlab.problem.instance import Instance
 from feederlab.problem.reach import out_of_reach
 from feederlab.problem.route import check_route
-from feederlab.solvers.arm import load_arm
 from feederlab.solvers.running import run_arm
-from feederlab.solvers.settings import SolverSettings
+from feederlab.sweeps.arms import load_arm
 
 FIRST_SEED = 50_000  # `best` was tuned on the seeds from 1,000 to 1,999.
 SOLVERS = ("best", "pyvrp", "ortools", "mu2p", "mu23p")
@@ -86,9 +85,9 @@ def _length(solver: str, instance: Instance, seconds: float, seed: int, python: 
         routes = [check_route(instance, tours) if tours else None]
     else:
         arm, routes = load_arm(solver), []
-        clocked = SolverSettings(search_iterations=None, pyvrp_iterations=None, time_limit=seconds)
+        clocked = {"search_iterations": None, "pyvrp_iterations": None, "time_limit": seconds}
         end = time.perf_counter() + seconds
-        while not routes or (arm.solver == "ga" and time.perf_counter() < end):
+        while not routes or (arm.solver.name == "ga" and time.perf_counter() < end):
             routes.append(run_arm(arm, instance, clocked, 10**6 * seed + len(routes)).route)
     return min((route.length for route in routes if route and route.feasible), default=math.inf)
 

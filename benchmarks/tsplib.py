@@ -6,9 +6,8 @@ from argparse import Namespace
 import feederlab
 from benchmarks.common import header, row
 from feederlab.problem.instance import Instance
-from feederlab.solvers.arm import load_arm
 from feederlab.solvers.running import run_arm
-from feederlab.solvers.settings import SolverSettings
+from feederlab.sweeps.arms import load_arm
 
 
 def main(options: Namespace) -> None:
@@ -24,7 +23,7 @@ def main(options: Namespace) -> None:
         seconds, seeds = (
             (30, 1) if instance.n_ports > 1000 else (2, 3 if instance.n_ports <= 100 else 1)
         )
-        clocked, gaps = SolverSettings(search_iterations=None, time_limit=seconds), []
+        clocked, gaps = {"search_iterations": None, "time_limit": seconds}, []
         for seed in range(seeds):
             route = run_arm(load_arm("best"), instance, clocked, seed).route
             assert route is not None

@@ -1,7 +1,39 @@
-# The root of every study's config. docs/config.md lists the settings and their defaults.
+# The root of every study's config. `feederlab run --cfg job` prints what it composes to.
+# Each solver's defaults are in solver/, and all of those files are read.
 defaults:
+  - _self_
   - layout: uniform
   - ray: local
   - tracking: mlflow
   - study: default
-  - _self_
+
+# What is compared
+arms: [mu2p, mu23p]     # files in arm/; the others are compared with the first
+seed: 0                 # decides the instance and the random streams
+time_limit: null        # seconds a run, for the solvers that go by the clock
+
+# The problem
+n_ports: 60             # the hub included
+max_feeders: 16         # the most tours in a route
+d_max: null             # the longest tour; it takes the place of d_max_factor, and inf is no limit
+d_max_factor: 1         # the paper's rule for d_max; with a ports file, only if you set it
+hub_position: random    # or central, or edge: the least or the most distance to all other ports
+
+# A file of ports, and how to read it. Null leaves the choice to the reader.
+ports: null             # a port list, a distance table or a TSPLIB file, in place of a layout
+hub: null               # a name or a code; else the file's depot, or its first port
+metric: null            # sea, great-circle or euclidean
+distances: null         # your own table of distances, in place of a metric
+skip_missing: false     # leave out ports without coordinates
+rounding: true          # round TSPLIB's distances as TSPLIB does
+sheet: null             # of a workbook
+encoding: null          # such as cp1250
+name_column: null       # each column by its heading, or by its number from 1
+lat_column: null        # latitudes
+lon_column: null        # longitudes
+x_column: null          # planar x
+y_column: null          # planar y
+
+# Where it goes
+out: null               # the study's folder; else runs/<study>, or runs/<ports file>
+report: true            # false skips report.html

@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from helpers import QUIET
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -69,5 +71,18 @@ def cli(capsys):
     def call(*words):
         code = main(list(map(str, words)))
         return code, *capsys.readouterr()
+
+    return call
+
+
+@pytest.fixture
+def run(cli):
+    """`feederlab run` without Ray, MLflow or a report, into the folder `a`; gives its output."""
+
+    def call(line="", *words, code=0):
+        mine = ["--config-dir", "mine"] if Path("mine").exists() else []
+        got, out, err = cli("run", "ray=none", *QUIET, "out=a", *mine, *line.split(), *words)
+        assert got == code, err
+        return out + err
 
     return call

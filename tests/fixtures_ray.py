@@ -4,7 +4,8 @@ from contextlib import contextmanager
 
 import pytest
 
-from helpers import LONG, QUIET, feederlab, rows
+import feederlab as api
+from helpers import HERE, LONG, rows
 
 
 @contextmanager
@@ -31,8 +32,7 @@ def on_cluster(private_home):
 
 
 @pytest.fixture(scope="session")
-def undisturbed(tmp_path_factory, on_cluster):
-    """The rows of the study LONG."""
+def undisturbed(tmp_path_factory):
+    """The rows of the study LONG, solved without Ray."""
     out = tmp_path_factory.mktemp("undisturbed")
-    feederlab("run", *LONG, *QUIET, on_cluster, f"out={out}")
-    return rows(out)
+    return rows(api.run(*LONG, *HERE, out=out).path)

@@ -5,6 +5,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import textwrap
 import time
 import urllib.request
 from contextlib import contextmanager, suppress
@@ -18,16 +19,34 @@ import pyarrow.parquet as pq
 from feederlab.problem.instance import Instance, paper_d_max
 from feederlab.problem.ports import euclidean
 from feederlab.solvers.ga.operators import OPERATORS
+from feederlab.sweeps.compose import Command
+from feederlab.sweeps.request import make_request
 
 ROOT = Path(__file__).parents[1]
 BALTIC = ROOT / "examples" / "baltic.csv"
 STORED_V1 = ROOT / "tests" / "store" / "format_1"
+STORED_V1_ARMS = STORED_V1.with_name("format_1_arms")
 
 QUIET = ("tracking=none", "report=false")
+HERE = ("ray=none", *QUIET)
 # A few seconds of solving, so that a fault can strike in the middle.
 LONG = ("n_ports=50,100", "seed=range(200)")
 
 COMMAND = (sys.executable, "-m", "feederlab")
+
+
+def request(line="", **keywords):
+    """What a command asks for. The folder `mine` is its config folder, if there is one."""
+    folder = Path("mine") if Path("mine").exists() else None
+    return make_request(Command(line.split(), keywords, folder))
+
+
+def write(name, text):
+    """A file in the config folder `mine`."""
+    path = Path("mine", name)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(textwrap.dedent(text))
+    return path
 
 
 def paper_instance(n_ports, seed, factor=1):

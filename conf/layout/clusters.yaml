@@ -1,4 +1,4 @@
-# Ports around a few random centres; scatter is the standard deviation around each.
+# Ports around a few random centres.
 kind: clusters
-clusters: 4
-scatter: 3
+clusters: 4     # how many centres
+scatter: 3      # the standard deviation around each

@@ -1,3 +1,3 @@
-# Ports along a winding shore that crosses the square; scatter is how far they stray from it.
+# Ports along a winding shore that crosses the square.
 kind: coast
-scatter: 1
+scatter: 1      # the standard deviation from the shore

@@ -1,4 +1,4 @@
-# Log to MLFLOW_TRACKING_URI, else to mlflow.db in the current folder.
-enabled: true
-uri: null
-experiment: null
+# Log the study to MLflow.
+enabled: true       # false leaves MLflow out
+uri: null           # the store; else MLFLOW_TRACKING_URI, or mlflow.db in the current folder
+experiment: null    # its name; else that of the study's folder

@@ -22,22 +22,21 @@ class Study:
 
     def trials(self) -> "pd.DataFrame":
         """One row per solver run, with the columns of trials/*.parquet."""
-        from feederlab.store.schema import TRIALS
-        from feederlab.store.study import Study as Folder
+        from feederlab.store.study import StoredStudy
 
         order = ["n_ports", "arm", "run_key", "seed"]
-        table = Folder(self.path).read(TRIALS.names).to_pandas()
+        table = StoredStudy(self.path).read().to_pandas()
         return table.sort_values(order, ignore_index=True)
 
     def summary(self) -> "pd.DataFrame":
         """One row per configuration and arm, computed from the trials."""
-        return self._evidence().summary
+        return self._analysis().summary
 
     def findings(self) -> list[str]:
         """The sentences that the report opens with."""
         from feederlab.report.findings import findings
 
-        return [f"{one.headline} {one.detail}".strip() for one in findings(self._evidence())]
+        return [f"{one.headline} {one.detail}".strip() for one in findings(self._analysis())]
 
     def table(self, name: str) -> "pd.DataFrame":
         """A table of the last report, such as "control", "claims" or "by-n_ports"."""
@@ -51,11 +50,11 @@ class Study:
             )
         return pd.read_csv(tables[name])
 
-    def _evidence(self) -> Any:
-        from feederlab.report.analysis import Evidence
-        from feederlab.store.study import Study as Folder
+    def _analysis(self) -> Any:
+        from feederlab.report.analysis import Analysis
+        from feederlab.store.study import StoredStudy
 
-        return Evidence(Folder(self.path))
+        return Analysis(StoredStudy(self.path))
 
 
 def run(*overrides: str, config_dir: str | Path | None = None, **settings: Any) -> Study:
@@ -64,26 +63,28 @@ def run(*overrides: str, config_dir: str | Path | None = None, **settings: Any) 
     `overrides` are as on the command line. In `settings` a list or a range is a sweep, and a
     dict sets dotted keys: `run(n_ports=[20, 60], seed=range(100), ray={"actors": 2})`.
     """
+    from feederlab.sweeps.compose import Command
     from feederlab.workflows.run import run_study
 
-    ending = run_study(overrides, settings, Path(config_dir) if config_dir else None)
-    ending.raise_for_failures()
-    return Study(ending.path)
+    result = run_study(Command(overrides, settings, Path(config_dir) if config_dir else None))
+    result.raise_for_failures()
+    return Study(result.path)
 
 
 def open_study(path: str | Path) -> Study:
     """Open a stored study, finished or not."""
-    from feederlab.store.study import Study as Folder
+    from feederlab.store.study import StoredStudy
 
-    return Study(Folder(Path(path)).path)
+    return Study(StoredStudy(Path(path)).path)
 
 
 def report(path: str | Path) -> Path:
     """Rebuild a study's summary and report from its trials, and return the report's path."""
-    from feederlab.report.html import REPORT
-    from feederlab.workflows.run import report_study
+    from feederlab.report.publishing import REPORT
+    from feederlab.workflows.report import report_study
 
-    return report_study(Path(path)).path / REPORT
+    report_study(Path(path))
+    return Path(path) / REPORT
 
 
 def replay(path: str | Path, **selection: Any) -> "Replay":
@@ -112,16 +113,16 @@ def solve(
     path: str | Path,
     *,
     d_max: float | None = None,
-    max_feeders: int = 16,
+    max_feeders: int | None = None,
     solver: str = "best",
     time_limit: float | None = None,
-    seed: int = 0,
+    seed: int | None = None,
     config_dir: str | Path | None = None,
     **options: Any,
 ) -> "Answer":
     """Find a route for the ports in a file. `options`, such as `hub`, say how to read it."""
-    from feederlab.workflows.solve import Wishes, arms_of, find_route
+    from feederlab.workflows.solve import SolveOptions, arms_of, find_route
 
-    wishes = Wishes(d_max, max_feeders, time_limit, seed)
+    asked = SolveOptions.of(d_max=d_max, max_feeders=max_feeders, time_limit=time_limit, seed=seed)
     arms = arms_of(solver, Path(config_dir) if config_dir else None)
-    return find_route(read_ports(path, **options), arms, wishes)
+    return find_route(read_ports(path, **options), arms, asked)

@@ -1,22 +1,45 @@
-"""Dataclass fields that know what they allow, so that settings check themselves when built."""
+"""Dataclass fields that know what they allow, so that settings check themselves when built.
+
+A field that is not given takes the default of its name in conf/.
+"""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
+from functools import cache
 from numbers import Integral, Real
 from typing import Any
 
+from feederlab.defaults import defaults
 from feederlab.errors import InputError
+
+_NOT_GIVEN = object()
 
 
 @dataclass(frozen=True)
 class Rule:
-    """What one setting allows: the type it is stored as, a test, and the test in words."""
+    """What one setting allows.
+
+    Attributes:
+        kind: The type that it is stored as.
+        accepts: The test of a value.
+        allowed: That test in words.
+        optional: Whether null is allowed too.
+        options: The words that it may be, if they are few.
+        free_text: Whether it is a name or a path, in which a comma need not mean a sweep.
+    """
 
     kind: type
     accepts: Callable[[Any], bool]
     allowed: str
     optional: bool = False
+    options: tuple[str, ...] = ()
+    free_text: bool = False
+
+    @property
+    def sweepable(self) -> bool:
+        """A list is set in an arm's file alone, since in a study it would be a sweep."""
+        return self.kind is not tuple
 
     def check(self, name: str, value: Any) -> Any:
         """Return `value` as the setting's own type, so that 3 and 3.0 are one value."""
@@ -29,59 +52,69 @@ class Rule:
         return float(value) + 0.0 if self.kind is float else self.kind(value)  # -0.0 is 0.0
 
 
-def _setting(default: Any, kind: type, accepts: Callable[[Any], bool], allowed: str) -> Any:
-    return field(default=default, metadata={"rule": Rule(kind, accepts, allowed, default is None)})
+def _setting(rule: Rule) -> Any:
+    return field(default=_NOT_GIVEN, metadata={"rule": rule})
 
 
-def _is_number(value: Any) -> bool:
+def is_number(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool)
 
 
-def whole(default: int | None, low: int, high: int, *, optional: bool = False) -> Any:
+def whole(low: int, high: int, *, optional: bool = False) -> Any:
     """A whole number from `low` to `high`."""
 
     def accepts(value: Any) -> bool:
-        if not (_is_number(value) and low <= value <= high):
+        if not (is_number(value) and low <= value <= high):
             return False
         return isinstance(value, Integral) or value == math.floor(value)
 
-    allowed = f"a whole number from {low:,} to {high:,}"
-    rule = Rule(int, accepts, allowed, optional or default is None)
-    return field(default=default, metadata={"rule": rule})
+    return _setting(Rule(int, accepts, f"a whole number from {low:,} to {high:,}", optional))
 
 
-def number(default: float | None, low: float, high: float) -> Any:
+def number(low: float, high: float, *, optional: bool = False) -> Any:
     """A number from `low` to `high`."""
     allowed = f"a number from {low:,} to {high:,}"
-    return _setting(default, float, lambda v: _is_number(v) and low <= v <= high, allowed)
+    return _setting(Rule(float, lambda v: is_number(v) and low <= v <= high, allowed, optional))
 
 
-def positive(default: float | None) -> Any:
-    """A number above zero; infinity means no limit."""
-    return _setting(default, float, lambda v: _is_number(v) and v > 0, "a number above 0")
+def positive() -> Any:
+    """A number above zero, or null. Infinity means no limit."""
+    return _setting(Rule(float, lambda v: is_number(v) and v > 0, "a number above 0", True))
 
 
-def choice(default: str | None, *options: str) -> Any:
+def choice(*options: str, optional: bool = False) -> Any:
     """One of a few words."""
-    return _setting(default, str, lambda v: v in options, "one of " + ", ".join(options))
+    allowed = "one of " + ", ".join(options)
+    return _setting(Rule(str, lambda v: v in options, allowed, optional, options))
 
 
-def text(default: str | None) -> Any:
-    """A name or a path. Numbers pass too, since ports and columns may be called by one."""
+def text() -> Any:
+    """A name or a path, or null. Numbers pass too, since ports and columns may be called by one."""
 
     def accepts(value: Any) -> bool:
         is_text = isinstance(value, str) and value != "" and "\0" not in value
-        return is_text or _is_number(value) or hasattr(value, "__fspath__")
+        return is_text or is_number(value) or hasattr(value, "__fspath__")
 
-    return _setting(default, str, accepts, "a non-empty text")
+    return _setting(Rule(str, accepts, "a non-empty text", optional=True, free_text=True))
 
 
-def flag(default: bool) -> Any:
+def flag() -> Any:
     """True or false."""
-    return _setting(default, bool, lambda v: isinstance(v, bool), "true or false")
+    return _setting(Rule(bool, lambda v: isinstance(v, bool), "true or false"))
 
 
-def rules(settings: type) -> dict[str, Rule]:
+def words(allowed: str) -> Any:
+    """A list of one or more words."""
+
+    def accepts(value: Any) -> bool:
+        is_list = isinstance(value, list | tuple) and len(value) > 0
+        return is_list and all(isinstance(word, str) for word in value)
+
+    return _setting(Rule(tuple, accepts, allowed))
+
+
+@cache
+def rules(settings: Any) -> Mapping[str, Rule]:
     """The rule of each checked field of a dataclass."""
     return {f.name: f.metadata["rule"] for f in fields(settings) if "rule" in f.metadata}
 
@@ -90,5 +123,8 @@ class Checked:
     """Base of frozen dataclasses whose fields come from this module."""
 
     def __post_init__(self) -> None:
-        for name, rule in rules(type(self)).items():
-            object.__setattr__(self, name, rule.check(name, getattr(self, name)))
+        kind: type = type(self)
+        for name, rule in rules(kind).items():
+            value = getattr(self, name)
+            value = defaults().get(name) if value is _NOT_GIVEN else value
+            object.__setattr__(self, name, rule.check(name, value))

@@ -1,7 +1,6 @@
 """The largest inputs that feederlab accepts. Anything larger is refused before memory is taken."""
 
 MAX_PORTS = 10_000
-MAX_POPULATION = 10_000
 MAX_TRIALS = 20_000_000
 MAX_CONFIGURATIONS = 100_000
 MAX_SEED = 2**63 - 1

@@ -3,12 +3,12 @@ import pandas as pd
 import pytest
 
 from feederlab.analysis import claims, paper
-from feederlab.sweeps.request import make_request
+from helpers import request
 
 
 def study_with(lengths, sizes=paper.SIZES, seeds=200):
     """Runs with the paper's settings, whose lengths come from `lengths(arm, count)`."""
-    settings = make_request(["study=paper"], {}, None).sweeps[0].configurations[0].settings
+    settings = request("study=paper").sweeps[0].configurations[0].settings
     grid = pd.MultiIndex.from_product([sizes, range(seeds)], names=["n_ports", "seed"]).to_frame(
         False
     )

@@ -24,9 +24,8 @@ from helpers import (
 STUDY = ("run", *LONG, *QUIET, "out=a")
 
 OTHER_VERSION = """
-import dataclasses
-from feederlab.solvers.registry import SOLVERS
-SOLVERS["ga"] = dataclasses.replace(SOLVERS["ga"], version=lambda: "0")
+from feederlab.solvers.ga import GeneticAlgorithm
+GeneticAlgorithm.version = lambda self: "0"
 """
 
 

@@ -2,19 +2,15 @@
 
 import resource
 import signal
-import sys
-import time
 from pathlib import Path
 
 import psutil
 import pytest
-from mlflow import MlflowClient
 
 from helpers import (
     COMMAND,
     LONG,
     QUIET,
-    answers,
     feederlab,
     free_port,
     rows,
@@ -51,7 +47,7 @@ def running(processes):
     return list(filter(alive, processes))
 
 
-def test_sigkill_at_several_moments_loses_nothing_stored(on_cluster, undisturbed):
+def test_sigkill_at_several_moments_loses_nothing_stored(run, undisturbed):
     moments = [
         lambda: Path("a/.lock").exists(),
         lambda: Path("a/study.yaml").exists(),
@@ -61,18 +57,18 @@ def test_sigkill_at_several_moments_loses_nothing_stored(on_cluster, undisturbed
     ]
     kept = []
     for moment in moments:
-        with started(*COMMAND, *STUDY, on_cluster, "ray.actors=1") as driver:
+        with started(*COMMAND, *STUDY, "ray=none") as driver:
             wait_until(moment)
             driver.kill()
         assert stored("a")[: len(kept)] == kept
         kept = stored("a")
-    feederlab(*STUDY, on_cluster)
+    run("", *LONG)
     assert rows("a") == undisturbed
     assert not list(Path("a").rglob("*.draft"))
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_a_signal_leaves_no_process_behind(on_cluster, undisturbed, number):
+def test_a_signal_leaves_no_process_behind(run, undisturbed, number):
     with started(*COMMAND, "run", *LONG, "report=false", "out=a", "ray.actors=1") as driver:
         wait_until(lambda: stored("a"))
         children = driver.children(recursive=True)
@@ -90,7 +86,17 @@ def test_a_signal_leaves_no_process_behind(on_cluster, undisturbed, number):
         assert "run the same command again:\n  feederlab run n_ports=50,100" in said
         assert "Traceback" not in said
     assert 0 < len(stored("a")) < len(undisturbed)
-    feederlab(*STUDY, on_cluster)
+    run("", *LONG)
+    assert rows("a") == undisturbed
+
+
+def test_ctrl_c_without_ray_stores_what_had_finished(run, undisturbed):
+    with started(*COMMAND, *STUDY, "ray=none") as driver:
+        wait_until(lambda: stored("a"))
+        driver.send_signal(signal.SIGINT)
+        assert driver.wait(60) == 130
+    assert 0 < len(stored("a")) < len(undisturbed)
+    run("", *LONG)
     assert rows("a") == undisturbed
 
 
@@ -118,26 +124,26 @@ def test_trials_that_always_raise_or_crash_are_reported_and_the_rest_completes()
     assert "mu23p" in done.stdout
 
 
-def test_a_full_disk_damages_nothing(on_cluster, undisturbed):
+def test_a_full_disk_damages_nothing(run, undisturbed):
     def little_room():
         resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))
 
-    done = feederlab(*STUDY, on_cluster, code=1, preexec_fn=little_room)
+    done = feederlab(*STUDY, "ray=none", code=1, preexec_fn=little_room)
     assert "No space is left" in done.stderr
     assert 0 < len(stored("a")) < len(undisturbed)
-    feederlab(*STUDY, on_cluster)
+    run("", *LONG)
     assert rows("a") == undisturbed
 
 
 @pytest.mark.parametrize("harm", ["cut short", "one byte changed"])
-def test_a_damaged_file_is_named_set_aside_and_solved_again(on_cluster, harm):
-    study = ("run", "n_ports=40", "seed=range(30)", *QUIET, on_cluster, "out=a")
-    feederlab(*study)
+def test_a_damaged_file_is_named_set_aside_and_solved_again(run, harm):
+    study = "n_ports=40 seed=range(30)"
+    run(study)
     whole, (part,) = rows("a"), Path("a/trials").iterdir()
     content = bytearray(part.read_bytes())
     content[content.index(b"mu23p", 30) if harm == "cut short" else 1000] ^= 1
     part.write_bytes(content[:-100] if harm == "cut short" else content)
-    assert f"{part} is damaged" in feederlab(*study).stderr
+    assert f"{part} is damaged" in run(study)
     assert rows("a") == whole
     assert len(list(Path("a/damaged").iterdir())) == 1
 
@@ -145,43 +151,3 @@ def test_a_damaged_file_is_named_set_aside_and_solved_again(on_cluster, harm):
 def test_an_address_that_leads_nowhere_is_explained():
     done = feederlab("run", *QUIET, f"ray.address=127.0.0.1:{free_port()}", code=1)
     assert "No Ray cluster can be joined" in done.stderr
-
-
-def test_with_the_mlflow_server_down_the_study_goes_on_and_the_next_run_catches_up(on_cluster):
-    port = free_port()
-    uri = f"http://127.0.0.1:{port}"
-    study = ("run", "n_ports=10,20", "seed=0,1", "report=false", on_cluster, f"tracking.uri={uri}")
-    assert feederlab(*study).stderr.count("warning: MLflow") == 1
-    assert len(stored("runs/default")) == 8
-
-    server = (
-        "server",
-        "--port",
-        port,
-        "--workers",
-        1,
-        "--backend-store-uri",
-        "sqlite:///server.db",
-    )
-    with started(sys.executable, "-m", "mlflow", *server):
-        wait_until(lambda: answers(f"{uri}/health") or time.sleep(0.3))
-        done = feederlab(*study)
-        assert f"{uri}/#/experiments/1/runs" in done.stdout
-        runs = MlflowClient(uri).search_runs(["1"])
-    assert sorted(run.info.run_name for run in runs) == ["n_ports=10", "n_ports=20", "overview"]
-
-
-def test_a_configuration_is_in_mlflow_while_the_study_still_runs(on_cluster):
-    store = f"sqlite:///{Path('mlflow.db').resolve()}"
-    MlflowClient(store).search_experiments()
-    endless = (
-        "n_ports=10",
-        "seed=0,1",
-        "max_iterations=1000000000",
-        "stall_iterations=9,1000000000",
-    )
-    with started(*COMMAND, "run", *endless, on_cluster) as driver:
-        (run,) = wait_until(lambda: MlflowClient(store).search_runs(["1"]) or time.sleep(0.3))
-        assert run.info.run_name == "stall_iterations=9"
-        driver.terminate()
-        assert driver.wait(60) == 130

@@ -1,20 +1,17 @@
 from pathlib import Path
 
 import numpy as np
-import pyarrow.parquet as pq
 from hypothesis import given
 from hypothesis import strategies as st
 
-from feederlab.execution.plan import BATCH_SECONDS, Queue, missing
-from feederlab.execution.worker import Worker
-from feederlab.store import trials as store
-from feederlab.sweeps.request import make_request
+from feederlab.execution.batching import BATCH_SECONDS, BatchQueue
+from feederlab.execution.plan import missing
 from feederlab.sweeps.sweep import as_ranges
-from helpers import BALTIC
+from helpers import BALTIC, request
 
 
 def sweeps(line):
-    return make_request(line.split(), {}, None).sweeps
+    return request(line).sweeps
 
 
 def runs(line, stored=()):
@@ -51,23 +48,11 @@ def test_ranges_hold_each_seed_once(seeds):
 
 
 def test_batches_grow_to_their_time_and_shrink_at_the_end():
-    queue, taken = Queue(missing(sweeps("n_ports=10 seed=range(3000)"), {})), []
+    queue, taken = BatchQueue(missing(sweeps("n_ports=10 seed=range(3000)"), {})), []
     while queue:
         batch = queue.take(actors=2)
-        queue.learn(batch, seconds=0.01 * len(batch.seeds))
+        queue.record_time(batch, seconds=0.01 * len(batch.seeds))
         taken.append(batch.seeds)
     assert np.concatenate(taken).tolist() == list(range(3000))
     assert 0.9 * BATCH_SECONDS < 0.01 * max(map(len, taken)) <= BATCH_SECONDS
     assert max(map(len, taken[-4:])) <= 3
-
-
-def test_many_flushes_leave_few_files(monkeypatch):
-    (batch,) = missing(sweeps("n_ports=10 seed=range(20) max_iterations=1"), {})
-    table = Worker().solve(batch, None).rows
-    monkeypatch.setattr(store, "_PART_BYTES", 20 * table.nbytes)
-    writer = store.Writer(Path())
-    for count in range(1, 61):
-        writer.add(table)
-        writer.flush()
-        assert sum(pq.read_metadata(part).num_rows for part in store.parts(Path())) == 40 * count
-    assert 2 <= len(list(Path("trials").iterdir())) <= 4

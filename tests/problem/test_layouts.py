@@ -1,13 +1,14 @@
 import numpy as np
 
+from feederlab.sweeps.compose import Command
 from feederlab.sweeps.request import make_request
 from helpers import BALTIC
 
 
 def ports_of(*overrides, seed=3):
-    request = make_request(overrides, {}, None)
+    request = make_request(Command(overrides))
     configuration = request.sweeps[0].configurations[0]
-    return configuration.ports(seed, request.sources.get(configuration.settings["ports_digest"]))
+    return configuration.ports(seed, request.ports.get(configuration.settings["ports_digest"]))
 
 
 def test_anyone_can_rebuild_a_uniform_instance():

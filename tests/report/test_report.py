@@ -25,9 +25,9 @@ def page():
         browser.close()
 
 
-def test_the_report_and_the_printed_mlflow_link_in_a_browser(on_cluster, page):
+def test_the_report_and_the_printed_mlflow_link_in_a_browser(page):
     sweep = ("study=audit", "n_ports=10,60", "d_max_factor=1,3", "seed=range(12)")
-    link = re.search(r"http://127\S+", feederlab("run", *sweep, on_cluster).stdout)[0]
+    link = re.search(r"http://127\S+", feederlab("run", *sweep, "ray=none").stdout)[0]
 
     troubles, requests = [], []
     page.on("pageerror", lambda error: troubles.append(error))
@@ -51,12 +51,12 @@ def test_the_report_and_the_printed_mlflow_link_in_a_browser(on_cluster, page):
             expect(page.get_by_role("link", name=name).first).to_be_visible(timeout=90_000)
 
 
-def test_names_from_files_stay_text(on_cluster):
+def test_names_from_files_stay_text(run):
     hubs = ["<script>alert(1)</script>", r"=1+1 & $50_\x{"]
     Path("ports.csv").write_text(f"name,x,y\n{hubs[0]},0,0\n{hubs[1]},3,4\nC,1,5\n")
     Path("mine/study").mkdir(parents=True)
     Path("mine/study/odd.yaml").write_text(f"ports: ports.csv\nhub: ['{hubs[0]}', '{hubs[1]}']\n")
-    feederlab("run", "--config-dir", "mine", "study=odd", "tracking=none", "out=a", on_cluster)
+    run("study=odd report=true")
     page = Path("a/report.html").read_text()
     assert "<script" not in page
     assert "&lt;script&gt;alert(1)" in page

@@ -8,13 +8,11 @@ import pytest
 from feederlab.errors import InputError
 from feederlab.problem.instance import Instance
 from feederlab.problem.route import check_route
-from feederlab.solvers.arm import load_arm
-from feederlab.solvers.registry import SOLVERS
 from feederlab.solvers.running import run_arm
-from feederlab.solvers.settings import SolverSettings
+from feederlab.sweeps.arms import load_arm
 from helpers import paper_instance, random_instance
 
-QUICK = SolverSettings(search_iterations=3000, pyvrp_iterations=100, stall_iterations=100)
+QUICK = {"search_iterations": 3000, "pyvrp_iterations": 100, "stall_iterations": 100}
 
 
 def solved(arm, instance, settings=QUICK, seed=0):
@@ -61,7 +59,7 @@ def test_exact_milp_and_best_agree_beyond_brute_force(seed):
     exact, milp = solved("exact", instance), solved("milp", instance)
     assert milp.solution.proved == exact.solution.proved
     if exact.route:
-        best = solved("best", instance, SolverSettings()).route
+        best = solved("best", instance, {}).route
         assert milp.route.feeders == exact.route.feeders
         assert milp.route.length == pytest.approx(exact.route.length)
         assert (best.feasible, best.length) == (True, pytest.approx(exact.route.length))
@@ -77,7 +75,7 @@ def test_milp_finds_the_optimum_without_being_handed_it(seed, monkeypatch):
 
 
 def test_milp_gives_a_bound_when_it_stops_early():
-    run = solved("milp", paper_instance(40, 1, factor=2), SolverSettings(time_limit=1.5))
+    run = solved("milp", paper_instance(40, 1, factor=2), {"time_limit": 1.5})
     assert (run.solution.proved, run.solution.replayable, run.route.feasible) == (None, False, True)
     assert 0.5 * run.route.length < run.solution.bound < run.route.length
 
@@ -94,15 +92,14 @@ def test_a_count_of_iterations_repeats_and_a_clock_is_marked(arm):
     first, again = solved(arm, instance), solved(arm, instance)
     assert first.solution == again.solution
     assert first.solution.replayable
-    clocked = SolverSettings(search_iterations=None, pyvrp_iterations=None, time_limit=0.05)
+    clocked = {"search_iterations": None, "pyvrp_iterations": None, "time_limit": 0.05}
     assert not solved(arm, instance, clocked).solution.replayable
 
 
 def test_best_is_well_ahead_of_the_ga():
     instances = [paper_instance(100, seed) for seed in range(5)]
     best, ga = (
-        sum(solved(arm, one, SolverSettings()).route.length for one in instances)
-        for arm in ("best", "mu2p")
+        sum(solved(arm, one, {}).route.length for one in instances) for arm in ("best", "mu2p")
     )
     assert best < 0.94 * ga
 
@@ -117,12 +114,12 @@ def test_best_follows_a_one_way_ring():
 
 @pytest.mark.parametrize("seed", range(200, 230))
 def test_best_gives_a_route_on_any_instance_with_or_without_detail(seed):
-    instance, solver = random_instance(seed, most_ports=120), SOLVERS["best"].load()
-    plain, detailed = (solver.solve(instance, QUICK, seed, detail=d) for d in (False, True))
-    assert check_route(instance, plain.tours).tours == detailed.tours
+    instance, arm = random_instance(seed, most_ports=120), load_arm("best")
+    plain, detailed = (run_arm(arm, instance, QUICK, seed, detail=d) for d in (False, True))
+    assert check_route(instance, plain.solution.tours).tours == detailed.solution.tours
 
 
 def test_without_the_extra_pyvrp_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyvrp", None)
     with pytest.raises(InputError, match="pip install"):
-        SOLVERS["pyvrp"].check(10, QUICK)
+        solved("pyvrp", paper_instance(10, 0))

@@ -1,4 +1,4 @@
-"""format_1 is a study as format version 1 wrote it. It must never be written again."""
+"""format_1 and format_1_arms are studies that release 0.1.0 wrote. Never write them again."""
 
 import shutil
 from pathlib import Path
@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import feederlab as api
-from helpers import QUIET, STORED_V1, feederlab, rows
+from helpers import STORED_V1, STORED_V1_ARMS, rows, write
 
 MADE_BY = ("n_ports=8,30", "d_max_factor=6", "p_merge=0.05,0.15", "arms=[mu2p,mu23p,best]")
 ONE_RUN = ("n_ports=30", "p_merge=0.15", "seed=2", "arm=mu23p")
@@ -19,6 +19,32 @@ def copy():
     shutil.copytree(STORED_V1, "a")
 
 
+def like(released, rows):
+    """`rows` with the columns of the release alone."""
+    return [{name: row[name] for name in released[0]} for row in rows]
+
+
+def test_every_arm_gives_the_rows_of_the_release(run):
+    write("arm/lenient.yaml", "solver: ga\nbrood: [copy, flip, swap, cross2]\npenalty: 10")
+    released = rows(STORED_V1_ARMS)
+    shipped = sorted({row["arm"] for row in released} - {"lenient"})
+    run(f"arms=[{','.join(shipped)}] n_ports=12,60 seed=0,1 out=b")
+    run("arms=[mu2p,lenient] n_ports=20 seed=0,1 out=b p_merge=0.1,0.5")
+    run("arms=[mu2p,lenient] n_ports=20 seed=0,1 out=b", f"p_merge={0.1 + 0.2},{0.1 + 3 * 0.2}")
+    assert len(shipped) == 17
+    assert list(rows("b")[0])[: len(released[0])] == list(released[0])
+    assert like(released, rows("b")) == released
+
+
+def test_values_that_a_range_left_inexact_are_found_by_their_decimals(run):
+    shutil.copytree(STORED_V1_ARMS, "b")
+    for values in ("0.3", "range(0.1,0.8,0.2)", "0.30000000000000004"):
+        assert "Nothing to solve" in run(f"arms=[mu2p] n_ports=20 seed=0,1 p_merge={values} out=b")
+    for value in (0.3, 0.1 + 0.2):
+        replay = api.replay("b", n_ports=20, p_merge=value, seed=1, arm="lenient")
+        assert (replay.identical, replay.stored["p_merge"]) == (True, 0.1 + 0.2)
+
+
 def test_it_opens_whole():
     study = api.open_study("a")
     summary = study.summary()
@@ -27,11 +53,11 @@ def test_it_opens_whole():
     assert "unfinished" not in api.report("a").read_text().split("</style>")[1]
 
 
-def test_it_extends_without_solving_again(on_cluster):
+def test_it_extends_without_solving_again(run):
     before = rows("a")
-    assert "Nothing to solve" in feederlab("run", *MADE_BY, "seed=range(3)", *QUIET, "out=a").stderr
-    feederlab("run", *MADE_BY, "seed=range(4)", *QUIET, on_cluster, "out=a")
-    assert [row for row in rows("a") if row["seed"] < 3] == before
+    assert "Nothing to solve" in run("seed=range(3)", *MADE_BY)
+    run("seed=range(4)", *MADE_BY)
+    assert [row for row in like(before, rows("a")) if row["seed"] < 3] == before
     assert len(rows("a")) == len(before) + 10
 
 
@@ -86,9 +112,9 @@ def test_the_trials_alone_give_the_same_figures():
 
 @pytest.mark.parametrize("command", [("run", "out=a"), ("report", "a"), ("replay", "a", *ONE_RUN)])
 def test_a_newer_format_is_refused_untouched(cli, command):
-    Path("a/study.yaml").write_text("format_version: 2\n")
+    Path("a/study.yaml").write_text("format_version: 99\n")
     files = set(Path("a").rglob("*"))
     code, _, err = cli(*command)
     assert code == 2
-    assert "format version 2" in err
+    assert "format version 99" in err
     assert set(Path("a").rglob("*")) == files

@@ -5,14 +5,9 @@ from pathlib import Path
 import pytest
 
 from feederlab.execution.plan import missing
-from feederlab.sweeps.request import make_request
-from helpers import BALTIC
+from helpers import BALTIC, request, write
 
 PORTS = f"ports={BALTIC} metric=great-circle"
-
-
-def request(line="", **keywords):
-    return make_request(line.split(), keywords, Path("mine") if Path("mine").exists() else None)
 
 
 def values(name, line="", **keywords):
@@ -20,16 +15,10 @@ def values(name, line="", **keywords):
     return list(dict.fromkeys(one.settings[name] for s in sweeps for one in s.configurations))
 
 
-def write(name, text):
-    path = Path("mine", name)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(text)
-
-
 def test_the_papers_study_has_its_size():
     work = list(missing(request("study=paper").sweeps, {}))
     assert (len(work), sum(len(batch.seeds) for batch in work)) == (29, 11_600)
-    assert {tuple(one.arm.name for one in batch.arms) for batch in work} == {("mu2p", "mu23p")}
+    assert {tuple(one.name for one in batch.arms) for batch in work} == {("mu2p", "mu23p")}
 
 
 @pytest.mark.parametrize(
@@ -125,7 +114,7 @@ def test_bad_config_gives_one_message_and_leaves_nothing_behind(cli, line, said)
     ("file", "text", "said"),
     [
         ("arm/x.yaml", "solver: ga\nbrood: [copy, flop]", "Did you mean 'flip'"),
-        ("arm/x.yaml", "solver: ga", "brood=None"),
+        ("arm/x.yaml", "solver: ga", "brood=null"),
         ("arm/x.yaml", "solver: best\np_merge: 0.2", "no setting 'p_merge'"),
         ("arm/x.yaml", "solver: [", "x.yaml"),
         ("study/default.yaml", "n_prots: 5", "Did you mean 'n_ports'"),

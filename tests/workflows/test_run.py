@@ -16,7 +16,7 @@ from mlflow import MlflowClient
 import feederlab as api
 from feederlab.locations import shipped_conf
 from feederlab.problem.route import check_route
-from helpers import BALTIC, COMMAND, QUIET, feederlab, paper_instance, rows, stored
+from helpers import BALTIC, COMMAND, HERE, QUIET, feederlab, paper_instance, rows, stored
 
 SMALL = ("n_ports=10,60", "d_max_factor=1,6", "seed=range(6)")
 
@@ -37,7 +37,7 @@ def g_from_parquet(out, **settings):
     return (100 * (length["mu2p"] - length["mu23p"]) / length["mu2p"]).mean()
 
 
-def test_a_study_end_to_end_then_again_then_extended(on_cluster):
+def test_a_study_end_to_end_then_again_then_extended():
     done = feederlab("run", *SMALL, "out=a")
     assert all(word in done.stdout for word in ("g_iter", "M*", "violations", "mlflow ui"))
     assert "24/24 trials" in done.stderr
@@ -49,7 +49,7 @@ def test_a_study_end_to_end_then_again_then_extended(on_cluster):
         assert (row["length"], row["d_max"]) == (route.length, instance.d_max)
         assert (row["feasible"], row["fitness"]) == (route.feasible, route.fitness(100))
     assert len(first) == 48
-    assert yaml.safe_load(Path("a/study.yaml").read_text())["format_version"] == 1
+    assert yaml.safe_load(Path("a/study.yaml").read_text())["format_version"] == 2
 
     client, before = mlflow_runs()
     run = before["n_ports=60 d_max_factor=6"]
@@ -65,12 +65,12 @@ def test_a_study_end_to_end_then_again_then_extended(on_cluster):
     assert len(wide) == 2
 
     # With nothing missing, even an address that leads nowhere is not tried.
-    again = feederlab("run", *SMALL, "out=a", "ray.address=127.0.0.1:1")
+    again = feederlab("run", *SMALL, "out=a", "report=false", "ray.address=127.0.0.1:1")
     assert "Nothing to solve" in again.stderr
     assert stored("a") == first
 
     more = ("seed=range(9)", "arms=[mu2p,mu23p,mu2p_again]", "n_ports=10,20,60")
-    feederlab("run", *SMALL, *more, "out=a", on_cluster)
+    feederlab("run", *SMALL, *more, "out=a", "ray=none")
     assert len(stored("a")) == 6 * 9 * 3
     assert all(row in stored("a") for row in first[::10])
     _, after = mlflow_runs()
@@ -89,17 +89,18 @@ def test_a_study_end_to_end_then_again_then_extended(on_cluster):
     assert "report.html" in [one.path for one in client.list_artifacts(overview)]
 
 
-def test_one_actor_and_two_give_the_same_rows(on_cluster):
+def test_one_actor_two_and_none_give_the_same_rows(on_cluster, run):
     for actors in (1, 2):
         feederlab("run", *SMALL, *QUIET, on_cluster, f"ray.actors={actors}", f"out={actors}")
+    run("", *SMALL)
     assert len(rows("1")) == 48
-    assert rows("1") == rows("2")
+    assert rows("1") == rows("2") == rows("a")
 
 
-def test_the_smallest_cases_with_every_solver(on_cluster):
+def test_the_smallest_cases_with_every_solver(run):
     arms = "arms=[mu2p,mu23p,best,exact,milp,pyvrp]"
     small = ("n_ports=2,3", "max_feeders=1,2", "d_max_factor=1,9", "seed=0", "pyvrp_iterations=20")
-    feederlab("run", *small, arms, "tracking=none", on_cluster, "out=a")
+    run("report=true", *small, arms)
     summary = api.open_study("a").summary()
     loose = summary[summary["d_max_factor"] == 9]
     assert len(summary) == 48
@@ -107,11 +108,9 @@ def test_the_smallest_cases_with_every_solver(on_cluster):
     assert (loose["best_proved_rate"] == 1).all()
 
 
-def test_a_study_of_real_ports_outlives_its_file(on_cluster, cli):
+def test_a_study_of_real_ports_outlives_its_file(cli):
     shutil.copy(BALTIC, "ports.csv")
-    feederlab(
-        "run", "ports=ports.csv", "hub=Gdańsk", "d_max=1500,3000", "seed=0,1", on_cluster, *QUIET
-    )
+    cli("run", "ports=ports.csv", "hub=Gdańsk", "d_max=1500,3000", "seed=0,1", *HERE)
     Path("ports.csv").unlink()
     assert pd.read_parquet("runs/ports/summary.parquet")["d_max"].tolist() == [
         1500,
@@ -125,12 +124,11 @@ def test_a_study_of_real_ports_outlives_its_file(on_cluster, cli):
     assert "Gdańsk" in Path("r.svg").read_text()
 
 
-def test_an_arm_from_yaml_outside_the_checkout_is_never_pooled_with_its_later_self(on_cluster):
+def test_an_arm_from_yaml_outside_the_checkout_is_never_pooled_with_its_later_self(run):
     Path("mine/arm").mkdir(parents=True)
-    command = ("run", "--config-dir", "mine", "arms=[mu2p,mine]", "n_ports=30", "seed=range(3)")
     for brood in ("copy, flip, swap, slide, cross2, flip+cross3", "copy, flip, split"):
         Path("mine/arm/mine.yaml").write_text(f"solver: ga\nbrood: [{brood}]\n")
-        feederlab(*command, on_cluster, "tracking=none", "out=a")
+        run("arms=[mu2p,mine] n_ports=30 seed=range(3) report=true")
     study = api.open_study("a")
     assert len(study.trials()) == 9
     assert study.summary()["trials"].tolist() == [3, 3, 3]
@@ -140,7 +138,7 @@ def test_an_arm_from_yaml_outside_the_checkout_is_never_pooled_with_its_later_se
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in shipped_conf().glob("study/*.yaml")))
-def test_every_shipped_study_at_a_tiny_budget(on_cluster, cli, name):
+def test_every_shipped_study_at_a_tiny_budget(cli, name):
     tiny = (
         "n_ports=10",
         "seed=0,1",
@@ -149,16 +147,16 @@ def test_every_shipped_study_at_a_tiny_budget(on_cluster, cli, name):
         "pyvrp_iterations=5",
     )
     report = f"report={name in ('gap', 'layouts', 'balance')}"
-    assert cli("run", f"study={name}", *tiny, "tracking=none", report, on_cluster)[0] == 0
+    assert cli("run", f"study={name}", *tiny, "tracking=none", report, "ray=none")[0] == 0
     summary = pd.read_parquet(f"runs/{name}/summary.parquet")
     assert len(summary) >= 2
     assert (summary["trials"] == 2).all()
 
 
-def test_a_terminal_gets_a_progress_bar(on_cluster):
+def test_a_terminal_gets_a_progress_bar():
     screen, terminal = pty.openpty()
     subprocess.run(["stty", "cols", "100", "rows", "30"], stdin=terminal, check=True)
-    subprocess.run([*COMMAND, "run", *SMALL, *QUIET, on_cluster], stderr=terminal, check=True)
+    subprocess.run([*COMMAND, "run", *SMALL, *HERE], stderr=terminal, check=True)
     assert re.search(
         r"100% \|.*\| 24/24 trials, .* trials/s, 00:00 left", os.read(screen, 2**16).decode()
     )

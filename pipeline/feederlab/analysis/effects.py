@@ -8,16 +8,14 @@ import pandas as pd
 
 from feederlab.analysis.estimates import Groups, codes, holm, verdicts
 from feederlab.analysis.pairs import COMPARED, compare, partners
-from feederlab.solvers.settings import SolverSettings
-
-_USUAL = vars(SolverSettings()) | {"layout": "uniform", "hub_position": "random"}
+from feederlab.defaults import defaults
 
 
 def reference_value(setting: str, values: pd.Series) -> Any:
     """The setting's default if the study has it, else its smallest or first value."""
     known = values.dropna().unique().tolist()
-    if _USUAL.get(setting) in known:
-        return _USUAL[setting]
+    if defaults().get(setting) in known:
+        return known[known.index(defaults()[setting])]
     return min(known) if pd.api.types.is_numeric_dtype(values) else known[0]
 
 

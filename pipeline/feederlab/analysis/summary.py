@@ -13,7 +13,7 @@ _OF_A_RUN = {
     *("configuration", "problem", "arm", "seed", "length", "fitness"),
     *("feasible", "provably_infeasible", "feeders", "iterations", "solve_seconds", "spread"),
     *("proved", "bound", "replayable", "tours", "tour_lengths", "group_wins", "improvements"),
-    *("g", "g_iter", "gain", "gain_iter", "score", "gap", "best_proved", "hopeless"),
+    *("g", "g_iter", "gain", "gain_iter", "score", "gap", "best_proved", "infeasible_instance"),
 }
 
 
@@ -46,7 +46,7 @@ def _against_the_best(runs: pd.DataFrame) -> dict[str, pd.Series]:
     return {
         "gap": pd.Series(0.0 - saving(best, length)),
         "best_proved": optimal.astype(float).where(best.notna()),
-        "hopeless": no_route.groupby(instance).transform("any").astype(bool),
+        "infeasible_instance": no_route.groupby(instance).transform("any").astype(bool),
     }
 
 
@@ -86,8 +86,8 @@ def _statistics(groups: Groups, measured: pd.DataFrame, family: pd.Series) -> pd
         **groups.mean(measured["feeders"].astype(float).where(routed)).named("m_star"),
         **groups.mean(measured["iterations"]).named("iterations"),
         **groups.rate(violated).named("violation_rate"),
-        "proved_infeasible_rate": groups.total(violated & measured["hopeless"]) / trials,
-        "missed_rate": groups.total(violated & ~measured["hopeless"]) / trials,
+        "proved_infeasible_rate": groups.total(violated & measured["infeasible_instance"]) / trials,
+        "missed_rate": groups.total(violated & ~measured["infeasible_instance"]) / trials,
         **groups.mean(measured["gap"]).named("gap"),
         "best_proved_rate": groups.mean(measured["best_proved"]).value,
         "spread": groups.mean(measured["spread"]).value,

@@ -48,6 +48,8 @@ def _execute(name: str, words: Sequence[str]) -> int:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     command.add_arguments(parser)
+    if hasattr(command, "before_parsing"):
+        command.before_parsing(parser, words)
     return command.execute(parser.parse_intermixed_args(words))
 
 

@@ -43,5 +43,5 @@ def execute(arguments: Namespace) -> int:
     if arguments.plot:
         from feederlab.report.replays import save_replay
 
-        save_replay(replay, arguments.plot)
+        save_replay(replay.ports, replay.stored["arm"], again, replay.history, arguments.plot)
     return 0 if replay.identical else 1

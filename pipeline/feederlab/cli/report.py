@@ -9,7 +9,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
-    from feederlab.workflows.run import report_study
+    from feederlab.workflows.report import report_study
 
-    print(report_study(arguments.study).text)
+    print(report_study(arguments.study))
     return 0

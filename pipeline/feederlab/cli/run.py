@@ -5,38 +5,71 @@ examples:
   feederlab run study=paper out=runs/paper
   feederlab run n_ports=20,60 d_max_factor=1,3,6 'seed=range(100)' out=runs/a
   feederlab run 'arms=[mu2p,mu23p,mu2p_again]' ray.address=auto out=runs/a
+  feederlab run ray=none n_ports=20 'seed=range(10)'
+  feederlab run study=paper --cfg job
   feederlab run ports=baltic.csv hub=Bremerhaven d_max=2500,3000 'seed=range(50)' out=runs/b
 """
 
 import textwrap
-from argparse import ArgumentParser, Namespace
+from argparse import SUPPRESS, ArgumentParser, Namespace
+from collections.abc import Sequence
 from pathlib import Path
 
+from feederlab.errors import InputError
 from feederlab.locations import shipped_conf
+from feederlab.sweeps import unsupported
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    from feederlab.sweeps.settings import NAMES
+    add = parser.add_argument
+    add("overrides", nargs="*", metavar="KEY=VALUE", help="in Hydra's grammar")
+    add("--config-dir", "-cd", type=Path, metavar="DIR", help="your own study/ and arm/ files")
+    add("--cfg", "-c", metavar="job", help="print the composed config, and solve nothing")
+    add("--resolve", action="store_true", help=SUPPRESS)  # --cfg always does
+    add("-m", "--multirun", action="store_true", help="accepted, and not needed")
 
-    parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="in Hydra's grammar")
-    parser.add_argument(
-        "--config-dir", "-cd", type=Path, metavar="DIR", help="your own study/ and arm/ files"
-    )
-    parser.add_argument("-m", "--multirun", action="store_true", help="accepted, and not needed")
+
+def before_parsing(parser: ArgumentParser, words: Sequence[str]) -> None:
+    """Explain Hydra's other flags, and list for --help what there is to choose from."""
+    unsupported.refuse_flags(words)
+    if any(word == "-h" or word.startswith("--h") for word in words):
+        parser.epilog = _choices()
+
+
+def _choices() -> str:
+    from feederlab.sweeps.arms import ArmFiles
+    from feederlab.sweeps.settings import Keys
+
+    def options(group: str) -> list[str]:
+        return sorted(path.stem for path in shipped_conf().glob(f"{group}/*.yaml"))
+
     lists = {
-        f"{title}:": sorted(path.stem for path in shipped_conf().glob(f"{group}/*.yaml"))
-        for title, group in (("studies", "study"), ("arms", "arm"), ("layouts", "layout"))
+        "studies:": options("study"),
+        "arms:": sorted(ArmFiles().names),
+        "layouts:": options("layout"),
+        "ray:": options("ray"),
+        "keys:": ["arms", *Keys().names],
     }
-    parser.epilog = "\n".join(
+    return "\n".join(
         textwrap.fill(f"{title:9}{', '.join(names)}", 96, subsequent_indent=" " * 9)
-        for title, names in (lists | {"keys:": list(NAMES)}).items()
+        for title, names in lists.items()
     )
 
 
 def execute(arguments: Namespace) -> int:
-    from feederlab.workflows.run import run_study
+    from feederlab.sweeps.compose import Command
+    from feederlab.workflows.run import config_as_yaml, run_study
 
-    ending = run_study(arguments.overrides, {}, arguments.config_dir)
-    print(ending.text, flush=True)
-    ending.raise_for_failures()
+    command = Command(arguments.overrides, {}, arguments.config_dir, arguments.multirun)
+    if arguments.cfg is not None:
+        if arguments.cfg not in ("job", "all"):
+            raise InputError(
+                f"--cfg {arguments.cfg} is not supported: write --cfg job. "
+                "feederlab keeps none of Hydra's own config."
+            )
+        print(config_as_yaml(command), end="")
+        return 0
+    result = run_study(command)
+    print(result.text, flush=True)
+    result.raise_for_failures()
     return 0

@@ -2,6 +2,8 @@
 
 import signal
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import FrameType, TracebackType
 from typing import Any
 
@@ -9,11 +11,11 @@ _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
 class Interrupts:
-    """Inside the block a signal sets `received`. With `at_once`, or again, it raises as well."""
+    """Inside the block, SIGINT and SIGTERM both raise KeyboardInterrupt."""
 
     def __init__(self) -> None:
         self.received = False
-        self.at_once = True
+        self._deferred = False
         self._before: dict[signal.Signals, Any] = {}
 
     def __enter__(self) -> "Interrupts":
@@ -27,9 +29,21 @@ class Interrupts:
         for number in self._before:
             signal.signal(number, self._handle)
 
+    @contextmanager
+    def deferred(self) -> Iterator[None]:
+        """In here a first signal only sets `received`, and raises at the end."""
+        self._deferred = True
+        try:
+            yield
+        finally:
+            self.listen()
+            self._deferred = False
+        if self.received:
+            raise KeyboardInterrupt
+
     def _handle(self, number: int, frame: FrameType | None) -> None:
         again, self.received = self.received, True
-        if again or self.at_once:
+        if again or not self._deferred:
             raise KeyboardInterrupt
 
     def __exit__(

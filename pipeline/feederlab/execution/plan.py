@@ -1,37 +1,34 @@
-"""What is still to be solved, and how it is cut into batches."""
+"""Which runs a study still lacks."""
 
-import math
-from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from feederlab.sweeps.configuration import Configuration, VersionedArm
+from feederlab.solvers.arm import Arm
+from feederlab.solvers.interface import Solver
+from feederlab.sweeps.configuration import Configuration
 from feederlab.sweeps.sweep import Seeds, Sweep
-
-# Long enough to hide a call's cost and the driver's pauses, short enough to lose little.
-BATCH_SECONDS = 0.5
-_SHORTEST_SHARE = 1 / 16
-# With many actors batches grow, so that the driver handles no more than about 30 a second.
-_SECONDS_PER_ACTOR, _LONGEST_SECONDS = 1 / 30, 10.0
-_MOST_WHEN_GUESSING = 16
-_MOST_TRIALS = 5000
 
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Trials of one configuration. `losses` counts the actors that died while solving them."""
+    """Trials of one configuration. `attempts` counts the actors that died while solving them."""
 
     configuration: Configuration
-    arms: tuple[VersionedArm, ...]
+    arms: tuple[Arm, ...]
     seeds: Seeds
-    losses: int = 0
+    attempts: int = 0
 
     @property
     def weight(self) -> int:
         """A guess at the work, in no unit. A GA's iterations grow about as the ports do."""
         return len(self.seeds) * len(self.arms) * self.configuration.settings["n_ports"]
+
+
+def solvers_of(work: Iterable[Batch]) -> list[Solver[Any]]:
+    return list(dict.fromkeys(arm.solver for batch in work for arm in batch.arms))
 
 
 def missing(sweeps: Iterable[Sweep], stored: Mapping[str, Seeds]) -> Iterator[Batch]:
@@ -50,9 +47,7 @@ def missing(sweeps: Iterable[Sweep], stored: Mapping[str, Seeds]) -> Iterator[Ba
             yield from _by_arms(configuration, list(lacking.values()))
 
 
-def _by_arms(
-    configuration: Configuration, lacking: list[tuple[VersionedArm, Seeds]]
-) -> Iterator[Batch]:
+def _by_arms(configuration: Configuration, lacking: list[tuple[Arm, Seeds]]) -> Iterator[Batch]:
     """Put together the arms that lack the same seeds, so that they share each instance."""
     while lacking:
         seeds = lacking[0][1]
@@ -60,51 +55,3 @@ def _by_arms(
         arms = tuple(arm for (arm, _), same in zip(lacking, alike, strict=True) if same)
         yield Batch(configuration, arms, seeds)
         lacking = [one for one, same in zip(lacking, alike, strict=True) if not same]
-
-
-class Queue:
-    """Hands out batches sized by how long earlier ones took."""
-
-    def __init__(self, work: Iterable[Batch]) -> None:
-        self._work = deque(work)
-        self._weight = sum(batch.weight for batch in self._work)
-        self._pace: dict[str, float] = {}  # seconds per unit of weight, by configuration
-        self._latest_pace = math.inf
-
-    def __bool__(self) -> bool:
-        return bool(self._work)
-
-    def next_is_short(self) -> bool:
-        """Whether it may wait behind another batch without keeping the study's end waiting."""
-        head = self._work[0]
-        pace = self._pace.get(head.configuration.id, self._latest_pace)
-        return pace * head.weight / len(head.seeds) <= BATCH_SECONDS
-
-    def take(self, actors: int) -> Batch:
-        head = self._work.popleft()
-        size = 1 if head.losses else self._size(head, actors)
-        if size < len(head.seeds):
-            self._work.appendleft(replace(head, seeds=head.seeds[size:]))
-            head = replace(head, seeds=head.seeds[:size])
-        self._weight -= head.weight
-        return head
-
-    def _size(self, head: Batch, actors: int) -> int:
-        known = head.configuration.id in self._pace
-        pace = self._pace.get(head.configuration.id, self._latest_pace)
-        if pace == math.inf:
-            return 1
-        # Batches shrink toward the end, so that all actors finish together.
-        usual = min(max(BATCH_SECONDS, actors * _SECONDS_PER_ACTOR), _LONGEST_SECONDS)
-        seconds = min(usual, max(usual * _SHORTEST_SHARE, pace * self._weight / (4 * actors)))
-        size = int(seconds * len(head.seeds) / (pace * head.weight))
-        return max(1, min(size, _MOST_TRIALS if known else _MOST_WHEN_GUESSING))
-
-    def put_back(self, batch: Batch) -> None:
-        self._work.appendleft(batch)
-        self._weight += batch.weight
-
-    def learn(self, batch: Batch, seconds: float) -> None:
-        pace = max(seconds, 1e-6) / batch.weight
-        earlier = self._pace.get(batch.configuration.id, pace)
-        self._pace[batch.configuration.id] = self._latest_pace = (earlier + pace) / 2

@@ -1,24 +1,22 @@
-"""What an actor does. Nothing here knows of Ray, so `replay` solves with the very same code."""
+"""Solving a batch. A Ray actor is one Worker, and so is this process with ray=none."""
 
+import bdb
 import contextlib
-import math
 import time
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
 import pyarrow as pa
 from filelock import FileLock
 
 from feederlab.execution.plan import Batch
+from feederlab.execution.rows import result_of, table_of
 from feederlab.locations import cache_folder
-from feederlab.problem.instance import Instance
 from feederlab.problem.ports import Ports
 from feederlab.problem.reach import out_of_reach
-from feederlab.solvers.registry import SOLVERS
-from feederlab.solvers.running import Run, run_arm
-from feederlab.store.schema import COLUMN_OF, HEADS, RESULTS, TRIALS
-from feederlab.sweeps.configuration import SOLVER_SETTINGS, Configuration, VersionedArm
+from feederlab.solvers.interface import Solver
+from feederlab.solvers.running import run_arm
+from feederlab.sweeps.configuration import Configuration
 from feederlab.version import __version__
 
 
@@ -31,62 +29,61 @@ class Failure(NamedTuple):
     reason: str
 
 
-class Outcome(NamedTuple):
+class BatchResult(NamedTuple):
     rows: pa.Table
     failures: list[Failure]
     seconds: float
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Travel as one block of bytes. Ray would take the table apart, column by column."""
+        """Pickle the rows as one block of bytes. Ray would do so column by column."""
         sink = pa.BufferOutputStream()
         with pa.ipc.new_stream(sink, self.rows.schema) as stream:
             stream.write_table(self.rows)
-        return _arrived, (sink.getvalue().to_pybytes(), self.failures, self.seconds)
+        return _unpickled, (sink.getvalue().to_pybytes(), self.failures, self.seconds)
 
 
-def _arrived(rows: bytes, failures: list[Failure], seconds: float) -> Outcome:
-    return Outcome(pa.ipc.open_stream(rows).read_all(), failures, seconds)
+Finished = list[tuple[Batch, BatchResult]]
 
 
-def versions(solvers: Sequence[str]) -> dict[str, str]:
+def _unpickled(rows: bytes, failures: list[Failure], seconds: float) -> BatchResult:
+    return BatchResult(pa.ipc.open_stream(rows).read_all(), failures, seconds)
+
+
+def versions(solvers: Sequence[Solver[Any]]) -> dict[str, str]:
     """What must be the same on the driver and on every worker."""
-    return {"feederlab": __version__} | {f"solver {s}": SOLVERS[s].version() for s in solvers}
+    return {"feederlab": __version__} | {f"solver {one.name}": one.version() for one in solvers}
 
 
 class Worker:
     """Owns warm solvers for as long as the study runs."""
 
-    def prepare(self, solvers: Sequence[str]) -> dict[str, str]:
+    def prepare(self, solvers: Sequence[Solver[Any]]) -> dict[str, str]:
         """Load the solvers and return their versions."""
-        for name in solvers:
-            solver = SOLVERS[name].load()
-            with _one_at_a_time(name):
+        for solver in solvers:
+            with _one_at_a_time(solver.name):
                 solver.warm()
         pa.array([0])  # The first array imports much, which must not count as a batch's time.
         return versions(solvers)
 
-    def solve(self, batch: Batch, source: Ports | None) -> Outcome:
+    def solve(self, batch: Batch, ports: Ports | None) -> BatchResult:
+        """`ports` is what the configuration's ports file held, if it has one."""
         start, configuration = time.perf_counter(), batch.configuration
-        shared = configuration.solver_settings
-        results, arm_of_row, failures = [], [], []
+        results, failures = [], []
         for seed in batch.seeds.tolist():
             instance = None
-            for place, one in enumerate(batch.arms):
+            for arm in batch.arms:
                 try:
                     if instance is None:
-                        instance = configuration.instance(configuration.ports(seed, source))
-                        hopeless = bool(out_of_reach(instance))
-                    run = run_arm(one.arm, instance, shared, seed)
-                    used = configuration.used_by(one.arm)
-                    results.append(result_of(run, instance, used, seed, hopeless))
-                    arm_of_row.append(place)
+                        instance = configuration.instance(configuration.ports(seed, ports))
+                        unreachable = bool(out_of_reach(instance))
+                    run = run_arm(arm, instance, configuration.settings, seed)
+                    results.append((arm, result_of(run, instance, seed, unreachable)))
+                except bdb.BdbQuit:  # `quit` at a breakpoint
+                    raise KeyboardInterrupt from None
                 except Exception as error:
                     reason = f"{type(error).__name__}: {error}"
-                    failures.append(Failure(configuration, seed, one.arm.name, reason))
-        heads = pa.Table.from_pylist([_head(configuration, one) for one in batch.arms], HEADS)
-        heads, own = heads.take(np.array(arm_of_row, int)), pa.Table.from_pylist(results, RESULTS)
-        columns = [(own if name in RESULTS.names else heads)[name] for name in TRIALS.names]
-        return Outcome(pa.table(columns, schema=TRIALS), failures, time.perf_counter() - start)
+                    failures.append(Failure(configuration, seed, arm.name, reason))
+        return BatchResult(table_of(batch, results), failures, time.perf_counter() - start)
 
 
 def _one_at_a_time(solver: str) -> contextlib.AbstractContextManager[Any]:
@@ -96,41 +93,3 @@ def _one_at_a_time(solver: str) -> contextlib.AbstractContextManager[Any]:
         return lock.acquire(poll_interval=0.02)
     except OSError:
         return contextlib.nullcontext()
-
-
-def _head(configuration: Configuration, one: VersionedArm) -> dict[str, Any]:
-    settings = {**configuration.settings, **dict.fromkeys(SOLVER_SETTINGS)}
-    settings |= configuration.used_by(one.arm)
-    return {COLUMN_OF.get(name, name): value for name, value in settings.items()} | {
-        "arm": one.arm.name,
-        "solver": one.arm.solver,
-        "solver_version": one.version,
-        "run_key": configuration.key(one),
-    }
-
-
-def result_of(
-    run: Run, instance: Instance, used: dict[str, Any], seed: int, hopeless: bool
-) -> dict[str, Any]:
-    """A run's own columns. Lengths and fitness come from the checked route, not the solver."""
-    solution, route = run.solution, run.route
-    penalty, balance = used.get("penalty", 100.0), used.get("balance", 0.0)
-    return {
-        "seed": seed,
-        "d_max": instance.d_max,
-        "length": route.length if route else math.nan,
-        "fitness": route.fitness(penalty, balance) if route else math.nan,
-        "feasible": bool(route and route.feasible),
-        "provably_infeasible": hopeless or solution.proved == "infeasible",
-        "feeders": route.feeders if route else 0,
-        "iterations": solution.iterations,
-        "spread": route.spread if route else math.nan,
-        "proved": solution.proved,
-        "bound": solution.bound,
-        "replayable": solution.replayable,
-        "solve_seconds": run.seconds,
-        "tours": route.tours if route else (),
-        "tour_lengths": route.tour_lengths if route else (),
-        "group_wins": solution.group_wins,
-        "improvements": solution.improvements,
-    }

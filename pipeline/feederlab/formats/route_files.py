@@ -1,4 +1,4 @@
-"""A route as a file: CSV, GeoJSON, a VRPLIB solution or a picture, by the file's extension."""
+"""A route as a file: CSV, GeoJSON or a VRPLIB solution, by the file's extension."""
 
 import csv
 import io
@@ -11,8 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from feederlab.atomic import replacing
-from feederlab.errors import FeederlabError, InputError
+from feederlab.errors import InputError
 from feederlab.formats.escaping import not_a_formula
 from feederlab.geography.sphere import Floats, unwrapped
 from feederlab.geography.tracks import track
@@ -109,21 +108,8 @@ def check_target(path: Path, kinds: Collection[str], ports: Ports | None = None)
         raise InputError(f"{path} is not allowed: GeoJSON needs latitudes and longitudes.")
 
 
-def save(ports: Ports, tours: Tours, path: Path) -> None:
-    check_target(path, [*WRITERS, *PICTURES], ports)
-    if not tours:
-        raise FeederlabError("There is no route to save.")
-    kind = path.suffix.lower()
-    try:
-        with replacing(path) as draft:
-            if kind in PICTURES:
-                from feederlab.report.figures.routes import save_route
-
-                save_route(ports, tours, draft, kind[1:])
-            else:
-                # Excel takes a CSV for UTF-8 only if it begins with the mark.
-                text = WRITERS[kind](ports, tours)
-                marked = kind == ".csv" and not text.isascii()
-                draft.write_text(text, encoding="utf-8-sig" if marked else "utf-8")
-    except OSError as error:
-        raise FeederlabError(f"{path} cannot be written: {error.strerror}.") from None
+def write_route(ports: Ports, tours: Tours, path: Path, kind: str) -> None:
+    """`kind` is one of the extensions of WRITERS."""
+    text = WRITERS[kind](ports, tours)
+    marked = kind == ".csv" and not text.isascii()  # Else Excel does not take it for UTF-8.
+    path.write_text(text, encoding="utf-8-sig" if marked else "utf-8")

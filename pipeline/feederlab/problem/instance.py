@@ -1,10 +1,12 @@
 """What a solver is given."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
+
+from feederlab.defaults import defaults
 
 # Sums of floats that meet d_max on paper may pass it in the last bits.
 TOLERANCE = 1e-9
@@ -20,7 +22,7 @@ class Instance:
 
     distance: NDArray[np.float64]
     d_max: float = math.inf
-    max_feeders: int = 16
+    max_feeders: int = field(default_factory=lambda: defaults()["max_feeders"])
 
     @property
     def n_ports(self) -> int:

@@ -1,5 +1,7 @@
 """Named places with the distances between them."""
 
+import hashlib
+import json
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,6 +23,17 @@ class Ports:
     metric: str = "euclidean"
     unit: str = "units"
     d_max: float | None = None
+
+    def description(self) -> str:
+        """All but the arrays and `d_max`, as JSON."""
+        facts = {name: getattr(self, name) for name in ("names", "geographic", "metric", "unit")}
+        return json.dumps(facts, sort_keys=True)
+
+    def digest(self) -> str:
+        """A name for the content, however a file spelled it."""
+        content = hashlib.sha256(self.description().encode())
+        content.update(np.ascontiguousarray(self.distance, "<f8").data)
+        return content.hexdigest()[:16]
 
     def take(self, order: NDArray[np.intp]) -> "Ports":
         """The ports at the indices `order`; its first becomes the hub."""

@@ -9,17 +9,17 @@ from feederlab.analysis.effects import effects
 from feederlab.analysis.estimates import Groups
 from feederlab.analysis.operators import COUNTS, operator_shares
 from feederlab.analysis.pairs import TRIAL, partners
-from feederlab.store.study import Study
+from feederlab.store.study import StoredStudy
 
 
-class Evidence:
+class Analysis:
     """A table is empty where the study has nothing to say on its subject."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: StoredStudy) -> None:
         self.study = study
         self.arms = list(study.arms)
         self.base = self.arms[0]
-        self.solvers = {label: one.arm.solver for label, one in study.arms.items()}
+        self.solvers = {label: arm.solver.name for label, arm in study.arms.items()}
         self.runs = summary.measure(study.runs(), self.arms)
         self.summary = summary.per_configuration(self.runs)
         self.swept = [name for name in study.swept if self.summary[name].nunique(dropna=False) > 1]
@@ -31,16 +31,16 @@ class Evidence:
         return self.comparable(table)
 
     @cached_property
-    def rivals(self) -> pd.DataFrame:
+    def compared(self) -> pd.DataFrame:
         """The arms after the first that share a trial with it."""
         return self.overall[(self.overall["arm"] != self.base) & (self.overall["pairs"] > 0)]
 
     @cached_property
     def featured(self) -> str:
         """The arm that stands for the rest in pictures: the best one, if any beats the first."""
-        better = self.rivals[self.rivals["verdict"] == "better"]
+        better = self.compared[self.compared["verdict"] == "better"]
         ranked = better.sort_values("gain", ascending=False, kind="stable")
-        return [*ranked["arm"], *self.rivals["arm"], *self.overall["arm"]][0]
+        return [*ranked["arm"], *self.compared["arm"], *self.overall["arm"]][0]
 
     def pooled(self, *settings: str) -> pd.DataFrame:
         return self.comparable(summary.per_setting(self.runs, settings))
@@ -88,7 +88,7 @@ class Evidence:
 
     @cached_property
     def operators(self) -> pd.DataFrame:
-        fixed = {arm: self.study.arms[arm].arm.fixed for arm in self.overall["arm"]}
+        fixed = {arm: self.study.arms[arm].fixed for arm in self.overall["arm"]}
         broods = {arm: own["brood"] for arm, own in fixed.items() if "brood" in own}
         if not broods:
             return pd.DataFrame()

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from feederlab.problem.ports import Ports
-from feederlab.solvers.registry import SOLVERS
+from feederlab.solvers import ga
+from feederlab.solvers.arm import Arm
 from feederlab.solvers.running import run_arm
-from feederlab.store.study import Study
+from feederlab.store.study import StoredStudy
 
 # Histories are not stored, so a run is solved again for its own, if that is quick.
 _MOST_SECONDS = 1.0
@@ -47,7 +48,7 @@ def choose_trials(measured: pd.DataFrame, arm: str) -> dict[str, pd.Series]:
 
 
 def example(
-    study: Study, title: str, configuration: str, seed: int, arms: Sequence[str]
+    study: StoredStudy, title: str, configuration: str, seed: int, arms: Sequence[str]
 ) -> Example:
     runs = study.runs([configuration], only_seed=seed)
     runs = runs[runs["arm"].isin(arms)]
@@ -55,15 +56,16 @@ def example(
     return Example(title, configuration, seed, study.ports(configuration, seed), runs)
 
 
-def histories(study: Study, shown: Example) -> dict[str, History]:
+def histories(study: StoredStudy, shown: Example) -> dict[str, History]:
     """Each GA's best fitness by iteration, up to its last iteration."""
     configuration, found = study.configurations[shown.configuration], {}
     instance = configuration.instance(shown.ports)
     for row in shown.runs.itertuples():
-        one = study.arms[row.arm]
-        current = one.arm.solver == "ga" and one.version == SOLVERS["ga"].version()
+        stored = study.arms[row.arm]
+        arm = Arm(stored.name, ga.SOLVER, stored.fixed)
+        current = arm.id == stored.id
         if current and row.solve_seconds <= _MOST_SECONDS:
-            run = run_arm(one.arm, instance, configuration.solver_settings, shown.seed, detail=True)
+            run = run_arm(arm, instance, configuration.settings, shown.seed, detail=True)
             history = run.solution.history
             found[row.arm] = (*history, (run.solution.iterations, history[-1][1]))
     return found

@@ -1,4 +1,4 @@
-"""Writing summary.parquet, and report.html with its tables and figures as files of their own."""
+"""Writing report.html, with its tables and figures as files of their own."""
 
 import base64
 from pathlib import Path
@@ -7,42 +7,41 @@ from typing import Any
 import jinja2
 
 from feederlab.atomic import replacing
-from feederlab.report.analysis import Evidence
-from feederlab.report.figures.style import house_style, svg
+from feederlab.report.analysis import Analysis
+from feederlab.report.figures.style import plot_style, svg
 from feederlab.report.findings import findings
-from feederlab.report.sections import Picture, sections
+from feederlab.report.sections import sections
+from feederlab.report.sections.section import Picture
 from feederlab.report.tables import Table
-from feederlab.sweeps.labels import typed
-from feederlab.sweeps.sweep import CONFIGURATION
-
-REPORT = "report.html"
+from feederlab.sweeps.labels import by_setting, typed
 
 _ROWS_SHOWN = 300
 _ROWS_UNFOLDED = 14
 
 
-def write_report(evidence: Evidence) -> None:
-    study = evidence.study
-    with house_style():
+def write_report(analysis: Analysis, path: Path) -> None:
+    study = analysis.study
+    with plot_style():
         parts = [
             part._asdict() | {"parts": [_saved(item, study.path) for item in part.items]}
-            for part in sections(evidence)
+            for part in sections(analysis)
         ]
     values = {
-        name: list(dict.fromkeys(one.settings[name] for one in study.configurations.values()))
-        for name in CONFIGURATION
+        name: list(dict.fromkeys(own))
+        for name, own in by_setting(study.configurations.values()).items()
     }
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
     page = templates.get_template("report.html.jinja").render(
         study=study,
-        stored=len(evidence.runs),
-        seeds=evidence.runs["seed"].nunique(),
-        findings=findings(evidence),
+        stored=study.progress[0],
+        planned=study.progress[1],
+        seeds=analysis.runs["seed"].nunique(),
+        findings=findings(analysis),
         sections=parts,
         settings={name: list(map(typed, own)) for name, own in values.items() if own != [None]},
     )
-    _write(study.path / REPORT, page)
+    _write(path, page)
 
 
 def _saved(item: Picture | Table, study: Path) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import textwrap
 
-from feederlab.report.analysis import Evidence
+from feederlab.report.analysis import Analysis
 from feederlab.report.findings import findings
 from feederlab.report.wording import heading, shown, with_interval
 
@@ -10,16 +10,16 @@ _MOST_ROWS = 40
 _FINDINGS = 2
 
 
-def closing_table(evidence: Evidence) -> str:
+def closing_table(analysis: Analysis) -> str:
     """By configuration if that fits on a screen, else by the first swept setting, else by arm."""
-    if evidence.runs.empty:
+    if analysis.runs.empty:
         return "No trial has finished yet."
-    by, table = evidence.swept, evidence.comparable(evidence.summary)
+    by, table = analysis.swept, analysis.comparable(analysis.summary)
     if len(table) > _MOST_ROWS:
-        by = [name for name in by if table[name].nunique() * len(evidence.arms) <= _MOST_ROWS][:1]
-        table = evidence.pooled(*by) if by else evidence.overall
+        by = [name for name in by if table[name].nunique() * len(analysis.arms) <= _MOST_ROWS][:1]
+        table = analysis.pooled(*by) if by else analysis.overall
     columns = [*by, "arm", "trials", "length", "g", "g_iter", "m_star", "violation_rate"]
-    if len(set(evidence.solvers.values())) > 1:
+    if len(set(analysis.solvers.values())) > 1:
         columns.append("gap")
     rows = [list(map(heading, columns))]
     for row in table.to_dict("records"):
@@ -33,7 +33,7 @@ def closing_table(evidence: Evidence) -> str:
         )
         for row in rows
     ]
-    told = [f"{one.headline} {one.detail}" for one in findings(evidence)[:_FINDINGS]]
-    pooled = [name for name in evidence.swept if name not in by]
+    told = [f"{one.headline} {one.detail}" for one in findings(analysis)[:_FINDINGS]]
+    pooled = [name for name in analysis.swept if name not in by]
     lines += [f"(pooled over {', '.join(pooled)})"] if pooled else []
     return "\n".join([*lines, "", *(textwrap.fill(text, 96) for text in told)])

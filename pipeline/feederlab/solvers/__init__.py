@@ -1,1 +1,1 @@
-"""The genetic algorithm and its yardsticks. Nothing here knows of studies."""
+"""The solvers, each a module or a folder behind `interface.Solver`. None knows of studies."""

@@ -1,83 +1,65 @@
-"""Arms: a solver with its settings, each described by a small YAML file."""
+"""An arm: a solver under a name, with the settings that the arm fixes."""
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from functools import lru_cache
-from pathlib import Path
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
-import yaml
-
+from feederlab.digests import digest
 from feederlab.errors import InputError, suggestion
-from feederlab.locations import shipped_conf
-from feederlab.solvers.registry import SOLVERS
-from feederlab.solvers.settings import SolverSettings
+from feederlab.solvers.interface import Solver
 
 # Names become parts of MLflow's metric names, which allow little else.
 _NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_-]{0,63}")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Arm:
     """`fixed` holds the settings of the arm's file, which win over those of a study."""
 
     name: str
-    solver: str
+    solver: Solver[Any]
     fixed: Mapping[str, Any] = field(default_factory=dict)
 
-    def settings(self, shared: SolverSettings) -> SolverSettings:
-        return _overridden(shared, tuple(self.fixed.items()))
+    @cached_property
+    def version(self) -> str:
+        return self.solver.version()
 
-
-@lru_cache(maxsize=64)  # Checking all settings anew would take as long as a small run.
-def _overridden(shared: SolverSettings, fixed: tuple[tuple[str, Any], ...]) -> SolverSettings:
-    return replace(shared, **dict(fixed))
-
-
-def arm_files(config_dir: Path | None = None) -> dict[str, Path]:
-    """The file of every arm; one in the user's folder hides a shipped one of the same name."""
-    folders = [shipped_conf(), *([config_dir] if config_dir else [])]
-    return {path.stem: path for conf in folders for path in sorted(conf.glob("arm/*.yaml"))}
-
-
-def load_arm(name: str, config_dir: Path | None = None) -> Arm:
-    """Read and check `arm/<name>.yaml`."""
-    files = arm_files(config_dir)
-    if name not in files:
-        raise InputError(
-            f"There is no arm {name!r}.{suggestion(name, files)} "
-            f"The arms are: {', '.join(sorted(files))}."
+    @cached_property
+    def id(self) -> str:
+        """Tells this arm from every other, also from an earlier one of the same name."""
+        return digest(
+            {"name": self.name, "solver": self.solver.name, "version": self.version, **self.fixed}
         )
-    try:
-        return _arm_from(name, yaml.safe_load(files[name].read_bytes()))
-    except (InputError, OSError, yaml.YAMLError) as error:
-        raise InputError(f"{files[name]}: {error}") from None
+
+    @cached_property
+    def free(self) -> tuple[str, ...]:
+        """The settings that it takes from the study."""
+        return tuple(name for name in self.solver.defaults if name not in self.fixed)
+
+    def used(self, shared: Mapping[str, Any]) -> dict[str, Any]:
+        """The value of each of the solver's settings: the arm's, else `shared`'s, else its own."""
+        return {
+            name: self.fixed[name] if name in self.fixed else shared.get(name, default)
+            for name, default in self.solver.defaults.items()
+        }
+
+    def settings(self, shared: Mapping[str, Any]) -> Any:
+        """The same, checked, as the solver takes them."""
+        return self.solver.settings(self.used(shared))
 
 
-def _arm_from(name: str, content: Any) -> Arm:
+def checked_arm(name: str, solver: Solver[Any], fixed: Mapping[str, Any]) -> Arm:
+    """An arm from what a user wrote, with each value in its setting's own type."""
     if not _NAME.fullmatch(name):
         raise InputError("an arm's name may hold up to 64 letters, digits, '_' and '-'.")
-    fixed = dict(content) if isinstance(content, dict) else {}
-    solver = fixed.pop("solver", None)
-    if not isinstance(solver, str) or solver not in SOLVERS:
+    rules = solver.rules
+    for key in (key for key in fixed if key not in rules):
         raise InputError(
-            f"solver={solver!r} is not allowed: it must be one of {', '.join(SOLVERS)}."
+            f"solver {solver.name} has no setting {key!r}.{suggestion(str(key), rules)} "
+            f"It has: {', '.join(rules) or 'none'}."
         )
-    uses = SOLVERS[solver].uses
-    for key in fixed:
-        if key not in uses:
-            raise InputError(
-                f"solver {solver} has no setting {key!r}.{suggestion(str(key), uses)} "
-                f"It has: {', '.join(uses) or 'none'}."
-            )
-    if "brood" in uses:
-        brood = fixed.get("brood")
-        if not (isinstance(brood, list) and brood and all(isinstance(e, str) for e in brood)):
-            raise InputError(
-                f"brood={brood!r} is not allowed: it must be a list of operators, "
-                "such as [copy, flip, swap, slide, cross2]."
-            )
-        fixed["brood"] = tuple(entry.replace(" ", "") for entry in brood)
-    settings = SolverSettings(**fixed)
+    typed = {key: rules[key].check(key, value) for key, value in fixed.items()}
+    settings = Arm(name, solver, typed).settings({})
     return Arm(name, solver, {key: getattr(settings, key) for key in fixed})

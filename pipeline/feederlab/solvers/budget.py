@@ -3,6 +3,8 @@
 import math
 import time
 
+from feederlab.errors import InputError
+
 
 class Budget:
     """Tells how far a search has come, and remembers whether the clock had a say in that."""
@@ -34,3 +36,12 @@ class Budget:
         granted = min(wanted, self.count - self.iterations) if self.count else wanted
         self.iterations += granted
         return granted
+
+
+def check_it_ends(solver: str, name: str, count: int | None, seconds: float | None) -> None:
+    """Refuse a search that has neither a count of iterations, the setting `name`, nor a clock."""
+    if count is None and seconds in (None, math.inf):
+        raise InputError(
+            f"Solver {solver} would never stop: {name} is null and there is no time_limit. "
+            "Set at least one of them."
+        )

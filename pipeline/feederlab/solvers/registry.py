@@ -1,65 +1,35 @@
-"""The solvers by name. Importing this loads none of them, so checking a config stays quick."""
+"""The built-in solvers. A file conf/solver/<name>.yaml makes solvers/<name> one of them."""
 
 import importlib
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Protocol, cast
+from collections import Counter
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
 
-from feederlab.problem.instance import Instance
-from feederlab.solvers.ga.brood import check_ga
-from feederlab.solvers.settings import SolverSettings
-from feederlab.solvers.solution import Solution
-from feederlab.solvers.yardsticks import (
-    check_best,
-    check_exact,
-    check_milp,
-    check_pyvrp,
-    milp_version,
-    pyvrp_version,
-)
+from feederlab.checked import Rule
+from feederlab.defaults import solver_names
+from feederlab.errors import InputError
+from feederlab.solvers.interface import Solver
 
 
-class Solver(Protocol):
-    """The two functions of a solver's module."""
-
-    def warm(self) -> None:
-        """Compile or load all that `solve` needs. Cheap when repeated."""
-
-    def solve(
-        self, instance: Instance, settings: SolverSettings, stream: int, *, detail: bool = False
-    ) -> Solution:
-        """Solve with the 64-bit random seed `stream`. `detail` never changes the result."""
+def solver_named(name: Any) -> Solver[Any]:
+    if name not in solver_names():
+        raise InputError(
+            f"solver={name!r} is not allowed: it must be one of {', '.join(solver_names())}."
+        )
+    return importlib.import_module(f"feederlab.solvers.{name}").SOLVER
 
 
-@dataclass(frozen=True)
-class Entry:
-    """One solver.
-
-    Attributes:
-        module: Where its `Solver` functions are.
-        version: Changes whenever the same input may give another result.
-        uses: The settings that it reads. A sweep of any other does not run it again.
-        check: Raises InputError if it cannot take this many ports with these settings.
-        limited_by: The settings that `check` looks at.
-    """
-
-    module: str
-    version: Callable[[], str]
-    uses: tuple[str, ...]
-    check: Callable[[int, SolverSettings], None]
-    limited_by: tuple[str, ...] = ()
-
-    def load(self) -> Solver:
-        return cast(Solver, importlib.import_module(f"feederlab.solvers.{self.module}"))
+@cache
+def built_in_rules() -> Mapping[str, Rule]:
+    """The settings of all built-in solvers. Those that several share come last."""
+    found = [item for name in solver_names() for item in solver_named(name).rules.items()]
+    users = Counter(name for name, _ in found)
+    return dict(sorted(found, key=lambda item: users[item[0]] > 1))
 
 
-_GA = ("p_merge", "penalty", "balance", "population", "max_iterations", "stall_iterations", "brood")
-_BEST, _PYVRP = ("search_iterations", "time_limit"), ("pyvrp_iterations", "time_limit")
-
-SOLVERS = {
-    "ga": Entry("ga.compiled", lambda: "1", _GA, check_ga, ("population",)),
-    "best": Entry("best.search", lambda: "1", _BEST, check_best, _BEST),
-    "exact": Entry("exact.dynamic_program", lambda: "1", (), check_exact),
-    "milp": Entry("milp.branch_and_cut", milp_version, ("time_limit",), check_milp),
-    "pyvrp": Entry("pyvrp", pyvrp_version, _PYVRP, check_pyvrp, _PYVRP),
-}
+@cache
+def built_in_defaults() -> Mapping[str, Any]:
+    """The defaults of those that a study can sweep."""
+    found = {k: v for name in solver_names() for k, v in solver_named(name).defaults.items()}
+    return {name: found[name] for name, rule in built_in_rules().items() if rule.sweepable}

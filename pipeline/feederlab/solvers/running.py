@@ -1,14 +1,15 @@
 """Running one arm on one instance: seeded, timed and checked."""
 
 import hashlib
+import math
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from feederlab.problem.instance import Instance
 from feederlab.problem.route import Route, check_route
 from feederlab.solvers.arm import Arm
-from feederlab.solvers.registry import SOLVERS
-from feederlab.solvers.settings import SolverSettings
 from feederlab.solvers.solution import Solution
 
 
@@ -18,6 +19,7 @@ class Run:
 
     solution: Solution
     route: Route | None
+    fitness: float
     seconds: float
 
 
@@ -28,14 +30,15 @@ def stream_of(seed: int, n_ports: int, arm: str) -> int:
 
 
 def run_arm(
-    arm: Arm, instance: Instance, shared: SolverSettings, seed: int, *, detail: bool = False
+    arm: Arm, instance: Instance, shared: Mapping[str, Any], seed: int, *, detail: bool = False
 ) -> Run:
     """Solve `instance`. The time is the solver's own, without compilation or the check."""
-    solver, settings = SOLVERS[arm.solver].load(), arm.settings(shared)
+    solver, settings = arm.solver, arm.settings(shared)
+    solver.check(instance.n_ports, settings)
     solver.warm()
     stream = stream_of(seed, instance.n_ports, arm.name)
     start = time.perf_counter()
     solution = solver.solve(instance, settings, stream, detail=detail)
     seconds = time.perf_counter() - start
     route = check_route(instance, solution.tours) if solution.tours else None
-    return Run(solution, route, seconds)
+    return Run(solution, route, solver.fitness(route, settings) if route else math.nan, seconds)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Tours = tuple[tuple[int, ...], ...]
+from feederlab.problem.route import Tours
 
 
 @dataclass(frozen=True)

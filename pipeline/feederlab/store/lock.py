@@ -1,4 +1,4 @@
-"""Taking a study's folder for one command at a time."""
+"""The lock that lets one command at a time write to a study's folder."""
 
 import errno
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 @contextmanager
-def claimed(study: Path) -> Iterator[None]:
+def locked(study: Path) -> Iterator[None]:
     """Hold the folder's lock, which the system frees however the process ends."""
     lock = FileLock(study / ".lock", blocking=False)
     try:

@@ -1,6 +1,5 @@
 """A study's own copy of each ports file as it was read, so that it never needs the file again."""
 
-import hashlib
 import json
 import zipfile
 from pathlib import Path
@@ -12,29 +11,17 @@ from feederlab.errors import FeederlabError
 from feederlab.problem.ports import Ports
 
 
-def _about(ports: Ports) -> str:
-    facts = {name: getattr(ports, name) for name in ("names", "geographic", "metric", "unit")}
-    return json.dumps(facts, sort_keys=True)
-
-
-def ports_digest(ports: Ports) -> str:
-    """A name for the ports' content, however the file spelled it."""
-    content = hashlib.sha256(_about(ports).encode())
-    content.update(np.ascontiguousarray(ports.distance, "<f8").data)
-    return content.hexdigest()[:16]
-
-
-def save_source(study: Path, name: str, ports: Ports) -> None:
+def save_ports(study: Path, name: str, ports: Ports) -> None:
     try:
-        load_source(study, name)
+        load_ports(study, name)
     except FeederlabError:
         (study / "ports").mkdir(exist_ok=True)
         places = np.empty((0, 2)) if ports.coordinates is None else ports.coordinates
         with replacing(study / "ports" / f"{name}.npz") as draft, draft.open("wb") as file:
-            np.savez(file, about=_about(ports), distance=ports.distance, coordinates=places)
+            np.savez(file, about=ports.description(), distance=ports.distance, coordinates=places)
 
 
-def load_source(study: Path, name: str) -> Ports:
+def load_ports(study: Path, name: str) -> Ports:
     path = study / "ports" / f"{name}.npz"
     try:
         with path.open("rb") as file, np.load(file) as stored:

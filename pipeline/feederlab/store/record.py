@@ -14,10 +14,12 @@ import yaml
 
 from feederlab.atomic import replacing
 from feederlab.errors import InputError
+from feederlab.store.migrations import migrated
+from feederlab.store.sweeps import from_plain, to_plain
 from feederlab.sweeps.sweep import Sweep
 from feederlab.version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FILE = "study.yaml"
 
 _LIBRARIES = ("numpy", "numba", "ray", "hydra-core", "pyarrow", "scipy", "mlflow", "searoute")
@@ -33,8 +35,8 @@ class Record:
     commands: list[dict[str, Any]] = field(default_factory=list)
 
     def add(self, sweeps: Sequence[Sweep], command: str) -> None:
-        new = [sweep.plain() for sweep in sweeps]
-        self.sweeps = [old for old in self.sweeps if old.plain() not in new] + list(sweeps)
+        new = [to_plain(sweep) for sweep in sweeps]
+        self.sweeps = [old for old in self.sweeps if to_plain(old) not in new] + list(sweeps)
         versions = {"feederlab": __version__, "python": platform.python_version()}
         self.commands.append(
             {
@@ -50,7 +52,7 @@ class Record:
         content = {
             "format_version": FORMAT_VERSION,
             "id": self.id,
-            "config": [sweep.plain() for sweep in self.sweeps],
+            "config": [to_plain(sweep) for sweep in self.sweeps],
             "commands": self.commands,
         }
         text = yaml.safe_dump(content, sort_keys=False, allow_unicode=True, default_flow_style=None)
@@ -64,7 +66,7 @@ def read_record(study: Path) -> Record:
     try:
         content = yaml.load(path.read_bytes(), _LOADER)
         if content["format_version"] <= FORMAT_VERSION:
-            sweeps = list(map(Sweep.from_plain, content["config"]))
+            sweeps = list(map(from_plain, migrated(content)["config"]))
             return Record(str(content["id"]), sweeps, list(content["commands"]))
     except (FileNotFoundError, NotADirectoryError):
         return Record()

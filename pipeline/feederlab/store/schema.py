@@ -1,13 +1,24 @@
-"""The columns of trials/*.parquet. docs/format.md describes them."""
+"""The columns of trials/*.parquet. docs/studies.md describes them."""
+
+from collections.abc import Iterable, Mapping
+from functools import cache
 
 import pyarrow as pa
 
-from feederlab.sweeps.settings import SETTINGS
+from feederlab.checked import Rule
+from feederlab.solvers.arm import Arm
+from feederlab.solvers.registry import built_in_rules
+from feederlab.sweeps.settings import PROBLEM
 
-_TYPES = {int: pa.int64(), float: pa.float64(), str: pa.string(), bool: pa.bool_()}
+TYPES = {
+    int: pa.int64(),
+    float: pa.float64(),
+    str: pa.string(),
+    bool: pa.bool_(),
+    tuple: pa.list_(pa.string()),
+}
 
-# The column d_max is the instance's limit, whichever setting gave it.
-COLUMN_OF = {name: "d_max_setting" if name == "d_max" else name for name in SETTINGS}
+ROW_IDENTITY = ("arm", "solver", "solver_version", "run_key")
 
 RESULTS = pa.schema(
     {
@@ -31,17 +42,54 @@ RESULTS = pa.schema(
     }
 )
 
-# These are the same in all rows with one run_key.
-HEADS = pa.schema(
-    {
-        "arm": pa.string(),
-        **{COLUMN_OF[name]: _TYPES[rule.kind] for name, rule in SETTINGS.items()},
-        "ports_digest": pa.string(),
-        "brood": pa.list_(pa.string()),
-        "solver": pa.string(),
-        "solver_version": pa.string(),
-        "run_key": pa.string(),
-    }
-)
 
-TRIALS = pa.schema([HEADS.field("arm"), *RESULTS, *list(HEADS)[1:]])
+def column_of(setting: str) -> str:
+    """The column d_max is the instance's limit, whichever setting gave it."""
+    return "d_max_setting" if setting == "d_max" else setting
+
+
+def _columns(rules: Mapping[str, Rule], sweepable: bool) -> dict[str, pa.DataType]:
+    chosen = {name: rule for name, rule in rules.items() if rule.sweepable == sweepable}
+    return {column_of(name): TYPES[rule.kind] for name, rule in chosen.items()}
+
+
+@cache
+def standard_schema() -> pa.Schema:
+    """The columns that every study has. All but RESULTS are the same in rows with one run_key."""
+    settings = {**PROBLEM, **built_in_rules()}
+    return pa.schema(
+        {
+            "arm": pa.string(),
+            **{field.name: field.type for field in RESULTS},
+            **_columns(settings, sweepable=True),
+            "ports_digest": pa.string(),
+            **_columns(settings, sweepable=False),
+            **dict.fromkeys(ROW_IDENTITY, pa.string()),
+        }
+    )
+
+
+def schema_for(arms: Iterable[Arm]) -> pa.Schema:
+    """The standard columns, and one for each further setting of these arms."""
+    own = [
+        pa.schema({name: TYPES[rule.kind] for name, rule in arm.solver.rules.items()})
+        for arm in arms
+    ]
+    return unified([standard_schema(), *own])
+
+
+def unified(schemas: Iterable[pa.Schema]) -> pa.Schema:
+    """All columns; one that has whole numbers here and fractions there has fractions."""
+    return pa.unify_schemas(list(schemas), promote_options="permissive")
+
+
+def conformed(table: pa.Table, schema: pa.Schema) -> pa.Table:
+    """Exactly these columns, with nulls in those that the table lacks."""
+    have = set(table.column_names)
+    columns = [
+        table[field.name].cast(field.type)
+        if field.name in have
+        else pa.nulls(len(table), field.type)
+        for field in schema
+    ]
+    return pa.table(columns, schema=schema)

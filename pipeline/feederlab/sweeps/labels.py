@@ -4,17 +4,22 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from feederlab.sweeps.configuration import Configuration
-from feederlab.sweeps.sweep import CONFIGURATION
 
 # These often differ only because another setting does, as each ports file has its own hub.
 _FOLLOWERS = ("hub", "metric", "layout_clusters", "layout_scatter", "ports_digest")
 
 
+def by_setting(configurations: Collection[Configuration]) -> dict[str, list[Any]]:
+    """Each setting's value in each configuration, which is None where it lacks the setting."""
+    names = dict.fromkeys(name for one in configurations for name in one.settings)
+    return {name: [one.settings.get(name) for one in configurations] for name in names}
+
+
 def swept_settings(configurations: Collection[Configuration]) -> list[str]:
     """The settings that it takes to tell the configurations apart."""
-    columns = {name: [one.settings[name] for one in configurations] for name in CONFIGURATION}
-    varied = [name for name in CONFIGURATION if len(set(columns[name])) > 1]
-    followers = list(_FOLLOWERS) + (["n_ports"] if not any(columns["layout"]) else [])
+    columns = by_setting(configurations)
+    varied = [name for name, values in columns.items() if len(set(values)) > 1]
+    followers = list(_FOLLOWERS) + (["n_ports"] if not any(columns.get("layout", ())) else [])
     swept = [name for name in varied if name not in followers]
 
     def kinds(names: Sequence[str]) -> int:
@@ -29,7 +34,7 @@ def swept_settings(configurations: Collection[Configuration]) -> list[str]:
 def label(configuration: Configuration, swept: Sequence[str]) -> str:
     """For example "n_ports=60 p_merge=0.15"."""
     settings = configuration.settings
-    names = [name for name in swept if settings[name] is not None]
+    names = [name for name in swept if settings.get(name) is not None]
     names = names or ["ports" if settings["ports"] else "n_ports"]
     return " ".join(f"{name}={typed(settings[name])}" for name in names)
 

@@ -1,66 +1,92 @@
-"""Every key of a study's config, with its type, range and default."""
+"""The keys of a study's config, with their types and ranges. Their defaults are in conf/."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from feederlab.checked import Checked, Rule, choice, flag, number, positive, rules, text, whole
+from feederlab.defaults import defaults
+from feederlab.errors import InputError, suggestion
 from feederlab.formats.options import FileOptions
 from feederlab.limits import MAX_PORTS, MAX_SEED
-from feederlab.solvers.settings import SolverSettings
+from feederlab.solvers.arm import Arm
+from feederlab.solvers.registry import built_in_rules
+
+# The config groups whose keys stand under the group's name.
+NESTED_GROUPS = ("layout", "ray", "tracking")
 
 
 @dataclass(frozen=True)
 class ProblemSettings(Checked):
     """With a seed, and the content of the ports file if there is one, these give an instance."""
 
-    n_ports: int = whole(60, 2, MAX_PORTS)
-    d_max_factor: float | None = positive(None)
-    d_max: float | None = positive(None)
-    max_feeders: int = whole(16, 1, MAX_PORTS)
-    layout: str | None = choice(None, "uniform", "clusters", "coast", "file")
-    layout_clusters: int | None = whole(None, 1, MAX_PORTS)
-    layout_scatter: float | None = number(None, 0, 1000)
-    hub_position: str = choice("random", "random", "central", "edge")
-    ports: str | None = text(None)
+    n_ports: int = whole(2, MAX_PORTS)
+    d_max_factor: float | None = positive()
+    d_max: float | None = positive()
+    max_feeders: int = whole(1, MAX_PORTS)
+    layout: str | None = choice("uniform", "clusters", "coast", "file", optional=True)
+    layout_clusters: int | None = whole(1, MAX_PORTS, optional=True)
+    layout_scatter: float | None = number(0, 1000, optional=True)
+    hub_position: str = choice("random", "central", "edge")
+    ports: str | None = text()
 
 
 @dataclass(frozen=True)
 class Execution(Checked):
     """Where a study runs and where it goes. None of these changes a result."""
 
-    out: str | None = text(None)
-    report: bool = flag(True)
-    ray_address: str | None = text(None)
-    ray_actors: int | None = whole(None, 1, 100_000)
-    tracking_enabled: bool = flag(True)
-    tracking_uri: str | None = text(None)
-    tracking_experiment: str | None = text(None)
+    out: str | None = text()
+    report: bool = flag()
+    ray_enabled: bool = flag()
+    ray_address: str | None = text()
+    ray_actors: int | None = whole(1, 100_000, optional=True)
+    tracking_enabled: bool = flag()
+    tracking_uri: str | None = text()
+    tracking_experiment: str | None = text()
 
 
 @dataclass(frozen=True)
 class _Seed(Checked):
-    seed: int = whole(0, 0, MAX_SEED)
+    seed: int = whole(0, MAX_SEED)
 
 
-DEFAULT_ARMS = ("mu2p", "mu23p")
-
-# A configuration has a value, or None, for each of these.
-SETTINGS: dict[str, Rule] = rules(ProblemSettings) | rules(FileOptions) | rules(SolverSettings)
+PROBLEM = {**rules(ProblemSettings), **rules(FileOptions)}
 EXECUTION = rules(Execution)
-RULES = SETTINGS | EXECUTION | rules(_Seed)
-DEFAULTS = {
-    name: value
-    for owner in (ProblemSettings, FileOptions, SolverSettings, Execution, _Seed)
-    for name, value in vars(owner()).items()
-    if name in RULES
-}
+SEED = rules(_Seed)
 
 
 def key_of(name: str) -> str:
     """A setting's key in the config. Its name, as a column or a field, has no dot."""
     group, _, rest = name.partition("_")
-    if group in ("layout", "ray", "tracking"):
+    if group in NESTED_GROUPS and (name in PROBLEM or name in EXECUTION):
         return f"{group}.{rest or 'kind'}"
     return name
 
 
-NAMES = {key_of(name): name for name in [*RULES, "arms"]}
+class Keys:
+    """The settings that a command with these arms can give, `arms` itself aside."""
+
+    def __init__(self, arms: Iterable[Arm] = ()) -> None:
+        of_solvers = dict(built_in_rules())
+        for arm in arms:
+            of_solvers |= arm.solver.rules
+        self.of_solvers = {name: rule for name, rule in of_solvers.items() if rule.sweepable}
+        self.rules: dict[str, Rule] = {**PROBLEM, **self.of_solvers, **EXECUTION, **SEED}
+        self.names = {key_of(name): name for name in self.rules}
+        self._of_arms = of_solvers.keys() - self.of_solvers.keys()
+
+    def default(self, name: str) -> Any:
+        return defaults().get(name)
+
+    def name(self, key: str) -> str:
+        if key in self.names:
+            return self.names[key]
+        known = [*self.names, "arms"]
+        hint = suggestion(key, {*known, "study", *NESTED_GROUPS} - {key})
+        if key in self._of_arms:
+            hint = f" A {key} belongs in an arm's file."
+        elif key == "solver":
+            hint = " A study names its solvers in arms, as in arms=[mu2p,best]."
+        raise InputError(
+            f"There is no setting {key!r}.{hint} The settings are: {', '.join(known)}."
+        )

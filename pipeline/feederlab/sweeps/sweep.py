@@ -1,34 +1,32 @@
-"""A grid of configurations with its seeds and arms, as planned and as study.yaml keeps it."""
+"""A grid of configurations, with its seeds and arms."""
 
 import itertools
-import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.sweeps.configuration import Configuration, VersionedArm
-from feederlab.sweeps.settings import DEFAULTS, SETTINGS
+from feederlab.solvers.arm import Arm
+from feederlab.solvers.registry import built_in_defaults
+from feederlab.sweeps.configuration import Configuration
+from feederlab.sweeps.settings import PROBLEM
 
 Seeds = NDArray[np.int64]
-
-CONFIGURATION = (*SETTINGS, "ports_digest")
 
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """Every combination of `values`, each with every seed and arm."""
+    """Every combination of `values`, each with every seed and arm.
+
+    A setting of the problem that is left out does not apply. One of a solver has its default.
+    """
 
     values: Mapping[str, Sequence[Any]]
     seed_ranges: tuple[range, ...]
-    arms: tuple[VersionedArm, ...]
-
-    @property
-    def size(self) -> int:
-        return math.prod(map(len, self.values.values()))
+    arms: tuple[Arm, ...]
 
     @cached_property
     def seeds(self) -> Seeds:
@@ -37,29 +35,51 @@ class Sweep:
         )
 
     @cached_property
+    def axes(self) -> dict[str, Sequence[Any]]:
+        """`values`, with every setting that was left out."""
+        usual = dict.fromkeys(PROBLEM) | shared_defaults(self.arms)
+        axes = {**{name: [value] for name, value in usual.items()}, **self.values}
+        axes["ports_digest"] = axes.pop("ports_digest", [None])
+        return axes
+
+    @cached_property
     def configurations(self) -> list[Configuration]:
-        axes = [self.values.get(name, [DEFAULTS.get(name)]) for name in CONFIGURATION]
-        rows = itertools.product(*axes)
-        return [Configuration(dict(zip(CONFIGURATION, row, strict=True))) for row in rows]
+        rows = itertools.product(*self.axes.values())
+        return [Configuration(dict(zip(self.axes, row, strict=True))) for row in rows]
 
-    def plain(self) -> dict[str, Any]:
-        """Settings that are None by default, and here, are left out."""
-        settings = {
-            name: own[0] if len(own) == 1 else list(own)
-            for name in CONFIGURATION
-            if list(own := self.values.get(name, [None])) != [None]
-            or DEFAULTS.get(name) is not None
-        }
-        seeds = [{"first": r[0], "last": r[-1], "step": r.step} for r in self.seed_ranges]
-        return {"settings": settings, "seeds": seeds, "arms": [arm.plain() for arm in self.arms]}
+    def aligned_with(self, earlier: Sequence["Sweep"]) -> "Sweep":
+        """Take over each earlier value that differs from one of these by rounding alone.
 
-    @classmethod
-    def from_plain(cls, plain: Mapping[str, Any]) -> "Sweep":
-        return cls(
-            {k: v if isinstance(v, list) else [v] for k, v in plain["settings"].items()},
-            tuple(range(r["first"], r["last"] + 1, r["step"]) for r in plain["seeds"]),
-            tuple(map(VersionedArm.from_plain, plain["arms"])),
-        )
+        So 0.3 finds the runs of a study that holds 0.30000000000000004, and solves none again.
+        """
+        values = {}
+        for name, own in self.values.items():
+            known = [value for sweep in earlier for value in sweep.values.get(name, ())]
+            values[name] = list(dict.fromkeys(as_known(own, known)))
+        return replace(self, values=values)
+
+
+def shared_defaults(arms: Iterable[Arm]) -> dict[str, Any]:
+    """The default of each solver setting, less those on which these arms' solvers disagree."""
+    found: dict[str, set[Any]] = {}
+    for arm in arms:
+        for name in arm.free:
+            found.setdefault(name, set()).add(arm.solver.defaults[name])
+    choices = {name: {value} for name, value in built_in_defaults().items()}
+    choices |= dict(sorted(found.items()))
+    return {name: next(iter(values)) for name, values in choices.items() if len(values) == 1}
+
+
+def as_known(values: Iterable[Any], known: Iterable[Any]) -> list[Any]:
+    """`values`, each float replaced by a known one that differs from it in its last bits alone."""
+    floats = {value for value in known if isinstance(value, float)}
+    by_digits = {f"{value:.14g}": value for value in sorted(floats)}
+    return [
+        by_digits.get(f"{value:.14g}", value)
+        if isinstance(value, float) and value not in floats
+        else value
+        for value in values
+    ]
 
 
 def as_ranges(seeds: Iterable[int]) -> tuple[range, ...]:

@@ -1,1 +1,1 @@
-"""Everything that knows of MLflow. It runs in a process of its own, off the actors' path."""
+"""Logging a study to MLflow, from a process of its own. MLflow is imported here alone."""

@@ -2,7 +2,8 @@
 
 import io
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -10,9 +11,9 @@ import pandas as pd
 from feederlab.analysis import summary
 from feederlab.errors import FeederlabError
 from feederlab.report import examples
-from feederlab.report.figures.style import house_style
+from feederlab.report.figures.style import plot_style
 from feederlab.report.figures.trials import trial
-from feederlab.store.study import Study
+from feederlab.store.study import StoredStudy
 from feederlab.sweeps.labels import typed
 from feederlab.tracking.experiment import Content, Experiment
 
@@ -39,12 +40,28 @@ _ALWAYS_NUMBERS = ("n_ports", "d_max_factor", "d_max", "p_merge")
 class Mirror:
     """Keeps one run for each configuration, and an overview, as the Parquet files are."""
 
-    def __init__(self, study: Study, experiment: Experiment) -> None:
+    def __init__(self, study: StoredStudy, experiment: Experiment) -> None:
         self._study, self._experiment, self._arms = study, experiment, list(study.arms)
 
-    def update(self, configurations: Collection[str]) -> None:
-        if configurations:
-            self._log(summary.measure(self._study.runs(configurations), self._arms))
+    def update(self, complete: Sequence[Sequence[str]]) -> None:
+        """Log each configuration that has all the run keys of one item of `complete`."""
+        chosen = {
+            name
+            for keys in complete
+            for name in set.intersection(*(self._having.get(key, set()) for key in keys))
+        }
+        if chosen:
+            ordered = [name for name in self._study.configurations if name in chosen]
+            self._log(summary.measure(self._study.runs(ordered), self._arms))
+
+    @cached_property
+    def _having(self) -> dict[str, set[str]]:
+        """The configurations of each run key."""
+        found: dict[str, set[str]] = {}
+        for name, configuration in self._study.configurations.items():
+            for arm in self._study.arms.values():
+                found.setdefault(configuration.key(arm), set()).add(name)
+        return found
 
     def finish(self) -> None:
         measured = summary.measure(self._study.runs(), self._arms)
@@ -59,7 +76,7 @@ class Mirror:
             numbers = {
                 key: float(settings[key])
                 for key in (*_ALWAYS_NUMBERS, *study.swept)
-                if isinstance(settings[key], int | float) and math.isfinite(settings[key])
+                if isinstance(settings.get(key), int | float) and math.isfinite(settings[key])
             }
             params = {key: typed(value) for key, value in settings.items() if value is not None}
             content = Content(study.label(name), params, numbers | self._metrics(table))
@@ -89,7 +106,7 @@ class Mirror:
         except FeederlabError:  # The copy of the ports is gone; the report says so.
             return
         routes = {examples.caption(own): own["tours"] for _, own in shown.runs.iterrows()}
-        with house_style():
+        with plot_style():
             figure, text = trial(shown.ports, routes, {}, self._arms), io.StringIO()
             figure.suptitle(f"seed={shown.seed}", x=0.98, y=0.035, ha="right", size=9)
             figure.savefig(text, format="svg")

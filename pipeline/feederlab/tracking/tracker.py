@@ -5,7 +5,6 @@ import json
 import logging
 import os
 import queue
-import re
 import shlex
 import shutil
 import subprocess
@@ -15,6 +14,8 @@ import threading
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
+
+from feederlab.uris import without_password
 
 log = logging.getLogger(__name__)
 
@@ -56,8 +57,8 @@ class Tracker:
         self._listener.start()
         threading.Thread(target=self._send, daemon=True).start()
 
-    def stored(self, configurations: Sequence[str]) -> None:
-        """Log these configurations, whose trials are all on disk. It never waits."""
+    def stored(self, configurations: Sequence[Sequence[str]]) -> None:
+        """Log the configurations with these run keys, whose trials are on disk. It never waits."""
         if configurations:
             self._outbox.put({"stored": list(configurations)})
 
@@ -92,13 +93,13 @@ class Tracker:
             log.warning(
                 "MLflow at %s is not updated: %s. The study goes on and loses nothing; "
                 "run the same command later to catch MLflow up.",
-                _without_password(self._uri),
-                _without_password(reply.get("error") or printed or "its process ended")[:240],
+                without_password(self._uri),
+                without_password(reply.get("error") or printed or "its process ended")[:240],
             )
 
     def _directions(self) -> str:
         page = f"/#/experiments/{self._experiment_id}/runs?workflowType=machine_learning"
-        uri = _without_password(self._uri)
+        uri = without_password(self._uri)
         if uri.startswith(("http://", "https://")):
             return f"MLflow: {uri.rstrip('/')}{page}"
         store = "" if self._uri == self._default else f" --backend-store-uri {shlex.quote(uri)}"
@@ -113,7 +114,3 @@ def _program() -> str:
     return shlex.quote(
         str(beside.relative_to(Path.cwd()) if Path.cwd() in beside.parents[1].parents else beside)
     )
-
-
-def _without_password(text: str) -> str:
-    return re.sub(r"(://[^/:@\s]*):[^/\s]*@", r"\1@", text)

@@ -16,19 +16,19 @@ def _receive(inbox: queue.SimpleQueue[Any]) -> None:
 
 
 def _serve(inbox: queue.SimpleQueue[Any]) -> str:
-    from feederlab.store.study import Study
+    from feederlab.store.study import StoredStudy
     from feederlab.tracking.experiment import Experiment
     from feederlab.tracking.mirror import Mirror
 
     target = inbox.get()
-    study = Study(Path(target["study"]))
+    study = StoredStudy(Path(target["study"]), as_planned=True)
     experiment = Experiment(target["uri"], target["name"], study.name, study.record.id)
     mirror = Mirror(study, experiment)
     while True:
         messages = [inbox.get(), *(inbox.get() for _ in range(inbox.qsize()))]
-        mirror.update([name for message in messages for name in message.get("stored", ())])
+        mirror.update([keys for message in messages for keys in message.get("stored", ())])
         if "finish" in messages[-1]:
-            mirror.finish()
+            Mirror(StoredStudy(study.path), experiment).finish()
             return experiment.id
 
 

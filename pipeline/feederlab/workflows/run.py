@@ -1,24 +1,24 @@
-"""A study from start to end: request, solve what is missing, summarise, report, log."""
+"""`feederlab run`: check the command, solve what is missing, then summarise, report and log."""
 
 import logging
-import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
 from threading import Thread
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from feederlab.atomic import replacing
-from feederlab.errors import FeederlabError, InputError
-from feederlab.execution import plan
+from feederlab.errors import FeederlabError
 from feederlab.execution.interrupts import Interrupts
-from feederlab.store import record
-from feederlab.store.lock import claimed, explaining_the_disk
-from feederlab.store.ports import save_source
+from feederlab.execution.plan import missing
+from feederlab.store.lock import locked
+from feederlab.store.ports import save_ports
+from feederlab.store.record import read_record
 from feederlab.sweeps import labels
-from feederlab.sweeps.request import Request, make_request
+from feederlab.sweeps.compose import Command
+from feederlab.sweeps.printing import as_yaml
+from feederlab.sweeps.request import Request, checked_config, make_request
 from feederlab.tracking.tracker import Tracker
 
 if TYPE_CHECKING:
@@ -26,12 +26,11 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-SUMMARY = "summary.parquet"
 _FAILURES_SHOWN = 10
 
 
 @dataclass
-class Ending:
+class RunResult:
     """`text` is what to tell the user, and `failures` describes the runs that gave no result."""
 
     path: Path
@@ -48,20 +47,17 @@ class Ending:
             )
 
 
-def run_study(
-    overrides: Sequence[str], keywords: Mapping[str, Any], config_dir: Path | None
-) -> Ending:
-    request = make_request(overrides, keywords, config_dir)
-    record.read_record(request.out)  # Refuse a newer format before the folder is touched.
-    words = [*overrides, *(["--config-dir", str(config_dir)] if config_dir else [])]
-    command = shlex.join(["feederlab", "run", *words])
-    if keywords:
-        arguments = [*map(repr, overrides), *(f"{k}={v!r}" for k, v in keywords.items())]
-        arguments += [f"config_dir={str(config_dir)!r}"] if config_dir else []
-        command = f"feederlab.run({', '.join(arguments)})"
+def config_as_yaml(command: Command) -> str:
+    """What `--cfg job` prints."""
+    return as_yaml(checked_config(command))
+
+
+def run_study(command: Command) -> RunResult:
+    request = make_request(command)
+    read_record(request.out)  # Refuse a newer format before the folder is touched.
     try:
-        with Interrupts() as interrupts, claimed(request.out):
-            return _run(request, command, interrupts)
+        with Interrupts() as interrupts, locked(request.out):
+            return _run(request, str(command), interrupts)
     except (KeyboardInterrupt, SystemExit):  # While Ray starts, it turns SIGTERM into an exit.
         raise KeyboardInterrupt(
             f"Interrupted. What had finished is stored in {request.out}. "
@@ -69,17 +65,19 @@ def run_study(
         ) from None
 
 
-def _run(request: Request, command: str, interrupts: Interrupts) -> Ending:
+def _run(request: Request, command: str, interrupts: Interrupts) -> RunResult:
+    # These load PyArrow and pandas, which a mistyped command should not have to wait for.
     from feederlab.execution.solving import solve_missing
-    from feederlab.store import trials as store
+    from feederlab.store.trials import verified_seeds
 
     out, execution = request.out, request.execution
-    stored = record.read_record(out)
-    stored.add(request.sweeps, command)
-    work = list(plan.missing(request.sweeps, store.take_stock(out)))
-    for name, ports in request.sources.items():
-        save_source(out, name, ports)
-    stored.write(out)
+    record = read_record(out)
+    sweeps = [sweep.aligned_with(record.sweeps) for sweep in request.sweeps]
+    record.add(sweeps, command)
+    work = list(missing(sweeps, verified_seeds(out)))
+    for digest, ports in request.ports.items():
+        save_ports(out, digest, ports)
+    record.write(out)
 
     with ExitStack() as stack:
         tracker, failures = None, []
@@ -89,24 +87,27 @@ def _run(request: Request, command: str, interrupts: Interrupts) -> Ending:
         if work:
             trials = sum(len(batch.seeds) for batch in work)
             log.info("Solving %s trial%s into %s.", f"{trials:,}", "s" * (trials > 1), out)
-            with closing(_Meanwhile(tracker)) as hook:
-                failures = solve_missing(out, work, request.sources, execution, interrupts, hook)
+            with closing(_OnStored(tracker, execution.ray_enabled)) as hook:
+                failures = solve_missing(out, work, request.ports, execution, interrupts, hook)
         else:
             log.info("Nothing to solve: %s already has every trial asked for.", out)
-        lines = [_publish(out, execution.report), tracker.finish() if tracker else None]
-    return Ending(out, "\n".join(filter(None, lines)), _described(failures, request))
+
+        from feederlab.report.publishing import publish
+
+        lines = [publish(out, execution.report), tracker.finish() if tracker else None]
+    return RunResult(out, "\n".join(filter(None, lines)), _described(failures, request))
 
 
-class _Meanwhile:
-    """What goes on beside the solving, each time that trials have been stored."""
+class _OnStored:
+    """Called each time that trials have been stored: tells MLflow, and preloads the report."""
 
-    def __init__(self, tracker: Tracker | None) -> None:
-        self._tracker = tracker
+    def __init__(self, tracker: Tracker | None, preload: bool) -> None:
+        self._tracker, self._preload = tracker, preload
         # These imports take seconds, which at the study's end would leave all other cores idle.
         self._importer = Thread(target=import_module, args=["feederlab.report.html"])
 
-    def __call__(self, complete: list[str]) -> None:
-        if self._importer.ident is None:
+    def __call__(self, complete: list[list[str]]) -> None:
+        if self._preload and self._importer.ident is None:
             self._importer.start()
         if self._tracker:
             self._tracker.stored(complete)
@@ -114,31 +115,6 @@ class _Meanwhile:
     def close(self) -> None:
         if self._importer.ident is not None:
             self._importer.join()
-
-
-def report_study(path: Path) -> Ending:
-    """Rebuild the summary and the report. It takes no lock, so a running study can be seen."""
-    if not path.is_dir():
-        raise InputError(f"{path} is not a study: there is no such folder.")
-    with explaining_the_disk(path):
-        return Ending(path, _publish(path, with_report=True))
-
-
-def _publish(path: Path, with_report: bool) -> str:
-    from feederlab.report.analysis import Evidence
-    from feederlab.report.terminal import closing_table
-    from feederlab.store.study import Study
-
-    evidence = Evidence(Study(path))
-    with replacing(path / SUMMARY) as draft:
-        evidence.summary.to_parquet(draft, index=False)
-    lines = [closing_table(evidence), "", f"Trials: {path / 'trials'}"]
-    if with_report:
-        from feederlab.report.html import REPORT, write_report
-
-        write_report(evidence)
-        lines.append(f"Report: {path / REPORT}")
-    return "\n".join(lines)
 
 
 def _described(failures: Sequence["Failure"], request: Request) -> list[str]:

@@ -1,12 +1,13 @@
-"""Running the chosen solver on one instance, and giving an honest answer."""
+"""`feederlab solve`: run the chosen solver on one instance, check its route, and answer."""
 
 import logging
 import math
 import threading
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from feederlab.checked import Checked, positive, whole
 from feederlab.errors import InputError
@@ -17,28 +18,29 @@ from feederlab.problem.ports import Ports
 from feederlab.problem.reach import out_of_reach
 from feederlab.problem.route import Route, check_route
 from feederlab.report.answer import Answer, Tour, amount
-from feederlab.solvers.arm import Arm, load_arm
-from feederlab.solvers.registry import SOLVERS
+from feederlab.solvers import exact
+from feederlab.solvers.arm import Arm
 from feederlab.solvers.running import Run, run_arm
-from feederlab.solvers.settings import SolverSettings
-from feederlab.solvers.yardsticks import EXACT_IS_CHEAP
+from feederlab.sweeps.arms import load_arm
 
 log = logging.getLogger(__name__)
 
 BOTH = ("mu2p", "mu23p")
 
-# Without a time limit `best` runs a count of iterations, so that it gives the same route again.
-_LEAST_ITERATIONS, _ITERATIONS_PER_PORT = 200_000, 500
-
 
 @dataclass(frozen=True)
-class Wishes(Checked):
+class SolveOptions(Checked):
     """None for `d_max` is the file's limit, else no limit."""
 
-    d_max: float | None = positive(None)
-    max_feeders: int = whole(16, 1, MAX_PORTS)
-    time_limit: float | None = positive(None)
-    seed: int = whole(0, 0, MAX_SEED)
+    d_max: float | None = positive()
+    max_feeders: int = whole(1, MAX_PORTS)
+    time_limit: float | None = positive()
+    seed: int = whole(0, MAX_SEED)
+
+    @classmethod
+    def of(cls, **given: Any) -> "SolveOptions":
+        """None is the default in conf/."""
+        return cls(**{name: value for name, value in given.items() if value is not None})
 
 
 def arms_of(solver: str, config_dir: Path | None) -> list[Arm]:
@@ -49,20 +51,22 @@ def arms_of(solver: str, config_dir: Path | None) -> list[Arm]:
         raise InputError(f"{error}{also}") from None
 
 
-def find_route(ports: Ports, arms: Sequence[Arm], wishes: Wishes) -> Answer:
-    instance = Instance(ports.distance, wishes.d_max or ports.d_max or math.inf, wishes.max_feeders)
-    settings = _settings(instance.n_ports, wishes.time_limit)
-    if [arm.solver for arm in arms] == ["best"] and instance.n_ports <= EXACT_IS_CHEAP:
-        arms = [Arm("exact", "exact")]
+def find_route(ports: Ports, arms: Sequence[Arm], options: SolveOptions) -> Answer:
+    instance = Instance(
+        ports.distance, options.d_max or ports.d_max or math.inf, options.max_feeders
+    )
+    if arms[0].solver.name == "best" and instance.n_ports <= exact.QUICK_UP_TO_PORTS:
+        arms = [Arm("exact", exact.SOLVER)]
+    elif options.time_limit and "time_limit" not in arms[0].solver.rules:
+        log.warning("%s ends by its own rule, so the time limit does not apply.", arms[0].name)
+    settings = arms[0].solver.planner_settings(instance.n_ports, options.time_limit)
     for arm in arms:
-        SOLVERS[arm.solver].check(instance.n_ports, arm.settings(settings))
-    if wishes.time_limit and arms[0].solver == "ga":
-        log.warning("The GA ends by its own rule, so the time limit does not apply.")
+        arm.solver.check(instance.n_ports, arm.settings(settings))
     asked = ports, instance.d_max, arms[0].name if len(arms) == 1 else "both"
     if too_far := out_of_reach(instance):
         return Answer("infeasible", (), *asked, _out_of_reach(ports, instance, too_far))
 
-    runs = _run_all(arms, instance, settings, wishes.seed)
+    runs = _run_all(arms, instance, settings, options.seed)
     proofs, bound = {run.solution.proved for run in runs}, runs[0].solution.bound
     routes = [route for run in runs if (route := _feasible(run, instance))]
     if routes:
@@ -72,7 +76,7 @@ def find_route(ports: Ports, arms: Sequence[Arm], wishes: Wishes) -> Answer:
             for calls, length in zip(route.tours, route.tour_lengths, strict=True)
         )
         return Answer("optimal" if "optimal" in proofs else "feasible", tours, *asked, "", bound)
-    fleet = f"{wishes.max_feeders} feeder{'s' * (wishes.max_feeders > 1)}"
+    fleet = f"{options.max_feeders} feeder{'s' * (options.max_feeders > 1)}"
     limit = f"d_max = {amount(instance.d_max)} {ports.unit}"
     if "infeasible" in proofs:
         reason = f"No route exists: {fleet} cannot call at all ports within {limit}."
@@ -80,27 +84,20 @@ def find_route(ports: Ports, arms: Sequence[Arm], wishes: Wishes) -> Answer:
     reason = f"No route was found for {fleet} within {limit}, though one may exist."
     if longest := [max(run.route.tour_lengths) for run in runs if run.route]:
         reason += f" The nearest one needs d_max = {_rounded_up(min(longest))}."
-    other = "a longer --time-limit" if arms[0].solver == "best" else "--solver best"
+    other = "a longer --time-limit" if arms[0].solver.name == "best" else "--solver best"
     advice = f"Try {other}, another --seed, or a larger --max-feeders or --d-max."
     return Answer("not_found", (), *asked, f"{reason} {advice}", bound)
 
 
-def _settings(n_ports: int, time_limit: float | None) -> SolverSettings:
-    if time_limit is None:
-        count = max(_LEAST_ITERATIONS, _ITERATIONS_PER_PORT * n_ports)
-        return SolverSettings(search_iterations=count, pyvrp_iterations=5000)
-    return SolverSettings(search_iterations=None, pyvrp_iterations=None, time_limit=time_limit)
-
-
 def _run_all(
-    arms: Sequence[Arm], instance: Instance, settings: SolverSettings, seed: int
+    arms: Sequence[Arm], instance: Instance, settings: Mapping[str, Any], seed: int
 ) -> list[Run]:
     """Each arm in a thread of its own. They are daemons, so that Ctrl-C need not wait for them."""
     slow = threading.Timer(2.5, log.info, ["Compiling the solver. This happens only once."])
     slow.start()
     try:
         for arm in arms:
-            SOLVERS[arm.solver].load().warm()
+            arm.solver.warm()
     finally:
         slow.cancel()
 

@@ -11,15 +11,15 @@ from numba import njit
 
 from feederlab.problem.instance import Instance
 from feederlab.problem.route import check_route
-from feederlab.solvers.arm import arm_files, load_arm
 from feederlab.solvers.ga import compiled as kernel
 from feederlab.solvers.ga import reference
+from feederlab.solvers.ga.settings import GaSettings
 from feederlab.solvers.running import run_arm, stream_of
-from feederlab.solvers.settings import SolverSettings
+from feederlab.sweeps.arms import ArmFiles, load_arm
 from helpers import operator_words, paper_instance, random_instance
 
 ENTRIES = st.lists(st.sampled_from(operator_words()), min_size=1, max_size=3).map("+".join)
-GA_ARMS = [name for name in arm_files() if load_arm(name).solver == "ga"]
+GA_ARMS = [name for name in ArmFiles().names if load_arm(name).solver.name == "ga"]
 
 
 def assert_equal(instance, chosen, stream):
@@ -39,9 +39,7 @@ def assert_equal(instance, chosen, stream):
     stream=st.integers(0, 2**64 - 1),
 )
 def test_any_brood_on_any_instance(seed, brood, extra, p_merge, penalty, balance, stream):
-    chosen = SolverSettings(
-        p_merge, penalty, balance, len(brood) + extra, 25, 12, brood=tuple(brood)
-    )
+    chosen = GaSettings(p_merge, penalty, balance, len(brood) + extra, 25, 12, tuple(brood))
     assert_equal(random_instance(seed, most_ports=45), chosen, stream)
 
 
@@ -52,23 +50,23 @@ def test_each_operator_alone_and_chained(word, seed):
         ("copy", word, word, "cross2"),
         (f"{word}+{word}", f"flip+{word}", f"{word}+copy"),
     ):
-        chosen = SolverSettings(population=12, max_iterations=30, brood=brood)
+        chosen = GaSettings(population=12, max_iterations=30, brood=brood)
         assert_equal(random_instance(seed, most_ports=40), chosen, seed)
 
 
 @pytest.mark.parametrize("arm", ["mu2p", "mu23p"])
 def test_a_whole_run_with_the_papers_settings(arm):
-    assert_equal(paper_instance(30, 0), load_arm(arm).settings(SolverSettings()), 1)
+    assert_equal(paper_instance(30, 0), load_arm(arm).settings({}), 1)
 
 
 @pytest.mark.parametrize("arm", GA_ARMS)
 def test_every_shipped_brood(arm):
-    chosen = load_arm(arm).settings(SolverSettings(max_iterations=15))
+    chosen = load_arm(arm).settings({"max_iterations": 15})
     assert_equal(paper_instance(40, 1), chosen, 2)
 
 
 def test_the_count_of_iterations_includes_the_stall():
-    chosen = load_arm("mu2p").settings(SolverSettings(stall_iterations=50))
+    chosen = load_arm("mu2p").settings({"stall_iterations": 50})
     solution = kernel.solve(paper_instance(20, 0), chosen, 0, detail=True)
     assert solution.iterations == solution.history[-1][0] + 50
     assert sum(solution.improvements) == len(solution.history) - 1
@@ -77,7 +75,7 @@ def test_the_count_of_iterations_includes_the_stall():
 
 def test_the_fitness_reported_is_the_checked_routes():
     instance = paper_instance(25, 0)
-    chosen = load_arm("mu23p").settings(SolverSettings(balance=0.5))
+    chosen = load_arm("mu23p").settings({"balance": 0.5})
     solution = kernel.solve(instance, chosen, 0, detail=True)
     assert solution.history[-1][1] == pytest.approx(
         check_route(instance, solution.tours).fitness(100, 0.5)
@@ -86,7 +84,7 @@ def test_the_fitness_reported_is_the_checked_routes():
 
 def test_balance_evens_the_tours():
     def mean_spread(balance):
-        shared, arm = SolverSettings(balance=balance), load_arm("mu2p")
+        shared, arm = {"balance": balance}, load_arm("mu2p")
         runs = [run_arm(arm, paper_instance(60, seed), shared, seed) for seed in range(8)]
         return np.mean([run.route.spread for run in runs])
 
@@ -95,7 +93,7 @@ def test_balance_evens_the_tours():
 
 def test_a_feasible_route_that_was_seen_survives_a_fitter_infeasible_one():
     distance = np.array([[0, 10, 10], [10, 0, 1], [10, 1, 0.0]])
-    chosen = load_arm("mu2p").settings(SolverSettings(penalty=1))
+    chosen = load_arm("mu2p").settings({"penalty": 1})
     solution = kernel.solve(Instance(distance, d_max=20), chosen, 0, detail=True)
     assert len(solution.tours) == 1
     assert sorted(solution.fallback) == [(1,), (2,)]

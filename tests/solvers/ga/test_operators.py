@@ -104,7 +104,7 @@ def test_slide_takes_any_number_of_tours_equally_often():
 
 def test_the_shuffle_gives_every_order_equally_often():
     orders = Counter(
-        tuple(shuffled([Draws(7, 4 * turn + m).seat(m + 1) for m in range(4)]))
+        tuple(shuffled([Draws(7, 4 * turn + m).swap_with(m + 1) for m in range(4)]))
         for turn in range(12_000)
     )
     assert len(orders) == 24

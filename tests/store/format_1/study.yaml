@@ -1,5 +1,5 @@
 format_version: 1
-id: 40b700fdce59
+id: 6ebb2bd61052
 config:
 - settings:
     n_ports: [8, 30]
@@ -47,15 +47,15 @@ config:
 commands:
 - command: feederlab run n_ports=8,30 d_max_factor=6 p_merge=0.05,0.15 'arms=[mu2p,mu23p,best]'
     'seed=range(3)' tracking=none report=false out=format_1
-  started: '2026-12-21T15:59:58+00:00'
-  git_commit: a3b981153302f2d1c81a10bed2f65db2e567c764-dirty
+  started: '2026-12-22T02:59:28+00:00'
+  git_commit: 91ad23d7f969711739b7fea688900161018f100e
   platform: Linux x86_64
   versions: {feederlab: 0.1.0, python: 3.11.7, numpy: 2.4.6, numba: 0.68.1, ray: 2.61.0,
     hydra-core: 1.3.8, pyarrow: 26.0.1, scipy: 1.17.1, mlflow: 3.18.2, searoute: 1.6.0}
 - command: feederlab run ports=five.csv d_max=20 'seed=range(3)' tracking=none report=false
     out=format_1
-  started: '2026-12-21T16:00:29+00:00'
-  git_commit: a3b981153302f2d1c81a10bed2f65db2e567c764-dirty
+  started: '2026-12-22T03:00:17+00:00'
+  git_commit: 91ad23d7f969711739b7fea688900161018f100e
   platform: Linux x86_64
   versions: {feederlab: 0.1.0, python: 3.11.7, numpy: 2.4.6, numba: 0.68.1, ray: 2.61.0,
     hydra-core: 1.3.8, pyarrow: 26.0.1, scipy: 1.17.1, mlflow: 3.18.2, searoute: 1.6.0}

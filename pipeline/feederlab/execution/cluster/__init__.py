@@ -1,1 +1,1 @@
-"""Everything that knows of Ray: starting or joining it, and keeping actors fed."""
+"""Starting or joining Ray, and its pool of actors. Ray is imported here alone."""

@@ -1,4 +1,4 @@
-"""The driver's loop: keep every actor fed, and pass on what comes back."""
+"""The driver's loop: keep batches in flight on every actor, and yield their results."""
 
 import logging
 import time
@@ -9,39 +9,40 @@ import ray
 from ray.exceptions import RayError
 
 from feederlab.errors import FeederlabError
-from feederlab.execution.cluster.actor_pool import Actor, Crew, last_line
-from feederlab.execution.plan import Batch, Queue
-from feederlab.execution.worker import Failure, Outcome, Worker
+from feederlab.execution.batching import BatchQueue
+from feederlab.execution.cluster.actor_pool import Actor, ActorPool, last_line
+from feederlab.execution.plan import Batch, solvers_of
+from feederlab.execution.rows import table_of
+from feederlab.execution.worker import BatchResult, Failure, Finished, Worker
 from feederlab.problem.ports import Ports
-from feederlab.store.schema import TRIALS
 
 log = logging.getLogger(__name__)
 
 ATTEMPTS = 4
 _IN_FLIGHT = 2  # per actor: one batch at work, and one waiting so that it never idles
-_TICK_SECONDS = 0.1
-
-Finished = list[tuple[Batch, Outcome]]
+_WAIT_SECONDS = 0.1
 
 
 def dispatch(
     work: Sequence[Batch],
-    sources: Mapping[str, Ports],
+    ports: Mapping[str, Ports],
     most_actors: int | None,
     stopped: Callable[[], bool],
     worker: type = Worker,
 ) -> Generator[Finished, None, None]:
-    """Solve `work` until it is done or `stopped()`. Yields at least every tick, if only []."""
-    solvers = sorted({one.arm.solver for batch in work for one in batch.arms})
+    """Solve `work` until it is done or `stopped()`. Yields often, if only []."""
     trials = sum(len(batch.seeds) for batch in work)
-    crew, queue = Crew(worker, solvers, min(most_actors or trials, trials)), Queue(work)
-    shared = {name: ray.put(ports) for name, ports in sources.items()}
+    pool, queue = (
+        ActorPool(worker, solvers_of(work), min(most_actors or trials, trials)),
+        BatchQueue(work),
+    )
+    ports_refs = {name: ray.put(own) for name, own in ports.items()}
     try:
-        while (queue or any(actor.batches for actor in crew.actors)) and not stopped():
-            crew.hire()
-            _feed(crew.ready, queue, shared)
-            finished = _collect(crew, queue)
-            _feed(crew.ready, queue, shared)
+        while (queue or any(actor.batches for actor in pool.actors)) and not stopped():
+            pool.scale_up()
+            _submit(pool.ready, queue, ports_refs)
+            finished = _collect(pool, queue)
+            _submit(pool.ready, queue, ports_refs)
             yield finished
     except RayError as error:
         raise FeederlabError(
@@ -49,56 +50,56 @@ def dispatch(
             "run the same command to go on."
         ) from None
     finally:
-        crew.dismiss_all()
+        pool.stop_all()
 
 
-def _feed(actors: Sequence[Actor], queue: Queue, shared: Mapping[str, object]) -> None:
+def _submit(actors: Sequence[Actor], queue: BatchQueue, ports_refs: Mapping[str, object]) -> None:
     for depth in range(_IN_FLIGHT):
         for actor in actors:
             if queue and len(actor.batches) == depth and (not depth or queue.next_is_short()):
                 batch = queue.take(len(actors))
-                source = shared.get(batch.configuration.settings["ports_digest"])
-                actor.batches.append((actor.handle.solve.remote(batch, source), batch))
+                ports_ref = ports_refs.get(batch.configuration.settings["ports_digest"])
+                actor.batches.append((actor.handle.solve.remote(batch, ports_ref), batch))
 
 
-def _collect(crew: Crew, queue: Queue) -> Finished:
-    """Wait up to a tick for any actor, then take all that has come."""
+def _collect(pool: ActorPool, queue: BatchQueue) -> Finished:
+    """Wait briefly for any actor, then take every result that is ready."""
     calls = {
-        actor.batches[0][0] if actor.batches else actor.greeting: actor
-        for actor in crew.actors
-        if actor.batches or actor.greeting is not None
+        actor.batches[0][0] if actor.batches else actor.preparing: actor
+        for actor in pool.actors
+        if actor.batches or actor.preparing is not None
     }
     if not calls:
-        time.sleep(_TICK_SECONDS)
+        time.sleep(_WAIT_SECONDS)
         return []
-    ray.wait(list(calls), timeout=_TICK_SECONDS)
+    ray.wait(list(calls), timeout=_WAIT_SECONDS)
     finished: Finished = []
     for call in ray.wait(list(calls), num_returns=len(calls), timeout=0)[0]:
         actor = calls[call]
-        if actor.greeting is not None:
-            crew.greet(actor)
+        if actor.preparing is not None:
+            pool.check_versions(actor)
             continue
         _, batch = actor.batches.popleft()
         try:
-            outcome = ray.get(call)
+            result = ray.get(call)
         except RayError as error:
-            crew.dismiss(actor)
+            pool.stop(actor)
             for _, waiting in actor.batches:
                 queue.put_back(waiting)
             finished += _retry(batch, queue, last_line(error))
         else:
-            queue.learn(batch, outcome.seconds)
-            finished.append((batch, outcome))
+            queue.record_time(batch, result.seconds)
+            finished.append((batch, result))
     return finished
 
 
-def _retry(batch: Batch, queue: Queue, reason: str) -> Finished:
+def _retry(batch: Batch, queue: BatchQueue, reason: str) -> Finished:
     """A lost batch comes back trial by trial, so one that kills its actor takes no others."""
-    if batch.losses + 1 < ATTEMPTS:
+    if batch.attempts + 1 < ATTEMPTS:
         log.warning("An actor was lost. Its %d trials will be solved again.", len(batch.seeds))
-        queue.put_back(replace(batch, losses=batch.losses + 1))
+        queue.put_back(replace(batch, attempts=batch.attempts + 1))
         return []
     reason = f"its actor died {ATTEMPTS} times ({reason})"
-    names = ",".join(one.arm.name for one in batch.arms)
+    names = ",".join(arm.name for arm in batch.arms)
     failures = [Failure(batch.configuration, seed, names, reason) for seed in batch.seeds.tolist()]
-    return [(batch, Outcome(TRIALS.empty_table(), failures, 0.0))]
+    return [(batch, BatchResult(table_of(batch, []), failures, 0.0))]

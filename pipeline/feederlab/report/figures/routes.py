@@ -13,7 +13,7 @@ from feederlab.geography.sphere import Floats, unwrapped
 from feederlab.geography.tracks import track
 from feederlab.problem.ports import Ports
 from feederlab.report.figures.coast import draw_land
-from feederlab.report.figures.style import house_style, look_of
+from feederlab.report.figures.style import look_of, plot_style
 
 Tours = Sequence[Sequence[int]]
 _MOST_NAMED = 60
@@ -136,5 +136,5 @@ def route_figure(ports: Ports, tours: Tours) -> Figure:
 
 
 def save_route(ports: Ports, tours: Tours, path: Path, kind: str) -> None:
-    with house_style():
+    with plot_style():
         route_figure(ports, tours).savefig(path, format=kind, dpi=130)

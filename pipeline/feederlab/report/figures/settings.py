@@ -23,8 +23,8 @@ def _worth_drawing(
     table: pd.DataFrame, base: str, wanted: Sequence[str]
 ) -> dict[str, pd.DataFrame]:
     """The rows to draw for each column. The first arm against itself is always 0."""
-    rivals = table[table["arm"] != base]
-    rows = {column: rivals if column in _PAIRED else table for column in wanted}
+    compared = table[table["arm"] != base]
+    rows = {column: compared if column in _PAIRED else table for column in wanted}
     return {column: own for column, own in rows.items() if own[column].notna().any()}
 
 

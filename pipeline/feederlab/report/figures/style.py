@@ -43,7 +43,7 @@ _LOOK = {
 
 
 @contextmanager
-def house_style() -> Iterator[None]:
+def plot_style() -> Iterator[None]:
     """Make and save figures inside this. The user's own Matplotlib settings come back after."""
     with matplotlib.style.context(["default", _LOOK]), warnings.catch_warnings():
         # SVG keeps text as text, so the browser finds the glyphs that Matplotlib lacks.

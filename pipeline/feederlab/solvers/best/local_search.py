@@ -1,20 +1,20 @@
-"""Local search from the legs that have just changed, until no move pays."""
+"""Local search from the legs that have just changed, until no move improves the route."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.solvers.best.linked_route import Log, Rings, cost, survey
-from feederlab.solvers.best.moves import try_three, try_two
-from feederlab.solvers.best.problem_data import Chart, between, port_at
+from feederlab.solvers.best.linked_route import LinkedRoute, PrefixSums, cost, update_tour
+from feederlab.solvers.best.moves import try_or_opt, try_two_opt
+from feederlab.solvers.best.problem_data import ProblemData, between, port_at
 from feederlab.solvers.jit import called, inline, wide
-from feederlab.solvers.yardsticks import TIE
+from feederlab.solvers.ties import TIE
 
 _BREADTH = 4  # neighbours tried at each end of a cut leg
 
 
-class Agenda(NamedTuple):
+class SearchQueue(NamedTuple):
     """A stack of the legs still to look at, each at most once."""
 
     legs: NDArray[np.uint16]
@@ -23,98 +23,100 @@ class Agenda(NamedTuple):
 
 
 @inline
-def note(agenda: Agenda, leg: int) -> None:
-    if not agenda.listed[leg]:
-        agenda.listed[leg] = True
-        agenda.legs[agenda.size[0]] = leg
-        agenda.size[0] += 1
+def push(queue: SearchQueue, leg: int) -> None:
+    if not queue.listed[leg]:
+        queue.listed[leg] = True
+        queue.legs[queue.size[0]] = leg
+        queue.size[0] += 1
 
 
 @inline
-def _take(agenda: Agenda) -> int:
-    agenda.size[0] -= 1
-    leg = agenda.legs[agenda.size[0]]
-    agenda.listed[leg] = False
+def _pop(queue: SearchQueue) -> int:
+    queue.size[0] -= 1
+    leg = queue.legs[queue.size[0]]
+    queue.listed[leg] = False
     return wide(leg)
 
 
 @inline
-def forget(agenda: Agenda) -> None:
-    while agenda.size[0]:
-        _take(agenda)
+def clear(queue: SearchQueue) -> None:
+    while queue.size[0]:
+        _pop(queue)
 
 
 @inline
-def _leg_at(rings: Rings, node: int, inbound: int) -> tuple[int, int]:
+def _leg_at(route: LinkedRoute, node: int, inbound: int) -> tuple[int, int]:
     """One of a node's two legs, and the node at its other end."""
-    other = wide(rings.pred[node] if inbound else rings.succ[node])
+    other = wide(route.pred[node] if inbound else route.succ[node])
     return (other if inbound else wide(node)), other
 
 
 @inline
-def _improve(
-    chart: Chart, rings: Rings, log: Log, x: int, penalty: float, least: float
+def _first_improvement(
+    data: ProblemData, route: LinkedRoute, sums: PrefixSums, x: int, penalty: float, least: float
 ) -> tuple[int, int]:
     """Make a move that cuts leg x, and return its other cuts, or -1 if there is none.
 
     As in Lin and Kernighan's search, each new leg must be shorter than what the cuts so far
     have gained, which leaves few neighbours to try.
     """
-    breadth = min(_BREADTH, chart.after.shape[1])
-    ends = x, wide(rings.succ[x])
+    breadth = min(_BREADTH, data.nearest_from.shape[1])
+    ends = x, wide(route.succ[x])
     for side in range(2):
-        start, loose = port_at(chart, ends[side]), ends[1 - side]
+        start, loose = port_at(data, ends[side]), ends[1 - side]
         for rank in range(breadth):
-            near = chart.after[start, rank]
-            gain = rings.leg[x] - chart.distance[start, near]
+            near = data.nearest_from[start, rank]
+            gain = route.leg[x] - data.distance[start, near]
             if gain <= 0:
                 break
             for inbound in range(2):
-                y, freed = _leg_at(rings, near, inbound)
-                gain_y = gain + rings.leg[y]
-                if gain_y > between(chart, freed, loose) and try_two(
-                    chart, rings, log, x, y, penalty, least
+                y, freed = _leg_at(route, near, inbound)
+                gain_y = gain + route.leg[y]
+                if gain_y > between(data, freed, loose) and try_two_opt(
+                    data, route, sums, x, y, penalty, least
                 ):
                     return y, y
-                turn = port_at(chart, freed)
+                turn = port_at(data, freed)
                 for further in range(breadth):
-                    third = chart.after[turn, further]
-                    gain_z = gain_y - chart.distance[turn, third]
+                    third = data.nearest_from[turn, further]
+                    gain_z = gain_y - data.distance[turn, third]
                     if gain_z <= 0:
                         break
                     for way in range(2):
-                        z, end = _leg_at(rings, third, way)
-                        if gain_z + rings.leg[z] > between(chart, end, loose) + least and try_three(
-                            chart, rings, log, x, y, z, penalty, least
+                        z, end = _leg_at(route, third, way)
+                        if gain_z + route.leg[z] > between(data, end, loose) + least and try_or_opt(
+                            data, route, sums, x, y, z, penalty, least
                         ):
                             return y, z
     return -1, -1
 
 
 @called
-def descend(chart: Chart, rings: Rings, log: Log, agenda: Agenda, penalty: float) -> None:
-    """Work off the agenda. The log must be up to date, and stays so."""
-    now = cost(chart, rings, penalty)
-    while agenda.size[0]:
-        x = _take(agenda)
-        y, z = _improve(chart, rings, log, x, penalty, TIE * now)
+def local_search(
+    data: ProblemData, route: LinkedRoute, sums: PrefixSums, queue: SearchQueue, penalty: float
+) -> None:
+    """Apply improving moves until the queue is empty. The prefix sums are kept up to date."""
+    now = cost(data, route, penalty)
+    while queue.size[0]:
+        x = _pop(queue)
+        y, z = _first_improvement(data, route, sums, x, penalty, TIE * now)
         if y < 0:
             continue
         one, other, third = (
-            wide(rings.tour[x]),
-            wide(rings.tour[y]),
-            wide(rings.tour[z]),
+            wide(route.tour[x]),
+            wide(route.tour[y]),
+            wide(route.tour[z]),
         )
         other = third if other == one else other
-        survey(chart, rings, log, one)
+        update_tour(data, route, sums, one)
         if other != one:
-            survey(chart, rings, log, other)
-        before, now = now, cost(chart, rings, penalty)
+            update_tour(data, route, sums, other)
+        before, now = now, cost(data, route, penalty)
         if now >= before:
             # Distances of very different sizes can round a loss to a saving, again and again.
-            forget(agenda)
+            clear(queue)
             return
         for node in (x, y, z):
-            note(agenda, node)
-            note(agenda, rings.pred[node])
-            note(agenda, rings.succ[node])
+            push(queue, node)
+            push(queue, route.pred[node])
+            push(queue, route.succ[node])

@@ -11,19 +11,19 @@ from feederlab.solvers.jit import entry, inline
 NEIGHBOURS = 48
 
 
-class Chart(NamedTuple):
-    """Row p of `after` has the ports nearest from p, and of `before` those nearest to p.
+class ProblemData(NamedTuple):
+    """Row p of `nearest_from` has the ports nearest from p, and of `nearest_to` those nearest to p.
 
-    Both are sorted, and leave the hub out.
+    These neighbour lists are sorted, and leave the hub out.
     """
 
     distance: NDArray[np.float64]
-    after: NDArray[np.uint16]
-    before: NDArray[np.uint16]
+    nearest_from: NDArray[np.uint16]
+    nearest_to: NDArray[np.uint16]
     limit: float
 
 
-def chart_of(instance: Instance) -> Chart:
+def problem_data(instance: Instance) -> ProblemData:
     distance = np.ascontiguousarray(instance.distance, np.float64).view()
     if distance[0, 0]:  # an idle feeder sails from hub to hub
         distance = distance.copy()
@@ -33,7 +33,7 @@ def chart_of(instance: Instance) -> Chart:
     near = np.zeros(shape, np.uint16)
     if near.size:
         _find_neighbours(distance, near, np.full(shape, np.inf))
-    return Chart(distance, near[0], near[1], float(instance.limit))
+    return ProblemData(distance, near[0], near[1], float(instance.limit))
 
 
 @entry
@@ -56,17 +56,17 @@ def _find_neighbours(
 
 
 @inline
-def port_at(chart: Chart, node: int) -> int:
+def port_at(data: ProblemData, node: int) -> int:
     """Nodes past the last port are the tours' own copies of the hub."""
-    return np.uint16(node if node < len(chart.distance) else 0)  # type: ignore[return-value]
+    return np.uint16(node if node < len(data.distance) else 0)  # type: ignore[return-value]
 
 
 @inline
-def between(chart: Chart, start: int, end: int) -> float:
-    return chart.distance[port_at(chart, start), port_at(chart, end)]
+def between(data: ProblemData, start: int, end: int) -> float:
+    return data.distance[port_at(data, start), port_at(data, end)]
 
 
 @inline
-def priced(chart: Chart, length: float, penalty: float) -> float:
-    """What a tour of this length costs the search."""
-    return length + penalty * max(0.0, length - chart.limit)
+def penalised(data: ProblemData, length: float, penalty: float) -> float:
+    """A tour's length, plus the penalty on its excess over the limit."""
+    return length + penalty * max(0.0, length - data.limit)

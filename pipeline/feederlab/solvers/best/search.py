@@ -1,4 +1,4 @@
-"""The solver `best`."""
+"""The cooling schedule: stages of annealing until the iterations or the time are spent."""
 
 from functools import cache
 
@@ -6,16 +6,21 @@ import numpy as np
 
 from feederlab.problem.instance import Instance
 from feederlab.problem.reach import out_of_reach
-from feederlab.solvers.best.annealing import FIRST_PENALTY, Bench, Record, Stage, anneal, begin
-from feederlab.solvers.best.linked_route import Rings, tours_of
-from feederlab.solvers.best.problem_data import chart_of
+from feederlab.solvers.best.annealing import (
+    FIRST_PENALTY,
+    Incumbent,
+    Stage,
+    Workspace,
+    anneal,
+    construct,
+)
+from feederlab.solvers.best.linked_route import LinkedRoute, tours_of
+from feederlab.solvers.best.problem_data import problem_data
 from feederlab.solvers.budget import Budget
-from feederlab.solvers.joining import join_tours
-from feederlab.solvers.settings import SolverSettings
 from feederlab.solvers.solution import Solution
-from feederlab.solvers.yardsticks import check_best
+from feederlab.solvers.ties import join_tours
 
-_FIRST_HEAT, _LAST_HEAT = 4.0, 0.03
+_FIRST_TEMPERATURE, _LAST_TEMPERATURE = 4.0, 0.03
 # Between stages the temperature falls, the clock is read, and Ctrl-C can act.
 _STAGES, _SHORTEST_STAGE, _LONGEST_STAGE, _STAGE_BY_CLOCK = 50, 20, 2000, 200
 # A tiny instance, or one with no route, is not worth more than this.
@@ -24,31 +29,31 @@ _TINY, _ENOUGH = 8, 5000
 
 @cache
 def warm() -> None:
-    solve(Instance(np.ones((3, 3))), SolverSettings(search_iterations=1), 0)
+    search(Instance(np.ones((3, 3))), 1, None, 0)
 
 
-def solve(
-    instance: Instance, settings: SolverSettings, stream: int, *, detail: bool = False
+def search(
+    instance: Instance, count: int | None, seconds: float | None, stream: int, detail: bool = False
 ) -> Solution:
-    n_ports, count = instance.n_ports, settings.search_iterations
-    check_best(n_ports, settings)
+    """Search for `count` iterations or for `seconds`, whichever ends first."""
+    n_ports = instance.n_ports
     if n_ports <= _TINY or out_of_reach(instance):
         count = min(count or _ENOUGH, _ENOUGH)
-    budget = Budget(count, settings.time_limit)
+    budget = Budget(count, seconds)
     step = min(max(count // _STAGES, _SHORTEST_STAGE), _LONGEST_STAGE) if count else _STAGE_BY_CLOCK
     feeders = min(instance.max_feeders, n_ports - 1)
-    chart, bench = chart_of(instance), Bench.empty(n_ports, feeders, stream)
-    current = Rings.empty(n_ports, feeders)
-    record = Record(current.succ.copy(), np.full(3, np.inf))
+    data, work = problem_data(instance), Workspace.empty(n_ports, feeders, stream)
+    current = LinkedRoute.empty(n_ports, feeders)
+    incumbent = Incumbent(current.succ.copy(), np.full(3, np.inf))
 
-    begin(chart, current, bench, record)
+    construct(data, current, work, incumbent)
     penalty, history = FIRST_PENALTY, list[tuple[int, float]]()
     while (progress := budget.progress()) < 1:
-        heat = _FIRST_HEAT * (_LAST_HEAT / _FIRST_HEAT) ** progress
-        stage = Stage(budget.take(step), heat, float(record.score[1]) / n_ports)
-        penalty = anneal(chart, current, bench, record, stage, penalty)
-        excess, length, _ = record.score.tolist()
+        temperature = _FIRST_TEMPERATURE * (_LAST_TEMPERATURE / _FIRST_TEMPERATURE) ** progress
+        stage = Stage(budget.take(step), temperature, float(incumbent.score[1]) / n_ports)
+        penalty = anneal(data, current, work, incumbent, stage, penalty)
+        excess, length, _ = incumbent.score.tolist()
         if detail and not excess and not (history and history[-1][1] == length):
             history.append((budget.iterations, length))
-    tours = join_tours(instance, tours_of(record.succ, n_ports))
+    tours = join_tours(instance, tours_of(incumbent.succ, n_ports))
     return Solution(tours, budget.iterations, replayable=budget.replayable, history=tuple(history))

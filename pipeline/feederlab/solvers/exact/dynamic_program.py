@@ -1,6 +1,6 @@
 """The optimum of a small instance, by two dynamic programs over sets of ports.
 
-The first finds the shortest tour of every set (Held and Karp). The second divides all ports
+The first finds the shortest tour of every set (Held and Karp). The second partitions all ports
 into sets whose tours are within d_max. Bit i of a set stands for port i + 1.
 """
 
@@ -13,22 +13,21 @@ from numpy.typing import NDArray
 from feederlab.problem.instance import Instance
 from feederlab.problem.reach import out_of_reach
 from feederlab.solvers.jit import entry
-from feederlab.solvers.settings import SolverSettings
 from feederlab.solvers.solution import Solution
-from feederlab.solvers.yardsticks import TIE, check_exact
+from feederlab.solvers.ties import TIE
 
 Floats = NDArray[np.float64]
 
 
-class Division(NamedTuple):
-    """Per set, its best division into tours: the length, the count, and its first tour's set."""
+class Partition(NamedTuple):
+    """Per set, its best partition into tours: the length, the count, and its first tour's set."""
 
     length: Floats
     feeders: NDArray[np.int8]
     first: NDArray[np.int32]
 
     @classmethod
-    def of_nothing(cls, n_sets: int) -> "Division":
+    def of_nothing(cls, n_sets: int) -> "Partition":
         """With no feeders, only the empty set can be served."""
         length = np.full(n_sets, np.inf)
         length[0] = 0.0
@@ -37,13 +36,10 @@ class Division(NamedTuple):
 
 @cache
 def warm() -> None:
-    solve(Instance(np.zeros((2, 2))), SolverSettings(), 0)
+    optimum(Instance(np.zeros((2, 2))))
 
 
-def solve(
-    instance: Instance, settings: SolverSettings, stream: int, *, detail: bool = False
-) -> Solution:
-    check_exact(instance.n_ports, settings)
+def optimum(instance: Instance) -> Solution:
     if out_of_reach(instance):
         return Solution((), proved="infeasible")
     n_calls = instance.n_ports - 1
@@ -53,20 +49,20 @@ def solve(
 
     # Each tour takes the lowest port that is left, so the k-th sees none of the first k ports.
     # That leaves a third of the work to each further feeder.
-    divisions = [Division.of_nothing(1 << n_calls)]
+    partitions = [Partition.of_nothing(1 << n_calls)]
     for gone in reversed(range(min(instance.max_feeders, n_calls))):
-        division = Division.of_nothing(1 << (n_calls - gone))
+        partition = Partition.of_nothing(1 << (n_calls - gone))
         only_all = gone == 0
-        _divide(tour[:: 1 << gone].copy(), divisions[-1], only_all, division)
-        divisions.append(division)
+        _partition(tour[:: 1 << gone].copy(), partitions[-1], only_all, partition)
+        partitions.append(partition)
 
     left, tours = (1 << n_calls) - 1, []
-    length = float(divisions[-1].length[left])
+    length = float(partitions[-1].length[left])
     if length == np.inf:
         return Solution((), proved="infeasible")
-    for gone, division in enumerate(reversed(divisions)):
+    for gone, partition in enumerate(reversed(partitions)):
         if left:
-            ports = int(division.first[left >> gone]) << gone
+            ports = int(partition.first[left >> gone]) << gone
             tours.append(_order(ports, inbound, path))
             left ^= ports
     return Solution(tuple(tours), proved="optimal", bound=length)
@@ -90,7 +86,7 @@ def _shortest_tours(inbound: Floats, limit: float, path: Floats, tour: Floats) -
 
 
 @entry
-def _divide(tour: Floats, rest: Division, only_all: bool, division: Division) -> None:
+def _partition(tour: Floats, rest: Partition, only_all: bool, partition: Partition) -> None:
     """Give each set's lowest port a tour, and the others to `rest`, whose sets lack bit 0."""
     rest_length, rest_feeders = rest.length, rest.feeders
     for ports in range(len(tour) - 1 if only_all else 1, len(tour)):
@@ -106,9 +102,9 @@ def _divide(tour: Floats, rest: Division, only_all: bool, division: Division) ->
             if left == others:
                 break
             left = (left - others) & others  # the next subset
-        division.length[ports] = best
-        division.feeders[ports] = feeders
-        division.first[ports] = first
+        partition.length[ports] = best
+        partition.feeders[ports] = feeders
+        partition.first[ports] = first
 
 
 def _order(ports: int, inbound: Floats, path: Floats) -> tuple[int, ...]:

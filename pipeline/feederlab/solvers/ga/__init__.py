@@ -1,1 +1,52 @@
-"""The paper's genetic algorithm: a plain reference and the Numba kernel that equals it."""
+"""The paper's genetic algorithm: a plain reference, and the Numba kernel that equals it."""
+
+from feederlab.errors import InputError
+from feederlab.problem.instance import Instance
+from feederlab.problem.route import Route
+from feederlab.solvers.ga.brood import parse_brood
+from feederlab.solvers.ga.settings import GaSettings
+from feederlab.solvers.interface import Solver
+from feederlab.solvers.solution import Solution
+
+# Groups times ports. The kernel holds two routes a group, so this keeps them under 2 GB.
+_MAX_PARENT_PORTS = 15_000_000
+
+
+class GeneticAlgorithm(Solver[GaSettings]):
+    name = "ga"
+    Settings = GaSettings
+
+    def version(self) -> str:
+        return "1"
+
+    def check(self, n_ports: int, settings: GaSettings) -> None:
+        size = len(parse_brood(settings.brood))
+        if settings.population < size:
+            raise InputError(
+                f"population={settings.population} is not allowed: it must be at least {size}, "
+                "the length of the brood, to fill one group."
+            )
+        if -(-settings.population // size) * n_ports > _MAX_PARENT_PORTS:
+            raise InputError(
+                f"population={settings.population} is not allowed with {n_ports:,} ports and a "
+                f"brood of {size}: to fit in memory it must be at most "
+                f"{_MAX_PARENT_PORTS // n_ports * size:,}."
+            )
+
+    def fitness(self, route: Route, settings: GaSettings) -> float:
+        return route.fitness(settings.penalty, settings.balance)
+
+    def warm(self) -> None:
+        from feederlab.solvers.ga import compiled
+
+        compiled.warm()
+
+    def solve(
+        self, instance: Instance, settings: GaSettings, stream: int, *, detail: bool = False
+    ) -> Solution:
+        from feederlab.solvers.ga import compiled
+
+        return compiled.solve(instance, settings, stream, detail=detail)
+
+
+SOLVER = GeneticAlgorithm()

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from feederlab.solvers.ga.brood import parse_brood
-from feederlab.solvers.ga.child import PROGRESS, Child, advance
+from feederlab.solvers.ga.child import CHILD_STATE, Child, advance
 from feederlab.solvers.ga.operators import OPERATORS, Options
 from feederlab.solvers.ga.pool import Floats, Ints, Pool, first_call, leg, sum_up
 from feederlab.solvers.intrinsics import on_stack
@@ -26,7 +26,7 @@ class Brood(NamedTuple):
     k: Ints
 
 
-class Rules(NamedTuple):
+class Parameters(NamedTuple):
     """The settings of a run."""
 
     p_merge: float
@@ -43,7 +43,7 @@ class Population(NamedTuple):
     size: int
     groups: int
     word: NDArray[np.uint64]
-    seat: Ints
+    swap_with: Ints
     order: Ints
     fitness: Floats
     changed: NDArray[np.uint8]  # whether it may differ from its parent
@@ -68,7 +68,7 @@ def encode(entries: tuple[str, ...]) -> Brood:
 def empty_population(size: int, brood: Brood) -> Population:
     groups = -(-size // brood.size)
     group, entry = np.divmod(np.arange(size, dtype=np.int64), brood.size)
-    per_member = {name: np.zeros(size, np.int64) for name in ("seat", "order")}
+    per_member = {name: np.zeros(size, np.int64) for name in ("swap_with", "order")}
     per_group = {
         name: np.zeros(groups, np.int64) for name in ("parent", "winner", "next_parent", "to_build")
     }
@@ -103,36 +103,48 @@ def build_step(
     pool: Pool, operator: int, options: Options, parent: int, word: np.uint64, target: int
 ) -> tuple[int, np.uint64]:
     """Apply one operator. Return the resulting route, and the word that its draws leave."""
-    child = Child(pool, parent, pool.feeders[parent], True, target, on_stack(PROGRESS))
+    child = Child(pool, parent, pool.feeders[parent], True, target, on_stack(CHILD_STATE))
     child.begin(word)
     _splice(operator, child, options)
-    return child.finish(), child.now.word
+    return child.finish(), child.state.word
 
 
 @inline
-def _options(brood: Brood, rules: Rules, step: int) -> Options:
-    return Options(brood.k[step], rules.p_merge, rules.max_feeders)
+def _options(brood: Brood, params: Parameters, step: int) -> Options:
+    return Options(brood.k[step], params.p_merge, params.max_feeders)
 
 
 @pasted
 def _apply(
-    pool: Pool, brood: Brood, rules: Rules, entry: int, route: int, word: np.uint64, target: int
+    pool: Pool,
+    brood: Brood,
+    params: Parameters,
+    entry: int,
+    route: int,
+    word: np.uint64,
+    target: int,
 ) -> int:
     """Build an entry's steps in the two drafts by turns, and the last in `target`."""
     last = brood.first_step[entry + 1] - 1
     for step in range(brood.first_step[entry], last + 1):
         to = target if step == last and target != _ANY_DRAFT else int(route == 0)
-        options = _options(brood, rules, step)
+        options = _options(brood, params, step)
         route, word = build_step(pool, brood.operator[step], options, route, word, to)
     return route
 
 
 @pasted
 def build_child(
-    pool: Pool, brood: Brood, rules: Rules, entry: int, parent: int, word: np.uint64, target: int
+    pool: Pool,
+    brood: Brood,
+    params: Parameters,
+    entry: int,
+    parent: int,
+    word: np.uint64,
+    target: int,
 ) -> int:
     """Build a child in `target` and return that, or return `parent` if it is just the same."""
-    route = _apply(pool, brood, rules, entry, parent, word, target)
+    route = _apply(pool, brood, params, entry, parent, word, target)
     if route != parent and route != target:
         _keep_draft(pool, route, target)
         return target
@@ -141,7 +153,7 @@ def build_child(
 
 @called
 def _keep_draft(pool: Pool, draft: int, target: int) -> None:
-    child = Child(pool, draft, pool.feeders[draft], True, target, on_stack(PROGRESS))
+    child = Child(pool, draft, pool.feeders[draft], True, target, on_stack(CHILD_STATE))
     child.begin(np.uint64(0))
     child.head(child.tour(0), 0)
     child.tail(child.tour(0), 0)
@@ -151,17 +163,17 @@ def _keep_draft(pool: Pool, draft: int, target: int) -> None:
 def _scorer(splice: Callable[[Child, Options], None]) -> Callable[..., None]:
     """Compile the loop over the parents for one operator."""
 
-    def score(given: tuple[Pool, Rules, Population, int, int], options: Options) -> None:
-        pool, rules, people, member, step = given
-        now: Any = on_stack(PROGRESS)
+    def score(given: tuple[Pool, Parameters, Population, int, int], options: Options) -> None:
+        pool, params, population, member, step = given
+        state: Any = on_stack(CHILD_STATE)
         group = 0
-        while member < people.size:
-            parent = people.parent[group]
-            child = Child(pool, parent, pool.feeders[parent], False, 0, now)
-            child.begin(people.word[member])
+        while member < population.size:
+            parent = population.parent[group]
+            child = Child(pool, parent, pool.feeders[parent], False, 0, state)
+            child.begin(population.word[member])
             splice(child, options)
-            people.fitness[member] = now.length + rules.penalty * now.excess
-            people.changed[member] = now.changed
+            population.fitness[member] = state.length + params.penalty * state.excess
+            population.changed[member] = state.changed
             member, group = member + step, group + 1
 
     return inline(score)
@@ -171,18 +183,20 @@ _score = _switch([_scorer(splice) for splice in _SPLICES])
 
 
 @pasted
-def score_entry(pool: Pool, brood: Brood, rules: Rules, people: Population, entry: int) -> None:
+def score_entry(
+    pool: Pool, brood: Brood, params: Parameters, population: Population, entry: int
+) -> None:
     """Set the fitness of every parent's child by one entry. Only chains are built for that."""
     step = brood.first_step[entry]
     if brood.first_step[entry + 1] == step + 1:
-        given = pool, rules, people, entry, brood.size
-        _score(brood.operator[step], given, _options(brood, rules, step))
+        given = pool, params, population, entry, brood.size
+        _score(brood.operator[step], given, _options(brood, params, step))
         return
-    for member in range(entry, people.size, brood.size):
-        parent = people.parent[people.group[member]]
-        route = _apply(pool, brood, rules, entry, parent, people.word[member], _ANY_DRAFT)
-        people.fitness[member] = pool.length[route] + rules.penalty * pool.excess[route]
-        people.changed[member] = route != parent
+    for member in range(entry, population.size, brood.size):
+        parent = population.parent[population.group[member]]
+        route = _apply(pool, brood, params, entry, parent, population.word[member], _ANY_DRAFT)
+        population.fitness[member] = pool.length[route] + params.penalty * pool.excess[route]
+        population.changed[member] = route != parent
 
 
 @called

@@ -1,6 +1,6 @@
-"""A child in the making, as an operator's `splice` sees it.
+"""A child as an operator's `splice` sees it.
 
-An operator spells each tour that it changes as `head`, any number of `add`, and `tail`: all
+An operator describes each tour that it changes as `head`, any number of `add`, and `tail`: all
 stretches of the parent's tours. Each stretch costs one look-up of a distance and a difference
 of prefix sums. Only where `building` is set are the ports moved too. That flag is a constant
 wherever a Child is made, so the compiler leaves nothing of the building in the scoring.
@@ -16,17 +16,17 @@ from feederlab.solvers.ga.pool import Pool, first_call, leg, sum_up
 from feederlab.solvers.intrinsics import LANES, either, high_product, mirror_lanes, move_lanes
 from feederlab.solvers.jit import inline, inline_methods, wide
 
-# What changes while a child is spelled.
-PROGRESS = np.dtype(
+# What changes while a child is described.
+CHILD_STATE = np.dtype(
     [
         ("word", np.uint64),  # the random state
         ("dealt", np.int64),  # how many tours `sample` has given
         ("deck", np.int64),  # those that it has not
-        ("changed", np.int64),  # whether any tour has been spelled
+        ("changed", np.int64),  # whether any tour has been described
         ("length", np.float64),  # the child's totals so far
         ("excess", np.float64),
         ("tours", np.int64),
-        ("number", np.int64),  # the tour being spelled
+        ("number", np.int64),  # the tour being described
         ("before", np.float64),  # its length in the parent
         ("last", np.int64),  # its last port so far
         ("out", np.float64),  # the way to that port
@@ -73,12 +73,12 @@ class Child(NamedTuple):
     feeders: int
     building: bool
     target: int
-    now: Any
+    state: Any
 
     # Draws, the same as those of `Draws`
 
     def below(self, n: int) -> int:
-        drawn, self.now.word = advance(self.now.word, n)
+        drawn, self.state.word = advance(self.state.word, n)
         return drawn
 
     def chance(self, probability: float) -> bool:
@@ -90,14 +90,14 @@ class Child(NamedTuple):
 
     def sample(self) -> Tour:
         """A random tour that this has not given before."""
-        now, left = self.now, self.feeders - self.now.dealt
+        state, left = self.state, self.feeders - self.state.dealt
         place = self.below(left)
         if self.feeders <= _CARDS:
-            number = now.deck >> 4 * place & 15
-            now.deck ^= (number ^ now.deck >> 4 * (left - 1) & 15) << 4 * place
+            number = state.deck >> 4 * place & 15
+            state.deck ^= (number ^ state.deck >> 4 * (left - 1) & 15) << 4 * place
         else:
             number = _deal_from_memory(self.pool.deck, self.feeders, left, place)
-        now.dealt += 1
+        state.dealt += 1
         return self.tour(number)
 
     def other_than(self, first: Tour) -> Tour:
@@ -109,7 +109,7 @@ class Child(NamedTuple):
         """Choose without a jump."""
         return either(condition, if_true, if_false)
 
-    # Spelling
+    # Describing tours
 
     def tour(self, number: int) -> Tour:
         pool, t = self.pool, self.parent * self.pool.fleet + number
@@ -117,59 +117,59 @@ class Child(NamedTuple):
 
     def new_tour(self) -> Tour:
         """An empty tour for one more feeder. A child can have one."""
-        self.now.tours += 1
+        self.state.tours += 1
         return Tour(self.feeders, self.tour(0).start, 0, 0.0)
 
     def head(self, tour: Tour, end: int) -> None:
-        """Begin to spell `tour` anew, with its own first `end` ports."""
-        pool, now, last = self.pool, self.now, tour.start + end
-        now.changed, now.number, now.before = True, tour.number, tour.length
-        now.last, now.out = pool.port[last], pool.out[last]
+        """Begin to describe `tour` anew, with its own first `end` ports."""
+        pool, state, last = self.pool, self.state, tour.start + end
+        state.changed, state.number, state.before = True, tour.number, tour.length
+        state.last, state.out = pool.port[last], pool.out[last]
         if self.building:
-            pool.start[self.target * pool.fleet + tour.number] = now.at
-            now.back = pool.back[last]
+            pool.start[self.target * pool.fleet + tour.number] = state.at
+            state.back = pool.back[last]
             self.write(tour.start, last, 0.0, 0.0)
 
     def add(self, tour: Tour, begin: int, end: int) -> None:
         """Go on with the ports `begin` to `end - 1` of `tour`."""
         if begin == end:
             return
-        pool, now, first, last = self.pool, self.now, tour.start + begin + 1, tour.start + end
-        out = now.out + leg(pool, now.last, pool.port[first]) - pool.out[first]
+        pool, state, first, last = self.pool, self.state, tour.start + begin + 1, tour.start + end
+        out = state.out + leg(pool, state.last, pool.port[first]) - pool.out[first]
         if self.building:
-            back = now.back + leg(pool, pool.port[first], now.last) - pool.back[first]
-            now.back = back + pool.back[last]
+            back = state.back + leg(pool, pool.port[first], state.last) - pool.back[first]
+            state.back = back + pool.back[last]
             self.write(first, last, out, back)
-        now.last, now.out = pool.port[last], out + pool.out[last]
+        state.last, state.out = pool.port[last], out + pool.out[last]
 
     def add_reversed(self, tour: Tour, begin: int, end: int) -> None:
         """Go on with the ports `end - 1` down to `begin` of `tour`: at least one."""
-        pool, now, first, last = self.pool, self.now, tour.start + end, tour.start + begin + 1
-        out = now.out + leg(pool, now.last, pool.port[first]) + pool.back[first]
+        pool, state, first, last = self.pool, self.state, tour.start + end, tour.start + begin + 1
+        out = state.out + leg(pool, state.last, pool.port[first]) + pool.back[first]
         if self.building:
-            back = now.back + leg(pool, pool.port[first], now.last) + pool.out[first]
-            now.back = back - pool.out[last]
+            back = state.back + leg(pool, pool.port[first], state.last) + pool.out[first]
+            state.back = back - pool.out[last]
             for done in range(0, end - begin, LANES):
-                mirror_lanes(pool.port, now.at + done, pool.port, first - done, 0)
-                mirror_lanes(pool.out, now.at + done, pool.back, first - done, out)
+                mirror_lanes(pool.port, state.at + done, pool.port, first - done, 0)
+                mirror_lanes(pool.out, state.at + done, pool.back, first - done, out)
                 if pool.one_way:
-                    mirror_lanes(pool.back, now.at + done, pool.out, first - done, back)
-            now.at += end - begin
-        now.last, now.out = pool.port[last], out - pool.back[last]
+                    mirror_lanes(pool.back, state.at + done, pool.out, first - done, back)
+            state.at += end - begin
+        state.last, state.out = pool.port[last], out - pool.back[last]
 
     def tail(self, tour: Tour, begin: int) -> None:
         """End with the ports of `tour` from `begin` on, and sail home."""
-        pool, now, first = self.pool, self.now, tour.start + begin + 1
+        pool, state, first = self.pool, self.state, tour.start + begin + 1
         # The sums are exact in any order, so the slow look-up comes last in each.
-        length = now.out - pool.out[first] + tour.length + leg(pool, now.last, pool.port[first])
+        length = state.out - pool.out[first] + tour.length + leg(pool, state.last, pool.port[first])
         if self.building:
-            back = now.back + leg(pool, pool.port[first], now.last) - pool.back[first]
+            back = state.back + leg(pool, pool.port[first], state.last) - pool.back[first]
             self.write(first, tour.start + tour.size + 1, length - tour.length, back)
-            t = self.target * pool.fleet + now.number
-            pool.size[t], pool.tour_length[t] = now.at - pool.start[t] - 2, length
+            t = self.target * pool.fleet + state.number
+            pool.size[t], pool.tour_length[t] = state.at - pool.start[t] - 2, length
         else:
-            now.length = now.length - now.before + length
-            now.excess = now.excess - max(now.before, pool.limit) + max(length, pool.limit)
+            state.length = state.length - state.before + length
+            state.excess = state.excess - max(state.before, pool.limit) + max(length, pool.limit)
 
     def drop(self, tour: Tour) -> None:
         """Leave `tour` empty, which frees its feeder."""
@@ -178,42 +178,42 @@ class Child(NamedTuple):
             t = self.target * pool.fleet + tour.number
             pool.size[t], pool.tour_length[t] = 0, 0.0
         else:
-            self.now.length -= tour.length
-            self.now.excess -= max(tour.length - pool.limit, 0.0)
+            self.state.length -= tour.length
+            self.state.excess -= max(tour.length - pool.limit, 0.0)
 
     # For the kernel
 
     def begin(self, word: np.uint64) -> None:
-        pool, now = self.pool, self.now
-        now.word, now.deck, now.dealt = word, _NEW_DECK, 0
-        now.tours, now.changed = self.feeders, False
-        now.length, now.excess = pool.length[self.parent], pool.excess[self.parent]
+        pool, state = self.pool, self.state
+        state.word, state.deck, state.dealt = word, _NEW_DECK, 0
+        state.tours, state.changed = self.feeders, False
+        state.length, state.excess = pool.length[self.parent], pool.excess[self.parent]
         if self.building:
-            now.at = first_call(pool, self.target)
+            state.at = first_call(pool, self.target)
             for number in range(self.feeders):
                 pool.size[self.target * pool.fleet + number] = _UNTOUCHED
 
     def write(self, first: int, last: int, out: float, back: float) -> None:
         """Append the calls `first` to `last`, with their prefix sums shifted."""
-        pool, at = self.pool, self.now.at
+        pool, at = self.pool, self.state.at
         for done in range(0, last + 1 - first, LANES):
             move_lanes(pool.port, at + done, pool.port, first + done, 0)
             move_lanes(pool.out, at + done, pool.out, first + done, out)
             if pool.one_way:
                 move_lanes(pool.back, at + done, pool.back, first + done, back)
-        self.now.at += last + 1 - first
+        self.state.at += last + 1 - first
 
     def finish(self) -> int:
         """Complete a built child and return its route, which is the parent if nothing changed."""
         pool = self.pool
-        if not self.now.changed:
+        if not self.state.changed:
             return self.parent
         for number in range(self.feeders):
             t = self.target * pool.fleet + number
             if pool.size[t] == _UNTOUCHED:
                 tour = self.tour(number)
-                pool.start[t], pool.size[t] = self.now.at, tour.size
+                pool.start[t], pool.size[t] = self.state.at, tour.size
                 pool.tour_length[t] = tour.length
                 self.write(tour.start, tour.start + tour.size + 1, 0.0, 0.0)
-        sum_up(pool, self.target, self.now.tours)
+        sum_up(pool, self.target, self.state.tours)
         return self.target

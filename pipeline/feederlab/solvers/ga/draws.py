@@ -26,7 +26,7 @@ class Draws:
         word = (word ^ (word >> 27)) * MIX_2 % _WORDS
         self.word = word ^ (word >> 31)
 
-    def seat(self, n: int) -> int:
+    def swap_with(self, n: int) -> int:
         """One of 0, ..., n - 1, for the shuffle. It uses the low half of the first word."""
         return self.word % 2**32 * n >> 32
 

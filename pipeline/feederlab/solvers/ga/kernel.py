@@ -9,21 +9,21 @@ import numpy as np
 
 from feederlab.solvers.ga.breeding import (
     Brood,
+    Parameters,
     Population,
-    Rules,
     build_child,
     build_random,
     score_entry,
 )
 from feederlab.solvers.ga.draws import GAMMA, MIX_1, MIX_2
-from feederlab.solvers.ga.pool import DRAFTS, Ints, Pool, fitness_of, vacant
+from feederlab.solvers.ga.pool import DRAFTS, Ints, Pool, fitness_of, free_route
 from feederlab.solvers.intrinsics import as_pointers, either
 from feederlab.solvers.jit import called, entry, inline, pasted
 
 NO_ROUTE = -1
 
 
-class Tally(NamedTuple):
+class OperatorCounts(NamedTuple):
     """Per brood entry, how often its child won its group and improved the best."""
 
     group_wins: Ints
@@ -31,114 +31,136 @@ class Tally(NamedTuple):
 
 
 @called
-def _deal(people: Population, stream: np.uint64, iteration: int) -> None:
+def _shuffle(population: Population, stream: np.uint64, iteration: int) -> None:
     """Give each member its random word and its place in the shuffled order."""
-    first = stream + np.uint64(iteration * people.size) * np.uint64(GAMMA)
-    for member in range(people.size):  # The compiler puts this loop in vector lanes.
+    first = stream + np.uint64(iteration * population.size) * np.uint64(GAMMA)
+    for member in range(population.size):  # The compiler puts this loop in vector lanes.
         word = first + np.uint64(member) * np.uint64(GAMMA)
         word = (word ^ (word >> np.uint64(30))) * np.uint64(MIX_1)
         word = (word ^ (word >> np.uint64(27))) * np.uint64(MIX_2)
-        people.word[member] = word = word ^ (word >> np.uint64(31))
-        people.seat[member] = np.uint32(word) * np.uint64(np.uint32(member + 1)) >> np.uint64(32)
-    for member in range(people.size):
-        seat = people.seat[member]
-        people.order[member] = people.order[seat]
-        people.order[seat] = member
+        population.word[member] = word = word ^ (word >> np.uint64(31))
+        population.swap_with[member] = np.uint32(word) * np.uint64(
+            np.uint32(member + 1)
+        ) >> np.uint64(32)
+    for member in range(population.size):
+        swap_with = population.swap_with[member]
+        population.order[member] = population.order[swap_with]
+        population.order[swap_with] = member
 
 
 @inline
-def _fittest(people: Population, start: int, end: int) -> int:
+def _fittest(population: Population, start: int, end: int) -> int:
     """The first of the fittest members in the places `start` to `end - 1`."""
-    winner = people.order[start]
-    lowest = people.fitness[winner]
+    winner = population.order[start]
+    lowest = population.fitness[winner]
     for place in range(start + 1, end):
-        member = people.order[place]
-        winner = either(people.fitness[member] < lowest, member, winner)
-        lowest = min(lowest, people.fitness[member])
+        member = population.order[place]
+        winner = either(population.fitness[member] < lowest, member, winner)
+        lowest = min(lowest, population.fitness[member])
     return winner
 
 
 @inline
-def _select(people: Population, size: int) -> int:
+def _select(population: Population, size: int) -> int:
     """Find each group's winner, list those that differ from their parent, and count them."""
     count = 0
-    for group in range(people.groups):
-        winner = _fittest(people, group * size, min(group * size + size, people.size))
-        people.winner[group] = winner
-        people.next_parent[group] = people.parent[people.group[winner]]
-        people.to_build[count] = group
-        count += people.changed[winner]
+    for group in range(population.groups):
+        winner = _fittest(population, group * size, min(group * size + size, population.size))
+        population.winner[group] = winner
+        population.next_parent[group] = population.parent[population.group[winner]]
+        population.to_build[count] = group
+        count += population.changed[winner]
     return count
 
 
 @pasted
 def _build(
-    pool: Pool, brood: Brood, rules: Rules, people: Population, member: int, iteration: int, to: int
+    pool: Pool,
+    brood: Brood,
+    params: Parameters,
+    population: Population,
+    member: int,
+    iteration: int,
+    to: int,
 ) -> int:
-    word = people.word[member]
+    word = population.word[member]
     if iteration == 1:
-        return build_random(pool, rules.max_feeders, word, to)
-    parent = people.parent[people.group[member]]
-    return build_child(pool, brood, rules, people.entry[member], parent, word, to)
+        return build_random(pool, params.max_feeders, word, to)
+    parent = population.parent[population.group[member]]
+    return build_child(pool, brood, params, population.entry[member], parent, word, to)
 
 
 @pasted
 def _score_in_full(
-    pool: Pool, brood: Brood, rules: Rules, people: Population, iteration: int, shortest: int
+    pool: Pool,
+    brood: Brood,
+    params: Parameters,
+    population: Population,
+    iteration: int,
+    shortest: int,
 ) -> int:
     """Score every member by building it, and return the shortest feasible route so far."""
-    spare = vacant(pool, DRAFTS - 1, iteration)
+    spare = free_route(pool, DRAFTS - 1, iteration)
     least, leader = np.inf if shortest == NO_ROUTE else pool.length[shortest], -1
-    for member in range(people.size):
-        route = _build(pool, brood, rules, people, member, iteration, spare)
-        people.fitness[member] = fitness_of(pool, route, rules.penalty, rules.balance)
+    for member in range(population.size):
+        route = _build(pool, brood, params, population, member, iteration, spare)
+        population.fitness[member] = fitness_of(pool, route, params.penalty, params.balance)
         if pool.excess[route] == 0 and pool.length[route] < least:
             least, leader = pool.length[route], member
     if leader >= 0:
-        shortest = _build(pool, brood, rules, people, leader, iteration, spare)
+        shortest = _build(pool, brood, params, population, leader, iteration, spare)
         pool.needed_in[shortest] = iteration
     return shortest
 
 
 @entry
 def evolve(
-    arrays: tuple[Pool, Brood, Population, Tally], rules: Rules, stream: np.uint64, detail: bool
+    arrays: tuple[Pool, Brood, Population, OperatorCounts],
+    params: Parameters,
+    stream: np.uint64,
+    detail: bool,
 ) -> tuple[int, int, int, list[tuple[int, float]]]:
     """Return I*, the best route, the shortest feasible one seen (with `detail`), and a history."""
     pool, brood = as_pointers(arrays[0]), as_pointers(arrays[1])
-    people, tally = as_pointers(arrays[2]), as_pointers(arrays[3])
-    best, shortest, record, improved_in = NO_ROUTE, NO_ROUTE, np.inf, 0
-    history = [(0, record)]
+    population, counts = as_pointers(arrays[2]), as_pointers(arrays[3])
+    best, shortest, best_fitness, improved_in = NO_ROUTE, NO_ROUTE, np.inf, 0
+    history = [(0, best_fitness)]
 
-    for iteration in range(1, rules.max_iterations + 1):
-        _deal(people, stream, iteration)
-        if iteration == 1 or rules.balance or detail:
-            shortest = _score_in_full(pool, brood, rules, people, iteration, shortest)
+    for iteration in range(1, params.max_iterations + 1):
+        _shuffle(population, stream, iteration)
+        if iteration == 1 or params.balance or detail:
+            shortest = _score_in_full(pool, brood, params, population, iteration, shortest)
         else:
             for e in range(brood.size):
-                score_entry(pool, brood, rules, people, e)
+                score_entry(pool, brood, params, population, e)
 
         spare = DRAFTS - 1
-        for place in range(_select(people, brood.size)):
-            group, spare = people.to_build[place], vacant(pool, spare, iteration)
-            winner = people.winner[group]
-            people.next_parent[group] = _build(pool, brood, rules, people, winner, iteration, spare)
+        for place in range(_select(population, brood.size)):
+            group, spare = population.to_build[place], free_route(pool, spare, iteration)
+            winner = population.winner[group]
+            population.next_parent[group] = _build(
+                pool, brood, params, population, winner, iteration, spare
+            )
 
         improver = -1
-        for group in range(people.groups):
-            winner = people.winner[group]
-            tally.group_wins[people.entry[winner]] += iteration > 1
-            if people.fitness[winner] < record:
-                best, record, improver = people.next_parent[group], people.fitness[winner], winner
+        for group in range(population.groups):
+            winner = population.winner[group]
+            counts.group_wins[population.entry[winner]] += iteration > 1
+            if population.fitness[winner] < best_fitness:
+                best, best_fitness, improver = (
+                    population.next_parent[group],
+                    population.fitness[winner],
+                    winner,
+                )
         if improver >= 0:
             improved_in = iteration
-            tally.improvements[people.entry[improver]] += iteration > 1
+            counts.improvements[population.entry[improver]] += iteration > 1
             if detail:
-                history.append((iteration, record))
-        if iteration - improved_in >= rules.stall_iterations:
+                history.append((iteration, best_fitness))
+        if iteration - improved_in >= params.stall_iterations:
             break
-        for group in range(people.groups):
-            people.parent[group] = people.next_parent[group]
-            pool.needed_in[people.parent[group]] = iteration + 1
+        for group in range(population.groups):
+            population.parent[group] = population.next_parent[group]
+            pool.needed_in[population.parent[group]] = iteration + 1
         pool.needed_in[best] = pool.needed_in[max(shortest, 0)] = iteration + 1
     return iteration, best, shortest, history

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from feederlab.problem.route import Tours
 from feederlab.solvers.ga.fixed_point import FixedPoint
 from feederlab.solvers.intrinsics import LANES
 from feederlab.solvers.jit import called, inline
-from feederlab.solvers.solution import Tours
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -91,7 +91,7 @@ def first_call(pool: Pool, route: int) -> int:
 
 
 @inline
-def vacant(pool: Pool, after: int, iteration: int) -> int:
+def free_route(pool: Pool, after: int, iteration: int) -> int:
     """The next route past `after` that this iteration does not need."""
     route = after + 1
     while pool.needed_in[route] == iteration:

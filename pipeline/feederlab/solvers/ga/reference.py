@@ -8,11 +8,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from feederlab.problem.instance import Instance
-from feederlab.solvers.ga.brood import Chain, check_ga, parse_brood
+from feederlab.solvers.ga.brood import Chain, parse_brood
 from feederlab.solvers.ga.draws import Draws
 from feederlab.solvers.ga.fixed_point import FixedPoint, to_fixed_point
 from feederlab.solvers.ga.operators import OPERATORS, Options
-from feederlab.solvers.settings import SolverSettings
+from feederlab.solvers.ga.settings import GaSettings
 from feederlab.solvers.solution import Solution
 
 
@@ -49,17 +49,17 @@ def breed(
     return route
 
 
-def shuffled(seats: list[int]) -> list[int]:
-    """Fisher and Yates, inside out: newcomer i takes seat `seats[i]` of 0..i from its holder."""
+def shuffled(swaps: list[int]) -> list[int]:
+    """Fisher and Yates, inside out: item i is appended, then swapped with place `swaps[i]`."""
     order: list[int] = []
-    for newcomer, seat in enumerate(seats):
-        order.append(newcomer)
-        order[newcomer], order[seat] = order[seat], newcomer
+    for item, swap_with in enumerate(swaps):
+        order.append(item)
+        order[item], order[swap_with] = order[swap_with], item
     return order
 
 
 def measure(
-    route: list[list[int]], entry: int, problem: FixedPoint, settings: SolverSettings
+    route: list[list[int]], entry: int, problem: FixedPoint, settings: GaSettings
 ) -> Individual:
     """Fitness is the sum of d + penalty * max(0, d - d_max) [21-25], plus balance * spread."""
     tours = [sum(map(problem.distance.item, pairwise([0, *tour, 0]))) for tour in route]
@@ -70,11 +70,10 @@ def measure(
 
 
 def solve(
-    instance: Instance, settings: SolverSettings, stream: int, *, detail: bool = False
+    instance: Instance, settings: GaSettings, stream: int, *, detail: bool = False
 ) -> Solution:
     """Run the GA. Among equals, `min` takes the first, which after a shuffle is a random one."""
-    check_ga(instance.n_ports, settings)
-    problem, brood = to_fixed_point(instance), parse_brood(tuple(settings.brood))
+    problem, brood = to_fixed_point(instance), parse_brood(settings.brood)
     size, feeders = len(brood), problem.max_feeders
     best = shortest = Individual([], 0, math.inf, math.inf, False)
     group_wins, improvements = [0] * size, [0] * size
@@ -82,10 +81,10 @@ def solve(
     parents: list[Individual] = []
 
     for iteration in range(1, settings.max_iterations + 1):
-        population, seats = [], []
+        population, swaps = [], []
         for member in range(settings.population):
             draws = Draws(stream, iteration * settings.population + member)
-            seats.append(draws.seat(member + 1))
+            swaps.append(draws.swap_with(member + 1))
             group, entry = divmod(member, size)
             if iteration == 1:
                 route = random_route(instance.n_ports, feeders, draws)
@@ -94,7 +93,7 @@ def solve(
             population.append(measure(route, entry, problem, settings))
         shortest = min([shortest, *(i for i in population if i.feasible)], key=lambda i: i.length)
 
-        population = [population[member] for member in shuffled(seats)]
+        population = [population[member] for member in shuffled(swaps)]
         groups = [population[start : start + size] for start in range(0, len(population), size)]
         parents = [min(group, key=lambda i: i.fitness) for group in groups]
         for parent in parents:

@@ -1,4 +1,4 @@
-"""The solver `milp`: a start from `best`, cuts on the relaxation, then branch and bound."""
+"""A warm start from `best`, cuts on the relaxation, then branch and bound."""
 
 import math
 import time
@@ -8,14 +8,11 @@ from highspy import HighsModelStatus, kHighsInf, kSolutionStatusFeasible
 
 from feederlab.problem.instance import Instance
 from feederlab.problem.reach import out_of_reach
+from feederlab.problem.route import Tours
 from feederlab.solvers.best import search as best
-from feederlab.solvers.joining import sailed_length
 from feederlab.solvers.milp.program import Program
-from feederlab.solvers.settings import SolverSettings
-from feederlab.solvers.solution import Solution, Tours
-from feederlab.solvers.yardsticks import MILP_SECONDS, check_milp
-
-warm = best.warm
+from feederlab.solvers.solution import Solution
+from feederlab.solvers.ties import sailed_length
 
 _START_ITERATIONS_PER_PORT = 200
 # HiGHS works to about this share of a route's length, so closer lengths count as equal.
@@ -30,18 +27,12 @@ class _Result(NamedTuple):
     finished: bool
 
 
-def solve(
-    instance: Instance, settings: SolverSettings, stream: int, *, detail: bool = False
-) -> Solution:
-    check_milp(instance.n_ports, settings)
-    seconds = settings.time_limit or MILP_SECONDS
+def solve(instance: Instance, seconds: float, stream: int) -> Solution:
     deadline = time.perf_counter() + seconds
     if out_of_reach(instance):
         return Solution((), proved="infeasible")
     count = _START_ITERATIONS_PER_PORT * instance.n_ports
-    start = best.solve(
-        instance, SolverSettings(search_iterations=count, time_limit=seconds), stream
-    )
+    start = best.search(instance, count, seconds, stream)
     tours = start.tours if not _too_long(instance, start.tours) else ()
     program = Program(instance, _length(instance, tours), _length(instance, start.tours))
 

@@ -16,7 +16,7 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from feederlab.problem.instance import Instance
 from feederlab.problem.reach import shortest_from_hub
-from feederlab.solvers.solution import Tours
+from feederlab.problem.route import Tours
 
 Floats = NDArray[np.float64]
 

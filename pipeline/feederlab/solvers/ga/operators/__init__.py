@@ -2,7 +2,7 @@
 
 `mutate(route, draws, options)` changes a list of tours in place. The reference runs it.
 
-`splice(child, options)` makes the same draws and spells the changed tours as stretches of the
+`splice(child, options)` makes the same draws and describes the changed tours as stretches of the
 parent's. The kernel compiles it once to score a child and once to build it.
 
 A module that sets `LEAST_K` takes a number after its name, as in `cross3`.

@@ -3,8 +3,11 @@
 import numpy as np
 
 from feederlab.problem.instance import Instance
-from feederlab.solvers.solution import Tours
-from feederlab.solvers.yardsticks import TIE
+from feederlab.problem.route import Tours
+
+# Routes whose lengths differ by less than this share are equal, and the one with fewer feeders
+# wins. It is well above the rounding of a sum, and well below any real difference.
+TIE = 1e-12
 
 
 def sailed_length(instance: Instance, tour: tuple[int, ...]) -> float:

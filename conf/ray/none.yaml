@@ -1,0 +1,2 @@
+# No Ray: solve in the calling process, where breakpoints work.
+enabled: false

@@ -1,0 +1,2 @@
+# feederlab's own heuristic. It also obeys time_limit.
+search_iterations: 20000    # steps of ruin and recreate; null leaves the end to time_limit

@@ -1,0 +1,1 @@
+# The dynamic program. It has no settings.

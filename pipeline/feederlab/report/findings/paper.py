@@ -1,0 +1,40 @@
+"""The paper's claims and tables."""
+
+from collections.abc import Iterator
+
+from feederlab.analysis.claims import FAILS, HOLDS, judge_claims
+from feederlab.analysis.estimates import CANNOT_TELL
+from feederlab.analysis.paper import difference_from_paper
+from feederlab.report.analysis import Analysis
+from feederlab.report.findings.phrases import Finding
+from feederlab.report.wording import counted, listed, shown
+
+
+def on_paper(analysis: Analysis) -> Iterator[Finding]:
+    if analysis.claim_parts.empty:
+        return
+    claims, told = judge_claims(analysis.claim_parts), []
+    for verdict, words in (
+        (HOLDS, "Holds"),
+        (FAILS, "Does not hold"),
+        (CANNOT_TELL, "Cannot tell"),
+    ):
+        if numbers := claims.loc[claims["verdict"] == verdict, "claim"].tolist():
+            told.append(f"{words}: {listed(list(map(str, numbers)), 7)}.")
+    decided = (claims["verdict"] != CANNOT_TELL).sum()
+    if decided:
+        yield Finding(
+            "paper", f"The study decides {decided} of the paper's 7 claims.", " ".join(told)
+        )
+    if analysis.paper_tables:
+        table = difference_from_paper(analysis.paper_curves).set_index("quantity")
+        apart = table["mean_absolute_difference"].map(lambda value: shown("ours", value))
+        if table["sizes"].all():
+            sizes = counted(table["sizes"].iloc[0], "size")
+            yield Finding(
+                "paper",
+                f"mu2p's lengths are {apart['length']} % from the paper's tables.",
+                f"That is the mean absolute difference over {sizes}."
+                f" For M* it is {apart['m_star']}, for iterations {apart['iterations']} % and for "
+                f"violations {apart['violations']} points.",
+            )

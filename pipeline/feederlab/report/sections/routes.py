@@ -1,0 +1,32 @@
+"""The routes of a few trials."""
+
+import logging
+from collections.abc import Iterator
+
+from feederlab.errors import FeederlabError
+from feederlab.report import examples
+from feederlab.report.analysis import Analysis
+from feederlab.report.figures import trials
+from feederlab.report.sections.section import Picture, Section
+from feederlab.report.tables import Table
+
+log = logging.getLogger(__name__)
+
+
+def routes_section(analysis: Analysis) -> Iterator[Section]:
+    study, items = analysis.study, list[Picture | Table]()
+    chosen = examples.choose_trials(analysis.runs, analysis.featured)
+    for number, (title, row) in enumerate(chosen.items(), 1):
+        try:
+            pair = analysis.base, analysis.featured
+            shown = examples.example(study, title, row["configuration"], int(row["seed"]), pair)
+        except FeederlabError as error:
+            log.warning("The report has no routes: %s", error)
+            return
+        routes = {examples.caption(run): run["tours"] for _, run in shown.runs.iterrows()}
+        figure = trials.trial(shown.ports, routes, examples.histories(study, shown), analysis.arms)
+        caption = f"{title}: {study.label(shown.configuration)} seed={shown.seed}."
+        items.append(Picture(f"trial-{number}", caption, figure))
+    yield Section(
+        "routes", "Routes", "The black square is the hub. Each colour is a feeder.", items
+    )

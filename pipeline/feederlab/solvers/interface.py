@@ -1,0 +1,98 @@
+"""What every solver is to the rest of feederlab."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, Generic, TypeVar
+
+from feederlab.checked import Checked, Rule, rules
+from feederlab.defaults import defaults
+from feederlab.errors import InputError
+from feederlab.problem.instance import Instance
+from feederlab.problem.route import Route
+from feederlab.solvers.solution import Solution
+
+S = TypeVar("S")
+
+# The paper's cost of a unit past d_max [42], for solvers that have no penalty of their own.
+PAPER_PENALTY = 100.0
+
+
+@dataclass(frozen=True)
+class NoSettings(Checked):
+    """For a solver that has none."""
+
+
+class Solver(ABC, Generic[S]):
+    """A solver with its settings, version and limits.
+
+    Its module is imported to check a config, so Numba and other heavy libraries are imported
+    inside `warm` and `solve`.
+
+    Attributes:
+        name: What an arm's file calls it.
+        Settings: A dataclass of checked fields. Each becomes a key of the config and a column.
+        max_ports: The largest instance that it takes, if it has a limit of its own.
+    """
+
+    name: str
+    Settings: type = NoSettings
+    max_ports: int | None = None
+
+    @abstractmethod
+    def version(self) -> str:
+        """Changes whenever the same input may give another result."""
+
+    @abstractmethod
+    def solve(
+        self, instance: Instance, settings: S, stream: int, *, detail: bool = False
+    ) -> Solution:
+        """Solve with the 64-bit random seed `stream`. `detail` never changes the result."""
+
+    def warm(self) -> None:
+        """Compile or load all that `solve` needs, outside the clock. Cheap when repeated."""
+
+    def check(self, n_ports: int, settings: S) -> None:
+        """Raise InputError unless it can take this many ports with these settings."""
+        if self.max_ports and n_ports > self.max_ports:
+            raise InputError(
+                f"n_ports={n_ports} is too many for solver {self.name}, which takes up to "
+                f"{self.max_ports} ports. Use best instead."
+            )
+
+    def fitness(self, route: Route, settings: S) -> float:
+        """The penalised length that it minimises."""
+        return route.fitness(PAPER_PENALTY)
+
+    def planner_settings(self, n_ports: int, time_limit: float | None) -> dict[str, Any]:
+        """Where `feederlab solve`, which has one route to find, departs from the defaults."""
+        return {"time_limit": time_limit}
+
+    @property
+    def rules(self) -> Mapping[str, Rule]:
+        """What each of its settings allows."""
+        return rules(self.Settings)
+
+    @property
+    def defaults(self) -> Mapping[str, Any]:
+        """Each of its settings with its default, which is None if an arm's file must give it."""
+        return _defaults(self.Settings)
+
+    def settings(self, values: Mapping[str, Any]) -> S:
+        """Checked settings, as `solve` takes them."""
+        return _built(self.Settings, tuple(values.items()))
+
+
+@lru_cache(maxsize=64)
+def _defaults(settings: type) -> dict[str, Any]:
+    known = defaults()
+    return {
+        name: rule.check(name, known[name]) if name in known else None
+        for name, rule in rules(settings).items()
+    }
+
+
+@lru_cache(maxsize=64)  # Checking all settings anew would take as long as a small run.
+def _built(settings: type, values: tuple[tuple[str, Any], ...]) -> Any:
+    return settings(**dict(values))

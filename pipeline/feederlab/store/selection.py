@@ -1,0 +1,95 @@
+"""Finding the one stored run that a few settings single out."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from feederlab.errors import InputError, suggestion
+from feederlab.limits import MAX_SEED
+from feederlab.store.schema import column_of
+from feederlab.store.study import StoredStudy
+from feederlab.sweeps.configuration import OF_THE_PROBLEM
+from feederlab.sweeps.labels import typed
+from feederlab.sweeps.settings import Keys
+from feederlab.sweeps.sweep import as_known
+
+
+def select_run(study: StoredStudy, selection: Mapping[str, Any]) -> dict[str, Any]:
+    """The run's row. If none or several match, the error says what to choose."""
+    keys = Keys()
+    of_arms = [
+        name
+        for arm in study.arms.values()
+        for name in arm.solver.defaults
+        if not isinstance(arm.fixed.get(name), tuple)
+    ]
+    names = [*OF_THE_PROBLEM, *keys.of_solvers, *of_arms, "arm", "seed", "run_key"]
+    stored = study.columns()
+    columns = {n: column_of(n) for n in (*names, "solver_version") if column_of(n) in stored}
+    seed = _number(str(selection.get("seed")))
+    seed = seed if type(seed) is int and 0 <= seed <= MAX_SEED else None
+    table = study.read([*columns.values(), "solver"], seed=seed)
+    table = table if len(table) else study.read(table.column_names)  # to say which seeds there are
+    if not len(table):
+        raise InputError(f"{study.path} has no stored run yet.")
+    for key, value in selection.items():
+        if (name := keys.names.get(key, key)) not in columns:
+            raise InputError(f"There is no setting {name!r}.{suggestion(name, columns)}")
+        table = _narrowed(study, table, name, _typed_value(table, name, value, keys))
+    if table.group_by(["run_key", "seed"]).aggregate([]).num_rows > 1:
+        open_ = {name: _values(table, column) for name, column in columns.items()}
+        open_ = {name: values for name, values in open_.items() if len(values) > 1}
+        needed = [name for name in open_ if name != "run_key"] or ["run_key"]
+        choices = "; ".join(f"{name} ({_some(open_[name])})" for name in needed)
+        raise InputError(f"{len(table):,} stored runs match. Choose also: {choices}.")
+    return study.read(None, [table["run_key"][0].as_py()], table["seed"][0].as_py()).to_pylist()[0]
+
+
+def _typed_value(table: pa.Table, name: str, value: Any, keys: Keys) -> Any:
+    stored = _values(table, column_of(name))
+    if pa.types.is_string(table[column_of(name)].type):
+        is_path = name in ("ports", "distances") and str(value) not in stored
+        return Path(value).name if is_path else str(value)
+    value = _number(value) if isinstance(value, str) else value
+    if name in keys.rules and value not in stored:
+        value = keys.rules[name].check(name, value)
+    return as_known([value], stored)[0]
+
+
+def _narrowed(study: StoredStudy, table: pa.Table, name: str, value: Any) -> pa.Table:
+    column = table[column_of(name)]
+    stored = _values(table, column_of(name))
+    same = pa.array([one for one in stored if one == value], column.type)
+    matches = column.is_null() if value is None else pc.is_in(column, same)
+    if name not in (*OF_THE_PROBLEM, "arm", "seed", "run_key", "solver_version"):
+        # A solver that lacks the setting has one run for all its values.
+        users = {arm.solver.name for arm in study.arms.values() if name in arm.solver.defaults}
+        uses_it = pc.is_in(table["solver"], pa.array(users, pa.string()))
+        matches = pc.or_(matches, pc.invert(uses_it))
+    if not len(narrowed := table.filter(matches)):
+        raise InputError(
+            f"No stored run has {name}={typed(value)}. Stored values: {_some(stored) or 'none'}."
+        )
+    return narrowed
+
+
+def _number(text: str) -> Any:
+    words = {"true": True, "false": False, "null": None}
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return words.get(text.lower(), text)
+
+
+def _values(table: pa.Table, column: str) -> list[Any]:
+    return sorted(table[column].unique().drop_null().to_pylist())
+
+
+def _some(values: list[Any]) -> str:
+    words = list(map(typed, values))
+    return ", ".join(words if len(words) <= 8 else [*words[:6], "...", words[-1]])

@@ -1,0 +1,77 @@
+"""Sweeps and arms as plain data, as study.yaml keeps them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from feederlab.errors import FeederlabError
+from feederlab.problem.instance import Instance
+from feederlab.solvers.arm import Arm
+from feederlab.solvers.interface import Solver
+from feederlab.solvers.solution import Solution
+from feederlab.sweeps.configuration import OF_THE_PROBLEM
+from feederlab.sweeps.sweep import Sweep, shared_defaults
+
+
+class StoredSolver(Solver[Any]):
+    """What a study knows of the solver behind an arm. Reading a study never needs its code."""
+
+    def __init__(self, name: str, version: str, defaults: Mapping[str, Any]) -> None:
+        self.name, self._version, self._defaults = name, version, defaults
+
+    def version(self) -> str:
+        return self._version
+
+    @property
+    def defaults(self) -> Mapping[str, Any]:
+        return self._defaults
+
+    def solve(
+        self, instance: Instance, settings: Any, stream: int, *, detail: bool = False
+    ) -> Solution:
+        raise FeederlabError(f"A study keeps the description of solver {self.name}, not its code.")
+
+
+def _listed(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: list(v) if isinstance(v, tuple) else v for name, v in values.items()}
+
+
+def hashable(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: tuple(v) if isinstance(v, list) else v for name, v in values.items()}
+
+
+def to_plain(sweep: Sweep) -> dict[str, Any]:
+    """A setting that is null here, and would be if it were left out, is left out."""
+    usual = shared_defaults(sweep.arms) | dict.fromkeys(OF_THE_PROBLEM)
+    settings = {
+        name: own[0] if len(own) == 1 else list(own)
+        for name, own in sweep.axes.items()
+        if list(own) != [None] or usual.get(name, "none") is not None
+    }
+    seeds = [{"first": r[0], "last": r[-1], "step": r.step} for r in sweep.seed_ranges]
+    arms = [
+        {
+            "name": arm.name,
+            "solver": arm.solver.name,
+            "version": arm.version,
+            "fixed": _listed(arm.fixed),
+            "defaults": _listed(arm.solver.defaults),
+        }
+        for arm in sweep.arms
+    ]
+    return {"settings": settings, "seeds": seeds, "arms": arms}
+
+
+def from_plain(plain: Mapping[str, Any]) -> Sweep:
+    arms = (
+        Arm(
+            arm["name"],
+            StoredSolver(arm["solver"], arm["version"], hashable(arm["defaults"])),
+            hashable(arm["fixed"]),
+        )
+        for arm in plain["arms"]
+    )
+    return Sweep(
+        {k: v if isinstance(v, list) else [v] for k, v in plain["settings"].items()},
+        tuple(range(r["first"], r["last"] + 1, r["step"]) for r in plain["seeds"]),
+        tuple(arms),
+    )

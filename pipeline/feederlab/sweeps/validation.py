@@ -1,0 +1,78 @@
+"""Checking a composed config: its size, each value, and what each arm can take."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+
+from feederlab.errors import InputError
+from feederlab.limits import MAX_CONFIGURATIONS, MAX_TRIALS
+from feederlab.sweeps.compose import Composed
+from feederlab.sweeps.grammar import Values
+from feederlab.sweeps.problems import Settings
+from feederlab.sweeps.settings import EXECUTION, Execution, Keys, key_of
+from feederlab.sweeps.sweep import Sweep
+
+
+def _count(values: Values) -> int:
+    """`len` refuses a range with more than 2**63 items."""
+    if isinstance(values, range):
+        return max(0, -((values.start - values.stop) // values.step))
+    return len(values)
+
+
+def check_size(composed: Sequence[Composed]) -> None:
+    configurations = trials = 0
+    for one in composed:
+        counts = {name: _count(values) for name, values in one.values.items()}
+        for name in (name for name, count in counts.items() if not count):
+            raise InputError(f"{key_of(name)} has no values: a sweep needs at least one.")
+        size = math.prod(count for name, count in counts.items() if name != "seed")
+        configurations, trials = configurations + size, trials + size * counts.get("seed", 1)
+        swept = " × ".join(f"{c:,} {key_of(n)}" for n, c in counts.items() if c > 1)
+        for count, most, what in (
+            (configurations, MAX_CONFIGURATIONS, "configurations"),
+            (trials, MAX_TRIALS, "trials"),
+        ):
+            if count > most:
+                raise InputError(
+                    f"The sweep has {count:,} {what} ({swept}), but at most {most:,} are allowed."
+                )
+
+
+def checked_values(given: Mapping[str, Values], keys: Keys) -> Settings:
+    """Every setting's values in its own type, each once."""
+    checked: Settings = {}
+    for name, rule in keys.rules.items():
+        # Whether the default factor applies depends on the other settings of the problem.
+        values = given.get(name, [None if name == "d_max_factor" else keys.default(name)])
+        if name == "seed" and isinstance(values, range):
+            rule.check(name, values[0])
+            rule.check(name, values[-1])
+            checked[name] = values
+        else:
+            checked[name] = list(dict.fromkeys(rule.check(key_of(name), v) for v in values))
+    return checked
+
+
+def execution_of(checked: Sequence[Settings], commanded: frozenset[str]) -> Execution:
+    chosen = {}
+    for name in EXECUTION:
+        chosen[name], *others = dict.fromkeys(value for one in checked for value in one[name])
+        if others:
+            values = ",".join(map(str, [chosen[name], *others]))
+            raise InputError(f"{key_of(name)}={values} is not allowed: it cannot be swept.")
+    if "ray_address" in commanded and chosen["ray_address"] and not chosen["ray_enabled"]:
+        raise InputError("ray=none solves in this process, and ray.address on Ray: give one.")
+    return Execution(**chosen)
+
+
+def check_arms(sweep: Sweep) -> None:
+    """Refuse settings that one of the sweep's solvers cannot take."""
+    for arm in sweep.arms:
+        names = [name for name in arm.free if name in sweep.values]
+        for row in itertools.product(*(sweep.values[name] for name in names)):
+            try:
+                settings = arm.settings(dict(zip(names, row, strict=True)))
+                arm.solver.check(max(sweep.values["n_ports"]), settings)
+            except InputError as error:
+                raise InputError(f"Arm {arm.name}: {error}") from None
