@@ -7,7 +7,7 @@ import platform
 from pathlib import Path
 
 SPEED = ("kernel", "startup", "overhead", "growth", "feeding")
-OTHERS = ("quality", "tsplib", "broods")
+OTHERS = ("quality", "tsplib", "broods", "verdicts", "faults")
 
 
 def main() -> None:

@@ -8,7 +8,9 @@ defaults:
   - study: default
 
 # What is compared
-arms: [mu2p, mu23p]     # files in arm/; the others are compared with the first
+arms: [mu2p, mu23p]     # files in arm/
+baseline: null          # the arm that the others are compared with; else the study's, at first its first arm
+margin: 0.5             # a score within this many percent of 0 counts as the same; a study keeps the one you set
 seed: 0                 # decides the instance and the random streams
 time_limit: null        # seconds a run, for the solvers that go by the clock
 

@@ -36,7 +36,7 @@ class Study:
         """The sentences that the report opens with."""
         from feederlab.report.findings import findings
 
-        return [f"{one.headline} {one.detail}".strip() for one in findings(self._analysis())]
+        return [str(one) for one in findings(self._analysis())]
 
     def table(self, name: str) -> "pd.DataFrame":
         """A table of the last report, such as "control", "claims" or "by-n_ports"."""
@@ -78,12 +78,16 @@ def open_study(path: str | Path) -> Study:
     return Study(StoredStudy(Path(path)).path)
 
 
-def report(path: str | Path) -> Path:
-    """Rebuild a study's summary and report from its trials, and return the report's path."""
+def report(path: str | Path, *, baseline: str | None = None, margin: float | None = None) -> Path:
+    """Rebuild a study's summary and report from its trials, and return the report's path.
+
+    The study keeps a `baseline` or a `margin` that is given here.
+    """
     from feederlab.report.publishing import REPORT
+    from feederlab.sweeps.settings import Judging
     from feederlab.workflows.report import report_study
 
-    report_study(Path(path))
+    report_study(Path(path), Judging(baseline, margin))
     return Path(path) / REPORT
 
 

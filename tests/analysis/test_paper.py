@@ -1,12 +1,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from feederlab.analysis import claims, paper
 from helpers import request
 
 
-def study_with(lengths, sizes=paper.SIZES, seeds=200):
+def study_with(lengths, sizes=paper.SIZES, seeds=400):
     """Runs with the paper's settings, whose lengths come from `lengths(arm, count)`."""
     settings = request("study=paper").sweeps[0].configurations[0].settings
     grid = pd.MultiIndex.from_product([sizes, range(seeds)], names=["n_ports", "seed"]).to_frame(
@@ -18,7 +19,7 @@ def study_with(lengths, sizes=paper.SIZES, seeds=200):
         for arm in ("mu2p", "mu23p", "mu2p_again")
     ]
     runs = pd.concat(frames, ignore_index=True).assign(feeders=2, iterations=500, solve_seconds=1.0)
-    return runs.assign(configuration=runs["n_ports"], fitness=runs["length"], feasible=True)
+    return runs.assign(configuration=runs["n_ports"], run=runs.index, excess=0, feasible=True)
 
 
 def verdicts(runs):
@@ -54,3 +55,23 @@ def test_other_settings_say_nothing_of_the_paper():
     runs = study_with(lambda arm, count: np.arange(count) + 1.0).assign(p_merge=0.5)
     assert set(verdicts(runs)) == {"cannot tell"}
     assert paper.paper_tables(runs)[1].empty
+
+
+@pytest.mark.parametrize("change", [{"sizes": [10, 15]}, {"d_max_factor": 20.0}])
+def test_claim_7_takes_the_papers_grid(change):
+    rng = np.random.default_rng(0)
+    runs = study_with(
+        lambda arm, count: rng.normal(400, 14.5, count), change.get("sizes", paper.SIZES)
+    )
+    assert verdicts(runs.assign(d_max_factor=change.get("d_max_factor", 1.0)))[7] == "cannot tell"
+
+
+def test_a_claim_is_judged_by_an_interval_that_holds_at_any_time():
+    longer = np.resize([True, False], 400 * 29)
+    runs = study_with(
+        lambda arm, count: np.where(longer & (arm == "mu23p"), 104, 100 - 4 * (arm == "mu23p"))
+    )
+    part = claims.claim_parts(runs).iloc[0]
+    fixed = stats.binomtest(200, 400).proportion_ci()
+    assert part["ours"] == 50
+    assert (part["ours_high"] - 50) / (100 * fixed.high - 50) == pytest.approx(1.6, abs=0.07)

@@ -5,50 +5,15 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from feederlab.analysis import control, summary
+from feederlab.analysis import control
 from feederlab.analysis.effects import effects
-from feederlab.analysis.estimates import holm
+from feederlab.analysis.estimates import Groups, holm
 from feederlab.analysis.pairs import best_of, side_by_side
-
-ARMS = ["mu2p", "mu23p"]
-
-
-def table(lengths, feasible=None, **columns):
-    """Runs from an array of (configuration, seed) per arm."""
-    frames = []
-    for arm, own in lengths.items():
-        own = np.atleast_2d(np.asarray(own, float))
-        configuration, seed = np.indices(own.shape).reshape(2, -1)
-        keeps = np.ravel((feasible or {}).get(arm, np.ones(own.shape, bool)))
-        frame = {"configuration": configuration, "problem": configuration, "seed": seed, "arm": arm}
-        frame |= {"length": own.ravel(), "fitness": own.ravel() + 500 * ~keeps, "feasible": keeps}
-        frames.append(pd.DataFrame(frame))
-    usual = {"feeders": 2, "iterations": 500, "spread": 1.0, "solve_seconds": 0.01, "proved": None}
-    usual |= {"provably_infeasible": False, "replayable": True}
-    return pd.concat(frames, ignore_index=True).assign(**usual | columns)
-
-
-def noisy(rng, configurations, seeds, factor=1.0, noise=0.04):
-    """Runs vary by about 4 % on one instance, as the GA's do."""
-    size = 400 * rng.lognormal(0, 0.2, (configurations, seeds))
-    return table(
-        {
-            arm: f * size * rng.lognormal(0, noise, size.shape)
-            for arm, f in zip(ARMS, (1, factor), strict=True)
-        }
-    )
-
-
-def second(runs):
-    return summary.summarise(runs, ARMS).query("arm == 'mu23p'")
-
-
-def pooled(runs):
-    return summary.overall(summary.measure(runs, ARMS)).iloc[1]
+from made_up import ARMS, MARGIN, measured, noisy, overall, summarised, table
 
 
 def test_a_case_small_enough_for_paper():
-    row = second(table({"mu2p": [100, 200, 100, 50], "mu23p": [90, 220, 100, 40]})).iloc[0]
+    row = summarised(table({"mu2p": [100, 200, 100, 50], "mu23p": [90, 220, 100, 40]})).iloc[0]
     assert (row["g"], row["wins"], row["ties"], row["losses"]) == (5, 2, 1, 1)
     interval = stats.ttest_1samp([10, -10, 0, 20], 0).confidence_interval()
     assert (row["g_low"], row["g_high"]) == pytest.approx(interval)
@@ -56,7 +21,7 @@ def test_a_case_small_enough_for_paper():
 
 
 def test_intervals_cover_at_about_their_rate():
-    rows = second(noisy(np.random.default_rng(0), 2000, 20, factor=0.99))
+    rows = summarised(noisy(np.random.default_rng(0), 2000, 20, factor=0.99))
     true_g = 100 * (1 - 0.99 * np.exp(0.04**2))
     assert 0.935 < ((rows["g_low"] < true_g) & (true_g < rows["g_high"])).mean() < 0.965
     assert 0.935 < ((rows["gain_low"] < 1.004) & (rows["gain_high"] > 1.004)).mean() < 0.965
@@ -65,7 +30,7 @@ def test_intervals_cover_at_about_their_rate():
 def test_intervals_of_rates_cover():
     keeps = np.random.default_rng(1).random((2000, 30)) > 0.2
     lengths = dict.fromkeys(ARMS, np.ones(keeps.shape))
-    rows = second(table(lengths, {"mu23p": keeps}))
+    rows = summarised(table(lengths, {"mu23p": keeps}))
     assert (
         0.945
         < ((rows["violation_rate_low"] < 0.2) & (rows["violation_rate_high"] > 0.2)).mean()
@@ -75,21 +40,24 @@ def test_intervals_of_rates_cover():
 
 def test_equal_arms_are_rarely_called_different():
     rng = np.random.default_rng(2)
-    assert 0.03 < (second(noisy(rng, 2000, 40))["p_value"] < 0.05).mean() < 0.065
-    alarms = [(second(noisy(rng, 20, 30))["verdict"] != "cannot tell").any() for _ in range(60)]
+    assert 0.03 < (summarised(noisy(rng, 2000, 40))["p_value"] < 0.05).mean() < 0.065
+    alarms = [
+        (summarised(noisy(rng, 20, 30))["verdict"].isin(["better", "worse"])).any()
+        for _ in range(60)
+    ]
     assert sum(alarms) <= 6
 
 
 def test_the_mean_of_g_leans_between_equal_arms_and_the_test_does_not():
-    row = pooled(noisy(np.random.default_rng(3), 1, 40_000, noise=0.1))
+    row = overall(noisy(np.random.default_rng(3), 1, 40_000, noise=0.1))
     assert row["g_high"] < 0
     assert row["gain_low"] < 0 < row["gain_high"]
-    assert row["verdict"] == "cannot tell"
+    assert row["verdict"] == "same"
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_a_planted_effect_of_one_percent_is_found(seed):
-    row = pooled(noisy(np.random.default_rng(seed), 3, 400, factor=0.99))
+    row = overall(noisy(np.random.default_rng(seed), 3, 1000, factor=0.99))
     assert row["verdict"] == "better"
     assert row["gain"] == pytest.approx(1, abs=0.5)
 
@@ -97,20 +65,21 @@ def test_a_planted_effect_of_one_percent_is_found(seed):
 def test_configurations_that_repeat_each_other_add_no_certainty():
     one = noisy(np.random.default_rng(4), 1, 50)
     ten = pd.concat([one.assign(configuration=number) for number in range(10)], ignore_index=True)
-    for column in ("gain_low", "g_high", "p_value"):
-        assert pooled(ten)[column] == pytest.approx(pooled(one)[column])
+    ten["run"] = ten.index
+    for column in ("gain_low", "g_high", "p_value", "score_low"):
+        assert overall(ten)[column] == pytest.approx(overall(one)[column])
 
 
 def test_a_shorter_route_over_the_limit_loses():
     lengths = {"mu2p": np.full(30, 100), "mu23p": np.full(30, 80)}
-    row = second(table(lengths, {"mu23p": np.zeros(30, bool)})).iloc[0]
+    row = summarised(table(lengths, {"mu23p": np.zeros(30, bool)})).iloc[0]
     assert (row["g"], row["losses"], row["verdict"]) == (20, 30, "worse")
     assert (row["missed_rate"], row["proved_infeasible_rate"]) == (1, 0)
 
 
 @pytest.mark.parametrize("lengths", [([5, 6, 7], [5, 6, 7]), ([5], [4]), ([0, 0], [0, 0])])
 def test_all_ties_or_one_seed_cannot_tell(lengths):
-    row = second(table(dict(zip(ARMS, lengths, strict=True)))).iloc[0]
+    row = summarised(table(dict(zip(ARMS, lengths, strict=True)))).iloc[0]
     assert (row["verdict"], row["p_holm"]) == ("cannot tell", 1)
     assert not row[["g", "g_low", "g_high"]].isna().any()
 
@@ -119,24 +88,118 @@ def test_holm():
     assert holm([0.01, 0.04, 0.03, 0.6]) == pytest.approx([0.04, 0.09, 0.09, 0.6])
 
 
-def test_best_of_both_keeps_the_lower_fitness_then_fewer_feeders():
+def test_best_of_both_keeps_the_better_route_then_fewer_feeders():
     runs = table({"mu2p": [9, 9, 9], "mu23p": [8, 8, 9]}, {"mu23p": [True, False, True]})
     runs.loc[runs["arm"] == "mu23p", "feeders"] = 1
     best = best_of(*side_by_side(runs, *ARMS))
     assert (best["length"].tolist(), best["feeders"].tolist()) == ([8, 9, 9], [1, 2, 1])
 
 
-@pytest.mark.parametrize(("factor", "verdict"), [(1, "cannot tell"), (0.98, "better")])
+@pytest.mark.parametrize(("factor", "verdict"), [(1, "same"), (0.98, "better")])
 def test_the_control_tells_a_better_operator_from_a_restart(factor, verdict):
     rng = np.random.default_rng(5)
     factors = {"mu2p": 1, "mu23p": factor, "mu2p_again": 1}
-    runs = table({arm: 400 * f * rng.lognormal(0, 0.04, 800) for arm, f in factors.items()})
-    assert control.compare_with_restart(runs)["verdict"].tolist() == ["better", "better", verdict]
+    runs = table({arm: 400 * f * rng.lognormal(0, 0.04, 3000) for arm, f in factors.items()})
+    assert control.compare_with_restart(runs, MARGIN)["verdict"].tolist() == [
+        "better",
+        "better",
+        verdict,
+    ]
+
+
+def test_each_column_of_the_summary_against_scipy():
+    rng = np.random.default_rng(6)
+    base, other = rng.uniform(300, 400, (2, 2, 40))
+    keeps = {arm: rng.random((2, 40)) > 0.2 for arm in ARMS}
+    runs = table({"mu2p": base, "mu23p": other}, keeps)
+    runs = runs.assign(
+        iterations=rng.integers(400, 900, 160),
+        feeders=rng.integers(1, 5, 160),
+        provably_infeasible=~runs["feasible"] & (runs["seed"] < 20) & (runs["arm"] == "mu23p"),
+    )
+    rows = summarised(runs)
+    row, (b, o) = rows.iloc[0], (runs.query("configuration == 0 and arm == @arm") for arm in ARMS)
+    (lb, lo), (ib, io), (kb, ko) = (
+        (b[n].to_numpy(), o[n].to_numpy()) for n in ("length", "iterations", "feasible")
+    )
+    gain = 200 * (lb - lo) / (lb + lo)
+    best = np.minimum(np.where(kb, lb, np.inf), lo)
+    for name, values in {
+        "length": lo,
+        "m_star": o["feeders"],
+        "iterations": io,
+        "g": 100 * (lb - lo) / lb,
+        "g_iter": 100 * (ib - io) / ib,
+        "gain": gain[kb & ko],
+        "gain_iter": 200 * (ib - io) / (ib + io),
+        "gap": 100 * (lo / best - 1)[ko],
+    }.items():
+        expected = np.mean(values), *stats.ttest_1samp(values, 0).confidence_interval()
+        assert row[[name, f"{name}_low", f"{name}_high"]].tolist() == pytest.approx(expected), name
+
+    neither = np.clip(200 * (lb - lo) / (lb + lo + 2 * 100 * 5), -10, 10)
+    score = np.select([kb & ko, kb, ko], [gain, -10, 10], neither)
+    assert row["score"] == pytest.approx(score.mean())
+    assert row[["wins", "losses", "feasible_pairs"]].tolist() == [
+        sum(score > 0),
+        sum(score < 0),
+        sum(kb & ko),
+    ]
+    assert row["saving"] == pytest.approx(100 * (1 - lo[kb & ko].sum() / lb[kb & ko].sum()))
+    assert row["p_value"] == pytest.approx(
+        stats.wilcoxon(score, method="asymptotic", correction=True).pvalue
+    )
+    assert rows["p_holm"].min() == pytest.approx(min(1, 2 * rows["p_value"].min()))
+    violations = stats.binomtest(sum(~ko), 40).proportion_ci()
+    assert row["violation_rate"] == pytest.approx(np.mean(~ko))
+    assert (row["violation_rate_low"], row["violation_rate_high"]) == pytest.approx(violations)
+    assert row["proved_infeasible_rate"] == pytest.approx(sum(~ko[:20]) / 40)
+    assert row["missed_rate"] == pytest.approx(sum(~ko[20:]) / 40)
+
+
+def test_routes_past_the_limit_are_judged_by_one_penalty_within_the_forfeit():
+    runs = table({"mu2p": [100, 100], "mu23p": [90, 90]}, dict.fromkeys(ARMS, (False, False)))
+    runs["excess"] = [1, 1, 1.2, 9]
+    assert measured(runs)["score"].tolist()[2:] == pytest.approx([200 * (200 - 210) / 410, -10])
+    assert best_of(*side_by_side(runs, *ARMS))["length"].tolist() == [100, 100]
+
+
+def test_rounding_is_a_tie():
+    row = summarised(table({"mu2p": [100, 100], "mu23p": [100 + 1e-11, 100 + 1e-4]})).iloc[0]
+    assert (row["ties"], row["losses"]) == (1, 1)
+
+
+def test_a_lone_run_has_a_gap_only_if_it_is_proved_optimal():
+    runs = table({"mu2p": [100, 100]}, proved=["optimal", None])
+    assert measured(runs)["gap"].tolist() == pytest.approx([0, np.nan], nan_ok=True)
+
+
+def test_intervals_that_hold_at_any_time_are_the_sequences():
+    values = np.random.default_rng(7).normal(0, 1, 100)
+    rows = pd.DataFrame({"seed": range(100)})
+    fixed, any_time = (Groups(rows, any_time=flag) for flag in (False, True))
+    for estimate, chosen in (("mean", values), ("rate", values > 0)):
+        narrow, wide = (getattr(groups, estimate)(chosen) for groups in (fixed, any_time))
+        assert (wide.high - wide.low) / (narrow.high - narrow.low) == pytest.approx(1.56, abs=0.06)
 
 
 def test_a_settings_effect_is_paired_by_seed():
     size = np.random.default_rng(6).uniform(100, 900, 40)
-    runs = table({"mu2p": [size, 1.02 * size]})
-    row = effects(runs.assign(balance=runs["configuration"] * 0.5), "balance", ["balance"]).iloc[0]
-    assert (row["balance"], row["verdict"]) == (0.5, "longer")
+    runs = table(
+        {"mu2p": [size, 1.02 * size]}, spread=[4] * 40 + [3] * 40, feeders=[2] * 40 + [5] * 40
+    )
+    runs = runs.assign(balance=runs["configuration"] * 0.5)
+    row = effects(runs, "balance", ["balance"], 0, MARGIN).table.iloc[0]
+    assert row[["balance", "verdict", "m_star_change"]].tolist() == [0.5, "longer", 3]
     assert (row["length_change_low"], row["length_change_high"]) == pytest.approx((2, 2))
+    assert row["spread_change"] == pytest.approx(-25)
+    assert effects(runs, "balance", ["balance"], 0.5, MARGIN).table["verdict"].item() == "shorter"
+
+
+def test_a_setting_is_compared_only_where_all_else_is_equal():
+    runs = table({"mu2p": np.outer([100, 300, 330, 50], np.ones(30))})
+    runs["n_ports"] = runs["configuration"].map({0: 20, 1: 60, 2: 60, 3: 10})
+    runs["population"] = runs["configuration"].map({0: 80, 1: 40, 2: 160, 3: 40})
+    found = effects(runs, "population", ["n_ports", "population"], 80, MARGIN)
+    assert found.table[["reference", "population"]].to_numpy().tolist() == [[40, 160]]
+    assert (found.table["length_change"].item(), found.left_out) == (pytest.approx(10), [0, 3])

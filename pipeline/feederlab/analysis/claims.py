@@ -1,6 +1,7 @@
 """The paper's seven claims, each put as figures that must lie in a fixed range.
 
-A part holds if its whole 95 % interval is in the range, and does not hold if none of it is.
+A part holds if its whole 95 % interval is in the range, and does not hold if none of it is. The
+intervals hold at every number of seeds, so more seeds may be added until a claim is decided.
 docs/statistics.md gives the ranges and the reasons for them.
 """
 
@@ -12,9 +13,10 @@ import numpy as np
 import pandas as pd
 
 from feederlab.analysis.control import AGAIN, MU2P, MU23P
-from feederlab.analysis.estimates import CANNOT_TELL, Estimate, Groups
+from feederlab.analysis.estimates import Estimate, Groups
 from feederlab.analysis.pairs import best_of, compare, saving, side_by_side
-from feederlab.analysis.paper import SIZES, paper_runs
+from feederlab.analysis.paper import FACTORS, SIZES, paper_runs
+from feederlab.analysis.sequential import CANNOT_TELL
 
 HOLDS, FAILS = "holds", "does not hold"
 
@@ -51,7 +53,7 @@ class _Trials:
         self.two, self.three = (table[chosen] for table in pair)
         self.complete = set(sizes) <= set(self.two["n_ports"])
         self.g = saving(self.two["length"], self.three["length"])
-        self.groups = Groups(self.two)
+        self.groups = Groups(self.two, any_time=True)
 
     def percent(self, happened: np.ndarray) -> Estimate:
         return Estimate(*(100 * share for share in self.groups.rate(happened)))
@@ -64,7 +66,7 @@ class _Trials:
     def violations(self, *, highest: bool = True) -> Estimate:
         """The percentage of both arms' runs that violate, at the size least kind to the claim."""
         runs = pd.concat([self.two, self.three])
-        rates = Groups(runs, ["n_ports"]).rate(~runs["feasible"].astype(bool))
+        rates = Groups(runs, ["n_ports"], any_time=True).rate(~runs["feasible"].astype(bool))
         worst = np.argsort(-rates.value if highest else rates.value, kind="stable")[:1]
         return Estimate(*(100 * share[worst] for share in rates))
 
@@ -77,7 +79,7 @@ class _Trials:
         if inside.all() or not inside.any():
             return Estimate(*np.empty((3, 0)))
         lead = by_size[means[inside].idxmax()] - by_size[means[~inside].idxmax()]
-        return Groups(lead.reset_index()).mean(lead)
+        return Groups(lead.reset_index(), any_time=True).mean(lead)
 
 
 def _about_the_arms(pair: Sequence[pd.DataFrame]) -> Iterator[Part]:
@@ -130,15 +132,24 @@ def _about_the_fleet(pair: Sequence[pd.DataFrame]) -> Iterator[Part]:
     yield Part(6, "M* at N = 150", "2", (1.75, 2.25), last, largest.complete)
 
 
-def _about_best_of_both(pair: Sequence[pd.DataFrame], runs: pd.DataFrame) -> Iterator[Part]:
-    gain = Groups(pair[0]).mean(compare(pair[0], best_of(*pair))["gain"])
-    yield Part(7, "gain of best of both over one μ2-p run, %", "a gain", (0, inf), gain, True)
+def _on_the_grid(tables: Sequence[pd.DataFrame]) -> tuple[list[pd.DataFrame], bool]:
+    """The trials at those of the paper's factors that have every size, and whether 1 is one."""
+    sizes = tables[0].groupby("d_max_factor", observed=True)["n_ports"].nunique()
+    whole = [factor for factor in FACTORS if sizes.get(factor, 0) == len(SIZES)]
+    chosen = tables[0]["d_max_factor"].isin(whole if 1 in whole else FACTORS)
+    return [table[chosen] for table in tables], 1 in whole
 
-    one, three_point, again = side_by_side(runs, MU2P, MU23P, AGAIN)
+
+def _about_best_of_both(pair: Sequence[pd.DataFrame], runs: pd.DataFrame) -> Iterator[Part]:
+    pair, complete = _on_the_grid(pair)
+    gain = Groups(pair[0], any_time=True).mean(compare(pair[0], best_of(*pair))["gain"])
+    yield Part(7, "gain of best of both over one μ2-p run, %", "a gain", (0, inf), gain, complete)
+
+    (one, three_point, again), complete = _on_the_grid(side_by_side(runs, MU2P, MU23P, AGAIN))
     both, restart = (compare(one, best_of(one, other))["gain"] for other in (three_point, again))
-    owed = Groups(one).ratio(100 * (both - restart), both)
+    owed = Groups(one, any_time=True).ratio(100 * (both - restart), both)
     measure = "part of that gain that a second μ2-p run does not give, %"
-    yield Part(7, measure, "all of it", (50, inf), owed, True)
+    yield Part(7, measure, "all of it", (50, inf), owed, complete)
 
 
 def _row(part: Part) -> tuple:

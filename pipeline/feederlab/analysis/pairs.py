@@ -6,14 +6,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from feederlab.analysis.estimates import Floats, Groups, holm, verdicts
+from feederlab.analysis.estimates import Groups, codes, holm
+from feederlab.analysis.sequential import ALPHA, FORFEIT, Floats
+from feederlab.solvers.interface import PAPER_PENALTY
 
 TRIAL = ["configuration", "seed"]
-COMPARED = ["length", "fitness", "feasible", "iterations"]
-
-# What breaking d_max costs in a trial's score, in percent. It is twice a usual difference
-# between two GA runs; penalised fitness would let a few such trials drown all the others.
-FORFEIT = 10.0
+COMPARED = ["length", "excess", "feasible", "iterations"]
 
 # Sums of the same legs in another order differ in the last bits.
 _TIE_PERCENT = 1e-7
@@ -43,20 +41,25 @@ def partners(runs: pd.DataFrame, others: pd.DataFrame, on: Sequence[str]) -> pd.
     return found.set_index(runs.index)
 
 
+def _penalised(runs: pd.DataFrame) -> Floats:
+    """One measure for all routes past d_max, whatever penalty their own solver went by."""
+    return runs["length"].to_numpy(float) + PAPER_PENALTY * runs["excess"].to_numpy(float)
+
+
 def compare(base: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
-    """The measures of each pair of rows; all are NaN where `base` is a row of nulls.
+    """The trial and the measures of each pair of rows; they are NaN where `base` is a row of nulls.
 
     `g` and `g_iter` are the paper's. `gain` is the symmetric saving in length where both routes
-    keep d_max. `score` judges every trial: it is `gain` where there is one, the whole FORFEIT
-    where one side alone keeps d_max, and else the saving in fitness, held within the FORFEIT.
+    keep d_max, and `base_length` and `saved` are that saving's parts. `score` judges every trial:
+    it is `gain` where there is one, the whole FORFEIT where one side alone keeps d_max, and else
+    the saving in penalised length, held within the FORFEIT.
     """
     paired = base["feasible"].notna().to_numpy()
     base_keeps = base["feasible"].to_numpy(dtype=float, na_value=np.nan) == 1
     other_keeps = other["feasible"].to_numpy(dtype=bool)
-    gain = np.where(
-        base_keeps & other_keeps, symmetric_saving(base["length"], other["length"]), np.nan
-    )
-    penalised = np.nan_to_num(symmetric_saving(base["fitness"], other["fitness"]))
+    base_length = np.where(base_keeps & other_keeps, base["length"].to_numpy(float), np.nan)
+    gain = symmetric_saving(base_length, other["length"])
+    penalised = np.nan_to_num(symmetric_saving(_penalised(base), _penalised(other)))
     score = np.select(
         [~paired, base_keeps & other_keeps, base_keeps, other_keeps],
         [np.nan, gain, -FORFEIT, FORFEIT],
@@ -68,20 +71,37 @@ def compare(base: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
         "gain": gain,
         "gain_iter": symmetric_saving(base["iterations"], other["iterations"]),
         "score": score,
+        "base_length": base_length,
+        "saved": base_length - other["length"].to_numpy(float),
     }
-    return pd.DataFrame(measures, index=other.index)
+    return other[TRIAL].assign(**measures)
 
 
-def paired_statistics(groups: Groups, pairs: pd.DataFrame, family: ArrayLike) -> pd.DataFrame:
+def relative_saving(groups: Groups, pairs: pd.DataFrame) -> Floats:
+    """Percent of the base's mean length, per configuration, so that no scale outweighs another."""
+    scale = pairs["base_length"].groupby(codes(pairs, ["configuration"])).transform("mean")
+    scale = scale.where(scale != 0, 1)
+    return groups.ratio(100 * pairs["saved"] / scale, pairs["base_length"] / scale).value
+
+
+def paired_statistics(
+    groups: Groups, pairs: pd.DataFrame, family: ArrayLike, margin: float, tests: int | None = None
+) -> pd.DataFrame:
     """Estimates and the verdict per group of `compare`'s rows.
 
-    Holm's correction runs over the groups that have the same value in `family`.
+    Groups with the same value in `family` share the 5 %, and Holm's correction runs over them.
+    `tests` is the size of a family of which these groups are only a part.
     """
-    score, test = pairs["score"], groups.test(pairs["score"])
-    p_holm = pd.Series(test.p).groupby(np.asarray(family)).transform(holm).to_numpy(dtype=float)
+    score, p_value = pairs["score"], groups.test(pairs["score"])
+    count = groups.count(score.notna())
+    members = pd.Series(count > 0).groupby(np.asarray(family)).transform("sum").to_numpy(float)
+    p_holm = pd.Series(p_value[count > 0]).groupby(np.asarray(family)[count > 0]).transform(holm)
+    adjusted = np.ones(len(count))
+    adjusted[count > 0] = p_holm
+    judged = groups.judge(score, ALPHA / np.maximum(members, tests or 1), margin)
     return pd.DataFrame(
         {
-            "pairs": groups.count(score.notna()),
+            "pairs": count,
             **groups.mean(pairs["g"]).named("g"),
             **groups.mean(pairs["g_iter"]).named("g_iter"),
             "feasible_pairs": groups.count(pairs["gain"].notna()),
@@ -90,9 +110,11 @@ def paired_statistics(groups: Groups, pairs: pd.DataFrame, family: ArrayLike) ->
             "wins": groups.count(score > 0),
             "ties": groups.count(score == 0),
             "losses": groups.count(score < 0),
-            "p_value": test.p,
-            "p_holm": p_holm,
-            "verdict": verdicts(p_holm, test.positive, "better", "worse"),
+            "p_value": p_value,
+            "p_holm": adjusted,
+            "verdict": judged.pop("verdict"),
+            **judged,
+            "saving": relative_saving(groups, pairs),
         }
     )
 
@@ -107,11 +129,11 @@ def side_by_side(runs: pd.DataFrame, *arms: str) -> list[pd.DataFrame]:
 
 
 def best_of(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
-    """Per trial the run of lower fitness, then of fewer feeders [50], at the cost of both."""
-    lead = symmetric_saving(first["fitness"], second["fitness"])
+    """Per trial the run that scores better, else has fewer feeders [50], at the cost of both."""
+    lead = compare(first, second)["score"].to_numpy()
     fewer = second["feeders"].to_numpy(dtype=float) < first["feeders"].to_numpy(dtype=float)
     take_second = (lead > 0) | ((lead == 0) & fewer)
-    kept = ("length", "fitness", "feasible", "feeders")
+    kept = ("length", "excess", "feasible", "feeders")
     spent = ("iterations", "solve_seconds")
     return first.assign(
         **{name: first[name].mask(take_second, second[name]) for name in kept},

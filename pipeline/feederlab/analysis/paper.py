@@ -3,14 +3,18 @@
 paper_tables/SOURCE.md has the citation.
 """
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from feederlab.analysis.control import MU2P, MU23P
+from feederlab.analysis.control import AGAIN, MU2P, MU23P
 from feederlab.analysis.pairs import saving, side_by_side
+from feederlab.solvers.arm import Arm
 
 SIZES = tuple(range(10, 151, 5))
+FACTORS = (1, 3, 6)  # of d_max [43, 48, 49]
 
 # The paper's experiment [42], with the population that we infer.
 _SETTINGS = {
@@ -25,13 +29,55 @@ _SETTINGS = {
     "stall_iterations": 400,
 }
 
+# A brood's order only changes which random numbers each entry gets.
+_MUTATIONS = ["copy", "flip", "slide", "swap"]
+_BROODS = {
+    MU2P: sorted(_MUTATIONS + ["cross2"] * 4),
+    MU23P: sorted(_MUTATIONS + ["cross2"] * 2 + ["cross3"] * 2),
+    AGAIN: sorted(_MUTATIONS + ["cross2"] * 4),
+}
+
+
+def paper_arms(arms: Mapping[str, Arm], values: Mapping[str, Sequence[Any]]) -> dict[str, str]:
+    """The label of the arm that is μ2-p, μ2,3-p and a second μ2-p, by what it is.
+
+    That is the GA with the paper's brood, which fixes no other setting at another value than
+    those in `values`, the study's. Of several, the one with the usual name is taken.
+    """
+
+    def fits(arm: Arm, role: str) -> bool:
+        own = {name: value for name, value in arm.fixed.items() if name != "brood"}
+        follows = all(set(values.get(name, ())) == {value} for name, value in own.items())
+        return follows and arm.solver.name == "ga" and sorted(arm.fixed["brood"]) == _BROODS[role]
+
+    found = {role: role for role in _BROODS if role in arms and fits(arms[role], role)}
+    if MU2P not in found and AGAIN in found:
+        found[MU2P] = found.pop(AGAIN)
+    for role in (role for role in _BROODS if role not in found):
+        # An earlier version of a name shares its random streams, so it is no second run.
+        taken = {arms[label].name for label in found.values() if fits(arms[label], role)}
+        fitting = (
+            label for label, arm in arms.items() if arm.name not in taken and fits(arm, role)
+        )
+        if label := next(fitting, None):
+            found[role] = label
+    return found
+
+
+def under_paper_names(runs: pd.DataFrame, labels: Mapping[str, str]) -> pd.DataFrame:
+    """The runs of the paper's arms, called as the paper calls them. `labels` is `paper_arms`."""
+    own = runs[runs["arm"].isin(labels.values())]
+    roles = {label: role for role, label in labels.items()}
+    return own.assign(arm=own["arm"].cat.set_categories(list(roles)).cat.rename_categories(roles))
+
 
 def paper_runs(runs: pd.DataFrame) -> pd.DataFrame:
     """The runs that have the paper's settings and one of its sizes, at any d_max_factor."""
     chosen = runs["n_ports"].isin(SIZES) & runs["d_max_factor"].notna()
     for name, value in _SETTINGS.items():
         chosen &= runs[name].isin([value])
-    return runs[chosen]
+    runs = runs[chosen]
+    return runs[~runs["run"].duplicated()]  # Another solver's sweep shows a run several times.
 
 
 def published_table(number: int) -> pd.DataFrame:

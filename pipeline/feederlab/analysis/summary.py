@@ -1,4 +1,4 @@
-"""Every arm against the first: per configuration, per value of a setting, and overall."""
+"""Each run against the baseline and the best route, and the figures of each configuration."""
 
 from collections.abc import Sequence
 
@@ -7,19 +7,7 @@ import pandas as pd
 
 from feederlab.analysis.estimates import Groups, codes
 from feederlab.analysis.pairs import COMPARED, TRIAL, compare, paired_statistics, partners, saving
-
-# The columns of a table of runs that are not settings of the configuration.
-_OF_A_RUN = {
-    *("configuration", "problem", "arm", "seed", "length", "fitness"),
-    *("feasible", "provably_infeasible", "feeders", "iterations", "solve_seconds", "spread"),
-    *("proved", "bound", "replayable", "tours", "tour_lengths", "group_wins", "improvements"),
-    *("g", "g_iter", "gain", "gain_iter", "score", "gap", "best_proved", "infeasible_instance"),
-}
-
-
-def summarise(runs: pd.DataFrame, arms: Sequence[str]) -> pd.DataFrame:
-    """One row per configuration and arm. docs/statistics.md describes the columns."""
-    return per_configuration(measure(runs, arms))
+from feederlab.analysis.sequential import CANNOT_TELL
 
 
 def measure(runs: pd.DataFrame, arms: Sequence[str]) -> pd.DataFrame:
@@ -30,10 +18,15 @@ def measure(runs: pd.DataFrame, arms: Sequence[str]) -> pd.DataFrame:
     rank = pd.Index(list(arms)).get_indexer(runs["arm"])
     order = np.lexsort((runs["seed"], rank, codes(runs, ["configuration"])))
     runs = runs.iloc[order[rank[order] >= 0]].reset_index(drop=True)
-    of_base = runs.loc[runs["arm"].isin(arms[:1]), TRIAL + COMPARED]
-    measured = pd.concat([runs, compare(partners(runs, of_base, TRIAL), runs)], axis=1)
-    measured["arm"] = pd.Categorical(runs["arm"].astype(str), categories=list(arms), ordered=True)
-    return measured.assign(**_against_the_best(runs))
+    of_base = runs.loc[runs["arm"].isin(arms[:1]), [*TRIAL, *COMPARED, "run", "solve_seconds"]]
+    base = partners(runs, of_base, TRIAL)
+    return runs.assign(
+        **compare(base, runs).drop(columns=TRIAL),
+        **_against_the_best(runs),
+        base_run=base["run"],
+        base_seconds=base["solve_seconds"],
+        arm=pd.Categorical(runs["arm"].astype(str), categories=list(arms), ordered=True),
+    )
 
 
 def _against_the_best(runs: pd.DataFrame) -> dict[str, pd.Series]:
@@ -43,40 +36,38 @@ def _against_the_best(runs: pd.DataFrame) -> dict[str, pd.Series]:
     best = length.groupby(instance).transform("min")
     no_route = runs["proved"].isin(["infeasible"]) | runs["provably_infeasible"].astype(bool)
     optimal = runs["proved"].isin(["optimal"]).groupby(instance).transform("any")
+    # The only run of an instance is its best, which says nothing unless it is proved to be.
+    by_instance = runs["run"].groupby(instance)
+    has_reference = optimal | (by_instance.transform("min") != by_instance.transform("max"))
     return {
-        "gap": pd.Series(0.0 - saving(best, length)),
+        "gap": pd.Series(0.0 - saving(best, length)).where(has_reference),
         "best_proved": optimal.astype(float).where(best.notna()),
         "infeasible_instance": no_route.groupby(instance).transform("any").astype(bool),
     }
 
 
-def per_configuration(measured: pd.DataFrame) -> pd.DataFrame:
-    """The summary. Holm's correction runs across the configurations of each arm."""
+def per_configuration(
+    measured: pd.DataFrame, settings: Sequence[str], margin: float, tests: int | None = None
+) -> pd.DataFrame:
+    """The summary: a row per configuration and arm. An arm's configurations share the 5 %.
+
+    `tests` is the number of configurations, if `measured` has only some of the study's.
+    """
     groups = Groups(measured, ["configuration", "arm"])
-    settings = [name for name in measured.columns if name not in _OF_A_RUN]
     heads = measured[["configuration", *settings, "arm"]].iloc[groups.first_rows]
+    is_base = (heads["arm"].cat.codes == 0).to_numpy()
     coded = heads.select_dtypes("category")
     heads = heads.astype({name: coded[name].cat.categories.dtype for name in coded})
     heads = heads.reset_index(drop=True).astype({"configuration": str, "arm": str})
-    return pd.concat([heads, _statistics(groups, measured, heads["arm"])], axis=1)
+    paired = paired_statistics(groups, measured, heads["arm"], margin, tests)
+    # The baseline against itself is no comparison.
+    paired.loc[is_base, ["score_low", "score_high", "seeds_needed"]] = np.nan
+    paired.loc[is_base, "verdict"] = CANNOT_TELL
+    return pd.concat([heads, own_statistics(groups, measured), paired], axis=1)
 
 
-def per_setting(measured: pd.DataFrame, settings: Sequence[str]) -> pd.DataFrame:
-    """One row per arm and combination of the values of `settings`, pooled over the rest."""
-    groups = Groups(measured, [*settings, "arm"])
-    table = pd.concat([groups.keys, _statistics(groups, measured, groups.keys["arm"])], axis=1)
-    return table.sort_values([*settings, "arm"], ignore_index=True).astype({"arm": str})
-
-
-def overall(measured: pd.DataFrame) -> pd.DataFrame:
-    """One row per arm. Holm's correction runs across the arms after the first."""
-    groups = Groups(measured, ["arm"])
-    family = groups.keys["arm"].cat.codes > 0
-    table = pd.concat([groups.keys, _statistics(groups, measured, family)], axis=1)
-    return table.sort_values("arm", ignore_index=True).astype({"arm": str})
-
-
-def _statistics(groups: Groups, measured: pd.DataFrame, family: pd.Series) -> pd.DataFrame:
+def own_statistics(groups: Groups, measured: pd.DataFrame) -> pd.DataFrame:
+    """What each group's runs show by themselves."""
     violated = ~measured["feasible"].astype(bool)
     trials = groups.count(np.ones(len(measured)))
     routed = measured["length"].notna()
@@ -86,12 +77,12 @@ def _statistics(groups: Groups, measured: pd.DataFrame, family: pd.Series) -> pd
         **groups.mean(measured["feeders"].astype(float).where(routed)).named("m_star"),
         **groups.mean(measured["iterations"]).named("iterations"),
         **groups.rate(violated).named("violation_rate"),
-        "proved_infeasible_rate": groups.total(violated & measured["infeasible_instance"]) / trials,
-        "missed_rate": groups.total(violated & ~measured["infeasible_instance"]) / trials,
+        "proved_infeasible_rate": groups.mean(violated & measured["infeasible_instance"]).value,
+        "missed_rate": groups.mean(violated & ~measured["infeasible_instance"]).value,
         **groups.mean(measured["gap"]).named("gap"),
         "best_proved_rate": groups.mean(measured["best_proved"]).value,
         "spread": groups.mean(measured["spread"]).value,
         **groups.mean(measured["solve_seconds"]).named("solve_seconds"),
         "replayable": groups.count(measured["replayable"].astype(bool)) == trials,
     }
-    return pd.concat([pd.DataFrame(own), paired_statistics(groups, measured, family)], axis=1)
+    return pd.DataFrame(own)

@@ -1,66 +1,123 @@
-"""Everything that the analysis says about one study, each table computed once."""
+"""Everything that the statistics say about one study, each table computed once."""
 
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
-from feederlab.analysis import claims, control, paper, summary
-from feederlab.analysis.effects import effects
-from feederlab.analysis.estimates import Groups
+from feederlab.analysis import alike, claims, control, paper, summary
+from feederlab.analysis.effects import Effects, effects
 from feederlab.analysis.operators import COUNTS, operator_shares
-from feederlab.analysis.pairs import TRIAL, partners
+from feederlab.analysis.pooling import Pooled, pool
+from feederlab.analysis.sequential import BETTER
+from feederlab.defaults import defaults
 from feederlab.store.study import StoredStudy
+from feederlab.sweeps import labels
+from feederlab.sweeps.configuration import OF_THE_PROBLEM
 
 
 class Analysis:
-    """A table is empty where the study has nothing to say on its subject."""
+    """A table is empty where the study has nothing to say on its subject.
+
+    Attributes:
+        summary: Every configuration and arm.
+        runs: The measured runs that may be pooled: none on an earlier version of a ports file.
+        swept: The settings that tell the configurations of those runs apart.
+    """
 
     def __init__(self, study: StoredStudy) -> None:
-        self.study = study
+        self.study, self.margin = study, study.margin
         self.arms = list(study.arms)
         self.base = self.arms[0]
         self.solvers = {label: arm.solver.name for label, arm in study.arms.items()}
-        self.runs = summary.measure(study.runs(), self.arms)
-        self.summary = summary.per_configuration(self.runs)
-        self.swept = [name for name in study.swept if self.summary[name].nunique(dropna=False) > 1]
+        self._present_arms = [label for label, arm in study.arms.items() if label == arm.name]
+        runs = summary.measure(study.runs(), self.arms)
+        self.summary = summary.per_configuration(runs, list(study.settings), self.margin)
+        present = {name: one for name, one in study.configurations.items() if study.is_present(one)}
+        self.configurations = present or study.configurations
+        self.runs = (
+            runs[runs["configuration"].isin(self.configurations)] if study.versions else runs
+        )
+        self.swept = labels.swept_settings(self.configurations.values())
+        self._pooled: dict[tuple[str, ...], Pooled] = {}
 
-    @cached_property
+    def pooled(self, *settings: str) -> Pooled:
+        """A row per arm and combination of the values of `settings`, pooled over the rest."""
+        if settings not in self._pooled:
+            found = pool(self.runs, settings, self.study.varied, self._present_arms, self.margin)
+            self._pooled[settings] = found._replace(table=self.comparable(found.table))
+        return self._pooled[settings]
+
+    @property
     def overall(self) -> pd.DataFrame:
         """A row per arm."""
-        table = summary.overall(self.runs).merge(self._times(), on="arm")
-        return self.comparable(table)
+        return self.pooled().table
 
     @cached_property
     def compared(self) -> pd.DataFrame:
-        """The arms after the first that share a trial with it."""
-        return self.overall[(self.overall["arm"] != self.base) & (self.overall["pairs"] > 0)]
+        """The arms that share a trial with the baseline."""
+        return self.overall[self.overall["pairs"] > 0]
+
+    @cached_property
+    def leader(self) -> str | None:
+        """Of the arms that beat the baseline, the best on the trials that all of them share."""
+        better = self.compared.loc[self.compared["verdict"] == BETTER, "arm"].tolist()
+        if len(better) < 2:
+            return next(iter(better), None)
+        rows = self.runs[self.runs["arm"].isin(better) & self.runs["score"].notna()]
+        rows = rows[alike.in_shared_trials(rows, (), better)]
+        scores = rows.groupby(["arm", "configuration"], observed=True)["score"].mean()
+        scores = scores.groupby("arm", observed=True).mean()
+        return str(scores.idxmax()) if len(scores) == len(better) else None
 
     @cached_property
     def featured(self) -> str:
-        """The arm that stands for the rest in pictures: the best one, if any beats the first."""
-        better = self.compared[self.compared["verdict"] == "better"]
-        ranked = better.sort_values("gain", ascending=False, kind="stable")
-        return [*ranked["arm"], *self.compared["arm"], *self.overall["arm"]][0]
-
-    def pooled(self, *settings: str) -> pd.DataFrame:
-        return self.comparable(summary.per_setting(self.runs, settings))
+        """The arm that stands for the rest in pictures."""
+        return self.leader or [*self.compared["arm"], *self.overall["arm"]][0]
 
     @cached_property
-    def effects(self) -> dict[str, pd.DataFrame]:
-        """By setting, for the arms that it acts on. More ports make longer routes: no news."""
-        tables = {}
-        for name in self.swept:
-            if name != "n_ports":
-                table = effects(self.runs, name, self.swept)
-                acts = (table["length_change"] != 0) | (table["iterations_change"].abs() > 0)
-                acts_on_arm = acts.groupby(table["arm"]).transform("any")
-                tables[name] = table[acts_on_arm] if acts.any() else table
-        return {name: table for name, table in tables.items() if not table.empty}
+    def separable(self) -> list[str]:
+        """The swept settings that were changed with all others held fixed."""
+        return [n for n in self.swept if self.pooled(n).table[n].nunique(dropna=False) > 1]
+
+    @cached_property
+    def effects(self) -> dict[str, Effects]:
+        """By setting, for the arms that it acts on. Other ports give other lengths: no news."""
+        found = {}
+        for name in (n for n in self.swept if n not in ("n_ports", "ports", "ports_digest")):
+            arms = self.study.arms.items()
+            runs = self.runs[self.runs["arm"].isin([n for n, arm in arms if name in arm.free])]
+            if name in OF_THE_PROBLEM:  # There null means that it does not apply.
+                runs = self.runs[self.runs[name].notna()]
+            if runs[name].nunique(dropna=False) > 1:
+                found[name] = effects(
+                    runs, name, self.study.varied, self._default(name), self.margin
+                )
+        return found
+
+    def _default(self, setting: str) -> Any:
+        own = (
+            arm.solver.defaults[setting] for arm in self.study.arms.values() if setting in arm.free
+        )
+        return next(own, defaults().get(setting))
+
+    @cached_property
+    def paper_arms(self) -> dict[str, str]:
+        """The label of the arm that is mu2p, mu23p or mu2p_again, whatever it is called."""
+        return paper.paper_arms(self.study.arms, self.study.settings)
+
+    @cached_property
+    def _paper_runs(self) -> pd.DataFrame:
+        return paper.under_paper_names(self.runs, self.paper_arms)
 
     def control(self, *settings: str) -> pd.DataFrame:
-        if control.AGAIN not in self.arms:
+        if len(self.paper_arms) < 3:
             return pd.DataFrame()
-        return control.compare_with_restart(self.runs, settings)
+        runs = self._paper_runs
+        if settings:
+            fixed = alike.held_fixed(settings, self.study.varied)
+            runs = runs[alike.in_shared_contexts(runs, settings, fixed, self.paper_arms)]
+        return control.compare_with_restart(runs, self.margin, settings)
 
     @cached_property
     def control_overall(self) -> pd.DataFrame:
@@ -68,13 +125,13 @@ class Analysis:
 
     @cached_property
     def against_both(self) -> pd.DataFrame:
-        if not {control.MU2P, control.MU23P} <= set(self.arms):
+        if not {control.MU2P, control.MU23P} <= self.paper_arms.keys() or len(self.arms) < 3:
             return pd.DataFrame()
-        return control.against_best_of_both(self.runs, self.arms)
+        return control.against_best_of_both(self.runs, self._paper_runs, self.margin)
 
     @cached_property
     def paper_tables(self) -> dict[int, pd.DataFrame]:
-        tables = paper.paper_tables(self.runs)
+        tables = paper.paper_tables(self._paper_runs)
         return {number: table for number, table in tables.items() if not table.empty}
 
     @cached_property
@@ -83,33 +140,27 @@ class Analysis:
 
     @cached_property
     def claim_parts(self) -> pd.DataFrame:
-        parts = claims.claim_parts(self.runs)
+        parts = claims.claim_parts(self._paper_runs)
         return parts if parts["ours"].notna().any() else pd.DataFrame()
 
     @cached_property
     def operators(self) -> pd.DataFrame:
         fixed = {arm: self.study.arms[arm].fixed for arm in self.overall["arm"]}
-        broods = {arm: own["brood"] for arm, own in fixed.items() if "brood" in own}
-        if not broods:
-            return pd.DataFrame()
         tables = [
-            operator_shares(self.study.parts_of(arm, ["seed", *COUNTS]), arm, brood)
-            for arm, brood in broods.items()
+            operator_shares(
+                self.study.parts_of(arm, self.configurations, ["seed", *COUNTS]), arm, own["brood"]
+            )
+            for arm, own in fixed.items()
+            if self.solvers[arm] == "ga"
         ]
-        return pd.concat(tables, ignore_index=True)
-
-    def _times(self) -> pd.DataFrame:
-        runs, groups = self.runs, Groups(self.runs, ["arm"])
-        of_base = runs.loc[runs["arm"] == self.base, [*TRIAL, "solve_seconds"]]
-        ratio = groups.ratio(runs["solve_seconds"], partners(runs, of_base, TRIAL)["solve_seconds"])
-        each = groups.ratio(runs["solve_seconds"], runs["iterations"]).value
-        return groups.keys.astype(str).assign(**ratio.named("time_ratio"), iteration_seconds=each)
+        return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
 
     def comparable(self, table: pd.DataFrame) -> pd.DataFrame:
-        """Blank what says nothing: the first arm against itself, and iterations across solvers."""
+        """Blank what says nothing: the baseline against itself, and iterations across solvers."""
         unlike = table["arm"].map(self.solvers) != self.solvers[self.base]
-        table = table.copy()
+        table = table.astype({"verdict": object})
         table.loc[unlike, table.columns.str.match("g_iter|gain_iter")] = float("nan")
-        paired = table.columns.str.fullmatch("(g|gain)(_iter)?(_low|_high)?|verdict")
-        table.loc[table["arm"] == self.base, paired] = float("nan")
+        paired = table.columns.str.fullmatch("(g|gain|score)(_iter)?(_low|_high)?|saving|verdict")
+        table.loc[(table["arm"] == self.base) | (table["pairs"] == 0), paired] = float("nan")
+        table.loc[table["arm"] == self.base, table.columns.str.match("time_ratio")] = 1.0
         return table

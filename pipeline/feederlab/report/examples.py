@@ -31,7 +31,7 @@ class Example:
 
 
 def choose_trials(measured: pd.DataFrame, arm: str) -> dict[str, pd.Series]:
-    """By the arm's gain over the first arm, or by its length if it is the first."""
+    """By the arm's gain over the baseline, or by its length if it is the baseline."""
     own = measured[measured["arm"] == arm]
     gain = own["gain"] if own["gain"].notna().any() else own["g"]
     if gain.abs().max() > 0:

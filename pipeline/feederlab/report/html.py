@@ -13,7 +13,7 @@ from feederlab.report.findings import findings
 from feederlab.report.sections import sections
 from feederlab.report.sections.section import Picture
 from feederlab.report.tables import Table
-from feederlab.sweeps.labels import by_setting, typed
+from feederlab.sweeps.labels import typed
 
 _ROWS_SHOWN = 300
 _ROWS_UNFOLDED = 14
@@ -26,10 +26,7 @@ def write_report(analysis: Analysis, path: Path) -> None:
             part._asdict() | {"parts": [_saved(item, study.path) for item in part.items]}
             for part in sections(analysis)
         ]
-    values = {
-        name: list(dict.fromkeys(own))
-        for name, own in by_setting(study.configurations.values()).items()
-    }
+    values = {name: list(dict.fromkeys(own)) for name, own in study.settings.items()}
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
     page = templates.get_template("report.html.jinja").render(

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from feederlab.atomic import replacing
 from feederlab.report.analysis import Analysis
-from feederlab.report.terminal import closing_table
+from feederlab.report.terminal import closing_text
 from feederlab.store.study import StoredStudy
 
 SUMMARY, REPORT = "summary.parquet", "report.html"
@@ -15,7 +15,7 @@ def publish(path: Path, with_report: bool) -> str:
     analysis = Analysis(StoredStudy(path))
     with replacing(path / SUMMARY) as draft:
         analysis.summary.to_parquet(draft, index=False)
-    lines = [closing_table(analysis), "", f"Trials: {path / 'trials'}"]
+    lines = [closing_text(analysis), "", f"Trials: {path / 'trials'}"]
     if with_report:
         from feederlab.report.html import write_report
 

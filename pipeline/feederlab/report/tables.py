@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from feederlab.formats.escaping import for_latex, not_a_formula
-from feederlab.report.wording import COLUMNS, heading, with_interval
+from feederlab.report.wording import COLUMNS, heading, shown, with_interval
 
 _ROWS_ON_A_PAGE = 45
 
@@ -31,7 +31,15 @@ class Table:
 
     def cells(self, most: int | None = None) -> list[list[str]]:
         rows = self.frame.iloc[:most].to_dict("records")
-        return [[with_interval(row, column) for column in self.columns] for row in rows]
+        # Beside a verdict stands the one interval that it follows from.
+        bare = set(self.columns) - {"score"} if "score" in self.columns else set()
+        return [
+            [
+                shown(name, row[name]) if name in bare else with_interval(row, name)
+                for name in self.columns
+            ]
+            for row in rows
+        ]
 
     def csv(self) -> str:
         words = self.frame.select_dtypes(exclude=["number", "bool"]).astype(object)

@@ -48,6 +48,9 @@ COLUMNS = {
     "g_iter": Column("g_iter, %", _ONE),
     "gain": Column("gain, %", _TWO),
     "gain_iter": Column("gain in iterations, %", _ONE),
+    "score": Column("score", _TWO),
+    "saving": Column("shorter by, %", _TWO),
+    "seeds_needed": Column("seeds needed", _WHOLE),
     "p_holm": Column("p (Holm)", _p),
     "violation_rate": Column("violations, %", _RATE),
     "proved_infeasible_rate": Column("proved infeasible, %", _RATE),
@@ -103,14 +106,20 @@ def shown(column: str, value: Any) -> str:
 
 
 def with_interval(row: Mapping[Any, Any], column: str, unit: str = "") -> str:
-    """For example "1.90 % (1.82 to 1.98)"; the value alone if nothing bounds it."""
+    """For example "1.90 % (1.82 to 1.98)". Only a score says so if it has no bounds."""
     if pd.isna(row[column]):
         return MISSING
     text = shown(column, row[column]) + (f" {unit}" if unit else "")
     low, high = row.get(f"{column}_low", math.nan), row.get(f"{column}_high", math.nan)
     if math.isfinite(low) and math.isfinite(high):
-        return f"{text} ({shown(column, low)} to {shown(column, high)})"
-    return text
+        return f"{text} ({_interval_end(column, low)} to {_interval_end(column, high)})"
+    return f"{text} (unbounded)" if column == "score" else text
+
+
+def _interval_end(column: str, value: float) -> str:
+    """A verdict goes by the side of zero that a score's interval ends on, so that must show."""
+    text = shown(column, value)
+    return f"{value:.1g}" if column == "score" and value and not text.strip("0.") else text
 
 
 def counted(number: int, noun: str) -> str:

@@ -39,6 +39,11 @@ def configurations_of(runs: Iterable[tuple[Configuration, Arm]]) -> list[Configu
         at_default = (n for n in unset.intersection(point) if point[n] == arm.solver.defaults[n])
         points[problem_id].append(point | dict.fromkeys(at_default, _OWN_DEFAULT))
 
+    # A setting that no arm of a configuration uses must not make it differ from the others.
+    for name in usual:
+        if len(values_used := {point[name] for _, _, point in used.values() if name in point}) == 1:
+            usual[name] = values_used.pop()
+
     order = [*PROBLEM, *usual, *sorted({n for arm in arms for n in arm.free} - usual.keys())]
     order.append("ports_digest")
     found = []

@@ -3,6 +3,7 @@
 Parquet files need none: a column that a file lacks reads as null.
 """
 
+from pathlib import Path
 from typing import Any
 
 # Version 1 did not record which settings each solver had.
@@ -23,15 +24,33 @@ _SOLVERS_OF_VERSION_1: dict[str, dict[str, Any]] = {
 }
 
 
-def migrated(content: dict[str, Any]) -> dict[str, Any]:
-    return _from_version_1(content) if content["format_version"] == 1 else content
+def migrated(content: dict[str, Any], study: Path) -> dict[str, Any]:
+    return _from_version_1(content, study) if content["format_version"] == 1 else content
 
 
-def _from_version_1(content: dict[str, Any]) -> dict[str, Any]:
+def first_stored_arm(study: Path) -> str | None:
+    """The first arm of a study's first command, where study.yaml does not say: its first row's."""
+    if not any(study.glob("trials/*.parquet")):
+        return None
+    from feederlab.store.trials import first_value  # It loads PyArrow.
+
+    return first_value(study, "arm")
+
+
+def _from_version_1(content: dict[str, Any], study: Path) -> dict[str, Any]:
     def arm(old: dict[str, Any]) -> dict[str, Any]:
         heads = {key: old[key] for key in ("name", "solver", "version")}
         fixed = {key: value for key, value in old.items() if key not in heads}
         return heads | {"fixed": fixed, "defaults": _SOLVERS_OF_VERSION_1[old["solver"]]}
 
     sweeps = [sweep | {"arms": list(map(arm, sweep["arms"]))} for sweep in content["config"]]
-    return content | {"format_version": 2, "config": sweeps}
+    names = [arm["name"] for sweep in sweeps for arm in sweep["arms"]]
+    first = first_stored_arm(study)  # A repeated command moved its sweep to the end of the list.
+    digests = (sweep["settings"].get("ports_digest") for sweep in sweeps)
+    return content | {
+        "format_version": 2,
+        "baseline": first if first in names else names[0],
+        "margin": None,
+        "ports": list(dict.fromkeys(filter(None, digests))),
+        "config": sweeps,
+    }

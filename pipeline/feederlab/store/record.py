@@ -1,9 +1,9 @@
-"""study.yaml: the format version, the sweeps asked for, and where each command ran."""
+"""study.yaml: the format version, the baseline, and the sweeps and commands so far."""
 
 import platform
 import subprocess
 import uuid
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from importlib import metadata
@@ -13,9 +13,10 @@ from typing import Any
 import yaml
 
 from feederlab.atomic import replacing
-from feederlab.errors import InputError
-from feederlab.store.migrations import migrated
+from feederlab.errors import InputError, suggestion
+from feederlab.store.migrations import first_stored_arm, migrated
 from feederlab.store.sweeps import from_plain, to_plain
+from feederlab.sweeps.settings import Judging
 from feederlab.sweeps.sweep import Sweep
 from feederlab.version import __version__
 
@@ -28,15 +29,28 @@ _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 @dataclass
 class Record:
-    """`sweeps` and `commands` are in the order in which they were last asked for."""
+    """What a study's folder keeps beside its trials.
+
+    Attributes:
+        baseline: The label of the arm that the others are compared with.
+        margin: What counts as the same, if a command has set it.
+        sweeps: In the order in which they were last asked for.
+        ports: The digests of the ports files, in the order in which they were first asked for.
+    """
 
     id: str = field(default_factory=lambda: uuid.uuid4().hex[:12])
+    baseline: str | None = None
+    margin: float | None = None
+    ports: list[str] = field(default_factory=list)
     sweeps: list[Sweep] = field(default_factory=list)
     commands: list[dict[str, Any]] = field(default_factory=list)
 
     def add(self, sweeps: Sequence[Sweep], command: str) -> None:
         new = [to_plain(sweep) for sweep in sweeps]
         self.sweeps = [old for old in self.sweeps if to_plain(old) not in new] + list(sweeps)
+        self.baseline = self.baseline or sweeps[0].arms[0].name
+        digests = (digest for sweep in sweeps for digest in sweep.axes["ports_digest"] if digest)
+        self.ports = list(dict.fromkeys([*self.ports, *digests]))
         versions = {"feederlab": __version__, "python": platform.python_version()}
         self.commands.append(
             {
@@ -48,10 +62,23 @@ class Record:
             }
         )
 
+    def judge_by(self, judging: Judging, arms: Collection[str]) -> None:
+        """Take over what `judging` sets. `arms` are the labels of the study's arms."""
+        if judging.baseline is not None and judging.baseline not in arms:
+            raise InputError(
+                f"baseline={judging.baseline} is not allowed: it must be one of the study's arms, "
+                f"{', '.join(arms)}.{suggestion(judging.baseline, arms)}"
+            )
+        self.baseline = judging.baseline or self.baseline
+        self.margin = self.margin if judging.margin is None else judging.margin
+
     def write(self, study: Path) -> None:
         content = {
             "format_version": FORMAT_VERSION,
             "id": self.id,
+            "baseline": self.baseline,
+            "margin": self.margin,
+            "ports": self.ports,
             "config": [to_plain(sweep) for sweep in self.sweeps],
             "commands": self.commands,
         }
@@ -66,10 +93,18 @@ def read_record(study: Path) -> Record:
     try:
         content = yaml.load(path.read_bytes(), _LOADER)
         if content["format_version"] <= FORMAT_VERSION:
-            sweeps = list(map(from_plain, migrated(content)["config"]))
-            return Record(str(content["id"]), sweeps, list(content["commands"]))
+            content = migrated(content, study)
+            judging = Judging(content["baseline"], content["margin"])
+            return Record(
+                str(content["id"]),
+                judging.baseline,
+                judging.margin,
+                list(content["ports"]),
+                list(map(from_plain, content["config"])),
+                list(content["commands"]),
+            )
     except (FileNotFoundError, NotADirectoryError):
-        return Record()
+        return Record(baseline=first_stored_arm(study))
     except (OSError, yaml.YAMLError, KeyError, TypeError, ValueError, AttributeError):
         raise InputError(
             f"{path} is damaged, or is not feederlab's. If this is a study, move that file away "

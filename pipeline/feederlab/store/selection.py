@@ -33,6 +33,11 @@ def select_run(study: StoredStudy, selection: Mapping[str, Any]) -> dict[str, An
     seed = seed if type(seed) is int and 0 <= seed <= MAX_SEED else None
     table = study.read([*columns.values(), "solver"], seed=seed)
     table = table if len(table) else study.read(table.column_names)  # to say which seeds there are
+    if study.versions:
+        numbers = {digest: version.number for digest, version in study.versions.items()}
+        own = pa.array(map(numbers.get, table["ports_digest"].to_pylist()), pa.int64())
+        table = table.append_column("ports_version", own)
+        columns["ports_version"] = "ports_version"
     if not len(table):
         raise InputError(f"{study.path} has no stored run yet.")
     for key, value in selection.items():
@@ -42,7 +47,7 @@ def select_run(study: StoredStudy, selection: Mapping[str, Any]) -> dict[str, An
     if table.group_by(["run_key", "seed"]).aggregate([]).num_rows > 1:
         open_ = {name: _values(table, column) for name, column in columns.items()}
         open_ = {name: values for name, values in open_.items() if len(values) > 1}
-        needed = [name for name in open_ if name != "run_key"] or ["run_key"]
+        needed = [name for name in open_ if name not in ("run_key", "ports_digest")] or ["run_key"]
         choices = "; ".join(f"{name} ({_some(open_[name])})" for name in needed)
         raise InputError(f"{len(table):,} stored runs match. Choose also: {choices}.")
     return study.read(None, [table["run_key"][0].as_py()], table["seed"][0].as_py()).to_pylist()[0]
@@ -64,7 +69,7 @@ def _narrowed(study: StoredStudy, table: pa.Table, name: str, value: Any) -> pa.
     stored = _values(table, column_of(name))
     same = pa.array([one for one in stored if one == value], column.type)
     matches = column.is_null() if value is None else pc.is_in(column, same)
-    if name not in (*OF_THE_PROBLEM, "arm", "seed", "run_key", "solver_version"):
+    if name not in (*OF_THE_PROBLEM, "arm", "seed", "run_key", "solver_version", "ports_version"):
         # A solver that lacks the setting has one run for all its values.
         users = {arm.solver.name for arm in study.arms.values() if name in arm.solver.defaults}
         uses_it = pc.is_in(table["solver"], pa.array(users, pa.string()))

@@ -1,6 +1,7 @@
 """A stored study, read back: its configurations, its arms and their runs."""
 
-from collections.abc import Collection, Iterator, Sequence
+import itertools
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -8,14 +9,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
+from feederlab.defaults import defaults
 from feederlab.errors import InputError
 from feederlab.problem.ports import Ports
 from feederlab.solvers.arm import Arm
 from feederlab.store import record, trials, unrecorded
+from feederlab.store.arm_labels import labelled
 from feederlab.store.configurations import configurations_of
+from feederlab.store.port_versions import versions_of
 from feederlab.store.ports import load_ports
-from feederlab.store.schema import RESULTS
+from feederlab.store.schema import RESULTS, standard_schema
 from feederlab.sweeps import labels
 from feederlab.sweeps.configuration import Configuration
 from feederlab.sweeps.settings import Keys
@@ -27,9 +32,14 @@ _NONE = np.empty(0, np.int64)
 
 
 class StoredStudy:
-    """Arms go by a label: the name, with a suffix where the name has since been redefined.
+    """With `as_planned`, it also has the configurations whose runs are still to come.
 
-    With `as_planned`, it also has the configurations whose runs are still to come.
+    Attributes:
+        arms: By label, the baseline first.
+        swept: The settings that it takes to tell the configurations apart.
+        settings: Each setting's value in each configuration.
+        varied: All settings that differ between them.
+        versions: By digest, the versions of each ports file that was edited.
     """
 
     def __init__(self, path: Path, *, as_planned: bool = False) -> None:
@@ -45,13 +55,31 @@ class StoredStudy:
         if not self.sweeps:
             raise InputError(f"{path} has no readable trials, and no {record.FILE} that plans any.")
         self._planned = [*_runs_of(recovered), *planned]
-        self.arms = _labelled(self.sweeps)
+        self.arms = labelled(self.sweeps, self.record.baseline)
+        self.margin = defaults()["margin"] if self.record.margin is None else self.record.margin
+        self.versions = versions_of(path, self.sweeps, self.record.ports)
         found = configurations_of(
             (one, arm) for key, one, arm, _ in self._planned if as_planned or key in self._stored
         )
+        found = list(map(self._with_version, found))
         self.configurations = {one.id: one for one in found}
+        self.settings = labels.by_setting(found) or {name: [] for name in self.sweeps[0].axes}
+        self.varied = [name for name, values in self.settings.items() if len(set(values)) > 1]
         self.swept = labels.swept_settings(found)
         self._ports: dict[str, Ports] = {}
+
+    def _with_version(self, configuration: Configuration) -> Configuration:
+        version = self.versions.get(configuration.settings["ports_digest"])
+        return (
+            Configuration({**configuration.settings, "ports": str(version)})
+            if version
+            else configuration
+        )
+
+    def is_present(self, configuration: Configuration) -> bool:
+        """False if its ports file has been edited since."""
+        version = self.versions.get(configuration.settings["ports_digest"])
+        return not version or version.is_present
 
     def label(self, configuration: str) -> str:
         return labels.label(self.configurations[configuration], self.swept)
@@ -60,8 +88,8 @@ class StoredStudy:
     def progress(self) -> tuple[int, int]:
         """Of the runs that the present arms were asked for: how many are stored, and all."""
         asked: dict[str, list[Seeds]] = {}
-        for key, _, arm, seeds in self._planned:
-            if self.arms[arm.name].id == arm.id:
+        for key, configuration, arm, seeds in self._planned:
+            if self.arms[arm.name].id == arm.id and self.is_present(configuration):
                 asked.setdefault(key, []).append(seeds)
         stored = total = 0
         for key, own in asked.items():
@@ -82,14 +110,19 @@ class StoredStudy:
     ) -> pd.DataFrame:
         """A row per configuration, arm and seed, with the configuration's settings.
 
-        A run that several configurations share appears under each. `d_max` is the setting here.
+        A run that several configurations share appears under each, with the same number in `run`.
+        `excess` is the sum of what the tours pass the limit by, and `d_max` is the setting here.
         The tours are read only for a single seed.
         """
         chosen = [self.configurations[name] for name in configurations or self.configurations]
         keys = [[one.key(arm) for arm in self.arms.values()] for one in chosen]
         wanted = configurations and {key for own in keys for key in own}
-        columns = ["run_key", *_SCALARS] + ["tours"] * (only_seed is not None)
-        table = self.read(columns, wanted, only_seed)
+        columns = ["run_key", *_SCALARS, "d_max", "tour_lengths"] + ["tours"] * (
+            only_seed is not None
+        )
+        empty = standard_schema().empty_table().select(columns)
+        parts = trials.read_parts(self.path, columns, wanted, only_seed)
+        table = pa.concat_tables(map(_with_excess, itertools.chain([empty], parts)))
         seed, rows_of = table["seed"].to_numpy(), trials.rows_by_key(table)
 
         pieces: list[tuple[int, int, np.ndarray]] = [(0, 0, _NONE)]
@@ -99,10 +132,11 @@ class StoredStudy:
                     pieces.append((place, arm, rows[np.unique(seed[rows], return_index=True)[1]]))
         places, arms, indices = zip(*pieces, strict=True)
         sizes = list(map(len, indices))
-        heads = _settings_frame(chosen, self.swept).take(np.repeat(places, sizes))
+        heads = _settings_frame(chosen, self.settings, self.varied).take(np.repeat(places, sizes))
         heads = heads.reset_index(drop=True)
         heads["arm"] = pd.Categorical.from_codes(np.repeat(arms, sizes), list(self.arms))
-        results = table.drop_columns("run_key").take(np.concatenate(indices)).to_pandas()
+        heads["run"] = np.concatenate(indices)
+        results = table.drop_columns("run_key").take(heads["run"].to_numpy()).to_pandas()
         return pd.concat([heads, results], axis=1)
 
     def columns(self) -> list[str]:
@@ -121,10 +155,21 @@ class StoredStudy:
         empty = schema.empty_table().select(columns)
         return pa.concat_tables([empty, *parts], promote_options="permissive")
 
-    def parts_of(self, arm: str, columns: Sequence[str]) -> Iterator[pa.Table]:
+    def parts_of(
+        self, arm: str, configurations: Iterable[str], columns: Sequence[str]
+    ) -> Iterator[pa.Table]:
         """An arm's stored rows, a file at a time."""
-        keys = {one.key(self.arms[arm]) for one in self.configurations.values()}
+        keys = {self.configurations[name].key(self.arms[arm]) for name in configurations}
         return trials.read_parts(self.path, ["run_key", *columns], keys)
+
+
+def _with_excess(table: pa.Table) -> pa.Table:
+    lengths = table["tour_lengths"].combine_chunks()
+    row = pc.list_parent_indices(lengths).to_numpy()
+    over = pc.list_flatten(lengths).to_numpy() - table["d_max"].to_numpy()[row]
+    excess = np.bincount(row, np.maximum(over, 0), len(table)) * ~table["feasible"].to_numpy()
+    table = table.drop_columns(["d_max", "tour_lengths"])
+    return table.append_column("excess", pa.array(excess, pa.float64()))
 
 
 def _runs_of(sweeps: Sequence[Sweep]) -> Iterator[tuple[str, Configuration, Arm, Seeds]]:
@@ -134,15 +179,17 @@ def _runs_of(sweeps: Sequence[Sweep]) -> Iterator[tuple[str, Configuration, Arm,
                 yield one.key(arm), one, arm, sweep.seeds
 
 
-def _settings_frame(configurations: Sequence[Configuration], swept: Sequence[str]) -> pd.DataFrame:
+def _settings_frame(
+    configurations: Sequence[Configuration], names: Iterable[str], swept: Sequence[str]
+) -> pd.DataFrame:
     """Texts and fixed settings are categories, so that millions of runs take a byte each."""
     columns: dict[str, Any] = {
         "configuration": pd.Series([one.id for one in configurations], dtype="category"),
         "problem": pd.Series([one.problem for one in configurations], dtype="category"),
     }
     known = Keys().rules
-    every = labels.by_setting(configurations) or {name: [] for name in Sweep({}, (), ()).axes}
-    for name, values in every.items():
+    for name in names:
+        values = [one.settings.get(name) for one in configurations]
         kinds = {type(value) for value in values if value is not None}
         kinds = kinds or {known[name].kind if name in known else str}
         kind = str if str in kinds else float if len(kinds) > 1 or None in values else kinds.pop()
@@ -150,22 +197,3 @@ def _settings_frame(configurations: Sequence[Configuration], swept: Sequence[str
         if kind is str or name not in (*swept, "n_ports"):
             columns[name] = columns[name].astype("category")
     return pd.DataFrame(columns)
-
-
-def _labelled(sweeps: Sequence[Sweep]) -> dict[str, Arm]:
-    """All arms; the first is the one that the others are compared with.
-
-    A later command changes the order only if it lists that first arm too, so that adding one
-    arm with `arms=[best]` leaves the comparison as it was.
-    """
-    order: list[str] = []
-    by_name: dict[str, dict[str, Arm]] = {}
-    for sweep in sweeps:
-        names = [arm.name for arm in sweep.arms]
-        order = list(dict.fromkeys(names + order if order and order[0] in names else order + names))
-        for arm in sweep.arms:
-            by_name.setdefault(arm.name, {}).pop(arm.id, None)
-            by_name[arm.name][arm.id] = arm
-    current = {name: by_name[name].popitem()[1] for name in order}
-    earlier = {f"{name}.{id_[:4]}": arm for name in order for id_, arm in by_name[name].items()}
-    return current | earlier

@@ -5,6 +5,7 @@ import logging
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -77,6 +78,14 @@ def read_parts(
                 yield read_part(path, asked).filter(wanted)
         except DamagedFileError as error:
             log.warning("%s, and is left out. Run the study again to replace its trials.", error)
+
+
+def first_value(study: Path, column: str) -> Any:
+    """That of the first row that was stored, or None."""
+    for path in parts(study):
+        with contextlib.suppress(DamagedFileError, IndexError):
+            return read_part(path, pa.schema([standard_schema().field(column)]))[0][0].as_py()
+    return None
 
 
 def stored_seeds(study: Path) -> dict[str, Seeds]:

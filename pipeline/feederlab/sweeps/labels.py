@@ -5,8 +5,14 @@ from typing import Any
 
 from feederlab.sweeps.configuration import Configuration
 
-# These often differ only because another setting does, as each ports file has its own hub.
-_FOLLOWERS = ("hub", "metric", "layout_clusters", "layout_scatter", "ports_digest")
+# Where these others decide a setting, as each ports file has its own hub, it needs no mention.
+_SOURCES = {
+    "n_ports": ("ports",),
+    "hub": ("ports", "hub_position"),
+    "metric": ("ports", "distances", "rounding"),
+    "layout_clusters": ("layout",),
+    "layout_scatter": ("layout",),
+}
 
 
 def by_setting(configurations: Collection[Configuration]) -> dict[str, list[Any]]:
@@ -19,16 +25,16 @@ def swept_settings(configurations: Collection[Configuration]) -> list[str]:
     """The settings that it takes to tell the configurations apart."""
     columns = by_setting(configurations)
     varied = [name for name, values in columns.items() if len(set(values)) > 1]
-    followers = list(_FOLLOWERS) + (["n_ports"] if not any(columns.get("layout", ())) else [])
-    swept = [name for name in varied if name not in followers]
 
     def kinds(names: Sequence[str]) -> int:
         return len(set(zip(*(columns[name] for name in names), strict=True))) or 1
 
-    for name in (name for name in followers if name in varied):
-        if kinds([*swept, name]) > kinds(swept):
-            swept.append(name)
-    return [name for name in varied if name in swept]
+    def follows(name: str) -> bool:
+        sources = [one for one in _SOURCES.get(name, ()) if one in varied]
+        return kinds([*sources, name]) == kinds(sources)
+
+    swept = [name for name in varied if name != "ports_digest" and not follows(name)]
+    return swept if kinds(swept) == kinds(varied) else [*swept, "ports_digest"]
 
 
 def label(configuration: Configuration, swept: Sequence[str]) -> str:

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -23,9 +23,17 @@ Settings = dict[str, Values]
 class PortFiles:
     """Reads each ports file once for each choice of options. `by_digest` has what it read."""
 
-    def __init__(self) -> None:
+    def __init__(self, paths: Iterable[str]) -> None:
+        self._paths = {Path(path).expanduser().absolute().parts for path in paths}
         self.by_digest: dict[str, Ports] = {}
         self._digests: dict[tuple[str, FileOptions], str] = {}
+
+    def name(self, path: str) -> str:
+        """The file's name, with as many folders as it takes to tell it from the other files."""
+        own = Path(path).expanduser().absolute().parts
+        others = self._paths - {own}
+        count = next(n for n in itertools.count(1) if all(o[-n:] != own[-n:] for o in others))
+        return "/".join(own[-count:])
 
     def read(self, path: str, options: FileOptions) -> tuple[str, Ports]:
         from feederlab.formats.reading import read_ports
@@ -114,7 +122,7 @@ def _from_file(
     own = own | {key: [value] for key, value in vars(read_as).items()}
     if own["d_max"] == own["d_max_factor"] == [None]:
         own["d_max"] = [ports.d_max or math.inf]
-    return own | {"ports": [Path(path).name], "ports_digest": [name], "metric": [ports.metric]}
+    return own | {"ports": [files.name(path)], "ports_digest": [name], "metric": [ports.metric]}
 
 
 def check_layout_keys(commanded: frozenset[str], grids: Sequence[Settings]) -> None:

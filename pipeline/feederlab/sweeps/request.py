@@ -9,7 +9,7 @@ from feederlab.problem.ports import Ports
 from feederlab.sweeps import validation
 from feederlab.sweeps.compose import Command, Composed, compose
 from feederlab.sweeps.problems import PortFiles, Settings, check_layout_keys, problems
-from feederlab.sweeps.settings import PROBLEM, Execution, Keys
+from feederlab.sweeps.settings import JUDGING, PROBLEM, Execution, Judging, Keys
 from feederlab.sweeps.sweep import Sweep, as_ranges
 
 
@@ -20,6 +20,7 @@ class Config:
     composed: list[Composed]
     values: list[Settings]
     keys: Keys
+    judging: Judging
     execution: Execution
     out: Path
 
@@ -30,6 +31,7 @@ class Request:
 
     sweeps: list[Sweep]
     ports: dict[str, Ports]
+    judging: Judging
     execution: Execution
     out: Path
 
@@ -41,11 +43,15 @@ def checked_config(command: Command) -> Config:
     values = [validation.checked_values(one.values, keys) for one in composed]
     execution = validation.execution_of(values, composed[0].commanded)
     out = Path(execution.out or Path("runs", _folder_name(composed, values))).expanduser()
-    return Config(composed, values, keys, execution, out)
+    given = {name for one in composed for name in one.values}
+    judged_by = validation.single_values(values, JUDGING)
+    judging = Judging(**{name: judged_by[name] if name in given else None for name in JUDGING})
+    return Config(composed, values, keys, judging, execution, out)
 
 
 def make_request(command: Command) -> Request:
-    config, files, sweeps = checked_config(command), PortFiles(), []
+    config, sweeps = checked_config(command), []
+    files = PortFiles(path for own in config.values for path in own["ports"] if path)
     for one, values in zip(config.composed, config.values, strict=True):
         of_solvers = [name for name in config.keys.of_solvers if name in one.values]
         settings = {name: values[name] for name in (*PROBLEM, *of_solvers)}
@@ -53,7 +59,7 @@ def make_request(command: Command) -> Request:
             sweeps.append(Sweep(grid, as_ranges(values["seed"]), one.arms))
             validation.check_arms(sweeps[-1])
     check_layout_keys(config.composed[0].commanded, [dict(sweep.values) for sweep in sweeps])
-    return Request(sweeps, files.by_digest, config.execution, config.out)
+    return Request(sweeps, files.by_digest, config.judging, config.execution, config.out)
 
 
 def _folder_name(composed: Sequence[Composed], values: Sequence[Settings]) -> str:

@@ -46,12 +46,21 @@ class Execution(Checked):
 
 
 @dataclass(frozen=True)
+class Judging(Checked):
+    """How the arms are compared. None leaves it as the study has it."""
+
+    baseline: str | None = text()
+    margin: float | None = number(0, 100, optional=True)
+
+
+@dataclass(frozen=True)
 class _Seed(Checked):
     seed: int = whole(0, MAX_SEED)
 
 
 PROBLEM = {**rules(ProblemSettings), **rules(FileOptions)}
 EXECUTION = rules(Execution)
+JUDGING = rules(Judging)
 SEED = rules(_Seed)
 
 
@@ -71,7 +80,7 @@ class Keys:
         for arm in arms:
             of_solvers |= arm.solver.rules
         self.of_solvers = {name: rule for name, rule in of_solvers.items() if rule.sweepable}
-        self.rules: dict[str, Rule] = {**PROBLEM, **self.of_solvers, **EXECUTION, **SEED}
+        self.rules: dict[str, Rule] = {**PROBLEM, **self.of_solvers, **JUDGING, **EXECUTION, **SEED}
         self.names = {key_of(name): name for name in self.rules}
         self._of_arms = of_solvers.keys() - self.of_solvers.keys()
 

@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from feederlab.errors import InputError
 from feederlab.limits import MAX_CONFIGURATIONS, MAX_TRIALS
@@ -54,13 +55,19 @@ def checked_values(given: Mapping[str, Values], keys: Keys) -> Settings:
     return checked
 
 
-def execution_of(checked: Sequence[Settings], commanded: frozenset[str]) -> Execution:
+def single_values(checked: Sequence[Settings], names: Iterable[str]) -> dict[str, Any]:
+    """The one value of each of these settings, which cannot be swept."""
     chosen = {}
-    for name in EXECUTION:
+    for name in names:
         chosen[name], *others = dict.fromkeys(value for one in checked for value in one[name])
         if others:
             values = ",".join(map(str, [chosen[name], *others]))
             raise InputError(f"{key_of(name)}={values} is not allowed: it cannot be swept.")
+    return chosen
+
+
+def execution_of(checked: Sequence[Settings], commanded: frozenset[str]) -> Execution:
+    chosen = single_values(checked, EXECUTION)
     if "ray_address" in commanded and chosen["ray_address"] and not chosen["ray_enabled"]:
         raise InputError("ray=none solves in this process, and ray.address on Ray: give one.")
     return Execution(**chosen)

@@ -3,7 +3,7 @@
 import contextlib
 import hashlib
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,16 +15,20 @@ from mlflow.entities import Metric, Param, Run, RunTag
 from feederlab.locations import cache_folder
 
 STUDY, SUBJECT, STATE = "feederlab.study", "feederlab.configuration", "feederlab.state"
-_METRICS_AT_ONCE = 800
+MEANING = "feederlab.comparison"
+_OWN_TAGS = ("verdict", "seeds_needed", "baseline")
+_METRICS_AT_ONCE, _TAGS_AT_ONCE = 800, 100
 
 
 @dataclass
 class Content:
-    """What one run holds. A curve maps steps to values."""
+    """What a run holds. `meaning` names what its metrics compare. A curve maps steps to values."""
 
     name: str
     params: Mapping[str, str]
     metrics: Mapping[str, float]
+    tags: Mapping[str, str]
+    meaning: str
     curves: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
     description: str = ""
 
@@ -71,14 +75,13 @@ class Experiment:
         """Yield the id of the subject's run, for artifacts. It counts as current only afterward."""
         run = self._runs.get(subject)
         known = self._points(run, content) if run else {}
-        if run and any(content.curves[key].get(s) != value for (key, s), value in known.items()):
-            # MLflow cannot change a point of a curve, and would draw both the old and the new.
+        if run and not _can_become(run, known, content):
             self.client.delete_run(run.info.run_id)
             run, known = None, {}
         if run is None:
-            tags = {STUDY: self._study_id, SUBJECT: subject}
+            owner = {STUDY: self._study_id, SUBJECT: subject}
             run = self._runs[subject] = self.client.create_run(
-                self.id, tags=tags, run_name=content.name
+                self.id, tags=owner, run_name=content.name
             )
         run_id, now = run.info.run_id, int(time.time() * 1000)
         metrics = [Metric(key, value, now, 0) for key, value in content.metrics.items()]
@@ -93,11 +96,23 @@ class Experiment:
         self.client.log_batch(run_id, metrics[:_METRICS_AT_ONCE], params, notes)
         for start in range(_METRICS_AT_ONCE, len(metrics), _METRICS_AT_ONCE):
             self.client.log_batch(run_id, metrics[start : start + _METRICS_AT_ONCE])
+        tags = [RunTag(*item) for item in {**content.tags, MEANING: content.meaning}.items()]
+        for start in range(0, len(tags), _TAGS_AT_ONCE):
+            self.client.log_batch(run_id, tags=tags[start : start + _TAGS_AT_ONCE])
+        for key in run.data.tags.keys() - content.tags.keys():
+            if key.partition("/")[0] in _OWN_TAGS:
+                self.client.delete_tag(run_id, key)
         yield run_id
         self.client.update_run(run_id, "FINISHED", content.name)
         self.client.set_terminated(run_id)
         self.client.set_tag(run_id, STATE, content.state)
         self._states[subject] = content.state
+        self._runs[subject] = self.client.get_run(run_id)
+
+    def keep_only(self, subjects: Collection[str]) -> None:
+        """Delete the study's runs whose configuration has become part of another."""
+        for subject in self._runs.keys() - subjects:
+            self.client.delete_run(self._runs.pop(subject).info.run_id)
 
     def _points(self, run: Run, content: Content) -> dict[tuple[str, int], float]:
         return {
@@ -105,6 +120,17 @@ class Experiment:
             for key in content.curves.keys() & run.data.metrics.keys()
             for point in self.client.get_metric_history(run.info.run_id, key)
         }
+
+
+def _can_become(run: Run, points: Mapping[tuple[str, int], float], content: Content) -> bool:
+    """MLflow can neither delete a metric, nor change a param or a point of a curve."""
+    data = run.data
+    return (
+        data.tags.get(MEANING, content.meaning) == content.meaning
+        and data.metrics.keys() <= content.metrics.keys() | content.curves.keys()
+        and data.params.items() <= content.params.items()
+        and all(content.curves[key].get(step) == value for (key, step), value in points.items())
+    )
 
 
 def _alone(uri: str) -> contextlib.AbstractContextManager[Any]:

@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +11,7 @@ import pandas as pd
 from feederlab.analysis import summary
 from feederlab.errors import FeederlabError
 from feederlab.report import examples
+from feederlab.report.analysis import Analysis
 from feederlab.report.figures.style import plot_style
 from feederlab.report.figures.trials import trial
 from feederlab.store.study import StoredStudy
@@ -28,11 +29,14 @@ _OF_EVERY_ARM = (
     *("proved_infeasible_rate", "missed_rate", "gap", "best_proved_rate", "solve_seconds"),
     "replayable",
 )
-_AGAINST_THE_FIRST = (
-    *(f"{name}{end}" for name in ("g", "g_iter", "gain") for end in ("", "_low", "_high")),
+_AGAINST_THE_BASELINE = (
+    *(f"{name}{end}" for name in ("g", "g_iter", "gain", "score") for end in ("", "_low", "_high")),
     *("wins", "ties", "losses", "p_value"),
 )
-_CURVES = ("g", "g_low", "g_high", "g_iter", "m_star", "violation_rate", "gap")
+_CURVES = (
+    *("g", "g_low", "g_high", "g_iter", "score", "score_low", "score_high"),
+    *("m_star", "violation_rate", "gap"),
+)
 # MLflow sorts and filters params as text, so these are metrics too, as is any swept number.
 _ALWAYS_NUMBERS = ("n_ports", "d_max_factor", "d_max", "p_merge")
 
@@ -42,6 +46,10 @@ class Mirror:
 
     def __init__(self, study: StoredStudy, experiment: Experiment) -> None:
         self._study, self._experiment, self._arms = study, experiment, list(study.arms)
+        asked = [arm.name for sweep in study.sweeps for arm in sweep.arms]
+        self._second = next((name for name in asked if name != self._arms[0]), None)
+        # If this changes, a metric's new value is no longer an update of its old one.
+        self._meaning = " ".join(study.arms[arm].id for arm in (self._arms[0], self._second) if arm)
 
     def update(self, complete: Sequence[Sequence[str]]) -> None:
         """Log each configuration that has all the run keys of one item of `complete`."""
@@ -51,8 +59,11 @@ class Mirror:
             for name in set.intersection(*(self._having.get(key, set()) for key in keys))
         }
         if chosen:
-            ordered = [name for name in self._study.configurations if name in chosen]
-            self._log(summary.measure(self._study.runs(ordered), self._arms))
+            study = self._study
+            ordered = [name for name in study.configurations if name in chosen]
+            measured = summary.measure(study.runs(ordered), self._arms)
+            tests = len(study.configurations)
+            self._log(summary.per_configuration(measured, [], study.margin, tests), measured)
 
     @cached_property
     def _having(self) -> dict[str, set[str]]:
@@ -64,14 +75,17 @@ class Mirror:
         return found
 
     def finish(self) -> None:
-        measured = summary.measure(self._study.runs(), self._arms)
-        if not measured.empty:
-            self._log(measured)
-            self._log_overview(measured)
+        analysis = Analysis(self._study)
+        if not analysis.runs.empty:
+            self._log(analysis.summary, analysis.runs)
+            self._log_overview(analysis)
+            self._experiment.keep_only({OVERVIEW, *self._study.configurations})
 
-    def _log(self, measured: pd.DataFrame) -> None:
+    def _log(self, rows: pd.DataFrame, measured: pd.DataFrame) -> None:
+        """A run for each configuration of the summary's `rows`."""
         study = self._study
-        for name, table in summary.per_configuration(measured).groupby("configuration", sort=False):
+        places = measured.groupby("configuration", observed=True).indices
+        for name, table in rows.groupby("configuration", sort=False):
             settings = study.configurations[name].settings
             numbers = {
                 key: float(settings[key])
@@ -79,24 +93,31 @@ class Mirror:
                 if isinstance(settings.get(key), int | float) and math.isfinite(settings[key])
             }
             params = {key: typed(value) for key, value in settings.items() if value is not None}
-            content = Content(study.label(name), params, numbers | self._metrics(table))
+            metrics, tags = self._figures(table)
+            content = Content(study.label(name), params, numbers | metrics, tags, self._meaning)
             if not self._experiment.is_current(name, content):
                 with self._experiment.updating(name, content) as run:
-                    if len(study.configurations) <= _MOST_PICTURES:
-                        self._log_routes(run, name, measured[measured["configuration"] == name])
+                    if len(study.configurations) <= _MOST_PICTURES and name in places:
+                        self._log_routes(run, name, measured.iloc[places[name]])
 
-    def _metrics(self, table: pd.DataFrame) -> dict[str, float]:
-        """From a row for each arm. The second arm's comparison goes by the bare names."""
-        metrics: dict[str, Any] = {}
+    def _figures(self, table: pd.DataFrame) -> tuple[dict[str, float], dict[str, str]]:
+        """Metrics and tags from a row for each arm. One arm's comparison goes by the bare names."""
+        values: dict[str, Any] = {}
         for row in table.to_dict("records"):
-            arm, place = row["arm"], self._arms.index(row["arm"])
-            metrics |= {f"{name}/{arm}": row[name] for name in _OF_EVERY_ARM}
-            if place and row["pairs"]:
-                compared: Mapping[str, Any] = {name: row[name] for name in _AGAINST_THE_FIRST}
-                metrics |= compared if place == 1 else {}
+            arm = row["arm"]
+            values |= {f"{name}/{arm}": row[name] for name in _OF_EVERY_ARM}
+            if arm != self._arms[0] and row["pairs"]:
+                compared = {name: row[name] for name in _AGAINST_THE_BASELINE}
+                compared["verdict"] = row["verdict"]
+                if pd.notna(row["seeds_needed"]):  # As a metric it would outlive the verdict.
+                    compared["seeds_needed"] = f"{row['seeds_needed']:.0f}"
+                values |= compared if arm == self._second else {}
                 if len(self._arms) > 2:
-                    metrics |= {f"{name}/{arm}": value for name, value in compared.items()}
-        return {key: float(value) for key, value in metrics.items() if math.isfinite(value)}
+                    values |= {f"{name}/{arm}": value for name, value in compared.items()}
+        tags = {key: value for key, value in values.items() if isinstance(value, str)}
+        numbers = {key: float(value) for key, value in values.items() if key not in tags}
+        metrics = {key: value for key, value in numbers.items() if math.isfinite(value)}
+        return metrics, tags | {"baseline": self._arms[0]}
 
     def _log_routes(self, run: str, configuration: str, measured: pd.DataFrame) -> None:
         arms = [arm for arm in self._arms if (measured["arm"] == arm).any()][:2]
@@ -112,18 +133,19 @@ class Mirror:
             figure.savefig(text, format="svg")
         self._experiment.client.log_text(run, text.getvalue(), "routes.svg")
 
-    def _log_overview(self, measured: pd.DataFrame) -> None:
+    def _log_overview(self, analysis: Analysis) -> None:
         curves: dict[str, dict[int, float]] = {}
-        for n_ports, table in summary.per_setting(measured, ["n_ports"]).groupby("n_ports"):
-            for key, value in self._metrics(table).items():
+        for n_ports, table in analysis.pooled("n_ports").table.groupby("n_ports"):
+            for key, value in self._figures(table)[0].items():
                 if key.partition("/")[0] in _CURVES:
                     curves.setdefault(f"by_n_ports/{key}", {})[int(n_ports)] = value
-        overall = {f"overall/{k}": v for k, v in self._metrics(summary.overall(measured)).items()}
+        metrics, tags = self._figures(analysis.overall)
+        overall = {f"overall/{key}": value for key, value in metrics.items()}
         text = (
             f"The whole study. Arms: {', '.join(self._arms)}. In the by_n_ports curves the step "
             "is the number of ports. The report is under Artifacts."
         )
-        content = Content(OVERVIEW, {}, overall, curves, text)
+        content = Content(OVERVIEW, {}, overall, tags, self._meaning, curves, text)
         with self._experiment.updating(OVERVIEW, content) as run:
             for path in (self._study.path / name for name in _ARTIFACTS):
                 if path.exists():

@@ -12,9 +12,8 @@ from typing import TYPE_CHECKING
 from feederlab.errors import FeederlabError
 from feederlab.execution.interrupts import Interrupts
 from feederlab.execution.plan import missing
+from feederlab.store.extending import check_request, enter
 from feederlab.store.lock import locked
-from feederlab.store.ports import save_ports
-from feederlab.store.record import read_record
 from feederlab.sweeps import labels
 from feederlab.sweeps.compose import Command
 from feederlab.sweeps.printing import as_yaml
@@ -54,7 +53,7 @@ def config_as_yaml(command: Command) -> str:
 
 def run_study(command: Command) -> RunResult:
     request = make_request(command)
-    read_record(request.out)  # Refuse a newer format before the folder is touched.
+    check_request(request)
     try:
         with Interrupts() as interrupts, locked(request.out):
             return _run(request, str(command), interrupts)
@@ -71,13 +70,7 @@ def _run(request: Request, command: str, interrupts: Interrupts) -> RunResult:
     from feederlab.store.trials import verified_seeds
 
     out, execution = request.out, request.execution
-    record = read_record(out)
-    sweeps = [sweep.aligned_with(record.sweeps) for sweep in request.sweeps]
-    record.add(sweeps, command)
-    work = list(missing(sweeps, verified_seeds(out)))
-    for digest, ports in request.ports.items():
-        save_ports(out, digest, ports)
-    record.write(out)
+    work = list(missing(enter(request, command), verified_seeds(out)))
 
     with ExitStack() as stack:
         tracker, failures = None, []

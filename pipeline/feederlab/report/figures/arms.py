@@ -20,12 +20,12 @@ from feederlab.report.figures.style import (
 from feederlab.report.wording import heading
 
 
-def gains(table: pd.DataFrame, other: str, arms: Sequence[str]) -> Figure:
-    """A line per arm: its gain over `other` with the interval, the largest on top."""
-    table = table.sort_values("gain", na_position="first", kind="stable")
+def scores(table: pd.DataFrame, other: str, arms: Sequence[str], margin: float) -> Figure:
+    """A line per arm: its score against `other` with the interval, the largest on top."""
+    table = table.sort_values("score", na_position="first", kind="stable")
     left = 0.4 + 0.085 * table["arm"].str.len().max()
     figure, (axes,) = panels(1, 1, 0.3 + 0.26 * len(table), left=left, top=0.1)
-    value, low, high = bounds(table, "gain")
+    value, low, high = bounds(table, "score")
     for place, arm in enumerate(table["arm"]):
         look = look_of(arms.index(arm))
         axes.hlines(place, low[place], high[place], color=look["color"], linewidth=2)
@@ -33,9 +33,10 @@ def gains(table: pd.DataFrame, other: str, arms: Sequence[str]) -> Figure:
     if np.nanmax(np.abs(value)) > 20:  # One far-off arm would squeeze all others onto the line.
         axes.set_xscale("symlog", linthresh=1)
         axes.xaxis.set_major_formatter(FuncFormatter(lambda tick, _: f"{tick:g}"))
+    axes.axvspan(-margin, margin, color=GREY, alpha=0.15, linewidth=0)
     axes.axvline(0, color=GREY, linewidth=0.8)
     axes.set_yticks(range(len(table)), table["arm"])
-    axes.set(xlabel=f"gain over {other}, % (right is shorter)", ylim=(-0.6, len(table) - 0.4))
+    axes.set(xlabel=f"score against {other} (right is better)", ylim=(-0.6, len(table) - 0.4))
     axes.grid()
     return figure
 
@@ -46,9 +47,9 @@ def control(table: pd.DataFrame, setting: str) -> Figure:
     figure, grid = panels(1, 2, 2.6, top=legend_height(names))
     difference = table["comparison"] == BOTH_OVER_RESTART
     for axes, rows in zip(grid, (~difference, difference), strict=True):
-        draw_against(axes, table[rows], setting, "gain", "comparison", names)
-    grid[0].set_title("gain of a second run, %")
-    grid[1].set_title("what the 3-point crossover adds to a restart, %")
+        draw_against(axes, table[rows], setting, "score", "comparison", names)
+    grid[0].set_title("score of a second run")
+    grid[1].set_title("what the 3-point crossover adds to a restart")
     add_legend(figure, names)
     return figure
 

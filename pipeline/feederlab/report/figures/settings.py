@@ -16,13 +16,13 @@ from feederlab.report.figures.style import (
 )
 from feederlab.report.wording import heading, plain
 
-_PAIRED = ("g", "g_iter", "gain")
+_PAIRED = ("g", "g_iter", "score")
 
 
 def _worth_drawing(
     table: pd.DataFrame, base: str, wanted: Sequence[str]
 ) -> dict[str, pd.DataFrame]:
-    """The rows to draw for each column. The first arm against itself is always 0."""
+    """The rows to draw for each column. The baseline against itself is always 0."""
     compared = table[table["arm"] != base]
     rows = {column: compared if column in _PAIRED else table for column in wanted}
     return {column: own for column, own in rows.items() if own[column].notna().any()}
@@ -30,7 +30,7 @@ def _worth_drawing(
 
 def trends(table: pd.DataFrame, setting: str, arms: Sequence[str]) -> Figure:
     """The paper's four measures, and two more, against one setting."""
-    wanted = ("g", "gain", "g_iter", "m_star", "violation_rate", "length", "iterations")
+    wanted = ("score", "g", "g_iter", "m_star", "violation_rate", "length", "iterations")
     drawn = list(_worth_drawing(table, arms[0], wanted).items())[:6]
     rows, columns = (2, 3) if len(drawn) > 4 else (2, 2) if len(drawn) == 4 else (1, len(drawn))
     figure, grid = panels(rows, columns, 2.0, top=legend_height(arms))

@@ -121,7 +121,7 @@ def draw_against(
     if not to_scale:
         label_ticks(axes, names)
         axes.set_xlim(-0.5, max(len(names), 1) - 0.5)
-    if column in ("g", "g_iter", "gain") or column.endswith("_change"):
+    if column in ("g", "g_iter", "score") or column.endswith("_change"):
         axes.axhline(0, color=GREY, linewidth=0.8, zorder=1)
     axes.locator_params(axis="y", nbins=5)
     axes.grid(axis="y")

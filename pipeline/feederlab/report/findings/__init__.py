@@ -1,11 +1,11 @@
 """What a study found, in sentences made from its tables."""
 
 from feederlab.report.analysis import Analysis
-from feederlab.report.findings.arms import on_arms
+from feederlab.report.findings.arms import on_arms, on_edited_files
 from feederlab.report.findings.best_of_both import on_best_of_both, on_control
 from feederlab.report.findings.paper import on_paper
 from feederlab.report.findings.phrases import Finding
-from feederlab.report.findings.runs import on_cost, on_operators, on_violations
+from feederlab.report.findings.runs import on_gap, on_operators, on_time, on_violations
 from feederlab.report.findings.settings import on_effects
 
 
@@ -17,11 +17,13 @@ def findings(analysis: Analysis) -> list[Finding]:
         ]
     topics = (
         on_arms,
+        on_edited_files,
         on_control,
         on_best_of_both,
         on_effects,
         on_violations,
-        on_cost,
+        on_gap,
+        on_time,
         on_operators,
         on_paper,
     )

@@ -4,31 +4,83 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from feederlab.analysis.sequential import BETTER, SAME, WORSE
 from feederlab.report.analysis import Analysis
-from feederlab.report.findings.phrases import Finding, judged, ranking
-from feederlab.report.wording import with_interval
+from feederlab.report.findings.phrases import (
+    Finding,
+    by_verdict,
+    judged,
+    left_out,
+    scope,
+    sentences,
+    size,
+)
+from feederlab.report.wording import counted, listed, with_interval
 
 _ARMS_TOLD_ONE_BY_ONE = 3
 
 
 def on_arms(analysis: Analysis) -> Iterator[Finding]:
-    if analysis.compared.empty:
-        row = analysis.overall.iloc[0]
-        detail = "It found no route."
-        if pd.notna(row["length"]):
-            length, fleet = with_interval(row, "length"), with_interval(row, "m_star")
-            detail = f"Its mean length is {length}, with {fleet} feeders."
-        yield Finding("arms", f"{row['arm']} has no arm to be compared with.", detail)
-    elif len(analysis.compared) > _ARMS_TOLD_ONE_BY_ONE:
-        yield Finding("arms", *ranking(analysis.compared, analysis.base))
+    compared, base = analysis.compared, analysis.base
+    if len(analysis.overall) == 1 and analysis.overall["arm"].iloc[0] == base:
+        yield _alone(analysis)
+    elif len(compared) > _ARMS_TOLD_ONE_BY_ONE:
+        headline, detail = by_verdict(compared, base)
+        lead = ""
+        for row in compared[compared["arm"] == analysis.leader].to_dict("records"):
+            if pd.notna(row["saving"]):
+                lead = (
+                    f"{row['arm']} leads, with routes {size(row, 'saving', 'shorter', 'longer')}."
+                )
+        partial = [arm for arm in compared["arm"] if scope(analysis, [base, arm])]
+        note = f"Only the trials that it shares with {base} count for each of {listed(partial)}."
+        yield Finding("arms", headline, sentences(lead, detail, note if partial else ""))
     else:
-        for row in analysis.compared.to_dict("records"):
-            headline, detail = judged(row, row["arm"], analysis.base)
-            own = analysis.summary.loc[analysis.summary["arm"] == row["arm"], "verdict"]
-            if len(own) > 1:
-                better, worse = (own == "better").sum(), (own == "worse").sum()
-                detail += f" Of {len(own):,} configurations, each by itself, it is shown better"
-                detail += f" in {better:,} and worse in {worse:,}."
-            if analysis.runs["seed"].nunique() == 1:
-                detail += " One seed can show nothing: add seeds."
-            yield Finding("arms", headline, detail)
+        for row in compared.to_dict("records"):
+            headline, detail = judged(row, row["arm"], base, analysis.margin)
+            more = _by_configuration(analysis, row["arm"]), scope(analysis, [base, row["arm"]])
+            yield Finding("arms", headline, sentences(detail, *more))
+    apart = [arm for arm in analysis.overall["arm"] if arm not in (base, *compared["arm"])]
+    if apart:
+        shares = (
+            f"{listed(apart)} share{'s' * (len(apart) == 1)} no trial with the baseline, {base}."
+        )
+        yield Finding("arms", shares, "Run them on the same trials, or choose another baseline.")
+
+
+def _alone(analysis: Analysis) -> Finding:
+    row, detail = analysis.overall.iloc[0], "It found no route."
+    if pd.notna(row["length"]):
+        length, fleet = with_interval(row, "length"), with_interval(row, "m_star")
+        detail = f"Its mean length is {length}, with {fleet} feeders."
+    detail = sentences(detail, left_out(analysis, analysis.pooled().left_out))
+    return Finding("arms", f"{row['arm']} has no arm to be compared with.", detail)
+
+
+def _by_configuration(analysis: Analysis, arm: str) -> str:
+    rows = analysis.summary
+    rows = rows[(rows["arm"] == arm) & (rows["pairs"] > 0)]
+    rows = rows[rows["configuration"].isin(analysis.configurations)]
+    if len(rows) < 2:
+        return ""
+    better, worse, same = (
+        rows.loc[rows["verdict"] == one, "configuration"] for one in (BETTER, WORSE, SAME)
+    )
+    text = f"Of {len(rows):,} configurations, each by itself, it is shown better in {len(better):,}"
+    if len(same):
+        return f"{text}, worse in {len(worse):,} and the same in {len(same):,}."
+    return f"{text} and worse in {len(worse):,}."
+
+
+def on_edited_files(analysis: Analysis) -> Iterator[Finding]:
+    versions, summary = set(analysis.study.versions.values()), analysis.summary
+    earlier = summary[~summary["configuration"].isin(analysis.configurations)]
+    for present in sorted(version for version in versions if version.is_present):
+        names = sorted(str(one) for one in versions - {present} if one.file == present.file)
+        if runs := int(earlier.loc[earlier["ports"].isin(names), "trials"].sum()):
+            yield Finding(
+                "configurations",
+                f"{present.file} was changed during the study.",
+                f"These findings are for its present content, version {present.number}. They leave "
+                f"out {counted(runs, 'run')} on {listed(names)}, which the summary has.",
+            )

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from feederlab.analysis.claims import FAILS, HOLDS, judge_claims
-from feederlab.analysis.estimates import CANNOT_TELL
 from feederlab.analysis.paper import difference_from_paper
+from feederlab.analysis.sequential import CANNOT_TELL
 from feederlab.report.analysis import Analysis
-from feederlab.report.findings.phrases import Finding
+from feederlab.report.findings.best_of_both import aliases
+from feederlab.report.findings.phrases import Finding, sentences
 from feederlab.report.wording import counted, listed, shown
 
 
@@ -24,7 +25,9 @@ def on_paper(analysis: Analysis) -> Iterator[Finding]:
     decided = (claims["verdict"] != CANNOT_TELL).sum()
     if decided:
         yield Finding(
-            "paper", f"The study decides {decided} of the paper's 7 claims.", " ".join(told)
+            "paper",
+            f"The study decides {decided} of the paper's 7 claims.",
+            sentences(*told, aliases(analysis)),
         )
     if analysis.paper_tables:
         table = difference_from_paper(analysis.paper_curves).set_index("quantity")

@@ -1,11 +1,14 @@
 """A finding, and the phrases that several of them share."""
 
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from feederlab.analysis.estimates import CANNOT_TELL
-from feederlab.report.wording import counted, listed, with_interval
+from feederlab.analysis.alike import with_enough_seeds
+from feederlab.analysis.sequential import BETTER, CANNOT_TELL, SAME, WORSE
+from feederlab.report.analysis import Analysis
+from feederlab.report.wording import counted, listed, plain, shown, with_interval
 
 
 class Finding(NamedTuple):
@@ -15,46 +18,83 @@ class Finding(NamedTuple):
     headline: str
     detail: str
 
+    def __str__(self) -> str:
+        return f"{self.headline} {self.detail}".strip()
 
-def percent(row: Any, column: str) -> str:
-    return with_interval(row, column, "%")
+
+def sentences(*parts: str) -> str:
+    return " ".join(filter(None, parts))
 
 
 def size(row: Any, column: str, above: str, below: str) -> str:
-    """For example "1.20 % (1.05 to 1.35) longer": a word in place of the sign."""
-    if row[column] >= 0:
-        return f"{percent(row, column)} {above}"
-    low, high = f"{column}_low", f"{column}_high"
-    turned = {column: -row[column], low: -row[high], high: -row[low]}
-    return f"{percent(turned, column)} {below}"
+    """For example "1.20 % longer": a word in place of the sign."""
+    return f"{shown(column, abs(row[column]))} % {above if row[column] >= 0 else below}"
 
 
-def judged(row: Any, subject: str, other: str) -> tuple[str, str]:
+def scored(row: Any) -> str:
+    """The interval that the verdict follows from, and what it would take to get one."""
+    text = f"Its score is {with_interval(row, 'score')}."
+    if pd.notna(row["seeds_needed"]):
+        text += f" About {counted(int(row['seeds_needed']), 'seed')} would settle it."
+    return text
+
+
+def judged(row: Any, subject: str, other: str, margin: float) -> tuple[str, str]:
     """The verdict on one paired comparison, and the figures behind it."""
-    headline = f"{subject} is {row['verdict']} than {other}."
-    if row["verdict"] == CANNOT_TELL:
-        headline = f"Cannot tell {subject} from {other}."
+    headline = {
+        SAME: f"{subject} is the same as {other}, within {plain(margin)} %.",
+        CANNOT_TELL: f"Cannot tell {subject} from {other}.",
+    }.get(row["verdict"], f"{subject} is {row['verdict']} than {other}.")
     lengths = "In no trial do both keep d_max."
-    if row["feasible_pairs"]:
+    if row["feasible_pairs"] and pd.notna(row["saving"]):
         scope = "Its" if row["feasible_pairs"] == row["pairs"] else "Where both keep d_max, its"
-        lengths = f"{scope} routes are {size(row, 'gain', 'shorter', 'longer')}."
+        lengths = f"{scope} routes are {size(row, 'saving', 'shorter', 'longer')}."
+    elif row["feasible_pairs"]:
+        lengths = ""
     tally = f"It wins {row['wins']:,}, ties {row['ties']:,} and loses {row['losses']:,}"
-    return headline, f"{lengths} {tally} of {counted(row['pairs'], 'trial')}."
+    return headline, sentences(
+        scored(row), lengths, f"{tally} of {counted(row['pairs'], 'trial')}."
+    )
 
 
-def ranking(table: pd.DataFrame, other: str) -> tuple[str, str]:
-    """Many arms' verdicts at once, the largest gain first."""
-    table = table.sort_values("gain", ascending=False, kind="stable")
-    better = table[table["verdict"] == "better"]
-    headline, details = f"No arm is shown to beat {other}.", []
-    if len(better):
-        best = better.iloc[0]
-        beat = "beats" if len(better) == 1 else "beat"
-        headline = f"{len(better)} of {counted(len(table), 'arm')} {beat} {other}."
-        if best["feasible_pairs"]:
-            amount = size(best, "gain", "shorter", "longer")
-            details.append(f"{best['arm']} leads, with routes {amount}.")
-    for verdict in ("better", "worse", CANNOT_TELL):
-        if arms := table.loc[table["verdict"] == verdict, "arm"].tolist():
+def by_verdict(table: pd.DataFrame, other: str) -> tuple[str, str]:
+    """Many arms' verdicts at once, each with its score."""
+    better = int((table["verdict"] == BETTER).sum())
+    headline = f"No arm is shown to beat {other}."
+    if better:
+        headline = f"{better} of {counted(len(table), 'arm')} beat{'s' * (better == 1)} {other}."
+    details = []
+    for verdict in (BETTER, WORSE, SAME, CANNOT_TELL):
+        if rows := table[table["verdict"] == verdict].to_dict("records"):
+            arms = [
+                f"{row['arm']} with a score of {with_interval(row, 'score')}" for row in rows[:1]
+            ]
+            arms += [f"{row['arm']} with {with_interval(row, 'score')}" for row in rows[1:]]
             details.append(f"{verdict.capitalize()}: {listed(arms, 12)}.")
     return headline, " ".join(details)
+
+
+def where(analysis: Analysis, configurations: Iterable[str]) -> str:
+    return listed([analysis.study.label(name) for name in dict.fromkeys(configurations)], 4)
+
+
+def left_out(analysis: Analysis, runs: pd.Series) -> str:
+    """Says which runs a pooled figure is without. `runs` counts them by configuration and arm."""
+    if runs.empty:
+        return ""
+    configurations, arms = zip(*runs.index, strict=True)
+    named = listed([arm for arm in analysis.arms if arm in arms], 4)
+    return (
+        f"Left out, so that like is compared with like: {counted(int(runs.sum()), 'run')} of "
+        f"{named}, at {where(analysis, configurations)}."
+    )
+
+
+def scope(analysis: Analysis, arms: Sequence[str]) -> str:
+    """Says so if these arms were not all run, on the same seeds, in every configuration."""
+    runs = analysis.runs[analysis.runs["arm"].isin(arms)]
+    complete = runs.groupby(["configuration", "seed"], observed=True)["arm"].transform("size")
+    shared = runs[complete == len(set(arms))]
+    kept = shared.index[with_enough_seeds(shared, ())]
+    lost = runs[~runs.index.isin(kept)].groupby(["configuration", "arm"], sort=False, observed=True)
+    return left_out(analysis, lost.size())

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 
 from feederlab.report.analysis import Analysis
-from feederlab.report.findings.phrases import Finding, percent
+from feederlab.report.findings.phrases import Finding, left_out, sentences
 from feederlab.report.wording import listed, shown, with_interval
 
 
 def on_violations(analysis: Analysis) -> Iterator[Finding]:
-    runs = analysis.runs
+    runs = analysis.runs.loc[
+        ~analysis.runs["run"].duplicated(), ["feasible", "infeasible_instance"]
+    ]
     violated = ~runs["feasible"].astype(bool)
     if not violated.any():
         yield Finding("arms", "Every route keeps d_max.", "")
@@ -24,23 +26,39 @@ def on_violations(analysis: Analysis) -> Iterator[Finding]:
     yield Finding("arms", f"{share} % of runs end with no route within d_max.", detail)
 
 
-def on_cost(analysis: Analysis) -> Iterator[Finding]:
+def on_gap(analysis: Analysis) -> Iterator[Finding]:
     table = analysis.overall
-    solvers = {analysis.solvers[arm] for arm in table["arm"]}
-    ranked = table.dropna(subset="gap").sort_values("gap").to_dict("records")
-    if len(solvers) > 1 and ranked:
-        gaps = listed([f"{row['arm']} {percent(row, 'gap')}" for row in ranked])
-        proved = shown("best_proved_rate", analysis.runs["best_proved"].mean())
-        detail = f"Mean gap: {gaps}. That route is proved optimal in {proved} % of trials."
-        yield Finding("gap", f"{ranked[0]['arm']} comes closest to the best stored route.", detail)
+    ranked = table.dropna(subset="gap").sort_values("gap", kind="stable").to_dict("records")
+    if len({analysis.solvers[row["arm"]] for row in ranked}) > 1:
+        gaps = listed([f"{row['arm']} {with_interval(row, 'gap', '%')}" for row in ranked], 12)
+        proved = shown("best_proved_rate", ranked[0]["best_proved_rate"])
+        where = ", where all of these keep d_max" * any(row["violation_rate"] for row in ranked)
+        closest = [row["arm"] for row in ranked if row["gap"] == ranked[0]["gap"]]
+        yield Finding(
+            "gap",
+            f"{listed(closest)} come{'s' * (len(closest) == 1)} closest to the best stored route.",
+            sentences(
+                f"Mean gap{where}: {gaps}. That route is proved optimal in {proved} % of trials.",
+                left_out(analysis, analysis.pooled().left_out),
+            ),
+        )
+
+
+def on_time(analysis: Analysis) -> Iterator[Finding]:
+    table = analysis.compared
     timed = table.dropna(subset="time_ratio").sort_values("time_ratio").to_dict("records")
     if timed and ((table["time_ratio_low"] > 1.1) | (table["time_ratio_high"] < 0.9)).any():
-        ends = [row for row in (timed[0], timed[-1]) if row["arm"] != analysis.base]
+        ends = timed[:1] + timed[1:][-1:]
         times = listed([f"{row['arm']} takes {with_interval(row, 'time_ratio')}" for row in ends])
-        yield Finding(
-            "gap", "The arms differ in time.", f"{times} times as long as {analysis.base}."
-        )
-    if clocked := table.loc[~table["replayable"], "arm"].tolist():
+        detail = f"{times} times as long as {analysis.base}, on the trials that they share."
+        yield Finding("gap", "The arms differ in time.", detail)
+    runs = analysis.runs
+    if (
+        clocked := runs.loc[~runs["replayable"].astype(bool), "arm"]
+        .drop_duplicates()
+        .sort_values()
+        .tolist()
+    ):
         detail = "The clock stopped some of those runs, so solving again may give other routes."
         yield Finding("gap", f"Not replayable: {listed(clocked)}.", detail)
 

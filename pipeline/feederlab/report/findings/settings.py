@@ -1,33 +1,56 @@
 """What the swept settings do."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
-from feederlab.analysis.estimates import CANNOT_TELL
+from feederlab.analysis.alike import held_fixed
+from feederlab.analysis.sequential import CANNOT_TELL, SAME
 from feederlab.report.analysis import Analysis
-from feederlab.report.findings.phrases import Finding, size
-from feederlab.report.wording import listed, plain
+from feederlab.report.findings.phrases import Finding, sentences, size, where
+from feederlab.report.wording import listed, plain, with_interval
+from feederlab.sweeps.labels import typed
+
+_VALUES_TOLD = 3
 
 
 def on_effects(analysis: Analysis) -> Iterator[Finding]:
-    for setting, table in analysis.effects.items():
-        table = table[table["feasible_pairs"] > 0]
+    for setting, (table, unpaired) in analysis.effects.items():
         if table.empty:
-            continue
-        matters = (table["verdict"] != CANNOT_TELL).any()
-        headline = f"{setting} changes the length."
-        if not matters:
-            headline = f"Cannot tell that {setting} changes the length."
-        shown_for = table[table["verdict"] != CANNOT_TELL] if matters else table
-        arm = shown_for["arm"].iloc[0]
-        own = table[table["arm"] == arm].sort_values("length_change").to_dict("records")
-        changes = []
-        for row in own if len(own) <= 3 else [own[0], own[-1]]:
-            change = f"{size(row, 'length_change', 'longer', 'shorter')}"
-            if setting == "balance" and pd.notna(row["spread_change"]):
-                change += f" with {size(row, 'spread_change', 'more', 'less')} spread"
-            changes.append(f"{change} at {plain(row[setting])}")
-        span = listed(changes) if len(own) <= 3 else f"from {changes[0]} to {changes[1]}"
-        detail = f"Against {setting}={plain(own[0]['reference'])}, {arm}'s routes are {span}."
-        yield Finding(f"by-{setting}", headline, detail)
+            others = listed(held_fixed([setting], analysis.swept)) or "the seed"
+            detail = f"No two runs differ in it alone. Run its values with {others} held fixed."
+            yield Finding("configurations", f"The study cannot show what {setting} does.", detail)
+        elif not (table := table[table["length_change"].notna()]).empty:
+            headline, table = _verdict(setting, table, analysis.margin)
+            arm, reference = table["arm"].iloc[0], table["reference"].tolist()[0]
+            own = analysis.effects[setting].table
+            own = own[(own["arm"] == arm) & own["length_change"].notna()]
+            rows = own.sort_values("length_change", kind="stable").to_dict("records")
+            if len(rows) > _VALUES_TOLD:
+                shown = table.loc[table["score"].abs().idxmax(), setting]
+                rows = [r for r in rows if r in (rows[0], rows[-1]) or r[setting] == shown]
+            changes = listed([_change(row, setting) for row in rows])
+            detail = f"Against {setting}={typed(reference)}, {arm}'s routes are {changes}."
+            note = f"Left out, for want of a pair: {where(analysis, unpaired)}." if unpaired else ""
+            topic = f"by-{setting}" if setting in analysis.separable else "configurations"
+            yield Finding(topic, headline, sentences(detail, note))
+
+
+def _verdict(setting: str, table: pd.DataFrame, margin: float) -> tuple[str, pd.DataFrame]:
+    """The headline, and the rows of the first arm that bear it out."""
+    differing = table[~table["verdict"].isin([CANNOT_TELL, SAME])]
+    headline = f"Cannot tell that {setting} changes the length."
+    if len(differing):
+        headline, table = f"{setting} changes the length.", differing
+    elif (table["verdict"] == SAME).all():
+        headline = f"{setting} leaves the length the same, within {plain(margin)} %."
+    return headline, table[table["arm"] == table["arm"].iloc[0]]
+
+
+def _change(row: Any, setting: str) -> str:
+    change = size(row, "length_change", "longer", "shorter")
+    if setting == "balance" and pd.notna(row["spread_change"]):
+        change += f" with {size(row, 'spread_change', 'more', 'less')} spread"
+    value = "null" if pd.isna(row[setting]) else plain(row[setting])
+    return f"{change} at {value} [score {with_interval(row, 'score')}]"

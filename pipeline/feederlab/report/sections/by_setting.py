@@ -4,53 +4,50 @@ from collections.abc import Iterator
 
 from feederlab.report.analysis import Analysis
 from feederlab.report.figures import settings
+from feederlab.report.findings.phrases import left_out, sentences
 from feederlab.report.sections.section import Picture, Section
 from feederlab.report.tables import Table
 from feederlab.sweeps.labels import typed
 
+_JUDGED = ["score", "verdict", "seeds_needed"]
+
 
 def settings_sections(analysis: Analysis) -> Iterator[Section]:
-    for name in analysis.swept:
-        table = analysis.pooled(name)
-        figure = settings.trends(table, name, analysis.arms)
-        columns = [
-            name,
-            "arm",
-            "trials",
-            "g",
-            "g_iter",
-            "gain",
-            "m_star",
-            "violation_rate",
-            "verdict",
-        ]
+    for name in analysis.separable:
+        table, unshared, _ = analysis.pooled(name)
+        columns = [name, "arm", "trials", "g", "g_iter", "m_star", "violation_rate", *_JUDGED]
+        caption = "The score's interval is the verdict's. The others are Student's, at 95 %."
         items: list[Picture | Table] = [
-            Picture(f"by-{name}", "Bands and bars are 95 % intervals.", figure),
+            Picture(f"by-{name}", caption, settings.trends(table, name, analysis.arms)),
             Table(f"by-{name}", f"By {name}", table, columns),
         ]
-        if (effect := analysis.effects.get(name)) is not None:
+        if name in analysis.effects and not (effect := analysis.effects[name].table).empty:
             title = f"Against {name}={typed(effect['reference'].tolist()[0])}, paired by seed"
             changes = ["length_change", "spread_change", "m_star_change", "violation_change"]
-            items += [
-                Picture(
-                    f"effect-{name}", f"{title}.", settings.changes(effect, name, analysis.arms)
-                ),
-                Table(f"effect-{name}", title, effect, ["arm", name, *changes, "verdict"]),
-            ]
+            figure = settings.changes(effect, name, analysis.arms)
+            items.append(Picture(f"effect-{name}", f"{title}.", figure))
+            items.append(Table(f"effect-{name}", title, effect, ["arm", name, *changes, *_JUDGED]))
         others = [other for other in analysis.swept if other != name]
-        text = f"Pooled over {', '.join(others)}." if others else ""
+        text = sentences(
+            f"Pooled over {', '.join(others)}." * bool(others), left_out(analysis, unshared)
+        )
         yield Section(f"by-{name}", f"By {name}", text, items)
-    if len(analysis.swept) > 1:
-        across, up = sorted(analysis.swept, key=lambda name: -analysis.summary[name].nunique())[:2]
-        table, arm = analysis.pooled(across, up), analysis.featured
-        figure = settings.heat_maps(table, across, up, arm, analysis.base)
-        picture = Picture("heat-map", f"{arm}; in g and g_iter, blue favours it.", figure)
-        yield Section("heat-map", f"By {across} and {up}", "", [picture])
+    if len(analysis.separable) > 1:
+        across, up = sorted(analysis.separable, key=lambda name: -analysis.summary[name].nunique())[
+            :2
+        ]
+        (table, unshared, _), arm = analysis.pooled(across, up), analysis.featured
+        if (table.loc[table["arm"] == arm, "trials"] > 0).any():
+            figure = settings.heat_maps(table, across, up, arm, analysis.base)
+            picture = Picture("heat-map", f"{arm}; in g and g_iter, blue favours it.", figure)
+            yield Section(
+                "heat-map", f"By {across} and {up}", left_out(analysis, unshared), [picture]
+            )
 
 
 def configurations_section(analysis: Analysis) -> Iterator[Section]:
     summary = analysis.comparable(analysis.summary)
-    own = ["arm", "trials", "length", "m_star", "g", "g_iter", "violation_rate", "gap", "verdict"]
-    table = Table("summary", "Every configuration and arm", summary, [*analysis.swept, *own])
-    text = "Each verdict is corrected for the number of configurations, by Holm's method."
+    own = ["arm", "trials", "length", "m_star", "g", "g_iter", "violation_rate", "gap", *_JUDGED]
+    table = Table("summary", "Every configuration and arm", summary, [*analysis.study.swept, *own])
+    text = "An arm's configurations share the 5 % chance of a wrong verdict between them."
     yield Section("configurations", "Configurations", text, [table])

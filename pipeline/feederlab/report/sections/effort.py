@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from feederlab.report.analysis import Analysis
 from feederlab.report.figures import arms
+from feederlab.report.findings.phrases import left_out
 from feederlab.report.sections.section import Picture, Section
 from feederlab.report.tables import Table
 
@@ -15,16 +16,16 @@ def _is_budget(setting: str) -> bool:
 def gap_section(analysis: Analysis) -> Iterator[Section]:
     table, items = analysis.overall, list[Picture | Table]()
     if len(table) > 1 and table["gap"].notna().any():
-        budgets = [name for name in analysis.swept if _is_budget(name)]
-        figure = arms.quality_against_time(
-            analysis.pooled(*budgets) if budgets else table, analysis.arms
-        )
+        budgets = [name for name in analysis.separable if _is_budget(name)]
+        figure = arms.quality_against_time(analysis.pooled(*budgets).table, analysis.arms)
         items.append(Picture("quality-against-time", "Lower and further left is better.", figure))
     columns = ["gap", "best_proved_rate", "solve_seconds", "time_ratio", "iteration_seconds"]
-    items.append(Table("gap", "Gap and time", table, ["arm", *columns, "replayable"]))
+    note = left_out(analysis, analysis.pooled().left_out)
+    items.append(Table("gap", "Gap and time", table, ["arm", *columns, "replayable"], note))
     text = (
         "The gap is how much longer a route within d_max is than the shortest such route that this "
-        "study has stored for the same instance. It is a gap to the optimum only where that route "
+        "study has stored for the same instance, over the trials in which all arms have one. "
+        "It is a gap to the optimum only where that route "
         f"is proved optimal. Times are the solver's own, and multiples are of {analysis.base}'s."
     )
     yield Section("gap", "Quality and time", text, items)

@@ -1,0 +1,92 @@
+"""one-line faults planted in the statistics and the findings, and whether the tests catch each."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from argparse import Namespace
+from pathlib import Path
+
+from benchmarks.common import header, row
+
+ROOT = Path(__file__).parents[1]
+
+# By file: the right text, and the wrong one.
+FAULTS = {
+    "analysis/sequential.py": [
+        ("np.square(alpha) * _C", "np.asarray(alpha) * _C"),
+        ("-FORFEIT * np.log(alpha) / n", "0"),
+        ("low > 0, high < 0", "low >= 0, high < 0"),
+        ("(low >= -margin) & (high", "(low >= -margin) | (high"),
+        ("<= _STREAK_SHARE * np", "<= np"),
+        ("np.where(possible, enough, np.nan)", "np.where(possible, enough - n, np.nan)"),
+    ],
+    "analysis/estimates.py": [
+        ("squares * seeds / (seeds - 1)", "squares"),
+        ("return ALPHA / 2", "return ALPHA"),
+        ("hits, misses + 1)", "hits, misses)"),
+        ("2 * one_sided", "one_sided"),
+        ('sizes.transform("max").to_numpy() / self._stratum_size', "self._stratum_size * 0 + 1"),
+        ("residual -= (", "residual -= 0 * ("),
+        ("np.maximum.accumulate(p[order]", "(p[order]"),
+    ],
+    "analysis/pairs.py": [
+        ("gain, -FORFEIT, FORFEIT]", "gain, FORFEIT, -FORFEIT]"),
+        ("np.clip(penalised, -FORFEIT, FORFEIT)", "penalised"),
+        ("+ PAPER_PENALTY * runs", "+ runs"),
+        ("ALPHA / np.maximum(members, tests or 1)", "ALPHA"),
+        ('"g_iter": saving(', '"g_iter": symmetric_saving('),
+        ("(lead == 0) & fewer", "fewer"),
+    ],
+    "analysis/summary.py": [
+        (".where(has_reference)", ""),
+        ('violated & ~measured["infeasible_instance"]', "violated"),
+    ],
+    "analysis/pooling.py": [
+        ("shared[alike.in_shared_trials(shared, settings, arms)]", "shared"),
+        ("shared.assign(gap=_shared_gap(shared, settings))", "shared"),
+        ("paired[alike.with_enough_seeds(paired, by)]", "paired"),
+    ],
+    "analysis/effects.py": [
+        (", *alike.held_fixed([setting], varied)]", "]"),
+        ('BETTER: "shorter", WORSE: "longer"', 'BETTER: "longer", WORSE: "shorter"'),
+    ],
+    "analysis/claims.py": [("], 1 in whole", "], True")],
+    "analysis/paper.py": [("return follows and arm", "return arm")],
+    "report/findings/phrases.py": [
+        ("size(row, 'saving', 'shorter'", "size(row, 'gain', 'shorter'"),
+        ("above if row[column] >= 0", "above if row[column] < 0"),
+        ("loses {row['losses']", "loses {row['wins']"),
+    ],
+    "report/findings/runs.py": [
+        ('~analysis.runs["run"].duplicated()', ":"),
+        ('sort_values("gap", kind', 'sort_values("gap", ascending=False, kind'),
+    ],
+}
+
+
+def caught(file: str, right: str, wrong: str) -> bool:
+    """Run the tests on a copy of the source that has this one fault."""
+    with tempfile.TemporaryDirectory() as folder:
+        for name in ("pipeline", "conf"):
+            shutil.copytree(ROOT / name, Path(folder, name))
+        path = Path(folder, "pipeline/feederlab", file)
+        assert path.read_text().count(right) == 1, f"{file} has changed: {right}"
+        path.write_text(path.read_text().replace(right, wrong))
+        tests = ["tests/analysis"] * file.startswith("analysis") + ["tests/report/test_findings.py"]
+        done = subprocess.run(
+            [sys.executable, "-m", "pytest", "-x", "-n", "0", *tests],
+            cwd=ROOT,
+            env=os.environ | {"PYTHONPATH": str(Path(folder, "pipeline"))},
+            capture_output=True,
+        )
+        assert done.returncode in (0, 1), done.stdout
+        return bool(done.returncode)
+
+
+def main(options: Namespace) -> None:
+    header("file", "fault", "caught")
+    for file, faults in FAULTS.items():
+        for right, wrong in faults:
+            row(file, f"`{right}` as `{wrong}`", "yes" if caught(file, right, wrong) else "NO")

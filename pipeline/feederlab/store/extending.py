@@ -1,0 +1,65 @@
+"""Entering a command in a study's record, and telling the user what that changes."""
+
+import logging
+from pathlib import Path
+
+from feederlab.store.arm_labels import labelled
+from feederlab.store.port_versions import Version, versions_of
+from feederlab.store.ports import save_ports
+from feederlab.store.record import Record, read_record
+from feederlab.sweeps.request import Request
+from feederlab.sweeps.sweep import Sweep
+
+log = logging.getLogger(__name__)
+
+
+def check_request(request: Request) -> None:
+    """Refuse a newer format or an unknown baseline, before the folder is touched."""
+    record = read_record(request.out)
+    record.judge_by(request.judging, labelled([*record.sweeps, *request.sweeps]))
+
+
+def enter(request: Request, command: str) -> list[Sweep]:
+    """Store the command with its ports, and return its sweeps as the study has them."""
+    for digest, ports in request.ports.items():
+        save_ports(request.out, digest, ports)
+    record = read_record(request.out)
+    earlier, sweeps = (
+        list(record.sweeps),
+        [one.aligned_with(record.sweeps) for one in request.sweeps],
+    )
+    record.add(sweeps, command)
+    record.judge_by(request.judging, labelled(record.sweeps))
+    record.write(request.out)
+    _tell_of_arms(earlier, record)
+    _tell_of_files(request.out, earlier, record)
+    names = [arm.name for arm in sweeps[0].arms]
+    if request.judging.baseline is None and record.baseline in names[1:]:
+        log.info("The baseline stays %s. To change it, add baseline=%s.", record.baseline, names[0])
+    return sweeps
+
+
+def _tell_of_arms(earlier: list[Sweep], record: Record) -> None:
+    label_of = {arm.id: label for label, arm in labelled(record.sweeps).items()}
+    for label, arm in labelled(earlier).items():
+        if label == arm.name != label_of[arm.id]:
+            log.warning(
+                "Arm %s has changed. Its earlier runs stay, as arm %s, and are never pooled with "
+                "the new ones.",
+                *(label, label_of[arm.id]),
+            )
+
+
+def _tell_of_files(study: Path, earlier: list[Sweep], record: Record) -> None:
+    before, now = (versions_of(study, own, record.ports) for own in (earlier, record.sweeps))
+    outdated: set[Version] = {
+        version
+        for digest, version in now.items()
+        if not version.is_present and (digest not in before or before[digest].is_present)
+    }
+    for version in sorted(outdated):
+        log.warning(
+            "%s has changed. The earlier trials stay, under the name '%s', and are never pooled "
+            "with the new ones.",
+            *(version.file, version),
+        )

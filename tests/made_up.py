@@ -1,0 +1,56 @@
+"""Tables of runs whose truth is known, as the statistics take them."""
+
+import numpy as np
+import pandas as pd
+
+from feederlab.analysis import pooling, summary
+
+ARMS = ["mu2p", "mu23p"]
+MARGIN = 0.5
+
+
+def table(lengths, feasible=None, **columns):
+    """Runs from an array of (configuration, seed) per arm. NaN is a run that was not made."""
+    frames = []
+    for arm, own in lengths.items():
+        own = np.atleast_2d(np.asarray(own, float))
+        configuration, seed = np.indices(own.shape).reshape(2, -1)
+        keeps = np.ravel((feasible or {}).get(arm, np.ones(own.shape))).astype(bool)
+        frame = {"configuration": configuration, "problem": configuration, "seed": seed, "arm": arm}
+        frame |= {"length": own.ravel(), "excess": 5.0 * ~keeps, "feasible": keeps}
+        frames.append(pd.DataFrame(frame))
+    usual = {"feeders": 2, "iterations": 500, "spread": 1.0, "solve_seconds": 0.01, "proved": None}
+    usual |= {"provably_infeasible": False, "replayable": True}
+    runs = pd.concat(frames, ignore_index=True).assign(**usual | columns).dropna(subset="length")
+    return runs.assign(run=runs.index)
+
+
+def noisy(rng, configurations, seeds, factor=1.0, noise=0.04):
+    """Runs vary by about 4 % on one instance, as the GA's do."""
+    size = 400 * rng.lognormal(0, 0.2, (configurations, seeds))
+    factors = dict(zip(ARMS, (1, factor), strict=True))
+    return table(
+        {arm: f * size * rng.lognormal(0, noise, size.shape) for arm, f in factors.items()}
+    )
+
+
+def with_scores(scores, base=100.0):
+    """The lengths that give these scores against a length of `base`."""
+    scores = np.asarray(scores, float)
+    return base * (200 - scores) / (200 + scores)
+
+
+def measured(runs):
+    return summary.measure(runs, list(dict.fromkeys(runs["arm"])))
+
+
+def summarised(runs, arm="mu23p", margin=MARGIN):
+    return summary.per_configuration(measured(runs), [], margin).query("arm == @arm")
+
+
+def pooled(runs, *settings, varied=()):
+    return pooling.pool(measured(runs), settings, varied, set(runs["arm"]), MARGIN)
+
+
+def overall(runs, arm="mu23p"):
+    return pooled(runs).table.set_index("arm").loc[arm]
