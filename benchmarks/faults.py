@@ -41,7 +41,7 @@ FAULTS = {
     ],
     "analysis/summary.py": [
         (".where(has_reference)", ""),
-        ('violated & ~measured["infeasible_instance"]', "violated"),
+        ("violated * ~proved", "violated"),
     ],
     "analysis/pooling.py": [
         ("shared[alike.in_shared_trials(shared, settings, arms)]", "shared"),
@@ -60,7 +60,7 @@ FAULTS = {
         ("loses {row['losses']", "loses {row['wins']"),
     ],
     "report/findings/runs.py": [
-        ('~analysis.runs["run"].duplicated()', ":"),
+        ('~analysis.solved["run"].duplicated()', ":"),
         ('sort_values("gap", kind', 'sort_values("gap", ascending=False, kind'),
     ],
 }

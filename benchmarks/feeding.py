@@ -3,7 +3,6 @@
 import tempfile
 import time
 from argparse import Namespace
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,9 +13,9 @@ import pyarrow.parquet as pq
 
 from benchmarks.common import header, row
 from feederlab.execution.interrupts import Interrupts
-from feederlab.execution.plan import Batch, missing
+from feederlab.execution.plan import Task, Work, missing
 from feederlab.execution.solving import solve_missing
-from feederlab.execution.worker import BatchResult, Worker, versions
+from feederlab.execution.worker import BatchResult, Setup, Worker
 from feederlab.sweeps.compose import Command
 from feederlab.sweeps.request import make_request
 
@@ -29,11 +28,11 @@ def stand_in(sample: pa.Table, waits: bool) -> type:
     class StandIn:
         """Writes into its rows when it began (`bound`), how long it waited, and who it is."""
 
-        def prepare(self, solvers: Sequence[Any]) -> dict[str, str]:
+        def prepare(self, setup: Setup) -> dict[str, str]:
             self.name = pa.array(np.random.default_rng().integers(2**62, size=1))[0].as_py()
-            return versions(solvers)
+            return setup.versions()
 
-        def solve(self, batch: Batch, source: Any) -> BatchResult:
+        def solve(self, batch: Task, source: Any) -> BatchResult:
             start, count = time.time(), 2 * len(batch.seeds)
             time.sleep(waits * TRIAL_SECONDS * len(batch.seeds))
             own = {"bound": start, "solve_seconds": time.time() - start, "iterations": self.name}
@@ -42,7 +41,7 @@ def stand_in(sample: pa.Table, waits: bool) -> type:
                 rows = rows.set_column(
                     rows.schema.get_field_index(name), name, [np.full(count, value)]
                 )
-            return BatchResult(rows, [], TRIAL_SECONDS * len(batch.seeds))
+            return BatchResult(rows, [], [], TRIAL_SECONDS * len(batch.seeds))
 
     return StandIn
 
@@ -52,11 +51,12 @@ def measure(actors: int, trials: int, waits: bool) -> tuple[float, float]:
     overrides = ["n_ports=80", f"seed=range({trials})", f"ray.actors={actors}", "ray.address=local"]
     request = make_request(Command(overrides))
     (work,) = missing(request.sweeps, {})
-    sample = Worker().solve(replace(work, seeds=work.seeds[:_SAMPLE_TRIALS]), None).rows
+    (real := Worker()).prepare(Setup(work.arms))
+    sample = real.solve(replace(work, seeds=work.seeds[:_SAMPLE_TRIALS]).task, None).rows
     with tempfile.TemporaryDirectory() as folder, Interrupts() as interrupts:
         worker = stand_in(sample, waits)
         solve_missing(
-            Path(folder), [work], {}, request.execution, interrupts, lambda _: None, worker
+            replace(request, out=Path(folder)), Work([work]), interrupts, lambda _: None, worker
         )
         columns = ["iterations", "bound", "solve_seconds"]
         runs = pq.read_table(Path(folder, "trials"), columns=columns).to_pandas()

@@ -36,6 +36,7 @@ lon_column: null        # longitudes
 x_column: null          # planar x
 y_column: null          # planar y
 
-# Where it goes
+# How it runs, and where it goes
 out: null               # the study's folder; else runs/<study>, or runs/<ports file>
 report: true            # false skips report.html
+run_timeout: null       # seconds after which any one run is ended, as a failure

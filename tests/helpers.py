@@ -84,7 +84,7 @@ def feederlab(*words, code=0, **options):
         [*COMMAND, *map(str, words)], capture_output=True, text=True, timeout=300, **options
     )
     assert done.returncode == code, done.stderr
-    assert "Traceback" not in done.stderr
+    assert "\nTraceback" not in f"\n{done.stderr}"  # That of a user's solver is indented.
     return done
 
 
@@ -125,7 +125,7 @@ def stored(out):
 
 def rows(out):
     """The stored rows in a fixed order, without their times."""
-    timeless = [row | {"solve_seconds": None} for row in stored(out)]
+    timeless = [{k: v for k, v in row.items() if not k.endswith("_seconds")} for row in stored(out)]
     return sorted(timeless, key=lambda row: (row["run_key"], row["seed"]))
 
 

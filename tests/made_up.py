@@ -20,7 +20,7 @@ def table(lengths, feasible=None, **columns):
         frame |= {"length": own.ravel(), "excess": 5.0 * ~keeps, "feasible": keeps}
         frames.append(pd.DataFrame(frame))
     usual = {"feeders": 2, "iterations": 500, "spread": 1.0, "solve_seconds": 0.01, "proved": None}
-    usual |= {"provably_infeasible": False, "replayable": True}
+    usual |= {"provably_infeasible": False, "replayable": True, "failed": False}
     runs = pd.concat(frames, ignore_index=True).assign(**usual | columns).dropna(subset="length")
     return runs.assign(run=runs.index)
 

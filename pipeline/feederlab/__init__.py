@@ -3,6 +3,8 @@
 The names here are the public API, which docs/python.md describes. All modules are internal.
 """
 
+from typing import TYPE_CHECKING, Any
+
 # Python binds a subpackage to its name when it first imports it. For `report` that has to happen
 # before the function takes the name, or it would replace the function later.
 from feederlab import report as _report_package  # noqa: F401
@@ -10,9 +12,13 @@ from feederlab.api import Study, open_study, read_ports, replay, report, run, so
 from feederlab.errors import FeederlabError, InputError
 from feederlab.version import __version__
 
+if TYPE_CHECKING:
+    from feederlab.problem.instance import Instance
+
 __all__ = [
     "FeederlabError",
     "InputError",
+    "Instance",
     "Study",
     "__version__",
     "open_study",
@@ -22,3 +28,11 @@ __all__ = [
     "run",
     "solve",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name != "Instance":
+        raise AttributeError(f"module 'feederlab' has no attribute {name!r}")
+    from feederlab.problem.instance import Instance  # NumPy would triple the time of --help.
+
+    return Instance

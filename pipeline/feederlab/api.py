@@ -1,5 +1,6 @@
 """The public Python API. Each command of the command line is one of these calls."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -61,7 +62,8 @@ def run(*overrides: str, config_dir: str | Path | None = None, **settings: Any) 
     """Run, resume or extend a study.
 
     `overrides` are as on the command line. In `settings` a list or a range is a sweep, and a
-    dict sets dotted keys: `run(n_ports=[20, 60], seed=range(100), ray={"actors": 2})`.
+    dict sets dotted keys: `run(n_ports=[20, 60], seed=range(100), ray={"actors": 2})`. One of
+    `arms` may be a function.
     """
     from feederlab.sweeps.compose import Command
     from feederlab.workflows.run import run_study
@@ -91,11 +93,11 @@ def report(path: str | Path, *, baseline: str | None = None, margin: float | Non
     return Path(path) / REPORT
 
 
-def replay(path: str | Path, **selection: Any) -> "Replay":
+def replay(path: str | Path, *, config_dir: str | Path | None = None, **selection: Any) -> "Replay":
     """Solve one stored run again: `replay("runs/a", n_ports=60, seed=7, arm="mu23p").identical`."""
     from feederlab.workflows.replay import replay_run
 
-    return replay_run(Path(path), selection)
+    return replay_run(Path(path), selection, Path(config_dir) if config_dir else None)
 
 
 def read_ports(path: str | Path, **options: Any) -> "Ports":
@@ -118,7 +120,7 @@ def solve(
     *,
     d_max: float | None = None,
     max_feeders: int | None = None,
-    solver: str = "best",
+    solver: str | Callable[..., Any] = "best",
     time_limit: float | None = None,
     seed: int | None = None,
     config_dir: str | Path | None = None,

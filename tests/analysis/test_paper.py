@@ -19,7 +19,9 @@ def study_with(lengths, sizes=paper.SIZES, seeds=400):
         for arm in ("mu2p", "mu23p", "mu2p_again")
     ]
     runs = pd.concat(frames, ignore_index=True).assign(feeders=2, iterations=500, solve_seconds=1.0)
-    return runs.assign(configuration=runs["n_ports"], run=runs.index, excess=0, feasible=True)
+    return runs.assign(
+        configuration=runs["n_ports"], run=runs.index, excess=0, failed=False, feasible=True
+    )
 
 
 def verdicts(runs):

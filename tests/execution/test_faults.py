@@ -1,5 +1,6 @@
 """Faults on real processes. After each, the rows must be those of an undisturbed run."""
 
+import re
 import resource
 import signal
 from pathlib import Path
@@ -26,7 +27,7 @@ SABOTAGE = """
 import os
 import feederlab.solvers.running as running
 
-def run_arm(arm, instance, shared, seed, honest=running.run_arm):
+def run_arm(arm, instance, shared, seed, detail, honest=running.run_arm):
     if (seed, arm.name) == (3, "mu23p"):
         raise ArithmeticError("planted")
     if seed == 5:
@@ -118,8 +119,10 @@ def test_a_killed_actor_is_replaced_and_a_second_run_is_refused(undisturbed, cli
 def test_trials_that_always_raise_or_crash_are_reported_and_the_rest_completes():
     study = ("run", "n_ports=12", "seed=range(20)", *QUIET, "out=a")
     done = feederlab(*study, code=1, env=with_startup_code(SABOTAGE))
-    assert "n_ports=12 d_max_factor=1 p_merge=0.15 seed=3 arm=mu23p: ArithmeticError" in done.stderr
-    assert "seed=5 arm=mu2p,mu23p: its actor died 4 times" in done.stderr
+    assert re.search(
+        "n_ports=12 d_max_factor=1 seed=3 arm=mu23p:\n(.*\n)+  ArithmeticError", done.stderr
+    )
+    assert "seed=5 arm=mu2p:\n  Its actor died 4 times" in done.stderr
     assert len(stored("a")) == 40 - 3
     assert "mu23p" in done.stdout
 

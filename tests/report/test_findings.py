@@ -197,8 +197,9 @@ def test_two_files_of_one_name_are_no_versions(run):
 
 
 def test_violations_count_each_run_once(run):
-    run(f"{QUICK} arms=[mu2p,best] n_ports=15 d_max_factor=3 p_merge=0.1,0.2,0.3 seed=range(12)")
+    run(f"{QUICK} arms=[mu2p,best] n_ports=20 d_max=150 penalty=0,0.001 seed=range(12)")
     trials = api.open_study("a").trials()
+    assert trials.groupby("arm")["feasible"].mean().nunique() == 2
     assert f"{100 * (1 - trials['feasible'].mean()):.1f} % of runs end with no route" in said()
 
 

@@ -29,6 +29,7 @@ def effects(
     The score is the gain in those pairs, so a positive one means shorter routes.
     """
     table = runs[["configuration", "arm", "seed", "run", setting, *COMPARED, "spread", "feeders"]]
+    table = table.assign(**{n: table[n].where(~table["failed"]) for n in ("feeders", "iterations")})
     table = table.assign(pair=codes(runs, ["arm", "seed", *alike.held_fixed([setting], varied)]))
     value = pd.Series(codes(table, [setting]), table.index).groupby(table["pair"])
     pairable = table[value.transform("min") != value.transform("max")]

@@ -11,7 +11,7 @@ from feederlab.analysis.sequential import ALPHA, FORFEIT, Floats
 from feederlab.solvers.interface import PAPER_PENALTY
 
 TRIAL = ["configuration", "seed"]
-COMPARED = ["length", "excess", "feasible", "iterations"]
+COMPARED = ["length", "excess", "feasible", "failed", "iterations"]
 
 # Sums of the same legs in another order differ in the last bits.
 _TIE_PERCENT = 1e-7
@@ -51,8 +51,8 @@ def compare(base: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
 
     `g` and `g_iter` are the paper's. `gain` is the symmetric saving in length where both routes
     keep d_max, and `base_length` and `saved` are that saving's parts. `score` judges every trial:
-    it is `gain` where there is one, the whole FORFEIT where one side alone keeps d_max, and else
-    the saving in penalised length, held within the FORFEIT.
+    it is `gain` where there is one, the whole FORFEIT where one side alone fails or alone keeps
+    d_max, and else the saving in penalised length, held within the FORFEIT.
     """
     paired = base["feasible"].notna().to_numpy()
     base_keeps = base["feasible"].to_numpy(dtype=float, na_value=np.nan) == 1
@@ -60,16 +60,19 @@ def compare(base: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
     base_length = np.where(base_keeps & other_keeps, base["length"].to_numpy(float), np.nan)
     gain = symmetric_saving(base_length, other["length"])
     penalised = np.nan_to_num(symmetric_saving(_penalised(base), _penalised(other)))
+    failed = base["failed"].to_numpy(dtype=float, na_value=0), other["failed"].to_numpy(dtype=float)
+    failures = failed[0] - failed[1]
+    base_iterations = np.where(failed[0] + failed[1], np.nan, base["iterations"].to_numpy(float))
     score = np.select(
-        [~paired, base_keeps & other_keeps, base_keeps, other_keeps],
-        [np.nan, gain, -FORFEIT, FORFEIT],
+        [~paired, failures != 0, base_keeps & other_keeps, base_keeps, other_keeps],
+        [np.nan, FORFEIT * failures, gain, -FORFEIT, FORFEIT],
         np.clip(penalised, -FORFEIT, FORFEIT),
     )
     measures = {
         "g": saving(base["length"], other["length"]),
-        "g_iter": saving(base["iterations"], other["iterations"]),
+        "g_iter": saving(base_iterations, other["iterations"]),
         "gain": gain,
-        "gain_iter": symmetric_saving(base["iterations"], other["iterations"]),
+        "gain_iter": symmetric_saving(base_iterations, other["iterations"]),
         "score": score,
         "base_length": base_length,
         "saved": base_length - other["length"].to_numpy(float),
@@ -133,7 +136,7 @@ def best_of(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
     lead = compare(first, second)["score"].to_numpy()
     fewer = second["feeders"].to_numpy(dtype=float) < first["feeders"].to_numpy(dtype=float)
     take_second = (lead > 0) | ((lead == 0) & fewer)
-    kept = ("length", "excess", "feasible", "feeders")
+    kept = ("length", "excess", "feasible", "failed", "feeders")
     spent = ("iterations", "solve_seconds")
     return first.assign(
         **{name: first[name].mask(take_second, second[name]) for name in kept},

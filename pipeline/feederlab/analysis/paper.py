@@ -73,9 +73,10 @@ def under_paper_names(runs: pd.DataFrame, labels: Mapping[str, str]) -> pd.DataF
 
 def paper_runs(runs: pd.DataFrame) -> pd.DataFrame:
     """The runs that have the paper's settings and one of its sizes, at any d_max_factor."""
-    chosen = runs["n_ports"].isin(SIZES) & runs["d_max_factor"].notna()
+    chosen = ~runs["failed"] & runs["n_ports"].isin(SIZES) & runs["d_max_factor"].notna()
     for name, value in _SETTINGS.items():
-        chosen &= runs[name].isin([value])
+        # Where a user's solver has another default for it, a null is the GA's own.
+        chosen &= runs[name].isin([value]) | (runs[name].isna() & (name != "layout"))
     runs = runs[chosen]
     return runs[~runs["run"].duplicated()]  # Another solver's sweep shows a run several times.
 

@@ -45,7 +45,8 @@ def pool(
         fixed = alike.held_fixed(settings, varied)
         rows = rows[alike.in_shared_contexts(rows, settings, fixed, arms)]
 
-    shared = rows[alike.with_enough_seeds(rows, settings)]
+    shared = rows[~rows["failed"]]
+    shared = shared[alike.with_enough_seeds(shared, settings)]
     shared = shared[alike.in_shared_trials(shared, settings, arms)]
     groups = Groups(shared, by)
     own = groups.keys.join(own_statistics(groups, shared.assign(gap=_shared_gap(shared, settings))))
@@ -60,11 +61,17 @@ def pool(
     time = groups.ratio(distinct["solve_seconds"], distinct["base_seconds"]).named("time_ratio")
     compared = groups.keys.join(paired_statistics(groups, distinct, family, margin)).assign(**time)
 
-    table = rows[by].drop_duplicates().merge(own, how="left", on=by)
+    failed = rows["failed"] & ~rows.duplicated([*settings, "run"])
+    table = rows[by].assign(failures=failed).groupby(by, observed=True, dropna=False).sum()
+    table = table.reset_index().merge(own, how="left", on=by)
     table = table.merge(compared, how="left", on=by).sort_values(by, ignore_index=True)
     table = table.assign(**{name: table[name].fillna(0).astype(int) for name in _COUNTS})
     others = measured[measured["arm"].cat.codes > 0]
-    return Pooled(table.astype({"arm": str}), _missing(measured, shared), _missing(others, paired))
+    return Pooled(
+        table.astype({"arm": str}),
+        _missing(measured[~measured["failed"]], shared),
+        _missing(others, paired),
+    )
 
 
 def _shared_gap(shared: pd.DataFrame, settings: Sequence[str]) -> pd.Series:

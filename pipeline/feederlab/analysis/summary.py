@@ -37,7 +37,7 @@ def _against_the_best(runs: pd.DataFrame) -> dict[str, pd.Series]:
     no_route = runs["proved"].isin(["infeasible"]) | runs["provably_infeasible"].astype(bool)
     optimal = runs["proved"].isin(["optimal"]).groupby(instance).transform("any")
     # The only run of an instance is its best, which says nothing unless it is proved to be.
-    by_instance = runs["run"].groupby(instance)
+    by_instance = runs["run"].where(~runs["failed"]).groupby(instance)
     has_reference = optimal | (by_instance.transform("min") != by_instance.transform("max"))
     return {
         "gap": pd.Series(0.0 - saving(best, length)).where(has_reference),
@@ -63,26 +63,28 @@ def per_configuration(
     # The baseline against itself is no comparison.
     paired.loc[is_base, ["score_low", "score_high", "seeds_needed"]] = np.nan
     paired.loc[is_base, "verdict"] = CANNOT_TELL
-    return pd.concat([heads, own_statistics(groups, measured), paired], axis=1)
+    return pd.concat([heads, own_statistics(groups, measured), paired], axis=1).assign(
+        failures=groups.count(measured["failed"])
+    )
 
 
 def own_statistics(groups: Groups, measured: pd.DataFrame) -> pd.DataFrame:
     """What each group's runs show by themselves."""
-    violated = ~measured["feasible"].astype(bool)
-    trials = groups.count(np.ones(len(measured)))
+    solved, proved = ~measured["failed"], measured["infeasible_instance"]
+    violated = (~measured["feasible"].astype(bool)).astype(float).where(solved)
     routed = measured["length"].notna()
     own = {
-        "trials": trials,
+        "trials": groups.count(solved),
         **groups.mean(measured["length"]).named("length"),
         **groups.mean(measured["feeders"].astype(float).where(routed)).named("m_star"),
-        **groups.mean(measured["iterations"]).named("iterations"),
+        **groups.mean(measured["iterations"].where(solved)).named("iterations"),
         **groups.rate(violated).named("violation_rate"),
-        "proved_infeasible_rate": groups.mean(violated & measured["infeasible_instance"]).value,
-        "missed_rate": groups.mean(violated & ~measured["infeasible_instance"]).value,
+        "proved_infeasible_rate": groups.mean(violated * proved).value,
+        "missed_rate": groups.mean(violated * ~proved).value,
         **groups.mean(measured["gap"]).named("gap"),
         "best_proved_rate": groups.mean(measured["best_proved"]).value,
         "spread": groups.mean(measured["spread"]).value,
         **groups.mean(measured["solve_seconds"]).named("solve_seconds"),
-        "replayable": groups.count(measured["replayable"].astype(bool)) == trials,
+        "replayable": groups.count(~measured["replayable"].astype(bool)) == 0,
     }
     return pd.DataFrame(own)

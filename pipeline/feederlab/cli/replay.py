@@ -14,6 +14,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("study", type=Path, help="the study's folder")
     parser.add_argument("selection", nargs="*", metavar="KEY=VALUE", help="enough to name one run")
     parser.add_argument(
+        "--config-dir", "-cd", type=Path, metavar="DIR", help="where your own solver is, to run it"
+    )
+    parser.add_argument(
         "--plot", type=Path, metavar="FILE", help="route and convergence, as .png, .svg or .pdf"
     )
 
@@ -26,7 +29,8 @@ def execute(arguments: Namespace) -> int:
         raise InputError(f"{word!r} selects nothing: it must look like seed=7.")
     if arguments.plot:
         check_target(arguments.plot, PICTURES)
-    replay = replay_run(arguments.study, dict(word.split("=", 1) for word in arguments.selection))
+    selection = dict(word.split("=", 1) for word in arguments.selection)
+    replay = replay_run(arguments.study, selection, arguments.config_dir)
     again = replay.again
     if replay.identical:
         print(

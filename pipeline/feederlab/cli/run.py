@@ -23,7 +23,7 @@ from feederlab.sweeps import unsupported
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("overrides", nargs="*", metavar="KEY=VALUE", help="in Hydra's grammar")
-    add("--config-dir", "-cd", type=Path, metavar="DIR", help="your own study/ and arm/ files")
+    add("--config-dir", "-cd", type=Path, metavar="DIR", help="your own study/, arm/ and operator/")
     add("--cfg", "-c", metavar="job", help="print the composed config, and solve nothing")
     add("--resolve", action="store_true", help=SUPPRESS)  # --cfg always does
     add("-m", "--multirun", action="store_true", help="accepted, and not needed")
@@ -33,27 +33,40 @@ def before_parsing(parser: ArgumentParser, words: Sequence[str]) -> None:
     """Explain Hydra's other flags, and list for --help what there is to choose from."""
     unsupported.refuse_flags(words)
     if any(word == "-h" or word.startswith("--h") for word in words):
-        parser.epilog = _choices()
+        early = ArgumentParser(add_help=False)
+        early.add_argument("--config-dir", "-cd", type=Path)
+        parser.epilog = _choices(early.parse_known_args(words)[0].config_dir)
 
 
-def _choices() -> str:
+def _choices(config_dir: Path | None) -> str:
     from feederlab.sweeps.arms import ArmFiles
-    from feederlab.sweeps.settings import Keys
+    from feederlab.sweeps.labels import typed
+    from feederlab.sweeps.settings import Keys, key_of
 
     def options(group: str) -> list[str]:
-        return sorted(path.stem for path in shipped_conf().glob(f"{group}/*.yaml"))
+        folders = filter(None, [shipped_conf(), config_dir])
+        return sorted({path.stem for conf in folders for path in conf.glob(f"{group}/*.yaml")})
 
+    files = ArmFiles(config_dir)
     lists = {
         "studies:": options("study"),
-        "arms:": sorted(ArmFiles().names),
+        "arms:": sorted(files.names),
         "layouts:": options("layout"),
         "ray:": options("ray"),
         "keys:": ["arms", *Keys().names],
     }
-    return "\n".join(
+    for name in files.of_the_user:
+        try:
+            arm = files.load(name)
+            own = [f"{key_of(n)}={typed(arm.solver.defaults[n])}" for n in arm.free]
+        except InputError as error:
+            own = [f"cannot be loaded ({error})"]
+        lists[f"arm {name}: "] = own or ["no settings"]
+    text = "\n".join(
         textwrap.fill(f"{title:9}{', '.join(names)}", 96, subsequent_indent=" " * 9)
         for title, names in lists.items()
     )
+    return text.replace("%(", "%%(")
 
 
 def execute(arguments: Namespace) -> int:

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Iterable
 from dataclasses import replace
 
+from feederlab.execution.early_stop import EarlyStop
 from feederlab.execution.plan import Batch
 
 # Long enough to hide a call's cost and the driver's pauses, short enough to lose little.
@@ -19,7 +20,8 @@ _MOST_TRIALS = 5000
 class BatchQueue:
     """Hands out batches sized by how long earlier ones took."""
 
-    def __init__(self, work: Iterable[Batch]) -> None:
+    def __init__(self, work: Iterable[Batch], early_stop: EarlyStop | None = None) -> None:
+        self._early_stop = early_stop or EarlyStop()
         self._work = deque(work)
         self._weight = sum(batch.weight for batch in self._work)
         self._pace: dict[str, float] = {}  # seconds per unit of weight, by configuration
@@ -36,12 +38,14 @@ class BatchQueue:
 
     def take(self, actors: int) -> Batch:
         head = self._work.popleft()
-        size = 1 if head.attempts else self._size(head, actors)
+        size = (
+            1 if head.attempts or self._early_stop.is_in_doubt(head) else self._size(head, actors)
+        )
         if size < len(head.seeds):
             self._work.appendleft(replace(head, seeds=head.seeds[size:]))
             head = replace(head, seeds=head.seeds[:size])
         self._weight -= head.weight
-        return head
+        return replace(head, skipped=self._early_stop.stopped(head))
 
     def _size(self, head: Batch, actors: int) -> int:
         known = head.configuration.id in self._pace

@@ -1,21 +1,26 @@
 """ray=none: solving in the calling process and thread, where a debugger can follow."""
 
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections.abc import Generator, Mapping
+from contextlib import closing
 
 from feederlab.execution.batching import BatchQueue
-from feederlab.execution.plan import Batch, solvers_of
-from feederlab.execution.worker import Finished, Worker
+from feederlab.execution.interrupts import Interrupts
+from feederlab.execution.worker import Finished, Setup, Worker
 from feederlab.problem.ports import Ports
 
 
 def solve_in_process(
-    work: Sequence[Batch], ports: Mapping[str, Ports], stopped: Callable[[], bool]
+    queue: BatchQueue, setup: Setup, ports: Mapping[str, Ports], interrupts: Interrupts
 ) -> Generator[Finished, None, None]:
-    """Solve `work` until it is done or `stopped()`, and yield each batch with its result."""
-    worker, queue = Worker(), BatchQueue(work)
-    worker.prepare(solvers_of(work))
-    while queue and not stopped():
-        batch = queue.take(actors=1)
-        result = worker.solve(batch, ports.get(batch.configuration.settings["ports_digest"]))
-        queue.record_time(batch, result.seconds)
-        yield [(batch, result)]
+    """Yield each batch with its result. Ctrl-C ends the batch at hand, since it may hang."""
+    with closing(Worker()) as worker:
+        with interrupts.immediate():
+            worker.prepare(setup)
+        while queue:
+            batch = queue.take(actors=1)
+            with interrupts.immediate():
+                result = worker.solve(
+                    batch.task, ports.get(batch.configuration.settings["ports_digest"])
+                )
+            queue.record_time(batch, result.seconds)
+            yield [(batch, result)]

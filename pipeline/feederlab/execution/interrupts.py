@@ -41,6 +41,17 @@ class Interrupts:
         if self.received:
             raise KeyboardInterrupt
 
+    @contextmanager
+    def immediate(self) -> Iterator[None]:
+        """Inside `deferred`: a block that a signal may end at once, or keep from beginning."""
+        self._deferred = False
+        try:
+            if self.received:
+                raise KeyboardInterrupt
+            yield
+        finally:
+            self._deferred = True
+
     def _handle(self, number: int, frame: FrameType | None) -> None:
         again, self.received = self.received, True
         if again or not self._deferred:

@@ -1,34 +1,83 @@
 """Which runs a study still lacks."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from feederlab.solvers.arm import Arm
-from feederlab.solvers.interface import Solver
 from feederlab.sweeps.configuration import Configuration
 from feederlab.sweeps.sweep import Seeds, Sweep
 
 
+class Task(NamedTuple):
+    """A batch as a worker gets it: the arms by their id, since it has their code already."""
+
+    configuration: Configuration
+    arms: tuple[str, ...]
+    seeds: Seeds
+
+
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Trials of one configuration. `attempts` counts the actors that died while solving them."""
+    """Trials of one configuration.
+
+    Attributes:
+        attempts: How many actors died while solving them.
+        skipped: The ids of those of `arms` that are no longer tried.
+    """
 
     configuration: Configuration
     arms: tuple[Arm, ...]
     seeds: Seeds
     attempts: int = 0
+    skipped: tuple[str, ...] = ()
 
     @property
     def weight(self) -> int:
         """A guess at the work, in no unit. A GA's iterations grow about as the ports do."""
         return len(self.seeds) * len(self.arms) * self.configuration.settings["n_ports"]
 
+    @property
+    def task(self) -> Task:
+        tried = tuple(arm.id for arm in self.arms if arm.id not in self.skipped)
+        return Task(self.configuration, tried, self.seeds)
 
-def solvers_of(work: Iterable[Batch]) -> list[Solver[Any]]:
-    return list(dict.fromkeys(arm.solver for batch in work for arm in batch.arms))
+
+class Work(NamedTuple):
+    """`working` has the ids of the arms with a stored run, and `settings` all of the study's."""
+
+    batches: Sequence[Batch]
+    working: Sequence[str] = ()
+    settings: Sequence[str] = ()
+
+    @property
+    def trials(self) -> int:
+        return sum(len(batch.seeds) for batch in self.batches)
+
+
+def plan_work(
+    sweeps: Sequence[Sweep], earlier: Sequence[Sweep], stored: Mapping[str, Seeds]
+) -> Work:
+    """What `sweeps` lack. `earlier` are all sweeps of the study."""
+    batches = list(missing(sweeps, stored))
+    working = [
+        arm.id
+        for arm in arms_of(batches)
+        if any(
+            one.key(arm) in stored
+            for sweep in (earlier if stored else ())
+            if any(other.id == arm.id for other in sweep.arms)
+            for one in sweep.configurations
+        )
+    ]
+    settings = {name for sweep in earlier for arm in sweep.arms for name in arm.solver.defaults}
+    return Work(batches, working, sorted(settings))
+
+
+def arms_of(work: Iterable[Batch]) -> list[Arm]:
+    return list({arm.id: arm for batch in work for arm in batch.arms}.values())
 
 
 def missing(sweeps: Iterable[Sweep], stored: Mapping[str, Seeds]) -> Iterator[Batch]:

@@ -1,13 +1,12 @@
 """Runs as rows of the trials table."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from feederlab.execution.plan import Batch
 from feederlab.problem.instance import Instance
 from feederlab.solvers.arm import Arm
 from feederlab.solvers.running import Run
@@ -39,24 +38,46 @@ def result_of(run: Run, instance: Instance, seed: int, unreachable: bool) -> dic
         "tour_lengths": route.tour_lengths if route else (),
         "group_wins": solution.group_wins,
         "improvements": solution.improvements,
+        "trace_seconds": [seconds for seconds, _ in run.trace],
+        "trace_length": [length for _, length in run.trace],
     }
 
 
-def table_of(batch: Batch, results: Sequence[tuple[Arm, dict[str, Any]]]) -> pa.Table:
-    """The results of a batch, each beside the settings that it was solved with."""
-    schema = schema_for(batch.arms)
-    shared = pa.schema(field for field in schema if field.name not in RESULTS.names)
-    heads = pa.Table.from_pylist([_head(batch.configuration, arm) for arm in batch.arms], shared)
-    heads = heads.take(np.array([batch.arms.index(arm) for arm, _ in results], int))
-    own = pa.Table.from_pylist([result for _, result in results], RESULTS)
-    columns = [(own if name in RESULTS.names else heads)[name] for name in schema.names]
-    return pa.table(columns, schema=schema)
+class RowBuilder:
+    """Puts results beside the settings that they were solved with. Arms go by their id."""
+
+    def __init__(self, arms: Sequence[Arm], settings: Collection[str]) -> None:
+        self._arms, self._schema = {arm.id: arm for arm in arms}, schema_for(arms)
+        self._shared = pa.schema(f for f in self._schema if f.name not in RESULTS.names)
+        self._taken = {*self._schema.names, *settings}
+
+    def table(
+        self,
+        configuration: Configuration,
+        results: Sequence[tuple[str, dict[str, Any], Mapping[str, float]]],
+    ) -> pa.Table:
+        """`results` has each run's arm, its `result_of`, and its solver's own figures."""
+        arms = list(dict.fromkeys(arm for arm, *_ in results))
+        heads = pa.Table.from_pylist(
+            [_head(configuration, self._arms[a]) for a in arms], self._shared
+        )
+        heads = heads.take(np.array([arms.index(arm) for arm, *_ in results], int))
+        own = pa.Table.from_pylist([result for _, result, _ in results], RESULTS)
+        columns = [(own if name in RESULTS.names else heads)[name] for name in self._schema.names]
+        table = pa.table(columns, schema=self._schema)
+        for name in dict.fromkeys(name for *_, figures in results for name in figures):
+            values = pa.array([figures.get(name) for *_, figures in results], pa.float64())
+            while name in self._taken or name in table.column_names:
+                name = f"own_{name}"
+            table = table.append_column(name, values)
+        return table
 
 
 def _head(configuration: Configuration, arm: Arm) -> dict[str, Any]:
+    used = arm.used(configuration.settings)
     return {
         **{column_of(name): configuration.settings[name] for name in OF_THE_PROBLEM},
-        **arm.used(configuration.settings),
+        **{n: list(map(str, v)) if isinstance(v, tuple) else v for n, v in used.items()},
         "arm": arm.name,
         "solver": arm.solver.name,
         "solver_version": arm.version,

@@ -1,17 +1,20 @@
 """Solving what a study lacks, and storing it as it comes."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
-from pathlib import Path
 
+from feederlab.execution.batching import BatchQueue
+from feederlab.execution.early_stop import EarlyStop
 from feederlab.execution.in_process import solve_in_process
 from feederlab.execution.interrupts import Interrupts
-from feederlab.execution.plan import Batch
+from feederlab.execution.plan import Work, arms_of
 from feederlab.execution.progress import Progress
-from feederlab.execution.worker import Failure, Finished, Worker
+from feederlab.execution.worker import Finished, Incident, Setup, Worker
 from feederlab.problem.ports import Ports
+from feederlab.store.failures import FailureLog
 from feederlab.store.writer import Writer, widen_parts
+from feederlab.sweeps.request import Request
 from feederlab.sweeps.settings import Execution
 
 # The run keys of one configuration's arms.
@@ -19,60 +22,69 @@ RunKeys = list[str]
 
 
 def solve_missing(
-    study: Path,
-    work: Sequence[Batch],
-    ports: Mapping[str, Ports],
-    execution: Execution,
+    request: Request,
+    work: Work,
     interrupts: Interrupts,
     on_stored: Callable[[list[RunKeys]], None],
     worker: type = Worker,
-) -> list[Failure]:
-    """Return the runs that failed. `on_stored` hears of configurations as they are completed."""
-    writer, failures, complete = Writer(study), [], []
+) -> tuple[list[Incident], list[Incident]]:
+    """Return the failures and the warnings. `on_stored` hears of each completed configuration."""
+    writer, failure_log = Writer(request.out), FailureLog(request.out)
+    early_stop, execution = EarlyStop(work.working), request.execution
+    queue, arms = BatchQueue(work.batches, early_stop), arms_of(work.batches)
+    setup = Setup(arms, work.settings, execution.run_timeout, execution.ray_enabled)
+    failures, warnings, complete = [], dict[str, Incident](), []
     left: Counter[str] = Counter()
-    for batch in work:
+    for batch in work.batches:
         left[batch.configuration.id] += len(batch.seeds)
 
     with (
         interrupts.deferred(),
-        _results(work, ports, execution, interrupts, worker) as results,
-        closing(Progress(work)) as progress,
+        _results(
+            queue, work.trials, setup, request.ports, execution, interrupts, worker
+        ) as results,
+        closing(Progress(work.batches)) as progress,
     ):
         try:
             for finished in results:
                 for batch, result in finished:
+                    keys = {arm.id: batch.configuration.key(arm) for arm in batch.arms}
                     writer.add(result.rows)
-                    failures += result.failures
+                    for failure in early_stop.note(batch, result):
+                        failure_log.add(keys[failure.arm], failure.seeds, failure.reason)
+                        failures.append(failure)
+                    warnings = {one.arm: one for one in result.warnings} | warnings
                     progress.advance(batch, result.seconds)
                     left[batch.configuration.id] -= len(batch.seeds)
                     if not left[batch.configuration.id]:
-                        complete.append([batch.configuration.key(arm) for arm in batch.arms])
+                        complete.append(list(keys.values()))
                 if writer.due:
+                    failure_log.flush()  # first, so that no reader sees an arm's successes alone
                     writer.flush()
                     on_stored(complete)
                     complete = []
         finally:
+            failure_log.flush()
             writer.flush()
         on_stored(complete)
-    widen_parts(study)
-    return failures
+    failure_log.forget_solved()
+    widen_parts(request.out)
+    return failures, list(warnings.values())
 
 
 @contextmanager
 def _results(
-    work: Sequence[Batch],
+    queue: BatchQueue,
+    trials: int,
+    setup: Setup,
     ports: Mapping[str, Ports],
     execution: Execution,
     interrupts: Interrupts,
     worker: type,
 ) -> Iterator[Iterator[Finished]]:
     """Batches with their results, from Ray actors or from this process."""
-
-    def stopped() -> bool:
-        return interrupts.received
-
     if not execution.ray_enabled:
-        with closing(solve_in_process(work, ports, stopped)) as results:
+        with closing(solve_in_process(queue, setup, ports, interrupts)) as results:
             yield results
         return
     from feederlab.execution.cluster.connection import connected
@@ -82,5 +94,7 @@ def _results(
         from feederlab.execution.cluster.dispatch import dispatch
 
         interrupts.listen()
-        with closing(dispatch(work, ports, execution.ray_actors, stopped, worker)) as results:
+        actors = min(execution.ray_actors or trials, trials)
+        results = dispatch(queue, setup, ports, actors, lambda: interrupts.received, worker)
+        with closing(results):
             yield results

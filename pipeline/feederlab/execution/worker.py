@@ -1,37 +1,40 @@
-"""Solving a batch. A Ray actor is one Worker, and so is this process with ray=none."""
+"""Solving batches. A Ray actor is one Worker, and so is this process with ray=none."""
 
-import bdb
-import contextlib
 import time
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 import pyarrow as pa
-from filelock import FileLock
 
-from feederlab.execution.plan import Batch
-from feederlab.execution.rows import result_of, table_of
-from feederlab.locations import cache_folder
+from feederlab.execution.plan import Batch, Task
+from feederlab.execution.rows import RowBuilder, result_of
+from feederlab.execution.runners import RunFailedError, runner_for
 from feederlab.problem.ports import Ports
 from feederlab.problem.reach import out_of_reach
-from feederlab.solvers.interface import Solver
-from feederlab.solvers.running import run_arm
+from feederlab.solvers.arm import Arm
 from feederlab.sweeps.configuration import Configuration
+from feederlab.sweeps.sweep import Seeds
 from feederlab.version import __version__
 
+_MUCH_OUTPUT = 2**20
 
-class Failure(NamedTuple):
-    """A run that gave no result."""
+
+class Incident(NamedTuple):
+    """What went wrong in some runs of the arm with the id `arm`."""
 
     configuration: Configuration
-    seed: int
+    seeds: Seeds
     arm: str
     reason: str
 
 
 class BatchResult(NamedTuple):
+    """`failures` are the runs that gave no row, and `warnings` are about runs that did."""
+
     rows: pa.Table
-    failures: list[Failure]
+    failures: list[Incident]
+    warnings: list[Incident]
     seconds: float
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -39,57 +42,84 @@ class BatchResult(NamedTuple):
         sink = pa.BufferOutputStream()
         with pa.ipc.new_stream(sink, self.rows.schema) as stream:
             stream.write_table(self.rows)
-        return _unpickled, (sink.getvalue().to_pybytes(), self.failures, self.seconds)
+        return _unpickled, (sink.getvalue().to_pybytes(), *self[1:])
 
 
 Finished = list[tuple[Batch, BatchResult]]
 
 
-def _unpickled(rows: bytes, failures: list[Failure], seconds: float) -> BatchResult:
-    return BatchResult(pa.ipc.open_stream(rows).read_all(), failures, seconds)
+def _unpickled(rows: bytes, *others: Any) -> BatchResult:
+    return BatchResult(pa.ipc.open_stream(rows).read_all(), *others)
 
 
-def versions(solvers: Sequence[Solver[Any]]) -> dict[str, str]:
-    """What must be the same on the driver and on every worker."""
-    return {"feederlab": __version__} | {f"solver {one.name}": one.version() for one in solvers}
+class Setup(NamedTuple):
+    """What a worker is told once.
+
+    Attributes:
+        arms: With the code of the user's.
+        settings: The names of the study's settings, which no figure of a solver may take.
+    """
+
+    arms: Sequence[Arm]
+    settings: Collection[str] = ()
+    run_timeout: float | None = None
+    on_ray: bool = False
+
+    def versions(self) -> dict[str, str]:
+        """What must be the same on the driver and on every worker."""
+        own = {
+            f"solver {arm.solver.name}" + f" of arm {arm.name}" * bool(arm.solver.source()): arm
+            for arm in self.arms
+        }
+        return {"feederlab": __version__} | {
+            name: arm.solver.version() for name, arm in own.items()
+        }
 
 
 class Worker:
     """Owns warm solvers for as long as the study runs."""
 
-    def prepare(self, solvers: Sequence[Solver[Any]]) -> dict[str, str]:
+    def prepare(self, setup: Setup) -> dict[str, str]:
         """Load the solvers and return their versions."""
-        for solver in solvers:
-            with _one_at_a_time(solver.name):
-                solver.warm()
+        self._arms = {arm.id: arm for arm in setup.arms}
+        self._rows = RowBuilder(setup.arms, setup.settings)
+        self._runners = {a.id: runner_for(a, setup.run_timeout, setup.on_ray) for a in setup.arms}
+        self._broken: dict[str, str] = {}
+        for name, runner in self._runners.items():
+            try:
+                runner.warm()
+            except RunFailedError as error:
+                if not self._arms[name].solver.source():  # Then this machine is at fault.
+                    raise
+                self._broken[name] = str(error)
         pa.array([0])  # The first array imports much, which must not count as a batch's time.
-        return versions(solvers)
+        return setup.versions()
 
-    def solve(self, batch: Batch, ports: Ports | None) -> BatchResult:
+    def solve(self, task: Task, ports: Ports | None) -> BatchResult:
         """`ports` is what the configuration's ports file held, if it has one."""
-        start, configuration = time.perf_counter(), batch.configuration
-        results, failures = [], []
-        for seed in batch.seeds.tolist():
-            instance = None
-            for arm in batch.arms:
+        start, configuration = time.perf_counter(), task.configuration
+        results, failures, warnings = [], [], []
+        for seed in task.seeds.tolist() if task.arms else ():
+            instance = configuration.instance(configuration.ports(seed, ports))
+            unreachable = bool(out_of_reach(instance))
+            for arm in task.arms:
+                runner = self._runners[arm]
                 try:
-                    if instance is None:
-                        instance = configuration.instance(configuration.ports(seed, ports))
-                        unreachable = bool(out_of_reach(instance))
-                    run = run_arm(arm, instance, configuration.settings, seed)
-                    results.append((arm, result_of(run, instance, seed, unreachable)))
-                except bdb.BdbQuit:  # `quit` at a breakpoint
-                    raise KeyboardInterrupt from None
-                except Exception as error:
-                    reason = f"{type(error).__name__}: {error}"
-                    failures.append(Failure(configuration, seed, arm.name, reason))
-        return BatchResult(table_of(batch, results), failures, time.perf_counter() - start)
+                    if arm in self._broken:
+                        raise RunFailedError(self._broken[arm])
+                    run = runner.run(instance, configuration.settings, seed)
+                except RunFailedError as error:
+                    failures.append(Incident(configuration, np.array([seed]), arm, str(error)))
+                    continue
+                results.append(
+                    (arm, result_of(run, instance, seed, unreachable), run.solution.figures)
+                )
+                if runner.printed > _MUCH_OUTPUT:
+                    reason = f"It printed {runner.printed / 2**20:,.0f} MB, which slows it down."
+                    warnings.append(Incident(configuration, np.array([seed]), arm, reason))
+        rows = self._rows.table(configuration, results)
+        return BatchResult(rows, failures, warnings[:1], time.perf_counter() - start)
 
-
-def _one_at_a_time(solver: str) -> contextlib.AbstractContextManager[Any]:
-    """So that one actor of a machine compiles, and the others load what it has cached."""
-    lock = FileLock(cache_folder() / f"compile-{solver}.lock", timeout=300)
-    try:
-        return lock.acquire(poll_interval=0.02)
-    except OSError:
-        return contextlib.nullcontext()
+    def close(self) -> None:
+        for runner in getattr(self, "_runners", {}).values():
+            runner.close()

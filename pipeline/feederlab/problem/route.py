@@ -1,6 +1,7 @@
 """Routes, and the check that every solver's answer passes. It shares no code with the solvers."""
 
 import math
+import reprlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -52,7 +53,16 @@ def check_route(instance: Instance, tours: Iterable[Sequence[int]]) -> Route:
     if sorted(calls) != list(ports):
         missed = sorted(Counter(ports) - Counter(calls))
         surplus = sorted(Counter(calls) - Counter(ports))
-        raise BrokenRouteError(f"The route misses ports {missed} and has surplus calls {surplus}.")
+        faults = {
+            "misses ports": missed,
+            "calls again at ports": [port for port in surplus if port in ports],
+            "has calls at": [port for port in surplus if port not in ports],
+        }
+        told = [f"{fault} {reprlib.repr(own)}" for fault, own in faults.items() if own]
+        hint = f" The ports are 1 to {len(ports)}; the hub, 0, is left out." * bool(
+            faults["has calls at"]
+        )
+        raise BrokenRouteError(f"The route {', and '.join(told)}.{hint}")
     if not all(route):
         raise BrokenRouteError("The route has an empty tour.")
     if len(route) > instance.max_feeders:

@@ -54,6 +54,11 @@ class Analysis:
         return self.pooled().table
 
     @cached_property
+    def solved(self) -> pd.DataFrame:
+        """`runs`, less those that failed."""
+        return self.runs[~self.runs["failed"]] if self.runs["failed"].any() else self.runs
+
+    @cached_property
     def compared(self) -> pd.DataFrame:
         """The arms that share a trial with the baseline."""
         return self.overall[self.overall["pairs"] > 0]
@@ -73,7 +78,11 @@ class Analysis:
     @cached_property
     def featured(self) -> str:
         """The arm that stands for the rest in pictures."""
-        return self.leader or [*self.compared["arm"], *self.overall["arm"]][0]
+        candidates, solved = (
+            [self.leader, *self.compared["arm"], *self.arms],
+            set(self.solved["arm"].unique()),
+        )
+        return next((arm for arm in candidates if arm and arm in solved), self.base)
 
     @cached_property
     def separable(self) -> list[str]:
@@ -145,7 +154,9 @@ class Analysis:
 
     @cached_property
     def operators(self) -> pd.DataFrame:
-        fixed = {arm: self.study.arms[arm].fixed for arm in self.overall["arm"]}
+        fixed = {
+            arm: self.study.arms[arm].fixed for arm in self.solved["arm"].unique().sort_values()
+        }
         tables = [
             operator_shares(
                 self.study.parts_of(arm, self.configurations, ["seed", *COUNTS]), arm, own["brood"]

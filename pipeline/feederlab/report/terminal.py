@@ -17,10 +17,10 @@ _FINDINGS = 2
 
 def closing_text(analysis: Analysis) -> str:
     """By configuration if that fits on a screen, else by the first swept setting, else by arm."""
-    if analysis.runs.empty:
+    if analysis.solved.empty:
         return "No trial has finished yet."
     by, table, note = analysis.study.swept, analysis.comparable(analysis.summary), ""
-    if len(table) > _MOST_ROWS:
+    if len(table) > _MOST_ROWS or not by:
         by = [n for n in analysis.separable if len(analysis.pooled(n).table) <= _MOST_ROWS][:1]
         table, unshared, _ = analysis.pooled(*by)
         pooled = ", ".join(name for name in analysis.swept if name not in by)
@@ -30,6 +30,7 @@ def closing_text(analysis: Analysis) -> str:
     blocks = [_aligned(table, [*by, "arm", *own])]
     if len(compared := table[table["verdict"].notna()]):
         columns = [*by, "arm", "g", "g_iter", "score", "verdict"]
+        columns += ["failures"] * bool(table["failures"].any())
         blocks.append(f"Against {analysis.base}:\n{_aligned(compared, columns)}")
     found = findings(analysis)
     told = [one for one in found if one.topic == "arms"][:-1] or found[:1]

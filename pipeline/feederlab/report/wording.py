@@ -35,6 +35,7 @@ _WHOLE, _ONE, _TWO, _RATE = _decimals(0), _decimals(1), _decimals(2), _decimals(
 
 COLUMNS = {
     "trials": Column("trials", _WHOLE),
+    "failures": Column("failed", _WHOLE),
     "pairs": Column("pairs", _WHOLE),
     "feasible_pairs": Column("pairs within d_max", _WHOLE),
     "wins": Column("wins", _WHOLE),

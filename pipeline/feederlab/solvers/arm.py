@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from feederlab.checked import Checked
 from feederlab.digests import digest
 from feederlab.errors import InputError, suggestion
 from feederlab.solvers.interface import Solver
@@ -36,12 +37,18 @@ class Arm:
     @cached_property
     def free(self) -> tuple[str, ...]:
         """The settings that it takes from the study."""
-        return tuple(name for name in self.solver.defaults if name not in self.fixed)
+        return tuple(
+            name
+            for name, default in self.solver.defaults.items()
+            if name not in self.fixed and not isinstance(default, tuple)
+        )
 
     def used(self, shared: Mapping[str, Any]) -> dict[str, Any]:
         """The value of each of the solver's settings: the arm's, else `shared`'s, else its own."""
         return {
-            name: self.fixed[name] if name in self.fixed else shared.get(name, default)
+            name: self.fixed[name]
+            if name in self.fixed
+            else _like(default, shared.get(name, default))
             for name, default in self.solver.defaults.items()
         }
 
@@ -50,16 +57,24 @@ class Arm:
         return self.solver.settings(self.used(shared))
 
 
+def _like(default: Any, value: Any) -> Any:
+    """Two solvers may share a setting that is whole to one and a fraction to the other."""
+    if type(default) is float and type(value) is int:
+        return float(value)
+    return int(value) if type(default) is int and type(value) is float and value % 1 == 0 else value
+
+
 def checked_arm(name: str, solver: Solver[Any], fixed: Mapping[str, Any]) -> Arm:
     """An arm from what a user wrote, with each value in its setting's own type."""
     if not _NAME.fullmatch(name):
         raise InputError("an arm's name may hold up to 64 letters, digits, '_' and '-'.")
-    rules = solver.rules
+    rules, fixed = solver.rules, {solver.setting_name(key): value for key, value in fixed.items()}
     for key in (key for key in fixed if key not in rules):
         raise InputError(
             f"solver {solver.name} has no setting {key!r}.{suggestion(str(key), rules)} "
             f"It has: {', '.join(rules) or 'none'}."
         )
     typed = {key: rules[key].check(key, value) for key, value in fixed.items()}
-    settings = Arm(name, solver, typed).settings({})
-    return Arm(name, solver, {key: getattr(settings, key) for key in fixed})
+    settings = Arm(name, solver, typed).settings({})  # They may tidy a value, as a brood's spaces.
+    tidied = vars(settings) if isinstance(settings, Checked) else typed
+    return Arm(name, solver, {key: tidied[key] for key in typed})

@@ -16,6 +16,10 @@ class Budget:
         self.replayable = True
         self._start = time.perf_counter()
 
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._start
+
     def progress(self) -> float:
         """From 0 to 1, at which the search must stop.
 
@@ -23,7 +27,7 @@ class Budget:
         hurries only a search that would not have finished at its pace.
         """
         by_count = self.iterations / self.count if self.count else 0.0
-        by_clock = (time.perf_counter() - self._start) / self.seconds
+        by_clock = self.elapsed / self.seconds
         if self.count:
             by_clock = 2 * by_clock - 1
         if by_count >= min(by_clock, 1.0):

@@ -3,8 +3,9 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import lru_cache
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from feederlab.checked import Checked, Rule, rules
 from feederlab.defaults import defaults
@@ -12,6 +13,9 @@ from feederlab.errors import InputError
 from feederlab.problem.instance import Instance
 from feederlab.problem.route import Route
 from feederlab.solvers.solution import Solution
+
+if TYPE_CHECKING:
+    from feederlab.solvers.user.code import Code
 
 S = TypeVar("S")
 
@@ -24,6 +28,17 @@ class NoSettings(Checked):
     """For a solver that has none."""
 
 
+class Isolation(Enum):
+    """When a solver runs in a child process, where a crash costs only its own run.
+
+    With `run_timeout`, every solver does.
+    """
+
+    NEVER = auto()
+    ON_RAY = auto()
+    ALWAYS = auto()
+
+
 class Solver(ABC, Generic[S]):
     """A solver with its settings, version and limits.
 
@@ -34,11 +49,14 @@ class Solver(ABC, Generic[S]):
         name: What an arm's file calls it.
         Settings: A dataclass of checked fields. Each becomes a key of the config and a column.
         max_ports: The largest instance that it takes, if it has a limit of its own.
+        notes: What its user should be told, once.
     """
 
     name: str
     Settings: type = NoSettings
     max_ports: int | None = None
+    isolation = Isolation.NEVER
+    notes: tuple[str, ...] = ()
 
     @abstractmethod
     def version(self) -> str:
@@ -52,6 +70,21 @@ class Solver(ABC, Generic[S]):
 
     def warm(self) -> None:
         """Compile or load all that `solve` needs, outside the clock. Cheap when repeated."""
+
+    def close(self) -> None:
+        """Called after its last run in this process."""
+
+    def source(self) -> "Code | None":
+        """The user's files that it is made of, if it is not all feederlab's."""
+        return None
+
+    def definition(self) -> dict[str, Any]:
+        """The keys of an arm's file that choose this solver, beside the files of `source`."""
+        return {"solver": self.name}
+
+    def setting_name(self, key: str) -> str:
+        """The setting that a key of an arm's file stands for."""
+        return key
 
     def check(self, n_ports: int, settings: S) -> None:
         """Raise InputError unless it can take this many ports with these settings."""

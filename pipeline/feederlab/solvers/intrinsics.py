@@ -4,6 +4,7 @@ Each function gives the types of a call and the instructions for it; only compil
 call them.
 """
 
+import time
 from typing import Any
 
 from llvmlite import ir
@@ -67,6 +68,26 @@ def high_product(_: Any, word: Any, n: Any) -> Any:
         return builder.trunc(builder.lshr(wide, wide.type(64)), ir.IntType(64))
 
     return types.int64(types.uint64, types.int64), emit
+
+
+@intrinsic
+def clock(_: Any) -> Any:
+    """What time.monotonic() would give, without the GIL. It is 0 where C has no clock_gettime."""
+
+    def emit(_: Any, builder: Any, *__: Any) -> Any:
+        word, number, real = ir.IntType(64), ir.IntType(32), ir.DoubleType()
+        if not hasattr(time, "CLOCK_MONOTONIC"):
+            return real(0)
+        timespec = cgutils.alloca_once(builder, word, 2)
+        kind = ir.FunctionType(number, [number, word.as_pointer()])
+        function = cgutils.get_or_insert_function(builder.module, kind, "clock_gettime")
+        builder.call(function, [number(time.CLOCK_MONOTONIC), timespec])
+        seconds, nanoseconds = (
+            builder.sitofp(builder.load(builder.gep(timespec, [word(n)])), real) for n in (0, 1)
+        )
+        return builder.fadd(seconds, builder.fmul(nanoseconds, real(1e-9)))
+
+    return types.float64(), emit
 
 
 def _lanes_at(builder: Any, pointer: Any, index: Any, item: Any) -> Any:

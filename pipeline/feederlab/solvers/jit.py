@@ -5,12 +5,13 @@ import inspect
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numpy as np
 from numba import njit, types
 from numba.core.typing.templates import infer_getattr, make_overload_method_template
-from numba.extending import overload
+from numba.extending import is_jitted, overload
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T", bound=type)
@@ -47,6 +48,26 @@ def entry(function: F) -> F:
         return cast(F, njit(cache=True, **options)(function))
     except RuntimeError:  # There is no folder that Numba can write its cache to.
         return cast(F, njit(**options)(function))
+
+
+def specialised(function: Any, replacements: dict[Any, Any], tag: str) -> Any:
+    """A copy of an entry in which some compiled functions, however deep, are replaced by others."""
+    copies = dict(replacements)
+
+    def copy(compiled: Any) -> Any:
+        if compiled not in copies:
+            source = compiled.py_func
+            used = {name: source.__globals__.get(name) for name in source.__code__.co_names}
+            callees = {name: copy(one) for name, one in used.items() if is_jitted(one)}
+            copies[compiled] = compiled
+            if any(callee is not used[name] for name, callee in callees.items()):
+                twin = FunctionType(source.__code__, source.__globals__ | callees, source.__name__)
+                twin.__qualname__ = f"{source.__qualname__}_{tag}"
+                options = {k: v for k, v in compiled.targetoptions.items() if k != "nopython"}
+                copies[compiled] = entry(twin) if compiled is function else njit(**options)(twin)
+        return copies[compiled]
+
+    return copy(function)
 
 
 def inline(function: F) -> F:

@@ -14,13 +14,13 @@ from feederlab.problem.instance import Instance
 from feederlab.solvers.budget import Budget, check_it_ends
 from feederlab.solvers.interface import Solver
 from feederlab.solvers.solution import Solution
-from feederlab.solvers.ties import join_tours
+from feederlab.solvers.ties import join_tours, sailed_length
 
 _PLANNER_ITERATIONS = 5000
 
 # PyVRP takes whole numbers. A usual leg from the hub becomes about this many units.
 _UNITS = 1e6
-_LONGEST_LEG = 2.0**38
+_LONGEST_LEG, _INFEASIBLE = 2.0**38, 2**62
 
 
 @dataclass(frozen=True)
@@ -55,19 +55,27 @@ class Pyvrp(Solver[PyvrpSettings]):
 
         budget = Budget(settings.pyvrp_iterations, settings.time_limit)
 
-        def stop(best_cost: float) -> bool:
+        scale, trace = _scale(instance), list[tuple[float, int]]()
+
+        def stop(best_cost: int) -> bool:
+            if best_cost < (trace[-1][1] if trace else _INFEASIBLE):
+                trace.append((budget.elapsed, best_cost))
             return budget.progress() >= 1 or not budget.take(1)
 
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pyvrp.exceptions.PenaltyBoundWarning)
-            result = pyvrp.solve(_problem(instance), stop, stream % 2**32, collect_stats=False)
+            result = pyvrp.solve(
+                _problem(instance, scale), stop, stream % 2**32, collect_stats=False
+            )
         tours = tuple(
             tuple(call.idx + 1 for call in route if call.is_client())
             for route in result.best.routes()
         )
-        return Solution(
-            join_tours(instance, tours), budget.iterations, replayable=budget.replayable
-        )
+        tours = join_tours(instance, tours)
+        found = [(when, cost / scale) for when, cost in trace]
+        if found and trace[-1][1] == result.cost():  # Its own cost is rounded up.
+            found[-1] = found[-1][0], sum(sailed_length(instance, tour) for tour in tours)
+        return Solution(tours, budget.iterations, replayable=budget.replayable, trace=tuple(found))
 
 
 SOLVER = Pyvrp()
@@ -81,12 +89,16 @@ def _check_installed() -> None:
         )
 
 
-def _problem(instance: Instance) -> Any:
+def _scale(instance: Instance) -> float:
+    positive = instance.distance[instance.distance > 0]
+    return 10.0 ** math.floor(math.log10(_UNITS / np.median(positive))) if len(positive) else 1.0
+
+
+def _problem(instance: Instance, scale: float) -> Any:
     """Legs are rounded up and the limit down, so that what PyVRP takes as feasible truly is."""
     import pyvrp
 
-    n_ports, positive = instance.n_ports, instance.distance[instance.distance > 0]
-    scale = 10.0 ** math.floor(math.log10(_UNITS / np.median(positive))) if len(positive) else 1.0
+    n_ports = instance.n_ports
     # A decimal such as 0.3 may come out a hair above the whole number that it is.
     legs = np.ceil(np.minimum(instance.distance * scale * (1 - 1e-12), _LONGEST_LEG))
     distance = legs.astype(np.int64)

@@ -12,15 +12,21 @@ from feederlab.problem.route import Route, check_route
 from feederlab.solvers.arm import Arm
 from feederlab.solvers.solution import Solution
 
+_ROUNDING, _MOST_TRACED = 1e-9, 1000
+
 
 @dataclass(frozen=True)
 class Run:
-    """`route` is the solution's tours as the independent check measured them, if it has any."""
+    """`route` is the solution's tours as the independent check measured them, if it has any.
+
+    `trace` has (seconds, length) of ever shorter feasible routes, and ends with `route`.
+    """
 
     solution: Solution
     route: Route | None
     fitness: float
     seconds: float
+    trace: tuple[tuple[float, float], ...]
 
 
 def stream_of(seed: int, n_ports: int, arm: str) -> int:
@@ -39,6 +45,24 @@ def run_arm(
     stream = stream_of(seed, instance.n_ports, arm.name)
     start = time.perf_counter()
     solution = solver.solve(instance, settings, stream, detail=detail)
-    seconds = time.perf_counter() - start
+    seconds = time.perf_counter() - start if solution.seconds is None else solution.seconds
     route = check_route(instance, solution.tours) if solution.tours else None
-    return Run(solution, route, solver.fitness(route, settings) if route else math.nan, seconds)
+    fitness = solver.fitness(route, settings) if route else math.nan
+    return Run(solution, route, fitness, seconds, _checked_trace(solution, route, seconds))
+
+
+def _checked_trace(
+    solution: Solution, route: Route | None, seconds: float
+) -> tuple[tuple[float, float], ...]:
+    """A solver's own lengths may be rounded, so the last is replaced by the checked one."""
+    if not (route and route.feasible):
+        return ()
+    trace, shortest = [], math.inf
+    for when, length in solution.trace:
+        if length <= route.length * (1 + _ROUNDING):
+            seconds = min(when, seconds)
+            break
+        if length < shortest:
+            trace.append((min(when, seconds), shortest := length))
+    stride = -(-len(trace) // _MOST_TRACED) or 1
+    return (*trace[::stride], (seconds, route.length))

@@ -1,6 +1,7 @@
 """What a solver gives back."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 from feederlab.problem.route import Tours
@@ -20,6 +21,9 @@ class Solution:
         improvements: Per brood entry, how often its child improved the best.
         history: With `detail`, (iteration, best fitness so far) at each improvement.
         fallback: With `detail`, the shortest feasible route seen, where `tours` may not be it.
+        trace: (seconds, length) of each shorter feasible route, as it was found.
+        figures: Numbers of a user's solver, by name.
+        seconds: The solver's own time, where only it can tell that from feederlab's.
     """
 
     tours: Tours
@@ -31,3 +35,6 @@ class Solution:
     improvements: tuple[int, ...] = ()
     history: tuple[tuple[int, float], ...] = ()
     fallback: Tours = ()
+    trace: tuple[tuple[float, float], ...] = field(default=(), compare=False)
+    figures: Mapping[str, float] = field(default_factory=dict)
+    seconds: float | None = field(default=None, compare=False)

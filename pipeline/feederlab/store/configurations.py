@@ -10,8 +10,7 @@ from typing import Any
 
 from feederlab.solvers.arm import Arm
 from feederlab.sweeps.configuration import OF_THE_PROBLEM, Configuration
-from feederlab.sweeps.settings import PROBLEM
-from feederlab.sweeps.sweep import shared_defaults
+from feederlab.sweeps.settings import PROBLEM, shared_defaults
 
 Point = dict[str, Any]
 

@@ -4,25 +4,32 @@ import logging
 from pathlib import Path
 
 from feederlab.store.arm_labels import labelled
+from feederlab.store.code import save_code
 from feederlab.store.port_versions import Version, versions_of
 from feederlab.store.ports import save_ports
 from feederlab.store.record import Record, read_record
 from feederlab.sweeps.request import Request
 from feederlab.sweeps.sweep import Sweep
+from feederlab.sweeps.validation import check_shared_settings
 
 log = logging.getLogger(__name__)
 
 
 def check_request(request: Request) -> None:
-    """Refuse a newer format or an unknown baseline, before the folder is touched."""
+    """Refuse what does not fit the stored study, before its folder is touched."""
     record = read_record(request.out)
     record.judge_by(request.judging, labelled([*record.sweeps, *request.sweeps]))
+    check_shared_settings(
+        [arm for sweep in (*record.sweeps, *request.sweeps) for arm in sweep.arms]
+    )
 
 
-def enter(request: Request, command: str) -> list[Sweep]:
-    """Store the command with its ports, and return its sweeps as the study has them."""
+def enter(request: Request, command: str) -> tuple[list[Sweep], Record]:
+    """Store the command with its ports and code. Its sweeps come back as the study has them."""
     for digest, ports in request.ports.items():
         save_ports(request.out, digest, ports)
+    for arm in {arm.id: arm for sweep in request.sweeps for arm in sweep.arms}.values():
+        save_code(request.out, arm)
     record = read_record(request.out)
     earlier, sweeps = (
         list(record.sweeps),
@@ -36,7 +43,7 @@ def enter(request: Request, command: str) -> list[Sweep]:
     names = [arm.name for arm in sweeps[0].arms]
     if request.judging.baseline is None and record.baseline in names[1:]:
         log.info("The baseline stays %s. To change it, add baseline=%s.", record.baseline, names[0])
-    return sweeps
+    return sweeps, record
 
 
 def _tell_of_arms(earlier: list[Sweep], record: Record) -> None:
@@ -44,7 +51,7 @@ def _tell_of_arms(earlier: list[Sweep], record: Record) -> None:
     for label, arm in labelled(earlier).items():
         if label == arm.name != label_of[arm.id]:
             log.warning(
-                "Arm %s has changed. Its earlier runs stay, as arm %s, and are never pooled with "
+                "Arm %s has changed. Any earlier runs stay, as arm %s, and are never pooled with "
                 "the new ones.",
                 *(label, label_of[arm.id]),
             )

@@ -39,6 +39,8 @@ RESULTS = pa.schema(
         "tour_lengths": pa.list_(pa.float64()),
         "group_wins": pa.list_(pa.int64()),
         "improvements": pa.list_(pa.int64()),
+        "trace_seconds": pa.list_(pa.float32()),
+        "trace_length": pa.list_(pa.float64()),
     }
 )
 
@@ -57,14 +59,17 @@ def _columns(rules: Mapping[str, Rule], sweepable: bool) -> dict[str, pa.DataTyp
 def standard_schema() -> pa.Schema:
     """The columns that every study has. All but RESULTS are the same in rows with one run_key."""
     settings = {**PROBLEM, **built_in_rules()}
+    results = {field.name: field.type for field in RESULTS}
+    trace = {name: results.pop(name) for name in ("trace_seconds", "trace_length")}
     return pa.schema(
         {
             "arm": pa.string(),
-            **{field.name: field.type for field in RESULTS},
+            **results,
             **_columns(settings, sweepable=True),
             "ports_digest": pa.string(),
             **_columns(settings, sweepable=False),
             **dict.fromkeys(ROW_IDENTITY, pa.string()),
+            **trace,  # last, so that the earlier columns keep their places
         }
     )
 

@@ -13,7 +13,7 @@ from feederlab.store.schema import column_of
 from feederlab.store.study import StoredStudy
 from feederlab.sweeps.configuration import OF_THE_PROBLEM
 from feederlab.sweeps.labels import typed
-from feederlab.sweeps.settings import Keys
+from feederlab.sweeps.settings import Keys, key_of
 from feederlab.sweeps.sweep import as_known
 
 
@@ -24,7 +24,7 @@ def select_run(study: StoredStudy, selection: Mapping[str, Any]) -> dict[str, An
         name
         for arm in study.arms.values()
         for name in arm.solver.defaults
-        if not isinstance(arm.fixed.get(name), tuple)
+        if not isinstance(arm.used({})[name], tuple)
     ]
     names = [*OF_THE_PROBLEM, *keys.of_solvers, *of_arms, "arm", "seed", "run_key"]
     stored = study.columns()
@@ -40,15 +40,16 @@ def select_run(study: StoredStudy, selection: Mapping[str, Any]) -> dict[str, An
         columns["ports_version"] = "ports_version"
     if not len(table):
         raise InputError(f"{study.path} has no stored run yet.")
+    names_of = {key_of(name): name for name in columns}
     for key, value in selection.items():
-        if (name := keys.names.get(key, key)) not in columns:
+        if (name := names_of.get(key, key)) not in columns:
             raise InputError(f"There is no setting {name!r}.{suggestion(name, columns)}")
         table = _narrowed(study, table, name, _typed_value(table, name, value, keys))
     if table.group_by(["run_key", "seed"]).aggregate([]).num_rows > 1:
         open_ = {name: _values(table, column) for name, column in columns.items()}
         open_ = {name: values for name, values in open_.items() if len(values) > 1}
         needed = [name for name in open_ if name not in ("run_key", "ports_digest")] or ["run_key"]
-        choices = "; ".join(f"{name} ({_some(open_[name])})" for name in needed)
+        choices = "; ".join(f"{key_of(name)} ({_some(open_[name])})" for name in needed)
         raise InputError(f"{len(table):,} stored runs match. Choose also: {choices}.")
     return study.read(None, [table["run_key"][0].as_py()], table["seed"][0].as_py()).to_pylist()[0]
 

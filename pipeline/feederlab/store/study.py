@@ -18,9 +18,10 @@ from feederlab.solvers.arm import Arm
 from feederlab.store import record, trials, unrecorded
 from feederlab.store.arm_labels import labelled
 from feederlab.store.configurations import configurations_of
+from feederlab.store.failures import failed_runs
 from feederlab.store.port_versions import versions_of
 from feederlab.store.ports import load_ports
-from feederlab.store.schema import RESULTS, standard_schema
+from feederlab.store.schema import RESULTS, conformed, standard_schema
 from feederlab.sweeps import labels
 from feederlab.sweeps.configuration import Configuration
 from feederlab.sweeps.settings import Keys
@@ -55,15 +56,26 @@ class StoredStudy:
         if not self.sweeps:
             raise InputError(f"{path} has no readable trials, and no {record.FILE} that plans any.")
         self._planned = [*_runs_of(recovered), *planned]
-        self.arms = labelled(self.sweeps, self.record.baseline)
+        self._failed = failed_runs(path, self._stored)
+        failed = set(self._failed["run_key"].unique().to_pylist())
+        with_runs = {arm.id for key, _, arm, _ in self._planned if key in self._stored}
+        self.arms = {  # An earlier version that never gave a route is of no interest.
+            label: arm
+            for label, arm in labelled(self.sweeps, self.record.baseline).items()
+            if label in (arm.name, self.record.baseline) or arm.id in with_runs
+        }
+        kept = {arm.id for arm in self.arms.values()}
         self.margin = defaults()["margin"] if self.record.margin is None else self.record.margin
         self.versions = versions_of(path, self.sweeps, self.record.ports)
         found = configurations_of(
-            (one, arm) for key, one, arm, _ in self._planned if as_planned or key in self._stored
+            (one, arm)
+            for key, one, arm, _ in self._planned
+            if arm.id in kept and (as_planned or key in self._stored or key in failed)
         )
         found = list(map(self._with_version, found))
         self.configurations = {one.id: one for one in found}
-        self.settings = labels.by_setting(found) or {name: [] for name in self.sweeps[0].axes}
+        self.settings = {name: [None] * len(found) for name in Sweep({}, (), ()).axes}
+        self.settings |= labels.by_setting(found)
         self.varied = [name for name, values in self.settings.items() if len(set(values)) > 1]
         self.swept = labels.swept_settings(found)
         self._ports: dict[str, Ports] = {}
@@ -112,7 +124,7 @@ class StoredStudy:
 
         A run that several configurations share appears under each, with the same number in `run`.
         `excess` is the sum of what the tours pass the limit by, and `d_max` is the setting here.
-        The tours are read only for a single seed.
+        A run that `failed` is a row without a route. The tours are read only for a single seed.
         """
         chosen = [self.configurations[name] for name in configurations or self.configurations]
         keys = [[one.key(arm) for arm in self.arms.values()] for one in chosen]
@@ -123,6 +135,9 @@ class StoredStudy:
         empty = standard_schema().empty_table().select(columns)
         parts = trials.read_parts(self.path, columns, wanted, only_seed)
         table = pa.concat_tables(map(_with_excess, itertools.chain([empty], parts)))
+        solved = len(table)
+        if only_seed is None:
+            table = pa.concat_tables([table, _without_a_route(self._failed, table.schema)])
         seed, rows_of = table["seed"].to_numpy(), trials.rows_by_key(table)
 
         pieces: list[tuple[int, int, np.ndarray]] = [(0, 0, _NONE)]
@@ -136,8 +151,13 @@ class StoredStudy:
         heads = heads.reset_index(drop=True)
         heads["arm"] = pd.Categorical.from_codes(np.repeat(arms, sizes), list(self.arms))
         heads["run"] = np.concatenate(indices)
+        heads["failed"] = heads["run"] >= solved
         results = table.drop_columns("run_key").take(heads["run"].to_numpy()).to_pandas()
         return pd.concat([heads, results], axis=1)
+
+    def planned_as(self, key: str) -> tuple[Configuration, Arm]:
+        """The settings and the arm of a stored run."""
+        return next((one, arm) for own, one, arm, _ in reversed(self._planned) if own == key)
 
     def columns(self) -> list[str]:
         return trials.schema(self.path).names
@@ -161,6 +181,13 @@ class StoredStudy:
         """An arm's stored rows, a file at a time."""
         keys = {self.configurations[name].key(self.arms[arm]) for name in configurations}
         return trials.read_parts(self.path, ["run_key", *columns], keys)
+
+
+def _without_a_route(failed: pa.Table, schema: pa.Schema) -> pa.Table:
+    usual = {"feasible": False, "provably_infeasible": False, "replayable": True}
+    for name, value in (usual | {"feeders": 0, "iterations": 0}).items():
+        failed = failed.append_column(name, pa.repeat(value, len(failed)))
+    return conformed(failed, schema)
 
 
 def _with_excess(table: pa.Table) -> pa.Table:

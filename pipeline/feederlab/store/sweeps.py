@@ -9,7 +9,8 @@ from feederlab.solvers.arm import Arm
 from feederlab.solvers.interface import Solver
 from feederlab.solvers.solution import Solution
 from feederlab.sweeps.configuration import OF_THE_PROBLEM
-from feederlab.sweeps.sweep import Sweep, shared_defaults
+from feederlab.sweeps.settings import shared_defaults
+from feederlab.sweeps.sweep import Sweep
 
 
 class StoredSolver(Solver[Any]):

@@ -1,5 +1,6 @@
 """Runs that study.yaml does not list, as when it was lost: their own columns describe them."""
 
+import itertools
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,8 @@ from feederlab.store.sweeps import StoredSolver, hashable
 from feederlab.sweeps.configuration import OF_THE_PROBLEM
 from feederlab.sweeps.sweep import Seeds, Sweep, as_ranges
 
+_MOST_TRIES = 5000
+
 
 def sweeps_of(study: Path, unlisted: Mapping[str, Seeds]) -> Iterator[Sweep]:
     """A sweep for each of these run keys."""
@@ -22,17 +25,29 @@ def sweeps_of(study: Path, unlisted: Mapping[str, Seeds]) -> Iterator[Sweep]:
     for table in trials.read_parts(study, columns, left.keys()):
         for key, rows in trials.rows_by_key(table).items():
             if key in left:
-                yield sweep_of(table.slice(rows[0], 1).to_pylist()[0], left.pop(key).tolist())
+                yield _sweep_of(table.slice(rows[0], 1).to_pylist()[0], left.pop(key).tolist())
 
 
-def sweep_of(row: Mapping[str, Any], seeds: Collection[int]) -> Sweep:
+def _sweep_of(row: Mapping[str, Any], seeds: Collection[int]) -> Sweep:
     """The one configuration and arm that a stored row describes."""
     usual = solver_named(row["solver"]).defaults if row["solver"] in solver_names() else {}
-    problem = {name: row[column_of(name)] for name in OF_THE_PROBLEM}
+    problem = {name: [row[column_of(name)]] for name in OF_THE_PROBLEM}
     others = {*map(column_of, OF_THE_PROBLEM), *ROW_IDENTITY, *RESULTS.names}
-    used = hashable({k: v for k, v in row.items() if k not in others and v is not None})
-    fixed = {name: value for name, value in used.items() if isinstance(value, tuple)}
-    free = {name: used.get(name) for name in (*usual, *used) if name not in fixed}
-    solver = StoredSolver(row["solver"], row["solver_version"], {**used, **usual})
-    values = {name: [value] for name, value in (problem | free).items()}
-    return Sweep(values, as_ranges(seeds), (Arm(row["arm"], solver, fixed),))
+    own = hashable({k: v for k, v in row.items() if k not in others and v is not None})
+
+    def without(figures: Collection[str]) -> Sweep:
+        used = {name: value for name, value in own.items() if name not in figures}
+        fixed = {name: value for name, value in used.items() if isinstance(value, tuple)}
+        free = {name: [used.get(name)] for name in (*usual, *used) if name not in fixed}
+        solver = StoredSolver(row["solver"], row["solver_version"], {**used, **usual})
+        return Sweep(problem | free, as_ranges(seeds), (Arm(row["arm"], solver, fixed),))
+
+    # A solver's own figures look like settings, but only the settings give the run's key. The
+    # columns of figures mostly come last.
+    numbers = [name for name in reversed(own) if isinstance(own[name], float)]
+    choices = (
+        c for count in range(len(numbers) + 1) for c in itertools.combinations(numbers, count)
+    )
+    sweeps = map(without, itertools.islice(choices, _MOST_TRIES))
+    fitting = (s for s in sweeps if s.configurations[0].key(s.arms[0]) == row["run_key"])
+    return next(fitting, None) or without(())

@@ -1,6 +1,6 @@
 """Reading arms from the files in arm/."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,10 @@ from feederlab.defaults import defaults, solver_names
 from feederlab.errors import InputError, suggestion
 from feederlab.locations import shipped_conf
 from feederlab.solvers.arm import Arm, checked_arm
+from feederlab.solvers.interface import Solver
 from feederlab.solvers.registry import solver_named
+
+Content = dict[str, Any]
 
 
 def in_usual_order(names: Iterable[str]) -> list[str]:
@@ -37,24 +40,36 @@ class ArmFiles:
         whole = [one.name for one in solvers if all(r.sweepable for r in one.rules.values())]
         return in_usual_order({*self._files, *whole})
 
-    def load_all(self, names: Sequence[Any]) -> tuple[Arm, ...]:
-        if not names:
+    @property
+    def of_the_user(self) -> list[str]:
+        return sorted(
+            name for name, path in self._files.items() if path.parent.parent == self._config_dir
+        )
+
+    def load_all(self, given: Sequence[Any]) -> tuple[Arm, ...]:
+        if not given:
             raise InputError("arms has no values: a study needs at least one.")
-        if isinstance(names, range) or not all(isinstance(name, str) for name in names):
+        if isinstance(given, range) or not all(isinstance(a, str) or callable(a) for a in given):
             raise InputError(
-                f"arms={names} is not allowed: it must be one list of names, such as [mu2p,mu23p]."
+                f"arms={given} is not allowed: it must be one list of names, such as [mu2p,mu23p]."
             )
-        if len(set(names)) < len(names):
+        arms = tuple(map(self.load, given))
+        if len(set(names := [arm.name for arm in arms])) < len(names):
             raise InputError(
                 f"arms=[{','.join(names)}] is not allowed: each arm may appear once. "
                 "A copy of an arm under another name, such as mu2p_again, runs on another stream."
             )
-        return tuple(map(self.load, names))
+        return arms
 
-    def load(self, name: str) -> Arm:
-        if name not in self._loaded:
-            self._loaded[name] = self._load(name)
-        return self._loaded[name]
+    def load(self, arm: str | Callable[..., Any]) -> Arm:
+        """By its name; or a Python function, which is an arm under its own."""
+        if callable(arm):
+            from feederlab.solvers.user.in_memory import InMemorySolver, name_of
+
+            return checked_arm(name_of(arm), InMemorySolver(arm), {})
+        if arm not in self._loaded:
+            self._loaded[arm] = self._load(arm)
+        return self._loaded[arm]
 
     def _load(self, name: str) -> Arm:
         if name not in self._files:
@@ -65,25 +80,53 @@ class ArmFiles:
                 f"The arms are: {', '.join(sorted(known))}."
             )
         try:
-            content = self._content(name)
-            return checked_arm(name, solver_named(content.pop("solver", None)), content)
+            return checked_arm(name, *self._solver_and_settings(self._layers(name)))
         except (InputError, OSError, yaml.YAMLError) as error:
             raise InputError(f"{self._files[name]}: {error}") from None
 
-    def _content(self, name: str) -> dict[str, Any]:
-        """The file's keys, on top of those of the arms in its `defaults`."""
+    def _solver_and_settings(self, layers: list[Content]) -> tuple[Solver[Any], Content]:
+        """The solver that an arm's files choose, and the settings that they fix."""
+        content, folder = {k: v for layer in layers for k, v in layer.items()}, self._config_dir
+        if len(kinds := [key for key in ("solver", "_target_", "command") if key in content]) != 1:
+            raise InputError(
+                "it needs one of solver (a built-in one), _target_ (a Python function) and command "
+                f"(a program){', but has ' + ' and '.join(kinds) if kinds else ''}."
+            )
+        if "_target_" in content:
+            from feederlab.solvers.user.targets import TargetSolver
+
+            return TargetSolver(content.pop("_target_"), folder, content), content
+        if "command" in content:
+            from feederlab.solvers.user.program import ProgramSolver
+
+            # The file with the command has the defaults. One that builds on it fixes them.
+            own = {key for layer in layers if "command" in layer for key in layer} | {"files"}
+            later = layers[1 + max(n for n, layer in enumerate(layers) if "command" in layer) :]
+            fixed = {key: content[key] for layer in later for key in layer if key != "files"}
+            return ProgramSolver(
+                {k: v for k, v in content.items() if k in own}, folder or Path()
+            ), fixed
+        if (name := content.pop("solver")) == "ga" and folder and (folder / "operator").is_dir():
+            from feederlab.solvers.ga.with_operators import ga_for
+
+            return ga_for(content.get("brood"), folder), content
+        return solver_named(name), content
+
+    def _layers(self, name: str) -> list[Content]:
+        """The keys of the arms in its `defaults`, and its own, each after those it overrides."""
         content = yaml.safe_load(self._files[name].read_bytes())
         if not isinstance(content, dict):
-            return {}
+            return []
         if "defaults" not in content and not any(map(_needs_hydra, content.values())):
-            return content
+            return [content]
         # Hydra takes a fifth of a second to load, which `solve` is spared with a plain file.
         from feederlab.sweeps.config_files import ConfigFiles, explaining_hydra
         from feederlab.sweeps.interpolation import resolved_within
 
         with explaining_hydra():
             files = ConfigFiles(self._config_dir).with_defaults(f"arm/{name}")
-            return resolved_within({k: v for file in files for k, v in file.content.items()})
+            values = resolved_within({k: v for file in files for k, v in file.content.items()})
+        return [{key: values[key] for key in file.content} for file in files]
 
 
 def _needs_hydra(value: Any) -> bool:
@@ -91,5 +134,5 @@ def _needs_hydra(value: Any) -> bool:
     return "${" in str(value) or (isinstance(value, str) and value.lstrip("+-.")[:1].isdigit())
 
 
-def load_arm(name: str, config_dir: Path | None = None) -> Arm:
+def load_arm(name: str | Callable[..., Any], config_dir: Path | None = None) -> Arm:
     return ArmFiles(config_dir).load(name)

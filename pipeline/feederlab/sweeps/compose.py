@@ -44,8 +44,18 @@ class Command:
         if not self.keywords:
             flags = ["--config-dir"] * len(folder) + folder + ["-m"] * self.multirun
             return shlex.join(["feederlab", "run", *self.overrides, *flags])
-        arguments = [*map(repr, self.overrides), *(f"{k}={v!r}" for k, v in self.keywords.items())]
+        arguments = [
+            *map(repr, self.overrides),
+            *(f"{k}={python_text(v)}" for k, v in self.keywords.items()),
+        ]
         return f"feederlab.run({', '.join(arguments + [f'config_dir={one!r}' for one in folder])})"
+
+
+def python_text(value: Any) -> str:
+    """A function by its name, and all else as Python writes it."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(python_text, value))}]"
+    return getattr(value, "__name__", "function") if callable(value) else repr(value)
 
 
 class Composed(NamedTuple):

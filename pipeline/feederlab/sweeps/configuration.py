@@ -73,4 +73,4 @@ class Configuration:
         d_max = self.settings["d_max"] or math.inf
         if factor is not None and factor < math.inf:
             d_max = paper_d_max(ports.distance, factor, max_feeders)
-        return Instance(ports.distance, d_max, max_feeders)
+        return Instance(ports.distance, d_max, max_feeders, ports.coordinates)

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from feederlab.sweeps.configuration import Configuration
+from feederlab.sweeps.settings import PROBLEM, key_of
 
 # Where these others decide a setting, as each ports file has its own hub, it needs no mention.
 _SOURCES = {
@@ -42,7 +43,9 @@ def label(configuration: Configuration, swept: Sequence[str]) -> str:
     settings = configuration.settings
     names = [name for name in swept if settings.get(name) is not None]
     names = names or ["ports" if settings["ports"] else "n_ports"]
-    return " ".join(f"{name}={typed(settings[name])}" for name in names)
+    return " ".join(
+        f"{name if name in PROBLEM else key_of(name)}={typed(settings[name])}" for name in names
+    )
 
 
 def typed(value: Any) -> str:

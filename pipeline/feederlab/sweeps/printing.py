@@ -9,7 +9,7 @@ from feederlab.sweeps.compose import Composed
 from feederlab.sweeps.grammar import Values
 from feederlab.sweeps.problems import Settings, limits
 from feederlab.sweeps.request import Config
-from feederlab.sweeps.settings import key_of
+from feederlab.sweeps.settings import key_of, shared_defaults
 from feederlab.uris import without_password
 
 
@@ -37,13 +37,18 @@ def _document(composed: Composed, values: Settings) -> str:
         values[name] = list(dict.fromkeys(value for part in parts for value in part[name]))
     if values["d_max"] == values["d_max_factor"] == values["ports"] == [None]:
         values["d_max_factor"] = [defaults()["d_max_factor"]]
+    differing = {n for arm in composed.arms for n in arm.free} - shared_defaults(
+        composed.arms
+    ).keys()
     tree: dict[str, Any] = {"arms": [arm.name for arm in composed.arms], "seed": None}
     for name, own in values.items():
+        if name in differing and name not in composed.values:
+            continue  # Each arm has a default of its own.
         group, _, key = key_of(name).rpartition(".")
         (tree.setdefault(group, {}) if group else tree)[key] = _sweep(own)
     arms = {
         f"arm/{arm.name}": {
-            "solver": arm.solver.name,
+            **arm.solver.definition(),
             **{k: _plain(v) for k, v in arm.fixed.items()},
         }
         for arm in composed.arms

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from feederlab.checked import rules
 from feederlab.defaults import defaults, group_settings
@@ -45,8 +46,10 @@ class PortFiles:
         return self._digests[path, options], self.by_digest[self._digests[path, options]]
 
 
-def problems(settings: Settings, commanded: frozenset[str], files: PortFiles) -> Iterator[Settings]:
-    """The parts of the grid, with None for the settings that do not apply to each."""
+def problems(
+    settings: Settings, commanded: frozenset[str], files: PortFiles
+) -> Iterator[tuple[Settings, dict[str, Any]]]:
+    """The parts of the grid, with None for what does not apply, and how each reads its file."""
     for path, layout, limit in itertools.product(
         settings["ports"], settings["layout"], limits(settings, commanded)
     ):
@@ -58,7 +61,8 @@ def problems(settings: Settings, commanded: frozenset[str], files: PortFiles) ->
         if path is not None:
             for row in itertools.product(*(own[name] for name in _OF_A_FILE)):
                 for options in _each_hub(path, FileOptions(*row), files):
-                    yield _from_file(own, path, options, commanded, files)
+                    grid = _from_file(own, path, options, commanded, files)
+                    yield grid, {"ports": path, **vars(options)}
             continue
         if layout == "file":
             raise InputError("layout=file needs ports=FILE, the file to draw the ports from.")
@@ -66,7 +70,7 @@ def problems(settings: Settings, commanded: frozenset[str], files: PortFiles) ->
             raise InputError(f"{name}={own[name][0]} is not allowed without ports=FILE.")
         if own["d_max"] == own["d_max_factor"] == [None]:
             own["d_max_factor"] = [float(defaults()["d_max_factor"])]
-        yield own
+        yield own, {}
 
 
 def limits(settings: Settings, commanded: frozenset[str]) -> Iterator[Settings]:

@@ -55,8 +55,8 @@ def make_request(command: Command) -> Request:
     for one, values in zip(config.composed, config.values, strict=True):
         of_solvers = [name for name in config.keys.of_solvers if name in one.values]
         settings = {name: values[name] for name in (*PROBLEM, *of_solvers)}
-        for grid in problems(settings, one.commanded, files):
-            sweeps.append(Sweep(grid, as_ranges(values["seed"]), one.arms))
+        for grid, as_given in problems(settings, one.commanded, files):
+            sweeps.append(Sweep(grid, as_ranges(values["seed"]), one.arms, as_given))
             validation.check_arms(sweeps[-1])
     check_layout_keys(config.composed[0].commanded, [dict(sweep.values) for sweep in sweeps])
     return Request(sweeps, files.by_digest, config.judging, config.execution, config.out)

@@ -10,7 +10,8 @@ from feederlab.errors import InputError, suggestion
 from feederlab.formats.options import FileOptions
 from feederlab.limits import MAX_PORTS, MAX_SEED
 from feederlab.solvers.arm import Arm
-from feederlab.solvers.registry import built_in_rules
+from feederlab.solvers.registry import built_in_defaults, built_in_rules
+from feederlab.solvers.user.settings import SUFFIX, is_a_column
 
 # The config groups whose keys stand under the group's name.
 NESTED_GROUPS = ("layout", "ray", "tracking")
@@ -37,6 +38,7 @@ class Execution(Checked):
 
     out: str | None = text()
     report: bool = flag()
+    run_timeout: float | None = positive()
     ray_enabled: bool = flag()
     ray_address: str | None = text()
     ray_actors: int | None = whole(1, 100_000, optional=True)
@@ -69,23 +71,38 @@ def key_of(name: str) -> str:
     group, _, rest = name.partition("_")
     if group in NESTED_GROUPS and (name in PROBLEM or name in EXECUTION):
         return f"{group}.{rest or 'kind'}"
-    return name
+    own = name.removesuffix(SUFFIX)
+    return own if own != name and is_a_column(own) else name
+
+
+def shared_defaults(arms: Iterable[Arm]) -> dict[str, Any]:
+    """The default of each solver setting, less those on which these arms' solvers disagree."""
+    found: dict[str, set[Any]] = {}
+    for arm in arms:
+        for name in arm.free:
+            found.setdefault(name, set()).add(arm.solver.defaults[name])
+    choices = {name: {value} for name, value in built_in_defaults().items()}
+    choices |= dict(sorted(found.items()))
+    return {name: next(iter(values)) for name, values in choices.items() if len(values) == 1}
 
 
 class Keys:
     """The settings that a command with these arms can give, `arms` itself aside."""
 
     def __init__(self, arms: Iterable[Arm] = ()) -> None:
-        of_solvers = dict(built_in_rules())
-        for arm in arms:
-            of_solvers |= arm.solver.rules
+        of_solvers, self._defaults = dict(built_in_rules()), shared_defaults(arms := list(arms))
+        widest: dict[str, Rule] = {}
+        for name, rule in (item for arm in arms for item in arm.solver.rules.items()):
+            # Each arm checks the values again, by its own rule.
+            widest[name] = rule if rule.kind is float else widest.get(name, rule)
+        of_solvers |= widest
         self.of_solvers = {name: rule for name, rule in of_solvers.items() if rule.sweepable}
         self.rules: dict[str, Rule] = {**PROBLEM, **self.of_solvers, **JUDGING, **EXECUTION, **SEED}
         self.names = {key_of(name): name for name in self.rules}
         self._of_arms = of_solvers.keys() - self.of_solvers.keys()
 
     def default(self, name: str) -> Any:
-        return defaults().get(name)
+        return (self._defaults if name in self.of_solvers else defaults()).get(name)
 
     def name(self, key: str) -> str:
         if key in self.names:
@@ -93,7 +110,7 @@ class Keys:
         known = [*self.names, "arms"]
         hint = suggestion(key, {*known, "study", *NESTED_GROUPS} - {key})
         if key in self._of_arms:
-            hint = f" A {key} belongs in an arm's file."
+            hint = f" {key} is a list, which belongs in an arm's file."
         elif key == "solver":
             hint = " A study names its solvers in arms, as in arms=[mu2p,best]."
         raise InputError(

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,9 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from feederlab.solvers.arm import Arm
-from feederlab.solvers.registry import built_in_defaults
 from feederlab.sweeps.configuration import Configuration
-from feederlab.sweeps.settings import PROBLEM
+from feederlab.sweeps.settings import PROBLEM, shared_defaults
 
 Seeds = NDArray[np.int64]
 
@@ -22,11 +21,13 @@ class Sweep:
     """Every combination of `values`, each with every seed and arm.
 
     A setting of the problem that is left out does not apply. One of a solver has its default.
+    `as_given` has the ports file and its options as the command gave them, and is not stored.
     """
 
     values: Mapping[str, Sequence[Any]]
     seed_ranges: tuple[range, ...]
     arms: tuple[Arm, ...]
+    as_given: Mapping[str, Any] = field(default_factory=dict)
 
     @cached_property
     def seeds(self) -> Seeds:
@@ -57,17 +58,6 @@ class Sweep:
             known = [value for sweep in earlier for value in sweep.values.get(name, ())]
             values[name] = list(dict.fromkeys(as_known(own, known)))
         return replace(self, values=values)
-
-
-def shared_defaults(arms: Iterable[Arm]) -> dict[str, Any]:
-    """The default of each solver setting, less those on which these arms' solvers disagree."""
-    found: dict[str, set[Any]] = {}
-    for arm in arms:
-        for name in arm.free:
-            found.setdefault(name, set()).add(arm.solver.defaults[name])
-    choices = {name: {value} for name, value in built_in_defaults().items()}
-    choices |= dict(sorted(found.items()))
-    return {name: next(iter(values)) for name, values in choices.items() if len(values) == 1}
 
 
 def as_known(values: Iterable[Any], known: Iterable[Any]) -> list[Any]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from feederlab.errors import InputError
 from feederlab.limits import MAX_CONFIGURATIONS, MAX_TRIALS
+from feederlab.solvers.arm import Arm
 from feederlab.sweeps.compose import Composed
 from feederlab.sweeps.grammar import Values
 from feederlab.sweeps.problems import Settings
@@ -46,7 +47,9 @@ def checked_values(given: Mapping[str, Values], keys: Keys) -> Settings:
     for name, rule in keys.rules.items():
         # Whether the default factor applies depends on the other settings of the problem.
         values = given.get(name, [None if name == "d_max_factor" else keys.default(name)])
-        if name == "seed" and isinstance(values, range):
+        if name in keys.of_solvers and name not in given:
+            checked[name] = values  # None if the arms' defaults differ
+        elif name == "seed" and isinstance(values, range):
             rule.check(name, values[0])
             rule.check(name, values[-1])
             checked[name] = values
@@ -83,3 +86,18 @@ def check_arms(sweep: Sweep) -> None:
                 arm.solver.check(max(sweep.values["n_ports"]), settings)
             except InputError as error:
                 raise InputError(f"Arm {arm.name}: {error}") from None
+
+
+def check_shared_settings(arms: Iterable[Arm]) -> None:
+    """A setting is one column, so it cannot be a number to one arm and a text to another."""
+    kinds = {bool: "true or false", str: "a text", tuple: "a list"}
+    first: dict[str, tuple[str, str]] = {}
+    for arm in arms:
+        for name, value in {**arm.solver.defaults, **arm.fixed}.items():
+            if value is not None:
+                kind = kinds.get(type(value), "a number")
+                if (other := first.setdefault(name, (arm.name, kind)))[1] != kind:
+                    raise InputError(
+                        f"{name} is {kind} to arm {arm.name}, but {other[1]} to the study's arm "
+                        f"{other[0]}. Rename it, or choose another out."
+                    )

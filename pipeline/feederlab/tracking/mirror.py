@@ -27,7 +27,7 @@ _ARTIFACTS = ("report.html", "summary.parquet", "study.yaml")
 _OF_EVERY_ARM = (
     *("trials", "length", "m_star", "m_star_low", "m_star_high", "iterations", "violation_rate"),
     *("proved_infeasible_rate", "missed_rate", "gap", "best_proved_rate", "solve_seconds"),
-    "replayable",
+    *("replayable", "failures"),
 )
 _AGAINST_THE_BASELINE = (
     *(f"{name}{end}" for name in ("g", "g_iter", "gain", "score") for end in ("", "_low", "_high")),
@@ -63,7 +63,10 @@ class Mirror:
             ordered = [name for name in study.configurations if name in chosen]
             measured = summary.measure(study.runs(ordered), self._arms)
             tests = len(study.configurations)
-            self._log(summary.per_configuration(measured, [], study.margin, tests), measured)
+            self._log(
+                summary.per_configuration(measured, [], study.margin, tests),
+                measured[~measured["failed"]],
+            )
 
     @cached_property
     def _having(self) -> dict[str, set[str]]:
@@ -76,8 +79,8 @@ class Mirror:
 
     def finish(self) -> None:
         analysis = Analysis(self._study)
-        if not analysis.runs.empty:
-            self._log(analysis.summary, analysis.runs)
+        if not analysis.solved.empty:
+            self._log(analysis.summary, analysis.solved)
             self._log_overview(analysis)
             self._experiment.keep_only({OVERVIEW, *self._study.configurations})
 

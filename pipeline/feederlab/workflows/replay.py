@@ -3,20 +3,25 @@
 import logging
 import math
 from collections.abc import Mapping
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from feederlab.defaults import solver_names
+from feederlab.errors import InputError
 from feederlab.execution.rows import result_of
+from feederlab.execution.runners import runner_for
 from feederlab.problem.ports import Ports
 from feederlab.problem.reach import out_of_reach
 from feederlab.solvers.arm import Arm
+from feederlab.solvers.interface import Solver
 from feederlab.solvers.registry import solver_named
-from feederlab.solvers.running import run_arm
+from feederlab.store.code import copy_of
 from feederlab.store.ports import load_ports
 from feederlab.store.selection import select_run
 from feederlab.store.study import StoredStudy
-from feederlab.store.unrecorded import sweep_of
+from feederlab.sweeps.arms import load_arm
 
 log = logging.getLogger(__name__)
 
@@ -48,22 +53,64 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and math.isnan(value) else value
 
 
-def replay_run(path: Path, selection: Mapping[str, Any]) -> Replay:
-    """`selection` has as many settings as it takes to single out one stored run."""
-    stored = select_run(StoredStudy(path), selection)
-    sweep = sweep_of(stored, [stored["seed"]])
-    (configuration,), (described,), seed = sweep.configurations, sweep.arms, stored["seed"]
-    arm = Arm(described.name, solver_named(described.solver.name), described.fixed)
-    if arm.version != stored["solver_version"]:
+def replay_run(path: Path, selection: Mapping[str, Any], config_dir: Path | None = None) -> Replay:
+    """`selection` has as many settings as it takes to single out one stored run.
+
+    Its `arm` may be the Python function that made the run.
+    """
+    study, given = StoredStudy(path), selection.get("arm")
+    function = load_arm(given) if callable(given) else None
+    stored = select_run(study, {**selection, "arm": function.name} if function else selection)
+    configuration, described = study.planned_as(stored["run_key"])
+    solver = function.solver if function else _solver_of(described, path, config_dir)
+    used = described.used(configuration.settings)
+    arm = Arm(
+        described.name, solver, {name: used[name] for name in used if name in solver.defaults}
+    )
+    if arm.version != described.version:
         log.warning(
-            "The run is from version %s of solver %s, and this is version %s: it may differ.",
-            *(stored["solver_version"], arm.solver.name, arm.version),
+            "The run is from version %s of %s, and this is version %s: it may differ.",
+            *(
+                described.version,
+                solver.name if solver.source() else f"solver {solver.name}",
+                arm.version,
+            ),
         )
     if not stored["replayable"]:
         log.warning("The clock stopped this run, so it is not replayable: it may differ.")
-    source = load_ports(path, stored["ports_digest"]) if stored["ports_digest"] else None
-    ports = configuration.ports(seed, source)
+
+    seed, digest = stored["seed"], stored["ports_digest"]
+    ports = configuration.ports(seed, load_ports(path, digest) if digest else None)
     instance = configuration.instance(ports)
-    run = run_arm(arm, instance, configuration.settings, seed, detail=True)
+    with closing(runner_for(arm)) as runner:
+        run = runner.run(instance, {}, seed, detail=True)
     again = result_of(run, instance, seed, bool(out_of_reach(instance)))
-    return Replay(stored, again, ports, run.solution.history)
+    replay = Replay(stored, again, ports, run.solution.history)
+    if (
+        solver.source()
+        and arm.version == described.version
+        and stored["replayable"]
+        and replay.differences
+    ):
+        log.warning(
+            "Arm %s is unchanged, yet gives another route. It ignores rng or {seed}, or depends on "
+            "the clock or on earlier runs. Draw every random number from rng, or from {seed} in a "
+            "program, and its runs can be repeated.",
+            arm.name,
+        )
+    return replay
+
+
+def _solver_of(arm: Arm, study: Path, config_dir: Path | None) -> Solver[Any]:
+    """A study may be someone else's, so code of a user's is run only from where the user says."""
+    name, copy = arm.solver.name, copy_of(study, arm.name, arm.version)
+    has_operators = name == "ga" and "+" in arm.version
+    if name in solver_names() and not has_operators:
+        return solver_named(name)
+    if config_dir is None:
+        raise InputError(
+            f"Arm {arm.name} has code of a user's, which replay runs only if you say where it is: "
+            f"with --config-dir DIR, or from Python with the function as arm. The study's own "
+            f"copy is in {copy}; read it before you name that folder."
+        )
+    return load_arm(arm.name, config_dir).solver

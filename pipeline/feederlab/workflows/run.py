@@ -1,49 +1,37 @@
 """`feederlab run`: check the command, solve what is missing, then summarise, report and log."""
 
 import logging
-from collections.abc import Sequence
 from contextlib import ExitStack, closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from threading import Thread
-from typing import TYPE_CHECKING
+from typing import Any
 
 from feederlab.errors import FeederlabError
 from feederlab.execution.interrupts import Interrupts
-from feederlab.execution.plan import missing
+from feederlab.execution.plan import arms_of, plan_work
 from feederlab.store.extending import check_request, enter
 from feederlab.store.lock import locked
-from feederlab.sweeps import labels
 from feederlab.sweeps.compose import Command
 from feederlab.sweeps.printing import as_yaml
 from feederlab.sweeps.request import Request, checked_config, make_request
 from feederlab.tracking.tracker import Tracker
 
-if TYPE_CHECKING:
-    from feederlab.execution.worker import Failure
-
 log = logging.getLogger(__name__)
-
-_FAILURES_SHOWN = 10
 
 
 @dataclass
 class RunResult:
-    """`text` is what to tell the user, and `failures` describes the runs that gave no result."""
+    """`text` is what to tell the user, and `failures` describes the runs that gave no route."""
 
     path: Path
     text: str
-    failures: list[str] = field(default_factory=list)
+    failures: str = ""
 
     def raise_for_failures(self) -> None:
         if self.failures:
-            more = len(self.failures) - _FAILURES_SHOWN
-            lines = self.failures[:_FAILURES_SHOWN] + [f"and {more:,} more"] * (more > 0)
-            raise FeederlabError(
-                f"{len(self.failures):,} runs failed. All others are stored in {self.path}, and "
-                "the same command tries these again.\n  " + "\n  ".join(lines)
-            )
+            raise FeederlabError(self.failures)
 
 
 def config_as_yaml(command: Command) -> str:
@@ -56,7 +44,7 @@ def run_study(command: Command) -> RunResult:
     check_request(request)
     try:
         with Interrupts() as interrupts, locked(request.out):
-            return _run(request, str(command), interrupts)
+            return _run(request, command, interrupts)
     except (KeyboardInterrupt, SystemExit):  # While Ray starts, it turns SIGTERM into an exit.
         raise KeyboardInterrupt(
             f"Interrupted. What had finished is stored in {request.out}. "
@@ -64,31 +52,46 @@ def run_study(command: Command) -> RunResult:
         ) from None
 
 
-def _run(request: Request, command: str, interrupts: Interrupts) -> RunResult:
+def _run(request: Request, command: Command, interrupts: Interrupts) -> RunResult:
     # These load PyArrow and pandas, which a mistyped command should not have to wait for.
     from feederlab.execution.solving import solve_missing
+    from feederlab.report import incidents
     from feederlab.store.trials import verified_seeds
 
     out, execution = request.out, request.execution
-    work = list(missing(enter(request, command), verified_seeds(out)))
+    sweeps, record = enter(request, str(command))
+    work = plan_work(sweeps, record.sweeps, verified_seeds(out))
 
     with ExitStack() as stack:
-        tracker, failures = None, []
+        tracker, failures, warnings = None, list[Any](), list[Any]()
         if execution.tracking_enabled:
             tracker = Tracker(out, execution.tracking_uri, execution.tracking_experiment)
             stack.enter_context(closing(tracker))
-        if work:
-            trials = sum(len(batch.seeds) for batch in work)
-            log.info("Solving %s trial%s into %s.", f"{trials:,}", "s" * (trials > 1), out)
+        if work.batches:
+            for note in dict.fromkeys(n for arm in arms_of(work.batches) for n in arm.solver.notes):
+                log.warning("%s", note)
+            log.info(
+                "Solving %s trial%s into %s.", f"{work.trials:,}", "s" * (work.trials > 1), out
+            )
             with closing(_OnStored(tracker, execution.ray_enabled)) as hook:
-                failures = solve_missing(out, work, request.ports, execution, interrupts, hook)
+                failures, warnings = solve_missing(request, work, interrupts, hook)
         else:
             log.info("Nothing to solve: %s already has every trial asked for.", out)
 
         from feederlab.report.publishing import publish
 
         lines = [publish(out, execution.report), tracker.finish() if tracker else None]
-    return RunResult(out, "\n".join(filter(None, lines)), _described(failures, request))
+
+    result = RunResult(out, "\n".join(filter(None, lines)))
+    if warnings:
+        log.warning("%s", incidents.described(warnings, sweeps, request, command))
+    if count := sum(len(one.seeds) for one in failures):
+        result.failures = (
+            f"{count:,} run{'s' * (count > 1)} failed. All others are stored in {out}, and "
+            "the same command tries these again.\n\n"
+            + incidents.described(failures, sweeps, request, command)
+        )
+    return result
 
 
 class _OnStored:
@@ -108,14 +111,3 @@ class _OnStored:
     def close(self) -> None:
         if self._importer.ident is not None:
             self._importer.join()
-
-
-def _described(failures: Sequence["Failure"], request: Request) -> list[str]:
-    if not failures:
-        return []
-    swept = labels.swept_settings([one for sweep in request.sweeps for one in sweep.configurations])
-    names = list(dict.fromkeys(["ports", "n_ports", "d_max_factor", "d_max", "p_merge", *swept]))
-    return [
-        f"{labels.label(one.configuration, names)} seed={one.seed} arm={one.arm}: {one.reason}"
-        for one in failures
-    ]

@@ -3,14 +3,15 @@
 import logging
 import math
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future, wait
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from feederlab.checked import Checked, positive, whole
-from feederlab.errors import InputError
+from feederlab.errors import FeederlabError, InputError
 from feederlab.formats.listing import some
 from feederlab.limits import MAX_PORTS, MAX_SEED
 from feederlab.problem.instance import Instance
@@ -43,7 +44,7 @@ class SolveOptions(Checked):
         return cls(**{name: value for name, value in given.items() if value is not None})
 
 
-def arms_of(solver: str, config_dir: Path | None) -> list[Arm]:
+def arms_of(solver: str | Callable[..., Any], config_dir: Path | None) -> list[Arm]:
     try:
         return [load_arm(name, config_dir) for name in (BOTH if solver == "both" else [solver])]
     except InputError as error:
@@ -53,7 +54,10 @@ def arms_of(solver: str, config_dir: Path | None) -> list[Arm]:
 
 def find_route(ports: Ports, arms: Sequence[Arm], options: SolveOptions) -> Answer:
     instance = Instance(
-        ports.distance, options.d_max or ports.d_max or math.inf, options.max_feeders
+        ports.distance,
+        options.d_max or ports.d_max or math.inf,
+        options.max_feeders,
+        ports.coordinates,
     )
     if arms[0].solver.name == "best" and instance.n_ports <= exact.QUICK_UP_TO_PORTS:
         arms = [Arm("exact", exact.SOLVER)]
@@ -62,6 +66,8 @@ def find_route(ports: Ports, arms: Sequence[Arm], options: SolveOptions) -> Answ
     settings = arms[0].solver.planner_settings(instance.n_ports, options.time_limit)
     for arm in arms:
         arm.solver.check(instance.n_ports, arm.settings(settings))
+    for note in arms[0].solver.notes:
+        log.warning("%s", note)
     asked = ports, instance.d_max, arms[0].name if len(arms) == 1 else "both"
     if too_far := out_of_reach(instance):
         return Answer("infeasible", (), *asked, _out_of_reach(ports, instance, too_far))
@@ -93,6 +99,15 @@ def _run_all(
     arms: Sequence[Arm], instance: Instance, settings: Mapping[str, Any], seed: int
 ) -> list[Run]:
     """Each arm in a thread of its own. They are daemons, so that Ctrl-C need not wait for them."""
+    if arms[0].solver.source():  # A user's code keeps the main thread, where a clock can end it.
+        from feederlab.execution.runners import RunFailedError, runner_for
+
+        try:
+            with closing(runner_for(arms[0])) as runner:
+                return [runner.run(instance, settings, seed, detail=True)]
+        except RunFailedError as error:
+            raise FeederlabError(f"Arm {arms[0].name} failed:\n{error}") from None
+
     slow = threading.Timer(2.5, log.info, ["Compiling the solver. This happens only once."])
     slow.start()
     try:

@@ -3,7 +3,6 @@
 import logging
 import time
 from collections import Counter, deque
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,8 +12,7 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from feederlab.errors import FeederlabError
 from feederlab.execution.plan import Batch
-from feederlab.execution.worker import versions
-from feederlab.solvers.interface import Solver
+from feederlab.execution.worker import Setup
 
 log = logging.getLogger(__name__)
 
@@ -36,10 +34,10 @@ class Actor:
 class ActorPool:
     """Starts actors as nodes join, and replaces those that die."""
 
-    def __init__(self, worker: type, solvers: Sequence[Solver[Any]], most: int | None) -> None:
+    def __init__(self, worker: type, setup: Setup, most: int | None) -> None:
         self.actors: list[Actor] = []
         self._class = ray.remote(num_cpus=1, enable_task_events=False)(worker)
-        self._solvers, self._most = list(solvers), most
+        self._setup, self._versions, self._most = ray.put(setup), setup.versions(), most
         self._nodes: dict[str, dict[str, Any]] = {}
         self._refused: dict[str, str] = {}
         self._failed_starts: Counter[str] = Counter()
@@ -68,7 +66,7 @@ class ActorPool:
         for _, name in sorted(free)[:room]:
             pinned = NodeAffinitySchedulingStrategy(name, soft=False)
             handle = self._class.options(scheduling_strategy=pinned).remote()
-            self.actors.append(Actor(handle, name, handle.prepare.remote(self._solvers)))
+            self.actors.append(Actor(handle, name, handle.prepare.remote(self._setup)))
         self._log_if_waiting()
 
     def _log_if_waiting(self) -> None:
@@ -84,7 +82,7 @@ class ActorPool:
     def check_versions(self, actor: Actor) -> None:
         """Once an actor's `prepare` has returned: mark it ready, or stop it and refuse its node."""
         try:
-            theirs, ours = ray.get(actor.preparing), versions(self._solvers)
+            theirs, ours = ray.get(actor.preparing), self._versions
         except RayError as error:
             self.stop(actor)
             self._failed_starts[actor.node] += 1

@@ -11,10 +11,10 @@ from ray.exceptions import RayError
 from feederlab.errors import FeederlabError
 from feederlab.execution.batching import BatchQueue
 from feederlab.execution.cluster.actor_pool import Actor, ActorPool, last_line
-from feederlab.execution.plan import Batch, solvers_of
-from feederlab.execution.rows import table_of
-from feederlab.execution.worker import BatchResult, Failure, Finished, Worker
+from feederlab.execution.plan import Batch
+from feederlab.execution.worker import BatchResult, Finished, Incident, Setup, Worker
 from feederlab.problem.ports import Ports
+from feederlab.store.schema import standard_schema
 
 log = logging.getLogger(__name__)
 
@@ -24,18 +24,15 @@ _WAIT_SECONDS = 0.1
 
 
 def dispatch(
-    work: Sequence[Batch],
+    queue: BatchQueue,
+    setup: Setup,
     ports: Mapping[str, Ports],
-    most_actors: int | None,
+    most_actors: int,
     stopped: Callable[[], bool],
     worker: type = Worker,
 ) -> Generator[Finished, None, None]:
-    """Solve `work` until it is done or `stopped()`. Yields often, if only []."""
-    trials = sum(len(batch.seeds) for batch in work)
-    pool, queue = (
-        ActorPool(worker, solvers_of(work), min(most_actors or trials, trials)),
-        BatchQueue(work),
-    )
+    """Solve the queue until it is empty or `stopped()`. Yields often, if only []."""
+    pool = ActorPool(worker, setup, most_actors)
     ports_refs = {name: ray.put(own) for name, own in ports.items()}
     try:
         while (queue or any(actor.batches for actor in pool.actors)) and not stopped():
@@ -59,7 +56,7 @@ def _submit(actors: Sequence[Actor], queue: BatchQueue, ports_refs: Mapping[str,
             if queue and len(actor.batches) == depth and (not depth or queue.next_is_short()):
                 batch = queue.take(len(actors))
                 ports_ref = ports_refs.get(batch.configuration.settings["ports_digest"])
-                actor.batches.append((actor.handle.solve.remote(batch, ports_ref), batch))
+                actor.batches.append((actor.handle.solve.remote(batch.task, ports_ref), batch))
 
 
 def _collect(pool: ActorPool, queue: BatchQueue) -> Finished:
@@ -99,7 +96,6 @@ def _retry(batch: Batch, queue: BatchQueue, reason: str) -> Finished:
         log.warning("An actor was lost. Its %d trials will be solved again.", len(batch.seeds))
         queue.put_back(replace(batch, attempts=batch.attempts + 1))
         return []
-    reason = f"its actor died {ATTEMPTS} times ({reason})"
-    names = ",".join(arm.name for arm in batch.arms)
-    failures = [Failure(batch.configuration, seed, names, reason) for seed in batch.seeds.tolist()]
-    return [(batch, BatchResult(table_of(batch, []), failures, 0.0))]
+    reason = f"Its actor died {ATTEMPTS} times ({reason})."
+    failures = [Incident(batch.configuration, batch.seeds, arm, reason) for arm in batch.task.arms]
+    return [(batch, BatchResult(standard_schema().empty_table(), failures, [], 0.0))]

@@ -1,6 +1,6 @@
 """Which arm wins."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
@@ -34,12 +34,18 @@ def on_arms(analysis: Analysis) -> Iterator[Finding]:
                 )
         partial = [arm for arm in compared["arm"] if scope(analysis, [base, arm])]
         note = f"Only the trials that it shares with {base} count for each of {listed(partial)}."
-        yield Finding("arms", headline, sentences(lead, detail, note if partial else ""))
+        yield Finding(
+            "arms",
+            headline,
+            sentences(lead, detail, _failed(analysis, analysis.arms), note if partial else ""),
+        )
     else:
         for row in compared.to_dict("records"):
             headline, detail = judged(row, row["arm"], base, analysis.margin)
             more = _by_configuration(analysis, row["arm"]), scope(analysis, [base, row["arm"]])
-            yield Finding("arms", headline, sentences(detail, *more))
+            yield Finding(
+                "arms", headline, sentences(detail, _failed(analysis, [row["arm"], base]), *more)
+            )
     apart = [arm for arm in analysis.overall["arm"] if arm not in (base, *compared["arm"])]
     if apart:
         shares = (
@@ -48,12 +54,20 @@ def on_arms(analysis: Analysis) -> Iterator[Finding]:
         yield Finding("arms", shares, "Run them on the same trials, or choose another baseline.")
 
 
+def _failed(analysis: Analysis, arms: Sequence[str]) -> str:
+    failures = analysis.overall.set_index("arm")["failures"].reindex(arms, fill_value=0)
+    told = [f"{arm} failed in {counted(count, 'run')}" for arm, count in failures.items() if count]
+    return f"Note that {listed(told, 12)}, and a failure counts as a loss of 10." if told else ""
+
+
 def _alone(analysis: Analysis) -> Finding:
     row, detail = analysis.overall.iloc[0], "It found no route."
     if pd.notna(row["length"]):
         length, fleet = with_interval(row, "length"), with_interval(row, "m_star")
         detail = f"Its mean length is {length}, with {fleet} feeders."
-    detail = sentences(detail, left_out(analysis, analysis.pooled().left_out))
+    detail = sentences(
+        detail, _failed(analysis, analysis.arms), left_out(analysis, analysis.pooled().left_out)
+    )
     return Finding("arms", f"{row['arm']} has no arm to be compared with.", detail)
 
 

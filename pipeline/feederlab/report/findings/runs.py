@@ -8,8 +8,8 @@ from feederlab.report.wording import listed, shown, with_interval
 
 
 def on_violations(analysis: Analysis) -> Iterator[Finding]:
-    runs = analysis.runs.loc[
-        ~analysis.runs["run"].duplicated(), ["feasible", "infeasible_instance"]
+    runs = analysis.solved.loc[
+        ~analysis.solved["run"].duplicated(), ["feasible", "infeasible_instance"]
     ]
     violated = ~runs["feasible"].astype(bool)
     if not violated.any():

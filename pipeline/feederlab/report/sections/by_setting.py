@@ -48,6 +48,7 @@ def settings_sections(analysis: Analysis) -> Iterator[Section]:
 def configurations_section(analysis: Analysis) -> Iterator[Section]:
     summary = analysis.comparable(analysis.summary)
     own = ["arm", "trials", "length", "m_star", "g", "g_iter", "violation_rate", "gap", *_JUDGED]
+    own += ["failures"] * bool(summary["failures"].any())
     table = Table("summary", "Every configuration and arm", summary, [*analysis.study.swept, *own])
     text = "An arm's configurations share the 5 % chance of a wrong verdict between them."
     yield Section("configurations", "Configurations", text, [table])

@@ -21,6 +21,7 @@ def arms_section(analysis: Analysis) -> Iterator[Section]:
         items.append(Picture("gains", f"Each arm against {base}. Grey is the margin.", figure))
     if len(compared):
         title, columns = f"Against {base}, trial by trial", ["arm", "g", "g_iter", *_PAIRED]
+        columns += ["failures"] * bool(pooled.table["failures"].any())
         items.append(Table("paired", title, compared, columns, left_out(analysis, pooled.unpaired)))
     columns = ["arm", "trials", "length", "m_star", "iterations", *_VIOLATIONS]
     note = left_out(analysis, pooled.left_out)

@@ -15,7 +15,7 @@ log = logging.getLogger(__name__)
 
 def routes_section(analysis: Analysis) -> Iterator[Section]:
     study, items = analysis.study, list[Picture | Table]()
-    chosen = examples.choose_trials(analysis.runs, analysis.featured)
+    chosen = examples.choose_trials(analysis.solved, analysis.featured)
     for number, (title, row) in enumerate(chosen.items(), 1):
         try:
             pair = analysis.base, analysis.featured

@@ -48,12 +48,21 @@ def search(
 
     construct(data, current, work, incumbent)
     penalty, history = FIRST_PENALTY, list[tuple[int, float]]()
+    trace = [(budget.elapsed, float(incumbent.score[1]))] * (not incumbent.score[0])
     while (progress := budget.progress()) < 1:
         temperature = _FIRST_TEMPERATURE * (_LAST_TEMPERATURE / _FIRST_TEMPERATURE) ** progress
         stage = Stage(budget.take(step), temperature, float(incumbent.score[1]) / n_ports)
         penalty = anneal(data, current, work, incumbent, stage, penalty)
         excess, length, _ = incumbent.score.tolist()
+        if not excess and not (trace and trace[-1][1] == length):
+            trace.append((budget.elapsed, length))
         if detail and not excess and not (history and history[-1][1] == length):
             history.append((budget.iterations, length))
     tours = join_tours(instance, tours_of(incumbent.succ, n_ports))
-    return Solution(tours, budget.iterations, replayable=budget.replayable, history=tuple(history))
+    return Solution(
+        tours,
+        budget.iterations,
+        replayable=budget.replayable,
+        history=tuple(history),
+        trace=tuple(trace),
+    )

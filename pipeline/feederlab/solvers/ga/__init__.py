@@ -4,6 +4,7 @@ from feederlab.errors import InputError
 from feederlab.problem.instance import Instance
 from feederlab.problem.route import Route
 from feederlab.solvers.ga.brood import parse_brood
+from feederlab.solvers.ga.operators import OPERATORS, Operators
 from feederlab.solvers.ga.settings import GaSettings
 from feederlab.solvers.interface import Solver
 from feederlab.solvers.solution import Solution
@@ -16,11 +17,15 @@ class GeneticAlgorithm(Solver[GaSettings]):
     name = "ga"
     Settings = GaSettings
 
+    @property
+    def operators(self) -> Operators:
+        return OPERATORS
+
     def version(self) -> str:
         return "1"
 
     def check(self, n_ports: int, settings: GaSettings) -> None:
-        size = len(parse_brood(settings.brood))
+        size = len(parse_brood(settings.brood, self.operators))
         if settings.population < size:
             raise InputError(
                 f"population={settings.population} is not allowed: it must be at least {size}, "

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from feederlab.solvers.ga.brood import parse_brood
 from feederlab.solvers.ga.child import CHILD_STATE, Child, advance
-from feederlab.solvers.ga.operators import OPERATORS, Options
+from feederlab.solvers.ga.operators import OPERATORS, Operators, Options
 from feederlab.solvers.ga.pool import Floats, Ints, Pool, first_call, leg, sum_up
 from feederlab.solvers.intrinsics import on_stack
 from feederlab.solvers.jit import called, inline, pasted
@@ -58,9 +58,9 @@ class Population(NamedTuple):
 
 
 @lru_cache(maxsize=256)
-def encode(entries: tuple[str, ...]) -> Brood:
-    chains = parse_brood(entries)
-    steps = [(list(OPERATORS).index(name), k) for chain in chains for name, k in chain]
+def encode(entries: tuple[str, ...], operators: Operators) -> Brood:
+    chains = parse_brood(entries, operators)
+    steps = [(list(operators).index(name), k) for chain in chains for name, k in chain]
     operator, k = np.array(steps, np.int64).T.copy()
     return Brood(len(chains), np.cumsum([0, *map(len, chains)], dtype=np.int64), operator, k)
 
@@ -180,6 +180,12 @@ def _scorer(splice: Callable[[Child, Options], None]) -> Callable[..., None]:
 
 
 _score = _switch([_scorer(splice) for splice in _SPLICES])
+
+
+def dispatch_to(operators: Operators) -> dict[Any, Any]:
+    """What takes the place of the two switches, in a kernel for these operators."""
+    splices = [inline(module.splice) for module in operators.values()]
+    return {_splice: _switch(splices), _score: _switch(list(map(_scorer, splices)))}
 
 
 @pasted

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from feederlab.errors import InputError, suggestion
 from feederlab.limits import MAX_PORTS
-from feederlab.solvers.ga.operators import OPERATORS
+from feederlab.solvers.ga.operators import OPERATORS, Operators
 
 MAX_CHAIN = 100
 
@@ -22,28 +22,28 @@ Chain = tuple[Step, ...]
 
 
 @lru_cache(maxsize=256)
-def parse_brood(brood: tuple[str, ...]) -> tuple[Chain, ...]:
+def parse_brood(brood: tuple[str, ...], operators: Operators = OPERATORS) -> tuple[Chain, ...]:
     """The steps of each entry, in the order in which they are applied."""
-    return tuple(_chain(entry) for entry in brood)
+    return tuple(_chain(entry, operators) for entry in brood)
 
 
-def _chain(entry: str) -> Chain:
+def _chain(entry: str, operators: Operators) -> Chain:
     words = [word.strip() for word in entry.split("+")]
     if len(words) > MAX_CHAIN:
         raise InputError(
             f"A brood entry chains {len(words):,} operators, but at most {MAX_CHAIN} are allowed."
         )
     try:
-        return tuple(_step(word) for word in words)
+        return tuple(_step(word, operators) for word in words)
     except InputError as error:
         raise InputError(f"The brood entry {entry!r} is not allowed: {error}") from None
 
 
-def _step(word: str) -> Step:
+def _step(word: str, operators: Operators) -> Step:
     if not word:
         raise InputError("an operator is missing. A chain looks like flip+cross2.")
-    least = {name: m.LEAST_K for name, m in OPERATORS.items() if hasattr(m, "LEAST_K")}
-    plain = [name for name in OPERATORS if name not in least]
+    least = {name: m.LEAST_K for name, m in operators.items() if hasattr(m, "LEAST_K")}
+    plain = [name for name in operators if name not in least]
     if word in plain:
         return Step(word)
     name, digits = re.findall(r"(?s)(.*?)([0-9]{0,18})\Z", word)[0]

@@ -1,15 +1,19 @@
 """Setting up the kernel's arrays for one run, and reading its result."""
 
+from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from feederlab.problem.instance import Instance
-from feederlab.solvers.ga.breeding import Parameters, empty_population, encode
+from feederlab.solvers.ga.breeding import Parameters, dispatch_to, empty_population, encode
 from feederlab.solvers.ga.fixed_point import to_fixed_point
 from feederlab.solvers.ga.kernel import NO_ROUTE, OperatorCounts, evolve
+from feederlab.solvers.ga.operators import OPERATORS, Operators
 from feederlab.solvers.ga.pool import empty_pool, tours_of
 from feederlab.solvers.ga.settings import GaSettings
+from feederlab.solvers.jit import specialised
 from feederlab.solvers.solution import Solution
 
 
@@ -19,10 +23,21 @@ def warm() -> None:
     solve(Instance(np.ones((2, 2))), GaSettings(brood=("copy",), max_iterations=1), 0)
 
 
+def kernel_for(operators: Operators, version: str) -> Callable[..., Any]:
+    """The kernel with other operators. It is compiled once per machine for each `version`."""
+    return specialised(evolve, dispatch_to(operators), version)
+
+
 def solve(
-    instance: Instance, settings: GaSettings, stream: int, *, detail: bool = False
+    instance: Instance,
+    settings: GaSettings,
+    stream: int,
+    *,
+    detail: bool = False,
+    operators: Operators = OPERATORS,
+    kernel: Callable[..., Any] = evolve,
 ) -> Solution:
-    problem, brood = to_fixed_point(instance), encode(settings.brood)
+    problem, brood = to_fixed_point(instance), encode(settings.brood, operators)
     population = empty_population(settings.population, brood)
     pool, counts = (
         empty_pool(problem, population.groups),
@@ -32,7 +47,7 @@ def solve(
         *(settings.p_merge, settings.penalty, settings.balance, problem.max_feeders),
         *(settings.max_iterations, settings.stall_iterations),
     )
-    iterations, best, shortest, history = evolve(
+    iterations, best, shortest, history, trace = kernel(
         (pool, brood, population, counts), params, np.uint64(stream), detail
     )
     return Solution(
@@ -42,4 +57,5 @@ def solve(
         improvements=tuple(counts.improvements.tolist()),
         history=tuple((iteration, fitness / problem.scale) for iteration, fitness in history[1:]),
         fallback=tours_of(pool, shortest) if detail and shortest != NO_ROUTE else (),
+        trace=tuple((when - trace[0][0], length / problem.scale) for when, length in trace[1:]),
     )

@@ -17,10 +17,14 @@ from feederlab.solvers.ga.breeding import (
 )
 from feederlab.solvers.ga.draws import GAMMA, MIX_1, MIX_2
 from feederlab.solvers.ga.pool import DRAFTS, Ints, Pool, fitness_of, free_route
-from feederlab.solvers.intrinsics import as_pointers, either
+from feederlab.solvers.intrinsics import as_pointers, clock, either
 from feederlab.solvers.jit import called, entry, inline, pasted
 
 NO_ROUTE = -1
+
+# A run improves hundreds of times. Its trace keeps the last improvement of each span of iterations,
+# and each span ends this many times as late as the one before.
+_TRACE_GROWTH = 1.1
 
 
 class OperatorCounts(NamedTuple):
@@ -119,12 +123,12 @@ def evolve(
     params: Parameters,
     stream: np.uint64,
     detail: bool,
-) -> tuple[int, int, int, list[tuple[int, float]]]:
-    """Return I*, the best route, the shortest feasible one seen (with `detail`), and a history."""
+) -> tuple[int, int, int, list[tuple[int, float]], list[tuple[float, float]]]:
+    """Return I*, the best route, the shortest feasible one (with `detail`), history and trace."""
     pool, brood = as_pointers(arrays[0]), as_pointers(arrays[1])
     population, counts = as_pointers(arrays[2]), as_pointers(arrays[3])
     best, shortest, best_fitness, improved_in = NO_ROUTE, NO_ROUTE, np.inf, 0
-    history = [(0, best_fitness)]
+    history, trace, span_end = [(0, best_fitness)], [(clock(), np.inf)], 0.0
 
     for iteration in range(1, params.max_iterations + 1):
         _shuffle(population, stream, iteration)
@@ -155,6 +159,12 @@ def evolve(
         if improver >= 0:
             improved_in = iteration
             counts.improvements[population.entry[improver]] += iteration > 1
+            if pool.excess[best] == 0:
+                if iteration <= span_end:
+                    trace.pop()
+                else:
+                    span_end = iteration * _TRACE_GROWTH
+                trace.append((clock(), pool.length[best]))
             if detail:
                 history.append((iteration, best_fitness))
         if iteration - improved_in >= params.stall_iterations:
@@ -163,4 +173,4 @@ def evolve(
             population.parent[group] = population.next_parent[group]
             pool.needed_in[population.parent[group]] = iteration + 1
         pool.needed_in[best] = pool.needed_in[max(shortest, 0)] = iteration + 1
-    return iteration, best, shortest, history
+    return iteration, best, shortest, history, trace

@@ -4,6 +4,7 @@ This is the statement of the algorithm. The kernel is held to its results, seed 
 """
 
 import math
+import time
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from feederlab.problem.instance import Instance
 from feederlab.solvers.ga.brood import Chain, parse_brood
 from feederlab.solvers.ga.draws import Draws
 from feederlab.solvers.ga.fixed_point import FixedPoint, to_fixed_point
-from feederlab.solvers.ga.operators import OPERATORS, Options
+from feederlab.solvers.ga.operators import OPERATORS, Operators, Options
 from feederlab.solvers.ga.settings import GaSettings
 from feederlab.solvers.solution import Solution
 
@@ -39,12 +40,17 @@ def random_route(n_ports: int, feeders: int, draws: Draws) -> list[list[int]]:
 
 
 def breed(
-    parent: list[list[int]], chain: Chain, draws: Draws, p_merge: float, max_feeders: int
+    parent: list[list[int]],
+    chain: Chain,
+    draws: Draws,
+    p_merge: float,
+    max_feeders: int,
+    operators: Operators = OPERATORS,
 ) -> list[list[int]]:
     """Apply the chain's operators in turn to a copy of `parent`."""
     route = [list(tour) for tour in parent]
     for name, k in chain:
-        OPERATORS[name].mutate(route, draws, Options(k, p_merge, max_feeders))
+        operators[name].mutate(route, draws, Options(k, p_merge, max_feeders))
         route = [tour for tour in route if tour]
     return route
 
@@ -70,15 +76,21 @@ def measure(
 
 
 def solve(
-    instance: Instance, settings: GaSettings, stream: int, *, detail: bool = False
+    instance: Instance,
+    settings: GaSettings,
+    stream: int,
+    *,
+    detail: bool = False,
+    operators: Operators = OPERATORS,
 ) -> Solution:
     """Run the GA. Among equals, `min` takes the first, which after a shuffle is a random one."""
-    problem, brood = to_fixed_point(instance), parse_brood(settings.brood)
+    problem, brood = to_fixed_point(instance), parse_brood(settings.brood, operators)
     size, feeders = len(brood), problem.max_feeders
     best = shortest = Individual([], 0, math.inf, math.inf, False)
     group_wins, improvements = [0] * size, [0] * size
     history: list[tuple[int, float]] = []
     parents: list[Individual] = []
+    start, trace = time.perf_counter(), list[tuple[float, float]]()
 
     for iteration in range(1, settings.max_iterations + 1):
         population, swaps = [], []
@@ -89,7 +101,9 @@ def solve(
             if iteration == 1:
                 route = random_route(instance.n_ports, feeders, draws)
             else:
-                route = breed(parents[group].route, brood[entry], draws, settings.p_merge, feeders)
+                route = breed(
+                    parents[group].route, brood[entry], draws, settings.p_merge, feeders, operators
+                )
             population.append(measure(route, entry, problem, settings))
         shortest = min([shortest, *(i for i in population if i.feasible)], key=lambda i: i.length)
 
@@ -104,6 +118,7 @@ def solve(
             best = fittest
             improvements[best.entry] += iteration > 1
             history.append((iteration, best.fitness / problem.scale))
+            trace += [(time.perf_counter() - start, best.length / problem.scale)] * best.feasible
         if iteration - history[-1][0] >= settings.stall_iterations:
             break
 
@@ -114,4 +129,5 @@ def solve(
         improvements=tuple(improvements),
         history=tuple(history) if detail else (),
         fallback=tuple(map(tuple, shortest.route)) if detail else (),
+        trace=tuple(trace),
     )

@@ -22,7 +22,13 @@ class Options(NamedTuple):
     max_feeders: int
 
 
-OPERATORS: dict[str, ModuleType] = {
-    found.name: importlib.import_module(f"{__name__}.{found.name}")
+class Operators(dict[str, ModuleType]):
+    """Operators' modules by name. It is hashed by identity, so that it can key a cache."""
+
+    __hash__ = object.__hash__  # type: ignore[assignment]
+
+
+OPERATORS = Operators(
+    (found.name, importlib.import_module(f"{__name__}.{found.name}"))
     for found in pkgutil.iter_modules(__path__)
-}
+)

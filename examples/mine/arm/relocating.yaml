@@ -1,0 +1,2 @@
+solver: ga
+brood: [copy, flip, relocate, slide, cross2, cross2, cross2, cross2]

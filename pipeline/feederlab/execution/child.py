@@ -1,0 +1,42 @@
+"""The child process that runs one arm for a `ChildRunner`."""
+
+import contextlib
+import faulthandler
+import os
+import signal
+import sys
+from multiprocessing.connection import Connection
+
+from feederlab.processes import guard
+from feederlab.tracebacks import described
+
+
+def serve(channel: int, lifeline: int) -> None:
+    """Load the arm that comes first, then answer each request with a run or an error."""
+    guard(lifeline, os.environ["TMPDIR"])
+    faulthandler.enable(all_threads=False)
+    faulthandler.register(signal.SIGUSR1, all_threads=False)  # shows where it hangs
+    os.set_inheritable(channel, False)
+
+    from feederlab.solvers.running import run_arm
+    from feederlab.solvers.user.clock import COMPILING_LISTENERS
+
+    parent, arm = Connection(channel), None
+    COMPILING_LISTENERS.append(lambda begins: parent.send(("compiling", begins)))
+    with contextlib.suppress(OSError):
+        while True:
+            parent.poll(None)
+            try:
+                if arm is None:
+                    arm = parent.recv()
+                    arm.solver.warm()
+                    reply: tuple[str, object] = "done", None
+                else:
+                    instance, settings, seed, detail = parent.recv()
+                    reply = "done", run_arm(arm, instance, settings, seed, detail=detail)
+            except BaseException as error:
+                reply = "error", described(error)
+            for stream in (sys.stdout, sys.stderr):
+                with contextlib.suppress(Exception):
+                    stream.flush()
+            parent.send(reply)

@@ -1,0 +1,65 @@
+"""Ending the processes that a solver has started, and saying how one ended."""
+
+import contextlib
+import ctypes
+import os
+import shutil
+import signal
+import sys
+
+import psutil
+
+_PR_SET_CHILD_SUBREAPER = 36
+_owns_its_descendants = False
+
+
+def signal_name(number: int) -> str:
+    with contextlib.suppress(ValueError):
+        return signal.Signals(number).name
+    return f"signal {number}"
+
+
+def guard(lifeline: int, scratch: str) -> None:
+    """Make this process, a session's leader, end with all that it starts once `lifeline` closes.
+
+    A second process waits for that, since this one may be stuck in compiled code. It also
+    removes the folder `scratch`.
+    """
+    global _owns_its_descendants
+    leader = os.getpid()
+    if not (middle := os.fork()):
+        if not os.fork():  # A grandchild, so that it is none of the leader's descendants.
+            os.closerange(0, lifeline)
+            os.closerange(lifeline + 1, 1024)
+            os.read(lifeline, 1)
+            _kill_session(leader)
+            shutil.rmtree(scratch, ignore_errors=True)
+        os._exit(0)
+    os.waitpid(middle, 0)
+    os.close(lifeline)
+    if sys.platform == "linux":  # Orphans become this process's children, and can be found.
+        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+    _owns_its_descendants = True
+
+
+def _kill_session(leader: int) -> None:
+    members = []
+    with contextlib.suppress(psutil.Error):
+        members = [one.pid for one in psutil.Process(leader).children(recursive=True)]
+    for pid in psutil.pids():
+        with contextlib.suppress(OSError):
+            members += [pid] * (pid != os.getpid() and os.getsid(pid) == leader)
+    for pid in members:
+        with contextlib.suppress(OSError):
+            os.kill(pid, signal.SIGKILL)
+
+
+def end_descendants() -> None:
+    """In a process under `guard`, kill all that it has started. Elsewhere they are not ours."""
+    with contextlib.suppress(ChildProcessError):  # There are none, or no more.
+        while _owns_its_descendants:
+            if os.waitpid(-1, os.WNOHANG)[0] == 0:
+                for one in psutil.Process().children(recursive=True):
+                    with contextlib.suppress(psutil.Error):
+                        one.kill()
+                os.waitpid(-1, 0)

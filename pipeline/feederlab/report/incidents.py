@@ -1,0 +1,86 @@
+"""Runs that went wrong, told with the command that repeats the first of each kind."""
+
+import re
+import shlex
+from collections.abc import Sequence
+from typing import Any
+
+from feederlab.defaults import defaults
+from feederlab.execution.early_stop import NOT_TRIED
+from feederlab.execution.worker import Incident
+from feederlab.solvers.arm import Arm
+from feederlab.sweeps import labels
+from feederlab.sweeps.compose import Command
+from feederlab.sweeps.configuration import Configuration
+from feederlab.sweeps.request import Request
+from feederlab.sweeps.settings import PROBLEM, key_of
+from feederlab.sweeps.sweep import Sweep
+
+_KINDS_SHOWN, _SEEDS_SHOWN = 5, 8
+
+
+def described(
+    incidents: Sequence[Incident], sweeps: Sequence[Sweep], request: Request, command: Command
+) -> str:
+    arms = {arm.id: arm for sweep in sweeps for arm in sweep.arms}
+    swept = labels.swept_settings([one for sweep in sweeps for one in sweep.configurations])
+    kinds: dict[tuple[str, str], list[Incident]] = {}
+    for one in sorted(incidents, key=lambda one: (one.reason == NOT_TRIED, one.seeds[0])):
+        # The same fault differs from run to run in its numbers and in what was printed.
+        kind = re.sub(r"[\d\W]+", "", one.reason.partition("Its last lines:")[0])
+        kinds.setdefault((one.arm, kind), []).append(one)
+    told, shown = [], dict.fromkeys(arms, 0)
+    for (arm_id, _), (first, *others) in kinds.items():
+        arm, seed = arms[arm_id], int(first.seeds[0])
+        count = sum(len(one.seeds) for one in (first, *others))
+        shown[arm_id] += 1
+        if first.reason == NOT_TRIED:
+            told.append(f"arm={arm.name}, {count:,} more runs: {NOT_TRIED}")
+        elif shown[arm_id] <= _KINDS_SHOWN:
+            names = ["ports", "n_ports", "d_max_factor", "d_max", *swept]
+            where = labels.label(first.configuration, list(dict.fromkeys(names)))
+            lines = [f"{where} seed={seed} arm={arm.name}:", *first.reason.splitlines()]
+            if count > 1:
+                seeds = list(dict.fromkeys(str(s) for one in others for s in one.seeds))
+                listed = ", ".join(seeds[:_SEEDS_SHOWN]) + ", ..." * (len(seeds) > _SEEDS_SHOWN)
+                lines.append(f"Likewise in {count - 1:,} more, with the seeds {listed}.")
+            sweep = next(
+                s for s in sweeps if any(c.id == first.configuration.id for c in s.configurations)
+            )
+            repeat = _repeat(first.configuration, arm, seed, sweep, request, command)
+            told.append("\n  ".join([*lines, "To repeat it:", f"  {repeat}"]))
+    if any(count > _KINDS_SHOWN for count in shown.values()):
+        told.append(f"{request.out / 'failures.parquet'} has the reason for every run.")
+    return "\n\n".join(told)
+
+
+def _repeat(
+    configuration: Configuration,
+    arm: Arm,
+    seed: int,
+    sweep: Sweep,
+    request: Request,
+    command: Command,
+) -> str:
+    """That one run under ray=none, into a folder of its own."""
+    given = {name: configuration.settings[name] for name in PROBLEM} | dict(sweep.as_given)
+    settings = {key_of(n): v for n, v in given.items() if v is not None and v != defaults().get(n)}
+    settings |= {n: given[n] for n in ("n_ports", "d_max_factor") if given[n] is not None}
+    used = arm.used(configuration.settings)
+    settings |= {key_of(n): used[n] for n in arm.free if used[n] != arm.solver.defaults[n]}
+    if timeout := request.execution.run_timeout:
+        settings["run_timeout"] = timeout
+    settings |= {"seed": seed, "ray": "none", "tracking": "none", "report": False}
+    words = ["~study", *(f"{key}={_quoted(value)}" for key, value in settings.items())]
+    words.append(f"out={_quoted(f'{request.out}-repeat')}")
+    if not arm.solver.definition():  # It was passed from Python.
+        return f"feederlab.run({', '.join(map(repr, words))}, arms=[{arm.name}])"
+    folder = ["--config-dir", str(command.config_dir)] if command.config_dir else []
+    return shlex.join(["feederlab", "run", *folder, f"arms=[{arm.name}]", *words])
+
+
+def _quoted(value: Any) -> str:
+    text = labels.typed(value)
+    if isinstance(value, str) and not re.fullmatch(r"[A-Za-z/.][\w/.-]*", text, re.ASCII):
+        return '"' + text.replace('"', r"\"") + '"'
+    return text

@@ -1,0 +1,96 @@
+"""The time that a user's function itself takes, and ending it at its time limit."""
+
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from typing import Any
+
+# Told whether Numba is compiling, by every clock of this process.
+COMPILING_LISTENERS: list[Callable[[bool], None]] = []
+
+
+class TimeIsUp(BaseException):
+    """Raised inside a generator at its time limit. `except Exception` does not swallow it."""
+
+
+class Clock:
+    """It runs only inside `running`, and stands still while Numba compiles."""
+
+    def __init__(self) -> None:
+        self._spent = 0.0
+        self._since: float | None = None
+
+    @property
+    def seconds(self) -> float:
+        return self._spent + (0 if self._since is None else time.perf_counter() - self._since)
+
+    def _run(self, on: bool) -> None:
+        self._spent, self._since = self.seconds, time.perf_counter() if on else None
+
+    @contextmanager
+    def running(self, limit: float | None = None) -> Iterator[None]:
+        """With `limit`, raise TimeIsUp in the block once the clock shows that many seconds."""
+        with ExitStack() as stack:
+            if "numba" in sys.modules:
+                stack.enter_context(_while_numba_compiles(self._compiling))
+            if limit is not None and limit < 1e8 and _can_interrupt():
+                stack.enter_context(self._alarm(limit))
+            self._run(True)
+            try:
+                yield
+            finally:
+                self._run(False)
+
+    def _compiling(self, begins: bool) -> None:
+        self._run(not begins)
+        for listener in COMPILING_LISTENERS:
+            listener(begins)
+
+    @contextmanager
+    def _alarm(self, limit: float) -> Iterator[None]:
+        def ring(*_: Any) -> None:
+            if self._since is not None and self.seconds >= limit:
+                raise TimeIsUp
+
+        before = signal.signal(signal.SIGALRM, ring)
+        timer = signal.setitimer(signal.ITIMER_REAL, max(limit - self.seconds, 1e-4), 0.005)
+        try:
+            yield
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, *timer)
+            signal.signal(signal.SIGALRM, before or signal.SIG_DFL)
+
+
+def _can_interrupt() -> bool:
+    return hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
+
+
+def _while_numba_compiles(tell: Callable[[bool], None]) -> Any:
+    from numba.core import event
+
+    return event.install_listener("numba:compiler_lock", _listener_class()(tell))
+
+
+@cache
+def _listener_class() -> type:
+    from numba.core import event
+
+    class OutermostLock(event.Listener):
+        def __init__(self, tell: Callable[[bool], None]) -> None:
+            self._tell, self._depth = tell, 0
+
+        def on_start(self, _: Any) -> None:
+            self._depth += 1
+            if self._depth == 1:
+                self._tell(True)
+
+        def on_end(self, _: Any) -> None:
+            self._depth -= 1
+            if self._depth == 0:
+                self._tell(False)
+
+    return OutermostLock

@@ -1,0 +1,94 @@
+"""A function that was passed from Python, as from a notebook. It travels to workers by value."""
+
+import functools
+import pickle
+import sys
+from collections.abc import Callable
+from importlib import util
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+
+from feederlab.digests import digest
+from feederlab.errors import InputError
+from feederlab.solvers.user.code import Code, File
+from feederlab.solvers.user.collecting import Collector, is_installed
+from feederlab.solvers.user.fingerprint import Fingerprint
+from feederlab.solvers.user.function import FunctionSolver
+
+# What a function's own runs turned its fingerprint into, as by filling a cache, is no edit.
+_BEFORE_ITS_RUNS: dict[str, str] = {}
+
+
+def name_of(function: Any) -> str:
+    while isinstance(function, functools.partial) and not hasattr(function, "__name__"):
+        function = function.func
+    name = getattr(function, "__name__", type(function).__name__)
+    if name == "<lambda>":
+        raise InputError("An arm goes by its function's name, and a lambda has none: use def.")
+    return name
+
+
+class InMemorySolver(FunctionSolver):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function: Callable[..., Any] | None = function
+        self._pickled = b""
+        found = Fingerprint(function)
+        self._digest = _BEFORE_ITS_RUNS.get(found.digest, found.digest)
+        self._text, self._modules = "\n\n".join(reversed(found.sources)), found.modules
+        self._own_name = name_of(function)
+        super().__init__(self._own_name, _imported_by(found), {})
+
+    def version(self) -> str:
+        return digest(self._digest, self.code.digest)[:12]
+
+    def source(self) -> Code:
+        text = self._text or "# Python kept no source of this function.\n"
+        return Code({f"{self._own_name}.py": File(text.encode()), **self.code.files})
+
+    def definition(self) -> dict[str, Any]:
+        return {}  # Its text alone lacks the imports and the values around it.
+
+    def function(self) -> Callable[..., Any]:
+        if self._function is None:
+            with self.code.importable():
+                self._function = pickle.loads(self._pickled)
+        return self._function
+
+    def close(self) -> None:
+        if self._function is not None:
+            _BEFORE_ITS_RUNS[Fingerprint(self._function).digest] = self._digest
+
+    def __getstate__(self) -> dict[str, Any]:
+        if not self._pickled:
+            self._pickled = self._by_value()
+        return vars(self) | {"_function": None, "_modules": set()}
+
+    def _by_value(self) -> bytes:
+        by_value = cloudpickle.list_registry_pickle_by_value() | {"__main__"}
+        modules = [m for m in self._modules if m.__name__ in sys.modules.keys() - by_value]
+        for module in modules:
+            cloudpickle.register_pickle_by_value(module)
+        try:
+            return cloudpickle.dumps(self._function)
+        except Exception as error:
+            raise InputError(
+                f"{self._own_name} cannot be sent to another process ({error}). Make what it "
+                "refers to inside the function, or use ray=none."
+            ) from None
+        finally:
+            for module in modules:
+                cloudpickle.unregister_pickle_by_value(module)
+
+
+def _imported_by(found: Fingerprint) -> Code:
+    """The user's modules that the function imports only once it runs."""
+    collector = Collector(Path.cwd())
+    for name in sorted(filter(None, found.imports - sys.stdlib_module_names - {"__main__"})):
+        spec = sys.modules[name].__spec__ if name in sys.modules else util.find_spec(name)
+        if spec and spec.origin and not is_installed(spec.origin):
+            collector.add_module(
+                name, Path(spec.origin).parents[bool(spec.submodule_search_locations)]
+            )
+    return collector.code
