@@ -16,6 +16,8 @@ from feederlab.execution.interrupts import Interrupts
 from feederlab.execution.plan import Task, Work, missing
 from feederlab.execution.solving import solve_missing
 from feederlab.execution.worker import BatchResult, Setup, Worker
+from feederlab.store.folder import open_folder
+from feederlab.store.trials import Trials
 from feederlab.sweeps.compose import Command
 from feederlab.sweeps.request import make_request
 
@@ -56,7 +58,7 @@ def measure(actors: int, trials: int, waits: bool) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as folder, Interrupts() as interrupts:
         worker = stand_in(sample, waits)
         solve_missing(
-            replace(request, out=Path(folder)), Work([work]), interrupts, lambda _: None, worker
+            Trials(open_folder(folder)), request, Work([work]), interrupts, lambda _: None, worker
         )
         columns = ["iterations", "bound", "solve_seconds"]
         runs = pq.read_table(Path(folder, "trials"), columns=columns).to_pandas()

@@ -4,9 +4,14 @@ import numpy as np
 import pandas as pd
 
 from feederlab.analysis import pooling, summary
+from feederlab.analysis.rows import Rows
 
 ARMS = ["mu2p", "mu23p"]
 MARGIN = 0.5
+OF_A_RUN = [
+    *("run", "length", "excess", "feasible", "feeders", "iterations", "spread", "solve_seconds"),
+    *("optimal", "provably_infeasible", "replayable", "failed"),
+]
 
 
 def table(lengths, feasible=None, **columns):
@@ -19,7 +24,13 @@ def table(lengths, feasible=None, **columns):
         frame = {"configuration": configuration, "problem": configuration, "seed": seed, "arm": arm}
         frame |= {"length": own.ravel(), "excess": 5.0 * ~keeps, "feasible": keeps}
         frames.append(pd.DataFrame(frame))
-    usual = {"feeders": 2, "iterations": 500, "spread": 1.0, "solve_seconds": 0.01, "proved": None}
+    usual = {
+        "feeders": 2,
+        "iterations": 500,
+        "spread": 1.0,
+        "solve_seconds": 0.01,
+        "optimal": False,
+    }
     usual |= {"provably_infeasible": False, "replayable": True, "failed": False}
     runs = pd.concat(frames, ignore_index=True).assign(**usual | columns).dropna(subset="length")
     return runs.assign(run=runs.index)
@@ -41,7 +52,21 @@ def with_scores(scores, base=100.0):
 
 
 def measured(runs):
-    return summary.measure(runs, list(dict.fromkeys(runs["arm"])))
+    """The same as the statistics take it. All other columns are settings of a configuration."""
+    arm, arms = pd.factorize(runs["arm"])
+    place, _ = pd.factorize(runs["configuration"], sort=True)
+    seed, seeds = pd.factorize(runs["seed"], sort=True)
+    order = np.lexsort((seed, arm, place))
+    columns = {name: runs[name].to_numpy() for name in OF_A_RUN}
+    columns |= {"configuration": place, "arm": arm, "seed": seed}
+    settings = runs.drop(columns=[*OF_A_RUN, "arm", "seed"]).groupby("configuration").first()
+    own = {name: values[order] for name, values in columns.items()}
+    return summary.measure(Rows(own, settings.reset_index(), arms, seeds.to_numpy()))
+
+
+def by_arm(runs):
+    rows = measured(runs)
+    return {arm: rows.of_arms([arm]) for arm in rows.arms}
 
 
 def summarised(runs, arm="mu23p", margin=MARGIN):

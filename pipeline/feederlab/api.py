@@ -1,7 +1,7 @@
 """The public Python API. Each command of the command line is one of these calls."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,22 +12,25 @@ if TYPE_CHECKING:
 
     from feederlab.problem.ports import Ports
     from feederlab.report.answer import Answer
+    from feederlab.store.folder import Folder
+    from feederlab.store.study import StoredStudy
     from feederlab.workflows.replay import Replay
 
 
 @dataclass(frozen=True)
 class Study:
-    """A study's folder. Each method reads what is stored at that moment."""
+    """A study's folder. Each method reads what is stored at that moment.
 
-    path: Path
+    `path` is a text if the study is in an object store.
+    """
+
+    path: Any
+    _address: Path | str | None = field(default=None, repr=False, compare=False)  # with any keys
 
     def trials(self) -> "pd.DataFrame":
         """One row per solver run, with the columns of trials/*.parquet."""
-        from feederlab.store.study import StoredStudy
-
-        order = ["n_ports", "arm", "run_key", "seed"]
-        table = StoredStudy(self.path).read().to_pandas()
-        return table.sort_values(order, ignore_index=True)
+        table = self._stored().trials.read().to_pandas().drop_duplicates(["run_key", "seed"])
+        return table.sort_values(["n_ports", "arm", "run_key", "seed"], ignore_index=True)
 
     def summary(self) -> "pd.DataFrame":
         """One row per configuration and arm, computed from the trials."""
@@ -43,19 +46,33 @@ class Study:
         """A table of the last report, such as "control", "claims" or "by-n_ports"."""
         import pandas as pd
 
-        tables = {path.stem: path for path in sorted(self.path.glob("tables/*.csv"))}
+        folder = self._folder()
+        tables = {Path(file).stem: file for file in folder.files("tables") if file.endswith(".csv")}
         if name not in tables:
             raise InputError(
                 f"The report of {self.path} has no table {name!r}.{suggestion(name, tables)} "
                 f"It has: {', '.join(tables) or 'none; call feederlab.report first'}."
             )
-        return pd.read_csv(tables[name])
+        return pd.read_csv(folder.local(tables[name]))
+
+    def _folder(self) -> "Folder":
+        return _folder(self._address or self.path)
+
+    def _stored(self) -> "StoredStudy":
+        from feederlab.store.study import StoredStudy
+
+        return StoredStudy(self._folder())
 
     def _analysis(self) -> Any:
         from feederlab.report.analysis import Analysis
-        from feederlab.store.study import StoredStudy
 
-        return Analysis(StoredStudy(self.path))
+        return Analysis(self._stored())
+
+
+def _folder(address: str | Path) -> "Folder":
+    from feederlab.store.folder import open_folder
+
+    return open_folder(address)
 
 
 def run(*overrides: str, config_dir: str | Path | None = None, **settings: Any) -> Study:
@@ -70,17 +87,18 @@ def run(*overrides: str, config_dir: str | Path | None = None, **settings: Any) 
 
     result = run_study(Command(overrides, settings, Path(config_dir) if config_dir else None))
     result.raise_for_failures()
-    return Study(result.path)
+    return Study(result.folder.place(), result.folder.address)
 
 
 def open_study(path: str | Path) -> Study:
     """Open a stored study, finished or not."""
     from feederlab.store.study import StoredStudy
 
-    return Study(StoredStudy(Path(path)).path)
+    folder = StoredStudy(_folder(path)).folder
+    return Study(folder.place(), folder.address)
 
 
-def report(path: str | Path, *, baseline: str | None = None, margin: float | None = None) -> Path:
+def report(path: str | Path, *, baseline: str | None = None, margin: float | None = None) -> Any:
     """Rebuild a study's summary and report from its trials, and return the report's path.
 
     The study keeps a `baseline` or a `margin` that is given here.
@@ -89,15 +107,15 @@ def report(path: str | Path, *, baseline: str | None = None, margin: float | Non
     from feederlab.sweeps.settings import Judging
     from feederlab.workflows.report import report_study
 
-    report_study(Path(path), Judging(baseline, margin))
-    return Path(path) / REPORT
+    report_study(folder := _folder(path), Judging(baseline, margin))
+    return folder.place(REPORT)
 
 
 def replay(path: str | Path, *, config_dir: str | Path | None = None, **selection: Any) -> "Replay":
     """Solve one stored run again: `replay("runs/a", n_ports=60, seed=7, arm="mu23p").identical`."""
     from feederlab.workflows.replay import replay_run
 
-    return replay_run(Path(path), selection, Path(config_dir) if config_dir else None)
+    return replay_run(_folder(path), selection, Path(config_dir) if config_dir else None)
 
 
 def read_ports(path: str | Path, **options: Any) -> "Ports":

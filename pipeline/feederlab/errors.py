@@ -3,9 +3,14 @@
 import difflib
 from collections.abc import Iterable
 
+from feederlab.uris import without_secrets
+
 
 class FeederlabError(Exception):
     """Something went wrong that the message explains. The command line exits with 1."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(without_secrets(message))
 
 
 class InputError(FeederlabError, ValueError):

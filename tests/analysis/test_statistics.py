@@ -8,8 +8,8 @@ from scipy import stats
 from feederlab.analysis import control
 from feederlab.analysis.effects import effects
 from feederlab.analysis.estimates import Groups, holm
-from feederlab.analysis.pairs import best_of, side_by_side
-from made_up import ARMS, MARGIN, measured, noisy, overall, summarised, table
+from feederlab.analysis.pairs import Pairs, best_of
+from made_up import ARMS, MARGIN, by_arm, measured, noisy, overall, summarised, table
 
 
 def test_a_case_small_enough_for_paper():
@@ -91,7 +91,7 @@ def test_holm():
 def test_best_of_both_keeps_the_better_route_then_fewer_feeders():
     runs = table({"mu2p": [9, 9, 9], "mu23p": [8, 8, 9]}, {"mu23p": [True, False, True]})
     runs.loc[runs["arm"] == "mu23p", "feeders"] = 1
-    best = best_of(*side_by_side(runs, *ARMS))
+    best = best_of(*by_arm(runs).values())
     assert (best["length"].tolist(), best["feeders"].tolist()) == ([8, 9, 9], [1, 2, 1])
 
 
@@ -100,7 +100,7 @@ def test_the_control_tells_a_better_operator_from_a_restart(factor, verdict):
     rng = np.random.default_rng(5)
     factors = {"mu2p": 1, "mu23p": factor, "mu2p_again": 1}
     runs = table({arm: 400 * f * rng.lognormal(0, 0.04, 3000) for arm, f in factors.items()})
-    assert control.compare_with_restart(runs, MARGIN)["verdict"].tolist() == [
+    assert control.compare_with_restart(by_arm(runs), MARGIN)["verdict"].tolist() == [
         "better",
         "better",
         verdict,
@@ -160,8 +160,10 @@ def test_each_column_of_the_summary_against_scipy():
 def test_routes_past_the_limit_are_judged_by_one_penalty_within_the_forfeit():
     runs = table({"mu2p": [100, 100], "mu23p": [90, 90]}, dict.fromkeys(ARMS, (False, False)))
     runs["excess"] = [1, 1, 1.2, 9]
-    assert measured(runs)["score"].tolist()[2:] == pytest.approx([200 * (200 - 210) / 410, -10])
-    assert best_of(*side_by_side(runs, *ARMS))["length"].tolist() == [100, 100]
+    assert Pairs(*by_arm(runs).values())["score"].tolist() == pytest.approx(
+        [200 * (200 - 210) / 410, -10]
+    )
+    assert best_of(*by_arm(runs).values())["length"].tolist() == [100, 100]
 
 
 def test_rounding_is_a_tie():
@@ -170,14 +172,15 @@ def test_rounding_is_a_tie():
 
 
 def test_a_lone_run_has_a_gap_only_if_it_is_proved_optimal():
-    runs = table({"mu2p": [100, 100]}, proved=["optimal", None])
+    runs = table({"mu2p": [100, 100]}, optimal=[True, False])
     assert measured(runs)["gap"].tolist() == pytest.approx([0, np.nan], nan_ok=True)
 
 
 def test_intervals_that_hold_at_any_time_are_the_sequences():
     values = np.random.default_rng(7).normal(0, 1, 100)
-    rows = pd.DataFrame({"seed": range(100)})
-    fixed, any_time = (Groups(rows, any_time=flag) for flag in (False, True))
+    fixed, any_time = (
+        Groups(np.zeros(100, int), np.arange(100), any_time=flag) for flag in (False, True)
+    )
     for estimate, chosen in (("mean", values), ("rate", values > 0)):
         narrow, wide = (getattr(groups, estimate)(chosen) for groups in (fixed, any_time))
         assert (wide.high - wide.low) / (narrow.high - narrow.low) == pytest.approx(1.56, abs=0.06)
@@ -189,17 +192,20 @@ def test_a_settings_effect_is_paired_by_seed():
         {"mu2p": [size, 1.02 * size]}, spread=[4] * 40 + [3] * 40, feeders=[2] * 40 + [5] * 40
     )
     runs = runs.assign(balance=runs["configuration"] * 0.5)
-    row = effects(runs, "balance", ["balance"], 0, MARGIN).table.iloc[0]
+    row = effects(measured(runs), "balance", ["balance"], 0, MARGIN).table.iloc[0]
     assert row[["balance", "verdict", "m_star_change"]].tolist() == [0.5, "longer", 3]
     assert (row["length_change_low"], row["length_change_high"]) == pytest.approx((2, 2))
     assert row["spread_change"] == pytest.approx(-25)
-    assert effects(runs, "balance", ["balance"], 0.5, MARGIN).table["verdict"].item() == "shorter"
+    assert (
+        effects(measured(runs), "balance", ["balance"], 0.5, MARGIN).table["verdict"].item()
+        == "shorter"
+    )
 
 
 def test_a_setting_is_compared_only_where_all_else_is_equal():
     runs = table({"mu2p": np.outer([100, 300, 330, 50], np.ones(30))})
     runs["n_ports"] = runs["configuration"].map({0: 20, 1: 60, 2: 60, 3: 10})
     runs["population"] = runs["configuration"].map({0: 80, 1: 40, 2: 160, 3: 40})
-    found = effects(runs, "population", ["n_ports", "population"], 80, MARGIN)
+    found = effects(measured(runs), "population", ["n_ports", "population"], 80, MARGIN)
     assert found.table[["reference", "population"]].to_numpy().tolist() == [[40, 160]]
     assert (found.table["length_change"].item(), found.left_out) == (pytest.approx(10), [0, 3])

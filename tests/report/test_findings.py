@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 import feederlab as api
 from feederlab.report.analysis import Analysis
+from feederlab.store.folder import open_folder
 from feederlab.store.study import StoredStudy
 from helpers import HERE, STORED_V1, write
 
@@ -29,7 +30,7 @@ def summary(path="a"):
 
 
 def analysis():
-    return Analysis(StoredStudy(Path("a")))
+    return Analysis(StoredStudy(open_folder("a")))
 
 
 def test_a_setting_that_changed_with_another_is_not_credited_with_its_effect(run):

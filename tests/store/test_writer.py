@@ -1,12 +1,15 @@
 from pathlib import Path
 
 import pyarrow.parquet as pq
+import pytest
 
+import feederlab as api
 from feederlab.execution.plan import missing
 from feederlab.execution.worker import Setup, Worker
 from feederlab.store import trials
 from feederlab.store import writer as writing
-from helpers import request
+from feederlab.store.folder import open_folder
+from helpers import HERE, request, stored
 
 
 def test_many_flushes_leave_few_files(monkeypatch):
@@ -14,9 +17,24 @@ def test_many_flushes_leave_few_files(monkeypatch):
     (worker := Worker()).prepare(Setup(batch.arms))
     table = worker.solve(batch.task, None).rows
     monkeypatch.setattr(writing, "_PART_BYTES", 20 * table.nbytes)
-    writer = writing.Writer(Path())
+    writer = writing.Writer(trials.Trials(open_folder(".")))
     for count in range(1, 61):
         writer.add(table)
         writer.flush()
-        assert sum(pq.read_metadata(part).num_rows for part in trials.parts(Path())) == 40 * count
+        assert (
+            sum(pq.read_metadata(part).num_rows for part in Path("trials").iterdir()) == 40 * count
+        )
     assert 2 <= len(list(Path("trials").iterdir())) <= 4
+
+
+@pytest.mark.parametrize("out", ["exp:1", "a/b:c", "what?", "50%25 off", "c#"])
+def test_a_folder_may_have_any_name(cli, out):
+    assert cli("run", "n_ports=5", "seed=range(2)", *HERE, f"out='{out}'")[0] == 0
+    assert len(api.open_study(out).trials()) == len(stored(out)) == 4
+
+
+def test_a_folder_that_cannot_be_written_is_found_before_solving(cli):
+    Path("a").mkdir()
+    Path("a/trials").write_text("in the way")
+    code, _, err = cli("run", *HERE, "out=a")
+    assert (code > 0, "cannot be" in err, "Solving" in err) == (True, True, False)

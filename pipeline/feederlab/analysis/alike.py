@@ -4,14 +4,10 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from feederlab.analysis.estimates import codes
-from feederlab.analysis.pairs import TRIAL
+from feederlab.analysis.rows import TRIAL, Codes, Mask, Rows, dense, first_places
 from feederlab.checked import rules
 from feederlab.formats.options import FileOptions
-
-Mask = NDArray[np.bool_]
 
 # With fewer seeds a configuration would make a pooled interval unbounded, or nearly so.
 FEW_SEEDS = 10
@@ -35,35 +31,38 @@ def held_fixed(settings: Sequence[str], varied: Sequence[str]) -> list[str]:
     return [name for name in varied if name not in free]
 
 
-def with_enough_seeds(rows: pd.DataFrame, by: Sequence[str]) -> Mask:
+def with_enough_seeds(rows: Rows, by: Sequence[str]) -> Mask:
     """Leave out an arm's configuration that has few seeds, and under half of its group's most."""
-    stratum = codes(rows, ["configuration", *(["arm"] if "arm" in rows else [])])
-    seeds = np.bincount(stratum)[stratum]
-    most = pd.Series(seeds).groupby(codes(rows, by)).transform("max").to_numpy()
-    return (seeds >= FEW_SEEDS) | (2 * seeds >= most)
+    stratum = rows.codes(["configuration", "arm"])
+    seeds = np.bincount(stratum)
+    most = pd.Series(seeds).groupby(rows.take(first_places(stratum)).codes(by)).transform("max")
+    return ((seeds >= FEW_SEEDS) | (2 * seeds >= most.to_numpy()))[stratum]
 
 
-def in_shared_trials(rows: pd.DataFrame, by: Sequence[str], arms: Collection[str]) -> Mask:
+def in_shared_trials(rows: Rows, by: Sequence[str], arms: Collection[str]) -> Mask:
     """In each group, the trials that the most of `arms` share, and the arms that have them all."""
-    kept, group = np.zeros(len(rows), bool), codes(rows, by)
-    trial, arm = codes(rows, TRIAL), rows["arm"].cat.codes.to_numpy()
-    counted = rows["arm"].cat.categories.isin(arms)
-    for places in pd.Series(group).groupby(group).indices.values():
-        kept[places] = _largest_block(pd.factorize(trial[places])[0], arm[places], counted)
+    trial, arm, kept = rows.codes(TRIAL), rows["arm"], np.ones(len(rows), bool)
+    if (trial.max(initial=-1) + 1) * np.count_nonzero(np.bincount(arm)) == len(rows):
+        return kept
+    group, counted = rows.codes(by), np.isin(rows.arms, list(arms))
+    for places in np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1]):
+        own = dense(trial[places], len(rows))
+        kept[places] = _largest_block(own, arm[places], counted)
     return kept
 
 
 def in_shared_contexts(
-    rows: pd.DataFrame, settings: Sequence[str], fixed: Sequence[str], arms: Collection[str]
+    rows: Rows, settings: Sequence[str], fixed: Sequence[str], arms: Collection[str]
 ) -> Mask:
     """The values of `fixed` under which the most arms ran with the most values of `settings`."""
-    column = codes(rows, [*settings, "arm"])
-    counted = np.zeros(column.max(initial=-1) + 1, bool)
-    counted[column] = rows["arm"].isin(arms)
-    return _largest_block(codes(rows, fixed), column, counted)
+    stratum = rows.codes(["configuration", "arm"])
+    strata = rows.take(first_places(stratum))
+    column = strata.codes([*settings, "arm"])
+    counted = np.isin(rows.arms, list(arms))[strata["arm"][first_places(column)]]
+    return _largest_block(strata.codes(fixed), column, counted)[stratum]
 
 
-def _largest_block(row: NDArray[np.int64], column: NDArray[np.int64], counted: Mask) -> Mask:
+def _largest_block(row: Codes, column: np.ndarray, counted: Mask) -> Mask:
     """Of the cells (row, column) of a grid, those in its full block of the most counted columns.
 
     Between equally wide blocks, that with the first column wins, then the one with more rows.
@@ -74,9 +73,10 @@ def _largest_block(row: NDArray[np.int64], column: NDArray[np.int64], counted: M
     present[row, column] = True
     if not present[:, counted].any():
         counted = np.ones(len(counted), bool)
-    packed = pd.DataFrame(np.packbits(present & counted, axis=1))
-    pattern = codes(packed, list(packed.columns))
-    patterns = (present & counted)[np.unique(pattern, return_index=True)[1]]
+    pattern = np.zeros(len(present), np.int32)
+    for byte in np.packbits(~present & counted, axis=1).T:
+        pattern = dense(pattern * np.int64(256) + byte, (int(pattern.max()) + 1) * 256)
+    patterns = present[first_places(pattern)] & counted
     best = np.lexsort((-np.bincount(pattern), ~patterns[:, 0], -patterns.sum(axis=1)))[0]
     rows = np.asarray(present[:, patterns[best]].all(axis=1))
     return rows[row] & np.asarray(present[rows].all(axis=0))[column]

@@ -12,10 +12,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from feederlab.analysis.control import AGAIN, MU2P, MU23P
+from feederlab.analysis.control import AGAIN, MU2P, MU23P, PaperArms
 from feederlab.analysis.estimates import Estimate, Groups
-from feederlab.analysis.pairs import best_of, compare, saving, side_by_side
+from feederlab.analysis.pairs import Pairs, best_of
 from feederlab.analysis.paper import FACTORS, SIZES, paper_runs
+from feederlab.analysis.rows import Rows, side_by_side
 from feederlab.analysis.sequential import CANNOT_TELL
 
 HOLDS, FAILS = "holds", "does not hold"
@@ -48,41 +49,51 @@ class Part(NamedTuple):
 class _Trials:
     """The paired trials at one d_max_factor and some sizes."""
 
-    def __init__(self, pair: Sequence[pd.DataFrame], factor: int, sizes: Sequence[int]) -> None:
-        chosen = (pair[0]["d_max_factor"] == factor) & pair[0]["n_ports"].isin(sizes)
-        self.two, self.three = (table[chosen] for table in pair)
-        self.complete = set(sizes) <= set(self.two["n_ports"])
-        self.g = saving(self.two["length"], self.three["length"])
-        self.groups = Groups(self.two, any_time=True)
+    def __init__(self, pair: Pairs, factor: int, sizes: Sequence[int]) -> None:
+        own = pair.base.settings
+        chosen = (own["d_max_factor"] == factor) & own["n_ports"].isin(sizes)
+        self.two, self.three = pair.base.where(chosen), pair.other.where(chosen)
+        self.complete = set(sizes) <= set(_configurations(self.two)["n_ports"])
+        self.g = Pairs(self.two, self.three)["g"]
+        self.groups = Groups.of(self.two, any_time=True)
 
     def percent(self, happened: np.ndarray) -> Estimate:
         return Estimate(*(100 * share for share in self.groups.rate(happened)))
 
     def saving(self, column: str, chosen: np.ndarray) -> Estimate:
         """g or g_iter in the paper's form: from the two means over the chosen trials."""
-        base = self.two[column].astype(float).where(chosen)
+        base = np.where(chosen, self.two[column], np.nan)
         return self.groups.ratio(100 * (base - self.three[column]), base)
 
     def violations(self, *, highest: bool = True) -> Estimate:
         """The percentage of both arms' runs that violate, at the size least kind to the claim."""
-        runs = pd.concat([self.two, self.three])
-        rates = Groups(runs, ["n_ports"], any_time=True).rate(~runs["feasible"].astype(bool))
+        runs = self.two.at(np.concatenate([self.two.index, self.three.index]))
+        rates = Groups.of(runs, ["n_ports"], any_time=True).rate(~runs["feasible"])
         worst = np.argsort(-rates.value if highest else rates.value, kind="stable")[:1]
         return Estimate(*(100 * share[worst] for share in rates))
 
     def peak(self, near: Sequence[int]) -> Estimate:
         """The highest mean M* at the sizes `near`, less the highest elsewhere."""
-        feeders = self.two.assign(m_star=(self.two["feeders"] + self.three["feeders"]) / 2)
-        by_size = feeders.pivot_table("m_star", "seed", "n_ports")
-        means = by_size.mean()
+        rows = self.two.at(self.two.index, m_star=(self.two["feeders"] + self.three["feeders"]) / 2)
+        by_size = Groups.of(rows, ["n_ports"])
+        means = pd.Series(by_size.mean(rows["m_star"]).value, by_size.keys["n_ports"])
         inside = means.index.isin(near)
         if inside.all() or not inside.any():
             return Estimate(*np.empty((3, 0)))
-        lead = by_size[means[inside].idxmax()] - by_size[means[~inside].idxmax()]
-        return Groups(lead.reset_index(), any_time=True).mean(lead)
+        rest, top = (
+            rows.where(rows.settings["n_ports"] == means[s].idxmax()) for s in (~inside, inside)
+        )
+        pairs = Pairs.matching(rest, top, ["seed"])
+        return Groups.of(pairs.other, any_time=True).mean(
+            pairs.other["m_star"] - pairs.base["m_star"]
+        )
 
 
-def _about_the_arms(pair: Sequence[pd.DataFrame]) -> Iterator[Part]:
+def _configurations(rows: Rows) -> pd.DataFrame:
+    return rows.settings.iloc[np.flatnonzero(np.bincount(rows["configuration"]))]
+
+
+def _about_the_arms(pair: Pairs) -> Iterator[Part]:
     grid = _Trials(pair, 1, SIZES)
     won, lost = grid.g > 0, grid.g < 0
     lead = grid.groups.mean(100 * np.sign(grid.g))
@@ -104,7 +115,7 @@ def _about_the_arms(pair: Sequence[pd.DataFrame]) -> Iterator[Part]:
         yield Part(claim, measure, paper, accepted, ours, grid.complete)
 
 
-def _about_d_max(pair: Sequence[pd.DataFrame]) -> Iterator[Part]:
+def _about_d_max(pair: Pairs) -> Iterator[Part]:
     for claim, factor, first, last, paper, accepted in (
         (3, 1, 10, 25, "100", EVERY),
         (3, 1, 55, 150, "1", ALMOST_NONE),
@@ -124,7 +135,7 @@ def _about_d_max(pair: Sequence[pd.DataFrame]) -> Iterator[Part]:
     yield Part(5, measure, "much more likely", (60, 100), positive, small.complete)
 
 
-def _about_the_fleet(pair: Sequence[pd.DataFrame]) -> Iterator[Part]:
+def _about_the_fleet(pair: Pairs) -> Iterator[Part]:
     grid, largest = _Trials(pair, 1, SIZES), _Trials(pair, 1, [150])
     measure = "highest M* at N = 30 to 40, less the highest elsewhere"
     yield Part(6, measure, "0.97", (0, inf), grid.peak((30, 35, 40)), grid.complete)
@@ -132,22 +143,23 @@ def _about_the_fleet(pair: Sequence[pd.DataFrame]) -> Iterator[Part]:
     yield Part(6, "M* at N = 150", "2", (1.75, 2.25), last, largest.complete)
 
 
-def _on_the_grid(tables: Sequence[pd.DataFrame]) -> tuple[list[pd.DataFrame], bool]:
-    """The trials at those of the paper's factors that have every size, and whether 1 is one."""
-    sizes = tables[0].groupby("d_max_factor", observed=True)["n_ports"].nunique()
+def _on_the_grid(*arms: Rows) -> tuple[list[Rows], bool]:
+    """Their trials at those of the paper's factors that have every size, and whether 1 is one."""
+    aligned = side_by_side(*arms)
+    sizes = _configurations(aligned[0]).groupby("d_max_factor")["n_ports"].nunique()
     whole = [factor for factor in FACTORS if sizes.get(factor, 0) == len(SIZES)]
-    chosen = tables[0]["d_max_factor"].isin(whole if 1 in whole else FACTORS)
-    return [table[chosen] for table in tables], 1 in whole
+    chosen = arms[0].settings["d_max_factor"].isin(whole if 1 in whole else FACTORS)
+    return [rows.where(chosen) for rows in aligned], 1 in whole
 
 
-def _about_best_of_both(pair: Sequence[pd.DataFrame], runs: pd.DataFrame) -> Iterator[Part]:
-    pair, complete = _on_the_grid(pair)
-    gain = Groups(pair[0], any_time=True).mean(compare(pair[0], best_of(*pair))["gain"])
+def _about_best_of_both(arms: PaperArms) -> Iterator[Part]:
+    (one, three_point), complete = _on_the_grid(arms[MU2P], arms[MU23P])
+    gain = Groups.of(one, any_time=True).mean(Pairs(one, best_of(one, three_point))["gain"])
     yield Part(7, "gain of best of both over one μ2-p run, %", "a gain", (0, inf), gain, complete)
 
-    (one, three_point, again), complete = _on_the_grid(side_by_side(runs, MU2P, MU23P, AGAIN))
-    both, restart = (compare(one, best_of(one, other))["gain"] for other in (three_point, again))
-    owed = Groups(one, any_time=True).ratio(100 * (both - restart), both)
+    (one, three_point, again), complete = _on_the_grid(arms[MU2P], arms[MU23P], arms[AGAIN])
+    both, restart = (Pairs(one, best_of(one, other))["gain"] for other in (three_point, again))
+    owed = Groups.of(one, any_time=True).ratio(100 * (both - restart), both)
     measure = "part of that gain that a second μ2-p run does not give, %"
     yield Part(7, measure, "all of it", (50, inf), owed, complete)
 
@@ -171,12 +183,12 @@ def _row(part: Part) -> tuple:
     return part.claim, part.measure, part.paper, value, low, high, accepted, verdict, note
 
 
-def claim_parts(runs: pd.DataFrame) -> pd.DataFrame:
+def claim_parts(arms: PaperArms) -> pd.DataFrame:
     """A row per part of each claim, from the runs that have the paper's settings."""
-    runs = paper_runs(runs)
-    pair = side_by_side(runs, MU2P, MU23P)
+    arms = {role: paper_runs(rows) for role, rows in arms.items()}
+    pair = Pairs(*side_by_side(arms[MU2P], arms[MU23P]))
     parts = [*_about_the_arms(pair), *_about_d_max(pair), *_about_the_fleet(pair)]
-    parts += _about_best_of_both(pair, runs)
+    parts += _about_best_of_both(arms)
     figures = ["paper", "ours", "ours_low", "ours_high"]
     columns = ["claim", "measure", *figures, "accepted", "verdict", "note"]
     return pd.DataFrame(map(_row, parts), columns=columns)

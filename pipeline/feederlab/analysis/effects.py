@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from feederlab.analysis import alike
-from feederlab.analysis.estimates import Groups, codes, holm
-from feederlab.analysis.pairs import COMPARED, compare, partners
+from feederlab.analysis.estimates import Groups, holm
+from feederlab.analysis.pairs import Pairs
+from feederlab.analysis.rows import Rows, any_of, first_places
 from feederlab.analysis.sequential import ALPHA, BETTER, WORSE
 
 
@@ -20,7 +21,7 @@ class Effects(NamedTuple):
 
 
 def effects(
-    runs: pd.DataFrame, setting: str, varied: Sequence[str], default: Any, margin: float
+    runs: Rows, setting: str, varied: Sequence[str], default: Any, margin: float
 ) -> Effects:
     """Per arm, each value of `setting` against a reference: `default` if that can be paired.
 
@@ -28,50 +29,53 @@ def effects(
     both routes keep d_max. What happens to the other pairs shows in `violation_change`, in points.
     The score is the gain in those pairs, so a positive one means shorter routes.
     """
-    table = runs[["configuration", "arm", "seed", "run", setting, *COMPARED, "spread", "feeders"]]
-    table = table.assign(**{n: table[n].where(~table["failed"]) for n in ("feeders", "iterations")})
-    table = table.assign(pair=codes(runs, ["arm", "seed", *alike.held_fixed([setting], varied)]))
-    value = pd.Series(codes(table, [setting]), table.index).groupby(table["pair"])
-    pairable = table[value.transform("min") != value.transform("max")]
-    reference = _reference(pairable[setting], default)
-    at_reference = pairable[setting].isna() if reference is None else pairable[setting] == reference
-    at_reference = at_reference.fillna(False).astype(bool)
-    other = pairable[~at_reference]
-    other = other[other["pair"].isin(pairable.loc[at_reference, "pair"])]
-    other = other[alike.with_enough_seeds(other, [setting, "arm"])]
-    base = partners(other, pairable[at_reference], ["pair"])
-    used = {*base["configuration"], *other["configuration"]}
-    distinct = ~other[["run"]].assign(base=base["run"]).duplicated()
-    base, other = base[distinct], other[distinct]
+    on, values = ["arm", "seed", *alike.held_fixed([setting], varied)], runs.settings[setting]
+    reference = _reference(
+        values.iloc[_configurations(_with_a_partner(runs, setting, on))], default
+    )
+    at_reference = values.isna() if reference is None else (values == reference).fillna(False)
+    pairs = Pairs.matching(runs.where(at_reference), runs.where(~at_reference), on)
+    pairs = pairs.take(alike.with_enough_seeds(pairs.other, [setting, "arm"]))
+    used = {*_configurations(pairs.base), *_configurations(pairs.other)}
+    left_out = [place for place in _configurations(runs) if place not in used]
+    pairs = pairs.distinct()
 
-    groups, pairs = Groups(other, [setting, "arm"]), compare(base, other)
-    both_keep = pairs["gain"].notna()
+    base, other, gain = pairs.base, pairs.other, pairs["gain"]
+    groups = Groups.of(other, [setting, "arm"])
+    both_keep, both_ran = np.isfinite(gain), ~(base["failed"] | other["failed"])
 
-    def change(column: str, chosen: Any) -> dict[str, Any]:
-        before = base[column].astype(float).where(chosen)
-        scale = before.groupby(codes(other, ["configuration"])).transform("mean")
-        scale = scale.where(scale != 0, 1)
-        ratio = groups.ratio(100 * (other[column] - before) / scale, before / scale)
-        return ratio.named(f"{column}_change")
+    def change(column: str, chosen: np.ndarray) -> dict[str, Any]:
+        before = np.where(chosen, base[column], np.nan)
+        return groups.percent_of(other[column] - before, before).named(f"{column}_change")
 
-    def difference(column: str) -> pd.Series:
-        return other[column].astype(float) - base[column].astype(float)
+    def difference(column: str) -> np.ndarray:
+        return np.where(both_ran, other[column].astype(float) - base[column], np.nan)
 
     result = groups.keys.assign(
         reference=reference,
-        pairs=groups.count(np.ones(len(other))),
+        pairs=groups.count(),
         feasible_pairs=groups.count(both_keep),
         **change("length", both_keep),
         **change("spread", both_keep),
-        **change("iterations", base["iterations"].notna()),
+        **change("iterations", both_ran),
         **groups.mean(difference("feeders")).named("m_star_change"),
         **groups.mean(-100 * difference("feasible")).named("violation_change"),
-        p_holm=holm(groups.test(pairs["gain"])),
-        **groups.judge(pairs["gain"], ALPHA / max(len(groups.keys), 1), margin),
+        p_holm=holm(groups.test(gain)),
+        **groups.judge(gain, ALPHA / max(groups.size, 1), margin),
     )
     result["verdict"] = result["verdict"].replace({BETTER: "shorter", WORSE: "longer"})
     result = result.sort_values(["arm", setting], ignore_index=True).astype({"arm": str})
-    return Effects(result, [name for name in runs["configuration"].unique() if name not in used])
+    return Effects(result, runs.settings["configuration"].iloc[left_out].tolist())
+
+
+def _configurations(rows: Rows) -> list[int]:
+    return np.flatnonzero(np.bincount(rows["configuration"])).tolist()
+
+
+def _with_a_partner(runs: Rows, setting: str, on: Sequence[str]) -> Rows:
+    """The runs that agree in `on` with one at another value of the setting."""
+    context, value = runs.codes(on), runs.codes([setting])
+    return runs.take(any_of(context, value != value[first_places(context)][context]))
 
 
 def _reference(values: pd.Series, default: Any) -> Any:

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
 from feederlab.analysis import sequential
+from feederlab.analysis.rows import PIECE, Codes, Rows, dense, first_places
 from feederlab.analysis.sequential import ALPHA, CANNOT_TELL, Floats
 
 
@@ -38,45 +39,54 @@ class _Ratio(NamedTuple):
 
 
 class Groups:
-    """The rows of `table` split by the columns `by`; with no columns, all are one group.
+    """Rows in groups.
 
     Every method takes a value per row, passes over NaN, and answers in the order of `keys`.
     With `any_time`, the intervals of means, ratios and rates are as wide as it takes to hold at
     every number of seeds at once.
     """
 
-    def __init__(self, table: pd.DataFrame, by: Sequence[str] = (), any_time: bool = False) -> None:
-        self._any_time = any_time
-        self._group = codes(table, by)
-        _, self.first_rows = np.unique(self._group, return_index=True)
-        self.keys = table[list(by)].iloc[self.first_rows].reset_index(drop=True)
-        seed, seeds = pd.factorize(table["seed"])
-        width = max(len(seeds), 1)
-        # A cell is one seed of one group; cells are sorted by group.
-        cells, self._cell = np.unique(self._group * width + seed, return_inverse=True)
-        self._owner = cells // width
-
-        # A stratum is one configuration of one group.
-        stratified = "configuration" in table and "configuration" not in by
-        self._stratum = codes(table, [*by, "configuration"]) if stratified else self._group
-        self._stratum_size = np.bincount(self._stratum)
-        group_of = np.zeros(len(self._stratum_size), np.int64)
-        group_of[self._stratum] = self._group
-        sizes = pd.Series(self._stratum_size).groupby(group_of)
-        self._smallest_stratum = sizes.min().to_numpy()
+    def __init__(
+        self, group: Codes, seed: Codes, stratum: Codes | None = None, any_time: bool = False
+    ) -> None:
+        """Each is a code per row. A stratum is one configuration of one group."""
+        self._group, self._any_time = group, any_time
+        self._stratum = group if stratum is None else stratum
+        self._stratum_size = _sums(self._stratum, None, self._stratum.max(initial=-1) + 1)
+        sizes = pd.Series(self._stratum_size).groupby(group[first_places(self._stratum)])
+        self._smallest_stratum, self.size = sizes.min().to_numpy(), sizes.ngroups
         self._stratum_weight = sizes.transform("max").to_numpy() / self._stratum_size
+        # A cell is one seed of one group; cells are sorted by group.
+        width = int(seed.max(initial=0)) + 1
+        self._cell = dense(group * np.int64(width) + seed, self.size * width)
+        self._owner = group[first_places(self._cell)]
+        self.keys = pd.DataFrame(index=range(self.size))
+
+    @classmethod
+    def of(cls, rows: Rows, by: Sequence[str] = (), any_time: bool = False) -> "Groups":
+        """`rows` split by `by`; with no columns, all are one group."""
+        group = rows.codes(by)
+        stratum = None if "configuration" in by else rows.codes([*by, "configuration"])
+        groups = cls(group, rows["seed"], stratum, any_time)
+        groups.keys = rows.labels(by, first_places(group))
+        return groups
 
     def total(self, values: ArrayLike) -> Floats:
-        return self._per_group(self._per_cell(np.nan_to_num(np.asarray(values, dtype=float))))
+        values = np.asarray(values)
+        return _sums(
+            self._group, values if values.dtype == bool else np.nan_to_num(values), self.size
+        )
 
-    def count(self, which: ArrayLike) -> NDArray[np.int64]:
-        return self.total(which).astype(np.int64)
+    def count(self, which: ArrayLike | None = None) -> NDArray[np.int64]:
+        return (_sums(self._group, None, self.size) if which is None else self.total(which)).astype(
+            np.int64
+        )
 
     def mean(self, values: ArrayLike) -> Estimate:
         """Student's t interval, on a cluster-robust error where a seed has several rows."""
-        return self.ratio(values, np.ones(len(self._group)))
+        return self.ratio(values, None)
 
-    def ratio(self, top: ArrayLike, bottom: ArrayLike) -> Estimate:
+    def ratio(self, top: ArrayLike, bottom: ArrayLike | None) -> Estimate:
         """sum(top) / sum(bottom), with a t interval from the linearised error."""
         value, error, seeds, _ = self._ratio(top, bottom)
         with np.errstate(invalid="ignore"):
@@ -84,12 +94,21 @@ class Groups:
         reach = np.where(np.isnan(reach), np.inf, reach)
         return Estimate(value, value - reach, value + reach)
 
+    def percent_of(self, part: Floats, whole: Floats) -> Estimate:
+        """`part` in percent of `whole`, taken in each configuration so that scales weigh alike."""
+        known, strata = np.isfinite(part) & np.isfinite(whole), len(self._stratum_size)
+        with np.errstate(all="ignore"):
+            scale = _sums(self._stratum, np.where(known, whole, 0), strata)
+            scale /= _sums(self._stratum, known, strata)
+        scale = np.where(scale > 0, scale, 1)[self._stratum]
+        return Estimate(*(100 * end for end in self.ratio(part / scale, whole / scale)))
+
     def rate(self, happened: ArrayLike) -> Estimate:
         """A share, with the Clopper-Pearson interval on the effective number of trials.
 
         That number lies between the number of seeds and of rows (after Korn and Graubard).
         """
-        share, error, seeds, rows = self._ratio(happened, np.ones(len(self._group)))
+        share, error, seeds, rows = self._ratio(happened, None)
         with np.errstate(all="ignore"):
             trials = np.clip(share * (1 - share) / error**2, seeds, rows)
         trials = np.where(np.isnan(trials), seeds, trials)
@@ -100,7 +119,7 @@ class Groups:
 
     def judge(self, scores: ArrayLike, alpha: ArrayLike, margin: float) -> dict[str, ArrayLike]:
         """The mean score, its confidence sequence at level `alpha`, and the verdict."""
-        mean, error, seeds, _ = self._ratio(scores, np.ones(len(self._group)))
+        mean, error, seeds, _ = self._ratio(scores, None)
         untied = self._per_group(self._per_cell(np.nan_to_num(np.asarray(scores, float))) != 0)
         deviation = error * np.sqrt(np.maximum(seeds - 1, 0))
         sample = mean, deviation, seeds, np.minimum(untied, seeds), alpha
@@ -113,26 +132,21 @@ class Groups:
     def test(self, differences: ArrayLike) -> Floats:
         """The two-sided p of Wilcoxon's test on each seed's summed difference, ties left out."""
         sums = self._per_cell(np.nan_to_num(np.asarray(differences, dtype=float)))
-        seeds = self._per_group(np.ones(len(sums)))
-        untied = self._per_group(sums != 0)
-        above, below = np.ones(len(seeds)), np.ones(len(seeds))
+        seeds, untied = self._per_group(None), self._per_group(sums != 0)
+        p = np.ones(self.size)
         # Groups of one size make a matrix, which SciPy tests in one call.
         for size in np.unique(seeds[untied > 1]):
             chosen = (seeds == size) & (untied > 1)
             matrix = sums[chosen[self._owner]].reshape(-1, int(size))
-            for tail, side in ((above, "greater"), (below, "less")):
-                tail[chosen] = stats.wilcoxon(
-                    matrix, axis=1, alternative=side, method="asymptotic", correction=True
-                ).pvalue
+            p[chosen] = stats.wilcoxon(matrix, axis=1, method="asymptotic", correction=True).pvalue
         # The normal approximation must not claim more than n equal signs can show.
-        one_sided = np.maximum(np.minimum(above, below), 0.5**untied)
-        return np.minimum(2 * one_sided, 1.0)
+        return np.clip(p, np.minimum(2 * 0.5**untied, 1), 1)
 
-    def _per_cell(self, values: ArrayLike) -> Floats:
-        return np.bincount(self._cell, values, len(self._owner)).astype(float)
+    def _per_cell(self, values: np.ndarray) -> Floats:
+        return _sums(self._cell, values, len(self._owner))
 
-    def _per_group(self, values: ArrayLike) -> Floats:
-        return np.bincount(self._owner, values, len(self.first_rows)).astype(float)
+    def _per_group(self, values: np.ndarray | None) -> Floats:
+        return _sums(self._owner, values, self.size)
 
     def _tail(self, seeds: Floats) -> Floats | float:
         """The chance beyond one end of an interval, at the present number of seeds."""
@@ -142,28 +156,45 @@ class Groups:
             t = sequential.radius_per_deviation(seeds, ALPHA) * np.sqrt(seeds - 1)
         return np.nan_to_num(stats.t.sf(t, seeds - 1))
 
-    def _ratio(self, top: ArrayLike, bottom: ArrayLike) -> _Ratio:
-        top, bottom = np.asarray(top, dtype=float), np.asarray(bottom, dtype=float)
-        known, weight = np.isfinite(top) & np.isfinite(bottom), self._stratum_weight[self._stratum]
-        top, bottom = np.where(known, top, 0) * weight, np.where(known, bottom, 0) * weight
-        rows, whole = self._per_cell(known), self.total(bottom)
-        seeds = np.minimum(self._per_group(rows > 0), self._smallest_stratum)
+    def _ratio(self, top: ArrayLike, bottom: ArrayLike | None) -> _Ratio:
+        """Without `bottom` it is a mean. It works in place, since there may be millions of rows."""
+        top, below = (
+            np.array(top, dtype=float),
+            None if bottom is None else np.array(bottom, dtype=float),
+        )
+        known = np.isfinite(top) if below is None else np.isfinite(top) & np.isfinite(below)
+        below = known.astype(float) if below is None else below
+        for side in (top, below):
+            side[~known] = 0
+            if (self._stratum_weight != 1).any():
+                side *= self._stratum_weight[self._stratum]
+        seen = np.zeros(len(self._owner), bool)
+        seen[self._cell[known]] = True
+        seeds = np.minimum(self._per_group(seen), self._smallest_stratum)
+        whole = _sums(self._group, below, self.size)
         with np.errstate(all="ignore"):
-            value = np.where(whole != 0, self.total(top) / whole, np.nan)
-            residual = np.asarray(top) - value[self._group] * bottom
+            value = np.where(whole != 0, _sums(self._group, top, self.size) / whole, np.nan)
+            below *= value[self._group]
+            residual = np.subtract(top, below, out=top)
+            del below
             # How configurations differ from each other is no uncertainty.
-            residual -= (np.bincount(self._stratum, residual) / self._stratum_size)[self._stratum]
-            squares = self._per_group(self._per_cell(residual) ** 2)
+            strata = self._stratum_size
+            residual -= (_sums(self._stratum, residual, len(strata)) / strata)[self._stratum]
+            per_seed = self._per_cell(residual)
+            squares = self._per_group(np.square(per_seed, out=per_seed))
             error = np.sqrt(squares * seeds / (seeds - 1)) / np.abs(whole)
-        return _Ratio(value, error, seeds, self._per_group(rows))
+        return _Ratio(value, error, seeds, _sums(self._group, known, self.size))
 
 
-def codes(table: pd.DataFrame, by: Sequence[str]) -> NDArray[np.int64]:
-    """Number the groups of equal values from 0, in order of first appearance. Null is a value."""
-    if not by or table.empty:
-        return np.zeros(len(table), dtype=np.int64)
-    grouped = table.groupby(list(by), sort=False, dropna=False, observed=True)
-    return grouped.ngroup().to_numpy(dtype=np.int64)
+def _sums(codes: Codes, values: np.ndarray | None, size: int) -> Floats:
+    """The sum of `values`, or the count, for each code. np.bincount would copy both as a whole."""
+    sums = np.zeros(size)
+    for start in range(0, len(codes), PIECE):
+        piece = slice(start, start + PIECE)
+        np.add.at(
+            sums, codes[piece], 1.0 if values is None else values[piece].astype(float, copy=False)
+        )
+    return sums
 
 
 def holm(p: ArrayLike) -> Floats:

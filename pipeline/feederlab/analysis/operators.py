@@ -10,35 +10,24 @@ import pyarrow.compute as pc
 from feederlab.analysis.estimates import Groups
 
 COUNTS = ("group_wins", "improvements")
-_MOST_SEEDS = 10_007  # Past this many, seeds are added up in this many classes.
-
-
-def _counts_per_seed(parts: Iterable[pa.Table]) -> pd.DataFrame:
-    """A column (count, place in the brood) for each entry."""
-    total = None
-    for part in parts:
-        seeds = pd.Index(part["seed"].to_numpy(), name="seed")
-        flat = {name: pc.list_flatten(part[name]).to_numpy() for name in COUNTS}
-        counts = {n: pd.DataFrame(own.reshape(len(seeds), -1), seeds) for n, own in flat.items()}
-        total = pd.concat([total, pd.concat(counts, axis=1)]).groupby("seed").sum()
-        if len(total) > _MOST_SEEDS:
-            total = total.groupby(total.index % _MOST_SEEDS).sum()
-    return total
+_CLASSES = 10_007  # Seeds that agree modulo this are added up, so that memory does not grow.
 
 
 def operator_shares(parts: Iterable[pa.Table], arm: str, brood: Sequence[str]) -> pd.DataFrame:
     """Per brood entry, its counts and its share of the arm's group wins and improvements."""
-    counts = _counts_per_seed(parts)
-    rows = pd.DataFrame(
-        {
-            "entry": np.tile(np.arange(1, len(brood) + 1), len(counts)),
-            "seed": counts.index.repeat(len(brood)),
-        }
-    )
-    groups = Groups(rows, ["entry"])
-    table = pd.DataFrame({"arm": arm, "entry": groups.keys["entry"], "operator": list(brood)})
+    counts = {name: np.zeros((_CLASSES, len(brood))) for name in COUNTS}
+    for part in parts:
+        classes = part["seed"].to_numpy() % _CLASSES
+        for name in COUNTS:
+            own = pc.list_flatten(part[name]).to_numpy().reshape(len(classes), len(brood))
+            for entry in range(len(brood)):
+                counts[name][:, entry] += np.bincount(classes, own[:, entry], _CLASSES)
+    used = counts["group_wins"].any(axis=1)
+    seed, entry_of = np.indices((max(used.sum(), 1), len(brood)), np.int32).reshape(2, -1)
+    groups = Groups(entry_of, seed)
+    table = pd.DataFrame({"arm": arm, "entry": range(1, len(brood) + 1), "operator": list(brood)})
     for name in COUNTS:
-        own = counts[name].to_numpy()
+        own = counts[name][used] if used.any() else counts[name][:1]
         share = groups.ratio(own.ravel(), own.sum(axis=1).repeat(len(brood)))
         table = table.assign(**{name: groups.count(own.ravel())}, **share.named(f"{name}_rate"))
     return table

@@ -1,17 +1,16 @@
 """What one run shows against another on the same instance. Positive favours the second."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from feederlab.analysis.estimates import Groups, codes, holm
+from feederlab.analysis.estimates import Groups, holm
+from feederlab.analysis.rows import PIECE, TRIAL, Rows, matches
 from feederlab.analysis.sequential import ALPHA, FORFEIT, Floats
 from feederlab.solvers.interface import PAPER_PENALTY
-
-TRIAL = ["configuration", "seed"]
-COMPARED = ["length", "excess", "feasible", "failed", "iterations"]
 
 # Sums of the same legs in another order differ in the last bits.
 _TIE_PERCENT = 1e-7
@@ -35,110 +34,118 @@ def _percent(base: Floats, other: Floats, whole: ArrayLike) -> Floats:
     return np.where(tied, 0.0, np.where(np.isfinite(percent), percent, np.nan))
 
 
-def partners(runs: pd.DataFrame, others: pd.DataFrame, on: Sequence[str]) -> pd.DataFrame:
-    """For each row of `runs`, the row of `others` that agrees in `on`, or a row of nulls."""
-    found = runs[list(on)].merge(others.drop_duplicates(list(on)), on=list(on), how="left")
-    return found.set_index(runs.index)
+def _base_length(base: Rows, other: Rows) -> Floats:
+    """NaN unless both routes keep d_max."""
+    return np.where(base["feasible"] & other["feasible"], base["length"], np.nan)
 
 
-def _penalised(runs: pd.DataFrame) -> Floats:
+def _base_iterations(base: Rows, other: Rows) -> Floats:
+    return np.where(base["failed"] | other["failed"], np.nan, base["iterations"])
+
+
+def _gain(base: Rows, other: Rows) -> Floats:
+    return symmetric_saving(_base_length(base, other), other["length"])
+
+
+def _penalised(runs: Rows) -> Floats:
     """One measure for all routes past d_max, whatever penalty their own solver went by."""
-    return runs["length"].to_numpy(float) + PAPER_PENALTY * runs["excess"].to_numpy(float)
+    return runs["length"] + PAPER_PENALTY * runs["excess"]
 
 
-def compare(base: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
-    """The trial and the measures of each pair of rows; they are NaN where `base` is a row of nulls.
+def _score(base: Rows, other: Rows) -> Floats:
+    """The gain if both keep d_max; the whole FORFEIT if one alone fails, or alone keeps d_max.
 
-    `g` and `g_iter` are the paper's. `gain` is the symmetric saving in length where both routes
-    keep d_max, and `base_length` and `saved` are that saving's parts. `score` judges every trial:
-    it is `gain` where there is one, the whole FORFEIT where one side alone fails or alone keeps
-    d_max, and else the saving in penalised length, held within the FORFEIT.
+    Else it is the saving in penalised length, held within the FORFEIT.
     """
-    paired = base["feasible"].notna().to_numpy()
-    base_keeps = base["feasible"].to_numpy(dtype=float, na_value=np.nan) == 1
-    other_keeps = other["feasible"].to_numpy(dtype=bool)
-    base_length = np.where(base_keeps & other_keeps, base["length"].to_numpy(float), np.nan)
-    gain = symmetric_saving(base_length, other["length"])
+    base_keeps, other_keeps = base["feasible"], other["feasible"]
+    failures = base["failed"].astype(float) - other["failed"]
     penalised = np.nan_to_num(symmetric_saving(_penalised(base), _penalised(other)))
-    failed = base["failed"].to_numpy(dtype=float, na_value=0), other["failed"].to_numpy(dtype=float)
-    failures = failed[0] - failed[1]
-    base_iterations = np.where(failed[0] + failed[1], np.nan, base["iterations"].to_numpy(float))
-    score = np.select(
-        [~paired, failures != 0, base_keeps & other_keeps, base_keeps, other_keeps],
-        [np.nan, FORFEIT * failures, gain, -FORFEIT, FORFEIT],
+    return np.select(
+        [failures != 0, base_keeps & other_keeps, base_keeps, other_keeps],
+        [FORFEIT * failures, _gain(base, other), -FORFEIT, FORFEIT],
         np.clip(penalised, -FORFEIT, FORFEIT),
     )
-    measures = {
-        "g": saving(base["length"], other["length"]),
-        "g_iter": saving(base_iterations, other["iterations"]),
-        "gain": gain,
-        "gain_iter": symmetric_saving(base_iterations, other["iterations"]),
-        "score": score,
-        "base_length": base_length,
-        "saved": base_length - other["length"].to_numpy(float),
-    }
-    return other[TRIAL].assign(**measures)
 
 
-def relative_saving(groups: Groups, pairs: pd.DataFrame) -> Floats:
-    """Percent of the base's mean length, per configuration, so that no scale outweighs another."""
-    scale = pairs["base_length"].groupby(codes(pairs, ["configuration"])).transform("mean")
-    scale = scale.where(scale != 0, 1)
-    return groups.ratio(100 * pairs["saved"] / scale, pairs["base_length"] / scale).value
+_MEASURES: dict[str, Callable[[Rows, Rows], Floats]] = {
+    "g": lambda base, other: saving(base["length"], other["length"]),
+    "g_iter": lambda base, other: saving(_base_iterations(base, other), other["iterations"]),
+    "gain": _gain,
+    "gain_iter": lambda base, other: symmetric_saving(
+        _base_iterations(base, other), other["iterations"]
+    ),
+    "score": _score,
+    "base_length": _base_length,
+}
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """Runs row for row beside those that they are compared with."""
+
+    base: Rows
+    other: Rows
+
+    @classmethod
+    def matching(cls, base: Rows, other: Rows, on: Sequence[str] = TRIAL) -> "Pairs":
+        """Each row of `other` that agrees in `on` with one of `base`."""
+        found, places = matches(other, base, on)
+        return cls(base.take(places), other.take(found))
+
+    def __len__(self) -> int:
+        return len(self.other)
+
+    def __getitem__(self, measure: str) -> Floats:
+        values = np.empty(len(self))
+        base, other = (rows.take(slice(None)) for rows in (self.base, self.other))
+        for piece in (slice(start, start + PIECE) for start in range(0, len(self), PIECE)):
+            values[piece] = _MEASURES[measure](base.take(piece), other.take(piece))
+        return values
+
+    def take(self, chosen: np.ndarray) -> "Pairs":
+        return Pairs(self.base.take(chosen), self.other.take(chosen))
+
+    def distinct(self, by: Sequence[str] = ()) -> "Pairs":
+        """Where only a third arm's setting is swept, several configurations have the same pair."""
+        return self.take(self.other.are_first(by, self.other["run"], self.base["run"]))
 
 
 def paired_statistics(
-    groups: Groups, pairs: pd.DataFrame, family: ArrayLike, margin: float, tests: int | None = None
+    groups: Groups, pairs: Pairs, family: ArrayLike, margin: float, tests: int | None = None
 ) -> pd.DataFrame:
-    """Estimates and the verdict per group of `compare`'s rows.
+    """Estimates and the verdict per group of `pairs`.
 
     Groups with the same value in `family` share the 5 %, and Holm's correction runs over them.
     `tests` is the size of a family of which these groups are only a part.
     """
-    score, p_value = pairs["score"], groups.test(pairs["score"])
-    count = groups.count(score.notna())
-    members = pd.Series(count > 0).groupby(np.asarray(family)).transform("sum").to_numpy(float)
-    p_holm = pd.Series(p_value[count > 0]).groupby(np.asarray(family)[count > 0]).transform(holm)
-    adjusted = np.ones(len(count))
-    adjusted[count > 0] = p_holm
+    score, base_length = pairs["score"], pairs["base_length"]
+    p_value = pd.Series(groups.test(score))
+    by_family = p_value.groupby(np.asarray(family))
+    members = by_family.transform("size").to_numpy(float)
     judged = groups.judge(score, ALPHA / np.maximum(members, tests or 1), margin)
     return pd.DataFrame(
         {
-            "pairs": count,
+            "pairs": groups.count(),
             **groups.mean(pairs["g"]).named("g"),
             **groups.mean(pairs["g_iter"]).named("g_iter"),
-            "feasible_pairs": groups.count(pairs["gain"].notna()),
+            "feasible_pairs": groups.count(np.isfinite(base_length)),
             **groups.mean(pairs["gain"]).named("gain"),
             **groups.mean(pairs["gain_iter"]).named("gain_iter"),
             "wins": groups.count(score > 0),
             "ties": groups.count(score == 0),
             "losses": groups.count(score < 0),
             "p_value": p_value,
-            "p_holm": adjusted,
+            "p_holm": by_family.transform(holm).astype(float),
             "verdict": judged.pop("verdict"),
             **judged,
-            "saving": relative_saving(groups, pairs),
+            "saving": groups.percent_of(base_length - pairs.other["length"], base_length).value,
         }
     )
 
 
-def side_by_side(runs: pd.DataFrame, *arms: str) -> list[pd.DataFrame]:
-    """A table per arm of the trials that all of them have, row for row the same trial."""
-    tables = [runs[runs["arm"] == arm].set_index(TRIAL) for arm in arms]
-    shared = tables[0].index
-    for table in tables[1:]:
-        shared = shared[shared.isin(table.index)]
-    return [table.loc[shared].reset_index() for table in tables]
-
-
-def best_of(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
+def best_of(first: Rows, second: Rows) -> Rows:
     """Per trial the run that scores better, else has fewer feeders [50], at the cost of both."""
-    lead = compare(first, second)["score"].to_numpy()
-    fewer = second["feeders"].to_numpy(dtype=float) < first["feeders"].to_numpy(dtype=float)
+    lead, fewer = Pairs(first, second)["score"], second["feeders"] < first["feeders"]
     take_second = (lead > 0) | ((lead == 0) & fewer)
-    kept = ("length", "excess", "feasible", "failed", "feeders")
-    spent = ("iterations", "solve_seconds")
-    return first.assign(
-        **{name: first[name].mask(take_second, second[name]) for name in kept},
-        **{name: first[name] + second[name] for name in spent},
-    )
+    spent = {name: first[name] + second[name] for name in ("iterations", "solve_seconds")}
+    return first.at(np.where(take_second, second.index, first.index), run=first["run"], **spent)

@@ -7,10 +7,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from feederlab.analysis.control import AGAIN, MU2P, MU23P
-from feederlab.analysis.pairs import saving, side_by_side
+from feederlab.analysis.control import AGAIN, MU2P, MU23P, PaperArms
+from feederlab.analysis.estimates import Groups
+from feederlab.analysis.pairs import Pairs, saving
+from feederlab.analysis.rows import Rows, side_by_side
 from feederlab.solvers.arm import Arm
 
 SIZES = tuple(range(10, 151, 5))
@@ -64,21 +67,16 @@ def paper_arms(arms: Mapping[str, Arm], values: Mapping[str, Sequence[Any]]) -> 
     return found
 
 
-def under_paper_names(runs: pd.DataFrame, labels: Mapping[str, str]) -> pd.DataFrame:
-    """The runs of the paper's arms, called as the paper calls them. `labels` is `paper_arms`."""
-    own = runs[runs["arm"].isin(labels.values())]
-    roles = {label: role for role, label in labels.items()}
-    return own.assign(arm=own["arm"].cat.set_categories(list(roles)).cat.rename_categories(roles))
-
-
-def paper_runs(runs: pd.DataFrame) -> pd.DataFrame:
-    """The runs that have the paper's settings and one of its sizes, at any d_max_factor."""
-    chosen = ~runs["failed"] & runs["n_ports"].isin(SIZES) & runs["d_max_factor"].notna()
+def paper_runs(runs: Rows) -> Rows:
+    """The runs that have the paper's settings and one of its sizes, at one of its factors."""
+    own = runs.settings
+    chosen = own["n_ports"].isin(SIZES) & own["d_max_factor"].isin(FACTORS)
     for name, value in _SETTINGS.items():
         # Where a user's solver has another default for it, a null is the GA's own.
-        chosen &= runs[name].isin([value]) | (runs[name].isna() & (name != "layout"))
-    runs = runs[chosen]
-    return runs[~runs["run"].duplicated()]  # Another solver's sweep shows a run several times.
+        chosen &= own[name].isin([value]) | (own[name].isna() & (name != "layout"))
+    runs = runs.where(chosen)
+    # Another solver's sweep shows a run several times.
+    return runs.take(~runs["failed"] & runs.are_first((), runs["run"]))
 
 
 def published_table(number: int) -> pd.DataFrame:
@@ -87,15 +85,16 @@ def published_table(number: int) -> pd.DataFrame:
     return pd.read_csv(file, index_col="n_ports")
 
 
-def _our_columns(runs: pd.DataFrame) -> pd.DataFrame:
+def _our_columns(arms: PaperArms) -> pd.DataFrame:
     """Every column of the three tables. A win is a trial in which μ2,3-p is plainly shorter."""
-    runs = paper_runs(runs)
-    two, three = side_by_side(runs[runs["d_max_factor"] == 1], MU2P, MU23P)
-    size = two["n_ports"].astype(int)
-    g = pd.Series(saving(two["length"], three["length"]))
+    two = paper_runs(arms[MU2P])
+    two, three = side_by_side(two.where(two.settings["d_max_factor"] == 1), paper_runs(arms[MU23P]))
+    groups, g = Groups.of(two, ["n_ports"]), Pairs(two, three)["g"]
 
-    def mean(values: pd.Series) -> pd.Series:
-        return values.astype(float).groupby(size).mean()
+    def mean(values: np.ndarray, chosen: np.ndarray | bool = True) -> pd.Series:
+        return pd.Series(
+            groups.mean(np.where(chosen, values, np.nan)).value, groups.keys["n_ports"]
+        )
 
     columns = {}
     for arm, own in ((MU2P, two), (MU23P, three)):
@@ -104,7 +103,7 @@ def _our_columns(runs: pd.DataFrame) -> pd.DataFrame:
     for outcome, chosen in (("win", g > 0), ("loss", g < 0)):
         columns[f"{outcome}_pct"] = 100 * mean(chosen)
         for quantity, name in (("length", "g"), ("iterations", "g_iter")):
-            base, other = mean(two[quantity].where(chosen)), mean(three[quantity].where(chosen))
+            base, other = mean(two[quantity], chosen), mean(three[quantity], chosen)
             columns[f"{outcome}_{quantity}_{MU2P}"] = base
             columns[f"{outcome}_{quantity}_{MU23P}"] = other
             # The paper takes g from the two means, not from the trials.
@@ -112,13 +111,13 @@ def _our_columns(runs: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def paper_tables(runs: pd.DataFrame) -> dict[int, pd.DataFrame]:
-    """Tables 1-3 by number: for each size in `runs`, a row of ours and one of the paper's.
+def paper_tables(arms: PaperArms) -> dict[int, pd.DataFrame]:
+    """Tables 1-3 by number: for each size that was run, a row of ours and one of the paper's.
 
     Only mu2p and mu23p with the paper's settings at d_max_factor 1 count; without them the
     tables are empty.
     """
-    ours, tables = _our_columns(runs), {}
+    ours, tables = _our_columns(arms), {}
     for number in (1, 2, 3):
         theirs = published_table(number)
         sources = {"ours": ours[theirs.columns], "paper": theirs[theirs.index.isin(ours.index)]}

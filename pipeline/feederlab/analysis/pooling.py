@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from feederlab.analysis import alike
-from feederlab.analysis.estimates import Groups, codes
-from feederlab.analysis.pairs import TRIAL, paired_statistics
-from feederlab.analysis.summary import own_statistics
+from feederlab.analysis.estimates import Groups
+from feederlab.analysis.pairs import Pairs, paired_statistics
+from feederlab.analysis.rows import TRIAL, Rows, any_of, counts_without, first_places
+from feederlab.analysis.summary import PAIR_COUNTS, own_statistics
 
-_COUNTS = ("trials", "pairs", "feasible_pairs", "wins", "ties", "losses")
+_COUNTS = ("trials", "failures", *PAIR_COUNTS)
 
 
 class Pooled(NamedTuple):
@@ -30,7 +31,7 @@ class Pooled(NamedTuple):
 
 
 def pool(
-    measured: pd.DataFrame,
+    measured: Rows,
     settings: Sequence[str],
     varied: Sequence[str],
     arms: Collection[str],
@@ -43,47 +44,55 @@ def pool(
     by, rows = [*settings, "arm"], measured
     if settings:
         fixed = alike.held_fixed(settings, varied)
-        rows = rows[alike.in_shared_contexts(rows, settings, fixed, arms)]
+        rows = rows.take(alike.in_shared_contexts(rows, settings, fixed, arms))
+    own, shared = _own(rows.take(~rows["failed"]), settings, arms)
+    left_out = counts_without(measured.take(~measured["failed"]), shared)
+    compared, paired = _compared(rows, settings, margin)
+    unpaired = counts_without(measured.of_arms(measured.arms[1:]), paired)
 
-    shared = rows[~rows["failed"]]
-    shared = shared[alike.with_enough_seeds(shared, settings)]
-    shared = shared[alike.in_shared_trials(shared, settings, arms)]
-    groups = Groups(shared, by)
-    own = groups.keys.join(own_statistics(groups, shared.assign(gap=_shared_gap(shared, settings))))
-    own["iteration_seconds"] = groups.ratio(shared["solve_seconds"], shared["iterations"]).value
-
-    paired = rows[rows["score"].notna() & (rows["arm"].cat.codes > 0)]
-    paired = paired[alike.with_enough_seeds(paired, by)]
-    # Where only a third arm's setting is swept, several configurations have the very same pair.
-    distinct = paired[~paired.duplicated([*settings, "run", "base_run"])]
-    groups = Groups(distinct, by)
-    family = groups.keys["arm"].cat.codes if settings else np.zeros(len(groups.keys))
-    time = groups.ratio(distinct["solve_seconds"], distinct["base_seconds"]).named("time_ratio")
-    compared = groups.keys.join(paired_statistics(groups, distinct, family, margin)).assign(**time)
-
-    failed = rows["failed"] & ~rows.duplicated([*settings, "run"])
-    table = rows[by].assign(failures=failed).groupby(by, observed=True, dropna=False).sum()
-    table = table.reset_index().merge(own, how="left", on=by)
-    table = table.merge(compared, how="left", on=by).sort_values(by, ignore_index=True)
+    failed = rows.take(rows["failed"])
+    failures = Groups.of(failed.take(failed.are_first(settings, failed["run"])), by)
+    table = rows.labels(by, first_places(rows.codes(by)))
+    for part in (failures.keys.assign(failures=failures.count()), own, compared):
+        table = table.merge(part, how="left", on=by)
     table = table.assign(**{name: table[name].fillna(0).astype(int) for name in _COUNTS})
-    others = measured[measured["arm"].cat.codes > 0]
-    return Pooled(
-        table.astype({"arm": str}),
-        _missing(measured[~measured["failed"]], shared),
-        _missing(others, paired),
-    )
+    return Pooled(table.sort_values(by, ignore_index=True).astype({"arm": str}), left_out, unpaired)
 
 
-def _shared_gap(shared: pd.DataFrame, settings: Sequence[str]) -> pd.Series:
-    """The gap where every arm has a route, so that none gains by failing on a hard instance.
+def _own(rows: Rows, settings: Sequence[str], arms: Collection[str]) -> tuple[pd.DataFrame, Rows]:
+    rows = rows.take(alike.with_enough_seeds(rows, settings))
+    shared = rows.take(alike.in_shared_trials(rows, settings, arms))
+    ranked = _where_all_have_a_gap(shared, settings)
 
-    An arm that has no route at all stays out of that.
-    """
-    has_gap = shared["gap"].notna()
-    routed = has_gap.groupby(codes(shared, [*settings, "arm"])).transform("any")
-    return shared["gap"].where((has_gap | ~routed).groupby(codes(shared, TRIAL)).transform("all"))
+    def of_arm(place: int) -> pd.DataFrame:
+        own = shared.take(is_own := shared["arm"] == place)
+        groups = Groups.of(own, [*settings, "arm"])
+        table = groups.keys.join(
+            own_statistics(groups, own, np.where(ranked[is_own], own["gap"], np.nan))
+        )
+        return table.assign(
+            iteration_seconds=groups.ratio(own["solve_seconds"], own["iterations"]).value
+        )
+
+    return pd.concat(
+        map(of_arm, np.flatnonzero(np.bincount(shared["arm"])).tolist() or [0])
+    ), shared
 
 
-def _missing(rows: pd.DataFrame, kept: pd.DataFrame) -> pd.Series:
-    lost = rows.loc[~rows.index.isin(kept.index), ["configuration", "arm"]]
-    return lost.groupby(["configuration", "arm"], sort=False, observed=True).size()
+def _where_all_have_a_gap(shared: Rows, settings: Sequence[str]) -> np.ndarray:
+    """So that no arm gains by failing on a hard instance. One without any route stays out of it."""
+    has_gap = np.isfinite(shared["gap"])
+    routed = any_of(shared.codes([*settings, "arm"]), has_gap)
+    return ~any_of(shared.codes(TRIAL), routed & ~has_gap)
+
+
+def _compared(rows: Rows, settings: Sequence[str], margin: float) -> tuple[pd.DataFrame, Rows]:
+    by = [*settings, "arm"]
+    paired = Pairs.matching(rows.of_arms(rows.arms[:1]), rows.of_arms(rows.arms[1:]))
+    paired = paired.take(alike.with_enough_seeds(paired.other, by))
+    pairs = paired.distinct(settings)
+    groups = Groups.of(pairs.other, by)
+    family = groups.keys["arm"].cat.codes if settings else np.zeros(groups.size)
+    time = groups.ratio(pairs.other["solve_seconds"], pairs.base["solve_seconds"])
+    table = groups.keys.join(paired_statistics(groups, pairs, family, margin))
+    return table.assign(**time.named("time_ratio")), paired.other

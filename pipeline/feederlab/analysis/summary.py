@@ -1,90 +1,93 @@
-"""Each run against the baseline and the best route, and the figures of each configuration."""
+"""Each run against the best route of its instance, and the figures of each configuration."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from feederlab.analysis.estimates import Groups, codes
-from feederlab.analysis.pairs import COMPARED, TRIAL, compare, paired_statistics, partners, saving
+from feederlab.analysis.estimates import Groups
+from feederlab.analysis.pairs import Pairs, paired_statistics, saving
+from feederlab.analysis.rows import PIECE, Rows, any_of
 from feederlab.analysis.sequential import CANNOT_TELL
 
-
-def measure(runs: pd.DataFrame, arms: Sequence[str]) -> pd.DataFrame:
-    """The runs of `arms`, each with its measures against the first arm and the best route.
-
-    Rows come by configuration, arm and seed, so no sum depends on the order of solving.
-    """
-    rank = pd.Index(list(arms)).get_indexer(runs["arm"])
-    order = np.lexsort((runs["seed"], rank, codes(runs, ["configuration"])))
-    runs = runs.iloc[order[rank[order] >= 0]].reset_index(drop=True)
-    of_base = runs.loc[runs["arm"].isin(arms[:1]), [*TRIAL, *COMPARED, "run", "solve_seconds"]]
-    base = partners(runs, of_base, TRIAL)
-    return runs.assign(
-        **compare(base, runs).drop(columns=TRIAL),
-        **_against_the_best(runs),
-        base_run=base["run"],
-        base_seconds=base["solve_seconds"],
-        arm=pd.Categorical(runs["arm"].astype(str), categories=list(arms), ordered=True),
-    )
+PAIR_COUNTS = ("pairs", "feasible_pairs", "wins", "ties", "losses")
 
 
-def _against_the_best(runs: pd.DataFrame) -> dict[str, pd.Series]:
-    """What any run of an instance found or proved holds for all runs of that instance."""
-    instance = codes(runs, ["problem", "seed"])
-    length = runs["length"].astype(float).where(runs["feasible"].astype(bool))
-    best = length.groupby(instance).transform("min")
-    no_route = runs["proved"].isin(["infeasible"]) | runs["provably_infeasible"].astype(bool)
-    optimal = runs["proved"].isin(["optimal"]).groupby(instance).transform("any")
+def measure(runs: Rows) -> Rows:
+    """All runs, with what any run of their instance has found or proved."""
+    instance, feasible, solved = runs.codes(["problem", "seed"]), runs["feasible"], ~runs["failed"]
+    best = np.full(instance.max(initial=-1) + 1, np.nan)
+    np.fmin.at(best, instance[feasible], runs["length"][feasible])
+    gap = np.empty(len(runs))
+    for piece in (slice(start, start + PIECE) for start in range(0, len(runs), PIECE)):
+        gap[piece] = 0.0 - saving(best[instance[piece]], runs["length"][piece])
     # The only run of an instance is its best, which says nothing unless it is proved to be.
-    by_instance = runs["run"].where(~runs["failed"]).groupby(instance)
-    has_reference = optimal | (by_instance.transform("min") != by_instance.transform("max"))
-    return {
-        "gap": pd.Series(0.0 - saving(best, length)).where(has_reference),
-        "best_proved": optimal.astype(float).where(best.notna()),
-        "infeasible_instance": no_route.groupby(instance).transform("any").astype(bool),
+    optimal, some_run = any_of(instance, runs["optimal"]), np.zeros(len(best), np.int32)
+    some_run[instance[solved]] = runs["run"][solved]
+    has_reference = optimal | any_of(instance, solved & (runs["run"] != some_run[instance]))
+    gap[~(feasible & has_reference)] = np.nan
+    found = {
+        "gap": gap,
+        "has_route": np.isfinite(best)[instance],
+        "optimal": optimal,
+        "provably_infeasible": any_of(instance, runs["provably_infeasible"]),
     }
+    return Rows({**runs.columns, **found}, runs.settings, runs.arms, runs.seeds)
 
 
 def per_configuration(
-    measured: pd.DataFrame, settings: Sequence[str], margin: float, tests: int | None = None
+    measured: Rows, settings: Sequence[str], margin: float, tests: int | None = None
 ) -> pd.DataFrame:
     """The summary: a row per configuration and arm. An arm's configurations share the 5 %.
 
     `tests` is the number of configurations, if `measured` has only some of the study's.
     """
-    groups = Groups(measured, ["configuration", "arm"])
-    heads = measured[["configuration", *settings, "arm"]].iloc[groups.first_rows]
-    is_base = (heads["arm"].cat.codes == 0).to_numpy()
-    coded = heads.select_dtypes("category")
-    heads = heads.astype({name: coded[name].cat.categories.dtype for name in coded})
-    heads = heads.reset_index(drop=True).astype({"configuration": str, "arm": str})
-    paired = paired_statistics(groups, measured, heads["arm"], margin, tests)
-    # The baseline against itself is no comparison.
-    paired.loc[is_base, ["score_low", "score_high", "seeds_needed"]] = np.nan
-    paired.loc[is_base, "verdict"] = CANNOT_TELL
-    return pd.concat([heads, own_statistics(groups, measured), paired], axis=1).assign(
-        failures=groups.count(measured["failed"])
+    tables = [_of_arm(measured, arm, margin, tests) for arm in measured.arms]
+    table = pd.concat([one for one in tables if len(one)] or tables[:1])
+    heads = measured.settings[["configuration", *settings]]
+    table = heads.merge(table, on="configuration").astype({"arm": str})
+    return table.assign(**{name: table[name].fillna(0).astype(int) for name in PAIR_COUNTS})
+
+
+def _of_arm(measured: Rows, arm: str, margin: float, tests: int | None) -> pd.DataFrame:
+    by, rows = ["configuration", "arm"], measured.of_arms([arm])
+    groups = Groups.of(rows, by)
+    own, failures = groups.keys.join(own_statistics(groups, rows)), groups.count(rows["failed"])
+    pairs = Pairs.matching(measured.of_arms(measured.arms[:1]), rows)
+    groups = groups if len(pairs) == len(rows) else Groups.of(pairs.other, by)
+    paired = groups.keys.join(
+        paired_statistics(groups, pairs, np.zeros(groups.size), margin, tests)
+    )
+    if arm == measured.arms[0]:  # The baseline against itself is no comparison.
+        paired[["score_low", "score_high", "seeds_needed"]] = np.nan
+        paired["verdict"] = CANNOT_TELL
+    table = own.merge(paired, how="left", on=by).assign(failures=failures)
+    return table.fillna({"p_value": 1.0, "p_holm": 1.0, "verdict": CANNOT_TELL})
+
+
+def own_statistics(groups: Groups, measured: Rows, gap: np.ndarray | None = None) -> pd.DataFrame:
+    """What each group's runs show by themselves. `gap` takes the place of theirs."""
+    solved, violated, proved = (
+        ~measured["failed"],
+        ~measured["feasible"],
+        measured["provably_infeasible"],
     )
 
+    def only(values: np.ndarray, known: np.ndarray = solved) -> np.ndarray:
+        return values if known.all() else np.where(known, values, np.nan)
 
-def own_statistics(groups: Groups, measured: pd.DataFrame) -> pd.DataFrame:
-    """What each group's runs show by themselves."""
-    solved, proved = ~measured["failed"], measured["infeasible_instance"]
-    violated = (~measured["feasible"].astype(bool)).astype(float).where(solved)
-    routed = measured["length"].notna()
     own = {
         "trials": groups.count(solved),
         **groups.mean(measured["length"]).named("length"),
-        **groups.mean(measured["feeders"].astype(float).where(routed)).named("m_star"),
-        **groups.mean(measured["iterations"].where(solved)).named("iterations"),
-        **groups.rate(violated).named("violation_rate"),
-        "proved_infeasible_rate": groups.mean(violated * proved).value,
-        "missed_rate": groups.mean(violated * ~proved).value,
-        **groups.mean(measured["gap"]).named("gap"),
-        "best_proved_rate": groups.mean(measured["best_proved"]).value,
+        **groups.mean(only(measured["feeders"], measured["feeders"] > 0)).named("m_star"),
+        **groups.mean(only(measured["iterations"])).named("iterations"),
+        **groups.rate(only(violated)).named("violation_rate"),
+        "proved_infeasible_rate": groups.mean(only(violated & proved)).value,
+        "missed_rate": groups.mean(only(violated & ~proved)).value,
+        **groups.mean(measured["gap"] if gap is None else gap).named("gap"),
+        "best_proved_rate": groups.mean(only(measured["optimal"], measured["has_route"])).value,
         "spread": groups.mean(measured["spread"]).value,
         **groups.mean(measured["solve_seconds"]).named("solve_seconds"),
-        "replayable": groups.count(~measured["replayable"].astype(bool)) == 0,
+        "replayable": groups.count(~measured["replayable"]) == 0,
     }
     return pd.DataFrame(own)

@@ -11,7 +11,7 @@ from feederlab.errors import InputError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("study", type=Path, help="the study's folder")
+    parser.add_argument("study", help="the study's folder")
     parser.add_argument("selection", nargs="*", metavar="KEY=VALUE", help="enough to name one run")
     parser.add_argument(
         "--config-dir", "-cd", type=Path, metavar="DIR", help="where your own solver is, to run it"
@@ -23,6 +23,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(arguments: Namespace) -> int:
     from feederlab.formats.route_files import PICTURES, check_target
+    from feederlab.store.folder import open_folder
     from feederlab.workflows.replay import replay_run
 
     for word in (word for word in arguments.selection if "=" not in word):
@@ -30,7 +31,7 @@ def execute(arguments: Namespace) -> int:
     if arguments.plot:
         check_target(arguments.plot, PICTURES)
     selection = dict(word.split("=", 1) for word in arguments.selection)
-    replay = replay_run(arguments.study, selection, arguments.config_dir)
+    replay = replay_run(open_folder(arguments.study), selection, arguments.config_dir)
     again = replay.again
     if replay.identical:
         print(

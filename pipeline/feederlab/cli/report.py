@@ -1,19 +1,19 @@
 """Rebuild summary.parquet and report.html from a study's stored trials, finished or not."""
 
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("study", type=Path, help="the study's folder")
+    parser.add_argument("study", help="the study's folder")
     add = parser.add_argument
     add("--baseline", metavar="ARM", help="compare the others with this arm, from now on")
     add("--margin", type=float, metavar="PERCENT", help="what counts as the same, from now on")
 
 
 def execute(arguments: Namespace) -> int:
+    from feederlab.store.folder import open_folder
     from feederlab.sweeps.settings import Judging
     from feederlab.workflows.report import report_study
 
-    print(report_study(arguments.study, Judging(arguments.baseline, arguments.margin)))
+    print(report_study(open_folder(arguments.study), Judging(arguments.baseline, arguments.margin)))
     return 0

@@ -1,6 +1,7 @@
 """Cutting the missing runs into batches that each take a similar time."""
 
 import math
+import time
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import replace
@@ -26,9 +27,20 @@ class BatchQueue:
         self._weight = sum(batch.weight for batch in self._work)
         self._pace: dict[str, float] = {}  # seconds per unit of weight, by configuration
         self._latest_pace = math.inf
+        self._first_taken: tuple[float, int] | None = None  # when, and its weight
+        self.trials = sum(len(batch.seeds) for batch in self._work)
 
     def __bool__(self) -> bool:
         return bool(self._work)
+
+    @property
+    def seconds(self) -> float | None:
+        """An estimate of all that is queued. While the first batch runs, it is a lower bound."""
+        if self._latest_pace < math.inf:
+            return self._latest_pace * self._weight
+        if self._first_taken and (waited := time.monotonic() - self._first_taken[0]) > 1:
+            return waited / self._first_taken[1] * self._weight
+        return None
 
     def next_is_short(self) -> bool:
         """Whether it may wait behind another batch without keeping the study's end waiting."""
@@ -38,13 +50,12 @@ class BatchQueue:
 
     def take(self, actors: int) -> Batch:
         head = self._work.popleft()
-        size = (
-            1 if head.attempts or self._early_stop.is_in_doubt(head) else self._size(head, actors)
-        )
+        size = 1 if head.crashes or self._early_stop.is_in_doubt(head) else self._size(head, actors)
         if size < len(head.seeds):
             self._work.appendleft(replace(head, seeds=head.seeds[size:]))
             head = replace(head, seeds=head.seeds[:size])
-        self._weight -= head.weight
+        self._weight, self.trials = self._weight - head.weight, self.trials - len(head.seeds)
+        self._first_taken = self._first_taken or (time.monotonic(), head.weight)
         return replace(head, skipped=self._early_stop.stopped(head))
 
     def _size(self, head: Batch, actors: int) -> int:
@@ -60,7 +71,7 @@ class BatchQueue:
 
     def put_back(self, batch: Batch) -> None:
         self._work.appendleft(batch)
-        self._weight += batch.weight
+        self._weight, self.trials = self._weight + batch.weight, self.trials + len(batch.seeds)
 
     def record_time(self, batch: Batch, seconds: float) -> None:
         pace = max(seconds, 1e-6) / batch.weight

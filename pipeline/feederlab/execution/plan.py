@@ -24,14 +24,14 @@ class Batch:
     """Trials of one configuration.
 
     Attributes:
-        attempts: How many actors died while solving them.
+        crashes: The node of each actor that crashed while solving them.
         skipped: The ids of those of `arms` that are no longer tried.
     """
 
     configuration: Configuration
     arms: tuple[Arm, ...]
     seeds: Seeds
-    attempts: int = 0
+    crashes: tuple[str, ...] = ()
     skipped: tuple[str, ...] = ()
 
     @property

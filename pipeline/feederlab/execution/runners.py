@@ -12,9 +12,9 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Mapping
 from multiprocessing.connection import Connection
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from filelock import FileLock
 
@@ -26,6 +26,8 @@ from feederlab.solvers.arm import Arm
 from feederlab.solvers.interface import Isolation
 from feederlab.solvers.running import Run, run_arm
 from feederlab.tracebacks import PACKAGE, described
+
+T = TypeVar("T")
 
 _MOST_OUTPUT, _KEPT_OUTPUT, _KEPT_LINES = 2**30, 4000, 20
 _START = (
@@ -75,23 +77,21 @@ class InProcessRunner:
         self._arm = arm
 
     def warm(self) -> None:
-        with _one_at_a_time(self._arm), _as_a_failure():
-            self._arm.solver.warm()
+        with _one_at_a_time(self._arm):
+            _guarded(self._arm.solver.warm)
 
     def run(
         self, instance: Instance, settings: Mapping[str, Any], seed: int, detail: bool = False
     ) -> Run:
-        with _as_a_failure():
-            return run_arm(self._arm, instance, settings, seed, detail=detail)
+        return _guarded(lambda: run_arm(self._arm, instance, settings, seed, detail=detail))
 
     def close(self) -> None:
         self._arm.solver.close()
 
 
-@contextlib.contextmanager
-def _as_a_failure() -> Iterator[None]:
+def _guarded(call: Callable[[], T]) -> T:
     try:
-        yield
+        return call()
     except bdb.BdbQuit:  # `quit` at a breakpoint
         raise KeyboardInterrupt from None
     except (Exception, SystemExit) as error:

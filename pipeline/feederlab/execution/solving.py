@@ -13,6 +13,7 @@ from feederlab.execution.progress import Progress
 from feederlab.execution.worker import Finished, Incident, Setup, Worker
 from feederlab.problem.ports import Ports
 from feederlab.store.failures import FailureLog
+from feederlab.store.trials import Trials
 from feederlab.store.writer import Writer, widen_parts
 from feederlab.sweeps.request import Request
 from feederlab.sweeps.settings import Execution
@@ -22,6 +23,7 @@ RunKeys = list[str]
 
 
 def solve_missing(
+    trials: Trials,
     request: Request,
     work: Work,
     interrupts: Interrupts,
@@ -29,7 +31,7 @@ def solve_missing(
     worker: type = Worker,
 ) -> tuple[list[Incident], list[Incident]]:
     """Return the failures and the warnings. `on_stored` hears of each completed configuration."""
-    writer, failure_log = Writer(request.out), FailureLog(request.out)
+    writer, failure_log = Writer(trials), FailureLog(trials.study)
     early_stop, execution = EarlyStop(work.working), request.execution
     queue, arms = BatchQueue(work.batches, early_stop), arms_of(work.batches)
     setup = Setup(arms, work.settings, execution.run_timeout, execution.ray_enabled)
@@ -40,9 +42,7 @@ def solve_missing(
 
     with (
         interrupts.deferred(),
-        _results(
-            queue, work.trials, setup, request.ports, execution, interrupts, worker
-        ) as results,
+        _results(queue, setup, request.ports, execution, interrupts, worker) as results,
         closing(Progress(work.batches)) as progress,
     ):
         try:
@@ -62,20 +62,21 @@ def solve_missing(
                     failure_log.flush()  # first, so that no reader sees an arm's successes alone
                     writer.flush()
                     on_stored(complete)
+                    trials.study.check_lock()
                     complete = []
         finally:
-            failure_log.flush()
             writer.flush()
+            failure_log.flush()
         on_stored(complete)
-    failure_log.forget_solved()
-    widen_parts(request.out)
+    trials.refresh()
+    failure_log.forget_solved(trials.seeds)
+    widen_parts(trials)
     return failures, list(warnings.values())
 
 
 @contextmanager
 def _results(
     queue: BatchQueue,
-    trials: int,
     setup: Setup,
     ports: Mapping[str, Ports],
     execution: Execution,
@@ -94,7 +95,8 @@ def _results(
         from feederlab.execution.cluster.dispatch import dispatch
 
         interrupts.listen()
-        actors = min(execution.ray_actors or trials, trials)
-        results = dispatch(queue, setup, ports, actors, lambda: interrupts.received, worker)
+        results = dispatch(
+            queue, setup, ports, execution.ray_actors, lambda: interrupts.received, worker
+        )
         with closing(results):
             yield results

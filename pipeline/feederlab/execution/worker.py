@@ -1,7 +1,7 @@
 """Solving batches. A Ray actor is one Worker, and so is this process with ray=none."""
 
 import time
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,14 +10,16 @@ import pyarrow as pa
 from feederlab.execution.plan import Batch, Task
 from feederlab.execution.rows import RowBuilder, result_of
 from feederlab.execution.runners import RunFailedError, runner_for
+from feederlab.problem.instance import Instance
 from feederlab.problem.ports import Ports
-from feederlab.problem.reach import out_of_reach
+from feederlab.problem.reach import any_out_of_reach
 from feederlab.solvers.arm import Arm
 from feederlab.sweeps.configuration import Configuration
 from feederlab.sweeps.sweep import Seeds
 from feederlab.version import __version__
 
 _MUCH_OUTPUT = 2**20
+_DISTANCES_AT_ONCE = 2**14
 
 
 class Incident(NamedTuple):
@@ -99,9 +101,7 @@ class Worker:
         """`ports` is what the configuration's ports file held, if it has one."""
         start, configuration = time.perf_counter(), task.configuration
         results, failures, warnings = [], [], []
-        for seed in task.seeds.tolist() if task.arms else ():
-            instance = configuration.instance(configuration.ports(seed, ports))
-            unreachable = bool(out_of_reach(instance))
+        for seed, instance, unreachable in _trials(task, ports) if task.arms else ():
             for arm in task.arms:
                 runner = self._runners[arm]
                 try:
@@ -123,3 +123,17 @@ class Worker:
     def close(self) -> None:
         for runner in getattr(self, "_runners", {}).values():
             runner.close()
+
+
+def _trials(task: Task, ports: Ports | None) -> Iterator[tuple[int, Instance, bool]]:
+    """Each seed, its instance, and whether a port of that is out of reach."""
+    configuration, seeds = task.configuration, task.seeds.tolist()
+    if ports is not None and not configuration.settings["layout"]:
+        (same,) = configuration.instances(seeds[:1], ports)
+        unreachable = any_out_of_reach(same, straight=False)
+        yield from ((seed, same, unreachable) for seed in seeds)
+        return
+    step = max(1, _DISTANCES_AT_ONCE // configuration.settings["n_ports"] ** 2)
+    for some in (seeds[start : start + step] for start in range(0, len(seeds), step)):
+        for seed, instance in zip(some, configuration.instances(some, ports), strict=True):
+            yield seed, instance, any_out_of_reach(instance, straight=ports is None)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,6 +46,9 @@ class Instance:
         return replace(self, distance=frozen(self.distance), coordinates=places)
 
 
-def paper_d_max(distance: NDArray[np.float64], factor: float, max_feeders: int) -> float:
-    """floor(factor / max_feeders * the largest sum of distances from one port) [43, 48, 49]."""
-    return float(np.floor(factor / max_feeders * distance.sum(axis=1).max()))
+def paper_d_max(distance: NDArray[np.float64], factor: float, max_feeders: int) -> Any:
+    """floor(factor / max_feeders * the largest sum of distances from one port) [43, 48, 49].
+
+    A stack of tables gives a list.
+    """
+    return np.floor(factor / max_feeders * distance.sum(axis=-1).max(axis=-1)).tolist()

@@ -52,8 +52,11 @@ class Ports:
 
 
 def euclidean(points: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Straight-line distances, from operations that round alike on every machine."""
-    x, y = points.T
-    squared = np.square(x[:, None] - x)
-    squared += np.square(y[:, None] - y)
+    """Straight-line distances, from operations that round alike on every machine.
+
+    A stack of several sets of points gives a stack of tables.
+    """
+    x, y = points[..., 0], points[..., 1]
+    squared = np.square(x[..., :, None] - x[..., None, :])
+    squared += np.square(y[..., :, None] - y[..., None, :])
     return np.sqrt(squared, out=squared)

@@ -1,5 +1,7 @@
 """The free proof of infeasibility: some port is too far from the hub for any tour."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -29,3 +31,12 @@ def out_of_reach(instance: Instance) -> dict[int, float]:
         return {}
     needed = shortest_from_hub(distance) + shortest_from_hub(distance.T)
     return {int(port): float(needed[port]) for port in np.flatnonzero(needed > instance.limit)}
+
+
+def any_out_of_reach(instance: Instance, *, straight: bool) -> bool:
+    """The same as a yes or no. Between `straight` lines a detour saves rounding at most."""
+    if straight:
+        farthest = 2 * max(instance.distance[0].tolist())
+        if not math.isclose(farthest, instance.limit, rel_tol=1e-10):
+            return farthest > instance.limit
+    return bool(out_of_reach(instance))

@@ -5,6 +5,7 @@ import reprlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from feederlab.errors import FeederlabError
 from feederlab.problem.instance import Instance
@@ -40,17 +41,16 @@ class Route:
 
     def fitness(self, penalty: float, balance: float = 0.0) -> float:
         """The sum of d + penalty * max(0, d - d_max) [21-25], plus balance * spread."""
-        over = (max(0.0, length - self.d_max) for length in self.tour_lengths)
-        excess = 0.0 if self.feasible else math.fsum(over)
-        return self.length + penalty * excess + balance * self.spread
+        d_max, lengths = self.d_max, self.tour_lengths
+        excess = 0.0 if self.feasible else math.fsum([d - d_max for d in lengths if d > d_max])
+        return math.fsum(lengths) + penalty * excess + (balance and balance * self.spread)
 
 
 def check_route(instance: Instance, tours: Iterable[Sequence[int]]) -> Route:
     """Measure `tours` on the true distances, and raise unless they call at every port once."""
-    route = tuple(tuple(map(int, tour)) for tour in tours)
-    calls = [port for tour in route for port in tour]
-    ports = range(1, instance.n_ports)
-    if sorted(calls) != list(ports):
+    route = tuple([tuple(map(int, tour)) for tour in tours])
+    calls, ports = sorted(chain.from_iterable(route)), range(1, instance.n_ports)
+    if calls != list(ports):
         missed = sorted(Counter(ports) - Counter(calls))
         surplus = sorted(Counter(calls) - Counter(ports))
         faults = {
@@ -69,5 +69,6 @@ def check_route(instance: Instance, tours: Iterable[Sequence[int]]) -> Route:
         raise BrokenRouteError(
             f"The route has {len(route)} tours, but max_feeders is {instance.max_feeders}."
         )
-    lengths = tuple(math.fsum(instance.distance[(0, *tour), (*tour, 0)]) for tour in route)
+    leg = instance.distance.item
+    lengths = tuple([math.fsum(map(leg, (0, *tour), (*tour, 0))) for tour in route])
     return Route(route, lengths, instance.d_max, max(lengths) <= instance.limit)

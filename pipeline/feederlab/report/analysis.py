@@ -7,8 +7,11 @@ import pandas as pd
 
 from feederlab.analysis import alike, claims, control, paper, summary
 from feederlab.analysis.effects import Effects, effects
+from feederlab.analysis.estimates import Groups
 from feederlab.analysis.operators import COUNTS, operator_shares
+from feederlab.analysis.pairs import Pairs
 from feederlab.analysis.pooling import Pooled, pool
+from feederlab.analysis.rows import Rows, counts
 from feederlab.analysis.sequential import BETTER
 from feederlab.defaults import defaults
 from feederlab.store.study import StoredStudy
@@ -31,13 +34,11 @@ class Analysis:
         self.base = self.arms[0]
         self.solvers = {label: arm.solver.name for label, arm in study.arms.items()}
         self._present_arms = [label for label, arm in study.arms.items() if label == arm.name]
-        runs = summary.measure(study.runs(), self.arms)
+        runs = summary.measure(Rows(*study.runs()))
         self.summary = summary.per_configuration(runs, list(study.settings), self.margin)
         present = {name: one for name, one in study.configurations.items() if study.is_present(one)}
         self.configurations = present or study.configurations
-        self.runs = (
-            runs[runs["configuration"].isin(self.configurations)] if study.versions else runs
-        )
+        self.runs = runs.where(runs.settings["configuration"].isin(self.configurations))
         self.swept = labels.swept_settings(self.configurations.values())
         self._pooled: dict[tuple[str, ...], Pooled] = {}
 
@@ -54,9 +55,9 @@ class Analysis:
         return self.pooled().table
 
     @cached_property
-    def solved(self) -> pd.DataFrame:
+    def solved(self) -> Rows:
         """`runs`, less those that failed."""
-        return self.runs[~self.runs["failed"]] if self.runs["failed"].any() else self.runs
+        return self.runs.take(~self.runs["failed"])
 
     @cached_property
     def compared(self) -> pd.DataFrame:
@@ -69,20 +70,26 @@ class Analysis:
         better = self.compared.loc[self.compared["verdict"] == BETTER, "arm"].tolist()
         if len(better) < 2:
             return next(iter(better), None)
-        rows = self.runs[self.runs["arm"].isin(better) & self.runs["score"].notna()]
-        rows = rows[alike.in_shared_trials(rows, (), better)]
-        scores = rows.groupby(["arm", "configuration"], observed=True)["score"].mean()
-        scores = scores.groupby("arm", observed=True).mean()
-        return str(scores.idxmax()) if len(scores) == len(better) else None
+        pairs = self.pairs(*better)
+        pairs = pairs.take(alike.in_shared_trials(pairs.other, (), better))
+        groups = Groups.of(pairs.other, ["arm"])
+        best = groups.mean(pairs["score"]).value.argmax()
+        return groups.keys["arm"].iloc[best] if groups.size == len(better) else None
+
+    def pairs(self, *arms: str) -> Pairs:
+        """The runs of these arms, beside the baseline's."""
+        return Pairs.matching(self.runs.of_arms([self.base]), self.runs.of_arms(arms))
+
+    @cached_property
+    def arms_with_runs(self) -> list[str]:
+        found = counts(self.solved).index.get_level_values("arm")
+        return [arm for arm in self.arms if arm in found]
 
     @cached_property
     def featured(self) -> str:
         """The arm that stands for the rest in pictures."""
-        candidates, solved = (
-            [self.leader, *self.compared["arm"], *self.arms],
-            set(self.solved["arm"].unique()),
-        )
-        return next((arm for arm in candidates if arm and arm in solved), self.base)
+        candidates = [self.leader, *self.compared["arm"], *self.arms]
+        return next((arm for arm in candidates if arm and arm in self.arms_with_runs), self.base)
 
     @cached_property
     def separable(self) -> list[str]:
@@ -95,10 +102,13 @@ class Analysis:
         found = {}
         for name in (n for n in self.swept if n not in ("n_ports", "ports", "ports_digest")):
             arms = self.study.arms.items()
-            runs = self.runs[self.runs["arm"].isin([n for n, arm in arms if name in arm.free])]
+            runs, values = (
+                self.runs.of_arms(n for n, arm in arms if name in arm.free),
+                self.runs.settings[name],
+            )
             if name in OF_THE_PROBLEM:  # There null means that it does not apply.
-                runs = self.runs[self.runs[name].notna()]
-            if runs[name].nunique(dropna=False) > 1:
+                runs = self.runs.where(values.notna())
+            if runs.codes([name]).any():
                 found[name] = effects(
                     runs, name, self.study.varied, self._default(name), self.margin
                 )
@@ -115,18 +125,22 @@ class Analysis:
         """The label of the arm that is mu2p, mu23p or mu2p_again, whatever it is called."""
         return paper.paper_arms(self.study.arms, self.study.settings)
 
-    @cached_property
-    def _paper_runs(self) -> pd.DataFrame:
-        return paper.under_paper_names(self.runs, self.paper_arms)
+    def _by_role(self, runs: Rows) -> control.PaperArms:
+        roles = control.MU2P, control.MU23P, control.AGAIN
+        return {role: runs.of_arms([self.paper_arms.get(role, "")]) for role in roles}
+
+    @property
+    def _has_both(self) -> bool:
+        return {control.MU2P, control.MU23P} <= self.paper_arms.keys()
 
     def control(self, *settings: str) -> pd.DataFrame:
         if len(self.paper_arms) < 3:
             return pd.DataFrame()
-        runs = self._paper_runs
+        runs = self.runs.of_arms(own := self.paper_arms.values())
         if settings:
             fixed = alike.held_fixed(settings, self.study.varied)
-            runs = runs[alike.in_shared_contexts(runs, settings, fixed, self.paper_arms)]
-        return control.compare_with_restart(runs, self.margin, settings)
+            runs = runs.take(alike.in_shared_contexts(runs, settings, fixed, list(own)))
+        return control.compare_with_restart(self._by_role(runs), self.margin, settings)
 
     @cached_property
     def control_overall(self) -> pd.DataFrame:
@@ -134,13 +148,13 @@ class Analysis:
 
     @cached_property
     def against_both(self) -> pd.DataFrame:
-        if not {control.MU2P, control.MU23P} <= self.paper_arms.keys() or len(self.arms) < 3:
+        if not self._has_both or len(self.arms) < 3:
             return pd.DataFrame()
-        return control.against_best_of_both(self.runs, self._paper_runs, self.margin)
+        return control.against_best_of_both(self.runs, self._by_role(self.runs), self.margin)
 
     @cached_property
     def paper_tables(self) -> dict[int, pd.DataFrame]:
-        tables = paper.paper_tables(self._paper_runs)
+        tables = paper.paper_tables(self._by_role(self.runs)) if self._has_both else {}
         return {number: table for number, table in tables.items() if not table.empty}
 
     @cached_property
@@ -149,14 +163,14 @@ class Analysis:
 
     @cached_property
     def claim_parts(self) -> pd.DataFrame:
-        parts = claims.claim_parts(self._paper_runs)
+        if not self._has_both:
+            return pd.DataFrame()
+        parts = claims.claim_parts(self._by_role(self.runs))
         return parts if parts["ours"].notna().any() else pd.DataFrame()
 
     @cached_property
     def operators(self) -> pd.DataFrame:
-        fixed = {
-            arm: self.study.arms[arm].fixed for arm in self.solved["arm"].unique().sort_values()
-        }
+        fixed = {arm: self.study.arms[arm].fixed for arm in self.arms_with_runs}
         tables = [
             operator_shares(
                 self.study.parts_of(arm, self.configurations, ["seed", *COUNTS]), arm, own["brood"]

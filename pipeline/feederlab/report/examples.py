@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from feederlab.analysis.pairs import Pairs
+from feederlab.analysis.rows import Rows
 from feederlab.problem.ports import Ports
 from feederlab.solvers import ga
 from feederlab.solvers.arm import Arm
@@ -23,51 +24,57 @@ History = tuple[tuple[int, float], ...]
 class Example:
     """`runs` has the trial's row for each arm shown, with its tours."""
 
-    title: str
     configuration: str
     seed: int
     ports: Ports
-    runs: pd.DataFrame
+    runs: list[dict[str, Any]]
 
 
-def choose_trials(measured: pd.DataFrame, arm: str) -> dict[str, pd.Series]:
-    """By the arm's gain over the baseline, or by its length if it is the baseline."""
-    own = measured[measured["arm"] == arm]
-    gain = own["gain"] if own["gain"].notna().any() else own["g"]
-    if gain.abs().max() > 0:
-        chosen = {
-            "A typical trial": (gain - gain.median()).abs().idxmin(),
-            f"The best trial for {arm}": gain.idxmax(),
-            f"The worst trial for {arm}": gain.idxmin(),
-        }
+def choose_trials(runs: Rows, base: str, arm: str) -> dict[str, tuple[str, int]]:
+    """Configurations and seeds: by the arm's gain over `base`, or by its length if it has none."""
+    own = runs.of_arms([arm])
+    pairs = Pairs.matching(runs.of_arms([base]), own)
+    gain = pairs["gain"]
+    gain = gain if np.isfinite(gain).any() else pairs["g"]
+    if np.nan_to_num(gain).any():
+        own, chosen = (
+            pairs.other,
+            {
+                "A typical trial": np.nanargmin(np.abs(gain - np.nanmedian(gain))),
+                f"The best trial for {arm}": np.nanargmax(gain),
+                f"The worst trial for {arm}": np.nanargmin(gain),
+            },
+        )
     else:
-        by_length = own.sort_values("length", kind="stable").index
-        chosen = {"A typical trial": by_length[(own["length"].count() - 1) // 2]}
-    first_title = {row: title for title, row in reversed(chosen.items())}
-    return {title: own.loc[row] for title, row in chosen.items() if first_title[row] == title}
+        middle = max(np.isfinite(own["length"]).sum() - 1, 0) // 2
+        chosen = {"A typical trial": np.argsort(own["length"], kind="stable")[middle]}
+    first_title = {place: title for title, place in reversed(chosen.items())}
+    rows = own.take(np.array(list(chosen.values())))
+    names, seeds = (
+        own.settings["configuration"].iloc[rows["configuration"]],
+        own.seeds[rows["seed"]],
+    )
+    trials = dict(zip(chosen, zip(names, seeds.tolist(), strict=True), strict=True))
+    return {title: trials[title] for title, place in chosen.items() if first_title[place] == title}
 
 
-def example(
-    study: StoredStudy, title: str, configuration: str, seed: int, arms: Sequence[str]
-) -> Example:
-    runs = study.runs([configuration], only_seed=seed)
-    runs = runs[runs["arm"].isin(arms)]
-    runs = runs.assign(tours=[[tour.tolist() for tour in tours] for tours in runs["tours"]])
-    return Example(title, configuration, seed, study.ports(configuration, seed), runs)
+def example(study: StoredStudy, configuration: str, seed: int, arms: Sequence[str]) -> Example:
+    runs = study.trial(configuration, seed, arms)
+    return Example(configuration, seed, study.ports(configuration, seed), runs)
 
 
 def histories(study: StoredStudy, shown: Example) -> dict[str, History]:
     """Each GA's best fitness by iteration, up to its last iteration."""
     configuration, found = study.configurations[shown.configuration], {}
     instance = configuration.instance(shown.ports)
-    for row in shown.runs.itertuples():
-        stored = study.arms[row.arm]
+    for row in shown.runs:
+        stored = study.arms[row["arm"]]
         arm = Arm(stored.name, ga.SOLVER, stored.fixed)
         current = arm.id == stored.id
-        if current and row.solve_seconds <= _MOST_SECONDS:
+        if current and row["solve_seconds"] <= _MOST_SECONDS:
             run = run_arm(arm, instance, configuration.settings, shown.seed, detail=True)
             history = run.solution.history
-            found[row.arm] = (*history, (run.solution.iterations, history[-1][1]))
+            found[row["arm"]] = (*history, (run.solution.iterations, history[-1][1]))
     return found
 
 

@@ -6,24 +6,24 @@ from typing import Any
 
 import jinja2
 
-from feederlab.atomic import replacing
 from feederlab.report.analysis import Analysis
 from feederlab.report.figures.style import plot_style, svg
 from feederlab.report.findings import findings
 from feederlab.report.sections import sections
 from feederlab.report.sections.section import Picture
 from feederlab.report.tables import Table
+from feederlab.store.folder import Folder
 from feederlab.sweeps.labels import typed
 
 _ROWS_SHOWN = 300
 _ROWS_UNFOLDED = 14
 
 
-def write_report(analysis: Analysis, path: Path) -> None:
+def write_report(analysis: Analysis, name: str) -> None:
     study = analysis.study
     with plot_style():
         parts = [
-            part._asdict() | {"parts": [_saved(item, study.path) for item in part.items]}
+            part._asdict() | {"parts": [_saved(item, study.folder) for item in part.items]}
             for part in sections(analysis)
         ]
     values = {name: list(dict.fromkeys(own)) for name, own in study.settings.items()}
@@ -33,30 +33,24 @@ def write_report(analysis: Analysis, path: Path) -> None:
         study=study,
         stored=study.progress[0],
         planned=study.progress[1],
-        seeds=analysis.runs["seed"].nunique(),
+        seeds=len(analysis.runs.seeds),
         findings=findings(analysis),
         sections=parts,
         settings={name: list(map(typed, own)) for name, own in values.items() if own != [None]},
     )
-    _write(path, page)
+    study.folder.write(name, page)
 
 
-def _saved(item: Picture | Table, study: Path) -> dict[str, Any]:
+def _saved(item: Picture | Table, study: Folder) -> dict[str, Any]:
     """Write an item's own files, and return what the template needs."""
     if isinstance(item, Picture):
         drawing = svg(item.figure)
-        _write(study / "figures" / f"{item.name}.svg", drawing)
+        study.write(f"figures/{item.name}.svg", drawing)
         return {"picture": item, "data": base64.b64encode(drawing.encode()).decode()}
-    _write(study / "tables" / f"{item.name}.csv", item.csv())
-    _write(study / "tables" / f"{item.name}.tex", item.latex())
+    study.write(f"tables/{item.name}.csv", item.csv())
+    study.write(f"tables/{item.name}.tex", item.latex())
     return {
         "table": item,
         "rows": item.cells(_ROWS_SHOWN),
         "open": len(item.frame) <= _ROWS_UNFOLDED or item.name.startswith("claim"),
     }
-
-
-def _write(path: Path, text: str) -> None:
-    path.parent.mkdir(exist_ok=True)
-    with replacing(path) as draft:
-        draft.write_text(text, encoding="utf-8")

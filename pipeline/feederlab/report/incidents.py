@@ -3,6 +3,7 @@
 import re
 import shlex
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from feederlab.defaults import defaults
@@ -50,7 +51,7 @@ def described(
             repeat = _repeat(first.configuration, arm, seed, sweep, request, command)
             told.append("\n  ".join([*lines, "To repeat it:", f"  {repeat}"]))
     if any(count > _KINDS_SHOWN for count in shown.values()):
-        told.append(f"{request.out / 'failures.parquet'} has the reason for every run.")
+        told.append("The study's failures.parquet has the reason for every run.")
     return "\n\n".join(told)
 
 
@@ -72,7 +73,8 @@ def _repeat(
         settings["run_timeout"] = timeout
     settings |= {"seed": seed, "ray": "none", "tracking": "none", "report": False}
     words = ["~study", *(f"{key}={_quoted(value)}" for key, value in settings.items())]
-    words.append(f"out={_quoted(f'{request.out}-repeat')}")
+    out = f"{request.out}-repeat" if isinstance(request.out, Path) else "runs/repeat"
+    words.append(f"out={_quoted(out)}")
     if not arm.solver.definition():  # It was passed from Python.
         return f"feederlab.run({', '.join(map(repr, words))}, arms=[{arm.name}])"
     folder = ["--config-dir", str(command.config_dir)] if command.config_dir else []

@@ -17,7 +17,7 @@ _FINDINGS = 2
 
 def closing_text(analysis: Analysis) -> str:
     """By configuration if that fits on a screen, else by the first swept setting, else by arm."""
-    if analysis.solved.empty:
+    if not len(analysis.solved):
         return "No trial has finished yet."
     by, table, note = analysis.study.swept, analysis.comparable(analysis.summary), ""
     if len(table) > _MOST_ROWS or not by:

@@ -54,7 +54,15 @@ class Arm:
 
     def settings(self, shared: Mapping[str, Any]) -> Any:
         """The same, checked, as the solver takes them."""
-        return self.solver.settings(self.used(shared))
+        asked, checked = self._latest[0]
+        if asked != shared:  # Checking them anew would take as long as a small run.
+            checked = self.solver.settings(self.used(shared))
+            self._latest[0] = dict(shared), checked
+        return checked
+
+    @cached_property
+    def _latest(self) -> list[tuple[Mapping[str, Any] | None, Any]]:
+        return [(None, None)]
 
 
 def _like(default: Any, value: Any) -> Any:

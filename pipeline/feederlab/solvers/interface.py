@@ -114,7 +114,7 @@ class Solver(ABC, Generic[S]):
 
     def settings(self, values: Mapping[str, Any]) -> S:
         """Checked settings, as `solve` takes them."""
-        return _built(self.Settings, tuple(values.items()))
+        return self.Settings(**values)
 
 
 @lru_cache(maxsize=64)
@@ -124,8 +124,3 @@ def _defaults(settings: type) -> dict[str, Any]:
         name: rule.check(name, known[name]) if name in known else None
         for name, rule in rules(settings).items()
     }
-
-
-@lru_cache(maxsize=64)  # Checking all settings anew would take as long as a small run.
-def _built(settings: type, values: tuple[tuple[str, Any], ...]) -> Any:
-    return settings(**dict(values))

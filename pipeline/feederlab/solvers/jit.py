@@ -28,6 +28,8 @@ _INNER = {
     "error_model": "numpy",
 }
 
+_ENTRY_POINTS: dict[Any, Any] = {}
+
 
 @cache
 def _source_digest(folder: Path) -> str:
@@ -48,6 +50,13 @@ def entry(function: F) -> F:
         return cast(F, njit(cache=True, **options)(function))
     except RuntimeError:  # There is no folder that Numba can write its cache to.
         return cast(F, njit(**options)(function))
+
+
+def without_dispatch(function: Any) -> Any:
+    """An entry that always gets the same types, spared the time that finding them out takes."""
+    if function not in _ENTRY_POINTS and len(function.signatures) == 1:
+        _ENTRY_POINTS[function] = function.get_overload(function.signatures[0])
+    return _ENTRY_POINTS.get(function, function)
 
 
 def specialised(function: Any, replacements: dict[Any, Any], tag: str) -> Any:

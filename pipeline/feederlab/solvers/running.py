@@ -4,8 +4,7 @@ import hashlib
 import math
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from feederlab.problem.instance import Instance
 from feederlab.problem.route import Route, check_route
@@ -15,8 +14,7 @@ from feederlab.solvers.solution import Solution
 _ROUNDING, _MOST_TRACED = 1e-9, 1000
 
 
-@dataclass(frozen=True)
-class Run:
+class Run(NamedTuple):
     """`route` is the solution's tours as the independent check measured them, if it has any.
 
     `trace` has (seconds, length) of ever shorter feasible routes, and ends with `route`.
@@ -39,10 +37,10 @@ def run_arm(
     arm: Arm, instance: Instance, shared: Mapping[str, Any], seed: int, *, detail: bool = False
 ) -> Run:
     """Solve `instance`. The time is the solver's own, without compilation or the check."""
-    solver, settings = arm.solver, arm.settings(shared)
-    solver.check(instance.n_ports, settings)
+    solver, settings, n_ports = arm.solver, arm.settings(shared), instance.n_ports
+    solver.check(n_ports, settings)
     solver.warm()
-    stream = stream_of(seed, instance.n_ports, arm.name)
+    stream = stream_of(seed, n_ports, arm.name)
     start = time.perf_counter()
     solution = solver.solve(instance, settings, stream, detail=detail)
     seconds = time.perf_counter() - start if solution.seconds is None else solution.seconds

@@ -7,7 +7,7 @@ from typing import Literal
 from feederlab.problem.route import Tours
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Solution:
     """A solver's own account of one run, not yet checked.
 

@@ -1,10 +1,10 @@
 """Entering a command in a study's record, and telling the user what that changes."""
 
 import logging
-from pathlib import Path
 
 from feederlab.store.arm_labels import labelled
 from feederlab.store.code import save_code
+from feederlab.store.folder import Folder
 from feederlab.store.port_versions import Version, versions_of
 from feederlab.store.ports import save_ports
 from feederlab.store.record import Record, read_record
@@ -15,31 +15,31 @@ from feederlab.sweeps.validation import check_shared_settings
 log = logging.getLogger(__name__)
 
 
-def check_request(request: Request) -> None:
+def check_request(study: Folder, request: Request) -> None:
     """Refuse what does not fit the stored study, before its folder is touched."""
-    record = read_record(request.out)
+    record = read_record(study)
     record.judge_by(request.judging, labelled([*record.sweeps, *request.sweeps]))
     check_shared_settings(
         [arm for sweep in (*record.sweeps, *request.sweeps) for arm in sweep.arms]
     )
 
 
-def enter(request: Request, command: str) -> tuple[list[Sweep], Record]:
+def enter(study: Folder, request: Request, command: str) -> tuple[list[Sweep], Record]:
     """Store the command with its ports and code. Its sweeps come back as the study has them."""
     for digest, ports in request.ports.items():
-        save_ports(request.out, digest, ports)
+        save_ports(study, digest, ports)
     for arm in {arm.id: arm for sweep in request.sweeps for arm in sweep.arms}.values():
-        save_code(request.out, arm)
-    record = read_record(request.out)
+        save_code(study, arm)
+    record = read_record(study)
     earlier, sweeps = (
         list(record.sweeps),
         [one.aligned_with(record.sweeps) for one in request.sweeps],
     )
     record.add(sweeps, command)
     record.judge_by(request.judging, labelled(record.sweeps))
-    record.write(request.out)
+    record.write(study)
     _tell_of_arms(earlier, record)
-    _tell_of_files(request.out, earlier, record)
+    _tell_of_files(study, earlier, record)
     names = [arm.name for arm in sweeps[0].arms]
     if request.judging.baseline is None and record.baseline in names[1:]:
         log.info("The baseline stays %s. To change it, add baseline=%s.", record.baseline, names[0])
@@ -57,7 +57,7 @@ def _tell_of_arms(earlier: list[Sweep], record: Record) -> None:
             )
 
 
-def _tell_of_files(study: Path, earlier: list[Sweep], record: Record) -> None:
+def _tell_of_files(study: Folder, earlier: list[Sweep], record: Record) -> None:
     before, now = (versions_of(study, own, record.ports) for own in (earlier, record.sweeps))
     outdated: set[Version] = {
         version

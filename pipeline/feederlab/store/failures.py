@@ -2,14 +2,13 @@
 
 import logging
 from collections.abc import Mapping
-from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from feederlab.atomic import replacing
-from feederlab.store.trials import rows_by_key, stored_seeds
+from feederlab.store.folder import Folder
+from feederlab.store.trials import rows_by_key, write_table
 from feederlab.sweeps.sweep import Seeds
 
 log = logging.getLogger(__name__)
@@ -18,14 +17,14 @@ FILE = "failures.parquet"
 _SCHEMA = pa.schema({"run_key": pa.string(), "seed": pa.int64(), "reason": pa.string()})
 
 
-def _read(study: Path) -> pa.Table:
+def _read(study: Folder) -> pa.Table:
     try:
-        with pq.ParquetFile(study / FILE) as file:
-            return file.read().select(_SCHEMA.names).cast(_SCHEMA)
+        with pa.OSFile(str(study.local(FILE))) as file:
+            return pq.ParquetFile(file).read().select(_SCHEMA.names).cast(_SCHEMA)
     except FileNotFoundError:
         pass
     except (pa.ArrowException, KeyError):
-        log.warning("%s is damaged, and is left out. Run the study again.", study / FILE)
+        log.warning("%s is damaged, and is left out. Run the study again.", study.place(FILE))
     return _SCHEMA.empty_table()
 
 
@@ -38,12 +37,14 @@ def _unsolved(table: pa.Table, stored: Mapping[str, Seeds]) -> pa.Table:
     return table.take(np.concatenate(kept))
 
 
-def failed_runs(study: Path, stored: Mapping[str, Seeds]) -> pa.Table:
-    return _unsolved(_read(study), stored).select(["run_key", "seed"])
+def failed_runs(study: Folder, stored: Mapping[str, Seeds]) -> dict[str, Seeds]:
+    """The seeds of each run key that have failed, and are not stored."""
+    table = _unsolved(_read(study), stored)
+    return {key: table["seed"].to_numpy()[rows] for key, rows in rows_by_key(table).items()}
 
 
 class FailureLog:
-    def __init__(self, study: Path) -> None:
+    def __init__(self, study: Folder) -> None:
         self._study, self._written = study, _read(study)
         self._fresh: list[pa.Table] = []
 
@@ -57,13 +58,12 @@ class FailureLog:
             self._write(pa.concat_tables([self._written, *self._fresh]).combine_chunks())
             self._fresh = []
 
-    def forget_solved(self) -> None:
-        if len(self._written):
-            self._write(_unsolved(self._written, stored_seeds(self._study)))
-        if not len(self._written):
-            (self._study / FILE).unlink(missing_ok=True)
+    def forget_solved(self, stored: Mapping[str, Seeds]) -> None:
+        if len(left := _unsolved(self._written, stored)):
+            self._write(left)
+        elif len(self._written):
+            self._study.delete(FILE)
 
     def _write(self, table: pa.Table) -> None:
-        with replacing(self._study / FILE) as draft:
-            pq.write_table(table, draft, compression="zstd")
+        write_table(self._study, FILE, table)
         self._written = table

@@ -3,8 +3,9 @@
 Parquet files need none: a column that a file lacks reads as null.
 """
 
-from pathlib import Path
 from typing import Any
+
+from feederlab.store.folder import Folder
 
 # Version 1 did not record which settings each solver had.
 _SOLVERS_OF_VERSION_1: dict[str, dict[str, Any]] = {
@@ -24,20 +25,20 @@ _SOLVERS_OF_VERSION_1: dict[str, dict[str, Any]] = {
 }
 
 
-def migrated(content: dict[str, Any], study: Path) -> dict[str, Any]:
+def migrated(content: dict[str, Any], study: Folder) -> dict[str, Any]:
     return _from_version_1(content, study) if content["format_version"] == 1 else content
 
 
-def first_stored_arm(study: Path) -> str | None:
+def first_stored_arm(study: Folder) -> str | None:
     """The first arm of a study's first command, where study.yaml does not say: its first row's."""
-    if not any(study.glob("trials/*.parquet")):
+    if not study.files("trials"):
         return None
     from feederlab.store.trials import first_value  # It loads PyArrow.
 
     return first_value(study, "arm")
 
 
-def _from_version_1(content: dict[str, Any], study: Path) -> dict[str, Any]:
+def _from_version_1(content: dict[str, Any], study: Folder) -> dict[str, Any]:
     def arm(old: dict[str, Any]) -> dict[str, Any]:
         heads = {key: old[key] for key in ("name", "solver", "version")}
         fixed = {key: value for key, value in old.items() if key not in heads}

@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from feederlab.checked import rules
 from feederlab.errors import FeederlabError
 from feederlab.formats.options import FileOptions
+from feederlab.store.folder import Folder
 from feederlab.store.ports import load_ports
 from feederlab.sweeps.sweep import Sweep
 
@@ -28,7 +28,7 @@ class Version(NamedTuple):
         return self.file if self.is_present else f"{self.file} (version {self.number})"
 
 
-def versions_of(study: Path, sweeps: Sequence[Sweep], order: Sequence[str]) -> dict[str, Version]:
+def versions_of(study: Folder, sweeps: Sequence[Sweep], order: Sequence[str]) -> dict[str, Version]:
     """By digest, for files that have several. `order` has the digests as they were first seen."""
     hubs: dict[tuple[Any, ...], dict[str, Any]] = {}
     for axes in (sweep.axes for sweep in sweeps if sweep.axes["ports_digest"][0]):
@@ -50,7 +50,7 @@ def versions_of(study: Path, sweeps: Sequence[Sweep], order: Sequence[str]) -> d
     return found
 
 
-def _content(study: Path, digest: str) -> str:
+def _content(study: Folder, digest: str) -> str:
     """A digest that the order of the ports does not change."""
     with contextlib.suppress(FeederlabError):
         ports = load_ports(study, digest)

@@ -2,33 +2,32 @@
 
 import json
 import zipfile
-from pathlib import Path
 
 import numpy as np
 
-from feederlab.atomic import replacing
 from feederlab.errors import FeederlabError
 from feederlab.problem.ports import Ports
+from feederlab.store.folder import Folder
 
 
-def save_ports(study: Path, name: str, ports: Ports) -> None:
+def save_ports(study: Folder, name: str, ports: Ports) -> None:
     try:
         load_ports(study, name)
     except FeederlabError:
-        (study / "ports").mkdir(exist_ok=True)
         places = np.empty((0, 2)) if ports.coordinates is None else ports.coordinates
-        with replacing(study / "ports" / f"{name}.npz") as draft, draft.open("wb") as file:
+        with study.writing(f"ports/{name}.npz") as draft, draft.open("wb") as file:
             np.savez(file, about=ports.description(), distance=ports.distance, coordinates=places)
 
 
-def load_ports(study: Path, name: str) -> Ports:
-    path = study / "ports" / f"{name}.npz"
+def load_ports(study: Folder, name: str) -> Ports:
+    path = f"ports/{name}.npz"
     try:
-        with path.open("rb") as file, np.load(file) as stored:
+        with study.local(path).open("rb") as file, np.load(file) as stored:
             about, places = json.loads(stored["about"].item()), stored["coordinates"]
             names = tuple(about.pop("names"))
             return Ports(names, stored["distance"], places if len(places) else None, **about)
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
         raise FeederlabError(
-            f"{path} is missing or damaged. Run the study again with its ports file to restore it."
+            f"{study.place(path)} is missing or damaged. Run the study again with its ports file "
+            "to restore it."
         ) from None

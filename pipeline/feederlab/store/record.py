@@ -1,6 +1,7 @@
 """study.yaml: the format version, the baseline, and the sweeps and commands so far."""
 
 import platform
+import re
 import subprocess
 import uuid
 from collections.abc import Collection, Sequence
@@ -12,12 +13,13 @@ from typing import Any
 
 import yaml
 
-from feederlab.atomic import replacing
 from feederlab.errors import InputError, suggestion
+from feederlab.store.folder import Folder
 from feederlab.store.migrations import first_stored_arm, migrated
 from feederlab.store.sweeps import from_plain, to_plain
 from feederlab.sweeps.settings import Judging
 from feederlab.sweeps.sweep import Sweep
+from feederlab.uris import without_secrets
 from feederlab.version import __version__
 
 FORMAT_VERSION = 2
@@ -72,7 +74,7 @@ class Record:
         self.baseline = judging.baseline or self.baseline
         self.margin = self.margin if judging.margin is None else judging.margin
 
-    def write(self, study: Path) -> None:
+    def write(self, study: Folder) -> None:
         content = {
             "format_version": FORMAT_VERSION,
             "id": self.id,
@@ -83,15 +85,14 @@ class Record:
             "commands": self.commands,
         }
         text = yaml.safe_dump(content, sort_keys=False, allow_unicode=True, default_flow_style=None)
-        with replacing(study / FILE) as draft:
-            draft.write_text(text, encoding="utf-8")
+        study.write(FILE, text)
 
 
-def read_record(study: Path) -> Record:
+def read_record(study: Folder) -> Record:
     """The stored record, or a new one if there is none."""
-    path = study / FILE
+    path = study.place(FILE)
     try:
-        content = yaml.load(path.read_bytes(), _LOADER)
+        content = yaml.load(study.read(FILE), _LOADER)
         if content["format_version"] <= FORMAT_VERSION:
             content = migrated(content, study)
             judging = Judging(content["baseline"], content["margin"])
@@ -101,7 +102,10 @@ def read_record(study: Path) -> Record:
                 judging.margin,
                 list(content["ports"]),
                 list(map(from_plain, content["config"])),
-                list(content["commands"]),
+                [
+                    one | {"command": _without_secrets(one["command"])}
+                    for one in content["commands"]
+                ],
             )
     except (FileNotFoundError, NotADirectoryError):
         return Record(baseline=first_stored_arm(study))
@@ -114,6 +118,12 @@ def read_record(study: Path) -> Record:
         f"{study} has format version {content['format_version']}, but feederlab {__version__} "
         f"reads up to version {FORMAT_VERSION}. Upgrade feederlab to open it."
     )
+
+
+def _without_secrets(command: str) -> str:
+    """Release 0.1.0 stored commands as they were typed. A quoted word may have spaces."""
+    quoted = re.sub(r"'[^']*'", lambda word: without_secrets(word[0], one_word=True), command)
+    return without_secrets(quoted)
 
 
 def _git_commit() -> str | None:

@@ -27,19 +27,21 @@ def select_run(study: StoredStudy, selection: Mapping[str, Any]) -> dict[str, An
         if not isinstance(arm.used({})[name], tuple)
     ]
     names = [*OF_THE_PROBLEM, *keys.of_solvers, *of_arms, "arm", "seed", "run_key"]
-    stored = study.columns()
+    stored = study.trials.schema.names
     columns = {n: column_of(n) for n in (*names, "solver_version") if column_of(n) in stored}
     seed = _number(str(selection.get("seed")))
     seed = seed if type(seed) is int and 0 <= seed <= MAX_SEED else None
-    table = study.read([*columns.values(), "solver"], seed=seed)
-    table = table if len(table) else study.read(table.column_names)  # to say which seeds there are
+    table = study.trials.read([*columns.values(), "solver"], seed=seed)
+    table = (
+        table if len(table) else study.trials.read(table.column_names)
+    )  # to say which seeds there are
     if study.versions:
         numbers = {digest: version.number for digest, version in study.versions.items()}
         own = pa.array(map(numbers.get, table["ports_digest"].to_pylist()), pa.int64())
         table = table.append_column("ports_version", own)
         columns["ports_version"] = "ports_version"
     if not len(table):
-        raise InputError(f"{study.path} has no stored run yet.")
+        raise InputError(f"{study.folder} has no stored run yet.")
     names_of = {key_of(name): name for name in columns}
     for key, value in selection.items():
         if (name := names_of.get(key, key)) not in columns:
@@ -51,7 +53,9 @@ def select_run(study: StoredStudy, selection: Mapping[str, Any]) -> dict[str, An
         needed = [name for name in open_ if name not in ("run_key", "ports_digest")] or ["run_key"]
         choices = "; ".join(f"{key_of(name)} ({_some(open_[name])})" for name in needed)
         raise InputError(f"{len(table):,} stored runs match. Choose also: {choices}.")
-    return study.read(None, [table["run_key"][0].as_py()], table["seed"][0].as_py()).to_pylist()[0]
+    return study.trials.read(
+        None, [table["run_key"][0].as_py()], table["seed"][0].as_py()
+    ).to_pylist()[0]
 
 
 def _typed_value(table: pa.Table, name: str, value: Any, keys: Keys) -> Any:

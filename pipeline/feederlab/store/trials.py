@@ -3,21 +3,21 @@
 import contextlib
 import logging
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from pathlib import Path
-from typing import Any
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from feederlab.store.schema import RESULTS, ROW_IDENTITY, conformed, standard_schema, unified
+from feederlab.store.folder import Folder, Stamp
+from feederlab.store.schema import ROW_IDENTITY, conformed, standard_schema, unified
 from feederlab.sweeps.sweep import Seeds
 
 log = logging.getLogger(__name__)
 
-_DAMAGE = (pa.ArrowInvalid, pa.ArrowTypeError, pa.ArrowNotImplementedError, KeyError, ValueError)
+_DAMAGE = (pa.ArrowException, KeyError, ValueError, OSError)
 _IN_EVERY_FILE = {*ROW_IDENTITY, "seed", "n_ports", "length", "feasible", "tours"}
 
 
@@ -25,98 +25,153 @@ class DamagedFileError(Exception):
     """A file in the trials folder is not a readable part of a study."""
 
 
-def parts(study: Path) -> list[Path]:
-    return sorted(study.glob("trials/[!._]*.parquet"))
+class Part(NamedTuple):
+    """What one file holds. `seeds` has the least and the most seed of each run key."""
+
+    stamp: Stamp
+    schema: pa.Schema
+    seeds: dict[str, tuple[int, int]]
 
 
-def schema(study: Path) -> pa.Schema:
-    """The standard columns, and all others that any file has."""
-    schemas = [standard_schema()]
-    for path in parts(study):
-        with contextlib.suppress(*_DAMAGE, OSError):  # Whoever reads its rows will say so.
-            schemas = [unified([*schemas, pq.read_schema(path).remove_metadata()])]
-    return schemas[0]
+def part_files(study: Folder) -> dict[str, Stamp]:
+    return {
+        name: stamp
+        for name, stamp in study.files("trials").items()
+        if name.endswith(".parquet") and not name.startswith(("trials/.", "trials/_"))
+    }
 
 
-def read_part(path: Path, columns: pa.Schema) -> pa.Table:
-    """Read through one open file, since a running study may replace it at any moment."""
+def read_part(
+    study: Folder, name: str, columns: Sequence[str] | None
+) -> tuple[pa.Table, pa.Schema]:
+    """Those of `columns` that the file has, and its schema.
+
+    It is read through one open file, since a running study may replace it at any moment.
+    """
+    path = study.local(name)
     try:
-        with pq.ParquetFile(path, page_checksum_verification=True) as file:
-            have = set(file.schema_arrow.names)
-            if lacking := _IN_EVERY_FILE - have:
+        with pa.OSFile(str(path)) as source:
+            file = pq.ParquetFile(source, page_checksum_verification=True)
+            schema = file.schema_arrow.remove_metadata()
+            if lacking := _IN_EVERY_FILE - set(schema.names):
                 raise ValueError(f"it has no column {min(lacking)}")
-            table = file.read(
-                [n for n in columns.names if n in have] or ["seed"], use_threads=False
-            )
-        return conformed(table, columns)
-    except (*_DAMAGE, OSError) as error:
+            unified([standard_schema(), schema])
+            wanted = columns and [column for column in columns if column in schema.names]
+            return file.read(wanted, use_threads=False), schema
+    except _DAMAGE as error:
         if getattr(error, "errno", None):  # The system refused, which is not the file's fault.
             raise
-        raise DamagedFileError(f"{path} is damaged ({str(error).splitlines()[0]})") from None
+        reason = str(error).splitlines()[0]
+        raise DamagedFileError(f"{study.place(name)} is damaged ({reason})") from None
 
 
-def read_parts(
-    study: Path,
-    columns: Sequence[str],
-    keys: Collection[str] | None = None,
-    seed: int | None = None,
-) -> Iterator[pa.Table]:
-    """The rows with these run keys and this seed, file by file. Damaged files are passed over."""
-    wanted = (
-        pc.scalar(True)
-        if keys is None
-        else pc.field("run_key").isin(pa.array(list(keys), "string"))
-    )
-    wanted &= pc.scalar(True) if seed is None else pc.field("seed") == seed
-    known = standard_schema() if set(columns) <= {"run_key", *RESULTS.names} else schema(study)
-    asked, identity = (pa.schema(map(known.field, own)) for own in (columns, ("run_key", "seed")))
-    for path in parts(study):
-        try:
-            if keys is None and seed is None:
-                yield read_part(path, asked)
-            elif len(read_part(path, identity).filter(wanted)):
-                yield read_part(path, asked).filter(wanted)
-        except DamagedFileError as error:
-            log.warning("%s, and is left out. Run the study again to replace its trials.", error)
-
-
-def first_value(study: Path, column: str) -> Any:
+def first_value(study: Folder, column: str) -> Any:
     """That of the first row that was stored, or None."""
-    for path in parts(study):
+    for name in part_files(study):
         with contextlib.suppress(DamagedFileError, IndexError):
-            return read_part(path, pa.schema([standard_schema().field(column)]))[0][0].as_py()
+            return read_part(study, name, [column])[0][0][0].as_py()
     return None
 
 
-def stored_seeds(study: Path) -> dict[str, Seeds]:
-    """The stored seeds of each run key."""
-    return _seeds_by_key(read_parts(study, ["run_key", "seed"]))
+class Trials:
+    """An index of the stored runs, through which their rows are read.
 
+    With `verify`, every file is read in full, and set aside if it is damaged.
 
-def verified_seeds(study: Path) -> dict[str, Seeds]:
-    """As `stored_seeds`, but every file is read in full, and set aside if it is damaged."""
+    Attributes:
+        seeds: The stored seeds of each run key, ascending and each once.
+    """
 
-    def sound_parts() -> Iterator[pa.Table]:
-        columns = schema(study)
-        for path in parts(study):
+    def __init__(self, study: Folder, *, verify: bool = False) -> None:
+        self.study = study
+        self.parts: dict[str, Part] = {}
+        self.seeds: dict[str, Seeds] = {}
+        self.refresh(verify=verify)
+
+    def refresh(self, *, verify: bool = False) -> None:
+        """Take in the files that are new or have grown."""
+        found: dict[str, list[Seeds]] = defaultdict(list)
+        for name, stamp in part_files(self.study).items():
+            if name in self.parts and self.parts[name].stamp == stamp:
+                continue
             try:
-                yield read_part(path, columns)
+                table, schema = read_part(self.study, name, None if verify else ["run_key", "seed"])
             except DamagedFileError as error:
-                aside = study / "damaged" / f"{path.name}.damaged"
-                aside.parent.mkdir(exist_ok=True)
-                path.replace(aside)
-                log.warning("%s. It is now %s, and its trials count as missing.", error, aside)
+                self._set_aside(name, error) if verify else _warn(error)
+                continue
+            seeds = table["seed"].to_numpy()
+            own = {key: seeds[rows] for key, rows in rows_by_key(table).items()}
+            self.parts[name] = Part(stamp, schema, {k: (s.min(), s.max()) for k, s in own.items()})
+            for key in own:
+                found[key].append(own[key])
+        while found:
+            key, pieces = found.popitem()
+            self.seeds[key] = distinct([*pieces, *([self.seeds[key]] if key in self.seeds else [])])
 
-    return _seeds_by_key(sound_parts())
+    def _set_aside(self, name: str, error: DamagedFileError) -> None:
+        aside = f"damaged/{name.removeprefix('trials/')}.damaged"
+        self.study.write(aside, self.study.read(name))
+        self.study.delete(name)
+        log.warning(
+            "%s. It is now %s, and its trials count as missing.", error, self.study.place(aside)
+        )
+
+    @property
+    def schema(self) -> pa.Schema:
+        """The standard columns, and all others that any file has."""
+        distinct_schemas: list[pa.Schema] = [standard_schema()]
+        for part in self.parts.values():
+            distinct_schemas += [] if part.schema in distinct_schemas else [part.schema]
+        return unified(distinct_schemas)
+
+    def pieces(
+        self, columns: Sequence[str], keys: Collection[str] | None = None, seed: int | None = None
+    ) -> Iterator[pa.Table]:
+        """The rows with these run keys and this seed, file by file."""
+        schema, keys = self.schema, None if keys is None else set(keys)
+        asked = pa.schema(map(schema.field, columns))
+        for name, part in self.parts.items():
+            held = {
+                k
+                for k, (least, most) in part.seeds.items()
+                if seed is None or least <= seed <= most
+            }
+            if not (wanted := held if keys is None else held & keys):
+                continue
+            try:
+                table = read_part(self.study, name, list({*columns, "run_key", "seed"}))[0]
+            except DamagedFileError as error:
+                _warn(error)
+                continue
+            if seed is not None:
+                table = table.filter(pc.equal(table["seed"], seed))
+            if keys is not None:
+                table = table.filter(pc.is_in(table["run_key"], pa.array(wanted)))
+            yield conformed(table, asked)
+
+    def read(
+        self,
+        columns: Sequence[str] | None = None,
+        keys: Collection[str] | None = None,
+        seed: int | None = None,
+    ) -> pa.Table:
+        """The same as one table."""
+        schema = self.schema
+        columns = list(columns or schema.names)
+        return pa.concat_tables(
+            [schema.empty_table().select(columns), *self.pieces(columns, keys, seed)]
+        )
 
 
-def _seeds_by_key(tables: Iterable[pa.Table]) -> dict[str, Seeds]:
-    found: dict[str, list[Seeds]] = defaultdict(list)
-    for table in tables:
-        seeds = table["seed"].to_numpy()
-        for key, rows in rows_by_key(table).items():
-            found[key].append(seeds[rows])
-    return {key: np.concatenate(seeds) for key, seeds in found.items()}
+def _warn(error: DamagedFileError) -> None:
+    log.warning("%s, and is left out. Run the study again to replace its trials.", error)
+
+
+def distinct(seeds: Sequence[Seeds]) -> Seeds:
+    """All these seeds, ascending and each once. np.unique is several times slower."""
+    merged = np.concatenate([np.empty(0, np.int64), *seeds])
+    merged.sort(kind="stable")
+    return merged[np.diff(merged, prepend=-1) != 0]
 
 
 def rows_by_key(table: pa.Table) -> dict[str, np.ndarray]:
@@ -124,3 +179,9 @@ def rows_by_key(table: pa.Table) -> dict[str, np.ndarray]:
     grouped = numbered.group_by("run_key", use_threads=False).aggregate([("row", "list")])
     lists = (rows.values.to_numpy() for rows in grouped["row_list"])
     return dict(zip(grouped["run_key"].to_pylist(), lists, strict=True))
+
+
+def write_table(study: Folder, name: str, table: pa.Table) -> None:
+    # Given a path, PyArrow would take one with a colon for a URI.
+    with study.writing(name) as draft, pa.OSFile(str(draft), "wb") as sink:
+        pq.write_table(table, sink, compression="zstd", write_page_checksum=True)

@@ -2,30 +2,30 @@
 
 import itertools
 from collections.abc import Collection, Iterator, Mapping
-from pathlib import Path
 from typing import Any
 
 from feederlab.defaults import solver_names
 from feederlab.solvers.arm import Arm
 from feederlab.solvers.registry import solver_named
-from feederlab.store import trials
 from feederlab.store.schema import RESULTS, ROW_IDENTITY, column_of
 from feederlab.store.sweeps import StoredSolver, hashable
+from feederlab.store.trials import Trials, rows_by_key
 from feederlab.sweeps.configuration import OF_THE_PROBLEM
-from feederlab.sweeps.sweep import Seeds, Sweep, as_ranges
+from feederlab.sweeps.sweep import Sweep, as_ranges
 
 _MOST_TRIES = 5000
 
 
-def sweeps_of(study: Path, unlisted: Mapping[str, Seeds]) -> Iterator[Sweep]:
+def sweeps_of(trials: Trials, unlisted: Collection[str]) -> Iterator[Sweep]:
     """A sweep for each of these run keys."""
-    if not (left := dict(unlisted)):
+    if not (left := set(unlisted)):
         return
-    columns = [name for name in trials.schema(study).names if name not in RESULTS.names]
-    for table in trials.read_parts(study, columns, left.keys()):
-        for key, rows in trials.rows_by_key(table).items():
+    columns = [name for name in trials.schema.names if name not in RESULTS.names]
+    for table in trials.pieces(columns, left):
+        for key, rows in rows_by_key(table).items():
             if key in left:
-                yield _sweep_of(table.slice(rows[0], 1).to_pylist()[0], left.pop(key).tolist())
+                left.remove(key)
+                yield _sweep_of(table.slice(rows[0], 1).to_pylist()[0], trials.seeds[key].tolist())
 
 
 def _sweep_of(row: Mapping[str, Any], seeds: Collection[int]) -> Sweep:

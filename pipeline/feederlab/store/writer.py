@@ -2,14 +2,11 @@
 
 import time
 import uuid
-from pathlib import Path
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 
-from feederlab.atomic import replacing
 from feederlab.store.schema import conformed, unified
-from feederlab.store.trials import parts, read_part, schema
+from feederlab.store.trials import Trials, read_part, write_table
 
 # A file is rewritten as it grows, so it stays small enough for that to be quick.
 _PART_BYTES = 32 * 2**20
@@ -20,17 +17,14 @@ _MOST_TIME_FLUSHING = 0.03
 class Writer:
     """Adds rows to a file of its own, and begins another when that one is large."""
 
-    def __init__(self, study: Path) -> None:
-        self._folder = study / "trials"
-        self._folder.mkdir(exist_ok=True)
-        self._number = len(parts(study))
-        self._columns = schema(study)
+    def __init__(self, trials: Trials) -> None:
+        self._study, self._number, self._columns = trials.study, len(trials.parts), trials.schema
         self._next_flush = 0.0
         self._begin_part()
 
     def _begin_part(self) -> None:
         self._number += 1
-        self._path = self._folder / f"part-{self._number:05}-{uuid.uuid4().hex[:8]}.parquet"
+        self._name = f"trials/part-{self._number:05}-{uuid.uuid4().hex[:8]}.parquet"
         self._written: list[pa.Table] = []
         self._fresh: list[pa.Table] = []
         self._bytes = 0
@@ -53,7 +47,7 @@ class Writer:
         table = pa.concat_tables(self._written + self._fresh, promote_options="permissive")
         self._columns = unified([self._columns, table.schema])
         table = conformed(table, self._columns).combine_chunks()
-        _write(table, self._path)
+        write_table(self._study, self._name, table)
         self._written, self._fresh, self._bytes = [table], [], table.nbytes
         if self._bytes >= 0.9 * _PART_BYTES:
             self._begin_part()
@@ -61,14 +55,11 @@ class Writer:
         self._next_flush = now + max(_FLUSH_SECONDS, (now - start) / _MOST_TIME_FLUSHING)
 
 
-def widen_parts(study: Path) -> None:
+def widen_parts(trials: Trials) -> None:
     """Give every file all of the study's columns. pandas and DuckDB go by the first file's."""
-    columns = schema(study)
-    for path in parts(study):
-        if not pq.read_schema(path).equals(columns):
-            _write(read_part(path, columns), path)
-
-
-def _write(table: pa.Table, path: Path) -> None:
-    with replacing(path) as draft:
-        pq.write_table(table, draft, compression="zstd", write_page_checksum=True)
+    columns = trials.schema
+    for name, part in trials.parts.items():
+        if not part.schema.equals(columns):
+            write_table(
+                trials.study, name, conformed(read_part(trials.study, name, None)[0], columns)
+            )

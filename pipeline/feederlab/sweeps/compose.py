@@ -23,6 +23,7 @@ from feederlab.sweeps.grammar import Values, values_of
 from feederlab.sweeps.interpolation import resolved
 from feederlab.sweeps.layers import DELETED, Layer
 from feederlab.sweeps.settings import Keys
+from feederlab.uris import without_secrets
 
 _MOST_CHOICES = 1000
 
@@ -39,22 +40,27 @@ class Command:
     multirun: bool = False
 
     def __str__(self) -> str:
-        """As it would be typed: in the shell, or in Python if it has keywords."""
+        """As it would be typed, secrets aside: in the shell, or in Python if it has keywords."""
+        overrides = [without_secrets(word, one_word=True) for word in self.overrides]
         folder = [str(self.config_dir)] if self.config_dir else []
         if not self.keywords:
             flags = ["--config-dir"] * len(folder) + folder + ["-m"] * self.multirun
-            return shlex.join(["feederlab", "run", *self.overrides, *flags])
+            return shlex.join(["feederlab", "run", *overrides, *flags])
         arguments = [
-            *map(repr, self.overrides),
+            *map(repr, overrides),
             *(f"{k}={python_text(v)}" for k, v in self.keywords.items()),
         ]
         return f"feederlab.run({', '.join(arguments + [f'config_dir={one!r}' for one in folder])})"
 
 
 def python_text(value: Any) -> str:
-    """A function by its name, and all else as Python writes it."""
+    """A function by its name, a URI without its secrets, and all else as Python writes it."""
     if isinstance(value, list):
         return f"[{', '.join(map(python_text, value))}]"
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{k!r}: {python_text(v)}' for k, v in value.items())}}}"
+    if isinstance(value, str):
+        return repr(without_secrets(value, one_word=True))
     return getattr(value, "__name__", "function") if callable(value) else repr(value)
 
 

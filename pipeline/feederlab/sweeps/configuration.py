@@ -1,7 +1,7 @@
 """One point of a sweep, and what identifies the runs that belong to it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 from feederlab.digests import digest
 from feederlab.problem import layouts
 from feederlab.problem.instance import Instance, paper_d_max
-from feederlab.problem.ports import Ports
+from feederlab.problem.ports import Ports, euclidean
 from feederlab.solvers.arm import Arm
 from feederlab.sweeps.settings import PROBLEM
 
@@ -53,24 +53,42 @@ class Configuration:
     def ports(self, seed: int, source: Ports | None) -> Ports:
         """The ports of one trial. `source` is what the ports file held, if there is one."""
         own = self.settings
-        n_ports, layout, scatter = own["n_ports"], own["layout"], own["layout_scatter"]
-        rng = np.random.default_rng([n_ports, seed])
-        if source is not None:
+        if source is None:
+            source = layouts.at_points(self._points(seed))
+        elif own["layout"]:
             keep_hub = own["hub"] is not None
-            ports = layouts.drawn_from(rng, n_ports, source, keep_hub) if layout else source
-        elif layout == "clusters":
-            ports = layouts.at_points(
-                layouts.clusters(rng, n_ports, own["layout_clusters"], scatter)
-            )
-        elif layout == "coast":
-            ports = layouts.at_points(layouts.coast(rng, n_ports, scatter))
-        else:
-            ports = layouts.at_points(layouts.uniform(rng, n_ports))
-        return layouts.with_hub(ports, own["hub_position"])
+            source = layouts.drawn_from(self._rng(seed), own["n_ports"], source, keep_hub)
+        return layouts.with_hub(source, own["hub_position"])
 
     def instance(self, ports: Ports) -> Instance:
+        return self._instances(ports.distance[None], [ports.coordinates])[0]
+
+    def instances(self, seeds: Sequence[int], source: Ports | None) -> list[Instance]:
+        """Those of many trials, which for small ones is much faster than one by one."""
+        if source is None and self.settings["hub_position"] == "random":
+            points = np.array([self._points(seed) for seed in seeds])
+            return self._instances(euclidean(points), points)
+        return [self.instance(self.ports(seed, source)) for seed in seeds]
+
+    def _instances(self, distances: np.ndarray, coordinates: Iterable[Any]) -> list[Instance]:
         factor, max_feeders = self.settings["d_max_factor"], self.settings["max_feeders"]
-        d_max = self.settings["d_max"] or math.inf
+        limits = [self.settings["d_max"] or math.inf] * len(distances)
         if factor is not None and factor < math.inf:
-            d_max = paper_d_max(ports.distance, factor, max_feeders)
-        return Instance(ports.distance, d_max, max_feeders, ports.coordinates)
+            limits = paper_d_max(distances, factor, max_feeders)
+        return [
+            Instance(distance, d_max, max_feeders, places)
+            for distance, d_max, places in zip(distances, limits, coordinates, strict=True)
+        ]
+
+    def _rng(self, seed: int) -> np.random.Generator:
+        words = [self.settings["n_ports"], seed]  # An array gives the same stream, and sooner.
+        return np.random.default_rng(np.array(words, np.uint32) if seed < 2**32 else words)
+
+    def _points(self, seed: int) -> layouts.Points:
+        own, rng = self.settings, self._rng(seed)
+        if own["layout"] == "clusters":
+            count = own["layout_clusters"]
+            return layouts.clusters(rng, own["n_ports"], count, own["layout_scatter"])
+        if own["layout"] == "coast":
+            return layouts.coast(rng, own["n_ports"], own["layout_scatter"])
+        return layouts.uniform(rng, own["n_ports"])

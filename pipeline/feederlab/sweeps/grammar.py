@@ -15,6 +15,7 @@ from hydra.errors import HydraException
 from feederlab.checked import Rule
 from feederlab.errors import InputError
 from feederlab.limits import MAX_CONFIGURATIONS, MAX_TRIALS
+from feederlab.uris import is_uri
 
 Values = Sequence[Any]
 
@@ -48,6 +49,8 @@ def _parser() -> OverridesParser:
 
 def _parsed(key: str, text: str, rule: Rule | None, options: Sequence[str]) -> Values:
     is_text = rule is not None and rule.kind is str
+    if is_text and is_uri(text):  # Its password or its options may hold any of the grammar's signs.
+        return [text]
     try:
         override = _parser().parse_overrides([f"{key}={text}"])[0]
     except (HydraException, ValueError, ArithmeticError) as error:

@@ -10,7 +10,7 @@ from feederlab.sweeps.grammar import Values
 from feederlab.sweeps.problems import Settings, limits
 from feederlab.sweeps.request import Config
 from feederlab.sweeps.settings import key_of, shared_defaults
-from feederlab.uris import without_password
+from feederlab.uris import without_secrets
 
 
 class _Dumper(yaml.SafeDumper):
@@ -28,7 +28,7 @@ def as_yaml(config: Config) -> str:
         _document(one, values | {"out": [str(config.out)]})
         for one, values in zip(config.composed, config.values, strict=True)
     ]
-    return without_password("---\n".join(documents))
+    return "---\n".join(documents)
 
 
 def _document(composed: Composed, values: Settings) -> str:
@@ -60,7 +60,8 @@ def _sweep(values: Values) -> Any:
     if isinstance(values, range) and len(values) > 1:
         step = "" if values.step == 1 else f",{values.step}"
         return f"range({values.start},{values.stop}{step})"
-    return values[0] if len(values) == 1 else list(values)
+    shown = [without_secrets(v, one_word=True) if isinstance(v, str) else v for v in values]
+    return shown[0] if len(shown) == 1 else shown
 
 
 def _plain(value: Any) -> Any:

@@ -11,6 +11,7 @@ from feederlab.sweeps.compose import Command, Composed, compose
 from feederlab.sweeps.problems import PortFiles, Settings, check_layout_keys, problems
 from feederlab.sweeps.settings import JUDGING, PROBLEM, Execution, Judging, Keys
 from feederlab.sweeps.sweep import Sweep, as_ranges
+from feederlab.uris import is_uri
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class Config:
     keys: Keys
     judging: Judging
     execution: Execution
-    out: Path
+    out: Path | str  # a text if it is a URI
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Request:
     ports: dict[str, Ports]
     judging: Judging
     execution: Execution
-    out: Path
+    out: Path | str  # a text if it is a URI
 
 
 def checked_config(command: Command) -> Config:
@@ -42,7 +43,8 @@ def checked_config(command: Command) -> Config:
     validation.check_size(composed)
     values = [validation.checked_values(one.values, keys) for one in composed]
     execution = validation.execution_of(values, composed[0].commanded)
-    out = Path(execution.out or Path("runs", _folder_name(composed, values))).expanduser()
+    named = execution.out or str(Path("runs", _folder_name(composed, values)))
+    out = named if is_uri(named) else Path(named).expanduser()
     given = {name for one in composed for name in one.values}
     judged_by = validation.single_values(values, JUDGING)
     judging = Judging(**{name: judged_by[name] if name in given else None for name in JUDGING})

@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from feederlab.analysis import summary
+from feederlab.analysis.rows import Rows
 from feederlab.errors import FeederlabError
 from feederlab.report import examples
 from feederlab.report.analysis import Analysis
@@ -59,13 +61,13 @@ class Mirror:
             for name in set.intersection(*(self._having.get(key, set()) for key in keys))
         }
         if chosen:
-            study = self._study
+            (study := self._study).trials.refresh()
             ordered = [name for name in study.configurations if name in chosen]
-            measured = summary.measure(study.runs(ordered), self._arms)
+            measured = summary.measure(Rows(*study.runs(ordered)))
             tests = len(study.configurations)
             self._log(
                 summary.per_configuration(measured, [], study.margin, tests),
-                measured[~measured["failed"]],
+                measured.take(~measured["failed"]),
             )
 
     @cached_property
@@ -79,15 +81,14 @@ class Mirror:
 
     def finish(self) -> None:
         analysis = Analysis(self._study)
-        if not analysis.solved.empty:
+        if len(analysis.solved):
             self._log(analysis.summary, analysis.solved)
             self._log_overview(analysis)
             self._experiment.keep_only({OVERVIEW, *self._study.configurations})
 
-    def _log(self, rows: pd.DataFrame, measured: pd.DataFrame) -> None:
+    def _log(self, rows: pd.DataFrame, measured: Rows) -> None:
         """A run for each configuration of the summary's `rows`."""
         study = self._study
-        places = measured.groupby("configuration", observed=True).indices
         for name, table in rows.groupby("configuration", sort=False):
             settings = study.configurations[name].settings
             numbers = {
@@ -100,8 +101,10 @@ class Mirror:
             content = Content(study.label(name), params, numbers | metrics, tags, self._meaning)
             if not self._experiment.is_current(name, content):
                 with self._experiment.updating(name, content) as run:
-                    if len(study.configurations) <= _MOST_PICTURES and name in places:
-                        self._log_routes(run, name, measured.iloc[places[name]])
+                    if len(study.configurations) <= _MOST_PICTURES:
+                        self._log_routes(
+                            run, measured.where(measured.settings["configuration"] == name)
+                        )
 
     def _figures(self, table: pd.DataFrame) -> tuple[dict[str, float], dict[str, str]]:
         """Metrics and tags from a row for each arm. One arm's comparison goes by the bare names."""
@@ -122,14 +125,15 @@ class Mirror:
         metrics = {key: value for key, value in numbers.items() if math.isfinite(value)}
         return metrics, tags | {"baseline": self._arms[0]}
 
-    def _log_routes(self, run: str, configuration: str, measured: pd.DataFrame) -> None:
-        arms = [arm for arm in self._arms if (measured["arm"] == arm).any()][:2]
-        title, row = next(iter(examples.choose_trials(measured, arms[-1]).items()))
+    def _log_routes(self, run: str, measured: Rows) -> None:
+        if not (arms := [self._arms[place] for place in np.unique(measured["arm"])][:2]):
+            return
+        typical, *_ = examples.choose_trials(measured, arms[0], arms[-1]).values()
         try:
-            shown = examples.example(self._study, title, configuration, int(row["seed"]), arms)
+            shown = examples.example(self._study, *typical, arms)
         except FeederlabError:  # The copy of the ports is gone; the report says so.
             return
-        routes = {examples.caption(own): own["tours"] for _, own in shown.runs.iterrows()}
+        routes = {examples.caption(own): own["tours"] for own in shown.runs}
         with plot_style():
             figure, text = trial(shown.ports, routes, {}, self._arms), io.StringIO()
             figure.suptitle(f"seed={shown.seed}", x=0.98, y=0.035, ha="right", size=9)
@@ -150,6 +154,5 @@ class Mirror:
         )
         content = Content(OVERVIEW, {}, overall, tags, self._meaning, curves, text)
         with self._experiment.updating(OVERVIEW, content) as run:
-            for path in (self._study.path / name for name in _ARTIFACTS):
-                if path.exists():
-                    self._experiment.client.log_artifact(run, str(path))
+            for name in self._study.folder.files().keys() & _ARTIFACTS:
+                self._experiment.client.log_artifact(run, str(self._study.folder.local(name)))

@@ -15,7 +15,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from feederlab.uris import without_password
+from feederlab.store.folder import Folder
+from feederlab.uris import without_secrets
 
 log = logging.getLogger(__name__)
 
@@ -36,7 +37,7 @@ _IMPATIENT = {
 class Tracker:
     """If MLflow fails, this warns once and the study goes on."""
 
-    def __init__(self, study: Path, uri: str | None, experiment: str | None) -> None:
+    def __init__(self, study: Folder, uri: str | None, experiment: str | None) -> None:
         self._default = f"sqlite:///{Path('mlflow.db').resolve()}"
         self._uri = uri or os.environ.get("MLFLOW_TRACKING_URI") or self._default
         self._experiment_id: str | None = None
@@ -52,7 +53,7 @@ class Tracker:
             text=True,
         )
         self._outbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        self._outbox.put({"study": str(study.resolve()), "uri": self._uri, "name": experiment})
+        self._outbox.put({"study": str(study.address), "uri": self._uri, "name": experiment})
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
         threading.Thread(target=self._send, daemon=True).start()
@@ -93,13 +94,13 @@ class Tracker:
             log.warning(
                 "MLflow at %s is not updated: %s. The study goes on and loses nothing; "
                 "run the same command later to catch MLflow up.",
-                without_password(self._uri),
-                without_password(reply.get("error") or printed or "its process ended")[:240],
+                without_secrets(self._uri),
+                without_secrets(reply.get("error") or printed or "its process ended")[:240],
             )
 
     def _directions(self) -> str:
         page = f"/#/experiments/{self._experiment_id}/runs?workflowType=machine_learning"
-        uri = without_password(self._uri)
+        uri = without_secrets(self._uri)
         if uri.startswith(("http://", "https://")):
             return f"MLflow: {uri.rstrip('/')}{page}"
         store = "" if self._uri == self._default else f" --backend-store-uri {shlex.quote(uri)}"

@@ -5,7 +5,6 @@ import os
 import queue
 import sys
 import threading
-from pathlib import Path
 from typing import Any
 
 
@@ -16,19 +15,21 @@ def _receive(inbox: queue.SimpleQueue[Any]) -> None:
 
 
 def _serve(inbox: queue.SimpleQueue[Any]) -> str:
+    from feederlab.store.folder import open_folder
     from feederlab.store.study import StoredStudy
     from feederlab.tracking.experiment import Experiment
     from feederlab.tracking.mirror import Mirror
 
     target = inbox.get()
-    study = StoredStudy(Path(target["study"]), as_planned=True)
+    study = StoredStudy(open_folder(target["study"]), as_planned=True)
     experiment = Experiment(target["uri"], target["name"], study.name, study.record.id)
     mirror = Mirror(study, experiment)
     while True:
         messages = [inbox.get(), *(inbox.get() for _ in range(inbox.qsize()))]
         mirror.update([keys for message in messages for keys in message.get("stored", ())])
         if "finish" in messages[-1]:
-            Mirror(StoredStudy(study.path), experiment).finish()
+            study.trials.refresh()
+            Mirror(StoredStudy(study.folder, study.trials), experiment).finish()
             return experiment.id
 
 

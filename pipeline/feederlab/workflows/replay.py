@@ -18,6 +18,7 @@ from feederlab.solvers.arm import Arm
 from feederlab.solvers.interface import Solver
 from feederlab.solvers.registry import solver_named
 from feederlab.store.code import copy_of
+from feederlab.store.folder import Folder
 from feederlab.store.ports import load_ports
 from feederlab.store.selection import select_run
 from feederlab.store.study import StoredStudy
@@ -53,16 +54,18 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and math.isnan(value) else value
 
 
-def replay_run(path: Path, selection: Mapping[str, Any], config_dir: Path | None = None) -> Replay:
+def replay_run(
+    folder: Folder, selection: Mapping[str, Any], config_dir: Path | None = None
+) -> Replay:
     """`selection` has as many settings as it takes to single out one stored run.
 
     Its `arm` may be the Python function that made the run.
     """
-    study, given = StoredStudy(path), selection.get("arm")
+    study, given = StoredStudy(folder), selection.get("arm")
     function = load_arm(given) if callable(given) else None
     stored = select_run(study, {**selection, "arm": function.name} if function else selection)
     configuration, described = study.planned_as(stored["run_key"])
-    solver = function.solver if function else _solver_of(described, path, config_dir)
+    solver = function.solver if function else _solver_of(described, folder, config_dir)
     used = described.used(configuration.settings)
     arm = Arm(
         described.name, solver, {name: used[name] for name in used if name in solver.defaults}
@@ -80,7 +83,7 @@ def replay_run(path: Path, selection: Mapping[str, Any], config_dir: Path | None
         log.warning("The clock stopped this run, so it is not replayable: it may differ.")
 
     seed, digest = stored["seed"], stored["ports_digest"]
-    ports = configuration.ports(seed, load_ports(path, digest) if digest else None)
+    ports = configuration.ports(seed, load_ports(folder, digest) if digest else None)
     instance = configuration.instance(ports)
     with closing(runner_for(arm)) as runner:
         run = runner.run(instance, {}, seed, detail=True)
@@ -101,9 +104,9 @@ def replay_run(path: Path, selection: Mapping[str, Any], config_dir: Path | None
     return replay
 
 
-def _solver_of(arm: Arm, study: Path, config_dir: Path | None) -> Solver[Any]:
+def _solver_of(arm: Arm, study: Folder, config_dir: Path | None) -> Solver[Any]:
     """A study may be someone else's, so code of a user's is run only from where the user says."""
-    name, copy = arm.solver.name, copy_of(study, arm.name, arm.version)
+    name, copy = arm.solver.name, study.place(copy_of(arm))
     has_operators = name == "ga" and "+" in arm.version
     if name in solver_names() and not has_operators:
         return solver_named(name)

@@ -4,7 +4,6 @@ import logging
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from importlib import import_module
-from pathlib import Path
 from threading import Thread
 from typing import Any
 
@@ -12,7 +11,7 @@ from feederlab.errors import FeederlabError
 from feederlab.execution.interrupts import Interrupts
 from feederlab.execution.plan import arms_of, plan_work
 from feederlab.store.extending import check_request, enter
-from feederlab.store.lock import locked
+from feederlab.store.folder import Folder, open_folder
 from feederlab.sweeps.compose import Command
 from feederlab.sweeps.printing import as_yaml
 from feederlab.sweeps.request import Request, checked_config, make_request
@@ -25,7 +24,7 @@ log = logging.getLogger(__name__)
 class RunResult:
     """`text` is what to tell the user, and `failures` describes the runs that gave no route."""
 
-    path: Path
+    folder: Folder
     text: str
     failures: str = ""
 
@@ -41,26 +40,28 @@ def config_as_yaml(command: Command) -> str:
 
 def run_study(command: Command) -> RunResult:
     request = make_request(command)
-    check_request(request)
+    out = open_folder(request.out)
+    check_request(out, request)
     try:
-        with Interrupts() as interrupts, locked(request.out):
-            return _run(request, command, interrupts)
+        with Interrupts() as interrupts, out.locked():
+            return _run(out, request, command, interrupts)
     except (KeyboardInterrupt, SystemExit):  # While Ray starts, it turns SIGTERM into an exit.
         raise KeyboardInterrupt(
-            f"Interrupted. What had finished is stored in {request.out}. "
+            f"Interrupted. What had finished is stored in {out}. "
             f"To go on, run the same command again:\n  {command}"
         ) from None
 
 
-def _run(request: Request, command: Command, interrupts: Interrupts) -> RunResult:
+def _run(out: Folder, request: Request, command: Command, interrupts: Interrupts) -> RunResult:
     # These load PyArrow and pandas, which a mistyped command should not have to wait for.
     from feederlab.execution.solving import solve_missing
     from feederlab.report import incidents
-    from feederlab.store.trials import verified_seeds
+    from feederlab.store.trials import Trials
 
-    out, execution = request.out, request.execution
-    sweeps, record = enter(request, str(command))
-    work = plan_work(sweeps, record.sweeps, verified_seeds(out))
+    execution = request.execution
+    sweeps, record = enter(out, request, str(command))
+    trials = Trials(out, verify=True)
+    work = plan_work(sweeps, record.sweeps, trials.seeds)
 
     with ExitStack() as stack:
         tracker, failures, warnings = None, list[Any](), list[Any]()
@@ -74,13 +75,17 @@ def _run(request: Request, command: Command, interrupts: Interrupts) -> RunResul
                 "Solving %s trial%s into %s.", f"{work.trials:,}", "s" * (work.trials > 1), out
             )
             with closing(_OnStored(tracker, execution.ray_enabled)) as hook:
-                failures, warnings = solve_missing(request, work, interrupts, hook)
+                failures, warnings = solve_missing(trials, request, work, interrupts, hook)
         else:
             log.info("Nothing to solve: %s already has every trial asked for.", out)
 
         from feederlab.report.publishing import publish
+        from feederlab.store.study import StoredStudy
 
-        lines = [publish(out, execution.report), tracker.finish() if tracker else None]
+        lines = [
+            publish(StoredStudy(out, trials), execution.report),
+            tracker.finish() if tracker else None,
+        ]
 
     result = RunResult(out, "\n".join(filter(None, lines)))
     if warnings:

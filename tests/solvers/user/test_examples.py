@@ -55,12 +55,14 @@ def test_each_runs_here_and_on_two_nodes_that_cannot_see_the_folder(run, cli, mo
             f"ray.address={cluster.address}",
         )
         with started(*COMMAND, *command) as driver:
-            wait_until(lambda: Path("b/study.yaml").exists())
+            wait_until(lambda: "Waiting for a free CPU" in Path("process.log").read_text())
+            driver.suspend()  # so that it finds both nodes at once
             for folder in ("mine", "b/code"):
                 shutil.rmtree(folder)
             for name in ("one", "two"):
                 monkeypatch.setenv("FEEDERLAB_CACHE", str(Path(name).resolve()))
                 cluster.add_node(**node(1))
+            driver.resume()
             assert driver.wait(200) == 0, Path("process.log").read_text()
     assert all(list(Path(name).glob("code/*/savings.py")) for name in ("one", "two"))
     assert rows("b") == rows("a")

@@ -313,13 +313,14 @@ def test_no_column_can_be_taken_by_a_setting(run):
     from feederlab.report.analysis import Analysis
     from feederlab.solvers.registry import built_in_rules
     from feederlab.solvers.user.settings import is_a_column, is_a_key
+    from feederlab.store.folder import open_folder
     from feederlab.store.study import StoredStudy
 
     run(f"{SMALL} p_merge=0.1,0.2")
-    analysis = Analysis(StoredStudy(Path("a")))
+    analysis = Analysis(StoredStudy(open_folder("a")))
     tables = (
         trials(),
-        analysis.runs,
+        analysis.runs.columns,
         analysis.summary,
         analysis.overall,
         analysis.effects["p_merge"].table,

@@ -1,14 +1,15 @@
-"""The pool of Ray actors: one for each CPU of every node that has the same versions."""
+"""The pool of Ray actors. They are not pinned, so they take any free CPU and count as demand."""
 
 import logging
+import math
 import time
 from collections import Counter, deque
 from dataclasses import dataclass, field
 from typing import Any
 
 import ray
-from ray.exceptions import RayError
-from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
+from ray import cloudpickle
+from ray.exceptions import ActorDiedError, ActorUnavailableError, RayError, RayTaskError
 
 from feederlab.errors import FeederlabError
 from feederlab.execution.plan import Batch
@@ -17,105 +18,189 @@ from feederlab.execution.worker import Setup
 log = logging.getLogger(__name__)
 
 _POLL_SECONDS = 1.0
-_WAITING_NOTICE_SECONDS = 45.0
-_FAILED_STARTS = 3  # in a row, for each CPU of a node
+# The work that is worth one more actor: on a CPU that is free, and on one that has to be found.
+_SECONDS_FOR_A_FREE_CPU, _SECONDS_FOR_A_NEW_CPU = 1.0, 10.0
+_LEAST_PENDING_ALLOWED = 64
+_START_SECONDS = 15.0  # An actor that has no process after this long is waiting for a CPU.
+_FAILED_STARTS = 3  # in a row, for each CPU
+
+
+def _actor_class() -> Any:
+    class Worker:
+        """Defined in here so that it travels whole: a node without feederlab can say who it is."""
+
+        def node(self) -> str:
+            return ray.get_runtime_context().get_node_id()
+
+        def prepare(self, pickled: bytes) -> Any:
+            kind, setup = cloudpickle.loads(pickled)
+            self._worker = kind()
+            return self._worker.prepare(setup)
+
+        def solve(self, *arguments: Any) -> Any:
+            return self._worker.solve(*arguments)
+
+    return ray.remote(num_cpus=1, enable_task_events=False)(Worker)
 
 
 @dataclass(eq=False)
 class Actor:
-    """`preparing` is the ObjectRef of its `prepare` call, until that has returned."""
+    """`starting` has the ObjectRefs of its `node` and `prepare` calls, until they have returned."""
 
     handle: Any
-    node: str
-    preparing: Any
+    starting: deque[Any]
+    created: float = field(default_factory=time.monotonic)
+    node: str | None = None
     batches: deque[tuple[Any, Batch]] = field(default_factory=deque)
 
 
 class ActorPool:
-    """Starts actors as nodes join, and replaces those that die."""
+    """Keeps as many actors as the remaining work can use, on nodes with the driver's versions."""
 
     def __init__(self, worker: type, setup: Setup, most: int | None) -> None:
         self.actors: list[Actor] = []
-        self._class = ray.remote(num_cpus=1, enable_task_events=False)(worker)
-        self._setup, self._versions, self._most = ray.put(setup), setup.versions(), most
-        self._nodes: dict[str, dict[str, Any]] = {}
+        self._class, self._most = _actor_class(), most or math.inf
+        self._setup, self._versions = ray.put(cloudpickle.dumps((worker, setup))), setup.versions()
         self._refused: dict[str, str] = {}
-        self._failed_starts: Counter[str] = Counter()
+        self._failed_starts: Counter[str | None] = Counter()
         self._polled = -_POLL_SECONDS
-        self._idle_since: float | None = None
-        self._said_waiting = False
+        self._waiting_for = ""
 
     @property
     def ready(self) -> list[Actor]:
-        return [actor for actor in self.actors if actor.preparing is None]
+        return [actor for actor in self.actors if not actor.starting]
 
-    def scale_up(self) -> None:
-        """Give every free CPU an actor. Cheap to call often."""
-        if time.monotonic() < self._polled + _POLL_SECONDS:
-            return
-        self._polled = time.monotonic()
-        self._nodes = {node["NodeID"]: node for node in ray.nodes() if node["Alive"]}
-        cpus = {name: int(node["Resources"].get("CPU", 0)) for name, node in self._nodes.items()}
-        usable = {name: count for name, count in cpus.items() if name not in self._refused}
-        if any(cpus.values()) and not any(usable.values()):
-            reason = next(self._refused[name] for name in cpus if name in self._refused)
+    @property
+    def is_due(self) -> bool:
+        return time.monotonic() >= self._polled + _POLL_SECONDS
+
+    def resize(self, queued_trials: int, queued_seconds: float | None) -> None:
+        """Start actors, or stop some that still wait. The seconds are None while unknown."""
+        self._polled, cpus = time.monotonic(), _cpus_by_node()
+        refused = sum(count for node, count in cpus.items() if node in self._refused)
+        if refused and refused == sum(cpus.values()):
+            reason = next(self._refused[node] for node in cpus if node in self._refused)
             raise FeederlabError(f"No node of the cluster can run this study: {reason}")
-        started = Counter(actor.node for actor in self.actors)
-        free = [(cpu, name) for name in usable for cpu in range(started[name], usable[name])]
-        room = len(free) if self._most is None else self._most - len(self.actors)
-        for _, name in sorted(free)[:room]:
-            pinned = NodeAffinitySchedulingStrategy(name, soft=False)
-            handle = self._class.options(scheduling_strategy=pinned).remote()
-            self.actors.append(Actor(handle, name, handle.prepare.remote(self._setup)))
-        self._log_if_waiting()
+        pending = [actor for actor in self.actors if actor.node is None]
+        placed, busy = len(self.actors) - len(pending), sum(bool(a.batches) for a in self.actors)
+        free = max(0, int(ray.available_resources().get("CPU", 0)) - refused)
+        at_hand, asked_for = placed + free, 1
+        if queued_seconds is not None:
+            at_hand = min(at_hand, math.ceil(queued_seconds / _SECONDS_FOR_A_FREE_CPU))
+            asked_for = math.ceil(queued_seconds / _SECONDS_FOR_A_NEW_CPU)
+            asked_for = min(asked_for, placed + max(placed, _LEAST_PENDING_ALLOWED))
+        wanted = int(min(max(at_hand, asked_for, 1), busy + queued_trials, self._most))
 
-    def _log_if_waiting(self) -> None:
-        if self.ready:
-            self._idle_since, self._said_waiting = None, False
-            return
-        self._idle_since = self._idle_since or time.monotonic()
-        overdue = time.monotonic() > self._idle_since + _WAITING_NOTICE_SECONDS
-        if (overdue or not self.actors) and not self._said_waiting:
-            log.info("Waiting for a free CPU in the Ray cluster. Add a node, or press Ctrl-C.")
-            self._said_waiting = True
-
-    def check_versions(self, actor: Actor) -> None:
-        """Once an actor's `prepare` has returned: mark it ready, or stop it and refuse its node."""
-        try:
-            theirs, ours = ray.get(actor.preparing), self._versions
-        except RayError as error:
+        for _ in range(wanted - len(self.actors)):
+            self._start()
+        waiting = [actor for actor in pending if self._polled > actor.created + _START_SECONDS]
+        for actor in waiting[::-1][: max(0, len(self.actors) - wanted)]:
             self.stop(actor)
-            self._failed_starts[actor.node] += 1
-            cpus = self._nodes.get(actor.node, {}).get("Resources", {}).get("CPU")
-            if cpus and self._failed_starts[actor.node] >= _FAILED_STARTS * cpus:
-                self._refuse(actor.node, f"its actors cannot start ({last_line(error)}).")
-            return
-        if theirs == ours:
-            actor.preparing = None
-            self._failed_starts[actor.node] = 0
-            return
-        differences = ", ".join(
-            f"{name} version {theirs.get(name)} (here: {ours[name]})"
-            for name in ours
-            if theirs.get(name) != ours[name]
-        )
-        self.stop(actor)
-        self._refuse(actor.node, f"it has {differences}.")
+        self._log_if_waiting(sum(cpus.values()) - refused, free)
 
-    def _refuse(self, node: str, reason: str) -> None:
-        if node not in self._refused:
-            address = self._nodes.get(node, {}).get("NodeManagerAddress", node[:8])
-            advice = "Install the same feederlab on every node."
-            self._refused[node] = f"node {address} is refused, since {reason} {advice}"
-            log.warning("N%s", self._refused[node][1:])
+    def _start(self) -> None:
+        elsewhere = {"ray.io/node-id": f"!in({','.join(self._refused)})"}
+        handle = (
+            self._class.options(label_selector=elsewhere) if self._refused else self._class
+        ).remote()
+        calls = handle.node.remote(), handle.prepare.remote(self._setup)
+        self.actors.append(Actor(handle, deque(calls)))
+
+    def _log_if_waiting(self, cpus: int, free: int) -> None:
+        waited = max((self._polled - actor.created for actor in self.actors), default=0)
+        waiting_for = ""
+        if any(actor.node for actor in self.actors):
+            self._waiting_for = ""
+        elif not cpus:
+            waiting_for = "the cluster has none yet. An autoscaler would add a node now"
+        elif not free and waited > _START_SECONDS:
+            waiting_for = f"all {cpus:,} of the cluster's are held by other jobs"
+        if waiting_for and waiting_for != self._waiting_for:
+            log.info("Waiting for a free CPU: %s. Ctrl-C stops, and loses nothing.", waiting_for)
+            self._waiting_for = waiting_for
+
+    def advance_start(self, actor: Actor) -> None:
+        """Take the answer to one of its first calls: where it is, and then its versions."""
+        try:
+            answer = ray.get(actor.starting.popleft())
+        except RayTaskError as error:
+            self._refuse(actor, f"its solvers cannot be loaded ({last_line(error)})")
+        except RayError as error:
+            self._start_failed(actor, error)
+        else:
+            if actor.node is None:
+                actor.node = answer
+            elif answer == self._versions:
+                self._failed_starts[actor.node] = self._failed_starts[None] = 0
+            else:
+                differing = {
+                    name: own for name, own in self._versions.items() if answer.get(name) != own
+                }
+                told = [
+                    f"{name} version {answer.get(name)} (here: {own})"
+                    for name, own in differing.items()
+                ]
+                self._refuse(actor, f"it has {', '.join(told)}")
+
+    def _start_failed(self, actor: Actor, error: RayError) -> None:
+        if not is_a_crash(error, actor.node):
+            self.stop(actor)
+            return
+        self._failed_starts[actor.node] += 1
+        cpus = _cpus_by_node()
+        limit = _FAILED_STARTS * max(
+            1, cpus.get(actor.node, 0) if actor.node else sum(cpus.values())
+        )
+        if self._failed_starts[actor.node] < limit or (not actor.node and self.ready):
+            self.stop(actor)
+        elif actor.node:
+            self._refuse(actor, f"its actors crash as they start ({last_line(error)})", advice="")
+        else:
+            raise FeederlabError(f"Ray cannot start an actor: {last_line(error)}")
+
+    def _refuse(
+        self, actor: Actor, reason: str, advice: str = " Install the same feederlab on every node."
+    ) -> None:
+        self.stop(actor)
+        if actor.node and actor.node not in self._refused:
+            addresses = {node["NodeID"]: node["NodeManagerAddress"] for node in ray.nodes()}
+            told = (
+                f"{addresses.get(actor.node, actor.node[:8])} is refused, since {reason}.{advice}"
+            )
+            self._refused[actor.node] = f"node {told}"
+            log.warning("Node %s", told)
 
     def stop(self, actor: Actor) -> None:
         self.actors.remove(actor)
         ray.kill(actor.handle)
 
+    def stop_idle(self) -> None:
+        """Give back every CPU that has no batch, so that its node can go."""
+        for actor in [actor for actor in self.actors if not actor.batches]:
+            self.stop(actor)
+
     def stop_all(self) -> None:
         for actor in list(self.actors):
             self.stop(actor)
+
+
+def _cpus_by_node() -> dict[str, int]:
+    """Of the nodes that are alive."""
+    return {n["NodeID"]: int(n["Resources"].get("CPU", 0)) for n in ray.nodes() if n["Alive"]}
+
+
+def is_alive(node: str | None) -> bool:
+    return node is None or node in _cpus_by_node()
+
+
+def is_a_crash(error: RayError, node: str | None) -> bool:
+    """Whether the actor's own process failed, rather than its node being lost or drained."""
+    if isinstance(error, ActorDiedError):
+        node_went = (
+            error.preempted or "node has died" in str(error) or "node was terminated" in str(error)
+        )
+        return not node_went and is_alive(node)
+    return not isinstance(error, ActorUnavailableError)
 
 
 def last_line(error: BaseException) -> str:

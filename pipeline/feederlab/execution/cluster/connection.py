@@ -6,10 +6,13 @@ import re
 import secrets
 import site
 import socket
+import sys
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from feederlab.errors import FeederlabError
 
@@ -20,6 +23,10 @@ _ALWAYS = {
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # Under `uv run`, Ray would upload the current folder.
     "RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO": "0",
 }
+_CLUSTER_MODE = "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"
+_LOOPBACK = {_CLUSTER_MODE: "0"}  # listen on loopback only, on Linux too
+# For all private Rays of this process, since Ray keeps the first token that it sees.
+_TOKEN = secrets.token_hex(32)
 _QUIET = {"logging_level": logging.ERROR, "log_to_driver": False, "configure_logging": True}
 _LEAST_OBJECT_STORE = 200 * 2**20
 
@@ -33,8 +40,14 @@ def connected(address: str | None, cpus: int | None, shared_bytes: int) -> Itera
         stack.enter_context(
             _environment({"PYTHONBREAKPOINT": os.environ.get("PYTHONBREAKPOINT", "")})
         )
-        with _environment(_ALWAYS):
+        # Ray reads this as it is imported. It is undone where that is possible, for a later join.
+        with _environment(_ALWAYS | (_LOOPBACK if address == "local" else {})):
+            is_first_import = "ray" not in sys.modules
             import ray
+
+        if is_first_import and address == "local" and (constants := _cluster_switch()):
+            usual = os.environ.get(_CLUSTER_MODE, "1" if sys.platform == "linux" else "0")
+            constants.ENABLE_RAY_CLUSTER = usual.lower() in ("1", "true")
 
         if not ray.is_initialized():
             if address == "local":
@@ -64,8 +77,6 @@ def _join(address: str) -> None:
 
 def _start_private(stack: ExitStack, cpus: int | None, shared_bytes: int) -> None:
     import ray
-    from ray._private import ray_constants
-    from ray._raylet import AuthenticationTokenLoader
 
     # Ray's sockets go in here, and a socket's path may have about 100 characters.
     short = os.environ.get("RAY_TMPDIR") or ("/tmp" if os.access("/tmp", os.W_OK) else None)
@@ -78,16 +89,17 @@ def _start_private(stack: ExitStack, cpus: int | None, shared_bytes: int) -> Non
         "USERPROFILE": str(home),
         "XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME") or str(Path.home() / ".cache"),
         "PYTHONUSERBASE": site.getuserbase(),
-        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # listen on loopback only, on Linux too
+        "RAY_TMPDIR": str(home),
+        **_LOOPBACK,
     }
     if not os.environ.keys() & {"RAY_AUTH_TOKEN", "RAY_AUTH_TOKEN_PATH"}:
         # A token for this Ray alone, so that other users of the machine cannot join it.
-        private["RAY_AUTH_TOKEN"] = secrets.token_hex(32)
-        AuthenticationTokenLoader.instance().reset_cache()
-        stack.callback(AuthenticationTokenLoader.instance().reset_cache)
-    # The driver's own Ray has read RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER at import.
-    stack.callback(setattr, ray_constants, "ENABLE_RAY_CLUSTER", ray_constants.ENABLE_RAY_CLUSTER)
-    ray_constants.ENABLE_RAY_CLUSTER = False
+        private["RAY_AUTH_TOKEN"] = _TOKEN
+        _forget_token()
+        stack.callback(_forget_token)
+    if constants := _cluster_switch():
+        stack.callback(setattr, constants, "ENABLE_RAY_CLUSTER", constants.ENABLE_RAY_CLUSTER)
+        constants.ENABLE_RAY_CLUSTER = False
     stack.callback(ray.shutdown)
     with _environment(_ALWAYS | private):
         try:
@@ -97,11 +109,27 @@ def _start_private(stack: ExitStack, cpus: int | None, shared_bytes: int) -> Non
                 num_gpus=0,
                 include_dashboard=False,
                 object_store_memory=_LEAST_OBJECT_STORE + 2 * shared_bytes,
-                _temp_dir=str(home),
                 **_QUIET,
             )
         except Exception as error:  # Ray raises plain Exceptions here.
             raise FeederlabError(f"Ray did not start: {error}") from None
+
+
+# These two use names that are not Ray's public ones. Without them a local study works all the same;
+# only joining a cluster later in the same process may not.
+
+
+def _cluster_switch() -> Any:
+    """The module whose ENABLE_RAY_CLUSTER says whether to listen beyond loopback, or None."""
+    with suppress(ImportError):
+        constants = import_module("ray._private.ray_constants")
+        return constants if hasattr(constants, "ENABLE_RAY_CLUSTER") else None
+    return None
+
+
+def _forget_token() -> None:
+    with suppress(ImportError, AttributeError):
+        import_module("ray._raylet").AuthenticationTokenLoader.instance().reset_cache()
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from ray.exceptions import RayError
 
 from feederlab.errors import FeederlabError
 from feederlab.execution.batching import BatchQueue
-from feederlab.execution.cluster.actor_pool import Actor, ActorPool, last_line
+from feederlab.execution.cluster.actor_pool import Actor, ActorPool, is_a_crash, is_alive, last_line
 from feederlab.execution.plan import Batch
 from feederlab.execution.worker import BatchResult, Finished, Incident, Setup, Worker
 from feederlab.problem.ports import Ports
@@ -27,7 +27,7 @@ def dispatch(
     queue: BatchQueue,
     setup: Setup,
     ports: Mapping[str, Ports],
-    most_actors: int,
+    most_actors: int | None,
     stopped: Callable[[], bool],
     worker: type = Worker,
 ) -> Generator[Finished, None, None]:
@@ -36,7 +36,10 @@ def dispatch(
     ports_refs = {name: ray.put(own) for name, own in ports.items()}
     try:
         while (queue or any(actor.batches for actor in pool.actors)) and not stopped():
-            pool.scale_up()
+            if not queue:
+                pool.stop_idle()
+            elif pool.is_due:
+                pool.resize(queue.trials, queue.seconds)
             _submit(pool.ready, queue, ports_refs)
             finished = _collect(pool, queue)
             _submit(pool.ready, queue, ports_refs)
@@ -62,9 +65,9 @@ def _submit(actors: Sequence[Actor], queue: BatchQueue, ports_refs: Mapping[str,
 def _collect(pool: ActorPool, queue: BatchQueue) -> Finished:
     """Wait briefly for any actor, then take every result that is ready."""
     calls = {
-        actor.batches[0][0] if actor.batches else actor.preparing: actor
+        actor.batches[0][0] if actor.batches else actor.starting[0]: actor
         for actor in pool.actors
-        if actor.batches or actor.preparing is not None
+        if actor.batches or actor.starting
     }
     if not calls:
         time.sleep(_WAIT_SECONDS)
@@ -73,8 +76,8 @@ def _collect(pool: ActorPool, queue: BatchQueue) -> Finished:
     finished: Finished = []
     for call in ray.wait(list(calls), num_returns=len(calls), timeout=0)[0]:
         actor = calls[call]
-        if actor.preparing is not None:
-            pool.check_versions(actor)
+        if actor.starting:
+            pool.advance_start(actor)
             continue
         _, batch = actor.batches.popleft()
         try:
@@ -83,19 +86,30 @@ def _collect(pool: ActorPool, queue: BatchQueue) -> Finished:
             pool.stop(actor)
             for _, waiting in actor.batches:
                 queue.put_back(waiting)
-            finished += _retry(batch, queue, last_line(error))
+            finished += _retry(batch, queue, actor, error)
         else:
             queue.record_time(batch, result.seconds)
             finished.append((batch, result))
     return finished
 
 
-def _retry(batch: Batch, queue: BatchQueue, reason: str) -> Finished:
-    """A lost batch comes back trial by trial, so one that kills its actor takes no others."""
-    if batch.attempts + 1 < ATTEMPTS:
-        log.warning("An actor was lost. Its %d trials will be solved again.", len(batch.seeds))
-        queue.put_back(replace(batch, attempts=batch.attempts + 1))
+def _retry(batch: Batch, queue: BatchQueue, actor: Actor, error: RayError) -> Finished:
+    """After a crash a batch comes back trial by trial, so the one at fault takes no others.
+
+    A node that goes is no fault of a trial's, however often it happens.
+    """
+    if not is_a_crash(error, actor.node):
+        log.warning(
+            "A node was lost or drained. Its %d trials will be solved again.", len(batch.seeds)
+        )
+        queue.put_back(batch)
         return []
-    reason = f"Its actor died {ATTEMPTS} times ({reason})."
+    # A node that is shutting down ends its actors first, which looks like a crash until it is gone.
+    crashes = (*filter(is_alive, batch.crashes), actor.node or "")
+    if len(crashes) < ATTEMPTS:
+        log.warning("An actor was lost. Its %d trials will be solved again.", len(batch.seeds))
+        queue.put_back(replace(batch, crashes=crashes))
+        return []
+    reason = f"Its actor died {ATTEMPTS} times ({last_line(error)})."
     failures = [Incident(batch.configuration, batch.seeds, arm, reason) for arm in batch.task.arms]
     return [(batch, BatchResult(standard_schema().empty_table(), failures, [], 0.0))]

@@ -11,7 +11,7 @@ from feederlab.report.findings.settings import on_effects
 
 def findings(analysis: Analysis) -> list[Finding]:
     """Most important first. Figures in brackets are 95 % intervals."""
-    if analysis.solved.empty:
+    if not len(analysis.solved):
         return [
             Finding("provenance", "No trial has finished yet.", "Run the study again to go on.")
         ]

@@ -3,9 +3,11 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from feederlab.analysis.alike import with_enough_seeds
+from feederlab.analysis.rows import TRIAL, counts_without
 from feederlab.analysis.sequential import BETTER, CANNOT_TELL, SAME, WORSE
 from feederlab.report.analysis import Analysis
 from feederlab.report.wording import counted, listed, plain, shown, with_interval
@@ -92,9 +94,7 @@ def left_out(analysis: Analysis, runs: pd.Series) -> str:
 
 def scope(analysis: Analysis, arms: Sequence[str]) -> str:
     """Says so if these arms were not all run, on the same seeds, in every configuration."""
-    runs = analysis.runs[analysis.runs["arm"].isin(arms)]
-    complete = runs.groupby(["configuration", "seed"], observed=True)["arm"].transform("size")
-    shared = runs[complete == len(set(arms))]
-    kept = shared.index[with_enough_seeds(shared, ())]
-    lost = runs[~runs.index.isin(kept)].groupby(["configuration", "arm"], sort=False, observed=True)
-    return left_out(analysis, lost.size())
+    runs = analysis.runs.of_arms(arms)
+    trial = runs.codes(TRIAL)
+    shared = runs.take((np.bincount(trial) == len(set(arms)))[trial])
+    return left_out(analysis, counts_without(runs, shared.take(with_enough_seeds(shared, ()))))

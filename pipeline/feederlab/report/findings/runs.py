@@ -2,20 +2,20 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings.phrases import Finding, left_out, sentences
 from feederlab.report.wording import listed, shown, with_interval
 
 
 def on_violations(analysis: Analysis) -> Iterator[Finding]:
-    runs = analysis.solved.loc[
-        ~analysis.solved["run"].duplicated(), ["feasible", "infeasible_instance"]
-    ]
-    violated = ~runs["feasible"].astype(bool)
+    runs = analysis.solved.take(analysis.solved.are_first((), analysis.solved["run"]))
+    violated = ~runs["feasible"]
     if not violated.any():
         yield Finding("arms", "Every route keeps d_max.", "")
         return
-    proved = int((violated & runs["infeasible_instance"]).sum())
+    proved = int((violated & runs["provably_infeasible"]).sum())
     detail = "For all of those it is proved that none exists."
     if missed := violated.sum() - proved:
         detail = (
@@ -52,13 +52,8 @@ def on_time(analysis: Analysis) -> Iterator[Finding]:
         times = listed([f"{row['arm']} takes {with_interval(row, 'time_ratio')}" for row in ends])
         detail = f"{times} times as long as {analysis.base}, on the trials that they share."
         yield Finding("gap", "The arms differ in time.", detail)
-    runs = analysis.runs
-    if (
-        clocked := runs.loc[~runs["replayable"].astype(bool), "arm"]
-        .drop_duplicates()
-        .sort_values()
-        .tolist()
-    ):
+    unsure = analysis.runs.take(~analysis.runs["replayable"])
+    if clocked := [analysis.arms[place] for place in np.unique(unsure["arm"])]:
         detail = "The clock stopped some of those runs, so solving again may give other routes."
         yield Finding("gap", f"Not replayable: {listed(clocked)}.", detail)
 

@@ -12,7 +12,7 @@ from feederlab.report.sections.section import Section
 
 
 def sections(analysis: Analysis) -> Iterator[Section]:
-    if not analysis.solved.empty:
+    if len(analysis.solved):
         for part in (
             arms_section,
             control_section,

@@ -15,15 +15,15 @@ log = logging.getLogger(__name__)
 
 def routes_section(analysis: Analysis) -> Iterator[Section]:
     study, items = analysis.study, list[Picture | Table]()
-    chosen = examples.choose_trials(analysis.solved, analysis.featured)
-    for number, (title, row) in enumerate(chosen.items(), 1):
+    chosen = examples.choose_trials(analysis.solved, analysis.base, analysis.featured)
+    for number, (title, trial) in enumerate(chosen.items(), 1):
         try:
             pair = analysis.base, analysis.featured
-            shown = examples.example(study, title, row["configuration"], int(row["seed"]), pair)
+            shown = examples.example(study, *trial, pair)
         except FeederlabError as error:
             log.warning("The report has no routes: %s", error)
             return
-        routes = {examples.caption(run): run["tours"] for _, run in shown.runs.iterrows()}
+        routes = {examples.caption(run): run["tours"] for run in shown.runs}
         figure = trials.trial(shown.ports, routes, examples.histories(study, shown), analysis.arms)
         caption = f"{title}: {study.label(shown.configuration)} seed={shown.seed}."
         items.append(Picture(f"trial-{number}", caption, figure))

@@ -1,5 +1,8 @@
 """The paper's genetic algorithm: a plain reference, and the Numba kernel that equals it."""
 
+from functools import cache
+from typing import Any
+
 from feederlab.errors import InputError
 from feederlab.problem.instance import Instance
 from feederlab.problem.route import Route
@@ -42,16 +45,20 @@ class GeneticAlgorithm(Solver[GaSettings]):
         return route.fitness(settings.penalty, settings.balance)
 
     def warm(self) -> None:
-        from feederlab.solvers.ga import compiled
-
-        compiled.warm()
+        _compiled()
 
     def solve(
         self, instance: Instance, settings: GaSettings, stream: int, *, detail: bool = False
     ) -> Solution:
-        from feederlab.solvers.ga import compiled
+        return _compiled().solve(instance, settings, stream, detail=detail)
 
-        return compiled.solve(instance, settings, stream, detail=detail)
+
+@cache
+def _compiled() -> Any:
+    from feederlab.solvers.ga import compiled
+
+    compiled.warm()
+    return compiled
 
 
 SOLVER = GeneticAlgorithm()

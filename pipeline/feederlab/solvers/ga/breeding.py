@@ -77,7 +77,7 @@ def empty_population(size: int, brood: Brood) -> Population:
         groups=groups,
         word=np.zeros(size, np.uint64),
         fitness=np.zeros(size),
-        changed=np.ones(size, np.uint8),
+        changed=np.zeros(size, np.uint8),
         group=group,
         entry=entry,
         **per_member,

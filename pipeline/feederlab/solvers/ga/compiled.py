@@ -1,23 +1,21 @@
 """Setting up the kernel's arrays for one run, and reading its result."""
 
 from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 import numpy as np
 
 from feederlab.problem.instance import Instance
-from feederlab.solvers.ga.breeding import Parameters, dispatch_to, empty_population, encode
-from feederlab.solvers.ga.fixed_point import to_fixed_point
-from feederlab.solvers.ga.kernel import NO_ROUTE, OperatorCounts, evolve
+from feederlab.solvers.ga.breeding import Parameters, dispatch_to
+from feederlab.solvers.ga.kernel import NO_ROUTE, evolve
 from feederlab.solvers.ga.operators import OPERATORS, Operators
-from feederlab.solvers.ga.pool import empty_pool, tours_of
+from feederlab.solvers.ga.pool import Pool, tours_of
 from feederlab.solvers.ga.settings import GaSettings
-from feederlab.solvers.jit import specialised
+from feederlab.solvers.ga.workspace import Shape, give_back, load_distances, take
+from feederlab.solvers.jit import specialised, without_dispatch
 from feederlab.solvers.solution import Solution
 
 
-@cache
 def warm() -> None:
     """One compilation serves every brood and setting."""
     solve(Instance(np.ones((2, 2))), GaSettings(brood=("copy",), max_iterations=1), 0)
@@ -35,27 +33,29 @@ def solve(
     *,
     detail: bool = False,
     operators: Operators = OPERATORS,
-    kernel: Callable[..., Any] = evolve,
+    kernel: Any = evolve,
 ) -> Solution:
-    problem, brood = to_fixed_point(instance), encode(settings.brood, operators)
-    population = empty_population(settings.population, brood)
-    pool, counts = (
-        empty_pool(problem, population.groups),
-        OperatorCounts(*np.zeros((2, brood.size), np.int64)),
-    )
+    distance = np.array(instance.distance, np.float64, order="C")
+    max_feeders = min(instance.max_feeders, len(distance) - 1)
+    shape = Shape(len(distance), max_feeders, settings.population, settings.brood, operators)
+    pool, brood, population, counts = workspace = take(shape)
+    limit, scale, one_way = load_distances(distance, float(instance.limit), pool.distance)
+    pool = Pool(limit, one_way, pool.back if one_way else pool.out, *pool[3:])
     params = Parameters(
-        *(settings.p_merge, settings.penalty, settings.balance, problem.max_feeders),
+        *(settings.p_merge, settings.penalty, settings.balance, max_feeders),
         *(settings.max_iterations, settings.stall_iterations),
     )
-    iterations, best, shortest, history, trace = kernel(
+    iterations, best, shortest, history, trace = without_dispatch(kernel)(
         (pool, brood, population, counts), params, np.uint64(stream), detail
     )
-    return Solution(
+    solution = Solution(
         tours_of(pool, best),
         iterations,
         group_wins=tuple(counts.group_wins.tolist()),
         improvements=tuple(counts.improvements.tolist()),
-        history=tuple((iteration, fitness / problem.scale) for iteration, fitness in history[1:]),
+        history=tuple([(i, fitness / scale) for i, fitness in history[1:]]) if detail else (),
         fallback=tours_of(pool, shortest) if detail and shortest != NO_ROUTE else (),
-        trace=tuple((when - trace[0][0], length / problem.scale) for when, length in trace[1:]),
+        trace=tuple([(when - trace[0][0], length / scale) for when, length in trace[1:]]),
     )
+    give_back(shape, workspace)
+    return solution

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from feederlab.problem.instance import Instance
 
-# No route is longer than 2**_BITS units, fees aside. That leaves room for sums of a few.
-_BITS = 50
+# No route is longer than 2**BITS units, fees aside. That leaves room for sums of a few.
+BITS = 50
 
 
 class FixedPoint(NamedTuple):
@@ -32,7 +32,7 @@ def to_fixed_point(instance: Instance) -> FixedPoint:
     distance.flat[:: n_ports + 1] = 0.0  # Some tables forbid staying in port by a huge number.
     longest = max(float(distance.max()), 2.0**-900)
     most_legs = 2 * n_ports
-    scale = 2.0 ** (_BITS - math.frexp(longest)[1] - most_legs.bit_length())
+    scale = 2.0 ** (BITS - math.frexp(longest)[1] - most_legs.bit_length())
     distance *= scale
     np.floor(distance, out=distance)
 
@@ -41,5 +41,5 @@ def to_fixed_point(instance: Instance) -> FixedPoint:
     fee = most_legs
     distance[0, 1:] += fee // 2
     distance[1:, 0] += fee // 2
-    limit = float(math.floor(min(instance.limit * scale, 2.0**_BITS)) + fee)
+    limit = float(math.floor(min(instance.limit * scale, 2.0**BITS)) + fee)
     return FixedPoint(distance, limit, scale, min(instance.max_feeders, n_ports - 1))

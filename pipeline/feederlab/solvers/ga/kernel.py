@@ -3,8 +3,6 @@
 It follows reference.py step for step, and gives its results for every seed.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from feederlab.solvers.ga.breeding import (
@@ -16,7 +14,8 @@ from feederlab.solvers.ga.breeding import (
     score_entry,
 )
 from feederlab.solvers.ga.draws import GAMMA, MIX_1, MIX_2
-from feederlab.solvers.ga.pool import DRAFTS, Ints, Pool, fitness_of, free_route
+from feederlab.solvers.ga.pool import DRAFTS, Pool, fitness_of, free_route
+from feederlab.solvers.ga.workspace import Workspace
 from feederlab.solvers.intrinsics import as_pointers, clock, either
 from feederlab.solvers.jit import called, entry, inline, pasted
 
@@ -25,13 +24,6 @@ NO_ROUTE = -1
 # A run improves hundreds of times. Its trace keeps the last improvement of each span of iterations,
 # and each span ends this many times as late as the one before.
 _TRACE_GROWTH = 1.1
-
-
-class OperatorCounts(NamedTuple):
-    """Per brood entry, how often its child won its group and improved the best."""
-
-    group_wins: Ints
-    improvements: Ints
 
 
 @called
@@ -119,7 +111,7 @@ def _score_in_full(
 
 @entry
 def evolve(
-    arrays: tuple[Pool, Brood, Population, OperatorCounts],
+    arrays: Workspace,
     params: Parameters,
     stream: np.uint64,
     detail: bool,
@@ -127,6 +119,12 @@ def evolve(
     """Return I*, the best route, the shortest feasible one (with `detail`), history and trace."""
     pool, brood = as_pointers(arrays[0]), as_pointers(arrays[1])
     population, counts = as_pointers(arrays[2]), as_pointers(arrays[3])
+    for route in range(len(arrays[0].needed_in)):  # An earlier run may have used the arrays.
+        pool.needed_in[route] = 0
+    for member in range(population.size):
+        population.changed[member] = True
+    for e in range(brood.size):
+        counts.group_wins[e] = counts.improvements[e] = 0
     best, shortest, best_fitness, improved_in = NO_ROUTE, NO_ROUTE, np.inf, 0
     history, trace, span_end = [(0, best_fitness)], [(clock(), np.inf)], 0.0
 

@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from feederlab.problem.route import Tours
-from feederlab.solvers.ga.fixed_point import FixedPoint
 from feederlab.solvers.intrinsics import LANES
 from feederlab.solvers.jit import called, inline
 
@@ -20,17 +19,18 @@ DRAFTS = 2
 class Pool(NamedTuple):
     """Numbered routes in flat arrays. Each has `stride` calls and `fleet` tours to itself."""
 
-    distance: Floats
-    n_ports: int
     limit: float
     one_way: bool  # if not, `back` is the very same array as `out`
+    back: Floats  # per call, the way from here to the hub, against the tour's direction
+
+    distance: Floats
+    n_ports: int
     stride: int
     fleet: int
 
     # Per call. A tour's calls begin and end at the hub.
     port: NDArray[np.uint16]
     out: Floats  # the way from the hub to here
-    back: Floats  # the way from here to the hub, against the tour's direction
 
     # Per tour
     start: Ints
@@ -46,23 +46,22 @@ class Pool(NamedTuple):
     deck: NDArray[np.uint16]  # room for drawing without replacement
 
 
-def empty_pool(problem: FixedPoint, groups: int) -> Pool:
+def empty_pool(n_ports: int, max_feeders: int, groups: int) -> Pool:
     """Room for two generations of parents, the best, the two shortest, and the drafts."""
-    n_ports, routes, fleet = len(problem.distance), 2 * groups + 3 + DRAFTS, problem.max_feeders + 1
+    routes, fleet = 2 * groups + 3 + DRAFTS, max_feeders + 1
     # Vector moves read and write up to LANES past either end of a stretch.
     stride = n_ports + 2 * fleet + 2 * LANES
     calls, tours = routes * stride, routes * fleet
-    one_way, out = not np.array_equal(problem.distance, problem.distance.T), np.zeros(calls)
     return Pool(
-        distance=problem.distance.ravel(),
+        distance=np.empty(n_ports * n_ports),
         n_ports=n_ports,
-        limit=problem.limit,
-        one_way=one_way,
+        limit=0.0,
+        one_way=True,
         stride=stride,
         fleet=fleet,
         port=np.zeros(calls, np.uint16),
-        out=out,
-        back=np.zeros(calls) if one_way else out,
+        out=np.zeros(calls),
+        back=np.zeros(calls),
         start=np.zeros(tours, np.int64),
         size=np.zeros(tours, np.int64),
         tour_length=np.zeros(tours),
@@ -75,9 +74,11 @@ def empty_pool(problem: FixedPoint, groups: int) -> Pool:
 
 
 def tours_of(pool: Pool, route: int) -> Tours:
-    own = slice(route * pool.fleet, route * pool.fleet + pool.feeders[route])
+    own = slice(route * pool.fleet, route * pool.fleet + pool.feeders.item(route))
+    first = route * pool.stride
+    ports = tuple(pool.port[first : first + pool.stride].tolist())
     places = zip(pool.start[own].tolist(), pool.size[own].tolist(), strict=True)
-    return tuple(tuple(pool.port[start + 1 : start + 1 + size].tolist()) for start, size in places)
+    return tuple([ports[at - first + 1 : at - first + 1 + size] for at, size in places])
 
 
 @inline

@@ -18,10 +18,10 @@ SUFFIX = "_setting"
 # Columns of the trials and of the tables made from them, which no setting can share.
 _COLUMNS = re.compile(
     "(arm|solver|solver_version|run_key|run|configuration|problem|ports_digest|ports_version|brood"
-    "|length|fitness|feasible|provably_infeasible|infeasible_instance|feeders|iterations|spread"
+    "|length|fitness|feasible|provably_infeasible|optimal|has_route|feeders|iterations|spread"
     "|proved|bound|replayable|solve_seconds|tours|tour_lengths|group_wins|improvements|excess"
     "|trace_seconds|trace_length|failed|failures|trials|pairs?|feasible_pairs|m_star|gap|best_proved"
-    "|g|g_iter|gain|gain_iter|score|saving|saved|base_[a-z]+|wins|ties|losses|p_value|p_holm|verdict"
+    "|g|g_iter|gain|gain_iter|score|saving|wins|ties|losses|p_value|p_holm|verdict"
     "|seeds_needed|violation|proved_infeasible|missed|time_ratio|iteration_seconds|reference"
     "|comparison)(_rate)?(_change)?(_low|_high)?"
 )

@@ -1,0 +1,160 @@
+"""Some rows of a table of runs. A column is gathered when it is asked for, and never copied along.
+
+Twenty million runs have to fit in a few GB, so settings are kept once per configuration, and
+choosing rows costs four bytes each.
+"""
+
+import copy
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Mask = NDArray[np.bool_]
+Codes = NDArray[np.int32]
+
+TRIAL = ("configuration", "seed")
+PIECE = 2**17  # rows at a time, where a step needs many temporary arrays
+
+
+class Rows:
+    """Its `configuration`, `arm` and `seed` are places in `settings`, `arms` and `seeds`."""
+
+    def __init__(
+        self,
+        columns: Mapping[str, np.ndarray],
+        settings: pd.DataFrame,
+        arms: Sequence[str],
+        seeds: np.ndarray,
+    ) -> None:
+        self.columns, self.settings, self.arms, self.seeds = columns, settings, list(arms), seeds
+        self._index: Codes | None = None
+        self._own: dict[str, np.ndarray] = {}
+
+    def __len__(self) -> int:
+        return len(self.columns["arm"] if self._index is None else self._index)
+
+    def __getitem__(self, name: str) -> Any:
+        if name in self._own:
+            return self._own[name]
+        return self.columns[name] if self._index is None else self.columns[name][self._index]
+
+    @property
+    def index(self) -> Codes:
+        """Their places in the whole table."""
+        return np.arange(len(self), dtype=np.int32) if self._index is None else self._index
+
+    def at(self, index: np.ndarray, **own: np.ndarray) -> "Rows":
+        """Any rows of the whole table, with columns of their `own` in place of the table's."""
+        rows = copy.copy(self)
+        rows._index, rows._own = index.astype(np.int32, copy=False), own
+        return rows
+
+    def take(self, chosen: np.ndarray | slice) -> "Rows":
+        """By a mask, by places among these rows, or by a slice."""
+        if isinstance(chosen, np.ndarray) and chosen.dtype == bool and chosen.all():
+            return self
+        return self.at(self.index[chosen], **{n: own[chosen] for n, own in self._own.items()})
+
+    def where(self, configurations: pd.Series) -> "Rows":
+        """Those of the configurations that a mask over `settings` chooses."""
+        return self.take(configurations.to_numpy(bool, na_value=False)[self["configuration"]])
+
+    def of_arms(self, labels: Iterable[str]) -> "Rows":
+        return self.take(np.isin(self.arms, list(labels))[self["arm"]])
+
+    def key(self, by: Sequence[str]) -> tuple[NDArray[np.int64], int]:
+        """A number per row, equal where rows agree in `by`, also across Rows; and its bound."""
+        key, bound = np.zeros(len(self), np.int64), 1
+        if (settings := [name for name in by if name in self.settings]) and len(self.settings):
+            groups = self.settings.groupby(settings, sort=False, dropna=False)
+            key, bound = groups.ngroup().to_numpy(np.int64)[self["configuration"]], groups.ngroups
+        for name, count in (("arm", len(self.arms)), ("seed", len(self.seeds))):
+            if name in by:
+                key *= count
+                key += self[name]
+                bound *= count
+        return key, bound
+
+    def codes(self, by: Sequence[str]) -> Codes:
+        """Number the groups of rows that agree in `by` from 0. Null is a value like any other."""
+        return dense(*self.key(by))
+
+    def labels(self, by: Sequence[str], places: np.ndarray) -> pd.DataFrame:
+        """The values of `by` in a few of the rows."""
+        rows = self.take(places)
+        frame = self.settings[[n for n in by if n != "arm"]].iloc[rows["configuration"]]
+        arms = pd.Categorical.from_codes(rows["arm"], self.arms, ordered=True)
+        return frame.reset_index(drop=True).assign(arm=arms)[list(by)]
+
+    def are_first(self, by: Sequence[str], *numbers: np.ndarray) -> Mask:
+        """False for a row that repeats an earlier one in `by` and in these further columns."""
+        codes = self.codes(by)
+        for own in numbers:
+            width = int(own.max(initial=0)) + 1
+            codes = dense(codes * np.int64(width) + own, (int(codes.max(initial=0)) + 1) * width)
+        first = np.zeros(len(self), bool)
+        first[first_places(codes)] = True
+        return first
+
+
+def dense(key: np.ndarray, bound: int) -> Codes:
+    """The keys, which are below `bound`, renumbered from 0 in their order."""
+    if bound > 4 * len(key) + 2**16:
+        ordered = np.sort(key, kind="stable")
+        return np.searchsorted(ordered[np.diff(ordered, prepend=-1) != 0], key).astype(np.int32)
+    seen = np.zeros(bound, bool)
+    seen[key] = True
+    return (np.cumsum(seen, dtype=np.int32) - 1)[key]
+
+
+def first_places(codes: Codes) -> Codes:
+    """Where each code first occurs."""
+    first = np.full(codes.max(initial=-1) + 1, len(codes), np.int32)
+    np.minimum.at(first, codes, np.arange(len(codes), dtype=np.int32))
+    return first
+
+
+def any_of(codes: Codes, mask: Mask) -> Mask:
+    """For each row, whether `mask` holds in any row with its code."""
+    found = np.zeros(codes.max(initial=-1) + 1, bool)
+    found[codes[mask]] = True
+    return found[codes]
+
+
+def matches(rows: Rows, others: Rows, on: Sequence[str]) -> tuple[Mask, np.ndarray]:
+    """Which rows agree in `on` with one of `others`, and for those, the place of the first."""
+    if not len(others):
+        return np.zeros(len(rows), bool), np.zeros(0, np.int32)
+    theirs, ours = others.key(on)[0], rows.key(on)[0]
+    order = np.argsort(theirs, kind="stable").astype(np.int32)
+    theirs = theirs[order]
+    places = np.searchsorted(theirs, ours).clip(max=len(theirs) - 1)
+    found = theirs[places] == ours
+    return found, order[places[found]]
+
+
+def side_by_side(*tables: Rows) -> list[Rows]:
+    """The trials that all of them have, row for row the same trial."""
+    aligned = [tables[0]]
+    for table in tables[1:]:
+        found, places = matches(aligned[0], table, TRIAL)
+        aligned = [*(rows.take(found) for rows in aligned), table.take(places)]
+    return aligned
+
+
+def counts(rows: Rows) -> pd.Series:
+    """How many there are of each configuration and arm."""
+    by = ["configuration", "arm"]
+    codes = rows.codes(by)
+    labels = rows.labels(by, first_places(codes)).astype({"arm": str})
+    return pd.Series(np.bincount(codes), pd.MultiIndex.from_frame(labels))
+
+
+def counts_without(rows: Rows, kept: Rows) -> pd.Series:
+    """`counts` of those rows that are not among `kept`."""
+    is_kept = np.zeros(len(rows.columns["arm"]), bool)
+    is_kept[kept.index] = True
+    return counts(rows.take(~is_kept[rows.index]))

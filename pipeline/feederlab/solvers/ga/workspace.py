@@ -1,0 +1,71 @@
+"""The kernel's arrays. Those of a small run are kept for the next, being slower to make than it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from feederlab.solvers.ga.breeding import Brood, Population, empty_population, encode
+from feederlab.solvers.ga.fixed_point import BITS
+from feederlab.solvers.ga.operators import Operators
+from feederlab.solvers.ga.pool import Floats, Ints, Pool, empty_pool
+from feederlab.solvers.jit import entry
+
+_MOST_KEPT, _MOST_BYTES_KEPT = 16, 2**18
+
+
+class OperatorCounts(NamedTuple):
+    """Per brood entry, how often its child won its group and improved the best."""
+
+    group_wins: Ints
+    improvements: Ints
+
+
+class Shape(NamedTuple):
+    """All that decides the sizes of the arrays."""
+
+    n_ports: int
+    max_feeders: int
+    population: int
+    brood: tuple[str, ...]
+    operators: Operators
+
+
+Workspace = tuple[Pool, Brood, Population, OperatorCounts]
+
+_kept: dict[Shape, Workspace] = {}
+
+
+def take(shape: Shape) -> Workspace:
+    """One that no other thread has."""
+    if kept := _kept.pop(shape, None):
+        return kept
+    brood = encode(shape.brood, shape.operators)
+    population = empty_population(shape.population, brood)
+    pool = empty_pool(shape.n_ports, shape.max_feeders, population.groups)
+    return pool, brood, population, OperatorCounts(*np.zeros((2, brood.size), np.int64))
+
+
+def give_back(shape: Shape, workspace: Workspace) -> None:
+    if len(_kept) >= _MOST_KEPT:
+        _kept.clear()
+    if workspace[0].distance.nbytes + workspace[0].out.nbytes <= _MOST_BYTES_KEPT:
+        _kept[shape] = workspace
+
+
+@entry
+def load_distances(distance: Floats, limit: float, target: Floats) -> tuple[float, float, bool]:
+    """`to_fixed_point`, into `target`. Return the limit, the scale and whether it is one-way."""
+    n_ports, longest, one_way = len(distance), 2.0**-900, False
+    for i in range(n_ports):
+        for j in range(n_ports):
+            longest = max(longest, distance[i, j] if i != j else 0.0)
+    fee = 2 * n_ports
+    scale = math.ldexp(1.0, BITS - math.frexp(longest)[1] - math.frexp(float(fee))[1])
+    for i in range(n_ports):
+        for j in range(n_ports):
+            whole = np.floor(distance[i, j] * scale) + (fee // 2 if i == 0 or j == 0 else 0)
+            target[i * n_ports + j] = whole if i != j else 0.0
+        for j in range(i):
+            one_way |= target[i * n_ports + j] != target[j * n_ports + i]
+    return np.floor(min(limit * scale, 2.0**BITS)) + fee, scale, one_way

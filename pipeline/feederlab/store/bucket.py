@@ -1,0 +1,115 @@
+"""Requests to an object store, through pyarrow.fs: tried again in an outage, and explained."""
+
+import logging
+import os
+import re
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar
+from urllib.parse import parse_qsl, unquote
+
+import pyarrow as pa
+from pyarrow import fs
+
+from feederlab.errors import FeederlabError, InputError
+from feederlab.uris import without_secrets
+
+log = logging.getLogger(__name__)
+
+T = TypeVar("T")
+
+# How long a store may stay away: one that has answered before, and one that never has.
+PATIENCE_SECONDS, _FIRST_PATIENCE_SECONDS = 90.0, 3.0
+
+_REFUSALS = {
+    "NO_SUCH_BUCKET|NoSuchBucket": "its bucket does not exist. Create it, or correct the name",
+    "ACCESS_DENIED|INVALID_ACCESS_KEY|SIGNATURE_DOES_NOT|InvalidAccessKey|status 40[13]"
+    "|PERMISSION_DENIED|UNAUTHENTICATED": "the store refuses the keys. Check them and their rights",
+}
+
+
+class StoreAwayError(FeederlabError):
+    """The store did not answer for as long as we wait."""
+
+
+class Bucket:
+    """`root` is the path of the URI inside `files`, and `shown` the URI without keys or options."""
+
+    def __init__(self, uri: str) -> None:
+        self.shown = without_secrets(uri, one_word=True).partition("?")[0].rstrip("/")
+        self._secrets = [s for key in _keys(uri) for s in (key, unquote(key))]
+        self._secrets += [
+            os.environ.get(f"AWS_{n}", "") for n in ("ACCESS_KEY_ID", "SECRET_ACCESS_KEY")
+        ]
+        self._patience = _FIRST_PATIENCE_SECONDS
+        try:
+            self.files, root = _s3(uri) if uri.startswith("s3://") else fs.FileSystem.from_uri(uri)
+        except (pa.ArrowException, OSError, TypeError, ValueError) as error:
+            raise InputError(f"{self.shown} cannot be opened: {self._brief(error)}") from None
+        self.root = root.strip("/")
+        if not self.root:
+            raise InputError(f"{self.shown} names no bucket. It must look like s3://bucket/study.")
+
+    def request(self, call: Callable[[], T]) -> T:
+        """FileNotFoundError passes, a refusal is an InputError, and all else is tried again."""
+        start, pause = time.monotonic(), 0.2
+        while True:
+            try:
+                result = call()
+            except FileNotFoundError:
+                raise
+            except OSError as error:
+                if error.errno:  # That is this machine's disk.
+                    raise
+                self._explain(error, waited=time.monotonic() - start, is_first=pause == 0.2)
+                time.sleep(pause := min(2 * pause, 5))
+            else:
+                self._patience = PATIENCE_SECONDS
+                return result
+
+    def _explain(self, error: OSError, waited: float, is_first: bool) -> None:
+        for pattern, reason in _REFUSALS.items():
+            if re.search(pattern, str(error)):
+                raise InputError(f"{self.shown} cannot be used: {reason}.") from None
+        if waited >= self._patience:
+            self._patience = 0.0  # What is still to be tidied up must not wait as long again.
+            raise StoreAwayError(f"{self.shown} does not answer: {self._brief(error)}") from None
+        if is_first and self._patience > _FIRST_PATIENCE_SECONDS:
+            log.warning("%s does not answer. Trying again for %.0f s.", self.shown, self._patience)
+
+    def _brief(self, error: Exception) -> str:
+        text = " ".join(str(error).split())
+        for secret in (secret for secret in self._secrets if len(secret) > 3):
+            text = text.replace(secret, "***")
+        return without_secrets(text)[-240:].rstrip(".") + "."
+
+
+def _keys(uri: str) -> tuple[str, ...]:
+    found = re.match(r"(?s)\w+://([^/:@]*):(.*)@", uri)
+    return found.groups() if found else ()
+
+
+def _s3(uri: str) -> tuple[Any, str]:
+    """As `from_uri`, but with short timeouts, and with a key that holds a slash."""
+    keys = _keys(uri)
+    path, _, query = (uri.rpartition("@")[2] if keys else uri.removeprefix("s3://")).partition("?")
+    options: dict[str, Any] = dict(parse_qsl(query))
+    for name in options.keys() - {"region", "scheme", "endpoint_override"}:
+        raise ValueError(f"{name} is none of the options region, scheme and endpoint_override")
+    options |= dict(zip(("access_key", "secret_key"), map(unquote, keys), strict=False))
+    given = {
+        "endpoint_override": ("AWS_ENDPOINT_URL_S3", "AWS_ENDPOINT_URL"),
+        "region": ("AWS_REGION", "AWS_DEFAULT_REGION"),
+    }
+    for name, variables in given.items():
+        if value := next(filter(None, map(os.environ.get, variables)), None):
+            options.setdefault(name, value)
+    if "region" not in options:
+        own_server = "endpoint_override" in options
+        options["region"] = (
+            "us-east-1" if own_server else fs.resolve_s3_region(path.partition("/")[0])
+        )
+    patience = {"connect_timeout": 5, "request_timeout": 20, "allow_delayed_open": True}
+    return fs.S3FileSystem(
+        **options, **patience, retry_strategy=fs.AwsStandardS3RetryStrategy(1)
+    ), unquote(path)

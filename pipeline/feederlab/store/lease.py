@@ -1,0 +1,102 @@
+"""A lock in an object store, which has none of its own: an object that its holder keeps fresh.
+
+Each command writes its own object, and then lists the others. Of two that start together, at
+least one sees the other. Ages go by the store's clock, so the machines' clocks need not agree.
+"""
+
+import contextlib
+import logging
+import os
+import socket
+import threading
+import time
+import uuid
+from pathlib import Path
+
+import psutil
+from pyarrow import fs
+
+from feederlab.digests import digest
+from feederlab.store.bucket import Bucket
+
+log = logging.getLogger(__name__)
+
+RENEW_SECONDS, EXPIRY_SECONDS = 2.0, 20.0
+
+
+def _machine() -> str:
+    """The same for processes that can see each other's ids."""
+    marks = [socket.gethostname()]
+    with contextlib.suppress(OSError):
+        marks += [
+            Path("/proc/sys/kernel/random/boot_id").read_text(),
+            os.readlink("/proc/self/ns/pid"),
+        ]
+    return digest(marks)
+
+
+class Lease:
+    """`lost` is set if another command has taken over, as after a long outage."""
+
+    def __init__(self, bucket: Bucket) -> None:
+        self._bucket, self._folder = bucket, f"{bucket.root}/.lock"
+        self._own = f"{self._folder}/{_machine()}-{os.getpid()}-{uuid.uuid4().hex[:8]}"
+        self._released = threading.Event()
+        self._renewer = threading.Thread(target=self._keep_fresh, daemon=True)
+        self.lost = False
+
+    def acquire(self) -> bool:
+        """Wait until every other lease has expired, unless one turns out to be alive."""
+        first_seen: dict[str, float] = {}
+        while True:
+            others, now = self._bucket.request(self._renew)
+            for path, renewed in list(others.items()):
+                if now - renewed > EXPIRY_SECONDS or _is_dead_here(path):
+                    self._delete(path)
+                    del others[path]
+            if not others:
+                self._renewer.start()
+                return True
+            if not first_seen:
+                log.info("Another run holds the study. Waiting to see whether it is still alive.")
+            # Withdraw meanwhile, so that the holder does not take us for a successor.
+            self._delete(self._own)
+            if any(
+                first_seen.setdefault(path, renewed) != renewed for path, renewed in others.items()
+            ):
+                return False
+            time.sleep(1 + uuid.uuid4().int % 100 / 100)
+
+    def release(self) -> None:
+        self._released.set()
+        self._renewer.join()
+        with contextlib.suppress(OSError):  # Then it expires.
+            self._bucket.files.delete_file(self._own)
+
+    def _delete(self, path: str) -> None:
+        with contextlib.suppress(FileNotFoundError):
+            self._bucket.request(lambda: self._bucket.files.delete_file(path))
+
+    def _renew(self) -> tuple[dict[str, float], float]:
+        """When each other lease was last renewed, and the store's time now."""
+        self._bucket.files.open_output_stream(self._own).close()
+        found = self._bucket.files.get_file_info(fs.FileSelector(self._folder))
+        times = {info.path: info.mtime.timestamp() for info in found if info.is_file}
+        now = times.pop(self._own, time.time())
+        return times, now
+
+    def _keep_fresh(self) -> None:
+        renewed = time.monotonic()
+        while not (self.lost or self._released.wait(RENEW_SECONDS)):
+            with contextlib.suppress(OSError):
+                others, _ = self._renew()
+                self.lost = bool(others) and time.monotonic() > renewed + EXPIRY_SECONDS - 2
+                renewed = time.monotonic()
+
+
+def _is_dead_here(path: str) -> bool:
+    machine, pid, *_ = *path.rpartition("/")[2].split("-"), "", ""
+    try:
+        return machine == _machine() and psutil.Process(int(pid)).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True

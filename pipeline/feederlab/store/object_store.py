@@ -1,0 +1,135 @@
+"""A study's folder in S3 or GCS. Files are read from local copies, and uploaded whole."""
+
+import contextlib
+import logging
+import shutil
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from pyarrow import fs
+
+from feederlab.atomic import replacing
+from feederlab.digests import digest
+from feederlab.errors import FeederlabError
+from feederlab.locations import cache_folder
+from feederlab.store.bucket import Bucket, StoreAwayError
+from feederlab.store.folder import Folder, Stamp, explaining_the_disk
+from feederlab.store.lease import Lease
+
+log = logging.getLogger(__name__)
+
+
+class ObjectFolder(Folder):
+    def __init__(self, uri: str) -> None:
+        self.address, self._bucket = uri, Bucket(uri)
+        self.name = self._bucket.root.rpartition("/")[2]
+        self._copies = tempfile.TemporaryDirectory(prefix="feederlab-")
+        self._copied: dict[str, Stamp] = {}
+        self._lease: Lease | None = None
+        # Trials that an outage kept from the store wait here for the next command.
+        self._unsent = cache_folder() / "unsent" / digest(self.identity)
+
+    def __str__(self) -> str:
+        return self._bucket.shown
+
+    def place(self, name: str = "") -> str:
+        return f"{self}/{name}".rstrip("/")
+
+    @property
+    def identity(self) -> str:
+        return str(self)
+
+    def _path(self, name: str) -> str:
+        return f"{self._bucket.root}/{name}".rstrip("/")
+
+    def files(self, folder: str = "") -> dict[str, Stamp]:
+        selector = fs.FileSelector(self._path(folder), allow_not_found=True)
+        found = self._bucket.request(lambda: self._bucket.files.get_file_info(selector))
+        named = {
+            f"{folder}/{info.base_name}".lstrip("/"): _stamp(info) for info in found if info.is_file
+        }
+        return dict(sorted(named.items()))
+
+    def local(self, name: str) -> Path:
+        return self._bucket.request(lambda: self._download(name))
+
+    def _download(self, name: str) -> Path:
+        files, copy = self._bucket.files, Path(self._copies.name, digest(name), Path(name).name)
+        while (info := files.get_file_info(self._path(name))).is_file:
+            # A time has whole seconds, so only trials, which change their size, can be trusted.
+            if self._copied.pop(name, None) == _stamp(info):
+                if name.startswith(("trials/", "ports/")):
+                    self._copied[name] = _stamp(info)
+                return copy
+            copy.parent.mkdir(exist_ok=True)
+            with files.open_input_file(self._path(name)) as source:
+                copy.write_bytes(source.read())
+            self._copied[name] = _stamp(
+                info
+            )  # It is looked at again, since it may just have grown.
+        raise FileNotFoundError(self.place(name))
+
+    @contextlib.contextmanager
+    def writing(self, name: str) -> Iterator[Path]:
+        with tempfile.TemporaryDirectory(prefix="feederlab-") as scratch:
+            yield (draft := Path(scratch, "draft"))
+            self._copied.pop(name, None)
+            if not name.startswith("trials/"):
+                self._upload(draft, name)
+                return
+            kept = self._unsent / Path(name).name
+            try:
+                self._upload(draft, name)
+            except BaseException:
+                kept.parent.mkdir(parents=True, exist_ok=True)
+                with replacing(kept) as copy:
+                    shutil.copyfile(draft, copy)
+                raise
+            kept.unlink(missing_ok=True)
+
+    def _upload(self, path: Path, name: str) -> None:
+        def send() -> None:
+            with self._bucket.files.open_output_stream(
+                self._path(name), compression=None
+            ) as target:
+                target.write(path.read_bytes())
+
+        self._bucket.request(send)
+
+    def delete(self, name: str) -> None:
+        with contextlib.suppress(FileNotFoundError):
+            self._bucket.request(lambda: self._bucket.files.delete_file(self._path(name)))
+
+    @contextlib.contextmanager
+    def locked(self) -> Iterator[None]:
+        if not (lease := Lease(self._bucket)).acquire():
+            raise self.in_use()
+        self._lease = lease
+        try:
+            with explaining_the_disk(self):
+                for kept in sorted(self._unsent.glob("*.parquet")):
+                    log.info("Uploading the trials that an earlier run could not: %s.", kept.name)
+                    self._upload(kept, f"trials/{kept.name}")
+                    kept.unlink()
+                yield
+        except StoreAwayError as error:
+            waiting = f" The last trials wait in {self._unsent}." * any(
+                self._unsent.glob("*.parquet")
+            )
+            raise FeederlabError(
+                f"{error} No finished run is lost: run the same command here to go on.{waiting}"
+            ) from None
+        finally:
+            lease.release()
+
+    def check_lock(self) -> None:
+        if self._lease and self._lease.lost:
+            raise FeederlabError(
+                f"Another run has taken {self} over, while this one could not reach it. "
+                "What this one had finished is stored."
+            )
+
+
+def _stamp(info: fs.FileInfo) -> Stamp:
+    return info.size, int(info.mtime.timestamp())

@@ -1,0 +1,162 @@
+"""Studies in a real S3 server, which the tests start on loopback."""
+
+import signal
+import time
+from pathlib import Path
+
+import boto3
+import pytest
+from moto import settings
+from moto.server import ThreadedMotoServer
+
+import feederlab as api
+from feederlab.store import bucket, lease
+from feederlab.store.folder import open_folder
+from helpers import BALTIC, COMMAND, HERE, LONG, free_port, rows, started, wait_until
+
+KEY, SECRET = "made-up-key", "made-up/secret"
+OUT = "s3://studies/a b"
+SMALL = ("n_ports=8", "seed=range(5)", *HERE)
+
+
+class Store:
+    def __init__(self):
+        self.port = free_port()
+        self.start()
+
+    def start(self):
+        self.server = ThreadedMotoServer("127.0.0.1", self.port, verbose=False)
+        self.server.start()
+
+    def objects(self):
+        s3 = boto3.client("s3")
+        found = s3.list_objects_v2(Bucket="studies", Prefix="a b/").get("Contents", [])
+        return [one["Key"] for one in found if not one["Key"].endswith("/")]
+
+    def download(self, folder):
+        s3 = boto3.client("s3")
+        for key in self.objects():
+            path = Path(folder, key.removeprefix("a b/"))
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(s3.get_object(Bucket="studies", Key=key)["Body"].read())
+        return folder
+
+    def has_trials(self):
+        return any(key.startswith("a b/trials/part") for key in self.objects())
+
+
+@pytest.fixture
+def store(monkeypatch):
+    from moto.s3.models import s3_backends
+
+    s3_backends.reset()
+    store = Store()
+    given = {"ENDPOINT_URL": f"http://127.0.0.1:{store.port}", "EC2_METADATA_DISABLED": "true"}
+    given |= {"DEFAULT_REGION": "us-east-1", "ACCESS_KEY_ID": KEY, "SECRET_ACCESS_KEY": SECRET}
+    for name in ("ENDPOINT_URL_S3", "REGION", "PROFILE", "SESSION_TOKEN"):
+        monkeypatch.delenv(f"AWS_{name}", raising=False)
+    for name, value in given.items():
+        monkeypatch.setenv(f"AWS_{name}", value)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(boto3, "DEFAULT_SESSION", None)
+    boto3.client("s3").create_bucket(Bucket="studies")
+    yield store
+    store.server.stop()
+
+
+def test_run_extend_report_replay_and_open_and_no_key_is_kept(store, cli):
+    with_keys = f"s3://{KEY}:{SECRET}@studies/a b"
+    printed = ""
+    for seeds in (3, 6):
+        for out in (with_keys, "local"):
+            code, *said = cli("run", f"ports={BALTIC}", f"seed=range({seeds})", *HERE, f"out={out}")
+            printed += "".join(said)
+            assert code == 0, said
+    assert "Solving 3 trials into s3://studies/a b." in printed
+    for command in (("report", with_keys), ("replay", with_keys, "seed=4", "arm=mu23p")):
+        code, *said = cli(*command)
+        printed += "".join(said)
+        assert code == 0, said
+    assert "Report: s3://studies/a b/report.html" in printed
+
+    study = api.open_study(OUT)
+    assert study.summary()["g"].equals(api.open_study("local").summary()["g"])
+    assert len(study.trials()) == 12
+    assert set(study.table("arms")["arm"]) == {"mu2p", "mu23p"}
+    assert rows(store.download("copy")) == rows("local")
+    files = [path.read_bytes() for path in Path("copy").rglob("*") if path.is_file()]
+    for content in (printed.encode(), repr(api.open_study(with_keys)).encode(), *files):
+        assert b"made-up" not in content
+    assert not Path("copy/.lock").exists()
+
+
+def test_a_second_writer_is_turned_away_and_a_killed_one_is_resumed(store, cli, undisturbed):
+    study = ("run", *LONG, *HERE, f"out={OUT}")
+    with started(*COMMAND, *study, "seed=range(100000)") as driver:
+        wait_until(store.has_trials)
+        code, _, err = cli(*study)
+        assert (code, "is in use by another feederlab run" in err) == (2, True)
+        driver.send_signal(signal.SIGKILL)
+        driver.wait()
+    kept = rows(store.download("killed"))
+    assert cli(*study)[0] == 0
+    resumed = rows(store.download("resumed"))
+    assert [row for row in resumed if row["seed"] < 200] == undisturbed
+    assert kept
+    assert len(resumed) == len({(row["run_key"], row["seed"]) for row in kept + undisturbed})
+
+
+def test_the_lock_of_a_dead_machine_expires(store, cli, monkeypatch):
+    monkeypatch.setattr(lease, "EXPIRY_SECONDS", 2)
+    open_folder(OUT).write(".lock/elsewhere-1-0", b"")
+    code, _, err = cli("run", *SMALL, f"out={OUT}")
+    assert (code, "Waiting to see whether it is still alive" in err) == (0, True)
+
+
+def test_a_short_outage_is_waited_out(store, undisturbed):
+    with started(*COMMAND, "run", *LONG, *HERE, f"out={OUT}") as driver:
+        wait_until(store.has_trials)
+        store.server.stop()
+        wait_until(lambda: "Trying again" in Path("process.log").read_text())
+        time.sleep(1)
+        store.start()
+        assert driver.wait(120) == 0
+    assert rows(store.download("copy")) == undisturbed
+
+
+def test_a_long_outage_loses_no_finished_run(store, cli, monkeypatch):
+    from feederlab.store.writer import Writer
+
+    def add_after_the_store_went(writer, table, add=Writer.add):
+        store.server.stop()
+        add(writer, table)
+
+    monkeypatch.setattr(bucket, "PATIENCE_SECONDS", 0.5)
+    with monkeypatch.context() as patch:
+        patch.setattr(Writer, "add", add_after_the_store_went)
+        code, _, err = cli("run", *SMALL, f"out={OUT}")
+    assert (code, "does not answer" in err, "No finished run is lost" in err) == (1, True, True)
+    store.start()
+    code, _, err = cli("run", *SMALL, f"out={OUT}")
+    assert (code, "Solving 4 trials" in err) == (0, True), err
+    assert len(rows(store.download("copy"))) == 10
+
+
+@pytest.mark.parametrize(
+    ("out", "told"),
+    [
+        ("s3://absent/a", "its bucket does not exist"),
+        ("s3://", "names no bucket"),
+        (f"s3://{KEY}:{SECRET}@studies/a?colour=red", "colour is none of the options"),
+        (f"ftp://{KEY}:{SECRET}@127.0.0.1/a", "cannot be opened"),
+    ],
+)
+def test_an_address_that_cannot_work_is_refused_before_solving(store, cli, out, told):
+    code, _, err = cli("run", *SMALL, f"out='{out}'")
+    assert (code, told in err, "Solving" in err, "secret" in err) == (2, True, False, False), err
+
+
+def test_a_refused_key_is_named_but_not_shown(store, cli, monkeypatch):
+    monkeypatch.setattr(settings, "INITIAL_NO_AUTH_ACTION_COUNT", 0)
+    code, _, err = cli("run", *SMALL, f"out={OUT}")
+    assert (code, "refuses the keys" in err, "made-up" in err) == (2, True, False), err
