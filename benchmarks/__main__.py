@@ -6,7 +6,7 @@ import os
 import platform
 from pathlib import Path
 
-SPEED = ("kernel", "startup", "overhead", "growth", "feeding", "own_solvers")
+SPEED = ("kernel", "startup", "overhead", "growth", "trivial", "scale", "feeding", "own_solvers")
 OTHERS = ("quality", "tsplib", "broods", "verdicts", "faults")
 
 

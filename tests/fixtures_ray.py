@@ -14,6 +14,15 @@ import feederlab as api
 from helpers import HERE, LONG, rows, started, wait_until
 
 RAY = Path(sys.executable).with_name("ray")
+_HEAD = "ray.head.default"  # Under any other name, the fake provider keeps launching heads.
+_STAGES = (
+    "initialization",
+    "setup",
+    "head_setup",
+    "worker_setup",
+    "head_start_ray",
+    "worker_start_ray",
+)
 
 
 @contextmanager
@@ -61,12 +70,14 @@ def autoscaling_cluster(most_nodes):
         "idle_timeout_minutes": 0.05,
         "provider": {"type": "fake_multinode", "use_node_id_as_ip": True}
         | dict.fromkeys(("disable_node_updaters", "disable_launch_config_check"), True),
-        "head_node_type": "head",
+        "head_node_type": _HEAD,
         "available_node_types": {
-            "head": {"resources": {"CPU": 0}, "node_config": {}, "max_workers": 0},
+            _HEAD: {"resources": {"CPU": 0}, "node_config": {}, "max_workers": 0},
             "worker": {"resources": worker, "node_config": {}, "max_workers": most_nodes},
         },
         **{name: {} for name in ("auth", "docker", "file_mounts")},
+        **{f"{name}_commands": [] for name in _STAGES},
+        "cluster_synced_files": [],
     }
     Path("autoscaler.yaml").write_text(yaml.safe_dump(config))
     options = "--head --num-cpus 0 --port 6379 --include-dashboard false --block"
@@ -78,6 +89,8 @@ def autoscaling_cluster(most_nodes):
         def nodes():
             with suppress(psutil.Error):
                 own = [one for one in head.children(recursive=True) if one.name() == "raylet"]
+                ids = {one.pid for one in own}  # A raylet's fork has its name for a moment.
+                own = [one for one in own if one.ppid() not in ids]
                 return sum(one.status() != psutil.STATUS_ZOMBIE for one in own) - 1
             return nodes()
 

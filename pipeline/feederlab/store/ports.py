@@ -26,6 +26,8 @@ def load_ports(study: Folder, name: str) -> Ports:
             about, places = json.loads(stored["about"].item()), stored["coordinates"]
             names = tuple(about.pop("names"))
             return Ports(names, stored["distance"], places if len(places) else None, **about)
+    except FeederlabError:
+        raise
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
         raise FeederlabError(
             f"{study.place(path)} is missing or damaged. Run the study again with its ports file "

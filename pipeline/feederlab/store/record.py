@@ -13,7 +13,7 @@ from typing import Any
 
 import yaml
 
-from feederlab.errors import InputError, suggestion
+from feederlab.errors import FeederlabError, InputError, suggestion
 from feederlab.store.folder import Folder
 from feederlab.store.migrations import first_stored_arm, migrated
 from feederlab.store.sweeps import from_plain, to_plain
@@ -109,6 +109,8 @@ def read_record(study: Folder) -> Record:
             )
     except (FileNotFoundError, NotADirectoryError):
         return Record(baseline=first_stored_arm(study))
+    except FeederlabError:  # An object store's refusal, which is a ValueError too.
+        raise
     except (OSError, yaml.YAMLError, KeyError, TypeError, ValueError, AttributeError):
         raise InputError(
             f"{path} is damaged, or is not feederlab's. If this is a study, move that file away "
