@@ -37,7 +37,7 @@ def main(options: Namespace) -> None:
         subprocess.run(["tar", "-x", "-C", release], input=archive, check=True)
         first = None
         for name, source in (("0.1.0", Path(release)), ("this source", ROOT)):
-            measured(source, "seed=0", "ray=none")  # fills Numba's cache
+            measured(source, "seed=0")  # fills Numba's cache
             rate, wall = measured(source, f"seed=range({TRIALS})")
             first = first or rate
             row(name, f"{rate:,.0f}", f"{rate / first:.1f}", f"{wall:.1f}")
