@@ -6,7 +6,17 @@ import os
 import platform
 from pathlib import Path
 
-SPEED = ("kernel", "startup", "overhead", "growth", "trivial", "scale", "feeding", "own_solvers")
+SPEED = (
+    "kernel",
+    "startup",
+    "overhead",
+    "growth",
+    "trivial",
+    "scale",
+    "feeding",
+    "own_solvers",
+    "ui",
+)
 OTHERS = ("quality", "tsplib", "broods", "verdicts", "faults")
 
 

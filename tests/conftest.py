@@ -1,6 +1,7 @@
 """Keeps every test off the network and out of the user's own folders."""
 
 import os
+import re
 import secrets
 import tempfile
 from pathlib import Path
@@ -8,7 +9,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from helpers import QUIET
+from helpers import QUIET, chromium
 
 settings.register_profile(
     "seeded",
@@ -61,6 +62,21 @@ def data():
     if not (folder := os.environ.get("FEEDERLAB_TEST_DATA")):
         pytest.skip("FEEDERLAB_TEST_DATA does not name a folder with TSPLIB and LINERLIB files")
     return Path(folder)
+
+
+@pytest.fixture
+def page():
+    from playwright.sync_api import sync_playwright
+
+    if not chromium():
+        pytest.skip("Chromium is not installed")
+    with sync_playwright() as playwright:
+        flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+        browser = playwright.chromium.launch(executable_path=chromium(), args=flags)
+        page = browser.new_page(viewport={"width": 1800, "height": 900})
+        page.route(re.compile(r"^https?://(?!127\.0\.0\.1)"), lambda route: route.abort())
+        yield page
+        browser.close()
 
 
 @pytest.fixture

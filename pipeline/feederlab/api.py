@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from feederlab.errors import InputError, suggestion
+from feederlab.errors import InputError, hiding_secrets, suggestion
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from feederlab.store.folder import Folder
     from feederlab.store.study import StoredStudy
     from feederlab.workflows.replay import Replay
+    from feederlab.workflows.ui import Ui
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,9 @@ def run(*overrides: str, config_dir: str | Path | None = None, **settings: Any) 
     from feederlab.sweeps.compose import Command
     from feederlab.workflows.run import run_study
 
-    result = run_study(Command(overrides, settings, Path(config_dir) if config_dir else None))
+    command = Command(overrides, settings, Path(config_dir) if config_dir else None)
+    with hiding_secrets(command.texts):
+        result = run_study(command)
     result.raise_for_failures()
     return Study(result.folder.place(), result.folder.address)
 
@@ -103,12 +106,22 @@ def report(path: str | Path, *, baseline: str | None = None, margin: float | Non
 
     The study keeps a `baseline` or a `margin` that is given here.
     """
-    from feederlab.report.publishing import REPORT
+    from feederlab.store.record import REPORT
     from feederlab.sweeps.settings import Judging
     from feederlab.workflows.report import report_study
 
     report_study(folder := _folder(path), Judging(baseline, margin))
     return folder.place(REPORT)
+
+
+def ui(path: str | Path, *, port: int | None = None, browser: bool = True) -> "Ui":
+    """Open a study in MLflow, and return once that answers at the result's `url`.
+
+    A server that this starts ends with the result's `close()`, or with this process.
+    """
+    from feederlab.workflows.ui import open_ui
+
+    return open_ui(_folder(path), port, browser, lambda url: None)
 
 
 def replay(path: str | Path, *, config_dir: str | Path | None = None, **selection: Any) -> "Replay":

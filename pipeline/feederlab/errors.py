@@ -1,9 +1,10 @@
 """The errors that feederlab raises on purpose, each with a message meant for the user."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
-from feederlab.uris import without_secrets
+from feederlab.uris import without_secrets, without_secrets_of
 
 
 class FeederlabError(Exception):
@@ -15,6 +16,16 @@ class FeederlabError(Exception):
 
 class InputError(FeederlabError, ValueError):
     """A setting, an argument or a file cannot be used. The command line exits with 2."""
+
+
+@contextmanager
+def hiding_secrets(words: Iterable[str]) -> Iterator[None]:
+    """An error from this block shows no part of a password in `words`."""
+    try:
+        yield
+    except FeederlabError as error:
+        error.args = (without_secrets_of(words, str(error)),)
+        raise
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -1,9 +1,12 @@
 """Addresses of servers and stores: telling them from paths, and showing them without secrets."""
 
 import re
+from collections.abc import Iterable
+from urllib.parse import unquote
 
 _SCHEME = r"[a-zA-Z][\w+.-]+://"
 _SECRET_OPTION = r"(?<=[?&;])[\w.-]*(?:password|passwd|pwd|secret|token|key|signature)[\w.-]*="
+_SHORTEST_PIECE = 3
 
 
 def is_uri(text: str) -> bool:
@@ -19,3 +22,18 @@ def without_secrets(text: str, *, one_word: bool = False) -> str:
     text = re.sub(rf"(?s)\b((?:s3|gs|gcs)://)[^/:@\s]*:{up_to_the_host}", r"\1", text)
     text = re.sub(rf"(?s)(://[^/:\s]*):(?!\d+/){up_to_the_host}", r"\1@", text)
     return re.sub(rf"(?i)({_SECRET_OPTION})[^&;\s'\"]*", r"\1***", text)
+
+
+def without_secrets_of(words: Iterable[str], message: str) -> str:
+    """A message about `words`, less their passwords. A parser may quote any piece of one."""
+    secrets = set()
+    for word in words:
+        found = re.findall(r"(?s)://[^/:\s]*:(?!\d+/)(.*)@", word)
+        found += re.findall(rf"(?i){_SECRET_OPTION}([^&;'\"]*)", word)
+        for whole in (form for one in found for form in (one, unquote(one))):
+            secrets |= {whole, *re.split(r"\W+", whole)}
+    message = without_secrets(message)
+    for secret in sorted(secrets, key=len, reverse=True):
+        if len(secret) >= _SHORTEST_PIECE:
+            message = re.sub(rf"(?i)(?<!\w){re.escape(secret)}(?!\w)", "***", message)
+    return message

@@ -1,33 +1,23 @@
 import re
+import shlex
 import shutil
-import sys
-import time
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from playwright.sync_api import expect, sync_playwright
 
 import feederlab as api
-from helpers import STORED_V1, answers, chromium, feederlab, free_port, started, wait_until
+from feederlab.analysis.claims import CLAIMS
+from helpers import (
+    HERE,
+    STORED_V1,
+    write,
+)
 
 
-@pytest.fixture
-def page():
-    if not chromium():
-        pytest.skip("Chromium is not installed")
-    with sync_playwright() as playwright:
-        flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-        browser = playwright.chromium.launch(executable_path=chromium(), args=flags)
-        page = browser.new_page(viewport={"width": 1800, "height": 900})
-        page.route(re.compile(r"^https?://(?!127\.0\.0\.1)"), lambda route: route.abort())
-        yield page
-        browser.close()
-
-
-def test_the_report_and_the_printed_mlflow_link_in_a_browser(page):
+def test_the_report_in_a_browser(page, cli):
     sweep = ("study=audit", "n_ports=10,60", "d_max_factor=1,3", "seed=range(12)")
-    link = re.search(r"http://127\S+", feederlab("run", *sweep, "ray=none").stdout)[0]
+    told = " ".join(cli("run", *sweep, "ray=none", "tracking=none")[1].split())
 
     troubles, requests = [], []
     page.on("pageerror", lambda error: troubles.append(error))
@@ -43,12 +33,47 @@ def test_the_report_and_the_printed_mlflow_link_in_a_browser(page):
     assert not troubles
     assert all(url.startswith(("file:", "data:")) for url in requests)
 
-    port = free_port()
-    with started(sys.executable, "-m", "mlflow", "ui", "--port", port, "--workers", 1):
-        wait_until(lambda: answers(f"http://127.0.0.1:{port}/health") or time.sleep(0.3))
-        page.goto(link.replace(":5000", f":{port}"))
-        for name in ("overview", "n_ports=10 d_max_factor=1", "n_ports=60 d_max_factor=3"):
-            expect(page.get_by_role("link", name=name).first).to_be_visible(timeout=90_000)
+    first = [page.locator("h1").inner_text(), *page.locator("#answer dd").all_inner_texts()]
+    assert "running mu2p twice" in first[0]
+    assert all(" ".join(text.split()) in told for text in first)
+    for width, height in ((1366, 700), (390, 1200)):
+        page.set_viewport_size({"width": width, "height": height})
+        assert page.evaluate("document.documentElement.scrollWidth") == width
+        figure, contents = (page.locator(one).bounding_box() for one in ("header img", "nav"))
+        assert figure["y"] + figure["height"] < min(height, contents["y"])
+
+
+def test_the_terminal_says_where_the_winner_does_not_win_in_80_columns(cli):
+    write("arm/an_arm_with_a_name_that_is_far_too_long.yaml", "solver: best")
+    arms = "arms=[mu2p,an_arm_with_a_name_that_is_far_too_long]"
+    sweep = ("n_ports=4,40", "d_max=inf", "max_iterations=50", "search_iterations=100", "margin=2")
+    out = cli("run", "-cd", "mine", arms, *sweep, "seed=range(40)", *HERE, "out=a b")[1]
+    assert max(map(len, out.splitlines())) <= 80
+    assert out.endswith("feederlab ui 'a b'\n")
+    told, rows = " ".join(out.split()), api.open_study("a b").summary().set_index("n_ports")
+    assert "long is better than mu2p. By how much" in told
+    assert "Where not an_arm_with_a_name_that_is_far_too_long is the same at n_ports=4." in told
+    base, own = rows.groupby("arm", sort=False)["solve_seconds"].sum()
+    assert f"takes {own / base:.2f} (" in told
+
+
+def test_the_command_that_would_settle_it_extends_the_study(cli):
+    out = cli("run", "n_ports=20", "d_max=inf", "seed=range(8)", "max_iterations=20", *HERE)[1]
+    command = re.search(r"(?s)To settle it: feederlab (.*)To browse", out)[1].replace("\\\n", "")
+    (needed,) = api.open_study("runs/default").summary()["seeds_needed"].dropna()
+    assert cli(*shlex.split(command))[0] == 0
+    assert set(api.open_study("runs/default").summary()["trials"]) == {needed}
+
+
+def test_what_has_nothing_to_say_is_left_out(run):
+    run("arms=[mu2p] n_ports=8 seed=0,1 report=true out=alone")
+    assert not re.findall('id="(gap|configurations|paper)"', Path("alone/report.html").read_text())
+    run("n_ports=40 seed=0,1 report=true")
+    assert "The claims" not in Path("a/report.html").read_text()
+    run("n_ports=15 d_max_factor=3 seed=0,1 report=true")
+    page = Path("a/report.html").read_text()
+    assert [number for number, text in CLAIMS.items() if text in page] == [4]
+    assert len(api.open_study("a").table("claims")) == 7
 
 
 def test_names_from_files_stay_text(run):

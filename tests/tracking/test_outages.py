@@ -29,6 +29,7 @@ def test_with_the_mlflow_server_down_the_study_goes_on_and_the_next_run_catches_
         wait_until(lambda: answers(f"{uri}/health") or time.sleep(0.3))
         done = feederlab(*study)
         assert f"{uri}/#/experiments/1/runs" in done.stdout
+        assert feederlab("ui", "runs/default", "--no-browser").stdout.split()[0] in done.stdout
         runs = MlflowClient(uri).search_runs(["1"])
     assert sorted(run.info.run_name for run in runs) == ["n_ports=10", "n_ports=20", "overview"]
 

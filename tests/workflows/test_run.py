@@ -39,7 +39,7 @@ def g_from_parquet(out, **settings):
 
 def test_a_study_end_to_end_then_again_then_extended():
     done = feederlab("run", *SMALL, "out=a")
-    assert all(word in done.stdout for word in ("g_iter", "M*", "violations", "mlflow ui"))
+    assert all(word in done.stdout for word in ("g_iter", "M*", "violations", "feederlab ui a"))
     assert "24/24 trials" in done.stderr
     assert "warning" not in done.stderr
     first = stored("a")

@@ -194,6 +194,11 @@ def claim_parts(arms: PaperArms) -> pd.DataFrame:
     return pd.DataFrame(map(_row, parts), columns=columns)
 
 
+def tested_claims(parts: pd.DataFrame) -> list[int]:
+    """Those with a part for which the study has every size. No seeds would decide any other."""
+    return sorted(set(parts.loc[parts["note"] == "", "claim"])) if len(parts) else []
+
+
 def judge_claims(parts: pd.DataFrame) -> pd.DataFrame:
     """A claim holds if all its parts do, and does not hold if any part does not."""
     rows = []

@@ -8,14 +8,17 @@ import logging
 import os
 import sys
 from collections.abc import Sequence
+from typing import NoReturn
 
-from feederlab.errors import FeederlabError, InputError
+from feederlab.errors import FeederlabError, InputError, hiding_secrets
+from feederlab.uris import without_secrets
 from feederlab.version import __version__
 
 # Each is a module here with `add_arguments(parser)` and `execute(arguments) -> exit code`.
 COMMANDS = {
     "run": "run, resume or extend a study",
     "report": "rebuild a study's summary and report from its stored trials",
+    "ui": "open a study in MLflow",
     "replay": "solve one stored run again and compare",
     "solve": "find a route for a file of ports",
 }
@@ -24,11 +27,16 @@ COMMANDS = {
 class _Formatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         prefix = "warning: " if record.levelno >= logging.WARNING else ""
-        return prefix + record.getMessage()
+        return prefix + without_secrets(record.getMessage())
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(without_secrets(message))
 
 
 def _overview() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="feederlab",
         description="Parameter studies and route planning for maritime feeder routing.",
         epilog="'feederlab COMMAND --help' describes a command.",
@@ -42,7 +50,7 @@ def _overview() -> argparse.ArgumentParser:
 
 def _execute(name: str, words: Sequence[str]) -> int:
     command = importlib.import_module(f"feederlab.cli.{name}")
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog=f"feederlab {name}",
         description=command.__doc__,
         formatter_class=argparse.RawDescriptionHelpFormatter,
@@ -76,7 +84,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
-        code = _execute(words[0], words[1:])
+        with hiding_secrets(words):
+            code = _execute(words[0], words[1:])
         sys.stdout.flush()
     except FeederlabError as error:
         print(f"error: {error}", file=sys.stderr)

@@ -13,13 +13,18 @@ _ROWS_ON_A_PAGE = 45
 
 @dataclass(frozen=True)
 class Table:
-    """`columns` are those shown to a reader; the CSV has every column of `frame`, unrounded."""
+    """`columns` and `rows` are those shown to a reader; the CSV has all of `frame`, unrounded."""
 
     name: str
     title: str
     frame: pd.DataFrame
     columns: Sequence[str]
     note: str = ""
+    rows: pd.Series | None = None
+
+    @property
+    def shown(self) -> pd.DataFrame:
+        return self.frame if self.rows is None else self.frame[self.rows]
 
     @property
     def headings(self) -> list[str]:
@@ -30,7 +35,7 @@ class Table:
         return [column in COLUMNS for column in self.columns]
 
     def cells(self, most: int | None = None) -> list[list[str]]:
-        rows = self.frame.iloc[:most].to_dict("records")
+        rows = self.shown.iloc[:most].to_dict("records")
         # Beside a verdict stands the one interval that it follows from.
         bare = set(self.columns) - {"score"} if "score" in self.columns else set()
         return [

@@ -1,48 +1,102 @@
-"""The tables and the findings that end a study in the terminal."""
+"""What ends a study in the terminal: its tables, its conclusion and the next command."""
 
+import shlex
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
 from feederlab.report.analysis import Analysis
-from feederlab.report.findings import findings
+from feederlab.report.conclusion import Conclusion, conclusion
 from feederlab.report.findings.phrases import left_out, sentences
 from feederlab.report.wording import heading, shown, with_interval
+from feederlab.store.record import REPORT
+from feederlab.store.study import StoredStudy
+from feederlab.uris import without_secrets
 
 WIDTH = 80
-_MOST_ROWS = 30
-_FINDINGS = 2
+_MOST_ROWS, _LONGEST_NAME = 30, 22
 
 
-def closing_text(analysis: Analysis) -> str:
-    """By configuration if that fits on a screen, else by the first swept setting, else by arm."""
-    if not len(analysis.solved):
-        return "No trial has finished yet."
-    by, table, note = analysis.study.swept, analysis.comparable(analysis.summary), ""
-    if len(table) > _MOST_ROWS or not by:
-        by = [n for n in analysis.separable if len(analysis.pooled(n).table) <= _MOST_ROWS][:1]
+def closing_text(analysis: Analysis, with_report: bool) -> str:
+    answer, folder = conclusion(analysis), analysis.study.folder
+    places = [f"Trials: {folder.place('trials')}"]
+    places += [f"Report: {folder.place(REPORT)}"] * with_report
+    blocks = [_tables(analysis)] if len(analysis.solved) else []
+    blocks += [_told(answer), "\n".join([*places, *_next_commands(analysis.study, answer)])]
+    return "\n\n".join(blocks)
+
+
+def _told(answer: Conclusion) -> str:
+    indent = 4 + max(len(label) for label, _ in answer.points)
+    points = (_filled(text, f"  {label}".ljust(indent)) for label, text in answer.points)
+    return "\n".join([_filled(answer.headline), *points])
+
+
+def _filled(text: str, start: str = "") -> str:
+    joined = text.replace(" %", "\0%")  # A figure keeps its unit.
+    lines = textwrap.fill(joined, WIDTH, initial_indent=start, subsequent_indent=" " * len(start))
+    return lines.replace("\0", " ")
+
+
+def _next_commands(study: StoredStudy, answer: Conclusion) -> Iterator[str]:
+    last = study.record.commands[-1]["command"] if study.record.commands else ""
+    if answer.seeds_needed and last.startswith("feederlab run"):
+        words = [word for word in shlex.split(last) if not word.lstrip("+").startswith("seed=")]
+        yield _command("To settle it:", [*words, f"seed=range({answer.seeds_needed})"])
+    address = without_secrets(str(study.folder.address), one_word=True)
+    yield _command("To browse it:", ["feederlab", "ui", address])
+
+
+def _command(purpose: str, words: Sequence[str]) -> str:
+    """Broken into lines that a shell takes as one."""
+    lines = [purpose]
+    for word in map(shlex.quote, words):
+        if len(f"{lines[-1]} {word} \\") > WIDTH:
+            lines.append("   ")
+        lines[-1] += f" {word}"
+    return " \\\n".join(lines)
+
+
+def _tables(analysis: Analysis) -> str:
+    """By configuration if that fits the screen, else by a setting that does, else by arm."""
+    if analysis.study.swept and len(analysis.summary) <= _MOST_ROWS:
+        text = _by(analysis, analysis.study.swept, analysis.comparable(analysis.summary))
+        if _fits(text):
+            return text
+    for by in (*([name] for name in analysis.separable), []):
         table, unshared, _ = analysis.pooled(*by)
-        pooled = ", ".join(name for name in analysis.swept if name not in by)
-        note = sentences(f"Pooled over {pooled}." * bool(pooled), left_out(analysis, unshared))
+        if not by or (len(table) <= _MOST_ROWS and _fits(_by(analysis, by, table))):
+            break
+    pooled = ", ".join(name for name in analysis.swept if name not in by)
+    note = sentences(f"Pooled over {pooled}." * bool(pooled), left_out(analysis, unshared))
+    return "\n\n".join(filter(None, [_by(analysis, by, table), _filled(note)]))
+
+
+def _fits(text: str) -> bool:
+    return max(map(len, text.splitlines())) <= WIDTH
+
+
+def _by(analysis: Analysis, by: Sequence[str], table: pd.DataFrame) -> str:
+    cut = {n: f"…{n[1 - _LONGEST_NAME :]}" for n in analysis.arms if len(n) > _LONGEST_NAME}
+    table = table.assign(arm=[cut.get(name, name) for name in table["arm"]])
     own = ["trials", "length", "m_star", "violation_rate"]
     own += ["gap"] * (len(set(analysis.solvers.values())) > 1)
     blocks = [_aligned(table, [*by, "arm", *own])]
     if len(compared := table[table["verdict"].notna()]):
         columns = [*by, "arm", "g", "g_iter", "score", "verdict"]
         columns += ["failures"] * bool(table["failures"].any())
-        blocks.append(f"Against {analysis.base}:\n{_aligned(compared, columns)}")
-    found = findings(analysis)
-    told = [one for one in found if one.topic == "arms"][:-1] or found[:1]
-    told += [one for one in found if one not in told][: max(1, _FINDINGS - len(told))]
-    blocks += [textwrap.fill(text, WIDTH) for text in filter(None, [note, *map(str, told)])]
+        text = _aligned(compared, columns)
+        if not _fits(text):
+            text = _aligned(compared.drop(columns=["score_low", "score_high"]), columns)
+        blocks.append(f"Against {analysis.base}:\n{text}")
     return "\n\n".join(blocks)
 
 
 def _aligned(table: pd.DataFrame, columns: Sequence[str]) -> str:
-    rows = [list(map(heading, columns))]
+    rows, bounded = [list(map(heading, columns))], ["score"] * ("score_low" in table)
     rows += [
-        [with_interval(row, n) if n == "score" else shown(n, row[n]) for n in columns]
+        [with_interval(row, n) if n in bounded else shown(n, row[n]) for n in columns]
         for row in table.to_dict("records")
     ]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

@@ -2,6 +2,7 @@
 
 import platform
 import re
+import shlex
 import subprocess
 import uuid
 from collections.abc import Collection, Sequence
@@ -12,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import yaml
+from markupsafe import escape
 
 from feederlab.errors import FeederlabError, InputError, suggestion
 from feederlab.store.folder import Folder
@@ -23,7 +25,7 @@ from feederlab.uris import without_secrets
 from feederlab.version import __version__
 
 FORMAT_VERSION = 2
-FILE = "study.yaml"
+FILE, REPORT = "study.yaml", "report.html"
 
 _LIBRARIES = ("numpy", "numba", "ray", "hydra-core", "pyarrow", "scipy", "mlflow", "searoute")
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -38,6 +40,8 @@ class Record:
         margin: What counts as the same, if a command has set it.
         sweeps: In the order in which they were last asked for.
         ports: The digests of the ports files, in the order in which they were first asked for.
+        migrated: Whether the file has an earlier format.
+        exposed: The commands that the file holds with a password, each with its clean form.
     """
 
     id: str = field(default_factory=lambda: uuid.uuid4().hex[:12])
@@ -46,6 +50,8 @@ class Record:
     ports: list[str] = field(default_factory=list)
     sweeps: list[Sweep] = field(default_factory=list)
     commands: list[dict[str, Any]] = field(default_factory=list)
+    migrated: bool = False
+    exposed: dict[str, str] = field(default_factory=dict)
 
     def add(self, sweeps: Sequence[Sweep], command: str) -> None:
         new = [to_plain(sweep) for sweep in sweeps]
@@ -74,7 +80,20 @@ class Record:
         self.baseline = judging.baseline or self.baseline
         self.margin = self.margin if judging.margin is None else judging.margin
 
+    def values_given(self, key: str, commands: int | None = None) -> list[str]:
+        """What the shell commands, or the first few of them, have set `key` to."""
+        typed = [one["command"] for one in self.commands[:commands]]
+        words = [w for one in typed if one.startswith("feederlab run") for w in shlex.split(one)]
+        pairs = (word.lstrip("+").partition("=") for word in words)
+        return [value.strip("'\"") for name, _, value in pairs if name == key and value != "null"]
+
     def write(self, study: Folder) -> None:
+        """This also takes any password out of the report, which shows the commands."""
+        if self.exposed and REPORT in study.files():
+            page = study.read(REPORT).decode()
+            for command, clean in self.exposed.items():
+                page = page.replace(escape(command), escape(clean))
+            study.write(REPORT, page)
         content = {
             "format_version": FORMAT_VERSION,
             "id": self.id,
@@ -88,13 +107,23 @@ class Record:
         study.write(FILE, text)
 
 
+def require_a_study(folder: Folder) -> None:
+    if FILE not in folder.files() and not any(
+        n.endswith(".parquet") for n in folder.files("trials")
+    ):
+        raise InputError(f"{folder} is not a study: it has no {FILE} and no trials.")
+
+
 def read_record(study: Folder) -> Record:
     """The stored record, or a new one if there is none."""
     path = study.place(FILE)
     try:
         content = yaml.load(study.read(FILE), _LOADER)
-        if content["format_version"] <= FORMAT_VERSION:
+        if (version := content["format_version"]) <= FORMAT_VERSION:
             content = migrated(content, study)
+            clean = {
+                one["command"]: _without_secrets(one["command"]) for one in content["commands"]
+            }
             judging = Judging(content["baseline"], content["margin"])
             return Record(
                 str(content["id"]),
@@ -102,10 +131,9 @@ def read_record(study: Folder) -> Record:
                 judging.margin,
                 list(content["ports"]),
                 list(map(from_plain, content["config"])),
-                [
-                    one | {"command": _without_secrets(one["command"])}
-                    for one in content["commands"]
-                ],
+                [one | {"command": clean[one["command"]]} for one in content["commands"]],
+                migrated=version < FORMAT_VERSION,
+                exposed={command: own for command, own in clean.items() if own != command},
             )
     except (FileNotFoundError, NotADirectoryError):
         return Record(baseline=first_stored_arm(study))
@@ -124,8 +152,16 @@ def read_record(study: Folder) -> Record:
 
 def _without_secrets(command: str) -> str:
     """Release 0.1.0 stored commands as they were typed. A quoted word may have spaces."""
-    quoted = re.sub(r"'[^']*'", lambda word: without_secrets(word[0], one_word=True), command)
-    return without_secrets(quoted)
+    try:
+        words = shlex.split(command) if command.startswith("feederlab run") else []
+    except ValueError:
+        words = []
+    clean = [without_secrets(word, one_word=True) for word in words]
+    if words:
+        return command if clean == words else shlex.join(clean)
+    return re.sub(
+        r"'[^']*'|\"[^\"]*\"", lambda word: without_secrets(word[0], one_word=True), command
+    )
 
 
 def _git_commit() -> str | None:

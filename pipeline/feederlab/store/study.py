@@ -20,7 +20,7 @@ from feederlab.store.folder import Folder
 from feederlab.store.port_versions import versions_of
 from feederlab.store.ports import load_ports
 from feederlab.store.runs import read_runs
-from feederlab.store.trials import Trials, distinct, part_files
+from feederlab.store.trials import Trials, distinct
 from feederlab.sweeps import labels
 from feederlab.sweeps.configuration import Configuration
 from feederlab.sweeps.settings import Keys
@@ -50,8 +50,7 @@ class StoredStudy:
     def __init__(
         self, folder: Folder, trials: Trials | None = None, as_planned: bool = False
     ) -> None:
-        if not (record.FILE in folder.files() or part_files(folder)):
-            raise InputError(f"{folder} is not a study: it has no {record.FILE} and no trials.")
+        record.require_a_study(folder)
         self.folder, self.name = folder, folder.name
         self.record = record.read_record(folder)
         self.trials = trials or Trials(folder)

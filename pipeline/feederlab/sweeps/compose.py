@@ -39,6 +39,12 @@ class Command:
     config_dir: Path | None = None
     multirun: bool = False
 
+    @property
+    def texts(self) -> list[str]:
+        """Its words and values, any of which may hold a password."""
+        nested = (v.values() if isinstance(v, dict) else [v] for v in self.keywords.values())
+        return [*map(str, self.overrides), *(str(value) for own in nested for value in own)]
+
     def __str__(self) -> str:
         """As it would be typed, secrets aside: in the shell, or in Python if it has keywords."""
         overrides = [without_secrets(word, one_word=True) for word in self.overrides]

@@ -1,21 +1,20 @@
 """A study's experiment in MLflow, whose runs are found again by a tag."""
 
-import contextlib
 import hashlib
+import re
 import time
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
 
-from filelock import FileLock
-from mlflow import MlflowClient
+from mlflow import MlflowClient, entities
 from mlflow.entities import Metric, Param, Run, RunTag
 
-from feederlab.locations import cache_folder
+from feederlab.tracking.views import STUDY, SUBJECT
 
-STUDY, SUBJECT, STATE = "feederlab.study", "feederlab.configuration", "feederlab.state"
-MEANING = "feederlab.comparison"
+STATE, FOLDER, MEANING = "feederlab.state", "feederlab.folder", "feederlab.comparison"
+_NOTE, _LONGEST_NOTE = "mlflow.note.content", 5000
 _OWN_TAGS = ("verdict", "seeds_needed", "baseline")
 _METRICS_AT_ONCE, _TAGS_AT_ONCE = 800, 100
 
@@ -38,37 +37,57 @@ class Content:
 
 
 class Experiment:
-    def __init__(self, uri: str, name: str | None, folder_name: str, study_id: str) -> None:
-        self._study_id = study_id
-        with _alone(uri):
-            self.client = MlflowClient(uri)
-            self.id = self._find_or_create(name, folder_name)
-        self._runs: dict[str, Run] = {}
-        page = None
-        while page is None or page.token:
-            own = f"tags.`{STUDY}` = '{study_id}'"
-            page = self.client.search_runs([self.id], own, page_token=getattr(page, "token", None))
-            self._runs |= {run.data.tags[SUBJECT]: run for run in page}
-        self._states = {subject: run.data.tags.get(STATE) for subject, run in self._runs.items()}
+    """`owner` is the id that the study's runs are tagged with. Others may share the experiment."""
 
-    def _find_or_create(self, name: str | None, folder_name: str) -> str:
-        """The named experiment; else the study's own, under its folder's name if that is free."""
-        tags = {STUDY: self._study_id, "mlflow.experimentKind": "custom_model_development"}
-        if name:
-            found = self.client.get_experiment_by_name(name)
-            return found.experiment_id if found else self.client.create_experiment(name, tags=tags)
-        for own in self.client.search_experiments(
-            filter_string=f"tags.`{STUDY}` = '{self._study_id}'"
-        ):
-            return own.experiment_id
-        name, number = folder_name, 1
-        while self.client.get_experiment_by_name(name):
-            number += 1
-            name = f"{folder_name}-{number}"
-        return self.client.create_experiment(name, tags=tags)
+    def __init__(self, client: MlflowClient, found: entities.Experiment, owner: str) -> None:
+        self.client, self.id, self.owner = client, found.experiment_id, owner
+        self._tags = dict(found.tags)
+
+    @cached_property
+    def _runs(self) -> dict[str, Run]:
+        runs: dict[str, Run] = {}
+        page, twins = None, []
+        while page is None or page.token:
+            own = f"tags.`{STUDY}` = '{self.owner}'"
+            page = self.client.search_runs([self.id], own, page_token=getattr(page, "token", None))
+            twins += [r for r in page if runs.setdefault(r.data.tags[SUBJECT], r) is not r]
+        for run in twins:  # Two machines have logged at once.
+            self.client.delete_run(run.info.run_id)
+        return runs
+
+    @property
+    def state(self) -> str | None:
+        """That of the study when it was last logged in full."""
+        return self._tags.get(f"{STATE}.{self.owner}")
+
+    def set_state(self, state: str) -> None:
+        self.set_tags({f"{STATE}.{self.owner}": state})
+
+    def set_tags(self, tags: Mapping[str, str]) -> None:
+        for key, value in tags.items() - self._tags.items():
+            self.client.set_experiment_tag(self.id, key, value)
+        self._tags |= tags
+
+    def describe(self, text: str) -> None:
+        """Replace the study's own part of the description, as far as there is room for it."""
+        note = self.client.get_experiment(self.id).tags.get(_NOTE, "")
+        begin, end = (f"[//]: # ({word} of feederlab {self.owner})" for word in ("begin", "end"))
+        rest = re.sub(rf"(?s){re.escape(begin)}.*?{re.escape(end)}", "", note).strip()
+        room = _LONGEST_NOTE - len(rest) - len(begin) - len(end) - 6
+        if room > 0:
+            own = text if len(text) <= room else text[:room].rpartition("\n")[0]
+            self.set_tags({_NOTE: "\n\n".join(filter(None, [rest, begin, own, end]))})
 
     def is_current(self, subject: str, content: Content) -> bool:
-        return self._states.get(subject) == content.state
+        return subject in self._runs and self._runs[subject].data.tags.get(STATE) == content.state
+
+    def drop_runs_of_release_1(self, all_of_them: bool) -> None:
+        """Those do not say what they compare. Where g has had several values, it may be several."""
+        for subject, run in list(self._runs.items()):
+            if MEANING not in run.data.tags:
+                history = self.client.get_metric_history(run.info.run_id, "g")
+                if all_of_them or len({point.value for point in history}) > 1:
+                    self.client.delete_run(self._runs.pop(subject).info.run_id)
 
     @contextmanager
     def updating(self, subject: str, content: Content) -> Iterator[str]:
@@ -79,7 +98,7 @@ class Experiment:
             self.client.delete_run(run.info.run_id)
             run, known = None, {}
         if run is None:
-            owner = {STUDY: self._study_id, SUBJECT: subject}
+            owner = {STUDY: self.owner, SUBJECT: subject}
             run = self._runs[subject] = self.client.create_run(
                 self.id, tags=owner, run_name=content.name
             )
@@ -92,7 +111,7 @@ class Experiment:
             if (key, step) not in known
         ]
         params = [Param(k, v) for k, v in content.params.items() if k not in run.data.params]
-        notes = [RunTag("mlflow.note.content", content.description)] if content.description else []
+        notes = [RunTag(_NOTE, content.description)] if content.description else []
         self.client.log_batch(run_id, metrics[:_METRICS_AT_ONCE], params, notes)
         for start in range(_METRICS_AT_ONCE, len(metrics), _METRICS_AT_ONCE):
             self.client.log_batch(run_id, metrics[start : start + _METRICS_AT_ONCE])
@@ -106,7 +125,6 @@ class Experiment:
         self.client.update_run(run_id, "FINISHED", content.name)
         self.client.set_terminated(run_id)
         self.client.set_tag(run_id, STATE, content.state)
-        self._states[subject] = content.state
         self._runs[subject] = self.client.get_run(run_id)
 
     def keep_only(self, subjects: Collection[str]) -> None:
@@ -131,12 +149,3 @@ def _can_become(run: Run, points: Mapping[tuple[str, int], float], content: Cont
         and data.params.items() <= content.params.items()
         and all(content.curves[key].get(step) == value for (key, step), value in points.items())
     )
-
-
-def _alone(uri: str) -> contextlib.AbstractContextManager[Any]:
-    """Two studies that create one SQLite store at the same time would both fail."""
-    name = hashlib.sha256(uri.encode()).hexdigest()[:2]
-    try:
-        return FileLock(cache_folder() / f"mlflow-{name}.lock", timeout=120).acquire()
-    except OSError:
-        return contextlib.nullcontext()

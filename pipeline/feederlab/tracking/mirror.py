@@ -16,14 +16,17 @@ from feederlab.report import examples
 from feederlab.report.analysis import Analysis
 from feederlab.report.figures.style import plot_style
 from feederlab.report.figures.trials import trial
+from feederlab.store.migrations import first_stored_arm
 from feederlab.store.study import StoredStudy
 from feederlab.sweeps.labels import typed
+from feederlab.tracking import views
+from feederlab.tracking.description import description
 from feederlab.tracking.experiment import Content, Experiment
-
-OVERVIEW = "overview"
+from feederlab.tracking.views import OVERVIEW, ROW
 
 # A picture costs several times as much as the rest of a run.
 _MOST_PICTURES = 100
+_MOST_ARMS_IN_A_VIEW = 20  # A view is a tag, which holds 5,000 characters in older stores.
 _ARTIFACTS = ("report.html", "summary.parquet", "study.yaml")
 
 _OF_EVERY_ARM = (
@@ -53,6 +56,29 @@ class Mirror:
         # If this changes, a metric's new value is no longer an update of its old one.
         self._meaning = " ".join(study.arms[arm].id for arm in (self._arms[0], self._second) if arm)
 
+    def begin(self) -> None:
+        self._experiment.set_state("")
+        self._experiment.drop_runs_of_release_1(
+            all_of_them=first_stored_arm(self._study.folder) != self._arms[0]
+        )
+        self._store_views()
+
+    def _store_views(self) -> None:
+        study, arms = self._study, self._arms[:_MOST_ARMS_IN_A_VIEW]
+        ends = {arm: f"/{arm}" * (len(arms) > 2) for arm in arms[1:]}
+        solver = study.arms[arms[0]].solver.name  # Only the same solver's iterations compare.
+        metrics = {
+            "g, %": [f"g{end}" for end in ends.values()],
+            "g_iter, %": [f"g_iter{ends[n]}" for n in ends if study.arms[n].solver.name == solver],
+            "M*": [f"m_star/{arm}" for arm in arms],
+        }
+        columns = [("metrics", key) for keys in metrics.values() for key in keys]
+        columns += [("metrics", f"length/{arms[0]}")] * (not ends)
+        columns += [("tags", f"verdict{end}") for end in ends.values()]
+        columns += [("params", name) for name in study.swept]  # The run's name has them too.
+        charts = {title: [f"by_n_ports/{key}" for key in keys] for title, keys in metrics.items()}
+        self._experiment.set_tags(views.as_tags(self._experiment.owner, columns, charts))
+
     def update(self, complete: Sequence[Sequence[str]]) -> None:
         """Log each configuration that has all the run keys of one item of `complete`."""
         chosen = {
@@ -79,16 +105,22 @@ class Mirror:
                 found.setdefault(configuration.key(arm), set()).add(name)
         return found
 
-    def finish(self) -> None:
+    def finish(self, state: str) -> None:
         analysis = Analysis(self._study)
+        self._store_views()
         if len(analysis.solved):
             self._log(analysis.summary, analysis.solved)
             self._log_overview(analysis)
             self._experiment.keep_only({OVERVIEW, *self._study.configurations})
+        self._experiment.describe(
+            description(analysis, self._experiment.id, self._experiment.owner)
+        )
+        self._experiment.set_state(state)
 
     def _log(self, rows: pd.DataFrame, measured: Rows) -> None:
         """A run for each configuration of the summary's `rows`."""
         study = self._study
+        places = {name: place for place, name in enumerate(study.configurations, 1)}
         for name, table in rows.groupby("configuration", sort=False):
             settings = study.configurations[name].settings
             numbers = {
@@ -98,6 +130,7 @@ class Mirror:
             }
             params = {key: typed(value) for key, value in settings.items() if value is not None}
             metrics, tags = self._figures(table)
+            tags[ROW] = f"{places[name]:06}"  # Tags sort as text.
             content = Content(study.label(name), params, numbers | metrics, tags, self._meaning)
             if not self._experiment.is_current(name, content):
                 with self._experiment.updating(name, content) as run:

@@ -5,22 +5,23 @@ import json
 import logging
 import os
 import queue
-import shlex
-import shutil
 import subprocess
 import sys
 import tempfile
 import threading
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from feederlab.store.folder import Folder
-from feederlab.uris import without_secrets
+from feederlab.tracking import destinations
+from feederlab.tracking.destinations import Destination
+from feederlab.uris import without_secrets, without_secrets_of
 
 log = logging.getLogger(__name__)
 
-_SILENT = {
+SILENT = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
     "DO_NOT_TRACK": "true",
     "MLFLOW_MODEL_CATALOG_URI": "",
@@ -32,42 +33,54 @@ _IMPATIENT = {
     "MLFLOW_HTTP_REQUEST_BACKOFF_FACTOR": "0",
     "MLFLOW_HTTP_REQUEST_TIMEOUT": "10",
 }
+_TRY_LATER = "No trial is lost: run the same command later to catch MLflow up."
 
 
 class Tracker:
-    """If MLflow fails, this warns once and the study goes on."""
+    """If MLflow fails, this warns once and the study goes on.
 
-    def __init__(self, study: Folder, uri: str | None, experiment: str | None) -> None:
-        self._default = f"sqlite:///{Path('mlflow.db').resolve()}"
-        self._uri = uri or os.environ.get("MLFLOW_TRACKING_URI") or self._default
-        self._experiment_id: str | None = None
-        self._closing = False
+    With `catch_up` it writes only if MLflow is behind the study, and no `run` is logging it.
+    """
+
+    def __init__(
+        self, study: Folder, wanted: Destination, catch_up: bool = False, remember: bool = True
+    ) -> None:
+        self._study, self._wanted, self._remember = study, wanted, remember
+        self._logged: Destination | None = None
+        self.has_work = self._closing = self._finished = False
+        self._opened = threading.Event()
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "feederlab.tracking.writer"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._errors,
-            env=_IMPATIENT | dict(os.environ) | _SILENT,
+            env=_IMPATIENT | dict(os.environ) | SILENT,
             start_new_session=True,  # Ctrl-C is for the driver, which then ends this.
             text=True,
         )
         self._outbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        self._outbox.put({"study": str(study.address), "uri": self._uri, "name": experiment})
+        address = study.address.absolute() if isinstance(study.address, Path) else study.address
+        self._outbox.put({"study": str(address), "wanted": vars(wanted), "catch_up": catch_up})
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
         threading.Thread(target=self._send, daemon=True).start()
+
+    def opened(self) -> Destination | None:
+        """Wait until the study has an experiment. None if the store cannot be used."""
+        self._opened.wait()
+        return self._logged
 
     def stored(self, configurations: Sequence[Sequence[str]]) -> None:
         """Log the configurations with these run keys, whose trials are on disk. It never waits."""
         if configurations:
             self._outbox.put({"stored": list(configurations)})
 
-    def finish(self) -> str | None:
-        """Log whatever is left and the overview, and say how to open them if that worked."""
+    def finish(self) -> Destination | None:
+        """Log whatever is left, and the overview. None if that did not work."""
         self._outbox.put({"finish": True})
         self._listener.join()
-        return None if self._experiment_id is None else self._directions()
+        return self._logged if self._finished else None
 
     def close(self) -> None:
         self._closing = True
@@ -85,33 +98,26 @@ class Tracker:
 
     def _listen(self) -> None:
         assert self._process.stdout is not None
+        reply: dict[str, Any] = {}
         with self._process.stdout as pipe:
-            reply = json.loads(pipe.readline() or "{}")
-        self._experiment_id = reply.get("experiment_id")
-        if self._experiment_id is None and not self._closing:
-            self._errors.seek(0)
-            printed = self._errors.read().decode(errors="replace").strip().rpartition("\n")[2]
+            for reply in map(json.loads, pipe):
+                if "logged" in reply:
+                    self._logged = replace(self._wanted, **reply["logged"])
+                    self.has_work, self._finished = not reply["done"], reply["done"]
+                    self._opened.set()
+                    if self._remember:
+                        destinations.remember(self._study, self._logged)
+        if not (self._finished or self._closing):
+            reason = reply.get("error") or last_line(self._errors) or "its process ended"
             log.warning(
-                "MLflow at %s is not updated: %s. The study goes on and loses nothing; "
-                "run the same command later to catch MLflow up.",
-                without_secrets(self._uri),
-                without_secrets(reply.get("error") or printed or "its process ended")[:240],
+                "MLflow at %s is not updated: %s. %s",
+                without_secrets(self._wanted.uri, one_word=True),
+                without_secrets_of([self._wanted.uri], reason)[:240].rstrip("."),
+                reply.get("advice") or _TRY_LATER,
             )
-
-    def _directions(self) -> str:
-        page = f"/#/experiments/{self._experiment_id}/runs?workflowType=machine_learning"
-        uri = without_secrets(self._uri)
-        if uri.startswith(("http://", "https://")):
-            return f"MLflow: {uri.rstrip('/')}{page}"
-        store = "" if self._uri == self._default else f" --backend-store-uri {shlex.quote(uri)}"
-        return f"MLflow: run  {_program()} ui{store}  and open http://127.0.0.1:5000{page}"
+        self._opened.set()
 
 
-def _program() -> str:
-    """The mlflow command, with its path if this environment is not the active one."""
-    beside = Path(sys.executable).with_name("mlflow")
-    if not beside.exists() or shutil.which("mlflow") == str(beside):
-        return "mlflow"
-    return shlex.quote(
-        str(beside.relative_to(Path.cwd()) if Path.cwd() in beside.parents[1].parents else beside)
-    )
+def last_line(output: IO[bytes]) -> str:
+    output.seek(0)
+    return output.read().decode(errors="replace").strip().rpartition("\n")[2]

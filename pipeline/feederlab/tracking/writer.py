@@ -1,11 +1,33 @@
-"""The process that writes to MLflow. It takes JSON lines from its Tracker and answers once."""
+"""The process that writes to MLflow. It takes JSON lines from its Tracker, and answers likewise."""
 
+import contextlib
 import json
 import os
 import queue
+import re
 import sys
 import threading
+from collections.abc import Iterator
 from typing import Any
+
+from filelock import FileLock, Timeout
+
+from feederlab.digests import digest
+from feederlab.locations import cache_folder
+from feederlab.store.folder import Folder, open_folder
+from feederlab.store.record import read_record
+from feederlab.tracking.destinations import Destination, state_of
+
+# What to do about an error that waiting does not mend.
+_ADVICE = {
+    r"\b40[13]\b|[Aa]uthenticat|password|Access denied": "A study keeps no password: give it "
+    "in tracking.uri or in MLFLOW_TRACKING_URI.",
+    "out-of-date database schema": "Upgrade it as that says, or choose another tracking.uri.",
+    "No module named": "Install that module, which is the database's driver.",
+    "unsupported URI|Could not parse|Invalid database engine|maintenance mode|not a database"
+    "|unable to open database|readonly database|Permission denied|Not a directory": "Choose "
+    "another store, as in tracking.uri=sqlite:///mlflow.db.",
+}
 
 
 def _receive(inbox: queue.SimpleQueue[Any]) -> None:
@@ -14,23 +36,56 @@ def _receive(inbox: queue.SimpleQueue[Any]) -> None:
     os._exit(0)  # The driver is gone, however it ended.
 
 
-def _serve(inbox: queue.SimpleQueue[Any]) -> str:
-    from feederlab.store.folder import open_folder
-    from feederlab.store.study import StoredStudy
-    from feederlab.tracking.experiment import Experiment
-    from feederlab.tracking.mirror import Mirror
+def _serve(inbox: queue.SimpleQueue[Any]) -> Iterator[dict[str, Any]]:
+    """Yields a reply once the study has an experiment, and another when all is logged."""
+    from feederlab.tracking.opening import open_experiment
 
     target = inbox.get()
-    study = StoredStudy(open_folder(target["study"]), as_planned=True)
-    experiment = Experiment(target["uri"], target["name"], study.name, study.record.id)
-    mirror = Mirror(study, experiment)
-    while True:
-        messages = [inbox.get(), *(inbox.get() for _ in range(inbox.qsize()))]
-        mirror.update([keys for message in messages for keys in message.get("stored", ())])
-        if "finish" in messages[-1]:
-            study.trials.refresh()
-            Mirror(StoredStudy(study.folder, study.trials), experiment).finish()
-            return experiment.id
+    folder, wanted = open_folder(target["study"]), Destination(**target["wanted"])
+    record = read_record(folder)
+    with _turn(folder, wanted, wait=not target["catch_up"]) as ours:
+        current = state_of(folder, record) if target["catch_up"] else None
+        experiment = open_experiment(folder, record, wanted, unless=current)
+        logged = {"owner": experiment.owner, "experiment_id": experiment.id}
+        done = not ours or (current is not None and experiment.state == current)
+        yield {"logged": logged | {"state": experiment.state if done else None}, "done": done}
+        if done:
+            return
+
+        from feederlab.store.study import StoredStudy
+        from feederlab.tracking.mirror import Mirror
+
+        study = StoredStudy(folder, as_planned=True)
+        (mirror := Mirror(study, experiment)).begin()
+        messages: list[dict[str, Any]] = [{}]
+        while "finish" not in messages[-1]:
+            messages = [inbox.get(), *(inbox.get() for _ in range(inbox.qsize()))]
+            mirror.update([keys for message in messages for keys in message.get("stored", ())])
+        state = state_of(folder, read_record(folder))
+        study.trials.refresh()
+        Mirror(StoredStudy(folder, study.trials), experiment).finish(state)
+        yield {"logged": logged | {"state": state}, "done": True}
+
+
+@contextlib.contextmanager
+def _turn(folder: Folder, wanted: Destination, wait: bool) -> Iterator[bool]:
+    """Yields False if another command is logging this study: both would create its runs."""
+    name = digest(folder.identity, wanted.site or str(wanted.database))
+    lock, ours = FileLock(cache_folder() / "locks" / f"{name}.lock", blocking=wait), True
+    try:
+        lock.acquire()
+    except OSError as error:
+        ours = not isinstance(error, Timeout)
+    try:
+        yield ours
+    finally:
+        lock.release()
+
+
+def _explained(error: Exception) -> dict[str, Any]:
+    text = " ".join(str(error).split()) or type(error).__name__
+    known = (advice for pattern, advice in _ADVICE.items() if re.search(pattern, text))
+    return {"error": text, "advice": getattr(error, "advice", None) or next(known, None)}
 
 
 def main() -> None:
@@ -38,10 +93,10 @@ def main() -> None:
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_receive, args=(inbox,), daemon=True).start()
     try:
-        reply = {"experiment_id": _serve(inbox)}
+        for reply in _serve(inbox):
+            print(json.dumps(reply), file=answer, flush=True)
     except Exception as error:
-        reply = {"error": " ".join(str(error).split()) or type(error).__name__}
-    print(json.dumps(reply), file=answer, flush=True)
+        print(json.dumps(_explained(error)), file=answer, flush=True)
     os._exit(0)
 
 

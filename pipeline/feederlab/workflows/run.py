@@ -15,6 +15,7 @@ from feederlab.store.folder import Folder, open_folder
 from feederlab.sweeps.compose import Command
 from feederlab.sweeps.printing import as_yaml
 from feederlab.sweeps.request import Request, checked_config, make_request
+from feederlab.tracking import destinations, views
 from feederlab.tracking.tracker import Tracker
 
 log = logging.getLogger(__name__)
@@ -66,7 +67,8 @@ def _run(out: Folder, request: Request, command: Command, interrupts: Interrupts
     with ExitStack() as stack:
         tracker, failures, warnings = None, list[Any](), list[Any]()
         if execution.tracking_enabled:
-            tracker = Tracker(out, execution.tracking_uri, execution.tracking_experiment)
+            asked = execution.tracking_uri, execution.tracking_experiment
+            tracker = Tracker(out, destinations.chosen(out, record, *asked))
             stack.enter_context(closing(tracker))
         if work.batches:
             for note in dict.fromkeys(n for arm in arms_of(work.batches) for n in arm.solver.notes):
@@ -82,12 +84,10 @@ def _run(out: Folder, request: Request, command: Command, interrupts: Interrupts
         from feederlab.report.publishing import publish
         from feederlab.store.study import StoredStudy
 
-        lines = [
-            publish(StoredStudy(out, trials), execution.report),
-            tracker.finish() if tracker else None,
-        ]
+        result = RunResult(out, publish(StoredStudy(out, trials), execution.report))
+        if tracker and (logged := tracker.finish()) and logged.site:
+            result.text += f"\nMLflow: {views.link(logged.site, logged, views.TABLE)}"
 
-    result = RunResult(out, "\n".join(filter(None, lines)))
     if warnings:
         log.warning("%s", incidents.described(warnings, sweeps, request, command))
     if count := sum(len(one.seeds) for one in failures):

@@ -37,14 +37,14 @@ def on_arms(analysis: Analysis) -> Iterator[Finding]:
         yield Finding(
             "arms",
             headline,
-            sentences(lead, detail, _failed(analysis, analysis.arms), note if partial else ""),
+            sentences(lead, detail, failed(analysis, analysis.arms), note if partial else ""),
         )
     else:
         for row in compared.to_dict("records"):
             headline, detail = judged(row, row["arm"], base, analysis.margin)
             more = _by_configuration(analysis, row["arm"]), scope(analysis, [base, row["arm"]])
             yield Finding(
-                "arms", headline, sentences(detail, _failed(analysis, [row["arm"], base]), *more)
+                "arms", headline, sentences(detail, failed(analysis, [row["arm"], base]), *more)
             )
     apart = [arm for arm in analysis.overall["arm"] if arm not in (base, *compared["arm"])]
     if apart:
@@ -54,7 +54,7 @@ def on_arms(analysis: Analysis) -> Iterator[Finding]:
         yield Finding("arms", shares, "Run them on the same trials, or choose another baseline.")
 
 
-def _failed(analysis: Analysis, arms: Sequence[str]) -> str:
+def failed(analysis: Analysis, arms: Sequence[str]) -> str:
     failures = analysis.overall.set_index("arm")["failures"].reindex(arms, fill_value=0)
     told = [f"{arm} failed in {counted(count, 'run')}" for arm, count in failures.items() if count]
     return f"Note that {listed(told, 12)}, and a failure counts as a loss of 10." if told else ""
@@ -66,7 +66,7 @@ def _alone(analysis: Analysis) -> Finding:
         length, fleet = with_interval(row, "length"), with_interval(row, "m_star")
         detail = f"Its mean length is {length}, with {fleet} feeders."
     detail = sentences(
-        detail, _failed(analysis, analysis.arms), left_out(analysis, analysis.pooled().left_out)
+        detail, failed(analysis, analysis.arms), left_out(analysis, analysis.pooled().left_out)
     )
     return Finding("arms", f"{row['arm']} has no arm to be compared with.", detail)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from feederlab.analysis.claims import FAILS, HOLDS, judge_claims
+from feederlab.analysis.claims import FAILS, HOLDS, judge_claims, tested_claims
 from feederlab.analysis.paper import difference_from_paper
 from feederlab.analysis.sequential import CANNOT_TELL
 from feederlab.report.analysis import Analysis
@@ -15,6 +15,7 @@ def on_paper(analysis: Analysis) -> Iterator[Finding]:
     if analysis.claim_parts.empty:
         return
     claims, told = judge_claims(analysis.claim_parts), []
+    claims = claims[claims["claim"].isin(tested_claims(analysis.claim_parts))]
     for verdict, words in (
         (HOLDS, "Holds"),
         (FAILS, "Does not hold"),

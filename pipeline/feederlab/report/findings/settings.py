@@ -1,6 +1,6 @@
 """What the swept settings do."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import pandas as pd
@@ -15,8 +15,9 @@ from feederlab.sweeps.labels import typed
 _VALUES_TOLD = 3
 
 
-def on_effects(analysis: Analysis) -> Iterator[Finding]:
-    for setting, (table, unpaired) in analysis.effects.items():
+def on_effects(analysis: Analysis, settings: Iterable[str] | None = None) -> Iterator[Finding]:
+    for setting in analysis.effects if settings is None else settings:
+        table, unpaired = analysis.effects[setting]
         if table.empty:
             others = listed(held_fixed([setting], analysis.swept)) or "the seed"
             detail = f"No two runs differ in it alone. Run its values with {others} held fixed."

@@ -12,11 +12,13 @@ from feederlab.report.tables import Table
 def paper_section(analysis: Analysis) -> Iterator[Section]:
     items: list[Picture | Table] = []
     if not (parts := analysis.claim_parts).empty:
-        verdicts = claims.judge_claims(parts)
-        items.append(Table("claims", "Its seven claims", verdicts, list(verdicts.columns)))
+        verdicts, tested = claims.judge_claims(parts), claims.tested_claims(parts)
+        title, rows = "The claims that this study tests", verdicts["claim"].isin(tested)
+        items.append(Table("claims", title, verdicts, list(verdicts.columns), rows=rows))
         columns = ["claim", "measure", "paper", "ours", "accepted", "verdict", "note"]
         note = "A part holds if our whole interval is in the accepted range."
-        items.append(Table("claim-parts", "The figures behind each verdict", parts, columns, note))
+        title, rows = "The figures behind each verdict", parts["claim"].isin(tested)
+        items.append(Table("claim-parts", title, parts, columns, note, rows))
     if analysis.paper_tables:
         apart = paper.difference_from_paper(analysis.paper_curves)
         figure = arms.beside_the_paper(analysis.paper_curves)

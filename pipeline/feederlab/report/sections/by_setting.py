@@ -51,4 +51,5 @@ def configurations_section(analysis: Analysis) -> Iterator[Section]:
     own += ["failures"] * bool(summary["failures"].any())
     table = Table("summary", "Every configuration and arm", summary, [*analysis.study.swept, *own])
     text = "An arm's configurations share the 5 % chance of a wrong verdict between them."
-    yield Section("configurations", "Configurations", text, [table])
+    several = len(analysis.study.configurations) > 1
+    yield Section("configurations", "Configurations", text, [table], has_news=several)

@@ -25,6 +25,7 @@ def arms_section(analysis: Analysis) -> Iterator[Section]:
         items.append(Table("paired", title, compared, columns, left_out(analysis, pooled.unpaired)))
     columns = ["arm", "trials", "length", "m_star", "iterations", *_VIOLATIONS]
     note = left_out(analysis, pooled.left_out)
+    columns.insert(5, "solve_seconds")
     items.append(Table("arms", "Each arm by itself", pooled.table, columns, note))
     text = (
         f"Positive favours an arm over {base}. A trial's score is the saving in percent of the two "
@@ -32,7 +33,7 @@ def arms_section(analysis: Analysis) -> Iterator[Section]:
         "the score's interval, which holds however often the study is looked at or extended. g "
         "and g_iter are the paper's savings in length and in iterations; they decide nothing."
     )
-    yield Section("arms", "The arms", text, items)
+    yield Section("arms", "The arms", text * bool(len(compared)), items)
 
 
 def control_section(analysis: Analysis) -> Iterator[Section]:

@@ -28,7 +28,7 @@ def gap_section(analysis: Analysis) -> Iterator[Section]:
         "It is a gap to the optimum only where that route "
         f"is proved optimal. Times are the solver's own, and multiples are of {analysis.base}'s."
     )
-    yield Section("gap", "Quality and time", text, items)
+    yield Section("gap", "Quality and time", text, items, has_news=len(table) > 1)
 
 
 def operators_section(analysis: Analysis) -> Iterator[Section]:

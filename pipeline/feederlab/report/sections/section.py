@@ -14,7 +14,10 @@ class Picture(NamedTuple):
 
 
 class Section(NamedTuple):
+    """Without `has_news` the page leaves it out, but its tables are still written as files."""
+
     id: str
     title: str
     text: str
     items: list[Picture | Table]
+    has_news: bool = True

@@ -1,0 +1,165 @@
+"""The answer to the question that a study asked, in a few lines. The findings have the rest."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from feederlab.analysis.sequential import BETTER, CANNOT_TELL, SAME, WORSE
+from feederlab.report.analysis import Analysis
+from feederlab.report.findings import findings
+from feederlab.report.findings.arms import failed
+from feederlab.report.findings.best_of_both import on_control
+from feederlab.report.findings.phrases import Finding, judged, scope, scored, sentences, size, where
+from feederlab.report.findings.settings import on_effects
+from feederlab.report.wording import counted, listed, plain, shown, with_interval
+from feederlab.sweeps.configuration import OF_THE_PROBLEM
+
+_NAMES_TOLD = 5
+_IS = {BETTER: "better", WORSE: "worse", SAME: "the same"}
+
+
+class Conclusion(NamedTuple):
+    """`points` has a label and a text for each line. `arm` is the one that they speak of."""
+
+    headline: str
+    points: list[tuple[str, str]]
+    arm: str | None = None
+    seeds_needed: int | None = None
+
+
+def conclusion(analysis: Analysis) -> Conclusion:
+    if not len(analysis.solved) or analysis.compared.empty:
+        return _without_a_comparison(analysis)
+    compared, base = analysis.compared, analysis.base
+    ranked = compared.sort_values("score", ascending=False, kind="stable")
+    present = [arm for arm in ranked["arm"] if arm == analysis.study.arms[arm].name]
+    arm = analysis.leader or [*present, *ranked["arm"]][0]
+    row = compared[compared["arm"] == arm].iloc[0]
+    headline, points = _headline(analysis, row), []
+    deciding = row
+    if _is_a_control_study(analysis):
+        (control,), deciding = on_control(analysis), analysis.control_overall.iloc[-1]
+        points += [
+            ("By how much", control.detail),
+            ("Single runs", sentences(headline, _size(row, base))),
+        ]
+        headline = control.headline
+    else:
+        points.append(("By how much", _size(row, base)))
+        points.append(("Other arms", _others(compared[compared["arm"] != arm], base)))
+    points += [("Time", _time(row, base)), _exceptions(analysis, row), *_settings(analysis)]
+    points.append(("Note", sentences(failed(analysis, [base, arm]), scope(analysis, [base, arm]))))
+    needed = deciding["seeds_needed"]
+    kept = [point for point in points if point[1]]
+    return Conclusion(headline, kept, arm, int(needed) if pd.notna(needed) else None)
+
+
+def _without_a_comparison(analysis: Analysis) -> Conclusion:
+    first = findings(analysis)[0]
+    if len(analysis.solved) and (points := list(_settings(analysis))):
+        return Conclusion(next(_of_solvers(analysis)).headline, [*points, ("Overall", str(first))])
+    return Conclusion(first.headline, [("Overall", first.detail)])
+
+
+def _is_a_control_study(analysis: Analysis) -> bool:
+    """It has the paper's two arms and their control, and no other."""
+    return len(analysis.arms) == 3 and not analysis.control_overall.empty
+
+
+def _headline(analysis: Analysis, row: Any) -> str:
+    verdicts, base = analysis.compared["verdict"], analysis.base
+    better, arms = int((verdicts == BETTER).sum()), counted(len(verdicts), "arm")
+    if len(verdicts) == 1:
+        return judged(row, row["arm"], base, analysis.margin)[0]
+    if better == 1:
+        return f"Of {arms}, {row['arm']} alone is shown to beat {base}."
+    if better:
+        leads = f", and {analysis.leader} leads" * bool(analysis.leader)
+        return f"{better} of {arms} beat {base}{leads}."
+    if (verdicts == WORSE).all():
+        return f"{base} beats each of the other {arms}."
+    return f"No arm is shown to beat {base}."
+
+
+def _size(row: Any, base: str) -> str:
+    if not (row["feasible_pairs"] and pd.notna(row["saving"])):
+        return sentences(f"{row['arm']} has no lengths to compare with {base}'s.", scored(row))
+    limit = ", where both keep d_max" * bool(row["feasible_pairs"] < row["pairs"])
+    routes = size(row, "saving", "shorter", "longer")
+    return sentences(f"{row['arm']}'s routes are {routes} than {base}'s{limit}.", scored(row))
+
+
+def _others(table: pd.DataFrame, base: str) -> str:
+    words = {
+        BETTER: f"Better than {base}",
+        WORSE: "Worse",
+        SAME: "The same",
+        CANNOT_TELL: "Cannot tell",
+    }
+    arms = {verdict: table.loc[table["verdict"] == verdict, "arm"].tolist() for verdict in words}
+    return sentences(
+        *(f"{words[v]}: {listed(own, _NAMES_TOLD)}." for v, own in arms.items() if own)
+    )
+
+
+def _time(row: Any, base: str) -> str:
+    if pd.isna(row["time_ratio"]):
+        return ""
+    each = f", at {shown('solve_seconds', row['solve_seconds'])} ms a run" * pd.notna(
+        row["solve_seconds"]
+    )
+    return f"{row['arm']} takes {with_interval(row, 'time_ratio')} times as long as {base}{each}."
+
+
+def _exceptions(analysis: Analysis, row: Any) -> tuple[str, str]:
+    """The parts of the sweep in which the arm's verdict is not the overall one."""
+    arm, overall, rows = row["arm"], row["verdict"], analysis.summary
+    rows = rows[(rows["arm"] == arm) & (rows["pairs"] > 0)]
+    rows = rows[rows["configuration"].isin(analysis.configurations)]
+    label = "By setting" if overall == CANNOT_TELL else "Where not"
+    if len(rows) < 2:
+        return label, ""
+    if (rows["verdict"] == overall).all():
+        alike = (
+            f"{arm} is {_IS[overall]} in each" if overall in _IS else "There is no verdict in any"
+        )
+        return label, f"{alike} of the {len(rows):,} configurations."
+    told = []
+    for verdict in (one for one in (WORSE, BETTER, SAME, CANNOT_TELL) if one != overall):
+        if own := rows.loc[rows["verdict"] == verdict, "configuration"].tolist():
+            start = f"{arm} is {_IS[verdict]}" if verdict in _IS else "There is no verdict"
+            places = f"at {where(analysis, own)}"
+            if len(own) > (2 if len(analysis.swept) > 1 else 4):
+                values = _values_with(analysis, arm, verdict)
+                places = f"in {len(own):,} of the {len(rows):,} configurations"
+                if values:
+                    places += f", and also when pooled at {values}"
+                elif verdict in _IS:
+                    places += f", such as {where(analysis, own[:1])}"
+            told.append(f"{start} {places}.")
+    return label, sentences(*told)
+
+
+def _values_with(analysis: Analysis, arm: str, verdict: str) -> str:
+    """The values of single settings at which the arm, pooled over the rest, has this verdict."""
+    found = []
+    for name in analysis.separable:
+        table = analysis.pooled(name).table
+        values = table.loc[(table["arm"] == arm) & (table["verdict"] == verdict), name]
+        if len(values):
+            found.append(f"{name} = {listed(list(map(plain, values)), _NAMES_TOLD)}")
+    return "; ".join(found)
+
+
+def _of_solvers(analysis: Analysis) -> Iterator[Finding]:
+    return on_effects(analysis, [name for name in analysis.effects if name not in OF_THE_PROBLEM])
+
+
+def _settings(analysis: Analysis) -> Iterator[tuple[str, str]]:
+    """A study that sweeps a solver's setting asks what that does."""
+    found = list(_of_solvers(analysis))
+    if len(found) == 1:
+        yield "Setting", str(found[0])
+    elif found:
+        yield "Settings", sentences(*(one.headline for one in found))

@@ -1,0 +1,120 @@
+"""The one figure of the report's first screen: scores with their intervals, a line each."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from feederlab.analysis.sequential import BETTER, CANNOT_TELL, SAME, WORSE
+from feederlab.report.analysis import Analysis
+from feederlab.report.figures.style import GREY, bounds
+from feederlab.report.wording import plain
+
+_WIDTH, _LINE = 4.8, 0.215  # inches: narrow enough to be read on a phone
+_MOST_LINES, _MOST_ARMS, _LONGEST_LABEL = 20, 9, 24
+_COLOURS = {BETTER: "#0072b2", WORSE: "#d55e00", SAME: "#111827", CANNOT_TELL: "#8b929e"}
+
+
+class Block(NamedTuple):
+    """Lines under a title. `rows` has a `label`, a `score` with its bounds, and a `verdict`."""
+
+    title: str
+    rows: pd.DataFrame
+
+
+def blocks_of(analysis: Analysis, arm: str | None) -> list[Block]:
+    """The arms, then `arm` by each swept setting as far as there is room."""
+    base, found = analysis.base, []
+    if arm is None:
+        for name, (table, _) in analysis.effects.items():
+            if len(table := table[table["arm"] == analysis.featured] if len(table) else table):
+                title = f"{name}, against {plain(table['reference'].iloc[0])}"
+                found.append(_spread(title, table.assign(label=table[name].map(plain)), 8))
+        return found[:2]
+    if len(analysis.arms) == 3 and len(control := analysis.control_overall):
+        found.append(Block("against running mu2p twice", control[-1:].assign(label="best of both")))
+    arms = analysis.compared.sort_values("score", ascending=False, kind="stable")
+    title = f"against {base}" + f", the first {_MOST_ARMS}" * (len(arms) > _MOST_ARMS)
+    found.append(Block(title, arms.assign(label=arms["arm"])[:_MOST_ARMS]))
+    room = _MOST_LINES - sum(len(block.rows) + 1 for block in found)
+    for place, name in enumerate(settings := analysis.separable[: room // 3]):
+        table = analysis.pooled(name).table
+        table = table[(table["arm"] == arm) & table["verdict"].notna()]
+        if len(table) > 1:
+            later = sum(min(analysis.summary[n].nunique(), 3) + 1 for n in settings[place + 1 :])
+            rows = table.assign(label=table[name].map(plain))
+            found.append(_spread(f"{arm} by {name}", rows, max(2, min(8, room - later - 1))))
+            room -= len(found[-1].rows) + 1
+    return found
+
+
+def _spread(title: str, rows: pd.DataFrame, most: int) -> Block:
+    """Evenly spaced rows if there are too many, and the title says so."""
+    if len(rows) <= most:
+        return Block(title, rows)
+    chosen = np.linspace(0, len(rows) - 1, most).round().astype(int)
+    return Block(f"{title}, {most} of {len(rows)} values", rows.iloc[chosen])
+
+
+def scores(blocks: list[Block], margin: float) -> Figure:
+    lines = sum(len(block.rows) + 1 for block in blocks)
+    height = _LINE * max(lines, 3) + 0.6
+    longest = min(
+        max(len(text) for block in blocks for text in block.rows["label"]), _LONGEST_LABEL
+    )
+    left = 0.2 + 0.078 * longest
+    figure = Figure(figsize=(_WIDTH, height))
+    axes = figure.add_axes(
+        (left / _WIDTH, 0.5 / height, 1 - (left + 0.95) / _WIDTH, 1 - 0.55 / height)
+    )
+    value, low, high = bounds(pd.concat([block.rows for block in blocks]), "score")
+    ends = np.concatenate([value, [-1.5 * margin, 1.5 * margin, -0.1, 0.1]])
+    least, most = np.nanmin(ends), np.nanmax(ends)
+    reach = 2 * (most - least)  # One wide interval must not squeeze all the others.
+    least = max(np.nanmin([*low, least]), least - reach) - 0.03 * reach
+    most = min(np.nanmax([*high, most]), most + reach) + 0.03 * reach
+    across: dict[str, Any] = {"transform": axes.get_yaxis_transform(), "va": "center"}
+    line = 0
+    for title, rows in blocks:
+        box = {"facecolor": "white", "linewidth": 0, "pad": 1}
+        axes.text(
+            -(left - 0.05) / (_WIDTH - left - 0.95),
+            line,
+            title,
+            weight="bold",
+            size=9,
+            bbox=box,
+            **across,
+        )
+        for label, verdict, (middle, first, last) in zip(
+            rows["label"], rows["verdict"], bounds(rows, "score").T, strict=True
+        ):
+            line, colour = line + 1, _COLOURS[verdict]
+            span = np.nan_to_num(first, nan=least), np.nan_to_num(last, nan=most)
+            axes.plot(span, [line, line], color=colour, linewidth=2, solid_capstyle="butt")
+            axes.plot(middle, line, "o", color=colour, markersize=5.5)
+            short = label if len(label) <= longest else f"…{label[1 - longest :]}"
+            axes.text(-0.03, line, short, ha="right", **across)
+            axes.text(
+                1.03,
+                line,
+                verdict,
+                color=GREY if verdict == CANNOT_TELL else colour,
+                size=9,
+                **across,
+            )
+        line += 1
+    if np.nanmax(np.abs(value), initial=0) > 20 > 10 * np.nanmin(np.abs(value), initial=20):
+        axes.set_xscale("symlog", linthresh=2)
+    else:
+        axes.locator_params(axis="x", nbins=6)
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda tick, _: f"{tick:g}"))
+    axes.axvspan(-margin, margin, color=GREY, alpha=0.15, linewidth=0)
+    axes.axvline(0, color=GREY, linewidth=0.8, zorder=1)
+    axes.spines["left"].set_visible(False)
+    axes.set(
+        xlim=(least, most), ylim=(lines - 0.3, -0.6), yticks=[], xlabel="score (right is better)"
+    )
+    return figure

@@ -1,0 +1,32 @@
+"""An experiment's description, in Markdown: the study's findings and its commands."""
+
+import re
+
+from feederlab.report.analysis import Analysis
+from feederlab.report.conclusion import conclusion
+from feederlab.report.findings import findings
+from feederlab.tracking import views
+from feederlab.tracking.destinations import Destination
+
+_COMMANDS_SHOWN = 5
+
+
+def description(analysis: Analysis, experiment_id: str, owner: str) -> str:
+    """The most important first, since the end may not fit."""
+    study, answer = analysis.study, conclusion(analysis)
+    commands = list(dict.fromkeys(one["command"] for one in study.record.commands))
+    logged = Destination("", None, owner, experiment_id)
+    table, charts = (views.link("", logged, view).lstrip("/") for view in views.NAMES)
+    parts = [
+        f"**{_escaped(study.name)}: {_escaped(answer.headline)}**",
+        "\n".join(f"    {' '.join(one.split())[:600]}" for one in commands[-_COMMANDS_SHOWN:]),
+        f"[The table]({table}), [charts against the number of ports]({charts}).",
+        "\n".join(f"- {_escaped(str(finding))}" for finding in findings(analysis)),
+    ]
+    return "\n\n".join(filter(None, parts))
+
+
+def _escaped(text: str) -> str:
+    """An underscore inside a word needs none, and names are full of them."""
+    text = re.sub(r"[\\`*\[\]]|\b_|_\b", r"\\\g<0>", " ".join(text.split()))
+    return text.replace("<", "&lt;")

@@ -1,0 +1,162 @@
+"""Where a study is logged. Its mlflow.yaml remembers that, without any password."""
+
+import contextlib
+import os
+import re
+import sqlite3
+from dataclasses import dataclass, replace
+from pathlib import Path
+from urllib.parse import quote, unquote
+
+import yaml
+
+from feederlab.digests import digest
+from feederlab.errors import FeederlabError
+from feederlab.locations import cache_folder
+from feederlab.store.folder import Folder
+from feederlab.store.record import Record
+from feederlab.store.sweeps import to_plain
+from feederlab.uris import without_secrets
+from feederlab.version import __version__
+
+FILE, _DATABASE, _SQLITE = "mlflow.yaml", "mlflow.db", "sqlite:///"
+
+
+@dataclass(frozen=True)
+class Destination:
+    """A study's place in an MLflow store.
+
+    Attributes:
+        experiment: Its name, if the user chose one.
+        owner: The id that its runs are tagged with: the study's own, or another for a copy.
+        state: `state_of` the study when it was last logged in full.
+    """
+
+    uri: str
+    experiment: str | None
+    owner: str
+    experiment_id: str | None = None
+    state: str | None = None
+
+    @property
+    def site(self) -> str | None:
+        """The address of the store's own pages, if it is a server."""
+        found = re.fullmatch(r"(?s)(https?://)(?:.*@)?([^?]*).*", self.uri)
+        return found and found[1] + found[2].rstrip("/")
+
+    @property
+    def database(self) -> Path | None:
+        """The store's file, if it is SQLite's."""
+        path = unquote(self.uri.removeprefix(_SQLITE).partition("?")[0])
+        return Path(path) if self.uri.startswith(_SQLITE) else None
+
+
+def state_of(folder: Folder, record: Record) -> str:
+    """Changes with anything that MLflow shows, and is the same for a copy."""
+    sizes = {name: size for name, (size, _) in folder.files("trials").items()}
+    failures = folder.files().get("failures.parquet", [0])[0]
+    sweeps = repr([to_plain(sweep) for sweep in record.sweeps])
+    return digest(sizes, failures, sweeps, record.baseline, record.margin, __version__)
+
+
+def chosen(
+    folder: Folder, record: Record, uri: str | None = None, experiment: str | None = None
+) -> Destination:
+    """The store that is asked for, else the study's own, else mlflow.db in the current folder."""
+    known = remembered(folder, record)
+    uri = uri or os.environ.get("MLFLOW_TRACKING_URI") or (known.uri if known else None)
+    uri = _absolute(uri) if uri else default_store(folder)
+    if known and _stored_form(known.uri) == _stored_form(uri):
+        return replace(known, uri=uri, experiment=experiment or known.experiment)
+    return Destination(uri, experiment, owner_of(folder, record))
+
+
+def default_store(folder: Folder) -> str:
+    here = Path.cwd()
+    if not os.access(here, os.W_OK):
+        here = cache_folder() / "stores" / digest(folder.identity)
+    return uri_of(here / _DATABASE)
+
+
+def owner_of(folder: Folder, record: Record) -> str:
+    return str(_read(folder).get("owner") or record.id)
+
+
+def remembered(folder: Folder, record: Record) -> Destination | None:
+    """None if it was never logged, or its store is a file that is not on this machine."""
+    noted = _read(folder)
+    if not isinstance(noted.get("uri"), str):
+        return _of_release_1(folder, record)
+    known = Destination(
+        noted["uri"],
+        noted.get("experiment"),
+        owner_of(folder, record),
+        noted.get("experiment_id"),
+        noted.get("state"),
+    )
+    if not known.database:
+        with_password = os.environ.get("MLFLOW_TRACKING_URI", "")
+        return (
+            replace(known, uri=with_password) if _stored_form(with_password) == known.uri else known
+        )
+    beside = Path(folder.identity, str(noted.get("from_here"))).resolve()
+    if beside != known.database and _holds(beside, known.owner):  # They were moved together.
+        return replace(known, uri=uri_of(beside))
+    return known if os.path.isfile(known.database) else None
+
+
+def remember(folder: Folder, logged: Destination) -> None:
+    noted = vars(logged) | {"uri": _stored_form(logged.uri)}
+    if logged.database and isinstance(folder.address, Path):
+        noted["from_here"] = os.path.relpath(logged.database, folder.identity)
+    with contextlib.suppress(OSError, FeederlabError):  # One that cannot be written is still shown.
+        if noted != _read(folder):
+            folder.write(FILE, yaml.safe_dump(noted, sort_keys=False, allow_unicode=True))
+
+
+def _read(folder: Folder) -> dict:
+    try:
+        noted = yaml.safe_load(folder.read(FILE))
+    except (OSError, yaml.YAMLError):
+        return {}
+    return noted if isinstance(noted, dict) else {}
+
+
+def _of_release_1(folder: Folder, record: Record) -> Destination | None:
+    """Release 0.1.0 remembered nothing, but its commands and the files around the study tell."""
+    uri, experiment = (
+        next(reversed(record.values_given(key)), None)
+        for key in ("tracking.uri", "tracking.experiment")
+    )
+    given = Destination(uri or _SQLITE + _DATABASE, experiment, record.id)
+    if not given.database:
+        return given if record.migrated else None
+    around = Path(folder.identity).parents if isinstance(folder.address, Path) else []
+    places = (place / given.database for place in (*around, Path.cwd()))
+    return next((replace(given, uri=uri_of(at)) for at in places if _holds(at, record.id)), None)
+
+
+def _holds(database: Path, owner: str) -> bool:
+    """Asked of SQLite itself, since MLflow takes seconds to load and would create the file."""
+    query = "SELECT 1 FROM tags WHERE key = 'feederlab.study' AND value = ? LIMIT 1"
+    try:
+        with contextlib.closing(sqlite3.connect(f"{database.as_uri()}?mode=ro", uri=True)) as store:
+            return store.execute(query, [owner]).fetchone() is not None
+    except sqlite3.Error:
+        return False
+
+
+def uri_of(database: Path) -> str:
+    return _SQLITE + quote(str(database.resolve()))
+
+
+def _absolute(uri: str) -> str:
+    if database := Destination(uri, None, "").database:
+        return uri_of(database.expanduser()) + "".join(uri.partition("?")[1:])
+    is_a_folder = ":" not in uri and uri != "databricks"
+    return Path(uri).expanduser().resolve().as_uri() if is_a_folder else uri
+
+
+def _stored_form(uri: str) -> str:
+    bare = re.sub(r"(?<=[?&;])[\w.-]*=\*\*\*[&;]?", "", without_secrets(uri, one_word=True))
+    return Destination(uri, None, "").site or bare.rstrip("?&;")

@@ -1,0 +1,98 @@
+"""Finding a study's experiment in a store, or creating it."""
+
+import contextlib
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+from mlflow import MlflowClient, entities
+
+from feederlab.digests import digest
+from feederlab.locations import cache_folder
+from feederlab.store.folder import Folder
+from feederlab.store.record import Record
+from feederlab.tracking import copies
+from feederlab.tracking.destinations import Destination, uri_of
+from feederlab.tracking.experiment import FOLDER, STATE, Experiment
+from feederlab.tracking.views import STUDY
+
+
+class DeletedExperimentError(Exception):
+    def __init__(self, found: entities.Experiment) -> None:
+        super().__init__(f"its experiment {found.name!r} has been deleted")
+        self.advice = (
+            "Give another name in tracking.experiment, or restore it: with that store in "
+            f"MLFLOW_TRACKING_URI, run  mlflow experiments restore -x {found.experiment_id}"
+        )
+
+
+def open_experiment(
+    folder: Folder, record: Record, wanted: Destination, unless: str | None
+) -> Experiment:
+    """A copy of a study gets runs of its own, `unless` that is the state of the original's."""
+    with _alone(wanted):
+        if wanted.database:  # MLflow puts artifacts below the current folder.
+            wanted.database.parent.mkdir(parents=True, exist_ok=True)
+            os.chdir(wanted.database.parent)
+            if not wanted.database.exists():
+                _create_store(wanted.database)
+        client = MlflowClient(wanted.uri)
+        while found := _find(client, wanted):
+            if unless and found.tags.get(f"{STATE}.{wanted.owner}") == unless:
+                return Experiment(client, found, wanted.owner)
+            if not _is_anothers(found, folder, record, wanted):
+                break
+            wanted = replace(wanted, owner=digest(wanted.owner, copies.whereabouts(folder))[:12])
+        experiment = Experiment(client, found or _create(client, folder, wanted), wanted.owner)
+        experiment.set_tags({f"{FOLDER}.{wanted.owner}": copies.whereabouts(folder)})
+        return experiment
+
+
+def _create_store(database: Path) -> None:
+    """Under another name first: one that is cut off halfway can never be opened again."""
+    draft = database.with_name(f".{database.name}.draft")
+    for left_over in (draft, draft.with_name(f"{draft.name}-journal")):
+        left_over.unlink(missing_ok=True)
+    MlflowClient(uri_of(draft)).search_experiments()
+    draft.replace(database)
+
+
+def _find(client: MlflowClient, wanted: Destination) -> entities.Experiment | None:
+    if not wanted.experiment:
+        own = f"tags.`{STUDY}` = '{wanted.owner}'"
+        return next(iter(client.search_experiments(filter_string=own)), None)
+    found = client.get_experiment_by_name(wanted.experiment)
+    if found and found.lifecycle_stage == entities.LifecycleStage.DELETED:
+        raise DeletedExperimentError(found)
+    return found
+
+
+def _is_anothers(
+    found: entities.Experiment, folder: Folder, record: Record, wanted: Destination
+) -> bool:
+    if noted := found.tags.get(f"{FOLDER}.{wanted.owner}"):
+        return copies.is_a_copy(folder, noted, wanted)
+    is_first = wanted.owner == record.id
+    return is_first and copies.is_a_copy_of_release_1(folder, record, found.name, wanted)
+
+
+def _create(client: MlflowClient, folder: Folder, wanted: Destination) -> entities.Experiment:
+    """Under the chosen name, or else under the folder's, with a number if that is taken."""
+    name, number = wanted.experiment or folder.name, 1
+    while client.get_experiment_by_name(name):
+        number += 1
+        name = f"{folder.name}-{number}"
+    tags = {STUDY: wanted.owner, "mlflow.experimentKind": "custom_model_development"}
+    beside = (at.parent / "mlruns" / wanted.owner).as_uri() if (at := wanted.database) else None
+    return client.get_experiment(client.create_experiment(name, beside, tags))
+
+
+def _alone(store: Destination) -> contextlib.AbstractContextManager[Any]:
+    """Two studies that create one SQLite store at the same time would both fail."""
+    name = digest(store.site or str(store.database))[:2]
+    try:
+        return FileLock(cache_folder() / f"mlflow-{name}.lock", timeout=120).acquire()
+    except OSError:
+        return contextlib.nullcontext()

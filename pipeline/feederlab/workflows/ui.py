@@ -1,0 +1,86 @@
+"""`feederlab ui`: bring MLflow up to date with a study, and serve it unless a server has it."""
+
+import logging
+import webbrowser
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from dataclasses import replace
+
+from feederlab.errors import FeederlabError, InputError
+from feederlab.store.folder import Folder, explaining_the_disk
+from feederlab.store.record import read_record, require_a_study
+from feederlab.tracking import destinations, views
+from feederlab.tracking.destinations import Destination
+from feederlab.tracking.server import Server, free_port
+from feederlab.tracking.tracker import Tracker
+
+log = logging.getLogger(__name__)
+
+
+class Ui:
+    """MLflow with a study in it. A server that was started for it ends with `close`, or with us."""
+
+    def __init__(self, site: str, logged: Destination, server: Server | None) -> None:
+        self.url, self.charts_url = (views.link(site, logged, one) for one in views.NAMES)
+        self.is_local, self._server = server is not None, server
+
+    def wait(self) -> None:
+        """Block for as long as our own server runs."""
+        if self._server:
+            self._server.wait()
+
+    def close(self) -> None:
+        if self._server:
+            self._server.close()
+
+    def __enter__(self) -> "Ui":
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"MLflow at {self.url}"
+
+
+def open_ui(folder: Folder, port: int | None, browser: bool, tell: Callable[[str], None]) -> Ui:
+    """Return once the page can be opened. `tell` gets its link as soon as that is known."""
+    if port is not None and not (isinstance(port, int) and 0 < port < 2**16):
+        raise InputError(f"port={port!r} is not allowed: it must be from 1 to 65535.")
+    with explaining_the_disk(folder):
+        require_a_study(folder)
+        record = read_record(folder)
+        wanted = destinations.remembered(folder, record) or destinations.chosen(folder, record)
+        is_logged = wanted.state == destinations.state_of(folder, record)
+    if port and not wanted.site:
+        free_port(port)
+    with ExitStack() as stack, ExitStack() as on_failure:
+        server = None
+        if is_logged and not wanted.site:  # It starts while the store is being checked.
+            server = on_failure.enter_context(closing(Server(wanted, free_port(port))))
+        tracker = stack.enter_context(closing(Tracker(folder, wanted, catch_up=True)))
+        logged = tracker.opened()
+        if not logged and wanted.site and wanted.experiment_id:
+            logged = wanted
+        elif not logged:
+            on_failure.close()
+            local = replace(wanted, uri=destinations.default_store(folder), experiment=None)
+            stand_in = Tracker(folder, local, catch_up=True, remember=False)
+            tracker, server = stack.enter_context(closing(stand_in)), None
+            if not (logged := tracker.opened()):
+                raise FeederlabError(f"{folder} cannot be logged to MLflow.")
+
+        port = server.port if server else 0 if logged.site else free_port(port)
+        site = logged.site or f"http://127.0.0.1:{port}"
+        tell(views.link(site, logged, views.TABLE))
+        if tracker.has_work:
+            log.info("Logging %s to MLflow first.", folder)
+        tracker.finish()
+        if not logged.site:
+            server = server or on_failure.enter_context(closing(Server(logged, port)))
+            server.wait_until_ready()
+        ui = Ui(site, logged, server)
+        if browser and not webbrowser.open(ui.url):
+            log.info("No browser was found. Open the link yourself.")
+        on_failure.pop_all()
+    return ui
