@@ -41,6 +41,7 @@ class Analysis:
         self.runs = runs.where(runs.settings["configuration"].isin(self.configurations))
         self.swept = labels.swept_settings(self.configurations.values())
         self._pooled: dict[tuple[str, ...], Pooled] = {}
+        self._controls: dict[tuple[str, ...], pd.DataFrame] = {}
 
     def pooled(self, *settings: str) -> Pooled:
         """A row per arm and combination of the values of `settings`, pooled over the rest."""
@@ -48,6 +49,11 @@ class Analysis:
             found = pool(self.runs, settings, self.study.varied, self._present_arms, self.margin)
             self._pooled[settings] = found._replace(table=self.comparable(found.table))
         return self._pooled[settings]
+
+    def of_arm(self, arm: str, setting: str) -> pd.DataFrame:
+        """An arm against the baseline, for each value of a setting."""
+        table = self.pooled(setting).table
+        return table[(table["arm"] == arm) & table["verdict"].notna()]
 
     @property
     def overall(self) -> pd.DataFrame:
@@ -134,6 +140,11 @@ class Analysis:
         return {control.MU2P, control.MU23P} <= self.paper_arms.keys()
 
     def control(self, *settings: str) -> pd.DataFrame:
+        if settings not in self._controls:
+            self._controls[settings] = self._control(settings)
+        return self._controls[settings]
+
+    def _control(self, settings: tuple[str, ...]) -> pd.DataFrame:
         if len(self.paper_arms) < 3:
             return pd.DataFrame()
         runs = self.runs.of_arms(own := self.paper_arms.values())
@@ -142,9 +153,19 @@ class Analysis:
             runs = runs.take(alike.in_shared_contexts(runs, settings, fixed, list(own)))
         return control.compare_with_restart(self._by_role(runs), self.margin, settings)
 
-    @cached_property
+    @property
     def control_overall(self) -> pd.DataFrame:
         return self.control()
+
+    @property
+    def is_a_control_study(self) -> bool:
+        """It has the paper's two arms and their control, and no other."""
+        return len(self.arms) == 3 and not self.control_overall.empty
+
+    def against_restart(self, setting: str) -> pd.DataFrame:
+        """Best of both against two mu2p runs, for each value of a setting."""
+        table = self.control(setting)
+        return table[table["comparison"] == control.BOTH_OVER_RESTART]
 
     @cached_property
     def against_both(self) -> pd.DataFrame:

@@ -1,10 +1,11 @@
 """The answer to the question that a study asked, in a few lines. The findings have the rest."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from feederlab.analysis.control import MU23P
 from feederlab.analysis.sequential import BETTER, CANNOT_TELL, SAME, WORSE
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings import findings
@@ -32,23 +33,26 @@ def conclusion(analysis: Analysis) -> Conclusion:
     if not len(analysis.solved) or analysis.compared.empty:
         return _without_a_comparison(analysis)
     compared, base = analysis.compared, analysis.base
-    ranked = compared.sort_values("score", ascending=False, kind="stable")
-    present = [arm for arm in ranked["arm"] if arm == analysis.study.arms[arm].name]
-    arm = analysis.leader or [*present, *ranked["arm"]][0]
-    row = compared[compared["arm"] == arm].iloc[0]
-    headline, points = _headline(analysis, row), []
-    deciding = row
-    if _is_a_control_study(analysis):
+    ranked = compared.sort_values("score", ascending=False, kind="stable")["arm"]
+    present = [arm for arm in ranked if arm == analysis.study.arms[arm].name]
+    arm = analysis.leader or [*present, *ranked][0]
+    if (is_control := analysis.is_a_control_study) and analysis.paper_arms[MU23P] != base:
+        arm = analysis.paper_arms[MU23P]
+    deciding = row = compared[compared["arm"] == arm].iloc[0]
+    headline, by_how_much = _headline(analysis, row), _size(row, base)
+    if is_control:
         (control,), deciding = on_control(analysis), analysis.control_overall.iloc[-1]
-        points += [
+        points = [
             ("By how much", control.detail),
-            ("Single runs", sentences(headline, _size(row, base))),
+            _control_exceptions(analysis, deciding["verdict"]),
         ]
+        points += [("Single runs", sentences(headline, by_how_much)), ("Time", _time(row, base))]
         headline = control.headline
     else:
-        points.append(("By how much", _size(row, base)))
-        points.append(("Other arms", _others(compared[compared["arm"] != arm], base)))
-    points += [("Time", _time(row, base)), _exceptions(analysis, row), *_settings(analysis)]
+        others = _others(compared[compared["arm"] != arm], base)
+        points = [("By how much", by_how_much), ("Other arms", others), ("Time", _time(row, base))]
+        points.append(_exceptions(analysis, row))
+    points += _settings(analysis)
     points.append(("Note", sentences(failed(analysis, [base, arm]), scope(analysis, [base, arm]))))
     needed = deciding["seeds_needed"]
     kept = [point for point in points if point[1]]
@@ -60,11 +64,6 @@ def _without_a_comparison(analysis: Analysis) -> Conclusion:
     if len(analysis.solved) and (points := list(_settings(analysis))):
         return Conclusion(next(_of_solvers(analysis)).headline, [*points, ("Overall", str(first))])
     return Conclusion(first.headline, [("Overall", first.detail)])
-
-
-def _is_a_control_study(analysis: Analysis) -> bool:
-    """It has the paper's two arms and their control, and no other."""
-    return len(analysis.arms) == 3 and not analysis.control_overall.empty
 
 
 def _headline(analysis: Analysis, row: Any) -> str:
@@ -131,7 +130,9 @@ def _exceptions(analysis: Analysis, row: Any) -> tuple[str, str]:
             start = f"{arm} is {_IS[verdict]}" if verdict in _IS else "There is no verdict"
             places = f"at {where(analysis, own)}"
             if len(own) > (2 if len(analysis.swept) > 1 else 4):
-                values = _values_with(analysis, arm, verdict)
+                values = _values_with(
+                    {n: analysis.of_arm(arm, n) for n in analysis.separable}, verdict
+                )
                 places = f"in {len(own):,} of the {len(rows):,} configurations"
                 if values:
                     places += f", and also when pooled at {values}"
@@ -141,12 +142,22 @@ def _exceptions(analysis: Analysis, row: Any) -> tuple[str, str]:
     return label, sentences(*told)
 
 
-def _values_with(analysis: Analysis, arm: str, verdict: str) -> str:
-    """The values of single settings at which the arm, pooled over the rest, has this verdict."""
+def _control_exceptions(analysis: Analysis, overall: str) -> tuple[str, str]:
+    """The values of single settings at which best of both has another verdict."""
+    tables = {name: analysis.against_restart(name) for name in analysis.separable}
+    told = [
+        f"{f'It is {_IS[verdict]}' if verdict in _IS else 'There is no verdict'} at {values}."
+        for verdict in (WORSE, BETTER, SAME, CANNOT_TELL)
+        if verdict != overall and (values := _values_with(tables, verdict))
+    ]
+    return "By setting" if overall == CANNOT_TELL else "Where not", sentences(*told)
+
+
+def _values_with(tables: Mapping[str, pd.DataFrame], verdict: str) -> str:
+    """`tables` has a row for each value of each setting, pooled over the other settings."""
     found = []
-    for name in analysis.separable:
-        table = analysis.pooled(name).table
-        values = table.loc[(table["arm"] == arm) & (table["verdict"] == verdict), name]
+    for name, table in tables.items():
+        values = table.loc[table["verdict"] == verdict, name]
         if len(values):
             found.append(f"{name} = {listed(list(map(plain, values)), _NAMES_TOLD)}")
     return "; ".join(found)

@@ -47,7 +47,7 @@ def _table(columns: Sequence[tuple[str, str]]) -> dict[str, Any]:
     return {
         "selectedColumns": keys,
         "columnOrder": [run_name, created, *keys, "duration"],
-        "columnWidths": widths | {run_name: min(max(130, 40 + 7 * settings), 420), created: 36},
+        "columnWidths": widths | {run_name: min(max(130, 40 + 7 * settings), 420), created: 48},
         "orderByKey": f"tags.`{ROW}`",
         "orderByAsc": True,
     }

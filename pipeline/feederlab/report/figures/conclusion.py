@@ -1,5 +1,6 @@
 """The one figure of the report's first screen: scores with their intervals, a line each."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,19 +34,21 @@ def blocks_of(analysis: Analysis, arm: str | None) -> list[Block]:
                 title = f"{name}, against {plain(table['reference'].iloc[0])}"
                 found.append(_spread(title, table.assign(label=table[name].map(plain)), 8))
         return found[:2]
-    if len(analysis.arms) == 3 and len(control := analysis.control_overall):
-        found.append(Block("against running mu2p twice", control[-1:].assign(label="best of both")))
     arms = analysis.compared.sort_values("score", ascending=False, kind="stable")
     title = f"against {base}" + f", the first {_MOST_ARMS}" * (len(arms) > _MOST_ARMS)
     found.append(Block(title, arms.assign(label=arms["arm"])[:_MOST_ARMS]))
+    subject, by_setting = arm, partial(analysis.of_arm, arm)
+    if analysis.is_a_control_study:
+        subject, by_setting = "best of both", partial(analysis.against_restart)
+        found = [
+            Block("against running mu2p twice", analysis.control_overall[-1:].assign(label=subject))
+        ]
     room = _MOST_LINES - sum(len(block.rows) + 1 for block in found)
     for place, name in enumerate(settings := analysis.separable[: room // 3]):
-        table = analysis.pooled(name).table
-        table = table[(table["arm"] == arm) & table["verdict"].notna()]
-        if len(table) > 1:
+        if len(table := by_setting(name)) > 1:
             later = sum(min(analysis.summary[n].nunique(), 3) + 1 for n in settings[place + 1 :])
             rows = table.assign(label=table[name].map(plain))
-            found.append(_spread(f"{arm} by {name}", rows, max(2, min(8, room - later - 1))))
+            found.append(_spread(f"{subject} by {name}", rows, max(2, min(8, room - later - 1))))
             room -= len(found[-1].rows) + 1
     return found
 
