@@ -17,7 +17,7 @@ SPEED = (
     "own_solvers",
     "ui",
 )
-OTHERS = ("quality", "tsplib", "broods", "verdicts", "faults")
+OTHERS = ("quality", "tsplib", "tight", "broods", "verdicts", "faults")
 
 
 def main() -> None:
@@ -26,6 +26,7 @@ def main() -> None:
     parser.add_argument("--baseline", type=Path, help="kernel: one more GA file to measure")
     parser.add_argument("--ortools", help="quality: a Python that has OR-Tools installed")
     parser.add_argument("--tsplib", type=Path, help="tsplib: its instances and their optima.csv")
+    parser.add_argument("--minmax", type=Path, help="tight: its instances and their records.csv")
     options = parser.parse_args()
     for name in set(options.names) - {*SPEED, *OTHERS}:
         parser.error(f"there is no benchmark {name!r}")

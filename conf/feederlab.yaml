@@ -16,10 +16,19 @@ time_limit: null        # seconds a run, for the solvers that go by the clock
 
 # The problem
 n_ports: 60             # the hub included
-max_feeders: 16         # the most tours in a route
+max_feeders: 16         # the most tours in a route; a file's own fleet comes first, unless you set it
 d_max: null             # the longest tour; it takes the place of d_max_factor, and inf is no limit
 d_max_factor: 1         # the paper's rule for d_max; with a ports file, only if you set it
 hub_position: random    # or central, or edge: the least or the most distance to all other ports
+objective: length       # the sum of the tours; or longest, the longest of them
+
+# Cargo and time
+capacity: null          # what a feeder holds; else the file's, or no limit
+max_deliver: 10         # with a capacity, a generated port has from 1 to this much to deliver; 0 is none
+max_collect: 0          # likewise, to collect
+speed: null             # in knots
+max_hours: null         # the longest round trip, at sea and in port; it needs a speed
+stay: null              # hours at each port but the hub; else the file's, or none
 
 # A file of ports, and how to read it. Null leaves the choice to the reader.
 ports: null             # a port list, a distance table or a TSPLIB file, in place of a layout
@@ -35,6 +44,10 @@ lat_column: null        # latitudes
 lon_column: null        # longitudes
 x_column: null          # planar x
 y_column: null          # planar y
+deliver_column: null    # cargo from the hub
+collect_column: null    # cargo for the hub
+stay_column: null       # hours in port
+ignore_cargo: false     # read distances and d_max alone
 
 # How it runs, and where it goes
 out: null               # the study's folder; else runs/<study>, or runs/<ports file>

@@ -9,6 +9,8 @@ import textwrap
 import time
 import urllib.request
 from contextlib import contextmanager, suppress
+from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -67,6 +69,35 @@ def random_instance(seed, most_ports):
     np.fill_diagonal(distance, 0)
     d_max = (distance[0] + distance[:, 0]).max() * rng.choice([0.8, 1, 1.2, 1.6, 1e9])
     return Instance(distance, float(d_max) or 1.0, int(rng.choice([1, 2, 3, 16, 40])))
+
+
+def with_limits(instance, seed, features):
+    """With cargo one way or both, hours, or the other objective; loose, tight or impossible."""
+    rng, n_ports = np.random.default_rng([seed, 1]), instance.n_ports
+    if "deliver" in features or "collect" in features:
+        cargo = {
+            way: rng.integers(0, 8, n_ports) * rng.choice([1, 0.1])
+            for way in ("deliver", "collect")
+            if way in features
+        }
+        largest = max(own[1:].max() for own in cargo.values()) or 1
+        instance = replace(
+            instance, **cargo, capacity=largest * rng.choice([0.9, 1, 1.5, 2, 2.5, 3])
+        )
+    if "hours" in features:
+        trip = (instance.distance[0] + instance.distance[:, 0]).max() or 1
+        stay, hours = rng.random(n_ports) * 3, rng.choice([9, 13, 15, 20])
+        instance = replace(instance, speed=trip / 10, stay=stay, max_hours=float(hours))
+    if "d_max" not in features:
+        instance = replace(instance, d_max=np.inf)
+    return replace(instance, objective="longest") if "longest" in features else instance
+
+
+EVERY_COMBINATION = [
+    features
+    for count in range(1, 6)
+    for features in combinations(("deliver", "collect", "hours", "d_max", "longest"), count)
+]
 
 
 def operator_words():

@@ -151,6 +151,11 @@ def solve(
     *,
     d_max: float | None = None,
     max_feeders: int | None = None,
+    capacity: float | None = None,
+    speed: float | None = None,
+    max_hours: float | None = None,
+    stay: float | None = None,
+    objective: str | None = None,
     solver: str | Callable[..., Any] = "best",
     time_limit: float | None = None,
     seed: int | None = None,
@@ -160,6 +165,16 @@ def solve(
     """Find a route for the ports in a file. `options`, such as `hub`, say how to read it."""
     from feederlab.workflows.solve import SolveOptions, arms_of, find_route
 
-    asked = SolveOptions.of(d_max=d_max, max_feeders=max_feeders, time_limit=time_limit, seed=seed)
+    asked = SolveOptions.of(
+        d_max=d_max,
+        max_feeders=max_feeders,
+        capacity=capacity,
+        speed=speed,
+        max_hours=max_hours,
+        stay=stay,
+        objective=objective,
+        time_limit=time_limit,
+        seed=seed,
+    )
     arms = arms_of(solver, Path(config_dir) if config_dir else None)
-    return find_route(read_ports(path, **options), arms, asked)
+    return find_route(read_ports(path, **options), arms, asked, bool(options.get("ignore_cargo")))

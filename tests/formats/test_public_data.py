@@ -38,11 +38,59 @@ def test_instances_solve_to_their_published_optimum(data, name, optimum):
     assert feederlab.solve(data / "tsplib" / name, max_feeders=1).length == optimum
 
 
-def test_vrplib_gives_its_limit_and_warns_of_the_rest(data, caplog):
+def test_ignoring_cargo_gives_the_route_of_the_release(data, caplog):
     assert feederlab.read_ports(data / "vrplib/Golden_1.vrp").d_max == 650
-    answer = feederlab.solve(data / "vrplib/CMT6.vrp")
-    assert max(tour.length for tour in answer.tours) <= answer.d_max == 200
+    answer = feederlab.solve(data / "vrplib/CMT6.vrp", ignore_cargo=True)
+    assert (answer.length, answer.feeders, answer.d_max) == (456, 3, 200)
     assert "CAPACITY, SERVICE_TIME" in caplog.text
+
+
+def test_service_time_counts_against_distance_but_not_in_the_cost(data):
+    answer = feederlab.solve(data / "vrplib/CMT6.vrp", rounding=False)
+    assert answer.length == pytest.approx(555.43, abs=0.005)
+    assert max(tour.length + 10 * len(tour.ports) for tour in answer.tours) <= 200
+
+
+def test_cargo_both_ways_gives_the_published_length(data):
+    answer = feederlab.solve(data / "dethloff/SCA3-2.vrpspd")
+    assert (answer.length, answer.feeders) == (pytest.approx(6593333, rel=1e-5), 4)
+
+
+def test_a_solution_file_passes_pyvrps_check(data):
+    import pyvrp
+
+    answer = feederlab.solve(data / "x/X-n101-k25.vrp")
+    answer.save("route.sol")
+    theirs = pyvrp.read_solution("route.sol", pyvrp.read(data / "x/X-n101-k25.vrp", "round"))
+    assert theirs.is_feasible()
+    assert theirs.is_complete()
+    assert 27591 <= theirs.distance() == answer.length < 1.01 * 27591
+    assert answer.feeders > 25  # The k in its name is no limit, nor is the default of 16.
+
+
+@pytest.mark.parametrize(
+    ("file", "feeders", "d_max"), [("tsplib/eil51.tsp", 5, 118.14), ("minmax/mtsp150.tsp", 5, 8501)]
+)
+def test_a_route_is_found_just_above_the_min_max_record(data, file, feeders, d_max):
+    answer = feederlab.solve(data / file, rounding=False, max_feeders=feeders, d_max=d_max)
+    assert answer.status == "feasible"
+
+
+def test_the_baltic_has_a_port_whose_cargo_no_ship_holds(data, cli):
+    cargo = {}
+    for line in (data / "linerlib/Demand_Baltic.csv").read_text().splitlines()[1:]:
+        start, end, boxes = line.split()[:3]
+        port, way = (end, 0) if start == "DEBRV" else (start, 1)
+        cargo.setdefault(port, [0, 0])[way] += int(boxes)
+    rows = [f"{port},{a},{b}" for port, (a, b) in cargo.items()]
+    Path("list.csv").write_text(
+        "\n".join(["UN/LOCODE,Imports (FFE),Exports (FFE)", "DEBRV,,", *rows])
+    )
+    command = "solve", "list.csv", "--distances", data / "linerlib/dist_dense.csv"
+    code, _, err = cli(*command, "--capacity", 800)
+    assert code == 3
+    assert "800 FFE: RULED (needs 1215)." in err
+    assert cli(*command, "--capacity", 1215)[0] == 0
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""format_1 and format_1_arms are studies that release 0.1.0 wrote. Never write them again."""
+"""The folders format_1* are studies that release 0.1.0 wrote. Never write them again."""
 
 import shutil
 from pathlib import Path

@@ -130,7 +130,7 @@ def test_constraints_that_are_not_modelled_are_named(solve):
     extras = "CAPACITY: 5\nSERVICE_TIME: 1\nFIXED_EDGES_SECTION\n1 2\n-1\n"
     code, answer, err = solve(tsplib("EUC_2D", extras + NODES))
     assert (code, answer["length"]) == (0, 10)
-    assert all(word in err for word in ("CAPACITY", "SERVICE_TIME", "FIXED_EDGES"))
+    assert all(word in err for word in ("CAPACITY", "FIXED_EDGES"))
 
 
 def test_swapped_coordinates_are_pointed_out(solve):
@@ -143,7 +143,8 @@ def test_the_date_line_is_crossed_the_short_way(solve):
     text = "name,lat,lon\nH,-17,179.5\nA,-17,-179.5\n"
     _, answer, _ = solve(text, "--metric", "great-circle", "--output", "route.geojson")
     assert answer["length"] == pytest.approx(114.8, abs=0.1)
-    (axes,) = route_figure(feederlab.read_ports("input", metric="great-circle"), [[1]]).axes
+    answer = feederlab.solve("input", metric="great-circle")
+    (axes,) = route_figure(answer.ports, [answer.tours[0].schedule]).axes
     assert np.ptp(axes.get_xlim()) < 3
     assert all(np.ptp(line.get_xdata()) < 1.01 for line in axes.lines)
     lines = json.loads(Path("route.geojson").read_text())["features"][1]["geometry"]["coordinates"]

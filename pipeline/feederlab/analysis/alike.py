@@ -15,7 +15,17 @@ FEW_SEEDS = 10
 _OF_A_LAYOUT = ("layout_clusters", "layout_scatter")
 # The settings that cannot stay as they are when this one changes.
 _DEPENDENT = {
-    "ports": ("n_ports", "d_max", "d_max_factor", "layout", *_OF_A_LAYOUT, *rules(FileOptions)),
+    "ports": (
+        "n_ports",
+        "d_max",
+        "d_max_factor",
+        "capacity",
+        "max_feeders",
+        "layout",
+        *_OF_A_LAYOUT,
+        *rules(FileOptions),
+    ),
+    "ignore_cargo": ("capacity", "max_feeders"),
     "layout": _OF_A_LAYOUT,
     "hub": ("hub_position",),
     "hub_position": ("hub",),

@@ -26,7 +26,7 @@ def effects(
     """Per arm, each value of `setting` against a reference: `default` if that can be paired.
 
     Changes in length and spread are in percent of the reference's mean, over the pairs in which
-    both routes keep d_max. What happens to the other pairs shows in `violation_change`, in points.
+    both routes are feasible. The other pairs show in `violation_change`, in points.
     The score is the gain in those pairs, so a positive one means shorter routes.
     """
     on, values = ["arm", "seed", *alike.held_fixed([setting], varied)], runs.settings[setting]

@@ -35,7 +35,7 @@ def _percent(base: Floats, other: Floats, whole: ArrayLike) -> Floats:
 
 
 def _base_length(base: Rows, other: Rows) -> Floats:
-    """NaN unless both routes keep d_max."""
+    """NaN unless both routes are feasible."""
     return np.where(base["feasible"] & other["feasible"], base["length"], np.nan)
 
 
@@ -48,12 +48,12 @@ def _gain(base: Rows, other: Rows) -> Floats:
 
 
 def _penalised(runs: Rows) -> Floats:
-    """One measure for all routes past d_max, whatever penalty their own solver went by."""
+    """One measure for all routes past a limit, whatever penalty their own solver went by."""
     return runs["length"] + PAPER_PENALTY * runs["excess"]
 
 
 def _score(base: Rows, other: Rows) -> Floats:
-    """The gain if both keep d_max; the whole FORFEIT if one alone fails, or alone keeps d_max.
+    """The gain if both are feasible; the whole FORFEIT if one alone fails, or alone is feasible.
 
     Else it is the saving in penalised length, held within the FORFEIT.
     """

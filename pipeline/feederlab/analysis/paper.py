@@ -32,6 +32,8 @@ _SETTINGS = {
     "stall_iterations": 400,
 }
 
+_NOT_IN_THE_PAPER = ["capacity", "max_hours", "objective"]
+
 # A brood's order only changes which random numbers each entry gets.
 _MUTATIONS = ["copy", "flip", "slide", "swap"]
 _BROODS = {
@@ -74,7 +76,7 @@ def paper_runs(runs: Rows) -> Rows:
     for name, value in _SETTINGS.items():
         # Where a user's solver has another default for it, a null is the GA's own.
         chosen &= own[name].isin([value]) | (own[name].isna() & (name != "layout"))
-    runs = runs.where(chosen)
+    runs = runs.where(chosen & own[_NOT_IN_THE_PAPER].isna().all(axis=1))
     # Another solver's sweep shows a run several times.
     return runs.take(~runs["failed"] & runs.are_first((), runs["run"]))
 

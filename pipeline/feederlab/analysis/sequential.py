@@ -13,7 +13,7 @@ Floats = NDArray[np.float64]
 ALPHA = 0.05
 BETTER, WORSE, SAME, CANNOT_TELL = "better", "worse", "same", "cannot tell"
 
-# What breaking d_max costs in a trial's score, in percent. It is twice a usual difference
+# What breaking a limit costs in a trial's score, in percent. It is twice a usual difference
 # between two GA runs; penalised lengths would let a few such trials drown all the others.
 FORFEIT = 10.0
 

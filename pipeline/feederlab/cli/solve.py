@@ -2,9 +2,10 @@
 
 examples:
   feederlab solve baltic.csv --hub Bremerhaven --d-max 3000 --max-feeders 4 --plot route.png
-  feederlab solve eil51.tsp --time-limit 1 --json
+  feederlab solve cargo.csv --capacity 800 --speed 14 --max-hours 168
+  feederlab solve eil51.tsp --max-feeders 3 --objective longest --time-limit 1 --json
 
-The exit code is 3 if there is no route within d_max.
+The exit code is 3 if there is no route within the limits.
 """
 
 import json
@@ -23,7 +24,26 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("the problem").add_argument
     add("--hub", metavar="NAME", help="default: the file's depot, else its first port")
     add("--d-max", type=float, metavar="X", help="the longest tour; default: the file's, else none")
-    add("--max-feeders", type=int, metavar="N", help=f"default: {defaults()['max_feeders']}")
+    add(
+        "--max-feeders",
+        type=int,
+        metavar="N",
+        help=f"default: the file's, else {defaults()['max_feeders']}",
+    )
+    add(
+        "--capacity",
+        type=float,
+        metavar="X",
+        help="what a feeder holds; default: the file's, else any",
+    )
+    add("--speed", type=float, metavar="KNOTS", help="gives each call its hour")
+    add("--max-hours", type=float, metavar="H", help="the longest round trip, at sea and in port")
+    add("--stay", type=float, metavar="H", help="hours at each port but the hub")
+    add(
+        "--objective",
+        choices=("length", "longest"),
+        help="the sum of the tours (default), or the longest",
+    )
     add("--metric", choices=("sea", "great-circle", "euclidean"), help="default: sea for degrees")
     add("--distances", metavar="FILE", help="your own table: square, or from, to, distance")
 
@@ -41,9 +61,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("reading the file").add_argument
     add("--skip-missing", action="store_true", help="leave out ports without coordinates")
     add("--no-rounding", dest="rounding", action="store_false", help="unrounded TSPLIB distances")
+    add("--ignore-cargo", action="store_true", help="read distances and d_max alone")
     add("--sheet", metavar="NAME", help="the workbook's sheet")
     add("--encoding", metavar="NAME", help="such as cp1250")
-    for role in ("name", "lat", "lon", "x", "y"):
+    for role in ("name", "lat", "lon", "x", "y", "deliver", "collect", "stay"):
         add(f"--{role}-column", metavar="COLUMN", help="a heading, or a number from 1")
 
 
@@ -52,7 +73,7 @@ def execute(arguments: Namespace) -> int:
     from feederlab.formats import route_files
     from feederlab.formats.options import FileOptions
     from feederlab.formats.reading import read_ports
-    from feederlab.report.answer import as_text
+    from feederlab.report.answer_text import as_text
     from feederlab.workflows.solve import SolveOptions, arms_of, find_route
 
     options = SolveOptions.of(**{name: getattr(arguments, name) for name in rules(SolveOptions)})
@@ -66,7 +87,7 @@ def execute(arguments: Namespace) -> int:
         if path.exists() and any(map(path.samefile, inputs)):
             raise InputError(f"{path} is not allowed: it would overwrite the input.")
 
-    answer = find_route(ports, arms, options)
+    answer = find_route(ports, arms, options, reading.ignore_cargo)
     try:
         if arguments.json:
             print(json.dumps(answer.to_dict()))

@@ -14,10 +14,10 @@ from feederlab.store.schema import RESULTS, column_of, schema_for
 from feederlab.sweeps.configuration import OF_THE_PROBLEM, Configuration
 
 
-def result_of(run: Run, instance: Instance, seed: int, unreachable: bool) -> dict[str, Any]:
+def result_of(run: Run, instance: Instance, seed: int, infeasible: bool) -> dict[str, Any]:
     """A run's own columns. Lengths and fitness come from the checked route, not the solver.
 
-    `unreachable` says that some port is out of every tour's reach.
+    `infeasible` says that the instance provably has no route.
     """
     solution, route = run.solution, run.route
     return {
@@ -26,7 +26,7 @@ def result_of(run: Run, instance: Instance, seed: int, unreachable: bool) -> dic
         "length": route.length if route else math.nan,
         "fitness": run.fitness,
         "feasible": bool(route and route.feasible),
-        "provably_infeasible": unreachable or solution.proved == "infeasible",
+        "provably_infeasible": infeasible or solution.proved == "infeasible",
         "feeders": route.feeders if route else 0,
         "iterations": solution.iterations,
         "spread": route.spread if route else math.nan,
@@ -40,6 +40,10 @@ def result_of(run: Run, instance: Instance, seed: int, unreachable: bool) -> dic
         "improvements": solution.improvements,
         "trace_seconds": [seconds for seconds, _ in run.trace],
         "trace_length": [length for _, length in run.trace],
+        "longest": max(route.tour_lengths) if route else math.nan,
+        "excess": route.excess if route else 0.0,
+        "peak_loads": route and (route.peak_loads or None),
+        "tour_hours": route and (route.hours or None),
     }
 
 

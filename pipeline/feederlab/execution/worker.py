@@ -12,7 +12,7 @@ from feederlab.execution.rows import RowBuilder, result_of
 from feederlab.execution.runners import RunFailedError, runner_for
 from feederlab.problem.instance import Instance
 from feederlab.problem.ports import Ports
-from feederlab.problem.reach import any_out_of_reach
+from feederlab.problem.reach import is_provably_infeasible
 from feederlab.solvers.arm import Arm
 from feederlab.sweeps.configuration import Configuration
 from feederlab.sweeps.sweep import Seeds
@@ -101,7 +101,7 @@ class Worker:
         """`ports` is what the configuration's ports file held, if it has one."""
         start, configuration = time.perf_counter(), task.configuration
         results, failures, warnings = [], [], []
-        for seed, instance, unreachable in _trials(task, ports) if task.arms else ():
+        for seed, instance, infeasible in _trials(task, ports) if task.arms else ():
             for arm in task.arms:
                 runner = self._runners[arm]
                 try:
@@ -112,7 +112,7 @@ class Worker:
                     failures.append(Incident(configuration, np.array([seed]), arm, str(error)))
                     continue
                 results.append(
-                    (arm, result_of(run, instance, seed, unreachable), run.solution.figures)
+                    (arm, result_of(run, instance, seed, infeasible), run.solution.figures)
                 )
                 if runner.printed > _MUCH_OUTPUT:
                     reason = f"It printed {runner.printed / 2**20:,.0f} MB, which slows it down."
@@ -126,14 +126,14 @@ class Worker:
 
 
 def _trials(task: Task, ports: Ports | None) -> Iterator[tuple[int, Instance, bool]]:
-    """Each seed, its instance, and whether a port of that is out of reach."""
+    """Each seed, its instance, and whether that provably has no route."""
     configuration, seeds = task.configuration, task.seeds.tolist()
     if ports is not None and not configuration.settings["layout"]:
         (same,) = configuration.instances(seeds[:1], ports)
-        unreachable = any_out_of_reach(same, straight=False)
-        yield from ((seed, same, unreachable) for seed in seeds)
+        infeasible = is_provably_infeasible(same)
+        yield from ((seed, same, infeasible) for seed in seeds)
         return
     step = max(1, _DISTANCES_AT_ONCE // configuration.settings["n_ports"] ** 2)
     for some in (seeds[start : start + step] for start in range(0, len(seeds), step)):
         for seed, instance in zip(some, configuration.instances(some, ports), strict=True):
-            yield seed, instance, any_out_of_reach(instance, straight=ports is None)
+            yield seed, instance, is_provably_infeasible(instance, straight=ports is None)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from feederlab.errors import InputError, suggestion
 from feederlab.formats import headers
+from feederlab.formats.cargo_headings import meaning_of
 from feederlab.formats.degrees import angle, split_position
 from feederlab.formats.grid import Row
 from feederlab.formats.listing import folded, some
@@ -42,7 +43,7 @@ def find_columns(head: Sequence[Row], options: FileOptions) -> Columns:
     found = _as_told(head, options) or _by_headings(head) or _without_header(head, options)
     headings = found.header.cells if found.header else []
     if options.name_column:
-        return replace(found, name=_column(options.name_column, headings, "--name-column"))
+        return replace(found, name=column_named(options.name_column, headings, "--name-column"))
     if found.name is None and not found.code:
         texts = _text_columns(head[found.start :], found.pair or ())
         ids = [c for c, heading in enumerate(headings) if "id" in headers.words_of(heading)]
@@ -56,7 +57,7 @@ def _with_header(head: Sequence[Row], at: int, pair: tuple[int, int] | None, geo
     return Columns(at + 1, head[at], pair, geo, headers.name_column(headings), codes)
 
 
-def _column(given: str, headings: Sequence[str], option: str) -> int:
+def column_named(given: str, headings: Sequence[str], option: str) -> int:
     matches = [
         column for column, heading in enumerate(headings) if folded(heading) == folded(given)
     ]
@@ -85,7 +86,9 @@ def _as_told(head: Sequence[Row], options: FileOptions) -> Columns | None:
         guesses = headers.columns_with(role, head[at].cells)
         if not given and len(guesses) != 1:
             raise InputError(f"give --{role}-column too.")
-        pair.append(_column(given, head[at].cells, f"--{role}-column") if given else guesses[0])
+        pair.append(
+            column_named(given, head[at].cells, f"--{role}-column") if given else guesses[0]
+        )
     if named or all(
         re.search(r"[^\W\d]", cell) and not _is_angle(cell) for cell in map(head[at].cell, pair)
     ):
@@ -124,6 +127,7 @@ def _without_header(head: Sequence[Row], options: FileOptions) -> Columns:
     numeric = [
         c for c in range(width) if _mostly(rows, c, lambda cell: _is_angle(cell) or is_number(cell))
     ]
+    numeric = [c for c in numeric if not _holds_cargo(rows[0].cell(c), c, options)]
     north = [c for c in numeric if _mostly(rows, c, lambda cell: _letter(cell) in ("N", "S"))]
     east = [c for c in numeric if _mostly(rows, c, lambda cell: _letter(cell) in ("E", "W"))]
     positions = [c for c in range(width) if c not in numeric and _mostly(rows, c, _is_position)]
@@ -166,6 +170,12 @@ def _without_coordinates(head: Sequence[Row], options: FileOptions, numeric: int
         f"{_HOW_TO_NAME} Without coordinates, list UN/LOCODEs or add --distances. "
         "A square table of distances has its names in the first row and column."
     )
+
+
+def _holds_cargo(heading: str, column: int, options: FileOptions) -> bool:
+    told = options.deliver_column, options.collect_column, options.stay_column
+    named = {folded(given) for given in told if given} & {folded(heading), str(column + 1)}
+    return bool(named or meaning_of(heading))
 
 
 def _mostly(rows: Sequence[Row], column: int, test: Callable[[str], object]) -> bool:

@@ -2,13 +2,30 @@
 
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from feederlab.errors import InputError
 from feederlab.limits import MAX_PORTS
+from feederlab.problem.ports import Remark
+
+
+@dataclass
+class Cargo:
+    """What a file says of cargo, stays and the fleet. `Ports` explains the fields.
+
+    `per_port` has NaN for an empty cell, and `rows` the row of each port.
+    """
+
+    per_port: dict[str, NDArray[np.float64]] = field(default_factory=dict)
+    rows: Sequence[int] = ()
+    stay_is_distance: bool = False
+    cargo_unit: str = ""
+    capacity: float | None = None
+    max_feeders: int | None = None
+    remarks: list[Remark] = field(default_factory=list)
 
 
 @dataclass
@@ -24,6 +41,7 @@ class Listing:
     unit: str = "units"
     depot: int = 0
     d_max: float | None = None
+    cargo: Cargo = field(default_factory=Cargo)
 
 
 def folded(name: str) -> str:

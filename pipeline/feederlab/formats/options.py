@@ -21,3 +21,7 @@ class FileOptions(Checked):
     lon_column: str | None = text()
     x_column: str | None = text()
     y_column: str | None = text()
+    deliver_column: str | None = text()
+    collect_column: str | None = text()
+    stay_column: str | None = text()
+    ignore_cargo: bool = flag()

@@ -9,10 +9,11 @@ import numpy as np
 
 from feederlab.errors import InputError
 from feederlab.formats import headers
+from feederlab.formats.cargo import read_cargo
 from feederlab.formats.columns import Columns, find_columns
 from feederlab.formats.degrees import position, split_position
 from feederlab.formats.grid import Grid, Row
-from feederlab.formats.listing import Listing, check_count, some
+from feederlab.formats.listing import Cargo, Listing, check_count, some
 from feederlab.formats.locodes import look_up
 from feederlab.formats.numbers import is_blank, read_numbers
 from feederlab.formats.options import FileOptions
@@ -39,14 +40,21 @@ def read_port_list(grid: Grid, options: FileOptions) -> Listing:
         points = _planar(rows, columns.pair, grid.separator)
 
     lacking = [f"{names[i]} (row {rows[i].number})" for i, at in enumerate(points) if at is None]
+
+    def cargo_of(own: Sequence[Row]) -> Cargo:
+        return (
+            Cargo() if options.ignore_cargo else read_cargo(own, columns, options, grid.separator)
+        )
+
     if lacking and options.distances:
-        return Listing(names, codes)
+        return Listing(names, codes, cargo=cargo_of(rows))
     if lacking:
         _tell_of_missing(lacking, columns, options)
     kept = [i for i, point in enumerate(points) if point is not None]
     coordinates = np.array([points[i] for i in kept], float).reshape(-1, 2)
     return Listing(
-        [names[i] for i in kept], [codes[i] for i in kept], coordinates, columns.geographic
+        *([names[i] for i in kept], [codes[i] for i in kept], coordinates, columns.geographic),
+        cargo=cargo_of([rows[i] for i in kept]),
     )
 
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from feederlab.errors import InputError, suggestion
 from feederlab.formats import headers, tables
+from feederlab.formats.cargo import checked_cargo
 from feederlab.formats.grid import Grid, sheet_grid, text_grid
-from feederlab.formats.listing import Listing, folded, some
+from feederlab.formats.listing import Cargo, Listing, folded, some
 from feederlab.formats.options import FileOptions
 from feederlab.formats.portlist import read_port_list
 from feederlab.formats.text import open_text
@@ -41,7 +42,25 @@ def read_ports(path: Path, options: FileOptions) -> Ports:
         assert listing.distance is not None
         distance = tables.completed(listing.distance, listing.names)
     facts = listing.coordinates, listing.geographic, listing.metric, listing.unit, listing.d_max
-    return Ports(tuple(listing.names), distance, *facts).with_hub(hub)
+    ports = Ports(tuple(listing.names), distance, *facts)
+    return _with_cargo(ports, checked_cargo(listing.cargo, listing.names, hub), path).with_hub(hub)
+
+
+def _with_cargo(ports: Ports, cargo: Cargo, path: Path) -> Ports:
+    remarks = (
+        r._replace(text=f"{path}: {r.text}") if r.kind == "fault" else r for r in cargo.remarks
+    )
+    return replace(
+        ports,
+        deliver=cargo.per_port.get("deliver"),
+        collect=cargo.per_port.get("collect"),
+        stay=cargo.per_port.get("stay"),
+        stay_is_distance=cargo.stay_is_distance,
+        cargo_unit=cargo.cargo_unit,
+        capacity=cargo.capacity,
+        max_feeders=cargo.max_feeders,
+        remarks=tuple(remarks),
+    )
 
 
 @contextmanager
@@ -78,7 +97,7 @@ def _read(
         beginning = file.read(2**16)
         file.seek(0)
         if is_tsplib(beginning):
-            return read_tsplib(file, options.rounding)
+            return read_tsplib(file, options)
         return interpret(text_grid(file), options)
 
 

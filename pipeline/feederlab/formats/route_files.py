@@ -16,32 +16,34 @@ from feederlab.formats.escaping import not_a_formula
 from feederlab.geography.sphere import Floats, unwrapped
 from feederlab.geography.tracks import track
 from feederlab.problem.ports import Ports
+from feederlab.problem.schedule import Schedule, ports_of
 
-Tours = Sequence[Sequence[int]]
+Schedules = Sequence[Schedule]
 PICTURES = (".png", ".svg", ".pdf")
 
 
-def _legs(ports: Ports, tour: Sequence[int]) -> Floats:
-    return ports.distance[(0, *tour), (*tour, 0)]
+def _further(schedule: Schedule) -> dict[str, str]:
+    """The fields of a call that say something beyond distances, each with its name in a file."""
+    cargo = {"deliver": "deliver", "collect": "collect", "load": "load"}
+    timed = {"arrival": "arrival_hour"} if schedule[0].arrival is not None else {}
+    return timed | (cargo if schedule[0].load is not None else {})
 
 
-def _csv(ports: Ports, tours: Tours) -> str:
-    text = io.StringIO()
+def _csv(ports: Ports, schedules: Schedules) -> str:
+    text, further = io.StringIO(), _further(schedules[0])
     writer = csv.writer(text, lineterminator="\n")
-    axes = ("longitude", "latitude") if ports.geographic else ("x", "y")
     places = np.empty((len(ports.names), 0)) if ports.coordinates is None else ports.coordinates
-    writer.writerow(["feeder", "call", "port", "leg", "sailed", "unit", *axes[: places.shape[1]]])
-    for feeder, tour in enumerate(tours, 1):
-        legs = np.concatenate([[0], _legs(ports, tour)])
-        for call, (port, leg, sailed) in enumerate(
-            zip([0, *tour, 0], legs, legs.cumsum(), strict=True)
-        ):
-            name, lengths = not_a_formula(ports.names[port]), (f"{leg:.12g}", f"{sailed:.12g}")
-            writer.writerow([feeder, call, name, *lengths, ports.unit, *places[port].tolist()])
+    axes = (("longitude", "latitude") if ports.geographic else ("x", "y"))[: places.shape[1]]
+    writer.writerow(["feeder", "call", "port", "leg", "sailed", "unit", *axes, *further.values()])
+    for feeder, schedule in enumerate(schedules, 1):
+        for number, call in enumerate(schedule):
+            leg, sailed, *more = (f"{getattr(call, n):.12g}" for n in ("leg", "sailed", *further))
+            name, place = not_a_formula(ports.names[call.port]), places[call.port].tolist()
+            writer.writerow([feeder, number, name, leg, sailed, ports.unit, *place, *more])
     return text.getvalue()
 
 
-def _geojson(ports: Ports, tours: Tours) -> str:
+def _geojson(ports: Ports, schedules: Schedules) -> str:
     assert ports.coordinates is not None
     features = []
 
@@ -50,14 +52,16 @@ def _geojson(ports: Ports, tours: Tours) -> str:
         features.append({"type": "Feature", "geometry": geometry, "properties": properties})
 
     add("Point", ports.coordinates[0].tolist(), name=ports.names[0], hub=True)
-    for feeder, tour in enumerate(tours, 1):
+    for feeder, schedule in enumerate(schedules, 1):
+        tour = ports_of(schedule)
         lines = _cut_at_the_date_line(track(ports, tour))
         shape = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
-        names, length = [ports.names[port] for port in tour], float(_legs(ports, tour).sum())
+        names, length = [ports.names[port] for port in tour], schedule[-1].sailed
         add(*shape, feeder=feeder, ports=names, length=length, unit=ports.unit)
-        for call, port in enumerate(tour, 1):
-            place = ports.coordinates[port].tolist()
-            add("Point", place, name=ports.names[port], hub=False, feeder=feeder, call=call)
+        for number, call in enumerate(schedule[1:-1], 1):
+            place, name = ports.coordinates[call.port].tolist(), ports.names[call.port]
+            more = {key: getattr(call, field) for field, key in _further(schedule).items()}
+            add("Point", place, name=name, hub=False, feeder=feeder, call=number, **more)
     return (
         json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False) + "\n"
     )
@@ -78,19 +82,19 @@ def _cut_at_the_date_line(line: Floats) -> list[list[list[float]]]:
     return lines
 
 
-def _vrplib(ports: Ports, tours: Tours) -> str:
+def _vrplib(ports: Ports, schedules: Schedules) -> str:
     """Nodes count from 0, in the order of the instance's file."""
     numbers: Sequence[int] = range(len(ports.names))
     if set(ports.names) == {str(number + 1) for number in numbers}:
         numbers = [int(name) - 1 for name in ports.names]
     lines = [
-        f"Route #{feeder}: {' '.join(str(numbers[port]) for port in tour)}"
-        for feeder, tour in enumerate(tours, 1)
+        f"Route #{feeder}: {' '.join(str(numbers[port]) for port in ports_of(schedule))}"
+        for feeder, schedule in enumerate(schedules, 1)
     ]
-    return "\n".join([*lines, f"Cost {sum(_legs(ports, tour).sum() for tour in tours):.12g}", ""])
+    return "\n".join([*lines, f"Cost {sum(own[-1].sailed for own in schedules):.12g}", ""])
 
 
-WRITERS: dict[str, Callable[[Ports, Tours], str]] = {
+WRITERS: dict[str, Callable[[Ports, Schedules], str]] = {
     ".csv": _csv,
     ".geojson": _geojson,
     ".sol": _vrplib,
@@ -108,8 +112,8 @@ def check_target(path: Path, kinds: Collection[str], ports: Ports | None = None)
         raise InputError(f"{path} is not allowed: GeoJSON needs latitudes and longitudes.")
 
 
-def write_route(ports: Ports, tours: Tours, path: Path, kind: str) -> None:
+def write_route(ports: Ports, schedules: Schedules, path: Path, kind: str) -> None:
     """`kind` is one of the extensions of WRITERS."""
-    text = WRITERS[kind](ports, tours)
+    text = WRITERS[kind](ports, schedules)
     marked = kind == ".csv" and not text.isascii()  # Else Excel does not take it for UTF-8.
     path.write_text(text, encoding="utf-8-sig" if marked else "utf-8")

@@ -3,13 +3,14 @@
 import logging
 import re
 from array import array
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import numpy as np
 
 from feederlab.errors import InputError
-from feederlab.formats import weights
-from feederlab.formats.listing import Listing, check_count
+from feederlab.formats import vrplib, weights
+from feederlab.formats.listing import Cargo, Listing, check_count
+from feederlab.formats.options import FileOptions
 from feederlab.formats.weights import Floats
 
 log = logging.getLogger(__name__)
@@ -21,14 +22,20 @@ _UNDERSTOOD = {
     *("NAME", "COMMENT", "TYPE", "DIMENSION", "DISTANCE", "EDGE_WEIGHT_TYPE"),
     *("EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", *_READ),
 }
+# Time windows have a section of their own, which is named where it is ignored.
+_PLAIN_TYPES = {
+    *("", "TSP", "ATSP", "MTSP", "VRP", "CVRP", "ACVRP", "DVRP", "DCVRP", "ADCVRP", "VRPSPD"),
+    *("VRPMPD", "MVRPB", "TSPTW", "VRPTW", "CVRPTW", "VRPSPDTW"),
+}
 
 
 def is_tsplib(beginning: str) -> bool:
     return bool(_SIGNS.search(beginning))
 
 
-def read_tsplib(lines: Iterable[str], rounding: bool) -> Listing:
-    header, sections = _parse(lines)
+def read_tsplib(lines: Iterable[str], options: FileOptions) -> Listing:
+    rounding, wanted = options.rounding, _READ if options.ignore_cargo else _READ + vrplib.SECTIONS
+    header, sections = _parse(lines, wanted)
     if (problem := header.get("TYPE", "")).startswith(("TOUR", "HCP", "SOP")):
         raise InputError(f"TYPE {problem} is no routing instance. TSP, ATSP and the VRPs are.")
     kind = header.get("EDGE_WEIGHT_TYPE", "EXPLICIT" if "EDGE_WEIGHT_SECTION" in sections else "")
@@ -50,22 +57,31 @@ def read_tsplib(lines: Iterable[str], rounding: bool) -> Listing:
     np.fill_diagonal(distance, 0.0)
     if distance.min() < 0:
         raise InputError(f"it has a negative distance, {distance.min():g}.")
-    if ignored := [keyword for keyword in header if keyword not in _UNDERSTOOD]:
-        log.warning(
-            "Ignored, since the only limit here is a tour's length: %s.", ", ".join(ignored)
-        )
+    depot = _depot(sections, names)
+    cargo, used = (
+        (Cargo(), set())
+        if options.ignore_cargo
+        else vrplib.cargo_in(header, sections, names, depot)
+    )
+    if ignored := [keyword for keyword in header if keyword not in _UNDERSTOOD | used]:
+        log.warning("Ignored, so the route need not keep them: %s.", ", ".join(ignored))
+    if (variant := problem.partition(" ")[0]) not in _PLAIN_TYPES:
+        log.warning("Any rule of TYPE %s beyond cargo and a tour's length is ignored.", variant)
     if kind == "GEO" and points is not None:
         points = weights.geo_degrees(points)[:, ::-1]
     metric = kind if rounding or kind == "EXPLICIT" else f"{kind}, not rounded"
     return Listing(
         *(names, (), points, kind == "GEO", distance, metric, "km" if kind == "GEO" else "units"),
-        depot=_depot(sections, names),
+        depot=depot,
         d_max=_limit(header.get("DISTANCE", "0")),
+        cargo=cargo,
     )
 
 
-def _parse(lines: Iterable[str]) -> tuple[dict[str, str], dict[str, Floats]]:
-    """Every keyword with its value, and the numbers of the sections that matter."""
+def _parse(
+    lines: Iterable[str], wanted: Collection[str]
+) -> tuple[dict[str, str], dict[str, Floats]]:
+    """Every keyword with its value, and the numbers of the `wanted` sections."""
     header: dict[str, str] = {}
     sections: dict[str, array[float]] = {}
     section = None
@@ -79,7 +95,7 @@ def _parse(lines: Iterable[str]) -> tuple[dict[str, str], dict[str, Floats]]:
             header[keyword] = line.upper()
             if keyword == "DIMENSION":
                 _dimension(line)
-        if section in _READ:
+        if section and section in wanted:
             try:
                 values = [float(word.replace(",", ".")) for word in line.split()]
             except ValueError:

@@ -39,6 +39,7 @@ def _half_up(distance: Floats) -> Floats:
 # The true distance, and its rounding.
 FUNCTIONS: dict[str, tuple[Callable[[Floats], Floats], Callable[[Floats], Floats]]] = {
     "EUC_2D": (euclidean, _half_up),
+    "EXACT_2D": (euclidean, np.asarray),
     "CEIL_2D": (euclidean, np.ceil),
     "FLOOR_2D": (euclidean, np.floor),
     "MAN_2D": (lambda points: np.add(*_apart(points)), _half_up),

@@ -2,15 +2,30 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import cached_property, lru_cache
+from itertools import compress
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from feederlab.defaults import defaults
 
-# Sums of floats that meet d_max on paper may pass it in the last bits.
+Floats = NDArray[np.float64]
+
+# Sums of floats that meet a limit on paper may pass it in the last bits.
 TOLERANCE = 1e-9
+
+# What a problem can ask for beyond the shortest route within d_max.
+CAPACITY, HOURS, LONGEST = "capacity", "max_hours", "objective=longest"
+
+PER_PORT = ("deliver", "collect", "stay")
+_NONE = cast(Floats, None)
+
+
+@lru_cache(maxsize=64)
+def _zeros(n_ports: int) -> Floats:
+    return np.frombuffer(bytes(8 * n_ports))
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,14 +33,39 @@ class Instance:
     """`distance[i, j]` leads from port i to port j, and port 0 is the hub.
 
     Distances are finite and not negative. They may be one-way, and a detour may be shorter
-    than the direct leg. `d_max` is infinite where there is no limit. `coordinates` has a row
-    (x, y) or (longitude, latitude) for each port, or is None.
+    than the direct leg. A limit is infinite where there is none.
+
+    Attributes:
+        coordinates: A row (x, y) or (longitude, latitude) for each port, or None.
+        deliver: Per port, the cargo from the hub. Like the next two it is 0 at the hub, and
+            everywhere unless it is given.
+        collect: Per port, the cargo for the hub.
+        stay: Per port, the hours that a call takes.
+        capacity: The most that a feeder holds. It leaves the hub with all that it will deliver,
+            and at each port it delivers, then collects.
+        speed: The distance sailed in an hour, or None.
+        max_hours: The longest round trip, at sea and in port.
+        objective: "length" for the sum of the tours, or "longest" for the longest of them.
     """
 
-    distance: NDArray[np.float64]
+    distance: Floats
     d_max: float = math.inf
     max_feeders: int = field(default_factory=lambda: defaults()["max_feeders"])
-    coordinates: NDArray[np.float64] | None = None
+    coordinates: Floats | None = None
+    deliver: Floats = _NONE
+    collect: Floats = _NONE
+    stay: Floats = _NONE
+    capacity: float = math.inf
+    speed: float | None = None
+    max_hours: float = math.inf
+    objective: str = "length"
+
+    def __post_init__(self) -> None:
+        zeros = _zeros(len(self.distance))
+        for name in PER_PORT:
+            given = getattr(self, name)
+            own = zeros if given is None else np.concatenate([zeros[:1], given[1:]])
+            object.__setattr__(self, name, own)
 
     @property
     def n_ports(self) -> int:
@@ -36,17 +76,44 @@ class Instance:
         """The longest tour that counts as within `d_max`."""
         return self.d_max * (1 + TOLERANCE)
 
+    @property
+    def load_limit(self) -> float:
+        """The largest load that counts as within the capacity."""
+        return self.capacity * (1 + TOLERANCE)
+
+    @property
+    def time_limit(self) -> float:
+        """`max_hours` as a distance, which a tour's length and its `stay_distance` share."""
+        return self.max_hours * (self.speed or math.inf) * (1 + TOLERANCE)
+
+    @property
+    def stay_distance(self) -> Floats:
+        """Per port, how far a feeder could have sailed during its call."""
+        return self.stay * (self.speed or 0.0)
+
+    @property
+    def features(self) -> tuple[str, ...]:
+        """Which of CAPACITY, HOURS and LONGEST it asks for."""
+        asked = self.capacity < math.inf, self.max_hours < math.inf, self.objective == "longest"
+        return tuple(compress((CAPACITY, HOURS, LONGEST), asked))
+
+    @cached_property
+    def load_price(self) -> float:
+        """An overload as a distance, per unit: a shipload too much is a mean round trip."""
+        trips = (self.distance[0, 1:] + self.distance[1:, 0]).tolist()
+        return (math.fsum(trips) / len(trips) or 1.0) / self.capacity
+
     def read_only(self) -> "Instance":
         """A copy whose arrays cannot be written to, nor be made writable."""
+        copy = replace(self)
+        for name in ("distance", "coordinates", *PER_PORT):
+            if (array := getattr(self, name)) is not None:
+                frozen = np.frombuffer(np.asarray(array, np.float64).tobytes())
+                object.__setattr__(copy, name, frozen.reshape(array.shape))
+        return copy
 
-        def frozen(array: NDArray[np.float64]) -> NDArray[np.float64]:
-            return np.frombuffer(np.asarray(array, np.float64).tobytes()).reshape(array.shape)
 
-        places = None if self.coordinates is None else frozen(self.coordinates)
-        return replace(self, distance=frozen(self.distance), coordinates=places)
-
-
-def paper_d_max(distance: NDArray[np.float64], factor: float, max_feeders: int) -> Any:
+def paper_d_max(distance: Floats, factor: float, max_feeders: int) -> Any:
     """floor(factor / max_feeders * the largest sum of distances from one port) [43, 48, 49].
 
     A stack of tables gives a list.

@@ -1,5 +1,7 @@
 """Where the ports of a generated instance lie, and which of them is the hub."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -49,3 +51,10 @@ def with_hub(ports: Ports, position: str) -> Ports:
     remoteness = ports.distance.sum(axis=0) + ports.distance.sum(axis=1)
     hub = remoteness.argmin() if position == "central" else remoteness.argmax()
     return ports.with_hub(int(hub))
+
+
+def with_cargo(rng: np.random.Generator, ports: Ports, deliver: int, collect: int) -> Ports:
+    """Whole amounts, drawn evenly from 1 to each direction's most; none if that is 0."""
+    most = np.array([[deliver], [collect]])
+    amounts = np.floor(most * rng.random((2, len(ports.names)))) + (most > 0)
+    return replace(ports, deliver=amounts[0], collect=amounts[1])

@@ -3,9 +3,20 @@
 import hashlib
 import json
 from dataclasses import dataclass, replace
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from feederlab.problem.instance import PER_PORT, Floats
+
+
+class Remark(NamedTuple):
+    """What a reader has to say of the cargo or the stays, which matters only if they are used."""
+
+    about: Literal["cargo", "stay"]
+    kind: Literal["note", "warning", "fault"]
+    text: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,7 +24,9 @@ class Ports:
     """Ports from a file or a layout. The first is the hub.
 
     `coordinates` has a row (x, y) per port, which is (longitude, latitude) in degrees if
-    `geographic`; a bare distance table has none. `d_max` is the limit that the file states.
+    `geographic`; a bare distance table has none. `deliver`, `collect` and `stay` have a value
+    per port, or are None. `d_max`, `capacity` and `max_feeders` are the limits that the file
+    states. With `stay_is_distance`, the stays count against `d_max`, as VRPLIB's service times do.
     """
 
     names: tuple[str, ...]
@@ -23,25 +36,49 @@ class Ports:
     metric: str = "euclidean"
     unit: str = "units"
     d_max: float | None = None
+    deliver: Floats | None = None
+    collect: Floats | None = None
+    stay: Floats | None = None
+    stay_is_distance: bool = False
+    cargo_unit: str = ""
+    capacity: float | None = None
+    max_feeders: int | None = None
+    remarks: tuple[Remark, ...] = ()
+
+    @property
+    def has_cargo(self) -> bool:
+        return self.deliver is not None or self.collect is not None
+
+    @property
+    def per_port(self) -> dict[str, Any]:
+        """Those of `deliver`, `collect` and `stay` that it has."""
+        return {name: own for name in PER_PORT if (own := getattr(self, name)) is not None}
 
     def description(self) -> str:
-        """All but the arrays and `d_max`, as JSON."""
+        """All but the arrays and the limits, as JSON."""
         facts = {name: getattr(self, name) for name in ("names", "geographic", "metric", "unit")}
+        facts |= {
+            name: own for name in ("stay_is_distance", "cargo_unit") if (own := getattr(self, name))
+        }
         return json.dumps(facts, sort_keys=True)
 
     def digest(self) -> str:
         """A name for the content, however a file spelled it."""
         content = hashlib.sha256(self.description().encode())
         content.update(np.ascontiguousarray(self.distance, "<f8").data)
+        for name, values in self.per_port.items():
+            content.update(name.encode() + np.asarray(values, "<f8").tobytes())
         return content.hexdigest()[:16]
 
     def take(self, order: NDArray[np.intp]) -> "Ports":
         """The ports at the indices `order`; its first becomes the hub."""
+        per_port = {name: own[order] for name, own in self.per_port.items()}
         return replace(
             self,
             names=tuple(self.names[index] for index in order),
             distance=self.distance[np.ix_(order, order)],
             coordinates=None if self.coordinates is None else self.coordinates[order],
+            **per_port,
         )
 
     def with_hub(self, index: int) -> "Ports":

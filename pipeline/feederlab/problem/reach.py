@@ -1,11 +1,11 @@
-"""The free proof of infeasibility: some port is too far from the hub for any tour."""
+"""The free proofs of infeasibility: a port that no tour can serve, or too small a fleet."""
 
 import math
 
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.problem.instance import Instance
+from feederlab.problem.instance import TOLERANCE, Instance
 
 
 def shortest_from_hub(distance: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -24,17 +24,66 @@ def shortest_from_hub(distance: NDArray[np.float64]) -> NDArray[np.float64]:
     return way
 
 
+def round_trips(instance: Instance) -> NDArray[np.float64]:
+    """No tour that calls at a port is shorter than its value here."""
+    return shortest_from_hub(instance.distance) + shortest_from_hub(instance.distance.T)
+
+
 def out_of_reach(instance: Instance) -> dict[int, float]:
     """The ports that no tour within d_max can call at, each with the least d_max it needs."""
     distance = instance.distance
     if (distance[0] + distance[:, 0]).max() <= instance.limit:
         return {}
-    needed = shortest_from_hub(distance) + shortest_from_hub(distance.T)
+    needed = round_trips(instance)
     return {int(port): float(needed[port]) for port in np.flatnonzero(needed > instance.limit)}
 
 
-def any_out_of_reach(instance: Instance, *, straight: bool) -> bool:
-    """The same as a yes or no. Between `straight` lines a detour saves rounding at most."""
+def out_of_time(instance: Instance) -> dict[int, float]:
+    """The ports that no tour within max_hours can call at, each with the hours that it needs."""
+    if instance.max_hours == math.inf or not instance.speed:
+        return {}
+    stay = instance.stay_distance
+    if (instance.distance[0] + instance.distance[:, 0] + stay).max() <= instance.time_limit:
+        return {}
+    ways = (shortest_from_hub(way + stay) for way in (instance.distance, instance.distance.T))
+    needed = sum(ways) - stay
+    late = np.flatnonzero(needed > instance.time_limit)
+    return {int(port): float(needed[port]) / instance.speed for port in late}
+
+
+def too_large(instance: Instance) -> dict[int, float]:
+    """The ports whose cargo alone overloads a feeder, each with the capacity that it needs."""
+    needed = np.maximum(instance.deliver, instance.collect)
+    return {int(p): float(needed[p]) for p in np.flatnonzero(needed > instance.load_limit)}
+
+
+def feeders_for_cargo(instance: Instance) -> int:
+    """No fewer can hold it: by its sum, and as no feeder holds two lots of over half its room."""
+    room = instance.load_limit
+    return max(
+        max(math.ceil(cargo.sum() / room), int((cargo > room / 2).sum()), 1)
+        for cargo in (instance.deliver, instance.collect)
+    )
+
+
+def feeders_for_time(instance: Instance) -> int:
+    """No fewer have the hours for all calls, even if each is reached by its shortest leg."""
+    if instance.time_limit == math.inf:
+        return 1
+    others = ~np.eye(instance.n_ports, dtype=bool)
+    shortest = instance.distance.min(axis=0, where=others, initial=math.inf)
+    busy = (shortest[1:] + instance.stay_distance[1:]).sum() * (1 - TOLERANCE)
+    return max(math.ceil(busy / instance.time_limit), 1)
+
+
+def is_provably_infeasible(instance: Instance, *, straight: bool = False) -> bool:
+    """Whether any of these proofs holds. Between `straight` lines no detour is shorter."""
+    if instance.features and (
+        too_large(instance)
+        or out_of_time(instance)
+        or max(feeders_for_cargo(instance), feeders_for_time(instance)) > instance.max_feeders
+    ):
+        return True
     if straight:
         farthest = 2 * max(instance.distance[0].tolist())
         if not math.isclose(farthest, instance.limit, rel_tol=1e-10):

@@ -5,10 +5,10 @@ import reprlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import accumulate, chain
 
 from feederlab.errors import FeederlabError
-from feederlab.problem.instance import Instance
+from feederlab.problem.instance import TOLERANCE, Instance
 
 Tours = tuple[tuple[int, ...], ...]
 
@@ -19,12 +19,22 @@ class BrokenRouteError(FeederlabError):
 
 @dataclass(frozen=True)
 class Route:
-    """Tours of port indices, the hub left out, as `check_route` measured them."""
+    """Tours of port indices, the hub left out, as `check_route` measured them.
+
+    Attributes:
+        excess: By how much the tours pass their limits, as a distance; 0 if it is feasible.
+        cost: What the instance's objective makes of it: its length, or its longest tour.
+        peak_loads: Each tour's largest load, if there is a capacity.
+        hours: Each tour's hours at sea and in port, if there is a speed.
+    """
 
     tours: Tours
     tour_lengths: tuple[float, ...]
-    d_max: float
     feasible: bool
+    excess: float
+    cost: float
+    peak_loads: tuple[float, ...] = ()
+    hours: tuple[float, ...] = ()
 
     @property
     def length(self) -> float:
@@ -41,13 +51,11 @@ class Route:
 
     def fitness(self, penalty: float, balance: float = 0.0) -> float:
         """The sum of d + penalty * max(0, d - d_max) [21-25], plus balance * spread."""
-        d_max, lengths = self.d_max, self.tour_lengths
-        excess = 0.0 if self.feasible else math.fsum([d - d_max for d in lengths if d > d_max])
-        return math.fsum(lengths) + penalty * excess + (balance and balance * self.spread)
+        return self.cost + penalty * self.excess + (balance and balance * self.spread)
 
 
 def check_route(instance: Instance, tours: Iterable[Sequence[int]]) -> Route:
-    """Measure `tours` on the true distances, and raise unless they call at every port once."""
+    """Measure `tours` against every limit, and raise unless they call at every port once."""
     route = tuple([tuple(map(int, tour)) for tour in tours])
     calls, ports = sorted(chain.from_iterable(route)), range(1, instance.n_ports)
     if calls != list(ports):
@@ -69,6 +77,41 @@ def check_route(instance: Instance, tours: Iterable[Sequence[int]]) -> Route:
         raise BrokenRouteError(
             f"The route has {len(route)} tours, but max_feeders is {instance.max_feeders}."
         )
+    return _measured(instance, route)
+
+
+def _measured(instance: Instance, tours: Tours) -> Route:
     leg = instance.distance.item
-    lengths = tuple([math.fsum(map(leg, (0, *tour), (*tour, 0))) for tour in route])
-    return Route(route, lengths, instance.d_max, max(lengths) <= instance.limit)
+    lengths = tuple([math.fsum(map(leg, (0, *tour), (*tour, 0))) for tour in tours])
+    peaks: tuple[float, ...] = ()
+    hours: tuple[float, ...] = ()
+    # Each limit with the tours' values, and the distance that a unit past it counts as.
+    limits = [(instance.d_max, lengths, 1.0)]
+    if instance.capacity < math.inf:
+        peaks = tuple([max(loads(instance, tour)) for tour in tours])
+        limits.append((instance.capacity, peaks, instance.load_price))
+    if instance.speed:
+        hours = tuple([arrivals(instance, tour)[-1] for tour in tours])
+        limits.append((instance.max_hours, hours, instance.speed))
+    feasible, excess = True, 0.0
+    for most, values, price in limits:
+        if max(values) > most * (1 + TOLERANCE):
+            feasible = False
+            excess += price * math.fsum([value - most for value in values if value > most])
+    cost = max(lengths) if instance.objective == "longest" else math.fsum(lengths)
+    return Route(tours, lengths, feasible, excess, cost, peaks, hours)
+
+
+def loads(instance: Instance, tour: Sequence[int]) -> list[float]:
+    """What a feeder holds on leaving the hub, and on leaving each port."""
+    to_deliver = [*accumulate(map(instance.deliver.item, reversed(tour)), initial=0.0)][::-1]
+    collected = accumulate(map(instance.collect.item, tour), initial=0.0)
+    return [left + taken for left, taken in zip(to_deliver, collected, strict=True)]
+
+
+def arrivals(instance: Instance, tour: Sequence[int]) -> list[float]:
+    """The hours from leaving the hub to reaching each port, and the hub again."""
+    assert instance.speed
+    sailed = accumulate(map(instance.distance.item, (0, *tour), (*tour, 0)))
+    in_port = accumulate(map(instance.stay.item, tour), initial=0.0)
+    return [way / instance.speed + stay for way, stay in zip(sailed, in_port, strict=True)]

@@ -18,6 +18,8 @@ from feederlab.store.study import StoredStudy
 from feederlab.sweeps import labels
 from feederlab.sweeps.configuration import OF_THE_PROBLEM
 
+_NO_EFFECTS = ("n_ports", "ports", "ports_digest", "objective")
+
 
 class Analysis:
     """A table is empty where the study has nothing to say on its subject.
@@ -106,7 +108,7 @@ class Analysis:
     def effects(self) -> dict[str, Effects]:
         """By setting, for the arms that it acts on. Other ports give other lengths: no news."""
         found = {}
-        for name in (n for n in self.swept if n not in ("n_ports", "ports", "ports_digest")):
+        for name in (n for n in self.swept if n not in _NO_EFFECTS):
             arms = self.study.arms.items()
             runs, values = (
                 self.runs.of_arms(n for n, arm in arms if name in arm.free),

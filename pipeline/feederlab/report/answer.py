@@ -1,7 +1,6 @@
-"""What `solve` answers: as an object, as text, and as a file."""
+"""What `solve` answers: as an object, and as a file."""
 
 import math
-import textwrap
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -9,23 +8,40 @@ from typing import Any, Literal
 from feederlab.atomic import replacing
 from feederlab.errors import FeederlabError
 from feederlab.formats.route_files import PICTURES, WRITERS, check_target, write_route
+from feederlab.problem.instance import Instance
 from feederlab.problem.ports import Ports
+from feederlab.problem.route import Tours
+from feederlab.problem.schedule import Schedule, schedule_of
 
 
 @dataclass(frozen=True)
 class Tour:
-    """One feeder's calls, the hub left out: by name, and as indices into the answer's ports."""
+    """One feeder's calls, the hub left out: by name, and as indices into the answer's ports.
+
+    `schedule` has each call with its load and its hour, from the hub to the hub.
+    """
 
     ports: tuple[str, ...]
     length: float
     indices: tuple[int, ...]
+    schedule: Schedule = ()
+
+    @property
+    def peak_load(self) -> float | None:
+        """None without cargo."""
+        return max((call.load for call in self.schedule if call.load is not None), default=None)
+
+    @property
+    def hours(self) -> float | None:
+        """At sea and in port; None without a speed."""
+        return self.schedule[-1].arrival if self.schedule else None
 
 
 @dataclass(frozen=True)
 class Answer:
-    """A checked route within `d_max`, or no tours and the `reason` for that.
+    """A checked route within all limits, or no tours and the `reason` for that.
 
-    `bound` is a length that no route can beat, where the solver has proved one.
+    `bound` is a value of the objective that no route can beat, where the solver has proved one.
     """
 
     status: Literal["optimal", "feasible", "infeasible", "not_found"]
@@ -35,10 +51,17 @@ class Answer:
     solver: str
     reason: str = ""
     bound: float | None = None
+    capacity: float = math.inf
+    max_hours: float = math.inf
+    objective: str = "length"
 
     @property
     def length(self) -> float | None:
         return math.fsum(tour.length for tour in self.tours) if self.tours else None
+
+    @property
+    def longest(self) -> float | None:
+        return max((tour.length for tour in self.tours), default=None)
 
     @property
     def feeders(self) -> int:
@@ -49,10 +72,22 @@ class Answer:
         return {
             "status": self.status,
             "length": self.length,
+            "longest": self.longest,
             "feeders": self.feeders,
-            "tours": [{"ports": list(tour.ports), "length": tour.length} for tour in self.tours],
+            "tours": [
+                {
+                    "ports": list(t.ports),
+                    "length": t.length,
+                    "peak_load": t.peak_load,
+                    "hours": t.hours,
+                }
+                for t in self.tours
+            ],
             "hub": self.ports.names[0],
             "d_max": self.d_max if math.isfinite(self.d_max) else None,
+            "capacity": self.capacity if math.isfinite(self.capacity) else None,
+            "max_hours": self.max_hours if math.isfinite(self.max_hours) else None,
+            "objective": self.objective,
             "unit": self.ports.unit,
             "metric": self.ports.metric,
             "solver": self.solver,
@@ -66,42 +101,34 @@ class Answer:
         check_target(path, [*WRITERS, *PICTURES], self.ports)
         if not self.tours:
             raise FeederlabError("There is no route to save.")
-        kind, tours = path.suffix.lower(), [tour.indices for tour in self.tours]
+        kind, schedules = path.suffix.lower(), [tour.schedule for tour in self.tours]
         try:
             with replacing(path) as draft:
                 if kind in PICTURES:
                     from feederlab.report.figures.routes import save_route
 
-                    save_route(self.ports, tours, draft, kind[1:])
+                    save_route(self.ports, schedules, draft, kind[1:])
                 else:
-                    write_route(self.ports, tours, draft, kind)
+                    write_route(self.ports, schedules, draft, kind)
         except OSError as error:
             raise FeederlabError(f"{path} cannot be written: {error.strerror}.") from None
 
 
-def amount(value: float) -> str:
-    """A length for people: six digits, or all before the point."""
-    return f"{value:.0f}" if 1e5 <= value < 1e15 else f"{value:.6g}"
+def answer_of(
+    status: Any,
+    tours: Tours,
+    ports: Ports,
+    instance: Instance,
+    solver: str,
+    reason: str = "",
+    bound: float | None = None,
+) -> Answer:
+    def tour_of(calls: tuple[int, ...]) -> Tour:
+        schedule = schedule_of(instance, calls)
+        names = tuple(ports.names[port] for port in calls)
+        return Tour(names, math.fsum(call.leg for call in schedule), calls, schedule)
 
-
-def as_text(answer: Answer) -> str:
-    """A route as `feederlab solve` prints it."""
-    hub, unit = answer.ports.names[0], answer.ports.unit
-    fleet = f"{answer.feeders} feeder{'s' * (answer.feeders > 1)}"
-    proof = "proved optimal" if answer.status == "optimal" else "not proved optimal"
-    if answer.status != "optimal" and answer.bound:
-        proof += f", no route is below {amount(answer.bound)}"
-    lines = [f"{amount(answer.length or 0)} {unit} with {fleet} ({answer.solver}, {proof})"]
-    for feeder, tour in enumerate(answer.tours, 1):
-        spare = max(0, answer.d_max - tour.length) if answer.d_max < math.inf else None
-        left = "" if spare is None else f", {amount(spare)} {unit} of its range left"
-        # Lines break between ports, never inside a name.
-        calls = " -> ".join(name.replace(" ", "\0") for name in (hub, *tour.ports, hub))
-        wrapped = textwrap.wrap(calls, 96, break_long_words=False, break_on_hyphens=False)
-        lines += ["", f"Feeder {feeder}: {amount(tour.length)} {unit}{left}"]
-        lines += ["  " + line.replace("\0", " ") for line in wrapped]
-    note = {
-        "sea": "estimated on a coarse network of sea lanes; --distances takes your own",
-        "table": "from your table",
-    }.get(answer.ports.metric, answer.ports.metric)
-    return "\n".join([*lines, "", f"Distances are in {unit}: {note}."])
+    return Answer(
+        *(status, tuple(map(tour_of, tours)), ports, instance.d_max, solver, reason, bound),
+        *(instance.capacity, instance.max_hours, instance.objective),
+    )

@@ -84,7 +84,7 @@ def _headline(analysis: Analysis, row: Any) -> str:
 def _size(row: Any, base: str) -> str:
     if not (row["feasible_pairs"] and pd.notna(row["saving"])):
         return sentences(f"{row['arm']} has no lengths to compare with {base}'s.", scored(row))
-    limit = ", where both keep d_max" * bool(row["feasible_pairs"] < row["pairs"])
+    limit = ", where both keep the limits" * bool(row["feasible_pairs"] < row["pairs"])
     routes = size(row, "saving", "shorter", "longer")
     return sentences(f"{row['arm']}'s routes are {routes} than {base}'s{limit}.", scored(row))
 

@@ -83,4 +83,6 @@ def caption(row: Mapping[str, Any]) -> str:
     if np.isnan(row["length"]):
         return f"{row['arm']}: no route"
     fleet = f"{row['feeders']} feeder{'s' * (row['feeders'] != 1)}"
-    return f"{row['arm']}: {row['length']:,.5g}, {fleet}{'' if row['feasible'] else ', over d_max'}"
+    return (
+        f"{row['arm']}: {row['length']:,.5g}, {fleet}{'' if row['feasible'] else ', over a limit'}"
+    )

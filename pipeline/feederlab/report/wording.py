@@ -37,7 +37,7 @@ COLUMNS = {
     "trials": Column("trials", _WHOLE),
     "failures": Column("failed", _WHOLE),
     "pairs": Column("pairs", _WHOLE),
-    "feasible_pairs": Column("pairs within d_max", _WHOLE),
+    "feasible_pairs": Column("feasible pairs", _WHOLE),
     "wins": Column("wins", _WHOLE),
     "ties": Column("ties", _WHOLE),
     "losses": Column("losses", _WHOLE),

@@ -35,6 +35,11 @@ class Budget:
         self.replayable = False
         return min(by_clock, 1.0)
 
+    def extend(self, more: int) -> None:
+        """Add to the count of iterations, if there is one."""
+        if self.count:
+            self.count += more
+
     def take(self, wanted: int) -> int:
         """Spend up to `wanted` iterations, and return how many the count allows."""
         granted = min(wanted, self.count - self.iterations) if self.count else wanted

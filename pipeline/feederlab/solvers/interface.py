@@ -1,7 +1,7 @@
 """What every solver is to the rest of feederlab."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import lru_cache
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 from feederlab.checked import Checked, Rule, rules
 from feederlab.defaults import defaults
 from feederlab.errors import InputError
-from feederlab.problem.instance import Instance
+from feederlab.problem.instance import CAPACITY, HOURS, LONGEST, Instance
 from feederlab.problem.route import Route
 from feederlab.solvers.solution import Solution
 
@@ -21,6 +21,8 @@ S = TypeVar("S")
 
 # The paper's cost of a unit past d_max [42], for solvers that have no penalty of their own.
 PAPER_PENALTY = 100.0
+
+ALL_FEATURES = (CAPACITY, HOURS, LONGEST)
 
 
 @dataclass(frozen=True)
@@ -49,12 +51,14 @@ class Solver(ABC, Generic[S]):
         name: What an arm's file calls it.
         Settings: A dataclass of checked fields. Each becomes a key of the config and a column.
         max_ports: The largest instance that it takes, if it has a limit of its own.
+        features: What it takes beyond d_max and a fleet. It refuses an instance with any other.
         notes: What its user should be told, once.
     """
 
     name: str
     Settings: type = NoSettings
     max_ports: int | None = None
+    features: tuple[str, ...] = ()
     isolation = Isolation.NEVER
     notes: tuple[str, ...] = ()
 
@@ -94,11 +98,18 @@ class Solver(ABC, Generic[S]):
                 f"{self.max_ports} ports. Use best instead."
             )
 
+    def check_features(self, asked: Iterable[str]) -> None:
+        """Raise InputError unless it keeps each of these limits and objectives."""
+        if lacking := [feature for feature in asked if feature not in self.features]:
+            raise InputError(
+                f"Solver {self.name} does not take {' or '.join(lacking)}. Use best instead."
+            )
+
     def fitness(self, route: Route, settings: S) -> float:
         """The penalised length that it minimises."""
         return route.fitness(PAPER_PENALTY)
 
-    def planner_settings(self, n_ports: int, time_limit: float | None) -> dict[str, Any]:
+    def planner_settings(self, instance: Instance, time_limit: float | None) -> dict[str, Any]:
         """Where `feederlab solve`, which has one route to find, departs from the defaults."""
         return {"time_limit": time_limit}
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from feederlab.checked import Checked, positive, whole
 from feederlab.errors import InputError
-from feederlab.problem.instance import Instance
+from feederlab.problem.instance import CAPACITY, HOURS, Instance
 from feederlab.solvers.budget import Budget, check_it_ends
 from feederlab.solvers.interface import Solver
 from feederlab.solvers.solution import Solution
@@ -19,7 +19,7 @@ from feederlab.solvers.ties import join_tours, sailed_length
 _PLANNER_ITERATIONS = 5000
 
 # PyVRP takes whole numbers. A usual leg from the hub becomes about this many units.
-_UNITS = 1e6
+_UNITS, _DEAREST_LOAD = 1e6, 1000
 _LONGEST_LEG, _INFEASIBLE = 2.0**38, 2**62
 
 
@@ -32,6 +32,7 @@ class PyvrpSettings(Checked):
 class Pyvrp(Solver[PyvrpSettings]):
     name = "pyvrp"
     Settings = PyvrpSettings
+    features = (CAPACITY, HOURS)
 
     def version(self) -> str:
         _check_installed()
@@ -41,7 +42,7 @@ class Pyvrp(Solver[PyvrpSettings]):
         _check_installed()
         check_it_ends("pyvrp", "pyvrp_iterations", settings.pyvrp_iterations, settings.time_limit)
 
-    def planner_settings(self, n_ports: int, time_limit: float | None) -> dict[str, Any]:
+    def planner_settings(self, instance: Instance, time_limit: float | None) -> dict[str, Any]:
         count = None if time_limit else _PLANNER_ITERATIONS
         return {"pyvrp_iterations": count, "time_limit": time_limit}
 
@@ -89,29 +90,61 @@ def _check_installed() -> None:
         )
 
 
+def _are_whole(*arrays: np.ndarray) -> bool:
+    return not any((array % 1).any() for array in arrays)
+
+
 def _scale(instance: Instance) -> float:
+    """An instance with cargo that is all whole numbers is passed on as it is published."""
+    amounts = instance.distance, instance.stay_distance, instance.deliver, instance.collect
+    if (
+        CAPACITY in instance.features
+        and _are_whole(*amounts)
+        and instance.distance.max() < _LONGEST_LEG
+    ):
+        return 1.0
     positive = instance.distance[instance.distance > 0]
     return 10.0 ** math.floor(math.log10(_UNITS / np.median(positive))) if len(positive) else 1.0
 
 
+def _load_scale(instance: Instance, scale: float) -> float:
+    """PyVRP's penalties are bounded, so a unit of load must not be worth too many of distance."""
+    worth = instance.load_price * scale
+    if _are_whole(instance.deliver, instance.collect) and worth <= _DEAREST_LOAD:
+        return 1.0 if instance.capacity < _LONGEST_LEG else _UNITS / instance.capacity
+    return 10.0 ** math.ceil(math.log10(worth))
+
+
+def _up(amounts: np.ndarray, scale: float) -> np.ndarray:
+    """A decimal such as 0.3 may come out a hair above the whole number that it is."""
+    return np.ceil(np.minimum(amounts * scale * (1 - 1e-12), _LONGEST_LEG)).astype(np.int64)
+
+
+def _down(limit: float, scale: float) -> int:
+    return math.floor(min(limit * scale, 2.0**62))
+
+
 def _problem(instance: Instance, scale: float) -> Any:
-    """Legs are rounded up and the limit down, so that what PyVRP takes as feasible truly is."""
+    """Amounts are rounded up and limits down, so that what PyVRP takes as feasible truly is."""
     import pyvrp
 
-    n_ports = instance.n_ports
-    # A decimal such as 0.3 may come out a hair above the whole number that it is.
-    legs = np.ceil(np.minimum(instance.distance * scale * (1 - 1e-12), _LONGEST_LEG))
-    distance = legs.astype(np.int64)
+    n_ports, distance = instance.n_ports, _up(instance.distance, scale)
     np.fill_diagonal(distance, 0)
-    fleet = pyvrp.VehicleType(
-        min(instance.max_feeders, n_ports - 1),
-        max_distance=math.floor(min(instance.limit * scale, 2.0**62)),
-    )
+    fleet: dict[str, Any] = {"max_distance": _down(instance.limit, scale)}
+    calls: dict[str, list[Any]] = {}
+    if CAPACITY in instance.features:
+        units = _load_scale(instance, scale)
+        fleet["capacity"] = [_down(instance.load_limit, units)]
+        calls["delivery"] = _up(instance.deliver[:, None], units).tolist()
+        calls["pickup"] = _up(instance.collect[:, None], units).tolist()
+    if timed := HOURS in instance.features:
+        fleet["shift_duration"] = _down(instance.time_limit, scale)
+        calls["service_duration"] = _up(instance.stay_distance, scale).tolist()
     return pyvrp.ProblemData(
         [pyvrp.Location(0, 0) for _ in range(n_ports)],
-        [pyvrp.Client(port) for port in range(1, n_ports)],
+        [pyvrp.Client(p, **{k: v[p] for k, v in calls.items()}) for p in range(1, n_ports)],
         [pyvrp.Depot(0)],
-        [fleet],
+        [pyvrp.VehicleType(min(instance.max_feeders, n_ports - 1), **fleet)],
         [distance],
-        [np.zeros_like(distance)],
+        [distance if timed else np.zeros_like(distance)],
     )

@@ -17,7 +17,7 @@ _ROUNDING, _MOST_TRACED = 1e-9, 1000
 class Run(NamedTuple):
     """`route` is the solution's tours as the independent check measured them, if it has any.
 
-    `trace` has (seconds, length) of ever shorter feasible routes, and ends with `route`.
+    `trace` has (seconds, cost) of ever better feasible routes, and ends with `route`.
     """
 
     solution: Solution
@@ -39,6 +39,7 @@ def run_arm(
     """Solve `instance`. The time is the solver's own, without compilation or the check."""
     solver, settings, n_ports = arm.solver, arm.settings(shared), instance.n_ports
     solver.check(n_ports, settings)
+    solver.check_features(instance.features)
     solver.warm()
     stream = stream_of(seed, n_ports, arm.name)
     start = time.perf_counter()
@@ -57,10 +58,10 @@ def _checked_trace(
         return ()
     trace, shortest = [], math.inf
     for when, length in solution.trace:
-        if length <= route.length * (1 + _ROUNDING):
+        if length <= route.cost * (1 + _ROUNDING):
             seconds = min(when, seconds)
             break
         if length < shortest:
             trace.append((min(when, seconds), shortest := length))
     stride = -(-len(trace) // _MOST_TRACED) or 1
-    return (*trace[::stride], (seconds, route.length))
+    return (*trace[::stride], (seconds, route.cost))

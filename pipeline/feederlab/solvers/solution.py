@@ -12,16 +12,16 @@ class Solution:
     """A solver's own account of one run, not yet checked.
 
     Attributes:
-        tours: Port indices, the hub left out. They may break d_max; empty if there is no route.
+        tours: Port indices, the hub left out. They may break a limit; empty if there is no route.
         iterations: The solver's own count; I* for the GA.
         proved: What the solver has proved, if anything.
-        bound: A lower bound on the length of every feasible route.
+        bound: A lower bound on the cost of every feasible route.
         replayable: False if the clock ended or steered the run.
         group_wins: Per brood entry, how often its child won its group.
         improvements: Per brood entry, how often its child improved the best.
         history: With `detail`, (iteration, best fitness so far) at each improvement.
         fallback: With `detail`, the shortest feasible route seen, where `tours` may not be it.
-        trace: (seconds, length) of each shorter feasible route, as it was found.
+        trace: (seconds, cost) of each better feasible route, as it was found.
         figures: Numbers of a user's solver, by name.
         seconds: The solver's own time, where only it can tell that from feederlab's.
     """

@@ -14,8 +14,17 @@ def sailed_length(instance: Instance, tour: tuple[int, ...]) -> float:
     return float(instance.distance[(0, *tour), (*tour, 0)].cumsum()[-1])
 
 
+def _fits(instance: Instance, tour: tuple[int, ...]) -> bool:
+    """Whether its cargo and its hours are within their limits."""
+    calls = list(tour)
+    changes = np.cumsum(instance.collect[calls] - instance.deliver[calls])
+    peak = instance.deliver[calls].sum() + max(changes.max(), 0.0)
+    busy = sailed_length(instance, tour) + instance.stay_distance[calls].sum()
+    return bool(peak <= instance.load_limit and busy <= instance.time_limit)
+
+
 def join_tours(instance: Instance, tours: Tours) -> Tours:
-    """Let one feeder sail two tours in a row wherever that is within d_max and no longer."""
+    """Let one feeder sail two tours in a row wherever that keeps the limits and is no longer."""
     distance = instance.distance
     while len(tours) > 1:
         # Rows 2t and 2t + 1 are tour t and its reverse.
@@ -26,11 +35,15 @@ def join_tours(instance: Instance, tours: Tours) -> Tours:
         joined += distance[np.ix_(last, first)]
         owner = np.arange(len(ways)) // 2
         apart = length[2 * owner, None] + length[2 * owner]
-        allowed = joined <= np.minimum(apart * (1 + TIE), instance.limit)
+        limit = min(
+            instance.limit, length[::2].max() if instance.objective == "longest" else np.inf
+        )
+        allowed = joined <= np.minimum(apart * (1 + TIE), limit)
         pairs = np.argwhere(allowed & (owner[:, None] != owner))
-        if not len(pairs):
+        fitting = ((a, b) for a, b in pairs if _fits(instance, ways[a] + ways[b]))
+        if (pair := next(fitting, None)) is None:
             break
-        head, tail = pairs[0]
+        head, tail = pair
         others = (tour for t, tour in enumerate(tours) if t not in (owner[head], owner[tail]))
         tours = (ways[head] + ways[tail], *others)
     return tours

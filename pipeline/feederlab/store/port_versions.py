@@ -32,7 +32,8 @@ def versions_of(study: Folder, sweeps: Sequence[Sweep], order: Sequence[str]) ->
     """By digest, for files that have several. `order` has the digests as they were first seen."""
     hubs: dict[tuple[Any, ...], dict[str, Any]] = {}
     for axes in (sweep.axes for sweep in sweeps if sweep.axes["ports_digest"][0]):
-        own = hubs.setdefault(tuple(axes[name][0] for name in _HOW_IT_IS_READ), {})
+        counted = (axes[name][0] is None for name in ("capacity", "speed"))  # its cargo, its stays
+        own = hubs.setdefault((*(axes[name][0] for name in _HOW_IT_IS_READ), *counted), {})
         own.pop(axes["ports_digest"][0], None)
         own[axes["ports_digest"][0]] = axes["hub"][0]
     found: dict[str, Version] = {}

@@ -2,10 +2,12 @@
 
 import json
 import zipfile
+from typing import Any
 
 import numpy as np
 
 from feederlab.errors import FeederlabError
+from feederlab.problem.instance import PER_PORT
 from feederlab.problem.ports import Ports
 from feederlab.store.folder import Folder
 
@@ -16,7 +18,8 @@ def save_ports(study: Folder, name: str, ports: Ports) -> None:
     except FeederlabError:
         places = np.empty((0, 2)) if ports.coordinates is None else ports.coordinates
         with study.writing(f"ports/{name}.npz") as draft, draft.open("wb") as file:
-            np.savez(file, about=ports.description(), distance=ports.distance, coordinates=places)
+            arrays: dict[str, Any] = {"distance": ports.distance, "coordinates": places}
+            np.savez(file, about=ports.description(), **(arrays | ports.per_port))
 
 
 def load_ports(study: Folder, name: str) -> Ports:
@@ -25,6 +28,7 @@ def load_ports(study: Folder, name: str) -> Ports:
         with study.local(path).open("rb") as file, np.load(file) as stored:
             about, places = json.loads(stored["about"].item()), stored["coordinates"]
             names = tuple(about.pop("names"))
+            about |= {name: stored[name] for name in PER_PORT if name in stored}
             return Ports(names, stored["distance"], places if len(places) else None, **about)
     except FeederlabError:
         raise

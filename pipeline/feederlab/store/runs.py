@@ -24,7 +24,7 @@ _COLUMNS = {
     "replayable": (np.bool_, True),
     "failed": (np.bool_, True),
 }
-_DERIVED = ("excess", "optimal", "failed")
+_DERIVED = ("optimal", "failed")
 _READ = [
     *(n for n in _COLUMNS if n not in _DERIVED),
     "run_key",
@@ -32,6 +32,8 @@ _READ = [
     "proved",
     "d_max",
     "tour_lengths",
+    "longest",
+    "objective",
 ]
 
 
@@ -42,7 +44,8 @@ def read_runs(
 
     `keys` has each configuration's run key of each arm. A run that several configurations share
     appears under each, with the same number in `run`. A run that `failed` has no route. `excess`
-    is the sum of what the tours pass the limit by.
+    is the sum of what the tours pass the limits by, and `length` is the longest tour where that is
+    the objective.
     """
     cells = [(c, a, key) for c, own in enumerate(keys) for a, key in enumerate(own)]
     cells = [cell for cell in cells if cell[2] in trials.seeds or cell[2] in failed]
@@ -92,11 +95,15 @@ def _union(seeds: Sequence[Seeds]) -> Seeds:
 
 def _results(table: pa.Table) -> dict[str, np.ndarray]:
     found = {name: table[name].to_numpy() for name in _COLUMNS if name not in _DERIVED}
-    lengths = table["tour_lengths"].combine_chunks()
-    row = pc.list_parent_indices(lengths).to_numpy()
-    over = pc.list_flatten(lengths).to_numpy() - table["d_max"].to_numpy()[row]
+    if table["excess"].null_count:  # Format 1 has no such column, and no limit but d_max.
+        lengths = table["tour_lengths"].combine_chunks()
+        row = pc.list_parent_indices(lengths).to_numpy()
+        over = pc.list_flatten(lengths).to_numpy() - table["d_max"].to_numpy()[row]
+        excess = np.bincount(row, np.maximum(over, 0), len(table)) * ~found["feasible"]
+        found["excess"] = np.where(np.isnan(found["excess"]), excess, found["excess"])
+    by_longest = pc.equal(table["objective"], "longest").fill_null(False).to_numpy()
     return found | {
-        "excess": np.bincount(row, np.maximum(over, 0), len(table)) * ~found["feasible"],
+        "length": np.where(by_longest, table["longest"].to_numpy(), found["length"]),
         "optimal": pc.equal(table["proved"], "optimal").fill_null(False).to_numpy(),
         "failed": np.zeros(len(table), bool),
     }

@@ -8,6 +8,7 @@ import pyarrow as pa
 from feederlab.checked import Rule
 from feederlab.solvers.arm import Arm
 from feederlab.solvers.registry import built_in_rules
+from feederlab.sweeps.configuration import CARGO_AND_TIME
 from feederlab.sweeps.settings import PROBLEM
 
 TYPES = {
@@ -41,7 +42,18 @@ RESULTS = pa.schema(
         "improvements": pa.list_(pa.int64()),
         "trace_seconds": pa.list_(pa.float32()),
         "trace_length": pa.list_(pa.float64()),
+        "longest": pa.float64(),
+        "excess": pa.float64(),
+        "peak_loads": pa.list_(pa.float64()),
+        "tour_hours": pa.list_(pa.float64()),
     }
+)
+
+# These come last, so that the columns of format 1 keep their places.
+_SINCE_FORMAT_2 = (
+    *("trace_seconds", "trace_length", "longest", "excess", "peak_loads", "tour_hours"),
+    *CARGO_AND_TIME,
+    *("deliver_column", "collect_column", "stay_column", "ignore_cargo", "repair_iterations"),
 )
 
 
@@ -59,19 +71,16 @@ def _columns(rules: Mapping[str, Rule], sweepable: bool) -> dict[str, pa.DataTyp
 def standard_schema() -> pa.Schema:
     """The columns that every study has. All but RESULTS are the same in rows with one run_key."""
     settings = {**PROBLEM, **built_in_rules()}
-    results = {field.name: field.type for field in RESULTS}
-    trace = {name: results.pop(name) for name in ("trace_seconds", "trace_length")}
-    return pa.schema(
-        {
-            "arm": pa.string(),
-            **results,
-            **_columns(settings, sweepable=True),
-            "ports_digest": pa.string(),
-            **_columns(settings, sweepable=False),
-            **dict.fromkeys(ROW_IDENTITY, pa.string()),
-            **trace,  # last, so that the earlier columns keep their places
-        }
-    )
+    columns = {
+        "arm": pa.string(),
+        **{field.name: field.type for field in RESULTS},
+        **_columns(settings, sweepable=True),
+        "ports_digest": pa.string(),
+        **_columns(settings, sweepable=False),
+        **dict.fromkeys(ROW_IDENTITY, pa.string()),
+    }
+    last = {name: columns.pop(name) for name in _SINCE_FORMAT_2}
+    return pa.schema(columns | last)
 
 
 def schema_for(arms: Iterable[Arm]) -> pa.Schema:

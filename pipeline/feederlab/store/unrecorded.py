@@ -31,7 +31,7 @@ def sweeps_of(trials: Trials, unlisted: Collection[str]) -> Iterator[Sweep]:
 def _sweep_of(row: Mapping[str, Any], seeds: Collection[int]) -> Sweep:
     """The one configuration and arm that a stored row describes."""
     usual = solver_named(row["solver"]).defaults if row["solver"] in solver_names() else {}
-    problem = {name: [row[column_of(name)]] for name in OF_THE_PROBLEM}
+    problem = {name: [row.get(column_of(name))] for name in OF_THE_PROBLEM}
     others = {*map(column_of, OF_THE_PROBLEM), *ROW_IDENTITY, *RESULTS.names}
     own = hashable({k: v for k, v in row.items() if k not in others and v is not None})
 

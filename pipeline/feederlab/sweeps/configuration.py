@@ -1,28 +1,44 @@
 """One point of a sweep, and what identifies the runs that belong to it."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from feederlab.checked import rules
 from feederlab.digests import digest
 from feederlab.problem import layouts
 from feederlab.problem.instance import Instance, paper_d_max
 from feederlab.problem.ports import Ports, euclidean
+from feederlab.problem.terms import Terms, instance_on
 from feederlab.solvers.arm import Arm
 from feederlab.sweeps.settings import PROBLEM
 
 # All other settings of a configuration are those of solvers.
 OF_THE_PROBLEM = (*PROBLEM, "ports_digest")
 
+# In a study without cargo, hours or another objective, all of these are null.
+CARGO_AND_TIME = (
+    "capacity",
+    "speed",
+    "max_hours",
+    "stay",
+    "objective",
+    "max_deliver",
+    "max_collect",
+)
+
 # What decides an instance, beside the seed. A file counts by what was read, not by its name.
 _OF_AN_INSTANCE = (
     *("n_ports", "d_max_factor", "d_max", "max_feeders", "layout", "layout_clusters"),
     *("layout_scatter", "hub_position", "hub", "ports_digest"),
+    *CARGO_AND_TIME,
 )
+
+_CARGO_STREAM = 1  # Cargo has a stream of its own, so that the ports lie where they do without it.
 
 
 def _without_nulls(settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -58,27 +74,34 @@ class Configuration:
         elif own["layout"]:
             keep_hub = own["hub"] is not None
             source = layouts.drawn_from(self._rng(seed), own["n_ports"], source, keep_hub)
+        if own["max_deliver"] is not None:
+            rng = np.random.default_rng([own["n_ports"], seed, _CARGO_STREAM])
+            source = layouts.with_cargo(rng, source, own["max_deliver"], own["max_collect"])
         return layouts.with_hub(source, own["hub_position"])
 
     def instance(self, ports: Ports) -> Instance:
-        return self._instances(ports.distance[None], [ports.coordinates])[0]
+        terms = Terms(**{name: self.settings[name] for name in rules(Terms)})
+        return instance_on(ports, terms, self._limits(ports.distance[None])[0])
 
     def instances(self, seeds: Sequence[int], source: Ports | None) -> list[Instance]:
         """Those of many trials, which for small ones is much faster than one by one."""
-        if source is None and self.settings["hub_position"] == "random":
-            points = np.array([self._points(seed) for seed in seeds])
-            return self._instances(euclidean(points), points)
-        return [self.instance(self.ports(seed, source)) for seed in seeds]
-
-    def _instances(self, distances: np.ndarray, coordinates: Iterable[Any]) -> list[Instance]:
-        factor, max_feeders = self.settings["d_max_factor"], self.settings["max_feeders"]
-        limits = [self.settings["d_max"] or math.inf] * len(distances)
-        if factor is not None and factor < math.inf:
-            limits = paper_d_max(distances, factor, max_feeders)
+        own = self.settings
+        if source or own["hub_position"] != "random" or any(own[n] for n in CARGO_AND_TIME):
+            return [self.instance(self.ports(seed, source)) for seed in seeds]
+        points = np.array([self._points(seed) for seed in seeds])
+        distances = euclidean(points)
         return [
-            Instance(distance, d_max, max_feeders, places)
-            for distance, d_max, places in zip(distances, limits, coordinates, strict=True)
+            Instance(distance, d_max, own["max_feeders"], places)
+            for distance, d_max, places in zip(
+                distances, self._limits(distances), points, strict=True
+            )
         ]
+
+    def _limits(self, distances: np.ndarray) -> list[float]:
+        factor = self.settings["d_max_factor"]
+        if factor is not None and factor < math.inf:
+            return paper_d_max(distances, factor, self.settings["max_feeders"])
+        return [self.settings["d_max"] or math.inf] * len(distances)
 
     def _rng(self, seed: int) -> np.random.Generator:
         words = [self.settings["n_ports"], seed]  # An array gives the same stream, and sooner.

@@ -9,6 +9,10 @@ from feederlab.sweeps.settings import PROBLEM, key_of
 # Where these others decide a setting, as each ports file has its own hub, it needs no mention.
 _SOURCES = {
     "n_ports": ("ports",),
+    "max_feeders": ("ports", "ignore_cargo"),
+    "capacity": ("ports", "ignore_cargo"),
+    "max_deliver": ("capacity",),
+    "max_collect": ("capacity",),
     "hub": ("ports", "hub_position"),
     "metric": ("ports", "distances", "rounding"),
     "layout_clusters": ("layout",),

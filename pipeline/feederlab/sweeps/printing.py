@@ -37,6 +37,9 @@ def _document(composed: Composed, values: Settings) -> str:
         values[name] = list(dict.fromkeys(value for part in parts for value in part[name]))
     if values["d_max"] == values["d_max_factor"] == values["ports"] == [None]:
         values["d_max_factor"] = [defaults()["d_max_factor"]]
+    if values["ports"] == [None]:
+        for name in ("max_feeders", *["max_deliver", "max_collect"] * any(values["capacity"])):
+            values[name] = [defaults()[name] if value is None else value for value in values[name]]
     differing = {n for arm in composed.arms for n in arm.free} - shared_defaults(
         composed.arms
     ).keys()

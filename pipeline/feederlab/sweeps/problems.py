@@ -5,29 +5,52 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from feederlab.checked import rules
 from feederlab.defaults import defaults, group_settings
 from feederlab.errors import InputError
 from feederlab.formats.options import FileOptions
-from feederlab.problem.ports import Ports
+from feederlab.problem.ports import Ports, Remark
+from feederlab.problem.terms import Terms, check_terms, features_of, fleet_of, only_what_counts
 from feederlab.sweeps.grammar import Values
 from feederlab.sweeps.settings import PROBLEM, key_of
 
 _OF_A_FILE = tuple(rules(FileOptions))
 _OF_A_LAYOUT = ("layout_clusters", "layout_scatter")
+_OF_GENERATED_CARGO = ("max_deliver", "max_collect")
+# Whether the default of these applies depends on the other settings of the problem.
+CONDITIONAL = ("d_max_factor", "max_feeders", *_OF_GENERATED_CARGO)
+# Where these are null, a file's cargo or stays are no part of the problem.
+_DECIDING = ("capacity", "speed")
+# At its default each of these is null, so that a study without it is the same as in format 1.
+NULL_BY_DEFAULT = ("objective", "ignore_cargo")
 
 Settings = dict[str, Values]
 
 
+class Problem(NamedTuple):
+    """A part of the grid, with None for what does not apply.
+
+    Attributes:
+        as_given: How the command named and read its file.
+        ports: What counts of that file.
+        features: What any of its instances asks of a solver.
+    """
+
+    grid: Settings
+    as_given: dict[str, Any]
+    ports: Ports | None
+    features: list[str]
+    remarks: list[Remark]
+
+
 class PortFiles:
-    """Reads each ports file once for each choice of options. `by_digest` has what it read."""
+    """Reads each ports file once for each choice of options."""
 
     def __init__(self, paths: Iterable[str]) -> None:
         self._paths = {Path(path).expanduser().absolute().parts for path in paths}
-        self.by_digest: dict[str, Ports] = {}
-        self._digests: dict[tuple[str, FileOptions], str] = {}
+        self._read: dict[tuple[str, FileOptions], Ports] = {}
 
     def name(self, path: str) -> str:
         """The file's name, with as many folders as it takes to tell it from the other files."""
@@ -36,41 +59,75 @@ class PortFiles:
         count = next(n for n in itertools.count(1) if all(o[-n:] != own[-n:] for o in others))
         return "/".join(own[-count:])
 
-    def read(self, path: str, options: FileOptions) -> tuple[str, Ports]:
+    def read(self, path: str, options: FileOptions) -> Ports:
         from feederlab.formats.reading import read_ports
 
-        if (path, options) not in self._digests:
-            ports = read_ports(Path(path).expanduser(), options)
-            self._digests[path, options] = digest = ports.digest()
-            self.by_digest[digest] = ports
-        return self._digests[path, options], self.by_digest[self._digests[path, options]]
+        if (path, options) not in self._read:
+            self._read[path, options] = read_ports(Path(path).expanduser(), options)
+        return self._read[path, options]
 
 
-def problems(
-    settings: Settings, commanded: frozenset[str], files: PortFiles
-) -> Iterator[tuple[Settings, dict[str, Any]]]:
-    """The parts of the grid, with None for what does not apply, and how each reads its file."""
-    for path, layout, limit in itertools.product(
-        settings["ports"], settings["layout"], limits(settings, commanded)
+def problems(settings: Settings, commanded: frozenset[str], files: PortFiles) -> Iterator[Problem]:
+    for path, layout, limit, *deciding in itertools.product(
+        *(settings["ports"], settings["layout"], limits(settings, commanded)),
+        *(_with_and_without(settings[name]) for name in _DECIDING),
     ):
         own: Settings = settings | limit | {"layout": [layout or "uniform"], "ports": [None]}
+        own |= dict(zip(_DECIDING, deciding, strict=True))
         usual = group_settings("layout", layout or "uniform")
         for name in _OF_A_LAYOUT:
             values = [usual.get(name) if value is None else value for value in own[name]]
             own[name] = [PROBLEM[name].check(name, v) for v in values] if name in usual else [None]
-        if path is not None:
-            for row in itertools.product(*(own[name] for name in _OF_A_FILE)):
-                for options in _each_hub(path, FileOptions(*row), files):
-                    grid = _from_file(own, path, options, commanded, files)
-                    yield grid, {"ports": path, **vars(options)}
+        if path is None:
+            yield _generated(own, any(settings["capacity"]))
             continue
-        if layout == "file":
-            raise InputError("layout=file needs ports=FILE, the file to draw the ports from.")
-        for name in (name for name in _OF_A_FILE if list(own[name]) != [defaults()[name]]):
-            raise InputError(f"{name}={own[name][0]} is not allowed without ports=FILE.")
-        if own["d_max"] == own["d_max_factor"] == [None]:
-            own["d_max_factor"] = [float(defaults()["d_max_factor"])]
-        yield own, {}
+        for row in itertools.product(*(own[name] for name in _OF_A_FILE)):
+            for options in _each_hub(path, FileOptions(*row), files):
+                yield _from_file(own, path, options, commanded, files)
+
+
+def _with_and_without(values: Values) -> list[list[Any]]:
+    parts = [v for v in values if v is not None], [v for v in values if v is None]
+    return [part for part in parts if part]
+
+
+def _or_else(values: Values, default: Any) -> list[Any]:
+    return list(dict.fromkeys(default if value is None else value for value in values))
+
+
+def _generated(own: Settings, some_have_cargo: bool) -> Problem:
+    if own["layout"] == ["file"]:
+        raise InputError("layout=file needs ports=FILE, the file to draw the ports from.")
+    for name in (name for name in _OF_A_FILE if list(own[name]) != [defaults()[name]]):
+        raise InputError(f"{name}={own[name][0]} is not allowed without ports=FILE.")
+    if own["d_max"] == own["d_max_factor"] == [None]:
+        own["d_max_factor"] = [float(defaults()["d_max_factor"])]
+    for name in _OF_GENERATED_CARGO:
+        if own[name] != [None] and not some_have_cargo:
+            raise InputError(f"{name}={own[name][0]} is not allowed without a capacity.")
+        own[name] = _or_else(own[name], defaults()[name]) if own["capacity"][0] else [None]
+    return _checked(own, {}, None)
+
+
+def _checked(own: Settings, as_given: dict[str, Any], ports: Ports | None) -> Problem:
+    own = own | {"max_feeders": _or_else(own["max_feeders"], fleet_of(ports))}
+    for name in NULL_BY_DEFAULT:
+        own[name] = list(dict.fromkeys(None if v == defaults()[name] else v for v in own[name]))
+    # The checks ask only whether a term is null, infinite or neither.
+    kinds = {
+        name: {(v is None, v == math.inf, isinstance(v, str)): v for v in own[name]}.values()
+        for name in rules(Terms)
+    }
+    every = [Terms(*row) for row in itertools.product(*kinds.values())]
+    ignore_cargo = bool(own["ignore_cargo"][0])
+    remarks = [remark for terms in every for remark in check_terms(terms, ports, ignore_cargo)]
+    if ports:
+        ports = only_what_counts(ports, every[0])
+        own["ports_digest"] = [ports.digest()]
+        if not ports.has_cargo:
+            own["capacity"], every = [None], [replace(terms, capacity=None) for terms in every]
+    features = dict.fromkeys(name for terms in every for name in features_of(terms, ports))
+    return Problem(own, as_given, ports, list(features), remarks)
 
 
 def limits(settings: Settings, commanded: frozenset[str]) -> Iterator[Settings]:
@@ -80,10 +137,8 @@ def limits(settings: Settings, commanded: frozenset[str]) -> Iterator[Settings]:
     chosen = [name for name in given if name in commanded] or given or ["d_max"]
     if len(chosen) > 1:
         raise InputError("d_max and d_max_factor are both set: a study takes one or the other.")
-    values = settings[chosen[0]]
-    for part in ([v for v in values if v is not None], [v for v in values if v is None]):
-        if part:
-            yield {name: part if name == chosen[0] else [None] for name in both}
+    for part in _with_and_without(settings[chosen[0]]):
+        yield {name: part if name == chosen[0] else [None] for name in both}
 
 
 def _each_hub(path: str, options: FileOptions, files: PortFiles) -> list[FileOptions]:
@@ -98,13 +153,15 @@ def _each_hub(path: str, options: FileOptions, files: PortFiles) -> list[FileOpt
 
 def _from_file(
     own: Settings, path: str, options: FileOptions, commanded: frozenset[str], files: PortFiles
-) -> Settings:
+) -> Problem:
     (layout,) = own["layout"]
     if layout not in ("uniform", "file"):
         raise InputError(f"layout={layout} is not allowed with ports={path}: it must be file.")
     if options.hub is not None and list(own["hub_position"]) != ["random"]:
         raise InputError(f"hub={options.hub} and hub_position both choose the hub: give one.")
-    name, ports = files.read(path, options)
+    for name in (name for name in _OF_GENERATED_CARGO if own[name] != [None]):
+        raise InputError(f"{name} is not allowed with ports={path}: a file has its own cargo.")
+    ports = files.read(path, options)
     size = len(ports.names)
     if layout == "file" and max(own["n_ports"]) > size:
         raise InputError(
@@ -126,7 +183,9 @@ def _from_file(
     own = own | {key: [value] for key, value in vars(read_as).items()}
     if own["d_max"] == own["d_max_factor"] == [None]:
         own["d_max"] = [ports.d_max or math.inf]
-    return own | {"ports": [files.name(path)], "ports_digest": [name], "metric": [ports.metric]}
+    own |= {"ports": [files.name(path)], "metric": [ports.metric]}
+    own["capacity"] = _or_else(own["capacity"], ports.capacity)
+    return _checked(own, {"ports": path, **vars(options)}, ports)
 
 
 def check_layout_keys(commanded: frozenset[str], grids: Sequence[Settings]) -> None:

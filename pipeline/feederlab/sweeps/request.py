@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from feederlab.problem.ports import Ports
+from feederlab.problem.terms import tell
 from feederlab.sweeps import validation
 from feederlab.sweeps.compose import Command, Composed, compose
 from feederlab.sweeps.problems import PortFiles, Settings, check_layout_keys, problems
@@ -52,16 +53,22 @@ def checked_config(command: Command) -> Config:
 
 
 def make_request(command: Command) -> Request:
-    config, sweeps = checked_config(command), []
+    config, sweeps, ports, remarks = checked_config(command), [], {}, []
     files = PortFiles(path for own in config.values for path in own["ports"] if path)
     for one, values in zip(config.composed, config.values, strict=True):
         of_solvers = [name for name in config.keys.of_solvers if name in one.values]
         settings = {name: values[name] for name in (*PROBLEM, *of_solvers)}
-        for grid, as_given in problems(settings, one.commanded, files):
-            sweeps.append(Sweep(grid, as_ranges(values["seed"]), one.arms, as_given))
-            validation.check_arms(sweeps[-1])
+        for problem in problems(settings, one.commanded, files):
+            sweeps.append(
+                Sweep(problem.grid, as_ranges(values["seed"]), one.arms, problem.as_given)
+            )
+            validation.check_arms(sweeps[-1], problem.features)
+            remarks += problem.remarks
+            if problem.ports:
+                ports[problem.grid["ports_digest"][0]] = problem.ports
     check_layout_keys(config.composed[0].commanded, [dict(sweep.values) for sweep in sweeps])
-    return Request(sweeps, files.by_digest, config.judging, config.execution, config.out)
+    tell(remarks)
+    return Request(sweeps, ports, config.judging, config.execution, config.out)
 
 
 def _folder_name(composed: Sequence[Composed], values: Sequence[Settings]) -> str:

@@ -9,6 +9,7 @@ from feederlab.defaults import defaults
 from feederlab.errors import InputError, suggestion
 from feederlab.formats.options import FileOptions
 from feederlab.limits import MAX_PORTS, MAX_SEED
+from feederlab.problem.terms import Terms
 from feederlab.solvers.arm import Arm
 from feederlab.solvers.registry import built_in_defaults, built_in_rules
 from feederlab.solvers.user.settings import SUFFIX, is_a_column
@@ -24,12 +25,14 @@ class ProblemSettings(Checked):
     n_ports: int = whole(2, MAX_PORTS)
     d_max_factor: float | None = positive()
     d_max: float | None = positive()
-    max_feeders: int = whole(1, MAX_PORTS)
+    max_feeders: int | None = whole(1, MAX_PORTS, optional=True)
     layout: str | None = choice("uniform", "clusters", "coast", "file", optional=True)
     layout_clusters: int | None = whole(1, MAX_PORTS, optional=True)
     layout_scatter: float | None = number(0, 1000, optional=True)
     hub_position: str = choice("random", "central", "edge")
     ports: str | None = text()
+    max_deliver: int | None = whole(0, 10**12, optional=True)
+    max_collect: int | None = whole(0, 10**12, optional=True)
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,7 @@ class _Seed(Checked):
     seed: int = whole(0, MAX_SEED)
 
 
-PROBLEM = {**rules(ProblemSettings), **rules(FileOptions)}
+PROBLEM = {**rules(ProblemSettings), **rules(FileOptions), **rules(Terms)}
 EXECUTION = rules(Execution)
 JUDGING = rules(Judging)
 SEED = rules(_Seed)

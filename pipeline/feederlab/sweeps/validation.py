@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from feederlab.errors import InputError
@@ -10,7 +10,7 @@ from feederlab.limits import MAX_CONFIGURATIONS, MAX_TRIALS
 from feederlab.solvers.arm import Arm
 from feederlab.sweeps.compose import Composed
 from feederlab.sweeps.grammar import Values
-from feederlab.sweeps.problems import Settings
+from feederlab.sweeps.problems import CONDITIONAL, Settings
 from feederlab.sweeps.settings import EXECUTION, Execution, Keys, key_of
 from feederlab.sweeps.sweep import Sweep
 
@@ -45,8 +45,7 @@ def checked_values(given: Mapping[str, Values], keys: Keys) -> Settings:
     """Every setting's values in its own type, each once."""
     checked: Settings = {}
     for name, rule in keys.rules.items():
-        # Whether the default factor applies depends on the other settings of the problem.
-        values = given.get(name, [None if name == "d_max_factor" else keys.default(name)])
+        values = given.get(name, [None if name in CONDITIONAL else keys.default(name)])
         if name in keys.of_solvers and name not in given:
             checked[name] = values  # None if the arms' defaults differ
         elif name == "seed" and isinstance(values, range):
@@ -76,14 +75,15 @@ def execution_of(checked: Sequence[Settings], commanded: frozenset[str]) -> Exec
     return Execution(**chosen)
 
 
-def check_arms(sweep: Sweep) -> None:
-    """Refuse settings that one of the sweep's solvers cannot take."""
+def check_arms(sweep: Sweep, features: Collection[str]) -> None:
+    """Refuse settings, limits and objectives that one of the sweep's solvers cannot take."""
     for arm in sweep.arms:
         names = [name for name in arm.free if name in sweep.values]
         for row in itertools.product(*(sweep.values[name] for name in names)):
             try:
                 settings = arm.settings(dict(zip(names, row, strict=True)))
                 arm.solver.check(max(sweep.values["n_ports"]), settings)
+                arm.solver.check_features(features)
             except InputError as error:
                 raise InputError(f"Arm {arm.name}: {error}") from None
 

@@ -13,7 +13,7 @@ from feederlab.errors import InputError
 from feederlab.execution.rows import result_of
 from feederlab.execution.runners import runner_for
 from feederlab.problem.ports import Ports
-from feederlab.problem.reach import out_of_reach
+from feederlab.problem.reach import is_provably_infeasible
 from feederlab.solvers.arm import Arm
 from feederlab.solvers.interface import Solver
 from feederlab.solvers.registry import solver_named
@@ -87,7 +87,7 @@ def replay_run(
     instance = configuration.instance(ports)
     with closing(runner_for(arm)) as runner:
         run = runner.run(instance, {}, seed, detail=True)
-    again = result_of(run, instance, seed, bool(out_of_reach(instance)))
+    again = result_of(run, instance, seed, is_provably_infeasible(instance))
     replay = Replay(stored, again, ports, run.solution.history)
     if (
         solver.source()

@@ -1,25 +1,25 @@
 """`feederlab solve`: run the chosen solver on one instance, check its route, and answer."""
 
 import logging
-import math
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future, wait
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from feederlab.checked import Checked, positive, whole
+from feederlab.checked import positive, whole
 from feederlab.errors import FeederlabError, InputError
-from feederlab.formats.listing import some
-from feederlab.limits import MAX_PORTS, MAX_SEED
+from feederlab.limits import MAX_SEED
 from feederlab.problem.instance import Instance
 from feederlab.problem.ports import Ports
-from feederlab.problem.reach import out_of_reach
+from feederlab.problem.reach import feeders_for_cargo, feeders_for_time, is_provably_infeasible
 from feederlab.problem.route import Route, check_route
-from feederlab.report.answer import Answer, Tour, amount
-from feederlab.solvers import exact
+from feederlab.problem.terms import Terms, check_terms, instance_on, tell
+from feederlab.report.answer import Answer, answer_of
+from feederlab.report.no_route import Fleet, Reasons
+from feederlab.solvers import best, exact
 from feederlab.solvers.arm import Arm
 from feederlab.solvers.running import Run, run_arm
 from feederlab.sweeps.arms import load_arm
@@ -30,18 +30,16 @@ BOTH = ("mu2p", "mu23p")
 
 
 @dataclass(frozen=True)
-class SolveOptions(Checked):
-    """None for `d_max` is the file's limit, else no limit."""
-
-    d_max: float | None = positive()
-    max_feeders: int = whole(1, MAX_PORTS)
+class SolveOptions(Terms):
     time_limit: float | None = positive()
     seed: int = whole(0, MAX_SEED)
 
     @classmethod
     def of(cls, **given: Any) -> "SolveOptions":
-        """None is the default in conf/."""
-        return cls(**{name: value for name, value in given.items() if value is not None})
+        """None is the default in conf/, but the file's own fleet comes before that."""
+        given = {name: value for name, value in given.items() if value is not None}
+        given.setdefault("max_feeders", None)
+        return cls(**given)
 
 
 def arms_of(solver: str | Callable[..., Any], config_dir: Path | None) -> list[Arm]:
@@ -52,47 +50,53 @@ def arms_of(solver: str | Callable[..., Any], config_dir: Path | None) -> list[A
         raise InputError(f"{error}{also}") from None
 
 
-def find_route(ports: Ports, arms: Sequence[Arm], options: SolveOptions) -> Answer:
-    instance = Instance(
-        ports.distance,
-        options.d_max or ports.d_max or math.inf,
-        options.max_feeders,
-        ports.coordinates,
-    )
+def find_route(
+    ports: Ports, arms: Sequence[Arm], options: SolveOptions, ignore_cargo: bool = False
+) -> Answer:
+    tell(check_terms(options, ports, ignore_cargo))
+    instance = instance_on(ports, options)
     if arms[0].solver.name == "best" and instance.n_ports <= exact.QUICK_UP_TO_PORTS:
         arms = [Arm("exact", exact.SOLVER)]
     elif options.time_limit and "time_limit" not in arms[0].solver.rules:
         log.warning("%s ends by its own rule, so the time limit does not apply.", arms[0].name)
-    settings = arms[0].solver.planner_settings(instance.n_ports, options.time_limit)
+    settings = arms[0].solver.planner_settings(instance, options.time_limit)
     for arm in arms:
         arm.solver.check(instance.n_ports, arm.settings(settings))
+        arm.solver.check_features(instance.features)
     for note in arms[0].solver.notes:
         log.warning("%s", note)
-    asked = ports, instance.d_max, arms[0].name if len(arms) == 1 else "both"
-    if too_far := out_of_reach(instance):
-        return Answer("infeasible", (), *asked, _out_of_reach(ports, instance, too_far))
+    solver, reasons = arms[0].name if len(arms) == 1 else "both", Reasons(ports, instance)
 
-    runs = _run_all(arms, instance, settings, options.seed)
-    proofs, bound = {run.solution.proved for run in runs}, runs[0].solution.bound
-    routes = [route for run in runs if (route := _feasible(run, instance))]
-    if routes:
-        route = min(routes, key=lambda route: (route.length, route.feeders))
-        tours = tuple(
-            Tour(tuple(ports.names[port] for port in calls), length, calls)
-            for calls, length in zip(route.tours, route.tour_lengths, strict=True)
-        )
-        return Answer("optimal" if "optimal" in proofs else "feasible", tours, *asked, "", bound)
-    fleet = f"{options.max_feeders} feeder{'s' * (options.max_feeders > 1)}"
-    limit = f"d_max = {amount(instance.d_max)} {ports.unit}"
-    if "infeasible" in proofs:
-        reason = f"No route exists: {fleet} cannot call at all ports within {limit}."
-        return Answer("infeasible", (), *asked, f"{reason} Raise --max-feeders or --d-max.")
-    reason = f"No route was found for {fleet} within {limit}, though one may exist."
-    if longest := [max(run.route.tour_lengths) for run in runs if run.route]:
-        reason += f" The nearest one needs d_max = {_rounded_up(min(longest))}."
-    other = "a longer --time-limit" if arms[0].solver.name == "best" else "--solver best"
-    advice = f"Try {other}, another --seed, or a larger --max-feeders or --d-max."
-    return Answer("not_found", (), *asked, f"{reason} {advice}", bound)
+    proved = is_provably_infeasible(instance)
+    runs = [] if proved else _run_all(arms, instance, settings, options.seed)
+    proofs, bound = {run.solution.proved for run in runs}, runs[0].solution.bound if runs else None
+    if routes := [route for run in runs if (route := _feasible(run, instance))]:
+        route = min(routes, key=lambda route: (route.cost, route.length, route.feeders))
+        status = "optimal" if "optimal" in proofs else "feasible"
+        return answer_of(status, route.tours, ports, instance, solver, bound=bound)
+    if proved or "infeasible" in proofs:
+        reason = reasons.none_exists(_fleet_that_would_do(instance))
+        return answer_of("infeasible", (), ports, instance, solver, reason)
+    attempts = [run.route for run in runs if run.route]
+    reason = reasons.none_was_found(attempts, by_best=arms[0].solver.name == "best")
+    return answer_of("not_found", (), ports, instance, solver, reason, bound)
+
+
+def _fleet_that_would_do(instance: Instance) -> Fleet | None:
+    """For an instance that has no route with its own fleet."""
+    unlimited = replace(instance, max_feeders=instance.n_ports - 1, objective="length")
+    if is_provably_infeasible(unlimited) or instance.max_feeders >= unlimited.max_feeders:
+        return None
+    if instance.n_ports <= exact.QUICK_UP_TO_PORTS:
+        count = exact.SOLVER.least_feeders(instance)
+        return Fleet(count, count) if count else None
+    least = max(feeders_for_cargo(instance), feeders_for_time(instance), instance.max_feeders + 1)
+    for fleet in (least, unlimited.max_feeders):
+        trial = replace(unlimited, max_feeders=fleet)
+        (run,) = _run_all([Arm("best", best.SOLVER)], trial, {}, 0)
+        if run.route and run.route.feasible:
+            return Fleet(least, run.route.feeders)
+    return None
 
 
 def _run_all(
@@ -131,26 +135,8 @@ def _run_all(
 
 
 def _feasible(run: Run, instance: Instance) -> Route | None:
-    """The run's route, or if that breaks d_max, the best that the solver saw that does not."""
+    """The run's route, or if that breaks a limit, the best that the solver saw that does not."""
     route = run.route
     if not (route and route.feasible) and run.solution.fallback:
         route = check_route(instance, run.solution.fallback)
     return route if route and route.feasible else None
-
-
-def _out_of_reach(ports: Ports, instance: Instance, needed: dict[int, float]) -> str:
-    farthest_first = sorted(needed, key=lambda port: -needed[port])
-    listed = [f"{ports.names[port]} (needs {_rounded_up(needed[port])})" for port in farthest_first]
-    return (
-        f"No route exists. Out of reach from {ports.names[0]} and back within d_max = "
-        f"{amount(instance.d_max)} {ports.unit}: {some(listed, 30)}. "
-        f"Raise --d-max to at least {_rounded_up(max(needed.values()))}."
-    )
-
-
-def _rounded_up(length: float) -> str:
-    """So that the number shown is enough when it is typed back in."""
-    shown = amount(length)
-    if float(shown) < length * (1 - 1e-12):
-        shown = amount(float(shown) + min(1.0, 10.0 ** (math.floor(math.log10(length)) - 5)))
-    return shown

@@ -16,7 +16,7 @@ from feederlab.solvers.ga import reference
 from feederlab.solvers.ga.settings import GaSettings
 from feederlab.solvers.running import run_arm, stream_of
 from feederlab.sweeps.arms import ArmFiles, load_arm
-from helpers import operator_words, paper_instance, random_instance
+from helpers import EVERY_COMBINATION, operator_words, paper_instance, random_instance, with_limits
 
 ENTRIES = st.lists(st.sampled_from(operator_words()), min_size=1, max_size=3).map("+".join)
 GA_ARMS = [name for name in ArmFiles().names if load_arm(name).solver.name == "ga"]
@@ -41,6 +41,19 @@ def assert_equal(instance, chosen, stream):
 def test_any_brood_on_any_instance(seed, brood, extra, p_merge, penalty, balance, stream):
     chosen = GaSettings(p_merge, penalty, balance, len(brood) + extra, 25, 12, tuple(brood))
     assert_equal(random_instance(seed, most_ports=45), chosen, stream)
+
+
+@pytest.mark.parametrize("features", EVERY_COMBINATION, ids="+".join)
+def test_with_cargo_hours_and_the_longest_tour(features):
+    for seed in range(3):
+        instance = with_limits(random_instance(seed + 10 * len(features), 25), seed, features)
+        chosen = GaSettings(
+            population=14, max_iterations=15, brood=("copy", "flip", "swap+cross2", "cross3")
+        )
+        assert_equal(instance, chosen, seed)
+        solution = kernel.solve(instance, chosen, seed, detail=True)
+        checked = check_route(instance, solution.tours).fitness(100)
+        assert solution.history[-1][1] == pytest.approx(checked, rel=1e-5, abs=1e-9)
 
 
 @pytest.mark.parametrize("word", operator_words())

@@ -13,6 +13,15 @@ from helpers import BALTIC, COMMAND, QUIET, ROOT, rows, started, wait_until, wri
 EXAMPLES = ROOT / "examples" / "mine"
 ARMS = "arms=[mu2p,savings,restarts,nearest,relocating]"
 STUDY = f"{ARMS} n_ports=30 d_max_factor=3 seed=range(20) restarts=5"
+UNTIL_BOTH_NODES_HAVE_IT = """
+import time
+from pathlib import Path
+
+def solve(instance, rng):
+    while len(list(Path({here!r}).glob("*/code/*/waits.py"))) < 2:
+        time.sleep(0.1)
+    return [list(range(1, instance.n_ports))]
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -44,12 +53,14 @@ def test_each_runs_here_and_on_two_nodes_that_cannot_see_the_folder(run, cli, mo
         )
 
     # The folder is gone once the command has read it, and the nodes have a cache of their own.
+    write("arm/waits.yaml", "_target_: waits.solve")
+    write("waits.py", UNTIL_BOTH_NODES_HAVE_IT.format(here=str(Path.cwd())))
     with running_cluster(cpus=0) as cluster:
         command = (
             "run",
             "-cd",
             "mine",
-            *STUDY.split(),
+            *STUDY.replace("arms=[", "arms=[waits,").split(),
             *QUIET,
             "out=b",
             f"ray.address={cluster.address}",
@@ -65,7 +76,7 @@ def test_each_runs_here_and_on_two_nodes_that_cannot_see_the_folder(run, cli, mo
             driver.resume()
             assert driver.wait(200) == 0, Path("process.log").read_text()
     assert all(list(Path(name).glob("code/*/savings.py")) for name in ("one", "two"))
-    assert rows("b") == rows("a")
+    assert [row for row in rows("b") if row["arm"] != "waits"] == rows("a")
 
 
 def test_without_splice_an_operator_gives_the_same_routes_and_says_once_that_it_is_slow(run):

@@ -1,6 +1,7 @@
 """The picture of a route: on a map for real ports, on plain axes for planar ones."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,17 +13,27 @@ from matplotlib.transforms import Bbox, ScaledTranslation
 from feederlab.geography.sphere import Floats, unwrapped
 from feederlab.geography.tracks import track
 from feederlab.problem.ports import Ports
+from feederlab.problem.schedule import Call, Schedule, ports_of
+from feederlab.report.amounts import feeders, with_unit
 from feederlab.report.figures.coast import draw_land
 from feederlab.report.figures.style import look_of, plot_style
 
 Tours = Sequence[Sequence[int]]
-_MOST_NAMED = 60
+_MOST_NAMED, _MOST_IN_FULL = 60, 10
 # Where a name may stand, as a direction from its port; the first that is free is taken.
 _SIDES = ((1, 1), (1, -1), (-1, 1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0))
+_DISTANCES = (5, 22, 45)  # in points
 
 
-def draw_route(axes: Axes, ports: Ports, tours: Tours, *, named: bool = False) -> None:
-    """One colour per tour; the hub is a black square. The axes keep their shape."""
+def draw_route(
+    axes: Axes,
+    ports: Ports,
+    tours: Tours,
+    *,
+    named: bool = False,
+    notes: Mapping[int, str] | None = None,
+) -> None:
+    """One colour per tour; the hub is a black square. `notes` stand under the ports' names."""
     places = _from_distances(ports.distance) if ports.coordinates is None else ports.coordinates
     on_map = ports.geographic and ports.coordinates is not None
     lines = [places[[0, *tour, 0]] for tour in tours]
@@ -51,7 +62,12 @@ def draw_route(axes: Axes, ports: Ports, tours: Tours, *, named: bool = False) -
     elif ports.coordinates is None:
         axes.set(xticks=[], yticks=[], xlabel="No coordinates: placed to suit the distances")
     if named:
-        _name(axes, places, ports.names[: _MOST_NAMED if len(places) <= _MOST_NAMED else 1])
+        _name(
+            axes,
+            places,
+            ports.names[: _MOST_NAMED if len(places) <= _MOST_NAMED else 1],
+            notes or {},
+        )
 
 
 def _on_one_map(places: Floats, tracks: Sequence[Floats]) -> tuple[Floats, list[Floats]]:
@@ -98,14 +114,16 @@ def _frame(axes: Axes, points: Floats, on_map: bool, margin: float) -> None:
     axes.locator_params(nbins=6)
 
 
-def _name(axes: Axes, places: Floats, names: Sequence[str]) -> None:
+def _name(axes: Axes, places: Floats, names: Sequence[str], notes: Mapping[int, str]) -> None:
     axes.apply_aspect()
     taken = [Bbox([at - 3, at + 3]) for at in axes.transData.transform(places[: len(names)])]
     for port, name in enumerate(names):
         text = name if len(name) <= 28 else f"{name[:27]}…"
-        for side in _SIDES:
+        text += f"\n{notes[port]}" if notes.get(port) else ""
+        for away, side in itertools.product(_DISTANCES if notes else _DISTANCES[:1], _SIDES):
+            offset = away * side[0], away * side[1]
             label = axes.annotate(
-                *(text, places[port], (5 * side[0], 5 * side[1]), "data", "offset points"),
+                *(text, places[port], offset, "data", "offset points"),
                 ha=("center", "left", "right")[side[0]],
                 va=("center", "bottom", "top")[side[1]],
                 size=8.5,
@@ -117,24 +135,46 @@ def _name(axes: Axes, places: Floats, names: Sequence[str]) -> None:
             box = label.get_window_extent()
             if not box.count_overlaps(taken) and axes.bbox.count_contains(box.corners()) == 4:
                 taken.append(box)
+                if away > _DISTANCES[0]:
+                    leader = {"arrowstyle": "-", "linewidth": 0.5, "shrinkA": 0}
+                    axes.annotate("", places[port], offset, "data", "offset points", leader)
                 break
             label.remove()
 
 
-def route_figure(ports: Ports, tours: Tours) -> Figure:
-    """A whole picture, with names, and each tour's length in the legend."""
+def _note(ports: Ports, hours: float | None, load: float | None) -> str:
+    parts = [] if hours is None else [f"{hours:.0f}{'' if ports.stay_is_distance else ' h'}"]
+    return ", ".join(parts + ([] if load is None else [with_unit(load, ports.cargo_unit)]))
+
+
+def _legend(ports: Ports, feeder: int, first: Call, last: Call) -> str:
+    label = f"feeder {feeder}: {last.sailed:,.5g} {ports.unit}"
+    parts = [] if first.load is None else [f"leaves with {with_unit(first.load, ports.cargo_unit)}"]
+    parts += [] if last.arrival is None else [f"back at {_note(ports, last.arrival, None)}"]
+    return "\n".join([label, *parts])
+
+
+def route_figure(ports: Ports, schedules: Sequence[Schedule]) -> Figure:
+    """A whole picture, with each call's name, hour and load, and each tour in the legend."""
     figure = Figure(figsize=(10.5, 7))
     axes = figure.add_axes((0.07, 0.07, 0.71, 0.86))
-    draw_route(axes, ports, tours, named=True)
-    lengths = [ports.distance[(0, *tour), (*tour, 0)].sum() for tour in tours]
-    fleet = f"{len(tours)} feeder{'s' * (len(tours) != 1)}"
-    axes.set_title(f"{sum(lengths):,.6g} {ports.unit} with {fleet} from {ports.names[0]}", size=12)
-    lines, labels = axes.get_legend_handles_labels()
-    labels = [f"{label}: {n:,.5g} {ports.unit}" for label, n in zip(labels, lengths, strict=True)]
+    calls = [call for schedule in schedules for call in schedule[1:-1]]
+    notes = {c.port: note for c in calls if (note := _note(ports, c.arrival, c.load))}
+    draw_route(axes, ports, list(map(ports_of, schedules)), named=True, notes=notes)
+    length, fleet = sum(own[-1].sailed for own in schedules), feeders(len(schedules))
+    axes.set_title(f"{length:,.6g} {ports.unit} with {fleet} from {ports.names[0]}", size=12)
+    if notes and len(ports.names) <= _MOST_NAMED:
+        shown = {"time of arrival": calls[0].arrival, "load on leaving": calls[0].load}
+        told = ", and ".join(f"its {what}" for what, value in shown.items() if value is not None)
+        figure.text(0.07, 0.005, f"Under each port: {told}.", size=9)
+    labels = [_legend(ports, n, own[0], own[-1]) for n, own in enumerate(schedules, 1)]
+    if len(labels) > _MOST_IN_FULL:
+        labels = [label.partition("\n")[0] for label in labels]
+    lines = axes.get_legend_handles_labels()[0]
     axes.legend(lines[:30], labels[:30], loc="upper left", bbox_to_anchor=(1.01, 1))
     return figure
 
 
-def save_route(ports: Ports, tours: Tours, path: Path, kind: str) -> None:
+def save_route(ports: Ports, schedules: Sequence[Schedule], path: Path, kind: str) -> None:
     with plot_style():
-        route_figure(ports, tours).savefig(path, format=kind, dpi=130)
+        route_figure(ports, schedules).savefig(path, format=kind, dpi=130)

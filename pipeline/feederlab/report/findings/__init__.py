@@ -5,7 +5,13 @@ from feederlab.report.findings.arms import on_arms, on_edited_files
 from feederlab.report.findings.best_of_both import on_best_of_both, on_control
 from feederlab.report.findings.paper import on_paper
 from feederlab.report.findings.phrases import Finding
-from feederlab.report.findings.runs import on_gap, on_operators, on_time, on_violations
+from feederlab.report.findings.runs import (
+    on_gap,
+    on_objective,
+    on_operators,
+    on_time,
+    on_violations,
+)
 from feederlab.report.findings.settings import on_effects
 
 
@@ -17,6 +23,7 @@ def findings(analysis: Analysis) -> list[Finding]:
         ]
     topics = (
         on_arms,
+        on_objective,
         on_edited_files,
         on_control,
         on_best_of_both,

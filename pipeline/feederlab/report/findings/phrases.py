@@ -47,9 +47,11 @@ def judged(row: Any, subject: str, other: str, margin: float) -> tuple[str, str]
         SAME: f"{subject} is the same as {other}, within {plain(margin)} %.",
         CANNOT_TELL: f"Cannot tell {subject} from {other}.",
     }.get(row["verdict"], f"{subject} is {row['verdict']} than {other}.")
-    lengths = "In no trial do both keep d_max."
+    lengths = "In no trial do both keep the limits."
     if row["feasible_pairs"] and pd.notna(row["saving"]):
-        scope = "Its" if row["feasible_pairs"] == row["pairs"] else "Where both keep d_max, its"
+        scope = (
+            "Its" if row["feasible_pairs"] == row["pairs"] else "Where both keep the limits, its"
+        )
         lengths = f"{scope} routes are {size(row, 'saving', 'shorter', 'longer')}."
     elif row["feasible_pairs"]:
         lengths = ""

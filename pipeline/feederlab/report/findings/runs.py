@@ -13,7 +13,7 @@ def on_violations(analysis: Analysis) -> Iterator[Finding]:
     runs = analysis.solved.take(analysis.solved.are_first((), analysis.solved["run"]))
     violated = ~runs["feasible"]
     if not violated.any():
-        yield Finding("arms", "Every route keeps d_max.", "")
+        yield Finding("arms", "Every route keeps its limits.", "")
         return
     proved = int((violated & runs["provably_infeasible"]).sum())
     detail = "For all of those it is proved that none exists."
@@ -23,7 +23,15 @@ def on_violations(analysis: Analysis) -> Iterator[Finding]:
             f"In the other {missed:,} the solver may have missed one."
         )
     share = shown("violation_rate", violated.mean())
-    yield Finding("arms", f"{share} % of runs end with no route within d_max.", detail)
+    yield Finding("arms", f"{share} % of runs end with no route within the limits.", detail)
+
+
+def on_objective(analysis: Analysis) -> Iterator[Finding]:
+    if "longest" in analysis.study.settings["objective"]:
+        detail = "There, every length, gain, gap and verdict here is that of the longest tour."
+        yield Finding(
+            "arms", "With objective=longest, routes are judged by their longest tour.", detail
+        )
 
 
 def on_gap(analysis: Analysis) -> Iterator[Finding]:
@@ -32,7 +40,9 @@ def on_gap(analysis: Analysis) -> Iterator[Finding]:
     if len({analysis.solvers[row["arm"]] for row in ranked}) > 1:
         gaps = listed([f"{row['arm']} {with_interval(row, 'gap', '%')}" for row in ranked], 12)
         proved = shown("best_proved_rate", ranked[0]["best_proved_rate"])
-        where = ", where all of these keep d_max" * any(row["violation_rate"] for row in ranked)
+        where = ", where all of these keep the limits" * any(
+            row["violation_rate"] for row in ranked
+        )
         closest = [row["arm"] for row in ranked if row["gap"] == ranked[0]["gap"]]
         yield Finding(
             "gap",

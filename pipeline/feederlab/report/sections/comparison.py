@@ -29,7 +29,7 @@ def arms_section(analysis: Analysis) -> Iterator[Section]:
     items.append(Table("arms", "Each arm by itself", pooled.table, columns, note))
     text = (
         f"Positive favours an arm over {base}. A trial's score is the saving in percent of the two "
-        "lengths' mean, and a route that alone breaks d_max loses 10. The verdict follows from "
+        "lengths' mean, and a route that alone breaks a limit loses 10. The verdict follows from "
         "the score's interval, which holds however often the study is looked at or extended. g "
         "and g_iter are the paper's savings in length and in iterations; they decide nothing."
     )

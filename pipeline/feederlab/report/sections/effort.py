@@ -23,7 +23,7 @@ def gap_section(analysis: Analysis) -> Iterator[Section]:
     note = left_out(analysis, analysis.pooled().left_out)
     items.append(Table("gap", "Gap and time", table, ["arm", *columns, "replayable"], note))
     text = (
-        "The gap is how much longer a route within d_max is than the shortest such route that this "
+        "The gap is how much longer a feasible route is than the shortest such route that this "
         "study has stored for the same instance, over the trials in which all arms have one. "
         "It is a gap to the optimum only where that route "
         f"is proved optimal. Times are the solver's own, and multiples are of {analysis.base}'s."

@@ -6,22 +6,25 @@ from typing import Any
 from feederlab.checked import Checked, positive, whole
 from feederlab.problem.instance import Instance
 from feederlab.solvers.budget import check_it_ends
-from feederlab.solvers.interface import Solver
+from feederlab.solvers.interface import ALL_FEATURES, Solver
 from feederlab.solvers.solution import Solution
 
 # Without a time limit `solve` runs a count of iterations, so that it gives the same route again.
 _PLANNER_ITERATIONS, _PLANNER_ITERATIONS_PER_PORT = 200_000, 500
+_WITH_FEATURES, _REPAIR = 2, 20  # times as many
 
 
 @dataclass(frozen=True)
 class BestSettings(Checked):
     search_iterations: int | None = whole(1, 10**12, optional=True)
+    repair_iterations: int | None = whole(1, 10**12, optional=True)
     time_limit: float | None = positive()
 
 
 class Best(Solver[BestSettings]):
     name = "best"
     Settings = BestSettings
+    features = ALL_FEATURES
 
     def version(self) -> str:
         return "1"
@@ -29,9 +32,14 @@ class Best(Solver[BestSettings]):
     def check(self, n_ports: int, settings: BestSettings) -> None:
         check_it_ends("best", "search_iterations", settings.search_iterations, settings.time_limit)
 
-    def planner_settings(self, n_ports: int, time_limit: float | None) -> dict[str, Any]:
-        count = max(_PLANNER_ITERATIONS, _PLANNER_ITERATIONS_PER_PORT * n_ports)
-        return {"search_iterations": None if time_limit else count, "time_limit": time_limit}
+    def planner_settings(self, instance: Instance, time_limit: float | None) -> dict[str, Any]:
+        count = max(_PLANNER_ITERATIONS, _PLANNER_ITERATIONS_PER_PORT * instance.n_ports)
+        count *= _WITH_FEATURES if instance.features else 1
+        return {
+            "search_iterations": None if time_limit else count,
+            "repair_iterations": _REPAIR * count,
+            "time_limit": time_limit,
+        }
 
     def warm(self) -> None:
         from feederlab.solvers.best import search
@@ -43,7 +51,8 @@ class Best(Solver[BestSettings]):
     ) -> Solution:
         from feederlab.solvers.best.search import search
 
-        return search(instance, settings.search_iterations, settings.time_limit, stream, detail)
+        count, repair = settings.search_iterations, settings.repair_iterations
+        return search(instance, count, settings.time_limit, stream, detail, repair)
 
 
 SOLVER = Best()

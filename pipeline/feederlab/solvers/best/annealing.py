@@ -3,49 +3,30 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from feederlab.solvers.best.incumbent import Incumbent, offer
 from feederlab.solvers.best.linked_route import (
     LinkedRoute,
     PrefixSums,
     copy,
     cost,
-    fill,
-    length_and_excess,
     open_tours,
+    relocate,
     update_tour,
+    update_tours,
 )
 from feederlab.solvers.best.local_search import SearchQueue, clear, local_search, push
 from feederlab.solvers.best.moves import swap_tails
-from feederlab.solvers.best.problem_data import ProblemData
+from feederlab.solvers.best.penalties import adapted
+from feederlab.solvers.best.problem_data import Penalties, ProblemData
+from feederlab.solvers.best.recreate import recreate, sort_unassigned
 from feederlab.solvers.best.rng import Rng, below, exponential
-from feederlab.solvers.best.ruin_recreate import Unassigned, recreate, ruin, sort_unassigned
+from feederlab.solvers.best.ruin import Unassigned, ruin_across_tours, ruin_nearby
+from feederlab.solvers.best.strategies import Stage, Strategy
 from feederlab.solvers.jit import called, entry, inline, wide
 from feederlab.solvers.ties import TIE
 
-FIRST_PENALTY, _LEAST_PENALTY, _MOST_PENALTY, _PENALTY_STEP = 10.0, 0.3, 1e9, 0.02
-_PERTURBATION_PERCENT = 3
-# What the local search may still save, in mean legs. A recreate that passes the acceptance
-# threshold by more than this is abandoned.
-_SLACK, _SLACK_AFTER_PERTURBATION = 2.0, 20.0
-
-
-class Stage(NamedTuple):
-    """Iterations at one temperature, which is given in mean legs."""
-
-    iterations: int
-    temperature: float
-    mean_leg: float
-
-
-class Incumbent(NamedTuple):
-    """The best route seen: least excess over the limit, then least length, then fewest feeders.
-
-    `score` holds those three.
-    """
-
-    succ: NDArray[np.uint16]
-    score: NDArray[np.float64]
+_SLACK_AFTER_PERTURBATION = 20.0
 
 
 class Workspace(NamedTuple):
@@ -58,33 +39,21 @@ class Workspace(NamedTuple):
     rng: Rng
 
     @classmethod
-    def empty(cls, n_ports: int, feeders: int, stream: int) -> "Workspace":
+    def empty(cls, n_ports: int, feeders: int, rng: Rng) -> "Workspace":
         n = n_ports + feeders
         return cls(
             LinkedRoute.empty(n_ports, feeders),
-            PrefixSums(np.zeros(n, np.int32), np.zeros(n), np.zeros(n)),
+            PrefixSums.empty(n_ports, feeders),
             Unassigned(np.zeros(n, np.uint16), np.zeros(n)),
             SearchQueue(np.zeros(n, np.uint16), np.zeros(n, np.bool_), np.zeros(1, np.int64)),
-            np.array([stream], np.uint64),
+            rng,
         )
 
 
-@called
-def _update_incumbent(data: ProblemData, route: LinkedRoute, incumbent: Incumbent) -> None:
-    length, excess = length_and_excess(data, route)
-    best_excess, best_length = incumbent.score[0], incumbent.score[1]
-    if excess > best_excess * (1 + TIE):
-        return
-    n_ports, feeders = len(data.distance), 0
-    for hub in range(n_ports, n_ports + route.tours_used[0]):
-        feeders += route.succ[hub] != hub
-    if (
-        excess < best_excess * (1 - TIE)
-        or length < best_length * (1 - TIE)
-        or (length <= best_length * (1 + TIE) and feeders < incumbent.score[2])
-    ):
-        fill(incumbent.succ, route.succ)
-        incumbent.score[0], incumbent.score[1], incumbent.score[2] = excess, length, feeders
+@inline
+def _happens(rng: Rng, percent: int) -> bool:
+    """What is certain takes no draw."""
+    return percent >= 100 or (percent > 0 and below(rng, 100) < percent)
 
 
 @inline
@@ -97,6 +66,13 @@ def _perturb(
     port: int,
 ) -> None:
     """Swap tails with a neighbouring tour or at the hub, which can also start or end a tour."""
+    if data.two_way and below(rng, 2):  # The other way round, a tour has another peak load.
+        tour = wide(candidate.tour[port])
+        hub = len(data.distance) + tour
+        relocate(data, candidate, hub, wide(candidate.pred[hub]), hub, True)
+        update_tour(data, candidate, sums, tour)
+        push(queue, port)
+        return
     other = len(data.distance) + below(rng, open_tours(candidate))
     if below(rng, 2):
         for rank in range(data.nearest_from.shape[1]):
@@ -127,28 +103,35 @@ def _push_new_legs(work: Workspace, current: LinkedRoute, count: int) -> None:
 
 @called
 def _improve_candidate(
-    data: ProblemData, work: Workspace, incumbent: Incumbent, penalty: float
+    data: ProblemData, work: Workspace, incumbent: Incumbent, penalties: Penalties, searched: bool
 ) -> None:
-    for tour in range(work.candidate.tours_used[0]):
-        update_tour(data, work.candidate, work.sums, tour)
-    _update_incumbent(data, work.candidate, incumbent)  # The local search may give up feasibility.
-    local_search(data, work.candidate, work.sums, work.queue, penalty)
-    _update_incumbent(data, work.candidate, incumbent)
+    update_tours(data, work.candidate, work.sums)
+    offer(data, work.candidate, incumbent)  # The local search may give up feasibility.
+    if searched:
+        local_search(data, work.candidate, work.sums, work.queue, penalties)
+        offer(data, work.candidate, incumbent)
+    clear(work.queue)
 
 
 @entry
 def construct(
-    data: ProblemData, current: LinkedRoute, work: Workspace, incumbent: Incumbent
+    data: ProblemData,
+    current: LinkedRoute,
+    work: Workspace,
+    incumbent: Incumbent,
+    strategy: Strategy,
+    penalties: Penalties,
 ) -> None:
     """Make a first route by cheapest insertion."""
+    candidate, sums, unassigned, _, rng = work
     count = len(data.distance) - 1
     for index in range(count):
-        work.unassigned.ports[index] = index + 1
-    sort_unassigned(data, work.unassigned, count, work.rng)
-    recreate(data, work.candidate, work.unassigned, count, work.rng, FIRST_PENALTY, np.inf)
+        unassigned.ports[index] = index + 1
+    sort_unassigned(data, unassigned, count, rng)
+    recreate(data, candidate, sums, unassigned, count, rng, penalties, strategy.neighbours, np.inf)
     _push_new_legs(work, current, count)
-    _improve_candidate(data, work, incumbent, FIRST_PENALTY)
-    copy(current, work.candidate)
+    _improve_candidate(data, work, incumbent, penalties, True)
+    copy(current, candidate)
 
 
 @entry
@@ -157,33 +140,39 @@ def anneal(
     current: LinkedRoute,
     work: Workspace,
     incumbent: Incumbent,
+    strategy: Strategy,
     stage: Stage,
-    penalty: float,
-) -> float:
-    """Run at one temperature, and return the penalty for the next call."""
+    penalties: Penalties,
+) -> Penalties:
+    """Run at one temperature, and return the penalties for the next call."""
     candidate, sums, unassigned, queue, rng = work
     for _ in range(stage.iterations):
-        # The penalty rises while the route is over the limit, and falls while it is within.
-        length, excess = length_and_excess(data, current)
-        penalty *= 1 + (_PENALTY_STEP if excess else -_PENALTY_STEP)
-        penalty = min(max(penalty, _LEAST_PENALTY), _MOST_PENALTY)
-        before = length + penalty * excess
+        penalties = adapted(data, current, stage, penalties)
+        before = cost(data, current, penalties)
         threshold = before + stage.temperature * stage.mean_leg * exponential(rng)
 
-        centre, slack = 1 + below(rng, len(data.distance) - 1), _SLACK
-        if below(rng, 100) < _PERTURBATION_PERCENT:
+        searched = _happens(rng, strategy.local_search_percent)
+        centre, slack = 1 + below(rng, len(data.distance) - 1), strategy.slack
+        if _happens(rng, strategy.perturbation_percent):
             slack = _SLACK_AFTER_PERTURBATION
             _perturb(data, candidate, sums, queue, rng, centre)
-        count = ruin(data, candidate, unassigned, rng, centre)
+        if _happens(rng, strategy.across_percent):
+            count = ruin_across_tours(data, candidate, unassigned, rng, centre)
+        else:
+            count = ruin_nearby(data, candidate, unassigned, rng, centre)
+        if data.two_way:
+            update_tours(data, candidate, sums)
         sort_unassigned(data, unassigned, count, rng)
-        max_cost = threshold + slack * stage.mean_leg - cost(data, candidate, penalty)
-        if recreate(data, candidate, unassigned, count, rng, penalty, max_cost):
+        budget = threshold + searched * slack * stage.mean_leg - cost(data, candidate, penalties)
+        if recreate(
+            data, candidate, sums, unassigned, count, rng, penalties, strategy.neighbours, budget
+        ):
             _push_new_legs(work, current, count)
-            if queue.size[0] or cost(data, candidate, penalty) < before * (1 - TIE):
-                _improve_candidate(data, work, incumbent, penalty)
-                if cost(data, candidate, penalty) <= threshold:
+            if queue.size[0] or cost(data, candidate, penalties) < before * (1 - TIE):
+                _improve_candidate(data, work, incumbent, penalties, searched)
+                if cost(data, candidate, penalties) <= threshold:
                     copy(current, candidate)
                     continue
         clear(queue)
         copy(candidate, current)
-    return penalty
+    return penalties

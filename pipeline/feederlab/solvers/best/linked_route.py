@@ -4,16 +4,22 @@ Node p is port p, and node `n_ports + t` is the hub in tour t. A leg is named by
 it leaves.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from feederlab.problem.route import Tours
-from feederlab.solvers.best.problem_data import ProblemData, between
+from feederlab.solvers.best.problem_data import Penalties, ProblemData, between, room
 from feederlab.solvers.jit import called, inline, wide
 
 UNASSIGNED = 65535  # the tour of a port that is in none
+
+# A tour's sums over its calls, and its largest load. `stamp` names its content, or is CHANGED.
+TOTALS = np.dtype([("load", "f8"), ("stay", "f8"), ("peak", "f8"), ("stamp", "i8")])
+CHANGED = 0
+# Up to and with a node: the sums of loads and stays, and the largest load; and that from it on.
+CARRIED = np.dtype([(name, "f8") for name in ("load", "stay", "peak_to", "peak_from")])
 
 
 class LinkedRoute(NamedTuple):
@@ -28,6 +34,7 @@ class LinkedRoute(NamedTuple):
     leg: NDArray[np.float64]
     leg_back: NDArray[np.float64]
     length: NDArray[np.float64]
+    totals: NDArray[Any]
     tours_used: NDArray[np.int64]
 
     @classmethod
@@ -35,15 +42,27 @@ class LinkedRoute(NamedTuple):
         nodes = np.arange(n_ports + feeders, dtype=np.uint16)
         tour = np.concatenate([np.full(n_ports, UNASSIGNED, np.uint16), nodes[:feeders]])
         leg, leg_back = np.zeros((2, len(nodes)))
-        return cls(nodes, nodes.copy(), tour, leg, leg_back, np.zeros(feeders), np.zeros(1, int))
+        per_tour = np.zeros(feeders), np.zeros(feeders, TOTALS)
+        return cls(nodes, nodes.copy(), tour, leg, leg_back, *per_tour, np.zeros(1, int))
 
 
 class PrefixSums(NamedTuple):
-    """Per node: its position in its tour, the distance from the hub, and that distance reversed."""
+    """Per node: its position in its tour, the distance from the hub, and that distance reversed.
+
+    `stamps` has each tour's stamp as of these sums, and then the last stamp that was given out.
+    """
 
     position: NDArray[np.int32]
     forward: NDArray[np.float64]
     backward: NDArray[np.float64]
+    carried: NDArray[Any]
+    stamps: NDArray[np.int64]
+
+    @classmethod
+    def empty(cls, n_ports: int, feeders: int) -> "PrefixSums":
+        n = n_ports + feeders
+        per_node = np.zeros(n, np.int32), np.zeros(n), np.zeros(n), np.zeros(n, CARRIED)
+        return cls(*per_node, np.zeros(feeders + 1, np.int64))
 
 
 def tours_of(succ: NDArray[np.uint16], n_ports: int) -> Tours:
@@ -95,9 +114,8 @@ def relocate(
     link(data, route, to, head)
 
 
-@called
-def update_tour(data: ProblemData, route: LinkedRoute, sums: PrefixSums, tour: int) -> None:
-    """Recompute a tour's prefix sums and length, so that rounding errors do not add up."""
+@inline
+def _sum_up(data: ProblemData, route: LinkedRoute, sums: PrefixSums, tour: int) -> None:
     hub = len(data.distance) + tour
     node, place, out, back = np.uint16(hub), 0, 0.0, 0.0
     while place == 0 or node != hub:
@@ -108,22 +126,81 @@ def update_tour(data: ProblemData, route: LinkedRoute, sums: PrefixSums, tour: i
     route.length[tour] = out
     if place > 1:
         route.tours_used[0] = max(route.tours_used[0], tour + 1)
+    if data.loaded:
+        _sum_up_calls(data, route, sums, tour)
+    sums.stamps[tour] = route.totals[tour].stamp
 
 
 @inline
-def length_and_excess(data: ProblemData, route: LinkedRoute) -> tuple[float, float]:
-    """The route's length, and the sum of its tours' excess over the limit."""
-    length = excess = 0.0
+def _sum_up_calls(data: ProblemData, route: LinkedRoute, sums: PrefixSums, tour: int) -> None:
+    hub, totals = len(data.distance) + tour, route.totals[tour]
+    node, load, stay, aboard = route.succ[hub], 0.0, 0.0, 0.0
+    while node != hub:
+        call = data.calls[node]
+        load, stay, aboard = load + call.load, stay + call.stay, aboard + call.deliver
+        sums.carried[node].load, sums.carried[node].stay = load, stay
+        node = route.succ[node]
+    totals.load, totals.stay, totals.peak = load, stay, load
+    if not data.two_way:
+        return
+    peak = sums.carried[hub].peak_to = sums.carried[hub].peak_from = aboard
+    node = route.succ[hub]
+    while node != hub:
+        aboard += data.calls[node].collect - data.calls[node].deliver
+        peak = max(peak, aboard)
+        sums.carried[node].peak_to, sums.carried[node].peak_from = peak, aboard
+        node = route.succ[node]
+    totals.peak = sums.carried[hub].peak_from = peak
+    node, peak = route.pred[hub], 0.0
+    while node != hub:
+        peak = sums.carried[node].peak_from = max(peak, sums.carried[node].peak_from)
+        node = route.pred[node]
+
+
+@called
+def update_tour(data: ProblemData, route: LinkedRoute, sums: PrefixSums, tour: int) -> None:
+    """Recompute the sums of a tour that has changed, so that rounding errors do not add up."""
+    sums.stamps[-1] += 1
+    route.totals[tour].stamp = sums.stamps[-1]
+    _sum_up(data, route, sums, tour)
+
+
+@called
+def update_tours(data: ProblemData, route: LinkedRoute, sums: PrefixSums) -> None:
+    """Bring the sums up to date for each tour that has changed, or that a `copy` has restored."""
+    for tour in range(open_tours(route)):
+        if route.totals[tour].stamp == CHANGED:
+            update_tour(data, route, sums, tour)
+        elif route.totals[tour].stamp != sums.stamps[tour]:
+            _sum_up(data, route, sums, tour)
+
+
+@inline
+def measure(
+    data: ProblemData, route: LinkedRoute, penalties: Penalties
+) -> tuple[float, float, float]:
+    """The route's length, its tours' excess over the limits of `penalties`, and their overload."""
+    length = excess = overload = 0.0
     for tour in range(route.tours_used[0]):
+        totals = route.totals[tour]
         length += route.length[tour]
-        excess += max(0.0, route.length[tour] - data.limit)
-    return length, excess
+        excess += max(0.0, route.length[tour] - room(penalties, totals.stay))
+        overload += max(0.0, totals.peak - data.capacity)
+    return length, excess, overload
 
 
 @inline
-def cost(data: ProblemData, route: LinkedRoute, penalty: float) -> float:
-    length, excess = length_and_excess(data, route)
-    return length + penalty * excess
+def longest_tour(route: LinkedRoute) -> float:
+    longest = 0.0
+    for tour in range(route.tours_used[0]):
+        longest = max(longest, route.length[tour])
+    return longest
+
+
+@inline
+def cost(data: ProblemData, route: LinkedRoute, penalties: Penalties) -> float:
+    length, excess, overload = measure(data, route, penalties)
+    return length + penalties.distance * excess + penalties.load * overload
 
 
 @inline
@@ -140,6 +217,8 @@ def copy(target: LinkedRoute, source: LinkedRoute) -> None:
     fill(target.leg, source.leg)
     fill(target.leg_back, source.leg_back)
     fill(target.length, source.length)
+    for tour in range(max(open_tours(source), open_tours(target))):
+        target.totals[tour] = source.totals[tour]
     tours_used, n_ports = source.tours_used[0], len(source.succ) - len(source.length)
     while tours_used and source.succ[n_ports + tours_used - 1] >= n_ports:
         tours_used -= 1

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from feederlab.solvers.best.linked_route import LinkedRoute, PrefixSums, cost, update_tour
 from feederlab.solvers.best.moves import try_or_opt, try_two_opt
-from feederlab.solvers.best.problem_data import ProblemData, between, port_at
+from feederlab.solvers.best.problem_data import Penalties, ProblemData, between, port_at
 from feederlab.solvers.jit import called, inline, wide
 from feederlab.solvers.ties import TIE
 
@@ -53,7 +53,12 @@ def _leg_at(route: LinkedRoute, node: int, inbound: int) -> tuple[int, int]:
 
 @inline
 def _first_improvement(
-    data: ProblemData, route: LinkedRoute, sums: PrefixSums, x: int, penalty: float, least: float
+    data: ProblemData,
+    route: LinkedRoute,
+    sums: PrefixSums,
+    x: int,
+    penalties: Penalties,
+    least: float,
 ) -> tuple[int, int]:
     """Make a move that cuts leg x, and return its other cuts, or -1 if there is none.
 
@@ -73,7 +78,7 @@ def _first_improvement(
                 y, freed = _leg_at(route, near, inbound)
                 gain_y = gain + route.leg[y]
                 if gain_y > between(data, freed, loose) and try_two_opt(
-                    data, route, sums, x, y, penalty, least
+                    data, route, sums, x, y, penalties, least
                 ):
                     return y, y
                 turn = port_at(data, freed)
@@ -85,7 +90,7 @@ def _first_improvement(
                     for way in range(2):
                         z, end = _leg_at(route, third, way)
                         if gain_z + route.leg[z] > between(data, end, loose) + least and try_or_opt(
-                            data, route, sums, x, y, z, penalty, least
+                            data, route, sums, x, y, z, penalties, least
                         ):
                             return y, z
     return -1, -1
@@ -93,13 +98,17 @@ def _first_improvement(
 
 @called
 def local_search(
-    data: ProblemData, route: LinkedRoute, sums: PrefixSums, queue: SearchQueue, penalty: float
+    data: ProblemData,
+    route: LinkedRoute,
+    sums: PrefixSums,
+    queue: SearchQueue,
+    penalties: Penalties,
 ) -> None:
     """Apply improving moves until the queue is empty. The prefix sums are kept up to date."""
-    now = cost(data, route, penalty)
+    now = cost(data, route, penalties)
     while queue.size[0]:
         x = _pop(queue)
-        y, z = _first_improvement(data, route, sums, x, penalty, TIE * now)
+        y, z = _first_improvement(data, route, sums, x, penalties, TIE * now)
         if y < 0:
             continue
         one, other, third = (
@@ -111,9 +120,9 @@ def local_search(
         update_tour(data, route, sums, one)
         if other != one:
             update_tour(data, route, sums, other)
-        before, now = now, cost(data, route, penalty)
+        before, now = now, cost(data, route, penalties)
         if now >= before:
-            # Distances of very different sizes can round a loss to a saving, again and again.
+            # Rounding or a peak load can make a loss look like a saving, again and again.
             clear(queue)
             return
         for node in (x, y, z):

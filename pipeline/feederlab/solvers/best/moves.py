@@ -2,21 +2,57 @@
 
 Each is evaluated in constant time from the prefix sums, one-way distances included, and applied
 only if it saves more than `least`. The caller then updates the tours that changed.
+
+A tour's load is taken to be the sum of its calls' loads. Where cargo goes both ways its peak may
+be higher, so there a move can turn out to be a loss.
 """
 
 from feederlab.solvers.best.linked_route import LinkedRoute, PrefixSums, relocate
-from feederlab.solvers.best.problem_data import ProblemData, between, penalised
+from feederlab.solvers.best.problem_data import Penalties, ProblemData, between, room
 from feederlab.solvers.jit import called, inline, wide
+
+# The sums of the loads and of the stays of some calls.
+Calls = tuple[float, float]
+
+
+@inline
+def _penalised(data: ProblemData, length: float, calls: Calls, penalties: Penalties) -> float:
+    excess = max(0.0, length - room(penalties, calls[1]))
+    return (
+        length + penalties.distance * excess + penalties.load * max(0.0, calls[0] - data.capacity)
+    )
 
 
 @inline
 def _saving(
-    data: ProblemData, route: LinkedRoute, node: int, length: float, penalty: float
+    data: ProblemData,
+    route: LinkedRoute,
+    node: int,
+    length: float,
+    gained: Calls,
+    penalties: Penalties,
 ) -> float:
-    """What is saved if the tour of `node` gets this length."""
-    return penalised(data, route.length[route.tour[node]], penalty) - penalised(
-        data, length, penalty
-    )
+    """What is saved if the tour of `node` gets this length, and gains these calls."""
+    tour = route.tour[node]
+    load, stay = route.totals[tour].load, route.totals[tour].stay
+    before = _penalised(data, route.length[tour], (load, stay), penalties)
+    return before - _penalised(data, length, (load + gained[0], stay + gained[1]), penalties)
+
+
+@inline
+def _head(sums: PrefixSums, node: int) -> Calls:
+    return sums.carried[node].load, sums.carried[node].stay
+
+
+@inline
+def _tail(route: LinkedRoute, sums: PrefixSums, node: int) -> Calls:
+    totals = route.totals[route.tour[node]]
+    return _less((totals.load, totals.stay), _head(sums, node))
+
+
+@inline
+def _less(calls: Calls, others: Calls) -> Calls:
+    return calls[0] - others[0], calls[1] - others[1]
 
 
 @called
@@ -36,7 +72,7 @@ def try_two_opt(
     sums: PrefixSums,
     x: int,
     y: int,
-    penalty: float,
+    penalties: Penalties,
     least: float,
 ) -> bool:
     """Reverse the stretch between two legs of one tour (2-opt), or swap two tails (2-opt*)."""
@@ -49,7 +85,7 @@ def try_two_opt(
         length = route.length[route.tour[x]] - (sums.forward[y] + route.leg[y] - sums.forward[x])
         length += between(data, x, y) + sums.backward[y] - sums.backward[first]
         length += between(data, first, route.succ[y])
-        if _saving(data, route, x, length, penalty) > least:
+        if _saving(data, route, x, length, (0.0, 0.0), penalties) > least:
             relocate(data, route, x, y, x, True)
             return True
         return False
@@ -57,20 +93,19 @@ def try_two_opt(
     next_x, next_y = route.succ[x], route.succ[y]
     tail_x = route.length[route.tour[x]] - sums.forward[x] - route.leg[x]
     tail_y = route.length[route.tour[y]] - sums.forward[y] - route.leg[y]
-    straight = _saving(data, route, x, sums.forward[x] + between(data, x, next_y) + tail_y, penalty)
-    straight += _saving(
-        data, route, y, sums.forward[y] + between(data, y, next_x) + tail_x, penalty
-    )
+    calls_x, calls_y = _tail(route, sums, x), _tail(route, sums, y)
+    one = sums.forward[x] + between(data, x, next_y) + tail_y
+    two = sums.forward[y] + between(data, y, next_x) + tail_x
+    straight = _saving(data, route, x, one, _less(calls_y, calls_x), penalties)
+    straight += _saving(data, route, y, two, _less(calls_x, calls_y), penalties)
     last_x = route.pred[len(data.distance) + route.tour[x]]
     tail_x_back = (
         sums.backward[last_x] + route.leg_back[last_x] - sums.backward[x] - route.leg_back[x]
     )
-    crossed = _saving(
-        data, route, x, sums.forward[x] + between(data, x, y) + sums.backward[y], penalty
-    )
-    crossed += _saving(
-        data, route, y, tail_x_back + between(data, next_x, next_y) + tail_y, penalty
-    )
+    one = sums.forward[x] + between(data, x, y) + sums.backward[y]
+    two = tail_x_back + between(data, next_x, next_y) + tail_y
+    crossed = _saving(data, route, x, one, _less(_head(sums, y), calls_x), penalties)
+    crossed += _saving(data, route, y, two, _less(calls_x, _head(sums, y)), penalties)
     if max(straight, crossed) > least:
         swap_tails(data, route, x, y, crossed > straight)
         return True
@@ -85,7 +120,7 @@ def try_or_opt(
     x: int,
     y: int,
     z: int,
-    penalty: float,
+    penalties: Penalties,
     least: float,
 ) -> bool:
     """Move the stretch between two of the legs into the third, either way round (Or-opt)."""
@@ -110,10 +145,12 @@ def try_or_opt(
         backward += between(data, first, next_z)
         added = min(forward, backward) - route.leg[z]
         if within:
-            saving = _saving(data, route, x, rest + added, penalty)
+            saving = _saving(data, route, x, rest + added, (0.0, 0.0), penalties)
         else:
-            saving = _saving(data, route, x, rest, penalty)
-            saving += _saving(data, route, z, route.length[route.tour[z]] + added, penalty)
+            before, with_it = _head(sums, cut), _head(sums, last)
+            longer = route.length[route.tour[z]] + added
+            saving = _saving(data, route, x, rest, _less(before, with_it), penalties)
+            saving += _saving(data, route, z, longer, _less(with_it, before), penalties)
         if saving > least:
             relocate(data, route, cut, last, z, backward < forward)
             return True

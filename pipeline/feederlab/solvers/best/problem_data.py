@@ -1,6 +1,6 @@
-"""The instance as the search sees it: distances, the limit, and each port's neighbours."""
+"""The instance as the search sees it: distances, cargo, limits, and each port's neighbours."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,17 +10,43 @@ from feederlab.solvers.jit import entry, inline
 
 NEIGHBOURS = 48
 
+# `stay` is a distance. `load` is the cargo of the direction that has more of it.
+CALL = np.dtype([(name, np.float64) for name in ("load", "stay", "deliver", "collect")])
+
 
 class ProblemData(NamedTuple):
     """Row p of `nearest_from` has the ports nearest from p, and of `nearest_to` those nearest to p.
 
     These neighbour lists are sorted, and leave the hub out.
+
+    Attributes:
+        time_limit: What a tour's length and its stays may add up to.
+        loaded: Whether a call has a load or a stay that counts.
+        two_way: Whether cargo goes both ways, so that a tour's peak load depends on its order.
     """
 
     distance: NDArray[np.float64]
     nearest_from: NDArray[np.uint16]
     nearest_to: NDArray[np.uint16]
+    calls: NDArray[Any]
     limit: float
+    time_limit: float
+    capacity: float
+    load_price: float
+    loaded: bool
+    two_way: bool
+
+
+class Penalties(NamedTuple):
+    """The price of a unit past either limit, and of a unit of overload.
+
+    The two limits are the instance's, unless the search is drawing the longest tour in.
+    """
+
+    distance: float
+    load: float
+    limit: float
+    time_limit: float
 
 
 def problem_data(instance: Instance) -> ProblemData:
@@ -33,7 +59,24 @@ def problem_data(instance: Instance) -> ProblemData:
     near = np.zeros(shape, np.uint16)
     if near.size:
         _find_neighbours(distance, near, np.full(shape, np.inf))
-    return ProblemData(distance, near[0], near[1], float(instance.limit))
+    calls = np.zeros(instance.n_ports, CALL)
+    if instance.capacity < np.inf:
+        calls["deliver"], calls["collect"] = instance.deliver, instance.collect
+        calls["load"] = max(instance.deliver, instance.collect, key=np.sum)
+    if instance.time_limit < np.inf:
+        calls["stay"] = instance.stay_distance
+    return ProblemData(
+        distance=distance,
+        nearest_from=near[0],
+        nearest_to=near[1],
+        calls=calls,
+        limit=float(instance.limit),
+        time_limit=float(instance.time_limit),
+        capacity=float(instance.load_limit),
+        load_price=float(instance.load_price),
+        loaded=bool(calls["load"].any() or calls["stay"].any()),
+        two_way=bool(calls["deliver"].any() and calls["collect"].any()),
+    )
 
 
 @entry
@@ -67,6 +110,6 @@ def between(data: ProblemData, start: int, end: int) -> float:
 
 
 @inline
-def penalised(data: ProblemData, length: float, penalty: float) -> float:
-    """A tour's length, plus the penalty on its excess over the limit."""
-    return length + penalty * max(0.0, length - data.limit)
+def room(penalties: Penalties, stay: float) -> float:
+    """How long a tour with these stays may be."""
+    return min(penalties.limit, penalties.time_limit - stay)

@@ -1,30 +1,27 @@
-"""The cooling schedule: stages of annealing until the iterations or the time are spent."""
+"""Spending the iterations or the time on rounds of cooling."""
 
+import math
 from functools import cache
 
 import numpy as np
 
 from feederlab.problem.instance import Instance
-from feederlab.problem.reach import out_of_reach
-from feederlab.solvers.best.annealing import (
-    FIRST_PENALTY,
-    Incumbent,
-    Stage,
-    Workspace,
-    anneal,
-    construct,
-)
-from feederlab.solvers.best.linked_route import LinkedRoute, tours_of
-from feederlab.solvers.best.problem_data import problem_data
+from feederlab.problem.reach import is_provably_infeasible
+from feederlab.solvers.best.cooling import Cooling
+from feederlab.solvers.best.linked_route import tours_of
+from feederlab.solvers.best.strategies import Strategy, strategy_for
 from feederlab.solvers.budget import Budget
 from feederlab.solvers.solution import Solution
 from feederlab.solvers.ties import join_tours
 
-_FIRST_TEMPERATURE, _LAST_TEMPERATURE = 4.0, 0.03
-# Between stages the temperature falls, the clock is read, and Ctrl-C can act.
-_STAGES, _SHORTEST_STAGE, _LONGEST_STAGE, _STAGE_BY_CLOCK = 50, 20, 2000, 200
 # A tiny instance, or one with no route, is not worth more than this.
 _TINY, _ENOUGH = 8, 5000
+# By the clock, a first round of this share of the time tells how many iterations it holds.
+_FIRST_ROUND = 0.02
+# By the clock, the repair starts if there is no route after this share of the time.
+_PATIENCE = 0.25
+# The repair's rounds double in length. It gives up on an excess above this share of the length.
+_REPAIR_ENDS, _HOPELESS = (1 / 15, 3 / 15, 7 / 15, 1.0), 0.03
 
 
 @cache
@@ -33,36 +30,56 @@ def warm() -> None:
 
 
 def search(
-    instance: Instance, count: int | None, seconds: float | None, stream: int, detail: bool = False
+    instance: Instance,
+    count: int | None,
+    seconds: float | None,
+    stream: int,
+    detail: bool = False,
+    repair: int | None = None,
 ) -> Solution:
-    """Search for `count` iterations or for `seconds`, whichever ends first."""
-    n_ports = instance.n_ports
-    if n_ports <= _TINY or out_of_reach(instance):
+    """Search for `count` iterations or for `seconds`, whichever ends first.
+
+    If that gives no feasible route, up to `repair` further iterations look for one.
+    """
+    if infeasible := is_provably_infeasible(instance):
+        repair = None
+    if instance.n_ports <= _TINY or infeasible:
         count = min(count or _ENOUGH, _ENOUGH)
     budget = Budget(count, seconds)
-    step = min(max(count // _STAGES, _SHORTEST_STAGE), _LONGEST_STAGE) if count else _STAGE_BY_CLOCK
-    feeders = min(instance.max_feeders, n_ports - 1)
-    data, work = problem_data(instance), Workspace.empty(n_ports, feeders, stream)
-    current = LinkedRoute.empty(n_ports, feeders)
-    incumbent = Incumbent(current.succ.copy(), np.full(3, np.inf))
-
-    construct(data, current, work, incumbent)
-    penalty, history = FIRST_PENALTY, list[tuple[int, float]]()
-    trace = [(budget.elapsed, float(incumbent.score[1]))] * (not incumbent.score[0])
-    while (progress := budget.progress()) < 1:
-        temperature = _FIRST_TEMPERATURE * (_LAST_TEMPERATURE / _FIRST_TEMPERATURE) ** progress
-        stage = Stage(budget.take(step), temperature, float(incumbent.score[1]) / n_ports)
-        penalty = anneal(data, current, work, incumbent, stage, penalty)
-        excess, length, _ = incumbent.score.tolist()
-        if not excess and not (trace and trace[-1][1] == length):
-            trace.append((budget.elapsed, length))
-        if detail and not excess and not (history and history[-1][1] == length):
-            history.append((budget.iterations, length))
-    tours = join_tours(instance, tours_of(incumbent.succ, n_ports))
+    cooling = Cooling(instance, stream, budget)
+    patience = _PATIENCE if repair and not count else 1.0
+    _in_rounds(cooling, strategy_for(instance), instance.n_ports, patience)
+    if repair and cooling.best.excess:
+        budget.extend(repair)
+        _repair(cooling, instance)
     return Solution(
-        tours,
+        join_tours(instance, tours_of(cooling.best.succ, instance.n_ports)),
         budget.iterations,
         replayable=budget.replayable,
-        history=tuple(history),
-        trace=tuple(trace),
+        history=tuple(cooling.history) if detail else (),
+        trace=tuple(cooling.trace),
     )
+
+
+def _in_rounds(cooling: Cooling, strategy: Strategy, n_ports: int, patience: float) -> None:
+    budget, rounds = cooling.budget, 1
+    if strategy.round_length:
+        if not budget.count:
+            cooling.run(strategy, _FIRST_ROUND)
+        expected = budget.count or budget.iterations / _FIRST_ROUND
+        rounds = max(1, round(expected / (strategy.round_length * n_ports**2)))
+    for number in range(1, rounds + 1):
+        if budget.iterations and budget.progress() >= (patience if cooling.best.excess else 1):
+            return
+        cooling.run(strategy, number / rounds, patience)
+
+
+def _repair(cooling: Cooling, instance: Instance) -> None:
+    budget, best = cooling.budget, cooling.best
+    strategy = strategy_for(instance, even=min(instance.limit, instance.time_limit) < math.inf)
+    start = budget.progress()
+    for end in _REPAIR_ENDS:
+        if budget.progress() < 1:
+            cooling.run(strategy, 1 - (1 - start) * (1 - end))
+        if budget.count and not 0 < best.excess < _HOPELESS * best.length:
+            return

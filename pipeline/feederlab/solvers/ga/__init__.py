@@ -9,7 +9,7 @@ from feederlab.problem.route import Route
 from feederlab.solvers.ga.brood import parse_brood
 from feederlab.solvers.ga.operators import OPERATORS, Operators
 from feederlab.solvers.ga.settings import GaSettings
-from feederlab.solvers.interface import Solver
+from feederlab.solvers.interface import ALL_FEATURES, Solver
 from feederlab.solvers.solution import Solution
 
 # Groups times ports. The kernel holds two routes a group, so this keeps them under 2 GB.
@@ -19,6 +19,7 @@ _MAX_PARENT_PORTS = 15_000_000
 class GeneticAlgorithm(Solver[GaSettings]):
     name = "ga"
     Settings = GaSettings
+    features = ALL_FEATURES
 
     @property
     def operators(self) -> Operators:

@@ -7,6 +7,7 @@ import numpy as np
 
 from feederlab.problem.instance import Instance
 from feederlab.solvers.ga.breeding import Parameters, dispatch_to
+from feederlab.solvers.ga.cargo import cargo_of
 from feederlab.solvers.ga.kernel import NO_ROUTE, evolve
 from feederlab.solvers.ga.operators import OPERATORS, Operators
 from feederlab.solvers.ga.pool import Pool, tours_of
@@ -46,7 +47,11 @@ def solve(
         *(settings.max_iterations, settings.stall_iterations),
     )
     iterations, best, shortest, history, trace = without_dispatch(kernel)(
-        (pool, brood, population, counts), params, np.uint64(stream), detail
+        (pool, brood, population, counts),
+        params,
+        cargo_of(instance, scale),
+        np.uint64(stream),
+        detail,
     )
     solution = Solution(
         tours_of(pool, best),

@@ -43,3 +43,8 @@ def to_fixed_point(instance: Instance) -> FixedPoint:
     distance[1:, 0] += fee // 2
     limit = float(math.floor(min(instance.limit * scale, 2.0**BITS)) + fee)
     return FixedPoint(distance, limit, scale, min(instance.max_feeders, n_ports - 1))
+
+
+def time_limit_in(instance: Instance, scale: float) -> float:
+    """`max_hours` in these units, with a feeder's fee."""
+    return instance.time_limit * scale + 2 * instance.n_ports

@@ -13,6 +13,7 @@ from feederlab.solvers.ga.breeding import (
     build_random,
     score_entry,
 )
+from feederlab.solvers.ga.cargo import Cargo, measure_with_cargo
 from feederlab.solvers.ga.draws import GAMMA, MIX_1, MIX_2
 from feederlab.solvers.ga.pool import DRAFTS, Pool, fitness_of, free_route
 from feederlab.solvers.ga.workspace import Workspace
@@ -91,6 +92,7 @@ def _score_in_full(
     pool: Pool,
     brood: Brood,
     params: Parameters,
+    cargo: Cargo,
     population: Population,
     iteration: int,
     shortest: int,
@@ -100,12 +102,16 @@ def _score_in_full(
     least, leader = np.inf if shortest == NO_ROUTE else pool.length[shortest], -1
     for member in range(population.size):
         route = _build(pool, brood, params, population, member, iteration, spare)
+        if cargo.counts:
+            measure_with_cargo(pool, cargo, route)
         population.fitness[member] = fitness_of(pool, route, params.penalty, params.balance)
         if pool.excess[route] == 0 and pool.length[route] < least:
             least, leader = pool.length[route], member
     if leader >= 0:
         shortest = _build(pool, brood, params, population, leader, iteration, spare)
         pool.needed_in[shortest] = iteration
+        if cargo.counts:
+            measure_with_cargo(pool, cargo, shortest)
     return shortest
 
 
@@ -113,6 +119,7 @@ def _score_in_full(
 def evolve(
     arrays: Workspace,
     params: Parameters,
+    cargo: Cargo,
     stream: np.uint64,
     detail: bool,
 ) -> tuple[int, int, int, list[tuple[int, float]], list[tuple[float, float]]]:
@@ -130,8 +137,8 @@ def evolve(
 
     for iteration in range(1, params.max_iterations + 1):
         _shuffle(population, stream, iteration)
-        if iteration == 1 or params.balance or detail:
-            shortest = _score_in_full(pool, brood, params, population, iteration, shortest)
+        if iteration == 1 or params.balance or cargo.counts or detail:
+            shortest = _score_in_full(pool, brood, params, cargo, population, iteration, shortest)
         else:
             for e in range(brood.size):
                 score_entry(pool, brood, params, population, e)
@@ -157,6 +164,8 @@ def evolve(
         if improver >= 0:
             improved_in = iteration
             counts.improvements[population.entry[improver]] += iteration > 1
+            if cargo.counts:
+                measure_with_cargo(pool, cargo, best)
             if pool.excess[best] == 0:
                 if iteration <= span_end:
                     trace.pop()

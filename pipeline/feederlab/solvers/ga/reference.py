@@ -11,7 +11,7 @@ from typing import NamedTuple
 from feederlab.problem.instance import Instance
 from feederlab.solvers.ga.brood import Chain, parse_brood
 from feederlab.solvers.ga.draws import Draws
-from feederlab.solvers.ga.fixed_point import FixedPoint, to_fixed_point
+from feederlab.solvers.ga.fixed_point import FixedPoint, time_limit_in, to_fixed_point
 from feederlab.solvers.ga.operators import OPERATORS, Operators, Options
 from feederlab.solvers.ga.settings import GaSettings
 from feederlab.solvers.solution import Solution
@@ -64,13 +64,34 @@ def shuffled(swaps: list[int]) -> list[int]:
     return order
 
 
+def further_excess(instance: Instance, tour: list[int], length: float, scale: float) -> list[float]:
+    """By how much a tour passes max_hours and the capacity, each as a distance."""
+    deliver, collect = instance.deliver[tour], instance.collect[tour]
+    stay = (instance.stay_distance[tour] * scale).cumsum()[-1]
+    peak = deliver.cumsum()[-1] + max(0.0, (collect - deliver).cumsum().max())
+    return [
+        max(0.0, length + stay - time_limit_in(instance, scale)),
+        instance.load_price * scale * max(0.0, peak - instance.load_limit),
+    ]
+
+
 def measure(
-    route: list[list[int]], entry: int, problem: FixedPoint, settings: GaSettings
+    route: list[list[int]],
+    entry: int,
+    instance: Instance,
+    problem: FixedPoint,
+    settings: GaSettings,
 ) -> Individual:
     """Fitness is the sum of d + penalty * max(0, d - d_max) [21-25], plus balance * spread."""
     tours = [sum(map(problem.distance.item, pairwise([0, *tour, 0]))) for tour in route]
-    length, spread = sum(tours), max(tours) - min(tours)
-    excess = sum(max(0.0, tour - problem.limit) for tour in tours)
+    length = max(tours) if instance.objective == "longest" else sum(tours)
+    excess, spread = 0.0, max(tours) - min(tours)
+    for calls, sailed in zip(route, tours, strict=True):
+        excess += max(0.0, sailed - problem.limit)
+        for more in (
+            further_excess(instance, calls, sailed, problem.scale) if instance.features else ()
+        ):
+            excess += float(more)
     fitness = length + settings.penalty * excess + settings.balance * spread
     return Individual(route, entry, fitness, length, excess == 0)
 
@@ -104,7 +125,7 @@ def solve(
                 route = breed(
                     parents[group].route, brood[entry], draws, settings.p_merge, feeders, operators
                 )
-            population.append(measure(route, entry, problem, settings))
+            population.append(measure(route, entry, instance, problem, settings))
         shortest = min([shortest, *(i for i in population if i.feasible)], key=lambda i: i.length)
 
         population = [population[member] for member in shuffled(swaps)]

@@ -150,7 +150,7 @@ class _Incumbent:
         self.figures |= figures
         if self._route is None or _rank(route) < _rank(self._route):
             self._route = route
-            self.trace += [(seconds, route.length)] * route.feasible
+            self.trace += [(seconds, route.cost)] * route.feasible
 
     def tours(self) -> tuple[tuple[int, ...], ...]:
         if self._route is None:

@@ -10,7 +10,7 @@ from typing import Any
 from feederlab.checked import Rule, is_number
 from feederlab.defaults import defaults
 from feederlab.errors import InputError
-from feederlab.solvers.interface import Solver
+from feederlab.solvers.interface import ALL_FEATURES, Solver
 from feederlab.solvers.registry import built_in_rules
 
 SUFFIX = "_setting"
@@ -20,7 +20,7 @@ _COLUMNS = re.compile(
     "(arm|solver|solver_version|run_key|run|configuration|problem|ports_digest|ports_version|brood"
     "|length|fitness|feasible|provably_infeasible|optimal|has_route|feeders|iterations|spread"
     "|proved|bound|replayable|solve_seconds|tours|tour_lengths|group_wins|improvements|excess"
-    "|trace_seconds|trace_length|failed|failures|trials|pairs?|feasible_pairs|m_star|gap|best_proved"
+    "|longest|peak_loads|tour_hours|trace_seconds|trace_length|failed|failures|trials|pairs?|feasible_pairs|m_star|gap|best_proved"
     "|g|g_iter|gain|gain_iter|score|saving|wins|ties|losses|p_value|p_holm|verdict"
     "|seeds_needed|violation|proved_infeasible|missed|time_ratio|iteration_seconds|reference"
     "|comparison)(_rate)?(_change)?(_low|_high)?"
@@ -75,6 +75,8 @@ class UserSolver(Solver[dict[str, Any]]):
 
     A setting whose name is taken, such as `iterations`, is stored as `iterations_setting`.
     """
+
+    features = ALL_FEATURES  # The check of its routes tells whether it keeps them.
 
     def __init__(self, name: str) -> None:
         self.name = name

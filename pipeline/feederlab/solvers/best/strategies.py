@@ -1,0 +1,92 @@
+"""How the search is set for each kind of problem."""
+
+from typing import NamedTuple
+
+from feederlab.problem.instance import CAPACITY, Instance
+
+
+class Strategy(NamedTuple):
+    """Temperatures and slacks are in mean legs, and penalties per unit past a limit.
+
+    Attributes:
+        inner_legs: Whether that mean leaves out the legs at the hub.
+        across_percent: How often a ruin takes a string from each of several tours.
+        neighbours: Beside how many ports an insertion is tried.
+        slack: What the local search may still save. A recreate that passes the acceptance
+            threshold by more than this is abandoned.
+        penalty_step: The least share by which a penalty moves in an iteration.
+        first_pull: How far below the worst tour the limits are set, if they follow it.
+        round_length: A round of cooling gains little from more iterations than this many times
+            the square of the ports, so a larger budget goes to further rounds. 0 is one round.
+    """
+
+    first_temperature: float = 4.0
+    last_temperature: float = 0.03
+    inner_legs: bool = False
+    across_percent: int = 0
+    neighbours: int = 6
+    perturbation_percent: int = 3
+    local_search_percent: int = 100
+    slack: float = 2.0
+    first_penalty: float = 10.0
+    least_penalty: float = 0.3
+    penalty_step: float = 0.02
+    first_pull: float = 0.0
+    last_pull: float = 0.0
+    round_length: int = 0
+
+
+class Stage(NamedTuple):
+    """Iterations at one temperature.
+
+    With a `pull`, the limits follow the worst tour down to `least_scale` times the instance's; or
+    `by_longest`, down to `least_longest`.
+    """
+
+    iterations: int
+    temperature: float
+    mean_leg: float
+    penalty_step: float
+    least_penalty: float
+    pull: float
+    least_scale: float
+    by_longest: bool
+    least_longest: float
+
+
+# For d_max alone. Its routes are those of version 1 of the solver, so none of it may change.
+PLAIN = Strategy()
+
+# Full tours take a port only if one leaves, and penalties that move fast freeze the search.
+LOADED = Strategy(
+    first_temperature=1.0,
+    last_temperature=0.025,
+    inner_legs=True,
+    across_percent=90,
+    neighbours=14,
+    perturbation_percent=1,
+    local_search_percent=40,
+    slack=0.5,
+    first_penalty=1.0,
+    least_penalty=0.05,
+    penalty_step=0.0005,
+    round_length=100,
+)
+
+# For the longest tour, and for a limit that is hard to meet.
+EVEN = Strategy(
+    first_temperature=20.0,
+    last_temperature=0.15,
+    first_penalty=12.0,
+    least_penalty=12.0,
+    penalty_step=0.0005,
+    first_pull=0.1,
+    last_pull=0.001,
+    round_length=100,
+)
+
+
+def strategy_for(instance: Instance, even: bool = False) -> Strategy:
+    if even or instance.objective == "longest":
+        return EVEN._replace(across_percent=50 * (CAPACITY in instance.features))
+    return LOADED if instance.features else PLAIN

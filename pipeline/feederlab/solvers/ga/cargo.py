@@ -1,0 +1,58 @@
+"""Cargo, hours and the longest tour in the kernel's fitness. It measures routes that are built."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from feederlab.problem.instance import Instance
+from feederlab.solvers.ga.fixed_point import time_limit_in
+from feederlab.solvers.ga.pool import Pool
+from feederlab.solvers.jit import called
+
+_CALL = np.dtype([(name, np.float64) for name in ("deliver", "collect", "stay")])
+
+
+class Cargo(NamedTuple):
+    """Stays, `time_limit` and `load_price` are in the kernel's units of distance."""
+
+    counts: bool
+    calls: NDArray[Any]
+    capacity: float
+    load_price: float
+    time_limit: float
+    by_longest: bool
+
+
+_NONE = Cargo(False, np.zeros(0, _CALL), np.inf, 0.0, np.inf, False)
+
+
+def cargo_of(instance: Instance, scale: float) -> Cargo:
+    if not instance.features:
+        return _NONE
+    calls = np.zeros(instance.n_ports, _CALL)
+    calls["deliver"], calls["collect"] = instance.deliver, instance.collect
+    calls["stay"] = instance.stay_distance * scale
+    limits = instance.load_limit, instance.load_price * scale, time_limit_in(instance, scale)
+    return Cargo(True, calls, *limits, instance.objective == "longest")
+
+
+@called
+def measure_with_cargo(pool: Pool, cargo: Cargo, route: int) -> None:
+    """Set the route's excess over all limits, and its longest tour as its length if that counts."""
+    excess = longest = 0.0
+    for t in range(route * pool.fleet, route * pool.fleet + pool.feeders[route]):
+        delivered = change = rise = stay = 0.0
+        for at in range(pool.start[t] + 1, pool.start[t] + 1 + pool.size[t]):
+            call = cargo.calls[pool.port[at]]
+            delivered, stay = delivered + call.deliver, stay + call.stay
+            change += call.collect - call.deliver
+            rise = max(rise, change)
+        length = pool.tour_length[t]
+        excess += max(0.0, length - pool.limit)
+        excess += max(0.0, length + stay - cargo.time_limit)
+        excess += cargo.load_price * max(0.0, delivered + rise - cargo.capacity)
+        longest = max(longest, length)
+    pool.excess[route] = excess
+    if cargo.by_longest:
+        pool.length[route] = longest
