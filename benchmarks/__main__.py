@@ -13,11 +13,12 @@ SPEED = (
     "growth",
     "trivial",
     "scale",
+    "suites",
     "feeding",
     "own_solvers",
     "ui",
 )
-OTHERS = ("quality", "tsplib", "tight", "broods", "verdicts", "faults")
+OTHERS = ("quality", "tight", "broods", "verdicts", "faults")
 
 
 def main() -> None:
@@ -25,7 +26,6 @@ def main() -> None:
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(SPEED + OTHERS))
     parser.add_argument("--baseline", type=Path, help="kernel: one more GA file to measure")
     parser.add_argument("--ortools", help="quality: a Python that has OR-Tools installed")
-    parser.add_argument("--tsplib", type=Path, help="tsplib: its instances and their optima.csv")
     parser.add_argument("--minmax", type=Path, help="tight: its instances and their records.csv")
     options = parser.parse_args()
     for name in set(options.names) - {*SPEED, *OTHERS}:

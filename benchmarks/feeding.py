@@ -16,7 +16,9 @@ from feederlab.execution.interrupts import Interrupts
 from feederlab.execution.plan import Task, Work, missing
 from feederlab.execution.solving import solve_missing
 from feederlab.execution.worker import BatchResult, Setup, Worker
+from feederlab.store.annotations import Annotations
 from feederlab.store.folder import open_folder
+from feederlab.store.record import Record
 from feederlab.store.trials import Trials
 from feederlab.sweeps.compose import Command
 from feederlab.sweeps.request import make_request
@@ -57,8 +59,9 @@ def measure(actors: int, trials: int, waits: bool) -> tuple[float, float]:
     sample = real.solve(replace(work, seeds=work.seeds[:_SAMPLE_TRIALS]).task, None).rows
     with tempfile.TemporaryDirectory() as folder, Interrupts() as interrupts:
         worker = stand_in(sample, waits)
+        trials_folder, plain = Trials(open_folder(folder)), Annotations(Record())
         solve_missing(
-            Trials(open_folder(folder)), request, Work([work]), interrupts, lambda _: None, worker
+            trials_folder, request, Work([work]), plain, interrupts, lambda _: None, worker
         )
         columns = ["iterations", "bound", "solve_seconds"]
         runs = pq.read_table(Path(folder, "trials"), columns=columns).to_pandas()

@@ -13,6 +13,8 @@ baseline: null          # the arm that the others are compared with; else the st
 margin: 0.5             # a score within this many percent of 0 counts as the same; a study keeps the one you set
 seed: 0                 # decides the instance and the random streams
 time_limit: null        # seconds a run, for the solvers that go by the clock
+time_per_port: null     # seconds for each port of an instance, in place of time_limit
+best_known: null        # a table with the columns instance and length; else the records beside the files
 
 # The problem
 n_ports: 60             # the hub included
@@ -31,7 +33,7 @@ max_hours: null         # the longest round trip, at sea and in port; it needs a
 stay: null              # hours at each port but the hub; else the file's, or none
 
 # A file of ports, and how to read it. Null leaves the choice to the reader.
-ports: null             # a port list, a distance table or a TSPLIB file, in place of a layout
+ports: null             # a port list, a distance table or a TSPLIB file, or a folder or a glob of them
 hub: null               # a name or a code; else the file's depot, or its first port
 metric: null            # sea, great-circle or euclidean
 distances: null         # your own table of distances, in place of a metric

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import feederlab
+from helpers import request
 
 
 def test_every_tsplib_instance_loads_and_every_published_tour_has_its_length(data):
@@ -137,3 +138,15 @@ def test_ports_without_coordinates_are_never_dropped_silently(data, cli, file, n
 def test_linerlibs_swapped_row_is_named(data):
     with pytest.raises(feederlab.InputError, match=r"row 295 \(Acapulco\).*swapped"):
         feederlab.read_ports(data / "linerlib/ports.csv", skip_missing=True)
+
+
+def test_the_records_of_public_sets(data, caplog):
+    found = request(f"ports={data / 'x'},{data / 'tsplib'} arms=[best]")
+    known = {
+        s.values["ports"][0]: found.records.get(s.configurations[0].problem) for s in found.sweeps
+    }
+    assert len(known) == len([*data.glob("x/*.vrp"), *data.glob("tsplib/*tsp")])
+    assert (known["X-n101-k25.vrp"].length, known["tsp225.tsp"].length) == (27591, 3916)
+    assert [name for name, record in known.items() if not record] == ["linhp318.tsp"]
+    assert caplog.text.count("but its route measures") == 1
+    assert "states 3919, but its route measures 3916" in caplog.text

@@ -8,7 +8,8 @@ from helpers import BALTIC
 def ports_of(*overrides, seed=3):
     request = make_request(Command(overrides))
     configuration = request.sweeps[0].configurations[0]
-    return configuration.ports(seed, request.ports.get(configuration.settings["ports_digest"]))
+    read = request.ports.get(configuration.settings["ports_digest"])
+    return configuration.ports(seed, read and read())
 
 
 def test_anyone_can_rebuild_a_uniform_instance():

@@ -9,6 +9,7 @@ from feederlab.analysis.estimates import Groups
 from feederlab.analysis.pairs import Pairs, paired_statistics, saving
 from feederlab.analysis.rows import PIECE, Rows, any_of
 from feederlab.analysis.sequential import CANNOT_TELL
+from feederlab.analysis.suite import gaps_above
 
 PAIR_COUNTS = ("pairs", "feasible_pairs", "wins", "ties", "losses")
 
@@ -46,7 +47,20 @@ def per_configuration(
     table = pd.concat([one for one in tables if len(one)] or tables[:1])
     heads = measured.settings[["configuration", *settings]]
     table = heads.merge(table, on="configuration").astype({"arm": str})
+    if measured.settings["instance"].notna().any():
+        table = table.merge(_against_records(measured), how="left", on=["configuration", "arm"])
     return table.assign(**{name: table[name].fillna(0).astype(int) for name in PAIR_COUNTS})
+
+
+def _against_records(measured: Rows) -> pd.DataFrame:
+    by, known = (
+        ["configuration", "arm"],
+        measured.settings[["configuration", "instance", "best_known"]],
+    )
+    groups = Groups.of(measured, by)
+    gaps = groups.mean(gaps_above(known["best_known"].to_numpy(float), measured)).value
+    table = groups.keys.astype({"arm": str}).merge(known, how="left", on="configuration")
+    return table.assign(gap_known=gaps)
 
 
 def _of_arm(measured: Rows, arm: str, margin: float, tests: int | None) -> pd.DataFrame:

@@ -1,16 +1,16 @@
 """ray=none: solving in the calling process and thread, where a debugger can follow."""
 
-from collections.abc import Generator, Mapping
+from collections.abc import Generator
 from contextlib import closing
 
 from feederlab.execution.batching import BatchQueue
 from feederlab.execution.interrupts import Interrupts
 from feederlab.execution.worker import Finished, Setup, Worker
-from feederlab.problem.ports import Ports
+from feederlab.store.ports import PortsLoader
 
 
 def solve_in_process(
-    queue: BatchQueue, setup: Setup, ports: Mapping[str, Ports], interrupts: Interrupts
+    queue: BatchQueue, setup: Setup, ports: PortsLoader, interrupts: Interrupts
 ) -> Generator[Finished, None, None]:
     """Yield each batch with its result. Ctrl-C ends the batch at hand, since it may hang."""
     with closing(Worker()) as worker:
@@ -20,7 +20,7 @@ def solve_in_process(
             batch = queue.take(actors=1)
             with interrupts.immediate():
                 result = worker.solve(
-                    batch.task, ports.get(batch.configuration.settings["ports_digest"])
+                    batch.task, ports(batch.configuration.settings["ports_digest"])
                 )
             queue.record_time(batch, result.seconds)
             yield [(batch, result)]

@@ -1,5 +1,6 @@
 """Which runs a study still lacks."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -55,6 +56,15 @@ class Work(NamedTuple):
     @property
     def trials(self) -> int:
         return sum(len(batch.seeds) for batch in self.batches)
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether a clock ends any of its runs."""
+        return any(
+            (arm.used(batch.configuration.settings).get("time_limit") or math.inf) < math.inf
+            for batch in self.batches
+            for arm in batch.arms
+        )
 
 
 def plan_work(

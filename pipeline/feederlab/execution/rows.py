@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from feederlab.execution.machine import processor
 from feederlab.problem.instance import Instance
 from feederlab.solvers.arm import Arm
 from feederlab.solvers.running import Run
@@ -67,6 +68,8 @@ class RowBuilder:
         )
         heads = heads.take(np.array([arms.index(arm) for arm, *_ in results], int))
         own = pa.Table.from_pylist([result for _, result, _ in results], RESULTS)
+        place = RESULTS.get_field_index("processor")
+        own = own.set_column(place, "processor", pa.repeat(processor(), len(own)))
         columns = [(own if name in RESULTS.names else heads)[name] for name in self._schema.names]
         table = pa.table(columns, schema=self._schema)
         for name in dict.fromkeys(name for *_, figures in results for name in figures):

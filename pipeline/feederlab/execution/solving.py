@@ -1,7 +1,7 @@
 """Solving what a study lacks, and storing it as it comes."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 
 from feederlab.execution.batching import BatchQueue
@@ -11,8 +11,10 @@ from feederlab.execution.interrupts import Interrupts
 from feederlab.execution.plan import Work, arms_of
 from feederlab.execution.progress import Progress
 from feederlab.execution.worker import Finished, Incident, Setup, Worker
-from feederlab.problem.ports import Ports
+from feederlab.store.annotations import Annotations
 from feederlab.store.failures import FailureLog
+from feederlab.store.folder import Folder
+from feederlab.store.ports import ports_loader
 from feederlab.store.trials import Trials
 from feederlab.store.writer import Writer, widen_parts
 from feederlab.sweeps.request import Request
@@ -26,6 +28,7 @@ def solve_missing(
     trials: Trials,
     request: Request,
     work: Work,
+    annotations: Annotations,
     interrupts: Interrupts,
     on_stored: Callable[[list[RunKeys]], None],
     worker: type = Worker,
@@ -34,7 +37,7 @@ def solve_missing(
     writer, failure_log = Writer(trials), FailureLog(trials.study)
     early_stop, execution = EarlyStop(work.working), request.execution
     queue, arms = BatchQueue(work.batches, early_stop), arms_of(work.batches)
-    setup = Setup(arms, work.settings, execution.run_timeout, execution.ray_enabled)
+    setup = Setup(arms, work.settings, execution.run_timeout, execution.ray_enabled, work.is_timed)
     failures, warnings, complete = [], dict[str, Incident](), []
     left: Counter[str] = Counter()
     for batch in work.batches:
@@ -42,14 +45,14 @@ def solve_missing(
 
     with (
         interrupts.deferred(),
-        _results(queue, setup, request.ports, execution, interrupts, worker) as results,
+        _results(queue, setup, trials.study, execution, interrupts, worker) as results,
         closing(Progress(work.batches)) as progress,
     ):
         try:
             for finished in results:
                 for batch, result in finished:
                     keys = {arm.id: batch.configuration.key(arm) for arm in batch.arms}
-                    writer.add(result.rows)
+                    writer.add(annotations.added_to(result.rows))
                     for failure in early_stop.note(batch, result):
                         failure_log.add(keys[failure.arm], failure.seeds, failure.reason)
                         failures.append(failure)
@@ -78,20 +81,21 @@ def solve_missing(
 def _results(
     queue: BatchQueue,
     setup: Setup,
-    ports: Mapping[str, Ports],
+    study: Folder,
     execution: Execution,
     interrupts: Interrupts,
     worker: type,
 ) -> Iterator[Iterator[Finished]]:
     """Batches with their results, from Ray actors or from this process."""
+    ports = ports_loader(study)
     if not execution.ray_enabled:
         with closing(solve_in_process(queue, setup, ports, interrupts)) as results:
             yield results
         return
     from feederlab.execution.cluster.connection import connected
 
-    shared_bytes = sum(own.distance.nbytes for own in ports.values())
-    with connected(execution.ray_address, execution.ray_actors, shared_bytes):
+    largest = max((size for size, _ in study.files("ports").values()), default=0)
+    with connected(execution.ray_address, execution.ray_actors, largest):
         from feederlab.execution.cluster.dispatch import dispatch
 
         interrupts.listen()

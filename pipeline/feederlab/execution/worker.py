@@ -60,12 +60,14 @@ class Setup(NamedTuple):
     Attributes:
         arms: With the code of the user's.
         settings: The names of the study's settings, which no figure of a solver may take.
+        timed: Whether a clock ends some runs, so that each needs a core of its own.
     """
 
     arms: Sequence[Arm]
     settings: Collection[str] = ()
     run_timeout: float | None = None
     on_ray: bool = False
+    timed: bool = False
 
     def versions(self) -> dict[str, str]:
         """What must be the same on the driver and on every worker."""

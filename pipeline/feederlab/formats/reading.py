@@ -1,7 +1,6 @@
 """The one way from a file to Ports, for `solve` and for studies."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,7 +13,7 @@ from feederlab.formats.grid import Grid, sheet_grid, text_grid
 from feederlab.formats.listing import Cargo, Listing, folded, some
 from feederlab.formats.options import FileOptions
 from feederlab.formats.portlist import read_port_list
-from feederlab.formats.text import open_text
+from feederlab.formats.text import blamed, open_text
 from feederlab.formats.tsplib import is_tsplib, read_tsplib
 from feederlab.geography import sea, sphere
 from feederlab.limits import MAX_FILE_BYTES
@@ -27,13 +26,13 @@ def read_ports(path: Path, options: FileOptions) -> Ports:
     """Read a port list, a distance table or a TSPLIB file. The hub comes first in the result."""
     if options.distances and options.metric:
         raise InputError("--distances and --metric both say how to measure: give one of them.")
-    with _blamed(path):
+    with blamed(path):
         listing = _read(path, options, _list_or_table)
         if len(listing.names) < 2:
             raise InputError(f"it has {len(listing.names)} ports, and a route needs at least 2.")
         hub = find_hub(listing, options.hub)
     measured_by = Path(options.distances).expanduser() if options.distances else path
-    with _blamed(measured_by):
+    with blamed(measured_by):
         if options.distances:
             table = _read(measured_by, replace(options, sheet=None), _table_only)
             listing = tables.cut_down(table, listing)
@@ -61,22 +60,6 @@ def _with_cargo(ports: Ports, cargo: Cargo, path: Path) -> Ports:
         max_feeders=cargo.max_feeders,
         remarks=tuple(remarks),
     )
-
-
-@contextmanager
-def _blamed(path: Path) -> Iterator[None]:
-    """Begin every message with the file that it is about."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    except UnicodeError as error:
-        raise InputError(
-            f"{path}: it is not all {getattr(error, 'encoding', 'in one encoding')}. "
-            "Give the right one with --encoding, or save the file as UTF-8."
-        ) from None
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
 
 
 def _read(

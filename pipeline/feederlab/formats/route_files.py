@@ -82,11 +82,15 @@ def _cut_at_the_date_line(line: Floats) -> list[list[list[float]]]:
     return lines
 
 
+def solution_numbers(names: Sequence[str]) -> Sequence[int]:
+    """What a VRPLIB solution calls each port: its place in the instance's file, from 0."""
+    if set(names) == {str(number + 1) for number in range(len(names))}:
+        return [int(name) - 1 for name in names]
+    return range(len(names))
+
+
 def _vrplib(ports: Ports, schedules: Schedules) -> str:
-    """Nodes count from 0, in the order of the instance's file."""
-    numbers: Sequence[int] = range(len(ports.names))
-    if set(ports.names) == {str(number + 1) for number in numbers}:
-        numbers = [int(name) - 1 for name in ports.names]
+    numbers = solution_numbers(ports.names)
     lines = [
         f"Route #{feeder}: {' '.join(str(numbers[port]) for port in ports_of(schedule))}"
         for feeder, schedule in enumerate(schedules, 1)

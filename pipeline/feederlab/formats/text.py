@@ -3,6 +3,8 @@
 import codecs
 import logging
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
@@ -22,6 +24,22 @@ _CODE_PAGES = (
     *("cp1252", "cp1250", "cp1257", "cp1254", "cp1251", "cp1253", "mac_roman", "cp850"),
     *("cp932", "gb18030", "cp950", "cp949"),
 )
+
+
+@contextmanager
+def blamed(path: Path) -> Iterator[None]:
+    """Begin every message with the file that it is about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except UnicodeError as error:
+        raise InputError(
+            f"{path}: it is not all {getattr(error, 'encoding', 'in one encoding')}. "
+            "Give the right one with --encoding, or save the file as UTF-8."
+        ) from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
 
 
 def open_text(path: Path, encoding: str | None) -> TextIO:

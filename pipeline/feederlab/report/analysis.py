@@ -14,6 +14,7 @@ from feederlab.analysis.pooling import Pooled, pool
 from feederlab.analysis.rows import Rows, counts
 from feederlab.analysis.sequential import BETTER
 from feederlab.defaults import defaults
+from feederlab.report.suite import Suite
 from feederlab.store.study import StoredStudy
 from feederlab.sweeps import labels
 from feederlab.sweeps.configuration import OF_THE_PROBLEM
@@ -61,6 +62,10 @@ class Analysis:
     def overall(self) -> pd.DataFrame:
         """A row per arm."""
         return self.pooled().table
+
+    @cached_property
+    def suite(self) -> Suite | None:
+        return Suite.of(self.study, self.runs, self._present_arms) if len(self.runs) else None
 
     @cached_property
     def solved(self) -> Rows:

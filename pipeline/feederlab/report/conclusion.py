@@ -13,6 +13,7 @@ from feederlab.report.findings.arms import failed
 from feederlab.report.findings.best_of_both import on_control
 from feederlab.report.findings.phrases import Finding, judged, scope, scored, sentences, size, where
 from feederlab.report.findings.settings import on_effects
+from feederlab.report.findings.suite import on_gaps, on_instances, on_machines, on_new_records
 from feederlab.report.wording import counted, listed, plain, shown, with_interval
 from feederlab.sweeps.configuration import OF_THE_PROBLEM
 
@@ -31,7 +32,8 @@ class Conclusion(NamedTuple):
 
 def conclusion(analysis: Analysis) -> Conclusion:
     if not len(analysis.solved) or analysis.compared.empty:
-        return _without_a_comparison(analysis)
+        alone = _without_a_comparison(analysis)
+        return alone._replace(points=[*_of_a_suite(analysis), *alone.points])
     compared, base = analysis.compared, analysis.base
     ranked = compared.sort_values("score", ascending=False, kind="stable")["arm"]
     present = [arm for arm in ranked if arm == analysis.study.arms[arm].name]
@@ -51,7 +53,11 @@ def conclusion(analysis: Analysis) -> Conclusion:
     else:
         others = _others(compared[compared["arm"] != arm], base)
         points = [("By how much", by_how_much), ("Other arms", others), ("Time", _time(row, base))]
-        points.append(_exceptions(analysis, row))
+        if analysis.suite and analysis.suite.table["instance"].nunique() > 1:
+            headline = f"{headline.removesuffix('.')} on this suite."
+        else:
+            points.append(_exceptions(analysis, row))
+    points[:0] = _of_a_suite(analysis)
     points += _settings(analysis)
     points.append(("Note", sentences(failed(analysis, [base, arm]), scope(analysis, [base, arm]))))
     needed = deciding["seeds_needed"]
@@ -64,6 +70,18 @@ def _without_a_comparison(analysis: Analysis) -> Conclusion:
     if len(analysis.solved) and (points := list(_settings(analysis))):
         return Conclusion(next(_of_solvers(analysis)).headline, [*points, ("Overall", str(first))])
     return Conclusion(first.headline, [("Overall", first.detail)])
+
+
+def _of_a_suite(analysis: Analysis) -> Iterator[tuple[str, str]]:
+    topics = {
+        "Record": on_new_records,
+        "Gaps": on_gaps,
+        "Instances": on_instances,
+        "Machines": on_machines,
+    }
+    for label, on_topic in topics.items():
+        if finding := next(on_topic(analysis), None):
+            yield label, str(finding)
 
 
 def _headline(analysis: Analysis, row: Any) -> str:

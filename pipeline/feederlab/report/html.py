@@ -65,5 +65,5 @@ def _saved(item: Picture | Table, study: Folder) -> dict[str, Any]:
     return {
         "table": item,
         "rows": item.cells(_ROWS_SHOWN),
-        "open": len(item.shown) <= _ROWS_UNFOLDED,
+        "open": len(item.shown) <= (_ROWS_SHOWN if item.groups else _ROWS_UNFOLDED),
     }

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 import pandas as pd
 
@@ -9,6 +10,12 @@ from feederlab.formats.escaping import for_latex, not_a_formula
 from feederlab.report.wording import COLUMNS, heading, shown, with_interval
 
 _ROWS_ON_A_PAGE = 45
+
+
+class Bold(str):
+    """A cell that stands out."""
+
+    bold = True
 
 
 @dataclass(frozen=True)
@@ -29,6 +36,15 @@ class Table:
     @property
     def headings(self) -> list[str]:
         return [heading(column) for column in self.columns]
+
+    @property
+    def groups(self) -> list[tuple[str, int]]:
+        """Headings above the headings, each with the number of columns that it spans."""
+        return []
+
+    @property
+    def foot(self) -> list[list[str]]:
+        return []
 
     @property
     def numeric(self) -> list[bool]:
@@ -53,10 +69,24 @@ class Table:
 
     def latex(self) -> str:
         """For the booktabs package, and longtable if it needs more than a page."""
-        kind = "tabular" if len(self.frame) <= _ROWS_ON_A_PAGE else "longtable"
-        head, *body = (
-            " & ".join(map(for_latex, row)) + r" \\" for row in [self.headings, *self.cells()]
-        )
+        kind = "tabular" if len(self.shown) <= _ROWS_ON_A_PAGE else "longtable"
         alignment = "".join("r" if numeric else "l" for numeric in self.numeric)
-        lines = [f"\\begin{{{kind}}}{{{alignment}}}", r"\toprule", head, r"\midrule", *body]
+        lines = [f"\\begin{{{kind}}}{{{alignment}}}", r"\toprule", *_latex_groups(self.groups)]
+        lines += [_latex_row(self.headings), r"\midrule", *map(_latex_row, self.cells())]
+        lines += [r"\midrule", *map(_latex_row, self.foot)] * bool(self.foot)
         return "\n".join([*lines, r"\bottomrule", f"\\end{{{kind}}}", ""])
+
+
+def _latex_row(cells: Sequence[str]) -> str:
+    texts = (f"\\textbf{{{for_latex(c)}}}" if isinstance(c, Bold) else for_latex(c) for c in cells)
+    return " & ".join(texts) + r" \\"
+
+
+def _latex_groups(groups: Sequence[tuple[str, int]]) -> list[str]:
+    cells = [f"\\multicolumn{{{span}}}{{c}}{{{for_latex(name)}}}" for name, span in groups]
+    rules = (
+        f"\\cmidrule(lr){{{end - span + 1}-{end}}}"
+        for (name, span), end in zip(groups, accumulate(span for _, span in groups), strict=True)
+        if name
+    )
+    return [" & ".join(cells) + r" \\", " ".join(rules)] * bool(groups)

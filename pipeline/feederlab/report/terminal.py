@@ -9,6 +9,8 @@ import pandas as pd
 from feederlab.report.analysis import Analysis
 from feederlab.report.conclusion import Conclusion, conclusion
 from feederlab.report.findings.phrases import left_out, sentences
+from feederlab.report.suite import Suite
+from feederlab.report.suite_table import SuiteTable
 from feederlab.report.wording import heading, shown, with_interval
 from feederlab.store.record import REPORT
 from feederlab.store.study import StoredStudy
@@ -60,6 +62,8 @@ def _command(purpose: str, words: Sequence[str]) -> str:
 
 def _tables(analysis: Analysis) -> str:
     """By configuration if that fits the screen, else by a setting that does, else by arm."""
+    if analysis.suite and _fits(text := _of_a_suite(analysis.suite)):
+        return text
     if analysis.study.swept and len(analysis.summary) <= _MOST_ROWS:
         text = _by(analysis, analysis.study.swept, analysis.comparable(analysis.summary))
         if _fits(text):
@@ -71,6 +75,19 @@ def _tables(analysis: Analysis) -> str:
     pooled = ", ".join(name for name in analysis.swept if name not in by)
     note = sentences(f"Pooled over {pooled}." * bool(pooled), left_out(analysis, unshared))
     return "\n\n".join(filter(None, [_by(analysis, by, table), _filled(note)]))
+
+
+def _of_a_suite(suite: Suite) -> str:
+    """Each arm's gaps, of which a large suite shows only the means."""
+    table = SuiteTable.of(suite, "")
+    kept = [0, 2, *(place for place, name in enumerate(table.headings) if name == "gap, %")]
+    lines = (table.cells() if len(table.shown) <= _MOST_ROWS else []) + table.foot
+    rows = [["instance", "best known", *suite.arms], *([line[n] for n in kept] for line in lines)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    aligned = (
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
+    )
+    return "\n".join([f"Mean gap to {suite.above_what}, %:", *aligned])
 
 
 def _fits(text: str) -> bool:

@@ -52,6 +52,7 @@ class Solver(ABC, Generic[S]):
         Settings: A dataclass of checked fields. Each becomes a key of the config and a column.
         max_ports: The largest instance that it takes, if it has a limit of its own.
         features: What it takes beyond d_max and a fleet. It refuses an instance with any other.
+        count: Its setting for a count of iterations, which may be null beside a time_limit.
         notes: What its user should be told, once.
     """
 
@@ -59,6 +60,7 @@ class Solver(ABC, Generic[S]):
     Settings: type = NoSettings
     max_ports: int | None = None
     features: tuple[str, ...] = ()
+    count = ""
     isolation = Isolation.NEVER
     notes: tuple[str, ...] = ()
 

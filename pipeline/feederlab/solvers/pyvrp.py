@@ -33,6 +33,7 @@ class Pyvrp(Solver[PyvrpSettings]):
     name = "pyvrp"
     Settings = PyvrpSettings
     features = (CAPACITY, HOURS)
+    count = "pyvrp_iterations"
 
     def version(self) -> str:
         _check_installed()

@@ -1,15 +1,18 @@
 """Entering a command in a study's record, and telling the user what that changes."""
 
 import logging
+from dataclasses import replace
+from pathlib import Path
 
 from feederlab.store.arm_labels import labelled
 from feederlab.store.code import save_code
 from feederlab.store.folder import Folder
 from feederlab.store.port_versions import Version, versions_of
-from feederlab.store.ports import save_ports
+from feederlab.store.ports import has_ports, save_ports
 from feederlab.store.record import Record, read_record
+from feederlab.sweeps.port_files import absolute, name_among
 from feederlab.sweeps.request import Request
-from feederlab.sweeps.sweep import Sweep
+from feederlab.sweeps.sweep import Sweep, aligned
 from feederlab.sweeps.validation import check_shared_settings
 
 log = logging.getLogger(__name__)
@@ -26,15 +29,14 @@ def check_request(study: Folder, request: Request) -> None:
 
 def enter(study: Folder, request: Request, command: str) -> tuple[list[Sweep], Record]:
     """Store the command with its ports and code. Its sweeps come back as the study has them."""
-    for digest, ports in request.ports.items():
-        save_ports(study, digest, ports)
+    for digest, read in request.ports.items():
+        if not has_ports(study, digest):
+            save_ports(study, digest, read())
     for arm in {arm.id: arm for sweep in request.sweeps for arm in sweep.arms}.values():
         save_code(study, arm)
     record = read_record(study)
-    earlier, sweeps = (
-        list(record.sweeps),
-        [one.aligned_with(record.sweeps) for one in request.sweeps],
-    )
+    earlier, sweeps = list(record.sweeps), aligned(_named(request.sweeps, record), record.sweeps)
+    record.records |= request.records
     record.add(sweeps, command)
     record.judge_by(request.judging, labelled(record.sweeps))
     record.write(study)
@@ -44,6 +46,30 @@ def enter(study: Folder, request: Request, command: str) -> tuple[list[Sweep], R
     if request.judging.baseline is None and record.baseline in names[1:]:
         log.info("The baseline stays %s. To change it, add baseline=%s.", record.baseline, names[0])
     return sweeps, record
+
+
+def _named(sweeps: list[Sweep], record: Record) -> list[Sweep]:
+    """A file keeps its name in the study, and one beside it of the same name gets a longer one.
+
+    Where the first is no longer there, it is taken to have moved.
+    """
+    names = {path: name for name, path in record.sources.items()}
+
+    def name_of(sweep: Sweep) -> str:
+        path, name = absolute(sweep.as_given["ports"]), sweep.values["ports"][0]
+        if str(path) not in names:
+            if name in record.sources and Path(record.sources[name]).exists():
+                alike = (own for own in map(Path, names) if own.name == path.name)
+                name = name_among(path, alike)
+            names[str(path)], record.sources[name] = name, str(path)
+        return names[str(path)]
+
+    return [
+        replace(sweep, values={**sweep.values, "ports": [name_of(sweep)]})
+        if sweep.as_given
+        else sweep
+        for sweep in sweeps
+    ]
 
 
 def _tell_of_arms(earlier: list[Sweep], record: Record) -> None:

@@ -2,6 +2,8 @@
 
 import json
 import zipfile
+from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,15 +13,27 @@ from feederlab.problem.instance import PER_PORT
 from feederlab.problem.ports import Ports
 from feederlab.store.folder import Folder
 
+# Gives the ports with a digest. Without a digest there are none.
+PortsLoader = Callable[[str | None], Ports | None]
+
+
+def has_ports(study: Folder, name: str) -> bool:
+    try:
+        return bool(load_ports(study, name))
+    except FeederlabError:
+        return False
+
 
 def save_ports(study: Folder, name: str, ports: Ports) -> None:
-    try:
-        load_ports(study, name)
-    except FeederlabError:
-        places = np.empty((0, 2)) if ports.coordinates is None else ports.coordinates
-        with study.writing(f"ports/{name}.npz") as draft, draft.open("wb") as file:
-            arrays: dict[str, Any] = {"distance": ports.distance, "coordinates": places}
-            np.savez(file, about=ports.description(), **(arrays | ports.per_port))
+    places = np.empty((0, 2)) if ports.coordinates is None else ports.coordinates
+    arrays: dict[str, Any] = {"distance": ports.distance, "coordinates": places}
+    with study.writing(f"ports/{name}.npz") as draft, draft.open("wb") as file:
+        np.savez(file, about=ports.description(), **(arrays | ports.per_port))
+
+
+def ports_loader(study: Folder) -> PortsLoader:
+    """It keeps the ports of the last digest alone."""
+    return lru_cache(maxsize=1)(lambda name: load_ports(study, name) if name else None)
 
 
 def load_ports(study: Folder, name: str) -> Ports:

@@ -1,5 +1,6 @@
 """study.yaml: the format version, the baseline, and the sweeps and commands so far."""
 
+import json
 import platform
 import re
 import shlex
@@ -19,6 +20,7 @@ from feederlab.errors import FeederlabError, InputError, suggestion
 from feederlab.store.folder import Folder
 from feederlab.store.migrations import first_stored_arm, migrated
 from feederlab.store.sweeps import from_plain, to_plain
+from feederlab.sweeps.records import BestKnown
 from feederlab.sweeps.settings import Judging
 from feederlab.sweeps.sweep import Sweep
 from feederlab.uris import without_secrets
@@ -29,6 +31,7 @@ FILE, REPORT = "study.yaml", "report.html"
 
 _LIBRARIES = ("numpy", "numba", "ray", "hydra-core", "pyarrow", "scipy", "mlflow", "searoute")
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
 @dataclass
@@ -40,6 +43,8 @@ class Record:
         margin: What counts as the same, if a command has set it.
         sweeps: In the order in which they were last asked for.
         ports: The digests of the ports files, in the order in which they were first asked for.
+        sources: Where each ports file was, by the name that it has in the study.
+        records: The best known length of each problem that has one.
         migrated: Whether the file has an earlier format.
         exposed: The commands that the file holds with a password, each with its clean form.
     """
@@ -50,12 +55,14 @@ class Record:
     ports: list[str] = field(default_factory=list)
     sweeps: list[Sweep] = field(default_factory=list)
     commands: list[dict[str, Any]] = field(default_factory=list)
+    sources: dict[str, str] = field(default_factory=dict)
+    records: dict[str, BestKnown] = field(default_factory=dict)
     migrated: bool = False
     exposed: dict[str, str] = field(default_factory=dict)
 
     def add(self, sweeps: Sequence[Sweep], command: str) -> None:
-        new = [to_plain(sweep) for sweep in sweeps]
-        self.sweeps = [old for old in self.sweeps if to_plain(old) not in new] + list(sweeps)
+        new = {_content(sweep) for sweep in sweeps} if self.sweeps else set()
+        self.sweeps = [old for old in self.sweeps if _content(old) not in new] + list(sweeps)
         self.baseline = self.baseline or sweeps[0].arms[0].name
         digests = (digest for sweep in sweeps for digest in sweep.axes["ports_digest"] if digest)
         self.ports = list(dict.fromkeys([*self.ports, *digests]))
@@ -100,11 +107,27 @@ class Record:
             "baseline": self.baseline,
             "margin": self.margin,
             "ports": self.ports,
-            "config": [to_plain(sweep) for sweep in self.sweeps],
+            "config": _sharing_arms(self.sweeps),
+            "sources": self.sources,
+            "records": {problem: known._asdict() for problem, known in self.records.items()},
             "commands": self.commands,
         }
-        text = yaml.safe_dump(content, sort_keys=False, allow_unicode=True, default_flow_style=None)
+        text = yaml.dump(
+            content, Dumper=_DUMPER, sort_keys=False, allow_unicode=True, default_flow_style=None
+        )
         study.write(FILE, text)
+
+
+def _content(sweep: Sweep) -> str:
+    return json.dumps(to_plain(sweep), sort_keys=True)
+
+
+def _sharing_arms(sweeps: Sequence[Sweep]) -> list[dict[str, Any]]:
+    """YAML writes a list once, however many sweeps of a suite have that very list."""
+    arms: dict[str, Any] = {}
+    return [
+        p | {"arms": arms.setdefault(repr(p["arms"]), p["arms"])} for p in map(to_plain, sweeps)
+    ]
 
 
 def require_a_study(folder: Folder) -> None:
@@ -132,6 +155,8 @@ def read_record(study: Folder) -> Record:
                 list(content["ports"]),
                 list(map(from_plain, content["config"])),
                 [one | {"command": clean[one["command"]]} for one in content["commands"]],
+                dict(content.get("sources", {})),
+                {problem: BestKnown(**own) for problem, own in content.get("records", {}).items()},
                 migrated=version < FORMAT_VERSION,
                 exposed={command: own for command, own in clean.items() if own != command},
             )

@@ -46,12 +46,17 @@ RESULTS = pa.schema(
         "excess": pa.float64(),
         "peak_loads": pa.list_(pa.float64()),
         "tour_hours": pa.list_(pa.float64()),
+        "processor": pa.string(),
+        "instance": pa.string(),
+        "best_known": pa.float64(),
+        "gap_known": pa.float64(),
     }
 )
 
 # These come last, so that the columns of format 1 keep their places.
 _SINCE_FORMAT_2 = (
     *("trace_seconds", "trace_length", "longest", "excess", "peak_loads", "tour_hours"),
+    *("processor", "instance", "best_known", "gap_known"),
     *CARGO_AND_TIME,
     *("deliver_column", "collect_column", "stay_column", "ignore_cargo", "repair_iterations"),
 )

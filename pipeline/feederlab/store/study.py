@@ -18,11 +18,12 @@ from feederlab.store.configurations import configurations_of
 from feederlab.store.failures import failed_runs
 from feederlab.store.folder import Folder
 from feederlab.store.port_versions import versions_of
-from feederlab.store.ports import load_ports
+from feederlab.store.ports import ports_loader
 from feederlab.store.runs import read_runs
 from feederlab.store.trials import Trials, distinct
 from feederlab.sweeps import labels
 from feederlab.sweeps.configuration import Configuration
+from feederlab.sweeps.records import BestKnown
 from feederlab.sweeps.settings import Keys
 from feederlab.sweeps.sweep import Seeds, Sweep
 
@@ -44,6 +45,7 @@ class StoredStudy:
         swept: The settings that it takes to tell the configurations apart.
         settings: Each setting's value in each configuration.
         varied: All settings that differ between them.
+        instances: The short name of each ports file.
         versions: By digest, the versions of each ports file that was edited.
     """
 
@@ -79,13 +81,16 @@ class StoredStudy:
             for key, one, arm, _ in self._planned
             if arm.id in kept and (as_planned or key in stored or key in self._failed)
         )
-        found = list(map(self._with_version, found))
+        found = _with_time_per_port(list(map(self._with_version, found)))
         self.configurations = {one.id: one for one in found}
         self.settings = {name: [None] * len(found) for name in Sweep({}, (), ()).axes}
         self.settings |= labels.by_setting(found)
         self.varied = [name for name, values in self.settings.items() if len(set(values)) > 1]
+        if "time_per_port" in self.settings:
+            self.varied.remove("time_limit")
         self.swept = labels.swept_settings(found)
-        self._ports: dict[str, Ports] = {}
+        self.instances = labels.instance_names(set(filter(None, self.settings["ports"])))
+        self._ports = ports_loader(folder)
 
     def _with_version(self, configuration: Configuration) -> Configuration:
         version = self.versions.get(configuration.settings["ports_digest"])
@@ -119,17 +124,21 @@ class StoredStudy:
 
     def ports(self, configuration: str, seed: int) -> Ports:
         one = self.configurations[configuration]
-        digest = one.settings["ports_digest"]
-        if digest and digest not in self._ports:
-            self._ports[digest] = load_ports(self.folder, digest)
-        return one.ports(seed, self._ports.get(digest))
+        return one.ports(seed, self._ports(one.settings["ports_digest"]))
+
+    def best_known(self, configuration: str) -> BestKnown | None:
+        return self.record.records.get(self.configurations[configuration].problem)
 
     def runs(self, configurations: Collection[str] | None = None) -> RunTable:
         """The results in all configurations, or in these. `d_max` is the setting here."""
         chosen = [self.configurations[name] for name in configurations or self.configurations]
         keys = [[one.key(arm) for arm in self.arms.values()] for one in chosen]
         columns, seeds = read_runs(self.trials, self._failed, keys)
-        return RunTable(columns, _settings_frame(chosen, self.settings), list(self.arms), seeds)
+        settings = _settings_frame(chosen, self.settings)
+        known = (self.best_known(one.id) for one in chosen)
+        settings["instance"] = settings["ports"].map(self.instances).astype("string")
+        settings["best_known"] = np.array([own.length if own else np.nan for own in known])
+        return RunTable(columns, settings, list(self.arms), seeds)
 
     def trial(self, configuration: str, seed: int, arms: Iterable[str]) -> list[dict[str, Any]]:
         """The stored runs of these arms in one trial, with their tours."""
@@ -150,6 +159,21 @@ class StoredStudy:
         """An arm's stored rows, a file at a time."""
         keys = {self.configurations[name].key(self.arms[arm]) for name in configurations}
         return self.trials.pieces(columns, keys)
+
+
+def _with_time_per_port(found: list[Configuration]) -> list[Configuration]:
+    """Where the time limits go by size, this is the setting that tells them apart."""
+    limits = [one.settings.get("time_limit") for one in found]
+    rates = [
+        limit and float(f"{limit / one.settings['n_ports']:.10g}")
+        for one, limit in zip(found, limits, strict=True)
+    ]
+    if len(set(rates)) >= len(set(limits)):
+        return found
+    return [
+        Configuration({**one.settings, "time_per_port": rate})
+        for one, rate in zip(found, rates, strict=True)
+    ]
 
 
 def _runs_of(sweeps: Sequence[Sweep]) -> Iterator[tuple[str, Configuration, Arm, Seeds]]:

@@ -80,12 +80,14 @@ class Trials:
 
     Attributes:
         seeds: The stored seeds of each run key, ascending and each once.
+        processors: Those that the runs were solved on, as far as that is stored.
     """
 
     def __init__(self, study: Folder, *, verify: bool = False) -> None:
         self.study = study
         self.parts: dict[str, Part] = {}
         self.seeds: dict[str, Seeds] = {}
+        self.processors: set[str] = set()
         self.refresh(verify=verify)
 
     def refresh(self, *, verify: bool = False) -> None:
@@ -95,10 +97,14 @@ class Trials:
             if name in self.parts and self.parts[name].stamp == stamp:
                 continue
             try:
-                table, schema = read_part(self.study, name, None if verify else ["run_key", "seed"])
+                table, schema = read_part(
+                    self.study, name, None if verify else ["run_key", "seed", "processor"]
+                )
             except DamagedFileError as error:
                 self._set_aside(name, error) if verify else _warn(error)
                 continue
+            if "processor" in table.column_names:
+                self.processors.update(table["processor"].unique().drop_null().to_pylist())
             seeds = table["seed"].to_numpy()
             own = {key: seeds[rows] for key, rows in rows_by_key(table).items()}
             self.parts[name] = Part(stamp, schema, {k: (s.min(), s.max()) for k, s in own.items()})

@@ -19,6 +19,7 @@ from feederlab.sweeps.settings import PROBLEM
 
 # All other settings of a configuration are those of solvers.
 OF_THE_PROBLEM = (*PROBLEM, "ports_digest")
+_NOT_OF_A_SOLVER = {*OF_THE_PROBLEM, "time_per_port"}  # which is read off time_limit
 
 # In a study without cargo, hours or another objective, all of these are null.
 CARGO_AND_TIME = (
@@ -58,7 +59,7 @@ class Configuration:
 
     @cached_property
     def id(self) -> str:
-        of_solvers = {k: v for k, v in self.settings.items() if k not in OF_THE_PROBLEM}
+        of_solvers = {k: v for k, v in self.settings.items() if k not in _NOT_OF_A_SOLVER}
         return digest(self.problem, _without_nulls(of_solvers))
 
     def key(self, arm: Arm) -> str:

@@ -1,5 +1,7 @@
 """Which settings a study sweeps, and short names for its configurations."""
 
+import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import Any
 
@@ -9,6 +11,8 @@ from feederlab.sweeps.settings import PROBLEM, key_of
 # Where these others decide a setting, as each ports file has its own hub, it needs no mention.
 _SOURCES = {
     "n_ports": ("ports",),
+    "d_max": ("ports",),
+    "time_limit": ("ports", "n_ports", "time_per_port"),
     "max_feeders": ("ports", "ignore_cargo"),
     "capacity": ("ports", "ignore_cargo"),
     "max_deliver": ("capacity",),
@@ -57,3 +61,10 @@ def typed(value: Any) -> str:
     if value is None or isinstance(value, bool):
         return {None: "null", True: "true", False: "false"}[value]
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def instance_names(files: Collection[str]) -> dict[str, str]:
+    """Each ports file's stem, with its folder or its extension where that tells two apart."""
+    stems = {file: re.sub(r"\.[^./ ]*( \(version \d+\))?$", r"\1", file) for file in files}
+    counts = Counter(stems.values())
+    return {file: stem if counts[stem] == 1 else file for file, stem in stems.items()}

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ from feederlab.formats.options import FileOptions
 from feederlab.problem.ports import Ports, Remark
 from feederlab.problem.terms import Terms, check_terms, features_of, fleet_of, only_what_counts
 from feederlab.sweeps.grammar import Values
+from feederlab.sweeps.port_files import PortFiles
 from feederlab.sweeps.settings import PROBLEM, key_of
 
 _OF_A_FILE = tuple(rules(FileOptions))
@@ -45,31 +46,13 @@ class Problem(NamedTuple):
     remarks: list[Remark]
 
 
-class PortFiles:
-    """Reads each ports file once for each choice of options."""
-
-    def __init__(self, paths: Iterable[str]) -> None:
-        self._paths = {Path(path).expanduser().absolute().parts for path in paths}
-        self._read: dict[tuple[str, FileOptions], Ports] = {}
-
-    def name(self, path: str) -> str:
-        """The file's name, with as many folders as it takes to tell it from the other files."""
-        own = Path(path).expanduser().absolute().parts
-        others = self._paths - {own}
-        count = next(n for n in itertools.count(1) if all(o[-n:] != own[-n:] for o in others))
-        return "/".join(own[-count:])
-
-    def read(self, path: str, options: FileOptions) -> Ports:
-        from feederlab.formats.reading import read_ports
-
-        if (path, options) not in self._read:
-            self._read[path, options] = read_ports(Path(path).expanduser(), options)
-        return self._read[path, options]
-
-
-def problems(settings: Settings, commanded: frozenset[str], files: PortFiles) -> Iterator[Problem]:
-    for path, layout, limit, *deciding in itertools.product(
-        *(settings["ports"], settings["layout"], limits(settings, commanded)),
+def problems(
+    settings: Settings, path: str | None, commanded: frozenset[str], files: PortFiles
+) -> Iterator[Problem]:
+    """Those on one ports file, or on generated ports."""
+    for layout, limit, *deciding in itertools.product(
+        settings["layout"],
+        limits(settings, commanded),
         *(_with_and_without(settings[name]) for name in _DECIDING),
     ):
         own: Settings = settings | limit | {"layout": [layout or "uniform"], "ports": [None]}

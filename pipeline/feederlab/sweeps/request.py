@@ -1,18 +1,29 @@
 """From a command to checked sweeps. Whatever is wrong with it is found before any work."""
 
+import logging
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
-from feederlab.problem.ports import Ports
-from feederlab.problem.terms import tell
+from feederlab.errors import InputError
+from feederlab.formats.options import FileOptions
+from feederlab.problem.ports import Ports, Remark
+from feederlab.problem.terms import Terms, only_what_counts, tell
 from feederlab.sweeps import validation
 from feederlab.sweeps.compose import Command, Composed, compose
-from feederlab.sweeps.problems import PortFiles, Settings, check_layout_keys, problems
+from feederlab.sweeps.configuration import OF_THE_PROBLEM
+from feederlab.sweeps.port_files import PortFiles, absolute, refuse_together
+from feederlab.sweeps.problems import Problem, Settings, check_layout_keys, problems
+from feederlab.sweeps.records import BestKnown, RecordFinder
 from feederlab.sweeps.settings import JUDGING, PROBLEM, Execution, Judging, Keys
 from feederlab.sweeps.sweep import Sweep, as_ranges
+from feederlab.sweeps.timing import timed
 from feederlab.uris import is_uri
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -29,10 +40,16 @@ class Config:
 
 @dataclass(frozen=True)
 class Request:
-    """What one command asks for. `ports` has the content of its files, by digest."""
+    """What one command asks for.
+
+    Attributes:
+        ports: By digest, what reads the content of each of its files.
+        records: By a configuration's `problem`, where one is known.
+    """
 
     sweeps: list[Sweep]
-    ports: dict[str, Ports]
+    ports: dict[str, Callable[[], Ports]]
+    records: dict[str, BestKnown]
     judging: Judging
     execution: Execution
     out: Path | str  # a text if it is a URI
@@ -53,26 +70,104 @@ def checked_config(command: Command) -> Config:
 
 
 def make_request(command: Command) -> Request:
-    config, sweeps, ports, remarks = checked_config(command), [], {}, []
-    files = PortFiles(path for own in config.values for path in own["ports"] if path)
-    for one, values in zip(config.composed, config.values, strict=True):
+    config = checked_config(command)
+    table = validation.single_values(config.values, ["best_known"])["best_known"]
+    paths = [_ports_files(values, table) for values in config.values]
+    files = PortFiles(path for own in paths for path in own if path)
+    found, faults = _Found(files, RecordFinder(table, files)), []
+    for one, values, own in zip(config.composed, config.values, paths, strict=True):
         of_solvers = [name for name in config.keys.of_solvers if name in one.values]
         settings = {name: values[name] for name in (*PROBLEM, *of_solvers)}
-        for problem in problems(settings, one.commanded, files):
-            sweeps.append(
-                Sweep(problem.grid, as_ranges(values["seed"]), one.arms, problem.as_given)
-            )
-            validation.check_arms(sweeps[-1], problem.features)
-            remarks += problem.remarks
-            if problem.ports:
-                ports[problem.grid["ports_digest"][0]] = problem.ports
-    check_layout_keys(config.composed[0].commanded, [dict(sweep.values) for sweep in sweeps])
-    tell(remarks)
-    return Request(sweeps, ports, config.judging, config.execution, config.out)
+        for path, in_a_suite in own.items():
+            try:
+                for problem in problems(settings, path, one.commanded, files):
+                    grids = timed(problem.grid, values["time_per_port"], one.arms, in_a_suite)
+                    seeds = as_ranges(values["seed"])
+                    found.add(problem, [Sweep(g, seeds, one.arms, problem.as_given) for g in grids])
+            except InputError as error:
+                if path is None:
+                    raise
+                faults.append((path, str(error)))
+    if faults:
+        refuse_together(faults, len({path for own in paths for path in own if path}))
+    validation.check_total_size(found.sweeps)
+    check_layout_keys(config.composed[0].commanded, [dict(one.values) for one in found.sweeps])
+    if table and not found.ports:
+        raise InputError(f"best_known={table} is not allowed without ports files.")
+    found.tell()
+    return Request(
+        found.sweeps, found.ports, found.records, config.judging, config.execution, config.out
+    )
+
+
+def _ports_files(values: Settings, table: str | None) -> dict[str | None, bool]:
+    """Each file, and whether it comes from a folder or a glob."""
+    if values["ports"] == [None]:
+        return {None: False}
+    from feederlab.formats.suites import instance_files, is_a_suite
+
+    others = [Path(path).expanduser() for path in (table, *values["distances"]) if path]
+    found: dict[str | None, bool] = {}
+    for given in values["ports"]:
+        suite = given is not None and is_a_suite(given)
+        found |= dict.fromkeys(instance_files(given, others) if suite else [given], suite)
+    return found
+
+
+class _Found:
+    """What a command's problems come to. It keeps none of their distances."""
+
+    def __init__(self, files: PortFiles, finder: RecordFinder) -> None:
+        self._files, self._finder, self._remarks = files, finder, list[Remark]()
+        self._names: dict[str, dict[str, None]] = defaultdict(dict)
+        self.sweeps: list[Sweep] = []
+        self.ports: dict[str, Callable[[], Ports]] = {}
+        self.records: dict[str, BestKnown] = {}
+
+    def add(self, problem: Problem, sweeps: Sequence[Sweep]) -> None:
+        for sweep in sweeps:
+            validation.check_arms(sweep, problem.features)
+        self.sweeps += sweeps
+        self._remarks += problem.remarks
+        if not problem.ports:
+            return
+        path, grid = problem.as_given["ports"], problem.grid
+        options = FileOptions(**{k: v for k, v in problem.as_given.items() if k != "ports"})
+        counted = Terms(capacity=grid["capacity"][0], speed=grid["speed"][0])
+        digest = grid["ports_digest"][0]
+        self.ports[digest] = partial(self._read_again, path, options, counted, digest)
+        for one in Sweep(
+            {n: v for n, v in grid.items() if n in OF_THE_PROBLEM}, (), ()
+        ).configurations:
+            self._names[one.problem][one.settings["ports"]] = None
+            if known := self._finder.find(path, options, problem.ports, one):
+                self.records[one.problem] = known
+
+    def _read_again(self, path: str, options: FileOptions, counted: Terms, digest: str) -> Ports:
+        ports = only_what_counts(self._files.read(path, options), counted)
+        if ports.digest() != digest:
+            raise InputError(f"{path} changed while it was being read. Run the command again.")
+        return ports
+
+    def tell(self) -> None:
+        tell(self._remarks)
+        for twins in dict.fromkeys(
+            " and ".join(own) for own in self._names.values() if len(own) > 1
+        ):
+            log.warning("%s hold the same instance, which counts once.", twins)
+        self._finder.tell()
 
 
 def _folder_name(composed: Sequence[Composed], values: Sequence[Settings]) -> str:
     names = [one.study for one in composed]
-    if files := [Path(path).stem for own in values for path in own["ports"] if path]:
+    if files := [_stem(path) for own in values for path in own["ports"] if path]:
         names = [name for name in names if name != "default"] + files
     return re.sub(r"[^\w-]+", "_", "-".join(dict.fromkeys(names)))[:100]
+
+
+def _stem(path: str) -> str:
+    """Of a file or a folder; of a glob, that of its last folder without a pattern."""
+    own = absolute(path)
+    while re.search(r"[*?[]", own.name) and not own.exists():
+        own = own.parent
+    return own.stem or "suite"

@@ -59,6 +59,14 @@ class Judging(Checked):
 
 
 @dataclass(frozen=True)
+class Benchmarking(Checked):
+    """Neither is stored as it is: one gives each `time_limit`, and the other the records."""
+
+    time_per_port: float | None = number(1e-6, 1e6, optional=True)
+    best_known: str | None = text()
+
+
+@dataclass(frozen=True)
 class _Seed(Checked):
     seed: int = whole(0, MAX_SEED)
 
@@ -66,6 +74,7 @@ class _Seed(Checked):
 PROBLEM = {**rules(ProblemSettings), **rules(FileOptions), **rules(Terms)}
 EXECUTION = rules(Execution)
 JUDGING = rules(Judging)
+BENCHMARKING = rules(Benchmarking)
 SEED = rules(_Seed)
 
 
@@ -100,7 +109,14 @@ class Keys:
             widest[name] = rule if rule.kind is float else widest.get(name, rule)
         of_solvers |= widest
         self.of_solvers = {name: rule for name, rule in of_solvers.items() if rule.sweepable}
-        self.rules: dict[str, Rule] = {**PROBLEM, **self.of_solvers, **JUDGING, **EXECUTION, **SEED}
+        self.rules: dict[str, Rule] = {
+            **PROBLEM,
+            **self.of_solvers,
+            **BENCHMARKING,
+            **JUDGING,
+            **EXECUTION,
+            **SEED,
+        }
         self.names = {key_of(name): name for name in self.rules}
         self._of_arms = of_solvers.keys() - self.of_solvers.keys()
 

@@ -1,6 +1,7 @@
 """A grid of configurations, with its seeds and arms."""
 
 import itertools
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -48,16 +49,32 @@ class Sweep:
         rows = itertools.product(*self.axes.values())
         return [Configuration(dict(zip(self.axes, row, strict=True))) for row in rows]
 
-    def aligned_with(self, earlier: Sequence["Sweep"]) -> "Sweep":
-        """Take over each earlier value that differs from one of these by rounding alone.
 
-        So 0.3 finds the runs of a study that holds 0.30000000000000004, and solves none again.
-        """
-        values = {}
-        for name, own in self.values.items():
-            known = [value for sweep in earlier for value in sweep.values.get(name, ())]
-            values[name] = list(dict.fromkeys(as_known(own, known)))
-        return replace(self, values=values)
+def aligned(sweeps: Sequence[Sweep], earlier: Sequence[Sweep]) -> list[Sweep]:
+    """Take over each earlier value that differs from one of these by rounding alone.
+
+    So 0.3 finds the runs of a study that holds 0.30000000000000004, and solves none again.
+    """
+    known: dict[str, set[Any]] = defaultdict(set)
+    given: dict[str, dict[Any, None]] = defaultdict(dict)
+    for sweep in earlier:
+        for name, values in sweep.values.items():
+            known[name].update(values)
+    for sweep in sweeps:
+        for name, values in sweep.values.items():
+            given[name] |= dict.fromkeys(values)
+    taken = {
+        name: dict(zip(own, as_known(own, known[name]), strict=True)) for name, own in given.items()
+    }
+    return [
+        replace(
+            sweep,
+            values={
+                n: list(dict.fromkeys(map(taken[n].get, own))) for n, own in sweep.values.items()
+            },
+        )
+        for sweep in sweeps
+    ]
 
 
 def as_known(values: Iterable[Any], known: Iterable[Any]) -> list[Any]:

@@ -41,6 +41,19 @@ def check_size(composed: Sequence[Composed]) -> None:
                 )
 
 
+def check_total_size(sweeps: Sequence[Sweep]) -> None:
+    """Once each folder has become its files."""
+    sizes = [math.prod(map(len, sweep.values.values())) for sweep in sweeps]
+    trials = sum(
+        size * sum(map(len, one.seed_ranges)) for size, one in zip(sizes, sweeps, strict=True)
+    )
+    if sum(sizes) > MAX_CONFIGURATIONS or trials > MAX_TRIALS:
+        raise InputError(
+            f"The suite has {sum(sizes):,} configurations and {trials:,} trials, but at most "
+            f"{MAX_CONFIGURATIONS:,} and {MAX_TRIALS:,} are allowed."
+        )
+
+
 def checked_values(given: Mapping[str, Values], keys: Keys) -> Settings:
     """Every setting's values in its own type, each once."""
     checked: Settings = {}

@@ -56,7 +56,9 @@ def state_of(folder: Folder, record: Record) -> str:
     sizes = {name: size for name, (size, _) in folder.files("trials").items()}
     failures = folder.files().get("failures.parquet", [0])[0]
     sweeps = repr([to_plain(sweep) for sweep in record.sweeps])
-    return digest(sizes, failures, sweeps, record.baseline, record.margin, __version__)
+    return digest(
+        sizes, failures, sweeps, record.baseline, record.margin, repr(record.records), __version__
+    )
 
 
 def chosen(

@@ -72,7 +72,8 @@ class Mirror:
             "g_iter, %": [f"g_iter{ends[n]}" for n in ends if study.arms[n].solver.name == solver],
             "M*": [f"m_star/{arm}" for arm in arms],
         }
-        columns = [("metrics", key) for keys in metrics.values() for key in keys]
+        columns = [("metrics", f"gap_known/{arm}") for arm in arms if study.record.records]
+        columns += [("metrics", key) for keys in metrics.values() for key in keys]
         columns += [("metrics", f"length/{arms[0]}")] * (not ends)
         columns += [("tags", f"verdict{end}") for end in ends.values()]
         columns += [("params", name) for name in study.swept]  # The run's name has them too.
@@ -130,6 +131,7 @@ class Mirror:
             }
             params = {key: typed(value) for key, value in settings.items() if value is not None}
             metrics, tags = self._figures(table)
+            params |= {"instance": study.instances[settings["ports"]]} if settings["ports"] else {}
             tags[ROW] = f"{places[name]:06}"  # Tags sort as text.
             content = Content(study.label(name), params, numbers | metrics, tags, self._meaning)
             if not self._experiment.is_current(name, content):
@@ -145,6 +147,10 @@ class Mirror:
         for row in table.to_dict("records"):
             arm = row["arm"]
             values |= {f"{name}/{arm}": row[name] for name in _OF_EVERY_ARM}
+            values |= {
+                "best_known": row.get("best_known", math.nan),
+                f"gap_known/{arm}": row.get("gap_known", math.nan),
+            }
             if arm != self._arms[0] and row["pairs"]:
                 compared = {name: row[name] for name in _AGAINST_THE_BASELINE}
                 compared["verdict"] = row["verdict"]
@@ -181,6 +187,10 @@ class Mirror:
                     curves.setdefault(f"by_n_ports/{key}", {})[int(n_ports)] = value
         metrics, tags = self._figures(analysis.overall)
         overall = {f"overall/{key}": value for key, value in metrics.items()}
+        if analysis.suite and analysis.suite.has_records:
+            means = analysis.suite.means.set_index("arm")[["gap", "primal_integral"]]
+            named = means.rename(columns={"gap": "gap_known"}).stack()
+            overall |= {f"overall/{name}/{arm}": value for (arm, name), value in named.items()}
         text = (
             f"The whole study. Arms: {', '.join(self._arms)}. In the by_n_ports curves the step "
             "is the number of ports. The report is under Artifacts."

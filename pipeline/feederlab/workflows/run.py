@@ -57,6 +57,7 @@ def _run(out: Folder, request: Request, command: Command, interrupts: Interrupts
     # These load PyArrow and pandas, which a mistyped command should not have to wait for.
     from feederlab.execution.solving import solve_missing
     from feederlab.report import incidents
+    from feederlab.store.annotations import Annotations
     from feederlab.store.trials import Trials
 
     execution = request.execution
@@ -64,20 +65,35 @@ def _run(out: Folder, request: Request, command: Command, interrupts: Interrupts
     trials = Trials(out, verify=True)
     work = plan_work(sweeps, record.sweeps, trials.seeds)
 
+    annotations = Annotations(record)
+    annotations.bring_up_to_date(trials)
+
     with ExitStack() as stack:
-        tracker, failures, warnings = None, list[Any](), list[Any]()
-        if execution.tracking_enabled:
-            asked = execution.tracking_uri, execution.tracking_experiment
-            tracker = Tracker(out, destinations.chosen(out, record, *asked))
-            stack.enter_context(closing(tracker))
+        failures, warnings, timed = list[Any](), list[Any](), work.is_timed
+        asked = execution.tracking_uri, execution.tracking_experiment
+        wanted = destinations.chosen(out, record, *asked) if execution.tracking_enabled else None
+
+        def tracking() -> Tracker | None:
+            return stack.enter_context(closing(Tracker(out, wanted))) if wanted else None
+
+        tracker = None if timed else tracking()  # Timed runs have the cores to themselves.
         if work.batches:
             for note in dict.fromkeys(n for arm in arms_of(work.batches) for n in arm.solver.notes):
                 log.warning("%s", note)
             log.info(
                 "Solving %s trial%s into %s.", f"{work.trials:,}", "s" * (work.trials > 1), out
             )
-            with closing(_OnStored(tracker, execution.ray_enabled)) as hook:
-                failures, warnings = solve_missing(trials, request, work, interrupts, hook)
+            if timed and (
+                own := [
+                    a.name for a in arms_of(work.batches) if "time_limit" not in a.solver.defaults
+                ]
+            ):
+                log.warning("The time limit does not apply to %s.", ", ".join(own))
+            with closing(_OnStored(tracker, execution.ray_enabled and not timed)) as hook:
+                failures, warnings = solve_missing(
+                    trials, request, work, annotations, interrupts, hook
+                )
+            tracker = tracker or tracking()
         else:
             log.info("Nothing to solve: %s already has every trial asked for.", out)
 

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import socket
 import time
 from collections import Counter, deque
 from dataclasses import dataclass, field
@@ -32,6 +33,11 @@ def _actor_class() -> Any:
         def node(self) -> str:
             return ray.get_runtime_context().get_node_id()
 
+        def machine(self) -> tuple[str, int]:
+            from feederlab.execution.machine import cores
+
+            return socket.gethostname(), cores()
+
         def prepare(self, pickled: bytes) -> Any:
             kind, setup = cloudpickle.loads(pickled)
             self._worker = kind()
@@ -45,12 +51,13 @@ def _actor_class() -> Any:
 
 @dataclass(eq=False)
 class Actor:
-    """`starting` has the ObjectRefs of its `node` and `prepare` calls, until they have returned."""
+    """`starting` has the ObjectRefs of its first calls, until they have returned."""
 
     handle: Any
     starting: deque[Any]
     created: float = field(default_factory=time.monotonic)
     node: str | None = None
+    machine: tuple[str, int] | None = None  # its host, and the cores of that
     batches: deque[tuple[Any, Batch]] = field(default_factory=deque)
 
 
@@ -65,10 +72,23 @@ class ActorPool:
         self._failed_starts: Counter[str | None] = Counter()
         self._polled = -_POLL_SECONDS
         self._waiting_for = ""
+        self._timed, self._told_of_cores = setup.timed, False
 
     @property
     def ready(self) -> list[Actor]:
-        return [actor for actor in self.actors if not actor.starting]
+        """For timed runs, no more on a machine than it has cores. The others stay idle."""
+        started = [actor for actor in self.actors if not actor.starting]
+        if not self._timed:
+            return started
+        ready, taken = [], Counter[str]()
+        for actor in sorted(started, key=lambda actor: not actor.batches):
+            host, cores = actor.machine or ("", 1)
+            taken[host] += 1
+            ready += [actor] * (taken[host] <= cores)
+        if len(ready) < len(started) and not self._told_of_cores:
+            log.info("Timed runs get a core each, so some actors stay idle.")
+            self._told_of_cores = True
+        return ready
 
     @property
     def is_due(self) -> bool:
@@ -103,7 +123,8 @@ class ActorPool:
         handle = (
             self._class.options(label_selector=elsewhere) if self._refused else self._class
         ).remote()
-        calls = handle.node.remote(), handle.prepare.remote(self._setup)
+        calls = [handle.node.remote(), handle.prepare.remote(self._setup)]
+        calls += [handle.machine.remote()] if self._timed else []
         self.actors.append(Actor(handle, deque(calls)))
 
     def _log_if_waiting(self, cpus: int, free: int) -> None:
@@ -120,7 +141,7 @@ class ActorPool:
             self._waiting_for = waiting_for
 
     def advance_start(self, actor: Actor) -> None:
-        """Take the answer to one of its first calls: where it is, and then its versions."""
+        """Take the answer to one of its first calls: where it is, its versions, and its cores."""
         try:
             answer = ray.get(actor.starting.popleft())
         except RayTaskError as error:
@@ -130,6 +151,8 @@ class ActorPool:
         else:
             if actor.node is None:
                 actor.node = answer
+            elif isinstance(answer, tuple):
+                actor.machine = answer
             elif answer == self._versions:
                 self._failed_starts[actor.node] = self._failed_starts[None] = 0
             else:

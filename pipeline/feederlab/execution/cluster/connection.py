@@ -14,6 +14,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 from feederlab.errors import FeederlabError
 
 log = logging.getLogger(__name__)
@@ -32,8 +34,11 @@ _LEAST_OBJECT_STORE = 200 * 2**20
 
 
 @contextmanager
-def connected(address: str | None, cpus: int | None, shared_bytes: int) -> Iterator[None]:
-    """Be connected inside the block. A connection that the caller has made is used and kept."""
+def connected(address: str | None, cpus: int | None, table_bytes: int) -> Iterator[None]:
+    """Be connected inside the block. A connection that the caller has made is used and kept.
+
+    `table_bytes` is the size of the largest ports file that batches will carry.
+    """
     address = address or os.environ.get("RAY_ADDRESS") or "local"
     with ExitStack() as stack:
         # Ray sets this for its debugger, and leaves it set.
@@ -51,7 +56,7 @@ def connected(address: str | None, cpus: int | None, shared_bytes: int) -> Itera
 
         if not ray.is_initialized():
             if address == "local":
-                _start_private(stack, cpus, shared_bytes)
+                _start_private(stack, cpus, table_bytes)
             else:
                 stack.callback(ray.shutdown)
                 _join(address)
@@ -75,7 +80,7 @@ def _join(address: str) -> None:
         ) from None
 
 
-def _start_private(stack: ExitStack, cpus: int | None, shared_bytes: int) -> None:
+def _start_private(stack: ExitStack, cpus: int | None, table_bytes: int) -> None:
     import ray
 
     # Ray's sockets go in here, and a socket's path may have about 100 characters.
@@ -100,6 +105,9 @@ def _start_private(stack: ExitStack, cpus: int | None, shared_bytes: int) -> Non
     if constants := _cluster_switch():
         stack.callback(setattr, constants, "ENABLE_RAY_CLUSTER", constants.ENABLE_RAY_CLUSTER)
         constants.ENABLE_RAY_CLUSTER = False
+    # Each actor may have two batches, on two files. Beyond the room, Ray spills to the disk.
+    tables = 2 * (cpus or os.cpu_count() or 1) + 2
+    room = max(2 * table_bytes, psutil.virtual_memory().total // 8)
     stack.callback(ray.shutdown)
     with _environment(_ALWAYS | private):
         try:
@@ -108,7 +116,7 @@ def _start_private(stack: ExitStack, cpus: int | None, shared_bytes: int) -> Non
                 num_cpus=cpus,
                 num_gpus=0,
                 include_dashboard=False,
-                object_store_memory=_LEAST_OBJECT_STORE + 2 * shared_bytes,
+                object_store_memory=_LEAST_OBJECT_STORE + min(tables * table_bytes, room),
                 **_QUIET,
             )
         except Exception as error:  # Ray raises plain Exceptions here.

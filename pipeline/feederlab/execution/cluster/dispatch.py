@@ -2,8 +2,9 @@
 
 import logging
 import time
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import ray
 from ray.exceptions import RayError
@@ -13,7 +14,7 @@ from feederlab.execution.batching import BatchQueue
 from feederlab.execution.cluster.actor_pool import Actor, ActorPool, is_a_crash, is_alive, last_line
 from feederlab.execution.plan import Batch
 from feederlab.execution.worker import BatchResult, Finished, Incident, Setup, Worker
-from feederlab.problem.ports import Ports
+from feederlab.store.ports import PortsLoader
 from feederlab.store.schema import standard_schema
 
 log = logging.getLogger(__name__)
@@ -26,23 +27,24 @@ _WAIT_SECONDS = 0.1
 def dispatch(
     queue: BatchQueue,
     setup: Setup,
-    ports: Mapping[str, Ports],
+    ports: PortsLoader,
     most_actors: int | None,
     stopped: Callable[[], bool],
     worker: type = Worker,
 ) -> Generator[Finished, None, None]:
     """Solve the queue until it is empty or `stopped()`. Yields often, if only []."""
     pool = ActorPool(worker, setup, most_actors)
-    ports_refs = {name: ray.put(own) for name, own in ports.items()}
+    # Batches come file by file, and Ray keeps a file's ports for as long as a call needs them.
+    shared = lru_cache(maxsize=2)(lambda digest: digest and ray.put(ports(digest)))
     try:
         while (queue or any(actor.batches for actor in pool.actors)) and not stopped():
             if not queue:
                 pool.stop_idle()
             elif pool.is_due:
                 pool.resize(queue.trials, queue.seconds)
-            _submit(pool.ready, queue, ports_refs)
+            _submit(pool.ready, queue, shared)
             finished = _collect(pool, queue)
-            _submit(pool.ready, queue, ports_refs)
+            _submit(pool.ready, queue, shared)
             yield finished
     except RayError as error:
         raise FeederlabError(
@@ -53,12 +55,14 @@ def dispatch(
         pool.stop_all()
 
 
-def _submit(actors: Sequence[Actor], queue: BatchQueue, ports_refs: Mapping[str, object]) -> None:
+def _submit(
+    actors: Sequence[Actor], queue: BatchQueue, shared: Callable[[str | None], object]
+) -> None:
     for depth in range(_IN_FLIGHT):
         for actor in actors:
             if queue and len(actor.batches) == depth and (not depth or queue.next_is_short()):
                 batch = queue.take(len(actors))
-                ports_ref = ports_refs.get(batch.configuration.settings["ports_digest"])
+                ports_ref = shared(batch.configuration.settings["ports_digest"])
                 actor.batches.append((actor.handle.solve.remote(batch.task, ports_ref), batch))
 
 

@@ -13,6 +13,7 @@ from feederlab.report.findings.runs import (
     on_violations,
 )
 from feederlab.report.findings.settings import on_effects
+from feederlab.report.findings.suite import on_gaps, on_instances, on_machines, on_new_records
 
 
 def findings(analysis: Analysis) -> list[Finding]:
@@ -23,6 +24,10 @@ def findings(analysis: Analysis) -> list[Finding]:
         ]
     topics = (
         on_arms,
+        on_new_records,
+        on_gaps,
+        on_instances,
+        on_machines,
         on_objective,
         on_edited_files,
         on_control,

@@ -9,11 +9,13 @@ from feederlab.report.sections.comparison import arms_section, control_section
 from feederlab.report.sections.effort import gap_section, operators_section
 from feederlab.report.sections.routes import routes_section
 from feederlab.report.sections.section import Section
+from feederlab.report.sections.suite import suite_sections
 
 
 def sections(analysis: Analysis) -> Iterator[Section]:
     if len(analysis.solved):
         for part in (
+            suite_sections,
             arms_section,
             control_section,
             settings_sections,

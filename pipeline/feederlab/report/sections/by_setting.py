@@ -13,7 +13,7 @@ _JUDGED = ["score", "verdict", "seeds_needed"]
 
 
 def settings_sections(analysis: Analysis) -> Iterator[Section]:
-    for name in analysis.separable:
+    for name in (n for n in analysis.separable if not (n == "ports" and analysis.suite)):
         table, unshared, _ = analysis.pooled(name)
         columns = [name, "arm", "trials", "g", "g_iter", "m_star", "violation_rate", *_JUDGED]
         caption = "The score's interval is the verdict's. The others are Student's, at 95 %."

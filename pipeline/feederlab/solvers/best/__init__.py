@@ -25,6 +25,7 @@ class Best(Solver[BestSettings]):
     name = "best"
     Settings = BestSettings
     features = ALL_FEATURES
+    count = "search_iterations"
 
     def version(self) -> str:
         return "1"

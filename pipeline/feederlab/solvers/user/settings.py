@@ -20,7 +20,7 @@ _COLUMNS = re.compile(
     "(arm|solver|solver_version|run_key|run|configuration|problem|ports_digest|ports_version|brood"
     "|length|fitness|feasible|provably_infeasible|optimal|has_route|feeders|iterations|spread"
     "|proved|bound|replayable|solve_seconds|tours|tour_lengths|group_wins|improvements|excess"
-    "|longest|peak_loads|tour_hours|trace_seconds|trace_length|failed|failures|trials|pairs?|feasible_pairs|m_star|gap|best_proved"
+    "|instance|gap_known|processor|longest|peak_loads|tour_hours|trace_seconds|trace_length|failed|failures|trials|pairs?|feasible_pairs|m_star|gap|best_proved"
     "|g|g_iter|gain|gain_iter|score|saving|wins|ties|losses|p_value|p_holm|verdict"
     "|seeds_needed|violation|proved_infeasible|missed|time_ratio|iteration_seconds|reference"
     "|comparison)(_rate)?(_change)?(_low|_high)?"

@@ -1,0 +1,89 @@
+"""How good each arm is at any moment of its runs: the primal gap and its integral (Berthold, 2013).
+
+The primal gap of a route is (cost - reference) / cost, and 1 while there is no route.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from feederlab.analysis.sequential import Floats
+
+COLUMNS = (
+    "run_key",
+    "seed",
+    "feasible",
+    "length",
+    "solve_seconds",
+    "trace_seconds",
+    "trace_length",
+)
+
+# The moments of a curve, as shares of the time that a run has.
+SHARES = np.geomspace(1e-3, 1, 91)
+
+
+class Cell(NamedTuple):
+    """One arm in one configuration: its time, its reference length, and the seeds that count."""
+
+    seconds: float
+    reference: float
+    seeds: np.ndarray
+
+
+class Anytime(NamedTuple):
+    """For each cell, in percent: the mean primal gap at each of SHARES, and over all the time."""
+
+    curves: Floats
+    integrals: Floats
+
+
+def anytime(pieces: Iterable[pa.Table], cells: Mapping[str, Cell]) -> Anytime:
+    """`cells` are by run key. A seed without a stored run has no route at any time."""
+    keys, limits = pa.array(cells, pa.string()), np.array([c.seconds for c in cells.values()])
+    references = np.array([cell.reference for cell in cells.values()])
+    left = [set(cell.seeds.tolist()) for cell in cells.values()]
+    falls, areas = np.zeros((len(cells), len(SHARES))), np.zeros(len(cells))
+    for table in pieces:
+        owners = pc.index_in(table["run_key"], keys).to_numpy()
+        counts = [
+            _take(left[o], s)
+            for o, s in zip(owners.tolist(), table["seed"].to_pylist(), strict=True)
+        ]
+        row, seconds, cost = _improvements(table)
+        row, seconds, cost = (own[np.array(counts, bool)[row]] for own in (row, seconds, cost))
+        owner = owners[row]
+        with np.errstate(all="ignore"):
+            gap = np.nan_to_num(1 - references[owner] / cost).clip(0, 1)
+        fall = np.where(np.diff(row, prepend=-1) != 0, 1.0, np.roll(gap, 1)) - gap
+        share = (seconds / limits[owner]).clip(max=1)  # A run ends a moment after its time.
+        np.add.at(falls, (owner, np.searchsorted(SHARES, share).clip(max=len(SHARES) - 1)), fall)
+        np.add.at(areas, owner, fall * (1 - share))
+    runs = np.array([len(cell.seeds) for cell in cells.values()])
+    curves = 100 * (1 - falls.cumsum(axis=1) / runs[:, None])
+    return Anytime(curves.clip(min=0), 100 * (1 - areas / runs))
+
+
+def _take(seeds: set[int], seed: int) -> bool:
+    """So that a run that is stored twice counts once."""
+    wanted = seed in seeds
+    seeds.discard(seed)
+    return wanted
+
+
+def _improvements(table: pa.Table) -> tuple[np.ndarray, Floats, Floats]:
+    """Row, time and cost. A run of format 1 has no trace, and so only its end."""
+    times, costs = (table[name].combine_chunks() for name in ("trace_seconds", "trace_length"))
+    bare = np.flatnonzero(
+        table["feasible"].to_numpy() & times.is_null().to_numpy(zero_copy_only=False)
+    )
+    return (
+        np.concatenate([pc.list_parent_indices(times).to_numpy(), bare]),
+        np.concatenate(
+            [pc.list_flatten(times).to_numpy(), table["solve_seconds"].to_numpy()[bare]]
+        ),
+        np.concatenate([pc.list_flatten(costs).to_numpy(), table["length"].to_numpy()[bare]]),
+    )

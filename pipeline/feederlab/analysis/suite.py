@@ -1,0 +1,141 @@
+"""A suite's figures: by instance and over all of them, and the tests whose unit is the instance."""
+
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from feederlab.analysis import alike
+from feederlab.analysis.estimates import Groups, holm
+from feederlab.analysis.pairs import Pairs, saving
+from feederlab.analysis.rows import Rows
+from feederlab.analysis.sequential import Floats
+
+# The gap of a run without a feasible route, in percent, unless some route is worse than that.
+NO_ROUTE = 100.0
+_TIE = 1e-7
+
+
+def gaps_above(reference: Floats, runs: Rows) -> Floats:
+    """Each run's percent above its configuration's reference. No arm gains by finding no route."""
+    place = runs["configuration"]
+    gap = 0.0 - saving(reference[place], np.where(runs["feasible"], runs["length"], np.nan))
+    worst = np.where(np.isnan(reference), np.nan, NO_ROUTE)
+    np.fmax.at(worst, place, gap)
+    return np.where(np.isnan(gap), worst[place], gap)
+
+
+def shortest_found(runs: Rows) -> Floats:
+    """By configuration."""
+    shortest, feasible = np.full(len(runs.settings), np.nan), runs.take(runs["feasible"])
+    np.fmin.at(shortest, feasible["configuration"], feasible["length"])
+    return shortest
+
+
+def shared_runs(runs: Rows, arms: Collection[str]) -> Rows:
+    """Of the runs on whole files, those in the trials that the arms share."""
+    runs = runs.where(runs.settings["ports"].notna() & runs.settings["layout"].isna()).of_arms(arms)
+    return runs.take(alike.in_shared_trials(runs, (), arms))
+
+
+def by_instance(runs: Rows) -> pd.DataFrame:
+    """A row per configuration and arm.
+
+    The `reference` is the best known length, else the shortest of these runs. `mean` is null
+    unless every run has a feasible route.
+    """
+    known = runs.settings["best_known"].to_numpy(float)
+    reference = np.where(np.isnan(known), shortest_found(runs), known)
+    each = pd.DataFrame(
+        {
+            "place": runs["configuration"],
+            "arm": pd.Categorical.from_codes(runs["arm"], runs.arms),
+            "length": np.where(runs["feasible"], runs["length"], np.nan),
+            "gap": gaps_above(reference, runs),
+            "seconds": runs["solve_seconds"],
+        }
+    )
+    table = (
+        each.groupby(["place", "arm"], observed=True)
+        .agg(
+            runs=("length", "size"),
+            routes=("length", "count"),
+            best=("length", "min"),
+            mean=("length", "mean"),
+            gap=("gap", "mean"),
+            seconds=("seconds", "mean"),
+        )
+        .reset_index()
+        .astype({"arm": str})
+    )
+    table["mean"] = table["mean"].where(table["routes"] == table["runs"])
+    heads = runs.settings.assign(reference=reference).iloc[table.pop("place")]
+    return pd.concat([heads.reset_index(drop=True), table], axis=1)
+
+
+def means(table: pd.DataFrame) -> pd.DataFrame:
+    """A row per arm, over the instances that have a reference. Each weighs the same."""
+    by_arm = table[table["reference"].notna()].groupby("arm", sort=False)
+    columns = [
+        c for c in ("reference", "best", "mean", "gap", "seconds", "primal_integral") if c in table
+    ]
+    found = by_arm[columns].mean()
+    found[["best", "mean"]] = found[["best", "mean"]].where(
+        by_arm[["best", "mean"]].count().eq(by_arm.size(), axis=0)
+    )
+    return found.join(by_arm[["runs", "routes"]].sum()).reset_index()
+
+
+def over_instances(runs: Rows, table: pd.DataFrame) -> pd.DataFrame:
+    """A row per arm: the instances that it is best on, and how it does against the baseline.
+
+    An instance counts once, by its mean score, so more seeds do not make the test surer of
+    other instances. The p is Wilcoxon's, two-sided, with Holm's correction over the arms.
+    """
+    gaps = table.pivot_table("gap", "instance", "arm", sort=False)
+    leading = gaps.le(gaps.min(axis=1) + _TIE, axis=0)
+    alone = leading[leading.sum(axis=1) == 1].sum()
+    rows = []
+    for arm in table["arm"].unique():
+        row = {"arm": arm, "instances": table["instance"].nunique(), "best_on": alone.get(arm, 0)}
+        pairs = Pairs.matching(runs.of_arms(runs.arms[:1]), runs.of_arms([arm]))
+        if arm != runs.arms[0] and len(pairs):
+            scores = Groups.of(pairs.other, ["instance"]).mean(pairs["score"]).value.round(7)
+            row |= {
+                "wins": (scores > 0).sum(),
+                "ties": (scores == 0).sum(),
+                "losses": (scores < 0).sum(),
+            }
+            row |= {"score": scores.mean(), "p_value": _signed_rank_p(scores[scores != 0])}
+            row["lead"] = _lead(scores[scores != 0])
+        rows.append(row)
+    columns = ["arm", "instances", "best_on", "wins", "ties", "losses", "score", "lead", "p_value"]
+    found = pd.DataFrame(rows, columns=columns)
+    tested = found["p_value"].dropna()
+    return found.assign(p_holm=pd.Series(holm(tested), tested.index))
+
+
+def _lead(untied: Floats) -> float:
+    """The side that the signed ranks are on: 1 for the arm, and -1 for the baseline."""
+    return float(np.sign(np.sign(untied) @ stats.rankdata(np.abs(untied))))
+
+
+def _signed_rank_p(untied: Floats) -> float:
+    """It claims no more than that many equal signs can show."""
+    return (
+        max(float(stats.wilcoxon(untied).pvalue), 2 * 0.5 ** len(untied))
+        if len(untied) > 1
+        else 1.0
+    )
+
+
+def profile(table: pd.DataFrame) -> pd.DataFrame:
+    """By configuration and arm, the percent by which its mean is above the best arm's.
+
+    This is Dolan and Moré's ratio. It is infinite unless all of the arm's runs have a route.
+    """
+    lengths = table.pivot(index="configuration", columns="arm", values="mean")
+    lengths = lengths[table["arm"].unique()].dropna(how="all")
+    above = lengths.apply(lambda own: 0.0 - saving(lengths.min(axis=1), own))
+    return above.fillna(np.inf)

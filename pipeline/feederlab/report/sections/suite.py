@@ -1,0 +1,64 @@
+"""A suite: its table, the arms over its instances, and their progress in time."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from feederlab.analysis.suite import NO_ROUTE, profile
+from feederlab.report.analysis import Analysis
+from feederlab.report.figures.suite import gap_against_time, performance_profile
+from feederlab.report.findings.phrases import left_out, sentences
+from feederlab.report.findings.suite import solved_on
+from feederlab.report.sections.section import Picture, Section
+from feederlab.report.suite_table import SuiteTable
+from feederlab.report.tables import Table
+
+
+def suite_sections(analysis: Analysis) -> Iterator[Section]:
+    if not (suite := analysis.suite):
+        return
+    lacking = bool((suite.table["routes"] < suite.table["runs"]).any())
+    text = sentences(
+        f"The gap is the mean of the runs' percent above {suite.above_what}.",
+        f"A run without a feasible route counts as {NO_ROUTE:g} %, or as the worst route if that "
+        "is worse." * lacking,
+        solved_on(analysis),
+    )
+    items: list[Picture | Table] = [SuiteTable.of(suite, left_out(analysis, suite.left_out))]
+    if len(suite.arms) > 1 and suite.table["instance"].nunique() > 1:
+        columns = ["arm", "instances", "best_on", "wins", "ties", "losses", "p_holm"]
+        note = (
+            f"Wins and losses are against {analysis.base}, by an instance's mean score. The p is "
+            "Wilcoxon's over the instances: it speaks of others like them, and holds if the suite "
+            "was fixed beforehand."
+        )
+        items.append(
+            Table("instances", "Instance by instance", suite.over_instances, columns, note)
+        )
+        if len(above := profile(suite.table)):
+            caption = "A performance profile. Higher and further left is better."
+            items.append(
+                Picture("performance-profile", caption, performance_profile(above, analysis.arms))
+            )
+    yield Section("suite", "The suite", text, items)
+
+    if len(suite.means):
+        caption = "The mean over all runs and instances. Lower is better."
+        columns = ["arm", "gap", "primal_integral"]
+        items = [
+            Picture("gap-against-time", caption, gap_against_time(suite.curves, analysis.arms)),
+            Table("primal-integral", "At the end, and over all the time", suite.means, columns),
+            Table(
+                "gap-against-time",
+                "",
+                suite.curves.reset_index(),
+                [],
+                rows=pd.Series(False, range(len(suite.curves))),
+            ),
+        ]
+        text = (
+            "A route's primal gap is its length less the shortest known, in percent of its length, "
+            "and 100 before a run has a route. The primal integral is its mean over a run's time: "
+            "the time limit, or else the longest run on that instance."
+        )
+        yield Section("anytime", "The gap against time", text, items)

@@ -1,0 +1,159 @@
+"""What the statistics say about a suite, each table computed once."""
+
+import math
+from collections.abc import Collection
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from feederlab.analysis import anytime, suite
+from feederlab.analysis.rows import Rows, counts_without, first_places
+from feederlab.store.study import StoredStudy
+from feederlab.sweeps.labels import label
+
+
+class NewRecord(NamedTuple):
+    """The shortest run on an instance, where it beats the best known."""
+
+    configuration: str
+    label: str
+    arm: str
+    seed: int
+    length: float
+    best_known: float
+    caveat: str
+
+
+class Suite:
+    """The runs on whole files, in the trials that the present arms share."""
+
+    def __init__(self, study: StoredStudy, runs: Rows, arms: Collection[str]) -> None:
+        self._study, self._all = study, runs
+        self.runs = suite.shared_runs(runs, arms)
+
+    @classmethod
+    def of(cls, study: StoredStudy, runs: Rows, arms: Collection[str]) -> "Suite | None":
+        """None unless the study has several files, or a record."""
+        files = runs.settings[runs.settings["layout"].isna()]
+        if files["ports"].nunique() < 2 and files["best_known"].isna().all():
+            return None
+        found = cls(study, runs, arms)
+        own = found.runs.settings.iloc[np.unique(found.runs["configuration"])]
+        return found if own["ports"].nunique() > 1 or own["best_known"].notna().any() else None
+
+    @property
+    def left_out(self) -> pd.Series:
+        return counts_without(self._all, self.runs)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A row per configuration and arm, by size. A `label` tells the configurations apart."""
+        table = suite.by_instance(self.runs)
+        limits = (
+            table.reindex(columns=["time_limit"])["time_limit"]
+            .astype(float)
+            .replace(math.inf, math.nan)
+        )
+        longest = pd.Series(self.runs["solve_seconds"]).groupby(self.runs["configuration"]).max()
+        longest.index = self.runs.settings["configuration"].iloc[longest.index]
+        table["horizon"] = (
+            table["configuration"].map(longest).where(pd.isna(limits), limits).clip(lower=1e-9)
+        )
+        table["label"] = table["configuration"].map(self._label)
+        table = table.sort_values(["n_ports", "instance"], kind="stable", ignore_index=True)
+        self._curves, table["primal_integral"] = self._anytime(table)
+        return table
+
+    def _label(self, configuration: str) -> str:
+        study = self._study
+        one = study.configurations[configuration]
+        others = [
+            name for name in study.swept if name != "ports" and one.settings.get(name) is not None
+        ]
+        return " ".join(
+            [study.instances[one.settings["ports"]], *[label(one, others)] * bool(others)]
+        )
+
+    def _anytime(self, table: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+        """A run that several configurations share is judged by the time of each."""
+        study, runs = self._study, self.runs
+        references = (
+            table.groupby("configuration")[["reference", "best"]].transform("min").min(axis=1)
+        )
+        seeds = pd.Series(runs.seeds[runs["seed"]]).groupby(runs["configuration"]).unique()
+        seeds.index = runs.settings["configuration"].iloc[seeds.index]
+        keys = pd.Series(
+            study.configurations[name].key(study.arms[arm])
+            for name, arm in zip(table["configuration"], table["arm"], strict=True)
+        )
+        curves, integrals = (
+            np.full((len(table), len(anytime.SHARES)), np.nan),
+            np.full(len(table), np.nan),
+        )
+        known = keys[references.notna()]
+        for _, own in known.groupby(known.groupby(known).cumcount()):
+            cells = {
+                key: anytime.Cell(
+                    table["horizon"][row], references[row], seeds[table["configuration"][row]]
+                )
+                for row, key in own.items()
+            }
+            found = anytime.anytime(study.trials.pieces(anytime.COLUMNS, cells), cells)
+            curves[own.index], integrals[own.index] = found
+        return curves, integrals
+
+    @property
+    def arms(self) -> list[str]:
+        return [arm for arm in self.runs.arms if arm in set(self.table["arm"])]
+
+    @cached_property
+    def means(self) -> pd.DataFrame:
+        return suite.means(self.table)
+
+    @cached_property
+    def over_instances(self) -> pd.DataFrame:
+        return suite.over_instances(self.runs, self.table)
+
+    @property
+    def has_records(self) -> bool:
+        return bool(self.table["best_known"].notna().any())
+
+    @property
+    def above_what(self) -> str:
+        if self.table["best_known"].notna().all():
+            return "the best known"
+        return "the best known, or else the best found" if self.has_records else "the best found"
+
+    @cached_property
+    def curves(self) -> pd.DataFrame:
+        """The mean primal gap of each arm. The index is the time, and its name the unit."""
+        table, unit, whole = self.table, "share of the time", 1.0
+        for name, own in (
+            ("seconds per port", table["horizon"] / table["n_ports"]),
+            ("seconds", table["horizon"]),
+        ):
+            if np.allclose(own, own.iloc[0], rtol=1e-9, atol=0):
+                unit, whole = name, own.iloc[0]
+        curves = pd.DataFrame(self._curves).groupby(table["arm"], sort=False).mean().T
+        return curves.set_axis(pd.Index(whole * anytime.SHARES, name=unit))
+
+    @cached_property
+    def new_records(self) -> list[NewRecord]:
+        """Of all runs, shared or not: one for each problem."""
+        runs = self._all.take(self._all["feasible"])
+        runs = runs.take(
+            runs["length"] < runs.settings["best_known"].to_numpy(float)[runs["configuration"]]
+        )
+        runs = runs.take(np.argsort(runs["length"], kind="stable"))
+        runs, found = runs.take(first_places(runs.codes(["problem"]))), []
+        for place, arm, seed, length in zip(
+            *(runs[n] for n in ("configuration", "arm", "seed", "length")), strict=True
+        ):
+            name = runs.settings["configuration"].iloc[place]
+            known = self._study.best_known(name)
+            if known and length < (known.length - known.slack) * (1 - 1e-9):
+                run = runs.arms[arm], int(runs.seeds[seed]), length
+                found.append(NewRecord(name, self._label(name), *run, known.length, known.caveat))
+        return found

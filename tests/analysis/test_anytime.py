@@ -1,0 +1,41 @@
+import numpy as np
+import pyarrow as pa
+import pytest
+
+from feederlab.analysis.anytime import SHARES, Cell, anytime
+from feederlab.store.schema import standard_schema
+
+
+def table(*runs):
+    names = (
+        "run_key",
+        "seed",
+        "feasible",
+        "length",
+        "solve_seconds",
+        "trace_seconds",
+        "trace_length",
+    )
+    return pa.Table.from_pylist(
+        [dict(zip(names, run, strict=True)) for run in runs], standard_schema()
+    )
+
+
+def test_the_primal_integral_on_paper():
+    """No route for 1 s of 10, a gap of a half for 4 s, and a fifth for the last 5 s."""
+    run = "a", 0, True, 125, 10, [1, 5], [200, 125]
+    found = anytime([table(run, run)], {"a": Cell(10, 100, np.array([0]))})
+    assert found.integrals == pytest.approx([10 + 20 + 10])
+    assert np.interp([0.05, 0.3, 1], SHARES, found.curves[0]) == pytest.approx([100, 50, 20])
+
+
+def test_runs_without_a_route_or_a_trace_or_a_share_in_it():
+    runs = table(
+        ("a", 0, False, 90, 10, [], []),
+        ("a", 1, True, 100, 5, None, None),  # as format 1 stored it
+        ("a", 7, True, 100, 1, [0], [100]),
+        ("b", 0, True, 100, 11, [11], [100]),
+    )
+    found = anytime([runs], {"a": Cell(10, 100, np.arange(3)), "b": Cell(10, 100, np.array([0]))})
+    assert found.integrals == pytest.approx([(100 + 50 + 100) / 3, 100])
+    assert found.curves[:, -1] == pytest.approx([200 / 3, 0])
