@@ -49,7 +49,7 @@ def main(options: Namespace) -> None:
         row(*(f"{seconds:.1f}" for seconds in _seconds_to_start(Path(folder))))
     print()
     header("files of 1,000 ports", "their tables, MB", "the driver's peak, MB")
-    for files in (20, 100):
+    for files in (20, 100, 300):
         with tempfile.TemporaryDirectory() as folder:
             _write(Path(folder), files, 1000)
             timed = timed_study([f"ports={folder}", *_STUDY, "tracking=none"])

@@ -149,4 +149,6 @@ def test_the_records_of_public_sets(data, caplog):
     assert (known["X-n101-k25.vrp"].length, known["tsp225.tsp"].length) == (27591, 3916)
     assert [name for name, record in known.items() if not record] == ["linhp318.tsp"]
     assert caplog.text.count("but its route measures") == 1
-    assert "states 3919, but its route measures 3916" in caplog.text
+    assert (
+        "states 3919, but its route measures 3916. That is likely from rounding up" in caplog.text
+    )

@@ -1,5 +1,6 @@
 """The answer to the question that a study asked, in a few lines. The findings have the rest."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -55,6 +56,9 @@ def conclusion(analysis: Analysis) -> Conclusion:
         points = [("By how much", by_how_much), ("Other arms", others), ("Time", _time(row, base))]
         if analysis.suite and analysis.suite.table["instance"].nunique() > 1:
             headline = f"{headline.removesuffix('.')} on this suite."
+            if not math.isfinite(row["score_low"]):
+                wins = next((one.headline for one in on_instances(analysis)), "")
+                headline = sentences(wins, "The seeds are too few for a verdict on this suite.")
         else:
             points.append(_exceptions(analysis, row))
     points[:0] = _of_a_suite(analysis)

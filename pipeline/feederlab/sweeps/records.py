@@ -168,6 +168,10 @@ class RecordFinder:
             yield f"on {kind} distances (rounding={str(not options.rounding).lower()})", legs.sum()
             true = legs if options.rounding else true
         yield "on distances rounded half to even", np.round(true).sum()
+        halves = np.isclose(true % 1, 0.5, rtol=0, atol=1e-6)
+        for up in range(halves.sum() + 1):
+            way = f"from rounding up {up} of its {halves.sum()} legs that end in .5"
+            yield way, np.floor(true + 0.5 * ~halves).sum() + up
         for places in range(4):
             scale = 10.0**places
             to = f"to {places} decimal{'s' * (places != 1)}" if places else "to whole numbers"

@@ -101,4 +101,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    os.nice(10)  # Solving, and the start of Ray, come first.
     main()
