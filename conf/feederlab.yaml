@@ -12,6 +12,8 @@ arms: [mu2p, mu23p]     # files in arm/
 baseline: null          # the arm that the others are compared with; else the study's, at first its first arm
 margin: 0.5             # a score within this many percent of 0 counts as the same; a study keeps the one you set
 seed: 0                 # decides the instance and the random streams
+race: false             # true makes the seeds a budget: each arm of a configuration stops at its verdict
+budget: null            # for `tune`: how many runs it may take
 time_limit: null        # seconds a run, for the solvers that go by the clock
 time_per_port: null     # seconds for each port of an instance, in place of time_limit
 best_known: null        # a table with the columns instance and length; else the records beside the files

@@ -43,6 +43,14 @@ class Study:
 
         return [str(one) for one in findings(self._analysis())]
 
+    def best_settings(self) -> dict[str, Any]:
+        """What the last `tune` chose. The summary's verdict says whether that is any better."""
+        from feederlab.sweeps.settings import key_of
+
+        if (search := self._stored().record.search) is None:
+            raise InputError(f"{self.path} has no finished search of `tune`.")
+        return {key_of(name): value for name, value in search.winner.items()}
+
     def table(self, name: str) -> "pd.DataFrame":
         """A table of the last report, such as "control", "claims" or "by-n_ports"."""
         import pandas as pd
@@ -89,6 +97,27 @@ def run(*overrides: str, config_dir: str | Path | None = None, **settings: Any) 
     command = Command(overrides, settings, Path(config_dir) if config_dir else None)
     with hiding_secrets(command.texts):
         result = run_study(command)
+    result.raise_for_failures()
+    return Study(result.folder.place(), result.folder.address)
+
+
+def tune(
+    arm: str | Callable[..., Any],
+    *overrides: str,
+    config_dir: str | Path | None = None,
+    **settings: Any,
+) -> Study:
+    """Search an arm's settings: `tune("mu23p", n_ports=60, p_merge="interval(0,1)", budget=5000)`.
+
+    The study compares the arm with its tuned form, on fresh seeds. `best_settings()` has that form.
+    """
+    from feederlab.sweeps.compose import Command, python_text
+    from feederlab.workflows.tune import tune_arm
+
+    name = arm if isinstance(arm, str) else python_text(arm)
+    command = Command(overrides, settings, Path(config_dir) if config_dir else None, tuned=name)
+    with hiding_secrets(command.texts):
+        result = tune_arm(arm, command)
     result.raise_for_failures()
     return Study(result.folder.place(), result.folder.address)
 

@@ -49,6 +49,14 @@ def with_enough_seeds(rows: Rows, by: Sequence[str]) -> Mask:
     return ((seeds >= FEW_SEEDS) | (2 * seeds >= most.to_numpy()))[stratum]
 
 
+def in_shared_seeds(rows: Rows, settings: Sequence[str]) -> Mask:
+    """For each arm and value of `settings`, the seeds that all of its configurations have."""
+    by = [*settings, "arm"]
+    group, cell = rows.codes(by), rows.codes([*by, "seed"])
+    configurations = np.bincount(group[first_places(rows.codes([*by, "configuration"]))])
+    return np.bincount(cell)[cell] == configurations[group]
+
+
 def in_shared_trials(rows: Rows, by: Sequence[str], arms: Collection[str]) -> Mask:
     """In each group, the trials that the most of `arms` share, and the arms that have them all."""
     trial, arm, kept = rows.codes(TRIAL), rows["arm"], np.ones(len(rows), bool)

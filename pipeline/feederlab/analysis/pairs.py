@@ -1,7 +1,8 @@
 """What one run shows against another on the same instance. Positive favours the second."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,8 @@ from feederlab.solvers.interface import PAPER_PENALTY
 
 # Sums of the same legs in another order differ in the last bits.
 _TIE_PERCENT = 1e-7
+
+Columns = Rows | Mapping[str, Any]
 
 
 def saving(base: ArrayLike, other: ArrayLike) -> Floats:
@@ -34,7 +37,7 @@ def _percent(base: Floats, other: Floats, whole: ArrayLike) -> Floats:
     return np.where(tied, 0.0, np.where(np.isfinite(percent), percent, np.nan))
 
 
-def _base_length(base: Rows, other: Rows) -> Floats:
+def _base_length(base: Columns, other: Columns) -> Floats:
     """NaN unless both routes are feasible."""
     return np.where(base["feasible"] & other["feasible"], base["length"], np.nan)
 
@@ -43,16 +46,16 @@ def _base_iterations(base: Rows, other: Rows) -> Floats:
     return np.where(base["failed"] | other["failed"], np.nan, base["iterations"])
 
 
-def _gain(base: Rows, other: Rows) -> Floats:
+def _gain(base: Columns, other: Columns) -> Floats:
     return symmetric_saving(_base_length(base, other), other["length"])
 
 
-def _penalised(runs: Rows) -> Floats:
+def _penalised(runs: Columns) -> Floats:
     """One measure for all routes past a limit, whatever penalty their own solver went by."""
     return runs["length"] + PAPER_PENALTY * runs["excess"]
 
 
-def _score(base: Rows, other: Rows) -> Floats:
+def score(base: Columns, other: Columns) -> Floats:
     """The gain if both are feasible; the whole FORFEIT if one alone fails, or alone is feasible.
 
     Else it is the saving in penalised length, held within the FORFEIT.
@@ -74,7 +77,7 @@ _MEASURES: dict[str, Callable[[Rows, Rows], Floats]] = {
     "gain_iter": lambda base, other: symmetric_saving(
         _base_iterations(base, other), other["iterations"]
     ),
-    "score": _score,
+    "score": score,
     "base_length": _base_length,
 }
 
@@ -118,11 +121,11 @@ def paired_statistics(
     Groups with the same value in `family` share the 5 %, and Holm's correction runs over them.
     `tests` is the size of a family of which these groups are only a part.
     """
-    score, base_length = pairs["score"], pairs["base_length"]
-    p_value = pd.Series(groups.test(score))
+    scores, base_length = pairs["score"], pairs["base_length"]
+    p_value = pd.Series(groups.test(scores))
     by_family = p_value.groupby(np.asarray(family))
     members = by_family.transform("size").to_numpy(float)
-    judged = groups.judge(score, ALPHA / np.maximum(members, tests or 1), margin)
+    judged = groups.judge(scores, ALPHA / np.maximum(members, tests or 1), margin)
     return pd.DataFrame(
         {
             "pairs": groups.count(),
@@ -131,9 +134,9 @@ def paired_statistics(
             "feasible_pairs": groups.count(np.isfinite(base_length)),
             **groups.mean(pairs["gain"]).named("gain"),
             **groups.mean(pairs["gain_iter"]).named("gain_iter"),
-            "wins": groups.count(score > 0),
-            "ties": groups.count(score == 0),
-            "losses": groups.count(score < 0),
+            "wins": groups.count(scores > 0),
+            "ties": groups.count(scores == 0),
+            "losses": groups.count(scores < 0),
             "p_value": p_value,
             "p_holm": by_family.transform(holm).astype(float),
             "verdict": judged.pop("verdict"),

@@ -91,3 +91,15 @@ def seeds_needed(
         works = settled(middle)
         too_few, enough = np.where(works, too_few, middle), np.where(works, middle, enough)
     return np.where(possible, enough, np.nan)
+
+
+def verdict_on(scores: Floats, alpha: float, margin: float) -> str:
+    """From one score for each seed."""
+    ends = interval(
+        scores.mean(keepdims=True),
+        scores.std(keepdims=True),
+        len(scores),
+        np.count_nonzero(scores),
+        alpha,
+    )
+    return str(verdicts(*ends, margin)[0])

@@ -17,6 +17,7 @@ from feederlab.version import __version__
 # Each is a module here with `add_arguments(parser)` and `execute(arguments) -> exit code`.
 COMMANDS = {
     "run": "run, resume or extend a study",
+    "tune": "search an arm's settings, and confirm the winner",
     "report": "rebuild a study's summary and report from its stored trials",
     "ui": "open a study in MLflow",
     "replay": "solve one stored run again and compare",

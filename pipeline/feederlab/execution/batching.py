@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from feederlab.execution.early_stop import EarlyStop
 from feederlab.execution.plan import Batch
+from feederlab.execution.steering import Steering
 
 # Long enough to hide a call's cost and the driver's pauses, short enough to lose little.
 BATCH_SECONDS = 0.5
@@ -21,7 +22,13 @@ _MOST_TRIALS = 5000
 class BatchQueue:
     """Hands out batches sized by how long earlier ones took."""
 
-    def __init__(self, work: Iterable[Batch], early_stop: EarlyStop | None = None) -> None:
+    def __init__(
+        self,
+        work: Iterable[Batch],
+        early_stop: EarlyStop | None = None,
+        steering: Steering | None = None,
+    ) -> None:
+        self._steering, self._weight_of_a_run = steering, 0.0
         self._early_stop = early_stop or EarlyStop()
         self._work = deque(work)
         self._weight = sum(batch.weight for batch in self._work)
@@ -34,12 +41,34 @@ class BatchQueue:
         return bool(self._work)
 
     @property
+    def is_open(self) -> bool:
+        """Whether more batches may follow those that it has."""
+        return bool(self._steering and self._steering.is_open)
+
+    @property
+    def expected_runs(self) -> int:
+        return self._steering.expected_runs if self._steering else 0
+
+    def refill(self, idle: bool = False) -> bool:
+        """Take what the steering has, and say whether there is anything to solve."""
+        if self._steering:
+            for batch in self._steering.take(idle and not self._work):
+                self._work.append(batch)
+                self._weight, self.trials = (
+                    self._weight + batch.weight,
+                    self.trials + len(batch.seeds),
+                )
+                self._weight_of_a_run = batch.weight / len(batch.seeds)
+        return bool(self._work)
+
+    @property
     def seconds(self) -> float | None:
-        """An estimate of all that is queued. While the first batch runs, it is a lower bound."""
+        """An estimate of all that is to come. While the first batch runs, it is a lower bound."""
+        weight = self._weight + self.expected_runs * self._weight_of_a_run
         if self._latest_pace < math.inf:
-            return self._latest_pace * self._weight
+            return self._latest_pace * weight
         if self._first_taken and (waited := time.monotonic() - self._first_taken[0]) > 1:
-            return waited / self._first_taken[1] * self._weight
+            return waited / self._first_taken[1] * weight
         return None
 
     def next_is_short(self) -> bool:

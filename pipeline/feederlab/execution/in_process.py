@@ -16,7 +16,7 @@ def solve_in_process(
     with closing(Worker()) as worker:
         with interrupts.immediate():
             worker.prepare(setup)
-        while queue:
+        while queue.refill():
             batch = queue.take(actors=1)
             with interrupts.immediate():
                 result = worker.solve(

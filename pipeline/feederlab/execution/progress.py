@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from tqdm import tqdm
 
 from feederlab.execution.plan import Batch
+from feederlab.execution.steering import Steering
 
 log = logging.getLogger(__name__)
 
@@ -15,36 +16,47 @@ _LINE_EVERY_SECONDS = 10.0
 
 
 class Progress:
-    """The time left goes by the batches' weight, since large instances take longer."""
+    """The time left goes by the batches' weight, since large instances take longer.
 
-    def __init__(self, work: Sequence[Batch]) -> None:
-        self.total, self.done = sum(len(batch.seeds) for batch in work), 0
+    With a steering, nobody knows what is left, and it says how far it has come.
+    """
+
+    def __init__(self, work: Sequence[Batch], steering: Steering | None = None) -> None:
+        self._total, self._done = sum(len(batch.seeds) for batch in work), 0
         self._weight, self._weight_done = sum(batch.weight for batch in work), 0
+        self._steering = steering
         self._start: float | None = None
         self._said = -_LINE_EVERY_SECONDS
         self._bar = tqdm(
-            total=self.total,
+            total=1.0,
             bar_format="{percentage:3.0f}% |{bar}| {desc}",
             desc="starting the solvers",
             disable=not (sys.stderr.isatty() and log.isEnabledFor(logging.INFO)),
             dynamic_ncols=True,
+            miniters=0,
         )
 
     def advance(self, batch: Batch, seconds: float) -> None:
         now = time.monotonic()
         self._start = self._start or now - seconds
-        self.done += len(batch.seeds)
+        self._done += len(batch.seeds)
         self._weight_done += batch.weight
         elapsed = max(now - self._start, 1e-3)
-        left = elapsed * (self._weight / self._weight_done - 1)
-        text = (
-            f"{self.done:,}/{self.total:,} trials, {self.done / elapsed:,.1f} trials/s, "
-            f"{tqdm.format_interval(left)} left"
-        )
+        if self._steering:
+            share, text = self._steering.status()
+            text, is_last = (
+                f"{text}, {self._done:,} runs, {self._done / elapsed:,.1f} runs/s",
+                False,
+            )
+        else:
+            left = tqdm.format_interval(elapsed * (self._weight / self._weight_done - 1))
+            text = f"{self._done:,}/{self._total:,} trials, {self._done / elapsed:,.1f} trials/s"
+            text += f", {left} left"
+            share, is_last = self._done / self._total, self._done == self._total
         if not self._bar.disable:
             self._bar.set_description_str(text, refresh=False)
-            self._bar.update(len(batch.seeds))
-        elif self.done == self.total or now >= self._said + _LINE_EVERY_SECONDS:
+            self._bar.update(min(share, 1.0) - self._bar.n)
+        elif is_last or now >= self._said + _LINE_EVERY_SECONDS:
             self._said = now
             log.info("%s", text)
 

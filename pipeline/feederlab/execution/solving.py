@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 
 from feederlab.execution.batching import BatchQueue
 from feederlab.execution.early_stop import EarlyStop
@@ -10,6 +10,7 @@ from feederlab.execution.in_process import solve_in_process
 from feederlab.execution.interrupts import Interrupts
 from feederlab.execution.plan import Work, arms_of
 from feederlab.execution.progress import Progress
+from feederlab.execution.steering import Steering
 from feederlab.execution.worker import Finished, Incident, Setup, Worker
 from feederlab.store.annotations import Annotations
 from feederlab.store.failures import FailureLog
@@ -32,11 +33,18 @@ def solve_missing(
     interrupts: Interrupts,
     on_stored: Callable[[list[RunKeys]], None],
     worker: type = Worker,
+    steering: Steering | None = None,
 ) -> tuple[list[Incident], list[Incident]]:
-    """Return the failures and the warnings. `on_stored` hears of each completed configuration."""
+    """Return the failures and the warnings. `on_stored` hears of each completed configuration.
+
+    With a `steering`, that chooses the batches, and `work` only says what they may be like.
+    """
     writer, failure_log = Writer(trials), FailureLog(trials.study)
     early_stop, execution = EarlyStop(work.working), request.execution
-    queue, arms = BatchQueue(work.batches, early_stop), arms_of(work.batches)
+    queue, arms = (
+        BatchQueue(() if steering else work.batches, early_stop, steering),
+        arms_of(work.batches),
+    )
     setup = Setup(arms, work.settings, execution.run_timeout, execution.ray_enabled, work.is_timed)
     failures, warnings, complete = [], dict[str, Incident](), []
     left: Counter[str] = Counter()
@@ -46,11 +54,11 @@ def solve_missing(
     with (
         interrupts.deferred(),
         _results(queue, setup, trials.study, execution, interrupts, worker) as results,
-        closing(Progress(work.batches)) as progress,
+        closing(Progress(work.batches, steering)) as progress,
     ):
         try:
             for finished in results:
-                for batch, result in finished:
+                for batch, result in steering.note(finished) if steering else finished:
                     keys = {arm.id: batch.configuration.key(arm) for arm in batch.arms}
                     writer.add(annotations.added_to(result.rows))
                     for failure in early_stop.note(batch, result):
@@ -59,7 +67,7 @@ def solve_missing(
                     warnings = {one.arm: one for one in result.warnings} | warnings
                     progress.advance(batch, result.seconds)
                     left[batch.configuration.id] -= len(batch.seeds)
-                    if not left[batch.configuration.id]:
+                    if not (steering or left[batch.configuration.id]):
                         complete.append(list(keys.values()))
                 if writer.due:
                     failure_log.flush()  # first, so that no reader sees an arm's successes alone
@@ -77,6 +85,16 @@ def solve_missing(
     return failures, list(warnings.values())
 
 
+def on_ray(execution: Execution, study: Folder) -> AbstractContextManager[None]:
+    """Be connected, if the study runs on Ray. Inside the block a second one costs nothing."""
+    if not execution.ray_enabled:
+        return nullcontext()
+    from feederlab.execution.cluster.connection import connected
+
+    largest = max((size for size, _ in study.files("ports").values()), default=0)
+    return connected(execution.ray_address, execution.ray_actors, largest)
+
+
 @contextmanager
 def _results(
     queue: BatchQueue,
@@ -92,10 +110,7 @@ def _results(
         with closing(solve_in_process(queue, setup, ports, interrupts)) as results:
             yield results
         return
-    from feederlab.execution.cluster.connection import connected
-
-    largest = max((size for size, _ in study.files("ports").values()), default=0)
-    with connected(execution.ray_address, execution.ray_actors, largest):
+    with on_ray(execution, study):
         from feederlab.execution.cluster.dispatch import dispatch
 
         interrupts.listen()

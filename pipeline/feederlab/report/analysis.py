@@ -41,15 +41,34 @@ class Analysis:
         self.summary = summary.per_configuration(runs, list(study.settings), self.margin)
         present = {name: one for name, one in study.configurations.items() if study.is_present(one)}
         self.configurations = present or study.configurations
-        self.runs = runs.where(runs.settings["configuration"].isin(self.configurations))
+        self._present = runs.where(runs.settings["configuration"].isin(self.configurations))
+        self.runs = self._poolable(())
         self.swept = labels.swept_settings(self.configurations.values())
         self._pooled: dict[tuple[str, ...], Pooled] = {}
         self._controls: dict[tuple[str, ...], pd.DataFrame] = {}
 
+    def _poolable(self, settings: tuple[str, ...]) -> Rows:
+        """A race stops where the mean is far from zero, and runs longest where it is near.
+
+        The seeds that all configurations have were chosen by neither.
+        """
+        runs = self._present
+        return runs.take(alike.in_shared_seeds(runs, settings)) if self.study.is_raced else runs
+
+    @property
+    def pools_fewer_seeds(self) -> bool:
+        return len(self.runs) < len(self._present)
+
     def pooled(self, *settings: str) -> Pooled:
         """A row per arm and combination of the values of `settings`, pooled over the rest."""
         if settings not in self._pooled:
-            found = pool(self.runs, settings, self.study.varied, self._present_arms, self.margin)
+            found = pool(
+                self._poolable(settings),
+                settings,
+                self.study.varied,
+                self._present_arms,
+                self.margin,
+            )
             self._pooled[settings] = found._replace(table=self.comparable(found.table))
         return self._pooled[settings]
 
@@ -154,7 +173,7 @@ class Analysis:
     def _control(self, settings: tuple[str, ...]) -> pd.DataFrame:
         if len(self.paper_arms) < 3:
             return pd.DataFrame()
-        runs = self.runs.of_arms(own := self.paper_arms.values())
+        runs = self._poolable(settings).of_arms(own := self.paper_arms.values())
         if settings:
             fixed = alike.held_fixed(settings, self.study.varied)
             runs = runs.take(alike.in_shared_contexts(runs, settings, fixed, list(own)))

@@ -15,8 +15,10 @@ from feederlab.report.findings.best_of_both import on_control
 from feederlab.report.findings.phrases import Finding, judged, scope, scored, sentences, size, where
 from feederlab.report.findings.settings import on_effects
 from feederlab.report.findings.suite import on_gaps, on_instances, on_machines, on_new_records
+from feederlab.report.findings.tuning import on_search
 from feederlab.report.wording import counted, listed, plain, shown, with_interval
 from feederlab.sweeps.configuration import OF_THE_PROBLEM
+from feederlab.sweeps.tuning import TUNED
 
 _NAMES_TOLD = 5
 _IS = {BETTER: "better", WORSE: "worse", SAME: "the same"}
@@ -36,9 +38,16 @@ def conclusion(analysis: Analysis) -> Conclusion:
         alone = _without_a_comparison(analysis)
         return alone._replace(points=[*_of_a_suite(analysis), *alone.points])
     compared, base = analysis.compared, analysis.base
+    if analysis.study.record.search:  # Earlier winners stay in the tables.
+        compared = compared[
+            compared["arm"].isin([one.name for one in analysis.study.arms.values()])
+        ]
+        compared = compared if len(compared) else analysis.compared
     ranked = compared.sort_values("score", ascending=False, kind="stable")["arm"]
     present = [arm for arm in ranked if arm == analysis.study.arms[arm].name]
     arm = analysis.leader or [*present, *ranked][0]
+    if (search := analysis.study.record.search) and search.arm + TUNED in set(ranked):
+        arm = search.arm + TUNED
     if (is_control := analysis.is_a_control_study) and analysis.paper_arms[MU23P] != base:
         arm = analysis.paper_arms[MU23P]
     deciding = row = compared[compared["arm"] == arm].iloc[0]
@@ -61,7 +70,7 @@ def conclusion(analysis: Analysis) -> Conclusion:
                 headline = sentences(wins, "The seeds are too few for a verdict on this suite.")
         else:
             points.append(_exceptions(analysis, row))
-    points[:0] = _of_a_suite(analysis)
+    points[:0] = [*(("Search", str(one)) for one in on_search(analysis)), *_of_a_suite(analysis)]
     points += _settings(analysis)
     points.append(("Note", sentences(failed(analysis, [base, arm]), scope(analysis, [base, arm]))))
     needed = deciding["seeds_needed"]
@@ -91,7 +100,7 @@ def _of_a_suite(analysis: Analysis) -> Iterator[tuple[str, str]]:
 def _headline(analysis: Analysis, row: Any) -> str:
     verdicts, base = analysis.compared["verdict"], analysis.base
     better, arms = int((verdicts == BETTER).sum()), counted(len(verdicts), "arm")
-    if len(verdicts) == 1:
+    if len(verdicts) == 1 or analysis.study.record.search:
         return judged(row, row["arm"], base, analysis.margin)[0]
     if better == 1:
         return f"Of {arms}, {row['arm']} alone is shown to beat {base}."

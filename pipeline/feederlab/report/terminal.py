@@ -14,6 +14,7 @@ from feederlab.report.suite_table import SuiteTable
 from feederlab.report.wording import heading, shown, with_interval
 from feederlab.store.record import REPORT
 from feederlab.store.study import StoredStudy
+from feederlab.sweeps.tuning import TUNED
 from feederlab.uris import without_secrets
 
 WIDTH = 80
@@ -25,7 +26,12 @@ def closing_text(analysis: Analysis, with_report: bool) -> str:
     places = [f"Trials: {folder.place('trials')}"]
     places += [f"Report: {folder.place(REPORT)}"] * with_report
     blocks = [_tables(analysis)] if len(analysis.solved) else []
-    blocks += [_told(answer), "\n".join([*places, *_next_commands(analysis.study, answer)])]
+    if (search := analysis.study.record.search) and answer.arm == search.arm + TUNED:
+        if analysis.study.folder.files("arm").get(name := f"arm/{answer.arm}.yaml"):
+            places.append(f"The arm: {folder.place(name)}, for --config-dir")
+        blocks += ["\n".join([*places, *_next_commands(analysis.study, answer)]), _told(answer)]
+    else:
+        blocks += [_told(answer), "\n".join([*places, *_next_commands(analysis.study, answer)])]
     return "\n\n".join(blocks)
 
 

@@ -107,6 +107,10 @@ class Solver(ABC, Generic[S]):
                 f"Solver {self.name} does not take {' or '.join(lacking)}. Use best instead."
             )
 
+    def unused(self, settings: S) -> set[str]:
+        """Those of its settings that can make no difference, given the others."""
+        return set()
+
     def fitness(self, route: Route, settings: S) -> float:
         """The penalised length that it minimises."""
         return route.fitness(PAPER_PENALTY)

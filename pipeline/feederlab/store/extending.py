@@ -27,7 +27,7 @@ def check_request(study: Folder, request: Request) -> None:
     )
 
 
-def enter(study: Folder, request: Request, command: str) -> tuple[list[Sweep], Record]:
+def enter(study: Folder, request: Request, command: str | None) -> tuple[list[Sweep], Record]:
     """Store the command with its ports and code. Its sweeps come back as the study has them."""
     for digest, read in request.ports.items():
         if not has_ports(study, digest):
@@ -38,6 +38,7 @@ def enter(study: Folder, request: Request, command: str) -> tuple[list[Sweep], R
     earlier, sweeps = list(record.sweeps), aligned(_named(request.sweeps, record), record.sweeps)
     record.records |= request.records
     record.add(sweeps, command)
+    record.racing |= any(sweep.raced for sweep in sweeps)
     record.judge_by(request.judging, labelled(record.sweeps))
     record.write(study)
     _tell_of_arms(earlier, record)

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 from markupsafe import escape
@@ -30,8 +30,28 @@ FORMAT_VERSION = 2
 FILE, REPORT = "study.yaml", "report.html"
 
 _LIBRARIES = ("numpy", "numba", "ray", "hydra-core", "pyarrow", "scipy", "mlflow", "searoute")
+_IN_THE_SHELL = ("feederlab run", "feederlab tune")
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+
+
+class Candidate(NamedTuple):
+    """`score` is against the arm as it was, on its `instances`; `first_score`, on those of all."""
+
+    settings: dict[str, Any]
+    instances: int
+    score: float
+    first_score: float
+
+
+class Search(NamedTuple):
+    """`candidates` are in the order of their trial. `log` names the settings on that scale."""
+
+    arm: str
+    candidates: list[Candidate]
+    winner: dict[str, Any]
+    log: list[str]
+    runs: int
 
 
 @dataclass
@@ -45,6 +65,9 @@ class Record:
         ports: The digests of the ports files, in the order in which they were first asked for.
         sources: Where each ports file was, by the name that it has in the study.
         records: The best known length of each problem that has one.
+        racing: Whether a race has been started and not finished.
+        searchers: The arms whose runs are the search of a `tune`, and take part in no comparison.
+        search: What the last `tune` tried.
         migrated: Whether the file has an earlier format.
         exposed: The commands that the file holds with a password, each with its clean form.
     """
@@ -57,15 +80,21 @@ class Record:
     commands: list[dict[str, Any]] = field(default_factory=list)
     sources: dict[str, str] = field(default_factory=dict)
     records: dict[str, BestKnown] = field(default_factory=dict)
+    racing: bool = False
+    searchers: list[str] = field(default_factory=list)
+    search: Search | None = None
     migrated: bool = False
     exposed: dict[str, str] = field(default_factory=dict)
 
-    def add(self, sweeps: Sequence[Sweep], command: str) -> None:
+    def add(self, sweeps: Sequence[Sweep], command: str | None) -> None:
+        """Without `command`, they are further sweeps of the last one."""
         new = {_content(sweep) for sweep in sweeps} if self.sweeps else set()
         self.sweeps = [old for old in self.sweeps if _content(old) not in new] + list(sweeps)
         self.baseline = self.baseline or sweeps[0].arms[0].name
         digests = (digest for sweep in sweeps for digest in sweep.axes["ports_digest"] if digest)
         self.ports = list(dict.fromkeys([*self.ports, *digests]))
+        if command is None:
+            return
         versions = {"feederlab": __version__, "python": platform.python_version()}
         self.commands.append(
             {
@@ -90,7 +119,7 @@ class Record:
     def values_given(self, key: str, commands: int | None = None) -> list[str]:
         """What the shell commands, or the first few of them, have set `key` to."""
         typed = [one["command"] for one in self.commands[:commands]]
-        words = [w for one in typed if one.startswith("feederlab run") for w in shlex.split(one)]
+        words = [w for one in typed if one.startswith(_IN_THE_SHELL) for w in shlex.split(one)]
         pairs = (word.lstrip("+").partition("=") for word in words)
         return [value.strip("'\"") for name, _, value in pairs if name == key and value != "null"]
 
@@ -110,6 +139,11 @@ class Record:
             "config": _sharing_arms(self.sweeps),
             "sources": self.sources,
             "records": {problem: known._asdict() for problem, known in self.records.items()},
+            "racing": self.racing,
+            "searchers": self.searchers,
+            "search": self.search
+            and self.search._asdict()
+            | {"candidates": [one._asdict() for one in self.search.candidates]},
             "commands": self.commands,
         }
         text = yaml.dump(
@@ -157,6 +191,9 @@ def read_record(study: Folder) -> Record:
                 [one | {"command": clean[one["command"]]} for one in content["commands"]],
                 dict(content.get("sources", {})),
                 {problem: BestKnown(**own) for problem, own in content.get("records", {}).items()},
+                content.get("racing", False),
+                list(content.get("searchers", ())),
+                _search_of(content.get("search")),
                 migrated=version < FORMAT_VERSION,
                 exposed={command: own for command, own in clean.items() if own != command},
             )
@@ -175,10 +212,16 @@ def read_record(study: Folder) -> Record:
     )
 
 
+def _search_of(plain: dict[str, Any] | None) -> Search | None:
+    if not plain:
+        return None
+    return Search(**plain)._replace(candidates=[Candidate(**one) for one in plain["candidates"]])
+
+
 def _without_secrets(command: str) -> str:
     """Release 0.1.0 stored commands as they were typed. A quoted word may have spaces."""
     try:
-        words = shlex.split(command) if command.startswith("feederlab run") else []
+        words = shlex.split(command) if command.startswith(_IN_THE_SHELL) else []
     except ValueError:
         words = []
     clean = [without_secrets(word, one_word=True) for word in words]

@@ -25,7 +25,7 @@ _COLUMNS = {
     "failed": (np.bool_, True),
 }
 _DERIVED = ("optimal", "failed")
-_READ = [
+RESULT_COLUMNS = [
     *(n for n in _COLUMNS if n not in _DERIVED),
     "run_key",
     "seed",
@@ -70,7 +70,7 @@ def read_runs(
         columns["run"][end - size : end] = np.arange(starts[key][0], starts[key][0] + size)
         known[end - size + np.searchsorted(seeds[key], failed.get(key, []))] = True
 
-    for table in trials.pieces(_READ, seeds.keys()):
+    for table in trials.pieces(RESULT_COLUMNS, seeds.keys()):
         own_seeds, sources, targets = table["seed"].to_numpy(), [], []
         for key, rows in rows_by_key(table).items():
             places = np.searchsorted(seeds[key], own_seeds[rows]).clip(max=len(seeds[key]) - 1)
@@ -79,7 +79,7 @@ def read_runs(
             targets += [start + places[indexed] for start in starts[key]]
         if sources:
             source, target = np.concatenate(sources), np.concatenate(targets)
-            for name, values in _results(table).items():
+            for name, values in results_in(table).items():
                 columns[name][target] = values[source]
             known[target] = True
     if not known.all():  # A file has turned out to be damaged.
@@ -93,7 +93,7 @@ def _union(seeds: Sequence[Seeds]) -> Seeds:
     return distinct(unlike)
 
 
-def _results(table: pa.Table) -> dict[str, np.ndarray]:
+def results_in(table: pa.Table) -> dict[str, np.ndarray]:
     found = {name: table[name].to_numpy() for name in _COLUMNS if name not in _DERIVED}
     if table["excess"].null_count:  # Format 1 has no such column, and no limit but d_max.
         lengths = table["tour_lengths"].combine_chunks()

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,6 +61,8 @@ class StoredStudy:
         recovered = list(
             unrecorded.sweeps_of(self.trials, stored.keys() - {key for key, *_ in planned})
         )
+        self._searched = [one for one in recovered if one.arms[0].name in self.record.searchers]
+        recovered = [one for one in recovered if one.arms[0].name not in self.record.searchers]
         self.sweeps = [*recovered, *self.record.sweeps]
         if not self.sweeps:
             raise InputError(
@@ -105,6 +108,20 @@ class StoredStudy:
         version = self.versions.get(configuration.settings["ports_digest"])
         return not version or version.is_present
 
+    @property
+    def is_raced(self) -> bool:
+        return any(sweep.raced for sweep in self.sweeps)
+
+    @property
+    def families(self) -> dict[str, int]:
+        """By arm id, the number of configurations that it is planned in beside the baseline."""
+        planned, base = {key for key, *_ in self._planned}, next(iter(self.arms.values()))
+        paired = [one for one in self.configurations.values() if one.key(base) in planned]
+        return {
+            arm.id: sum(one.key(arm) in planned for one in paired) or 1
+            for arm in self.arms.values()
+        }
+
     def label(self, configuration: str) -> str:
         return labels.label(self.configurations[configuration], self.swept)
 
@@ -112,7 +129,8 @@ class StoredStudy:
     def progress(self) -> tuple[int, int]:
         """Of the runs that the present arms were asked for: how many are stored, and all."""
         asked: dict[str, list[Seeds]] = {}
-        for key, configuration, arm, seeds in self._planned:
+        open_sweeps = [one for one in self.sweeps if self.record.racing or not one.raced]
+        for key, configuration, arm, seeds in _runs_of(open_sweeps):
             if self.arms[arm.name].id == arm.id and self.is_present(configuration):
                 asked.setdefault(key, []).append(seeds)
         stored = total = 0
@@ -151,7 +169,11 @@ class StoredStudy:
 
     def planned_as(self, key: str) -> tuple[Configuration, Arm]:
         """The settings and the arm of a stored run."""
-        return next((one, arm) for own, one, arm, _ in reversed(self._planned) if own == key)
+        return next(
+            (one, arm)
+            for own, one, arm, _ in chain(reversed(self._planned), _runs_of(self._searched))
+            if own == key
+        )
 
     def parts_of(
         self, arm: str, configurations: Iterable[str], columns: Sequence[str]

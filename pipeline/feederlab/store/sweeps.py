@@ -59,7 +59,9 @@ def to_plain(sweep: Sweep) -> dict[str, Any]:
         }
         for arm in sweep.arms
     ]
-    return {"settings": settings, "seeds": seeds, "arms": arms}
+    return {"settings": settings, "seeds": seeds, "arms": arms} | (
+        {"raced": True} if sweep.raced else {}
+    )
 
 
 def from_plain(plain: Mapping[str, Any]) -> Sweep:
@@ -75,4 +77,5 @@ def from_plain(plain: Mapping[str, Any]) -> Sweep:
         {k: v if isinstance(v, list) else [v] for k, v in plain["settings"].items()},
         tuple(range(r["first"], r["last"] + 1, r["step"]) for r in plain["seeds"]),
         tuple(arms),
+        raced=plain.get("raced", False),
     )

@@ -32,12 +32,13 @@ Choices = dict[str, str | None]
 
 @dataclass(frozen=True)
 class Command:
-    """A `run` as it was given. `keywords` are overrides as Python values."""
+    """A `run` as it was given, or a `tune` of `tuned`. `keywords` are overrides in Python."""
 
     overrides: Sequence[str] = ()
     keywords: Mapping[str, Any] = field(default_factory=dict)
     config_dir: Path | None = None
     multirun: bool = False
+    tuned: str | None = None
 
     @property
     def texts(self) -> list[str]:
@@ -49,14 +50,17 @@ class Command:
         """As it would be typed, secrets aside: in the shell, or in Python if it has keywords."""
         overrides = [without_secrets(word, one_word=True) for word in self.overrides]
         folder = [str(self.config_dir)] if self.config_dir else []
+        name, first = ("tune", [self.tuned]) if self.tuned else ("run", [])
         if not self.keywords:
             flags = ["--config-dir"] * len(folder) + folder + ["-m"] * self.multirun
-            return shlex.join(["feederlab", "run", *overrides, *flags])
+            return shlex.join(["feederlab", name, *first, *overrides, *flags])
         arguments = [
-            *map(repr, overrides),
+            *map(repr, [*first, *overrides]),
             *(f"{k}={python_text(v)}" for k, v in self.keywords.items()),
         ]
-        return f"feederlab.run({', '.join(arguments + [f'config_dir={one!r}' for one in folder])})"
+        return (
+            f"feederlab.{name}({', '.join(arguments + [f'config_dir={one!r}' for one in folder])})"
+        )
 
 
 def python_text(value: Any) -> str:

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Glob, Override, RangeSweep, Transformer
+from hydra.core.override_parser.types import Glob, IntervalSweep, Override, RangeSweep, Transformer
 from hydra.errors import HydraException
 
 from feederlab.checked import Rule
@@ -22,6 +22,15 @@ Values = Sequence[Any]
 
 class Typed(str):
     """A value as typed on the command line, where it is always in the grammar."""
+
+
+class Interval(NamedTuple):
+    """All numbers between two, which only `tune` can search. It stands as a key's one value."""
+
+    low: float
+    high: float
+    log: bool
+    whole: bool
 
 
 def values_of(key: str, given: Any, rule: Rule | None, options: Sequence[str] = ()) -> Values:
@@ -72,8 +81,9 @@ def _parsed(key: str, text: str, rule: Rule | None, options: Sequence[str]) -> V
 
 def _swept(override: Override) -> Values:
     sweep = override.value()
-    if not override.is_discrete_sweep():
-        raise InputError(f"{override.input_line} is not allowed: list the values, or use range().")
+    if isinstance(sweep, IntervalSweep):
+        whole = "int" in sweep.tags or "int(" in (override.input_line or "")
+        return [Interval(sweep.start or 0.0, sweep.end or 0.0, "log" in sweep.tags, whole)]
     if not isinstance(sweep, RangeSweep):
         return [getattr(v, "text", v) for v in override.sweep_iterator(Transformer.identity)]
     ends: Any = sweep.start, sweep.stop, sweep.step

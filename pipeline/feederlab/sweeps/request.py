@@ -57,7 +57,10 @@ class Request:
 
 def checked_config(command: Command) -> Config:
     """Compose and check each value. It reads no ports file, and writes nothing."""
-    composed, keys = compose(command)
+    return checked(*compose(command))
+
+
+def checked(composed: list[Composed], keys: Keys) -> Config:
     validation.check_size(composed)
     values = [validation.checked_values(one.values, keys) for one in composed]
     execution = validation.execution_of(values, composed[0].commanded)
@@ -70,7 +73,16 @@ def checked_config(command: Command) -> Config:
 
 
 def make_request(command: Command) -> Request:
+    """That of a `run`."""
     config = checked_config(command)
+    if config.execution.budget:
+        raise InputError(
+            "budget is for `feederlab tune`. With race=true, the seeds are the budget."
+        )
+    return request_of(config)
+
+
+def request_of(config: Config) -> Request:
     table = validation.single_values(config.values, ["best_known"])["best_known"]
     paths = [_ports_files(values, table) for values in config.values]
     files = PortFiles(path for own in paths for path in own if path)

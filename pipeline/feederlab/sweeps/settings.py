@@ -8,7 +8,7 @@ from feederlab.checked import Checked, Rule, choice, flag, number, positive, rul
 from feederlab.defaults import defaults
 from feederlab.errors import InputError, suggestion
 from feederlab.formats.options import FileOptions
-from feederlab.limits import MAX_PORTS, MAX_SEED
+from feederlab.limits import MAX_PORTS, MAX_SEED, MAX_TRIALS
 from feederlab.problem.terms import Terms
 from feederlab.solvers.arm import Arm
 from feederlab.solvers.registry import built_in_defaults, built_in_rules
@@ -37,10 +37,12 @@ class ProblemSettings(Checked):
 
 @dataclass(frozen=True)
 class Execution(Checked):
-    """Where a study runs and where it goes. None of these changes a result."""
+    """Where a study runs, how far, and where it goes. None of these changes a run's result."""
 
     out: str | None = text()
     report: bool = flag()
+    race: bool = flag()
+    budget: int | None = whole(1, MAX_TRIALS, optional=True)
     run_timeout: float | None = positive()
     ray_enabled: bool = flag()
     ray_address: str | None = text()

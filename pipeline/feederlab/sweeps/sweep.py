@@ -23,12 +23,14 @@ class Sweep:
 
     A setting of the problem that is left out does not apply. One of a solver has its default.
     `as_given` has the ports file and its options as the command gave them, and is not stored.
+    If it is `raced`, its seeds are only a budget.
     """
 
     values: Mapping[str, Sequence[Any]]
     seed_ranges: tuple[range, ...]
     arms: tuple[Arm, ...]
     as_given: Mapping[str, Any] = field(default_factory=dict)
+    raced: bool = False
 
     @cached_property
     def seeds(self) -> Seeds:

@@ -9,7 +9,7 @@ from feederlab.errors import InputError
 from feederlab.limits import MAX_CONFIGURATIONS, MAX_TRIALS
 from feederlab.solvers.arm import Arm
 from feederlab.sweeps.compose import Composed
-from feederlab.sweeps.grammar import Values
+from feederlab.sweeps.grammar import Interval, Values
 from feederlab.sweeps.problems import CONDITIONAL, Settings
 from feederlab.sweeps.settings import EXECUTION, Execution, Keys, key_of
 from feederlab.sweeps.sweep import Sweep
@@ -59,6 +59,11 @@ def checked_values(given: Mapping[str, Values], keys: Keys) -> Settings:
     checked: Settings = {}
     for name, rule in keys.rules.items():
         values = given.get(name, [None if name in CONDITIONAL else keys.default(name)])
+        if not isinstance(values, range) and any(isinstance(v, Interval) for v in values):
+            raise InputError(
+                f"{key_of(name)}=interval() is not allowed here: list the values, or use range(). "
+                "Only `feederlab tune` searches an interval, and only of a solver's setting."
+            )
         if name in keys.of_solvers and name not in given:
             checked[name] = values  # None if the arms' defaults differ
         elif name == "seed" and isinstance(values, range):

@@ -16,6 +16,7 @@ from feederlab.report import examples
 from feederlab.report.analysis import Analysis
 from feederlab.report.figures.style import plot_style
 from feederlab.report.figures.trials import trial
+from feederlab.report.findings.tuning import chosen
 from feederlab.store.migrations import first_stored_arm
 from feederlab.store.study import StoredStudy
 from feederlab.sweeps.labels import typed
@@ -82,14 +83,14 @@ class Mirror:
 
     def update(self, complete: Sequence[Sequence[str]]) -> None:
         """Log each configuration that has all the run keys of one item of `complete`."""
-        chosen = {
+        done = {
             name
             for keys in complete
             for name in set.intersection(*(self._having.get(key, set()) for key in keys))
         }
-        if chosen:
+        if done:
             (study := self._study).trials.refresh()
-            ordered = [name for name in study.configurations if name in chosen]
+            ordered = [name for name in study.configurations if name in done]
             measured = summary.measure(Rows(*study.runs(ordered)))
             tests = len(study.configurations)
             self._log(
@@ -185,7 +186,12 @@ class Mirror:
             for key, value in self._figures(table)[0].items():
                 if key.partition("/")[0] in _CURVES:
                     curves.setdefault(f"by_n_ports/{key}", {})[int(n_ports)] = value
+        search = self._study.record.search
+        if search:
+            curves["search/score"] = dict(enumerate(one.score for one in search.candidates))
+            curves["search/instances"] = dict(enumerate(one.instances for one in search.candidates))
         metrics, tags = self._figures(analysis.overall)
+        tags |= {"chosen": chosen(search)} if search else {}
         overall = {f"overall/{key}": value for key, value in metrics.items()}
         if analysis.suite and analysis.suite.has_records:
             means = analysis.suite.means.set_index("arm")[["gap", "primal_integral"]]

@@ -23,6 +23,7 @@ from feederlab.store.ports import load_ports
 from feederlab.store.selection import select_run
 from feederlab.store.study import StoredStudy
 from feederlab.sweeps.arms import load_arm
+from feederlab.sweeps.tuning import SEARCH
 
 log = logging.getLogger(__name__)
 
@@ -116,4 +117,4 @@ def _solver_of(arm: Arm, study: Folder, config_dir: Path | None) -> Solver[Any]:
             f"with --config-dir DIR, or from Python with the function as arm. The study's own "
             f"copy is in {copy}; read it before you name that folder."
         )
-    return load_arm(arm.name, config_dir).solver
+    return load_arm(arm.name.removesuffix(SEARCH), config_dir).solver

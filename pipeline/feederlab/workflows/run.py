@@ -1,37 +1,18 @@
 """`feederlab run`: check the command, solve what is missing, then summarise, report and log."""
 
 import logging
-from contextlib import ExitStack, closing
-from dataclasses import dataclass
-from importlib import import_module
-from threading import Thread
-from typing import Any
+from dataclasses import replace
 
-from feederlab.errors import FeederlabError
-from feederlab.execution.interrupts import Interrupts
-from feederlab.execution.plan import arms_of, plan_work
-from feederlab.store.extending import check_request, enter
-from feederlab.store.folder import Folder, open_folder
+from feederlab.errors import InputError
+from feederlab.execution.plan import Work
+from feederlab.store.folder import open_folder
+from feederlab.store.record import read_record
 from feederlab.sweeps.compose import Command
 from feederlab.sweeps.printing import as_yaml
 from feederlab.sweeps.request import Request, checked_config, make_request
-from feederlab.tracking import destinations, views
-from feederlab.tracking.tracker import Tracker
+from feederlab.workflows.writing import RunResult, StudyWriter, writing
 
 log = logging.getLogger(__name__)
-
-
-@dataclass
-class RunResult:
-    """`text` is what to tell the user, and `failures` describes the runs that gave no route."""
-
-    folder: Folder
-    text: str
-    failures: str = ""
-
-    def raise_for_failures(self) -> None:
-        if self.failures:
-            raise FeederlabError(self.failures)
 
 
 def config_as_yaml(command: Command) -> str:
@@ -41,94 +22,59 @@ def config_as_yaml(command: Command) -> str:
 
 def run_study(command: Command) -> RunResult:
     request = make_request(command)
-    out = open_folder(request.out)
-    check_request(out, request)
-    try:
-        with Interrupts() as interrupts, out.locked():
-            return _run(out, request, command, interrupts)
-    except (KeyboardInterrupt, SystemExit):  # While Ray starts, it turns SIGTERM into an exit.
-        raise KeyboardInterrupt(
-            f"Interrupted. What had finished is stored in {out}. "
-            f"To go on, run the same command again:\n  {command}"
-        ) from None
-
-
-def _run(out: Folder, request: Request, command: Command, interrupts: Interrupts) -> RunResult:
-    # These load PyArrow and pandas, which a mistyped command should not have to wait for.
-    from feederlab.execution.solving import solve_missing
-    from feederlab.report import incidents
-    from feederlab.store.annotations import Annotations
-    from feederlab.store.trials import Trials
-
-    execution = request.execution
-    sweeps, record = enter(out, request, str(command))
-    trials = Trials(out, verify=True)
-    work = plan_work(sweeps, record.sweeps, trials.seeds)
-
-    annotations = Annotations(record)
-    annotations.bring_up_to_date(trials)
-
-    with ExitStack() as stack:
-        failures, warnings, timed = list[Any](), list[Any](), work.is_timed
-        asked = execution.tracking_uri, execution.tracking_experiment
-        wanted = destinations.chosen(out, record, *asked) if execution.tracking_enabled else None
-
-        def tracking() -> Tracker | None:
-            return stack.enter_context(closing(Tracker(out, wanted))) if wanted else None
-
-        tracker = None if timed else tracking()  # Timed runs have the cores to themselves.
-        if work.batches:
-            for note in dict.fromkeys(n for arm in arms_of(work.batches) for n in arm.solver.notes):
-                log.warning("%s", note)
+    if request.execution.race:
+        request = _as_a_race(request)
+    with writing(request, command) as study:
+        work, ending = study.missing(), ""
+        if request.execution.race:
+            ending = _race(study, work)
+        elif work.batches:
             log.info(
-                "Solving %s trial%s into %s.", f"{work.trials:,}", "s" * (work.trials > 1), out
+                "Solving %s trial%s into %s.",
+                f"{work.trials:,}",
+                "s" * (work.trials > 1),
+                study.out,
             )
-            if timed and (
-                own := [
-                    a.name for a in arms_of(work.batches) if "time_limit" not in a.solver.defaults
-                ]
-            ):
-                log.warning("The time limit does not apply to %s.", ", ".join(own))
-            with closing(_OnStored(tracker, execution.ray_enabled and not timed)) as hook:
-                failures, warnings = solve_missing(
-                    trials, request, work, annotations, interrupts, hook
-                )
-            tracker = tracker or tracking()
+            study.solve(work)
         else:
-            log.info("Nothing to solve: %s already has every trial asked for.", out)
-
-        from feederlab.report.publishing import publish
-        from feederlab.store.study import StoredStudy
-
-        result = RunResult(out, publish(StoredStudy(out, trials), execution.report))
-        if tracker and (logged := tracker.finish()) and logged.site:
-            result.text += f"\nMLflow: {views.link(logged.site, logged, views.TABLE)}"
-
-    if warnings:
-        log.warning("%s", incidents.described(warnings, sweeps, request, command))
-    if count := sum(len(one.seeds) for one in failures):
-        result.failures = (
-            f"{count:,} run{'s' * (count > 1)} failed. All others are stored in {out}, and "
-            "the same command tries these again.\n\n"
-            + incidents.described(failures, sweeps, request, command)
-        )
-    return result
+            _nothing_to_solve(study)
+        result = study.finish()
+    return replace(result, text=result.text + ending)
 
 
-class _OnStored:
-    """Called each time that trials have been stored: tells MLflow, and preloads the report."""
+def _nothing_to_solve(study: StudyWriter) -> None:
+    log.info("Nothing to solve: %s already has every trial asked for.", study.out)
 
-    def __init__(self, tracker: Tracker | None, preload: bool) -> None:
-        self._tracker, self._preload = tracker, preload
-        # These imports take seconds, which at the study's end would leave all other cores idle.
-        self._importer = Thread(target=import_module, args=["feederlab.report.html"])
 
-    def __call__(self, complete: list[list[str]]) -> None:
-        if self._preload and self._importer.ident is None:
-            self._importer.start()
-        if self._tracker:
-            self._tracker.stored(complete)
+def _as_a_race(request: Request) -> Request:
+    stored = read_record(open_folder(request.out)).baseline
+    baseline = request.judging.baseline or stored or request.sweeps[0].arms[0].name
+    for names in ([arm.name for arm in sweep.arms] for sweep in request.sweeps):
+        if baseline not in names or len(names) < 2:
+            raise InputError(
+                f"race=true needs the baseline, {baseline}, and another arm among the arms."
+            )
+    return replace(request, sweeps=[replace(sweep, raced=True) for sweep in request.sweeps])
 
-    def close(self) -> None:
-        if self._importer.ident is not None:
-            self._importer.join()
+
+def _race(study: StudyWriter, work: Work) -> str:
+    """Return the line that ends the terminal's text."""
+    from feederlab.execution.racing import Race
+    from feederlab.store.study import StoredStudy
+
+    planned = StoredStudy(study.out, study.trials, as_planned=True)
+    race = Race(
+        study.sweeps, next(iter(planned.arms)), study.trials, planned.families, planned.margin
+    )
+    if race.is_open:
+        log.info("Racing on up to %s trials into %s.", f"{work.trials:,}", study.out)
+        study.solve(work, race)
+    else:
+        _nothing_to_solve(study)
+    study.record.racing = False
+    study.record.write(study.out)
+    budget = race.budget
+    return (
+        f"\n\nThe race has {race.status()[1]}.\n"
+        f"It took {race.runs:,} of the budget's {budget:,} runs, and saved {budget - race.runs:,}."
+    )

@@ -37,11 +37,11 @@ def dispatch(
     # Batches come file by file, and Ray keeps a file's ports for as long as a call needs them.
     shared = lru_cache(maxsize=2)(lambda digest: digest and ray.put(ports(digest)))
     try:
-        while (queue or any(actor.batches for actor in pool.actors)) and not stopped():
-            if not queue:
+        while (queue.refill() or any(actor.batches for actor in pool.actors)) and not stopped():
+            if not (queue or queue.is_open):
                 pool.stop_idle()
             elif pool.is_due:
-                pool.resize(queue.trials, queue.seconds)
+                pool.resize(queue.trials + queue.expected_runs, queue.seconds)
             _submit(pool.ready, queue, shared)
             finished = _collect(pool, queue)
             _submit(pool.ready, queue, shared)
@@ -60,7 +60,9 @@ def _submit(
 ) -> None:
     for depth in range(_IN_FLIGHT):
         for actor in actors:
-            if queue and len(actor.batches) == depth and (not depth or queue.next_is_short()):
+            if len(actor.batches) != depth or not queue.refill(idle=not depth):
+                continue
+            if not depth or queue.next_is_short():
                 batch = queue.take(len(actors))
                 ports_ref = shared(batch.configuration.settings["ports_digest"])
                 actor.batches.append((actor.handle.solve.remote(batch.task, ports_ref), batch))

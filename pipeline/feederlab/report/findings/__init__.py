@@ -9,11 +9,13 @@ from feederlab.report.findings.runs import (
     on_gap,
     on_objective,
     on_operators,
+    on_race,
     on_time,
     on_violations,
 )
 from feederlab.report.findings.settings import on_effects
 from feederlab.report.findings.suite import on_gaps, on_instances, on_machines, on_new_records
+from feederlab.report.findings.tuning import on_search
 
 
 def findings(analysis: Analysis) -> list[Finding]:
@@ -28,6 +30,8 @@ def findings(analysis: Analysis) -> list[Finding]:
         on_gaps,
         on_instances,
         on_machines,
+        on_search,
+        on_race,
         on_objective,
         on_edited_files,
         on_control,

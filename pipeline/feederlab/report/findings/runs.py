@@ -34,6 +34,16 @@ def on_objective(analysis: Analysis) -> Iterator[Finding]:
         )
 
 
+def on_race(analysis: Analysis) -> Iterator[Finding]:
+    if analysis.pools_fewer_seeds:
+        detail = (
+            "A race gave the configurations different numbers of seeds, by their results. Each "
+            "configuration's own figures use all of its seeds."
+        )
+        headline = "Pooled figures use only the seeds that all configurations have."
+        yield Finding("configurations", headline, detail)
+
+
 def on_gap(analysis: Analysis) -> Iterator[Finding]:
     table = analysis.overall
     ranked = table.dropna(subset="gap").sort_values("gap", kind="stable").to_dict("records")

@@ -10,11 +10,13 @@ from feederlab.report.sections.effort import gap_section, operators_section
 from feederlab.report.sections.routes import routes_section
 from feederlab.report.sections.section import Section
 from feederlab.report.sections.suite import suite_sections
+from feederlab.report.sections.tuning import search_section
 
 
 def sections(analysis: Analysis) -> Iterator[Section]:
     if len(analysis.solved):
         for part in (
+            search_section,
             suite_sections,
             arms_section,
             control_section,

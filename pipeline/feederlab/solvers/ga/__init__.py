@@ -42,6 +42,12 @@ class GeneticAlgorithm(Solver[GaSettings]):
                 f"{_MAX_PARENT_PORTS // n_ports * size:,}."
             )
 
+    def unused(self, settings: GaSettings) -> set[str]:
+        steps = {
+            step.operator for chain in parse_brood(settings.brood, self.operators) for step in chain
+        }
+        return {"p_merge"} if steps <= OPERATORS.keys() - {"cross"} else set()
+
     def fitness(self, route: Route, settings: GaSettings) -> float:
         return route.fitness(settings.penalty, settings.balance)
 

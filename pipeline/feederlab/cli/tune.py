@@ -1,0 +1,30 @@
+"""Search an arm's settings within a budget of runs, and confirm the winner on fresh seeds.
+
+Swept settings of the solver are searched: choices, interval(a,b), tag(log,interval(a,b)) and
+int(interval(a,b)). Swept settings of the problem are what it trains on.
+
+examples:
+  feederlab tune mu23p n_ports=60 'p_merge=interval(0,1)' population=40,80,160 budget=5000
+  feederlab run --config-dir runs/tune-mu23p 'arms=[mu23p,mu23p_tuned]'
+"""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("arm", help="the arm to tune")
+    add("overrides", nargs="*", metavar="KEY=VALUE", help="as for run, with budget=RUNS")
+    add("--config-dir", "-cd", type=Path, metavar="DIR", help="your own study/, arm/ and operator/")
+
+
+def execute(arguments: Namespace) -> int:
+    from feederlab.sweeps.compose import Command
+    from feederlab.workflows.tune import tune_arm
+
+    command = Command(arguments.overrides, {}, arguments.config_dir, tuned=arguments.arm)
+    result = tune_arm(arguments.arm, command)
+    print(result.text, flush=True)
+    result.raise_for_failures()
+    return 0

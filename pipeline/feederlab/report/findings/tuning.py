@@ -1,0 +1,46 @@
+"""What a `tune` chose, and which settings matter."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from feederlab.analysis.importance import importance
+from feederlab.report.analysis import Analysis
+from feederlab.report.findings.phrases import Finding
+from feederlab.report.wording import counted, listed
+from feederlab.store.record import Search
+from feederlab.sweeps.labels import typed
+from feederlab.sweeps.settings import key_of
+
+
+def candidates_of(search: Search) -> pd.DataFrame:
+    """The first row is the arm as it was."""
+    return pd.DataFrame(
+        {
+            **one.settings,
+            "instances": one.instances,
+            "first_score": one.first_score,
+            "search_score": one.score,
+        }
+        for one in search.candidates
+    )
+
+
+def importance_of(search: Search) -> pd.DataFrame:
+    table = candidates_of(search)
+    return importance(table, list(search.winner), table["first_score"].to_numpy())
+
+
+def chosen(search: Search) -> str:
+    return " ".join(f"{key_of(name)}={typed(value)}" for name, value in search.winner.items())
+
+
+def on_search(analysis: Analysis) -> Iterator[Finding]:
+    if search := analysis.study.record.search:
+        table = importance_of(search)
+        matter = [key_of(name) for name in table.loc[table["matters"] == "yes", "setting"]]
+        detail = (
+            f"Shown to matter: {listed(matter)}." if matter else "No setting is shown to matter."
+        )
+        tried = f"{counted(len(search.candidates), 'candidate')} in {counted(search.runs, 'run')}"
+        yield Finding("search", f"Of {tried}, the search chose {chosen(search)}.", detail)

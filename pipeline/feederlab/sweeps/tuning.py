@@ -1,0 +1,185 @@
+"""From a `tune` command to what it searches, what it trains on, and how its budget is spent."""
+
+import logging
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from feederlab.checked import Rule
+from feederlab.errors import InputError
+from feederlab.limits import MAX_CONFIGURATIONS, MAX_SEED
+from feederlab.solvers.arm import Arm, checked_arm
+from feederlab.sweeps.compose import Command, Composed, compose
+from feederlab.sweeps.grammar import Interval, Values
+from feederlab.sweeps.request import Request, checked, request_of
+from feederlab.sweeps.settings import SEED, Keys, key_of
+from feederlab.sweeps.sweep import Sweep
+
+log = logging.getLogger(__name__)
+
+SEARCH, TUNED = "_search", "_tuned"  # the ends of the names of two arms
+
+# The share of the budget that confirms, and the fewest seeds on which a verdict is in reach.
+_CONFIRMING, _LEAST_SEEDS, _LEAST_SEARCH = 0.2, 12, 64
+# Each `seed` has this many seeds of its own to search on, and as many after those to confirm on.
+_SEEDS_APART = 10**7
+
+Space = dict[str, Interval | Sequence[Any]]
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """`request` has the arm as it was, on the problems and the seeds that confirm.
+
+    Attributes:
+        searcher: The arm under another name, with nothing of the space fixed.
+        start: The values in `space` of the arm as it was.
+        shared: The other settings of the solver that the command gives.
+        runs: How many the search may take.
+    """
+
+    request: Request
+    arm: Arm
+    searcher: Arm
+    space: Space
+    start: Mapping[str, Any]
+    shared: Mapping[str, Any]
+    runs: int
+    seed: int
+
+    @property
+    def first_seed(self) -> int:
+        return 2 * _SEEDS_APART * self.seed
+
+    def tuned(self, settings: Mapping[str, Any]) -> Arm:
+        fixed = {**self.shared, **self.arm.fixed, **settings}
+        return Arm(self.arm.name + TUNED, self.arm.solver, fixed)
+
+
+def make_tuning(name: str | Callable[..., Any], command: Command) -> Tuning:
+    if "arms" in command.keywords or any(
+        w.lstrip("+").startswith("arms=") for w in command.overrides
+    ):
+        raise InputError("arms is not allowed here: `tune` takes its one arm first.")
+    composed, keys = compose(replace(command, keywords={**command.keywords, "arms": [name]}))
+    (arm,) = composed[0].arms
+    checked_arm(arm.name + SEARCH, arm.solver, {**arm.fixed})
+    space = _space_of(composed, arm, keys)
+    seed = _seed_of(composed[0])
+    rest = [
+        one._replace(values={n: v for n, v in one.values.items() if n not in space} | {"seed": [0]})
+        for one in composed
+    ]
+    config = checked(rest, keys)
+    if config.execution.race:
+        raise InputError("race is not allowed here: `tune` drops its losers by itself.")
+    if any(len(own["time_per_port"]) > 1 for own in config.values):
+        raise InputError("time_per_port cannot be searched: sweep time_limit instead.")
+    request = request_of(config)
+    problems = {one.id for sweep in request.sweeps for one in sweep.configurations}
+    seeds, runs = _divided(config.execution.budget, len(problems))
+    first = (2 * seed + 1) * _SEEDS_APART
+    sweeps = [
+        replace(sweep, seed_ranges=(range(first, first + seeds),)) for sweep in request.sweeps
+    ]
+    request = replace(request, sweeps=sweeps, judging=replace(request.judging, baseline=arm.name))
+    if not config.execution.out:
+        request = replace(request, out=Path("runs", f"tune-{arm.name}"))
+
+    searcher = Arm(
+        arm.name + SEARCH, arm.solver, {n: v for n, v in arm.fixed.items() if n not in space}
+    )
+    start = {setting: arm.used({})[setting] for setting in space}
+    shared = {n: config.values[0][n][0] for n in arm.free if n in rest[0].values}
+    _check_the_ends(searcher, space, sweeps)
+    return Tuning(request, arm, searcher, space, start, shared, runs, seed)
+
+
+def _space_of(composed: Sequence[Composed], arm: Arm, keys: Keys) -> Space:
+    spaces = [
+        {
+            n: v
+            for n, v in one.values.items()
+            if n in keys.of_solvers and (v[1:] or not v or isinstance(v[0], Interval))
+        }
+        for one in composed
+    ]
+    if any(own != spaces[0] for own in spaces):
+        raise InputError("The studies that are chosen sweep different settings of the solver.")
+    usable = [key_of(name) for name, rule in arm.solver.rules.items() if rule.sweepable]
+    known = f"Its settings are: {', '.join(usable) or 'none'}."
+    for name in (name for name in spaces[0] if name not in arm.solver.rules):
+        raise InputError(
+            f"Arm {arm.name} does not use {key_of(name)}, so it cannot be tuned. {known}"
+        )
+    for name in spaces[0].keys() & arm.solver.unused(arm.settings({})):
+        raise InputError(f"Arm {arm.name} does not use {key_of(name)}, so it cannot be tuned.")
+    if not spaces[0]:
+        raise InputError(
+            f"There is nothing to tune: sweep a setting of arm {arm.name}, as in NAME=1,2,4 or "
+            f"'NAME=interval(0,1)'. {known}"
+        )
+    return {n: _dimension(key_of(n), own, arm.solver.rules[n]) for n, own in spaces[0].items()}
+
+
+def _dimension(key: str, values: Values, rule: Rule) -> Interval | Sequence[Any]:
+    if values and isinstance(interval := values[0], Interval):
+        if rule.kind not in (int, float):
+            raise InputError(f"{key} is no number, so it has no interval: list its values.")
+        if not -math.inf < interval.low <= interval.high < math.inf:
+            raise InputError(f"{key} needs an interval from a finite number up to another.")
+        if interval.whole or rule.kind is int:
+            interval = Interval(
+                math.ceil(interval.low), math.floor(interval.high), interval.log, True
+            )
+        if interval.low >= interval.high:
+            raise InputError(f"{key} has nothing to search: its interval must hold two values.")
+        if interval.log and interval.low <= 0:
+            raise InputError(f"{key} has the tag log, so its interval must lie above 0.")
+        rule.check(key, interval.low)
+        rule.check(key, interval.high)
+        return interval
+    if values[MAX_CONFIGURATIONS:]:
+        raise InputError(f"{key} has more than {MAX_CONFIGURATIONS:,} values: give an interval.")
+    if len(own := list(dict.fromkeys(rule.check(key, value) for value in values))) < 2:
+        raise InputError(f"{key} has nothing to search: give it two values or more.")
+    return sorted(own) if rule.kind in (int, float) and None not in own else own
+
+
+def _seed_of(composed: Composed) -> int:
+    seeds = composed.values["seed"] if "seed" in composed.commanded else [0]
+    if not seeds:
+        raise InputError("seed has no values.")
+    if seeds[1:]:
+        log.warning("The budget sets the number of seeds. The first, %s, chooses which.", seeds[0])
+    if (seed := SEED["seed"].check("seed", seeds[0])) >= MAX_SEED // (2 * _SEEDS_APART):
+        raise InputError(f"seed={seed} is too large for `tune`.")
+    return seed
+
+
+def _divided(budget: int | None, problems: int) -> tuple[int, int]:
+    """The seeds that confirm, and the runs that are left for the search."""
+    least = 2 * problems * _LEAST_SEEDS + _LEAST_SEARCH
+    if budget is None or budget < least:
+        given = "`tune` needs a budget" if budget is None else f"budget={budget} is too small"
+        raise InputError(
+            f"{given}: to search and then confirm on {problems:,} "
+            f"configuration{'s' * (problems > 1)}, give at least budget={least} runs."
+        )
+    seeds = max(_LEAST_SEEDS, int(_CONFIRMING * budget / (2 * problems)))
+    return seeds, budget - 2 * problems * seeds
+
+
+def _check_the_ends(arm: Arm, space: Space, sweeps: Sequence[Sweep]) -> None:
+    largest = max(sweeps, key=lambda sweep: max(sweep.values["n_ports"]))
+    shared = largest.configurations[0].settings
+    for name, own in space.items():
+        for value in own[:2] if isinstance(own, Interval) else {*own[:50], own[-1]}:
+            try:
+                arm.solver.check(
+                    max(largest.values["n_ports"]), arm.settings({**shared, name: value})
+                )
+            except InputError as error:
+                raise InputError(f"Arm {arm.name.removesuffix(SEARCH)}: {error}") from None

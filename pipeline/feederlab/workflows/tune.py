@@ -1,0 +1,52 @@
+"""`feederlab tune`: search an arm's settings, then confirm the winner on fresh seeds."""
+
+import logging
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import Any
+
+from feederlab.execution.plan import Batch, Work
+from feederlab.store.code import write_config_folder
+from feederlab.sweeps.compose import Command
+from feederlab.sweeps.tuning import Tuning, make_tuning
+from feederlab.workflows.writing import RunResult, StudyWriter, writing
+
+log = logging.getLogger(__name__)
+
+
+def tune_arm(arm: str | Callable[..., Any], command: Command) -> RunResult:
+    tuning = make_tuning(arm, command)
+    request = tuning.request
+    with writing(request, command) as study:
+        with ExitStack() as connection:
+            tuned = tuning.tuned(_search(study, tuning, connection))
+            write_config_folder(study.out, "", tuned)
+            sweeps = [replace(sweep, arms=(tuning.arm, tuned)) for sweep in request.sweeps]
+            study.enter(replace(request, sweeps=sweeps))
+            if (work := study.missing()).batches:
+                log.info("Confirming the winner in %s trials on fresh seeds.", f"{work.trials:,}")
+                study.solve(work)
+        return study.finish()
+
+
+def _search(study: StudyWriter, tuning: Tuning, connection: ExitStack) -> dict[str, Any]:
+    """Return the winner's settings. A Ray that it starts stays for the confirmation."""
+    from feederlab.execution.searching import Searcher
+    from feederlab.execution.solving import on_ray
+
+    record, arm = study.record, tuning.searcher
+    record.searchers = sorted({*record.searchers, arm.name})
+    record.write(study.out)
+    searcher = Searcher(tuning, study.sweeps, study.trials)
+    if searcher.is_open:
+        log.info("Searching with up to %s runs into %s.", f"{tuning.runs:,}", study.out)
+        connection.enter_context(on_ray(tuning.request.execution, study.out))
+        like = [Batch(one, (arm,), s.seeds) for s in study.sweeps for one in s.configurations]
+        # Some settings may fail where others work, so the arm is never given up.
+        work = Work(like, [arm.id], list(arm.solver.defaults))
+        study.solve(work, searcher, tracked=False)
+        study.pass_over_failures()
+    record.search = searcher.result()
+    record.write(study.out)
+    return record.search.winner

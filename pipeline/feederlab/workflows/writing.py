@@ -1,0 +1,161 @@
+"""What `run` and `tune` share: holding a study's folder, solving into it, and closing it."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from importlib import import_module
+from threading import Thread
+from typing import TYPE_CHECKING, Any
+
+from feederlab.errors import FeederlabError
+from feederlab.execution.interrupts import Interrupts
+from feederlab.execution.plan import Work, arms_of, plan_work
+from feederlab.store.extending import check_request, enter
+from feederlab.store.folder import Folder, open_folder
+from feederlab.sweeps.compose import Command
+from feederlab.sweeps.request import Request
+from feederlab.tracking import destinations, views
+from feederlab.tracking.tracker import Tracker
+
+if TYPE_CHECKING:
+    from feederlab.execution.steering import Steering
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class RunResult:
+    """`text` is what to tell the user, and `failures` describes the runs that gave no route."""
+
+    folder: Folder
+    text: str
+    failures: str = ""
+
+    def raise_for_failures(self) -> None:
+        if self.failures:
+            raise FeederlabError(self.failures)
+
+
+@contextmanager
+def writing(request: Request, command: Command) -> Iterator["StudyWriter"]:
+    out = open_folder(request.out)
+    check_request(out, request)
+    try:
+        with Interrupts() as interrupts, out.locked(), ExitStack() as stack:
+            yield StudyWriter(out, request, command, interrupts, stack)
+    except (KeyboardInterrupt, SystemExit):  # While Ray starts, it turns SIGTERM into an exit.
+        raise KeyboardInterrupt(
+            f"Interrupted. What had finished is stored in {out}. "
+            f"To go on, run the same command again:\n  {command}"
+        ) from None
+
+
+class StudyWriter:
+    """Its imports are late: a mistyped command should not have to wait for PyArrow and pandas."""
+
+    def __init__(
+        self,
+        out: Folder,
+        request: Request,
+        command: Command,
+        interrupts: Interrupts,
+        stack: ExitStack,
+    ) -> None:
+        from feederlab.store.trials import Trials
+
+        self.out, self._request, self._command = out, request, command
+        self._interrupts, self._stack = interrupts, stack
+        self.sweeps, self.record = enter(out, request, str(command))
+        self.trials = Trials(out, verify=True)
+        self._tracker: Tracker | None = None
+        self._failures, self._warnings, self._told = list[Any](), list[Any](), set[str]()
+        execution, self._destination = request.execution, None
+        if execution.tracking_enabled:
+            asked = execution.tracking_uri, execution.tracking_experiment
+            self._destination = destinations.chosen(out, self.record, *asked)
+
+    def enter(self, request: Request) -> None:
+        """Let the command go on with other sweeps."""
+        self.sweeps, self.record = enter(self.out, request, None)
+
+    def missing(self) -> Work:
+        return plan_work(self.sweeps, self.record.sweeps, self.trials.seeds)
+
+    def start_tracking(self) -> None:
+        if self._destination and not self._tracker:
+            self._tracker = self._stack.enter_context(closing(Tracker(self.out, self._destination)))
+
+    def solve(self, work: Work, steering: "Steering | None" = None, tracked: bool = True) -> None:
+        """Timed runs have the cores to themselves: MLflow and the report wait for them."""
+        from feederlab.execution.solving import solve_missing
+        from feederlab.store.annotations import Annotations
+
+        timed, arms = work.is_timed, arms_of(work.batches)
+        if tracked and not timed:
+            self.start_tracking()
+        notes = [note for arm in arms for note in arm.solver.notes]
+        if timed and (untimed := [a.name for a in arms if "time_limit" not in a.solver.defaults]):
+            notes.append(f"The time limit does not apply to {', '.join(untimed)}.")
+        for note in (note for note in notes if note not in self._told):
+            self._told.add(note)
+            log.warning("%s", note)
+        given = self.trials, self._request, work, Annotations(self.record), self._interrupts
+        preload = self._request.execution.ray_enabled and not timed
+        with closing(_OnStored(self._tracker, preload)) as hook:
+            failures, warnings = solve_missing(*given, hook, steering=steering)
+        self._failures += failures
+        self._warnings += warnings
+
+    def finish(self) -> RunResult:
+        from feederlab.store.annotations import Annotations
+
+        Annotations(self.record).bring_up_to_date(self.trials)
+        self.start_tracking()
+        from feederlab.report import incidents
+        from feederlab.report.publishing import publish
+        from feederlab.store.study import StoredStudy
+
+        text = publish(StoredStudy(self.out, self.trials), self._request.execution.report)
+        if self._tracker and (logged := self._tracker.finish()) and logged.site:
+            text += f"\nMLflow: {views.link(logged.site, logged, views.TABLE)}"
+        result, context = RunResult(self.out, text), (self.sweeps, self._request, self._command)
+        if self._warnings:
+            log.warning("%s", incidents.described(self._warnings, *context))
+        if count := sum(len(one.seeds) for one in self._failures):
+            result.failures = (
+                f"{count:,} run{'s' * (count > 1)} failed. All others are stored in {self.out}, "
+                "and the same command tries these again.\n\n"
+                + incidents.described(self._failures, *context)
+            )
+        return result
+
+    def pass_over_failures(self) -> None:
+        """Those of a search only cost their candidates, and are told as a warning."""
+        if count := sum(len(one.seeds) for one in self._failures):
+            first = self._failures[0]
+            log.warning(
+                "%d runs of the search failed, and count as losses. The first:\n%s",
+                count,
+                first.reason,
+            )
+        self._failures, self._warnings = [], []
+
+
+class _OnStored:
+    """Called each time that trials have been stored: tells MLflow, and preloads the report."""
+
+    def __init__(self, tracker: Tracker | None, preload: bool) -> None:
+        self._tracker, self._preload = tracker, preload
+        # These imports take seconds, which at the study's end would leave all other cores idle.
+        self._importer = Thread(target=import_module, args=["feederlab.report.html"])
+
+    def __call__(self, complete: list[list[str]]) -> None:
+        if self._preload and self._importer.ident is None:
+            self._importer.start()
+        if self._tracker:
+            self._tracker.stored(complete)
+
+    def close(self) -> None:
+        if self._importer.ident is not None:
+            self._importer.join()
