@@ -8,22 +8,24 @@ import numpy as np
 import feederlab
 from benchmarks.common import header, row
 from feederlab.analysis.pairs import score
+from feederlab.analysis.paper import SIZES
 from feederlab.analysis.sequential import ALPHA, CANNOT_TELL, verdict_on
 
-SIZES = (20, 40, 60, 80, 100, 150)
 _STUDY = "arms=[mu2p,no_flip]", "tracking=none", "report=false"
 
 
 def main(options: Namespace) -> None:
     with tempfile.TemporaryDirectory() as out:
         raced = feederlab.run(
-            *_STUDY, n_ports=SIZES, seed=range(5000), race=True, out=out
+            *_STUDY, n_ports=list(SIZES), seed=range(5000), race=True, out=out
         ).summary()
         raced = raced[raced["arm"] == "no_flip"]
-        header("N", "seeds", "verdict")
-        for own in raced.to_dict("records"):
-            row(own["n_ports"], own["trials"], own["verdict"])
-        filled = feederlab.run(*_STUDY, n_ports=SIZES, seed=range(raced["trials"].max()), out=out)
+        header("verdict", "sizes", "seeds")
+        for verdict, own in raced.groupby("verdict")["trials"]:
+            row(verdict, len(own), f"{own.min():,} to {own.max():,}")
+        filled = feederlab.run(
+            *_STUDY, n_ports=list(SIZES), seed=range(raced["trials"].max()), out=out
+        )
         trials = filled.trials().assign(failed=False).sort_values("seed")
     runs = {
         key: {n: own[n].to_numpy() for n in own} for key, own in trials.groupby(["n_ports", "arm"])

@@ -26,7 +26,7 @@ from feederlab.analysis.pairs import score
 from feederlab.solvers.running import run_arm
 from feederlab.sweeps.arms import load_arm
 
-N_PORTS, FACTOR, BUDGET, TIMES = 60, 3, 3000, 10
+N_PORTS, FACTOR, BUDGET, TIMES = 60, 1, 3000, 10
 SPACE = "p_merge=interval(0,1)", "penalty=tag(log,interval(1,1000))", "population=40,80,160"
 _TRAINING, _OPTUNA_INSTANCES, _FRESH = 500, 30, range(10**6, 10**6 + 300)
 _ARM = load_arm("mu23p")

@@ -21,8 +21,10 @@ def main() -> None:
             browser = playwright.chromium.launch(
                 executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
             )
-            page = browser.new_page(viewport={"width": 1600, "height": 620})
+            page = browser.new_page(viewport={"width": 1600, "height": 680})
             page.route(re.compile(r"^https?://(?!127\.0\.0\.1)"), lambda route: route.abort())
+            opened = "mlflow.assistant.fab.autoOpenedOnFirstLoad_v1"
+            page.add_init_script(f"localStorage.setItem('{opened}', 'true')")
             page.goto(ui.url)
             page.get_by_text("cannot tell").first.wait_for(timeout=90_000)
             page.wait_for_timeout(2000)

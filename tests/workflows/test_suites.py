@@ -113,7 +113,7 @@ def test_a_record_is_beaten_saved_and_corrected_without_solving(run):
         "Route #1: 1 2 3\nCost 14\n",
         "Route #1: 3 2 1\nCost 14\n",
     )
-    Path("known.csv").write_text("instance,length\nsmall,14\nlarge.vrp,140\n")
+    Path("known.csv").write_text("As of today\ninstance,length\nsmall,14\nlarge.vrp,140\n")
     said = run(STUDY, "best_known=known.csv")
     assert "Nothing to solve" in said
     assert "beats" not in said

@@ -47,7 +47,7 @@ def per_configuration(
     table = pd.concat([one for one in tables if len(one)] or tables[:1])
     heads = measured.settings[["configuration", *settings]]
     table = heads.merge(table, on="configuration").astype({"arm": str})
-    if measured.settings["instance"].notna().any():
+    if "instance" in measured.settings and measured.settings["instance"].notna().any():
         table = table.merge(_against_records(measured), how="left", on=["configuration", "arm"])
     return table.assign(**{name: table[name].fillna(0).astype(int) for name in PAIR_COUNTS})
 

@@ -5,9 +5,10 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 from feederlab.errors import InputError
 from feederlab.formats.grid import Grid, text_grid
@@ -44,11 +45,9 @@ class Solution(NamedTuple):
     stated: Stated | None
 
 
-def _stated(text: str, length: float) -> Stated:
-    decimals = re.search(r"[.,](\d+)$", text)
-    return Stated(
-        length, float(Decimal(1).scaleb(-len(decimals[1]))) if decimals and length % 1 else 1.0
-    )
+def _stated(length: float) -> Stated:
+    decimals = len(np.format_float_positional(length).partition(".")[2])
+    return Stated(length, 10.0**-decimals)
 
 
 def _columns(headings: Sequence[str]) -> dict[str, int]:
@@ -83,10 +82,12 @@ def read_table(path: Path) -> dict[str, list[Stated]]:
 
 
 def _records_in(grid: Grid) -> dict[str, list[Stated]]:
-    columns = _columns(grid.head[0].cells) if grid.head else {}
-    if not columns.keys() >= {"instance", "length"}:
+    headers = ((at, row, _columns(row.cells)) for at, row in enumerate(grid.head))
+    found = next((one for one in headers if one[2].keys() >= {"instance", "length"}), None)
+    if found is None:
         raise InputError("a table of records needs the columns instance and length.")
-    rows = [row for row in grid.rows(1) if not is_blank(row.cell(columns["length"]))]
+    at, header, columns = found
+    rows = [row for row in grid.rows(at + 1) if not is_blank(row.cell(columns["length"]))]
     numeric = [columns[role] for role in ("length", "feeders") if role in columns]
     numbers = read_numbers(
         {row.cell(c): row.number for row in rows for c in numeric}, grid.separator
@@ -96,10 +97,10 @@ def _records_in(grid: Grid) -> dict[str, list[Stated]]:
         name, text = row.cell(columns["instance"]), row.cell(columns["length"])
         if not numbers[text] > 0 or not name:
             raise InputError(f"row {row.number} needs an instance, and a length above 0.")
-        if grid.separator and any(row.cells[len(grid.head[0].cells) :]):
+        if grid.separator and any(row.cells[len(header.cells) :]):
             raise InputError(f"row {row.number} has more cells than the header.")
         fleet = numbers[row.cell(columns["feeders"])] if "feeders" in columns else math.nan
-        record = _stated(text, numbers[text])._replace(feeders=int(fleet) if fleet > 0 else None)
+        record = _stated(numbers[text])._replace(feeders=int(fleet) if fleet > 0 else None)
         own = records[name.casefold()]
         if any(o.feeders == record.feeders and o.length != record.length for o in own):
             raise InputError(f"row {row.number} gives {name} a second length.")
@@ -128,7 +129,7 @@ def read_solution(path: Path, names: Sequence[str]) -> Solution:
             raise InputError("it calls at a node that the instance lacks.") from None
         if not any(tours):
             raise InputError("it has no route.")
-        return Solution(tuple(filter(None, tours)), cost and _stated(cost[1], float(cost[1])))
+        return Solution(tuple(filter(None, tours)), cost and _stated(float(cost[1])))
 
 
 def _routes(text: str, index: dict[int, int]) -> Tours:

@@ -67,14 +67,15 @@ def conclusion(analysis: Analysis) -> Conclusion:
             headline = f"{headline.removesuffix('.')} on this suite."
             if not math.isfinite(row["score_low"]):
                 wins = next((one.headline for one in on_instances(analysis)), "")
-                headline = sentences(wins, "The seeds are too few for a verdict on this suite.")
+                headline = sentences(wins, "A verdict needs more seeds.")
         else:
             points.append(_exceptions(analysis, row))
     points[:0] = [*(("Search", str(one)) for one in on_search(analysis)), *_of_a_suite(analysis)]
     points += _settings(analysis)
     points.append(("Note", sentences(failed(analysis, [base, arm]), scope(analysis, [base, arm]))))
     needed = deciding["seeds_needed"]
-    kept = [point for point in points if point[1]]
+    said = f"{headline.partition('. ')[0]}. "
+    kept = [(label, text.removeprefix(said)) for label, text in points if text]
     return Conclusion(headline, kept, arm, int(needed) if pd.notna(needed) else None)
 
 

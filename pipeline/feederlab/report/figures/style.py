@@ -10,8 +10,10 @@ import matplotlib.style
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from feederlab.report.wording import heading, plain
 
@@ -126,6 +128,13 @@ def draw_against(
     axes.locator_params(axis="y", nbins=5)
     axes.grid(axis="y")
     axes.set(title=heading(column), xlabel=setting, axisbelow=True)
+
+
+def plain_numbers(*sides: Axis) -> None:
+    """On a logarithmic axis, 1000 in place of a power, which would need Matplotlib's math."""
+    for side in sides:
+        side.set_major_formatter(FuncFormatter(lambda tick, _: f"{tick:g}"))
+        side.set_minor_formatter(NullFormatter())
 
 
 def label_ticks(axes: Axes, names: Sequence[str], side: str = "x") -> None:

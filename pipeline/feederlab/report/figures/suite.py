@@ -5,11 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
 
-from feederlab.report.figures.style import add_legend, legend_height, look_of, panels
+from feederlab.report.figures.style import add_legend, legend_height, look_of, panels, plain_numbers
 
-_PLAIN = FuncFormatter(lambda tick, _: f"{tick:g}")
 _LINEAR_BELOW = 0.1  # percent
 
 
@@ -22,8 +20,7 @@ def gap_against_time(curves: pd.DataFrame, arms: Sequence[str]) -> Figure:
     lowest = float(curves.min().min())
     axes.set(xscale="log", xlabel=curves.index.name, title="mean primal gap, %", axisbelow=True)
     axes.set_ylim(10 ** np.floor(np.log10(lowest)) if lowest > _LINEAR_BELOW else 0, 130)
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(_PLAIN)
+    plain_numbers(axes.xaxis, axes.yaxis)
     axes.grid()
     add_legend(figure, arms)
     return figure
@@ -40,7 +37,7 @@ def performance_profile(above: pd.DataFrame, arms: Sequence[str]) -> Figure:
         axes.step(steps, within, where="post", markevery=[0], clip_on=False, **look)
     if end > 10:
         axes.set_xscale("symlog", linthresh=1)
-    axes.xaxis.set_major_formatter(_PLAIN)
+    plain_numbers(axes.xaxis)
     axes.set(xlim=(0, end), ylim=(0, 103), title="instances, %", axisbelow=True)
     axes.set_xlabel("on which the arm's mean is within this many percent of the best arm's")
     axes.grid()

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from feederlab.report.figures.style import GREY, label_ticks, look_of, panels
+from feederlab.report.figures.style import GREY, label_ticks, look_of, panels, plain_numbers
 from feederlab.report.wording import plain
 from feederlab.store.record import Search
 from feederlab.sweeps.settings import key_of
@@ -23,6 +23,7 @@ def scores_by_setting(candidates: pd.DataFrame, search: Search) -> Figure:
         if pd.api.types.is_numeric_dtype(values) and values.nunique() > _MOST_CHOICES:
             x = values.to_numpy(float)
             axes.set_xscale("log" if name in search.log else "linear")
+            plain_numbers(axes.xaxis)
         else:
             labels = list(map(plain, values.drop_duplicates().sort_values()))
             x = np.array([labels.index(plain(value)) for value in values], float)
@@ -36,6 +37,7 @@ def scores_by_setting(candidates: pd.DataFrame, search: Search) -> Figure:
     # A few very bad candidates must not flatten the rest.
     if scores.min() < -20 and np.median(scores) > scores.min() / 4:
         grid[0].set_yscale("symlog", linthresh=5)
+        plain_numbers(grid[0].yaxis)
     for axes in grid[len(names) :]:
         axes.set_visible(False)
     return figure
