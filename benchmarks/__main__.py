@@ -18,7 +18,7 @@ SPEED = (
     "own_solvers",
     "ui",
 )
-OTHERS = ("quality", "tight", "racing", "tuning", "broods", "verdicts", "faults")
+OTHERS = ("quality", "tight", "racing", "broods", "verdicts", "faults")
 
 
 def main() -> None:

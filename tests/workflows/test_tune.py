@@ -104,8 +104,15 @@ def test_a_setting_that_does_nothing_is_rarely_called_a_gain(tune):
     assert sum("Cannot tell planted_tuned" in one for one in said) >= 36
 
 
+def test_where_every_candidate_is_worse_the_arm_keeps_its_settings(tune):
+    said = " ".join(tune("rate=0.03 kind=b x=-2,3 most_x=9", "budget=600").split())
+    assert api.open_study("t").best_settings() == {"x": 0.2}
+    assert "none beat planted as it was" in said
+    assert "Cannot tell planted_tuned from planted." in said
+
+
 def test_settings_that_fail_lose(tune):
-    tune("x=0.1,0.4,0.7 most_x=0.5", "budget=600")
+    tune("x=0.1,0.4,0.7 most_x=0.5 rate=0.03 kind=b", "budget=600")
     assert api.open_study("t").best_settings() == {"x": 0.4}
 
 

@@ -67,10 +67,8 @@ class RowBuilder:
             [_head(configuration, self._arms[a]) for a in arms], self._shared
         )
         heads = heads.take(np.array([arms.index(arm) for arm, *_ in results], int))
-        own = pa.Table.from_pylist([result for _, result, _ in results], RESULTS)
-        place = RESULTS.get_field_index("processor")
-        own = own.set_column(place, "processor", pa.repeat(processor(), len(own)))
-        columns = [(own if name in RESULTS.names else heads)[name] for name in self._schema.names]
+        own = _columns([result for _, result, _ in results])
+        columns = [own[name] if name in own else heads[name] for name in self._schema.names]
         table = pa.table(columns, schema=self._schema)
         for name in dict.fromkeys(name for *_, figures in results for name in figures):
             values = pa.array([figures.get(name) for *_, figures in results], pa.float64())
@@ -78,6 +76,22 @@ class RowBuilder:
                 name = f"own_{name}"
             table = table.append_column(name, values)
         return table
+
+
+def _columns(results: Sequence[dict[str, Any]]) -> dict[str, pa.Array]:
+    """All of RESULTS. Those that `result_of` lacks, the driver fills in."""
+    given = (
+        dict(zip(results[0], zip(*map(dict.values, results), strict=True), strict=True))
+        if results
+        else {}
+    )
+    columns = {
+        field.name: pa.array(given[field.name], field.type)
+        if field.name in given
+        else pa.nulls(len(results), field.type)
+        for field in RESULTS
+    }
+    return columns | {"processor": pa.repeat(processor(), len(results))}
 
 
 def _head(configuration: Configuration, arm: Arm) -> dict[str, Any]:

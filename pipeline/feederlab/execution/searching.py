@@ -165,7 +165,7 @@ class Searcher(Steering):
             yield [(one, count) for one in field]
             field.sort(key=lambda one: -self._score(one))
             if len(field) <= 2:
-                self._winner = field[0]
+                self._winner = field[0] if self._score(field[0]) >= 0 else self._start
                 return
             del field[-(-len(field) // 2) :]
 

@@ -61,11 +61,9 @@ class Instance:
     objective: str = "length"
 
     def __post_init__(self) -> None:
-        zeros = _zeros(len(self.distance))
+        zeros, own = _zeros(len(self.distance)), vars(self)
         for name in PER_PORT:
-            given = getattr(self, name)
-            own = zeros if given is None else np.concatenate([zeros[:1], given[1:]])
-            object.__setattr__(self, name, own)
+            own[name] = zeros if own[name] is None else np.concatenate([zeros[:1], own[name][1:]])
 
     @property
     def n_ports(self) -> int:
@@ -94,6 +92,8 @@ class Instance:
     @property
     def features(self) -> tuple[str, ...]:
         """Which of CAPACITY, HOURS and LONGEST it asks for."""
+        if self.capacity == self.max_hours == math.inf and self.objective == "length":
+            return ()
         asked = self.capacity < math.inf, self.max_hours < math.inf, self.objective == "longest"
         return tuple(compress((CAPACITY, HOURS, LONGEST), asked))
 

@@ -4,8 +4,8 @@ import math
 import reprlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from itertools import accumulate, chain
+from typing import NamedTuple
 
 from feederlab.errors import FeederlabError
 from feederlab.problem.instance import TOLERANCE, Instance
@@ -17,8 +17,7 @@ class BrokenRouteError(FeederlabError):
     """Tours that are no route at all, whatever their length."""
 
 
-@dataclass(frozen=True)
-class Route:
+class Route(NamedTuple):
     """Tours of port indices, the hub left out, as `check_route` measured them.
 
     Attributes:
@@ -83,6 +82,8 @@ def check_route(instance: Instance, tours: Iterable[Sequence[int]]) -> Route:
 def _measured(instance: Instance, tours: Tours) -> Route:
     leg = instance.distance.item
     lengths = tuple([math.fsum(map(leg, (0, *tour), (*tour, 0))) for tour in tours])
+    if max(lengths) <= instance.d_max and not (instance.speed or instance.features):
+        return Route(tours, lengths, True, 0.0, math.fsum(lengths))  # Most routes end here.
     peaks: tuple[float, ...] = ()
     hours: tuple[float, ...] = ()
     # Each limit with the tours' values, and the distance that a unit past it counts as.

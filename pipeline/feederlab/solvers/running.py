@@ -39,7 +39,8 @@ def run_arm(
     """Solve `instance`. The time is the solver's own, without compilation or the check."""
     solver, settings, n_ports = arm.solver, arm.settings(shared), instance.n_ports
     solver.check(n_ports, settings)
-    solver.check_features(instance.features)
+    if features := instance.features:
+        solver.check_features(features)
     solver.warm()
     stream = stream_of(seed, n_ports, arm.name)
     start = time.perf_counter()

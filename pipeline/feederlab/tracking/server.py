@@ -1,6 +1,7 @@
 """MLflow's own server on loopback, in a process that cannot outlive ours."""
 
 import contextlib
+import gc
 import http.client
 import os
 import runpy
@@ -79,7 +80,39 @@ class Server:
             self._output.close()
 
 
+def _serve(port: int) -> None:
+    """`mlflow server` loads MLflow twice: to read its options, and in the worker that it starts.
+
+    This is that worker, told what the command would tell it. The names are MLflow's own
+    business, so where they have changed, the command does the work.
+    """
+    uri, artifacts = os.environ["MLFLOW_BACKEND_STORE_URI"], os.path.abspath("mlartifacts")
+    told = {
+        "BACKEND_STORE_URI_ENV_VAR": ("_MLFLOW_SERVER_FILE_STORE", uri),
+        "REGISTRY_STORE_URI_ENV_VAR": ("_MLFLOW_SERVER_REGISTRY_STORE", uri),
+        "ARTIFACT_ROOT_ENV_VAR": ("_MLFLOW_SERVER_ARTIFACT_ROOT", "mlflow-artifacts:/"),
+        "ARTIFACTS_DESTINATION_ENV_VAR": ("_MLFLOW_SERVER_ARTIFACT_DESTINATION", artifacts),
+        "SERVE_ARTIFACTS_ENV_VAR": ("_MLFLOW_SERVER_SERVE_ARTIFACTS", "true"),
+    }
+    os.environ.update(told.values())
+    gc.disable()  # Nothing that is imported is garbage.
+    import uvicorn
+    from mlflow import server
+
+    if any(getattr(server, constant, None) != name for constant, (name, _) in told.items()):
+        gc.enable()
+        sys.argv[1:] = ["server", "--host", _HOST, "--port", str(port)]
+        runpy.run_module("mlflow", run_name="__main__")
+        return
+    from mlflow.server.fastapi_app import app
+    from mlflow.server.handlers import initialize_backend_stores
+
+    initialize_backend_stores(uri, uri, "mlflow-artifacts:/")
+    gc.freeze()
+    gc.enable()
+    uvicorn.run(app, host=_HOST, port=port, log_level="warning")
+
+
 if __name__ == "__main__":
     guard(int(sys.argv[1]), os.getcwd())
-    sys.argv[1:] = ["server", "--host", _HOST, "--port", sys.argv[2]]
-    runpy.run_module("mlflow", run_name="__main__")
+    _serve(int(sys.argv[2]))

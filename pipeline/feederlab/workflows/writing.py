@@ -1,7 +1,7 @@
 """What `run` and `tune` share: holding a study's folder, solving into it, and closing it."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from importlib import import_module
@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     from feederlab.execution.steering import Steering
 
 log = logging.getLogger(__name__)
+
+# MLflow takes seconds to take in a suite this large, so it waits for the first results.
+_MANY_SWEEPS = 200
 
 
 @dataclass
@@ -82,9 +85,10 @@ class StudyWriter:
     def missing(self) -> Work:
         return plan_work(self.sweeps, self.record.sweeps, self.trials.seeds)
 
-    def start_tracking(self) -> None:
+    def start_tracking(self) -> Tracker | None:
         if self._destination and not self._tracker:
             self._tracker = self._stack.enter_context(closing(Tracker(self.out, self._destination)))
+        return self._tracker
 
     def solve(self, work: Work, steering: "Steering | None" = None, tracked: bool = True) -> None:
         """Timed runs have the cores to themselves: MLflow and the report wait for them."""
@@ -92,7 +96,8 @@ class StudyWriter:
         from feederlab.store.annotations import Annotations
 
         timed, arms = work.is_timed, arms_of(work.batches)
-        if tracked and not timed:
+        tracked = tracked and not timed
+        if tracked and len(self.sweeps) < _MANY_SWEEPS:
             self.start_tracking()
         notes = [note for arm in arms for note in arm.solver.notes]
         if timed and (untimed := [a.name for a in arms if "time_limit" not in a.solver.defaults]):
@@ -102,7 +107,7 @@ class StudyWriter:
             log.warning("%s", note)
         given = self.trials, self._request, work, Annotations(self.record), self._interrupts
         preload = self._request.execution.ray_enabled and not timed
-        with closing(_OnStored(self._tracker, preload)) as hook:
+        with closing(_OnStored(self.start_tracking if tracked else lambda: None, preload)) as hook:
             failures, warnings = solve_missing(*given, hook, steering=steering)
         self._failures += failures
         self._warnings += warnings
@@ -145,7 +150,7 @@ class StudyWriter:
 class _OnStored:
     """Called each time that trials have been stored: tells MLflow, and preloads the report."""
 
-    def __init__(self, tracker: Tracker | None, preload: bool) -> None:
+    def __init__(self, tracker: Callable[[], Tracker | None], preload: bool) -> None:
         self._tracker, self._preload = tracker, preload
         # These imports take seconds, which at the study's end would leave all other cores idle.
         self._importer = Thread(target=import_module, args=["feederlab.report.html"])
@@ -153,8 +158,8 @@ class _OnStored:
     def __call__(self, complete: list[list[str]]) -> None:
         if self._preload and self._importer.ident is None:
             self._importer.start()
-        if self._tracker:
-            self._tracker.stored(complete)
+        if tracker := self._tracker():
+            tracker.stored(complete)
 
     def close(self) -> None:
         if self._importer.ident is not None:

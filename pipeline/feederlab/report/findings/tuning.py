@@ -43,4 +43,7 @@ def on_search(analysis: Analysis) -> Iterator[Finding]:
             f"Shown to matter: {listed(matter)}." if matter else "No setting is shown to matter."
         )
         tried = f"{counted(len(search.candidates), 'candidate')} in {counted(search.runs, 'run')}"
-        yield Finding("search", f"Of {tried}, the search chose {chosen(search)}.", detail)
+        headline = f"Of {tried}, the search chose {chosen(search)}."
+        if search.winner == search.candidates[0].settings:
+            headline = f"Of {tried}, none beat {search.arm} as it was, with {chosen(search)}."
+        yield Finding("search", headline, detail)
