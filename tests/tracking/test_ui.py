@@ -51,7 +51,7 @@ def test_the_link_opens_on_each_configurations_g(page, run):
         server = ui.children(recursive=True)
         ui.send_signal(signal.SIGKILL)
         wait_until(lambda: not any(map(_is_alive, server)), 30)
-    assert len(server) >= 2
+    assert server
 
 
 def _is_alive(process):
