@@ -2,22 +2,13 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from feederlab.analysis.anytime import SHARES, Cell, anytime
+from feederlab.analysis.anytime import COLUMNS, SHARES, Cell, anytime
 from feederlab.store.schema import standard_schema
 
 
 def table(*runs):
-    names = (
-        "run_key",
-        "seed",
-        "feasible",
-        "length",
-        "solve_seconds",
-        "trace_seconds",
-        "trace_length",
-    )
     return pa.Table.from_pylist(
-        [dict(zip(names, run, strict=True)) for run in runs], standard_schema()
+        [dict(zip(COLUMNS, run, strict=True)) for run in runs], standard_schema()
     )
 
 

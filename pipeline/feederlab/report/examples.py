@@ -9,6 +9,7 @@ import numpy as np
 from feederlab.analysis.pairs import Pairs
 from feederlab.analysis.rows import Rows
 from feederlab.problem.ports import Ports
+from feederlab.report.amounts import feeders
 from feederlab.solvers import ga
 from feederlab.solvers.arm import Arm
 from feederlab.solvers.running import run_arm
@@ -82,7 +83,7 @@ def caption(row: Mapping[str, Any]) -> str:
     """A run in a few words, to stand above its route."""
     if np.isnan(row["length"]):
         return f"{row['arm']}: no route"
-    fleet = f"{row['feeders']} feeder{'s' * (row['feeders'] != 1)}"
+    fleet = feeders(row["feeders"])
     return (
         f"{row['arm']}: {row['length']:,.5g}, {fleet}{'' if row['feasible'] else ', over a limit'}"
     )
