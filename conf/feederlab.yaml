@@ -39,6 +39,7 @@ ports: null             # a port list, a distance table or a TSPLIB file, or a f
 hub: null               # a name or a code; else the file's depot, or its first port
 metric: null            # sea, great-circle or euclidean
 distances: null         # your own table of distances, in place of a metric
+avoid: null             # canals and straits that are closed, such as kiel+suez
 skip_missing: false     # leave out ports without coordinates
 rounding: true          # round TSPLIB's distances as TSPLIB does
 sheet: null             # of a workbook
@@ -48,6 +49,12 @@ lat_column: null        # latitudes
 lon_column: null        # longitudes
 x_column: null          # planar x
 y_column: null          # planar y
+from_column: null       # in a table with a row for each pair: where a leg starts
+to_column: null         # where it ends
+distance_column: null   # its distance
+position_order: null    # lat-lon or lon-lat, where one cell holds both
+o_means: null           # east or west, for the letter O
+zeros: null             # distance or forbidden, for a 0 between two ports of a table
 deliver_column: null    # cargo from the hub
 collect_column: null    # cargo for the hub
 stay_column: null       # hours in port

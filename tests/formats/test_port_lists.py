@@ -1,14 +1,11 @@
 from pathlib import Path
 
-import numpy as np
 import openpyxl
 import pytest
-from searoute import searoute
 
 import feederlab
 from feederlab import InputError
 from feederlab.limits import MAX_FILE_BYTES, MAX_PORTS
-from helpers import BALTIC
 
 CLEAN = "name,latitude,longitude\nMalmö,55.5,13\nSão Luís,-2.5,-44.25\nLe Havre,49.75,-0.5\n"
 NAMES = ("Malmö", "São Luís", "Le Havre")
@@ -140,21 +137,3 @@ def test_files_past_the_limits_are_refused_before_they_are_read_whole():
         file.truncate(MAX_FILE_BYTES + 1)
     with pytest.raises(InputError, match="larger than 200 MB"):
         feederlab.read_ports("ports.csv")
-
-
-def test_sea_distances_are_searoutes_and_are_cached(caplog, monkeypatch):
-    monkeypatch.setenv("FEEDERLAB_CACHE", "cache")
-    caplog.set_level("INFO", "feederlab")
-    ports = feederlab.read_ports(BALTIC)
-    for start, end in ((0, 11), (1, 8), (6, 13)):
-        ends = ports.coordinates[[start, end]].tolist()
-        theirs = searoute(*ends, units="naut", append_orig_dest=True).properties["length"]
-        assert ports.distance[start, end] == pytest.approx(theirs, rel=0.002)
-    assert np.array_equal(feederlab.read_ports(BALTIC).distance, ports.distance)
-    assert (ports.unit, caplog.text.count("Measuring")) == ("nm", 1)
-
-
-def test_a_port_far_from_the_sea_lanes_gets_a_warning(caplog):
-    read(CLEAN + "Ulaanbaatar,47.9,106.9\n", metric="sea")
-    assert "Ulaanbaatar" in caplog.text
-    assert "Malmö" not in caplog.text

@@ -1,8 +1,9 @@
-"""Find a route for a port list (CSV, TSV, xlsx), a distance table or a TSPLIB file.
+"""Find a route for a port list (CSV, xlsx, JSON, KML, GPX), a distance table or a TSPLIB file.
 
 examples:
   feederlab solve baltic.csv --hub Bremerhaven --d-max 3000 --max-feeders 4 --plot route.png
   feederlab solve cargo.csv --capacity 800 --speed 14 --max-hours 168
+  feederlab solve ports.geojson --avoid kiel,suez
   feederlab solve eil51.tsp --max-feeders 3 --objective longest --time-limit 1 --json
 
 The exit code is 3 if there is no route within the limits.
@@ -15,6 +16,7 @@ from pathlib import Path
 
 from feederlab.defaults import defaults
 from feederlab.errors import InputError
+from feederlab.geography.passages import PASSAGES
 
 NO_ROUTE = 3
 
@@ -46,6 +48,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add("--metric", choices=("sea", "great-circle", "euclidean"), help="default: sea for degrees")
     add("--distances", metavar="FILE", help="your own table: square, or from, to, distance")
+    add("--avoid", metavar="NAMES", action="append", help=f"close some of {', '.join(PASSAGES)}")
 
     add = parser.add_argument_group("the search").add_argument
     add("--solver", default="best", metavar="ARM", help="best (default), any other arm, or both")
@@ -64,7 +67,22 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--ignore-cargo", action="store_true", help="read distances and d_max alone")
     add("--sheet", metavar="NAME", help="the workbook's sheet")
     add("--encoding", metavar="NAME", help="such as cp1250")
-    for role in ("name", "lat", "lon", "x", "y", "deliver", "collect", "stay"):
+    add("--position-order", choices=("lat-lon", "lon-lat"), help="where one cell holds both")
+    add("--o-means", choices=("east", "west"), help="the letter O after a longitude")
+    add("--zeros", choices=("distance", "forbidden"), help="a 0 between two ports of a table")
+    for role in (
+        "name",
+        "lat",
+        "lon",
+        "x",
+        "y",
+        "deliver",
+        "collect",
+        "stay",
+        "from",
+        "to",
+        "distance",
+    ):
         add(f"--{role}-column", metavar="COLUMN", help="a heading, or a number from 1")
 
 

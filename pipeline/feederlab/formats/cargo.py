@@ -31,7 +31,7 @@ def read_cargo(
     rows: Sequence[Row], columns: Columns, options: FileOptions, separator: str
 ) -> Cargo:
     cargo = Cargo(rows=[row.number for row in rows])
-    headings = columns.header.cells if columns.header else []
+    headings = columns.headings
     told = {
         role: column_named(given, headings, f"--{role}-column")
         for role in PER_PORT

@@ -4,6 +4,7 @@ import logging
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 from feederlab.errors import InputError, suggestion
 from feederlab.formats import headers
@@ -38,10 +39,18 @@ class Columns:
     name: int | None = None
     code: tuple[int, ...] = ()
 
+    @property
+    def headings(self) -> Sequence[str]:
+        return self.header.cells if self.header else ()
+
+    def called(self, column: int) -> str:
+        heading = self.header.cell(column) if self.header else ""
+        return repr(heading) if heading else f"column {column + 1}"
+
 
 def find_columns(head: Sequence[Row], options: FileOptions) -> Columns:
     found = _as_told(head, options) or _by_headings(head) or _without_header(head, options)
-    headings = found.header.cells if found.header else []
+    headings = found.headings
     if options.name_column:
         return replace(found, name=column_named(options.name_column, headings, "--name-column"))
     if found.name is None and not found.code:
@@ -57,13 +66,23 @@ def _with_header(head: Sequence[Row], at: int, pair: tuple[int, int] | None, geo
     return Columns(at + 1, head[at], pair, geo, headers.name_column(headings), codes)
 
 
+def _with_subheader(found: Columns, head: Sequence[Row]) -> Columns:
+    """Under a merged cell "Latitude", a second row may say deg, min and N/S."""
+    assert found.header is not None
+    below = head[found.start].cells if found.start < len(head) else []
+    if not any(map(headers.part_of_an_angle, below)) or any(re.search(r"\d", c) for c in below):
+        return found
+    cells = [" ".join(filter(None, own)) for own in zip_longest(found.header.cells, below)]
+    return replace(found, start=found.start + 1, header=Row(found.header.number, cells))
+
+
 def column_named(given: str, headings: Sequence[str], option: str) -> int:
     matches = [
         column for column, heading in enumerate(headings) if folded(heading) == folded(given)
     ]
     if matches:
         return matches[0]
-    if given.isdecimal() and int(given) > 0:
+    if given.isdecimal() and len(given) < 7 and int(given) > 0:
         return int(given) - 1
     named = list(filter(None, headings))
     known = f"The columns are: {some(named, 30)}." if named else "Give its number, counted from 1."
@@ -83,7 +102,7 @@ def _as_told(head: Sequence[Row], options: FileOptions) -> Columns | None:
     at = next((at for at in tables if named & set(map(folded, head[at].cells))), tables[0])
     pair = []
     for role, given in told.items():
-        guesses = headers.columns_with(role, head[at].cells)
+        guesses = _with_degrees(role, head[at].cells)
         if not given and len(guesses) != 1:
             raise InputError(f"give --{role}-column too.")
         pair.append(
@@ -96,12 +115,18 @@ def _as_told(head: Sequence[Row], options: FileOptions) -> Columns | None:
     return Columns(at, None, (pair[0], pair[1]), geographic)
 
 
+def _with_degrees(role: str, headings: Sequence[str]) -> list[int]:
+    """Not those that hold only the minutes, the seconds or the hemisphere."""
+    found = headers.columns_with(role, headings)
+    return [c for c in found if not headers.part_of_an_angle(headings[c])] or found
+
+
 def _by_headings(head: Sequence[Row]) -> Columns | None:
     for at, row in enumerate(head):
         if any(map(is_number, row.cells)) and sum(map(is_number, row.cells)) > row.filled / 2:
             break
         for roles, geographic in ((("lat", "lon"), True), (("x", "y"), False)):
-            first, second = (headers.columns_with(role, row.cells) for role in roles)
+            first, second = (_with_degrees(role, row.cells) for role in roles)
             if first and second and first != second:
                 if len(first + second) > 2:
                     options = ", ".join(row.cells[column] for column in sorted(first + second))
@@ -109,7 +134,9 @@ def _by_headings(head: Sequence[Row]) -> Columns | None:
                         f"row {row.number}: several columns may hold the coordinates ({options}). "
                         + _HOW_TO_NAME
                     )
-                return _with_header(head, at, (first[0], second[0]), geographic)
+                return _with_subheader(
+                    _with_header(head, at, (first[0], second[0]), geographic), head
+                )
         for column in headers.columns_with("position", row.cells) if row.filled > 1 else ():
             if any(_is_position(below.cell(column)) for below in head[at + 1 :]):
                 return _with_header(head, at, (column, column), True)
@@ -129,7 +156,7 @@ def _without_header(head: Sequence[Row], options: FileOptions) -> Columns:
     ]
     numeric = [c for c in numeric if not _holds_cargo(rows[0].cell(c), c, options)]
     north = [c for c in numeric if _mostly(rows, c, lambda cell: _letter(cell) in ("N", "S"))]
-    east = [c for c in numeric if _mostly(rows, c, lambda cell: _letter(cell) in ("E", "W"))]
+    east = [c for c in numeric if _mostly(rows, c, lambda cell: _letter(cell) in ("E", "W", "O"))]
     positions = [c for c in range(width) if c not in numeric and _mostly(rows, c, _is_position)]
     pair, geographic = None, True
     if len(north) == len(east) == 1:
@@ -191,7 +218,7 @@ def _text_columns(rows: Sequence[Row], taken: Sequence[int]) -> list[int]:
 
 
 def _is_text(cell: str) -> bool:
-    return not is_number(cell)
+    return not (is_number(cell) or (len(cell) == 1 and cell in "NSEW"))
 
 
 def _letter(cell: str) -> str | None:
@@ -208,6 +235,6 @@ def _is_angle(cell: str) -> bool:
 
 def _is_position(cell: str) -> bool:
     try:
-        return all(map(_is_angle, split_position(cell, False)))
+        return all(map(_is_angle, split_position(cell)))
     except ValueError:
         return False

@@ -4,22 +4,37 @@ import re
 
 from feederlab.formats.numbers import TO_ASCII
 
+# The points of the compass in several languages. O is west in some, and east in others.
+_COMPASS = {
+    word: letter
+    for letter, words in {
+        "N": "N NORTH NORD NORTE NOORD NORDLICHE NÖRDLICHE",
+        "S": "S Z SOUTH SUD SÜD SUR SUL SYD ZUID SUDLICHE SÜDLICHE",
+        "E": "E L Ø Ö EAST EST ESTE LESTE OST OOST ØST ÖST OSTLICHE ÖSTLICHE",
+        "W": "W V WEST OUEST OESTE OVEST VEST VÄST WESTLICHE",
+        "O": "O",
+    }.items()
+    for word in words.split()
+}
+_WORD = re.compile(r"[^\W\d_º]+")
+_LONGEST_CELL = 80
+
 _NUMBER = r"\d+(?:[.,]\d*)?"
 _ANGLE = re.compile(
-    rf"""(?P<before>[NSEW])?\s*(?P<sign>[-+])?\s*
+    rf"""(?P<before>[NSEWO])?\s*(?P<sign>[-+])?\s*
     (?P<degrees>{_NUMBER}(?:E[-+]?\d+)?|[.,]\d+)\s*(?:DEG|[°º˚*:D-])?\s*
     (?:(?<![\d.,])(?P<minutes>{_NUMBER})\s*(?:MIN|['′’´:M-])?\s*
     (?:(?<![\d.,])(?P<seconds>{_NUMBER})\s*(?:SEC|["″”]|''|′′|’’)?\s*)?)?
-    (?P<after>[NSEW])?""",
+    (?P<after>[NSEWO])?""",
     re.VERBOSE,
 )
-_PACKED = re.compile(r"(\d\d)(\d\d)(\d\d)?\s*([NS])|(\d\d\d)(\d\d)(\d\d)?\s*([EW])")
+_PACKED = re.compile(r"(\d\d)(\d\d)(\d\d)?\s*([NS])|(\d\d\d)(\d\d)(\d\d)?\s*([EWO])")
 _PAIRS = tuple(
     map(
         re.compile,
         (
-            r"([^NSEW]+[NSEW])[\s,;/]*([^NSEW]+[NSEW])",
-            r"([NSEW][^NSEW]+?)[\s,;/]*([NSEW][^NSEW]+)",
+            r"([^NSEWO]+[NSEWO])[\s,;/]*([^NSEWO]+[NSEWO])",
+            r"([NSEWO][^NSEWO]+?)[\s,;/]*([NSEWO][^NSEWO]+)",
             r"([^/;]+)[/;]([^/;]+)",
             r"(\S+?),?\s+(\S+)",
             r"([^,]+\.[^,]+),([^,]+)",
@@ -28,9 +43,20 @@ _PAIRS = tuple(
 )
 
 
+def compass_letter(word: str) -> str:
+    """N, S, E, W or O for a point of the compass, and "" for any other word."""
+    return _COMPASS.get(word.upper().strip(". "), "")
+
+
+def _with_letters(cell: str) -> str:
+    if len(cell) > _LONGEST_CELL:
+        raise ValueError("is too long for a position")
+    return _WORD.sub(lambda word: _COMPASS.get(word[0], word[0]), cell.upper().translate(TO_ASCII))
+
+
 def angle(cell: str) -> tuple[float, str]:
     """Signed degrees, and the hemisphere's letter if there is one. Raises ValueError."""
-    text = cell.upper().translate(TO_ASCII).removeprefix("'").strip()
+    text = _with_letters(cell).removeprefix("'").strip()
     if packed := _PACKED.fullmatch(text):
         *parts, letter = packed.groups()[:4] if packed[1] else packed.groups()[4:]
         text = " ".join(filter(None, parts)) + letter
@@ -48,32 +74,32 @@ def angle(cell: str) -> tuple[float, str]:
     return -size if found["sign"] == "-" or letter in ("S", "W") else size, letter
 
 
-def split_position(cell: str, longitude_first: bool) -> tuple[str, str]:
-    """The latitude and the longitude of a cell that holds both. Raises ValueError."""
-    text = cell.upper().strip()
-    if point := re.fullmatch(r"POINT\s*\((.*)\)", text):
-        text, longitude_first = point[1], True
+def split_position(cell: str) -> tuple[str, str]:
+    """The two angles of a cell that holds both, in its own order. Raises ValueError."""
+    text = cell.upper().strip()[: _LONGEST_CELL + 1]
+    if point := re.fullmatch(
+        r"(?:SRID=4326;)?POINT\s*Z?\s*\(\s*(\S+)\s+(\S+?)(?:\s+\S+)?\s*\)", text
+    ):
+        return point[1], point[2]
+    text = _with_letters(text)
     found = next(filter(None, (pair.fullmatch(text.strip("()[] ")) for pair in _PAIRS)), None)
     if not found:
         raise ValueError("is no position such as 53.54, 8.58 or 5332N 00835E")
-    first, second = found[1].strip(), found[2].strip()
-    if letter := angle(first)[1]:
-        longitude_first = letter in "EW"
-    return (second, first) if longitude_first else (first, second)
+    return found[1].strip(), found[2].strip()
 
 
-def position(latitude: str, longitude: str) -> tuple[float, float]:
+def position(latitude: str, longitude: str, o_is_west: bool = False) -> tuple[float, float]:
     """(longitude, latitude) in degrees. Raises ValueError with the cause."""
     swap = "Are latitude and longitude swapped?"
     values = []
-    for what, cell, letters in (("latitude", latitude, "NS"), ("longitude", longitude, "EW")):
+    for what, cell, letters in (("latitude", latitude, "NS"), ("longitude", longitude, "EWO")):
         try:
             value, letter = angle(cell)
         except ValueError as error:
             raise ValueError(f"the {what} {cell!r} {error}.") from None
         if letter not in letters:
             raise ValueError(f"the {what} is {cell}. {swap}")
-        values.append(value)
+        values.append(-value if letter == "O" and o_is_west else value)
     lat, lon = values
     if abs(lat) > 90:
         hint = swap if abs(lat) <= 180 and abs(lon) <= 90 else "Is a decimal point missing?"

@@ -1,22 +1,14 @@
-"""CSV, TSV and xlsx files as rows of cleaned cells, read only as far as they are asked for."""
+"""CSV and TSV files as rows of cleaned cells, read only as far as they are asked for."""
 
 import csv
 import itertools
-import logging
 import re
 import unicodedata
-import warnings
-import zipfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
-from pathlib import Path
-from typing import Any, NamedTuple, TextIO
+from typing import NamedTuple, TextIO
 
-from feederlab.errors import InputError, suggestion
-from feederlab.limits import MAX_FILE_BYTES
-
-log = logging.getLogger(__name__)
+from feederlab.errors import InputError
 
 _HEAD_ROWS = 60
 _SEPARATORS = "\t;|,"  # in the order in which they win a tie
@@ -50,7 +42,7 @@ class Grid:
         return itertools.chain(self.head[start:], self._rest)
 
 
-def _cleaned(cell: str) -> str:
+def cleaned(cell: str) -> str:
     if cell.isascii() and cell.isprintable() and " " not in cell:
         return cell
     return unicodedata.normalize("NFC", _INVISIBLE.sub("", " ".join(cell.split())).strip())
@@ -76,7 +68,7 @@ def _split(lines: Iterable[str], separator: str) -> Iterator[Row]:
                 c.count(separator) > 1 and "\n" in c for c in cells
             ):
                 raise csv.Error("a quotation mark is not closed")
-            yield Row(number, list(map(_cleaned, cells)))
+            yield Row(number, list(map(cleaned, cells)))
             number = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"row {number} cannot be read: {error}.") from None
@@ -101,51 +93,3 @@ def _separator(lines: list[str]) -> str:
         return best
     numeric = sum(bool(re.search(r"\S\s+[-+]?[\d.]+\s*$", line)) for line in lines)
     return " " if 2 * numeric >= len(lines) else best
-
-
-@contextmanager
-def sheet_grid(path: Path, name: str | None) -> Iterator[Grid]:
-    """The named sheet of a workbook, else the first that holds a table."""
-    import openpyxl
-
-    with path.open("rb") as file, warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-        try:
-            if sum(part.file_size for part in zipfile.ZipFile(file).infolist()) > MAX_FILE_BYTES:
-                raise InputError(f"unpacked, it is larger than {MAX_FILE_BYTES >> 20} MB.")
-            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-        except InputError:
-            raise
-        except Exception:  # openpyxl passes on whatever its parsers raise.
-            raise InputError(
-                "it is damaged, or no xlsx workbook. Save it as xlsx or CSV."
-            ) from None
-        with closing(book):
-            yield _chosen_sheet({sheet.title: sheet for sheet in book.worksheets}, name, path)
-
-
-def _chosen_sheet(sheets: dict[str, Any], name: str | None, path: Path) -> Grid:
-    if name is not None:
-        if name not in sheets:
-            raise InputError(
-                f"it has no sheet {name!r}.{suggestion(name, sheets)} It has: {', '.join(sheets)}."
-            )
-        return Grid(_cells(sheets[name]), "")
-    grids = {title: Grid(_cells(sheet), "") for title, sheet in sheets.items()}
-    tables = [title for title, grid in grids.items() if sum(r.filled > 1 for r in grid.head) > 1]
-    tables = tables or [title for title, grid in grids.items() if grid.head]
-    if len(tables) > 1:
-        log.warning(
-            "%s has several sheets (%s). The first is read; --sheet chooses another.",
-            *(path.name, ", ".join(tables)),
-        )
-    return grids[tables[0]] if tables else Grid([], "")
-
-
-def _cells(sheet: Any) -> Iterator[Row]:
-    sheet.reset_dimensions()  # Some programs state a wrong size, which would cut rows off.
-    try:
-        for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-            yield Row(number, ["" if value is None else _cleaned(str(value)) for value in values])
-    except (SyntaxError, ValueError, IndexError, zipfile.BadZipFile) as error:
-        raise InputError(f"its sheet {sheet.title} is damaged ({error}).") from None

@@ -30,7 +30,10 @@ class Cargo:
 
 @dataclass
 class Listing:
-    """Ports in the file's order. `codes` are second names, such as UN/LOCODEs, or empty."""
+    """Ports in the file's order. `codes` are second names, such as UN/LOCODEs, or empty.
+
+    `read_as` has phrases that tell the user what was taken for what.
+    """
 
     names: list[str]
     codes: Sequence[str] = ()
@@ -42,6 +45,8 @@ class Listing:
     depot: int = 0
     d_max: float | None = None
     cargo: Cargo = field(default_factory=Cargo)
+    sea_method: int = 0
+    read_as: list[str] = field(default_factory=list)
 
 
 def folded(name: str) -> str:

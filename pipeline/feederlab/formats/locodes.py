@@ -1,12 +1,26 @@
-"""UN/LOCODEs, looked up in the list of ports that searoute ships."""
+"""UN/LOCODEs, looked up in the list of ports that searoute ships, and in our corrections to it."""
 
+import csv
 import json
 import re
 from functools import cache
 from importlib import util
 from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from feederlab.geography.coastal import nearest
+from feederlab.geography.sphere import Floats, arc, unit_vectors
 
 _LOCODE = re.compile(r"[A-Z]{2} ?[A-Z2-9]{3}")
+_ONE_PORT_NM, _NEAR_NM = 25, 100
+
+
+class Port(NamedTuple):
+    name: str
+    position: tuple[float, float]  # longitude, latitude
+    country: str = ""
 
 
 def is_locode(cell: str) -> bool:
@@ -14,17 +28,42 @@ def is_locode(cell: str) -> bool:
 
 
 @cache
-def _known() -> dict[str, tuple[str, tuple[float, float]]]:
+def _listed() -> list[tuple[str, Port]]:
     package = util.find_spec("searoute")  # Finding it is quick; importing it is not.
     if not (package and package.origin):
         raise ModuleNotFoundError("searoute")
     ports = json.loads((Path(package.origin).parent / "data" / "ports.geojson").read_bytes())
-    return {
-        port["properties"]["port"]: (port["properties"]["name"], port["geometry"]["coordinates"])
-        for port in reversed(ports["features"])
-    }
+    return [
+        (own["port"], Port(own["name"], tuple(port["geometry"]["coordinates"]), own["cty"]))
+        for port in ports["features"]
+        for own in [port["properties"]]
+    ]
 
 
-def look_up(code: str) -> tuple[str, tuple[float, float]] | None:
-    """The port's name and its (longitude, latitude), if the list has it."""
+@cache
+def _known() -> dict[str, Port | None]:
+    """A code that the list has in two places counts as unknown."""
+    known: dict[str, Port | None] = {}
+    for code, port in _listed():
+        first = known.setdefault(code, port)
+        if (
+            first
+            and first != port
+            and arc(*np.array([first.position, port.position])) > _ONE_PORT_NM
+        ):
+            known[code] = None
+    lines = Path(__file__).with_suffix(".csv").read_text(encoding="utf-8").splitlines()
+    for code, name, latitude, longitude in csv.reader(line for line in lines if line[0] != "#"):
+        known[code] = Port(name, (float(longitude), float(latitude))) if name else None
+    return known
+
+
+def look_up(code: str) -> Port | None:
     return _known().get(code.upper().replace(" ", ""))
+
+
+def countries_near(points: Floats) -> list[str]:
+    """That of the nearest listed port, for each point that has one near."""
+    ports = [port for code, port in _listed() if _known()[code] == port]
+    places, miles = nearest(points, unit_vectors(np.array([port.position for port in ports])))
+    return [ports[place].country.replace("_", " ") for place in places[miles < _NEAR_NM]]

@@ -9,7 +9,9 @@ from feederlab.errors import InputError
 # Typographic minus signs, and the full-width digits of East Asian keyboards.
 TO_ASCII = str.maketrans("−–—‐‑－０１２３４５６７８９．，", "------0123456789.,")
 _BLANKS = {"", "-", "--", "?", "n/a", "na", "#n/a", "nan", "null", "none"}
+_FORBIDDING = {"x", "xx", "xxx", "×", "inf", "+inf", "infinity", "∞", "forbidden", "closed"}
 
+_ENDLESS = re.compile(r"[1-9](\.\d+)?[eE]\+?[1-9]\d\d")
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '’])\d{3}(\1\d{3})*(?:(?!\1)([.,])\d+)?")
 _DOUBTFUL = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
@@ -18,6 +20,11 @@ _LARGEST = 1e100  # Squares and sums of these are still finite.
 
 def is_blank(cell: str) -> bool:
     return cell.translate(TO_ASCII).casefold() in _BLANKS
+
+
+def is_forbidding(cell: str) -> bool:
+    """Whether it is a mark for a leg that must not be sailed, or a number for infinity."""
+    return cell.casefold() in _FORBIDDING or bool(_ENDLESS.fullmatch(cell))
 
 
 def _bare(cell: str) -> str:

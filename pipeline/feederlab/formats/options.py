@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from feederlab.checked import Checked, choice, flag, text
+from feederlab.geography.passages import named
 
 
 @dataclass(frozen=True)
@@ -25,3 +26,16 @@ class FileOptions(Checked):
     collect_column: str | None = text()
     stay_column: str | None = text()
     ignore_cargo: bool = flag()
+    avoid: str | None = text()
+    position_order: str | None = choice("lat-lon", "lon-lat", optional=True)
+    o_means: str | None = choice("east", "west", optional=True)
+    zeros: str | None = choice("distance", "forbidden", optional=True)
+    from_column: str | None = text()
+    to_column: str | None = text()
+    distance_column: str | None = text()
+
+    def __post_init__(self) -> None:
+        if isinstance(self.avoid, list | tuple | set):
+            object.__setattr__(self, "avoid", "+".join(map(str, self.avoid)) or None)
+        super().__post_init__()
+        object.__setattr__(self, "avoid", "+".join(named(self.avoid or "")) or None)

@@ -8,19 +8,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from feederlab.errors import InputError
-from feederlab.formats import headers
 from feederlab.formats.cargo import read_cargo
 from feederlab.formats.columns import Columns, find_columns
-from feederlab.formats.degrees import position, split_position
 from feederlab.formats.grid import Grid, Row
 from feederlab.formats.listing import Cargo, Listing, check_count, some
 from feederlab.formats.locodes import look_up
-from feederlab.formats.numbers import is_blank, read_numbers
+from feederlab.formats.numbers import read_numbers
 from feederlab.formats.options import FileOptions
+from feederlab.formats.positions import Point, read_positions
 
 log = logging.getLogger(__name__)
 
-Point = tuple[float, float] | None
+_PLACEHOLDER = (0, 0)  # what geocoders and empty forms give; there is only sea
 _MOST_NAMED = 40
 
 
@@ -31,13 +30,17 @@ def read_port_list(grid: Grid, options: FileOptions) -> Listing:
     names = _names(rows, codes, columns)
     if columns.pair is None:
         found = list(map(look_up, codes))
-        points = [port and port[1] for port in found]
+        points, read_as = [port and port.position for port in found], "positions by UN/LOCODE"
         if columns.name is None:  # The code is the name, and the list's name may stand for it.
-            codes = [port[0] if port else "" for port in found]
+            codes = [port.name if port else "" for port in found]
     elif columns.geographic:
-        points = [_position(row, name, columns) for row, name in zip(rows, names, strict=True)]
+        points, read_as = read_positions(rows, names, columns, options)
     else:
         points = _planar(rows, columns.pair, grid.separator)
+        read_as = "x in {}, y in {}".format(*map(columns.called, columns.pair))
+    if columns.geographic or options.metric in ("sea", "great-circle"):
+        points = [None if point == _PLACEHOLDER else point for point in points]
+    named = [] if columns.name is None else [f"names in {columns.called(columns.name)}"]
 
     lacking = [f"{names[i]} (row {rows[i].number})" for i, at in enumerate(points) if at is None]
 
@@ -47,7 +50,7 @@ def read_port_list(grid: Grid, options: FileOptions) -> Listing:
         )
 
     if lacking and options.distances:
-        return Listing(names, codes, cargo=cargo_of(rows))
+        return Listing(names, codes, cargo=cargo_of(rows), read_as=named)
     if lacking:
         _tell_of_missing(lacking, columns, options)
     kept = [i for i, point in enumerate(points) if point is not None]
@@ -55,6 +58,7 @@ def read_port_list(grid: Grid, options: FileOptions) -> Listing:
     return Listing(
         *([names[i] for i in kept], [codes[i] for i in kept], coordinates, columns.geographic),
         cargo=cargo_of([rows[i] for i in kept]),
+        read_as=[*named, read_as],
     )
 
 
@@ -96,33 +100,6 @@ def _names(rows: Sequence[Row], codes: Sequence[str], columns: Columns) -> list[
     return names
 
 
-def _position(row: Row, name: str, columns: Columns) -> Point:
-    assert columns.pair is not None
-    first, second = columns.pair
-    latitude, longitude = row.cell(first), row.cell(second)
-    if is_blank(latitude) or is_blank(longitude):
-        return None
-    try:
-        if first == second:
-            heading = columns.header.cell(first) if columns.header else ""
-            try:
-                latitude, longitude = split_position(latitude, headers.longitude_first(heading))
-            except ValueError as error:
-                raise ValueError(f"{latitude!r} {error}.") from None
-        else:
-            latitude += _hemisphere(row, first, "NS", columns)
-            longitude += _hemisphere(row, second, "EW", columns)
-        return position(latitude, longitude)
-    except ValueError as error:
-        raise InputError(f"row {row.number} ({name}): {error}") from None
-
-
-def _hemisphere(row: Row, column: int, letters: str, columns: Columns) -> str:
-    """The letter in the next column, where a list keeps it apart from the number."""
-    beside = row.cell(column + 1).upper()
-    return beside if beside in tuple(letters) and column + 1 != columns.name else ""
-
-
 def _planar(rows: Sequence[Row], pair: tuple[int, int], separator: str) -> list[Point]:
     rows_of = {row.cell(column): row.number for row in reversed(rows) for column in pair}
     values = read_numbers(dict(reversed(rows_of.items())), separator)
@@ -134,7 +111,9 @@ def _planar(rows: Sequence[Row], pair: tuple[int, int], separator: str) -> list[
 
 
 def _tell_of_missing(lacking: list[str], columns: Columns, options: FileOptions) -> None:
-    what = "no coordinates" if columns.pair else "a UN/LOCODE that is not in the offline list"
+    what = (
+        "no coordinates, or 0, 0" if columns.pair else "a UN/LOCODE that is not in the offline list"
+    )
     told = f"{len(lacking):,} of its ports {'has' if len(lacking) == 1 else 'have'} {what}"
     if not options.skip_missing:
         raise InputError(

@@ -1,60 +1,60 @@
 """A user's own distances: a square table, or a row for each pair."""
 
-import logging
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from feederlab.errors import InputError, suggestion
 from feederlab.formats import headers
 from feederlab.formats.grid import Grid, Row
 from feederlab.formats.listing import Listing, check_count, folded, some
-from feederlab.formats.numbers import is_blank, is_number, read_numbers
+from feederlab.formats.numbers import is_blank, is_forbidding, is_number, read_numbers
+from feederlab.formats.options import FileOptions
+from feederlab.formats.pair_columns import PairColumns, find_pair_columns
 
-log = logging.getLogger(__name__)
+_TOTAL = re.compile(r"(?i)(grand )?totals?|sum|summe|gesamt(ergebnis)?")
 
 
-def read_table(grid: Grid) -> Listing | None:
+def read_table(grid: Grid, options: FileOptions) -> Listing | None:
     """The table, with NaN where it has no distance; None if the grid is no distance table."""
-    for at, row in enumerate(grid.head):
-        found = [headers.columns_with(role, row.cells) for role in ("from", "to", "distance")]
-        if all(found) and len({columns[0] for columns in found}) == 3:
-            if len(found[2]) > 1:
-                names = ", ".join(row.cells[column] for column in found[2])
-                raise InputError(f"several columns may hold the distance ({names}). Keep one.")
-            return _pairs(grid, at, *(columns[0] for columns in found))
+    if found := find_pair_columns(grid.head, options):
+        return _pairs(grid, found)
     start = next((at for at, row in enumerate(grid.head) if row.filled > 1), None)
     return None if start is None else _square(grid, start)
 
 
-def _pairs(grid: Grid, header: int, origin: int, end: int, column: int) -> Listing:
+def _pairs(grid: Grid, columns: PairColumns) -> Listing:
     """Of several rows for one pair, such as with and without a canal, the shortest counts."""
     names: dict[str, int] = {}
     rows_of: dict[str, int] = {}
     spelled: dict[str, str] = {}
-    pairs, cells = [], []
-    for row in grid.rows(header + 1):
-        if not (row.cell(origin) and row.cell(end)):
+    pairs, cells, headings = [], [], grid.head[columns.header].cells
+    for row in grid.rows(columns.header + 1):
+        if not all(map(row.cell, columns.ends)):
             raise InputError(f"row {row.number} does not name both of its ports.")
-        if grid.separator and any(row.cells[len(grid.head[header].cells) :]):
+        if grid.separator and any(row.cells[len(headings) :]):
             raise InputError(f"row {row.number} has more cells than the header.")
-        ends = (spelled.setdefault(name.casefold(), name) for name in map(row.cell, (origin, end)))
+        if row.cells == headings:
+            continue
+        ends = (spelled.setdefault(name.casefold(), name) for name in map(row.cell, columns.ends))
         pairs.append([names.setdefault(name, len(names)) for name in ends])
-        cells.append(row.cell(column))
+        cells.append(row.cell(columns.distance))
         rows_of.setdefault(cells[-1], row.number)
         check_count(len(names))
     values = _distances(rows_of, grid.separator)
     distance = np.full((len(names), len(names)), np.nan)
-    places = tuple(np.array(pairs, int).reshape(-1, 2).T)
-    np.fmin.at(distance, places, [values[cell] for cell in cells])
-    unit = headers.unit_of(grid.head[header].cells[column])
-    return Listing(list(names), distance=distance, unit=unit)
+    places, given = tuple(np.array(pairs, int).reshape(-1, 2).T), [values[cell] for cell in cells]
+    np.fmin.at(distance, places, given)
+    start, end, heading = (headings[column] for column in (*columns.ends, columns.distance))
+    read_as = [f"legs from {start!r} to {end!r} in {heading!r}"]
+    read_as += ["the shortest of several for a pair"] * bool((distance[places] < given).any())
+    return Listing(list(names), distance=distance, unit=headers.unit_of(heading), read_as=read_as)
 
 
 def _is_value(cell: str) -> bool:
-    return is_blank(cell) or is_number(cell)
+    return is_blank(cell) or is_number(cell) or is_forbidding(cell)
 
 
 def _square(grid: Grid, start: int) -> Listing | None:
@@ -63,11 +63,12 @@ def _square(grid: Grid, start: int) -> Listing | None:
     margin = min(next(c for c, cell in enumerate(r.cells) if cell) for r in grid.head[start:])
     across, down = _trimmed(top.cells[margin:]), [row.cell(margin) for row in below]
     diagonal = {row.cell(margin + place) for place, row in enumerate([top, *below])}
-    bare = all(map(_is_value, across)) and (is_number(across[0]) or diagonal <= {"", "-"})
+    is_marked = all(is_blank(cell) or is_forbidding(cell) for cell in diagonal)
+    bare = all(map(_is_value, across)) and (is_number(across[0]) or is_marked)
     both = (
         not bare and down and 2 * len(set(map(folded, down)) & set(map(folded, across))) > len(down)
     )
-    columns_named = not bare and not any(map(_is_value, across))
+    columns_named = not bare and not any(is_blank(cell) or is_number(cell) for cell in across)
     if both:
         lacks_corner = folded(across[0]) in map(folded, down)
         names, labelled = across if lacks_corner else across[1:], True
@@ -104,8 +105,10 @@ def _square_rows(grid: Grid, start: int, names: list[str], first: int, labelled:
     for some_names in (names, labels if labelled else []):
         if len(set(some_names)) < len(some_names) or not all(some_names):
             raise InputError("each row and each column of distances needs a name of its own.")
+    for name in filter(_TOTAL.fullmatch, [*names, *labels]):
+        raise InputError(f"{name!r} is a total, not a port. Remove its row and its column.")
     values, find = _distances(rows_of, grid.separator), _Finder(names)
-    distance = np.full((len(names), len(names)), np.nan)
+    distance, seen = np.full((len(names), len(names)), np.nan), set[int]()
     for place, row in enumerate(rows):
         if len(row.cells) - 1 > len(names):
             raise InputError(
@@ -116,8 +119,13 @@ def _square_rows(grid: Grid, start: int, names: list[str], first: int, labelled:
             raise InputError(
                 f"row {row.number}: {row.cells[0]} has no column.{suggestion(row.cells[0], names)}"
             )
+        if place in seen:
+            raise InputError(f"row {row.number} is the second for {names[place]}.")
+        seen.add(place)
         distance[place, : len(row.cells) - 1] = [values[cell] for cell in row.cells[1:]]
-    return Listing(names, distance=distance)
+    return Listing(
+        names, distance=distance, read_as=["a square table, from its rows to its columns"]
+    )
 
 
 def _trimmed(cells: list[str]) -> list[str]:
@@ -125,10 +133,13 @@ def _trimmed(cells: list[str]) -> list[str]:
 
 
 def _distances(rows_of: dict[str, int], separator: str) -> dict[str, float]:
-    values = read_numbers(rows_of, separator)
+    forbidden = dict.fromkeys(filter(is_forbidding, rows_of), np.inf)
+    values = read_numbers({c: row for c, row in rows_of.items() if c not in forbidden}, separator)
     for cell in (cell for cell, value in values.items() if value < 0):
-        raise InputError(f"row {rows_of[cell]}: the distance {cell} is negative.")
-    return values
+        raise InputError(
+            f"row {rows_of[cell]}: the distance {cell} is negative. To forbid a leg, write x."
+        )
+    return values | forbidden
 
 
 class _Finder:
@@ -158,29 +169,10 @@ def cut_down(table: Listing, listing: Listing) -> Listing:
             f"it has no distances for {some(absent)}.{suggestion(absent[0], table.names)}"
         )
     distance = table.distance[np.ix_(places, places)]
-    return replace(listing, distance=distance, metric="table", unit=table.unit)
-
-
-def completed(distance: NDArray[np.float64], names: Sequence[str]) -> NDArray[np.float64]:
-    """Fill a missing distance from the other direction, and refuse a pair that has neither."""
-    np.fill_diagonal(distance, 0.0)
-    absent = np.isnan(distance)
-    unknown = absent & absent.T
-    without_any = unknown.sum(axis=1) == len(names) - 1
-    if alone := [names[port] for port in np.flatnonzero(without_any).tolist()]:
-        raise InputError(f"it has no distances for {some(alone)}.")
-    if unknown.any():
-        pairs = np.argwhere(np.triu(unknown))
-        listed = [f"{names[start]} and {names[end]}" for start, end in pairs[:5]]
-        raise InputError(
-            f"{len(pairs):,} of its pairs of ports have no distance, such as {'; '.join(listed)}. "
-            "Every pair needs one; a very large one forbids the leg."
-        )
-    if absent.any():
-        start, end = np.argwhere(absent)[0]
-        log.warning(
-            "%s pairs have a distance in one direction only, such as %s to %s. "
-            "It is used for the way back too.",
-            *(f"{absent.sum():,}", names[end], names[start]),
-        )
-    return np.where(absent, distance.T, distance)
+    return replace(
+        listing,
+        distance=distance,
+        metric="table",
+        unit=table.unit,
+        read_as=listing.read_as + table.read_as,
+    )

@@ -9,6 +9,7 @@ import numpy as np
 
 from feederlab.errors import InputError
 from feederlab.formats import vrplib, weights
+from feederlab.formats.gaps import empty_a_filled_triangle, settled
 from feederlab.formats.listing import Cargo, Listing, check_count
 from feederlab.formats.options import FileOptions
 from feederlab.formats.weights import Floats
@@ -57,6 +58,9 @@ def read_tsplib(lines: Iterable[str], options: FileOptions) -> Listing:
     np.fill_diagonal(distance, 0.0)
     if distance.min() < 0:
         raise InputError(f"it has a negative distance, {distance.min():g}.")
+    if kind == "EXPLICIT":  # Published instances have zeros that are meant.
+        empty_a_filled_triangle(distance)
+        distance = settled(distance, names, options.zeros or "distance")
     depot = _depot(sections, names)
     cargo, used = (
         (Cargo(), set())
@@ -73,6 +77,7 @@ def read_tsplib(lines: Iterable[str], options: FileOptions) -> Listing:
     return Listing(
         *(names, (), points, kind == "GEO", distance, metric, "km" if kind == "GEO" else "units"),
         depot=depot,
+        read_as=[f"TSPLIB's {metric}"],
         d_max=_limit(header.get("DISTANCE", "0")),
         cargo=cargo,
     )

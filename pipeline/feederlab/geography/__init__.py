@@ -1,1 +1,1 @@
-"""The sphere, sea lanes, and the tracks that tours follow."""
+"""The sphere, the shorelines, ways by sea, and the tracks that tours follow."""

@@ -17,5 +17,6 @@ def track(ports: Ports, tour: Sequence[int]) -> Floats:
     if not ports.geographic or ports.metric == "euclidean":
         return calls
     if ports.metric in ("sea", "table"):
-        calls = np.vstack([calls[:1], *(leg[1:] for leg in sea_legs(calls))])
+        legs = sea_legs(ports.coordinates, [0, *tour, 0], tuple(ports.avoid))
+        calls = np.vstack([calls[:1], *(leg[1:] for leg in legs)])
     return np.vstack([calls[:1], *(arc_points(*leg)[1:] for leg in pairwise(calls))])

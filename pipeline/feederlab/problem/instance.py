@@ -46,6 +46,8 @@ class Instance:
         speed: The distance sailed in an hour, or None.
         max_hours: The longest round trip, at sea and in port.
         objective: "length" for the sum of the tours, or "longest" for the longest of them.
+        forbidden: True for each leg that must not be sailed, or None if all may. A solver gets
+            such a leg with a distance beyond a finite `d_max`, so it need not look at this.
     """
 
     distance: Floats
@@ -59,6 +61,7 @@ class Instance:
     speed: float | None = None
     max_hours: float = math.inf
     objective: str = "length"
+    forbidden: NDArray[np.bool_] | None = None
 
     def __post_init__(self) -> None:
         zeros, own = _zeros(len(self.distance)), vars(self)
@@ -100,17 +103,36 @@ class Instance:
     @cached_property
     def load_price(self) -> float:
         """An overload as a distance, per unit: a shipload too much is a mean round trip."""
-        trips = (self.distance[0, 1:] + self.distance[1:, 0]).tolist()
-        return (math.fsum(trips) / len(trips) or 1.0) / self.capacity
+        trips = [own for own in (self.legs[0, 1:] + self.legs[1:, 0]).tolist() if own < math.inf]
+        return (math.fsum(trips) / max(len(trips), 1) or 1.0) / self.capacity
+
+    @property
+    def legs(self) -> Floats:
+        """The distances, with infinity for a forbidden leg."""
+        if self.forbidden is None:
+            return self.distance
+        return np.where(self.forbidden, math.inf, self.distance)
+
+    def for_solvers(self) -> "Instance":
+        """With a `d_max` that any forbidden leg breaks, and that takes away no other tour."""
+        if self.forbidden is None:
+            return self
+        return replace(self, d_max=min(self.d_max, longest_possible_tour(self.legs)))
 
     def read_only(self) -> "Instance":
         """A copy whose arrays cannot be written to, nor be made writable."""
         copy = replace(self)
-        for name in ("distance", "coordinates", *PER_PORT):
+        for name in ("distance", "coordinates", "forbidden", *PER_PORT):
             if (array := getattr(self, name)) is not None:
-                frozen = np.frombuffer(np.asarray(array, np.float64).tobytes())
+                kind = bool if name == "forbidden" else np.float64
+                frozen = np.frombuffer(np.asarray(array, kind).tobytes(), kind)
                 object.__setattr__(copy, name, frozen.reshape(array.shape))
         return copy
+
+
+def longest_possible_tour(legs: Floats) -> float:
+    """A tour leaves each port at most once, by at most its longest leg that is allowed."""
+    return float(np.max(legs, axis=1, where=np.isfinite(legs), initial=0).sum()) or 1.0
 
 
 def paper_d_max(distance: Floats, factor: float, max_feeders: int) -> Any:

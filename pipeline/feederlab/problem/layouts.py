@@ -48,7 +48,7 @@ def with_hub(ports: Ports, position: str) -> Ports:
     """Make the port with the least (central) or most (edge) distance to all others the hub."""
     if position == "random":
         return ports
-    remoteness = ports.distance.sum(axis=0) + ports.distance.sum(axis=1)
+    remoteness = ports.allowed_distance.sum(axis=0) + ports.allowed_distance.sum(axis=1)
     hub = remoteness.argmin() if position == "central" else remoteness.argmax()
     return ports.with_hub(int(hub))
 

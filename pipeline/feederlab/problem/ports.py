@@ -2,7 +2,9 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -27,6 +29,10 @@ class Ports:
     `geographic`; a bare distance table has none. `deliver`, `collect` and `stay` have a value
     per port, or are None. `d_max`, `capacity` and `max_feeders` are the limits that the file
     states. With `stay_is_distance`, the stays count against `d_max`, as VRPLIB's service times do.
+
+    A forbidden leg's `distance` is infinite. Distances by sea avoid the passages `avoid`, and were
+    measured by `sea_method`, which is 0 for that of release 0.1.0. `read_as` tells the user what
+    was read.
     """
 
     names: tuple[str, ...]
@@ -44,6 +50,9 @@ class Ports:
     capacity: float | None = None
     max_feeders: int | None = None
     remarks: tuple[Remark, ...] = ()
+    avoid: Sequence[str] = ()
+    sea_method: int = 0
+    read_as: str = ""
 
     @property
     def has_cargo(self) -> bool:
@@ -54,12 +63,22 @@ class Ports:
         """Those of `deliver`, `collect` and `stay` that it has."""
         return {name: own for name in PER_PORT if (own := getattr(self, name)) is not None}
 
+    @property
+    def allowed_distance(self) -> Floats:
+        """With 0 for a forbidden leg, for sums over all legs."""
+        return (
+            np.where(np.isinf(self.distance), 0.0, self.distance) if self.forbids else self.distance
+        )
+
+    @cached_property
+    def forbids(self) -> bool:
+        return bool(self.distance.max() == np.inf)
+
     def description(self) -> str:
         """All but the arrays and the limits, as JSON."""
         facts = {name: getattr(self, name) for name in ("names", "geographic", "metric", "unit")}
-        facts |= {
-            name: own for name in ("stay_is_distance", "cargo_unit") if (own := getattr(self, name))
-        }
+        later = "stay_is_distance", "cargo_unit", "avoid", "sea_method"
+        facts |= {name: own for name in later if (own := getattr(self, name))}
         return json.dumps(facts, sort_keys=True)
 
     def digest(self) -> str:

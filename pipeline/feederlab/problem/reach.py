@@ -26,12 +26,26 @@ def shortest_from_hub(distance: NDArray[np.float64]) -> NDArray[np.float64]:
 
 def round_trips(instance: Instance) -> NDArray[np.float64]:
     """No tour that calls at a port is shorter than its value here."""
-    return shortest_from_hub(instance.distance) + shortest_from_hub(instance.distance.T)
+    return shortest_from_hub(instance.legs) + shortest_from_hub(instance.legs.T)
+
+
+def cut_off(instance: Instance) -> list[int]:
+    """The ports that forbidden legs leave no way to and back, without a second call somewhere."""
+    if instance.forbidden is None:
+        return []
+    allowed = ~instance.forbidden & ~np.eye(instance.n_ports, dtype=bool)
+    neighbours = allowed | allowed.T
+    is_a_dead_end = (neighbours.sum(axis=1) == 1) & ~neighbours[0]
+    return [
+        port
+        for port in np.flatnonzero(is_a_dead_end | np.isinf(round_trips(instance))).tolist()
+        if port
+    ]
 
 
 def out_of_reach(instance: Instance) -> dict[int, float]:
     """The ports that no tour within d_max can call at, each with the least d_max it needs."""
-    distance = instance.distance
+    distance = instance.legs
     if (distance[0] + distance[:, 0]).max() <= instance.limit:
         return {}
     needed = round_trips(instance)
@@ -42,10 +56,10 @@ def out_of_time(instance: Instance) -> dict[int, float]:
     """The ports that no tour within max_hours can call at, each with the hours that it needs."""
     if instance.max_hours == math.inf or not instance.speed:
         return {}
-    stay = instance.stay_distance
-    if (instance.distance[0] + instance.distance[:, 0] + stay).max() <= instance.time_limit:
+    stay, legs = instance.stay_distance, instance.legs
+    if (legs[0] + legs[:, 0] + stay).max() <= instance.time_limit:
         return {}
-    ways = (shortest_from_hub(way + stay) for way in (instance.distance, instance.distance.T))
+    ways = (shortest_from_hub(way + stay) for way in (legs, legs.T))
     needed = sum(ways) - stay
     late = np.flatnonzero(needed > instance.time_limit)
     return {int(port): float(needed[port]) / instance.speed for port in late}
@@ -78,6 +92,8 @@ def feeders_for_time(instance: Instance) -> int:
 
 def is_provably_infeasible(instance: Instance, *, straight: bool = False) -> bool:
     """Whether any of these proofs holds. Between `straight` lines no detour is shorter."""
+    if instance.forbidden is not None and cut_off(instance):
+        return True
     if instance.features and (
         too_large(instance)
         or out_of_time(instance)

@@ -4,7 +4,7 @@ import math
 import reprlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import accumulate, chain
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
 from feederlab.errors import FeederlabError
@@ -25,6 +25,7 @@ class Route(NamedTuple):
         cost: What the instance's objective makes of it: its length, or its longest tour.
         peak_loads: Each tour's largest load, if there is a capacity.
         hours: Each tour's hours at sea and in port, if there is a speed.
+        forbidden: The forbidden legs that it sails. With any, it is not feasible.
     """
 
     tours: Tours
@@ -34,6 +35,7 @@ class Route(NamedTuple):
     cost: float
     peak_loads: tuple[float, ...] = ()
     hours: tuple[float, ...] = ()
+    forbidden: tuple[tuple[int, int], ...] = ()
 
     @property
     def length(self) -> float:
@@ -76,6 +78,12 @@ def check_route(instance: Instance, tours: Iterable[Sequence[int]]) -> Route:
         raise BrokenRouteError(
             f"The route has {len(route)} tours, but max_feeders is {instance.max_feeders}."
         )
+    if instance.forbidden is not None:
+        legs = (leg for tour in route for leg in pairwise((0, *tour, 0)))
+        if sailed := tuple(filter(instance.forbidden.item, legs)):
+            return _measured(instance.for_solvers(), route)._replace(
+                feasible=False, forbidden=sailed
+            )
     return _measured(instance, route)
 
 

@@ -11,7 +11,7 @@ from feederlab.checked import Checked, choice, number, positive, whole
 from feederlab.defaults import defaults
 from feederlab.errors import InputError
 from feederlab.limits import MAX_PORTS
-from feederlab.problem.instance import CAPACITY, HOURS, LONGEST, Instance
+from feederlab.problem.instance import CAPACITY, HOURS, LONGEST, Instance, longest_possible_tour
 from feederlab.problem.ports import Ports, Remark
 
 log = logging.getLogger(__name__)
@@ -48,13 +48,18 @@ def instance_on(ports: Ports, terms: Terms, d_max: float | None = None) -> Insta
     per_port = ports.per_port
     if terms.stay is not None:
         per_port["stay"] = np.full(len(ports.names), terms.stay)
+    distance, forbidden = ports.distance, None
+    if ports.forbids:
+        forbidden, beyond = np.isinf(distance), 2 * min(d_max, longest_possible_tour(distance))
+        distance = np.where(forbidden, beyond or 1.0, distance)
     return Instance(
-        *(ports.distance, d_max, terms.max_feeders or fleet_of(ports), ports.coordinates),
+        *(distance, d_max, terms.max_feeders or fleet_of(ports), ports.coordinates),
         **per_port,
         capacity=(terms.capacity or ports.capacity or math.inf) if ports.has_cargo else math.inf,
         speed=speed,
         max_hours=max_hours,
         objective=terms.objective or "length",
+        forbidden=forbidden,
     )
 
 

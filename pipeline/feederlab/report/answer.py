@@ -8,6 +8,7 @@ from typing import Any, Literal
 from feederlab.atomic import replacing
 from feederlab.errors import FeederlabError
 from feederlab.formats.route_files import PICTURES, WRITERS, check_target, write_route
+from feederlab.geography.sea import sea_table
 from feederlab.problem.instance import Instance
 from feederlab.problem.ports import Ports
 from feederlab.problem.route import Tours
@@ -19,12 +20,14 @@ class Tour:
     """One feeder's calls, the hub left out: by name, and as indices into the answer's ports.
 
     `schedule` has each call with its load and its hour, from the hub to the hub.
+    `passages` are the canals and straits that it uses, by the names that `avoid` takes.
     """
 
     ports: tuple[str, ...]
     length: float
     indices: tuple[int, ...]
     schedule: Schedule = ()
+    passages: tuple[str, ...] = ()
 
     @property
     def peak_load(self) -> float | None:
@@ -80,6 +83,7 @@ class Answer:
                     "length": t.length,
                     "peak_load": t.peak_load,
                     "hours": t.hours,
+                    "passages": list(t.passages),
                 }
                 for t in self.tours
             ],
@@ -90,6 +94,8 @@ class Answer:
             "objective": self.objective,
             "unit": self.ports.unit,
             "metric": self.ports.metric,
+            "avoid": list(self.ports.avoid),
+            "read": self.ports.read_as,
             "solver": self.solver,
             "bound": self.bound,
             "reason": self.reason or None,
@@ -123,10 +129,15 @@ def answer_of(
     reason: str = "",
     bound: float | None = None,
 ) -> Answer:
+    by_sea = None
+    if tours and ports.metric == "sea" and ports.coordinates is not None:
+        by_sea = sea_table(ports.coordinates, tuple(ports.avoid))
+
     def tour_of(calls: tuple[int, ...]) -> Tour:
         schedule = schedule_of(instance, calls)
         names = tuple(ports.names[port] for port in calls)
-        return Tour(names, math.fsum(call.leg for call in schedule), calls, schedule)
+        passages = by_sea.passages_on([0, *calls, 0]) if by_sea else ()
+        return Tour(names, math.fsum(call.leg for call in schedule), calls, schedule, passages)
 
     return Answer(
         *(status, tuple(map(tour_of, tours)), ports, instance.d_max, solver, reason, bound),

@@ -2,8 +2,9 @@
 
 import math
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from feederlab.geography.passages import PASSAGES
 from feederlab.report.amounts import amount, feeders
 from feederlab.report.answer import Answer, Tour
 
@@ -21,11 +22,17 @@ def as_text(answer: Answer) -> str:
         plain = tour.peak_load is None and tour.hours is None
         lines += ["", f"Feeder {feeder}: {', '.join(_figures(answer, tour))}"]
         lines += [f"  {line}" for line in (_calls if plain else _schedule)(answer, tour)]
+        lines += [f"  Through {_titles(tour.passages)}."] * bool(tour.passages)
+    closed = f", without {_titles(answer.ports.avoid)}" * bool(answer.ports.avoid)
     note = {
-        "sea": "estimated on a coarse network of sea lanes; --distances takes your own",
+        "sea": f"estimated by sea{closed}; --distances takes your own",
         "table": "from your table",
     }.get(answer.ports.metric, answer.ports.metric)
     return "\n".join([*lines, "", f"Distances are in {unit}: {note}."])
+
+
+def _titles(passages: Sequence[str]) -> str:
+    return " and ".join(", ".join(PASSAGES[key].title for key in passages).rsplit(", ", 1))
 
 
 def _figures(answer: Answer, tour: Tour) -> Iterator[str]:

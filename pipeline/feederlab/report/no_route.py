@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from feederlab.formats.listing import some
 from feederlab.problem import reach
 from feederlab.problem.instance import Instance
@@ -28,25 +30,40 @@ class Reasons:
     instance: Instance
 
     def none_exists(self, fleet: Fleet | None) -> str:
+        if cut_off := [self.ports.names[port] for port in reach.cut_off(self.instance)]:
+            cause = (
+                "With those passages closed" if self.ports.avoid else "By the legs that are allowed"
+            )
+            return (
+                f"No route exists. {cause}, no tour leads from {self.ports.names[0]} to "
+                f"{some(cut_off, _MOST_NAMED)} and back without calling at a port twice."
+            )
         if of_ports := list(self._ports_that_no_tour_serves()):
             return " ".join(["No route exists.", *of_ports, *self._fleet_too_small()])
         reason = (
             f"No route exists: {feeders(self.instance.max_feeders)} cannot call at all ports "
-            f"within {self._limits()}."
+            f"{self._limits()}."
         )
         advice = f"Raise {' or '.join(self._options())}."
+        if self.instance.forbidden is not None:
+            advice = (
+                "Allow more legs."
+                if len(self._options()) == 1
+                else f"Allow more legs, or r{advice[1:]}"
+            )
         if fleet:
+            others = " or ".join(self._options()[1:])
             exactly = f"It takes {feeders(fleet.enough)}."
             between = f"It takes at least {fleet.least} feeders, and {fleet.enough} are enough."
             advice = (
                 f"{exactly if fleet.least == fleet.enough else between} Raise --max-feeders to "
-                f"{fleet.enough}, or raise {' or '.join(self._options()[1:])}."
+                f"{fleet.enough}{others and f', or raise {others}'}."
             )
         return " ".join([reason, *self._fleet_too_small(), advice])
 
     def none_was_found(self, attempts: Sequence[Route], by_best: bool) -> str:
         reason = (
-            f"No route was found for {feeders(self.instance.max_feeders)} within "
+            f"No route was found for {feeders(self.instance.max_feeders)} "
             f"{self._limits()}, though one may exist."
         )
         if attempts:
@@ -68,7 +85,14 @@ class Reasons:
             limits.append(f"a capacity of {self._cargo(instance.capacity)}")
         if instance.max_hours < math.inf and not self._hours_are_d_max:
             limits.append(f"{amount(instance.max_hours)} hours")
-        return " and ".join(limits)
+        phrases = [f"within {' and '.join(limits)}"] * bool(limits)
+        if instance.forbidden is not None:
+            legs = np.argwhere(instance.forbidden & ~np.tril(instance.forbidden.T))
+            named = [" to ".join(self.ports.names[port] for port in leg) for leg in legs[:6]]
+            phrases.append(
+                f"without a forbidden leg ({', '.join(named)}{', ...' * (len(legs) > 6)})"
+            )
+        return " and ".join(phrases) or "at all"
 
     def _options(self) -> list[str]:
         limits = {

@@ -43,10 +43,12 @@ def run_arm(
         solver.check_features(features)
     solver.warm()
     stream = stream_of(seed, n_ports, arm.name)
-    start = time.perf_counter()
-    solution = solver.solve(instance, settings, stream, detail=detail)
+    given, start = instance.for_solvers(), time.perf_counter()
+    solution = solver.solve(given, settings, stream, detail=detail)
     seconds = time.perf_counter() - start if solution.seconds is None else solution.seconds
     route = check_route(instance, solution.tours) if solution.tours else None
+    if route and route.forbidden:  # It has no length that would mean anything.
+        route = None
     fitness = solver.fitness(route, settings) if route else math.nan
     return Run(solution, route, fitness, seconds, _checked_trace(solution, route, seconds))
 

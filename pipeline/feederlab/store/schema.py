@@ -59,6 +59,8 @@ _SINCE_FORMAT_2 = (
     *("processor", "instance", "best_known", "gap_known"),
     *CARGO_AND_TIME,
     *("deliver_column", "collect_column", "stay_column", "ignore_cargo", "repair_iterations"),
+    *("avoid", "position_order", "o_means", "zeros"),
+    *("from_column", "to_column", "distance_column"),
 )
 
 

@@ -82,7 +82,7 @@ class Configuration:
 
     def instance(self, ports: Ports) -> Instance:
         terms = Terms(**{name: self.settings[name] for name in rules(Terms)})
-        return instance_on(ports, terms, self._limits(ports.distance[None])[0])
+        return instance_on(ports, terms, self._limits(ports.allowed_distance[None])[0])
 
     def instances(self, seeds: Sequence[int], source: Ports | None) -> list[Instance]:
         """Those of many trials, which for small ones is much faster than one by one."""

@@ -7,10 +7,14 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from feederlab.errors import InputError
 from feederlab.formats.options import FileOptions
 from feederlab.problem.ports import Ports
+
+if TYPE_CHECKING:
+    from feederlab.formats.reading import Measured
 
 _MOST_BYTES_KEPT = 32 * 2**20
 
@@ -29,7 +33,8 @@ def name_among(path: Path, others: Iterable[Path]) -> str:
 class PortFiles:
     """Reads them, and keeps the latest few. It says each thing about them once."""
 
-    def __init__(self, paths: Iterable[str]) -> None:
+    def __init__(self, paths: Iterable[str], earlier: "Measured | None" = None) -> None:
+        self._earlier = earlier
         self._by_name: dict[str, set[Path]] = defaultdict(set)
         for path in map(absolute, paths):
             self._by_name[path.name].add(path)
@@ -46,7 +51,9 @@ class PortFiles:
             while self._bytes > _MOST_BYTES_KEPT:
                 self._bytes -= self._kept.pop(next(iter(self._kept))).distance.nbytes
             with _filtered(self._is_news):
-                self._kept[path, options] = ports = read_ports(Path(path).expanduser(), options)
+                self._kept[path, options] = ports = read_ports(
+                    Path(path).expanduser(), options, self._earlier
+                )
             self._bytes += ports.distance.nbytes
         return self._kept[path, options]
 

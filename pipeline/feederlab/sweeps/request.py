@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from feederlab.errors import InputError
 from feederlab.formats.options import FileOptions
@@ -23,7 +24,15 @@ from feederlab.sweeps.sweep import Sweep, as_ranges
 from feederlab.sweeps.timing import timed
 from feederlab.uris import is_uri
 
+if TYPE_CHECKING:
+    from feederlab.formats.reading import Measured
+
 log = logging.getLogger(__name__)
+
+# Gives the sea distances that the study in a folder has been solved on.
+MeasuredIn = Callable[[Path | str], "Measured"]
+
+_MOST_FILES_TOLD = 3
 
 
 @dataclass(frozen=True)
@@ -72,20 +81,21 @@ def checked(composed: list[Composed], keys: Keys) -> Config:
     return Config(composed, values, keys, judging, execution, out)
 
 
-def make_request(command: Command) -> Request:
+def make_request(command: Command, measured_in: MeasuredIn | None = None) -> Request:
     """That of a `run`."""
     config = checked_config(command)
     if config.execution.budget:
         raise InputError(
             "budget is for `feederlab tune`. With race=true, the seeds are the budget."
         )
-    return request_of(config)
+    return request_of(config, measured_in)
 
 
-def request_of(config: Config) -> Request:
+def request_of(config: Config, measured_in: MeasuredIn | None = None) -> Request:
     table = validation.single_values(config.values, ["best_known"])["best_known"]
     paths = [_ports_files(values, table) for values in config.values]
-    files = PortFiles(path for own in paths for path in own if path)
+    earlier = measured_in(config.out) if measured_in else None
+    files = PortFiles((path for own in paths for path in own if path), earlier)
     found, faults = _Found(files, RecordFinder(table, files)), []
     for one, values, own in zip(config.composed, config.values, paths, strict=True):
         of_solvers = [name for name in config.keys.of_solvers if name in one.values]
@@ -132,6 +142,7 @@ class _Found:
     def __init__(self, files: PortFiles, finder: RecordFinder) -> None:
         self._files, self._finder, self._remarks = files, finder, list[Remark]()
         self._names: dict[str, dict[str, None]] = defaultdict(dict)
+        self._read_as: dict[str, str] = {}
         self.sweeps: list[Sweep] = []
         self.ports: dict[str, Callable[[], Ports]] = {}
         self.records: dict[str, BestKnown] = {}
@@ -144,6 +155,7 @@ class _Found:
         if not problem.ports:
             return
         path, grid = problem.as_given["ports"], problem.grid
+        self._read_as.setdefault(path, problem.ports.read_as)
         options = FileOptions(**{k: v for k, v in problem.as_given.items() if k != "ports"})
         counted = Terms(capacity=grid["capacity"][0], speed=grid["speed"][0])
         digest = grid["ports_digest"][0]
@@ -162,6 +174,8 @@ class _Found:
         return ports
 
     def tell(self) -> None:
+        for line in self._read_as.values() if len(self._read_as) <= _MOST_FILES_TOLD else ():
+            log.info("%s", line)
         tell(self._remarks)
         for twins in dict.fromkeys(
             " and ".join(own) for own in self._names.values() if len(own) > 1

@@ -13,7 +13,7 @@ from feederlab.limits import MAX_CONFIGURATIONS, MAX_SEED
 from feederlab.solvers.arm import Arm, checked_arm
 from feederlab.sweeps.compose import Command, Composed, compose
 from feederlab.sweeps.grammar import Interval, Values
-from feederlab.sweeps.request import Request, checked, request_of
+from feederlab.sweeps.request import MeasuredIn, Request, checked, request_of
 from feederlab.sweeps.settings import SEED, Keys, key_of
 from feederlab.sweeps.sweep import Sweep
 
@@ -58,7 +58,9 @@ class Tuning:
         return Arm(self.arm.name + TUNED, self.arm.solver, fixed)
 
 
-def make_tuning(name: str | Callable[..., Any], command: Command) -> Tuning:
+def make_tuning(
+    name: str | Callable[..., Any], command: Command, measured_in: MeasuredIn | None = None
+) -> Tuning:
     if "arms" in command.keywords or any(
         w.lstrip("+").startswith("arms=") for w in command.overrides
     ):
@@ -77,7 +79,9 @@ def make_tuning(name: str | Callable[..., Any], command: Command) -> Tuning:
         raise InputError("race is not allowed here: `tune` drops its losers by itself.")
     if any(len(own["time_per_port"]) > 1 for own in config.values):
         raise InputError("time_per_port cannot be searched: sweep time_limit instead.")
-    request = request_of(config)
+    if not config.execution.out:
+        config = replace(config, out=Path("runs", f"tune-{arm.name}"))
+    request = request_of(config, measured_in)
     problems = {one.id for sweep in request.sweeps for one in sweep.configurations}
     seeds, runs = _divided(config.execution.budget, len(problems))
     first = (2 * seed + 1) * _SEEDS_APART
@@ -85,8 +89,6 @@ def make_tuning(name: str | Callable[..., Any], command: Command) -> Tuning:
         replace(sweep, seed_ranges=(range(first, first + seeds),)) for sweep in request.sweeps
     ]
     request = replace(request, sweeps=sweeps, judging=replace(request.judging, baseline=arm.name))
-    if not config.execution.out:
-        request = replace(request, out=Path("runs", f"tune-{arm.name}"))
 
     searcher = Arm(
         arm.name + SEARCH, arm.solver, {n: v for n, v in arm.fixed.items() if n not in space}

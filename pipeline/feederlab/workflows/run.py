@@ -7,6 +7,7 @@ from feederlab.errors import InputError
 from feederlab.execution.plan import Work
 from feederlab.store.folder import open_folder
 from feederlab.store.record import read_record
+from feederlab.store.sea_distances import measured_in
 from feederlab.sweeps.compose import Command
 from feederlab.sweeps.printing import as_yaml
 from feederlab.sweeps.request import Request, checked_config, make_request
@@ -21,7 +22,7 @@ def config_as_yaml(command: Command) -> str:
 
 
 def run_study(command: Command) -> RunResult:
-    request = make_request(command)
+    request = make_request(command, measured_in)
     if request.execution.race:
         request = _as_a_race(request)
     with writing(request, command) as study:

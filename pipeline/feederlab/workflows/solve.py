@@ -53,6 +53,7 @@ def arms_of(solver: str | Callable[..., Any], config_dir: Path | None) -> list[A
 def find_route(
     ports: Ports, arms: Sequence[Arm], options: SolveOptions, ignore_cargo: bool = False
 ) -> Answer:
+    log.info("%s", ports.read_as)
     tell(check_terms(options, ports, ignore_cargo))
     instance = instance_on(ports, options)
     if arms[0].solver.name == "best" and instance.n_ports <= exact.QUICK_UP_TO_PORTS:

@@ -8,6 +8,7 @@ from typing import Any
 
 from feederlab.execution.plan import Batch, Work
 from feederlab.store.code import write_config_folder
+from feederlab.store.sea_distances import measured_in
 from feederlab.sweeps.compose import Command
 from feederlab.sweeps.tuning import Tuning, make_tuning
 from feederlab.workflows.writing import RunResult, StudyWriter, writing
@@ -16,7 +17,7 @@ log = logging.getLogger(__name__)
 
 
 def tune_arm(arm: str | Callable[..., Any], command: Command) -> RunResult:
-    tuning = make_tuning(arm, command)
+    tuning = make_tuning(arm, command, measured_in)
     request = tuning.request
     with writing(request, command) as study:
         with ExitStack() as connection:

@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
-from matplotlib.transforms import Bbox, ScaledTranslation
+from matplotlib.transforms import Bbox
 
-from feederlab.geography.sphere import Floats, unwrapped
+from feederlab.geography.sphere import Floats, in_words, unwrapped
 from feederlab.geography.tracks import track
 from feederlab.problem.ports import Ports
 from feederlab.problem.schedule import Call, Schedule, ports_of
@@ -43,11 +43,11 @@ def draw_route(
     width = size / 4 + 0.3
     for feeder, (tour, line) in enumerate(zip(tours, lines, strict=True)):
         colour = look_of(feeder)["color"]
-        # Feeders share sea lanes, so on a map each is drawn a little aside from the last.
-        aside = width * (feeder - (len(tours) - 1) / 2) / 72 if on_map and len(tours) < 9 else 0
-        shifted = axes.transData + ScaledTranslation(aside, -aside, axes.figure.dpi_scale_trans)
-        label = f"feeder {feeder + 1}"
-        axes.plot(*line.T, color=colour, linewidth=width, label=label, transform=shifted)
+        # Feeders share straits, so on a map each is drawn a little thinner than the one below it.
+        wider = 0.5 - 0.9 * feeder / (len(tours) - 1) if on_map and 1 < len(tours) < 7 else 0
+        axes.plot(
+            *line.T, color=colour, linewidth=width * (1 + wider), label=f"feeder {feeder + 1}"
+        )
         axes.plot(*places[list(tour)].T, "o", color=colour, markersize=size, zorder=3)
     if not tours:
         axes.plot(*places.T, "o", color="grey", markersize=size)
@@ -56,9 +56,9 @@ def draw_route(
     if on_map:
         draw_land(axes)
         axes.xaxis.set_major_formatter(
-            FuncFormatter(lambda x, _: _degrees((x + 180) % 360 - 180, "EW"))
+            FuncFormatter(lambda x, _: in_words((x + 180) % 360 - 180, "EW"))
         )
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _degrees(y, "NS")))
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: in_words(y, "NS")))
     elif ports.coordinates is None:
         axes.set(xticks=[], yticks=[], xlabel="No coordinates: placed to suit the distances")
     if named:
@@ -83,13 +83,10 @@ def _on_one_map(places: Floats, tracks: Sequence[Floats]) -> tuple[Floats, list[
     return places, [np.insert(line, at, np.nan, 0) for line, at in zip(lines, jumps, strict=True)]
 
 
-def _degrees(value: float, letters: str) -> str:
-    return f"{abs(value):.6g}°{letters[int(value < 0)] if value % 180 else ''}"
-
-
 def _from_distances(distance: Floats) -> Floats:
     """Classical multidimensional scaling, by a few rounds of power iteration."""
-    squared = np.square(np.minimum(distance, distance.T) / (distance.max() or 1))
+    longest = np.max(distance, where=np.isfinite(distance), initial=0) or 1
+    squared = np.square(np.minimum(distance, distance.T).clip(0, longest) / longest)
     centred = (squared.mean(0) + squared.mean(1)[:, None] - squared.mean() - squared) / 2
     basis = np.random.default_rng(0).standard_normal((len(distance), min(6, len(distance))))
     for _ in range(20):

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from feederlab.jit import called, entry, inline, wide
 from feederlab.solvers.best.incumbent import Incumbent, offer
 from feederlab.solvers.best.linked_route import (
     LinkedRoute,
@@ -23,7 +24,6 @@ from feederlab.solvers.best.recreate import recreate, sort_unassigned
 from feederlab.solvers.best.rng import Rng, below, exponential
 from feederlab.solvers.best.ruin import Unassigned, ruin_across_tours, ruin_nearby
 from feederlab.solvers.best.strategies import Stage, Strategy
-from feederlab.solvers.jit import called, entry, inline, wide
 from feederlab.solvers.ties import TIE
 
 _SLACK_AFTER_PERTURBATION = 20.0

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from feederlab.jit import called
 from feederlab.solvers.best.linked_route import LinkedRoute, fill, longest_tour, measure
 from feederlab.solvers.best.problem_data import Penalties, ProblemData
-from feederlab.solvers.jit import called
 from feederlab.solvers.ties import TIE
 
 

@@ -5,6 +5,7 @@ Unlike SISR it tries only the legs near a port, and lets a tour pass its limits 
 
 import numpy as np
 
+from feederlab.jit import called, inline, wide
 from feederlab.solvers.best.linked_route import (
     CHANGED,
     UNASSIGNED,
@@ -17,7 +18,6 @@ from feederlab.solvers.best.linked_route import (
 from feederlab.solvers.best.problem_data import Penalties, ProblemData, port_at, room
 from feederlab.solvers.best.rng import Rng, below
 from feederlab.solvers.best.ruin import Unassigned
-from feederlab.solvers.jit import called, inline, wide
 
 _BLINK_ODDS = 100  # A leg is overlooked about once in this many times.
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from feederlab.jit import entry
 from feederlab.problem.instance import Instance
 from feederlab.problem.reach import is_provably_infeasible
 from feederlab.solvers.exact import two_way
-from feederlab.solvers.jit import entry
 from feederlab.solvers.solution import Solution
 from feederlab.solvers.ties import TIE
 

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from feederlab.jit import called, inline, pasted
 from feederlab.solvers.ga.brood import parse_brood
 from feederlab.solvers.ga.child import CHILD_STATE, Child, advance
 from feederlab.solvers.ga.operators import OPERATORS, Operators, Options
 from feederlab.solvers.ga.pool import Floats, Ints, Pool, first_call, leg, sum_up
 from feederlab.solvers.intrinsics import on_stack
-from feederlab.solvers.jit import called, inline, pasted
 
 _ANY_DRAFT = -1
 

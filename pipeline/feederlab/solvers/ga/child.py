@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from feederlab.jit import inline, inline_methods, wide
 from feederlab.solvers.ga.draws import CHANCES, MULTIPLIER
 from feederlab.solvers.ga.pool import Pool, first_call, leg, sum_up
 from feederlab.solvers.intrinsics import LANES, either, high_product, mirror_lanes, move_lanes
-from feederlab.solvers.jit import inline, inline_methods, wide
 
 # What changes while a child is described.
 CHILD_STATE = np.dtype(

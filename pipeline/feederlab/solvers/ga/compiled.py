@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from feederlab.jit import specialised, without_dispatch
 from feederlab.problem.instance import Instance
 from feederlab.solvers.ga.breeding import Parameters, dispatch_to
 from feederlab.solvers.ga.cargo import cargo_of
@@ -13,7 +14,6 @@ from feederlab.solvers.ga.operators import OPERATORS, Operators
 from feederlab.solvers.ga.pool import Pool, tours_of
 from feederlab.solvers.ga.settings import GaSettings
 from feederlab.solvers.ga.workspace import Shape, give_back, load_distances, take
-from feederlab.solvers.jit import specialised, without_dispatch
 from feederlab.solvers.solution import Solution
 
 

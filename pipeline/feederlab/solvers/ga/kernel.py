@@ -5,6 +5,7 @@ It follows reference.py step for step, and gives its results for every seed.
 
 import numpy as np
 
+from feederlab.jit import called, entry, inline, pasted
 from feederlab.solvers.ga.breeding import (
     Brood,
     Parameters,
@@ -18,7 +19,6 @@ from feederlab.solvers.ga.draws import GAMMA, MIX_1, MIX_2
 from feederlab.solvers.ga.pool import DRAFTS, Pool, fitness_of, free_route
 from feederlab.solvers.ga.workspace import Workspace
 from feederlab.solvers.intrinsics import as_pointers, clock, either
-from feederlab.solvers.jit import called, entry, inline, pasted
 
 NO_ROUTE = -1
 

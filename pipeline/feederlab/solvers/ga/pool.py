@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from feederlab.jit import called, inline
 from feederlab.problem.route import Tours
 from feederlab.solvers.intrinsics import LANES
-from feederlab.solvers.jit import called, inline
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

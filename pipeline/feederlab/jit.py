@@ -33,7 +33,9 @@ _ENTRY_POINTS: dict[Any, Any] = {}
 
 @cache
 def _source_digest(folder: Path) -> str:
-    sources = sorted({*folder.rglob("*.py"), *Path(__file__).parent.glob("*.py")})
+    """Of the folder, and of the compiled code that it takes from outside."""
+    beside = folder.parent.glob("intrinsics.py")
+    sources = sorted({*folder.rglob("*.py"), *beside, Path(__file__)})
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 

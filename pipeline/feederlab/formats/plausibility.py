@@ -1,0 +1,104 @@
+"""Whether positions make sense for ports, and what the file may have meant if they do not."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from itertools import compress
+
+import numpy as np
+
+from feederlab.errors import InputError
+from feederlab.formats.listing import some
+from feederlab.geography.coastal import is_on_land, miles_from_shore, share_on_the_coast
+from feederlab.geography.sea import SeaTable
+from feederlab.geography.sphere import Floats, arc
+
+log = logging.getLogger(__name__)
+
+_FAR_FROM_SHORE_NM, _FAR_OVER_LAND_NM = 50, 25
+_FAR_FROM_OTHERS_NM, _TIMES_THE_USUAL = 500, 3
+_MOST_NAMED = 10
+_SWAPPED = "latitude and longitude were swapped"
+
+
+def _other_readings(points: Floats) -> Iterator[tuple[str, Floats]]:
+    if np.abs(points[:, 0]).max() <= 90:
+        yield _SWAPPED, points[:, ::-1]
+    if (np.abs(points) <= (2 * np.pi, np.pi / 2)).all():
+        yield "they were radians, as the headings lat_rad and lon_rad would say", np.degrees(points)
+    for signs, what in (((-1, 1), "the longitude"), ((1, -1), "the latitude"), ((-1, -1), "both")):
+        yield f"{what} had the other sign", points * signs
+
+
+def check_positions(names: Sequence[str], points: Floats, columns_were_named: bool) -> None:
+    miles = miles_from_shore(points)
+    far = np.flatnonzero(miles > _FAR_FROM_SHORE_NM)
+    if len(far):
+        most_are_far = 2 * len(far) > len(points)
+        doubted = points if most_are_far else points[far]
+        fitting = [how for how, own in _other_readings(doubted) if share_on_the_coast(own) >= 0.9]
+        if most_are_far and len(points) > 2 and fitting == [_SWAPPED] and not columns_were_named:
+            raise InputError(
+                f"{len(far):,} of its {len(points):,} ports are far from any coast, but they would "
+                f"be on one if {_SWAPPED}. Correct the headings, or choose either reading with "
+                "--lat-column and --lon-column."
+            )
+        listed = [f"{names[p]} ({miles[p]:,.0f} nm {_side(points[p])})" for p in far[:_MOST_NAMED]]
+        more = f" and {len(far) - _MOST_NAMED:,} more" * (len(far) > _MOST_NAMED)
+        advice = f"That would be on a coast if {', or if '.join(fitting)}." if fitting else ""
+        log.warning(
+            "Far from any coast: %s%s. %s",
+            ", ".join(listed),
+            more,
+            advice or "Check the positions.",
+        )
+    _tell_of_outliers(names, points)
+
+
+def _side(point: Floats) -> str:
+    return "inland" if is_on_land(point) else "out at sea"
+
+
+def _tell_of_outliers(names: Sequence[str], points: Floats) -> None:
+    sample = points[:: len(points) // 200 + 1]
+    from_the_middle = arc(sample[np.median(arc(sample[:, None], sample), axis=1).argmin()], points)
+    limit = max(_FAR_FROM_OTHERS_NM, _TIMES_THE_USUAL * np.median(np.sort(from_the_middle)[1:]))
+    alone = []
+    for port in np.flatnonzero(from_the_middle > limit).tolist() if len(points) > 3 else ():
+        if (nearest := np.partition(arc(points[port], points), 1)[1]) > limit:
+            alone.append(f"{names[port]} ({nearest:,.0f} nm from the nearest)")
+    if alone:
+        log.warning("Far from all other ports: %s. Check the positions.", some(alone, _MOST_NAMED))
+
+
+def check_plane(points: Floats) -> None:
+    """Of coordinates that are headed x and y."""
+    if (np.abs(points) > 180).any() or np.mean(points % 1 != 0) < 0.5:
+        return
+    for own, advice in (
+        (points, "If x is the longitude, add --metric sea"),
+        (points[:, ::-1], "If x is the latitude, name them with --lat-column and --lon-column"),
+    ):
+        if np.abs(own[:, 1]).max() <= 90 and share_on_the_coast(own) >= 0.75:
+            log.warning(
+                "x and y look like degrees, but are measured as on a flat plane. %s. If they are "
+                "flat, --metric euclidean says so.",
+                advice,
+            )
+            return
+
+
+def check_ways(names: Sequence[str], points: Floats, table: SeaTable) -> None:
+    inland = np.flatnonzero(table.ashore > _FAR_OVER_LAND_NM).tolist()
+    if listed := [f"{names[port]} ({table.ashore[port]:,.0f} nm)" for port in inland]:
+        log.warning(
+            "No waterway is known all the way to %s, so those miles lead over land. Check the "
+            "positions, or give a table of your own with --distances.",
+            some(listed, _MOST_NAMED),
+        )
+    lon, lat = points.T
+    if arctic := list(compress(names, (lat > 66) & ((lon > 60) | (lon < -62)))):
+        log.warning(
+            "In the Arctic: %s. Ice is not known, but the Arctic is closed to through passage, "
+            "north of Siberia and of Canada.",
+            some(arctic, _MOST_NAMED),
+        )

@@ -1,0 +1,30 @@
+"""A binary heap in two arrays, for Dijkstra's algorithm."""
+
+from feederlab.geography.land_mask import Ints
+from feederlab.geography.sphere import Floats
+from feederlab.jit import called
+
+
+@called
+def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> None:
+    """`size` is the count before."""
+    place = size
+    while place and keys[(place - 1) // 2] > key:
+        above = (place - 1) // 2
+        keys[place], items[place] = keys[above], items[above]
+        place = above
+    keys[place], items[place] = key, item
+
+
+@called
+def drop_least(keys: Floats, items: Ints, size: int) -> None:
+    """`size` is the count afterwards. The least is always the first."""
+    key, item, place = keys[size], items[size], 0
+    while 2 * place + 1 < size:
+        below = 2 * place + 1
+        below += below + 1 < size and keys[below + 1] < keys[below]
+        if keys[below] >= key:
+            break
+        keys[place], items[place] = keys[below], items[below]
+        place = below
+    keys[place], items[place] = key, item

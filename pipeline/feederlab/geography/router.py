@@ -1,0 +1,97 @@
+"""The way by sea between any two of some ports. It depends on those two alone."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from feederlab.geography import taut
+from feederlab.geography.approaches import Approach, Finder, Way
+from feederlab.geography.land_mask import Ints, land_mask
+from feederlab.geography.parallel import on_all_cores
+from feederlab.geography.passages import ALWAYS_CLOSED, PASSAGES
+from feederlab.geography.sight import Waters, clearance
+from feederlab.geography.sphere import Floats, length_of, unit_vectors
+from feederlab.geography.waypoints import network
+
+_MORE_ASHORE_NM = 1.0
+_EVERY_GATE = unit_vectors(np.array([end for one in PASSAGES.values() for end in one.gate]))
+
+
+class Router:
+    """`ports` are distinct and sorted. A way is always found from the earlier of its two ends."""
+
+    def __init__(self, ports: Floats, avoid: Sequence[str]) -> None:
+        closed = [*ALWAYS_CLOSED.values(), *(PASSAGES[name] for name in avoid)]
+        gates, whole = np.array([end for passage in closed for end in passage.gate]), network()
+        self._waters = Waters(land_mask(), clearance(), unit_vectors(gates))
+        self.approaches: list[Approach] = list(
+            on_all_cores(Finder(ports, whole.points, gates), range(len(ports)))
+        )
+        ways = [way for approach in self.approaches for way in approach.exits]
+        self._points = np.vstack([whole.points, *(way.points[:-1] for way in ways)])
+        self._vectors = unit_vectors(self._points)
+        self._exits = taut.Exits(
+            np.cumsum([0, *(len(approach.exits) for approach in self.approaches)]),
+            np.cumsum([len(whole.points), *(len(way.points) - 1 for way in ways)]),
+            np.array([way.end for way in ways], np.int64),
+            np.array([way.price for way in ways]),
+        )
+        self._network = whole._replace(price=whole.price.copy())
+        taut.close_gates(self._waters.gates, self._vectors, self._network)
+        self._inshore: list[dict[int, Way]] = [{} for _ in ports]
+        for port, approach in enumerate(self.approaches):
+            for way in approach.inshore:
+                self._note_inshore(port, way)
+
+    def _note_inshore(self, port: int, way: Way) -> None:
+        """It must not be a short cut over land that the two ports' own approaches go around."""
+        needed = sum(self.approaches[end].exits[0].ashore for end in (port, way.end))
+        if way.ashore <= needed + _MORE_ASHORE_NM:
+            if way.end < port:
+                port, way = way.end, way._replace(end=port, points=way.points[::-1])
+            self._inshore[port].setdefault(way.end, way)
+
+    def _tree(self, port: int, others: Ints) -> tuple[taut.Tree, Ints]:
+        """The ways from `port`, and the exit by which each of `others` is reached, or -1."""
+        tree, exits = taut.Tree.empty(len(self._points)), self._exits
+        is_wanted, goals = (
+            np.zeros(len(self.approaches), bool),
+            np.zeros(len(self._network.points), np.int64),
+        )
+        is_wanted[others] = True
+        goals[exits.waypoint[np.repeat(is_wanted, np.diff(exits.of_port))]] = 1
+        room, ends = len(self._network.to) + len(self._points), np.empty_like(others)
+        keys, items = np.empty(room), np.empty(room, np.int64)
+        taut.grow(self._network, exits, port, goals, tree, keys, items)
+        taut.pull(self._waters, self._vectors, exits, tree, others, ends, items)
+        return tree, ends
+
+    def measure(self, port: int) -> tuple[Floats, Ints]:
+        """To each later port: the miles, which are infinite without a way, and the passages.
+
+        Bit i stands for the ith of PASSAGES.
+        """
+        tree, exits = self._tree(port, np.arange(port + 1, len(self.approaches)))
+        ends = self._exits.first[np.maximum(exits, 0)]
+        miles, passages = np.where(exits < 0, np.inf, tree.miles[ends]), np.zeros_like(ends)
+        taut.gates_crossed(_EVERY_GATE, self._vectors, tree.anchor, ends, passages)
+        for other, way in self._inshore[port].items():
+            if (length := length_of(way.points)) < miles[place := other - port - 1]:
+                before, own = np.arange(len(way.points)) - 1, passages[place : place + 1]
+                miles[place], own[0] = length, 0
+                taut.gates_crossed(
+                    _EVERY_GATE, unit_vectors(way.points), before, before[-1:] + 1, own
+                )
+        return miles, passages
+
+    def path(self, start: int, end: int) -> Floats | None:
+        """The points at which the way turns, with both ports."""
+        if start > end:
+            return None if (back := self.path(end, start)) is None else back[::-1]
+        tree, (exit_,) = self._tree(start, np.array([end]))
+        turns = [self._exits.first[exit_]] if exit_ >= 0 else []
+        while turns and tree.anchor[turns[-1]] >= 0:
+            turns.append(tree.anchor[turns[-1]])
+        paths = [self._points[turns[::-1]]] if turns else []
+        paths += [way.points] if (way := self._inshore[start].get(end)) else []
+        return min(paths, key=length_of, default=None)

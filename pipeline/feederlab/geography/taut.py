@@ -1,0 +1,141 @@
+"""The shortest ways from one port over the waypoints, each pulled taut around the land."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from feederlab.geography.heap import drop_least, push
+from feederlab.geography.land_mask import Ints
+from feederlab.geography.sight import CLEAR, Waters, chord, crosses, crosses_any, view
+from feederlab.geography.sphere import EARTH_RADIUS_NM, Floats
+from feederlab.geography.waypoints import Network
+from feederlab.jit import called, entry, wide
+
+_MOST_MISSES = 3
+
+
+class Exits(NamedTuple):
+    """Port p has the exits `of_port[p]` to `of_port[p + 1] - 1`.
+
+    Exit e passes the points `first[e]` to `first[e + 1] - 1`, and then reaches its `waypoint`.
+    """
+
+    of_port: Ints
+    first: Ints
+    waypoint: Ints
+    price: Floats
+
+
+class Tree(NamedTuple):
+    """Per point: the one `before` it, and its `anchor` and `miles` on the taut way."""
+
+    price: Floats
+    before: Ints
+    anchor: Ints
+    miles: Floats
+
+    @classmethod
+    def empty(cls, size: int) -> "Tree":
+        nowhere = np.full(size, -1)
+        return cls(np.full(size, np.inf), nowhere, nowhere.copy(), np.full(size, np.inf))
+
+
+@entry
+def close_gates(gates: Floats, points: Floats, network: Network) -> None:
+    """Make each leg that crosses a gate endless."""
+    for start in range(len(network.points)):
+        for leg in range(network.first[start], network.first[start + 1]):
+            if crosses_any(gates, points, start, wide(network.to[leg])):
+                network.price[leg] = math.inf
+
+
+@entry
+def grow(
+    network: Network, exits: Exits, port: int, goals: Ints, tree: Tree, keys: Floats, items: Ints
+) -> None:
+    """Dijkstra's algorithm, until each waypoint has been reached that `goals` marks with a 1."""
+    size = left = 0
+    for waypoint in range(len(goals)):
+        left += goals[waypoint]
+    for exit_ in range(exits.of_port[port], exits.of_port[port + 1]):
+        for point in range(exits.first[exit_] + 1, exits.first[exit_ + 1]):
+            tree.before[point] = point - 1
+        waypoint = exits.waypoint[exit_]
+        tree.miles[exits.first[exit_]], tree.price[waypoint] = 0, exits.price[exit_]
+        tree.before[waypoint] = exits.first[exit_ + 1] - 1
+        push(keys, items, size, exits.price[exit_], waypoint)
+        size += 1
+    while size and left:
+        paid, waypoint, size = keys[0], items[0], size - 1
+        drop_least(keys, items, size)
+        if paid > tree.price[waypoint]:
+            continue
+        left -= goals[waypoint]
+        for leg in range(network.first[waypoint], network.first[waypoint + 1]):
+            onward, offer = wide(network.to[leg]), paid + network.price[leg]
+            if offer < tree.price[onward]:
+                tree.price[onward], tree.before[onward] = offer, waypoint
+                push(keys, items, size, offer, onward)
+                size += 1
+
+
+@called
+def _try(waters: Waters, points: Floats, tree: Tree, point: int, anchor: int) -> bool:
+    """Go straight from `anchor` to `point` if that is possible and shorter."""
+    if anchor < 0:
+        return False
+    miles = tree.miles[anchor] + 2 * EARTH_RADIUS_NM * math.asin(
+        min(chord(points, anchor, point) / 2, 1)
+    )
+    if miles >= tree.miles[point] + 1e-6:
+        return False
+    if anchor != tree.before[point] and view(waters, points, point, anchor) != CLEAR:
+        return False
+    tree.anchor[point], tree.miles[point] = anchor, miles
+    return True
+
+
+@entry
+def pull(
+    waters: Waters, points: Floats, exits: Exits, tree: Tree, ports: Ints, ends: Ints, stack: Ints
+) -> None:
+    """Pull the way to each of `ports` taut. `ends` gets the exit by which it comes in, or -1."""
+    for place in range(len(ports)):
+        best, least = -1, math.inf
+        for exit_ in range(exits.of_port[ports[place]], exits.of_port[ports[place] + 1]):
+            price = tree.price[exits.waypoint[exit_]] + exits.price[exit_]
+            if price < least:
+                best, least = exit_, price
+        ends[place] = best
+        if best < 0:
+            continue
+        for point in range(exits.first[best], exits.first[best + 1]):
+            tree.before[point] = point + 1
+        tree.before[exits.first[best + 1] - 1] = exits.waypoint[best]
+        depth, point = 0, exits.first[best]
+        while tree.miles[point] == math.inf:  # Ways to earlier ports have done the rest.
+            stack[depth], depth, point = point, depth + 1, tree.before[point]
+        while depth:
+            depth -= 1
+            point, tried, misses = stack[depth], tree.before[stack[depth]], 0
+            while tried >= 0 and misses < _MOST_MISSES:
+                # Back from turn to turn while that works, and then from point to point.
+                if _try(waters, points, tree, point, tried):
+                    while _try(waters, points, tree, point, tree.anchor[tried]):
+                        tried = tree.anchor[tried]
+                    misses = 0
+                else:
+                    misses += 1
+                tried = tree.before[tried]
+
+
+@entry
+def gates_crossed(gates: Floats, points: Floats, anchor: Ints, ends: Ints, crossed: Ints) -> None:
+    """Set a bit for each gate on the way to each of `ends`, which `anchor` leads back from."""
+    for place in range(len(ends)):
+        point = ends[place]
+        while anchor[point] >= 0:
+            for gate in range(len(gates) // 2):
+                crossed[place] |= crosses(gates, gate, points, anchor[point], point) << gate
+            point = anchor[point]
