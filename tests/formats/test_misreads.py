@@ -185,6 +185,11 @@ def test_a_position_that_lacks_a_part_is_missing(row):
         solve(f"Port,Lat,Min,N/S,Lon,Min,E/W\nA,23,57,S,46,18,W\nB,34,54,S,56,12,W\n{row}")
 
 
+def test_minutes_that_belong_to_no_degrees_are_not_passed_over():
+    with pytest.raises(InputError, match="may hold minutes"):
+        solve("Min,Lon,N/S,Min,Lat,Port\n18,-46,S,57,23,A\n12,-56,S,54,34,B")
+
+
 def test_both_signs_under_a_hemisphere_are_refused():
     with pytest.raises(InputError, match="both signs"):
         solve("port,Lat (S),Lon\nA,3,-38\nB,-1,-48\n")

@@ -22,12 +22,14 @@ class AngleColumns:
     """`parts` has the columns of its minutes, seconds and hemisphere, where those stand apart.
 
     `letter` is the hemisphere that the heading gives, and `form` the notation that it gives.
+    `is_whole` says that the degrees have no decimals.
     """
 
     degrees: int
     parts: dict[str, int]
-    letter: str = ""
-    form: str = ""
+    letter: str
+    form: str
+    is_whole: bool
 
     def text(self, row: Row) -> str:
         """The whole angle, as one cell would have it."""
@@ -87,7 +89,8 @@ def angle_columns(
             "heading and give the usual signs, or put a letter after each number."
         )
     is_signed = letter in ("N", "E") or any(number[0] in "-−" for number in numbers)
-    return AngleColumns(column, parts, "" if is_signed else letter, _form(heading))
+    is_whole = all(map(_WHOLE.fullmatch, numbers)) and bool(numbers)
+    return AngleColumns(column, parts, "" if is_signed else letter, _form(heading), is_whole)
 
 
 def _form(heading: str) -> str:

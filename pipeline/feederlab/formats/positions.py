@@ -64,6 +64,13 @@ def _from_their_own_columns(rows: Sequence[Row], columns: Columns) -> tuple[list
         angle_columns(axis, column, columns.headings, rows, taken)
         for axis, column in zip(("lat", "lon"), columns.pair, strict=True)
     )
+    used = {*lat.parts.values(), *lon.parts.values()}
+    for column, heading in enumerate(columns.headings) if lat.is_whole and lon.is_whole else ():
+        if column not in used and headers.part_of_an_angle(heading) == "minutes":
+            raise InputError(
+                f"column {column + 1}, {heading!r}, may hold minutes of the latitude or of the "
+                "longitude. Head the minutes lat_min and lon_min, or this column otherwise."
+            )
     told = [
         f"{what} in {' + '.join(map(columns.called, [own.degrees, *own.parts.values()]))}"
         + "".join(f" ({note})" for note in (own.form, own.letter) if note)
