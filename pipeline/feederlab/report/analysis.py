@@ -84,7 +84,9 @@ class Analysis:
 
     @cached_property
     def suite(self) -> Suite | None:
-        return Suite.of(self.study, self.runs, self._present_arms) if len(self.runs) else None
+        if not len(self.runs):
+            return None
+        return Suite.of(self.study, self.runs, self._present, self._present_arms)
 
     @cached_property
     def solved(self) -> Rows:

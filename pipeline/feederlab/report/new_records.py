@@ -16,15 +16,21 @@ _UNSAFE = re.compile(r"[^\w.=+-]+")
 
 
 def file_of(record: NewRecord) -> str:
-    return f"{FOLDER}/{_UNSAFE.sub('_', record.label)}.sol"
+    return _file_for(record.label)
+
+
+def _file_for(label: str) -> str:
+    return f"{FOLDER}/{_UNSAFE.sub('_', label)}.sol"
 
 
 def save_new_records(analysis: Analysis) -> None:
-    """A route that a corrected record has overtaken loses its file."""
-    study, found = analysis.study, analysis.suite.new_records if analysis.suite else []
-    for name in study.folder.files(FOLDER).keys() - set(map(file_of, found)):
-        if name.endswith(".sol"):
-            study.folder.delete(name)
+    """A route that a corrected record has overtaken loses its file. No other file is touched."""
+    if not (suite := analysis.suite):
+        return
+    study, found = analysis.study, suite.new_records
+    ours = {_file_for(suite.label(name)) for name in study.configurations if study.best_known(name)}
+    for name in (study.folder.files(FOLDER).keys() & ours) - set(map(file_of, found)):
+        study.folder.delete(name)
     for record in found:
         try:
             ports = study.ports(record.configuration, record.seed)

@@ -29,17 +29,20 @@ class NewRecord(NamedTuple):
 class Suite:
     """The runs on whole files, in the trials that the present arms share."""
 
-    def __init__(self, study: StoredStudy, runs: Rows, arms: Collection[str]) -> None:
-        self._study, self._all = study, runs
+    def __init__(self, study: StoredStudy, runs: Rows, every: Rows, arms: Collection[str]) -> None:
+        """`runs` may be pooled. After a race, they are only some of `every` run."""
+        self._study, self._all, self._every = study, runs, every
         self.runs = suite.shared_runs(runs, arms)
 
     @classmethod
-    def of(cls, study: StoredStudy, runs: Rows, arms: Collection[str]) -> "Suite | None":
+    def of(
+        cls, study: StoredStudy, runs: Rows, every: Rows, arms: Collection[str]
+    ) -> "Suite | None":
         """None unless the study has several files, or a record."""
         files = runs.settings[runs.settings["layout"].isna()]
         if files["ports"].nunique() < 2 and files["best_known"].isna().all():
             return None
-        found = cls(study, runs, arms)
+        found = cls(study, runs, every, arms)
         own = found.runs.settings.iloc[np.unique(found.runs["configuration"])]
         return found if own["ports"].nunique() > 1 or own["best_known"].notna().any() else None
 
@@ -61,12 +64,12 @@ class Suite:
         table["horizon"] = (
             table["configuration"].map(longest).where(pd.isna(limits), limits).clip(lower=1e-9)
         )
-        table["label"] = table["configuration"].map(self._label)
+        table["label"] = table["configuration"].map(self.label)
         table = table.sort_values(["n_ports", "instance"], kind="stable", ignore_index=True)
         self._curves, table["primal_integral"] = self._anytime(table)
         return table
 
-    def _label(self, configuration: str) -> str:
+    def label(self, configuration: str) -> str:
         study = self._study
         one = study.configurations[configuration]
         others = [
@@ -142,7 +145,7 @@ class Suite:
     @cached_property
     def new_records(self) -> list[NewRecord]:
         """Of all runs, shared or not: one for each problem."""
-        runs = self._all.take(self._all["feasible"])
+        runs = self._every.take(self._every["feasible"])
         runs = runs.take(
             runs["length"] < runs.settings["best_known"].to_numpy(float)[runs["configuration"]]
         )
@@ -155,5 +158,5 @@ class Suite:
             known = self._study.best_known(name)
             if known and length < (known.length - known.slack) * (1 - 1e-9):
                 run = runs.arms[arm], int(runs.seeds[seed]), length
-                found.append(NewRecord(name, self._label(name), *run, known.length, known.caveat))
+                found.append(NewRecord(name, self.label(name), *run, known.length, known.caveat))
         return found
