@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from benchmarks.common import header, row
+from feederlab.execution.cluster.connection import connected
 from feederlab.execution.interrupts import Interrupts
 from feederlab.execution.plan import Task, Work, missing
 from feederlab.execution.solving import solve_missing
@@ -57,7 +58,11 @@ def measure(actors: int, trials: int, waits: bool) -> tuple[float, float]:
     (work,) = missing(request.sweeps, {})
     (real := Worker()).prepare(Setup(work.arms))
     sample = real.solve(replace(work, seeds=work.seeds[:_SAMPLE_TRIALS]).task, None).rows
-    with tempfile.TemporaryDirectory() as folder, Interrupts() as interrupts:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Interrupts() as interrupts,
+        connected("local", actors, 0),
+    ):
         worker = stand_in(sample, waits)
         trials_folder, plain = Trials(open_folder(folder)), Annotations(Record())
         solve_missing(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
-from scipy import stats
+from scipy import special  # scipy.stats takes a second to import.
 
 from feederlab.analysis import sequential
 from feederlab.analysis.rows import PIECE, Codes, Rows, dense, first_places
@@ -90,7 +90,7 @@ class Groups:
         """sum(top) / sum(bottom), with a t interval from the linearised error."""
         value, error, seeds, _ = self._ratio(top, bottom)
         with np.errstate(invalid="ignore"):
-            reach = stats.t.isf(self._tail(seeds), seeds - 1) * error
+            reach = np.abs(special.stdtrit(seeds - 1, self._tail(seeds))) * error
         reach = np.where(np.isnan(reach), np.inf, reach)
         return Estimate(value, value - reach, value + reach)
 
@@ -113,8 +113,8 @@ class Groups:
             trials = np.clip(share * (1 - share) / error**2, seeds, rows)
         trials = np.where(np.isnan(trials), seeds, trials)
         hits, misses = share * trials, (1 - share) * trials
-        low = np.where(share == 0, 0.0, stats.beta.ppf(self._tail(seeds), hits, misses + 1))
-        high = np.where(share == 1, 1.0, stats.beta.isf(self._tail(seeds), hits + 1, misses))
+        low = np.where(share == 0, 0.0, special.betaincinv(hits, misses + 1, self._tail(seeds)))
+        high = np.where(share == 1, 1.0, special.betainccinv(hits + 1, misses, self._tail(seeds)))
         return Estimate(share, low, high)
 
     def judge(self, scores: ArrayLike, alpha: ArrayLike, margin: float) -> dict[str, ArrayLike]:
@@ -132,13 +132,15 @@ class Groups:
     def test(self, differences: ArrayLike) -> Floats:
         """The two-sided p of Wilcoxon's test on each seed's summed difference, ties left out."""
         sums = self._per_cell(np.nan_to_num(np.asarray(differences, dtype=float)))
-        seeds, untied = self._per_group(None), self._per_group(sums != 0)
-        p = np.ones(self.size)
-        # Groups of one size make a matrix, which SciPy tests in one call.
-        for size in np.unique(seeds[untied > 1]):
-            chosen = (seeds == size) & (untied > 1)
-            matrix = sums[chosen[self._owner]].reshape(-1, int(size))
-            p[chosen] = stats.wilcoxon(matrix, axis=1, method="asymptotic", correction=True).pvalue
+        untied = self._per_group(sums != 0)
+        owner, sums = self._owner[sums != 0], sums[sums != 0]
+        ranks = pd.Series(np.abs(sums)).groupby(owner).rank().to_numpy()
+        # The sum of signed ranks has mean 0 and the variance below, ties included. It moves in 2s.
+        signed, variance = (
+            _sums(owner, own, self.size) for own in (np.sign(sums) * ranks, ranks**2)
+        )
+        z = np.maximum(np.abs(signed) - 1, 0) / np.sqrt(np.maximum(variance, 1))
+        p = 2 * special.ndtr(-z)
         # The normal approximation must not claim more than n equal signs can show.
         return np.clip(p, np.minimum(2 * 0.5**untied, 1), 1)
 
@@ -154,7 +156,7 @@ class Groups:
             return ALPHA / 2
         with np.errstate(invalid="ignore"):
             t = sequential.radius_per_deviation(seeds, ALPHA) * np.sqrt(seeds - 1)
-        return np.nan_to_num(stats.t.sf(t, seeds - 1))
+        return np.nan_to_num(special.stdtr(seeds - 1, -t))
 
     def _ratio(self, top: ArrayLike, bottom: ArrayLike | None) -> _Ratio:
         """Without `bottom` it is a mean. It works in place, since there may be millions of rows."""

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
 from feederlab.analysis.estimates import holm
 from feederlab.analysis.sequential import ALPHA, Floats
@@ -23,7 +23,9 @@ def importance(candidates: pd.DataFrame, settings: Sequence[str], scores: Floats
         without, lower = _fit(scores, [own for other, own in terms.items() if other != name])
         gained, free, p = max(without - left, 0.0), len(scores) - rank, 1.0
         if rank > lower and free > 0 and gained > 1e-12 * max(whole, 1e-6):
-            p = stats.f.sf(gained / (rank - lower) / max(left / free, 1e-300), rank - lower, free)
+            p = special.fdtrc(
+                rank - lower, free, max(gained, 0) / (rank - lower) / max(left / free, 1e-300)
+            )
         rows.append(
             {"setting": name, "explained_rate": gained / whole if whole else 0.0, "p_value": p}
         )

@@ -4,7 +4,6 @@ from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from feederlab.analysis import alike
 from feederlab.analysis.estimates import Groups, holm
@@ -118,11 +117,13 @@ def over_instances(runs: Rows, table: pd.DataFrame) -> pd.DataFrame:
 
 def _lead(untied: Floats) -> float:
     """The side that the signed ranks are on: 1 for the arm, and -1 for the baseline."""
-    return float(np.sign(np.sign(untied) @ stats.rankdata(np.abs(untied))))
+    return float(np.sign(np.sign(untied) @ pd.Series(np.abs(untied)).rank().to_numpy()))
 
 
 def _signed_rank_p(untied: Floats) -> float:
     """It claims no more than that many equal signs can show."""
+    from scipy import stats  # which takes a second, and only a suite needs
+
     return (
         max(float(stats.wilcoxon(untied).pvalue), 2 * 0.5 ** len(untied))
         if len(untied) > 1

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from feederlab.errors import FeederlabError, InputError, hiding_secrets
+from feederlab.processes import collect_rarely
 from feederlab.uris import without_secrets
 from feederlab.version import __version__
 
@@ -66,6 +67,7 @@ def script() -> None:
     """The installed command."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # A terminal may lack a name's letters.
         sys.stdout.reconfigure(errors="backslashreplace")
+    collect_rarely()
     code = main()
     if code == 130:  # A solver's thread may be in the middle of C++, where unwinding would abort.
         sys.stdout.flush()

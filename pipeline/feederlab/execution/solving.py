@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
+from contextlib import closing, contextmanager
 
 from feederlab.execution.batching import BatchQueue
 from feederlab.execution.early_stop import EarlyStop
@@ -38,6 +38,7 @@ def solve_missing(
     """Return the failures and the warnings. `on_stored` hears of each completed configuration.
 
     With a `steering`, that chooses the batches, and `work` only says what they may be like.
+    If the study runs on Ray, that must be connected.
     """
     writer, failure_log = Writer(trials), FailureLog(trials.study)
     early_stop, execution = EarlyStop(work.working), request.execution
@@ -85,16 +86,6 @@ def solve_missing(
     return failures, list(warnings.values())
 
 
-def on_ray(execution: Execution, study: Folder) -> AbstractContextManager[None]:
-    """Be connected, if the study runs on Ray. Inside the block a second one costs nothing."""
-    if not execution.ray_enabled:
-        return nullcontext()
-    from feederlab.execution.cluster.connection import connected
-
-    largest = max((size for size, _ in study.files("ports").values()), default=0)
-    return connected(execution.ray_address, execution.ray_actors, largest)
-
-
 @contextmanager
 def _results(
     queue: BatchQueue,
@@ -110,12 +101,10 @@ def _results(
         with closing(solve_in_process(queue, setup, ports, interrupts)) as results:
             yield results
         return
-    with on_ray(execution, study):
-        from feederlab.execution.cluster.dispatch import dispatch
+    from feederlab.execution.cluster.dispatch import dispatch
 
-        interrupts.listen()
-        results = dispatch(
-            queue, setup, ports, execution.ray_actors, lambda: interrupts.received, worker
-        )
-        with closing(results):
-            yield results
+    most = execution.ray_actors
+    with closing(
+        dispatch(queue, setup, ports, most, lambda: interrupts.received, worker)
+    ) as results:
+        yield results

@@ -1,6 +1,5 @@
 """Solving batches. A Ray actor is one Worker, and so is this process with ray=none."""
 
-import gc
 import time
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
@@ -20,7 +19,6 @@ from feederlab.sweeps.sweep import Seeds
 from feederlab.version import __version__
 
 _MUCH_OUTPUT = 2**20
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 _DISTANCES_AT_ONCE = 2**14
 
 
@@ -99,9 +97,6 @@ class Worker:
                     raise
                 self._broken[name] = str(error)
         pa.array([0])  # The first array imports much, which must not count as a batch's time.
-        if setup.on_ray:  # The process is ours, and collections would go through all of Numba.
-            gc.freeze()
-            gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         return setup.versions()
 
     def solve(self, task: Task, ports: Ports | None) -> BatchResult:

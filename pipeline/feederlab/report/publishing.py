@@ -3,10 +3,8 @@
 from feederlab.report.analysis import Analysis
 from feederlab.report.new_records import save_new_records
 from feederlab.report.terminal import closing_text
-from feederlab.store.record import REPORT
+from feederlab.store.record import REPORT, SUMMARY
 from feederlab.store.study import StoredStudy
-
-SUMMARY = "summary.parquet"
 
 
 def publish(study: StoredStudy, with_report: bool) -> str:

@@ -27,7 +27,7 @@ from feederlab.uris import without_secrets
 from feederlab.version import __version__
 
 FORMAT_VERSION = 2
-FILE, REPORT = "study.yaml", "report.html"
+FILE, REPORT, SUMMARY = "study.yaml", "report.html", "summary.parquet"
 
 _LIBRARIES = ("numpy", "numba", "ray", "hydra-core", "pyarrow", "scipy", "mlflow", "searoute")
 _IN_THE_SHELL = ("feederlab run", "feederlab tune")

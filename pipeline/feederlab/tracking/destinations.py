@@ -6,6 +6,7 @@ import re
 import sqlite3
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote, unquote
 
 import yaml
@@ -15,9 +16,8 @@ from feederlab.errors import FeederlabError
 from feederlab.locations import cache_folder
 from feederlab.store.folder import Folder
 from feederlab.store.record import Record
-from feederlab.store.sweeps import to_plain
+from feederlab.tracking.tags import STUDY
 from feederlab.uris import without_secrets
-from feederlab.version import __version__
 
 FILE, _DATABASE, _SQLITE = "mlflow.yaml", "mlflow.db", "sqlite:///"
 
@@ -49,16 +49,6 @@ class Destination:
         """The store's file, if it is SQLite's."""
         path = unquote(self.uri.removeprefix(_SQLITE).partition("?")[0])
         return Path(path) if self.uri.startswith(_SQLITE) else None
-
-
-def state_of(folder: Folder, record: Record) -> str:
-    """Changes with anything that MLflow shows, and is the same for a copy."""
-    sizes = {name: size for name, (size, _) in folder.files("trials").items()}
-    failures = folder.files().get("failures.parquet", [0])[0]
-    sweeps = repr([to_plain(sweep) for sweep in record.sweeps])
-    return digest(
-        sizes, failures, sweeps, record.baseline, record.margin, repr(record.records), __version__
-    )
 
 
 def chosen(
@@ -139,13 +129,18 @@ def _of_release_1(folder: Folder, record: Record) -> Destination | None:
 
 
 def _holds(database: Path, owner: str) -> bool:
+    return bool(
+        query(database, "SELECT 1 FROM tags WHERE key = ? AND value = ? LIMIT 1", STUDY, owner)
+    )
+
+
+def query(database: Path, statement: str, *values: str | None) -> list[tuple[Any, ...]]:
     """Asked of SQLite itself, since MLflow takes seconds to load and would create the file."""
-    query = "SELECT 1 FROM tags WHERE key = 'feederlab.study' AND value = ? LIMIT 1"
     try:
         with contextlib.closing(sqlite3.connect(f"{database.as_uri()}?mode=ro", uri=True)) as store:
-            return store.execute(query, [owner]).fetchone() is not None
+            return store.execute(statement, values).fetchall()
     except sqlite3.Error:
-        return False
+        return []
 
 
 def uri_of(database: Path) -> str:

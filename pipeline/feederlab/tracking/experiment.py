@@ -11,9 +11,9 @@ from functools import cached_property
 from mlflow import MlflowClient, entities
 from mlflow.entities import Metric, Param, Run, RunTag
 
-from feederlab.tracking.views import STUDY, SUBJECT
+from feederlab.tracking.tags import STATE, STUDY, SUBJECT
 
-STATE, FOLDER, MEANING = "feederlab.state", "feederlab.folder", "feederlab.comparison"
+MEANING = "feederlab.comparison"
 _NOTE, _LONGEST_NOTE = "mlflow.note.content", 5000
 _OWN_TAGS = ("verdict", "seeds_needed", "baseline")
 _METRICS_AT_ONCE, _TAGS_AT_ONCE = 800, 100
@@ -122,7 +122,8 @@ class Experiment:
             if key.partition("/")[0] in _OWN_TAGS:
                 self.client.delete_tag(run_id, key)
         yield run_id
-        self.client.update_run(run_id, "FINISHED", content.name)
+        if run.info.run_name != content.name:
+            self.client.update_run(run_id, name=content.name)
         self.client.set_terminated(run_id)
         self.client.set_tag(run_id, STATE, content.state)
         self._runs[subject] = self.client.get_run(run_id)

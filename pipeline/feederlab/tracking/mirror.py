@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -23,7 +23,8 @@ from feederlab.sweeps.labels import typed
 from feederlab.tracking import views
 from feederlab.tracking.description import description
 from feederlab.tracking.experiment import Content, Experiment
-from feederlab.tracking.views import OVERVIEW, ROW
+from feederlab.tracking.tags import ROW
+from feederlab.tracking.views import OVERVIEW
 
 # A picture costs several times as much as the rest of a run.
 _MOST_PICTURES = 100
@@ -107,16 +108,16 @@ class Mirror:
                 found.setdefault(configuration.key(arm), set()).add(name)
         return found
 
-    def finish(self, state: str) -> None:
+    def finish(self, state: str, wait_for_report: Callable[[], object]) -> None:
         analysis = Analysis(self._study)
         self._store_views()
-        if len(analysis.solved):
-            self._log(analysis.summary, analysis.solved)
-            self._log_overview(analysis)
-            self._experiment.keep_only({OVERVIEW, *self._study.configurations})
         self._experiment.describe(
             description(analysis, self._experiment.id, self._experiment.owner)
         )
+        if len(analysis.solved):
+            self._log(analysis.summary, analysis.solved)
+            self._experiment.keep_only({OVERVIEW, *self._study.configurations})
+            self._log_overview(analysis, wait_for_report)
         self._experiment.set_state(state)
 
     def _log(self, rows: pd.DataFrame, measured: Rows) -> None:
@@ -180,7 +181,7 @@ class Mirror:
             figure.savefig(text, format="svg")
         self._experiment.client.log_text(run, text.getvalue(), "routes.svg")
 
-    def _log_overview(self, analysis: Analysis) -> None:
+    def _log_overview(self, analysis: Analysis, wait_for_report: Callable[[], object]) -> None:
         curves: dict[str, dict[int, float]] = {}
         for n_ports, table in analysis.pooled("n_ports").table.groupby("n_ports"):
             for key, value in self._figures(table)[0].items():
@@ -203,5 +204,6 @@ class Mirror:
         )
         content = Content(OVERVIEW, {}, overall, tags, self._meaning, curves, text)
         with self._experiment.updating(OVERVIEW, content) as run:
+            wait_for_report()
             for name in self._study.folder.files().keys() & _ARTIFACTS:
                 self._experiment.client.log_artifact(run, str(self._study.folder.local(name)))

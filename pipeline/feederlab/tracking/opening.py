@@ -2,21 +2,25 @@
 
 import contextlib
 import os
+import shutil
+import sqlite3
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import mlflow
 from filelock import FileLock
 from mlflow import MlflowClient, entities
 
+from feederlab.atomic import replacing
 from feederlab.digests import digest
 from feederlab.locations import cache_folder
 from feederlab.store.folder import Folder
 from feederlab.store.record import Record
 from feederlab.tracking import copies
 from feederlab.tracking.destinations import Destination, uri_of
-from feederlab.tracking.experiment import FOLDER, STATE, Experiment
-from feederlab.tracking.views import STUDY
+from feederlab.tracking.experiment import Experiment
+from feederlab.tracking.tags import FOLDER, STATE, STUDY
 
 
 class DeletedExperimentError(Exception):
@@ -55,7 +59,17 @@ def _create_store(database: Path) -> None:
     draft = database.with_name(f".{database.name}.draft")
     for left_over in (draft, draft.with_name(f"{draft.name}-journal")):
         left_over.unlink(missing_ok=True)
-    MlflowClient(uri_of(draft)).search_experiments()
+    empty = cache_folder() / f"mlflow-{mlflow.__version__}-empty.db"
+    try:  # Copying an empty one saves the seconds that MLflow's migrations take.
+        shutil.copyfile(empty, draft)
+        with contextlib.closing(sqlite3.connect(draft)) as store, store:
+            artifacts = str(database.parent / "mlruns" / "0")
+            store.execute("UPDATE experiments SET artifact_location = ?", [artifacts])
+    except (OSError, sqlite3.Error):
+        draft.unlink(missing_ok=True)
+        MlflowClient(uri_of(draft)).search_experiments()
+        with contextlib.suppress(OSError), replacing(empty) as copy:
+            shutil.copyfile(draft, copy)
     draft.replace(database)
 
 

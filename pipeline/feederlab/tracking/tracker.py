@@ -14,6 +14,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
+from feederlab.processes import ONE_THREAD
 from feederlab.store.folder import Folder
 from feederlab.tracking import destinations
 from feederlab.tracking.destinations import Destination
@@ -47,7 +48,7 @@ class Tracker:
     ) -> None:
         self._study, self._wanted, self._remember = study, wanted, remember
         self._logged: Destination | None = None
-        self.has_work = self._closing = self._finished = False
+        self.has_work = self._closing = self._solved = self._finished = False
         self._opened = threading.Event()
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
         self._process = subprocess.Popen(
@@ -55,7 +56,7 @@ class Tracker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._errors,
-            env=_IMPATIENT | dict(os.environ) | SILENT,
+            env=_IMPATIENT | ONE_THREAD | dict(os.environ) | SILENT,
             start_new_session=True,  # Ctrl-C is for the driver, which then ends this.
             text=True,
         )
@@ -76,9 +77,16 @@ class Tracker:
         if configurations:
             self._outbox.put({"stored": list(configurations)})
 
+    def solved(self) -> None:
+        """No more trials will come, so whatever is left can be logged. It never waits."""
+        if not self._solved:
+            self._solved = True
+            self._outbox.put({"solved": True})
+
     def finish(self) -> Destination | None:
-        """Log whatever is left, and the overview. None if that did not work."""
-        self._outbox.put({"finish": True})
+        """Wait until all is logged, the report too. None if that did not work."""
+        self.solved()
+        self._outbox.put({"published": True})
         self._listener.join()
         return self._logged if self._finished else None
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from feederlab.tracking.destinations import Destination
+from feederlab.tracking.tags import ROW, STUDY, SUBJECT
 
 TABLE, CHARTS = NAMES = "table", "charts"
-STUDY, SUBJECT, ROW = "feederlab.study", "feederlab.configuration", "row"
 OVERVIEW = "overview"
 
 

@@ -14,9 +14,11 @@ from filelock import FileLock, Timeout
 
 from feederlab.digests import digest
 from feederlab.locations import cache_folder
+from feederlab.processes import collect_rarely
 from feederlab.store.folder import Folder, open_folder
 from feederlab.store.record import read_record
-from feederlab.tracking.destinations import Destination, state_of
+from feederlab.store.state import state_of
+from feederlab.tracking.destinations import Destination
 
 # What to do about an error that waiting does not mend.
 _ADVICE = {
@@ -57,13 +59,16 @@ def _serve(inbox: queue.SimpleQueue[Any]) -> Iterator[dict[str, Any]]:
 
         study = StoredStudy(folder, as_planned=True)
         (mirror := Mirror(study, experiment)).begin()
-        messages: list[dict[str, Any]] = [{}]
-        while "finish" not in messages[-1]:
+        while True:
             messages = [inbox.get(), *(inbox.get() for _ in range(inbox.qsize()))]
-            mirror.update([keys for message in messages for keys in message.get("stored", ())])
+            if any("solved" in message for message in messages):
+                break
+            mirror.update([keys for message in messages for keys in message["stored"]])
         state = state_of(folder, read_record(folder))
         study.trials.refresh()
-        Mirror(StoredStudy(folder, study.trials), experiment).finish(state)
+        # All but the report is logged while the driver is still writing that.
+        wait_for_report = (lambda: None) if "published" in messages[-1] else inbox.get
+        Mirror(StoredStudy(folder, study.trials), experiment).finish(state, wait_for_report)
         yield {"logged": logged | {"state": state}, "done": True}
 
 
@@ -101,5 +106,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    os.nice(10)  # Solving, and the start of Ray, come first.
+    collect_rarely()
     main()

@@ -4,6 +4,7 @@ from contextlib import closing
 
 from feederlab.report.publishing import publish
 from feederlab.store.folder import Folder, explaining_the_disk
+from feederlab.store.state import state_of
 from feederlab.store.study import StoredStudy
 from feederlab.sweeps.settings import Judging
 from feederlab.tracking import destinations
@@ -20,7 +21,7 @@ def report_study(folder: Folder, judging: Judging) -> str:
             study.record.write(folder)
             study = StoredStudy(folder, study.trials)
         text = publish(study, with_report=True)
-        if logged and logged.state != destinations.state_of(folder, study.record):
+        if logged and logged.state != state_of(folder, study.record):
             with closing(Tracker(folder, logged, catch_up=True)) as tracker:
                 tracker.finish()
         return text

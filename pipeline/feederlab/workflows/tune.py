@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Callable
-from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
@@ -20,21 +19,19 @@ def tune_arm(arm: str | Callable[..., Any], command: Command) -> RunResult:
     tuning = make_tuning(arm, command, measured_in)
     request = tuning.request
     with writing(request, command) as study:
-        with ExitStack() as connection:
-            tuned = tuning.tuned(_search(study, tuning, connection))
-            write_config_folder(study.out, "", tuned)
-            sweeps = [replace(sweep, arms=(tuning.arm, tuned)) for sweep in request.sweeps]
-            study.enter(replace(request, sweeps=sweeps))
-            if (work := study.missing()).batches:
-                log.info("Confirming the winner in %s trials on fresh seeds.", f"{work.trials:,}")
-                study.solve(work)
+        tuned = tuning.tuned(_search(study, tuning))
+        write_config_folder(study.out, "", tuned)
+        sweeps = [replace(sweep, arms=(tuning.arm, tuned)) for sweep in request.sweeps]
+        study.enter(replace(request, sweeps=sweeps))
+        if (work := study.missing()).batches:
+            log.info("Confirming the winner in %s trials on fresh seeds.", f"{work.trials:,}")
+            study.solve(work)
         return study.finish()
 
 
-def _search(study: StudyWriter, tuning: Tuning, connection: ExitStack) -> dict[str, Any]:
-    """Return the winner's settings. A Ray that it starts stays for the confirmation."""
+def _search(study: StudyWriter, tuning: Tuning) -> dict[str, Any]:
+    """Return the winner's settings."""
     from feederlab.execution.searching import Searcher
-    from feederlab.execution.solving import on_ray
 
     record, arm = study.record, tuning.searcher
     record.searchers = sorted({*record.searchers, arm.name})
@@ -42,7 +39,6 @@ def _search(study: StudyWriter, tuning: Tuning, connection: ExitStack) -> dict[s
     searcher = Searcher(tuning, study.sweeps, study.trials)
     if searcher.is_open:
         log.info("Searching with up to %s runs into %s.", f"{tuning.runs:,}", study.out)
-        connection.enter_context(on_ray(tuning.request.execution, study.out))
         like = [Batch(one, (arm,), s.seeds) for s in study.sweeps for one in s.configurations]
         # Some settings may fail where others work, so the arm is never given up.
         work = Work(like, [arm.id], list(arm.solver.defaults))

@@ -9,6 +9,7 @@ from dataclasses import replace
 from feederlab.errors import FeederlabError, InputError
 from feederlab.store.folder import Folder, explaining_the_disk
 from feederlab.store.record import read_record, require_a_study
+from feederlab.store.state import state_of
 from feederlab.tracking import destinations, views
 from feederlab.tracking.destinations import Destination
 from feederlab.tracking.server import Server, free_port
@@ -51,7 +52,7 @@ def open_ui(folder: Folder, port: int | None, browser: bool, tell: Callable[[str
         require_a_study(folder)
         record = read_record(folder)
         wanted = destinations.remembered(folder, record) or destinations.chosen(folder, record)
-        is_logged = wanted.state == destinations.state_of(folder, record)
+        is_logged = wanted.state == state_of(folder, record)
     if port and not wanted.site:
         free_port(port)
     with ExitStack() as stack, ExitStack() as on_failure:

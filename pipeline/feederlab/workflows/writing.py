@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
 from threading import Thread
 from typing import TYPE_CHECKING, Any
@@ -13,9 +14,11 @@ from feederlab.execution.interrupts import Interrupts
 from feederlab.execution.plan import Work, arms_of, plan_work
 from feederlab.store.extending import check_request, enter
 from feederlab.store.folder import Folder, open_folder
+from feederlab.store.state import note_published, published_text
 from feederlab.sweeps.compose import Command
 from feederlab.sweeps.request import Request
 from feederlab.tracking import destinations, views
+from feederlab.tracking.current import is_current
 from feederlab.tracking.tracker import Tracker
 
 if TYPE_CHECKING:
@@ -72,6 +75,8 @@ class StudyWriter:
         self.sweeps, self.record = enter(out, request, str(command))
         self.trials = Trials(out, verify=True)
         self._tracker: Tracker | None = None
+        self._loading: Thread | None = None
+        self._ray, self._is_connected = stack.enter_context(ExitStack()), False
         self._failures, self._warnings, self._told = list[Any](), list[Any](), set[str]()
         execution, self._destination = request.execution, None
         if execution.tracking_enabled:
@@ -105,26 +110,66 @@ class StudyWriter:
         for note in (note for note in notes if note not in self._told):
             self._told.add(note)
             log.warning("%s", note)
+        self._connect(preload=not timed)
         given = self.trials, self._request, work, Annotations(self.record), self._interrupts
-        preload = self._request.execution.ray_enabled and not timed
-        with closing(_OnStored(self.start_tracking if tracked else lambda: None, preload)) as hook:
-            failures, warnings = solve_missing(*given, hook, steering=steering)
+
+        def on_stored(complete: list[list[str]]) -> None:
+            if tracked and (tracker := self.start_tracking()):
+                tracker.stored(complete)
+
+        failures, warnings = solve_missing(*given, on_stored, steering=steering)
         self._failures += failures
         self._warnings += warnings
 
-    def finish(self) -> RunResult:
+    def _connect(self, preload: bool) -> None:
+        """To Ray, if the study runs on it, and until `finish`."""
+        execution = self._request.execution
+        if self._is_connected or not execution.ray_enabled:
+            return
+        from feederlab.execution.cluster.connection import connected
+
+        largest = max((size for size, _ in self.out.files("ports").values()), default=0)
+        with self._interrupts.deferred():
+            self._ray.enter_context(connected(execution.ray_address, execution.ray_actors, largest))
+        self._is_connected = True
+        if preload:  # while this process has only to wait for the actors
+            name = "html" if execution.report else "publishing"
+            self._loading = self._beside(partial(import_module, f"feederlab.report.{name}"))
+
+    def _beside(self, task: Callable[[], object]) -> Thread:
+        (thread := Thread(target=task)).start()
+        self._stack.callback(thread.join)
+        return thread
+
+    def _publish(self) -> str:
         from feederlab.store.annotations import Annotations
 
         Annotations(self.record).bring_up_to_date(self.trials)
-        self.start_tracking()
-        from feederlab.report import incidents
+        if tracker := self.start_tracking():
+            tracker.solved()
+        if self._loading:
+            self._loading.join()
         from feederlab.report.publishing import publish
         from feederlab.store.study import StoredStudy
 
         text = publish(StoredStudy(self.out, self.trials), self._request.execution.report)
+        note_published(self.out, self.record, text)
+        return text
+
+    def finish(self) -> RunResult:
+        self._beside(self._ray.pop_all().close)  # A private Ray takes seconds to stop.
+        text = published_text(self.out, self.record) if not self._tracker else None
+        if text is None:
+            text = self._publish()
+        elif self._destination and not is_current(self.out, self.record, self._destination):
+            self.start_tracking()
         if self._tracker and (logged := self._tracker.finish()) and logged.site:
             text += f"\nMLflow: {views.link(logged.site, logged, views.TABLE)}"
         result, context = RunResult(self.out, text), (self.sweeps, self._request, self._command)
+        if not (self._warnings or self._failures):
+            return result
+        from feederlab.report import incidents
+
         if self._warnings:
             log.warning("%s", incidents.described(self._warnings, *context))
         if count := sum(len(one.seeds) for one in self._failures):
@@ -145,22 +190,3 @@ class StudyWriter:
                 first.reason,
             )
         self._failures, self._warnings = [], []
-
-
-class _OnStored:
-    """Called each time that trials have been stored: tells MLflow, and preloads the report."""
-
-    def __init__(self, tracker: Callable[[], Tracker | None], preload: bool) -> None:
-        self._tracker, self._preload = tracker, preload
-        # These imports take seconds, which at the study's end would leave all other cores idle.
-        self._importer = Thread(target=import_module, args=["feederlab.report.html"])
-
-    def __call__(self, complete: list[list[str]]) -> None:
-        if self._preload and self._importer.ident is None:
-            self._importer.start()
-        if tracker := self._tracker():
-            tracker.stored(complete)
-
-    def close(self) -> None:
-        if self._importer.ident is not None:
-            self._importer.join()

@@ -1,5 +1,6 @@
 """The pool of Ray actors. They are not pinned, so they take any free CPU and count as demand."""
 
+import gc
 import logging
 import math
 import socket
@@ -39,9 +40,15 @@ def _actor_class() -> Any:
             return socket.gethostname(), cores()
 
         def prepare(self, pickled: bytes) -> Any:
+            from feederlab.processes import collect_rarely, load_arrow_without_pandas
+
+            collect_rarely()
+            load_arrow_without_pandas()
             kind, setup = cloudpickle.loads(pickled)
             self._worker = kind()
-            return self._worker.prepare(setup)
+            versions = self._worker.prepare(setup)
+            gc.freeze()
+            return versions
 
         def solve(self, *arguments: Any) -> Any:
             return self._worker.solve(*arguments)

@@ -109,7 +109,7 @@ def _start_private(stack: ExitStack, cpus: int | None, table_bytes: int) -> None
     tables = 2 * (cpus or os.cpu_count() or 1) + 2
     room = max(2 * table_bytes, psutil.virtual_memory().total // 8)
     stack.callback(ray.shutdown)
-    with _environment(_ALWAYS | private):
+    with _environment(_ALWAYS | private), _without_services():
         try:
             ray.init(
                 "local",
@@ -123,8 +123,29 @@ def _start_private(stack: ExitStack, cpus: int | None, table_bytes: int) -> None
             raise FeederlabError(f"Ray did not start: {error}") from None
 
 
-# These two use names that are not Ray's public ones. Without them a local study works all the same;
-# only joining a cluster later in the same process may not.
+# These use names that are not Ray's public ones. Without them a local study works all the same;
+# it only starts more slowly, and joining a cluster later in the same process may not work.
+
+
+@contextmanager
+def _without_services() -> Iterator[None]:
+    """A private Ray needs no autoscaler, log forwarding, dashboard or metrics.
+
+    Each is a Python process, and `ray.init` has no switch for them.
+    """
+    with ExitStack() as stack:
+        for module, owner, name, stand_in in (
+            ("node", "Node", "start_monitor", lambda *_, **__: None),
+            ("node", "Node", "start_log_monitor", lambda *_, **__: None),
+            ("node", "Node", "start_api_server", lambda *_, **__: None),
+            ("utils", "", "get_dashboard_dependency_error", ImportError),
+        ):
+            with suppress(ImportError, AttributeError):
+                holder = import_module(f"ray._private.{module}")
+                holder = getattr(holder, owner) if owner else holder
+                stack.callback(setattr, holder, name, getattr(holder, name))
+                setattr(holder, name, stand_in)
+        yield
 
 
 def _cluster_switch() -> Any:

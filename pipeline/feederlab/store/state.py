@@ -1,0 +1,43 @@
+"""What tells whether a study has changed since something was made from it."""
+
+import json
+from contextlib import suppress
+
+from feederlab.digests import digest
+from feederlab.store.folder import Folder
+from feederlab.store.record import REPORT, SUMMARY, Record
+from feederlab.store.sweeps import to_plain
+from feederlab.version import __version__
+
+_PUBLISHED = ".published.json"
+
+
+def state_of(folder: Folder, record: Record) -> str:
+    """Changes with anything that the summary, the report or MLflow show. A copy has the same."""
+    sizes = {name: size for name, (size, _) in folder.files("trials").items()}
+    failures = folder.files().get("failures.parquet", [0])[0]
+    sweeps = repr([to_plain(sweep) for sweep in record.sweeps])
+    return digest(
+        sizes, failures, sweeps, record.baseline, record.margin, repr(record.records), __version__
+    )
+
+
+def _edition(folder: Folder, record: Record) -> str:
+    """The state, the last command, which the text speaks of, and the files that were written."""
+    files = {name: stamp for name, stamp in folder.files().items() if name in (SUMMARY, REPORT)}
+    for name in ("tables", "figures", "records", "arm"):
+        files |= folder.files(name)
+    command = {key: value for key, value in record.commands[-1].items() if key != "started"}
+    searched = repr((record.search, record.racing))
+    return digest(state_of(folder, record), searched, command, str(folder), files)
+
+
+def note_published(folder: Folder, record: Record, text: str) -> None:
+    folder.write(_PUBLISHED, json.dumps({_edition(folder, record): text}))
+
+
+def published_text(folder: Folder, record: Record) -> str | None:
+    """What this very command ended with before, if it would write and say just the same again."""
+    with suppress(OSError, ValueError, AttributeError):
+        return json.loads(folder.read(_PUBLISHED)).get(_edition(folder, record))
+    return None
