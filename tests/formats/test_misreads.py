@@ -205,7 +205,7 @@ def test_a_placeholder_is_a_port_without_coordinates(header, metric):
 
 def test_degrees_headed_x_and_y_get_a_warning(caplog):
     solve("X,Y,name\n0.3,0.5,A\n7.5,-3.25,B\n")
-    assert not caplog.text
+    assert "WARNING" not in caplog.text
     text = listed("X,Y,name", lambda n, lat, lon: f"{lon},{lat},{n}")
     solve(text)
     assert "look like degrees" in caplog.text

@@ -37,7 +37,9 @@ def test_the_schedule_in_text_json_csv_and_picture(cli):
     assert calls == [("H", "0", "700"), ("B", "10", "150"), ("A", "27", "550"), ("H", "38", "0")]
     answer = json.loads(cli(*command, "--json")[1])
     assert answer["longest"] == 200
-    assert answer["tours"] == [{"ports": ["B", "A"], "length": 200, "peak_load": 700, "hours": 38}]
+    assert answer["tours"] == [
+        {"ports": ["B", "A"], "length": 200, "peak_load": 700, "hours": 38, "passages": []}
+    ]
     answer = feederlab.solve("p.csv", capacity=700, speed=10)
     (axes,) = route_figure(answer.ports, [answer.tours[0].schedule]).axes
     assert "A\n27 h, 550 TEU" in [text.get_text() for text in axes.texts]
@@ -88,7 +90,8 @@ def test_what_cannot_be_done_is_refused(cli, options, words):
 
 def test_cargo_without_a_capacity_gets_a_note(cli):
     assert "no capacity is given" in cli("solve", "p.csv")[2]
-    assert cli("solve", "p.csv", "--ignore-cargo")[2] == ""
+    (said,) = cli("solve", "p.csv", "--ignore-cargo")[2].splitlines()
+    assert said.startswith("Read 3 ports")
 
 
 def test_knots_are_converted_for_a_table_in_km():
