@@ -12,7 +12,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-LANES = 8
+from feederlab.solvers.ga.draws import GAMMA, MIX_1, MIX_2
+
+LANES = 16
 
 
 @intrinsic
@@ -44,6 +46,17 @@ def on_stack(_: Any, dtype: Any) -> Any:
         return builder.bitcast(words, context.get_value_type(record))
 
     return record(dtype), emit
+
+
+@intrinsic
+def record_at(_: Any, pointer: Any, index: Any, dtype: Any) -> Any:
+    """The record of this type that begins at `pointer[index]`."""
+    record = dtype.dtype
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return builder.bitcast(builder.gep(values[0], [values[1]]), context.get_value_type(record))
+
+    return record(pointer, types.int64, dtype), emit
 
 
 @intrinsic
@@ -100,6 +113,37 @@ def _shuffle(builder: Any, vector: Any, places: list[int]) -> Any:
     return builder.shuffle_vector(vector, vector, mask)
 
 
+def _in_all_lanes(builder: Any, value: Any) -> Any:
+    vector = ir.VectorType(value.type, LANES)(None)
+    return _shuffle(builder, builder.insert_element(vector, value, ir.IntType(32)(0)), [0] * LANES)
+
+
+@intrinsic
+def random_lanes(_: Any, words: Any, swaps: Any, at: Any, state: Any) -> Any:
+    """The `word` and `swap_with` of `Draws`, for LANES members from `at` on.
+
+    `state` is SplitMix64's for member 0. Short of AVX-512, the compiler would use no vectors.
+    """
+
+    def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        words, swaps, at, state = values
+        vector = ir.VectorType(at.type, LANES)
+        first = builder.add(state, builder.mul(at, at.type(GAMMA)))
+        word = builder.add(
+            _in_all_lanes(builder, first), vector([n * GAMMA % 2**64 for n in range(LANES)])
+        )
+        for shift, factor in ((30, MIX_1), (27, MIX_2), (31, 1)):
+            word = builder.xor(word, builder.lshr(word, vector([shift] * LANES)))
+            word = builder.mul(word, vector([factor] * LANES))
+        count = builder.add(_in_all_lanes(builder, at), vector(list(range(1, LANES + 1))))
+        halves = (builder.and_(whole, vector([2**32 - 1] * LANES)) for whole in (word, count))
+        swap_with = builder.lshr(builder.mul(*halves), vector([32] * LANES))
+        for target, lanes in ((words, word), (swaps, swap_with)):
+            builder.store(lanes, _lanes_at(builder, target, at, at.type), align=1)
+
+    return types.void(words, swaps, types.int64, types.uint64), emit
+
+
 def _mover(backward: bool) -> Any:
     def move(_: Any, target: Any, to: Any, source: Any, start: Any, offset: Any) -> Any:
         def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
@@ -110,9 +154,8 @@ def _mover(backward: bool) -> Any:
             if backward:
                 lanes = _shuffle(builder, lanes, list(reversed(range(LANES))))
             if isinstance(offset.type, ir.DoubleType):
-                offsets = builder.insert_element(lanes, offset, ir.IntType(32)(0))
                 combine = builder.fsub if backward else builder.fadd
-                lanes = combine(_shuffle(builder, offsets, [0] * LANES), lanes)
+                lanes = combine(_in_all_lanes(builder, offset), lanes)
             builder.store(lanes, _lanes_at(builder, target, to, offset.type), align=1)
 
         return types.void(target, types.int64, source, types.int64, target.dtype), emit

@@ -12,7 +12,7 @@ from feederlab.solvers.ga.settings import GaSettings
 from feederlab.solvers.interface import ALL_FEATURES, Solver
 from feederlab.solvers.solution import Solution
 
-# Groups times ports. The kernel holds two routes a group, so this keeps them under 2 GB.
+# Groups times ports. The kernel holds up to nine times as many calls, so they stay under 3 GB.
 _MAX_PARENT_PORTS = 15_000_000
 
 

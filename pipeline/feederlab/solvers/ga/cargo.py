@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from feederlab.jit import called
 from feederlab.problem.instance import Instance
 from feederlab.solvers.ga.fixed_point import time_limit_in
-from feederlab.solvers.ga.pool import Pool
+from feederlab.solvers.ga.pool import Pool, head_of, tour_of
 
 _CALL = np.dtype([(name, np.float64) for name in ("deliver", "collect", "stay")])
 
@@ -41,18 +41,19 @@ def cargo_of(instance: Instance, scale: float) -> Cargo:
 def measure_with_cargo(pool: Pool, cargo: Cargo, route: int) -> None:
     """Set the route's excess over all limits, and its longest tour as its length if that counts."""
     excess = longest = 0.0
-    for t in range(route * pool.fleet, route * pool.fleet + pool.feeders[route]):
+    for number in range(head_of(pool, route).feeders):
+        tour = tour_of(pool, route, number)
         delivered = change = rise = stay = 0.0
-        for at in range(pool.start[t] + 1, pool.start[t] + 1 + pool.size[t]):
+        for at in range(tour.start + 1, tour.start + 1 + tour.size):
             call = cargo.calls[pool.port[at]]
             delivered, stay = delivered + call.deliver, stay + call.stay
             change += call.collect - call.deliver
             rise = max(rise, change)
-        length = pool.tour_length[t]
+        length = tour.length
         excess += max(0.0, length - pool.limit)
         excess += max(0.0, length + stay - cargo.time_limit)
         excess += cargo.load_price * max(0.0, delivered + rise - cargo.capacity)
         longest = max(longest, length)
-    pool.excess[route] = excess
+    head_of(pool, route).excess = excess
     if cargo.by_longest:
-        pool.length[route] = longest
+        head_of(pool, route).length = longest

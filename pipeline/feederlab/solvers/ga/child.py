@@ -6,26 +6,36 @@ of prefix sums. Only where `building` is set are the ports moved too. That flag 
 wherever a Child is made, so the compiler leaves nothing of the building in the scoring.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from feederlab.jit import inline, inline_methods, wide
 from feederlab.solvers.ga.draws import CHANCES, MULTIPLIER
-from feederlab.solvers.ga.pool import Pool, first_call, leg, sum_up
-from feederlab.solvers.intrinsics import LANES, either, high_product, mirror_lanes, move_lanes
+from feederlab.solvers.ga.pool import (
+    Pool,
+    copy_route,
+    drop_empty_tours,
+    head_of,
+    leg,
+    renew_deck,
+    tour_of,
+    write,
+    write_reversed,
+)
+from feederlab.solvers.intrinsics import either, high_product
 
 # What changes while a child is described.
 CHILD_STATE = np.dtype(
     [
         ("word", np.uint64),  # the random state
         ("dealt", np.int64),  # how many tours `sample` has given
-        ("deck", np.int64),  # those that it has not
         ("changed", np.int64),  # whether any tour has been described
         ("length", np.float64),  # the child's totals so far
         ("excess", np.float64),
         ("tours", np.int64),
+        ("emptied", np.int64),  # whether one of them has no port left
         ("number", np.int64),  # the tour being described
         ("before", np.float64),  # its length in the parent
         ("last", np.int64),  # its last port so far
@@ -34,9 +44,6 @@ CHILD_STATE = np.dtype(
         ("at", np.int64),  # where the next call is written
     ]
 )
-_UNTOUCHED = -1
-# The numbers of up to 16 tours fit in one register, at four bits each.
-_CARDS, _NEW_DECK = 16, 0xFEDCBA9876543210 - 2**64
 
 
 class Tour(NamedTuple):
@@ -54,23 +61,17 @@ def advance(word: np.uint64, n: int) -> tuple[int, np.uint64]:
     return high_product(word, n), word * np.uint64(MULTIPLIER)
 
 
-@inline
-def _deal_from_memory(deck: NDArray[np.uint16], cards: int, left: int, place: int) -> int:
-    if left == cards:
-        for card in range(cards):
-            deck[card] = card
-    number = wide(deck[place])
-    deck[place] = deck[left - 1]
-    return number
-
-
 @inline_methods
 class Child(NamedTuple):
-    """`parent` and `target` are routes of the pool, and `feeders` is the parent's count."""
+    """`parent` and `target` are routes of the pool, and `feeders` is the parent's count.
+
+    With `measuring`, `target` gets the length of each tour, and with `building` all of it.
+    """
 
     pool: Pool
     parent: int
     feeders: int
+    measuring: bool
     building: bool
     target: int
     state: Any
@@ -82,7 +83,7 @@ class Child(NamedTuple):
         return drawn
 
     def chance(self, probability: float) -> bool:
-        return self.below(CHANCES) < probability * CHANCES
+        return self.below(CHANCES) < math.ceil(probability * CHANCES)
 
     def stretch(self, size: int) -> tuple[int, int]:
         i, j = self.below(size), self.below(size)
@@ -92,11 +93,10 @@ class Child(NamedTuple):
         """A random tour that this has not given before."""
         state, left = self.state, self.feeders - self.state.dealt
         place = self.below(left)
-        if self.feeders <= _CARDS:
-            number = state.deck >> 4 * place & 15
-            state.deck ^= (number ^ state.deck >> 4 * (left - 1) & 15) << 4 * place
-        else:
-            number = _deal_from_memory(self.pool.deck, self.feeders, left, place)
+        if not state.dealt:
+            renew_deck(self.pool, self.feeders)
+        number = wide(self.pool.deck[place])
+        self.pool.deck[place] = self.pool.deck[left - 1]
         state.dealt += 1
         return self.tour(number)
 
@@ -112,13 +112,15 @@ class Child(NamedTuple):
     # Describing tours
 
     def tour(self, number: int) -> Tour:
-        pool, t = self.pool, self.parent * self.pool.fleet + number
-        return Tour(number, pool.start[t], pool.size[t], pool.tour_length[t])
+        tour = tour_of(self.pool, self.parent, number)
+        return Tour(number, tour.start, tour.size, tour.length)
 
     def new_tour(self) -> Tour:
         """An empty tour for one more feeder. A child can have one."""
-        self.state.tours += 1
-        return Tour(self.feeders, self.tour(0).start, 0, 0.0)
+        self.state.tours = self.feeders + 1
+        tour = Tour(self.feeders, self.tour(0).start, 0, 0.0)
+        self.drop(tour)  # It may never be described.
+        return tour
 
     def head(self, tour: Tour, end: int) -> None:
         """Begin to describe `tour` anew, with its own first `end` ports."""
@@ -126,7 +128,7 @@ class Child(NamedTuple):
         state.changed, state.number, state.before = True, tour.number, tour.length
         state.last, state.out = pool.port[last], pool.out[last]
         if self.building:
-            pool.start[self.target * pool.fleet + tour.number] = state.at
+            tour_of(pool, self.target, tour.number).start = state.at
             state.back = pool.back[last]
             self.write(tour.start, last, 0.0, 0.0)
 
@@ -149,11 +151,7 @@ class Child(NamedTuple):
         if self.building:
             back = state.back + leg(pool, pool.port[first], state.last) + pool.out[first]
             state.back = back - pool.out[last]
-            for done in range(0, end - begin, LANES):
-                mirror_lanes(pool.port, state.at + done, pool.port, first - done, 0)
-                mirror_lanes(pool.out, state.at + done, pool.back, first - done, out)
-                if pool.one_way:
-                    mirror_lanes(pool.back, state.at + done, pool.out, first - done, back)
+            write_reversed(pool, state.at, first, end - begin, out, back)
             state.at += end - begin
         state.last, state.out = pool.port[last], out - pool.back[last]
 
@@ -165,55 +163,48 @@ class Child(NamedTuple):
         if self.building:
             back = state.back + leg(pool, pool.port[first], state.last) - pool.back[first]
             self.write(first, tour.start + tour.size + 1, length - tour.length, back)
-            t = self.target * pool.fleet + state.number
-            pool.size[t], pool.tour_length[t] = state.at - pool.start[t] - 2, length
-        else:
-            state.length = state.length - state.before + length
-            state.excess = state.excess - max(state.before, pool.limit) + max(length, pool.limit)
+            built = tour_of(pool, self.target, state.number)
+            built.size = size = state.at - built.start - 2
+            state.emptied |= size == 0
+        self.set_length(state.number, state.before, length)
 
     def drop(self, tour: Tour) -> None:
         """Leave `tour` empty, which frees its feeder."""
-        pool = self.pool
         if self.building:
-            t = self.target * pool.fleet + tour.number
-            pool.size[t], pool.tour_length[t] = 0, 0.0
-        else:
-            self.state.length -= tour.length
-            self.state.excess -= max(tour.length - pool.limit, 0.0)
+            tour_of(self.pool, self.target, tour.number).size = 0
+            self.state.emptied = True
+        self.set_length(tour.number, tour.length, 0.0)
 
     # For the kernel
 
     def begin(self, word: np.uint64) -> None:
         pool, state = self.pool, self.state
-        state.word, state.deck, state.dealt = word, _NEW_DECK, 0
+        state.word, state.dealt = word, 0
         state.tours, state.changed = self.feeders, False
-        state.length, state.excess = pool.length[self.parent], pool.excess[self.parent]
+        state.length, state.excess = (
+            head_of(pool, self.parent).length,
+            head_of(pool, self.parent).excess,
+        )
+        if self.measuring:
+            copy_route(pool, self.parent, self.target)
         if self.building:
-            state.at = first_call(pool, self.target)
-            for number in range(self.feeders):
-                pool.size[self.target * pool.fleet + number] = _UNTOUCHED
+            state.at, state.emptied = pool.free[0], False
+
+    def set_length(self, number: int, before: float, length: float) -> None:
+        pool, state = self.pool, self.state
+        state.length = state.length - before + length
+        state.excess = state.excess - max(before, pool.limit) + max(length, pool.limit)
+        if self.measuring:
+            tour_of(pool, self.target, number).length = length
 
     def write(self, first: int, last: int, out: float, back: float) -> None:
-        """Append the calls `first` to `last`, with their prefix sums shifted."""
-        pool, at = self.pool, self.state.at
-        for done in range(0, last + 1 - first, LANES):
-            move_lanes(pool.port, at + done, pool.port, first + done, 0)
-            move_lanes(pool.out, at + done, pool.out, first + done, out)
-            if pool.one_way:
-                move_lanes(pool.back, at + done, pool.back, first + done, back)
+        write(self.pool, self.state.at, first, last + 1 - first, out, back)
         self.state.at += last + 1 - first
 
-    def finish(self) -> int:
-        """Complete a built child and return its route, which is the parent if nothing changed."""
-        pool = self.pool
-        if not self.state.changed:
-            return self.parent
-        for number in range(self.feeders):
-            t = self.target * pool.fleet + number
-            if pool.size[t] == _UNTOUCHED:
-                tour = self.tour(number)
-                pool.start[t], pool.size[t] = self.state.at, tour.size
-                pool.tour_length[t] = tour.length
-                self.write(tour.start, tour.start + tour.size + 1, 0.0, 0.0)
-        sum_up(pool, self.target, self.state.tours)
-        return self.target
+    def finish(self) -> None:
+        """Complete a built child."""
+        pool, state, head = self.pool, self.state, head_of(self.pool, self.target)
+        head.feeders, head.length, head.excess = state.tours, state.length, state.excess
+        pool.free[0] = state.at
+        if state.emptied:
+            drop_empty_tours(pool, self.target)

@@ -7,11 +7,12 @@ import numpy as np
 
 from feederlab.jit import specialised, without_dispatch
 from feederlab.problem.instance import Instance
-from feederlab.solvers.ga.breeding import Parameters, dispatch_to
+from feederlab.solvers.ga.breeding import dispatch_to
 from feederlab.solvers.ga.cargo import cargo_of
-from feederlab.solvers.ga.kernel import NO_ROUTE, evolve
+from feederlab.solvers.ga.kernel import evolve
 from feederlab.solvers.ga.operators import OPERATORS, Operators
-from feederlab.solvers.ga.pool import Pool, tours_of
+from feederlab.solvers.ga.pool import BEST, SHORTEST, Pool, tours_of
+from feederlab.solvers.ga.population import Parameters
 from feederlab.solvers.ga.settings import GaSettings
 from feederlab.solvers.ga.workspace import Shape, give_back, load_distances, take
 from feederlab.solvers.solution import Solution
@@ -43,23 +44,22 @@ def solve(
     limit, scale, one_way = load_distances(distance, float(instance.limit), pool.distance)
     pool = Pool(limit, one_way, pool.back if one_way else pool.out, *pool[3:])
     params = Parameters(
-        *(settings.p_merge, settings.penalty, settings.balance, max_feeders),
+        *(settings.p_merge, settings.penalty, settings.balance, bool(detail), max_feeders),
         *(settings.max_iterations, settings.stall_iterations),
     )
-    iterations, best, shortest, history, trace = without_dispatch(kernel)(
+    iterations, history, trace = without_dispatch(kernel)(
         (pool, brood, population, counts),
         params,
         cargo_of(instance, scale),
         np.uint64(stream),
-        detail,
     )
     solution = Solution(
-        tours_of(pool, best),
+        tours_of(pool, BEST),
         iterations,
         group_wins=tuple(counts.group_wins.tolist()),
         improvements=tuple(counts.improvements.tolist()),
         history=tuple([(i, fitness / scale) for i, fitness in history[1:]]) if detail else (),
-        fallback=tours_of(pool, shortest) if detail and shortest != NO_ROUTE else (),
+        fallback=tours_of(pool, SHORTEST) if detail else (),
         trace=tuple([(when - trace[0][0], length / scale) for when, length in trace[1:]]),
     )
     give_back(shape, workspace)

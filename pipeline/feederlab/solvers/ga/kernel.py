@@ -5,69 +5,38 @@ It follows reference.py step for step, and gives its results for every seed.
 
 import numpy as np
 
-from feederlab.jit import called, entry, inline, pasted
-from feederlab.solvers.ga.breeding import (
+from feederlab.jit import entry, inline, pasted
+from feederlab.solvers.ga.breeding import build_steps, score_in_general, score_plainly
+from feederlab.solvers.ga.cargo import Cargo, measure_with_cargo
+from feederlab.solvers.ga.draws import GAMMA
+from feederlab.solvers.ga.pool import (
+    BEST,
+    GENERATIONS,
+    SHORTEST,
+    Pool,
+    clear,
+    copy_route,
+    head_of,
+    spread_of,
+)
+from feederlab.solvers.ga.population import (
     Brood,
     Parameters,
     Population,
-    build_child,
-    build_random,
-    score_entry,
+    fittest,
+    set_fitness,
+    shortest,
+    shuffle,
 )
-from feederlab.solvers.ga.cargo import Cargo, measure_with_cargo
-from feederlab.solvers.ga.draws import GAMMA, MIX_1, MIX_2
-from feederlab.solvers.ga.pool import DRAFTS, Pool, fitness_of, free_route
+from feederlab.solvers.ga.random_routes import build_random
 from feederlab.solvers.ga.workspace import Workspace
-from feederlab.solvers.intrinsics import as_pointers, clock, either
-
-NO_ROUTE = -1
+from feederlab.solvers.intrinsics import as_pointers, clock
 
 # A run improves hundreds of times. Its trace keeps the last improvement of each span of iterations,
 # and each span ends this many times as late as the one before.
 _TRACE_GROWTH = 1.1
-
-
-@called
-def _shuffle(population: Population, stream: np.uint64, iteration: int) -> None:
-    """Give each member its random word and its place in the shuffled order."""
-    first = stream + np.uint64(iteration * population.size) * np.uint64(GAMMA)
-    for member in range(population.size):  # The compiler puts this loop in vector lanes.
-        word = first + np.uint64(member) * np.uint64(GAMMA)
-        word = (word ^ (word >> np.uint64(30))) * np.uint64(MIX_1)
-        word = (word ^ (word >> np.uint64(27))) * np.uint64(MIX_2)
-        population.word[member] = word = word ^ (word >> np.uint64(31))
-        population.swap_with[member] = np.uint32(word) * np.uint64(
-            np.uint32(member + 1)
-        ) >> np.uint64(32)
-    for member in range(population.size):
-        swap_with = population.swap_with[member]
-        population.order[member] = population.order[swap_with]
-        population.order[swap_with] = member
-
-
-@inline
-def _fittest(population: Population, start: int, end: int) -> int:
-    """The first of the fittest members in the places `start` to `end - 1`."""
-    winner = population.order[start]
-    lowest = population.fitness[winner]
-    for place in range(start + 1, end):
-        member = population.order[place]
-        winner = either(population.fitness[member] < lowest, member, winner)
-        lowest = min(lowest, population.fitness[member])
-    return winner
-
-
-@inline
-def _select(population: Population, size: int) -> int:
-    """Find each group's winner, list those that differ from their parent, and count them."""
-    count = 0
-    for group in range(population.groups):
-        winner = _fittest(population, group * size, min(group * size + size, population.size))
-        population.winner[group] = winner
-        population.next_parent[group] = population.parent[population.group[winner]]
-        population.to_build[count] = group
-        count += population.changed[winner]
-    return count
+_USUAL_BROOD = 8
+_NO_PARENTS = -1
 
 
 @pasted
@@ -77,14 +46,15 @@ def _build(
     params: Parameters,
     population: Population,
     member: int,
-    iteration: int,
-    to: int,
-) -> int:
-    word = population.word[member]
-    if iteration == 1:
-        return build_random(pool, params.max_feeders, word, to)
-    parent = population.parent[population.group[member]]
-    return build_child(pool, brood, params, population.entry[member], parent, word, to)
+    parents: int,
+    target: int,
+) -> None:
+    word, e = population.word[member], population.entry[member]
+    if parents == _NO_PARENTS:
+        build_random(pool, params.max_feeders, word, target)
+    else:
+        steps = brood.first_step[e], brood.first_step[e + 1]
+        build_steps(pool, brood, params, steps, parents + population.group[member], word, target)
 
 
 @pasted
@@ -94,90 +64,93 @@ def _score_in_full(
     params: Parameters,
     cargo: Cargo,
     population: Population,
-    iteration: int,
-    shortest: int,
-) -> int:
-    """Score every member by building it, and return the shortest feasible route so far."""
-    spare = free_route(pool, DRAFTS - 1, iteration)
-    least, leader = np.inf if shortest == NO_ROUTE else pool.length[shortest], -1
+    parents: int,
+    spare: int,
+) -> None:
+    """Score every member by building it."""
     for member in range(population.size):
-        route = _build(pool, brood, params, population, member, iteration, spare)
+        _build(pool, brood, params, population, member, parents, spare)
         if cargo.counts:
-            measure_with_cargo(pool, cargo, route)
-        population.fitness[member] = fitness_of(pool, route, params.penalty, params.balance)
-        if pool.excess[route] == 0 and pool.length[route] < least:
-            least, leader = pool.length[route], member
-    if leader >= 0:
-        shortest = _build(pool, brood, params, population, leader, iteration, spare)
-        pool.needed_in[shortest] = iteration
-        if cargo.counts:
-            measure_with_cargo(pool, cargo, shortest)
-    return shortest
+            measure_with_cargo(pool, cargo, spare)
+        head = head_of(pool, spare)
+        spread = spread_of(pool, spare, head.feeders)
+        set_fitness(params, population, member, head.length, head.excess, spread)
+
+
+@inline
+def _select(pool: Pool, population: Population, size: int, parents: int, winners: int) -> int:
+    """Find each group's winner and copy its parent. List and count those that differ from it."""
+    count = 0
+    for group in range(population.groups):
+        start, members = group * size, min(size, population.size - group * size)
+        if members == _USUAL_BROOD:  # As a constant, it unrolls the loop.
+            winner = fittest(population, population.order, start, _USUAL_BROOD)
+        else:
+            winner = fittest(population, population.order, start, members)
+        population.winner[group], population.to_build[count] = winner, group
+        count += population.changed[winner]
+        if parents != _NO_PARENTS:
+            copy_route(pool, parents + population.group[winner], winners + group)
+    return count
 
 
 @entry
 def evolve(
-    arrays: Workspace,
-    params: Parameters,
-    cargo: Cargo,
-    stream: np.uint64,
-    detail: bool,
-) -> tuple[int, int, int, list[tuple[int, float]], list[tuple[float, float]]]:
-    """Return I*, the best route, the shortest feasible one (with `detail`), history and trace."""
+    arrays: Workspace, params: Parameters, cargo: Cargo, stream: np.uint64
+) -> tuple[int, list[tuple[int, float]], list[tuple[float, float]]]:
+    """Return I*, the history and the trace. The routes BEST and SHORTEST are left in the pool."""
     pool, brood = as_pointers(arrays[0]), as_pointers(arrays[1])
     population, counts = as_pointers(arrays[2]), as_pointers(arrays[3])
-    for route in range(len(arrays[0].needed_in)):  # An earlier run may have used the arrays.
-        pool.needed_in[route] = 0
+    clear(pool)  # An earlier run may have used the arrays.
     for member in range(population.size):
         population.changed[member] = True
     for e in range(brood.size):
         counts.group_wins[e] = counts.improvements[e] = 0
-    best, shortest, best_fitness, improved_in = NO_ROUTE, NO_ROUTE, np.inf, 0
+    best_fitness, least_length, improved_in = np.inf, np.inf, 0
     history, trace, span_end = [(0, best_fitness)], [(clock(), np.inf)], 0.0
 
+    parents = _NO_PARENTS
     for iteration in range(1, params.max_iterations + 1):
-        _shuffle(population, stream, iteration)
-        if iteration == 1 or params.balance or cargo.counts or detail:
-            shortest = _score_in_full(pool, brood, params, cargo, population, iteration, shortest)
+        winners = GENERATIONS + iteration % 2 * population.groups
+        shuffle(population, stream + np.uint64(iteration * population.size) * np.uint64(GAMMA))
+        if iteration == 1 or cargo.counts:
+            _score_in_full(pool, brood, params, cargo, population, parents, winners)
+        elif brood.first_step[brood.size] > brood.size or params.balance or params.detail:
+            score_in_general(pool, brood, params, population, parents)
         else:
-            for e in range(brood.size):
-                score_entry(pool, brood, params, population, e)
+            score_plainly(pool, brood, params, population, parents)
+        if params.detail:
+            leader = shortest(population)
+            if population.length[leader] < least_length:
+                least_length = population.length[leader]
+                _build(pool, brood, params, population, leader, parents, SHORTEST)
 
-        spare = DRAFTS - 1
-        for place in range(_select(population, brood.size)):
-            group, spare = population.to_build[place], free_route(pool, spare, iteration)
+        for place in range(_select(pool, population, brood.size, parents, winners)):
+            group = population.to_build[place]
             winner = population.winner[group]
-            population.next_parent[group] = _build(
-                pool, brood, params, population, winner, iteration, spare
-            )
+            _build(pool, brood, params, population, winner, parents, winners + group)
+        parents = winners
 
-        improver = -1
+        leading = -1
         for group in range(population.groups):
             winner = population.winner[group]
             counts.group_wins[population.entry[winner]] += iteration > 1
             if population.fitness[winner] < best_fitness:
-                best, best_fitness, improver = (
-                    population.next_parent[group],
-                    population.fitness[winner],
-                    winner,
-                )
-        if improver >= 0:
+                best_fitness, leading = population.fitness[winner], group
+        if leading >= 0:
             improved_in = iteration
-            counts.improvements[population.entry[improver]] += iteration > 1
+            counts.improvements[population.entry[population.winner[leading]]] += iteration > 1
+            copy_route(pool, winners + leading, BEST)
             if cargo.counts:
-                measure_with_cargo(pool, cargo, best)
-            if pool.excess[best] == 0:
+                measure_with_cargo(pool, cargo, BEST)
+            if head_of(pool, BEST).excess == 0:
                 if iteration <= span_end:
                     trace.pop()
                 else:
                     span_end = iteration * _TRACE_GROWTH
-                trace.append((clock(), pool.length[best]))
-            if detail:
+                trace.append((clock(), head_of(pool, BEST).length))
+            if params.detail:
                 history.append((iteration, best_fitness))
         if iteration - improved_in >= params.stall_iterations:
             break
-        for group in range(population.groups):
-            population.parent[group] = population.next_parent[group]
-            pool.needed_in[population.parent[group]] = iteration + 1
-        pool.needed_in[best] = pool.needed_in[max(shortest, 0)] = iteration + 1
-    return iteration, best, shortest, history, trace
+    return iteration, history, trace

@@ -1,23 +1,35 @@
-"""The routes that the kernel keeps, with the prefix sums that children are scored from."""
+"""The routes that the kernel keeps, with the prefix sums that children are scored from.
 
-from typing import NamedTuple
+A route is a list of tours, and a tour a stretch of one long array of calls. Calls are written once,
+at the array's end, so a child shares with its parent each tour that it does not change.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from feederlab.jit import called, inline
 from feederlab.problem.route import Tours
-from feederlab.solvers.intrinsics import LANES
+from feederlab.solvers.intrinsics import LANES, mirror_lanes, move_lanes, record_at
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
-# Routes 0 and 1 are drafts, for the steps of a chain and for children that are built to be read.
-DRAFTS = 2
+# The first routes have fixed jobs. Those of the generations follow, one for each group.
+DRAFT, OTHER_DRAFT, BEST, SHORTEST, GENERATIONS = range(5)
+# Each half of the calls has room for all routes this many times, but less if that would be much.
+_ROOM, _MANY_CALLS = 4, 2**20
+
+
+# A route is its head and then its tours, side by side, so that one address finds them all.
+HEAD = np.dtype([("feeders", "i8"), ("length", "f8"), ("excess", "f8")])
+TOUR = np.dtype([("start", "i8"), ("size", "i8"), ("length", "f8")])
+_WORDS = 3  # in each
 
 
 class Pool(NamedTuple):
-    """Numbered routes in flat arrays. Each has `stride` calls and `fleet` tours to itself."""
+    """Numbered routes in flat arrays."""
 
     limit: float
     one_way: bool  # if not, `back` is the very same array as `out`
@@ -25,60 +37,70 @@ class Pool(NamedTuple):
 
     distance: Floats
     n_ports: int
-    stride: int
-    fleet: int
+    routes: int
+    stride: int  # the words of a route
+    most_calls: int  # of a route
+    half: int  # Calls are written to one half until it is full, and then moved to the other.
+    lanes: int  # LANES. If it were a constant, the compiler would unroll loops of one or two turns.
 
     # Per call. A tour's calls begin and end at the hub.
     port: NDArray[np.uint16]
     out: Floats  # the way from the hub to here
+    free: Ints  # the next call to be written, and the end of its half
 
-    # Per tour
-    start: Ints
-    size: Ints
-    tour_length: Floats
-
-    # Per route
-    feeders: Ints
-    length: Floats
-    excess: Floats
-    needed_in: Ints  # the last iteration in which it must not be overwritten
+    words: Ints  # the routes
 
     deck: NDArray[np.uint16]  # room for drawing without replacement
+    new_deck: NDArray[np.uint16]
 
 
-def empty_pool(n_ports: int, max_feeders: int, groups: int) -> Pool:
-    """Room for two generations of parents, the best, the two shortest, and the drafts."""
-    routes, fleet = 2 * groups + 3 + DRAFTS, max_feeders + 1
+def empty_pool(n_ports: int, max_feeders: int, routes: int) -> Pool:
     # Vector moves read and write up to LANES past either end of a stretch.
-    stride = n_ports + 2 * fleet + 2 * LANES
-    calls, tours = routes * stride, routes * fleet
+    stride = -(-_WORDS * (max_feeders + 2) // LANES) * LANES
+    most_calls = n_ports + 2 * max_feeders + 2
+    calls = (routes + 1) * most_calls
+    half = max(min(_ROOM * calls, _MANY_CALLS), 3 * calls // 2) + 2 * LANES
     return Pool(
-        distance=np.empty(n_ports * n_ports),
-        n_ports=n_ports,
         limit=0.0,
         one_way=True,
+        back=np.zeros(2 * half),
+        distance=np.empty(n_ports * n_ports),
+        n_ports=n_ports,
+        routes=routes,
         stride=stride,
-        fleet=fleet,
-        port=np.zeros(calls, np.uint16),
-        out=np.zeros(calls),
-        back=np.zeros(calls),
-        start=np.zeros(tours, np.int64),
-        size=np.zeros(tours, np.int64),
-        tour_length=np.zeros(tours),
-        feeders=np.zeros(routes, np.int64),
-        length=np.zeros(routes),
-        excess=np.zeros(routes),
-        needed_in=np.zeros(routes, np.int64),
-        deck=np.zeros(n_ports, np.uint16),
+        most_calls=most_calls,
+        half=half,
+        lanes=LANES,
+        port=np.zeros(2 * half, np.uint16),
+        out=np.zeros(2 * half),
+        free=np.zeros(2, np.int64),
+        words=np.zeros(routes * stride, np.int64),
+        deck=np.zeros(n_ports + LANES, np.uint16),
+        new_deck=np.arange(n_ports + LANES, dtype=np.uint16),
     )
 
 
 def tours_of(pool: Pool, route: int) -> Tours:
-    own = slice(route * pool.fleet, route * pool.fleet + pool.feeders.item(route))
-    first = route * pool.stride
-    ports = tuple(pool.port[first : first + pool.stride].tolist())
-    places = zip(pool.start[own].tolist(), pool.size[own].tolist(), strict=True)
-    return tuple([ports[at - first + 1 : at - first + 1 + size] for at, size in places])
+    words = pool.words[route * pool.stride : (route + 1) * pool.stride].tolist()
+    starts = range(_WORDS, _WORDS * (words[0] + 1), _WORDS)
+    return tuple([tuple(pool.port[words[t] + 1 :][: words[t + 1]].tolist()) for t in starts])
+
+
+@inline
+def head_of(pool: Pool, route: int) -> Any:
+    return record_at(pool.words, route * pool.stride, HEAD)
+
+
+@inline
+def tour_of(pool: Pool, route: int, number: int) -> Any:
+    return record_at(pool.words, route * pool.stride + _WORDS * (number + 1), TOUR)
+
+
+@inline
+def clear(pool: Pool) -> None:
+    pool.free[0], pool.free[1] = LANES, pool.half - LANES
+    for route in range(pool.routes):
+        head_of(pool, route).feeders = 0
 
 
 @inline
@@ -87,38 +109,88 @@ def leg(pool: Pool, start: int, end: int) -> float:
 
 
 @inline
-def first_call(pool: Pool, route: int) -> int:
-    return route * pool.stride + LANES
+def write(pool: Pool, at: int, first: int, count: int, out: float, back: float) -> None:
+    """Copy `count` calls, at least one, from `first` to `at`, with their prefix sums shifted."""
+    done = 0
+    while True:
+        move_lanes(pool.port, at + done, pool.port, first + done, 0)
+        move_lanes(pool.out, at + done, pool.out, first + done, out)
+        if pool.one_way:
+            move_lanes(pool.back, at + done, pool.back, first + done, back)
+        done += pool.lanes
+        if done >= count:
+            return
 
 
 @inline
-def free_route(pool: Pool, after: int, iteration: int) -> int:
-    """The next route past `after` that this iteration does not need."""
-    route = after + 1
-    while pool.needed_in[route] == iteration:
-        route += 1
-    return route
+def write_reversed(pool: Pool, at: int, first: int, count: int, out: float, back: float) -> None:
+    """The same for the calls from `first` downwards."""
+    done = 0
+    while True:
+        mirror_lanes(pool.port, at + done, pool.port, first - done, 0)
+        mirror_lanes(pool.out, at + done, pool.back, first - done, out)
+        if pool.one_way:
+            mirror_lanes(pool.back, at + done, pool.out, first - done, back)
+        done += pool.lanes
+        if done >= count:
+            return
 
 
 @inline
-def sum_up(pool: Pool, route: int, tours: int) -> None:
-    """Close the gaps that empty tours leave among the first `tours`, and set the totals."""
-    first = kept = route * pool.fleet
-    length = excess = 0.0
-    for t in range(first, first + tours):
-        sailed = pool.tour_length[t]
-        pool.start[kept], pool.size[kept] = pool.start[t], pool.size[t]
-        pool.tour_length[kept] = sailed
-        kept += pool.size[t] > 0
-        length += sailed
-        excess += max(sailed - pool.limit, 0.0)
-    pool.feeders[route], pool.length[route], pool.excess[route] = kept - first, length, excess
+def copy_route(pool: Pool, route: int, target: int) -> None:
+    """The two then share all their calls."""
+    first, to, done = route * pool.stride, target * pool.stride, 0
+    while True:
+        move_lanes(pool.words, to + done, pool.words, first + done, 0)
+        done += pool.lanes
+        if done >= _WORDS * (head_of(pool, route).feeders + 1):
+            return
+
+
+@inline
+def make_room(pool: Pool) -> None:
+    """For the calls of one more route."""
+    if pool.free[0] + pool.most_calls > pool.free[1]:
+        _move_to_the_other_half(pool)
 
 
 @called
-def fitness_of(pool: Pool, route: int, penalty: float, balance: float) -> float:
-    """The sum of d + penalty * max(0, d - d_max) [21-25], plus balance * spread."""
+def _move_to_the_other_half(pool: Pool) -> None:
+    at = LANES + pool.half * (pool.free[1] < pool.half)
+    pool.free[1] = at + pool.half - 2 * LANES
+    for route in range(pool.routes):
+        for number in range(head_of(pool, route).feeders):
+            tour = tour_of(pool, route, number)
+            write(pool, at, tour.start, tour.size + 2, 0.0, 0.0)
+            tour.start, at = at, at + tour.size + 2
+    pool.free[0] = at
+
+
+@called
+def drop_empty_tours(pool: Pool, route: int) -> None:
+    kept = 0
+    for number in range(head_of(pool, route).feeders):
+        tour, to = tour_of(pool, route, number), tour_of(pool, route, kept)
+        to.start, to.size, to.length = tour.start, tour.size, tour.length
+        kept += tour.size > 0
+    head_of(pool, route).feeders = kept
+
+
+@inline
+def spread_of(pool: Pool, route: int, tours: int) -> float:
+    """The longest of the first `tours` less the shortest that is not empty."""
     longest, shortest = 0.0, np.inf
-    for t in range(route * pool.fleet, route * pool.fleet + pool.feeders[route]):
-        longest, shortest = max(longest, pool.tour_length[t]), min(shortest, pool.tour_length[t])
-    return pool.length[route] + penalty * pool.excess[route] + balance * (longest - shortest)
+    for number in range(tours):
+        length = tour_of(pool, route, number).length
+        longest, shortest = max(longest, length), min(shortest, length or np.inf)
+    return longest - shortest
+
+
+@inline
+def renew_deck(pool: Pool, cards: int) -> None:
+    done = 0
+    while True:
+        move_lanes(pool.deck, done, pool.new_deck, done, 0)
+        done += pool.lanes
+        if done >= cards:
+            return

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from feederlab.jit import entry
-from feederlab.solvers.ga.breeding import Brood, Population, empty_population, encode
 from feederlab.solvers.ga.fixed_point import BITS
 from feederlab.solvers.ga.operators import Operators
-from feederlab.solvers.ga.pool import Floats, Ints, Pool, empty_pool
+from feederlab.solvers.ga.pool import GENERATIONS, Floats, Ints, Pool, empty_pool
+from feederlab.solvers.ga.population import Brood, Population, empty_population, encode
 
-_MOST_KEPT, _MOST_BYTES_KEPT = 16, 2**18
+_MOST_KEPT, _MOST_BYTES_KEPT = 16, 2**21
 
 
 class OperatorCounts(NamedTuple):
@@ -42,7 +42,10 @@ def take(shape: Shape) -> Workspace:
         return kept
     brood = encode(shape.brood, shape.operators)
     population = empty_population(shape.population, brood)
-    pool = empty_pool(shape.n_ports, shape.max_feeders, population.groups)
+    generations = 2 + (len(brood.operator) > brood.size)  # Chains are built in one of their own.
+    pool = empty_pool(
+        shape.n_ports, shape.max_feeders, GENERATIONS + generations * population.groups
+    )
     return pool, brood, population, OperatorCounts(*np.zeros((2, brood.size), np.int64))
 
 

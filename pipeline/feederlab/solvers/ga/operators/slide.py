@@ -20,10 +20,14 @@ def mutate(route: list[list[int]], draws: Draws, options: Options) -> None:
 def splice(child: Child, options: Options) -> None:
     k = 1 + child.below(child.feeders)
     first = giver = child.sample()
-    for place in range(1, k + 1):
-        tour = child.sample() if place < k else first
+    for _ in range(1, k):
+        tour = child.sample()
         child.head(tour, 0)
         child.add(giver, giver.size - 1, giver.size)
         child.add(tour, 0, tour.size - 1)
         child.tail(tour, tour.size)
         giver = tour
+    child.head(first, 0)
+    child.add(giver, giver.size - 1, giver.size)
+    child.add(first, 0, first.size - 1)
+    child.tail(first, first.size)
