@@ -105,7 +105,7 @@ def _gaps(case: Case, seed: int, solvers: list[str], python: str) -> np.ndarray:
         return 100 * (lengths / min(lengths.min(), *longer) - 1)
 
 
-def _described(gaps: np.ndarray) -> str:
+def described(gaps: np.ndarray) -> str:
     found = gaps[np.isfinite(gaps)]
     missed = f", {len(gaps) - len(found)} without a route" if len(found) < len(gaps) else ""
     if len(found) < 2:
@@ -128,6 +128,6 @@ def main(options: Namespace) -> None:
                 row(
                     f"{case.instances} {case.kind}, N = {case.n_ports:,}",
                     seconds,
-                    *map(_described, gaps),
+                    *map(described, gaps),
                     tally,
                 )

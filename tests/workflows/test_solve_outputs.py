@@ -81,3 +81,22 @@ def test_solve_needs_neither_ray_nor_mlflow():
         "print(sorted({'ray', 'mlflow', 'hydra', 'pandas'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
+
+
+@pytest.mark.parametrize(("time_limit", "searches"), [(0.01, 3), (None, 1)])
+def test_a_time_limit_gives_each_core_a_search_of_its_own(monkeypatch, time_limit, searches):
+    from feederlab.solvers import best
+    from feederlab.solvers.solution import Solution
+
+    orders = [(*range(1, 20),), (2, 1, *range(3, 20)), (3, 2, 1, *range(4, 20))][:searches]
+    streams = set()
+
+    def search(self, instance, settings, stream, detail):
+        streams.add(stream)
+        return Solution((orders.pop(),))
+
+    monkeypatch.setattr("feederlab.workflows.solve.cores", lambda: 3)
+    monkeypatch.setattr(best.Best, "solve", search)
+    Path("line.csv").write_text("x,y\n" + "".join(f"{100 * x},0\n" for x in range(20)))
+    answer = feederlab.solve("line.csv", time_limit=time_limit)
+    assert (len(streams), answer.length, answer.to_dict()["solver"]) == (searches, 3800, "best")

@@ -11,6 +11,7 @@ from typing import Any
 
 from feederlab.checked import positive, whole
 from feederlab.errors import FeederlabError, InputError
+from feederlab.execution.machine import cores
 from feederlab.limits import MAX_SEED
 from feederlab.problem.instance import Instance
 from feederlab.problem.ports import Ports
@@ -69,6 +70,8 @@ def find_route(
     solver, reasons = arms[0].name if len(arms) == 1 else "both", Reasons(ports, instance)
 
     proved = is_provably_infeasible(instance)
+    if options.time_limit and arms[0].solver.name == "best":  # An arm's name decides its stream.
+        arms = [*arms, *(replace(arms[0], name=f"{solver} {n}") for n in range(1, cores()))]
     runs = [] if proved else _run_all(arms, instance, settings, options.seed)
     proofs, bound = {run.solution.proved for run in runs}, runs[0].solution.bound if runs else None
     if routes := [route for run in runs if (route := _feasible(run, instance))]:

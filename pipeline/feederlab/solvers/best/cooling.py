@@ -54,11 +54,12 @@ class Cooling:
         while (progress := budget.progress()) < (min(end, patience) if best.excess else end):
             cooled, done = (progress - start) / (end - start), budget.iterations - before
             penalty_step = min(_PENALTY_RANGE * cooled / done if done else 1, _LARGEST_PENALTY_STEP)
+            early_step = strategy.early_penalty_step if best.excess else 0.0
             stage = Stage(
                 iterations=budget.take(step),
                 temperature=_between(strategy.first_temperature, strategy.last_temperature, cooled),
                 mean_leg=self._mean_leg(current, strategy),
-                penalty_step=max(penalty_step, strategy.penalty_step),
+                penalty_step=max(penalty_step, strategy.penalty_step, early_step),
                 pull=strategy.first_pull
                 and _between(strategy.first_pull, strategy.last_pull, cooled),
                 least_scale=0.5 if best.excess else 1.0,

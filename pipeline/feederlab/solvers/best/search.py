@@ -48,7 +48,7 @@ def search(
     budget = Budget(count, seconds)
     cooling = Cooling(instance, stream, budget)
     patience = _PATIENCE if repair and not count else 1.0
-    _in_rounds(cooling, strategy_for(instance), instance.n_ports, patience)
+    _in_rounds(cooling, strategy_for(instance, by_clock=not count), instance.n_ports, patience)
     if repair and cooling.best.excess:
         budget.extend(repair)
         _repair(cooling, instance)

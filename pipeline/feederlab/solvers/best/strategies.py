@@ -1,5 +1,6 @@
 """How the search is set for each kind of problem."""
 
+import math
 from typing import NamedTuple
 
 from feederlab.problem.instance import CAPACITY, Instance
@@ -15,9 +16,10 @@ class Strategy(NamedTuple):
         slack: What the local search may still save. A recreate that passes the acceptance
             threshold by more than this is abandoned.
         penalty_step: The least share by which a penalty moves in an iteration.
+        early_penalty_step: The same until there is a feasible route, if that is more.
         first_pull: How far below the worst tour the limits are set, if they follow it.
-        round_length: A round of cooling gains little from more iterations than this many times
-            the square of the ports, so a larger budget goes to further rounds. 0 is one round.
+        round_length: The iterations of a round of cooling, over the square of the ports. A larger
+            budget goes to further rounds. 0 is one round.
     """
 
     first_temperature: float = 4.0
@@ -31,6 +33,7 @@ class Strategy(NamedTuple):
     first_penalty: float = 10.0
     least_penalty: float = 0.3
     penalty_step: float = 0.02
+    early_penalty_step: float = 0.0
     first_pull: float = 0.0
     last_pull: float = 0.0
     round_length: int = 0
@@ -56,6 +59,17 @@ class Stage(NamedTuple):
 
 # For d_max alone. Its routes are those of version 1 of the solver, so none of it may change.
 PLAIN = Strategy()
+
+# With many ports, a penalty that moves fast freezes the number and the shapes of the tours early.
+# It is for runs by the clock alone, which no study can replay.
+MANY_PORTS = 500
+LARGE = Strategy(
+    last_temperature=0.08,
+    perturbation_percent=12,
+    least_penalty=1.0,
+    penalty_step=0.001,
+    early_penalty_step=0.02,
+)
 
 # Full tours take a port only if one leaves, and penalties that move fast freeze the search.
 LOADED = Strategy(
@@ -86,7 +100,10 @@ EVEN = Strategy(
 )
 
 
-def strategy_for(instance: Instance, even: bool = False) -> Strategy:
+def strategy_for(instance: Instance, even: bool = False, by_clock: bool = False) -> Strategy:
     if even or instance.objective == "longest":
         return EVEN._replace(across_percent=50 * (CAPACITY in instance.features))
-    return LOADED if instance.features else PLAIN
+    if instance.features:
+        return LOADED
+    is_large = instance.n_ports >= MANY_PORTS and instance.d_max < math.inf
+    return LARGE if by_clock and is_large else PLAIN

@@ -41,7 +41,9 @@ def solve(
     max_feeders = min(instance.max_feeders, len(distance) - 1)
     shape = Shape(len(distance), max_feeders, settings.population, settings.brood, operators)
     pool, brood, population, counts = workspace = take(shape)
-    limit, scale, one_way = load_distances(distance, float(instance.limit), pool.distance)
+    limit, scale, one_way = without_dispatch(load_distances)(
+        distance, float(instance.limit), pool.distance
+    )
     pool = Pool(limit, one_way, pool.back if one_way else pool.out, *pool[3:])
     params = Parameters(
         *(settings.p_merge, settings.penalty, settings.balance, bool(detail), max_feeders),

@@ -81,9 +81,9 @@ def empty_pool(n_ports: int, max_feeders: int, routes: int) -> Pool:
 
 
 def tours_of(pool: Pool, route: int) -> Tours:
-    words = pool.words[route * pool.stride : (route + 1) * pool.stride].tolist()
-    starts = range(_WORDS, _WORDS * (words[0] + 1), _WORDS)
-    return tuple([tuple(pool.port[words[t] + 1 :][: words[t + 1]].tolist()) for t in starts])
+    words, ports, head = pool.words.data, pool.port.data, route * pool.stride  # quick to slice
+    tours = range(head + _WORDS, head + _WORDS * (words[head] + 1), _WORDS)
+    return tuple([tuple(ports[words[t] + 1 : words[t] + 1 + words[t + 1]]) for t in tours])
 
 
 @inline
