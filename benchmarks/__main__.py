@@ -9,6 +9,7 @@ from pathlib import Path
 SPEED = (
     "kernel",
     "startup",
+    "waits",
     "overhead",
     "growth",
     "trivial",
@@ -18,7 +19,7 @@ SPEED = (
     "own_solvers",
     "ui",
 )
-OTHERS = ("quality", "tight", "sea", "racing", "tuning", "broods", "verdicts", "faults")
+OTHERS = ("quality", "large", "tight", "sea", "racing", "tuning", "broods", "verdicts", "faults")
 
 
 def main() -> None:

@@ -52,12 +52,6 @@ def main(options: Namespace) -> None:
 
     solve_trial(10, 0)  # fills Numba's cache
     header("", "trials", "cores", "wall, s", "not solving, s", "solving")
-    show(
-        "`study=paper`, MLflow and report included",
-        11_600,
-        CORES,
-        *timed_study(["study=paper"])[:2],
-    )
     sample = [f"n_ports={list(SIZES)}", f"seed=range({SEEDS})", "tracking=none", "report=false"]
     trials = len(SIZES) * SEEDS
     show("feederlab, a sample", trials, CORES, *timed_study(sample)[:2])

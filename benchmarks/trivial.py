@@ -1,4 +1,4 @@
-"""trials that cost nothing, beside release 0.1.0, which is taken from git."""
+"""trials that cost nothing, in three turns with release 0.1.0, which is taken from git."""
 
 import os
 import re
@@ -8,10 +8,12 @@ import time
 from argparse import Namespace
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks.common import FEEDERLAB, header, row
 
 ROOT, RELEASE = Path(__file__).parents[1], "91ad23d"
-TRIALS = 150_000
+TRIALS = 100_000
 _STUDY = ("run", "n_ports=5", "max_iterations=1", "tracking=none", "report=false")
 
 
@@ -35,9 +37,10 @@ def main(options: Namespace) -> None:
     with tempfile.TemporaryDirectory() as release:
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", release], input=archive, check=True)
-        first = None
-        for name, source in (("0.1.0", Path(release)), ("this source", ROOT)):
+        sources = {"0.1.0": Path(release), "this source": ROOT}
+        for source in sources.values():
             measured(source, "seed=0")  # fills Numba's cache
-            rate, wall = measured(source, f"seed=range({TRIALS})")
-            first = first or rate
-            row(name, f"{rate:,.0f}", f"{rate / first:.1f}", f"{wall:.1f}")
+        turns = [[measured(s, f"seed=range({TRIALS})") for s in sources.values()] for _ in range(3)]
+    means = np.mean(turns, axis=0)
+    for name, (rate, wall) in zip(sources, means, strict=True):
+        row(name, f"{rate:,.0f}", f"{rate / means[0, 0]:.1f}", f"{wall:.1f}")

@@ -113,6 +113,7 @@ def euclidean(points: NDArray[np.float64]) -> NDArray[np.float64]:
     A stack of several sets of points gives a stack of tables.
     """
     x, y = points[..., 0], points[..., 1]
-    squared = np.square(x[..., :, None] - x[..., None, :])
-    squared += np.square(y[..., :, None] - y[..., None, :])
+    squared, up = x[..., :, None] - x[..., None, :], y[..., :, None] - y[..., None, :]
+    squared *= squared
+    squared += np.square(up, out=up)
     return np.sqrt(squared, out=squared)

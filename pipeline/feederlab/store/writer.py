@@ -11,7 +11,7 @@ from feederlab.store.trials import Trials, read_part, write_table
 # A file is rewritten as it grows, so it stays small enough for that to be quick.
 _PART_BYTES = 32 * 2**20
 _FLUSH_SECONDS = 1.0
-_MOST_TIME_FLUSHING = 0.03
+_MOST_TIME_FLUSHING = 0.01
 
 
 class Writer:
