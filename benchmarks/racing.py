@@ -2,8 +2,8 @@
 
 import tempfile
 from argparse import Namespace
-
-import numpy as np
+from collections.abc import Sequence
+from typing import Any
 
 import feederlab
 from benchmarks.common import header, row
@@ -12,33 +12,37 @@ from feederlab.analysis.paper import SIZES
 from feederlab.analysis.sequential import ALPHA, CANNOT_TELL, verdict_on
 
 _STUDY = "arms=[mu2p,no_flip]", "tracking=none", "report=false"
+_GRIDS = {
+    "10 to 150, as in the paper": (SIZES, 1),
+    "the same at `d_max_factor=3`": (SIZES, 3),
+    "5 to 150": ((5, *SIZES), 1),
+}
 
 
-def main(options: Namespace) -> None:
+def _compared(sizes: Sequence[int], factor: float) -> list[str]:
+    grid: dict[str, Any] = {"n_ports": list(sizes), "d_max_factor": factor}
     with tempfile.TemporaryDirectory() as out:
-        raced = feederlab.run(
-            *_STUDY, n_ports=list(SIZES), seed=range(5000), race=True, out=out
-        ).summary()
-        raced = raced[raced["arm"] == "no_flip"]
-        header("verdict", "sizes", "seeds")
-        for verdict, own in raced.groupby("verdict")["trials"]:
-            row(verdict, len(own), f"{own.min():,} to {own.max():,}")
-        filled = feederlab.run(
-            *_STUDY, n_ports=list(SIZES), seed=range(raced["trials"].max()), out=out
-        )
+        raced = feederlab.run(*_STUDY, **grid, seed=range(5000), race=True, out=out).summary()
+        seeds = raced.loc[raced["arm"] == "no_flip", "trials"]
+        filled = feederlab.run(*_STUDY, **grid, seed=range(seeds.max()), out=out)
         trials = filled.trials().assign(failed=False).sort_values("seed")
     runs = {
         key: {n: own[n].to_numpy() for n in own} for key, own in trials.groupby(["n_ports", "arm"])
     }
-    scores = [score(runs[size, "mu2p"], runs[size, "no_flip"]) for size in SIZES]
+    scores = [score(runs[size, "mu2p"], runs[size, "no_flip"]) for size in sizes]
 
     def decides(count: int) -> bool:
         return all(
-            verdict_on(own[:count], ALPHA / len(SIZES), 0.5) != CANNOT_TELL for own in scores
+            verdict_on(own[:count], ALPHA / len(sizes), 0.5) != CANNOT_TELL for own in scores
         )
 
-    least = next(filter(decides, range(2, len(scores[0]) + 1)), len(scores[0]) + 1)
-    race, fixed = 2 * np.sum(raced["trials"]), 2 * least * len(SIZES)
-    print()
-    header("runs of the race", "the least fixed seeds", "their runs", "race / fixed")
-    row(f"{race:,}", f"{least:,}", f"{fixed:,}", f"{race / fixed:.2f}")
+    least = next(filter(decides, range(2, seeds.max() + 1)), seeds.max() + 1)
+    race, fixed = 2 * seeds.sum(), 2 * least * len(sizes)
+    span = f"{seeds.min():,} to {seeds.max():,}"
+    return [span, f"{race:,}", f"{least:,}", f"{fixed:,}", f"{race / fixed:.2f}"]
+
+
+def main(options: Namespace) -> None:
+    header("N, in steps of 5", "a race's seeds", "its runs", "fixed seeds", "their runs", "ratio")
+    for name, grid in _GRIDS.items():
+        row(name, *_compared(*grid))

@@ -42,8 +42,9 @@ _INSTANCES_A_TRIAL, _INSTANCES_OF_IRACE, _FIRST_FRESH = 20, 400, 10**9
 
 def _run(settings: Settings, seed: int) -> dict[str, NDArray[np.generic]]:
     route = run_arm(ARM, paper_instance(N_PORTS, seed), settings, seed).route
-    columns = {"length": route.length, "feasible": route.feasible, "failed": False}
-    return {name: np.array([value]) for name, value in columns.items()}
+    assert route
+    columns = {name: np.array([getattr(route, name)]) for name in ("length", "excess", "feasible")}
+    return columns | {"failed": np.array([False])}
 
 
 _untuned = cache(partial(_run, {}))

@@ -114,11 +114,12 @@ def test_a_record_is_beaten_saved_and_corrected_without_solving(run):
         "Route #1: 3 2 1\nCost 14\n",
     )
     Path("known.csv").write_text("As of today\ninstance,length\nsmall,14\nlarge.vrp,140\n")
+    Path("a/records/mine.sol").write_text("Route #1: 1\n")
     said = run(STUDY, "best_known=known.csv")
     assert "Nothing to solve" in said
     assert "beats" not in said
     assert {r["gap_known"] for r in rows("a") if r["arm"] == "exact"} == {0}
-    assert not os.listdir("a/records")
+    assert os.listdir("a/records") == ["mine.sol"]
 
 
 @pytest.mark.parametrize(
