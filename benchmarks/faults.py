@@ -25,7 +25,7 @@ FAULTS = {
     "analysis/estimates.py": [
         ("squares * seeds / (seeds - 1)", "squares"),
         ("return ALPHA / 2", "return ALPHA"),
-        ("hits, misses + 1)", "hits, misses)"),
+        ("hits, misses + 1,", "hits, misses,"),
         ("2 * 0.5**untied", "0.5**untied"),
         ('sizes.transform("max").to_numpy() / self._stratum_size', "self._stratum_size * 0 + 1"),
         ("residual -= (", "residual -= 0 * ("),
@@ -45,7 +45,7 @@ FAULTS = {
     ],
     "analysis/pooling.py": [
         ("rows.take(alike.in_shared_trials(rows, settings, arms))", "rows"),
-        ('np.where(ranked[is_own], own["gap"], np.nan)', "None"),
+        ('np.where(ranked[is_of_arm], arm_rows["gap"], np.nan)', "None"),
         ("paired.take(alike.with_enough_seeds(paired.other, by))", "paired"),
     ],
     "analysis/effects.py": [

@@ -40,9 +40,9 @@ def stand_in(sample: pa.Table, waits: bool) -> type:
         def solve(self, batch: Task, source: Any) -> BatchResult:
             start, count = time.time(), 2 * len(batch.seeds)
             time.sleep(waits * TRIAL_SECONDS * len(batch.seeds))
-            own = {"bound": start, "solve_seconds": time.time() - start, "iterations": self.name}
+            stamps = {"bound": start, "solve_seconds": time.time() - start, "iterations": self.name}
             rows = sample.take(np.arange(count) % len(sample))
-            for name, value in own.items():
+            for name, value in stamps.items():
                 rows = rows.set_column(
                     rows.schema.get_field_index(name), name, [np.full(count, value)]
                 )

@@ -36,12 +36,16 @@ def per_child(solvers: Sequence[Solver], sizes: Sequence[int], seeds: int) -> li
 def main(options: Namespace) -> None:
     settings = load_arm("mu2p").settings({})
     solvers: dict[str, Solver] = {
-        "kernel": lambda one, seed: solver.solve(one, settings, seed).iterations,
-        "plain GA": lambda one, seed: plain_ga.solve(one.distance, one.d_max, seed)[-1],
+        "kernel": lambda instance, seed: solver.solve(instance, settings, seed).iterations,
+        "plain GA": lambda instance, seed: plain_ga.solve(instance.distance, instance.d_max, seed)[
+            -1
+        ],
     }
     if options.baseline:  # Its solve(distance, d_max, seed) ends with the iterations too.
         theirs = runpy.run_path(str(options.baseline))["solve"]
-        solvers["baseline"] = lambda one, seed: theirs(one.distance, one.d_max, seed)[-1]
+        solvers["baseline"] = lambda instance, seed: theirs(
+            instance.distance, instance.d_max, seed
+        )[-1]
     per_child(list(solvers.values()), [10], 1)
     header("", *solvers, *(f"{name} / kernel" for name in list(solvers)[1:]))
     for name, (sizes, seeds) in CASES.items():

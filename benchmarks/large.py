@@ -31,11 +31,11 @@ def main(options: Namespace) -> None:
             for number in range(count):
                 distance = paper_instance(n_ports, FIRST_SEED + number).distance
                 instance = Instance(distance, 2.2 * distance[0].max(), 256)
-                for own, seconds in zip(lengths, budgets, strict=True):
-                    own[number] = list(
+                for per_instance, seconds in zip(lengths, budgets, strict=True):
+                    per_instance[number] = list(
                         pool.map(partial(_length, instance, seconds), range(cores()))
                     )
             gaps = 100 * (lengths / lengths.min(axis=(0, 2), keepdims=True) - 1)
-            for own, seconds in zip(gaps, budgets, strict=True):
-                cells = described(own.mean(axis=1)), described(own.min(axis=1))
+            for per_instance, seconds in zip(gaps, budgets, strict=True):
+                cells = described(per_instance.mean(axis=1)), described(per_instance.min(axis=1))
                 row(f"{count}, N = {n_ports:,}", seconds, *cells)

@@ -39,11 +39,11 @@ def append(target: Array, at: int, source: Array, start: int, end: int) -> int:
 def mutate(rng: Array, kind: int, calls: Array, hubs: Array, tours: int, deck: Array) -> None:
     """Flip (1), swap (2) or slide (3), in place."""
     if kind == 2:
-        one, other = pick(rng, tours), pick(rng, tours)
-        room = min(hubs[one + 1] - hubs[one], hubs[other + 1] - hubs[other]) - 1
+        first_tour, other = pick(rng, tours), pick(rng, tours)
+        room = min(hubs[first_tour + 1] - hubs[first_tour], hubs[other + 1] - hubs[other]) - 1
         i, j = 1 + pick(rng, room), 1 + pick(rng, room)
         for place in range(min(i, j), max(i, j) + 1):
-            a, b = hubs[one] + place, hubs[other] + place
+            a, b = hubs[first_tour] + place, hubs[other] + place
             calls[a], calls[b] = calls[b], calls[a]
         return
     count = 1 + pick(rng, tours)

@@ -45,15 +45,15 @@ CASES = (
 
 def instance_of(case: Case, seed: int) -> Instance:
     """tight: 1.1 times the longest round trip. loose: the paper's rule at a fifth."""
-    one = paper_instance(case.n_ports, seed, 0.2 if case.kind == "loose" else 1)
+    instance = paper_instance(case.n_ports, seed, 0.2 if case.kind == "loose" else 1)
     if case.kind == "tight":
         return Instance(
-            one.distance, 2.2 * one.distance[0].max(), 16 if case.n_ports < 1000 else 64
+            instance.distance, 2.2 * instance.distance[0].max(), 16 if case.n_ports < 1000 else 64
         )
     if case.kind == "one-way":
-        slower = np.random.default_rng(seed).uniform(1, 1.5, one.distance.shape)
-        return Instance(one.distance * slower, 1.25 * one.d_max)
-    return one
+        slower = np.random.default_rng(seed).uniform(1, 1.5, instance.distance.shape)
+        return Instance(instance.distance * slower, 1.25 * instance.d_max)
+    return instance
 
 
 def _seeds(case: Case) -> Iterator[int]:

@@ -27,13 +27,15 @@ def _compared(sizes: Sequence[int], factor: float) -> list[str]:
         filled = feederlab.run(*_STUDY, **grid, seed=range(seeds.max()), out=out)
         trials = filled.trials().assign(failed=False).sort_values("seed")
     runs = {
-        key: {n: own[n].to_numpy() for n in own} for key, own in trials.groupby(["n_ports", "arm"])
+        key: {n: arm_runs[n].to_numpy() for n in arm_runs}
+        for key, arm_runs in trials.groupby(["n_ports", "arm"])
     }
     scores = [score(runs[size, "mu2p"], runs[size, "no_flip"]) for size in sizes]
 
     def decides(count: int) -> bool:
         return all(
-            verdict_on(own[:count], ALPHA / len(sizes), 0.5) != CANNOT_TELL for own in scores
+            verdict_on(per_seed[:count], ALPHA / len(sizes), 0.5) != CANNOT_TELL
+            for per_seed in scores
         )
 
     least = next(filter(decides, range(2, seeds.max() + 1)), seeds.max() + 1)

@@ -70,8 +70,8 @@ def _groups(folder: Path, reference: Reference) -> Iterator[tuple[str, list[tupl
     known = np.argwhere(np.triu(reference.miles > 0)).tolist()
     for name, file in (("Baltic", "Baltic"), ("West Africa", "WAF")):
         codes = {
-            own[end]
-            for own in _table(folder / f"Demand_{file}.csv")
+            demand[end]
+            for demand in _table(folder / f"Demand_{file}.csv")
             for end in ("Origin", "Destination")
         }
         yield (
@@ -126,15 +126,15 @@ def _accuracy(folder: Path, reference: Reference) -> None:
     worst = []
     for name, pairs in _groups(folder, reference):
         faults = [_fault(reference, *pair) for pair in pairs]
-        own = np.array([percent[pair] for pair in pairs])
-        row(name, *_errors(own), *_errors(own[[not fault for fault in faults]]))
-        worst += [(pairs[at], faults[at]) for at in np.argsort(-np.abs(own))[:8]]
+        errors = np.array([percent[pair] for pair in pairs])
+        row(name, *_errors(errors), *_errors(errors[[not fault for fault in faults]]))
+        worst += [(pairs[at], faults[at]) for at in np.argsort(-np.abs(errors))[:8]]
     row("all", *_errors(percent[np.triu(reference.miles > 0)]), "", "", "")
     print()
     header("the worst of the first three", "LINERLIB", "feederlab", "great circle", "LINERLIB's is")
     for pair, fault in dict.fromkeys(worst[:24]):
         names = " to ".join(reference.ports[port]["name"] for port in pair)
-        row(names, *(f"{own[pair]:,.0f}" for own in (reference.miles, ours, straight)), fault)
+        row(names, *(f"{miles[pair]:,.0f}" for miles in (reference.miles, ours, straight)), fault)
 
 
 def _times(reference: Reference) -> None:

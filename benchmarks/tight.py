@@ -46,7 +46,7 @@ def main(options: Namespace) -> None:
     ]
     with ProcessPoolExecutor() as pool:
         jobs = [[pool.submit(_measured, *case, seed) for seed in SEEDS] for case in cases]
-        for (path, feeders, _), own in zip(cases, jobs, strict=True):
-            above, found, seconds, gap = np.mean([job.result() for job in own], axis=0)
+        for (path, feeders, _), futures in zip(cases, jobs, strict=True):
+            above, found, seconds, gap = np.mean([job.result() for job in futures], axis=0)
             tally = f"{found * len(SEEDS):.0f} of {len(SEEDS)}"
             row(path.stem, feeders, f"{above:.0%}", tally, f"{seconds:.1f}", f"{gap:.2f}")

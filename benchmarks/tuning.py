@@ -128,7 +128,7 @@ def main(options: Namespace) -> None:
                 seconds[place, attempt] = time.perf_counter() - start
                 scores[place, attempt] = np.mean(list(pool.map(partial(_score, winner), fresh)))
     header("", "mean score", "worst try", "behind `tune` (95 % interval)", "wall, s")
-    for name, own, walls in zip(tuners, scores, seconds, strict=True):
-        low, high = stats.ttest_ind(scores[0], own, equal_var=False).confidence_interval()
+    for name, winners, walls in zip(tuners, scores, seconds, strict=True):
+        low, high = stats.ttest_ind(scores[0], winners, equal_var=False).confidence_interval()
         behind = f"{(low + high) / 2:.2f} ({low:.2f} to {high:.2f})" * (name != "`tune`")
-        row(name, f"{own.mean():.2f}", f"{own.min():.2f}", behind, f"{walls.mean():.1f}")
+        row(name, f"{winners.mean():.2f}", f"{winners.min():.2f}", behind, f"{walls.mean():.1f}")

@@ -41,7 +41,7 @@ class Study:
         """The sentences that the report opens with."""
         from feederlab.report.findings import findings
 
-        return [str(one) for one in findings(self._analysis())]
+        return [str(finding) for finding in findings(self._analysis())]
 
     def best_settings(self) -> dict[str, Any]:
         """What the last `tune` chose. The summary's verdict says whether that is any better."""

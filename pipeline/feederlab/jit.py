@@ -69,7 +69,11 @@ def specialised(function: Any, replacements: dict[Any, Any], tag: str) -> Any:
         if compiled not in copies:
             source = compiled.py_func
             used = {name: source.__globals__.get(name) for name in source.__code__.co_names}
-            callees = {name: copy(one) for name, one in used.items() if is_jitted(one)}
+            callees = {
+                name: copy(used_function)
+                for name, used_function in used.items()
+                if is_jitted(used_function)
+            }
             copies[compiled] = compiled
             if any(callee is not used[name] for name, callee in callees.items()):
                 twin = FunctionType(source.__code__, source.__globals__ | callees, source.__name__)

@@ -46,7 +46,7 @@ def guard(lifeline: int, scratch: str) -> None:
 def _kill_session(leader: int) -> None:
     members = []
     with contextlib.suppress(psutil.Error):
-        members = [one.pid for one in psutil.Process(leader).children(recursive=True)]
+        members = [child.pid for child in psutil.Process(leader).children(recursive=True)]
     for pid in psutil.pids():
         with contextlib.suppress(OSError):
             members += [pid] * (pid != os.getpid() and os.getsid(pid) == leader)
@@ -60,9 +60,9 @@ def end_descendants() -> None:
     with contextlib.suppress(ChildProcessError):  # There are none, or no more.
         while _owns_its_descendants:
             if os.waitpid(-1, os.WNOHANG)[0] == 0:
-                for one in psutil.Process().children(recursive=True):
+                for child in psutil.Process().children(recursive=True):
                     with contextlib.suppress(psutil.Error):
-                        one.kill()
+                        child.kill()
                 os.waitpid(-1, 0)
 
 

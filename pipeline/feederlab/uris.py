@@ -30,7 +30,7 @@ def without_secrets_of(words: Iterable[str], message: str) -> str:
     for word in words:
         found = re.findall(r"(?s)://[^/:\s]*:(?!\d+/)(.*)@", word)
         found += re.findall(rf"(?i){_SECRET_OPTION}([^&;'\"]*)", word)
-        for whole in (form for one in found for form in (one, unquote(one))):
+        for whole in (form for secret in found for form in (secret, unquote(secret))):
             secrets |= {whole, *re.split(r"\W+", whole)}
     message = without_secrets(message)
     for secret in sorted(secrets, key=len, reverse=True):

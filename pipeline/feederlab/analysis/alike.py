@@ -64,8 +64,8 @@ def in_shared_trials(rows: Rows, by: Sequence[str], arms: Collection[str]) -> Ma
         return kept
     group, counted = rows.codes(by), np.isin(rows.arms, list(arms))
     for places in np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1]):
-        own = dense(trial[places], len(rows))
-        kept[places] = _largest_block(own, arm[places], counted)
+        trial_numbers = dense(trial[places], len(rows))
+        kept[places] = _largest_block(trial_numbers, arm[places], counted)
     return kept
 
 

@@ -54,7 +54,9 @@ def anytime(pieces: Iterable[pa.Table], cells: Mapping[str, Cell]) -> Anytime:
             for o, s in zip(owners.tolist(), table["seed"].to_pylist(), strict=True)
         ]
         row, seconds, cost = _improvements(table)
-        row, seconds, cost = (own[np.array(counts, bool)[row]] for own in (row, seconds, cost))
+        row, seconds, cost = (
+            column[np.array(counts, bool)[row]] for column in (row, seconds, cost)
+        )
         owner = owners[row]
         with np.errstate(all="ignore"):
             gap = np.nan_to_num(1 - references[owner] / cost).clip(0, 1)

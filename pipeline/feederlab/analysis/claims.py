@@ -50,8 +50,8 @@ class _Trials:
     """The paired trials at one d_max_factor and some sizes."""
 
     def __init__(self, pair: Pairs, factor: int, sizes: Sequence[int]) -> None:
-        own = pair.base.settings
-        chosen = (own["d_max_factor"] == factor) & own["n_ports"].isin(sizes)
+        pair_settings = pair.base.settings
+        chosen = (pair_settings["d_max_factor"] == factor) & pair_settings["n_ports"].isin(sizes)
         self.two, self.three = pair.base.where(chosen), pair.other.where(chosen)
         self.complete = set(sizes) <= set(_configurations(self.two)["n_ports"])
         self.g = Pairs(self.two, self.three)["g"]
@@ -153,13 +153,17 @@ def _on_the_grid(*arms: Rows) -> tuple[list[Rows], bool]:
 
 
 def _about_best_of_both(arms: PaperArms) -> Iterator[Part]:
-    (one, three_point), complete = _on_the_grid(arms[MU2P], arms[MU23P])
-    gain = Groups.of(one, any_time=True).mean(Pairs(one, best_of(one, three_point))["gain"])
+    (two_point, three_point), complete = _on_the_grid(arms[MU2P], arms[MU23P])
+    gain = Groups.of(two_point, any_time=True).mean(
+        Pairs(two_point, best_of(two_point, three_point))["gain"]
+    )
     yield Part(7, "gain of best of both over one μ2-p run, %", "a gain", (0, inf), gain, complete)
 
-    (one, three_point, again), complete = _on_the_grid(arms[MU2P], arms[MU23P], arms[AGAIN])
-    both, restart = (Pairs(one, best_of(one, other))["gain"] for other in (three_point, again))
-    owed = Groups.of(one, any_time=True).ratio(100 * (both - restart), both)
+    (two_point, three_point, again), complete = _on_the_grid(arms[MU2P], arms[MU23P], arms[AGAIN])
+    both, restart = (
+        Pairs(two_point, best_of(two_point, other))["gain"] for other in (three_point, again)
+    )
+    owed = Groups.of(two_point, any_time=True).ratio(100 * (both - restart), both)
     measure = "part of that gain that a second μ2-p run does not give, %"
     yield Part(7, measure, "all of it", (50, inf), owed, complete)
 

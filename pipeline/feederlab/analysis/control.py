@@ -28,11 +28,15 @@ def compare_with_restart(arms: PaperArms, margin: float, by: Sequence[str] = ())
     """
     aligned = side_by_side(arms[MU2P], arms[MU23P], arms[AGAIN])
     kept = with_enough_seeds(aligned[0], by) & aligned[0].are_first(by, aligned[0]["run"])
-    one, three_point, again = (rows.take(kept) for rows in aligned)
-    both, restart, groups = best_of(one, three_point), best_of(one, again), Groups.of(one, by)
+    two_point, three_point, again = (rows.take(kept) for rows in aligned)
+    both, restart, groups = (
+        best_of(two_point, three_point),
+        best_of(two_point, again),
+        Groups.of(two_point, by),
+    )
     comparisons = {
-        BOTH_OVER_ONE: Pairs(one, both),
-        RESTART_OVER_ONE: Pairs(one, restart),
+        BOTH_OVER_ONE: Pairs(two_point, both),
+        RESTART_OVER_ONE: Pairs(two_point, restart),
         BOTH_OVER_RESTART: Pairs(restart, both),
     }
     family = np.zeros(groups.size)

@@ -137,7 +137,7 @@ class Groups:
         ranks = pd.Series(np.abs(sums)).groupby(owner).rank().to_numpy()
         # The sum of signed ranks has mean 0 and the variance below, ties included. It moves in 2s.
         signed, variance = (
-            _sums(owner, own, self.size) for own in (np.sign(sums) * ranks, ranks**2)
+            _sums(owner, weights, self.size) for weights in (np.sign(sums) * ranks, ranks**2)
         )
         z = np.maximum(np.abs(signed) - 1, 0) / np.sqrt(np.maximum(variance, 1))
         p = 2 * special.ndtr(-z)

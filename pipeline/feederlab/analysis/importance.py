@@ -20,7 +20,7 @@ def importance(candidates: pd.DataFrame, settings: Sequence[str], scores: Floats
     whole = _fit(scores, [])[0]
     left, rank = _fit(scores, list(terms.values()))
     for name in settings:
-        without, lower = _fit(scores, [own for other, own in terms.items() if other != name])
+        without, lower = _fit(scores, [term for other, term in terms.items() if other != name])
         gained, free, p = max(without - left, 0.0), len(scores) - rank, 1.0
         if rank > lower and free > 0 and gained > 1e-12 * max(whole, 1e-6):
             p = special.fdtrc(
@@ -29,7 +29,7 @@ def importance(candidates: pd.DataFrame, settings: Sequence[str], scores: Floats
         rows.append(
             {"setting": name, "explained_rate": gained / whole if whole else 0.0, "p_value": p}
         )
-    table = pd.DataFrame(rows).assign(p_holm=lambda own: holm(own["p_value"]))
+    table = pd.DataFrame(rows).assign(p_holm=lambda per_arm: holm(per_arm["p_value"]))
     table["matters"] = np.where(table["p_holm"] < ALPHA, "yes", "not shown")
     return table.sort_values("explained_rate", ascending=False, kind="stable", ignore_index=True)
 

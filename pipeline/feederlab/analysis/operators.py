@@ -19,15 +19,17 @@ def operator_shares(parts: Iterable[pa.Table], arm: str, brood: Sequence[str]) -
     for part in parts:
         classes = part["seed"].to_numpy() % _CLASSES
         for name in COUNTS:
-            own = pc.list_flatten(part[name]).to_numpy().reshape(len(classes), len(brood))
+            per_entry = pc.list_flatten(part[name]).to_numpy().reshape(len(classes), len(brood))
             for entry in range(len(brood)):
-                counts[name][:, entry] += np.bincount(classes, own[:, entry], _CLASSES)
+                counts[name][:, entry] += np.bincount(classes, per_entry[:, entry], _CLASSES)
     used = counts["group_wins"].any(axis=1)
     seed, entry_of = np.indices((max(used.sum(), 1), len(brood)), np.int32).reshape(2, -1)
     groups = Groups(entry_of, seed)
     table = pd.DataFrame({"arm": arm, "entry": range(1, len(brood) + 1), "operator": list(brood)})
     for name in COUNTS:
-        own = counts[name][used] if used.any() else counts[name][:1]
-        share = groups.ratio(own.ravel(), own.sum(axis=1).repeat(len(brood)))
-        table = table.assign(**{name: groups.count(own.ravel())}, **share.named(f"{name}_rate"))
+        per_entry = counts[name][used] if used.any() else counts[name][:1]
+        share = groups.ratio(per_entry.ravel(), per_entry.sum(axis=1).repeat(len(brood)))
+        table = table.assign(
+            **{name: groups.count(per_entry.ravel())}, **share.named(f"{name}_rate")
+        )
     return table

@@ -51,8 +51,8 @@ def paper_arms(arms: Mapping[str, Arm], values: Mapping[str, Sequence[Any]]) -> 
     """
 
     def fits(arm: Arm, role: str) -> bool:
-        own = {name: value for name, value in arm.fixed.items() if name != "brood"}
-        follows = all(set(values.get(name, ())) == {value} for name, value in own.items())
+        fixed = {name: value for name, value in arm.fixed.items() if name != "brood"}
+        follows = all(set(values.get(name, ())) == {value} for name, value in fixed.items())
         return follows and arm.solver.name == "ga" and sorted(arm.fixed["brood"]) == _BROODS[role]
 
     found = {role: role for role in _BROODS if role in arms and fits(arms[role], role)}
@@ -71,12 +71,12 @@ def paper_arms(arms: Mapping[str, Arm], values: Mapping[str, Sequence[Any]]) -> 
 
 def paper_runs(runs: Rows) -> Rows:
     """The runs that have the paper's settings and one of its sizes, at one of its factors."""
-    own = runs.settings
-    chosen = own["n_ports"].isin(SIZES) & own["d_max_factor"].isin(FACTORS)
+    settings = runs.settings
+    chosen = settings["n_ports"].isin(SIZES) & settings["d_max_factor"].isin(FACTORS)
     for name, value in _SETTINGS.items():
         # Where a user's solver has another default for it, a null is the GA's own.
-        chosen &= own[name].isin([value]) | (own[name].isna() & (name != "layout"))
-    runs = runs.where(chosen & own.filter(_NOT_IN_THE_PAPER).isna().all(axis=1))
+        chosen &= settings[name].isin([value]) | (settings[name].isna() & (name != "layout"))
+    runs = runs.where(chosen & settings.filter(_NOT_IN_THE_PAPER).isna().all(axis=1))
     # Another solver's sweep shows a run several times.
     return runs.take(~runs["failed"] & runs.are_first((), runs["run"]))
 
@@ -99,9 +99,9 @@ def _our_columns(arms: PaperArms) -> pd.DataFrame:
         )
 
     columns = {}
-    for arm, own in ((MU2P, two), (MU23P, three)):
-        columns[f"violation_pct_{arm}"] = 100 * (1 - mean(own["feasible"]))
-        columns[f"feeders_{arm}"] = mean(own["feeders"])
+    for arm, arm_runs in ((MU2P, two), (MU23P, three)):
+        columns[f"violation_pct_{arm}"] = 100 * (1 - mean(arm_runs["feasible"]))
+        columns[f"feeders_{arm}"] = mean(arm_runs["feeders"])
     for outcome, chosen in (("win", g > 0), ("loss", g < 0)):
         columns[f"{outcome}_pct"] = 100 * mean(chosen)
         for quantity, name in (("length", "g"), ("iterations", "g_iter")):
@@ -134,7 +134,7 @@ def mu2p_curves(tables: dict[int, pd.DataFrame]) -> pd.DataFrame:
     The paper gives lengths and iterations only for wins and for losses, so on both sides they are
     the mean over those trials, ties left out.
     """
-    table = pd.concat([one.set_index(["n_ports", "source"]) for one in tables.values()], axis=1)
+    table = pd.concat([table.set_index(["n_ports", "source"]) for table in tables.values()], axis=1)
 
     def untied_mean(quantity: str) -> pd.Series:
         parts = [table[f"{o}_pct"] * table[f"{o}_{quantity}_{MU2P}"] for o in ("win", "loss")]

@@ -45,7 +45,7 @@ def pool(
     if settings:
         fixed = alike.held_fixed(settings, varied)
         rows = rows.take(alike.in_shared_contexts(rows, settings, fixed, arms))
-    own, shared = _own(rows.take(~rows["failed"]), settings, arms)
+    unshared, shared = _each_arm_by_itself(rows.take(~rows["failed"]), settings, arms)
     left_out = counts_without(measured.take(~measured["failed"]), shared)
     compared, paired = _compared(rows, settings, margin)
     unpaired = counts_without(measured.of_arms(measured.arms[1:]), paired)
@@ -53,25 +53,27 @@ def pool(
     failed = rows.take(rows["failed"])
     failures = Groups.of(failed.take(failed.are_first(settings, failed["run"])), by)
     table = rows.labels(by, first_places(rows.codes(by)))
-    for part in (failures.keys.assign(failures=failures.count()), own, compared):
+    for part in (failures.keys.assign(failures=failures.count()), unshared, compared):
         table = table.merge(part, how="left", on=by)
     table = table.assign(**{name: table[name].fillna(0).astype(int) for name in _COUNTS})
     return Pooled(table.sort_values(by, ignore_index=True).astype({"arm": str}), left_out, unpaired)
 
 
-def _own(rows: Rows, settings: Sequence[str], arms: Collection[str]) -> tuple[pd.DataFrame, Rows]:
+def _each_arm_by_itself(
+    rows: Rows, settings: Sequence[str], arms: Collection[str]
+) -> tuple[pd.DataFrame, Rows]:
     rows = rows.take(alike.with_enough_seeds(rows, settings))
     shared = rows.take(alike.in_shared_trials(rows, settings, arms))
     ranked = _where_all_have_a_gap(shared, settings)
 
     def of_arm(place: int) -> pd.DataFrame:
-        own = shared.take(is_own := shared["arm"] == place)
-        groups = Groups.of(own, [*settings, "arm"])
+        arm_rows = shared.take(is_of_arm := shared["arm"] == place)
+        groups = Groups.of(arm_rows, [*settings, "arm"])
         table = groups.keys.join(
-            own_statistics(groups, own, np.where(ranked[is_own], own["gap"], np.nan))
+            own_statistics(groups, arm_rows, np.where(ranked[is_of_arm], arm_rows["gap"], np.nan))
         )
         return table.assign(
-            iteration_seconds=groups.ratio(own["solve_seconds"], own["iterations"]).value
+            iteration_seconds=groups.ratio(arm_rows["solve_seconds"], arm_rows["iterations"]).value
         )
 
     return pd.concat(

@@ -31,14 +31,14 @@ class Rows:
     ) -> None:
         self.columns, self.settings, self.arms, self.seeds = columns, settings, list(arms), seeds
         self._index: Codes | None = None
-        self._own: dict[str, np.ndarray] = {}
+        self._replaced: dict[str, np.ndarray] = {}
 
     def __len__(self) -> int:
         return len(self.columns["arm"] if self._index is None else self._index)
 
     def __getitem__(self, name: str) -> Any:
-        if name in self._own:
-            return self._own[name]
+        if name in self._replaced:
+            return self._replaced[name]
         return self.columns[name] if self._index is None else self.columns[name][self._index]
 
     @property
@@ -46,17 +46,19 @@ class Rows:
         """Their places in the whole table."""
         return np.arange(len(self), dtype=np.int32) if self._index is None else self._index
 
-    def at(self, index: np.ndarray, **own: np.ndarray) -> "Rows":
-        """Any rows of the whole table, with columns of their `own` in place of the table's."""
+    def at(self, index: np.ndarray, **replaced: np.ndarray) -> "Rows":
+        """Any rows of the whole table, with the columns `replaced` in place of the table's."""
         rows = copy.copy(self)
-        rows._index, rows._own = index.astype(np.int32, copy=False), own
+        rows._index, rows._replaced = index.astype(np.int32, copy=False), replaced
         return rows
 
     def take(self, chosen: np.ndarray | slice) -> "Rows":
         """By a mask, by places among these rows, or by a slice."""
         if isinstance(chosen, np.ndarray) and chosen.dtype == bool and chosen.all():
             return self
-        return self.at(self.index[chosen], **{n: own[chosen] for n, own in self._own.items()})
+        return self.at(
+            self.index[chosen], **{n: column[chosen] for n, column in self._replaced.items()}
+        )
 
     def where(self, configurations: pd.Series) -> "Rows":
         """Those of the configurations that a mask over `settings` chooses."""
@@ -92,9 +94,9 @@ class Rows:
     def are_first(self, by: Sequence[str], *numbers: np.ndarray) -> Mask:
         """False for a row that repeats an earlier one in `by` and in these further columns."""
         codes = self.codes(by)
-        for own in numbers:
-            width = int(own.max(initial=0)) + 1
-            codes = dense(codes * np.int64(width) + own, (int(codes.max(initial=0)) + 1) * width)
+        for column in numbers:
+            width = int(column.max(initial=0)) + 1
+            codes = dense(codes * np.int64(width) + column, (int(codes.max(initial=0)) + 1) * width)
         first = np.zeros(len(self), bool)
         first[first_places(codes)] = True
         return first

@@ -44,7 +44,7 @@ def per_configuration(
     `tests` is the number of configurations, if `measured` has only some of the study's.
     """
     tables = [_of_arm(measured, arm, margin, tests) for arm in measured.arms]
-    table = pd.concat([one for one in tables if len(one)] or tables[:1])
+    table = pd.concat([table for table in tables if len(table)] or tables[:1])
     heads = measured.settings[["configuration", *settings]]
     table = heads.merge(table, on="configuration").astype({"arm": str})
     if "instance" in measured.settings and measured.settings["instance"].notna().any():
@@ -66,7 +66,10 @@ def _against_records(measured: Rows) -> pd.DataFrame:
 def _of_arm(measured: Rows, arm: str, margin: float, tests: int | None) -> pd.DataFrame:
     by, rows = ["configuration", "arm"], measured.of_arms([arm])
     groups = Groups.of(rows, by)
-    own, failures = groups.keys.join(own_statistics(groups, rows)), groups.count(rows["failed"])
+    by_itself, failures = (
+        groups.keys.join(own_statistics(groups, rows)),
+        groups.count(rows["failed"]),
+    )
     pairs = Pairs.matching(measured.of_arms(measured.arms[:1]), rows)
     groups = groups if len(pairs) == len(rows) else Groups.of(pairs.other, by)
     paired = groups.keys.join(
@@ -75,7 +78,7 @@ def _of_arm(measured: Rows, arm: str, margin: float, tests: int | None) -> pd.Da
     if arm == measured.arms[0]:  # The baseline against itself is no comparison.
         paired[["score_low", "score_high", "seeds_needed"]] = np.nan
         paired["verdict"] = CANNOT_TELL
-    table = own.merge(paired, how="left", on=by).assign(failures=failures)
+    table = by_itself.merge(paired, how="left", on=by).assign(failures=failures)
     return table.fillna({"p_value": 1.0, "p_holm": 1.0, "verdict": CANNOT_TELL})
 
 
@@ -90,7 +93,7 @@ def own_statistics(groups: Groups, measured: Rows, gap: np.ndarray | None = None
     def only(values: np.ndarray, known: np.ndarray = solved) -> np.ndarray:
         return values if known.all() else np.where(known, values, np.nan)
 
-    own = {
+    statistics = {
         "trials": groups.count(solved),
         **groups.mean(measured["length"]).named("length"),
         **groups.mean(only(measured["feeders"], measured["feeders"] > 0)).named("m_star"),
@@ -104,4 +107,4 @@ def own_statistics(groups: Groups, measured: Rows, gap: np.ndarray | None = None
         **groups.mean(measured["solve_seconds"]).named("solve_seconds"),
         "replayable": groups.count(~measured["replayable"]) == 0,
     }
-    return pd.DataFrame(own)
+    return pd.DataFrame(statistics)

@@ -58,10 +58,10 @@ def _choices(config_dir: Path | None) -> str:
     for name in files.of_the_user:
         try:
             arm = files.load(name)
-            own = [f"{key_of(n)}={typed(arm.solver.defaults[n])}" for n in arm.free]
+            described = [f"{key_of(n)}={typed(arm.solver.defaults[n])}" for n in arm.free]
         except InputError as error:
-            own = [f"cannot be loaded ({error})"]
-        lists[f"arm {name}: "] = own or ["no settings"]
+            described = [f"cannot be loaded ({error})"]
+        lists[f"arm {name}: "] = described or ["no settings"]
     text = "\n".join(
         textwrap.fill(f"{title:9}{', '.join(names)}", 96, subsequent_indent=" " * 9)
         for title, names in lists.items()

@@ -22,7 +22,7 @@ class EarlyStop:
 
     def note(self, batch: Batch, result: BatchResult) -> list[Incident]:
         """Count a batch's failures, and return those and the runs that it skipped."""
-        failed = Counter(one.arm for one in result.failures for _ in one.seeds)
+        failed = Counter(failure.arm for failure in result.failures for _ in failure.seeds)
         for arm in batch.task.arms:
             if failed[arm] < len(batch.seeds):
                 self._working.add(arm)

@@ -76,10 +76,10 @@ def plan_work(
         arm.id
         for arm in arms_of(batches)
         if any(
-            one.key(arm) in stored
+            configuration.key(arm) in stored
             for sweep in (earlier if stored else ())
             if any(other.id == arm.id for other in sweep.arms)
-            for one in sweep.configurations
+            for configuration in sweep.configurations
         )
     ]
     settings = {name for sweep in earlier for arm in sweep.arms for name in arm.solver.defaults}
@@ -110,7 +110,7 @@ def _by_arms(configuration: Configuration, lacking: list[tuple[Arm, Seeds]]) -> 
     """Put together the arms that lack the same seeds, so that they share each instance."""
     while lacking:
         seeds = lacking[0][1]
-        alike = [own is seeds or np.array_equal(own, seeds) for _, own in lacking]
+        alike = [arm_seeds is seeds or np.array_equal(arm_seeds, seeds) for _, arm_seeds in lacking]
         arms = tuple(arm for (arm, _), same in zip(lacking, alike, strict=True) if same)
         yield Batch(configuration, arms, seeds)
-        lacking = [one for one, same in zip(lacking, alike, strict=True) if not same]
+        lacking = [item for item, same in zip(lacking, alike, strict=True) if not same]

@@ -55,20 +55,22 @@ class Race(Steering):
         self._having: dict[str, list[_Comparison]] = defaultdict(list)
         for sweep in sweeps:
             (base,) = (arm for arm in sweep.arms if arm.name == baseline)
-            for one in sweep.configurations:
+            for configuration in sweep.configurations:
                 for arm in (arm for arm in sweep.arms if arm is not base):
-                    keys = one.key(base), one.key(arm)
-                    own = _Comparison(one, (base, arm), keys, sweep.seeds, ALPHA / families[arm.id])
-                    self._comparisons.append(own)
+                    keys = configuration.key(base), configuration.key(arm)
+                    comparison = _Comparison(
+                        configuration, (base, arm), keys, sweep.seeds, ALPHA / families[arm.id]
+                    )
+                    self._comparisons.append(comparison)
                     for key in keys:
-                        self._having[key].append(own)
+                        self._having[key].append(comparison)
         self._outcomes = Outcomes(trials, self._having)
         self._wanted: dict[str, set[int]] = defaultdict(set)
         self._held: dict[str, Finished] = defaultdict(list)
         self._new: list[Batch] = []
         self._open = dict.fromkeys(self._comparisons)
-        for own in self._comparisons:
-            self._advance(own)
+        for comparison in self._comparisons:
+            self._advance(comparison)
 
     @property
     def is_open(self) -> bool:
@@ -76,7 +78,10 @@ class Race(Steering):
 
     @property
     def expected_runs(self) -> int:
-        return sum(2 * min(len(own.seeds) - own.look, own.look + 100) for own in self._open)
+        return sum(
+            2 * min(len(comparison.seeds) - comparison.look, comparison.look + 100)
+            for comparison in self._open
+        )
 
     @property
     def runs(self) -> int:
@@ -86,20 +91,26 @@ class Race(Steering):
     @property
     def budget(self) -> int:
         """How many the same study has without a race."""
-        distinct = ({id(one.seeds): one.seeds for one in own} for own in self._having.values())
+        distinct = (
+            {id(comparison.seeds): comparison.seeds for comparison in comparisons}
+            for comparisons in self._having.values()
+        )
         return sum(
-            len(set().union(*(seeds.tolist() for seeds in own.values()))) for own in distinct
+            len(set().union(*(seeds.tolist() for seeds in seed_sets.values())))
+            for seed_sets in distinct
         )
 
     def take(self, idle: bool) -> list[Batch]:
         while idle and not self._new:
             behind = [
-                own for own in self._open if own.ahead < min(len(own.seeds), 2 * own.look + 100)
+                comparison
+                for comparison in self._open
+                if comparison.ahead < min(len(comparison.seeds), 2 * comparison.look + 100)
             ]
             if not behind:
                 break
-            own = min(behind, key=lambda own: own.ahead / own.look)
-            own.ahead = self._ask(own, own.ahead)
+            furthest_behind = min(behind, key=lambda comparison: comparison.ahead / comparison.look)
+            furthest_behind.ahead = self._ask(furthest_behind, furthest_behind.ahead)
         new, self._new = self._new, []
         return new
 
@@ -109,40 +120,46 @@ class Race(Steering):
             self._outcomes.note(batch, result)
             self._held[key := batch.configuration.key(batch.arms[0])].append((batch, result))
             touched |= dict.fromkeys(self._having[key])
-        for own in filter(self._open.__contains__, touched):
-            self._advance(own)
+        for comparison in filter(self._open.__contains__, touched):
+            self._advance(comparison)
         released: Finished = []
-        for key in dict.fromkeys(key for own in touched for key in own.keys):
-            for one in self._held.pop(key, []):
-                is_wanted = self._wanted[key].issuperset(one[0].seeds.tolist())
-                (released if is_wanted else self._held[key]).append(one)
+        for key in dict.fromkeys(key for changed in touched for key in changed.keys):
+            for solved in self._held.pop(key, []):
+                is_wanted = self._wanted[key].issuperset(solved[0].seeds.tolist())
+                (released if is_wanted else self._held[key]).append(solved)
         return released
 
     def status(self) -> tuple[float, str]:
         total = len(self._comparisons)
-        decided = sum(own.verdict not in (None, CANNOT_TELL) for own in self._comparisons)
+        decided = sum(
+            comparison.verdict not in (None, CANNOT_TELL) for comparison in self._comparisons
+        )
         return 1 - len(self._open) / total, f"{decided:,} of {total:,} comparisons decided"
 
-    def _ask(self, own: _Comparison, count: int) -> int:
+    def _ask(self, comparison: _Comparison, count: int) -> int:
         """Have the seeds from `count` to the next look solved, and return that look."""
-        end = min(next_look(count), len(own.seeds))
-        for arm in own.arms:
-            self._new += self._outcomes.lacking(own.configuration, arm, own.seeds[count:end])
+        end = min(next_look(count), len(comparison.seeds))
+        for arm in comparison.arms:
+            self._new += self._outcomes.lacking(
+                comparison.configuration, arm, comparison.seeds[count:end]
+            )
         return end
 
-    def _advance(self, own: _Comparison) -> None:
-        while all(self._outcomes.has(key, own.seeds[: own.look]) for key in own.keys):
-            if own.look:
-                seeds = own.seeds[: own.look].tolist()
+    def _advance(self, comparison: _Comparison) -> None:
+        while all(
+            self._outcomes.has(key, comparison.seeds[: comparison.look]) for key in comparison.keys
+        ):
+            if comparison.look:
+                seeds = comparison.seeds[: comparison.look].tolist()
                 base, other = (
-                    self._outcomes.columns([(key, s) for s in seeds]) for key in own.keys
+                    self._outcomes.columns([(key, s) for s in seeds]) for key in comparison.keys
                 )
-                verdict = verdict_on(score(base, other), own.alpha, self._margin)
-                if verdict != CANNOT_TELL or own.look == len(own.seeds):
-                    own.verdict = verdict
-                    del self._open[own]
+                verdict = verdict_on(score(base, other), comparison.alpha, self._margin)
+                if verdict != CANNOT_TELL or comparison.look == len(comparison.seeds):
+                    comparison.verdict = verdict
+                    del self._open[comparison]
                     return
-            start, own.look = own.look, self._ask(own, own.look)
-            own.ahead = max(own.ahead, own.look)
-            for key in own.keys:
-                self._wanted[key].update(own.seeds[start : own.look].tolist())
+            start, comparison.look = comparison.look, self._ask(comparison, comparison.look)
+            comparison.ahead = max(comparison.ahead, comparison.look)
+            for key in comparison.keys:
+                self._wanted[key].update(comparison.seeds[start : comparison.look].tolist())

@@ -67,8 +67,10 @@ class RowBuilder:
             [_head(configuration, self._arms[a]) for a in arms], self._shared
         )
         heads = heads.take(np.array([arms.index(arm) for arm, *_ in results], int))
-        own = _columns([result for _, result, _ in results])
-        columns = [own[name] if name in own else heads[name] for name in self._schema.names]
+        measured = _columns([result for _, result, _ in results])
+        columns = [
+            measured[name] if name in measured else heads[name] for name in self._schema.names
+        ]
         table = pa.table(columns, schema=self._schema)
         for name in dict.fromkeys(name for *_, figures in results for name in figures):
             values = pa.array([figures.get(name) for *_, figures in results], pa.float64())

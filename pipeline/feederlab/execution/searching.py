@@ -44,7 +44,9 @@ _Steps = Generator[Sequence[tuple[_Entry, int]], None, None]
 class Searcher(Steering):
     def __init__(self, tuning: Tuning, sweeps: Sequence[Sweep], trials: Trials) -> None:
         self._tuning, self._outcomes = tuning, Outcomes(trials)
-        problems = list({one.id: one for sweep in sweeps for one in sweep.configurations}.values())
+        problems = list(
+            {problem.id: problem for sweep in sweeps for problem in sweep.configurations}.values()
+        )
         order = np.random.default_rng(tuning.seed).permutation(len(problems))
         self._problems = [problems[place] for place in order]
         self._entries: dict[tuple[Any, ...], _Entry] = {}
@@ -78,14 +80,16 @@ class Searcher(Steering):
 
     def result(self) -> Search:
         candidates = [
-            Candidate(one.settings, one.instances, self._score(one), self._score(one, self._first))
-            for one in self._entries.values()
-            if one.instances
+            Candidate(
+                entry.settings, entry.instances, self._score(entry), self._score(entry, self._first)
+            )
+            for entry in self._entries.values()
+            if entry.instances
         ]
         log = [
             name
-            for name, own in self._tuning.space.items()
-            if isinstance(own, Interval) and own.log
+            for name, dimension in self._tuning.space.items()
+            if isinstance(dimension, Interval) and dimension.log
         ]
         return Search(self._tuning.arm.name, candidates, self._winner.settings, log, self._runs)
 
@@ -107,7 +111,9 @@ class Searcher(Steering):
     def _proposed(self, count: int, first: int) -> Generator[Any, None, list[_Entry]]:
         """The better half of a generation gets twice the instances, while the next one starts."""
         space, self._first = self._tuning.space, first
-        distributions = {name: sampling.distribution(own) for name, own in space.items()}
+        distributions = {
+            name: sampling.distribution(dimension) for name, dimension in space.items()
+        }
         size = max(_GENERATION, count // 16)
         study = sampling.study(self._tuning.seed, max(size, count // 4))
         promoted: list[tuple[optuna.Trial, _Entry]] = []
@@ -117,20 +123,23 @@ class Searcher(Steering):
                 (t, self._entry({n: sampling.value(space[n], v) for n, v in t.params.items()}))
                 for t in trials
             ]
-            yield [*((one, first) for _, one in fresh), *((one, 2 * first) for _, one in promoted)]
-            for trial, one in promoted:
-                study.tell(trial, self._score(one, 2 * first))
+            yield [
+                *((new, first) for _, new in fresh),
+                *((leader, 2 * first) for _, leader in promoted),
+            ]
+            for trial, entry in promoted:
+                study.tell(trial, self._score(entry, 2 * first))
             fresh.sort(key=lambda pair: -self._score(pair[1], first))
             promoted = fresh[: size // 2]
-            for trial, one in fresh[size // 2 :]:
-                trial.report(self._score(one, first), 0)
+            for trial, entry in fresh[size // 2 :]:
+                trial.report(self._score(entry, first), 0)
                 study.tell(trial, state=optuna.trial.TrialState.PRUNED)
         ranked = [
-            one
-            for one in self._entries.values()
-            if one.instances > first and one is not self._start
+            tried
+            for tried in self._entries.values()
+            if tried.instances > first and tried is not self._start
         ]
-        ranked.sort(key=lambda one: -self._score(one))
+        ranked.sort(key=lambda tried: -self._score(tried))
         centres = (
             self._centre(ranked[:most]) for most in (len(ranked) // 2, len(ranked) // 4) if most > 2
         )
@@ -141,11 +150,11 @@ class Searcher(Steering):
     def _centre(self, best: Sequence[_Entry]) -> _Entry:
         """Where scores are noisy, the middle of the best is often better than any one of them."""
         middle: dict[str, Any] = {}
-        for name, own in self._tuning.space.items():
-            values = [one.settings[name] for one in best]
+        for name, dimension in self._tuning.space.items():
+            values = [entry.settings[name] for entry in best]
             middle[name] = (
                 statistics.median_low(values)
-                if sampling.is_ordered(own)
+                if sampling.is_ordered(dimension)
                 else statistics.mode(values)
             )
         return self._entry(middle)
@@ -155,15 +164,15 @@ class Searcher(Steering):
         while True:
             rounds = max(1, math.ceil(math.log2(len(field))))
             entries = list(dict.fromkeys([*field, self._start]))
-            count = max(1, *(one.instances for one in field))
+            count = max(1, *(entry.instances for entry in field))
             while (
-                sum(max(0, count + 1 - one.instances) for one in entries)
+                sum(max(0, count + 1 - entry.instances) for entry in entries)
                 <= self.expected_runs / rounds
             ):
                 count += 1
             self._first = self._first or count
-            yield [(one, count) for one in field]
-            field.sort(key=lambda one: -self._score(one))
+            yield [(entry, count) for entry in field]
+            field.sort(key=lambda entry: -self._score(entry))
             if len(field) <= 2:
                 self._winner = field[0] if self._score(field[0]) >= 0 else self._start
                 return
@@ -172,8 +181,8 @@ class Searcher(Steering):
     # Runs and scores
 
     def _entry(self, settings: Mapping[str, Any]) -> _Entry:
-        own = {name: settings[name] for name in self._tuning.space}
-        return self._entries.setdefault(tuple(own.values()), _Entry(own))
+        searched = {name: settings[name] for name in self._tuning.space}
+        return self._entries.setdefault(tuple(searched.values()), _Entry(searched))
 
     def _configuration(self, entry: _Entry, problem: int) -> Configuration:
         return Configuration({**self._problems[problem].settings, **entry.settings})
@@ -189,11 +198,11 @@ class Searcher(Steering):
                 [
                     (key, seed)
                     for problem in range(min(count, len(self._problems)))
-                    for key in [self._configuration(one, problem).key(self._tuning.searcher)]
+                    for key in [self._configuration(compared, problem).key(self._tuning.searcher)]
                     for seed in self._seeds(problem, count).tolist()
                 ]
             )
-            for one in (self._start, entry)
+            for compared in (self._start, entry)
         )
         return math.fsum(score(base, other)) / count
 

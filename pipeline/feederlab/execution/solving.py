@@ -65,7 +65,7 @@ def solve_missing(
                     for failure in early_stop.note(batch, result):
                         failure_log.add(keys[failure.arm], failure.seeds, failure.reason)
                         failures.append(failure)
-                    warnings = {one.arm: one for one in result.warnings} | warnings
+                    warnings = {warning.arm: warning for warning in result.warnings} | warnings
                     progress.advance(batch, result.seconds)
                     left[batch.configuration.id] -= len(batch.seeds)
                     if not (steering or left[batch.configuration.id]):

@@ -32,10 +32,10 @@ class Outcomes:
     def _take_in(self, rows: pa.Table) -> None:
         results = results_in(rows)
         values = zip(*(results[name].tolist() for name in _SCORED), strict=True)
-        for key, seed, own in zip(
+        for key, seed, outcome in zip(
             rows["run_key"].to_pylist(), rows["seed"].to_pylist(), values, strict=True
         ):
-            self._runs[key][seed] = own
+            self._runs[key][seed] = outcome
 
     def note(self, batch: Batch, result: BatchResult) -> None:
         if len(result.rows):

@@ -71,12 +71,12 @@ class Setup(NamedTuple):
 
     def versions(self) -> dict[str, str]:
         """What must be the same on the driver and on every worker."""
-        own = {
+        arms = {
             f"solver {arm.solver.name}" + f" of arm {arm.name}" * bool(arm.solver.source()): arm
             for arm in self.arms
         }
         return {"feederlab": __version__} | {
-            name: arm.solver.version() for name, arm in own.items()
+            name: arm.solver.version() for name, arm in arms.items()
         }
 
 

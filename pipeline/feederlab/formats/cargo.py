@@ -137,9 +137,9 @@ def checked_cargo(cargo: Cargo, names: Sequence[str], hub: int) -> Cargo:
     """Only the hub may have an empty cell, and nothing may be negative."""
     per_port, remarks = dict[str, Floats](), list(cargo.remarks)
     for topic, roles in _TOPICS.items():
-        own = {role: cargo.per_port[role].copy() for role in roles if role in cargo.per_port}
+        amounts = {role: cargo.per_port[role].copy() for role in roles if role in cargo.per_port}
         faults = []
-        for role, values in own.items():
+        for role, values in amounts.items():
             values[hub] = np.nan_to_num(values[hub])
             for wrong, fault in ((np.isnan(values), "missing"), (values < 0, "negative")):
                 rows = [f"row {cargo.rows[p]} ({names[p]})" for p in np.flatnonzero(wrong).tolist()]
@@ -149,5 +149,5 @@ def checked_cargo(cargo: Cargo, names: Sequence[str], hub: int) -> Cargo:
             remarks = [remark for remark in remarks if remark.about != topic]
             remarks.append(Remark(topic, "fault", " Also, ".join(faults)))
         else:
-            per_port |= own
+            per_port |= amounts
     return replace(cargo, per_port=per_port, remarks=remarks)

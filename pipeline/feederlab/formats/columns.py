@@ -72,7 +72,7 @@ def _with_subheader(found: Columns, head: Sequence[Row]) -> Columns:
     below = head[found.start].cells if found.start < len(head) else []
     if not any(map(headers.part_of_an_angle, below)) or any(re.search(r"\d", c) for c in below):
         return found
-    cells = [" ".join(filter(None, own)) for own in zip_longest(found.header.cells, below)]
+    cells = [" ".join(filter(None, cells)) for cells in zip_longest(found.header.cells, below)]
     return replace(found, start=found.start + 1, header=Row(found.header.number, cells))
 
 

@@ -31,9 +31,9 @@ def _where(points: Floats) -> str:
     widest_gap = np.diff(longitudes, append=longitudes[0] + 360).argmax()
     west, east = longitudes[(widest_gap + 1) % len(points)], longitudes[widest_gap]
     south, north = (
-        in_words(round(own, 1), "NS") for own in (points[:, 1].min(), points[:, 1].max())
+        in_words(round(latitude, 1), "NS") for latitude in (points[:, 1].min(), points[:, 1].max())
     )
-    sides = " to ".join(in_words(round(own, 1), "EW") for own in (west, east))
+    sides = " to ".join(in_words(round(longitude, 1), "EW") for longitude in (west, east))
     box = f"from {south} to {north} and from {sides}"
     countries = Counter(countries_near(points[:: len(points) // 300 + 1])).most_common()
     return box + f", in or near {some([country for country, _ in countries], 4)}" * bool(countries)

@@ -95,9 +95,9 @@ def empty_a_filled_triangle(distance: Floats) -> None:
     """Where one triangle has the distances, the other may be all zeros, or all crosses."""
     below = np.tri(len(distance), k=-1, dtype=bool)
     for filled in (below, below.T):
-        own, others = distance[filled], distance.T[filled]
-        is_blank = (own == 0) | np.isnan(own)
-        is_crossed = len(distance) > 2 and np.isinf(own).all()
+        given, others = distance[filled], distance.T[filled]
+        is_blank = (given == 0) | np.isnan(given)
+        is_crossed = len(distance) > 2 and np.isinf(given).all()
         if (is_blank.all() or is_crossed) and ((others > 0) & (others < np.inf)).any():
             distance[filled] = np.nan
             return

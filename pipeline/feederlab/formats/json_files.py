@@ -29,7 +29,7 @@ def json_grid(text: str) -> Grid:
     content = _parsed(text)
     if isinstance(content, dict) and content.get("type") in ("FeatureCollection", "Feature"):
         return grid_of_places(_features(content))
-    if isinstance(content, list) and all(_kind(one) == "Feature" for one in content):
+    if isinstance(content, list) and all(_kind(item) == "Feature" for item in content):
         return grid_of_places(_features({"features": content}))
     return _table(content, 0)
 
@@ -74,8 +74,8 @@ def _features(content: Mapping[str, Any]) -> Iterator[Place]:
     for number, feature in enumerate(features, 1):
         if not isinstance(feature, dict):
             raise InputError(f"its feature {number} is not an object.")
-        own, geometry = feature.get("properties"), feature.get("geometry")
-        fields = dict(_flat(own if isinstance(own, dict) else {}, "", 0))
+        properties, geometry = feature.get("properties"), feature.get("geometry")
+        fields = dict(_flat(properties if isinstance(properties, dict) else {}, "", 0))
         fields |= {"id": _cell(feature["id"])} if "id" in feature and "id" not in fields else {}
         point = geometry.get("coordinates") if isinstance(geometry, dict) else None
         shape = str(_kind(geometry) or "Point").encode(errors="replace").decode()
@@ -89,10 +89,10 @@ def _table(content: Any, depth: int) -> Grid:
     if depth > MAX_NESTING:
         raise InputError(_TOO_DEEP)
     if isinstance(content, list):
-        if all(isinstance(one, dict) for one in content):
-            return grid_of_records([dict(_flat(one, "", depth)) for one in content])
-        if not any(isinstance(one, dict) for one in content):
-            rows = (one if isinstance(one, list) else [one] for one in content)
+        if all(isinstance(item, dict) for item in content):
+            return grid_of_records([dict(_flat(item, "", depth)) for item in content])
+        if not any(isinstance(item, dict) for item in content):
+            rows = (item if isinstance(item, list) else [item] for item in content)
             return Grid((Row(n, list(map(_cell, row))) for n, row in enumerate(rows, 1)), "")
     elif isinstance(content, dict):
         return _keyed(content, depth)
@@ -105,9 +105,13 @@ def _keyed(content: dict[str, Any], depth: int) -> Grid:
     """An object: around the one list, or with a port or a column under each key."""
     if isinstance(content.get("columns"), list) and isinstance(content.get("data"), list):
         return _table([content["columns"], *content["data"]], depth + 1)
-    nested = {key: own for key, own in content.items() if isinstance(own, list | dict) and own}
+    nested = {
+        key: value for key, value in content.items() if isinstance(value, list | dict) and value
+    }
     lists = [
-        k for k, own in nested.items() if isinstance(own, list) and isinstance(own[0], list | dict)
+        k
+        for k, value in nested.items()
+        if isinstance(value, list) and isinstance(value[0], list | dict)
     ]
     if len(lists) > 1:
         raise InputError(f"it has several lists ({some(lists)}). Save the ports alone.")
@@ -118,13 +122,16 @@ def _keyed(content: dict[str, Any], depth: int) -> Grid:
         return _table(nested[(lists or [*nested])[0]], depth + 1)
     if any(role in ("lat", "lon") for key in nested for role in headers.roles_of(key)):
         columns = {
-            k: own if isinstance(own, dict) else dict(enumerate(own)) for k, own in nested.items()
+            k: value if isinstance(value, dict) else dict(enumerate(value))
+            for k, value in nested.items()
         }
-        rows = dict.fromkeys(row for own in columns.values() for row in own)
-        return _table([{k: own.get(row) for k, own in columns.items()} for row in rows], depth + 1)
+        rows = dict.fromkeys(row for column in columns.values() for row in column)
+        return _table(
+            [{k: column.get(row) for k, column in columns.items()} for row in rows], depth + 1
+        )
     records = [
-        {"key": key, **own} if isinstance(own, dict) else {"key": key, "coordinates": own}
-        for key, own in content.items()
+        {"key": key, **value} if isinstance(value, dict) else {"key": key, "coordinates": value}
+        for key, value in content.items()
     ]
     return _table(records, depth + 1)
 
@@ -144,7 +151,7 @@ def _flat(record: Mapping[str, Any], prefix: str, depth: int) -> Iterator[tuple[
 
 def _cell(value: Any) -> str:
     if isinstance(value, list):
-        is_flat = not any(isinstance(one, list | dict) for one in value)
+        is_flat = not any(isinstance(item, list | dict) for item in value)
         return f"[{', '.join(map(_cell, value))}]" if is_flat else "[...]"
     text = "" if value is None else "{...}" if isinstance(value, dict) else str(value)
     return cleaned(text.encode(errors="replace").decode())  # JSON can hold half a character.

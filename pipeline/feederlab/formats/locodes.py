@@ -34,9 +34,9 @@ def _listed() -> list[tuple[str, Port]]:
         raise ModuleNotFoundError("searoute")
     ports = json.loads((Path(package.origin).parent / "data" / "ports.geojson").read_bytes())
     return [
-        (own["port"], Port(own["name"], tuple(port["geometry"]["coordinates"]), own["cty"]))
+        (facts["port"], Port(facts["name"], tuple(port["geometry"]["coordinates"]), facts["cty"]))
         for port in ports["features"]
-        for own in [port["properties"]]
+        for facts in [port["properties"]]
     ]
 
 

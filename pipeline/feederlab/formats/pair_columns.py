@@ -40,8 +40,8 @@ def find_pair_columns(head: Sequence[Row], options: FileOptions) -> PairColumns 
         # "Distance to port" names no port, and "From (km)" is no distance.
         for role in ("from", "to"):
             found[role] = [c for c in found[role] if c not in found["distance"]] or found[role]
-        if all(found.values()) and len({own[0] for own in found.values()}) == 3:
-            if max(max(own) for own in found.values()) >= len(row.cells):
+        if all(found.values()) and len({candidates[0] for candidates in found.values()}) == 3:
+            if max(max(candidates) for candidates in found.values()) >= len(row.cells):
                 break
             start, end = (_of_ports(role, found[role], row, head[at + 1 :]) for role in _ROLES[:2])
             return PairColumns(at, (start, end), _only("distance", found["distance"], row))

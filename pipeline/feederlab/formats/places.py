@@ -29,7 +29,9 @@ def grid_of_records(records: Sequence[Mapping[str, str]]) -> Grid:
     headings = list(dict.fromkeys(key for record in records for key in record))
     if len(headings) > _MOST_COLUMNS:
         raise InputError(f"its records have more than {_MOST_COLUMNS:,} different keys.")
-    rows = (Row(n, [one.get(key, "") for key in headings]) for n, one in enumerate(records, 1))
+    rows = (
+        Row(n, [record.get(key, "") for key in headings]) for n, record in enumerate(records, 1)
+    )
     return Grid(chain([Row(0, headings)], rows), "")
 
 

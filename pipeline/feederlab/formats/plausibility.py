@@ -35,7 +35,9 @@ def check_positions(names: Sequence[str], points: Floats, columns_were_named: bo
     if len(far):
         most_are_far = 2 * len(far) > len(points)
         doubted = points if most_are_far else points[far]
-        fitting = [how for how, own in _other_readings(doubted) if share_on_the_coast(own) >= 0.9]
+        fitting = [
+            how for how, reading in _other_readings(doubted) if share_on_the_coast(reading) >= 0.9
+        ]
         if most_are_far and len(points) > 2 and fitting == [_SWAPPED] and not columns_were_named:
             raise InputError(
                 f"{len(far):,} of its {len(points):,} ports are far from any coast, but they would "
@@ -74,11 +76,11 @@ def check_plane(points: Floats) -> None:
     """Of coordinates that are headed x and y."""
     if (np.abs(points) > 180).any() or np.mean(points % 1 != 0) < 0.5:
         return
-    for own, advice in (
+    for suspects, advice in (
         (points, "If x is the longitude, add --metric sea"),
         (points[:, ::-1], "If x is the latitude, name them with --lat-column and --lon-column"),
     ):
-        if np.abs(own[:, 1]).max() <= 90 and share_on_the_coast(own) >= 0.75:
+        if np.abs(suspects[:, 1]).max() <= 90 and share_on_the_coast(suspects) >= 0.75:
             log.warning(
                 "x and y look like degrees, but are measured as on a flat plane. %s. If they are "
                 "flat, --metric euclidean says so.",

@@ -44,9 +44,11 @@ def read_port_list(grid: Grid, options: FileOptions) -> Listing:
 
     lacking = [f"{names[i]} (row {rows[i].number})" for i, at in enumerate(points) if at is None]
 
-    def cargo_of(own: Sequence[Row]) -> Cargo:
+    def cargo_of(port_rows: Sequence[Row]) -> Cargo:
         return (
-            Cargo() if options.ignore_cargo else read_cargo(own, columns, options, grid.separator)
+            Cargo()
+            if options.ignore_cargo
+            else read_cargo(port_rows, columns, options, grid.separator)
         )
 
     if lacking and options.distances:

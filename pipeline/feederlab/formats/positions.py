@@ -72,9 +72,9 @@ def _from_their_own_columns(rows: Sequence[Row], columns: Columns) -> tuple[list
                 "longitude. Head the minutes lat_min and lon_min, or this column otherwise."
             )
     told = [
-        f"{what} in {' + '.join(map(columns.called, [own.degrees, *own.parts.values()]))}"
-        + "".join(f" ({note})" for note in (own.form, own.letter) if note)
-        for what, own in (("latitudes", lat), ("longitudes", lon))
+        f"{what} in {' + '.join(map(columns.called, [angles.degrees, *angles.parts.values()]))}"
+        + "".join(f" ({note})" for note in (angles.form, angles.letter) if note)
+        for what, angles in (("latitudes", lat), ("longitudes", lon))
     ]
     return [(lat.text(row), lon.text(row)) for row in rows], ", ".join(told)
 
@@ -150,7 +150,7 @@ def _o_is_west(angles: Sequence[Angles], columns: Columns, options: FileOptions)
     if options.o_means or "O" not in letters:
         return options.o_means == "west"
     words = {word for heading in columns.headings for word in headers.words_of(heading)}
-    meanings = {meaning for meaning, own in _O_MEANS.items() if words & set(own.split())}
+    meanings = {meaning for meaning, clues in _O_MEANS.items() if words & set(clues.split())}
     meanings |= {meaning for meaning, other in (("west", "E"), ("east", "W")) if other in letters}
     if len(meanings) != 1:
         raise InputError(

@@ -134,7 +134,9 @@ def _read(
 def _map_in(archive: Path) -> bytes | None:
     """The KML file in a KMZ file."""
     with suppress(Exception), zipfile.ZipFile(archive) as parts:  # A damaged one is told of later.
-        (part,) = (one for one in parts.infolist() if one.filename.lower().endswith(".kml"))
+        (part,) = (
+            member for member in parts.infolist() if member.filename.lower().endswith(".kml")
+        )
         if part.file_size <= MAX_FILE_BYTES:
             return parts.read(part)
     return None

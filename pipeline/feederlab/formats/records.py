@@ -54,7 +54,7 @@ def _columns(headings: Sequence[str]) -> dict[str, int]:
     words = [words_of(heading) for heading in headings]
     found: dict[str, int] = {}
     for role, known in _HEADINGS.items():
-        fitting = (c for word in known for c, own in enumerate(words) if word in own)
+        fitting = (c for word in known for c, heading in enumerate(words) if word in heading)
         if (column := next((c for c in fitting if c not in found.values()), None)) is not None:
             found[role] = column
     return found
@@ -83,7 +83,9 @@ def read_table(path: Path) -> dict[str, list[Stated]]:
 
 def _records_in(grid: Grid) -> dict[str, list[Stated]]:
     headers = ((at, row, _columns(row.cells)) for at, row in enumerate(grid.head))
-    found = next((one for one in headers if one[2].keys() >= {"instance", "length"}), None)
+    found = next(
+        (candidate for candidate in headers if candidate[2].keys() >= {"instance", "length"}), None
+    )
     if found is None:
         raise InputError("a table of records needs the columns instance and length.")
     at, header, columns = found
@@ -101,10 +103,10 @@ def _records_in(grid: Grid) -> dict[str, list[Stated]]:
             raise InputError(f"row {row.number} has more cells than the header.")
         fleet = numbers[row.cell(columns["feeders"])] if "feeders" in columns else math.nan
         record = _stated(numbers[text])._replace(feeders=int(fleet) if fleet > 0 else None)
-        own = records[name.casefold()]
-        if any(o.feeders == record.feeders and o.length != record.length for o in own):
+        by_fleet = records[name.casefold()]
+        if any(o.feeders == record.feeders and o.length != record.length for o in by_fleet):
             raise InputError(f"row {row.number} gives {name} a second length.")
-        own.append(record)
+        by_fleet.append(record)
     return dict(records)
 
 
@@ -134,7 +136,7 @@ def read_solution(path: Path, names: Sequence[str]) -> Solution:
 
 def _routes(text: str, index: dict[int, int]) -> Tours:
     calls = ([index[int(word)] for word in line.split()] for line in _ROUTE.findall(text))
-    return tuple(tuple(filter(None, own)) for own in calls)  # Some write the hub at the ends.
+    return tuple(tuple(filter(None, tour)) for tour in calls)  # Some write the hub at the ends.
 
 
 def _tour(text: str, index: dict[int, int]) -> Tours:

@@ -95,7 +95,9 @@ def _vrplib(ports: Ports, schedules: Schedules) -> str:
         f"Route #{feeder}: {' '.join(str(numbers[port]) for port in ports_of(schedule))}"
         for feeder, schedule in enumerate(schedules, 1)
     ]
-    return "\n".join([*lines, f"Cost {sum(own[-1].sailed for own in schedules):.12g}", ""])
+    return "\n".join(
+        [*lines, f"Cost {sum(schedule[-1].sailed for schedule in schedules):.12g}", ""]
+    )
 
 
 WRITERS: dict[str, Callable[[Ports, Schedules], str]] = {

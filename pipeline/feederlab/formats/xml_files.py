@@ -64,7 +64,7 @@ def _kml(root: Element) -> Iterator[Place]:
             fields[key] = fields.get(key) or value
         fields = {key: value for key, value in fields.items() if value}
         shapes = [element for element in mark.iter() if element.tag in _SHAPES]
-        points = [_text(one.find("coordinates")) for one in shapes if one.tag == "Point"]
+        points = [_text(shape.find("coordinates")) for shape in shapes if shape.tag == "Point"]
         if len(points) > 1 or (shapes and not points):
             yield Place(fields, "MultiPoint" if points else shapes[0].tag, ())
         elif len(point := "".join(points).split(",")) > 3:

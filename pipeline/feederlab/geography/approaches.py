@@ -100,7 +100,7 @@ class Finder:
             if price[goals[at]] <= first + _SLACK < math.inf
         ]
         exits = [way(w := some[inside[at]], goals[at], self._waypoints[w]) for at in reached]
-        exits = [one for one in exits if one.ashore <= exits[0].ashore + _CLOSE_ENOUGH_NM]
+        exits = [way for way in exits if way.ashore <= exits[0].ashore + _CLOSE_ENOUGH_NM]
         near = (price[places] <= min(2 * first + _SLACK, _MOST_PRICE)) & (others != port)
         inshore = [
             way(o, at, self._ports[o]) for o, at in zip(others[near], places[near], strict=True)
@@ -186,7 +186,7 @@ def _way(
         backward.append(place)
     places = np.array(backward[::-1])
     points, kinds = np.vstack([port, window.middles(places[1:-1]), to]), window.kinds.flat[places]
-    steps = arc(*(window.middles(own) for own in (places[:-1], places[1:])))
+    steps = arc(*(window.middles(ends) for ends in (places[:-1], places[1:])))
     ashore = float(steps[kinds[1:] >= cells.DRY_SHORE].sum())
     # Where it meets the open sea it keeps a point, from which it may go straight on.
     at_sea = kinds == cells.SEA

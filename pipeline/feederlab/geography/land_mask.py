@@ -121,7 +121,7 @@ def _slivers(crossings: _Crossings, by_rows: bool) -> tuple[tuple[Ints, Ints], t
     places = np.round((x[thin] + x[thin + 1]) / 2).astype(np.int64)
     rows, columns = (lines[thin], places) if by_rows else (places, lines[thin])
     land, water = (
-        (rows[own].clip(0, ROWS - 1), columns[own] % COLUMNS)
-        for own in (thin % 2 == 0, thin % 2 == 1)
+        (rows[chosen].clip(0, ROWS - 1), columns[chosen] % COLUMNS)
+        for chosen in (thin % 2 == 0, thin % 2 == 1)
     )
     return land, water

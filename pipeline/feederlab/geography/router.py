@@ -14,7 +14,7 @@ from feederlab.geography.sphere import Floats, length_of, unit_vectors
 from feederlab.geography.waypoints import network
 
 _MORE_ASHORE_NM = 1.0
-_EVERY_GATE = unit_vectors(np.array([end for one in PASSAGES.values() for end in one.gate]))
+_EVERY_GATE = unit_vectors(np.array([end for passage in PASSAGES.values() for end in passage.gate]))
 
 
 class Router:
@@ -77,10 +77,10 @@ class Router:
         taut.gates_crossed(_EVERY_GATE, self._vectors, tree.anchor, ends, passages)
         for other, way in self._inshore[port].items():
             if (length := length_of(way.points)) < miles[place := other - port - 1]:
-                before, own = np.arange(len(way.points)) - 1, passages[place : place + 1]
-                miles[place], own[0] = length, 0
+                before, crossed = np.arange(len(way.points)) - 1, passages[place : place + 1]
+                miles[place], crossed[0] = length, 0
                 taut.gates_crossed(
-                    _EVERY_GATE, unit_vectors(way.points), before, before[-1:] + 1, own
+                    _EVERY_GATE, unit_vectors(way.points), before, before[-1:] + 1, crossed
                 )
         return miles, passages
 

@@ -40,7 +40,7 @@ def _read(kind: str, detail: str) -> Outlines:
     points = np.frombuffer((folder / f"{kind}_{detail}.dat").read_bytes(), "<f4").reshape(-1, 2)
     lines = (folder / f"{kind}meta_{detail}.dat").read_text().splitlines()
     level, area, count, south, north, offset = np.loadtxt(lines, usecols=range(6)).T
-    level, first, count = (own.astype(np.int64) for own in (level, offset / 8, count))
+    level, first, count = (column.astype(np.int64) for column in (level, offset / 8, count))
     return Outlines(points.astype(float), level, area, first, count, south, north)
 
 

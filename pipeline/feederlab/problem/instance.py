@@ -64,9 +64,11 @@ class Instance:
     forbidden: NDArray[np.bool_] | None = None
 
     def __post_init__(self) -> None:
-        zeros, own = _zeros(len(self.distance)), vars(self)
+        zeros, fields = _zeros(len(self.distance)), vars(self)
         for name in PER_PORT:
-            own[name] = zeros if own[name] is None else np.concatenate([zeros[:1], own[name][1:]])
+            fields[name] = (
+                zeros if fields[name] is None else np.concatenate([zeros[:1], fields[name][1:]])
+            )
 
     @property
     def n_ports(self) -> int:
@@ -103,7 +105,7 @@ class Instance:
     @cached_property
     def load_price(self) -> float:
         """An overload as a distance, per unit: a shipload too much is a mean round trip."""
-        trips = [own for own in (self.legs[0, 1:] + self.legs[1:, 0]).tolist() if own < math.inf]
+        trips = [trip for trip in (self.legs[0, 1:] + self.legs[1:, 0]).tolist() if trip < math.inf]
         return (math.fsum(trips) / max(len(trips), 1) or 1.0) / self.capacity
 
     @property

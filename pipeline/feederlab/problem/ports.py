@@ -61,7 +61,7 @@ class Ports:
     @property
     def per_port(self) -> dict[str, Any]:
         """Those of `deliver`, `collect` and `stay` that it has."""
-        return {name: own for name in PER_PORT if (own := getattr(self, name)) is not None}
+        return {name: amounts for name in PER_PORT if (amounts := getattr(self, name)) is not None}
 
     @property
     def allowed_distance(self) -> Floats:
@@ -78,7 +78,7 @@ class Ports:
         """All but the arrays and the limits, as JSON."""
         facts = {name: getattr(self, name) for name in ("names", "geographic", "metric", "unit")}
         later = "stay_is_distance", "cargo_unit", "avoid", "sea_method"
-        facts |= {name: own for name in later if (own := getattr(self, name))}
+        facts |= {name: value for name in later if (value := getattr(self, name))}
         return json.dumps(facts, sort_keys=True)
 
     def digest(self) -> str:
@@ -91,7 +91,7 @@ class Ports:
 
     def take(self, order: NDArray[np.intp]) -> "Ports":
         """The ports at the indices `order`; its first becomes the hub."""
-        per_port = {name: own[order] for name, own in self.per_port.items()}
+        per_port = {name: amounts[order] for name, amounts in self.per_port.items()}
         return replace(
             self,
             names=tuple(self.names[index] for index in order),

@@ -67,7 +67,7 @@ def check_route(instance: Instance, tours: Iterable[Sequence[int]]) -> Route:
             "calls again at ports": [port for port in surplus if port in ports],
             "has calls at": [port for port in surplus if port not in ports],
         }
-        told = [f"{fault} {reprlib.repr(own)}" for fault, own in faults.items() if own]
+        told = [f"{fault} {reprlib.repr(wrong)}" for fault, wrong in faults.items() if wrong]
         hint = f" The ports are 1 to {len(ports)}; the hub, 0, is left out." * bool(
             faults["has calls at"]
         )

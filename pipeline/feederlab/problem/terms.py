@@ -117,7 +117,9 @@ def _on_cargo(terms: Terms, ports: Ports, ignore_cargo: bool) -> Iterator[Remark
     elif ports.has_cargo and not (terms.capacity or ports.capacity):
         text = "The ports have cargo, but no capacity is given (--capacity), so any load fits."
         yield Remark("cargo", "warning", text)
-    if ports.has_cargo and any(own[0] for own in (ports.deliver, ports.collect) if own is not None):
+    if ports.has_cargo and any(
+        amounts[0] for amounts in (ports.deliver, ports.collect) if amounts is not None
+    ):
         yield Remark("cargo", "note", f"The cargo of the hub, {ports.names[0]}, is not carried.")
 
 

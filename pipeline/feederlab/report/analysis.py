@@ -39,7 +39,11 @@ class Analysis:
         self._present_arms = [label for label, arm in study.arms.items() if label == arm.name]
         runs = summary.measure(Rows(*study.runs()))
         self.summary = summary.per_configuration(runs, list(study.settings), self.margin)
-        present = {name: one for name, one in study.configurations.items() if study.is_present(one)}
+        present = {
+            name: configuration
+            for name, configuration in study.configurations.items()
+            if study.is_present(configuration)
+        }
         self.configurations = present or study.configurations
         self._present = runs.where(runs.settings["configuration"].isin(self.configurations))
         self.runs = self._poolable(())
@@ -149,10 +153,10 @@ class Analysis:
         return found
 
     def _default(self, setting: str) -> Any:
-        own = (
+        as_the_paper = (
             arm.solver.defaults[setting] for arm in self.study.arms.values() if setting in arm.free
         )
-        return next(own, defaults().get(setting))
+        return next(as_the_paper, defaults().get(setting))
 
     @cached_property
     def paper_arms(self) -> dict[str, str]:
@@ -175,10 +179,10 @@ class Analysis:
     def _control(self, settings: tuple[str, ...]) -> pd.DataFrame:
         if len(self.paper_arms) < 3:
             return pd.DataFrame()
-        runs = self._poolable(settings).of_arms(own := self.paper_arms.values())
+        runs = self._poolable(settings).of_arms(paper_arms := self.paper_arms.values())
         if settings:
             fixed = alike.held_fixed(settings, self.study.varied)
-            runs = runs.take(alike.in_shared_contexts(runs, settings, fixed, list(own)))
+            runs = runs.take(alike.in_shared_contexts(runs, settings, fixed, list(paper_arms)))
         return control.compare_with_restart(self._by_role(runs), self.margin, settings)
 
     @property
@@ -222,9 +226,11 @@ class Analysis:
         fixed = {arm: self.study.arms[arm].fixed for arm in self.arms_with_runs}
         tables = [
             operator_shares(
-                self.study.parts_of(arm, self.configurations, ["seed", *COUNTS]), arm, own["brood"]
+                self.study.parts_of(arm, self.configurations, ["seed", *COUNTS]),
+                arm,
+                settings["brood"],
             )
-            for arm, own in fixed.items()
+            for arm, settings in fixed.items()
             if self.solvers[arm] == "ga"
         ]
         return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()

@@ -40,7 +40,7 @@ def conclusion(analysis: Analysis) -> Conclusion:
     compared, base = analysis.compared, analysis.base
     if analysis.study.record.search:  # Earlier winners stay in the tables.
         compared = compared[
-            compared["arm"].isin([one.name for one in analysis.study.arms.values()])
+            compared["arm"].isin([stored.name for stored in analysis.study.arms.values()])
         ]
         compared = compared if len(compared) else analysis.compared
     ranked = compared.sort_values("score", ascending=False, kind="stable")["arm"]
@@ -66,11 +66,14 @@ def conclusion(analysis: Analysis) -> Conclusion:
         if analysis.suite and analysis.suite.table["instance"].nunique() > 1:
             headline = f"{headline.removesuffix('.')} on this suite."
             if not math.isfinite(row["score_low"]):
-                wins = next((one.headline for one in on_instances(analysis)), "")
+                wins = next((finding.headline for finding in on_instances(analysis)), "")
                 headline = sentences(wins, "A verdict needs more seeds.")
         else:
             points.append(_exceptions(analysis, row))
-    points[:0] = [*(("Search", str(one)) for one in on_search(analysis)), *_of_a_suite(analysis)]
+    points[:0] = [
+        *(("Search", str(finding)) for finding in on_search(analysis)),
+        *_of_a_suite(analysis),
+    ]
     points += _settings(analysis)
     points.append(("Note", sentences(failed(analysis, [base, arm]), scope(analysis, [base, arm]))))
     needed = deciding["seeds_needed"]
@@ -130,7 +133,7 @@ def _others(table: pd.DataFrame, base: str) -> str:
     }
     arms = {verdict: table.loc[table["verdict"] == verdict, "arm"].tolist() for verdict in words}
     return sentences(
-        *(f"{words[v]}: {listed(own, _NAMES_TOLD)}." for v, own in arms.items() if own)
+        *(f"{words[v]}: {listed(names, _NAMES_TOLD)}." for v, names in arms.items() if names)
     )
 
 
@@ -157,19 +160,19 @@ def _exceptions(analysis: Analysis, row: Any) -> tuple[str, str]:
         )
         return label, f"{alike} of the {len(rows):,} configurations."
     told = []
-    for verdict in (one for one in (WORSE, BETTER, SAME, CANNOT_TELL) if one != overall):
-        if own := rows.loc[rows["verdict"] == verdict, "configuration"].tolist():
+    for verdict in (kind for kind in (WORSE, BETTER, SAME, CANNOT_TELL) if kind != overall):
+        if names := rows.loc[rows["verdict"] == verdict, "configuration"].tolist():
             start = f"{arm} is {_IS[verdict]}" if verdict in _IS else "There is no verdict"
-            places = f"at {where(analysis, own)}"
-            if len(own) > (2 if len(analysis.swept) > 1 else 4):
+            places = f"at {where(analysis, names)}"
+            if len(names) > (2 if len(analysis.swept) > 1 else 4):
                 values = _values_with(
                     {n: analysis.of_arm(arm, n) for n in analysis.separable}, verdict
                 )
-                places = f"in {len(own):,} of the {len(rows):,} configurations"
+                places = f"in {len(names):,} of the {len(rows):,} configurations"
                 if values:
                     places += f", and also when pooled at {values}"
                 elif verdict in _IS:
-                    places += f", such as {where(analysis, own[:1])}"
+                    places += f", such as {where(analysis, names[:1])}"
             told.append(f"{start} {places}.")
     return label, sentences(*told)
 
@@ -205,4 +208,4 @@ def _settings(analysis: Analysis) -> Iterator[tuple[str, str]]:
     if len(found) == 1:
         yield "Setting", str(found[0])
     elif found:
-        yield "Settings", sentences(*(one.headline for one in found))
+        yield "Settings", sentences(*(finding.headline for finding in found))

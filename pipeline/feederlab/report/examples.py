@@ -33,12 +33,12 @@ class Example:
 
 def choose_trials(runs: Rows, base: str, arm: str) -> dict[str, tuple[str, int]]:
     """Configurations and seeds: by the arm's gain over `base`, or by its length if it has none."""
-    own = runs.of_arms([arm])
-    pairs = Pairs.matching(runs.of_arms([base]), own)
+    arm_runs = runs.of_arms([arm])
+    pairs = Pairs.matching(runs.of_arms([base]), arm_runs)
     gain = pairs["gain"]
     gain = gain if np.isfinite(gain).any() else pairs["g"]
     if np.nan_to_num(gain).any():
-        own, chosen = (
+        arm_runs, chosen = (
             pairs.other,
             {
                 "A typical trial": np.nanargmin(np.abs(gain - np.nanmedian(gain))),
@@ -47,13 +47,13 @@ def choose_trials(runs: Rows, base: str, arm: str) -> dict[str, tuple[str, int]]
             },
         )
     else:
-        middle = max(np.isfinite(own["length"]).sum() - 1, 0) // 2
-        chosen = {"A typical trial": np.argsort(own["length"], kind="stable")[middle]}
+        middle = max(np.isfinite(arm_runs["length"]).sum() - 1, 0) // 2
+        chosen = {"A typical trial": np.argsort(arm_runs["length"], kind="stable")[middle]}
     first_title = {place: title for title, place in reversed(chosen.items())}
-    rows = own.take(np.array(list(chosen.values())))
+    rows = arm_runs.take(np.array(list(chosen.values())))
     names, seeds = (
-        own.settings["configuration"].iloc[rows["configuration"]],
-        own.seeds[rows["seed"]],
+        arm_runs.settings["configuration"].iloc[rows["configuration"]],
+        arm_runs.seeds[rows["seed"]],
     )
     trials = dict(zip(chosen, zip(names, seeds.tolist(), strict=True), strict=True))
     return {title: trials[title] for title, place in chosen.items() if first_title[place] == title}

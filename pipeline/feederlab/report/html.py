@@ -33,7 +33,7 @@ def write_report(analysis: Analysis, name: str) -> None:
             part._asdict() | {"parts": [_saved(item, study.folder) for item in part.items]}
             for part in sections(analysis)
         ]
-    values = {name: list(dict.fromkeys(own)) for name, own in study.settings.items()}
+    values = {name: list(dict.fromkeys(column)) for name, column in study.settings.items()}
     counts = {"arm": len(study.arms), "configuration": len(study.configurations)}
     counts["seed"] = len(analysis.runs.seeds)
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
@@ -47,7 +47,11 @@ def write_report(analysis: Analysis, name: str) -> None:
         lead=lead,
         findings=findings(analysis),
         sections=[part for part in parts if part["has_news"] and any(part["parts"])],
-        settings={name: list(map(typed, own)) for name, own in values.items() if own != [None]},
+        settings={
+            name: list(map(typed, distinct))
+            for name, distinct in values.items()
+            if distinct != [None]
+        },
     )
     study.folder.write(name, page)
 

@@ -24,16 +24,20 @@ def described(
     incidents: Sequence[Incident], sweeps: Sequence[Sweep], request: Request, command: Command
 ) -> str:
     arms = {arm.id: arm for sweep in sweeps for arm in sweep.arms}
-    swept = labels.swept_settings([one for sweep in sweeps for one in sweep.configurations])
+    swept = labels.swept_settings(
+        [configuration for sweep in sweeps for configuration in sweep.configurations]
+    )
     kinds: dict[tuple[str, str], list[Incident]] = {}
-    for one in sorted(incidents, key=lambda one: (one.reason == NOT_TRIED, one.seeds[0])):
+    for incident in sorted(
+        incidents, key=lambda reported: (reported.reason == NOT_TRIED, reported.seeds[0])
+    ):
         # The same fault differs from run to run in its numbers and in what was printed.
-        kind = re.sub(r"[\d\W]+", "", one.reason.partition("Its last lines:")[0])
-        kinds.setdefault((one.arm, kind), []).append(one)
+        kind = re.sub(r"[\d\W]+", "", incident.reason.partition("Its last lines:")[0])
+        kinds.setdefault((incident.arm, kind), []).append(incident)
     told, shown = [], dict.fromkeys(arms, 0)
     for (arm_id, _), (first, *others) in kinds.items():
         arm, seed = arms[arm_id], int(first.seeds[0])
-        count = sum(len(one.seeds) for one in (first, *others))
+        count = sum(len(similar.seeds) for similar in (first, *others))
         shown[arm_id] += 1
         if first.reason == NOT_TRIED:
             told.append(f"arm={arm.name}, {count:,} more runs: {NOT_TRIED}")
@@ -42,7 +46,7 @@ def described(
             where = labels.label(first.configuration, list(dict.fromkeys(names)))
             lines = [f"{where} seed={seed} arm={arm.name}:", *first.reason.splitlines()]
             if count > 1:
-                seeds = list(dict.fromkeys(str(s) for one in others for s in one.seeds))
+                seeds = list(dict.fromkeys(str(s) for other in others for s in other.seeds))
                 listed = ", ".join(seeds[:_SEEDS_SHOWN]) + ", ..." * (len(seeds) > _SEEDS_SHOWN)
                 lines.append(f"Likewise in {count - 1:,} more, with the seeds {listed}.")
             sweep = next(

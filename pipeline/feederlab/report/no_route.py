@@ -144,7 +144,9 @@ class Reasons:
         instance = self.instance
         if (count := reach.feeders_for_cargo(instance)) > instance.max_feeders:
             sums = {"deliver": instance.deliver.sum(), "collect": instance.collect.sum()}
-            cargo = " and ".join(f"{self._cargo(own)} to {way}" for way, own in sums.items() if own)
+            cargo = " and ".join(
+                f"{self._cargo(total)} to {way}" for way, total in sums.items() if total
+            )
             yield f"The cargo, {cargo}, fills at least {feeders(count)}."
         if (count := reach.feeders_for_time(instance)) > instance.max_feeders:
             yield f"The calls alone take the time of at least {feeders(count)}."

@@ -43,8 +43,10 @@ class Suite:
         if files["ports"].nunique() < 2 and files["best_known"].isna().all():
             return None
         found = cls(study, runs, every, arms)
-        own = found.runs.settings.iloc[np.unique(found.runs["configuration"])]
-        return found if own["ports"].nunique() > 1 or own["best_known"].notna().any() else None
+        solved = found.runs.settings.iloc[np.unique(found.runs["configuration"])]
+        return (
+            found if solved["ports"].nunique() > 1 or solved["best_known"].notna().any() else None
+        )
 
     @property
     def left_out(self) -> pd.Series:
@@ -71,12 +73,14 @@ class Suite:
 
     def label(self, configuration: str) -> str:
         study = self._study
-        one = study.configurations[configuration]
+        labelled = study.configurations[configuration]
         others = [
-            name for name in study.swept if name != "ports" and one.settings.get(name) is not None
+            name
+            for name in study.swept
+            if name != "ports" and labelled.settings.get(name) is not None
         ]
         return " ".join(
-            [study.instances[one.settings["ports"]], *[label(one, others)] * bool(others)]
+            [study.instances[labelled.settings["ports"]], *[label(labelled, others)] * bool(others)]
         )
 
     def _anytime(self, table: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
@@ -96,15 +100,15 @@ class Suite:
             np.full(len(table), np.nan),
         )
         known = keys[references.notna()]
-        for _, own in known.groupby(known.groupby(known).cumcount()):
+        for _, same_rank in known.groupby(known.groupby(known).cumcount()):
             cells = {
                 key: anytime.Cell(
                     table["horizon"][row], references[row], seeds[table["configuration"][row]]
                 )
-                for row, key in own.items()
+                for row, key in same_rank.items()
             }
             found = anytime.anytime(study.trials.pieces(anytime.COLUMNS, cells), cells)
-            curves[own.index], integrals[own.index] = found
+            curves[same_rank.index], integrals[same_rank.index] = found
         return curves, integrals
 
     @property
@@ -133,12 +137,12 @@ class Suite:
     def curves(self) -> pd.DataFrame:
         """The mean primal gap of each arm. The index is the time, and its name the unit."""
         table, unit, whole = self.table, "share of the time", 1.0
-        for name, own in (
+        for name, curve in (
             ("seconds per port", table["horizon"] / table["n_ports"]),
             ("seconds", table["horizon"]),
         ):
-            if np.allclose(own, own.iloc[0], rtol=1e-9, atol=0):
-                unit, whole = name, own.iloc[0]
+            if np.allclose(curve, curve.iloc[0], rtol=1e-9, atol=0):
+                unit, whole = name, curve.iloc[0]
         curves = pd.DataFrame(self._curves).groupby(table["arm"], sort=False).mean().T
         return curves.set_axis(pd.Index(whole * anytime.SHARES, name=unit))
 

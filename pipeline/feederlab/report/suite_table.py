@@ -42,8 +42,8 @@ class SuiteTable(Table):
 
     @property
     def headings(self) -> list[str]:
-        own = [_HEADINGS.get(name, name) for name in self._of_an_arm]
-        return ["instance", "ports", "best known", *own * len(self.columns)]
+        per_arm = [_HEADINGS.get(name, name) for name in self._of_an_arm]
+        return ["instance", "ports", "best known", *per_arm * len(self.columns)]
 
     @property
     def groups(self) -> list[tuple[str, int]]:
@@ -60,7 +60,11 @@ class SuiteTable(Table):
         lines = []
         for name, rows in list(by_instance.items())[:most]:
             first = next(iter(rows.values()))
-            known = MISSING if pd.isna(own := first["best_known"]) else length(own, own % 1 == 0)
+            known = (
+                MISSING
+                if pd.isna(record := first["best_known"])
+                else length(record, record % 1 == 0)
+            )
             lines.append([name, f"{first['n_ports']:,}", known, *self._arms(rows, single=True)])
         return lines
 

@@ -103,9 +103,9 @@ def _fits(text: str) -> bool:
 def _by(analysis: Analysis, by: Sequence[str], table: pd.DataFrame) -> str:
     cut = {n: f"…{n[1 - _LONGEST_NAME :]}" for n in analysis.arms if len(n) > _LONGEST_NAME}
     table = table.assign(arm=[cut.get(name, name) for name in table["arm"]])
-    own = ["trials", "length", "m_star", "violation_rate"]
-    own += ["gap"] * (len(set(analysis.solvers.values())) > 1)
-    blocks = [_aligned(table, [*by, "arm", *own])]
+    shown = ["trials", "length", "m_star", "violation_rate"]
+    shown += ["gap"] * (len(set(analysis.solvers.values())) > 1)
+    blocks = [_aligned(table, [*by, "arm", *shown])]
     if len(compared := table[table["verdict"].notna()]):
         columns = [*by, "arm", "g", "g_iter", "score", "verdict"]
         columns += ["failures"] * bool(table["failures"].any())

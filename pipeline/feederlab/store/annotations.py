@@ -22,11 +22,13 @@ class Annotations:
         names = instance_names({sweep.axes["ports"][0] for sweep in sweeps})
         found: dict[str, tuple[str, float | None]] = {}
         for sweep in sweeps:
-            for one in sweep.configurations:
-                known = record.records.get(one.problem)
-                own = names[one.settings["ports"]], known.length if known else None
-                for key in map(one.key, sweep.arms):
-                    found[key] = min(found.get(key, own), own, key=lambda pair: pair[0])
+            for configuration in sweep.configurations:
+                known = record.records.get(configuration.problem)
+                annotation = names[configuration.settings["ports"]], known.length if known else None
+                for key in map(configuration.key, sweep.arms):
+                    found[key] = min(
+                        found.get(key, annotation), annotation, key=lambda pair: pair[0]
+                    )
         self._keys = pa.array(found, pa.string())
         self._instances = pa.array([name for name, _ in found.values()], pa.string())
         self._records = pa.array([length for _, length in found.values()], pa.float64())

@@ -46,15 +46,17 @@ def configurations_of(runs: Iterable[tuple[Configuration, Arm]]) -> list[Configu
     order = [*PROBLEM, *usual, *sorted({n for arm in arms for n in arm.free} - usual.keys())]
     order.append("ports_digest")
     found = []
-    for problem_id, own in points.items():
+    for problem_id, at_point in points.items():
         # Files of other names, or read by other options, may hold the very same ports.
-        problem = min(problems[problem_id], key=lambda one: _sort_key(one, OF_THE_PROBLEM))
-        for point in _joined(own):
+        problem = min(problems[problem_id], key=lambda point: _sort_key(point, OF_THE_PROBLEM))
+        for point in _joined(at_point):
             settings = problem | usual | point
             kept = (n for n in order if settings.get(n, _OWN_DEFAULT) is not _OWN_DEFAULT)
             found.append(Configuration({name: settings[name] for name in kept}))
-    distinct = {one.id: one for one in found}
-    return sorted(distinct.values(), key=lambda one: _sort_key(one.settings, order))
+    distinct = {configuration.id: configuration for configuration in found}
+    return sorted(
+        distinct.values(), key=lambda configuration: _sort_key(configuration.settings, order)
+    )
 
 
 def _left_to_each_arm(used: Sequence[tuple[Arm, Point]], usual: Mapping[str, Any]) -> set[str]:

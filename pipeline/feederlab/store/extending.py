@@ -60,7 +60,7 @@ def _named(sweeps: list[Sweep], record: Record) -> list[Sweep]:
         path, name = absolute(sweep.as_given["ports"]), sweep.values["ports"][0]
         if str(path) not in names:
             if name in record.sources and Path(record.sources[name]).exists():
-                alike = (own for own in map(Path, names) if own.name == path.name)
+                alike = (other for other in map(Path, names) if other.name == path.name)
                 name = name_among(path, alike)
             names[str(path)], record.sources[name] = name, str(path)
         return names[str(path)]
@@ -85,7 +85,9 @@ def _tell_of_arms(earlier: list[Sweep], record: Record) -> None:
 
 
 def _tell_of_files(study: Folder, earlier: list[Sweep], record: Record) -> None:
-    before, now = (versions_of(study, own, record.ports) for own in (earlier, record.sweeps))
+    before, now = (
+        versions_of(study, compared, record.ports) for compared in (earlier, record.sweeps)
+    )
     outdated: set[Version] = {
         version
         for digest, version in now.items()

@@ -40,7 +40,7 @@ class Lease:
 
     def __init__(self, bucket: Bucket) -> None:
         self._bucket, self._folder = bucket, f"{bucket.root}/.lock"
-        self._own = f"{self._folder}/{_machine()}-{os.getpid()}-{uuid.uuid4().hex[:8]}"
+        self._object = f"{self._folder}/{_machine()}-{os.getpid()}-{uuid.uuid4().hex[:8]}"
         self._released = threading.Event()
         self._renewer = threading.Thread(target=self._keep_fresh, daemon=True)
         self.lost = False
@@ -60,7 +60,7 @@ class Lease:
             if not first_seen:
                 log.info("Another run holds the study. Waiting to see whether it is still alive.")
             # Withdraw meanwhile, so that the holder does not take us for a successor.
-            self._delete(self._own)
+            self._delete(self._object)
             if any(
                 first_seen.setdefault(path, renewed) != renewed for path, renewed in others.items()
             ):
@@ -71,7 +71,7 @@ class Lease:
         self._released.set()
         self._renewer.join()
         with contextlib.suppress(OSError):  # Then it expires.
-            self._bucket.files.delete_file(self._own)
+            self._bucket.files.delete_file(self._object)
 
     def _delete(self, path: str) -> None:
         with contextlib.suppress(FileNotFoundError):
@@ -79,10 +79,10 @@ class Lease:
 
     def _renew(self) -> tuple[dict[str, float], float]:
         """When each other lease was last renewed, and the store's time now."""
-        self._bucket.files.open_output_stream(self._own).close()
+        self._bucket.files.open_output_stream(self._object).close()
         found = self._bucket.files.get_file_info(fs.FileSelector(self._folder))
         times = {info.path: info.mtime.timestamp() for info in found if info.is_file}
-        now = times.pop(self._own, time.time())
+        now = times.pop(self._object, time.time())
         return times, now
 
     def _keep_fresh(self) -> None:

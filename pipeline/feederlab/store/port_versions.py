@@ -33,20 +33,22 @@ def versions_of(study: Folder, sweeps: Sequence[Sweep], order: Sequence[str]) ->
     hubs: dict[tuple[Any, ...], dict[str, Any]] = {}
     for axes in (sweep.axes for sweep in sweeps if sweep.axes["ports_digest"][0]):
         counted = (axes[name][0] is None for name in ("capacity", "speed"))  # its cargo, its stays
-        own = hubs.setdefault((*(axes[name][0] for name in _HOW_IT_IS_READ), *counted), {})
-        own.pop(axes["ports_digest"][0], None)
-        own[axes["ports_digest"][0]] = axes["hub"][0]
+        versions = hubs.setdefault((*(axes[name][0] for name in _HOW_IT_IS_READ), *counted), {})
+        versions.pop(axes["ports_digest"][0], None)
+        versions[axes["ports_digest"][0]] = axes["hub"][0]
     found: dict[str, Version] = {}
-    for (file, *_), own in (item for item in hubs.items() if len(item[1]) > 1):
+    for (file, *_), versions in (item for item in hubs.items() if len(item[1]) > 1):
         seen: list[tuple[str, dict[Any, str]]] = []  # a version's content, and its digest by hub
-        for digest in (digest for digest in dict.fromkeys([*order, *own]) if digest in own):
+        for digest in (
+            digest for digest in dict.fromkeys([*order, *versions]) if digest in versions
+        ):
             content = _content(study, digest)
-            alike = (v for known, v in seen if known == content and own[digest] not in v)
+            alike = (v for known, v in seen if known == content and versions[digest] not in v)
             if (version := next(alike, None)) is None:
                 seen.append((content, version := {}))
-            version[own[digest]] = digest
+            version[versions[digest]] = digest
         for number, (_, version) in enumerate(seen if len(seen) > 1 else (), 1):
-            is_present = list(own)[-1] in version.values()
+            is_present = list(versions)[-1] in version.values()
             found |= dict.fromkeys(version.values(), Version(file, number, is_present))
     return found
 

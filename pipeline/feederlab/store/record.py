@@ -118,8 +118,8 @@ class Record:
 
     def values_given(self, key: str, commands: int | None = None) -> list[str]:
         """What the shell commands, or the first few of them, have set `key` to."""
-        typed = [one["command"] for one in self.commands[:commands]]
-        words = [w for one in typed if one.startswith(_IN_THE_SHELL) for w in shlex.split(one)]
+        typed = [entry["command"] for entry in self.commands[:commands]]
+        words = [w for line in typed if line.startswith(_IN_THE_SHELL) for w in shlex.split(line)]
         pairs = (word.lstrip("+").partition("=") for word in words)
         return [value.strip("'\"") for name, _, value in pairs if name == key and value != "null"]
 
@@ -143,7 +143,7 @@ class Record:
             "searchers": self.searchers,
             "search": self.search
             and self.search._asdict()
-            | {"candidates": [one._asdict() for one in self.search.candidates]},
+            | {"candidates": [candidate._asdict() for candidate in self.search.candidates]},
             "commands": self.commands,
         }
         text = yaml.dump(
@@ -179,7 +179,8 @@ def read_record(study: Folder) -> Record:
         if (version := content["format_version"]) <= FORMAT_VERSION:
             content = migrated(content, study)
             clean = {
-                one["command"]: _without_secrets(one["command"]) for one in content["commands"]
+                entry["command"]: _without_secrets(entry["command"])
+                for entry in content["commands"]
             }
             judging = Judging(content["baseline"], content["margin"])
             return Record(
@@ -188,14 +189,19 @@ def read_record(study: Folder) -> Record:
                 judging.margin,
                 list(content["ports"]),
                 list(map(from_plain, content["config"])),
-                [one | {"command": clean[one["command"]]} for one in content["commands"]],
+                [entry | {"command": clean[entry["command"]]} for entry in content["commands"]],
                 dict(content.get("sources", {})),
-                {problem: BestKnown(**own) for problem, own in content.get("records", {}).items()},
+                {
+                    problem: BestKnown(**fields)
+                    for problem, fields in content.get("records", {}).items()
+                },
                 content.get("racing", False),
                 list(content.get("searchers", ())),
                 _search_of(content.get("search")),
                 migrated=version < FORMAT_VERSION,
-                exposed={command: own for command, own in clean.items() if own != command},
+                exposed={
+                    command: cleaned for command, cleaned in clean.items() if cleaned != command
+                },
             )
     except (FileNotFoundError, NotADirectoryError):
         return Record(baseline=first_stored_arm(study))
@@ -215,7 +221,9 @@ def read_record(study: Folder) -> Record:
 def _search_of(plain: dict[str, Any] | None) -> Search | None:
     if not plain:
         return None
-    return Search(**plain)._replace(candidates=[Candidate(**one) for one in plain["candidates"]])
+    return Search(**plain)._replace(
+        candidates=[Candidate(**fields) for fields in plain["candidates"]]
+    )
 
 
 def _without_secrets(command: str) -> str:

@@ -47,7 +47,7 @@ def read_runs(
     is the sum of what the tours pass the limits by, and `length` is the longest tour where that is
     the objective.
     """
-    cells = [(c, a, key) for c, own in enumerate(keys) for a, key in enumerate(own)]
+    cells = [(c, a, key) for c, arm_keys in enumerate(keys) for a, key in enumerate(arm_keys)]
     cells = [cell for cell in cells if cell[2] in trials.seeds or cell[2] in failed]
     seeds = {
         key: distinct([failed[key], trials.seeds.get(key, failed[key])])
@@ -89,7 +89,11 @@ def read_runs(
 
 def _union(seeds: Sequence[Seeds]) -> Seeds:
     """Most run keys have the same seeds as the one before."""
-    unlike = [own for n, own in enumerate(seeds) if not (n and np.array_equal(own, seeds[n - 1]))]
+    unlike = [
+        run_seeds
+        for n, run_seeds in enumerate(seeds)
+        if not (n and np.array_equal(run_seeds, seeds[n - 1]))
+    ]
     return distinct(unlike)
 
 

@@ -92,11 +92,11 @@ def standard_schema() -> pa.Schema:
 
 def schema_for(arms: Iterable[Arm]) -> pa.Schema:
     """The standard columns, and one for each further setting of these arms."""
-    own = [
+    added = [
         pa.schema({name: TYPES[rule.kind] for name, rule in arm.solver.rules.items()})
         for arm in arms
     ]
-    return unified([standard_schema(), *own])
+    return unified([standard_schema(), *added])
 
 
 def unified(schemas: Iterable[pa.Schema]) -> pa.Schema:

@@ -25,7 +25,9 @@ def measured_in(out: Path | str) -> Callable[[Floats, tuple[str, ...]], Ports | 
     @cache
     def digests() -> dict[tuple[bytes, tuple[str, ...]], str]:
         study, found = open_folder(out), {}
-        by_sea = (one.axes for one in read_record(study).sweeps if one.axes["metric"][0] == "sea")
+        by_sea = (
+            sweep.axes for sweep in read_record(study).sweeps if sweep.axes["metric"][0] == "sea"
+        )
         for digest in dict.fromkeys(axes["ports_digest"][0] for axes in by_sea):
             with suppress(FeederlabError):  # It is stored again.
                 ports = load_ports(study, digest)

@@ -38,8 +38,8 @@ def select_run(study: StoredStudy, selection: Mapping[str, Any]) -> dict[str, An
     )  # to say which seeds there are
     if study.versions:
         numbers = {digest: version.number for digest, version in study.versions.items()}
-        own = pa.array(map(numbers.get, table["ports_digest"].to_pylist()), pa.int64())
-        table = table.append_column("ports_version", own)
+        versions = pa.array(map(numbers.get, table["ports_digest"].to_pylist()), pa.int64())
+        table = table.append_column("ports_version", versions)
         columns["ports_version"] = "ports_version"
     if not len(table):
         raise InputError(f"{study.folder} has no stored run yet.")
@@ -77,7 +77,7 @@ def _typed_value(table: pa.Table, name: str, value: Any, keys: Keys) -> Any:
 def _narrowed(study: StoredStudy, table: pa.Table, name: str, value: Any) -> pa.Table:
     column = table[column_of(name)]
     stored = _values(table, column_of(name))
-    same = pa.array([one for one in stored if one == value], column.type)
+    same = pa.array([candidate for candidate in stored if candidate == value], column.type)
     matches = column.is_null() if value is None else pc.is_in(column, same)
     if name not in (*OF_THE_PROBLEM, "arm", "seed", "run_key", "solver_version", "ports_version"):
         # A solver that lacks the setting has one run for all its values.

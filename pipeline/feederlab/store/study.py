@@ -61,8 +61,12 @@ class StoredStudy:
         recovered = list(
             unrecorded.sweeps_of(self.trials, stored.keys() - {key for key, *_ in planned})
         )
-        self._searched = [one for one in recovered if one.arms[0].name in self.record.searchers]
-        recovered = [one for one in recovered if one.arms[0].name not in self.record.searchers]
+        self._searched = [
+            sweep for sweep in recovered if sweep.arms[0].name in self.record.searchers
+        ]
+        recovered = [
+            sweep for sweep in recovered if sweep.arms[0].name not in self.record.searchers
+        ]
         self.sweeps = [*recovered, *self.record.sweeps]
         if not self.sweeps:
             raise InputError(
@@ -80,12 +84,12 @@ class StoredStudy:
         self.margin = defaults()["margin"] if self.record.margin is None else self.record.margin
         self.versions = versions_of(folder, self.sweeps, self.record.ports)
         found = configurations_of(
-            (one, arm)
-            for key, one, arm, _ in self._planned
+            (configuration, arm)
+            for key, configuration, arm, _ in self._planned
             if arm.id in kept and (as_planned or key in stored or key in self._failed)
         )
         found = _with_time_per_port(list(map(self._with_version, found)))
-        self.configurations = {one.id: one for one in found}
+        self.configurations = {unique.id: unique for unique in found}
         self.settings = {name: [None] * len(found) for name in Sweep({}, (), ()).axes}
         self.settings |= labels.by_setting(found)
         self.varied = [name for name, values in self.settings.items() if len(set(values)) > 1]
@@ -116,9 +120,13 @@ class StoredStudy:
     def families(self) -> dict[str, int]:
         """By arm id, the number of configurations that it is planned in beside the baseline."""
         planned, base = {key for key, *_ in self._planned}, next(iter(self.arms.values()))
-        paired = [one for one in self.configurations.values() if one.key(base) in planned]
+        paired = [
+            configuration
+            for configuration in self.configurations.values()
+            if configuration.key(base) in planned
+        ]
         return {
-            arm.id: sum(one.key(arm) in planned for one in paired) or 1
+            arm.id: sum(configuration.key(arm) in planned for configuration in paired) or 1
             for arm in self.arms.values()
         }
 
@@ -129,20 +137,20 @@ class StoredStudy:
     def progress(self) -> tuple[int, int]:
         """Of the runs that the present arms were asked for: how many are stored, and all."""
         asked: dict[str, list[Seeds]] = {}
-        open_sweeps = [one for one in self.sweeps if self.record.racing or not one.raced]
+        open_sweeps = [sweep for sweep in self.sweeps if self.record.racing or not sweep.raced]
         for key, configuration, arm, seeds in _runs_of(open_sweeps):
             if self.arms[arm.name].id == arm.id and self.is_present(configuration):
                 asked.setdefault(key, []).append(seeds)
         stored = total = 0
-        for key, own in asked.items():
-            seeds = distinct(own)
+        for key, seed_sets in asked.items():
+            seeds = distinct(seed_sets)
             stored += int(np.isin(seeds, self.trials.seeds.get(key, [])).sum())
             total += len(seeds)
         return stored, total
 
     def ports(self, configuration: str, seed: int) -> Ports:
-        one = self.configurations[configuration]
-        return one.ports(seed, self._ports(one.settings["ports_digest"]))
+        chosen = self.configurations[configuration]
+        return chosen.ports(seed, self._ports(chosen.settings["ports_digest"]))
 
     def best_known(self, configuration: str) -> BestKnown | None:
         return self.record.records.get(self.configurations[configuration].problem)
@@ -150,12 +158,12 @@ class StoredStudy:
     def runs(self, configurations: Collection[str] | None = None) -> RunTable:
         """The results in all configurations, or in these. `d_max` is the setting here."""
         chosen = [self.configurations[name] for name in configurations or self.configurations]
-        keys = [[one.key(arm) for arm in self.arms.values()] for one in chosen]
+        keys = [[configuration.key(arm) for arm in self.arms.values()] for configuration in chosen]
         columns, seeds = read_runs(self.trials, self._failed, keys)
         settings = _settings_frame(chosen, self.settings)
-        known = (self.best_known(one.id) for one in chosen)
+        known = (self.best_known(configuration.id) for configuration in chosen)
         settings["instance"] = settings["ports"].map(self.instances).astype("string")
-        settings["best_known"] = np.array([own.length if own else np.nan for own in known])
+        settings["best_known"] = np.array([record.length if record else np.nan for record in known])
         return RunTable(columns, settings, list(self.arms), seeds)
 
     def trial(self, configuration: str, seed: int, arms: Iterable[str]) -> list[dict[str, Any]]:
@@ -170,9 +178,11 @@ class StoredStudy:
     def planned_as(self, key: str) -> tuple[Configuration, Arm]:
         """The settings and the arm of a stored run."""
         return next(
-            (one, arm)
-            for own, one, arm, _ in chain(reversed(self._planned), _runs_of(self._searched))
-            if own == key
+            (configuration, arm)
+            for planned_key, configuration, arm, _ in chain(
+                reversed(self._planned), _runs_of(self._searched)
+            )
+            if planned_key == key
         )
 
     def parts_of(
@@ -185,34 +195,38 @@ class StoredStudy:
 
 def _with_time_per_port(found: list[Configuration]) -> list[Configuration]:
     """Where the time limits go by size, this is the setting that tells them apart."""
-    limits = [one.settings.get("time_limit") for one in found]
+    limits = [configuration.settings.get("time_limit") for configuration in found]
     rates = [
-        limit and float(f"{limit / one.settings['n_ports']:.10g}")
-        for one, limit in zip(found, limits, strict=True)
+        limit and float(f"{limit / configuration.settings['n_ports']:.10g}")
+        for configuration, limit in zip(found, limits, strict=True)
     ]
     if len(set(rates)) >= len(set(limits)):
         return found
     return [
-        Configuration({**one.settings, "time_per_port": rate})
-        for one, rate in zip(found, rates, strict=True)
+        Configuration({**configuration.settings, "time_per_port": rate})
+        for configuration, rate in zip(found, rates, strict=True)
     ]
 
 
 def _runs_of(sweeps: Sequence[Sweep]) -> Iterator[tuple[str, Configuration, Arm, Seeds]]:
     for sweep in sweeps:
-        for one in sweep.configurations:
+        for configuration in sweep.configurations:
             for arm in sweep.arms:
-                yield one.key(arm), one, arm, sweep.seeds
+                yield configuration.key(arm), configuration, arm, sweep.seeds
 
 
 def _settings_frame(configurations: Sequence[Configuration], names: Iterable[str]) -> pd.DataFrame:
     columns: dict[str, Any] = {
-        "configuration": pd.Series([one.id for one in configurations], dtype=str),
-        "problem": pd.Series([one.problem for one in configurations], dtype=str),
+        "configuration": pd.Series(
+            [configuration.id for configuration in configurations], dtype=str
+        ),
+        "problem": pd.Series(
+            [configuration.problem for configuration in configurations], dtype=str
+        ),
     }
     known = Keys().rules
     for name in names:
-        values = [one.settings.get(name) for one in configurations]
+        values = [configuration.settings.get(name) for configuration in configurations]
         kinds = {type(value) for value in values if value is not None}
         kinds = kinds or {known[name].kind if name in known else str}
         kind = str if str in kinds else float if len(kinds) > 1 or None in values else kinds.pop()

@@ -44,9 +44,9 @@ def to_plain(sweep: Sweep) -> dict[str, Any]:
     """A setting that is null here, and would be if it were left out, is left out."""
     usual = shared_defaults(sweep.arms) | dict.fromkeys(OF_THE_PROBLEM)
     settings = {
-        name: own[0] if len(own) == 1 else list(own)
-        for name, own in sweep.axes.items()
-        if list(own) != [None] or usual.get(name, "none") is not None
+        name: axis[0] if len(axis) == 1 else list(axis)
+        for name, axis in sweep.axes.items()
+        if list(axis) != [None] or usual.get(name, "none") is not None
     }
     seeds = [{"first": r[0], "last": r[-1], "step": r.step} for r in sweep.seed_ranges]
     arms = [

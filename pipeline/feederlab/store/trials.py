@@ -106,10 +106,12 @@ class Trials:
             if "processor" in table.column_names:
                 self.processors.update(table["processor"].unique().drop_null().to_pylist())
             seeds = table["seed"].to_numpy()
-            own = {key: seeds[rows] for key, rows in rows_by_key(table).items()}
-            self.parts[name] = Part(stamp, schema, {k: (s.min(), s.max()) for k, s in own.items()})
-            for key in own:
-                found[key].append(own[key])
+            by_key = {key: seeds[rows] for key, rows in rows_by_key(table).items()}
+            self.parts[name] = Part(
+                stamp, schema, {k: (s.min(), s.max()) for k, s in by_key.items()}
+            )
+            for key in by_key:
+                found[key].append(by_key[key])
         while found:
             key, pieces = found.popitem()
             self.seeds[key] = distinct([*pieces, *([self.seeds[key]] if key in self.seeds else [])])

@@ -33,10 +33,10 @@ def _sweep_of(row: Mapping[str, Any], seeds: Collection[int]) -> Sweep:
     usual = solver_named(row["solver"]).defaults if row["solver"] in solver_names() else {}
     problem = {name: [row.get(column_of(name))] for name in OF_THE_PROBLEM}
     others = {*map(column_of, OF_THE_PROBLEM), *ROW_IDENTITY, *RESULTS.names}
-    own = hashable({k: v for k, v in row.items() if k not in others and v is not None})
+    settings = hashable({k: v for k, v in row.items() if k not in others and v is not None})
 
     def without(figures: Collection[str]) -> Sweep:
-        used = {name: value for name, value in own.items() if name not in figures}
+        used = {name: value for name, value in settings.items() if name not in figures}
         fixed = {name: value for name, value in used.items() if isinstance(value, tuple)}
         free = {name: [used.get(name)] for name in (*usual, *used) if name not in fixed}
         solver = StoredSolver(row["solver"], row["solver_version"], {**used, **usual})
@@ -44,7 +44,7 @@ def _sweep_of(row: Mapping[str, Any], seeds: Collection[int]) -> Sweep:
 
     # A solver's own figures look like settings, but only the settings give the run's key. The
     # columns of figures mostly come last.
-    numbers = [name for name in reversed(own) if isinstance(own[name], float)]
+    numbers = [name for name in reversed(settings) if isinstance(settings[name], float)]
     choices = (
         c for count in range(len(numbers) + 1) for c in itertools.combinations(numbers, count)
     )

@@ -37,7 +37,9 @@ class ArmFiles:
     def names(self) -> list[str]:
         """A solver that has a default for each of its settings is an arm even without a file."""
         solvers = map(solver_named, solver_names())
-        whole = [one.name for one in solvers if all(r.sweepable for r in one.rules.values())]
+        whole = [
+            solver.name for solver in solvers if all(r.sweepable for r in solver.rules.values())
+        ]
         return in_usual_order({*self._files, *whole})
 
     @property
@@ -100,11 +102,13 @@ class ArmFiles:
             from feederlab.solvers.user.program import ProgramSolver
 
             # The file with the command has the defaults. One that builds on it fixes them.
-            own = {key for layer in layers if "command" in layer for key in layer} | {"files"}
+            of_a_program = {key for layer in layers if "command" in layer for key in layer} | {
+                "files"
+            }
             later = layers[1 + max(n for n, layer in enumerate(layers) if "command" in layer) :]
             fixed = {key: content[key] for layer in later for key in layer if key != "files"}
             return ProgramSolver(
-                {k: v for k, v in content.items() if k in own}, folder or Path()
+                {k: v for k, v in content.items() if k in of_a_program}, folder or Path()
             ), fixed
         if (name := content.pop("solver")) == "ga" and folder and (folder / "operator").is_dir():
             from feederlab.solvers.ga.with_operators import ga_for

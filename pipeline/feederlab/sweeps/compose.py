@@ -44,7 +44,7 @@ class Command:
     def texts(self) -> list[str]:
         """Its words and values, any of which may hold a password."""
         nested = (v.values() if isinstance(v, dict) else [v] for v in self.keywords.values())
-        return [*map(str, self.overrides), *(str(value) for own in nested for value in own)]
+        return [*map(str, self.overrides), *(str(value) for inner in nested for value in inner)]
 
     def __str__(self) -> str:
         """As it would be typed, secrets aside: in the shell, or in Python if it has keywords."""
@@ -57,10 +57,9 @@ class Command:
         arguments = [
             *map(repr, [*first, *overrides]),
             *(f"{k}={python_text(v)}" for k, v in self.keywords.items()),
+            *(f"config_dir={path!r}" for path in folder),
         ]
-        return (
-            f"feederlab.{name}({', '.join(arguments + [f'config_dir={one!r}' for one in folder])})"
-        )
+        return f"feederlab.{name}({', '.join(arguments)})"
 
 
 def python_text(value: Any) -> str:
@@ -88,12 +87,14 @@ def compose(command: Command) -> tuple[list[Composed], Keys]:
     with explaining_hydra():
         groups = _Groups(ConfigFiles(command.config_dir), command.multirun)
         given = layers.of_command(command.overrides, command.keywords, command.multirun)
-        chosen, own = groups.split(given)
-        merged = [(study, of_files | own) for study, of_files in groups.each(chosen)]
+        chosen, settings = groups.split(given)
+        merged = [(study, of_files | settings) for study, of_files in groups.each(chosen)]
         arms = [_arms(layer.pop("arms", DELETED), arm_files) for _, layer in merged]
         keys = Keys(itertools.chain(*arms))
         commanded = frozenset(
-            keys.name(key) for key, value in own.items() if key != "arms" and value is not DELETED
+            keys.name(key)
+            for key, value in settings.items()
+            if key != "arms" and value is not DELETED
         )
         return [
             Composed(study, own_arms, values, commanded)

@@ -66,7 +66,7 @@ class ConfigFiles:
     def options(self, group: str) -> list[str]:
         """What `group=` can choose; nothing if it is no config group."""
         options = [] if group == "arm" else self._loader.get_group_options(group)
-        return [one for one in options if group != "solver" or one not in solver_names()]
+        return [option for option in options if group != "solver" or option not in solver_names()]
 
     def of_study(self, choices: Mapping[str, str | None]) -> list[ConfigFile]:
         """The root and all that it brings in with these choices. None leaves a group out."""

@@ -69,16 +69,18 @@ class Configuration:
 
     def ports(self, seed: int, source: Ports | None) -> Ports:
         """The ports of one trial. `source` is what the ports file held, if there is one."""
-        own = self.settings
+        settings = self.settings
         if source is None:
             source = layouts.at_points(self._points(seed))
-        elif own["layout"]:
-            keep_hub = own["hub"] is not None
-            source = layouts.drawn_from(self._rng(seed), own["n_ports"], source, keep_hub)
-        if own["max_deliver"] is not None:
-            rng = np.random.default_rng([own["n_ports"], seed, _CARGO_STREAM])
-            source = layouts.with_cargo(rng, source, own["max_deliver"], own["max_collect"])
-        return layouts.with_hub(source, own["hub_position"])
+        elif settings["layout"]:
+            keep_hub = settings["hub"] is not None
+            source = layouts.drawn_from(self._rng(seed), settings["n_ports"], source, keep_hub)
+        if settings["max_deliver"] is not None:
+            rng = np.random.default_rng([settings["n_ports"], seed, _CARGO_STREAM])
+            source = layouts.with_cargo(
+                rng, source, settings["max_deliver"], settings["max_collect"]
+            )
+        return layouts.with_hub(source, settings["hub_position"])
 
     def instance(self, ports: Ports) -> Instance:
         terms = Terms(**{name: self.settings[name] for name in rules(Terms)})
@@ -86,13 +88,17 @@ class Configuration:
 
     def instances(self, seeds: Sequence[int], source: Ports | None) -> list[Instance]:
         """Those of many trials, which for small ones is much faster than one by one."""
-        own = self.settings
-        if source or own["hub_position"] != "random" or any(own[n] for n in CARGO_AND_TIME):
+        settings = self.settings
+        if (
+            source
+            or settings["hub_position"] != "random"
+            or any(settings[n] for n in CARGO_AND_TIME)
+        ):
             return [self.instance(self.ports(seed, source)) for seed in seeds]
         points = np.array([self._points(seed) for seed in seeds])
         distances = euclidean(points)
         return [
-            Instance(distance, d_max, own["max_feeders"], places)
+            Instance(distance, d_max, settings["max_feeders"], places)
             for distance, d_max, places in zip(
                 distances, self._limits(distances), points, strict=True
             )
@@ -109,10 +115,10 @@ class Configuration:
         return np.random.default_rng(np.array(words, np.uint32) if seed < 2**32 else words)
 
     def _points(self, seed: int) -> layouts.Points:
-        own, rng = self.settings, self._rng(seed)
-        if own["layout"] == "clusters":
-            count = own["layout_clusters"]
-            return layouts.clusters(rng, own["n_ports"], count, own["layout_scatter"])
-        if own["layout"] == "coast":
-            return layouts.coast(rng, own["n_ports"], own["layout_scatter"])
-        return layouts.uniform(rng, own["n_ports"])
+        settings, rng = self.settings, self._rng(seed)
+        if settings["layout"] == "clusters":
+            count = settings["layout_clusters"]
+            return layouts.clusters(rng, settings["n_ports"], count, settings["layout_scatter"])
+        if settings["layout"] == "coast":
+            return layouts.coast(rng, settings["n_ports"], settings["layout_scatter"])
+        return layouts.uniform(rng, settings["n_ports"])

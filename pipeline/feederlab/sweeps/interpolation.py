@@ -17,28 +17,28 @@ _MOST_VALUES = 1000
 
 def resolved(values: dict[str, Values], keys: Keys) -> Iterator[dict[str, Values]]:
     pending = {
-        name: own
-        for name, own in values.items()
-        if not isinstance(own, range) and any("${" in v for v in own if isinstance(v, str))
+        name: axis
+        for name, axis in values.items()
+        if not isinstance(axis, range) and any("${" in v for v in axis if isinstance(v, str))
     }
     if not pending:
         yield values
         return
-    for name, own in pending.items():
-        unsupported.refuse_interpolation(key_of(name), str(list(own)))
+    for name, texts in pending.items():
+        unsupported.refuse_interpolation(key_of(name), str(list(texts)))
     text = str(list(pending.values()))
-    named = {name: own for name, own in values.items() if f"${{{key_of(name)}}}" in text}
-    if math.prod(len(own[: _MOST_VALUES + 1]) for own in named.values()) > _MOST_VALUES:
+    named = {name: axis for name, axis in values.items() if f"${{{key_of(name)}}}" in text}
+    if math.prod(len(axis[: _MOST_VALUES + 1]) for axis in named.values()) > _MOST_VALUES:
         raise InputError(f"Interpolations may refer to at most {_MOST_VALUES:,} swept values.")
     for row in itertools.product(*named.values()):
         point, config = dict(zip(named, row, strict=True)), OmegaConf.create()
         for name in keys.rules:
             OmegaConf.update(config, key_of(name), point.get(name, keys.default(name)))
-        config["pending values"] = {name: list(own) for name, own in pending.items()}
+        config["pending values"] = {name: list(axis) for name, axis in pending.items()}
         found: Any = OmegaConf.to_container(config["pending values"], resolve=True)
         parsed = {
-            name: [x for value in own for x in values_of(key_of(name), value, keys.rules[name])]
-            for name, own in found.items()
+            name: [x for value in axis for x in values_of(key_of(name), value, keys.rules[name])]
+            for name, axis in found.items()
         }
         yield values | {name: [value] for name, value in point.items()} | parsed
 

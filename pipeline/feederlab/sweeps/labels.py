@@ -26,8 +26,13 @@ _SOURCES = {
 
 def by_setting(configurations: Collection[Configuration]) -> dict[str, list[Any]]:
     """Each setting's value in each configuration, which is None where it lacks the setting."""
-    names = dict.fromkeys(name for one in configurations for name in one.settings)
-    return {name: [one.settings.get(name) for one in configurations] for name in names}
+    names = dict.fromkeys(
+        name for configuration in configurations for name in configuration.settings
+    )
+    return {
+        name: [configuration.settings.get(name) for configuration in configurations]
+        for name in names
+    }
 
 
 def swept_settings(configurations: Collection[Configuration]) -> list[str]:
@@ -39,7 +44,7 @@ def swept_settings(configurations: Collection[Configuration]) -> list[str]:
         return len(set(zip(*(columns[name] for name in names), strict=True))) or 1
 
     def follows(name: str) -> bool:
-        sources = [one for one in _SOURCES.get(name, ()) if one in varied]
+        sources = [source for source in _SOURCES.get(name, ()) if source in varied]
         return kinds([*sources, name]) == kinds(sources)
 
     swept = [name for name in varied if name != "ports_digest" and not follows(name)]

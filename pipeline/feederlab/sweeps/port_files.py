@@ -25,9 +25,9 @@ def absolute(path: str) -> Path:
 
 def name_among(path: Path, others: Iterable[Path]) -> str:
     """The file's name, with as many folders as it takes to tell it from the other files."""
-    own, rivals = path.parts, [other.parts for other in others if other != path]
-    count = next(n for n in itertools.count(1) if all(o[-n:] != own[-n:] for o in rivals))
-    return "/".join(own[-count:])
+    parts, rivals = path.parts, [other.parts for other in others if other != path]
+    count = next(n for n in itertools.count(1) if all(o[-n:] != parts[-n:] for o in rivals))
+    return "/".join(parts[-count:])
 
 
 class PortFiles:
@@ -42,7 +42,7 @@ class PortFiles:
         self._bytes, self._said = 0, set[str]()
 
     def name(self, path: str) -> str:
-        return name_among(own := absolute(path), self._by_name[own.name])
+        return name_among(whole := absolute(path), self._by_name[whole.name])
 
     def read(self, path: str, options: FileOptions) -> Ports:
         from feederlab.formats.reading import read_ports

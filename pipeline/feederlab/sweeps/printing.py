@@ -25,8 +25,8 @@ _Dumper.add_representer(
 def as_yaml(config: Config) -> str:
     """One document for each choice of config groups."""
     documents = [
-        _document(one, values | {"out": [str(config.out)]})
-        for one, values in zip(config.composed, config.values, strict=True)
+        _document(composed, values | {"out": [str(config.out)]})
+        for composed, values in zip(config.composed, config.values, strict=True)
     ]
     return "---\n".join(documents)
 
@@ -44,11 +44,11 @@ def _document(composed: Composed, values: Settings) -> str:
         composed.arms
     ).keys()
     tree: dict[str, Any] = {"arms": [arm.name for arm in composed.arms], "seed": None}
-    for name, own in values.items():
+    for name, axis in values.items():
         if name in differing and name not in composed.values:
             continue  # Each arm has a default of its own.
         group, _, key = key_of(name).rpartition(".")
-        (tree.setdefault(group, {}) if group else tree)[key] = _sweep(own)
+        (tree.setdefault(group, {}) if group else tree)[key] = _sweep(axis)
     arms = {
         f"arm/{arm.name}": {
             **arm.solver.definition(),

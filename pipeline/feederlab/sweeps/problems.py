@@ -55,18 +55,20 @@ def problems(
         limits(settings, commanded),
         *(_with_and_without(settings[name]) for name in _DECIDING),
     ):
-        own: Settings = settings | limit | {"layout": [layout or "uniform"], "ports": [None]}
-        own |= dict(zip(_DECIDING, deciding, strict=True))
+        chosen: Settings = settings | limit | {"layout": [layout or "uniform"], "ports": [None]}
+        chosen |= dict(zip(_DECIDING, deciding, strict=True))
         usual = group_settings("layout", layout or "uniform")
         for name in _OF_A_LAYOUT:
-            values = [usual.get(name) if value is None else value for value in own[name]]
-            own[name] = [PROBLEM[name].check(name, v) for v in values] if name in usual else [None]
+            values = [usual.get(name) if value is None else value for value in chosen[name]]
+            chosen[name] = (
+                [PROBLEM[name].check(name, v) for v in values] if name in usual else [None]
+            )
         if path is None:
-            yield _generated(own, any(settings["capacity"]))
+            yield _generated(chosen, any(settings["capacity"]))
             continue
-        for row in itertools.product(*(own[name] for name in _OF_A_FILE)):
+        for row in itertools.product(*(chosen[name] for name in _OF_A_FILE)):
             for options in _each_hub(path, FileOptions(*row), files):
-                yield _from_file(own, path, options, commanded, files)
+                yield _from_file(chosen, path, options, commanded, files)
 
 
 def _with_and_without(values: Values) -> list[list[Any]]:
@@ -78,39 +80,43 @@ def _or_else(values: Values, default: Any) -> list[Any]:
     return list(dict.fromkeys(default if value is None else value for value in values))
 
 
-def _generated(own: Settings, some_have_cargo: bool) -> Problem:
-    if own["layout"] == ["file"]:
+def _generated(settings: Settings, some_have_cargo: bool) -> Problem:
+    if settings["layout"] == ["file"]:
         raise InputError("layout=file needs ports=FILE, the file to draw the ports from.")
-    for name in (name for name in _OF_A_FILE if list(own[name]) != [defaults()[name]]):
-        raise InputError(f"{name}={own[name][0]} is not allowed without ports=FILE.")
-    if own["d_max"] == own["d_max_factor"] == [None]:
-        own["d_max_factor"] = [float(defaults()["d_max_factor"])]
+    for name in (name for name in _OF_A_FILE if list(settings[name]) != [defaults()[name]]):
+        raise InputError(f"{name}={settings[name][0]} is not allowed without ports=FILE.")
+    if settings["d_max"] == settings["d_max_factor"] == [None]:
+        settings["d_max_factor"] = [float(defaults()["d_max_factor"])]
     for name in _OF_GENERATED_CARGO:
-        if own[name] != [None] and not some_have_cargo:
-            raise InputError(f"{name}={own[name][0]} is not allowed without a capacity.")
-        own[name] = _or_else(own[name], defaults()[name]) if own["capacity"][0] else [None]
-    return _checked(own, {}, None)
+        if settings[name] != [None] and not some_have_cargo:
+            raise InputError(f"{name}={settings[name][0]} is not allowed without a capacity.")
+        settings[name] = (
+            _or_else(settings[name], defaults()[name]) if settings["capacity"][0] else [None]
+        )
+    return _checked(settings, {}, None)
 
 
-def _checked(own: Settings, as_given: dict[str, Any], ports: Ports | None) -> Problem:
-    own = own | {"max_feeders": _or_else(own["max_feeders"], fleet_of(ports))}
+def _checked(settings: Settings, as_given: dict[str, Any], ports: Ports | None) -> Problem:
+    settings = settings | {"max_feeders": _or_else(settings["max_feeders"], fleet_of(ports))}
     for name in NULL_BY_DEFAULT:
-        own[name] = list(dict.fromkeys(None if v == defaults()[name] else v for v in own[name]))
+        settings[name] = list(
+            dict.fromkeys(None if v == defaults()[name] else v for v in settings[name])
+        )
     # The checks ask only whether a term is null, infinite or neither.
     kinds = {
-        name: {(v is None, v == math.inf, isinstance(v, str)): v for v in own[name]}.values()
+        name: {(v is None, v == math.inf, isinstance(v, str)): v for v in settings[name]}.values()
         for name in rules(Terms)
     }
     every = [Terms(*row) for row in itertools.product(*kinds.values())]
-    ignore_cargo = bool(own["ignore_cargo"][0])
+    ignore_cargo = bool(settings["ignore_cargo"][0])
     remarks = [remark for terms in every for remark in check_terms(terms, ports, ignore_cargo)]
     if ports:
         ports = only_what_counts(ports, every[0])
-        own["ports_digest"] = [ports.digest()]
+        settings["ports_digest"] = [ports.digest()]
         if not ports.has_cargo:
-            own["capacity"], every = [None], [replace(terms, capacity=None) for terms in every]
+            settings["capacity"], every = [None], [replace(terms, capacity=None) for terms in every]
     features = dict.fromkeys(name for terms in every for name in features_of(terms, ports))
-    return Problem(own, as_given, ports, list(features), remarks)
+    return Problem(settings, as_given, ports, list(features), remarks)
 
 
 def limits(settings: Settings, commanded: frozenset[str]) -> Iterator[Settings]:
@@ -135,40 +141,42 @@ def _each_hub(path: str, options: FileOptions, files: PortFiles) -> list[FileOpt
 
 
 def _from_file(
-    own: Settings, path: str, options: FileOptions, commanded: frozenset[str], files: PortFiles
+    settings: Settings, path: str, options: FileOptions, commanded: frozenset[str], files: PortFiles
 ) -> Problem:
-    (layout,) = own["layout"]
+    (layout,) = settings["layout"]
     if layout not in ("uniform", "file"):
         raise InputError(f"layout={layout} is not allowed with ports={path}: it must be file.")
-    if options.hub is not None and list(own["hub_position"]) != ["random"]:
+    if options.hub is not None and list(settings["hub_position"]) != ["random"]:
         raise InputError(f"hub={options.hub} and hub_position both choose the hub: give one.")
-    for name in (name for name in _OF_GENERATED_CARGO if own[name] != [None]):
+    for name in (name for name in _OF_GENERATED_CARGO if settings[name] != [None]):
         raise InputError(f"{name} is not allowed with ports={path}: a file has its own cargo.")
     ports = files.read(path, options)
     size = len(ports.names)
-    if layout == "file" and max(own["n_ports"]) > size:
+    if layout == "file" and max(settings["n_ports"]) > size:
         raise InputError(
-            f"n_ports={max(own['n_ports'])} is not allowed: {path} has only {size} ports."
+            f"n_ports={max(settings['n_ports'])} is not allowed: {path} has only {size} ports."
         )
     if layout != "file":
-        if "n_ports" in commanded and list(own["n_ports"]) != [size]:
+        if "n_ports" in commanded and list(settings["n_ports"]) != [size]:
             raise InputError(
-                f"n_ports={own['n_ports'][0]} is not allowed: {path} has {size} ports. "
+                f"n_ports={settings['n_ports'][0]} is not allowed: {path} has {size} ports. "
                 "Leave n_ports out, or add layout=file to draw that many from it."
             )
-        own = own | {"layout": [None], "n_ports": [size]}
-    hub_is_fixed = options.hub or (layout != "file" and list(own["hub_position"]) == ["random"])
+        settings = settings | {"layout": [None], "n_ports": [size]}
+    hub_is_fixed = options.hub or (
+        layout != "file" and list(settings["hub_position"]) == ["random"]
+    )
     read_as = replace(
         options,
         hub=ports.names[0] if hub_is_fixed else None,
         distances=options.distances and Path(options.distances).name,
     )
-    own = own | {key: [value] for key, value in vars(read_as).items()}
-    if own["d_max"] == own["d_max_factor"] == [None]:
-        own["d_max"] = [ports.d_max or math.inf]
-    own |= {"ports": [files.name(path)], "metric": [ports.metric]}
-    own["capacity"] = _or_else(own["capacity"], ports.capacity)
-    return _checked(own, {"ports": path, **vars(options)}, ports)
+    settings = settings | {key: [value] for key, value in vars(read_as).items()}
+    if settings["d_max"] == settings["d_max_factor"] == [None]:
+        settings["d_max"] = [ports.d_max or math.inf]
+    settings |= {"ports": [files.name(path)], "metric": [ports.metric]}
+    settings["capacity"] = _or_else(settings["capacity"], ports.capacity)
+    return _checked(settings, {"ports": path, **vars(options)}, ports)
 
 
 def check_layout_keys(commanded: frozenset[str], grids: Sequence[Settings]) -> None:

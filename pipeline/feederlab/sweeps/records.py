@@ -76,7 +76,7 @@ class RecordFinder:
             self._checked(stated, table, file, instance) if stated else None,
             self._measured(solution, path, options, instance, ports) if solution else None,
         ]
-        known = [one for one in found if one]
+        known = [record for record in found if record]
         if len(known) == 2 and known[1].length < known[0].length - known[0].slack - 1e-9:
             self._warn(f"{solution} is shorter than {table} says, and is taken as the record.")
             return known[1]
@@ -139,7 +139,7 @@ class RecordFinder:
             fitting = [
                 (bool(n % 1) != bool(stated.length % 1), c) for c, n in others if _agrees(n, stated)
             ]
-            cause = min(fitting, key=lambda one: one[0], default=(False, ""))[1]
+            cause = min(fitting, key=lambda record: record[0], default=(False, ""))[1]
             caveat = f"The record's file states {stated.length:.10g}{cause and f', {cause}'}."
             self._warn(
                 f"{solution} states {stated.length:.10g}, but its route measures "

@@ -71,11 +71,11 @@ def checked_config(command: Command) -> Config:
 
 def checked(composed: list[Composed], keys: Keys) -> Config:
     validation.check_size(composed)
-    values = [validation.checked_values(one.values, keys) for one in composed]
+    values = [validation.checked_values(study.values, keys) for study in composed]
     execution = validation.execution_of(values, composed[0].commanded)
     named = execution.out or str(Path("runs", _folder_name(composed, values)))
     out = named if is_uri(named) else Path(named).expanduser()
-    given = {name for one in composed for name in one.values}
+    given = {name for study in composed for name in study.values}
     judged_by = validation.single_values(values, JUDGING)
     judging = Judging(**{name: judged_by[name] if name in given else None for name in JUDGING})
     return Config(composed, values, keys, judging, execution, out)
@@ -95,25 +95,27 @@ def request_of(config: Config, measured_in: MeasuredIn | None = None) -> Request
     table = validation.single_values(config.values, ["best_known"])["best_known"]
     paths = [_ports_files(values, table) for values in config.values]
     earlier = measured_in(config.out) if measured_in else None
-    files = PortFiles((path for own in paths for path in own if path), earlier)
+    files = PortFiles((path for listed in paths for path in listed if path), earlier)
     found, faults = _Found(files, RecordFinder(table, files)), []
-    for one, values, own in zip(config.composed, config.values, paths, strict=True):
-        of_solvers = [name for name in config.keys.of_solvers if name in one.values]
+    for composed, values, files_of_study in zip(config.composed, config.values, paths, strict=True):
+        of_solvers = [name for name in config.keys.of_solvers if name in composed.values]
         settings = {name: values[name] for name in (*PROBLEM, *of_solvers)}
-        for path, in_a_suite in own.items():
+        for path, in_a_suite in files_of_study.items():
             try:
-                for problem in problems(settings, path, one.commanded, files):
-                    grids = timed(problem.grid, values["time_per_port"], one.arms, in_a_suite)
+                for problem in problems(settings, path, composed.commanded, files):
+                    grids = timed(problem.grid, values["time_per_port"], composed.arms, in_a_suite)
                     seeds = as_ranges(values["seed"])
-                    found.add(problem, [Sweep(g, seeds, one.arms, problem.as_given) for g in grids])
+                    found.add(
+                        problem, [Sweep(g, seeds, composed.arms, problem.as_given) for g in grids]
+                    )
             except InputError as error:
                 if path is None:
                     raise
                 faults.append((path, str(error)))
     if faults:
-        refuse_together(faults, len({path for own in paths for path in own if path}))
+        refuse_together(faults, len({path for listed in paths for path in listed if path}))
     validation.check_total_size(found.sweeps)
-    check_layout_keys(config.composed[0].commanded, [dict(one.values) for one in found.sweeps])
+    check_layout_keys(config.composed[0].commanded, [dict(sweep.values) for sweep in found.sweeps])
     if table and not found.ports:
         raise InputError(f"best_known={table} is not allowed without ports files.")
     found.tell()
@@ -160,12 +162,12 @@ class _Found:
         counted = Terms(capacity=grid["capacity"][0], speed=grid["speed"][0])
         digest = grid["ports_digest"][0]
         self.ports[digest] = partial(self._read_again, path, options, counted, digest)
-        for one in Sweep(
+        for configuration in Sweep(
             {n: v for n, v in grid.items() if n in OF_THE_PROBLEM}, (), ()
         ).configurations:
-            self._names[one.problem][one.settings["ports"]] = None
-            if known := self._finder.find(path, options, problem.ports, one):
-                self.records[one.problem] = known
+            self._names[configuration.problem][configuration.settings["ports"]] = None
+            if known := self._finder.find(path, options, problem.ports, configuration):
+                self.records[configuration.problem] = known
 
     def _read_again(self, path: str, options: FileOptions, counted: Terms, digest: str) -> Ports:
         ports = only_what_counts(self._files.read(path, options), counted)
@@ -178,22 +180,22 @@ class _Found:
             log.info("%s", line)
         tell(self._remarks)
         for twins in dict.fromkeys(
-            " and ".join(own) for own in self._names.values() if len(own) > 1
+            " and ".join(names) for names in self._names.values() if len(names) > 1
         ):
             log.warning("%s hold the same instance, which counts once.", twins)
         self._finder.tell()
 
 
 def _folder_name(composed: Sequence[Composed], values: Sequence[Settings]) -> str:
-    names = [one.study for one in composed]
-    if files := [_stem(path) for own in values for path in own["ports"] if path]:
+    names = [study.study for study in composed]
+    if files := [_stem(path) for settings in values for path in settings["ports"] if path]:
         names = [name for name in names if name != "default"] + files
     return re.sub(r"[^\w-]+", "_", "-".join(dict.fromkeys(names)))[:100]
 
 
 def _stem(path: str) -> str:
     """Of a file or a folder; of a glob, that of its last folder without a pattern."""
-    own = absolute(path)
-    while re.search(r"[*?[]", own.name) and not own.exists():
-        own = own.parent
-    return own.stem or "suite"
+    place = absolute(path)
+    while re.search(r"[*?[]", place.name) and not place.exists():
+        place = place.parent
+    return place.stem or "suite"

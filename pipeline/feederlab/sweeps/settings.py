@@ -85,8 +85,8 @@ def key_of(name: str) -> str:
     group, _, rest = name.partition("_")
     if group in NESTED_GROUPS and (name in PROBLEM or name in EXECUTION):
         return f"{group}.{rest or 'kind'}"
-    own = name.removesuffix(SUFFIX)
-    return own if own != name and is_a_column(own) else name
+    plain = name.removesuffix(SUFFIX)
+    return plain if plain != name and is_a_column(plain) else name
 
 
 def shared_defaults(arms: Iterable[Arm]) -> dict[str, Any]:

@@ -35,7 +35,10 @@ class Sweep:
     @cached_property
     def seeds(self) -> Seeds:
         return np.concatenate(
-            [own.start + own.step * np.arange(len(own), dtype=np.int64) for own in self.seed_ranges]
+            [
+                span.start + span.step * np.arange(len(span), dtype=np.int64)
+                for span in self.seed_ranges
+            ]
         )
 
     @cached_property
@@ -66,13 +69,14 @@ def aligned(sweeps: Sequence[Sweep], earlier: Sequence[Sweep]) -> list[Sweep]:
         for name, values in sweep.values.items():
             given[name] |= dict.fromkeys(values)
     taken = {
-        name: dict(zip(own, as_known(own, known[name]), strict=True)) for name, own in given.items()
+        name: dict(zip(axis, as_known(axis, known[name]), strict=True))
+        for name, axis in given.items()
     }
     return [
         replace(
             sweep,
             values={
-                n: list(dict.fromkeys(map(taken[n].get, own))) for n, own in sweep.values.items()
+                n: list(dict.fromkeys(map(taken[n].get, axis))) for n, axis in sweep.values.items()
             },
         )
         for sweep in sweeps

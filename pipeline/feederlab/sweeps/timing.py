@@ -26,5 +26,5 @@ def timed(
     if None in per_port:
         yield by_clock if is_a_suite and all(limits) and math.inf not in limits else grid
     for n_ports in grid["n_ports"] if any(per_port) else ():
-        seconds = [float(f"{own * n_ports:.12g}") for own in per_port if own]
+        seconds = [float(f"{rate * n_ports:.12g}") for rate in per_port if rate]
         yield by_clock | {"n_ports": [n_ports], "time_limit": seconds}

@@ -71,18 +71,22 @@ def make_tuning(
     space = _space_of(composed, arm, keys)
     seed = _seed_of(composed[0])
     rest = [
-        one._replace(values={n: v for n, v in one.values.items() if n not in space} | {"seed": [0]})
-        for one in composed
+        study._replace(
+            values={n: v for n, v in study.values.items() if n not in space} | {"seed": [0]}
+        )
+        for study in composed
     ]
     config = checked(rest, keys)
     if config.execution.race:
         raise InputError("race is not allowed here: `tune` drops its losers by itself.")
-    if any(len(own["time_per_port"]) > 1 for own in config.values):
+    if any(len(values["time_per_port"]) > 1 for values in config.values):
         raise InputError("time_per_port cannot be searched: sweep time_limit instead.")
     if not config.execution.out:
         config = replace(config, out=Path("runs", f"tune-{arm.name}"))
     request = request_of(config, measured_in)
-    problems = {one.id for sweep in request.sweeps for one in sweep.configurations}
+    problems = {
+        configuration.id for sweep in request.sweeps for configuration in sweep.configurations
+    }
     seeds, runs = _divided(config.execution.budget, len(problems))
     first = (2 * seed + 1) * _SEEDS_APART
     sweeps = [
@@ -103,12 +107,12 @@ def _space_of(composed: Sequence[Composed], arm: Arm, keys: Keys) -> Space:
     spaces = [
         {
             n: v
-            for n, v in one.values.items()
+            for n, v in study.values.items()
             if n in keys.of_solvers and (v[1:] or not v or isinstance(v[0], Interval))
         }
-        for one in composed
+        for study in composed
     ]
-    if any(own != spaces[0] for own in spaces):
+    if any(space != spaces[0] for space in spaces):
         raise InputError("The studies that are chosen sweep different settings of the solver.")
     usable = [key_of(name) for name, rule in arm.solver.rules.items() if rule.sweepable]
     known = f"Its settings are: {', '.join(usable) or 'none'}."
@@ -123,7 +127,9 @@ def _space_of(composed: Sequence[Composed], arm: Arm, keys: Keys) -> Space:
             f"There is nothing to tune: sweep a setting of arm {arm.name}, as in NAME=1,2,4 or "
             f"'NAME=interval(0,1)'. {known}"
         )
-    return {n: _dimension(key_of(n), own, arm.solver.rules[n]) for n, own in spaces[0].items()}
+    return {
+        n: _dimension(key_of(n), values, arm.solver.rules[n]) for n, values in spaces[0].items()
+    }
 
 
 def _dimension(key: str, values: Values, rule: Rule) -> Interval | Sequence[Any]:
@@ -145,9 +151,9 @@ def _dimension(key: str, values: Values, rule: Rule) -> Interval | Sequence[Any]
         return interval
     if values[MAX_CONFIGURATIONS:]:
         raise InputError(f"{key} has more than {MAX_CONFIGURATIONS:,} values: give an interval.")
-    if len(own := list(dict.fromkeys(rule.check(key, value) for value in values))) < 2:
+    if len(choices := list(dict.fromkeys(rule.check(key, value) for value in values))) < 2:
         raise InputError(f"{key} has nothing to search: give it two values or more.")
-    return sorted(own) if rule.kind in (int, float) and None not in own else own
+    return sorted(choices) if rule.kind in (int, float) and None not in choices else choices
 
 
 def _seed_of(composed: Composed) -> int:
@@ -177,8 +183,10 @@ def _divided(budget: int | None, problems: int) -> tuple[int, int]:
 def _check_the_ends(arm: Arm, space: Space, sweeps: Sequence[Sweep]) -> None:
     largest = max(sweeps, key=lambda sweep: max(sweep.values["n_ports"]))
     shared = largest.configurations[0].settings
-    for name, own in space.items():
-        for value in own[:2] if isinstance(own, Interval) else {*own[:50], own[-1]}:
+    for name, dimension in space.items():
+        for value in (
+            dimension[:2] if isinstance(dimension, Interval) else {*dimension[:50], dimension[-1]}
+        ):
             try:
                 arm.solver.check(
                     max(largest.values["n_ports"]), arm.settings({**shared, name: value})

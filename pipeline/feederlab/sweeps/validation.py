@@ -24,8 +24,8 @@ def _count(values: Values) -> int:
 
 def check_size(composed: Sequence[Composed]) -> None:
     configurations = trials = 0
-    for one in composed:
-        counts = {name: _count(values) for name, values in one.values.items()}
+    for study in composed:
+        counts = {name: _count(values) for name, values in study.values.items()}
         for name in (name for name, count in counts.items() if not count):
             raise InputError(f"{key_of(name)} has no values: a sweep needs at least one.")
         size = math.prod(count for name, count in counts.items() if name != "seed")
@@ -45,7 +45,7 @@ def check_total_size(sweeps: Sequence[Sweep]) -> None:
     """Once each folder has become its files."""
     sizes = [math.prod(map(len, sweep.values.values())) for sweep in sweeps]
     trials = sum(
-        size * sum(map(len, one.seed_ranges)) for size, one in zip(sizes, sweeps, strict=True)
+        size * sum(map(len, sweep.seed_ranges)) for size, sweep in zip(sizes, sweeps, strict=True)
     )
     if sum(sizes) > MAX_CONFIGURATIONS or trials > MAX_TRIALS:
         raise InputError(
@@ -79,7 +79,7 @@ def single_values(checked: Sequence[Settings], names: Iterable[str]) -> dict[str
     """The one value of each of these settings, which cannot be swept."""
     chosen = {}
     for name in names:
-        chosen[name], *others = dict.fromkeys(value for one in checked for value in one[name])
+        chosen[name], *others = dict.fromkeys(value for values in checked for value in values[name])
         if others:
             values = ",".join(map(str, [chosen[name], *others]))
             raise InputError(f"{key_of(name)}={values} is not allowed: it cannot be swept.")

@@ -14,12 +14,14 @@ _COMMANDS_SHOWN = 5
 def description(analysis: Analysis, experiment_id: str, owner: str) -> str:
     """The most important first, since the end may not fit."""
     study, answer = analysis.study, conclusion(analysis)
-    commands = list(dict.fromkeys(one["command"] for one in study.record.commands))
+    commands = list(dict.fromkeys(entry["command"] for entry in study.record.commands))
     logged = Destination("", None, owner, experiment_id)
     table, charts = (views.link("", logged, view).lstrip("/") for view in views.NAMES)
     parts = [
         f"**{_escaped(study.name)}: {_escaped(answer.headline)}**",
-        "\n".join(f"    {' '.join(one.split())[:600]}" for one in commands[-_COMMANDS_SHOWN:]),
+        "\n".join(
+            f"    {' '.join(command.split())[:600]}" for command in commands[-_COMMANDS_SHOWN:]
+        ),
         f"[The table]({table}), [charts against the number of ports]({charts}).",
         "\n".join(f"- {_escaped(str(finding))}" for finding in findings(analysis)),
     ]

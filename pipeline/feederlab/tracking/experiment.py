@@ -48,8 +48,10 @@ class Experiment:
         runs: dict[str, Run] = {}
         page, twins = None, []
         while page is None or page.token:
-            own = f"tags.`{STUDY}` = '{self.owner}'"
-            page = self.client.search_runs([self.id], own, page_token=getattr(page, "token", None))
+            of_the_study = f"tags.`{STUDY}` = '{self.owner}'"
+            page = self.client.search_runs(
+                [self.id], of_the_study, page_token=getattr(page, "token", None)
+            )
             twins += [r for r in page if runs.setdefault(r.data.tags[SUBJECT], r) is not r]
         for run in twins:  # Two machines have logged at once.
             self.client.delete_run(run.info.run_id)
@@ -75,8 +77,8 @@ class Experiment:
         rest = re.sub(rf"(?s){re.escape(begin)}.*?{re.escape(end)}", "", note).strip()
         room = _LONGEST_NOTE - len(rest) - len(begin) - len(end) - 6
         if room > 0:
-            own = text if len(text) <= room else text[:room].rpartition("\n")[0]
-            self.set_tags({_NOTE: "\n\n".join(filter(None, [rest, begin, own, end]))})
+            fitted = text if len(text) <= room else text[:room].rpartition("\n")[0]
+            self.set_tags({_NOTE: "\n\n".join(filter(None, [rest, begin, fitted, end]))})
 
     def is_current(self, subject: str, content: Content) -> bool:
         return subject in self._runs and self._runs[subject].data.tags.get(STATE) == content.state

@@ -174,7 +174,7 @@ class Mirror:
             shown = examples.example(self._study, *typical, arms)
         except FeederlabError:  # The copy of the ports is gone; the report says so.
             return
-        routes = {examples.caption(own): own["tours"] for own in shown.runs}
+        routes = {examples.caption(row): row["tours"] for row in shown.runs}
         with plot_style():
             figure, text = trial(shown.ports, routes, {}, self._arms), io.StringIO()
             figure.suptitle(f"seed={shown.seed}", x=0.98, y=0.035, ha="right", size=9)
@@ -189,8 +189,12 @@ class Mirror:
                     curves.setdefault(f"by_n_ports/{key}", {})[int(n_ports)] = value
         search = self._study.record.search
         if search:
-            curves["search/score"] = dict(enumerate(one.score for one in search.candidates))
-            curves["search/instances"] = dict(enumerate(one.instances for one in search.candidates))
+            curves["search/score"] = dict(
+                enumerate(candidate.score for candidate in search.candidates)
+            )
+            curves["search/instances"] = dict(
+                enumerate(candidate.instances for candidate in search.candidates)
+            )
         metrics, tags = self._figures(analysis.overall)
         tags |= {"chosen": chosen(search)} if search else {}
         overall = {f"overall/{key}": value for key, value in metrics.items()}

@@ -75,8 +75,8 @@ def _create_store(database: Path) -> None:
 
 def _find(client: MlflowClient, wanted: Destination) -> entities.Experiment | None:
     if not wanted.experiment:
-        own = f"tags.`{STUDY}` = '{wanted.owner}'"
-        return next(iter(client.search_experiments(filter_string=own)), None)
+        of_the_study = f"tags.`{STUDY}` = '{wanted.owner}'"
+        return next(iter(client.search_experiments(filter_string=of_the_study)), None)
     found = client.get_experiment_by_name(wanted.experiment)
     if found and found.lifecycle_stage == entities.LifecycleStage.DELETED:
         raise DeletedExperimentError(found)

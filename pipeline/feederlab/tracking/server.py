@@ -36,12 +36,12 @@ class Server:
         theirs, ours = os.pipe()
         self._lifeline = os.fdopen(ours, "wb")
         scratch = tempfile.mkdtemp(prefix="feederlab-")
-        own = {k: v for k, v in os.environ.items() if k != "MLFLOW_STATIC_PREFIX"}
+        inherited = {k: v for k, v in os.environ.items() if k != "MLFLOW_STATIC_PREFIX"}
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, str(theirs), str(port)],
             cwd=scratch,
             # A password would show in the list of processes if the store were an argument.
-            env=own | SILENT | _LEAN | {"MLFLOW_BACKEND_STORE_URI": store.uri},
+            env=inherited | SILENT | _LEAN | {"MLFLOW_BACKEND_STORE_URI": store.uri},
             stdin=subprocess.DEVNULL,
             stdout=self._output,
             stderr=self._output,

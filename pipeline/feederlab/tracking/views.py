@@ -21,10 +21,10 @@ def as_tags(
     owner: str, columns: Sequence[tuple[str, str]], charts: Mapping[str, Sequence[str]]
 ) -> dict[str, str]:
     """`columns` has kinds and names, such as ("metrics", "g"); `charts` has curves by title."""
-    own = f"tags.`{STUDY}` = '{owner}' and tags.`{SUBJECT}`"
+    of_the_study = f"tags.`{STUDY}` = '{owner}' and tags.`{SUBJECT}`"
     states = {
-        TABLE: _table(columns) | {"searchFilter": f"{own} != '{OVERVIEW}'"},
-        CHARTS: _charts(charts) | {"searchFilter": f"{own} = '{OVERVIEW}'"},
+        TABLE: _table(columns) | {"searchFilter": f"{of_the_study} != '{OVERVIEW}'"},
+        CHARTS: _charts(charts) | {"searchFilter": f"{of_the_study} = '{OVERVIEW}'"},
     }
     return {
         f"mlflow.sharedViewState.{_key(owner, view)}": json.dumps(state, separators=(",", ":"))

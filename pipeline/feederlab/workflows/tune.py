@@ -39,7 +39,11 @@ def _search(study: StudyWriter, tuning: Tuning) -> dict[str, Any]:
     searcher = Searcher(tuning, study.sweeps, study.trials)
     if searcher.is_open:
         log.info("Searching with up to %s runs into %s.", f"{tuning.runs:,}", study.out)
-        like = [Batch(one, (arm,), s.seeds) for s in study.sweeps for one in s.configurations]
+        like = [
+            Batch(configuration, (arm,), s.seeds)
+            for s in study.sweeps
+            for configuration in s.configurations
+        ]
         # Some settings may fail where others work, so the arm is never given up.
         work = Work(like, [arm.id], list(arm.solver.defaults))
         study.solve(work, searcher, tracked=False)

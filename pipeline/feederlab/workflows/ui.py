@@ -22,7 +22,7 @@ class Ui:
     """MLflow with a study in it. A server that was started for it ends with `close`, or with us."""
 
     def __init__(self, site: str, logged: Destination, server: Server | None) -> None:
-        self.url, self.charts_url = (views.link(site, logged, one) for one in views.NAMES)
+        self.url, self.charts_url = (views.link(site, logged, name) for name in views.NAMES)
         self.is_local, self._server = server is not None, server
 
     def wait(self) -> None:

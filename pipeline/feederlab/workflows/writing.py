@@ -172,7 +172,7 @@ class StudyWriter:
 
         if self._warnings:
             log.warning("%s", incidents.described(self._warnings, *context))
-        if count := sum(len(one.seeds) for one in self._failures):
+        if count := sum(len(failure.seeds) for failure in self._failures):
             result.failures = (
                 f"{count:,} run{'s' * (count > 1)} failed. All others are stored in {self.out}, "
                 "and the same command tries these again.\n\n"
@@ -182,7 +182,7 @@ class StudyWriter:
 
     def pass_over_failures(self) -> None:
         """Those of a search only cost their candidates, and are told as a warning."""
-        if count := sum(len(one.seeds) for one in self._failures):
+        if count := sum(len(failure.seeds) for failure in self._failures):
             first = self._failures[0]
             log.warning(
                 "%d runs of the search failed, and count as losses. The first:\n%s",

@@ -164,11 +164,13 @@ class ActorPool:
                 self._failed_starts[actor.node] = self._failed_starts[None] = 0
             else:
                 differing = {
-                    name: own for name, own in self._versions.items() if answer.get(name) != own
+                    name: version
+                    for name, version in self._versions.items()
+                    if answer.get(name) != version
                 }
                 told = [
-                    f"{name} version {answer.get(name)} (here: {own})"
-                    for name, own in differing.items()
+                    f"{name} version {answer.get(name)} (here: {version})"
+                    for name, version in differing.items()
                 ]
                 self._refuse(actor, f"it has {', '.join(told)}")
 

@@ -158,13 +158,15 @@ def route_figure(ports: Ports, schedules: Sequence[Schedule]) -> Figure:
     calls = [call for schedule in schedules for call in schedule[1:-1]]
     notes = {c.port: note for c in calls if (note := _note(ports, c.arrival, c.load))}
     draw_route(axes, ports, list(map(ports_of, schedules)), named=True, notes=notes)
-    length, fleet = sum(own[-1].sailed for own in schedules), feeders(len(schedules))
+    length, fleet = sum(schedule[-1].sailed for schedule in schedules), feeders(len(schedules))
     axes.set_title(f"{length:,.6g} {ports.unit} with {fleet} from {ports.names[0]}", size=12)
     if notes and len(ports.names) <= _MOST_NAMED:
         shown = {"time of arrival": calls[0].arrival, "load on leaving": calls[0].load}
         told = ", and ".join(f"its {what}" for what, value in shown.items() if value is not None)
         figure.text(0.07, 0.005, f"Under each port: {told}.", size=9)
-    labels = [_legend(ports, n, own[0], own[-1]) for n, own in enumerate(schedules, 1)]
+    labels = [
+        _legend(ports, n, schedule[0], schedule[-1]) for n, schedule in enumerate(schedules, 1)
+    ]
     if len(labels) > _MOST_IN_FULL:
         labels = [label.partition("\n")[0] for label in labels]
     lines = axes.get_legend_handles_labels()[0]

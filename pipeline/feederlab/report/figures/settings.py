@@ -25,7 +25,7 @@ def _worth_drawing(
     """The rows to draw for each column. The baseline against itself is always 0."""
     compared = table[table["arm"] != base]
     rows = {column: compared if column in _PAIRED else table for column in wanted}
-    return {column: own for column, own in rows.items() if own[column].notna().any()}
+    return {column: table for column, table in rows.items() if table[column].notna().any()}
 
 
 def trends(table: pd.DataFrame, setting: str, arms: Sequence[str]) -> Figure:
@@ -34,8 +34,8 @@ def trends(table: pd.DataFrame, setting: str, arms: Sequence[str]) -> Figure:
     drawn = list(_worth_drawing(table, arms[0], wanted).items())[:6]
     rows, columns = (2, 3) if len(drawn) > 4 else (2, 2) if len(drawn) == 4 else (1, len(drawn))
     figure, grid = panels(rows, columns, 2.0, top=legend_height(arms))
-    for axes, (column, own) in zip(grid, drawn, strict=False):
-        draw_against(axes, own, setting, column, "arm", arms)
+    for axes, (column, plotted) in zip(grid, drawn, strict=False):
+        draw_against(axes, plotted, setting, column, "arm", arms)
     for axes in grid[len(drawn) :]:
         axes.remove()
     add_legend(figure, arms)
@@ -56,16 +56,16 @@ def changes(table: pd.DataFrame, setting: str, arms: Sequence[str]) -> Figure:
 
 def heat_maps(table: pd.DataFrame, across: str, up: str, arm: str, base: str) -> Figure:
     """One arm's measures over two settings."""
-    own = table[table["arm"] == arm]
+    arm_rows = table[table["arm"] == arm]
     wanted = ("g", "g_iter", "m_star", "violation_rate", "length", "iterations")
-    drawn = list(_worth_drawing(own, base, wanted))[:4]
+    drawn = list(_worth_drawing(arm_rows, base, wanted))[:4]
     (x, x_values), (y, y_values) = (
-        pd.factorize(own[name], sort=True, use_na_sentinel=False) for name in (across, up)
+        pd.factorize(arm_rows[name], sort=True, use_na_sentinel=False) for name in (across, up)
     )
     figure, grid = panels(2, 2, 1.2 + 0.1 * min(len(y_values), 10), left=0.95)
     for axes, column in zip(grid, drawn, strict=False):
         cells = np.full((len(y_values), len(x_values)), np.nan)
-        cells[y, x] = bounds(own, column)[0]
+        cells[y, x] = bounds(arm_rows, column)[0]
         scale: dict = {"cmap": "viridis"}
         if column in _PAIRED:
             reach = np.nanmax(np.abs(cells)) or 1

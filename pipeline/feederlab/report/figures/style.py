@@ -108,16 +108,16 @@ def draw_against(
     names = [plain(value) for value in values]
     present = [name for name in series if (table[by] == name).any()]
     for place, name in enumerate(present):
-        own = table[table[by] == name].sort_values(setting)
-        value, low, high = bounds(own, column)
+        line_rows = table[table[by] == name].sort_values(setting)
+        value, low, high = bounds(line_rows, column)
         look = look_of(series.index(name))
         if to_scale:
-            x = own[setting].to_numpy(float)
+            x = line_rows[setting].to_numpy(float)
             axes.fill_between(x, low, high, color=look["color"], alpha=0.3 / len(present), lw=0)
             look["markersize"] = 2.5 if len(values) <= 40 else 0
         else:
             step = min(0.08, 0.6 / len(present)) * (place - (len(present) - 1) / 2)
-            x = np.array([names.index(plain(value)) for value in own[setting]]) + step
+            x = np.array([names.index(plain(value)) for value in line_rows[setting]]) + step
             axes.vlines(x, low, high, color=look["color"], linewidth=1)
         axes.plot(x, value, linestyle="-" if numbers else "", **look)
     if not to_scale:

@@ -16,7 +16,7 @@ def scores_by_setting(candidates: pd.DataFrame, search: Search) -> Figure:
     names, scores = list(search.winner), candidates["search_score"].to_numpy()
     columns = min(len(names), _ACROSS)
     figure, grid = panels(-(-len(names) // columns), columns, 2.8, sharey=True)
-    winner = [one.settings for one in search.candidates].index(search.winner)
+    winner = [candidate.settings for candidate in search.candidates].index(search.winner)
     sizes = 8 + 70 * candidates["instances"] / candidates["instances"].max()
     for axes, name in zip(grid, names, strict=False):
         values = candidates[name]

@@ -78,7 +78,7 @@ def _by_configuration(analysis: Analysis, arm: str) -> str:
     if len(rows) < 2:
         return ""
     better, worse, same = (
-        rows.loc[rows["verdict"] == one, "configuration"] for one in (BETTER, WORSE, SAME)
+        rows.loc[rows["verdict"] == verdict, "configuration"] for verdict in (BETTER, WORSE, SAME)
     )
     text = f"Of {len(rows):,} configurations, each by itself, it is shown better in {len(better):,}"
     if len(same):
@@ -90,7 +90,9 @@ def on_edited_files(analysis: Analysis) -> Iterator[Finding]:
     versions, summary = set(analysis.study.versions.values()), analysis.summary
     earlier = summary[~summary["configuration"].isin(analysis.configurations)]
     for present in sorted(version for version in versions if version.is_present):
-        names = sorted(str(one) for one in versions - {present} if one.file == present.file)
+        names = sorted(
+            str(version) for version in versions - {present} if version.file == present.file
+        )
         if runs := int(earlier.loc[earlier["ports"].isin(names), "trials"].sum()):
             yield Finding(
                 "configurations",

@@ -83,8 +83,8 @@ def on_operators(analysis: Analysis) -> Iterator[Finding]:
         return
     table = analysis.operators
     arm = analysis.featured if analysis.featured in set(table["arm"]) else table["arm"].iloc[0]
-    own = table[table["arm"] == arm].groupby("operator")["improvements_rate"].mean().dropna()
-    shares = own.drop("copy", errors="ignore").sort_values(ascending=False)
+    rates = table[table["arm"] == arm].groupby("operator")["improvements_rate"].mean().dropna()
+    shares = rates.drop("copy", errors="ignore").sort_values(ascending=False)
     if len(shares) > 1:
         parts = [f"{name} {shown('improvements_rate', share)} %" for name, share in shares.items()]
         detail = f"Share of all improvements, per place in the brood: {listed(parts)}."

@@ -25,9 +25,9 @@ def on_effects(analysis: Analysis, settings: Iterable[str] | None = None) -> Ite
         elif not (table := table[table["length_change"].notna()]).empty:
             headline, table = _verdict(setting, table, analysis.margin)
             arm, reference = table["arm"].iloc[0], table["reference"].tolist()[0]
-            own = analysis.effects[setting].table
-            own = own[(own["arm"] == arm) & own["length_change"].notna()]
-            rows = own.sort_values("length_change", kind="stable").to_dict("records")
+            effects = analysis.effects[setting].table
+            effects = effects[(effects["arm"] == arm) & effects["length_change"].notna()]
+            rows = effects.sort_values("length_change", kind="stable").to_dict("records")
             if len(rows) > _VALUES_TOLD:
                 shown = table.loc[table["score"].abs().idxmax(), setting]
                 rows = [r for r in rows if r in (rows[0], rows[-1]) or r[setting] == shown]

@@ -46,11 +46,11 @@ def on_new_records(analysis: Analysis) -> Iterator[Finding]:
     if found := analysis.suite.new_records if analysis.suite else []:
         told = [
             sentences(
-                f"{one.label}: {one.length:.10g} against {one.best_known:.10g}, by {one.arm} with "
-                f"seed {one.seed}, saved as {file_of(one)}.",
-                one.caveat,
+                f"{record.label}: {record.length:.10g} against {record.best_known:.10g}, "
+                f"by {record.arm} with seed {record.seed}, saved as {file_of(record)}.",
+                record.caveat,
             )
-            for one in found[:_MOST_TOLD]
+            for record in found[:_MOST_TOLD]
         ]
         more = "The others are in the same folder." * (len(found) > _MOST_TOLD)
         headline = f"A run beats the best known on {counted(len(found), 'instance')}."

@@ -17,12 +17,12 @@ def candidates_of(search: Search) -> pd.DataFrame:
     """The first row is the arm as it was."""
     return pd.DataFrame(
         {
-            **one.settings,
-            "instances": one.instances,
-            "first_score": one.first_score,
-            "search_score": one.score,
+            **candidate.settings,
+            "instances": candidate.instances,
+            "first_score": candidate.first_score,
+            "search_score": candidate.score,
         }
-        for one in search.candidates
+        for candidate in search.candidates
     )
 
 

@@ -26,8 +26,11 @@ def paper_section(analysis: Analysis) -> Iterator[Section]:
         items.append(Table("from-paper", "mu2p, ours less the paper's", apart, list(apart.columns)))
         note = "A win is a trial in which μ2,3-p is shorter. g and g_iter come from the two means."
         for number, table in analysis.paper_tables.items():
-            title, own = f"Table {number}, ours beside the paper's", note if number != 2 else ""
-            items.append(Table(f"paper-table{number}", title, table, list(table.columns), own))
+            title, footnote = (
+                f"Table {number}, ours beside the paper's",
+                note if number != 2 else "",
+            )
+            items.append(Table(f"paper-table{number}", title, table, list(table.columns), footnote))
     if items:
         text = (
             "Romanuke, Romanov and Malaksiano, Journal of ETA Maritime Science 10(4), 2022. The "

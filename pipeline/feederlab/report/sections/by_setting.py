@@ -47,9 +47,11 @@ def settings_sections(analysis: Analysis) -> Iterator[Section]:
 
 def configurations_section(analysis: Analysis) -> Iterator[Section]:
     summary = analysis.comparable(analysis.summary)
-    own = ["arm", "trials", "length", "m_star", "g", "g_iter", "violation_rate", "gap", *_JUDGED]
-    own += ["failures"] * bool(summary["failures"].any())
-    table = Table("summary", "Every configuration and arm", summary, [*analysis.study.swept, *own])
+    shown = ["arm", "trials", "length", "m_star", "g", "g_iter", "violation_rate", "gap", *_JUDGED]
+    shown += ["failures"] * bool(summary["failures"].any())
+    table = Table(
+        "summary", "Every configuration and arm", summary, [*analysis.study.swept, *shown]
+    )
     text = "An arm's configurations share the 5 % chance of a wrong verdict between them."
     several = len(analysis.study.configurations) > 1
     yield Section("configurations", "Configurations", text, [table], has_news=several)

@@ -81,13 +81,13 @@ def _perturb(
                 break
     if below(rng, 2):
         other = wide(candidate.pred[other])
-    one, two = wide(candidate.tour[port]), wide(candidate.tour[other])
-    if one != two:
+    first, two = wide(candidate.tour[port]), wide(candidate.tour[other])
+    if first != two:
         push(queue, port)
         push(queue, other)
         push(queue, candidate.succ[port])
         swap_tails(data, candidate, port, other, below(rng, 2) == 0)
-        update_tour(data, candidate, sums, one)
+        update_tour(data, candidate, sums, first)
         update_tour(data, candidate, sums, two)
 
 

@@ -111,14 +111,14 @@ def local_search(
         y, z = _first_improvement(data, route, sums, x, penalties, TIE * now)
         if y < 0:
             continue
-        one, other, third = (
+        first, other, third = (
             wide(route.tour[x]),
             wide(route.tour[y]),
             wide(route.tour[z]),
         )
-        other = third if other == one else other
-        update_tour(data, route, sums, one)
-        if other != one:
+        other = third if other == first else other
+        update_tour(data, route, sums, first)
+        if other != first:
             update_tour(data, route, sums, other)
         before, now = now, cost(data, route, penalties)
         if now >= before:

@@ -94,17 +94,17 @@ def try_two_opt(
     tail_x = route.length[route.tour[x]] - sums.forward[x] - route.leg[x]
     tail_y = route.length[route.tour[y]] - sums.forward[y] - route.leg[y]
     calls_x, calls_y = _tail(route, sums, x), _tail(route, sums, y)
-    one = sums.forward[x] + between(data, x, next_y) + tail_y
+    first_length = sums.forward[x] + between(data, x, next_y) + tail_y
     two = sums.forward[y] + between(data, y, next_x) + tail_x
-    straight = _saving(data, route, x, one, _less(calls_y, calls_x), penalties)
+    straight = _saving(data, route, x, first_length, _less(calls_y, calls_x), penalties)
     straight += _saving(data, route, y, two, _less(calls_x, calls_y), penalties)
     last_x = route.pred[len(data.distance) + route.tour[x]]
     tail_x_back = (
         sums.backward[last_x] + route.leg_back[last_x] - sums.backward[x] - route.leg_back[x]
     )
-    one = sums.forward[x] + between(data, x, y) + sums.backward[y]
+    first_length = sums.forward[x] + between(data, x, y) + sums.backward[y]
     two = tail_x_back + between(data, next_x, next_y) + tail_y
-    crossed = _saving(data, route, x, one, _less(_head(sums, y), calls_x), penalties)
+    crossed = _saving(data, route, x, first_length, _less(_head(sums, y), calls_x), penalties)
     crossed += _saving(data, route, y, two, _less(calls_x, _head(sums, y)), penalties)
     if max(straight, crossed) > least:
         swap_tails(data, route, x, y, crossed > straight)

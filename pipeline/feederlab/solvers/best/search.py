@@ -21,7 +21,7 @@ _FIRST_ROUND = 0.02
 # By the clock, the repair starts if there is no route after this share of the time.
 _PATIENCE = 0.25
 # The repair's rounds double in length. It gives up on an excess above this share of the length.
-_REPAIR_ENDS, _HOPELESS = (1 / 15, 3 / 15, 7 / 15, 1.0), 0.03
+_REPAIR_ENDS, _MOST_REPAIRABLE = (1 / 15, 3 / 15, 7 / 15, 1.0), 0.03
 
 
 @cache
@@ -81,5 +81,5 @@ def _repair(cooling: Cooling, instance: Instance) -> None:
     for end in _REPAIR_ENDS:
         if budget.progress() < 1:
             cooling.run(strategy, 1 - (1 - start) * (1 - end))
-        if budget.count and not 0 < best.excess < _HOPELESS * best.length:
+        if budget.count and not 0 < best.excess < _MOST_REPAIRABLE * best.length:
             return

@@ -143,8 +143,8 @@ def _partition(
         best, feeders, first = np.inf, 0, 0
         left = 0
         while True:
-            own, further = tour[ports ^ left], rest_length[left >> 1]
-            length = max(own, further) if by_longest else own + further
+            this_tour, further = tour[ports ^ left], rest_length[left >> 1]
+            length = max(this_tour, further) if by_longest else this_tour + further
             if length <= best * (1 + TIE) and length < np.inf:
                 count = rest_feeders[left >> 1] + 1
                 if length < best * (1 - TIE) or count < feeders:

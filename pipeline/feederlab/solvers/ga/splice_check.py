@@ -75,7 +75,9 @@ class PlainChild:
 
     def route(self) -> list[list[int]]:
         _require(self._open is None, "a tour must end with tail()")
-        return [own for t, tour in enumerate(self._parent) if (own := self._changed.get(t, tour))]
+        return [
+            calls for t, tour in enumerate(self._parent) if (calls := self._changed.get(t, tour))
+        ]
 
 
 def _require(condition: bool, fault: str) -> None:

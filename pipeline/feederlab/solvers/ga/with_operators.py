@@ -47,8 +47,8 @@ class GaWithOperators(ga.GeneticAlgorithm):
         self._names, self._code = list(names), collector.code
         self._operators: Operators | None = None
         self._kernel: Callable[..., Any] | None = None
-        own = {name: self.operators[name] for name in names}
-        for name, module in own.items():
+        modules = {name: self.operators[name] for name in names}
+        for name, module in modules.items():
             if not hasattr(module, "mutate"):
                 raise InputError(f"operator/{name}.py needs mutate(route, draws, options).")
             if hasattr(module, "splice"):
@@ -57,7 +57,7 @@ class GaWithOperators(ga.GeneticAlgorithm):
         self.notes = tuple(
             f"Operator {name} has no splice, so its brood runs in plain Python, some hundred times "
             "more slowly than in the kernel."
-            for name, module in own.items()
+            for name, module in modules.items()
             if not hasattr(module, "splice")
         )
 
@@ -68,10 +68,10 @@ class GaWithOperators(ga.GeneticAlgorithm):
     def operators(self) -> Operators:
         if self._operators is None:
             try:
-                own = {name: self._code.load(name) for name in self._names}
+                modules = {name: self._code.load(name) for name in self._names}
             except (Exception, SystemExit) as error:
                 raise InputError(f"an operator cannot be imported:\n{described(error)}") from None
-            self._operators = Operators(OPERATORS | own)
+            self._operators = Operators(OPERATORS | modules)
         return self._operators
 
     def version(self) -> str:
@@ -96,8 +96,8 @@ class GaWithOperators(ga.GeneticAlgorithm):
 
     def _check_kernel(self) -> None:
         """Compiled, a splice might still differ, as where a whole number overflows."""
-        own = [f"{name}{getattr(self.operators[name], 'LEAST_K', '')}" for name in self._names]
-        brood = ("copy", "cross2", *own, *(f"{word}+flip" for word in own))
+        words = [f"{name}{getattr(self.operators[name], 'LEAST_K', '')}" for name in self._names]
+        brood = ("copy", "cross2", *words, *(f"{word}+flip" for word in words))
         settings = GaSettings(brood=brood, population=2 * len(brood), max_iterations=20)
         instance = Instance(np.random.default_rng(0).random((25, 25)), 3.0, 6)
         with self._code.importable():

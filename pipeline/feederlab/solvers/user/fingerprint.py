@@ -141,8 +141,8 @@ class Fingerprint:
         if is_users(_module_of(kind)):
             self._keep_source(kind)
             members: Mapping[str, Any] = vars(kind)
-            own = (v for n, v in members.items() if not n.startswith("_") or callable(v))
-            self._visit_all("members", *kind.__bases__, *own)
+            attributes = (v for n, v in members.items() if not n.startswith("_") or callable(v))
+            self._visit_all("members", *kind.__bases__, *attributes)
 
     def _keep_source(self, value: Any) -> None:
         if module := _module_of(value):

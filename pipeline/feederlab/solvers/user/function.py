@@ -43,11 +43,17 @@ class FunctionSolver(UserSolver):
         second = [p for p in plain[1:2] if p.default is p.empty and p.kind is not p.KEYWORD_ONLY]
         rng = next(iter([p for p in plain[1:] if p.name == "rng"] + second), None)
         self._rng = None if rng is None else "" if rng.kind is rng.POSITIONAL_ONLY else rng.name
-        for one in (p for p in plain[1:] if p is not rng):
-            if one.default is one.empty and one.name not in given:
-                raise InputError(f"{name} needs a default for {one.name}, as in: {_FORM}")
-            needs_type = one.default is one.empty or (one.default is None and one.name in given)
-            self.declare(one.name, given[one.name] if needs_type else one.default, one.annotation)
+        for parameter in (p for p in plain[1:] if p is not rng):
+            if parameter.default is parameter.empty and parameter.name not in given:
+                raise InputError(f"{name} needs a default for {parameter.name}, as in: {_FORM}")
+            needs_type = parameter.default is parameter.empty or (
+                parameter.default is None and parameter.name in given
+            )
+            self.declare(
+                parameter.name,
+                given[parameter.name] if needs_type else parameter.default,
+                parameter.annotation,
+            )
         self._takes = {p.name for p in plain}
         if any(p.kind is p.VAR_KEYWORD for p in parameters):
             for key in (key for key in given if key not in self._takes):

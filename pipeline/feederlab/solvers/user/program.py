@@ -37,17 +37,17 @@ class ProgramSolver(UserSolver):
     def __init__(self, content: Mapping[str, Any], config_dir: Path) -> None:
         command, files = _words("command", content["command"]), content.get("files")
         super().__init__(f"program {Path(command[0]).name}")
-        own = {key: value for key, value in content.items() if key not in ("command", "files")}
+        settings = {key: value for key, value in content.items() if key not in ("command", "files")}
         used = {found[2] for word in command for found in _PLACEHOLDER.finditer(word) if found[2]}
-        known = [*_OF_A_RUN, "time_limit", *own]
+        known = [*_OF_A_RUN, "time_limit", *settings]
         for name in sorted(used - set(known)):
             raise InputError(
                 f"the command has {{{name}}}, which is none of {', '.join(known)}."
                 f"{suggestion(name, known)} Give its default in this file, or double the braces."
             )
-        for name in [name for name in ("instance", "solution", *own) if name not in used]:
+        for name in [name for name in ("instance", "solution", *settings) if name not in used]:
             raise InputError(f'the command has no "{{{name}}}".')
-        for name, default in (dict.fromkeys(used & {"time_limit"}) | own).items():
+        for name, default in (dict.fromkeys(used & {"time_limit"}) | settings).items():
             self.declare(name, default)
 
         collector = Collector(config_dir)
@@ -59,7 +59,7 @@ class ProgramSolver(UserSolver):
             if files
             else []
         )
-        self.code, self._own = collector.code, own
+        self.code, self._settings_given = collector.code, settings
 
     def version(self) -> str:
         program, *words = self._command
@@ -77,7 +77,11 @@ class ProgramSolver(UserSolver):
 
     def definition(self) -> dict[str, Any]:
         command = [word.replace(_HERE, "./") for word in self._command]
-        return {"command": command, **({"files": self._files} if self._files else {}), **self._own}
+        return {
+            "command": command,
+            **({"files": self._files} if self._files else {}),
+            **self._settings_given,
+        }
 
     def check(self, n_ports: int, settings: dict[str, Any]) -> None:
         for name in (name for name, value in settings.items() if value is None):

@@ -82,30 +82,34 @@ class UserSolver(Solver[dict[str, Any]]):
         self.name = name
         self._declared: dict[str, tuple[str, type, Any]] = {}  # its own name, its type, its default
 
-    def declare(self, own: str, default: Any, annotation: Any = inspect.Parameter.empty) -> None:
+    def declare(self, given: str, default: Any, annotation: Any = inspect.Parameter.empty) -> None:
         """Add a setting, unless its default is an object that no config could give."""
-        if own in _GIVEN_OTHERWISE:
-            raise InputError(f"{own} cannot be a setting of a solver. {_GIVEN_OTHERWISE[own]}")
+        if given in _GIVEN_OTHERWISE:
+            raise InputError(f"{given} cannot be a setting of a solver. {_GIVEN_OTHERWISE[given]}")
         if kind := _kind(default, annotation):
-            shared = built_in_rules().get(own)
+            shared = built_in_rules().get(given)
             kind = float if shared and (kind, shared.kind) == (int, float) else kind
-            taken = is_a_key(own) or is_a_column(own) or (shared and shared.kind is not kind)
-            value = _rule(kind, True).check(own, default)
-            self._declared[own + SUFFIX * bool(taken)] = own, kind, value
+            taken = is_a_key(given) or is_a_column(given) or (shared and shared.kind is not kind)
+            value = _rule(kind, True).check(given, default)
+            self._declared[given + SUFFIX * bool(taken)] = given, kind, value
 
     @property
     def rules(self) -> Mapping[str, Rule]:
-        own = {n: _rule(kind, default is None) for n, (_, kind, default) in self._declared.items()}
-        return own | {name: built_in_rules()[name] for name in own.keys() & {"time_limit"}}
+        declared = {
+            n: _rule(kind, default is None) for n, (_, kind, default) in self._declared.items()
+        }
+        return declared | {
+            name: built_in_rules()[name] for name in declared.keys() & {"time_limit"}
+        }
 
     @property
     def defaults(self) -> Mapping[str, Any]:
         return {name: default for name, (_, _, default) in self._declared.items()}
 
     def setting_name(self, key: str) -> str:
-        return next((name for name, (own, *_) in self._declared.items() if own == key), key)
+        return next((name for name, (given, *_) in self._declared.items() if given == key), key)
 
     def settings(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """By the names that the user's code knows them by."""
-        rules, names = self.rules, {name: own for name, (own, *_) in self._declared.items()}
+        rules, names = self.rules, {name: given for name, (given, *_) in self._declared.items()}
         return {names[name]: rules[name].check(names[name], v) for name, v in values.items()}
