@@ -2,7 +2,6 @@
 
 import contextlib
 import ctypes
-import gc
 import os
 import shutil
 import signal
@@ -64,29 +63,3 @@ def end_descendants() -> None:
                     with contextlib.suppress(psutil.Error):
                         child.kill()
                 os.waitpid(-1, 0)
-
-
-# Of a process that does no linear algebra. Starting OpenBLAS's threads takes a tenth of a second.
-ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
-
-
-def collect_rarely() -> None:
-    """For a process that is ours. A collection goes through all that the libraries loaded."""
-    gc.set_threshold(200_000)
-
-
-class _NoPandas:
-    def find_spec(self, name: str, *_: object) -> None:
-        if name == "pandas":
-            raise ImportError(name)
-
-
-def load_arrow_without_pandas() -> None:
-    """PyArrow looks for pandas once, at its first array, and takes half a second to import it."""
-    import pyarrow
-
-    sys.meta_path.insert(0, finder := _NoPandas())
-    try:
-        pyarrow.array([0])
-    finally:
-        sys.meta_path.remove(finder)

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from feederlab.errors import FeederlabError, InputError, hiding_secrets
-from feederlab.processes import collect_rarely
+from feederlab.startup import collect_rarely
 from feederlab.uris import without_secrets
 from feederlab.version import __version__
 

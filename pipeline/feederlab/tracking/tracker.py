@@ -14,7 +14,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
-from feederlab.processes import ONE_THREAD
+from feederlab.startup import ONE_THREAD
 from feederlab.store.folder import Folder
 from feederlab.tracking import destinations
 from feederlab.tracking.destinations import Destination

@@ -14,7 +14,7 @@ from filelock import FileLock, Timeout
 
 from feederlab.digests import digest
 from feederlab.locations import cache_folder
-from feederlab.processes import collect_rarely
+from feederlab.startup import collect_rarely
 from feederlab.store.folder import Folder, open_folder
 from feederlab.store.record import read_record
 from feederlab.store.state import state_of

@@ -40,7 +40,7 @@ def _actor_class() -> Any:
             return socket.gethostname(), cores()
 
         def prepare(self, pickled: bytes) -> Any:
-            from feederlab.processes import collect_rarely, load_arrow_without_pandas
+            from feederlab.startup import collect_rarely, load_arrow_without_pandas
 
             collect_rarely()
             load_arrow_without_pandas()

@@ -101,7 +101,7 @@ class Child(NamedTuple):
         return self.tour(number)
 
     def other_than(self, first: Tour) -> Tour:
-        """What a second `sample` gives, without the cost of a deck."""
+        """What a second `sample` gives, without the cost of the deck."""
         place = self.below(self.feeders - 1)
         return self.tour(either(place == first.number, self.feeders - 1, place))
 
@@ -178,13 +178,10 @@ class Child(NamedTuple):
     # For the kernel
 
     def begin(self, word: np.uint64) -> None:
-        pool, state = self.pool, self.state
+        pool, state, head = self.pool, self.state, head_of(self.pool, self.parent)
         state.word, state.dealt = word, 0
         state.tours, state.changed = self.feeders, False
-        state.length, state.excess = (
-            head_of(pool, self.parent).length,
-            head_of(pool, self.parent).excess,
-        )
+        state.length, state.excess = head.length, head.excess
         if self.measuring:
             copy_route(pool, self.parent, self.target)
         if self.building:

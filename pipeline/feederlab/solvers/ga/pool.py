@@ -138,7 +138,7 @@ def write_reversed(pool: Pool, at: int, first: int, count: int, out: float, back
 
 @inline
 def copy_route(pool: Pool, route: int, target: int) -> None:
-    """The two then share all their calls."""
+    """Copy its head and its tours. The two routes then share their calls."""
     first, to, done = route * pool.stride, target * pool.stride, 0
     while True:
         move_lanes(pool.words, to + done, pool.words, first + done, 0)
