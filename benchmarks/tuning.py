@@ -29,7 +29,7 @@ from feederlab.sweeps.arms import load_arm
 
 Settings = dict[str, float]
 
-ARM, N_PORTS, BUDGET, TRIES, FRESH_SEEDS = load_arm("mu2p"), 100, 4000, 10, 500
+ARM, N_PORTS, BUDGET, TRIES, FRESH_SEEDS = load_arm("mu2p"), 100, 4000, 10, 1000
 CORES = os.cpu_count() or 1
 _FOR_TUNE = (
     "p_merge=interval(0,1)",

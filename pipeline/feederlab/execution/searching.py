@@ -15,6 +15,8 @@ import numpy as np
 import optuna
 
 from feederlab.analysis.pairs import score
+from feederlab.analysis.sequential import Floats
+from feederlab.analysis.smoothing import smoothed
 from feederlab.execution import sampling
 from feederlab.execution.plan import Batch
 from feederlab.execution.steering import Outcomes, Steering
@@ -27,7 +29,7 @@ from feederlab.sweeps.sweep import Sweep
 from feederlab.sweeps.tuning import Tuning
 
 # The share of the runs for proposals. The rest goes to halving the field of the best.
-_PROPOSING, _FINALISTS = 0.6, 16
+_PROPOSING, _FINALISTS = 0.75, 16
 _GENERATION, _MOST_CANDIDATES = 8, 1000
 
 
@@ -139,7 +141,7 @@ class Searcher(Steering):
             for tried in self._entries.values()
             if tried.instances > first and tried is not self._start
         ]
-        ranked.sort(key=lambda tried: -self._score(tried))
+        ranked = self._best_first(ranked)
         centres = (
             self._centre(ranked[:most]) for most in (len(ranked) // 2, len(ranked) // 4) if most > 2
         )
@@ -172,11 +174,23 @@ class Searcher(Steering):
                 count += 1
             self._first = self._first or count
             yield [(entry, count) for entry in field]
-            field.sort(key=lambda entry: -self._score(entry))
             if len(field) <= 2:
-                self._winner = field[0] if self._score(field[0]) >= 0 else self._start
+                self._winner = self._best_first([*field, self._start])[0]
                 return
+            field = self._best_first(field)
             del field[-(-len(field) // 2) :]
+
+    def _best_first(self, field: Sequence[_Entry]) -> list[_Entry]:
+        """By what all runs so far say of each, its neighbours' included."""
+        met = [entry for entry in self._entries.values() if entry.instances]
+        gaps = [
+            sampling.gaps(dimension, [entry.settings[name] for entry in met])
+            for name, dimension in self._tuning.space.items()
+        ]
+        expected = dict(
+            zip(met, smoothed(list(map(self._scores, met)), np.array(gaps)), strict=True)
+        )
+        return sorted(field, key=lambda entry: -expected[entry])
 
     # Runs and scores
 
@@ -192,6 +206,11 @@ class Searcher(Steering):
         return self._tuning.first_seed + np.arange(len(range(problem, count, len(self._problems))))
 
     def _score(self, entry: _Entry, count: int | None = None) -> float:
+        scores = self._scores(entry, count)
+        return math.fsum(scores) / len(scores)
+
+    def _scores(self, entry: _Entry, count: int | None = None) -> Floats:
+        """On its first instances, against the arm as it was."""
         count = count or entry.instances
         base, other = (
             self._outcomes.columns(
@@ -204,7 +223,7 @@ class Searcher(Steering):
             )
             for compared in (self._start, entry)
         )
-        return math.fsum(score(base, other)) / count
+        return score(base, other)
 
     def _advance(self) -> None:
         arm = self._tuning.searcher
