@@ -3,7 +3,6 @@
 import csv
 import time
 from argparse import Namespace
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -44,9 +43,8 @@ def main(options: Namespace) -> None:
         (options.minmax / f"{r['instance']}.tsp", int(r["feeders"]), float(r["longest_tour"]))
         for r in listed
     ]
-    with ProcessPoolExecutor() as pool:
-        jobs = [[pool.submit(_measured, *case, seed) for seed in SEEDS] for case in cases]
-        for (path, feeders, _), futures in zip(cases, jobs, strict=True):
-            above, found, seconds, gap = np.mean([job.result() for job in futures], axis=0)
-            tally = f"{found * len(SEEDS):.0f} of {len(SEEDS)}"
-            row(path.stem, feeders, f"{above:.0%}", tally, f"{seconds:.1f}", f"{gap:.2f}")
+    for path, feeders, record in cases:
+        runs = [_measured(path, feeders, record, seed) for seed in SEEDS]
+        above, found, seconds, gap = np.mean(runs, axis=0)
+        tally = f"{found * len(SEEDS):.0f} of {len(SEEDS)}"
+        row(path.stem, feeders, f"{above:.0%}", tally, f"{seconds:.1f}", f"{gap:.2f}")
