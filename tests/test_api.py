@@ -13,4 +13,5 @@ def test_report_stays_a_function_beside_the_package_of_that_name():
 def test_the_readmes_function_gets_the_verdict_that_it_shows(capsys):
     (script,) = re.findall(r"(?s)```python\n(.*?)```", (ROOT / "README.md").read_text())
     exec(script.replace(", out=", ", ray='none', tracking='none', report=False, out="), {})
-    assert capsys.readouterr().out.startswith(script.rpartition("# ")[2].strip(" .\n"))
+    (shown,) = re.findall(r"(?m)^# (.+) \.\.\.$", script)
+    assert capsys.readouterr().out.startswith(shown)
