@@ -14,7 +14,7 @@ from feederlab.solvers.ga.operators import OPERATORS, Operators
 from feederlab.solvers.ga.pool import BEST, SHORTEST, Pool, tours_of
 from feederlab.solvers.ga.population import Parameters
 from feederlab.solvers.ga.settings import GaSettings
-from feederlab.solvers.ga.workspace import Shape, give_back, load_distances, take
+from feederlab.solvers.ga.workspace import Shape, give_back, load_distances, rounded_up, take
 from feederlab.solvers.solution import Solution
 
 
@@ -38,13 +38,14 @@ def solve(
     kernel: Any = evolve,
 ) -> Solution:
     distance = np.array(instance.distance, np.float64, order="C")
-    max_feeders = min(instance.max_feeders, len(distance) - 1)
-    shape = Shape(len(distance), max_feeders, settings.population, settings.brood, operators)
+    n_ports = len(distance)
+    max_feeders = min(instance.max_feeders, n_ports - 1)
+    shape = Shape(rounded_up(n_ports), max_feeders, settings.population, settings.brood, operators)
     pool, brood, population, counts = workspace = take(shape)
     limit, scale, one_way = without_dispatch(load_distances)(
         distance, float(instance.limit), pool.distance
     )
-    pool = Pool(limit, one_way, pool.back if one_way else pool.out, *pool[3:])
+    pool = Pool(n_ports, limit, one_way, pool.back if one_way else pool.out, *pool[4:])
     params = Parameters(
         *(settings.p_merge, settings.penalty, settings.balance, bool(detail), max_feeders),
         *(settings.max_iterations, settings.stall_iterations),

@@ -31,12 +31,12 @@ _WORDS = 3  # in each
 class Pool(NamedTuple):
     """Numbered routes in flat arrays."""
 
+    n_ports: int
     limit: float
     one_way: bool  # if not, `back` is the very same array as `out`
     back: Floats  # per call, the way from here to the hub, against the tour's direction
 
     distance: Floats
-    n_ports: int
     routes: int
     stride: int  # the words of a route
     most_calls: int  # of a route
@@ -61,11 +61,11 @@ def empty_pool(n_ports: int, max_feeders: int, routes: int) -> Pool:
     calls = (routes + 1) * most_calls
     half = max(min(_ROOM * calls, _MANY_CALLS), 3 * calls // 2) + 2 * LANES
     return Pool(
+        n_ports=n_ports,
         limit=0.0,
         one_way=True,
         back=np.zeros(2 * half),
         distance=np.empty(n_ports * n_ports),
-        n_ports=n_ports,
         routes=routes,
         stride=stride,
         most_calls=most_calls,

@@ -12,6 +12,7 @@ from feederlab.solvers.ga.pool import GENERATIONS, Floats, Ints, Pool, empty_poo
 from feederlab.solvers.ga.population import Brood, Population, empty_population, encode
 
 _MOST_KEPT, _MOST_BYTES_KEPT = 16, 2**21
+_PORTS_STEP = 32
 
 
 class OperatorCounts(NamedTuple):
@@ -24,7 +25,7 @@ class OperatorCounts(NamedTuple):
 class Shape(NamedTuple):
     """All that decides the sizes of the arrays."""
 
-    n_ports: int
+    most_ports: int
     max_feeders: int
     population: int
     brood: tuple[str, ...]
@@ -36,6 +37,11 @@ Workspace = tuple[Pool, Brood, Population, OperatorCounts]
 _kept: dict[Shape, Workspace] = {}
 
 
+def rounded_up(n_ports: int) -> int:
+    """So that instances of about one size share their arrays."""
+    return -(-n_ports // _PORTS_STEP) * _PORTS_STEP
+
+
 def take(shape: Shape) -> Workspace:
     """One that no other thread has."""
     if kept := _kept.pop(shape, None):
@@ -44,7 +50,7 @@ def take(shape: Shape) -> Workspace:
     population = empty_population(shape.population, brood)
     generations = 2 + (len(brood.operator) > brood.size)  # Chains are built in one of their own.
     pool = empty_pool(
-        shape.n_ports, shape.max_feeders, GENERATIONS + generations * population.groups
+        shape.most_ports, shape.max_feeders, GENERATIONS + generations * population.groups
     )
     return pool, brood, population, OperatorCounts(*np.zeros((2, brood.size), np.int64))
 
