@@ -59,7 +59,8 @@ def _loop(splice: Compiled, measuring: bool) -> Compiled:
                 set_fitness(params, population, member, state.length, state.excess, spread)
             else:
                 population.fitness[member] = state.length + params.penalty * state.excess
-            population.changed[member] = state.changed
+            if not state.changed:
+                population.changed[member] = False
             member, parent = member + children.step, parent + 1
 
     return score

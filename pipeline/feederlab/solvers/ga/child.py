@@ -79,6 +79,7 @@ class Child(NamedTuple):
     # Draws, the same as those of `Draws`
 
     def below(self, n: int) -> int:
+        """It gives 0 for an n of 0, as for one of 1."""
         drawn, self.state.word = advance(self.state.word, n)
         return drawn
 

@@ -102,8 +102,6 @@ def evolve(
     pool, brood = as_pointers(arrays[0]), as_pointers(arrays[1])
     population, counts = as_pointers(arrays[2]), as_pointers(arrays[3])
     clear(pool)  # An earlier run may have used the arrays.
-    for member in range(population.size):
-        population.changed[member] = True
     for e in range(brood.size):
         counts.group_wins[e] = counts.improvements[e] = 0
     best_fitness, least_length, improved_in = np.inf, np.inf, 0

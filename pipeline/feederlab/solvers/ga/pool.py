@@ -26,6 +26,7 @@ _ROOM, _MANY_CALLS = 4, 2**20
 HEAD = np.dtype([("feeders", "i8"), ("length", "f8"), ("excess", "f8")])
 TOUR = np.dtype([("start", "i8"), ("size", "i8"), ("length", "f8")])
 _WORDS = 3  # in each
+_LINE = 64  # bytes
 
 
 class Pool(NamedTuple):
@@ -54,9 +55,17 @@ class Pool(NamedTuple):
     new_deck: NDArray[np.uint16]
 
 
+def aligned_zeros(size: int, dtype: type) -> NDArray[Any]:
+    """An array that begins on a cache line, so that no vector move of it straddles two."""
+    length = size * np.dtype(dtype).itemsize
+    room = np.zeros(length + _LINE, np.uint8)
+    return room[-room.ctypes.data % _LINE :][:length].view(dtype)
+
+
 def empty_pool(n_ports: int, max_feeders: int, routes: int) -> Pool:
     # Vector moves read and write up to LANES past either end of a stretch.
     stride = -(-_WORDS * (max_feeders + 2) // LANES) * LANES
+    stride += _LINE // 8  # An odd number of lines spreads the routes over the cache's sets.
     most_calls = n_ports + 2 * max_feeders + 2
     calls = (routes + 1) * most_calls
     half = max(min(_ROOM * calls, _MANY_CALLS), 3 * calls // 2) + 2 * LANES
@@ -74,8 +83,8 @@ def empty_pool(n_ports: int, max_feeders: int, routes: int) -> Pool:
         port=np.zeros(2 * half, np.uint16),
         out=np.zeros(2 * half),
         free=np.zeros(2, np.int64),
-        words=np.zeros(routes * stride, np.int64),
-        deck=np.zeros(n_ports + LANES, np.uint16),
+        words=aligned_zeros(routes * stride, np.int64),
+        deck=aligned_zeros(n_ports + LANES, np.uint16),
         new_deck=np.arange(n_ports + LANES, dtype=np.uint16),
     )
 

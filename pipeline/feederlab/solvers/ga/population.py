@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from feederlab.jit import inline
 from feederlab.solvers.ga.brood import parse_brood
 from feederlab.solvers.ga.operators import Operators
-from feederlab.solvers.ga.pool import Floats, Ints
+from feederlab.solvers.ga.pool import Floats, Ints, aligned_zeros
 from feederlab.solvers.intrinsics import LANES, either, random_lanes
 
 
@@ -68,13 +68,13 @@ def empty_population(size: int, brood: Brood) -> Population:
     return Population(
         size=size,
         groups=groups,
-        word=np.zeros(size + LANES, np.uint64),
+        word=aligned_zeros(size + LANES, np.uint64),
         last_word=np.zeros(size, np.uint64),
-        swap_with=np.zeros(size + LANES, np.int64),
+        swap_with=aligned_zeros(size + LANES, np.int64),
         order=np.zeros(size, np.int64),
         fitness=np.zeros(size),
         length=np.zeros(size),
-        changed=np.zeros(size, np.uint8),
+        changed=aligned_zeros(size + LANES, np.uint8),
         group=group,
         entry=entry,
         winner=np.zeros(groups, np.int64),
@@ -98,9 +98,11 @@ def set_fitness(
 
 @inline
 def shuffle(population: Population, state: np.uint64) -> None:
-    """Give each member its random word and its place in the shuffled order."""
+    """Give each member its random word and its place in the shuffled order, and mark it changed."""
     for member in range(0, population.size, LANES):
         random_lanes(population.word, population.swap_with, member, state)
+        for lane in range(LANES):
+            population.changed[member + lane] = True
     for member in range(population.size):
         swap_with = population.swap_with[member]
         population.order[member] = population.order[swap_with]

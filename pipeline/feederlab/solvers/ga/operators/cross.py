@@ -49,7 +49,7 @@ def splice(child: Child, options: Options) -> None:
     if k == 2:
         # Joining two tours is exchanging their tails at the very ends, which needs no branch.
         first = child.tour(child.below(child.feeders))
-        first_cut = child.either(merge, first.size, 1 + child.below(max(1, first.size - 1)))
+        first_cut = child.either(merge, first.size, 1 + child.below(first.size - 1))
         second = child.other_than(first)
         cut = child.either(merge, 0, 1 + child.below(second.size))
         child.head(first, first_cut)
@@ -60,7 +60,7 @@ def splice(child: Child, options: Options) -> None:
         return
 
     first = child.sample()
-    first_cut = 1 + child.below(max(1, first.size - 1))
+    first_cut = 1 + child.below(first.size - 1)
     if merge:
         child.head(first, first.size)
         for _ in range(1, k):
