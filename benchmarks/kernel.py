@@ -16,7 +16,7 @@ Solver = Callable[[Instance, int], int]
 
 CASES = {
     **{f"N = {n_ports}": ([n_ports], 20) for n_ports in (10, 35, 60, 100, 150)},
-    "the paper's grid": (range(10, 151, 5), 5),
+    "the paper's grid": (range(10, 151, 5), 20),
     "N = 1,500": ([1500], 3),
 }
 

@@ -37,7 +37,8 @@ def solve(
     operators: Operators = OPERATORS,
     kernel: Any = evolve,
 ) -> Solution:
-    distance = np.array(instance.distance, np.float64, order="C")
+    distance = np.ascontiguousarray(instance.distance, np.float64).view()
+    distance.setflags(write=False)  # To Numba, a table that can be written is of another type.
     n_ports = len(distance)
     max_feeders = min(instance.max_feeders, n_ports - 1)
     shape = Shape(rounded_up(n_ports), max_feeders, settings.population, settings.brood, operators)
@@ -47,8 +48,14 @@ def solve(
     )
     pool = Pool(n_ports, limit, one_way, pool.back if one_way else pool.out, *pool[4:])
     params = Parameters(
-        *(settings.p_merge, settings.penalty, settings.balance, bool(detail), max_feeders),
-        *(settings.max_iterations, settings.stall_iterations),
+        settings.p_merge,
+        settings.penalty,
+        settings.balance,
+        bool(detail),
+        max_feeders,
+        settings.max_iterations,
+        settings.stall_iterations,
+        scale,
     )
     iterations, history, trace = without_dispatch(kernel)(
         (pool, brood, population, counts),
@@ -61,9 +68,9 @@ def solve(
         iterations,
         group_wins=tuple(counts.group_wins.tolist()),
         improvements=tuple(counts.improvements.tolist()),
-        history=tuple([(i, fitness / scale) for i, fitness in history[1:]]) if detail else (),
+        history=tuple(history),
         fallback=tours_of(pool, SHORTEST) if detail else (),
-        trace=tuple([(when - trace[0][0], length / scale) for when, length in trace[1:]]),
+        trace=tuple(trace),
     )
     give_back(shape, workspace)
     return solution

@@ -105,7 +105,8 @@ def evolve(
     for e in range(brood.size):
         counts.group_wins[e] = counts.improvements[e] = 0
     best_fitness, least_length, improved_in = np.inf, np.inf, 0
-    history, trace, span_end = [(0, best_fitness)], [(clock(), np.inf)], 0.0
+    history, trace = [(0, 0.0)][:0], [(0.0, 0.0)][:0]  # Empty, and of a type that Numba knows.
+    start, span_end = clock(), 0.0
 
     parents = _NO_PARENTS
     for iteration in range(1, params.max_iterations + 1):
@@ -146,9 +147,9 @@ def evolve(
                     trace.pop()
                 else:
                     span_end = iteration * _TRACE_GROWTH
-                trace.append((clock(), head_of(pool, BEST).length))
+                trace.append((clock() - start, head_of(pool, BEST).length / params.scale))
             if params.detail:
-                history.append((iteration, best_fitness))
+                history.append((iteration, best_fitness / params.scale))
         if iteration - improved_in >= params.stall_iterations:
             break
     return iteration, history, trace

@@ -32,6 +32,7 @@ class Parameters(NamedTuple):
     max_feeders: int
     max_iterations: int
     stall_iterations: int
+    scale: float  # of the distances
 
 
 class Population(NamedTuple):
