@@ -13,12 +13,15 @@ from helpers import BALTIC, COMMAND, QUIET, ROOT, rows, started, wait_until, wri
 EXAMPLES = ROOT / "examples" / "mine"
 ARMS = "arms=[mu2p,savings,restarts,nearest,relocating]"
 STUDY = f"{ARMS} n_ports=30 d_max_factor=3 seed=range(20) restarts=5"
-UNTIL_BOTH_NODES_HAVE_IT = """
+UNTIL_BOTH_NODES_RUN_IT = """
+import os
 import time
 from pathlib import Path
 
 def solve(instance, rng):
-    while len(list(Path({here!r}).glob("*/code/*/waits.py"))) < 2:
+    cache = Path(os.environ["FEEDERLAB_CACHE"])
+    (cache / "running").touch()
+    while len(list(cache.parent.glob("*/running"))) < 2:
         time.sleep(0.1)
     return [list(range(1, instance.n_ports))]
 """
@@ -54,7 +57,7 @@ def test_each_runs_here_and_on_two_nodes_that_cannot_see_the_folder(run, cli, mo
 
     # The folder is gone once the command has read it, and the nodes have a cache of their own.
     write("arm/waits.yaml", "_target_: waits.solve")
-    write("waits.py", UNTIL_BOTH_NODES_HAVE_IT.format(here=str(Path.cwd())))
+    write("waits.py", UNTIL_BOTH_NODES_RUN_IT)
     with running_cluster(cpus=0) as cluster:
         command = (
             "run",
