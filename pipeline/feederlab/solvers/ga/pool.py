@@ -56,7 +56,7 @@ class Pool(NamedTuple):
 
 
 def aligned_zeros(size: int, dtype: type) -> NDArray[Any]:
-    """An array that begins on a cache line, so that no vector move of it straddles two."""
+    """An array that begins on a cache line, where vector moves are quickest."""
     length = size * np.dtype(dtype).itemsize
     room = np.zeros(length + _LINE, np.uint8)
     return room[-room.ctypes.data % _LINE :][:length].view(dtype)
