@@ -13,6 +13,8 @@ from feederlab.problem.instance import Instance
 from feederlab.problem.route import check_route
 from feederlab.solvers.ga import compiled as kernel
 from feederlab.solvers.ga import reference
+from feederlab.solvers.ga.operators import OPERATORS
+from feederlab.solvers.ga.population import encode
 from feederlab.solvers.ga.settings import GaSettings
 from feederlab.solvers.running import run_arm, stream_of
 from feederlab.sweeps.arms import ArmFiles, load_arm
@@ -70,6 +72,24 @@ def test_each_operator_alone_and_chained(word, seed):
 @pytest.mark.parametrize("arm", ["mu2p", "mu23p"])
 def test_a_whole_run_with_the_papers_settings(arm):
     assert_equal(paper_instance(30, 0), load_arm(arm).settings({}), 1)
+
+
+@settings(max_examples=60)
+@given(
+    arm=st.sampled_from(["mu2p", "mu23p"]),
+    seed=st.integers(0, 10**6),
+    population=st.sampled_from([8, 9, 16, 23, 40]),
+    p_merge=st.sampled_from([0, 0.15, 1]),
+    penalty=st.sampled_from([0, 0.3, 100]),
+)
+def test_the_papers_broods_on_any_instance(arm, seed, population, p_merge, penalty):
+    chosen = GaSettings(p_merge, penalty, 0, population, 25, 12, load_arm(arm).settings({}).brood)
+    assert_equal(random_instance(seed, most_ports=45), chosen, seed)
+
+
+def test_only_the_papers_arms_have_loops_of_their_own():
+    loops = {arm: encode(load_arm(arm).settings({}).brood, OPERATORS).paper for arm in GA_ARMS}
+    assert (loops["mu2p"], loops["mu23p"], loops["no_swap"]) == (0, 1, -1)
 
 
 @pytest.mark.parametrize("arm", GA_ARMS)

@@ -1,6 +1,6 @@
 """Scoring and building the members of a population, whatever operators the brood names."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -16,12 +16,10 @@ from feederlab.solvers.ga.pool import (
     Pool,
     head_of,
     make_room,
-    spread_of,
 )
-from feederlab.solvers.ga.population import Brood, Parameters, Population, set_fitness
+from feederlab.solvers.ga.population import Brood, Parameters, Population
+from feederlab.solvers.ga.scoring import Compiled, scorer_of, splice_of
 from feederlab.solvers.intrinsics import on_stack
-
-Compiled = Callable[..., None]
 
 
 class Children(NamedTuple):
@@ -42,33 +40,24 @@ def _switch(functions: Sequence[Compiled]) -> Compiled:
     return pasted(lambda index, a, b: first(a, b) if index == 0 else rest(index - 1, a, b))
 
 
-def _loop(splice: Compiled, measuring: bool) -> Compiled:
+def _loop(module: ModuleType, measuring: bool) -> Compiled:
     """The loop that scores the children of one operator."""
+    scorer = scorer_of(module, measuring)
 
     def score(given: tuple[Pool, Parameters, Population, Children], options: Options) -> None:
         pool, params, population, children = given
-        state: Any = on_stack(CHILD_STATE)
         member, parent = children.first, children.parents
         while member < population.size:
-            feeders = head_of(pool, parent).feeders
-            child = Child(pool, parent, feeders, measuring, False, DRAFT, state)
-            child.begin(children.words[member])
-            splice(child, options)
-            if measuring:
-                spread = spread_of(pool, DRAFT, state.tours)
-                set_fitness(params, population, member, state.length, state.excess, spread)
-            else:
-                population.fitness[member] = state.length + params.penalty * state.excess
-            if not state.changed:
-                population.changed[member] = False
+            word, feeders = children.words[member], head_of(pool, parent).feeders
+            scorer((pool, params, population), options, member, word, parent, feeders)
             member, parent = member + children.step, parent + 1
 
-    return score
+    return inline(score)
 
 
-def _plain_loop(module: ModuleType, splice: Compiled) -> Compiled:
+def _plain_loop(module: ModuleType) -> Compiled:
     """An operator's least k is its usual one, and as a constant it spares the loop some tests."""
-    loop, least = inline(_loop(splice, False)), getattr(module, "LEAST_K", 0)
+    loop, least = _loop(module, False), getattr(module, "LEAST_K", 0)
 
     def score(given: tuple[Pool, Parameters, Population, Children], options: Options) -> None:
         if not least or options.k == least:
@@ -80,9 +69,9 @@ def _plain_loop(module: ModuleType, splice: Compiled) -> Compiled:
 
 
 def _switches(operators: Operators) -> tuple[Compiled, Compiled, Compiled]:
-    splices = [inline(module.splice) for module in operators.values()]
-    plain = list(map(_plain_loop, operators.values(), splices))
-    measuring = [inline(_loop(splice, True)) for splice in splices]
+    splices = [splice_of(module) for module in operators.values()]
+    plain = [_plain_loop(module) for module in operators.values()]
+    measuring = [_loop(module, True) for module in operators.values()]
     return _switch(splices), _switch(plain), _switch(measuring)
 
 

@@ -57,3 +57,10 @@ def _step(word: str, operators: Operators) -> Step:
     if not digits or int(digits) < least[name]:
         raise InputError(f"{name} needs a number from {least[name]} up, as in {name}{least[name]}.")
     return Step(name, min(int(digits), MAX_PORTS))
+
+
+# μ2-p and μ2,3-p
+PAPER_BROODS = tuple(
+    parse_brood(("copy", "flip", "swap", "slide", "cross2", "cross2", cross, cross))
+    for cross in ("cross2", "cross3")
+)

@@ -4,6 +4,8 @@ An operator describes each tour that it changes as `head`, any number of `add`, 
 stretches of the parent's tours. Each stretch costs one look-up of a distance and a difference
 of prefix sums. Only where `building` is set are the ports moved too. That flag is a constant
 wherever a Child is made, so the compiler leaves nothing of the building in the scoring.
+
+Lengths add up exactly in any order, so the slow look-up of a leg comes last in each sum.
 """
 
 import math
@@ -138,29 +140,31 @@ class Child(NamedTuple):
         if begin == end:
             return
         pool, state, first, last = self.pool, self.state, tour.start + begin + 1, tour.start + end
-        out = state.out + leg(pool, state.last, pool.port[first]) - pool.out[first]
+        sailed, link = pool.out[last] - pool.out[first], leg(pool, state.last, pool.port[first])
         if self.building:
+            out = state.out - pool.out[first] + link
             back = state.back + leg(pool, pool.port[first], state.last) - pool.back[first]
             state.back = back + pool.back[last]
             self.write(first, last, out, back)
-        state.last, state.out = pool.port[last], out + pool.out[last]
+        state.last, state.out = pool.port[last], state.out + sailed + link
 
     def add_reversed(self, tour: Tour, begin: int, end: int) -> None:
         """Go on with the ports `end - 1` down to `begin` of `tour`: at least one."""
         pool, state, first, last = self.pool, self.state, tour.start + end, tour.start + begin + 1
-        out = state.out + leg(pool, state.last, pool.port[first]) + pool.back[first]
+        sailed, link = pool.back[first] - pool.back[last], leg(pool, state.last, pool.port[first])
         if self.building:
+            out = state.out + pool.back[first] + link
             back = state.back + leg(pool, pool.port[first], state.last) + pool.out[first]
             state.back = back - pool.out[last]
             write_reversed(pool, state.at, first, end - begin, out, back)
             state.at += end - begin
-        state.last, state.out = pool.port[last], out - pool.back[last]
+        state.last, state.out = pool.port[last], state.out + sailed + link
 
     def tail(self, tour: Tour, begin: int) -> None:
         """End with the ports of `tour` from `begin` on, and sail home."""
         pool, state, first = self.pool, self.state, tour.start + begin + 1
-        # The sums are exact in any order, so the slow look-up comes last in each.
-        length = state.out - pool.out[first] + tour.length + leg(pool, state.last, pool.port[first])
+        sailed, link = tour.length - pool.out[first], leg(pool, state.last, pool.port[first])
+        length = state.out + sailed + link
         if self.building:
             back = state.back + leg(pool, pool.port[first], state.last) - pool.back[first]
             self.write(first, tour.start + tour.size + 1, length - tour.length, back)
@@ -190,8 +194,8 @@ class Child(NamedTuple):
 
     def set_length(self, number: int, before: float, length: float) -> None:
         pool, state = self.pool, self.state
-        state.length = state.length - before + length
-        state.excess = state.excess - max(before, pool.limit) + max(length, pool.limit)
+        state.length += length - before
+        state.excess += max(length, pool.limit) - max(before, pool.limit)
         if self.measuring:
             tour_of(pool, self.target, number).length = length
 

@@ -9,6 +9,7 @@ from feederlab.jit import entry, inline, pasted
 from feederlab.solvers.ga.breeding import build_steps, score_in_general, score_plainly
 from feederlab.solvers.ga.cargo import Cargo, measure_with_cargo
 from feederlab.solvers.ga.draws import GAMMA
+from feederlab.solvers.ga.paper_broods import PAPER_SIZE, score_paper_brood
 from feederlab.solvers.ga.pool import (
     BEST,
     GENERATIONS,
@@ -35,7 +36,6 @@ from feederlab.solvers.intrinsics import as_pointers, clock
 # A run improves hundreds of times. Its trace keeps the last improvement of each span of iterations,
 # and each span ends this many times as late as the one before.
 _TRACE_GROWTH = 1.1
-_USUAL_BROOD = 8
 _NO_PARENTS = -1
 
 
@@ -83,8 +83,8 @@ def _select(pool: Pool, population: Population, size: int, parents: int, winners
     count = 0
     for group in range(population.groups):
         start, members = group * size, min(size, population.size - group * size)
-        if members == _USUAL_BROOD:  # As a constant, it unrolls the loop.
-            winner = fittest(population, population.order, start, _USUAL_BROOD)
+        if members == PAPER_SIZE:  # As a constant, it unrolls the loop.
+            winner = fittest(population, population.order, start, PAPER_SIZE)
         else:
             winner = fittest(population, population.order, start, members)
         population.winner[group], population.to_build[count] = winner, group
@@ -116,6 +116,8 @@ def evolve(
             _score_in_full(pool, brood, params, cargo, population, parents, winners)
         elif brood.first_step[brood.size] > brood.size or params.balance or params.detail:
             score_in_general(pool, brood, params, population, parents)
+        elif brood.paper >= 0 and population.size % PAPER_SIZE == 0:
+            score_paper_brood((pool, params, population), brood.paper, parents)
         else:
             score_plainly(pool, brood, params, population, parents)
         if params.detail:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from feederlab.jit import inline
-from feederlab.solvers.ga.brood import parse_brood
+from feederlab.solvers.ga.brood import PAPER_BROODS, parse_brood
 from feederlab.solvers.ga.operators import Operators
 from feederlab.solvers.ga.pool import Floats, Ints, aligned_zeros
 from feederlab.solvers.intrinsics import LANES, either, random_lanes
@@ -20,6 +20,7 @@ class Brood(NamedTuple):
     first_step: Ints
     operator: Ints
     k: Ints
+    paper: int  # its place in PAPER_BROODS, or -1
 
 
 class Parameters(NamedTuple):
@@ -60,7 +61,9 @@ def encode(entries: tuple[str, ...], operators: Operators) -> Brood:
     chains = parse_brood(entries, operators)
     steps = [(list(operators).index(name), k) for chain in chains for name, k in chain]
     operator, k = np.array(steps, np.int64).T.copy()
-    return Brood(len(chains), np.cumsum([0, *map(len, chains)], dtype=np.int64), operator, k)
+    first_step = np.cumsum([0, *map(len, chains)], dtype=np.int64)
+    paper = PAPER_BROODS.index(chains) if chains in PAPER_BROODS else -1
+    return Brood(len(chains), first_step, operator, k, paper)
 
 
 def empty_population(size: int, brood: Brood) -> Population:
