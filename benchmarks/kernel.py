@@ -19,6 +19,20 @@ CASES = {
     "the paper's grid": (range(10, 151, 5), 20),
     "N = 1,500": ([1500], 3),
 }
+# Each an arm and its changed settings. The others are measured against the first.
+VARIANTS: dict[str, tuple[str, dict[str, float]]] = {
+    "μ2-p": ("mu2p", {}),
+    "μ2,3-p": ("mu23p", {}),
+    "`with_split`": ("with_split", {}),
+    "`flip_cross`, with two chains": ("flip_cross", {}),
+    "`compound`, with three": ("compound", {}),
+    "μ2-p with `balance=0.1`": ("mu2p", {"balance": 0.1}),
+}
+
+
+def in_the_kernel(arm: str, changed: dict[str, float]) -> Solver:
+    settings = load_arm(arm).settings(changed)
+    return lambda instance, seed: solver.solve(instance, settings, seed).iterations
 
 
 def per_child(solvers: Sequence[Solver], sizes: Sequence[int], seeds: int) -> list[float]:
@@ -34,9 +48,8 @@ def per_child(solvers: Sequence[Solver], sizes: Sequence[int], seeds: int) -> li
 
 
 def main(options: Namespace) -> None:
-    settings = load_arm("mu2p").settings({})
     solvers: dict[str, Solver] = {
-        "kernel": lambda instance, seed: solver.solve(instance, settings, seed).iterations,
+        "kernel": in_the_kernel("mu2p", {}),
         "plain GA": lambda instance, seed: plain_ga.solve(instance.distance, instance.d_max, seed)[
             -1
         ],
@@ -51,3 +64,9 @@ def main(options: Namespace) -> None:
     for name, (sizes, seeds) in CASES.items():
         costs = per_child(list(solvers.values()), sizes, seeds)
         row(name, *(f"{c:.1f}" for c in costs), *(f"{c / costs[0]:.1f}" for c in costs[1:]))
+
+    print()
+    header("on the paper's grid", "kernel", "times μ2-p")
+    costs = per_child([in_the_kernel(*v) for v in VARIANTS.values()], *CASES["the paper's grid"])
+    for name, cost in zip(VARIANTS, costs, strict=True):
+        row(name, f"{cost:.1f}", f"{cost / costs[0]:.1f}")
