@@ -25,7 +25,8 @@ def main(options: Namespace) -> None:
     with tempfile.TemporaryDirectory() as folder:
 
         def bare(arguments: str) -> float:
-            code = f"import ray; ray.init({arguments}); ray.shutdown()"
+            # Without that address, Ray would look for a cluster that `ray start` once left.
+            code = f"import ray; ray.init('local', {arguments}); ray.shutdown()"
             return _seconds(sys.executable, "-c", code, folder=folder)
 
         cases: dict[str, Callable[[], float]] = {
