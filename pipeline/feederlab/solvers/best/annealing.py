@@ -81,14 +81,14 @@ def _perturb(
                 break
     if below(rng, 2):
         other = wide(candidate.pred[other])
-    first, two = wide(candidate.tour[port]), wide(candidate.tour[other])
-    if first != two:
+    first, second = wide(candidate.tour[port]), wide(candidate.tour[other])
+    if first != second:
         push(queue, port)
         push(queue, other)
         push(queue, candidate.succ[port])
         swap_tails(data, candidate, port, other, below(rng, 2) == 0)
         update_tour(data, candidate, sums, first)
-        update_tour(data, candidate, sums, two)
+        update_tour(data, candidate, sums, second)
 
 
 @inline

@@ -18,7 +18,7 @@ from feederlab.solvers.ga.pool import (
     make_room,
 )
 from feederlab.solvers.ga.population import Brood, Parameters, Population
-from feederlab.solvers.ga.scoring import Compiled, scorer_of, splice_of
+from feederlab.solvers.ga.scoring import Compiled, Given, scorer_of, splice_of
 from feederlab.solvers.intrinsics import on_stack
 
 
@@ -124,20 +124,24 @@ def build_steps(
 
 
 @called
-def score_plainly(
-    pool: Pool, brood: Brood, params: Parameters, population: Population, parents: int
+def _score_last_steps(
+    given: Given, brood: Brood, entries: tuple[int, int], parents: int, words: Any
 ) -> None:
-    """Set each member's fitness, if there are no chains, no `balance` and no `detail`."""
-    for entry in range(brood.size):
-        given = pool, params, population, Children(entry, brood.size, parents, population.word)
-        _score_plainly(brood.operator[entry], given, _options(brood, params, entry))
+    """Score a range of entries, from the routes and the words that their last steps begin with."""
+    pool, params, population = given
+    for entry in range(entries[0], entries[1]):
+        children, last = (
+            Children(entry, brood.size, parents, words),
+            brood.first_step[entry + 1] - 1,
+        )
+        operator, options = brood.operator[last], _options(brood, params, last)
+        _score_plainly(operator, (pool, params, population, children), options)
 
 
 @called
-def score_in_general(
-    pool: Pool, brood: Brood, params: Parameters, population: Population, parents: int
-) -> None:
+def _score_in_general(given: Given, brood: Brood, parents: int) -> None:
     """A chain is built up to its last step, and scored from there."""
+    pool, params, population = given
     for entry in range(brood.size):
         first, last = brood.first_step[entry], brood.first_step[entry + 1] - 1
         children = Children(entry, brood.size, parents, population.word)
@@ -149,8 +153,21 @@ def score_in_general(
                 population.last_word[member] = build_steps(
                     pool, brood, params, (first, last), parents + group, word, built + group
                 )
-        given = pool, params, population, children
-        _score_and_measure(brood.operator[last], given, _options(brood, params, last))
+        if params.balance or params.detail:
+            operator, options = brood.operator[last], _options(brood, params, last)
+            _score_and_measure(operator, (pool, params, population, children), options)
+        else:
+            _score_last_steps(given, brood, (entry, entry + 1), children.parents, children.words)
         if first < last:
             for member in range(entry, population.size, brood.size):
                 population.changed[member] = True
+
+
+@pasted
+def score_by_entry(given: Given, brood: Brood, parents: int) -> None:
+    """Set each member's fitness, whatever the brood."""
+    _, params, population = given
+    if brood.first_step[brood.size] > brood.size or params.balance or params.detail:
+        _score_in_general(given, brood, parents)
+    else:
+        _score_last_steps(given, brood, (0, brood.size), parents, population.word)

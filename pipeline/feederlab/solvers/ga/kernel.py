@@ -6,10 +6,10 @@ It follows reference.py step for step, and gives its results for every seed.
 import numpy as np
 
 from feederlab.jit import entry, inline, pasted
-from feederlab.solvers.ga.breeding import build_steps, score_in_general, score_plainly
+from feederlab.solvers.ga.breeding import build_steps, score_by_entry
 from feederlab.solvers.ga.cargo import Cargo, measure_with_cargo
 from feederlab.solvers.ga.draws import GAMMA
-from feederlab.solvers.ga.paper_broods import PAPER_SIZE, score_paper_brood
+from feederlab.solvers.ga.paper_broods import PAPER_SIZE, has_own_loop, score_paper_brood
 from feederlab.solvers.ga.pool import (
     BEST,
     GENERATIONS,
@@ -114,12 +114,10 @@ def evolve(
         shuffle(population, stream + np.uint64(iteration * population.size) * np.uint64(GAMMA))
         if iteration == 1 or cargo.counts:
             _score_in_full(pool, brood, params, cargo, population, parents, winners)
-        elif brood.first_step[brood.size] > brood.size or params.balance or params.detail:
-            score_in_general(pool, brood, params, population, parents)
-        elif brood.paper >= 0 and population.size % PAPER_SIZE == 0:
+        elif has_own_loop(brood, params, population):
             score_paper_brood((pool, params, population), brood.paper, parents)
         else:
-            score_plainly(pool, brood, params, population, parents)
+            score_by_entry((pool, params, population), brood, parents)
         if params.detail:
             leader = shortest(population)
             if population.length[leader] < least_length:

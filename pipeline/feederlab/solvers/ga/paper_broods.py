@@ -5,14 +5,12 @@ That is quicker than a loop for each entry, but takes too long to compile for ev
 
 from collections.abc import Sequence
 
-from feederlab.jit import pasted
+from feederlab.jit import inline, pasted
 from feederlab.solvers.ga.brood import PAPER_BROODS, Chain
 from feederlab.solvers.ga.operators import OPERATORS, Options
-from feederlab.solvers.ga.pool import Pool, head_of
-from feederlab.solvers.ga.population import Parameters, Population
-from feederlab.solvers.ga.scoring import Compiled, scorer_of
-
-Given = tuple[Pool, Parameters, Population]
+from feederlab.solvers.ga.pool import head_of
+from feederlab.solvers.ga.population import Brood, Parameters, Population
+from feederlab.solvers.ga.scoring import Compiled, Given, scorer_of
 
 # Crossovers come between the mutations, so that their look-ups go on while the CPU recovers from
 # guessing a mutation's branch wrong.
@@ -40,9 +38,15 @@ def _in_turn(brood: Sequence[Chain], entries: Sequence[int]) -> Compiled:
 _mu2p, _mu23p = (_in_turn(brood, _ORDER) for brood in PAPER_BROODS)
 
 
+@inline
+def has_own_loop(brood: Brood, params: Parameters, population: Population) -> bool:
+    whole_broods = population.size % PAPER_SIZE == 0
+    return brood.paper >= 0 and whole_broods and not params.balance and not params.detail
+
+
 @pasted
 def score_paper_brood(given: Given, which: int, parents: int) -> None:
-    """What `score_plainly` does, for `PAPER_BROODS[which]` and a population of whole broods."""
+    """What `score_by_entry` does, for `PAPER_BROODS[which]`."""
     pool, _, population = given
     for group in range(population.groups):
         first, parent = group * PAPER_SIZE, parents + group

@@ -15,6 +15,7 @@ from feederlab.solvers.ga.population import Parameters, Population, set_fitness
 from feederlab.solvers.intrinsics import on_stack
 
 Compiled = Callable[..., None]
+Given = tuple[Pool, Parameters, Population]
 
 
 @cache
@@ -29,7 +30,7 @@ def scorer_of(operator: ModuleType, measuring: bool) -> Compiled:
     splice = splice_of(operator)
 
     def score(
-        given: tuple[Pool, Parameters, Population],
+        given: Given,
         options: Options,
         member: int,
         word: np.uint64,
