@@ -8,6 +8,7 @@ python start.py setup              only install, with all that the tests need
 
 import hashlib
 import os
+import platform
 import subprocess
 import sys
 import venv
@@ -15,7 +16,29 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
-PYTHON = str(VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
+PYTHON = str(VENV / "bin/python")
+
+# Those for which Ray and Numba have builds, and on which a solver's processes can be guarded.
+OLDEST_PYTHON, NEWEST_PYTHON = (3, 11), (3, 14)
+SYSTEMS = {"Linux": ("x86_64", "aarch64"), "Darwin": ("arm64",)}
+
+
+def why_not_here() -> str:
+    """One sentence on why feederlab cannot run on this system, or "" if it can."""
+    system, machine = platform.system(), platform.machine()
+    if system == "Windows":
+        return "feederlab does not run on Windows itself: run this in WSL, its Linux subsystem."
+    if machine not in SYSTEMS.get(system, ()):
+        name = "macOS" if system == "Darwin" else system
+        return (
+            "feederlab needs 64-bit Linux, or a Mac with Apple silicon and a Python built for "
+            f"that, but this is {name} on {machine}."
+        )
+    if not OLDEST_PYTHON <= sys.version_info[:2] <= NEWEST_PYTHON:
+        return "feederlab needs Python {}.{} to {}.{}, but this is {}.{}.".format(
+            *OLDEST_PYTHON, *NEWEST_PYTHON, *sys.version_info[:2]
+        )
+    return ""
 
 
 def install(extra: str) -> None:
@@ -26,7 +49,7 @@ def install(extra: str) -> None:
     if stamp.exists() and stamp.read_text() == digest:
         return
     print(f"Installing feederlab into {VENV}. That takes a few minutes, once.", file=sys.stderr)
-    venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
+    venv.create(VENV, with_pip=True, symlinks=True)
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     project = f".[{extra}]" if extra else "."
     if subprocess.call([*pip, "-c", "constraints.txt", "-e", project], cwd=ROOT, stdout=sys.stderr):
@@ -36,8 +59,9 @@ def install(extra: str) -> None:
 
 
 def main(command: str = "", *words: str) -> None:
-    if sys.version_info < (3, 11):  # noqa: UP036
-        sys.exit("feederlab needs Python 3.11 or later.")
+    refusal = why_not_here()
+    if refusal:
+        sys.exit(refusal)
     if not command:
         sys.exit(__doc__)
     install("test" if command in ("setup", "test", "bench") else "")
@@ -46,10 +70,7 @@ def main(command: str = "", *words: str) -> None:
     module = {"test": ["pytest"], "bench": ["benchmarks"]}.get(command)
     if module:
         os.chdir(ROOT)
-    call = [PYTHON, "-m", *(module or ["feederlab", command]), *words]
-    if os.name == "nt":
-        sys.exit(subprocess.call(call))
-    os.execv(PYTHON, call)
+    os.execv(PYTHON, [PYTHON, "-m", *(module or ["feederlab", command]), *words])
 
 
 if __name__ == "__main__":

@@ -50,7 +50,7 @@ FAULTS = {
     ],
     "analysis/effects.py": [
         (", *alike.held_fixed([setting], varied)]", "]"),
-        ('BETTER: "shorter", WORSE: "longer"', 'BETTER: "longer", WORSE: "shorter"'),
+        ("**groups.judge(gain,", "**groups.judge(-gain,"),
     ],
     "analysis/claims.py": [("], 1 in whole", "], True")],
     "analysis/paper.py": [("return follows and arm", "return arm")],

@@ -9,7 +9,8 @@ import feederlab
 from benchmarks.common import header, row
 from feederlab.analysis.pairs import score
 from feederlab.analysis.paper import SIZES
-from feederlab.analysis.sequential import ALPHA, CANNOT_TELL, verdict_on
+from feederlab.analysis.sequential import ALPHA, verdict_on
+from feederlab.analysis.verdict import Verdict
 
 _STUDY = "arms=[mu2p,no_flip]", "tracking=none", "report=false"
 _GRIDS = {
@@ -34,7 +35,7 @@ def _compared(sizes: Sequence[int], factor: float) -> list[str]:
 
     def decides(count: int) -> bool:
         return all(
-            verdict_on(per_seed[:count], ALPHA / len(sizes), 0.5) != CANNOT_TELL
+            verdict_on(per_seed[:count], ALPHA / len(sizes), 0.5) != Verdict.CANNOT_TELL
             for per_seed in scores
         )
 

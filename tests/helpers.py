@@ -5,6 +5,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import tarfile
 import textwrap
 import time
 import urllib.request
@@ -49,6 +50,28 @@ def write(name, text):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(textwrap.dedent(text))
     return path
+
+
+def unpack_release(release):
+    """Into the current folder: studies that this release wrote, and the files that they took."""
+    with tarfile.open(STORED_V1.with_name("released") / f"{release}.tar.xz") as archive:
+        archive.extractall(filter="data")
+
+
+def snapshot(folder="."):
+    """Each file's content, mode and time, and each link's target."""
+    return {
+        path: os.readlink(path)
+        if path.is_symlink()
+        else (path.read_bytes(), path.stat().st_mode, path.stat().st_mtime_ns)
+        for path in Path(folder).rglob("*")
+        if path.is_symlink() or path.is_file()
+    }
+
+
+def changed_since(before):
+    now = snapshot()
+    return sorted(str(path) for path in before if now.get(path) != before[path])
 
 
 def paper_instance(n_ports, seed, factor=1):

@@ -135,7 +135,7 @@ def report(path: str | Path, *, baseline: str | None = None, margin: float | Non
 
     The study keeps a `baseline` or a `margin` that is given here.
     """
-    from feederlab.store.record import REPORT
+    from feederlab.store.layout import REPORT
     from feederlab.sweeps.settings import Judging
     from feederlab.workflows.report import report_study
 

@@ -9,8 +9,11 @@ import sys
 
 import psutil
 
+from feederlab.errors import InputError
+
 _PR_SET_CHILD_SUBREAPER = 36
 _owns_its_descendants = False
+_scratch: str | None = None
 
 
 def signal_name(number: int) -> str:
@@ -25,7 +28,7 @@ def guard(lifeline: int, scratch: str) -> None:
     A second process waits for that, since this one may be stuck in compiled code. It also
     removes the folder `scratch`.
     """
-    global _owns_its_descendants
+    global _owns_its_descendants, _scratch
     leader = os.getpid()
     if not (middle := os.fork()):
         if not os.fork():  # A grandchild, so that it is none of the leader's descendants.
@@ -39,7 +42,18 @@ def guard(lifeline: int, scratch: str) -> None:
     os.close(lifeline)
     if sys.platform == "linux":  # Orphans become this process's children, and can be found.
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
-    _owns_its_descendants = True
+    _owns_its_descendants, _scratch = True, scratch
+
+
+def scratch_folder() -> str | None:
+    """In a process under `guard`, the folder that is removed however the process ends."""
+    return _scratch
+
+
+def require_posix(what: str) -> None:
+    """For what needs `guard`."""
+    if not hasattr(os, "fork"):
+        raise InputError(f"{what} does not work on Windows itself. Run feederlab in WSL.")
 
 
 def _kill_session(leader: int) -> None:

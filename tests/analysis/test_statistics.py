@@ -193,12 +193,12 @@ def test_a_settings_effect_is_paired_by_seed():
     )
     runs = runs.assign(balance=runs["configuration"] * 0.5)
     row = effects(measured(runs), "balance", ["balance"], 0, MARGIN).table.iloc[0]
-    assert row[["balance", "verdict", "m_star_change"]].tolist() == [0.5, "longer", 3]
+    assert row[["balance", "verdict", "m_star_change"]].tolist() == [0.5, "worse", 3]
     assert (row["length_change_low"], row["length_change_high"]) == pytest.approx((2, 2))
     assert row["spread_change"] == pytest.approx(-25)
     assert (
         effects(measured(runs), "balance", ["balance"], 0.5, MARGIN).table["verdict"].item()
-        == "shorter"
+        == "better"
     )
 
 

@@ -1,11 +1,19 @@
 """Faults on real processes. After each, the rows must be those of an undisturbed run."""
 
+import fcntl
+import os
+import pty
 import re
 import resource
 import signal
+import sys
+import termios
+from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from helpers import (
@@ -15,10 +23,12 @@ from helpers import (
     feederlab,
     free_port,
     rows,
+    snapshot,
     started,
     stored,
     wait_until,
     with_startup_code,
+    write,
 )
 
 STUDY = ("run", *LONG, *QUIET, "out=a")
@@ -91,6 +101,62 @@ def test_a_signal_leaves_no_process_behind(run, undisturbed, number):
     assert rows("a") == undisturbed
 
 
+NOTING_SOLVER = """
+import os, pathlib, time
+
+def solve(instance, rng):
+    time.sleep(0.01)
+    with open(os.environ["NOTES"], "a") as notes:
+        notes.write(".")
+    return [range(1, instance.n_ports)]
+"""
+
+
+@contextmanager
+def in_a_terminal(*command):
+    """Yields the process, and what closes its terminal as a window's close button does."""
+    write("noting.py", NOTING_SOLVER)
+    write("arm/noting.yaml", "_target_: noting.solve")
+    screen, terminal = pty.openpty()
+
+    def take_the_terminal():
+        fcntl.ioctl(terminal, termios.TIOCSCTTY)
+        for stream in (1, 2):
+            os.dup2(terminal, stream)
+
+    def close():
+        os.close(screen)
+        os.killpg(driver.pid, signal.SIGHUP)  # as its shell does
+
+    environment = os.environ | {"NOTES": str(Path("notes").resolve())}
+    words = "run", "-cd", "mine", "arms=[noting]", "n_ports=5", *QUIET, "out=a"
+    command = *command[:-2], *words, *command[-2:]
+    with started(*command, preexec_fn=take_the_terminal, env=environment) as driver:
+        os.close(terminal)
+        yield driver, close
+
+
+@pytest.mark.parametrize("ray", ["none", "local"])
+def test_a_closed_terminal_stores_what_had_finished(ray):
+    never_due = "import feederlab.store.writer as writer; writer.Writer.due = False"
+    launcher = sys.executable, "-c", f"{never_due}; import feederlab.__main__"
+    with in_a_terminal(*launcher, "seed=range(9999)", f"ray={ray}") as (driver, close):
+        wait_until(lambda: Path("notes").exists() and Path("notes").stat().st_size > 400)
+        children = driver.children(recursive=True)
+        close()
+        assert driver.wait(60) == 130
+        wait_until(lambda: not running(children))
+    assert len(stored("a")) >= 250  # Batches that were under way are solved again.
+
+
+def test_under_nohup_a_closed_terminal_changes_nothing():
+    with in_a_terminal("nohup", *COMMAND, "seed=range(400)", "ray=local") as (driver, close):
+        wait_until(lambda: stored("a"))
+        close()
+        assert driver.wait(120) == 0
+    assert len(stored("a")) == 400
+
+
 def test_ctrl_c_without_ray_stores_what_had_finished(run, undisturbed):
     with started(*COMMAND, *STUDY, "ray=none") as driver:
         wait_until(lambda: stored("a"))
@@ -149,6 +215,20 @@ def test_a_damaged_file_is_named_set_aside_and_solved_again(run, harm):
     assert f"{part} is damaged" in run(study)
     assert rows("a") == whole
     assert len(list(Path("a/damaged").iterdir())) == 1
+
+
+@pytest.mark.parametrize(
+    "error", [pa.ArrowMemoryError("malloc failed"), OSError("thrift: std::bad_alloc")]
+)
+def test_a_lack_of_memory_is_no_damage(run, monkeypatch, error):
+    def read(*_, **__):
+        raise error
+
+    run("n_ports=8 seed=0")
+    before = snapshot("a/trials")
+    monkeypatch.setattr(pq.ParquetFile, "read", read)
+    assert "not enough memory" in run("n_ports=8 seed=0,1", code=1)
+    assert snapshot("a/trials") == before
 
 
 def test_an_address_that_leads_nowhere_is_explained():

@@ -12,7 +12,7 @@ from moto.server import ThreadedMotoServer
 import feederlab as api
 from feederlab.store import bucket, lease
 from feederlab.store.folder import open_folder
-from helpers import BALTIC, COMMAND, HERE, LONG, free_port, rows, started, wait_until
+from helpers import BALTIC, COMMAND, HERE, LONG, feederlab, free_port, rows, started, wait_until
 
 KEY, SECRET = "made-up-key", "made-up/secret"
 OUT = "s3://studies/a b"
@@ -113,6 +113,52 @@ def test_the_lock_of_a_dead_machine_expires(store, cli, monkeypatch):
     assert (code, "Waiting to see whether it is still alive" in err) == (0, True)
 
 
+def test_a_writer_that_was_suspended_and_taken_over_stores_no_run_again(
+    store, cli, monkeypatch, undisturbed
+):
+    study = ("run", *LONG, *HERE, f"out={OUT}")
+    monkeypatch.setattr(lease, "EXPIRY_SECONDS", 3)
+    with started(*COMMAND, *study) as driver:
+        wait_until(store.has_trials)
+        driver.suspend()
+        assert cli(*study)[0] == 0
+        driver.resume()
+        assert driver.wait(120) == 1
+    assert "Another run has taken s3://studies/a b over" in Path("process.log").read_text()
+    assert cli(*study)[0] == 0
+    assert rows(store.download("copy")) == undisturbed
+
+
+def test_trials_that_waited_are_not_stored_beside_those_of_another_machine(store, cli, monkeypatch):
+    with monkeypatch.context() as patch:
+        lose_the_store_at_the_first_result(store, patch)
+        assert cli("run", *SMALL, f"out={OUT}")[0] == 1
+    store.start()
+    with monkeypatch.context() as patch:
+        patch.setenv("FEEDERLAB_CACHE", "of another machine")
+        assert "Solving 5 trials" in cli("run", *SMALL, f"out={OUT}")[2]
+    assert "Uploading the trials" in cli("run", *SMALL, f"out={OUT}")[2]
+    assert len(rows(store.download("copy"))) == 10
+
+
+def test_other_objects_under_the_same_name_are_left_alone(store, cli):
+    s3, theirs = boto3.client("s3"), ["report.html", ".lock/notes", "trials/mine.parquet"]
+    for name in theirs:
+        s3.put_object(Bucket="studies", Key=f"a b/{name}", Body=b"mine")
+    code, _, err = cli("run", *SMALL, "report=true", f"out={OUT}")
+    assert (code, "overwrite report.html" in err, len(store.objects())) == (2, True, 3)
+    assert cli("run", *SMALL, f"out={OUT}")[0] == 0
+    store.download("copy")
+    assert [Path("copy", name).read_text() for name in theirs] == ["mine"] * 3
+
+
+def test_a_gcs_that_does_not_answer_is_given_up():
+    """Its client alone would try for 15 minutes, which is longer than the helper waits."""
+    options = f"endpoint_override=127.0.0.1:{free_port()}&scheme=http"
+    done = feederlab("run", *SMALL, f"out='gs://anonymous@studies/a?{options}'", code=1)
+    assert "does not answer" in done.stderr
+
+
 def test_a_short_outage_is_waited_out(store, undisturbed):
     with started(*COMMAND, "run", *LONG, *HERE, f"out={OUT}") as driver:
         wait_until(store.has_trials)
@@ -124,16 +170,20 @@ def test_a_short_outage_is_waited_out(store, undisturbed):
     assert rows(store.download("copy")) == undisturbed
 
 
-def test_a_long_outage_loses_no_finished_run(store, cli, monkeypatch):
+def lose_the_store_at_the_first_result(store, patch):
     from feederlab.store.writer import Writer
 
     def add_after_the_store_went(writer, table, add=Writer.add):
         store.server.stop()
         add(writer, table)
 
-    monkeypatch.setattr(bucket, "PATIENCE_SECONDS", 0.5)
+    patch.setattr(bucket, "PATIENCE_SECONDS", 0.5)
+    patch.setattr(Writer, "add", add_after_the_store_went)
+
+
+def test_a_long_outage_loses_no_finished_run(store, cli, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(Writer, "add", add_after_the_store_went)
+        lose_the_store_at_the_first_result(store, patch)
         code, _, err = cli("run", *SMALL, f"out={OUT}")
     assert (code, "does not answer" in err, "No finished run is lost" in err) == (1, True, True)
     store.start()

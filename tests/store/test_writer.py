@@ -1,4 +1,5 @@
 from pathlib import Path
+from types import SimpleNamespace
 
 import pyarrow.parquet as pq
 import pytest
@@ -38,3 +39,22 @@ def test_a_folder_that_cannot_be_written_is_found_before_solving(cli):
     Path("a/trials").write_text("in the way")
     code, _, err = cli("run", *HERE, "out=a")
     assert (code > 0, "cannot be" in err, "Solving" in err) == (True, True, False)
+
+
+def test_after_a_slow_write_the_next_is_not_put_off_for_long(monkeypatch):
+    (batch,) = missing(request("n_ports=5 seed=0 max_iterations=1").sweeps, {})
+    (worker := Worker()).prepare(Setup(batch.arms))
+    table, clock = worker.solve(batch.task, None).rows, SimpleNamespace(now=0.0)
+
+    def stalling(*_):
+        clock.now += 12
+
+    monkeypatch.setattr(writing, "time", SimpleNamespace(monotonic=lambda: clock.now))
+    monkeypatch.setattr(writing, "write_table", stalling)
+    writer = writing.Writer(trials.Trials(open_folder(".")))
+    writer.add(table)
+    writer.flush()
+    writer.add(table)
+    assert not writer.due
+    clock.now += 10
+    assert writer.due

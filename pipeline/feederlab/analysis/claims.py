@@ -17,9 +17,8 @@ from feederlab.analysis.estimates import Estimate, Groups
 from feederlab.analysis.pairs import Pairs, best_of
 from feederlab.analysis.paper import FACTORS, SIZES, paper_runs
 from feederlab.analysis.rows import Rows, side_by_side
-from feederlab.analysis.sequential import CANNOT_TELL
 
-HOLDS, FAILS = "holds", "does not hold"
+HOLDS, FAILS, UNDECIDED = "holds", "does not hold", "cannot tell"
 
 CLAIMS = {
     1: "μ2,3-p is shorter in about half of the trials, by about 4 %, and longer as often.",
@@ -171,7 +170,7 @@ def _about_best_of_both(arms: PaperArms) -> Iterator[Part]:
 def _row(part: Part) -> tuple:
     value, low, high = (side[0] if len(side) else nan for side in part.ours)
     least, most = part.accepted
-    verdict, note = CANNOT_TELL, ""
+    verdict, note = UNDECIDED, ""
     if np.isnan(value):
         note = "no such trials"
     elif not part.complete:
@@ -208,6 +207,6 @@ def judge_claims(parts: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for claim, statement in CLAIMS.items():
         found = set(parts.loc[parts["claim"] == claim, "verdict"])
-        verdict = FAILS if FAILS in found else HOLDS if found == {HOLDS} else CANNOT_TELL
+        verdict = FAILS if FAILS in found else HOLDS if found == {HOLDS} else UNDECIDED
         rows.append((claim, statement, verdict))
     return pd.DataFrame(rows, columns=["claim", "statement", "verdict"])

@@ -10,7 +10,7 @@ from feederlab.analysis import alike
 from feederlab.analysis.estimates import Groups, holm
 from feederlab.analysis.pairs import Pairs
 from feederlab.analysis.rows import Rows, any_of, first_places
-from feederlab.analysis.sequential import ALPHA, BETTER, WORSE
+from feederlab.analysis.sequential import ALPHA
 
 
 class Effects(NamedTuple):
@@ -63,7 +63,6 @@ def effects(
         p_holm=holm(groups.test(gain)),
         **groups.judge(gain, ALPHA / max(groups.size, 1), margin),
     )
-    result["verdict"] = result["verdict"].replace({BETTER: "shorter", WORSE: "longer"})
     result = result.sort_values(["arm", setting], ignore_index=True).astype({"arm": str})
     return Effects(result, runs.settings["configuration"].iloc[left_out].tolist())
 

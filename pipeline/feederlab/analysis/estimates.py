@@ -15,7 +15,8 @@ from scipy import special  # scipy.stats takes a second to import.
 
 from feederlab.analysis import sequential
 from feederlab.analysis.rows import PIECE, Codes, Rows, dense, first_places
-from feederlab.analysis.sequential import ALPHA, CANNOT_TELL, Floats
+from feederlab.analysis.sequential import ALPHA, Floats
+from feederlab.analysis.verdict import Verdict
 
 
 class Estimate(NamedTuple):
@@ -125,7 +126,9 @@ class Groups:
         sample = mean, deviation, seeds, np.minimum(untied, seeds), alpha
         low, high = sequential.interval(*sample)
         verdicts = sequential.verdicts(low, high, margin)
-        needed = np.where(verdicts == CANNOT_TELL, sequential.seeds_needed(*sample, margin), np.nan)
+        needed = np.where(
+            verdicts == Verdict.CANNOT_TELL, sequential.seeds_needed(*sample, margin), np.nan
+        )
         score = Estimate(mean, low, high).named("score")
         return {**score, "seeds_needed": needed, "verdict": verdicts}
 

@@ -8,10 +8,11 @@ gives the method, its assumptions and its simulated error rates.
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from feederlab.analysis.verdict import Verdict
+
 Floats = NDArray[np.float64]
 
 ALPHA = 0.05
-BETTER, WORSE, SAME, CANNOT_TELL = "better", "worse", "same", "cannot tell"
 
 # What breaking a limit costs in a trial's score, in percent. It is twice a usual difference
 # between two GA runs; penalised lengths would let a few such trials drown all the others.
@@ -59,7 +60,7 @@ def interval(
 def verdicts(low: Floats, high: Floats, margin: float) -> NDArray[np.str_]:
     """What an interval shows, where a difference within ±`margin` counts as none."""
     shown = [low > 0, high < 0, (low >= -margin) & (high <= margin)]
-    return np.select(shown, [BETTER, WORSE, SAME], CANNOT_TELL)
+    return np.select(shown, [Verdict.BETTER, Verdict.WORSE, Verdict.SAME], Verdict.CANNOT_TELL)
 
 
 def seeds_needed(
@@ -82,7 +83,7 @@ def seeds_needed(
 
     def settled(count: Floats) -> NDArray[np.bool_]:
         ends = interval(mean, deviation, count, untied_share * count, alpha)
-        return verdicts(*ends, margin) != CANNOT_TELL
+        return verdicts(*ends, margin) != Verdict.CANNOT_TELL
 
     too_few, enough = n, np.full(n.shape, _MOST_SEEDS)
     possible = settled(enough)
@@ -93,7 +94,7 @@ def seeds_needed(
     return np.where(possible, enough, np.nan)
 
 
-def verdict_on(scores: Floats, alpha: float, margin: float) -> str:
+def verdict_on(scores: Floats, alpha: float, margin: float) -> Verdict:
     """From one score for each seed."""
     ends = interval(
         scores.mean(keepdims=True),
@@ -102,4 +103,4 @@ def verdict_on(scores: Floats, alpha: float, margin: float) -> str:
         np.count_nonzero(scores),
         alpha,
     )
-    return str(verdicts(*ends, margin)[0])
+    return Verdict(verdicts(*ends, margin)[0])

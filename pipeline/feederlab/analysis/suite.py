@@ -138,5 +138,7 @@ def profile(table: pd.DataFrame) -> pd.DataFrame:
     """
     lengths = table.pivot(index="configuration", columns="arm", values="mean")
     lengths = lengths[table["arm"].unique()].dropna(how="all")
+    if lengths.empty:
+        return lengths
     above = lengths.apply(lambda per_arm: 0.0 - saving(lengths.min(axis=1), per_arm))
     return above.fillna(np.inf)

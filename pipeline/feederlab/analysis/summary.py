@@ -8,8 +8,8 @@ import pandas as pd
 from feederlab.analysis.estimates import Groups
 from feederlab.analysis.pairs import Pairs, paired_statistics, saving
 from feederlab.analysis.rows import PIECE, Rows, any_of
-from feederlab.analysis.sequential import CANNOT_TELL
 from feederlab.analysis.suite import gaps_above
+from feederlab.analysis.verdict import Verdict
 
 PAIR_COUNTS = ("pairs", "feasible_pairs", "wins", "ties", "losses")
 
@@ -77,9 +77,9 @@ def _of_arm(measured: Rows, arm: str, margin: float, tests: int | None) -> pd.Da
     )
     if arm == measured.arms[0]:  # The baseline against itself is no comparison.
         paired[["score_low", "score_high", "seeds_needed"]] = np.nan
-        paired["verdict"] = CANNOT_TELL
+        paired["verdict"] = Verdict.CANNOT_TELL
     table = by_itself.merge(paired, how="left", on=by).assign(failures=failures)
-    return table.fillna({"p_value": 1.0, "p_holm": 1.0, "verdict": CANNOT_TELL})
+    return table.fillna({"p_value": 1.0, "p_holm": 1.0, "verdict": Verdict.CANNOT_TELL})
 
 
 def own_statistics(groups: Groups, measured: Rows, gap: np.ndarray | None = None) -> pd.DataFrame:

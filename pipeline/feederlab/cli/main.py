@@ -8,6 +8,7 @@ import logging
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NoReturn
 
 from feederlab.errors import FeederlabError, InputError, hiding_secrets
@@ -70,7 +71,8 @@ def script() -> None:
     collect_rarely()
     code = main()
     if code == 130:  # A solver's thread may be in the middle of C++, where unwinding would abort.
-        sys.stdout.flush()
+        with suppress(OSError):
+            sys.stdout.flush()
         os._exit(code)
     gc.freeze()  # With the large libraries loaded, a last collection would take a second.
     sys.exit(code)
@@ -94,7 +96,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"error: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt as interrupt:
-        print(str(interrupt) or "Interrupted.", file=sys.stderr)
+        with suppress(OSError):  # The terminal may be gone.
+            print(str(interrupt) or "Interrupted.", file=sys.stderr)
         return 130
     except BrokenPipeError:
         # The reader, such as `head`, has gone. Python would complain at its last flush.

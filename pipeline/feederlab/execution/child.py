@@ -11,9 +11,11 @@ from feederlab.processes import guard
 from feederlab.tracebacks import described
 
 
-def serve(channel: int, lifeline: int) -> None:
+def serve(channel: int, lifeline: int, scratch: str) -> None:
     """Load the arm that comes first, then answer each request with a run or an error."""
-    guard(lifeline, os.environ["TMPDIR"])
+    guard(lifeline, scratch)
+    signal.pthread_sigmask(signal.SIG_SETMASK, [])  # Ray's processes block some.
+    sys.breakpointhook = lambda *_, **__: None  # There is no terminal to debug in.
     faulthandler.enable(all_threads=False)
     faulthandler.register(signal.SIGUSR1, all_threads=False)  # shows where it hangs
     os.set_inheritable(channel, False)

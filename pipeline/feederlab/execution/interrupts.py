@@ -1,4 +1,4 @@
-"""Ctrl-C and SIGTERM as a request to stop, honoured where stopping loses nothing."""
+"""Ctrl-C, SIGTERM and SIGHUP as a request to stop, honoured where stopping loses nothing."""
 
 import signal
 import threading
@@ -7,11 +7,25 @@ from contextlib import contextmanager
 from types import FrameType, TracebackType
 from typing import Any
 
-_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+# What a closed terminal sends. Windows has no such signal.
+_HANGUP = {signal.SIGHUP} if hasattr(signal, "SIGHUP") else set()
+
+
+@contextmanager
+def hangups_held_back() -> Iterator[None]:
+    """Processes that are started in the block never get SIGHUP. This one gets it afterwards."""
+    if not _HANGUP:
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, _HANGUP)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 class Interrupts:
-    """Inside the block, SIGINT and SIGTERM both raise KeyboardInterrupt."""
+    """Inside the block, each of them raises KeyboardInterrupt. Under nohup, SIGHUP does nothing."""
 
     def __init__(self) -> None:
         self.received = False
@@ -20,7 +34,11 @@ class Interrupts:
 
     def __enter__(self) -> "Interrupts":
         if threading.current_thread() is threading.main_thread():
-            self._before = {number: signal.getsignal(number) for number in _SIGNALS}
+            heeded = [number for number in _HANGUP if signal.getsignal(number) != signal.SIG_IGN]
+            self._before = {
+                number: signal.getsignal(number)
+                for number in (signal.SIGINT, signal.SIGTERM, *heeded)
+            }
             self.listen()
         return self
 
@@ -54,6 +72,8 @@ class Interrupts:
 
     def _handle(self, number: int, frame: FrameType | None) -> None:
         again, self.received = self.received, True
+        if again and number in _HANGUP:  # Both the terminal and its shell send one.
+            return
         if again or not self._deferred:
             raise KeyboardInterrupt
 

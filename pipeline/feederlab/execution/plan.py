@@ -82,8 +82,11 @@ def plan_work(
             for configuration in sweep.configurations
         )
     ]
-    settings = {name for sweep in earlier for arm in sweep.arms for name in arm.solver.defaults}
-    return Work(batches, working, sorted(settings))
+    return Work(batches, working, settings_of(earlier))
+
+
+def settings_of(sweeps: Iterable[Sweep]) -> list[str]:
+    return sorted({name for sweep in sweeps for arm in sweep.arms for name in arm.solver.defaults})
 
 
 def arms_of(work: Iterable[Batch]) -> list[Arm]:

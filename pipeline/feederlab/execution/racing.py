@@ -9,7 +9,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from feederlab.analysis.pairs import score
-from feederlab.analysis.sequential import ALPHA, CANNOT_TELL, verdict_on
+from feederlab.analysis.sequential import ALPHA, verdict_on
+from feederlab.analysis.verdict import Verdict
 from feederlab.execution.plan import Batch
 from feederlab.execution.steering import Outcomes, Steering
 from feederlab.execution.worker import Finished
@@ -37,7 +38,7 @@ class _Comparison:
     alpha: float
     look: int = 0
     ahead: int = 0
-    verdict: str | None = None
+    verdict: Verdict | None = None
 
 
 class Race(Steering):
@@ -132,7 +133,8 @@ class Race(Steering):
     def status(self) -> tuple[float, str]:
         total = len(self._comparisons)
         decided = sum(
-            comparison.verdict not in (None, CANNOT_TELL) for comparison in self._comparisons
+            comparison.verdict not in (None, Verdict.CANNOT_TELL)
+            for comparison in self._comparisons
         )
         return 1 - len(self._open) / total, f"{decided:,} of {total:,} comparisons decided"
 
@@ -155,7 +157,7 @@ class Race(Steering):
                     self._outcomes.columns([(key, s) for s in seeds]) for key in comparison.keys
                 )
                 verdict = verdict_on(score(base, other), comparison.alpha, self._margin)
-                if verdict != CANNOT_TELL or comparison.look == len(comparison.seeds):
+                if verdict != Verdict.CANNOT_TELL or comparison.look == len(comparison.seeds):
                     comparison.verdict = verdict
                     del self._open[comparison]
                     return

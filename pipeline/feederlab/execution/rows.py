@@ -11,7 +11,7 @@ from feederlab.execution.machine import processor
 from feederlab.problem.instance import Instance
 from feederlab.solvers.arm import Arm
 from feederlab.solvers.running import Run
-from feederlab.store.schema import RESULTS, column_of, schema_for
+from feederlab.store.schema import RESULTS, column_of, figure_column, schema_for
 from feederlab.sweeps.configuration import OF_THE_PROBLEM, Configuration
 
 
@@ -74,9 +74,8 @@ class RowBuilder:
         table = pa.table(columns, schema=self._schema)
         for name in dict.fromkeys(name for *_, figures in results for name in figures):
             values = pa.array([figures.get(name) for *_, figures in results], pa.float64())
-            while name in self._taken or name in table.column_names:
-                name = f"own_{name}"
-            table = table.append_column(name, values)
+            column = figure_column(name, {*self._taken, *table.column_names})
+            table = table.append_column(column, values)
         return table
 
 

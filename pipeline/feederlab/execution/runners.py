@@ -32,7 +32,7 @@ T = TypeVar("T")
 _MOST_OUTPUT, _KEPT_OUTPUT, _KEPT_LINES = 2**30, 4000, 20
 _START = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
-    "from feederlab.execution.child import serve; serve(*map(int, sys.argv[2:]))"
+    "from feederlab.execution.child import serve; serve(*json.loads(sys.argv[2]))"
 )
 
 
@@ -54,10 +54,16 @@ class Runner(Protocol):
     def close(self) -> None: ...
 
 
-def runner_for(arm: Arm, timeout: float | None = None, on_ray: bool = False) -> Runner:
+def runner_for(
+    arm: Arm,
+    timeout: float | None = None,
+    on_ray: bool = False,
+    environment: Mapping[str, str] | None = None,
+) -> Runner:
+    """`environment` is what a child process gets in place of this one's."""
     isolated = {Isolation.NEVER: False, Isolation.ON_RAY: on_ray, Isolation.ALWAYS: True}
     if hasattr(os, "fork") and (isolated[arm.solver.isolation] or timeout not in (None, math.inf)):
-        return ChildRunner(arm, timeout)
+        return ChildRunner(arm, timeout, environment)
     return InProcessRunner(arm)
 
 
@@ -101,8 +107,10 @@ def _guarded(call: Callable[[], T]) -> T:
 class ChildRunner:
     """The child stays warm between runs. One that crashes or takes too long is replaced."""
 
-    def __init__(self, arm: Arm, timeout: float | None) -> None:
-        self._arm, self._timeout = arm, timeout or math.inf
+    def __init__(
+        self, arm: Arm, timeout: float | None, environment: Mapping[str, str] | None
+    ) -> None:
+        self._arm, self._timeout, self._environment = arm, timeout or math.inf, environment
         self._process: subprocess.Popen[bytes] | None = None
         self._tail, self.printed = b"", 0
 
@@ -146,14 +154,13 @@ class ChildRunner:
                 "-c",
                 _START,
                 json.dumps(sys.path, default=str),
-                *map(str, passed),
+                json.dumps([*passed, tempfile.mkdtemp(prefix="feederlab-")]),
             ],
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=output,
             pass_fds=passed,
-            env=os.environ
-            | {"TMPDIR": tempfile.mkdtemp(prefix="feederlab-"), "PYTHONBREAKPOINT": "0"},
+            env=self._environment,
             start_new_session=True,
         )
         for descriptor in (*passed, output):

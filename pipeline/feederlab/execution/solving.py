@@ -1,7 +1,7 @@
 """Solving what a study lacks, and storing it as it comes."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
 
 from feederlab.execution.batching import BatchQueue
@@ -34,11 +34,12 @@ def solve_missing(
     on_stored: Callable[[list[RunKeys]], None],
     worker: type = Worker,
     steering: Steering | None = None,
+    environment: Mapping[str, str] | None = None,
 ) -> tuple[list[Incident], list[Incident]]:
     """Return the failures and the warnings. `on_stored` hears of each completed configuration.
 
     With a `steering`, that chooses the batches, and `work` only says what they may be like.
-    If the study runs on Ray, that must be connected.
+    If the study runs on Ray, that must be connected, and `environment` is what that gave.
     """
     writer, failure_log = Writer(trials), FailureLog(trials.study)
     early_stop, execution = EarlyStop(work.working), request.execution
@@ -46,7 +47,14 @@ def solve_missing(
         BatchQueue(() if steering else work.batches, early_stop, steering),
         arms_of(work.batches),
     )
-    setup = Setup(arms, work.settings, execution.run_timeout, execution.ray_enabled, work.is_timed)
+    setup = Setup(
+        arms,
+        work.settings,
+        run_timeout=execution.run_timeout,
+        on_ray=execution.ray_enabled,
+        timed=work.is_timed,
+        environment=environment,
+    )
     failures, warnings, complete = [], dict[str, Incident](), []
     left: Counter[str] = Counter()
     for batch in work.batches:
@@ -74,7 +82,6 @@ def solve_missing(
                     failure_log.flush()  # first, so that no reader sees an arm's successes alone
                     writer.flush()
                     on_stored(complete)
-                    trials.study.check_lock()
                     complete = []
         finally:
             writer.flush()

@@ -1,7 +1,7 @@
 """Solving batches. A Ray actor is one Worker, and so is this process with ray=none."""
 
 import time
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -61,6 +61,7 @@ class Setup(NamedTuple):
         arms: With the code of the user's.
         settings: The names of the study's settings, which no figure of a solver may take.
         timed: Whether a clock ends some runs, so that each needs a core of its own.
+        environment: That of a user's solver, if it is not the worker's own.
     """
 
     arms: Sequence[Arm]
@@ -68,6 +69,7 @@ class Setup(NamedTuple):
     run_timeout: float | None = None
     on_ray: bool = False
     timed: bool = False
+    environment: Mapping[str, str] | None = None
 
     def versions(self) -> dict[str, str]:
         """What must be the same on the driver and on every worker."""
@@ -87,7 +89,10 @@ class Worker:
         """Load the solvers and return their versions."""
         self._arms = {arm.id: arm for arm in setup.arms}
         self._rows = RowBuilder(setup.arms, setup.settings)
-        self._runners = {a.id: runner_for(a, setup.run_timeout, setup.on_ray) for a in setup.arms}
+        self._runners = {
+            arm.id: runner_for(arm, setup.run_timeout, setup.on_ray, setup.environment)
+            for arm in setup.arms
+        }
         self._broken: dict[str, str] = {}
         for name, runner in self._runners.items():
             try:

@@ -1,9 +1,10 @@
 """Threads for the compiled searches, which run without the GIL."""
 
-import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
+
+from feederlab.cpus import usable_cpus
 
 S = TypeVar("S")
 T = TypeVar("T")
@@ -11,7 +12,7 @@ T = TypeVar("T")
 
 def on_all_cores(function: Callable[[S], T], items: Iterable[S]) -> Iterator[T]:
     """The results in order. Ctrl-C does not wait for those that have not begun."""
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 16))
+    pool = ThreadPoolExecutor(min(usable_cpus(), 16))
     try:
         yield from pool.map(function, items)
     finally:

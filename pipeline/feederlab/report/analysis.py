@@ -12,7 +12,7 @@ from feederlab.analysis.operators import COUNTS, operator_shares
 from feederlab.analysis.pairs import Pairs
 from feederlab.analysis.pooling import Pooled, pool
 from feederlab.analysis.rows import Rows, counts
-from feederlab.analysis.sequential import BETTER
+from feederlab.analysis.verdict import Verdict
 from feederlab.defaults import defaults
 from feederlab.report.suite import Suite
 from feederlab.store.study import StoredStudy
@@ -105,7 +105,7 @@ class Analysis:
     @cached_property
     def leader(self) -> str | None:
         """Of the arms that beat the baseline, the best on the trials that all of them share."""
-        better = self.compared.loc[self.compared["verdict"] == BETTER, "arm"].tolist()
+        better = self.compared.loc[self.compared["verdict"] == Verdict.BETTER, "arm"].tolist()
         if len(better) < 2:
             return next(iter(better), None)
         pairs = self.pairs(*better)

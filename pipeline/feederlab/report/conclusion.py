@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from feederlab.analysis.control import MU23P
-from feederlab.analysis.sequential import BETTER, CANNOT_TELL, SAME, WORSE
+from feederlab.analysis.verdict import Verdict
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings import findings
 from feederlab.report.findings.arms import failed
@@ -21,7 +21,7 @@ from feederlab.sweeps.configuration import OF_THE_PROBLEM
 from feederlab.sweeps.tuning import TUNED
 
 _NAMES_TOLD = 5
-_IS = {BETTER: "better", WORSE: "worse", SAME: "the same"}
+_IS = {Verdict.BETTER: "better", Verdict.WORSE: "worse", Verdict.SAME: "the same"}
 
 
 class Conclusion(NamedTuple):
@@ -103,7 +103,7 @@ def _of_a_suite(analysis: Analysis) -> Iterator[tuple[str, str]]:
 
 def _headline(analysis: Analysis, row: Any) -> str:
     verdicts, base = analysis.compared["verdict"], analysis.base
-    better, arms = int((verdicts == BETTER).sum()), counted(len(verdicts), "arm")
+    better, arms = int((verdicts == Verdict.BETTER).sum()), counted(len(verdicts), "arm")
     if len(verdicts) == 1 or analysis.study.record.search:
         return judged(row, row["arm"], base, analysis.margin)[0]
     if better == 1:
@@ -111,7 +111,7 @@ def _headline(analysis: Analysis, row: Any) -> str:
     if better:
         leads = f", and {analysis.leader} leads" * bool(analysis.leader)
         return f"{better} of {arms} beat {base}{leads}."
-    if (verdicts == WORSE).all():
+    if (verdicts == Verdict.WORSE).all():
         return f"{base} beats each of the other {arms}."
     return f"No arm is shown to beat {base}."
 
@@ -126,10 +126,10 @@ def _size(row: Any, base: str) -> str:
 
 def _others(table: pd.DataFrame, base: str) -> str:
     words = {
-        BETTER: f"Better than {base}",
-        WORSE: "Worse",
-        SAME: "The same",
-        CANNOT_TELL: "Cannot tell",
+        Verdict.BETTER: f"Better than {base}",
+        Verdict.WORSE: "Worse",
+        Verdict.SAME: "The same",
+        Verdict.CANNOT_TELL: "Cannot tell",
     }
     arms = {verdict: table.loc[table["verdict"] == verdict, "arm"].tolist() for verdict in words}
     return sentences(
@@ -151,7 +151,7 @@ def _exceptions(analysis: Analysis, row: Any) -> tuple[str, str]:
     arm, overall, rows = row["arm"], row["verdict"], analysis.summary
     rows = rows[(rows["arm"] == arm) & (rows["pairs"] > 0)]
     rows = rows[rows["configuration"].isin(analysis.configurations)]
-    label = "By setting" if overall == CANNOT_TELL else "Where not"
+    label = "By setting" if overall == Verdict.CANNOT_TELL else "Where not"
     if len(rows) < 2:
         return label, ""
     if (rows["verdict"] == overall).all():
@@ -160,7 +160,11 @@ def _exceptions(analysis: Analysis, row: Any) -> tuple[str, str]:
         )
         return label, f"{alike} of the {len(rows):,} configurations."
     told = []
-    for verdict in (kind for kind in (WORSE, BETTER, SAME, CANNOT_TELL) if kind != overall):
+    for verdict in (
+        kind
+        for kind in (Verdict.WORSE, Verdict.BETTER, Verdict.SAME, Verdict.CANNOT_TELL)
+        if kind != overall
+    ):
         if names := rows.loc[rows["verdict"] == verdict, "configuration"].tolist():
             start = f"{arm} is {_IS[verdict]}" if verdict in _IS else "There is no verdict"
             places = f"at {where(analysis, names)}"
@@ -182,10 +186,10 @@ def _control_exceptions(analysis: Analysis, overall: str) -> tuple[str, str]:
     tables = {name: analysis.against_restart(name) for name in analysis.separable}
     told = [
         f"{f'It is {_IS[verdict]}' if verdict in _IS else 'There is no verdict'} at {values}."
-        for verdict in (WORSE, BETTER, SAME, CANNOT_TELL)
+        for verdict in (Verdict.WORSE, Verdict.BETTER, Verdict.SAME, Verdict.CANNOT_TELL)
         if verdict != overall and (values := _values_with(tables, verdict))
     ]
-    return "By setting" if overall == CANNOT_TELL else "Where not", sentences(*told)
+    return "By setting" if overall == Verdict.CANNOT_TELL else "Where not", sentences(*told)
 
 
 def _values_with(tables: Mapping[str, pd.DataFrame], verdict: str) -> str:

@@ -1,6 +1,7 @@
-"""Writing report.html, with its tables and figures as files of their own."""
+"""report.html, with its tables and figures as files of their own."""
 
 import base64
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,28 +12,41 @@ from feederlab.report.conclusion import conclusion
 from feederlab.report.figures.conclusion import blocks_of, scores
 from feederlab.report.figures.style import plot_style, svg
 from feederlab.report.findings import findings
-from feederlab.report.sections import sections
+from feederlab.report.mishaps import Mishaps
+from feederlab.report.sections import SECTIONS
 from feederlab.report.sections.section import Picture
 from feederlab.report.tables import Table
 from feederlab.report.wording import counted, listed
+from feederlab.solvers.user.code import File
 from feederlab.store.folder import Folder
+from feederlab.store.layout import REPORT
 from feederlab.sweeps.labels import typed
 
 _ROWS_SHOWN = 300
 _ROWS_UNFOLDED = 14
 
+# What the template needs to show a picture or a table. It is empty if there is nothing to show.
+Shown = dict[str, Any]
 
-def write_report(analysis: Analysis, name: str) -> None:
-    study = analysis.study
-    answer, lead = conclusion(analysis), None
-    with plot_style():
-        if len(analysis.solved) and (blocks := blocks_of(analysis, answer.arm)):
-            caption = "Each score with its 95 % interval. Grey is the margin."
-            lead = _saved(Picture("answer", caption, scores(blocks, analysis.margin)), study.folder)
-        parts = [
-            part._asdict() | {"parts": [_saved(item, study.folder) for item in part.items]}
-            for part in sections(analysis)
-        ]
+
+def report_of(analysis: Analysis, mishaps: Mishaps) -> dict[str, File]:
+    """The report's files by name, the page last."""
+    study, answer = analysis.study, conclusion(analysis)
+    items = _Items(study.folder, mishaps)
+    lead: Shown = {}
+    parts: list[dict[str, Any]] = []
+    if len(analysis.solved):
+        with plot_style():
+            with mishaps.contained("The figure of the answer"):
+                if blocks := blocks_of(analysis, answer.arm):
+                    caption = "Each score with its 95 % interval. Grey is the margin."
+                    draw = partial(scores, blocks, analysis.margin)
+                    lead = items.add(Picture("answer", caption, draw))
+            for subject, sections in SECTIONS.items():
+                with mishaps.contained(f"The section on {subject}"):
+                    for section in sections(analysis):
+                        shown = [items.add(item) for item in section.items]
+                        parts.append(section._asdict() | {"parts": shown})
     values = {name: list(dict.fromkeys(column)) for name, column in study.settings.items()}
     counts = {"arm": len(study.arms), "configuration": len(study.configurations)}
     counts["seed"] = len(analysis.runs.seeds)
@@ -45,6 +59,7 @@ def write_report(analysis: Analysis, name: str) -> None:
         size=listed([counted(count, noun) for noun, count in counts.items()]),
         answer=answer,
         lead=lead,
+        mishaps=mishaps.told,
         findings=findings(analysis),
         sections=[part for part in parts if part["has_news"] and any(part["parts"])],
         settings={
@@ -53,21 +68,38 @@ def write_report(analysis: Analysis, name: str) -> None:
             if distinct != [None]
         },
     )
-    study.folder.write(name, page)
+    return {name: File(text.encode()) for name, text in (items.files | {REPORT: page}).items()}
 
 
-def _saved(item: Picture | Table, study: Folder) -> dict[str, Any]:
-    """Write an item's own files, and return what the template needs to show it, if anything."""
-    if isinstance(item, Picture):
-        drawing = svg(item.figure)
-        study.write(f"figures/{item.name}.svg", drawing)
-        return {"picture": item, "data": base64.b64encode(drawing.encode()).decode()}
-    study.write(f"tables/{item.name}.csv", item.csv())
-    study.write(f"tables/{item.name}.tex", item.latex())
-    if item.shown.empty:
+class _Items:
+    """The pictures and tables so far. `files` has the text of each of their files."""
+
+    def __init__(self, folder: Folder, mishaps: Mishaps) -> None:
+        self._folder, self._mishaps = folder, mishaps
+        self.files: dict[str, str] = {}
+
+    def add(self, item: Picture | Table) -> Shown:
+        if isinstance(item, Picture):
+            names = [f"figures/{item.name}.svg"]
+        else:
+            names = [f"tables/{item.name}.csv", f"tables/{item.name}.tex"]
+        with self._mishaps.contained(names[0]):
+            texts, shown = _drawn(item) if isinstance(item, Picture) else _written(item)
+            self.files |= zip(names, texts, strict=True)
+            return shown
+        for name in names:  # That of an earlier report would pass for this one's.
+            self._folder.discard(name)
         return {}
-    return {
-        "table": item,
-        "rows": item.cells(_ROWS_SHOWN),
-        "open": len(item.shown) <= (_ROWS_SHOWN if item.groups else _ROWS_UNFOLDED),
-    }
+
+
+def _drawn(picture: Picture) -> tuple[list[str], Shown]:
+    drawing = svg(picture.draw())
+    return [drawing], {"picture": picture, "data": base64.b64encode(drawing.encode()).decode()}
+
+
+def _written(table: Table) -> tuple[list[str], Shown]:
+    texts = [table.csv(), table.latex()]
+    if table.shown.empty:
+        return texts, {}
+    is_open = len(table.shown) <= (_ROWS_SHOWN if table.groups else _ROWS_UNFOLDED)
+    return texts, {"table": table, "rows": table.cells(_ROWS_SHOWN), "open": is_open}

@@ -1,19 +1,33 @@
 """Writing what is made from a study's trials: summary.parquet, and the report."""
 
 from feederlab.report.analysis import Analysis
+from feederlab.report.mishaps import Mishaps
 from feederlab.report.new_records import save_new_records
 from feederlab.report.terminal import closing_text
-from feederlab.store.record import REPORT, SUMMARY
+from feederlab.solvers.user.code import File
+from feederlab.store.folder import ForeignFileError
+from feederlab.store.layout import REPORT, SUMMARY
 from feederlab.store.study import StoredStudy
 
 
-def publish(study: StoredStudy, with_report: bool) -> str:
+def publish(study: StoredStudy, with_report: bool, mishaps: Mishaps) -> str:
     """Write them, and return the text for the terminal."""
     analysis = Analysis(study)
-    study.folder.write(SUMMARY, analysis.summary.to_parquet(None, index=False))
+    files = {SUMMARY: File(analysis.summary.to_parquet(None, index=False))}
     save_new_records(analysis)
     if with_report:
-        from feederlab.report.html import write_report
+        from feederlab.report.html import report_of
 
-        write_report(analysis, REPORT)
-    return closing_text(analysis, with_report)
+        with mishaps.contained("The report"):
+            files |= report_of(analysis, mishaps)
+    has_report = REPORT in files
+    try:
+        study.folder.write_all(files)
+    except ForeignFileError as error:
+        has_report &= REPORT not in error.names
+        places = ", ".join(str(study.folder.place(name)) for name in error.names)
+        mishaps.tell(
+            f"Left as it is, since somebody else has written it meanwhile: {places}.",
+            "To get feederlab's own, move that away and run `feederlab report`.",
+        )
+    return closing_text(analysis, has_report)

@@ -12,7 +12,7 @@ from feederlab.report.findings.phrases import left_out, sentences
 from feederlab.report.suite import Suite
 from feederlab.report.suite_table import SuiteTable
 from feederlab.report.wording import heading, shown, with_interval
-from feederlab.store.record import REPORT
+from feederlab.store.layout import REPORT, arm_file
 from feederlab.store.study import StoredStudy
 from feederlab.sweeps.tuning import TUNED
 from feederlab.uris import without_secrets
@@ -27,7 +27,7 @@ def closing_text(analysis: Analysis, with_report: bool) -> str:
     places += [f"Report: {folder.place(REPORT)}"] * with_report
     blocks = [_tables(analysis)] if len(analysis.solved) else []
     if (search := analysis.study.record.search) and answer.arm == search.arm + TUNED:
-        if analysis.study.folder.files("arm").get(name := f"arm/{answer.arm}.yaml"):
+        if analysis.study.folder.files("arm").get(name := arm_file(answer.arm)):
             places.append(f"The arm: {folder.place(name)}, for --config-dir")
         blocks += ["\n".join([*places, *_next_commands(analysis.study, answer)]), _told(answer)]
     else:

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from feederlab.analysis.verdict import Verdict
+
 MISSING = "–"
 
 
@@ -128,6 +130,11 @@ def _interval_end(column: str, value: float) -> str:
     """A verdict goes by the side of zero that a score's interval ends on, so that must show."""
     text = shown(column, value)
     return f"{value:.1g}" if column == "score" and value and not text.strip("0.") else text
+
+
+def as_a_length(verdict: Verdict) -> str:
+    """A verdict on a setting, which says what that does to the routes."""
+    return {Verdict.BETTER: "shorter", Verdict.WORSE: "longer"}.get(verdict, str(verdict))
 
 
 def counted(number: int, noun: str) -> str:

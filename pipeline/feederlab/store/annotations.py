@@ -49,7 +49,8 @@ class Annotations:
     def bring_up_to_date(self, trials: Trials) -> None:
         schema, keys = trials.schema, set(self._keys.to_pylist())
         few = pa.schema(map(schema.field, [*_READ, *_WRITTEN]))
-        for name in [name for name, part in trials.parts.items() if keys & part.seeds.keys()]:
+        parts = trials.own_parts() if keys else {}
+        for name in [name for name, part in parts.items() if keys & part.seeds.keys()]:
             stored = conformed(read_part(trials.study, name, few.names)[0], few)
             if not self.added_to(stored).select(_WRITTEN).equals(stored.select(_WRITTEN)):
                 whole = conformed(read_part(trials.study, name, None)[0], schema)

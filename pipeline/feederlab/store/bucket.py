@@ -20,6 +20,7 @@ T = TypeVar("T")
 
 # How long a store may stay away: one that has answered before, and one that never has.
 PATIENCE_SECONDS, _FIRST_PATIENCE_SECONDS = 90.0, 3.0
+_GCS_RETRY_SECONDS = 2
 
 _REFUSALS = {
     "NO_SUCH_BUCKET|NoSuchBucket": "its bucket does not exist. Create it, or correct the name",
@@ -29,7 +30,7 @@ _REFUSALS = {
 
 
 class StoreAwayError(FeederlabError):
-    """The store did not answer for as long as we wait."""
+    """The store did not answer for as long as we wait, or another run has taken it over."""
 
 
 class Bucket:
@@ -43,7 +44,7 @@ class Bucket:
         ]
         self._patience = _FIRST_PATIENCE_SECONDS
         try:
-            self.files, root = _s3(uri) if uri.startswith("s3://") else fs.FileSystem.from_uri(uri)
+            self.files, root = _opened(uri)
         except (pa.ArrowException, OSError, TypeError, ValueError) as error:
             raise InputError(f"{self.shown} cannot be opened: {self._brief(error)}") from None
         self.root = root.strip("/")
@@ -81,12 +82,23 @@ class Bucket:
         text = " ".join(str(error).split())
         for secret in (secret for secret in self._secrets if len(secret) > 3):
             text = text.replace(secret, "***")
+        text = text.partition(" error_info=")[0]  # GCS's client adds all that it knows.
         return without_secrets(text)[-240:].rstrip(".") + "."
 
 
 def _keys(uri: str) -> tuple[str, ...]:
     found = re.match(r"(?s)\w+://([^/:@]*):(.*)@", uri)
     return found.groups() if found else ()
+
+
+def _opened(uri: str) -> tuple[Any, str]:
+    """Each client is told to give up soon, since it is `request` that waits out an outage."""
+    if uri.startswith("s3://"):
+        return _s3(uri)
+    if uri.startswith(("gs://", "gcs://")) and "retry_limit_seconds=" not in uri:
+        separator = "&" if "?" in uri else "?"
+        uri += f"{separator}retry_limit_seconds={_GCS_RETRY_SECONDS}"  # Its own is 15 minutes.
+    return fs.FileSystem.from_uri(uri)
 
 
 def _s3(uri: str) -> tuple[Any, str]:

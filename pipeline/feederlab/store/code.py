@@ -4,22 +4,23 @@ import yaml
 
 from feederlab.solvers.arm import Arm
 from feederlab.solvers.user.code import File
-from feederlab.store.folder import Folder
+from feederlab.store.layout import arm_file, code_folder
 from feederlab.sweeps.settings import key_of
 
 
 def copy_of(arm: Arm) -> str:
-    return f"code/{arm.name}-{arm.version}"
+    return code_folder(arm.name, arm.version)
 
 
-def save_code(study: Folder, arm: Arm) -> None:
-    """The copy is a config folder, with the arm's file."""
-    if arm.solver.source():
-        write_config_folder(study, f"{copy_of(arm)}/", arm)
+def copied_files(arm: Arm) -> dict[str, File]:
+    """The files of its copy, which is a config folder. A built-in solver has none."""
+    if not arm.solver.source():
+        return {}
+    return {f"{copy_of(arm)}/{name}": file for name, file in config_files(arm).items()}
 
 
-def write_config_folder(study: Folder, start: str, arm: Arm) -> None:
-    """The arm's file and its code, under names that begin with `start`."""
+def config_files(arm: Arm) -> dict[str, File]:
+    """The arm's file and its code, by their place in a config folder."""
     source = arm.solver.source()
     files = dict(source.files) if source else {}
     if definition := arm.solver.definition():
@@ -27,8 +28,5 @@ def write_config_folder(study: Folder, start: str, arm: Arm) -> None:
             key_of(key): list(v) if isinstance(v, tuple) else v for key, v in arm.fixed.items()
         }
         text = yaml.safe_dump(definition | fixed, sort_keys=False, allow_unicode=True)
-        files[f"arm/{arm.name}.yaml"] = File(text.encode())
-    for name, file in files.items():
-        with study.writing(start + name) as draft:
-            draft.write_bytes(file.content)
-            draft.chmod(0o755 if file.executable else 0o644)
+        files[arm_file(arm.name)] = File(text.encode())
+    return files

@@ -4,12 +4,15 @@ import logging
 from dataclasses import replace
 from pathlib import Path
 
+from feederlab.solvers.user.code import File
 from feederlab.store.arm_labels import labelled
-from feederlab.store.code import save_code
+from feederlab.store.code import copied_files
 from feederlab.store.folder import Folder
+from feederlab.store.functions import other_versions
+from feederlab.store.layout import FAILURES, RECORD, ports_file
 from feederlab.store.port_versions import Version, versions_of
 from feederlab.store.ports import has_ports, save_ports
-from feederlab.store.record import Record, read_record
+from feederlab.store.record import Record, amending_record
 from feederlab.sweeps.port_files import absolute, name_among
 from feederlab.sweeps.request import Request
 from feederlab.sweeps.sweep import Sweep, aligned
@@ -18,13 +21,22 @@ from feederlab.sweeps.validation import check_shared_settings
 log = logging.getLogger(__name__)
 
 
-def check_request(study: Folder, request: Request) -> None:
-    """Refuse what does not fit the stored study, before its folder is touched."""
-    record = read_record(study)
+def check_request(record: Record, request: Request) -> None:
+    """Refuse what does not fit the stored study."""
     record.judge_by(request.judging, labelled([*record.sweeps, *request.sweeps]))
     check_shared_settings(
         [arm for sweep in (*record.sweeps, *request.sweeps) for arm in sweep.arms]
     )
+
+
+def files_to_store(request: Request) -> dict[str, File | None]:
+    """What storing its runs may write, beside the trials. None is a content not yet known."""
+    return dict.fromkeys([RECORD, FAILURES, *map(ports_file, request.ports)]) | _copies(request)
+
+
+def _copies(request: Request) -> dict[str, File]:
+    arms = {arm.id: arm for sweep in request.sweeps for arm in sweep.arms}
+    return {name: file for arm in arms.values() for name, file in copied_files(arm).items()}
 
 
 def enter(study: Folder, request: Request, command: str | None) -> tuple[list[Sweep], Record]:
@@ -32,15 +44,15 @@ def enter(study: Folder, request: Request, command: str | None) -> tuple[list[Sw
     for digest, read in request.ports.items():
         if not has_ports(study, digest):
             save_ports(study, digest, read())
-    for arm in {arm.id: arm for sweep in request.sweeps for arm in sweep.arms}.values():
-        save_code(study, arm)
-    record = read_record(study)
-    earlier, sweeps = list(record.sweeps), aligned(_named(request.sweeps, record), record.sweeps)
-    record.records |= request.records
-    record.add(sweeps, command)
-    record.racing |= any(sweep.raced for sweep in sweeps)
-    record.judge_by(request.judging, labelled(record.sweeps))
-    record.write(study)
+    study.write_all(_copies(request))
+    with amending_record(study) as record:
+        earlier = list(record.sweeps)
+        sweeps = aligned(_named(request.sweeps, record), record.sweeps)
+        record.records |= request.records
+        record.functions |= other_versions(arm for sweep in sweeps for arm in sweep.arms)
+        record.add(sweeps, command)
+        record.racing |= any(sweep.raced for sweep in sweeps)
+        record.judge_by(request.judging, labelled(record.sweeps))
     _tell_of_arms(earlier, record)
     _tell_of_files(study, earlier, record)
     names = [arm.name for arm in sweeps[0].arms]

@@ -8,23 +8,29 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from feederlab.store.folder import Folder
+from feederlab.store.forms import raise_if_of_the_machine
+from feederlab.store.layout import FAILURES
 from feederlab.store.trials import rows_by_key, write_table
 from feederlab.sweeps.sweep import Seeds
 
 log = logging.getLogger(__name__)
 
-FILE = "failures.parquet"
 _SCHEMA = pa.schema({"run_key": pa.string(), "seed": pa.int64(), "reason": pa.string()})
 
 
 def _read(study: Folder) -> pa.Table:
     try:
-        with pa.OSFile(str(study.local(FILE))) as file:
+        with pa.OSFile(str(study.local(FAILURES))) as file:
             return pq.ParquetFile(file).read().select(_SCHEMA.names).cast(_SCHEMA)
     except FileNotFoundError:
         pass
-    except (pa.ArrowException, KeyError):
-        log.warning("%s is damaged, and is left out. Run the study again.", study.place(FILE))
+    except (pa.ArrowException, KeyError, OSError) as error:
+        raise_if_of_the_machine(error)
+        log.warning(
+            "%s is damaged, or is not feederlab's, and is left out. Move it away, and run the "
+            "study again.",
+            study.place(FAILURES),
+        )
     return _SCHEMA.empty_table()
 
 
@@ -62,8 +68,8 @@ class FailureLog:
         if len(left := _unsolved(self._written, stored)):
             self._write(left)
         elif len(self._written):
-            self._study.delete(FILE)
+            self._study.discard(FAILURES)
 
     def _write(self, table: pa.Table) -> None:
-        write_table(self._study, FILE, table)
+        write_table(self._study, FAILURES, table)
         self._written = table

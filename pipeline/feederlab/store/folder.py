@@ -1,185 +1,165 @@
-"""Where a study's files are: a folder on a disk, or one in an object store."""
+"""A study's folder, and the rule for writing in it.
 
-import errno
-import os
+feederlab changes or deletes a file only if it can show that it wrote it. Every write into a
+study goes through `Folder`, which takes either of two proofs: the ledger lists the file with its
+present content, or the file is one of the few that say what they are.
+"""
+
 import re
-from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from urllib.parse import unquote
 
-from filelock import FileLock, Timeout
-
-from feederlab.atomic import DRAFTS, replacing
-from feederlab.errors import FeederlabError, InputError
+from feederlab.errors import InputError
+from feederlab.solvers.user.code import File
+from feederlab.store import forms
+from feederlab.store.backend import Backend, Stamp
+from feederlab.store.disk import Disk
+from feederlab.store.layout import LEDGER, LOCK, has_a_name_of_its_own
+from feederlab.store.ledger import ANY_CONTENT, Ledger, content_digest
 from feederlab.uris import is_uri
 
-_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-
-# Changes whenever a file does: its size and its time.
-Stamp = tuple[int, int]
+_NAMES_TOLD = 6
 
 
-class Folder(ABC):
-    """Files go by names such as "trials/a.parquet". Each is whole, or as it was before.
+class ForeignFileError(InputError):
+    """A command would have to change a file that is somebody else's."""
 
-    Attributes:
-        address: What opens it again. It may hold keys, which `str` leaves out.
-        name: Its last part.
-    """
+    def __init__(self, folder: "Folder", names: Iterable[str]) -> None:
+        self.names = sorted(set(names))
+        told = ", ".join(self.names[:_NAMES_TOLD])
+        if len(self.names) > _NAMES_TOLD:
+            told += f" and {len(self.names) - _NAMES_TOLD} more"
+        it, was = ("it", "was") if len(self.names) == 1 else ("them", "were")
+        super().__init__(
+            f"{folder} cannot be written to. That would overwrite {told}, which feederlab did not "
+            f"write, or which {was} changed since. Move {it} away, or use another folder."
+        )
 
-    address: Path | str
-    name: str
 
-    @abstractmethod
-    def __str__(self) -> str: ...
+class Folder:
+    """Files go by names such as "trials/a.parquet". `Backend` says what the reading methods do."""
 
-    @abstractmethod
+    def __init__(self, backend: Backend) -> None:
+        self._backend, self._ledger = backend, Ledger(backend)
+        self.address, self.name, self.unsent = backend.address, backend.name, backend.unsent
+
+    def __str__(self) -> str:
+        return str(self._backend)
+
     def place(self, name: str = "") -> Path | str:
-        """Where a user finds it, or one of its files."""
+        return self._backend.place(name)
 
     @property
-    @abstractmethod
     def identity(self) -> str:
-        """The same for this very folder from anywhere, and another for a copy."""
+        return self._backend.identity
 
-    @abstractmethod
     def files(self, folder: str = "") -> dict[str, Stamp]:
-        """The files directly in one of its folders, sorted by name."""
+        return self._backend.files(folder)
 
-    @abstractmethod
     def local(self, name: str) -> Path:
-        """A path to read the file from. Raises FileNotFoundError."""
-
-    @abstractmethod
-    def writing(self, name: str) -> AbstractContextManager[Path]:
-        """Yields a path to write to, which becomes the file if the block succeeds."""
-
-    @abstractmethod
-    def delete(self, name: str) -> None: ...
-
-    @abstractmethod
-    def locked(self) -> AbstractContextManager[None]:
-        """Be the one command that writes here. This also finds out whether it can be written."""
-
-    def check_lock(self) -> None:  # noqa: B027
-        """Raise if the lock has been lost."""
+        return self._backend.local(name)
 
     def read(self, name: str) -> bytes:
         return self.local(name).read_bytes()
 
-    def write(self, name: str, content: bytes | str) -> None:
-        with self.writing(name) as draft:
-            draft.write_bytes(content.encode() if isinstance(content, str) else content)
+    def locked(self) -> AbstractContextManager[None]:
+        """Be the one command that solves here."""
+        self.refuse_foreign(dict.fromkeys([LOCK, f"{LEDGER}/*", "trials/*"]))
+        return self._backend.locked()
 
-    def in_use(self) -> InputError:
-        return InputError(
-            f"{self} is in use by another feederlab run. Wait for it, or choose another out."
-        )
+    def is_foreign(self, name: str) -> bool:
+        """Whether a write to this name would touch something that feederlab did not write."""
+        if self._backend.obstacle(name):
+            return True
+        if has_a_name_of_its_own(name) and self._ledger.lists(name, ANY_CONTENT):
+            return False
+        try:
+            path = self.local(name)
+        except FileNotFoundError:
+            return False
+        if has_our_form := forms.test_for(name):
+            return not has_our_form(path)
+        return not self._ledger.lists(name, content_digest(path.read_bytes()))
+
+    def has_ours(self, name: str) -> bool:
+        return name in self.files(name.rpartition("/")[0]) and not self.is_foreign(name)
+
+    def refuse_foreign(self, planned: Mapping[str, File | None]) -> None:
+        """Raise if any of these files could not be written. None is a content not yet known."""
+        folders = {name.rpartition("/")[0] for name in planned}
+        present = {name for folder in folders for name in self.files(folder)}
+        refused = [
+            name
+            for name, file in planned.items()
+            if name in present or self._backend.obstacle(name)
+            if self.is_foreign(name) and not (file and self._holds(name, file.content))
+        ]
+        if refused:
+            raise self._refusal(refused)
+
+    @contextmanager
+    def writing(self, name: str) -> Iterator[Path]:
+        """Yields a path to write to, which becomes the file if the block succeeds."""
+        if self.is_foreign(name):
+            raise self._refusal([name])
+        with self._backend.replacing(name) as draft:
+            yield draft
+            if has_a_name_of_its_own(name):
+                self._ledger.add({name: ANY_CONTENT})
+            elif forms.test_for(name):
+                self._ledger.add({})
+            else:
+                self._ledger.add({name: content_digest(draft.read_bytes())})
+
+    def write(self, name: str, content: bytes | str) -> None:
+        self.write_all({name: File(content.encode() if isinstance(content, str) else content)})
+
+    def write_all(self, files: Mapping[str, File]) -> None:
+        """Write all that may be written, and then raise if any may not.
+
+        Somebody else's file that has the very same content is left as it is, and stays theirs.
+        """
+        foreign = {name for name in files if self.is_foreign(name)}
+        allowed = {name: file for name, file in files.items() if name not in foreign}
+        if allowed:
+            self._ledger.add(
+                {
+                    name: content_digest(file.content)
+                    for name, file in allowed.items()
+                    if not forms.test_for(name)
+                }
+            )
+        for name, file in allowed.items():
+            with self._backend.replacing(name) as draft:
+                draft.write_bytes(file.content)
+                if file.executable:
+                    draft.chmod(0o755)
+        if refused := [name for name in foreign if not self._holds(name, files[name].content)]:
+            raise self._refusal(refused)
+
+    def discard(self, name: str) -> None:
+        """Delete a file, unless it is somebody else's."""
+        if not self.is_foreign(name):
+            self._backend.remove(name)
+
+    def _holds(self, name: str, content: bytes) -> bool:
+        try:
+            return self.read(name) == content
+        except FileNotFoundError:
+            return False
+
+    def _refusal(self, names: Iterable[str]) -> ForeignFileError:
+        return ForeignFileError(self, (self._backend.obstacle(name) or name for name in names))
 
 
 def open_folder(address: Path | str) -> Folder:
     text = re.sub(r"^(s3|gs|gcs):/(?=[^/])", r"\1://", str(address))  # A Path drops one slash.
     if text.startswith("file://"):
-        return LocalFolder(Path(unquote(text.removeprefix("file://"))))
+        return Folder(Disk(Path(unquote(text.removeprefix("file://")))))
     if is_uri(text):
-        from feederlab.store.object_store import ObjectFolder  # It loads PyArrow.
+        from feederlab.store.object_store import ObjectStore  # It loads PyArrow.
 
-        return ObjectFolder(text)
-    return LocalFolder(Path(address))
-
-
-class LocalFolder(Folder):
-    def __init__(self, path: Path) -> None:
-        self._path, self.name = path, Path(os.path.abspath(path)).name
-        self.address = path
-
-    def __str__(self) -> str:
-        return str(self._path)
-
-    def place(self, name: str = "") -> Path:
-        return self._path / name
-
-    @property
-    def identity(self) -> str:
-        return os.path.realpath(self._path)
-
-    def files(self, folder: str = "") -> dict[str, Stamp]:
-        found = {}
-        with (
-            suppress(FileNotFoundError, NotADirectoryError),
-            os.scandir(self._path / folder) as entries,
-        ):
-            for entry in entries:
-                with suppress(FileNotFoundError):  # A running study has just renamed it.
-                    if entry.is_file():
-                        status = entry.stat()
-                        found[f"{folder}/{entry.name}".lstrip("/")] = (
-                            status.st_size,
-                            status.st_mtime_ns,
-                        )
-        return dict(sorted(found.items()))
-
-    def local(self, name: str) -> Path:
-        if not (path := self._path / name).is_file():
-            raise FileNotFoundError(errno.ENOENT, "No such file", str(path))
-        return path.absolute()
-
-    @contextmanager
-    def writing(self, name: str) -> Iterator[Path]:
-        path = (self._path / name).absolute()
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(path) as draft:
-            yield draft
-
-    def delete(self, name: str) -> None:
-        (self._path / name).unlink(missing_ok=True)
-
-    @contextmanager
-    def locked(self) -> Iterator[None]:
-        """The system frees the lock, however the process ends."""
-        lock = FileLock(self._path / ".lock", blocking=False)
-        try:
-            self._path.mkdir(parents=True, exist_ok=True)
-            lock.acquire()
-        except Timeout:
-            raise self.in_use() from None
-        except (OSError, ValueError) as error:
-            if getattr(error, "errno", None) in _NO_ROOM:
-                raise _no_room(self) from None
-            raise InputError(
-                f"out={self} is not allowed: it must be a folder that can be written to "
-                f"({getattr(error, 'strerror', error)})."
-            ) from None
-        try:
-            with explaining_the_disk(self):
-                for draft in [*self._path.glob(DRAFTS), *self._path.glob(f"*/{DRAFTS}")]:
-                    draft.unlink(missing_ok=True)
-                self.write("trials/.probe", b"")
-                self.delete("trials/.probe")
-                yield
-        finally:
-            lock.release()
-
-
-@contextmanager
-def explaining_the_disk(study: Folder) -> Iterator[None]:
-    """Turn a failure to read or write into a message that says what is safe."""
-    try:
-        yield
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        if error.errno in _NO_ROOM:
-            raise _no_room(study) from None
-        raise FeederlabError(
-            f"{study} cannot be read or written: {error}. What was stored is unharmed."
-        ) from None
-
-
-def _no_room(study: Folder) -> FeederlabError:
-    return FeederlabError(
-        f"No space is left on the disk for {study}. What was stored is unharmed: "
-        "make room, then run the same command to go on."
-    )
+        return Folder(ObjectStore(text))
+    return Folder(Disk(Path(address)))

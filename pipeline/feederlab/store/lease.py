@@ -2,11 +2,15 @@
 
 Each command writes its own object, and then lists the others. Of two that start together, at
 least one sees the other. Ages go by the store's clock, so the machines' clocks need not agree.
+
+A holder that was suspended would renew its object as if nothing had happened. So it also has a
+token, which it writes only once, and which a successor deletes.
 """
 
 import contextlib
 import logging
 import os
+import re
 import socket
 import threading
 import time
@@ -18,10 +22,13 @@ from pyarrow import fs
 
 from feederlab.digests import digest
 from feederlab.store.bucket import Bucket
+from feederlab.store.layout import LOCK
 
 log = logging.getLogger(__name__)
 
 RENEW_SECONDS, EXPIRY_SECONDS = 2.0, 20.0
+
+_NAME = re.compile(r"\w+-\d+-[0-9a-f]+")  # a machine, a process and a random number
 
 
 def _machine() -> str:
@@ -36,14 +43,12 @@ def _machine() -> str:
 
 
 class Lease:
-    """`lost` is set if another command has taken over, as after a long outage."""
-
     def __init__(self, bucket: Bucket) -> None:
-        self._bucket, self._folder = bucket, f"{bucket.root}/.lock"
-        self._object = f"{self._folder}/{_machine()}-{os.getpid()}-{uuid.uuid4().hex[:8]}"
+        self._bucket, self._folder = bucket, f"{bucket.root}/{LOCK}"
+        name = f"{_machine()}-{os.getpid()}-{uuid.uuid4().hex[:8]}"
+        self._object, self._token = f"{self._folder}/{name}", f"{self._folder}/token/{name}"
         self._released = threading.Event()
         self._renewer = threading.Thread(target=self._keep_fresh, daemon=True)
-        self.lost = False
 
     def acquire(self) -> bool:
         """Wait until every other lease has expired, unless one turns out to be alive."""
@@ -55,6 +60,7 @@ class Lease:
                     self._delete(path)
                     del others[path]
             if not others:
+                self._bucket.request(self._take_the_token)
                 self._renewer.start()
                 return True
             if not first_seen:
@@ -67,11 +73,33 @@ class Lease:
                 return False
             time.sleep(1 + uuid.uuid4().int % 100 / 100)
 
+    def is_held(self) -> bool:
+        """False if another command has taken over, even if that has ended since."""
+        return self._bucket.request(self._has_the_token)
+
     def release(self) -> None:
         self._released.set()
         self._renewer.join()
         with contextlib.suppress(OSError):  # Then it expires.
             self._bucket.files.delete_file(self._object)
+            self._bucket.files.delete_file(self._token)
+
+    def _take_the_token(self) -> None:
+        for path in self._listed(f"{self._folder}/token"):
+            self._delete(path)
+        self._bucket.files.open_output_stream(self._token).close()
+
+    def _has_the_token(self) -> bool:
+        return self._bucket.files.get_file_info(self._token).is_file
+
+    def _listed(self, folder: str) -> dict[str, float]:
+        """When each object was written. One that is not empty, or has another name, is not ours."""
+        found = self._bucket.files.get_file_info(fs.FileSelector(folder, allow_not_found=True))
+        return {
+            info.path: info.mtime.timestamp()
+            for info in found
+            if info.is_file and not info.size and _NAME.fullmatch(info.base_name)
+        }
 
     def _delete(self, path: str) -> None:
         with contextlib.suppress(FileNotFoundError):
@@ -80,22 +108,20 @@ class Lease:
     def _renew(self) -> tuple[dict[str, float], float]:
         """When each other lease was last renewed, and the store's time now."""
         self._bucket.files.open_output_stream(self._object).close()
-        found = self._bucket.files.get_file_info(fs.FileSelector(self._folder))
-        times = {info.path: info.mtime.timestamp() for info in found if info.is_file}
+        times = self._listed(self._folder)
         now = times.pop(self._object, time.time())
         return times, now
 
     def _keep_fresh(self) -> None:
-        renewed = time.monotonic()
-        while not (self.lost or self._released.wait(RENEW_SECONDS)):
+        while not self._released.wait(RENEW_SECONDS):
             with contextlib.suppress(OSError):
-                others, _ = self._renew()
-                self.lost = bool(others) and time.monotonic() > renewed + EXPIRY_SECONDS - 2
-                renewed = time.monotonic()
+                if not self._has_the_token():
+                    return
+                self._bucket.files.open_output_stream(self._object).close()
 
 
 def _is_dead_here(path: str) -> bool:
-    machine, pid, *_ = *path.rpartition("/")[2].split("-"), "", ""
+    machine, pid, _ = path.rpartition("/")[2].split("-")
     try:
         return machine == _machine() and psutil.Process(int(pid)).status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:

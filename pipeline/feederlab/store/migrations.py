@@ -1,6 +1,7 @@
 """Bringing study.yaml from an earlier format version to the present one, in memory.
 
-Parquet files need none: a column that a file lacks reads as null.
+Parquet files need none: a column that a file lacks reads as null. Nor does version 2, which
+has no ledger: `unlisted` stands in for that.
 """
 
 from typing import Any

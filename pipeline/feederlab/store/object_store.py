@@ -1,34 +1,30 @@
 """A study's folder in S3 or GCS. Files are read from local copies, and uploaded whole."""
 
 import contextlib
-import logging
-import shutil
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from pyarrow import fs
 
-from feederlab.atomic import replacing
 from feederlab.digests import digest
 from feederlab.errors import FeederlabError
 from feederlab.locations import cache_folder
+from feederlab.store.backend import Backend, Stamp, explaining_the_machine
 from feederlab.store.bucket import Bucket, StoreAwayError
-from feederlab.store.folder import Folder, Stamp, explaining_the_disk
 from feederlab.store.lease import Lease
 
-log = logging.getLogger(__name__)
 
+class ObjectStore(Backend):
+    unsent: Path
 
-class ObjectFolder(Folder):
     def __init__(self, uri: str) -> None:
         self.address, self._bucket = uri, Bucket(uri)
         self.name = self._bucket.root.rpartition("/")[2]
+        self.unsent = cache_folder() / "unsent" / digest(self.identity)
         self._copies = tempfile.TemporaryDirectory(prefix="feederlab-")
         self._copied: dict[str, Stamp] = {}
         self._lease: Lease | None = None
-        # Trials that an outage kept from the store wait here for the next command.
-        self._unsent = cache_folder() / "unsent" / digest(self.identity)
 
     def __str__(self) -> str:
         return self._bucket.shown
@@ -43,11 +39,13 @@ class ObjectFolder(Folder):
     def _path(self, name: str) -> str:
         return f"{self._bucket.root}/{name}".rstrip("/")
 
-    def files(self, folder: str = "") -> dict[str, Stamp]:
-        selector = fs.FileSelector(self._path(folder), allow_not_found=True)
+    def files(self, folder: str = "", *, recursive: bool = False) -> dict[str, Stamp]:
+        selector = fs.FileSelector(self._path(folder), allow_not_found=True, recursive=recursive)
         found = self._bucket.request(lambda: self._bucket.files.get_file_info(selector))
         named = {
-            f"{folder}/{info.base_name}".lstrip("/"): _stamp(info) for info in found if info.is_file
+            info.path.removeprefix(f"{self._bucket.root}/"): _stamp(info)
+            for info in found
+            if info.is_file
         }
         return dict(sorted(named.items()))
 
@@ -71,25 +69,16 @@ class ObjectFolder(Folder):
         raise FileNotFoundError(self.place(name))
 
     @contextlib.contextmanager
-    def writing(self, name: str) -> Iterator[Path]:
+    def replacing(self, name: str) -> Iterator[Path]:
         with tempfile.TemporaryDirectory(prefix="feederlab-") as scratch:
             yield (draft := Path(scratch, "draft"))
             self._copied.pop(name, None)
-            if not name.startswith("trials/"):
-                self._upload(draft, name)
-                return
-            kept = self._unsent / Path(name).name
-            try:
-                self._upload(draft, name)
-            except BaseException:
-                kept.parent.mkdir(parents=True, exist_ok=True)
-                with replacing(kept) as copy:
-                    shutil.copyfile(draft, copy)
-                raise
-            kept.unlink(missing_ok=True)
+            self._upload(draft, name)
+            self._check_lease()  # This process may have been suspended during the upload.
 
     def _upload(self, path: Path, name: str) -> None:
         def send() -> None:
+            self._check_lease()
             with self._bucket.files.open_output_stream(
                 self._path(name), compression=None
             ) as target:
@@ -97,7 +86,8 @@ class ObjectFolder(Folder):
 
         self._bucket.request(send)
 
-    def delete(self, name: str) -> None:
+    def remove(self, name: str) -> None:
+        self._check_lease()
         with contextlib.suppress(FileNotFoundError):
             self._bucket.request(lambda: self._bucket.files.delete_file(self._path(name)))
 
@@ -107,29 +97,24 @@ class ObjectFolder(Folder):
             raise self.in_use()
         self._lease = lease
         try:
-            with explaining_the_disk(self):
-                for kept in sorted(self._unsent.glob("*.parquet")):
-                    log.info("Uploading the trials that an earlier run could not: %s.", kept.name)
-                    self._upload(kept, f"trials/{kept.name}")
-                    kept.unlink()
+            with explaining_the_machine(self):
                 yield
         except StoreAwayError as error:
-            waiting = f" The last trials wait in {self._unsent}." * any(
-                self._unsent.glob("*.parquet")
-            )
-            raise FeederlabError(
-                f"{error} No finished run is lost: run the same command here to go on.{waiting}"
-            ) from None
+            message = f"{error} No finished run is lost: run the same command here to go on."
+            if any(self.unsent.glob("*.parquet")):
+                message += f" The last trials wait in {self.unsent}."
+            raise FeederlabError(message) from None
         finally:
+            self._lease = None
             lease.release()
 
-    def check_lock(self) -> None:
-        if self._lease and self._lease.lost:
-            raise FeederlabError(
-                f"Another run has taken {self} over, while this one could not reach it. "
-                "What this one had finished is stored."
+    def _check_lease(self) -> None:
+        if self._lease and not self._lease.is_held():
+            raise StoreAwayError(
+                f"Another run has taken {self} over, while this one was suspended or could not "
+                "reach it."
             )
 
 
 def _stamp(info: fs.FileInfo) -> Stamp:
-    return info.size, int(info.mtime.timestamp())
+    return info.size, int(info.mtime.timestamp()) * 10**9

@@ -12,6 +12,8 @@ from feederlab.errors import FeederlabError
 from feederlab.problem.instance import PER_PORT
 from feederlab.problem.ports import Ports
 from feederlab.store.folder import Folder
+from feederlab.store.forms import raise_if_of_the_machine
+from feederlab.store.layout import ports_file
 
 # Gives the ports with a digest. Without a digest there are none.
 PortsLoader = Callable[[str | None], Ports | None]
@@ -27,7 +29,7 @@ def has_ports(study: Folder, name: str) -> bool:
 def save_ports(study: Folder, name: str, ports: Ports) -> None:
     places = np.empty((0, 2)) if ports.coordinates is None else ports.coordinates
     arrays: dict[str, Any] = {"distance": ports.distance, "coordinates": places}
-    with study.writing(f"ports/{name}.npz") as draft, draft.open("wb") as file:
+    with study.writing(ports_file(name)) as draft, draft.open("wb") as file:
         np.savez(file, about=ports.description(), **(arrays | ports.per_port))
 
 
@@ -37,7 +39,7 @@ def ports_loader(study: Folder) -> PortsLoader:
 
 
 def load_ports(study: Folder, name: str) -> Ports:
-    path = f"ports/{name}.npz"
+    path = ports_file(name)
     try:
         with study.local(path).open("rb") as file, np.load(file) as stored:
             about, places = json.loads(stored["about"].item()), stored["coordinates"]
@@ -46,7 +48,9 @@ def load_ports(study: Folder, name: str) -> Ports:
             return Ports(names, stored["distance"], places if len(places) else None, **about)
     except FeederlabError:
         raise
-    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
+        if not isinstance(error, FileNotFoundError):
+            raise_if_of_the_machine(error)
         raise FeederlabError(
             f"{study.place(path)} is missing or damaged. Run the study again with its ports file "
             "to restore it."

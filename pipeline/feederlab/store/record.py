@@ -6,7 +6,8 @@ import re
 import shlex
 import subprocess
 import uuid
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from importlib import metadata
@@ -18,6 +19,7 @@ from markupsafe import escape
 
 from feederlab.errors import FeederlabError, InputError, suggestion
 from feederlab.store.folder import Folder
+from feederlab.store.layout import RECORD, REPORT
 from feederlab.store.migrations import first_stored_arm, migrated
 from feederlab.store.sweeps import from_plain, to_plain
 from feederlab.sweeps.records import BestKnown
@@ -26,8 +28,7 @@ from feederlab.sweeps.sweep import Sweep
 from feederlab.uris import without_secrets
 from feederlab.version import __version__
 
-FORMAT_VERSION = 2
-FILE, REPORT, SUMMARY = "study.yaml", "report.html", "summary.parquet"
+FORMAT_VERSION = 3
 
 _LIBRARIES = ("numpy", "numba", "ray", "hydra-core", "pyarrow", "scipy", "mlflow", "searoute")
 _IN_THE_SHELL = ("feederlab run", "feederlab tune")
@@ -68,7 +69,9 @@ class Record:
         racing: Whether a race has been started and not finished.
         searchers: The arms whose runs are the search of a `tune`, and take part in no comparison.
         search: What the last `tune` tried.
-        migrated: Whether the file has an earlier format.
+        functions: For functions that are stored under a digest of their bytecode, as before
+            format 3, that digest by their present version.
+        stored_format: The format version that the file has.
         exposed: The commands that the file holds with a password, each with its clean form.
     """
 
@@ -83,7 +86,8 @@ class Record:
     racing: bool = False
     searchers: list[str] = field(default_factory=list)
     search: Search | None = None
-    migrated: bool = False
+    functions: dict[str, str] = field(default_factory=dict)
+    stored_format: int = FORMAT_VERSION
     exposed: dict[str, str] = field(default_factory=dict)
 
     def add(self, sweeps: Sequence[Sweep], command: str | None) -> None:
@@ -106,6 +110,10 @@ class Record:
             }
         )
 
+    @property
+    def judging(self) -> Judging:
+        return Judging(self.baseline, self.margin)
+
     def judge_by(self, judging: Judging, arms: Collection[str]) -> None:
         """Take over what `judging` sets. `arms` are the labels of the study's arms."""
         if judging.baseline is not None and judging.baseline not in arms:
@@ -125,7 +133,7 @@ class Record:
 
     def write(self, study: Folder) -> None:
         """This also takes any password out of the report, which shows the commands."""
-        if self.exposed and REPORT in study.files():
+        if self.exposed and study.has_ours(REPORT):
             page = study.read(REPORT).decode()
             for command, clean in self.exposed.items():
                 page = page.replace(escape(command), escape(clean))
@@ -144,12 +152,13 @@ class Record:
             "search": self.search
             and self.search._asdict()
             | {"candidates": [candidate._asdict() for candidate in self.search.candidates]},
+            "functions": self.functions,
             "commands": self.commands,
         }
         text = yaml.dump(
             content, Dumper=_DUMPER, sort_keys=False, allow_unicode=True, default_flow_style=None
         )
-        study.write(FILE, text)
+        study.write(RECORD, text)
 
 
 def _content(sweep: Sweep) -> str:
@@ -165,17 +174,17 @@ def _sharing_arms(sweeps: Sequence[Sweep]) -> list[dict[str, Any]]:
 
 
 def require_a_study(folder: Folder) -> None:
-    if FILE not in folder.files() and not any(
+    if RECORD not in folder.files() and not any(
         n.endswith(".parquet") for n in folder.files("trials")
     ):
-        raise InputError(f"{folder} is not a study: it has no {FILE} and no trials.")
+        raise InputError(f"{folder} is not a study: it has no {RECORD} and no trials.")
 
 
 def read_record(study: Folder) -> Record:
     """The stored record, or a new one if there is none."""
-    path = study.place(FILE)
+    path = study.place(RECORD)
     try:
-        content = yaml.load(study.read(FILE), _LOADER)
+        content = yaml.load(study.read(RECORD), _LOADER)
         if (version := content["format_version"]) <= FORMAT_VERSION:
             content = migrated(content, study)
             clean = {
@@ -198,7 +207,8 @@ def read_record(study: Folder) -> Record:
                 content.get("racing", False),
                 list(content.get("searchers", ())),
                 _search_of(content.get("search")),
-                migrated=version < FORMAT_VERSION,
+                functions=dict(content.get("functions", {})),
+                stored_format=version,
                 exposed={
                     command: cleaned for command, cleaned in clean.items() if cleaned != command
                 },
@@ -207,7 +217,9 @@ def read_record(study: Folder) -> Record:
         return Record(baseline=first_stored_arm(study))
     except FeederlabError:  # An object store's refusal, which is a ValueError too.
         raise
-    except (OSError, yaml.YAMLError, KeyError, TypeError, ValueError, AttributeError):
+    except OSError as error:
+        raise FeederlabError(f"{path} cannot be read: {error.strerror}.") from None
+    except (yaml.YAMLError, KeyError, TypeError, ValueError, AttributeError):
         raise InputError(
             f"{path} is damaged, or is not feederlab's. If this is a study, move that file away "
             "and run the command again: the stored trials are enough to go on."
@@ -216,6 +228,16 @@ def read_record(study: Folder) -> Record:
         f"{study} has format version {content['format_version']}, but feederlab {__version__} "
         f"reads up to version {FORMAT_VERSION}. Upgrade feederlab to open it."
     )
+
+
+@contextmanager
+def amending_record(study: Folder) -> Iterator[Record]:
+    """The record as it is stored at this moment, to be changed in the block and written after it.
+
+    One that was read earlier must not be written: `report` may have changed the file since.
+    """
+    yield (record := read_record(study))
+    record.write(study)
 
 
 def _search_of(plain: dict[str, Any] | None) -> Search | None:

@@ -1,6 +1,6 @@
 """The columns of trials/*.parquet. docs/studies.md describes them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import cache
 
 import pyarrow as pa
@@ -67,6 +67,13 @@ _SINCE_FORMAT_2 = (
 def column_of(setting: str) -> str:
     """The column d_max is the instance's limit, whichever setting gave it."""
     return "d_max_setting" if setting == "d_max" else setting
+
+
+def figure_column(figure: str, taken: Collection[str]) -> str:
+    """The column of a solver's own figure."""
+    while figure in taken:
+        figure = f"own_{figure}"
+    return figure
 
 
 def _columns(rules: Mapping[str, Rule], sweepable: bool) -> dict[str, pa.DataType]:

@@ -4,18 +4,17 @@ import json
 from contextlib import suppress
 
 from feederlab.digests import digest
-from feederlab.store.folder import Folder
-from feederlab.store.record import REPORT, SUMMARY, Record
+from feederlab.store.folder import Folder, ForeignFileError
+from feederlab.store.layout import FAILURES, PUBLISHED, REPORT, SUMMARY
+from feederlab.store.record import Record
 from feederlab.store.sweeps import to_plain
 from feederlab.version import __version__
-
-_PUBLISHED = ".published.json"
 
 
 def state_of(folder: Folder, record: Record) -> str:
     """Changes with anything that the summary, the report or MLflow show. A copy has the same."""
     sizes = {name: size for name, (size, _) in folder.files("trials").items()}
-    failures = folder.files().get("failures.parquet", [0])[0]
+    failures = folder.files().get(FAILURES, [0])[0]
     sweeps = repr([to_plain(sweep) for sweep in record.sweeps])
     return digest(
         sizes, failures, sweeps, record.baseline, record.margin, repr(record.records), __version__
@@ -33,11 +32,12 @@ def _edition(folder: Folder, record: Record) -> str:
 
 
 def note_published(folder: Folder, record: Record, text: str) -> None:
-    folder.write(_PUBLISHED, json.dumps({_edition(folder, record): text}))
+    with suppress(ForeignFileError):  # It only saves time.
+        folder.write(PUBLISHED, json.dumps({_edition(folder, record): text}))
 
 
 def published_text(folder: Folder, record: Record) -> str | None:
     """What this very command ended with before, if it would write and say just the same again."""
     with suppress(OSError, ValueError, AttributeError):
-        return json.loads(folder.read(_PUBLISHED)).get(_edition(folder, record))
+        return json.loads(folder.read(PUBLISHED)).get(_edition(folder, record))
     return None

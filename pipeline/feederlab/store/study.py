@@ -18,6 +18,7 @@ from feederlab.store.arm_labels import labelled
 from feederlab.store.configurations import configurations_of
 from feederlab.store.failures import failed_runs
 from feederlab.store.folder import Folder
+from feederlab.store.layout import RECORD
 from feederlab.store.port_versions import versions_of
 from feederlab.store.ports import ports_loader
 from feederlab.store.runs import read_runs
@@ -69,9 +70,7 @@ class StoredStudy:
         ]
         self.sweeps = [*recovered, *self.record.sweeps]
         if not self.sweeps:
-            raise InputError(
-                f"{folder} has no readable trials, and no {record.FILE} that plans any."
-            )
+            raise InputError(f"{folder} has no readable trials, and no {RECORD} that plans any.")
         self._planned = [*_runs_of(recovered), *planned]
         self._failed = failed_runs(folder, stored)
         with_runs = {arm.id for key, _, arm, _ in self._planned if key in stored}

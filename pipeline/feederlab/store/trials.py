@@ -4,6 +4,7 @@ import contextlib
 import logging
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,18 +12,27 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from feederlab.store.folder import Folder, Stamp
-from feederlab.store.schema import ROW_IDENTITY, conformed, standard_schema, unified
+from feederlab.store.backend import Stamp
+from feederlab.store.folder import Folder, ForeignFileError
+from feederlab.store.forms import OF_EVERY_PART, raise_if_of_the_machine
+from feederlab.store.schema import conformed, standard_schema, unified
 from feederlab.sweeps.sweep import Seeds
 
 log = logging.getLogger(__name__)
 
 _DAMAGE = (pa.ArrowException, KeyError, ValueError, OSError)
-_IN_EVERY_FILE = {*ROW_IDENTITY, "seed", "n_ports", "length", "feasible", "tours"}
 
 
-class DamagedFileError(Exception):
-    """A file in the trials folder is not a readable part of a study."""
+class UnusablePartError(Exception):
+    """A file in the trials folder gives no rows."""
+
+
+class DamagedFileError(UnusablePartError):
+    """It cannot be read."""
+
+
+class OtherTableError(UnusablePartError):
+    """It is healthy, but holds something other than trials."""
 
 
 class Part(NamedTuple):
@@ -53,22 +63,30 @@ def read_part(
         with pa.OSFile(str(path)) as source:
             file = pq.ParquetFile(source, page_checksum_verification=True)
             schema = file.schema_arrow.remove_metadata()
-            if lacking := _IN_EVERY_FILE - set(schema.names):
-                raise ValueError(f"it has no column {min(lacking)}")
-            unified([standard_schema(), schema])
+            if reason := _why_no_trials(schema):
+                raise OtherTableError(f"{study.place(name)} holds no trials ({reason})")
             wanted = columns and [column for column in columns if column in schema.names]
             return file.read(wanted, use_threads=False), schema
     except _DAMAGE as error:
-        if getattr(error, "errno", None):  # The system refused, which is not the file's fault.
-            raise
-        reason = str(error).splitlines()[0]
+        raise_if_of_the_machine(error)
+        reason = str(error).partition("\n")[0]
         raise DamagedFileError(f"{study.place(name)} is damaged ({reason})") from None
+
+
+def _why_no_trials(schema: pa.Schema) -> str | None:
+    if lacking := OF_EVERY_PART - set(schema.names):
+        return f"it has no column {min(lacking)}"
+    try:
+        unified([standard_schema(), schema])
+    except (pa.ArrowTypeError, pa.ArrowInvalid):
+        return "its columns have other types"
+    return None
 
 
 def first_value(study: Folder, column: str) -> Any:
     """That of the first row that was stored, or None."""
     for name in part_files(study):
-        with contextlib.suppress(DamagedFileError, IndexError):
+        with contextlib.suppress(UnusablePartError, IndexError):
             return read_part(study, name, [column])[0][0][0].as_py()
     return None
 
@@ -76,7 +94,7 @@ def first_value(study: Folder, column: str) -> Any:
 class Trials:
     """An index of the stored runs, through which their rows are read.
 
-    With `verify`, every file is read in full, and set aside if it is damaged.
+    With `verify`, every file is read in full, and set aside if it is ours and damaged.
 
     Attributes:
         seeds: The stored seeds of each run key, ascending and each once.
@@ -88,20 +106,23 @@ class Trials:
         self.parts: dict[str, Part] = {}
         self.seeds: dict[str, Seeds] = {}
         self.processors: set[str] = set()
+        self._left_out: dict[str, Stamp] = {}
         self.refresh(verify=verify)
 
     def refresh(self, *, verify: bool = False) -> None:
         """Take in the files that are new or have grown."""
         found: dict[str, list[Seeds]] = defaultdict(list)
         for name, stamp in part_files(self.study).items():
-            if name in self.parts and self.parts[name].stamp == stamp:
+            known = self.parts[name].stamp if name in self.parts else self._left_out.get(name)
+            if stamp == known:
                 continue
             try:
                 table, schema = read_part(
                     self.study, name, None if verify else ["run_key", "seed", "processor"]
                 )
-            except DamagedFileError as error:
-                self._set_aside(name, error) if verify else _warn(error)
+            except UnusablePartError as error:
+                if not (verify and self._set_aside(name, error)):
+                    self._leave_out(name, stamp, error)
                 continue
             if "processor" in table.column_names:
                 self.processors.update(table["processor"].unique().drop_null().to_pylist())
@@ -116,13 +137,31 @@ class Trials:
             key, pieces = found.popitem()
             self.seeds[key] = distinct([*pieces, *([self.seeds[key]] if key in self.seeds else [])])
 
-    def _set_aside(self, name: str, error: DamagedFileError) -> None:
+    def _set_aside(self, name: str, error: UnusablePartError) -> bool:
+        """Move a damaged file of ours out of the way, and say whether that was done."""
+        if not isinstance(error, DamagedFileError) or self.study.is_foreign(name):
+            return False
         aside = f"damaged/{name.removeprefix('trials/')}.damaged"
-        self.study.write(aside, self.study.read(name))
-        self.study.delete(name)
+        try:
+            self.study.write(aside, self.study.read(name))
+        except ForeignFileError:
+            return False
+        self.study.discard(name)
         log.warning(
             "%s. It is now %s, and its trials count as missing.", error, self.study.place(aside)
         )
+        return True
+
+    def _leave_out(self, name: str, stamp: Stamp, error: UnusablePartError) -> None:
+        self._left_out[name] = stamp
+        if isinstance(error, OtherTableError):
+            log.warning("%s, and is left as it is.", error)
+        else:
+            log.warning("%s, and is left out. A run solves any trials that it held again.", error)
+
+    def own_parts(self) -> dict[str, Part]:
+        """Those that may be written anew. A user's own copy of one is only read."""
+        return {name: part for name, part in self.parts.items() if not self.study.is_foreign(name)}
 
     @property
     def schema(self) -> pa.Schema:
@@ -148,8 +187,8 @@ class Trials:
                 continue
             try:
                 table = read_part(self.study, name, list({*columns, "run_key", "seed"}))[0]
-            except DamagedFileError as error:
-                _warn(error)
+            except UnusablePartError as error:
+                self._leave_out(name, part.stamp, error)
                 continue
             if seed is not None:
                 table = table.filter(pc.equal(table["seed"], seed))
@@ -171,10 +210,6 @@ class Trials:
         )
 
 
-def _warn(error: DamagedFileError) -> None:
-    log.warning("%s, and is left out. Run the study again to replace its trials.", error)
-
-
 def distinct(seeds: Sequence[Seeds]) -> Seeds:
     """All these seeds, ascending and each once. np.unique is several times slower."""
     merged = np.concatenate([np.empty(0, np.int64), *seeds])
@@ -190,6 +225,11 @@ def rows_by_key(table: pa.Table) -> dict[str, np.ndarray]:
 
 
 def write_table(study: Folder, name: str, table: pa.Table) -> None:
+    with study.writing(name) as draft:
+        write_parquet(table, draft)
+
+
+def write_parquet(table: pa.Table, path: Path) -> None:
     # Given a path, PyArrow would take one with a colon for a URI.
-    with study.writing(name) as draft, pa.OSFile(str(draft), "wb") as sink:
+    with pa.OSFile(str(path), "wb") as sink:
         pq.write_table(table, sink, compression="zstd", write_page_checksum=True)

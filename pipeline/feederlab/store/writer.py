@@ -1,17 +1,20 @@
 """Adding rows to the trials folder."""
 
 import time
-import uuid
 
 import pyarrow as pa
 
+from feederlab.store.layout import new_part
 from feederlab.store.schema import conformed, unified
 from feederlab.store.trials import Trials, read_part, write_table
+from feederlab.store.unsent import keeping_if_unsent
 
 # A file is rewritten as it grows, so it stays small enough for that to be quick.
 _PART_BYTES = 32 * 2**20
-_FLUSH_SECONDS = 1.0
+# The pause after a write keeps writing to this share of the time, as far as its bounds allow.
+# The longest pause is the most work that a kill can cost.
 _MOST_TIME_FLUSHING = 0.01
+_SHORTEST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 1.0, 10.0
 
 
 class Writer:
@@ -24,7 +27,7 @@ class Writer:
 
     def _begin_part(self) -> None:
         self._number += 1
-        self._name = f"trials/part-{self._number:05}-{uuid.uuid4().hex[:8]}.parquet"
+        self._name = new_part(self._number)
         self._written: list[pa.Table] = []
         self._fresh: list[pa.Table] = []
         self._bytes = 0
@@ -47,18 +50,20 @@ class Writer:
         table = pa.concat_tables(self._written + self._fresh, promote_options="permissive")
         self._columns = unified([self._columns, table.schema])
         table = conformed(table, self._columns).combine_chunks()
-        write_table(self._study, self._name, table)
+        with keeping_if_unsent(self._study, self._name, table):
+            write_table(self._study, self._name, table)
         self._written, self._fresh, self._bytes = [table], [], table.nbytes
         if self._bytes >= 0.9 * _PART_BYTES:
             self._begin_part()
         now = time.monotonic()
-        self._next_flush = now + max(_FLUSH_SECONDS, (now - start) / _MOST_TIME_FLUSHING)
+        pause = (now - start) / _MOST_TIME_FLUSHING
+        self._next_flush = now + min(max(pause, _SHORTEST_PAUSE_SECONDS), _LONGEST_PAUSE_SECONDS)
 
 
 def widen_parts(trials: Trials) -> None:
     """Give every file all of the study's columns. pandas and DuckDB go by the first file's."""
     columns = trials.schema
-    for name, part in trials.parts.items():
+    for name, part in trials.own_parts().items():
         if not part.schema.equals(columns):
             write_table(
                 trials.study, name, conformed(read_part(trials.study, name, None)[0], columns)

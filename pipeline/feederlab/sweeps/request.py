@@ -4,7 +4,7 @@ import logging
 import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,6 +13,7 @@ from feederlab.errors import InputError
 from feederlab.formats.options import FileOptions
 from feederlab.problem.ports import Ports, Remark
 from feederlab.problem.terms import Terms, only_what_counts, tell
+from feederlab.solvers.arm import Arm
 from feederlab.sweeps import validation
 from feederlab.sweeps.compose import Command, Composed, compose
 from feederlab.sweeps.configuration import OF_THE_PROBLEM
@@ -62,6 +63,13 @@ class Request:
     judging: Judging
     execution: Execution
     out: Path | str  # a text if it is a URI
+
+    def with_arms(self, changed: Callable[[Arm], Arm]) -> "Request":
+        new = {arm: changed(arm) for arm in {arm for sweep in self.sweeps for arm in sweep.arms}}
+        if all(arm is other for arm, other in new.items()):
+            return self
+        sweeps = [replace(s, arms=tuple(new[arm] for arm in s.arms)) for s in self.sweeps]
+        return replace(self, sweeps=sweeps)
 
 
 def checked_config(command: Command) -> Config:

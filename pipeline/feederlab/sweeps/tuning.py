@@ -53,6 +53,14 @@ class Tuning:
     def first_seed(self) -> int:
         return 2 * _SEEDS_APART * self.seed
 
+    def with_arms(self, changed: Callable[[Arm], Arm]) -> "Tuning":
+        return replace(
+            self,
+            request=self.request.with_arms(changed),
+            arm=changed(self.arm),
+            searcher=changed(self.searcher),
+        )
+
     def tuned(self, settings: Mapping[str, Any]) -> Arm:
         fixed = {**self.shared, **self.arm.fixed, **settings}
         return Arm(self.arm.name + TUNED, self.arm.solver, fixed)

@@ -7,6 +7,7 @@ from typing import Any
 
 from feederlab.errors import InputError
 from feederlab.limits import MAX_CONFIGURATIONS, MAX_TRIALS
+from feederlab.processes import require_posix
 from feederlab.solvers.arm import Arm
 from feederlab.sweeps.compose import Composed
 from feederlab.sweeps.grammar import Interval, Values
@@ -90,6 +91,8 @@ def execution_of(checked: Sequence[Settings], commanded: frozenset[str]) -> Exec
     chosen = single_values(checked, EXECUTION)
     if "ray_address" in commanded and chosen["ray_address"] and not chosen["ray_enabled"]:
         raise InputError("ray=none solves in this process, and ray.address on Ray: give one.")
+    if chosen["run_timeout"] not in (None, math.inf):
+        require_posix("run_timeout")
     return Execution(**chosen)
 
 

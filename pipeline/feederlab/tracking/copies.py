@@ -9,15 +9,16 @@ from pathlib import Path
 
 from feederlab.digests import digest
 from feederlab.errors import FeederlabError
-from feederlab.store.folder import Folder, LocalFolder
-from feederlab.store.record import FILE, Record, read_record
+from feederlab.store.folder import Folder, open_folder
+from feederlab.store.layout import RECORD
+from feederlab.store.record import Record, read_record
 from feederlab.tracking.destinations import Destination, owner_of
 from feederlab.uris import is_uri
 
 
 def whereabouts(folder: Folder) -> str:
     """What MLflow notes of the folder that its runs come from. A renamed folder keeps its inode."""
-    inode = os.stat(folder.identity).st_ino if isinstance(folder, LocalFolder) else None
+    inode = os.stat(folder.identity).st_ino if isinstance(folder.address, Path) else None
     return json.dumps({"place": folder.identity, "inode": inode, "machine": _machine()})
 
 
@@ -59,8 +60,8 @@ def _with_inode(inode: int, *parents: Path) -> Iterator[Path]:
 
 
 def _holds(place: Path, owner: str) -> bool:
-    other = LocalFolder(place)
+    other = open_folder(place)
     try:
-        return FILE in other.files() and owner_of(other, read_record(other)) == owner
+        return RECORD in other.files() and owner_of(other, read_record(other)) == owner
     except (OSError, FeederlabError):
         return True  # It cannot be read, so its runs are left alone.

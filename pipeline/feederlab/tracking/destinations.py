@@ -15,11 +15,12 @@ from feederlab.digests import digest
 from feederlab.errors import FeederlabError
 from feederlab.locations import cache_folder
 from feederlab.store.folder import Folder
+from feederlab.store.layout import TRACKING
 from feederlab.store.record import Record
 from feederlab.tracking.tags import STUDY
 from feederlab.uris import without_secrets
 
-FILE, _DATABASE, _SQLITE = "mlflow.yaml", "mlflow.db", "sqlite:///"
+_DATABASE, _SQLITE = "mlflow.db", "sqlite:///"
 
 
 @dataclass(frozen=True)
@@ -103,15 +104,14 @@ def remember(folder: Folder, logged: Destination) -> None:
         noted["from_here"] = os.path.relpath(logged.database, folder.identity)
     with contextlib.suppress(OSError, FeederlabError):  # One that cannot be written is still shown.
         if noted != _read(folder):
-            folder.write(FILE, yaml.safe_dump(noted, sort_keys=False, allow_unicode=True))
+            folder.write(TRACKING, yaml.safe_dump(noted, sort_keys=False, allow_unicode=True))
 
 
 def _read(folder: Folder) -> dict:
     try:
-        noted = yaml.safe_load(folder.read(FILE))
-    except (OSError, yaml.YAMLError):
+        return {} if folder.is_foreign(TRACKING) else yaml.safe_load(folder.read(TRACKING))
+    except OSError:
         return {}
-    return noted if isinstance(noted, dict) else {}
 
 
 def _of_release_1(folder: Folder, record: Record) -> Destination | None:
@@ -122,7 +122,7 @@ def _of_release_1(folder: Folder, record: Record) -> Destination | None:
     )
     given = Destination(uri or _SQLITE + _DATABASE, experiment, record.id)
     if not given.database:
-        return given if record.migrated else None
+        return given if record.stored_format == 1 else None
     around = Path(folder.identity).parents if isinstance(folder.address, Path) else []
     places = (place / given.database for place in (*around, Path.cwd()))
     return next((replace(given, uri=uri_of(at)) for at in places if _holds(at, record.id)), None)

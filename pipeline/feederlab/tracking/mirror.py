@@ -1,6 +1,7 @@
 """What MLflow shows of a study. All of it is computed from the stored trials."""
 
 import io
+import logging
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -17,6 +18,8 @@ from feederlab.report.analysis import Analysis
 from feederlab.report.figures.style import plot_style
 from feederlab.report.figures.trials import trial
 from feederlab.report.findings.tuning import chosen
+from feederlab.report.mishaps import Mishaps
+from feederlab.store.layout import RECORD, REPORT, SUMMARY
 from feederlab.store.migrations import first_stored_arm
 from feederlab.store.study import StoredStudy
 from feederlab.sweeps.labels import typed
@@ -26,10 +29,12 @@ from feederlab.tracking.experiment import Content, Experiment
 from feederlab.tracking.tags import ROW
 from feederlab.tracking.views import OVERVIEW
 
+log = logging.getLogger(__name__)
+
 # A picture costs several times as much as the rest of a run.
 _MOST_PICTURES = 100
 _MOST_ARMS_IN_A_VIEW = 20  # A view is a tag, which holds 5,000 characters in older stores.
-_ARTIFACTS = ("report.html", "summary.parquet", "study.yaml")
+_ARTIFACTS = (REPORT, SUMMARY, RECORD)
 
 _OF_EVERY_ARM = (
     *("trials", "length", "m_star", "m_star_low", "m_star_high", "iterations", "violation_rate"),
@@ -53,6 +58,7 @@ class Mirror:
 
     def __init__(self, study: StoredStudy, experiment: Experiment) -> None:
         self._study, self._experiment, self._arms = study, experiment, list(study.arms)
+        self._mishaps = Mishaps(log)
         asked = [arm.name for sweep in study.sweeps for arm in sweep.arms]
         self._second = next((name for name in asked if name != self._arms[0]), None)
         # If this changes, a metric's new value is no longer an update of its old one.
@@ -138,7 +144,7 @@ class Mirror:
             content = Content(study.label(name), params, numbers | metrics, tags, self._meaning)
             if not self._experiment.is_current(name, content):
                 with self._experiment.updating(name, content) as run:
-                    if len(study.configurations) <= _MOST_PICTURES:
+                    if len(study.configurations) <= _MOST_PICTURES and not self._mishaps.told:
                         self._log_routes(
                             run, measured.where(measured.settings["configuration"] == name)
                         )
@@ -175,11 +181,13 @@ class Mirror:
         except FeederlabError:  # The copy of the ports is gone; the report says so.
             return
         routes = {examples.caption(row): row["tours"] for row in shown.runs}
-        with plot_style():
-            figure, text = trial(shown.ports, routes, {}, self._arms), io.StringIO()
+        text = io.StringIO()
+        with self._mishaps.contained("A picture of routes for MLflow"), plot_style():
+            figure = trial(shown.ports, routes, {}, self._arms)
             figure.suptitle(f"seed={shown.seed}", x=0.98, y=0.035, ha="right", size=9)
             figure.savefig(text, format="svg")
-        self._experiment.client.log_text(run, text.getvalue(), "routes.svg")
+        if not self._mishaps.told:
+            self._experiment.client.log_text(run, text.getvalue(), "routes.svg")
 
     def _log_overview(self, analysis: Analysis, wait_for_report: Callable[[], object]) -> None:
         curves: dict[str, dict[int, float]] = {}
@@ -209,5 +217,5 @@ class Mirror:
         content = Content(OVERVIEW, {}, overall, tags, self._meaning, curves, text)
         with self._experiment.updating(OVERVIEW, content) as run:
             wait_for_report()
-            for name in self._study.folder.files().keys() & _ARTIFACTS:
+            for name in filter(self._study.folder.has_ours, _ARTIFACTS):
                 self._experiment.client.log_artifact(run, str(self._study.folder.local(name)))

@@ -2,23 +2,19 @@
 
 import contextlib
 import os
-import shutil
-import sqlite3
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-import mlflow
 from filelock import FileLock
 from mlflow import MlflowClient, entities
 
-from feederlab.atomic import replacing
 from feederlab.digests import digest
 from feederlab.locations import cache_folder
 from feederlab.store.folder import Folder
 from feederlab.store.record import Record
 from feederlab.tracking import copies
-from feederlab.tracking.destinations import Destination, uri_of
+from feederlab.tracking.databases import open_client
+from feederlab.tracking.destinations import Destination
 from feederlab.tracking.experiment import Experiment
 from feederlab.tracking.tags import FOLDER, STATE, STUDY
 
@@ -40,9 +36,7 @@ def open_experiment(
         if wanted.database:  # MLflow puts artifacts below the current folder.
             wanted.database.parent.mkdir(parents=True, exist_ok=True)
             os.chdir(wanted.database.parent)
-            if not wanted.database.exists():
-                _create_store(wanted.database)
-        client = MlflowClient(wanted.uri)
+        client = open_client(wanted)
         while found := _find(client, wanted):
             if unless and found.tags.get(f"{STATE}.{wanted.owner}") == unless:
                 return Experiment(client, found, wanted.owner)
@@ -52,25 +46,6 @@ def open_experiment(
         experiment = Experiment(client, found or _create(client, folder, wanted), wanted.owner)
         experiment.set_tags({f"{FOLDER}.{wanted.owner}": copies.whereabouts(folder)})
         return experiment
-
-
-def _create_store(database: Path) -> None:
-    """Under another name first: one that is cut off halfway can never be opened again."""
-    draft = database.with_name(f".{database.name}.draft")
-    for left_over in (draft, draft.with_name(f"{draft.name}-journal")):
-        left_over.unlink(missing_ok=True)
-    empty = cache_folder() / f"mlflow-{mlflow.__version__}-empty.db"
-    try:  # Copying an empty one saves the seconds that MLflow's migrations take.
-        shutil.copyfile(empty, draft)
-        with contextlib.closing(sqlite3.connect(draft)) as store, store:
-            artifacts = str(database.parent / "mlruns" / "0")
-            store.execute("UPDATE experiments SET artifact_location = ?", [artifacts])
-    except (OSError, sqlite3.Error):
-        draft.unlink(missing_ok=True)
-        MlflowClient(uri_of(draft)).search_experiments()
-        with contextlib.suppress(OSError), replacing(empty) as copy:
-            shutil.copyfile(draft, copy)
-    draft.replace(database)
 
 
 def _find(client: MlflowClient, wanted: Destination) -> entities.Experiment | None:

@@ -99,6 +99,10 @@ def _serve(port: int) -> None:
     import uvicorn
     from mlflow import server
 
+    from feederlab.tracking.databases import objection_to
+
+    if objection := objection_to(Destination(uri, None, ""), is_named=False):
+        sys.exit(f"{objection}.")
     if any(getattr(server, constant, None) != name for constant, (name, _) in told.items()):
         gc.enable()
         sys.argv[1:] = ["server", "--host", _HOST, "--port", str(port)]

@@ -34,6 +34,7 @@ _IMPATIENT = {
     "MLFLOW_HTTP_REQUEST_BACKOFF_FACTOR": "0",
     "MLFLOW_HTTP_REQUEST_TIMEOUT": "10",
 }
+_PROMPT_END_SECONDS = 2.0
 _TRY_LATER = "No trial is lost: run the same command later to catch MLflow up."
 
 
@@ -93,8 +94,12 @@ class Tracker:
     def close(self) -> None:
         self._closing = True
         self._outbox.put(None)
-        self._process.kill()
-        self._process.wait()
+        self._process.terminate()  # It first finishes setting up a new store.
+        try:
+            self._process.wait(_PROMPT_END_SECONDS)
+        except subprocess.TimeoutExpired:
+            log.info("Waiting for MLflow to finish setting up its store.")
+            self._process.wait()
         self._listener.join()
         self._errors.close()
 
@@ -109,7 +114,9 @@ class Tracker:
         reply: dict[str, Any] = {}
         with self._process.stdout as pipe:
             for reply in map(json.loads, pipe):
-                if "logged" in reply:
+                if "warning" in reply:
+                    log.warning("%s", reply["warning"])
+                elif "logged" in reply:
                     self._logged = replace(self._wanted, **reply["logged"])
                     self.has_work, self._finished = not reply["done"], reply["done"]
                     self._opened.set()

@@ -2,13 +2,15 @@
 
 import contextlib
 import json
+import logging
 import os
 import queue
 import re
+import signal
 import sys
 import threading
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, TextIO
 
 from filelock import FileLock, Timeout
 
@@ -18,13 +20,13 @@ from feederlab.startup import collect_rarely
 from feederlab.store.folder import Folder, open_folder
 from feederlab.store.record import read_record
 from feederlab.store.state import state_of
-from feederlab.tracking.destinations import Destination
+from feederlab.tracking.destinations import Destination, default_store
 
 # What to do about an error that waiting does not mend.
 _ADVICE = {
     r"\b40[13]\b|[Aa]uthenticat|password|Access denied": "A study keeps no password: give it "
     "in tracking.uri or in MLFLOW_TRACKING_URI.",
-    "out-of-date database schema": "Upgrade it as that says, or choose another tracking.uri.",
+    "from another MLflow|no store of MLflow": "Or choose another store in tracking.uri.",
     "No module named": "Install that module, which is the database's driver.",
     "unsupported URI|Could not parse|Invalid database engine|maintenance mode|not a database"
     "|unable to open database|readonly database|Permission denied|Not a directory": "Choose "
@@ -35,20 +37,24 @@ _ADVICE = {
 def _receive(inbox: queue.SimpleQueue[Any]) -> None:
     for line in sys.stdin:
         inbox.put(json.loads(line))
-    os._exit(0)  # The driver is gone, however it ended.
+    os.kill(os.getpid(), signal.SIGTERM)  # The driver is gone, however it ended.
 
 
 def _serve(inbox: queue.SimpleQueue[Any]) -> Iterator[dict[str, Any]]:
     """Yields a reply once the study has an experiment, and another when all is logged."""
+    from feederlab.tracking.databases import usable_store
     from feederlab.tracking.opening import open_experiment
 
     target = inbox.get()
-    folder, wanted = open_folder(target["study"]), Destination(**target["wanted"])
+    folder, asked = open_folder(target["study"]), Destination(**target["wanted"])
+    wanted = usable_store(asked, default_store(folder))
     record = read_record(folder)
     with _turn(folder, wanted, wait=not target["catch_up"]) as ours:
         current = state_of(folder, record) if target["catch_up"] else None
         experiment = open_experiment(folder, record, wanted, unless=current)
         logged = {"owner": experiment.owner, "experiment_id": experiment.id}
+        if wanted is not asked:
+            logged["uri"] = wanted.uri
         done = not ours or (current is not None and experiment.state == current)
         yield {"logged": logged | {"state": experiment.state if done else None}, "done": done}
         if done:
@@ -93,8 +99,19 @@ def _explained(error: Exception) -> dict[str, Any]:
     return {"error": text, "advice": getattr(error, "advice", None) or next(known, None)}
 
 
+class _ToTheDriver(logging.Handler):
+    def __init__(self, answer: TextIO) -> None:
+        super().__init__(logging.WARNING)
+        self._answer = answer
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(json.dumps({"warning": record.getMessage()}), file=self._answer, flush=True)
+
+
 def main() -> None:
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     answer, sys.stdout = sys.stdout, sys.stderr  # Libraries may print.
+    logging.getLogger("feederlab.tracking").addHandler(_ToTheDriver(answer))
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_receive, args=(inbox,), daemon=True).start()
     try:

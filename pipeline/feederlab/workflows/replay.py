@@ -19,6 +19,7 @@ from feederlab.solvers.interface import Solver
 from feederlab.solvers.registry import solver_named
 from feederlab.store.code import copy_of
 from feederlab.store.folder import Folder
+from feederlab.store.functions import StoredFunctions
 from feederlab.store.ports import load_ports
 from feederlab.store.selection import select_run
 from feederlab.store.study import StoredStudy
@@ -63,7 +64,7 @@ def replay_run(
     Its `arm` may be the Python function that made the run.
     """
     study, given = StoredStudy(folder), selection.get("arm")
-    function = load_arm(given) if callable(given) else None
+    function = StoredFunctions(folder).as_stored(load_arm(given)) if callable(given) else None
     stored = select_run(study, {**selection, "arm": function.name} if function else selection)
     configuration, described = study.planned_as(stored["run_key"])
     solver = function.solver if function else _solver_of(described, folder, config_dir)

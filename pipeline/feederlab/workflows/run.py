@@ -6,7 +6,8 @@ from dataclasses import replace
 from feederlab.errors import InputError
 from feederlab.execution.plan import Work
 from feederlab.store.folder import open_folder
-from feederlab.store.record import read_record
+from feederlab.store.functions import StoredFunctions
+from feederlab.store.record import amending_record, read_record
 from feederlab.store.sea_distances import measured_in
 from feederlab.sweeps.compose import Command
 from feederlab.sweeps.printing import as_yaml
@@ -23,6 +24,7 @@ def config_as_yaml(command: Command) -> str:
 
 def run_study(command: Command) -> RunResult:
     request = make_request(command, measured_in)
+    request = request.with_arms(StoredFunctions(open_folder(request.out)).as_stored)
     if request.execution.race:
         request = _as_a_race(request)
     with writing(request, command) as study:
@@ -72,8 +74,13 @@ def _race(study: StudyWriter, work: Work) -> str:
         study.solve(work, race)
     else:
         _nothing_to_solve(study)
-    study.record.racing = False
-    study.record.write(study.out)
+    with amending_record(study.out) as study.record:
+        study.record.racing = False
+    if study.record.judging != planned.record.judging:
+        log.warning(
+            "The baseline or the margin was changed during the race. The verdicts go by the new "
+            "ones, but the race stopped by the old ones: race again to go on."
+        )
     budget = race.budget
     return (
         f"\n\nThe race has {race.status()[1]}.\n"

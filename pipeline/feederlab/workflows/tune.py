@@ -5,10 +5,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from feederlab.execution.plan import Batch, Work
-from feederlab.store.code import write_config_folder
+from feederlab.execution.plan import Batch, Work, settings_of
+from feederlab.solvers.arm import Arm
+from feederlab.solvers.user.code import File
+from feederlab.store.code import config_files, copied_files, copy_of
+from feederlab.store.folder import Folder, ForeignFileError, open_folder
+from feederlab.store.functions import StoredFunctions
+from feederlab.store.layout import RECORD, arm_file
+from feederlab.store.record import amending_record
 from feederlab.store.sea_distances import measured_in
 from feederlab.sweeps.compose import Command
+from feederlab.sweeps.settings import Judging
 from feederlab.sweeps.tuning import Tuning, make_tuning
 from feederlab.workflows.writing import RunResult, StudyWriter, writing
 
@@ -17,25 +24,52 @@ log = logging.getLogger(__name__)
 
 def tune_arm(arm: str | Callable[..., Any], command: Command) -> RunResult:
     tuning = make_tuning(arm, command, measured_in)
+    tuning = tuning.with_arms(StoredFunctions(open_folder(tuning.request.out)).as_stored)
     request = tuning.request
-    with writing(request, command) as study:
+    with writing(request, command, _files_of_a_winner(tuning)) as study:
         tuned = tuning.tuned(_search(study, tuning))
-        write_config_folder(study.out, "", tuned)
+        _save_winner(study.out, tuned)
         sweeps = [replace(sweep, arms=(tuning.arm, tuned)) for sweep in request.sweeps]
-        study.enter(replace(request, sweeps=sweeps))
+        as_stored = Judging(baseline=None, margin=None)
+        study.enter(replace(request, sweeps=sweeps, judging=as_stored))
         if (work := study.missing()).batches:
             log.info("Confirming the winner in %s trials on fresh seeds.", f"{work.trials:,}")
             study.solve(work)
         return study.finish()
 
 
+def _files_of_a_winner(tuning: Tuning) -> dict[str, File | None]:
+    """Its code is known beforehand, and its arm's file is not."""
+    arm = tuning.tuned(tuning.start)
+    files = copied_files(arm) | _as_a_config_folder(arm)
+    return {
+        name: None if name.endswith(arm_file(arm.name)) else file for name, file in files.items()
+    }
+
+
+def _as_a_config_folder(arm: Arm) -> dict[str, File]:
+    """No file can stand for a function that was passed from Python."""
+    return config_files(arm) if arm.solver.definition() else {}
+
+
+def _save_winner(out: Folder, tuned: Arm) -> None:
+    try:
+        out.write_all(_as_a_config_folder(tuned))
+    except ForeignFileError as error:
+        log.warning(
+            "%s changed during the search, and stays as it is. The arm as it was tuned is in %s.",
+            ", ".join(str(out.place(name)) for name in error.names),
+            out.place(copy_of(tuned) if tuned.solver.source() else RECORD),
+        )
+
+
 def _search(study: StudyWriter, tuning: Tuning) -> dict[str, Any]:
     """Return the winner's settings."""
     from feederlab.execution.searching import Searcher
 
-    record, arm = study.record, tuning.searcher
-    record.searchers = sorted({*record.searchers, arm.name})
-    record.write(study.out)
+    arm = tuning.searcher
+    with amending_record(study.out) as record:
+        record.searchers = sorted({*record.searchers, arm.name})
     searcher = Searcher(tuning, study.sweeps, study.trials)
     if searcher.is_open:
         log.info("Searching with up to %s runs into %s.", f"{tuning.runs:,}", study.out)
@@ -45,9 +79,10 @@ def _search(study: StudyWriter, tuning: Tuning) -> dict[str, Any]:
             for configuration in s.configurations
         ]
         # Some settings may fail where others work, so the arm is never given up.
-        work = Work(like, [arm.id], list(arm.solver.defaults))
+        work = Work(like, [arm.id], settings_of(record.sweeps))
         study.solve(work, searcher, tracked=False)
         study.pass_over_failures()
-    record.search = searcher.result()
-    record.write(study.out)
-    return record.search.winner
+    search = searcher.result()
+    with amending_record(study.out) as record:
+        record.search = search
+    return search.winner

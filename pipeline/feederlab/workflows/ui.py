@@ -7,7 +7,9 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 
 from feederlab.errors import FeederlabError, InputError
-from feederlab.store.folder import Folder, explaining_the_disk
+from feederlab.processes import require_posix
+from feederlab.store.backend import explaining_the_machine
+from feederlab.store.folder import Folder
 from feederlab.store.record import read_record, require_a_study
 from feederlab.store.state import state_of
 from feederlab.tracking import destinations, views
@@ -48,11 +50,13 @@ def open_ui(folder: Folder, port: int | None, browser: bool, tell: Callable[[str
     """Return once the page can be opened. `tell` gets its link as soon as that is known."""
     if port is not None and not (isinstance(port, int) and 0 < port < 2**16):
         raise InputError(f"port={port!r} is not allowed: it must be from 1 to 65535.")
-    with explaining_the_disk(folder):
+    with explaining_the_machine(folder):
         require_a_study(folder)
         record = read_record(folder)
         wanted = destinations.remembered(folder, record) or destinations.chosen(folder, record)
         is_logged = wanted.state == state_of(folder, record)
+    if not wanted.site:
+        require_posix("`feederlab ui` starts a server, which")
     if port and not wanted.site:
         free_port(port)
     with ExitStack() as stack, ExitStack() as on_failure:
@@ -70,6 +74,9 @@ def open_ui(folder: Folder, port: int | None, browser: bool, tell: Callable[[str
             tracker, server = stack.enter_context(closing(stand_in)), None
             if not (logged := tracker.opened()):
                 raise FeederlabError(f"{folder} cannot be logged to MLflow.")
+        elif logged.uri != wanted.uri:  # That store is another MLflow's.
+            on_failure.close()
+            server = None
 
         port = server.port if server else 0 if logged.site else free_port(port)
         site = logged.site or f"http://127.0.0.1:{port}"

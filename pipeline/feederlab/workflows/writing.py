@@ -1,7 +1,7 @@
 """What `run` and `tune` share: holding a study's folder, solving into it, and closing it."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -12,8 +12,14 @@ from typing import TYPE_CHECKING, Any
 from feederlab.errors import FeederlabError
 from feederlab.execution.interrupts import Interrupts
 from feederlab.execution.plan import Work, arms_of, plan_work
-from feederlab.store.extending import check_request, enter
+from feederlab.report.files import files_to_publish
+from feederlab.report.mishaps import Mishaps
+from feederlab.solvers.user.code import File
+from feederlab.store.backend import explaining_the_machine
+from feederlab.store.extending import check_request, enter, files_to_store
 from feederlab.store.folder import Folder, open_folder
+from feederlab.store.layout import TRACKING
+from feederlab.store.record import read_record
 from feederlab.store.state import note_published, published_text
 from feederlab.sweeps.compose import Command
 from feederlab.sweeps.request import Request
@@ -44,9 +50,13 @@ class RunResult:
 
 
 @contextmanager
-def writing(request: Request, command: Command) -> Iterator["StudyWriter"]:
+def writing(
+    request: Request, command: Command, further_files: Mapping[str, File | None] | None = None
+) -> Iterator["StudyWriter"]:
+    """`further_files` are those that the caller will write into the folder itself."""
     out = open_folder(request.out)
-    check_request(out, request)
+    with explaining_the_machine(out):
+        _check_the_folder(out, request, further_files or {})
     try:
         with Interrupts() as interrupts, out.locked(), ExitStack() as stack:
             yield StudyWriter(out, request, command, interrupts, stack)
@@ -55,6 +65,19 @@ def writing(request: Request, command: Command) -> Iterator["StudyWriter"]:
             f"Interrupted. What had finished is stored in {out}. "
             f"To go on, run the same command again:\n  {command}"
         ) from None
+
+
+def _check_the_folder(
+    out: Folder, request: Request, further_files: Mapping[str, File | None]
+) -> None:
+    """Refuse a command that does not fit the study, or the user's files, before it touches them."""
+    record, execution = read_record(out), request.execution
+    check_request(record, request)
+    planned = files_to_store(request) | dict(further_files)
+    planned |= files_to_publish([*record.sweeps, *request.sweeps], with_report=execution.report)
+    if execution.tracking_enabled:
+        planned[TRACKING] = None
+    out.refuse_foreign(planned)
 
 
 class StudyWriter:
@@ -68,14 +91,20 @@ class StudyWriter:
         interrupts: Interrupts,
         stack: ExitStack,
     ) -> None:
+        from feederlab.store.figure_columns import make_way_for_settings
         from feederlab.store.trials import Trials
+        from feederlab.store.unsent import send_unsent
 
         self.out, self._request, self._command = out, request, command
         self._interrupts, self._stack = interrupts, stack
         self.sweeps, self.record = enter(out, request, str(command))
         self.trials = Trials(out, verify=True)
+        send_unsent(self.trials)
+        arms = list({arm.id: arm for sweep in self.sweeps for arm in sweep.arms}.values())
+        make_way_for_settings(self.trials, self.record.sweeps, arms)
         self._tracker: Tracker | None = None
         self._loading: Thread | None = None
+        self._environment: Mapping[str, str] | None = None
         self._ray, self._is_connected = stack.enter_context(ExitStack()), False
         self._failures, self._warnings, self._told = list[Any](), list[Any](), set[str]()
         execution, self._destination = request.execution, None
@@ -117,7 +146,9 @@ class StudyWriter:
             if tracked and (tracker := self.start_tracking()):
                 tracker.stored(complete)
 
-        failures, warnings = solve_missing(*given, on_stored, steering=steering)
+        failures, warnings = solve_missing(
+            *given, on_stored, steering=steering, environment=self._environment
+        )
         self._failures += failures
         self._warnings += warnings
 
@@ -130,7 +161,9 @@ class StudyWriter:
 
         largest = max((size for size, _ in self.out.files("ports").values()), default=0)
         with self._interrupts.deferred():
-            self._ray.enter_context(connected(execution.ray_address, execution.ray_actors, largest))
+            self._environment = self._ray.enter_context(
+                connected(execution.ray_address, execution.ray_actors, largest)
+            )
         self._is_connected = True
         if preload:  # while this process has only to wait for the actors
             name = "html" if execution.report else "publishing"
@@ -152,8 +185,10 @@ class StudyWriter:
         from feederlab.report.publishing import publish
         from feederlab.store.study import StoredStudy
 
-        text = publish(StoredStudy(self.out, self.trials), self._request.execution.report)
-        note_published(self.out, self.record, text)
+        study, mishaps = StoredStudy(self.out, self.trials), Mishaps(log)
+        text = publish(study, self._request.execution.report, mishaps)
+        if not mishaps.told:
+            note_published(self.out, study.record, text)
         return text
 
     def finish(self) -> RunResult:

@@ -365,3 +365,26 @@ def test_solve_takes_a_function(cli):
     code, _, err = cli("solve", BALTIC, "--config-dir", "mine", "--solver", "own")
     assert code == 1
     assert "misses ports [2, 3" in err
+
+
+@pytest.mark.parametrize("default", ["'fast'", "True", "7", "[1, 2]"])
+@pytest.mark.parametrize("order", [["counts", "sets"], ["sets", "counts"], ["counts,sets"]])
+def test_a_figure_and_a_setting_of_one_name_get_a_column_each(run, default, order):
+    arm("counts", "def solve(instance): return [range(1, 8)], {'mode': 2.5}")
+    arm("sets", f"def solve(instance, rng, mode={default}): return [range(1, 8)]")
+    for arms in order:
+        run(f"{SMALL} arms=[{arms}]")
+    run(f"{SMALL} arms=[counts,sets] seed=range(3) report=true")
+    for table in (trials(), pd.read_parquet("a/trials")):
+        counts, sets = (table[table["arm"] == name] for name in ("counts", "sets"))
+        assert counts["own_mode"].tolist() == [2.5] * 3
+        assert (counts["mode"].isna().all(), sets["own_mode"].isna().all()) == (True, True)
+        assert sets["mode"].notna().sum() == 3
+
+
+def test_a_setting_that_clashes_with_an_unlisted_solvers_column_is_refused(run):
+    arm("counts", "def solve(instance): return [range(1, 8)], {'mode': 2.5}")
+    arm("sets", "def solve(instance, rng, mode='fast'): return [range(1, 8)]")
+    run(f"{SMALL} arms=[counts]")
+    Path("a/study.yaml").unlink()
+    assert "has a column mode" in run(f"{SMALL} arms=[sets]", code=2)

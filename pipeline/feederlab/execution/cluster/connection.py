@@ -16,7 +16,9 @@ from typing import Any
 
 import psutil
 
+from feederlab.cpus import usable_cpus
 from feederlab.errors import FeederlabError
+from feederlab.execution.interrupts import hangups_held_back
 
 log = logging.getLogger(__name__)
 
@@ -34,11 +36,17 @@ _LEAST_OBJECT_STORE = 200 * 2**20
 
 
 @contextmanager
-def connected(address: str | None, cpus: int | None, table_bytes: int) -> Iterator[None]:
+def connected(
+    address: str | None, cpus: int | None, table_bytes: int
+) -> Iterator[dict[str, str] | None]:
     """Be connected inside the block. A connection that the caller has made is used and kept.
 
     `table_bytes` is the size of the largest ports file that batches will carry.
+
+    A private Ray has another HOME than the command, and more. For that one it yields the command's
+    environment, which is what solvers must get. On a cluster they get that of their node.
     """
+    of_the_command = dict(os.environ)
     address = address or os.environ.get("RAY_ADDRESS") or "local"
     with ExitStack() as stack:
         # Ray sets this for its debugger, and leaves it set.
@@ -54,13 +62,15 @@ def connected(address: str | None, cpus: int | None, table_bytes: int) -> Iterat
             usual = os.environ.get(_CLUSTER_MODE, "1" if sys.platform == "linux" else "0")
             constants.ENABLE_RAY_CLUSTER = usual.lower() in ("1", "true")
 
-        if not ray.is_initialized():
-            if address == "local":
-                _start_private(stack, cpus, table_bytes)
-            else:
-                stack.callback(ray.shutdown)
-                _join(address)
-        yield
+        if ray.is_initialized():
+            yield None
+        elif address == "local":
+            _start_private(stack, cpus or usable_cpus(), table_bytes)
+            yield of_the_command
+        else:
+            stack.callback(ray.shutdown)
+            _join(address)
+            yield None
 
 
 def _join(address: str) -> None:
@@ -80,7 +90,7 @@ def _join(address: str) -> None:
         ) from None
 
 
-def _start_private(stack: ExitStack, cpus: int | None, table_bytes: int) -> None:
+def _start_private(stack: ExitStack, cpus: int, table_bytes: int) -> None:
     import ray
 
     # Ray's sockets go in here, and a socket's path may have about 100 characters.
@@ -106,10 +116,11 @@ def _start_private(stack: ExitStack, cpus: int | None, table_bytes: int) -> None
         stack.callback(setattr, constants, "ENABLE_RAY_CLUSTER", constants.ENABLE_RAY_CLUSTER)
         constants.ENABLE_RAY_CLUSTER = False
     # Each actor may have two batches, on two files. Beyond the room, Ray spills to the disk.
-    tables = 2 * (cpus or os.cpu_count() or 1) + 2
+    tables = 2 * cpus + 2
     room = max(2 * table_bytes, psutil.virtual_memory().total // 8)
     stack.callback(ray.shutdown)
-    with _environment(_ALWAYS | private), _without_services():
+    # A closed terminal must not end Ray before the command has stored what Ray holds.
+    with _environment(_ALWAYS | private), _without_services(), hangups_held_back():
         try:
             ray.init(
                 "local",

@@ -1,21 +1,21 @@
 """The one figure of the report's first screen: scores with their intervals, a line each."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, assert_never
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from feederlab.analysis.sequential import BETTER, CANNOT_TELL, SAME, WORSE
+from feederlab.analysis.verdict import Verdict
 from feederlab.report.analysis import Analysis
 from feederlab.report.figures.style import GREY, bounds
-from feederlab.report.wording import plain
+from feederlab.report.wording import as_a_length, plain
 
 _WIDTH, _LINE = 4.8, 0.215  # inches: narrow enough to be read on a phone
 _MOST_LINES, _MOST_ARMS, _LONGEST_LABEL = 20, 9, 24
-_COLOURS = {BETTER: "#0072b2", WORSE: "#d55e00", SAME: "#111827", CANNOT_TELL: "#8b929e"}
 
 
 class Block(NamedTuple):
@@ -23,6 +23,7 @@ class Block(NamedTuple):
 
     title: str
     rows: pd.DataFrame
+    wording: Callable[[Verdict], str] = str
 
 
 def blocks_of(analysis: Analysis, arm: str | None) -> list[Block]:
@@ -32,7 +33,8 @@ def blocks_of(analysis: Analysis, arm: str | None) -> list[Block]:
         for name, (table, _) in analysis.effects.items():
             if len(table := table[table["arm"] == analysis.featured] if len(table) else table):
                 title = f"{name}, against {plain(table['reference'].iloc[0])}"
-                found.append(_spread(title, table.assign(label=table[name].map(plain)), 8))
+                block = _spread(title, table.assign(label=table[name].map(plain)), 8)
+                found.append(block._replace(wording=as_a_length))
         return found[:2]
     arms = analysis.compared.sort_values("score", ascending=False, kind="stable")
     title = f"against {base}" + f", the first {_MOST_ARMS}" * (len(arms) > _MOST_ARMS)
@@ -61,6 +63,20 @@ def _spread(title: str, rows: pd.DataFrame, most: int) -> Block:
     return Block(f"{title}, {most} of {len(rows)} values", rows.iloc[chosen])
 
 
+def _colour_of(verdict: Verdict) -> str:
+    match verdict:
+        case Verdict.BETTER:
+            return "#0072b2"
+        case Verdict.WORSE:
+            return "#d55e00"
+        case Verdict.SAME:
+            return "#111827"
+        case Verdict.CANNOT_TELL:
+            return "#8b929e"
+        case _:
+            assert_never(verdict)
+
+
 def scores(blocks: list[Block], margin: float) -> Figure:
     lines = sum(len(block.rows) + 1 for block in blocks)
     height = _LINE * max(lines, 3) + 0.6
@@ -80,7 +96,7 @@ def scores(blocks: list[Block], margin: float) -> Figure:
     most = min(np.nanmax([*high, most]), most + reach) + 0.03 * reach
     across: dict[str, Any] = {"transform": axes.get_yaxis_transform(), "va": "center"}
     line = 0
-    for title, rows in blocks:
+    for title, rows, wording in blocks:
         box = {"facecolor": "white", "linewidth": 0, "pad": 1}
         axes.text(
             -(left - 0.05) / (_WIDTH - left - 0.95),
@@ -92,9 +108,9 @@ def scores(blocks: list[Block], margin: float) -> Figure:
             **across,
         )
         for label, verdict, (middle, first, last) in zip(
-            rows["label"], rows["verdict"], bounds(rows, "score").T, strict=True
+            rows["label"], map(Verdict, rows["verdict"]), bounds(rows, "score").T, strict=True
         ):
-            line, colour = line + 1, _COLOURS[verdict]
+            line, colour = line + 1, _colour_of(verdict)
             span = np.nan_to_num(first, nan=least), np.nan_to_num(last, nan=most)
             axes.plot(span, [line, line], color=colour, linewidth=2, solid_capstyle="butt")
             axes.plot(middle, line, "o", color=colour, markersize=5.5)
@@ -103,8 +119,8 @@ def scores(blocks: list[Block], margin: float) -> Figure:
             axes.text(
                 1.03,
                 line,
-                verdict,
-                color=GREY if verdict == CANNOT_TELL else colour,
+                wording(verdict),
+                color=GREY if verdict == Verdict.CANNOT_TELL else colour,
                 size=9,
                 **across,
             )

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from feederlab.analysis.sequential import BETTER, SAME, WORSE
+from feederlab.analysis.verdict import Verdict
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings.phrases import (
     Finding,
@@ -78,7 +78,8 @@ def _by_configuration(analysis: Analysis, arm: str) -> str:
     if len(rows) < 2:
         return ""
     better, worse, same = (
-        rows.loc[rows["verdict"] == verdict, "configuration"] for verdict in (BETTER, WORSE, SAME)
+        rows.loc[rows["verdict"] == verdict, "configuration"]
+        for verdict in (Verdict.BETTER, Verdict.WORSE, Verdict.SAME)
     )
     text = f"Of {len(rows):,} configurations, each by itself, it is shown better in {len(better):,}"
     if len(same):

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from feederlab.analysis.claims import FAILS, HOLDS, judge_claims, tested_claims
+from feederlab.analysis.claims import FAILS, HOLDS, UNDECIDED, judge_claims, tested_claims
 from feederlab.analysis.paper import difference_from_paper
-from feederlab.analysis.sequential import CANNOT_TELL
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings.best_of_both import aliases
 from feederlab.report.findings.phrases import Finding, sentences
@@ -19,11 +18,11 @@ def on_paper(analysis: Analysis) -> Iterator[Finding]:
     for verdict, words in (
         (HOLDS, "Holds"),
         (FAILS, "Does not hold"),
-        (CANNOT_TELL, "Cannot tell"),
+        (UNDECIDED, "Cannot tell"),
     ):
         if numbers := claims.loc[claims["verdict"] == verdict, "claim"].tolist():
             told.append(f"{words}: {listed(list(map(str, numbers)), 7)}.")
-    decided = (claims["verdict"] != CANNOT_TELL).sum()
+    decided = (claims["verdict"] != UNDECIDED).sum()
     if decided:
         yield Finding(
             "paper",

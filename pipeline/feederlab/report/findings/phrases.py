@@ -8,7 +8,7 @@ import pandas as pd
 
 from feederlab.analysis.alike import with_enough_seeds
 from feederlab.analysis.rows import TRIAL, counts_without
-from feederlab.analysis.sequential import BETTER, CANNOT_TELL, SAME, WORSE
+from feederlab.analysis.verdict import Verdict
 from feederlab.report.analysis import Analysis
 from feederlab.report.wording import counted, listed, plain, shown, with_interval
 
@@ -44,8 +44,8 @@ def scored(row: Any) -> str:
 def judged(row: Any, subject: str, other: str, margin: float) -> tuple[str, str]:
     """The verdict on one paired comparison, and the figures behind it."""
     headline = {
-        SAME: f"{subject} is the same as {other}, within {plain(margin)} %.",
-        CANNOT_TELL: f"Cannot tell {subject} from {other}.",
+        Verdict.SAME: f"{subject} is the same as {other}, within {plain(margin)} %.",
+        Verdict.CANNOT_TELL: f"Cannot tell {subject} from {other}.",
     }.get(row["verdict"], f"{subject} is {row['verdict']} than {other}.")
     lengths = "In no trial do both keep the limits."
     if row["feasible_pairs"] and pd.notna(row["saving"]):
@@ -63,12 +63,12 @@ def judged(row: Any, subject: str, other: str, margin: float) -> tuple[str, str]
 
 def by_verdict(table: pd.DataFrame, other: str) -> tuple[str, str]:
     """Many arms' verdicts at once, each with its score."""
-    better = int((table["verdict"] == BETTER).sum())
+    better = int((table["verdict"] == Verdict.BETTER).sum())
     headline = f"No arm is shown to beat {other}."
     if better:
         headline = f"{better} of {counted(len(table), 'arm')} beat{'s' * (better == 1)} {other}."
     details = []
-    for verdict in (BETTER, WORSE, SAME, CANNOT_TELL):
+    for verdict in (Verdict.BETTER, Verdict.WORSE, Verdict.SAME, Verdict.CANNOT_TELL):
         if rows := table[table["verdict"] == verdict].to_dict("records"):
             arms = [
                 f"{row['arm']} with a score of {with_interval(row, 'score')}" for row in rows[:1]

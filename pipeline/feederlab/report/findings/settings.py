@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from feederlab.analysis.alike import held_fixed
-from feederlab.analysis.sequential import CANNOT_TELL, SAME
+from feederlab.analysis.verdict import Verdict
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings.phrases import Finding, sentences, size, where
 from feederlab.report.wording import listed, plain, with_interval
@@ -40,11 +40,11 @@ def on_effects(analysis: Analysis, settings: Iterable[str] | None = None) -> Ite
 
 def _verdict(setting: str, table: pd.DataFrame, margin: float) -> tuple[str, pd.DataFrame]:
     """The headline, and the rows of the first arm that bear it out."""
-    differing = table[~table["verdict"].isin([CANNOT_TELL, SAME])]
+    differing = table[~table["verdict"].isin([Verdict.CANNOT_TELL, Verdict.SAME])]
     headline = f"Cannot tell that {setting} changes the length."
     if len(differing):
         headline, table = f"{setting} changes the length.", differing
-    elif (table["verdict"] == SAME).all():
+    elif (table["verdict"] == Verdict.SAME).all():
         headline = f"{setting} leaves the length the same, within {plain(margin)} %."
     return headline, table[table["arm"] == table["arm"].iloc[0]]
 

@@ -47,7 +47,8 @@ def on_new_records(analysis: Analysis) -> Iterator[Finding]:
         told = [
             sentences(
                 f"{record.label}: {record.length:.10g} against {record.best_known:.10g}, "
-                f"by {record.arm} with seed {record.seed}, saved as {file_of(record)}.",
+                f"by {record.arm} with seed {record.seed}, "
+                f"saved as {file_of(analysis.study.folder, record.label)}.",
                 record.caveat,
             )
             for record in found[:_MOST_TOLD]

@@ -1,6 +1,7 @@
 """The paper's claims and tables, beside ours."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from feederlab.analysis import claims, paper
 from feederlab.report.analysis import Analysis
@@ -21,8 +22,8 @@ def paper_section(analysis: Analysis) -> Iterator[Section]:
         items.append(Table("claim-parts", title, parts, columns, note, rows))
     if analysis.paper_tables:
         apart = paper.difference_from_paper(analysis.paper_curves)
-        figure = arms.beside_the_paper(analysis.paper_curves)
-        items.append(Picture("beside-the-paper", "mu2p at d_max_factor 1.", figure))
+        draw = partial(arms.beside_the_paper, analysis.paper_curves)
+        items.append(Picture("beside-the-paper", "mu2p at d_max_factor 1.", draw))
         items.append(Table("from-paper", "mu2p, ours less the paper's", apart, list(apart.columns)))
         note = "A win is a trial in which μ2,3-p is shorter. g and g_iter come from the two means."
         for number, table in analysis.paper_tables.items():

@@ -1,12 +1,14 @@
 """Results by each swept setting, and by configuration."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from feederlab.report.analysis import Analysis
 from feederlab.report.figures import settings
 from feederlab.report.findings.phrases import left_out, sentences
 from feederlab.report.sections.section import Picture, Section
 from feederlab.report.tables import Table
+from feederlab.report.wording import as_a_length
 from feederlab.sweeps.labels import typed
 
 _JUDGED = ["score", "verdict", "seeds_needed"]
@@ -18,15 +20,16 @@ def settings_sections(analysis: Analysis) -> Iterator[Section]:
         columns = [name, "arm", "trials", "g", "g_iter", "m_star", "violation_rate", *_JUDGED]
         caption = "The score's interval is the verdict's. The others are Student's, at 95 %."
         items: list[Picture | Table] = [
-            Picture(f"by-{name}", caption, settings.trends(table, name, analysis.arms)),
+            Picture(f"by-{name}", caption, partial(settings.trends, table, name, analysis.arms)),
             Table(f"by-{name}", f"By {name}", table, columns),
         ]
         if name in analysis.effects and not (effect := analysis.effects[name].table).empty:
             title = f"Against {name}={typed(effect['reference'].tolist()[0])}, paired by seed"
             changes = ["length_change", "spread_change", "m_star_change", "violation_change"]
-            figure = settings.changes(effect, name, analysis.arms)
-            items.append(Picture(f"effect-{name}", f"{title}.", figure))
-            items.append(Table(f"effect-{name}", title, effect, ["arm", name, *changes, *_JUDGED]))
+            draw = partial(settings.changes, effect, name, analysis.arms)
+            items.append(Picture(f"effect-{name}", f"{title}.", draw))
+            worded = effect.assign(verdict=effect["verdict"].map(as_a_length))
+            items.append(Table(f"effect-{name}", title, worded, ["arm", name, *changes, *_JUDGED]))
         others = [other for other in analysis.swept if other != name]
         text = sentences(
             f"Pooled over {', '.join(others)}." * bool(others), left_out(analysis, unshared)
@@ -38,8 +41,8 @@ def settings_sections(analysis: Analysis) -> Iterator[Section]:
         ]
         (table, unshared, _), arm = analysis.pooled(across, up), analysis.featured
         if (table.loc[table["arm"] == arm, "trials"] > 0).any():
-            figure = settings.heat_maps(table, across, up, arm, analysis.base)
-            picture = Picture("heat-map", f"{arm}; in g and g_iter, blue favours it.", figure)
+            draw = partial(settings.heat_maps, table, across, up, arm, analysis.base)
+            picture = Picture("heat-map", f"{arm}; in g and g_iter, blue favours it.", draw)
             yield Section(
                 "heat-map", f"By {across} and {up}", left_out(analysis, unshared), [picture]
             )

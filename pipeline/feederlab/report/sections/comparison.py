@@ -1,6 +1,7 @@
 """The arms against the baseline, and best of both."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from feederlab.report.analysis import Analysis
 from feederlab.report.figures import arms
@@ -17,8 +18,8 @@ def arms_section(analysis: Analysis) -> Iterator[Section]:
     pooled, compared, base = analysis.pooled(), analysis.compared, analysis.base
     items: list[Picture | Table] = []
     if len(compared) > 1:
-        figure = arms.scores(compared, base, analysis.arms, analysis.margin)
-        items.append(Picture("gains", f"Each arm against {base}. Grey is the margin.", figure))
+        draw = partial(arms.scores, compared, base, analysis.arms, analysis.margin)
+        items.append(Picture("gains", f"Each arm against {base}. Grey is the margin.", draw))
     if len(compared):
         title, columns = f"Against {base}, trial by trial", ["arm", "g", "g_iter", *_PAIRED]
         columns += ["failures"] * bool(pooled.table["failures"].any())
@@ -44,7 +45,9 @@ def control_section(analysis: Analysis) -> Iterator[Section]:
         for name in analysis.separable[:2]:
             if (table := analysis.control(name)).empty:
                 continue
-            items.append(Picture(f"control-{name}", f"By {name}.", arms.control(table, name)))
+            items.append(
+                Picture(f"control-{name}", f"By {name}.", partial(arms.control, table, name))
+            )
     if not analysis.against_both.empty:
         title, columns = "One run of each arm against best of both", ["arm", *_PAIRED, "time_ratio"]
         items.append(Table("against-both", title, analysis.against_both, columns))

@@ -1,6 +1,7 @@
 """What the routes cost: gap against time, and the share of each operator."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from feederlab.report.analysis import Analysis
 from feederlab.report.figures import arms
@@ -17,8 +18,8 @@ def gap_section(analysis: Analysis) -> Iterator[Section]:
     table, items = analysis.overall, list[Picture | Table]()
     if len(table) > 1 and table["gap"].notna().any():
         budgets = [name for name in analysis.separable if _is_budget(name)]
-        figure = arms.quality_against_time(analysis.pooled(*budgets).table, analysis.arms)
-        items.append(Picture("quality-against-time", "Lower and further left is better.", figure))
+        draw = partial(arms.quality_against_time, analysis.pooled(*budgets).table, analysis.arms)
+        items.append(Picture("quality-against-time", "Lower and further left is better.", draw))
     columns = ["gap", "best_proved_rate", "solve_seconds", "time_ratio", "iteration_seconds"]
     note = left_out(analysis, analysis.pooled().left_out)
     items.append(Table("gap", "Gap and time", table, ["arm", *columns, "replayable"], note))
@@ -37,7 +38,7 @@ def operators_section(analysis: Analysis) -> Iterator[Section]:
         columns = ["arm", "entry", "operator", "group_wins_rate", "improvements_rate"]
         caption = "Where an operator has several places in a brood, this is the mean for one."
         items: list[Picture | Table] = [
-            Picture("operators", caption, arms.operator_grid(table)),
+            Picture("operators", caption, partial(arms.operator_grid, table)),
             Table("operators", "Each entry of each brood", table, columns),
         ]
         text = (

@@ -2,6 +2,9 @@
 
 import logging
 from collections.abc import Iterator
+from functools import partial
+
+from matplotlib.figure import Figure
 
 from feederlab.errors import FeederlabError
 from feederlab.report import examples
@@ -23,10 +26,14 @@ def routes_section(analysis: Analysis) -> Iterator[Section]:
         except FeederlabError as error:
             log.warning("The report has no routes: %s", error)
             return
-        routes = {examples.caption(run): run["tours"] for run in shown.runs}
-        figure = trials.trial(shown.ports, routes, examples.histories(study, shown), analysis.arms)
         caption = f"{title}: {study.label(shown.configuration)} seed={shown.seed}."
-        items.append(Picture(f"trial-{number}", caption, figure))
+        items.append(Picture(f"trial-{number}", caption, partial(_draw, analysis, shown)))
     yield Section(
         "routes", "Routes", "The black square is the hub. Each colour is a feeder.", items
     )
+
+
+def _draw(analysis: Analysis, shown: examples.Example) -> Figure:
+    routes = {examples.caption(run): run["tours"] for run in shown.runs}
+    histories = examples.histories(analysis.study, shown)
+    return trials.trial(shown.ports, routes, histories, analysis.arms)

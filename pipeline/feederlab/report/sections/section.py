@@ -1,5 +1,6 @@
 """What a section of the report is made of."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from matplotlib.figure import Figure
@@ -8,9 +9,11 @@ from feederlab.report.tables import Table
 
 
 class Picture(NamedTuple):
+    """It is drawn only as the page is put together, where a failure costs this picture alone."""
+
     name: str
     caption: str
-    figure: Figure
+    draw: Callable[[], Figure]
 
 
 class Section(NamedTuple):

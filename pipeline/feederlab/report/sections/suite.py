@@ -1,6 +1,7 @@
 """A suite: its table, the arms over its instances, and their progress in time."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import pandas as pd
 
@@ -38,7 +39,11 @@ def suite_sections(analysis: Analysis) -> Iterator[Section]:
         if len(above := profile(suite.table)):
             caption = "A performance profile. Higher and further left is better."
             items.append(
-                Picture("performance-profile", caption, performance_profile(above, analysis.arms))
+                Picture(
+                    "performance-profile",
+                    caption,
+                    partial(performance_profile, above, analysis.arms),
+                )
             )
     yield Section("suite", "The suite", text, items)
 
@@ -46,7 +51,9 @@ def suite_sections(analysis: Analysis) -> Iterator[Section]:
         caption = "The mean over all runs and instances. Lower is better."
         columns = ["arm", "gap", "primal_integral"]
         items = [
-            Picture("gap-against-time", caption, gap_against_time(suite.curves, analysis.arms)),
+            Picture(
+                "gap-against-time", caption, partial(gap_against_time, suite.curves, analysis.arms)
+            ),
             Table("primal-integral", "At the end, and over all the time", suite.means, columns),
             Table(
                 "gap-against-time",

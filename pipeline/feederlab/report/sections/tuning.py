@@ -1,6 +1,7 @@
 """The search of a `tune`."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from feederlab.report.analysis import Analysis
 from feederlab.report.figures.tuning import scores_by_setting
@@ -21,7 +22,7 @@ def search_section(analysis: Analysis) -> Iterator[Section]:
     )
     columns = ["setting", "explained_rate", "p_holm", "matters"]
     items: list[Picture | Table] = [
-        Picture("search", caption, scores_by_setting(candidates, search)),
+        Picture("search", caption, partial(scores_by_setting, candidates, search)),
         Table("importance", "Which settings matter", importance_of(search), columns, note),
         Table("candidates", "Every candidate", ranked, list(ranked)),
     ]

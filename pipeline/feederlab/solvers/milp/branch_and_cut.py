@@ -10,6 +10,7 @@ from feederlab.problem.instance import Instance
 from feederlab.problem.reach import out_of_reach
 from feederlab.problem.route import Tours
 from feederlab.solvers.best import search as best
+from feederlab.solvers.milp.highs import own_scheduler
 from feederlab.solvers.milp.program import Program
 from feederlab.solvers.solution import Solution
 from feederlab.solvers.ties import sailed_length
@@ -27,6 +28,7 @@ class _Result(NamedTuple):
     finished: bool
 
 
+@own_scheduler()
 def solve(instance: Instance, seconds: float, stream: int) -> Solution:
     deadline = time.perf_counter() + seconds
     if out_of_reach(instance):
@@ -62,11 +64,10 @@ def _search(program: Program, instance: Instance, start: Tours, deadline: float)
     whole = bool(highs.getLp().integrality_)
     while (left := deadline - time.perf_counter()) > 0:
         # A relaxation is timed on HiGHS's clock since its first run; a search, from its own start.
-        highs.setOptionValue("time_limit", left + (0 if whole else highs.getRunTime()))
+        program.set_option("time_limit", left + (0 if whole else highs.getRunTime()))
         if whole and start:
             program.suggest(start)
-        highs.run()
-        status, info = highs.getModelStatus(), highs.getInfo()
+        status, info = program.run(), highs.getInfo()
         if status in (HighsModelStatus.kInfeasible, HighsModelStatus.kUnboundedOrInfeasible):
             # With a route in hand, that comes from rounding and proves nothing.
             return _Result((), bound, not start)

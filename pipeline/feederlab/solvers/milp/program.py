@@ -14,15 +14,23 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
+from feederlab.errors import FeederlabError
 from feederlab.problem.instance import Instance
 from feederlab.problem.reach import shortest_from_hub
 from feederlab.problem.route import Tours
+from feederlab.solvers.milp.highs import require_success
 
 Floats = NDArray[np.float64]
 
 _INFINITE = highspy.kHighsInf
 _UNITS = 1e4  # the length of a good route, as HiGHS sees it
 _WHOLE_ARC = 10**6  # maximum_flow takes whole numbers
+_ENDINGS = (
+    highspy.HighsModelStatus.kOptimal,
+    highspy.HighsModelStatus.kInfeasible,
+    highspy.HighsModelStatus.kUnboundedOrInfeasible,
+    highspy.HighsModelStatus.kTimeLimit,
+)
 
 
 class Program:
@@ -42,9 +50,11 @@ class Program:
 
         self.highs = highspy.Highs()
         for option, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}.items():
-            self.highs.setOptionValue(option, value)
+            self.set_option(option, value)
         self._add_columns(np.ones(len(self.arcs)))
-        self.highs.changeColsCost(len(self.arcs), self.arcs, self.cost)
+        require_success(
+            self.highs.changeColsCost(len(self.arcs), self.arcs, self.cost), "take the costs"
+        )
         for port in range(1, self.n_ports):
             self.add_row(1, 1, self.arcs[self.start == port])
             self.add_row(1, 1, self.arcs[self.end == port])
@@ -52,13 +62,27 @@ class Program:
         if instance.limit < ceiling:
             self._limit_tours(instance.limit * self.scale, out * self.scale, home * self.scale)
 
+    def set_option(self, name: str, value: float) -> None:
+        require_success(self.highs.setOptionValue(name, value), f"set {name}")
+
+    def run(self) -> highspy.HighsModelStatus:
+        require_success(self.highs.run(), "run")
+        status = self.highs.getModelStatus()
+        if status not in _ENDINGS:
+            raise FeederlabError(f"HiGHS gave up: {self.highs.modelStatusToString(status)}.")
+        return status
+
     def _add_columns(self, most: Floats) -> None:
-        self.highs.addVars(len(most), np.zeros(len(most)), most)
+        require_success(
+            self.highs.addVars(len(most), np.zeros(len(most)), most), "add the variables"
+        )
 
     def add_row(self, low: float, high: float, columns: ArrayLike, weights: ArrayLike = 1) -> None:
         columns = np.asarray(columns, np.int32)
         weights = np.broadcast_to(weights, columns.shape).astype(float)
-        self.highs.addRow(low, high, len(columns), columns, weights)
+        require_success(
+            self.highs.addRow(low, high, len(columns), columns, weights), "add a constraint"
+        )
 
     def _limit_tours(self, limit: float, out: Floats, home: Floats) -> None:
         x, y = self.arcs, self.arcs + len(self.arcs)
@@ -79,14 +103,19 @@ class Program:
 
     def make_whole(self) -> None:
         kinds = np.full(len(self.arcs), highspy.HighsVarType.kInteger.value, np.uint8)
-        self.highs.changeColsIntegrality(len(self.arcs), self.arcs, kinds)
+        require_success(
+            self.highs.changeColsIntegrality(len(self.arcs), self.arcs, kinds),
+            "make the variables whole",
+        )
 
     def arcs_of(self, tours: Iterable[tuple[int, ...]]) -> list[int]:
         return [self._arc_of[leg] for tour in tours for leg in pairwise((0, *tour, 0))]
 
     def suggest(self, tours: Tours) -> None:
         sailed = np.isin(self.arcs, self.arcs_of(tours)).astype(float)
-        self.highs.setSolution(len(self.arcs), self.arcs, sailed)
+        require_success(
+            self.highs.setSolution(len(self.arcs), self.arcs, sailed), "take the first route"
+        )
 
     def sailed(self) -> Floats:
         return np.array(self.highs.getSolution().col_value[: len(self.arcs)])

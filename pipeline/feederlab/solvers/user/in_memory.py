@@ -12,13 +12,14 @@ import cloudpickle
 
 from feederlab.digests import digest
 from feederlab.errors import InputError
+from feederlab.solvers.user.bytecode_fingerprint import BytecodeFingerprint
 from feederlab.solvers.user.code import Code, File
 from feederlab.solvers.user.collecting import Collector, is_installed
 from feederlab.solvers.user.fingerprint import Fingerprint
 from feederlab.solvers.user.function import FunctionSolver
 
 # What a function's own runs turned its fingerprint into, as by filling a cache, is no edit.
-_BEFORE_ITS_RUNS: dict[str, str] = {}
+_BEFORE_ITS_RUNS: dict[str, tuple[str, str]] = {}
 
 
 def name_of(function: Any) -> str:
@@ -31,21 +32,46 @@ def name_of(function: Any) -> str:
 
 
 class InMemorySolver(FunctionSolver):
+    """A function that is known by its fingerprint.
+
+    Attributes:
+        text: Its source, and that of what it refers to.
+        is_all_in_its_text: Whether that text is all that decides its results.
+    """
+
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function: Callable[..., Any] | None = function
         self._pickled = b""
-        found = Fingerprint(function)
-        self._digest = _BEFORE_ITS_RUNS.get(found.digest, found.digest)
-        self._text, self._modules = "\n\n".join(reversed(found.sources)), found.modules
-        self._own_name = name_of(function)
-        super().__init__(self._own_name, _imported_by(found), {})
+        self._stored_version: str | None = None
+        found, by_bytecode = Fingerprint(function), BytecodeFingerprint(function)
+        self._digests = _BEFORE_ITS_RUNS.get(found.digest, (found.digest, by_bytecode.digest))
+        self.text = "\n\n".join(reversed(by_bytecode.sources))
+        self._modules = found.modules
+        self.own_name = name_of(function)
+        super().__init__(self.own_name, _imported_by(found), {})
+        self.is_all_in_its_text = found.is_all_in_its_text and not self.code.files
 
     def version(self) -> str:
-        return digest(self._digest, self.code.digest)[:12]
+        return self._stored_version or self.source_version
+
+    @property
+    def source_version(self) -> str:
+        return digest(self._digests[0], self.code.digest)[:12]
+
+    @property
+    def bytecode_version(self) -> str:
+        """What a study of format 2 has for it, if that was run with this Python."""
+        return digest(self._digests[1], self.code.digest)[:12]
+
+    def stored_as(self, version: str, text: str | None) -> "InMemorySolver":
+        """The same function, under the version and with the text that a study has for it."""
+        twin = object.__new__(InMemorySolver)
+        vars(twin).update(vars(self), _stored_version=version, text=text or self.text)
+        return twin
 
     def source(self) -> Code:
-        text = self._text or "# Python kept no source of this function.\n"
-        return Code({f"{self._own_name}.py": File(text.encode()), **self.code.files})
+        text = self.text or "# Python kept no source of this function.\n"
+        return Code({f"{self.own_name}.py": File(text.encode()), **self.code.files})
 
     def definition(self) -> dict[str, Any]:
         return {}  # Its text alone lacks the imports and the values around it.
@@ -58,7 +84,7 @@ class InMemorySolver(FunctionSolver):
 
     def close(self) -> None:
         if self._function is not None:
-            _BEFORE_ITS_RUNS[Fingerprint(self._function).digest] = self._digest
+            _BEFORE_ITS_RUNS[Fingerprint(self._function).digest] = self._digests
 
     def __getstate__(self) -> dict[str, Any]:
         if not self._pickled:
@@ -74,7 +100,7 @@ class InMemorySolver(FunctionSolver):
             return cloudpickle.dumps(self._function)
         except Exception as error:
             raise InputError(
-                f"{self._own_name} cannot be sent to another process ({error}). Make what it "
+                f"{self.own_name} cannot be sent to another process ({error}). Make what it "
                 "refers to inside the function, or use ray=none."
             ) from None
         finally:

@@ -16,7 +16,7 @@ from feederlab.digests import digest
 from feederlab.errors import FeederlabError, InputError, suggestion
 from feederlab.limits import MAX_FILE_BYTES
 from feederlab.problem.instance import Instance
-from feederlab.processes import end_descendants, signal_name
+from feederlab.processes import end_descendants, scratch_folder, signal_name
 from feederlab.solvers.interface import Isolation
 from feederlab.solvers.solution import Solution
 from feederlab.solvers.user.code import Code
@@ -91,7 +91,7 @@ class ProgramSolver(UserSolver):
         self, instance: Instance, settings: dict[str, Any], stream: int, *, detail: bool = False
     ) -> Solution:
         with tempfile.TemporaryDirectory(
-            prefix="feederlab-", ignore_cleanup_errors=True
+            prefix="feederlab-", dir=scratch_folder(), ignore_cleanup_errors=True
         ) as scratch:
             given, answer = Path(scratch, "instance.vrp"), Path(scratch, "solution.sol")
             given.write_text(instance_text(instance))

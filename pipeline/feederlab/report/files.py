@@ -1,0 +1,12 @@
+"""What publishing may write, which can be asked before the report's libraries are loaded."""
+
+from collections.abc import Iterable
+
+from feederlab.store.layout import SUMMARY, report_files
+from feederlab.sweeps.sweep import Sweep
+
+
+def files_to_publish(sweeps: Iterable[Sweep], with_report: bool) -> dict[str, None]:
+    """As `Folder.refuse_foreign` takes them."""
+    settings = {"time_per_port", *(name for sweep in sweeps for name in sweep.axes)}
+    return dict.fromkeys([SUMMARY, *(report_files(settings) if with_report else ())])

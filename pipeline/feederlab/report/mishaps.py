@@ -1,0 +1,34 @@
+"""Letting a part of the report fail by itself, so that the user still gets all the others."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from feederlab.errors import FeederlabError
+
+_LONGEST_REASON = 300
+
+
+class Mishaps:
+    """`told` has a sentence on each part that is missing. Each is a warning in `log` too."""
+
+    def __init__(self, log: logging.Logger) -> None:
+        self._log = log
+        self.told: list[str] = []
+
+    def tell(self, what: str, advice: str) -> None:
+        self.told.append(what)
+        self._log.warning("%s %s", what, advice)
+
+    @contextmanager
+    def contained(self, part: str) -> Iterator[None]:
+        try:
+            yield
+        except (FeederlabError, MemoryError):  # Their messages say what to do.
+            raise
+        except Exception as error:
+            reason = " ".join(f"{type(error).__name__}: {error}".split())[:_LONGEST_REASON]
+            self.tell(
+                f"{part} could not be made ({reason}).",
+                "That is a fault in feederlab. The trials and the answer are not affected.",
+            )
