@@ -96,6 +96,7 @@ def headline_of(page):
     return flat(html.unescape(re.search("(?s)<h1>(.*)</h1>", page)[1]))
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("seed", range(len(SHAPES)), ids=["+".join(shape) for shape in SHAPES])
 def test_a_study_of_any_shape_ends_with_one_answer_everywhere(cli, seed):
     from feederlab.store.layout import is_of_a_report
@@ -132,6 +133,17 @@ def test_one_arm_with_a_setting_says_which_way_the_length_goes(run, values, word
     assert ("detours changes the length." in said) == bool(word)
     assert api.open_study("a").table("effect-detours")["verdict"].tolist() == [word or "same"]
     assert f">{word or 'same'}</text>" in Path("a/figures/answer.svg").read_text()
+
+
+@pytest.mark.parametrize("name", ["best", "runs", "label", "instances", "self"])
+def test_a_setting_may_have_the_name_of_a_column_of_the_report(cli, name):
+    write("knob.py", SOLVER.replace("idle=1", f"{name}='a'"))
+    study = "-cd", "mine", "ports=set", "ray=none", "tracking=none", f"{name}=a,b", "out=a"
+    for command in (("run", "arms=[knob,exact]", "seed=0,1"), ("tune", "knob", "budget=200")):
+        code, _, err = cli(*command, *study)
+        assert (code, "warning" in err) == (0, False), err
+    candidates = api.open_study("a").table("candidates")
+    assert set(candidates.iloc[:, 0]) == {"a", "b"}
 
 
 def test_the_plainest_parameter_study_has_a_report(run):

@@ -130,6 +130,7 @@ def test_a_writer_that_was_suspended_and_taken_over_stores_no_run_again(
 
 
 def test_trials_that_waited_are_not_stored_beside_those_of_another_machine(store, cli, monkeypatch):
+    monkeypatch.setattr(lease, "EXPIRY_SECONDS", 2)
     with monkeypatch.context() as patch:
         lose_the_store_at_the_first_result(store, patch)
         assert cli("run", *SMALL, f"out={OUT}")[0] == 1
@@ -182,6 +183,7 @@ def lose_the_store_at_the_first_result(store, patch):
 
 
 def test_a_long_outage_loses_no_finished_run(store, cli, monkeypatch):
+    monkeypatch.setattr(lease, "EXPIRY_SECONDS", 2)
     with monkeypatch.context() as patch:
         lose_the_store_at_the_first_result(store, patch)
         code, _, err = cli("run", *SMALL, f"out={OUT}")

@@ -122,7 +122,8 @@ class Groups:
         """The mean score, its confidence sequence at level `alpha`, and the verdict."""
         mean, error, seeds, _ = self._ratio(scores, None)
         untied = self._per_group(self._per_cell(np.nan_to_num(np.asarray(scores, float))) != 0)
-        deviation = error * np.sqrt(np.maximum(seeds - 1, 0))
+        with np.errstate(invalid="ignore"):  # One seed has an infinite error.
+            deviation = error * np.sqrt(np.maximum(seeds - 1, 0))
         sample = mean, deviation, seeds, np.minimum(untied, seeds), alpha
         low, high = sequential.interval(*sample)
         verdicts = sequential.verdicts(low, high, margin)

@@ -14,6 +14,8 @@ from feederlab.analysis.sequential import Floats
 # The gap of a run without a feasible route, in percent, unless some route is worse than that.
 NO_ROUTE = 100.0
 _TIE = 1e-7
+# No other setting goes into a suite's table, since a user's may be called `best` or `runs`.
+_OF_AN_INSTANCE = ["configuration", "instance", "n_ports", "time_limit", "best_known"]
 
 
 def gaps_above(reference: Floats, runs: Rows) -> Floats:
@@ -69,7 +71,8 @@ def by_instance(runs: Rows) -> pd.DataFrame:
         .astype({"arm": str})
     )
     table["mean"] = table["mean"].where(table["routes"] == table["runs"])
-    heads = runs.settings.assign(reference=reference).iloc[table.pop("place")]
+    heads = runs.settings.reindex(columns=_OF_AN_INSTANCE).assign(reference=reference)
+    heads = heads.iloc[table.pop("place")]
     return pd.concat([heads.reset_index(drop=True), table], axis=1)
 
 

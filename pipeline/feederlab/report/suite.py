@@ -56,11 +56,7 @@ class Suite:
     def table(self) -> pd.DataFrame:
         """A row per configuration and arm, by size. A `label` tells the configurations apart."""
         table = suite.by_instance(self.runs)
-        limits = (
-            table.reindex(columns=["time_limit"])["time_limit"]
-            .astype(float)
-            .replace(math.inf, math.nan)
-        )
+        limits = table["time_limit"].astype(float).replace(math.inf, math.nan)
         longest = pd.Series(self.runs["solve_seconds"]).groupby(self.runs["configuration"]).max()
         longest.index = self.runs.settings["configuration"].iloc[longest.index]
         table["horizon"] = (

@@ -63,9 +63,10 @@ class Table:
         ]
 
     def csv(self) -> str:
-        words = self.frame.select_dtypes(exclude=["number", "bool"]).astype(object)
-        safe = {name: words[name].map(not_a_formula) for name in words}
-        return self.frame.assign(**safe).to_csv(index=False, lineterminator="\n")
+        safe = self.frame.copy()
+        for name in safe.select_dtypes(exclude=["number", "bool"]):
+            safe[name] = safe[name].astype(object).map(not_a_formula)
+        return safe.to_csv(index=False, lineterminator="\n")
 
     def latex(self) -> str:
         """For the booktabs package, and longtable if it needs more than a page."""

@@ -110,7 +110,8 @@ def plain(value: Any) -> str:
 
 def shown(column: str, value: Any) -> str:
     """One value in its column's form."""
-    if column not in COLUMNS or pd.isna(value):
+    is_a_number = not (pd.isna(value) or isinstance(value, str))  # A setting may share its name.
+    if column not in COLUMNS or not is_a_number:
         return plain(value)
     return COLUMNS[column].form(value)
 

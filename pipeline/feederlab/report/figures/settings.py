@@ -46,7 +46,8 @@ def changes(table: pd.DataFrame, setting: str, arms: Sequence[str]) -> Figure:
     """Paired changes from the setting's reference value, which is drawn at 0."""
     columns = ["length_change", "spread_change" if setting == "balance" else "iterations_change"]
     origin = table.drop_duplicates("arm")[["arm"]].assign(**dict.fromkeys(columns, 0.0))
-    table = pd.concat([origin.assign(**{setting: table["reference"].iloc[0]}), table])
+    origin[setting] = table["reference"].iloc[0]
+    table = pd.concat([origin, table])
     figure, grid = panels(1, 2, 2.3, top=legend_height(arms))
     for axes, column in zip(grid, columns, strict=True):
         draw_against(axes, table, setting, column, "arm", arms)

@@ -19,7 +19,7 @@ def scores_by_setting(candidates: pd.DataFrame, search: Search) -> Figure:
     winner = [candidate.settings for candidate in search.candidates].index(search.winner)
     sizes = 8 + 70 * candidates["instances"] / candidates["instances"].max()
     for axes, name in zip(grid, names, strict=False):
-        values = candidates[name]
+        values = pd.Series([candidate.settings[name] for candidate in search.candidates])
         if pd.api.types.is_numeric_dtype(values) and values.nunique() > _MOST_CHOICES:
             x = values.to_numpy(float)
             axes.set_xscale("log" if name in search.log else "linear")

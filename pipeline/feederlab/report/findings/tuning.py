@@ -2,33 +2,39 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from feederlab.analysis.importance import importance
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings.phrases import Finding
 from feederlab.report.wording import counted, listed
+from feederlab.solvers.user.settings import SUFFIX
 from feederlab.store.record import Search
 from feederlab.sweeps.labels import typed
 from feederlab.sweeps.settings import key_of
 
 
+def settings_tried(search: Search) -> pd.DataFrame:
+    return pd.DataFrame(candidate.settings for candidate in search.candidates)
+
+
 def candidates_of(search: Search) -> pd.DataFrame:
     """The first row is the arm as it was."""
-    return pd.DataFrame(
+    results = pd.DataFrame(
         {
-            **candidate.settings,
             "instances": candidate.instances,
             "first_score": candidate.first_score,
             "search_score": candidate.score,
         }
         for candidate in search.candidates
     )
+    return settings_tried(search).join(results, lsuffix=SUFFIX)
 
 
 def importance_of(search: Search) -> pd.DataFrame:
-    table = candidates_of(search)
-    return importance(table, list(search.winner), table["first_score"].to_numpy())
+    scores = np.array([candidate.first_score for candidate in search.candidates])
+    return importance(settings_tried(search), list(search.winner), scores)
 
 
 def chosen(search: Search) -> str:
