@@ -69,5 +69,7 @@ def test_ctrl_c_lets_the_tables_of_a_new_store_be_finished(run):
         driver.send_signal(signal.SIGINT)
         assert driver.wait(60) == 130
         assert not psutil.pid_exists(writer.pid)
+    revision = query(database, "SELECT * FROM alembic_version")
     assert "warning" not in run(study)
+    assert query(database, "SELECT * FROM alembic_version") == revision
     assert logged_runs(database) == 2
