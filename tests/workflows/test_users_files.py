@@ -163,6 +163,14 @@ def test_a_copy_of_a_study_is_ours_too_even_without_its_ledger(run, cli):
         assert len(stored(copy)) == 4
 
 
+def test_a_record_that_an_editor_has_saved_is_still_ours(run):
+    run("seed=0", *SMALL)
+    record = Path("a/study.yaml")
+    record.write_text(record.read_text(), "utf-8-sig", newline="\r\n")
+    run("seed=1", *SMALL)
+    assert len(stored("a")) == 4
+
+
 def test_a_file_that_appears_during_the_study_is_left_and_the_answer_is_given(run):
     page = Path("a/report.html").resolve()
     write(

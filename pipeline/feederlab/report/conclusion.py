@@ -85,7 +85,9 @@ def conclusion(analysis: Analysis) -> Conclusion:
 def _without_a_comparison(analysis: Analysis) -> Conclusion:
     first = findings(analysis)[0]
     if len(analysis.solved) and (points := list(_settings(analysis))):
-        return Conclusion(next(_of_solvers(analysis)).headline, [*points, ("Overall", str(first))])
+        headline = next(_of_solvers(analysis)).headline
+        details = [(label, text.removeprefix(f"{headline} ")) for label, text in points]
+        return Conclusion(headline, [*details, ("Overall", str(first))])
     return Conclusion(first.headline, [("Overall", first.detail)])
 
 
@@ -146,6 +148,12 @@ def _time(row: Any, base: str) -> str:
     return f"{row['arm']} takes {with_interval(row, 'time_ratio')} times as long as {base}{each}."
 
 
+def _verdicts_other_than(overall: str) -> list[Verdict]:
+    """In the order in which they are told."""
+    order = Verdict.WORSE, Verdict.BETTER, Verdict.SAME, Verdict.CANNOT_TELL
+    return [verdict for verdict in order if verdict != overall]
+
+
 def _exceptions(analysis: Analysis, row: Any) -> tuple[str, str]:
     """The parts of the sweep in which the arm's verdict is not the overall one."""
     arm, overall, rows = row["arm"], row["verdict"], analysis.summary
@@ -160,11 +168,7 @@ def _exceptions(analysis: Analysis, row: Any) -> tuple[str, str]:
         )
         return label, f"{alike} of the {len(rows):,} configurations."
     told = []
-    for verdict in (
-        kind
-        for kind in (Verdict.WORSE, Verdict.BETTER, Verdict.SAME, Verdict.CANNOT_TELL)
-        if kind != overall
-    ):
+    for verdict in _verdicts_other_than(overall):
         if names := rows.loc[rows["verdict"] == verdict, "configuration"].tolist():
             start = f"{arm} is {_IS[verdict]}" if verdict in _IS else "There is no verdict"
             places = f"at {where(analysis, names)}"
@@ -186,8 +190,8 @@ def _control_exceptions(analysis: Analysis, overall: str) -> tuple[str, str]:
     tables = {name: analysis.against_restart(name) for name in analysis.separable}
     told = [
         f"{f'It is {_IS[verdict]}' if verdict in _IS else 'There is no verdict'} at {values}."
-        for verdict in (Verdict.WORSE, Verdict.BETTER, Verdict.SAME, Verdict.CANNOT_TELL)
-        if verdict != overall and (values := _values_with(tables, verdict))
+        for verdict in _verdicts_other_than(overall)
+        if (values := _values_with(tables, verdict))
     ]
     return "By setting" if overall == Verdict.CANNOT_TELL else "Where not", sentences(*told)
 

@@ -28,9 +28,10 @@ class ForeignFileError(InputError):
 
     def __init__(self, folder: "Folder", names: Iterable[str]) -> None:
         self.names = sorted(set(names))
-        told = ", ".join(self.names[:_NAMES_TOLD])
+        shown = self.names[:_NAMES_TOLD]
         if len(self.names) > _NAMES_TOLD:
-            told += f" and {len(self.names) - _NAMES_TOLD} more"
+            shown.append(f"{len(self.names) - _NAMES_TOLD} more")
+        told = shown[0] if len(shown) == 1 else f"{', '.join(shown[:-1])} and {shown[-1]}"
         it, was = ("it", "was") if len(self.names) == 1 else ("them", "were")
         super().__init__(
             f"{folder} cannot be written to. That would overwrite {told}, which feederlab did not "

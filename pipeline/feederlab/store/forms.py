@@ -12,7 +12,9 @@ from feederlab.store import layout
 OF_EVERY_PART = frozenset(
     ["arm", "solver", "solver_version", "run_key", "seed", "n_ports", "length", "feasible", "tours"]
 )
-OF_THE_FAILURES = ["run_key", "seed", "reason"]
+_OF_THE_FAILURES = ["run_key", "seed", "reason"]
+_OF_THE_RECORD = {"format_version", "id", "config", "commands"}
+_OF_THE_TRACKING = {"uri", "owner", "experiment_id", "state"}
 
 
 def columns_in(path: Path) -> list[str] | None:
@@ -42,22 +44,26 @@ def is_a_part(path: Path) -> bool:
 
 
 def is_a_record(path: Path) -> bool:
-    """Not by parsing it, which for a large suite takes a second."""
-    keys = re.findall(rb"(?m)^(\w+):", path.read_bytes())
-    return {b"format_version", b"id", b"config", b"commands"}.issubset(keys)
+    """It is parsed only if an editor has changed its looks: a large suite's takes a second."""
+    keys_of_lines = re.findall(r"(?m)^(\w+):", path.read_text("utf-8", errors="replace"))
+    return _OF_THE_RECORD.issubset(keys_of_lines) or _OF_THE_RECORD.issubset(_keys_in(path))
+
+
+def _keys_in(path: Path) -> list[str]:
+    """Those at the top of a YAML or JSON file."""
+    try:
+        content = yaml.safe_load(path.read_bytes())
+    except yaml.YAMLError:
+        return []
+    return list(map(str, content)) if isinstance(content, dict) else []
 
 
 def _is_a_list_of_failures(path: Path) -> bool:
-    return columns_in(path) == OF_THE_FAILURES
+    return columns_in(path) == _OF_THE_FAILURES
 
 
 def _is_a_note_of_tracking(path: Path) -> bool:
-    try:
-        return {"uri", "owner", "experiment_id", "state"} <= yaml.safe_load(
-            path.read_bytes()
-        ).keys()
-    except (yaml.YAMLError, AttributeError):
-        return False
+    return _OF_THE_TRACKING.issubset(_keys_in(path))
 
 
 def _is_a_note_of_publishing(path: Path) -> bool:
