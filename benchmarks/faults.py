@@ -74,7 +74,9 @@ def caught(file: str, right: str, wrong: str) -> bool:
         path = Path(folder, "pipeline/feederlab", file)
         assert path.read_text().count(right) == 1, f"{file} has changed: {right}"
         path.write_text(path.read_text().replace(right, wrong))
-        tests = ["tests/analysis"] * file.startswith("analysis") + ["tests/report/test_findings.py"]
+        tests = ["tests/report/test_findings.py"]
+        if file.startswith("analysis"):
+            tests.insert(0, "tests/analysis")
         done = subprocess.run(
             [sys.executable, "-m", "pytest", "-x", "-n", "0", *tests],
             cwd=ROOT,

@@ -107,9 +107,8 @@ def _fault(reference: Reference, start: int, end: int) -> str:
     if wrong := _WRONG & {reference.ports[port]["name"] for port in (start, end)}:
         return f"one to {min(wrong)}"
     lanes = searoute(*points[[start, end]].tolist(), units="naut", append_orig_dest=True)
-    return "over 25 % longer than searoute's lanes" * bool(
-        miles[start, end] > _TOO_LONG * lanes.properties["length"]
-    )
+    is_too_long = miles[start, end] > _TOO_LONG * lanes.properties["length"]
+    return "over 25 % longer than searoute's lanes" if is_too_long else ""
 
 
 def _errors(percent: Floats) -> list[str]:

@@ -130,5 +130,5 @@ def main(options: Namespace) -> None:
     header("", "mean score", "worst try", "behind `tune` (95 % interval)", "wall, s")
     for name, winners, walls in zip(tuners, scores, seconds, strict=True):
         low, high = stats.ttest_ind(scores[0], winners, equal_var=False).confidence_interval()
-        behind = f"{(low + high) / 2:.2f} ({low:.2f} to {high:.2f})" * (name != "`tune`")
+        behind = f"{(low + high) / 2:.2f} ({low:.2f} to {high:.2f})" if name != "`tune`" else ""
         row(name, f"{winners.mean():.2f}", f"{winners.min():.2f}", behind, f"{walls.mean():.1f}")

@@ -162,9 +162,9 @@ def replay(path: str | Path, *, config_dir: str | Path | None = None, **selectio
 
 def read_ports(path: str | Path, **options: Any) -> "Ports":
     """Read a port list, a distance table or a TSPLIB file. `options` are those of `solve`."""
-    from feederlab.checked import rules
     from feederlab.formats import reading
     from feederlab.formats.options import FileOptions
+    from feederlab.support.checked import rules
 
     known = rules(FileOptions)
     for name in options.keys() - known.keys():

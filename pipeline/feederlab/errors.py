@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from feederlab.uris import without_secrets, without_secrets_of
+from feederlab.support.uris import without_secrets, without_secrets_of
 
 
 class FeederlabError(Exception):

@@ -74,7 +74,7 @@ def test_a_private_ray_has_only_the_cpus_that_the_command_may_use():
     ],
 )
 def test_a_containers_quota_counts_too(monkeypatch, files, expected):
-    from feederlab import cpus
+    from feederlab.support import cpus
 
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
     monkeypatch.setattr(cpus, "_CGROUP", Path("mine"))

@@ -5,7 +5,7 @@ import pytest
 
 import feederlab
 from feederlab import InputError
-from feederlab.limits import MAX_FILE_BYTES, MAX_PORTS
+from feederlab.support.limits import MAX_FILE_BYTES, MAX_PORTS
 
 CLEAN = "name,latitude,longitude\nMalmö,55.5,13\nSão Luís,-2.5,-44.25\nLe Havre,49.75,-0.5\n"
 NAMES = ("Malmö", "São Luís", "Le Havre")

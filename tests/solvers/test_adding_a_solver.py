@@ -16,7 +16,7 @@ MODULE = """
 import os
 from dataclasses import dataclass
 
-from feederlab.checked import Checked, whole
+from feederlab.support.checked import Checked, whole
 from feederlab.solvers.interface import Solver
 from feederlab.solvers.solution import Solution
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 import yaml
 
-from feederlab.defaults import defaults
-from feederlab.locations import shipped_conf
+from feederlab.support.defaults import defaults
+from feederlab.support.locations import shipped_conf
 from feederlab.sweeps.arms import load_arm
 from feederlab.sweeps.settings import Keys
 from helpers import BALTIC, request, write

@@ -240,10 +240,10 @@ CHANGING = {
 }
 MAY_CHANGE_FILES = {
     "a study, by its rule": "store/folder store/ledger store/disk store/object_store store/lease",
-    "a draft that it is given": "atomic formats/route_files",
+    "a draft that it is given": "support/atomic formats/route_files",
     "an output that the user has named": "report/answer report/replays",
     "the cache": "geography/cache solvers/user/code store/unsent",
-    "a scratch folder": "processes solvers/user/program execution/cluster/connection",
+    "a scratch folder": "support/processes solvers/user/program execution/cluster/connection",
     "a store of MLflow's that is not there yet": "tracking/databases",
 }
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from feederlab.analysis.rows import TRIAL, Codes, Mask, Rows, dense, first_places
-from feederlab.checked import rules
 from feederlab.formats.options import FileOptions
+from feederlab.support.checked import rules
 
 # With fewer seeds a configuration would make a pooled interval unbounded, or nearly so.
 FEW_SEEDS = 10

@@ -14,7 +14,7 @@ from feederlab.analysis.sequential import ALPHA, FORFEIT, Floats
 from feederlab.solvers.interface import PAPER_PENALTY
 
 # Sums of the same legs in another order differ in the last bits.
-_TIE_PERCENT = 1e-7
+TIE_PERCENT = 1e-7
 
 Columns = Rows | Mapping[str, Any]
 
@@ -33,7 +33,7 @@ def symmetric_saving(base: ArrayLike, other: ArrayLike) -> Floats:
 def _percent(base: Floats, other: Floats, whole: ArrayLike) -> Floats:
     with np.errstate(all="ignore"):
         percent = 100 * (base - other) / np.asarray(whole, dtype=float)
-    tied = (base == other) | (np.abs(percent) < _TIE_PERCENT)
+    tied = (base == other) | (np.abs(percent) < TIE_PERCENT)
     return np.where(tied, 0.0, np.where(np.isfinite(percent), percent, np.nan))
 
 

@@ -7,13 +7,12 @@ import pandas as pd
 
 from feederlab.analysis import alike
 from feederlab.analysis.estimates import Groups, holm
-from feederlab.analysis.pairs import Pairs, saving
+from feederlab.analysis.pairs import TIE_PERCENT, Pairs, saving
 from feederlab.analysis.rows import Rows
 from feederlab.analysis.sequential import Floats
 
 # The gap of a run without a feasible route, in percent, unless some route is worse than that.
 NO_ROUTE = 100.0
-_TIE = 1e-7
 # No other setting goes into a suite's table, since a user's may be called `best` or `runs`.
 _OF_AN_INSTANCE = ["configuration", "instance", "n_ports", "time_limit", "best_known"]
 
@@ -96,7 +95,7 @@ def over_instances(runs: Rows, table: pd.DataFrame) -> pd.DataFrame:
     other instances. The p is Wilcoxon's, two-sided, with Holm's correction over the arms.
     """
     gaps = table.pivot_table("gap", "instance", "arm", sort=False)
-    leading = gaps.le(gaps.min(axis=1) + _TIE, axis=0)
+    leading = gaps.le(gaps.min(axis=1) + TIE_PERCENT, axis=0)
     alone = leading[leading.sum(axis=1) == 1].sum()
     rows = []
     for arm in table["arm"].unique():

@@ -12,8 +12,8 @@ from contextlib import suppress
 from typing import NoReturn
 
 from feederlab.errors import FeederlabError, InputError, hiding_secrets
-from feederlab.startup import collect_rarely
-from feederlab.uris import without_secrets
+from feederlab.support.startup import collect_rarely
+from feederlab.support.uris import without_secrets
 from feederlab.version import __version__
 
 # Each is a module here with `add_arguments(parser)` and `execute(arguments) -> exit code`.

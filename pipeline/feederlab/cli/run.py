@@ -16,7 +16,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from feederlab.errors import InputError
-from feederlab.locations import shipped_conf
+from feederlab.support.locations import shipped_conf
 from feederlab.sweeps import unsupported
 
 

@@ -14,9 +14,9 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from feederlab.defaults import defaults
 from feederlab.errors import InputError
 from feederlab.geography.passages import PASSAGES
+from feederlab.support.defaults import defaults
 
 NO_ROUTE = 3
 
@@ -87,11 +87,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
-    from feederlab.checked import rules
     from feederlab.formats import route_files
     from feederlab.formats.options import FileOptions
     from feederlab.formats.reading import read_ports
     from feederlab.report.answer_text import as_text
+    from feederlab.support.checked import rules
     from feederlab.workflows.solve import SolveOptions, arms_of, find_route
 
     options = SolveOptions.of(**{name: getattr(arguments, name) for name in rules(SolveOptions)})

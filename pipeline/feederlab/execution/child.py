@@ -7,8 +7,8 @@ import signal
 import sys
 from multiprocessing.connection import Connection
 
-from feederlab.processes import guard
-from feederlab.tracebacks import described
+from feederlab.support.processes import guard
+from feederlab.support.tracebacks import described
 
 
 def serve(channel: int, lifeline: int, scratch: str) -> None:

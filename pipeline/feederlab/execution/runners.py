@@ -19,13 +19,13 @@ from typing import Any, Protocol, TypeVar
 from filelock import FileLock
 
 from feederlab.errors import FeederlabError
-from feederlab.locations import cache_folder
 from feederlab.problem.instance import Instance
-from feederlab.processes import signal_name
 from feederlab.solvers.arm import Arm
 from feederlab.solvers.interface import Isolation
 from feederlab.solvers.running import Run, run_arm
-from feederlab.tracebacks import PACKAGE, described
+from feederlab.support.locations import cache_folder
+from feederlab.support.processes import signal_name
+from feederlab.support.tracebacks import PACKAGE, described
 
 T = TypeVar("T")
 

@@ -15,7 +15,7 @@ from optuna.distributions import (
     IntDistribution,
 )
 
-from feederlab.checked import is_number
+from feederlab.support.checked import is_number
 from feederlab.sweeps.grammar import Interval
 
 Dimension = Interval | Sequence[Any]

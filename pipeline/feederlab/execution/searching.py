@@ -120,7 +120,8 @@ class Searcher(Steering):
         study = sampling.study(self._tuning.seed, max(size, count // 4))
         promoted: list[tuple[optuna.Trial, _Entry]] = []
         for number in range(count // size + 1):
-            trials = [study.ask(distributions) for _ in range(size * (number < count // size))]
+            proposals = size if number < count // size else 0
+            trials = [study.ask(distributions) for _ in range(proposals)]
             fresh = [
                 (t, self._entry({n: sampling.value(space[n], v) for n, v in t.params.items()}))
                 for t in trials

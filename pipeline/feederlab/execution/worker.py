@@ -73,13 +73,11 @@ class Setup(NamedTuple):
 
     def versions(self) -> dict[str, str]:
         """What must be the same on the driver and on every worker."""
-        arms = {
-            f"solver {arm.solver.name}" + f" of arm {arm.name}" * bool(arm.solver.source()): arm
-            for arm in self.arms
-        }
-        return {"feederlab": __version__} | {
-            name: arm.solver.version() for name, arm in arms.items()
-        }
+        versions = {"feederlab": __version__}
+        for arm in self.arms:
+            of_the_arm = f" of arm {arm.name}" if arm.solver.source() else ""
+            versions[f"solver {arm.solver.name}{of_the_arm}"] = arm.solver.version()
+        return versions
 
 
 class Worker:

@@ -143,8 +143,9 @@ def checked_cargo(cargo: Cargo, names: Sequence[str], hub: int) -> Cargo:
             values[hub] = np.nan_to_num(values[hub])
             for wrong, fault in ((np.isnan(values), "missing"), (values < 0, "negative")):
                 rows = [f"row {cargo.rows[p]} ({names[p]})" for p in np.flatnonzero(wrong).tolist()]
-                hint = " Write 0 where there is none." * (fault == "missing")
-                faults += [f"the {_IN_WORDS[role]} is {fault} in {some(rows)}.{hint}"] * bool(rows)
+                hint = " Write 0 where there is none." if fault == "missing" else ""
+                if rows:
+                    faults.append(f"the {_IN_WORDS[role]} is {fault} in {some(rows)}.{hint}")
         if faults:
             remarks = [remark for remark in remarks if remark.about != topic]
             remarks.append(Remark(topic, "fault", " Also, ".join(faults)))

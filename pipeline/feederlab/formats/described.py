@@ -36,4 +36,6 @@ def _where(points: Floats) -> str:
     sides = " to ".join(in_words(round(longitude, 1), "EW") for longitude in (west, east))
     box = f"from {south} to {north} and from {sides}"
     countries = Counter(countries_near(points[:: len(points) // 300 + 1])).most_common()
-    return box + f", in or near {some([country for country, _ in countries], 4)}" * bool(countries)
+    if not countries:
+        return box
+    return f"{box}, in or near {some([country for country, _ in countries], 4)}"

@@ -42,7 +42,7 @@ def settled(distance: Floats, names: Sequence[str], zeros: str | None) -> Floats
 def _pairs(chosen: Chosen, names: Sequence[str], word: str = "to") -> str:
     """Each pair once, even if both directions are chosen."""
     pairs = np.argwhere(chosen & ~np.tril(chosen.T))
-    more = f", and {len(pairs) - 5:,} more" * (len(pairs) > 5)
+    more = f", and {len(pairs) - 5:,} more" if len(pairs) > 5 else ""
     return "; ".join(f"{names[start]} {word} {names[end]}" for start, end in pairs[:5]) + more
 
 

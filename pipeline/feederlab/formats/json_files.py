@@ -11,7 +11,7 @@ from feederlab.formats import headers
 from feederlab.formats.grid import Grid, Row, cleaned
 from feederlab.formats.listing import some
 from feederlab.formats.places import Place, grid_of_places, grid_of_records
-from feederlab.limits import MAX_NESTING
+from feederlab.support.limits import MAX_NESTING
 
 log = logging.getLogger(__name__)
 

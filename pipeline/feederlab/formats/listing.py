@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from feederlab.errors import InputError
-from feederlab.limits import MAX_PORTS
 from feederlab.problem.ports import Remark
+from feederlab.support.limits import MAX_PORTS
 
 
 @dataclass

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from feederlab.checked import Checked, choice, flag, text
 from feederlab.geography.passages import named
+from feederlab.support.checked import Checked, choice, flag, text
 
 
 @dataclass(frozen=True)

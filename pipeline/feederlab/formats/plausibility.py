@@ -45,7 +45,7 @@ def check_positions(names: Sequence[str], points: Floats, columns_were_named: bo
                 "--lat-column and --lon-column."
             )
         listed = [f"{names[p]} ({miles[p]:,.0f} nm {_side(points[p])})" for p in far[:_MOST_NAMED]]
-        more = f" and {len(far) - _MOST_NAMED:,} more" * (len(far) > _MOST_NAMED)
+        more = f" and {len(far) - _MOST_NAMED:,} more" if len(far) > _MOST_NAMED else ""
         advice = f"That would be on a coast if {', or if '.join(fitting)}." if fitting else ""
         log.warning(
             "Far from any coast: %s%s. %s",

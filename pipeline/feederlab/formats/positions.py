@@ -98,7 +98,7 @@ def _from_one_column(
         (pair[1], pair[0]) if (order or usual) == "lon-lat" else pair
         for pair, order in zip(pairs, orders, strict=True)
     ]
-    first = ", longitude first" * (usual == "lon-lat")
+    first = ", longitude first" if usual == "lon-lat" else ""
     return angles, f"positions in {columns.called(columns.pair[0])}{first}"
 
 

@@ -28,8 +28,8 @@ from feederlab.geography.cache import METHOD
 from feederlab.geography.passages import named
 from feederlab.geography.sea import sea_table
 from feederlab.geography.sphere import Floats, great_circle
-from feederlab.limits import MAX_FILE_BYTES
 from feederlab.problem.ports import Ports, euclidean
+from feederlab.support.limits import MAX_FILE_BYTES
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 

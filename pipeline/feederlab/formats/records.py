@@ -16,8 +16,8 @@ from feederlab.formats.headers import words_of
 from feederlab.formats.numbers import is_blank, read_numbers
 from feederlab.formats.route_files import solution_numbers
 from feederlab.formats.text import blamed, open_text
-from feederlab.limits import MAX_FILE_BYTES
 from feederlab.problem.route import Tours
+from feederlab.support.limits import MAX_FILE_BYTES
 
 TABLES = ("best.csv", "optima.csv")
 

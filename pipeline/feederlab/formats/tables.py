@@ -49,7 +49,8 @@ def _pairs(grid: Grid, columns: PairColumns) -> Listing:
     np.fmin.at(distance, places, given)
     start, end, heading = (headings[column] for column in (*columns.ends, columns.distance))
     read_as = [f"legs from {start!r} to {end!r} in {heading!r}"]
-    read_as += ["the shortest of several for a pair"] * bool((distance[places] < given).any())
+    if (distance[places] < given).any():
+        read_as.append("the shortest of several for a pair")
     return Listing(list(names), distance=distance, unit=headers.unit_of(heading), read_as=read_as)
 
 

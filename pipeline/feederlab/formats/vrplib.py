@@ -10,7 +10,7 @@ import numpy as np
 from feederlab.errors import InputError
 from feederlab.formats.listing import Cargo
 from feederlab.formats.weights import Floats
-from feederlab.limits import MAX_PORTS
+from feederlab.support.limits import MAX_PORTS
 
 log = logging.getLogger(__name__)
 

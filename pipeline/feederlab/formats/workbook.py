@@ -13,7 +13,7 @@ from typing import Any
 from feederlab.errors import InputError, suggestion
 from feederlab.formats.grid import Grid, Row, cleaned
 from feederlab.formats.listing import some
-from feederlab.limits import MAX_FILE_BYTES
+from feederlab.support.limits import MAX_FILE_BYTES
 
 log = logging.getLogger(__name__)
 

@@ -11,7 +11,7 @@ from defusedxml import DefusedXmlException, ElementTree
 from feederlab.errors import InputError
 from feederlab.formats.grid import Grid, cleaned
 from feederlab.formats.places import Place, grid_of_places
-from feederlab.limits import MAX_NESTING
+from feederlab.support.limits import MAX_NESTING
 
 log = logging.getLogger(__name__)
 

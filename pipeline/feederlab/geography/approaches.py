@@ -15,7 +15,7 @@ from feederlab.geography import land_mask as cells
 from feederlab.geography.heap import drop_least, push
 from feederlab.geography.land_mask import COLUMNS, ROWS, Ints, Mask, cell_of, land_mask
 from feederlab.geography.sphere import Floats, arc
-from feederlab.jit import entry
+from feederlab.support.jit import entry
 
 # Of a mile in each kind of cell, in miles at sea. The last kind is a closed gate.
 _PRICES = np.array([1.0, 1.0, 1.0, 1.5, 3.0, 30.0, 30.0, math.inf])

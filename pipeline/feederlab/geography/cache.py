@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from feederlab.atomic import replacing
-from feederlab.locations import cache_folder
+from feederlab.support.atomic import replacing
+from feederlab.support.locations import cache_folder
 
 # Raise it with any change that moves a sea distance.
 METHOD = 2

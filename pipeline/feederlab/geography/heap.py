@@ -2,7 +2,7 @@
 
 from feederlab.geography.land_mask import Ints
 from feederlab.geography.sphere import Floats
-from feederlab.jit import called
+from feederlab.support.jit import called
 
 
 @called

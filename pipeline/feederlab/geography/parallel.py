@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-from feederlab.cpus import usable_cpus
+from feederlab.support.cpus import usable_cpus
 
 S = TypeVar("S")
 T = TypeVar("T")

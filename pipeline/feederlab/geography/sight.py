@@ -18,7 +18,7 @@ from feederlab.geography.land_mask import (
     land_mask,
 )
 from feederlab.geography.sphere import Floats
-from feederlab.jit import called, entry
+from feederlab.support.jit import called, entry
 
 BLOCK = 4  # cells
 OFFSHORE = 2  # The clearance that a ship keeps where it can, which is at least BLOCK cells.

@@ -10,7 +10,7 @@ from feederlab.geography.land_mask import Ints
 from feederlab.geography.sight import CLEAR, Waters, chord, crosses, crosses_any, view
 from feederlab.geography.sphere import EARTH_RADIUS_NM, Floats
 from feederlab.geography.waypoints import Network
-from feederlab.jit import called, entry, wide
+from feederlab.support.jit import called, entry, wide
 
 _MOST_MISSES = 3
 

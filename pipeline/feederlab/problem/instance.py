@@ -9,7 +9,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.defaults import defaults
+from feederlab.support.defaults import defaults
 
 Floats = NDArray[np.float64]
 

@@ -52,7 +52,8 @@ class Route(NamedTuple):
 
     def fitness(self, penalty: float, balance: float = 0.0) -> float:
         """The sum of d + penalty * max(0, d - d_max) [21-25], plus balance * spread."""
-        return self.cost + penalty * self.excess + (balance and balance * self.spread)
+        unevenness = balance * self.spread if balance else 0.0
+        return self.cost + penalty * self.excess + unevenness
 
 
 def check_route(instance: Instance, tours: Iterable[Sequence[int]]) -> Route:
@@ -68,9 +69,9 @@ def check_route(instance: Instance, tours: Iterable[Sequence[int]]) -> Route:
             "has calls at": [port for port in surplus if port not in ports],
         }
         told = [f"{fault} {reprlib.repr(wrong)}" for fault, wrong in faults.items() if wrong]
-        hint = f" The ports are 1 to {len(ports)}; the hub, 0, is left out." * bool(
-            faults["has calls at"]
-        )
+        hint = ""
+        if faults["has calls at"]:
+            hint = f" The ports are 1 to {len(ports)}; the hub, 0, is left out."
         raise BrokenRouteError(f"The route {', and '.join(told)}.{hint}")
     if not all(route):
         raise BrokenRouteError("The route has an empty tour.")

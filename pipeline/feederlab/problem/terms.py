@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from feederlab.checked import Checked, choice, number, positive, whole
-from feederlab.defaults import defaults
 from feederlab.errors import InputError
-from feederlab.limits import MAX_PORTS
 from feederlab.problem.instance import CAPACITY, HOURS, LONGEST, Instance, longest_possible_tour
 from feederlab.problem.ports import Ports, Remark
+from feederlab.support.checked import Checked, choice, number, positive, whole
+from feederlab.support.defaults import defaults
+from feederlab.support.limits import MAX_PORTS
 
 log = logging.getLogger(__name__)
 

@@ -1,5 +1,7 @@
 """Lengths, loads and fleets in a planner's words."""
 
+from feederlab.support.words import plural
+
 
 def amount(value: float) -> str:
     """Six digits, or all before the point."""
@@ -11,4 +13,4 @@ def with_unit(value: float, unit: str) -> str:
 
 
 def feeders(count: int) -> str:
-    return f"{count} feeder{'s' * (count != 1)}"
+    return f"{count} {plural('feeder', count)}"

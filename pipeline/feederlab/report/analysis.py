@@ -13,9 +13,9 @@ from feederlab.analysis.pairs import Pairs
 from feederlab.analysis.pooling import Pooled, pool
 from feederlab.analysis.rows import Rows, counts
 from feederlab.analysis.verdict import Verdict
-from feederlab.defaults import defaults
 from feederlab.report.suite import Suite
 from feederlab.store.study import StoredStudy
+from feederlab.support.defaults import defaults
 from feederlab.sweeps import labels
 from feederlab.sweeps.configuration import OF_THE_PROBLEM
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from feederlab.atomic import replacing
 from feederlab.errors import FeederlabError
 from feederlab.formats.route_files import PICTURES, WRITERS, check_target, write_route
 from feederlab.geography.sea import sea_table
@@ -13,6 +12,7 @@ from feederlab.problem.instance import Instance
 from feederlab.problem.ports import Ports
 from feederlab.problem.route import Tours
 from feederlab.problem.schedule import Schedule, schedule_of
+from feederlab.support.atomic import replacing
 
 
 @dataclass(frozen=True)

@@ -22,8 +22,9 @@ def as_text(answer: Answer) -> str:
         plain = tour.peak_load is None and tour.hours is None
         lines += ["", f"Feeder {feeder}: {', '.join(_figures(answer, tour))}"]
         lines += [f"  {line}" for line in (_calls if plain else _schedule)(answer, tour)]
-        lines += [f"  Through {_titles(tour.passages)}."] * bool(tour.passages)
-    closed = f", without {_titles(answer.ports.avoid)}" * bool(answer.ports.avoid)
+        if tour.passages:
+            lines.append(f"  Through {_titles(tour.passages)}.")
+    closed = f", without {_titles(answer.ports.avoid)}" if answer.ports.avoid else ""
     note = {
         "sea": f"estimated by sea{closed}; --distances takes your own",
         "table": "from your table",
@@ -41,10 +42,10 @@ def _figures(answer: Answer, tour: Tour) -> Iterator[str]:
     if answer.d_max < math.inf and not ports.stay_is_distance:
         yield f"{amount(max(0, answer.d_max - tour.length))} {ports.unit} of its range left"
     if tour.hours is not None:
-        of = f" of {amount(answer.max_hours)}" * (answer.max_hours < math.inf)
+        of = f" of {amount(answer.max_hours)}" if answer.max_hours < math.inf else ""
         yield f"{tour.hours:.1f}{of} {'with service' if ports.stay_is_distance else 'hours'}"
     if tour.peak_load is not None:
-        of = f" of {amount(answer.capacity)}" * (answer.capacity < math.inf)
+        of = f" of {amount(answer.capacity)}" if answer.capacity < math.inf else ""
         yield f"peak load {amount(tour.peak_load)}{of} {ports.cargo_unit}".rstrip()
 
 

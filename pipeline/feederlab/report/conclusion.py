@@ -16,7 +16,8 @@ from feederlab.report.findings.phrases import Finding, judged, scope, scored, se
 from feederlab.report.findings.settings import on_effects
 from feederlab.report.findings.suite import on_gaps, on_instances, on_machines, on_new_records
 from feederlab.report.findings.tuning import on_search
-from feederlab.report.wording import counted, listed, plain, shown, with_interval
+from feederlab.report.wording import plain, shown, with_interval
+from feederlab.support.words import counted, listed
 from feederlab.sweeps.configuration import OF_THE_PROBLEM
 from feederlab.sweeps.tuning import TUNED
 
@@ -111,7 +112,7 @@ def _headline(analysis: Analysis, row: Any) -> str:
     if better == 1:
         return f"Of {arms}, {row['arm']} alone is shown to beat {base}."
     if better:
-        leads = f", and {analysis.leader} leads" * bool(analysis.leader)
+        leads = f", and {analysis.leader} leads" if analysis.leader else ""
         return f"{better} of {arms} beat {base}{leads}."
     if (verdicts == Verdict.WORSE).all():
         return f"{base} beats each of the other {arms}."
@@ -121,7 +122,7 @@ def _headline(analysis: Analysis, row: Any) -> str:
 def _size(row: Any, base: str) -> str:
     if not (row["feasible_pairs"] and pd.notna(row["saving"])):
         return sentences(f"{row['arm']} has no lengths to compare with {base}'s.", scored(row))
-    limit = ", where both keep the limits" * bool(row["feasible_pairs"] < row["pairs"])
+    limit = ", where both keep the limits" if row["feasible_pairs"] < row["pairs"] else ""
     routes = size(row, "saving", "shorter", "longer")
     return sentences(f"{row['arm']}'s routes are {routes} than {base}'s{limit}.", scored(row))
 
@@ -142,9 +143,8 @@ def _others(table: pd.DataFrame, base: str) -> str:
 def _time(row: Any, base: str) -> str:
     if pd.isna(row["time_ratio"]):
         return ""
-    each = f", at {shown('solve_seconds', row['solve_seconds'])} ms a run" * pd.notna(
-        row["solve_seconds"]
-    )
+    seconds = row["solve_seconds"]
+    each = f", at {shown('solve_seconds', seconds)} ms a run" if pd.notna(seconds) else ""
     return f"{row['arm']} takes {with_interval(row, 'time_ratio')} times as long as {base}{each}."
 
 

@@ -16,10 +16,10 @@ from feederlab.report.mishaps import Mishaps
 from feederlab.report.sections import SECTIONS
 from feederlab.report.sections.section import Picture
 from feederlab.report.tables import Table
-from feederlab.report.wording import counted, listed
 from feederlab.solvers.user.code import File
 from feederlab.store.folder import Folder
 from feederlab.store.layout import REPORT
+from feederlab.support.words import counted, listed
 from feederlab.sweeps.labels import typed
 
 _ROWS_SHOWN = 300

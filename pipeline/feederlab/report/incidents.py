@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from feederlab.defaults import defaults
 from feederlab.execution.early_stop import NOT_TRIED
 from feederlab.execution.worker import Incident
 from feederlab.solvers.arm import Arm
+from feederlab.support.defaults import defaults
 from feederlab.sweeps import labels
 from feederlab.sweeps.compose import Command
 from feederlab.sweeps.configuration import Configuration
@@ -47,7 +47,9 @@ def described(
             lines = [f"{where} seed={seed} arm={arm.name}:", *first.reason.splitlines()]
             if count > 1:
                 seeds = list(dict.fromkeys(str(s) for other in others for s in other.seeds))
-                listed = ", ".join(seeds[:_SEEDS_SHOWN]) + ", ..." * (len(seeds) > _SEEDS_SHOWN)
+                listed = ", ".join(seeds[:_SEEDS_SHOWN])
+                if len(seeds) > _SEEDS_SHOWN:
+                    listed += ", ..."
                 lines.append(f"Likewise in {count - 1:,} more, with the seeds {listed}.")
             sweep = next(
                 s for s in sweeps if any(c.id == first.configuration.id for c in s.configurations)

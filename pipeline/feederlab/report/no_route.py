@@ -16,6 +16,8 @@ from feederlab.report.amounts import amount, feeders, with_unit
 
 _MOST_NAMED = 30
 
+_MOST_LEGS_NAMED = 6
+
 
 class Fleet(NamedTuple):
     """It is proved that fewer than `least` feeders have no route, and `enough` have one."""
@@ -61,7 +63,7 @@ class Reasons:
             )
         return " ".join([reason, *self._fleet_too_small(), advice])
 
-    def none_was_found(self, attempts: Sequence[Route], by_best: bool) -> str:
+    def none_was_found(self, attempts: Sequence[Route], advice: str) -> str:
         reason = (
             f"No route was found for {feeders(self.instance.max_feeders)} "
             f"{self._limits()}, though one may exist."
@@ -69,8 +71,8 @@ class Reasons:
         if attempts:
             nearest = min(attempts, key=lambda route: route.excess)
             reason += f" The nearest one needs {' and '.join(self._needs(nearest))}."
-        other = "a longer --time-limit" if by_best else "--solver best"
-        return f"{reason} Try {other}, another --seed, or a larger {' or '.join(self._options())}."
+        options = " or ".join(self._options())
+        return f"{reason} Try {advice}, another --seed, or a larger {options}."
 
     @property
     def _hours_are_d_max(self) -> bool:
@@ -79,19 +81,20 @@ class Reasons:
     def _limits(self) -> str:
         instance, limits = self.instance, []
         if instance.d_max < math.inf:
-            service = ", service included" * self._hours_are_d_max
+            service = ", service included" if self._hours_are_d_max else ""
             limits.append(f"d_max = {amount(instance.d_max)} {self.ports.unit}{service}")
         if instance.capacity < math.inf:
             limits.append(f"a capacity of {self._cargo(instance.capacity)}")
         if instance.max_hours < math.inf and not self._hours_are_d_max:
             limits.append(f"{amount(instance.max_hours)} hours")
-        phrases = [f"within {' and '.join(limits)}"] * bool(limits)
+        phrases = [f"within {' and '.join(limits)}"] if limits else []
         if instance.forbidden is not None:
             legs = np.argwhere(instance.forbidden & ~np.tril(instance.forbidden.T))
-            named = [" to ".join(self.ports.names[port] for port in leg) for leg in legs[:6]]
-            phrases.append(
-                f"without a forbidden leg ({', '.join(named)}{', ...' * (len(legs) > 6)})"
-            )
+            shown = legs[:_MOST_LEGS_NAMED]
+            named = [" to ".join(self.ports.names[port] for port in leg) for leg in shown]
+            if len(legs) > len(shown):
+                named.append("...")
+            phrases.append(f"without a forbidden leg ({', '.join(named)})")
         return " and ".join(phrases) or "at all"
 
     def _options(self) -> list[str]:

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from feederlab.atomic import replacing
 from feederlab.errors import FeederlabError
 from feederlab.problem.ports import Ports
 from feederlab.report.examples import History, caption
 from feederlab.report.figures.style import plot_style
 from feederlab.report.figures.trials import trial
+from feederlab.support.atomic import replacing
 
 
 def save_replay(

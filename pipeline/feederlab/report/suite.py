@@ -26,6 +26,13 @@ class NewRecord(NamedTuple):
     caveat: str
 
 
+class _Anytime(NamedTuple):
+    """For each row of a suite's table: the primal gap at each share of the time, and its mean."""
+
+    curves: np.ndarray
+    integrals: np.ndarray
+
+
 class Suite:
     """The runs on whole files, in the trials that the present arms share."""
 
@@ -55,6 +62,10 @@ class Suite:
     @cached_property
     def table(self) -> pd.DataFrame:
         """A row per configuration and arm, by size. A `label` tells the configurations apart."""
+        return self._by_instance.assign(primal_integral=self._anytime.integrals)
+
+    @cached_property
+    def _by_instance(self) -> pd.DataFrame:
         table = suite.by_instance(self.runs)
         limits = table["time_limit"].astype(float).replace(math.inf, math.nan)
         longest = pd.Series(self.runs["solve_seconds"]).groupby(self.runs["configuration"]).max()
@@ -63,9 +74,7 @@ class Suite:
             table["configuration"].map(longest).where(pd.isna(limits), limits).clip(lower=1e-9)
         )
         table["label"] = table["configuration"].map(self.label)
-        table = table.sort_values(["n_ports", "instance"], kind="stable", ignore_index=True)
-        self._curves, table["primal_integral"] = self._anytime(table)
-        return table
+        return table.sort_values(["n_ports", "instance"], kind="stable", ignore_index=True)
 
     def label(self, configuration: str) -> str:
         study = self._study
@@ -75,13 +84,13 @@ class Suite:
             for name in study.swept
             if name != "ports" and labelled.settings.get(name) is not None
         ]
-        return " ".join(
-            [study.instances[labelled.settings["ports"]], *[label(labelled, others)] * bool(others)]
-        )
+        instance = study.instances[labelled.settings["ports"]]
+        return f"{instance} {label(labelled, others)}" if others else instance
 
-    def _anytime(self, table: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    @cached_property
+    def _anytime(self) -> _Anytime:
         """A run that several configurations share is judged by the time of each."""
-        study, runs = self._study, self.runs
+        study, runs, table = self._study, self.runs, self._by_instance
         references = (
             table.groupby("configuration")[["reference", "best"]].transform("min").min(axis=1)
         )
@@ -105,7 +114,7 @@ class Suite:
             }
             found = anytime.anytime(study.trials.pieces(anytime.COLUMNS, cells), cells)
             curves[same_rank.index], integrals[same_rank.index] = found
-        return curves, integrals
+        return _Anytime(curves, integrals)
 
     @property
     def arms(self) -> list[str]:
@@ -139,7 +148,7 @@ class Suite:
         ):
             if np.allclose(curve, curve.iloc[0], rtol=1e-9, atol=0):
                 unit, whole = name, curve.iloc[0]
-        curves = pd.DataFrame(self._curves).groupby(table["arm"], sort=False).mean().T
+        curves = pd.DataFrame(self._anytime.curves).groupby(table["arm"], sort=False).mean().T
         return curves.set_axis(pd.Index(whole * anytime.SHARES, name=unit))
 
     @cached_property

@@ -38,7 +38,8 @@ class SuiteTable(Table):
 
     @cached_property
     def _of_an_arm(self) -> list[str]:
-        return [*_HEADINGS, *["routes"] * bool((self.frame["routes"] < self.frame["runs"]).any())]
+        lacks_a_route = (self.frame["routes"] < self.frame["runs"]).any()
+        return [*_HEADINGS, "routes"] if lacks_a_route else [*_HEADINGS]
 
     @property
     def headings(self) -> list[str]:

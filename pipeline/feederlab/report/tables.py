@@ -74,7 +74,8 @@ class Table:
         alignment = "".join("r" if numeric else "l" for numeric in self.numeric)
         lines = [f"\\begin{{{kind}}}{{{alignment}}}", r"\toprule", *_latex_groups(self.groups)]
         lines += [_latex_row(self.headings), r"\midrule", *map(_latex_row, self.cells())]
-        lines += [r"\midrule", *map(_latex_row, self.foot)] * bool(self.foot)
+        if self.foot:
+            lines += [r"\midrule", *map(_latex_row, self.foot)]
         return "\n".join([*lines, r"\bottomrule", f"\\end{{{kind}}}", ""])
 
 
@@ -90,4 +91,4 @@ def _latex_groups(groups: Sequence[tuple[str, int]]) -> list[str]:
         for (name, span), end in zip(groups, accumulate(span for _, span in groups), strict=True)
         if name
     )
-    return [" & ".join(cells) + r" \\", " ".join(rules)] * bool(groups)
+    return [" & ".join(cells) + r" \\", " ".join(rules)] if groups else []

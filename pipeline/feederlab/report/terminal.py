@@ -8,14 +8,14 @@ import pandas as pd
 
 from feederlab.report.analysis import Analysis
 from feederlab.report.conclusion import Conclusion, conclusion
-from feederlab.report.findings.phrases import left_out, sentences
+from feederlab.report.findings.phrases import left_out, pooled_over, sentences
 from feederlab.report.suite import Suite
 from feederlab.report.suite_table import SuiteTable
 from feederlab.report.wording import heading, shown, with_interval
 from feederlab.store.layout import REPORT, arm_file
 from feederlab.store.study import StoredStudy
+from feederlab.support.uris import without_secrets
 from feederlab.sweeps.tuning import TUNED
-from feederlab.uris import without_secrets
 
 WIDTH = 80
 _MOST_ROWS, _LONGEST_NAME = 30, 22
@@ -24,7 +24,8 @@ _MOST_ROWS, _LONGEST_NAME = 30, 22
 def closing_text(analysis: Analysis, with_report: bool) -> str:
     answer, folder = conclusion(analysis), analysis.study.folder
     places = [f"Trials: {folder.place('trials')}"]
-    places += [f"Report: {folder.place(REPORT)}"] * with_report
+    if with_report:
+        places.append(f"Report: {folder.place(REPORT)}")
     blocks = [_tables(analysis)] if len(analysis.solved) else []
     if (search := analysis.study.record.search) and answer.arm == search.arm + TUNED:
         if analysis.study.folder.files("arm").get(name := arm_file(answer.arm)):
@@ -78,8 +79,8 @@ def _tables(analysis: Analysis) -> str:
         table, unshared, _ = analysis.pooled(*by)
         if not by or (len(table) <= _MOST_ROWS and _fits(_by(analysis, by, table))):
             break
-    pooled = ", ".join(name for name in analysis.swept if name not in by)
-    note = sentences(f"Pooled over {pooled}." * bool(pooled), left_out(analysis, unshared))
+    pooled = [name for name in analysis.swept if name not in by]
+    note = sentences(pooled_over(pooled), left_out(analysis, unshared))
     return "\n\n".join(filter(None, [_by(analysis, by, table), _filled(note)]))
 
 
@@ -104,11 +105,13 @@ def _by(analysis: Analysis, by: Sequence[str], table: pd.DataFrame) -> str:
     cut = {n: f"…{n[1 - _LONGEST_NAME :]}" for n in analysis.arms if len(n) > _LONGEST_NAME}
     table = table.assign(arm=[cut.get(name, name) for name in table["arm"]])
     shown = ["trials", "length", "m_star", "violation_rate"]
-    shown += ["gap"] * (len(set(analysis.solvers.values())) > 1)
+    if len(set(analysis.solvers.values())) > 1:
+        shown.append("gap")
     blocks = [_aligned(table, [*by, "arm", *shown])]
     if len(compared := table[table["verdict"].notna()]):
         columns = [*by, "arm", "g", "g_iter", "score", "verdict"]
-        columns += ["failures"] * bool(table["failures"].any())
+        if table["failures"].any():
+            columns.append("failures")
         text = _aligned(compared, columns)
         if not _fits(text):
             text = _aligned(compared.drop(columns=["score_low", "score_high"]), columns)
@@ -117,7 +120,8 @@ def _by(analysis: Analysis, by: Sequence[str], table: pd.DataFrame) -> str:
 
 
 def _aligned(table: pd.DataFrame, columns: Sequence[str]) -> str:
-    rows, bounded = [list(map(heading, columns))], ["score"] * ("score_low" in table)
+    rows = [list(map(heading, columns))]
+    bounded = ["score"] if "score_low" in table else []
     rows += [
         [with_interval(row, n) if n in bounded else shown(n, row[n]) for n in columns]
         for row in table.to_dict("records")

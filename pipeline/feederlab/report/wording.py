@@ -136,14 +136,3 @@ def _interval_end(column: str, value: float) -> str:
 def as_a_length(verdict: Verdict) -> str:
     """A verdict on a setting, which says what that does to the routes."""
     return {Verdict.BETTER: "shorter", Verdict.WORSE: "longer"}.get(verdict, str(verdict))
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def listed(words: list[str], most: int = 6) -> str:
-    """For example "a, b and c", or "a, b and 7 more"."""
-    if len(words) > most:
-        words = [*words[: most - 1], f"{len(words) - most + 1} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

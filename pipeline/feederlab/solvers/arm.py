@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from feederlab.checked import Checked
-from feederlab.digests import digest
 from feederlab.errors import InputError, suggestion
 from feederlab.solvers.interface import Solver
+from feederlab.support.checked import Checked
+from feederlab.support.digests import digest
 
 # Names become parts of MLflow's metric names, which allow little else.
 _NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_-]{0,63}")

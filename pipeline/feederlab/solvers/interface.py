@@ -7,12 +7,12 @@ from enum import Enum, auto
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from feederlab.checked import Checked, Rule, rules
-from feederlab.defaults import defaults
 from feederlab.errors import InputError
 from feederlab.problem.instance import CAPACITY, HOURS, LONGEST, Instance
 from feederlab.problem.route import Route
 from feederlab.solvers.solution import Solution
+from feederlab.support.checked import Checked, Rule, rules
+from feederlab.support.defaults import defaults
 
 if TYPE_CHECKING:
     from feederlab.solvers.user.code import Code
@@ -54,6 +54,8 @@ class Solver(ABC, Generic[S]):
         features: What it takes beyond d_max and a fleet. It refuses an instance with any other.
         count: Its setting for a count of iterations, which may be null beside a time_limit.
         notes: What its user should be told, once.
+        gains_from_cores: Whether `solve` runs it on every core under a time limit, for the best.
+        if_it_finds_no_route: The option that `solve` then advises.
     """
 
     name: str
@@ -63,6 +65,8 @@ class Solver(ABC, Generic[S]):
     count = ""
     isolation = Isolation.NEVER
     notes: tuple[str, ...] = ()
+    gains_from_cores = False
+    if_it_finds_no_route = "--solver best"
 
     @abstractmethod
     def version(self) -> str:
@@ -114,6 +118,10 @@ class Solver(ABC, Generic[S]):
     def fitness(self, route: Route, settings: S) -> float:
         """The penalised length that it minimises."""
         return route.fitness(PAPER_PENALTY)
+
+    def planners_choice(self, instance: Instance) -> "Solver[Any]":
+        """The solver that `feederlab solve` runs when it is asked for this one."""
+        return self
 
     def planner_settings(self, instance: Instance, time_limit: float | None) -> dict[str, Any]:
         """Where `feederlab solve`, which has one route to find, departs from the defaults."""

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from feederlab.checked import Checked, positive, whole
 from feederlab.errors import InputError
 from feederlab.problem.instance import CAPACITY, HOURS, Instance
 from feederlab.solvers.budget import Budget, check_it_ends
 from feederlab.solvers.interface import Solver
 from feederlab.solvers.solution import Solution
 from feederlab.solvers.ties import join_tours, sailed_length
+from feederlab.support.checked import Checked, positive, whole
 
 _PLANNER_ITERATIONS = 5000
 

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from feederlab.checked import Rule
-from feederlab.defaults import solver_names
 from feederlab.errors import InputError
 from feederlab.solvers.interface import Solver
+from feederlab.support.checked import Rule
+from feederlab.support.defaults import solver_names
 
 
 def solver_named(name: Any) -> Solver[Any]:

@@ -12,7 +12,7 @@ import pyarrow as pa
 from pyarrow import fs
 
 from feederlab.errors import FeederlabError, InputError
-from feederlab.uris import without_secrets
+from feederlab.support.uris import without_secrets
 
 log = logging.getLogger(__name__)
 

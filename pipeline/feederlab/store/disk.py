@@ -8,10 +8,10 @@ from pathlib import Path, PurePosixPath
 
 from filelock import FileLock, Timeout
 
-from feederlab.atomic import draft_for, is_a_draft, replacing
 from feederlab.errors import InputError
 from feederlab.store.backend import NO_ROOM, Backend, Stamp, explaining_the_machine, no_room
 from feederlab.store.layout import LOCK
+from feederlab.support.atomic import draft_for, is_a_draft, replacing
 
 
 class Disk(Backend):

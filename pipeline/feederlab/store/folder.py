@@ -18,9 +18,8 @@ from feederlab.store.backend import Backend, Stamp
 from feederlab.store.disk import Disk
 from feederlab.store.layout import LEDGER, LOCK, has_a_name_of_its_own
 from feederlab.store.ledger import ANY_CONTENT, Ledger, content_digest
-from feederlab.uris import is_uri
-
-_NAMES_TOLD = 6
+from feederlab.support.uris import is_uri
+from feederlab.support.words import listed
 
 
 class ForeignFileError(InputError):
@@ -28,10 +27,7 @@ class ForeignFileError(InputError):
 
     def __init__(self, folder: "Folder", names: Iterable[str]) -> None:
         self.names = sorted(set(names))
-        shown = self.names[:_NAMES_TOLD]
-        if len(self.names) > _NAMES_TOLD:
-            shown.append(f"{len(self.names) - _NAMES_TOLD} more")
-        told = shown[0] if len(shown) == 1 else f"{', '.join(shown[:-1])} and {shown[-1]}"
+        told = listed(self.names)
         it, was = ("it", "was") if len(self.names) == 1 else ("them", "were")
         super().__init__(
             f"{folder} cannot be written to. That would overwrite {told}, which feederlab did not "

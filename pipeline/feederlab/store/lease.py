@@ -20,9 +20,9 @@ from pathlib import Path
 import psutil
 from pyarrow import fs
 
-from feederlab.digests import digest
 from feederlab.store.bucket import Bucket
 from feederlab.store.layout import LOCK
+from feederlab.support.digests import digest
 
 log = logging.getLogger(__name__)
 

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from pyarrow import fs
 
-from feederlab.digests import digest
 from feederlab.errors import FeederlabError
-from feederlab.locations import cache_folder
 from feederlab.store.backend import Backend, Stamp, explaining_the_machine
 from feederlab.store.bucket import Bucket, StoreAwayError
 from feederlab.store.lease import Lease
+from feederlab.support.digests import digest
+from feederlab.support.locations import cache_folder
 
 
 class ObjectStore(Backend):

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from feederlab.checked import rules
 from feederlab.errors import FeederlabError
 from feederlab.formats.options import FileOptions
 from feederlab.store.folder import Folder
 from feederlab.store.ports import load_ports
+from feederlab.support.checked import rules
 from feederlab.sweeps.sweep import Sweep
 
 # With another hub a file has another digest too, so the hub is told apart by the content.

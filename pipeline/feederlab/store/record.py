@@ -22,10 +22,10 @@ from feederlab.store.folder import Folder
 from feederlab.store.layout import RECORD, REPORT
 from feederlab.store.migrations import first_stored_arm, migrated
 from feederlab.store.sweeps import from_plain, to_plain
+from feederlab.support.uris import without_secrets
 from feederlab.sweeps.records import BestKnown
 from feederlab.sweeps.settings import Judging
 from feederlab.sweeps.sweep import Sweep
-from feederlab.uris import without_secrets
 from feederlab.version import __version__
 
 FORMAT_VERSION = 3

@@ -5,9 +5,9 @@ from functools import cache
 
 import pyarrow as pa
 
-from feederlab.checked import Rule
 from feederlab.solvers.arm import Arm
 from feederlab.solvers.registry import built_in_rules
+from feederlab.support.checked import Rule
 from feederlab.sweeps.configuration import CARGO_AND_TIME
 from feederlab.sweeps.settings import PROBLEM
 

@@ -8,9 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from feederlab.errors import InputError, suggestion
-from feederlab.limits import MAX_SEED
 from feederlab.store.schema import column_of
 from feederlab.store.study import StoredStudy
+from feederlab.support.limits import MAX_SEED
 from feederlab.sweeps.configuration import OF_THE_PROBLEM
 from feederlab.sweeps.labels import typed
 from feederlab.sweeps.problems import NULL_BY_DEFAULT

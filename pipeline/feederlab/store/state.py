@@ -3,11 +3,11 @@
 import json
 from contextlib import suppress
 
-from feederlab.digests import digest
 from feederlab.store.folder import Folder, ForeignFileError
 from feederlab.store.layout import FAILURES, PUBLISHED, REPORT, SUMMARY
 from feederlab.store.record import Record
 from feederlab.store.sweeps import to_plain
+from feederlab.support.digests import digest
 from feederlab.version import __version__
 
 

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from feederlab.defaults import defaults
 from feederlab.errors import InputError
 from feederlab.problem.ports import Ports
 from feederlab.solvers.arm import Arm
@@ -23,6 +22,7 @@ from feederlab.store.port_versions import versions_of
 from feederlab.store.ports import ports_loader
 from feederlab.store.runs import read_runs
 from feederlab.store.trials import Trials, distinct
+from feederlab.support.defaults import defaults
 from feederlab.sweeps import labels
 from feederlab.sweeps.configuration import Configuration
 from feederlab.sweeps.records import BestKnown

@@ -4,12 +4,12 @@ import itertools
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from feederlab.defaults import solver_names
 from feederlab.solvers.arm import Arm
 from feederlab.solvers.registry import solver_named
 from feederlab.store.schema import RESULTS, ROW_IDENTITY, column_of
 from feederlab.store.sweeps import StoredSolver, hashable
 from feederlab.store.trials import Trials, rows_by_key
+from feederlab.support.defaults import solver_names
 from feederlab.sweeps.configuration import OF_THE_PROBLEM
 from feederlab.sweeps.sweep import Sweep, as_ranges
 

@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from feederlab.atomic import replacing
 from feederlab.store.folder import Folder
 from feederlab.store.trials import Trials, read_part, rows_by_key, write_parquet, write_table
+from feederlab.support.atomic import replacing
 
 log = logging.getLogger(__name__)
 

@@ -6,14 +6,18 @@ from typing import Any
 
 import yaml
 
-from feederlab.defaults import defaults, solver_names
 from feederlab.errors import InputError, suggestion
-from feederlab.locations import shipped_conf
 from feederlab.solvers.arm import Arm, checked_arm
 from feederlab.solvers.interface import Solver
 from feederlab.solvers.registry import solver_named
+from feederlab.support.defaults import defaults, solver_names
+from feederlab.support.locations import shipped_conf
 
 Content = dict[str, Any]
+
+
+class UnknownArmError(InputError):
+    """No file and no solver has this name."""
 
 
 def in_usual_order(names: Iterable[str]) -> list[str]:
@@ -77,7 +81,7 @@ class ArmFiles:
         if name not in self._files:
             if name in (known := self.names):
                 return Arm(name, solver_named(name))
-            raise InputError(
+            raise UnknownArmError(
                 f"There is no arm {name!r}.{suggestion(name, known)} "
                 f"The arms are: {', '.join(sorted(known))}."
             )

@@ -13,9 +13,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from feederlab.defaults import defaults
 from feederlab.errors import InputError, suggestion
 from feederlab.solvers.arm import Arm
+from feederlab.support.defaults import defaults
+from feederlab.support.uris import without_secrets
 from feederlab.sweeps import layers
 from feederlab.sweeps.arms import ArmFiles
 from feederlab.sweeps.config_files import ConfigFiles, explaining_hydra
@@ -23,7 +24,6 @@ from feederlab.sweeps.grammar import Values, values_of
 from feederlab.sweeps.interpolation import resolved
 from feederlab.sweeps.layers import DELETED, Layer
 from feederlab.sweeps.settings import Keys
-from feederlab.uris import without_secrets
 
 _MOST_CHOICES = 1000
 
@@ -52,7 +52,9 @@ class Command:
         folder = [str(self.config_dir)] if self.config_dir else []
         name, first = ("tune", [self.tuned]) if self.tuned else ("run", [])
         if not self.keywords:
-            flags = ["--config-dir"] * len(folder) + folder + ["-m"] * self.multirun
+            flags = ["--config-dir", *folder] if folder else []
+            if self.multirun:
+                flags.append("-m")
             return shlex.join(["feederlab", name, *first, *overrides, *flags])
         arguments = [
             *map(repr, [*first, *overrides]),

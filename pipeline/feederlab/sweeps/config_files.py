@@ -18,9 +18,9 @@ from hydra.plugins.config_source import ConfigResult
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from feederlab.defaults import solver_names
 from feederlab.errors import InputError
-from feederlab.locations import shipped_conf
+from feederlab.support.defaults import solver_names
+from feederlab.support.locations import shipped_conf
 from feederlab.sweeps import unsupported
 from feederlab.sweeps.settings import NESTED_GROUPS
 

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from feederlab.checked import rules
-from feederlab.digests import digest
 from feederlab.problem import layouts
 from feederlab.problem.instance import Instance, paper_d_max
 from feederlab.problem.ports import Ports, euclidean
 from feederlab.problem.terms import Terms, instance_on
 from feederlab.solvers.arm import Arm
+from feederlab.support.checked import rules
+from feederlab.support.digests import digest
 from feederlab.sweeps.settings import PROBLEM
 
 # All other settings of a configuration are those of solvers.

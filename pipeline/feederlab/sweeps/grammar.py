@@ -12,10 +12,10 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Glob, IntervalSweep, Override, RangeSweep, Transformer
 from hydra.errors import HydraException
 
-from feederlab.checked import Rule
 from feederlab.errors import InputError
-from feederlab.limits import MAX_CONFIGURATIONS, MAX_TRIALS
-from feederlab.uris import is_uri
+from feederlab.support.checked import Rule
+from feederlab.support.limits import MAX_CONFIGURATIONS, MAX_TRIALS
+from feederlab.support.uris import is_uri
 
 Values = Sequence[Any]
 

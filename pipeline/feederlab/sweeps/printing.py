@@ -4,13 +4,13 @@ from typing import Any
 
 import yaml
 
-from feederlab.defaults import defaults
+from feederlab.support.defaults import defaults
+from feederlab.support.uris import without_secrets
 from feederlab.sweeps.compose import Composed
 from feederlab.sweeps.grammar import Values
 from feederlab.sweeps.problems import Settings, limits
 from feederlab.sweeps.request import Config
 from feederlab.sweeps.settings import key_of, shared_defaults
-from feederlab.uris import without_secrets
 
 
 class _Dumper(yaml.SafeDumper):
@@ -38,7 +38,8 @@ def _document(composed: Composed, values: Settings) -> str:
     if values["d_max"] == values["d_max_factor"] == values["ports"] == [None]:
         values["d_max_factor"] = [defaults()["d_max_factor"]]
     if values["ports"] == [None]:
-        for name in ("max_feeders", *["max_deliver", "max_collect"] * any(values["capacity"])):
+        of_cargo = ["max_deliver", "max_collect"] if any(values["capacity"]) else []
+        for name in ("max_feeders", *of_cargo):
             values[name] = [defaults()[name] if value is None else value for value in values[name]]
     differing = {n for arm in composed.arms for n in arm.free} - shared_defaults(
         composed.arms

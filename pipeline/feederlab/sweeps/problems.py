@@ -7,12 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from feederlab.checked import rules
-from feederlab.defaults import defaults, group_settings
 from feederlab.errors import InputError
 from feederlab.formats.options import FileOptions
 from feederlab.problem.ports import Ports, Remark
 from feederlab.problem.terms import Terms, check_terms, features_of, fleet_of, only_what_counts
+from feederlab.support.checked import rules
+from feederlab.support.defaults import defaults, group_settings
 from feederlab.sweeps.grammar import Values
 from feederlab.sweeps.port_files import PortFiles
 from feederlab.sweeps.settings import PROBLEM, key_of

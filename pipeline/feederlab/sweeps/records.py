@@ -20,6 +20,7 @@ from feederlab.problem.instance import Instance
 from feederlab.problem.ports import Ports
 from feederlab.problem.route import BrokenRouteError, Route, check_route
 from feederlab.problem.terms import Terms, instance_on
+from feederlab.support.words import counted
 from feederlab.sweeps.configuration import Configuration
 from feederlab.sweeps.port_files import PortFiles, absolute
 
@@ -174,7 +175,7 @@ class RecordFinder:
             yield way, np.floor(true + 0.5 * ~halves).sum() + up
         for places in range(4):
             scale = 10.0**places
-            to = f"to {places} decimal{'s' * (places != 1)}" if places else "to whole numbers"
+            to = f"to {counted(places, 'decimal')}" if places else "to whole numbers"
             for way, legs in (("", true * scale + 0.5), ("down ", true * scale)):
                 yield f"on distances rounded {way}{to}", np.floor(legs).sum() / scale
                 yield f"on distances rounded {way}{to}, times {scale:g}", np.floor(legs).sum()

@@ -14,6 +14,7 @@ from feederlab.formats.options import FileOptions
 from feederlab.problem.ports import Ports, Remark
 from feederlab.problem.terms import Terms, only_what_counts, tell
 from feederlab.solvers.arm import Arm
+from feederlab.support.uris import is_uri
 from feederlab.sweeps import validation
 from feederlab.sweeps.compose import Command, Composed, compose
 from feederlab.sweeps.configuration import OF_THE_PROBLEM
@@ -23,7 +24,6 @@ from feederlab.sweeps.records import BestKnown, RecordFinder
 from feederlab.sweeps.settings import JUDGING, PROBLEM, Execution, Judging, Keys
 from feederlab.sweeps.sweep import Sweep, as_ranges
 from feederlab.sweeps.timing import timed
-from feederlab.uris import is_uri
 
 if TYPE_CHECKING:
     from feederlab.formats.reading import Measured

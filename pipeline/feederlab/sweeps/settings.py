@@ -4,15 +4,25 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from feederlab.checked import Checked, Rule, choice, flag, number, positive, rules, text, whole
-from feederlab.defaults import defaults
 from feederlab.errors import InputError, suggestion
 from feederlab.formats.options import FileOptions
-from feederlab.limits import MAX_PORTS, MAX_SEED, MAX_TRIALS
 from feederlab.problem.terms import Terms
 from feederlab.solvers.arm import Arm
 from feederlab.solvers.registry import built_in_defaults, built_in_rules
 from feederlab.solvers.user.settings import SUFFIX, is_a_column
+from feederlab.support.checked import (
+    Checked,
+    Rule,
+    choice,
+    flag,
+    number,
+    positive,
+    rules,
+    text,
+    whole,
+)
+from feederlab.support.defaults import defaults
+from feederlab.support.limits import MAX_PORTS, MAX_SEED, MAX_TRIALS
 
 # The config groups whose keys stand under the group's name.
 NESTED_GROUPS = ("layout", "ray", "tracking")

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from feederlab.checked import Rule
 from feederlab.errors import InputError
-from feederlab.limits import MAX_CONFIGURATIONS, MAX_SEED
 from feederlab.solvers.arm import Arm, checked_arm
+from feederlab.support.checked import Rule
+from feederlab.support.limits import MAX_CONFIGURATIONS, MAX_SEED
+from feederlab.support.words import counted
 from feederlab.sweeps.compose import Command, Composed, compose
 from feederlab.sweeps.grammar import Interval, Values
 from feederlab.sweeps.request import MeasuredIn, Request, checked, request_of
@@ -181,8 +182,8 @@ def _divided(budget: int | None, problems: int) -> tuple[int, int]:
     if budget is None or budget < least:
         given = "`tune` needs a budget" if budget is None else f"budget={budget} is too small"
         raise InputError(
-            f"{given}: to search and then confirm on {problems:,} "
-            f"configuration{'s' * (problems > 1)}, give at least budget={least} runs."
+            f"{given}: to search and then confirm on {counted(problems, 'configuration')}, "
+            f"give at least budget={least} runs."
         )
     seeds = max(_LEAST_SEEDS, int(_CONFIRMING * budget / (2 * problems)))
     return seeds, budget - 2 * problems * seeds

@@ -6,9 +6,9 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from feederlab.errors import InputError
-from feederlab.limits import MAX_CONFIGURATIONS, MAX_TRIALS
-from feederlab.processes import require_posix
 from feederlab.solvers.arm import Arm
+from feederlab.support.limits import MAX_CONFIGURATIONS, MAX_TRIALS
+from feederlab.support.processes import require_posix
 from feederlab.sweeps.compose import Composed
 from feederlab.sweeps.grammar import Interval, Values
 from feederlab.sweeps.problems import CONDITIONAL, Settings

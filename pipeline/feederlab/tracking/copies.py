@@ -7,13 +7,13 @@ import socket
 from collections.abc import Iterator
 from pathlib import Path
 
-from feederlab.digests import digest
 from feederlab.errors import FeederlabError
 from feederlab.store.folder import Folder, open_folder
 from feederlab.store.layout import RECORD
 from feederlab.store.record import Record, read_record
+from feederlab.support.digests import digest
+from feederlab.support.uris import is_uri
 from feederlab.tracking.destinations import Destination, owner_of
-from feederlab.uris import is_uri
 
 
 def whereabouts(folder: Folder) -> str:
@@ -32,7 +32,8 @@ def is_a_copy(folder: Folder, noted: str, logged: Destination) -> bool:
         return moved  # There is no looking there.
     place = Path(then["place"])
     renamed = _with_inode(then["inode"], place.parent, Path(now["place"]).parent)
-    return any(_holds(other, logged.owner) for other in [*[place] * moved, *renamed])
+    candidates = [place, *renamed] if moved else renamed
+    return any(_holds(other, logged.owner) for other in candidates)
 
 
 def is_a_copy_of_release_1(folder: Folder, record: Record, name: str, logged: Destination) -> bool:

@@ -18,11 +18,11 @@ from typing import NamedTuple
 import mlflow
 import sqlalchemy
 
-from feederlab.atomic import replacing
 from feederlab.errors import FeederlabError
-from feederlab.locations import cache_folder
+from feederlab.support.atomic import replacing
+from feederlab.support.locations import cache_folder
+from feederlab.support.uris import without_secrets
 from feederlab.tracking.destinations import Destination, query, uri_of
-from feederlab.uris import without_secrets
 
 log = logging.getLogger(__name__)
 

@@ -11,14 +11,14 @@ from urllib.parse import quote, unquote
 
 import yaml
 
-from feederlab.digests import digest
 from feederlab.errors import FeederlabError
-from feederlab.locations import cache_folder
 from feederlab.store.folder import Folder
 from feederlab.store.layout import TRACKING
 from feederlab.store.record import Record
+from feederlab.support.digests import digest
+from feederlab.support.locations import cache_folder
+from feederlab.support.uris import without_secrets
 from feederlab.tracking.tags import STUDY
-from feederlab.uris import without_secrets
 
 _DATABASE, _SQLITE = "mlflow.db", "sqlite:///"
 

@@ -73,7 +73,7 @@ class Mirror:
 
     def _store_views(self) -> None:
         study, arms = self._study, self._arms[:_MOST_ARMS_IN_A_VIEW]
-        ends = {arm: f"/{arm}" * (len(arms) > 2) for arm in arms[1:]}
+        ends = {arm: f"/{arm}" if len(arms) > 2 else "" for arm in arms[1:]}
         solver = study.arms[arms[0]].solver.name  # Only the same solver's iterations compare.
         metrics = {
             "g, %": [f"g{end}" for end in ends.values()],
@@ -82,7 +82,8 @@ class Mirror:
         }
         columns = [("metrics", f"gap_known/{arm}") for arm in arms if study.record.records]
         columns += [("metrics", key) for keys in metrics.values() for key in keys]
-        columns += [("metrics", f"length/{arms[0]}")] * (not ends)
+        if len(arms) == 1:
+            columns.append(("metrics", f"length/{arms[0]}"))
         columns += [("tags", f"verdict{end}") for end in ends.values()]
         columns += [("params", name) for name in study.swept]  # The run's name has them too.
         charts = {title: [f"by_n_ports/{key}" for key in keys] for title, keys in metrics.items()}

@@ -8,10 +8,10 @@ from typing import Any
 from filelock import FileLock
 from mlflow import MlflowClient, entities
 
-from feederlab.digests import digest
-from feederlab.locations import cache_folder
 from feederlab.store.folder import Folder
 from feederlab.store.record import Record
+from feederlab.support.digests import digest
+from feederlab.support.locations import cache_folder
 from feederlab.tracking import copies
 from feederlab.tracking.databases import open_client
 from feederlab.tracking.destinations import Destination

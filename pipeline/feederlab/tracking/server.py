@@ -12,10 +12,10 @@ import tempfile
 import time
 
 from feederlab.errors import FeederlabError, InputError
-from feederlab.processes import guard
+from feederlab.support.processes import guard
+from feederlab.support.uris import without_secrets_of
 from feederlab.tracking.destinations import Destination
 from feederlab.tracking.tracker import SILENT, last_line
-from feederlab.uris import without_secrets_of
 
 _HOST, _PORTS = "127.0.0.1", range(5000, 5050)
 # Its job runners and further workers take most of a plain start, and browsing needs none.

@@ -14,11 +14,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
-from feederlab.startup import ONE_THREAD
 from feederlab.store.folder import Folder
+from feederlab.support.startup import ONE_THREAD
+from feederlab.support.uris import without_secrets, without_secrets_of
 from feederlab.tracking import destinations
 from feederlab.tracking.destinations import Destination
-from feederlab.uris import without_secrets, without_secrets_of
 
 log = logging.getLogger(__name__)
 

@@ -13,7 +13,7 @@ OVERVIEW = "overview"
 
 def link(site: str, logged: Destination, view: str) -> str:
     page = f"{site}/#/experiments/{logged.experiment_id}/runs?workflowType=machine_learning"
-    mode = "&compareRunsMode=CHART" * (view == CHARTS)
+    mode = "&compareRunsMode=CHART" if view == CHARTS else ""
     return f"{page}&viewStateShareKey={_key(logged.owner, view)}{mode}"
 
 

@@ -14,12 +14,12 @@ from typing import Any, TextIO
 
 from filelock import FileLock, Timeout
 
-from feederlab.digests import digest
-from feederlab.locations import cache_folder
-from feederlab.startup import collect_rarely
 from feederlab.store.folder import Folder, open_folder
 from feederlab.store.record import read_record
 from feederlab.store.state import state_of
+from feederlab.support.digests import digest
+from feederlab.support.locations import cache_folder
+from feederlab.support.startup import collect_rarely
 from feederlab.tracking.destinations import Destination, default_store
 
 # What to do about an error that waiting does not mend.

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from feederlab.defaults import solver_names
 from feederlab.errors import InputError
 from feederlab.execution.rows import result_of
 from feederlab.execution.runners import runner_for
@@ -23,6 +22,7 @@ from feederlab.store.functions import StoredFunctions
 from feederlab.store.ports import load_ports
 from feederlab.store.selection import select_run
 from feederlab.store.study import StoredStudy
+from feederlab.support.defaults import solver_names
 from feederlab.sweeps.arms import load_arm
 from feederlab.sweeps.tuning import SEARCH
 

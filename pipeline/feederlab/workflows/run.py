@@ -9,6 +9,7 @@ from feederlab.store.folder import open_folder
 from feederlab.store.functions import StoredFunctions
 from feederlab.store.record import amending_record, read_record
 from feederlab.store.sea_distances import measured_in
+from feederlab.support.words import counted
 from feederlab.sweeps.compose import Command
 from feederlab.sweeps.printing import as_yaml
 from feederlab.sweeps.request import Request, checked_config, make_request
@@ -32,12 +33,7 @@ def run_study(command: Command) -> RunResult:
         if request.execution.race:
             ending = _race(study, work)
         elif work.batches:
-            log.info(
-                "Solving %s trial%s into %s.",
-                f"{work.trials:,}",
-                "s" * (work.trials > 1),
-                study.out,
-            )
+            log.info("Solving %s into %s.", counted(work.trials, "trial"), study.out)
             study.solve(work)
         else:
             _nothing_to_solve(study)

@@ -9,10 +9,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from feederlab.checked import positive, whole
 from feederlab.errors import FeederlabError, InputError
 from feederlab.execution.machine import cores
-from feederlab.limits import MAX_SEED
 from feederlab.problem.instance import Instance
 from feederlab.problem.ports import Ports
 from feederlab.problem.reach import feeders_for_cargo, feeders_for_time, is_provably_infeasible
@@ -23,7 +21,9 @@ from feederlab.report.no_route import Fleet, Reasons
 from feederlab.solvers import best, exact
 from feederlab.solvers.arm import Arm
 from feederlab.solvers.running import Run, run_arm
-from feederlab.sweeps.arms import load_arm
+from feederlab.support.checked import positive, whole
+from feederlab.support.limits import MAX_SEED
+from feederlab.sweeps.arms import UnknownArmError, load_arm
 
 log = logging.getLogger(__name__)
 
@@ -46,9 +46,8 @@ class SolveOptions(Terms):
 def arms_of(solver: str | Callable[..., Any], config_dir: Path | None) -> list[Arm]:
     try:
         return [load_arm(name, config_dir) for name in (BOTH if solver == "both" else [solver])]
-    except InputError as error:
-        also = " Besides, both runs mu2p and mu23p." if "The arms are" in str(error) else ""
-        raise InputError(f"{error}{also}") from None
+    except UnknownArmError as error:
+        raise InputError(f"{error} Besides, both runs mu2p and mu23p.") from None
 
 
 def find_route(
@@ -57,8 +56,8 @@ def find_route(
     log.info("%s", ports.read_as)
     tell(check_terms(options, ports, ignore_cargo))
     instance = instance_on(ports, options)
-    if arms[0].solver.name == "best" and instance.n_ports <= exact.QUICK_UP_TO_PORTS:
-        arms = [Arm("exact", exact.SOLVER)]
+    if (choice := arms[0].solver.planners_choice(instance)) is not arms[0].solver:
+        arms = [Arm(choice.name, choice)]
     elif options.time_limit and "time_limit" not in arms[0].solver.rules:
         log.warning("%s ends by its own rule, so the time limit does not apply.", arms[0].name)
     settings = arms[0].solver.planner_settings(instance, options.time_limit)
@@ -70,7 +69,7 @@ def find_route(
     solver, reasons = arms[0].name if len(arms) == 1 else "both", Reasons(ports, instance)
 
     proved = is_provably_infeasible(instance)
-    if options.time_limit and arms[0].solver.name == "best":  # An arm's name decides its stream.
+    if options.time_limit and arms[0].solver.gains_from_cores:  # An arm's name decides its stream.
         arms = [*arms, *(replace(arms[0], name=f"{solver} {n}") for n in range(1, cores()))]
     runs = [] if proved else _run_all(arms, instance, settings, options.seed)
     proofs, bound = {run.solution.proved for run in runs}, runs[0].solution.bound if runs else None
@@ -82,7 +81,7 @@ def find_route(
         reason = reasons.none_exists(_fleet_that_would_do(instance))
         return answer_of("infeasible", (), ports, instance, solver, reason)
     attempts = [run.route for run in runs if run.route]
-    reason = reasons.none_was_found(attempts, by_best=arms[0].solver.name == "best")
+    reason = reasons.none_was_found(attempts, advice=arms[0].solver.if_it_finds_no_route)
     return answer_of("not_found", (), ports, instance, solver, reason, bound)
 
 

@@ -7,11 +7,11 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 
 from feederlab.errors import FeederlabError, InputError
-from feederlab.processes import require_posix
 from feederlab.store.backend import explaining_the_machine
 from feederlab.store.folder import Folder
 from feederlab.store.record import read_record, require_a_study
 from feederlab.store.state import state_of
+from feederlab.support.processes import require_posix
 from feederlab.tracking import destinations, views
 from feederlab.tracking.destinations import Destination
 from feederlab.tracking.server import Server, free_port

@@ -21,6 +21,7 @@ from feederlab.store.folder import Folder, open_folder
 from feederlab.store.layout import TRACKING
 from feederlab.store.record import read_record
 from feederlab.store.state import note_published, published_text
+from feederlab.support.words import counted
 from feederlab.sweeps.compose import Command
 from feederlab.sweeps.request import Request
 from feederlab.tracking import destinations, views
@@ -209,7 +210,7 @@ class StudyWriter:
             log.warning("%s", incidents.described(self._warnings, *context))
         if count := sum(len(failure.seeds) for failure in self._failures):
             result.failures = (
-                f"{count:,} run{'s' * (count > 1)} failed. All others are stored in {self.out}, "
+                f"{counted(count, 'run')} failed. All others are stored in {self.out}, "
                 "and the same command tries these again.\n\n"
                 + incidents.described(self._failures, *context)
             )

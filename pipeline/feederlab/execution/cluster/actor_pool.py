@@ -40,7 +40,7 @@ def _actor_class() -> Any:
             return socket.gethostname(), cores()
 
         def prepare(self, pickled: bytes) -> Any:
-            from feederlab.startup import collect_rarely, load_arrow_without_pandas
+            from feederlab.support.startup import collect_rarely, load_arrow_without_pandas
 
             collect_rarely()
             load_arrow_without_pandas()
@@ -91,7 +91,8 @@ class ActorPool:
         for actor in sorted(started, key=lambda actor: not actor.batches):
             host, cores = actor.machine or ("", 1)
             taken[host] += 1
-            ready += [actor] * (taken[host] <= cores)
+            if taken[host] <= cores:
+                ready.append(actor)
         if len(ready) < len(started) and not self._told_of_cores:
             log.info("Timed runs get a core each, so some actors stay idle.")
             self._told_of_cores = True

@@ -16,9 +16,9 @@ from typing import Any
 
 import psutil
 
-from feederlab.cpus import usable_cpus
 from feederlab.errors import FeederlabError
 from feederlab.execution.interrupts import hangups_held_back
+from feederlab.support.cpus import usable_cpus
 
 log = logging.getLogger(__name__)
 

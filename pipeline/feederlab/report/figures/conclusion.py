@@ -7,11 +7,10 @@ from typing import Any, NamedTuple, assert_never
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
 
 from feederlab.analysis.verdict import Verdict
 from feederlab.report.analysis import Analysis
-from feederlab.report.figures.style import GREY, bounds
+from feederlab.report.figures.style import GREY, bounds, plain_numbers
 from feederlab.report.wording import as_a_length, plain
 
 _WIDTH, _LINE = 4.8, 0.215  # inches: narrow enough to be read on a phone
@@ -37,7 +36,9 @@ def blocks_of(analysis: Analysis, arm: str | None) -> list[Block]:
                 found.append(block._replace(wording=as_a_length))
         return found[:2]
     arms = analysis.compared.sort_values("score", ascending=False, kind="stable")
-    title = f"against {base}" + f", the first {_MOST_ARMS}" * (len(arms) > _MOST_ARMS)
+    title = f"against {base}"
+    if len(arms) > _MOST_ARMS:
+        title += f", the first {_MOST_ARMS}"
     found.append(Block(title, arms.assign(label=arms["arm"])[:_MOST_ARMS]))
     subject, by_setting = arm, partial(analysis.of_arm, arm)
     if analysis.is_a_control_study:
@@ -129,7 +130,7 @@ def scores(blocks: list[Block], margin: float) -> Figure:
         axes.set_xscale("symlog", linthresh=2)
     else:
         axes.locator_params(axis="x", nbins=6)
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda tick, _: f"{tick:g}"))
+    plain_numbers(axes.xaxis)
     axes.axvspan(-margin, margin, color=GREY, alpha=0.15, linewidth=0)
     axes.axvline(0, color=GREY, linewidth=0.8, zorder=1)
     axes.spines["left"].set_visible(False)

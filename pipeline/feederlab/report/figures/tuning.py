@@ -33,7 +33,7 @@ def scores_by_setting(candidates: pd.DataFrame, search: Search) -> Figure:
         axes.plot(x[0], scores[0], "s", color="black", markersize=6)
         axes.plot(x[winner], scores[winner], "*", color=look_of(1)["color"], markersize=14)
         axes.axhline(0, color=GREY, linewidth=0.8, zorder=1)
-        axes.set(xlabel=key_of(name), title="score in the search" * (axes is grid[0]))
+        axes.set(xlabel=key_of(name), title="score in the search" if axes is grid[0] else "")
     # A few very bad candidates must not flatten the rest.
     if scores.min() < -20 and np.median(scores) > scores.min() / 4:
         grid[0].set_yscale("symlog", linthresh=5)

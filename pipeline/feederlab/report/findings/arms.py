@@ -15,7 +15,8 @@ from feederlab.report.findings.phrases import (
     sentences,
     size,
 )
-from feederlab.report.wording import counted, listed, with_interval
+from feederlab.report.wording import with_interval
+from feederlab.support.words import agreeing, counted, listed
 
 _ARMS_TOLD_ONE_BY_ONE = 3
 
@@ -48,9 +49,8 @@ def on_arms(analysis: Analysis) -> Iterator[Finding]:
             )
     apart = [arm for arm in analysis.overall["arm"] if arm not in (base, *compared["arm"])]
     if apart:
-        shares = (
-            f"{listed(apart)} share{'s' * (len(apart) == 1)} no trial with the baseline, {base}."
-        )
+        share = agreeing("share", len(apart))
+        shares = f"{listed(apart)} {share} no trial with the baseline, {base}."
         yield Finding("arms", shares, "Run them on the same trials, or choose another baseline.")
 
 

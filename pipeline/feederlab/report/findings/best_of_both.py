@@ -13,7 +13,7 @@ from feederlab.report.findings.phrases import (
     sentences,
     size,
 )
-from feederlab.report.wording import listed
+from feederlab.support.words import listed
 
 
 def aliases(analysis: Analysis) -> str:
@@ -51,5 +51,5 @@ def on_best_of_both(analysis: Analysis) -> Iterator[Finding]:
         headline, detail = judged(row, row["arm"], "best of both", analysis.margin)
     else:
         headline, detail = by_verdict(table, "the paper's best of both")
-        notes = ["Only the trials that it shares with both count for each."] * any(notes)
+        notes = ["Only the trials that it shares with both count for each."] if any(notes) else []
     yield Finding("control", headline, sentences(detail, aliases(analysis), *notes))

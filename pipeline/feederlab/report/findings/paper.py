@@ -7,7 +7,8 @@ from feederlab.analysis.paper import difference_from_paper
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings.best_of_both import aliases
 from feederlab.report.findings.phrases import Finding, sentences
-from feederlab.report.wording import counted, listed, shown
+from feederlab.report.wording import shown
+from feederlab.support.words import counted, listed
 
 
 def on_paper(analysis: Analysis) -> Iterator[Finding]:

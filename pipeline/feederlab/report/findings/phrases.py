@@ -10,7 +10,8 @@ from feederlab.analysis.alike import with_enough_seeds
 from feederlab.analysis.rows import TRIAL, counts_without
 from feederlab.analysis.verdict import Verdict
 from feederlab.report.analysis import Analysis
-from feederlab.report.wording import counted, listed, plain, shown, with_interval
+from feederlab.report.wording import plain, shown, with_interval
+from feederlab.support.words import agreeing, counted, listed
 
 
 class Finding(NamedTuple):
@@ -66,7 +67,7 @@ def by_verdict(table: pd.DataFrame, other: str) -> tuple[str, str]:
     better = int((table["verdict"] == Verdict.BETTER).sum())
     headline = f"No arm is shown to beat {other}."
     if better:
-        headline = f"{better} of {counted(len(table), 'arm')} beat{'s' * (better == 1)} {other}."
+        headline = f"{better} of {counted(len(table), 'arm')} {agreeing('beat', better)} {other}."
     details = []
     for verdict in (Verdict.BETTER, Verdict.WORSE, Verdict.SAME, Verdict.CANNOT_TELL):
         if rows := table[table["verdict"] == verdict].to_dict("records"):
@@ -100,3 +101,7 @@ def scope(analysis: Analysis, arms: Sequence[str]) -> str:
     trial = runs.codes(TRIAL)
     shared = runs.take((np.bincount(trial) == len(set(arms)))[trial])
     return left_out(analysis, counts_without(runs, shared.take(with_enough_seeds(shared, ()))))
+
+
+def pooled_over(settings: Sequence[str]) -> str:
+    return f"Pooled over {', '.join(settings)}." if settings else ""

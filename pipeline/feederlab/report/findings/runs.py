@@ -6,7 +6,8 @@ import numpy as np
 
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings.phrases import Finding, left_out, sentences
-from feederlab.report.wording import listed, shown, with_interval
+from feederlab.report.wording import shown, with_interval
+from feederlab.support.words import agreeing, listed
 
 
 def on_violations(analysis: Analysis) -> Iterator[Finding]:
@@ -50,13 +51,13 @@ def on_gap(analysis: Analysis) -> Iterator[Finding]:
     if len({analysis.solvers[row["arm"]] for row in ranked}) > 1:
         gaps = listed([f"{row['arm']} {with_interval(row, 'gap', '%')}" for row in ranked], 12)
         proved = shown("best_proved_rate", ranked[0]["best_proved_rate"])
-        where = ", where all of these keep the limits" * any(
-            row["violation_rate"] for row in ranked
-        )
+        some_break_a_limit = any(row["violation_rate"] for row in ranked)
+        where = ", where all of these keep the limits" if some_break_a_limit else ""
         closest = [row["arm"] for row in ranked if row["gap"] == ranked[0]["gap"]]
+        come = agreeing("come", len(closest))
         yield Finding(
             "gap",
-            f"{listed(closest)} come{'s' * (len(closest) == 1)} closest to the best stored route.",
+            f"{listed(closest)} {come} closest to the best stored route.",
             sentences(
                 f"Mean gap{where}: {gaps}. That route is proved optimal in {proved} % of trials.",
                 left_out(analysis, analysis.pooled().left_out),

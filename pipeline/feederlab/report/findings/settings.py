@@ -9,7 +9,8 @@ from feederlab.analysis.alike import held_fixed
 from feederlab.analysis.verdict import Verdict
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings.phrases import Finding, sentences, size, where
-from feederlab.report.wording import listed, plain, with_interval
+from feederlab.report.wording import plain, with_interval
+from feederlab.support.words import listed
 from feederlab.sweeps.labels import typed
 
 _VALUES_TOLD = 3

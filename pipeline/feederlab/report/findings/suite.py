@@ -6,7 +6,8 @@ from feederlab.analysis.sequential import ALPHA
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings.phrases import Finding, sentences
 from feederlab.report.new_records import file_of
-from feederlab.report.wording import counted, listed, shown
+from feederlab.report.wording import shown
+from feederlab.support.words import counted, listed
 
 _MOST_TOLD = 4
 
@@ -21,7 +22,7 @@ def on_gaps(analysis: Analysis) -> Iterator[Finding]:
         for row in rows
         if row["routes"] < row["runs"]
     ]
-    detail = f"Having no route counts as 100 % or more: {listed(lacking)}." * bool(lacking)
+    detail = f"Having no route counts as 100 % or more: {listed(lacking)}." if lacking else ""
     yield Finding("suite", f"Mean gap to {suite.above_what}: {gaps}.", detail)
 
 
@@ -53,7 +54,7 @@ def on_new_records(analysis: Analysis) -> Iterator[Finding]:
             )
             for record in found[:_MOST_TOLD]
         ]
-        more = "The others are in the same folder." * (len(found) > _MOST_TOLD)
+        more = "The others are in the same folder." if len(found) > _MOST_TOLD else ""
         headline = f"A run beats the best known on {counted(len(found), 'instance')}."
         yield Finding("suite", headline, sentences(*told, more))
 
@@ -67,4 +68,4 @@ def on_machines(analysis: Analysis) -> Iterator[Finding]:
 
 def solved_on(analysis: Analysis) -> str:
     names = sorted(analysis.study.trials.processors)
-    return f"Solved on {listed(names)}." * bool(names)
+    return f"Solved on {listed(names)}." if names else ""

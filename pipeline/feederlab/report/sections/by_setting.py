@@ -5,7 +5,7 @@ from functools import partial
 
 from feederlab.report.analysis import Analysis
 from feederlab.report.figures import settings
-from feederlab.report.findings.phrases import left_out, sentences
+from feederlab.report.findings.phrases import left_out, pooled_over, sentences
 from feederlab.report.sections.section import Picture, Section
 from feederlab.report.tables import Table
 from feederlab.report.wording import as_a_length
@@ -31,9 +31,7 @@ def settings_sections(analysis: Analysis) -> Iterator[Section]:
             worded = effect.assign(verdict=effect["verdict"].map(as_a_length))
             items.append(Table(f"effect-{name}", title, worded, ["arm", name, *changes, *_JUDGED]))
         others = [other for other in analysis.swept if other != name]
-        text = sentences(
-            f"Pooled over {', '.join(others)}." * bool(others), left_out(analysis, unshared)
-        )
+        text = sentences(pooled_over(others), left_out(analysis, unshared))
         yield Section(f"by-{name}", f"By {name}", text, items)
     if len(analysis.separable) > 1:
         across, up = sorted(analysis.separable, key=lambda name: -analysis.summary[name].nunique())[
@@ -51,7 +49,8 @@ def settings_sections(analysis: Analysis) -> Iterator[Section]:
 def configurations_section(analysis: Analysis) -> Iterator[Section]:
     summary = analysis.comparable(analysis.summary)
     shown = ["arm", "trials", "length", "m_star", "g", "g_iter", "violation_rate", "gap", *_JUDGED]
-    shown += ["failures"] * bool(summary["failures"].any())
+    if summary["failures"].any():
+        shown.append("failures")
     table = Table(
         "summary", "Every configuration and arm", summary, [*analysis.study.swept, *shown]
     )

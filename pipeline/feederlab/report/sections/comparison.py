@@ -22,7 +22,8 @@ def arms_section(analysis: Analysis) -> Iterator[Section]:
         items.append(Picture("gains", f"Each arm against {base}. Grey is the margin.", draw))
     if len(compared):
         title, columns = f"Against {base}, trial by trial", ["arm", "g", "g_iter", *_PAIRED]
-        columns += ["failures"] * bool(pooled.table["failures"].any())
+        if pooled.table["failures"].any():
+            columns.append("failures")
         items.append(Table("paired", title, compared, columns, left_out(analysis, pooled.unpaired)))
     columns = ["arm", "trials", "length", "m_star", "iterations", *_VIOLATIONS]
     note = left_out(analysis, pooled.left_out)
@@ -34,7 +35,7 @@ def arms_section(analysis: Analysis) -> Iterator[Section]:
         "the score's interval, which holds however often the study is looked at or extended. g "
         "and g_iter are the paper's savings in length and in iterations; they decide nothing."
     )
-    yield Section("arms", "The arms", text * bool(len(compared)), items)
+    yield Section("arms", "The arms", text if len(compared) else "", items)
 
 
 def control_section(analysis: Analysis) -> Iterator[Section]:

@@ -18,13 +18,14 @@ from feederlab.report.tables import Table
 def suite_sections(analysis: Analysis) -> Iterator[Section]:
     if not (suite := analysis.suite):
         return
-    lacking = bool((suite.table["routes"] < suite.table["runs"]).any())
-    text = sentences(
-        f"The gap is the mean of the runs' percent above {suite.above_what}.",
-        f"A run without a feasible route counts as {NO_ROUTE:g} %, or as the worst route if that "
-        "is worse." * lacking,
-        solved_on(analysis),
-    )
+    no_route = ""
+    if (suite.table["routes"] < suite.table["runs"]).any():
+        no_route = (
+            f"A run without a feasible route counts as {NO_ROUTE:g} %, or as the worst route if "
+            "that is worse."
+        )
+    gap = f"The gap is the mean of the runs' percent above {suite.above_what}."
+    text = sentences(gap, no_route, solved_on(analysis))
     items: list[Picture | Table] = [SuiteTable.of(suite, left_out(analysis, suite.left_out))]
     if len(suite.arms) > 1 and suite.table["instance"].nunique() > 1:
         columns = ["arm", "instances", "best_on", "wins", "ties", "losses", "p_holm"]

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
-from feederlab.checked import Checked, positive, whole
 from feederlab.problem.instance import Instance
+from feederlab.solvers import exact
 from feederlab.solvers.budget import check_it_ends
 from feederlab.solvers.interface import ALL_FEATURES, Solver
 from feederlab.solvers.solution import Solution
+from feederlab.support.checked import Checked, positive, whole
 
 # Without a time limit `solve` runs a count of iterations, so that it gives the same route again.
 _PLANNER_ITERATIONS, _PLANNER_ITERATIONS_PER_PORT = 200_000, 500
@@ -26,12 +27,18 @@ class Best(Solver[BestSettings]):
     Settings = BestSettings
     features = ALL_FEATURES
     count = "search_iterations"
+    gains_from_cores = True
+    if_it_finds_no_route = "a longer --time-limit"
 
     def version(self) -> str:
         return "1"
 
     def check(self, n_ports: int, settings: BestSettings) -> None:
         check_it_ends("best", "search_iterations", settings.search_iterations, settings.time_limit)
+
+    def planners_choice(self, instance: Instance) -> Solver[Any]:
+        """A proof is better, where it comes as soon."""
+        return exact.SOLVER if instance.n_ports <= exact.QUICK_UP_TO_PORTS else self
 
     def planner_settings(self, instance: Instance, time_limit: float | None) -> dict[str, Any]:
         count = max(_PLANNER_ITERATIONS, _PLANNER_ITERATIONS_PER_PORT * instance.n_ports)

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from feederlab.jit import called, entry, inline, wide
 from feederlab.solvers.best.incumbent import Incumbent, offer
 from feederlab.solvers.best.linked_route import (
     LinkedRoute,
@@ -25,6 +24,7 @@ from feederlab.solvers.best.rng import Rng, below, exponential
 from feederlab.solvers.best.ruin import Unassigned, ruin_across_tours, ruin_nearby
 from feederlab.solvers.best.strategies import Stage, Strategy
 from feederlab.solvers.ties import TIE
+from feederlab.support.jit import called, entry, inline, wide
 
 _SLACK_AFTER_PERTURBATION = 20.0
 

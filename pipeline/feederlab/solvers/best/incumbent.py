@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.jit import called
 from feederlab.solvers.best.linked_route import LinkedRoute, fill, longest_tour, measure
 from feederlab.solvers.best.problem_data import Penalties, ProblemData
 from feederlab.solvers.ties import TIE
+from feederlab.support.jit import called
 
 
 class Incumbent(NamedTuple):

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.jit import called, inline, wide
 from feederlab.problem.route import Tours
 from feederlab.solvers.best.problem_data import Penalties, ProblemData, between, room
+from feederlab.support.jit import called, inline, wide
 
 UNASSIGNED = 65535  # the tour of a port that is in none
 

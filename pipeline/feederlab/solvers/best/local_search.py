@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.jit import called, inline, wide
 from feederlab.solvers.best.linked_route import LinkedRoute, PrefixSums, cost, update_tour
 from feederlab.solvers.best.moves import try_or_opt, try_two_opt
 from feederlab.solvers.best.problem_data import Penalties, ProblemData, between, port_at
 from feederlab.solvers.ties import TIE
+from feederlab.support.jit import called, inline, wide
 
 _BREADTH = 4  # neighbours tried at each end of a cut leg
 

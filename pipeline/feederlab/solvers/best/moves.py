@@ -7,9 +7,9 @@ A tour's load is taken to be the sum of its calls' loads. Where cargo goes both 
 be higher, so there a move can turn out to be a loss.
 """
 
-from feederlab.jit import called, inline, wide
 from feederlab.solvers.best.linked_route import LinkedRoute, PrefixSums, relocate
 from feederlab.solvers.best.problem_data import Penalties, ProblemData, between, room
+from feederlab.support.jit import called, inline, wide
 
 # The sums of the loads and of the stays of some calls.
 Calls = tuple[float, float]

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from feederlab.jit import inline
 from feederlab.solvers.best.linked_route import LinkedRoute, longest_tour, measure
 from feederlab.solvers.best.problem_data import Penalties, ProblemData
 from feederlab.solvers.best.strategies import Stage, Strategy
+from feederlab.support.jit import inline
 
 _LEAST_LOAD_PENALTY, _MOST_PENALTY = 1e-3, 1e9
 

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.jit import entry, inline
 from feederlab.problem.instance import Instance
+from feederlab.support.jit import entry, inline
 
 NEIGHBOURS = 48
 

@@ -5,7 +5,6 @@ Unlike SISR it tries only the legs near a port, and lets a tour pass its limits 
 
 import numpy as np
 
-from feederlab.jit import called, inline, wide
 from feederlab.solvers.best.linked_route import (
     CHANGED,
     UNASSIGNED,
@@ -18,25 +17,48 @@ from feederlab.solvers.best.linked_route import (
 from feederlab.solvers.best.problem_data import Penalties, ProblemData, port_at, room
 from feederlab.solvers.best.rng import Rng, below
 from feederlab.solvers.best.ruin import Unassigned
+from feederlab.support.jit import called, inline, wide
 
 _BLINK_ODDS = 100  # A leg is overlooked about once in this many times.
+
+# The orders in which ports are put back, and how often each is drawn.
+_AT_RANDOM, _NEAREST_FIRST, _FARTHEST_FIRST, _LARGEST_FIRST = range(4)
+_RANDOM_WEIGHT, _NEAREST_WEIGHT, _FARTHEST_WEIGHT, _LARGEST_WEIGHT = 5, 1, 2, 4
 
 Insertion = tuple[float, int]  # its price and its leg
 
 
 @inline
+def _draw_order(data: ProblemData, rng: Rng) -> int:
+    without_cargo = _RANDOM_WEIGHT + _NEAREST_WEIGHT + _FARTHEST_WEIGHT
+    has_cargo = data.capacity < np.inf
+    draw = below(rng, without_cargo + _LARGEST_WEIGHT if has_cargo else without_cargo)
+    if draw < _RANDOM_WEIGHT:
+        return _AT_RANDOM
+    if draw < _RANDOM_WEIGHT + _NEAREST_WEIGHT:
+        return _NEAREST_FIRST
+    return _FARTHEST_FIRST if draw < without_cargo else _LARGEST_FIRST
+
+
+@inline
+def _sort_key(data: ProblemData, port: int, order: int) -> float:
+    if order == _LARGEST_FIRST:
+        return -data.calls[port].load
+    return data.distance[0, port] if order == _NEAREST_FIRST else -data.distance[0, port]
+
+
+@inline
 def sort_unassigned(data: ProblemData, unassigned: Unassigned, count: int, rng: Rng) -> None:
     """Order the ports at random, by their distance from the hub, or the largest loads first."""
-    order = below(rng, 12 if data.capacity < np.inf else 8)
+    order = _draw_order(data, rng)
     ports, keys = unassigned
     for index in range(count):
         port = ports[index]
-        if order < 5:
+        if order == _AT_RANDOM:
             place = below(rng, index + 1)
             ports[index] = ports[place]
         else:
-            key = data.distance[0, port] * (1 if order == 5 else -1)
-            key = key if order < 8 else -data.calls[port].load
+            key = _sort_key(data, port, order)
             place = index
             while place and keys[place - 1] > key:
                 ports[place], keys[place] = ports[place - 1], keys[place - 1]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.jit import inline, wide
+from feederlab.support.jit import inline, wide
 
 Rng = NDArray[np.uint64]
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.jit import called, inline, wide
 from feederlab.solvers.best.linked_route import CHANGED, UNASSIGNED, LinkedRoute, link
 from feederlab.solvers.best.problem_data import ProblemData
 from feederlab.solvers.best.rng import Rng, below
+from feederlab.support.jit import called, inline, wide
 
 _MOST_STRINGS, _LONGEST_STRING = 3, 24
 _MOST_SKIPPED = 3  # neighbours, from the start of one string to that of the next

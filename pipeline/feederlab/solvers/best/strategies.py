@@ -102,7 +102,7 @@ EVEN = Strategy(
 
 def strategy_for(instance: Instance, even: bool = False, by_clock: bool = False) -> Strategy:
     if even or instance.objective == "longest":
-        return EVEN._replace(across_percent=50 * (CAPACITY in instance.features))
+        return EVEN._replace(across_percent=50 if CAPACITY in instance.features else 0)
     if instance.features:
         return LOADED
     is_large = instance.n_ports >= MANY_PORTS and instance.d_max < math.inf

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.jit import entry
 from feederlab.problem.instance import Instance
 from feederlab.problem.reach import is_provably_infeasible
 from feederlab.solvers.exact import two_way
 from feederlab.solvers.solution import Solution
 from feederlab.solvers.ties import TIE
+from feederlab.support.jit import entry
 
 Floats = NDArray[np.float64]
 

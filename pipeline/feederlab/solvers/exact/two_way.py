@@ -7,8 +7,8 @@ runs once more for each such set, and passes over the parts after which the feed
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.jit import entry
 from feederlab.problem.instance import Floats, Instance
+from feederlab.support.jit import entry
 
 
 def lengths(instance: Instance, inbound: Floats, sets: NDArray[np.intp]) -> Floats:

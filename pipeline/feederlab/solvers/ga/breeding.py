@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from feederlab.jit import called, inline, pasted
 from feederlab.solvers.ga.child import CHILD_STATE, Child
 from feederlab.solvers.ga.operators import OPERATORS, Operators, Options
 from feederlab.solvers.ga.pool import (
@@ -20,6 +19,7 @@ from feederlab.solvers.ga.pool import (
 from feederlab.solvers.ga.population import Brood, Parameters, Population
 from feederlab.solvers.ga.scoring import Compiled, Given, scorer_of, splice_of
 from feederlab.solvers.intrinsics import on_stack
+from feederlab.support.jit import called, inline, pasted
 
 
 class Children(NamedTuple):

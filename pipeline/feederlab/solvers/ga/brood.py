@@ -5,8 +5,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from feederlab.errors import InputError, suggestion
-from feederlab.limits import MAX_PORTS
 from feederlab.solvers.ga.operators import OPERATORS, Operators
+from feederlab.support.limits import MAX_PORTS
 
 MAX_CHAIN = 100
 

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.jit import called
 from feederlab.problem.instance import Instance
 from feederlab.solvers.ga.fixed_point import time_limit_in
 from feederlab.solvers.ga.pool import Pool, head_of, tour_of
+from feederlab.support.jit import called
 
 _CALL = np.dtype([(name, np.float64) for name in ("deliver", "collect", "stay")])
 

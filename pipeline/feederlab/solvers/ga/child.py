@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from feederlab.jit import inline, inline_methods, wide
 from feederlab.solvers.ga.draws import CHANCES, MULTIPLIER
 from feederlab.solvers.ga.pool import (
     Pool,
@@ -27,6 +26,7 @@ from feederlab.solvers.ga.pool import (
     write_reversed,
 )
 from feederlab.solvers.intrinsics import either, high_product
+from feederlab.support.jit import inline, inline_methods, wide
 
 # What changes while a child is described.
 CHILD_STATE = np.dtype(

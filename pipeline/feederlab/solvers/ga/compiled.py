@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from feederlab.jit import specialised, without_dispatch
 from feederlab.problem.instance import Instance
 from feederlab.solvers.ga.breeding import dispatch_to
 from feederlab.solvers.ga.cargo import cargo_of
@@ -16,6 +15,7 @@ from feederlab.solvers.ga.population import Parameters
 from feederlab.solvers.ga.settings import GaSettings
 from feederlab.solvers.ga.workspace import Shape, give_back, load_distances, rounded_up, take
 from feederlab.solvers.solution import Solution
+from feederlab.support.jit import specialised, without_dispatch
 
 
 def warm() -> None:

@@ -5,7 +5,6 @@ It follows reference.py step for step, and gives its results for every seed.
 
 import numpy as np
 
-from feederlab.jit import entry, inline, pasted
 from feederlab.solvers.ga.breeding import build_steps, score_by_entry
 from feederlab.solvers.ga.cargo import Cargo, measure_with_cargo
 from feederlab.solvers.ga.draws import GAMMA
@@ -32,6 +31,7 @@ from feederlab.solvers.ga.population import (
 from feederlab.solvers.ga.random_routes import build_random
 from feederlab.solvers.ga.workspace import Workspace
 from feederlab.solvers.intrinsics import as_pointers, clock
+from feederlab.support.jit import entry, inline, pasted
 
 # A run improves hundreds of times. Its trace keeps the last improvement of each span of iterations,
 # and each span ends this many times as late as the one before.

@@ -5,12 +5,12 @@ That is quicker than a loop for each entry, but takes too long to compile for ev
 
 from collections.abc import Sequence
 
-from feederlab.jit import inline, pasted
 from feederlab.solvers.ga.brood import PAPER_BROODS, Chain
 from feederlab.solvers.ga.operators import OPERATORS, Options
 from feederlab.solvers.ga.pool import head_of
 from feederlab.solvers.ga.population import Brood, Parameters, Population
 from feederlab.solvers.ga.scoring import Compiled, Given, scorer_of
+from feederlab.support.jit import inline, pasted
 
 # Crossovers come between the mutations, so that their look-ups go on while the CPU recovers from
 # guessing a mutation's branch wrong.

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.jit import called, inline
 from feederlab.problem.route import Tours
 from feederlab.solvers.intrinsics import LANES, mirror_lanes, move_lanes, record_at
+from feederlab.support.jit import called, inline
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -165,7 +165,7 @@ def make_room(pool: Pool) -> None:
 
 @called
 def _move_to_the_other_half(pool: Pool) -> None:
-    at = LANES + pool.half * (pool.free[1] < pool.half)
+    at = LANES + (pool.half if pool.free[1] < pool.half else 0)
     pool.free[1] = at + pool.half - 2 * LANES
     for route in range(pool.routes):
         for number in range(head_of(pool, route).feeders):

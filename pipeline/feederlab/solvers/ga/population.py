@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.jit import inline
 from feederlab.solvers.ga.brood import PAPER_BROODS, parse_brood
 from feederlab.solvers.ga.operators import Operators
 from feederlab.solvers.ga.pool import Floats, Ints, aligned_zeros
 from feederlab.solvers.intrinsics import LANES, either, random_lanes
+from feederlab.support.jit import inline
 
 
 class Brood(NamedTuple):

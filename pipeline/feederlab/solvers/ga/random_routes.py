@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from feederlab.jit import called, inline
 from feederlab.solvers.ga.child import advance
 from feederlab.solvers.ga.pool import Pool, head_of, leg, make_room, tour_of
+from feederlab.support.jit import called, inline
 
 
 @called

@@ -139,7 +139,8 @@ def solve(
             best = fittest
             improvements[best.entry] += iteration > 1
             history.append((iteration, best.fitness / problem.scale))
-            trace += [(time.perf_counter() - start, best.length / problem.scale)] * best.feasible
+            if best.feasible:
+                trace.append((time.perf_counter() - start, best.length / problem.scale))
         if iteration - history[-1][0] >= settings.stall_iterations:
             break
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from feederlab.jit import inline
 from feederlab.solvers.ga.child import CHILD_STATE, Child
 from feederlab.solvers.ga.operators import Options
 from feederlab.solvers.ga.pool import DRAFT, Pool, spread_of
 from feederlab.solvers.ga.population import Parameters, Population, set_fitness
 from feederlab.solvers.intrinsics import on_stack
+from feederlab.support.jit import inline
 
 Compiled = Callable[..., None]
 Given = tuple[Pool, Parameters, Population]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from feederlab.checked import Checked, number, whole, words
+from feederlab.support.checked import Checked, number, whole, words
 
 MAX_POPULATION = 10_000
 

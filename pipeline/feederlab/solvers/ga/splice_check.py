@@ -10,7 +10,7 @@ from feederlab.errors import InputError
 from feederlab.solvers.ga.draws import Draws
 from feederlab.solvers.ga.operators import Options
 from feederlab.solvers.ga.reference import random_route
-from feederlab.tracebacks import described
+from feederlab.support.tracebacks import described
 
 _CASES = 600
 

@@ -18,7 +18,7 @@ from feederlab.solvers.interface import Isolation, Solver
 from feederlab.solvers.solution import Solution
 from feederlab.solvers.user.code import Code
 from feederlab.solvers.user.collecting import Collector
-from feederlab.tracebacks import described
+from feederlab.support.tracebacks import described
 
 
 def ga_for(brood: Any, config_dir: Path) -> Solver[GaSettings]:

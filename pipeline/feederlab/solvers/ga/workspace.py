@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from feederlab.jit import entry
 from feederlab.solvers.ga.fixed_point import BITS
 from feederlab.solvers.ga.operators import Operators
 from feederlab.solvers.ga.pool import GENERATIONS, Floats, Ints, Pool, empty_pool
 from feederlab.solvers.ga.population import Brood, Population, empty_population, encode
+from feederlab.support.jit import entry
 
 _MOST_KEPT, _MOST_BYTES_KEPT = 16, 2**21
 _PORTS_STEP = 32

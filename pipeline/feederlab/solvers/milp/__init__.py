@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from importlib import metadata
 
-from feederlab.checked import Checked, positive
 from feederlab.problem.instance import Instance
 from feederlab.solvers import best
 from feederlab.solvers.interface import Solver
 from feederlab.solvers.solution import Solution
+from feederlab.support.checked import Checked, positive
 
 _SECONDS_WITHOUT_A_LIMIT = 60.0
 

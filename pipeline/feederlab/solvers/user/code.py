@@ -13,8 +13,8 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any, NamedTuple
 
-from feederlab.atomic import replacing
-from feederlab.locations import cache_folder
+from feederlab.support.atomic import replacing
+from feederlab.support.locations import cache_folder
 
 
 class File(NamedTuple):

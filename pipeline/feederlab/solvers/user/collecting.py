@@ -13,8 +13,8 @@ from importlib import util
 from pathlib import Path
 
 from feederlab.errors import InputError
-from feederlab.limits import MAX_FILE_BYTES
 from feederlab.solvers.user.code import Code, File
+from feederlab.support.limits import MAX_FILE_BYTES
 
 SCRIPTS = (".py", ".sh", ".bash", ".js", ".jl", ".pl", ".r", ".rb", ".jar")
 _OUTPUTS = (".log", ".out", ".pyc", ".nbi", ".nbc")

@@ -100,7 +100,9 @@ class FunctionSolver(UserSolver):
         limit, clock, rng = settings.get("time_limit"), Clock(), np.random.default_rng(stream)
         keywords = {name: value for name, value in settings.items() if name in self._takes}
         keywords |= {self._rng: rng} if self._rng else {}
-        arguments = [instance.read_only(), *[rng] * (self._rng == "")]
+        arguments: list[Any] = [instance.read_only()]
+        if self._rng == "":  # It takes the generator by position only.
+            arguments.append(rng)
         with clock.running():
             answer = function(*arguments, **keywords)
         if self._yields:
@@ -156,7 +158,8 @@ class _Incumbent:
         self.figures |= figures
         if self._route is None or _rank(route) < _rank(self._route):
             self._route = route
-            self.trace += [(seconds, route.cost)] * route.feasible
+            if route.feasible:
+                self.trace.append((seconds, route.cost))
 
     def tours(self) -> tuple[tuple[int, ...], ...]:
         if self._route is None:

@@ -10,13 +10,13 @@ from typing import Any
 
 import cloudpickle
 
-from feederlab.digests import digest
 from feederlab.errors import InputError
 from feederlab.solvers.user.bytecode_fingerprint import BytecodeFingerprint
 from feederlab.solvers.user.code import Code, File
 from feederlab.solvers.user.collecting import Collector, is_installed
 from feederlab.solvers.user.fingerprint import Fingerprint
 from feederlab.solvers.user.function import FunctionSolver
+from feederlab.support.digests import digest
 
 # What a function's own runs turned its fingerprint into, as by filling a cache, is no edit.
 _BEFORE_ITS_RUNS: dict[str, tuple[str, str]] = {}

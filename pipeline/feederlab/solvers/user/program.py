@@ -12,17 +12,17 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from feederlab.digests import digest
 from feederlab.errors import FeederlabError, InputError, suggestion
-from feederlab.limits import MAX_FILE_BYTES
 from feederlab.problem.instance import Instance
-from feederlab.processes import end_descendants, scratch_folder, signal_name
 from feederlab.solvers.interface import Isolation
 from feederlab.solvers.solution import Solution
 from feederlab.solvers.user.code import Code
 from feederlab.solvers.user.collecting import SCRIPTS, Collector
 from feederlab.solvers.user.settings import UserSolver
 from feederlab.solvers.user.vrplib import instance_text, tours_in
+from feederlab.support.digests import digest
+from feederlab.support.limits import MAX_FILE_BYTES
+from feederlab.support.processes import end_descendants, scratch_folder, signal_name
 
 _PLACEHOLDER = re.compile(r"\{\{(\w+)\}\}|\{([A-Za-z_]\w*)\}")
 _OF_A_RUN = ("instance", "solution", "seed", "n_ports", "d_max", "max_feeders")

@@ -7,11 +7,11 @@ from collections.abc import Mapping
 from numbers import Integral
 from typing import Any
 
-from feederlab.checked import Rule, is_number
-from feederlab.defaults import defaults
 from feederlab.errors import InputError
 from feederlab.solvers.interface import ALL_FEATURES, Solver
 from feederlab.solvers.registry import built_in_rules
+from feederlab.support.checked import Rule, is_number
+from feederlab.support.defaults import defaults
 
 SUFFIX = "_setting"
 
@@ -91,7 +91,7 @@ class UserSolver(Solver[dict[str, Any]]):
             kind = float if shared and (kind, shared.kind) == (int, float) else kind
             taken = is_a_key(given) or is_a_column(given) or (shared and shared.kind is not kind)
             value = _rule(kind, True).check(given, default)
-            self._declared[given + SUFFIX * bool(taken)] = given, kind, value
+            self._declared[given + SUFFIX if taken else given] = given, kind, value
 
     @property
     def rules(self) -> Mapping[str, Rule]:

@@ -7,12 +7,12 @@ from importlib import metadata, util
 from pathlib import Path
 from typing import Any
 
-from feederlab.digests import digest
 from feederlab.errors import InputError, suggestion
 from feederlab.solvers.user.code import Code, File
 from feederlab.solvers.user.collecting import Collector, is_installed
 from feederlab.solvers.user.function import FunctionSolver
-from feederlab.tracebacks import described
+from feederlab.support.digests import digest
+from feederlab.support.tracebacks import described
 
 
 class TargetSolver(FunctionSolver):

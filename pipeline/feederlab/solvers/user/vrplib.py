@@ -49,7 +49,7 @@ def instance_text(instance: Instance) -> str:
         f"TYPE : {kind}",
         f"DIMENSION : {instance.n_ports}",
         *(f"{name} : {_number(value)}" for name, value in _limits(instance).items()),
-        *["OBJECTIVE : LONGEST"] * (instance.objective == "longest"),
+        *(["OBJECTIVE : LONGEST"] if instance.objective == "longest" else []),
         "EDGE_WEIGHT_TYPE : EXPLICIT",
         "EDGE_WEIGHT_FORMAT : FULL_MATRIX",
         "EDGE_WEIGHT_SECTION",

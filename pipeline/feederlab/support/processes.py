@@ -62,7 +62,8 @@ def _kill_session(leader: int) -> None:
         members = [child.pid for child in psutil.Process(leader).children(recursive=True)]
     for pid in psutil.pids():
         with contextlib.suppress(OSError):
-            members += [pid] * (pid != os.getpid() and os.getsid(pid) == leader)
+            if pid != os.getpid() and os.getsid(pid) == leader:
+                members.append(pid)
     for pid in members:
         with contextlib.suppress(OSError):
             os.kill(pid, signal.SIGKILL)

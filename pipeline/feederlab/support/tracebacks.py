@@ -6,7 +6,7 @@ from pathlib import Path
 
 from feederlab.errors import FeederlabError
 
-PACKAGE = os.path.join(Path(__file__).parent, "")
+PACKAGE = os.path.join(Path(__file__).parents[1], "")
 _OURS = (PACKAGE, "<frozen ", str(Path(traceback.__file__).with_name("importlib")))
 _MOST_CHARACTERS = 4000
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import yaml
 
-from feederlab.locations import shipped_conf
+from feederlab.support.locations import shipped_conf
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 

@@ -10,8 +10,8 @@ from functools import cache
 from numbers import Integral, Real
 from typing import Any
 
-from feederlab.defaults import defaults
 from feederlab.errors import InputError
+from feederlab.support.defaults import defaults
 
 _NOT_GIVEN = object()
 

@@ -1,0 +1,24 @@
+"""Counts and lists as a sentence has them."""
+
+from collections.abc import Sequence
+
+
+def plural(noun: str, number: int) -> str:
+    return noun if number == 1 else f"{noun}s"
+
+
+def counted(number: int, noun: str) -> str:
+    """For example "1 trial", or "2,000 trials"."""
+    return f"{number:,} {plural(noun, number)}"
+
+
+def agreeing(verb: str, subjects: int) -> str:
+    """For example "beats" for one subject, and "beat" for several."""
+    return f"{verb}s" if subjects == 1 else verb
+
+
+def listed(words: Sequence[str], most: int = 6) -> str:
+    """For example "a, b and c", or "a, b and 7 more"."""
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
