@@ -44,12 +44,12 @@ FAULTS = {
         ("violated & ~proved", "violated"),
     ],
     "analysis/pooling.py": [
-        ("rows.take(alike.in_shared_trials(rows, settings, arms))", "rows"),
+        ("rows.take(confounding.in_shared_trials(rows, settings, arms))", "rows"),
         ('np.where(ranked[is_of_arm], arm_rows["gap"], np.nan)', "None"),
-        ("paired.take(alike.with_enough_seeds(paired.other, by))", "paired"),
+        ("paired.take(confounding.with_enough_seeds(paired.other, by))", "paired"),
     ],
     "analysis/effects.py": [
-        (", *alike.held_fixed([setting], varied)]", "]"),
+        (", *confounding.held_fixed([setting], varied)]", "]"),
         ("**groups.judge(gain,", "**groups.judge(-gain,"),
     ],
     "analysis/claims.py": [("], 1 in whole", "], True")],

@@ -16,12 +16,12 @@ from feederlab.execution.cluster.connection import connected
 from feederlab.execution.interrupts import Interrupts
 from feederlab.execution.plan import Task, Work, missing
 from feederlab.execution.solving import solve_missing
-from feederlab.execution.worker import BatchResult, Setup, Worker
-from feederlab.store.annotations import Annotations
+from feederlab.execution.workers.worker import BatchResult, Setup, Worker
 from feederlab.store.folder import open_folder
-from feederlab.store.record import Record
-from feederlab.store.trials import Trials
-from feederlab.sweeps.compose import Command
+from feederlab.store.metadata.record import Record
+from feederlab.store.trials.annotations import Annotations
+from feederlab.store.trials.index import Trials
+from feederlab.sweeps.composing.compose import Command
 from feederlab.sweeps.request import make_request
 
 ACTORS = 64

@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.common import header, paper_instance, row
 from benchmarks.quality import FIRST_SEED, described
-from feederlab.execution.machine import cores
+from feederlab.execution.workers.machine import cores
 from feederlab.problem.instance import Instance
 from feederlab.solvers.running import run_arm
 from feederlab.sweeps.arms import load_arm

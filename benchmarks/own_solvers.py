@@ -8,8 +8,8 @@ from pathlib import Path
 
 from benchmarks.common import header, row
 from feederlab.execution.plan import missing
-from feederlab.execution.worker import Setup, Worker
-from feederlab.sweeps.compose import Command
+from feederlab.execution.workers.worker import Setup, Worker
+from feederlab.sweeps.composing.compose import Command
 from feederlab.sweeps.request import make_request
 
 FILES = {

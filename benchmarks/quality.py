@@ -16,8 +16,8 @@ import numpy as np
 from scipy import stats
 
 from benchmarks.common import header, paper_instance, row
+from feederlab.problem.infeasibility import out_of_reach
 from feederlab.problem.instance import Instance
-from feederlab.problem.reach import out_of_reach
 from feederlab.problem.route import check_route
 from feederlab.solvers.running import run_arm
 from feederlab.sweeps.arms import load_arm

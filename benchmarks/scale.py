@@ -13,12 +13,12 @@ import numpy as np
 
 from benchmarks.common import FEEDERLAB, header, row
 from feederlab.execution.plan import missing
-from feederlab.execution.worker import Setup, Worker
-from feederlab.store.extending import enter
+from feederlab.execution.workers.worker import Setup, Worker
 from feederlab.store.folder import open_folder
-from feederlab.store.trials import Trials
-from feederlab.store.writer import Writer
-from feederlab.sweeps.compose import Command
+from feederlab.store.metadata.extending import enter
+from feederlab.store.trials.index import Trials
+from feederlab.store.trials.writer import Writer
+from feederlab.sweeps.composing.compose import Command
 from feederlab.sweeps.request import make_request
 
 _SAMPLE_SEEDS = 2500

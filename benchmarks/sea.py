@@ -15,7 +15,7 @@ import numpy as np
 from searoute import searoute
 
 from benchmarks.common import header, row
-from feederlab.formats.locodes import look_up
+from feederlab.formats.positions.locodes import look_up
 from feederlab.geography.sea import sea_table
 from feederlab.geography.sphere import Floats, arc, great_circle
 

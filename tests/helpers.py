@@ -22,7 +22,7 @@ import pyarrow.parquet as pq
 from feederlab.problem.instance import Instance, paper_d_max
 from feederlab.problem.ports import euclidean
 from feederlab.solvers.ga.operators import OPERATORS
-from feederlab.sweeps.compose import Command
+from feederlab.sweeps.composing.compose import Command
 from feederlab.sweeps.request import make_request
 
 ROOT = Path(__file__).parents[1]

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from feederlab.problem.ports import Ports
-    from feederlab.report.answer import Answer
+    from feederlab.report.planning.answer import Answer
     from feederlab.store.folder import Folder
     from feederlab.store.study import StoredStudy
     from feederlab.workflows.replay import Replay
@@ -91,7 +91,7 @@ def run(*overrides: str, config_dir: str | Path | None = None, **settings: Any) 
     dict sets dotted keys: `run(n_ports=[20, 60], seed=range(100), ray={"actors": 2})`. One of
     `arms` may be a function.
     """
-    from feederlab.sweeps.compose import Command
+    from feederlab.sweeps.composing.compose import Command
     from feederlab.workflows.run import run_study
 
     command = Command(overrides, settings, Path(config_dir) if config_dir else None)
@@ -111,7 +111,7 @@ def tune(
 
     The study compares the arm with its tuned form, on fresh seeds. `best_settings()` has that form.
     """
-    from feederlab.sweeps.compose import Command, python_text
+    from feederlab.sweeps.composing.compose import Command, python_text
     from feederlab.workflows.tune import tune_arm
 
     name = arm if isinstance(arm, str) else python_text(arm)

@@ -3,7 +3,7 @@ import pyarrow as pa
 import pytest
 
 from feederlab.analysis.anytime import COLUMNS, SHARES, Cell, anytime
-from feederlab.store.schema import standard_schema
+from feederlab.store.trials.schema import standard_schema
 
 
 def table(*runs):

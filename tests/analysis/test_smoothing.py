@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from feederlab.analysis.smoothing import smoothed
-from feederlab.execution.sampling import gaps
-from feederlab.sweeps.grammar import Interval
+from feederlab.execution.adaptive.sampling import gaps
+from feederlab.sweeps.composing.grammar import Interval
 
 UNIT = Interval(0, 1, False, False)
 

@@ -138,7 +138,7 @@ def in_a_terminal(*command):
 
 @pytest.mark.parametrize("ray", ["none", "local"])
 def test_a_closed_terminal_stores_what_had_finished(ray):
-    never_due = "import feederlab.store.writer as writer; writer.Writer.due = False"
+    never_due = "import feederlab.store.trials.writer as writer; writer.Writer.due = False"
     launcher = sys.executable, "-c", f"{never_due}; import feederlab.__main__"
     with in_a_terminal(*launcher, "seed=range(9999)", f"ray={ray}") as (driver, close):
         wait_until(lambda: Path("notes").exists() and Path("notes").stat().st_size > 400)

@@ -74,10 +74,10 @@ def test_the_rows_depend_on_neither_the_actors_nor_an_interruption(run, on_clust
 
 
 def test_runs_that_were_solved_ahead_are_stored_only_if_they_are_needed(coin):
-    from feederlab.execution.racing import Race
-    from feederlab.execution.worker import Setup, Worker
+    from feederlab.execution.adaptive.racing import Race
+    from feederlab.execution.workers.worker import Setup, Worker
     from feederlab.store.folder import open_folder
-    from feederlab.store.trials import Trials
+    from feederlab.store.trials.index import Trials
     from helpers import request
 
     asked = request(coin)

@@ -71,7 +71,7 @@ def test_the_command_that_repeats_a_run_reads_its_file_the_same_way(run, cli):
 
 
 def test_an_endless_flood_is_ended(run, monkeypatch):
-    monkeypatch.setattr("feederlab.execution.runners._MOST_OUTPUT", 2**22)
+    monkeypatch.setattr("feederlab.execution.workers.runners._MOST_OUTPUT", 2**22)
     arm("own", "while True: print('x' * 999)", when="True")
     assert "printed more than" in run("arms=[own] n_ports=8 seed=0 run_timeout=100", code=1)
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import feederlab
-from feederlab.problem.terms import Terms, instance_on
+from feederlab.problem.constraints import Terms, instance_on
 from feederlab.solvers.user.vrplib import instance_text
 from helpers import paper_instance, with_limits
 

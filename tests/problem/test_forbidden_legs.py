@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import feederlab
+from feederlab.problem.constraints import Terms, instance_on
 from feederlab.problem.ports import Ports, euclidean
 from feederlab.problem.route import check_route
-from feederlab.problem.terms import Terms, instance_on
 from feederlab.solvers.running import run_arm
 from feederlab.sweeps.arms import load_arm
 from helpers import rows

@@ -1,6 +1,6 @@
 import numpy as np
 
-from feederlab.sweeps.compose import Command
+from feederlab.sweeps.composing.compose import Command
 from feederlab.sweeps.request import make_request
 from helpers import BALTIC
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from feederlab.problem.infeasibility import out_of_reach
 from feederlab.problem.instance import Instance, paper_d_max
 from feederlab.problem.ports import euclidean
-from feederlab.problem.reach import out_of_reach
 from feederlab.problem.route import BrokenRouteError, check_route
 
 # The hub and three more corners of a 3 x 4 rectangle.

@@ -58,7 +58,7 @@ def penalised(instance, tours):
     for tour in (list(tour) for tour in tours if len(tour)):
         length = instance.distance[[0, *tour], [*tour, 0]].sum()
         busy = length + instance.stay_distance[tour].sum()
-        excess = max(0, length - instance.limit, busy - instance.time_limit)
+        excess = max(0, length - instance.limit, busy - instance.duration_limit)
         overload = max(0, instance.deliver[tour].sum() - instance.load_limit)
         total += length + PRICE_OF_DISTANCE * excess + PRICE_OF_LOAD * overload
     return total

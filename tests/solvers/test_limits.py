@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from feederlab.errors import InputError
+from feederlab.problem.infeasibility import is_provably_infeasible
 from feederlab.problem.instance import Instance
-from feederlab.problem.reach import is_provably_infeasible
 from feederlab.problem.route import check_route
 from feederlab.solvers import exact
 from feederlab.solvers.running import run_arm

@@ -10,7 +10,7 @@ from moto import settings
 from moto.server import ThreadedMotoServer
 
 import feederlab as api
-from feederlab.store import bucket, lease
+from feederlab.store.backends import bucket, lease
 from feederlab.store.folder import open_folder
 from helpers import BALTIC, COMMAND, HERE, LONG, feederlab, free_port, rows, started, wait_until
 
@@ -172,7 +172,7 @@ def test_a_short_outage_is_waited_out(store, undisturbed):
 
 
 def lose_the_store_at_the_first_result(store, patch):
-    from feederlab.store.writer import Writer
+    from feederlab.store.trials.writer import Writer
 
     def add_after_the_store_went(writer, table, add=Writer.add):
         store.server.stop()

@@ -6,10 +6,10 @@ import pytest
 
 import feederlab as api
 from feederlab.execution.plan import missing
-from feederlab.execution.worker import Setup, Worker
-from feederlab.store import trials
-from feederlab.store import writer as writing
+from feederlab.execution.workers.worker import Setup, Worker
 from feederlab.store.folder import open_folder
+from feederlab.store.trials import index
+from feederlab.store.trials import writer as writing
 from helpers import HERE, request, stored
 
 
@@ -18,7 +18,7 @@ def test_many_flushes_leave_few_files(monkeypatch):
     (worker := Worker()).prepare(Setup(batch.arms))
     table = worker.solve(batch.task, None).rows
     monkeypatch.setattr(writing, "_PART_BYTES", 20 * table.nbytes)
-    writer = writing.Writer(trials.Trials(open_folder(".")))
+    writer = writing.Writer(index.Trials(open_folder(".")))
     for count in range(1, 61):
         writer.add(table)
         writer.flush()
@@ -51,7 +51,7 @@ def test_after_a_slow_write_the_next_is_not_put_off_for_long(monkeypatch):
 
     monkeypatch.setattr(writing, "time", SimpleNamespace(monotonic=lambda: clock.now))
     monkeypatch.setattr(writing, "write_table", stalling)
-    writer = writing.Writer(trials.Trials(open_folder(".")))
+    writer = writing.Writer(index.Trials(open_folder(".")))
     writer.add(table)
     writer.flush()
     writer.add(table)

@@ -11,7 +11,7 @@ from mlflow import MlflowClient
 
 import feederlab as api
 from feederlab.store.folder import open_folder
-from feederlab.store.record import read_record
+from feederlab.store.metadata.record import read_record
 from feederlab.tracking import copies, destinations
 from helpers import COMMAND, HERE, STORED_V1, started, wait_until
 

@@ -17,7 +17,7 @@ def judging():
 @pytest.fixture
 def meanwhile(monkeypatch):
     """Has `report` called with these options, once the command has its first results."""
-    from feederlab.store.writer import Writer
+    from feederlab.store.trials.writer import Writer
 
     def arrange(**options):
         def flush(writer, honest=Writer.flush):

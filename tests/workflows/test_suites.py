@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import feederlab
-from feederlab.execution.machine import cores, processor
+from feederlab.execution.workers.machine import cores, processor
 from helpers import QUIET, request, rows, write
 
 

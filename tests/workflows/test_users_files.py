@@ -239,10 +239,12 @@ CHANGING = {
     *("replacing", "rename", "move", "delete_file", "open_output_stream"),
 }
 MAY_CHANGE_FILES = {
-    "a study, by its rule": "store/folder store/ledger store/disk store/object_store store/lease",
+    "a study, by its rule": "store/folder store/ownership/ledger",
+    "whatever that rule has allowed": "store/backends/disk store/backends/object_store",
+    "its own lock": "store/backends/lease",
     "a draft that it is given": "support/atomic formats/route_files",
-    "an output that the user has named": "report/answer report/replays",
-    "the cache": "geography/cache solvers/user/code store/unsent",
+    "an output that the user has named": "report/planning/answer report/replays",
+    "the cache": "geography/cache solvers/user/code store/trials/unsent",
     "a scratch folder": "support/processes solvers/user/program execution/cluster/connection",
     "a store of MLflow's that is not there yet": "tracking/databases",
 }

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from feederlab.analysis.alike import with_enough_seeds
+from feederlab.analysis.confounding import with_enough_seeds
 from feederlab.analysis.estimates import Groups
 from feederlab.analysis.pairs import Pairs, best_of, paired_statistics
 from feederlab.analysis.rows import Rows, side_by_side

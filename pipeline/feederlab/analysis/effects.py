@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from feederlab.analysis import alike
+from feederlab.analysis import confounding
 from feederlab.analysis.estimates import Groups, holm
 from feederlab.analysis.pairs import Pairs
 from feederlab.analysis.rows import Rows, any_of, first_places
@@ -29,13 +29,13 @@ def effects(
     both routes are feasible. The other pairs show in `violation_change`, in points.
     The score is the gain in those pairs, so a positive one means shorter routes.
     """
-    on, values = ["arm", "seed", *alike.held_fixed([setting], varied)], runs.settings[setting]
+    on, values = ["arm", "seed", *confounding.held_fixed([setting], varied)], runs.settings[setting]
     reference = _reference(
         values.iloc[_configurations(_with_a_partner(runs, setting, on))], default
     )
     at_reference = values.isna() if reference is None else (values == reference).fillna(False)
     pairs = Pairs.matching(runs.where(at_reference), runs.where(~at_reference), on)
-    pairs = pairs.take(alike.with_enough_seeds(pairs.other, [setting, "arm"]))
+    pairs = pairs.take(confounding.with_enough_seeds(pairs.other, [setting, "arm"]))
     used = {*_configurations(pairs.base), *_configurations(pairs.other)}
     left_out = [place for place in _configurations(runs) if place not in used]
     pairs = pairs.distinct()

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from feederlab.analysis import alike
+from feederlab.analysis import confounding
 from feederlab.analysis.estimates import Groups
 from feederlab.analysis.pairs import Pairs, paired_statistics
 from feederlab.analysis.rows import TRIAL, Rows, any_of, counts_without, first_places
@@ -43,8 +43,8 @@ def pool(
     """
     by, rows = [*settings, "arm"], measured
     if settings:
-        fixed = alike.held_fixed(settings, varied)
-        rows = rows.take(alike.in_shared_contexts(rows, settings, fixed, arms))
+        fixed = confounding.held_fixed(settings, varied)
+        rows = rows.take(confounding.in_shared_contexts(rows, settings, fixed, arms))
     unshared, shared = _each_arm_by_itself(rows.take(~rows["failed"]), settings, arms)
     left_out = counts_without(measured.take(~measured["failed"]), shared)
     compared, paired = _compared(rows, settings, margin)
@@ -62,8 +62,8 @@ def pool(
 def _each_arm_by_itself(
     rows: Rows, settings: Sequence[str], arms: Collection[str]
 ) -> tuple[pd.DataFrame, Rows]:
-    rows = rows.take(alike.with_enough_seeds(rows, settings))
-    shared = rows.take(alike.in_shared_trials(rows, settings, arms))
+    rows = rows.take(confounding.with_enough_seeds(rows, settings))
+    shared = rows.take(confounding.in_shared_trials(rows, settings, arms))
     ranked = _where_all_have_a_gap(shared, settings)
 
     def of_arm(place: int) -> pd.DataFrame:
@@ -91,7 +91,7 @@ def _where_all_have_a_gap(shared: Rows, settings: Sequence[str]) -> np.ndarray:
 def _compared(rows: Rows, settings: Sequence[str], margin: float) -> tuple[pd.DataFrame, Rows]:
     by = [*settings, "arm"]
     paired = Pairs.matching(rows.of_arms(rows.arms[:1]), rows.of_arms(rows.arms[1:]))
-    paired = paired.take(alike.with_enough_seeds(paired.other, by))
+    paired = paired.take(confounding.with_enough_seeds(paired.other, by))
     pairs = paired.distinct(settings)
     groups = Groups.of(pairs.other, by)
     family = groups.keys["arm"].cat.codes if settings else np.zeros(groups.size)

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from feederlab.analysis import alike
+from feederlab.analysis import confounding
 from feederlab.analysis.estimates import Groups, holm
 from feederlab.analysis.pairs import TIE_PERCENT, Pairs, saving
 from feederlab.analysis.rows import Rows
@@ -36,7 +36,7 @@ def shortest_found(runs: Rows) -> Floats:
 def shared_runs(runs: Rows, arms: Collection[str]) -> Rows:
     """Of the runs on whole files, those in the trials that the arms share."""
     runs = runs.where(runs.settings["ports"].notna() & runs.settings["layout"].isna()).of_arms(arms)
-    return runs.take(alike.in_shared_trials(runs, (), arms))
+    return runs.take(confounding.in_shared_trials(runs, (), arms))
 
 
 def by_instance(runs: Rows) -> pd.DataFrame:

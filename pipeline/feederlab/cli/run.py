@@ -17,7 +17,7 @@ from pathlib import Path
 
 from feederlab.errors import InputError
 from feederlab.support.locations import shipped_conf
-from feederlab.sweeps import unsupported
+from feederlab.sweeps.composing import unsupported
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -70,7 +70,7 @@ def _choices(config_dir: Path | None) -> str:
 
 
 def execute(arguments: Namespace) -> int:
-    from feederlab.sweeps.compose import Command
+    from feederlab.sweeps.composing.compose import Command
     from feederlab.workflows.run import config_as_yaml, run_study
 
     command = Command(arguments.overrides, {}, arguments.config_dir, arguments.multirun)

@@ -90,7 +90,7 @@ def execute(arguments: Namespace) -> int:
     from feederlab.formats import route_files
     from feederlab.formats.options import FileOptions
     from feederlab.formats.reading import read_ports
-    from feederlab.report.answer_text import as_text
+    from feederlab.report.planning.answer_text import as_text
     from feederlab.support.checked import rules
     from feederlab.workflows.solve import SolveOptions, arms_of, find_route
 

@@ -6,9 +6,9 @@ from collections import deque
 from collections.abc import Iterable
 from dataclasses import replace
 
+from feederlab.execution.adaptive.scheduler import Steering
 from feederlab.execution.early_stop import EarlyStop
 from feederlab.execution.plan import Batch
-from feederlab.execution.steering import Steering
 
 # Long enough to hide a call's cost and the driver's pauses, short enough to lose little.
 BATCH_SECONDS = 0.5

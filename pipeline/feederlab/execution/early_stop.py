@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from feederlab.execution.plan import Batch
-from feederlab.execution.worker import BatchResult, Incident
+from feederlab.execution.workers.worker import BatchResult, Incident
 
 FIRST_RUNS = 8
 # An arm may fail at one size and work at the next, so a few configurations get their chance.

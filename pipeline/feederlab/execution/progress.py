@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 from tqdm import tqdm
 
+from feederlab.execution.adaptive.scheduler import Steering
 from feederlab.execution.plan import Batch
-from feederlab.execution.steering import Steering
 
 log = logging.getLogger(__name__)
 

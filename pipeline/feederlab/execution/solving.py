@@ -4,20 +4,20 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
 
+from feederlab.execution.adaptive.scheduler import Steering
 from feederlab.execution.batching import BatchQueue
 from feederlab.execution.early_stop import EarlyStop
-from feederlab.execution.in_process import solve_in_process
 from feederlab.execution.interrupts import Interrupts
 from feederlab.execution.plan import Work, arms_of
 from feederlab.execution.progress import Progress
-from feederlab.execution.steering import Steering
-from feederlab.execution.worker import Finished, Incident, Setup, Worker
-from feederlab.store.annotations import Annotations
-from feederlab.store.failures import FailureLog
+from feederlab.execution.workers.in_process import solve_in_process
+from feederlab.execution.workers.worker import Finished, Incident, Setup, Worker
 from feederlab.store.folder import Folder
-from feederlab.store.ports import ports_loader
-from feederlab.store.trials import Trials
-from feederlab.store.writer import Writer, widen_parts
+from feederlab.store.ports.copies import ports_loader
+from feederlab.store.trials.annotations import Annotations
+from feederlab.store.trials.failures import FailureLog
+from feederlab.store.trials.index import Trials
+from feederlab.store.trials.writer import Writer, widen_parts
 from feederlab.sweeps.request import Request
 from feederlab.sweeps.settings import Execution
 

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from feederlab.errors import InputError, suggestion
-from feederlab.formats import headers
-from feederlab.formats.cargo_headings import meaning_of
-from feederlab.formats.degrees import angle, split_position
-from feederlab.formats.grid import Row
 from feederlab.formats.listing import folded, some
-from feederlab.formats.locodes import is_locode, look_up
-from feederlab.formats.numbers import is_blank, is_number
 from feederlab.formats.options import FileOptions
+from feederlab.formats.positions.degrees import angle, split_position
+from feederlab.formats.positions.locodes import is_locode, look_up
+from feederlab.formats.quantities.cargo_headings import meaning_of
+from feederlab.formats.tables import headers
+from feederlab.formats.tables.grid import Row
+from feederlab.formats.tables.numbers import is_blank, is_number
 
 log = logging.getLogger(__name__)
 

@@ -8,14 +8,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from feederlab.errors import InputError
-from feederlab.formats.cargo import read_cargo
 from feederlab.formats.columns import Columns, find_columns
-from feederlab.formats.grid import Grid, Row
 from feederlab.formats.listing import Cargo, Listing, check_count, some
-from feederlab.formats.locodes import look_up
-from feederlab.formats.numbers import read_numbers
 from feederlab.formats.options import FileOptions
-from feederlab.formats.positions import Point, read_positions
+from feederlab.formats.positions.coordinates import Point, read_positions
+from feederlab.formats.positions.locodes import look_up
+from feederlab.formats.quantities.cargo import read_cargo
+from feederlab.formats.tables.grid import Grid, Row
+from feederlab.formats.tables.numbers import read_numbers
 
 log = logging.getLogger(__name__)
 
@@ -58,7 +58,10 @@ def read_port_list(grid: Grid, options: FileOptions) -> Listing:
     kept = [i for i, point in enumerate(points) if point is not None]
     coordinates = np.array([points[i] for i in kept], float).reshape(-1, 2)
     return Listing(
-        *([names[i] for i in kept], [codes[i] for i in kept], coordinates, columns.geographic),
+        names=[names[i] for i in kept],
+        codes=[codes[i] for i in kept],
+        coordinates=coordinates,
+        geographic=columns.geographic,
         cargo=cargo_of([rows[i] for i in kept]),
         read_as=[*named, read_as],
     )

@@ -10,20 +10,21 @@ from pathlib import Path
 import numpy as np
 
 from feederlab.errors import InputError, suggestion
-from feederlab.formats import headers, tables
-from feederlab.formats.cargo import checked_cargo
-from feederlab.formats.described import described
-from feederlab.formats.gaps import settled
-from feederlab.formats.grid import Grid, text_grid
-from feederlab.formats.json_files import is_json, json_grid
+from feederlab.formats.benchmarks.tsplib import is_tsplib, read_tsplib
+from feederlab.formats.description import described
+from feederlab.formats.distances import tables
+from feederlab.formats.distances.gaps import settled
 from feederlab.formats.listing import Cargo, Listing, folded, some
+from feederlab.formats.maps.json_files import is_json, json_grid
+from feederlab.formats.maps.xml_files import is_xml, xml_grid
 from feederlab.formats.options import FileOptions
-from feederlab.formats.plausibility import check_plane, check_positions, check_ways
 from feederlab.formats.portlist import read_port_list
-from feederlab.formats.text import blamed, open_text
-from feederlab.formats.tsplib import is_tsplib, read_tsplib
-from feederlab.formats.workbook import sheet_grid
-from feederlab.formats.xml_files import is_xml, xml_grid
+from feederlab.formats.positions.plausibility import check_plane, check_positions, check_ways
+from feederlab.formats.quantities.cargo import checked_cargo
+from feederlab.formats.tables import headers
+from feederlab.formats.tables.grid import Grid, text_grid
+from feederlab.formats.tables.text import blamed, open_text
+from feederlab.formats.tables.workbook import sheet_grid
 from feederlab.geography.cache import METHOD
 from feederlab.geography.passages import named
 from feederlab.geography.sea import sea_table
@@ -59,9 +60,14 @@ def read_ports(path: Path, options: FileOptions, earlier: Measured | None = None
             listing.distance = settled(listing.distance, listing.names, options.zeros)
         if options.avoid and listing.metric != "sea":
             raise InputError("--avoid needs distances by sea, and these are not measured so.")
-    facts = listing.coordinates, listing.geographic, listing.metric, listing.unit, listing.d_max
     ports = Ports(
-        *(tuple(listing.names), listing.distance, *facts),
+        names=tuple(listing.names),
+        distance=listing.distance,
+        coordinates=listing.coordinates,
+        geographic=listing.geographic,
+        metric=listing.metric,
+        unit=listing.unit,
+        d_max=listing.d_max,
         avoid=named(options.avoid or ""),
         sea_method=listing.sea_method,
         read_as=described(listing, hub, path.name),

@@ -2,10 +2,10 @@
 
 from feederlab.geography.land_mask import Ints
 from feederlab.geography.sphere import Floats
-from feederlab.support.jit import called
+from feederlab.support.jit import not_inlined
 
 
-@called
+@not_inlined
 def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> None:
     """`size` is the count before."""
     place = size
@@ -16,7 +16,7 @@ def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> None:
     keys[place], items[place] = key, item
 
 
-@called
+@not_inlined
 def drop_least(keys: Floats, items: Ints, size: int) -> None:
     """`size` is the count afterwards. The least is always the first."""
     key, item, place = keys[size], items[size], 0

@@ -18,7 +18,7 @@ from feederlab.geography.land_mask import (
     land_mask,
 )
 from feederlab.geography.sphere import Floats
-from feederlab.support.jit import called, entry
+from feederlab.support.jit import entry, not_inlined
 
 BLOCK = 4  # cells
 OFFSHORE = 2  # The clearance that a ship keeps where it can, which is at least BLOCK cells.
@@ -60,13 +60,13 @@ def clearance_at(points: Floats) -> Mask:
     return clearance()[rows // BLOCK, columns // BLOCK]
 
 
-@called
+@not_inlined
 def chord(points: Floats, a: int, b: int) -> float:
     x, y, z = points[a, 0] - points[b, 0], points[a, 1] - points[b, 1], points[a, 2] - points[b, 2]
     return math.sqrt(x * x + y * y + z * z)
 
 
-@called
+@not_inlined
 def _turn(first: Floats, a: int, b: int, other: Floats, c: int) -> float:
     """Positive if c lies to the left of the great circle from a to b."""
     return (
@@ -76,7 +76,7 @@ def _turn(first: Floats, a: int, b: int, other: Floats, c: int) -> float:
     )
 
 
-@called
+@not_inlined
 def crosses(gates: Floats, gate: int, points: Floats, a: int, b: int) -> bool:
     c, d = 2 * gate, 2 * gate + 1
     side = _turn(gates, c, d, points, a) > 0
@@ -87,7 +87,7 @@ def crosses(gates: Floats, gate: int, points: Floats, a: int, b: int) -> bool:
     )
 
 
-@called
+@not_inlined
 def crosses_any(gates: Floats, points: Floats, a: int, b: int) -> bool:
     for gate in range(len(gates) // 2):  # noqa: SIM110, since Numba has no generators for any()
         if crosses(gates, gate, points, a, b):
@@ -95,7 +95,7 @@ def crosses_any(gates: Floats, points: Floats, a: int, b: int) -> bool:
     return False
 
 
-@called
+@not_inlined
 def _is_all_sea(mask: Mask, x0: float, y0: float, x1: float, y1: float) -> bool:
     """Of every cell that a straight line touches, row by row."""
     if abs(x1 - x0) > COLUMNS / 2:
@@ -113,7 +113,7 @@ def _is_all_sea(mask: Mask, x0: float, y0: float, x1: float, y1: float) -> bool:
     return True
 
 
-@called
+@not_inlined
 def view(waters: Waters, points: Floats, a: int, b: int) -> int:
     """BLOCKED by land; or INSHORE, if the line comes near land far from its ends; or CLEAR.
 

@@ -10,7 +10,7 @@ from feederlab.geography.land_mask import Ints
 from feederlab.geography.sight import CLEAR, Waters, chord, crosses, crosses_any, view
 from feederlab.geography.sphere import EARTH_RADIUS_NM, Floats
 from feederlab.geography.waypoints import Network
-from feederlab.support.jit import called, entry, wide
+from feederlab.support.jit import entry, not_inlined, to_index
 
 _MOST_MISSES = 3
 
@@ -46,7 +46,7 @@ def close_gates(gates: Floats, points: Floats, network: Network) -> None:
     """Make each leg that crosses a gate endless."""
     for start in range(len(network.points)):
         for leg in range(network.first[start], network.first[start + 1]):
-            if crosses_any(gates, points, start, wide(network.to[leg])):
+            if crosses_any(gates, points, start, to_index(network.to[leg])):
                 network.price[leg] = math.inf
 
 
@@ -73,14 +73,14 @@ def grow(
             continue
         left -= goals[waypoint]
         for leg in range(network.first[waypoint], network.first[waypoint + 1]):
-            onward, offer = wide(network.to[leg]), paid + network.price[leg]
+            onward, offer = to_index(network.to[leg]), paid + network.price[leg]
             if offer < tree.price[onward]:
                 tree.price[onward], tree.before[onward] = offer, waypoint
                 push(keys, items, size, offer, onward)
                 size += 1
 
 
-@called
+@not_inlined
 def _try(waters: Waters, points: Floats, tree: Tree, point: int, anchor: int) -> bool:
     """Go straight from `anchor` to `point` if that is possible and shorter."""
     if anchor < 0:

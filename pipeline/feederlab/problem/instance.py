@@ -85,9 +85,11 @@ class Instance:
         return self.capacity * (1 + TOLERANCE)
 
     @property
-    def time_limit(self) -> float:
+    def duration_limit(self) -> float:
         """`max_hours` as a distance, which a tour's length and its `stay_distance` share."""
         return self.max_hours * (self.speed or math.inf) * (1 + TOLERANCE)
+
+    time_limit = duration_limit  # its released name
 
     @property
     def stay_distance(self) -> Floats:

@@ -38,7 +38,9 @@ def schedule_of(instance: Instance, tour: Sequence[int]) -> Schedule:
     aboard, nothing = loads(instance, tour), [None] * len(legs)
     has_cargo = instance.deliver.any() or instance.collect.any() or instance.capacity < math.inf
     columns = (
-        *([0, *tour, 0], legs, accumulate(legs)),
+        [0, *tour, 0],
+        legs,
+        accumulate(legs),
         [0.0, *map(instance.deliver.item, tour), aboard[-1]],
         [aboard[0], *map(instance.collect.item, tour), 0.0],
         [*aboard, 0.0] if has_cargo else nothing,

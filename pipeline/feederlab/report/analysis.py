@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from feederlab.analysis import alike, claims, control, paper, summary
+from feederlab.analysis import claims, confounding, control, paper, summary
 from feederlab.analysis.effects import Effects, effects
 from feederlab.analysis.estimates import Groups
 from feederlab.analysis.operators import COUNTS, operator_shares
@@ -13,7 +13,7 @@ from feederlab.analysis.pairs import Pairs
 from feederlab.analysis.pooling import Pooled, pool
 from feederlab.analysis.rows import Rows, counts
 from feederlab.analysis.verdict import Verdict
-from feederlab.report.suite import Suite
+from feederlab.report.suites.suite import Suite
 from feederlab.store.study import StoredStudy
 from feederlab.support.defaults import defaults
 from feederlab.sweeps import labels
@@ -57,7 +57,9 @@ class Analysis:
         The seeds that all configurations have were chosen by neither.
         """
         runs = self._present
-        return runs.take(alike.in_shared_seeds(runs, settings)) if self.study.is_raced else runs
+        return (
+            runs.take(confounding.in_shared_seeds(runs, settings)) if self.study.is_raced else runs
+        )
 
     @property
     def pools_fewer_seeds(self) -> bool:
@@ -109,7 +111,7 @@ class Analysis:
         if len(better) < 2:
             return next(iter(better), None)
         pairs = self.pairs(*better)
-        pairs = pairs.take(alike.in_shared_trials(pairs.other, (), better))
+        pairs = pairs.take(confounding.in_shared_trials(pairs.other, (), better))
         groups = Groups.of(pairs.other, ["arm"])
         best = groups.mean(pairs["score"]).value.argmax()
         return groups.keys["arm"].iloc[best] if groups.size == len(better) else None
@@ -181,8 +183,10 @@ class Analysis:
             return pd.DataFrame()
         runs = self._poolable(settings).of_arms(paper_arms := self.paper_arms.values())
         if settings:
-            fixed = alike.held_fixed(settings, self.study.varied)
-            runs = runs.take(alike.in_shared_contexts(runs, settings, fixed, list(paper_arms)))
+            fixed = confounding.held_fixed(settings, self.study.varied)
+            runs = runs.take(
+                confounding.in_shared_contexts(runs, settings, fixed, list(paper_arms))
+            )
         return control.compare_with_restart(self._by_role(runs), self.margin, settings)
 
     @property

@@ -9,7 +9,7 @@ import numpy as np
 from feederlab.analysis.pairs import Pairs
 from feederlab.analysis.rows import Rows
 from feederlab.problem.ports import Ports
-from feederlab.report.amounts import feeders
+from feederlab.report.planning.amounts import feeders
 from feederlab.solvers import ga
 from feederlab.solvers.arm import Arm
 from feederlab.solvers.running import run_arm

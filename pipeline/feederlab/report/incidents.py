@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from feederlab.execution.early_stop import NOT_TRIED
-from feederlab.execution.worker import Incident
+from feederlab.execution.workers.worker import Incident
 from feederlab.solvers.arm import Arm
 from feederlab.support.defaults import defaults
 from feederlab.sweeps import labels
-from feederlab.sweeps.compose import Command
+from feederlab.sweeps.composing.compose import Command
 from feederlab.sweeps.configuration import Configuration
 from feederlab.sweeps.request import Request
 from feederlab.sweeps.settings import PROBLEM, key_of

@@ -2,7 +2,7 @@
 
 from feederlab.report.analysis import Analysis
 from feederlab.report.mishaps import Mishaps
-from feederlab.report.new_records import save_new_records
+from feederlab.report.suites.new_records import save_new_records
 from feederlab.report.terminal import closing_text
 from feederlab.solvers.user.code import File
 from feederlab.store.folder import ForeignFileError

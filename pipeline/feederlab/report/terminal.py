@@ -9,8 +9,8 @@ import pandas as pd
 from feederlab.report.analysis import Analysis
 from feederlab.report.conclusion import Conclusion, conclusion
 from feederlab.report.findings.phrases import left_out, pooled_over, sentences
-from feederlab.report.suite import Suite
-from feederlab.report.suite_table import SuiteTable
+from feederlab.report.suites.suite import Suite
+from feederlab.report.suites.table import SuiteTable
 from feederlab.report.wording import heading, shown, with_interval
 from feederlab.store.layout import REPORT, arm_file
 from feederlab.store.study import StoredStudy

@@ -139,7 +139,7 @@ def _problem(instance: Instance, scale: float) -> Any:
         calls["delivery"] = _up(instance.deliver[:, None], units).tolist()
         calls["pickup"] = _up(instance.collect[:, None], units).tolist()
     if timed := HOURS in instance.features:
-        fleet["shift_duration"] = _down(instance.time_limit, scale)
+        fleet["shift_duration"] = _down(instance.duration_limit, scale)
         calls["service_duration"] = _up(instance.stay_distance, scale).tolist()
     return pyvrp.ProblemData(
         [pyvrp.Location(0, 0) for _ in range(n_ports)],

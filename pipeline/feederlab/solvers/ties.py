@@ -20,7 +20,7 @@ def _fits(instance: Instance, tour: tuple[int, ...]) -> bool:
     changes = np.cumsum(instance.collect[calls] - instance.deliver[calls])
     peak = instance.deliver[calls].sum() + max(changes.max(), 0.0)
     busy = sailed_length(instance, tour) + instance.stay_distance[calls].sum()
-    return bool(peak <= instance.load_limit and busy <= instance.time_limit)
+    return bool(peak <= instance.load_limit and busy <= instance.duration_limit)
 
 
 def join_tours(instance: Instance, tours: Tours) -> Tours:

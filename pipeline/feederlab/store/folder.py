@@ -13,11 +13,11 @@ from urllib.parse import unquote
 
 from feederlab.errors import InputError
 from feederlab.solvers.user.code import File
-from feederlab.store import forms
-from feederlab.store.backend import Backend, Stamp
-from feederlab.store.disk import Disk
+from feederlab.store.backends.disk import Disk
+from feederlab.store.backends.interface import Backend, Stamp
 from feederlab.store.layout import LEDGER, LOCK, has_a_name_of_its_own
-from feederlab.store.ledger import ANY_CONTENT, Ledger, content_digest
+from feederlab.store.ownership import forms
+from feederlab.store.ownership.ledger import ANY_CONTENT, Ledger, content_digest
 from feederlab.support.uris import is_uri
 from feederlab.support.words import listed
 
@@ -156,7 +156,7 @@ def open_folder(address: Path | str) -> Folder:
     if text.startswith("file://"):
         return Folder(Disk(Path(unquote(text.removeprefix("file://")))))
     if is_uri(text):
-        from feederlab.store.object_store import ObjectStore  # It loads PyArrow.
+        from feederlab.store.backends.object_store import ObjectStore  # It loads PyArrow.
 
         return Folder(ObjectStore(text))
     return Folder(Disk(Path(address)))

@@ -8,8 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from feederlab.errors import InputError, suggestion
-from feederlab.store.schema import column_of
 from feederlab.store.study import StoredStudy
+from feederlab.store.trials.schema import column_of
 from feederlab.support.limits import MAX_SEED
 from feederlab.sweeps.configuration import OF_THE_PROBLEM
 from feederlab.sweeps.labels import typed

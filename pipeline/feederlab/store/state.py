@@ -5,8 +5,8 @@ from contextlib import suppress
 
 from feederlab.store.folder import Folder, ForeignFileError
 from feederlab.store.layout import FAILURES, PUBLISHED, REPORT, SUMMARY
-from feederlab.store.record import Record
-from feederlab.store.sweeps import to_plain
+from feederlab.store.metadata.record import Record
+from feederlab.store.metadata.sweeps import to_plain
 from feederlab.support.digests import digest
 from feederlab.version import __version__
 

@@ -12,16 +12,17 @@ import pyarrow as pa
 from feederlab.errors import InputError
 from feederlab.problem.ports import Ports
 from feederlab.solvers.arm import Arm
-from feederlab.store import record, unrecorded
-from feederlab.store.arm_labels import labelled
+from feederlab.store import unrecorded
 from feederlab.store.configurations import configurations_of
-from feederlab.store.failures import failed_runs
 from feederlab.store.folder import Folder
 from feederlab.store.layout import RECORD
-from feederlab.store.port_versions import versions_of
-from feederlab.store.ports import ports_loader
-from feederlab.store.runs import read_runs
-from feederlab.store.trials import Trials, distinct
+from feederlab.store.metadata import record
+from feederlab.store.metadata.arm_labels import labelled
+from feederlab.store.ports.copies import ports_loader
+from feederlab.store.ports.versions import versions_of
+from feederlab.store.trials.failures import failed_runs
+from feederlab.store.trials.index import Trials, distinct
+from feederlab.store.trials.runs import read_runs
 from feederlab.support.defaults import defaults
 from feederlab.sweeps import labels
 from feederlab.sweeps.configuration import Configuration

@@ -6,9 +6,9 @@ from typing import Any
 
 from feederlab.solvers.arm import Arm
 from feederlab.solvers.registry import solver_named
-from feederlab.store.schema import RESULTS, ROW_IDENTITY, column_of
-from feederlab.store.sweeps import StoredSolver, hashable
-from feederlab.store.trials import Trials, rows_by_key
+from feederlab.store.metadata.sweeps import StoredSolver, hashable
+from feederlab.store.trials.index import Trials, rows_by_key
+from feederlab.store.trials.schema import RESULTS, ROW_IDENTITY, column_of
 from feederlab.support.defaults import solver_names
 from feederlab.sweeps.configuration import OF_THE_PROBLEM
 from feederlab.sweeps.sweep import Sweep, as_ranges

@@ -17,7 +17,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T", bound=type)
 
 # Widens a narrow array item in compiled code. To a type checker the result is a plain int.
-wide = cast(Callable[[Any], int], np.int64)
+to_index = cast(Callable[[Any], int], np.int64)
 
 # Inner functions allocate nothing, so they can do without reference counts, which cost more than
 # most of them. Leaving out the wrappers for calls from Python shortens the compilation.
@@ -90,7 +90,7 @@ def inline(function: F) -> F:
     return cast(F, njit(forceinline=True, **_INNER)(function))
 
 
-def pasted(function: F) -> F:
+def inline_source(function: F) -> F:
     """Paste a thin function's source into its callers.
 
     A function that is compiled by itself optimises all that it calls once more, which for one
@@ -99,7 +99,7 @@ def pasted(function: F) -> F:
     return cast(F, njit(inline="always", **_INNER)(function))
 
 
-def called(function: F) -> F:
+def not_inlined(function: F) -> F:
     """Compile a function that is too long, or runs too rarely, to be copied into its callers."""
     return cast(F, njit(**_INNER)(function))
 

@@ -6,10 +6,15 @@ from pathlib import Path
 _PACKAGE = Path(__file__).parents[1]
 
 
+def checkout_root() -> Path:
+    """Where the repository is, if the package runs from one."""
+    return _PACKAGE.parents[1]
+
+
 def shipped_conf() -> Path:
     """The conf folder: inside the package in a wheel, beside the source root in a checkout."""
     packaged = _PACKAGE / "conf"
-    return packaged if packaged.is_dir() else _PACKAGE.parents[1] / "conf"
+    return packaged if packaged.is_dir() else checkout_root() / "conf"
 
 
 def cache_folder() -> Path:

@@ -128,8 +128,8 @@ class ArmFiles:
         if "defaults" not in content and not any(map(_needs_hydra, content.values())):
             return [content]
         # Hydra takes a fifth of a second to load, which `solve` is spared with a plain file.
-        from feederlab.sweeps.config_files import ConfigFiles, explaining_hydra
-        from feederlab.sweeps.interpolation import resolved_within
+        from feederlab.sweeps.composing.config_files import ConfigFiles, explaining_hydra
+        from feederlab.sweeps.composing.interpolation import resolved_within
 
         with explaining_hydra():
             files = ConfigFiles(self._config_dir).with_defaults(f"arm/{name}")

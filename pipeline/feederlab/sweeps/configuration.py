@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from feederlab.problem import layouts
+from feederlab.problem.constraints import Terms, instance_on
 from feederlab.problem.instance import Instance, paper_d_max
 from feederlab.problem.ports import Ports, euclidean
-from feederlab.problem.terms import Terms, instance_on
 from feederlab.solvers.arm import Arm
 from feederlab.support.checked import rules
 from feederlab.support.digests import digest
@@ -34,8 +34,16 @@ CARGO_AND_TIME = (
 
 # What decides an instance, beside the seed. A file counts by what was read, not by its name.
 _OF_AN_INSTANCE = (
-    *("n_ports", "d_max_factor", "d_max", "max_feeders", "layout", "layout_clusters"),
-    *("layout_scatter", "hub_position", "hub", "ports_digest"),
+    "n_ports",
+    "d_max_factor",
+    "d_max",
+    "max_feeders",
+    "layout",
+    "layout_clusters",
+    "layout_scatter",
+    "hub_position",
+    "hub",
+    "ports_digest",
     *CARGO_AND_TIME,
 )
 

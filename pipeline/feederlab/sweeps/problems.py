@@ -9,11 +9,17 @@ from typing import Any, NamedTuple
 
 from feederlab.errors import InputError
 from feederlab.formats.options import FileOptions
+from feederlab.problem.constraints import (
+    Terms,
+    check_terms,
+    features_of,
+    fleet_of,
+    only_what_counts,
+)
 from feederlab.problem.ports import Ports, Remark
-from feederlab.problem.terms import Terms, check_terms, features_of, fleet_of, only_what_counts
 from feederlab.support.checked import rules
 from feederlab.support.defaults import defaults, group_settings
-from feederlab.sweeps.grammar import Values
+from feederlab.sweeps.composing.grammar import Values
 from feederlab.sweeps.port_files import PortFiles
 from feederlab.sweeps.settings import PROBLEM, key_of
 

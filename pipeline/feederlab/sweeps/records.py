@@ -12,14 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from feederlab.errors import InputError
-from feederlab.formats import records
+from feederlab.formats.benchmarks import records
+from feederlab.formats.benchmarks.records import Stated
 from feederlab.formats.listing import some
 from feederlab.formats.options import FileOptions
-from feederlab.formats.records import Stated
+from feederlab.problem.constraints import Terms, instance_on
 from feederlab.problem.instance import Instance
 from feederlab.problem.ports import Ports
 from feederlab.problem.route import BrokenRouteError, Route, check_route
-from feederlab.problem.terms import Terms, instance_on
 from feederlab.support.words import counted
 from feederlab.sweeps.configuration import Configuration
 from feederlab.sweeps.port_files import PortFiles, absolute

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING
 
 from feederlab.errors import InputError
 from feederlab.formats.options import FileOptions
+from feederlab.problem.constraints import Terms, only_what_counts, tell
 from feederlab.problem.ports import Ports, Remark
-from feederlab.problem.terms import Terms, only_what_counts, tell
 from feederlab.solvers.arm import Arm
 from feederlab.support.uris import is_uri
 from feederlab.sweeps import validation
-from feederlab.sweeps.compose import Command, Composed, compose
+from feederlab.sweeps.composing.compose import Command, Composed, compose
 from feederlab.sweeps.configuration import OF_THE_PROBLEM
 from feederlab.sweeps.port_files import PortFiles, absolute, refuse_together
 from feederlab.sweeps.problems import Problem, Settings, check_layout_keys, problems
@@ -136,7 +136,7 @@ def _ports_files(values: Settings, table: str | None) -> dict[str | None, bool]:
     """Each file, and whether it comes from a folder or a glob."""
     if values["ports"] == [None]:
         return {None: False}
-    from feederlab.formats.suites import instance_files, is_a_suite
+    from feederlab.formats.benchmarks.suites import instance_files, is_a_suite
 
     others = [Path(path).expanduser() for path in (table, *values["distances"]) if path]
     found: dict[str | None, bool] = {}

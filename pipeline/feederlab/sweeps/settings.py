@@ -6,7 +6,7 @@ from typing import Any
 
 from feederlab.errors import InputError, suggestion
 from feederlab.formats.options import FileOptions
-from feederlab.problem.terms import Terms
+from feederlab.problem.constraints import Terms
 from feederlab.solvers.arm import Arm
 from feederlab.solvers.registry import built_in_defaults, built_in_rules
 from feederlab.solvers.user.settings import SUFFIX, is_a_column

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from feederlab.errors import InputError
 from feederlab.solvers.arm import Arm
-from feederlab.sweeps.grammar import Values
+from feederlab.sweeps.composing.grammar import Values
 from feederlab.sweeps.problems import Settings
 
 

@@ -12,8 +12,8 @@ from feederlab.solvers.arm import Arm, checked_arm
 from feederlab.support.checked import Rule
 from feederlab.support.limits import MAX_CONFIGURATIONS, MAX_SEED
 from feederlab.support.words import counted
-from feederlab.sweeps.compose import Command, Composed, compose
-from feederlab.sweeps.grammar import Interval, Values
+from feederlab.sweeps.composing.compose import Command, Composed, compose
+from feederlab.sweeps.composing.grammar import Interval, Values
 from feederlab.sweeps.request import MeasuredIn, Request, checked, request_of
 from feederlab.sweeps.settings import SEED, Keys, key_of
 from feederlab.sweeps.sweep import Sweep

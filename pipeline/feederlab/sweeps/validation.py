@@ -9,8 +9,8 @@ from feederlab.errors import InputError
 from feederlab.solvers.arm import Arm
 from feederlab.support.limits import MAX_CONFIGURATIONS, MAX_TRIALS
 from feederlab.support.processes import require_posix
-from feederlab.sweeps.compose import Composed
-from feederlab.sweeps.grammar import Interval, Values
+from feederlab.sweeps.composing.compose import Composed
+from feederlab.sweeps.composing.grammar import Interval, Values
 from feederlab.sweeps.problems import CONDITIONAL, Settings
 from feederlab.sweeps.settings import EXECUTION, Execution, Keys, key_of
 from feederlab.sweeps.sweep import Sweep

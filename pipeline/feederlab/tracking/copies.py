@@ -10,7 +10,7 @@ from pathlib import Path
 from feederlab.errors import FeederlabError
 from feederlab.store.folder import Folder, open_folder
 from feederlab.store.layout import RECORD
-from feederlab.store.record import Record, read_record
+from feederlab.store.metadata.record import Record, read_record
 from feederlab.support.digests import digest
 from feederlab.support.uris import is_uri
 from feederlab.tracking.destinations import Destination, owner_of

@@ -1,7 +1,7 @@
 """Finding out, without loading MLflow, that a store already shows a study as it is."""
 
 from feederlab.store.folder import Folder
-from feederlab.store.record import Record
+from feederlab.store.metadata.record import Record
 from feederlab.store.state import state_of
 from feederlab.tracking.copies import whereabouts
 from feederlab.tracking.destinations import Destination, query, remembered

@@ -14,7 +14,7 @@ import yaml
 from feederlab.errors import FeederlabError
 from feederlab.store.folder import Folder
 from feederlab.store.layout import TRACKING
-from feederlab.store.record import Record
+from feederlab.store.metadata.record import Record
 from feederlab.support.digests import digest
 from feederlab.support.locations import cache_folder
 from feederlab.support.uris import without_secrets

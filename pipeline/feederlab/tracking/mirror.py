@@ -20,7 +20,7 @@ from feederlab.report.figures.trials import trial
 from feederlab.report.findings.tuning import chosen
 from feederlab.report.mishaps import Mishaps
 from feederlab.store.layout import RECORD, REPORT, SUMMARY
-from feederlab.store.migrations import first_stored_arm
+from feederlab.store.metadata.migrations import first_stored_arm
 from feederlab.store.study import StoredStudy
 from feederlab.sweeps.labels import typed
 from feederlab.tracking import views
@@ -37,17 +37,39 @@ _MOST_ARMS_IN_A_VIEW = 20  # A view is a tag, which holds 5,000 characters in ol
 _ARTIFACTS = (REPORT, SUMMARY, RECORD)
 
 _OF_EVERY_ARM = (
-    *("trials", "length", "m_star", "m_star_low", "m_star_high", "iterations", "violation_rate"),
-    *("proved_infeasible_rate", "missed_rate", "gap", "best_proved_rate", "solve_seconds"),
-    *("replayable", "failures"),
+    "trials",
+    "length",
+    "m_star",
+    "m_star_low",
+    "m_star_high",
+    "iterations",
+    "violation_rate",
+    "proved_infeasible_rate",
+    "missed_rate",
+    "gap",
+    "best_proved_rate",
+    "solve_seconds",
+    "replayable",
+    "failures",
 )
 _AGAINST_THE_BASELINE = (
     *(f"{name}{end}" for name in ("g", "g_iter", "gain", "score") for end in ("", "_low", "_high")),
-    *("wins", "ties", "losses", "p_value"),
+    "wins",
+    "ties",
+    "losses",
+    "p_value",
 )
 _CURVES = (
-    *("g", "g_low", "g_high", "g_iter", "score", "score_low", "score_high"),
-    *("m_star", "violation_rate", "gap"),
+    "g",
+    "g_low",
+    "g_high",
+    "g_iter",
+    "score",
+    "score_low",
+    "score_high",
+    "m_star",
+    "violation_rate",
+    "gap",
 )
 # MLflow sorts and filters params as text, so these are metrics too, as is any swept number.
 _ALWAYS_NUMBERS = ("n_ports", "d_max_factor", "d_max", "p_merge")

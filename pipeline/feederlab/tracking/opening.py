@@ -9,7 +9,7 @@ from filelock import FileLock
 from mlflow import MlflowClient, entities
 
 from feederlab.store.folder import Folder
-from feederlab.store.record import Record
+from feederlab.store.metadata.record import Record
 from feederlab.support.digests import digest
 from feederlab.support.locations import cache_folder
 from feederlab.tracking import copies

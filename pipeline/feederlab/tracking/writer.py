@@ -15,7 +15,7 @@ from typing import Any, TextIO
 from filelock import FileLock, Timeout
 
 from feederlab.store.folder import Folder, open_folder
-from feederlab.store.record import read_record
+from feederlab.store.metadata.record import read_record
 from feederlab.store.state import state_of
 from feederlab.support.digests import digest
 from feederlab.support.locations import cache_folder

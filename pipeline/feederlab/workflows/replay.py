@@ -9,17 +9,17 @@ from pathlib import Path
 from typing import Any
 
 from feederlab.errors import InputError
-from feederlab.execution.rows import result_of
-from feederlab.execution.runners import runner_for
+from feederlab.execution.workers.rows import result_of
+from feederlab.execution.workers.runners import runner_for
+from feederlab.problem.infeasibility import is_provably_infeasible
 from feederlab.problem.ports import Ports
-from feederlab.problem.reach import is_provably_infeasible
 from feederlab.solvers.arm import Arm
 from feederlab.solvers.interface import Solver
 from feederlab.solvers.registry import solver_named
-from feederlab.store.code import copy_of
 from feederlab.store.folder import Folder
-from feederlab.store.functions import StoredFunctions
-from feederlab.store.ports import load_ports
+from feederlab.store.metadata.code import copy_of
+from feederlab.store.metadata.functions import StoredFunctions
+from feederlab.store.ports.copies import load_ports
 from feederlab.store.selection import select_run
 from feederlab.store.study import StoredStudy
 from feederlab.support.defaults import solver_names
@@ -75,11 +75,9 @@ def replay_run(
     if arm.version != described.version:
         log.warning(
             "The run is from version %s of %s, and this is version %s: it may differ.",
-            *(
-                described.version,
-                solver.name if solver.source() else f"solver {solver.name}",
-                arm.version,
-            ),
+            described.version,
+            solver.name if solver.source() else f"solver {solver.name}",
+            arm.version,
         )
     if not stored["replayable"]:
         log.warning("The clock stopped this run, so it is not replayable: it may differ.")

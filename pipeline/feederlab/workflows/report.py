@@ -6,9 +6,9 @@ from contextlib import closing
 from feederlab.report.files import files_to_publish
 from feederlab.report.mishaps import Mishaps
 from feederlab.report.publishing import publish
-from feederlab.store.backend import explaining_the_machine
+from feederlab.store.backends.interface import explaining_the_machine
 from feederlab.store.folder import Folder
-from feederlab.store.record import amending_record
+from feederlab.store.metadata.record import amending_record
 from feederlab.store.state import state_of
 from feederlab.store.study import StoredStudy
 from feederlab.sweeps.settings import Judging

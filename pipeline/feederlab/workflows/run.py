@@ -6,14 +6,14 @@ from dataclasses import replace
 from feederlab.errors import InputError
 from feederlab.execution.plan import Work
 from feederlab.store.folder import open_folder
-from feederlab.store.functions import StoredFunctions
-from feederlab.store.record import amending_record, read_record
-from feederlab.store.sea_distances import measured_in
+from feederlab.store.metadata.functions import StoredFunctions
+from feederlab.store.metadata.record import amending_record, read_record
+from feederlab.store.ports.sea_distances import measured_in
 from feederlab.support.words import counted
-from feederlab.sweeps.compose import Command
-from feederlab.sweeps.printing import as_yaml
+from feederlab.sweeps.composing.compose import Command
+from feederlab.sweeps.composing.printing import as_yaml
 from feederlab.sweeps.request import Request, checked_config, make_request
-from feederlab.workflows.writing import RunResult, StudyWriter, writing
+from feederlab.workflows.study_writer import RunResult, StudyWriter, writing
 
 log = logging.getLogger(__name__)
 
@@ -58,7 +58,7 @@ def _as_a_race(request: Request) -> Request:
 
 def _race(study: StudyWriter, work: Work) -> str:
     """Return the line that ends the terminal's text."""
-    from feederlab.execution.racing import Race
+    from feederlab.execution.adaptive.racing import Race
     from feederlab.store.study import StoredStudy
 
     planned = StoredStudy(study.out, study.trials, as_planned=True)

@@ -10,14 +10,18 @@ from pathlib import Path
 from typing import Any
 
 from feederlab.errors import FeederlabError, InputError
-from feederlab.execution.machine import cores
+from feederlab.execution.workers.machine import cores
+from feederlab.problem.constraints import Terms, check_terms, instance_on, tell
+from feederlab.problem.infeasibility import (
+    feeders_for_cargo,
+    feeders_for_time,
+    is_provably_infeasible,
+)
 from feederlab.problem.instance import Instance
 from feederlab.problem.ports import Ports
-from feederlab.problem.reach import feeders_for_cargo, feeders_for_time, is_provably_infeasible
 from feederlab.problem.route import Route, check_route
-from feederlab.problem.terms import Terms, check_terms, instance_on, tell
-from feederlab.report.answer import Answer, answer_of
-from feederlab.report.no_route import Fleet, Reasons
+from feederlab.report.planning.answer import Answer, answer_of
+from feederlab.report.planning.no_route import Fleet, Reasons
 from feederlab.solvers import best, exact
 from feederlab.solvers.arm import Arm
 from feederlab.solvers.running import Run, run_arm
@@ -107,7 +111,7 @@ def _run_all(
 ) -> list[Run]:
     """Each arm in a thread of its own. They are daemons, so that Ctrl-C need not wait for them."""
     if arms[0].solver.source():  # A user's code keeps the main thread, where a clock can end it.
-        from feederlab.execution.runners import RunFailedError, runner_for
+        from feederlab.execution.workers.runners import RunFailedError, runner_for
 
         try:
             with closing(runner_for(arms[0])) as runner:

@@ -8,16 +8,16 @@ from typing import Any
 from feederlab.execution.plan import Batch, Work, settings_of
 from feederlab.solvers.arm import Arm
 from feederlab.solvers.user.code import File
-from feederlab.store.code import config_files, copied_files, copy_of
 from feederlab.store.folder import Folder, ForeignFileError, open_folder
-from feederlab.store.functions import StoredFunctions
 from feederlab.store.layout import RECORD, arm_file
-from feederlab.store.record import amending_record
-from feederlab.store.sea_distances import measured_in
-from feederlab.sweeps.compose import Command
+from feederlab.store.metadata.code import config_files, copied_files, copy_of
+from feederlab.store.metadata.functions import StoredFunctions
+from feederlab.store.metadata.record import amending_record
+from feederlab.store.ports.sea_distances import measured_in
+from feederlab.sweeps.composing.compose import Command
 from feederlab.sweeps.settings import Judging
 from feederlab.sweeps.tuning import Tuning, make_tuning
-from feederlab.workflows.writing import RunResult, StudyWriter, writing
+from feederlab.workflows.study_writer import RunResult, StudyWriter, writing
 
 log = logging.getLogger(__name__)
 
@@ -65,7 +65,7 @@ def _save_winner(out: Folder, tuned: Arm) -> None:
 
 def _search(study: StudyWriter, tuning: Tuning) -> dict[str, Any]:
     """Return the winner's settings."""
-    from feederlab.execution.searching import Searcher
+    from feederlab.execution.adaptive.searching import Searcher
 
     arm = tuning.searcher
     with amending_record(study.out) as record:

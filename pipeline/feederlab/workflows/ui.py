@@ -7,9 +7,9 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 
 from feederlab.errors import FeederlabError, InputError
-from feederlab.store.backend import explaining_the_machine
+from feederlab.store.backends.interface import explaining_the_machine
 from feederlab.store.folder import Folder
-from feederlab.store.record import read_record, require_a_study
+from feederlab.store.metadata.record import read_record, require_a_study
 from feederlab.store.state import state_of
 from feederlab.support.processes import require_posix
 from feederlab.tracking import destinations, views

@@ -15,7 +15,7 @@ from ray.exceptions import ActorDiedError, ActorUnavailableError, RayError, RayT
 
 from feederlab.errors import FeederlabError
 from feederlab.execution.plan import Batch
-from feederlab.execution.worker import Setup
+from feederlab.execution.workers.worker import Setup
 
 log = logging.getLogger(__name__)
 
@@ -35,7 +35,7 @@ def _actor_class() -> Any:
             return ray.get_runtime_context().get_node_id()
 
         def machine(self) -> tuple[str, int]:
-            from feederlab.execution.machine import cores
+            from feederlab.execution.workers.machine import cores
 
             return socket.gethostname(), cores()
 

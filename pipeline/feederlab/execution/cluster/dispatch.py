@@ -13,9 +13,9 @@ from feederlab.errors import FeederlabError
 from feederlab.execution.batching import BatchQueue
 from feederlab.execution.cluster.actor_pool import Actor, ActorPool, is_a_crash, is_alive, last_line
 from feederlab.execution.plan import Batch
-from feederlab.execution.worker import BatchResult, Finished, Incident, Setup, Worker
-from feederlab.store.ports import PortsLoader
-from feederlab.store.schema import standard_schema
+from feederlab.execution.workers.worker import BatchResult, Finished, Incident, Setup, Worker
+from feederlab.store.ports.copies import PortsLoader
+from feederlab.store.trials.schema import standard_schema
 
 log = logging.getLogger(__name__)
 

@@ -14,9 +14,9 @@ from feederlab.geography.sphere import Floats, in_words, unwrapped
 from feederlab.geography.tracks import track
 from feederlab.problem.ports import Ports
 from feederlab.problem.schedule import Call, Schedule, ports_of
-from feederlab.report.amounts import feeders, with_unit
 from feederlab.report.figures.coast import draw_land
 from feederlab.report.figures.style import look_of, plot_style
+from feederlab.report.planning.amounts import feeders, with_unit
 
 Tours = Sequence[Sequence[int]]
 _MOST_NAMED, _MOST_IN_FULL = 60, 10
@@ -120,7 +120,10 @@ def _name(axes: Axes, places: Floats, names: Sequence[str], notes: Mapping[int, 
         for away, side in itertools.product(_DISTANCES if notes else _DISTANCES[:1], _SIDES):
             offset = away * side[0], away * side[1]
             label = axes.annotate(
-                *(text, places[port], offset, "data", "offset points"),
+                text,
+                xy=places[port],
+                xytext=offset,
+                textcoords="offset points",
                 ha=("center", "left", "right")[side[0]],
                 va=("center", "bottom", "top")[side[1]],
                 size=8.5,

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from feederlab.report.figures.style import GREY, label_ticks, look_of, panels, plain_numbers
 from feederlab.report.wording import plain
-from feederlab.store.record import Search
+from feederlab.store.metadata.record import Search
 from feederlab.sweeps.settings import key_of
 
 _ACROSS, _MOST_CHOICES = 3, 8

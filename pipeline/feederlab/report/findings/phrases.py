@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from feederlab.analysis.alike import with_enough_seeds
+from feederlab.analysis.confounding import with_enough_seeds
 from feederlab.analysis.rows import TRIAL, counts_without
 from feederlab.analysis.verdict import Verdict
 from feederlab.report.analysis import Analysis

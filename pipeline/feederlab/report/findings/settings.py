@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from feederlab.analysis.alike import held_fixed
+from feederlab.analysis.confounding import held_fixed
 from feederlab.analysis.verdict import Verdict
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings.phrases import Finding, sentences, size, where

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from feederlab.analysis.sequential import ALPHA
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings.phrases import Finding, sentences
-from feederlab.report.new_records import file_of
+from feederlab.report.suites.new_records import file_of
 from feederlab.report.wording import shown
 from feederlab.support.words import counted, listed
 

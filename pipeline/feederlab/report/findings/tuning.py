@@ -9,7 +9,7 @@ from feederlab.analysis.importance import importance
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings.phrases import Finding
 from feederlab.solvers.user.settings import SUFFIX
-from feederlab.store.record import Search
+from feederlab.store.metadata.record import Search
 from feederlab.support.words import counted, listed
 from feederlab.sweeps.labels import typed
 from feederlab.sweeps.settings import key_of

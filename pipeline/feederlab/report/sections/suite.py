@@ -11,7 +11,7 @@ from feederlab.report.figures.suite import gap_against_time, performance_profile
 from feederlab.report.findings.phrases import left_out, sentences
 from feederlab.report.findings.suite import solved_on
 from feederlab.report.sections.section import Picture, Section
-from feederlab.report.suite_table import SuiteTable
+from feederlab.report.suites.table import SuiteTable
 from feederlab.report.tables import Table
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from feederlab.solvers.best.incumbent import Incumbent, offer
+from feederlab.solvers.best.incumbent import Incumbent, update_incumbent
 from feederlab.solvers.best.linked_route import (
     LinkedRoute,
     PrefixSums,
@@ -24,7 +24,7 @@ from feederlab.solvers.best.rng import Rng, below, exponential
 from feederlab.solvers.best.ruin import Unassigned, ruin_across_tours, ruin_nearby
 from feederlab.solvers.best.strategies import Stage, Strategy
 from feederlab.solvers.ties import TIE
-from feederlab.support.jit import called, entry, inline, wide
+from feederlab.support.jit import entry, inline, not_inlined, to_index
 
 _SLACK_AFTER_PERTURBATION = 20.0
 
@@ -67,9 +67,9 @@ def _perturb(
 ) -> None:
     """Swap tails with a neighbouring tour or at the hub, which can also start or end a tour."""
     if data.two_way and below(rng, 2):  # The other way round, a tour has another peak load.
-        tour = wide(candidate.tour[port])
+        tour = to_index(candidate.tour[port])
         hub = len(data.distance) + tour
-        relocate(data, candidate, hub, wide(candidate.pred[hub]), hub, True)
+        relocate(data, candidate, hub, to_index(candidate.pred[hub]), hub, True)
         update_tour(data, candidate, sums, tour)
         push(queue, port)
         return
@@ -77,11 +77,11 @@ def _perturb(
     if below(rng, 2):
         for rank in range(data.nearest_from.shape[1]):
             if candidate.tour[data.nearest_from[port, rank]] != candidate.tour[port]:
-                other = wide(data.nearest_from[port, rank])
+                other = to_index(data.nearest_from[port, rank])
                 break
     if below(rng, 2):
-        other = wide(candidate.pred[other])
-    first, second = wide(candidate.tour[port]), wide(candidate.tour[other])
+        other = to_index(candidate.pred[other])
+    first, second = to_index(candidate.tour[port]), to_index(candidate.tour[other])
     if first != second:
         push(queue, port)
         push(queue, other)
@@ -101,15 +101,15 @@ def _push_new_legs(work: Workspace, current: LinkedRoute, count: int) -> None:
                 push(work.queue, leg)
 
 
-@called
+@not_inlined
 def _improve_candidate(
     data: ProblemData, work: Workspace, incumbent: Incumbent, penalties: Penalties, searched: bool
 ) -> None:
     update_tours(data, work.candidate, work.sums)
-    offer(data, work.candidate, incumbent)  # The local search may give up feasibility.
+    update_incumbent(data, work.candidate, incumbent)  # The local search may give up feasibility.
     if searched:
         local_search(data, work.candidate, work.sums, work.queue, penalties)
-        offer(data, work.candidate, incumbent)
+        update_incumbent(data, work.candidate, incumbent)
     clear(work.queue)
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from feederlab.problem.infeasibility import round_trips
 from feederlab.problem.instance import Instance
-from feederlab.problem.reach import round_trips
 from feederlab.solvers.best.annealing import Workspace, anneal, construct
 from feederlab.solvers.best.incumbent import Incumbent
 from feederlab.solvers.best.linked_route import LinkedRoute
@@ -17,7 +17,7 @@ from feederlab.solvers.ties import TIE
 _STAGES, _SHORTEST_STAGE, _LONGEST_STAGE, _STAGE_BY_CLOCK = 50, 20, 2000, 200
 # However short a round is, a penalty can grow by e to this power in it.
 _PENALTY_RANGE, _LARGEST_PENALTY_STEP = 60, 0.02
-# At the very end of a round with a pull, the worst tour counts for all, and the sum for little.
+# At the very end of a round that tightens, the worst tour counts for all, and the sum for little.
 _LAST_SHARE, _LAST_PENALTY = 0.95, 1000
 
 
@@ -60,13 +60,13 @@ class Cooling:
                 temperature=_between(strategy.first_temperature, strategy.last_temperature, cooled),
                 mean_leg=self._mean_leg(current, strategy),
                 penalty_step=max(penalty_step, strategy.penalty_step, early_step),
-                pull=strategy.first_pull
-                and _between(strategy.first_pull, strategy.last_pull, cooled),
+                tightening=strategy.first_tightening
+                and _between(strategy.first_tightening, strategy.last_tightening, cooled),
                 least_scale=0.5 if best.excess else 1.0,
                 by_longest=best.by_longest and not (best.excess and cooled > 0.5),  # A route first.
                 least_longest=self._least_longest * (1 + TIE),
                 least_penalty=strategy.least_penalty
-                * (_LAST_PENALTY if strategy.first_pull and cooled > _LAST_SHARE else 1),
+                * (_LAST_PENALTY if strategy.first_tightening and cooled > _LAST_SHARE else 1),
             )
             penalties = anneal(data, current, work, best, strategy, stage, penalties)
             self._note()

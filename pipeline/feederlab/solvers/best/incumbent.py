@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from feederlab.solvers.best.linked_route import LinkedRoute, fill, longest_tour, measure
 from feederlab.solvers.best.problem_data import Penalties, ProblemData
 from feederlab.solvers.ties import TIE
-from feederlab.support.jit import called
+from feederlab.support.jit import not_inlined
 
 
 class Incumbent(NamedTuple):
@@ -38,10 +38,10 @@ class Incumbent(NamedTuple):
         return self.score.item(2)
 
 
-@called
-def offer(data: ProblemData, route: LinkedRoute, incumbent: Incumbent) -> None:
+@not_inlined
+def update_incumbent(data: ProblemData, route: LinkedRoute, incumbent: Incumbent) -> None:
     length, excess, overload = measure(
-        data, route, Penalties(0.0, 0.0, data.limit, data.time_limit)
+        data, route, Penalties(0.0, 0.0, data.limit, data.duration_limit)
     )
     excess += data.load_price * overload
     n_ports, feeders = len(data.distance), 0.0

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from feederlab.problem.route import Tours
-from feederlab.solvers.best.problem_data import Penalties, ProblemData, between, room
-from feederlab.support.jit import called, inline, wide
+from feederlab.solvers.best.problem_data import Penalties, ProblemData, allowed_length, between
+from feederlab.support.jit import inline, not_inlined, to_index
 
 UNASSIGNED = 65535  # the tour of a port that is in none
 
@@ -90,20 +90,20 @@ def open_tours(route: LinkedRoute) -> int:
     return min(route.tours_used[0] + 1, len(route.length))
 
 
-@called
+@not_inlined
 def relocate(
     data: ProblemData, route: LinkedRoute, cut: int, last: int, to: int, reverse: bool
 ) -> None:
     """Move the ports after node `cut`, up to `last`, behind node `to`. Then call `update_tour`."""
     if cut == last:
         return
-    head, tail = wide(route.succ[cut]), last
+    head, tail = to_index(route.succ[cut]), last
     link(data, route, cut, route.succ[last])
     if reverse:
-        node, following = head, wide(route.succ[head])
+        node, following = head, to_index(route.succ[head])
         leg, leg_back = route.leg[head], route.leg_back[head]
         while node != last:
-            beyond = wide(route.succ[following])
+            beyond = to_index(route.succ[following])
             route.succ[following], route.pred[node] = node, following
             next_legs = route.leg[following], route.leg_back[following]
             route.leg[following], route.leg_back[following] = leg_back, leg
@@ -157,7 +157,7 @@ def _sum_up_calls(data: ProblemData, route: LinkedRoute, sums: PrefixSums, tour:
         node = route.pred[node]
 
 
-@called
+@not_inlined
 def update_tour(data: ProblemData, route: LinkedRoute, sums: PrefixSums, tour: int) -> None:
     """Recompute the sums of a tour that has changed, so that rounding errors do not add up."""
     sums.stamps[-1] += 1
@@ -165,7 +165,7 @@ def update_tour(data: ProblemData, route: LinkedRoute, sums: PrefixSums, tour: i
     _sum_up(data, route, sums, tour)
 
 
-@called
+@not_inlined
 def update_tours(data: ProblemData, route: LinkedRoute, sums: PrefixSums) -> None:
     """Bring the sums up to date for each tour that has changed, or that a `copy` has restored."""
     for tour in range(open_tours(route)):
@@ -184,7 +184,7 @@ def measure(
     for tour in range(route.tours_used[0]):
         totals = route.totals[tour]
         length += route.length[tour]
-        excess += max(0.0, route.length[tour] - room(penalties, totals.stay))
+        excess += max(0.0, route.length[tour] - allowed_length(penalties, totals.stay))
         overload += max(0.0, totals.peak - data.capacity)
     return length, excess, overload
 
@@ -209,7 +209,7 @@ def fill(target: NDArray, source: NDArray) -> None:
         target[index] = source[index]
 
 
-@called
+@not_inlined
 def copy(target: LinkedRoute, source: LinkedRoute) -> None:
     fill(target.succ, source.succ)
     fill(target.pred, source.pred)

@@ -9,7 +9,7 @@ from feederlab.solvers.best.linked_route import LinkedRoute, PrefixSums, cost, u
 from feederlab.solvers.best.moves import try_or_opt, try_two_opt
 from feederlab.solvers.best.problem_data import Penalties, ProblemData, between, port_at
 from feederlab.solvers.ties import TIE
-from feederlab.support.jit import called, inline, wide
+from feederlab.support.jit import inline, not_inlined, to_index
 
 _BREADTH = 4  # neighbours tried at each end of a cut leg
 
@@ -35,7 +35,7 @@ def _pop(queue: SearchQueue) -> int:
     queue.size[0] -= 1
     leg = queue.legs[queue.size[0]]
     queue.listed[leg] = False
-    return wide(leg)
+    return to_index(leg)
 
 
 @inline
@@ -47,8 +47,8 @@ def clear(queue: SearchQueue) -> None:
 @inline
 def _leg_at(route: LinkedRoute, node: int, inbound: int) -> tuple[int, int]:
     """One of a node's two legs, and the node at its other end."""
-    other = wide(route.pred[node] if inbound else route.succ[node])
-    return (other if inbound else wide(node)), other
+    other = to_index(route.pred[node] if inbound else route.succ[node])
+    return (other if inbound else to_index(node)), other
 
 
 @inline
@@ -66,7 +66,7 @@ def _first_improvement(
     have gained, which leaves few neighbours to try.
     """
     breadth = min(_BREADTH, data.nearest_from.shape[1])
-    ends = x, wide(route.succ[x])
+    ends = x, to_index(route.succ[x])
     for side in range(2):
         start, loose = port_at(data, ends[side]), ends[1 - side]
         for rank in range(breadth):
@@ -96,7 +96,7 @@ def _first_improvement(
     return -1, -1
 
 
-@called
+@not_inlined
 def local_search(
     data: ProblemData,
     route: LinkedRoute,
@@ -112,9 +112,9 @@ def local_search(
         if y < 0:
             continue
         first, other, third = (
-            wide(route.tour[x]),
-            wide(route.tour[y]),
-            wide(route.tour[z]),
+            to_index(route.tour[x]),
+            to_index(route.tour[y]),
+            to_index(route.tour[z]),
         )
         other = third if other == first else other
         update_tour(data, route, sums, first)

@@ -8,8 +8,8 @@ be higher, so there a move can turn out to be a loss.
 """
 
 from feederlab.solvers.best.linked_route import LinkedRoute, PrefixSums, relocate
-from feederlab.solvers.best.problem_data import Penalties, ProblemData, between, room
-from feederlab.support.jit import called, inline, wide
+from feederlab.solvers.best.problem_data import Penalties, ProblemData, allowed_length, between
+from feederlab.support.jit import inline, not_inlined, to_index
 
 # The sums of the loads and of the stays of some calls.
 Calls = tuple[float, float]
@@ -17,7 +17,7 @@ Calls = tuple[float, float]
 
 @inline
 def _penalised(data: ProblemData, length: float, calls: Calls, penalties: Penalties) -> float:
-    excess = max(0.0, length - room(penalties, calls[1]))
+    excess = max(0.0, length - allowed_length(penalties, calls[1]))
     return (
         length + penalties.distance * excess + penalties.load * max(0.0, calls[0] - data.capacity)
     )
@@ -55,17 +55,17 @@ def _less(calls: Calls, others: Calls) -> Calls:
     return calls[0] - others[0], calls[1] - others[1]
 
 
-@called
+@not_inlined
 def swap_tails(data: ProblemData, route: LinkedRoute, x: int, y: int, crossed: bool) -> None:
     """Exchange what follows x and y in two tours. If `crossed`, head meets head and tail tail."""
     n_ports = len(data.distance)
     hub_y = n_ports + route.tour[y]
-    last_x, last_y = wide(route.pred[n_ports + route.tour[x]]), wide(route.pred[hub_y])
+    last_x, last_y = to_index(route.pred[n_ports + route.tour[x]]), to_index(route.pred[hub_y])
     relocate(data, route, x, last_x, y if crossed else last_y, crossed)
     relocate(data, route, hub_y if crossed else y, y if crossed else last_y, x, crossed)
 
 
-@called
+@not_inlined
 def try_two_opt(
     data: ProblemData,
     route: LinkedRoute,
@@ -112,7 +112,7 @@ def try_two_opt(
     return False
 
 
-@called
+@not_inlined
 def try_or_opt(
     data: ProblemData,
     route: LinkedRoute,

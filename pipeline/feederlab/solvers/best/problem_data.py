@@ -20,7 +20,7 @@ class ProblemData(NamedTuple):
     These neighbour lists are sorted, and leave the hub out.
 
     Attributes:
-        time_limit: What a tour's length and its stays may add up to.
+        duration_limit: What a tour's length and its stays may add up to.
         loaded: Whether a call has a load or a stay that counts.
         two_way: Whether cargo goes both ways, so that a tour's peak load depends on its order.
     """
@@ -30,7 +30,7 @@ class ProblemData(NamedTuple):
     nearest_to: NDArray[np.uint16]
     calls: NDArray[Any]
     limit: float
-    time_limit: float
+    duration_limit: float
     capacity: float
     load_price: float
     loaded: bool
@@ -46,7 +46,7 @@ class Penalties(NamedTuple):
     distance: float
     load: float
     limit: float
-    time_limit: float
+    duration_limit: float
 
 
 def problem_data(instance: Instance) -> ProblemData:
@@ -63,7 +63,7 @@ def problem_data(instance: Instance) -> ProblemData:
     if instance.capacity < np.inf:
         calls["deliver"], calls["collect"] = instance.deliver, instance.collect
         calls["load"] = max(instance.deliver, instance.collect, key=np.sum)
-    if instance.time_limit < np.inf:
+    if instance.duration_limit < np.inf:
         calls["stay"] = instance.stay_distance
     return ProblemData(
         distance=distance,
@@ -71,7 +71,7 @@ def problem_data(instance: Instance) -> ProblemData:
         nearest_to=near[1],
         calls=calls,
         limit=float(instance.limit),
-        time_limit=float(instance.time_limit),
+        duration_limit=float(instance.duration_limit),
         capacity=float(instance.load_limit),
         load_price=float(instance.load_price),
         loaded=bool(calls["load"].any() or calls["stay"].any()),
@@ -110,6 +110,6 @@ def between(data: ProblemData, start: int, end: int) -> float:
 
 
 @inline
-def room(penalties: Penalties, stay: float) -> float:
+def allowed_length(penalties: Penalties, stay: float) -> float:
     """How long a tour with these stays may be."""
-    return min(penalties.limit, penalties.time_limit - stay)
+    return min(penalties.limit, penalties.duration_limit - stay)

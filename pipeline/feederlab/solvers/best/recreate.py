@@ -14,10 +14,10 @@ from feederlab.solvers.best.linked_route import (
     open_tours,
     update_tours,
 )
-from feederlab.solvers.best.problem_data import Penalties, ProblemData, port_at, room
+from feederlab.solvers.best.problem_data import Penalties, ProblemData, allowed_length, port_at
 from feederlab.solvers.best.rng import Rng, below
 from feederlab.solvers.best.ruin import Unassigned
-from feederlab.support.jit import called, inline, wide
+from feederlab.support.jit import inline, not_inlined, to_index
 
 _BLINK_ODDS = 100  # A leg is overlooked about once in this many times.
 
@@ -108,14 +108,14 @@ def _cheaper(
             carried = sums.carried[leg]
             peak = max(carried.peak_to + call.deliver, carried.peak_from + call.collect)
         price += penalties.load * _overload(data, totals.peak, peak)
-        over = route.length[tour] - room(penalties, totals.stay)
-        over_then = route.length[tour] + detour - room(penalties, totals.stay + call.stay)
+        over = route.length[tour] - allowed_length(penalties, totals.stay)
+        over_then = route.length[tour] + detour - allowed_length(penalties, totals.stay + call.stay)
     else:
-        over = route.length[tour] - room(penalties, 0.0)
+        over = route.length[tour] - allowed_length(penalties, 0.0)
         over_then = over + detour
     price += penalties.distance * (max(0.0, over_then) - max(0.0, over))
     better = (price < best[0]) & (leg & 63 != blink)
-    return (price if better else best[0]), (wide(leg) if better else best[1])
+    return (price if better else best[0]), (to_index(leg) if better else best[1])
 
 
 @inline
@@ -134,7 +134,7 @@ def _insert(data: ProblemData, route: LinkedRoute, sums: PrefixSums, port: int, 
         update_tours(data, route, sums)
 
 
-@called
+@not_inlined
 def recreate(
     data: ProblemData,
     route: LinkedRoute,

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.support.jit import inline, wide
+from feederlab.support.jit import inline, to_index
 
 Rng = NDArray[np.uint64]
 
@@ -14,7 +14,7 @@ Rng = NDArray[np.uint64]
 def _bits(rng: Rng) -> int:
     """The high half of a 64-bit linear congruential generator with Knuth's constants."""
     rng[0] = rng[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return wide(rng[0] >> np.uint64(32))
+    return to_index(rng[0] >> np.uint64(32))
 
 
 @inline

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from feederlab.solvers.best.linked_route import CHANGED, UNASSIGNED, LinkedRoute, link
 from feederlab.solvers.best.problem_data import ProblemData
 from feederlab.solvers.best.rng import Rng, below
-from feederlab.support.jit import called, inline, wide
+from feederlab.support.jit import inline, not_inlined, to_index
 
 _MOST_STRINGS, _LONGEST_STRING = 3, 24
 _MOST_SKIPPED = 3  # neighbours, from the start of one string to that of the next
@@ -30,7 +30,7 @@ def _back(data: ProblemData, route: LinkedRoute, node: int, steps: int) -> int:
     """The node so many steps before this one, or the hub if that comes first."""
     for _ in range(steps):
         if node < len(data.distance):
-            node = wide(route.pred[node])
+            node = to_index(route.pred[node])
     return node
 
 
@@ -66,16 +66,16 @@ def ruin_nearby(
         if route.tour[port] != UNASSIGNED:
             strings -= 1
             size = 1 + below(rng, longest)
-            cut = _back(data, route, wide(route.pred[port]), below(rng, size))
+            cut = _back(data, route, to_index(route.pred[port]), below(rng, size))
             taken = _take_string(data, route, unassigned, taken, cut, size)
         if rank >= data.nearest_from.shape[1]:
             break
-        port = wide(data.nearest_from[centre, rank])
+        port = to_index(data.nearest_from[centre, rank])
         rank += 1 + below(rng, _MOST_SKIPPED)
     return taken
 
 
-@called
+@not_inlined
 def ruin_across_tours(
     data: ProblemData,
     route: LinkedRoute,
@@ -91,18 +91,18 @@ def ruin_across_tours(
     longest = min(_LONGEST_ACROSS, max(1, (n_ports - 1) // route.tours_used[0]))
     strings = 1 + below(rng, max(1, 4 * _MEAN_REMOVED // (1 + longest) - 1))
     for rank in range(-1, data.nearest_from.shape[1]):
-        port = centre if rank < 0 else wide(data.nearest_from[centre, rank])
+        port = centre if rank < 0 else to_index(data.nearest_from[centre, rank])
         tour = route.tour[port]
         if tour == UNASSIGNED or (rank >= 0 and route.totals[tour].stamp == CHANGED):
             continue
         size = 1 + below(rng, longest)
         first = 1 + below(rng, size - 1) if size > 1 and below(rng, 2) else size
         kept = 1 + below(rng, 1 + below(rng, longest)) if first < size else 0
-        cut = _back(data, route, wide(route.pred[port]), below(rng, size + kept))
+        cut = _back(data, route, to_index(route.pred[port]), below(rng, size + kept))
         taken = _take_string(data, route, unassigned, taken, cut, first)
         for _ in range(kept):
             if route.succ[cut] < n_ports:
-                cut = wide(route.succ[cut])
+                cut = to_index(route.succ[cut])
         if kept:
             taken = _take_string(data, route, unassigned, taken, cut, size - first)
         strings -= 1

@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
+from feederlab.problem.infeasibility import is_provably_infeasible
 from feederlab.problem.instance import Instance
-from feederlab.problem.reach import is_provably_infeasible
 from feederlab.solvers.best.cooling import Cooling
 from feederlab.solvers.best.linked_route import tours_of
 from feederlab.solvers.best.strategies import Strategy, strategy_for
@@ -76,7 +76,7 @@ def _in_rounds(cooling: Cooling, strategy: Strategy, n_ports: int, patience: flo
 
 def _repair(cooling: Cooling, instance: Instance) -> None:
     budget, best = cooling.budget, cooling.best
-    strategy = strategy_for(instance, even=min(instance.limit, instance.time_limit) < math.inf)
+    strategy = strategy_for(instance, even=min(instance.limit, instance.duration_limit) < math.inf)
     start = budget.progress()
     for end in _REPAIR_ENDS:
         if budget.progress() < 1:

@@ -17,7 +17,7 @@ class Strategy(NamedTuple):
             threshold by more than this is abandoned.
         penalty_step: The least share by which a penalty moves in an iteration.
         early_penalty_step: The same until there is a feasible route, if that is more.
-        first_pull: How far below the worst tour the limits are set, if they follow it.
+        first_tightening: How far below the worst tour the limits are set, if they follow it.
         round_length: The iterations of a round of cooling, over the square of the ports. A larger
             budget goes to further rounds. 0 is one round.
     """
@@ -34,16 +34,16 @@ class Strategy(NamedTuple):
     least_penalty: float = 0.3
     penalty_step: float = 0.02
     early_penalty_step: float = 0.0
-    first_pull: float = 0.0
-    last_pull: float = 0.0
+    first_tightening: float = 0.0
+    last_tightening: float = 0.0
     round_length: int = 0
 
 
 class Stage(NamedTuple):
     """Iterations at one temperature.
 
-    With a `pull`, the limits follow the worst tour down to `least_scale` times the instance's; or
-    `by_longest`, down to `least_longest`.
+    With a `tightening`, the limits follow the worst tour down to `least_scale` times the
+    instance's; or `by_longest`, down to `least_longest`.
     """
 
     iterations: int
@@ -51,7 +51,7 @@ class Stage(NamedTuple):
     mean_leg: float
     penalty_step: float
     least_penalty: float
-    pull: float
+    tightening: float
     least_scale: float
     by_longest: bool
     least_longest: float
@@ -94,8 +94,8 @@ EVEN = Strategy(
     first_penalty=12.0,
     least_penalty=12.0,
     penalty_step=0.0005,
-    first_pull=0.1,
-    last_pull=0.001,
+    first_tightening=0.1,
+    last_tightening=0.001,
     round_length=100,
 )
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from feederlab.problem.infeasibility import is_provably_infeasible
 from feederlab.problem.instance import Instance
-from feederlab.problem.reach import is_provably_infeasible
 from feederlab.solvers.exact import two_way
 from feederlab.solvers.solution import Solution
 from feederlab.solvers.ties import TIE
@@ -82,7 +82,7 @@ def _tours(instance: Instance) -> _Tours:
     inbound = np.array(instance.distance.T, np.float64, order="C")
     path, length = np.full((1 << n_calls, n_calls), np.inf), np.full(1 << n_calls, np.inf)
     _shortest_tours(inbound, float(instance.limit), path, length)
-    room = np.minimum(instance.limit, instance.time_limit - _sums(instance.stay_distance))
+    room = np.minimum(instance.limit, instance.duration_limit - _sums(instance.stay_distance))
     least_peak = np.maximum(_sums(instance.deliver), _sums(instance.collect))
     most_peak = _sums(np.maximum(instance.deliver, instance.collect))
     length[(length > room) | (least_peak > instance.load_limit)] = np.inf

@@ -19,7 +19,7 @@ from feederlab.solvers.ga.pool import (
 from feederlab.solvers.ga.population import Brood, Parameters, Population
 from feederlab.solvers.ga.scoring import Compiled, Given, scorer_of, splice_of
 from feederlab.solvers.intrinsics import on_stack
-from feederlab.support.jit import called, inline, pasted
+from feederlab.support.jit import inline, inline_source, not_inlined
 
 
 class Children(NamedTuple):
@@ -35,9 +35,9 @@ def _switch(functions: Sequence[Compiled]) -> Compiled:
     """Compile `functions[index](a, b)` into a chain of ifs, with every function inlined."""
     first = functions[0]
     if len(functions) == 1:
-        return pasted(lambda index, a, b: first(a, b))
+        return inline_source(lambda index, a, b: first(a, b))
     rest = _switch(functions[1:])
-    return pasted(lambda index, a, b: first(a, b) if index == 0 else rest(index - 1, a, b))
+    return inline_source(lambda index, a, b: first(a, b) if index == 0 else rest(index - 1, a, b))
 
 
 def _loop(module: ModuleType, measuring: bool) -> Compiled:
@@ -65,7 +65,7 @@ def _plain_loop(module: ModuleType) -> Compiled:
         else:
             loop(given, options)
 
-    return pasted(score)
+    return inline_source(score)
 
 
 def _switches(operators: Operators) -> tuple[Compiled, Compiled, Compiled]:
@@ -83,7 +83,7 @@ def dispatch_to(operators: Operators) -> dict[Any, Any]:
     return dict(zip(_SWITCHES, _switches(operators), strict=True))
 
 
-@called
+@not_inlined
 def _build_step(
     pool: Pool, operator: int, options: Options, parent: int, word: np.uint64, target: int
 ) -> np.uint64:
@@ -102,7 +102,7 @@ def _options(brood: Brood, params: Parameters, step: int) -> Options:
     return Options(brood.k[step], params.p_merge, params.max_feeders)
 
 
-@pasted
+@inline_source
 def build_steps(
     pool: Pool,
     brood: Brood,
@@ -123,7 +123,7 @@ def build_steps(
     return word
 
 
-@called
+@not_inlined
 def _score_last_steps(
     given: Given, brood: Brood, entries: tuple[int, int], parents: int, words: Any
 ) -> None:
@@ -138,7 +138,7 @@ def _score_last_steps(
         _score_plainly(operator, (pool, params, population, children), options)
 
 
-@called
+@not_inlined
 def _score_in_general(given: Given, brood: Brood, parents: int) -> None:
     """A chain is built up to its last step, and scored from there."""
     pool, params, population = given
@@ -163,7 +163,7 @@ def _score_in_general(given: Given, brood: Brood, parents: int) -> None:
                 population.changed[member] = True
 
 
-@pasted
+@inline_source
 def score_by_entry(given: Given, brood: Brood, parents: int) -> None:
     """Set each member's fitness, whatever the brood."""
     _, params, population = given

@@ -6,21 +6,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from feederlab.problem.instance import Instance
-from feederlab.solvers.ga.fixed_point import time_limit_in
+from feederlab.solvers.ga.fixed_point import duration_limit_in
 from feederlab.solvers.ga.pool import Pool, head_of, tour_of
-from feederlab.support.jit import called
+from feederlab.support.jit import not_inlined
 
 _CALL = np.dtype([(name, np.float64) for name in ("deliver", "collect", "stay")])
 
 
 class Cargo(NamedTuple):
-    """Stays, `time_limit` and `load_price` are in the kernel's units of distance."""
+    """Stays, `duration_limit` and `load_price` are in the kernel's units of distance."""
 
     counts: bool
     calls: NDArray[Any]
     capacity: float
     load_price: float
-    time_limit: float
+    duration_limit: float
     by_longest: bool
 
 
@@ -33,11 +33,11 @@ def cargo_of(instance: Instance, scale: float) -> Cargo:
     calls = np.zeros(instance.n_ports, _CALL)
     calls["deliver"], calls["collect"] = instance.deliver, instance.collect
     calls["stay"] = instance.stay_distance * scale
-    limits = instance.load_limit, instance.load_price * scale, time_limit_in(instance, scale)
+    limits = instance.load_limit, instance.load_price * scale, duration_limit_in(instance, scale)
     return Cargo(True, calls, *limits, instance.objective == "longest")
 
 
-@called
+@not_inlined
 def measure_with_cargo(pool: Pool, cargo: Cargo, route: int) -> None:
     """Set the route's excess over all limits, and its longest tour as its length if that counts."""
     excess = longest = 0.0
@@ -51,7 +51,7 @@ def measure_with_cargo(pool: Pool, cargo: Cargo, route: int) -> None:
             rise = max(rise, change)
         length = tour.length
         excess += max(0.0, length - pool.limit)
-        excess += max(0.0, length + stay - cargo.time_limit)
+        excess += max(0.0, length + stay - cargo.duration_limit)
         excess += cargo.load_price * max(0.0, delivered + rise - cargo.capacity)
         longest = max(longest, length)
     head_of(pool, route).excess = excess

@@ -26,7 +26,7 @@ from feederlab.solvers.ga.pool import (
     write_reversed,
 )
 from feederlab.solvers.intrinsics import either, high_product
-from feederlab.support.jit import inline, inline_methods, wide
+from feederlab.support.jit import inline, inline_methods, to_index
 
 # What changes while a child is described.
 CHILD_STATE = np.dtype(
@@ -98,7 +98,7 @@ class Child(NamedTuple):
         place = self.below(left)
         if not state.dealt:
             renew_deck(self.pool, self.feeders)
-        number = wide(self.pool.deck[place])
+        number = to_index(self.pool.deck[place])
         self.pool.deck[place] = self.pool.deck[left - 1]
         state.dealt += 1
         return self.tour(number)

@@ -45,6 +45,6 @@ def to_fixed_point(instance: Instance) -> FixedPoint:
     return FixedPoint(distance, limit, scale, min(instance.max_feeders, n_ports - 1))
 
 
-def time_limit_in(instance: Instance, scale: float) -> float:
+def duration_limit_in(instance: Instance, scale: float) -> float:
     """`max_hours` in these units, with a feeder's fee."""
-    return instance.time_limit * scale + 2 * instance.n_ports
+    return instance.duration_limit * scale + 2 * instance.n_ports

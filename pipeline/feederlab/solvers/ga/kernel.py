@@ -31,7 +31,7 @@ from feederlab.solvers.ga.population import (
 from feederlab.solvers.ga.random_routes import build_random
 from feederlab.solvers.ga.workspace import Workspace
 from feederlab.solvers.intrinsics import as_pointers, clock
-from feederlab.support.jit import entry, inline, pasted
+from feederlab.support.jit import entry, inline, inline_source
 
 # A run improves hundreds of times. Its trace keeps the last improvement of each span of iterations,
 # and each span ends this many times as late as the one before.
@@ -39,7 +39,7 @@ _TRACE_GROWTH = 1.1
 _NO_PARENTS = -1
 
 
-@pasted
+@inline_source
 def _build(
     pool: Pool,
     brood: Brood,
@@ -57,7 +57,7 @@ def _build(
         build_steps(pool, brood, params, steps, parents + population.group[member], word, target)
 
 
-@pasted
+@inline_source
 def _score_in_full(
     pool: Pool,
     brood: Brood,

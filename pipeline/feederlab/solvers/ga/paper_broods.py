@@ -10,7 +10,7 @@ from feederlab.solvers.ga.operators import OPERATORS, Options
 from feederlab.solvers.ga.pool import head_of
 from feederlab.solvers.ga.population import Brood, Parameters, Population
 from feederlab.solvers.ga.scoring import Compiled, Given, scorer_of
-from feederlab.support.jit import inline, pasted
+from feederlab.support.jit import inline, inline_source
 
 # Crossovers come between the mutations, so that their look-ups go on while the CPU recovers from
 # guessing a mutation's branch wrong.
@@ -21,7 +21,7 @@ PAPER_SIZE = len(_ORDER)
 def _in_turn(brood: Sequence[Chain], entries: Sequence[int]) -> Compiled:
     """Compile the scoring of these children of a parent, one after the other."""
     if not entries:
-        return pasted(lambda given, first, parent, feeders: None)
+        return inline_source(lambda given, first, parent, feeders: None)
     entry, rest = entries[0], _in_turn(brood, entries[1:])
     [(operator, k)] = brood[entry]
     scorer = scorer_of(OPERATORS[operator], False)
@@ -32,7 +32,7 @@ def _in_turn(brood: Sequence[Chain], entries: Sequence[int]) -> Compiled:
         scorer(given, options, member, population.word[member], parent, feeders)
         rest(given, first, parent, feeders)
 
-    return pasted(score)
+    return inline_source(score)
 
 
 _mu2p, _mu23p = (_in_turn(brood, _ORDER) for brood in PAPER_BROODS)
@@ -44,7 +44,7 @@ def has_own_loop(brood: Brood, params: Parameters, population: Population) -> bo
     return brood.paper >= 0 and whole_broods and not params.balance and not params.detail
 
 
-@pasted
+@inline_source
 def score_paper_brood(given: Given, which: int, parents: int) -> None:
     """What `score_by_entry` does, for `PAPER_BROODS[which]`."""
     pool, _, population = given

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from feederlab.problem.route import Tours
 from feederlab.solvers.intrinsics import LANES, mirror_lanes, move_lanes, record_at
-from feederlab.support.jit import called, inline
+from feederlab.support.jit import inline, not_inlined
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -163,7 +163,7 @@ def make_room(pool: Pool) -> None:
         _move_to_the_other_half(pool)
 
 
-@called
+@not_inlined
 def _move_to_the_other_half(pool: Pool) -> None:
     at = LANES + (pool.half if pool.free[1] < pool.half else 0)
     pool.free[1] = at + pool.half - 2 * LANES
@@ -175,7 +175,7 @@ def _move_to_the_other_half(pool: Pool) -> None:
     pool.free[0] = at
 
 
-@called
+@not_inlined
 def drop_empty_tours(pool: Pool, route: int) -> None:
     kept = 0
     for number in range(head_of(pool, route).feeders):

@@ -6,10 +6,10 @@ import numpy as np
 
 from feederlab.solvers.ga.child import advance
 from feederlab.solvers.ga.pool import Pool, head_of, leg, make_room, tour_of
-from feederlab.support.jit import called, inline
+from feederlab.support.jit import inline, not_inlined
 
 
-@called
+@not_inlined
 def build_random(pool: Pool, feeders: int, word: np.uint64, target: int) -> None:
     """A random order of the ports, cut at random into `feeders` tours."""
     deck, calls = pool.deck, pool.n_ports - 1

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from feederlab.problem.instance import Instance
 from feederlab.solvers.ga.brood import Chain, parse_brood
 from feederlab.solvers.ga.draws import Draws
-from feederlab.solvers.ga.fixed_point import FixedPoint, time_limit_in, to_fixed_point
+from feederlab.solvers.ga.fixed_point import FixedPoint, duration_limit_in, to_fixed_point
 from feederlab.solvers.ga.operators import OPERATORS, Operators, Options
 from feederlab.solvers.ga.settings import GaSettings
 from feederlab.solvers.solution import Solution
@@ -70,7 +70,7 @@ def further_excess(instance: Instance, tour: list[int], length: float, scale: fl
     stay = (instance.stay_distance[tour] * scale).cumsum()[-1]
     peak = deliver.cumsum()[-1] + max(0.0, (collect - deliver).cumsum().max())
     return [
-        max(0.0, length + stay - time_limit_in(instance, scale)),
+        max(0.0, length + stay - duration_limit_in(instance, scale)),
         instance.load_price * scale * max(0.0, peak - instance.load_limit),
     ]
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from highspy import HighsModelStatus, kHighsInf, kSolutionStatusFeasible
 
+from feederlab.problem.infeasibility import out_of_reach
 from feederlab.problem.instance import Instance
-from feederlab.problem.reach import out_of_reach
 from feederlab.problem.route import Tours
 from feederlab.solvers.best import search as best
 from feederlab.solvers.milp.highs import own_scheduler

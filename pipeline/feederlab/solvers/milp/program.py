@@ -15,8 +15,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from feederlab.errors import FeederlabError
+from feederlab.problem.infeasibility import shortest_from_hub
 from feederlab.problem.instance import Instance
-from feederlab.problem.reach import shortest_from_hub
 from feederlab.problem.route import Tours
 from feederlab.solvers.milp.highs import require_success
 

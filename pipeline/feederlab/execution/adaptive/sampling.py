@@ -1,0 +1,100 @@
+"""A search space in Optuna's terms."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import optuna
+from numpy.typing import NDArray
+from optuna.distributions import (
+    BaseDistribution,
+    CategoricalDistribution,
+    FloatDistribution,
+    IntDistribution,
+)
+
+from feederlab.support.checked import is_number
+from feederlab.sweeps.composing.grammar import Interval
+
+Dimension = Interval | Sequence[Any]
+
+
+def study(seed: int, at_random: int) -> optuna.Study:
+    """A tree-structured Parzen estimator, which starts with so many proposals at random."""
+    verbosity = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.WARNING)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
+            sampler = optuna.samplers.TPESampler(
+                n_startup_trials=at_random, seed=seed % 2**32, multivariate=True, constant_liar=True
+            )
+        return optuna.create_study(direction="maximize", sampler=sampler)
+    finally:
+        optuna.logging.set_verbosity(verbosity)
+
+
+def is_ordered(dimension: Dimension) -> bool:
+    return isinstance(dimension, Interval) or all(map(is_number, dimension))
+
+
+def size(dimension: Dimension) -> float:
+    if isinstance(dimension, Interval):
+        return dimension.high - dimension.low + 1 if dimension.whole else math.inf
+    return len(dimension)
+
+
+def values(dimension: Dimension) -> Sequence[Any]:
+    """All of a dimension whose size is finite."""
+    if isinstance(dimension, Interval):
+        return range(int(dimension.low), int(dimension.high) + 1)
+    return dimension
+
+
+def distribution(dimension: Dimension) -> BaseDistribution:
+    """A choice is drawn by its place, which keeps the order of numbers."""
+    if isinstance(dimension, Interval):
+        low, high, log, whole = dimension
+        return (
+            IntDistribution(int(low), int(high), log)
+            if whole
+            else FloatDistribution(low, high, log)
+        )
+    if is_ordered(dimension):
+        return IntDistribution(0, len(dimension) - 1)
+    return CategoricalDistribution(range(len(dimension)))
+
+
+def value(dimension: Dimension, drawn: Any) -> Any:
+    """A fraction keeps the digits that tell apart a ten-thousandth of its interval."""
+    if not isinstance(dimension, Interval):
+        return dimension[drawn]
+    if dimension.whole:
+        return drawn
+    width = (
+        drawn * min(1, dimension.high / dimension.low - 1)
+        if dimension.log
+        else dimension.high - dimension.low
+    )
+    return min(max(round(drawn, 4 - math.ceil(math.log10(width))), dimension.low), dimension.high)
+
+
+def gaps(dimension: Dimension, chosen: Sequence[Any]) -> NDArray[np.float64]:
+    """How far each two values are apart, as a share of the dimension. A choice differs or not."""
+    if not is_ordered(dimension):
+        return np.array([[first != second for first in chosen] for second in chosen], float)
+    # The arm as it was may have a value outside the dimension, or none.
+    numbers = np.array([value if is_number(value) else np.nan for value in chosen], float)
+    if isinstance(dimension, Interval):
+        scaled = np.log if dimension.log else np.asarray
+        ends = scaled([dimension.low, dimension.high])
+        places = np.interp(scaled(numbers.clip(dimension.low)), ends, [0, 1])
+    else:
+        places = np.interp(numbers, dimension, np.linspace(0, 1, len(dimension)))
+    least, most = (
+        dimension[:2] if isinstance(dimension, Interval) else (dimension[0], dimension[-1])
+    )
+    is_outside, places = ~((numbers >= least) & (numbers <= most)), np.nan_to_num(places)
+    return np.hypot(places[:, None] - places, is_outside[:, None] != is_outside)

@@ -1,0 +1,86 @@
+"""Choosing what to solve next by what has been solved: the common part of a race and a search."""
+
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from feederlab.execution.plan import Batch
+from feederlab.execution.workers.worker import BatchResult, Finished
+from feederlab.solvers.arm import Arm
+from feederlab.store.trials.index import Trials
+from feederlab.store.trials.runs import RESULT_COLUMNS, results_in
+from feederlab.sweeps.configuration import Configuration
+from feederlab.sweeps.sweep import Seeds
+
+_SCORED = ("length", "excess", "feasible", "failed")
+_FAILED = (np.nan, 0.0, False, True)
+
+
+class Outcomes:
+    """What a score needs of each run. A run that failed in an earlier command is tried again."""
+
+    def __init__(self, trials: Trials, keys: Iterable[str] | None = None) -> None:
+        self._runs: dict[str, dict[int, tuple[Any, ...]]] = defaultdict(dict)
+        self._asked: dict[str, set[int]] = defaultdict(set)
+        for table in trials.pieces(RESULT_COLUMNS, None if keys is None else set(keys)):
+            self._take_in(table)
+
+    def _take_in(self, rows: pa.Table) -> None:
+        results = results_in(rows)
+        values = zip(*(results[name].tolist() for name in _SCORED), strict=True)
+        for key, seed, outcome in zip(
+            rows["run_key"].to_pylist(), rows["seed"].to_pylist(), values, strict=True
+        ):
+            self._runs[key][seed] = outcome
+
+    def note(self, batch: Batch, result: BatchResult) -> None:
+        if len(result.rows):
+            self._take_in(result.rows)
+        for key in map(batch.configuration.key, batch.arms):
+            for seed in batch.seeds.tolist():
+                self._runs[key].setdefault(seed, _FAILED)
+
+    def lacking(self, configuration: Configuration, arm: Arm, seeds: Seeds) -> list[Batch]:
+        """Those of these runs that are neither known nor asked for already."""
+        key = configuration.key(arm)
+        new = [s for s in seeds.tolist() if s not in self._runs[key] and s not in self._asked[key]]
+        self._asked[key].update(new)
+        return [Batch(configuration, (arm,), np.array(new))] if new else []
+
+    def has(self, key: str, seeds: Seeds) -> bool:
+        return all(map(self._runs[key].__contains__, reversed(seeds.tolist())))
+
+    def columns(self, runs: Sequence[tuple[str, int]]) -> dict[str, np.ndarray]:
+        """Of runs by key and seed."""
+        values = zip(*(self._runs[key][seed] for key, seed in runs), strict=True)
+        return dict(zip(_SCORED, map(np.array, values), strict=True))
+
+
+class Steering(ABC):
+    """Its choices depend on the results alone, and not on the order in which they come."""
+
+    @property
+    @abstractmethod
+    def is_open(self) -> bool:
+        """Whether more batches may follow."""
+
+    @property
+    @abstractmethod
+    def expected_runs(self) -> int:
+        """A guess at how many are still to come."""
+
+    @abstractmethod
+    def take(self, idle: bool) -> list[Batch]:
+        """What it has newly asked for. If actors are `idle`, also what it may ask for soon."""
+
+    @abstractmethod
+    def note(self, finished: Finished) -> Finished:
+        """Take in results, and return those that are now to be stored."""
+
+    @abstractmethod
+    def status(self) -> tuple[float, str]:
+        """How far it has come: from 0 to 1, and in words."""

@@ -1,0 +1,1 @@
+"""Solving a batch, in an actor or in this process, and turning its runs into rows."""

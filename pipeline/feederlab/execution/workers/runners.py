@@ -1,0 +1,231 @@
+"""Where an arm's runs happen: in this process, or in a child process that can be killed."""
+
+import bdb
+import contextlib
+import json
+import math
+import os
+import select
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Mapping
+from multiprocessing.connection import Connection
+from typing import Any, Protocol, TypeVar
+
+from filelock import FileLock
+
+from feederlab.errors import FeederlabError
+from feederlab.problem.instance import Instance
+from feederlab.solvers.arm import Arm
+from feederlab.solvers.interface import Isolation
+from feederlab.solvers.running import Run, run_arm
+from feederlab.support.locations import cache_folder
+from feederlab.support.processes import signal_name
+from feederlab.support.tracebacks import PACKAGE, described
+
+T = TypeVar("T")
+
+_MOST_OUTPUT, _KEPT_OUTPUT, _KEPT_LINES = 2**30, 4000, 20
+_START = (
+    "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
+    "from feederlab.execution.workers.child import serve; serve(*json.loads(sys.argv[2]))"
+)
+
+
+class RunFailedError(FeederlabError):
+    """A run gave no route. The message has the solver's traceback or its last lines."""
+
+
+class Runner(Protocol):
+    """`printed` is how many bytes of output the last run gave, where that was captured."""
+
+    printed: int
+
+    def warm(self) -> None: ...
+
+    def run(
+        self, instance: Instance, settings: Mapping[str, Any], seed: int, detail: bool = False
+    ) -> Run: ...
+
+    def close(self) -> None: ...
+
+
+def runner_for(
+    arm: Arm,
+    timeout: float | None = None,
+    on_ray: bool = False,
+    environment: Mapping[str, str] | None = None,
+) -> Runner:
+    """`environment` is what a child process gets in place of this one's."""
+    isolated = {Isolation.NEVER: False, Isolation.ON_RAY: on_ray, Isolation.ALWAYS: True}
+    if hasattr(os, "fork") and (isolated[arm.solver.isolation] or timeout not in (None, math.inf)):
+        return ChildRunner(arm, timeout, environment)
+    return InProcessRunner(arm)
+
+
+def _one_at_a_time(arm: Arm) -> contextlib.AbstractContextManager[Any]:
+    """So that one actor of a machine compiles, and the others load what it has cached."""
+    if arm.solver.name.isidentifier():  # A user's solver has no cache of ours.
+        with contextlib.suppress(OSError):
+            lock = FileLock(cache_folder() / f"compile-{arm.solver.name}.lock", timeout=300)
+            return lock.acquire(poll_interval=0.02)
+    return contextlib.nullcontext()
+
+
+class InProcessRunner:
+    printed = 0
+
+    def __init__(self, arm: Arm) -> None:
+        self._arm = arm
+
+    def warm(self) -> None:
+        with _one_at_a_time(self._arm):
+            _guarded(self._arm.solver.warm)
+
+    def run(
+        self, instance: Instance, settings: Mapping[str, Any], seed: int, detail: bool = False
+    ) -> Run:
+        return _guarded(lambda: run_arm(self._arm, instance, settings, seed, detail=detail))
+
+    def close(self) -> None:
+        self._arm.solver.close()
+
+
+def _guarded(call: Callable[[], T]) -> T:
+    try:
+        return call()
+    except bdb.BdbQuit:  # `quit` at a breakpoint
+        raise KeyboardInterrupt from None
+    except (Exception, SystemExit) as error:
+        raise RunFailedError(described(error)) from None
+
+
+class ChildRunner:
+    """The child stays warm between runs. One that crashes or takes too long is replaced."""
+
+    def __init__(
+        self, arm: Arm, timeout: float | None, environment: Mapping[str, str] | None
+    ) -> None:
+        self._arm, self._timeout, self._environment = arm, timeout or math.inf, environment
+        self._process: subprocess.Popen[bytes] | None = None
+        self._tail, self.printed = b"", 0
+
+    def warm(self) -> None:
+        if self._process is None:
+            self._start()
+            with _one_at_a_time(self._arm):
+                try:
+                    self._ask(self._arm, math.inf)
+                except RunFailedError:
+                    self.close()
+                    raise
+
+    def run(
+        self, instance: Instance, settings: Mapping[str, Any], seed: int, detail: bool = False
+    ) -> Run:
+        self.warm()
+        return self._ask((instance, self._arm.used(settings), seed, detail), self._timeout)
+
+    def close(self) -> None:
+        if process := self._process:
+            self._process = None
+            os.close(self._lifeline)  # Its guard now kills it, with all that it has started.
+            try:
+                process.wait(5)
+            except subprocess.TimeoutExpired:
+                process.kill()
+                process.wait()
+            self._channel.close()
+            os.close(self._output)
+
+    def _start(self) -> None:
+        ours, theirs = socket.socketpair()
+        (lifeline, self._lifeline), (self._output, output) = os.pipe(), os.pipe()
+        os.set_blocking(self._output, False)
+        self._channel, passed = Connection(ours.detach()), (theirs.detach(), lifeline)
+        self._process = subprocess.Popen(
+            [
+                sys.executable,
+                "-P",
+                "-c",
+                _START,
+                json.dumps(sys.path, default=str),
+                json.dumps([*passed, tempfile.mkdtemp(prefix="feederlab-")]),
+            ],
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=output,
+            pass_fds=passed,
+            env=self._environment,
+            start_new_session=True,
+        )
+        for descriptor in (*passed, output):
+            os.close(descriptor)
+
+    def _ask(self, request: Any, timeout: float) -> Any:
+        self._tail, self.printed = b"", 0
+        try:
+            self._channel.send(request)
+            kind, content = self._reply(timeout)
+        except (EOFError, OSError):
+            kind, content = "ended", self._how_it_ended()
+        self._read_output()
+        if kind == "done":
+            return content
+        if kind == "ended":
+            self.close()
+        raise RunFailedError(content + self._last_lines())
+
+    def _reply(self, left: float) -> tuple[str, Any]:
+        """Wait for up to `left` seconds, in which Numba's compilation does not count."""
+        assert self._process is not None
+        waiting, compiling = select.poll(), False
+        for descriptor in (self._channel.fileno(), self._output):
+            waiting.register(descriptor, select.POLLIN)
+        while left > 0 or compiling:
+            start = time.monotonic()
+            ready = dict(waiting.poll(1000 * (0.2 if compiling else min(left, 0.2))))
+            if self._output in ready and not self._read_output():
+                waiting.unregister(self._output)
+            left -= 0 if compiling else time.monotonic() - start
+            if self.printed > _MOST_OUTPUT:
+                return "ended", f"It printed more than {_MOST_OUTPUT >> 30} GB, and was ended."
+            if self._channel.fileno() in ready:
+                kind, content = self._channel.recv()
+                if kind != "compiling":
+                    return kind, content
+                compiling = content
+            elif self._process.poll() is not None:
+                raise EOFError
+        if self._arm.solver.isolation is not Isolation.ALWAYS:
+            self._process.send_signal(signal.SIGUSR1)
+            time.sleep(0.1)
+        return "ended", f"It took longer than run_timeout={self._timeout:g} s, and was ended."
+
+    def _how_it_ended(self) -> str:
+        assert self._process is not None
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            if (code := self._process.wait(5)) < 0:
+                return f"Its process crashed with {signal_name(-code)}."
+            return f"Its process exited with code {code}."
+        return "Its process no longer answers."
+
+    def _read_output(self) -> bool:
+        """Take what has been printed so far, and say whether more may come."""
+        with contextlib.suppress(BlockingIOError):
+            for _ in range(16):
+                if not (chunk := os.read(self._output, 2**16)):
+                    return False
+                self.printed += len(chunk)
+                self._tail = (self._tail + chunk[-_KEPT_OUTPUT:])[-_KEPT_OUTPUT:]
+        return True
+
+    def _last_lines(self) -> str:
+        text = self._tail.decode(errors="replace").replace("\x1b", "")
+        lines = [line[-300:] for line in text.splitlines() if line.strip()]
+        lines = [line for line in lines if PACKAGE not in line and '"<string>"' not in line]
+        return "\n  ".join(["\nIts last lines:", *lines[-_KEPT_LINES:]]) if lines else ""

@@ -1,0 +1,144 @@
+"""Solving batches. A Ray actor is one Worker, and so is this process with ray=none."""
+
+import time
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from feederlab.execution.plan import Batch, Task
+from feederlab.execution.workers.rows import RowBuilder, result_of
+from feederlab.execution.workers.runners import RunFailedError, runner_for
+from feederlab.problem.infeasibility import is_provably_infeasible
+from feederlab.problem.instance import Instance
+from feederlab.problem.ports import Ports
+from feederlab.solvers.arm import Arm
+from feederlab.sweeps.configuration import Configuration
+from feederlab.sweeps.sweep import Seeds
+from feederlab.version import __version__
+
+_MUCH_OUTPUT = 2**20
+_DISTANCES_AT_ONCE = 2**14
+
+
+class Incident(NamedTuple):
+    """What went wrong in some runs of the arm with the id `arm`."""
+
+    configuration: Configuration
+    seeds: Seeds
+    arm: str
+    reason: str
+
+
+class BatchResult(NamedTuple):
+    """`failures` are the runs that gave no row, and `warnings` are about runs that did."""
+
+    rows: pa.Table
+    failures: list[Incident]
+    warnings: list[Incident]
+    seconds: float
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle the rows as one block of bytes. Ray would do so column by column."""
+        sink = pa.BufferOutputStream()
+        with pa.ipc.new_stream(sink, self.rows.schema) as stream:
+            stream.write_table(self.rows)
+        return _unpickled, (sink.getvalue().to_pybytes(), *self[1:])
+
+
+Finished = list[tuple[Batch, BatchResult]]
+
+
+def _unpickled(rows: bytes, *others: Any) -> BatchResult:
+    return BatchResult(pa.ipc.open_stream(rows).read_all(), *others)
+
+
+class Setup(NamedTuple):
+    """What a worker is told once.
+
+    Attributes:
+        arms: With the code of the user's.
+        settings: The names of the study's settings, which no figure of a solver may take.
+        timed: Whether a clock ends some runs, so that each needs a core of its own.
+        environment: That of a user's solver, if it is not the worker's own.
+    """
+
+    arms: Sequence[Arm]
+    settings: Collection[str] = ()
+    run_timeout: float | None = None
+    on_ray: bool = False
+    timed: bool = False
+    environment: Mapping[str, str] | None = None
+
+    def versions(self) -> dict[str, str]:
+        """What must be the same on the driver and on every worker."""
+        versions = {"feederlab": __version__}
+        for arm in self.arms:
+            of_the_arm = f" of arm {arm.name}" if arm.solver.source() else ""
+            versions[f"solver {arm.solver.name}{of_the_arm}"] = arm.solver.version()
+        return versions
+
+
+class Worker:
+    """Owns warm solvers for as long as the study runs."""
+
+    def prepare(self, setup: Setup) -> dict[str, str]:
+        """Load the solvers and return their versions."""
+        self._arms = {arm.id: arm for arm in setup.arms}
+        self._rows = RowBuilder(setup.arms, setup.settings)
+        self._runners = {
+            arm.id: runner_for(arm, setup.run_timeout, setup.on_ray, setup.environment)
+            for arm in setup.arms
+        }
+        self._broken: dict[str, str] = {}
+        for name, runner in self._runners.items():
+            try:
+                runner.warm()
+            except RunFailedError as error:
+                if not self._arms[name].solver.source():  # Then this machine is at fault.
+                    raise
+                self._broken[name] = str(error)
+        pa.array([0])  # The first array imports much, which must not count as a batch's time.
+        return setup.versions()
+
+    def solve(self, task: Task, ports: Ports | None) -> BatchResult:
+        """`ports` is what the configuration's ports file held, if it has one."""
+        start, configuration = time.perf_counter(), task.configuration
+        results, failures, warnings = [], [], []
+        for seed, instance, infeasible in _trials(task, ports) if task.arms else ():
+            for arm in task.arms:
+                runner = self._runners[arm]
+                try:
+                    if arm in self._broken:
+                        raise RunFailedError(self._broken[arm])
+                    run = runner.run(instance, configuration.settings, seed)
+                except RunFailedError as error:
+                    failures.append(Incident(configuration, np.array([seed]), arm, str(error)))
+                    continue
+                results.append(
+                    (arm, result_of(run, instance, seed, infeasible), run.solution.figures)
+                )
+                if runner.printed > _MUCH_OUTPUT:
+                    reason = f"It printed {runner.printed / 2**20:,.0f} MB, which slows it down."
+                    warnings.append(Incident(configuration, np.array([seed]), arm, reason))
+        rows = self._rows.table(configuration, results)
+        return BatchResult(rows, failures, warnings[:1], time.perf_counter() - start)
+
+    def close(self) -> None:
+        for runner in getattr(self, "_runners", {}).values():
+            runner.close()
+
+
+def _trials(task: Task, ports: Ports | None) -> Iterator[tuple[int, Instance, bool]]:
+    """Each seed, its instance, and whether that provably has no route."""
+    configuration, seeds = task.configuration, task.seeds.tolist()
+    if ports is not None and not configuration.settings["layout"]:
+        (same,) = configuration.instances(seeds[:1], ports)
+        infeasible = is_provably_infeasible(same)
+        yield from ((seed, same, infeasible) for seed in seeds)
+        return
+    step = max(1, _DISTANCES_AT_ONCE // configuration.settings["n_ports"] ** 2)
+    for some in (seeds[start : start + step] for start in range(0, len(seeds), step)):
+        for seed, instance in zip(some, configuration.instances(some, ports), strict=True):
+            yield seed, instance, is_provably_infeasible(instance, straight=ports is None)

@@ -1,0 +1,98 @@
+"""Finding the columns of a table that has a row for each pair of ports."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from feederlab.errors import InputError
+from feederlab.formats.columns import column_named
+from feederlab.formats.listing import folded
+from feederlab.formats.options import FileOptions
+from feederlab.formats.tables import headers
+from feederlab.formats.tables.grid import Row
+from feederlab.formats.tables.numbers import is_number
+
+_ROLES = ("from", "to", "distance")
+_OF_A_PORT = {"port", "harbour", "harbor", "hafen", "puerto", "locode", "unlocode", "unloc"}
+_OF_NO_PORT = {
+    "country",
+    "countries",
+    "land",
+    "pays",
+    "pais",
+    "nation",
+    "iso",
+    "region",
+    "state",
+    "zone",
+    "province",
+    "continent",
+    "area",
+    "coast",
+    "date",
+    "time",
+    "day",
+    "type",
+}
+
+
+class PairColumns(NamedTuple):
+    """`header` is a place in the grid's head."""
+
+    header: int
+    ends: tuple[int, int]
+    distance: int
+
+
+def find_pair_columns(head: Sequence[Row], options: FileOptions) -> PairColumns | None:
+    told = {role: given for role in _ROLES if (given := getattr(options, f"{role}_column"))}
+    named = {folded(given) for given in told.values() if not given.isdecimal()}
+    for at, row in enumerate(head):
+        if row.filled < 3 or not named <= set(map(folded, row.cells)):
+            continue
+        found = {role: headers.columns_with(role, row.cells) for role in _ROLES}
+        found |= {r: [column_named(given, row.cells, f"--{r}-column")] for r, given in told.items()}
+        if row.filled == 3 and len(found["distance"]) == 1 and not (found["from"] and found["to"]):
+            found |= _unnamed_ends(row, found["distance"][0], head[at + 1 :])
+        # "Distance to port" names no port, and "From (km)" is no distance.
+        for role in ("from", "to"):
+            found[role] = [c for c in found[role] if c not in found["distance"]] or found[role]
+        if all(found.values()) and len({candidates[0] for candidates in found.values()}) == 3:
+            if max(max(candidates) for candidates in found.values()) >= len(row.cells):
+                break
+            start, end = (_of_ports(role, found[role], row, head[at + 1 :]) for role in _ROLES[:2])
+            return PairColumns(at, (start, end), _only("distance", found["distance"], row))
+    if told:
+        raise InputError(
+            "no row heads the columns of --from-column, --to-column and --distance-column."
+        )
+    return None
+
+
+def _unnamed_ends(header: Row, distance: int, rows: Sequence[Row]) -> dict[str, list[int]]:
+    """Beside a distance, two columns that have names in common are the ends of its leg."""
+    first, second = (c for c, cell in enumerate(header.cells) if cell and c != distance)
+    shared = {row.cell(first) for row in rows} & {row.cell(second) for row in rows}
+    headed = not any(map(is_number, header.cells))
+    return {"from": [first], "to": [second]} if headed and shared - {""} else {}
+
+
+def _of_ports(role: str, found: Sequence[int], header: Row, rows: Sequence[Row]) -> int:
+    """Of from_country, from_port and from_code, one that tells the ports apart."""
+    words = {column: set(headers.words_of(header.cells[column])) for column in found}
+    found = [column for column in found if not words[column] & _OF_NO_PORT] or found
+    found = [column for column in found if words[column] & _OF_A_PORT] or found
+    together = {tuple(map(row.cell, found)) for row in rows}
+    if all(len({row.cell(column) for row in rows}) == len(together) for column in found):
+        # They are names for the same things. Both ends must go by the same kind of name.
+        return min(
+            found, key=lambda c: sorted(w for w in words[c] if headers.roles_of(w) != [role])
+        )
+    return _only(role, found, header)
+
+
+def _only(role: str, found: Sequence[int], header: Row) -> int:
+    if len(found) > 1:
+        what = {"from": "where a leg starts", "to": "where a leg ends"}.get(role, "the distance")
+        names = ", ".join(header.cells[column] for column in found)
+        raise InputError(f"several columns may hold {what} ({names}). Choose with --{role}-column.")
+    return found[0]

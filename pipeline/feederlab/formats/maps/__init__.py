@@ -1,0 +1,1 @@
+"""GeoJSON, KML, GPX and JSON records, each as the grid of a port list."""

@@ -1,0 +1,1 @@
+"""Where ports lie: latitudes, longitudes and UN/LOCODEs."""

@@ -1,0 +1,160 @@
+"""The latitudes and longitudes of a list's rows. Where two readings are possible, it refuses."""
+
+import logging
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from feederlab.errors import InputError
+from feederlab.formats.columns import Columns
+from feederlab.formats.options import FileOptions
+from feederlab.formats.positions.angle_columns import angle_columns
+from feederlab.formats.positions.degrees import angle, position, split_position
+from feederlab.formats.tables import headers
+from feederlab.formats.tables.grid import Row
+from feederlab.formats.tables.numbers import is_blank
+from feederlab.geography.coastal import share_on_the_coast
+
+log = logging.getLogger(__name__)
+
+Point = tuple[float, float] | None
+Angles = tuple[str, str]
+
+# Words of headings that tell the language, and so what an O stands for.
+_O_MEANS = {
+    "west": "longitud latitud longitudine latitudine puerto porto nombre nome nom pays pais paese "
+    "coordonnees coordenadas posicion",
+    "east": "lange laenge langengrad laengengrad breite breitengrad hafen koordinaten lengtegraad "
+    "breedtegraad haven naam",
+}
+
+
+class Positions(NamedTuple):
+    """(longitude, latitude) of each row, or None. `read_as` says how they were read."""
+
+    points: list[Point]
+    read_as: str
+
+
+def read_positions(
+    rows: Sequence[Row], names: Sequence[str], columns: Columns, options: FileOptions
+) -> Positions:
+    assert columns.pair is not None
+    if columns.pair[0] == columns.pair[1]:
+        angles, read_as = _from_one_column(rows, names, columns, options)
+    else:
+        angles, read_as = _from_their_own_columns(rows, columns)
+    o_is_west, points = _o_is_west(angles, columns, options), list[Point]()
+    for row, name, (latitude, longitude) in zip(rows, names, angles, strict=True):
+        try:
+            points.append(
+                position(latitude, longitude, o_is_west) if latitude and longitude else None
+            )
+        except ValueError as error:
+            raise InputError(f"row {row.number} ({name}): {error}") from None
+    return Positions(points, read_as)
+
+
+def _from_their_own_columns(rows: Sequence[Row], columns: Columns) -> tuple[list[Angles], str]:
+    assert columns.pair is not None
+    taken = *columns.pair, columns.name, *columns.code
+    lat, lon = (
+        angle_columns(axis, column, columns.headings, rows, taken)
+        for axis, column in zip(("lat", "lon"), columns.pair, strict=True)
+    )
+    used = {*lat.parts.values(), *lon.parts.values()}
+    for column, heading in enumerate(columns.headings) if lat.is_whole and lon.is_whole else ():
+        if column not in used and headers.part_of_an_angle(heading) == "minutes":
+            raise InputError(
+                f"column {column + 1}, {heading!r}, may hold minutes of the latitude or of the "
+                "longitude. Head the minutes lat_min and lon_min, or this column otherwise."
+            )
+    told = [
+        f"{what} in {' + '.join(map(columns.called, [angles.degrees, *angles.parts.values()]))}"
+        + "".join(f" ({note})" for note in (angles.form, angles.letter) if note)
+        for what, angles in (("latitudes", lat), ("longitudes", lon))
+    ]
+    return [(lat.text(row), lon.text(row)) for row in rows], ", ".join(told)
+
+
+def _from_one_column(
+    rows: Sequence[Row], names: Sequence[str], columns: Columns, options: FileOptions
+) -> tuple[list[Angles], str]:
+    assert columns.pair is not None
+    cells, pairs, orders = [row.cell(columns.pair[0]) for row in rows], [], []
+    for row, name, cell in zip(rows, names, cells, strict=True):
+        try:
+            pairs.append(("", "") if is_blank(cell) else split_position(cell))
+        except ValueError as error:
+            raise InputError(f"row {row.number} ({name}): {cell!r} {error}.") from None
+        orders.append(_order_of(cell, pairs[-1]))
+    heading = columns.header.cell(columns.pair[0]) if columns.header else ""
+    usual = options.position_order or headers.order_in(heading)
+    if untold := [at for at, order in enumerate(orders) if pairs[at][0] and not order]:
+        usual = usual or _order_by_the_coast([pairs[at] for at in untold], cells[untold[0]])
+    angles = [
+        (pair[1], pair[0]) if (order or usual) == "lon-lat" else pair
+        for pair, order in zip(pairs, orders, strict=True)
+    ]
+    first = ", longitude first" if usual == "lon-lat" else ""
+    return angles, f"positions in {columns.called(columns.pair[0])}{first}"
+
+
+def _order_of(cell: str, pair: Angles) -> str | None:
+    """What the cell itself says."""
+    if "POINT" in cell.upper():
+        return "lon-lat"
+    first, second = map(_letter, pair)
+    if first or second:
+        return "lat-lon" if first in ("N", "S") or second in ("E", "W", "O") else "lon-lat"
+    return None
+
+
+def _letter(text: str) -> str:
+    with suppress(ValueError):
+        return angle(text)[1]
+    return ""
+
+
+def _order_by_the_coast(pairs: Sequence[Angles], example: str) -> str:
+    """Latitude first is usual in plain text, and longitude first in the brackets of GeoJSON."""
+    try:
+        numbers = np.array([[angle(text)[0] for text in pair] for pair in pairs])
+    except ValueError:
+        return "lat-lon"  # The row is named later.
+    if not np.isfinite(numbers).all():
+        return "lat-lon"
+    readings = {"lat-lon": numbers[:, ::-1], "lon-lat": numbers}
+    shares = {
+        order: share_on_the_coast(points) if np.abs(points[:, 1]).max() <= 90 else -1.0
+        for order, points in readings.items()
+    }
+    better, worse = sorted(shares, key=shares.__getitem__, reverse=True)
+    if shares[worse] < 0 or (shares[better] >= 0.8 and shares[better] - shares[worse] > 0.3):
+        return better
+    doubt = (
+        f"{example!r} may have its latitude or its longitude first, and the coast does not tell. "
+        "Choose with --position-order lat-lon or lon-lat."
+    )
+    if example.startswith("[") or shares["lon-lat"] > shares["lat-lon"]:
+        raise InputError(doubt)
+    if shares["lon-lat"] == shares["lat-lon"]:
+        log.warning("The latitude is taken to come first, as is usual. But %s", doubt)
+    return "lat-lon"
+
+
+def _o_is_west(angles: Sequence[Angles], columns: Columns, options: FileOptions) -> bool:
+    letters = {_letter(longitude): longitude for _, longitude in angles}
+    if options.o_means or "O" not in letters:
+        return options.o_means == "west"
+    words = {word for heading in columns.headings for word in headers.words_of(heading)}
+    meanings = {meaning for meaning, clues in _O_MEANS.items() if words & set(clues.split())}
+    meanings |= {meaning for meaning, other in (("west", "E"), ("east", "W")) if other in letters}
+    if len(meanings) != 1:
+        raise InputError(
+            f"the O in {letters['O']!r} is west in Spanish and French, but east in German and "
+            "Dutch. Choose with --o-means west or --o-means east."
+        )
+    return meanings == {"west"}

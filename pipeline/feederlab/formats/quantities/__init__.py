@@ -1,0 +1,1 @@
+"""The columns of a port list that hold cargo and hours."""

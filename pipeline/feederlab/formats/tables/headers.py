@@ -1,0 +1,124 @@
+"""Telling what a column holds from its heading."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+_WORDS = {
+    "lat": "lat latitude latitud latitudine lattitude breite breitengrad breedtegraad breddegrad "
+    "bredde szerokosc leveysaste широта 纬度 緯度",
+    "lon": "lon long lng longitude longitud longitudine longtitude lange laenge langengrad "
+    "laengengrad lengtegraad lengdegrad længdegrad dlugosc długosc pituusaste долгота 经度 経度",
+    "x": "x xcoord easting",
+    "y": "y ycoord northing",
+    "position": "coordinates coordinate coords position latlon latlong latlng lonlat koordinaten "
+    "coordonnees coordenadas geometry geom wkt gps lnglat",
+    "code": "locode unlocode unloc unlocodes locodes code codes",
+    "from": "from origin source start von orig de input departure pol",
+    "to": "to destination dest target end nach arrival pod",
+    "distance": "distance dist length nm nmi km miles entfernung distanz distancia",
+}
+_ROLES = {word: role for role, words in _WORDS.items() for word in words.split()}
+_PARTS = {
+    "minutes": "m min mins minute minutes minuten minutos minuti",
+    "seconds": "s sec secs second seconds sekunden segundos secondes secondi",
+    "hemisphere": "h hem hemi hemisphere hemisferio dir direction ref ns ew we eo",
+}
+RADIANS = {"rad", "rads", "radian", "radians"}
+_BESIDE_AN_ANGLE = {
+    "deg",
+    "degree",
+    "degrees",
+    "d",
+    "decimal",
+    "dec",
+    "dd",
+    "mm",
+    "ddmm",
+    "dddmm",
+    "ddd",
+    "dms",
+    "e",
+    "w",
+    "o",
+    "east",
+    "west",
+    "port",
+    "wgs",
+    "in",
+    "location",
+    "geo",
+    *RADIANS,
+    *" ".join(_PARTS.values()).split(),
+}
+_UNITS = {"nm": "nm", "nmi": "nm", "nautical": "nm", "km": "km", "miles": "miles"}
+
+# The best first. A heading counts if it has no other words than these and _BESIDE_A_NAME.
+_NAMES = (
+    "name names portname nom nombre nome naam navn namn nazwa nimi название",
+    "port ports harbour harbor seaport hafen haven havn hamn puerto porto satama порт terminal",
+    "city place location label title site stop node ort stadt",
+)
+_BESIDE_A_NAME = {"main", "of", "the", "du", "de", "del", "do", "call"}
+
+
+def words_of(heading: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)
+    letters = unicodedata.normalize("NFKD", spaced.casefold())
+    return re.findall(r"[^\W\d_]+", "".join(c for c in letters if not unicodedata.combining(c)))
+
+
+def roles_of(heading: str) -> list[str]:
+    """What a heading speaks of, in its own order. Both latitude and longitude are a position."""
+    words = words_of(heading)
+    if not (set(words) <= _ROLES.keys() | _BESIDE_AN_ANGLE or "." in heading[1:-3]):
+        words = [word for word in words if word not in ("lng", "long", "lange")]  # "LNG terminal"
+    roles = [_ROLES[word] for word in words if word in _ROLES] if len(words) <= 5 else []
+    if "lat" in roles and "lon" in roles:
+        return ["position"]
+    if "code" in roles and not set(words) <= {*_WORDS["code"].split(), "un", "port", "lo"}:
+        roles.remove("code")  # such as "Country Code"
+    axes = [role for role in roles if role in ("lat", "lon")]
+    return axes or [role for role in roles if role in ("x", "y")] or roles
+
+
+def columns_with(role: str, headings: Sequence[str]) -> list[int]:
+    found = [column for column, heading in enumerate(headings) if role in roles_of(heading)]
+    # Beside a longitude, LNG is the gas.
+    return [column for column in found if headings[column].casefold() != "lng"] or found
+
+
+def part_of_an_angle(heading: str) -> str | None:
+    """Which of minutes, seconds and hemisphere a column holds by itself, if any."""
+    words = [word for word in words_of(heading) if word not in _ROLES and word != "of"]
+    if marks := {"'": "minutes", "′": "minutes", '"': "seconds", "″": "seconds"}.get(heading):
+        return marks
+    if "".join(words) in _PARTS["hemisphere"].split():
+        return "hemisphere"
+    is_south = words == ["s"] and roles_of(heading) == ["lat"]
+    parts = (
+        part for part, known in _PARTS.items() if len(words) == 1 and words[0] in known.split()
+    )
+    return None if is_south else next(parts, None)
+
+
+def order_in(heading: str) -> str | None:
+    """ "lat-lon" or "lon-lat", if the heading of a column with both says which comes first."""
+    if found := re.search(r"lat.*(lon|lng)|((lon|lng).*lat)|(\bx\W*y\b)", heading.casefold()):
+        return "lat-lon" if found[1] else "lon-lat"
+    return None
+
+
+def name_column(headings: Sequence[str]) -> int | None:
+    known = {word for words in _NAMES for word in words.split()} | _BESIDE_A_NAME
+    ranked = []
+    for column, heading in enumerate(headings):
+        words = set(words_of(heading))
+        ranks = [rank for rank, names in enumerate(_NAMES) if words & set(names.split())]
+        if ranks and words <= known:
+            ranked.append((ranks[0], 1 not in ranks, column))
+    return min(ranked)[-1] if ranked else None
+
+
+def unit_of(heading: str) -> str:
+    return next((_UNITS[word] for word in words_of(heading) if word in _UNITS), "units")

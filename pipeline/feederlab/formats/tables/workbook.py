@@ -1,0 +1,100 @@
+"""A sheet of an xlsx workbook, as a grid."""
+
+import logging
+import re
+import warnings
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from feederlab.errors import InputError, suggestion
+from feederlab.formats.listing import some
+from feederlab.formats.tables.grid import Grid, Row, cleaned
+from feederlab.support.limits import MAX_FILE_BYTES
+
+log = logging.getLogger(__name__)
+
+_HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row (?=[^>]*hidden="(?:1|true)")[^>]*?\br="(\d+)"[^>]*[^/]>')
+_DAMAGE = (
+    SyntaxError,
+    ValueError,
+    LookupError,
+    TypeError,
+    EOFError,
+    zlib.error,
+    zipfile.BadZipFile,
+)
+_MOST_ROWS = 2**20  # Excel's own limit
+
+
+@contextmanager
+def sheet_grid(path: Path, name: str | None) -> Iterator[Grid]:
+    """The named sheet of a workbook, else the first that is visible and holds a table."""
+    import openpyxl
+
+    with path.open("rb") as file, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
+        try:
+            if sum(part.file_size for part in zipfile.ZipFile(file).infolist()) > MAX_FILE_BYTES:
+                raise InputError(f"unpacked, it is larger than {MAX_FILE_BYTES >> 20} MB.")
+            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+        except InputError:
+            raise
+        except Exception:  # openpyxl passes on whatever its parsers raise.
+            raise InputError(
+                "it is damaged, or no xlsx workbook. Save it as xlsx or CSV."
+            ) from None
+        with closing(book):
+            yield _chosen_sheet({sheet.title: sheet for sheet in book.worksheets}, name, path)
+
+
+def _chosen_sheet(sheets: dict[str, Any], name: str | None, path: Path) -> Grid:
+    if name is not None:
+        if name not in sheets:
+            raise InputError(
+                f"it has no sheet {name!r}.{suggestion(name, sheets)} It has: {', '.join(sheets)}."
+            )
+        return _grid(sheets[name], path)
+    visible = {title: sheet for title, sheet in sheets.items() if sheet.sheet_state == "visible"}
+    heads = {title: Grid(_cells(sheet), "").head for title, sheet in visible.items()}
+    tables = [title for title, head in heads.items() if sum(row.filled > 1 for row in head) > 1]
+    tables = tables or [title for title, head in heads.items() if head]
+    if not tables and (hidden := [title for title in sheets if title not in visible]):
+        raise InputError(
+            f"only hidden sheets may hold ports ({some(hidden)}). Choose with --sheet."
+        )
+    if len(tables) > 1:
+        log.warning(
+            "%s has several sheets (%s). The first is read; --sheet chooses another.",
+            path.name,
+            ", ".join(tables),
+        )
+    return _grid(visible[tables[0]], path) if tables else Grid([], "")
+
+
+def _grid(sheet: Any, path: Path) -> Grid:
+    grid = Grid(_cells(sheet), "")
+    # A sheet that is opened to be read in a stream does not say which of its rows are hidden.
+    with suppress(AttributeError, *_DAMAGE), sheet._get_source() as source:
+        if hidden := [number.decode() for number in _HIDDEN_ROW.findall(source.read())]:
+            log.warning(
+                "%s has hidden or filtered rows (%s), which are read like all others. "
+                "Delete them to leave them out.",
+                path.name,
+                some(hidden),
+            )
+    return grid
+
+
+def _cells(sheet: Any) -> Iterator[Row]:
+    sheet.reset_dimensions()  # Some programs state a wrong size, which would cut rows off.
+    try:
+        for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+            if number > _MOST_ROWS:
+                raise ValueError("it has more rows than a sheet can have")
+            yield Row(number, ["" if value is None else cleaned(str(value)) for value in values])
+    except _DAMAGE as error:
+        raise InputError(f"its sheet {sheet.title} is damaged ({error}).") from None

@@ -1,0 +1,1 @@
+"""The answer of `solve`, in a planner's words."""

@@ -1,0 +1,1 @@
+"""A suite's figures, its table, and the records that it beats."""

@@ -1,0 +1,1 @@
+"""What a study keeps beside its runs: study.yaml, and the copies of users' solvers."""

@@ -1,0 +1,276 @@
+"""study.yaml: the format version, the baseline, and the sweeps and commands so far."""
+
+import json
+import platform
+import re
+import shlex
+import subprocess
+import uuid
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from importlib import metadata
+from typing import Any, NamedTuple
+
+import yaml
+from markupsafe import escape
+
+from feederlab.errors import FeederlabError, InputError, suggestion
+from feederlab.store.folder import Folder
+from feederlab.store.layout import RECORD, REPORT
+from feederlab.store.metadata.migrations import first_stored_arm, migrated
+from feederlab.store.metadata.sweeps import from_plain, to_plain
+from feederlab.support.locations import checkout_root
+from feederlab.support.uris import without_secrets
+from feederlab.sweeps.records import BestKnown
+from feederlab.sweeps.settings import Judging
+from feederlab.sweeps.sweep import Sweep
+from feederlab.version import __version__
+
+FORMAT_VERSION = 3
+
+_LIBRARIES = ("numpy", "numba", "ray", "hydra-core", "pyarrow", "scipy", "mlflow", "searoute")
+_IN_THE_SHELL = ("feederlab run", "feederlab tune")
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+
+
+class Candidate(NamedTuple):
+    """`score` is against the arm as it was, on its `instances`; `first_score`, on those of all."""
+
+    settings: dict[str, Any]
+    instances: int
+    score: float
+    first_score: float
+
+
+class Search(NamedTuple):
+    """`candidates` are in the order of their trial. `log` names the settings on that scale."""
+
+    arm: str
+    candidates: list[Candidate]
+    winner: dict[str, Any]
+    log: list[str]
+    runs: int
+
+
+@dataclass
+class Record:
+    """What a study's folder keeps beside its trials.
+
+    Attributes:
+        baseline: The label of the arm that the others are compared with.
+        margin: What counts as the same, if a command has set it.
+        sweeps: In the order in which they were last asked for.
+        ports: The digests of the ports files, in the order in which they were first asked for.
+        sources: Where each ports file was, by the name that it has in the study.
+        records: The best known length of each problem that has one.
+        racing: Whether a race has been started and not finished.
+        searchers: The arms whose runs are the search of a `tune`, and take part in no comparison.
+        search: What the last `tune` tried.
+        functions: For functions that are stored under a digest of their bytecode, as before
+            format 3, that digest by their present version.
+        stored_format: The format version that the file has.
+        exposed: The commands that the file holds with a password, each with its clean form.
+    """
+
+    id: str = field(default_factory=lambda: uuid.uuid4().hex[:12])
+    baseline: str | None = None
+    margin: float | None = None
+    ports: list[str] = field(default_factory=list)
+    sweeps: list[Sweep] = field(default_factory=list)
+    commands: list[dict[str, Any]] = field(default_factory=list)
+    sources: dict[str, str] = field(default_factory=dict)
+    records: dict[str, BestKnown] = field(default_factory=dict)
+    racing: bool = False
+    searchers: list[str] = field(default_factory=list)
+    search: Search | None = None
+    functions: dict[str, str] = field(default_factory=dict)
+    stored_format: int = FORMAT_VERSION
+    exposed: dict[str, str] = field(default_factory=dict)
+
+    def add(self, sweeps: Sequence[Sweep], command: str | None) -> None:
+        """Without `command`, they are further sweeps of the last one."""
+        new = {_content(sweep) for sweep in sweeps} if self.sweeps else set()
+        self.sweeps = [old for old in self.sweeps if _content(old) not in new] + list(sweeps)
+        self.baseline = self.baseline or sweeps[0].arms[0].name
+        digests = (digest for sweep in sweeps for digest in sweep.axes["ports_digest"] if digest)
+        self.ports = list(dict.fromkeys([*self.ports, *digests]))
+        if command is None:
+            return
+        versions = {"feederlab": __version__, "python": platform.python_version()}
+        self.commands.append(
+            {
+                "command": command,
+                "started": datetime.now(UTC).isoformat(timespec="seconds"),
+                "git_commit": _git_commit(),
+                "platform": f"{platform.system()} {platform.machine()}",
+                "versions": versions | {name: metadata.version(name) for name in _LIBRARIES},
+            }
+        )
+
+    @property
+    def judging(self) -> Judging:
+        return Judging(self.baseline, self.margin)
+
+    def judge_by(self, judging: Judging, arms: Collection[str]) -> None:
+        """Take over what `judging` sets. `arms` are the labels of the study's arms."""
+        if judging.baseline is not None and judging.baseline not in arms:
+            raise InputError(
+                f"baseline={judging.baseline} is not allowed: it must be one of the study's arms, "
+                f"{', '.join(arms)}.{suggestion(judging.baseline, arms)}"
+            )
+        self.baseline = judging.baseline or self.baseline
+        self.margin = self.margin if judging.margin is None else judging.margin
+
+    def values_given(self, key: str, commands: int | None = None) -> list[str]:
+        """What the shell commands, or the first few of them, have set `key` to."""
+        typed = [entry["command"] for entry in self.commands[:commands]]
+        words = [w for line in typed if line.startswith(_IN_THE_SHELL) for w in shlex.split(line)]
+        pairs = (word.lstrip("+").partition("=") for word in words)
+        return [value.strip("'\"") for name, _, value in pairs if name == key and value != "null"]
+
+    def write(self, study: Folder) -> None:
+        """This also takes any password out of the report, which shows the commands."""
+        if self.exposed and study.has_ours(REPORT):
+            page = study.read(REPORT).decode()
+            for command, clean in self.exposed.items():
+                page = page.replace(escape(command), escape(clean))
+            study.write(REPORT, page)
+        content = {
+            "format_version": FORMAT_VERSION,
+            "id": self.id,
+            "baseline": self.baseline,
+            "margin": self.margin,
+            "ports": self.ports,
+            "config": _sharing_arms(self.sweeps),
+            "sources": self.sources,
+            "records": {problem: known._asdict() for problem, known in self.records.items()},
+            "racing": self.racing,
+            "searchers": self.searchers,
+            "search": self.search
+            and self.search._asdict()
+            | {"candidates": [candidate._asdict() for candidate in self.search.candidates]},
+            "functions": self.functions,
+            "commands": self.commands,
+        }
+        text = yaml.dump(
+            content, Dumper=_DUMPER, sort_keys=False, allow_unicode=True, default_flow_style=None
+        )
+        study.write(RECORD, text)
+
+
+def _content(sweep: Sweep) -> str:
+    return json.dumps(to_plain(sweep), sort_keys=True)
+
+
+def _sharing_arms(sweeps: Sequence[Sweep]) -> list[dict[str, Any]]:
+    """YAML writes a list once, however many sweeps of a suite have that very list."""
+    arms: dict[str, Any] = {}
+    return [
+        p | {"arms": arms.setdefault(repr(p["arms"]), p["arms"])} for p in map(to_plain, sweeps)
+    ]
+
+
+def require_a_study(folder: Folder) -> None:
+    if RECORD not in folder.files() and not any(
+        n.endswith(".parquet") for n in folder.files("trials")
+    ):
+        raise InputError(f"{folder} is not a study: it has no {RECORD} and no trials.")
+
+
+def read_record(study: Folder) -> Record:
+    """The stored record, or a new one if there is none."""
+    path = study.place(RECORD)
+    try:
+        content = yaml.load(study.read(RECORD), _LOADER)
+        if (version := content["format_version"]) <= FORMAT_VERSION:
+            content = migrated(content, study)
+            clean = {
+                entry["command"]: _without_secrets(entry["command"])
+                for entry in content["commands"]
+            }
+            judging = Judging(content["baseline"], content["margin"])
+            return Record(
+                str(content["id"]),
+                judging.baseline,
+                judging.margin,
+                list(content["ports"]),
+                list(map(from_plain, content["config"])),
+                [entry | {"command": clean[entry["command"]]} for entry in content["commands"]],
+                dict(content.get("sources", {})),
+                {
+                    problem: BestKnown(**fields)
+                    for problem, fields in content.get("records", {}).items()
+                },
+                content.get("racing", False),
+                list(content.get("searchers", ())),
+                _search_of(content.get("search")),
+                functions=dict(content.get("functions", {})),
+                stored_format=version,
+                exposed={
+                    command: cleaned for command, cleaned in clean.items() if cleaned != command
+                },
+            )
+    except (FileNotFoundError, NotADirectoryError):
+        return Record(baseline=first_stored_arm(study))
+    except FeederlabError:  # An object store's refusal, which is a ValueError too.
+        raise
+    except OSError as error:
+        raise FeederlabError(f"{path} cannot be read: {error.strerror}.") from None
+    except (yaml.YAMLError, KeyError, TypeError, ValueError, AttributeError):
+        raise InputError(
+            f"{path} is damaged, or is not feederlab's. If this is a study, move that file away "
+            "and run the command again: the stored trials are enough to go on."
+        ) from None
+    raise InputError(
+        f"{study} has format version {content['format_version']}, but feederlab {__version__} "
+        f"reads up to version {FORMAT_VERSION}. Upgrade feederlab to open it."
+    )
+
+
+@contextmanager
+def amending_record(study: Folder) -> Iterator[Record]:
+    """The record as it is stored at this moment, to be changed in the block and written after it.
+
+    One that was read earlier must not be written: `report` may have changed the file since.
+    """
+    yield (record := read_record(study))
+    record.write(study)
+
+
+def _search_of(plain: dict[str, Any] | None) -> Search | None:
+    if not plain:
+        return None
+    return Search(**plain)._replace(
+        candidates=[Candidate(**fields) for fields in plain["candidates"]]
+    )
+
+
+def _without_secrets(command: str) -> str:
+    """Release 0.1.0 stored commands as they were typed. A quoted word may have spaces."""
+    try:
+        words = shlex.split(command) if command.startswith(_IN_THE_SHELL) else []
+    except ValueError:
+        words = []
+    clean = [without_secrets(word, one_word=True) for word in words]
+    if words:
+        return command if clean == words else shlex.join(clean)
+    return re.sub(
+        r"'[^']*'|\"[^\"]*\"", lambda word: without_secrets(word[0], one_word=True), command
+    )
+
+
+def _git_commit() -> str | None:
+    """The commit of feederlab's own source: of its checkout, or the one pip installed from."""
+    root = checkout_root()
+    try:
+        if (root / ".git").exists() and (root / "pipeline").is_dir():
+            describe = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
+            found = subprocess.run(describe, cwd=root, capture_output=True, text=True, timeout=10)
+            return found.stdout.strip() or None
+        origin = metadata.distribution("feederlab").read_text("direct_url.json") or "{}"
+        return yaml.safe_load(origin).get("vcs_info", {}).get("commit_id")
+    except (OSError, subprocess.TimeoutExpired, metadata.PackageNotFoundError):
+        return None

@@ -1,0 +1,1 @@
+"""The proofs that a file is feederlab's own, which `store.folder` goes by."""

@@ -1,0 +1,58 @@
+"""The columns that say which instance a run is on, and how far it is from the record.
+
+A record may be corrected after its runs are stored. Their files are then written anew.
+"""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from feederlab.store.metadata.record import Record
+from feederlab.store.trials.index import Trials, read_part, write_table
+from feederlab.store.trials.schema import conformed
+from feederlab.sweeps.labels import instance_names
+
+_WRITTEN = ["instance", "best_known", "gap_known"]
+_READ = ["run_key", "feasible", "length", "longest", "objective"]
+
+
+class Annotations:
+    def __init__(self, record: Record) -> None:
+        sweeps = [sweep for sweep in record.sweeps if sweep.axes["ports"][0]]
+        names = instance_names({sweep.axes["ports"][0] for sweep in sweeps})
+        found: dict[str, tuple[str, float | None]] = {}
+        for sweep in sweeps:
+            for configuration in sweep.configurations:
+                known = record.records.get(configuration.problem)
+                annotation = names[configuration.settings["ports"]], known.length if known else None
+                for key in map(configuration.key, sweep.arms):
+                    found[key] = min(
+                        found.get(key, annotation), annotation, key=lambda pair: pair[0]
+                    )
+        self._keys = pa.array(found, pa.string())
+        self._instances = pa.array([name for name, _ in found.values()], pa.string())
+        self._records = pa.array([length for _, length in found.values()], pa.float64())
+
+    def added_to(self, rows: pa.Table) -> pa.Table:
+        if not len(self._keys):
+            return rows
+        places = pc.index_in(rows["run_key"], self._keys)
+        known, by_longest = self._records.take(places), pc.equal(rows["objective"], "longest")
+        cost = pc.if_else(by_longest.fill_null(False), rows["longest"], rows["length"]).to_numpy()
+        with np.errstate(all="ignore"):
+            gap = 100 * (cost / known.to_numpy() - 1)
+        gaps = pa.array(gap, mask=~(rows["feasible"].to_numpy() & np.isfinite(gap)))
+        for name, column in zip(_WRITTEN, (self._instances.take(places), known, gaps), strict=True):
+            rows = rows.set_column(rows.column_names.index(name), name, column)
+        return rows
+
+    def bring_up_to_date(self, trials: Trials) -> None:
+        schema, keys = trials.schema, set(self._keys.to_pylist())
+        few = pa.schema(map(schema.field, [*_READ, *_WRITTEN]))
+        parts = trials.own_parts() if keys else {}
+        for name in [name for name, part in parts.items() if keys & part.seeds.keys()]:
+            stored = conformed(read_part(trials.study, name, few.names)[0], few)
+            if not self.added_to(stored).select(_WRITTEN).equals(stored.select(_WRITTEN)):
+                whole = conformed(read_part(trials.study, name, None)[0], schema)
+                write_table(trials.study, name, self.added_to(whole))
+        trials.refresh()

@@ -1,0 +1,235 @@
+"""Reading the trials folder, whose Parquet files are each whole or absent."""
+
+import contextlib
+import logging
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from feederlab.store.backends.interface import Stamp
+from feederlab.store.folder import Folder, ForeignFileError
+from feederlab.store.ownership.forms import OF_EVERY_PART, raise_if_of_the_machine
+from feederlab.store.trials.schema import conformed, standard_schema, unified
+from feederlab.sweeps.sweep import Seeds
+
+log = logging.getLogger(__name__)
+
+_DAMAGE = (pa.ArrowException, KeyError, ValueError, OSError)
+
+
+class UnusablePartError(Exception):
+    """A file in the trials folder gives no rows."""
+
+
+class DamagedFileError(UnusablePartError):
+    """It cannot be read."""
+
+
+class OtherTableError(UnusablePartError):
+    """It is healthy, but holds something other than trials."""
+
+
+class Part(NamedTuple):
+    """What one file holds. `seeds` has the least and the most seed of each run key."""
+
+    stamp: Stamp
+    schema: pa.Schema
+    seeds: dict[str, tuple[int, int]]
+
+
+def part_files(study: Folder) -> dict[str, Stamp]:
+    return {
+        name: stamp
+        for name, stamp in study.files("trials").items()
+        if name.endswith(".parquet") and not name.startswith(("trials/.", "trials/_"))
+    }
+
+
+def read_part(
+    study: Folder, name: str, columns: Sequence[str] | None
+) -> tuple[pa.Table, pa.Schema]:
+    """Those of `columns` that the file has, and its schema.
+
+    It is read through one open file, since a running study may replace it at any moment.
+    """
+    path = study.local(name)
+    try:
+        with pa.OSFile(str(path)) as source:
+            file = pq.ParquetFile(source, page_checksum_verification=True)
+            schema = file.schema_arrow.remove_metadata()
+            if reason := _why_no_trials(schema):
+                raise OtherTableError(f"{study.place(name)} holds no trials ({reason})")
+            wanted = columns and [column for column in columns if column in schema.names]
+            return file.read(wanted, use_threads=False), schema
+    except _DAMAGE as error:
+        raise_if_of_the_machine(error)
+        reason = str(error).partition("\n")[0]
+        raise DamagedFileError(f"{study.place(name)} is damaged ({reason})") from None
+
+
+def _why_no_trials(schema: pa.Schema) -> str | None:
+    if lacking := OF_EVERY_PART - set(schema.names):
+        return f"it has no column {min(lacking)}"
+    try:
+        unified([standard_schema(), schema])
+    except (pa.ArrowTypeError, pa.ArrowInvalid):
+        return "its columns have other types"
+    return None
+
+
+def first_value(study: Folder, column: str) -> Any:
+    """That of the first row that was stored, or None."""
+    for name in part_files(study):
+        with contextlib.suppress(UnusablePartError, IndexError):
+            return read_part(study, name, [column])[0][0][0].as_py()
+    return None
+
+
+class Trials:
+    """An index of the stored runs, through which their rows are read.
+
+    With `verify`, every file is read in full, and set aside if it is ours and damaged.
+
+    Attributes:
+        seeds: The stored seeds of each run key, ascending and each once.
+        processors: Those that the runs were solved on, as far as that is stored.
+    """
+
+    def __init__(self, study: Folder, *, verify: bool = False) -> None:
+        self.study = study
+        self.parts: dict[str, Part] = {}
+        self.seeds: dict[str, Seeds] = {}
+        self.processors: set[str] = set()
+        self._left_out: dict[str, Stamp] = {}
+        self.refresh(verify=verify)
+
+    def refresh(self, *, verify: bool = False) -> None:
+        """Take in the files that are new or have grown."""
+        found: dict[str, list[Seeds]] = defaultdict(list)
+        for name, stamp in part_files(self.study).items():
+            known = self.parts[name].stamp if name in self.parts else self._left_out.get(name)
+            if stamp == known:
+                continue
+            try:
+                table, schema = read_part(
+                    self.study, name, None if verify else ["run_key", "seed", "processor"]
+                )
+            except UnusablePartError as error:
+                if not (verify and self._set_aside(name, error)):
+                    self._leave_out(name, stamp, error)
+                continue
+            if "processor" in table.column_names:
+                self.processors.update(table["processor"].unique().drop_null().to_pylist())
+            seeds = table["seed"].to_numpy()
+            by_key = {key: seeds[rows] for key, rows in rows_by_key(table).items()}
+            self.parts[name] = Part(
+                stamp, schema, {k: (s.min(), s.max()) for k, s in by_key.items()}
+            )
+            for key in by_key:
+                found[key].append(by_key[key])
+        while found:
+            key, pieces = found.popitem()
+            self.seeds[key] = distinct([*pieces, *([self.seeds[key]] if key in self.seeds else [])])
+
+    def _set_aside(self, name: str, error: UnusablePartError) -> bool:
+        """Move a damaged file of ours out of the way, and say whether that was done."""
+        if not isinstance(error, DamagedFileError) or self.study.is_foreign(name):
+            return False
+        aside = f"damaged/{name.removeprefix('trials/')}.damaged"
+        try:
+            self.study.write(aside, self.study.read(name))
+        except ForeignFileError:
+            return False
+        self.study.discard(name)
+        log.warning(
+            "%s. It is now %s, and its trials count as missing.", error, self.study.place(aside)
+        )
+        return True
+
+    def _leave_out(self, name: str, stamp: Stamp, error: UnusablePartError) -> None:
+        self._left_out[name] = stamp
+        if isinstance(error, OtherTableError):
+            log.warning("%s, and is left as it is.", error)
+        else:
+            log.warning("%s, and is left out. A run solves any trials that it held again.", error)
+
+    def own_parts(self) -> dict[str, Part]:
+        """Those that may be written anew. A user's own copy of one is only read."""
+        return {name: part for name, part in self.parts.items() if not self.study.is_foreign(name)}
+
+    @property
+    def schema(self) -> pa.Schema:
+        """The standard columns, and all others that any file has."""
+        distinct_schemas: list[pa.Schema] = [standard_schema()]
+        for part in self.parts.values():
+            distinct_schemas += [] if part.schema in distinct_schemas else [part.schema]
+        return unified(distinct_schemas)
+
+    def pieces(
+        self, columns: Sequence[str], keys: Collection[str] | None = None, seed: int | None = None
+    ) -> Iterator[pa.Table]:
+        """The rows with these run keys and this seed, file by file."""
+        schema, keys = self.schema, None if keys is None else set(keys)
+        asked = pa.schema(map(schema.field, columns))
+        for name, part in self.parts.items():
+            held = {
+                k
+                for k, (least, most) in part.seeds.items()
+                if seed is None or least <= seed <= most
+            }
+            if not (wanted := held if keys is None else held & keys):
+                continue
+            try:
+                table = read_part(self.study, name, list({*columns, "run_key", "seed"}))[0]
+            except UnusablePartError as error:
+                self._leave_out(name, part.stamp, error)
+                continue
+            if seed is not None:
+                table = table.filter(pc.equal(table["seed"], seed))
+            if keys is not None:
+                table = table.filter(pc.is_in(table["run_key"], pa.array(wanted)))
+            yield conformed(table, asked)
+
+    def read(
+        self,
+        columns: Sequence[str] | None = None,
+        keys: Collection[str] | None = None,
+        seed: int | None = None,
+    ) -> pa.Table:
+        """The same as one table."""
+        schema = self.schema
+        columns = list(columns or schema.names)
+        return pa.concat_tables(
+            [schema.empty_table().select(columns), *self.pieces(columns, keys, seed)]
+        )
+
+
+def distinct(seeds: Sequence[Seeds]) -> Seeds:
+    """All these seeds, ascending and each once. np.unique is several times slower."""
+    merged = np.concatenate([np.empty(0, np.int64), *seeds])
+    merged.sort(kind="stable")
+    return merged[np.diff(merged, prepend=-1) != 0]
+
+
+def rows_by_key(table: pa.Table) -> dict[str, np.ndarray]:
+    numbered = pa.table({"run_key": table["run_key"], "row": np.arange(len(table))})
+    grouped = numbered.group_by("run_key", use_threads=False).aggregate([("row", "list")])
+    lists = (rows.values.to_numpy() for rows in grouped["row_list"])
+    return dict(zip(grouped["run_key"].to_pylist(), lists, strict=True))
+
+
+def write_table(study: Folder, name: str, table: pa.Table) -> None:
+    with study.writing(name) as draft:
+        write_parquet(table, draft)
+
+
+def write_parquet(table: pa.Table, path: Path) -> None:
+    # Given a path, PyArrow would take one with a colon for a URI.
+    with pa.OSFile(str(path), "wb") as sink:
+        pq.write_table(table, sink, compression="zstd", write_page_checksum=True)

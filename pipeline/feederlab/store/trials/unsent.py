@@ -1,0 +1,62 @@
+"""Trials that an object store did not take. They wait on this machine for the next command."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from feederlab.store.folder import Folder
+from feederlab.store.trials.index import Trials, read_part, rows_by_key, write_parquet, write_table
+from feederlab.support.atomic import replacing
+
+log = logging.getLogger(__name__)
+
+
+@contextmanager
+def keeping_if_unsent(study: Folder, name: str, table: pa.Table) -> Iterator[None]:
+    """Around the writing of `table` as the part `name`."""
+    if study.unsent is None:
+        yield
+        return
+    kept = study.unsent / name.removeprefix("trials/")
+    try:
+        yield
+    except BaseException:
+        kept.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(kept) as draft:
+            write_parquet(table, draft)
+        raise
+    kept.unlink(missing_ok=True)
+
+
+def send_unsent(trials: Trials) -> None:
+    """Store what waits, less the runs that another machine has solved in the meantime."""
+    study = trials.study
+    for kept in sorted(study.unsent.glob("*.parquet")) if study.unsent else ():
+        log.info("Uploading the trials that an earlier run could not: %s.", kept.name)
+        name = f"trials/{kept.name}"
+        with pa.OSFile(str(kept)) as file:
+            table = pq.ParquetFile(file).read()
+        trials.parts.pop(name, None)
+        if len(new := table.filter(~_are_stored(table, trials))):
+            write_table(study, name, new)
+        else:
+            study.discard(name)
+        trials.refresh()
+        kept.unlink()
+
+
+def _are_stored(table: pa.Table, trials: Trials) -> np.ndarray:
+    stored = np.zeros(len(table), bool)
+    seeds, own_rows = table["seed"].to_numpy(), rows_by_key(table)
+    for name, part in trials.parts.items():
+        if own_rows.keys() & part.seeds.keys():
+            other, _ = read_part(trials.study, name, ["run_key", "seed"])
+            other_seeds, other_rows = other["seed"].to_numpy(), rows_by_key(other)
+            for key in own_rows.keys() & other_rows.keys():
+                rows = own_rows[key]
+                stored[rows] |= np.isin(seeds[rows], other_seeds[other_rows[key]])
+    return stored

@@ -1,0 +1,70 @@
+"""Adding rows to the trials folder."""
+
+import time
+
+import pyarrow as pa
+
+from feederlab.store.layout import new_part
+from feederlab.store.trials.index import Trials, read_part, write_table
+from feederlab.store.trials.schema import conformed, unified
+from feederlab.store.trials.unsent import keeping_if_unsent
+
+# A file is rewritten as it grows, so it stays small enough for that to be quick.
+_PART_BYTES = 32 * 2**20
+# The pause after a write keeps writing to this share of the time, as far as its bounds allow.
+# The longest pause is the most work that a kill can cost.
+_MOST_TIME_FLUSHING = 0.01
+_SHORTEST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 1.0, 10.0
+
+
+class Writer:
+    """Adds rows to a file of its own, and begins another when that one is large."""
+
+    def __init__(self, trials: Trials) -> None:
+        self._study, self._number, self._columns = trials.study, len(trials.parts), trials.schema
+        self._next_flush = 0.0
+        self._begin_part()
+
+    def _begin_part(self) -> None:
+        self._number += 1
+        self._name = new_part(self._number)
+        self._written: list[pa.Table] = []
+        self._fresh: list[pa.Table] = []
+        self._bytes = 0
+
+    def add(self, rows: pa.Table) -> None:
+        if len(rows):
+            self._fresh.append(rows)
+            self._bytes += rows.nbytes
+
+    @property
+    def due(self) -> bool:
+        waited = time.monotonic() >= self._next_flush
+        return bool(self._fresh) and (waited or self._bytes >= _PART_BYTES)
+
+    def flush(self) -> None:
+        """Make all rows added so far durable. If that fails, the stored ones are untouched."""
+        if not self._fresh:
+            return
+        start = time.monotonic()
+        table = pa.concat_tables(self._written + self._fresh, promote_options="permissive")
+        self._columns = unified([self._columns, table.schema])
+        table = conformed(table, self._columns).combine_chunks()
+        with keeping_if_unsent(self._study, self._name, table):
+            write_table(self._study, self._name, table)
+        self._written, self._fresh, self._bytes = [table], [], table.nbytes
+        if self._bytes >= 0.9 * _PART_BYTES:
+            self._begin_part()
+        now = time.monotonic()
+        pause = (now - start) / _MOST_TIME_FLUSHING
+        self._next_flush = now + min(max(pause, _SHORTEST_PAUSE_SECONDS), _LONGEST_PAUSE_SECONDS)
+
+
+def widen_parts(trials: Trials) -> None:
+    """Give every file all of the study's columns. pandas and DuckDB go by the first file's."""
+    columns = trials.schema
+    for name, part in trials.own_parts().items():
+        if not part.schema.equals(columns):
+            write_table(
+                trials.study, name, conformed(read_part(trials.study, name, None)[0], columns)
+            )

@@ -1,0 +1,112 @@
+"""The config folders as Hydra sees them: their groups, and the files that a choice brings in."""
+
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import yaml
+from hydra import version
+from hydra._internal.config_loader_impl import ConfigLoaderImpl
+from hydra._internal.config_repository import CachingConfigRepository
+from hydra._internal.defaults_list import create_defaults_list
+from hydra._internal.utils import create_config_search_path
+from hydra.core.utils import setup_globals
+from hydra.errors import HydraException
+from hydra.plugins.config_source import ConfigResult
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from feederlab.errors import InputError
+from feederlab.support.defaults import solver_names
+from feederlab.support.locations import shipped_conf
+from feederlab.sweeps.composing import unsupported
+from feederlab.sweeps.settings import NESTED_GROUPS
+
+ROOT = "feederlab"
+_OF_THE_ROOT = ("study", *NESTED_GROUPS)
+
+
+class ConfigFile(NamedTuple):
+    """`package` is where Hydra puts its content; it is empty for the top of the config."""
+
+    name: str
+    package: str
+    content: dict[Any, Any]
+    shipped: bool
+
+
+class _Repository(CachingConfigRepository):
+    """Lets a study override a group even if its file lacks the line "# @package _global_"."""
+
+    def load_config(self, config_path: str) -> ConfigResult | None:
+        found = super().load_config(config_path)
+        if found and config_path.startswith("study/") and not found.header.get("package"):
+            entries = found.defaults_list or ()
+            if any(entry.is_override() for entry in entries):
+                found.header["package"] = "_global_"
+        return found
+
+
+class ConfigFiles:
+    """The user's folder, if there is one, in front of the shipped one."""
+
+    def __init__(self, config_dir: Path | None) -> None:
+        # Hydra's public `compose` needs a global instance, which the caller may be using. It also
+        # merges the files, after which a default cannot be told from a value that a study sets.
+        search_path = create_config_search_path(str(shipped_conf()))
+        if config_dir:
+            search_path.prepend("user", f"file://{config_dir.resolve()}")
+        if version.getbase() is None or not version.base_at_least("1.2"):
+            version.setbase("1.3")
+        setup_globals()
+        self._loader = ConfigLoaderImpl(search_path)
+
+    def options(self, group: str) -> list[str]:
+        """What `group=` can choose; nothing if it is no config group."""
+        options = [] if group == "arm" else self._loader.get_group_options(group)
+        return [option for option in options if group != "solver" or option not in solver_names()]
+
+    def of_study(self, choices: Mapping[str, str | None]) -> list[ConfigFile]:
+        """The root and all that it brings in with these choices. None leaves a group out."""
+        overrides = [
+            f"{'' if group in _OF_THE_ROOT else '+'}{group}='{option}'" if option else f"~{group}"
+            for group, option in choices.items()
+            if option or group in _OF_THE_ROOT
+        ]
+        return self.with_defaults(ROOT, overrides)
+
+    def with_defaults(self, name: str, overrides: Sequence[str] = ()) -> list[ConfigFile]:
+        """A file and those of its defaults list, each after those that it overrides."""
+        parsed, repo = self._loader._parse_overrides_and_create_caching_repo(name, list(overrides))
+        repo, files = _Repository(repo), []
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*missing `_self_`")  # It then comes last.
+            entries = create_defaults_list(repo, name, parsed, name == ROOT, False).defaults
+        for entry in entries:
+            path = entry.config_path or ""
+            if not path.startswith("hydra/") and (found := repo.load_config(path)):
+                content = OmegaConf.to_container(found.config)
+                if not isinstance(content, dict):
+                    raise InputError(f"{path}.yaml must hold keys with values, and not a list.")
+                for default in found.defaults_list or ():
+                    if (group := getattr(default, "group", "").lstrip("/")).startswith("hydra/"):
+                        unsupported.warn(group, f"{path}.yaml")
+                files.append(
+                    ConfigFile(path, entry.package or "", content, found.provider == "main")
+                )
+        return files
+
+
+@contextmanager
+def explaining_hydra() -> Iterator[None]:
+    """Turn Hydra's errors into one line."""
+    try:
+        yield
+    except (HydraException, OmegaConfBaseException, yaml.YAMLError, OSError, UnicodeError) as error:
+        reason = " ".join(str(error).split("\nConfig search path")[0].split())
+        unsupported.refuse_plugin_in(reason)
+        raise InputError(f"The config cannot be read: {reason}") from None
+    except RecursionError:
+        raise InputError("The config cannot be read: its files include each other.") from None

@@ -1,0 +1,228 @@
+"""What `run` and `tune` share: holding a study's folder, solving into it, and closing it."""
+
+import logging
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from importlib import import_module
+from threading import Thread
+from typing import TYPE_CHECKING, Any
+
+from feederlab.errors import FeederlabError
+from feederlab.execution.interrupts import Interrupts
+from feederlab.execution.plan import Work, arms_of, plan_work
+from feederlab.report.files import files_to_publish
+from feederlab.report.mishaps import Mishaps
+from feederlab.solvers.user.code import File
+from feederlab.store.backends.interface import explaining_the_machine
+from feederlab.store.folder import Folder, open_folder
+from feederlab.store.layout import TRACKING
+from feederlab.store.metadata.extending import check_request, enter, files_to_store
+from feederlab.store.metadata.record import read_record
+from feederlab.store.state import note_published, published_text
+from feederlab.support.words import counted
+from feederlab.sweeps.composing.compose import Command
+from feederlab.sweeps.request import Request
+from feederlab.tracking import destinations, views
+from feederlab.tracking.current import is_current
+from feederlab.tracking.tracker import Tracker
+
+if TYPE_CHECKING:
+    from feederlab.execution.adaptive.scheduler import Steering
+
+log = logging.getLogger(__name__)
+
+# MLflow takes seconds to take in a suite this large, so it waits for the first results.
+_MANY_SWEEPS = 200
+
+
+@dataclass
+class RunResult:
+    """`text` is what to tell the user, and `failures` describes the runs that gave no route."""
+
+    folder: Folder
+    text: str
+    failures: str = ""
+
+    def raise_for_failures(self) -> None:
+        if self.failures:
+            raise FeederlabError(self.failures)
+
+
+@contextmanager
+def writing(
+    request: Request, command: Command, further_files: Mapping[str, File | None] | None = None
+) -> Iterator["StudyWriter"]:
+    """`further_files` are those that the caller will write into the folder itself."""
+    out = open_folder(request.out)
+    with explaining_the_machine(out):
+        _check_the_folder(out, request, further_files or {})
+    try:
+        with Interrupts() as interrupts, out.locked(), ExitStack() as stack:
+            yield StudyWriter(out, request, command, interrupts, stack)
+    except (KeyboardInterrupt, SystemExit):  # While Ray starts, it turns SIGTERM into an exit.
+        raise KeyboardInterrupt(
+            f"Interrupted. What had finished is stored in {out}. "
+            f"To go on, run the same command again:\n  {command}"
+        ) from None
+
+
+def _check_the_folder(
+    out: Folder, request: Request, further_files: Mapping[str, File | None]
+) -> None:
+    """Refuse a command that does not fit the study, or the user's files, before it touches them."""
+    record, execution = read_record(out), request.execution
+    check_request(record, request)
+    planned = files_to_store(request) | dict(further_files)
+    planned |= files_to_publish([*record.sweeps, *request.sweeps], with_report=execution.report)
+    if execution.tracking_enabled:
+        planned[TRACKING] = None
+    out.refuse_foreign(planned)
+
+
+class StudyWriter:
+    """Its imports are late: a mistyped command should not have to wait for PyArrow and pandas."""
+
+    def __init__(
+        self,
+        out: Folder,
+        request: Request,
+        command: Command,
+        interrupts: Interrupts,
+        stack: ExitStack,
+    ) -> None:
+        from feederlab.store.trials.figure_columns import make_way_for_settings
+        from feederlab.store.trials.index import Trials
+        from feederlab.store.trials.unsent import send_unsent
+
+        self.out, self._request, self._command = out, request, command
+        self._interrupts, self._stack = interrupts, stack
+        self.sweeps, self.record = enter(out, request, str(command))
+        self.trials = Trials(out, verify=True)
+        send_unsent(self.trials)
+        arms = list({arm.id: arm for sweep in self.sweeps for arm in sweep.arms}.values())
+        make_way_for_settings(self.trials, self.record.sweeps, arms)
+        self._tracker: Tracker | None = None
+        self._loading: Thread | None = None
+        self._environment: Mapping[str, str] | None = None
+        self._ray, self._is_connected = stack.enter_context(ExitStack()), False
+        self._failures, self._warnings, self._told = list[Any](), list[Any](), set[str]()
+        execution, self._destination = request.execution, None
+        if execution.tracking_enabled:
+            asked = execution.tracking_uri, execution.tracking_experiment
+            self._destination = destinations.chosen(out, self.record, *asked)
+
+    def enter(self, request: Request) -> None:
+        """Let the command go on with other sweeps."""
+        self.sweeps, self.record = enter(self.out, request, None)
+
+    def missing(self) -> Work:
+        return plan_work(self.sweeps, self.record.sweeps, self.trials.seeds)
+
+    def start_tracking(self) -> Tracker | None:
+        if self._destination and not self._tracker:
+            self._tracker = self._stack.enter_context(closing(Tracker(self.out, self._destination)))
+        return self._tracker
+
+    def solve(self, work: Work, steering: "Steering | None" = None, tracked: bool = True) -> None:
+        """Timed runs have the cores to themselves: MLflow and the report wait for them."""
+        from feederlab.execution.solving import solve_missing
+        from feederlab.store.trials.annotations import Annotations
+
+        timed, arms = work.is_timed, arms_of(work.batches)
+        tracked = tracked and not timed
+        if tracked and len(self.sweeps) < _MANY_SWEEPS:
+            self.start_tracking()
+        notes = [note for arm in arms for note in arm.solver.notes]
+        if timed and (untimed := [a.name for a in arms if "time_limit" not in a.solver.defaults]):
+            notes.append(f"The time limit does not apply to {', '.join(untimed)}.")
+        for note in (note for note in notes if note not in self._told):
+            self._told.add(note)
+            log.warning("%s", note)
+        self._connect(preload=not timed)
+        given = self.trials, self._request, work, Annotations(self.record), self._interrupts
+
+        def on_stored(complete: list[list[str]]) -> None:
+            if tracked and (tracker := self.start_tracking()):
+                tracker.stored(complete)
+
+        failures, warnings = solve_missing(
+            *given, on_stored, steering=steering, environment=self._environment
+        )
+        self._failures += failures
+        self._warnings += warnings
+
+    def _connect(self, preload: bool) -> None:
+        """To Ray, if the study runs on it, and until `finish`."""
+        execution = self._request.execution
+        if self._is_connected or not execution.ray_enabled:
+            return
+        from feederlab.execution.cluster.connection import connected
+
+        largest = max((size for size, _ in self.out.files("ports").values()), default=0)
+        with self._interrupts.deferred():
+            self._environment = self._ray.enter_context(
+                connected(execution.ray_address, execution.ray_actors, largest)
+            )
+        self._is_connected = True
+        if preload:  # while this process has only to wait for the actors
+            name = "html" if execution.report else "publishing"
+            self._loading = self._beside(partial(import_module, f"feederlab.report.{name}"))
+
+    def _beside(self, task: Callable[[], object]) -> Thread:
+        (thread := Thread(target=task)).start()
+        self._stack.callback(thread.join)
+        return thread
+
+    def _publish(self) -> str:
+        from feederlab.store.trials.annotations import Annotations
+
+        Annotations(self.record).bring_up_to_date(self.trials)
+        if tracker := self.start_tracking():
+            tracker.solved()
+        if self._loading:
+            self._loading.join()
+        from feederlab.report.publishing import publish
+        from feederlab.store.study import StoredStudy
+
+        study, mishaps = StoredStudy(self.out, self.trials), Mishaps(log)
+        text = publish(study, self._request.execution.report, mishaps)
+        if not mishaps.told:
+            note_published(self.out, study.record, text)
+        return text
+
+    def finish(self) -> RunResult:
+        self._beside(self._ray.pop_all().close)  # A private Ray takes seconds to stop.
+        text = published_text(self.out, self.record) if not self._tracker else None
+        if text is None:
+            text = self._publish()
+        elif self._destination and not is_current(self.out, self.record, self._destination):
+            self.start_tracking()
+        if self._tracker and (logged := self._tracker.finish()) and logged.site:
+            text += f"\nMLflow: {views.link(logged.site, logged, views.TABLE)}"
+        result, context = RunResult(self.out, text), (self.sweeps, self._request, self._command)
+        if not (self._warnings or self._failures):
+            return result
+        from feederlab.report import incidents
+
+        if self._warnings:
+            log.warning("%s", incidents.described(self._warnings, *context))
+        if count := sum(len(failure.seeds) for failure in self._failures):
+            result.failures = (
+                f"{counted(count, 'run')} failed. All others are stored in {self.out}, "
+                "and the same command tries these again.\n\n"
+                + incidents.described(self._failures, *context)
+            )
+        return result
+
+    def pass_over_failures(self) -> None:
+        """Those of a search only cost their candidates, and are told as a warning."""
+        if count := sum(len(failure.seeds) for failure in self._failures):
+            first = self._failures[0]
+            log.warning(
+                "%d runs of the search failed, and count as losses. The first:\n%s",
+                count,
+                first.reason,
+            )
+        self._failures, self._warnings = [], []
