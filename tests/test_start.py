@@ -46,9 +46,13 @@ def test_what_windows_cannot_do_is_refused_and_wsl_is_named(cli, monkeypatch, wo
     assert (code, "WSL" in err) == (2, True)
 
 
-@pytest.mark.parametrize(("name", "version"), [("pyarrow", "20.0.0"), ("sqlalchemy", "2.0.44")])
+@pytest.mark.parametrize(
+    ("name", "version"), [("pyarrow", "20.0.0"), ("sqlalchemy", "2.0.44"), ("defusedxml", "0.7.0")]
+)
 def test_a_version_that_is_known_not_to_work_cannot_be_installed(name, version):
-    """PyArrow 20 has no allow_delayed_open for S3. SQLAlchemy 2.0 takes %20 in a path as it is."""
+    """PyArrow 20 has no allow_delayed_open for S3, SQLAlchemy 2.0 takes %20 in a path as it is,
+    and defusedxml 0.7.0 raises another class of error than the one that it exports.
+    """
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     (requirement,) = (one for one in map(Requirement, listed) if one.name == name)
     assert version not in requirement.specifier

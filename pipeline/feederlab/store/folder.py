@@ -96,6 +96,10 @@ class Folder:
         if refused:
             raise self._refusal(refused)
 
+    def reserve(self, names: Iterable[str]) -> None:
+        """Enter many files with names of their own at once, which is quicker than one by one."""
+        self._ledger.add({name: ANY_CONTENT for name in names if not self.is_foreign(name)})
+
     @contextmanager
     def writing(self, name: str) -> Iterator[Path]:
         """Yields a path to write to, which becomes the file if the block succeeds."""

@@ -41,6 +41,7 @@ def _copies(request: Request) -> dict[str, File]:
 
 def enter(study: Folder, request: Request, command: str | None) -> tuple[list[Sweep], Record]:
     """Store the command with its ports and code. Its sweeps come back as the study has them."""
+    study.reserve(map(ports_file, request.ports))
     for digest, read in request.ports.items():
         if not has_ports(study, digest):
             save_ports(study, digest, read())
