@@ -70,7 +70,7 @@ def saving_of(move, instance, tours, legs, least):
     route, sums = LinkedRoute.empty(N_PORTS, FEEDERS), PrefixSums.empty(N_PORTS, FEEDERS)
     for feeder, tour in enumerate(tours):
         link_up(data, route, sums, np.r_[N_PORTS + feeder, tour])
-    penalties = Penalties(PRICE_OF_DISTANCE, PRICE_OF_LOAD, data.limit, data.time_limit)
+    penalties = Penalties(PRICE_OF_DISTANCE, PRICE_OF_LOAD, data.limit, data.duration_limit)
     if not move(data, route, sums, np.array(legs), penalties, least):
         return None
     after = tours_of(route.succ, N_PORTS)

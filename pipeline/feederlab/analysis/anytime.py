@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from feederlab.analysis.sequential import Floats
+from feederlab.support.arrays import Floats
 
 COLUMNS = (
     "run_key",

@@ -6,39 +6,20 @@ import numpy as np
 import pandas as pd
 
 from feederlab.analysis.rows import TRIAL, Codes, Mask, Rows, dense, first_places
-from feederlab.formats.options import FileOptions
-from feederlab.support.checked import rules
+from feederlab.sweeps.settings import facts_of
 
 # With fewer seeds a configuration would make a pooled interval unbounded, or nearly so.
 FEW_SEEDS = 10
 
-_OF_A_LAYOUT = ("layout_clusters", "layout_scatter")
-# The settings that cannot stay as they are when this one changes.
-_DEPENDENT = {
-    "ports": (
-        "n_ports",
-        "d_max",
-        "d_max_factor",
-        "capacity",
-        "max_feeders",
-        "layout",
-        *_OF_A_LAYOUT,
-        *rules(FileOptions),
-    ),
-    "ignore_cargo": ("capacity", "max_feeders"),
-    "layout": _OF_A_LAYOUT,
-    "hub": ("hub_position",),
-    "hub_position": ("hub",),
-    "metric": ("distances",),
-    "distances": ("metric",),
-    "rounding": ("metric",),
-}
-
 
 def held_fixed(settings: Sequence[str], varied: Sequence[str]) -> list[str]:
     """Of the settings that vary in a study, those that must agree when `settings` are compared."""
-    free = {"ports_digest", *settings, *(n for name in settings for n in _DEPENDENT.get(name, ()))}
-    return [name for name in varied if name not in free]
+    return [
+        name
+        for name in varied
+        if name not in ("ports_digest", *settings)
+        if set(settings).isdisjoint(facts_of(name).changes_with)
+    ]
 
 
 def with_enough_seeds(rows: Rows, by: Sequence[str]) -> Mask:

@@ -15,8 +15,9 @@ from scipy import special  # scipy.stats takes a second to import.
 
 from feederlab.analysis import sequential
 from feederlab.analysis.rows import PIECE, Codes, Rows, dense, first_places
-from feederlab.analysis.sequential import ALPHA, Floats
+from feederlab.analysis.sequential import ALPHA
 from feederlab.analysis.verdict import Verdict
+from feederlab.support.arrays import Floats
 
 
 class Estimate(NamedTuple):

@@ -11,7 +11,8 @@ import pandas as pd
 from scipy import special
 
 from feederlab.analysis.estimates import holm
-from feederlab.analysis.sequential import ALPHA, Floats
+from feederlab.analysis.sequential import ALPHA
+from feederlab.support.arrays import Floats
 
 
 def importance(candidates: pd.DataFrame, settings: Sequence[str], scores: Floats) -> pd.DataFrame:

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from feederlab.analysis.estimates import Groups, holm
 from feederlab.analysis.rows import PIECE, TRIAL, Rows, matches
-from feederlab.analysis.sequential import ALPHA, FORFEIT, Floats
+from feederlab.analysis.sequential import ALPHA, FORFEIT
 from feederlab.solvers.interface import PAPER_PENALTY
+from feederlab.support.arrays import Floats
 
 # Sums of the same legs in another order differ in the last bits.
 TIE_PERCENT = 1e-7

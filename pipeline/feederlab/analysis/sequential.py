@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from feederlab.analysis.verdict import Verdict
-
-Floats = NDArray[np.float64]
+from feederlab.support.arrays import Floats
 
 ALPHA = 0.05
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from feederlab.analysis.sequential import Floats
+from feederlab.support.arrays import Floats
 
 # A mean counts as at most this many standard errors below the best quarter, since a cliff does not
 # show that the top is rough.

@@ -9,7 +9,7 @@ from feederlab.analysis import confounding
 from feederlab.analysis.estimates import Groups, holm
 from feederlab.analysis.pairs import TIE_PERCENT, Pairs, saving
 from feederlab.analysis.rows import Rows
-from feederlab.analysis.sequential import Floats
+from feederlab.support.arrays import Floats
 
 # The gap of a run without a feasible route, in percent, unless some route is worse than that.
 NO_ROUTE = 100.0

@@ -14,8 +14,11 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from feederlab.cli.options import add_options
 from feederlab.errors import InputError
-from feederlab.geography.passages import PASSAGES
+from feederlab.formats.options import FILE_OPTIONS, FileOptions
+from feederlab.problem.constraints import PROBLEM_OPTIONS, Terms
+from feederlab.support.checked import rules
 from feederlab.support.defaults import defaults
 
 NO_ROUTE = 3
@@ -23,32 +26,8 @@ NO_ROUTE = 3
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", type=Path, help="the ports")
-    add = parser.add_argument_group("the problem").add_argument
-    add("--hub", metavar="NAME", help="default: the file's depot, else its first port")
-    add("--d-max", type=float, metavar="X", help="the longest tour; default: the file's, else none")
-    add(
-        "--max-feeders",
-        type=int,
-        metavar="N",
-        help=f"default: the file's, else {defaults()['max_feeders']}",
-    )
-    add(
-        "--capacity",
-        type=float,
-        metavar="X",
-        help="what a feeder holds; default: the file's, else any",
-    )
-    add("--speed", type=float, metavar="KNOTS", help="gives each call its hour")
-    add("--max-hours", type=float, metavar="H", help="the longest round trip, at sea and in port")
-    add("--stay", type=float, metavar="H", help="hours at each port but the hub")
-    add(
-        "--objective",
-        choices=("length", "longest"),
-        help="the sum of the tours (default), or the longest",
-    )
-    add("--metric", choices=("sea", "great-circle", "euclidean"), help="default: sea for degrees")
-    add("--distances", metavar="FILE", help="your own table: square, or from, to, distance")
-    add("--avoid", metavar="NAMES", action="append", help=f"close some of {', '.join(PASSAGES)}")
+    declared = {**rules(Terms), **rules(FileOptions)}
+    add_options(parser, declared, PROBLEM_OPTIONS)
 
     add = parser.add_argument_group("the search").add_argument
     add("--solver", default="best", metavar="ARM", help="best (default), any other arm, or both")
@@ -61,37 +40,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--output", type=Path, metavar="FILE", help="save it as .csv, .geojson or .sol (VRPLIB)")
     add("--plot", type=Path, metavar="FILE", help="draw it as .png, .svg or .pdf")
 
-    add = parser.add_argument_group("reading the file").add_argument
-    add("--skip-missing", action="store_true", help="leave out ports without coordinates")
-    add("--no-rounding", dest="rounding", action="store_false", help="unrounded TSPLIB distances")
-    add("--ignore-cargo", action="store_true", help="read distances and d_max alone")
-    add("--sheet", metavar="NAME", help="the workbook's sheet")
-    add("--encoding", metavar="NAME", help="such as cp1250")
-    add("--position-order", choices=("lat-lon", "lon-lat"), help="where one cell holds both")
-    add("--o-means", choices=("east", "west"), help="the letter O after a longitude")
-    add("--zeros", choices=("distance", "forbidden"), help="a 0 between two ports of a table")
-    for role in (
-        "name",
-        "lat",
-        "lon",
-        "x",
-        "y",
-        "deliver",
-        "collect",
-        "stay",
-        "from",
-        "to",
-        "distance",
-    ):
-        add(f"--{role}-column", metavar="COLUMN", help="a heading, or a number from 1")
+    add_options(parser, declared, FILE_OPTIONS)
 
 
 def execute(arguments: Namespace) -> int:
     from feederlab.formats import route_files
-    from feederlab.formats.options import FileOptions
     from feederlab.formats.reading import read_ports
     from feederlab.report.planning.answer_text import as_text
-    from feederlab.support.checked import rules
     from feederlab.workflows.solve import SolveOptions, arms_of, find_route
 
     options = SolveOptions.of(**{name: getattr(arguments, name) for name in rules(SolveOptions)})

@@ -6,7 +6,8 @@ import numpy as np
 
 from feederlab.formats.listing import Listing, some
 from feederlab.formats.positions.locodes import countries_near
-from feederlab.geography.sphere import Floats, in_words
+from feederlab.geography.sphere import in_words
+from feederlab.support.arrays import Floats
 
 _METRICS = {"sea": "by sea", "great-circle": "by great circle", "euclidean": "in straight lines"}
 

@@ -28,8 +28,9 @@ from feederlab.formats.tables.workbook import sheet_grid
 from feederlab.geography.cache import METHOD
 from feederlab.geography.passages import named
 from feederlab.geography.sea import sea_table
-from feederlab.geography.sphere import Floats, great_circle
+from feederlab.geography.sphere import great_circle
 from feederlab.problem.ports import Ports, euclidean
+from feederlab.support.arrays import Floats
 from feederlab.support.limits import MAX_FILE_BYTES
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

@@ -13,10 +13,11 @@ import numpy as np
 
 from feederlab.errors import InputError
 from feederlab.formats.escaping import not_a_formula
-from feederlab.geography.sphere import Floats, unwrapped
+from feederlab.geography.sphere import unwrapped
 from feederlab.geography.tracks import track
 from feederlab.problem.ports import Ports
 from feederlab.problem.schedule import Schedule, ports_of
+from feederlab.support.arrays import Floats
 
 Schedules = Sequence[Schedule]
 PICTURES = (".png", ".svg", ".pdf")

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from feederlab.geography import land_mask as cells
 from feederlab.geography.heap import drop_least, push
 from feederlab.geography.land_mask import COLUMNS, ROWS, Ints, Mask, cell_of, land_mask
-from feederlab.geography.sphere import Floats, arc
+from feederlab.geography.sphere import arc
+from feederlab.support.arrays import Floats
 from feederlab.support.jit import entry
 
 # Of a mile in each kind of cell, in miles at sea. The last kind is a closed gate.

@@ -5,7 +5,8 @@ from functools import cache
 import numpy as np
 
 from feederlab.geography.shores import shorelines
-from feederlab.geography.sphere import EARTH_RADIUS_NM, Floats, unit_vectors
+from feederlab.geography.sphere import EARTH_RADIUS_NM, unit_vectors
+from feederlab.support.arrays import Floats
 
 _LEAST_LAKE_KM2 = 5000
 _APART_DEGREES = 0.1

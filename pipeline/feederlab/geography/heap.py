@@ -1,7 +1,7 @@
 """A binary heap in two arrays, for Dijkstra's algorithm."""
 
 from feederlab.geography.land_mask import Ints
-from feederlab.geography.sphere import Floats
+from feederlab.support.arrays import Floats
 from feederlab.support.jit import not_inlined
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from feederlab.geography.shores import LAKE_LEVEL, Outlines, rivers, shorelines
-from feederlab.geography.sphere import Floats
+from feederlab.support.arrays import Floats
 
 Ints = NDArray[np.int64]
 Mask = NDArray[np.uint8]

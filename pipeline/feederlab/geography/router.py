@@ -10,8 +10,9 @@ from feederlab.geography.land_mask import Ints, land_mask
 from feederlab.geography.parallel import on_all_cores
 from feederlab.geography.passages import ALWAYS_CLOSED, PASSAGES
 from feederlab.geography.sight import Waters, clearance
-from feederlab.geography.sphere import Floats, length_of, unit_vectors
+from feederlab.geography.sphere import length_of, unit_vectors
 from feederlab.geography.waypoints import network
+from feederlab.support.arrays import Floats
 
 _MORE_ASHORE_NM = 1.0
 _EVERY_GATE = unit_vectors(np.array([end for passage in PASSAGES.values() for end in passage.gate]))

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from feederlab.geography.cache import cached
 from feederlab.geography.parallel import on_all_cores
 from feederlab.geography.passages import PASSAGES
-from feederlab.geography.sphere import Floats
+from feederlab.support.arrays import Floats
 
 if TYPE_CHECKING:
     from feederlab.geography.router import Router

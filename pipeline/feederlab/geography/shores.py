@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.geography.sphere import Floats
+from feederlab.support.arrays import Floats
 
 LAKE_LEVEL = 2
 

@@ -17,7 +17,7 @@ from feederlab.geography.land_mask import (
     cell_of,
     land_mask,
 )
-from feederlab.geography.sphere import Floats
+from feederlab.support.arrays import Floats
 from feederlab.support.jit import entry, not_inlined
 
 BLOCK = 4  # cells

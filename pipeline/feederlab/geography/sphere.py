@@ -1,9 +1,8 @@
 """Distances and lines on the globe. Points are (longitude, latitude) in degrees."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from feederlab.support.arrays import Floats
 
 EARTH_RADIUS_NM = 6371.0088 / 1.852
 

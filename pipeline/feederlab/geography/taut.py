@@ -8,8 +8,9 @@ import numpy as np
 from feederlab.geography.heap import drop_least, push
 from feederlab.geography.land_mask import Ints
 from feederlab.geography.sight import CLEAR, Waters, chord, crosses, crosses_any, view
-from feederlab.geography.sphere import EARTH_RADIUS_NM, Floats
+from feederlab.geography.sphere import EARTH_RADIUS_NM
 from feederlab.geography.waypoints import Network
+from feederlab.support.arrays import Floats
 from feederlab.support.jit import entry, not_inlined, to_index
 
 _MOST_MISSES = 3

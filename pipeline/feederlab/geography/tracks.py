@@ -6,8 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from feederlab.geography.sea import sea_legs
-from feederlab.geography.sphere import Floats, arc_points
+from feederlab.geography.sphere import arc_points
 from feederlab.problem.ports import Ports
+from feederlab.support.arrays import Floats
 
 
 def track(ports: Ports, tour: Sequence[int]) -> Floats:

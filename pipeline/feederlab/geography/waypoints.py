@@ -23,7 +23,8 @@ from feederlab.geography.sight import (
     clearance_at,
     nearest_in_sight,
 )
-from feederlab.geography.sphere import Floats, arc, arc_points, unit_vectors
+from feederlab.geography.sphere import arc, arc_points, unit_vectors
+from feederlab.support.arrays import Floats
 
 # A waypoint lies this far off its cape: the first that is offshore, else the first that is at sea.
 _OFFSHORE_NM, _INSHORE_NM = (7.0, 5.0), (3.0, 2.0, 1.2)

@@ -2,15 +2,16 @@
 
 import logging
 import math
+import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from feederlab.errors import InputError
-from feederlab.problem.instance import CAPACITY, HOURS, LONGEST, Instance, longest_possible_tour
+from feederlab.problem.instance import Instance, features_with, longest_possible_tour
 from feederlab.problem.ports import Ports, Remark
-from feederlab.support.checked import Checked, choice, number, positive, whole
+from feederlab.support.checked import Checked, Option, choice, number, positive, setting, whole
 from feederlab.support.defaults import defaults
 from feederlab.support.limits import MAX_PORTS
 
@@ -18,18 +19,49 @@ log = logging.getLogger(__name__)
 
 _KM_IN_A_NAUTICAL_MILE = 1.852
 
+PROBLEM_OPTIONS = "the problem"
+
 
 @dataclass(frozen=True)
 class Terms(Checked):
     """Each is an option of `solve` and a key of a study. None is what the ports' file says."""
 
-    d_max: float | None = positive()
-    max_feeders: int | None = whole(1, MAX_PORTS, optional=True)
-    capacity: float | None = positive()
-    speed: float | None = number(0.001, 1_000_000, optional=True)
-    max_hours: float | None = positive()
-    stay: float | None = number(0, 1_000_000, optional=True)
-    objective: str | None = choice("length", "longest", optional=True)
+    d_max: float | None = setting(
+        positive(),
+        option=Option(PROBLEM_OPTIONS, "the longest tour; default: the file's, else none", "X"),
+        decided_by=("ports",),
+        changes_with=("ports",),
+    )
+    max_feeders: int | None = setting(
+        whole(1, MAX_PORTS, optional=True),
+        option=Option(PROBLEM_OPTIONS, "default: the file's, else {default}", "N"),
+        decided_by=("ports", "ignore_cargo"),
+        changes_with=("ports", "ignore_cargo"),
+        has_a_conditional_default=True,
+    )
+    capacity: float | None = setting(
+        positive(),
+        option=Option(PROBLEM_OPTIONS, "what a feeder holds; default: the file's, else any", "X"),
+        decided_by=("ports", "ignore_cargo"),
+        changes_with=("ports", "ignore_cargo"),
+    )
+    speed: float | None = setting(
+        number(0.001, 1_000_000, optional=True),
+        option=Option(PROBLEM_OPTIONS, "gives each call its hour", "KNOTS"),
+    )
+    max_hours: float | None = setting(
+        positive(),
+        option=Option(PROBLEM_OPTIONS, "the longest round trip, at sea and in port", "H"),
+    )
+    stay: float | None = setting(
+        number(0, 1_000_000, optional=True),
+        option=Option(PROBLEM_OPTIONS, "hours at each port but the hub", "H"),
+    )
+    objective: str | None = setting(
+        choice("length", "longest", optional=True),
+        option=Option(PROBLEM_OPTIONS, "the sum of the tours (default), or the longest"),
+        is_null_at_its_default=True,
+    )
 
 
 def fleet_of(ports: Ports | None) -> int:
@@ -68,13 +100,11 @@ def instance_on(ports: Ports, terms: Terms, d_max: float | None = None) -> Insta
 
 def features_of(terms: Terms, ports: Ports | None) -> tuple[str, ...]:
     """The `features` of an instance on these terms, without making one."""
-    timed = bool(ports and ports.stay_is_distance and terms.d_max != math.inf)
-    asked = {
-        CAPACITY: (terms.capacity or math.inf) < math.inf,
-        HOURS: timed if terms.max_hours is None else terms.max_hours < math.inf,
-        LONGEST: terms.objective == "longest",
-    }
-    return tuple(feature for feature, wanted in asked.items() if wanted)
+    max_hours = terms.max_hours or math.inf
+    if terms.max_hours is None and ports and ports.stay_is_distance:
+        # Its hours are its d_max. Where that is null, a rule or the file gives a finite one.
+        max_hours = terms.d_max or sys.float_info.max
+    return features_with(terms.capacity or math.inf, max_hours, terms.objective)
 
 
 def only_what_counts(ports: Ports, terms: Terms) -> Ports:

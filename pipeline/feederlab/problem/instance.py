@@ -3,15 +3,13 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from itertools import compress
 from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
+from feederlab.support.arrays import Floats
 from feederlab.support.defaults import defaults
-
-Floats = NDArray[np.float64]
 
 # Sums of floats that meet a limit on paper may pass it in the last bits.
 TOLERANCE = 1e-9
@@ -21,6 +19,18 @@ CAPACITY, HOURS, LONGEST = "capacity", "max_hours", "objective=longest"
 
 PER_PORT = ("deliver", "collect", "stay")
 _NONE = cast(Floats, None)
+
+
+def features_with(capacity: float, max_hours: float, objective: str | None) -> tuple[str, ...]:
+    """What these ask of a solver, beyond d_max and a fleet."""
+    features = []
+    if capacity < math.inf:
+        features.append(CAPACITY)
+    if max_hours < math.inf:
+        features.append(HOURS)
+    if objective == "longest":
+        features.append(LONGEST)
+    return tuple(features)
 
 
 @lru_cache(maxsize=64)
@@ -99,10 +109,7 @@ class Instance:
     @property
     def features(self) -> tuple[str, ...]:
         """Which of CAPACITY, HOURS and LONGEST it asks for."""
-        if self.capacity == self.max_hours == math.inf and self.objective == "length":
-            return ()
-        asked = self.capacity < math.inf, self.max_hours < math.inf, self.objective == "longest"
-        return tuple(compress((CAPACITY, HOURS, LONGEST), asked))
+        return features_with(self.capacity, self.max_hours, self.objective)
 
     @cached_property
     def load_price(self) -> float:

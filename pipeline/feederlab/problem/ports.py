@@ -10,7 +10,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.problem.instance import PER_PORT, Floats
+from feederlab.problem.instance import PER_PORT
+from feederlab.support.arrays import Floats
 
 
 class Remark(NamedTuple):

@@ -2,8 +2,15 @@
 
 import math
 import time
+from typing import Any
 
 from feederlab.errors import InputError
+from feederlab.support.checked import positive, setting
+
+
+def time_limit_setting() -> Any:
+    """The field `time_limit`, for every solver that has it."""
+    return setting(positive(), decided_by=("ports", "n_ports", "time_per_port"))
 
 
 class Budget:

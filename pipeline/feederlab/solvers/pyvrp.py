@@ -10,11 +10,11 @@ import numpy as np
 
 from feederlab.errors import InputError
 from feederlab.problem.instance import CAPACITY, HOURS, Instance
-from feederlab.solvers.budget import Budget, check_it_ends
+from feederlab.solvers.budget import Budget, check_it_ends, time_limit_setting
 from feederlab.solvers.interface import Solver
 from feederlab.solvers.solution import Solution
 from feederlab.solvers.ties import join_tours, sailed_length
-from feederlab.support.checked import Checked, positive, whole
+from feederlab.support.checked import Checked, whole
 
 _PLANNER_ITERATIONS = 5000
 
@@ -26,7 +26,7 @@ _LONGEST_LEG, _INFEASIBLE = 2.0**38, 2**62
 @dataclass(frozen=True)
 class PyvrpSettings(Checked):
     pyvrp_iterations: int | None = whole(1, 10**12, optional=True)
-    time_limit: float | None = positive()
+    time_limit: float | None = time_limit_setting()
 
 
 class Pyvrp(Solver[PyvrpSettings]):

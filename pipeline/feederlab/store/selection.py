@@ -13,8 +13,7 @@ from feederlab.store.trials.schema import column_of
 from feederlab.support.limits import MAX_SEED
 from feederlab.sweeps.configuration import OF_THE_PROBLEM
 from feederlab.sweeps.labels import typed
-from feederlab.sweeps.problems import NULL_BY_DEFAULT
-from feederlab.sweeps.settings import Keys, key_of
+from feederlab.sweeps.settings import Keys, facts_of, key_of
 from feederlab.sweeps.sweep import as_known
 
 
@@ -51,7 +50,9 @@ def select_run(study: StoredStudy, selection: Mapping[str, Any]) -> dict[str, An
     if table.group_by(["run_key", "seed"]).aggregate([]).num_rows > 1:
         open_ = {name: _values(table, column) for name, column in columns.items()}
         for name in (n for n in OF_THE_PROBLEM if n in columns and table[columns[n]].null_count):
-            open_[name].append(keys.default(name) if name in NULL_BY_DEFAULT else None)
+            open_[name].append(
+                keys.default(name) if facts_of(name).is_null_at_its_default else None
+            )
         open_ = {name: values for name, values in open_.items() if len(values) > 1}
         needed = [name for name in open_ if name not in ("run_key", "ports_digest")] or ["run_key"]
         choices = "; ".join(f"{key_of(name)} ({_some(open_[name])})" for name in needed)
@@ -63,7 +64,7 @@ def select_run(study: StoredStudy, selection: Mapping[str, Any]) -> dict[str, An
 
 def _typed_value(table: pa.Table, name: str, value: Any, keys: Keys) -> Any:
     stored = _values(table, column_of(name))
-    if name in NULL_BY_DEFAULT and _number(str(value)) in (None, keys.default(name)):
+    if facts_of(name).is_null_at_its_default and _number(str(value)) in (None, keys.default(name)):
         return None
     if pa.types.is_string(table[column_of(name)].type):
         is_path = name in ("ports", "distances") and str(value) not in stored

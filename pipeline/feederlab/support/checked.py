@@ -5,7 +5,7 @@ A field that is not given takes the default of its name in conf/.
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from numbers import Integral, Real
 from typing import Any
@@ -14,6 +14,40 @@ from feederlab.errors import InputError
 from feederlab.support.defaults import defaults
 
 _NOT_GIVEN = object()
+
+
+@dataclass(frozen=True)
+class Option:
+    """A setting as an option of the command line. A `repeatable` one gathers its values.
+
+    In `help`, {default} stands for the default in conf/.
+    """
+
+    group: str
+    help: str
+    metavar: str | None = None
+    repeatable: bool = False
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What the pipeline needs to know of a setting, beyond the values that it allows.
+
+    Attributes:
+        option: How a command takes it, if one does.
+        only_says_how_to_read: It counts through what was read, so it is in no run's key.
+        decided_by: Where these others decide its value, a label leaves it out.
+        changes_with: It cannot be held fixed while one of these is compared.
+        has_a_conditional_default: Whether its default applies depends on other settings.
+        is_null_at_its_default: So that a study without it has the keys that it had before.
+    """
+
+    option: Option | None = None
+    only_says_how_to_read: bool = False
+    decided_by: tuple[str, ...] = ()
+    changes_with: tuple[str, ...] = ()
+    has_a_conditional_default: bool = False
+    is_null_at_its_default: bool = False
 
 
 @dataclass(frozen=True)
@@ -35,6 +69,7 @@ class Rule:
     optional: bool = False
     options: tuple[str, ...] = ()
     free_text: bool = False
+    facts: Facts = field(default_factory=Facts)
 
     @property
     def sweepable(self) -> bool:
@@ -52,8 +87,13 @@ class Rule:
         return float(value) + 0.0 if self.kind is float else self.kind(value)  # -0.0 is 0.0
 
 
-def _setting(rule: Rule) -> Any:
+def _field_with(rule: Rule) -> Any:
     return field(default=_NOT_GIVEN, metadata={"rule": rule})
+
+
+def setting(allowed: Any, **facts: Any) -> Any:
+    """A field from this module, such as `positive()`, with some `Facts`."""
+    return _field_with(replace(allowed.metadata["rule"], facts=Facts(**facts)))
 
 
 def is_number(value: Any) -> bool:
@@ -68,24 +108,24 @@ def whole(low: int, high: int, *, optional: bool = False) -> Any:
             return False
         return isinstance(value, Integral) or value == math.floor(value)
 
-    return _setting(Rule(int, accepts, f"a whole number from {low:,} to {high:,}", optional))
+    return _field_with(Rule(int, accepts, f"a whole number from {low:,} to {high:,}", optional))
 
 
 def number(low: float, high: float, *, optional: bool = False) -> Any:
     """A number from `low` to `high`."""
     allowed = f"a number from {low:,} to {high:,}"
-    return _setting(Rule(float, lambda v: is_number(v) and low <= v <= high, allowed, optional))
+    return _field_with(Rule(float, lambda v: is_number(v) and low <= v <= high, allowed, optional))
 
 
 def positive() -> Any:
     """A number above zero, or null. Infinity means no limit."""
-    return _setting(Rule(float, lambda v: is_number(v) and v > 0, "a number above 0", True))
+    return _field_with(Rule(float, lambda v: is_number(v) and v > 0, "a number above 0", True))
 
 
 def choice(*options: str, optional: bool = False) -> Any:
     """One of a few words."""
     allowed = "one of " + ", ".join(options)
-    return _setting(Rule(str, lambda v: v in options, allowed, optional, options))
+    return _field_with(Rule(str, lambda v: v in options, allowed, optional, options))
 
 
 def text() -> Any:
@@ -95,12 +135,12 @@ def text() -> Any:
         is_text = isinstance(value, str) and value != "" and "\0" not in value
         return is_text or is_number(value) or hasattr(value, "__fspath__")
 
-    return _setting(Rule(str, accepts, "a non-empty text", optional=True, free_text=True))
+    return _field_with(Rule(str, accepts, "a non-empty text", optional=True, free_text=True))
 
 
 def flag() -> Any:
     """True or false."""
-    return _setting(Rule(bool, lambda v: isinstance(v, bool), "true or false"))
+    return _field_with(Rule(bool, lambda v: isinstance(v, bool), "true or false"))
 
 
 def words(allowed: str) -> Any:
@@ -110,7 +150,7 @@ def words(allowed: str) -> Any:
         is_list = isinstance(value, list | tuple) and len(value) > 0
         return is_list and all(isinstance(word, str) for word in value)
 
-    return _setting(Rule(tuple, accepts, allowed))
+    return _field_with(Rule(tuple, accepts, allowed))
 
 
 @cache

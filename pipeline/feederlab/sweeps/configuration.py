@@ -21,19 +21,13 @@ from feederlab.sweeps.settings import PROBLEM
 OF_THE_PROBLEM = (*PROBLEM, "ports_digest")
 _NOT_OF_A_SOLVER = {*OF_THE_PROBLEM, "time_per_port"}  # which is read off time_limit
 
-# In a study without cargo, hours or another objective, all of these are null.
-CARGO_AND_TIME = (
-    "capacity",
-    "speed",
-    "max_hours",
-    "stay",
-    "objective",
-    "max_deliver",
-    "max_collect",
-)
-
 # What decides an instance, beside the seed. A file counts by what was read, not by its name.
 _OF_AN_INSTANCE = (
+    *(name for name, rule in PROBLEM.items() if not rule.facts.only_says_how_to_read),
+    "ports_digest",
+)
+# Instances that need no other settings than these can be made many at a time.
+_OF_BARE_POINTS = {
     "n_ports",
     "d_max_factor",
     "d_max",
@@ -42,10 +36,7 @@ _OF_AN_INSTANCE = (
     "layout_clusters",
     "layout_scatter",
     "hub_position",
-    "hub",
-    "ports_digest",
-    *CARGO_AND_TIME,
-)
+}
 
 _CARGO_STREAM = 1  # Cargo has a stream of its own, so that the ports lie where they do without it.
 
@@ -97,11 +88,8 @@ class Configuration:
     def instances(self, seeds: Sequence[int], source: Ports | None) -> list[Instance]:
         """Those of many trials, which for small ones is much faster than one by one."""
         settings = self.settings
-        if (
-            source
-            or settings["hub_position"] != "random"
-            or any(settings[n] for n in CARGO_AND_TIME)
-        ):
+        asks_for_more = any(settings[n] for n in _OF_AN_INSTANCE if n not in _OF_BARE_POINTS)
+        if source or asks_for_more or settings["hub_position"] != "random":
             return [self.instance(self.ports(seed, source)) for seed in seeds]
         points = np.array([self._points(seed) for seed in seeds])
         distances = euclidean(points)

@@ -6,22 +6,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from feederlab.sweeps.configuration import Configuration
-from feederlab.sweeps.settings import PROBLEM, key_of
-
-# Where these others decide a setting, as each ports file has its own hub, it needs no mention.
-_SOURCES = {
-    "n_ports": ("ports",),
-    "d_max": ("ports",),
-    "time_limit": ("ports", "n_ports", "time_per_port"),
-    "max_feeders": ("ports", "ignore_cargo"),
-    "capacity": ("ports", "ignore_cargo"),
-    "max_deliver": ("capacity",),
-    "max_collect": ("capacity",),
-    "hub": ("ports", "hub_position"),
-    "metric": ("ports", "distances", "rounding"),
-    "layout_clusters": ("layout",),
-    "layout_scatter": ("layout",),
-}
+from feederlab.sweeps.settings import PROBLEM, facts_of, key_of
 
 
 def by_setting(configurations: Collection[Configuration]) -> dict[str, list[Any]]:
@@ -44,7 +29,7 @@ def swept_settings(configurations: Collection[Configuration]) -> list[str]:
         return len(set(zip(*(columns[name] for name in names), strict=True))) or 1
 
     def follows(name: str) -> bool:
-        sources = [source for source in _SOURCES.get(name, ()) if source in varied]
+        sources = [source for source in facts_of(name).decided_by if source in varied]
         return kinds([*sources, name]) == kinds(sources)
 
     swept = [name for name in varied if name != "ports_digest" and not follows(name)]

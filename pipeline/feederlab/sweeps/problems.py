@@ -26,12 +26,8 @@ from feederlab.sweeps.settings import PROBLEM, key_of
 _OF_A_FILE = tuple(rules(FileOptions))
 _OF_A_LAYOUT = ("layout_clusters", "layout_scatter")
 _OF_GENERATED_CARGO = ("max_deliver", "max_collect")
-# Whether the default of these applies depends on the other settings of the problem.
-CONDITIONAL = ("d_max_factor", "max_feeders", *_OF_GENERATED_CARGO)
 # Where these are null, a file's cargo or stays are no part of the problem.
 _DECIDING = ("capacity", "speed")
-# At its default each of these is null, so that a study without it is the same as in format 1.
-NULL_BY_DEFAULT = ("objective", "ignore_cargo")
 
 Settings = dict[str, Values]
 
@@ -104,7 +100,7 @@ def _generated(settings: Settings, some_have_cargo: bool) -> Problem:
 
 def _checked(settings: Settings, as_given: dict[str, Any], ports: Ports | None) -> Problem:
     settings = settings | {"max_feeders": _or_else(settings["max_feeders"], fleet_of(ports))}
-    for name in NULL_BY_DEFAULT:
+    for name in (name for name, rule in PROBLEM.items() if rule.facts.is_null_at_its_default):
         settings[name] = list(
             dict.fromkeys(None if v == defaults()[name] else v for v in settings[name])
         )

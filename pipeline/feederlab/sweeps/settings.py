@@ -12,12 +12,14 @@ from feederlab.solvers.registry import built_in_defaults, built_in_rules
 from feederlab.solvers.user.settings import SUFFIX, is_a_column
 from feederlab.support.checked import (
     Checked,
+    Facts,
     Rule,
     choice,
     flag,
     number,
     positive,
     rules,
+    setting,
     text,
     whole,
 )
@@ -32,17 +34,30 @@ NESTED_GROUPS = ("layout", "ray", "tracking")
 class ProblemSettings(Checked):
     """With a seed, and the content of the ports file if there is one, these give an instance."""
 
-    n_ports: int = whole(2, MAX_PORTS)
-    d_max_factor: float | None = positive()
+    n_ports: int = setting(whole(2, MAX_PORTS), decided_by=("ports",), changes_with=("ports",))
+    d_max_factor: float | None = setting(
+        positive(), changes_with=("ports",), has_a_conditional_default=True
+    )
+    # These two are declared by Terms. Here they only keep their places among the columns.
     d_max: float | None = positive()
     max_feeders: int | None = whole(1, MAX_PORTS, optional=True)
-    layout: str | None = choice("uniform", "clusters", "coast", "file", optional=True)
-    layout_clusters: int | None = whole(1, MAX_PORTS, optional=True)
-    layout_scatter: float | None = number(0, 1000, optional=True)
-    hub_position: str = choice("random", "central", "edge")
-    ports: str | None = text()
-    max_deliver: int | None = whole(0, 10**12, optional=True)
-    max_collect: int | None = whole(0, 10**12, optional=True)
+    layout: str | None = setting(
+        choice("uniform", "clusters", "coast", "file", optional=True), changes_with=("ports",)
+    )
+    layout_clusters: int | None = setting(
+        whole(1, MAX_PORTS, optional=True), decided_by=("layout",), changes_with=("layout", "ports")
+    )
+    layout_scatter: float | None = setting(
+        number(0, 1000, optional=True), decided_by=("layout",), changes_with=("layout", "ports")
+    )
+    hub_position: str = setting(choice("random", "central", "edge"), changes_with=("hub",))
+    ports: str | None = setting(text(), only_says_how_to_read=True)
+    max_deliver: int | None = setting(
+        whole(0, 10**12, optional=True), decided_by=("capacity",), has_a_conditional_default=True
+    )
+    max_collect: int | None = setting(
+        whole(0, 10**12, optional=True), decided_by=("capacity",), has_a_conditional_default=True
+    )
 
 
 @dataclass(frozen=True)
@@ -88,6 +103,12 @@ EXECUTION = rules(Execution)
 JUDGING = rules(Judging)
 BENCHMARKING = rules(Benchmarking)
 SEED = rules(_Seed)
+
+
+def facts_of(name: str) -> Facts:
+    """Those of a setting of the problem or of a built-in solver. Any other has none."""
+    rule = PROBLEM.get(name) or built_in_rules().get(name)
+    return rule.facts if rule else Facts()
 
 
 def key_of(name: str) -> str:

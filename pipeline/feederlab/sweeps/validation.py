@@ -11,7 +11,7 @@ from feederlab.support.limits import MAX_CONFIGURATIONS, MAX_TRIALS
 from feederlab.support.processes import require_posix
 from feederlab.sweeps.composing.compose import Composed
 from feederlab.sweeps.composing.grammar import Interval, Values
-from feederlab.sweeps.problems import CONDITIONAL, Settings
+from feederlab.sweeps.problems import Settings
 from feederlab.sweeps.settings import EXECUTION, Execution, Keys, key_of
 from feederlab.sweeps.sweep import Sweep
 
@@ -59,7 +59,8 @@ def checked_values(given: Mapping[str, Values], keys: Keys) -> Settings:
     """Every setting's values in its own type, each once."""
     checked: Settings = {}
     for name, rule in keys.rules.items():
-        values = given.get(name, [None if name in CONDITIONAL else keys.default(name)])
+        default = None if rule.facts.has_a_conditional_default else keys.default(name)
+        values = given.get(name, [default])
         if not isinstance(values, range) and any(isinstance(v, Interval) for v in values):
             raise InputError(
                 f"{key_of(name)}=interval() is not allowed here: list the values, or use range(). "

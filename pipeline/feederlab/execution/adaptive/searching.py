@@ -15,7 +15,6 @@ import numpy as np
 import optuna
 
 from feederlab.analysis.pairs import score
-from feederlab.analysis.sequential import Floats
 from feederlab.analysis.smoothing import smoothed
 from feederlab.execution.adaptive import sampling
 from feederlab.execution.adaptive.scheduler import Outcomes, Steering
@@ -23,6 +22,7 @@ from feederlab.execution.plan import Batch
 from feederlab.execution.workers.worker import Finished
 from feederlab.store.metadata.record import Candidate, Search
 from feederlab.store.trials.index import Trials
+from feederlab.support.arrays import Floats
 from feederlab.sweeps.composing.grammar import Interval
 from feederlab.sweeps.configuration import Configuration
 from feederlab.sweeps.sweep import Sweep

@@ -17,6 +17,7 @@ from feederlab.formats.tables.headers import words_of
 from feederlab.formats.tables.numbers import is_blank, read_numbers
 from feederlab.formats.tables.text import blamed, open_text
 from feederlab.problem.route import Tours
+from feederlab.solvers.user.vrplib import ROUTE_LINE
 from feederlab.support.limits import MAX_FILE_BYTES
 
 TABLES = ("best.csv", "optima.csv")
@@ -27,7 +28,6 @@ _HEADINGS = {
     "length": ("length", "best", "bks", "optimum", "opt", "longest", "cost", "ub", "record"),
     "feeders": ("feeders",),
 }
-_ROUTE = re.compile(r"(?im)^\s*route\s*#?\s*\d*\s*:(.*)$")
 _COST = re.compile(r"(?im)^\s*cost\s*[:=]?\s*(\d+(?:\.\d*)?)\s*$")
 _TOUR_COST = re.compile(r"(?im)^\s*comment.*(?:\(|length\s*[:=]?\s*)(\d+(?:\.\d+)?)")
 
@@ -135,7 +135,7 @@ def read_solution(path: Path, names: Sequence[str]) -> Solution:
 
 
 def _routes(text: str, index: dict[int, int]) -> Tours:
-    calls = ([index[int(word)] for word in line.split()] for line in _ROUTE.findall(text))
+    calls = ([index[int(word)] for word in line.split()] for line in ROUTE_LINE.findall(text))
     return tuple(tuple(filter(None, tour)) for tour in calls)  # Some write the hub at the ends.
 
 

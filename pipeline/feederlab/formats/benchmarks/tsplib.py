@@ -9,10 +9,10 @@ import numpy as np
 
 from feederlab.errors import InputError
 from feederlab.formats.benchmarks import vrplib, weights
-from feederlab.formats.benchmarks.weights import Floats
 from feederlab.formats.distances.gaps import empty_a_filled_triangle, settled
 from feederlab.formats.listing import Cargo, Listing, check_count
 from feederlab.formats.options import FileOptions
+from feederlab.support.arrays import Floats
 
 log = logging.getLogger(__name__)
 

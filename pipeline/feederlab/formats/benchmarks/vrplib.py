@@ -8,8 +8,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from feederlab.errors import InputError
-from feederlab.formats.benchmarks.weights import Floats
 from feederlab.formats.listing import Cargo
+from feederlab.support.arrays import Floats
 from feederlab.support.limits import MAX_PORTS
 
 log = logging.getLogger(__name__)

@@ -3,12 +3,10 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from feederlab.errors import InputError
 from feederlab.problem.ports import euclidean
-
-Floats = NDArray[np.float64]
+from feederlab.support.arrays import Floats
 
 
 def geo_degrees(points: Floats) -> Floats:

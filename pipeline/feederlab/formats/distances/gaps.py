@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from feederlab.errors import InputError
 from feederlab.formats.listing import some
-from feederlab.problem.instance import Floats
+from feederlab.support.arrays import Floats
 
 log = logging.getLogger(__name__)
 

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from feederlab.geography.coastal import nearest
-from feederlab.geography.sphere import Floats, arc, unit_vectors
+from feederlab.geography.sphere import arc, unit_vectors
+from feederlab.support.arrays import Floats
 
 _LOCODE = re.compile(r"[A-Z]{2} ?[A-Z2-9]{3}")
 _ONE_PORT_NM, _NEAR_NM = 25, 100

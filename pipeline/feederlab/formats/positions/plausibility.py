@@ -10,7 +10,8 @@ from feederlab.errors import InputError
 from feederlab.formats.listing import some
 from feederlab.geography.coastal import is_on_land, miles_from_shore, share_on_the_coast
 from feederlab.geography.sea import SeaTable
-from feederlab.geography.sphere import Floats, arc
+from feederlab.geography.sphere import arc
+from feederlab.support.arrays import Floats
 
 log = logging.getLogger(__name__)
 

@@ -17,8 +17,9 @@ from feederlab.formats.options import FileOptions
 from feederlab.formats.quantities.cargo_headings import cargo_unit, hours_in_a_unit, meaning_of
 from feederlab.formats.tables.grid import Row
 from feederlab.formats.tables.numbers import is_number, read_numbers
-from feederlab.problem.instance import PER_PORT, Floats
+from feederlab.problem.instance import PER_PORT
 from feederlab.problem.ports import Remark
+from feederlab.support.arrays import Floats
 
 Topic = Literal["cargo", "stay"]
 

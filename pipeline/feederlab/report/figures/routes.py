@@ -10,13 +10,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 from matplotlib.transforms import Bbox
 
-from feederlab.geography.sphere import Floats, in_words, unwrapped
+from feederlab.geography.sphere import in_words, unwrapped
 from feederlab.geography.tracks import track
 from feederlab.problem.ports import Ports
 from feederlab.problem.schedule import Call, Schedule, ports_of
 from feederlab.report.figures.coast import draw_land
 from feederlab.report.figures.style import look_of, plot_style
 from feederlab.report.planning.amounts import feeders, with_unit
+from feederlab.support.arrays import Floats
 
 Tours = Sequence[Sequence[int]]
 _MOST_NAMED, _MOST_IN_FULL = 60, 10

@@ -5,10 +5,10 @@ from typing import Any
 
 from feederlab.problem.instance import Instance
 from feederlab.solvers import exact
-from feederlab.solvers.budget import check_it_ends
+from feederlab.solvers.budget import check_it_ends, time_limit_setting
 from feederlab.solvers.interface import ALL_FEATURES, Solver
 from feederlab.solvers.solution import Solution
-from feederlab.support.checked import Checked, positive, whole
+from feederlab.support.checked import Checked, whole
 
 # Without a time limit `solve` runs a count of iterations, so that it gives the same route again.
 _PLANNER_ITERATIONS, _PLANNER_ITERATIONS_PER_PORT = 200_000, 500
@@ -19,7 +19,7 @@ _WITH_FEATURES, _REPAIR = 2, 20  # times as many
 class BestSettings(Checked):
     search_iterations: int | None = whole(1, 10**12, optional=True)
     repair_iterations: int | None = whole(1, 10**12, optional=True)
-    time_limit: float | None = positive()
+    time_limit: float | None = time_limit_setting()
 
 
 class Best(Solver[BestSettings]):

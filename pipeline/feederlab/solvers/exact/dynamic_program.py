@@ -15,9 +15,8 @@ from feederlab.problem.instance import Instance
 from feederlab.solvers.exact import two_way
 from feederlab.solvers.solution import Solution
 from feederlab.solvers.ties import TIE
+from feederlab.support.arrays import Floats
 from feederlab.support.jit import entry
-
-Floats = NDArray[np.float64]
 
 
 class Partition(NamedTuple):

@@ -7,7 +7,8 @@ runs once more for each such set, and passes over the parts after which the feed
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.problem.instance import Floats, Instance
+from feederlab.problem.instance import Instance
+from feederlab.support.arrays import Floats
 from feederlab.support.jit import entry
 
 

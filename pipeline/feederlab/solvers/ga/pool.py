@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from feederlab.problem.route import Tours
 from feederlab.solvers.intrinsics import LANES, mirror_lanes, move_lanes, record_at
+from feederlab.support.arrays import Floats
 from feederlab.support.jit import inline, not_inlined
 
-Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 # The first routes have fixed jobs. Those of the generations follow, one for each group.

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from feederlab.solvers.ga.brood import PAPER_BROODS, parse_brood
 from feederlab.solvers.ga.operators import Operators
-from feederlab.solvers.ga.pool import Floats, Ints, aligned_zeros
+from feederlab.solvers.ga.pool import Ints, aligned_zeros
 from feederlab.solvers.intrinsics import LANES, either, random_lanes
+from feederlab.support.arrays import Floats
 from feederlab.support.jit import inline
 
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from feederlab.solvers.ga.fixed_point import BITS
 from feederlab.solvers.ga.operators import Operators
-from feederlab.solvers.ga.pool import GENERATIONS, Floats, Ints, Pool, empty_pool
+from feederlab.solvers.ga.pool import GENERATIONS, Ints, Pool, empty_pool
 from feederlab.solvers.ga.population import Brood, Population, empty_population, encode
+from feederlab.support.arrays import Floats
 from feederlab.support.jit import entry
 
 _MOST_KEPT, _MOST_BYTES_KEPT = 16, 2**21

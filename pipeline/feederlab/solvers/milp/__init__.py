@@ -5,16 +5,17 @@ from importlib import metadata
 
 from feederlab.problem.instance import Instance
 from feederlab.solvers import best
+from feederlab.solvers.budget import time_limit_setting
 from feederlab.solvers.interface import Solver
 from feederlab.solvers.solution import Solution
-from feederlab.support.checked import Checked, positive
+from feederlab.support.checked import Checked
 
 _SECONDS_WITHOUT_A_LIMIT = 60.0
 
 
 @dataclass(frozen=True)
 class MilpSettings(Checked):
-    time_limit: float | None = positive()
+    time_limit: float | None = time_limit_setting()
 
 
 class Milp(Solver[MilpSettings]):

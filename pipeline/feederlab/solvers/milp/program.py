@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import highspy
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
@@ -19,8 +19,7 @@ from feederlab.problem.infeasibility import shortest_from_hub
 from feederlab.problem.instance import Instance
 from feederlab.problem.route import Tours
 from feederlab.solvers.milp.highs import require_success
-
-Floats = NDArray[np.float64]
+from feederlab.support.arrays import Floats
 
 _INFINITE = highspy.kHighsInf
 _UNITS = 1e4  # the length of a good route, as HiGHS sees it

@@ -8,7 +8,7 @@ import numpy as np
 from feederlab.problem.instance import Instance
 from feederlab.problem.route import BrokenRouteError, Tours
 
-_ROUTE = re.compile(r"(?im)^\s*route\s*#?\s*\d*\s*:(.*)$")
+ROUTE_LINE = re.compile(r"(?im)^\s*route\s*#?\s*\d*\s*:(.*)$")
 
 
 def _number(value: float) -> str:
@@ -71,7 +71,7 @@ def instance_text(instance: Instance) -> str:
 def tours_in(solution: str) -> Tours:
     """The "Route #1: 3 1 2" lines. All others, the cost among them, are passed over."""
     tours = []
-    for line in _ROUTE.findall(solution):
+    for line in ROUTE_LINE.findall(solution):
         try:
             calls = list(map(int, line.split()))
         except ValueError:

@@ -10,11 +10,11 @@ import numpy as np
 
 from feederlab.errors import FeederlabError
 from feederlab.geography.cache import METHOD
-from feederlab.problem.instance import Floats
 from feederlab.problem.ports import Ports
 from feederlab.store.folder import open_folder
 from feederlab.store.metadata.record import read_record
 from feederlab.store.ports.copies import load_ports
+from feederlab.support.arrays import Floats
 
 log = logging.getLogger(__name__)
 

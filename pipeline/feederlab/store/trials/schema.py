@@ -2,13 +2,13 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from functools import cache
+from pathlib import Path
 
 import pyarrow as pa
 
 from feederlab.solvers.arm import Arm
 from feederlab.solvers.registry import built_in_rules
 from feederlab.support.checked import Rule
-from feederlab.sweeps.configuration import CARGO_AND_TIME
 from feederlab.sweeps.settings import PROBLEM
 
 TYPES = {
@@ -53,32 +53,8 @@ RESULTS = pa.schema(
     }
 )
 
-# These come last, so that the columns of format 1 keep their places.
-_SINCE_FORMAT_2 = (
-    "trace_seconds",
-    "trace_length",
-    "longest",
-    "excess",
-    "peak_loads",
-    "tour_hours",
-    "processor",
-    "instance",
-    "best_known",
-    "gap_known",
-    *CARGO_AND_TIME,
-    "deliver_column",
-    "collect_column",
-    "stay_column",
-    "ignore_cargo",
-    "repair_iterations",
-    "avoid",
-    "position_order",
-    "o_means",
-    "zeros",
-    "from_column",
-    "to_column",
-    "distance_column",
-)
+# The columns of released formats keep their places. Any new one follows them by itself.
+_RELEASED_ORDER = Path(__file__).with_name("released_columns.txt")
 
 
 def column_of(setting: str) -> str:
@@ -110,8 +86,8 @@ def standard_schema() -> pa.Schema:
         **_columns(settings, sweepable=False),
         **dict.fromkeys(ROW_IDENTITY, pa.string()),
     }
-    last = {name: columns.pop(name) for name in _SINCE_FORMAT_2}
-    return pa.schema(columns | last)
+    released = {name: columns[name] for name in _RELEASED_ORDER.read_text().split()}
+    return pa.schema(released | columns)
 
 
 def schema_for(arms: Iterable[Arm]) -> pa.Schema:
