@@ -70,7 +70,7 @@ def importable(monkeypatch, tmp_path):
 
 def test_it_is_the_same_under_every_python():
     """Runs are stored under it. The value is that of Python 3.11, and of 3.13."""
-    assert Fingerprint(loaded(SOURCE)).digest == "2ae898e66728"
+    assert Fingerprint(loaded(SOURCE)).digest == "ce1dee055f26"
 
 
 @pytest.mark.parametrize(

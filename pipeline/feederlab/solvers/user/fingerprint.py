@@ -194,7 +194,7 @@ def _is_a_function_or_a_library(value: Any) -> bool:
 def _is_generated(name: str, member: Any) -> bool:
     """Whether it is Python that has put the member into its class, as for a dataclass."""
     if not name.startswith("_"):
-        return False
+        return type(member).__name__ == "_tuplegetter"  # a field of a named tuple
     function = getattr(member, "__func__", member)
     if not callable(function):
         return name.endswith("_") or name == "_abc_impl"
