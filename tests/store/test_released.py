@@ -57,9 +57,10 @@ def test_it_replays_resumes_and_extends(cli, name):
     assert [path.name for path in Path(name).glob("records/*")] in ([], ["five.sol"])
 
 
+@pytest.mark.parametrize("lost", ["study.yaml", "report.html"])
 @pytest.mark.parametrize("name", ["report", "suite", "tune"])
-def test_its_report_is_known_as_ours_even_without_its_record(cli, name):
-    Path(name, "study.yaml").unlink()
+def test_its_report_is_known_as_ours_even_if_a_file_is_lost(cli, name, lost):
+    Path(name, lost).unlink()
     code, _, err = cli("report", name)
     assert code == 0, err
 
@@ -126,3 +127,14 @@ def test_under_another_python_a_function_is_known_by_its_copy_if_that_says_all()
     warned, new = solved_again()
     assert new == {"shifted"}  # It uses a constant, whose value the study does not have.
     assert "shifted refers to values that the study has no copy of, so only Python 3.10" in warned
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="the study was run with Python 3.11")
+def test_its_own_python_leads_back_to_a_functions_runs_even_after_another_has_not():
+    script = Path("functions.py").read_text()
+    (released,) = {row["solver_version"] for row in rows("function") if row["arm"] == "shifted"}
+    with_other_bytecode()
+    solved_again()
+    Path("functions.py").write_text(script.replace("range(3)", "range(4)"))
+    solved_again()
+    assert released in {row["solver_version"] for row in rows("function") if row["seed"] == 3}

@@ -42,7 +42,7 @@ class StoredFunctions:
         arms = (arm for sweep in self._record.sweeps for arm in sweep.arms)
         stored = [arm.version for arm in arms if arm.solver.name == solver.name]
         own = solver.source_version
-        for version in (self._record.functions.get(own), own, solver.bytecode_version):
+        for version in (self._record.functions.get(own), solver.bytecode_version, own):
             if version in stored:
                 return version
         # No Python can work out the bytecode of another. So only the study's copy can tell.
@@ -54,7 +54,7 @@ class StoredFunctions:
         if self._record.stored_format < 3:
             log.warning(
                 "%s refers to values that the study has no copy of, so only Python %s can tell "
-                "whether it is unchanged. Run this command once with that Python to keep its runs.",
+                "whether it is unchanged. To go on with its runs, use that Python once.",
                 solver.own_name,
                 " or ".join(pythons),
             )

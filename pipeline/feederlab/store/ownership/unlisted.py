@@ -59,9 +59,11 @@ def files_of_a_study(folder: Backend) -> Iterator[str]:
         yield layout.SUMMARY
     yield from _of_arms(folder, record)
     yield from _new_records(folder)
-    if layout.REPORT in top and _is_a_report(page := _text(folder, layout.REPORT), record):
+    if _is_a_report(page := _text(folder, layout.REPORT), record):
         yield layout.REPORT
         yield from _figures_and_tables(folder, page, written=top[layout.REPORT][1])
+    else:  # It was deleted, or the command ended before it came to the page.
+        yield from _figures_and_tables(folder, page="", written=0)
 
 
 def _text(folder: Backend, name: str) -> str:
@@ -104,9 +106,10 @@ def _has_its_form(name: str, text: str, page: str) -> bool:
     if name.endswith(".csv"):
         headings = next(csv.reader([text.partition("\n")[0].strip()]))
         return text.endswith("\n") and not _KEY_COLUMNS.isdisjoint(headings)
-    if f"({name})" in page or name == "figures/answer.svg":  # The page holds a copy.
+    is_the_lead = name == "figures/answer.svg" and "<figure>" in page.partition("</header>")[0]
+    if is_the_lead or f"({name})" in page:  # The page holds a copy.
         return bool(text) and f'{base64.b64encode(text.encode()).decode()}"' in page
-    return "<dc:title>Matplotlib v" in text and "<dc:date>" not in text  # of an earlier page
+    return "<dc:title>Matplotlib v" in text and "<dc:date>" not in text
 
 
 def _new_records(folder: Backend) -> Iterator[str]:
