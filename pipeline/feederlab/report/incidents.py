@@ -15,7 +15,7 @@ from feederlab.sweeps.composing.compose import Command
 from feederlab.sweeps.configuration import Configuration
 from feederlab.sweeps.request import Request
 from feederlab.sweeps.settings import PROBLEM, key_of
-from feederlab.sweeps.sweep import Sweep
+from feederlab.sweeps.sweep import Sweep, arms_by_id
 
 _KINDS_SHOWN, _SEEDS_SHOWN = 5, 8
 
@@ -23,7 +23,7 @@ _KINDS_SHOWN, _SEEDS_SHOWN = 5, 8
 def described(
     incidents: Sequence[Incident], sweeps: Sequence[Sweep], request: Request, command: Command
 ) -> str:
-    arms = {arm.id: arm for sweep in sweeps for arm in sweep.arms}
+    arms = arms_by_id(sweeps)
     swept = labels.swept_settings(
         [configuration for sweep in sweeps for configuration in sweep.configurations]
     )

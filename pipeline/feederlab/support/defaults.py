@@ -8,13 +8,13 @@ import yaml
 
 from feederlab.support.locations import shipped_conf
 
-_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+YAML_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 @cache
 def shipped(name: str) -> Mapping[str, Any]:
     """The content of conf/<name>.yaml."""
-    return yaml.load((shipped_conf() / f"{name}.yaml").read_bytes(), _LOADER) or {}
+    return yaml.load((shipped_conf() / f"{name}.yaml").read_bytes(), YAML_LOADER) or {}
 
 
 @cache

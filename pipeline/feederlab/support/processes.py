@@ -12,8 +12,7 @@ import psutil
 from feederlab.errors import InputError
 
 _PR_SET_CHILD_SUBREAPER = 36
-_owns_its_descendants = False
-_scratch: str | None = None
+_scratch: str | None = None  # It is set in a process under `guard`, and in no other.
 
 
 def signal_name(number: int) -> str:
@@ -28,7 +27,7 @@ def guard(lifeline: int, scratch: str) -> None:
     A second process waits for that, since this one may be stuck in compiled code. It also
     removes the folder `scratch`.
     """
-    global _owns_its_descendants, _scratch
+    global _scratch
     leader = os.getpid()
     if not (middle := os.fork()):
         if not os.fork():  # A grandchild, so that it is none of the leader's descendants.
@@ -42,7 +41,7 @@ def guard(lifeline: int, scratch: str) -> None:
     os.close(lifeline)
     if sys.platform == "linux":  # Orphans become this process's children, and can be found.
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
-    _owns_its_descendants, _scratch = True, scratch
+    _scratch = scratch
 
 
 def scratch_folder() -> str | None:
@@ -72,7 +71,7 @@ def _kill_session(leader: int) -> None:
 def end_descendants() -> None:
     """In a process under `guard`, kill all that it has started. Elsewhere they are not ours."""
     with contextlib.suppress(ChildProcessError):  # There are none, or no more.
-        while _owns_its_descendants:
+        while _scratch is not None:
             if os.waitpid(-1, os.WNOHANG)[0] == 0:
                 for child in psutil.Process().children(recursive=True):
                     with contextlib.suppress(psutil.Error):

@@ -38,7 +38,7 @@ class ProblemSettings(Checked):
     d_max_factor: float | None = setting(
         positive(), changes_with=("ports",), has_a_conditional_default=True
     )
-    # These two are declared by Terms. Here they only keep their places among the columns.
+    # These two are declared by Terms. Here they only keep their places among the settings.
     d_max: float | None = positive()
     max_feeders: int | None = whole(1, MAX_PORTS, optional=True)
     layout: str | None = setting(

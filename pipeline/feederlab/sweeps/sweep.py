@@ -55,6 +55,11 @@ class Sweep:
         return [Configuration(dict(zip(self.axes, row, strict=True))) for row in rows]
 
 
+def arms_by_id(sweeps: Iterable[Sweep]) -> dict[str, Arm]:
+    """Each arm once, however many of the sweeps have it."""
+    return {arm.id: arm for sweep in sweeps for arm in sweep.arms}
+
+
 def aligned(sweeps: Sequence[Sweep], earlier: Sequence[Sweep]) -> list[Sweep]:
     """Take over each earlier value that differs from one of these by rounding alone.
 

@@ -24,6 +24,7 @@ from feederlab.store.state import note_published, published_text
 from feederlab.support.words import counted
 from feederlab.sweeps.composing.compose import Command
 from feederlab.sweeps.request import Request
+from feederlab.sweeps.sweep import arms_by_id
 from feederlab.tracking import destinations, views
 from feederlab.tracking.current import is_current
 from feederlab.tracking.tracker import Tracker
@@ -101,7 +102,7 @@ class StudyWriter:
         self.sweeps, self.record = enter(out, request, str(command))
         self.trials = Trials(out, verify=True)
         send_unsent(self.trials)
-        arms = list({arm.id: arm for sweep in self.sweeps for arm in sweep.arms}.values())
+        arms = list(arms_by_id(self.sweeps).values())
         make_way_for_settings(self.trials, self.record.sweeps, arms)
         self._tracker: Tracker | None = None
         self._loading: Thread | None = None

@@ -29,7 +29,9 @@ def candidates_of(search: Search) -> pd.DataFrame:
         }
         for candidate in search.candidates
     )
-    return settings_tried(search).join(results, lsuffix=SUFFIX)
+    return settings_tried(search).merge(
+        results, left_index=True, right_index=True, suffixes=(SUFFIX, "")
+    )
 
 
 def importance_of(search: Search) -> pd.DataFrame:

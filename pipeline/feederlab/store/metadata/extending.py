@@ -15,7 +15,7 @@ from feederlab.store.ports.copies import has_ports, save_ports
 from feederlab.store.ports.versions import Version, versions_of
 from feederlab.sweeps.port_files import absolute, name_among
 from feederlab.sweeps.request import Request
-from feederlab.sweeps.sweep import Sweep, aligned
+from feederlab.sweeps.sweep import Sweep, aligned, arms_by_id
 from feederlab.sweeps.validation import check_shared_settings
 
 log = logging.getLogger(__name__)
@@ -35,7 +35,7 @@ def files_to_store(request: Request) -> dict[str, File | None]:
 
 
 def _copies(request: Request) -> dict[str, File]:
-    arms = {arm.id: arm for sweep in request.sweeps for arm in sweep.arms}
+    arms = arms_by_id(request.sweeps)
     return {name: file for arm in arms.values() for name, file in copied_files(arm).items()}
 
 
@@ -50,7 +50,7 @@ def enter(study: Folder, request: Request, command: str | None) -> tuple[list[Sw
         earlier = list(record.sweeps)
         sweeps = aligned(_named(request.sweeps, record), record.sweeps)
         record.records |= request.records
-        record.functions |= other_versions(arm for sweep in sweeps for arm in sweep.arms)
+        record.functions |= other_versions(arms_by_id(sweeps).values())
         record.add(sweeps, command)
         record.racing |= any(sweep.raced for sweep in sweeps)
         record.judge_by(request.judging, labelled(record.sweeps))

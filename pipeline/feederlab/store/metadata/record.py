@@ -21,6 +21,7 @@ from feederlab.store.folder import Folder
 from feederlab.store.layout import RECORD, REPORT
 from feederlab.store.metadata.migrations import first_stored_arm, migrated
 from feederlab.store.metadata.sweeps import from_plain, to_plain
+from feederlab.support.defaults import YAML_LOADER
 from feederlab.support.locations import checkout_root
 from feederlab.support.uris import without_secrets
 from feederlab.sweeps.records import BestKnown
@@ -32,7 +33,6 @@ FORMAT_VERSION = 3
 
 _LIBRARIES = ("numpy", "numba", "ray", "hydra-core", "pyarrow", "scipy", "mlflow", "searoute")
 _IN_THE_SHELL = ("feederlab run", "feederlab tune")
-_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
@@ -184,7 +184,7 @@ def read_record(study: Folder) -> Record:
     """The stored record, or a new one if there is none."""
     path = study.place(RECORD)
     try:
-        content = yaml.load(study.read(RECORD), _LOADER)
+        content = yaml.load(study.read(RECORD), YAML_LOADER)
         if (version := content["format_version"]) <= FORMAT_VERSION:
             content = migrated(content, study)
             clean = {

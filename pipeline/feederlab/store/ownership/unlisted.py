@@ -16,6 +16,7 @@ from markupsafe import escape
 from feederlab.store import layout
 from feederlab.store.backends.interface import Backend
 from feederlab.store.ownership import forms
+from feederlab.support.defaults import YAML_LOADER
 
 _LATEX = re.compile(
     r"\\begin\{(tabular|longtable)\}\{[lr]*\}\n\\toprule\n"
@@ -40,7 +41,7 @@ _TOGETHER = 60 * 10**9
 
 
 def files_of_a_study(folder: Backend) -> Iterator[str]:
-    """None if the folder is no study."""
+    """Those that are feederlab's. A folder that is no study has none."""
     top, record = folder.files(), _record_in(folder)
     parts = {
         name: forms.columns_in(folder.local(name))
@@ -76,7 +77,7 @@ def _text(folder: Backend, name: str) -> str:
 def _record_in(folder: Backend) -> dict[str, Any]:
     try:
         if forms.is_a_record(path := folder.local(layout.RECORD)):
-            return yaml.load(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+            return yaml.load(path.read_bytes(), YAML_LOADER)
     except (FileNotFoundError, yaml.YAMLError):
         pass
     return {}
@@ -123,9 +124,7 @@ def _new_records(folder: Backend) -> Iterator[str]:
 def _of_arms(folder: Backend, record: dict[str, Any]) -> Iterator[str]:
     """The copies of solvers, and the config folder that `tune` makes of the study's own."""
     arms = {
-        (arm["name"], arm["version"]): arm
-        for sweep in record.get("config", ())
-        for arm in sweep["arms"]
+        (arm["name"], arm["version"]) for sweep in record.get("config", ()) for arm in sweep["arms"]
     }
     searched = {name.removesuffix("_search") for name in record.get("searchers", ())}
     for name, version in arms:
