@@ -8,10 +8,11 @@ from functools import partial
 import numpy as np
 
 from benchmarks.common import header, paper_instance, row
-from feederlab.solvers import ga
-from feederlab.solvers.arm import Arm
-from feederlab.solvers.running import run_arm
+from feederlab.arms.arm import Arm
+from feederlab.arms.running import run_arm
 from feederlab.sweeps.arms import load_arm
+from feederlab.tours.solvers import ga
+from feederlab.workflows.kinds import TOURS
 
 Brood = tuple[str, ...]
 
@@ -30,7 +31,7 @@ def cost(seeds: range, brood: Brood) -> float:
     """The mean of 100 log fitness, so that a difference of 1 is about 1 %."""
     arm, logs = Arm("candidate", ga.SOLVER, {"brood": brood}), []
     for n_ports, seed in itertools.product(SIZES, seeds):
-        logs.append(np.log(run_arm(arm, paper_instance(n_ports, seed), {}, seed).fitness))
+        logs.append(np.log(run_arm(TOURS, arm, paper_instance(n_ports, seed), {}, seed).fitness))
     return 100 * float(np.mean(logs))
 
 
@@ -46,7 +47,7 @@ def varied(brood: Brood, rng: np.random.Generator) -> Brood:
 def main(options: Namespace) -> None:
     """Each generation is thinned out in rounds, each on more seeds than the last, all new."""
     rng, first = np.random.default_rng(0), FIRST_SEED
-    paper: Brood = load_arm("mu2p").fixed["brood"]
+    paper: Brood = load_arm(TOURS, "mu2p").fixed["brood"]
     leaders = [paper, ("copy", *["flip"] * 3, *["split"] * 2, *["cross2"] * 4)]
     header("generation", "the leader", "gain over mu2p on the seeds that chose it, %")
     with ProcessPoolExecutor() as pool:

@@ -13,8 +13,8 @@ import numpy as np
 import psutil
 import pyarrow.parquet as pq
 
-from feederlab.problem import layouts
-from feederlab.problem.instance import Instance, paper_d_max
+from feederlab.tours.model import layouts
+from feederlab.tours.model.instance import Instance, paper_d_max
 
 FEEDERLAB = (sys.executable, "-m", "feederlab")
 

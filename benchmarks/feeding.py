@@ -21,8 +21,9 @@ from feederlab.store.folder import open_folder
 from feederlab.store.metadata.record import Record
 from feederlab.store.trials.annotations import Annotations
 from feederlab.store.trials.index import Trials
-from feederlab.sweeps.composing.compose import Command
+from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.request import make_request
+from feederlab.workflows.kinds import TOURS
 
 ACTORS = 64
 TRIAL_SECONDS = 0.015  # about a trial of the paper's study
@@ -54,9 +55,9 @@ def stand_in(sample: pa.Table, waits: bool) -> type:
 def measure(actors: int, trials: int, waits: bool) -> tuple[float, float]:
     """The share of the actors' time that is filled, and trials a second, once all have started."""
     overrides = ["n_ports=80", f"seed=range({trials})", f"ray.actors={actors}", "ray.address=local"]
-    request = make_request(Command(overrides))
+    request = make_request(TOURS, Command(overrides))
     (work,) = missing(request.sweeps, {})
-    (real := Worker()).prepare(Setup(work.arms))
+    (real := Worker()).prepare(Setup(TOURS, work.arms))
     sample = real.solve(replace(work, seeds=work.seeds[:_SAMPLE_TRIALS]).task, None).rows
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -64,7 +65,7 @@ def measure(actors: int, trials: int, waits: bool) -> tuple[float, float]:
         connected("local", actors, 0),
     ):
         worker = stand_in(sample, waits)
-        trials_folder, plain = Trials(open_folder(folder)), Annotations(Record())
+        trials_folder, plain = Trials(open_folder(folder), TOURS), Annotations(Record(TOURS))
         solve_missing(
             trials_folder, request, Work([work]), plain, interrupts, lambda _: None, worker
         )

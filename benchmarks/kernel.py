@@ -7,9 +7,10 @@ from collections.abc import Callable, Sequence
 
 from benchmarks import plain_ga
 from benchmarks.common import header, paper_instance, row
-from feederlab.problem.instance import Instance
-from feederlab.solvers.ga import compiled as solver
 from feederlab.sweeps.arms import load_arm
+from feederlab.tours.model.instance import Instance
+from feederlab.tours.solvers.ga import compiled as solver
+from feederlab.workflows.kinds import TOURS
 
 # Solves an instance with a seed, and returns the iterations.
 Solver = Callable[[Instance, int], int]
@@ -31,7 +32,7 @@ VARIANTS: dict[str, tuple[str, dict[str, float]]] = {
 
 
 def in_the_kernel(arm: str, changed: dict[str, float]) -> Solver:
-    settings = load_arm(arm).settings(changed)
+    settings = load_arm(TOURS, arm).settings(changed)
     return lambda instance, seed: solver.solve(instance, settings, seed).iterations
 
 

@@ -8,10 +8,11 @@ import numpy as np
 
 from benchmarks.common import header, paper_instance, row
 from benchmarks.quality import FIRST_SEED, described
+from feederlab.arms.running import run_arm
 from feederlab.execution.workers.machine import cores
-from feederlab.problem.instance import Instance
-from feederlab.solvers.running import run_arm
 from feederlab.sweeps.arms import load_arm
+from feederlab.tours.model.instance import Instance
+from feederlab.workflows.kinds import TOURS
 
 # Ports, instances, and seconds.
 CASES = ((1000, 10, (0.1, 1, 10)), (10_000, 2, (1, 10, 60)))
@@ -19,7 +20,7 @@ CASES = ((1000, 10, (0.1, 1, 10)), (10_000, 2, (1, 10, 60)))
 
 def _length(instance: Instance, seconds: float, seed: int) -> float:
     clocked = {"search_iterations": None, "time_limit": seconds}
-    route = run_arm(load_arm("best"), instance, clocked, seed).route
+    route = run_arm(TOURS, load_arm(TOURS, "best"), instance, clocked, seed).outcome
     return route.length if route and route.feasible else np.inf
 
 

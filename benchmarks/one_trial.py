@@ -7,16 +7,17 @@ import hydra
 from hydra.core.hydra_config import HydraConfig
 
 from benchmarks.common import paper_instance
-from feederlab.solvers.running import run_arm
+from feederlab.arms.running import run_arm
 from feederlab.sweeps.arms import load_arm
+from feederlab.workflows.kinds import TOURS
 
-ARMS = load_arm("mu2p"), load_arm("mu23p")
+ARMS = load_arm(TOURS, "mu2p"), load_arm(TOURS, "mu23p")
 
 
 def solve_trial(n_ports: int, seed: int) -> float:
     """The solvers' own seconds."""
     instance = paper_instance(n_ports, seed)
-    return sum(run_arm(arm, instance, {}, seed).seconds for arm in ARMS)
+    return sum(run_arm(TOURS, arm, instance, {}, seed).seconds for arm in ARMS)
 
 
 @hydra.main(version_base="1.3")

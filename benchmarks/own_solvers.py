@@ -9,8 +9,9 @@ from pathlib import Path
 from benchmarks.common import header, row
 from feederlab.execution.plan import missing
 from feederlab.execution.workers.worker import Setup, Worker
-from feederlab.sweeps.composing.compose import Command
+from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.request import make_request
+from feederlab.workflows.kinds import TOURS
 
 FILES = {
     "nothing.py": "def solve(instance, rng):\n    return [range(1, instance.n_ports)]\n",
@@ -23,9 +24,9 @@ FILES = {
 def per_run(folder: Path, arm: str, runs: int, on_ray: bool) -> tuple[float, float]:
     """All of a worker's time for a run, from making the instance to its row; and the solver's."""
     words = [f"arms=[{arm}]", "n_ports=100", f"seed=range({runs})"]
-    (batch,) = missing(make_request(Command(words, config_dir=folder)).sweeps, {})
+    (batch,) = missing(make_request(TOURS, Command(words, config_dir=folder)).sweeps, {})
     with closing(Worker()) as worker:
-        worker.prepare(Setup(batch.arms, on_ray=on_ray))
+        worker.prepare(Setup(TOURS, batch.arms, on_ray=on_ray))
         start = time.perf_counter()
         rows = worker.solve(batch.task, None).rows
         seconds = time.perf_counter() - start

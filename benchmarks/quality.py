@@ -16,11 +16,12 @@ import numpy as np
 from scipy import stats
 
 from benchmarks.common import header, paper_instance, row
-from feederlab.problem.infeasibility import out_of_reach
-from feederlab.problem.instance import Instance
-from feederlab.problem.route import check_route
-from feederlab.solvers.running import run_arm
+from feederlab.arms.running import run_arm
 from feederlab.sweeps.arms import load_arm
+from feederlab.tours.model.infeasibility import out_of_reach
+from feederlab.tours.model.instance import Instance
+from feederlab.tours.model.route import check_route
+from feederlab.workflows.kinds import TOURS
 
 FIRST_SEED = 50_000  # `best` was tuned on the seeds from 1,000 to 1,999.
 SOLVERS = ("best", "pyvrp", "ortools", "mu2p", "mu23p")
@@ -84,11 +85,13 @@ def _length(solver: str, instance: Instance, seconds: float, seed: int, python: 
         tours = json.loads(runner.stdout.readline())
         routes = [check_route(instance, tours) if tours else None]
     else:
-        arm, routes = load_arm(solver), []
+        arm, routes = load_arm(TOURS, solver), []
         clocked = {"search_iterations": None, "pyvrp_iterations": None, "time_limit": seconds}
         end = time.perf_counter() + seconds
         while not routes or (arm.solver.name == "ga" and time.perf_counter() < end):
-            routes.append(run_arm(arm, instance, clocked, 10**6 * seed + len(routes)).route)
+            routes.append(
+                run_arm(TOURS, arm, instance, clocked, 10**6 * seed + len(routes)).outcome
+            )
     return min((route.length for route in routes if route and route.feasible), default=math.inf)
 
 

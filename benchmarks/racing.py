@@ -8,9 +8,9 @@ from typing import Any
 import feederlab
 from benchmarks.common import header, row
 from feederlab.analysis.pairs import score
-from feederlab.analysis.paper import SIZES
 from feederlab.analysis.sequential import ALPHA, verdict_on
 from feederlab.analysis.verdict import Verdict
+from feederlab.paper.tables import SIZES
 
 _STUDY = "arms=[mu2p,no_flip]", "tracking=none", "report=false"
 _GRIDS = {

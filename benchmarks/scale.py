@@ -18,8 +18,9 @@ from feederlab.store.folder import open_folder
 from feederlab.store.metadata.extending import enter
 from feederlab.store.trials.index import Trials
 from feederlab.store.trials.writer import Writer
-from feederlab.sweeps.composing.compose import Command
+from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.request import make_request
+from feederlab.workflows.kinds import TOURS
 
 _SAMPLE_SEEDS = 2500
 _SWEEP = ("n_ports=10,20", "d_max_factor=2,6", "max_iterations=30")
@@ -27,11 +28,11 @@ _SWEEP = ("n_ports=10,20", "d_max_factor=2,6", "max_iterations=30")
 
 def fill(folder: Path, words: list[str]) -> None:
     """A finished study, whose rows are those of its first seeds over and over."""
-    study, request = open_folder(folder), make_request(Command(words))
+    study, request = open_folder(folder), make_request(TOURS, Command(words))
     sweeps, _ = enter(study, request, "")
-    writer = Writer(Trials(study))
+    writer = Writer(Trials(study, TOURS))
     for batch in missing(sweeps, {}):
-        (worker := Worker()).prepare(Setup(batch.arms))
+        (worker := Worker()).prepare(Setup(TOURS, batch.arms))
         sample = worker.solve(replace(batch, seeds=batch.seeds[:_SAMPLE_SEEDS]).task, None).rows
         seeds, place = sample["seed"].to_numpy(), sample.schema.get_field_index("seed")
         for first in range(0, len(batch.seeds), _SAMPLE_SEEDS):

@@ -14,10 +14,11 @@ from benchmarks.common import FEEDERLAB, header, row
 
 _PLAN = """
 from feederlab.execution.plan import missing
-from feederlab.sweeps.composing.compose import Command
+from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.request import make_request
+from feederlab.workflows.kinds import TOURS
 sweep = ["n_ports=range(10,110)", "p_merge=range(0,1,0.1)", "seed=range(400)"]
-assert len(list(missing(make_request(Command(sweep)).sweeps, {}))) == 1000
+assert len(list(missing(make_request(TOURS, Command(sweep)).sweeps, {}))) == 1000
 """
 
 

@@ -24,12 +24,13 @@ from scipy import stats
 import feederlab
 from benchmarks.common import FEEDERLAB, header, paper_instance, row
 from feederlab.analysis.pairs import score
-from feederlab.solvers.running import run_arm
+from feederlab.arms.running import run_arm
 from feederlab.sweeps.arms import load_arm
+from feederlab.workflows.kinds import TOURS
 
 Settings = dict[str, float]
 
-ARM, N_PORTS, BUDGET, TRIES, FRESH_SEEDS = load_arm("mu2p"), 100, 4000, 10, 1000
+ARM, N_PORTS, BUDGET, TRIES, FRESH_SEEDS = load_arm(TOURS, "mu2p"), 100, 4000, 10, 1000
 CORES = os.cpu_count() or 1
 _FOR_TUNE = (
     "p_merge=interval(0,1)",
@@ -41,7 +42,7 @@ _INSTANCES_A_TRIAL, _INSTANCES_OF_IRACE, _FIRST_FRESH = 20, 400, 10**9
 
 
 def _run(settings: Settings, seed: int) -> dict[str, NDArray[np.generic]]:
-    route = run_arm(ARM, paper_instance(N_PORTS, seed), settings, seed).route
+    route = run_arm(TOURS, ARM, paper_instance(N_PORTS, seed), settings, seed).outcome
     assert route
     columns = {name: np.array([getattr(route, name)]) for name in ("length", "excess", "feasible")}
     return columns | {"failed": np.array([False])}

@@ -1,22 +1,14 @@
-# The root of every study's config. `feederlab run --cfg job` prints what it composes to.
+# The root of the config of a study of tours. `feederlab run --cfg job` prints what it composes to.
 # Each solver's defaults are in solver/, and all of those files are read.
 defaults:
+  - pipeline
   - _self_
   - layout: uniform
-  - ray: local
-  - tracking: mlflow
   - study: default
 
 # What is compared
 arms: [mu2p, mu23p]     # files in arm/
-baseline: null          # the arm that the others are compared with; else the study's, at first its first arm
-margin: 0.5             # a score within this many percent of 0 counts as the same; a study keeps the one you set
-seed: 0                 # decides the instance and the random streams
-race: false             # true makes the seeds a budget: each arm of a configuration stops at its verdict
-budget: null            # for `tune`: how many runs it may take
-time_limit: null        # seconds a run, for the solvers that go by the clock
 time_per_port: null     # seconds for each port of an instance, in place of time_limit
-best_known: null        # a table with the columns instance and length; else the records beside the files
 
 # The problem
 n_ports: 60             # the hub included
@@ -59,8 +51,3 @@ deliver_column: null    # cargo from the hub
 collect_column: null    # cargo for the hub
 stay_column: null       # hours in port
 ignore_cargo: false     # read distances and d_max alone
-
-# How it runs, and where it goes
-out: null               # the study's folder; else runs/<study>, or runs/<ports file>
-report: true            # false skips report.html
-run_timeout: null       # seconds after which any one run is ended, as a failure

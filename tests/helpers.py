@@ -19,11 +19,12 @@ import psutil
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from feederlab.problem.instance import Instance, paper_d_max
-from feederlab.problem.ports import euclidean
-from feederlab.solvers.ga.operators import OPERATORS
-from feederlab.sweeps.composing.compose import Command
+from feederlab.geography.plane import euclidean
+from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.request import make_request
+from feederlab.tours.model.instance import Instance, paper_d_max
+from feederlab.tours.solvers.ga.operators import OPERATORS
+from feederlab.workflows.kinds import TOURS
 
 ROOT = Path(__file__).parents[1]
 BALTIC = ROOT / "examples" / "baltic.csv"
@@ -41,7 +42,7 @@ COMMAND = (sys.executable, "-m", "feederlab")
 def request(line="", **keywords):
     """What a command asks for. The folder `mine` is its config folder, if there is one."""
     folder = Path("mine") if Path("mine").exists() else None
-    return make_request(Command(line.split(), keywords, folder))
+    return make_request(TOURS, Command(line.split(), keywords, folder))
 
 
 def write(name, text):

@@ -5,11 +5,12 @@ import pandas as pd
 
 from feederlab.analysis import pooling, summary
 from feederlab.analysis.rows import Rows
+from feederlab.workflows.kinds import TOURS
 
 ARMS = ["mu2p", "mu23p"]
 MARGIN = 0.5
 OF_A_RUN = [
-    *("run", "length", "excess", "feasible", "feeders", "iterations", "spread", "solve_seconds"),
+    *("run", "cost", "excess", "feasible", "feeders", "iterations", "spread", "solve_seconds"),
     *("optimal", "provably_infeasible", "replayable", "failed"),
 ]
 
@@ -22,7 +23,7 @@ def table(lengths, feasible=None, **columns):
         configuration, seed = np.indices(own.shape).reshape(2, -1)
         keeps = np.ravel((feasible or {}).get(arm, np.ones(own.shape))).astype(bool)
         frame = {"configuration": configuration, "problem": configuration, "seed": seed, "arm": arm}
-        frame |= {"length": own.ravel(), "excess": 5.0 * ~keeps, "feasible": keeps}
+        frame |= {"cost": own.ravel(), "excess": 5.0 * ~keeps, "feasible": keeps}
         frames.append(pd.DataFrame(frame))
     usual = {
         "feeders": 2,
@@ -32,7 +33,7 @@ def table(lengths, feasible=None, **columns):
         "optimal": False,
     }
     usual |= {"provably_infeasible": False, "replayable": True, "failed": False}
-    runs = pd.concat(frames, ignore_index=True).assign(**usual | columns).dropna(subset="length")
+    runs = pd.concat(frames, ignore_index=True).assign(**usual | columns).dropna(subset="cost")
     return runs.assign(run=runs.index)
 
 
@@ -61,7 +62,7 @@ def measured(runs):
     columns |= {"configuration": place, "arm": arm, "seed": seed}
     settings = runs.drop(columns=[*OF_A_RUN, "arm", "seed"]).groupby("configuration").first()
     own = {name: values[order] for name, values in columns.items()}
-    return summary.measure(Rows(own, settings.reset_index(), arms, seeds.to_numpy()))
+    return summary.measure(Rows(own, settings.reset_index(), arms, seeds.to_numpy(), TOURS))
 
 
 def by_arm(runs):

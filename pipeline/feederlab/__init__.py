@@ -13,7 +13,7 @@ from feederlab.errors import FeederlabError, InputError
 from feederlab.version import __version__
 
 if TYPE_CHECKING:
-    from feederlab.problem.instance import Instance
+    from feederlab.tours.model.instance import Instance
 
 __all__ = [
     "FeederlabError",
@@ -35,6 +35,6 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name != "Instance":
         raise AttributeError(f"module 'feederlab' has no attribute {name!r}")
-    from feederlab.problem.instance import Instance  # NumPy would triple the time of --help.
+    from feederlab.tours.model.instance import Instance  # NumPy would triple the time of --help.
 
     return Instance

@@ -10,10 +10,10 @@ from feederlab.errors import InputError, hiding_secrets, suggestion
 if TYPE_CHECKING:
     import pandas as pd
 
-    from feederlab.problem.ports import Ports
-    from feederlab.report.planning.answer import Answer
     from feederlab.store.folder import Folder
     from feederlab.store.study import StoredStudy
+    from feederlab.tours.answer.answer import Answer
+    from feederlab.tours.model.ports import Ports
     from feederlab.workflows.replay import Replay
     from feederlab.workflows.ui import Ui
 
@@ -30,8 +30,10 @@ class Study:
 
     def trials(self) -> "pd.DataFrame":
         """One row per solver run, with the columns of trials/*.parquet."""
-        table = self._stored().trials.read().to_pandas().drop_duplicates(["run_key", "seed"])
-        return table.sort_values(["n_ports", "arm", "run_key", "seed"], ignore_index=True)
+        study = self._stored()
+        table = study.trials.read().to_pandas().drop_duplicates(["run_key", "seed"])
+        order = [study.kind.size_setting, "arm", "run_key", "seed"]
+        return table.sort_values(order, ignore_index=True)
 
     def summary(self) -> "pd.DataFrame":
         """One row per configuration and arm, computed from the trials."""
@@ -47,9 +49,10 @@ class Study:
         """What the last `tune` chose. The summary's verdict says whether that is any better."""
         from feederlab.sweeps.settings import key_of
 
-        if (search := self._stored().record.search) is None:
+        study = self._stored()
+        if (search := study.record.search) is None:
             raise InputError(f"{self.path} has no finished search of `tune`.")
-        return {key_of(name): value for name, value in search.winner.items()}
+        return {key_of(study.kind, name): value for name, value in search.winner.items()}
 
     def table(self, name: str) -> "pd.DataFrame":
         """A table of the last report, such as "control", "claims" or "by-n_ports"."""
@@ -69,8 +72,10 @@ class Study:
 
     def _stored(self) -> "StoredStudy":
         from feederlab.store.study import StoredStudy
+        from feederlab.workflows.kinds import kind_stored_in
 
-        return StoredStudy(self._folder())
+        folder = self._folder()
+        return StoredStudy(folder, kind_stored_in(folder))
 
     def _analysis(self) -> Any:
         from feederlab.report.analysis import Analysis
@@ -91,7 +96,7 @@ def run(*overrides: str, config_dir: str | Path | None = None, **settings: Any) 
     dict sets dotted keys: `run(n_ports=[20, 60], seed=range(100), ray={"actors": 2})`. One of
     `arms` may be a function.
     """
-    from feederlab.sweeps.composing.compose import Command
+    from feederlab.sweeps.composing.command import Command
     from feederlab.workflows.run import run_study
 
     command = Command(overrides, settings, Path(config_dir) if config_dir else None)
@@ -111,7 +116,7 @@ def tune(
 
     The study compares the arm with its tuned form, on fresh seeds. `best_settings()` has that form.
     """
-    from feederlab.sweeps.composing.compose import Command, python_text
+    from feederlab.sweeps.composing.command import Command, python_text
     from feederlab.workflows.tune import tune_arm
 
     name = arm if isinstance(arm, str) else python_text(arm)
@@ -124,9 +129,7 @@ def tune(
 
 def open_study(path: str | Path) -> Study:
     """Open a stored study, finished or not."""
-    from feederlab.store.study import StoredStudy
-
-    folder = StoredStudy(_folder(path)).folder
+    folder = Study(path)._stored().folder
     return Study(folder.place(), folder.address)
 
 
@@ -162,9 +165,9 @@ def replay(path: str | Path, *, config_dir: str | Path | None = None, **selectio
 
 def read_ports(path: str | Path, **options: Any) -> "Ports":
     """Read a port list, a distance table or a TSPLIB file. `options` are those of `solve`."""
-    from feederlab.formats import reading
-    from feederlab.formats.options import FileOptions
     from feederlab.support.checked import rules
+    from feederlab.tours.files import reading
+    from feederlab.tours.files.options import FileOptions
 
     known = rules(FileOptions)
     for name in options.keys() - known.keys():

@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from feederlab.analysis import claims, paper
+from feederlab.paper import claims
+from feederlab.paper import tables as paper
 from helpers import request
 from made_up import by_arm
 
@@ -16,7 +17,7 @@ def study_with(lengths, sizes=paper.SIZES, seeds=400):
     )
     grid = grid.assign(**{k: v for k, v in settings.items() if k != "n_ports"})
     frames = [
-        grid.assign(arm=arm, length=lengths(arm, len(grid)))
+        grid.assign(arm=arm, cost=lengths(arm, len(grid)))
         for arm in ("mu2p", "mu23p", "mu2p_again")
     ]
     runs = pd.concat(frames, ignore_index=True).assign(

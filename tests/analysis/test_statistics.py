@@ -5,10 +5,11 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from feederlab.analysis import control
 from feederlab.analysis.effects import effects
 from feederlab.analysis.estimates import Groups, holm
-from feederlab.analysis.pairs import Pairs, best_of
+from feederlab.analysis.pairs import Pairs
+from feederlab.paper import control
+from feederlab.paper.control import best_of
 from made_up import ARMS, MARGIN, by_arm, measured, noisy, overall, summarised, table
 
 
@@ -92,7 +93,7 @@ def test_best_of_both_keeps_the_better_route_then_fewer_feeders():
     runs = table({"mu2p": [9, 9, 9], "mu23p": [8, 8, 9]}, {"mu23p": [True, False, True]})
     runs.loc[runs["arm"] == "mu23p", "feeders"] = 1
     best = best_of(*by_arm(runs).values())
-    assert (best["length"].tolist(), best["feeders"].tolist()) == ([8, 9, 9], [1, 2, 1])
+    assert (best["cost"].tolist(), best["feeders"].tolist()) == ([8, 9, 9], [1, 2, 1])
 
 
 @pytest.mark.parametrize(("factor", "verdict"), [(1, "same"), (0.98, "better")])
@@ -120,7 +121,7 @@ def test_each_column_of_the_summary_against_scipy():
     rows = summarised(runs)
     row, (b, o) = rows.iloc[0], (runs.query("configuration == 0 and arm == @arm") for arm in ARMS)
     (lb, lo), (ib, io), (kb, ko) = (
-        (b[n].to_numpy(), o[n].to_numpy()) for n in ("length", "iterations", "feasible")
+        (b[n].to_numpy(), o[n].to_numpy()) for n in ("cost", "iterations", "feasible")
     )
     gain = 200 * (lb - lo) / (lb + lo)
     best = np.minimum(np.where(kb, lb, np.inf), lo)
@@ -163,7 +164,7 @@ def test_routes_past_the_limit_are_judged_by_one_penalty_within_the_forfeit():
     assert Pairs(*by_arm(runs).values())["score"].tolist() == pytest.approx(
         [200 * (200 - 210) / 410, -10]
     )
-    assert best_of(*by_arm(runs).values())["length"].tolist() == [100, 100]
+    assert best_of(*by_arm(runs).values())["cost"].tolist() == [100, 100]
 
 
 def test_rounding_is_a_tie():

@@ -28,7 +28,7 @@ from helpers import (
 STUDY = ("run", *LONG, *QUIET, "out=a")
 
 OTHER_VERSION = """
-from feederlab.solvers.ga import GeneticAlgorithm
+from feederlab.tours.solvers.ga import GeneticAlgorithm
 GeneticAlgorithm.version = lambda self: "0"
 """
 

@@ -35,14 +35,14 @@ STUDY = ("run", *LONG, *QUIET, "out=a")
 
 SABOTAGE = """
 import os
-import feederlab.solvers.running as running
+import feederlab.arms.running as running
 
-def run_arm(arm, instance, shared, seed, detail, honest=running.run_arm):
+def run_arm(kind, arm, instance, shared, seed, detail, honest=running.run_arm):
     if (seed, arm.name) == (3, "mu23p"):
         raise ArithmeticError("planted")
     if seed == 5:
         os._exit(1)
-    return honest(arm, instance, shared, seed)
+    return honest(kind, arm, instance, shared, seed)
 
 running.run_arm = run_arm
 """

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import feederlab as api
+from feederlab.workflows.kinds import TOURS
 from helpers import COMMAND, QUIET, rows, started, stored, wait_until, write
 
 GA = "arms=[mu2p,no_flip,mu2p_again] n_ports=30,60 d_max_factor=3"
@@ -82,10 +83,10 @@ def test_runs_that_were_solved_ahead_are_stored_only_if_they_are_needed(coin):
 
     asked = request(coin)
     (sweep,), (read,) = asked.sweeps, asked.ports.values()
-    (worker := Worker()).prepare(Setup(sweep.arms))
+    (worker := Worker()).prepare(Setup(TOURS, sweep.arms))
 
     def raced(at_once):
-        race = Race([sweep], "fair", Trials(open_folder("a")), {sweep.arms[1].id: 3}, 0.5)
+        race = Race([sweep], "fair", Trials(open_folder("a"), TOURS), {sweep.arms[1].id: 3}, 0.5)
         rng, flying, kept, solved = np.random.default_rng(0), [], set(), 0
         while race.is_open:
             flying += race.take(idle=False)

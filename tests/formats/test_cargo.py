@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import feederlab
-from feederlab.problem.constraints import Terms, instance_on
-from feederlab.solvers.user.vrplib import instance_text
+from feederlab.tours.files.program_files import instance_text
+from feederlab.tours.model.constraints import Constraints, instance_on
 from helpers import paper_instance, with_limits
 
 VRP = """NAME : small
@@ -170,6 +170,6 @@ def test_what_is_not_kept_is_named(old, new, words, caplog):
 def test_a_programs_instance_reads_back_as_it_was(features):
     instance = replace(with_limits(paper_instance(6, 0), 0, features), max_feeders=3)
     Path("p.vrp").write_text(instance_text(instance))
-    again = instance_on(feederlab.read_ports("p.vrp"), Terms(max_feeders=None))
+    again = instance_on(feederlab.read_ports("p.vrp"), Constraints(max_feeders=None))
     for name in ("deliver", "collect", "stay_distance", "capacity", "time_limit", "max_feeders"):
         assert np.allclose(getattr(again, name), getattr(instance, name), rtol=1e-14), name

@@ -146,7 +146,7 @@ def test_the_records_of_public_sets(data, caplog):
         s.values["ports"][0]: found.records.get(s.configurations[0].problem) for s in found.sweeps
     }
     assert len(known) == len([*data.glob("x/*.vrp"), *data.glob("tsplib/*tsp")])
-    assert (known["X-n101-k25.vrp"].length, known["tsp225.tsp"].length) == (27591, 3916)
+    assert (known["X-n101-k25.vrp"].cost, known["tsp225.tsp"].cost) == (27591, 3916)
     assert [name for name, record in known.items() if not record] == ["linhp318.tsp"]
     assert caplog.text.count("but its route measures") == 1
     assert (

@@ -11,6 +11,7 @@ from mlflow import MlflowClient
 
 import feederlab as api
 from feederlab.tracking.destinations import uri_of
+from feederlab.workflows.kinds import TOURS
 from helpers import write
 
 SOLVER = """
@@ -115,7 +116,9 @@ def test_a_study_of_any_shape_ends_with_one_answer_everywhere(cli, seed):
     assert headline.rstrip(".") in flat(out)
     assert not re.findall(r"\b(?:nan|None|NaN)\b|<NA>", out + re.sub('src=".*?"', "", page))
     written = [*Path("a").glob("figures/*"), *Path("a").glob("tables/*")]
-    assert all(is_of_a_report(path.relative_to("a").as_posix()) for path in written)
+    assert all(
+        is_of_a_report(path.relative_to("a").as_posix(), TOURS.report_files) for path in written
+    )
 
     client = MlflowClient(uri_of(Path("mlflow.db")))
     experiment = client.get_experiment_by_name("a")

@@ -15,6 +15,7 @@ import feederlab as api
 from feederlab.report.analysis import Analysis
 from feederlab.store.folder import open_folder
 from feederlab.store.study import StoredStudy
+from feederlab.workflows.kinds import TOURS
 from helpers import HERE, STORED_V1, write
 
 QUICK = "max_iterations=60 search_iterations=200"
@@ -30,7 +31,7 @@ def summary(path="a"):
 
 
 def analysis():
-    return Analysis(StoredStudy(open_folder("a")))
+    return Analysis(StoredStudy(open_folder("a"), TOURS))
 
 
 def test_a_setting_that_changed_with_another_is_not_credited_with_its_effect(run):

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import feederlab as api
-from feederlab.analysis.claims import CLAIMS
+from feederlab.paper.claims import CLAIMS
 from helpers import (
     HERE,
     STORED_V1,

@@ -17,8 +17,8 @@ import os
 from dataclasses import dataclass
 
 from feederlab.support.checked import Checked, whole
-from feederlab.solvers.interface import Solver
-from feederlab.solvers.solution import Solution
+from feederlab.arms.solver import Solver
+from feederlab.arms.solution import Solution
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ SOLVER = RoundRobin()
 def env():
     for folder in ("pipeline", "conf"):
         shutil.copytree(ROOT / folder, f"copy/{folder}", ignore=shutil.ignore_patterns("*.nb?"))
-    Path("copy/pipeline/feederlab/solvers/round_robin.py").write_text(MODULE)
+    Path("copy/pipeline/feederlab/tours/solvers/round_robin.py").write_text(MODULE)
     Path("copy/conf/solver/round_robin.yaml").write_text("tour_count: 2  # how many tours\n")
     return os.environ | {"PYTHONPATH": str(Path("copy/pipeline").resolve())}
 

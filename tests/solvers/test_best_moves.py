@@ -7,13 +7,19 @@ import numpy as np
 import pytest
 from numba import njit
 
-from feederlab.problem.instance import Instance
-from feederlab.problem.route import check_route
-from feederlab.solvers import best
-from feederlab.solvers.best import strategies
-from feederlab.solvers.best.linked_route import LinkedRoute, PrefixSums, link, tours_of, update_tour
-from feederlab.solvers.best.moves import try_or_opt, try_two_opt
-from feederlab.solvers.best.problem_data import Penalties, problem_data
+from feederlab.tours.model.instance import Instance
+from feederlab.tours.model.route import check_route
+from feederlab.tours.solvers import best
+from feederlab.tours.solvers.best import strategies
+from feederlab.tours.solvers.best.linked_route import (
+    LinkedRoute,
+    PrefixSums,
+    link,
+    tours_of,
+    update_tour,
+)
+from feederlab.tours.solvers.best.moves import try_or_opt, try_two_opt
+from feederlab.tours.solvers.best.problem_data import Penalties, problem_data
 from helpers import paper_instance
 
 N_PORTS, FEEDERS = 9, 3
@@ -118,7 +124,7 @@ def test_with_cargo_it_comes_close_to_the_shortest_known_routes():
     gaps, settings = [], best.BestSettings(search_iterations=30_000)
     for (seed, known), stream in itertools.product(SHORTEST_KNOWN.items(), range(3)):
         instance = with_cargo(120, seed)
-        route = check_route(instance, best.SOLVER.solve(instance, settings, stream).tours)
+        route = check_route(instance, best.SOLVER.solve(instance, settings, stream).answer)
         assert route.feasible
         gaps.append(100 * (route.length / known - 1))
     assert np.mean(gaps) < 0.85

@@ -4,7 +4,7 @@ import highspy
 import pytest
 
 from feederlab.errors import FeederlabError
-from feederlab.solvers import milp
+from feederlab.tours.solvers import milp
 from helpers import paper_instance
 
 

@@ -7,20 +7,21 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from feederlab.arms.running import run_arm
 from feederlab.errors import InputError
-from feederlab.problem.infeasibility import is_provably_infeasible
-from feederlab.problem.instance import Instance
-from feederlab.problem.route import check_route
-from feederlab.solvers import exact
-from feederlab.solvers.running import run_arm
 from feederlab.sweeps.arms import load_arm
+from feederlab.tours.model.infeasibility import is_provably_infeasible
+from feederlab.tours.model.instance import Instance
+from feederlab.tours.model.route import check_route
+from feederlab.tours.solvers import exact
+from feederlab.workflows.kinds import TOURS
 from helpers import EVERY_COMBINATION, paper_instance, random_instance, with_limits
 
 combinations = pytest.mark.parametrize("features", EVERY_COMBINATION, ids="+".join)
 
 
 def solved(arm, instance, **settings):
-    return run_arm(load_arm(arm), instance, settings, 0)
+    return run_arm(TOURS, load_arm(TOURS, arm), instance, settings, 0)
 
 
 def instances(features, most_ports, count):
@@ -76,19 +77,19 @@ def test_exact_equals_brute_force(features):
         if allowed := [route for route in every if route[2] <= instance.max_feeders]:
             cost = min(allowed)[0]
             length = min(route[1] for route in allowed if route[0] <= cost * (1 + 1e-12))
-            assert (run.solution.proved, run.route.feasible) == ("optimal", True)
-            assert (run.route.cost, run.route.length) == pytest.approx(
+            assert (run.solution.proved, run.outcome.feasible) == ("optimal", True)
+            assert (run.outcome.cost, run.outcome.length) == pytest.approx(
                 (cost, length), rel=1e-9, abs=0
             )
             assert not is_provably_infeasible(instance)
         else:
-            assert (run.solution.proved, run.route) == ("infeasible", None)
+            assert (run.solution.proved, run.outcome) == ("infeasible", None)
 
 
 @combinations
 def test_best_equals_exact(features):
     for instance in instances(features, most_ports=10, count=8):
-        optimum, found = solved("exact", instance).route, solved("best", instance).route
+        optimum, found = solved("exact", instance).outcome, solved("best", instance).outcome
         assert found.feasible == bool(optimum)
         assert not optimum or found.cost == pytest.approx(optimum.cost, rel=1e-9, abs=0)
 
@@ -111,10 +112,10 @@ def test_heuristics_keep_limits_that_bind(arm, scale):
     deliver, collect = scale * rng.integers(1, 10, (2, 13))
     instance = replace(plain, deliver=deliver, collect=collect, capacity=24 * scale)
     instance = replace(instance, stay=np.ones(13), speed=10, max_hours=14)
-    optimum = solved("exact", instance).route
+    optimum = solved("exact", instance).outcome
     for looser in ({"capacity": math.inf}, {"max_hours": math.inf}):
-        assert solved("exact", replace(instance, **looser)).route.length < optimum.length
-    route = solved(arm, instance).route
+        assert solved("exact", replace(instance, **looser)).outcome.length < optimum.length
+    route = solved(arm, instance).outcome
     assert route.feasible
     assert route.length <= optimum.length * (1.2 if arm == "mu2p" else 1 + 1e-9)
 
@@ -127,7 +128,7 @@ def test_the_order_of_calls_decides_whether_the_cargo_fits():
     )
     assert check_route(instance, [[1, 2]]).peak_loads == (12,)
     for arm in ("exact", "best", "pyvrp", "mu2p"):
-        route = solved(arm, instance).route
+        route = solved(arm, instance).outcome
         assert (route.tours, route.length, route.peak_loads) == (((2, 1),), 15, (6,))
 
 
@@ -144,8 +145,10 @@ def test_repair_finds_a_route_at_a_limit_where_the_plain_search_finds_none():
     repaired = 0
     for seed in range(3):
         fleet = replace(paper_instance(80, seed), d_max=math.inf, max_feeders=4)
-        known = solved("best", replace(fleet, objective="longest"), search_iterations=100_000).route
+        known = solved(
+            "best", replace(fleet, objective="longest"), search_iterations=100_000
+        ).outcome
         tight = replace(fleet, d_max=1.005 * known.cost)
-        repaired += not solved("best", tight).route.feasible
-        assert solved("best", tight, repair_iterations=1_000_000).route.feasible
+        repaired += not solved("best", tight).outcome.feasible
+        assert solved("best", tight, repair_iterations=1_000_000).outcome.feasible
     assert repaired

@@ -53,7 +53,7 @@ def test_it_replays_resumes_and_extends(cli, name):
         assert (code, "warning" in err) == (0, name == "tune" and more in words), err
     after = [{key: row[key] for key in before[0]} for row in rows(name)]
     assert len(after) > len(before) == sum(row in after for row in before)
-    assert yaml.safe_load(Path(name, "study.yaml").read_text())["format_version"] == 3
+    assert yaml.safe_load(Path(name, "study.yaml").read_text())["format_version"] == 4
     assert [path.name for path in Path(name).glob("records/*")] in ([], ["five.sol"])
 
 
@@ -105,7 +105,7 @@ def solved_again():
 def with_other_bytecode():
     script = Path("functions.py")
     script.write_text(
-        "from feederlab.solvers.user.in_memory import InMemorySolver\n"
+        "from feederlab.arms.user.in_memory import InMemorySolver\n"
         f"InMemorySolver.bytecode_version = 'of another Python'\n{script.read_text()}"
     )
 

@@ -10,15 +10,16 @@ from feederlab.execution.workers.worker import Setup, Worker
 from feederlab.store.folder import open_folder
 from feederlab.store.trials import index
 from feederlab.store.trials import writer as writing
+from feederlab.workflows.kinds import TOURS
 from helpers import HERE, request, stored
 
 
 def test_many_flushes_leave_few_files(monkeypatch):
     (batch,) = missing(request("n_ports=10 seed=range(20) max_iterations=1").sweeps, {})
-    (worker := Worker()).prepare(Setup(batch.arms))
+    (worker := Worker()).prepare(Setup(TOURS, batch.arms))
     table = worker.solve(batch.task, None).rows
     monkeypatch.setattr(writing, "_PART_BYTES", 20 * table.nbytes)
-    writer = writing.Writer(index.Trials(open_folder(".")))
+    writer = writing.Writer(index.Trials(open_folder("."), TOURS))
     for count in range(1, 61):
         writer.add(table)
         writer.flush()
@@ -43,7 +44,7 @@ def test_a_folder_that_cannot_be_written_is_found_before_solving(cli):
 
 def test_after_a_slow_write_the_next_is_not_put_off_for_long(monkeypatch):
     (batch,) = missing(request("n_ports=5 seed=0 max_iterations=1").sweeps, {})
-    (worker := Worker()).prepare(Setup(batch.arms))
+    (worker := Worker()).prepare(Setup(TOURS, batch.arms))
     table, clock = worker.solve(batch.task, None).rows, SimpleNamespace(now=0.0)
 
     def stalling(*_):
@@ -51,7 +52,7 @@ def test_after_a_slow_write_the_next_is_not_put_off_for_long(monkeypatch):
 
     monkeypatch.setattr(writing, "time", SimpleNamespace(monotonic=lambda: clock.now))
     monkeypatch.setattr(writing, "write_table", stalling)
-    writer = writing.Writer(index.Trials(open_folder(".")))
+    writer = writing.Writer(index.Trials(open_folder("."), TOURS))
     writer.add(table)
     writer.flush()
     writer.add(table)

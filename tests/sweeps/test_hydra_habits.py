@@ -9,6 +9,7 @@ from feederlab.support.defaults import defaults
 from feederlab.support.locations import shipped_conf
 from feederlab.sweeps.arms import load_arm
 from feederlab.sweeps.settings import Keys
+from feederlab.workflows.kinds import TOURS
 from helpers import BALTIC, request, write
 
 
@@ -129,8 +130,12 @@ def test_arms_by_pattern(given):
 def test_an_arm_builds_on_another(base):
     write("arm/middle.yaml", "defaults: [mu23p]\npenalty: 5")
     write("arm/own.yaml", f"defaults: {base}\npenalty: 1e1\nbalance: ${{penalty}}")
-    brood = load_arm("mu23p").fixed["brood"]
-    assert load_arm("own", Path("mine")).fixed == {"brood": brood, "penalty": 10, "balance": 10}
+    brood = load_arm(TOURS, "mu23p").fixed["brood"]
+    assert load_arm(TOURS, "own", Path("mine")).fixed == {
+        "brood": brood,
+        "penalty": 10,
+        "balance": 10,
+    }
 
 
 @pytest.mark.parametrize(
@@ -184,7 +189,7 @@ def test_the_printed_config_is_whole_and_gives_the_same_study(cli, line):
     code, printed, _ = cli("run", "--cfg", "job", *line.split())
     assert (code, list(Path().iterdir())) == (0, [])
     config = yaml.safe_load(printed)
-    for key in Keys().names:
+    for key in Keys(TOURS).names:
         group, _, own = key.rpartition(".")
         assert own in config.get(group, config)
     write("study/own.yaml", printed)
@@ -196,10 +201,10 @@ def test_the_printed_config_is_whole_and_gives_the_same_study(cli, line):
 
 
 def test_conf_has_each_default_once_with_a_comment():
-    names = ["feederlab", "ray/local", "tracking/mlflow"]
+    names = ["feederlab", "pipeline", "ray/local", "tracking/mlflow"]
     files = [*(shipped_conf() / f"{name}.yaml" for name in names), *shipped_conf().glob("solver/*")]
     lines = [line for file in files for line in file.read_text().splitlines()]
     settings = [line for line in lines if line[:1].isalpha() and line != "defaults:"]
     assert all("#" in line for line in settings)
     assert len(settings) + 1 == len(defaults())  # layout.kind is in each layout's file
-    assert Keys().rules.keys() - defaults().keys() == {"layout_clusters", "layout_scatter"}
+    assert Keys(TOURS).rules.keys() - defaults().keys() == {"layout_clusters", "layout_scatter"}

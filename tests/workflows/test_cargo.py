@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import feederlab
-from feederlab.report.figures.routes import route_figure
+from feederlab.tours.answer.route_map import route_figure
 from helpers import STORED_V1, rows, write
 
 

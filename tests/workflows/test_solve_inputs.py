@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import feederlab
-from feederlab.report.figures.routes import route_figure
+from feederlab.tours.answer.route_map import route_figure
 
 SOLVERS = ["best", "exact", "milp", "pyvrp", "mu2p", "mu23p", "both"]
 NODES = "NODE_COORD_SECTION\n1 5 5\n2 8 9\n"

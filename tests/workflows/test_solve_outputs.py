@@ -85,8 +85,8 @@ def test_solve_needs_neither_ray_nor_mlflow():
 
 @pytest.mark.parametrize(("time_limit", "searches"), [(0.01, 3), (None, 1)])
 def test_a_time_limit_gives_each_core_a_search_of_its_own(monkeypatch, time_limit, searches):
-    from feederlab.solvers import best
-    from feederlab.solvers.solution import Solution
+    from feederlab.arms.solution import Solution
+    from feederlab.tours.solvers import best
 
     orders = [(*range(1, 20),), (2, 1, *range(3, 20)), (3, 2, 1, *range(4, 20))][:searches]
     streams = set()

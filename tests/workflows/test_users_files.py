@@ -242,10 +242,10 @@ MAY_CHANGE_FILES = {
     "a study, by its rule": "store/folder store/ownership/ledger",
     "whatever that rule has allowed": "store/backends/disk store/backends/object_store",
     "its own lock": "store/backends/lease",
-    "a draft that it is given": "support/atomic formats/route_files",
-    "an output that the user has named": "report/planning/answer report/replays",
-    "the cache": "geography/cache solvers/user/code store/trials/unsent",
-    "a scratch folder": "support/processes solvers/user/program execution/cluster/connection",
+    "a draft that it is given": "support/atomic tours/files/route_files report/presentation",
+    "an output that the user has named": "tours/answer/answer report/replays",
+    "the cache": "geography/cache arms/user/code store/trials/unsent",
+    "a scratch folder": "support/processes arms/user/program execution/cluster/connection",
     "a store of MLflow's that is not there yet": "tracking/databases",
 }
 

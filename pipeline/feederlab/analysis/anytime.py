@@ -1,6 +1,6 @@
 """How good each arm is at any moment of its runs: the primal gap and its integral (Berthold, 2013).
 
-The primal gap of a route is (cost - reference) / cost, and 1 while there is no route.
+The primal gap of an answer is (cost - reference) / cost, and 1 while there is no answer.
 """
 
 from collections.abc import Iterable, Mapping
@@ -12,22 +12,14 @@ import pyarrow.compute as pc
 
 from feederlab.support.arrays import Floats
 
-COLUMNS = (
-    "run_key",
-    "seed",
-    "feasible",
-    "length",
-    "solve_seconds",
-    "trace_seconds",
-    "trace_length",
-)
+COLUMNS = ("run_key", "seed", "feasible", "cost", "solve_seconds", "trace_seconds")
 
 # The moments of a curve, as shares of the time that a run has.
 SHARES = np.geomspace(1e-3, 1, 91)
 
 
 class Cell(NamedTuple):
-    """One arm in one configuration: its time, its reference length, and the seeds that count."""
+    """One arm in one configuration: its time, its reference cost, and the seeds that count."""
 
     seconds: float
     reference: float
@@ -41,8 +33,11 @@ class Anytime(NamedTuple):
     integrals: Floats
 
 
-def anytime(pieces: Iterable[pa.Table], cells: Mapping[str, Cell]) -> Anytime:
-    """`cells` are by run key. A seed without a stored run has no route at any time."""
+def anytime(pieces: Iterable[pa.Table], cells: Mapping[str, Cell], trace: str) -> Anytime:
+    """`cells` are by run key. A seed without a stored run has no answer at any time.
+
+    `pieces` have COLUMNS, and the column `trace`.
+    """
     keys, limits = pa.array(cells, pa.string()), np.array([c.seconds for c in cells.values()])
     references = np.array([cell.reference for cell in cells.values()])
     left = [set(cell.seeds.tolist()) for cell in cells.values()]
@@ -53,7 +48,7 @@ def anytime(pieces: Iterable[pa.Table], cells: Mapping[str, Cell]) -> Anytime:
             _take(left[o], s)
             for o, s in zip(owners.tolist(), table["seed"].to_pylist(), strict=True)
         ]
-        row, seconds, cost = _improvements(table)
+        row, seconds, cost = _improvements(table, trace)
         row, seconds, cost = (
             column[np.array(counts, bool)[row]] for column in (row, seconds, cost)
         )
@@ -76,9 +71,9 @@ def _take(seeds: set[int], seed: int) -> bool:
     return wanted
 
 
-def _improvements(table: pa.Table) -> tuple[np.ndarray, Floats, Floats]:
+def _improvements(table: pa.Table, trace: str) -> tuple[np.ndarray, Floats, Floats]:
     """Row, time and cost. A run of format 1 has no trace, and so only its end."""
-    times, costs = (table[name].combine_chunks() for name in ("trace_seconds", "trace_length"))
+    times, costs = (table[name].combine_chunks() for name in ("trace_seconds", trace))
     bare = np.flatnonzero(
         table["feasible"].to_numpy() & times.is_null().to_numpy(zero_copy_only=False)
     )
@@ -87,5 +82,5 @@ def _improvements(table: pa.Table) -> tuple[np.ndarray, Floats, Floats]:
         np.concatenate(
             [pc.list_flatten(times).to_numpy(), table["solve_seconds"].to_numpy()[bare]]
         ),
-        np.concatenate([pc.list_flatten(costs).to_numpy(), table["length"].to_numpy()[bare]]),
+        np.concatenate([pc.list_flatten(costs).to_numpy(), table["cost"].to_numpy()[bare]]),
     )

@@ -6,19 +6,19 @@ import numpy as np
 import pandas as pd
 
 from feederlab.analysis.rows import TRIAL, Codes, Mask, Rows, dense, first_places
-from feederlab.sweeps.settings import facts_of
+from feederlab.arms.kind import Kind
 
 # With fewer seeds a configuration would make a pooled interval unbounded, or nearly so.
 FEW_SEEDS = 10
 
 
-def held_fixed(settings: Sequence[str], varied: Sequence[str]) -> list[str]:
+def held_fixed(kind: Kind, settings: Sequence[str], varied: Sequence[str]) -> list[str]:
     """Of the settings that vary in a study, those that must agree when `settings` are compared."""
     return [
         name
         for name in varied
-        if name not in ("ports_digest", *settings)
-        if set(settings).isdisjoint(facts_of(name).changes_with)
+        if name not in (kind.files.digest_setting, *settings)
+        if set(settings).isdisjoint(kind.facts_of(name).changes_with)
     ]
 
 

@@ -1,4 +1,4 @@
-"""What a setting's values do to an arm's routes, paired on the seed and all other settings."""
+"""What a setting's values do to an arm's answers, paired on the seed and all other settings."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -25,11 +25,14 @@ def effects(
 ) -> Effects:
     """Per arm, each value of `setting` against a reference: `default` if that can be paired.
 
-    Changes in length and spread are in percent of the reference's mean, over the pairs in which
-    both routes are feasible. The other pairs show in `violation_change`, in points.
-    The score is the gain in those pairs, so a positive one means shorter routes.
+    Changes in the cost and in amounts are in percent of the reference's mean, over the pairs in
+    which both answers are feasible. The other pairs show in `violation_change`, in points.
+    The score is the gain in those pairs, so a positive one means a lower cost.
     """
-    on, values = ["arm", "seed", *confounding.held_fixed([setting], varied)], runs.settings[setting]
+    on, values = (
+        ["arm", "seed", *confounding.held_fixed(runs.kind, [setting], varied)],
+        runs.settings[setting],
+    )
     reference = _reference(
         values.iloc[_configurations(_with_a_partner(runs, setting, on))], default
     )
@@ -44,21 +47,24 @@ def effects(
     groups = Groups.of(other, [setting, "arm"])
     both_keep, both_ran = np.isfinite(gain), ~(base["failed"] | other["failed"])
 
-    def change(column: str, chosen: np.ndarray) -> dict[str, Any]:
+    def change(column: str, name: str, chosen: np.ndarray) -> dict[str, Any]:
         before = np.where(chosen, base[column], np.nan)
-        return groups.percent_of(other[column] - before, before).named(f"{column}_change")
+        return groups.percent_of(other[column] - before, before).named(f"{name}_change")
 
     def difference(column: str) -> np.ndarray:
         return np.where(both_ran, other[column].astype(float) - base[column], np.nan)
 
+    changes = change("cost", runs.kind.words.cost, both_keep)
+    for amount in runs.kind.amounts:
+        changes |= change(amount.column, amount.name, both_keep)
+    changes |= change("iterations", "iterations", both_ran)
+    for count in runs.kind.counts:
+        changes |= groups.mean(difference(count.column)).named(f"{count.name}_change")
     result = groups.keys.assign(
         reference=reference,
         pairs=groups.count(),
         feasible_pairs=groups.count(both_keep),
-        **change("length", both_keep),
-        **change("spread", both_keep),
-        **change("iterations", both_ran),
-        **groups.mean(difference("feeders")).named("m_star_change"),
+        **changes,
         **groups.mean(-100 * difference("feasible")).named("violation_change"),
         p_holm=holm(groups.test(gain)),
         **groups.judge(gain, ALPHA / max(groups.size, 1), margin),

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from feederlab.analysis.estimates import Groups, holm
 from feederlab.analysis.rows import PIECE, TRIAL, Rows, matches
 from feederlab.analysis.sequential import ALPHA, FORFEIT
-from feederlab.solvers.interface import PAPER_PENALTY
+from feederlab.arms.results import PENALTY
 from feederlab.support.arrays import Floats
 
-# Sums of the same legs in another order differ in the last bits.
+# Sums of the same terms in another order differ in the last bits.
 TIE_PERCENT = 1e-7
 
 Columns = Rows | Mapping[str, Any]
@@ -38,9 +38,9 @@ def _percent(base: Floats, other: Floats, whole: ArrayLike) -> Floats:
     return np.where(tied, 0.0, np.where(np.isfinite(percent), percent, np.nan))
 
 
-def _base_length(base: Columns, other: Columns) -> Floats:
-    """NaN unless both routes are feasible."""
-    return np.where(base["feasible"] & other["feasible"], base["length"], np.nan)
+def _base_cost(base: Columns, other: Columns) -> Floats:
+    """NaN unless both answers are feasible."""
+    return np.where(base["feasible"] & other["feasible"], base["cost"], np.nan)
 
 
 def _base_iterations(base: Rows, other: Rows) -> Floats:
@@ -48,18 +48,18 @@ def _base_iterations(base: Rows, other: Rows) -> Floats:
 
 
 def _gain(base: Columns, other: Columns) -> Floats:
-    return symmetric_saving(_base_length(base, other), other["length"])
+    return symmetric_saving(_base_cost(base, other), other["cost"])
 
 
 def _penalised(runs: Columns) -> Floats:
-    """One measure for all routes past a limit, whatever penalty their own solver went by."""
-    return runs["length"] + PAPER_PENALTY * runs["excess"]
+    """One measure for all answers past a limit, whatever penalty their own solver went by."""
+    return runs["cost"] + PENALTY * runs["excess"]
 
 
 def score(base: Columns, other: Columns) -> Floats:
     """The gain if both are feasible; the whole FORFEIT if one alone fails, or alone is feasible.
 
-    Else it is the saving in penalised length, held within the FORFEIT.
+    Else it is the saving in penalised cost, held within the FORFEIT.
     """
     base_keeps, other_keeps = base["feasible"], other["feasible"]
     failures = base["failed"].astype(float) - other["failed"]
@@ -72,14 +72,14 @@ def score(base: Columns, other: Columns) -> Floats:
 
 
 _MEASURES: dict[str, Callable[[Rows, Rows], Floats]] = {
-    "g": lambda base, other: saving(base["length"], other["length"]),
+    "g": lambda base, other: saving(base["cost"], other["cost"]),
     "g_iter": lambda base, other: saving(_base_iterations(base, other), other["iterations"]),
     "gain": _gain,
     "gain_iter": lambda base, other: symmetric_saving(
         _base_iterations(base, other), other["iterations"]
     ),
     "score": score,
-    "base_length": _base_length,
+    "base_cost": _base_cost,
 }
 
 
@@ -122,7 +122,7 @@ def paired_statistics(
     Groups with the same value in `family` share the 5 %, and Holm's correction runs over them.
     `tests` is the size of a family of which these groups are only a part.
     """
-    scores, base_length = pairs["score"], pairs["base_length"]
+    scores, base_cost = pairs["score"], pairs["base_cost"]
     p_value = pd.Series(groups.test(scores))
     by_family = p_value.groupby(np.asarray(family))
     members = by_family.transform("size").to_numpy(float)
@@ -132,7 +132,7 @@ def paired_statistics(
             "pairs": groups.count(),
             **groups.mean(pairs["g"]).named("g"),
             **groups.mean(pairs["g_iter"]).named("g_iter"),
-            "feasible_pairs": groups.count(np.isfinite(base_length)),
+            "feasible_pairs": groups.count(np.isfinite(base_cost)),
             **groups.mean(pairs["gain"]).named("gain"),
             **groups.mean(pairs["gain_iter"]).named("gain_iter"),
             "wins": groups.count(scores > 0),
@@ -142,14 +142,6 @@ def paired_statistics(
             "p_holm": by_family.transform(holm).astype(float),
             "verdict": judged.pop("verdict"),
             **judged,
-            "saving": groups.percent_of(base_length - pairs.other["length"], base_length).value,
+            "saving": groups.percent_of(base_cost - pairs.other["cost"], base_cost).value,
         }
     )
-
-
-def best_of(first: Rows, second: Rows) -> Rows:
-    """Per trial the run that scores better, else has fewer feeders [50], at the cost of both."""
-    lead, fewer = Pairs(first, second)["score"], second["feeders"] < first["feeders"]
-    take_second = (lead > 0) | ((lead == 0) & fewer)
-    spent = {name: first[name] + second[name] for name in ("iterations", "solve_seconds")}
-    return first.at(np.where(take_second, second.index, first.index), run=first["run"], **spent)

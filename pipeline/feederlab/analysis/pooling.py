@@ -43,7 +43,7 @@ def pool(
     """
     by, rows = [*settings, "arm"], measured
     if settings:
-        fixed = confounding.held_fixed(settings, varied)
+        fixed = confounding.held_fixed(rows.kind, settings, varied)
         rows = rows.take(confounding.in_shared_contexts(rows, settings, fixed, arms))
     unshared, shared = _each_arm_by_itself(rows.take(~rows["failed"]), settings, arms)
     left_out = counts_without(measured.take(~measured["failed"]), shared)
@@ -82,10 +82,10 @@ def _each_arm_by_itself(
 
 
 def _where_all_have_a_gap(shared: Rows, settings: Sequence[str]) -> np.ndarray:
-    """So that no arm gains by failing on a hard instance. One without any route stays out of it."""
+    """No arm may gain by failing on a hard instance. One with no answer at all is left out."""
     has_gap = np.isfinite(shared["gap"])
-    routed = any_of(shared.codes([*settings, "arm"]), has_gap)
-    return ~any_of(shared.codes(TRIAL), routed & ~has_gap)
+    answered = any_of(shared.codes([*settings, "arm"]), has_gap)
+    return ~any_of(shared.codes(TRIAL), answered & ~has_gap)
 
 
 def _compared(rows: Rows, settings: Sequence[str], margin: float) -> tuple[pd.DataFrame, Rows]:

@@ -12,6 +12,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from feederlab.arms.kind import Kind
+
 Mask = NDArray[np.bool_]
 Codes = NDArray[np.int32]
 
@@ -28,8 +30,10 @@ class Rows:
         settings: pd.DataFrame,
         arms: Sequence[str],
         seeds: np.ndarray,
+        kind: Kind,
     ) -> None:
         self.columns, self.settings, self.arms, self.seeds = columns, settings, list(arms), seeds
+        self.kind = kind
         self._index: Codes | None = None
         self._replaced: dict[str, np.ndarray] = {}
 

@@ -11,47 +11,45 @@ from feederlab.analysis.pairs import TIE_PERCENT, Pairs, saving
 from feederlab.analysis.rows import Rows
 from feederlab.support.arrays import Floats
 
-# The gap of a run without a feasible route, in percent, unless some route is worse than that.
-NO_ROUTE = 100.0
-# No other setting goes into a suite's table, since a user's may be called `best` or `runs`.
-_OF_AN_INSTANCE = ["configuration", "instance", "n_ports", "time_limit", "best_known"]
+# The gap of a run without a feasible answer, in percent, unless some answer is worse than that.
+NO_ANSWER = 100.0
 
 
 def gaps_above(reference: Floats, runs: Rows) -> Floats:
-    """Each run's percent above its configuration's reference. No arm gains by finding no route."""
+    """Each run's percent above its configuration's reference. No arm gains by finding no answer."""
     place = runs["configuration"]
-    gap = 0.0 - saving(reference[place], np.where(runs["feasible"], runs["length"], np.nan))
-    worst = np.where(np.isnan(reference), np.nan, NO_ROUTE)
+    gap = 0.0 - saving(reference[place], np.where(runs["feasible"], runs["cost"], np.nan))
+    worst = np.where(np.isnan(reference), np.nan, NO_ANSWER)
     np.fmax.at(worst, place, gap)
     return np.where(np.isnan(gap), worst[place], gap)
 
 
-def shortest_found(runs: Rows) -> Floats:
+def lowest_found(runs: Rows) -> Floats:
     """By configuration."""
-    shortest, feasible = np.full(len(runs.settings), np.nan), runs.take(runs["feasible"])
-    np.fmin.at(shortest, feasible["configuration"], feasible["length"])
-    return shortest
+    lowest, feasible = np.full(len(runs.settings), np.nan), runs.take(runs["feasible"])
+    np.fmin.at(lowest, feasible["configuration"], feasible["cost"])
+    return lowest
 
 
 def shared_runs(runs: Rows, arms: Collection[str]) -> Rows:
-    """Of the runs on whole files, those in the trials that the arms share."""
-    runs = runs.where(runs.settings["ports"].notna() & runs.settings["layout"].isna()).of_arms(arms)
+    """Those in the trials that the arms share."""
+    runs = runs.of_arms(arms)
     return runs.take(confounding.in_shared_trials(runs, (), arms))
 
 
 def by_instance(runs: Rows) -> pd.DataFrame:
     """A row per configuration and arm.
 
-    The `reference` is the best known length, else the shortest of these runs. `mean` is null
-    unless every run has a feasible route.
+    The `reference` is the best known cost, else the lowest of these runs. `mean` is null
+    unless every run has a feasible answer.
     """
     known = runs.settings["best_known"].to_numpy(float)
-    reference = np.where(np.isnan(known), shortest_found(runs), known)
+    reference = np.where(np.isnan(known), lowest_found(runs), known)
     each = pd.DataFrame(
         {
             "place": runs["configuration"],
             "arm": pd.Categorical.from_codes(runs["arm"], runs.arms),
-            "length": np.where(runs["feasible"], runs["length"], np.nan),
+            "cost": np.where(runs["feasible"], runs["cost"], np.nan),
             "gap": gaps_above(reference, runs),
             "seconds": runs["solve_seconds"],
         }
@@ -59,18 +57,23 @@ def by_instance(runs: Rows) -> pd.DataFrame:
     table = (
         each.groupby(["place", "arm"], observed=True)
         .agg(
-            runs=("length", "size"),
-            routes=("length", "count"),
-            best=("length", "min"),
-            mean=("length", "mean"),
+            runs=("cost", "size"),
+            answers=("cost", "count"),
+            best=("cost", "min"),
+            mean=("cost", "mean"),
             gap=("gap", "mean"),
             seconds=("seconds", "mean"),
         )
         .reset_index()
         .astype({"arm": str})
     )
-    table["mean"] = table["mean"].where(table["routes"] == table["runs"])
-    heads = runs.settings.reindex(columns=_OF_AN_INSTANCE).assign(reference=reference)
+    table["mean"] = table["mean"].where(table["answers"] == table["runs"])
+    # No other setting goes into the table, since a user's may be called `best` or `runs`.
+    size = runs.kind.size_setting
+    heads = runs.settings.reindex(
+        columns=["configuration", "instance", size, "time_limit", "best_known"]
+    )
+    heads = heads.rename(columns={size: "size"}).assign(reference=reference)
     heads = heads.iloc[table.pop("place")]
     return pd.concat([heads.reset_index(drop=True), table], axis=1)
 
@@ -85,7 +88,7 @@ def means(table: pd.DataFrame) -> pd.DataFrame:
     found[["best", "mean"]] = found[["best", "mean"]].where(
         by_arm[["best", "mean"]].count().eq(by_arm.size(), axis=0)
     )
-    return found.join(by_arm[["runs", "routes"]].sum()).reset_index()
+    return found.join(by_arm[["runs", "answers"]].sum()).reset_index()
 
 
 def over_instances(runs: Rows, table: pd.DataFrame) -> pd.DataFrame:
@@ -136,11 +139,11 @@ def _signed_rank_p(untied: Floats) -> float:
 def profile(table: pd.DataFrame) -> pd.DataFrame:
     """By configuration and arm, the percent by which its mean is above the best arm's.
 
-    This is Dolan and Moré's ratio. It is infinite unless all of the arm's runs have a route.
+    This is Dolan and Moré's ratio. It is infinite unless all of the arm's runs have an answer.
     """
-    lengths = table.pivot(index="configuration", columns="arm", values="mean")
-    lengths = lengths[table["arm"].unique()].dropna(how="all")
-    if lengths.empty:
-        return lengths
-    above = lengths.apply(lambda per_arm: 0.0 - saving(lengths.min(axis=1), per_arm))
+    costs = table.pivot(index="configuration", columns="arm", values="mean")
+    costs = costs[table["arm"].unique()].dropna(how="all")
+    if costs.empty:
+        return costs
+    above = costs.apply(lambda per_arm: 0.0 - saving(costs.min(axis=1), per_arm))
     return above.fillna(np.inf)

@@ -1,4 +1,4 @@
-"""Each run against the best route of its instance, and the figures of each configuration."""
+"""Each run against the best answer of its instance, and the figures of each configuration."""
 
 from collections.abc import Sequence
 
@@ -18,10 +18,10 @@ def measure(runs: Rows) -> Rows:
     """All runs, with what any run of their instance has found or proved."""
     instance, feasible, solved = runs.codes(["problem", "seed"]), runs["feasible"], ~runs["failed"]
     best = np.full(instance.max(initial=-1) + 1, np.nan)
-    np.fmin.at(best, instance[feasible], runs["length"][feasible])
+    np.fmin.at(best, instance[feasible], runs["cost"][feasible])
     gap = np.empty(len(runs))
     for piece in (slice(start, start + PIECE) for start in range(0, len(runs), PIECE)):
-        gap[piece] = 0.0 - saving(best[instance[piece]], runs["length"][piece])
+        gap[piece] = 0.0 - saving(best[instance[piece]], runs["cost"][piece])
     # The only run of an instance is its best, which says nothing unless it is proved to be.
     optimal, some_run = any_of(instance, runs["optimal"]), np.zeros(len(best), np.int32)
     some_run[instance[solved]] = runs["run"][solved]
@@ -29,11 +29,11 @@ def measure(runs: Rows) -> Rows:
     gap[~(feasible & has_reference)] = np.nan
     found = {
         "gap": gap,
-        "has_route": np.isfinite(best)[instance],
+        "has_answer": np.isfinite(best)[instance],
         "optimal": optimal,
         "provably_infeasible": any_of(instance, runs["provably_infeasible"]),
     }
-    return Rows({**runs.columns, **found}, runs.settings, runs.arms, runs.seeds)
+    return Rows({**runs.columns, **found}, runs.settings, runs.arms, runs.seeds, runs.kind)
 
 
 def per_configuration(
@@ -93,17 +93,22 @@ def own_statistics(groups: Groups, measured: Rows, gap: np.ndarray | None = None
     def only(values: np.ndarray, known: np.ndarray = solved) -> np.ndarray:
         return values if known.all() else np.where(known, values, np.nan)
 
+    kind = measured.kind
+    counts: dict[str, np.ndarray] = {}
+    for count in kind.counts:
+        of_answers = only(measured[count.column], np.isfinite(measured["cost"]))
+        counts |= groups.mean(of_answers).named(count.name)
     statistics = {
         "trials": groups.count(solved),
-        **groups.mean(measured["length"]).named("length"),
-        **groups.mean(only(measured["feeders"], measured["feeders"] > 0)).named("m_star"),
+        **groups.mean(measured["cost"]).named(kind.words.cost),
+        **counts,
         **groups.mean(only(measured["iterations"])).named("iterations"),
         **groups.rate(only(violated)).named("violation_rate"),
         "proved_infeasible_rate": groups.mean(only(violated & proved)).value,
         "missed_rate": groups.mean(only(violated & ~proved)).value,
         **groups.mean(measured["gap"] if gap is None else gap).named("gap"),
-        "best_proved_rate": groups.mean(only(measured["optimal"], measured["has_route"])).value,
-        "spread": groups.mean(measured["spread"]).value,
+        "best_proved_rate": groups.mean(only(measured["optimal"], measured["has_answer"])).value,
+        **{amount.name: groups.mean(measured[amount.column]).value for amount in kind.amounts},
         **groups.mean(measured["solve_seconds"]).named("solve_seconds"),
         "replayable": groups.count(~measured["replayable"]) == 0,
     }

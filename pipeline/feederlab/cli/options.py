@@ -15,14 +15,14 @@ def add_options(parser: ArgumentParser, settings: Mapping[str, Rule], group: str
         if not option or option.group != group:
             continue
         flag, text = name.replace("_", "-"), option.help.format(default=default)
-        if rule.kind is bool and default:
+        if rule.type is bool and default:
             add(f"--no-{flag}", dest=name, action="store_false", help=text)
-        elif rule.kind is bool:
+        elif rule.type is bool:
             add(f"--{flag}", action="store_true", help=text)
         else:
             add(
                 f"--{flag}",
-                type=rule.kind,
+                type=rule.type,
                 choices=rule.options or None,
                 metavar=option.metavar,
                 action="append" if option.repeatable else "store",

@@ -22,7 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
-    from feederlab.formats.route_files import PICTURES, check_target
+    from feederlab.formats.targets import PICTURES, check_target
     from feederlab.store.folder import open_folder
     from feederlab.workflows.replay import replay_run
 
@@ -32,21 +32,16 @@ def execute(arguments: Namespace) -> int:
         check_target(arguments.plot, PICTURES)
     selection = dict(word.split("=", 1) for word in arguments.selection)
     replay = replay_run(open_folder(arguments.study), selection, arguments.config_dir)
-    again = replay.again
-    if replay.identical:
-        print(
-            f"Identical: length {again['length']:.10g}, {again['feeders']} feeders, "
-            f"{again['iterations']:,} iterations."
-        )
-    else:
-        print("Different from the stored run:")
-        for name in replay.differences:
-            values = (
-                "" if name.startswith("tour") else f": {replay.stored[name]}, now {again[name]}"
-            )
-            print(f"  {name}{values}")
+    print(replay)
     if arguments.plot:
         from feederlab.report.replays import save_replay
 
-        save_replay(replay.ports, replay.stored["arm"], again, replay.history, arguments.plot)
+        save_replay(
+            replay.kind,
+            replay.scene,
+            replay.stored["arm"],
+            replay.again,
+            replay.history,
+            arguments.plot,
+        )
     return 0 if replay.identical else 1

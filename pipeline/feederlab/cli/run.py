@@ -42,23 +42,25 @@ def _choices(config_dir: Path | None) -> str:
     from feederlab.sweeps.arms import ArmFiles
     from feederlab.sweeps.labels import typed
     from feederlab.sweeps.settings import Keys, key_of
+    from feederlab.workflows.kinds import KINDS
 
     def options(group: str) -> list[str]:
         folders = filter(None, [shipped_conf(), config_dir])
         return sorted({path.stem for conf in folders for path in conf.glob(f"{group}/*.yaml")})
 
-    files = ArmFiles(config_dir)
+    kind = KINDS[0]
+    files = ArmFiles(kind, config_dir)
     lists = {
         "studies:": options("study"),
         "arms:": sorted(files.names),
-        "layouts:": options("layout"),
+        **{f"{group}s:": options(group) for group in kind.groups},
         "ray:": options("ray"),
-        "keys:": ["arms", *Keys().names],
+        "keys:": ["arms", *Keys(kind).names],
     }
     for name in files.of_the_user:
         try:
             arm = files.load(name)
-            described = [f"{key_of(n)}={typed(arm.solver.defaults[n])}" for n in arm.free]
+            described = [f"{key_of(kind, n)}={typed(arm.solver.defaults[n])}" for n in arm.free]
         except InputError as error:
             described = [f"cannot be loaded ({error})"]
         lists[f"arm {name}: "] = described or ["no settings"]
@@ -70,7 +72,7 @@ def _choices(config_dir: Path | None) -> str:
 
 
 def execute(arguments: Namespace) -> int:
-    from feederlab.sweeps.composing.compose import Command
+    from feederlab.sweeps.composing.command import Command
     from feederlab.workflows.run import config_as_yaml, run_study
 
     command = Command(arguments.overrides, {}, arguments.config_dir, arguments.multirun)

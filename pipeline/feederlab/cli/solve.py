@@ -16,17 +16,19 @@ from pathlib import Path
 
 from feederlab.cli.options import add_options
 from feederlab.errors import InputError
-from feederlab.formats.options import FILE_OPTIONS, FileOptions
-from feederlab.problem.constraints import PROBLEM_OPTIONS, Terms
+from feederlab.formats.options import FILE_OPTIONS, PROBLEM_OPTIONS
+from feederlab.formats.targets import PICTURES
 from feederlab.support.checked import rules
 from feederlab.support.defaults import defaults
+from feederlab.tours.files.options import OF_A_FILE, FileOptions
+from feederlab.tours.model.constraints import Constraints
 
 NO_ROUTE = 3
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", type=Path, help="the ports")
-    declared = {**rules(Terms), **rules(FileOptions)}
+    declared = {**rules(Constraints), **OF_A_FILE}
     add_options(parser, declared, PROBLEM_OPTIONS)
 
     add = parser.add_argument_group("the search").add_argument
@@ -44,19 +46,19 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
-    from feederlab.formats import route_files
-    from feederlab.formats.reading import read_ports
-    from feederlab.report.planning.answer_text import as_text
+    from feederlab.tours.answer.answer_text import as_text
+    from feederlab.tours.files import route_files
+    from feederlab.tours.files.reading import read_ports
     from feederlab.workflows.solve import SolveOptions, arms_of, find_route
 
     options = SolveOptions.of(**{name: getattr(arguments, name) for name in rules(SolveOptions)})
     reading = FileOptions(**{name: getattr(arguments, name) for name in rules(FileOptions)})
     arms = arms_of(arguments.solver, arguments.config_dir)
     ports = read_ports(arguments.file, reading)
-    targets = [(arguments.output, route_files.WRITERS), (arguments.plot, route_files.PICTURES)]
+    targets = [(arguments.output, route_files.WRITERS), (arguments.plot, PICTURES)]
     inputs = [Path(file).expanduser() for file in (arguments.file, arguments.distances) if file]
-    for path, kinds in (target for target in targets if target[0]):
-        route_files.check_target(path, kinds, ports)
+    for path, extensions in (target for target in targets if target[0]):
+        route_files.check_route_target(path, extensions, ports)
         if path.exists() and any(map(path.samefile, inputs)):
             raise InputError(f"{path} is not allowed: it would overwrite the input.")
 

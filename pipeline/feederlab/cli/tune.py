@@ -20,7 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
-    from feederlab.sweeps.composing.compose import Command
+    from feederlab.sweeps.composing.command import Command
     from feederlab.workflows.tune import tune_arm
 
     command = Command(arguments.overrides, {}, arguments.config_dir, tuned=arguments.arm)

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Iterable
 from dataclasses import replace
 
-from feederlab.execution.adaptive.scheduler import Steering
+from feederlab.execution.adaptive.scheduler import Scheduler
 from feederlab.execution.early_stop import EarlyStop
 from feederlab.execution.plan import Batch
 
@@ -26,9 +26,9 @@ class BatchQueue:
         self,
         work: Iterable[Batch],
         early_stop: EarlyStop | None = None,
-        steering: Steering | None = None,
+        scheduler: Scheduler | None = None,
     ) -> None:
-        self._steering, self._weight_of_a_run = steering, 0.0
+        self._scheduler, self._weight_of_a_run = scheduler, 0.0
         self._early_stop = early_stop or EarlyStop()
         self._work = deque(work)
         self._weight = sum(batch.weight for batch in self._work)
@@ -43,16 +43,16 @@ class BatchQueue:
     @property
     def is_open(self) -> bool:
         """Whether more batches may follow those that it has."""
-        return bool(self._steering and self._steering.is_open)
+        return bool(self._scheduler and self._scheduler.is_open)
 
     @property
     def expected_runs(self) -> int:
-        return self._steering.expected_runs if self._steering else 0
+        return self._scheduler.expected_runs if self._scheduler else 0
 
     def refill(self, idle: bool = False) -> bool:
-        """Take what the steering has, and say whether there is anything to solve."""
-        if self._steering:
-            for batch in self._steering.take(idle and not self._work):
+        """Take what the scheduler has, and say whether there is anything to solve."""
+        if self._scheduler:
+            for batch in self._scheduler.take(idle and not self._work):
                 self._work.append(batch)
                 self._weight, self.trials = (
                     self._weight + batch.weight,

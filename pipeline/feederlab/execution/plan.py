@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from feederlab.solvers.arm import Arm
+from feederlab.arms.arm import Arm
 from feederlab.sweeps.configuration import Configuration
 from feederlab.sweeps.sweep import Seeds, Sweep
 
@@ -37,8 +37,8 @@ class Batch:
 
     @property
     def weight(self) -> int:
-        """A guess at the work, in no unit. A GA's iterations grow about as the ports do."""
-        return len(self.seeds) * len(self.arms) * self.configuration.settings["n_ports"]
+        """A guess at the work, in no unit. A GA's iterations grow about as the size does."""
+        return len(self.seeds) * len(self.arms) * self.configuration.size
 
     @property
     def task(self) -> Task:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from tqdm import tqdm
 
-from feederlab.execution.adaptive.scheduler import Steering
+from feederlab.execution.adaptive.scheduler import Scheduler
 from feederlab.execution.plan import Batch
 
 log = logging.getLogger(__name__)
@@ -18,13 +18,13 @@ _LINE_EVERY_SECONDS = 10.0
 class Progress:
     """The time left goes by the batches' weight, since large instances take longer.
 
-    With a steering, nobody knows what is left, and it says how far it has come.
+    With a scheduler, nobody knows what is left, and it says how far it has come.
     """
 
-    def __init__(self, work: Sequence[Batch], steering: Steering | None = None) -> None:
+    def __init__(self, work: Sequence[Batch], scheduler: Scheduler | None = None) -> None:
         self._total, self._done = sum(len(batch.seeds) for batch in work), 0
         self._weight, self._weight_done = sum(batch.weight for batch in work), 0
-        self._steering = steering
+        self._scheduler = scheduler
         self._start: float | None = None
         self._said = -_LINE_EVERY_SECONDS
         self._bar = tqdm(
@@ -42,8 +42,8 @@ class Progress:
         self._done += len(batch.seeds)
         self._weight_done += batch.weight
         elapsed = max(now - self._start, 1e-3)
-        if self._steering:
-            share, text = self._steering.status()
+        if self._scheduler:
+            share, text = self._scheduler.status()
             text, is_last = (
                 f"{text}, {self._done:,} runs, {self._done / elapsed:,.1f} runs/s",
                 False,

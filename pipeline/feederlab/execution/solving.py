@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
 
-from feederlab.execution.adaptive.scheduler import Steering
+from feederlab.execution.adaptive.scheduler import Scheduler
 from feederlab.execution.batching import BatchQueue
 from feederlab.execution.early_stop import EarlyStop
 from feederlab.execution.interrupts import Interrupts
@@ -13,7 +13,7 @@ from feederlab.execution.progress import Progress
 from feederlab.execution.workers.in_process import solve_in_process
 from feederlab.execution.workers.worker import Finished, Incident, Setup, Worker
 from feederlab.store.folder import Folder
-from feederlab.store.ports.copies import ports_loader
+from feederlab.store.inputs.copies import input_loader
 from feederlab.store.trials.annotations import Annotations
 from feederlab.store.trials.failures import FailureLog
 from feederlab.store.trials.index import Trials
@@ -33,21 +33,22 @@ def solve_missing(
     interrupts: Interrupts,
     on_stored: Callable[[list[RunKeys]], None],
     worker: type = Worker,
-    steering: Steering | None = None,
+    scheduler: Scheduler | None = None,
     environment: Mapping[str, str] | None = None,
 ) -> tuple[list[Incident], list[Incident]]:
     """Return the failures and the warnings. `on_stored` hears of each completed configuration.
 
-    With a `steering`, that chooses the batches, and `work` only says what they may be like.
+    With a `scheduler`, that chooses the batches, and `work` only says what they may be like.
     If the study runs on Ray, that must be connected, and `environment` is what that gave.
     """
     writer, failure_log = Writer(trials), FailureLog(trials.study)
     early_stop, execution = EarlyStop(work.working), request.execution
     queue, arms = (
-        BatchQueue(() if steering else work.batches, early_stop, steering),
+        BatchQueue(() if scheduler else work.batches, early_stop, scheduler),
         arms_of(work.batches),
     )
     setup = Setup(
+        request.kind,
         arms,
         work.settings,
         run_timeout=execution.run_timeout,
@@ -63,11 +64,11 @@ def solve_missing(
     with (
         interrupts.deferred(),
         _results(queue, setup, trials.study, execution, interrupts, worker) as results,
-        closing(Progress(work.batches, steering)) as progress,
+        closing(Progress(work.batches, scheduler)) as progress,
     ):
         try:
             for finished in results:
-                for batch, result in steering.note(finished) if steering else finished:
+                for batch, result in scheduler.note(finished) if scheduler else finished:
                     keys = {arm.id: batch.configuration.key(arm) for arm in batch.arms}
                     writer.add(annotations.added_to(result.rows))
                     for failure in early_stop.note(batch, result):
@@ -76,7 +77,7 @@ def solve_missing(
                     warnings = {warning.arm: warning for warning in result.warnings} | warnings
                     progress.advance(batch, result.seconds)
                     left[batch.configuration.id] -= len(batch.seeds)
-                    if not (steering or left[batch.configuration.id]):
+                    if not (scheduler or left[batch.configuration.id]):
                         complete.append(list(keys.values()))
                 if writer.due:
                     failure_log.flush()  # first, so that no reader sees an arm's successes alone
@@ -103,15 +104,15 @@ def _results(
     worker: type,
 ) -> Iterator[Iterator[Finished]]:
     """Batches with their results, from Ray actors or from this process."""
-    ports = ports_loader(study)
+    load_input = input_loader(study, setup.kind)
     if not execution.ray_enabled:
-        with closing(solve_in_process(queue, setup, ports, interrupts)) as results:
+        with closing(solve_in_process(queue, setup, load_input, interrupts)) as results:
             yield results
         return
     from feederlab.execution.cluster.dispatch import dispatch
 
     most = execution.ray_actors
     with closing(
-        dispatch(queue, setup, ports, most, lambda: interrupts.received, worker)
+        dispatch(queue, setup, load_input, most, lambda: interrupts.received, worker)
     ) as results:
         yield results

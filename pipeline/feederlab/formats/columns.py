@@ -7,14 +7,15 @@ from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from feederlab.errors import InputError, suggestion
-from feederlab.formats.listing import folded, some
-from feederlab.formats.options import FileOptions
+from feederlab.formats.listing import folded
+from feederlab.formats.options import ListOptions
 from feederlab.formats.positions.degrees import angle, split_position
 from feederlab.formats.positions.locodes import is_locode, look_up
-from feederlab.formats.quantities.cargo_headings import meaning_of
+from feederlab.formats.quantities.headings import meaning_of
 from feederlab.formats.tables import headers
 from feederlab.formats.tables.grid import Row
 from feederlab.formats.tables.numbers import is_blank, is_number
+from feederlab.support.words import some
 
 log = logging.getLogger(__name__)
 
@@ -43,12 +44,17 @@ class Columns:
     def headings(self) -> Sequence[str]:
         return self.header.cells if self.header else ()
 
+    @property
+    def taken(self) -> frozenset[int]:
+        named = () if self.name is None else (self.name,)
+        return frozenset([*(self.pair or ()), *named, *self.code])
+
     def called(self, column: int) -> str:
         heading = self.header.cell(column) if self.header else ""
         return repr(heading) if heading else f"column {column + 1}"
 
 
-def find_columns(head: Sequence[Row], options: FileOptions) -> Columns:
+def find_columns(head: Sequence[Row], options: ListOptions) -> Columns:
     found = _as_told(head, options) or _by_headings(head) or _without_header(head, options)
     headings = found.headings
     if options.name_column:
@@ -89,7 +95,7 @@ def column_named(given: str, headings: Sequence[str], option: str) -> int:
     raise InputError(f"{option} {given} is no column.{suggestion(given, named)} {known}")
 
 
-def _as_told(head: Sequence[Row], options: FileOptions) -> Columns | None:
+def _as_told(head: Sequence[Row], options: ListOptions) -> Columns | None:
     geographic = bool(options.lat_column or options.lon_column)
     if geographic and (options.x_column or options.y_column):
         raise InputError("name either latitude and longitude columns, or x and y, but not both.")
@@ -143,7 +149,7 @@ def _by_headings(head: Sequence[Row]) -> Columns | None:
     return None
 
 
-def _without_header(head: Sequence[Row], options: FileOptions) -> Columns:
+def _without_header(head: Sequence[Row], options: ListOptions) -> Columns:
     """Nothing is headed as coordinates, so go by what the cells hold."""
     if all(re.fullmatch("[A-Z]{2},[A-Z0-9]{0,3}", f"{r.cell(1)},{r.cell(2)}") for r in head) and (
         min(len(row.cells) for row in head) >= 11
@@ -172,7 +178,7 @@ def _without_header(head: Sequence[Row], options: FileOptions) -> Columns:
     return _without_coordinates(head, options, len(numeric))
 
 
-def _without_coordinates(head: Sequence[Row], options: FileOptions, numeric: int) -> Columns:
+def _without_coordinates(head: Sequence[Row], options: ListOptions, numeric: int) -> Columns:
     for at, row in enumerate(head[:-1]):
         found = _with_header(head, at, None, True)
         if found.code or (found.name is not None and options.distances):
@@ -199,8 +205,8 @@ def _without_coordinates(head: Sequence[Row], options: FileOptions, numeric: int
     )
 
 
-def _holds_cargo(heading: str, column: int, options: FileOptions) -> bool:
-    told = options.deliver_column, options.collect_column, options.stay_column
+def _holds_cargo(heading: str, column: int, options: ListOptions) -> bool:
+    told = options.columns_of_quantities
     named = {folded(given) for given in told if given} & {folded(heading), str(column + 1)}
     return bool(named or meaning_of(heading))
 

@@ -1,31 +1,29 @@
-"""What a reader found in a file, before the hub and the distances are settled."""
+"""What a reader found in a file: ports, with their positions or their distances."""
 
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import NamedTuple, TypeVar
 
 from feederlab.errors import InputError
-from feederlab.problem.ports import Remark
+from feederlab.formats.tables.grid import Row
+from feederlab.support.arrays import Floats
 from feederlab.support.limits import MAX_PORTS
 
 
-@dataclass
-class Cargo:
-    """What a file says of cargo, stays and the fleet. `Ports` explains the fields.
+class OtherColumns(NamedTuple):
+    """What a port list has beside names and positions, for a kind of problem to read.
 
-    `per_port` has NaN for an empty cell, and `rows` the row of each port.
+    Attributes:
+        rows: The row of each port.
+        taken: The columns that gave the names and the positions.
+        separator: That of the file's cells, which tells how its numbers may be written.
     """
 
-    per_port: dict[str, NDArray[np.float64]] = field(default_factory=dict)
-    rows: Sequence[int] = ()
-    stay_is_distance: bool = False
-    cargo_unit: str = ""
-    capacity: float | None = None
-    max_feeders: int | None = None
-    remarks: list[Remark] = field(default_factory=list)
+    rows: Sequence[Row]
+    headings: Sequence[str]
+    taken: frozenset[int]
+    separator: str
 
 
 @dataclass
@@ -37,28 +35,23 @@ class Listing:
 
     names: list[str]
     codes: Sequence[str] = ()
-    coordinates: NDArray[np.float64] | None = None
+    coordinates: Floats | None = None
     geographic: bool = False
-    distance: NDArray[np.float64] | None = None
+    distance: Floats | None = None
     metric: str = "table"
     unit: str = "units"
-    depot: int = 0
-    d_max: float | None = None
-    cargo: Cargo = field(default_factory=Cargo)
+    other_columns: OtherColumns | None = None
     sea_method: int = 0
     read_as: list[str] = field(default_factory=list)
+
+
+L = TypeVar("L", bound=Listing)  # A kind of problem may have a listing of its own.
 
 
 def folded(name: str) -> str:
     """A name without case, accents and spaces, for matching."""
     letters = unicodedata.normalize("NFKD", name.casefold())
     return "".join(c for c in letters if not (unicodedata.combining(c) or c.isspace()))
-
-
-def some(words: Sequence[str], most: int = 12) -> str:
-    """A list for a message, cut short if it is long."""
-    more = f" and {len(words) - most:,} more" if len(words) > most else ""
-    return ", ".join(words[:most]) + more
 
 
 def check_count(ports: int) -> None:

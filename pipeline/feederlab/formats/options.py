@@ -1,87 +1,78 @@
-"""How to read a ports file. Each field is a key of `run` and an option of `solve`."""
+"""How to read a list of ports, and their distances. Each field is a key and an option."""
 
 from dataclasses import dataclass
 from typing import Any
 
 from feederlab.geography.passages import PASSAGES, named
-from feederlab.problem.constraints import PROBLEM_OPTIONS
 from feederlab.support.checked import Checked, Option, choice, flag, setting, text
 
-FILE_OPTIONS = "reading the file"
+# The titles of two groups of options.
+PROBLEM_OPTIONS, FILE_OPTIONS = "the problem", "reading the file"
 
 
-def _reading(allowed: Any, option: Option, changes_with: tuple[str, ...] = (), **facts: Any) -> Any:
-    """Another file may have to be read in another way."""
+def reading_option(allowed: Any, option: Option, **facts: Any) -> Any:
     return setting(
         allowed,
         option=option,
         only_says_how_to_read=True,
-        changes_with=("ports", *changes_with),
         **facts,
     )
 
 
-def _column() -> Any:
-    return _reading(text(), Option(FILE_OPTIONS, "a heading, or a number from 1", "COLUMN"))
+def column_option() -> Any:
+    return reading_option(text(), Option(FILE_OPTIONS, "a heading, or a number from 1", "COLUMN"))
 
 
 @dataclass(frozen=True)
-class FileOptions(Checked):
+class ListOptions(Checked):
     """None leaves the choice to the reader."""
 
-    hub: str | None = setting(
-        text(),
-        option=Option(PROBLEM_OPTIONS, "default: the file's depot, else its first port", "NAME"),
-        decided_by=("ports", "hub_position"),
-        changes_with=("ports", "hub_position"),
-    )
-    metric: str | None = _reading(
+    metric: str | None = reading_option(
         choice("sea", "great-circle", "euclidean", optional=True),
         Option(PROBLEM_OPTIONS, "default: sea for degrees"),
         changes_with=("distances", "rounding"),
         decided_by=("ports", "distances", "rounding"),
     )
-    distances: str | None = _reading(
+    distances: str | None = reading_option(
         text(),
         Option(PROBLEM_OPTIONS, "your own table: square, or from, to, distance", "FILE"),
         changes_with=("metric",),
+        is_a_path=True,
     )
-    skip_missing: bool = _reading(
+    skip_missing: bool = reading_option(
         flag(), Option(FILE_OPTIONS, "leave out ports without coordinates")
     )
-    rounding: bool = _reading(flag(), Option(FILE_OPTIONS, "unrounded TSPLIB distances"))
-    sheet: str | None = _reading(text(), Option(FILE_OPTIONS, "the workbook's sheet", "NAME"))
-    encoding: str | None = _reading(text(), Option(FILE_OPTIONS, "such as cp1250", "NAME"))
-    name_column: str | None = _column()
-    lat_column: str | None = _column()
-    lon_column: str | None = _column()
-    x_column: str | None = _column()
-    y_column: str | None = _column()
-    deliver_column: str | None = _column()
-    collect_column: str | None = _column()
-    stay_column: str | None = _column()
-    ignore_cargo: bool = _reading(
-        flag(), Option(FILE_OPTIONS, "read distances and d_max alone"), is_null_at_its_default=True
-    )
-    avoid: str | None = _reading(
+    sheet: str | None = reading_option(text(), Option(FILE_OPTIONS, "the workbook's sheet", "NAME"))
+    encoding: str | None = reading_option(text(), Option(FILE_OPTIONS, "such as cp1250", "NAME"))
+    name_column: str | None = column_option()
+    lat_column: str | None = column_option()
+    lon_column: str | None = column_option()
+    x_column: str | None = column_option()
+    y_column: str | None = column_option()
+    avoid: str | None = reading_option(
         text(),
         Option(PROBLEM_OPTIONS, f"close some of {', '.join(PASSAGES)}", "NAMES", repeatable=True),
     )
-    position_order: str | None = _reading(
+    position_order: str | None = reading_option(
         choice("lat-lon", "lon-lat", optional=True),
         Option(FILE_OPTIONS, "where one cell holds both"),
     )
-    o_means: str | None = _reading(
+    o_means: str | None = reading_option(
         choice("east", "west", optional=True),
         Option(FILE_OPTIONS, "the letter O after a longitude"),
     )
-    zeros: str | None = _reading(
+    zeros: str | None = reading_option(
         choice("distance", "forbidden", optional=True),
         Option(FILE_OPTIONS, "a 0 between two ports of a table"),
     )
-    from_column: str | None = _column()
-    to_column: str | None = _column()
-    distance_column: str | None = _column()
+    from_column: str | None = column_option()
+    to_column: str | None = column_option()
+    distance_column: str | None = column_option()
+
+    @property
+    def columns_of_quantities(self) -> tuple[str | None, ...]:
+        """Those that the user has named for another end, and that so hold no position."""
+        return ()
 
     def __post_init__(self) -> None:
         if isinstance(self.avoid, list | tuple | set):

@@ -9,13 +9,13 @@ import numpy as np
 
 from feederlab.errors import InputError
 from feederlab.formats.columns import Columns, find_columns
-from feederlab.formats.listing import Cargo, Listing, check_count, some
-from feederlab.formats.options import FileOptions
+from feederlab.formats.listing import Listing, OtherColumns, check_count
+from feederlab.formats.options import ListOptions
 from feederlab.formats.positions.coordinates import Point, read_positions
 from feederlab.formats.positions.locodes import look_up
-from feederlab.formats.quantities.cargo import read_cargo
 from feederlab.formats.tables.grid import Grid, Row
 from feederlab.formats.tables.numbers import read_numbers
+from feederlab.support.words import some
 
 log = logging.getLogger(__name__)
 
@@ -23,7 +23,7 @@ _PLACEHOLDER = (0, 0)  # what geocoders and empty forms give; there is only sea
 _MOST_NAMED = 40
 
 
-def read_port_list(grid: Grid, options: FileOptions) -> Listing:
+def read_port_list(grid: Grid, options: ListOptions) -> Listing:
     columns = find_columns(grid.head, options)
     rows = _port_rows(grid, columns)
     codes = ["".join(map(row.cell, columns.code)) for row in rows]
@@ -43,16 +43,9 @@ def read_port_list(grid: Grid, options: FileOptions) -> Listing:
     named = [] if columns.name is None else [f"names in {columns.called(columns.name)}"]
 
     lacking = [f"{names[i]} (row {rows[i].number})" for i, at in enumerate(points) if at is None]
-
-    def cargo_of(port_rows: Sequence[Row]) -> Cargo:
-        return (
-            Cargo()
-            if options.ignore_cargo
-            else read_cargo(port_rows, columns, options, grid.separator)
-        )
-
+    others = OtherColumns(rows, columns.headings, columns.taken, grid.separator)
     if lacking and options.distances:
-        return Listing(names, codes, cargo=cargo_of(rows), read_as=named)
+        return Listing(names, codes, other_columns=others, read_as=named)
     if lacking:
         _tell_of_missing(lacking, columns, options)
     kept = [i for i, point in enumerate(points) if point is not None]
@@ -62,7 +55,7 @@ def read_port_list(grid: Grid, options: FileOptions) -> Listing:
         codes=[codes[i] for i in kept],
         coordinates=coordinates,
         geographic=columns.geographic,
-        cargo=cargo_of([rows[i] for i in kept]),
+        other_columns=others._replace(rows=[rows[i] for i in kept]),
         read_as=[*named, read_as],
     )
 
@@ -115,7 +108,7 @@ def _planar(rows: Sequence[Row], pair: tuple[int, int], separator: str) -> list[
     return [None if np.isnan(point).any() else point for point in points]
 
 
-def _tell_of_missing(lacking: list[str], columns: Columns, options: FileOptions) -> None:
+def _tell_of_missing(lacking: list[str], columns: Columns, options: ListOptions) -> None:
     what = (
         "no coordinates, or 0, 0" if columns.pair else "a UN/LOCODE that is not in the offline list"
     )

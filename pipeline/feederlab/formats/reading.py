@@ -1,4 +1,4 @@
-"""The one way from a file to Ports, for `solve` and for studies."""
+"""From a file of any format to a list of ports, and on to the distances between them."""
 
 import io
 import zipfile
@@ -6,53 +6,60 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import TextIO
 
 import numpy as np
 
-from feederlab.errors import InputError, suggestion
-from feederlab.formats.benchmarks.tsplib import is_tsplib, read_tsplib
-from feederlab.formats.description import described
+from feederlab.errors import InputError
 from feederlab.formats.distances import tables
 from feederlab.formats.distances.gaps import settled
-from feederlab.formats.listing import Cargo, Listing, folded, some
+from feederlab.formats.listing import L, Listing, folded
 from feederlab.formats.maps.json_files import is_json, json_grid
 from feederlab.formats.maps.xml_files import is_xml, xml_grid
-from feederlab.formats.options import FileOptions
+from feederlab.formats.options import ListOptions
 from feederlab.formats.portlist import read_port_list
 from feederlab.formats.positions.plausibility import check_plane, check_positions, check_ways
-from feederlab.formats.quantities.cargo import checked_cargo
 from feederlab.formats.tables import headers
 from feederlab.formats.tables.grid import Grid, text_grid
 from feederlab.formats.tables.text import blamed, open_text
 from feederlab.formats.tables.workbook import sheet_grid
 from feederlab.geography.cache import METHOD
 from feederlab.geography.passages import named
+from feederlab.geography.plane import euclidean
 from feederlab.geography.sea import sea_table
 from feederlab.geography.sphere import great_circle
-from feederlab.problem.ports import Ports, euclidean
 from feederlab.support.arrays import Floats
 from feederlab.support.limits import MAX_FILE_BYTES
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
-# Gives ports at these positions, with these passages closed, if a study has measured them before.
-Measured = Callable[[Floats, tuple[str, ...]], Ports | None]
+# Gives the distances between these positions with these passages closed, and the method that
+# measured them, if a study has them already.
+Measured = Callable[[Floats, tuple[str, ...]], tuple[Floats, int] | None]
+
+# Reads a text file of a format that the caller knows. Its second argument is the file's beginning.
+# It gives None, and reads nothing, if the file has another format.
+TextReader = Callable[[TextIO, str], Listing | None]
 
 
-def read_ports(path: Path, options: FileOptions, earlier: Measured | None = None) -> Ports:
-    """Read a port list, a distance table or a TSPLIB file. The hub comes first in the result."""
+def read_listing(path: Path, options: ListOptions, other_format: TextReader) -> Listing:
+    """Read a port list or a distance table."""
     if options.distances and options.metric:
         raise InputError("--distances and --metric both say how to measure: give one of them.")
     with blamed(path):
-        listing = _read(path, options, _list_or_table)
-        if len(listing.names) < 2:
-            raise InputError(f"it has {len(listing.names)} ports, and a route needs at least 2.")
-        hub = find_hub(listing, options.hub)
+        return _read(path, options, _list_or_table, other_format)
+
+
+def with_distances(
+    listing: L, path: Path, options: ListOptions, other_format: TextReader, earlier: Measured | None
+) -> L:
+    """Those of the user's table, else of the file at `path`, else by its ports' positions."""
+    with blamed(path):
         _check_sense(listing, options)
     measured_by = Path(options.distances).expanduser() if options.distances else path
     with blamed(measured_by):
         if options.distances:
-            table = _read(measured_by, replace(options, sheet=None), _table_only)
+            table = _read(measured_by, replace(options, sheet=None), _table_only, other_format)
             listing = tables.cut_down(table, listing)
         elif options.metric or listing.distance is None:
             listing = _measured(listing, options, earlier)
@@ -61,22 +68,10 @@ def read_ports(path: Path, options: FileOptions, earlier: Measured | None = None
             listing.distance = settled(listing.distance, listing.names, options.zeros)
         if options.avoid and listing.metric != "sea":
             raise InputError("--avoid needs distances by sea, and these are not measured so.")
-    ports = Ports(
-        names=tuple(listing.names),
-        distance=listing.distance,
-        coordinates=listing.coordinates,
-        geographic=listing.geographic,
-        metric=listing.metric,
-        unit=listing.unit,
-        d_max=listing.d_max,
-        avoid=named(options.avoid or ""),
-        sea_method=listing.sea_method,
-        read_as=described(listing, hub, path.name),
-    )
-    return _with_cargo(ports, checked_cargo(listing.cargo, listing.names, hub), path).with_hub(hub)
+    return listing
 
 
-def _check_sense(listing: Listing, options: FileOptions) -> None:
+def _check_sense(listing: Listing, options: ListOptions) -> None:
     points = listing.coordinates
     if points is None or listing.distance is not None:
         return
@@ -93,25 +88,11 @@ def _check_sense(listing: Listing, options: FileOptions) -> None:
         check_plane(points)
 
 
-def _with_cargo(ports: Ports, cargo: Cargo, path: Path) -> Ports:
-    remarks = (
-        r._replace(text=f"{path}: {r.text}") if r.kind == "fault" else r for r in cargo.remarks
-    )
-    return replace(
-        ports,
-        deliver=cargo.per_port.get("deliver"),
-        collect=cargo.per_port.get("collect"),
-        stay=cargo.per_port.get("stay"),
-        stay_is_distance=cargo.stay_is_distance,
-        cargo_unit=cargo.cargo_unit,
-        capacity=cargo.capacity,
-        max_feeders=cargo.max_feeders,
-        remarks=tuple(remarks),
-    )
-
-
 def _read(
-    path: Path, options: FileOptions, interpret: Callable[[Grid, FileOptions], Listing]
+    path: Path,
+    options: ListOptions,
+    interpret: Callable[[Grid, ListOptions], Listing],
+    other_format: TextReader,
 ) -> Listing:
     if path.stat().st_size > MAX_FILE_BYTES:
         raise InputError(f"it is larger than {MAX_FILE_BYTES >> 20} MB, which is the most allowed.")
@@ -133,9 +114,7 @@ def _read(
             return interpret(json_grid(file.read()), options)
         if is_xml(beginning):
             return interpret(xml_grid(io.StringIO(file.read().lstrip())), options)
-        if is_tsplib(beginning):
-            return read_tsplib(file, options)
-        return interpret(text_grid(file), options)
+        return other_format(file, beginning) or interpret(text_grid(file), options)
 
 
 def _map_in(archive: Path) -> bytes | None:
@@ -149,14 +128,14 @@ def _map_in(archive: Path) -> bytes | None:
     return None
 
 
-def _list_or_table(grid: Grid, options: FileOptions) -> Listing:
+def _list_or_table(grid: Grid, options: ListOptions) -> Listing:
     if not grid.head:
         raise InputError("it is empty.")
     told = options.lat_column or options.lon_column or options.x_column or options.y_column
     is_a_list = told or (_is_headed_as_a_list(grid) and not options.from_column)
     table = None if is_a_list or options.distances else tables.read_table(grid, options)
     if options.distances and not is_a_list:  # The columns that are named are the other file's.
-        table = tables.read_table(grid, FileOptions())
+        table = tables.read_table(grid, ListOptions())
     return table or read_port_list(grid, options)
 
 
@@ -171,7 +150,7 @@ def _is_headed_as_a_list(grid: Grid) -> bool:
     return False
 
 
-def _table_only(grid: Grid, options: FileOptions) -> Listing:
+def _table_only(grid: Grid, options: ListOptions) -> Listing:
     if table := tables.read_table(grid, options):
         return table
     raise InputError(
@@ -179,7 +158,7 @@ def _table_only(grid: Grid, options: FileOptions) -> Listing:
     )
 
 
-def _measured(listing: Listing, options: FileOptions, earlier: Measured | None) -> Listing:
+def _measured(listing: L, options: ListOptions, earlier: Measured | None) -> L:
     points, metric = listing.coordinates, options.metric
     if points is None:
         raise InputError(f"--metric {metric} needs coordinates, and it has none.")
@@ -195,26 +174,8 @@ def _measured(listing: Listing, options: FileOptions, earlier: Measured | None) 
     if metric == "great-circle":
         return replace(listing, distance=great_circle(points))
     if earlier and (stored := earlier(points, named(options.avoid or ""))):
-        return replace(listing, distance=stored.distance, sea_method=stored.sea_method)
+        distance, method = stored
+        return replace(listing, distance=distance, sea_method=method)
     table = sea_table(points, named(options.avoid or ""))
     check_ways(listing.names, points, table)
     return replace(listing, distance=table.miles, sea_method=METHOD)
-
-
-def find_hub(listing: Listing, hub: str | None) -> int:
-    """By name; else by name or code without regard to case, accents and spaces."""
-    if hub is None:
-        return listing.depot
-    if hub in listing.names:
-        return listing.names.index(hub)
-    for known in (listing.names, listing.codes):
-        matches = [place for place, name in enumerate(known) if folded(name) == folded(hub)]
-        if len(matches) == 1:
-            return matches[0]
-        if matches:
-            names = some([listing.names[place] for place in matches])
-            raise InputError(f"the hub {hub!r} may be any of {names}. Give its exact name.")
-    hint = suggestion(hub, [*listing.names, *filter(None, listing.codes)])
-    raise InputError(
-        f"the hub {hub!r} is not one of its ports.{hint} It has: {some(listing.names)}."
-    )

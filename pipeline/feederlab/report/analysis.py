@@ -5,21 +5,17 @@ from typing import Any
 
 import pandas as pd
 
-from feederlab.analysis import claims, confounding, control, paper, summary
+from feederlab.analysis import confounding, summary
 from feederlab.analysis.effects import Effects, effects
 from feederlab.analysis.estimates import Groups
-from feederlab.analysis.operators import COUNTS, operator_shares
 from feederlab.analysis.pairs import Pairs
 from feederlab.analysis.pooling import Pooled, pool
 from feederlab.analysis.rows import Rows, counts
 from feederlab.analysis.verdict import Verdict
+from feederlab.report.presentation import Presentation, Question
 from feederlab.report.suites.suite import Suite
 from feederlab.store.study import StoredStudy
-from feederlab.support.defaults import defaults
 from feederlab.sweeps import labels
-from feederlab.sweeps.configuration import OF_THE_PROBLEM
-
-_NO_EFFECTS = ("n_ports", "ports", "ports_digest", "objective")
 
 
 class Analysis:
@@ -27,12 +23,14 @@ class Analysis:
 
     Attributes:
         summary: Every configuration and arm.
-        runs: The measured runs that may be pooled: none on an earlier version of a ports file.
+        runs: The measured runs that may be pooled: none on an earlier version of an input file.
         swept: The settings that tell the configurations of those runs apart.
     """
 
     def __init__(self, study: StoredStudy) -> None:
         self.study, self.margin = study, study.margin
+        self.kind, self.words = study.kind, study.kind.words
+        self.presentation: Presentation = study.kind.presentation()
         self.arms = list(study.arms)
         self.base = self.arms[0]
         self.solvers = {label: arm.solver.name for label, arm in study.arms.items()}
@@ -46,12 +44,17 @@ class Analysis:
         }
         self.configurations = present or study.configurations
         self._present = runs.where(runs.settings["configuration"].isin(self.configurations))
-        self.runs = self._poolable(())
-        self.swept = labels.swept_settings(self.configurations.values())
+        self.runs = self.poolable(())
+        self.swept = labels.swept_settings(self.kind, self.configurations.values())
         self._pooled: dict[tuple[str, ...], Pooled] = {}
-        self._controls: dict[tuple[str, ...], pd.DataFrame] = {}
+        self.chapters = self.presentation.chapters(self)
 
-    def _poolable(self, settings: tuple[str, ...]) -> Rows:
+    @cached_property
+    def question(self) -> Question | None:
+        """What the study was made to answer, if that is not which arm is better."""
+        return next(filter(None, (chapter.question() for chapter in self.chapters)), None)
+
+    def poolable(self, settings: tuple[str, ...]) -> Rows:
         """A race stops where the mean is far from zero, and runs longest where it is near.
 
         The seeds that all configurations have were chosen by neither.
@@ -69,7 +72,7 @@ class Analysis:
         """A row per arm and combination of the values of `settings`, pooled over the rest."""
         if settings not in self._pooled:
             found = pool(
-                self._poolable(settings),
+                self.poolable(settings),
                 settings,
                 self.study.varied,
                 self._present_arms,
@@ -116,6 +119,11 @@ class Analysis:
         best = groups.mean(pairs["score"]).value.argmax()
         return groups.keys["arm"].iloc[best] if groups.size == len(better) else None
 
+    @property
+    def main_measures(self) -> list[str]:
+        """The columns that every table has of an arm's answers."""
+        return [self.words.cost, *(count.name for count in self.kind.counts)]
+
     def pairs(self, *arms: str) -> Pairs:
         """The runs of these arms, beside the baseline's."""
         return Pairs.matching(self.runs.of_arms([self.base]), self.runs.of_arms(arms))
@@ -138,15 +146,15 @@ class Analysis:
 
     @cached_property
     def effects(self) -> dict[str, Effects]:
-        """By setting, for the arms that it acts on. Other ports give other lengths: no news."""
+        """By setting, for the arms that it acts on."""
         found = {}
-        for name in (n for n in self.swept if n not in _NO_EFFECTS):
+        for name in filter(self._has_comparable_costs, self.swept):
             arms = self.study.arms.items()
             runs, values = (
                 self.runs.of_arms(n for n, arm in arms if name in arm.free),
                 self.runs.settings[name],
             )
-            if name in OF_THE_PROBLEM:  # There null means that it does not apply.
+            if name in self.kind.problem_settings:  # There null means that it does not apply.
                 runs = self.runs.where(values.notna())
             if runs.codes([name]).any():
                 found[name] = effects(
@@ -154,90 +162,18 @@ class Analysis:
                 )
         return found
 
+    def _has_comparable_costs(self, setting: str) -> bool:
+        """That another instance has another cost is no news."""
+        kind = self.kind
+        of_the_instance = kind.size_setting, kind.files.setting, kind.files.digest_setting
+        return setting not in of_the_instance and not kind.facts_of(setting).redefines_the_cost
+
     def _default(self, setting: str) -> Any:
-        as_the_paper = (
+        of_solvers = (
             arm.solver.defaults[setting] for arm in self.study.arms.values() if setting in arm.free
         )
-        return next(as_the_paper, defaults().get(setting))
-
-    @cached_property
-    def paper_arms(self) -> dict[str, str]:
-        """The label of the arm that is mu2p, mu23p or mu2p_again, whatever it is called."""
-        return paper.paper_arms(self.study.arms, self.study.settings)
-
-    def _by_role(self, runs: Rows) -> control.PaperArms:
-        roles = control.MU2P, control.MU23P, control.AGAIN
-        return {role: runs.of_arms([self.paper_arms.get(role, "")]) for role in roles}
-
-    @property
-    def _has_both(self) -> bool:
-        return {control.MU2P, control.MU23P} <= self.paper_arms.keys()
-
-    def control(self, *settings: str) -> pd.DataFrame:
-        if settings not in self._controls:
-            self._controls[settings] = self._control(settings)
-        return self._controls[settings]
-
-    def _control(self, settings: tuple[str, ...]) -> pd.DataFrame:
-        if len(self.paper_arms) < 3:
-            return pd.DataFrame()
-        runs = self._poolable(settings).of_arms(paper_arms := self.paper_arms.values())
-        if settings:
-            fixed = confounding.held_fixed(settings, self.study.varied)
-            runs = runs.take(
-                confounding.in_shared_contexts(runs, settings, fixed, list(paper_arms))
-            )
-        return control.compare_with_restart(self._by_role(runs), self.margin, settings)
-
-    @property
-    def control_overall(self) -> pd.DataFrame:
-        return self.control()
-
-    @property
-    def is_a_control_study(self) -> bool:
-        """It has the paper's two arms and their control, and no other."""
-        return len(self.arms) == 3 and not self.control_overall.empty
-
-    def against_restart(self, setting: str) -> pd.DataFrame:
-        """Best of both against two mu2p runs, for each value of a setting."""
-        table = self.control(setting)
-        return table[table["comparison"] == control.BOTH_OVER_RESTART]
-
-    @cached_property
-    def against_both(self) -> pd.DataFrame:
-        if not self._has_both or len(self.arms) < 3:
-            return pd.DataFrame()
-        return control.against_best_of_both(self.runs, self._by_role(self.runs), self.margin)
-
-    @cached_property
-    def paper_tables(self) -> dict[int, pd.DataFrame]:
-        tables = paper.paper_tables(self._by_role(self.runs)) if self._has_both else {}
-        return {number: table for number, table in tables.items() if not table.empty}
-
-    @cached_property
-    def paper_curves(self) -> pd.DataFrame:
-        return paper.mu2p_curves(self.paper_tables) if self.paper_tables else pd.DataFrame()
-
-    @cached_property
-    def claim_parts(self) -> pd.DataFrame:
-        if not self._has_both:
-            return pd.DataFrame()
-        parts = claims.claim_parts(self._by_role(self.runs))
-        return parts if parts["ours"].notna().any() else pd.DataFrame()
-
-    @cached_property
-    def operators(self) -> pd.DataFrame:
-        fixed = {arm: self.study.arms[arm].fixed for arm in self.arms_with_runs}
-        tables = [
-            operator_shares(
-                self.study.parts_of(arm, self.configurations, ["seed", *COUNTS]),
-                arm,
-                settings["brood"],
-            )
-            for arm, settings in fixed.items()
-            if self.solvers[arm] == "ga"
-        ]
-        return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+        rule = self.kind.settings.get(setting)
+        return next(of_solvers, rule.default(setting) if rule else None)
 
     def comparable(self, table: pd.DataFrame) -> pd.DataFrame:
         """Blank what says nothing: the baseline against itself, and iterations across solvers."""

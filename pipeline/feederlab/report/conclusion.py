@@ -1,35 +1,44 @@
 """The answer to the question that a study asked, in a few lines. The findings have the rest."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from feederlab.analysis.control import MU23P
 from feederlab.analysis.verdict import Verdict
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings import findings
 from feederlab.report.findings.arms import failed
-from feederlab.report.findings.best_of_both import on_control
-from feederlab.report.findings.phrases import Finding, judged, scope, scored, sentences, size, where
+from feederlab.report.findings.phrases import (
+    Finding,
+    judged,
+    saved,
+    scope,
+    scored,
+    sentences,
+    where,
+)
 from feederlab.report.findings.settings import on_effects
 from feederlab.report.findings.suite import on_gaps, on_instances, on_machines, on_new_records
 from feederlab.report.findings.tuning import on_search
+from feederlab.report.presentation import Question
 from feederlab.report.wording import plain, shown, with_interval
 from feederlab.support.words import counted, listed
-from feederlab.sweeps.configuration import OF_THE_PROBLEM
 from feederlab.sweeps.tuning import TUNED
 
 _NAMES_TOLD = 5
 _IS = {Verdict.BETTER: "better", Verdict.WORSE: "worse", Verdict.SAME: "the same"}
 
 
+Points = list[tuple[str, str]]
+
+
 class Conclusion(NamedTuple):
     """`points` has a label and a text for each line. `arm` is the one that they speak of."""
 
     headline: str
-    points: list[tuple[str, str]]
+    points: Points
     arm: str | None = None
     seeds_needed: int | None = None
 
@@ -38,49 +47,70 @@ def conclusion(analysis: Analysis) -> Conclusion:
     if not len(analysis.solved) or analysis.compared.empty:
         alone = _without_a_comparison(analysis)
         return alone._replace(points=[*_of_a_suite(analysis), *alone.points])
-    compared, base = analysis.compared, analysis.base
-    if analysis.study.record.search:  # Earlier winners stay in the tables.
-        compared = compared[
-            compared["arm"].isin([stored.name for stored in analysis.study.arms.values()])
-        ]
-        compared = compared if len(compared) else analysis.compared
-    ranked = compared.sort_values("score", ascending=False, kind="stable")["arm"]
-    present = [arm for arm in ranked if arm == analysis.study.arms[arm].name]
-    arm = analysis.leader or [*present, *ranked][0]
-    if (search := analysis.study.record.search) and search.arm + TUNED in set(ranked):
-        arm = search.arm + TUNED
-    if (is_control := analysis.is_a_control_study) and analysis.paper_arms[MU23P] != base:
-        arm = analysis.paper_arms[MU23P]
-    deciding = row = compared[compared["arm"] == arm].iloc[0]
-    headline, by_how_much = _headline(analysis, row), _size(row, base)
-    if is_control:
-        (control,), deciding = on_control(analysis), analysis.control_overall.iloc[-1]
-        points = [
-            ("By how much", control.detail),
-            _control_exceptions(analysis, deciding["verdict"]),
-        ]
-        points += [("Single runs", sentences(headline, by_how_much)), ("Time", _time(row, base))]
-        headline = control.headline
+    compared, question = _contenders(analysis), analysis.question
+    arm = _subject(analysis, compared)
+    row = compared[compared["arm"] == arm].iloc[0]
+    if question:
+        headline, on_the_verdict = _on_a_question(analysis, question, row)
+        needed = question.overall["seeds_needed"].iloc[0]
     else:
-        others = _others(compared[compared["arm"] != arm], base)
-        points = [("By how much", by_how_much), ("Other arms", others), ("Time", _time(row, base))]
-        if analysis.suite and analysis.suite.table["instance"].nunique() > 1:
-            headline = f"{headline.removesuffix('.')} on this suite."
-            if not math.isfinite(row["score_low"]):
-                wins = next((finding.headline for finding in on_instances(analysis)), "")
-                headline = sentences(wins, "A verdict needs more seeds.")
-        else:
-            points.append(_exceptions(analysis, row))
-    points[:0] = [
+        headline, on_the_verdict = _on_the_arms(analysis, compared, row)
+        needed = row["seeds_needed"]
+    pair = [analysis.base, arm]
+    points = [
         *(("Search", str(finding)) for finding in on_search(analysis)),
         *_of_a_suite(analysis),
+        *on_the_verdict,
+        *_settings(analysis),
+        ("Note", sentences(failed(analysis, pair), scope(analysis, pair))),
     ]
-    points += _settings(analysis)
-    points.append(("Note", sentences(failed(analysis, [base, arm]), scope(analysis, [base, arm]))))
-    needed = deciding["seeds_needed"]
     said = f"{headline.partition('. ')[0]}. "
     kept = [(label, text.removeprefix(said)) for label, text in points if text]
     return Conclusion(headline, kept, arm, int(needed) if pd.notna(needed) else None)
+
+
+def _contenders(analysis: Analysis) -> pd.DataFrame:
+    """The rows of the arms to speak of. The earlier winners of a `tune` stay in the tables."""
+    compared = analysis.compared
+    if not analysis.study.record.search:
+        return compared
+    present = compared[compared["arm"].isin([arm.name for arm in analysis.study.arms.values()])]
+    return present if len(present) else compared
+
+
+def _subject(analysis: Analysis, compared: pd.DataFrame) -> str:
+    """The arm that the study is about, or else the best."""
+    if analysis.question and analysis.question.arm:
+        return analysis.question.arm
+    ranked = compared.sort_values("score", ascending=False, kind="stable")["arm"].tolist()
+    if (search := analysis.study.record.search) and search.arm + TUNED in ranked:
+        return search.arm + TUNED
+    present = [arm for arm in ranked if arm == analysis.study.arms[arm].name]
+    return analysis.leader or [*present, *ranked][0]
+
+
+def _on_a_question(analysis: Analysis, question: Question, row: Any) -> tuple[str, Points]:
+    return question.finding.headline, [
+        ("By how much", question.finding.detail),
+        _exceptions_to(question, analysis.separable),
+        ("Single runs", sentences(_headline(analysis, row), _size(analysis, row))),
+        ("Time", _time(row, analysis.base)),
+    ]
+
+
+def _on_the_arms(analysis: Analysis, compared: pd.DataFrame, row: Any) -> tuple[str, Points]:
+    headline = _headline(analysis, row)
+    points = [
+        ("By how much", _size(analysis, row)),
+        ("Other arms", _others(compared[compared["arm"] != row["arm"]], analysis.base)),
+        ("Time", _time(row, analysis.base)),
+    ]
+    if not analysis.suite or analysis.suite.table["instance"].nunique() == 1:
+        return headline, [*points, _exceptions(analysis, row)]
+    if math.isfinite(row["score_low"]):
+        return f"{headline.removesuffix('.')} on this suite.", points
+    wins = next((finding.headline for finding in on_instances(analysis)), "")
+    return sentences(wins, "A verdict needs more seeds."), points
 
 
 def _without_a_comparison(analysis: Analysis) -> Conclusion:
@@ -108,7 +138,7 @@ def _headline(analysis: Analysis, row: Any) -> str:
     verdicts, base = analysis.compared["verdict"], analysis.base
     better, arms = int((verdicts == Verdict.BETTER).sum()), counted(len(verdicts), "arm")
     if len(verdicts) == 1 or analysis.study.record.search:
-        return judged(row, row["arm"], base, analysis.margin)[0]
+        return judged(row, row["arm"], base, analysis)[0]
     if better == 1:
         return f"Of {arms}, {row['arm']} alone is shown to beat {base}."
     if better:
@@ -119,12 +149,13 @@ def _headline(analysis: Analysis, row: Any) -> str:
     return f"No arm is shown to beat {base}."
 
 
-def _size(row: Any, base: str) -> str:
+def _size(analysis: Analysis, row: Any) -> str:
+    arm, base, words = row["arm"], analysis.base, analysis.words
     if not (row["feasible_pairs"] and pd.notna(row["saving"])):
-        return sentences(f"{row['arm']} has no lengths to compare with {base}'s.", scored(row))
+        return sentences(f"{arm} has no {words.cost}s to compare with {base}'s.", scored(row))
     limit = ", where both keep the limits" if row["feasible_pairs"] < row["pairs"] else ""
-    routes = size(row, "saving", "shorter", "longer")
-    return sentences(f"{row['arm']}'s routes are {routes} than {base}'s{limit}.", scored(row))
+    how = f"{arm}'s {words.answers} are {saved(row, words)} than {base}'s{limit}."
+    return sentences(how, scored(row))
 
 
 def _others(table: pd.DataFrame, base: str) -> str:
@@ -185,9 +216,10 @@ def _exceptions(analysis: Analysis, row: Any) -> tuple[str, str]:
     return label, sentences(*told)
 
 
-def _control_exceptions(analysis: Analysis, overall: str) -> tuple[str, str]:
-    """The values of single settings at which best of both has another verdict."""
-    tables = {name: analysis.against_restart(name) for name in analysis.separable}
+def _exceptions_to(question: Question, settings: Sequence[str]) -> tuple[str, str]:
+    """The values of single settings at which it has another verdict."""
+    overall = question.overall["verdict"].iloc[0]
+    tables = {name: question.by_setting(name) for name in settings}
     told = [
         f"{f'It is {_IS[verdict]}' if verdict in _IS else 'There is no verdict'} at {values}."
         for verdict in _verdicts_other_than(overall)
@@ -207,7 +239,9 @@ def _values_with(tables: Mapping[str, pd.DataFrame], verdict: str) -> str:
 
 
 def _of_solvers(analysis: Analysis) -> Iterator[Finding]:
-    return on_effects(analysis, [name for name in analysis.effects if name not in OF_THE_PROBLEM])
+    return on_effects(
+        analysis, [name for name in analysis.effects if name not in analysis.kind.problem_settings]
+    )
 
 
 def _settings(analysis: Analysis) -> Iterator[tuple[str, str]]:

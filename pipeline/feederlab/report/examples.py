@@ -8,31 +8,29 @@ import numpy as np
 
 from feederlab.analysis.pairs import Pairs
 from feederlab.analysis.rows import Rows
-from feederlab.problem.ports import Ports
-from feederlab.report.planning.amounts import feeders
-from feederlab.solvers import ga
-from feederlab.solvers.arm import Arm
-from feederlab.solvers.running import run_arm
+from feederlab.arms.arm import Arm
+from feederlab.arms.kind import Kind
+from feederlab.arms.running import run_arm
+from feederlab.arms.solution import History
 from feederlab.store.study import StoredStudy
+from feederlab.support.words import counted
 
 # Histories are not stored, so a run is solved again for its own, if that is quick.
 _MOST_SECONDS = 1.0
 
-History = tuple[tuple[int, float], ...]
-
 
 @dataclass(frozen=True)
 class Example:
-    """`runs` has the trial's row for each arm shown, with its tours."""
+    """`runs` has the trial's row for each arm shown, with its answer."""
 
     configuration: str
     seed: int
-    ports: Ports
+    scene: Any
     runs: list[dict[str, Any]]
 
 
 def choose_trials(runs: Rows, base: str, arm: str) -> dict[str, tuple[str, int]]:
-    """Configurations and seeds: by the arm's gain over `base`, or by its length if it has none."""
+    """Configurations and seeds: by the arm's gain over `base`, or by its cost if it has none."""
     arm_runs = runs.of_arms([arm])
     pairs = Pairs.matching(runs.of_arms([base]), arm_runs)
     gain = pairs["gain"]
@@ -47,8 +45,8 @@ def choose_trials(runs: Rows, base: str, arm: str) -> dict[str, tuple[str, int]]
             },
         )
     else:
-        middle = max(np.isfinite(arm_runs["length"]).sum() - 1, 0) // 2
-        chosen = {"A typical trial": np.argsort(arm_runs["length"], kind="stable")[middle]}
+        middle = max(np.isfinite(arm_runs["cost"]).sum() - 1, 0) // 2
+        chosen = {"A typical trial": np.argsort(arm_runs["cost"], kind="stable")[middle]}
     first_title = {place: title for title, place in reversed(chosen.items())}
     rows = arm_runs.take(np.array(list(chosen.values())))
     names, seeds = (
@@ -60,30 +58,38 @@ def choose_trials(runs: Rows, base: str, arm: str) -> dict[str, tuple[str, int]]
 
 
 def example(study: StoredStudy, configuration: str, seed: int, arms: Sequence[str]) -> Example:
-    runs = study.trial(configuration, seed, arms)
-    return Example(configuration, seed, study.ports(configuration, seed), runs)
+    chosen = study.configurations[configuration]
+    scene = study.kind.scene(chosen.settings, seed, study.source(chosen))
+    return Example(configuration, seed, scene, study.trial(configuration, seed, arms))
 
 
 def histories(study: StoredStudy, shown: Example) -> dict[str, History]:
-    """Each GA's best fitness by iteration, up to its last iteration."""
-    configuration, found = study.configurations[shown.configuration], {}
-    instance = configuration.instance(shown.ports)
+    """By arm, for the built-in solvers that show their convergence and have not changed since."""
+    kind, configuration = study.kind, study.configurations[shown.configuration]
+    instance = kind.instance(configuration.settings, shown.seed, study.source(configuration))
+    found = {}
     for row in shown.runs:
         stored = study.arms[row["arm"]]
-        arm = Arm(stored.name, ga.SOLVER, stored.fixed)
-        current = arm.id == stored.id
-        if current and row["solve_seconds"] <= _MOST_SECONDS:
-            run = run_arm(arm, instance, configuration.settings, shown.seed, detail=True)
-            history = run.solution.history
-            found[row["arm"]] = (*history, (run.solution.iterations, history[-1][1]))
+        solver = kind.solvers.get(stored.solver.name)
+        if solver and solver.shows_convergence and row["solve_seconds"] <= _MOST_SECONDS:
+            arm = Arm(stored.name, solver, stored.fixed)
+            if arm.id == stored.id:
+                run = run_arm(kind, arm, instance, configuration.settings, shown.seed, detail=True)
+                found[row["arm"]] = to_the_end(run.solution.history, run.solution.iterations)
     return found
 
 
-def caption(row: Mapping[str, Any]) -> str:
-    """A run in a few words, to stand above its route."""
-    if np.isnan(row["length"]):
-        return f"{row['arm']}: no route"
-    fleet = feeders(row["feeders"])
-    return (
-        f"{row['arm']}: {row['length']:,.5g}, {fleet}{'' if row['feasible'] else ', over a limit'}"
-    )
+def to_the_end(history: History, iterations: int) -> History:
+    """With a last step, from the last improvement to the last iteration."""
+    return *history, (iterations, history[-1][1])
+
+
+def caption(kind: Kind, run: Mapping[str, Any]) -> str:
+    """A run in a few words, to stand above its answer."""
+    if np.isnan(run["cost"]):
+        return f"{run['arm']}: no {kind.words.answer}"
+    parts = [f"{run[kind.words.cost]:,.5g}"]
+    parts += [counted(run[count.column], count.counts) for count in kind.counts]
+    if not run["feasible"]:
+        parts.append("over a limit")
+    return f"{run['arm']}: {', '.join(parts)}"

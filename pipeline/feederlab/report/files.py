@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 
+from feederlab.arms.kind import Kind
 from feederlab.store.layout import SUMMARY, report_files
 from feederlab.sweeps.sweep import Sweep
 
 
-def files_to_publish(sweeps: Iterable[Sweep], with_report: bool) -> dict[str, None]:
+def files_to_publish(kind: Kind, sweeps: Iterable[Sweep], with_report: bool) -> dict[str, None]:
     """As `Folder.refuse_foreign` takes them."""
-    settings = {"time_per_port", *(name for sweep in sweeps for name in sweep.axes)}
-    return dict.fromkeys([SUMMARY, *(report_files(settings) if with_report else ())])
+    settings = {kind.time_per_size, *(name for sweep in sweeps for name in sweep.axes)}
+    return dict.fromkeys([SUMMARY, *(report_files(kind, settings) if with_report else ())])

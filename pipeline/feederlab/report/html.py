@@ -1,22 +1,24 @@
 """report.html, with its tables and figures as files of their own."""
 
 import base64
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import jinja2
 
+from feederlab.arms.user.code import File
 from feederlab.report.analysis import Analysis
 from feederlab.report.conclusion import conclusion
 from feederlab.report.figures.conclusion import blocks_of, scores
 from feederlab.report.figures.style import plot_style, svg
 from feederlab.report.findings import findings
 from feederlab.report.mishaps import Mishaps
-from feederlab.report.sections import SECTIONS
+from feederlab.report.sections import sections_of
 from feederlab.report.sections.section import Picture
 from feederlab.report.tables import Table
-from feederlab.solvers.user.code import File
+from feederlab.report.wording import Columns
 from feederlab.store.folder import Folder
 from feederlab.store.layout import REPORT
 from feederlab.support.words import counted, listed
@@ -32,7 +34,7 @@ Shown = dict[str, Any]
 def report_of(analysis: Analysis, mishaps: Mishaps) -> dict[str, File]:
     """The report's files by name, the page last."""
     study, answer = analysis.study, conclusion(analysis)
-    items = _Items(study.folder, mishaps)
+    items = _Items(study.folder, mishaps, analysis.presentation.columns)
     lead: Shown = {}
     parts: list[dict[str, Any]] = []
     if len(analysis.solved):
@@ -42,9 +44,9 @@ def report_of(analysis: Analysis, mishaps: Mishaps) -> dict[str, File]:
                     caption = "Each score with its 95 % interval. Grey is the margin."
                     draw = partial(scores, blocks, analysis.margin)
                     lead = items.add(Picture("answer", caption, draw))
-            for subject, sections in SECTIONS.items():
+            for subject, sections in sections_of(analysis).items():
                 with mishaps.contained(f"The section on {subject}"):
-                    for section in sections(analysis):
+                    for section in sections():
                         shown = [items.add(item) for item in section.items]
                         parts.append(section._asdict() | {"parts": shown})
     values = {name: list(dict.fromkeys(column)) for name, column in study.settings.items()}
@@ -54,6 +56,7 @@ def report_of(analysis: Analysis, mishaps: Mishaps) -> dict[str, File]:
     templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
     page = templates.get_template("report.html.jinja").render(
         study=study,
+        words=analysis.words,
         stored=study.progress[0],
         planned=study.progress[1],
         size=listed([counted(count, noun) for noun, count in counts.items()]),
@@ -74,14 +77,15 @@ def report_of(analysis: Analysis, mishaps: Mishaps) -> dict[str, File]:
 class _Items:
     """The pictures and tables so far. `files` has the text of each of their files."""
 
-    def __init__(self, folder: Folder, mishaps: Mishaps) -> None:
-        self._folder, self._mishaps = folder, mishaps
+    def __init__(self, folder: Folder, mishaps: Mishaps, forms: Columns) -> None:
+        self._folder, self._mishaps, self._forms = folder, mishaps, forms
         self.files: dict[str, str] = {}
 
     def add(self, item: Picture | Table) -> Shown:
         if isinstance(item, Picture):
             names = [f"figures/{item.name}.svg"]
         else:
+            item = replace(item, forms=self._forms)
             names = [f"tables/{item.name}.csv", f"tables/{item.name}.tex"]
         with self._mishaps.contained(names[0]):
             texts, shown = _drawn(item) if isinstance(item, Picture) else _written(item)

@@ -1,10 +1,10 @@
 """Writing what is made from a study's trials: summary.parquet, and the report."""
 
+from feederlab.arms.user.code import File
 from feederlab.report.analysis import Analysis
 from feederlab.report.mishaps import Mishaps
 from feederlab.report.suites.new_records import save_new_records
 from feederlab.report.terminal import closing_text
-from feederlab.solvers.user.code import File
 from feederlab.store.folder import ForeignFileError
 from feederlab.store.layout import REPORT, SUMMARY
 from feederlab.store.study import StoredStudy

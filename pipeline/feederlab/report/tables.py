@@ -1,13 +1,13 @@
 """A table of the report as text cells, CSV and LaTeX. Names stay text in each."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate
 
 import pandas as pd
 
 from feederlab.formats.escaping import for_latex, not_a_formula
-from feederlab.report.wording import COLUMNS, heading, shown, with_interval
+from feederlab.report.wording import COLUMNS, Columns, heading, shown, with_interval
 
 _ROWS_ON_A_PAGE = 45
 
@@ -20,7 +20,10 @@ class Bold(str):
 
 @dataclass(frozen=True)
 class Table:
-    """`columns` and `rows` are those shown to a reader; the CSV has all of `frame`, unrounded."""
+    """`columns` and `rows` are those shown to a reader; the CSV has all of `frame`, unrounded.
+
+    The page sets `forms` to those of the study's kind of problem.
+    """
 
     name: str
     title: str
@@ -28,6 +31,7 @@ class Table:
     columns: Sequence[str]
     note: str = ""
     rows: pd.Series | None = None
+    forms: Columns = field(default_factory=lambda: COLUMNS)
 
     @property
     def shown(self) -> pd.DataFrame:
@@ -35,7 +39,7 @@ class Table:
 
     @property
     def headings(self) -> list[str]:
-        return [heading(column) for column in self.columns]
+        return [heading(column, self.forms) for column in self.columns]
 
     @property
     def groups(self) -> list[tuple[str, int]]:
@@ -48,7 +52,7 @@ class Table:
 
     @property
     def numeric(self) -> list[bool]:
-        return [column in COLUMNS for column in self.columns]
+        return [column in self.forms for column in self.columns]
 
     def cells(self, most: int | None = None) -> list[list[str]]:
         rows = self.shown.iloc[:most].to_dict("records")
@@ -56,7 +60,9 @@ class Table:
         bare = set(self.columns) - {"score"} if "score" in self.columns else set()
         return [
             [
-                shown(name, row[name]) if name in bare else with_interval(row, name)
+                shown(name, row[name], self.forms)
+                if name in bare
+                else with_interval(row, name, columns=self.forms)
                 for name in self.columns
             ]
             for row in rows
@@ -70,13 +76,17 @@ class Table:
 
     def latex(self) -> str:
         """For the booktabs package, and longtable if it needs more than a page."""
-        kind = "tabular" if len(self.shown) <= _ROWS_ON_A_PAGE else "longtable"
+        environment = "tabular" if len(self.shown) <= _ROWS_ON_A_PAGE else "longtable"
         alignment = "".join("r" if numeric else "l" for numeric in self.numeric)
-        lines = [f"\\begin{{{kind}}}{{{alignment}}}", r"\toprule", *_latex_groups(self.groups)]
+        lines = [
+            f"\\begin{{{environment}}}{{{alignment}}}",
+            r"\toprule",
+            *_latex_groups(self.groups),
+        ]
         lines += [_latex_row(self.headings), r"\midrule", *map(_latex_row, self.cells())]
         if self.foot:
             lines += [r"\midrule", *map(_latex_row, self.foot)]
-        return "\n".join([*lines, r"\bottomrule", f"\\end{{{kind}}}", ""])
+        return "\n".join([*lines, r"\bottomrule", f"\\end{{{environment}}}", ""])
 
 
 def _latex_row(cells: Sequence[str]) -> str:

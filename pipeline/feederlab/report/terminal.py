@@ -11,7 +11,7 @@ from feederlab.report.conclusion import Conclusion, conclusion
 from feederlab.report.findings.phrases import left_out, pooled_over, sentences
 from feederlab.report.suites.suite import Suite
 from feederlab.report.suites.table import SuiteTable
-from feederlab.report.wording import heading, shown, with_interval
+from feederlab.report.wording import Columns, heading, shown, with_interval
 from feederlab.store.layout import REPORT, arm_file
 from feederlab.store.study import StoredStudy
 from feederlab.support.uris import without_secrets
@@ -102,28 +102,29 @@ def _fits(text: str) -> bool:
 
 
 def _by(analysis: Analysis, by: Sequence[str], table: pd.DataFrame) -> str:
+    forms = analysis.presentation.columns
     cut = {n: f"…{n[1 - _LONGEST_NAME :]}" for n in analysis.arms if len(n) > _LONGEST_NAME}
     table = table.assign(arm=[cut.get(name, name) for name in table["arm"]])
-    shown = ["trials", "length", "m_star", "violation_rate"]
+    shown = ["trials", *analysis.main_measures, "violation_rate"]
     if len(set(analysis.solvers.values())) > 1:
         shown.append("gap")
-    blocks = [_aligned(table, [*by, "arm", *shown])]
+    blocks = [_aligned(table, [*by, "arm", *shown], forms)]
     if len(compared := table[table["verdict"].notna()]):
         columns = [*by, "arm", "g", "g_iter", "score", "verdict"]
         if table["failures"].any():
             columns.append("failures")
-        text = _aligned(compared, columns)
+        text = _aligned(compared, columns, forms)
         if not _fits(text):
-            text = _aligned(compared.drop(columns=["score_low", "score_high"]), columns)
+            text = _aligned(compared.drop(columns=["score_low", "score_high"]), columns, forms)
         blocks.append(f"Against {analysis.base}:\n{text}")
     return "\n\n".join(blocks)
 
 
-def _aligned(table: pd.DataFrame, columns: Sequence[str]) -> str:
-    rows = [list(map(heading, columns))]
+def _aligned(table: pd.DataFrame, columns: Sequence[str], forms: Columns) -> str:
+    rows = [[heading(name, forms) for name in columns]]
     bounded = ["score"] if "score_low" in table else []
     rows += [
-        [with_interval(row, n) if n in bounded else shown(n, row[n]) for n in columns]
+        [with_interval(row, n) if n in bounded else shown(n, row[n], forms) for n in columns]
         for row in table.to_dict("records")
     ]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

@@ -8,9 +8,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from feederlab.solvers.arm import Arm
-from feederlab.sweeps.configuration import OF_THE_PROBLEM, Configuration
-from feederlab.sweeps.settings import PROBLEM, shared_defaults
+from feederlab.arms.arm import Arm
+from feederlab.arms.kind import Kind
+from feederlab.sweeps.configuration import Configuration
+from feederlab.sweeps.settings import shared_defaults
 
 Point = dict[str, Any]
 
@@ -18,12 +19,12 @@ Point = dict[str, Any]
 _OWN_DEFAULT = object()
 
 
-def configurations_of(runs: Iterable[tuple[Configuration, Arm]]) -> list[Configuration]:
+def configurations_of(kind: Kind, runs: Iterable[tuple[Configuration, Arm]]) -> list[Configuration]:
     """`runs` has an arm with some configuration that it ran in. The result is sorted."""
     problems: dict[str, list[Point]] = defaultdict(list)
     used: dict[tuple[str, str], tuple[str, Arm, Point]] = {}
     for configuration, arm in runs:
-        problem = {name: configuration.settings[name] for name in OF_THE_PROBLEM}
+        problem = {name: configuration.settings[name] for name in kind.problem_settings}
         if problem not in problems[configuration.problem]:
             problems[configuration.problem].append(problem)
         values = arm.used(configuration.settings)
@@ -31,7 +32,7 @@ def configurations_of(runs: Iterable[tuple[Configuration, Arm]]) -> list[Configu
         used[arm.id, configuration.key(arm)] = configuration.problem, arm, point
 
     arms = {arm.id: arm for _, arm, _ in used.values()}.values()
-    usual = shared_defaults(arms)
+    usual = shared_defaults(kind, arms)
     unset = _left_to_each_arm([(arm, point) for _, arm, point in used.values()], usual)
     points: dict[str, list[Point]] = defaultdict(list)
     for problem_id, arm, point in used.values():
@@ -43,16 +44,18 @@ def configurations_of(runs: Iterable[tuple[Configuration, Arm]]) -> list[Configu
         if len(values_used := {point[name] for _, _, point in used.values() if name in point}) == 1:
             usual[name] = values_used.pop()
 
-    order = [*PROBLEM, *usual, *sorted({n for arm in arms for n in arm.free} - usual.keys())]
-    order.append("ports_digest")
+    order = [*kind.settings, *usual, *sorted({n for arm in arms for n in arm.free} - usual.keys())]
+    order.append(kind.files.digest_setting)
     found = []
     for problem_id, at_point in points.items():
-        # Files of other names, or read by other options, may hold the very same ports.
-        problem = min(problems[problem_id], key=lambda point: _sort_key(point, OF_THE_PROBLEM))
+        # Files of other names, or read by other options, may hold the very same.
+        problem = min(
+            problems[problem_id], key=lambda point: _sort_key(point, kind.problem_settings)
+        )
         for point in _joined(at_point):
             settings = problem | usual | point
             kept = (n for n in order if settings.get(n, _OWN_DEFAULT) is not _OWN_DEFAULT)
-            found.append(Configuration({name: settings[name] for name in kept}))
+            found.append(Configuration(kind, {name: settings[name] for name in kept}))
     distinct = {configuration.id: configuration for configuration in found}
     return sorted(
         distinct.values(), key=lambda configuration: _sort_key(configuration.settings, order)

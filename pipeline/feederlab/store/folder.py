@@ -11,8 +11,8 @@ from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from urllib.parse import unquote
 
+from feederlab.arms.user.code import File
 from feederlab.errors import InputError
-from feederlab.solvers.user.code import File
 from feederlab.store.backends.disk import Disk
 from feederlab.store.backends.interface import Backend, Stamp
 from feederlab.store.layout import LEDGER, LOCK, has_a_name_of_its_own

@@ -2,7 +2,9 @@
 
 import re
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+
+from feederlab.arms.kind import Kind
 
 RECORD = "study.yaml"
 SUMMARY = "summary.parquet"
@@ -14,53 +16,17 @@ LEDGER = ".written"
 LOCK = ".lock"
 
 PART = re.compile(r"trials/part-\d{5,}-[0-9a-f]{8}\.parquet")
-PORTS = re.compile(r"ports/[0-9a-f]{16}\.npz")
+INPUT_COPY = re.compile(r"\w+/[0-9a-f]{16}\.npz")
 
-# All that a report may write. A setting's name takes the place of the braces.
-_FIGURES = (
-    "answer",
-    "search",
-    "performance-profile",
-    "gap-against-time",
-    "gains",
-    "control-{}",
-    "by-{}",
-    "effect-{}",
-    "heat-map",
-    "quality-against-time",
-    "operators",
-    "beside-the-paper",
-    "trial-1",
-    "trial-2",
-    "trial-3",
-)
-_TABLES = (
-    "importance",
-    "candidates",
-    "suite",
-    "instances",
-    "primal-integral",
-    "gap-against-time",
-    "paired",
-    "arms",
-    "control",
-    "against-both",
-    "by-{}",
-    "effect-{}",
-    "gap",
-    "operators",
-    "claims",
-    "claim-parts",
-    "from-paper",
-    "paper-table1",
-    "paper-table2",
-    "paper-table3",
-    "summary",
-)
-_OF_A_REPORT = (
-    *(f"figures/{name}.svg" for name in _FIGURES),
-    *(f"tables/{name}.{kind}" for name in _TABLES for kind in ("csv", "tex")),
-)
+# All that a report of any kind may write. A setting's name takes the place of the braces.
+_FIGURES = """
+    answer search performance-profile gap-against-time gains by-{} effect-{} heat-map
+    quality-against-time trial-1 trial-2 trial-3
+"""
+_TABLES = """
+    importance candidates suite instances primal-integral gap-against-time paired arms by-{}
+    effect-{} gap summary
+"""
 
 
 def has_a_name_of_its_own(name: str) -> bool:
@@ -68,15 +34,20 @@ def has_a_name_of_its_own(name: str) -> bool:
 
     Such a file stays ours whatever happens to its content, so that damage to it can be mended.
     """
-    return bool(PART.fullmatch(name) or PORTS.fullmatch(name))
+    return bool(PART.fullmatch(name) or INPUT_COPY.fullmatch(name))
+
+
+def is_among_the_trials(name: str) -> bool:
+    """Whether a file of the trials folder is one that pandas and DuckDB would read too."""
+    return name.endswith(".parquet") and not name.startswith(("trials/.", "trials/_"))
 
 
 def new_part(number: int) -> str:
     return f"trials/part-{number:05}-{uuid.uuid4().hex[:8]}.parquet"
 
 
-def ports_file(digest: str) -> str:
-    return f"ports/{digest}.npz"
+def input_copy(kind: Kind, digest: str) -> str:
+    return f"{kind.files.setting}/{digest}.npz"
 
 
 def code_folder(arm: str, version: str) -> str:
@@ -88,12 +59,23 @@ def arm_file(arm: str) -> str:
     return f"arm/{arm}.yaml"
 
 
-def report_files(settings: Iterable[str]) -> list[str]:
+def report_files(kind: Kind, settings: Iterable[str]) -> list[str]:
     """Every file that the report of a study with these settings may write."""
-    named = {name.format(setting) for setting in settings for name in _OF_A_REPORT}
-    return [REPORT, *sorted(named)]
+    forms = list(_forms(kind.report_files))
+    return [REPORT, *sorted({form.format(setting) for setting in settings for form in forms})]
 
 
-def is_of_a_report(name: str) -> bool:
+def is_of_a_report(name: str, of_the_kind: Iterable[str]) -> bool:
     """Whether a figure or a table has this name, with whatever setting."""
-    return any(re.fullmatch(form.format(r"\w+"), name) for form in _OF_A_REPORT)
+    return any(re.fullmatch(form.format(r"\w+"), name) for form in _forms(of_the_kind))
+
+
+def _forms(of_the_kind: Iterable[str]) -> Iterator[str]:
+    """`of_the_kind` has further ones, without their extensions."""
+    figures = (f"figures/{name}" for name in _FIGURES.split())
+    tables = (f"tables/{name}" for name in _TABLES.split())
+    for stem in (*figures, *tables, *of_the_kind):
+        if stem.startswith("figures/"):
+            yield f"{stem}.svg"
+        else:
+            yield from (f"{stem}.csv", f"{stem}.tex")

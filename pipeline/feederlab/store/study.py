@@ -9,24 +9,24 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from feederlab.arms.arm import Arm
+from feederlab.arms.kind import Kind
+from feederlab.arms.problems import BestKnown
 from feederlab.errors import InputError
-from feederlab.problem.ports import Ports
-from feederlab.solvers.arm import Arm
 from feederlab.store import unrecorded
 from feederlab.store.configurations import configurations_of
 from feederlab.store.folder import Folder
+from feederlab.store.inputs.copies import input_loader
+from feederlab.store.inputs.versions import versions_of
 from feederlab.store.layout import RECORD
 from feederlab.store.metadata import record
 from feederlab.store.metadata.arm_labels import labelled
-from feederlab.store.ports.copies import ports_loader
-from feederlab.store.ports.versions import versions_of
 from feederlab.store.trials.failures import failed_runs
 from feederlab.store.trials.index import Trials, distinct
 from feederlab.store.trials.runs import read_runs
 from feederlab.support.defaults import defaults
 from feederlab.sweeps import labels
 from feederlab.sweeps.configuration import Configuration
-from feederlab.sweeps.records import BestKnown
 from feederlab.sweeps.settings import Keys
 from feederlab.sweeps.sweep import Seeds, Sweep
 
@@ -38,6 +38,7 @@ class RunTable(NamedTuple):
     settings: pd.DataFrame
     arms: Sequence[str]
     seeds: Seeds
+    kind: Kind
 
 
 class StoredStudy:
@@ -48,17 +49,17 @@ class StoredStudy:
         swept: The settings that it takes to tell the configurations apart.
         settings: Each setting's value in each configuration.
         varied: All settings that differ between them.
-        instances: The short name of each ports file.
-        versions: By digest, the versions of each ports file that was edited.
+        instances: The short name of each input file.
+        versions: By digest, the versions of each input file that was edited.
     """
 
     def __init__(
-        self, folder: Folder, trials: Trials | None = None, as_planned: bool = False
+        self, folder: Folder, kind: Kind, trials: Trials | None = None, as_planned: bool = False
     ) -> None:
         record.require_a_study(folder)
-        self.folder, self.name = folder, folder.name
-        self.record = record.read_record(folder)
-        self.trials = trials or Trials(folder)
+        self.folder, self.name, self.kind = folder, folder.name, kind
+        self.record = record.read_record(folder, kind)
+        self.trials = trials or Trials(folder, kind)
         stored, planned = self.trials.seeds, list(_runs_of(self.record.sweeps))
         recovered = list(
             unrecorded.sweeps_of(self.trials, stored.keys() - {key for key, *_ in planned})
@@ -82,34 +83,35 @@ class StoredStudy:
         }
         kept = {arm.id for arm in self.arms.values()}
         self.margin = defaults()["margin"] if self.record.margin is None else self.record.margin
-        self.versions = versions_of(folder, self.sweeps, self.record.ports)
+        self.versions = versions_of(folder, self.sweeps, self.record.digests)
         found = configurations_of(
-            (configuration, arm)
-            for key, configuration, arm, _ in self._planned
-            if arm.id in kept and (as_planned or key in stored or key in self._failed)
+            kind,
+            (
+                (configuration, arm)
+                for key, configuration, arm, _ in self._planned
+                if arm.id in kept and (as_planned or key in stored or key in self._failed)
+            ),
         )
-        found = _with_time_per_port(list(map(self._with_version, found)))
+        found = _with_time_per_size(kind, list(map(self._with_version, found)))
         self.configurations = {unique.id: unique for unique in found}
-        self.settings = {name: [None] * len(found) for name in Sweep({}, (), ()).axes}
+        self.settings = {name: [None] * len(found) for name in Sweep(kind, {}, (), ()).axes}
         self.settings |= labels.by_setting(found)
         self.varied = [name for name, values in self.settings.items() if len(set(values)) > 1]
-        if "time_per_port" in self.settings:
+        if kind.time_per_size in self.settings:
             self.varied.remove("time_limit")
-        self.swept = labels.swept_settings(found)
-        self.instances = labels.instance_names(set(filter(None, self.settings["ports"])))
-        self._ports = ports_loader(folder)
+        self.swept = labels.swept_settings(kind, found)
+        self.instances = labels.instance_names({c.file for c in found if c.file})
+        self._load_input = input_loader(folder, kind)
 
     def _with_version(self, configuration: Configuration) -> Configuration:
-        version = self.versions.get(configuration.settings["ports_digest"])
-        return (
-            Configuration({**configuration.settings, "ports": str(version)})
-            if version
-            else configuration
-        )
+        version = self.versions.get(configuration.file_digest or "")
+        if version is None:
+            return configuration
+        return configuration.changed({self.kind.files.setting: str(version)})
 
     def is_present(self, configuration: Configuration) -> bool:
-        """False if its ports file has been edited since."""
-        version = self.versions.get(configuration.settings["ports_digest"])
+        """False if its input file has been edited since."""
+        version = self.versions.get(configuration.file_digest or "")
         return not version or version.is_present
 
     @property
@@ -148,28 +150,31 @@ class StoredStudy:
             total += len(seeds)
         return stored, total
 
-    def ports(self, configuration: str, seed: int) -> Ports:
-        chosen = self.configurations[configuration]
-        return chosen.ports(seed, self._ports(chosen.settings["ports_digest"]))
+    def source(self, configuration: Configuration) -> Any:
+        """What its input file held, or None."""
+        return self._load_input(configuration.file_digest)
 
     def best_known(self, configuration: str) -> BestKnown | None:
         return self.record.records.get(self.configurations[configuration].problem)
 
     def runs(self, configurations: Collection[str] | None = None) -> RunTable:
-        """The results in all configurations, or in these. `d_max` is the setting here."""
+        """The results in all configurations, or in these."""
         chosen = [self.configurations[name] for name in configurations or self.configurations]
         keys = [[configuration.key(arm) for arm in self.arms.values()] for configuration in chosen]
         columns, seeds = read_runs(self.trials, self._failed, keys)
-        settings = _settings_frame(chosen, self.settings)
+        settings = _settings_frame(self.kind, chosen, self.settings)
         known = (self.best_known(configuration.id) for configuration in chosen)
-        settings["instance"] = settings["ports"].map(self.instances).astype("string")
-        settings["best_known"] = np.array([record.length if record else np.nan for record in known])
-        return RunTable(columns, settings, list(self.arms), seeds)
+        settings["instance"] = pd.Series(
+            [self.instances.get(configuration.file or "") for configuration in chosen],
+            dtype="string",
+        )
+        settings["best_known"] = np.array([record.cost if record else np.nan for record in known])
+        return RunTable(columns, settings, list(self.arms), seeds, self.kind)
 
     def trial(self, configuration: str, seed: int, arms: Iterable[str]) -> list[dict[str, Any]]:
-        """The stored runs of these arms in one trial, with their tours."""
+        """The stored runs of these arms in one trial, with their answers."""
         label_of = {self.configurations[configuration].key(self.arms[arm]): arm for arm in arms}
-        columns = ["run_key", "tours", "length", "feeders", "feasible", "solve_seconds"]
+        columns = ["run_key", "cost", "feasible", "solve_seconds", *self.kind.columns]
         rows = {
             row["run_key"]: row for row in self.trials.read(columns, label_of, seed).to_pylist()
         }
@@ -193,17 +198,17 @@ class StoredStudy:
         return self.trials.pieces(columns, keys)
 
 
-def _with_time_per_port(found: list[Configuration]) -> list[Configuration]:
+def _with_time_per_size(kind: Kind, found: list[Configuration]) -> list[Configuration]:
     """Where the time limits go by size, this is the setting that tells them apart."""
     limits = [configuration.settings.get("time_limit") for configuration in found]
     rates = [
-        limit and float(f"{limit / configuration.settings['n_ports']:.10g}")
+        limit and float(f"{limit / configuration.size:.10g}")
         for configuration, limit in zip(found, limits, strict=True)
     ]
     if len(set(rates)) >= len(set(limits)):
         return found
     return [
-        Configuration({**configuration.settings, "time_per_port": rate})
+        configuration.changed({kind.time_per_size: rate})
         for configuration, rate in zip(found, rates, strict=True)
     ]
 
@@ -215,7 +220,9 @@ def _runs_of(sweeps: Sequence[Sweep]) -> Iterator[tuple[str, Configuration, Arm,
                 yield configuration.key(arm), configuration, arm, sweep.seeds
 
 
-def _settings_frame(configurations: Sequence[Configuration], names: Iterable[str]) -> pd.DataFrame:
+def _settings_frame(
+    kind: Kind, configurations: Sequence[Configuration], names: Iterable[str]
+) -> pd.DataFrame:
     columns: dict[str, Any] = {
         "configuration": pd.Series(
             [configuration.id for configuration in configurations], dtype=str
@@ -224,11 +231,15 @@ def _settings_frame(configurations: Sequence[Configuration], names: Iterable[str
             [configuration.problem for configuration in configurations], dtype=str
         ),
     }
-    known = Keys().rules
+    known = Keys(kind).rules
     for name in names:
         values = [configuration.settings.get(name) for configuration in configurations]
-        kinds = {type(value) for value in values if value is not None}
-        kinds = kinds or {known[name].kind if name in known else str}
-        kind = str if str in kinds else float if len(kinds) > 1 or None in values else kinds.pop()
-        columns[name] = pd.Series(values, dtype="string" if kind is str else kind)
+        types = {type(value) for value in values if value is not None}
+        types = types or {known[name].type if name in known else str}
+        if str in types:
+            columns[name] = pd.Series(values, dtype="string")
+        elif len(types) > 1 or None in values:
+            columns[name] = pd.Series(values, dtype=float)
+        else:
+            columns[name] = pd.Series(values, dtype=types.pop())
     return pd.DataFrame(columns)

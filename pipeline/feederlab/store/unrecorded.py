@@ -4,13 +4,11 @@ import itertools
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from feederlab.solvers.arm import Arm
-from feederlab.solvers.registry import solver_named
+from feederlab.arms.arm import Arm
+from feederlab.arms.columns import IDENTITY, column_of, results_of
+from feederlab.arms.kind import Kind
 from feederlab.store.metadata.sweeps import StoredSolver, hashable
 from feederlab.store.trials.index import Trials, rows_by_key
-from feederlab.store.trials.schema import RESULTS, ROW_IDENTITY, column_of
-from feederlab.support.defaults import solver_names
-from feederlab.sweeps.configuration import OF_THE_PROBLEM
 from feederlab.sweeps.sweep import Sweep, as_ranges
 
 _MOST_TRIES = 5000
@@ -20,27 +18,33 @@ def sweeps_of(trials: Trials, unlisted: Collection[str]) -> Iterator[Sweep]:
     """A sweep for each of these run keys."""
     if not (left := set(unlisted)):
         return
-    columns = [name for name in trials.schema.names if name not in RESULTS.names]
+    columns = [name for name in trials.schema.names if name not in results_of(trials.kind)]
     for table in trials.pieces(columns, left):
         for key, rows in rows_by_key(table).items():
             if key in left:
                 left.remove(key)
-                yield _sweep_of(table.slice(rows[0], 1).to_pylist()[0], trials.seeds[key].tolist())
+                yield _sweep_of(
+                    trials.kind, table.slice(rows[0], 1).to_pylist()[0], trials.seeds[key].tolist()
+                )
 
 
-def _sweep_of(row: Mapping[str, Any], seeds: Collection[int]) -> Sweep:
+def _sweep_of(kind: Kind, row: Mapping[str, Any], seeds: Collection[int]) -> Sweep:
     """The one configuration and arm that a stored row describes."""
-    usual = solver_named(row["solver"]).defaults if row["solver"] in solver_names() else {}
-    problem = {name: [row.get(column_of(name))] for name in OF_THE_PROBLEM}
-    others = {*map(column_of, OF_THE_PROBLEM), *ROW_IDENTITY, *RESULTS.names}
-    settings = hashable({k: v for k, v in row.items() if k not in others and v is not None})
+    usual = kind.solvers[row["solver"]].defaults if row["solver"] in kind.solvers else {}
+    problem = {name: [row.get(column_of(kind, name))] for name in kind.problem_settings}
+    others = {*(column_of(kind, name) for name in problem), *IDENTITY}
+    # Of the settings that give way to a result, a solver can have no other.
+    names = {column_of(kind, "cost"): "cost"} if kind.words.cost != "cost" else {}
+    settings = hashable(
+        {names.get(k, k): v for k, v in row.items() if k not in others and v is not None}
+    )
 
     def without(figures: Collection[str]) -> Sweep:
         used = {name: value for name, value in settings.items() if name not in figures}
         fixed = {name: value for name, value in used.items() if isinstance(value, tuple)}
         free = {name: [used.get(name)] for name in (*usual, *used) if name not in fixed}
         solver = StoredSolver(row["solver"], row["solver_version"], {**used, **usual})
-        return Sweep(problem | free, as_ranges(seeds), (Arm(row["arm"], solver, fixed),))
+        return Sweep(kind, problem | free, as_ranges(seeds), (Arm(row["arm"], solver, fixed),))
 
     # A solver's own figures look like settings, but only the settings give the run's key. The
     # columns of figures mostly come last.

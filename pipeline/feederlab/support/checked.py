@@ -1,6 +1,6 @@
 """Dataclass fields that know what they allow, so that settings check themselves when built.
 
-A field that is not given takes the default of its name in conf/.
+A field that is not given takes the default of its name in conf/, unless it has one of its own.
 """
 
 import math
@@ -40,6 +40,10 @@ class Facts:
         changes_with: It cannot be held fixed while one of these is compared.
         has_a_conditional_default: Whether its default applies depends on other settings.
         is_null_at_its_default: So that a study without it has the keys that it had before.
+        is_prominent: It is shown even where it is not swept, as beside a failed run.
+        redefines_the_cost: Costs at two of its values do not compare.
+        is_a_path: It names a file, whose name may hold a comma.
+        is_a_name: Typed with commas it is a sweep, even where Hydra would want quotes.
     """
 
     option: Option | None = None
@@ -48,6 +52,10 @@ class Facts:
     changes_with: tuple[str, ...] = ()
     has_a_conditional_default: bool = False
     is_null_at_its_default: bool = False
+    is_prominent: bool = False
+    redefines_the_cost: bool = False
+    is_a_path: bool = False
+    is_a_name: bool = False
 
 
 @dataclass(frozen=True)
@@ -55,26 +63,32 @@ class Rule:
     """What one setting allows.
 
     Attributes:
-        kind: The type that it is stored as.
+        type: What it is stored as.
         accepts: The test of a value.
         allowed: That test in words.
         optional: Whether null is allowed too.
         options: The words that it may be, if they are few.
         free_text: Whether it is a name or a path, in which a comma need not mean a sweep.
+        own_default: Its default, if that is not in conf/ under its name.
     """
 
-    kind: type
+    type: type
     accepts: Callable[[Any], bool]
     allowed: str
     optional: bool = False
     options: tuple[str, ...] = ()
     free_text: bool = False
     facts: Facts = field(default_factory=Facts)
+    own_default: Any = _NOT_GIVEN
+
+    def default(self, name: str) -> Any:
+        """That of the setting `name`, which has this rule. It is None if there is none."""
+        return defaults().get(name) if self.own_default is _NOT_GIVEN else self.own_default
 
     @property
     def sweepable(self) -> bool:
         """A list is set in an arm's file alone, since in a study it would be a sweep."""
-        return self.kind is not tuple
+        return self.type is not tuple
 
     def check(self, name: str, value: Any) -> Any:
         """Return `value` as the setting's own type, so that 3 and 3.0 are one value."""
@@ -84,16 +98,21 @@ class Rule:
             shown = "null" if value is None else repr(value)
             also = ", or null" if self.optional else ""
             raise InputError(f"{name}={shown} is not allowed: it must be {self.allowed}{also}.")
-        return float(value) + 0.0 if self.kind is float else self.kind(value)  # -0.0 is 0.0
+        return float(value) + 0.0 if self.type is float else self.type(value)  # -0.0 is 0.0
 
 
 def _field_with(rule: Rule) -> Any:
     return field(default=_NOT_GIVEN, metadata={"rule": rule})
 
 
-def setting(allowed: Any, **facts: Any) -> Any:
+def rule_of(allowed: Any) -> Rule:
+    """That of a field from this module."""
+    return allowed.metadata["rule"]
+
+
+def setting(allowed: Any, *, default: Any = _NOT_GIVEN, **facts: Any) -> Any:
     """A field from this module, such as `positive()`, with some `Facts`."""
-    return _field_with(replace(allowed.metadata["rule"], facts=Facts(**facts)))
+    return _field_with(replace(rule_of(allowed), facts=Facts(**facts), own_default=default))
 
 
 def is_number(value: Any) -> bool:
@@ -163,8 +182,8 @@ class Checked:
     """Base of frozen dataclasses whose fields come from this module."""
 
     def __post_init__(self) -> None:
-        kind: type = type(self)
-        for name, rule in rules(kind).items():
+        settings: type = type(self)
+        for name, rule in rules(settings).items():
             value = getattr(self, name)
-            value = defaults().get(name) if value is _NOT_GIVEN else value
+            value = rule.default(name) if value is _NOT_GIVEN else value
             object.__setattr__(self, name, rule.check(name, value))

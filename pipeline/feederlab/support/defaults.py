@@ -8,6 +8,9 @@ import yaml
 
 from feederlab.support.locations import shipped_conf
 
+# The root of the keys that every study has. A kind's own root builds on it.
+PIPELINE = "pipeline"
+
 YAML_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
@@ -19,22 +22,35 @@ def shipped(name: str) -> Mapping[str, Any]:
 
 @cache
 def solver_names() -> tuple[str, ...]:
-    """The solvers that have a file in conf/solver/, the paper's GA first."""
-    names = (path.stem for path in shipped_conf().glob("solver/*.yaml"))
-    return tuple(sorted(names, key=lambda name: (name != "ga", name)))
+    """The solvers that have a file in conf/solver/."""
+    return tuple(sorted(path.stem for path in shipped_conf().glob("solver/*.yaml")))
 
 
 @cache
 def defaults() -> Mapping[str, Any]:
     """By the setting's name, which has an underscore where its key has a dot."""
-    found = dict(shipped("feederlab"))
-    for entry in found.pop("defaults"):
-        for group, option in entry.items() if isinstance(entry, dict) else ():
-            if group != "study":
-                found |= group_settings(group, option)
+    found: dict[str, Any] = {}
+    for root in sorted(path.stem for path in shipped_conf().glob("*.yaml")):
+        found |= defaults_in(root)
     for name in solver_names():
         found |= shipped(f"solver/{name}")
     return found
+
+
+@cache
+def defaults_in(root: str) -> Mapping[str, Any]:
+    """Those in conf/<root>.yaml and in the groups that it chooses, a study aside."""
+    found = {key: value for key, value in shipped(root).items() if key != "defaults"}
+    for group, option in groups_in(root).items():
+        if group != "study":
+            found |= group_settings(group, option)
+    return found
+
+
+def groups_in(root: str) -> dict[str, str]:
+    """The option that conf/<root>.yaml chooses of each config group."""
+    choices = (entry for entry in shipped(root)["defaults"] if isinstance(entry, dict))
+    return {group: option for choice in choices for group, option in choice.items()}
 
 
 def group_settings(group: str, option: str) -> dict[str, Any]:

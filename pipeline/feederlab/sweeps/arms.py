@@ -6,12 +6,10 @@ from typing import Any
 
 import yaml
 
+from feederlab.arms.arm import Arm, checked_arm
+from feederlab.arms.kind import Kind
+from feederlab.arms.solver import Solver
 from feederlab.errors import InputError, suggestion
-from feederlab.solvers.arm import Arm, checked_arm
-from feederlab.solvers.interface import Solver
-from feederlab.solvers.registry import solver_named
-from feederlab.support.defaults import defaults, solver_names
-from feederlab.support.locations import shipped_conf
 
 Content = dict[str, Any]
 
@@ -20,31 +18,31 @@ class UnknownArmError(InputError):
     """No file and no solver has this name."""
 
 
-def in_usual_order(names: Iterable[str]) -> list[str]:
+def in_usual_order(kind: Kind, names: Iterable[str]) -> list[str]:
     """The default arms first, and the others by name."""
-    usual = {name: place for place, name in enumerate(defaults()["arms"])}
+    usual = {name: place for place, name in enumerate(kind.default_arms)}
     return sorted(names, key=lambda name: (usual.get(name, len(usual)), name))
 
 
 class ArmFiles:
     """A file in the user's folder hides a shipped one of the same name."""
 
-    def __init__(self, config_dir: Path | None = None) -> None:
+    def __init__(self, kind: Kind, config_dir: Path | None = None) -> None:
         if config_dir and not config_dir.is_dir():
             raise InputError(f"--config-dir {config_dir} is not allowed: it must be a folder.")
-        self._config_dir = config_dir
-        folders = [shipped_conf(), *([config_dir] if config_dir else [])]
-        self._files = {path.stem: path for conf in folders for path in conf.glob("arm/*.yaml")}
+        self._kind, self._config_dir = kind, config_dir
+        of_the_user = config_dir.glob("arm/*.yaml") if config_dir else ()
+        self._files = {path.stem: path for path in (*kind.arm_files(), *of_the_user)}
         self._loaded: dict[str, Arm] = {}
 
     @property
     def names(self) -> list[str]:
         """A solver that has a default for each of its settings is an arm even without a file."""
-        solvers = map(solver_named, solver_names())
+        solvers = self._kind.solvers.values()
         whole = [
             solver.name for solver in solvers if all(r.sweepable for r in solver.rules.values())
         ]
-        return in_usual_order({*self._files, *whole})
+        return in_usual_order(self._kind, {*self._files, *whole})
 
     @property
     def of_the_user(self) -> list[str]:
@@ -57,22 +55,23 @@ class ArmFiles:
             raise InputError("arms has no values: a study needs at least one.")
         if isinstance(given, range) or not all(isinstance(a, str) or callable(a) for a in given):
             raise InputError(
-                f"arms={given} is not allowed: it must be one list of names, such as [mu2p,mu23p]."
+                f"arms={given} is not allowed: it must be one list of names, such as "
+                f"[{','.join(self._kind.default_arms)}]."
             )
         arms = tuple(map(self.load, given))
         if len(set(names := [arm.name for arm in arms])) < len(names):
             raise InputError(
                 f"arms=[{','.join(names)}] is not allowed: each arm may appear once. "
-                "A copy of an arm under another name, such as mu2p_again, runs on another stream."
+                "A copy of an arm under another name runs on another stream."
             )
         return arms
 
     def load(self, arm: str | Callable[..., Any]) -> Arm:
         """By its name; or a Python function, which is an arm under its own."""
         if callable(arm):
-            from feederlab.solvers.user.in_memory import InMemorySolver, name_of
+            from feederlab.arms.user.in_memory import InMemorySolver, name_of
 
-            return checked_arm(name_of(arm), InMemorySolver(arm), {})
+            return checked_arm(name_of(arm), InMemorySolver(self._kind, arm), {})
         if arm not in self._loaded:
             self._loaded[arm] = self._load(arm)
         return self._loaded[arm]
@@ -80,7 +79,7 @@ class ArmFiles:
     def _load(self, name: str) -> Arm:
         if name not in self._files:
             if name in (known := self.names):
-                return Arm(name, solver_named(name))
+                return Arm(name, self._kind.solvers[name])
             raise UnknownArmError(
                 f"There is no arm {name!r}.{suggestion(name, known)} "
                 f"The arms are: {', '.join(sorted(known))}."
@@ -93,17 +92,20 @@ class ArmFiles:
     def _solver_and_settings(self, layers: list[Content]) -> tuple[Solver[Any], Content]:
         """The solver that an arm's files choose, and the settings that they fix."""
         content, folder = {k: v for layer in layers for k, v in layer.items()}, self._config_dir
-        if len(kinds := [key for key in ("solver", "_target_", "command") if key in content]) != 1:
+        if (
+            len(choices := [key for key in ("solver", "_target_", "command") if key in content])
+            != 1
+        ):
             raise InputError(
                 "it needs one of solver (a built-in one), _target_ (a Python function) and command "
-                f"(a program){', but has ' + ' and '.join(kinds) if kinds else ''}."
+                f"(a program){', but has ' + ' and '.join(choices) if choices else ''}."
             )
         if "_target_" in content:
-            from feederlab.solvers.user.targets import TargetSolver
+            from feederlab.arms.user.targets import TargetSolver
 
-            return TargetSolver(content.pop("_target_"), folder, content), content
+            return TargetSolver(self._kind, content.pop("_target_"), folder, content), content
         if "command" in content:
-            from feederlab.solvers.user.program import ProgramSolver
+            from feederlab.arms.user.program import ProgramSolver
 
             # The file with the command has the defaults. One that builds on it fixes them.
             of_a_program = {key for layer in layers if "command" in layer for key in layer} | {
@@ -112,13 +114,11 @@ class ArmFiles:
             later = layers[1 + max(n for n, layer in enumerate(layers) if "command" in layer) :]
             fixed = {key: content[key] for layer in later for key in layer if key != "files"}
             return ProgramSolver(
-                {k: v for k, v in content.items() if k in of_a_program}, folder or Path()
+                self._kind,
+                {k: v for k, v in content.items() if k in of_a_program},
+                folder or Path(),
             ), fixed
-        if (name := content.pop("solver")) == "ga" and folder and (folder / "operator").is_dir():
-            from feederlab.solvers.ga.with_operators import ga_for
-
-            return ga_for(content.get("brood"), folder), content
-        return solver_named(name), content
+        return self._kind.solver_for(content.pop("solver"), content, folder), content
 
     def _layers(self, name: str) -> list[Content]:
         """The keys of the arms in its `defaults`, and its own, each after those it overrides."""
@@ -132,7 +132,7 @@ class ArmFiles:
         from feederlab.sweeps.composing.interpolation import resolved_within
 
         with explaining_hydra():
-            files = ConfigFiles(self._config_dir).with_defaults(f"arm/{name}")
+            files = ConfigFiles(self._kind, self._config_dir).with_defaults(f"arm/{name}")
             values = resolved_within({k: v for file in files for k, v in file.content.items()})
         return [{key: values[key] for key in file.content} for file in files]
 
@@ -142,5 +142,5 @@ def _needs_hydra(value: Any) -> bool:
     return "${" in str(value) or (isinstance(value, str) and value.lstrip("+-.")[:1].isdigit())
 
 
-def load_arm(name: str | Callable[..., Any], config_dir: Path | None = None) -> Arm:
-    return ArmFiles(config_dir).load(name)
+def load_arm(kind: Kind, name: str | Callable[..., Any], config_dir: Path | None = None) -> Arm:
+    return ArmFiles(kind, config_dir).load(name)

@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import Any
 
+from feederlab.arms.kind import Kind
 from feederlab.sweeps.configuration import Configuration
-from feederlab.sweeps.settings import PROBLEM, facts_of, key_of
+from feederlab.sweeps.settings import key_of
 
 
 def by_setting(configurations: Collection[Configuration]) -> dict[str, list[Any]]:
@@ -20,29 +21,31 @@ def by_setting(configurations: Collection[Configuration]) -> dict[str, list[Any]
     }
 
 
-def swept_settings(configurations: Collection[Configuration]) -> list[str]:
+def swept_settings(kind: Kind, configurations: Collection[Configuration]) -> list[str]:
     """The settings that it takes to tell the configurations apart."""
     columns = by_setting(configurations)
     varied = [name for name, values in columns.items() if len(set(values)) > 1]
 
-    def kinds(names: Sequence[str]) -> int:
+    def distinct(names: Sequence[str]) -> int:
         return len(set(zip(*(columns[name] for name in names), strict=True))) or 1
 
     def follows(name: str) -> bool:
-        sources = [source for source in facts_of(name).decided_by if source in varied]
-        return kinds([*sources, name]) == kinds(sources)
+        sources = [source for source in kind.facts_of(name).decided_by if source in varied]
+        return distinct([*sources, name]) == distinct(sources)
 
-    swept = [name for name in varied if name != "ports_digest" and not follows(name)]
-    return swept if kinds(swept) == kinds(varied) else [*swept, "ports_digest"]
+    digest = kind.files.digest_setting
+    swept = [name for name in varied if name != digest and not follows(name)]
+    return swept if distinct(swept) == distinct(varied) else [*swept, digest]
 
 
 def label(configuration: Configuration, swept: Sequence[str]) -> str:
     """For example "n_ports=60 p_merge=0.15"."""
-    settings = configuration.settings
+    kind, settings = configuration.kind, configuration.settings
     names = [name for name in swept if settings.get(name) is not None]
-    names = names or ["ports" if settings["ports"] else "n_ports"]
+    names = names or [kind.files.setting if configuration.file else kind.size_setting]
     return " ".join(
-        f"{name if name in PROBLEM else key_of(name)}={typed(settings[name])}" for name in names
+        f"{name if name in kind.settings else key_of(kind, name)}={typed(settings[name])}"
+        for name in names
     )
 
 
@@ -54,7 +57,7 @@ def typed(value: Any) -> str:
 
 
 def instance_names(files: Collection[str]) -> dict[str, str]:
-    """Each ports file's stem, with its folder or its extension where that tells two apart."""
+    """Each input file's stem, with its folder or its extension where that tells two apart."""
     stems = {file: re.sub(r"\.[^./ ]*( \(version \d+\))?$", r"\1", file) for file in files}
     counts = Counter(stems.values())
     return {file: stem if counts[stem] == 1 else file for file, stem in stems.items()}

@@ -5,35 +5,23 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
+from feederlab.arms.arm import Arm
+from feederlab.arms.kind import Kind
+from feederlab.arms.problems import BestKnown, Grid, Problem, Problems
 from feederlab.errors import InputError
-from feederlab.formats.options import FileOptions
-from feederlab.problem.constraints import Terms, only_what_counts, tell
-from feederlab.problem.ports import Ports, Remark
-from feederlab.solvers.arm import Arm
 from feederlab.support.uris import is_uri
 from feederlab.sweeps import validation
-from feederlab.sweeps.composing.compose import Command, Composed, compose
-from feederlab.sweeps.configuration import OF_THE_PROBLEM
-from feederlab.sweeps.port_files import PortFiles, absolute, refuse_together
-from feederlab.sweeps.problems import Problem, Settings, check_layout_keys, problems
-from feederlab.sweeps.records import BestKnown, RecordFinder
-from feederlab.sweeps.settings import JUDGING, PROBLEM, Execution, Judging, Keys
+from feederlab.sweeps.composing.command import Command
+from feederlab.sweeps.composing.compose import Composed, compose
+from feederlab.sweeps.file_names import absolute, short_names
+from feederlab.sweeps.settings import JUDGING, Execution, Judging, Keys
 from feederlab.sweeps.sweep import Sweep, as_ranges
 from feederlab.sweeps.timing import timed
 
-if TYPE_CHECKING:
-    from feederlab.formats.reading import Measured
-
 log = logging.getLogger(__name__)
-
-# Gives the sea distances that the study in a folder has been solved on.
-MeasuredIn = Callable[[Path | str], "Measured"]
-
-_MOST_FILES_TOLD = 3
 
 
 @dataclass(frozen=True)
@@ -41,7 +29,7 @@ class Config:
     """A command's config: `values` has every setting's values, for each of `composed`."""
 
     composed: list[Composed]
-    values: list[Settings]
+    values: list[Grid]
     keys: Keys
     judging: Judging
     execution: Execution
@@ -53,12 +41,13 @@ class Request:
     """What one command asks for.
 
     Attributes:
-        ports: By digest, what reads the content of each of its files.
+        files: By digest, what reads the content of each of its files.
         records: By a configuration's `problem`, where one is known.
     """
 
+    kind: Kind
     sweeps: list[Sweep]
-    ports: dict[str, Callable[[], Ports]]
+    files: dict[str, Callable[[], Any]]
     records: dict[str, BestKnown]
     judging: Judging
     execution: Execution
@@ -72,131 +61,130 @@ class Request:
         return replace(self, sweeps=sweeps)
 
 
-def checked_config(command: Command) -> Config:
-    """Compose and check each value. It reads no ports file, and writes nothing."""
-    return checked(*compose(command))
+def checked_config(kind: Kind, command: Command) -> Config:
+    """Compose and check each value. It reads no input file, and writes nothing."""
+    return config_of(*compose(kind, command))
 
 
-def checked(composed: list[Composed], keys: Keys) -> Config:
-    validation.check_size(composed)
+def config_of(composed: list[Composed], keys: Keys) -> Config:
+    validation.check_size(keys, composed)
     values = [validation.checked_values(study.values, keys) for study in composed]
-    execution = validation.execution_of(values, composed[0].commanded)
-    named = execution.out or str(Path("runs", _folder_name(composed, values)))
+    execution = validation.execution_of(keys, values, composed[0].commanded)
+    named = execution.out or str(Path("runs", _folder_name(keys.kind, composed, values)))
     out = named if is_uri(named) else Path(named).expanduser()
     given = {name for study in composed for name in study.values}
-    judged_by = validation.single_values(values, JUDGING)
+    judged_by = validation.single_values(keys, values, JUDGING)
     judging = Judging(**{name: judged_by[name] if name in given else None for name in JUDGING})
     return Config(composed, values, keys, judging, execution, out)
 
 
-def make_request(command: Command, measured_in: MeasuredIn | None = None) -> Request:
+def make_request(kind: Kind, command: Command) -> Request:
     """That of a `run`."""
-    config = checked_config(command)
+    config = checked_config(kind, command)
     if config.execution.budget:
         raise InputError(
             "budget is for `feederlab tune`. With race=true, the seeds are the budget."
         )
-    return request_of(config, measured_in)
+    return request_of(config)
 
 
-def request_of(config: Config, measured_in: MeasuredIn | None = None) -> Request:
-    table = validation.single_values(config.values, ["best_known"])["best_known"]
-    paths = [_ports_files(values, table) for values in config.values]
-    earlier = measured_in(config.out) if measured_in else None
-    files = PortFiles((path for listed in paths for path in listed if path), earlier)
-    found, faults = _Found(files, RecordFinder(table, files)), []
-    for composed, values, files_of_study in zip(config.composed, config.values, paths, strict=True):
-        of_solvers = [name for name in config.keys.of_solvers if name in composed.values]
-        settings = {name: values[name] for name in (*PROBLEM, *of_solvers)}
-        for path, in_a_suite in files_of_study.items():
-            try:
-                for problem in problems(settings, path, composed.commanded, files):
-                    grids = timed(problem.grid, values["time_per_port"], composed.arms, in_a_suite)
-                    seeds = as_ranges(values["seed"])
-                    found.add(
-                        problem, [Sweep(g, seeds, composed.arms, problem.as_given) for g in grids]
-                    )
-            except InputError as error:
-                if path is None:
-                    raise
-                faults.append((path, str(error)))
-    if faults:
-        refuse_together(faults, len({path for listed in paths for path in listed if path}))
+def request_of(config: Config) -> Request:
+    kind = config.keys.kind
+    table = validation.single_values(config.keys, config.values, ["best_known"])["best_known"]
+    problems = kind.problems(table, config.out)
+    files = [problems.files(values) for values in config.values]
+    found = _Found(config.keys, problems, [path for listed in files for path in listed if path])
+    for composed, values, listed in zip(config.composed, config.values, files, strict=True):
+        for path, is_in_a_suite in listed.items():
+            found.add(composed, values, path, is_in_a_suite)
+    found.refuse_faulty_files()
     validation.check_total_size(found.sweeps)
-    check_layout_keys(config.composed[0].commanded, [dict(sweep.values) for sweep in found.sweeps])
-    if table and not found.ports:
-        raise InputError(f"best_known={table} is not allowed without ports files.")
-    found.tell()
+    if table and not found.files:
+        raise InputError(f"best_known={table} is not allowed without {kind.files.setting} files.")
+    problems.finish(config.composed[0].commanded)
+    found.warn_of_twins()
     return Request(
-        found.sweeps, found.ports, found.records, config.judging, config.execution, config.out
+        kind=kind,
+        sweeps=found.sweeps,
+        files=found.files,
+        records=found.records,
+        judging=config.judging,
+        execution=config.execution,
+        out=config.out,
     )
 
 
-def _ports_files(values: Settings, table: str | None) -> dict[str | None, bool]:
-    """Each file, and whether it comes from a folder or a glob."""
-    if values["ports"] == [None]:
-        return {None: False}
-    from feederlab.formats.benchmarks.suites import instance_files, is_a_suite
-
-    others = [Path(path).expanduser() for path in (table, *values["distances"]) if path]
-    found: dict[str | None, bool] = {}
-    for given in values["ports"]:
-        suite = given is not None and is_a_suite(given)
-        found |= dict.fromkeys(instance_files(given, others) if suite else [given], suite)
-    return found
-
-
 class _Found:
-    """What a command's problems come to. It keeps none of their distances."""
+    """What a command's problems come to, as `Request` has it. It keeps no file's content."""
 
-    def __init__(self, files: PortFiles, finder: RecordFinder) -> None:
-        self._files, self._finder, self._remarks = files, finder, list[Remark]()
-        self._names: dict[str, dict[str, None]] = defaultdict(dict)
-        self._read_as: dict[str, str] = {}
+    def __init__(self, keys: Keys, problems: Problems, paths: Sequence[str]) -> None:
+        self._keys, self._kind, self._problems = keys, keys.kind, problems
+        self._names = short_names(paths)
+        self._faults: list[tuple[str, str]] = []  # a file, and what is wrong with it
+        self._files_of_problem: dict[str, dict[str, None]] = defaultdict(dict)
         self.sweeps: list[Sweep] = []
-        self.ports: dict[str, Callable[[], Ports]] = {}
+        self.files: dict[str, Callable[[], Any]] = {}
         self.records: dict[str, BestKnown] = {}
 
-    def add(self, problem: Problem, sweeps: Sequence[Sweep]) -> None:
-        for sweep in sweeps:
-            validation.check_arms(sweep, problem.features)
-        self.sweeps += sweeps
-        self._remarks += problem.remarks
-        if not problem.ports:
+    def add(self, composed: Composed, values: Grid, path: str | None, is_in_a_suite: bool) -> None:
+        """The sweeps on one file, or on generated instances."""
+        kind, arms, seeds = self._kind, composed.arms, as_ranges(values["seed"])
+        of_solvers = [name for name in self._keys.of_solvers if name in composed.values]
+        asked = {name: values[name] for name in (*kind.settings, *of_solvers)}
+        if path:
+            asked[kind.files.setting] = [self._names[path]]
+        try:
+            for problem in self._problems.of(asked, path, composed.commanded):
+                for grid in timed(
+                    kind, problem.grid, values[kind.time_per_size], arms, is_in_a_suite
+                ):
+                    sweep = Sweep(kind, grid, seeds, arms, problem.as_given)
+                    validation.check_arms(sweep, problem.features)
+                    self.sweeps.append(sweep)
+                self._add_file(problem)
+        except InputError as error:
+            if path is None:
+                raise
+            self._faults.append((path, str(error)))
+
+    def _add_file(self, problem: Problem) -> None:
+        if problem.read is None:
             return
-        path, grid = problem.as_given["ports"], problem.grid
-        self._read_as.setdefault(path, problem.ports.read_as)
-        options = FileOptions(**{k: v for k, v in problem.as_given.items() if k != "ports"})
-        counted = Terms(capacity=grid["capacity"][0], speed=grid["speed"][0])
-        digest = grid["ports_digest"][0]
-        self.ports[digest] = partial(self._read_again, path, options, counted, digest)
-        for configuration in Sweep(
-            {n: v for n, v in grid.items() if n in OF_THE_PROBLEM}, (), ()
-        ).configurations:
-            self._names[configuration.problem][configuration.settings["ports"]] = None
-            if known := self._finder.find(path, options, problem.ports, configuration):
+        kind = self._kind
+        self.files[problem.grid[kind.files.digest_setting][0]] = problem.read
+        grid = {name: axis for name, axis in problem.grid.items() if name in kind.problem_settings}
+        for configuration in Sweep(kind, grid, seed_ranges=(), arms=()).configurations:
+            self._files_of_problem[configuration.problem][str(configuration.file)] = None
+            if known := problem.best_known(configuration.settings):
                 self.records[configuration.problem] = known
 
-    def _read_again(self, path: str, options: FileOptions, counted: Terms, digest: str) -> Ports:
-        ports = only_what_counts(self._files.read(path, options), counted)
-        if ports.digest() != digest:
-            raise InputError(f"{path} changed while it was being read. Run the command again.")
-        return ports
+    def refuse_faulty_files(self) -> None:
+        """All at once, so that the user need not find them one by one."""
+        if not (faults := self._faults):
+            return
+        reasons = list(dict.fromkeys(reason for _, reason in faults))
+        faulty, files = len(dict(faults)), len(self._names)
+        if files == 1 or (len(reasons) == 1 and faulty == files):  # Then it is the command's fault.
+            raise InputError(reasons[0])
+        lines = dict.fromkeys(
+            reason if Path(path).name in reason else f"{path}: {reason}" for path, reason in faults
+        )
+        raise InputError(
+            f"{faulty:,} of the {files:,} {self._kind.files.setting} files cannot be used, so "
+            "nothing is solved. Mend or move them, or choose the others with a glob.\n  "
+            + "\n  ".join(lines)
+        )
 
-    def tell(self) -> None:
-        for line in self._read_as.values() if len(self._read_as) <= _MOST_FILES_TOLD else ():
-            log.info("%s", line)
-        tell(self._remarks)
-        for twins in dict.fromkeys(
-            " and ".join(names) for names in self._names.values() if len(names) > 1
-        ):
-            log.warning("%s hold the same instance, which counts once.", twins)
-        self._finder.tell()
+    def warn_of_twins(self) -> None:
+        twins = (" and ".join(names) for names in self._files_of_problem.values() if len(names) > 1)
+        for names in dict.fromkeys(twins):
+            log.warning("%s hold the same instance, which counts once.", names)
 
 
-def _folder_name(composed: Sequence[Composed], values: Sequence[Settings]) -> str:
+def _folder_name(kind: Kind, composed: Sequence[Composed], values: Sequence[Grid]) -> str:
     names = [study.study for study in composed]
-    if files := [_stem(path) for settings in values for path in settings["ports"] if path]:
+    paths = (path for grid in values for path in grid.get(kind.files.setting, ()))
+    if files := [_stem(path) for path in paths if path]:
         names = [name for name in names if name != "default"] + files
     return re.sub(r"[^\w-]+", "_", "-".join(dict.fromkeys(names)))[:100]
 

@@ -1,63 +1,26 @@
 """The keys of a study's config, with their types and ranges. Their defaults are in conf/."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from feederlab.arms.arm import Arm
+from feederlab.arms.kind import Kind
+from feederlab.arms.user.settings import SUFFIX, is_a_column
 from feederlab.errors import InputError, suggestion
-from feederlab.formats.options import FileOptions
-from feederlab.problem.constraints import Terms
-from feederlab.solvers.arm import Arm
-from feederlab.solvers.registry import built_in_defaults, built_in_rules
-from feederlab.solvers.user.settings import SUFFIX, is_a_column
 from feederlab.support.checked import (
     Checked,
-    Facts,
     Rule,
-    choice,
     flag,
     number,
     positive,
+    rule_of,
     rules,
-    setting,
     text,
     whole,
 )
-from feederlab.support.defaults import defaults
-from feederlab.support.limits import MAX_PORTS, MAX_SEED, MAX_TRIALS
-
-# The config groups whose keys stand under the group's name.
-NESTED_GROUPS = ("layout", "ray", "tracking")
-
-
-@dataclass(frozen=True)
-class ProblemSettings(Checked):
-    """With a seed, and the content of the ports file if there is one, these give an instance."""
-
-    n_ports: int = setting(whole(2, MAX_PORTS), decided_by=("ports",), changes_with=("ports",))
-    d_max_factor: float | None = setting(
-        positive(), changes_with=("ports",), has_a_conditional_default=True
-    )
-    # These two are declared by Terms. Here they only keep their places among the settings.
-    d_max: float | None = positive()
-    max_feeders: int | None = whole(1, MAX_PORTS, optional=True)
-    layout: str | None = setting(
-        choice("uniform", "clusters", "coast", "file", optional=True), changes_with=("ports",)
-    )
-    layout_clusters: int | None = setting(
-        whole(1, MAX_PORTS, optional=True), decided_by=("layout",), changes_with=("layout", "ports")
-    )
-    layout_scatter: float | None = setting(
-        number(0, 1000, optional=True), decided_by=("layout",), changes_with=("layout", "ports")
-    )
-    hub_position: str = setting(choice("random", "central", "edge"), changes_with=("hub",))
-    ports: str | None = setting(text(), only_says_how_to_read=True)
-    max_deliver: int | None = setting(
-        whole(0, 10**12, optional=True), decided_by=("capacity",), has_a_conditional_default=True
-    )
-    max_collect: int | None = setting(
-        whole(0, 10**12, optional=True), decided_by=("capacity",), has_a_conditional_default=True
-    )
+from feederlab.support.defaults import PIPELINE, groups_in
+from feederlab.support.limits import MAX_SEED, MAX_TRIALS
 
 
 @dataclass(frozen=True)
@@ -85,48 +48,35 @@ class Judging(Checked):
     margin: float | None = number(0, 100, optional=True)
 
 
-@dataclass(frozen=True)
-class Benchmarking(Checked):
-    """Neither is stored as it is: one gives each `time_limit`, and the other the records."""
-
-    time_per_port: float | None = number(1e-6, 1e6, optional=True)
-    best_known: str | None = text()
-
-
-@dataclass(frozen=True)
-class _Seed(Checked):
-    seed: int = whole(0, MAX_SEED)
-
-
-PROBLEM = {**rules(ProblemSettings), **rules(FileOptions), **rules(Terms)}
 EXECUTION = rules(Execution)
 JUDGING = rules(Judging)
-BENCHMARKING = rules(Benchmarking)
-SEED = rules(_Seed)
+SEED = rule_of(whole(0, MAX_SEED))
+
+_TIME_PER_SIZE = rule_of(number(1e-6, 1e6, optional=True))
+_BEST_KNOWN = rule_of(text())
 
 
-def facts_of(name: str) -> Facts:
-    """Those of a setting of the problem or of a built-in solver. Any other has none."""
-    rule = PROBLEM.get(name) or built_in_rules().get(name)
-    return rule.facts if rule else Facts()
+def nested_groups(kind: Kind) -> tuple[str, ...]:
+    """The config groups whose keys stand under the group's name."""
+    return *kind.groups, *groups_in(PIPELINE)
 
 
-def key_of(name: str) -> str:
+def key_of(kind: Kind, name: str) -> str:
     """A setting's key in the config. Its name, as a column or a field, has no dot."""
     group, _, rest = name.partition("_")
-    if group in NESTED_GROUPS and (name in PROBLEM or name in EXECUTION):
+    if (name in kind.settings or name in EXECUTION) and group in nested_groups(kind):
         return f"{group}.{rest or 'kind'}"
     plain = name.removesuffix(SUFFIX)
-    return plain if plain != name and is_a_column(plain) else name
+    return plain if plain != name and is_a_column(kind, plain) else name
 
 
-def shared_defaults(arms: Iterable[Arm]) -> dict[str, Any]:
+def shared_defaults(kind: Kind, arms: Iterable[Arm]) -> dict[str, Any]:
     """The default of each solver setting, less those on which these arms' solvers disagree."""
     found: dict[str, set[Any]] = {}
     for arm in arms:
         for name in arm.free:
             found.setdefault(name, set()).add(arm.solver.defaults[name])
-    choices = {name: {value} for name, value in built_in_defaults().items()}
+    choices = {name: {value} for name, value in kind.solver_defaults.items()}
     choices |= dict(sorted(found.items()))
     return {name: next(iter(values)) for name, values in choices.items() if len(values) == 1}
 
@@ -134,37 +84,44 @@ def shared_defaults(arms: Iterable[Arm]) -> dict[str, Any]:
 class Keys:
     """The settings that a command with these arms can give, `arms` itself aside."""
 
-    def __init__(self, arms: Iterable[Arm] = ()) -> None:
-        of_solvers, self._defaults = dict(built_in_rules()), shared_defaults(arms := list(arms))
+    def __init__(self, kind: Kind, arms: Sequence[Arm] = ()) -> None:
+        self.kind, self._defaults = kind, shared_defaults(kind, arms)
         widest: dict[str, Rule] = {}
         for name, rule in (item for arm in arms for item in arm.solver.rules.items()):
             # Each arm checks the values again, by its own rule.
-            widest[name] = rule if rule.kind is float else widest.get(name, rule)
-        of_solvers |= widest
+            widest[name] = rule if rule.type is float else widest.get(name, rule)
+        of_solvers = {**kind.solver_settings, **widest}
         self.of_solvers = {name: rule for name, rule in of_solvers.items() if rule.sweepable}
         self.rules: dict[str, Rule] = {
-            **PROBLEM,
+            **kind.settings,
             **self.of_solvers,
-            **BENCHMARKING,
+            kind.time_per_size: _TIME_PER_SIZE,
+            "best_known": _BEST_KNOWN,
             **JUDGING,
             **EXECUTION,
-            **SEED,
+            "seed": SEED,
         }
-        self.names = {key_of(name): name for name in self.rules}
+        self.names = {key_of(kind, name): name for name in self.rules}
         self._of_arms = of_solvers.keys() - self.of_solvers.keys()
 
     def default(self, name: str) -> Any:
-        return (self._defaults if name in self.of_solvers else defaults()).get(name)
+        return (
+            self._defaults.get(name) if name in self.of_solvers else self.rules[name].default(name)
+        )
+
+    def key(self, name: str) -> str:
+        return key_of(self.kind, name)
 
     def name(self, key: str) -> str:
         if key in self.names:
             return self.names[key]
         known = [*self.names, "arms"]
-        hint = suggestion(key, {*known, "study", *NESTED_GROUPS} - {key})
+        hint = suggestion(key, {*known, "study", *nested_groups(self.kind)} - {key})
         if key in self._of_arms:
             hint = f" {key} is a list, which belongs in an arm's file."
         elif key == "solver":
-            hint = " A study names its solvers in arms, as in arms=[mu2p,best]."
+            usual = ",".join(self.kind.default_arms)
+            hint = f" A study names its solvers in arms, as in arms=[{usual}]."
         raise InputError(
             f"There is no setting {key!r}.{hint} The settings are: {', '.join(known)}."
         )

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.solvers.arm import Arm
+from feederlab.arms.arm import Arm
+from feederlab.arms.kind import Kind
 from feederlab.sweeps.configuration import Configuration
-from feederlab.sweeps.settings import PROBLEM, shared_defaults
+from feederlab.sweeps.settings import shared_defaults
 
 Seeds = NDArray[np.int64]
 
@@ -22,10 +23,11 @@ class Sweep:
     """Every combination of `values`, each with every seed and arm.
 
     A setting of the problem that is left out does not apply. One of a solver has its default.
-    `as_given` has the ports file and its options as the command gave them, and is not stored.
+    `as_given` has the input file and its options as the command gave them, and is not stored.
     If it is `raced`, its seeds are only a budget.
     """
 
+    kind: Kind
     values: Mapping[str, Sequence[Any]]
     seed_ranges: tuple[range, ...]
     arms: tuple[Arm, ...]
@@ -44,15 +46,29 @@ class Sweep:
     @cached_property
     def axes(self) -> dict[str, Sequence[Any]]:
         """`values`, with every setting that was left out."""
-        usual = dict.fromkeys(PROBLEM) | shared_defaults(self.arms)
+        usual = dict.fromkeys(self.kind.settings) | shared_defaults(self.kind, self.arms)
         axes = {**{name: [value] for name, value in usual.items()}, **self.values}
-        axes["ports_digest"] = axes.pop("ports_digest", [None])
+        digest = self.kind.files.digest_setting
+        axes[digest] = axes.pop(digest, [None])  # It comes last.
         return axes
+
+    @property
+    def file(self) -> str | None:
+        """The name of its input file. A sweep has at most one."""
+        return self.axes.get(self.kind.files.setting, [None])[0]
+
+    @property
+    def file_digest(self) -> str | None:
+        return self.axes[self.kind.files.digest_setting][0]
+
+    @property
+    def largest_size(self) -> int:
+        return max(self.values[self.kind.size_setting])
 
     @cached_property
     def configurations(self) -> list[Configuration]:
         rows = itertools.product(*self.axes.values())
-        return [Configuration(dict(zip(self.axes, row, strict=True))) for row in rows]
+        return [Configuration(self.kind, dict(zip(self.axes, row, strict=True))) for row in rows]
 
 
 def arms_by_id(sweeps: Iterable[Sweep]) -> dict[str, Arm]:

@@ -7,15 +7,17 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from feederlab.arms.arm import Arm, checked_arm
+from feederlab.arms.kind import Kind
 from feederlab.errors import InputError
-from feederlab.solvers.arm import Arm, checked_arm
 from feederlab.support.checked import Rule
 from feederlab.support.limits import MAX_CONFIGURATIONS, MAX_SEED
 from feederlab.support.words import counted
-from feederlab.sweeps.composing.compose import Command, Composed, compose
+from feederlab.sweeps.composing.command import Command
+from feederlab.sweeps.composing.compose import Composed, compose
 from feederlab.sweeps.composing.grammar import Interval, Values
-from feederlab.sweeps.request import MeasuredIn, Request, checked, request_of
-from feederlab.sweeps.settings import SEED, Keys, key_of
+from feederlab.sweeps.request import Request, config_of, request_of
+from feederlab.sweeps.settings import SEED, Keys
 from feederlab.sweeps.sweep import Sweep
 
 log = logging.getLogger(__name__)
@@ -67,14 +69,10 @@ class Tuning:
         return Arm(self.arm.name + TUNED, self.arm.solver, fixed)
 
 
-def make_tuning(
-    name: str | Callable[..., Any], command: Command, measured_in: MeasuredIn | None = None
-) -> Tuning:
-    if "arms" in command.keywords or any(
-        w.lstrip("+").startswith("arms=") for w in command.overrides
-    ):
+def make_tuning(kind: Kind, name: str | Callable[..., Any], command: Command) -> Tuning:
+    if command.sets("arms"):
         raise InputError("arms is not allowed here: `tune` takes its one arm first.")
-    composed, keys = compose(replace(command, keywords={**command.keywords, "arms": [name]}))
+    composed, keys = compose(kind, replace(command, keywords={**command.keywords, "arms": [name]}))
     (arm,) = composed[0].arms
     checked_arm(arm.name + SEARCH, arm.solver, {**arm.fixed})
     space = _space_of(composed, arm, keys)
@@ -85,14 +83,14 @@ def make_tuning(
         )
         for study in composed
     ]
-    config = checked(rest, keys)
+    config = config_of(rest, keys)
     if config.execution.race:
         raise InputError("race is not allowed here: `tune` drops its losers by itself.")
-    if any(len(values["time_per_port"]) > 1 for values in config.values):
-        raise InputError("time_per_port cannot be searched: sweep time_limit instead.")
+    if any(len(values[kind.time_per_size]) > 1 for values in config.values):
+        raise InputError(f"{kind.time_per_size} cannot be searched: sweep time_limit instead.")
     if not config.execution.out:
         config = replace(config, out=Path("runs", f"tune-{arm.name}"))
-    request = request_of(config, measured_in)
+    request = request_of(config)
     problems = {
         configuration.id for sweep in request.sweeps for configuration in sweep.configurations
     }
@@ -123,31 +121,31 @@ def _space_of(composed: Sequence[Composed], arm: Arm, keys: Keys) -> Space:
     ]
     if any(space != spaces[0] for space in spaces):
         raise InputError("The studies that are chosen sweep different settings of the solver.")
-    usable = [key_of(name) for name, rule in arm.solver.rules.items() if rule.sweepable]
+    usable = [keys.key(name) for name, rule in arm.solver.rules.items() if rule.sweepable]
     known = f"Its settings are: {', '.join(usable) or 'none'}."
     for name in (name for name in spaces[0] if name not in arm.solver.rules):
         raise InputError(
-            f"Arm {arm.name} does not use {key_of(name)}, so it cannot be tuned. {known}"
+            f"Arm {arm.name} does not use {keys.key(name)}, so it cannot be tuned. {known}"
         )
     for name in spaces[0].keys() & arm.solver.unused(arm.settings({})):
-        raise InputError(f"Arm {arm.name} does not use {key_of(name)}, so it cannot be tuned.")
+        raise InputError(f"Arm {arm.name} does not use {keys.key(name)}, so it cannot be tuned.")
     if not spaces[0]:
         raise InputError(
             f"There is nothing to tune: sweep a setting of arm {arm.name}, as in NAME=1,2,4 or "
             f"'NAME=interval(0,1)'. {known}"
         )
     return {
-        n: _dimension(key_of(n), values, arm.solver.rules[n]) for n, values in spaces[0].items()
+        n: _dimension(keys.key(n), values, arm.solver.rules[n]) for n, values in spaces[0].items()
     }
 
 
 def _dimension(key: str, values: Values, rule: Rule) -> Interval | Sequence[Any]:
     if values and isinstance(interval := values[0], Interval):
-        if rule.kind not in (int, float):
+        if rule.type not in (int, float):
             raise InputError(f"{key} is no number, so it has no interval: list its values.")
         if not -math.inf < interval.low <= interval.high < math.inf:
             raise InputError(f"{key} needs an interval from a finite number up to another.")
-        if interval.whole or rule.kind is int:
+        if interval.whole or rule.type is int:
             interval = Interval(
                 math.ceil(interval.low), math.floor(interval.high), interval.log, True
             )
@@ -162,7 +160,7 @@ def _dimension(key: str, values: Values, rule: Rule) -> Interval | Sequence[Any]
         raise InputError(f"{key} has more than {MAX_CONFIGURATIONS:,} values: give an interval.")
     if len(choices := list(dict.fromkeys(rule.check(key, value) for value in values))) < 2:
         raise InputError(f"{key} has nothing to search: give it two values or more.")
-    return sorted(choices) if rule.kind in (int, float) and None not in choices else choices
+    return sorted(choices) if rule.type in (int, float) and None not in choices else choices
 
 
 def _seed_of(composed: Composed) -> int:
@@ -171,7 +169,7 @@ def _seed_of(composed: Composed) -> int:
         raise InputError("seed has no values.")
     if seeds[1:]:
         log.warning("The budget sets the number of seeds. The first, %s, chooses which.", seeds[0])
-    if (seed := SEED["seed"].check("seed", seeds[0])) >= MAX_SEED // (2 * _SEEDS_APART):
+    if (seed := SEED.check("seed", seeds[0])) >= MAX_SEED // (2 * _SEEDS_APART):
         raise InputError(f"seed={seed} is too large for `tune`.")
     return seed
 
@@ -190,15 +188,13 @@ def _divided(budget: int | None, problems: int) -> tuple[int, int]:
 
 
 def _check_the_ends(arm: Arm, space: Space, sweeps: Sequence[Sweep]) -> None:
-    largest = max(sweeps, key=lambda sweep: max(sweep.values["n_ports"]))
+    largest = max(sweeps, key=lambda sweep: sweep.largest_size)
     shared = largest.configurations[0].settings
     for name, dimension in space.items():
         for value in (
             dimension[:2] if isinstance(dimension, Interval) else {*dimension[:50], dimension[-1]}
         ):
             try:
-                arm.solver.check(
-                    max(largest.values["n_ports"]), arm.settings({**shared, name: value})
-                )
+                arm.solver.check(largest.largest_size, arm.settings({**shared, name: value}))
             except InputError as error:
                 raise InputError(f"Arm {arm.name.removesuffix(SEARCH)}: {error}") from None

@@ -7,6 +7,7 @@ import socket
 from collections.abc import Iterator
 from pathlib import Path
 
+from feederlab.arms.kind import Kind
 from feederlab.errors import FeederlabError
 from feederlab.store.folder import Folder, open_folder
 from feederlab.store.layout import RECORD
@@ -22,7 +23,7 @@ def whereabouts(folder: Folder) -> str:
     return json.dumps({"place": folder.identity, "inode": inode, "machine": _machine()})
 
 
-def is_a_copy(folder: Folder, noted: str, logged: Destination) -> bool:
+def is_a_copy(folder: Folder, kind: Kind, noted: str, logged: Destination) -> bool:
     """Whether the folder whose `whereabouts` were noted is another one, which may still exist."""
     then, now = json.loads(noted), json.loads(whereabouts(folder))
     if then == now or (then["inode"] and then["inode"] == now["inode"] and _is_here(then)):
@@ -33,7 +34,7 @@ def is_a_copy(folder: Folder, noted: str, logged: Destination) -> bool:
     place = Path(then["place"])
     renamed = _with_inode(then["inode"], place.parent, Path(now["place"]).parent)
     candidates = [place, *renamed] if moved else renamed
-    return any(_holds(other, logged.owner) for other in candidates)
+    return any(_holds(other, kind, logged.owner) for other in candidates)
 
 
 def is_a_copy_of_release_1(folder: Folder, record: Record, name: str, logged: Destination) -> bool:
@@ -42,7 +43,7 @@ def is_a_copy_of_release_1(folder: Folder, record: Record, name: str, logged: De
     outs = [*record.values_given("out", commands=1), f"runs/{name}"]
     places = {(start / Path(out).expanduser()).resolve() for start in starts for out in outs}
     places.add(Path(folder.identity).with_name(Path(name).name))
-    originals = [place for place in places if _holds(place, logged.owner)]
+    originals = [place for place in places if _holds(place, record.kind, logged.owner)]
     return bool(originals) and Path(folder.identity) not in originals
 
 
@@ -60,9 +61,9 @@ def _with_inode(inode: int, *parents: Path) -> Iterator[Path]:
             yield from (Path(entry.path) for entry in entries if entry.inode() == inode)
 
 
-def _holds(place: Path, owner: str) -> bool:
+def _holds(place: Path, kind: Kind, owner: str) -> bool:
     other = open_folder(place)
     try:
-        return RECORD in other.files() and owner_of(other, read_record(other)) == owner
+        return RECORD in other.files() and owner_of(other, read_record(other, kind)) == owner
     except (OSError, FeederlabError):
         return True  # It cannot be read, so its runs are left alone.

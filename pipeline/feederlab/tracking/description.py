@@ -22,7 +22,7 @@ def description(analysis: Analysis, experiment_id: str, owner: str) -> str:
         "\n".join(
             f"    {' '.join(command.split())[:600]}" for command in commands[-_COMMANDS_SHOWN:]
         ),
-        f"[The table]({table}), [charts against the number of ports]({charts}).",
+        f"[The table]({table}), [charts {views.against_the_size(study.kind)}]({charts}).",
         "\n".join(f"- {_escaped(str(finding))}" for finding in findings(analysis)),
     ]
     return "\n\n".join(filter(None, parts))

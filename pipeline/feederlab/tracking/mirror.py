@@ -19,8 +19,8 @@ from feederlab.report.figures.style import plot_style
 from feederlab.report.figures.trials import trial
 from feederlab.report.findings.tuning import chosen
 from feederlab.report.mishaps import Mishaps
+from feederlab.store.first_part import first_stored_arm
 from feederlab.store.layout import RECORD, REPORT, SUMMARY
-from feederlab.store.metadata.migrations import first_stored_arm
 from feederlab.store.study import StoredStudy
 from feederlab.sweeps.labels import typed
 from feederlab.tracking import views
@@ -36,12 +36,9 @@ _MOST_PICTURES = 100
 _MOST_ARMS_IN_A_VIEW = 20  # A view is a tag, which holds 5,000 characters in older stores.
 _ARTIFACTS = (REPORT, SUMMARY, RECORD)
 
+# Beside these, each arm has its mean cost, and its kind's counts with their intervals.
 _OF_EVERY_ARM = (
     "trials",
-    "length",
-    "m_star",
-    "m_star_low",
-    "m_star_high",
     "iterations",
     "violation_rate",
     "proved_infeasible_rate",
@@ -67,12 +64,9 @@ _CURVES = (
     "score",
     "score_low",
     "score_high",
-    "m_star",
     "violation_rate",
     "gap",
 )
-# MLflow sorts and filters params as text, so these are metrics too, as is any swept number.
-_ALWAYS_NUMBERS = ("n_ports", "d_max_factor", "d_max", "p_merge")
 
 
 class Mirror:
@@ -80,7 +74,10 @@ class Mirror:
 
     def __init__(self, study: StoredStudy, experiment: Experiment) -> None:
         self._study, self._experiment, self._arms = study, experiment, list(study.arms)
-        self._mishaps = Mishaps(log)
+        self._kind, self._mishaps = study.kind, Mishaps(log)
+        self._presentation = study.kind.presentation()
+        self._counts = [count.name for count in study.kind.counts]
+        self._by_size = f"by_{study.kind.size_setting}"  # what the names of curves begin with
         asked = [arm.name for sweep in study.sweeps for arm in sweep.arms]
         self._second = next((name for name in asked if name != self._arms[0]), None)
         # If this changes, a metric's new value is no longer an update of its old one.
@@ -100,16 +97,22 @@ class Mirror:
         metrics = {
             "g, %": [f"g{end}" for end in ends.values()],
             "g_iter, %": [f"g_iter{ends[n]}" for n in ends if study.arms[n].solver.name == solver],
-            "M*": [f"m_star/{arm}" for arm in arms],
+            **{c.heading: [f"{c.name}/{arm}" for arm in arms] for c in self._kind.counts},
         }
         columns = [("metrics", f"gap_known/{arm}") for arm in arms if study.record.records]
         columns += [("metrics", key) for keys in metrics.values() for key in keys]
         if len(arms) == 1:
-            columns.append(("metrics", f"length/{arms[0]}"))
+            columns.append(("metrics", f"{self._kind.words.cost}/{arms[0]}"))
         columns += [("tags", f"verdict{end}") for end in ends.values()]
         columns += [("params", name) for name in study.swept]  # The run's name has them too.
-        charts = {title: [f"by_n_ports/{key}" for key in keys] for title, keys in metrics.items()}
-        self._experiment.set_tags(views.as_tags(self._experiment.owner, columns, charts))
+        charts = {
+            title: [f"{self._by_size}/{key}" for key in keys] for title, keys in metrics.items()
+        }
+        self._experiment.set_tags(
+            views.as_tags(
+                self._experiment.owner, columns, charts, views.against_the_size(self._kind)
+            )
+        )
 
     def update(self, complete: Sequence[Sequence[str]]) -> None:
         """Log each configuration that has all the run keys of one item of `complete`."""
@@ -153,31 +156,36 @@ class Mirror:
         """A run for each configuration of the summary's `rows`."""
         study = self._study
         places = {name: place for place, name in enumerate(study.configurations, 1)}
+        # MLflow sorts and filters params as text, so these are metrics too.
+        rules = {**self._kind.settings, **self._kind.solver_settings}
+        prominent = [name for name, rule in rules.items() if rule.facts.is_prominent]
         for name, table in rows.groupby("configuration", sort=False):
-            settings = study.configurations[name].settings
+            settings, file = study.configurations[name].settings, study.configurations[name].file
             numbers = {
                 key: float(settings[key])
-                for key in (*_ALWAYS_NUMBERS, *study.swept)
+                for key in (*prominent, *study.swept)
                 if isinstance(settings.get(key), int | float) and math.isfinite(settings[key])
             }
             params = {key: typed(value) for key, value in settings.items() if value is not None}
             metrics, tags = self._figures(table)
-            params |= {"instance": study.instances[settings["ports"]]} if settings["ports"] else {}
+            params |= {"instance": study.instances[file]} if file else {}
             tags[ROW] = f"{places[name]:06}"  # Tags sort as text.
             content = Content(study.label(name), params, numbers | metrics, tags, self._meaning)
             if not self._experiment.is_current(name, content):
                 with self._experiment.updating(name, content) as run:
                     if len(study.configurations) <= _MOST_PICTURES and not self._mishaps.told:
-                        self._log_routes(
+                        self._log_answers(
                             run, measured.where(measured.settings["configuration"] == name)
                         )
 
     def _figures(self, table: pd.DataFrame) -> tuple[dict[str, float], dict[str, str]]:
         """Metrics and tags from a row for each arm. One arm's comparison goes by the bare names."""
         values: dict[str, Any] = {}
+        counts = [f"{name}{end}" for name in self._counts for end in ("", "_low", "_high")]
+        of_every_arm = [self._kind.words.cost, *counts, *_OF_EVERY_ARM]
         for row in table.to_dict("records"):
             arm = row["arm"]
-            values |= {f"{name}/{arm}": row[name] for name in _OF_EVERY_ARM}
+            values |= {f"{name}/{arm}": row[name] for name in of_every_arm}
             values |= {
                 "best_known": row.get("best_known", math.nan),
                 f"gap_known/{arm}": row.get("gap_known", math.nan),
@@ -195,29 +203,29 @@ class Mirror:
         metrics = {key: value for key, value in numbers.items() if math.isfinite(value)}
         return metrics, tags | {"baseline": self._arms[0]}
 
-    def _log_routes(self, run: str, measured: Rows) -> None:
+    def _log_answers(self, run: str, measured: Rows) -> None:
         if not (arms := [self._arms[place] for place in np.unique(measured["arm"])][:2]):
             return
         typical, *_ = examples.choose_trials(measured, arms[0], arms[-1]).values()
         try:
             shown = examples.example(self._study, *typical, arms)
-        except FeederlabError:  # The copy of the ports is gone; the report says so.
+        except FeederlabError:  # The copy of the input file is gone; the report says so.
             return
-        routes = {examples.caption(row): row["tours"] for row in shown.runs}
-        text = io.StringIO()
-        with self._mishaps.contained("A picture of routes for MLflow"), plot_style():
-            figure = trial(shown.ports, routes, {}, self._arms)
+        text, answers = io.StringIO(), self._kind.words.answers
+        with self._mishaps.contained(f"A picture of {answers} for MLflow"), plot_style():
+            figure = trial(self._presentation, shown.scene, shown.runs, {}, self._arms)
             figure.suptitle(f"seed={shown.seed}", x=0.98, y=0.035, ha="right", size=9)
             figure.savefig(text, format="svg")
         if not self._mishaps.told:
-            self._experiment.client.log_text(run, text.getvalue(), "routes.svg")
+            self._experiment.client.log_text(run, text.getvalue(), f"{answers}.svg")
 
     def _log_overview(self, analysis: Analysis, wait_for_report: Callable[[], object]) -> None:
         curves: dict[str, dict[int, float]] = {}
-        for n_ports, table in analysis.pooled("n_ports").table.groupby("n_ports"):
+        by = self._kind.size_setting
+        for size, table in analysis.pooled(by).table.groupby(by):
             for key, value in self._figures(table)[0].items():
-                if key.partition("/")[0] in _CURVES:
-                    curves.setdefault(f"by_n_ports/{key}", {})[int(n_ports)] = value
+                if key.partition("/")[0] in (*_CURVES, *self._counts):
+                    curves.setdefault(f"{self._by_size}/{key}", {})[int(size)] = value
         search = self._study.record.search
         if search:
             curves["search/score"] = dict(
@@ -227,15 +235,16 @@ class Mirror:
                 enumerate(candidate.instances for candidate in search.candidates)
             )
         metrics, tags = self._figures(analysis.overall)
-        tags |= {"chosen": chosen(search)} if search else {}
+        tags |= {"chosen": chosen(self._kind, search)} if search else {}
         overall = {f"overall/{key}": value for key, value in metrics.items()}
         if analysis.suite and analysis.suite.has_records:
             means = analysis.suite.means.set_index("arm")[["gap", "primal_integral"]]
             named = means.rename(columns={"gap": "gap_known"}).stack()
             overall |= {f"overall/{name}/{arm}": value for (arm, name), value in named.items()}
         text = (
-            f"The whole study. Arms: {', '.join(self._arms)}. In the by_n_ports curves the step "
-            "is the number of ports. The report is under Artifacts."
+            f"The whole study. Arms: {', '.join(self._arms)}. In the {self._by_size} curves the "
+            f"step is the number of {self._kind.words.unit_of_size}s. The report is under "
+            "Artifacts."
         )
         content = Content(OVERVIEW, {}, overall, tags, self._meaning, curves, text)
         with self._experiment.updating(OVERVIEW, content) as run:

@@ -62,7 +62,7 @@ def _is_anothers(
     found: entities.Experiment, folder: Folder, record: Record, wanted: Destination
 ) -> bool:
     if noted := found.tags.get(f"{FOLDER}.{wanted.owner}"):
-        return copies.is_a_copy(folder, noted, wanted)
+        return copies.is_a_copy(folder, record.kind, noted, wanted)
     is_first = wanted.owner == record.id
     return is_first and copies.is_a_copy_of_release_1(folder, record, found.name, wanted)
 

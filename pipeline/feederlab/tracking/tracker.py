@@ -14,6 +14,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
+from feederlab.arms.kind import Kind
 from feederlab.store.folder import Folder
 from feederlab.support.startup import ONE_THREAD
 from feederlab.support.uris import without_secrets, without_secrets_of
@@ -45,7 +46,12 @@ class Tracker:
     """
 
     def __init__(
-        self, study: Folder, wanted: Destination, catch_up: bool = False, remember: bool = True
+        self,
+        study: Folder,
+        kind: Kind,
+        wanted: Destination,
+        catch_up: bool = False,
+        remember: bool = True,
     ) -> None:
         self._study, self._wanted, self._remember = study, wanted, remember
         self._logged: Destination | None = None
@@ -63,7 +69,14 @@ class Tracker:
         )
         self._outbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
         address = study.address.absolute() if isinstance(study.address, Path) else study.address
-        self._outbox.put({"study": str(address), "wanted": vars(wanted), "catch_up": catch_up})
+        self._outbox.put(
+            {
+                "study": str(address),
+                "kind": f"{type(kind).__module__}:{type(kind).__qualname__}",
+                "wanted": vars(wanted),
+                "catch_up": catch_up,
+            }
+        )
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
         threading.Thread(target=self._send, daemon=True).start()

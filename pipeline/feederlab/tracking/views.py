@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from feederlab.arms.kind import Kind
 from feederlab.tracking.destinations import Destination
 from feederlab.tracking.tags import ROW, STUDY, SUBJECT
 
@@ -17,14 +18,22 @@ def link(site: str, logged: Destination, view: str) -> str:
     return f"{page}&viewStateShareKey={_key(logged.owner, view)}{mode}"
 
 
+def against_the_size(kind: Kind) -> str:
+    return f"against the number of {kind.words.unit_of_size}s"
+
+
 def as_tags(
-    owner: str, columns: Sequence[tuple[str, str]], charts: Mapping[str, Sequence[str]]
+    owner: str,
+    columns: Sequence[tuple[str, str]],
+    charts: Mapping[str, Sequence[str]],
+    against: str,
 ) -> dict[str, str]:
-    """`columns` has kinds and names, such as ("metrics", "g"); `charts` has curves by title."""
+    """`columns` has types and names, such as ("metrics", "g"); `charts` has curves by title."""
     of_the_study = f"tags.`{STUDY}` = '{owner}' and tags.`{SUBJECT}`"
     states = {
         TABLE: _table(columns) | {"searchFilter": f"{of_the_study} != '{OVERVIEW}'"},
-        CHARTS: _charts(charts) | {"searchFilter": f"{of_the_study} = '{OVERVIEW}'"},
+        CHARTS: _charts(charts, against.capitalize())
+        | {"searchFilter": f"{of_the_study} = '{OVERVIEW}'"},
     }
     return {
         f"mlflow.sharedViewState.{_key(owner, view)}": json.dumps(state, separators=(",", ":"))
@@ -37,13 +46,13 @@ def _key(owner: str, view: str) -> str:
 
 
 def _table(columns: Sequence[tuple[str, str]]) -> dict[str, Any]:
-    keys = [f"{kind}.`{name}`" for kind, name in columns]
+    keys = [f"{sort}.`{name}`" for sort, name in columns]
     run_name, created = "attributes.`Run Name`", "runDateAndNestInfo"  # MLflow always shows them.
     widths = {
         key: max(85, 25 + 8 * len(name)) for key, (_, name) in zip(keys, columns, strict=True)
     }
     widths |= {key: max(widths[key], 100) for key in keys if key.startswith("tags")}
-    settings = sum(7 + len(name) for kind, name in columns if kind == "params")
+    settings = sum(7 + len(name) for sort, name in columns if sort == "params")
     return {
         "selectedColumns": keys,
         "columnOrder": [run_name, created, *keys, "duration"],
@@ -53,8 +62,8 @@ def _table(columns: Sequence[tuple[str, str]]) -> dict[str, Any]:
     }
 
 
-def _charts(charts: Mapping[str, Sequence[str]]) -> dict[str, Any]:
-    section = {"uuid": "study", "name": "Against the number of ports", "display": True}
+def _charts(charts: Mapping[str, Sequence[str]], heading: str) -> dict[str, Any]:
+    section = {"uuid": "study", "name": heading, "display": True}
     cards = [
         {
             "uuid": f"chart-{number}",

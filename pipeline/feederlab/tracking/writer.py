@@ -10,10 +10,12 @@ import signal
 import sys
 import threading
 from collections.abc import Iterator
+from pkgutil import resolve_name
 from typing import Any, TextIO
 
 from filelock import FileLock, Timeout
 
+from feederlab.arms.kind import kind_of_class
 from feederlab.store.folder import Folder, open_folder
 from feederlab.store.metadata.record import read_record
 from feederlab.store.state import state_of
@@ -47,8 +49,9 @@ def _serve(inbox: queue.SimpleQueue[Any]) -> Iterator[dict[str, Any]]:
 
     target = inbox.get()
     folder, asked = open_folder(target["study"]), Destination(**target["wanted"])
+    kind = kind_of_class(resolve_name(target["kind"]))
     wanted = usable_store(asked, default_store(folder))
-    record = read_record(folder)
+    record = read_record(folder, kind)
     with _turn(folder, wanted, wait=not target["catch_up"]) as ours:
         current = state_of(folder, record) if target["catch_up"] else None
         experiment = open_experiment(folder, record, wanted, unless=current)
@@ -63,18 +66,18 @@ def _serve(inbox: queue.SimpleQueue[Any]) -> Iterator[dict[str, Any]]:
         from feederlab.store.study import StoredStudy
         from feederlab.tracking.mirror import Mirror
 
-        study = StoredStudy(folder, as_planned=True)
+        study = StoredStudy(folder, kind, as_planned=True)
         (mirror := Mirror(study, experiment)).begin()
         while True:
             messages = [inbox.get(), *(inbox.get() for _ in range(inbox.qsize()))]
             if any("solved" in message for message in messages):
                 break
             mirror.update([keys for message in messages for keys in message["stored"]])
-        state = state_of(folder, read_record(folder))
+        state = state_of(folder, read_record(folder, kind))
         study.trials.refresh()
         # All but the report is logged while the driver is still writing that.
         wait_for_report = (lambda: None) if "published" in messages[-1] else inbox.get
-        Mirror(StoredStudy(folder, study.trials), experiment).finish(state, wait_for_report)
+        Mirror(StoredStudy(folder, kind, study.trials), experiment).finish(state, wait_for_report)
         yield {"logged": logged | {"state": state}, "done": True}
 
 

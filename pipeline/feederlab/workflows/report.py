@@ -14,6 +14,7 @@ from feederlab.store.study import StoredStudy
 from feederlab.sweeps.settings import Judging
 from feederlab.tracking import destinations
 from feederlab.tracking.tracker import Tracker
+from feederlab.workflows.kinds import kind_stored_in
 
 log = logging.getLogger(__name__)
 
@@ -21,15 +22,16 @@ log = logging.getLogger(__name__)
 def report_study(folder: Folder, judging: Judging) -> str:
     """Return the text for the terminal. It takes no lock, so a running study can be seen."""
     with explaining_the_machine(folder):
-        study = StoredStudy(folder)
-        folder.refuse_foreign(files_to_publish(study.sweeps, with_report=True))
+        kind = kind_stored_in(folder)
+        study = StoredStudy(folder, kind)
+        folder.refuse_foreign(files_to_publish(kind, study.sweeps, with_report=True))
         logged = destinations.remembered(folder, study.record)
         if judging.baseline is not None or judging.margin is not None or study.record.exposed:
-            with amending_record(folder) as record:
+            with amending_record(folder, kind) as record:
                 record.judge_by(judging, study.arms)
-            study = StoredStudy(folder, study.trials)
+            study = StoredStudy(folder, kind, study.trials)
         text = publish(study, with_report=True, mishaps=Mishaps(log))
         if logged and logged.state != state_of(folder, study.record):
-            with closing(Tracker(folder, logged, catch_up=True)) as tracker:
+            with closing(Tracker(folder, kind, logged, catch_up=True)) as tracker:
                 tracker.finish()
         return text

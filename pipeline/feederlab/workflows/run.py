@@ -8,11 +8,11 @@ from feederlab.execution.plan import Work
 from feederlab.store.folder import open_folder
 from feederlab.store.metadata.functions import StoredFunctions
 from feederlab.store.metadata.record import amending_record, read_record
-from feederlab.store.ports.sea_distances import measured_in
 from feederlab.support.words import counted
-from feederlab.sweeps.composing.compose import Command
+from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.composing.printing import as_yaml
 from feederlab.sweeps.request import Request, checked_config, make_request
+from feederlab.workflows.kinds import kind_asked_for
 from feederlab.workflows.study_writer import RunResult, StudyWriter, writing
 
 log = logging.getLogger(__name__)
@@ -20,12 +20,12 @@ log = logging.getLogger(__name__)
 
 def config_as_yaml(command: Command) -> str:
     """What `--cfg job` prints."""
-    return as_yaml(checked_config(command))
+    return as_yaml(checked_config(kind_asked_for(command), command))
 
 
 def run_study(command: Command) -> RunResult:
-    request = make_request(command, measured_in)
-    request = request.with_arms(StoredFunctions(open_folder(request.out)).as_stored)
+    request = make_request(kind_asked_for(command), command)
+    request = request.with_arms(StoredFunctions(open_folder(request.out), request.kind).as_stored)
     if request.execution.race:
         request = _as_a_race(request)
     with writing(request, command) as study:
@@ -46,7 +46,7 @@ def _nothing_to_solve(study: StudyWriter) -> None:
 
 
 def _as_a_race(request: Request) -> Request:
-    stored = read_record(open_folder(request.out)).baseline
+    stored = read_record(open_folder(request.out), request.kind).baseline
     baseline = request.judging.baseline or stored or request.sweeps[0].arms[0].name
     for names in ([arm.name for arm in sweep.arms] for sweep in request.sweeps):
         if baseline not in names or len(names) < 2:
@@ -61,7 +61,7 @@ def _race(study: StudyWriter, work: Work) -> str:
     from feederlab.execution.adaptive.racing import Race
     from feederlab.store.study import StoredStudy
 
-    planned = StoredStudy(study.out, study.trials, as_planned=True)
+    planned = StoredStudy(study.out, study.kind, study.trials, as_planned=True)
     race = Race(
         study.sweeps, next(iter(planned.arms)), study.trials, planned.families, planned.margin
     )
@@ -70,7 +70,7 @@ def _race(study: StudyWriter, work: Work) -> str:
         study.solve(work, race)
     else:
         _nothing_to_solve(study)
-    with amending_record(study.out) as study.record:
+    with amending_record(study.out, study.kind) as study.record:
         study.record.racing = False
     if study.record.judging != planned.record.judging:
         log.warning(

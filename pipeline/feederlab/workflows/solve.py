@@ -9,33 +9,42 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from feederlab.arms.arm import Arm
+from feederlab.arms.kind import kind_of_class
+from feederlab.arms.running import Run, run_arm
 from feederlab.errors import FeederlabError, InputError
 from feederlab.execution.workers.machine import cores
-from feederlab.problem.constraints import Terms, check_terms, instance_on, tell
-from feederlab.problem.infeasibility import (
+from feederlab.support.checked import positive, whole
+from feederlab.support.limits import MAX_SEED
+from feederlab.sweeps.arms import UnknownArmError, load_arm
+from feederlab.tours.answer.answer import Answer, answer_of
+from feederlab.tours.answer.no_route import Fleet, Reasons
+from feederlab.tours.kind import TourKind
+from feederlab.tours.model.constraints import (
+    Constraints,
+    check_constraints,
+    instance_on,
+    log_remarks,
+)
+from feederlab.tours.model.infeasibility import (
     feeders_for_cargo,
     feeders_for_time,
     is_provably_infeasible,
 )
-from feederlab.problem.instance import Instance
-from feederlab.problem.ports import Ports
-from feederlab.problem.route import Route, check_route
-from feederlab.report.planning.answer import Answer, answer_of
-from feederlab.report.planning.no_route import Fleet, Reasons
-from feederlab.solvers import best, exact
-from feederlab.solvers.arm import Arm
-from feederlab.solvers.running import Run, run_arm
-from feederlab.support.checked import positive, whole
-from feederlab.support.limits import MAX_SEED
-from feederlab.sweeps.arms import UnknownArmError, load_arm
+from feederlab.tours.model.instance import Instance
+from feederlab.tours.model.ports import Ports
+from feederlab.tours.model.route import Route, check_route
+from feederlab.tours.solvers import best, exact
 
 log = logging.getLogger(__name__)
+
+_KIND = kind_of_class(TourKind)
 
 BOTH = ("mu2p", "mu23p")
 
 
 @dataclass(frozen=True)
-class SolveOptions(Terms):
+class SolveOptions(Constraints):
     time_limit: float | None = positive()
     seed: int = whole(0, MAX_SEED)
 
@@ -49,7 +58,9 @@ class SolveOptions(Terms):
 
 def arms_of(solver: str | Callable[..., Any], config_dir: Path | None) -> list[Arm]:
     try:
-        return [load_arm(name, config_dir) for name in (BOTH if solver == "both" else [solver])]
+        return [
+            load_arm(_KIND, name, config_dir) for name in (BOTH if solver == "both" else [solver])
+        ]
     except UnknownArmError as error:
         raise InputError(f"{error} Besides, both runs mu2p and mu23p.") from None
 
@@ -58,7 +69,7 @@ def find_route(
     ports: Ports, arms: Sequence[Arm], options: SolveOptions, ignore_cargo: bool = False
 ) -> Answer:
     log.info("%s", ports.read_as)
-    tell(check_terms(options, ports, ignore_cargo))
+    log_remarks(check_constraints(options, ports, ignore_cargo))
     instance = instance_on(ports, options)
     if (choice := arms[0].solver.planners_choice(instance)) is not arms[0].solver:
         arms = [Arm(choice.name, choice)]
@@ -84,8 +95,8 @@ def find_route(
     if proved or "infeasible" in proofs:
         reason = reasons.none_exists(_fleet_that_would_do(instance))
         return answer_of("infeasible", (), ports, instance, solver, reason)
-    attempts = [run.route for run in runs if run.route]
-    reason = reasons.none_was_found(attempts, advice=arms[0].solver.if_it_finds_no_route)
+    attempts = [run.outcome for run in runs if run.outcome]
+    reason = reasons.none_was_found(attempts, advice=arms[0].solver.if_it_finds_nothing)
     return answer_of("not_found", (), ports, instance, solver, reason, bound)
 
 
@@ -101,8 +112,8 @@ def _fleet_that_would_do(instance: Instance) -> Fleet | None:
     for fleet in (least, unlimited.max_feeders):
         trial = replace(unlimited, max_feeders=fleet)
         (run,) = _run_all([Arm("best", best.SOLVER)], trial, {}, 0)
-        if run.route and run.route.feasible:
-            return Fleet(least, run.route.feeders)
+        if run.outcome and run.outcome.feasible:
+            return Fleet(least, run.outcome.feeders)
     return None
 
 
@@ -114,7 +125,7 @@ def _run_all(
         from feederlab.execution.workers.runners import RunFailedError, runner_for
 
         try:
-            with closing(runner_for(arms[0])) as runner:
+            with closing(runner_for(_KIND, arms[0])) as runner:
                 return [runner.run(instance, settings, seed, detail=True)]
         except RunFailedError as error:
             raise FeederlabError(f"Arm {arms[0].name} failed:\n{error}") from None
@@ -129,7 +140,7 @@ def _run_all(
 
     def run(arm: Arm, future: Future[Run]) -> None:
         try:
-            future.set_result(run_arm(arm, instance, settings, seed, detail=True))
+            future.set_result(run_arm(_KIND, arm, instance, settings, seed, detail=True))
         except BaseException as error:
             future.set_exception(error)
 
@@ -143,7 +154,7 @@ def _run_all(
 
 def _feasible(run: Run, instance: Instance) -> Route | None:
     """The run's route, or if that breaks a limit, the best that the solver saw that does not."""
-    route = run.route
+    route = run.outcome
     if not (route and route.feasible) and run.solution.fallback:
         route = check_route(instance, run.solution.fallback)
     return route if route and route.feasible else None

@@ -9,12 +9,12 @@ from importlib import import_module
 from threading import Thread
 from typing import TYPE_CHECKING, Any
 
+from feederlab.arms.user.code import File
 from feederlab.errors import FeederlabError
 from feederlab.execution.interrupts import Interrupts
 from feederlab.execution.plan import Work, arms_of, plan_work
 from feederlab.report.files import files_to_publish
 from feederlab.report.mishaps import Mishaps
-from feederlab.solvers.user.code import File
 from feederlab.store.backends.interface import explaining_the_machine
 from feederlab.store.folder import Folder, open_folder
 from feederlab.store.layout import TRACKING
@@ -22,7 +22,7 @@ from feederlab.store.metadata.extending import check_request, enter, files_to_st
 from feederlab.store.metadata.record import read_record
 from feederlab.store.state import note_published, published_text
 from feederlab.support.words import counted
-from feederlab.sweeps.composing.compose import Command
+from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.request import Request
 from feederlab.sweeps.sweep import arms_by_id
 from feederlab.tracking import destinations, views
@@ -30,7 +30,7 @@ from feederlab.tracking.current import is_current
 from feederlab.tracking.tracker import Tracker
 
 if TYPE_CHECKING:
-    from feederlab.execution.adaptive.scheduler import Steering
+    from feederlab.execution.adaptive.scheduler import Scheduler
 
 log = logging.getLogger(__name__)
 
@@ -40,7 +40,7 @@ _MANY_SWEEPS = 200
 
 @dataclass
 class RunResult:
-    """`text` is what to tell the user, and `failures` describes the runs that gave no route."""
+    """`text` is what to tell the user, and `failures` describes the runs that gave no answer."""
 
     folder: Folder
     text: str
@@ -73,10 +73,12 @@ def _check_the_folder(
     out: Folder, request: Request, further_files: Mapping[str, File | None]
 ) -> None:
     """Refuse a command that does not fit the study, or the user's files, before it touches them."""
-    record, execution = read_record(out), request.execution
+    record, execution = read_record(out, request.kind), request.execution
     check_request(record, request)
     planned = files_to_store(request) | dict(further_files)
-    planned |= files_to_publish([*record.sweeps, *request.sweeps], with_report=execution.report)
+    planned |= files_to_publish(
+        request.kind, [*record.sweeps, *request.sweeps], with_report=execution.report
+    )
     if execution.tracking_enabled:
         planned[TRACKING] = None
     out.refuse_foreign(planned)
@@ -97,10 +99,11 @@ class StudyWriter:
         from feederlab.store.trials.index import Trials
         from feederlab.store.trials.unsent import send_unsent
 
-        self.out, self._request, self._command = out, request, command
+        self.out, self.kind = out, request.kind
+        self._request, self._command = request, command
         self._interrupts, self._stack = interrupts, stack
         self.sweeps, self.record = enter(out, request, str(command))
-        self.trials = Trials(out, verify=True)
+        self.trials = Trials(out, self.kind, verify=True)
         send_unsent(self.trials)
         arms = list(arms_by_id(self.sweeps).values())
         make_way_for_settings(self.trials, self.record.sweeps, arms)
@@ -123,10 +126,12 @@ class StudyWriter:
 
     def start_tracking(self) -> Tracker | None:
         if self._destination and not self._tracker:
-            self._tracker = self._stack.enter_context(closing(Tracker(self.out, self._destination)))
+            self._tracker = self._stack.enter_context(
+                closing(Tracker(self.out, self.kind, self._destination))
+            )
         return self._tracker
 
-    def solve(self, work: Work, steering: "Steering | None" = None, tracked: bool = True) -> None:
+    def solve(self, work: Work, scheduler: "Scheduler | None" = None, tracked: bool = True) -> None:
         """Timed runs have the cores to themselves: MLflow and the report wait for them."""
         from feederlab.execution.solving import solve_missing
         from feederlab.store.trials.annotations import Annotations
@@ -149,7 +154,7 @@ class StudyWriter:
                 tracker.stored(complete)
 
         failures, warnings = solve_missing(
-            *given, on_stored, steering=steering, environment=self._environment
+            *given, on_stored, scheduler=scheduler, environment=self._environment
         )
         self._failures += failures
         self._warnings += warnings
@@ -161,7 +166,8 @@ class StudyWriter:
             return
         from feederlab.execution.cluster.connection import connected
 
-        largest = max((size for size, _ in self.out.files("ports").values()), default=0)
+        copies = self.out.files(self.kind.files.setting)
+        largest = max((size for size, _ in copies.values()), default=0)
         with self._interrupts.deferred():
             self._environment = self._ray.enter_context(
                 connected(execution.ray_address, execution.ray_actors, largest)
@@ -187,7 +193,7 @@ class StudyWriter:
         from feederlab.report.publishing import publish
         from feederlab.store.study import StoredStudy
 
-        study, mishaps = StoredStudy(self.out, self.trials), Mishaps(log)
+        study, mishaps = StoredStudy(self.out, self.kind, self.trials), Mishaps(log)
         text = publish(study, self._request.execution.report, mishaps)
         if not mishaps.told:
             note_published(self.out, study.record, text)
@@ -208,12 +214,12 @@ class StudyWriter:
         from feederlab.report import incidents
 
         if self._warnings:
-            log.warning("%s", incidents.described(self._warnings, *context))
+            log.warning("%s", incidents.account_of(self._warnings, *context))
         if count := sum(len(failure.seeds) for failure in self._failures):
             result.failures = (
                 f"{counted(count, 'run')} failed. All others are stored in {self.out}, "
                 "and the same command tries these again.\n\n"
-                + incidents.described(self._failures, *context)
+                + incidents.account_of(self._failures, *context)
             )
         return result
 

@@ -5,30 +5,32 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from feederlab.arms.arm import Arm
+from feederlab.arms.kind import Kind
+from feederlab.arms.user.code import File
 from feederlab.execution.plan import Batch, Work, settings_of
-from feederlab.solvers.arm import Arm
-from feederlab.solvers.user.code import File
 from feederlab.store.folder import Folder, ForeignFileError, open_folder
 from feederlab.store.layout import RECORD, arm_file
 from feederlab.store.metadata.code import config_files, copied_files, copy_of
 from feederlab.store.metadata.functions import StoredFunctions
 from feederlab.store.metadata.record import amending_record
-from feederlab.store.ports.sea_distances import measured_in
-from feederlab.sweeps.composing.compose import Command
+from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.settings import Judging
 from feederlab.sweeps.tuning import Tuning, make_tuning
+from feederlab.workflows.kinds import kind_asked_for
 from feederlab.workflows.study_writer import RunResult, StudyWriter, writing
 
 log = logging.getLogger(__name__)
 
 
 def tune_arm(arm: str | Callable[..., Any], command: Command) -> RunResult:
-    tuning = make_tuning(arm, command, measured_in)
-    tuning = tuning.with_arms(StoredFunctions(open_folder(tuning.request.out)).as_stored)
+    kind = kind_asked_for(command)
+    tuning = make_tuning(kind, arm, command)
+    tuning = tuning.with_arms(StoredFunctions(open_folder(tuning.request.out), kind).as_stored)
     request = tuning.request
     with writing(request, command, _files_of_a_winner(tuning)) as study:
         tuned = tuning.tuned(_search(study, tuning))
-        _save_winner(study.out, tuned)
+        _save_winner(study.out, kind, tuned)
         sweeps = [replace(sweep, arms=(tuning.arm, tuned)) for sweep in request.sweeps]
         as_stored = Judging(baseline=None, margin=None)
         study.enter(replace(request, sweeps=sweeps, judging=as_stored))
@@ -40,21 +42,21 @@ def tune_arm(arm: str | Callable[..., Any], command: Command) -> RunResult:
 
 def _files_of_a_winner(tuning: Tuning) -> dict[str, File | None]:
     """Its code is known beforehand, and its arm's file is not."""
-    arm = tuning.tuned(tuning.start)
-    files = copied_files(arm) | _as_a_config_folder(arm)
+    kind, arm = tuning.request.kind, tuning.tuned(tuning.start)
+    files = copied_files(kind, arm) | _as_a_config_folder(kind, arm)
     return {
         name: None if name.endswith(arm_file(arm.name)) else file for name, file in files.items()
     }
 
 
-def _as_a_config_folder(arm: Arm) -> dict[str, File]:
+def _as_a_config_folder(kind: Kind, arm: Arm) -> dict[str, File]:
     """No file can stand for a function that was passed from Python."""
-    return config_files(arm) if arm.solver.definition() else {}
+    return config_files(kind, arm) if arm.solver.definition() else {}
 
 
-def _save_winner(out: Folder, tuned: Arm) -> None:
+def _save_winner(out: Folder, kind: Kind, tuned: Arm) -> None:
     try:
-        out.write_all(_as_a_config_folder(tuned))
+        out.write_all(_as_a_config_folder(kind, tuned))
     except ForeignFileError as error:
         log.warning(
             "%s changed during the search, and stays as it is. The arm as it was tuned is in %s.",
@@ -68,7 +70,7 @@ def _search(study: StudyWriter, tuning: Tuning) -> dict[str, Any]:
     from feederlab.execution.adaptive.searching import Searcher
 
     arm = tuning.searcher
-    with amending_record(study.out) as record:
+    with amending_record(study.out, study.kind) as record:
         record.searchers = sorted({*record.searchers, arm.name})
     searcher = Searcher(tuning, study.sweeps, study.trials)
     if searcher.is_open:
@@ -83,6 +85,6 @@ def _search(study: StudyWriter, tuning: Tuning) -> dict[str, Any]:
         study.solve(work, searcher, tracked=False)
         study.pass_over_failures()
     search = searcher.result()
-    with amending_record(study.out) as record:
+    with amending_record(study.out, study.kind) as record:
         record.search = search
     return search.winner

@@ -16,6 +16,7 @@ from feederlab.tracking import destinations, views
 from feederlab.tracking.destinations import Destination
 from feederlab.tracking.server import Server, free_port
 from feederlab.tracking.tracker import Tracker
+from feederlab.workflows.kinds import kind_stored_in
 
 log = logging.getLogger(__name__)
 
@@ -52,7 +53,7 @@ def open_ui(folder: Folder, port: int | None, browser: bool, tell: Callable[[str
         raise InputError(f"port={port!r} is not allowed: it must be from 1 to 65535.")
     with explaining_the_machine(folder):
         require_a_study(folder)
-        record = read_record(folder)
+        record = read_record(folder, kind_stored_in(folder))
         wanted = destinations.remembered(folder, record) or destinations.chosen(folder, record)
         is_logged = wanted.state == state_of(folder, record)
     if not wanted.site:
@@ -63,14 +64,14 @@ def open_ui(folder: Folder, port: int | None, browser: bool, tell: Callable[[str
         server = None
         if is_logged and not wanted.site:  # It starts while the store is being checked.
             server = on_failure.enter_context(closing(Server(wanted, free_port(port))))
-        tracker = stack.enter_context(closing(Tracker(folder, wanted, catch_up=True)))
+        tracker = stack.enter_context(closing(Tracker(folder, record.kind, wanted, catch_up=True)))
         logged = tracker.opened()
         if not logged and wanted.site and wanted.experiment_id:
             logged = wanted
         elif not logged:
             on_failure.close()
             local = replace(wanted, uri=destinations.default_store(folder), experiment=None)
-            stand_in = Tracker(folder, local, catch_up=True, remember=False)
+            stand_in = Tracker(folder, record.kind, local, catch_up=True, remember=False)
             tracker, server = stack.enter_context(closing(stand_in)), None
             if not (logged := tracker.opened()):
                 raise FeederlabError(f"{folder} cannot be logged to MLflow.")

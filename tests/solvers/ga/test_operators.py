@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from feederlab.errors import InputError
-from feederlab.solvers.ga.brood import parse_brood
-from feederlab.solvers.ga.draws import Draws
-from feederlab.solvers.ga.operators import OPERATORS, Options, cross
-from feederlab.solvers.ga.reference import breed, random_route, shuffled
+from feederlab.tours.solvers.ga.brood import parse_brood
+from feederlab.tours.solvers.ga.draws import Draws
+from feederlab.tours.solvers.ga.operators import OPERATORS, Options, cross
+from feederlab.tours.solvers.ga.reference import breed, random_route, shuffled
 from helpers import operator_words
 
 # The paper's example tours.

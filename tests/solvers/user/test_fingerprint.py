@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from feederlab.solvers.user.fingerprint import Fingerprint
+from feederlab.arms.user.fingerprint import Fingerprint
 
 SOURCE = """
 import abc, collections, dataclasses, enum, functools, math, pathlib, typing
@@ -103,7 +103,7 @@ def test_a_notebooks_cell_counts_by_its_source():
     cell = "import math\n%time pass\ndef solve(x):\n    return math.sqrt(x)\n"
     script = (
         "from IPython.core.interactiveshell import InteractiveShell\n"
-        "from feederlab.solvers.user.definitions import definition_of\n"
+        "from feederlab.arms.user.definitions import definition_of\n"
         f"(shell := InteractiveShell()).run_cell({cell!r})\n"
         "print(definition_of(shell.user_ns['solve']).text)"
     )

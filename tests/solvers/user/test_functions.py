@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import feederlab as api
+from feederlab.workflows.kinds import TOURS
 from helpers import BALTIC, HERE, QUIET, rows, write
 
 SMALL = "n_ports=8 d_max=inf seed=0,1"
@@ -310,14 +311,13 @@ def test_a_setting_cannot_change_from_a_number_to_a_text(run):
 
 
 def test_no_column_can_be_taken_by_a_setting(run):
+    from feederlab.arms.user.settings import is_a_column, is_a_key
     from feederlab.report.analysis import Analysis
-    from feederlab.solvers.registry import built_in_rules
-    from feederlab.solvers.user.settings import is_a_column, is_a_key
     from feederlab.store.folder import open_folder
     from feederlab.store.study import StoredStudy
 
     run(f"{SMALL} p_merge=0.1,0.2")
-    analysis = Analysis(StoredStudy(open_folder("a")))
+    analysis = Analysis(StoredStudy(open_folder("a"), TOURS))
     tables = (
         trials(),
         analysis.runs.columns,
@@ -325,8 +325,13 @@ def test_no_column_can_be_taken_by_a_setting(run):
         analysis.overall,
         analysis.effects["p_merge"].table,
     )
-    free = {name for table in tables for name in table if not (is_a_column(name) or is_a_key(name))}
-    assert free - built_in_rules().keys() == {"d_max_setting"}
+    free = {
+        name
+        for table in tables
+        for name in table
+        if not (is_a_column(TOURS, name) or is_a_key(TOURS, name))
+    }
+    assert free - TOURS.solver_settings.keys() == {"d_max_setting"}
 
 
 def test_opening_a_study_never_runs_its_code_and_replay_only_when_told(run, cli):

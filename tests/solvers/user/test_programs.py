@@ -10,7 +10,7 @@ import vrplib
 import yaml
 
 import feederlab as api
-from feederlab.solvers.user.vrplib import instance_text
+from feederlab.tours.files.program_files import instance_text
 from helpers import paper_instance, wait_until, write
 
 SMALL = "n_ports=6 d_max=inf seed=0,1"

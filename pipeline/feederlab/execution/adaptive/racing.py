@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from feederlab.analysis.pairs import score
 from feederlab.analysis.sequential import ALPHA, verdict_on
 from feederlab.analysis.verdict import Verdict
-from feederlab.execution.adaptive.scheduler import Outcomes, Steering
+from feederlab.arms.arm import Arm
+from feederlab.execution.adaptive.scheduler import Outcomes, Scheduler
 from feederlab.execution.plan import Batch
 from feederlab.execution.workers.worker import Finished
-from feederlab.solvers.arm import Arm
 from feederlab.store.trials.index import Trials
 from feederlab.sweeps.configuration import Configuration
 from feederlab.sweeps.sweep import Seeds, Sweep
@@ -41,7 +41,7 @@ class _Comparison:
     verdict: Verdict | None = None
 
 
-class Race(Steering):
+class Race(Scheduler):
     """`families` has, by arm id, the number of configurations that share its 5 %."""
 
     def __init__(

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from feederlab.arms.arm import Arm
 from feederlab.execution.plan import Batch
 from feederlab.execution.workers.worker import BatchResult, Finished
-from feederlab.solvers.arm import Arm
 from feederlab.store.trials.index import Trials
-from feederlab.store.trials.runs import RESULT_COLUMNS, results_in
 from feederlab.sweeps.configuration import Configuration
 from feederlab.sweeps.sweep import Seeds
 
-_SCORED = ("length", "excess", "feasible", "failed")
+_STORED = ("cost", "excess", "feasible")
+_SCORED = (*_STORED, "failed")
 _FAILED = (np.nan, 0.0, False, True)
 
 
@@ -26,16 +26,17 @@ class Outcomes:
     def __init__(self, trials: Trials, keys: Iterable[str] | None = None) -> None:
         self._runs: dict[str, dict[int, tuple[Any, ...]]] = defaultdict(dict)
         self._asked: dict[str, set[int]] = defaultdict(set)
-        for table in trials.pieces(RESULT_COLUMNS, None if keys is None else set(keys)):
+        for table in trials.pieces(
+            [*_STORED, "run_key", "seed"], None if keys is None else set(keys)
+        ):
             self._take_in(table)
 
     def _take_in(self, rows: pa.Table) -> None:
-        results = results_in(rows)
-        values = zip(*(results[name].tolist() for name in _SCORED), strict=True)
+        values = zip(*(rows[name].to_pylist() for name in _STORED), strict=True)
         for key, seed, outcome in zip(
             rows["run_key"].to_pylist(), rows["seed"].to_pylist(), values, strict=True
         ):
-            self._runs[key][seed] = outcome
+            self._runs[key][seed] = (*outcome, False)
 
     def note(self, batch: Batch, result: BatchResult) -> None:
         if len(result.rows):
@@ -60,7 +61,7 @@ class Outcomes:
         return dict(zip(_SCORED, map(np.array, values), strict=True))
 
 
-class Steering(ABC):
+class Scheduler(ABC):
     """Its choices depend on the results alone, and not on the order in which they come."""
 
     @property

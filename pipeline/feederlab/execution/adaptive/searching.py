@@ -17,7 +17,7 @@ import optuna
 from feederlab.analysis.pairs import score
 from feederlab.analysis.smoothing import smoothed
 from feederlab.execution.adaptive import sampling
-from feederlab.execution.adaptive.scheduler import Outcomes, Steering
+from feederlab.execution.adaptive.scheduler import Outcomes, Scheduler
 from feederlab.execution.plan import Batch
 from feederlab.execution.workers.worker import Finished
 from feederlab.store.metadata.record import Candidate, Search
@@ -43,7 +43,7 @@ class _Entry:
 _Steps = Generator[Sequence[tuple[_Entry, int]], None, None]
 
 
-class Searcher(Steering):
+class Searcher(Scheduler):
     def __init__(self, tuning: Tuning, sweeps: Sequence[Sweep], trials: Trials) -> None:
         self._tuning, self._outcomes = tuning, Outcomes(trials)
         problems = list(
@@ -200,7 +200,7 @@ class Searcher(Steering):
         return self._entries.setdefault(tuple(searched.values()), _Entry(searched))
 
     def _configuration(self, entry: _Entry, problem: int) -> Configuration:
-        return Configuration({**self._problems[problem].settings, **entry.settings})
+        return self._problems[problem].changed(entry.settings)
 
     def _seeds(self, problem: int, count: int) -> np.ndarray:
         """Instance i is a seed of problem i modulo their number."""

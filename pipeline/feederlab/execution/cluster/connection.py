@@ -41,7 +41,7 @@ def connected(
 ) -> Iterator[dict[str, str] | None]:
     """Be connected inside the block. A connection that the caller has made is used and kept.
 
-    `table_bytes` is the size of the largest ports file that batches will carry.
+    `table_bytes` is the size of the largest input file that batches will carry.
 
     A private Ray has another HOME than the command, and more. For that one it yields the command's
     environment, which is what solvers must get. On a cluster they get that of their node.

@@ -14,7 +14,7 @@ from feederlab.execution.batching import BatchQueue
 from feederlab.execution.cluster.actor_pool import Actor, ActorPool, is_a_crash, is_alive, last_line
 from feederlab.execution.plan import Batch
 from feederlab.execution.workers.worker import BatchResult, Finished, Incident, Setup, Worker
-from feederlab.store.ports.copies import PortsLoader
+from feederlab.store.inputs.copies import InputLoader
 from feederlab.store.trials.schema import standard_schema
 
 log = logging.getLogger(__name__)
@@ -27,15 +27,15 @@ _WAIT_SECONDS = 0.1
 def dispatch(
     queue: BatchQueue,
     setup: Setup,
-    ports: PortsLoader,
+    load_input: InputLoader,
     most_actors: int | None,
     stopped: Callable[[], bool],
     worker: type = Worker,
 ) -> Generator[Finished, None, None]:
     """Solve the queue until it is empty or `stopped()`. Yields often, if only []."""
     pool = ActorPool(worker, setup, most_actors)
-    # Batches come file by file, and Ray keeps a file's ports for as long as a call needs them.
-    shared = lru_cache(maxsize=2)(lambda digest: digest and ray.put(ports(digest)))
+    # Batches come file by file, and Ray keeps a file's content for as long as a call needs them.
+    shared = lru_cache(maxsize=2)(lambda digest: digest and ray.put(load_input(digest)))
     try:
         while (queue.refill() or any(actor.batches for actor in pool.actors)) and not stopped():
             if not (queue or queue.is_open):
@@ -64,8 +64,8 @@ def _submit(
                 continue
             if not depth or queue.next_is_short():
                 batch = queue.take(len(actors))
-                ports_ref = shared(batch.configuration.settings["ports_digest"])
-                actor.batches.append((actor.handle.solve.remote(batch.task, ports_ref), batch))
+                source = shared(batch.configuration.file_digest)
+                actor.batches.append((actor.handle.solve.remote(batch.task, source), batch))
 
 
 def _collect(pool: ActorPool, queue: BatchQueue) -> Finished:
@@ -118,4 +118,9 @@ def _retry(batch: Batch, queue: BatchQueue, actor: Actor, error: RayError) -> Fi
         return []
     reason = f"Its actor died {ATTEMPTS} times ({last_line(error)})."
     failures = [Incident(batch.configuration, batch.seeds, arm, reason) for arm in batch.task.arms]
-    return [(batch, BatchResult(standard_schema().empty_table(), failures, [], 0.0))]
+    return [
+        (
+            batch,
+            BatchResult(standard_schema(batch.configuration.kind).empty_table(), failures, [], 0.0),
+        )
+    ]

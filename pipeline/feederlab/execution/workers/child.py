@@ -20,8 +20,8 @@ def serve(channel: int, lifeline: int, scratch: str) -> None:
     faulthandler.register(signal.SIGUSR1, all_threads=False)  # shows where it hangs
     os.set_inheritable(channel, False)
 
-    from feederlab.solvers.running import run_arm
-    from feederlab.solvers.user.clock import COMPILING_LISTENERS
+    from feederlab.arms.running import run_arm
+    from feederlab.arms.user.clock import COMPILING_LISTENERS
 
     parent, arm = Connection(channel), None
     COMPILING_LISTENERS.append(lambda begins: parent.send(("compiling", begins)))
@@ -30,12 +30,12 @@ def serve(channel: int, lifeline: int, scratch: str) -> None:
             parent.poll(None)
             try:
                 if arm is None:
-                    arm = parent.recv()
+                    kind, arm = parent.recv()
                     arm.solver.warm()
                     reply: tuple[str, object] = "done", None
                 else:
                     instance, settings, seed, detail = parent.recv()
-                    reply = "done", run_arm(arm, instance, settings, seed, detail=detail)
+                    reply = "done", run_arm(kind, arm, instance, settings, seed, detail=detail)
             except BaseException as error:
                 reply = "error", described(error)
             for stream in (sys.stdout, sys.stderr):

@@ -7,54 +7,48 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from feederlab.arms.arm import Arm
+from feederlab.arms.columns import column_of, results_of, trace_column
+from feederlab.arms.kind import Kind
+from feederlab.arms.running import Run
 from feederlab.execution.workers.machine import processor
-from feederlab.problem.instance import Instance
-from feederlab.solvers.arm import Arm
-from feederlab.solvers.running import Run
-from feederlab.store.trials.schema import RESULTS, column_of, figure_column, schema_for
-from feederlab.sweeps.configuration import OF_THE_PROBLEM, Configuration
+from feederlab.store.trials.schema import figure_column, schema_for
+from feederlab.sweeps.configuration import Configuration
 
 
-def result_of(run: Run, instance: Instance, seed: int, infeasible: bool) -> dict[str, Any]:
-    """A run's own columns. Lengths and fitness come from the checked route, not the solver.
+def result_of(kind: Kind, run: Run, instance: Any, seed: int, infeasible: bool) -> dict[str, Any]:
+    """A run's own columns. Its cost comes from the check, and not from the solver.
 
-    `infeasible` says that the instance provably has no route.
+    `infeasible` says that the instance provably has no feasible answer.
     """
-    solution, route = run.solution, run.route
+    solution, outcome = run.solution, run.outcome
+    has_answer = outcome is not None
     return {
         "seed": seed,
-        "d_max": instance.d_max,
-        "length": route.length if route else math.nan,
+        "cost": outcome.cost if has_answer else math.nan,
+        "feasible": has_answer and outcome.feasible,
+        "excess": outcome.excess if has_answer else 0.0,
         "fitness": run.fitness,
-        "feasible": bool(route and route.feasible),
         "provably_infeasible": infeasible or solution.proved == "infeasible",
-        "feeders": route.feeders if route else 0,
-        "iterations": solution.iterations,
-        "spread": route.spread if route else math.nan,
         "proved": solution.proved,
         "bound": solution.bound,
+        "iterations": solution.iterations,
         "replayable": solution.replayable,
         "solve_seconds": run.seconds,
-        "tours": route.tours if route else (),
-        "tour_lengths": route.tour_lengths if route else (),
-        "group_wins": solution.group_wins,
-        "improvements": solution.improvements,
         "trace_seconds": [seconds for seconds, _ in run.trace],
-        "trace_length": [length for _, length in run.trace],
-        "longest": max(route.tour_lengths) if route else math.nan,
-        "excess": route.excess if route else 0.0,
-        "peak_loads": route and (route.peak_loads or None),
-        "tour_hours": route and (route.hours or None),
+        trace_column(kind): [cost for _, cost in run.trace],
+        **kind.row(instance, solution, outcome),
     }
 
 
 class RowBuilder:
     """Puts results beside the settings that they were solved with. Arms go by their id."""
 
-    def __init__(self, arms: Sequence[Arm], settings: Collection[str]) -> None:
-        self._arms, self._schema = {arm.id: arm for arm in arms}, schema_for(arms)
-        self._shared = pa.schema(f for f in self._schema if f.name not in RESULTS.names)
-        self._taken = {*self._schema.names, *settings}
+    def __init__(self, kind: Kind, arms: Sequence[Arm], settings: Collection[str]) -> None:
+        self._arms, self._schema = {arm.id: arm for arm in arms}, schema_for(kind, arms)
+        self._results = pa.schema(map(self._schema.field, results_of(kind)))
+        self._shared = pa.schema(f for f in self._schema if f.name not in results_of(kind))
+        self._taken = {*self._schema.names, *(column_of(kind, name) for name in settings)}
 
     def table(
         self,
@@ -67,7 +61,7 @@ class RowBuilder:
             [_head(configuration, self._arms[a]) for a in arms], self._shared
         )
         heads = heads.take(np.array([arms.index(arm) for arm, *_ in results], int))
-        measured = _columns([result for _, result, _ in results])
+        measured = self._columns([result for _, result, _ in results])
         columns = [
             measured[name] if name in measured else heads[name] for name in self._schema.names
         ]
@@ -78,28 +72,26 @@ class RowBuilder:
             table = table.append_column(column, values)
         return table
 
-
-def _columns(results: Sequence[dict[str, Any]]) -> dict[str, pa.Array]:
-    """All of RESULTS. Those that `result_of` lacks, the driver fills in."""
-    given = (
-        dict(zip(results[0], zip(*map(dict.values, results), strict=True), strict=True))
-        if results
-        else {}
-    )
-    columns = {
-        field.name: pa.array(given[field.name], field.type)
-        if field.name in given
-        else pa.nulls(len(results), field.type)
-        for field in RESULTS
-    }
-    return columns | {"processor": pa.repeat(processor(), len(results))}
+    def _columns(self, results: Sequence[dict[str, Any]]) -> dict[str, pa.Array]:
+        """Those that `result_of` lacks, the driver fills in."""
+        given = results[0].keys() if results else ()
+        columns = {
+            field.name: pa.array([result[field.name] for result in results], field.type)
+            if field.name in given
+            else pa.nulls(len(results), field.type)
+            for field in self._results
+        }
+        return columns | {"processor": pa.repeat(processor(), len(results))}
 
 
 def _head(configuration: Configuration, arm: Arm) -> dict[str, Any]:
-    used = arm.used(configuration.settings)
+    """The columns that are the same in all rows of one run key."""
+    kind = configuration.kind
+    settings = {name: configuration.settings[name] for name in kind.problem_settings}
+    for name, value in arm.used(configuration.settings).items():
+        settings[name] = list(map(str, value)) if isinstance(value, tuple) else value
     return {
-        **{column_of(name): configuration.settings[name] for name in OF_THE_PROBLEM},
-        **{n: list(map(str, v)) if isinstance(v, tuple) else v for n, v in used.items()},
+        **{column_of(kind, name): value for name, value in settings.items()},
         "arm": arm.name,
         "solver": arm.solver.name,
         "solver_version": arm.version,

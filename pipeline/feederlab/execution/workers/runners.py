@@ -18,11 +18,11 @@ from typing import Any, Protocol, TypeVar
 
 from filelock import FileLock
 
+from feederlab.arms.arm import Arm
+from feederlab.arms.kind import Kind
+from feederlab.arms.running import Run, run_arm
+from feederlab.arms.solver import Isolation
 from feederlab.errors import FeederlabError
-from feederlab.problem.instance import Instance
-from feederlab.solvers.arm import Arm
-from feederlab.solvers.interface import Isolation
-from feederlab.solvers.running import Run, run_arm
 from feederlab.support.locations import cache_folder
 from feederlab.support.processes import signal_name
 from feederlab.support.tracebacks import PACKAGE, described
@@ -37,7 +37,7 @@ _START = (
 
 
 class RunFailedError(FeederlabError):
-    """A run gave no route. The message has the solver's traceback or its last lines."""
+    """A run gave no answer. The message has the solver's traceback or its last lines."""
 
 
 class Runner(Protocol):
@@ -48,13 +48,14 @@ class Runner(Protocol):
     def warm(self) -> None: ...
 
     def run(
-        self, instance: Instance, settings: Mapping[str, Any], seed: int, detail: bool = False
+        self, instance: Any, settings: Mapping[str, Any], seed: int, detail: bool = False
     ) -> Run: ...
 
     def close(self) -> None: ...
 
 
 def runner_for(
+    kind: Kind,
     arm: Arm,
     timeout: float | None = None,
     on_ray: bool = False,
@@ -63,8 +64,8 @@ def runner_for(
     """`environment` is what a child process gets in place of this one's."""
     isolated = {Isolation.NEVER: False, Isolation.ON_RAY: on_ray, Isolation.ALWAYS: True}
     if hasattr(os, "fork") and (isolated[arm.solver.isolation] or timeout not in (None, math.inf)):
-        return ChildRunner(arm, timeout, environment)
-    return InProcessRunner(arm)
+        return ChildRunner(kind, arm, timeout, environment)
+    return InProcessRunner(kind, arm)
 
 
 def _one_at_a_time(arm: Arm) -> contextlib.AbstractContextManager[Any]:
@@ -79,17 +80,19 @@ def _one_at_a_time(arm: Arm) -> contextlib.AbstractContextManager[Any]:
 class InProcessRunner:
     printed = 0
 
-    def __init__(self, arm: Arm) -> None:
-        self._arm = arm
+    def __init__(self, kind: Kind, arm: Arm) -> None:
+        self._kind, self._arm = kind, arm
 
     def warm(self) -> None:
         with _one_at_a_time(self._arm):
             _guarded(self._arm.solver.warm)
 
     def run(
-        self, instance: Instance, settings: Mapping[str, Any], seed: int, detail: bool = False
+        self, instance: Any, settings: Mapping[str, Any], seed: int, detail: bool = False
     ) -> Run:
-        return _guarded(lambda: run_arm(self._arm, instance, settings, seed, detail=detail))
+        return _guarded(
+            lambda: run_arm(self._kind, self._arm, instance, settings, seed, detail=detail)
+        )
 
     def close(self) -> None:
         self._arm.solver.close()
@@ -108,9 +111,10 @@ class ChildRunner:
     """The child stays warm between runs. One that crashes or takes too long is replaced."""
 
     def __init__(
-        self, arm: Arm, timeout: float | None, environment: Mapping[str, str] | None
+        self, kind: Kind, arm: Arm, timeout: float | None, environment: Mapping[str, str] | None
     ) -> None:
-        self._arm, self._timeout, self._environment = arm, timeout or math.inf, environment
+        self._kind, self._arm = kind, arm
+        self._timeout, self._environment = timeout or math.inf, environment
         self._process: subprocess.Popen[bytes] | None = None
         self._tail, self.printed = b"", 0
 
@@ -119,13 +123,13 @@ class ChildRunner:
             self._start()
             with _one_at_a_time(self._arm):
                 try:
-                    self._ask(self._arm, math.inf)
+                    self._ask((self._kind, self._arm), math.inf)
                 except RunFailedError:
                     self.close()
                     raise
 
     def run(
-        self, instance: Instance, settings: Mapping[str, Any], seed: int, detail: bool = False
+        self, instance: Any, settings: Mapping[str, Any], seed: int, detail: bool = False
     ) -> Run:
         self.warm()
         return self._ask((instance, self._arm.used(settings), seed, detail), self._timeout)
@@ -170,13 +174,13 @@ class ChildRunner:
         self._tail, self.printed = b"", 0
         try:
             self._channel.send(request)
-            kind, content = self._reply(timeout)
+            status, content = self._reply(timeout)
         except (EOFError, OSError):
-            kind, content = "ended", self._how_it_ended()
+            status, content = "ended", self._how_it_ended()
         self._read_output()
-        if kind == "done":
+        if status == "done":
             return content
-        if kind == "ended":
+        if status == "ended":
             self.close()
         raise RunFailedError(content + self._last_lines())
 
@@ -195,9 +199,9 @@ class ChildRunner:
             if self.printed > _MOST_OUTPUT:
                 return "ended", f"It printed more than {_MOST_OUTPUT >> 30} GB, and was ended."
             if self._channel.fileno() in ready:
-                kind, content = self._channel.recv()
-                if kind != "compiling":
-                    return kind, content
+                status, content = self._channel.recv()
+                if status != "compiling":
+                    return status, content
                 compiling = content
             elif self._process.poll() is not None:
                 raise EOFError

@@ -1,25 +1,22 @@
 """Solving batches. A Ray actor is one Worker, and so is this process with ray=none."""
 
 import time
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
+from feederlab.arms.arm import Arm
+from feederlab.arms.kind import Kind
 from feederlab.execution.plan import Batch, Task
 from feederlab.execution.workers.rows import RowBuilder, result_of
 from feederlab.execution.workers.runners import RunFailedError, runner_for
-from feederlab.problem.infeasibility import is_provably_infeasible
-from feederlab.problem.instance import Instance
-from feederlab.problem.ports import Ports
-from feederlab.solvers.arm import Arm
 from feederlab.sweeps.configuration import Configuration
 from feederlab.sweeps.sweep import Seeds
 from feederlab.version import __version__
 
 _MUCH_OUTPUT = 2**20
-_DISTANCES_AT_ONCE = 2**14
 
 
 class Incident(NamedTuple):
@@ -64,6 +61,7 @@ class Setup(NamedTuple):
         environment: That of a user's solver, if it is not the worker's own.
     """
 
+    kind: Kind
     arms: Sequence[Arm]
     settings: Collection[str] = ()
     run_timeout: float | None = None
@@ -86,9 +84,9 @@ class Worker:
     def prepare(self, setup: Setup) -> dict[str, str]:
         """Load the solvers and return their versions."""
         self._arms = {arm.id: arm for arm in setup.arms}
-        self._rows = RowBuilder(setup.arms, setup.settings)
+        self._rows = RowBuilder(setup.kind, setup.arms, setup.settings)
         self._runners = {
-            arm.id: runner_for(arm, setup.run_timeout, setup.on_ray, setup.environment)
+            arm.id: runner_for(setup.kind, arm, setup.run_timeout, setup.on_ray, setup.environment)
             for arm in setup.arms
         }
         self._broken: dict[str, str] = {}
@@ -102,11 +100,15 @@ class Worker:
         pa.array([0])  # The first array imports much, which must not count as a batch's time.
         return setup.versions()
 
-    def solve(self, task: Task, ports: Ports | None) -> BatchResult:
-        """`ports` is what the configuration's ports file held, if it has one."""
+    def solve(self, task: Task, source: Any) -> BatchResult:
+        """`source` is what the configuration's input file held, if it has one."""
         start, configuration = time.perf_counter(), task.configuration
         results, failures, warnings = [], [], []
-        for seed, instance, infeasible in _trials(task, ports) if task.arms else ():
+        kind, seeds = configuration.kind, task.seeds.tolist()
+        if not task.arms:  # All of them have been given up.
+            return BatchResult(self._rows.table(configuration, []), [], [], 0.0)
+        instances = kind.instances(configuration.settings, seeds, source)
+        for seed, (instance, infeasible) in zip(seeds, instances, strict=True):
             for arm in task.arms:
                 runner = self._runners[arm]
                 try:
@@ -117,7 +119,7 @@ class Worker:
                     failures.append(Incident(configuration, np.array([seed]), arm, str(error)))
                     continue
                 results.append(
-                    (arm, result_of(run, instance, seed, infeasible), run.solution.figures)
+                    (arm, result_of(kind, run, instance, seed, infeasible), run.solution.figures)
                 )
                 if runner.printed > _MUCH_OUTPUT:
                     reason = f"It printed {runner.printed / 2**20:,.0f} MB, which slows it down."
@@ -128,17 +130,3 @@ class Worker:
     def close(self) -> None:
         for runner in getattr(self, "_runners", {}).values():
             runner.close()
-
-
-def _trials(task: Task, ports: Ports | None) -> Iterator[tuple[int, Instance, bool]]:
-    """Each seed, its instance, and whether that provably has no route."""
-    configuration, seeds = task.configuration, task.seeds.tolist()
-    if ports is not None and not configuration.settings["layout"]:
-        (same,) = configuration.instances(seeds[:1], ports)
-        infeasible = is_provably_infeasible(same)
-        yield from ((seed, same, infeasible) for seed in seeds)
-        return
-    step = max(1, _DISTANCES_AT_ONCE // configuration.settings["n_ports"] ** 2)
-    for some in (seeds[start : start + step] for start in range(0, len(seeds), step)):
-        for seed, instance in zip(some, configuration.instances(some, ports), strict=True):
-            yield seed, instance, is_provably_infeasible(instance, straight=ports is None)

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from feederlab.errors import InputError
-from feederlab.formats.listing import some
 from feederlab.support.arrays import Floats
+from feederlab.support.words import some
 
 log = logging.getLogger(__name__)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from feederlab.errors import InputError
 from feederlab.formats.columns import column_named
 from feederlab.formats.listing import folded
-from feederlab.formats.options import FileOptions
+from feederlab.formats.options import ListOptions
 from feederlab.formats.tables import headers
 from feederlab.formats.tables.grid import Row
 from feederlab.formats.tables.numbers import is_number
@@ -43,7 +43,7 @@ class PairColumns(NamedTuple):
     distance: int
 
 
-def find_pair_columns(head: Sequence[Row], options: FileOptions) -> PairColumns | None:
+def find_pair_columns(head: Sequence[Row], options: ListOptions) -> PairColumns | None:
     told = {role: given for role in _ROLES if (given := getattr(options, f"{role}_column"))}
     named = {folded(given) for given in told.values() if not given.isdecimal()}
     for at, row in enumerate(head):

@@ -8,16 +8,17 @@ import numpy as np
 
 from feederlab.errors import InputError, suggestion
 from feederlab.formats.distances.pair_columns import PairColumns, find_pair_columns
-from feederlab.formats.listing import Listing, check_count, folded, some
-from feederlab.formats.options import FileOptions
+from feederlab.formats.listing import L, Listing, check_count, folded
+from feederlab.formats.options import ListOptions
 from feederlab.formats.tables import headers
 from feederlab.formats.tables.grid import Grid, Row
 from feederlab.formats.tables.numbers import is_blank, is_forbidding, is_number, read_numbers
+from feederlab.support.words import some
 
 _TOTAL = re.compile(r"(?i)(grand )?totals?|sum|summe|gesamt(ergebnis)?")
 
 
-def read_table(grid: Grid, options: FileOptions) -> Listing | None:
+def read_table(grid: Grid, options: ListOptions) -> Listing | None:
     """The table, with NaN where it has no distance; None if the grid is no distance table."""
     if found := find_pair_columns(grid.head, options):
         return _pairs(grid, found)
@@ -156,7 +157,7 @@ class _Finder:
         return self._exact.get(name, self._near.get(folded(name), -1))
 
 
-def cut_down(table: Listing, listing: Listing) -> Listing:
+def cut_down(table: Listing, listing: L) -> L:
     """`listing` with the table's distances between its ports, matched by name or by code."""
     assert table.distance is not None
     find, codes = _Finder(table.names), listing.codes or listing.names

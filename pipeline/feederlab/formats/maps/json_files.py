@@ -7,11 +7,11 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from feederlab.errors import InputError
-from feederlab.formats.listing import some
 from feederlab.formats.maps.places import Place, grid_of_places, grid_of_records
 from feederlab.formats.tables import headers
 from feederlab.formats.tables.grid import Grid, Row, cleaned
 from feederlab.support.limits import MAX_NESTING
+from feederlab.support.words import some
 
 log = logging.getLogger(__name__)
 

@@ -7,9 +7,10 @@ from itertools import chain
 from typing import NamedTuple
 
 from feederlab.errors import InputError
-from feederlab.formats.listing import check_count, some
+from feederlab.formats.listing import check_count
 from feederlab.formats.tables import headers
 from feederlab.formats.tables.grid import Grid, Row
+from feederlab.support.words import some
 
 log = logging.getLogger(__name__)
 

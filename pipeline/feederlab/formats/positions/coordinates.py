@@ -9,7 +9,7 @@ import numpy as np
 
 from feederlab.errors import InputError
 from feederlab.formats.columns import Columns
-from feederlab.formats.options import FileOptions
+from feederlab.formats.options import ListOptions
 from feederlab.formats.positions.angle_columns import angle_columns
 from feederlab.formats.positions.degrees import angle, position, split_position
 from feederlab.formats.tables import headers
@@ -39,7 +39,7 @@ class Positions(NamedTuple):
 
 
 def read_positions(
-    rows: Sequence[Row], names: Sequence[str], columns: Columns, options: FileOptions
+    rows: Sequence[Row], names: Sequence[str], columns: Columns, options: ListOptions
 ) -> Positions:
     assert columns.pair is not None
     if columns.pair[0] == columns.pair[1]:
@@ -80,7 +80,7 @@ def _from_their_own_columns(rows: Sequence[Row], columns: Columns) -> tuple[list
 
 
 def _from_one_column(
-    rows: Sequence[Row], names: Sequence[str], columns: Columns, options: FileOptions
+    rows: Sequence[Row], names: Sequence[str], columns: Columns, options: ListOptions
 ) -> tuple[list[Angles], str]:
     assert columns.pair is not None
     cells, pairs, orders = [row.cell(columns.pair[0]) for row in rows], [], []
@@ -145,7 +145,7 @@ def _order_by_the_coast(pairs: Sequence[Angles], example: str) -> str:
     return "lat-lon"
 
 
-def _o_is_west(angles: Sequence[Angles], columns: Columns, options: FileOptions) -> bool:
+def _o_is_west(angles: Sequence[Angles], columns: Columns, options: ListOptions) -> bool:
     letters = {_letter(longitude): longitude for _, longitude in angles}
     if options.o_means or "O" not in letters:
         return options.o_means == "west"

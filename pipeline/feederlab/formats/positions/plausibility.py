@@ -7,11 +7,11 @@ from itertools import compress
 import numpy as np
 
 from feederlab.errors import InputError
-from feederlab.formats.listing import some
 from feederlab.geography.coastal import is_on_land, miles_from_shore, share_on_the_coast
 from feederlab.geography.sea import SeaTable
 from feederlab.geography.sphere import arc
 from feederlab.support.arrays import Floats
+from feederlab.support.words import some
 
 log = logging.getLogger(__name__)
 

@@ -1,1 +1,1 @@
-"""The columns of a port list that hold cargo and hours."""
+"""The headings of columns that hold cargo and hours, with their units."""

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from feederlab.errors import InputError, suggestion
-from feederlab.formats.listing import some
 from feederlab.formats.tables.grid import Grid, Row, cleaned
 from feederlab.support.limits import MAX_FILE_BYTES
+from feederlab.support.words import some
 
 log = logging.getLogger(__name__)
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from feederlab.analysis.verdict import Verdict
 from feederlab.report.analysis import Analysis
 from feederlab.report.figures.style import GREY, bounds, plain_numbers
-from feederlab.report.wording import as_a_length, plain
+from feederlab.report.wording import as_a_cost, plain
 
 _WIDTH, _LINE = 4.8, 0.215  # inches: narrow enough to be read on a phone
 _MOST_LINES, _MOST_ARMS, _LONGEST_LABEL = 20, 9, 24
@@ -33,26 +33,27 @@ def blocks_of(analysis: Analysis, arm: str | None) -> list[Block]:
             if len(table := table[table["arm"] == analysis.featured] if len(table) else table):
                 title = f"{name}, against {plain(table['reference'].iloc[0])}"
                 block = _spread(title, table.assign(label=table[name].map(plain)), 8)
-                found.append(block._replace(wording=as_a_length))
+                found.append(block._replace(wording=partial(as_a_cost, analysis.words)))
         return found[:2]
     arms = analysis.compared.sort_values("score", ascending=False, kind="stable")
     title = f"against {base}"
     if len(arms) > _MOST_ARMS:
         title += f", the first {_MOST_ARMS}"
     found.append(Block(title, arms.assign(label=arms["arm"])[:_MOST_ARMS]))
-    subject, by_setting = arm, partial(analysis.of_arm, arm)
-    if analysis.is_a_control_study:
-        subject, by_setting = "best of both", partial(analysis.against_restart)
-        found = [
-            Block("against running mu2p twice", analysis.control_overall[-1:].assign(label=subject))
-        ]
-    room = _MOST_LINES - sum(len(block.rows) + 1 for block in found)
-    for place, name in enumerate(settings := analysis.separable[: room // 3]):
+    subject = arm
+    by_setting: Callable[[str], pd.DataFrame] = partial(analysis.of_arm, arm)
+    if question := analysis.question:
+        subject, by_setting = question.subject, question.by_setting
+        found = [Block(f"against {question.against}", question.overall.assign(label=subject))]
+    lines_left = _MOST_LINES - sum(len(block.rows) + 1 for block in found)
+    for place, name in enumerate(settings := analysis.separable[: lines_left // 3]):
         if len(table := by_setting(name)) > 1:
             later = sum(min(analysis.summary[n].nunique(), 3) + 1 for n in settings[place + 1 :])
             rows = table.assign(label=table[name].map(plain))
-            found.append(_spread(f"{subject} by {name}", rows, max(2, min(8, room - later - 1))))
-            room -= len(found[-1].rows) + 1
+            found.append(
+                _spread(f"{subject} by {name}", rows, max(2, min(8, lines_left - later - 1)))
+            )
+            lines_left -= len(found[-1].rows) + 1
     return found
 
 

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from feederlab.report.wording import heading, plain
+from feederlab.report.wording import COLUMNS, Columns, heading, plain
 
 WIDTH = 10.5
 GREY = "#6b7280"
@@ -98,7 +98,13 @@ def bounds(table: pd.DataFrame, column: str) -> np.ndarray:
 
 
 def draw_against(
-    axes: Axes, table: pd.DataFrame, setting: str, column: str, by: str, series: Sequence[str]
+    axes: Axes,
+    table: pd.DataFrame,
+    setting: str,
+    column: str,
+    by: str,
+    series: Sequence[str],
+    forms: Columns = COLUMNS,
 ) -> None:
     """Draw `column` against `setting`, a line with intervals for each of `series` in `by`."""
     values = table[setting].drop_duplicates().sort_values().tolist()
@@ -127,7 +133,7 @@ def draw_against(
         axes.axhline(0, color=GREY, linewidth=0.8, zorder=1)
     axes.locator_params(axis="y", nbins=5)
     axes.grid(axis="y")
-    axes.set(title=heading(column), xlabel=setting, axisbelow=True)
+    axes.set(title=heading(column, forms), xlabel=setting, axisbelow=True)
 
 
 def plain_numbers(*sides: Axis) -> None:
@@ -140,6 +146,6 @@ def plain_numbers(*sides: Axis) -> None:
 def label_ticks(axes: Axes, names: Sequence[str], side: str = "x") -> None:
     """Name the positions 0, 1, ..., skipping some if they are many and cutting long names."""
     step = -(-len(names) // 8) or 1
-    room = max(5, 40 // len(names[::step] or [""])) if side == "x" else 9
-    short = [name if len(name) <= room else f"…{name[1 - room :]}" for name in names[::step]]
+    width = max(5, 40 // len(names[::step] or [""])) if side == "x" else 9
+    short = [name if len(name) <= width else f"…{name[1 - width :]}" for name in names[::step]]
     (axes.xaxis if side == "x" else axes.yaxis).set_ticks(range(0, len(names), step), short)

@@ -1,30 +1,31 @@
-"""One trial: the arms' routes side by side, and how they converged."""
+"""One trial: the arms' answers side by side, and how they converged."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from matplotlib.figure import Figure
 
-from feederlab.problem.ports import Ports
+from feederlab.arms.solution import History
+from feederlab.report.examples import caption
 from feederlab.report.figures.convergence import draw_convergence
-from feederlab.report.figures.routes import Tours, draw_route
 from feederlab.report.figures.style import look_of, panels
-
-_MOST_NAMED = 20
+from feederlab.report.presentation import Presentation, Row
 
 
 def trial(
-    ports: Ports,
-    routes: Mapping[str, Tours],
-    histories: Mapping[str, Sequence[tuple[int, float]]],
+    presentation: Presentation,
+    scene: Any,
+    runs: Sequence[Row],
+    histories: Mapping[str, History],
     arms: Sequence[str],
 ) -> Figure:
-    """`routes` go by their captions, and `histories` by arm. `arms` decides the colours."""
-    count = len(routes) + bool(histories)
-    figure, grid = panels(1, count, 2.7 if count > 2 else 4.0)
-    for axes, (caption, tours) in zip(grid, routes.items(), strict=False):
-        named = ports.geographic and len(ports.names) <= _MOST_NAMED and count < 3
-        draw_route(axes, ports, tours, named=named)
-        axes.set_title(caption, size=9.5)
+    """`histories` go by arm. `arms` decides their colours."""
+    count = len(runs) + bool(histories)
+    is_large = count <= 2
+    figure, grid = panels(1, count, 4.0 if is_large else 2.7)
+    for axes, run in zip(grid, runs, strict=False):
+        presentation.draw(axes, scene, run, is_large)
+        axes.set_title(caption(presentation.kind, run), size=9.5)
     if histories:
         colours = {arm: look_of(arms.index(arm))["color"] for arm in histories}
         draw_convergence(grid[-1], histories, colours)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from feederlab.arms.kind import Kind
 from feederlab.report.figures.style import GREY, label_ticks, look_of, panels, plain_numbers
 from feederlab.report.wording import plain
 from feederlab.store.metadata.record import Search
@@ -12,7 +13,7 @@ from feederlab.sweeps.settings import key_of
 _ACROSS, _MOST_CHOICES = 3, 8
 
 
-def scores_by_setting(candidates: pd.DataFrame, search: Search) -> Figure:
+def scores_by_setting(kind: Kind, candidates: pd.DataFrame, search: Search) -> Figure:
     names, scores = list(search.winner), candidates["search_score"].to_numpy()
     columns = min(len(names), _ACROSS)
     figure, grid = panels(-(-len(names) // columns), columns, 2.8, sharey=True)
@@ -33,7 +34,7 @@ def scores_by_setting(candidates: pd.DataFrame, search: Search) -> Figure:
         axes.plot(x[0], scores[0], "s", color="black", markersize=6)
         axes.plot(x[winner], scores[winner], "*", color=look_of(1)["color"], markersize=14)
         axes.axhline(0, color=GREY, linewidth=0.8, zorder=1)
-        axes.set(xlabel=key_of(name), title="score in the search" if axes is grid[0] else "")
+        axes.set(xlabel=key_of(kind, name), title="score in the search" if axes is grid[0] else "")
     # A few very bad candidates must not flatten the rest.
     if scores.min() < -20 and np.median(scores) > scores.min() / 4:
         grid[0].set_yscale("symlog", linthresh=5)

@@ -2,13 +2,9 @@
 
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings.arms import on_arms, on_edited_files
-from feederlab.report.findings.best_of_both import on_best_of_both, on_control
-from feederlab.report.findings.paper import on_paper
 from feederlab.report.findings.phrases import Finding
 from feederlab.report.findings.runs import (
     on_gap,
-    on_objective,
-    on_operators,
     on_race,
     on_time,
     on_violations,
@@ -24,23 +20,21 @@ def findings(analysis: Analysis) -> list[Finding]:
         return [
             Finding("provenance", "No trial has finished yet.", "Run the study again to go on.")
         ]
-    topics = (
-        on_arms,
-        on_new_records,
-        on_gaps,
-        on_instances,
-        on_machines,
-        on_search,
-        on_race,
-        on_objective,
-        on_edited_files,
-        on_control,
-        on_best_of_both,
-        on_effects,
-        on_violations,
-        on_gap,
-        on_time,
-        on_operators,
-        on_paper,
-    )
-    return [finding for on_topic in topics for finding in on_topic(analysis)]
+    chapters = analysis.chapters
+    return [
+        *on_arms(analysis),
+        *on_new_records(analysis),
+        *on_gaps(analysis),
+        *on_instances(analysis),
+        *on_machines(analysis),
+        *on_search(analysis),
+        *on_race(analysis),
+        *(finding for chapter in chapters for finding in chapter.caveats()),
+        *on_edited_files(analysis),
+        *(finding for chapter in chapters for finding in chapter.comparisons()),
+        *on_effects(analysis),
+        *on_violations(analysis),
+        *on_gap(analysis),
+        *on_time(analysis),
+        *(finding for chapter in chapters for finding in chapter.details()),
+    ]

@@ -11,9 +11,9 @@ from feederlab.report.findings.phrases import (
     by_verdict,
     judged,
     left_out,
+    saved,
     scope,
     sentences,
-    size,
 )
 from feederlab.report.wording import with_interval
 from feederlab.support.words import agreeing, counted, listed
@@ -22,7 +22,7 @@ _ARMS_TOLD_ONE_BY_ONE = 3
 
 
 def on_arms(analysis: Analysis) -> Iterator[Finding]:
-    compared, base = analysis.compared, analysis.base
+    compared, base, words = analysis.compared, analysis.base, analysis.words
     if len(analysis.overall) == 1 and analysis.overall["arm"].iloc[0] == base:
         yield _alone(analysis)
     elif len(compared) > _ARMS_TOLD_ONE_BY_ONE:
@@ -30,9 +30,7 @@ def on_arms(analysis: Analysis) -> Iterator[Finding]:
         lead = ""
         for row in compared[compared["arm"] == analysis.leader].to_dict("records"):
             if pd.notna(row["saving"]):
-                lead = (
-                    f"{row['arm']} leads, with routes {size(row, 'saving', 'shorter', 'longer')}."
-                )
+                lead = f"{row['arm']} leads, with {words.answers} {saved(row, words)}."
         partial = [arm for arm in compared["arm"] if scope(analysis, [base, arm])]
         note = f"Only the trials that it shares with {base} count for each of {listed(partial)}."
         yield Finding(
@@ -42,7 +40,7 @@ def on_arms(analysis: Analysis) -> Iterator[Finding]:
         )
     else:
         for row in compared.to_dict("records"):
-            headline, detail = judged(row, row["arm"], base, analysis.margin)
+            headline, detail = judged(row, row["arm"], base, analysis)
             more = _by_configuration(analysis, row["arm"]), scope(analysis, [base, row["arm"]])
             yield Finding(
                 "arms", headline, sentences(detail, failed(analysis, [row["arm"], base]), *more)
@@ -61,10 +59,15 @@ def failed(analysis: Analysis, arms: Sequence[str]) -> str:
 
 
 def _alone(analysis: Analysis) -> Finding:
-    row, detail = analysis.overall.iloc[0], "It found no route."
-    if pd.notna(row["length"]):
-        length, fleet = with_interval(row, "length"), with_interval(row, "m_star")
-        detail = f"Its mean length is {length}, with {fleet} feeders."
+    row, words, columns = analysis.overall.iloc[0], analysis.words, analysis.presentation.columns
+    detail = f"It found no {words.answer}."
+    if pd.notna(row[words.cost]):
+        counts = [
+            f"{with_interval(row, count.name, columns=columns)} {count.counts}s"
+            for count in analysis.kind.counts
+        ]
+        detail = f"Its mean {words.cost} is {with_interval(row, words.cost, columns=columns)}"
+        detail += f", with {listed(counts)}." if counts else "."
     detail = sentences(
         detail, failed(analysis, analysis.arms), left_out(analysis, analysis.pooled().left_out)
     )
@@ -94,7 +97,9 @@ def on_edited_files(analysis: Analysis) -> Iterator[Finding]:
         names = sorted(
             str(version) for version in versions - {present} if version.file == present.file
         )
-        if runs := int(earlier.loc[earlier["ports"].isin(names), "trials"].sum()):
+        if runs := int(
+            earlier.loc[earlier[analysis.kind.files.setting].isin(names), "trials"].sum()
+        ):
             yield Finding(
                 "configurations",
                 f"{present.file} was changed during the study.",

@@ -9,8 +9,9 @@ import pandas as pd
 from feederlab.analysis.confounding import with_enough_seeds
 from feederlab.analysis.rows import TRIAL, counts_without
 from feederlab.analysis.verdict import Verdict
+from feederlab.arms.results import Words
 from feederlab.report.analysis import Analysis
-from feederlab.report.wording import plain, shown, with_interval
+from feederlab.report.wording import COLUMNS, Columns, plain, shown, with_interval
 from feederlab.support.words import agreeing, counted, listed
 
 
@@ -29,9 +30,14 @@ def sentences(*parts: str) -> str:
     return " ".join(filter(None, parts))
 
 
-def size(row: Any, column: str, above: str, below: str) -> str:
+def size(row: Any, column: str, above: str, below: str, columns: Columns = COLUMNS) -> str:
     """For example "1.20 % longer": a word in place of the sign."""
-    return f"{shown(column, abs(row[column]))} % {above if row[column] >= 0 else below}"
+    return f"{shown(column, abs(row[column]), columns)} % {above if row[column] >= 0 else below}"
+
+
+def saved(row: Any, words: Words) -> str:
+    """For example "1.20 % shorter"."""
+    return size(row, "saving", words.lower, words.higher)
 
 
 def scored(row: Any) -> str:
@@ -42,24 +48,22 @@ def scored(row: Any) -> str:
     return text
 
 
-def judged(row: Any, subject: str, other: str, margin: float) -> tuple[str, str]:
+def judged(row: Any, subject: str, other: str, analysis: Analysis) -> tuple[str, str]:
     """The verdict on one paired comparison, and the figures behind it."""
     headline = {
-        Verdict.SAME: f"{subject} is the same as {other}, within {plain(margin)} %.",
+        Verdict.SAME: f"{subject} is the same as {other}, within {plain(analysis.margin)} %.",
         Verdict.CANNOT_TELL: f"Cannot tell {subject} from {other}.",
     }.get(row["verdict"], f"{subject} is {row['verdict']} than {other}.")
-    lengths = "In no trial do both keep the limits."
+    costs = "In no trial do both keep the limits."
     if row["feasible_pairs"] and pd.notna(row["saving"]):
         scope = (
             "Its" if row["feasible_pairs"] == row["pairs"] else "Where both keep the limits, its"
         )
-        lengths = f"{scope} routes are {size(row, 'saving', 'shorter', 'longer')}."
+        costs = f"{scope} {analysis.words.answers} are {saved(row, analysis.words)}."
     elif row["feasible_pairs"]:
-        lengths = ""
+        costs = ""
     tally = f"It wins {row['wins']:,}, ties {row['ties']:,} and loses {row['losses']:,}"
-    return headline, sentences(
-        scored(row), lengths, f"{tally} of {counted(row['pairs'], 'trial')}."
-    )
+    return headline, sentences(scored(row), costs, f"{tally} of {counted(row['pairs'], 'trial')}.")
 
 
 def by_verdict(table: pd.DataFrame, other: str) -> tuple[str, str]:

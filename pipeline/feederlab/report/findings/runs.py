@@ -1,4 +1,4 @@
-"""What the runs themselves show: violations, gaps, times and operators."""
+"""What the runs themselves show: violations, gaps and times."""
 
 from collections.abc import Iterator
 
@@ -14,7 +14,7 @@ def on_violations(analysis: Analysis) -> Iterator[Finding]:
     runs = analysis.solved.take(analysis.solved.are_first((), analysis.solved["run"]))
     violated = ~runs["feasible"]
     if not violated.any():
-        yield Finding("arms", "Every route keeps its limits.", "")
+        yield Finding("arms", f"Every {analysis.words.answer} keeps its limits.", "")
         return
     proved = int((violated & runs["provably_infeasible"]).sum())
     detail = "For all of those it is proved that none exists."
@@ -24,15 +24,9 @@ def on_violations(analysis: Analysis) -> Iterator[Finding]:
             f"In the other {missed:,} the solver may have missed one."
         )
     share = shown("violation_rate", violated.mean())
-    yield Finding("arms", f"{share} % of runs end with no route within the limits.", detail)
-
-
-def on_objective(analysis: Analysis) -> Iterator[Finding]:
-    if "longest" in analysis.study.settings["objective"]:
-        detail = "There, every length, gain, gap and verdict here is that of the longest tour."
-        yield Finding(
-            "arms", "With objective=longest, routes are judged by their longest tour.", detail
-        )
+    yield Finding(
+        "arms", f"{share} % of runs end with no {analysis.words.answer} within the limits.", detail
+    )
 
 
 def on_race(analysis: Analysis) -> Iterator[Finding]:
@@ -57,9 +51,10 @@ def on_gap(analysis: Analysis) -> Iterator[Finding]:
         come = agreeing("come", len(closest))
         yield Finding(
             "gap",
-            f"{listed(closest)} {come} closest to the best stored route.",
+            f"{listed(closest)} {come} closest to the best stored {analysis.words.answer}.",
             sentences(
-                f"Mean gap{where}: {gaps}. That route is proved optimal in {proved} % of trials.",
+                f"Mean gap{where}: {gaps}.",
+                f"That {analysis.words.answer} is proved optimal in {proved} % of trials.",
                 left_out(analysis, analysis.pooled().left_out),
             ),
         )
@@ -75,19 +70,8 @@ def on_time(analysis: Analysis) -> Iterator[Finding]:
         yield Finding("gap", "The arms differ in time.", detail)
     unsure = analysis.runs.take(~analysis.runs["replayable"])
     if clocked := [analysis.arms[place] for place in np.unique(unsure["arm"])]:
-        detail = "The clock stopped some of those runs, so solving again may give other routes."
+        detail = (
+            "The clock stopped some of those runs, so solving again may give other "
+            f"{analysis.words.answers}."
+        )
         yield Finding("gap", f"Not replayable: {listed(clocked)}.", detail)
-
-
-def on_operators(analysis: Analysis) -> Iterator[Finding]:
-    if analysis.operators.empty:
-        return
-    table = analysis.operators
-    arm = analysis.featured if analysis.featured in set(table["arm"]) else table["arm"].iloc[0]
-    rates = table[table["arm"] == arm].groupby("operator")["improvements_rate"].mean().dropna()
-    shares = rates.drop("copy", errors="ignore").sort_values(ascending=False)
-    if len(shares) > 1:
-        parts = [f"{name} {shown('improvements_rate', share)} %" for name, share in shares.items()]
-        detail = f"Share of all improvements, per place in the brood: {listed(parts)}."
-        headline = f"In {arm}, {shares.index[0]} improves the best route most often."
-        yield Finding("operators", headline, detail)

@@ -18,11 +18,15 @@ def on_gaps(analysis: Analysis) -> Iterator[Finding]:
     rows = suite.means.sort_values("gap", kind="stable").to_dict("records")
     gaps = listed([f"{row['arm']} {shown('gap', row['gap'])} %" for row in rows], 8)
     lacking = [
-        f"{row['arm']} in {counted(row['runs'] - row['routes'], 'run')}"
+        f"{row['arm']} in {counted(row['runs'] - row['answers'], 'run')}"
         for row in rows
-        if row["routes"] < row["runs"]
+        if row["answers"] < row["runs"]
     ]
-    detail = f"Having no route counts as 100 % or more: {listed(lacking)}." if lacking else ""
+    detail = (
+        f"Having no {analysis.words.answer} counts as 100 % or more: {listed(lacking)}."
+        if lacking
+        else ""
+    )
     yield Finding("suite", f"Mean gap to {suite.above_what}: {gaps}.", detail)
 
 
@@ -47,9 +51,9 @@ def on_new_records(analysis: Analysis) -> Iterator[Finding]:
     if found := analysis.suite.new_records if analysis.suite else []:
         told = [
             sentences(
-                f"{record.label}: {record.length:.10g} against {record.best_known:.10g}, "
+                f"{record.label}: {record.cost:.10g} against {record.best_known:.10g}, "
                 f"by {record.arm} with seed {record.seed}, "
-                f"saved as {file_of(analysis.study.folder, record.label)}.",
+                f"saved as {file_of(analysis, record.label)}.",
                 record.caveat,
             )
             for record in found[:_MOST_TOLD]
@@ -61,7 +65,8 @@ def on_new_records(analysis: Analysis) -> Iterator[Finding]:
 
 def on_machines(analysis: Analysis) -> Iterator[Finding]:
     if len(analysis.study.trials.processors) > 1:
-        detail = "Their times do not compare, nor do the routes of runs that a clock ended."
+        answers = analysis.words.answers
+        detail = f"Their times do not compare, nor do the {answers} of runs that a clock ended."
         headline = "The runs come from unlike machines."
         yield Finding("provenance", headline, sentences(solved_on(analysis), detail))
 

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from feederlab.analysis.importance import importance
+from feederlab.arms.kind import Kind
+from feederlab.arms.user.settings import SUFFIX
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings.phrases import Finding
-from feederlab.solvers.user.settings import SUFFIX
 from feederlab.store.metadata.record import Search
 from feederlab.support.words import counted, listed
 from feederlab.sweeps.labels import typed
@@ -39,19 +40,22 @@ def importance_of(search: Search) -> pd.DataFrame:
     return importance(settings_tried(search), list(search.winner), scores)
 
 
-def chosen(search: Search) -> str:
-    return " ".join(f"{key_of(name)}={typed(value)}" for name, value in search.winner.items())
+def chosen(kind: Kind, search: Search) -> str:
+    return " ".join(f"{key_of(kind, name)}={typed(value)}" for name, value in search.winner.items())
 
 
 def on_search(analysis: Analysis) -> Iterator[Finding]:
     if search := analysis.study.record.search:
         table = importance_of(search)
-        matter = [key_of(name) for name in table.loc[table["matters"] == "yes", "setting"]]
+        matter = [
+            key_of(analysis.kind, name) for name in table.loc[table["matters"] == "yes", "setting"]
+        ]
         detail = (
             f"Shown to matter: {listed(matter)}." if matter else "No setting is shown to matter."
         )
         tried = f"{counted(len(search.candidates), 'candidate')} in {counted(search.runs, 'run')}"
-        headline = f"Of {tried}, the search chose {chosen(search)}."
+        choice = chosen(analysis.kind, search)
+        headline = f"Of {tried}, the search chose {choice}."
         if search.winner == search.candidates[0].settings:
-            headline = f"Of {tried}, none beat {search.arm} as it was, with {chosen(search)}."
+            headline = f"Of {tried}, none beat {search.arm} as it was, with {choice}."
         yield Finding("search", headline, detail)

@@ -8,27 +8,36 @@ from feederlab.report.figures import settings
 from feederlab.report.findings.phrases import left_out, pooled_over, sentences
 from feederlab.report.sections.section import Picture, Section
 from feederlab.report.tables import Table
-from feederlab.report.wording import as_a_length
+from feederlab.report.wording import as_a_cost
 from feederlab.sweeps.labels import typed
 
 _JUDGED = ["score", "verdict", "seeds_needed"]
 
 
 def settings_sections(analysis: Analysis) -> Iterator[Section]:
-    for name in (n for n in analysis.separable if not (n == "ports" and analysis.suite)):
+    kind, presentation = analysis.kind, analysis.presentation
+    counts = [count.name for count in kind.counts]
+    for name in analysis.separable:
+        if name == kind.files.setting and analysis.suite:  # The suite's section has that.
+            continue
         table, unshared, _ = analysis.pooled(name)
-        columns = [name, "arm", "trials", "g", "g_iter", "m_star", "violation_rate", *_JUDGED]
+        columns = [name, "arm", "trials", "g", "g_iter", *counts, "violation_rate", *_JUDGED]
         caption = "The score's interval is the verdict's. The others are Student's, at 95 %."
         items: list[Picture | Table] = [
-            Picture(f"by-{name}", caption, partial(settings.trends, table, name, analysis.arms)),
+            Picture(
+                f"by-{name}",
+                caption,
+                partial(settings.trends, presentation, table, name, analysis.arms),
+            ),
             Table(f"by-{name}", f"By {name}", table, columns),
         ]
         if name in analysis.effects and not (effect := analysis.effects[name].table).empty:
             title = f"Against {name}={typed(effect['reference'].tolist()[0])}, paired by seed"
-            changes = ["length_change", "spread_change", "m_star_change", "violation_change"]
-            draw = partial(settings.changes, effect, name, analysis.arms)
+            measures = [kind.words.cost, *(amount.name for amount in kind.amounts), *counts]
+            changes = [f"{measure}_change" for measure in (*measures, "violation")]
+            draw = partial(settings.changes, presentation, effect, name, analysis.arms)
             items.append(Picture(f"effect-{name}", f"{title}.", draw))
-            worded = effect.assign(verdict=effect["verdict"].map(as_a_length))
+            worded = effect.assign(verdict=effect["verdict"].map(partial(as_a_cost, kind.words)))
             items.append(Table(f"effect-{name}", title, worded, ["arm", name, *changes, *_JUDGED]))
         others = [other for other in analysis.swept if other != name]
         text = sentences(pooled_over(others), left_out(analysis, unshared))
@@ -39,7 +48,7 @@ def settings_sections(analysis: Analysis) -> Iterator[Section]:
         ]
         (table, unshared, _), arm = analysis.pooled(across, up), analysis.featured
         if (table.loc[table["arm"] == arm, "trials"] > 0).any():
-            draw = partial(settings.heat_maps, table, across, up, arm, analysis.base)
+            draw = partial(settings.heat_maps, presentation, table, across, up, arm, analysis.base)
             picture = Picture("heat-map", f"{arm}; in g and g_iter, blue favours it.", draw)
             yield Section(
                 "heat-map", f"By {across} and {up}", left_out(analysis, unshared), [picture]
@@ -48,7 +57,16 @@ def settings_sections(analysis: Analysis) -> Iterator[Section]:
 
 def configurations_section(analysis: Analysis) -> Iterator[Section]:
     summary = analysis.comparable(analysis.summary)
-    shown = ["arm", "trials", "length", "m_star", "g", "g_iter", "violation_rate", "gap", *_JUDGED]
+    shown = [
+        "arm",
+        "trials",
+        *analysis.main_measures,
+        "g",
+        "g_iter",
+        "violation_rate",
+        "gap",
+        *_JUDGED,
+    ]
     if summary["failures"].any():
         shown.append("failures")
     table = Table(

@@ -5,7 +5,7 @@ from functools import partial
 
 import pandas as pd
 
-from feederlab.analysis.suite import NO_ROUTE, profile
+from feederlab.analysis.suite import NO_ANSWER, profile
 from feederlab.report.analysis import Analysis
 from feederlab.report.figures.suite import gap_against_time, performance_profile
 from feederlab.report.findings.phrases import left_out, sentences
@@ -18,14 +18,14 @@ from feederlab.report.tables import Table
 def suite_sections(analysis: Analysis) -> Iterator[Section]:
     if not (suite := analysis.suite):
         return
-    no_route = ""
-    if (suite.table["routes"] < suite.table["runs"]).any():
-        no_route = (
-            f"A run without a feasible route counts as {NO_ROUTE:g} %, or as the worst route if "
-            "that is worse."
+    words, no_answer = analysis.words, ""
+    if (suite.table["answers"] < suite.table["runs"]).any():
+        no_answer = (
+            f"A run without a feasible {words.answer} counts as {NO_ANSWER:g} %, or as the worst "
+            f"{words.answer} if that is worse."
         )
     gap = f"The gap is the mean of the runs' percent above {suite.above_what}."
-    text = sentences(gap, no_route, solved_on(analysis))
+    text = sentences(gap, no_answer, solved_on(analysis))
     items: list[Picture | Table] = [SuiteTable.of(suite, left_out(analysis, suite.left_out))]
     if len(suite.arms) > 1 and suite.table["instance"].nunique() > 1:
         columns = ["arm", "instances", "best_on", "wins", "ties", "losses", "p_holm"]
@@ -55,7 +55,12 @@ def suite_sections(analysis: Analysis) -> Iterator[Section]:
             Picture(
                 "gap-against-time", caption, partial(gap_against_time, suite.curves, analysis.arms)
             ),
-            Table("primal-integral", "At the end, and over all the time", suite.means, columns),
+            Table(
+                "primal-integral",
+                "At the end, and over all the time",
+                suite.means.rename(columns={"answers": words.answers}),
+                columns,
+            ),
             Table(
                 "gap-against-time",
                 "",
@@ -65,8 +70,9 @@ def suite_sections(analysis: Analysis) -> Iterator[Section]:
             ),
         ]
         text = (
-            "A route's primal gap is its length less the shortest known, in percent of its length, "
-            "and 100 before a run has a route. The primal integral is its mean over a run's time: "
-            "the time limit, or else the longest run on that instance."
+            f"A {words.answer}'s primal gap is its {words.cost} less the {words.lowest} known, in "
+            f"percent of its {words.cost}, and 100 before a run has a {words.answer}. The primal "
+            "integral is its mean over a run's time: the time limit, or else the longest run on "
+            "that instance."
         )
         yield Section("anytime", "The gap against time", text, items)

@@ -22,7 +22,7 @@ def search_section(analysis: Analysis) -> Iterator[Section]:
     )
     columns = ["setting", "explained_rate", "p_holm", "matters"]
     items: list[Picture | Table] = [
-        Picture("search", caption, partial(scores_by_setting, candidates, search)),
+        Picture("search", caption, partial(scores_by_setting, analysis.kind, candidates, search)),
         Table("importance", "Which settings matter", importance_of(search), columns, note),
         Table("candidates", "Every candidate", ranked, list(ranked)),
     ]

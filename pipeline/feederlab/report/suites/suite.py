@@ -10,18 +10,19 @@ import pandas as pd
 
 from feederlab.analysis import anytime, suite
 from feederlab.analysis.rows import Rows, counts_without, first_places
+from feederlab.arms.columns import trace_column
 from feederlab.store.study import StoredStudy
 from feederlab.sweeps.labels import label
 
 
 class NewRecord(NamedTuple):
-    """The shortest run on an instance, where it beats the best known."""
+    """The best run on an instance, where it beats the best known."""
 
     configuration: str
     label: str
     arm: str
     seed: int
-    length: float
+    cost: float
     best_known: float
     caveat: str
 
@@ -33,27 +34,34 @@ class _Anytime(NamedTuple):
     integrals: np.ndarray
 
 
+def _on_whole_files(study: StoredStudy) -> pd.Series:
+    """For each configuration, whether its instance is a file, the same for every seed."""
+    configurations, files = study.configurations.values(), study.kind.files
+    return pd.Series([bool(c.file) and files.is_whole(c.settings) for c in configurations])
+
+
+def _make_a_suite(configurations: pd.DataFrame) -> bool:
+    return configurations["instance"].nunique() > 1 or configurations["best_known"].notna().any()
+
+
 class Suite:
     """The runs on whole files, in the trials that the present arms share."""
 
     def __init__(self, study: StoredStudy, runs: Rows, every: Rows, arms: Collection[str]) -> None:
         """`runs` may be pooled. After a race, they are only some of `every` run."""
-        self._study, self._all, self._every = study, runs, every
-        self.runs = suite.shared_runs(runs, arms)
+        self.kind, self._study, self._all, self._every = study.kind, study, runs, every
+        self.runs = suite.shared_runs(runs.where(_on_whole_files(study)), arms)
 
     @classmethod
     def of(
         cls, study: StoredStudy, runs: Rows, every: Rows, arms: Collection[str]
     ) -> "Suite | None":
         """None unless the study has several files, or a record."""
-        files = runs.settings[runs.settings["layout"].isna()]
-        if files["ports"].nunique() < 2 and files["best_known"].isna().all():
+        if not _make_a_suite(runs.settings[_on_whole_files(study)]):
             return None
         found = cls(study, runs, every, arms)
         solved = found.runs.settings.iloc[np.unique(found.runs["configuration"])]
-        return (
-            found if solved["ports"].nunique() > 1 or solved["best_known"].notna().any() else None
-        )
+        return found if _make_a_suite(solved) else None
 
     @property
     def left_out(self) -> pd.Series:
@@ -74,7 +82,7 @@ class Suite:
             table["configuration"].map(longest).where(pd.isna(limits), limits).clip(lower=1e-9)
         )
         table["label"] = table["configuration"].map(self.label)
-        return table.sort_values(["n_ports", "instance"], kind="stable", ignore_index=True)
+        return table.sort_values(["size", "instance"], kind="stable", ignore_index=True)
 
     def label(self, configuration: str) -> str:
         study = self._study
@@ -82,9 +90,9 @@ class Suite:
         others = [
             name
             for name in study.swept
-            if name != "ports" and labelled.settings.get(name) is not None
+            if name != self.kind.files.setting and labelled.settings.get(name) is not None
         ]
-        instance = study.instances[labelled.settings["ports"]]
+        instance = study.instances[str(labelled.file)]
         return f"{instance} {label(labelled, others)}" if others else instance
 
     @cached_property
@@ -104,6 +112,7 @@ class Suite:
             np.full((len(table), len(anytime.SHARES)), np.nan),
             np.full(len(table), np.nan),
         )
+        trace = trace_column(self.kind)
         known = keys[references.notna()]
         for _, same_rank in known.groupby(known.groupby(known).cumcount()):
             cells = {
@@ -112,7 +121,9 @@ class Suite:
                 )
                 for row, key in same_rank.items()
             }
-            found = anytime.anytime(study.trials.pieces(anytime.COLUMNS, cells), cells)
+            found = anytime.anytime(
+                study.trials.pieces([*anytime.COLUMNS, trace], cells), cells, trace
+            )
             curves[same_rank.index], integrals[same_rank.index] = found
         return _Anytime(curves, integrals)
 
@@ -143,7 +154,7 @@ class Suite:
         """The mean primal gap of each arm. The index is the time, and its name the unit."""
         table, unit, whole = self.table, "share of the time", 1.0
         for name, curve in (
-            ("seconds per port", table["horizon"] / table["n_ports"]),
+            (f"seconds per {self.kind.words.unit_of_size}", table["horizon"] / table["size"]),
             ("seconds", table["horizon"]),
         ):
             if np.allclose(curve, curve.iloc[0], rtol=1e-9, atol=0):
@@ -156,16 +167,16 @@ class Suite:
         """Of all runs, shared or not: one for each problem."""
         runs = self._every.take(self._every["feasible"])
         runs = runs.take(
-            runs["length"] < runs.settings["best_known"].to_numpy(float)[runs["configuration"]]
+            runs["cost"] < runs.settings["best_known"].to_numpy(float)[runs["configuration"]]
         )
-        runs = runs.take(np.argsort(runs["length"], kind="stable"))
+        runs = runs.take(np.argsort(runs["cost"], kind="stable"))
         runs, found = runs.take(first_places(runs.codes(["problem"]))), []
-        for place, arm, seed, length in zip(
-            *(runs[n] for n in ("configuration", "arm", "seed", "length")), strict=True
+        for place, arm, seed, cost in zip(
+            *(runs[n] for n in ("configuration", "arm", "seed", "cost")), strict=True
         ):
             name = runs.settings["configuration"].iloc[place]
             known = self._study.best_known(name)
-            if known and length < (known.length - known.slack) * (1 - 1e-9):
-                run = runs.arms[arm], int(runs.seeds[seed]), length
-                found.append(NewRecord(name, self.label(name), *run, known.length, known.caveat))
+            if known and cost < (known.cost - known.slack) * (1 - 1e-9):
+                run = runs.arms[arm], int(runs.seeds[seed]), cost
+                found.append(NewRecord(name, self.label(name), *run, known.cost, known.caveat))
         return found

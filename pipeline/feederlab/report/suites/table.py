@@ -1,22 +1,23 @@
 """A suite's table as papers print it: the arms side by side, and the means at the foot."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from feederlab.analysis import suite as figures
+from feederlab.arms.kind import Kind
 from feederlab.report.suites.suite import Suite
 from feederlab.report.tables import Bold, Table
 from feederlab.report.wording import MISSING
 
 _HEADINGS = {"best": "best", "mean": "mean", "gap": "gap, %", "seconds": "time, s"}
-_SAVED = ("runs", "routes", *_HEADINGS, "primal_integral")
+_SAVED = ("runs", "answers", *_HEADINGS, "primal_integral")
 
 
-def length(value: float, whole: bool = False) -> str:
+def _cost(value: float, whole: bool = False) -> str:
     if abs(value) < 10 and not whole:
         return f"{value:.5g}"
     return f"{value:,.{0 if whole else 2 if value < 10_000 else 1}f}"
@@ -26,11 +27,17 @@ def length(value: float, whole: bool = False) -> str:
 class SuiteTable(Table):
     """`frame` has a row per instance and arm. The best of each row is in bold."""
 
+    kind: Kind = field(kw_only=True)
+
     @classmethod
     def of(cls, suite: Suite, note: str) -> "SuiteTable":
-        frame = suite.table[["label", "n_ports", "best_known", "reference", "arm", *_SAVED]]
+        frame = suite.table[["label", "size", "best_known", "reference", "arm", *_SAVED]]
         frame = frame.rename(columns={"label": "instance"})
-        return cls("suite", "Each instance", frame, suite.arms, note)
+        return cls("suite", "Each instance", frame, suite.arms, note, kind=suite.kind)
+
+    def csv(self) -> str:
+        names = {"size": self.kind.size_setting, "answers": self.kind.words.answers}
+        return Table(self.name, self.title, self.frame.rename(columns=names), self.columns).csv()
 
     @cached_property
     def shown(self) -> pd.DataFrame:
@@ -38,13 +45,14 @@ class SuiteTable(Table):
 
     @cached_property
     def _of_an_arm(self) -> list[str]:
-        lacks_a_route = (self.frame["routes"] < self.frame["runs"]).any()
-        return [*_HEADINGS, "routes"] if lacks_a_route else [*_HEADINGS]
+        lacks_an_answer = (self.frame["answers"] < self.frame["runs"]).any()
+        return [*_HEADINGS, "answers"] if lacks_an_answer else [*_HEADINGS]
 
     @property
     def headings(self) -> list[str]:
-        per_arm = [_HEADINGS.get(name, name) for name in self._of_an_arm]
-        return ["instance", "ports", "best known", *per_arm * len(self.columns)]
+        words = self.kind.words
+        per_arm = [_HEADINGS.get(name, words.answers) for name in self._of_an_arm]
+        return ["instance", f"{words.unit_of_size}s", "best known", *per_arm * len(self.columns)]
 
     @property
     def groups(self) -> list[tuple[str, int]]:
@@ -64,9 +72,9 @@ class SuiteTable(Table):
             known = (
                 MISSING
                 if pd.isna(record := first["best_known"])
-                else length(record, record % 1 == 0)
+                else _cost(record, record % 1 == 0)
             )
-            lines.append([name, f"{first['n_ports']:,}", known, *self._arms(rows, single=True)])
+            lines.append([name, f"{first['size']:,}", known, *self._arms(rows, single=True)])
         return lines
 
     @property
@@ -75,7 +83,7 @@ class SuiteTable(Table):
             return []
         rows = {row["arm"]: row for row in means.to_dict("records")}
         known = (
-            length(self.shown["best_known"].mean())
+            _cost(self.shown["best_known"].mean())
             if self.shown["best_known"].notna().all()
             else MISSING
         )
@@ -88,13 +96,13 @@ class SuiteTable(Table):
                 value = rows.get(arm, {}).get(name)
                 if pd.isna(value):
                     cells.append(MISSING)
-                elif name == "routes":
+                elif name == "answers":
                     cells.append(f"{value:,}/{rows[arm]['runs']:,}")
                 elif name == "seconds":
                     cells.append(f"{value:,.{1 if value >= 1 else 3}f}")
                 else:
                     whole = single and name == "best" and value % 1 == 0
-                    text = f"{value:z.2f}" if name == "gap" else length(value, whole)
+                    text = f"{value:z.2f}" if name == "gap" else _cost(value, whole)
                     least = min(row[name] for row in rows.values() if pd.notna(row[name]))
                     leads = len(rows) > 1 and value <= least + 1e-9 * max(abs(least), 1e-3)
                     cells.append(Bold(text) if leads else text)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from feederlab.solvers.arm import Arm
+from feederlab.arms.arm import Arm
 from feederlab.sweeps.arms import in_usual_order
 from feederlab.sweeps.sweep import Sweep
 
@@ -13,7 +13,7 @@ def labelled(sweeps: Sequence[Sweep], baseline: str | None = None) -> dict[str, 
     for arm in (arm for sweep in sweeps for arm in sweep.arms):
         by_name.setdefault(arm.name, {}).pop(arm.id, None)
         by_name[arm.name][arm.id] = arm
-    names = in_usual_order(by_name)
+    names = in_usual_order(sweeps[0].kind, by_name) if sweeps else []
     arms = {name: by_name[name].popitem()[1] for name in names}
     for name in names:
         arms |= {f"{name}.{id_[:4]}": arm for id_, arm in sorted(by_name[name].items())}

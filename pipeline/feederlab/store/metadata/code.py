@@ -2,8 +2,9 @@
 
 import yaml
 
-from feederlab.solvers.arm import Arm
-from feederlab.solvers.user.code import File
+from feederlab.arms.arm import Arm
+from feederlab.arms.kind import Kind
+from feederlab.arms.user.code import File
 from feederlab.store.layout import arm_file, code_folder
 from feederlab.sweeps.settings import key_of
 
@@ -12,20 +13,21 @@ def copy_of(arm: Arm) -> str:
     return code_folder(arm.name, arm.version)
 
 
-def copied_files(arm: Arm) -> dict[str, File]:
+def copied_files(kind: Kind, arm: Arm) -> dict[str, File]:
     """The files of its copy, which is a config folder. A built-in solver has none."""
     if not arm.solver.source():
         return {}
-    return {f"{copy_of(arm)}/{name}": file for name, file in config_files(arm).items()}
+    return {f"{copy_of(arm)}/{name}": file for name, file in config_files(kind, arm).items()}
 
 
-def config_files(arm: Arm) -> dict[str, File]:
+def config_files(kind: Kind, arm: Arm) -> dict[str, File]:
     """The arm's file and its code, by their place in a config folder."""
     source = arm.solver.source()
     files = dict(source.files) if source else {}
     if definition := arm.solver.definition():
         fixed = {
-            key_of(key): list(v) if isinstance(v, tuple) else v for key, v in arm.fixed.items()
+            key_of(kind, key): list(v) if isinstance(v, tuple) else v
+            for key, v in arm.fixed.items()
         }
         text = yaml.safe_dump(definition | fixed, sort_keys=False, allow_unicode=True)
         files[arm_file(arm.name)] = File(text.encode())

@@ -4,16 +4,16 @@ import logging
 from dataclasses import replace
 from pathlib import Path
 
-from feederlab.solvers.user.code import File
+from feederlab.arms.user.code import File
 from feederlab.store.folder import Folder
-from feederlab.store.layout import FAILURES, RECORD, ports_file
+from feederlab.store.inputs.copies import has_input, save_input
+from feederlab.store.inputs.versions import Version, versions_of
+from feederlab.store.layout import FAILURES, RECORD, input_copy
 from feederlab.store.metadata.arm_labels import labelled
 from feederlab.store.metadata.code import copied_files
 from feederlab.store.metadata.functions import other_versions
 from feederlab.store.metadata.record import Record, amending_record
-from feederlab.store.ports.copies import has_ports, save_ports
-from feederlab.store.ports.versions import Version, versions_of
-from feederlab.sweeps.port_files import absolute, name_among
+from feederlab.sweeps.file_names import absolute, name_among
 from feederlab.sweeps.request import Request
 from feederlab.sweeps.sweep import Sweep, aligned, arms_by_id
 from feederlab.sweeps.validation import check_shared_settings
@@ -31,22 +31,30 @@ def check_request(record: Record, request: Request) -> None:
 
 def files_to_store(request: Request) -> dict[str, File | None]:
     """What storing its runs may write, beside the trials. None is a content not yet known."""
-    return dict.fromkeys([RECORD, FAILURES, *map(ports_file, request.ports)]) | _copies(request)
+    return dict.fromkeys([RECORD, FAILURES, *_input_copies(request)]) | _copies(request)
+
+
+def _input_copies(request: Request) -> list[str]:
+    return [input_copy(request.kind, digest) for digest in request.files]
 
 
 def _copies(request: Request) -> dict[str, File]:
     arms = arms_by_id(request.sweeps)
-    return {name: file for arm in arms.values() for name, file in copied_files(arm).items()}
+    return {
+        name: file
+        for arm in arms.values()
+        for name, file in copied_files(request.kind, arm).items()
+    }
 
 
 def enter(study: Folder, request: Request, command: str | None) -> tuple[list[Sweep], Record]:
-    """Store the command with its ports and code. Its sweeps come back as the study has them."""
-    study.reserve(map(ports_file, request.ports))
-    for digest, read in request.ports.items():
-        if not has_ports(study, digest):
-            save_ports(study, digest, read())
+    """Store the command with its inputs and code. Its sweeps come back as the study has them."""
+    study.reserve(_input_copies(request))
+    for digest, read in request.files.items():
+        if not has_input(study, request.kind, digest):
+            save_input(study, request.kind, digest, read())
     study.write_all(_copies(request))
-    with amending_record(study) as record:
+    with amending_record(study, request.kind) as record:
         earlier = list(record.sweeps)
         sweeps = aligned(_named(request.sweeps, record), record.sweeps)
         record.records |= request.records
@@ -67,19 +75,20 @@ def _named(sweeps: list[Sweep], record: Record) -> list[Sweep]:
 
     Where the first is no longer there, it is taken to have moved.
     """
+    setting = record.kind.files.setting
     names = {path: name for name, path in record.sources.items()}
 
     def name_of(sweep: Sweep) -> str:
-        path, name = absolute(sweep.as_given["ports"]), sweep.values["ports"][0]
+        path, name = absolute(sweep.as_given[setting]), str(sweep.file)
         if str(path) not in names:
             if name in record.sources and Path(record.sources[name]).exists():
-                alike = (other for other in map(Path, names) if other.name == path.name)
-                name = name_among(path, alike)
+                namesakes = (other for other in map(Path, names) if other.name == path.name)
+                name = name_among(path, namesakes)
             names[str(path)], record.sources[name] = name, str(path)
         return names[str(path)]
 
     return [
-        replace(sweep, values={**sweep.values, "ports": [name_of(sweep)]})
+        replace(sweep, values={**sweep.values, setting: [name_of(sweep)]})
         if sweep.as_given
         else sweep
         for sweep in sweeps
@@ -100,7 +109,7 @@ def _tell_of_arms(earlier: list[Sweep], record: Record) -> None:
 
 def _tell_of_files(study: Folder, earlier: list[Sweep], record: Record) -> None:
     before, now = (
-        versions_of(study, compared, record.ports) for compared in (earlier, record.sweeps)
+        versions_of(study, compared, record.digests) for compared in (earlier, record.sweeps)
     )
     outdated: set[Version] = {
         version

@@ -9,8 +9,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 
-from feederlab.solvers.arm import Arm
-from feederlab.solvers.user.in_memory import InMemorySolver
+from feederlab.arms.arm import Arm
+from feederlab.arms.kind import Kind
+from feederlab.arms.user.in_memory import InMemorySolver
 from feederlab.store.folder import Folder
 from feederlab.store.layout import code_folder
 from feederlab.store.metadata.record import Record, read_record
@@ -19,8 +20,8 @@ log = logging.getLogger(__name__)
 
 
 class StoredFunctions:
-    def __init__(self, study: Folder) -> None:
-        self._study = study
+    def __init__(self, study: Folder, kind: Kind) -> None:
+        self._study, self._kind = study, kind
         self._solvers: dict[InMemorySolver, InMemorySolver] = {}
 
     def as_stored(self, arm: Arm) -> Arm:
@@ -36,7 +37,7 @@ class StoredFunctions:
 
     @cached_property
     def _record(self) -> Record:
-        return read_record(self._study)
+        return read_record(self._study, self._kind)
 
     def _version_of(self, solver: InMemorySolver) -> str:
         arms = (arm for sweep in self._record.sweeps for arm in sweep.arms)

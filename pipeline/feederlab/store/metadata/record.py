@@ -16,20 +16,23 @@ from typing import Any, NamedTuple
 import yaml
 from markupsafe import escape
 
+from feederlab.arms.kind import Kind
+from feederlab.arms.problems import BestKnown
 from feederlab.errors import FeederlabError, InputError, suggestion
+from feederlab.store import earlier
+from feederlab.store.earlier.records import migrated
+from feederlab.store.first_part import first_stored_arm, first_stored_kind
 from feederlab.store.folder import Folder
 from feederlab.store.layout import RECORD, REPORT
-from feederlab.store.metadata.migrations import first_stored_arm, migrated
 from feederlab.store.metadata.sweeps import from_plain, to_plain
 from feederlab.support.defaults import YAML_LOADER
 from feederlab.support.locations import checkout_root
 from feederlab.support.uris import without_secrets
-from feederlab.sweeps.records import BestKnown
 from feederlab.sweeps.settings import Judging
 from feederlab.sweeps.sweep import Sweep
 from feederlab.version import __version__
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 _LIBRARIES = ("numpy", "numba", "ray", "hydra-core", "pyarrow", "scipy", "mlflow", "searoute")
 _IN_THE_SHELL = ("feederlab run", "feederlab tune")
@@ -63,9 +66,9 @@ class Record:
         baseline: The label of the arm that the others are compared with.
         margin: What counts as the same, if a command has set it.
         sweeps: In the order in which they were last asked for.
-        ports: The digests of the ports files, in the order in which they were first asked for.
-        sources: Where each ports file was, by the name that it has in the study.
-        records: The best known length of each problem that has one.
+        digests: Those of the input files, in the order in which they were first asked for.
+        sources: Where each input file was, by the name that it has in the study.
+        records: The best known cost of each problem that has one.
         racing: Whether a race has been started and not finished.
         searchers: The arms whose runs are the search of a `tune`, and take part in no comparison.
         search: What the last `tune` tried.
@@ -75,10 +78,11 @@ class Record:
         exposed: The commands that the file holds with a password, each with its clean form.
     """
 
+    kind: Kind
     id: str = field(default_factory=lambda: uuid.uuid4().hex[:12])
     baseline: str | None = None
     margin: float | None = None
-    ports: list[str] = field(default_factory=list)
+    digests: list[str] = field(default_factory=list)
     sweeps: list[Sweep] = field(default_factory=list)
     commands: list[dict[str, Any]] = field(default_factory=list)
     sources: dict[str, str] = field(default_factory=dict)
@@ -95,8 +99,8 @@ class Record:
         new = {_content(sweep) for sweep in sweeps} if self.sweeps else set()
         self.sweeps = [old for old in self.sweeps if _content(old) not in new] + list(sweeps)
         self.baseline = self.baseline or sweeps[0].arms[0].name
-        digests = (digest for sweep in sweeps for digest in sweep.axes["ports_digest"] if digest)
-        self.ports = list(dict.fromkeys([*self.ports, *digests]))
+        digests = (sweep.file_digest for sweep in sweeps if sweep.file_digest)
+        self.digests = list(dict.fromkeys([*self.digests, *digests]))
         if command is None:
             return
         versions = {"feederlab": __version__, "python": platform.python_version()}
@@ -140,13 +144,17 @@ class Record:
             study.write(REPORT, page)
         content = {
             "format_version": FORMAT_VERSION,
+            "kind": self.kind.name,
             "id": self.id,
             "baseline": self.baseline,
             "margin": self.margin,
-            "ports": self.ports,
+            self.kind.files.setting: self.digests,
             "config": _sharing_arms(self.sweeps),
             "sources": self.sources,
-            "records": {problem: known._asdict() for problem, known in self.records.items()},
+            "records": {
+                problem: dict(zip(_record_keys(self.kind), known, strict=True))
+                for problem, known in self.records.items()
+            },
             "racing": self.racing,
             "searchers": self.searchers,
             "search": self.search
@@ -180,41 +188,33 @@ def require_a_study(folder: Folder) -> None:
         raise InputError(f"{folder} is not a study: it has no {RECORD} and no trials.")
 
 
-def read_record(study: Folder) -> Record:
+def stored_kind(study: Folder) -> str | None:
+    """The name of the study's kind of problem. None if the folder has no study yet.
+
+    It does not parse study.yaml, which for a large suite takes a second.
+    """
+    try:
+        text = study.read(RECORD).decode(errors="replace")
+    except (FileNotFoundError, NotADirectoryError):
+        return first_stored_kind(study)
+    except OSError:  # Reading the record will say why.
+        return None
+    named = re.search(r"(?m)^kind: *['\"]?(\w+)", text)
+    return named[1] if named else earlier.KIND
+
+
+def read_record(study: Folder, kind: Kind) -> Record:
     """The stored record, or a new one if there is none."""
     path = study.place(RECORD)
     try:
         content = yaml.load(study.read(RECORD), YAML_LOADER)
-        if (version := content["format_version"]) <= FORMAT_VERSION:
+        if content["format_version"] <= FORMAT_VERSION:
             content = migrated(content, study)
-            clean = {
-                entry["command"]: _without_secrets(entry["command"])
-                for entry in content["commands"]
-            }
-            judging = Judging(content["baseline"], content["margin"])
-            return Record(
-                str(content["id"]),
-                judging.baseline,
-                judging.margin,
-                list(content["ports"]),
-                list(map(from_plain, content["config"])),
-                [entry | {"command": clean[entry["command"]]} for entry in content["commands"]],
-                dict(content.get("sources", {})),
-                {
-                    problem: BestKnown(**fields)
-                    for problem, fields in content.get("records", {}).items()
-                },
-                content.get("racing", False),
-                list(content.get("searchers", ())),
-                _search_of(content.get("search")),
-                functions=dict(content.get("functions", {})),
-                stored_format=version,
-                exposed={
-                    command: cleaned for command, cleaned in clean.items() if cleaned != command
-                },
-            )
+            _require_kind(study, content["kind"], kind)
+            return _record_of(content, kind)
     except (FileNotFoundError, NotADirectoryError):
-        return Record(baseline=first_stored_arm(study))
+        _require_kind(study, first_stored_kind(study) or kind.name, kind)
+        return Record(kind, baseline=first_stored_arm(study))
     except FeederlabError:  # An object store's refusal, which is a ValueError too.
         raise
     except OSError as error:
@@ -230,13 +230,51 @@ def read_record(study: Folder) -> Record:
     )
 
 
+def _require_kind(study: Folder, stored: str, kind: Kind) -> None:
+    if stored != kind.name:
+        raise InputError(
+            f"{study} is a study of {stored}, and cannot take one of {kind.name}. "
+            "Choose another out."
+        )
+
+
+def _record_keys(kind: Kind) -> tuple[str, ...]:
+    """What the file calls the fields of `BestKnown`."""
+    return kind.words.cost, "slack", "caveat"
+
+
+def _record_of(content: dict[str, Any], kind: Kind) -> Record:
+    clean = {entry["command"]: _without_secrets(entry["command"]) for entry in content["commands"]}
+    judging = Judging(content["baseline"], content["margin"])
+    return Record(
+        kind=kind,
+        id=str(content["id"]),
+        baseline=judging.baseline,
+        margin=judging.margin,
+        digests=list(content[kind.files.setting]),
+        sweeps=[from_plain(kind, sweep) for sweep in content["config"]],
+        commands=[entry | {"command": clean[entry["command"]]} for entry in content["commands"]],
+        sources=dict(content.get("sources", {})),
+        records={
+            problem: BestKnown(*(fields[key] for key in _record_keys(kind)))
+            for problem, fields in content.get("records", {}).items()
+        },
+        racing=content.get("racing", False),
+        searchers=list(content.get("searchers", ())),
+        search=_search_of(content.get("search")),
+        functions=dict(content.get("functions", {})),
+        stored_format=content["format_version"],
+        exposed={command: cleaned for command, cleaned in clean.items() if cleaned != command},
+    )
+
+
 @contextmanager
-def amending_record(study: Folder) -> Iterator[Record]:
+def amending_record(study: Folder, kind: Kind) -> Iterator[Record]:
     """The record as it is stored at this moment, to be changed in the block and written after it.
 
     One that was read earlier must not be written: `report` may have changed the file since.
     """
-    yield (record := read_record(study))
+    yield (record := read_record(study, kind))
     record.write(study)
 
 

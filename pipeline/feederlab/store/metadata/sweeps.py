@@ -3,12 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+from feederlab.arms.arm import Arm
+from feederlab.arms.kind import Kind
+from feederlab.arms.solution import Solution
+from feederlab.arms.solver import Solver
 from feederlab.errors import FeederlabError
-from feederlab.problem.instance import Instance
-from feederlab.solvers.arm import Arm
-from feederlab.solvers.interface import Solver
-from feederlab.solvers.solution import Solution
-from feederlab.sweeps.configuration import OF_THE_PROBLEM
 from feederlab.sweeps.settings import shared_defaults
 from feederlab.sweeps.sweep import Sweep
 
@@ -26,9 +25,7 @@ class StoredSolver(Solver[Any]):
     def defaults(self) -> Mapping[str, Any]:
         return self._defaults
 
-    def solve(
-        self, instance: Instance, settings: Any, stream: int, *, detail: bool = False
-    ) -> Solution:
+    def solve(self, instance: Any, settings: Any, stream: int, *, detail: bool = False) -> Solution:
         raise FeederlabError(f"A study keeps the description of solver {self.name}, not its code.")
 
 
@@ -42,7 +39,7 @@ def hashable(values: Mapping[str, Any]) -> dict[str, Any]:
 
 def to_plain(sweep: Sweep) -> dict[str, Any]:
     """A setting that is null here, and would be if it were left out, is left out."""
-    usual = shared_defaults(sweep.arms) | dict.fromkeys(OF_THE_PROBLEM)
+    usual = shared_defaults(sweep.kind, sweep.arms) | dict.fromkeys(sweep.kind.problem_settings)
     settings = {
         name: axis[0] if len(axis) == 1 else list(axis)
         for name, axis in sweep.axes.items()
@@ -64,7 +61,7 @@ def to_plain(sweep: Sweep) -> dict[str, Any]:
     )
 
 
-def from_plain(plain: Mapping[str, Any]) -> Sweep:
+def from_plain(kind: Kind, plain: Mapping[str, Any]) -> Sweep:
     arms = (
         Arm(
             arm["name"],
@@ -74,6 +71,7 @@ def from_plain(plain: Mapping[str, Any]) -> Sweep:
         for arm in plain["arms"]
     )
     return Sweep(
+        kind,
         {k: v if isinstance(v, list) else [v] for k, v in plain["settings"].items()},
         tuple(range(r["first"], r["last"] + 1, r["step"]) for r in plain["seeds"]),
         tuple(arms),

@@ -8,26 +8,43 @@ from pathlib import Path
 import yaml
 
 from feederlab.store import layout
+from feederlab.support.lazy import lazy_imports
 
-OF_EVERY_PART = frozenset(
-    ["arm", "solver", "solver_version", "run_key", "seed", "n_ports", "length", "feasible", "tours"]
-)
+with lazy_imports():
+    import pyarrow as pa
+    from pyarrow import parquet
+
+# The key, in a part's metadata, of the kind of problem that it has runs of. Before format 4
+# there was none, and a part is known by more of its columns.
+KIND_KEY = b"feederlab.kind"
+_OF_EVERY_PART = frozenset(["arm", "solver", "solver_version", "run_key", "seed", "feasible"])
+OF_AN_EARLIER_PART = _OF_EVERY_PART | {"n_ports", "length", "tours"}
 _OF_THE_FAILURES = ["run_key", "seed", "reason"]
 _OF_THE_RECORD = {"format_version", "id", "config", "commands"}
 _OF_THE_TRACKING = {"uri", "owner", "experiment_id", "state"}
 
 
-def columns_in(path: Path) -> list[str] | None:
+def schema_in(path: Path) -> "pa.Schema | None":
     """None if it cannot be read as Parquet."""
-    import pyarrow as pa  # A mistyped command should not have to wait for it.
-    import pyarrow.parquet as pq
-
     try:
         with pa.OSFile(str(path)) as file:
-            return pq.ParquetFile(file).schema_arrow.names
+            return parquet.ParquetFile(file).schema_arrow
     except (pa.ArrowException, OSError, ValueError) as error:
         raise_if_of_the_machine(error)
         return None
+
+
+def columns_in(path: Path) -> list[str] | None:
+    return None if (schema := schema_in(path)) is None else schema.names
+
+
+def kind_named_in(schema: "pa.Schema") -> str | None:
+    return (schema.metadata or {}).get(KIND_KEY, b"").decode(errors="replace") or None
+
+
+def lacking_for_a_part(schema: "pa.Schema") -> frozenset[str]:
+    """The columns that it would need to hold trials."""
+    return (_OF_EVERY_PART if kind_named_in(schema) else OF_AN_EARLIER_PART) - set(schema.names)
 
 
 def raise_if_of_the_machine(error: BaseException) -> None:
@@ -40,7 +57,7 @@ def raise_if_of_the_machine(error: BaseException) -> None:
 
 
 def is_a_part(path: Path) -> bool:
-    return OF_EVERY_PART.issubset(columns_in(path) or ())
+    return (schema := schema_in(path)) is not None and not lacking_for_a_part(schema)
 
 
 def is_a_record(path: Path) -> bool:

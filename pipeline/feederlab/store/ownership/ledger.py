@@ -12,8 +12,8 @@ import uuid
 from collections.abc import Mapping
 
 from feederlab.store.backends.interface import Backend
+from feederlab.store.earlier import unlisted
 from feederlab.store.layout import LEDGER, has_a_name_of_its_own
-from feederlab.store.ownership import unlisted
 
 ANY_CONTENT = "any"
 

@@ -8,37 +8,35 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from feederlab.store.metadata.record import Record
-from feederlab.store.trials.index import Trials, read_part, write_table
+from feederlab.store.trials.index import Trials
 from feederlab.store.trials.schema import conformed
 from feederlab.sweeps.labels import instance_names
 
 _WRITTEN = ["instance", "best_known", "gap_known"]
-_READ = ["run_key", "feasible", "length", "longest", "objective"]
+_READ = ["run_key", "feasible", "cost"]
 
 
 class Annotations:
     def __init__(self, record: Record) -> None:
-        sweeps = [sweep for sweep in record.sweeps if sweep.axes["ports"][0]]
-        names = instance_names({sweep.axes["ports"][0] for sweep in sweeps})
+        sweeps = [sweep for sweep in record.sweeps if sweep.file]
+        names = instance_names({str(sweep.file) for sweep in sweeps})
         found: dict[str, tuple[str, float | None]] = {}
         for sweep in sweeps:
+            name = names[str(sweep.file)]
             for configuration in sweep.configurations:
                 known = record.records.get(configuration.problem)
-                annotation = names[configuration.settings["ports"]], known.length if known else None
                 for key in map(configuration.key, sweep.arms):
-                    found[key] = min(
-                        found.get(key, annotation), annotation, key=lambda pair: pair[0]
-                    )
+                    if key not in found or name < found[key][0]:  # Two files may hold the same.
+                        found[key] = name, known.cost if known else None
         self._keys = pa.array(found, pa.string())
         self._instances = pa.array([name for name, _ in found.values()], pa.string())
-        self._records = pa.array([length for _, length in found.values()], pa.float64())
+        self._records = pa.array([cost for _, cost in found.values()], pa.float64())
 
     def added_to(self, rows: pa.Table) -> pa.Table:
         if not len(self._keys):
             return rows
         places = pc.index_in(rows["run_key"], self._keys)
-        known, by_longest = self._records.take(places), pc.equal(rows["objective"], "longest")
-        cost = pc.if_else(by_longest.fill_null(False), rows["longest"], rows["length"]).to_numpy()
+        known, cost = self._records.take(places), rows["cost"].to_numpy()
         with np.errstate(all="ignore"):
             gap = 100 * (cost / known.to_numpy() - 1)
         gaps = pa.array(gap, mask=~(rows["feasible"].to_numpy() & np.isfinite(gap)))
@@ -51,8 +49,8 @@ class Annotations:
         few = pa.schema(map(schema.field, [*_READ, *_WRITTEN]))
         parts = trials.own_parts() if keys else {}
         for name in [name for name, part in parts.items() if keys & part.seeds.keys()]:
-            stored = conformed(read_part(trials.study, name, few.names)[0], few)
+            stored = conformed(trials.read_part(name, few.names)[0], few)
             if not self.added_to(stored).select(_WRITTEN).equals(stored.select(_WRITTEN)):
-                whole = conformed(read_part(trials.study, name, None)[0], schema)
-                write_table(trials.study, name, self.added_to(whole))
+                whole = conformed(trials.read_part(name, None)[0], schema)
+                trials.write_part(name, self.added_to(whole))
         trials.refresh()

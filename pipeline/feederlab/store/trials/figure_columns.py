@@ -10,9 +10,10 @@ from collections.abc import Collection, Mapping, Sequence
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from feederlab.arms.arm import Arm
+from feederlab.arms.columns import column_of
 from feederlab.errors import InputError
-from feederlab.solvers.arm import Arm
-from feederlab.store.trials.index import Trials, read_part, write_table
+from feederlab.store.trials.index import Trials
 from feederlab.store.trials.schema import figure_column, schema_for, standard_schema, unified
 from feederlab.sweeps.sweep import Sweep
 
@@ -23,23 +24,25 @@ _SOLVER = ["solver", "solver_version"]
 
 def make_way_for_settings(trials: Trials, stored: Sequence[Sweep], new: Sequence[Arm]) -> None:
     """`stored` has all sweeps of the study, and `new` the arms that are about to be solved."""
+    kind = trials.kind
     settings_of = {
-        f"{arm.solver.name} {arm.version}": set(arm.solver.defaults)
+        f"{arm.solver.name} {arm.version}": {column_of(kind, name) for name in arm.solver.defaults}
         for sweep in stored
         for arm in sweep.arms
     }
     settings = set().union(*settings_of.values())
     # Those that some solver lacks, and so may have given as a figure.
-    contested = settings - set.intersection(*settings_of.values()) - set(standard_schema().names)
+    contested = settings - set.intersection(*settings_of.values()) - {*standard_schema(kind).names}
     moved = set()
-    for name, part in trials.own_parts().items() if contested else ():
-        columns = sorted(contested.intersection(part.schema.names))
-        if columns and _figures(read_part(trials.study, name, _SOLVER + columns)[0], settings_of):
-            table = read_part(trials.study, name, None)[0]
-            for column, rows in _figures(table, settings_of).items():
+    for name, part in trials.own_parts().items():
+        if not (columns := sorted(contested.intersection(part.schema.names))):
+            continue
+        if figures := _figures(trials.read_part(name, _SOLVER + columns)[0], columns, settings_of):
+            table = trials.read_part(name, None)[0]
+            for column, rows in figures.items():
                 table = _moved(table, column, rows, to=figure_column(column, settings))
                 moved.add(column)
-            write_table(trials.study, name, table)
+            trials.write_part(name, table)
     trials.refresh()
     for column in sorted(moved):
         log.warning(
@@ -50,12 +53,13 @@ def make_way_for_settings(trials: Trials, stored: Sequence[Sweep], new: Sequence
     _check_types(trials, new)
 
 
-def _figures(table: pa.Table, settings_of: Mapping[str, Collection[str]]) -> dict[str, pa.Array]:
+def _figures(
+    table: pa.Table, columns: Sequence[str], settings_of: Mapping[str, Collection[str]]
+) -> dict[str, pa.Array]:
     """By setting, the rows that have a value there although their solver has no such setting."""
     solvers = pc.binary_join_element_wise(table["solver"], table["solver_version"], " ")
-    settings = set().union(*settings_of.values()) - set(standard_schema().names)
     found = {}
-    for column in sorted(settings.intersection(table.column_names)):
+    for column in columns:
         without = [solver for solver, names in settings_of.items() if column not in names]
         rows = pc.and_(
             pc.is_in(solvers, pa.array(without, pa.string())), pc.is_valid(table[column])
@@ -78,7 +82,7 @@ def _moved(table: pa.Table, column: str, rows: pa.Array, to: str) -> pa.Table:
 def _check_types(trials: Trials, arms: Sequence[Arm]) -> None:
     """What is left are the runs of solvers that study.yaml does not list."""
     stored = trials.schema
-    for field in schema_for(arms):
+    for field in schema_for(trials.kind, arms):
         if field.name in stored.names:
             try:
                 unified([pa.schema([stored.field(field.name)]), pa.schema([field])])

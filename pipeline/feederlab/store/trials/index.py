@@ -1,20 +1,27 @@
 """Reading the trials folder, whose Parquet files are each whole or absent."""
 
-import contextlib
 import logging
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from feederlab.arms.kind import Kind
+from feederlab.store import earlier
 from feederlab.store.backends.interface import Stamp
+from feederlab.store.earlier.parts import read_earlier
 from feederlab.store.folder import Folder, ForeignFileError
-from feederlab.store.ownership.forms import OF_EVERY_PART, raise_if_of_the_machine
+from feederlab.store.layout import is_among_the_trials
+from feederlab.store.ownership.forms import (
+    kind_named_in,
+    lacking_for_a_part,
+    raise_if_of_the_machine,
+)
 from feederlab.store.trials.schema import conformed, standard_schema, unified
 from feederlab.sweeps.sweep import Seeds
 
@@ -43,54 +50,6 @@ class Part(NamedTuple):
     seeds: dict[str, tuple[int, int]]
 
 
-def part_files(study: Folder) -> dict[str, Stamp]:
-    return {
-        name: stamp
-        for name, stamp in study.files("trials").items()
-        if name.endswith(".parquet") and not name.startswith(("trials/.", "trials/_"))
-    }
-
-
-def read_part(
-    study: Folder, name: str, columns: Sequence[str] | None
-) -> tuple[pa.Table, pa.Schema]:
-    """Those of `columns` that the file has, and its schema.
-
-    It is read through one open file, since a running study may replace it at any moment.
-    """
-    path = study.local(name)
-    try:
-        with pa.OSFile(str(path)) as source:
-            file = pq.ParquetFile(source, page_checksum_verification=True)
-            schema = file.schema_arrow.remove_metadata()
-            if reason := _why_no_trials(schema):
-                raise OtherTableError(f"{study.place(name)} holds no trials ({reason})")
-            wanted = columns and [column for column in columns if column in schema.names]
-            return file.read(wanted, use_threads=False), schema
-    except _DAMAGE as error:
-        raise_if_of_the_machine(error)
-        reason = str(error).partition("\n")[0]
-        raise DamagedFileError(f"{study.place(name)} is damaged ({reason})") from None
-
-
-def _why_no_trials(schema: pa.Schema) -> str | None:
-    if lacking := OF_EVERY_PART - set(schema.names):
-        return f"it has no column {min(lacking)}"
-    try:
-        unified([standard_schema(), schema])
-    except (pa.ArrowTypeError, pa.ArrowInvalid):
-        return "its columns have other types"
-    return None
-
-
-def first_value(study: Folder, column: str) -> Any:
-    """That of the first row that was stored, or None."""
-    for name in part_files(study):
-        with contextlib.suppress(UnusablePartError, IndexError):
-            return read_part(study, name, [column])[0][0][0].as_py()
-    return None
-
-
 class Trials:
     """An index of the stored runs, through which their rows are read.
 
@@ -101,8 +60,8 @@ class Trials:
         processors: Those that the runs were solved on, as far as that is stored.
     """
 
-    def __init__(self, study: Folder, *, verify: bool = False) -> None:
-        self.study = study
+    def __init__(self, study: Folder, kind: Kind, *, verify: bool = False) -> None:
+        self.study, self.kind = study, kind
         self.parts: dict[str, Part] = {}
         self.seeds: dict[str, Seeds] = {}
         self.processors: set[str] = set()
@@ -112,13 +71,13 @@ class Trials:
     def refresh(self, *, verify: bool = False) -> None:
         """Take in the files that are new or have grown."""
         found: dict[str, list[Seeds]] = defaultdict(list)
-        for name, stamp in part_files(self.study).items():
+        for name, stamp in self.study.files("trials").items():
             known = self.parts[name].stamp if name in self.parts else self._left_out.get(name)
-            if stamp == known:
+            if stamp == known or not is_among_the_trials(name):
                 continue
             try:
-                table, schema = read_part(
-                    self.study, name, None if verify else ["run_key", "seed", "processor"]
+                table, schema = self.read_part(
+                    name, None if verify else ["run_key", "seed", "processor"]
                 )
             except UnusablePartError as error:
                 if not (verify and self._set_aside(name, error)):
@@ -136,6 +95,53 @@ class Trials:
         while found:
             key, pieces = found.popitem()
             self.seeds[key] = distinct([*pieces, *([self.seeds[key]] if key in self.seeds else [])])
+
+    def read_part(self, name: str, columns: Sequence[str] | None) -> tuple[pa.Table, pa.Schema]:
+        """At least those of `columns` that the file has, and its schema.
+
+        It is read through one open file, since a running study may replace it at any moment.
+        """
+        path = self.study.local(name)
+        try:
+            with pa.OSFile(str(path)) as source:
+                file = pq.ParquetFile(source, page_checksum_verification=True)
+                table, schema = self.read_file(file, columns)
+                return table, schema.remove_metadata()
+        except OtherTableError as reason:
+            raise OtherTableError(f"{self.study.place(name)} holds no trials ({reason})") from None
+        except _DAMAGE as error:
+            raise_if_of_the_machine(error)
+            first_line = str(error).partition("\n")[0]
+            raise DamagedFileError(f"{self.study.place(name)} is damaged ({first_line})") from None
+
+    def read_file(
+        self, file: pq.ParquetFile, columns: Sequence[str] | None
+    ) -> tuple[pa.Table, pa.Schema]:
+        schema = file.schema_arrow
+        if lacking := lacking_for_a_part(schema):
+            raise OtherTableError(f"it has no column {min(lacking)}")
+        kind = kind_named_in(schema)
+        if (kind or earlier.KIND) != self.kind.name:
+            raise OtherTableError("it is about another kind of problem")
+        if kind:
+            self._check_types(schema)
+            wanted = columns and [column for column in columns if column in schema.names]
+            return file.read(wanted, use_threads=False), schema
+        # Its `cost` is a user's, and may have any type.
+        self._check_types(pa.schema(field for field in schema if field.name != "cost"))
+        return read_earlier(file, columns, self.study)
+
+    def _check_types(self, schema: pa.Schema) -> None:
+        try:
+            unified([standard_schema(self.kind), schema])
+        except (pa.ArrowTypeError, pa.ArrowInvalid):
+            raise OtherTableError("its columns have other types") from None
+
+    def write_part(self, name: str, table: pa.Table) -> None:
+        """Write one of its own files anew."""
+        write_table(
+            self.study, name, table.replace_schema_metadata(standard_schema(self.kind).metadata)
+        )
 
     def _set_aside(self, name: str, error: UnusablePartError) -> bool:
         """Move a damaged file of ours out of the way, and say whether that was done."""
@@ -166,7 +172,7 @@ class Trials:
     @property
     def schema(self) -> pa.Schema:
         """The standard columns, and all others that any file has."""
-        distinct_schemas: list[pa.Schema] = [standard_schema()]
+        distinct_schemas: list[pa.Schema] = [standard_schema(self.kind)]
         for part in self.parts.values():
             distinct_schemas += [] if part.schema in distinct_schemas else [part.schema]
         return unified(distinct_schemas)
@@ -186,7 +192,7 @@ class Trials:
             if not (wanted := held if keys is None else held & keys):
                 continue
             try:
-                table = read_part(self.study, name, list({*columns, "run_key", "seed"}))[0]
+                table = self.read_part(name, list({*columns, "run_key", "seed"}))[0]
             except UnusablePartError as error:
                 self._leave_out(name, part.stamp, error)
                 continue

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from feederlab.store.folder import Folder
-from feederlab.store.trials.index import Trials, read_part, rows_by_key, write_parquet, write_table
+from feederlab.store.trials.index import Trials, rows_by_key, write_parquet
 from feederlab.support.atomic import replacing
 
 log = logging.getLogger(__name__)
@@ -39,10 +39,10 @@ def send_unsent(trials: Trials) -> None:
         log.info("Uploading the trials that an earlier run could not: %s.", kept.name)
         name = f"trials/{kept.name}"
         with pa.OSFile(str(kept)) as file:
-            table = pq.ParquetFile(file).read()
+            table, _ = trials.read_file(pq.ParquetFile(file), None)
         trials.parts.pop(name, None)
         if len(new := table.filter(~_are_stored(table, trials))):
-            write_table(study, name, new)
+            trials.write_part(name, new)
         else:
             study.discard(name)
         trials.refresh()
@@ -54,7 +54,7 @@ def _are_stored(table: pa.Table, trials: Trials) -> np.ndarray:
     seeds, own_rows = table["seed"].to_numpy(), rows_by_key(table)
     for name, part in trials.parts.items():
         if own_rows.keys() & part.seeds.keys():
-            other, _ = read_part(trials.study, name, ["run_key", "seed"])
+            other, _ = trials.read_part(name, ["run_key", "seed"])
             other_seeds, other_rows = other["seed"].to_numpy(), rows_by_key(other)
             for key in own_rows.keys() & other_rows.keys():
                 rows = own_rows[key]

@@ -5,7 +5,7 @@ import time
 import pyarrow as pa
 
 from feederlab.store.layout import new_part
-from feederlab.store.trials.index import Trials, read_part, write_table
+from feederlab.store.trials.index import Trials, write_table
 from feederlab.store.trials.schema import conformed, unified
 from feederlab.store.trials.unsent import keeping_if_unsent
 
@@ -65,6 +65,4 @@ def widen_parts(trials: Trials) -> None:
     columns = trials.schema
     for name, part in trials.own_parts().items():
         if not part.schema.equals(columns):
-            write_table(
-                trials.study, name, conformed(read_part(trials.study, name, None)[0], columns)
-            )
+            trials.write_part(name, conformed(trials.read_part(name, None)[0], columns))

@@ -7,18 +7,15 @@ so their size costs nothing.
 import itertools
 import math
 import re
-import shlex
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from pathlib import Path
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from feederlab.arms.arm import Arm
+from feederlab.arms.kind import Kind
 from feederlab.errors import InputError, suggestion
-from feederlab.solvers.arm import Arm
-from feederlab.support.defaults import defaults
-from feederlab.support.uris import without_secrets
 from feederlab.sweeps.arms import ArmFiles
 from feederlab.sweeps.composing import layers
+from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.composing.config_files import ConfigFiles, explaining_hydra
 from feederlab.sweeps.composing.grammar import Values, values_of
 from feederlab.sweeps.composing.interpolation import resolved
@@ -30,51 +27,6 @@ _MOST_CHOICES = 1000
 Choices = dict[str, str | None]
 
 
-@dataclass(frozen=True)
-class Command:
-    """A `run` as it was given, or a `tune` of `tuned`. `keywords` are overrides in Python."""
-
-    overrides: Sequence[str] = ()
-    keywords: Mapping[str, Any] = field(default_factory=dict)
-    config_dir: Path | None = None
-    multirun: bool = False
-    tuned: str | None = None
-
-    @property
-    def texts(self) -> list[str]:
-        """Its words and values, any of which may hold a password."""
-        nested = (v.values() if isinstance(v, dict) else [v] for v in self.keywords.values())
-        return [*map(str, self.overrides), *(str(value) for inner in nested for value in inner)]
-
-    def __str__(self) -> str:
-        """As it would be typed, secrets aside: in the shell, or in Python if it has keywords."""
-        overrides = [without_secrets(word, one_word=True) for word in self.overrides]
-        folder = [str(self.config_dir)] if self.config_dir else []
-        name, first = ("tune", [self.tuned]) if self.tuned else ("run", [])
-        if not self.keywords:
-            flags = ["--config-dir", *folder] if folder else []
-            if self.multirun:
-                flags.append("-m")
-            return shlex.join(["feederlab", name, *first, *overrides, *flags])
-        arguments = [
-            *map(repr, [*first, *overrides]),
-            *(f"{k}={python_text(v)}" for k, v in self.keywords.items()),
-            *(f"config_dir={path!r}" for path in folder),
-        ]
-        return f"feederlab.{name}({', '.join(arguments)})"
-
-
-def python_text(value: Any) -> str:
-    """A function by its name, a URI without its secrets, and all else as Python writes it."""
-    if isinstance(value, list):
-        return f"[{', '.join(map(python_text, value))}]"
-    if isinstance(value, dict):
-        return f"{{{', '.join(f'{k!r}: {python_text(v)}' for k, v in value.items())}}}"
-    if isinstance(value, str):
-        return repr(without_secrets(value, one_word=True))
-    return getattr(value, "__name__", "function") if callable(value) else repr(value)
-
-
 class Composed(NamedTuple):
     """`values` has the settings that a file or the command sets, and `commanded` the latter."""
 
@@ -84,15 +36,15 @@ class Composed(NamedTuple):
     commanded: frozenset[str]
 
 
-def compose(command: Command) -> tuple[list[Composed], Keys]:
-    arm_files = ArmFiles(command.config_dir)
+def compose(kind: Kind, command: Command) -> tuple[list[Composed], Keys]:
+    arm_files = ArmFiles(kind, command.config_dir)
     with explaining_hydra():
-        groups = _Groups(ConfigFiles(command.config_dir), command.multirun)
+        groups = _Groups(kind, ConfigFiles(kind, command.config_dir), command.multirun)
         given = layers.of_command(command.overrides, command.keywords, command.multirun)
         chosen, settings = groups.split(given)
         merged = [(study, of_files | settings) for study, of_files in groups.each(chosen)]
-        arms = [_arms(layer.pop("arms", DELETED), arm_files) for _, layer in merged]
-        keys = Keys(itertools.chain(*arms))
+        arms = [_arms(kind, layer.pop("arms", DELETED), arm_files) for _, layer in merged]
+        keys = Keys(kind, list(itertools.chain(*arms)))
         commanded = frozenset(
             keys.name(key)
             for key, value in settings.items()
@@ -105,8 +57,8 @@ def compose(command: Command) -> tuple[list[Composed], Keys]:
         ], keys
 
 
-def _arms(given: Any, files: ArmFiles) -> tuple[Arm, ...]:
-    given = defaults()["arms"] if given is DELETED else given
+def _arms(kind: Kind, given: Any, files: ArmFiles) -> tuple[Arm, ...]:
+    given = list(kind.default_arms) if given is DELETED else given
     return files.load_all(values_of("arms", given, None, files.names))
 
 
@@ -124,8 +76,9 @@ def _values(layer: Layer, keys: Keys) -> dict[str, Values]:
 class _Groups:
     """The choices of config groups, which the command or a study's file may make and sweep."""
 
-    def __init__(self, files: ConfigFiles, multirun: bool) -> None:
-        self._files, self._multirun, self._settings = files, multirun, Keys().names
+    def __init__(self, kind: Kind, files: ConfigFiles, multirun: bool) -> None:
+        self._kind, self._files, self._multirun = kind, files, multirun
+        self._settings = Keys(kind).names
 
     def split(self, layer: Layer) -> tuple[Layer, Layer]:
         """A layer's groups, and its other keys."""
@@ -154,7 +107,7 @@ class _Groups:
         files = self._files.of_study(choices)
         studies = [file.name.removeprefix("study/") for file in files if "study/" in file.name]
         study = choices.get("study") or (studies[-1] if studies else "default")
-        return study, *self.split(layers.of_files(files, self._multirun))
+        return study, *self.split(layers.of_files(self._kind, files, self._multirun))
 
     def _combinations(self, groups: Layer) -> Iterator[Choices]:
         chosen = {group: self._options(group, given) for group, given in groups.items()}

@@ -18,14 +18,11 @@ from hydra.plugins.config_source import ConfigResult
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from feederlab.arms.kind import Kind
 from feederlab.errors import InputError
-from feederlab.support.defaults import solver_names
+from feederlab.support.defaults import PIPELINE, groups_in, solver_names
 from feederlab.support.locations import shipped_conf
 from feederlab.sweeps.composing import unsupported
-from feederlab.sweeps.settings import NESTED_GROUPS
-
-ROOT = "feederlab"
-_OF_THE_ROOT = ("study", *NESTED_GROUPS)
 
 
 class ConfigFile(NamedTuple):
@@ -52,7 +49,9 @@ class _Repository(CachingConfigRepository):
 class ConfigFiles:
     """The user's folder, if there is one, in front of the shipped one."""
 
-    def __init__(self, config_dir: Path | None) -> None:
+    def __init__(self, kind: Kind, config_dir: Path | None) -> None:
+        self._root = kind.config
+        self._chosen_by_the_root = {*groups_in(kind.config), *groups_in(PIPELINE)}
         # Hydra's public `compose` needs a global instance, which the caller may be using. It also
         # merges the files, after which a default cannot be told from a value that a study sets.
         search_path = create_config_search_path(str(shipped_conf()))
@@ -71,11 +70,13 @@ class ConfigFiles:
     def of_study(self, choices: Mapping[str, str | None]) -> list[ConfigFile]:
         """The root and all that it brings in with these choices. None leaves a group out."""
         overrides = [
-            f"{'' if group in _OF_THE_ROOT else '+'}{group}='{option}'" if option else f"~{group}"
+            f"{'' if group in self._chosen_by_the_root else '+'}{group}='{option}'"
+            if option
+            else f"~{group}"
             for group, option in choices.items()
-            if option or group in _OF_THE_ROOT
+            if option or group in self._chosen_by_the_root
         ]
-        return self.with_defaults(ROOT, overrides)
+        return self.with_defaults(self._root, overrides)
 
     def with_defaults(self, name: str, overrides: Sequence[str] = ()) -> list[ConfigFile]:
         """A file and those of its defaults list, each after those that it overrides."""
@@ -83,7 +84,7 @@ class ConfigFiles:
         repo, files = _Repository(repo), []
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*missing `_self_`")  # It then comes last.
-            entries = create_defaults_list(repo, name, parsed, name == ROOT, False).defaults
+            entries = create_defaults_list(repo, name, parsed, name == self._root, False).defaults
         for entry in entries:
             path = entry.config_path or ""
             if not path.startswith("hydra/") and (found := repo.load_config(path)):

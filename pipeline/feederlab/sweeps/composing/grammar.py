@@ -35,20 +35,20 @@ class Interval(NamedTuple):
 
 def values_of(key: str, given: Any, rule: Rule | None, options: Sequence[str] = ()) -> Values:
     """A list is a sweep, and so is a string in the grammar. `options` are what `glob` finds."""
-    if isinstance(given, Typed) or (isinstance(given, str) and _in_grammar(key, given, rule)):
+    if isinstance(given, Typed) or (isinstance(given, str) and _in_grammar(given, rule)):
         return _parsed(key, str(given), rule, rule.options if rule else options)
     if hasattr(given, "tolist"):
         given = given.tolist()
     return given if isinstance(given, list | tuple | range) else [given]
 
 
-def _in_grammar(key: str, text: str, rule: Rule | None) -> bool:
+def _in_grammar(text: str, rule: Rule | None) -> bool:
     """In a file or from Python, a name or a path may hold a comma and still be one value."""
     if "${" in text:
         return False
     if not (rule and rule.free_text) or re.fullmatch(r"choice\(.*\)", text):
         return True
-    return key in ("ports", "distances") and "," in text and not Path(text).expanduser().exists()
+    return rule.facts.is_a_path and "," in text and not Path(text).expanduser().exists()
 
 
 @cache
@@ -57,14 +57,14 @@ def _parser() -> OverridesParser:
 
 
 def _parsed(key: str, text: str, rule: Rule | None, options: Sequence[str]) -> Values:
-    is_text = rule is not None and rule.kind is str
+    is_text = rule is not None and rule.type is str
     if is_text and is_uri(text):  # Its password or its options may hold any of the grammar's signs.
         return [text]
     try:
         override = _parser().parse_overrides([f"{key}={text}"])[0]
     except (HydraException, ValueError, ArithmeticError) as error:
         if is_text:  # Hydra would want quotes around a name such as Gdańsk.
-            return text.split(",") if key == "hub" else [text]
+            return text.split(",") if rule and rule.facts.is_a_name else [text]
         raise InputError(f"{key}={text} cannot be read: {str(error).splitlines()[0]}.") from None
     value = override.value()
     if isinstance(value, Glob):

@@ -10,7 +10,7 @@ from omegaconf import OmegaConf
 from feederlab.errors import InputError
 from feederlab.sweeps.composing import unsupported
 from feederlab.sweeps.composing.grammar import Values, values_of
-from feederlab.sweeps.settings import Keys, key_of
+from feederlab.sweeps.settings import Keys
 
 _MOST_VALUES = 1000
 
@@ -25,19 +25,19 @@ def resolved(values: dict[str, Values], keys: Keys) -> Iterator[dict[str, Values
         yield values
         return
     for name, texts in pending.items():
-        unsupported.refuse_interpolation(key_of(name), str(list(texts)))
+        unsupported.refuse_interpolation(keys.key(name), str(list(texts)))
     text = str(list(pending.values()))
-    named = {name: axis for name, axis in values.items() if f"${{{key_of(name)}}}" in text}
+    named = {name: axis for name, axis in values.items() if f"${{{keys.key(name)}}}" in text}
     if math.prod(len(axis[: _MOST_VALUES + 1]) for axis in named.values()) > _MOST_VALUES:
         raise InputError(f"Interpolations may refer to at most {_MOST_VALUES:,} swept values.")
     for row in itertools.product(*named.values()):
         point, config = dict(zip(named, row, strict=True)), OmegaConf.create()
         for name in keys.rules:
-            OmegaConf.update(config, key_of(name), point.get(name, keys.default(name)))
+            OmegaConf.update(config, keys.key(name), point.get(name, keys.default(name)))
         config["pending values"] = {name: list(axis) for name, axis in pending.items()}
         found: Any = OmegaConf.to_container(config["pending values"], resolve=True)
         parsed = {
-            name: [x for value in axis for x in values_of(key_of(name), value, keys.rules[name])]
+            name: [x for value in axis for x in values_of(keys.key(name), value, keys.rules[name])]
             for name, axis in found.items()
         }
         yield values | {name: [value] for name, value in point.items()} | parsed

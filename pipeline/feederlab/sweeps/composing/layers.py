@@ -3,11 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from feederlab.arms.kind import Kind
 from feederlab.errors import InputError
+from feederlab.support.defaults import PIPELINE
 from feederlab.sweeps.composing import unsupported
-from feederlab.sweeps.composing.config_files import ROOT, ConfigFile
+from feederlab.sweeps.composing.config_files import ConfigFile
 from feederlab.sweeps.composing.grammar import Typed
-from feederlab.sweeps.settings import NESTED_GROUPS
+from feederlab.sweeps.settings import nested_groups
 
 Layer = dict[str, Any]
 
@@ -36,15 +38,15 @@ def of_command(overrides: Sequence[str], keywords: Mapping[str, Any], multirun: 
     return layer | swept
 
 
-def of_files(files: Sequence[ConfigFile], multirun: bool) -> Layer:
+def of_files(kind: Kind, files: Sequence[ConfigFile], multirun: bool) -> Layer:
     """What the files set beyond the shipped defaults. A later one overrides an earlier one."""
     merged: Layer = {}
     sweeps: Layer = {}
     for file in files:
-        if not (file.name == ROOT and file.shipped):
+        if not (file.name in (kind.config, PIPELINE) and file.shipped):
             # A file without "# @package _global_" lands under its group's name, but means the same.
             package = file.package.removeprefix("study.")
-            prefix = f"{package}." if package in NESTED_GROUPS else ""
+            prefix = f"{package}." if package in nested_groups(kind) else ""
             layer, swept = _without_hydra(_flat(file.content, prefix), multirun)
             for key in list(filter(unsupported.is_of_hydra, layer)):
                 unsupported.warn(key, f"{file.name}.yaml")

@@ -4,11 +4,11 @@ from typing import Any
 
 import yaml
 
-from feederlab.support.defaults import defaults
+from feederlab.arms.kind import Kind
+from feederlab.arms.problems import Grid
 from feederlab.support.uris import without_secrets
 from feederlab.sweeps.composing.compose import Composed
 from feederlab.sweeps.composing.grammar import Values
-from feederlab.sweeps.problems import Settings, limits
 from feederlab.sweeps.request import Config
 from feederlab.sweeps.settings import key_of, shared_defaults
 
@@ -25,30 +25,21 @@ _Dumper.add_representer(
 def as_yaml(config: Config) -> str:
     """One document for each choice of config groups."""
     documents = [
-        _document(composed, values | {"out": [str(config.out)]})
+        _document(config.keys.kind, composed, values | {"out": [str(config.out)]})
         for composed, values in zip(config.composed, config.values, strict=True)
     ]
     return "---\n".join(documents)
 
 
-def _document(composed: Composed, values: Settings) -> str:
-    parts = list(limits(values, composed.commanded))
-    for name in ("d_max", "d_max_factor"):
-        values[name] = list(dict.fromkeys(value for part in parts for value in part[name]))
-    if values["d_max"] == values["d_max_factor"] == values["ports"] == [None]:
-        values["d_max_factor"] = [defaults()["d_max_factor"]]
-    if values["ports"] == [None]:
-        of_cargo = ["max_deliver", "max_collect"] if any(values["capacity"]) else []
-        for name in ("max_feeders", *of_cargo):
-            values[name] = [defaults()[name] if value is None else value for value in values[name]]
-    differing = {n for arm in composed.arms for n in arm.free} - shared_defaults(
-        composed.arms
-    ).keys()
+def _document(kind: Kind, composed: Composed, values: Grid) -> str:
+    values = kind.as_printed(values, composed.commanded)
+    free = {name for arm in composed.arms for name in arm.free}
+    differing = free - shared_defaults(kind, composed.arms).keys()
     tree: dict[str, Any] = {"arms": [arm.name for arm in composed.arms], "seed": None}
     for name, axis in values.items():
         if name in differing and name not in composed.values:
             continue  # Each arm has a default of its own.
-        group, _, key = key_of(name).rpartition(".")
+        group, _, key = key_of(kind, name).rpartition(".")
         (tree.setdefault(group, {}) if group else tree)[key] = _sweep(axis)
     arms = {
         f"arm/{arm.name}": {

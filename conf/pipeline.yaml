@@ -1,0 +1,19 @@
+# The keys that a study of any kind of problem has. feederlab.yaml builds on this file.
+defaults:
+  - _self_
+  - ray: local
+  - tracking: mlflow
+
+# What is compared
+baseline: null          # the arm that the others are compared with; else the study's, at first its first arm
+margin: 0.5             # a score within this many percent of 0 counts as the same; a study keeps the one you set
+seed: 0                 # decides the instance and the random streams
+race: false             # true makes the seeds a budget: each arm of a configuration stops at its verdict
+budget: null            # for `tune`: how many runs it may take
+time_limit: null        # seconds a run, for the solvers that go by the clock
+best_known: null        # a table with the columns instance and length; else the records beside the files
+
+# How it runs, and where it goes
+out: null               # the study's folder; else runs/<study>, or runs/<ports file>
+report: true            # false skips report.html
+run_timeout: null       # seconds after which any one run is ended, as a failure

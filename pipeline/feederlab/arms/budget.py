@@ -1,0 +1,56 @@
+"""When a search ends: after a count of iterations, by the clock, or whichever comes first."""
+
+import math
+import time
+
+from feederlab.errors import InputError
+
+
+class Budget:
+    """Tells how far a search has come, and remembers whether the clock had a say in that."""
+
+    def __init__(self, count: int | None, seconds: float | None) -> None:
+        self.count = count
+        self.seconds = math.inf if seconds is None else seconds
+        self.iterations = 0
+        self.replayable = True
+        self._start = time.perf_counter()
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._start
+
+    def progress(self) -> float:
+        """From 0 to 1, at which the search must stop.
+
+        Beside a count, the clock stays silent for half of the time and then catches up. So it
+        hurries only a search that would not have finished at its pace.
+        """
+        by_count = self.iterations / self.count if self.count else 0.0
+        by_clock = self.elapsed / self.seconds
+        if self.count:
+            by_clock = 2 * by_clock - 1
+        if by_count >= min(by_clock, 1.0):
+            return min(by_count, 1.0)
+        self.replayable = False
+        return min(by_clock, 1.0)
+
+    def extend(self, more: int) -> None:
+        """Add to the count of iterations, if there is one."""
+        if self.count:
+            self.count += more
+
+    def take(self, wanted: int) -> int:
+        """Spend up to `wanted` iterations, and return how many the count allows."""
+        granted = min(wanted, self.count - self.iterations) if self.count else wanted
+        self.iterations += granted
+        return granted
+
+
+def check_it_ends(solver: str, name: str, count: int | None, seconds: float | None) -> None:
+    """Refuse a search that has neither a count of iterations, the setting `name`, nor a clock."""
+    if count is None and seconds in (None, math.inf):
+        raise InputError(
+            f"Solver {solver} would never stop: {name} is null and there is no time_limit. "
+            "Set at least one of them."
+        )

@@ -1,0 +1,46 @@
+"""What a study needs to know of a kind's input files, to keep its own copy of them."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+
+class InputFiles:
+    """A `source` is what one file held. Unless a kind says otherwise, that is arrays by name.
+
+    Attributes:
+        setting: The one that names the file. The study's copies are in a folder of this name.
+    """
+
+    setting = "file"
+
+    @property
+    def digest_setting(self) -> str:
+        """It names what was read of the file, however the file spelled that."""
+        return f"{self.setting}_digest"
+
+    @property
+    def version_setting(self) -> str:
+        """It tells apart the contents that a file has had during a study."""
+        return f"{self.setting}_version"
+
+    def to_arrays(self, source: Any) -> dict[str, Any]:
+        return source
+
+    def from_arrays(self, arrays: Mapping[str, Any]) -> Any:
+        return dict(arrays)
+
+    def is_whole(self, settings: Mapping[str, Any]) -> bool:
+        """Whether the instance of a configuration on a file is the same for every seed."""
+        return True
+
+    def how_it_is_read(self, settings: Mapping[str, Any]) -> Hashable:
+        """What gives an unchanged file another digest, `arrangement` aside."""
+        return ()
+
+    def arrangement(self, settings: Mapping[str, Any]) -> Hashable:
+        """What puts the same content in another order, and so gives it another digest too."""
+        return None
+
+    def content(self, source: Any, digest: str) -> str:
+        """A digest that no `arrangement` changes."""
+        return digest

@@ -1,0 +1,215 @@
+"""A kind of problem, as the pipeline knows it. docs/extending.md says how to add one."""
+
+import copy
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+from feederlab.arms.input_files import InputFiles
+from feederlab.arms.problems import Grid, Problems
+from feederlab.arms.results import Figure, Outcome, Words, penalised_cost
+from feederlab.arms.solution import Solution
+from feederlab.arms.solver import Solver
+from feederlab.arms.user.program_files import ProgramFiles
+from feederlab.errors import InputError
+from feederlab.support.checked import Facts, Rule
+from feederlab.support.defaults import PIPELINE
+
+# A configuration's value of each setting, which is None where one does not apply.
+Settings = Mapping[str, Any]
+
+
+class Kind(ABC):
+    """It offers its settings, makes an instance, checks an answer, and shows it.
+
+    Instances and answers are the kind's own: the pipeline only passes them on. So is a `source`,
+    which is what a configuration's input file held, or None. A kind has no state, and other
+    processes make theirs from its class.
+
+    Attributes:
+        name: What a stored study calls it.
+        settings: Those that decide an instance, with the seed.
+        size_setting: The one of them that says how large an instance is.
+        config: Its root in conf/.
+        groups: The config groups whose keys are its settings, such as `layout.clusters`.
+        solvers: The built-in ones. Each is an arm, if it has a default for every setting.
+        default_arms: Those of a study that names none.
+        files: How a study keeps its input files.
+        columns: The type of each value that `row` gives, such as `float` or `list[int]`.
+        figures: Those of the columns that are averaged and compared.
+        other_columns: Further names in its tables, which no setting of a user's may take.
+        attributes: Numbers of an instance that a user's solver reads there, and cannot set.
+        program_files: How a program gets an instance and gives an answer, if one can.
+        report_files: The figures and tables that its own chapters of a report may write.
+    """
+
+    name: str
+    words: Words
+    settings: Mapping[str, Rule]
+    size_setting: str
+    config = PIPELINE
+    groups: tuple[str, ...] = ()
+    solvers: Mapping[str, Solver[Any]]
+    default_arms: Sequence[str]
+    files = InputFiles()
+    columns: Mapping[str, Any]
+    figures: tuple[Figure, ...] = ()
+    other_columns: tuple[str, ...] = ()
+    attributes: tuple[str, ...] = ()
+    program_files: ProgramFiles | None = None
+    report_files: tuple[str, ...] = ()
+
+    # What every kind says for itself
+
+    @abstractmethod
+    def instance(self, settings: Settings, seed: int, source: Any) -> Any:
+        """That of one trial."""
+
+    @abstractmethod
+    def size(self, instance: Any) -> int:
+        """Its value of `size_setting`."""
+
+    @abstractmethod
+    def check(self, instance: Any, answer: Any) -> Outcome:
+        """Measure an answer, trusting no solver. Raise BrokenAnswerError if it is none at all."""
+
+    @abstractmethod
+    def row(self, instance: Any, solution: Solution, outcome: Any) -> dict[str, Any]:
+        """A run's values of `columns`. `outcome` is None without an answer."""
+
+    @abstractmethod
+    def presentation(self) -> Any:
+        """How a report shows it: a `report.presentation.Presentation`."""
+
+    # From a command to configurations and arms
+
+    def problems(self, best_known: str | None, out: Path | str) -> Problems:
+        """What works out the problems of a command with these values of its two keys."""
+        return Problems()
+
+    def as_printed(self, grid: Grid, commanded: frozenset[str]) -> Grid:
+        """For `--cfg job`: with those defaults filled in that depend on other settings."""
+        return grid
+
+    def arm_files(self) -> list[Path]:
+        """The arms that it ships as files."""
+        return []
+
+    def solver_for(self, name: Any, fixed: Settings, config_dir: Path | None) -> Solver[Any]:
+        """The built-in solver that an arm's file chooses, beside the settings `fixed`."""
+        if not (isinstance(name, str) and name in self.solvers):
+            raise InputError(
+                f"solver={name!r} is not allowed: it must be one of {', '.join(self.solvers)}."
+            )
+        return self.solvers[name]
+
+    # Around a run
+
+    def instances(
+        self, settings: Settings, seeds: Sequence[int], source: Any
+    ) -> Iterator[tuple[Any, bool]]:
+        """For each seed its instance, and whether that provably has no feasible answer."""
+        for seed in seeds:
+            yield self.instance(settings, seed, source), False
+
+    def scene(self, settings: Settings, seed: int, source: Any) -> Any:
+        """What the answers of a trial are drawn on."""
+        return self.instance(settings, seed, source)
+
+    def features(self, instance: Any) -> Sequence[str]:
+        """What it asks of a solver that not every solver can do."""
+        return ()
+
+    def for_solvers(self, instance: Any) -> Any:
+        """The form in which a solver gets it."""
+        return instance
+
+    def read_only(self, instance: Any) -> Any:
+        """A copy through which a user's function cannot change it."""
+        return copy.deepcopy(instance)
+
+    def read_answer(self, given: Any) -> Any:
+        """From what a user's function returned or yielded. It may raise BrokenAnswerError."""
+        return given
+
+    def rank(self, outcome: Any) -> tuple[Any, ...]:
+        """Of a generator's answers, the one of the lowest rank is kept."""
+        return not outcome.feasible, penalised_cost(outcome)
+
+    def outcome_of(self, instance: Any, solution: Solution) -> Outcome | None:
+        """What is stored of a run: None if it has no answer whose cost would mean anything."""
+        return None if solution.answer is None else self.check(instance, solution.answer)
+
+    # Storing runs
+
+    def in_column_order(self, columns: Mapping[str, Any]) -> dict[str, Any]:
+        """All columns of its trials, in the order in which files have them."""
+        return dict(columns)
+
+    @property
+    def replayed(self) -> Sequence[str]:
+        """The columns in which a replay must equal the stored run."""
+        return "cost", "feasible", "iterations", *self.columns
+
+    # What follows from all that
+
+    @cached_property
+    def problem_settings(self) -> tuple[str, ...]:
+        """Those of a configuration that are no solver's."""
+        return *self.settings, self.files.digest_setting
+
+    @cached_property
+    def instance_settings(self) -> tuple[str, ...]:
+        """What decides an instance, beside the seed. A file counts by what was read of it."""
+        deciding = (n for n, rule in self.settings.items() if not rule.facts.only_says_how_to_read)
+        return *deciding, self.files.digest_setting
+
+    @property
+    def time_per_size(self) -> str:
+        """The key that gives each instance a time limit by its size, such as `time_per_port`."""
+        return f"time_per_{self.words.unit_of_size}"
+
+    @cached_property
+    def solver_settings(self) -> Mapping[str, Rule]:
+        """Those of all built-in solvers. The ones that several share come last."""
+        found = [item for solver in self.solvers.values() for item in solver.rules.items()]
+        users = Counter(name for name, _ in found)
+        return dict(sorted(found, key=lambda item: users[item[0]] > 1))
+
+    @cached_property
+    def solver_defaults(self) -> Mapping[str, Any]:
+        """The defaults of those that a study can sweep."""
+        found = {k: v for solver in self.solvers.values() for k, v in solver.defaults.items()}
+        return {name: found[name] for name, rule in self.solver_settings.items() if rule.sweepable}
+
+    def facts_of(self, name: str) -> Facts:
+        """Those of a setting of the problem or of a built-in solver. Any other has none."""
+        file = self.files.setting
+        if name == "time_limit":
+            return Facts(decided_by=(file, self.size_setting, self.time_per_size))
+        rule = self.settings.get(name) or self.solver_settings.get(name)
+        facts = rule.facts if rule else Facts()
+        if facts.only_says_how_to_read:  # Another file may have to be read in another way.
+            return replace(facts, changes_with=(file, *facts.changes_with))
+        return facts
+
+    @property
+    def counts(self) -> list[Figure]:
+        return [figure for figure in self.figures if figure.counts]
+
+    @property
+    def amounts(self) -> list[Figure]:
+        return [figure for figure in self.figures if not figure.counts]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return kind_of_class, (type(self),)
+
+
+@cache
+def kind_of_class(kind: type[Kind]) -> Kind:
+    """Always the same one, so that a process works out what follows from it only once."""
+    return kind()

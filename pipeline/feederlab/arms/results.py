@@ -1,0 +1,71 @@
+"""What the pipeline knows of an answer: its cost, whether it is feasible, and its figures."""
+
+from typing import NamedTuple, Protocol
+
+from feederlab.errors import FeederlabError
+
+# What a unit of excess costs, where infeasible answers are compared. It is the paper's [42].
+PENALTY = 100.0
+
+
+class BrokenAnswerError(FeederlabError):
+    """What a solver gave is no answer at all, whatever its cost would be."""
+
+
+class Outcome(Protocol):
+    """An answer as its kind has checked it."""
+
+    @property
+    def cost(self) -> float:
+        """The value of the objective. It is not negative, and lower is better."""
+
+    @property
+    def feasible(self) -> bool: ...
+
+    @property
+    def excess(self) -> float:
+        """By how much it passes its limits, in the unit of the cost."""
+
+
+def penalised_cost(outcome: Outcome) -> float:
+    return outcome.cost + PENALTY * outcome.excess
+
+
+class Figure(NamedTuple):
+    """A number that a kind measures of each answer, beside the cost.
+
+    Attributes:
+        column: Its name in the trials.
+        name: That of its mean, in summaries and in MLflow.
+        heading: What a reader sees.
+        counts: What it counts, such as "feeder", if it is a count. A count stands beside the cost
+            in every table, and changes by a difference. Any other figure changes in percent.
+        steered_by: The setting of a solver that is there to change it.
+    """
+
+    column: str
+    name: str
+    heading: str
+    counts: str = ""
+    steered_by: str = ""
+
+
+class Words(NamedTuple):
+    """Those that sentences need, as in "its routes are 2 % shorter". A plural adds an s.
+
+    Attributes:
+        answer: Such as "route".
+        unit_of_size: What the size counts, such as "port".
+        cost: Such as "length". It is a column of the trials, and names the mean cost in summaries.
+    """
+
+    answer: str
+    unit_of_size: str
+    cost: str = "cost"
+    lower: str = "cheaper"
+    higher: str = "dearer"
+    lowest: str = "cheapest"
+
+    @property
+    def answers(self) -> str:
+        return f"{self.answer}s"

@@ -1,0 +1,77 @@
+"""Running one arm on one instance: seeded, timed and checked."""
+
+import hashlib
+import math
+import time
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from feederlab.arms.arm import Arm
+from feederlab.arms.kind import Kind
+from feederlab.arms.results import Outcome
+from feederlab.arms.solution import Solution
+
+_ROUNDING = 1e-9  # the share by which a solver's own sum of a cost may be off
+_MOST_TRACED = 1000
+
+
+class Run(NamedTuple):
+    """`outcome` is the solution's answer as its kind has checked it, or None if it has none.
+
+    `trace` has (seconds, cost) of ever better feasible answers, and ends with that one.
+    """
+
+    solution: Solution
+    outcome: Any
+    fitness: float
+    seconds: float
+    trace: tuple[tuple[float, float], ...]
+
+
+def stream_of(seed: int, size: int, arm: str) -> int:
+    """The 64-bit seed of a run's random stream, which depends on these three alone."""
+    digest = hashlib.sha256(f"{seed}/{size}/{arm}".encode()).digest()
+    return int.from_bytes(digest[:8], "little")
+
+
+def run_arm(
+    kind: Kind,
+    arm: Arm,
+    instance: Any,
+    shared: Mapping[str, Any],
+    seed: int,
+    *,
+    detail: bool = False,
+) -> Run:
+    """Solve `instance`. The time is the solver's own, without compilation or the check."""
+    solver, settings, size = arm.solver, arm.settings(shared), kind.size(instance)
+    solver.check(size, settings)
+    if features := kind.features(instance):
+        solver.check_features(features)
+    solver.warm()
+    stream, given = stream_of(seed, size, arm.name), kind.for_solvers(instance)
+    start = time.perf_counter()
+    solution = solver.solve(given, settings, stream, detail=detail)
+    seconds = time.perf_counter() - start if solution.seconds is None else solution.seconds
+    if (outcome := kind.outcome_of(instance, solution)) is None:
+        return Run(solution, None, math.nan, seconds, ())
+    fitness = solver.fitness(outcome, settings)
+    return Run(solution, outcome, fitness, seconds, _checked_trace(solution, outcome, seconds))
+
+
+def _checked_trace(
+    solution: Solution, outcome: Outcome, seconds: float
+) -> tuple[tuple[float, float], ...]:
+    """A solver's own costs may be rounded, so the last is replaced by the checked one."""
+    if not outcome.feasible:
+        return ()
+    trace, lowest = [], math.inf
+    for when, cost in solution.trace:
+        if cost <= outcome.cost * (1 + _ROUNDING):
+            seconds = min(when, seconds)
+            break
+        if cost < lowest:
+            trace.append((min(when, seconds), cost))
+            lowest = cost
+    stride = math.ceil(len(trace) / _MOST_TRACED) or 1
+    return (*trace[::stride], (seconds, outcome.cost))

@@ -1,0 +1,205 @@
+"""What decides the results of a function that exists in memory, as one from a notebook does.
+
+That is its code, and the code and the values that it refers to, as far as they are the user's.
+Code counts by its source, since bytecode differs from one Python to the next.
+"""
+
+import contextlib
+import dataclasses
+import dis
+import functools
+import hashlib
+import inspect
+import pickle
+import sys
+import textwrap
+from pathlib import PurePath
+from types import CodeType, FunctionType, MethodType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from feederlab.arms.user.collecting import is_installed
+from feederlab.arms.user.definitions import definition_of, nested_code
+
+_PICKLE_PROTOCOL = 4
+
+
+def is_users(module: ModuleType | None) -> bool:
+    """A notebook's or a script's module counts, and so does none at all."""
+    if module is None or module.__name__ == "__main__":
+        return True
+    path = getattr(module, "__file__", None)
+    return not is_installed(path) if path else module.__spec__ is None
+
+
+def module_of(value: Any) -> ModuleType | None:
+    return sys.modules.get(getattr(value, "__module__", None) or "")
+
+
+class Fingerprint:
+    """The same in every process and Python for the same function, and another after any edit.
+
+    Attributes:
+        sources: The text of the user's functions and classes that it met.
+        modules: The user's modules that they are from, or refer to.
+        imports: The top-level modules that those functions import when they run.
+        is_all_in_its_text: Whether it refers to nothing but libraries and such functions.
+    """
+
+    def __init__(self, function: Any) -> None:
+        self.sources: list[str] = []
+        self.modules: set[ModuleType] = set()
+        self.imports: set[str] = set()
+        self.is_all_in_its_text = isinstance(function, FunctionType)
+        self._hash = hashlib.sha256()
+        self._seen: dict[int, Any] = {}
+        self._visit(function)
+        self.digest = self._hash.hexdigest()[:12]
+
+    def _note(self, *parts: Any) -> None:
+        self._hash.update(repr(parts).encode())
+
+    def _visit(self, value: Any, names: tuple[str, ...] = ()) -> None:
+        """`names` are those that the code around it uses, which choose a module's attributes."""
+        if value is None or isinstance(value, bool | int | float | complex | str | bytes | range):
+            self._note(value)
+        elif isinstance(value, tuple):
+            self._visit_all("tuple", *value)
+        elif isinstance(value, set | frozenset):
+            self._note("set", sorted(type(self)(item).digest for item in value))
+        elif isinstance(value, ModuleType):
+            self._visit_module(value, names)
+        elif id(value) not in self._seen:
+            self._seen[id(value)] = value
+            self._visit_object(value)
+
+    def _visit_all(self, kind: str, *values: Any) -> None:
+        self._note(kind, len(values))
+        for value in values:
+            self._visit(value)
+
+    def _visit_module(self, module: ModuleType, names: tuple[str, ...]) -> None:
+        self._note("module", module.__name__)
+        if is_users(module):
+            self.modules.add(module)
+            for name in (name for name in names if name in vars(module)):
+                self._visit(vars(module)[name], tuple(other for other in names if other != name))
+
+    def _visit_object(self, value: Any) -> None:
+        if isinstance(value, list):
+            self._visit_all("list", *value)
+        elif isinstance(value, dict):
+            self._visit_all("dict", *value.items())
+        elif isinstance(value, np.ndarray) and value.dtype != object:
+            self._note(value.dtype.str, value.shape, hashlib.sha256(value.tobytes()).digest())
+        elif isinstance(value, functools.partial):
+            self._visit_all("partial", value.func, value.args, value.keywords)
+        elif isinstance(value, MethodType):
+            self._visit_all("method", value.__func__, value.__self__)
+        elif isinstance(value, property):
+            self._visit(value.fget)
+        elif isinstance(value, FunctionType):
+            self._visit_function(value)
+        elif isinstance(value, type):
+            self._visit_class(value)
+        elif hasattr(value, "__wrapped__"):  # Numba's dispatchers, caches, static methods
+            self._visit_all("wrapper", value.__wrapped__, repr(getattr(value, "targetoptions", "")))
+        elif is_users(module_of(type(value))):
+            self._visit_all("object", type(value), value.__getstate__())
+        else:
+            self._visit_library_object(value)
+
+    def _visit_library_object(self, value: Any) -> None:
+        self._note(type(value).__qualname__)
+        if isinstance(value, PurePath):  # Its class moved to another module in Python 3.13.
+            self._note(str(value))
+            return
+        with contextlib.suppress(Exception):  # A lock or a file has no value to go by.
+            self._note(pickle.dumps(value, _PICKLE_PROTOCOL))
+
+    def _visit_function(self, function: FunctionType) -> None:
+        self._note("function", function.__qualname__)
+        cells = []
+        for cell in function.__closure__ or ():
+            with contextlib.suppress(ValueError):  # It is empty.
+                cells.append(cell.cell_contents)
+        if is_installed(function.__code__.co_filename) and "<" not in function.__code__.co_filename:
+            self._visit_all("wraps", *filter(callable, cells))
+            return
+        self._keep_source(function)
+        codes = list(nested_code(function.__code__))
+        steps = [step for code in codes for step in dis.get_instructions(code)]
+        self.imports |= {s.argval.partition(".")[0] for s in steps if s.opname == "IMPORT_NAME"}
+        self._visit_own_function(function, codes, steps, cells)
+
+    def _visit_own_function(
+        self,
+        function: FunctionType,
+        codes: list[CodeType],
+        steps: list[dis.Instruction],
+        cells: list[Any],
+    ) -> None:
+        if definition := definition_of(function):
+            self._note(definition.text, definition.place)
+        else:
+            self._visit_bytecode(codes)
+        self._visit_all("defaults", function.__defaults__, function.__kwdefaults__)
+        # The order in which bytecode uses names is another thing that differs between Pythons.
+        names = tuple(sorted({name for code in codes for name in code.co_names}))
+        loaded = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
+        of_its_module = [
+            function.__globals__[name]
+            for name in sorted(loaded & function.__globals__.keys() - {"__name__"})
+        ]
+        for value in (*cells, *of_its_module):
+            self._visit(value, names)
+        self.is_all_in_its_text &= bool(
+            definition
+            and definition.has_plain_defaults
+            and not cells
+            and all(map(_is_a_function_or_a_library, of_its_module))
+        )
+
+    def _visit_bytecode(self, codes: list[CodeType]) -> None:
+        for code in codes:
+            constants = (c for c in code.co_consts if not isinstance(c, CodeType))
+            self._visit_all("code", code.co_code, code.co_names, code.co_varnames, *constants)
+
+    def _visit_class(self, kind: type) -> None:
+        self._note("class", kind.__qualname__)
+        if not is_users(module_of(kind)):
+            return
+        self._note(self._keep_source(kind))
+        written = (item for item in vars(kind).items() if not _is_generated(*item))
+        self._visit_all("members", *kind.__bases__, *sorted(written, key=lambda item: item[0]))
+        for field in dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ():
+            defaults = field.default, field.default_factory
+            given = (default for default in defaults if default is not dataclasses.MISSING)
+            self._visit_all("field", field.name, field.compare, *given)
+
+    def _keep_source(self, value: Any) -> str | None:
+        if (module := module_of(value)) and is_users(module):
+            self.modules.add(module)
+        with contextlib.suppress(OSError, TypeError, SyntaxError):
+            self.sources.append(textwrap.dedent(inspect.getsource(value)))
+            return self.sources[-1]
+        return None
+
+
+def _is_a_function_or_a_library(value: Any) -> bool:
+    return not is_users(value) if isinstance(value, ModuleType) else isinstance(value, FunctionType)
+
+
+def _is_generated(name: str, member: Any) -> bool:
+    """Whether it is Python that has put the member into its class, as for a dataclass."""
+    if not name.startswith("_"):
+        return type(member).__name__ == "_tuplegetter"  # a field of a named tuple
+    function = getattr(member, "__func__", member)
+    if not callable(function):
+        return name.endswith("_") or name == "_abc_impl"
+    code = getattr(inspect.unwrap(function), "__code__", None)
+    if code and code.co_qualname.startswith("__create_fn__"):  # of a dataclass
+        return True
+    module = getattr(function, "__module__", None) or "builtins"
+    return module.startswith("namedtuple_") or not is_users(sys.modules.get(module))

@@ -1,0 +1,170 @@
+"""A Python function as a solver: `solve(instance, rng, **settings)`, which returns or yields."""
+
+import contextlib
+import inspect
+import math
+import sys
+from abc import abstractmethod
+from collections.abc import Callable, Generator, Mapping
+from typing import Any
+
+import numpy as np
+
+from feederlab.arms.kind import Kind
+from feederlab.arms.results import BrokenAnswerError
+from feederlab.arms.solution import Solution
+from feederlab.arms.solver import Isolation
+from feederlab.arms.user.answers import read_answer
+from feederlab.arms.user.clock import Clock, TimeIsUp
+from feederlab.arms.user.code import Code
+from feederlab.arms.user.settings import UserSolver
+from feederlab.errors import InputError
+
+_FORM = "def solve(instance, rng, noise=0.1)"
+_WARM_UP_SECONDS = 0.01
+
+
+class FunctionSolver(UserSolver):
+    """`given` are the keys of the arm's file, which may stand in for a missing default."""
+
+    isolation = Isolation.ON_RAY
+
+    def __init__(self, kind: Kind, name: str, code: Code, given: Mapping[str, Any]) -> None:
+        super().__init__(kind, f"function {name}")
+        self.code, self._warmed_up = code, False
+        function = self.function()
+        try:
+            parameters = list(inspect.signature(function).parameters.values())
+        except (TypeError, ValueError):
+            raise InputError(f"{name} is no function. One looks like: {_FORM}") from None
+        plain = [p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
+        if not plain or plain[0].kind is plain[0].KEYWORD_ONLY:
+            raise InputError(f"{name} must take the instance first, as in: {_FORM}")
+        second = [p for p in plain[1:2] if p.default is p.empty and p.kind is not p.KEYWORD_ONLY]
+        rng = next(iter([p for p in plain[1:] if p.name == "rng"] + second), None)
+        self._rng = None if rng is None else "" if rng.kind is rng.POSITIONAL_ONLY else rng.name
+        for parameter in (p for p in plain[1:] if p is not rng):
+            if parameter.default is parameter.empty and parameter.name not in given:
+                raise InputError(f"{name} needs a default for {parameter.name}, as in: {_FORM}")
+            needs_type = parameter.default is parameter.empty or (
+                parameter.default is None and parameter.name in given
+            )
+            self.declare(
+                parameter.name,
+                given[parameter.name] if needs_type else parameter.default,
+                parameter.annotation,
+            )
+        self._takes = {p.name for p in plain}
+        if any(p.kind is p.VAR_KEYWORD for p in parameters):
+            for key in (key for key in given if key not in self._takes):
+                self.declare(key, given[key])
+            self._takes |= set(given)
+        inner = inspect.unwrap(function), type(function).__call__
+        self._yields = any(map(inspect.isgeneratorfunction, (function, *inner)))
+        if self._yields and "time_limit" not in self._takes:
+            self.declare("time_limit", None)
+
+    @abstractmethod
+    def function(self) -> Callable[..., Any]:
+        """The user's function, loaded in this process."""
+
+    def warm(self) -> None:
+        self.function()
+
+    def solve(
+        self, instance: Any, settings: dict[str, Any], stream: int, *, detail: bool = False
+    ) -> Solution:
+        function, limit = self.function(), settings.get("time_limit")
+        with self.code.importable():
+            # A function that watches the time itself would count Numba's compilation.
+            if (
+                limit
+                and "time_limit" in self._takes
+                and not self._warmed_up
+                and "numba" in sys.modules
+            ):
+                self._warmed_up = True
+                with contextlib.suppress(Exception):
+                    self._run(
+                        function, instance, settings | {"time_limit": _WARM_UP_SECONDS}, stream
+                    )
+            return self._run(function, instance, settings, stream)
+
+    def _run(
+        self,
+        function: Callable[..., Any],
+        instance: Any,
+        settings: dict[str, Any],
+        stream: int,
+    ) -> Solution:
+        limit, clock, rng = settings.get("time_limit"), Clock(), np.random.default_rng(stream)
+        keywords = {name: value for name, value in settings.items() if name in self._takes}
+        keywords |= {self._rng: rng} if self._rng else {}
+        arguments: list[Any] = [self.kind.read_only(instance)]
+        if self._rng == "":  # It takes the generator by position only.
+            arguments.append(rng)
+        with clock.running():
+            given = function(*arguments, **keywords)
+        if self._yields:
+            best = _Incumbent(self.kind, instance)
+            clocked = best.follow(given, clock, limit)
+            answer, figures, trace = best.answer(), best.figures, tuple(best.trace)
+        else:
+            answer, figures = read_answer(self.kind, given)
+            trace, clocked = (), False
+        iterations = figures.pop("iterations", 0)
+        return Solution(
+            answer,
+            int(iterations) if abs(iterations) < 2**62 else 0,
+            replayable=not (
+                clocked or ("time_limit" in self._takes and limit not in (None, math.inf))
+            ),
+            trace=trace,
+            figures=figures,
+            seconds=clock.seconds,
+        )
+
+
+class _Incumbent:
+    """The best answer that a generator has yielded, and when each improvement came."""
+
+    def __init__(self, kind: Kind, instance: Any) -> None:
+        self._kind, self._instance = kind, instance
+        self._answer: Any = None
+        self._rank: tuple[Any, ...] | None = None
+        self.figures: dict[str, float] = {}
+        self.trace: list[tuple[float, float]] = []
+
+    def follow(
+        self, answers: Generator[Any, None, None], clock: Clock, limit: float | None
+    ) -> bool:
+        """Take answers until there are no more or the time is up, and say if it was the time."""
+        with contextlib.closing(answers):
+            try:
+                while not (self._rank and limit and clock.seconds >= limit):
+                    with clock.running(limit if self._rank else None):  # Wait for a first answer.
+                        given = next(answers)
+                    if not (self._rank and limit and clock.seconds > limit):
+                        self._update(given, clock.seconds)
+            except StopIteration as end:
+                if end.value is not None:
+                    self._update(end.value, clock.seconds)
+                return False
+            except TimeIsUp:
+                pass
+        return True
+
+    def _update(self, given: Any, seconds: float) -> None:
+        answer, figures = read_answer(self._kind, given)
+        outcome = self._kind.check(self._instance, answer)
+        self.figures |= figures
+        rank = self._kind.rank(outcome)
+        if self._rank is None or rank < self._rank:
+            self._answer, self._rank = answer, rank
+            if outcome.feasible:
+                self.trace.append((seconds, outcome.cost))
+
+    def answer(self) -> Any:
+        if self._rank is None:
+            raise BrokenAnswerError(f"It ended without yielding a {self._kind.words.answer}.")
+        return self._answer

@@ -1,0 +1,121 @@
+"""A function that was passed from Python, as from a notebook. It travels to workers by value."""
+
+import functools
+import pickle
+import sys
+from collections.abc import Callable
+from importlib import util
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+
+from feederlab.arms.kind import Kind
+from feederlab.arms.user.bytecode_fingerprint import BytecodeFingerprint
+from feederlab.arms.user.code import Code, File
+from feederlab.arms.user.collecting import Collector, is_installed
+from feederlab.arms.user.fingerprint import Fingerprint
+from feederlab.arms.user.function import FunctionSolver
+from feederlab.errors import InputError
+from feederlab.support.digests import digest
+
+# What a function's own runs turned its fingerprint into, as by filling a cache, is no edit.
+_BEFORE_ITS_RUNS: dict[str, tuple[str, str]] = {}
+
+
+def name_of(function: Any) -> str:
+    while isinstance(function, functools.partial) and not hasattr(function, "__name__"):
+        function = function.func
+    name = getattr(function, "__name__", type(function).__name__)
+    if name == "<lambda>":
+        raise InputError("An arm goes by its function's name, and a lambda has none: use def.")
+    return name
+
+
+class InMemorySolver(FunctionSolver):
+    """A function that is known by its fingerprint.
+
+    Attributes:
+        text: Its source, and that of what it refers to.
+        is_all_in_its_text: Whether that text is all that decides its results.
+    """
+
+    def __init__(self, kind: Kind, function: Callable[..., Any]) -> None:
+        self._function: Callable[..., Any] | None = function
+        self._pickled = b""
+        self._stored_version: str | None = None
+        found, by_bytecode = Fingerprint(function), BytecodeFingerprint(function)
+        self._digests = _BEFORE_ITS_RUNS.get(found.digest, (found.digest, by_bytecode.digest))
+        self.text = "\n\n".join(reversed(by_bytecode.sources))
+        self._modules = found.modules
+        self.own_name = name_of(function)
+        super().__init__(kind, self.own_name, _imported_by(found), {})
+        self.is_all_in_its_text = found.is_all_in_its_text and not self.code.files
+
+    def version(self) -> str:
+        return self._stored_version or self.source_version
+
+    @property
+    def source_version(self) -> str:
+        return digest(self._digests[0], self.code.digest)[:12]
+
+    @property
+    def bytecode_version(self) -> str:
+        """What a study of format 2 has for it, if that was run with this Python."""
+        return digest(self._digests[1], self.code.digest)[:12]
+
+    def stored_as(self, version: str, text: str | None) -> "InMemorySolver":
+        """The same function, under the version and with the text that a study has for it."""
+        twin = object.__new__(InMemorySolver)
+        vars(twin).update(vars(self), _stored_version=version, text=text or self.text)
+        return twin
+
+    def source(self) -> Code:
+        text = self.text or "# Python kept no source of this function.\n"
+        return Code({f"{self.own_name}.py": File(text.encode()), **self.code.files})
+
+    def definition(self) -> dict[str, Any]:
+        return {}  # Its text alone lacks the imports and the values around it.
+
+    def function(self) -> Callable[..., Any]:
+        if self._function is None:
+            with self.code.importable():
+                self._function = pickle.loads(self._pickled)
+        return self._function
+
+    def close(self) -> None:
+        if self._function is not None:
+            _BEFORE_ITS_RUNS[Fingerprint(self._function).digest] = self._digests
+
+    def __getstate__(self) -> dict[str, Any]:
+        if not self._pickled:
+            self._pickled = self._by_value()
+        return vars(self) | {"_function": None, "_modules": set()}
+
+    def _by_value(self) -> bytes:
+        by_value = cloudpickle.list_registry_pickle_by_value() | {"__main__"}
+        modules = [m for m in self._modules if m.__name__ in sys.modules.keys() - by_value]
+        for module in modules:
+            cloudpickle.register_pickle_by_value(module)
+        try:
+            return cloudpickle.dumps(self._function)
+        except Exception as error:
+            raise InputError(
+                f"{self.own_name} cannot be sent to another process ({error}). Make what it "
+                "refers to inside the function, or use ray=none."
+            ) from None
+        finally:
+            for module in modules:
+                cloudpickle.unregister_pickle_by_value(module)
+
+
+def _imported_by(found: Fingerprint) -> Code:
+    """The user's modules that the function imports only once it runs."""
+    collector = Collector(Path.cwd())
+    for name in sorted(filter(None, found.imports - sys.stdlib_module_names - {"__main__"})):
+        spec = sys.modules[name].__spec__ if name in sys.modules else util.find_spec(name)
+        if spec and spec.origin and not is_installed(spec.origin):
+            collector.add_module(
+                name, Path(spec.origin).parents[bool(spec.submodule_search_locations)]
+            )
+    return collector.code

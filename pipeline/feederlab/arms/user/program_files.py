@@ -1,0 +1,13 @@
+"""The two files through which a user's program takes an instance and gives its answer."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+
+class ProgramFiles(NamedTuple):
+    """Their names, what writes the text of the first, and what reads that of the second."""
+
+    instance: str
+    solution: str
+    instance_text: Callable[[Any], str]
+    answer_in: Callable[[str], Any]

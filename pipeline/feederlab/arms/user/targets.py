@@ -1,0 +1,101 @@
+"""The function that an arm's `_target_` names: in the config folder, or in an installed package."""
+
+import contextlib
+import importlib
+from collections.abc import Callable, Mapping
+from importlib import metadata, util
+from pathlib import Path
+from typing import Any
+
+from feederlab.arms.kind import Kind
+from feederlab.arms.user.code import Code, File
+from feederlab.arms.user.collecting import Collector, is_installed
+from feederlab.arms.user.function import FunctionSolver
+from feederlab.errors import InputError, suggestion
+from feederlab.support.digests import digest
+from feederlab.support.tracebacks import described
+
+
+class TargetSolver(FunctionSolver):
+    """Code from a library's folder stays where it is, and every worker must have the same."""
+
+    def __init__(
+        self, kind: Kind, target: Any, config_dir: Path | None, given: Mapping[str, Any]
+    ) -> None:
+        parts = target.split(".") if isinstance(target, str) else []
+        if len(parts) < 2 or not all(map(str.isidentifier, parts)):
+            raise InputError(
+                f"_target_={target!r} is not allowed: it must look like nearest.solve."
+            )
+        self._target, self._top = target, parts[0]
+        self._function: Callable[..., Any] | None = None
+        code = _module_code(config_dir, self._top) if config_dir else None
+        self._in_library = False
+        if code is None:
+            home = _home_of(self._top, config_dir)
+            self._in_library = is_installed(str(home / self._top))
+            code = Code() if self._in_library else _module_code(home, self._top)
+        super().__init__(kind, target, code or Code(), given)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_function": None}
+
+    def version(self) -> str:
+        releases = []
+        if self._in_library:
+            packages = metadata.packages_distributions().get(self._top, ())
+            releases = sorted(map(metadata.version, set(packages)))
+        return digest(self._target, self.source().digest, releases)[:12]
+
+    def source(self) -> Code:
+        if not self._in_library:
+            return self.code
+        home = _home_of(self._top, None)
+        paths = [*home.glob(f"{self._top}.py"), *sorted(home.glob(f"{self._top}/**/*.py"))]
+        return Code({p.relative_to(home).as_posix(): File(p.read_bytes()) for p in paths})
+
+    def definition(self) -> dict[str, Any]:
+        return {"_target_": self._target}
+
+    def function(self) -> Callable[..., Any]:
+        if self._function is None:
+            try:
+                with self.code.importable():
+                    self._function = _located(self._target)
+            except InputError:
+                raise
+            except (Exception, SystemExit) as error:
+                raise InputError(f"{self._top} cannot be imported:\n{described(error)}") from None
+        return self._function
+
+
+def _module_code(folder: Path, name: str) -> Code | None:
+    collector = Collector(folder)
+    return collector.code if collector.add_module(name) else None
+
+
+def _home_of(name: str, config_dir: Path | None) -> Path:
+    """The folder on Python's path that holds a top-level module."""
+    with contextlib.suppress(ImportError, ValueError):
+        if spec := util.find_spec(name):
+            return Path(next(iter(spec.submodule_search_locations or [spec.origin or ""]))).parent
+    beside = [path.stem for path in config_dir.glob("*.py")] if config_dir else []
+    raise InputError(
+        f"there is no module {name!r}, in the config folder or installed.{suggestion(name, beside)}"
+    )
+
+
+def _located(target: str) -> Any:
+    found, *rest = target.split(".")
+    value: Any = importlib.import_module(found)
+    for name in rest:
+        if (
+            not hasattr(value, name)
+            and hasattr(value, "__path__")
+            and util.find_spec(f"{found}.{name}")
+        ):
+            importlib.import_module(f"{found}.{name}")
+        if not hasattr(value, name):
+            raise InputError(f"{found} has no {name!r}.{suggestion(name, dir(value))}")
+        value, found = getattr(value, name), f"{found}.{name}"
+    return value

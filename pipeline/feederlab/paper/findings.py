@@ -1,0 +1,93 @@
+"""The paper's best of both, its claims and its tables, in sentences."""
+
+from collections.abc import Iterator
+
+from feederlab.paper.analysis import PaperAnalysis
+from feederlab.paper.claims import FAILS, HOLDS, UNDECIDED, judge_claims, tested_claims
+from feederlab.paper.control import MU2P, MU23P
+from feederlab.paper.tables import difference_from_paper
+from feederlab.report.findings.phrases import (
+    Finding,
+    by_verdict,
+    judged,
+    saved,
+    scope,
+    scored,
+    sentences,
+)
+from feederlab.report.wording import TWO_PLACES
+from feederlab.support.words import counted, listed
+
+BEST_OF_BOTH, RESTART = "best of both", "running mu2p twice"
+
+
+def aliases(paper: PaperAnalysis) -> str:
+    """Says which arm is the paper's, where that goes by another name."""
+    other = [f"{role} is {label}" for role, label in paper.paper_arms.items() if role != label]
+    return f"Here {listed(other)}." if other else ""
+
+
+def on_control(paper: PaperAnalysis) -> Iterator[Finding]:
+    if paper.control_overall.empty:
+        return
+    both, restart, difference = paper.control_overall.to_dict("records")
+    headline, detail = judged(difference, BEST_OF_BOTH, RESTART, paper.general)
+    if difference["feasible_pairs"] and both["feasible_pairs"]:
+        by_both, by_restart, added = (
+            saved(row, paper.general.words) for row in (both, restart, difference)
+        )
+        detail = (
+            f"{scored(difference)} Against one mu2p run, best of mu2p and mu23p is {by_both}, and "
+            f"best of two mu2p runs is {by_restart}. What the 3-point crossover adds to a plain "
+            f"restart: routes {added}."
+        )
+    notes = aliases(paper), scope(paper.general, list(paper.paper_arms.values()))
+    yield Finding("control", headline[0].upper() + headline[1:], sentences(detail, *notes))
+
+
+def on_best_of_both(paper: PaperAnalysis) -> Iterator[Finding]:
+    table = paper.against_both
+    if table.empty or (table := table[~table["arm"].isin(paper.paper_arms.values())]).empty:
+        return
+    pair = [paper.paper_arms[role] for role in (MU2P, MU23P)]
+    notes = [scope(paper.general, [*pair, arm]) for arm in table["arm"]]
+    if len(table) == 1:
+        row = table.iloc[0]
+        headline, detail = judged(row, row["arm"], BEST_OF_BOTH, paper.general)
+    else:
+        headline, detail = by_verdict(table, "the paper's best of both")
+        notes = ["Only the trials that it shares with both count for each."] if any(notes) else []
+    yield Finding("control", headline, sentences(detail, aliases(paper), *notes))
+
+
+def on_paper(paper: PaperAnalysis) -> Iterator[Finding]:
+    if paper.claim_parts.empty:
+        return
+    claims, told = judge_claims(paper.claim_parts), []
+    claims = claims[claims["claim"].isin(tested_claims(paper.claim_parts))]
+    for verdict, words in (
+        (HOLDS, "Holds"),
+        (FAILS, "Does not hold"),
+        (UNDECIDED, "Cannot tell"),
+    ):
+        if numbers := claims.loc[claims["verdict"] == verdict, "claim"].tolist():
+            told.append(f"{words}: {listed(list(map(str, numbers)), 7)}.")
+    decided = (claims["verdict"] != UNDECIDED).sum()
+    if decided:
+        yield Finding(
+            "paper",
+            f"The study decides {decided} of the paper's 7 claims.",
+            sentences(*told, aliases(paper)),
+        )
+    if paper.paper_tables:
+        table = difference_from_paper(paper.paper_curves).set_index("quantity")
+        apart = table["mean_absolute_difference"].map(TWO_PLACES)
+        if table["sizes"].all():
+            sizes = counted(table["sizes"].iloc[0], "size")
+            yield Finding(
+                "paper",
+                f"mu2p's lengths are {apart['length']} % from the paper's tables.",
+                f"That is the mean absolute difference over {sizes}."
+                f" For M* it is {apart['m_star']}, for iterations {apart['iterations']} % and for "
+                f"violations {apart['violations']} points.",
+            )

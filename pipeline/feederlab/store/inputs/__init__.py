@@ -1,0 +1,1 @@
+"""A study's copies of its input files, and their versions."""

@@ -1,0 +1,70 @@
+"""The versions of an input file that was edited between two commands."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Mapping, Sequence
+from typing import NamedTuple
+
+from feederlab.arms.kind import Kind
+from feederlab.errors import FeederlabError
+from feederlab.store.folder import Folder
+from feederlab.store.inputs.copies import load_input
+from feederlab.sweeps.sweep import Sweep
+
+
+class Version(NamedTuple):
+    """Versions count from 1. The present one is that which was asked for last."""
+
+    file: str
+    number: int
+    is_present: bool
+
+    def __str__(self) -> str:
+        return self.file if self.is_present else f"{self.file} (version {self.number})"
+
+
+def versions_of(study: Folder, sweeps: Sequence[Sweep], order: Sequence[str]) -> dict[str, Version]:
+    """By digest, for files that have several. `order` has the digests as they were first seen."""
+    found: dict[str, Version] = {}
+    for (file, _), arrangements in _readings(sweeps).items():
+        if len(arrangements) == 1:
+            continue
+        *_, latest = arrangements
+        in_order = {d: arrangements[d] for d in (*order, *arrangements) if d in arrangements}
+        versions = _grouped(study, sweeps[0].kind, in_order)
+        if len(versions) > 1:
+            for number, digests in enumerate(versions, 1):
+                found |= dict.fromkeys(digests, Version(file, number, latest in digests))
+    return found
+
+
+def _readings(sweeps: Sequence[Sweep]) -> dict[tuple[str, Hashable], dict[str, Hashable]]:
+    """By file and by how it is read: the arrangement of each digest, the latest last."""
+    readings: dict[tuple[str, Hashable], dict[str, Hashable]] = defaultdict(dict)
+    for sweep in sweeps:
+        if digest := sweep.file_digest:
+            files, settings = sweep.kind.files, {name: axis[0] for name, axis in sweep.axes.items()}
+            arrangements = readings[str(sweep.file), files.how_it_is_read(settings)]
+            arrangements.pop(digest, None)
+            arrangements[digest] = files.arrangement(settings)
+    return readings
+
+
+def _grouped(study: Folder, kind: Kind, arrangements: Mapping[str, Hashable]) -> list[list[str]]:
+    """The digests of each version. They have the same content, each in another arrangement."""
+    versions: list[tuple[str, list[str]]] = []
+    for digest, arrangement in arrangements.items():
+        content = _content(study, kind, digest)
+        for known, digests in versions:
+            if known == content and arrangement not in map(arrangements.get, digests):
+                digests.append(digest)
+                break
+        else:
+            versions.append((content, [digest]))
+    return [digests for _, digests in versions]
+
+
+def _content(study: Folder, kind: Kind, digest: str) -> str:
+    try:
+        return kind.files.content(load_input(study, kind, digest), digest)
+    except FeederlabError:
+        return digest

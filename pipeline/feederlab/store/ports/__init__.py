@@ -1,1 +1,0 @@
-"""A study's copies of its ports files."""

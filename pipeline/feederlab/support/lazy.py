@@ -1,0 +1,65 @@
+"""Imports that wait until they are used, so that `--help` and a mistyped command answer at once.
+
+    with lazy_imports():
+        import pandas as pd
+        from feederlab.store.study import StoredStudy
+
+Such a name can be called, and its attributes can be read. It cannot be a base class, stand in
+`isinstance` or `except`, or be an annotation without quotes.
+"""
+
+import builtins
+import sys
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from types import SimpleNamespace
+from typing import Any
+
+# There is one `__import__` for all threads, so only one of them may replace it at a time.
+_REPLACING = threading.Lock()
+
+
+class _Deferred:
+    """Stands for what `import module`, or `from module import name`, will give."""
+
+    def __init__(self, module: str, name: str | None = None) -> None:
+        self.__module, self.__name = module, name
+
+    def __imported(self) -> Any:
+        if self.__name is None:
+            return __import__(self.__module)
+        return getattr(__import__(self.__module, fromlist=[self.__name]), self.__name)
+
+    def __getattr__(self, attribute: str) -> Any:
+        return getattr(self.__imported(), attribute)
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return self.__imported()(*arguments, **keywords)
+
+
+@contextmanager
+def lazy_imports() -> Iterator[None]:
+    """Defer the import statements of this block. `import a.b as c` is not deferred."""
+    caller = sys._getframe(2).f_globals  # Between it and us is the context manager's frame.
+
+    def deferring(
+        module: str,
+        globals: Mapping[str, object] | None = None,
+        locals: Mapping[str, object] | None = None,
+        fromlist: Sequence[str] | None = (),
+        level: int = 0,
+    ) -> Any:
+        if globals is not caller:
+            return usual(module, globals, locals, fromlist, level)
+        if not fromlist:
+            return _Deferred(module)
+        return SimpleNamespace(**{name: _Deferred(module, name) for name in fromlist})
+
+    with _REPLACING:
+        usual = builtins.__import__
+        builtins.__import__ = deferring  # type: ignore[assignment]
+        try:
+            yield
+        finally:
+            builtins.__import__ = usual

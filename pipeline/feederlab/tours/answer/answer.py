@@ -1,0 +1,154 @@
+"""What `solve` answers: as an object, and as a file."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from feederlab.errors import FeederlabError
+from feederlab.formats.targets import PICTURES
+from feederlab.geography.sea import sea_table
+from feederlab.support.atomic import replacing
+from feederlab.tours.files.route_files import WRITERS, check_route_target, write_route
+from feederlab.tours.model.instance import Instance
+from feederlab.tours.model.ports import Ports
+from feederlab.tours.model.route import Tours
+from feederlab.tours.model.schedule import Schedule, schedule_of
+
+
+@dataclass(frozen=True)
+class Tour:
+    """One feeder's calls, the hub left out: by name, and as indices into the answer's ports.
+
+    `schedule` has each call with its load and its hour, from the hub to the hub.
+    `passages` are the canals and straits that it uses, by the names that `avoid` takes.
+    """
+
+    ports: tuple[str, ...]
+    length: float
+    indices: tuple[int, ...]
+    schedule: Schedule = ()
+    passages: tuple[str, ...] = ()
+
+    @property
+    def peak_load(self) -> float | None:
+        """None without cargo."""
+        return max((call.load for call in self.schedule if call.load is not None), default=None)
+
+    @property
+    def hours(self) -> float | None:
+        """At sea and in port; None without a speed."""
+        return self.schedule[-1].arrival if self.schedule else None
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A checked route within all limits, or no tours and the `reason` for that.
+
+    `bound` is a value of the objective that no route can beat, where the solver has proved one.
+    """
+
+    status: Literal["optimal", "feasible", "infeasible", "not_found"]
+    tours: tuple[Tour, ...]
+    ports: Ports
+    d_max: float
+    solver: str
+    reason: str = ""
+    bound: float | None = None
+    capacity: float = math.inf
+    max_hours: float = math.inf
+    objective: str = "length"
+
+    @property
+    def length(self) -> float | None:
+        return math.fsum(tour.length for tour in self.tours) if self.tours else None
+
+    @property
+    def longest(self) -> float | None:
+        return max((tour.length for tour in self.tours), default=None)
+
+    @property
+    def feeders(self) -> int:
+        return len(self.tours)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `feederlab solve --json` prints."""
+        return {
+            "status": self.status,
+            "length": self.length,
+            "longest": self.longest,
+            "feeders": self.feeders,
+            "tours": [
+                {
+                    "ports": list(t.ports),
+                    "length": t.length,
+                    "peak_load": t.peak_load,
+                    "hours": t.hours,
+                    "passages": list(t.passages),
+                }
+                for t in self.tours
+            ],
+            "hub": self.ports.names[0],
+            "d_max": self.d_max if math.isfinite(self.d_max) else None,
+            "capacity": self.capacity if math.isfinite(self.capacity) else None,
+            "max_hours": self.max_hours if math.isfinite(self.max_hours) else None,
+            "objective": self.objective,
+            "unit": self.ports.unit,
+            "metric": self.ports.metric,
+            "avoid": list(self.ports.avoid),
+            "read": self.ports.read_as,
+            "solver": self.solver,
+            "bound": self.bound,
+            "reason": self.reason or None,
+        }
+
+    def save(self, path: str | Path) -> None:
+        """Write the route as .csv, .geojson or .sol, or draw it as .png, .svg or .pdf."""
+        path = Path(path)
+        check_route_target(path, [*WRITERS, *PICTURES], self.ports)
+        if not self.tours:
+            raise FeederlabError("There is no route to save.")
+        kind, schedules = path.suffix.lower(), [tour.schedule for tour in self.tours]
+        try:
+            with replacing(path) as draft:
+                if kind in PICTURES:
+                    from feederlab.tours.answer.route_map import save_route
+
+                    save_route(self.ports, schedules, draft, kind[1:])
+                else:
+                    write_route(self.ports, schedules, draft, kind)
+        except OSError as error:
+            raise FeederlabError(f"{path} cannot be written: {error.strerror}.") from None
+
+
+def answer_of(
+    status: Any,
+    tours: Tours,
+    ports: Ports,
+    instance: Instance,
+    solver: str,
+    reason: str = "",
+    bound: float | None = None,
+) -> Answer:
+    by_sea = None
+    if tours and ports.metric == "sea" and ports.coordinates is not None:
+        by_sea = sea_table(ports.coordinates, tuple(ports.avoid))
+
+    def tour_of(calls: tuple[int, ...]) -> Tour:
+        schedule = schedule_of(instance, calls)
+        names = tuple(ports.names[port] for port in calls)
+        passages = by_sea.passages_on([0, *calls, 0]) if by_sea else ()
+        return Tour(names, math.fsum(call.leg for call in schedule), calls, schedule, passages)
+
+    return Answer(
+        status=status,
+        tours=tuple(map(tour_of, tours)),
+        ports=ports,
+        d_max=instance.d_max,
+        solver=solver,
+        reason=reason,
+        bound=bound,
+        capacity=instance.capacity,
+        max_hours=instance.max_hours,
+        objective=instance.objective,
+    )

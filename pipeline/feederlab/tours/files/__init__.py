@@ -1,0 +1,1 @@
+"""Reading a file as the ports of a problem, and writing routes."""

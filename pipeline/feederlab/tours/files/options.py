@@ -1,0 +1,40 @@
+"""How to read a ports file. Each field is a key of `run` and an option of `solve`."""
+
+from dataclasses import dataclass
+
+from feederlab.formats.options import (
+    FILE_OPTIONS,
+    PROBLEM_OPTIONS,
+    ListOptions,
+    column_option,
+    reading_option,
+)
+from feederlab.support.checked import Option, flag, rules, setting, text
+from feederlab.tours.released import in_released_order
+
+
+@dataclass(frozen=True)
+class FileOptions(ListOptions):
+    """None leaves the choice to the reader."""
+
+    hub: str | None = setting(
+        text(),
+        option=Option(PROBLEM_OPTIONS, "default: the file's depot, else its first port", "NAME"),
+        decided_by=("ports", "hub_position"),
+        changes_with=("ports", "hub_position"),
+        is_a_name=True,
+    )
+    rounding: bool = reading_option(flag(), Option(FILE_OPTIONS, "unrounded TSPLIB distances"))
+    deliver_column: str | None = column_option()
+    collect_column: str | None = column_option()
+    stay_column: str | None = column_option()
+    ignore_cargo: bool = reading_option(
+        flag(), Option(FILE_OPTIONS, "read distances and d_max alone"), is_null_at_its_default=True
+    )
+
+    @property
+    def columns_of_quantities(self) -> tuple[str | None, ...]:
+        return self.deliver_column, self.collect_column, self.stay_column
+
+
+OF_A_FILE = in_released_order(rules(FileOptions))

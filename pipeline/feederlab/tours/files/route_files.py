@@ -1,0 +1,121 @@
+"""A route as a file: CSV, GeoJSON or a VRPLIB solution, by the file's extension."""
+
+import csv
+import io
+import json
+from collections.abc import Callable, Collection, Sequence
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from feederlab.errors import InputError
+from feederlab.formats.escaping import not_a_formula
+from feederlab.formats.targets import check_target
+from feederlab.geography.sphere import unwrapped
+from feederlab.support.arrays import Floats
+from feederlab.tours.files.tracks import track
+from feederlab.tours.model.ports import Ports
+from feederlab.tours.model.schedule import Schedule, ports_of
+
+Schedules = Sequence[Schedule]
+
+
+def _further(schedule: Schedule) -> dict[str, str]:
+    """The fields of a call that say something beyond distances, each with its name in a file."""
+    cargo = {"deliver": "deliver", "collect": "collect", "load": "load"}
+    timed = {"arrival": "arrival_hour"} if schedule[0].arrival is not None else {}
+    return timed | (cargo if schedule[0].load is not None else {})
+
+
+def _csv(ports: Ports, schedules: Schedules) -> str:
+    text, further = io.StringIO(), _further(schedules[0])
+    writer = csv.writer(text, lineterminator="\n")
+    places = np.empty((len(ports.names), 0)) if ports.coordinates is None else ports.coordinates
+    axes = (("longitude", "latitude") if ports.geographic else ("x", "y"))[: places.shape[1]]
+    writer.writerow(["feeder", "call", "port", "leg", "sailed", "unit", *axes, *further.values()])
+    for feeder, schedule in enumerate(schedules, 1):
+        for number, call in enumerate(schedule):
+            leg, sailed, *more = (f"{getattr(call, n):.12g}" for n in ("leg", "sailed", *further))
+            name, place = not_a_formula(ports.names[call.port]), places[call.port].tolist()
+            writer.writerow([feeder, number, name, leg, sailed, ports.unit, *place, *more])
+    return text.getvalue()
+
+
+def _geojson(ports: Ports, schedules: Schedules) -> str:
+    assert ports.coordinates is not None
+    features = []
+
+    def add(extension: str, coordinates: Any, **properties: Any) -> None:
+        geometry = {"type": extension, "coordinates": coordinates}
+        features.append({"type": "Feature", "geometry": geometry, "properties": properties})
+
+    add("Point", ports.coordinates[0].tolist(), name=ports.names[0], hub=True)
+    for feeder, schedule in enumerate(schedules, 1):
+        tour = ports_of(schedule)
+        lines = _cut_at_the_date_line(track(ports, tour))
+        shape = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
+        names, length = [ports.names[port] for port in tour], schedule[-1].sailed
+        add(*shape, feeder=feeder, ports=names, length=length, unit=ports.unit)
+        for number, call in enumerate(schedule[1:-1], 1):
+            place, name = ports.coordinates[call.port].tolist(), ports.names[call.port]
+            more = {key: getattr(call, field) for field, key in _further(schedule).items()}
+            add("Point", place, name=name, hub=False, feeder=feeder, call=number, **more)
+    return (
+        json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False) + "\n"
+    )
+
+
+def _cut_at_the_date_line(line: Floats) -> list[list[list[float]]]:
+    """As RFC 7946 asks, so that no map draws the line around the world."""
+    points = unwrapped(line, 0).round(6).tolist()
+    lines, shift = [[points[0]]], 0.0
+    for (x0, y0), (x1, y1) in pairwise(points):
+        if abs(x1 - shift) > 180:
+            edge = 180.0 if x1 > shift else -180.0
+            y = y0 + (y1 - y0) * (edge + shift - x0) / (x1 - x0)
+            lines[-1].append([edge, y])
+            lines.append([[-edge, y]])
+            shift += 2 * edge
+        lines[-1].append([round(x1 - shift, 6), y1])
+    return lines
+
+
+def solution_numbers(names: Sequence[str]) -> Sequence[int]:
+    """What a VRPLIB solution calls each port: its place in the instance's file, from 0."""
+    if set(names) == {str(number + 1) for number in range(len(names))}:
+        return [int(name) - 1 for name in names]
+    return range(len(names))
+
+
+def _vrplib(ports: Ports, schedules: Schedules) -> str:
+    numbers = solution_numbers(ports.names)
+    lines = [
+        f"Route #{feeder}: {' '.join(str(numbers[port]) for port in ports_of(schedule))}"
+        for feeder, schedule in enumerate(schedules, 1)
+    ]
+    return "\n".join(
+        [*lines, f"Cost {sum(schedule[-1].sailed for schedule in schedules):.12g}", ""]
+    )
+
+
+WRITERS: dict[str, Callable[[Ports, Schedules], str]] = {
+    ".csv": _csv,
+    ".geojson": _geojson,
+    ".sol": _vrplib,
+}
+
+
+def check_route_target(path: Path, extensions: Collection[str], ports: Ports) -> None:
+    check_target(path, extensions)
+    has_degrees = ports.geographic and ports.coordinates is not None
+    if path.suffix.lower() == ".geojson" and not has_degrees:
+        raise InputError(f"{path} is not allowed: GeoJSON needs latitudes and longitudes.")
+
+
+def write_route(ports: Ports, schedules: Schedules, path: Path, extension: str) -> None:
+    """`extension` is one of WRITERS."""
+    text = WRITERS[extension](ports, schedules)
+    marked = extension == ".csv" and not text.isascii()  # Else Excel does not take it for UTF-8.
+    path.write_text(text, encoding="utf-8-sig" if marked else "utf-8")

@@ -1,0 +1,121 @@
+"""Tours as the pipeline knows them. Each part is elsewhere in this folder."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from feederlab.arms.kind import Kind, Settings
+from feederlab.arms.problems import Grid, Problems
+from feederlab.arms.results import Words
+from feederlab.arms.solution import Solution
+from feederlab.arms.solver import Solver
+from feederlab.arms.user.program_files import ProgramFiles
+from feederlab.support.defaults import defaults
+from feederlab.support.lazy import lazy_imports
+from feederlab.support.locations import shipped_conf
+from feederlab.tours.files.program_files import instance_text, tours_in
+from feederlab.tours.model.instance import Instance
+from feederlab.tours.model.ports import Ports
+from feederlab.tours.model.route import Route, Tours, check_route, read_tours
+from feederlab.tours.released import in_released_order
+from feederlab.tours.solvers.registry import built_in_solvers
+from feederlab.tours.studies import instances
+from feederlab.tours.studies.columns import COLUMNS, FIGURES, row_of
+from feederlab.tours.studies.copies import PortCopies
+from feederlab.tours.studies.settings import SETTINGS
+
+with lazy_imports():
+    from feederlab.tours.report.presentation import TourPresentation
+    from feederlab.tours.solvers.ga.with_operators import ga_for
+    from feederlab.tours.studies.grids import as_printed
+    from feederlab.tours.studies.problems import TourProblems
+
+
+class TourKind(Kind):
+    name = "tours"
+    words = Words(
+        answer="route",
+        unit_of_size="port",
+        cost="length",
+        lower="shorter",
+        higher="longer",
+        lowest="shortest",
+    )
+    settings = SETTINGS
+    size_setting = "n_ports"
+    config = "feederlab"
+    groups = ("layout",)
+    solvers = built_in_solvers()
+    default_arms = defaults()["arms"]
+    files = PortCopies()
+    columns = COLUMNS
+    figures = FIGURES
+    other_columns = ("has_route",)
+    attributes = ("n_ports", "d_max", "max_feeders")
+    program_files = ProgramFiles("instance.vrp", "solution.sol", instance_text, tours_in)
+    report_files: tuple[str, ...] = ("figures/operators", "tables/operators")
+
+    def instance(self, settings: Settings, seed: int, source: Ports | None) -> Instance:
+        return instances.instance_of(settings, self.scene(settings, seed, source))
+
+    def size(self, instance: Instance) -> int:
+        return instance.n_ports
+
+    def check(self, instance: Instance, answer: Tours) -> Route:
+        return check_route(instance, answer)
+
+    def row(self, instance: Instance, solution: Solution, outcome: Route | None) -> dict[str, Any]:
+        return row_of(instance, solution, outcome)
+
+    def presentation(self) -> Any:
+        return TourPresentation(self)
+
+    def problems(self, best_known: str | None, out: Path | str) -> Problems:
+        return TourProblems(self, best_known, out)
+
+    def as_printed(self, grid: Grid, commanded: frozenset[str]) -> Grid:
+        return as_printed(grid, commanded)
+
+    def arm_files(self) -> list[Path]:
+        return list(shipped_conf().glob("arm/*.yaml"))
+
+    def solver_for(self, name: Any, fixed: Settings, config_dir: Path | None) -> Solver[Any]:
+        if name == "ga" and config_dir and (config_dir / "operator").is_dir():
+            return ga_for(fixed.get("brood"), config_dir)
+        return super().solver_for(name, fixed, config_dir)
+
+    def instances(
+        self, settings: Settings, seeds: Sequence[int], source: Ports | None
+    ) -> Iterator[tuple[Instance, bool]]:
+        return instances.instances(settings, seeds, source)
+
+    def scene(self, settings: Settings, seed: int, source: Ports | None) -> Ports:
+        return instances.ports_of_trial(settings, seed, source)
+
+    def features(self, instance: Instance) -> Sequence[str]:
+        return instance.features
+
+    def for_solvers(self, instance: Instance) -> Instance:
+        return instance.for_solvers()
+
+    def read_only(self, instance: Instance) -> Instance:
+        return instance.read_only()
+
+    def read_answer(self, given: Any) -> Tours:
+        return read_tours(given)
+
+    def rank(self, outcome: Route) -> tuple[Any, ...]:
+        return *super().rank(outcome), outcome.feeders
+
+    def outcome_of(self, instance: Instance, solution: Solution) -> Route | None:
+        """A route that sails a forbidden leg has no length that would mean anything."""
+        route = check_route(instance, solution.answer) if solution.answer else None
+        return None if route is None or route.forbidden else route
+
+    def in_column_order(self, columns: Mapping[str, Any]) -> dict[str, Any]:
+        return in_released_order(columns)
+
+    @property
+    def replayed(self) -> Sequence[str]:
+        """Those that every released study has."""
+        return "tours", "length", "fitness", "feasible", "feeders", "iterations", "tour_lengths"

@@ -1,0 +1,108 @@
+"""Named places with the distances between them."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from feederlab.support.arrays import Floats
+from feederlab.tours.model.instance import PER_PORT
+
+
+class Remark(NamedTuple):
+    """What a reader has to say of the cargo or the stays, which matters only if they are used."""
+
+    about: Literal["cargo", "stay"]
+    kind: Literal["note", "warning", "fault"]
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Ports:
+    """Ports from a file or a layout. The first is the hub.
+
+    `coordinates` has a row (x, y) per port, which is (longitude, latitude) in degrees if
+    `geographic`; a bare distance table has none. `deliver`, `collect` and `stay` have a value
+    per port, or are None. `d_max`, `capacity` and `max_feeders` are the limits that the file
+    states. With `stay_is_distance`, the stays count against `d_max`, as VRPLIB's service times do.
+
+    A forbidden leg's `distance` is infinite. Distances by sea avoid the passages `avoid`, and were
+    measured by `sea_method`, which is 0 for that of release 0.1.0. `read_as` tells the user what
+    was read.
+    """
+
+    names: tuple[str, ...]
+    distance: Floats
+    coordinates: Floats | None = None
+    geographic: bool = False
+    metric: str = "euclidean"
+    unit: str = "units"
+    d_max: float | None = None
+    deliver: Floats | None = None
+    collect: Floats | None = None
+    stay: Floats | None = None
+    stay_is_distance: bool = False
+    cargo_unit: str = ""
+    capacity: float | None = None
+    max_feeders: int | None = None
+    remarks: tuple[Remark, ...] = ()
+    avoid: Sequence[str] = ()
+    sea_method: int = 0
+    read_as: str = ""
+
+    @property
+    def has_cargo(self) -> bool:
+        return self.deliver is not None or self.collect is not None
+
+    @property
+    def per_port(self) -> dict[str, Any]:
+        """Those of `deliver`, `collect` and `stay` that it has."""
+        return {name: amounts for name in PER_PORT if (amounts := getattr(self, name)) is not None}
+
+    @property
+    def allowed_distance(self) -> Floats:
+        """With 0 for a forbidden leg, for sums over all legs."""
+        return (
+            np.where(np.isinf(self.distance), 0.0, self.distance) if self.forbids else self.distance
+        )
+
+    @cached_property
+    def forbids(self) -> bool:
+        return bool(self.distance.max() == np.inf)
+
+    def description(self) -> str:
+        """All but the arrays and the limits, as JSON."""
+        facts = {name: getattr(self, name) for name in ("names", "geographic", "metric", "unit")}
+        later = "stay_is_distance", "cargo_unit", "avoid", "sea_method"
+        facts |= {name: value for name in later if (value := getattr(self, name))}
+        return json.dumps(facts, sort_keys=True)
+
+    def digest(self) -> str:
+        """A name for the content, however a file spelled it."""
+        content = hashlib.sha256(self.description().encode())
+        content.update(np.ascontiguousarray(self.distance, "<f8").data)
+        for name, values in self.per_port.items():
+            content.update(name.encode() + np.asarray(values, "<f8").tobytes())
+        return content.hexdigest()[:16]
+
+    def take(self, order: NDArray[np.intp]) -> "Ports":
+        """The ports at the indices `order`; its first becomes the hub."""
+        per_port = {name: amounts[order] for name, amounts in self.per_port.items()}
+        return replace(
+            self,
+            names=tuple(self.names[index] for index in order),
+            distance=self.distance[np.ix_(order, order)],
+            coordinates=None if self.coordinates is None else self.coordinates[order],
+            **per_port,
+        )
+
+    def with_hub(self, index: int) -> "Ports":
+        """The same ports with this one first, and the others in their order."""
+        if index == 0:
+            return self
+        return self.take(np.insert(np.delete(np.arange(len(self.names)), index), 0, index))

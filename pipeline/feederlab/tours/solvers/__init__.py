@@ -1,0 +1,1 @@
+"""The built-in solvers of tours, each a module or a folder. None knows of studies."""

@@ -1,0 +1,85 @@
+"""Spending the iterations or the time on rounds of cooling."""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from feederlab.arms.budget import Budget
+from feederlab.arms.solution import Solution
+from feederlab.tours.model.infeasibility import is_provably_infeasible
+from feederlab.tours.model.instance import Instance
+from feederlab.tours.solvers.best.cooling import Cooling
+from feederlab.tours.solvers.best.linked_route import tours_of
+from feederlab.tours.solvers.best.strategies import Strategy, strategy_for
+from feederlab.tours.solvers.ties import join_tours
+
+# A tiny instance, or one with no route, is not worth more than this.
+_TINY, _ENOUGH = 8, 5000
+# By the clock, a first round of this share of the time tells how many iterations it holds.
+_FIRST_ROUND = 0.02
+# By the clock, the repair starts if there is no route after this share of the time.
+_PATIENCE = 0.25
+# The repair's rounds double in length. It gives up on an excess above this share of the length.
+_REPAIR_ENDS, _MOST_REPAIRABLE = (1 / 15, 3 / 15, 7 / 15, 1.0), 0.03
+
+
+@cache
+def warm() -> None:
+    search(Instance(np.ones((3, 3))), 1, None, 0)
+
+
+def search(
+    instance: Instance,
+    count: int | None,
+    seconds: float | None,
+    stream: int,
+    detail: bool = False,
+    repair: int | None = None,
+) -> Solution:
+    """Search for `count` iterations or for `seconds`, whichever ends first.
+
+    If that gives no feasible route, up to `repair` further iterations look for one.
+    """
+    if infeasible := is_provably_infeasible(instance):
+        repair = None
+    if instance.n_ports <= _TINY or infeasible:
+        count = min(count or _ENOUGH, _ENOUGH)
+    budget = Budget(count, seconds)
+    cooling = Cooling(instance, stream, budget)
+    patience = _PATIENCE if repair and not count else 1.0
+    _in_rounds(cooling, strategy_for(instance, by_clock=not count), instance.n_ports, patience)
+    if repair and cooling.best.excess:
+        budget.extend(repair)
+        _repair(cooling, instance)
+    return Solution(
+        join_tours(instance, tours_of(cooling.best.succ, instance.n_ports)),
+        budget.iterations,
+        replayable=budget.replayable,
+        history=tuple(cooling.history) if detail else (),
+        trace=tuple(cooling.trace),
+    )
+
+
+def _in_rounds(cooling: Cooling, strategy: Strategy, n_ports: int, patience: float) -> None:
+    budget, rounds = cooling.budget, 1
+    if strategy.round_length:
+        if not budget.count:
+            cooling.run(strategy, _FIRST_ROUND)
+        expected = budget.count or budget.iterations / _FIRST_ROUND
+        rounds = max(1, round(expected / (strategy.round_length * n_ports**2)))
+    for number in range(1, rounds + 1):
+        if budget.iterations and budget.progress() >= (patience if cooling.best.excess else 1):
+            return
+        cooling.run(strategy, number / rounds, patience)
+
+
+def _repair(cooling: Cooling, instance: Instance) -> None:
+    budget, best = cooling.budget, cooling.best
+    strategy = strategy_for(instance, even=min(instance.limit, instance.duration_limit) < math.inf)
+    start = budget.progress()
+    for end in _REPAIR_ENDS:
+        if budget.progress() < 1:
+            cooling.run(strategy, 1 - (1 - start) * (1 - end))
+        if budget.count and not 0 < best.excess < _MOST_REPAIRABLE * best.length:
+            return

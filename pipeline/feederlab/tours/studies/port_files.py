@@ -1,0 +1,54 @@
+"""The ports files of one command. A suite's tables of distances are never all in memory."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from feederlab.tours.files.options import FileOptions
+from feederlab.tours.model.ports import Ports
+
+if TYPE_CHECKING:
+    from feederlab.formats.reading import Measured
+
+_MOST_BYTES_KEPT = 32 * 2**20
+
+
+class PortFiles:
+    """Reads them, and keeps the latest few. It says each thing about them once."""
+
+    def __init__(self, earlier: "Measured") -> None:
+        self._earlier = earlier
+        self._kept: dict[tuple[str, FileOptions], Ports] = {}
+        self._bytes, self._said = 0, set[str]()
+
+    def read(self, path: str, options: FileOptions) -> Ports:
+        from feederlab.tours.files.reading import read_ports
+
+        if (path, options) not in self._kept:
+            while self._bytes > _MOST_BYTES_KEPT:
+                self._bytes -= self._kept.pop(next(iter(self._kept))).distance.nbytes
+            with _filtered(self._is_news):
+                self._kept[path, options] = ports = read_ports(
+                    Path(path).expanduser(), options, self._earlier
+                )
+            self._bytes += ports.distance.nbytes
+        return self._kept[path, options]
+
+    def _is_news(self, record: logging.LogRecord) -> bool:
+        said = record.__dict__.setdefault("repeated", record.getMessage() in self._said)
+        self._said.add(record.getMessage())
+        return not said
+
+
+@contextmanager
+def _filtered(passes: Callable[[logging.LogRecord], bool]) -> Iterator[None]:
+    handlers = [*logging.getLogger("feederlab").handlers, *logging.root.handlers]
+    for handler in handlers:
+        handler.addFilter(passes)
+    try:
+        yield
+    finally:
+        for handler in handlers:
+            handler.removeFilter(passes)
