@@ -18,9 +18,9 @@ from scipy import stats
 from benchmarks.common import header, paper_instance, row
 from feederlab.arms.running import run_arm
 from feederlab.sweeps.arms import load_arm
-from feederlab.tours.model.infeasibility import out_of_reach
 from feederlab.tours.model.instance import Instance
-from feederlab.tours.model.route import check_route
+from feederlab.tours.rules.check import check_route
+from feederlab.tours.rules.distance import DistanceLimit
 from feederlab.workflows.kinds import TOURS
 
 FIRST_SEED = 50_000  # `best` was tuned on the seeds from 1,000 to 1,999.
@@ -58,7 +58,11 @@ def instance_of(case: Case, seed: int) -> Instance:
 
 
 def _seeds(case: Case) -> Iterator[int]:
-    solvable = (s for s in itertools.count(FIRST_SEED) if not out_of_reach(instance_of(case, s)))
+    solvable = (
+        s
+        for s in itertools.count(FIRST_SEED)
+        if not DistanceLimit(instance_of(case, s)).ports_beyond()
+    )
     return itertools.islice(solvable, case.instances)
 
 

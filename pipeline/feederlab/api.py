@@ -6,12 +6,32 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from feederlab.errors import InputError, hiding_secrets, suggestion
+from feederlab.support.lazy import lazy_imports
 
-if TYPE_CHECKING:
+with lazy_imports():
     import pandas as pd
 
-    from feederlab.store.folder import Folder
+    from feederlab.report.analysis import Analysis
+    from feederlab.report.findings import findings
+    from feederlab.store import layout
+    from feederlab.store.folder import open_folder
     from feederlab.store.study import StoredStudy
+    from feederlab.support.checked import rules
+    from feederlab.sweeps.composing.command import Command, python_text
+    from feederlab.sweeps.settings import Judging, key_of
+    from feederlab.tours.files import options as file_options
+    from feederlab.tours.files import reading
+    from feederlab.workflows.kinds import kind_stored_in
+    from feederlab.workflows.replay import replay_run
+    from feederlab.workflows.report import report_study
+    from feederlab.workflows.run import run_study
+    from feederlab.workflows.solve import SolveOptions, arms_of, find_route
+    from feederlab.workflows.tune import tune_arm
+    from feederlab.workflows.ui import open_ui
+
+
+if TYPE_CHECKING:
+    from feederlab.store.folder import Folder
     from feederlab.tours.answer.answer import Answer
     from feederlab.tours.model.ports import Ports
     from feederlab.workflows.replay import Replay
@@ -41,13 +61,10 @@ class Study:
 
     def findings(self) -> list[str]:
         """The sentences that the report opens with."""
-        from feederlab.report.findings import findings
-
         return [str(finding) for finding in findings(self._analysis())]
 
     def best_settings(self) -> dict[str, Any]:
         """What the last `tune` chose. The summary's verdict says whether that is any better."""
-        from feederlab.sweeps.settings import key_of
 
         study = self._stored()
         if (search := study.record.search) is None:
@@ -56,7 +73,6 @@ class Study:
 
     def table(self, name: str) -> "pd.DataFrame":
         """A table of the last report, such as "control", "claims" or "by-n_ports"."""
-        import pandas as pd
 
         folder = self._folder()
         tables = {Path(file).stem: file for file in folder.files("tables") if file.endswith(".csv")}
@@ -71,21 +87,14 @@ class Study:
         return _folder(self._address or self.path)
 
     def _stored(self) -> "StoredStudy":
-        from feederlab.store.study import StoredStudy
-        from feederlab.workflows.kinds import kind_stored_in
-
         folder = self._folder()
         return StoredStudy(folder, kind_stored_in(folder))
 
-    def _analysis(self) -> Any:
-        from feederlab.report.analysis import Analysis
-
+    def _analysis(self) -> "Analysis":
         return Analysis(self._stored())
 
 
 def _folder(address: str | Path) -> "Folder":
-    from feederlab.store.folder import open_folder
-
     return open_folder(address)
 
 
@@ -96,8 +105,6 @@ def run(*overrides: str, config_dir: str | Path | None = None, **settings: Any) 
     dict sets dotted keys: `run(n_ports=[20, 60], seed=range(100), ray={"actors": 2})`. One of
     `arms` may be a function.
     """
-    from feederlab.sweeps.composing.command import Command
-    from feederlab.workflows.run import run_study
 
     command = Command(overrides, settings, Path(config_dir) if config_dir else None)
     with hiding_secrets(command.texts):
@@ -116,8 +123,6 @@ def tune(
 
     The study compares the arm with its tuned form, on fresh seeds. `best_settings()` has that form.
     """
-    from feederlab.sweeps.composing.command import Command, python_text
-    from feederlab.workflows.tune import tune_arm
 
     name = arm if isinstance(arm, str) else python_text(arm)
     command = Command(overrides, settings, Path(config_dir) if config_dir else None, tuned=name)
@@ -138,12 +143,8 @@ def report(path: str | Path, *, baseline: str | None = None, margin: float | Non
 
     The study keeps a `baseline` or a `margin` that is given here.
     """
-    from feederlab.store.layout import REPORT
-    from feederlab.sweeps.settings import Judging
-    from feederlab.workflows.report import report_study
-
     report_study(folder := _folder(path), Judging(baseline, margin))
-    return folder.place(REPORT)
+    return folder.place(layout.REPORT)
 
 
 def ui(path: str | Path, *, port: int | None = None, browser: bool = True) -> "Ui":
@@ -151,31 +152,24 @@ def ui(path: str | Path, *, port: int | None = None, browser: bool = True) -> "U
 
     A server that this starts ends with the result's `close()`, or with this process.
     """
-    from feederlab.workflows.ui import open_ui
-
     return open_ui(_folder(path), port, browser, lambda url: None)
 
 
 def replay(path: str | Path, *, config_dir: str | Path | None = None, **selection: Any) -> "Replay":
     """Solve one stored run again: `replay("runs/a", n_ports=60, seed=7, arm="mu23p").identical`."""
-    from feederlab.workflows.replay import replay_run
-
     return replay_run(_folder(path), selection, Path(config_dir) if config_dir else None)
 
 
 def read_ports(path: str | Path, **options: Any) -> "Ports":
     """Read a port list, a distance table or a TSPLIB file. `options` are those of `solve`."""
-    from feederlab.support.checked import rules
-    from feederlab.tours.files import reading
-    from feederlab.tours.files.options import FileOptions
 
-    known = rules(FileOptions)
+    known = rules(file_options.FileOptions)
     for name in options.keys() - known.keys():
         raise InputError(
             f"There is no option {name!r}.{suggestion(name, known)} "
             f"The options for files are: {', '.join(known)}."
         )
-    return reading.read_ports(Path(path).expanduser(), FileOptions(**options))
+    return reading.read_ports(Path(path).expanduser(), file_options.FileOptions(**options))
 
 
 def solve(
@@ -195,7 +189,6 @@ def solve(
     **options: Any,
 ) -> "Answer":
     """Find a route for the ports in a file. `options`, such as `hub`, say how to read it."""
-    from feederlab.workflows.solve import SolveOptions, arms_of, find_route
 
     asked = SolveOptions.of(
         d_max=d_max,

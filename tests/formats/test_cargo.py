@@ -6,7 +6,7 @@ import pytest
 
 import feederlab
 from feederlab.tours.files.program_files import instance_text
-from feederlab.tours.model.constraints import Constraints, instance_on
+from feederlab.tours.rules.constraints import Constraints, instance_on
 from helpers import paper_instance, with_limits
 
 VRP = """NAME : small

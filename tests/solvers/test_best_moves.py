@@ -8,7 +8,7 @@ import pytest
 from numba import njit
 
 from feederlab.tours.model.instance import Instance
-from feederlab.tours.model.route import check_route
+from feederlab.tours.rules.check import check_route
 from feederlab.tours.solvers import best
 from feederlab.tours.solvers.best import strategies
 from feederlab.tours.solvers.best.linked_route import (

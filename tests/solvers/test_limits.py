@@ -10,9 +10,9 @@ import pytest
 from feederlab.arms.running import run_arm
 from feederlab.errors import InputError
 from feederlab.sweeps.arms import load_arm
-from feederlab.tours.model.infeasibility import is_provably_infeasible
 from feederlab.tours.model.instance import Instance
-from feederlab.tours.model.route import check_route
+from feederlab.tours.rules.check import check_route
+from feederlab.tours.rules.infeasibility import is_provably_infeasible
 from feederlab.tours.solvers import exact
 from feederlab.workflows.kinds import TOURS
 from helpers import EVERY_COMBINATION, paper_instance, random_instance, with_limits

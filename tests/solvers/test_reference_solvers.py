@@ -9,7 +9,7 @@ from feederlab.arms.running import run_arm
 from feederlab.errors import InputError
 from feederlab.sweeps.arms import load_arm
 from feederlab.tours.model.instance import Instance
-from feederlab.tours.model.route import check_route
+from feederlab.tours.rules.check import check_route
 from feederlab.workflows.kinds import TOURS
 from helpers import paper_instance, random_instance
 

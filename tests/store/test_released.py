@@ -96,10 +96,11 @@ def test_a_file_that_the_user_has_edited_since_is_theirs(cli, name, old, new, la
 
 def solved_again():
     """Run the script that made the study `function`; gives its warnings, and the new runs' arms."""
-    before = rows("function")
+    before = {(row["run_key"], row["seed"]) for row in rows("function")}
     done = subprocess.run([sys.executable, "functions.py"], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    return done.stderr, {row["arm"] for row in rows("function") if row not in before}
+    new = [row for row in rows("function") if (row["run_key"], row["seed"]) not in before]
+    return done.stderr, {row["arm"] for row in new}
 
 
 def with_other_bytecode():

@@ -9,9 +9,9 @@ import feederlab
 from feederlab.arms.running import run_arm
 from feederlab.geography.plane import euclidean
 from feederlab.sweeps.arms import load_arm
-from feederlab.tours.model.constraints import Constraints, instance_on
 from feederlab.tours.model.ports import Ports
-from feederlab.tours.model.route import check_route
+from feederlab.tours.rules.check import check_route
+from feederlab.tours.rules.constraints import Constraints, instance_on
 from feederlab.workflows.kinds import TOURS
 from helpers import rows
 

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from feederlab.geography.plane import euclidean
-from feederlab.tours.model.infeasibility import out_of_reach
 from feederlab.tours.model.instance import Instance, paper_d_max
-from feederlab.tours.model.route import BrokenRouteError, check_route
+from feederlab.tours.model.route import BrokenRouteError
+from feederlab.tours.rules.check import check_route
+from feederlab.tours.rules.distance import DistanceLimit
 
 # The hub and three more corners of a 3 x 4 rectangle.
 RECTANGLE = euclidean(np.array([[0.0, 0], [3, 0], [3, 4], [0, 4]]))
@@ -35,11 +36,11 @@ def test_the_papers_limit():
 
 
 def test_the_proof_names_the_port_and_what_it_needs():
-    assert out_of_reach(Instance(RECTANGLE, d_max=9)) == {2: 10}
-    assert out_of_reach(Instance(RECTANGLE, d_max=10)) == {}
+    assert DistanceLimit(Instance(RECTANGLE, d_max=9)).ports_beyond() == {2: 10}
+    assert DistanceLimit(Instance(RECTANGLE, d_max=10)).ports_beyond() == {}
 
 
 def test_the_proof_allows_for_detours():
     distance = np.array([[0.0, 1, 10], [1, 0, 1], [10, 1, 0]])
-    assert out_of_reach(Instance(distance, d_max=4)) == {}
-    assert out_of_reach(Instance(distance, d_max=3)) == {2: 4}
+    assert DistanceLimit(Instance(distance, d_max=4)).ports_beyond() == {}
+    assert DistanceLimit(Instance(distance, d_max=3)).ports_beyond() == {2: 4}

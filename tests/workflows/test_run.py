@@ -15,7 +15,7 @@ from mlflow import MlflowClient
 
 import feederlab as api
 from feederlab.support.locations import shipped_conf
-from feederlab.tours.model.route import check_route
+from feederlab.tours.rules.check import check_route
 from helpers import BALTIC, COMMAND, HERE, QUIET, feederlab, paper_instance, rows, stored
 
 SMALL = ("n_ports=10,60", "d_max_factor=1,6", "seed=range(6)")

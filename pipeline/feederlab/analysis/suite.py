@@ -10,6 +10,11 @@ from feederlab.analysis.estimates import Groups, holm
 from feederlab.analysis.pairs import TIE_PERCENT, Pairs, saving
 from feederlab.analysis.rows import Rows
 from feederlab.support.arrays import Floats
+from feederlab.support.lazy import lazy_imports
+
+with lazy_imports():
+    from scipy import stats
+
 
 # The gap of a run without a feasible answer, in percent, unless some answer is worse than that.
 NO_ANSWER = 100.0
@@ -127,8 +132,6 @@ def _lead(untied: Floats) -> float:
 
 def _signed_rank_p(untied: Floats) -> float:
     """It claims no more than that many equal signs can show."""
-    from scipy import stats  # which takes a second, and only a suite needs
-
     return (
         max(float(stats.wilcoxon(untied).pvalue), 2 * 0.5 ** len(untied))
         if len(untied) > 1

@@ -2,6 +2,13 @@
 
 from argparse import ArgumentParser, Namespace
 
+from feederlab.support.lazy import lazy_imports
+
+with lazy_imports():
+    from feederlab.store.folder import open_folder
+    from feederlab.sweeps.settings import Judging
+    from feederlab.workflows.report import report_study
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("study", help="the study's folder")
@@ -11,9 +18,5 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
-    from feederlab.store.folder import open_folder
-    from feederlab.sweeps.settings import Judging
-    from feederlab.workflows.report import report_study
-
     print(report_study(open_folder(arguments.study), Judging(arguments.baseline, arguments.margin)))
     return 0

@@ -16,8 +16,17 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from feederlab.errors import InputError
+from feederlab.support.lazy import lazy_imports
 from feederlab.support.locations import shipped_conf
 from feederlab.sweeps.composing import unsupported
+
+with lazy_imports():
+    from feederlab.sweeps.arms import ArmFiles
+    from feederlab.sweeps.composing.command import Command
+    from feederlab.sweeps.labels import typed
+    from feederlab.sweeps.settings import Keys, key_of
+    from feederlab.workflows import kinds
+    from feederlab.workflows.run import config_as_yaml, run_study
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -39,16 +48,12 @@ def before_parsing(parser: ArgumentParser, words: Sequence[str]) -> None:
 
 
 def _choices(config_dir: Path | None) -> str:
-    from feederlab.sweeps.arms import ArmFiles
-    from feederlab.sweeps.labels import typed
-    from feederlab.sweeps.settings import Keys, key_of
-    from feederlab.workflows.kinds import KINDS
 
     def options(group: str) -> list[str]:
         folders = filter(None, [shipped_conf(), config_dir])
         return sorted({path.stem for conf in folders for path in conf.glob(f"{group}/*.yaml")})
 
-    kind = KINDS[0]
+    kind = kinds.KINDS[0]
     files = ArmFiles(kind, config_dir)
     lists = {
         "studies:": options("study"),
@@ -72,9 +77,6 @@ def _choices(config_dir: Path | None) -> str:
 
 
 def execute(arguments: Namespace) -> int:
-    from feederlab.sweeps.composing.command import Command
-    from feederlab.workflows.run import config_as_yaml, run_study
-
     command = Command(arguments.overrides, {}, arguments.config_dir, arguments.multirun)
     if arguments.cfg is not None:
         if arguments.cfg not in ("job", "all"):

@@ -20,8 +20,16 @@ from feederlab.formats.options import FILE_OPTIONS, PROBLEM_OPTIONS
 from feederlab.formats.targets import PICTURES
 from feederlab.support.checked import rules
 from feederlab.support.defaults import defaults
+from feederlab.support.lazy import lazy_imports
 from feederlab.tours.files.options import OF_A_FILE, FileOptions
-from feederlab.tours.model.constraints import Constraints
+from feederlab.tours.rules.constraints import Constraints
+
+with lazy_imports():
+    from feederlab.tours.answer.answer_text import as_text
+    from feederlab.tours.files import route_files
+    from feederlab.tours.files.reading import read_ports
+    from feederlab.workflows import solve
+
 
 NO_ROUTE = 3
 
@@ -46,14 +54,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
-    from feederlab.tours.answer.answer_text import as_text
-    from feederlab.tours.files import route_files
-    from feederlab.tours.files.reading import read_ports
-    from feederlab.workflows.solve import SolveOptions, arms_of, find_route
-
-    options = SolveOptions.of(**{name: getattr(arguments, name) for name in rules(SolveOptions)})
+    options = solve.SolveOptions.of(
+        **{name: getattr(arguments, name) for name in rules(solve.SolveOptions)}
+    )
     reading = FileOptions(**{name: getattr(arguments, name) for name in rules(FileOptions)})
-    arms = arms_of(arguments.solver, arguments.config_dir)
+    arms = solve.arms_of(arguments.solver, arguments.config_dir)
     ports = read_ports(arguments.file, reading)
     targets = [(arguments.output, route_files.WRITERS), (arguments.plot, PICTURES)]
     inputs = [Path(file).expanduser() for file in (arguments.file, arguments.distances) if file]
@@ -62,7 +67,7 @@ def execute(arguments: Namespace) -> int:
         if path.exists() and any(map(path.samefile, inputs)):
             raise InputError(f"{path} is not allowed: it would overwrite the input.")
 
-    answer = find_route(ports, arms, options, reading.ignore_cargo)
+    answer = solve.find_route(ports, arms, options, reading.ignore_cargo)
     try:
         if arguments.json:
             print(json.dumps(answer.to_dict()))

@@ -11,6 +11,12 @@ examples:
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from feederlab.support.lazy import lazy_imports
+
+with lazy_imports():
+    from feederlab.sweeps.composing.command import Command
+    from feederlab.workflows.tune import tune_arm
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
@@ -20,9 +26,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
-    from feederlab.sweeps.composing.command import Command
-    from feederlab.workflows.tune import tune_arm
-
     command = Command(arguments.overrides, {}, arguments.config_dir, tuned=arguments.arm)
     result = tune_arm(arguments.arm, command)
     print(result.text, flush=True)

@@ -7,6 +7,13 @@ import sys
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 
+from feederlab.support.lazy import lazy_imports
+
+with lazy_imports():
+    from feederlab.execution.interrupts import Interrupts
+    from feederlab.store.folder import open_folder
+    from feederlab.workflows.ui import open_ui
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
@@ -16,10 +23,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
-    from feederlab.execution.interrupts import Interrupts
-    from feederlab.store.folder import open_folder
-    from feederlab.workflows.ui import open_ui
-
     folder, browser = open_folder(arguments.study), not arguments.no_browser
     with (
         Interrupts(),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from feederlab.geography import taut
+from feederlab.geography import shortest_ways
 from feederlab.geography.approaches import Approach, Finder, Way
 from feederlab.geography.land_mask import Ints, land_mask
 from feederlab.geography.parallel import on_all_cores
@@ -31,14 +31,14 @@ class Router:
         ways = [way for approach in self.approaches for way in approach.exits]
         self._points = np.vstack([whole.points, *(way.points[:-1] for way in ways)])
         self._vectors = unit_vectors(self._points)
-        self._exits = taut.Exits(
+        self._exits = shortest_ways.Exits(
             np.cumsum([0, *(len(approach.exits) for approach in self.approaches)]),
             np.cumsum([len(whole.points), *(len(way.points) - 1 for way in ways)]),
             np.array([way.end for way in ways], np.int64),
             np.array([way.price for way in ways]),
         )
         self._network = whole._replace(price=whole.price.copy())
-        taut.close_gates(self._waters.gates, self._vectors, self._network)
+        shortest_ways.close_gates(self._waters.gates, self._vectors, self._network)
         self._inshore: list[dict[int, Way]] = [{} for _ in ports]
         for port, approach in enumerate(self.approaches):
             for way in approach.inshore:
@@ -52,9 +52,9 @@ class Router:
                 port, way = way.end, way._replace(end=port, points=way.points[::-1])
             self._inshore[port].setdefault(way.end, way)
 
-    def _tree(self, port: int, others: Ints) -> tuple[taut.Tree, Ints]:
+    def _tree(self, port: int, others: Ints) -> tuple[shortest_ways.Tree, Ints]:
         """The ways from `port`, and the exit by which each of `others` is reached, or -1."""
-        tree, exits = taut.Tree.empty(len(self._points)), self._exits
+        tree, exits = shortest_ways.Tree.empty(len(self._points)), self._exits
         is_wanted, goals = (
             np.zeros(len(self.approaches), bool),
             np.zeros(len(self._network.points), np.int64),
@@ -63,8 +63,8 @@ class Router:
         goals[exits.waypoint[np.repeat(is_wanted, np.diff(exits.of_port))]] = 1
         room, ends = len(self._network.to) + len(self._points), np.empty_like(others)
         keys, items = np.empty(room), np.empty(room, np.int64)
-        taut.grow(self._network, exits, port, goals, tree, keys, items)
-        taut.pull(self._waters, self._vectors, exits, tree, others, ends, items)
+        shortest_ways.grow(self._network, exits, port, goals, tree, keys, items)
+        shortest_ways.straighten(self._waters, self._vectors, exits, tree, others, ends, items)
         return tree, ends
 
     def measure(self, port: int) -> tuple[Floats, Ints]:
@@ -75,12 +75,12 @@ class Router:
         tree, exits = self._tree(port, np.arange(port + 1, len(self.approaches)))
         ends = self._exits.first[np.maximum(exits, 0)]
         miles, passages = np.where(exits < 0, np.inf, tree.miles[ends]), np.zeros_like(ends)
-        taut.gates_crossed(_EVERY_GATE, self._vectors, tree.anchor, ends, passages)
+        shortest_ways.gates_crossed(_EVERY_GATE, self._vectors, tree.anchor, ends, passages)
         for other, way in self._inshore[port].items():
             if (length := length_of(way.points)) < miles[place := other - port - 1]:
                 before, crossed = np.arange(len(way.points)) - 1, passages[place : place + 1]
                 miles[place], crossed[0] = length, 0
-                taut.gates_crossed(
+                shortest_ways.gates_crossed(
                     _EVERY_GATE, unit_vectors(way.points), before, before[-1:] + 1, crossed
                 )
         return miles, passages

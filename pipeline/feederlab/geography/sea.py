@@ -15,6 +15,13 @@ from feederlab.geography.cache import cached
 from feederlab.geography.parallel import on_all_cores
 from feederlab.geography.passages import PASSAGES
 from feederlab.support.arrays import Floats
+from feederlab.support.lazy import lazy_imports
+
+with lazy_imports():
+    from tqdm import tqdm
+
+    from feederlab.geography.router import Router
+
 
 if TYPE_CHECKING:
     from feederlab.geography.router import Router
@@ -48,8 +55,6 @@ def _distinct(points: Floats) -> tuple[bytes, NDArray[np.intp]]:
 
 @lru_cache(maxsize=2)
 def _router(points: bytes, avoid: tuple[str, ...]) -> "Router":
-    from feederlab.geography.router import Router  # Numba is not needed for what is cached.
-
     return Router(np.frombuffer(points, "<f8").reshape(-1, 2), avoid)
 
 
@@ -63,8 +68,6 @@ def sea_table(points: Floats, avoid: tuple[str, ...] = ()) -> SeaTable:
 
 
 def _measured(points: bytes, avoid: tuple[str, ...]) -> SeaTable:
-    from tqdm import tqdm
-
     count = len(points) // 16
     log.info("Measuring the sea distances between %s ports.", f"{count:,}")
     router = _router(points, avoid)

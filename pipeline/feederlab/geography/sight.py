@@ -19,6 +19,11 @@ from feederlab.geography.land_mask import (
 )
 from feederlab.support.arrays import Floats
 from feederlab.support.jit import entry, not_inlined
+from feederlab.support.lazy import lazy_imports
+
+with lazy_imports():
+    from scipy.ndimage import distance_transform_cdt
+
 
 BLOCK = 4  # cells
 OFFSHORE = 2  # The clearance that a ship keeps where it can, which is at least BLOCK cells.
@@ -47,8 +52,6 @@ def clearance() -> Mask:
 
 
 def _clearance() -> Mask:
-    from scipy.ndimage import distance_transform_cdt
-
     rows_of_blocks = land_mask().view(np.uint32).reshape(ROWS // BLOCK, BLOCK, -1)
     is_sea, margin = rows_of_blocks.max(axis=1) == SEA, _MOST_CLEARANCE
     blocks = distance_transform_cdt(np.pad(is_sea, ((0, 0), (margin, margin)), "wrap"))

@@ -25,6 +25,13 @@ from feederlab.geography.sight import (
 )
 from feederlab.geography.sphere import arc, arc_points, unit_vectors
 from feederlab.support.arrays import Floats
+from feederlab.support.lazy import lazy_imports
+
+with lazy_imports():
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+    from scipy.spatial import KDTree
+
 
 # A waypoint lies this far off its cape: the first that is offshore, else the first that is at sea.
 _OFFSHORE_NM, _INSHORE_NM = (7.0, 5.0), (3.0, 2.0, 1.2)
@@ -51,9 +58,6 @@ def network() -> Network:
 
 
 def _built() -> Network:
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import connected_components
-
     fairways, along = _fairways()
     parts = fairways, _lattice(_OCEAN_DEGREES), _lattice(_COASTAL_DEGREES, 24), _capes()
     points, ends = np.vstack(parts), np.cumsum([len(part) for part in parts])
@@ -80,8 +84,6 @@ def _built() -> Network:
 
 def _in_sight(points: Floats, group: Ints) -> Ints:
     """Legs, each as its two ends and whether it is clear of the land."""
-    from scipy.spatial import KDTree
-
     vectors, waters = unit_vectors(points), Waters(land_mask(), clearance(), np.empty((0, 3)))
     near = group[KDTree(vectors[group]).query(vectors[group], _NEIGHBOURS, workers=-1)[1]]
     views = np.zeros(near.shape, np.uint8)

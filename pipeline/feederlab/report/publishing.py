@@ -8,6 +8,10 @@ from feederlab.report.terminal import closing_text
 from feederlab.store.folder import ForeignFileError
 from feederlab.store.layout import REPORT, SUMMARY
 from feederlab.store.study import StoredStudy
+from feederlab.support.lazy import lazy_imports
+
+with lazy_imports():
+    from feederlab.report.html import report_of
 
 
 def publish(study: StoredStudy, with_report: bool, mishaps: Mishaps) -> str:
@@ -16,8 +20,6 @@ def publish(study: StoredStudy, with_report: bool, mishaps: Mishaps) -> str:
     files = {SUMMARY: File(analysis.summary.to_parquet(None, index=False))}
     save_new_records(analysis)
     if with_report:
-        from feederlab.report.html import report_of
-
         with mishaps.contained("The report"):
             files |= report_of(analysis, mishaps)
     has_report = REPORT in files

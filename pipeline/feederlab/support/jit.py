@@ -118,10 +118,11 @@ def _register(owner: type, name: str, method: Callable[..., Any]) -> None:
     def choose(*arguments: Any) -> Callable[..., Any]:
         return method
 
-    def resolve(self: Any, kind: Any, attribute: str) -> Any:
-        return template._resolve(self, kind, attribute) if kind.instance_class is owner else None
-
     choose.__signature__ = inspect.signature(method)  # type: ignore[attr-defined]
     overload(choose, jit_options={"forceinline": True, **_INNER})(choose)
     template = make_overload_method_template(types.BaseNamedTuple, name, choose, inline="never")
-    infer_getattr(type(template.__name__, (template,), {"_resolve": resolve}))
+
+    @infer_getattr
+    class OfItsOwnerAlone(template):  # type: ignore[valid-type, misc]
+        def resolve(self, value: Any, attribute: str) -> Any:
+            return super().resolve(value, attribute) if value.instance_class is owner else None

@@ -13,7 +13,7 @@ import sys
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from types import SimpleNamespace
+from types import ModuleType, SimpleNamespace
 from typing import Any
 
 # There is one `__import__` for all threads, so only one of them may replace it at a time.
@@ -25,11 +25,12 @@ class _Deferred:
 
     def __init__(self, module: str, name: str | None = None) -> None:
         self.__module, self.__name = module, name
+        self.__loaded: ModuleType | None = None
 
     def __imported(self) -> Any:
-        if self.__name is None:
-            return __import__(self.__module)
-        return getattr(__import__(self.__module, fromlist=[self.__name]), self.__name)
+        if self.__loaded is None:
+            self.__loaded = __import__(self.__module, fromlist=[self.__name] if self.__name else ())
+        return getattr(self.__loaded, self.__name) if self.__name else self.__loaded
 
     def __getattr__(self, attribute: str) -> Any:
         return getattr(self.__imported(), attribute)

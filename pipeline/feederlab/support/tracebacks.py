@@ -11,7 +11,7 @@ _OURS = (PACKAGE, "<frozen ", str(Path(traceback.__file__).with_name("importlib"
 _MOST_CHARACTERS = 4000
 
 
-def described(error: BaseException) -> str:
+def error_text(error: BaseException) -> str:
     if isinstance(error, FeederlabError):
         return shortened(str(error))
     report = traceback.TracebackException.from_exception(error)

@@ -10,6 +10,15 @@ from feederlab.arms.arm import Arm, checked_arm
 from feederlab.arms.kind import Kind
 from feederlab.arms.solver import Solver
 from feederlab.errors import InputError, suggestion
+from feederlab.support.lazy import lazy_imports
+
+with lazy_imports():
+    from feederlab.arms.user.in_memory import InMemorySolver, name_of
+    from feederlab.arms.user.program import ProgramSolver
+    from feederlab.arms.user.targets import TargetSolver
+    from feederlab.sweeps.composing.config_files import ConfigFiles, explaining_hydra
+    from feederlab.sweeps.composing.interpolation import resolved_within
+
 
 Content = dict[str, Any]
 
@@ -69,8 +78,6 @@ class ArmFiles:
     def load(self, arm: str | Callable[..., Any]) -> Arm:
         """By its name; or a Python function, which is an arm under its own."""
         if callable(arm):
-            from feederlab.arms.user.in_memory import InMemorySolver, name_of
-
             return checked_arm(name_of(arm), InMemorySolver(self._kind, arm), {})
         if arm not in self._loaded:
             self._loaded[arm] = self._load(arm)
@@ -101,12 +108,8 @@ class ArmFiles:
                 f"(a program){', but has ' + ' and '.join(choices) if choices else ''}."
             )
         if "_target_" in content:
-            from feederlab.arms.user.targets import TargetSolver
-
             return TargetSolver(self._kind, content.pop("_target_"), folder, content), content
         if "command" in content:
-            from feederlab.arms.user.program import ProgramSolver
-
             # The file with the command has the defaults. One that builds on it fixes them.
             of_a_program = {key for layer in layers if "command" in layer for key in layer} | {
                 "files"
@@ -128,8 +131,6 @@ class ArmFiles:
         if "defaults" not in content and not any(map(_needs_hydra, content.values())):
             return [content]
         # Hydra takes a fifth of a second to load, which `solve` is spared with a plain file.
-        from feederlab.sweeps.composing.config_files import ConfigFiles, explaining_hydra
-        from feederlab.sweeps.composing.interpolation import resolved_within
 
         with explaining_hydra():
             files = ConfigFiles(self._kind, self._config_dir).with_defaults(f"arm/{name}")

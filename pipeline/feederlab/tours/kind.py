@@ -16,8 +16,9 @@ from feederlab.support.locations import shipped_conf
 from feederlab.tours.files.program_files import instance_text, tours_in
 from feederlab.tours.model.instance import Instance
 from feederlab.tours.model.ports import Ports
-from feederlab.tours.model.route import Route, Tours, check_route, read_tours
+from feederlab.tours.model.route import Route, Tours, read_tours
 from feederlab.tours.released import in_released_order
+from feederlab.tours.rules.check import check_route
 from feederlab.tours.solvers.registry import built_in_solvers
 from feederlab.tours.studies import instances
 from feederlab.tours.studies.columns import COLUMNS, FIGURES, row_of

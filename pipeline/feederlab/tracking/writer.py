@@ -20,9 +20,17 @@ from feederlab.store.folder import Folder, open_folder
 from feederlab.store.metadata.record import read_record
 from feederlab.store.state import state_of
 from feederlab.support.digests import digest
+from feederlab.support.lazy import lazy_imports
 from feederlab.support.locations import cache_folder
 from feederlab.support.startup import collect_rarely
 from feederlab.tracking.destinations import Destination, default_store
+
+with lazy_imports():
+    from feederlab.store.study import StoredStudy
+    from feederlab.tracking.databases import usable_store
+    from feederlab.tracking.mirror import Mirror
+    from feederlab.tracking.opening import open_experiment
+
 
 # What to do about an error that waiting does not mend.
 _ADVICE = {
@@ -44,8 +52,6 @@ def _receive(inbox: queue.SimpleQueue[Any]) -> None:
 
 def _serve(inbox: queue.SimpleQueue[Any]) -> Iterator[dict[str, Any]]:
     """Yields a reply once the study has an experiment, and another when all is logged."""
-    from feederlab.tracking.databases import usable_store
-    from feederlab.tracking.opening import open_experiment
 
     target = inbox.get()
     folder, asked = open_folder(target["study"]), Destination(**target["wanted"])
@@ -62,9 +68,6 @@ def _serve(inbox: queue.SimpleQueue[Any]) -> Iterator[dict[str, Any]]:
         yield {"logged": logged | {"state": experiment.state if done else None}, "done": done}
         if done:
             return
-
-        from feederlab.store.study import StoredStudy
-        from feederlab.tracking.mirror import Mirror
 
         study = StoredStudy(folder, kind, as_planned=True)
         (mirror := Mirror(study, experiment)).begin()

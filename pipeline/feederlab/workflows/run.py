@@ -8,12 +8,18 @@ from feederlab.execution.plan import Work
 from feederlab.store.folder import open_folder
 from feederlab.store.metadata.functions import StoredFunctions
 from feederlab.store.metadata.record import amending_record, read_record
+from feederlab.support.lazy import lazy_imports
 from feederlab.support.words import counted
 from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.composing.printing import as_yaml
 from feederlab.sweeps.request import Request, checked_config, make_request
 from feederlab.workflows.kinds import kind_asked_for
 from feederlab.workflows.study_writer import RunResult, StudyWriter, writing
+
+with lazy_imports():
+    from feederlab.execution.adaptive.racing import Race
+    from feederlab.store.study import StoredStudy
+
 
 log = logging.getLogger(__name__)
 
@@ -58,8 +64,6 @@ def _as_a_race(request: Request) -> Request:
 
 def _race(study: StudyWriter, work: Work) -> str:
     """Return the line that ends the terminal's text."""
-    from feederlab.execution.adaptive.racing import Race
-    from feederlab.store.study import StoredStudy
 
     planned = StoredStudy(study.out, study.kind, study.trials, as_planned=True)
     race = Race(

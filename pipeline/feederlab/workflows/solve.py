@@ -15,26 +15,31 @@ from feederlab.arms.running import Run, run_arm
 from feederlab.errors import FeederlabError, InputError
 from feederlab.execution.workers.machine import cores
 from feederlab.support.checked import positive, whole
+from feederlab.support.lazy import lazy_imports
 from feederlab.support.limits import MAX_SEED
 from feederlab.sweeps.arms import UnknownArmError, load_arm
 from feederlab.tours.answer.answer import Answer, answer_of
 from feederlab.tours.answer.no_route import Fleet, Reasons
 from feederlab.tours.kind import TourKind
-from feederlab.tours.model.constraints import (
+from feederlab.tours.model.instance import Instance
+from feederlab.tours.model.ports import Ports
+from feederlab.tours.model.route import Route
+from feederlab.tours.rules.check import check_route
+from feederlab.tours.rules.constraints import (
     Constraints,
     check_constraints,
     instance_on,
     log_remarks,
 )
-from feederlab.tours.model.infeasibility import (
-    feeders_for_cargo,
-    feeders_for_time,
+from feederlab.tours.rules.infeasibility import (
     is_provably_infeasible,
+    least_feeders,
 )
-from feederlab.tours.model.instance import Instance
-from feederlab.tours.model.ports import Ports
-from feederlab.tours.model.route import Route, check_route
 from feederlab.tours.solvers import best, exact
+
+with lazy_imports():
+    from feederlab.execution.workers import runners
+
 
 log = logging.getLogger(__name__)
 
@@ -108,7 +113,7 @@ def _fleet_that_would_do(instance: Instance) -> Fleet | None:
     if instance.n_ports <= exact.QUICK_UP_TO_PORTS:
         count = exact.SOLVER.least_feeders(instance)
         return Fleet(count, count) if count else None
-    least = max(feeders_for_cargo(instance), feeders_for_time(instance), instance.max_feeders + 1)
+    least = max(least_feeders(instance), instance.max_feeders + 1)
     for fleet in (least, unlimited.max_feeders):
         trial = replace(unlimited, max_feeders=fleet)
         (run,) = _run_all([Arm("best", best.SOLVER)], trial, {}, 0)
@@ -122,12 +127,10 @@ def _run_all(
 ) -> list[Run]:
     """Each arm in a thread of its own. They are daemons, so that Ctrl-C need not wait for them."""
     if arms[0].solver.source():  # A user's code keeps the main thread, where a clock can end it.
-        from feederlab.execution.workers.runners import RunFailedError, runner_for
-
         try:
-            with closing(runner_for(_KIND, arms[0])) as runner:
+            with closing(runners.runner_for(_KIND, arms[0])) as runner:
                 return [runner.run(instance, settings, seed, detail=True)]
-        except RunFailedError as error:
+        except runners.RunFailedError as error:
             raise FeederlabError(f"Arm {arms[0].name} failed:\n{error}") from None
 
     slow = threading.Timer(2.5, log.info, ["Compiling the solver. This happens only once."])

@@ -21,6 +21,7 @@ from feederlab.store.layout import TRACKING
 from feederlab.store.metadata.extending import check_request, enter, files_to_store
 from feederlab.store.metadata.record import read_record
 from feederlab.store.state import note_published, published_text
+from feederlab.support.lazy import lazy_imports
 from feederlab.support.words import counted
 from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.request import Request
@@ -28,6 +29,18 @@ from feederlab.sweeps.sweep import arms_by_id
 from feederlab.tracking import destinations, views
 from feederlab.tracking.current import is_current
 from feederlab.tracking.tracker import Tracker
+
+with lazy_imports():
+    from feederlab.execution.cluster.connection import connected
+    from feederlab.execution.solving import solve_missing
+    from feederlab.report import incidents
+    from feederlab.report.publishing import publish
+    from feederlab.store.study import StoredStudy
+    from feederlab.store.trials.annotations import Annotations
+    from feederlab.store.trials.figure_columns import make_way_for_settings
+    from feederlab.store.trials.index import Trials
+    from feederlab.store.trials.unsent import send_unsent
+
 
 if TYPE_CHECKING:
     from feederlab.execution.adaptive.scheduler import Scheduler
@@ -85,7 +98,7 @@ def _check_the_folder(
 
 
 class StudyWriter:
-    """Its imports are late: a mistyped command should not have to wait for PyArrow and pandas."""
+    """One command's hold on a study: it enters the sweeps, solves them, and publishes."""
 
     def __init__(
         self,
@@ -95,10 +108,6 @@ class StudyWriter:
         interrupts: Interrupts,
         stack: ExitStack,
     ) -> None:
-        from feederlab.store.trials.figure_columns import make_way_for_settings
-        from feederlab.store.trials.index import Trials
-        from feederlab.store.trials.unsent import send_unsent
-
         self.out, self.kind = out, request.kind
         self._request, self._command = request, command
         self._interrupts, self._stack = interrupts, stack
@@ -133,9 +142,6 @@ class StudyWriter:
 
     def solve(self, work: Work, scheduler: "Scheduler | None" = None, tracked: bool = True) -> None:
         """Timed runs have the cores to themselves: MLflow and the report wait for them."""
-        from feederlab.execution.solving import solve_missing
-        from feederlab.store.trials.annotations import Annotations
-
         timed, arms = work.is_timed, arms_of(work.batches)
         tracked = tracked and not timed
         if tracked and len(self.sweeps) < _MANY_SWEEPS:
@@ -164,7 +170,6 @@ class StudyWriter:
         execution = self._request.execution
         if self._is_connected or not execution.ray_enabled:
             return
-        from feederlab.execution.cluster.connection import connected
 
         copies = self.out.files(self.kind.files.setting)
         largest = max((size for size, _ in copies.values()), default=0)
@@ -183,15 +188,12 @@ class StudyWriter:
         return thread
 
     def _publish(self) -> str:
-        from feederlab.store.trials.annotations import Annotations
 
         Annotations(self.record).bring_up_to_date(self.trials)
         if tracker := self.start_tracking():
             tracker.solved()
         if self._loading:
             self._loading.join()
-        from feederlab.report.publishing import publish
-        from feederlab.store.study import StoredStudy
 
         study, mishaps = StoredStudy(self.out, self.kind, self.trials), Mishaps(log)
         text = publish(study, self._request.execution.report, mishaps)
@@ -211,7 +213,6 @@ class StudyWriter:
         result, context = RunResult(self.out, text), (self.sweeps, self._request, self._command)
         if not (self._warnings or self._failures):
             return result
-        from feederlab.report import incidents
 
         if self._warnings:
             log.warning("%s", incidents.account_of(self._warnings, *context))

@@ -12,7 +12,7 @@ from numba import njit
 from feederlab.arms.running import run_arm, stream_of
 from feederlab.sweeps.arms import ArmFiles, load_arm
 from feederlab.tours.model.instance import Instance
-from feederlab.tours.model.route import check_route
+from feederlab.tours.rules.check import check_route
 from feederlab.tours.solvers.ga import compiled as kernel
 from feederlab.tours.solvers.ga import reference
 from feederlab.tours.solvers.ga.operators import OPERATORS

@@ -331,7 +331,7 @@ def test_no_column_can_be_taken_by_a_setting(run):
         for name in table
         if not (is_a_column(TOURS, name) or is_a_key(TOURS, name))
     }
-    assert free - TOURS.solver_settings.keys() == {"d_max_setting"}
+    assert free - TOURS.solver_settings.keys() == {"d_max_setting", "cost", "has_answer"}
 
 
 def test_opening_a_study_never_runs_its_code_and_replay_only_when_told(run, cli):

@@ -9,6 +9,12 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any
 
+from feederlab.support.lazy import lazy_imports
+
+with lazy_imports():
+    from numba.core import event
+
+
 # Told whether Numba is compiling, by every clock of this process.
 COMPILING_LISTENERS: list[Callable[[bool], None]] = []
 
@@ -70,14 +76,11 @@ def _can_interrupt() -> bool:
 
 
 def _while_numba_compiles(tell: Callable[[bool], None]) -> Any:
-    from numba.core import event
-
     return event.install_listener("numba:compiler_lock", _listener_class()(tell))
 
 
 @cache
 def _listener_class() -> type:
-    from numba.core import event
 
     class OutermostLock(event.Listener):
         def __init__(self, tell: Callable[[bool], None]) -> None:

@@ -13,7 +13,7 @@ from feederlab.arms.user.collecting import Collector, is_installed
 from feederlab.arms.user.function import FunctionSolver
 from feederlab.errors import InputError, suggestion
 from feederlab.support.digests import digest
-from feederlab.support.tracebacks import described
+from feederlab.support.tracebacks import error_text
 
 
 class TargetSolver(FunctionSolver):
@@ -65,7 +65,7 @@ class TargetSolver(FunctionSolver):
             except InputError:
                 raise
             except (Exception, SystemExit) as error:
-                raise InputError(f"{self._top} cannot be imported:\n{described(error)}") from None
+                raise InputError(f"{self._top} cannot be imported:\n{error_text(error)}") from None
         return self._function
 
 

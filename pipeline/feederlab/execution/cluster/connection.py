@@ -19,6 +19,11 @@ import psutil
 from feederlab.errors import FeederlabError
 from feederlab.execution.interrupts import hangups_held_back
 from feederlab.support.cpus import usable_cpus
+from feederlab.support.lazy import lazy_imports
+
+with lazy_imports():
+    import ray
+
 
 log = logging.getLogger(__name__)
 
@@ -56,7 +61,7 @@ def connected(
         # Ray reads this as it is imported. It is undone where that is possible, for a later join.
         with _environment(_ALWAYS | (_LOOPBACK if address == "local" else {})):
             is_first_import = "ray" not in sys.modules
-            import ray
+            import_module("ray")
 
         if is_first_import and address == "local" and (constants := _cluster_switch()):
             usual = os.environ.get(_CLUSTER_MODE, "1" if sys.platform == "linux" else "0")
@@ -74,8 +79,6 @@ def connected(
 
 
 def _join(address: str) -> None:
-    import ray
-
     log.info("Joining the Ray cluster at %s.", address)
     try:
         # Ray would try a dead address for many minutes.
@@ -91,7 +94,6 @@ def _join(address: str) -> None:
 
 
 def _start_private(stack: ExitStack, cpus: int, table_bytes: int) -> None:
-    import ray
 
     # Ray's sockets go in here, and a socket's path may have about 100 characters.
     short = os.environ.get("RAY_TMPDIR") or ("/tmp" if os.access("/tmp", os.W_OK) else None)

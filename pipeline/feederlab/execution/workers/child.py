@@ -7,8 +7,13 @@ import signal
 import sys
 from multiprocessing.connection import Connection
 
+from feederlab.support.lazy import lazy_imports
 from feederlab.support.processes import guard
-from feederlab.support.tracebacks import described
+from feederlab.support.tracebacks import error_text
+
+with lazy_imports():
+    from feederlab.arms.running import run_arm
+    from feederlab.arms.user.clock import COMPILING_LISTENERS
 
 
 def serve(channel: int, lifeline: int, scratch: str) -> None:
@@ -19,9 +24,6 @@ def serve(channel: int, lifeline: int, scratch: str) -> None:
     faulthandler.enable(all_threads=False)
     faulthandler.register(signal.SIGUSR1, all_threads=False)  # shows where it hangs
     os.set_inheritable(channel, False)
-
-    from feederlab.arms.running import run_arm
-    from feederlab.arms.user.clock import COMPILING_LISTENERS
 
     parent, arm = Connection(channel), None
     COMPILING_LISTENERS.append(lambda begins: parent.send(("compiling", begins)))
@@ -37,7 +39,7 @@ def serve(channel: int, lifeline: int, scratch: str) -> None:
                     instance, settings, seed, detail = parent.recv()
                     reply = "done", run_arm(kind, arm, instance, settings, seed, detail=detail)
             except BaseException as error:
-                reply = "error", described(error)
+                reply = "error", error_text(error)
             for stream in (sys.stdout, sys.stderr):
                 with contextlib.suppress(Exception):
                     stream.flush()

@@ -25,7 +25,7 @@ from feederlab.arms.solver import Isolation
 from feederlab.errors import FeederlabError
 from feederlab.support.locations import cache_folder
 from feederlab.support.processes import signal_name
-from feederlab.support.tracebacks import PACKAGE, described
+from feederlab.support.tracebacks import PACKAGE, error_text
 
 T = TypeVar("T")
 
@@ -104,7 +104,7 @@ def _guarded(call: Callable[[], T]) -> T:
     except bdb.BdbQuit:  # `quit` at a breakpoint
         raise KeyboardInterrupt from None
     except (Exception, SystemExit) as error:
-        raise RunFailedError(described(error)) from None
+        raise RunFailedError(error_text(error)) from None
 
 
 class ChildRunner:

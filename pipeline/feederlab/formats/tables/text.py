@@ -9,6 +9,11 @@ from pathlib import Path
 from typing import TextIO
 
 from feederlab.errors import InputError
+from feederlab.support.lazy import lazy_imports
+
+with lazy_imports():
+    from charset_normalizer import from_bytes
+
 
 log = logging.getLogger(__name__)
 
@@ -90,7 +95,6 @@ def _detect(sample: bytes, path: Path) -> str:
 
 def _code_page(sample: bytes, path: Path) -> str:
     """A file does not say which code page it has, so the guess is shown to the user."""
-    from charset_normalizer import from_bytes
 
     odd = b"\n".join(line for line in sample.splitlines() if not line.isascii())
     chaos = {

@@ -12,8 +12,13 @@ from typing import Any
 
 from feederlab.errors import InputError, suggestion
 from feederlab.formats.tables.grid import Grid, Row, cleaned
+from feederlab.support.lazy import lazy_imports
 from feederlab.support.limits import MAX_FILE_BYTES
 from feederlab.support.words import some
+
+with lazy_imports():
+    import openpyxl
+
 
 log = logging.getLogger(__name__)
 
@@ -33,8 +38,6 @@ _MOST_ROWS = 2**20  # Excel's own limit
 @contextmanager
 def sheet_grid(path: Path, name: str | None) -> Iterator[Grid]:
     """The named sheet of a workbook, else the first that is visible and holds a table."""
-    import openpyxl
-
     with path.open("rb") as file, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
         try:

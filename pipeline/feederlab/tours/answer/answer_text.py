@@ -5,8 +5,10 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from feederlab.geography.passages import PASSAGES
-from feederlab.tours.answer.amounts import amount, feeders
+from feederlab.support.words import counted
 from feederlab.tours.answer.answer import Answer, Tour
+from feederlab.tours.rules.amounts import amount
+from feederlab.tours.rules.hours import time_words
 
 
 def as_text(answer: Answer) -> str:
@@ -14,7 +16,7 @@ def as_text(answer: Answer) -> str:
     proof = "proved optimal" if answer.status == "optimal" else "not proved optimal"
     if answer.status != "optimal" and answer.bound:
         proof += f", no route is below {amount(answer.bound)}"
-    head = f"{amount(answer.length or 0)} {unit} with {feeders(answer.feeders)}"
+    head = f"{amount(answer.length or 0)} {unit} with {counted(answer.feeders, 'feeder')}"
     if answer.objective == "longest":
         head = f"The longest tour is {amount(answer.longest or 0)} {unit}, of {head}"
     lines = [f"{head} ({answer.solver}, {proof})"]
@@ -37,13 +39,13 @@ def _titles(passages: Sequence[str]) -> str:
 
 
 def _figures(answer: Answer, tour: Tour) -> Iterator[str]:
-    ports = answer.ports
+    ports, words = answer.ports, time_words(answer.ports)
     yield f"{amount(tour.length)} {ports.unit}"
-    if answer.d_max < math.inf and not ports.stay_is_distance:
+    if answer.d_max < math.inf and not words.uses_up_d_max:
         yield f"{amount(max(0, answer.d_max - tour.length))} {ports.unit} of its range left"
     if tour.hours is not None:
         of = f" of {amount(answer.max_hours)}" if answer.max_hours < math.inf else ""
-        yield f"{tour.hours:.1f}{of} {'with service' if ports.stay_is_distance else 'hours'}"
+        yield f"{tour.hours:.1f}{of} {words.after_a_total}"
     if tour.peak_load is not None:
         of = f" of {amount(answer.capacity)}" if answer.capacity < math.inf else ""
         yield f"peak load {amount(tour.peak_load)}{of} {ports.cargo_unit}".rstrip()
@@ -62,7 +64,7 @@ def _schedule(answer: Answer, tour: Tour) -> Iterator[str]:
     names = ["port", *(answer.ports.names[call.port] for call in calls)]
     columns = [[f"sailed, {unit}", *(amount(call.sailed) for call in calls)]]
     if tour.hours is not None:
-        heading = "arrives at" if answer.ports.stay_is_distance else "arrives, h"
+        heading = time_words(answer.ports).arrival
         columns.append([heading, "", *(f"{call.arrival:.1f}" for call in calls[1:])])
     if tour.peak_load is not None:
         columns += [

@@ -14,10 +14,12 @@ from feederlab.geography.sphere import in_words, unwrapped
 from feederlab.report.figures.coast import draw_land
 from feederlab.report.figures.style import look_of, plot_style
 from feederlab.support.arrays import Floats
-from feederlab.tours.answer.amounts import feeders, with_unit
+from feederlab.support.words import counted
+from feederlab.tours.answer.schedule import Call, Schedule, ports_of
 from feederlab.tours.files.tracks import track
 from feederlab.tours.model.ports import Ports
-from feederlab.tours.model.schedule import Call, Schedule, ports_of
+from feederlab.tours.rules.amounts import with_unit
+from feederlab.tours.rules.hours import time_words
 
 Tours = Sequence[Sequence[int]]
 _MOST_NAMED, _MOST_IN_FULL = 60, 10
@@ -144,7 +146,7 @@ def _name(axes: Axes, places: Floats, names: Sequence[str], notes: Mapping[int, 
 
 
 def _note(ports: Ports, hours: float | None, load: float | None) -> str:
-    parts = [] if hours is None else [f"{hours:.0f}{'' if ports.stay_is_distance else ' h'}"]
+    parts = [] if hours is None else [f"{hours:.0f}{time_words(ports).symbol}"]
     return ", ".join(parts + ([] if load is None else [with_unit(load, ports.cargo_unit)]))
 
 
@@ -162,7 +164,10 @@ def route_figure(ports: Ports, schedules: Sequence[Schedule]) -> Figure:
     calls = [call for schedule in schedules for call in schedule[1:-1]]
     notes = {c.port: note for c in calls if (note := _note(ports, c.arrival, c.load))}
     draw_route(axes, ports, list(map(ports_of, schedules)), named=True, notes=notes)
-    length, fleet = sum(schedule[-1].sailed for schedule in schedules), feeders(len(schedules))
+    length, fleet = (
+        sum(schedule[-1].sailed for schedule in schedules),
+        counted(len(schedules), "feeder"),
+    )
     axes.set_title(f"{length:,.6g} {ports.unit} with {fleet} from {ports.names[0]}", size=12)
     if notes and len(ports.names) <= _MOST_NAMED:
         shown = {"time of arrival": calls[0].arrival, "load on leaving": calls[0].load}

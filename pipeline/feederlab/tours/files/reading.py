@@ -59,19 +59,12 @@ def _for_tours(listing: Listing, options: FileOptions) -> TourListing:
 
 def _with_cargo(ports: Ports, cargo: Cargo, path: Path) -> Ports:
     remarks = (
-        r._replace(text=f"{path}: {r.text}") if r.kind == "fault" else r for r in cargo.remarks
+        r._replace(text=f"{path}: {r.text}") if r.level == "fault" else r for r in cargo.remarks
     )
-    return replace(
-        ports,
-        deliver=cargo.per_port.get("deliver"),
-        collect=cargo.per_port.get("collect"),
-        stay=cargo.per_port.get("stay"),
-        stay_is_distance=cargo.stay_is_distance,
-        cargo_unit=cargo.cargo_unit,
-        capacity=cargo.capacity,
-        max_feeders=cargo.max_feeders,
-        remarks=tuple(remarks),
-    )
+    facts = {name: value for name, value in vars(cargo).items() if name not in ("per_port", "rows")}
+    facts |= cargo.per_port
+    facts["remarks"] = tuple(remarks)
+    return replace(ports, **facts)
 
 
 def find_hub(listing: TourListing, hub: str | None) -> int:

@@ -15,9 +15,9 @@ from feederlab.formats.escaping import not_a_formula
 from feederlab.formats.targets import check_target
 from feederlab.geography.sphere import unwrapped
 from feederlab.support.arrays import Floats
+from feederlab.tours.answer.schedule import Schedule, ports_of
 from feederlab.tours.files.tracks import track
 from feederlab.tours.model.ports import Ports
-from feederlab.tours.model.schedule import Schedule, ports_of
 
 Schedules = Sequence[Schedule]
 

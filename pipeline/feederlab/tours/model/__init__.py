@@ -1,1 +1,1 @@
-"""Instances, routes and their check, and generated layouts. Nothing here reads a file."""
+"""Ports, generated or read; the instance that a solver gets of them; and a route."""

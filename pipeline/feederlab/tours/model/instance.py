@@ -21,18 +21,6 @@ PER_PORT = ("deliver", "collect", "stay")
 _NONE = cast(Floats, None)
 
 
-def features_with(capacity: float, max_hours: float, objective: str | None) -> tuple[str, ...]:
-    """What these ask of a solver, beyond d_max and a fleet."""
-    features = []
-    if capacity < math.inf:
-        features.append(CAPACITY)
-    if max_hours < math.inf:
-        features.append(HOURS)
-    if objective == "longest":
-        features.append(LONGEST)
-    return tuple(features)
-
-
 @lru_cache(maxsize=64)
 def _zeros(n_ports: int) -> Floats:
     return np.frombuffer(bytes(8 * n_ports))
@@ -109,7 +97,14 @@ class Instance:
     @property
     def features(self) -> tuple[str, ...]:
         """Which of CAPACITY, HOURS and LONGEST it asks for."""
-        return features_with(self.capacity, self.max_hours, self.objective)
+        features = []
+        if self.capacity < math.inf:
+            features.append(CAPACITY)
+        if self.max_hours < math.inf:
+            features.append(HOURS)
+        if self.objective == "longest":
+            features.append(LONGEST)
+        return tuple(features)
 
     @cached_property
     def load_price(self) -> float:

@@ -18,7 +18,7 @@ class Remark(NamedTuple):
     """What a reader has to say of the cargo or the stays, which matters only if they are used."""
 
     about: Literal["cargo", "stay"]
-    kind: Literal["note", "warning", "fault"]
+    level: Literal["note", "warning", "fault"]
     text: str
 
 

@@ -1,17 +1,14 @@
-"""Routes, and the check that every solver's answer passes. It shares no code with the solvers."""
+"""A route, as a solver gives it and as the check has measured it."""
 
 import math
 import operator
 import reprlib
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import accumulate, chain, pairwise
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from feederlab.arms.results import BrokenAnswerError
-from feederlab.tours.model.instance import TOLERANCE, Instance
 
 Tours = tuple[tuple[int, ...], ...]
 
@@ -74,74 +71,3 @@ def read_tours(given: Any) -> Tours:
     if not tours:
         raise BrokenRouteError("It gave no tours.")
     return tours
-
-
-def check_route(instance: Instance, tours: Iterable[Sequence[int]]) -> Route:
-    """Measure `tours` against every limit, and raise unless they call at every port once."""
-    route = tuple([tuple(map(int, tour)) for tour in tours])
-    calls, ports = sorted(chain.from_iterable(route)), range(1, instance.n_ports)
-    if calls != list(ports):
-        missed = sorted(Counter(ports) - Counter(calls))
-        surplus = sorted(Counter(calls) - Counter(ports))
-        faults = {
-            "misses ports": missed,
-            "calls again at ports": [port for port in surplus if port in ports],
-            "has calls at": [port for port in surplus if port not in ports],
-        }
-        told = [f"{fault} {reprlib.repr(wrong)}" for fault, wrong in faults.items() if wrong]
-        hint = ""
-        if faults["has calls at"]:
-            hint = f" The ports are 1 to {len(ports)}; the hub, 0, is left out."
-        raise BrokenRouteError(f"The route {', and '.join(told)}.{hint}")
-    if not all(route):
-        raise BrokenRouteError("The route has an empty tour.")
-    if len(route) > instance.max_feeders:
-        raise BrokenRouteError(
-            f"The route has {len(route)} tours, but max_feeders is {instance.max_feeders}."
-        )
-    if instance.forbidden is not None:
-        legs = (leg for tour in route for leg in pairwise((0, *tour, 0)))
-        if sailed := tuple(filter(instance.forbidden.item, legs)):
-            return _measured(instance.for_solvers(), route)._replace(
-                feasible=False, forbidden=sailed
-            )
-    return _measured(instance, route)
-
-
-def _measured(instance: Instance, tours: Tours) -> Route:
-    leg = instance.distance.item
-    lengths = tuple([math.fsum(map(leg, (0, *tour), (*tour, 0))) for tour in tours])
-    if max(lengths) <= instance.d_max and not (instance.speed or instance.features):
-        return Route(tours, lengths, True, 0.0, math.fsum(lengths))  # Most routes end here.
-    peaks: tuple[float, ...] = ()
-    hours: tuple[float, ...] = ()
-    # Each limit with the tours' values, and the distance that a unit past it counts as.
-    limits = [(instance.d_max, lengths, 1.0)]
-    if instance.capacity < math.inf:
-        peaks = tuple([max(loads(instance, tour)) for tour in tours])
-        limits.append((instance.capacity, peaks, instance.load_price))
-    if instance.speed:
-        hours = tuple([arrivals(instance, tour)[-1] for tour in tours])
-        limits.append((instance.max_hours, hours, instance.speed))
-    feasible, excess = True, 0.0
-    for most, values, price in limits:
-        if max(values) > most * (1 + TOLERANCE):
-            feasible = False
-            excess += price * math.fsum([value - most for value in values if value > most])
-    cost = max(lengths) if instance.objective == "longest" else math.fsum(lengths)
-    return Route(tours, lengths, feasible, excess, cost, peaks, hours)
-
-
-def loads(instance: Instance, tour: Sequence[int]) -> list[float]:
-    """What a feeder holds on leaving the hub, and on leaving each port."""
-    to_deliver = [*accumulate(map(instance.deliver.item, reversed(tour)), initial=0.0)][::-1]
-    collected = accumulate(map(instance.collect.item, tour), initial=0.0)
-    return [left + taken for left, taken in zip(to_deliver, collected, strict=True)]
-
-
-def arrivals(instance: Instance, tour: Sequence[int]) -> list[float]:
-    """The hours from leaving the hub to reaching each port, and the hub again."""
-    assert instance.speed
-    sailed = accumulate(map(instance.distance.item, (0, *tour), (*tour, 0)))
-    in_port = accumulate(map(instance.stay.item, tour), initial=0.0)
-    return [way / instance.speed + stay for way, stay in zip(sailed, in_port, strict=True)]

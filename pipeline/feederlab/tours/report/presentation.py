@@ -14,8 +14,8 @@ from feederlab.report.presentation import Chapter, Presentation, Row, Sections
 from feederlab.report.wording import PERCENT
 from feederlab.support.lazy import lazy_imports
 from feederlab.support.words import listed
+from feederlab.tours.answer.schedule import schedule_of
 from feederlab.tours.model.ports import Ports
-from feederlab.tours.model.schedule import schedule_of
 from feederlab.tours.report.operator_shares import COLUMNS, COUNTS, operator_shares
 from feederlab.tours.studies.instances import instance_of
 

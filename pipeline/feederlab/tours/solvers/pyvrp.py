@@ -3,7 +3,7 @@
 import math
 import warnings
 from dataclasses import dataclass
-from importlib import metadata, util
+from importlib import import_module, metadata, util
 from typing import Any
 
 import numpy as np
@@ -12,9 +12,14 @@ from feederlab.arms.budget import Budget, check_it_ends
 from feederlab.arms.solution import Solution
 from feederlab.errors import InputError
 from feederlab.support.checked import Checked, positive, whole
+from feederlab.support.lazy import lazy_imports
 from feederlab.tours.model.instance import CAPACITY, HOURS, Instance
 from feederlab.tours.solvers.interface import TourSolver
 from feederlab.tours.solvers.ties import join_tours, sailed_length
+
+with lazy_imports():
+    import pyvrp
+
 
 _PLANNER_ITERATIONS = 5000
 
@@ -48,13 +53,11 @@ class Pyvrp(TourSolver[PyvrpSettings]):
         return {"pyvrp_iterations": count, "time_limit": time_limit}
 
     def warm(self) -> None:
-        import pyvrp  # noqa: F401
+        import_module("pyvrp")
 
     def solve(
         self, instance: Instance, settings: PyvrpSettings, stream: int, *, detail: bool = False
     ) -> Solution:
-        import pyvrp
-
         budget = Budget(settings.pyvrp_iterations, settings.time_limit)
 
         scale, trace = _scale(instance), list[tuple[float, int]]()
@@ -127,8 +130,6 @@ def _down(limit: float, scale: float) -> int:
 
 def _problem(instance: Instance, scale: float) -> Any:
     """Amounts are rounded up and limits down, so that what PyVRP takes as feasible truly is."""
-    import pyvrp
-
     n_ports, distance = instance.n_ports, _up(instance.distance, scale)
     np.fill_diagonal(distance, 0)
     fleet: dict[str, Any] = {"max_distance": _down(instance.limit, scale)}

@@ -8,9 +8,9 @@ import numpy as np
 
 from feederlab.arms.input_files import InputFiles
 from feederlab.tours.files.options import OF_A_FILE
-from feederlab.tours.model.constraints import DECIDE_WHAT_COUNTS
 from feederlab.tours.model.instance import PER_PORT
 from feederlab.tours.model.ports import Ports
+from feederlab.tours.rules.constraints import DECIDE_WHAT_COUNTS
 
 
 class PortCopies(InputFiles):

@@ -12,7 +12,8 @@ from feederlab.errors import InputError
 from feederlab.support.checked import rules
 from feederlab.support.defaults import defaults, group_settings
 from feederlab.tours.files.options import OF_A_FILE, FileOptions
-from feederlab.tours.model.constraints import (
+from feederlab.tours.model.ports import Ports, Remark
+from feederlab.tours.rules.constraints import (
     DECIDE_WHAT_COUNTS,
     Constraints,
     check_constraints,
@@ -20,7 +21,6 @@ from feederlab.tours.model.constraints import (
     fleet_of,
     only_what_counts,
 )
-from feederlab.tours.model.ports import Ports, Remark
 from feederlab.tours.studies.port_files import PortFiles
 from feederlab.tours.studies.settings import SETTINGS, GeneratedCargo, LayoutOptions
 
@@ -98,22 +98,25 @@ def _part(grid: Grid, as_given: dict[str, Any], ports: Ports | None) -> Part:
     grid = grid | {"max_feeders": _or_else(grid["max_feeders"], fleet_of(ports))}
     for name in (name for name, rule in SETTINGS.items() if rule.facts.is_null_at_its_default):
         grid[name] = list(dict.fromkeys(None if v == defaults()[name] else v for v in grid[name]))
-    # The checks ask only whether a term is null, infinite or neither.
+    # The checks ask only whether a constraint is null, infinite or neither.
     cases = {
         name: {(v is None, v == math.inf, isinstance(v, str)): v for v in grid[name]}.values()
         for name in rules(Constraints)
     }
-    every = [Constraints(*row) for row in itertools.product(*cases.values())]
+    every = [
+        Constraints(**dict(zip(cases, row, strict=True)))
+        for row in itertools.product(*cases.values())
+    ]
     ignore_cargo = bool(grid["ignore_cargo"][0])
     remarks = [
-        remark for terms in every for remark in check_constraints(terms, ports, ignore_cargo)
+        remark for asked in every for remark in check_constraints(asked, ports, ignore_cargo)
     ]
     if ports:
         ports = only_what_counts(ports, every[0])
         grid["ports_digest"] = [ports.digest()]
         if not ports.has_cargo:
-            grid["capacity"], every = [None], [replace(terms, capacity=None) for terms in every]
-    features = dict.fromkeys(name for terms in every for name in features_of(terms, ports))
+            grid["capacity"], every = [None], [replace(asked, capacity=None) for asked in every]
+    features = dict.fromkeys(name for asked in every for name in features_of(asked, ports))
     return Part(grid, as_given, ports, list(features), remarks)
 
 

@@ -13,10 +13,10 @@ from feederlab.geography.plane import euclidean
 from feederlab.support.arrays import Floats
 from feederlab.support.checked import rules
 from feederlab.tours.model import layouts
-from feederlab.tours.model.constraints import Constraints, instance_on
-from feederlab.tours.model.infeasibility import is_provably_infeasible
 from feederlab.tours.model.instance import Instance, paper_d_max
 from feederlab.tours.model.ports import Ports
+from feederlab.tours.rules.constraints import Constraints, instance_on
+from feederlab.tours.rules.infeasibility import is_provably_infeasible
 from feederlab.tours.studies.settings import OF_BARE_POINTS, SETTINGS
 
 _CARGO_STREAM = 1  # Cargo has a stream of its own, so that the ports lie where they do without it.

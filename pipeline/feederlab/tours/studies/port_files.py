@@ -6,8 +6,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from feederlab.support.lazy import lazy_imports
 from feederlab.tours.files.options import FileOptions
 from feederlab.tours.model.ports import Ports
+
+with lazy_imports():
+    from feederlab.tours.files.reading import read_ports
+
 
 if TYPE_CHECKING:
     from feederlab.formats.reading import Measured
@@ -24,8 +29,6 @@ class PortFiles:
         self._bytes, self._said = 0, set[str]()
 
     def read(self, path: str, options: FileOptions) -> Ports:
-        from feederlab.tours.files.reading import read_ports
-
         if (path, options) not in self._kept:
             while self._bytes > _MOST_BYTES_KEPT:
                 self._bytes -= self._kept.pop(next(iter(self._kept))).distance.nbytes

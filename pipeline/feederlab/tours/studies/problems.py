@@ -10,13 +10,13 @@ from feederlab.arms.problems import Grid, Problem, Problems
 from feederlab.errors import InputError
 from feederlab.support.lazy import lazy_imports
 from feederlab.tours.files.options import FileOptions
-from feederlab.tours.model.constraints import (
+from feederlab.tours.model.ports import Ports, Remark
+from feederlab.tours.rules.constraints import (
     DECIDE_WHAT_COUNTS,
     Constraints,
     log_remarks,
     only_what_counts,
 )
-from feederlab.tours.model.ports import Ports, Remark
 from feederlab.tours.studies.grids import check_layout_keys, parts
 from feederlab.tours.studies.port_files import PortFiles
 from feederlab.tours.studies.records import RecordFinder

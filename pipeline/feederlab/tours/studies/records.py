@@ -18,10 +18,11 @@ from feederlab.sweeps.file_names import absolute
 from feederlab.tours.files.benchmarks import records
 from feederlab.tours.files.benchmarks.records import Stated
 from feederlab.tours.files.options import FileOptions
-from feederlab.tours.model.constraints import Constraints, instance_on
 from feederlab.tours.model.instance import Instance
 from feederlab.tours.model.ports import Ports
-from feederlab.tours.model.route import BrokenRouteError, Route, check_route
+from feederlab.tours.model.route import BrokenRouteError, Route
+from feederlab.tours.rules.check import check_route
+from feederlab.tours.rules.constraints import Constraints, instance_on
 from feederlab.tours.studies.instances import instance_of, ports_of_trial
 from feederlab.tours.studies.port_files import PortFiles
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from feederlab.support.checked import Checked, choice, number, positive, rules, setting, text, whole
 from feederlab.support.limits import MAX_PORTS
 from feederlab.tours.files.options import OF_A_FILE
-from feederlab.tours.model.constraints import Constraints
 from feederlab.tours.released import in_released_order
+from feederlab.tours.rules.constraints import Constraints
 
 _MOST_CARGO = 10**12
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from feederlab.arms.budget import Budget
-from feederlab.tours.model.infeasibility import round_trips
 from feederlab.tours.model.instance import Instance
+from feederlab.tours.rules.infeasibility import round_trips
 from feederlab.tours.solvers.best.annealing import Workspace, anneal, construct
 from feederlab.tours.solvers.best.incumbent import Incumbent
 from feederlab.tours.solvers.best.linked_route import LinkedRoute

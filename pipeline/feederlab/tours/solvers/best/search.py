@@ -7,8 +7,8 @@ import numpy as np
 
 from feederlab.arms.budget import Budget
 from feederlab.arms.solution import Solution
-from feederlab.tours.model.infeasibility import is_provably_infeasible
 from feederlab.tours.model.instance import Instance
+from feederlab.tours.rules.infeasibility import is_provably_infeasible
 from feederlab.tours.solvers.best.cooling import Cooling
 from feederlab.tours.solvers.best.linked_route import tours_of
 from feederlab.tours.solvers.best.strategies import Strategy, strategy_for

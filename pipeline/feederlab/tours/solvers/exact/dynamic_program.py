@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from feederlab.arms.solution import Solution
 from feederlab.support.arrays import Floats
 from feederlab.support.jit import entry
-from feederlab.tours.model.infeasibility import is_provably_infeasible
 from feederlab.tours.model.instance import Instance
+from feederlab.tours.rules.infeasibility import is_provably_infeasible
 from feederlab.tours.solvers.exact import two_way
 from feederlab.tours.solvers.ties import TIE
 

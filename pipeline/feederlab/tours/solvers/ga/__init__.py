@@ -1,16 +1,20 @@
 """The paper's genetic algorithm: a plain reference, and the Numba kernel that equals it."""
 
 from functools import cache
-from typing import Any
 
 from feederlab.arms.solution import Solution
 from feederlab.errors import InputError
+from feederlab.support.lazy import lazy_imports
 from feederlab.tours.model.instance import ALL_FEATURES, Instance
 from feederlab.tours.model.route import Route
 from feederlab.tours.solvers.ga.brood import parse_brood
 from feederlab.tours.solvers.ga.operators import OPERATORS, Operators
 from feederlab.tours.solvers.ga.settings import GaSettings
 from feederlab.tours.solvers.interface import TourSolver
+
+with lazy_imports():
+    from feederlab.tours.solvers.ga.compiled import solve, warm
+
 
 # Groups times ports. The kernel holds up to nine times as many calls, so they stay under 3 GB.
 _MAX_PARENT_PORTS = 15_000_000
@@ -56,20 +60,17 @@ class GeneticAlgorithm(TourSolver[GaSettings]):
         return route.fitness(settings.penalty, settings.balance)
 
     def warm(self) -> None:
-        _compiled()
+        _warm_once()
 
     def solve(
         self, instance: Instance, settings: GaSettings, stream: int, *, detail: bool = False
     ) -> Solution:
-        return _compiled().solve(instance, settings, stream, detail=detail)
+        return solve(instance, settings, stream, detail=detail)
 
 
 @cache
-def _compiled() -> Any:
-    from feederlab.tours.solvers.ga import compiled
-
-    compiled.warm()
-    return compiled
+def _warm_once() -> None:
+    warm()
 
 
 SOLVER = GeneticAlgorithm()

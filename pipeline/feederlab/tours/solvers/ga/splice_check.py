@@ -7,7 +7,7 @@ from types import ModuleType
 from typing import NamedTuple
 
 from feederlab.errors import InputError
-from feederlab.support.tracebacks import described
+from feederlab.support.tracebacks import error_text
 from feederlab.tours.solvers.ga.draws import Draws
 from feederlab.tours.solvers.ga.operators import Options
 from feederlab.tours.solvers.ga.reference import random_route
@@ -101,7 +101,7 @@ def check_splice(name: str, operator: ModuleType) -> None:
             got, mutated = child.route(), list(filter(None, mutated))
         except Exception as error:
             raise InputError(
-                f"operator {name} fails on the route {parent}:\n{described(error)}"
+                f"operator {name} fails on the route {parent}:\n{error_text(error)}"
             ) from None
         if got != mutated:
             fault = f"mutate gives {mutated}, and splice gives {got}"

@@ -12,13 +12,17 @@ from feederlab.arms.solver import Isolation, Solver
 from feederlab.arms.user.code import Code
 from feederlab.arms.user.collecting import Collector
 from feederlab.errors import FeederlabError, InputError, suggestion
-from feederlab.support.tracebacks import described
+from feederlab.support.lazy import lazy_imports
+from feederlab.support.tracebacks import error_text
 from feederlab.tours.model.instance import Instance
 from feederlab.tours.solvers import ga
 from feederlab.tours.solvers.ga import reference
 from feederlab.tours.solvers.ga.operators import OPERATORS, Operators
 from feederlab.tours.solvers.ga.settings import GaSettings
 from feederlab.tours.solvers.ga.splice_check import check_splice
+
+with lazy_imports():
+    from feederlab.tours.solvers.ga import compiled
 
 
 def ga_for(brood: Any, config_dir: Path) -> Solver[GaSettings]:
@@ -70,7 +74,7 @@ class GaWithOperators(ga.GeneticAlgorithm):
             try:
                 modules = {name: self._code.load(name) for name in self._names}
             except (Exception, SystemExit) as error:
-                raise InputError(f"an operator cannot be imported:\n{described(error)}") from None
+                raise InputError(f"an operator cannot be imported:\n{error_text(error)}") from None
             self._operators = Operators(OPERATORS | modules)
         return self._operators
 
@@ -82,16 +86,14 @@ class GaWithOperators(ga.GeneticAlgorithm):
 
     def warm(self) -> None:
         if self._kernel is None and not self.notes:
-            from feederlab.tours.solvers.ga.compiled import kernel_for
-
-            self._kernel = kernel_for(self.operators, self._code.digest)
+            self._kernel = compiled.kernel_for(self.operators, self._code.digest)
             try:
                 self._check_kernel()
             except Exception as error:
                 self._kernel = None
                 raise FeederlabError(
                     f"The splice of {', '.join(self._names)} does not work in the kernel. It may "
-                    f"call only the child's methods and what Numba compiles.\n{described(error)}"
+                    f"call only the child's methods and what Numba compiles.\n{error_text(error)}"
                 ) from None
 
     def _check_kernel(self) -> None:
@@ -112,6 +114,4 @@ class GaWithOperators(ga.GeneticAlgorithm):
         with self._code.importable():
             if self._kernel is None:
                 return reference.solve(instance, settings, stream, **given)
-            from feederlab.tours.solvers.ga import compiled
-
             return compiled.solve(instance, settings, stream, kernel=self._kernel, **given)

@@ -1,13 +1,18 @@
 """The paper's integer program on HiGHS."""
 
 from dataclasses import dataclass
-from importlib import metadata
+from importlib import import_module, metadata
 
 from feederlab.arms.solution import Solution
 from feederlab.support.checked import Checked, positive
+from feederlab.support.lazy import lazy_imports
 from feederlab.tours.model.instance import Instance
 from feederlab.tours.solvers import best
 from feederlab.tours.solvers.interface import TourSolver
+
+with lazy_imports():
+    from feederlab.tours.solvers.milp.branch_and_cut import solve
+
 
 _SECONDS_WITHOUT_A_LIMIT = 60.0
 
@@ -26,15 +31,12 @@ class Milp(TourSolver[MilpSettings]):
         return f"1+highs-{metadata.version('highspy')}"
 
     def warm(self) -> None:
-        from feederlab.tours.solvers.milp import branch_and_cut  # noqa: F401
-
+        import_module(f"{__name__}.branch_and_cut")
         best.SOLVER.warm()
 
     def solve(
         self, instance: Instance, settings: MilpSettings, stream: int, *, detail: bool = False
     ) -> Solution:
-        from feederlab.tours.solvers.milp.branch_and_cut import solve
-
         return solve(instance, settings.time_limit or _SECONDS_WITHOUT_A_LIMIT, stream)
 
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from highspy import HighsModelStatus, kHighsInf, kSolutionStatusFeasible
 
 from feederlab.arms.solution import Solution
-from feederlab.tours.model.infeasibility import out_of_reach
 from feederlab.tours.model.instance import Instance
 from feederlab.tours.model.route import Tours
+from feederlab.tours.rules.distance import DistanceLimit
 from feederlab.tours.solvers.best import search as best
 from feederlab.tours.solvers.milp.highs import own_scheduler
 from feederlab.tours.solvers.milp.program import Program
@@ -31,7 +31,7 @@ class _Result(NamedTuple):
 @own_scheduler()
 def solve(instance: Instance, seconds: float, stream: int) -> Solution:
     deadline = time.perf_counter() + seconds
-    if out_of_reach(instance):
+    if DistanceLimit(instance).ports_beyond():
         return Solution((), proved="infeasible")
     count = _START_ITERATIONS_PER_PORT * instance.n_ports
     start = best.search(instance, count, seconds, stream)

@@ -16,9 +16,9 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from feederlab.errors import FeederlabError
 from feederlab.support.arrays import Floats
-from feederlab.tours.model.infeasibility import shortest_from_hub
 from feederlab.tours.model.instance import Instance
 from feederlab.tours.model.route import Tours
+from feederlab.tours.rules.distance import shortest_from_hub
 from feederlab.tours.solvers.milp.highs import require_success
 
 _INFINITE = highspy.kHighsInf

@@ -1,4 +1,4 @@
-"""The shortest ways from one port over the waypoints, each pulled taut around the land."""
+"""The shortest ways from one port over the waypoints, each straightened as far as land allows."""
 
 import math
 from typing import NamedTuple
@@ -29,7 +29,7 @@ class Exits(NamedTuple):
 
 
 class Tree(NamedTuple):
-    """Per point: the one `before` it, and its `anchor` and `miles` on the taut way."""
+    """Per point: the one `before` it, and its `anchor` and `miles` on the straightened way."""
 
     price: Floats
     before: Ints
@@ -98,10 +98,10 @@ def _try(waters: Waters, points: Floats, tree: Tree, point: int, anchor: int) ->
 
 
 @entry
-def pull(
+def straighten(
     waters: Waters, points: Floats, exits: Exits, tree: Tree, ports: Ints, ends: Ints, stack: Ints
 ) -> None:
-    """Pull the way to each of `ports` taut. `ends` gets the exit by which it comes in, or -1."""
+    """Straighten the way to each of `ports`. `ends` gets the exit by which it comes in, or -1."""
     for place in range(len(ports)):
         best, least = -1, math.inf
         for exit_ in range(exits.of_port[ports[place]], exits.of_port[ports[place] + 1]):

@@ -6,7 +6,8 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from feederlab.tours.model.instance import Instance
-from feederlab.tours.model.route import arrivals, loads
+from feederlab.tours.rules.hours import arrivals
+from feederlab.tours.rules.load import loads
 
 
 class Call(NamedTuple):
