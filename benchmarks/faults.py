@@ -34,11 +34,11 @@ FAULTS = {
     "analysis/pairs.py": [
         ("other), -FORFEIT, FORFEIT]", "other), FORFEIT, -FORFEIT]"),
         ("np.clip(penalised, -FORFEIT, FORFEIT)", "penalised"),
-        ("+ PAPER_PENALTY * runs", "+ runs"),
+        ("+ PENALTY * runs", "+ runs"),
         ("ALPHA / np.maximum(members, tests or 1)", "ALPHA"),
         ("other: saving(_base_iterations", "other: symmetric_saving(_base_iterations"),
-        ("(lead == 0) & fewer", "fewer"),
     ],
+    "paper/control.py": [("(lead == 0) & fewer", "fewer")],
     "analysis/summary.py": [
         ("~(feasible & has_reference)", "~feasible"),
         ("violated & ~proved", "violated"),
@@ -49,13 +49,13 @@ FAULTS = {
         ("paired.take(confounding.with_enough_seeds(paired.other, by))", "paired"),
     ],
     "analysis/effects.py": [
-        (", *confounding.held_fixed([setting], varied)]", "]"),
+        (", *confounding.held_fixed(runs.kind, [setting], varied)]", "]"),
         ("**groups.judge(gain,", "**groups.judge(-gain,"),
     ],
-    "analysis/claims.py": [("], 1 in whole", "], True")],
-    "analysis/paper.py": [("return follows and arm", "return arm")],
+    "paper/claims.py": [("], 1 in whole", "], True")],
+    "paper/tables.py": [("return follows and arm", "return arm")],
     "report/findings/phrases.py": [
-        ("size(row, 'saving', 'shorter'", "size(row, 'gain', 'shorter'"),
+        ('size(row, "saving",', 'size(row, "gain",'),
         ("above if row[column] >= 0", "above if row[column] < 0"),
         ("loses {row['losses']", "loses {row['wins']"),
     ],
@@ -75,7 +75,7 @@ def caught(file: str, right: str, wrong: str) -> bool:
         assert path.read_text().count(right) == 1, f"{file} has changed: {right}"
         path.write_text(path.read_text().replace(right, wrong))
         tests = ["tests/report/test_findings.py"]
-        if file.startswith("analysis"):
+        if not file.startswith("report"):
             tests.insert(0, "tests/analysis")
         done = subprocess.run(
             [sys.executable, "-m", "pytest", "-x", "-n", "0", *tests],

@@ -54,10 +54,7 @@ class BatchQueue:
         if self._scheduler:
             for batch in self._scheduler.take(idle and not self._work):
                 self._work.append(batch)
-                self._weight, self.trials = (
-                    self._weight + batch.weight,
-                    self.trials + len(batch.seeds),
-                )
+                self._count_in(batch)
                 self._weight_of_a_run = batch.weight / len(batch.seeds)
         return bool(self._work)
 
@@ -83,7 +80,8 @@ class BatchQueue:
         if size < len(head.seeds):
             self._work.appendleft(replace(head, seeds=head.seeds[size:]))
             head = replace(head, seeds=head.seeds[:size])
-        self._weight, self.trials = self._weight - head.weight, self.trials - len(head.seeds)
+        self._weight -= head.weight
+        self.trials -= len(head.seeds)
         self._first_taken = self._first_taken or (time.monotonic(), head.weight)
         return replace(head, skipped=self._early_stop.stopped(head))
 
@@ -100,7 +98,11 @@ class BatchQueue:
 
     def put_back(self, batch: Batch) -> None:
         self._work.appendleft(batch)
-        self._weight, self.trials = self._weight + batch.weight, self.trials + len(batch.seeds)
+        self._count_in(batch)
+
+    def _count_in(self, batch: Batch) -> None:
+        self._weight += batch.weight
+        self.trials += len(batch.seeds)
 
     def record_time(self, batch: Batch, seconds: float) -> None:
         pace = max(seconds, 1e-6) / batch.weight

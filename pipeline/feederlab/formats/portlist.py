@@ -47,7 +47,7 @@ def read_port_list(grid: Grid, options: ListOptions) -> Listing:
     if lacking and options.distances:
         return Listing(names, codes, other_columns=others, read_as=named)
     if lacking:
-        _tell_of_missing(lacking, columns, options)
+        _warn_of_missing(lacking, columns, options)
     kept = [i for i, point in enumerate(points) if point is not None]
     coordinates = np.array([points[i] for i in kept], float).reshape(-1, 2)
     return Listing(
@@ -108,7 +108,7 @@ def _planar(rows: Sequence[Row], pair: tuple[int, int], separator: str) -> list[
     return [None if np.isnan(point).any() else point for point in points]
 
 
-def _tell_of_missing(lacking: list[str], columns: Columns, options: ListOptions) -> None:
+def _warn_of_missing(lacking: list[str], columns: Columns, options: ListOptions) -> None:
     what = (
         "no coordinates, or 0, 0" if columns.pair else "a UN/LOCODE that is not in the offline list"
     )

@@ -76,7 +76,7 @@ def paper_runs(runs: Rows) -> Rows:
     for name, value in _SETTINGS.items():
         # Where a user's solver has another default for it, a null is the GA's own.
         chosen &= settings[name].isin([value]) | (settings[name].isna() & (name != "layout"))
-    runs = runs.where(chosen & settings.filter(_NOT_IN_THE_PAPER).isna().all(axis=1))
+    runs = runs.where(chosen & settings[_NOT_IN_THE_PAPER].isna().all(axis=1))
     # Another solver's sweep shows a run several times.
     return runs.take(~runs["failed"] & runs.are_first((), runs["run"]))
 

@@ -14,6 +14,7 @@ from feederlab.report.conclusion import conclusion
 from feederlab.report.figures.conclusion import blocks_of, scores
 from feederlab.report.figures.style import plot_style, svg
 from feederlab.report.findings import findings
+from feederlab.report.findings.suite import solved_on
 from feederlab.report.mishaps import Mishaps
 from feederlab.report.sections import sections_of
 from feederlab.report.sections.section import Picture
@@ -61,8 +62,9 @@ def report_of(analysis: Analysis, mishaps: Mishaps) -> dict[str, File]:
         planned=study.progress[1],
         size=listed([counted(count, noun) for noun, count in counts.items()]),
         answer=answer,
+        solved_on=solved_on(analysis),
         lead=lead,
-        mishaps=mishaps.told,
+        mishaps=mishaps.missing,
         findings=findings(analysis),
         sections=[part for part in parts if part["has_news"] and any(part["parts"])],
         settings={

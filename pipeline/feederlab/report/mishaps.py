@@ -10,14 +10,14 @@ _LONGEST_REASON = 300
 
 
 class Mishaps:
-    """`told` has a sentence on each part that is missing. Each is a warning in `log` too."""
+    """`missing` has a sentence on each part that is missing. Each is a warning in `log` too."""
 
     def __init__(self, log: logging.Logger) -> None:
         self._log = log
-        self.told: list[str] = []
+        self.missing: list[str] = []
 
-    def tell(self, what: str, advice: str) -> None:
-        self.told.append(what)
+    def warn(self, what: str, advice: str) -> None:
+        self.missing.append(what)
         self._log.warning("%s %s", what, advice)
 
     @contextmanager
@@ -28,7 +28,7 @@ class Mishaps:
             raise
         except Exception as error:
             reason = " ".join(f"{type(error).__name__}: {error}".split())[:_LONGEST_REASON]
-            self.tell(
+            self.warn(
                 f"{part} could not be made ({reason}).",
                 "That is a fault in feederlab. The trials and the answer are not affected.",
             )

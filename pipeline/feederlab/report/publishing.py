@@ -28,7 +28,7 @@ def publish(study: StoredStudy, with_report: bool, mishaps: Mishaps) -> str:
     except ForeignFileError as error:
         has_report &= REPORT not in error.names
         places = ", ".join(str(study.folder.place(name)) for name in error.names)
-        mishaps.tell(
+        mishaps.warn(
             f"Left as it is, since somebody else has written it meanwhile: {places}.",
             "To get feederlab's own, move that away and run `feederlab report`.",
         )

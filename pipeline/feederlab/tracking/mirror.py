@@ -173,7 +173,7 @@ class Mirror:
             content = Content(study.label(name), params, numbers | metrics, tags, self._meaning)
             if not self._experiment.is_current(name, content):
                 with self._experiment.updating(name, content) as run:
-                    if len(study.configurations) <= _MOST_PICTURES and not self._mishaps.told:
+                    if len(study.configurations) <= _MOST_PICTURES and not self._mishaps.missing:
                         self._log_answers(
                             run, measured.where(measured.settings["configuration"] == name)
                         )
@@ -216,7 +216,7 @@ class Mirror:
             figure = trial(self._presentation, shown.scene, shown.runs, {}, self._arms)
             figure.suptitle(f"seed={shown.seed}", x=0.98, y=0.035, ha="right", size=9)
             figure.savefig(text, format="svg")
-        if not self._mishaps.told:
+        if not self._mishaps.missing:
             self._experiment.client.log_text(run, text.getvalue(), f"{answers}.svg")
 
     def _log_overview(self, analysis: Analysis, wait_for_report: Callable[[], object]) -> None:

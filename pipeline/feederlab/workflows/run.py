@@ -14,7 +14,7 @@ from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.composing.printing import as_yaml
 from feederlab.sweeps.request import Request, checked_config, make_request
 from feederlab.workflows.kinds import kind_asked_for
-from feederlab.workflows.study_writer import RunResult, StudyWriter, writing
+from feederlab.workflows.study_writer import RunResult, StudyWriter, open_for_writing
 
 with lazy_imports():
     from feederlab.execution.adaptive.racing import Race
@@ -34,7 +34,7 @@ def run_study(command: Command) -> RunResult:
     request = request.with_arms(StoredFunctions(open_folder(request.out), request.kind).as_stored)
     if request.execution.race:
         request = _as_a_race(request)
-    with writing(request, command) as study:
+    with open_for_writing(request, command) as study:
         work, ending = study.missing(), ""
         if request.execution.race:
             ending = _race(study, work)

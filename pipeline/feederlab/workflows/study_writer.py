@@ -65,7 +65,7 @@ class RunResult:
 
 
 @contextmanager
-def writing(
+def open_for_writing(
     request: Request, command: Command, further_files: Mapping[str, File | None] | None = None
 ) -> Iterator["StudyWriter"]:
     """`further_files` are those that the caller will write into the folder itself."""
@@ -197,7 +197,7 @@ class StudyWriter:
 
         study, mishaps = StoredStudy(self.out, self.kind, self.trials), Mishaps(log)
         text = publish(study, self._request.execution.report, mishaps)
-        if not mishaps.told:
+        if not mishaps.missing:
             note_published(self.out, study.record, text)
         return text
 

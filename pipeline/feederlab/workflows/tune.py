@@ -19,7 +19,7 @@ from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.settings import Judging
 from feederlab.sweeps.tuning import Tuning, make_tuning
 from feederlab.workflows.kinds import kind_asked_for
-from feederlab.workflows.study_writer import RunResult, StudyWriter, writing
+from feederlab.workflows.study_writer import RunResult, StudyWriter, open_for_writing
 
 with lazy_imports():
     from feederlab.execution.adaptive.searching import Searcher
@@ -33,7 +33,7 @@ def tune_arm(arm: str | Callable[..., Any], command: Command) -> RunResult:
     tuning = make_tuning(kind, arm, command)
     tuning = tuning.with_arms(StoredFunctions(open_folder(tuning.request.out), kind).as_stored)
     request = tuning.request
-    with writing(request, command, _files_of_a_winner(tuning)) as study:
+    with open_for_writing(request, command, _files_of_a_winner(tuning)) as study:
         tuned = tuning.tuned(_search(study, tuning))
         _save_winner(study.out, kind, tuned)
         sweeps = [replace(sweep, arms=(tuning.arm, tuned)) for sweep in request.sweeps]

@@ -47,8 +47,8 @@ class Ui:
         return f"MLflow at {self.url}"
 
 
-def open_ui(folder: Folder, port: int | None, browser: bool, tell: Callable[[str], None]) -> Ui:
-    """Return once the page can be opened. `tell` gets its link as soon as that is known."""
+def open_ui(folder: Folder, port: int | None, browser: bool, on_link: Callable[[str], None]) -> Ui:
+    """Return once the page can be opened. `on_link` gets its link as soon as that is known."""
     if port is not None and not (isinstance(port, int) and 0 < port < 2**16):
         raise InputError(f"port={port!r} is not allowed: it must be from 1 to 65535.")
     with explaining_the_machine(folder):
@@ -81,7 +81,7 @@ def open_ui(folder: Folder, port: int | None, browser: bool, tell: Callable[[str
 
         port = server.port if server else 0 if logged.site else free_port(port)
         site = logged.site or f"http://127.0.0.1:{port}"
-        tell(views.link(site, logged, views.TABLE))
+        on_link(views.link(site, logged, views.TABLE))
         if tracker.has_work:
             log.info("Logging %s to MLflow first.", folder)
         tracker.finish()

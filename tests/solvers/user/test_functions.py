@@ -393,3 +393,21 @@ def test_a_setting_that_clashes_with_an_unlisted_solvers_column_is_refused(run):
     run(f"{SMALL} arms=[counts]")
     Path("a/study.yaml").unlink()
     assert "has a column mode" in run(f"{SMALL} arms=[sets]", code=2)
+
+
+def test_the_names_that_a_setting_cannot_take_are_those_of_the_release():
+    """A setting of such a name has a longer one in the keys of its stored runs."""
+    from feederlab.arms.columns import column_names
+
+    released = """
+        arm solver solver_version run_key run configuration problem ports_digest ports_version brood
+        length fitness feasible provably_infeasible optimal has_route feeders iterations spread
+        proved bound replayable solve_seconds tours tour_lengths group_wins improvements excess
+        instance gap_known processor longest peak_loads tour_hours trace_seconds trace_length failed
+        failures trials pair pairs feasible_pairs m_star gap best_proved g g_iter gain gain_iter
+        score saving wins ties losses p_value p_holm verdict seeds_needed violation
+        proved_infeasible missed time_ratio iteration_seconds reference comparison
+    """
+    names, _, endings = column_names(TOURS).pattern.removeprefix("(").partition(")")
+    assert set(names.split("|")) == set(released.split())
+    assert endings == "(_rate)?(_change)?(_low|_high)?"

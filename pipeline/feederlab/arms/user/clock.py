@@ -75,25 +75,25 @@ def _can_interrupt() -> bool:
     return hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
 
 
-def _while_numba_compiles(tell: Callable[[bool], None]) -> Any:
-    return event.install_listener("numba:compiler_lock", _listener_class()(tell))
+def _while_numba_compiles(notify: Callable[[bool], None]) -> Any:
+    return event.install_listener("numba:compiler_lock", _listener_class()(notify))
 
 
 @cache
 def _listener_class() -> type:
 
     class OutermostLock(event.Listener):
-        def __init__(self, tell: Callable[[bool], None]) -> None:
-            self._tell, self._depth = tell, 0
+        def __init__(self, notify: Callable[[bool], None]) -> None:
+            self._notify, self._depth = notify, 0
 
         def on_start(self, _: Any) -> None:
             self._depth += 1
             if self._depth == 1:
-                self._tell(True)
+                self._notify(True)
 
         def on_end(self, _: Any) -> None:
             self._depth -= 1
             if self._depth == 0:
-                self._tell(False)
+                self._notify(False)
 
     return OutermostLock

@@ -54,14 +54,14 @@ def check_positions(names: Sequence[str], points: Floats, columns_were_named: bo
             more,
             advice or "Check the positions.",
         )
-    _tell_of_outliers(names, points)
+    _warn_of_outliers(names, points)
 
 
 def _side(point: Floats) -> str:
     return "inland" if is_on_land(point) else "out at sea"
 
 
-def _tell_of_outliers(names: Sequence[str], points: Floats) -> None:
+def _warn_of_outliers(names: Sequence[str], points: Floats) -> None:
     sample = points[:: len(points) // 200 + 1]
     from_the_middle = arc(sample[np.median(arc(sample[:, None], sample), axis=1).argmin()], points)
     limit = max(_FAR_FROM_OTHERS_NM, _TIMES_THE_USUAL * np.median(np.sort(from_the_middle)[1:]))

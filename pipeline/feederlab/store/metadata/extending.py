@@ -62,8 +62,8 @@ def enter(study: Folder, request: Request, command: str | None) -> tuple[list[Sw
         record.add(sweeps, command)
         record.racing |= any(sweep.raced for sweep in sweeps)
         record.judge_by(request.judging, labelled(record.sweeps))
-    _tell_of_arms(earlier, record)
-    _tell_of_files(study, earlier, record)
+    _warn_of_arms(earlier, record)
+    _warn_of_files(study, earlier, record)
     names = [arm.name for arm in sweeps[0].arms]
     if request.judging.baseline is None and record.baseline in names[1:]:
         log.info("The baseline stays %s. To change it, add baseline=%s.", record.baseline, names[0])
@@ -95,7 +95,7 @@ def _named(sweeps: list[Sweep], record: Record) -> list[Sweep]:
     ]
 
 
-def _tell_of_arms(earlier: list[Sweep], record: Record) -> None:
+def _warn_of_arms(earlier: list[Sweep], record: Record) -> None:
     label_of = {arm.id: label for label, arm in labelled(record.sweeps).items()}
     for label, arm in labelled(earlier).items():
         if label == arm.name != label_of[arm.id]:
@@ -107,7 +107,7 @@ def _tell_of_arms(earlier: list[Sweep], record: Record) -> None:
             )
 
 
-def _tell_of_files(study: Folder, earlier: list[Sweep], record: Record) -> None:
+def _warn_of_files(study: Folder, earlier: list[Sweep], record: Record) -> None:
     before, now = (
         versions_of(study, compared, record.digests) for compared in (earlier, record.sweeps)
     )

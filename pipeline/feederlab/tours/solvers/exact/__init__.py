@@ -7,7 +7,8 @@ from feederlab.tours.model.instance import ALL_FEATURES, Instance
 from feederlab.tours.solvers.interface import TourSolver
 
 with lazy_imports():
-    from feederlab.tours.solvers.exact.dynamic_program import least_feeders, optimum, warm
+    from feederlab.tours.solvers.exact.dynamic_program import least_feeders, optimum
+    from feederlab.tours.solvers.exact.dynamic_program import warm as compile_it
 
 
 # Up to here a proof takes about a second.
@@ -23,7 +24,7 @@ class Exact(TourSolver[NoSettings]):
         return "1"
 
     def warm(self) -> None:
-        warm()
+        compile_it()
 
     def solve(
         self, instance: Instance, settings: NoSettings, stream: int, *, detail: bool = False
