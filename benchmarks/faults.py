@@ -60,7 +60,7 @@ FAULTS = {
         ("loses {row['losses']", "loses {row['wins']"),
     ],
     "report/findings/runs.py": [
-        ('.take(analysis.solved.are_first((), analysis.solved["run"]))', ""),
+        ('.take(analysis.solved.not_repeated((), analysis.solved["run"]))', ""),
         ('sort_values("gap", kind', 'sort_values("gap", ascending=False, kind'),
     ],
 }

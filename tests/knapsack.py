@@ -87,7 +87,7 @@ class FileProblems(Problems):
             return dict.fromkeys(map(str, sorted(Path(given).glob("*.txt"))), True)
         return {given: False}
 
-    def of(self, grid, path, commanded):
+    def of(self, grid, path, on_command_line):
         if path is None:
             yield Problem(grid)
             return

@@ -46,7 +46,7 @@ class Study:
     """
 
     path: Any
-    _address: Path | str | None = field(default=None, repr=False, compare=False)  # with any keys
+    _address: Path | str | None = field(default=None, repr=False, compare=False)  # with credentials
 
     def trials(self) -> "pd.DataFrame":
         """One row per solver run, with the columns of trials/*.parquet."""
@@ -65,7 +65,6 @@ class Study:
 
     def best_settings(self) -> dict[str, Any]:
         """What the last `tune` chose. The summary's verdict says whether that is any better."""
-
         study = self._stored()
         if (search := study.record.search) is None:
             raise InputError(f"{self.path} has no finished search of `tune`.")
@@ -73,7 +72,6 @@ class Study:
 
     def table(self, name: str) -> "pd.DataFrame":
         """A table of the last report, such as "control", "claims" or "by-n_ports"."""
-
         folder = self._folder()
         tables = {Path(file).stem: file for file in folder.files("tables") if file.endswith(".csv")}
         if name not in tables:
@@ -143,7 +141,8 @@ def report(path: str | Path, *, baseline: str | None = None, margin: float | Non
 
     The study keeps a `baseline` or a `margin` that is given here.
     """
-    report_study(folder := _folder(path), Judging(baseline, margin))
+    folder = _folder(path)
+    report_study(folder, Judging(baseline, margin))
     return folder.place(layout.REPORT)
 
 
@@ -152,7 +151,7 @@ def ui(path: str | Path, *, port: int | None = None, browser: bool = True) -> "U
 
     A server that this starts ends with the result's `close()`, or with this process.
     """
-    return open_ui(_folder(path), port, browser, lambda url: None)
+    return open_ui(_folder(path), port, browser, on_link=lambda url: None)
 
 
 def replay(path: str | Path, *, config_dir: str | Path | None = None, **selection: Any) -> "Replay":
@@ -164,7 +163,8 @@ def read_ports(path: str | Path, **options: Any) -> "Ports":
     """Read a port list, a distance table or a TSPLIB file. `options` are those of `solve`."""
 
     known = rules(file_options.FileOptions)
-    for name in options.keys() - known.keys():
+    if unknown := options.keys() - known.keys():
+        name = min(unknown)
         raise InputError(
             f"There is no option {name!r}.{suggestion(name, known)} "
             f"The options for files are: {', '.join(known)}."

@@ -82,7 +82,7 @@ def test_runs_that_were_solved_ahead_are_stored_only_if_they_are_needed(coin):
     from helpers import request
 
     asked = request(coin)
-    (sweep,), (read,) = asked.sweeps, asked.ports.values()
+    (sweep,), (read,) = asked.sweeps, asked.files.values()
     (worker := Worker()).prepare(Setup(TOURS, sweep.arms))
 
     def raced(at_once):

@@ -120,8 +120,8 @@ def test_a_password_is_neither_shown_nor_stored(cli, word):
 @pytest.mark.parametrize("write", [["report", "a"], ["run", "out=a", "n_ports=5", "seed=0", *HERE]])
 def test_a_study_that_holds_a_password_loses_it_at_its_next_write(cli, write):
     record = Path(shutil.copytree(STORED_V1, "a"), "study.yaml")
-    exposed = f"tracking.uri=sqlite://me:{SECRET}@/x.db"
-    record.write_text(record.read_text().replace("tracking=none", exposed))
+    with_passwords = f"tracking.uri=sqlite://me:{SECRET}@/x.db"
+    record.write_text(record.read_text().replace("tracking=none", with_passwords))
     command = yaml.safe_load(record.read_text())["commands"][0]["command"]
     Path("a/report.html").write_text(f"<code>{escape(command)}</code>")
     assert cli(*write)[0] == 0

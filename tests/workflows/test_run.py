@@ -49,7 +49,7 @@ def test_a_study_end_to_end_then_again_then_extended():
         assert (row["length"], row["d_max"]) == (route.length, instance.d_max)
         assert (row["feasible"], row["fitness"]) == (route.feasible, route.fitness(100))
     assert len(first) == 48
-    assert yaml.safe_load(Path("a/study.yaml").read_text())["format_version"] == 3
+    assert yaml.safe_load(Path("a/study.yaml").read_text())["format_version"] == 4
 
     client, before = mlflow_runs()
     run = before["n_ports=60 d_max_factor=6"]

@@ -38,10 +38,12 @@ def anytime(pieces: Iterable[pa.Table], cells: Mapping[str, Cell], trace: str) -
 
     `pieces` have COLUMNS, and the column `trace`.
     """
-    keys, limits = pa.array(cells, pa.string()), np.array([c.seconds for c in cells.values()])
+    keys = pa.array(cells, pa.string())
+    limits = np.array([c.seconds for c in cells.values()])
     references = np.array([cell.reference for cell in cells.values()])
     left = [set(cell.seeds.tolist()) for cell in cells.values()]
-    falls, areas = np.zeros((len(cells), len(SHARES))), np.zeros(len(cells))
+    falls = np.zeros((len(cells), len(SHARES)))
+    areas = np.zeros(len(cells))
     for table in pieces:
         owners = pc.index_in(table["run_key"], keys).to_numpy()
         counts = [

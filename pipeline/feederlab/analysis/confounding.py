@@ -10,10 +10,11 @@ from feederlab.arms.kind import Kind
 
 # With fewer seeds a configuration would make a pooled interval unbounded, or nearly so.
 FEW_SEEDS = 10
+_BYTE = 256
 
 
 def held_fixed(kind: Kind, settings: Sequence[str], varied: Sequence[str]) -> list[str]:
-    """Of the settings that vary in a study, those that must agree when `settings` are compared."""
+    """The settings among `varied` that must agree when `settings` are compared."""
     return [
         name
         for name in varied
@@ -33,17 +34,21 @@ def with_enough_seeds(rows: Rows, by: Sequence[str]) -> Mask:
 def in_shared_seeds(rows: Rows, settings: Sequence[str]) -> Mask:
     """For each arm and value of `settings`, the seeds that all of its configurations have."""
     by = [*settings, "arm"]
-    group, cell = rows.codes(by), rows.codes([*by, "seed"])
+    group = rows.codes(by)
+    cell = rows.codes([*by, "seed"])
     configurations = np.bincount(group[first_places(rows.codes([*by, "configuration"]))])
     return np.bincount(cell)[cell] == configurations[group]
 
 
 def in_shared_trials(rows: Rows, by: Sequence[str], arms: Collection[str]) -> Mask:
     """In each group, the trials that the most of `arms` share, and the arms that have them all."""
-    trial, arm, kept = rows.codes(TRIAL), rows["arm"], np.ones(len(rows), bool)
+    trial = rows.codes(TRIAL)
+    arm = rows["arm"]
+    kept = np.ones(len(rows), bool)
     if (trial.max(initial=-1) + 1) * np.count_nonzero(np.bincount(arm)) == len(rows):
         return kept
-    group, counted = rows.codes(by), np.isin(rows.arms, list(arms))
+    group = rows.codes(by)
+    counted = np.isin(rows.arms, list(arms))
     for places in np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1]):
         trial_numbers = dense(trial[places], len(rows))
         kept[places] = _largest_block(trial_numbers, arm[places], counted)
@@ -62,7 +67,7 @@ def in_shared_contexts(
 
 
 def _largest_block(row: Codes, column: np.ndarray, counted: Mask) -> Mask:
-    """Of the cells (row, column) of a grid, those in its full block of the most counted columns.
+    """Mark the cells (row, column) of a grid that form its widest block without a gap.
 
     Between equally wide blocks, that with the first column wins, then the one with more rows.
     """
@@ -74,7 +79,7 @@ def _largest_block(row: Codes, column: np.ndarray, counted: Mask) -> Mask:
         counted = np.ones(len(counted), bool)
     pattern = np.zeros(len(present), np.int32)
     for byte in np.packbits(~present & counted, axis=1).T:
-        pattern = dense(pattern * np.int64(256) + byte, (int(pattern.max()) + 1) * 256)
+        pattern = dense(pattern * np.int64(_BYTE) + byte, (int(pattern.max()) + 1) * _BYTE)
     patterns = present[first_places(pattern)] & counted
     best = np.lexsort((-np.bincount(pattern), ~patterns[:, 0], -patterns.sum(axis=1)))[0]
     rows = np.asarray(present[:, patterns[best]].all(axis=1))

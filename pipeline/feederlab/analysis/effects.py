@@ -29,10 +29,8 @@ def effects(
     which both answers are feasible. The other pairs show in `violation_change`, in points.
     The score is the gain in those pairs, so a positive one means a lower cost.
     """
-    on, values = (
-        ["arm", "seed", *confounding.held_fixed(runs.kind, [setting], varied)],
-        runs.settings[setting],
-    )
+    on = ["arm", "seed", *confounding.held_fixed(runs.kind, [setting], varied)]
+    values = runs.settings[setting]
     reference = _reference(
         values.iloc[_configurations(_with_a_partner(runs, setting, on))], default
     )
@@ -45,7 +43,8 @@ def effects(
 
     base, other, gain = pairs.base, pairs.other, pairs["gain"]
     groups = Groups.of(other, [setting, "arm"])
-    both_keep, both_ran = np.isfinite(gain), ~(base["failed"] | other["failed"])
+    both_keep = np.isfinite(gain)
+    both_ran = ~(base["failed"] | other["failed"])
 
     def change(column: str, name: str, chosen: np.ndarray) -> dict[str, Any]:
         before = np.where(chosen, base[column], np.nan)
@@ -79,7 +78,8 @@ def _configurations(rows: Rows) -> list[int]:
 
 def _with_a_partner(runs: Rows, setting: str, on: Sequence[str]) -> Rows:
     """The runs that agree in `on` with one at another value of the setting."""
-    context, value = runs.codes(on), runs.codes([setting])
+    context = runs.codes(on)
+    value = runs.codes([setting])
     return runs.take(any_of(context, value != value[first_places(context)][context]))
 
 

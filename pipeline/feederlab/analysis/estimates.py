@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special  # scipy.stats takes a second to import.
 
 from feederlab.analysis import sequential
-from feederlab.analysis.rows import PIECE, Codes, Rows, dense, first_places
+from feederlab.analysis.rows import Codes, Rows, dense, first_places, pieces
 from feederlab.analysis.sequential import ALPHA
 from feederlab.analysis.verdict import Verdict
 from feederlab.support.arrays import Floats
@@ -56,7 +56,8 @@ class Groups:
         self._stratum = group if stratum is None else stratum
         self._stratum_size = _sums(self._stratum, None, self._stratum.max(initial=-1) + 1)
         sizes = pd.Series(self._stratum_size).groupby(group[first_places(self._stratum)])
-        self._smallest_stratum, self.size = sizes.min().to_numpy(), sizes.ngroups
+        self._smallest_stratum = sizes.min().to_numpy()
+        self.size = sizes.ngroups
         self._stratum_weight = sizes.transform("max").to_numpy() / self._stratum_size
         # A cell is one seed of one group; cells are sorted by group.
         width = int(seed.max(initial=0)) + 1
@@ -98,7 +99,8 @@ class Groups:
 
     def percent_of(self, part: Floats, whole: Floats) -> Estimate:
         """`part` in percent of `whole`, taken in each configuration so that scales weigh alike."""
-        known, strata = np.isfinite(part) & np.isfinite(whole), len(self._stratum_size)
+        known = np.isfinite(part) & np.isfinite(whole)
+        strata = len(self._stratum_size)
         with np.errstate(all="ignore"):
             scale = _sums(self._stratum, np.where(known, whole, 0), strata)
             scale /= _sums(self._stratum, known, strata)
@@ -165,10 +167,8 @@ class Groups:
 
     def _ratio(self, top: ArrayLike, bottom: ArrayLike | None) -> _Ratio:
         """Without `bottom` it is a mean. It works in place, since there may be millions of rows."""
-        top, below = (
-            np.array(top, dtype=float),
-            None if bottom is None else np.array(bottom, dtype=float),
-        )
+        top = np.array(top, dtype=float)
+        below = None if bottom is None else np.array(bottom, dtype=float)
         known = np.isfinite(top) if below is None else np.isfinite(top) & np.isfinite(below)
         below = known.astype(float) if below is None else below
         for side in (top, below):
@@ -196,8 +196,7 @@ class Groups:
 def _sums(codes: Codes, values: np.ndarray | None, size: int) -> Floats:
     """The sum of `values`, or the count, for each code. np.bincount would copy both as a whole."""
     sums = np.zeros(size)
-    for start in range(0, len(codes), PIECE):
-        piece = slice(start, start + PIECE)
+    for piece in pieces(len(codes)):
         np.add.at(
             sums, codes[piece], 1.0 if values is None else values[piece].astype(float, copy=False)
         )

@@ -17,12 +17,15 @@ from feederlab.support.arrays import Floats
 
 def importance(candidates: pd.DataFrame, settings: Sequence[str], scores: Floats) -> pd.DataFrame:
     """Per setting: the share of the variance that only it explains, and the F test of that."""
-    terms, rows = {name: _terms(candidates[name]) for name in settings}, []
+    terms = {name: _terms(candidates[name]) for name in settings}
+    rows = []
     whole = _fit(scores, [])[0]
     left, rank = _fit(scores, list(terms.values()))
     for name in settings:
         without, lower = _fit(scores, [term for other, term in terms.items() if other != name])
-        gained, free, p = max(without - left, 0.0), len(scores) - rank, 1.0
+        gained = max(without - left, 0.0)
+        free = len(scores) - rank
+        p = 1.0
         if rank > lower and free > 0 and gained > 1e-12 * max(whole, 1e-6):
             p = special.fdtrc(
                 rank - lower, free, max(gained, 0) / (rank - lower) / max(left / free, 1e-300)

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from feederlab.analysis.estimates import Groups, holm
-from feederlab.analysis.rows import PIECE, TRIAL, Rows, matches
+from feederlab.analysis.rows import TRIAL, Rows, matches, pieces
 from feederlab.analysis.sequential import ALPHA, FORFEIT
 from feederlab.arms.results import PENALTY
 from feederlab.support.arrays import Floats
@@ -21,13 +21,14 @@ Columns = Rows | Mapping[str, Any]
 
 
 def saving(base: ArrayLike, other: ArrayLike) -> Floats:
-    """100 (base - other) / base: the paper's g [38] and g_iter [39]."""
+    """100 (base - other) / base: the paper's g (eq. 38) and g_iter (eq. 39)."""
     return _percent(np.asarray(base, dtype=float), np.asarray(other, dtype=float), base)
 
 
 def symmetric_saving(base: ArrayLike, other: ArrayLike) -> Floats:
     """The difference in percent of the two values' mean, so swapping them only turns the sign."""
-    base, other = np.asarray(base, dtype=float), np.asarray(other, dtype=float)
+    base = np.asarray(base, dtype=float)
+    other = np.asarray(other, dtype=float)
     return _percent(base, other, (base + other) / 2)
 
 
@@ -102,7 +103,7 @@ class Pairs:
     def __getitem__(self, measure: str) -> Floats:
         values = np.empty(len(self))
         base, other = (rows.take(slice(None)) for rows in (self.base, self.other))
-        for piece in (slice(start, start + PIECE) for start in range(0, len(self), PIECE)):
+        for piece in pieces(len(self)):
             values[piece] = _MEASURES[measure](base.take(piece), other.take(piece))
         return values
 
@@ -111,7 +112,7 @@ class Pairs:
 
     def distinct(self, by: Sequence[str] = ()) -> "Pairs":
         """Where only a third arm's setting is swept, several configurations have the same pair."""
-        return self.take(self.other.are_first(by, self.other["run"], self.base["run"]))
+        return self.take(self.other.not_repeated(by, self.other["run"], self.base["run"]))
 
 
 def paired_statistics(

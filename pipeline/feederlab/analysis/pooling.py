@@ -51,7 +51,7 @@ def pool(
     unpaired = counts_without(measured.of_arms(measured.arms[1:]), paired)
 
     failed = rows.take(rows["failed"])
-    failures = Groups.of(failed.take(failed.are_first(settings, failed["run"])), by)
+    failures = Groups.of(failed.take(failed.not_repeated(settings, failed["run"])), by)
     table = rows.labels(by, first_places(rows.codes(by)))
     for part in (failures.keys.assign(failures=failures.count()), unshared, compared):
         table = table.merge(part, how="left", on=by)
@@ -67,7 +67,8 @@ def _each_arm_by_itself(
     ranked = _where_all_have_a_gap(shared, settings)
 
     def of_arm(place: int) -> pd.DataFrame:
-        arm_rows = shared.take(is_of_arm := shared["arm"] == place)
+        is_of_arm = shared["arm"] == place
+        arm_rows = shared.take(is_of_arm)
         groups = Groups.of(arm_rows, [*settings, "arm"])
         table = groups.keys.join(
             own_statistics(groups, arm_rows, np.where(ranked[is_of_arm], arm_rows["gap"], np.nan))

@@ -22,7 +22,7 @@ Mask = NDArray[np.bool_]
 Codes = NDArray[np.int32]
 
 TRIAL = ("configuration", "seed")
-PIECE = 2**17  # rows at a time, where a step needs many temporary arrays
+_ROWS_AT_ONCE = 2**17
 
 
 class Rows:
@@ -36,7 +36,10 @@ class Rows:
         seeds: np.ndarray,
         kind: Kind,
     ) -> None:
-        self.columns, self.settings, self.arms, self.seeds = columns, settings, list(arms), seeds
+        self.columns = columns
+        self.settings = settings
+        self.arms = list(arms)
+        self.seeds = seeds
         self.kind = kind
         self._index: Codes | None = None
         self._replaced: dict[str, np.ndarray] = {}
@@ -51,13 +54,14 @@ class Rows:
 
     @property
     def index(self) -> Codes:
-        """Their places in the whole table."""
+        """The place of each row in the whole table."""
         return np.arange(len(self), dtype=np.int32) if self._index is None else self._index
 
     def at(self, index: np.ndarray, **replaced: np.ndarray) -> "Rows":
         """Any rows of the whole table, with the columns `replaced` in place of the table's."""
         rows = copy.copy(self)
-        rows._index, rows._replaced = index.astype(np.int32, copy=False), replaced
+        rows._index = index.astype(np.int32, copy=False)
+        rows._replaced = replaced
         return rows
 
     def take(self, chosen: np.ndarray | slice) -> "Rows":
@@ -69,7 +73,7 @@ class Rows:
         )
 
     def where(self, configurations: pd.Series) -> "Rows":
-        """Those of the configurations that a mask over `settings` chooses."""
+        """The rows of the configurations that a mask over `settings` chooses."""
         return self.take(configurations.to_numpy(bool, na_value=False)[self["configuration"]])
 
     def of_arms(self, labels: Iterable[str]) -> "Rows":
@@ -77,10 +81,12 @@ class Rows:
 
     def key(self, by: Sequence[str]) -> tuple[NDArray[np.int64], int]:
         """A number per row, equal where rows agree in `by`, also across Rows; and its bound."""
-        key, bound = np.zeros(len(self), np.int64), 1
+        key = np.zeros(len(self), np.int64)
+        bound = 1
         if (settings := [name for name in by if name in self.settings]) and len(self.settings):
             groups = self.settings.groupby(settings, sort=False, dropna=False)
-            key, bound = groups.ngroup().to_numpy(np.int64)[self["configuration"]], groups.ngroups
+            key = groups.ngroup().to_numpy(np.int64)[self["configuration"]]
+            bound = groups.ngroups
         for name, count in (("arm", len(self.arms)), ("seed", len(self.seeds))):
             if name in by:
                 key *= count
@@ -99,7 +105,7 @@ class Rows:
         arms = pd.Categorical.from_codes(rows["arm"], self.arms, ordered=True)
         return frame.reset_index(drop=True).assign(arm=arms)[list(by)]
 
-    def are_first(self, by: Sequence[str], *numbers: np.ndarray) -> Mask:
+    def not_repeated(self, by: Sequence[str], *numbers: np.ndarray) -> Mask:
         """False for a row that repeats an earlier one in `by` and in these further columns."""
         codes = self.codes(by)
         for column in numbers:
@@ -108,6 +114,11 @@ class Rows:
         first = np.zeros(len(self), bool)
         first[first_places(codes)] = True
         return first
+
+
+def pieces(count: int) -> list[slice]:
+    """So many rows in slices, for a step that needs many temporary arrays."""
+    return [slice(start, start + _ROWS_AT_ONCE) for start in range(0, count, _ROWS_AT_ONCE)]
 
 
 def dense(key: np.ndarray, bound: int) -> Codes:
@@ -138,7 +149,8 @@ def matches(rows: Rows, others: Rows, on: Sequence[str]) -> tuple[Mask, np.ndarr
     """Which rows agree in `on` with one of `others`, and for those, the place of the first."""
     if not len(others):
         return np.zeros(len(rows), bool), np.zeros(0, np.int32)
-    theirs, ours = others.key(on)[0], rows.key(on)[0]
+    theirs = others.key(on)[0]
+    ours = rows.key(on)[0]
     order = np.argsort(theirs, kind="stable").astype(np.int32)
     theirs = theirs[order]
     places = np.searchsorted(theirs, ours).clip(max=len(theirs) - 1)

@@ -57,7 +57,7 @@ def interval(
 
 
 def verdicts(low: Floats, high: Floats, margin: float) -> NDArray[np.str_]:
-    """What an interval shows, where a difference within ±`margin` counts as none."""
+    """Better or worse if an interval excludes zero, else the same if it is within ±`margin`."""
     shown = [low > 0, high < 0, (low >= -margin) & (high <= margin)]
     return np.select(shown, [Verdict.BETTER, Verdict.WORSE, Verdict.SAME], Verdict.CANNOT_TELL)
 
@@ -84,12 +84,14 @@ def seeds_needed(
         ends = interval(mean, deviation, count, untied_share * count, alpha)
         return verdicts(*ends, margin) != Verdict.CANNOT_TELL
 
-    too_few, enough = n, np.full(n.shape, _MOST_SEEDS)
+    too_few = n
+    enough = np.full(n.shape, _MOST_SEEDS)
     possible = settled(enough)
     while (enough - too_few > 1).any():
         middle = np.ceil((too_few + enough) / 2)
         works = settled(middle)
-        too_few, enough = np.where(works, too_few, middle), np.where(works, middle, enough)
+        too_few = np.where(works, too_few, middle)
+        enough = np.where(works, middle, enough)
     return np.where(possible, enough, np.nan)
 
 

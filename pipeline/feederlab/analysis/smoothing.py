@@ -54,7 +54,8 @@ def smoothed(scores: Sequence[Floats], gaps: Floats) -> Floats:
     for place in [*range(len(scales))] * _PASSES:
         for step in (_STEP, 1 / _STEP):
             tried = scales * np.where(np.arange(len(scales)) == place, step, 1)
-            if (fit := fitted(tried))[0] > likelihood + 1e-6:
+            fit = fitted(tried)
+            if fit[0] > likelihood + 1e-6:
                 scales, (likelihood, posterior) = tried, fit
                 break
     return posterior
@@ -73,9 +74,11 @@ def _means_of(scores: Sequence[Floats]) -> _Means | None:
         freedom += (len(table) - 1) * (end - start - 1)
     if not freedom:
         return None
-    of_a_run, parts = max(squares / freedom, 1e-6), []
+    of_a_run = max(squares / freedom, 1e-6)
+    parts = []
     for number, (met, means, count) in enumerate(blocks):
-        level, variance = np.quantile(means, 0.75), of_a_run / count
+        level = np.quantile(means, 0.75)
+        variance = of_a_run / count
         floored = np.maximum(means - level, -_FLOOR * np.sqrt(variance))
         parts.append((met, np.full(len(met), number), floored, np.full(len(met), variance)))
     return _Means(*map(np.concatenate, zip(*parts, strict=True)))

@@ -31,13 +31,14 @@ def gaps_above(reference: Floats, runs: Rows) -> Floats:
 
 def lowest_found(runs: Rows) -> Floats:
     """By configuration."""
-    lowest, feasible = np.full(len(runs.settings), np.nan), runs.take(runs["feasible"])
+    lowest = np.full(len(runs.settings), np.nan)
+    feasible = runs.take(runs["feasible"])
     np.fmin.at(lowest, feasible["configuration"], feasible["cost"])
     return lowest
 
 
 def shared_runs(runs: Rows, arms: Collection[str]) -> Rows:
-    """Those in the trials that the arms share."""
+    """The runs in the trials that all these arms have."""
     runs = runs.of_arms(arms)
     return runs.take(confounding.in_shared_trials(runs, (), arms))
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from feederlab.analysis.estimates import Groups
 from feederlab.analysis.pairs import Pairs, paired_statistics, saving
-from feederlab.analysis.rows import PIECE, Rows, any_of
+from feederlab.analysis.rows import Rows, any_of, pieces
 from feederlab.analysis.suite import gaps_above
 from feederlab.analysis.verdict import Verdict
 
@@ -16,14 +16,17 @@ PAIR_COUNTS = ("pairs", "feasible_pairs", "wins", "ties", "losses")
 
 def measure(runs: Rows) -> Rows:
     """All runs, with what any run of their instance has found or proved."""
-    instance, feasible, solved = runs.codes(["problem", "seed"]), runs["feasible"], ~runs["failed"]
+    instance = runs.codes(["problem", "seed"])
+    feasible = runs["feasible"]
+    solved = ~runs["failed"]
     best = np.full(instance.max(initial=-1) + 1, np.nan)
     np.fmin.at(best, instance[feasible], runs["cost"][feasible])
     gap = np.empty(len(runs))
-    for piece in (slice(start, start + PIECE) for start in range(0, len(runs), PIECE)):
+    for piece in pieces(len(runs)):
         gap[piece] = 0.0 - saving(best[instance[piece]], runs["cost"][piece])
     # The only run of an instance is its best, which says nothing unless it is proved to be.
-    optimal, some_run = any_of(instance, runs["optimal"]), np.zeros(len(best), np.int32)
+    optimal = any_of(instance, runs["optimal"])
+    some_run = np.zeros(len(best), np.int32)
     some_run[instance[solved]] = runs["run"][solved]
     has_reference = optimal | any_of(instance, solved & (runs["run"] != some_run[instance]))
     gap[~(feasible & has_reference)] = np.nan
@@ -64,12 +67,11 @@ def _against_records(measured: Rows) -> pd.DataFrame:
 
 
 def _of_arm(measured: Rows, arm: str, margin: float, tests: int | None) -> pd.DataFrame:
-    by, rows = ["configuration", "arm"], measured.of_arms([arm])
+    by = ["configuration", "arm"]
+    rows = measured.of_arms([arm])
     groups = Groups.of(rows, by)
-    by_itself, failures = (
-        groups.keys.join(own_statistics(groups, rows)),
-        groups.count(rows["failed"]),
-    )
+    by_itself = groups.keys.join(own_statistics(groups, rows))
+    failures = groups.count(rows["failed"])
     pairs = Pairs.matching(measured.of_arms(measured.arms[:1]), rows)
     groups = groups if len(pairs) == len(rows) else Groups.of(pairs.other, by)
     paired = groups.keys.join(

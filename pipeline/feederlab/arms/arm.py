@@ -76,12 +76,14 @@ def checked_arm(name: str, solver: Solver[Any], fixed: Mapping[str, Any]) -> Arm
     """An arm from what a user wrote, with each value in its setting's own type."""
     if not _NAME.fullmatch(name):
         raise InputError("an arm's name may hold up to 64 letters, digits, '_' and '-'.")
-    rules, fixed = solver.rules, {solver.setting_name(key): value for key, value in fixed.items()}
-    for key in (key for key in fixed if key not in rules):
-        raise InputError(
-            f"solver {solver.name} has no setting {key!r}.{suggestion(str(key), rules)} "
-            f"It has: {', '.join(rules) or 'none'}."
-        )
+    rules = solver.rules
+    fixed = {solver.setting_name(key): value for key, value in fixed.items()}
+    for key in fixed:
+        if key not in rules:
+            raise InputError(
+                f"solver {solver.name} has no setting {key!r}.{suggestion(str(key), rules)} "
+                f"It has: {', '.join(rules) or 'none'}."
+            )
     typed = {key: rules[key].check(key, value) for key, value in fixed.items()}
     settings = Arm(name, solver, typed).settings({})  # They may tidy a value, as a brood's spaces.
     tidied = vars(settings) if isinstance(settings, Checked) else typed

@@ -29,7 +29,7 @@ _RESULTS = {
     "gap_known": float,
 }
 
-# Those of the tables that are made from the trials. Each may have one of _ENDINGS.
+# The columns of the tables that are made from the trials. Each may have one of _ENDINGS.
 _OF_STATISTICS = """
     run configuration problem optimal failed failures trials pair pairs feasible_pairs gap
     best_proved g g_iter gain gain_iter score saving wins ties losses p_value p_holm verdict

@@ -32,15 +32,15 @@ class Kind(ABC):
 
     Attributes:
         name: What a stored study calls it.
-        settings: Those that decide an instance, with the seed.
-        size_setting: The one of them that says how large an instance is.
+        settings: The rules of the settings that decide an instance, with the seed.
+        size_setting: The name of the setting that says how large an instance is.
         config: Its root in conf/.
         groups: The config groups whose keys are its settings, such as `layout.clusters`.
-        solvers: The built-in ones. Each is an arm, if it has a default for every setting.
-        default_arms: Those of a study that names none.
+        solvers: The built-in solvers. Each is an arm, if it has a default for every setting.
+        default_arms: The arms of a study that names none.
         files: How a study keeps its input files.
         columns: The type of each value that `row` gives, such as `float` or `list[int]`.
-        figures: Those of the columns that are averaged and compared.
+        figures: The columns that are averaged and compared.
         other_columns: Further names in its tables, which no setting of a user's may take.
         attributes: Numbers of an instance that a user's solver reads there, and cannot set.
         program_files: How a program gets an instance and gives an answer, if one can.
@@ -67,7 +67,7 @@ class Kind(ABC):
 
     @abstractmethod
     def instance(self, settings: Settings, seed: int, source: Any) -> Any:
-        """That of one trial."""
+        """Make the instance of one trial."""
 
     @abstractmethod
     def size(self, instance: Any) -> int:
@@ -91,7 +91,7 @@ class Kind(ABC):
         """What works out the problems of a command with these values of its two keys."""
         return Problems()
 
-    def as_printed(self, grid: Grid, commanded: frozenset[str]) -> Grid:
+    def as_printed(self, grid: Grid, on_command_line: frozenset[str]) -> Grid:
         """For `--cfg job`: with those defaults filled in that depend on other settings."""
         return grid
 
@@ -137,7 +137,7 @@ class Kind(ABC):
         return given
 
     def rank(self, outcome: Any) -> tuple[Any, ...]:
-        """Of a generator's answers, the one of the lowest rank is kept."""
+        """A sort key for outcomes. A generator's answer of the lowest rank is kept."""
         return not outcome.feasible, penalised_cost(outcome)
 
     def outcome_of(self, instance: Any, solution: Solution) -> Outcome | None:
@@ -159,7 +159,7 @@ class Kind(ABC):
 
     @cached_property
     def problem_settings(self) -> tuple[str, ...]:
-        """Those of a configuration that are no solver's."""
+        """The names of a configuration's settings that belong to no solver."""
         return *self.settings, self.files.digest_setting
 
     @cached_property
@@ -175,7 +175,7 @@ class Kind(ABC):
 
     @cached_property
     def solver_settings(self) -> Mapping[str, Rule]:
-        """Those of all built-in solvers. The ones that several share come last."""
+        """The settings of all built-in solvers. The ones that several share come last."""
         found = [item for solver in self.solvers.values() for item in solver.rules.items()]
         users = Counter(name for name, _ in found)
         return dict(sorted(found, key=lambda item: users[item[0]] > 1))
@@ -187,7 +187,7 @@ class Kind(ABC):
         return {name: found[name] for name, rule in self.solver_settings.items() if rule.sweepable}
 
     def facts_of(self, name: str) -> Facts:
-        """Those of a setting of the problem or of a built-in solver. Any other has none."""
+        """What is declared of a setting. A user's solver declares nothing."""
         file = self.files.setting
         if name == "time_limit":
             return Facts(decided_by=(file, self.size_setting, self.time_per_size))

@@ -39,15 +39,17 @@ class Problem(NamedTuple):
 
 
 class Problems:
-    """Those of one command. Here every combination of the settings is one, and no file is read."""
+    """Makes the problems of a command. By default there is one, and no file is read."""
 
     def files(self, grid: Grid) -> dict[str | None, bool]:
         """Each input file, and whether it is part of a suite. None is for generated instances."""
         return {None: False}
 
-    def of(self, grid: Grid, path: str | None, commanded: frozenset[str]) -> Iterator[Problem]:
-        """Those on one of `files`. `commanded` are the settings that the command itself gives."""
+    def of(
+        self, grid: Grid, path: str | None, on_command_line: frozenset[str]
+    ) -> Iterator[Problem]:
+        """The problems on one of `files`. `on_command_line` names the settings that were typed."""
         yield Problem(grid)
 
-    def finish(self, commanded: frozenset[str]) -> None:
+    def finish(self, on_command_line: frozenset[str]) -> None:
         """Refuse what only all of them together show to be wrong, and tell what was read."""

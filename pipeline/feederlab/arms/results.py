@@ -4,7 +4,7 @@ from typing import NamedTuple, Protocol
 
 from feederlab.errors import FeederlabError
 
-# What a unit of excess costs, where infeasible answers are compared. It is the paper's [42].
+# What a unit of excess costs, where infeasible answers are compared. It is the paper's (eq. 42).
 PENALTY = 100.0
 
 
@@ -36,7 +36,7 @@ class Figure(NamedTuple):
 
     Attributes:
         column: Its name in the trials.
-        name: That of its mean, in summaries and in MLflow.
+        name: The name of its mean, in summaries and in MLflow.
         heading: What a reader sees.
         counts: What it counts, such as "feeder", if it is a count. A count stands beside the cost
             in every table, and changes by a difference. Any other figure changes in percent.
@@ -51,7 +51,7 @@ class Figure(NamedTuple):
 
 
 class Words(NamedTuple):
-    """Those that sentences need, as in "its routes are 2 % shorter". A plural adds an s.
+    """The words for sentences such as "its routes are 2 % shorter". A plural adds an s.
 
     Attributes:
         answer: Such as "route".

@@ -44,12 +44,15 @@ def run_arm(
     detail: bool = False,
 ) -> Run:
     """Solve `instance`. The time is the solver's own, without compilation or the check."""
-    solver, settings, size = arm.solver, arm.settings(shared), kind.size(instance)
+    solver = arm.solver
+    settings = arm.settings(shared)
+    size = kind.size(instance)
     solver.check(size, settings)
     if features := kind.features(instance):
         solver.check_features(features)
     solver.warm()
-    stream, given = stream_of(seed, size, arm.name), kind.for_solvers(instance)
+    stream = stream_of(seed, size, arm.name)
+    given = kind.for_solvers(instance)
     start = time.perf_counter()
     solution = solver.solve(given, settings, stream, detail=detail)
     seconds = time.perf_counter() - start if solution.seconds is None else solution.seconds

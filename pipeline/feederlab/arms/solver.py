@@ -42,7 +42,7 @@ class Solver(ABC, Generic[S]):
     Attributes:
         name: What an arm's file calls it.
         Settings: A dataclass of checked fields. Each becomes a key of the config and a column.
-        features: Those of its kind's `features` that it takes. It refuses an instance with others.
+        features: The `Kind.features` that it can keep. It refuses an instance with any other.
         count: Its setting for a count of iterations, which may be null beside a time_limit.
         notes: What its user should be told, once.
         gains_from_cores: Whether a planner gets the best of a run on every core.
@@ -103,7 +103,7 @@ class Solver(ABC, Generic[S]):
             )
 
     def unused(self, settings: S) -> set[str]:
-        """Those of its settings that can make no difference, given the others."""
+        """The names of the settings that can make no difference, given the others."""
         return set()
 
     def fitness(self, outcome: Any, settings: S) -> float:

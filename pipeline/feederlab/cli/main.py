@@ -25,6 +25,7 @@ COMMANDS = {
     "replay": "solve one stored run again and compare",
     "solve": "find a route for a file of ports",
 }
+_FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130  # exit codes
 
 
 class _Formatter(logging.Formatter):
@@ -70,7 +71,8 @@ def script() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     collect_rarely()
     code = main()
-    if code == 130:  # A solver's thread may be in the middle of C++, where unwinding would abort.
+    if code == _INTERRUPTED:
+        # A solver's thread may be in the middle of C++, where unwinding would abort.
         with suppress(OSError):
             sys.stdout.flush()
         os._exit(code)
@@ -82,9 +84,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
     words = list(sys.argv[1:] if argv is None else argv)
     if not words or words[0] not in COMMANDS:
-        _overview().parse_args(words or ["--help"])
+        _overview().parse_args(words or ["--help"])  # It prints the help or an error, and exits.
 
-    log, handler = logging.getLogger("feederlab"), logging.StreamHandler()
+    log = logging.getLogger("feederlab")
+    handler = logging.StreamHandler()
     handler.setFormatter(_Formatter())
     log.addHandler(handler)
     log.setLevel(logging.INFO)
@@ -94,15 +97,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except FeederlabError as error:
         print(f"error: {error}", file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 1
+        return _BAD_INPUT if isinstance(error, InputError) else _FAILED
     except KeyboardInterrupt as interrupt:
         with suppress(OSError):  # The terminal may be gone.
             print(str(interrupt) or "Interrupted.", file=sys.stderr)
-        return 130
+        return _INTERRUPTED
     except BrokenPipeError:
         # The reader, such as `head`, has gone. Python would complain at its last flush.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
+        return _FAILED
     finally:
         log.removeHandler(handler)
     return code

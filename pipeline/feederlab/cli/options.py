@@ -11,10 +11,12 @@ def add_options(parser: ArgumentParser, settings: Mapping[str, Rule], group: str
     """Add a group with this title. A setting that is true by default gets --no-NAME."""
     add = parser.add_argument_group(group).add_argument
     for name, rule in settings.items():
-        option, default = rule.facts.option, defaults()[name]
+        option = rule.facts.option
+        default = defaults()[name]
         if not option or option.group != group:
             continue
-        flag, text = name.replace("_", "-"), option.help.format(default=default)
+        flag = name.replace("_", "-")
+        text = option.help.format(default=default)
         if rule.type is bool and default:
             add(f"--no-{flag}", dest=name, action="store_false", help=text)
         elif rule.type is bool:

@@ -29,8 +29,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
-    for word in (word for word in arguments.selection if "=" not in word):
-        raise InputError(f"{word!r} selects nothing: it must look like seed=7.")
+    for word in arguments.selection:
+        if "=" not in word:
+            raise InputError(f"{word!r} selects nothing: it must look like seed=7.")
     if arguments.plot:
         check_target(arguments.plot, PICTURES)
     selection = dict(word.split("=", 1) for word in arguments.selection)

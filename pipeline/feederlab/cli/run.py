@@ -28,6 +28,8 @@ with lazy_imports():
     from feederlab.workflows import kinds
     from feederlab.workflows.run import config_as_yaml, run_study
 
+_HELP_WIDTH, _TITLE_WIDTH = 96, 9
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
@@ -70,7 +72,11 @@ def _choices(config_dir: Path | None) -> str:
             described = [f"cannot be loaded ({error})"]
         lists[f"arm {name}: "] = described or ["no settings"]
     text = "\n".join(
-        textwrap.fill(f"{title:9}{', '.join(names)}", 96, subsequent_indent=" " * 9)
+        textwrap.fill(
+            f"{title:{_TITLE_WIDTH}}{', '.join(names)}",
+            _HELP_WIDTH,
+            subsequent_indent=" " * _TITLE_WIDTH,
+        )
         for title, names in lists.items()
     )
     return text.replace("%(", "%%(")

@@ -60,9 +60,10 @@ def execute(arguments: Namespace) -> int:
     reading = FileOptions(**{name: getattr(arguments, name) for name in rules(FileOptions)})
     arms = solve.arms_of(arguments.solver, arguments.config_dir)
     ports = read_ports(arguments.file, reading)
-    targets = [(arguments.output, route_files.WRITERS), (arguments.plot, PICTURES)]
+    asked = [(arguments.output, route_files.WRITERS), (arguments.plot, PICTURES)]
+    targets = [(path, extensions) for path, extensions in asked if path]
     inputs = [Path(file).expanduser() for file in (arguments.file, arguments.distances) if file]
-    for path, extensions in (target for target in targets if target[0]):
+    for path, extensions in targets:
         route_files.check_route_target(path, extensions, ports)
         if path.exists() and any(map(path.samefile, inputs)):
             raise InputError(f"{path} is not allowed: it would overwrite the input.")
@@ -74,8 +75,9 @@ def execute(arguments: Namespace) -> int:
         elif answer.tours:
             print(as_text(answer))
     finally:  # also if whatever reads the output, such as `head`, has gone
-        for path, _ in (target for target in targets if target[0] and answer.tours):
-            answer.save(path)
+        if answer.tours:
+            for path, _ in targets:
+                answer.save(path)
     if not answer.tours:
         print(f"{answer.status}: {answer.reason}", file=sys.stderr)
         return NO_ROUTE

@@ -23,7 +23,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
-    folder, browser = open_folder(arguments.study), not arguments.no_browser
+    folder = open_folder(arguments.study)
+    browser = not arguments.no_browser
     with (
         Interrupts(),
         open_ui(folder, arguments.port, browser, lambda url: print(url, flush=True)) as ui,

@@ -17,6 +17,8 @@ _SHORTEST_SHARE = 1 / 16
 _SECONDS_PER_ACTOR, _LONGEST_SECONDS = 1 / 30, 10.0
 _MOST_WHEN_GUESSING = 16
 _MOST_TRIALS = 5000
+_LAST_ROUNDS = 4  # What is left is always enough for this many batches on each actor.
+_LEAST_SECONDS = 1e-6
 
 
 class BatchQueue:
@@ -92,7 +94,9 @@ class BatchQueue:
             return 1
         # Batches shrink toward the end, so that all actors finish together.
         usual = min(max(BATCH_SECONDS, actors * _SECONDS_PER_ACTOR), _LONGEST_SECONDS)
-        seconds = min(usual, max(usual * _SHORTEST_SHARE, pace * self._weight / (4 * actors)))
+        seconds = min(
+            usual, max(usual * _SHORTEST_SHARE, pace * self._weight / (_LAST_ROUNDS * actors))
+        )
         size = int(seconds * len(head.seeds) / (pace * head.weight))
         return max(1, min(size, _MOST_TRIALS if known else _MOST_WHEN_GUESSING))
 
@@ -105,6 +109,6 @@ class BatchQueue:
         self.trials += len(batch.seeds)
 
     def record_time(self, batch: Batch, seconds: float) -> None:
-        pace = max(seconds, 1e-6) / batch.weight
+        pace = max(seconds, _LEAST_SECONDS) / batch.weight
         earlier = self._pace.get(batch.configuration.id, pace)
         self._pace[batch.configuration.id] = self._latest_pace = (earlier + pace) / 2

@@ -100,7 +100,8 @@ def missing(sweeps: Iterable[Sweep], stored: Mapping[str, Seeds]) -> Iterator[Ba
         for configuration in sweep.configurations:
             lacking = {}
             for arm in sweep.arms:
-                key, seeds = configuration.key(arm), sweep.seeds
+                key = configuration.key(arm)
+                seeds = sweep.seeds
                 if key in covered:
                     seeds = seeds[~np.isin(seeds, covered[key])]
                 if len(seeds):

@@ -22,8 +22,10 @@ class Progress:
     """
 
     def __init__(self, work: Sequence[Batch], scheduler: Scheduler | None = None) -> None:
-        self._total, self._done = sum(len(batch.seeds) for batch in work), 0
-        self._weight, self._weight_done = sum(batch.weight for batch in work), 0
+        self._total = sum(len(batch.seeds) for batch in work)
+        self._done = 0
+        self._weight = sum(batch.weight for batch in work)
+        self._weight_done = 0
         self._scheduler = scheduler
         self._start: float | None = None
         self._said = -_LINE_EVERY_SECONDS

@@ -46,12 +46,12 @@ def solve_missing(
     With a `scheduler`, that chooses the batches, and `work` only says what they may be like.
     If the study runs on Ray, that must be connected, and `environment` is what that gave.
     """
-    writer, failure_log = Writer(trials), FailureLog(trials.study)
-    early_stop, execution = EarlyStop(work.working), request.execution
-    queue, arms = (
-        BatchQueue(() if scheduler else work.batches, early_stop, scheduler),
-        arms_of(work.batches),
-    )
+    writer = Writer(trials)
+    failure_log = FailureLog(trials.study)
+    early_stop = EarlyStop(work.working)
+    execution = request.execution
+    queue = BatchQueue(() if scheduler else work.batches, early_stop, scheduler)
+    arms = arms_of(work.batches)
     setup = Setup(
         request.kind,
         arms,
@@ -61,7 +61,9 @@ def solve_missing(
         timed=work.is_timed,
         environment=environment,
     )
-    failures, warnings, complete = [], dict[str, Incident](), []
+    failures = []
+    warnings = dict[str, Incident]()
+    complete = []
     left: Counter[str] = Counter()
     for batch in work.batches:
         left[batch.configuration.id] += len(batch.seeds)
@@ -73,7 +75,8 @@ def solve_missing(
     ):
         try:
             for finished in results:
-                for batch, result in scheduler.note(finished) if scheduler else finished:
+                to_store = scheduler.note(finished) if scheduler else finished
+                for batch, result in to_store:
                     keys = {arm.id: batch.configuration.key(arm) for arm in batch.arms}
                     writer.add(annotations.added_to(result.rows))
                     for failure in early_stop.note(batch, result):

@@ -23,6 +23,7 @@ _HOW_TO_NAME = (
     "Name the columns with --lat-column and --lon-column, or --x-column and --y-column, "
     "by heading or by number."
 )
+_LONGEST_COLUMN_NUMBER = 6  # digits
 
 
 @dataclass(frozen=True)
@@ -88,10 +89,12 @@ def column_named(given: str, headings: Sequence[str], option: str) -> int:
     ]
     if matches:
         return matches[0]
-    if given.isdecimal() and len(given) < 7 and int(given) > 0:
+    if given.isdecimal() and len(given) <= _LONGEST_COLUMN_NUMBER and int(given) > 0:
         return int(given) - 1
     named = list(filter(None, headings))
-    known = f"The columns are: {some(named, 30)}." if named else "Give its number, counted from 1."
+    known = (
+        f"The columns are: {some(named, most=30)}." if named else "Give its number, counted from 1."
+    )
     raise InputError(f"{option} {given} is no column.{suggestion(given, named)} {known}")
 
 
@@ -143,9 +146,10 @@ def _by_headings(head: Sequence[Row]) -> Columns | None:
                 return _with_subheader(
                     _with_header(head, at, (first[0], second[0]), geographic), head
                 )
-        for column in headers.columns_with("position", row.cells) if row.filled > 1 else ():
-            if any(_is_position(below.cell(column)) for below in head[at + 1 :]):
-                return _with_header(head, at, (column, column), True)
+        if row.filled > 1:
+            for column in headers.columns_with("position", row.cells):
+                if any(_is_position(below.cell(column)) for below in head[at + 1 :]):
+                    return _with_header(head, at, (column, column), True)
     return None
 
 
@@ -156,7 +160,8 @@ def _without_header(head: Sequence[Row], options: ListOptions) -> Columns:
     ):
         return Columns(0, None, (10, 10), name=3, code=(1, 2))  # UNECE's own layout
     at = next((at for at, row in enumerate(head) if row.filled > 1), 0)
-    rows, width = head[at:], max(len(row.cells) for row in head)
+    rows = head[at:]
+    width = max(len(row.cells) for row in head)
     numeric = [
         c for c in range(width) if _mostly(rows, c, lambda cell: _is_angle(cell) or is_number(cell))
     ]

@@ -17,7 +17,7 @@ class OtherColumns(NamedTuple):
     Attributes:
         rows: The row of each port.
         taken: The columns that gave the names and the positions.
-        separator: That of the file's cells, which tells how its numbers may be written.
+        separator: The sign between the file's cells, which tells how its numbers may be written.
     """
 
     rows: Sequence[Row]

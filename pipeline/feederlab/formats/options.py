@@ -71,7 +71,7 @@ class ListOptions(Checked):
 
     @property
     def columns_of_quantities(self) -> tuple[str | None, ...]:
-        """Those that the user has named for another end, and that so hold no position."""
+        """The columns that the user has named for cargo or hours. They hold no position."""
         return ()
 
     def __post_init__(self) -> None:

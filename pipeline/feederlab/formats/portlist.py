@@ -30,7 +30,8 @@ def read_port_list(grid: Grid, options: ListOptions) -> Listing:
     names = _names(rows, codes, columns)
     if columns.pair is None:
         found = list(map(look_up, codes))
-        points, read_as = [port and port.position for port in found], "positions by UN/LOCODE"
+        points = [port and port.position for port in found]
+        read_as = "positions by UN/LOCODE"
         if columns.name is None:  # The code is the name, and the list's name may stand for it.
             codes = [port.name if port else "" for port in found]
     elif columns.geographic:
@@ -89,7 +90,8 @@ def _names(rows: Sequence[Row], codes: Sequence[str], columns: Columns) -> list[
     repeated = [name for name, count in Counter(names).items() if count > 1]
     if repeated:
         log.warning("Several rows are called %s. Each is a port, and is numbered.", some(repeated))
-    taken, counts = set(names), dict.fromkeys(repeated, 0)
+    taken = set(names)
+    counts = dict.fromkeys(repeated, 0)
     for place, name in enumerate(names):
         while name in counts and names[place] in taken:
             counts[name] += 1

@@ -40,6 +40,7 @@ Measured = Callable[[Floats, tuple[str, ...]], tuple[Floats, int] | None]
 # Reads a text file of a format that the caller knows. Its second argument is the file's beginning.
 # It gives None, and reads nothing, if the file has another format.
 TextReader = Callable[[TextIO, str], Listing | None]
+_ROWS_WITH_HEADINGS, _CELLS_WITH_HEADINGS = 5, 200  # how far to look for them
 
 
 def read_listing(path: Path, options: ListOptions, other_format: TextReader) -> Listing:
@@ -53,7 +54,7 @@ def read_listing(path: Path, options: ListOptions, other_format: TextReader) -> 
 def with_distances(
     listing: L, path: Path, options: ListOptions, other_format: TextReader, earlier: Measured | None
 ) -> L:
-    """Those of the user's table, else of the file at `path`, else by its ports' positions."""
+    """Add distances: from the user's table, else from the file itself, else measured."""
     with blamed(path):
         _check_sense(listing, options)
     measured_by = Path(options.distances).expanduser() if options.distances else path
@@ -99,7 +100,7 @@ def _read(
     if not path.is_file():
         raise InputError("it is not a plain file.")
     with path.open("rb") as binary:
-        magic = binary.read(4)
+        magic = binary.read(len(_ZIP))
     if magic == _OLD_EXCEL:
         raise InputError("it is an old or encrypted Excel file. Save it as xlsx or CSV.")
     if magic == _ZIP and (unpacked := _map_in(path)) is not None:
@@ -142,8 +143,8 @@ def _list_or_table(grid: Grid, options: ListOptions) -> Listing:
 def _is_headed_as_a_list(grid: Grid) -> bool:
     """A table's ports may be called X and Y, but then they name its rows too."""
     row_names = {folded(row.cells[0]) for row in grid.head[1:]}
-    for row in grid.head[:5]:
-        cells = [cell for cell in row.cells[:200] if folded(cell) not in row_names]
+    for row in grid.head[:_ROWS_WITH_HEADINGS]:
+        cells = [cell for cell in row.cells[:_CELLS_WITH_HEADINGS] if folded(cell) not in row_names]
         roles = {role for cell in cells for role in headers.roles_of(cell)}
         if ({"lat", "lon"} <= roles or {"x", "y"} <= roles) and "distance" not in roles:
             return True

@@ -18,13 +18,14 @@ from feederlab.geography.sphere import arc
 from feederlab.support.arrays import Floats
 from feederlab.support.jit import entry
 
-# Of a mile in each kind of cell, in miles at sea. The last kind is a closed gate.
+# The price of a mile in each kind of cell, in miles at sea. The last kind is a closed gate.
 _PRICES = np.array([1.0, 1.0, 1.0, 1.5, 3.0, 30.0, 30.0, math.inf])
 _GATE = len(_PRICES) - 1
 _SLACK = 20.0  # Waypoints that cost up to this much more than the first get a way too.
 _MOST_PRICE = 4500.0
 _REACHES = (64, 256, 1024, 2048)  # in cells; a search that needs more room starts again
 _CLOSE_ENOUGH_NM = 0.6
+_MILES_IN_A_DEGREE = 60
 
 
 class Way(NamedTuple):
@@ -53,7 +54,8 @@ class _Window(NamedTuple):
     @classmethod
     def around(cls, port: Floats, reach: int, gates: tuple[Ints, Ints]) -> "_Window":
         (row,), (column,) = cell_of(port[None])
-        south, west = max(row - reach, 0), column - reach
+        south = max(row - reach, 0)
+        west = column - reach
         band = land_mask()[south : min(row + reach + 1, ROWS)]
         window = cls(south, west, band.take(np.arange(west, column + reach + 1), 1, mode="wrap"))
         window.kinds.flat[window.places(gates)[1]] = _GATE
@@ -76,8 +78,10 @@ class Finder:
 
     def __init__(self, ports: Floats, waypoints: Floats, gates: Floats) -> None:
         self._ports, self._waypoints = ports, waypoints
-        self._port_cells, rows = cell_of(ports), cell_of(waypoints)[0]
-        self._by_row, self._rows = np.argsort(rows, kind="stable"), np.sort(rows)
+        self._port_cells = cell_of(ports)
+        rows = cell_of(waypoints)[0]
+        self._by_row = np.argsort(rows, kind="stable")
+        self._rows = np.sort(rows)
         self._gates = cells.cells_along(gates[::2], gates[1::2])
 
     def __call__(self, port: int) -> Approach:
@@ -87,7 +91,8 @@ class Finder:
             some = self._by_row[slice(*rows)]
             inside, goals = window.places(cell_of(self._waypoints[some]))
             others, places = window.places(self._port_cells)
-            start, has_neighbours = places[others == port][0], len(others) > 1
+            start = places[others == port][0]
+            has_neighbours = len(others) > 1
             price, came_from, first, is_whole = _search(window, start, goals, has_neighbours)
             if is_whole:
                 break
@@ -100,7 +105,9 @@ class Finder:
             for at in np.argsort(price[goals], kind="stable")
             if price[goals[at]] <= first + _SLACK < math.inf
         ]
-        exits = [way(w := some[inside[at]], goals[at], self._waypoints[w]) for at in reached]
+        exits = [
+            way(some[inside[at]], goals[at], self._waypoints[some[inside[at]]]) for at in reached
+        ]
         exits = [way for way in exits if way.ashore <= exits[0].ashore + _CLOSE_ENOUGH_NM]
         near = (price[places] <= min(2 * first + _SLACK, _MOST_PRICE)) & (others != port)
         inshore = [
@@ -119,8 +126,10 @@ def _search(
     window: _Window, start: int, goals: Ints, goes_on: bool
 ) -> tuple[np.ndarray, np.ndarray, float, bool]:
     size = window.kinds.size
-    is_goal, price = np.zeros(size, bool), np.full(size, np.inf, np.float32)
-    is_goal[goals], came_from = True, np.empty(size, np.int32)
+    is_goal = np.zeros(size, bool)
+    price = np.full(size, np.inf, np.float32)
+    is_goal[goals] = True
+    came_from = np.empty(size, np.int32)
     latitudes = cells.middle_of(
         window.south + np.arange(len(window.kinds)), np.zeros(len(window.kinds), int)
     )[:, 1]
@@ -171,7 +180,8 @@ def _spread(
                 if beside == _GATE or (kind < cells.CHANNEL and beside >= cells.DRY_SHORE):
                     kind = max(kind, beside)
                 miles = math.sqrt(up * up + (right * widths[row]) ** 2)
-                onward, offer = place + up * width + right, np.float32(paid + miles * _PRICES[kind])
+                onward = place + up * width + right
+                offer = np.float32(paid + miles * _PRICES[kind])
                 if offer < price[onward]:
                     price[onward], came_from[onward] = offer, place
                     push(keys, items, size, float(offer), onward)
@@ -186,7 +196,8 @@ def _way(
     while (place := came_from.item(place)) >= 0:
         backward.append(place)
     places = np.array(backward[::-1])
-    points, kinds = np.vstack([port, window.middles(places[1:-1]), to]), window.kinds.flat[places]
+    points = np.vstack([port, window.middles(places[1:-1]), to])
+    kinds = window.kinds.flat[places]
     steps = arc(*(window.middles(ends) for ends in (places[:-1], places[1:])))
     ashore = float(steps[kinds[1:] >= cells.DRY_SHORE].sum())
     # Where it meets the open sea it keeps a point, from which it may go straight on.
@@ -198,7 +209,7 @@ def _way(
 def _simplified(line: Floats, marks: list[int]) -> Floats:
     """By Douglas and Peucker, keeping the points at `marks`."""
     east = ((line[:, 0] - line[0, 0] + 180) % 360 - 180) * math.cos(math.radians(line[0, 1]))
-    miles = 60 * (east + 1j * line[:, 1])
+    miles = _MILES_IN_A_DEGREE * (east + 1j * line[:, 1])
     kept = sorted({0, *marks, len(line) - 1})
     stretches = list(pairwise(kept))
     while stretches:
@@ -207,6 +218,7 @@ def _simplified(line: Floats, marks: list[int]) -> Floats:
             along = miles[end] - miles[start] or 1
             aside = np.abs(((miles[start:end] - miles[start]) / along).imag)
             if aside.max() * abs(along) > _CLOSE_ENOUGH_NM:
-                kept.append(farthest := start + int(aside.argmax()))
+                farthest = start + int(aside.argmax())
+                kept.append(farthest)
                 stretches += [(start, farthest), (farthest, end)]
     return line[sorted(kept)]

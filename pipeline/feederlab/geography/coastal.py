@@ -11,11 +11,12 @@ from feederlab.support.arrays import Floats
 _LEAST_LAKE_KM2 = 5000
 _APART_DEGREES = 0.1
 _COAST_NM = 30
+_POINTS_AT_ONCE, _SAMPLED_POINTS = 32, 300
 
 
 def nearest(points: Floats, vectors: Floats) -> tuple[np.ndarray, Floats]:
     """For each point, the nearest of some unit vectors, and the miles to it."""
-    pieces = np.array_split(unit_vectors(points), len(points) // 32 + 1)
+    pieces = np.array_split(unit_vectors(points), len(points) // _POINTS_AT_ONCE + 1)
     found = np.concatenate([(piece @ vectors.T).argmax(axis=1) for piece in pieces])
     cosines = (unit_vectors(points) * vectors[found]).sum(axis=1)
     return found, EARTH_RADIUS_NM * np.arccos(cosines.clip(-1, 1))
@@ -31,7 +32,7 @@ def _shore() -> Floats:
 
 
 def miles_from_shore(points: Floats) -> Floats:
-    """Of the sea or of a large lake, good to about ten miles."""
+    """How far each point is from a sea's or a large lake's shore, good to ten miles."""
     return nearest(points, _shore())[1]
 
 
@@ -46,4 +47,6 @@ def is_on_land(point: Floats) -> bool:
 
 def share_on_the_coast(points: Floats) -> float:
     """Judged by at most a few hundred of them."""
-    return float(np.mean(miles_from_shore(points[:: len(points) // 300 + 1]) < _COAST_NM))
+    return float(
+        np.mean(miles_from_shore(points[:: len(points) // _SAMPLED_POINTS + 1]) < _COAST_NM)
+    )

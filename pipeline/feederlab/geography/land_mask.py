@@ -41,7 +41,8 @@ def middle_of(rows: Ints, columns: Ints) -> Floats:
 
 def cells_along(starts: Floats, ends: Floats) -> tuple[Ints, Ints]:
     """The cells on straight lines, in chains whose links touch at least at a corner."""
-    (x, y), (across, up) = in_cells(starts).T, (ends - starts).T * PER_DEGREE
+    (x, y) = in_cells(starts).T
+    (across, up) = (ends - starts).T * PER_DEGREE
     steps = np.ceil(1.5 * np.maximum(np.abs(across), np.abs(up))).astype(np.int64) + 1
     line, step = _numbered(steps)
     rows = (y[line] + step * (up / steps)[line]).astype(np.int64)
@@ -75,7 +76,8 @@ def land_mask() -> Mask:
 
 
 def _touched(lines: Outlines) -> tuple[Ints, Ints]:
-    starts, ends = lines.points[lines.segments()], lines.points[lines.segments() + 1]
+    starts = lines.points[lines.segments()]
+    ends = lines.points[lines.segments() + 1]
     real = (np.abs(ends - starts)[:, 0] < 90) & (np.abs(ends + starts)[:, 0] < 360)
     return cells_along(starts[real], ends[real])  # The others close a cut at 180°.
 

@@ -8,11 +8,12 @@ from feederlab.support.cpus import usable_cpus
 
 S = TypeVar("S")
 T = TypeVar("T")
+_MOST_THREADS = 16
 
 
 def on_all_cores(function: Callable[[S], T], items: Iterable[S]) -> Iterator[T]:
     """The results in order. Ctrl-C does not wait for those that have not begun."""
-    pool = ThreadPoolExecutor(min(usable_cpus(), 16))
+    pool = ThreadPoolExecutor(min(usable_cpus(), _MOST_THREADS))
     try:
         yield from pool.map(function, items)
     finally:

@@ -23,7 +23,8 @@ class Router:
 
     def __init__(self, ports: Floats, avoid: Sequence[str]) -> None:
         closed = [*ALWAYS_CLOSED.values(), *(PASSAGES[name] for name in avoid)]
-        gates, whole = np.array([end for passage in closed for end in passage.gate]), network()
+        gates = np.array([end for passage in closed for end in passage.gate])
+        whole = network()
         self._waters = Waters(land_mask(), clearance(), unit_vectors(gates))
         self.approaches: list[Approach] = list(
             on_all_cores(Finder(ports, whole.points, gates), range(len(ports)))
@@ -54,15 +55,16 @@ class Router:
 
     def _tree(self, port: int, others: Ints) -> tuple[shortest_ways.Tree, Ints]:
         """The ways from `port`, and the exit by which each of `others` is reached, or -1."""
-        tree, exits = shortest_ways.Tree.empty(len(self._points)), self._exits
-        is_wanted, goals = (
-            np.zeros(len(self.approaches), bool),
-            np.zeros(len(self._network.points), np.int64),
-        )
+        tree = shortest_ways.Tree.empty(len(self._points))
+        exits = self._exits
+        is_wanted = np.zeros(len(self.approaches), bool)
+        goals = np.zeros(len(self._network.points), np.int64)
         is_wanted[others] = True
         goals[exits.waypoint[np.repeat(is_wanted, np.diff(exits.of_port))]] = 1
-        room, ends = len(self._network.to) + len(self._points), np.empty_like(others)
-        keys, items = np.empty(room), np.empty(room, np.int64)
+        room = len(self._network.to) + len(self._points)
+        ends = np.empty_like(others)
+        keys = np.empty(room)
+        items = np.empty(room, np.int64)
         shortest_ways.grow(self._network, exits, port, goals, tree, keys, items)
         shortest_ways.straighten(self._waters, self._vectors, exits, tree, others, ends, items)
         return tree, ends
@@ -74,11 +76,14 @@ class Router:
         """
         tree, exits = self._tree(port, np.arange(port + 1, len(self.approaches)))
         ends = self._exits.first[np.maximum(exits, 0)]
-        miles, passages = np.where(exits < 0, np.inf, tree.miles[ends]), np.zeros_like(ends)
+        miles = np.where(exits < 0, np.inf, tree.miles[ends])
+        passages = np.zeros_like(ends)
         shortest_ways.gates_crossed(_EVERY_GATE, self._vectors, tree.anchor, ends, passages)
         for other, way in self._inshore[port].items():
-            if (length := length_of(way.points)) < miles[place := other - port - 1]:
-                before, crossed = np.arange(len(way.points)) - 1, passages[place : place + 1]
+            place = other - port - 1
+            if (length := length_of(way.points)) < miles[place]:
+                before = np.arange(len(way.points)) - 1
+                crossed = passages[place : place + 1]
                 miles[place], crossed[0] = length, 0
                 shortest_ways.gates_crossed(
                     _EVERY_GATE, unit_vectors(way.points), before, before[-1:] + 1, crossed
@@ -88,11 +93,13 @@ class Router:
     def path(self, start: int, end: int) -> Floats | None:
         """The points at which the way turns, with both ports."""
         if start > end:
-            return None if (back := self.path(end, start)) is None else back[::-1]
+            back = self.path(end, start)
+            return None if back is None else back[::-1]
         tree, (exit_,) = self._tree(start, np.array([end]))
         turns = [self._exits.first[exit_]] if exit_ >= 0 else []
         while turns and tree.anchor[turns[-1]] >= 0:
             turns.append(tree.anchor[turns[-1]])
         paths = [self._points[turns[::-1]]] if turns else []
-        paths += [way.points] if (way := self._inshore[start].get(end)) else []
+        way = self._inshore[start].get(end)
+        paths += [way.points] if way else []
         return min(paths, key=length_of, default=None)

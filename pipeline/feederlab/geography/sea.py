@@ -71,11 +71,13 @@ def _measured(points: bytes, avoid: tuple[str, ...]) -> SeaTable:
     count = len(points) // 16
     log.info("Measuring the sea distances between %s ports.", f"{count:,}")
     router = _router(points, avoid)
-    miles, passages = np.zeros((count, count)), np.zeros((count, count), np.uint32)
+    miles = np.zeros((count, count))
+    passages = np.zeros((count, count), np.uint32)
     quiet = not (sys.stderr.isatty() and log.isEnabledFor(logging.INFO))
     rows = on_all_cores(router.measure, range(count))
     for port, row in enumerate(tqdm(rows, total=count, unit="ports", delay=2, disable=quiet)):
-        miles[port, port + 1 :], passages[port, port + 1 :] = row[0].round(2), row[1]
+        miles[port, port + 1 :] = row[0].round(2)
+        passages[port, port + 1 :] = row[1]
     ashore = np.array([approach.exits[0].ashore for approach in router.approaches])
     return SeaTable(miles + miles.T, passages | passages.T, ashore)
 

@@ -74,7 +74,8 @@ def grow(
             continue
         left -= goals[waypoint]
         for leg in range(network.first[waypoint], network.first[waypoint + 1]):
-            onward, offer = to_index(network.to[leg]), paid + network.price[leg]
+            onward = to_index(network.to[leg])
+            offer = paid + network.price[leg]
             if offer < tree.price[onward]:
                 tree.price[onward], tree.before[onward] = offer, waypoint
                 push(keys, items, size, offer, onward)

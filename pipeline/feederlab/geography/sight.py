@@ -33,6 +33,7 @@ _WAY_OUT_NM = 12
 _CELLS_PER_RADIAN = PER_DEGREE * 180 / math.pi
 
 BLOCKED, INSHORE, CLEAR = range(3)
+_NEARLY_OPPOSITE = 1.95  # as a chord of the unit sphere; beyond it no one arc is the way
 
 
 class Waters(NamedTuple):
@@ -53,7 +54,8 @@ def clearance() -> Mask:
 
 def _clearance() -> Mask:
     rows_of_blocks = land_mask().view(np.uint32).reshape(ROWS // BLOCK, BLOCK, -1)
-    is_sea, margin = rows_of_blocks.max(axis=1) == SEA, _MOST_CLEARANCE
+    is_sea = rows_of_blocks.max(axis=1) == SEA
+    margin = _MOST_CLEARANCE
     blocks = distance_transform_cdt(np.pad(is_sea, ((0, 0), (margin, margin)), "wrap"))
     return blocks[:, margin:-margin].clip(0, _MOST_CLEARANCE).astype(np.uint8)
 
@@ -100,16 +102,18 @@ def crosses_any(gates: Floats, points: Floats, a: int, b: int) -> bool:
 
 @not_inlined
 def _is_all_sea(mask: Mask, x0: float, y0: float, x1: float, y1: float) -> bool:
-    """Of every cell that a straight line touches, row by row."""
+    """Whether every cell that a straight line touches is sea. It goes row by row."""
     if abs(x1 - x0) > COLUMNS / 2:
         x1 += COLUMNS if x1 < x0 else -COLUMNS
-    low, high = min(y0, y1), max(y0, y1)
+    low = min(y0, y1)
+    high = max(y0, y1)
     for row in range(int(low), int(high) + 1):
         enters, leaves = x0, x1
         if high > low:
             enters = x0 + (max(low, row) - y0) / (y1 - y0) * (x1 - x0)
             leaves = x0 + (min(high, row + 1) - y0) / (y1 - y0) * (x1 - x0)
-        first, last = int(min(enters, leaves) + COLUMNS), int(max(enters, leaves) + COLUMNS)
+        first = int(min(enters, leaves) + COLUMNS)
+        last = int(max(enters, leaves) + COLUMNS)
         for column in range(first, last + 1):
             if mask[min(row, ROWS - 1), column % COLUMNS] != SEA:
                 return False
@@ -123,7 +127,7 @@ def view(waters: Waters, points: Floats, a: int, b: int) -> int:
     It follows the great circle in steps, which are long where the land is far.
     """
     length = chord(points, a, b)
-    if length > 1.95 or crosses_any(waters.gates, points, a, b):
+    if length > _NEARLY_OPPOSITE or crosses_any(waters.gates, points, a, b):
         return BLOCKED
     # The whole chord is at most this many cells on the globe.
     cells = length / math.sqrt(1 - length * length / 4) * _CELLS_PER_RADIAN + 1e-9

@@ -9,7 +9,8 @@ EARTH_RADIUS_NM = 6371.0088 / 1.852
 
 def arc(start: Floats, end: Floats) -> Floats:
     """The great-circle distance in nautical miles, by the haversine formula; it broadcasts."""
-    start, end = np.radians(start), np.radians(end)
+    start = np.radians(start)
+    end = np.radians(end)
     along = np.sin((end[..., 1] - start[..., 1]) / 2) ** 2
     across = np.sin((end[..., 0] - start[..., 0]) / 2) ** 2
     share = along + np.cos(start[..., 1]) * np.cos(end[..., 1]) * across

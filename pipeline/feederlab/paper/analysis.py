@@ -23,7 +23,7 @@ class PaperAnalysis:
         return tables.paper_arms(self.general.study.arms, self.general.study.settings)
 
     def _by_role(self, runs: Rows) -> control.PaperArms:
-        roles = control.MU2P, control.MU23P, control.AGAIN
+        roles = control.MU2P, control.MU23P, control.MU2P_AGAIN
         return {role: runs.of_arms([self.paper_arms.get(role, "")]) for role in roles}
 
     @property
@@ -38,7 +38,8 @@ class PaperAnalysis:
     def _control(self, settings: tuple[str, ...]) -> pd.DataFrame:
         if len(self.paper_arms) < 3:
             return pd.DataFrame()
-        runs = self.general.poolable(settings).of_arms(paper_arms := self.paper_arms.values())
+        paper_arms = self.paper_arms.values()
+        runs = self.general.poolable(settings).of_arms(paper_arms)
         if settings:
             fixed = confounding.held_fixed(runs.kind, settings, self.general.study.varied)
             runs = runs.take(

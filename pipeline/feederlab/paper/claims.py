@@ -15,7 +15,7 @@ import pandas as pd
 from feederlab.analysis.estimates import Estimate, Groups
 from feederlab.analysis.pairs import Pairs
 from feederlab.analysis.rows import Rows, side_by_side
-from feederlab.paper.control import AGAIN, MU2P, MU23P, PaperArms, best_of
+from feederlab.paper.control import MU2P, MU2P_AGAIN, MU23P, PaperArms, best_of
 from feederlab.paper.tables import FACTORS, SIZES, paper_runs
 
 HOLDS, FAILS, UNDECIDED = "holds", "does not hold", "cannot tell"
@@ -51,7 +51,8 @@ class _Trials:
     def __init__(self, pair: Pairs, factor: int, sizes: Sequence[int]) -> None:
         pair_settings = pair.base.settings
         chosen = (pair_settings["d_max_factor"] == factor) & pair_settings["n_ports"].isin(sizes)
-        self.two, self.three = pair.base.where(chosen), pair.other.where(chosen)
+        self.two = pair.base.where(chosen)
+        self.three = pair.other.where(chosen)
         self.complete = set(sizes) <= set(_configurations(self.two)["n_ports"])
         self.g = Pairs(self.two, self.three)["g"]
         self.groups = Groups.of(self.two, any_time=True)
@@ -135,7 +136,8 @@ def _about_d_max(pair: Pairs) -> Iterator[Part]:
 
 
 def _about_the_fleet(pair: Pairs) -> Iterator[Part]:
-    grid, largest = _Trials(pair, 1, SIZES), _Trials(pair, 1, [150])
+    grid = _Trials(pair, 1, SIZES)
+    largest = _Trials(pair, 1, [150])
     measure = "highest M* at N = 30 to 40, less the highest elsewhere"
     yield Part(6, measure, "0.97", (0, inf), grid.peak((30, 35, 40)), grid.complete)
     last = largest.groups.mean((largest.two["feeders"] + largest.three["feeders"]) / 2)
@@ -143,7 +145,7 @@ def _about_the_fleet(pair: Pairs) -> Iterator[Part]:
 
 
 def _on_the_grid(*arms: Rows) -> tuple[list[Rows], bool]:
-    """Their trials at those of the paper's factors that have every size, and whether 1 is one."""
+    """The arms' shared trials at each factor that has every size, and whether factor 1 has."""
     aligned = side_by_side(*arms)
     sizes = _configurations(aligned[0]).groupby("d_max_factor")["n_ports"].nunique()
     whole = [factor for factor in FACTORS if sizes.get(factor, 0) == len(SIZES)]
@@ -158,7 +160,9 @@ def _about_best_of_both(arms: PaperArms) -> Iterator[Part]:
     )
     yield Part(7, "gain of best of both over one μ2-p run, %", "a gain", (0, inf), gain, complete)
 
-    (two_point, three_point, again), complete = _on_the_grid(arms[MU2P], arms[MU23P], arms[AGAIN])
+    (two_point, three_point, again), complete = _on_the_grid(
+        arms[MU2P], arms[MU23P], arms[MU2P_AGAIN]
+    )
     both, restart = (
         Pairs(two_point, best_of(two_point, other))["gain"] for other in (three_point, again)
     )
@@ -198,7 +202,7 @@ def claim_parts(arms: PaperArms) -> pd.DataFrame:
 
 
 def tested_claims(parts: pd.DataFrame) -> list[int]:
-    """Those with a part for which the study has every size. No seeds would decide any other."""
+    """The claims that more seeds could decide, since a part of them has every size."""
     return sorted(set(parts.loc[parts["note"] == "", "claim"])) if len(parts) else []
 
 

@@ -10,7 +10,7 @@ from feederlab.analysis.estimates import Groups
 from feederlab.analysis.pairs import Pairs, paired_statistics
 from feederlab.analysis.rows import Rows, side_by_side
 
-MU2P, MU23P, AGAIN = "mu2p", "mu23p", "mu2p_again"
+MU2P, MU23P, MU2P_AGAIN = "mu2p", "mu23p", "mu2p_again"
 
 # The runs of each of those three, which may be none.
 PaperArms = Mapping[str, Rows]
@@ -21,8 +21,9 @@ BOTH_OVER_RESTART = "best of both over best of two mu2p runs"
 
 
 def best_of(first: Rows, second: Rows) -> Rows:
-    """Per trial the run that scores better, else has fewer feeders [50], at the cost of both."""
-    lead, fewer = Pairs(first, second)["score"], second["feeders"] < first["feeders"]
+    """Per trial the better run, else that with fewer feeders (eq. 50), at the effort of both."""
+    lead = Pairs(first, second)["score"]
+    fewer = second["feeders"] < first["feeders"]
     take_second = (lead > 0) | ((lead == 0) & fewer)
     spent = {name: first[name] + second[name] for name in ("iterations", "solve_seconds")}
     return first.at(np.where(take_second, second.index, first.index), run=first["run"], **spent)
@@ -34,14 +35,12 @@ def compare_with_restart(arms: PaperArms, margin: float, by: Sequence[str] = ())
     Three rows, or three per combination of the settings `by`: what each pair gains over one
     mu2p run, and the first pair over the second.
     """
-    aligned = side_by_side(arms[MU2P], arms[MU23P], arms[AGAIN])
-    kept = with_enough_seeds(aligned[0], by) & aligned[0].are_first(by, aligned[0]["run"])
+    aligned = side_by_side(arms[MU2P], arms[MU23P], arms[MU2P_AGAIN])
+    kept = with_enough_seeds(aligned[0], by) & aligned[0].not_repeated(by, aligned[0]["run"])
     two_point, three_point, again = (rows.take(kept) for rows in aligned)
-    both, restart, groups = (
-        best_of(two_point, three_point),
-        best_of(two_point, again),
-        Groups.of(two_point, by),
-    )
+    both = best_of(two_point, three_point)
+    restart = best_of(two_point, again)
+    groups = Groups.of(two_point, by)
     comparisons = {
         BOTH_OVER_ONE: Pairs(two_point, both),
         RESTART_OVER_ONE: Pairs(two_point, restart),

@@ -10,7 +10,7 @@ from feederlab.report.figures.style import add_legend, draw_against, legend_heig
 def control(table: pd.DataFrame, setting: str) -> Figure:
     """What each kind of second run gains, and the difference between them."""
     names = list(table["comparison"].unique())
-    figure, grid = panels(1, 2, 2.6, top=legend_height(names))
+    figure, grid = panels(rows=1, columns=2, height=2.6, top=legend_height(names))
     difference = table["comparison"] == BOTH_OVER_RESTART
     for axes, rows in zip(grid, (~difference, difference), strict=True):
         draw_against(axes, table[rows], setting, "score", "comparison", names)
@@ -24,7 +24,7 @@ def beside_the_paper(curves: pd.DataFrame) -> Figure:
     """μ2-p's length, M*, iterations and violations: ours and the paper's."""
     titles = {"length": "length", "m_star": "M*", "iterations": "I*", "violations": "violations, %"}
     sources = ["ours", "paper"]
-    figure, grid = panels(1, 4, 2.0, top=legend_height(sources))
+    figure, grid = panels(rows=1, columns=4, height=2.0, top=legend_height(sources))
     for axes, (column, title) in zip(grid, titles.items(), strict=True):
         draw_against(axes, curves, "n_ports", column, "source", sources)
         axes.set_title(title)

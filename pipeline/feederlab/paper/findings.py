@@ -63,7 +63,8 @@ def on_best_of_both(paper: PaperAnalysis) -> Iterator[Finding]:
 def on_paper(paper: PaperAnalysis) -> Iterator[Finding]:
     if paper.claim_parts.empty:
         return
-    claims, told = judge_claims(paper.claim_parts), []
+    claims = judge_claims(paper.claim_parts)
+    told = []
     claims = claims[claims["claim"].isin(tested_claims(paper.claim_parts))]
     for verdict, words in (
         (HOLDS, "Holds"),
@@ -71,7 +72,7 @@ def on_paper(paper: PaperAnalysis) -> Iterator[Finding]:
         (UNDECIDED, "Cannot tell"),
     ):
         if numbers := claims.loc[claims["verdict"] == verdict, "claim"].tolist():
-            told.append(f"{words}: {listed(list(map(str, numbers)), 7)}.")
+            told.append(f"{words}: {listed(list(map(str, numbers)), most=7)}.")
     decided = (claims["verdict"] != UNDECIDED).sum()
     if decided:
         yield Finding(

@@ -60,7 +60,7 @@ class PaperChapter(Chapter):
 
 
 def _columns() -> dict[str, Column]:
-    """Those of the claims, and of the paper's three tables."""
+    """How the columns of the claims and of the paper's three tables read."""
     columns = {
         "ours": Column("ours", TWO_PLACES),
         "mean_absolute_difference": Column("mean absolute difference", TWO_PLACES),

@@ -13,12 +13,15 @@ from feederlab.report.tables import Table
 def paper_section(paper: PaperAnalysis) -> Iterator[Section]:
     items: list[Picture | Table] = []
     if not (parts := paper.claim_parts).empty:
-        verdicts, tested = claims.judge_claims(parts), claims.tested_claims(parts)
-        title, rows = "The claims that this study tests", verdicts["claim"].isin(tested)
+        verdicts = claims.judge_claims(parts)
+        tested = claims.tested_claims(parts)
+        title = "The claims that this study tests"
+        rows = verdicts["claim"].isin(tested)
         items.append(Table("claims", title, verdicts, list(verdicts.columns), rows=rows))
         columns = ["claim", "measure", "paper", "ours", "accepted", "verdict", "note"]
         note = "A part holds if our whole interval is in the accepted range."
-        title, rows = "The figures behind each verdict", parts["claim"].isin(tested)
+        title = "The figures behind each verdict"
+        rows = parts["claim"].isin(tested)
         items.append(Table("claim-parts", title, parts, columns, note, rows))
     if paper.paper_tables:
         apart = tables.difference_from_paper(paper.paper_curves)

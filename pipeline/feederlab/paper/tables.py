@@ -14,12 +14,12 @@ from feederlab.analysis.estimates import Groups
 from feederlab.analysis.pairs import Pairs, saving
 from feederlab.analysis.rows import Rows, side_by_side
 from feederlab.arms.arm import Arm
-from feederlab.paper.control import AGAIN, MU2P, MU23P, PaperArms
+from feederlab.paper.control import MU2P, MU2P_AGAIN, MU23P, PaperArms
 
 SIZES = tuple(range(10, 151, 5))
-FACTORS = (1, 3, 6)  # of d_max [43, 48, 49]
+FACTORS = (1, 3, 6)  # of d_max (eq. 43, 48, 49)
 
-# The paper's experiment [42], with the population that we infer.
+# The paper's experiment (eq. 42), with the population that we infer.
 _SETTINGS = {
     "layout": "uniform",
     "hub_position": "random",
@@ -39,15 +39,15 @@ _MUTATIONS = ["copy", "flip", "slide", "swap"]
 _BROODS = {
     MU2P: sorted(_MUTATIONS + ["cross2"] * 4),
     MU23P: sorted(_MUTATIONS + ["cross2"] * 2 + ["cross3"] * 2),
-    AGAIN: sorted(_MUTATIONS + ["cross2"] * 4),
+    MU2P_AGAIN: sorted(_MUTATIONS + ["cross2"] * 4),
 }
 
 
 def paper_arms(arms: Mapping[str, Arm], values: Mapping[str, Sequence[Any]]) -> dict[str, str]:
-    """The label of the arm that is μ2-p, μ2,3-p and a second μ2-p, by what it is.
+    """By its role, the label of the arm that is μ2-p, μ2,3-p or a second μ2-p.
 
-    That is the GA with the paper's brood, which fixes no other setting at another value than
-    those in `values`, the study's. Of several, the one with the usual name is taken.
+    An arm fits a role if it is the GA with that brood, and any other setting that it fixes has the
+    same value in the study's `values`. If several fit, the one with the usual name is taken.
     """
 
     def fits(arm: Arm, role: str) -> bool:
@@ -56,16 +56,17 @@ def paper_arms(arms: Mapping[str, Arm], values: Mapping[str, Sequence[Any]]) -> 
         return follows and arm.solver.name == "ga" and sorted(arm.fixed["brood"]) == _BROODS[role]
 
     found = {role: role for role in _BROODS if role in arms and fits(arms[role], role)}
-    if MU2P not in found and AGAIN in found:
-        found[MU2P] = found.pop(AGAIN)
-    for role in (role for role in _BROODS if role not in found):
-        # An earlier version of a name shares its random streams, so it is no second run.
-        taken = {arms[label].name for label in found.values() if fits(arms[label], role)}
-        fitting = (
-            label for label, arm in arms.items() if arm.name not in taken and fits(arm, role)
-        )
-        if label := next(fitting, None):
-            found[role] = label
+    if MU2P not in found and MU2P_AGAIN in found:
+        found[MU2P] = found.pop(MU2P_AGAIN)
+    for role in _BROODS:
+        if role not in found:
+            # An earlier version of a name shares its random streams, so it is no second run.
+            taken = {arms[label].name for label in found.values() if fits(arms[label], role)}
+            fitting = (
+                label for label, arm in arms.items() if arm.name not in taken and fits(arm, role)
+            )
+            if label := next(fitting, None):
+                found[role] = label
     return found
 
 
@@ -78,7 +79,7 @@ def paper_runs(runs: Rows) -> Rows:
         chosen &= settings[name].isin([value]) | (settings[name].isna() & (name != "layout"))
     runs = runs.where(chosen & settings[_NOT_IN_THE_PAPER].isna().all(axis=1))
     # Another solver's sweep shows a run several times.
-    return runs.take(~runs["failed"] & runs.are_first((), runs["run"]))
+    return runs.take(~runs["failed"] & runs.not_repeated((), runs["run"]))
 
 
 def published_table(number: int) -> pd.DataFrame:
@@ -91,7 +92,8 @@ def _our_columns(arms: PaperArms) -> pd.DataFrame:
     """Every column of the three tables. A win is a trial in which μ2,3-p is plainly shorter."""
     two = paper_runs(arms[MU2P])
     two, three = side_by_side(two.where(two.settings["d_max_factor"] == 1), paper_runs(arms[MU23P]))
-    groups, g = Groups.of(two, ["n_ports"]), Pairs(two, three)["g"]
+    groups = Groups.of(two, ["n_ports"])
+    g = Pairs(two, three)["g"]
 
     def mean(values: np.ndarray, chosen: np.ndarray | bool = True) -> pd.Series:
         return pd.Series(
@@ -108,7 +110,8 @@ def _our_columns(arms: PaperArms) -> pd.DataFrame:
             ("length", "cost", "g"),
             ("iterations", "iterations", "g_iter"),
         ):
-            base, other = mean(two[column], chosen), mean(three[column], chosen)
+            base = mean(two[column], chosen)
+            other = mean(three[column], chosen)
             columns[f"{outcome}_{quantity}_{MU2P}"] = base
             columns[f"{outcome}_{quantity}_{MU23P}"] = other
             # The paper takes g from the two means, not from the trials.
@@ -122,7 +125,8 @@ def paper_tables(arms: PaperArms) -> dict[int, pd.DataFrame]:
     Only mu2p and mu23p with the paper's settings at d_max_factor 1 count; without them the
     tables are empty.
     """
-    ours, tables = _our_columns(arms), {}
+    ours = _our_columns(arms)
+    tables = {}
     for number in (1, 2, 3):
         theirs = published_table(number)
         sources = {"ours": ours[theirs.columns], "paper": theirs[theirs.index.isin(ours.index)]}

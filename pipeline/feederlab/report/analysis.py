@@ -109,7 +109,7 @@ class Analysis:
 
     @cached_property
     def leader(self) -> str | None:
-        """Of the arms that beat the baseline, the best on the trials that all of them share."""
+        """The best arm that beats the baseline, on the trials that all such arms share."""
         better = self.compared.loc[self.compared["verdict"] == Verdict.BETTER, "arm"].tolist()
         if len(better) < 2:
             return next(iter(better), None)
@@ -150,10 +150,8 @@ class Analysis:
         found = {}
         for name in filter(self._has_comparable_costs, self.swept):
             arms = self.study.arms.items()
-            runs, values = (
-                self.runs.of_arms(n for n, arm in arms if name in arm.free),
-                self.runs.settings[name],
-            )
+            runs = self.runs.of_arms(n for n, arm in arms if name in arm.free)
+            values = self.runs.settings[name]
             if name in self.kind.problem_settings:  # There null means that it does not apply.
                 runs = self.runs.where(values.notna())
             if runs.codes([name]).any():
@@ -163,7 +161,7 @@ class Analysis:
         return found
 
     def _has_comparable_costs(self, setting: str) -> bool:
-        """That another instance has another cost is no news."""
+        """False for a setting that changes the instance's size, its file or its objective."""
         kind = self.kind
         of_the_instance = kind.size_setting, kind.files.setting, kind.files.digest_setting
         return setting not in of_the_instance and not kind.facts_of(setting).redefines_the_cost

@@ -25,7 +25,7 @@ from feederlab.report.findings.tuning import on_search
 from feederlab.report.presentation import Question
 from feederlab.report.wording import plain, shown, with_interval
 from feederlab.support.words import counted, listed
-from feederlab.sweeps.tuning import TUNED
+from feederlab.sweeps.tuning import TUNED_SUFFIX
 
 _NAMES_TOLD = 5
 _IS = {Verdict.BETTER: "better", Verdict.WORSE: "worse", Verdict.SAME: "the same"}
@@ -47,7 +47,8 @@ def conclusion(analysis: Analysis) -> Conclusion:
     if not len(analysis.solved) or analysis.compared.empty:
         alone = _without_a_comparison(analysis)
         return alone._replace(points=[*_of_a_suite(analysis), *alone.points])
-    compared, question = _contenders(analysis), analysis.question
+    compared = _contenders(analysis)
+    question = analysis.question
     arm = _subject(analysis, compared)
     row = compared[compared["arm"] == arm].iloc[0]
     if question:
@@ -83,8 +84,8 @@ def _subject(analysis: Analysis, compared: pd.DataFrame) -> str:
     if analysis.question and analysis.question.arm:
         return analysis.question.arm
     ranked = compared.sort_values("score", ascending=False, kind="stable")["arm"].tolist()
-    if (search := analysis.study.record.search) and search.arm + TUNED in ranked:
-        return search.arm + TUNED
+    if (search := analysis.study.record.search) and search.arm + TUNED_SUFFIX in ranked:
+        return search.arm + TUNED_SUFFIX
     present = [arm for arm in ranked if arm == analysis.study.arms[arm].name]
     return analysis.leader or [*present, *ranked][0]
 
@@ -136,7 +137,8 @@ def _of_a_suite(analysis: Analysis) -> Iterator[tuple[str, str]]:
 
 def _headline(analysis: Analysis, row: Any) -> str:
     verdicts, base = analysis.compared["verdict"], analysis.base
-    better, arms = int((verdicts == Verdict.BETTER).sum()), counted(len(verdicts), "arm")
+    better = int((verdicts == Verdict.BETTER).sum())
+    arms = counted(len(verdicts), "arm")
     if len(verdicts) == 1 or analysis.study.record.search:
         return judged(row, row["arm"], base, analysis)[0]
     if better == 1:

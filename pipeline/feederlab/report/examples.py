@@ -36,14 +36,12 @@ def choose_trials(runs: Rows, base: str, arm: str) -> dict[str, tuple[str, int]]
     gain = pairs["gain"]
     gain = gain if np.isfinite(gain).any() else pairs["g"]
     if np.nan_to_num(gain).any():
-        arm_runs, chosen = (
-            pairs.other,
-            {
-                "A typical trial": np.nanargmin(np.abs(gain - np.nanmedian(gain))),
-                f"The best trial for {arm}": np.nanargmax(gain),
-                f"The worst trial for {arm}": np.nanargmin(gain),
-            },
-        )
+        arm_runs = pairs.other
+        chosen = {
+            "A typical trial": np.nanargmin(np.abs(gain - np.nanmedian(gain))),
+            f"The best trial for {arm}": np.nanargmax(gain),
+            f"The worst trial for {arm}": np.nanargmin(gain),
+        }
     else:
         middle = max(np.isfinite(arm_runs["cost"]).sum() - 1, 0) // 2
         chosen = {"A typical trial": np.argsort(arm_runs["cost"], kind="stable")[middle]}

@@ -34,46 +34,67 @@ Shown = dict[str, Any]
 
 def report_of(analysis: Analysis, mishaps: Mishaps) -> dict[str, File]:
     """The report's files by name, the page last."""
-    study, answer = analysis.study, conclusion(analysis)
+    study = analysis.study
+    answer = conclusion(analysis)
     items = _Items(study.folder, mishaps, analysis.presentation.columns)
     lead: Shown = {}
-    parts: list[dict[str, Any]] = []
+    sections: list[Shown] = []
     if len(analysis.solved):
         with plot_style():
-            with mishaps.contained("The figure of the answer"):
-                if blocks := blocks_of(analysis, answer.arm):
-                    caption = "Each score with its 95 % interval. Grey is the margin."
-                    draw = partial(scores, blocks, analysis.margin)
-                    lead = items.add(Picture("answer", caption, draw))
-            for subject, sections in sections_of(analysis).items():
-                with mishaps.contained(f"The section on {subject}"):
-                    for section in sections():
-                        shown = [items.add(item) for item in section.items]
-                        parts.append(section._asdict() | {"parts": shown})
-    values = {name: list(dict.fromkeys(column)) for name, column in study.settings.items()}
-    counts = {"arm": len(study.arms), "configuration": len(study.configurations)}
-    counts["seed"] = len(analysis.runs.seeds)
-    loader = jinja2.FileSystemLoader(Path(__file__).parent)
-    templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
-    page = templates.get_template("report.html.jinja").render(
+            lead = _lead(analysis, answer.arm, items, mishaps)
+            sections = _sections(analysis, items, mishaps)
+    counts = {
+        "arm": len(study.arms),
+        "configuration": len(study.configurations),
+        "seed": len(analysis.runs.seeds),
+    }
+    stored, planned = study.progress
+    page = _template().render(
         study=study,
         words=analysis.words,
-        stored=study.progress[0],
-        planned=study.progress[1],
+        stored=stored,
+        planned=planned,
         size=listed([counted(count, noun) for noun, count in counts.items()]),
         answer=answer,
         solved_on=solved_on(analysis),
         lead=lead,
         mishaps=mishaps.missing,
         findings=findings(analysis),
-        sections=[part for part in parts if part["has_news"] and any(part["parts"])],
+        sections=sections,
         settings={
-            name: list(map(typed, distinct))
-            for name, distinct in values.items()
-            if distinct != [None]
+            name: list(map(typed, dict.fromkeys(values)))
+            for name, values in study.settings.items()
+            if set(values) != {None}
         },
     )
     return {name: File(text.encode()) for name, text in (items.files | {REPORT: page}).items()}
+
+
+def _template() -> jinja2.Template:
+    loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
+    return templates.get_template("report.html.jinja")
+
+
+def _lead(analysis: Analysis, arm: str | None, items: "_Items", mishaps: Mishaps) -> Shown:
+    """The figure of the first screen."""
+    with mishaps.contained("The figure of the answer"):
+        if blocks := blocks_of(analysis, arm):
+            caption = "Each score with its 95 % interval. Grey is the margin."
+            return items.add(Picture("answer", caption, partial(scores, blocks, analysis.margin)))
+    return {}
+
+
+def _sections(analysis: Analysis, items: "_Items", mishaps: Mishaps) -> list[Shown]:
+    """The sections that have something to say. The files of the others are written too."""
+    shown = []
+    for subject, make in sections_of(analysis).items():
+        with mishaps.contained(f"The section on {subject}"):
+            for section in make():
+                parts = [items.add(item) for item in section.items]
+                if section.has_news and any(parts):
+                    shown.append(section._asdict() | {"parts": parts})
+    return shown
 
 
 class _Items:
@@ -93,7 +114,7 @@ class _Items:
             texts, shown = _drawn(item) if isinstance(item, Picture) else _written(item)
             self.files |= zip(names, texts, strict=True)
             return shown
-        for name in names:  # That of an earlier report would pass for this one's.
+        for name in names:  # An earlier report's file would pass for this one's.
             self._folder.discard(name)
         return {}
 

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -23,42 +24,49 @@ _FAULTS_SHOWN, _SEEDS_SHOWN = 5, 8
 def account_of(
     incidents: Sequence[Incident], sweeps: Sequence[Sweep], request: Request, command: Command
 ) -> str:
-    arms, kind = arms_by_id(sweeps), request.kind
-    swept = labels.swept_settings(
-        kind, [configuration for sweep in sweeps for configuration in sweep.configurations]
-    )
-    faults: dict[tuple[str, str], list[Incident]] = {}
-    for incident in sorted(
-        incidents, key=lambda reported: (reported.reason == NOT_TRIED, reported.seeds[0])
-    ):
-        # The same fault differs from run to run in its numbers and in what was printed.
-        fault = re.sub(r"[\d\W]+", "", incident.reason.partition("Its last lines:")[0])
-        faults.setdefault((incident.arm, fault), []).append(incident)
-    told, shown = [], dict.fromkeys(arms, 0)
-    for (arm_id, _), (first, *others) in faults.items():
-        arm, seed = arms[arm_id], int(first.seeds[0])
-        count = sum(len(similar.seeds) for similar in (first, *others))
-        shown[arm_id] += 1
+    arms = arms_by_id(sweeps)
+    sweep_of = {c.id: sweep for sweep in reversed(sweeps) for c in sweep.configurations}
+    every = [configuration for sweep in sweeps for configuration in sweep.configurations]
+    kind = request.kind
+    named = [kind.files.setting, *_prominent(kind), *labels.swept_settings(kind, every)]
+    paragraphs = []
+    faults_of_arm = Counter[str]()
+    for alike in _by_fault(incidents):
+        first = alike[0]
+        arm = arms[first.arm]
+        seed = int(first.seeds[0])
+        count = sum(len(incident.seeds) for incident in alike)
+        faults_of_arm[first.arm] += 1
         if first.reason == NOT_TRIED:
-            told.append(f"arm={arm.name}, {count:,} more runs: {NOT_TRIED}")
-        elif shown[arm_id] <= _FAULTS_SHOWN:
-            names = [kind.files.setting, *_prominent(kind), *swept]
-            where = labels.label(first.configuration, list(dict.fromkeys(names)))
+            paragraphs.append(f"arm={arm.name}, {count:,} more runs: {NOT_TRIED}")
+        elif faults_of_arm[first.arm] <= _FAULTS_SHOWN:
+            where = labels.label(first.configuration, list(dict.fromkeys(named)))
             lines = [f"{where} seed={seed} arm={arm.name}:", *first.reason.splitlines()]
             if count > 1:
-                seeds = list(dict.fromkeys(str(s) for other in others for s in other.seeds))
-                listed = ", ".join(seeds[:_SEEDS_SHOWN])
-                if len(seeds) > _SEEDS_SHOWN:
-                    listed += ", ..."
-                lines.append(f"Likewise in {count - 1:,} more, with the seeds {listed}.")
-            sweep = next(
-                s for s in sweeps if any(c.id == first.configuration.id for c in s.configurations)
-            )
+                lines.append(f"Likewise in {count - 1:,} more, with the seeds {_seeds(alike[1:])}.")
+            sweep = sweep_of[first.configuration.id]
             repeat = _repeat(first.configuration, arm, seed, sweep, request, command)
-            told.append("\n  ".join([*lines, "To repeat it:", f"  {repeat}"]))
-    if any(count > _FAULTS_SHOWN for count in shown.values()):
-        told.append("The study's failures.parquet has the reason for every run.")
-    return "\n\n".join(told)
+            paragraphs.append("\n  ".join([*lines, "To repeat it:", f"  {repeat}"]))
+    if max(faults_of_arm.values(), default=0) > _FAULTS_SHOWN:
+        paragraphs.append("The study's failures.parquet has the reason for every run.")
+    return "\n\n".join(paragraphs)
+
+
+def _by_fault(incidents: Sequence[Incident]) -> list[list[Incident]]:
+    """The incidents of each arm and fault, by seed. Runs that were not tried come last."""
+    faults: dict[tuple[str, str], list[Incident]] = defaultdict(list)
+    for incident in sorted(incidents, key=lambda one: (one.reason == NOT_TRIED, one.seeds[0])):
+        # The same fault differs from run to run in its numbers and in what was printed.
+        letters = re.sub(r"[\d\W]+", "", incident.reason.partition("Its last lines:")[0])
+        faults[incident.arm, letters].append(incident)
+    return list(faults.values())
+
+
+def _seeds(incidents: Sequence[Incident]) -> str:
+    seeds = list(dict.fromkeys(str(seed) for incident in incidents for seed in incident.seeds))
+    if len(seeds) > _SEEDS_SHOWN:
+        seeds = [*seeds[:_SEEDS_SHOWN], "..."]
+    return ", ".join(seeds)
 
 
 def _prominent(kind: Kind) -> list[str]:
@@ -73,7 +81,7 @@ def _repeat(
     request: Request,
     command: Command,
 ) -> str:
-    """That one run under ray=none, into a folder of its own."""
+    """The command that solves this one run again, with ray=none, in a folder of its own."""
     kind = request.kind
     given = {name: configuration.settings[name] for name in kind.settings} | dict(sweep.as_given)
     settings = {

@@ -77,7 +77,7 @@ class Presentation(ABC):
 
     Attributes:
         legend: What the marks in a picture of an answer mean.
-        answer_suffix: That of the file in which an answer that beats a record is saved.
+        answer_suffix: The extension of the file in which an answer that beats a record is saved.
         columns: How the columns of its tables read.
     """
 

@@ -15,20 +15,22 @@ from feederlab.report.wording import Columns, heading, shown, with_interval
 from feederlab.store.layout import REPORT, arm_file
 from feederlab.store.study import StoredStudy
 from feederlab.support.uris import without_secrets
-from feederlab.sweeps.tuning import TUNED
+from feederlab.sweeps.tuning import TUNED_SUFFIX
 
 WIDTH = 80
 _MOST_ROWS, _LONGEST_NAME = 30, 22
 
 
 def closing_text(analysis: Analysis, with_report: bool) -> str:
-    answer, folder = conclusion(analysis), analysis.study.folder
+    answer = conclusion(analysis)
+    folder = analysis.study.folder
     places = [f"Trials: {folder.place('trials')}"]
     if with_report:
         places.append(f"Report: {folder.place(REPORT)}")
     blocks = [_tables(analysis)] if len(analysis.solved) else []
-    if (search := analysis.study.record.search) and answer.arm == search.arm + TUNED:
-        if analysis.study.folder.files("arm").get(name := arm_file(answer.arm)):
+    if (search := analysis.study.record.search) and answer.arm == search.arm + TUNED_SUFFIX:
+        name = arm_file(answer.arm)
+        if analysis.study.folder.files("arm").get(name):
             places.append(f"The arm: {folder.place(name)}, for --config-dir")
         blocks += ["\n".join([*places, *_next_commands(analysis.study, answer)]), _told(answer)]
     else:
@@ -109,7 +111,8 @@ def _by(analysis: Analysis, by: Sequence[str], table: pd.DataFrame) -> str:
     if len(set(analysis.solvers.values())) > 1:
         shown.append("gap")
     blocks = [_aligned(table, [*by, "arm", *shown], forms)]
-    if len(compared := table[table["verdict"].notna()]):
+    compared = table[table["verdict"].notna()]
+    if len(compared):
         columns = [*by, "arm", "g", "g_iter", "score", "verdict"]
         if table["failures"].any():
             columns.append("failures")

@@ -37,10 +37,12 @@ class Column(NamedTuple):
 
 Columns = Mapping[str, Column]
 
-WHOLE, ONE_PLACE, TWO_PLACES = _decimals(0), _decimals(1), _decimals(2)
+WHOLE = _decimals(0)
+ONE_PLACE = _decimals(1)
+TWO_PLACES = _decimals(2)
 PERCENT = _decimals(1, scale=100)
 
-# Those that read alike for every kind of problem.
+# The columns that read alike for every kind of problem.
 COLUMNS = {
     "trials": Column("trials", WHOLE),
     "failures": Column("failed", WHOLE),
@@ -123,7 +125,8 @@ def with_interval(
     if pd.isna(row[column]):
         return MISSING
     text = shown(column, row[column], columns) + (f" {unit}" if unit else "")
-    low, high = row.get(f"{column}_low", math.nan), row.get(f"{column}_high", math.nan)
+    low = row.get(f"{column}_low", math.nan)
+    high = row.get(f"{column}_high", math.nan)
     if math.isfinite(low) and math.isfinite(high):
         low, high = (_interval_end(column, end, columns) for end in (low, high))
         return f"{text} ({low} to {high})"

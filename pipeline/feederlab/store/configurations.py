@@ -41,7 +41,8 @@ def configurations_of(kind: Kind, runs: Iterable[tuple[Configuration, Arm]]) -> 
 
     # A setting that no arm of a configuration uses must not make it differ from the others.
     for name in usual:
-        if len(values_used := {point[name] for _, _, point in used.values() if name in point}) == 1:
+        values_used = {point[name] for _, _, point in used.values() if name in point}
+        if len(values_used) == 1:
             usual[name] = values_used.pop()
 
     order = [*kind.settings, *usual, *sorted({n for arm in arms for n in arm.free} - usual.keys())]
@@ -87,7 +88,8 @@ def _joined(points: Sequence[Point]) -> list[Point]:
 def _outer_join(left: list[Point], right: list[Point], names: Sequence[str]) -> list[Point]:
     """Each of `right` has the settings `names`. A setting that a point lacks matches any value."""
     indexes: dict[tuple[str, ...], dict[tuple[Any, ...], list[int]]] = {}
-    joined, matched = [], set()
+    joined = []
+    matched = set()
     for point in left:
         shared = tuple(name for name in names if name in point)
         if shared not in indexes:

@@ -43,7 +43,8 @@ class Folder:
     """Files go by names such as "trials/a.parquet". `Backend` says what the reading methods do."""
 
     def __init__(self, backend: Backend) -> None:
-        self._backend, self._ledger = backend, Ledger(backend)
+        self._backend = backend
+        self._ledger = Ledger(backend)
         self.address, self.name, self.unsent = backend.address, backend.name, backend.unsent
 
     def __str__(self) -> str:

@@ -15,54 +15,67 @@ from feederlab.sweeps.labels import typed
 from feederlab.sweeps.settings import Keys
 from feederlab.sweeps.sweep import as_known
 
+_OF_A_RUN = ("arm", "seed", "run_key", "solver_version")
+_MOST_VALUES_LISTED = 8
+
 
 def select_run(study: StoredStudy, selection: Mapping[str, Any]) -> dict[str, Any]:
     """The run's row. If none or several match, the error says what to choose."""
-    kind, keys = study.kind, Keys(study.kind)
-    digest, version = kind.files.digest_setting, kind.files.version_setting
-    of_arms = [
-        name
-        for arm in study.arms.values()
-        for name in arm.solver.defaults
-        if not isinstance(arm.used({})[name], tuple)
-    ]
-    names = [*kind.problem_settings, *keys.of_solvers, *of_arms, "arm", "seed", "run_key"]
-    stored = study.trials.schema.names
-    columns = {
-        n: column_of(kind, n) for n in (*names, "solver_version") if column_of(kind, n) in stored
-    }
-    seed = _number(str(selection.get("seed")))
-    seed = seed if type(seed) is int and 0 <= seed <= MAX_SEED else None
-    table = study.trials.read([*columns.values(), "solver"], seed=seed)
-    if not len(table):  # Then the error says which seeds there are.
-        table = study.trials.read(table.column_names)
-    if study.versions:
-        numbers = {stored: edit.number for stored, edit in study.versions.items()}
-        versions = pa.array(map(numbers.get, table[digest].to_pylist()), pa.int64())
-        table = table.append_column(version, versions)
-        columns[version] = version
-    if not len(table):
-        raise InputError(f"{study.folder} has no stored run yet.")
+    keys = Keys(study.kind)
+    table, columns = _candidates(study, keys, selection.get("seed"))
     names_of = {keys.key(name): name for name in columns}
     for key, value in selection.items():
-        if (name := names_of.get(key, key)) not in columns:
+        name = names_of.get(key, key)
+        if name not in columns:
             raise InputError(f"There is no setting {name!r}.{suggestion(name, columns)}")
         table = _narrowed(study, table, name, _typed_value(table, name, value, keys))
     if table.group_by(["run_key", "seed"]).aggregate([]).num_rows > 1:
-        open_ = {name: _values(table, column) for name, column in columns.items()}
-        for name in (
-            n for n in kind.problem_settings if n in columns and table[columns[n]].null_count
-        ):
-            open_[name].append(
-                keys.default(name) if kind.facts_of(name).is_null_at_its_default else None
-            )
-        open_ = {name: values for name, values in open_.items() if len(values) > 1}
-        needed = [name for name in open_ if name not in ("run_key", digest)] or ["run_key"]
-        choices = "; ".join(f"{keys.key(name)} ({_some(open_[name])})" for name in needed)
+        choices = _open_choices(table, columns, keys)
         raise InputError(f"{len(table):,} stored runs match. Choose also: {choices}.")
-    return study.trials.read(
-        None, [table["run_key"][0].as_py()], table["seed"][0].as_py()
-    ).to_pylist()[0]
+    key = table["run_key"][0].as_py()
+    seed = table["seed"][0].as_py()
+    return study.trials.read(keys=[key], seed=seed).to_pylist()[0]
+
+
+def _candidates(study: StoredStudy, keys: Keys, seed: Any) -> tuple[pa.Table, dict[str, str]]:
+    """The stored runs with that seed, and the column of each setting that can choose among them."""
+    kind = study.kind
+    of_arms = [
+        name
+        for arm in study.arms.values()
+        for name, value in arm.used({}).items()
+        if not isinstance(value, tuple)
+    ]
+    names = [*kind.problem_settings, *keys.of_solvers, *of_arms, *_OF_A_RUN]
+    stored = study.trials.schema.names
+    columns = {name: column_of(kind, name) for name in names if column_of(kind, name) in stored}
+    seed = _number(str(seed))
+    is_a_seed = type(seed) is int and 0 <= seed <= MAX_SEED
+    table = study.trials.read([*columns.values(), "solver"], seed=seed if is_a_seed else None)
+    if not len(table):  # Then the error says which seeds there are.
+        table = study.trials.read(table.column_names)
+    if not len(table):
+        raise InputError(f"{study.folder} has no stored run yet.")
+    if study.versions:
+        numbers = {digest: version.number for digest, version in study.versions.items()}
+        versions = map(numbers.get, table[kind.files.digest_setting].to_pylist())
+        table = table.append_column(kind.files.version_setting, pa.array(versions, pa.int64()))
+        columns[kind.files.version_setting] = kind.files.version_setting
+    return table, columns
+
+
+def _open_choices(table: pa.Table, columns: Mapping[str, str], keys: Keys) -> str:
+    """The settings in which these runs differ, each with some of its values."""
+    kind, differing = keys.kind, {}
+    for name, column in columns.items():
+        values = _values(table, column)
+        if name in kind.problem_settings and table[column].null_count:
+            is_the_default = kind.facts_of(name).is_null_at_its_default
+            values.append(keys.default(name) if is_the_default else None)
+        if len(values) > 1:
+            differing[name] = values
+    readable = [name for name in differing if name not in ("run_key", kind.files.digest_setting)]
+    return "; ".join(f"{keys.key(n)} ({_some(differing[n])})" for n in readable or ["run_key"])
 
 
 def _typed_value(table: pa.Table, name: str, value: Any, keys: Keys) -> Any:
@@ -88,19 +101,13 @@ def _narrowed(study: StoredStudy, table: pa.Table, name: str, value: Any) -> pa.
     stored = _values(table, column_of(kind, name))
     same = pa.array([candidate for candidate in stored if candidate == value], column.type)
     matches = column.is_null() if value is None else pc.is_in(column, same)
-    if name not in (
-        *kind.problem_settings,
-        "arm",
-        "seed",
-        "run_key",
-        "solver_version",
-        kind.files.version_setting,
-    ):
+    if name not in (*kind.problem_settings, *_OF_A_RUN, kind.files.version_setting):
         # A solver that lacks the setting has one run for all its values.
         users = {arm.solver.name for arm in study.arms.values() if name in arm.solver.defaults}
         uses_it = pc.is_in(table["solver"], pa.array(users, pa.string()))
         matches = pc.or_(matches, pc.invert(uses_it))
-    if not len(narrowed := table.filter(matches)):
+    narrowed = table.filter(matches)
+    if not len(narrowed):
         raise InputError(
             f"No stored run has {name}={typed(value)}. Stored values: {_some(stored) or 'none'}."
         )
@@ -123,4 +130,8 @@ def _values(table: pa.Table, column: str) -> list[Any]:
 
 def _some(values: list[Any]) -> str:
     words = list(map(typed, values))
-    return ", ".join(words if len(words) <= 8 else [*words[:6], "...", words[-1]])
+    return ", ".join(
+        words
+        if len(words) <= _MOST_VALUES_LISTED
+        else [*words[: _MOST_VALUES_LISTED - 2], "...", words[-1]]
+    )

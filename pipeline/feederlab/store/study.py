@@ -60,7 +60,8 @@ class StoredStudy:
         self.folder, self.name, self.kind = folder, folder.name, kind
         self.record = record.read_record(folder, kind)
         self.trials = trials or Trials(folder, kind)
-        stored, planned = self.trials.seeds, list(_runs_of(self.record.sweeps))
+        stored = self.trials.seeds
+        planned = list(_runs_of(self.record.sweeps))
         recovered = list(
             unrecorded.sweeps_of(self.trials, stored.keys() - {key for key, *_ in planned})
         )
@@ -121,7 +122,8 @@ class StoredStudy:
     @property
     def families(self) -> dict[str, int]:
         """By arm id, the number of configurations that it is planned in beside the baseline."""
-        planned, base = {key for key, *_ in self._planned}, next(iter(self.arms.values()))
+        planned = {key for key, *_ in self._planned}
+        base = next(iter(self.arms.values()))
         paired = [
             configuration
             for configuration in self.configurations.values()
@@ -137,7 +139,7 @@ class StoredStudy:
 
     @cached_property
     def progress(self) -> tuple[int, int]:
-        """Of the runs that the present arms were asked for: how many are stored, and all."""
+        """How many runs of the present arms are stored, and how many were asked for."""
         asked: dict[str, list[Seeds]] = {}
         open_sweeps = [sweep for sweep in self.sweeps if self.record.racing or not sweep.raced]
         for key, configuration, arm, seeds in _runs_of(open_sweeps):

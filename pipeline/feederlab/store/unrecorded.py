@@ -33,7 +33,7 @@ def _sweep_of(kind: Kind, row: Mapping[str, Any], seeds: Collection[int]) -> Swe
     usual = kind.solvers[row["solver"]].defaults if row["solver"] in kind.solvers else {}
     problem = {name: [row.get(column_of(kind, name))] for name in kind.problem_settings}
     others = {*(column_of(kind, name) for name in problem), *IDENTITY}
-    # Of the settings that give way to a result, a solver can have no other.
+    # A solver's setting `cost` is stored under another name.
     names = {column_of(kind, "cost"): "cost"} if kind.words.cost != "cost" else {}
     settings = hashable(
         {names.get(k, k): v for k, v in row.items() if k not in others and v is not None}

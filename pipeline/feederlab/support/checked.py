@@ -82,7 +82,7 @@ class Rule:
     own_default: Any = _NOT_GIVEN
 
     def default(self, name: str) -> Any:
-        """That of the setting `name`, which has this rule. It is None if there is none."""
+        """The default of the setting `name`, which has this rule, or None."""
         return defaults().get(name) if self.own_default is _NOT_GIVEN else self.own_default
 
     @property
@@ -106,7 +106,7 @@ def _field_with(rule: Rule) -> Any:
 
 
 def rule_of(allowed: Any) -> Rule:
-    """That of a field from this module."""
+    """The rule of a field that a function of this module has made."""
     return allowed.metadata["rule"]
 
 

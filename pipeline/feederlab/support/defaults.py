@@ -39,7 +39,7 @@ def defaults() -> Mapping[str, Any]:
 
 @cache
 def defaults_in(root: str) -> Mapping[str, Any]:
-    """Those in conf/<root>.yaml and in the groups that it chooses, a study aside."""
+    """The defaults in conf/<root>.yaml and in the groups that it chooses, a study aside."""
     found = {key: value for key, value in shipped(root).items() if key != "defaults"}
     for group, option in groups_in(root).items():
         if group != "study":

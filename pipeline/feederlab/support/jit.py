@@ -13,6 +13,8 @@ from numba import njit, types
 from numba.core.typing.templates import infer_getattr, make_overload_method_template
 from numba.extending import is_jitted, overload
 
+from feederlab.support.digests import VERSION_DIGITS
+
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T", bound=type)
 
@@ -33,10 +35,12 @@ _ENTRY_POINTS: dict[Any, Any] = {}
 
 @cache
 def _source_digest(folder: Path) -> str:
-    """Of the folder, and of the compiled code that it takes from outside."""
+    """A digest of a folder's sources, and of the compiled code that they take from outside."""
     beside = folder.parent.glob("intrinsics.py")
     sources = sorted({*folder.rglob("*.py"), *beside, Path(__file__)})
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[
+        :VERSION_DIGITS
+    ]
 
 
 def entry(function: F) -> F:
@@ -54,7 +58,7 @@ def entry(function: F) -> F:
         return cast(F, njit(**options)(function))
 
 
-def without_dispatch(function: Any) -> Any:
+def compiled_overload(function: Any) -> Any:
     """An entry that always gets the same types, spared the time that finding them out takes."""
     if function not in _ENTRY_POINTS and len(function.signatures) == 1:
         _ENTRY_POINTS[function] = function.get_overload(function.signatures[0])

@@ -17,7 +17,7 @@ from types import ModuleType, SimpleNamespace
 from typing import Any
 
 # There is one `__import__` for all threads, so only one of them may replace it at a time.
-_REPLACING = threading.Lock()
+_REPLACING = threading.RLock()
 
 
 class _Deferred:
@@ -41,7 +41,7 @@ class _Deferred:
 
 @contextmanager
 def lazy_imports() -> Iterator[None]:
-    """Defer the import statements of this block. `import a.b as c` is not deferred."""
+    """Defer the imports of this block. Write them as `import a` or `from a.b import c`."""
     caller = sys._getframe(2).f_globals  # Between it and us is the context manager's frame.
 
     def deferring(
@@ -51,7 +51,7 @@ def lazy_imports() -> Iterator[None]:
         fromlist: Sequence[str] | None = (),
         level: int = 0,
     ) -> Any:
-        if globals is not caller:
+        if globals is not caller or level:
             return usual(module, globals, locals, fromlist, level)
         if not fromlist:
             return _Deferred(module)

@@ -3,13 +3,14 @@
 import gc
 import sys
 
-# Of a process that does no linear algebra. Starting OpenBLAS's threads takes a tenth of a second.
+# For a process that does no linear algebra, since OpenBLAS's threads take 0.1 s to start.
 ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000  # Python's own number is 700.
 
 
 def collect_rarely() -> None:
     """For a process that is ours. A collection goes through all that the libraries loaded."""
-    gc.set_threshold(200_000)
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
 
 
 class _NoPandas:
@@ -22,7 +23,8 @@ def load_arrow_without_pandas() -> None:
     """PyArrow looks for pandas once, at its first array, and takes half a second to import it."""
     import pyarrow
 
-    sys.meta_path.insert(0, finder := _NoPandas())
+    finder = _NoPandas()
+    sys.meta_path.insert(0, finder)
     try:
         pyarrow.array([0])
     finally:

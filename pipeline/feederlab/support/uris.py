@@ -30,8 +30,9 @@ def without_secrets_of(words: Iterable[str], message: str) -> str:
     for word in words:
         found = re.findall(r"(?s)://[^/:\s]*:(?!\d+/)(.*)@", word)
         found += re.findall(rf"(?i){_SECRET_OPTION}([^&;'\"]*)", word)
-        for whole in (form for secret in found for form in (secret, unquote(secret))):
-            secrets |= {whole, *re.split(r"\W+", whole)}
+        spellings = [form for secret in found for form in (secret, unquote(secret))]
+    for whole in spellings:
+        secrets |= {whole, *re.split(r"\W+", whole)}
     message = without_secrets(message)
     for secret in sorted(secrets, key=len, reverse=True):
         if len(secret) >= _SHORTEST_PIECE:

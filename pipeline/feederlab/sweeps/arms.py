@@ -68,7 +68,8 @@ class ArmFiles:
                 f"[{','.join(self._kind.default_arms)}]."
             )
         arms = tuple(map(self.load, given))
-        if len(set(names := [arm.name for arm in arms])) < len(names):
+        names = [arm.name for arm in arms]
+        if len(set(names)) < len(names):
             raise InputError(
                 f"arms=[{','.join(names)}] is not allowed: each arm may appear once. "
                 "A copy of an arm under another name runs on another stream."
@@ -98,11 +99,10 @@ class ArmFiles:
 
     def _solver_and_settings(self, layers: list[Content]) -> tuple[Solver[Any], Content]:
         """The solver that an arm's files choose, and the settings that they fix."""
-        content, folder = {k: v for layer in layers for k, v in layer.items()}, self._config_dir
-        if (
-            len(choices := [key for key in ("solver", "_target_", "command") if key in content])
-            != 1
-        ):
+        content = {k: v for layer in layers for k, v in layer.items()}
+        folder = self._config_dir
+        choices = [key for key in ("solver", "_target_", "command") if key in content]
+        if len(choices) != 1:
             raise InputError(
                 "it needs one of solver (a built-in one), _target_ (a Python function) and command "
                 f"(a program){', but has ' + ' and '.join(choices) if choices else ''}."

@@ -13,7 +13,8 @@ def absolute(path: str) -> Path:
 
 def name_among(path: Path, others: Iterable[Path]) -> str:
     """The file's name, with as many folders as it takes to tell it from the other files."""
-    parts, rivals = path.parts, [other.parts for other in others if other != path]
+    parts = path.parts
+    rivals = [other.parts for other in others if other != path]
     count = next(n for n in itertools.count(1) if all(o[-n:] != parts[-n:] for o in rivals))
     return "/".join(parts[-count:])
 

@@ -19,7 +19,7 @@ from feederlab.sweeps.composing.compose import Composed, compose
 from feederlab.sweeps.file_names import absolute, short_names
 from feederlab.sweeps.settings import JUDGING, Execution, Judging, Keys
 from feederlab.sweeps.sweep import Sweep, as_ranges
-from feederlab.sweeps.timing import timed
+from feederlab.sweeps.timing import with_time_limits
 
 log = logging.getLogger(__name__)
 
@@ -69,7 +69,7 @@ def checked_config(kind: Kind, command: Command) -> Config:
 def config_of(composed: list[Composed], keys: Keys) -> Config:
     validation.check_size(keys, composed)
     values = [validation.checked_values(study.values, keys) for study in composed]
-    execution = validation.execution_of(keys, values, composed[0].commanded)
+    execution = validation.execution_of(keys, values, composed[0].on_command_line)
     named = execution.out or str(Path("runs", _folder_name(keys.kind, composed, values)))
     out = named if is_uri(named) else Path(named).expanduser()
     given = {name for study in composed for name in study.values}
@@ -79,7 +79,7 @@ def config_of(composed: list[Composed], keys: Keys) -> Config:
 
 
 def make_request(kind: Kind, command: Command) -> Request:
-    """That of a `run`."""
+    """Compose and check a `run` command, and read its input files."""
     config = checked_config(kind, command)
     if config.execution.budget:
         raise InputError(
@@ -93,28 +93,30 @@ def request_of(config: Config) -> Request:
     table = validation.single_values(config.keys, config.values, ["best_known"])["best_known"]
     problems = kind.problems(table, config.out)
     files = [problems.files(values) for values in config.values]
-    found = _Found(config.keys, problems, [path for listed in files for path in listed if path])
+    builder = _RequestBuilder(
+        config.keys, problems, [path for listed in files for path in listed if path]
+    )
     for composed, values, listed in zip(config.composed, config.values, files, strict=True):
         for path, is_in_a_suite in listed.items():
-            found.add(composed, values, path, is_in_a_suite)
-    found.refuse_faulty_files()
-    validation.check_total_size(found.sweeps)
-    if table and not found.files:
+            builder.add(composed, values, path, is_in_a_suite)
+    builder.refuse_faulty_files()
+    validation.check_total_size(builder.sweeps)
+    if table and not builder.files:
         raise InputError(f"best_known={table} is not allowed without {kind.files.setting} files.")
-    problems.finish(config.composed[0].commanded)
-    found.warn_of_twins()
+    problems.finish(config.composed[0].on_command_line)
+    builder.warn_of_twins()
     return Request(
         kind=kind,
-        sweeps=found.sweeps,
-        files=found.files,
-        records=found.records,
+        sweeps=builder.sweeps,
+        files=builder.files,
+        records=builder.records,
         judging=config.judging,
         execution=config.execution,
         out=config.out,
     )
 
 
-class _Found:
+class _RequestBuilder:
     """What a command's problems come to, as `Request` has it. It keeps no file's content."""
 
     def __init__(self, keys: Keys, problems: Problems, paths: Sequence[str]) -> None:
@@ -128,14 +130,16 @@ class _Found:
 
     def add(self, composed: Composed, values: Grid, path: str | None, is_in_a_suite: bool) -> None:
         """The sweeps on one file, or on generated instances."""
-        kind, arms, seeds = self._kind, composed.arms, as_ranges(values["seed"])
+        kind = self._kind
+        arms = composed.arms
+        seeds = as_ranges(values["seed"])
         of_solvers = [name for name in self._keys.of_solvers if name in composed.values]
         asked = {name: values[name] for name in (*kind.settings, *of_solvers)}
         if path:
             asked[kind.files.setting] = [self._names[path]]
         try:
-            for problem in self._problems.of(asked, path, composed.commanded):
-                for grid in timed(
+            for problem in self._problems.of(asked, path, composed.on_command_line):
+                for grid in with_time_limits(
                     kind, problem.grid, values[kind.time_per_size], arms, is_in_a_suite
                 ):
                     sweep = Sweep(kind, grid, seeds, arms, problem.as_given)
@@ -163,7 +167,8 @@ class _Found:
         if not (faults := self._faults):
             return
         reasons = list(dict.fromkeys(reason for _, reason in faults))
-        faulty, files = len(dict(faults)), len(self._names)
+        faulty = len({path for path, _ in faults})
+        files = len(self._names)
         if files == 1 or (len(reasons) == 1 and faulty == files):  # Then it is the command's fault.
             raise InputError(reasons[0])
         lines = dict.fromkeys(
@@ -190,7 +195,7 @@ def _folder_name(kind: Kind, composed: Sequence[Composed], values: Sequence[Grid
 
 
 def _stem(path: str) -> str:
-    """Of a file or a folder; of a glob, that of its last folder without a pattern."""
+    """The stem of a file or a folder. For a glob, it is its last folder without a pattern."""
     place = absolute(path)
     while re.search(r"[*?[]", place.name) and not place.exists():
         place = place.parent

@@ -85,11 +85,13 @@ class Keys:
     """The settings that a command with these arms can give, `arms` itself aside."""
 
     def __init__(self, kind: Kind, arms: Sequence[Arm] = ()) -> None:
-        self.kind, self._defaults = kind, shared_defaults(kind, arms)
+        self.kind = kind
+        self._defaults = shared_defaults(kind, arms)
         widest: dict[str, Rule] = {}
-        for name, rule in (item for arm in arms for item in arm.solver.rules.items()):
-            # Each arm checks the values again, by its own rule.
-            widest[name] = rule if rule.type is float else widest.get(name, rule)
+        for arm in arms:
+            for name, rule in arm.solver.rules.items():
+                # Each arm checks the values again, by its own rule.
+                widest[name] = rule if rule.type is float else widest.get(name, rule)
         of_solvers = {**kind.solver_settings, **widest}
         self.of_solvers = {name: rule for name, rule in of_solvers.items() if rule.sweepable}
         self.rules: dict[str, Rule] = {

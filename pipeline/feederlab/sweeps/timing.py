@@ -9,7 +9,7 @@ from feederlab.arms.problems import Grid
 from feederlab.errors import InputError
 
 
-def timed(
+def with_time_limits(
     kind: Kind, grid: Grid, rates: Sequence[float | None], arms: Sequence[Arm], is_a_suite: bool
 ) -> Iterator[Grid]:
     """`grid` has only those settings of solvers that the user gave.

@@ -22,7 +22,7 @@ from feederlab.sweeps.sweep import Sweep
 
 log = logging.getLogger(__name__)
 
-SEARCH, TUNED = "_search", "_tuned"  # the ends of the names of two arms
+SEARCH_SUFFIX, TUNED_SUFFIX = "_search", "_tuned"
 
 # The share of the budget that confirms, and the fewest seeds on which a verdict is in reach.
 _CONFIRMING, _LEAST_SEEDS, _LEAST_SEARCH = 0.2, 12, 64
@@ -30,6 +30,7 @@ _CONFIRMING, _LEAST_SEEDS, _LEAST_SEARCH = 0.2, 12, 64
 _SEEDS_APART = 10**7
 
 Space = dict[str, Interval | Sequence[Any]]
+_MOST_CHOICES_CHECKED = 50
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ class Tuning:
 
     def tuned(self, settings: Mapping[str, Any]) -> Arm:
         fixed = {**self.shared, **self.arm.fixed, **settings}
-        return Arm(self.arm.name + TUNED, self.arm.solver, fixed)
+        return Arm(self.arm.name + TUNED_SUFFIX, self.arm.solver, fixed)
 
 
 def make_tuning(kind: Kind, name: str | Callable[..., Any], command: Command) -> Tuning:
@@ -74,7 +75,7 @@ def make_tuning(kind: Kind, name: str | Callable[..., Any], command: Command) ->
         raise InputError("arms is not allowed here: `tune` takes its one arm first.")
     composed, keys = compose(kind, replace(command, keywords={**command.keywords, "arms": [name]}))
     (arm,) = composed[0].arms
-    checked_arm(arm.name + SEARCH, arm.solver, {**arm.fixed})
+    checked_arm(arm.name + SEARCH_SUFFIX, arm.solver, {**arm.fixed})
     space = _space_of(composed, arm, keys)
     seed = _seed_of(composed[0])
     rest = [
@@ -102,7 +103,7 @@ def make_tuning(kind: Kind, name: str | Callable[..., Any], command: Command) ->
     request = replace(request, sweeps=sweeps, judging=replace(request.judging, baseline=arm.name))
 
     searcher = Arm(
-        arm.name + SEARCH, arm.solver, {n: v for n, v in arm.fixed.items() if n not in space}
+        arm.name + SEARCH_SUFFIX, arm.solver, {n: v for n, v in arm.fixed.items() if n not in space}
     )
     start = {setting: arm.used({})[setting] for setting in space}
     shared = {n: config.values[0][n][0] for n in arm.free if n in rest[0].values}
@@ -123,12 +124,14 @@ def _space_of(composed: Sequence[Composed], arm: Arm, keys: Keys) -> Space:
         raise InputError("The studies that are chosen sweep different settings of the solver.")
     usable = [keys.key(name) for name, rule in arm.solver.rules.items() if rule.sweepable]
     known = f"Its settings are: {', '.join(usable) or 'none'}."
-    for name in (name for name in spaces[0] if name not in arm.solver.rules):
-        raise InputError(
-            f"Arm {arm.name} does not use {keys.key(name)}, so it cannot be tuned. {known}"
-        )
-    for name in spaces[0].keys() & arm.solver.unused(arm.settings({})):
-        raise InputError(f"Arm {arm.name} does not use {keys.key(name)}, so it cannot be tuned.")
+    for name in spaces[0]:
+        if name not in arm.solver.rules:
+            raise InputError(
+                f"Arm {arm.name} does not use {keys.key(name)}, so it cannot be tuned. {known}"
+            )
+    if unused := spaces[0].keys() & arm.solver.unused(arm.settings({})):
+        key = keys.key(min(unused))
+        raise InputError(f"Arm {arm.name} does not use {key}, so it cannot be tuned.")
     if not spaces[0]:
         raise InputError(
             f"There is nothing to tune: sweep a setting of arm {arm.name}, as in NAME=1,2,4 or "
@@ -158,13 +161,14 @@ def _dimension(key: str, values: Values, rule: Rule) -> Interval | Sequence[Any]
         return interval
     if values[MAX_CONFIGURATIONS:]:
         raise InputError(f"{key} has more than {MAX_CONFIGURATIONS:,} values: give an interval.")
-    if len(choices := list(dict.fromkeys(rule.check(key, value) for value in values))) < 2:
+    choices = list(dict.fromkeys(rule.check(key, value) for value in values))
+    if len(choices) < 2:
         raise InputError(f"{key} has nothing to search: give it two values or more.")
     return sorted(choices) if rule.type in (int, float) and None not in choices else choices
 
 
 def _seed_of(composed: Composed) -> int:
-    seeds = composed.values["seed"] if "seed" in composed.commanded else [0]
+    seeds = composed.values["seed"] if "seed" in composed.on_command_line else [0]
     if not seeds:
         raise InputError("seed has no values.")
     if seeds[1:]:
@@ -191,10 +195,12 @@ def _check_the_ends(arm: Arm, space: Space, sweeps: Sequence[Sweep]) -> None:
     largest = max(sweeps, key=lambda sweep: sweep.largest_size)
     shared = largest.configurations[0].settings
     for name, dimension in space.items():
-        for value in (
-            dimension[:2] if isinstance(dimension, Interval) else {*dimension[:50], dimension[-1]}
-        ):
+        if isinstance(dimension, Interval):
+            values = {dimension.low, dimension.high}
+        else:
+            values = {*dimension[:_MOST_CHOICES_CHECKED], dimension[-1]}
+        for value in values:
             try:
                 arm.solver.check(largest.largest_size, arm.settings({**shared, name: value}))
             except InputError as error:
-                raise InputError(f"Arm {arm.name.removesuffix(SEARCH)}: {error}") from None
+                raise InputError(f"Arm {arm.name.removesuffix(SEARCH_SUFFIX)}: {error}") from None

@@ -27,10 +27,12 @@ def check_size(keys: Keys, composed: Sequence[Composed]) -> None:
     configurations = trials = 0
     for study in composed:
         counts = {name: _count(values) for name, values in study.values.items()}
-        for name in (name for name, count in counts.items() if not count):
-            raise InputError(f"{keys.key(name)} has no values: a sweep needs at least one.")
+        for name, count in counts.items():
+            if not count:
+                raise InputError(f"{keys.key(name)} has no values: a sweep needs at least one.")
         size = math.prod(count for name, count in counts.items() if name != "seed")
-        configurations, trials = configurations + size, trials + size * counts.get("seed", 1)
+        configurations = configurations + size
+        trials = trials + size * counts.get("seed", 1)
         swept = " × ".join(f"{c:,} {keys.key(n)}" for n, c in counts.items() if c > 1)
         for count, most, what in (
             (configurations, MAX_CONFIGURATIONS, "configurations"),
@@ -89,9 +91,9 @@ def single_values(keys: Keys, checked: Sequence[Grid], names: Iterable[str]) -> 
     return chosen
 
 
-def execution_of(keys: Keys, checked: Sequence[Grid], commanded: frozenset[str]) -> Execution:
+def execution_of(keys: Keys, checked: Sequence[Grid], on_command_line: frozenset[str]) -> Execution:
     chosen = single_values(keys, checked, EXECUTION)
-    if "ray_address" in commanded and chosen["ray_address"] and not chosen["ray_enabled"]:
+    if "ray_address" in on_command_line and chosen["ray_address"] and not chosen["ray_enabled"]:
         raise InputError("ray=none solves in this process, and ray.address on Ray: give one.")
     if chosen["run_timeout"] not in (None, math.inf):
         require_posix("run_timeout")
@@ -119,7 +121,8 @@ def check_shared_settings(arms: Iterable[Arm]) -> None:
         for name, value in {**arm.solver.defaults, **arm.fixed}.items():
             if value is not None:
                 sort = in_words.get(type(value), "a number")
-                if (other := first.setdefault(name, (arm.name, sort)))[1] != sort:
+                other = first.setdefault(name, (arm.name, sort))
+                if other[1] != sort:
                     raise InputError(
                         f"{name} is {sort} to arm {arm.name}, but {other[1]} to the study's arm "
                         f"{other[0]}. Rename it, or choose another out."

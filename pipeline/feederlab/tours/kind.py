@@ -74,8 +74,8 @@ class TourKind(Kind):
     def problems(self, best_known: str | None, out: Path | str) -> Problems:
         return TourProblems(self, best_known, out)
 
-    def as_printed(self, grid: Grid, commanded: frozenset[str]) -> Grid:
-        return as_printed(grid, commanded)
+    def as_printed(self, grid: Grid, on_command_line: frozenset[str]) -> Grid:
+        return as_printed(grid, on_command_line)
 
     def arm_files(self) -> list[Path]:
         return list(shipped_conf().glob("arm/*.yaml"))
@@ -118,5 +118,5 @@ class TourKind(Kind):
 
     @property
     def replayed(self) -> Sequence[str]:
-        """Those that every released study has."""
+        """The columns that a replay compares. Every released study has them."""
         return "tours", "length", "fitness", "feasible", "feeders", "iterations", "tour_lengths"

@@ -25,7 +25,8 @@ def whereabouts(folder: Folder) -> str:
 
 def is_a_copy(folder: Folder, kind: Kind, noted: str, logged: Destination) -> bool:
     """Whether the folder whose `whereabouts` were noted is another one, which may still exist."""
-    then, now = json.loads(noted), json.loads(whereabouts(folder))
+    then = json.loads(noted)
+    now = json.loads(whereabouts(folder))
     if then == now or (then["inode"] and then["inode"] == now["inode"] and _is_here(then)):
         return False
     moved = then["place"] != now["place"]

@@ -58,7 +58,8 @@ def objection_to(store: Destination, *, is_named: bool) -> str | None:
     """Why MLflow must not open it. It may add its tables only to a database that the user named."""
     if not _is_sql(store) or (store.database and not store.database.exists()):
         return None
-    found, current = _schema_of(store.uri), _current_schema()
+    found = _schema_of(store.uri)
+    current = _current_schema()
     if found and found.revision == current.revision and found.tables >= current.tables:
         return None
     if found and {"experiments", "runs", _REVISIONS} <= found.tables:

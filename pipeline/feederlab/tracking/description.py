@@ -9,18 +9,21 @@ from feederlab.tracking import views
 from feederlab.tracking.destinations import Destination
 
 _COMMANDS_SHOWN = 5
+_LONGEST_COMMAND = 600
 
 
 def description(analysis: Analysis, experiment_id: str, owner: str) -> str:
     """The most important first, since the end may not fit."""
-    study, answer = analysis.study, conclusion(analysis)
+    study = analysis.study
+    answer = conclusion(analysis)
     commands = list(dict.fromkeys(entry["command"] for entry in study.record.commands))
     logged = Destination("", None, owner, experiment_id)
     table, charts = (views.link("", logged, view).lstrip("/") for view in views.NAMES)
     parts = [
         f"**{_escaped(study.name)}: {_escaped(answer.headline)}**",
         "\n".join(
-            f"    {' '.join(command.split())[:600]}" for command in commands[-_COMMANDS_SHOWN:]
+            f"    {' '.join(command.split())[:_LONGEST_COMMAND]}"
+            for command in commands[-_COMMANDS_SHOWN:]
         ),
         f"[The table]({table}), [charts {views.against_the_size(study.kind)}]({charts}).",
         "\n".join(f"- {_escaped(str(finding))}" for finding in findings(analysis)),

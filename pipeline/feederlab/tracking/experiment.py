@@ -11,6 +11,7 @@ from functools import cached_property
 from mlflow import MlflowClient, entities
 from mlflow.entities import Metric, Param, Run, RunTag
 
+from feederlab.support.digests import DIGITS
 from feederlab.tracking.tags import STATE, STUDY, SUBJECT
 
 MEANING = "feederlab.comparison"
@@ -33,7 +34,7 @@ class Content:
 
     @property
     def state(self) -> str:
-        return hashlib.sha256(repr(self).encode()).hexdigest()[:16]
+        return hashlib.sha256(repr(self).encode()).hexdigest()[:DIGITS]
 
 
 class Experiment:
@@ -59,7 +60,7 @@ class Experiment:
 
     @property
     def state(self) -> str | None:
-        """That of the study when it was last logged in full."""
+        """The study's `state_of` when it was last logged in full."""
         return self._tags.get(f"{STATE}.{self.owner}")
 
     def set_state(self, state: str) -> None:
@@ -84,7 +85,7 @@ class Experiment:
         return subject in self._runs and self._runs[subject].data.tags.get(STATE) == content.state
 
     def drop_runs_of_release_1(self, all_of_them: bool) -> None:
-        """Those do not say what they compare. Where g has had several values, it may be several."""
+        """Drop runs that 0.1.0 logged. They do not say what they compare, so a g may mix arms."""
         for subject, run in list(self._runs.items()):
             if MEANING not in run.data.tags:
                 history = self.client.get_metric_history(run.info.run_id, "g")
@@ -104,7 +105,8 @@ class Experiment:
             run = self._runs[subject] = self.client.create_run(
                 self.id, tags=owner, run_name=content.name
             )
-        run_id, now = run.info.run_id, int(time.time() * 1000)
+        run_id = run.info.run_id
+        now = int(time.time() * 1000)
         metrics = [Metric(key, value, now, 0) for key, value in content.metrics.items()]
         metrics += [
             Metric(key, value, now, step)

@@ -73,8 +73,11 @@ class Mirror:
     """Keeps one run for each configuration, and an overview, as the Parquet files are."""
 
     def __init__(self, study: StoredStudy, experiment: Experiment) -> None:
-        self._study, self._experiment, self._arms = study, experiment, list(study.arms)
-        self._kind, self._mishaps = study.kind, Mishaps(log)
+        self._study = study
+        self._experiment = experiment
+        self._arms = list(study.arms)
+        self._kind = study.kind
+        self._mishaps = Mishaps(log)
         self._presentation = study.kind.presentation()
         self._counts = [count.name for count in study.kind.counts]
         self._by_size = f"by_{study.kind.size_setting}"  # what the names of curves begin with
@@ -122,7 +125,8 @@ class Mirror:
             for name in set.intersection(*(self._having.get(key, set()) for key in keys))
         }
         if done:
-            (study := self._study).trials.refresh()
+            study = self._study
+            study.trials.refresh()
             ordered = [name for name in study.configurations if name in done]
             measured = summary.measure(Rows(*study.runs(ordered)))
             tests = len(study.configurations)
@@ -211,7 +215,8 @@ class Mirror:
             shown = examples.example(self._study, *typical, arms)
         except FeederlabError:  # The copy of the input file is gone; the report says so.
             return
-        text, answers = io.StringIO(), self._kind.words.answers
+        text = io.StringIO()
+        answers = self._kind.words.answers
         with self._mishaps.contained(f"A picture of {answers} for MLflow"), plot_style():
             figure = trial(self._presentation, shown.scene, shown.runs, {}, self._arms)
             figure.suptitle(f"seed={shown.seed}", x=0.98, y=0.035, ha="right", size=9)

@@ -10,7 +10,7 @@ from mlflow import MlflowClient, entities
 
 from feederlab.store.folder import Folder
 from feederlab.store.metadata.record import Record
-from feederlab.support.digests import digest
+from feederlab.support.digests import VERSION_DIGITS, digest
 from feederlab.support.locations import cache_folder
 from feederlab.tracking import copies
 from feederlab.tracking.databases import open_client
@@ -42,7 +42,9 @@ def open_experiment(
                 return Experiment(client, found, wanted.owner)
             if not _is_anothers(found, folder, record, wanted):
                 break
-            wanted = replace(wanted, owner=digest(wanted.owner, copies.whereabouts(folder))[:12])
+            wanted = replace(
+                wanted, owner=digest(wanted.owner, copies.whereabouts(folder))[:VERSION_DIGITS]
+            )
         experiment = Experiment(client, found or _create(client, folder, wanted), wanted.owner)
         experiment.set_tags({f"{FOLDER}.{wanted.owner}": copies.whereabouts(folder)})
         return experiment
@@ -74,7 +76,8 @@ def _create(client: MlflowClient, folder: Folder, wanted: Destination) -> entiti
         number += 1
         name = f"{folder.name}-{number}"
     tags = {STUDY: wanted.owner, "mlflow.experimentKind": "custom_model_development"}
-    beside = (at.parent / "mlruns" / wanted.owner).as_uri() if (at := wanted.database) else None
+    at = wanted.database
+    beside = (at.parent / "mlruns" / wanted.owner).as_uri() if at else None
     return client.get_experiment(client.create_experiment(name, beside, tags))
 
 

@@ -17,13 +17,15 @@ from feederlab.support.uris import without_secrets_of
 from feederlab.tracking.destinations import Destination
 from feederlab.tracking.tracker import SILENT, last_line
 
-_HOST, _PORTS = "127.0.0.1", range(5000, 5050)
+_HOST = "127.0.0.1"
+_PORTS = range(5000, 5050)
 # Its job runners and further workers take most of a plain start, and browsing needs none.
 _LEAN = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "MLFLOW_WORKERS": "1"}
 
 
 def free_port(asked: int | None) -> int:
-    for port in [asked] if asked else [*_PORTS, 0]:
+    candidates = [asked] if asked else [*_PORTS, 0]
+    for port in candidates:
         with contextlib.suppress(OSError), socket.create_server((_HOST, port)) as probe:
             return probe.getsockname()[1]
     raise InputError(f"Port {asked} is taken, or not allowed. Choose another, or leave it out.")
@@ -86,7 +88,8 @@ def _serve(port: int) -> None:
     This is that worker, told what the command would tell it. The names are MLflow's own
     business, so where they have changed, the command does the work.
     """
-    uri, artifacts = os.environ["MLFLOW_BACKEND_STORE_URI"], os.path.abspath("mlartifacts")
+    uri = os.environ["MLFLOW_BACKEND_STORE_URI"]
+    artifacts = os.path.abspath("mlartifacts")
     told = {
         "BACKEND_STORE_URI_ENV_VAR": ("_MLFLOW_SERVER_FILE_STORE", uri),
         "REGISTRY_STORE_URI_ENV_VAR": ("_MLFLOW_SERVER_REGISTRY_STORE", uri),

@@ -37,6 +37,7 @@ _IMPATIENT = {
 }
 _PROMPT_END_SECONDS = 2.0
 _TRY_LATER = "No trial is lost: run the same command later to catch MLflow up."
+_LONGEST_REASON = 240
 
 
 class Tracker:
@@ -140,7 +141,7 @@ class Tracker:
             log.warning(
                 "MLflow at %s is not updated: %s. %s",
                 without_secrets(self._wanted.uri, one_word=True),
-                without_secrets_of([self._wanted.uri], reason)[:240].rstrip("."),
+                without_secrets_of([self._wanted.uri], reason)[:_LONGEST_REASON].rstrip("."),
                 reply.get("advice") or _TRY_LATER,
             )
         self._opened.set()

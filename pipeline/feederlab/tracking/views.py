@@ -10,6 +10,11 @@ from feederlab.tracking.tags import ROW, STUDY, SUBJECT
 
 TABLE, CHARTS = NAMES = "table", "charts"
 OVERVIEW = "overview"
+# Widths of columns, in pixels.
+_LETTER, _PADDING, _LEAST_WIDTH, _LEAST_TAG_WIDTH = 8, 25, 85, 100
+_NAME_LETTER, _NAME_PADDING, _LEAST_NAME_WIDTH, _MOST_NAME_WIDTH = 7, 40, 130, 420
+_CREATED_WIDTH = 48  # It cannot be hidden, so it is made narrow.
+_LETTERS_OF_A_VALUE = 7  # in a run's name, with the sign and the space
 
 
 def link(site: str, logged: Destination, view: str) -> str:
@@ -49,14 +54,20 @@ def _table(columns: Sequence[tuple[str, str]]) -> dict[str, Any]:
     keys = [f"{sort}.`{name}`" for sort, name in columns]
     run_name, created = "attributes.`Run Name`", "runDateAndNestInfo"  # MLflow always shows them.
     widths = {
-        key: max(85, 25 + 8 * len(name)) for key, (_, name) in zip(keys, columns, strict=True)
+        key: max(_LEAST_WIDTH, _PADDING + _LETTER * len(name))
+        for key, (_, name) in zip(keys, columns, strict=True)
     }
-    widths |= {key: max(widths[key], 100) for key in keys if key.startswith("tags")}
-    settings = sum(7 + len(name) for sort, name in columns if sort == "params")
+    widths |= {key: max(widths[key], _LEAST_TAG_WIDTH) for key in keys if key.startswith("tags")}
+    letters = sum(_LETTERS_OF_A_VALUE + len(name) for sort, name in columns if sort == "params")
+    name_width = _NAME_PADDING + _NAME_LETTER * letters
     return {
         "selectedColumns": keys,
         "columnOrder": [run_name, created, *keys, "duration"],
-        "columnWidths": widths | {run_name: min(max(130, 40 + 7 * settings), 420), created: 48},
+        "columnWidths": widths
+        | {
+            run_name: min(max(_LEAST_NAME_WIDTH, name_width), _MOST_NAME_WIDTH),
+            created: _CREATED_WIDTH,
+        },
         "orderByKey": f"tags.`{ROW}`",
         "orderByAsc": True,
     }

@@ -28,20 +28,25 @@ from feederlab.tracking.destinations import Destination, default_store
 with lazy_imports():
     from feederlab.store.study import StoredStudy
     from feederlab.tracking.databases import usable_store
+    from feederlab.tracking.experiment import Experiment
     from feederlab.tracking.mirror import Mirror
     from feederlab.tracking.opening import open_experiment
 
 
 # What to do about an error that waiting does not mend.
-_ADVICE = {
-    r"\b40[13]\b|[Aa]uthenticat|password|Access denied": "A study keeps no password: give it "
-    "in tracking.uri or in MLFLOW_TRACKING_URI.",
-    "from another MLflow|no store of MLflow": "Or choose another store in tracking.uri.",
-    "No module named": "Install that module, which is the database's driver.",
-    "unsupported URI|Could not parse|Invalid database engine|maintenance mode|not a database"
-    "|unable to open database|readonly database|Permission denied|Not a directory": "Choose "
-    "another store, as in tracking.uri=sqlite:///mlflow.db.",
-}
+_ADVICE = (
+    (
+        r"\b40[13]\b|[Aa]uthenticat|password|Access denied",
+        "A study keeps no password: give it in tracking.uri or in MLFLOW_TRACKING_URI.",
+    ),
+    ("from another MLflow|no store of MLflow", "Or choose another store in tracking.uri."),
+    ("No module named", "Install that module, which is the database's driver."),
+    (
+        "unsupported URI|Could not parse|Invalid database engine|maintenance mode|not a database"
+        "|unable to open database|readonly database|Permission denied|Not a directory",
+        "Choose another store, as in tracking.uri=sqlite:///mlflow.db.",
+    ),
+)
 
 
 def _receive(inbox: queue.SimpleQueue[Any]) -> None:
@@ -54,41 +59,54 @@ def _serve(inbox: queue.SimpleQueue[Any]) -> Iterator[dict[str, Any]]:
     """Yields a reply once the study has an experiment, and another when all is logged."""
 
     target = inbox.get()
-    folder, asked = open_folder(target["study"]), Destination(**target["wanted"])
+    folder = open_folder(target["study"])
+    asked = Destination(**target["wanted"])
     kind = kind_of_class(resolve_name(target["kind"]))
-    wanted = usable_store(asked, default_store(folder))
+    usable = usable_store(asked, default_store(folder))
     record = read_record(folder, kind)
-    with _turn(folder, wanted, wait=not target["catch_up"]) as ours:
+    with _turn(folder, usable, wait=not target["catch_up"]) as ours:
         current = state_of(folder, record) if target["catch_up"] else None
-        experiment = open_experiment(folder, record, wanted, unless=current)
-        logged = {"owner": experiment.owner, "experiment_id": experiment.id}
-        if wanted is not asked:
-            logged["uri"] = wanted.uri
+        experiment = open_experiment(folder, record, usable, unless=current)
+        place = {"owner": experiment.owner, "experiment_id": experiment.id}
+        if usable is not asked:
+            place["uri"] = usable.uri
         done = not ours or (current is not None and experiment.state == current)
-        yield {"logged": logged | {"state": experiment.state if done else None}, "done": done}
+        yield {"logged": place | {"state": experiment.state if done else None}, "done": done}
         if done:
             return
 
-        study = StoredStudy(folder, kind, as_planned=True)
-        (mirror := Mirror(study, experiment)).begin()
-        while True:
-            messages = [inbox.get(), *(inbox.get() for _ in range(inbox.qsize()))]
-            if any("solved" in message for message in messages):
-                break
-            mirror.update([keys for message in messages for keys in message["stored"]])
-        state = state_of(folder, read_record(folder, kind))
-        study.trials.refresh()
-        # All but the report is logged while the driver is still writing that.
-        wait_for_report = (lambda: None) if "published" in messages[-1] else inbox.get
-        Mirror(StoredStudy(folder, kind, study.trials), experiment).finish(state, wait_for_report)
-        yield {"logged": logged | {"state": state}, "done": True}
+        state = _mirror(StoredStudy(folder, kind, as_planned=True), experiment, inbox)
+        yield {"logged": place | {"state": state}, "done": True}
+
+
+def _mirror(planned: "StoredStudy", experiment: "Experiment", inbox: queue.SimpleQueue[Any]) -> str:
+    """Log the study as it is solved, and return the state that was logged in the end.
+
+    The driver sends "stored" for each completed configuration, "solved" after the last one, and
+    "published" once it has written the report.
+    """
+    mirror = Mirror(planned, experiment)
+    mirror.begin()
+    while True:
+        messages = [inbox.get(), *(inbox.get() for _ in range(inbox.qsize()))]
+        if any("solved" in message for message in messages):
+            break
+        mirror.update([keys for message in messages for keys in message["stored"]])
+    folder, kind = planned.folder, planned.kind
+    state = state_of(folder, read_record(folder, kind))
+    planned.trials.refresh()
+    # All but the report is logged while the driver is still writing that.
+    wait_for_report = (lambda: None) if "published" in messages[-1] else inbox.get
+    Mirror(StoredStudy(folder, kind, planned.trials), experiment).finish(state, wait_for_report)
+    return state
 
 
 @contextlib.contextmanager
 def _turn(folder: Folder, wanted: Destination, wait: bool) -> Iterator[bool]:
     """Yields False if another command is logging this study: both would create its runs."""
     name = digest(folder.identity, wanted.site or str(wanted.database))
-    lock, ours = FileLock(cache_folder() / "locks" / f"{name}.lock", blocking=wait), True
+    lock = FileLock(cache_folder() / "locks" / f"{name}.lock", blocking=wait)
+    ours = True
     try:
         lock.acquire()
     except OSError as error:
@@ -101,7 +119,7 @@ def _turn(folder: Folder, wanted: Destination, wait: bool) -> Iterator[bool]:
 
 def _explained(error: Exception) -> dict[str, Any]:
     text = " ".join(str(error).split()) or type(error).__name__
-    known = (advice for pattern, advice in _ADVICE.items() if re.search(pattern, text))
+    known = (advice for pattern, advice in _ADVICE if re.search(pattern, text))
     return {"error": text, "advice": getattr(error, "advice", None) or next(known, None)}
 
 

@@ -3,7 +3,7 @@
 from feederlab.arms.kind import Kind, kind_of_class
 from feederlab.errors import InputError
 from feederlab.paper.kind import ToursWithThePaper
-from feederlab.store.backends.interface import explaining_the_machine
+from feederlab.store.backends.interface import system_errors_explained
 from feederlab.store.folder import Folder
 from feederlab.store.metadata.record import stored_kind
 from feederlab.sweeps.composing.command import Command
@@ -19,7 +19,7 @@ def kind_asked_for(command: Command) -> Kind:
 
 
 def kind_stored_in(study: Folder) -> Kind:
-    with explaining_the_machine(study):
+    with system_errors_explained(study):
         name = stored_kind(study) or KINDS[0].name
     for kind in KINDS:
         if kind.name == name:

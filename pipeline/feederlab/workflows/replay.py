@@ -21,7 +21,8 @@ from feederlab.store.metadata.functions import StoredFunctions
 from feederlab.store.selection import select_run
 from feederlab.store.study import StoredStudy
 from feederlab.sweeps.arms import load_arm
-from feederlab.sweeps.tuning import SEARCH
+from feederlab.sweeps.configuration import Configuration
+from feederlab.sweeps.tuning import SEARCH_SUFFIX
 from feederlab.workflows.kinds import kind_stored_in
 
 log = logging.getLogger(__name__)
@@ -29,7 +30,10 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Replay:
-    """`stored` is the run's row, and `again` has the same results as solved now."""
+    """`stored` is the run's row, and `again` has the same results as solved now.
+
+    `scene` is what a picture of its answer is drawn on.
+    """
 
     stored: Mapping[str, Any]
     again: Mapping[str, Any]
@@ -39,7 +43,7 @@ class Replay:
 
     @property
     def ports(self) -> Any:
-        """The `scene` of tours."""
+        """The trial's ports, in a study of tours."""
         return self.scene
 
     @property
@@ -77,40 +81,20 @@ def replay_run(
 
     Its `arm` may be the Python function that made the run.
     """
-    kind = kind_stored_in(folder)
-    study, given = StoredStudy(folder, kind), selection.get("arm")
-    function = (
-        StoredFunctions(folder, kind).as_stored(load_arm(kind, given)) if callable(given) else None
-    )
-    stored = select_run(study, {**selection, "arm": function.name} if function else selection)
-    configuration, described = study.planned_as(stored["run_key"])
-    solver = function.solver if function else _solver_of(described, study, config_dir)
-    used = described.used(configuration.settings)
-    arm = Arm(
-        described.name, solver, {name: used[name] for name in used if name in solver.defaults}
-    )
-    if arm.version != described.version:
-        log.warning(
-            "The run is from version %s of %s, and this is version %s: it may differ.",
-            described.version,
-            solver.name if solver.source() else f"solver {solver.name}",
-            arm.version,
-        )
-    if not stored["replayable"]:
-        log.warning("The clock stopped this run, so it is not replayable: it may differ.")
+    study = StoredStudy(folder, kind_stored_in(folder))
+    kind, function = study.kind, None
+    if callable(selection.get("arm")):
+        function = StoredFunctions(folder, kind).as_stored(load_arm(kind, selection["arm"]))
+        selection = {**selection, "arm": function.name}
+    stored = select_run(study, selection)
+    configuration, stored_arm = study.planned_as(stored["run_key"])
+    solver = function.solver if function else _solver_of(stored_arm, study, config_dir)
+    used = stored_arm.used(configuration.settings)
+    arm = Arm(stored_arm.name, solver, {n: v for n, v in used.items() if n in solver.defaults})
+    must_repeat = _warn_if_it_may_differ(arm, stored_arm, stored["replayable"])
 
-    seed, settings, source = stored["seed"], configuration.settings, study.source(configuration)
-    ((instance, infeasible),) = kind.instances(settings, [seed], source)
-    with closing(runner_for(kind, arm)) as runner:
-        run = runner.run(instance, {}, seed, detail=True)
-    again = result_of(kind, run, instance, seed, infeasible)
-    replay = Replay(stored, again, kind.scene(settings, seed, source), run.solution.history, kind)
-    if (
-        solver.source()
-        and arm.version == described.version
-        and stored["replayable"]
-        and replay.differences
-    ):
+    replay = _solved_again(study, configuration, arm, stored)
+    if must_repeat and solver.source() and replay.differences:
         log.warning(
             "Arm %s is unchanged, yet gives another %s. It ignores rng or {seed}, or depends on "
             "the clock or on earlier runs. Draw every random number from rng, or from {seed} in a "
@@ -121,9 +105,42 @@ def replay_run(
     return replay
 
 
+def _warn_if_it_may_differ(arm: Arm, stored_arm: Arm, is_replayable: bool) -> bool:
+    """Return True if there is no reason why it should."""
+    if arm.version != stored_arm.version:
+        log.warning(
+            "The run is from version %s of %s, and this is version %s: it may differ.",
+            stored_arm.version,
+            arm.solver.name if arm.solver.source() else f"solver {arm.solver.name}",
+            arm.version,
+        )
+    if not is_replayable:
+        log.warning("The clock stopped this run, so it is not replayable: it may differ.")
+    return is_replayable and arm.version == stored_arm.version
+
+
+def _solved_again(
+    study: StoredStudy, configuration: Configuration, arm: Arm, stored: Mapping[str, Any]
+) -> Replay:
+    """`arm` fixes all of its settings."""
+    kind, settings, seed = study.kind, configuration.settings, stored["seed"]
+    source = study.source(configuration)
+    instance, infeasible = next(kind.instances(settings, [seed], source))
+    with closing(runner_for(kind, arm)) as runner:
+        run = runner.run(instance, settings={}, seed=seed, detail=True)
+    return Replay(
+        stored=stored,
+        again=result_of(kind, run, instance, seed, infeasible),
+        scene=kind.scene(settings, seed, source),
+        history=run.solution.history,
+        kind=kind,
+    )
+
+
 def _solver_of(arm: Arm, study: StoredStudy, config_dir: Path | None) -> Solver[Any]:
     """A study may be someone else's, so code of a user's is run only from where the user says."""
-    built_in, copy = study.kind.solvers.get(arm.solver.name), study.folder.place(copy_of(arm))
+    built_in = study.kind.solvers.get(arm.solver.name)
+    copy = study.folder.place(copy_of(arm))
     if built_in and not built_in.had_users_code(arm.version):
         return built_in
     if config_dir is None:
@@ -132,4 +149,4 @@ def _solver_of(arm: Arm, study: StoredStudy, config_dir: Path | None) -> Solver[
             f"with --config-dir DIR, or from Python with the function as arm. The study's own "
             f"copy is in {copy}; read it before you name that folder."
         )
-    return load_arm(study.kind, arm.name.removesuffix(SEARCH), config_dir).solver
+    return load_arm(study.kind, arm.name.removesuffix(SEARCH_SUFFIX), config_dir).solver

@@ -6,7 +6,7 @@ from contextlib import closing
 from feederlab.report.files import files_to_publish
 from feederlab.report.mishaps import Mishaps
 from feederlab.report.publishing import publish
-from feederlab.store.backends.interface import explaining_the_machine
+from feederlab.store.backends.interface import system_errors_explained
 from feederlab.store.folder import Folder
 from feederlab.store.metadata.record import amending_record
 from feederlab.store.state import state_of
@@ -21,12 +21,16 @@ log = logging.getLogger(__name__)
 
 def report_study(folder: Folder, judging: Judging) -> str:
     """Return the text for the terminal. It takes no lock, so a running study can be seen."""
-    with explaining_the_machine(folder):
+    with system_errors_explained(folder):
         kind = kind_stored_in(folder)
         study = StoredStudy(folder, kind)
         folder.refuse_foreign(files_to_publish(kind, study.sweeps, with_report=True))
         logged = destinations.remembered(folder, study.record)
-        if judging.baseline is not None or judging.margin is not None or study.record.exposed:
+        if (
+            judging.baseline is not None
+            or judging.margin is not None
+            or study.record.with_passwords
+        ):
             with amending_record(folder, kind) as record:
                 record.judge_by(judging, study.arms)
             study = StoredStudy(folder, kind, study.trials)

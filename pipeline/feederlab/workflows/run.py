@@ -35,7 +35,8 @@ def run_study(command: Command) -> RunResult:
     if request.execution.race:
         request = _as_a_race(request)
     with open_for_writing(request, command) as study:
-        work, ending = study.missing(), ""
+        work = study.missing()
+        ending = ""
         if request.execution.race:
             ending = _race(study, work)
         elif work.batches:
@@ -54,7 +55,8 @@ def _nothing_to_solve(study: StudyWriter) -> None:
 def _as_a_race(request: Request) -> Request:
     stored = read_record(open_folder(request.out), request.kind).baseline
     baseline = request.judging.baseline or stored or request.sweeps[0].arms[0].name
-    for names in ([arm.name for arm in sweep.arms] for sweep in request.sweeps):
+    for sweep in request.sweeps:
+        names = [arm.name for arm in sweep.arms]
         if baseline not in names or len(names) < 2:
             raise InputError(
                 f"race=true needs the baseline, {baseline}, and another arm among the arms."

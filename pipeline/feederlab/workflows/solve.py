@@ -46,6 +46,7 @@ log = logging.getLogger(__name__)
 _KIND = kind_of_class(TourKind)
 
 BOTH = ("mu2p", "mu23p")
+_SURELY_COMPILING_SECONDS = 2.5  # Loading a compiled solver takes less.
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,8 @@ def find_route(
         arm.solver.check_features(instance.features)
     for note in arms[0].solver.notes:
         log.warning("%s", note)
-    solver, reasons = arms[0].name if len(arms) == 1 else "both", Reasons(ports, instance)
+    solver = arms[0].name if len(arms) == 1 else "both"
+    reasons = Reasons(ports, instance)
 
     proved = is_provably_infeasible(instance)
     if options.time_limit and arms[0].solver.gains_from_cores:  # An arm's name decides its stream.
@@ -133,7 +135,9 @@ def _run_all(
         except runners.RunFailedError as error:
             raise FeederlabError(f"Arm {arms[0].name} failed:\n{error}") from None
 
-    slow = threading.Timer(2.5, log.info, ["Compiling the solver. This happens only once."])
+    slow = threading.Timer(
+        _SURELY_COMPILING_SECONDS, log.info, ["Compiling the solver. This happens only once."]
+    )
     slow.start()
     try:
         for arm in arms:

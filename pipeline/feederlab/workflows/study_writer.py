@@ -15,7 +15,7 @@ from feederlab.execution.interrupts import Interrupts
 from feederlab.execution.plan import Work, arms_of, plan_work
 from feederlab.report.files import files_to_publish
 from feederlab.report.mishaps import Mishaps
-from feederlab.store.backends.interface import explaining_the_machine
+from feederlab.store.backends.interface import system_errors_explained
 from feederlab.store.folder import Folder, open_folder
 from feederlab.store.layout import TRACKING
 from feederlab.store.metadata.extending import check_request, enter, files_to_store
@@ -70,7 +70,7 @@ def open_for_writing(
 ) -> Iterator["StudyWriter"]:
     """`further_files` are those that the caller will write into the folder itself."""
     out = open_folder(request.out)
-    with explaining_the_machine(out):
+    with system_errors_explained(out):
         _check_the_folder(out, request, further_files or {})
     try:
         with Interrupts() as interrupts, out.locked(), ExitStack() as stack:
@@ -86,7 +86,8 @@ def _check_the_folder(
     out: Folder, request: Request, further_files: Mapping[str, File | None]
 ) -> None:
     """Refuse a command that does not fit the study, or the user's files, before it touches them."""
-    record, execution = read_record(out, request.kind), request.execution
+    record = read_record(out, request.kind)
+    execution = request.execution
     check_request(record, request)
     planned = files_to_store(request) | dict(further_files)
     planned |= files_to_publish(
@@ -119,8 +120,11 @@ class StudyWriter:
         self._tracker: Tracker | None = None
         self._loading: Thread | None = None
         self._environment: Mapping[str, str] | None = None
-        self._ray, self._is_connected = stack.enter_context(ExitStack()), False
-        self._failures, self._warnings, self._told = list[Any](), list[Any](), set[str]()
+        self._ray = stack.enter_context(ExitStack())
+        self._is_connected = False
+        self._failures = list[Any]()
+        self._warnings = list[Any]()
+        self._told = set[str]()
         execution, self._destination = request.execution, None
         if execution.tracking_enabled:
             asked = execution.tracking_uri, execution.tracking_experiment
@@ -142,16 +146,18 @@ class StudyWriter:
 
     def solve(self, work: Work, scheduler: "Scheduler | None" = None, tracked: bool = True) -> None:
         """Timed runs have the cores to themselves: MLflow and the report wait for them."""
-        timed, arms = work.is_timed, arms_of(work.batches)
+        timed = work.is_timed
+        arms = arms_of(work.batches)
         tracked = tracked and not timed
         if tracked and len(self.sweeps) < _MANY_SWEEPS:
             self.start_tracking()
         notes = [note for arm in arms for note in arm.solver.notes]
         if timed and (untimed := [a.name for a in arms if "time_limit" not in a.solver.defaults]):
             notes.append(f"The time limit does not apply to {', '.join(untimed)}.")
-        for note in (note for note in notes if note not in self._told):
-            self._told.add(note)
-            log.warning("%s", note)
+        for note in notes:
+            if note not in self._told:
+                self._told.add(note)
+                log.warning("%s", note)
         self._connect(preload=not timed)
         given = self.trials, self._request, work, Annotations(self.record), self._interrupts
 
@@ -183,7 +189,8 @@ class StudyWriter:
             self._loading = self._beside(partial(import_module, f"feederlab.report.{name}"))
 
     def _beside(self, task: Callable[[], object]) -> Thread:
-        (thread := Thread(target=task)).start()
+        thread = Thread(target=task)
+        thread.start()
         self._stack.callback(thread.join)
         return thread
 
@@ -195,7 +202,8 @@ class StudyWriter:
         if self._loading:
             self._loading.join()
 
-        study, mishaps = StoredStudy(self.out, self.kind, self.trials), Mishaps(log)
+        study = StoredStudy(self.out, self.kind, self.trials)
+        mishaps = Mishaps(log)
         text = publish(study, self._request.execution.report, mishaps)
         if not mishaps.missing:
             note_published(self.out, study.record, text)
@@ -210,7 +218,8 @@ class StudyWriter:
             self.start_tracking()
         if self._tracker and (logged := self._tracker.finish()) and logged.site:
             text += f"\nMLflow: {views.link(logged.site, logged, views.TABLE)}"
-        result, context = RunResult(self.out, text), (self.sweeps, self._request, self._command)
+        result = RunResult(self.out, text)
+        context = (self.sweeps, self._request, self._command)
         if not (self._warnings or self._failures):
             return result
 
@@ -225,7 +234,7 @@ class StudyWriter:
         return result
 
     def pass_over_failures(self) -> None:
-        """Those of a search only cost their candidates, and are told as a warning."""
+        """Warn of a search's failures, and forget them: they only cost their candidates."""
         if count := sum(len(failure.seeds) for failure in self._failures):
             first = self._failures[0]
             log.warning(

@@ -47,7 +47,8 @@ def tune_arm(arm: str | Callable[..., Any], command: Command) -> RunResult:
 
 def _files_of_a_winner(tuning: Tuning) -> dict[str, File | None]:
     """Its code is known beforehand, and its arm's file is not."""
-    kind, arm = tuning.request.kind, tuning.tuned(tuning.start)
+    kind = tuning.request.kind
+    arm = tuning.tuned(tuning.start)
     files = copied_files(kind, arm) | _as_a_config_folder(kind, arm)
     return {
         name: None if name.endswith(arm_file(arm.name)) else file for name, file in files.items()

@@ -7,7 +7,7 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 
 from feederlab.errors import FeederlabError, InputError
-from feederlab.store.backends.interface import explaining_the_machine
+from feederlab.store.backends.interface import system_errors_explained
 from feederlab.store.folder import Folder
 from feederlab.store.metadata.record import read_record, require_a_study
 from feederlab.store.state import state_of
@@ -51,7 +51,7 @@ def open_ui(folder: Folder, port: int | None, browser: bool, on_link: Callable[[
     """Return once the page can be opened. `on_link` gets its link as soon as that is known."""
     if port is not None and not (isinstance(port, int) and 0 < port < 2**16):
         raise InputError(f"port={port!r} is not allowed: it must be from 1 to 65535.")
-    with explaining_the_machine(folder):
+    with system_errors_explained(folder):
         require_a_study(folder)
         record = read_record(folder, kind_stored_in(folder))
         wanted = destinations.remembered(folder, record) or destinations.chosen(folder, record)
@@ -72,7 +72,8 @@ def open_ui(folder: Folder, port: int | None, browser: bool, on_link: Callable[[
             on_failure.close()
             local = replace(wanted, uri=destinations.default_store(folder), experiment=None)
             stand_in = Tracker(folder, record.kind, local, catch_up=True, remember=False)
-            tracker, server = stack.enter_context(closing(stand_in)), None
+            tracker = stack.enter_context(closing(stand_in))
+            server = None
             if not (logged := tracker.opened()):
                 raise FeederlabError(f"{folder} cannot be logged to MLflow.")
         elif logged.uri != wanted.uri:  # That store is another MLflow's.

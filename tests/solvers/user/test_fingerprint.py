@@ -2,12 +2,14 @@
 
 import importlib
 import linecache
+import reprlib
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
+from feederlab.arms.user.bytecode_fingerprint import BytecodeFingerprint
 from feederlab.arms.user.fingerprint import Fingerprint
 
 SOURCE = """
@@ -70,7 +72,7 @@ def importable(monkeypatch, tmp_path):
 
 def test_it_is_the_same_under_every_python():
     """Runs are stored under it. The value is that of Python 3.11, and of 3.13."""
-    assert Fingerprint(loaded(SOURCE)).digest == "ce1dee055f26"
+    assert Fingerprint(loaded(SOURCE)).digest == "099e167d2167"
 
 
 @pytest.mark.parametrize(
@@ -109,3 +111,38 @@ def test_a_notebooks_cell_counts_by_its_source():
     )
     printed = subprocess.check_output([sys.executable, "-c", script], text=True)
     assert printed.endswith("def solve(x):\n    return math.sqrt(x)\n")
+
+
+MORE = """
+import functools
+
+def swap(): return 1
+def flip(): return 2
+def again(): return ALLOWED
+
+class scaled:
+    def __init__(self, function, factor):
+        functools.update_wrapper(self, function)
+        self.factor = factor
+
+OPERATORS, ALLOWED, weighed = [swap, flip, swap], {again, flip}, scaled(swap, 3)
+
+def solve(instance):
+    return OPERATORS, ALLOWED, weighed
+"""
+
+
+@pytest.mark.parametrize(("old", "new"), [("flip, swap]", "flip, flip]"), ("p, 3)", "p, 4)")])
+def test_a_repeated_object_and_the_state_of_a_decorator_count(old, new):
+    assert MORE.count(old) == 1
+    assert Fingerprint(loaded(MORE)).digest != Fingerprint(loaded(MORE.replace(old, new))).digest
+
+
+@pytest.mark.parametrize("fingerprint", [Fingerprint, BytecodeFingerprint])
+def test_a_function_may_refer_to_a_set_that_holds_it(fingerprint):
+    assert fingerprint(loaded(MORE)).digest == fingerprint(loaded(MORE)).digest
+
+
+def test_the_arguments_of_a_librarys_closure_count():
+    digests = {Fingerprint(reprlib.recursive_repr(text)).digest for text in ("a", "b", "a")}
+    assert len(digests) == 2

@@ -3,6 +3,7 @@
 import contextlib
 import dis
 import pickle
+from collections.abc import Set
 from types import CodeType, FunctionType
 from typing import Any
 
@@ -11,6 +12,25 @@ from feederlab.arms.user.fingerprint import Fingerprint, is_users, module_of
 
 class BytecodeFingerprint(Fingerprint):
     """It is the stored one only under the Python that the study was run with."""
+
+    def __init__(self, function: Any, sets_around: frozenset[int] = frozenset()) -> None:
+        self._sets_around = sets_around
+        super().__init__(function)
+
+    def _visit_again(self, value: Any) -> None:
+        pass
+
+    def _visit_set(self, items: Set[Any]) -> None:
+        if id(items) in self._sets_around:  # No study can have such a function.
+            return
+        around = self._sets_around | {id(items)}
+        self._note("set", sorted(BytecodeFingerprint(item, around).digest for item in items))
+
+    def _visit_wrapper(self, value: Any) -> None:
+        self._visit_all("wrapper", value.__wrapped__, repr(getattr(value, "targetoptions", "")))
+
+    def _visit_library_closure(self, cells: list[Any]) -> None:
+        self._visit_all("wraps", *filter(callable, cells))
 
     def _visit_own_function(
         self,
@@ -28,12 +48,12 @@ class BytecodeFingerprint(Fingerprint):
             if step.opname == "LOAD_GLOBAL" and step.argval in function.__globals__:
                 self._visit(function.__globals__[step.argval], names)
 
-    def _visit_class(self, kind: type) -> None:
-        self._note("class", kind.__qualname__)
-        if is_users(module_of(kind)):
-            self._keep_source(kind)
-            members = (v for n, v in vars(kind).items() if not n.startswith("_") or callable(v))
-            self._visit_all("members", *kind.__bases__, *members)
+    def _visit_class(self, cls: type) -> None:
+        self._note("class", cls.__qualname__)
+        if is_users(module_of(cls)):
+            self._keep_source(cls)
+            members = (v for n, v in vars(cls).items() if not n.startswith("_") or callable(v))
+            self._visit_all("members", *cls.__bases__, *members)
 
     def _visit_library_object(self, value: Any) -> None:
         self._note(type(value).__qualname__)

@@ -18,6 +18,10 @@ with lazy_imports():
 # Told whether Numba is compiling, by every clock of this process.
 COMPILING_LISTENERS: list[Callable[[bool], None]] = []
 
+_SOONEST_ALARM_SECONDS = 1e-4
+_ALARM_EVERY_SECONDS = 0.005  # It rings again, since the clock may have been standing still.
+_LONGEST_ALARM_SECONDS = 1e8  # The system refuses much more.
+
 
 class TimeIsUp(BaseException):
     """Raised inside a generator at its time limit. `except Exception` does not swallow it."""
@@ -35,7 +39,9 @@ class Clock:
         return self._spent + (0 if self._since is None else time.perf_counter() - self._since)
 
     def _run(self, on: bool) -> None:
-        self._spent, self._since = self.seconds, time.perf_counter() if on else None
+        # In one step, since the alarm may ring between two.
+        self._spent = self.seconds
+        self._since = time.perf_counter() if on else None
 
     @contextmanager
     def running(self, limit: float | None = None) -> Iterator[None]:
@@ -43,7 +49,7 @@ class Clock:
         with ExitStack() as stack:
             if "numba" in sys.modules:
                 stack.enter_context(_while_numba_compiles(self._compiling))
-            if limit is not None and limit < 1e8 and _can_interrupt():
+            if limit is not None and limit < _LONGEST_ALARM_SECONDS and _can_interrupt():
                 stack.enter_context(self._alarm(limit))
             self._run(True)
             try:
@@ -63,7 +69,11 @@ class Clock:
                 raise TimeIsUp
 
         before = signal.signal(signal.SIGALRM, ring)
-        timer = signal.setitimer(signal.ITIMER_REAL, max(limit - self.seconds, 1e-4), 0.005)
+        timer = signal.setitimer(
+            signal.ITIMER_REAL,
+            max(limit - self.seconds, _SOONEST_ALARM_SECONDS),
+            _ALARM_EVERY_SECONDS,
+        )
         try:
             yield
         finally:

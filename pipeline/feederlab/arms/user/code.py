@@ -14,6 +14,7 @@ from types import CodeType, ModuleType
 from typing import Any, NamedTuple
 
 from feederlab.support.atomic import replacing
+from feederlab.support.digests import VERSION_DIGITS
 from feederlab.support.locations import cache_folder
 
 
@@ -44,7 +45,7 @@ class Code:
         content = hashlib.sha256()
         for name, file in sorted(self.files.items()):
             content.update(name.encode() + b"\0" + hashlib.sha256(file.content).digest())
-        return content.hexdigest()[:12]
+        return content.hexdigest()[:VERSION_DIGITS]
 
     def write_to(self, folder: Path) -> None:
         for name, file in self.files.items():
@@ -87,7 +88,8 @@ def _importer(code: Code) -> "_Importer":
         folder = cache_folder() / "code" / code.digest
         code.write_to(folder)
     except OSError:
-        code.write_to(folder := Path(tempfile.mkdtemp(prefix="feederlab-code-")))
+        folder = Path(tempfile.mkdtemp(prefix="feederlab-code-"))
+        code.write_to(folder)
     return _Importer(code, folder.resolve())
 
 

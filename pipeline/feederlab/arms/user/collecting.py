@@ -132,7 +132,8 @@ def _is_namespace(folder: Path) -> bool:
     if not any(folder.glob("*.py")) or folder.name in sys.stdlib_module_names:
         return False
     with contextlib.suppress(ImportError, ValueError):
-        return not ((spec := util.find_spec(folder.name)) and spec.origin)
+        spec = util.find_spec(folder.name)
+        return not (spec and spec.origin)
     return True
 
 
@@ -156,7 +157,7 @@ def _named_by_python(source: bytes) -> tuple[list[str], list[str]]:
 
 
 def _joined_path(node: ast.expr) -> str:
-    """Of `here / "data" / "a.csv"`, the text "data/a.csv"."""
+    """The text "data/a.csv" for an expression such as `here / "data" / "a.csv"`."""
     if isinstance(node, ast.BinOp) and isinstance(node.right, ast.Constant):
         return f"{_joined_path(node.left)}/{node.right.value!s}".lstrip("/")
     return ""

@@ -13,6 +13,7 @@ import inspect
 import pickle
 import sys
 import textwrap
+from collections.abc import Set
 from pathlib import PurePath
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
@@ -21,12 +22,13 @@ import numpy as np
 
 from feederlab.arms.user.collecting import is_installed
 from feederlab.arms.user.definitions import definition_of, nested_code
+from feederlab.support.digests import VERSION_DIGITS
 
 _PICKLE_PROTOCOL = 4
 
 
 def is_users(module: ModuleType | None) -> bool:
-    """A notebook's or a script's module counts, and so does none at all."""
+    """Whether code from this module is the user's. That of a notebook or of no module is."""
     if module is None or module.__name__ == "__main__":
         return True
     path = getattr(module, "__file__", None)
@@ -47,15 +49,17 @@ class Fingerprint:
         is_all_in_its_text: Whether it refers to nothing but libraries and such functions.
     """
 
-    def __init__(self, function: Any) -> None:
+    def __init__(self, function: Any, around: "Fingerprint | None" = None) -> None:
+        """`around` is the one that has met this value in a set."""
         self.sources: list[str] = []
         self.modules: set[ModuleType] = set()
         self.imports: set[str] = set()
         self.is_all_in_its_text = isinstance(function, FunctionType)
         self._hash = hashlib.sha256()
-        self._seen: dict[int, Any] = {}
+        # By id: when each object was first met, and the object, so that its id stays its own.
+        self._seen: dict[int, tuple[int, Any]] = dict(around._seen) if around else {}
         self._visit(function)
-        self.digest = self._hash.hexdigest()[:12]
+        self.digest = self._hash.hexdigest()[:VERSION_DIGITS]
 
     def _note(self, *parts: Any) -> None:
         self._hash.update(repr(parts).encode())
@@ -67,15 +71,29 @@ class Fingerprint:
         elif isinstance(value, tuple):
             self._visit_all("tuple", *value)
         elif isinstance(value, set | frozenset):
-            self._note("set", sorted(type(self)(item).digest for item in value))
+            self._visit_set(value)
         elif isinstance(value, ModuleType):
             self._visit_module(value, names)
-        elif id(value) not in self._seen:
-            self._seen[id(value)] = value
+        elif id(value) in self._seen:
+            self._visit_again(value)
+        else:
+            self._seen[id(value)] = len(self._seen), value
             self._visit_object(value)
 
-    def _visit_all(self, kind: str, *values: Any) -> None:
-        self._note(kind, len(values))
+    def _visit_again(self, value: Any) -> None:
+        """So that [a, b, a] differs from [a, b, b]."""
+        self._note("again", self._seen[id(value)][0])
+
+    def _visit_set(self, items: Set[Any]) -> None:
+        """Each item is hashed by itself, since their order differs from process to process."""
+        members = sorted((type(self)(item, self) for item in items), key=lambda one: one.digest)
+        self._note("set", [member.digest for member in members])
+        for member in members:
+            self.modules |= member.modules
+            self.imports |= member.imports
+
+    def _visit_all(self, tag: str, *values: Any) -> None:
+        self._note(tag, len(values))
         for value in values:
             self._visit(value)
 
@@ -83,8 +101,11 @@ class Fingerprint:
         self._note("module", module.__name__)
         if is_users(module):
             self.modules.add(module)
-            for name in (name for name in names if name in vars(module)):
-                self._visit(vars(module)[name], tuple(other for other in names if other != name))
+            for name in names:
+                if name in vars(module):
+                    self._visit(
+                        vars(module)[name], tuple(other for other in names if other != name)
+                    )
 
     def _visit_object(self, value: Any) -> None:
         if isinstance(value, list):
@@ -104,11 +125,21 @@ class Fingerprint:
         elif isinstance(value, type):
             self._visit_class(value)
         elif hasattr(value, "__wrapped__"):  # Numba's dispatchers, caches, static methods
-            self._visit_all("wrapper", value.__wrapped__, repr(getattr(value, "targetoptions", "")))
+            self._visit_wrapper(value)
         elif is_users(module_of(type(value))):
             self._visit_all("object", type(value), value.__getstate__())
         else:
             self._visit_library_object(value)
+
+    def _visit_wrapper(self, value: Any) -> None:
+        self._visit_all("wrapper", value.__wrapped__, repr(getattr(value, "targetoptions", "")))
+        if is_users(module_of(type(value))):  # A decorator of the user's has code and state too.
+            self._visit_all("object", type(value), value.__getstate__())
+
+    def _visit_library_closure(self, cells: list[Any]) -> None:
+        """Its plain values are the arguments that made it. Its other objects are its own state."""
+        plain = (cell for cell in cells if isinstance(cell, bool | int | float | str))
+        self._visit_all("wraps", *filter(callable, cells), *plain)
 
     def _visit_library_object(self, value: Any) -> None:
         self._note(type(value).__qualname__)
@@ -125,7 +156,7 @@ class Fingerprint:
             with contextlib.suppress(ValueError):  # It is empty.
                 cells.append(cell.cell_contents)
         if is_installed(function.__code__.co_filename) and "<" not in function.__code__.co_filename:
-            self._visit_all("wraps", *filter(callable, cells))
+            self._visit_library_closure(cells)
             return
         self._keep_source(function)
         codes = list(nested_code(function.__code__))
@@ -150,7 +181,7 @@ class Fingerprint:
         loaded = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
         of_its_module = [
             function.__globals__[name]
-            for name in sorted(loaded & function.__globals__.keys() - {"__name__"})
+            for name in sorted((loaded & function.__globals__.keys()) - {"__name__"})
         ]
         for value in (*cells, *of_its_module):
             self._visit(value, names)
@@ -166,17 +197,18 @@ class Fingerprint:
             constants = (c for c in code.co_consts if not isinstance(c, CodeType))
             self._visit_all("code", code.co_code, code.co_names, code.co_varnames, *constants)
 
-    def _visit_class(self, kind: type) -> None:
-        self._note("class", kind.__qualname__)
-        if not is_users(module_of(kind)):
+    def _visit_class(self, cls: type) -> None:
+        self._note("class", cls.__qualname__)
+        if not is_users(module_of(cls)):
             return
-        self._note(self._keep_source(kind))
-        written = (item for item in vars(kind).items() if not _is_generated(*item))
-        self._visit_all("members", *kind.__bases__, *sorted(written, key=lambda item: item[0]))
-        for field in dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ():
-            defaults = field.default, field.default_factory
-            given = (default for default in defaults if default is not dataclasses.MISSING)
-            self._visit_all("field", field.name, field.compare, *given)
+        self._note(self._keep_source(cls))
+        written = (item for item in vars(cls).items() if not _is_generated(*item))
+        self._visit_all("members", *cls.__bases__, *sorted(written, key=lambda item: item[0]))
+        if dataclasses.is_dataclass(cls):
+            for field in dataclasses.fields(cls):
+                defaults = field.default, field.default_factory
+                given = (default for default in defaults if default is not dataclasses.MISSING)
+                self._visit_all("field", field.name, field.compare, *given)
 
     def _keep_source(self, value: Any) -> str | None:
         if (module := module_of(value)) and is_users(module):

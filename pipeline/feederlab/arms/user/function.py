@@ -43,7 +43,8 @@ class FunctionSolver(UserSolver):
         second = [p for p in plain[1:2] if p.default is p.empty and p.kind is not p.KEYWORD_ONLY]
         rng = next(iter([p for p in plain[1:] if p.name == "rng"] + second), None)
         self._rng = None if rng is None else "" if rng.kind is rng.POSITIONAL_ONLY else rng.name
-        for parameter in (p for p in plain[1:] if p is not rng):
+        settings = [parameter for parameter in plain[1:] if parameter is not rng]
+        for parameter in settings:
             if parameter.default is parameter.empty and parameter.name not in given:
                 raise InputError(f"{name} needs a default for {parameter.name}, as in: {_FORM}")
             needs_type = parameter.default is parameter.empty or (
@@ -56,8 +57,9 @@ class FunctionSolver(UserSolver):
             )
         self._takes = {p.name for p in plain}
         if any(p.kind is p.VAR_KEYWORD for p in parameters):
-            for key in (key for key in given if key not in self._takes):
-                self.declare(key, given[key])
+            for key in given:
+                if key not in self._takes:
+                    self.declare(key, given[key])
             self._takes |= set(given)
         inner = inspect.unwrap(function), type(function).__call__
         self._yields = any(map(inspect.isgeneratorfunction, (function, *inner)))
@@ -74,7 +76,8 @@ class FunctionSolver(UserSolver):
     def solve(
         self, instance: Any, settings: dict[str, Any], stream: int, *, detail: bool = False
     ) -> Solution:
-        function, limit = self.function(), settings.get("time_limit")
+        function = self.function()
+        limit = settings.get("time_limit")
         with self.code.importable():
             # A function that watches the time itself would count Numba's compilation.
             if (
@@ -97,7 +100,9 @@ class FunctionSolver(UserSolver):
         settings: dict[str, Any],
         stream: int,
     ) -> Solution:
-        limit, clock, rng = settings.get("time_limit"), Clock(), np.random.default_rng(stream)
+        limit = settings.get("time_limit")
+        clock = Clock()
+        rng = np.random.default_rng(stream)
         keywords = {name: value for name, value in settings.items() if name in self._takes}
         keywords |= {self._rng: rng} if self._rng else {}
         arguments: list[Any] = [self.kind.read_only(instance)]
@@ -108,7 +113,9 @@ class FunctionSolver(UserSolver):
         if self._yields:
             best = _Incumbent(self.kind, instance)
             clocked = best.follow(given, clock, limit)
-            answer, figures, trace = best.answer(), best.figures, tuple(best.trace)
+            answer = best.answer()
+            figures = best.figures
+            trace = tuple(best.trace)
         else:
             answer, figures = read_answer(self.kind, given)
             trace, clocked = (), False

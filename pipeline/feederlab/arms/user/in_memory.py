@@ -17,7 +17,7 @@ from feederlab.arms.user.collecting import Collector, is_installed
 from feederlab.arms.user.fingerprint import Fingerprint
 from feederlab.arms.user.function import FunctionSolver
 from feederlab.errors import InputError
-from feederlab.support.digests import digest
+from feederlab.support.digests import VERSION_DIGITS, digest
 
 # What a function's own runs turned its fingerprint into, as by filling a cache, is no edit.
 _BEFORE_ITS_RUNS: dict[str, tuple[str, str]] = {}
@@ -44,7 +44,8 @@ class InMemorySolver(FunctionSolver):
         self._function: Callable[..., Any] | None = function
         self._pickled = b""
         self._stored_version: str | None = None
-        found, by_bytecode = Fingerprint(function), BytecodeFingerprint(function)
+        found = Fingerprint(function)
+        by_bytecode = BytecodeFingerprint(function)
         self._digests = _BEFORE_ITS_RUNS.get(found.digest, (found.digest, by_bytecode.digest))
         self.text = "\n\n".join(reversed(by_bytecode.sources))
         self._modules = found.modules
@@ -57,12 +58,12 @@ class InMemorySolver(FunctionSolver):
 
     @property
     def source_version(self) -> str:
-        return digest(self._digests[0], self.code.digest)[:12]
+        return digest(self._digests[0], self.code.digest)[:VERSION_DIGITS]
 
     @property
     def bytecode_version(self) -> str:
         """What a study of format 2 has for it, if that was run with this Python."""
-        return digest(self._digests[1], self.code.digest)[:12]
+        return digest(self._digests[1], self.code.digest)[:VERSION_DIGITS]
 
     def stored_as(self, version: str, text: str | None) -> "InMemorySolver":
         """The same function, under the version and with the text that a study has for it."""

@@ -19,7 +19,7 @@ from feederlab.arms.user.code import Code
 from feederlab.arms.user.collecting import SCRIPTS, Collector
 from feederlab.arms.user.settings import UserSolver
 from feederlab.errors import FeederlabError, InputError, suggestion
-from feederlab.support.digests import digest
+from feederlab.support.digests import VERSION_DIGITS, digest
 from feederlab.support.limits import MAX_FILE_BYTES
 from feederlab.support.processes import end_descendants, scratch_folder, signal_name
 
@@ -36,18 +36,21 @@ class ProgramSolver(UserSolver):
         if kind.program_files is None:
             raise InputError(f"a program cannot solve {kind.name}. Use a Python function.")
         self._exchange = kind.program_files
-        command, files = _words("command", content["command"]), content.get("files")
+        command = _words("command", content["command"])
+        files = content.get("files")
         super().__init__(kind, f"program {Path(command[0]).name}")
         settings = {key: value for key, value in content.items() if key not in ("command", "files")}
         used = {found[2] for word in command for found in _PLACEHOLDER.finditer(word) if found[2]}
         known = ["instance", "solution", "seed", *kind.attributes, "time_limit", *settings]
-        for name in sorted(used - set(known)):
+        if unknown := used - set(known):
+            name = min(unknown)
             raise InputError(
                 f"the command has {{{name}}}, which is none of {', '.join(known)}."
                 f"{suggestion(name, known)} Give its default in this file, or double the braces."
             )
-        for name in [name for name in ("instance", "solution", *settings) if name not in used]:
-            raise InputError(f'the command has no "{{{name}}}".')
+        for name in ("instance", "solution", *settings):
+            if name not in used:
+                raise InputError(f'the command has no "{{{name}}}".')
         for name, default in (dict.fromkeys(used & {"time_limit"}) | settings).items():
             self.declare(name, default)
 
@@ -71,7 +74,7 @@ class ProgramSolver(UserSolver):
                     f"./{program}."
                 )
             program = hashlib.sha256(Path(found).read_bytes()).hexdigest()
-        return digest(program, words, self.code.digest)[:12]
+        return digest(program, words, self.code.digest)[:VERSION_DIGITS]
 
     def source(self) -> Code:
         return self.code
@@ -85,8 +88,9 @@ class ProgramSolver(UserSolver):
         }
 
     def check(self, size: int, settings: dict[str, Any]) -> None:
-        for name in (name for name, value in settings.items() if value is None):
-            raise InputError(f"its command has {{{name}}}, so {name} needs a value.")
+        for name, value in settings.items():
+            if value is None:
+                raise InputError(f"its command has {{{name}}}, so {name} needs a value.")
 
     def solve(
         self, instance: Any, settings: dict[str, Any], stream: int, *, detail: bool = False

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 
 class ProgramFiles(NamedTuple):
-    """Their names, what writes the text of the first, and what reads that of the second."""
+    """The names of the two files, a writer for the first, and a reader for the second."""
 
     instance: str
     solution: str

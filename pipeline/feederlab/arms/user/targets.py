@@ -12,7 +12,7 @@ from feederlab.arms.user.code import Code, File
 from feederlab.arms.user.collecting import Collector, is_installed
 from feederlab.arms.user.function import FunctionSolver
 from feederlab.errors import InputError, suggestion
-from feederlab.support.digests import digest
+from feederlab.support.digests import VERSION_DIGITS, digest
 from feederlab.support.tracebacks import error_text
 
 
@@ -45,7 +45,7 @@ class TargetSolver(FunctionSolver):
         if self._in_library:
             packages = metadata.packages_distributions().get(self._top, ())
             releases = sorted(map(metadata.version, set(packages)))
-        return digest(self._target, self.source().digest, releases)[:12]
+        return digest(self._target, self.source().digest, releases)[:VERSION_DIGITS]
 
     def source(self) -> Code:
         if not self._in_library:
@@ -97,5 +97,6 @@ def _located(target: str) -> Any:
             importlib.import_module(f"{found}.{name}")
         if not hasattr(value, name):
             raise InputError(f"{found} has no {name!r}.{suggestion(name, dir(value))}")
-        value, found = getattr(value, name), f"{found}.{name}"
+        value = getattr(value, name)
+        found = f"{found}.{name}"
     return value

@@ -52,19 +52,21 @@ class Race(Scheduler):
         families: Mapping[str, int],
         margin: float,
     ) -> None:
-        self._margin, self._comparisons = margin, list[_Comparison]()
+        self._margin = margin
+        self._comparisons = list[_Comparison]()
         self._having: dict[str, list[_Comparison]] = defaultdict(list)
         for sweep in sweeps:
             (base,) = (arm for arm in sweep.arms if arm.name == baseline)
             for configuration in sweep.configurations:
-                for arm in (arm for arm in sweep.arms if arm is not base):
-                    keys = configuration.key(base), configuration.key(arm)
-                    comparison = _Comparison(
-                        configuration, (base, arm), keys, sweep.seeds, ALPHA / families[arm.id]
-                    )
-                    self._comparisons.append(comparison)
-                    for key in keys:
-                        self._having[key].append(comparison)
+                for arm in sweep.arms:
+                    if arm is not base:
+                        keys = configuration.key(base), configuration.key(arm)
+                        comparison = _Comparison(
+                            configuration, (base, arm), keys, sweep.seeds, ALPHA / families[arm.id]
+                        )
+                        self._comparisons.append(comparison)
+                        for key in keys:
+                            self._having[key].append(comparison)
         self._outcomes = Outcomes(trials, self._having)
         self._wanted: dict[str, set[int]] = defaultdict(set)
         self._held: dict[str, Finished] = defaultdict(list)
@@ -119,7 +121,8 @@ class Race(Scheduler):
         touched: dict[_Comparison, None] = {}
         for batch, result in finished:
             self._outcomes.note(batch, result)
-            self._held[key := batch.configuration.key(batch.arms[0])].append((batch, result))
+            key = batch.configuration.key(batch.arms[0])
+            self._held[key].append((batch, result))
             touched |= dict.fromkeys(self._having[key])
         for comparison in filter(self._open.__contains__, touched):
             self._advance(comparison)
@@ -161,7 +164,8 @@ class Race(Scheduler):
                     comparison.verdict = verdict
                     del self._open[comparison]
                     return
-            start, comparison.look = comparison.look, self._ask(comparison, comparison.look)
+            start = comparison.look
+            comparison.look = self._ask(comparison, comparison.look)
             comparison.ahead = max(comparison.ahead, comparison.look)
             for key in comparison.keys:
                 self._wanted[key].update(comparison.seeds[start : comparison.look].tolist())

@@ -54,7 +54,7 @@ def values(dimension: Dimension) -> Sequence[Any]:
 
 
 def distribution(dimension: Dimension) -> BaseDistribution:
-    """A choice is drawn by its place, which keeps the order of numbers."""
+    """Optuna's distribution. For a list it draws an index, so that numbers keep their order."""
     if isinstance(dimension, Interval):
         low, high, log, whole = dimension
         return (
@@ -68,7 +68,7 @@ def distribution(dimension: Dimension) -> BaseDistribution:
 
 
 def value(dimension: Dimension, drawn: Any) -> Any:
-    """A fraction keeps the digits that tell apart a ten-thousandth of its interval."""
+    """The setting's value for a draw. A fraction is rounded to 1/10,000 of its interval."""
     if not isinstance(dimension, Interval):
         return dimension[drawn]
     if dimension.whole:
@@ -96,5 +96,6 @@ def gaps(dimension: Dimension, chosen: Sequence[Any]) -> NDArray[np.float64]:
     least, most = (
         dimension[:2] if isinstance(dimension, Interval) else (dimension[0], dimension[-1])
     )
-    is_outside, places = ~((numbers >= least) & (numbers <= most)), np.nan_to_num(places)
+    is_outside = ~((numbers >= least) & (numbers <= most))
+    places = np.nan_to_num(places)
     return np.hypot(places[:, None] - places, is_outside[:, None] != is_outside)

@@ -46,7 +46,7 @@ class Outcomes:
                 self._runs[key].setdefault(seed, _FAILED)
 
     def lacking(self, configuration: Configuration, arm: Arm, seeds: Seeds) -> list[Batch]:
-        """Those of these runs that are neither known nor asked for already."""
+        """A batch of the runs on these seeds that are neither known nor asked for already."""
         key = configuration.key(arm)
         new = [s for s in seeds.tolist() if s not in self._runs[key] and s not in self._asked[key]]
         self._asked[key].update(new)
@@ -56,7 +56,7 @@ class Outcomes:
         return all(map(self._runs[key].__contains__, reversed(seeds.tolist())))
 
     def columns(self, runs: Sequence[tuple[str, int]]) -> dict[str, np.ndarray]:
-        """Of runs by key and seed."""
+        """What a score needs of some runs, each given by its key and seed."""
         values = zip(*(self._runs[key][seed] for key, seed in runs), strict=True)
         return dict(zip(_SCORED, map(np.array, values), strict=True))
 

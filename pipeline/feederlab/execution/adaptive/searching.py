@@ -45,7 +45,8 @@ _Steps = Generator[Sequence[tuple[_Entry, int]], None, None]
 
 class Searcher(Scheduler):
     def __init__(self, tuning: Tuning, sweeps: Sequence[Sweep], trials: Trials) -> None:
-        self._tuning, self._outcomes = tuning, Outcomes(trials)
+        self._tuning = tuning
+        self._outcomes = Outcomes(trials)
         problems = list(
             {problem.id: problem for sweep in sweeps for problem in sweep.configurations}.values()
         )
@@ -240,9 +241,7 @@ class Searcher(Scheduler):
                 self._runs += max(0, count - entry.instances)
                 entry.instances = max(entry.instances, count)
                 for problem in range(min(count, len(self._problems))):
-                    configuration, seeds = (
-                        self._configuration(entry, problem),
-                        self._seeds(problem, count),
-                    )
+                    configuration = self._configuration(entry, problem)
+                    seeds = self._seeds(problem, count)
                     self._new += self._outcomes.lacking(configuration, arm, seeds)
                     self._awaited.append((configuration.key(arm), seeds))

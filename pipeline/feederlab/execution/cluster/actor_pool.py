@@ -25,6 +25,7 @@ _SECONDS_FOR_A_FREE_CPU, _SECONDS_FOR_A_NEW_CPU = 1.0, 10.0
 _LEAST_PENDING_ALLOWED = 64
 _START_SECONDS = 15.0  # An actor that has no process after this long is waiting for a CPU.
 _FAILED_STARTS = 3  # in a row, for each CPU
+_LONGEST_REASON = 300
 
 
 def _actor_class() -> Any:
@@ -73,8 +74,10 @@ class ActorPool:
 
     def __init__(self, worker: type, setup: Setup, most: int | None) -> None:
         self.actors: list[Actor] = []
-        self._class, self._most = _actor_class(), most or math.inf
-        self._setup, self._versions = ray.put(cloudpickle.dumps((worker, setup))), setup.versions()
+        self._class = _actor_class()
+        self._most = most or math.inf
+        self._setup = ray.put(cloudpickle.dumps((worker, setup)))
+        self._versions = setup.versions()
         self._refused: dict[str, str] = {}
         self._failed_starts: Counter[str | None] = Counter()
         self._polled = -_POLL_SECONDS
@@ -87,7 +90,8 @@ class ActorPool:
         started = [actor for actor in self.actors if not actor.starting]
         if not self._timed:
             return started
-        ready, taken = [], Counter[str]()
+        ready = []
+        taken = Counter[str]()
         for actor in sorted(started, key=lambda actor: not actor.batches):
             host, cores = actor.machine or ("", 1)
             taken[host] += 1
@@ -104,13 +108,15 @@ class ActorPool:
 
     def resize(self, queued_trials: int, queued_seconds: float | None) -> None:
         """Start actors, or stop some that still wait. The seconds are None while unknown."""
-        self._polled, cpus = time.monotonic(), _cpus_by_node()
+        self._polled = time.monotonic()
+        cpus = _cpus_by_node()
         refused = sum(count for node, count in cpus.items() if node in self._refused)
         if refused and refused == sum(cpus.values()):
             reason = next(self._refused[node] for node in cpus if node in self._refused)
             raise FeederlabError(f"No node of the cluster can run this study: {reason}")
         pending = [actor for actor in self.actors if actor.node is None]
-        placed, busy = len(self.actors) - len(pending), sum(bool(a.batches) for a in self.actors)
+        placed = len(self.actors) - len(pending)
+        busy = sum(bool(a.batches) for a in self.actors)
         free = max(0, int(ray.available_resources().get("CPU", 0)) - refused)
         at_hand, asked_for = placed + free, 1
         if queued_seconds is not None:
@@ -218,7 +224,7 @@ class ActorPool:
 
 
 def _cpus_by_node() -> dict[str, int]:
-    """Of the nodes that are alive."""
+    """The number of CPUs of each node that is alive."""
     return {n["NodeID"]: int(n["Resources"].get("CPU", 0)) for n in ray.nodes() if n["Alive"]}
 
 
@@ -238,4 +244,4 @@ def is_a_crash(error: RayError, node: str | None) -> bool:
 
 def last_line(error: BaseException) -> str:
     """Ray's errors hold whole tracebacks, of which the end says most."""
-    return (str(error).strip().splitlines() or [type(error).__name__])[-1].strip()[:300]
+    return (str(error).strip().splitlines() or [type(error).__name__])[-1].strip()[:_LONGEST_REASON]

@@ -38,6 +38,7 @@ _LOOPBACK = {_CLUSTER_MODE: "0"}  # listen on loopback only, on Linux too
 _TOKEN = secrets.token_hex(32)
 _QUIET = {"logging_level": logging.ERROR, "log_to_driver": False, "configure_logging": True}
 _LEAST_OBJECT_STORE = 200 * 2**20
+_SHARE_OF_THE_MEMORY = 1 / 8  # the least that the object store may grow to
 
 
 @contextmanager
@@ -61,13 +62,13 @@ def connected(
         # Ray reads this as it is imported. It is undone where that is possible, for a later join.
         with _environment(_ALWAYS | (_LOOPBACK if address == "local" else {})):
             is_first_import = "ray" not in sys.modules
-            import_module("ray")
+            is_connected = ray.is_initialized()  # This first use imports it.
 
         if is_first_import and address == "local" and (constants := _cluster_switch()):
             usual = os.environ.get(_CLUSTER_MODE, "1" if sys.platform == "linux" else "0")
             constants.ENABLE_RAY_CLUSTER = usual.lower() in ("1", "true")
 
-        if ray.is_initialized():
+        if is_connected:
             yield None
         elif address == "local":
             _start_private(stack, cpus or usable_cpus(), table_bytes)
@@ -119,7 +120,7 @@ def _start_private(stack: ExitStack, cpus: int, table_bytes: int) -> None:
         constants.ENABLE_RAY_CLUSTER = False
     # Each actor may have two batches, on two files. Beyond the room, Ray spills to the disk.
     tables = 2 * cpus + 2
-    room = max(2 * table_bytes, psutil.virtual_memory().total // 8)
+    room = max(2 * table_bytes, int(psutil.virtual_memory().total * _SHARE_OF_THE_MEMORY))
     stack.callback(ray.shutdown)
     # A closed terminal must not end Ray before the command has stored what Ray holds.
     with _environment(_ALWAYS | private), _without_services(), hangups_held_back():

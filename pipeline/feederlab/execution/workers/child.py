@@ -25,7 +25,8 @@ def serve(channel: int, lifeline: int, scratch: str) -> None:
     faulthandler.register(signal.SIGUSR1, all_threads=False)  # shows where it hangs
     os.set_inheritable(channel, False)
 
-    parent, arm = Connection(channel), None
+    parent = Connection(channel)
+    arm = None
     COMPILING_LISTENERS.append(lambda begins: parent.send(("compiling", begins)))
     with contextlib.suppress(OSError):
         while True:

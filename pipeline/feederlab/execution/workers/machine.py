@@ -23,7 +23,7 @@ def processor() -> str:
 
 
 def cores() -> int:
-    """Those that this process may use. Two threads of one core count once."""
+    """How many cores this process may use. Two threads of one core count once."""
     with contextlib.suppress(OSError, AttributeError):
         topology = "/sys/devices/system/cpu/cpu{}/topology/thread_siblings_list"
         return len({Path(topology.format(cpu)).read_text() for cpu in os.sched_getaffinity(0)})

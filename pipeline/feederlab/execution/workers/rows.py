@@ -45,7 +45,8 @@ class RowBuilder:
     """Puts results beside the settings that they were solved with. Arms go by their id."""
 
     def __init__(self, kind: Kind, arms: Sequence[Arm], settings: Collection[str]) -> None:
-        self._arms, self._schema = {arm.id: arm for arm in arms}, schema_for(kind, arms)
+        self._arms = {arm.id: arm for arm in arms}
+        self._schema = schema_for(kind, arms)
         self._results = pa.schema(map(self._schema.field, results_of(kind)))
         self._shared = pa.schema(f for f in self._schema if f.name not in results_of(kind))
         self._taken = {*self._schema.names, *(column_of(kind, name) for name in settings)}
@@ -73,7 +74,7 @@ class RowBuilder:
         return table
 
     def _columns(self, results: Sequence[dict[str, Any]]) -> dict[str, pa.Array]:
-        """Those that `result_of` lacks, the driver fills in."""
+        """The results as arrays. A column that `result_of` lacks is left to the driver."""
         given = results[0].keys() if results else ()
         columns = {
             field.name: pa.array([result[field.name] for result in results], field.type)

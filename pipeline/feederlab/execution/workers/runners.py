@@ -34,6 +34,12 @@ _START = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
     "from feederlab.execution.workers.child import serve; serve(*json.loads(sys.argv[2]))"
 )
+_LONGEST_LINE = 300
+_LONGEST_COMPILATION_SECONDS = 300
+_EXIT_SECONDS = 5  # for a child to end once it should
+_POLL_SECONDS = 0.2
+_TRACEBACK_SECONDS = 0.1  # for a child to print where it hangs
+_CHUNKS_AT_ONCE = 16  # A child that never stops printing must not keep us reading.
 
 
 class RunFailedError(FeederlabError):
@@ -72,7 +78,10 @@ def _one_at_a_time(arm: Arm) -> contextlib.AbstractContextManager[Any]:
     """So that one actor of a machine compiles, and the others load what it has cached."""
     if arm.solver.name.isidentifier():  # A user's solver has no cache of ours.
         with contextlib.suppress(OSError):
-            lock = FileLock(cache_folder() / f"compile-{arm.solver.name}.lock", timeout=300)
+            lock = FileLock(
+                cache_folder() / f"compile-{arm.solver.name}.lock",
+                timeout=_LONGEST_COMPILATION_SECONDS,
+            )
             return lock.acquire(poll_interval=0.02)
     return contextlib.nullcontext()
 
@@ -139,7 +148,7 @@ class ChildRunner:
             self._process = None
             os.close(self._lifeline)  # Its guard now kills it, with all that it has started.
             try:
-                process.wait(5)
+                process.wait(_EXIT_SECONDS)
             except subprocess.TimeoutExpired:
                 process.kill()
                 process.wait()
@@ -148,9 +157,11 @@ class ChildRunner:
 
     def _start(self) -> None:
         ours, theirs = socket.socketpair()
-        (lifeline, self._lifeline), (self._output, output) = os.pipe(), os.pipe()
+        (lifeline, self._lifeline) = os.pipe()
+        (self._output, output) = os.pipe()
         os.set_blocking(self._output, False)
-        self._channel, passed = Connection(ours.detach()), (theirs.detach(), lifeline)
+        self._channel = Connection(ours.detach())
+        passed = (theirs.detach(), lifeline)
         self._process = subprocess.Popen(
             [
                 sys.executable,
@@ -176,7 +187,8 @@ class ChildRunner:
             self._channel.send(request)
             status, content = self._reply(timeout)
         except (EOFError, OSError):
-            status, content = "ended", self._how_it_ended()
+            status = "ended"
+            content = self._how_it_ended()
         self._read_output()
         if status == "done":
             return content
@@ -187,12 +199,15 @@ class ChildRunner:
     def _reply(self, left: float) -> tuple[str, Any]:
         """Wait for up to `left` seconds, in which Numba's compilation does not count."""
         assert self._process is not None
-        waiting, compiling = select.poll(), False
+        waiting = select.poll()
+        compiling = False
         for descriptor in (self._channel.fileno(), self._output):
             waiting.register(descriptor, select.POLLIN)
         while left > 0 or compiling:
             start = time.monotonic()
-            ready = dict(waiting.poll(1000 * (0.2 if compiling else min(left, 0.2))))
+            ready = dict(
+                waiting.poll(1000 * (_POLL_SECONDS if compiling else min(left, _POLL_SECONDS)))
+            )
             if self._output in ready and not self._read_output():
                 waiting.unregister(self._output)
             left -= 0 if compiling else time.monotonic() - start
@@ -207,13 +222,13 @@ class ChildRunner:
                 raise EOFError
         if self._arm.solver.isolation is not Isolation.ALWAYS:
             self._process.send_signal(signal.SIGUSR1)
-            time.sleep(0.1)
+            time.sleep(_TRACEBACK_SECONDS)
         return "ended", f"It took longer than run_timeout={self._timeout:g} s, and was ended."
 
     def _how_it_ended(self) -> str:
         assert self._process is not None
         with contextlib.suppress(subprocess.TimeoutExpired):
-            if (code := self._process.wait(5)) < 0:
+            if (code := self._process.wait(_EXIT_SECONDS)) < 0:
                 return f"Its process crashed with {signal_name(-code)}."
             return f"Its process exited with code {code}."
         return "Its process no longer answers."
@@ -221,7 +236,7 @@ class ChildRunner:
     def _read_output(self) -> bool:
         """Take what has been printed so far, and say whether more may come."""
         with contextlib.suppress(BlockingIOError):
-            for _ in range(16):
+            for _ in range(_CHUNKS_AT_ONCE):
                 if not (chunk := os.read(self._output, 2**16)):
                     return False
                 self.printed += len(chunk)
@@ -230,6 +245,6 @@ class ChildRunner:
 
     def _last_lines(self) -> str:
         text = self._tail.decode(errors="replace").replace("\x1b", "")
-        lines = [line[-300:] for line in text.splitlines() if line.strip()]
+        lines = [line[-_LONGEST_LINE:] for line in text.splitlines() if line.strip()]
         lines = [line for line in lines if PACKAGE not in line and '"<string>"' not in line]
         return "\n  ".join(["\nIts last lines:", *lines[-_KEPT_LINES:]]) if lines else ""

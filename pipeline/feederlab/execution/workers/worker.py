@@ -58,7 +58,7 @@ class Setup(NamedTuple):
         arms: With the code of the user's.
         settings: The names of the study's settings, which no figure of a solver may take.
         timed: Whether a clock ends some runs, so that each needs a core of its own.
-        environment: That of a user's solver, if it is not the worker's own.
+        environment: The variables that a user's solver gets, if not the worker's own.
     """
 
     kind: Kind
@@ -102,9 +102,11 @@ class Worker:
 
     def solve(self, task: Task, source: Any) -> BatchResult:
         """`source` is what the configuration's input file held, if it has one."""
-        start, configuration = time.perf_counter(), task.configuration
+        start = time.perf_counter()
+        configuration = task.configuration
         results, failures, warnings = [], [], []
-        kind, seeds = configuration.kind, task.seeds.tolist()
+        kind = configuration.kind
+        seeds = task.seeds.tolist()
         if not task.arms:  # All of them have been given up.
             return BatchResult(self._rows.table(configuration, []), [], [], 0.0)
         instances = kind.instances(configuration.settings, seeds, source)

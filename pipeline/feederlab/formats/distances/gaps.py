@@ -19,6 +19,8 @@ Chosen = NDArray[np.bool_]
 _HUGE, _SUSPECT = 1000, 5
 _USUAL_HUGE = (2**15 - 1, 2**16 - 1, 2**31 - 1, 2**32 - 1, 2**63 - 1)
 _ALIKE = 0.02
+_MOST_PAIRS_NAMED = 5
+_ROUNDED_ABOVE = 20  # Whole distances that go beyond this have likely been rounded.
 
 
 def settled(distance: Floats, names: Sequence[str], zeros: str | None) -> Floats:
@@ -42,8 +44,13 @@ def settled(distance: Floats, names: Sequence[str], zeros: str | None) -> Floats
 def _pairs(chosen: Chosen, names: Sequence[str], word: str = "to") -> str:
     """Each pair once, even if both directions are chosen."""
     pairs = np.argwhere(chosen & ~np.tril(chosen.T))
-    more = f", and {len(pairs) - 5:,} more" if len(pairs) > 5 else ""
-    return "; ".join(f"{names[start]} {word} {names[end]}" for start, end in pairs[:5]) + more
+    more = (
+        f", and {len(pairs) - _MOST_PAIRS_NAMED:,} more" if len(pairs) > _MOST_PAIRS_NAMED else ""
+    )
+    return (
+        "; ".join(f"{names[start]} {word} {names[end]}" for start, end in pairs[:_MOST_PAIRS_NAMED])
+        + more
+    )
 
 
 def _forbid_huge(distance: Floats, names: Sequence[str]) -> None:
@@ -136,7 +143,7 @@ def _doubtful_zeros(distance: Floats) -> Chosen:
     if not doubtful.any():
         return doubtful
     finite = np.where(np.isinf(distance), np.nan, distance)
-    rounding = 1.0 if not (finite % 1 > 0).any() and np.nanmax(finite) > 20 else 0.0
+    rounding = 1.0 if not (finite % 1 > 0).any() and np.nanmax(finite) > _ROUNDED_ABOVE else 0.0
     for start in np.flatnonzero(doubtful.any(axis=1)):
         ends = np.flatnonzero(doubtful[start])
         apart = np.abs(finite[ends] - finite[start]) > _ALIKE * finite[start] + rounding

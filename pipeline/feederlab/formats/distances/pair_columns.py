@@ -77,7 +77,7 @@ def _unnamed_ends(header: Row, distance: int, rows: Sequence[Row]) -> dict[str, 
 
 
 def _of_ports(role: str, found: Sequence[int], header: Row, rows: Sequence[Row]) -> int:
-    """Of from_country, from_port and from_code, one that tells the ports apart."""
+    """Among columns such as from_country and from_port, one that tells the ports apart."""
     words = {column: set(headers.words_of(header.cells[column])) for column in found}
     found = [column for column in found if not words[column] & _OF_NO_PORT] or found
     found = [column for column in found if words[column] & _OF_A_PORT] or found

@@ -27,7 +27,7 @@ def read_table(grid: Grid, options: ListOptions) -> Listing | None:
 
 
 def _pairs(grid: Grid, columns: PairColumns) -> Listing:
-    """Of several rows for one pair, such as with and without a canal, the shortest counts."""
+    """Read a table with a row per leg. If a leg has several, the shortest counts."""
     names: dict[str, int] = {}
     rows_of: dict[str, int] = {}
     spelled: dict[str, str] = {}
@@ -46,7 +46,8 @@ def _pairs(grid: Grid, columns: PairColumns) -> Listing:
         check_count(len(names))
     values = _distances(rows_of, grid.separator)
     distance = np.full((len(names), len(names)), np.nan)
-    places, given = tuple(np.array(pairs, int).reshape(-1, 2).T), [values[cell] for cell in cells]
+    places = tuple(np.array(pairs, int).reshape(-1, 2).T)
+    given = [values[cell] for cell in cells]
     np.fmin.at(distance, places, given)
     start, end, heading = (headings[column] for column in (*columns.ends, columns.distance))
     read_as = [f"legs from {start!r} to {end!r} in {heading!r}"]
@@ -63,7 +64,8 @@ def _square(grid: Grid, start: int) -> Listing | None:
     """Ports may be named above the columns, before the rows, both, or not at all."""
     top, *below = grid.head[start:]
     margin = min(next(c for c, cell in enumerate(r.cells) if cell) for r in grid.head[start:])
-    across, down = _trimmed(top.cells[margin:]), [row.cell(margin) for row in below]
+    across = _trimmed(top.cells[margin:])
+    down = [row.cell(margin) for row in below]
     diagonal = {row.cell(margin + place) for place, row in enumerate([top, *below])}
     is_marked = all(is_blank(cell) or is_forbidding(cell) for cell in diagonal)
     bare = all(map(_is_value, across)) and (is_number(across[0]) or is_marked)
@@ -80,7 +82,8 @@ def _square(grid: Grid, start: int) -> Listing | None:
         names, labelled = [], True
     else:
         return None
-    first, body = margin + labelled, grid.head[start + bool(names) :]
+    first = margin + labelled
+    body = grid.head[start + bool(names) :]
     on_diagonal = {row.cell(first + place) for place, row in enumerate(body)}
     zeros = all(is_blank(cell) or not cell.strip("0.,") for cell in on_diagonal)
     if not both and not (len(body) > 1 and (zeros or len(on_diagonal) == 1)):
@@ -107,10 +110,12 @@ def _square_rows(grid: Grid, start: int, names: list[str], first: int, labelled:
     for some_names in (names, labels if labelled else []):
         if len(set(some_names)) < len(some_names) or not all(some_names):
             raise InputError("each row and each column of distances needs a name of its own.")
-    for name in filter(_TOTAL.fullmatch, [*names, *labels]):
+    if name := next(filter(_TOTAL.fullmatch, [*names, *labels]), None):
         raise InputError(f"{name!r} is a total, not a port. Remove its row and its column.")
-    values, find = _distances(rows_of, grid.separator), _Finder(names)
-    distance, seen = np.full((len(names), len(names)), np.nan), set[int]()
+    values = _distances(rows_of, grid.separator)
+    find = _Finder(names)
+    distance = np.full((len(names), len(names)), np.nan)
+    seen = set[int]()
     for place, row in enumerate(rows):
         if len(row.cells) - 1 > len(names):
             raise InputError(
@@ -137,10 +142,11 @@ def _trimmed(cells: list[str]) -> list[str]:
 def _distances(rows_of: dict[str, int], separator: str) -> dict[str, float]:
     forbidden = dict.fromkeys(filter(is_forbidding, rows_of), np.inf)
     values = read_numbers({c: row for c, row in rows_of.items() if c not in forbidden}, separator)
-    for cell in (cell for cell, value in values.items() if value < 0):
-        raise InputError(
-            f"row {rows_of[cell]}: the distance {cell} is negative. To forbid a leg, write x."
-        )
+    for cell, value in values.items():
+        if value < 0:
+            raise InputError(
+                f"row {rows_of[cell]}: the distance {cell} is negative. To forbid a leg, write x."
+            )
     return values | forbidden
 
 
@@ -160,7 +166,8 @@ class _Finder:
 def cut_down(table: Listing, listing: L) -> L:
     """`listing` with the table's distances between its ports, matched by name or by code."""
     assert table.distance is not None
-    find, codes = _Finder(table.names), listing.codes or listing.names
+    find = _Finder(table.names)
+    codes = listing.codes or listing.names
     places = [
         find(n) if find(n) >= 0 else find(c) for n, c in zip(listing.names, codes, strict=True)
     ]

@@ -36,7 +36,10 @@ def json_grid(text: str) -> Grid:
 
 def _parsed(text: str) -> Any:
     """One value, or one on each line."""
-    decoder, values, at, text = json.JSONDecoder(object_pairs_hook=_once_each), [], 0, text.strip()
+    decoder = json.JSONDecoder(object_pairs_hook=_once_each)
+    values = []
+    at = 0
+    text = text.strip()
     try:
         while at < len(text):
             value, at = decoder.raw_decode(text, at)
@@ -53,7 +56,8 @@ def _parsed(text: str) -> Any:
 
 
 def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    if len(found := dict(pairs)) < len(pairs):
+    found = dict(pairs)
+    if len(found) < len(pairs):
         ((twice, _),) = Counter(key for key, _ in pairs).most_common(1)
         raise InputError(f"an object has the key {twice!r} twice, so one value would be lost.")
     return found
@@ -74,7 +78,8 @@ def _features(content: Mapping[str, Any]) -> Iterator[Place]:
     for number, feature in enumerate(features, 1):
         if not isinstance(feature, dict):
             raise InputError(f"its feature {number} is not an object.")
-        properties, geometry = feature.get("properties"), feature.get("geometry")
+        properties = feature.get("properties")
+        geometry = feature.get("geometry")
         fields = dict(_flat(properties if isinstance(properties, dict) else {}, "", 0))
         fields |= {"id": _cell(feature["id"])} if "id" in feature and "id" not in fields else {}
         point = geometry.get("coordinates") if isinstance(geometry, dict) else None

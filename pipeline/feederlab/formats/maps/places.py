@@ -38,7 +38,8 @@ def grid_of_records(records: Sequence[Mapping[str, str]]) -> Grid:
 
 def grid_of_places(places: Iterable[Place]) -> Grid:
     """The point counts, whatever the fields say of a position."""
-    records, others = [], list[Place]()
+    records = []
+    others = list[Place]()
     for place in places:
         if place.shape != "Point":
             others.append(place)

@@ -34,10 +34,8 @@ def _parsed(file: IO[str] | IO[bytes]) -> Element:
     depth = 0
     try:
         for event, element in ElementTree.iterparse(file, ("start", "end")):
-            element.tag, depth = (
-                element.tag.rpartition("}")[2],
-                depth + (1 if event == "start" else -1),
-            )
+            element.tag = element.tag.rpartition("}")[2]
+            depth = depth + (1 if event == "start" else -1)
             if depth > MAX_NESTING:
                 raise InputError(f"it is nested more than {MAX_NESTING} deep, which no map is.")
     except DefusedXmlException:
@@ -79,7 +77,8 @@ def _gpx(root: Element) -> Iterator[Place]:
     """The waypoints; without any, the points of its routes."""
     waypoints = list(root.iter("wpt"))
     for point in waypoints or root.iter("rtept"):
-        fields = {"name": name} if (name := _text(point.find("name"))) else {}
+        name = _text(point.find("name"))
+        fields = {"name": name} if name else {}
         yield Place(fields, "Point", [cleaned(point.get(axis, "")) for axis in ("lon", "lat")])
     for line in (*root.iter("trk"), *(root.iter("rte") if waypoints else ())):
         yield Place(

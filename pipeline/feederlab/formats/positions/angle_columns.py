@@ -127,15 +127,16 @@ def _parts(
         ):
             parts.setdefault(part, at)
     at = column + 1
-    for part in ("minutes", "seconds") if has_minutes else ():
-        heading = headings[at] if at < len(headings) else ""
-        is_bare = not heading or heading.startswith("Unnamed")
-        named = headers.part_of_an_angle(heading) in (part, "seconds") and not headers.roles_of(
-            heading
-        )
-        if parts.get(part) == at or named or (is_bare and mostly(at, _SIXTIETH.fullmatch)):
-            parts.setdefault(part, at)
-            at += 1
+    if has_minutes:
+        for part in ("minutes", "seconds"):
+            heading = headings[at] if at < len(headings) else ""
+            is_bare = not heading or heading.startswith("Unnamed")
+            named = headers.part_of_an_angle(heading) in (part, "seconds") and not headers.roles_of(
+                heading
+            )
+            if parts.get(part) == at or named or (is_bare and mostly(at, _SIXTIETH.fullmatch)):
+                parts.setdefault(part, at)
+                at += 1
     for beside in filter(is_hemisphere, (at, column - 1)):
         parts.setdefault("hemisphere", beside)
     return parts

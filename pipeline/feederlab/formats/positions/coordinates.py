@@ -29,6 +29,9 @@ _O_MEANS = {
     "east": "lange laenge langengrad laengengrad breite breitengrad hafen koordinaten lengtegraad "
     "breedtegraad haven naam",
 }
+# An order of latitude and longitude is chosen if it puts this share of the ports on a coast,
+# and this much more than the other order does.
+_MOSTLY_COASTAL, _CLEAR_LEAD = 0.8, 0.3
 
 
 class Positions(NamedTuple):
@@ -46,7 +49,8 @@ def read_positions(
         angles, read_as = _from_one_column(rows, names, columns, options)
     else:
         angles, read_as = _from_their_own_columns(rows, columns)
-    o_is_west, points = _o_is_west(angles, columns, options), list[Point]()
+    o_is_west = _o_is_west(angles, columns, options)
+    points = list[Point]()
     for row, name, (latitude, longitude) in zip(rows, names, angles, strict=True):
         try:
             points.append(
@@ -65,12 +69,13 @@ def _from_their_own_columns(rows: Sequence[Row], columns: Columns) -> tuple[list
         for axis, column in zip(("lat", "lon"), columns.pair, strict=True)
     )
     used = {*lat.parts.values(), *lon.parts.values()}
-    for column, heading in enumerate(columns.headings) if lat.is_whole and lon.is_whole else ():
-        if column not in used and headers.part_of_an_angle(heading) == "minutes":
-            raise InputError(
-                f"column {column + 1}, {heading!r}, may hold minutes of the latitude or of the "
-                "longitude. Head the minutes lat_min and lon_min, or this column otherwise."
-            )
+    if lat.is_whole and lon.is_whole:
+        for column, heading in enumerate(columns.headings):
+            if column not in used and headers.part_of_an_angle(heading) == "minutes":
+                raise InputError(
+                    f"column {column + 1}, {heading!r}, may hold minutes of the latitude or of the "
+                    "longitude. Head the minutes lat_min and lon_min, or this column otherwise."
+                )
     told = [
         f"{what} in {' + '.join(map(columns.called, [angles.degrees, *angles.parts.values()]))}"
         + "".join(f" ({note})" for note in (angles.form, angles.letter) if note)
@@ -83,7 +88,9 @@ def _from_one_column(
     rows: Sequence[Row], names: Sequence[str], columns: Columns, options: ListOptions
 ) -> tuple[list[Angles], str]:
     assert columns.pair is not None
-    cells, pairs, orders = [row.cell(columns.pair[0]) for row in rows], [], []
+    cells = [row.cell(columns.pair[0]) for row in rows]
+    pairs = []
+    orders = []
     for row, name, cell in zip(rows, names, cells, strict=True):
         try:
             pairs.append(("", "") if is_blank(cell) else split_position(cell))
@@ -132,7 +139,9 @@ def _order_by_the_coast(pairs: Sequence[Angles], example: str) -> str:
         for order, points in readings.items()
     }
     better, worse = sorted(shares, key=shares.__getitem__, reverse=True)
-    if shares[worse] < 0 or (shares[better] >= 0.8 and shares[better] - shares[worse] > 0.3):
+    if shares[worse] < 0 or (
+        shares[better] >= _MOSTLY_COASTAL and shares[better] - shares[worse] > _CLEAR_LEAD
+    ):
         return better
     doubt = (
         f"{example!r} may have its latitude or its longitude first, and the coast does not tell. "

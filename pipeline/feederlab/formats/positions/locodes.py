@@ -64,7 +64,7 @@ def look_up(code: str) -> Port | None:
 
 
 def countries_near(points: Floats) -> list[str]:
-    """That of the nearest listed port, for each point that has one near."""
+    """The country of the nearest listed port, for each point that has one near."""
     ports = [port for code, port in _listed() if _known()[code] == port]
     places, miles = nearest(points, unit_vectors(np.array([port.position for port in ports])))
     return [ports[place].country.replace("_", " ") for place in places[miles < _NEAR_NM]]

@@ -19,6 +19,11 @@ _FAR_FROM_SHORE_NM, _FAR_OVER_LAND_NM = 50, 25
 _FAR_FROM_OTHERS_NM, _TIMES_THE_USUAL = 500, 3
 _MOST_NAMED = 10
 _SWAPPED = "latitude and longitude were swapped"
+# The share of points on a coast at which another reading is suggested, and x and y are doubted.
+_NEARLY_ALL_COASTAL, _MOSTLY_COASTAL = 0.9, 0.75
+_SAMPLED_POINTS = 200
+# North of this latitude and outside these longitudes, the sea is not free of ice all year.
+_ARCTIC, _OPEN_FROM, _OPEN_TO = 66, -62, 60
 
 
 def _other_readings(points: Floats) -> Iterator[tuple[str, Floats]]:
@@ -37,7 +42,9 @@ def check_positions(names: Sequence[str], points: Floats, columns_were_named: bo
         most_are_far = 2 * len(far) > len(points)
         doubted = points if most_are_far else points[far]
         fitting = [
-            how for how, reading in _other_readings(doubted) if share_on_the_coast(reading) >= 0.9
+            how
+            for how, reading in _other_readings(doubted)
+            if share_on_the_coast(reading) >= _NEARLY_ALL_COASTAL
         ]
         if most_are_far and len(points) > 2 and fitting == [_SWAPPED] and not columns_were_named:
             raise InputError(
@@ -62,26 +69,27 @@ def _side(point: Floats) -> str:
 
 
 def _warn_of_outliers(names: Sequence[str], points: Floats) -> None:
-    sample = points[:: len(points) // 200 + 1]
+    sample = points[:: len(points) // _SAMPLED_POINTS + 1]
     from_the_middle = arc(sample[np.median(arc(sample[:, None], sample), axis=1).argmin()], points)
     limit = max(_FAR_FROM_OTHERS_NM, _TIMES_THE_USUAL * np.median(np.sort(from_the_middle)[1:]))
     alone = []
-    for port in np.flatnonzero(from_the_middle > limit).tolist() if len(points) > 3 else ():
-        if (nearest := np.partition(arc(points[port], points), 1)[1]) > limit:
-            alone.append(f"{names[port]} ({nearest:,.0f} nm from the nearest)")
+    if len(points) > 3:
+        for port in np.flatnonzero(from_the_middle > limit).tolist():
+            if (nearest := np.partition(arc(points[port], points), 1)[1]) > limit:
+                alone.append(f"{names[port]} ({nearest:,.0f} nm from the nearest)")
     if alone:
         log.warning("Far from all other ports: %s. Check the positions.", some(alone, _MOST_NAMED))
 
 
 def check_plane(points: Floats) -> None:
-    """Of coordinates that are headed x and y."""
+    """Check coordinates that are headed x and y, but may be degrees."""
     if (np.abs(points) > 180).any() or np.mean(points % 1 != 0) < 0.5:
         return
     for suspects, advice in (
         (points, "If x is the longitude, add --metric sea"),
         (points[:, ::-1], "If x is the latitude, name them with --lat-column and --lon-column"),
     ):
-        if np.abs(suspects[:, 1]).max() <= 90 and share_on_the_coast(suspects) >= 0.75:
+        if np.abs(suspects[:, 1]).max() <= 90 and share_on_the_coast(suspects) >= _MOSTLY_COASTAL:
             log.warning(
                 "x and y look like degrees, but are measured as on a flat plane. %s. If they are "
                 "flat, --metric euclidean says so.",
@@ -99,7 +107,7 @@ def check_ways(names: Sequence[str], points: Floats, table: SeaTable) -> None:
             some(listed, _MOST_NAMED),
         )
     lon, lat = points.T
-    if arctic := list(compress(names, (lat > 66) & ((lon > 60) | (lon < -62)))):
+    if arctic := list(compress(names, (lat > _ARCTIC) & ((lon > _OPEN_TO) | (lon < _OPEN_FROM)))):
         log.warning(
             "In the Arctic: %s. Ice is not known, but the Arctic is closed to through passage, "
             "north of Siberia and of Canada.",

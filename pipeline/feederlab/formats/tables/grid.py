@@ -13,6 +13,7 @@ from feederlab.errors import InputError
 _HEAD_ROWS = 60
 _SEPARATORS = "\t;|,"  # in the order in which they win a tie
 _INVISIBLE = re.compile("[\x00-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_NEARLY_AS_GOOD = 0.6  # of the comma's merit
 
 
 class Row(NamedTuple):
@@ -61,7 +62,8 @@ def _split(lines: Iterable[str], separator: str) -> Iterator[Row]:
     lines = (line.replace("\x1a", "") for line in lines)
     if separator == " ":
         lines = (" ".join(line.split()) for line in lines)
-    reader, number = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    number = 1
     try:
         for cells in reader:
             if reader.line_num > number and any(
@@ -87,7 +89,9 @@ def _separator(lines: list[str]) -> str:
 
     merits = {separator: merit(separator) for separator in _SEPARATORS}
     # Commas are also in titles, names and numbers, so another that splits most lines is meant.
-    common = [s for s in _SEPARATORS[:-1] if merits[s][1] >= max(2, 0.6 * merits[","][0])]
+    common = [
+        s for s in _SEPARATORS[:-1] if merits[s][1] >= max(2, _NEARLY_AS_GOOD * merits[","][0])
+    ]
     best = max(common or _SEPARATORS, key=merits.__getitem__)
     if 2 * merits[best][0] >= len(lines):
         return best

@@ -60,6 +60,7 @@ _NAMES = (
     "city place location label title site stop node ort stadt",
 )
 _BESIDE_A_NAME = {"main", "of", "the", "du", "de", "del", "do", "call"}
+_MOST_WORDS = 5  # A longer cell is a sentence, and no heading.
 
 
 def words_of(heading: str) -> list[str]:
@@ -73,7 +74,7 @@ def roles_of(heading: str) -> list[str]:
     words = words_of(heading)
     if not (set(words) <= _ROLES.keys() | _BESIDE_AN_ANGLE or "." in heading[1:-3]):
         words = [word for word in words if word not in ("lng", "long", "lange")]  # "LNG terminal"
-    roles = [_ROLES[word] for word in words if word in _ROLES] if len(words) <= 5 else []
+    roles = [_ROLES[word] for word in words if word in _ROLES] if len(words) <= _MOST_WORDS else []
     if "lat" in roles and "lon" in roles:
         return ["position"]
     if "code" in roles and not set(words) <= {*_WORDS["code"].split(), "un", "port", "lo"}:

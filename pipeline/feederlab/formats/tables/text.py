@@ -39,6 +39,7 @@ _CODE_PAGES = (
     "cp950",
     "cp949",
 )
+_CHAOS_TIE = 0.05  # Code pages that are this close in charset_normalizer's chaos fit equally.
 
 
 @contextmanager
@@ -75,7 +76,8 @@ def _detect(sample: bytes, path: Path) -> str:
         if sample.startswith(mark):
             return encoding
     if b"\0" in sample:
-        even, odd = sample[::2].count(0), sample[1::2].count(0)
+        even = sample[::2].count(0)
+        odd = sample[1::2].count(0)
         if min(even, odd) * 10 < max(even, odd) > len(sample) / 5:
             return "utf-16-be" if even > odd else "utf-16-le"
         raise InputError("it is not a text file. Save it as CSV or xlsx.")
@@ -103,7 +105,7 @@ def _code_page(sample: bytes, path: Path) -> str:
         for match in from_bytes(odd, cp_isolation=[page], threshold=1, enable_fallback=False)
     }
     least = min(chaos.values(), default=0)
-    page = next((page for page in chaos if chaos[page] <= least + 0.05), "latin-1")
+    page = next((page for page in chaos if chaos[page] <= least + _CHAOS_TIE), "latin-1")
     words = re.findall(r"\w*[^\x00-\x7f]\w*", odd.decode(page, "replace"))
     log.warning(
         "%s is not UTF-8, so it is read as %s. If a name looks wrong (%s), give the encoding, "

@@ -40,10 +40,13 @@ def scores(table: pd.DataFrame, other: str, arms: Sequence[str], margin: float) 
 
 def quality_against_time(table: pd.DataFrame, arms: Sequence[str], answer: str) -> Figure:
     """Each arm's mean gap and time; its rows, one for each budget, are joined by a line."""
-    figure, (axes,) = panels(1, 1, 2.8, left=0.75, top=legend_height(arms) - 0.2)
+    figure, (axes,) = panels(
+        rows=1, columns=1, height=2.8, left=0.75, top=legend_height(arms) - 0.2
+    )
     for index, arm in enumerate(arms):
         arm_rows = table[table["arm"] == arm].sort_values("solve_seconds")
-        (gap, low, high), time = bounds(arm_rows, "gap"), bounds(arm_rows, "solve_seconds")[0]
+        (gap, low, high) = bounds(arm_rows, "gap")
+        time = bounds(arm_rows, "solve_seconds")[0]
         look = look_of(index)
         axes.vlines(time, np.maximum(low, 0), high, color=look["color"], linewidth=1)
         axes.plot(time, gap, markersize=7, **look)

@@ -12,11 +12,13 @@ SEA, LAND, SHORE = "#e8f1f8", "#f1eee6", "#c3bfb3"
 
 def draw_land(axes: Axes) -> None:
     """Fill the axes' present view, whose longitudes may run past the date line."""
-    (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+    (west, east) = axes.get_xlim()
+    (south, north) = axes.get_ylim()
     span = east - west
     shores = shorelines("i" if span < 45 else "l" if span < 200 else "c")
     visible = (shores.north > south) & (shores.south < north) & (shores.area > (span / 4) ** 2)
-    low, high = np.array([west, south]) - span / 20, np.array([east, north]) + span / 20
+    low = np.array([west, south]) - span / 20
+    high = np.array([east, north]) + span / 20
     shapes, colours = [], []
     for line in np.flatnonzero(visible):
         outline = shores.points[shores.first[line] :][: shores.sizes[line]]

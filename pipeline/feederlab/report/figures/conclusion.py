@@ -30,7 +30,8 @@ def blocks_of(analysis: Analysis, arm: str | None) -> list[Block]:
     base, found = analysis.base, []
     if arm is None:
         for name, (table, _) in analysis.effects.items():
-            if len(table := table[table["arm"] == analysis.featured] if len(table) else table):
+            table = table[table["arm"] == analysis.featured] if len(table) else table
+            if len(table):
                 title = f"{name}, against {plain(table['reference'].iloc[0])}"
                 block = _spread(title, table.assign(label=table[name].map(plain)), 8)
                 found.append(block._replace(wording=partial(as_a_cost, analysis.words)))
@@ -46,8 +47,10 @@ def blocks_of(analysis: Analysis, arm: str | None) -> list[Block]:
         subject, by_setting = question.subject, question.by_setting
         found = [Block(f"against {question.against}", question.overall.assign(label=subject))]
     lines_left = _MOST_LINES - sum(len(block.rows) + 1 for block in found)
-    for place, name in enumerate(settings := analysis.separable[: lines_left // 3]):
-        if len(table := by_setting(name)) > 1:
+    settings = analysis.separable[: lines_left // 3]
+    for place, name in enumerate(settings):
+        table = by_setting(name)
+        if len(table) > 1:
             later = sum(min(analysis.summary[n].nunique(), 3) + 1 for n in settings[place + 1 :])
             rows = table.assign(label=table[name].map(plain))
             found.append(
@@ -92,7 +95,8 @@ def scores(blocks: list[Block], margin: float) -> Figure:
     )
     value, low, high = bounds(pd.concat([block.rows for block in blocks]), "score")
     ends = np.concatenate([value, [-1.5 * margin, 1.5 * margin, -0.1, 0.1]])
-    least, most = np.nanmin(ends), np.nanmax(ends)
+    least = np.nanmin(ends)
+    most = np.nanmax(ends)
     reach = 2 * (most - least)  # One wide interval must not squeeze all the others.
     least = max(np.nanmin([*low, least]), least - reach) - 0.03 * reach
     most = min(np.nanmax([*high, most]), most + reach) + 0.03 * reach
@@ -112,7 +116,8 @@ def scores(blocks: list[Block], margin: float) -> Figure:
         for label, verdict, (middle, first, last) in zip(
             rows["label"], map(Verdict, rows["verdict"]), bounds(rows, "score").T, strict=True
         ):
-            line, colour = line + 1, _colour_of(verdict)
+            line = line + 1
+            colour = _colour_of(verdict)
             span = np.nan_to_num(first, nan=least), np.nan_to_num(last, nan=most)
             axes.plot(span, [line, line], color=colour, linewidth=2, solid_capstyle="butt")
             axes.plot(middle, line, "o", color=colour, markersize=5.5)

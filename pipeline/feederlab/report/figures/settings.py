@@ -62,7 +62,7 @@ def changes(
     origin = table.drop_duplicates("arm")[["arm"]].assign(**dict.fromkeys(columns, 0.0))
     origin[setting] = table["reference"].iloc[0]
     table = pd.concat([origin, table])
-    figure, grid = panels(1, 2, 2.3, top=legend_height(arms))
+    figure, grid = panels(rows=1, columns=2, height=2.3, top=legend_height(arms))
     for axes, column in zip(grid, columns, strict=True):
         draw_against(axes, table, setting, column, "arm", arms, presentation.columns)
     add_legend(figure, arms)

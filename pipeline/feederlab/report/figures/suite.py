@@ -12,7 +12,7 @@ _LINEAR_BELOW = 0.1  # percent
 
 
 def gap_against_time(curves: pd.DataFrame, arms: Sequence[str]) -> Figure:
-    figure, (axes,) = panels(1, 1, 3.2, top=legend_height(arms))
+    figure, (axes,) = panels(rows=1, columns=1, height=3.2, top=legend_height(arms))
     for arm in curves:
         look = look_of(arms.index(str(arm)))
         axes.plot(curves.index, curves[arm], markevery=slice(None, None, -15), **look)
@@ -27,7 +27,7 @@ def gap_against_time(curves: pd.DataFrame, arms: Sequence[str]) -> Figure:
 
 
 def performance_profile(above: pd.DataFrame, arms: Sequence[str]) -> Figure:
-    figure, (axes,) = panels(1, 1, 3.0, top=legend_height(arms))
+    figure, (axes,) = panels(rows=1, columns=1, height=3.0, top=legend_height(arms))
     values = above.to_numpy()
     end = 1.1 * max(values[np.isfinite(values)].max(initial=0), _LINEAR_BELOW)
     for arm in above:

@@ -14,7 +14,8 @@ _ACROSS, _MOST_CHOICES = 3, 8
 
 
 def scores_by_setting(kind: Kind, candidates: pd.DataFrame, search: Search) -> Figure:
-    names, scores = list(search.winner), candidates["search_score"].to_numpy()
+    names = list(search.winner)
+    scores = candidates["search_score"].to_numpy()
     columns = min(len(names), _ACROSS)
     figure, grid = panels(-(-len(names) // columns), columns, 2.8, sharey=True)
     winner = [candidate.settings for candidate in search.candidates].index(search.winner)

@@ -55,7 +55,9 @@ def on_arms(analysis: Analysis) -> Iterator[Finding]:
 def failed(analysis: Analysis, arms: Sequence[str]) -> str:
     failures = analysis.overall.set_index("arm")["failures"].reindex(arms, fill_value=0)
     told = [f"{arm} failed in {counted(count, 'run')}" for arm, count in failures.items() if count]
-    return f"Note that {listed(told, 12)}, and a failure counts as a loss of 10." if told else ""
+    return (
+        f"Note that {listed(told, most=12)}, and a failure counts as a loss of 10." if told else ""
+    )
 
 
 def _alone(analysis: Analysis) -> Finding:
@@ -91,7 +93,8 @@ def _by_configuration(analysis: Analysis, arm: str) -> str:
 
 
 def on_edited_files(analysis: Analysis) -> Iterator[Finding]:
-    versions, summary = set(analysis.study.versions.values()), analysis.summary
+    versions = set(analysis.study.versions.values())
+    summary = analysis.summary
     earlier = summary[~summary["configuration"].isin(analysis.configurations)]
     for present in sorted(version for version in versions if version.is_present):
         names = sorted(

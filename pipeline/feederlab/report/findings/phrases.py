@@ -79,12 +79,12 @@ def by_verdict(table: pd.DataFrame, other: str) -> tuple[str, str]:
                 f"{row['arm']} with a score of {with_interval(row, 'score')}" for row in rows[:1]
             ]
             arms += [f"{row['arm']} with {with_interval(row, 'score')}" for row in rows[1:]]
-            details.append(f"{verdict.capitalize()}: {listed(arms, 12)}.")
+            details.append(f"{verdict.capitalize()}: {listed(arms, most=12)}.")
     return headline, " ".join(details)
 
 
 def where(analysis: Analysis, configurations: Iterable[str]) -> str:
-    return listed([analysis.study.label(name) for name in dict.fromkeys(configurations)], 4)
+    return listed([analysis.study.label(name) for name in dict.fromkeys(configurations)], most=4)
 
 
 def left_out(analysis: Analysis, runs: pd.Series) -> str:
@@ -92,7 +92,7 @@ def left_out(analysis: Analysis, runs: pd.Series) -> str:
     if runs.empty:
         return ""
     configurations, arms = zip(*runs.index, strict=True)
-    named = listed([arm for arm in analysis.arms if arm in arms], 4)
+    named = listed([arm for arm in analysis.arms if arm in arms], most=4)
     return (
         f"Left out, so that like is compared with like: {counted(int(runs.sum()), 'run')} of "
         f"{named}, at {where(analysis, configurations)}."

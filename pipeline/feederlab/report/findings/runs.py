@@ -9,9 +9,11 @@ from feederlab.report.findings.phrases import Finding, left_out, sentences
 from feederlab.report.wording import shown, with_interval
 from feederlab.support.words import agreeing, listed
 
+_NOTABLE_TIME = 0.1  # A smaller share of the baseline's time is not worth a finding.
+
 
 def on_violations(analysis: Analysis) -> Iterator[Finding]:
-    runs = analysis.solved.take(analysis.solved.are_first((), analysis.solved["run"]))
+    runs = analysis.solved.take(analysis.solved.not_repeated((), analysis.solved["run"]))
     violated = ~runs["feasible"]
     if not violated.any():
         yield Finding("arms", f"Every {analysis.words.answer} keeps its limits.", "")
@@ -43,7 +45,7 @@ def on_gap(analysis: Analysis) -> Iterator[Finding]:
     table = analysis.overall
     ranked = table.dropna(subset="gap").sort_values("gap", kind="stable").to_dict("records")
     if len({analysis.solvers[row["arm"]] for row in ranked}) > 1:
-        gaps = listed([f"{row['arm']} {with_interval(row, 'gap', '%')}" for row in ranked], 12)
+        gaps = listed([f"{row['arm']} {with_interval(row, 'gap', '%')}" for row in ranked], most=12)
         proved = shown("best_proved_rate", ranked[0]["best_proved_rate"])
         some_break_a_limit = any(row["violation_rate"] for row in ranked)
         where = ", where all of these keep the limits" if some_break_a_limit else ""
@@ -63,7 +65,13 @@ def on_gap(analysis: Analysis) -> Iterator[Finding]:
 def on_time(analysis: Analysis) -> Iterator[Finding]:
     table = analysis.compared
     timed = table.dropna(subset="time_ratio").sort_values("time_ratio").to_dict("records")
-    if timed and ((table["time_ratio_low"] > 1.1) | (table["time_ratio_high"] < 0.9)).any():
+    if (
+        timed
+        and (
+            (table["time_ratio_low"] > 1 + _NOTABLE_TIME)
+            | (table["time_ratio_high"] < 1 - _NOTABLE_TIME)
+        ).any()
+    ):
         ends = timed[:1] + timed[1:][-1:]
         times = listed([f"{row['arm']} takes {with_interval(row, 'time_ratio')}" for row in ends])
         detail = f"{times} times as long as {analysis.base}, on the trials that they share."

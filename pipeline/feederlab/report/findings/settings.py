@@ -8,7 +8,7 @@ import pandas as pd
 from feederlab.analysis.confounding import held_fixed
 from feederlab.analysis.verdict import Verdict
 from feederlab.report.analysis import Analysis
-from feederlab.report.findings.phrases import Finding, sentences, size, where
+from feederlab.report.findings.phrases import Finding, size, where
 from feederlab.report.wording import plain, with_interval
 from feederlab.support.words import listed
 from feederlab.sweeps.labels import typed
@@ -17,28 +17,36 @@ _VALUES_TOLD = 3
 
 
 def on_effects(analysis: Analysis, settings: Iterable[str] | None = None) -> Iterator[Finding]:
-    change = f"{analysis.words.cost}_change"
-    for setting in analysis.effects if settings is None else settings:
-        table, unpaired = analysis.effects[setting]
+    """A finding on each of `settings`, or on every setting that has effects."""
+    if settings is None:
+        settings = analysis.effects
+    for setting in settings:
+        table = analysis.effects[setting].table
         if table.empty:
             others = listed(held_fixed(analysis.kind, [setting], analysis.swept)) or "the seed"
             detail = f"No two runs differ in it alone. Run its values with {others} held fixed."
             yield Finding("configurations", f"The study cannot show what {setting} does.", detail)
-        elif not (table := table[table[change].notna()]).empty:
-            headline, table = _verdict(analysis, setting, table)
-            arm, reference = table["arm"].iloc[0], table["reference"].tolist()[0]
-            effects = analysis.effects[setting].table
-            effects = effects[(effects["arm"] == arm) & effects[change].notna()]
-            rows = effects.sort_values(change, kind="stable").to_dict("records")
-            if len(rows) > _VALUES_TOLD:
-                shown = table.loc[table["score"].abs().idxmax(), setting]
-                rows = [r for r in rows if r in (rows[0], rows[-1]) or r[setting] == shown]
-            changes = listed([_change(analysis, row, setting) for row in rows])
-            answers = analysis.words.answers
-            detail = f"Against {setting}={typed(reference)}, {arm}'s {answers} are {changes}."
-            note = f"Left out, for want of a pair: {where(analysis, unpaired)}." if unpaired else ""
-            topic = f"by-{setting}" if setting in analysis.separable else "configurations"
-            yield Finding(topic, headline, sentences(detail, note))
+            continue
+        measured = table[table[f"{analysis.words.cost}_change"].notna()]
+        if len(measured):
+            yield _on_an_effect(analysis, setting, measured)
+
+
+def _on_an_effect(analysis: Analysis, setting: str, measured: pd.DataFrame) -> Finding:
+    headline, evidence = _verdict(analysis, setting, measured)
+    arm = evidence["arm"].iloc[0]
+    reference = typed(evidence["reference"].tolist()[0])
+    of_the_arm = measured[measured["arm"] == arm]
+    rows = of_the_arm.sort_values(f"{analysis.words.cost}_change", kind="stable").to_dict("records")
+    if len(rows) > _VALUES_TOLD:  # Then only the two ends are told, and the clearest value.
+        clearest = evidence.loc[evidence["score"].abs().idxmax(), setting]
+        rows = [row for row in rows if row in (rows[0], rows[-1]) or row[setting] == clearest]
+    changes = listed([_change(analysis, row, setting) for row in rows])
+    detail = f"Against {setting}={reference}, {arm}'s {analysis.words.answers} are {changes}."
+    if unpaired := analysis.effects[setting].left_out:
+        detail += f" Left out, for want of a pair: {where(analysis, unpaired)}."
+    topic = f"by-{setting}" if setting in analysis.separable else "configurations"
+    return Finding(topic, headline, detail)
 
 
 def _verdict(analysis: Analysis, setting: str, table: pd.DataFrame) -> tuple[str, pd.DataFrame]:
@@ -57,7 +65,8 @@ def _change(analysis: Analysis, row: Any, setting: str) -> str:
     words, columns = analysis.words, analysis.presentation.columns
     change = size(row, f"{words.cost}_change", words.higher, words.lower, columns)
     for amount in analysis.kind.amounts:
-        if setting == amount.steered_by and pd.notna(row[column := f"{amount.name}_change"]):
+        column = f"{amount.name}_change"
+        if setting == amount.steered_by and pd.notna(row[column]):
             change += f" with {size(row, column, 'more', 'less', columns)} {amount.heading}"
     value = "null" if pd.isna(row[setting]) else plain(row[setting])
     return f"{change} at {value} [score {with_interval(row, 'score')}]"

@@ -16,7 +16,7 @@ def on_gaps(analysis: Analysis) -> Iterator[Finding]:
     if not (suite := analysis.suite) or suite.means.empty:
         return
     rows = suite.means.sort_values("gap", kind="stable").to_dict("records")
-    gaps = listed([f"{row['arm']} {shown('gap', row['gap'])} %" for row in rows], 8)
+    gaps = listed([f"{row['arm']} {shown('gap', row['gap'])} %" for row in rows], most=8)
     lacking = [
         f"{row['arm']} in {counted(row['runs'] - row['answers'], 'run')}"
         for row in rows
@@ -35,7 +35,9 @@ def on_instances(analysis: Analysis) -> Iterator[Finding]:
         return
     table = suite.over_instances.dropna(subset="p_holm").sort_values("score", ascending=False)
     for row in table[:_MOST_TOLD].to_dict("records"):
-        arm, base, p = row["arm"], analysis.base, shown("p_holm", row["p_holm"])
+        arm = row["arm"]
+        base = analysis.base
+        p = shown("p_holm", row["p_holm"])
         winner = arm if row["lead"] > 0 else base
         detail = "That does not show which is better on other instances"
         if row["p_holm"] < ALPHA:

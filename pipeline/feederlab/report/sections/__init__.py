@@ -13,7 +13,7 @@ from feederlab.report.sections.tuning import search_section
 
 
 def sections_of(analysis: Analysis) -> Sections:
-    """In the page's order."""
+    """What makes each section, in the page's order. A key names its section if that fails."""
     sections: Sections = {
         "the search": partial(search_section, analysis),
         "the suite": partial(suite_sections, analysis),

@@ -17,7 +17,8 @@ log = logging.getLogger(__name__)
 
 
 def answers_section(analysis: Analysis) -> Iterator[Section]:
-    study, items = analysis.study, list[Picture | Table]()
+    study = analysis.study
+    items = list[Picture | Table]()
     answers = analysis.words.answers
     chosen = examples.choose_trials(analysis.solved, analysis.base, analysis.featured)
     for number, (title, trial) in enumerate(chosen.items(), 1):

@@ -15,44 +15,53 @@ _JUDGED = ["score", "verdict", "seeds_needed"]
 
 
 def settings_sections(analysis: Analysis) -> Iterator[Section]:
-    kind, presentation = analysis.kind, analysis.presentation
-    counts = [count.name for count in kind.counts]
     for name in analysis.separable:
-        if name == kind.files.setting and analysis.suite:  # The suite's section has that.
-            continue
-        table, unshared, _ = analysis.pooled(name)
-        columns = [name, "arm", "trials", "g", "g_iter", *counts, "violation_rate", *_JUDGED]
-        caption = "The score's interval is the verdict's. The others are Student's, at 95 %."
-        items: list[Picture | Table] = [
-            Picture(
-                f"by-{name}",
-                caption,
-                partial(settings.trends, presentation, table, name, analysis.arms),
-            ),
-            Table(f"by-{name}", f"By {name}", table, columns),
-        ]
-        if name in analysis.effects and not (effect := analysis.effects[name].table).empty:
-            title = f"Against {name}={typed(effect['reference'].tolist()[0])}, paired by seed"
-            measures = [kind.words.cost, *(amount.name for amount in kind.amounts), *counts]
-            changes = [f"{measure}_change" for measure in (*measures, "violation")]
-            draw = partial(settings.changes, presentation, effect, name, analysis.arms)
-            items.append(Picture(f"effect-{name}", f"{title}.", draw))
-            worded = effect.assign(verdict=effect["verdict"].map(partial(as_a_cost, kind.words)))
-            items.append(Table(f"effect-{name}", title, worded, ["arm", name, *changes, *_JUDGED]))
-        others = [other for other in analysis.swept if other != name]
-        text = sentences(pooled_over(others), left_out(analysis, unshared))
-        yield Section(f"by-{name}", f"By {name}", text, items)
+        if not (name == analysis.kind.files.setting and analysis.suite):  # as in its own section
+            yield _by_one_setting(analysis, name)
     if len(analysis.separable) > 1:
-        across, up = sorted(analysis.separable, key=lambda name: -analysis.summary[name].nunique())[
-            :2
-        ]
-        (table, unshared, _), arm = analysis.pooled(across, up), analysis.featured
-        if (table.loc[table["arm"] == arm, "trials"] > 0).any():
-            draw = partial(settings.heat_maps, presentation, table, across, up, arm, analysis.base)
-            picture = Picture("heat-map", f"{arm}; in g and g_iter, blue favours it.", draw)
-            yield Section(
-                "heat-map", f"By {across} and {up}", left_out(analysis, unshared), [picture]
-            )
+        yield from _by_two_settings(analysis)
+
+
+def _by_one_setting(analysis: Analysis, name: str) -> Section:
+    table, unshared, _ = analysis.pooled(name)
+    counts = [count.name for count in analysis.kind.counts]
+    columns = [name, "arm", "trials", "g", "g_iter", *counts, "violation_rate", *_JUDGED]
+    caption = "The score's interval is the verdict's. The others are Student's, at 95 %."
+    draw = partial(settings.trends, analysis.presentation, table, name, analysis.arms)
+    items: list[Picture | Table] = [
+        Picture(f"by-{name}", caption, draw),
+        Table(f"by-{name}", f"By {name}", table, columns),
+        *_effect(analysis, name),
+    ]
+    others = [other for other in analysis.swept if other != name]
+    text = sentences(pooled_over(others), left_out(analysis, unshared))
+    return Section(f"by-{name}", f"By {name}", text, items)
+
+
+def _effect(analysis: Analysis, name: str) -> list[Picture | Table]:
+    if name not in analysis.effects or analysis.effects[name].table.empty:
+        return []
+    kind, effect = analysis.kind, analysis.effects[name].table
+    title = f"Against {name}={typed(effect['reference'].tolist()[0])}, paired by seed"
+    figures = [figure.name for figure in (*kind.amounts, *kind.counts)]
+    changes = [f"{measure}_change" for measure in (kind.words.cost, *figures, "violation")]
+    draw = partial(settings.changes, analysis.presentation, effect, name, analysis.arms)
+    worded = effect.assign(verdict=effect["verdict"].map(partial(as_a_cost, kind.words)))
+    return [
+        Picture(f"effect-{name}", f"{title}.", draw),
+        Table(f"effect-{name}", title, worded, ["arm", name, *changes, *_JUDGED]),
+    ]
+
+
+def _by_two_settings(analysis: Analysis) -> Iterator[Section]:
+    """Heat maps over the two settings that have the most values."""
+    across, up, *_ = sorted(analysis.separable, key=lambda name: -analysis.summary[name].nunique())
+    table, unshared, _ = analysis.pooled(across, up)
+    arm, presentation = analysis.featured, analysis.presentation
+    if (table.loc[table["arm"] == arm, "trials"] > 0).any():
+        draw = partial(settings.heat_maps, presentation, table, across, up, arm, analysis.base)
+        picture = Picture("heat-map", f"{arm}; in g and g_iter, blue favours it.", draw)
+        yield Section("heat-map", f"By {across} and {up}", left_out(analysis, unshared), [picture])
 
 
 def configurations_section(analysis: Analysis) -> Iterator[Section]:

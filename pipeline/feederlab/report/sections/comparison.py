@@ -15,7 +15,9 @@ _VIOLATIONS = ["violation_rate", "proved_infeasible_rate", "missed_rate"]
 
 
 def arms_section(analysis: Analysis) -> Iterator[Section]:
-    pooled, compared, base = analysis.pooled(), analysis.compared, analysis.base
+    pooled = analysis.pooled()
+    compared = analysis.compared
+    base = analysis.base
     items: list[Picture | Table] = []
     if len(compared) > 1:
         draw = partial(arms.scores, compared, base, analysis.arms, analysis.margin)

@@ -15,7 +15,8 @@ def _is_budget(setting: str) -> bool:
 
 
 def gap_section(analysis: Analysis) -> Iterator[Section]:
-    table, items = analysis.overall, list[Picture | Table]()
+    table = analysis.overall
+    items = list[Picture | Table]()
     words = analysis.words
     if len(table) > 1 and table["gap"].notna().any():
         budgets = [name for name in analysis.separable if _is_budget(name)]

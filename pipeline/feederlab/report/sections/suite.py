@@ -37,7 +37,8 @@ def suite_sections(analysis: Analysis) -> Iterator[Section]:
         items.append(
             Table("instances", "Instance by instance", suite.over_instances, columns, note)
         )
-        if len(above := profile(suite.table)):
+        above = profile(suite.table)
+        if len(above):
             caption = "A performance profile. Higher and further left is better."
             items.append(
                 Picture(

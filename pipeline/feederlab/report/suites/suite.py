@@ -14,6 +14,9 @@ from feederlab.arms.columns import trace_column
 from feederlab.store.study import StoredStudy
 from feederlab.sweeps.labels import label
 
+_ROUNDING = 1e-9
+_LEAST_SECONDS = 1e-9
+
 
 class NewRecord(NamedTuple):
     """The best run on an instance, where it beats the best known."""
@@ -36,7 +39,8 @@ class _Anytime(NamedTuple):
 
 def _on_whole_files(study: StoredStudy) -> pd.Series:
     """For each configuration, whether its instance is a file, the same for every seed."""
-    configurations, files = study.configurations.values(), study.kind.files
+    configurations = study.configurations.values()
+    files = study.kind.files
     return pd.Series([bool(c.file) and files.is_whole(c.settings) for c in configurations])
 
 
@@ -79,7 +83,10 @@ class Suite:
         longest = pd.Series(self.runs["solve_seconds"]).groupby(self.runs["configuration"]).max()
         longest.index = self.runs.settings["configuration"].iloc[longest.index]
         table["horizon"] = (
-            table["configuration"].map(longest).where(pd.isna(limits), limits).clip(lower=1e-9)
+            table["configuration"]
+            .map(longest)
+            .where(pd.isna(limits), limits)
+            .clip(lower=_LEAST_SECONDS)
         )
         table["label"] = table["configuration"].map(self.label)
         return table.sort_values(["size", "instance"], kind="stable", ignore_index=True)
@@ -108,10 +115,8 @@ class Suite:
             study.configurations[name].key(study.arms[arm])
             for name, arm in zip(table["configuration"], table["arm"], strict=True)
         )
-        curves, integrals = (
-            np.full((len(table), len(anytime.SHARES)), np.nan),
-            np.full(len(table), np.nan),
-        )
+        curves = np.full((len(table), len(anytime.SHARES)), np.nan)
+        integrals = np.full(len(table), np.nan)
         trace = trace_column(self.kind)
         known = keys[references.notna()]
         for _, same_rank in known.groupby(known.groupby(known).cumcount()):
@@ -157,26 +162,27 @@ class Suite:
             (f"seconds per {self.kind.words.unit_of_size}", table["horizon"] / table["size"]),
             ("seconds", table["horizon"]),
         ):
-            if np.allclose(curve, curve.iloc[0], rtol=1e-9, atol=0):
+            if np.allclose(curve, curve.iloc[0], rtol=_ROUNDING, atol=0):
                 unit, whole = name, curve.iloc[0]
         curves = pd.DataFrame(self._anytime.curves).groupby(table["arm"], sort=False).mean().T
         return curves.set_axis(pd.Index(whole * anytime.SHARES, name=unit))
 
     @cached_property
     def new_records(self) -> list[NewRecord]:
-        """Of all runs, shared or not: one for each problem."""
+        """The best run of each problem that beats its record. Unshared runs count too."""
         runs = self._every.take(self._every["feasible"])
         runs = runs.take(
             runs["cost"] < runs.settings["best_known"].to_numpy(float)[runs["configuration"]]
         )
         runs = runs.take(np.argsort(runs["cost"], kind="stable"))
-        runs, found = runs.take(first_places(runs.codes(["problem"]))), []
+        runs = runs.take(first_places(runs.codes(["problem"])))
+        found = []
         for place, arm, seed, cost in zip(
             *(runs[n] for n in ("configuration", "arm", "seed", "cost")), strict=True
         ):
             name = runs.settings["configuration"].iloc[place]
             known = self._study.best_known(name)
-            if known and cost < (known.cost - known.slack) * (1 - 1e-9):
+            if known and cost < (known.cost - known.slack) * (1 - _ROUNDING):
                 run = runs.arms[arm], int(runs.seeds[seed]), cost
                 found.append(NewRecord(name, self.label(name), *run, known.cost, known.caveat))
         return found

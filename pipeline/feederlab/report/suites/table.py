@@ -69,11 +69,8 @@ class SuiteTable(Table):
         lines = []
         for name, rows in list(by_instance.items())[:most]:
             first = next(iter(rows.values()))
-            known = (
-                MISSING
-                if pd.isna(record := first["best_known"])
-                else _cost(record, record % 1 == 0)
-            )
+            record = first["best_known"]
+            known = MISSING if pd.isna(record) else _cost(record, record % 1 == 0)
             lines.append([name, f"{first['size']:,}", known, *self._arms(rows, single=True)])
         return lines
 

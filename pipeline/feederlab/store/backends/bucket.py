@@ -27,6 +27,8 @@ _REFUSALS = {
     "ACCESS_DENIED|INVALID_ACCESS_KEY|SIGNATURE_DOES_NOT|InvalidAccessKey|status 40[13]"
     "|PERMISSION_DENIED|UNAUTHENTICATED": "the store refuses the keys. Check them and their rights",
 }
+_FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 0.2, 5
+_LONGEST_REASON = 240
 
 
 class StoreAwayError(FeederlabError):
@@ -53,7 +55,8 @@ class Bucket:
 
     def request(self, call: Callable[[], T]) -> T:
         """FileNotFoundError passes, a refusal is an InputError, and all else is tried again."""
-        start, pause = time.monotonic(), 0.2
+        start = time.monotonic()
+        pause = _FIRST_PAUSE_SECONDS
         while True:
             try:
                 result = call()
@@ -62,8 +65,11 @@ class Bucket:
             except OSError as error:
                 if error.errno:  # That is this machine's disk.
                     raise
-                self._explain(error, waited=time.monotonic() - start, is_first=pause == 0.2)
-                time.sleep(pause := min(2 * pause, 5))
+                self._explain(
+                    error, waited=time.monotonic() - start, is_first=pause == _FIRST_PAUSE_SECONDS
+                )
+                pause = min(2 * pause, _LONGEST_PAUSE_SECONDS)
+                time.sleep(pause)
             else:
                 self._patience = PATIENCE_SECONDS
                 return result
@@ -80,10 +86,11 @@ class Bucket:
 
     def _brief(self, error: Exception) -> str:
         text = " ".join(str(error).split())
-        for secret in (secret for secret in self._secrets if len(secret) > 3):
-            text = text.replace(secret, "***")
+        for secret in self._secrets:
+            if len(secret) > 3:
+                text = text.replace(secret, "***")
         text = text.partition(" error_info=")[0]  # GCS's client adds all that it knows.
-        return without_secrets(text)[-240:].rstrip(".") + "."
+        return without_secrets(text)[-_LONGEST_REASON:].rstrip(".") + "."
 
 
 def _keys(uri: str) -> tuple[str, ...]:
@@ -106,7 +113,8 @@ def _s3(uri: str) -> tuple[Any, str]:
     keys = _keys(uri)
     path, _, query = (uri.rpartition("@")[2] if keys else uri.removeprefix("s3://")).partition("?")
     options: dict[str, Any] = dict(parse_qsl(query))
-    for name in options.keys() - {"region", "scheme", "endpoint_override"}:
+    if unknown := options.keys() - {"region", "scheme", "endpoint_override"}:
+        name = min(unknown)
         raise ValueError(f"{name} is none of the options region, scheme and endpoint_override")
     options |= dict(zip(("access_key", "secret_key"), map(unquote, keys), strict=False))
     given = {

@@ -13,8 +13,8 @@ from feederlab.store.backends.interface import (
     NO_ROOM,
     Backend,
     Stamp,
-    explaining_the_machine,
     no_room,
+    system_errors_explained,
 )
 from feederlab.store.layout import LOCK
 from feederlab.support.atomic import draft_for, is_a_draft, replacing
@@ -22,7 +22,8 @@ from feederlab.support.atomic import draft_for, is_a_draft, replacing
 
 class Disk(Backend):
     def __init__(self, path: Path) -> None:
-        self._path, self.name = path, Path(os.path.abspath(path)).name
+        self._path = path
+        self.name = Path(os.path.abspath(path)).name
         self.address = path
 
     def __str__(self) -> str:
@@ -92,7 +93,7 @@ class Disk(Backend):
                 f"({getattr(error, 'strerror', error)})."
             ) from None
         try:
-            with explaining_the_machine(self):
+            with system_errors_explained(self):
                 self._remove_drafts()
                 self._try_writing()
                 yield
@@ -100,7 +101,7 @@ class Disk(Backend):
             lock.release()
 
     def _remove_drafts(self) -> None:
-        """Those of a command that was killed."""
+        """Remove the drafts that a killed command has left."""
         for path in [*self._path.glob(".*.draft"), *self._path.glob("*/.*.draft")]:
             if is_a_draft(path):
                 path.unlink(missing_ok=True)

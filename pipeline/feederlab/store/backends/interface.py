@@ -69,7 +69,7 @@ class Backend(ABC):
 
 
 @contextmanager
-def explaining_the_machine(study: object) -> Iterator[None]:
+def system_errors_explained(study: object) -> Iterator[None]:
     """Turn a failure of the disk or of the memory into a message that says what is safe."""
     try:
         yield

@@ -9,7 +9,7 @@ from pyarrow import fs
 
 from feederlab.errors import FeederlabError
 from feederlab.store.backends.bucket import Bucket, StoreAwayError
-from feederlab.store.backends.interface import Backend, Stamp, explaining_the_machine
+from feederlab.store.backends.interface import Backend, Stamp, system_errors_explained
 from feederlab.store.backends.lease import Lease
 from feederlab.support.digests import digest
 from feederlab.support.locations import cache_folder
@@ -19,7 +19,8 @@ class ObjectStore(Backend):
     unsent: Path
 
     def __init__(self, uri: str) -> None:
-        self.address, self._bucket = uri, Bucket(uri)
+        self.address = uri
+        self._bucket = Bucket(uri)
         self.name = self._bucket.root.rpartition("/")[2]
         self.unsent = cache_folder() / "unsent" / digest(self.identity)
         self._copies = tempfile.TemporaryDirectory(prefix="feederlab-")
@@ -53,7 +54,8 @@ class ObjectStore(Backend):
         return self._bucket.request(lambda: self._download(name))
 
     def _download(self, name: str) -> Path:
-        files, copy = self._bucket.files, Path(self._copies.name, digest(name), Path(name).name)
+        files = self._bucket.files
+        copy = Path(self._copies.name, digest(name), Path(name).name)
         while (info := files.get_file_info(self._path(name))).is_file:
             # A time has whole seconds, so only trials, which change their size, can be trusted.
             if self._copied.pop(name, None) == _stamp(info):
@@ -63,15 +65,15 @@ class ObjectStore(Backend):
             copy.parent.mkdir(exist_ok=True)
             with files.open_input_file(self._path(name)) as source:
                 copy.write_bytes(source.read())
-            self._copied[name] = _stamp(
-                info
-            )  # It is looked at again, since it may just have grown.
+            # It is looked at again, since it may just have grown.
+            self._copied[name] = _stamp(info)
         raise FileNotFoundError(self.place(name))
 
     @contextlib.contextmanager
     def replacing(self, name: str) -> Iterator[Path]:
         with tempfile.TemporaryDirectory(prefix="feederlab-") as scratch:
-            yield (draft := Path(scratch, "draft"))
+            draft = Path(scratch, "draft")
+            yield draft
             self._copied.pop(name, None)
             self._upload(draft, name)
             self._check_lease()  # This process may have been suspended during the upload.
@@ -97,7 +99,7 @@ class ObjectStore(Backend):
             raise self.in_use()
         self._lease = lease
         try:
-            with explaining_the_machine(self):
+            with system_errors_explained(self):
                 yield
         except StoreAwayError as error:
             message = f"{error} No finished run is lost: run the same command here to go on."

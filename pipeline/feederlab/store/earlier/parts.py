@@ -63,7 +63,8 @@ def _with_excess(table: pa.Table) -> pa.Table:
 
 def _without_a_users_cost(table: pa.Table, study: Folder) -> pa.Table:
     """A setting or a figure of that name moves to the column that it would get today."""
-    values, table = table["cost"], table.drop_columns("cost")
+    values = table["cost"]
+    table = table.drop_columns("cost")
     ours = _cost(table).to_numpy()
     if values.type == pa.float64() and np.array_equal(values.to_numpy(), ours, equal_nan=True):
         return table  # It is a later file, whose metadata another program has dropped.

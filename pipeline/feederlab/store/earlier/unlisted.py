@@ -46,8 +46,9 @@ _TOGETHER = 60 * 10**9
 
 
 def files_of_a_study(folder: Backend) -> Iterator[str]:
-    """Those that are feederlab's. A folder that is no study has none."""
-    top, record = folder.files(), _record_in(folder)
+    """The files that feederlab wrote. A folder that is no study has none."""
+    top = folder.files()
+    record = _record_in(folder)
     parts = {
         name: forms.columns_in(folder.local(name))
         for name in folder.files("trials")
@@ -67,7 +68,8 @@ def files_of_a_study(folder: Backend) -> Iterator[str]:
         yield layout.SUMMARY
     yield from _of_arms(folder, record)
     yield from _new_records(folder)
-    if _is_a_report(page := _text(folder, layout.REPORT), record):
+    page = _text(folder, layout.REPORT)
+    if _is_a_report(page, record):
         yield layout.REPORT
         yield from _figures_and_tables(folder, page, written=top[layout.REPORT][1])
     else:  # It was deleted, or the command ended before it came to the page.
@@ -83,7 +85,8 @@ def _text(folder: Backend, name: str) -> str:
 
 def _record_in(folder: Backend) -> dict[str, Any]:
     try:
-        if forms.is_a_record(path := folder.local(layout.RECORD)):
+        path = folder.local(layout.RECORD)
+        if forms.is_a_record(path):
             return yaml.load(path.read_bytes(), YAML_LOADER)
     except (FileNotFoundError, yaml.YAMLError):
         pass

@@ -11,7 +11,7 @@ from feederlab.arms.kind import Kind
 from feederlab.errors import FeederlabError
 from feederlab.store.folder import Folder
 from feederlab.store.layout import input_copy
-from feederlab.store.ownership.forms import raise_if_of_the_machine
+from feederlab.store.ownership.forms import raise_if_a_system_error
 
 # Gives what the file with a digest held. Without a digest, that is None.
 InputLoader = Callable[[str | None], Any]
@@ -44,7 +44,7 @@ def load_input(study: Folder, kind: Kind, digest: str) -> Any:
         raise
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
         if not isinstance(error, FileNotFoundError):
-            raise_if_of_the_machine(error)
+            raise_if_a_system_error(error)
         raise FeederlabError(
             f"{study.place(name)} is missing or damaged. Run the study again with its "
             f"{kind.files.setting} file to restore it."

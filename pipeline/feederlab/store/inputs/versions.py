@@ -42,7 +42,8 @@ def _readings(sweeps: Sequence[Sweep]) -> dict[tuple[str, Hashable], dict[str, H
     readings: dict[tuple[str, Hashable], dict[str, Hashable]] = defaultdict(dict)
     for sweep in sweeps:
         if digest := sweep.file_digest:
-            files, settings = sweep.kind.files, {name: axis[0] for name, axis in sweep.axes.items()}
+            files = sweep.kind.files
+            settings = {name: axis[0] for name, axis in sweep.axes.items()}
             arrangements = readings[str(sweep.file), files.how_it_is_read(settings)]
             arrangements.pop(digest, None)
             arrangements[digest] = files.arrangement(settings)

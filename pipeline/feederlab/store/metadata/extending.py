@@ -79,12 +79,14 @@ def _named(sweeps: list[Sweep], record: Record) -> list[Sweep]:
     names = {path: name for name, path in record.sources.items()}
 
     def name_of(sweep: Sweep) -> str:
-        path, name = absolute(sweep.as_given[setting]), str(sweep.file)
+        path = absolute(sweep.as_given[setting])
+        name = str(sweep.file)
         if str(path) not in names:
             if name in record.sources and Path(record.sources[name]).exists():
                 namesakes = (other for other in map(Path, names) if other.name == path.name)
                 name = name_among(path, namesakes)
-            names[str(path)], record.sources[name] = name, str(path)
+            names[str(path)] = name
+            record.sources[name] = str(path)
         return names[str(path)]
 
     return [

@@ -26,7 +26,8 @@ class StoredFunctions:
 
     def as_stored(self, arm: Arm) -> Arm:
         """The arm, under the version that the study has for its function, if it has one."""
-        if not isinstance(solver := arm.solver, InMemorySolver):
+        solver = arm.solver
+        if not isinstance(solver, InMemorySolver):
             return arm
         if solver not in self._solvers:
             version = self._version_of(solver)

@@ -66,7 +66,7 @@ class Record:
         baseline: The label of the arm that the others are compared with.
         margin: What counts as the same, if a command has set it.
         sweeps: In the order in which they were last asked for.
-        digests: Those of the input files, in the order in which they were first asked for.
+        digests: The input files' digests, in the order in which they were first asked for.
         sources: Where each input file was, by the name that it has in the study.
         records: The best known cost of each problem that has one.
         racing: Whether a race has been started and not finished.
@@ -75,7 +75,7 @@ class Record:
         functions: For functions that are stored under a digest of their bytecode, as before
             format 3, that digest by their present version.
         stored_format: The format version that the file has.
-        exposed: The commands that the file holds with a password, each with its clean form.
+        with_passwords: The commands that the file holds with a password, each with its clean form.
     """
 
     kind: Kind
@@ -92,7 +92,7 @@ class Record:
     search: Search | None = None
     functions: dict[str, str] = field(default_factory=dict)
     stored_format: int = FORMAT_VERSION
-    exposed: dict[str, str] = field(default_factory=dict)
+    with_passwords: dict[str, str] = field(default_factory=dict)
 
     def add(self, sweeps: Sequence[Sweep], command: str | None) -> None:
         """Without `command`, they are further sweeps of the last one."""
@@ -137,9 +137,9 @@ class Record:
 
     def write(self, study: Folder) -> None:
         """This also takes any password out of the report, which shows the commands."""
-        if self.exposed and study.has_ours(REPORT):
+        if self.with_passwords and study.has_ours(REPORT):
             page = study.read(REPORT).decode()
-            for command, clean in self.exposed.items():
+            for command, clean in self.with_passwords.items():
                 page = page.replace(escape(command), escape(clean))
             study.write(REPORT, page)
         content = {
@@ -264,7 +264,9 @@ def _record_of(content: dict[str, Any], kind: Kind) -> Record:
         search=_search_of(content.get("search")),
         functions=dict(content.get("functions", {})),
         stored_format=content["format_version"],
-        exposed={command: cleaned for command, cleaned in clean.items() if cleaned != command},
+        with_passwords={
+            command: cleaned for command, cleaned in clean.items() if cleaned != command
+        },
     )
 
 
@@ -274,7 +276,8 @@ def amending_record(study: Folder, kind: Kind) -> Iterator[Record]:
 
     One that was read earlier must not be written: `report` may have changed the file since.
     """
-    yield (record := read_record(study, kind))
+    record = read_record(study, kind)
+    yield record
     record.write(study)
 
 

@@ -30,12 +30,13 @@ def schema_in(path: Path) -> "pa.Schema | None":
         with pa.OSFile(str(path)) as file:
             return parquet.ParquetFile(file).schema_arrow
     except (pa.ArrowException, OSError, ValueError) as error:
-        raise_if_of_the_machine(error)
+        raise_if_a_system_error(error)
         return None
 
 
 def columns_in(path: Path) -> list[str] | None:
-    return None if (schema := schema_in(path)) is None else schema.names
+    schema = schema_in(path)
+    return None if schema is None else schema.names
 
 
 def kind_named_in(schema: "pa.Schema") -> str | None:
@@ -47,7 +48,7 @@ def lacking_for_a_part(schema: "pa.Schema") -> frozenset[str]:
     return (_OF_EVERY_PART if kind_named_in(schema) else OF_AN_EARLIER_PART) - set(schema.names)
 
 
-def raise_if_of_the_machine(error: BaseException) -> None:
+def raise_if_a_system_error(error: BaseException) -> None:
     """An error in reading says nothing against the file if the memory or the system gave out."""
     if getattr(error, "errno", None) or isinstance(error, MemoryError):
         raise error
@@ -57,7 +58,8 @@ def raise_if_of_the_machine(error: BaseException) -> None:
 
 
 def is_a_part(path: Path) -> bool:
-    return (schema := schema_in(path)) is not None and not lacking_for_a_part(schema)
+    schema = schema_in(path)
+    return schema is not None and not lacking_for_a_part(schema)
 
 
 def is_a_record(path: Path) -> bool:
@@ -67,7 +69,7 @@ def is_a_record(path: Path) -> bool:
 
 
 def _keys_in(path: Path) -> list[str]:
-    """Those at the top of a YAML or JSON file."""
+    """The keys at the top of a YAML or JSON file."""
     try:
         content = yaml.safe_load(path.read_bytes())
     except yaml.YAMLError:

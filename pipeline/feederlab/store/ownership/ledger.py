@@ -14,6 +14,7 @@ from collections.abc import Mapping
 from feederlab.store.backends.interface import Backend
 from feederlab.store.earlier import unlisted
 from feederlab.store.layout import LEDGER, has_a_name_of_its_own
+from feederlab.support.digests import DIGITS
 
 ANY_CONTENT = "any"
 
@@ -24,7 +25,7 @@ _DIGESTS_KEPT = 8
 
 
 def content_digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:16]
+    return hashlib.sha256(content).hexdigest()[:DIGITS]
 
 
 class Ledger:

@@ -36,7 +36,8 @@ class Annotations:
         if not len(self._keys):
             return rows
         places = pc.index_in(rows["run_key"], self._keys)
-        known, cost = self._records.take(places), rows["cost"].to_numpy()
+        known = self._records.take(places)
+        cost = rows["cost"].to_numpy()
         with np.errstate(all="ignore"):
             gap = 100 * (cost / known.to_numpy() - 1)
         gaps = pa.array(gap, mask=~(rows["feasible"].to_numpy() & np.isfinite(gap)))
@@ -45,7 +46,8 @@ class Annotations:
         return rows
 
     def bring_up_to_date(self, trials: Trials) -> None:
-        schema, keys = trials.schema, set(self._keys.to_pylist())
+        schema = trials.schema
+        keys = set(self._keys.to_pylist())
         few = pa.schema(map(schema.field, [*_READ, *_WRITTEN]))
         parts = trials.own_parts() if keys else {}
         for name in [name for name, part in parts.items() if keys & part.seeds.keys()]:

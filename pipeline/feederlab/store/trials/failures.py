@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 
 from feederlab.store.folder import Folder
 from feederlab.store.layout import FAILURES
-from feederlab.store.ownership.forms import raise_if_of_the_machine
+from feederlab.store.ownership.forms import raise_if_a_system_error
 from feederlab.store.trials.index import rows_by_key, write_table
 from feederlab.sweeps.sweep import Seeds
 
@@ -25,7 +25,7 @@ def _read(study: Folder) -> pa.Table:
     except FileNotFoundError:
         pass
     except (pa.ArrowException, KeyError, OSError) as error:
-        raise_if_of_the_machine(error)
+        raise_if_a_system_error(error)
         log.warning(
             "%s is damaged, or is not feederlab's, and is left out. Move it away, and run the "
             "study again.",
@@ -36,7 +36,8 @@ def _read(study: Folder) -> pa.Table:
 
 def _unsolved(table: pa.Table, stored: Mapping[str, Seeds]) -> pa.Table:
     """The last failure of each run that is not stored."""
-    seeds, kept = table["seed"].to_numpy(), [np.empty(0, int)]
+    seeds = table["seed"].to_numpy()
+    kept = [np.empty(0, int)]
     for key, rows in rows_by_key(table).items():
         rows = rows[::-1][np.unique(seeds[rows[::-1]], return_index=True)[1]]
         kept.append(rows[~np.isin(seeds[rows], stored.get(key, ()))])
@@ -51,7 +52,8 @@ def failed_runs(study: Folder, stored: Mapping[str, Seeds]) -> dict[str, Seeds]:
 
 class FailureLog:
     def __init__(self, study: Folder) -> None:
-        self._study, self._written = study, _read(study)
+        self._study = study
+        self._written = _read(study)
         self._fresh: list[pa.Table] = []
 
     def add(self, key: str, seeds: Seeds, reason: str) -> None:
@@ -65,7 +67,8 @@ class FailureLog:
             self._fresh = []
 
     def forget_solved(self, stored: Mapping[str, Seeds]) -> None:
-        if len(left := _unsolved(self._written, stored)):
+        left = _unsolved(self._written, stored)
+        if len(left):
             self._write(left)
         elif len(self._written):
             self._study.discard(FAILURES)

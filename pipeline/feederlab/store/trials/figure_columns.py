@@ -31,7 +31,7 @@ def make_way_for_settings(trials: Trials, stored: Sequence[Sweep], new: Sequence
         for arm in sweep.arms
     }
     settings = set().union(*settings_of.values())
-    # Those that some solver lacks, and so may have given as a figure.
+    # The settings that some solver lacks, and so may have given as a figure.
     contested = settings - set.intersection(*settings_of.values()) - {*standard_schema(kind).names}
     moved = set()
     for name, part in trials.own_parts().items():
@@ -70,7 +70,8 @@ def _figures(
 
 
 def _moved(table: pa.Table, column: str, rows: pa.Array, to: str) -> pa.Table:
-    values, nothing = table[column], pa.scalar(None, pa.float64())
+    values = table[column]
+    nothing = pa.scalar(None, pa.float64())
     staying = pc.if_else(rows, nothing, values)
     there = table[to] if to in table.column_names else nothing
     table = table.drop_columns([name for name in (column, to) if name in table.column_names])

@@ -20,7 +20,7 @@ from feederlab.store.layout import is_among_the_trials
 from feederlab.store.ownership.forms import (
     kind_named_in,
     lacking_for_a_part,
-    raise_if_of_the_machine,
+    raise_if_a_system_error,
 )
 from feederlab.store.trials.schema import conformed, standard_schema, unified
 from feederlab.sweeps.sweep import Seeds
@@ -57,7 +57,7 @@ class Trials:
 
     Attributes:
         seeds: The stored seeds of each run key, ascending and each once.
-        processors: Those that the runs were solved on, as far as that is stored.
+        processors: The processors that the runs were solved on, as far as that is stored.
     """
 
     def __init__(self, study: Folder, kind: Kind, *, verify: bool = False) -> None:
@@ -110,7 +110,7 @@ class Trials:
         except OtherTableError as reason:
             raise OtherTableError(f"{self.study.place(name)} holds no trials ({reason})") from None
         except _DAMAGE as error:
-            raise_if_of_the_machine(error)
+            raise_if_a_system_error(error)
             first_line = str(error).partition("\n")[0]
             raise DamagedFileError(f"{self.study.place(name)} is damaged ({first_line})") from None
 
@@ -166,7 +166,7 @@ class Trials:
             log.warning("%s, and is left out. A run solves any trials that it held again.", error)
 
     def own_parts(self) -> dict[str, Part]:
-        """Those that may be written anew. A user's own copy of one is only read."""
+        """The files that may be written anew. A user's own copy of one is only read."""
         return {name: part for name, part in self.parts.items() if not self.study.is_foreign(name)}
 
     @property
@@ -181,7 +181,8 @@ class Trials:
         self, columns: Sequence[str], keys: Collection[str] | None = None, seed: int | None = None
     ) -> Iterator[pa.Table]:
         """The rows with these run keys and this seed, file by file."""
-        schema, keys = self.schema, None if keys is None else set(keys)
+        schema = self.schema
+        keys = None if keys is None else set(keys)
         asked = pa.schema(map(schema.field, columns))
         for name, part in self.parts.items():
             held = {

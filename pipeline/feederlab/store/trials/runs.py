@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -26,6 +26,14 @@ _DERIVED = {"optimal": (np.bool_, False), "failed": (np.bool_, True)}
 _OF_A_COUNT, _OF_AN_AMOUNT = (np.int16, 0), (np.float64, np.nan)
 
 
+class _Cell(NamedTuple):
+    """One arm in one configuration, each by its place, and the key of its runs."""
+
+    configuration: int
+    arm: int
+    key: str
+
+
 def _stored(kind: Kind) -> dict[str, tuple[Any, Any]]:
     figures = {f.column: _OF_A_COUNT if f.counts else _OF_AN_AMOUNT for f in kind.figures}
     return _STORED | figures
@@ -39,46 +47,71 @@ def read_runs(
     `keys` has each configuration's run key of each arm. A run that several configurations share
     appears under each, with the same number in `run`. A run that `failed` has no answer.
     """
-    stored = _stored(trials.kind)
-    cells = [(c, a, key) for c, arm_keys in enumerate(keys) for a, key in enumerate(arm_keys)]
-    cells = [cell for cell in cells if cell[2] in trials.seeds or cell[2] in failed]
-    seeds = {
-        key: distinct([failed[key], trials.seeds.get(key, failed[key])])
-        if key in failed
-        else trials.seeds[key]
-        for *_, key in cells
-    }
-    every_seed, sizes = _union(list(seeds.values())), [len(seeds[key]) for *_, key in cells]
-    columns: dict[str, np.ndarray] = {
-        name: np.full(sum(sizes), value, dtype)
-        for name, (dtype, value) in (stored | _DERIVED).items()
-    }
-    columns["configuration"] = np.repeat(np.array([cell[0] for cell in cells], np.int32), sizes)
-    columns["arm"] = np.repeat(np.array([cell[1] for cell in cells], np.int16), sizes)
-    columns["seed"], columns["run"] = np.empty((2, sum(sizes)), np.int32)
-    known = np.zeros(sum(sizes), bool)
-    starts: dict[str, list[int]] = defaultdict(list)
+    cells = [
+        _Cell(configuration, arm, key)
+        for configuration, keys_of_arms in enumerate(keys)
+        for arm, key in enumerate(keys_of_arms)
+        if key in trials.seeds or key in failed
+    ]
+    seeds = {cell.key: _seeds_of(cell.key, trials, failed) for cell in cells}
+    every_seed = _union(list(seeds.values()))
+    sizes = [len(seeds[cell.key]) for cell in cells]
+    columns = _as_failures(trials.kind, cells, sizes)
+    is_known = np.zeros(sum(sizes), bool)
+    starts: dict[str, list[int]] = defaultdict(list)  # where the rows of a key begin, in each cell
     for (*_, key), size, end in zip(cells, sizes, np.cumsum(sizes), strict=True):
-        starts[key].append(end - size)
-        columns["seed"][end - size : end] = np.searchsorted(every_seed, seeds[key])
-        columns["run"][end - size : end] = np.arange(starts[key][0], starts[key][0] + size)
-        known[end - size + np.searchsorted(seeds[key], failed.get(key, []))] = True
+        start = end - size
+        starts[key].append(start)
+        columns["seed"][start:end] = np.searchsorted(every_seed, seeds[key])
+        columns["run"][start:end] = starts[key][0] + np.arange(size)
+        is_known[start + np.searchsorted(seeds[key], failed.get(key, []))] = True
 
+    stored = _stored(trials.kind)
     for table in trials.pieces([*stored, "run_key", "seed", "proved"], seeds.keys()):
-        own_seeds, sources, targets = table["seed"].to_numpy(), [], []
-        for key, rows in rows_by_key(table).items():
-            places = np.searchsorted(seeds[key], own_seeds[rows]).clip(max=len(seeds[key]) - 1)
-            indexed = seeds[key][places] == own_seeds[rows]  # A running study has added others.
-            sources += [rows[indexed]] * len(starts[key])
-            targets += [start + places[indexed] for start in starts[key]]
-        if sources:
-            source, target = np.concatenate(sources), np.concatenate(targets)
-            for name, values in _results_in(table, stored).items():
-                columns[name][target] = values[source]
-            known[target] = True
-    if not known.all():  # A file has turned out to be damaged.
-        columns = {name: values[known] for name, values in columns.items()}
+        sources, targets = _places(table, seeds, starts)
+        for name, values in _results_in(table, stored).items():
+            columns[name][targets] = values[sources]
+        is_known[targets] = True
+    if not is_known.all():  # A file has turned out to be damaged.
+        columns = {name: values[is_known] for name, values in columns.items()}
     return columns, every_seed
+
+
+def _seeds_of(key: str, trials: Trials, failed: Mapping[str, Seeds]) -> Seeds:
+    if key not in failed:
+        return trials.seeds[key]
+    return distinct([failed[key], trials.seeds.get(key, failed[key])])
+
+
+def _as_failures(kind: Kind, cells: Sequence[_Cell], sizes: Sequence[int]) -> dict[str, np.ndarray]:
+    """The columns before any run is read. `seed` and `run` are still to be filled."""
+    count = sum(sizes)
+    columns = {
+        name: np.full(count, value, dtype)
+        for name, (dtype, value) in (_stored(kind) | _DERIVED).items()
+    }
+    return columns | {
+        "configuration": np.repeat(np.array([c.configuration for c in cells], np.int32), sizes),
+        "arm": np.repeat(np.array([cell.arm for cell in cells], np.int16), sizes),
+        "seed": np.empty(count, np.int32),
+        "run": np.empty(count, np.int32),
+    }
+
+
+def _places(
+    table: pa.Table, seeds: Mapping[str, Seeds], starts: Mapping[str, Sequence[int]]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Rows of `table`, and the row of the columns that each goes to."""
+    own_seeds = table["seed"].to_numpy()
+    sources = [np.empty(0, int)]
+    targets = [np.empty(0, int)]
+    for key, rows in rows_by_key(table).items():
+        places = np.searchsorted(seeds[key], own_seeds[rows]).clip(max=len(seeds[key]) - 1)
+        is_indexed = seeds[key][places] == own_seeds[rows]  # A running study has added others.
+        for start in starts[key]:
+            sources.append(rows[is_indexed])
+            targets.append(start + places[is_indexed])
+    return np.concatenate(sources), np.concatenate(targets)
 
 
 def _union(seeds: Sequence[Seeds]) -> Seeds:

@@ -35,27 +35,31 @@ def keeping_if_unsent(study: Folder, name: str, table: pa.Table) -> Iterator[Non
 def send_unsent(trials: Trials) -> None:
     """Store what waits, less the runs that another machine has solved in the meantime."""
     study = trials.study
-    for kept in sorted(study.unsent.glob("*.parquet")) if study.unsent else ():
-        log.info("Uploading the trials that an earlier run could not: %s.", kept.name)
-        name = f"trials/{kept.name}"
-        with pa.OSFile(str(kept)) as file:
-            table, _ = trials.read_file(pq.ParquetFile(file), None)
-        trials.parts.pop(name, None)
-        if len(new := table.filter(~_are_stored(table, trials))):
-            trials.write_part(name, new)
-        else:
-            study.discard(name)
-        trials.refresh()
-        kept.unlink()
+    if study.unsent:
+        for kept in sorted(study.unsent.glob("*.parquet")):
+            log.info("Uploading the trials that an earlier run could not: %s.", kept.name)
+            name = f"trials/{kept.name}"
+            with pa.OSFile(str(kept)) as file:
+                table, _ = trials.read_file(pq.ParquetFile(file), None)
+            trials.parts.pop(name, None)
+            new = table.filter(~_are_stored(table, trials))
+            if len(new):
+                trials.write_part(name, new)
+            else:
+                study.discard(name)
+            trials.refresh()
+            kept.unlink()
 
 
 def _are_stored(table: pa.Table, trials: Trials) -> np.ndarray:
     stored = np.zeros(len(table), bool)
-    seeds, own_rows = table["seed"].to_numpy(), rows_by_key(table)
+    seeds = table["seed"].to_numpy()
+    own_rows = rows_by_key(table)
     for name, part in trials.parts.items():
         if own_rows.keys() & part.seeds.keys():
             other, _ = trials.read_part(name, ["run_key", "seed"])
-            other_seeds, other_rows = other["seed"].to_numpy(), rows_by_key(other)
+            other_seeds = other["seed"].to_numpy()
+            other_rows = rows_by_key(other)
             for key in own_rows.keys() & other_rows.keys():
                 rows = own_rows[key]
                 stored[rows] |= np.isin(seeds[rows], other_seeds[other_rows[key]])

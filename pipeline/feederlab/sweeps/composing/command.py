@@ -30,7 +30,7 @@ class Command:
         return key in self.keywords or any(typed)
 
     def __str__(self) -> str:
-        """As it would be typed, secrets aside: in the shell, or in Python if it has keywords."""
+        """The command without its secrets: for the shell, or for Python if it has keywords."""
         overrides = [without_secrets(word, one_word=True) for word in self.overrides]
         folder = [str(self.config_dir)] if self.config_dir else []
         name, first = ("tune", [self.tuned]) if self.tuned else ("run", [])

@@ -28,12 +28,12 @@ Choices = dict[str, str | None]
 
 
 class Composed(NamedTuple):
-    """`values` has the settings that a file or the command sets, and `commanded` the latter."""
+    """`values` has the settings that a file or the command sets. `on_command_line` has names."""
 
     study: str
     arms: tuple[Arm, ...]
     values: dict[str, Values]
-    commanded: frozenset[str]
+    on_command_line: frozenset[str]
 
 
 def compose(kind: Kind, command: Command) -> tuple[list[Composed], Keys]:
@@ -45,13 +45,13 @@ def compose(kind: Kind, command: Command) -> tuple[list[Composed], Keys]:
         merged = [(study, of_files | settings) for study, of_files in groups.each(chosen)]
         arms = [_arms(kind, layer.pop("arms", DELETED), arm_files) for _, layer in merged]
         keys = Keys(kind, list(itertools.chain(*arms)))
-        commanded = frozenset(
+        on_command_line = frozenset(
             keys.name(key)
             for key, value in settings.items()
             if key != "arms" and value is not DELETED
         )
         return [
-            Composed(study, own_arms, values, commanded)
+            Composed(study, own_arms, values, on_command_line)
             for (study, layer), own_arms in zip(merged, arms, strict=True)
             for values in resolved(_values(layer, keys), keys)
         ], keys
@@ -90,9 +90,9 @@ class _Groups:
         }
         return groups, {key: value for key, value in layer.items() if key not in groups}
 
-    def each(self, commanded: Layer) -> Iterator[tuple[str, Layer]]:
+    def each(self, on_command_line: Layer) -> Iterator[tuple[str, Layer]]:
         """The study's name and what the files set, for each combination of choices."""
-        for choices in self._combinations(commanded):
+        for choices in self._combinations(on_command_line):
             study, in_files, layer = self._load(choices)
             if "study" in in_files:
                 raise InputError(

@@ -81,7 +81,8 @@ class ConfigFiles:
     def with_defaults(self, name: str, overrides: Sequence[str] = ()) -> list[ConfigFile]:
         """A file and those of its defaults list, each after those that it overrides."""
         parsed, repo = self._loader._parse_overrides_and_create_caching_repo(name, list(overrides))
-        repo, files = _Repository(repo), []
+        repo = _Repository(repo)
+        files = []
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*missing `_self_`")  # It then comes last.
             entries = create_defaults_list(repo, name, parsed, name == self._root, False).defaults

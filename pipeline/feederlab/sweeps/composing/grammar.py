@@ -18,6 +18,7 @@ from feederlab.support.limits import MAX_CONFIGURATIONS, MAX_TRIALS
 from feederlab.support.uris import is_uri
 
 Values = Sequence[Any]
+_SURE_DIGITS = 14  # of a float, after some arithmetic
 
 
 class Typed(str):
@@ -102,7 +103,7 @@ def _swept(override: Override) -> Values:
 def _decimal_range(*ends: float) -> list[float]:
     """Counted in the decimals that were typed, so that 0.1 + 0.2 is the same value as 0.3."""
     # Hydra's sort() moves the ends of a range by a step, in floats, which leaves an error.
-    digits = 14 - math.floor(math.log10(max(map(abs, ends))))
+    digits = _SURE_DIGITS - math.floor(math.log10(max(map(abs, ends))))
     start, stop, step = (Decimal(repr(round(end, digits))) for end in ends)
     step = step or Decimal(repr(ends[2]))
     return [float(start + count * step) for count in range(math.ceil((stop - start) / step))]

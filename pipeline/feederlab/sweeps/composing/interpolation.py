@@ -31,7 +31,8 @@ def resolved(values: dict[str, Values], keys: Keys) -> Iterator[dict[str, Values
     if math.prod(len(axis[: _MOST_VALUES + 1]) for axis in named.values()) > _MOST_VALUES:
         raise InputError(f"Interpolations may refer to at most {_MOST_VALUES:,} swept values.")
     for row in itertools.product(*named.values()):
-        point, config = dict(zip(named, row, strict=True)), OmegaConf.create()
+        point = dict(zip(named, row, strict=True))
+        config = OmegaConf.create()
         for name in keys.rules:
             OmegaConf.update(config, keys.key(name), point.get(name, keys.default(name)))
         config["pending values"] = {name: list(axis) for name, axis in pending.items()}

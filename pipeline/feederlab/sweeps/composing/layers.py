@@ -29,8 +29,8 @@ def of_command(overrides: Sequence[str], keywords: Mapping[str, Any], multirun: 
             raise InputError(f"{word!r} is not an override: it must look like n_ports=60.")
         layer[key] = DELETED if word.startswith("~") else Typed(text)
     layer |= _flat(keywords)
-    for key in (key for key in _FOLDERS if "out" in layer and key in layer):
-        if str(layer[key]) != str(layer["out"]):
+    for key in _FOLDERS:
+        if "out" in layer and key in layer and str(layer[key]) != str(layer["out"]):
             raise InputError(f"out and {key} both name the study's folder: give one of them.")
     layer, swept = _without_hydra(layer, multirun)
     for key in filter(unsupported.is_of_hydra, layer):

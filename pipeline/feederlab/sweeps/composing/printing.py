@@ -32,7 +32,7 @@ def as_yaml(config: Config) -> str:
 
 
 def _document(kind: Kind, composed: Composed, values: Grid) -> str:
-    values = kind.as_printed(values, composed.commanded)
+    values = kind.as_printed(values, composed.on_command_line)
     free = {name for arm in composed.arms for name in arm.free}
     differing = free - shared_defaults(kind, composed.arms).keys()
     tree: dict[str, Any] = {"arms": [arm.name for arm in composed.arms], "seed": None}

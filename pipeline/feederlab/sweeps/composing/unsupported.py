@@ -53,9 +53,11 @@ def warn(key: str, file: str) -> None:
 
 
 def refuse_flags(words: Iterable[str]) -> None:
-    for flag in (word.partition("=")[0] for word in words):
-        for advice in (advice for flags, advice in _FLAGS.items() if flag in flags):
-            raise InputError(f"Hydra's {flag} is not supported. {advice}")
+    for word in words:
+        flag, _, _ = word.partition("=")
+        for flags, advice in _FLAGS.items():
+            if flag in flags:
+                raise InputError(f"Hydra's {flag} is not supported. {advice}")
 
 
 def refuse_plugin_in(error: str) -> None:

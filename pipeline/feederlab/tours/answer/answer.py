@@ -112,7 +112,8 @@ class Answer:
         check_route_target(path, [*WRITERS, *PICTURES], self.ports)
         if not self.tours:
             raise FeederlabError("There is no route to save.")
-        kind, schedules = path.suffix.lower(), [tour.schedule for tour in self.tours]
+        kind = path.suffix.lower()
+        schedules = [tour.schedule for tour in self.tours]
         try:
             with replacing(path) as draft:
                 if kind in PICTURES:

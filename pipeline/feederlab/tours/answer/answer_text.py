@@ -5,10 +5,12 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from feederlab.geography.passages import PASSAGES
-from feederlab.support.words import counted
+from feederlab.support.words import counted, listed
 from feederlab.tours.answer.answer import Answer, Tour
 from feederlab.tours.rules.amounts import amount
 from feederlab.tours.rules.hours import time_words
+
+_WIDTH = 96
 
 
 def as_text(answer: Answer) -> str:
@@ -23,7 +25,8 @@ def as_text(answer: Answer) -> str:
     for feeder, tour in enumerate(answer.tours, 1):
         plain = tour.peak_load is None and tour.hours is None
         lines += ["", f"Feeder {feeder}: {', '.join(_figures(answer, tour))}"]
-        lines += [f"  {line}" for line in (_calls if plain else _schedule)(answer, tour)]
+        calls = _calls(answer, tour) if plain else _schedule(answer, tour)
+        lines += [f"  {line}" for line in calls]
         if tour.passages:
             lines.append(f"  Through {_titles(tour.passages)}.")
     closed = f", without {_titles(answer.ports.avoid)}" if answer.ports.avoid else ""
@@ -35,11 +38,12 @@ def as_text(answer: Answer) -> str:
 
 
 def _titles(passages: Sequence[str]) -> str:
-    return " and ".join(", ".join(PASSAGES[key].title for key in passages).rsplit(", ", 1))
+    return listed([PASSAGES[key].title for key in passages], most=len(PASSAGES))
 
 
 def _figures(answer: Answer, tour: Tour) -> Iterator[str]:
-    ports, words = answer.ports, time_words(answer.ports)
+    ports = answer.ports
+    words = time_words(answer.ports)
     yield f"{amount(tour.length)} {ports.unit}"
     if answer.d_max < math.inf and not words.uses_up_d_max:
         yield f"{amount(max(0, answer.d_max - tour.length))} {ports.unit} of its range left"
@@ -55,7 +59,7 @@ def _calls(answer: Answer, tour: Tour) -> list[str]:
     """Lines break between ports, never inside a name."""
     hub = answer.ports.names[0]
     calls = " -> ".join(name.replace(" ", "\0") for name in (hub, *tour.ports, hub))
-    wrapped = textwrap.wrap(calls, 96, break_long_words=False, break_on_hyphens=False)
+    wrapped = textwrap.wrap(calls, _WIDTH, break_long_words=False, break_on_hyphens=False)
     return [line.replace("\0", " ") for line in wrapped]
 
 

@@ -28,7 +28,7 @@ class Reasons:
     def __init__(self, ports: Ports, instance: Instance) -> None:
         self._ports, self._instance = ports, instance
         self._limits = limits_as_told(instance, ports)
-        self._fleet = counted(instance.max_feeders, "feeder")
+        self._feeders = counted(instance.max_feeders, "feeder")
         self._options = " or ".join(["--max-feeders", *(limit.option for limit in self._limits)])
 
     def none_exists(self, fleet: Fleet | None) -> str:
@@ -51,11 +51,11 @@ class Reasons:
         ]
         if on_ports:
             return " ".join(["No route exists.", *on_ports, *on_the_fleet])
-        reason = f"No route exists: {self._fleet} cannot call at all ports {self._within()}."
+        reason = f"No route exists: {self._feeders} cannot call at all ports {self._within()}."
         return " ".join([reason, *on_the_fleet, self._advice(fleet)])
 
     def none_was_found(self, attempts: Sequence[Route], advice: str) -> str:
-        reason = f"No route was found for {self._fleet} {self._within()}, though one may exist."
+        reason = f"No route was found for {self._feeders} {self._within()}, though one may exist."
         if attempts:
             nearest = min(attempts, key=lambda route: route.excess)
             reason += f" The nearest one needs {' and '.join(self._needs(nearest))}."

@@ -100,8 +100,10 @@ def _from_distances(distance: Floats) -> Floats:
 
 def _frame(axes: Axes, points: Floats, on_map: bool, margin: float) -> None:
     """Show all points, with a mile as long across as it is up."""
-    low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
-    middle, box = (low + high) / 2, axes.get_window_extent()
+    low = np.nanmin(points, axis=0)
+    high = np.nanmax(points, axis=0)
+    middle = (low + high) / 2
+    box = axes.get_window_extent()
     stretch = 1 / np.cos(np.radians(min(abs(middle[1]), 75))) if on_map else 1.0
     shape = np.array([stretch * box.width / box.height, 1])
     reach = shape * (((high - low) / shape).max() or 1) * (0.5 + margin)
@@ -164,10 +166,8 @@ def route_figure(ports: Ports, schedules: Sequence[Schedule]) -> Figure:
     calls = [call for schedule in schedules for call in schedule[1:-1]]
     notes = {c.port: note for c in calls if (note := _note(ports, c.arrival, c.load))}
     draw_route(axes, ports, list(map(ports_of, schedules)), named=True, notes=notes)
-    length, fleet = (
-        sum(schedule[-1].sailed for schedule in schedules),
-        counted(len(schedules), "feeder"),
-    )
+    length = sum(schedule[-1].sailed for schedule in schedules)
+    fleet = counted(len(schedules), "feeder")
     axes.set_title(f"{length:,.6g} {ports.unit} with {fleet} from {ports.names[0]}", size=12)
     if notes and len(ports.names) <= _MOST_NAMED:
         shown = {"time of arrival": calls[0].arrival, "load on leaving": calls[0].load}

@@ -36,7 +36,8 @@ def ports_of(schedule: Schedule) -> list[int]:
 
 def schedule_of(instance: Instance, tour: Sequence[int]) -> Schedule:
     legs = [0.0, *map(instance.distance.item, (0, *tour), (*tour, 0))]
-    aboard, nothing = loads(instance, tour), [None] * len(legs)
+    aboard = loads(instance, tour)
+    nothing = [None] * len(legs)
     has_cargo = instance.deliver.any() or instance.collect.any() or instance.capacity < math.inf
     columns = (
         [0, *tour, 0],

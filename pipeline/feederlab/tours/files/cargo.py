@@ -125,18 +125,20 @@ def _passed_over(
 ) -> Iterator[Remark]:
     """Columns of numbers that might be what the list seems to lack."""
     lacking = [role for role in _TOPICS[topic] if role not in chosen]
-    for column, heading in left.items() if lacking else ():
-        meaning = meaning_of(heading)
-        fits = meaning and meaning.role in (*_TOPICS[topic], topic)
-        if meaning and fits and any(is_number(row.cell(column)) for row in rows):
-            role = meaning.role if meaning.role in lacking else lacking[0]
-            text = f"Column {heading!r} is not read. If it is the {_IN_WORDS[role]}, name it"
-            yield Remark(topic, "warning", f"{text} with --{role}-column.")
+    if lacking:
+        for column, heading in left.items():
+            meaning = meaning_of(heading)
+            fits = meaning and meaning.role in (*_TOPICS[topic], topic)
+            if meaning and fits and any(is_number(row.cell(column)) for row in rows):
+                role = meaning.role if meaning.role in lacking else lacking[0]
+                text = f"Column {heading!r} is not read. If it is the {_IN_WORDS[role]}, name it"
+                yield Remark(topic, "warning", f"{text} with --{role}-column.")
 
 
 def checked_cargo(cargo: Cargo, names: Sequence[str], hub: int) -> Cargo:
     """Only the hub may have an empty cell, and nothing may be negative."""
-    per_port, remarks = dict[str, Floats](), list(cargo.remarks)
+    per_port = dict[str, Floats]()
+    remarks = list(cargo.remarks)
     for topic, roles in _TOPICS.items():
         amounts = {role: cargo.per_port[role].copy() for role in roles if role in cargo.per_port}
         faults = []

@@ -11,6 +11,7 @@ from feederlab.support.arrays import Floats
 from feederlab.support.words import some
 
 _METRICS = {"sea": "by sea", "great-circle": "by great circle", "euclidean": "in straight lines"}
+_SAMPLED_POINTS = 300
 
 
 def what_was_read(listing: Listing, hub: int, file: str) -> str:
@@ -31,13 +32,14 @@ def what_was_read(listing: Listing, hub: int, file: str) -> str:
 def _where(points: Floats) -> str:
     longitudes = np.sort(points[:, 0])
     widest_gap = np.diff(longitudes, append=longitudes[0] + 360).argmax()
-    west, east = longitudes[(widest_gap + 1) % len(points)], longitudes[widest_gap]
+    west = longitudes[(widest_gap + 1) % len(points)]
+    east = longitudes[widest_gap]
     south, north = (
         in_words(round(latitude, 1), "NS") for latitude in (points[:, 1].min(), points[:, 1].max())
     )
     sides = " to ".join(in_words(round(longitude, 1), "EW") for longitude in (west, east))
     box = f"from {south} to {north} and from {sides}"
-    countries = Counter(countries_near(points[:: len(points) // 300 + 1])).most_common()
+    countries = Counter(countries_near(points[:: len(points) // _SAMPLED_POINTS + 1])).most_common()
     if not countries:
         return box
-    return f"{box}, in or near {some([country for country, _ in countries], 4)}"
+    return f"{box}, in or near {some([country for country, _ in countries], most=4)}"

@@ -20,6 +20,7 @@ from feederlab.tours.files.tracks import track
 from feederlab.tours.model.ports import Ports
 
 Schedules = Sequence[Schedule]
+_DECIMALS = 6  # of a degree, which is about 10 cm
 
 
 def _further(schedule: Schedule) -> dict[str, str]:
@@ -30,7 +31,8 @@ def _further(schedule: Schedule) -> dict[str, str]:
 
 
 def _csv(ports: Ports, schedules: Schedules) -> str:
-    text, further = io.StringIO(), _further(schedules[0])
+    text = io.StringIO()
+    further = _further(schedules[0])
     writer = csv.writer(text, lineterminator="\n")
     places = np.empty((len(ports.names), 0)) if ports.coordinates is None else ports.coordinates
     axes = (("longitude", "latitude") if ports.geographic else ("x", "y"))[: places.shape[1]]
@@ -38,7 +40,8 @@ def _csv(ports: Ports, schedules: Schedules) -> str:
     for feeder, schedule in enumerate(schedules, 1):
         for number, call in enumerate(schedule):
             leg, sailed, *more = (f"{getattr(call, n):.12g}" for n in ("leg", "sailed", *further))
-            name, place = not_a_formula(ports.names[call.port]), places[call.port].tolist()
+            name = not_a_formula(ports.names[call.port])
+            place = places[call.port].tolist()
             writer.writerow([feeder, number, name, leg, sailed, ports.unit, *place, *more])
     return text.getvalue()
 
@@ -56,10 +59,12 @@ def _geojson(ports: Ports, schedules: Schedules) -> str:
         tour = ports_of(schedule)
         lines = _cut_at_the_date_line(track(ports, tour))
         shape = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
-        names, length = [ports.names[port] for port in tour], schedule[-1].sailed
+        names = [ports.names[port] for port in tour]
+        length = schedule[-1].sailed
         add(*shape, feeder=feeder, ports=names, length=length, unit=ports.unit)
         for number, call in enumerate(schedule[1:-1], 1):
-            place, name = ports.coordinates[call.port].tolist(), ports.names[call.port]
+            place = ports.coordinates[call.port].tolist()
+            name = ports.names[call.port]
             more = {key: getattr(call, field) for field, key in _further(schedule).items()}
             add("Point", place, name=name, hub=False, feeder=feeder, call=number, **more)
     return (
@@ -69,7 +74,7 @@ def _geojson(ports: Ports, schedules: Schedules) -> str:
 
 def _cut_at_the_date_line(line: Floats) -> list[list[list[float]]]:
     """As RFC 7946 asks, so that no map draws the line around the world."""
-    points = unwrapped(line, 0).round(6).tolist()
+    points = unwrapped(line, 0).round(_DECIMALS).tolist()
     lines, shift = [[points[0]]], 0.0
     for (x0, y0), (x1, y1) in pairwise(points):
         if abs(x1 - shift) > 180:
@@ -78,7 +83,7 @@ def _cut_at_the_date_line(line: Floats) -> list[list[list[float]]]:
             lines[-1].append([edge, y])
             lines.append([[-edge, y]])
             shift += 2 * edge
-        lines[-1].append([round(x1 - shift, 6), y1])
+        lines[-1].append([round(x1 - shift, _DECIMALS), y1])
     return lines
 
 

@@ -62,7 +62,8 @@ class Instance:
     forbidden: NDArray[np.bool_] | None = None
 
     def __post_init__(self) -> None:
-        zeros, fields = _zeros(len(self.distance)), vars(self)
+        zeros = _zeros(len(self.distance))
+        fields = vars(self)
         for name in PER_PORT:
             fields[name] = (
                 zeros if fields[name] is None else np.concatenate([zeros[:1], fields[name][1:]])
@@ -142,7 +143,7 @@ def longest_possible_tour(legs: Floats) -> float:
 
 
 def paper_d_max(distance: Floats, factor: float, max_feeders: int) -> Any:
-    """floor(factor / max_feeders * the largest sum of distances from one port) [43, 48, 49].
+    """floor(factor / max_feeders * the largest sum of distances from one port) (eq. 43, 48, 49).
 
     A stack of tables gives a list.
     """

@@ -12,10 +12,11 @@ SIDE = 50
 _BENDS = 5
 
 Points = NDArray[np.float64]
+_LOWEST_BEND, _BEND_RANGE = 0.2, 0.6  # as shares of the side
 
 
 def uniform(rng: np.random.Generator, n_ports: int) -> Points:
-    """The paper's square [40]."""
+    """The paper's square (eq. 40)."""
     return SIDE * rng.random((n_ports, 2))
 
 
@@ -26,8 +27,9 @@ def clusters(rng: np.random.Generator, n_ports: int, count: int, scatter: float)
 
 def coast(rng: np.random.Generator, n_ports: int, scatter: float) -> Points:
     """A shore of straight stretches from the square's west side to its east side."""
-    bends = SIDE * (0.2 + 0.6 * rng.random(_BENDS + 1))
-    stretch, along = rng.integers(_BENDS, size=n_ports), rng.random(n_ports)
+    bends = SIDE * (_LOWEST_BEND + _BEND_RANGE * rng.random(_BENDS + 1))
+    stretch = rng.integers(_BENDS, size=n_ports)
+    along = rng.random(n_ports)
     x = (stretch + along) * (SIDE / _BENDS)
     y = bends[stretch] + along * (bends[stretch + 1] - bends[stretch])
     return np.column_stack([x, y]) + scatter * rng.standard_normal((n_ports, 2))

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from feederlab.support.arrays import Floats
+from feederlab.support.digests import DIGITS
 from feederlab.tours.model.instance import PER_PORT
 
 
@@ -61,7 +62,7 @@ class Ports:
 
     @property
     def per_port(self) -> dict[str, Any]:
-        """Those of `deliver`, `collect` and `stay` that it has."""
+        """`deliver`, `collect` and `stay` by name, as far as it has them."""
         return {name: amounts for name in PER_PORT if (amounts := getattr(self, name)) is not None}
 
     @property
@@ -88,7 +89,7 @@ class Ports:
         content.update(np.ascontiguousarray(self.distance, "<f8").data)
         for name, values in self.per_port.items():
             content.update(name.encode() + np.asarray(values, "<f8").tobytes())
-        return content.hexdigest()[:16]
+        return content.hexdigest()[:DIGITS]
 
     def take(self, order: NDArray[np.intp]) -> "Ports":
         """The ports at the indices `order`; its first becomes the hub."""

@@ -51,7 +51,7 @@ class Route(NamedTuple):
         return max(self.tour_lengths) - min(self.tour_lengths)
 
     def fitness(self, penalty: float, balance: float = 0.0) -> float:
-        """The sum of d + penalty * max(0, d - d_max) [21-25], plus balance * spread."""
+        """The sum of d + penalty * max(0, d - d_max) (eq. 21-25), plus balance * spread."""
         unevenness = balance * self.spread if balance else 0.0
         return self.cost + penalty * self.excess + unevenness
 

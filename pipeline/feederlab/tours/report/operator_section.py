@@ -30,7 +30,8 @@ def operators_section(table: pd.DataFrame) -> Iterator[Section]:
 
 def operator_grid(table: pd.DataFrame) -> Figure:
     """A row per arm and a column per operator: its mean share for one place in the brood."""
-    arms, operators = table["arm"].unique(), table["operator"].unique()
+    arms = table["arm"].unique()
+    operators = table["operator"].unique()
     has_many = len(operators) > 7
     left = 0.4 + 0.085 * max(map(len, arms))
     shape = (2, 1) if has_many else (1, 2)

@@ -2,10 +2,13 @@
 
 import math
 
+_DIGITS = 6
+_LAST_BITS = 1e-12
+
 
 def amount(value: float) -> str:
     """Six digits, or all before the point."""
-    return f"{value:.0f}" if 1e5 <= value < 1e15 else f"{value:.6g}"
+    return f"{value:.0f}" if 10 ** (_DIGITS - 1) <= value < 1e15 else f"{value:.{_DIGITS}g}"
 
 
 def with_unit(value: float, unit: str) -> str:
@@ -15,6 +18,7 @@ def with_unit(value: float, unit: str) -> str:
 def rounded_up(value: float) -> str:
     """So that the number shown is enough when it is typed back in."""
     shown = amount(value)
-    if float(shown) < value * (1 - 1e-12):
-        shown = amount(float(shown) + min(1.0, 10.0 ** (math.floor(math.log10(value)) - 5)))
+    if float(shown) < value * (1 - _LAST_BITS):
+        last_digit = min(1.0, 10.0 ** (math.floor(math.log10(value)) + 1 - _DIGITS))
+        shown = amount(float(shown) + last_digit)
     return shown

@@ -17,7 +17,8 @@ from feederlab.tours.rules.load import LoadLimit
 def check_route(instance: Instance, tours: Iterable[Sequence[int]]) -> Route:
     """Measure `tours` against every limit, and raise unless they call at every port once."""
     route = tuple([tuple(map(int, tour)) for tour in tours])
-    calls, ports = sorted(chain.from_iterable(route)), range(1, instance.n_ports)
+    calls = sorted(chain.from_iterable(route))
+    ports = range(1, instance.n_ports)
     if calls != list(ports):
         raise BrokenRouteError(_what_is_wrong(calls, ports))
     if not all(route):

@@ -94,13 +94,13 @@ def instance_on(ports: Ports, asked: Constraints, d_max: float | None = None) ->
 
 
 def features_of(asked: Constraints, ports: Ports | None) -> tuple[str, ...]:
-    """Those of any such instance. Two of its ports are enough to tell, and any finite d_max."""
+    """The `features` of any such instance. Two ports and any finite d_max are enough to tell."""
     two = ports.take(np.arange(2)) if ports else _TWO_PORTS
     return instance_on(two, asked, d_max=asked.d_max or 1.0).features
 
 
 def limits_as_told(instance: Instance, ports: Ports) -> list[Limit]:
-    """Those that the instance has, as its user knows them."""
+    """The instance's finite limits, in the terms in which its user gave them."""
     limits = [limit(instance) for limit in LIMITS]
     if DistanceWithService.applies(instance, ports):
         others = [limit for limit in limits if not isinstance(limit, DistanceLimit | HourLimit)]

@@ -63,7 +63,7 @@ def time_words(ports: Ports) -> TimeWords:
 
 
 def hour_fields(asked: HourSettings, ports: Ports, d_max: float) -> dict[str, Any]:
-    """Those of an `Instance`."""
+    """The fields of an `Instance` that are about time."""
     speed, max_hours = asked.speed, asked.max_hours or math.inf
     if ports.stay_is_distance:
         speed, max_hours = 1.0, asked.max_hours or d_max

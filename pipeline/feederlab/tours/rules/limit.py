@@ -18,7 +18,7 @@ class Limit(ABC):
     """One limit of one instance.
 
     Attributes:
-        option: That of `solve` which raises it.
+        option: The option of `solve` that sets it, such as --max-hours.
         needs: What a route would need, with braces for the value.
     """
 
@@ -58,7 +58,7 @@ class Limit(ABC):
 
     @abstractmethod
     def in_words(self, ports: Ports) -> str:
-        """As it follows "within"."""
+        """The limit as a phrase, such as "168 hours"."""
 
     @abstractmethod
     def on_ports_beyond(self, ports: Ports, needed: Mapping[int, float]) -> str:
@@ -71,8 +71,8 @@ class Limit(ABC):
     def _naming(self, fault: str, ports: Ports, needed: Mapping[int, float]) -> str:
         worst_first = sorted(needed, key=lambda port: -needed[port])
         names = [f"{ports.names[port]} (needs {rounded_up(needed[port])})" for port in worst_first]
-        most = rounded_up(needed[worst_first[0]])
-        return f"{fault}: {some(names, MOST_PORTS_NAMED)}. Raise {self.option} to at least {most}"
+        enough = rounded_up(needed[worst_first[0]])
+        return f"{fault}: {some(names, MOST_PORTS_NAMED)}. Raise {self.option} to at least {enough}"
 
     def _out_of_reach(self, within: str, ports: Ports, needed: Mapping[int, float]) -> str:
         fault = f"Out of reach from {ports.names[0]} and back within {within}"

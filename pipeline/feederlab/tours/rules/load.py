@@ -29,7 +29,7 @@ class LoadSettings(Checked):
 
 
 def load_fields(asked: LoadSettings, ports: Ports) -> dict[str, Any]:
-    """Those of an `Instance`."""
+    """The fields of an `Instance` that are about cargo."""
     capacity = (asked.capacity or ports.capacity) if ports.has_cargo else None
     return {"deliver": ports.deliver, "collect": ports.collect, "capacity": capacity or math.inf}
 

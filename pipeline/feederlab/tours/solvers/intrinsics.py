@@ -88,7 +88,9 @@ def clock(_: Any) -> Any:
     """What time.monotonic() would give, without the GIL. It is 0 where C has no clock_gettime."""
 
     def emit(_: Any, builder: Any, *__: Any) -> Any:
-        word, number, real = ir.IntType(64), ir.IntType(32), ir.DoubleType()
+        word = ir.IntType(64)
+        number = ir.IntType(32)
+        real = ir.DoubleType()
         if not hasattr(time, "CLOCK_MONOTONIC"):
             return real(0)
         timespec = cgutils.alloca_once(builder, word, 2)

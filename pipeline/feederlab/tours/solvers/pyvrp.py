@@ -60,7 +60,8 @@ class Pyvrp(TourSolver[PyvrpSettings]):
     ) -> Solution:
         budget = Budget(settings.pyvrp_iterations, settings.time_limit)
 
-        scale, trace = _scale(instance), list[tuple[float, int]]()
+        scale = _scale(instance)
+        trace = list[tuple[float, int]]()
 
         def stop(best_cost: int) -> bool:
             if best_cost < (trace[-1][1] if trace else _INFEASIBLE):
@@ -130,7 +131,8 @@ def _down(limit: float, scale: float) -> int:
 
 def _problem(instance: Instance, scale: float) -> Any:
     """Amounts are rounded up and limits down, so that what PyVRP takes as feasible truly is."""
-    n_ports, distance = instance.n_ports, _up(instance.distance, scale)
+    n_ports = instance.n_ports
+    distance = _up(instance.distance, scale)
     np.fill_diagonal(distance, 0)
     fleet: dict[str, Any] = {"max_distance": _down(instance.limit, scale)}
     calls: dict[str, list[Any]] = {}

@@ -25,7 +25,8 @@ class PortCopies(InputFiles):
         }
 
     def from_arrays(self, arrays: Mapping[str, Any]) -> Ports:
-        about, coordinates = json.loads(arrays["about"].item()), arrays["coordinates"]
+        about = json.loads(arrays["about"].item())
+        coordinates = arrays["coordinates"]
         return Ports(
             names=tuple(about.pop("names")),
             distance=arrays["distance"],

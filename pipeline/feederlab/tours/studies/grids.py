@@ -45,12 +45,12 @@ class Part(NamedTuple):
 
 
 def parts(
-    grid: Grid, path: str | None, commanded: frozenset[str], files: PortFiles
+    grid: Grid, path: str | None, on_command_line: frozenset[str], files: PortFiles
 ) -> Iterator[Part]:
-    """Those on one ports file, or on generated ports."""
+    """Split the grid of one ports file, or of generated ports."""
     for layout, limit, *deciding in itertools.product(
         grid["layout"],
-        limits(grid, commanded),
+        limits(grid, on_command_line),
         *(_with_and_without(grid[name]) for name in DECIDE_WHAT_COUNTS),
     ):
         chosen: Grid = grid | limit | {"layout": [layout or "uniform"]}
@@ -68,7 +68,7 @@ def parts(
             for options in _each_hub(
                 path, FileOptions(**dict(zip(OF_A_FILE, row, strict=True))), files
             ):
-                yield _from_file(chosen, path, options, commanded, files)
+                yield _from_file(chosen, path, options, on_command_line, files)
 
 
 def _with_and_without(values: Sequence[Any]) -> list[list[Any]]:
@@ -83,8 +83,9 @@ def _or_else(values: Sequence[Any], default: Any) -> list[Any]:
 def _generated(grid: Grid, some_have_cargo: bool) -> Part:
     if grid["layout"] == ["file"]:
         raise InputError("layout=file needs ports=FILE, the file to draw the ports from.")
-    for name in (name for name in OF_A_FILE if list(grid[name]) != [defaults()[name]]):
-        raise InputError(f"{name}={grid[name][0]} is not allowed without ports=FILE.")
+    for name in OF_A_FILE:
+        if list(grid[name]) != [defaults()[name]]:
+            raise InputError(f"{name}={grid[name][0]} is not allowed without ports=FILE.")
     if grid["d_max"] == grid["d_max_factor"] == [None]:
         grid["d_max_factor"] = [float(defaults()["d_max_factor"])]
     for name in _OF_GENERATED_CARGO:
@@ -96,8 +97,11 @@ def _generated(grid: Grid, some_have_cargo: bool) -> Part:
 
 def _part(grid: Grid, as_given: dict[str, Any], ports: Ports | None) -> Part:
     grid = grid | {"max_feeders": _or_else(grid["max_feeders"], fleet_of(ports))}
-    for name in (name for name, rule in SETTINGS.items() if rule.facts.is_null_at_its_default):
-        grid[name] = list(dict.fromkeys(None if v == defaults()[name] else v for v in grid[name]))
+    for name, rule in SETTINGS.items():
+        if rule.facts.is_null_at_its_default:
+            grid[name] = list(
+                dict.fromkeys(None if v == defaults()[name] else v for v in grid[name])
+            )
     # The checks ask only whether a constraint is null, infinite or neither.
     cases = {
         name: {(v is None, v == math.inf, isinstance(v, str)): v for v in grid[name]}.values()
@@ -115,16 +119,17 @@ def _part(grid: Grid, as_given: dict[str, Any], ports: Ports | None) -> Part:
         ports = only_what_counts(ports, every[0])
         grid["ports_digest"] = [ports.digest()]
         if not ports.has_cargo:
-            grid["capacity"], every = [None], [replace(asked, capacity=None) for asked in every]
+            grid["capacity"] = [None]
+            every = [replace(asked, capacity=None) for asked in every]
     features = dict.fromkeys(name for asked in every for name in features_of(asked, ports))
     return Part(grid, as_given, ports, list(features), remarks)
 
 
-def limits(grid: Grid, commanded: frozenset[str]) -> Iterator[Grid]:
+def limits(grid: Grid, on_command_line: frozenset[str]) -> Iterator[Grid]:
     """d_max and d_max_factor exclude each other; the command's choice wins over a study's."""
     both = ("d_max", "d_max_factor")
     given = [name for name in both if grid[name] != [None]]
-    chosen = [name for name in given if name in commanded] or given or ["d_max"]
+    chosen = [name for name in given if name in on_command_line] or given or ["d_max"]
     if len(chosen) > 1:
         raise InputError("d_max and d_max_factor are both set: a study takes one or the other.")
     for part in _with_and_without(grid[chosen[0]]):
@@ -142,15 +147,16 @@ def _each_hub(path: str, options: FileOptions, files: PortFiles) -> list[FileOpt
 
 
 def _from_file(
-    grid: Grid, path: str, options: FileOptions, commanded: frozenset[str], files: PortFiles
+    grid: Grid, path: str, options: FileOptions, on_command_line: frozenset[str], files: PortFiles
 ) -> Part:
     (layout,) = grid["layout"]
     if layout not in ("uniform", "file"):
         raise InputError(f"layout={layout} is not allowed with ports={path}: it must be file.")
     if options.hub is not None and list(grid["hub_position"]) != ["random"]:
         raise InputError(f"hub={options.hub} and hub_position both choose the hub: give one.")
-    for name in (name for name in _OF_GENERATED_CARGO if grid[name] != [None]):
-        raise InputError(f"{name} is not allowed with ports={path}: a file has its own cargo.")
+    for name in _OF_GENERATED_CARGO:
+        if grid[name] != [None]:
+            raise InputError(f"{name} is not allowed with ports={path}: a file has its own cargo.")
     ports = files.read(path, options)
     size = len(ports.names)
     if layout == "file" and max(grid["n_ports"]) > size:
@@ -158,7 +164,7 @@ def _from_file(
             f"n_ports={max(grid['n_ports'])} is not allowed: {path} has only {size} ports."
         )
     if layout != "file":
-        if "n_ports" in commanded and list(grid["n_ports"]) != [size]:
+        if "n_ports" in on_command_line and list(grid["n_ports"]) != [size]:
             raise InputError(
                 f"n_ports={grid['n_ports'][0]} is not allowed: {path} has {size} ports. "
                 "Leave n_ports out, or add layout=file to draw that many from it."
@@ -180,9 +186,9 @@ def _from_file(
     )
 
 
-def check_layout_keys(commanded: frozenset[str], grids: Sequence[Grid]) -> None:
+def check_layout_keys(on_command_line: frozenset[str], grids: Sequence[Grid]) -> None:
     """Refuse a key of the command that none of its layouts has."""
-    for name in commanded.intersection(_OF_A_LAYOUT):
+    for name in on_command_line.intersection(_OF_A_LAYOUT):
         if all(grid[name] == [None] for grid in grids):
             layouts = SETTINGS["layout"].options
             key = name.replace("_", ".")
@@ -190,9 +196,9 @@ def check_layout_keys(commanded: frozenset[str], grids: Sequence[Grid]) -> None:
             raise InputError(f"{key} is not allowed here: it needs layout={' or '.join(having)}.")
 
 
-def as_printed(grid: Grid, commanded: frozenset[str]) -> Grid:
+def as_printed(grid: Grid, on_command_line: frozenset[str]) -> Grid:
     """With those defaults filled in that depend on other settings."""
-    grid, ways = dict(grid), list(limits(grid, commanded))
+    grid, ways = dict(grid), list(limits(grid, on_command_line))
     for name in ("d_max", "d_max_factor"):
         grid[name] = list(dict.fromkeys(value for way in ways for value in way[name]))
     if grid["ports"] != [None]:

@@ -26,7 +26,8 @@ class PortFiles:
     def __init__(self, earlier: "Measured") -> None:
         self._earlier = earlier
         self._kept: dict[tuple[str, FileOptions], Ports] = {}
-        self._bytes, self._said = 0, set[str]()
+        self._bytes = 0
+        self._said = set[str]()
 
     def read(self, path: str, options: FileOptions) -> Ports:
         if (path, options) not in self._kept:

@@ -51,8 +51,10 @@ class TourProblems(Problems):
                 found[given] = False
         return found
 
-    def of(self, grid: Grid, path: str | None, commanded: frozenset[str]) -> Iterator[Problem]:
-        for part in parts(grid, path, commanded, self._files):
+    def of(
+        self, grid: Grid, path: str | None, on_command_line: frozenset[str]
+    ) -> Iterator[Problem]:
+        for part in parts(grid, path, on_command_line, self._files):
             self._grids.append(part.grid)
             self._remarks += part.remarks
             if path is None or part.ports is None:
@@ -75,8 +77,8 @@ class TourProblems(Problems):
             raise InputError(f"{path} changed while it was being read. Run the command again.")
         return ports
 
-    def finish(self, commanded: frozenset[str]) -> None:
-        check_layout_keys(commanded, self._grids)
+    def finish(self, on_command_line: frozenset[str]) -> None:
+        check_layout_keys(on_command_line, self._grids)
         if len(self._read_as) <= _MOST_FILES_TOLD:
             for line in self._read_as.values():
                 log.info("%s", line)

@@ -29,6 +29,9 @@ from feederlab.tours.studies.port_files import PortFiles
 log = logging.getLogger(__name__)
 
 _LIMITS = ("d_max", "load_limit", "duration_limit", "objective")
+_ROUNDING = 1e-9
+_MOST_PATH_PARTS = 4
+_MOST_DECIMALS = 3
 
 
 class RecordFinder:
@@ -50,15 +53,14 @@ class RecordFinder:
     ) -> BestKnown | None:
         if settings["layout"]:  # Each seed has ports of its own.
             return None
-        file, instance = absolute(path), instance_of(settings, ports_of_trial(settings, 0, ports))
+        file = absolute(path)
+        instance = instance_of(settings, ports_of_trial(settings, 0, ports))
         if stated := _entry(self._given, file, instance):
             return self._checked(stated, self._table or "", file, instance)
         self._unlisted |= {file.name: None} if self._table else {}
         table, listed = self._table_beside(file.parent)
-        stated, solution = (
-            _entry(listed, file, instance),
-            records.solution_beside(Path(path).expanduser()),
-        )
+        stated = _entry(listed, file, instance)
+        solution = records.solution_beside(Path(path).expanduser())
         if not (stated or solution):
             return None
         if not _is_as_published(instance, ports, options, settings):
@@ -69,7 +71,7 @@ class RecordFinder:
             self._measured(solution, path, options, instance, ports) if solution else None,
         ]
         known = [record for record in found if record]
-        if len(known) == 2 and known[1].cost < known[0].cost - known[0].slack - 1e-9:
+        if len(known) == 2 and known[1].cost < known[0].cost - known[0].slack - _ROUNDING:
             self._warn(f"{solution} is shorter than {table} says, and is taken as the record.")
             return known[1]
         return known[0] if known else None
@@ -83,14 +85,15 @@ class RecordFinder:
             log.warning(
                 "The records beside %s are not used where the study changes the problem. "
                 "To use some all the same, name a table of them with best_known=FILE.",
-                some(list(self._changed), 4),
+                some(list(self._changed), most=4),
             )
 
     def _warn(self, text: str) -> None:
         self._warnings[text] = None
 
     def _table_beside(self, folder: Path) -> tuple[str, dict[str, list[Stated]]]:
-        for path in (folder / name for name in records.TABLES):
+        for name in records.TABLES:
+            path = folder / name
             if path not in self._beside:
                 self._beside[path] = records.read_table(path) if path.is_file() else {}
             if self._beside[path]:
@@ -164,7 +167,7 @@ class RecordFinder:
         for up in range(halves.sum() + 1):
             way = f"from rounding up {up} of its {halves.sum()} legs that end in .5"
             yield way, np.floor(true + 0.5 * ~halves).sum() + up
-        for places in range(4):
+        for places in range(_MOST_DECIMALS + 1):
             scale = 10.0**places
             to = f"to {counted(places, 'decimal')}" if places else "to whole numbers"
             for way, legs in (("", true * scale + 0.5), ("down ", true * scale)):
@@ -180,12 +183,12 @@ class RecordFinder:
 def _agrees(length: float, stated: Stated) -> bool:
     """A whole cost on whole distances must be the very same."""
     slack = 0.5 * stated.step if length % 1 else 0.0
-    return math.isclose(length, stated.length, rel_tol=1e-9, abs_tol=slack)
+    return math.isclose(length, stated.length, rel_tol=_ROUNDING, abs_tol=slack)
 
 
 def _entry(table: dict[str, list[Stated]], file: Path, instance: Instance) -> Stated | None:
     """By the longest end of the file's path that is listed, with or without its extension."""
-    for count in range(min(len(file.parts), 4), 0, -1):
+    for count in range(min(len(file.parts), _MOST_PATH_PARTS), 0, -1):
         for path in (file, file.with_suffix("")):
             for stated in table.get("/".join(path.parts[-count:]).casefold(), ()):
                 if stated.feeders in (None, instance.max_feeders):

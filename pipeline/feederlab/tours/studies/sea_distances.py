@@ -27,7 +27,8 @@ def measured_in(kind: Kind, out: Path | str) -> "Measured":
 
     @cache
     def digests() -> dict[tuple[bytes, tuple[str, ...]], str]:
-        study, found = open_folder(out), {}
+        study = open_folder(out)
+        found = {}
         by_sea = (
             sweep.axes
             for sweep in read_record(study, kind).sweeps

@@ -36,7 +36,7 @@ class Places(Checked):
 
 @dataclass(frozen=True)
 class LayoutOptions(Checked):
-    """Those that only some layouts have."""
+    """The settings that only some layouts have."""
 
     layout_clusters: int | None = setting(
         whole(1, MAX_PORTS, optional=True), decided_by=("layout",), changes_with=("layout", "ports")

@@ -96,7 +96,8 @@ def _records_in(grid: Grid) -> dict[str, list[Stated]]:
     )
     records: dict[str, list[Stated]] = defaultdict(list)
     for row in rows:
-        name, text = row.cell(columns["instance"]), row.cell(columns["length"])
+        name = row.cell(columns["instance"])
+        text = row.cell(columns["length"])
         if not numbers[text] > 0 or not name:
             raise InputError(f"row {row.number} needs an instance, and a length above 0.")
         if grid.separator and any(row.cells[len(header.cells) :]):

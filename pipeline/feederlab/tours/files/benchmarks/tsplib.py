@@ -52,6 +52,8 @@ _PLAIN_TYPES = {
     "CVRPTW",
     "VRPSPDTW",
 }
+_LARGEST_NUMBER = 1e100  # Sums of larger ones might overflow.
+_MOST_DIGITS = 29
 
 
 def is_tsplib(beginning: str) -> bool:
@@ -122,7 +124,8 @@ def _parse(
     for number, line in enumerate(lines, 1):
         line = line.strip(" \t\n\x1a\ufeff\xa0")
         if found := _KEYWORD.fullmatch(line):
-            keyword, line = found[1].upper(), found[2]
+            keyword = found[1].upper()
+            line = found[2]
             if keyword == "EOF":
                 break
             section = keyword if keyword.endswith("_SECTION") else None
@@ -134,7 +137,7 @@ def _parse(
                 values = [float(word.replace(",", ".")) for word in line.split()]
             except ValueError:
                 values = [np.nan]
-            if not (np.abs(values) < 1e100).all():
+            if not (np.abs(values) < _LARGEST_NUMBER).all():
                 raise InputError(f"line {number}, in {section}, is not all numbers: {line[:60]!r}.")
             sections.setdefault(section, array("d")).extend(values)
             if section == "NODE_COORD_SECTION":
@@ -143,24 +146,25 @@ def _parse(
 
 
 def _dimension(text: str) -> int:
-    if not (text.isdecimal() and len(text) < 30 and int(text) > 0):
+    if not (text.isdecimal() and len(text) <= _MOST_DIGITS and int(text) > 0):
         raise InputError(f"DIMENSION {text!r} is not a number of nodes.")
     check_count(int(text))
     return int(text)
 
 
 def _nodes(sections: dict[str, Floats], size: int) -> tuple[list[str], Floats | None]:
-    for name in (name for name in _READ[:2] if name in sections):
-        if len(sections[name]) != 3 * size:
-            raise InputError(
-                f"{name} has {len(sections[name]):,} numbers, but DIMENSION {size} needs "
-                f"{3 * size:,}: a node's number, x and y on each line."
-            )
-        nodes = sections[name].reshape(size, 3)
-        nodes = nodes[np.argsort(nodes[:, 0])]
-        if len(np.unique(nodes[:, 0])) < size or (nodes[:, 0] % 1).any():
-            raise InputError(f"the nodes of {name} need whole numbers, each a different one.")
-        return [f"{node:.0f}" for node in nodes[:, 0]], nodes[:, 1:]
+    for name in _READ[:2]:
+        if name in sections:
+            if len(sections[name]) != 3 * size:
+                raise InputError(
+                    f"{name} has {len(sections[name]):,} numbers, but DIMENSION {size} needs "
+                    f"{3 * size:,}: a node's number, x and y on each line."
+                )
+            nodes = sections[name].reshape(size, 3)
+            nodes = nodes[np.argsort(nodes[:, 0])]
+            if len(np.unique(nodes[:, 0])) < size or (nodes[:, 0] % 1).any():
+                raise InputError(f"the nodes of {name} need whole numbers, each a different one.")
+            return [f"{node:.0f}" for node in nodes[:, 0]], nodes[:, 1:]
     return [str(node + 1) for node in range(size)], None
 
 

@@ -33,7 +33,8 @@ def cargo_in(
     header: Mapping[str, str], sections: Mapping[str, Floats], names: Sequence[str], depot: int
 ) -> tuple[Cargo, set[str]]:
     """The cargo, and the keywords that it was read from."""
-    cargo, used = Cargo(), set[str]()
+    cargo = Cargo()
+    used = set[str]()
     if _BETWEEN_PORTS.search(header.get("TYPE", "")):
         return cargo, used
     for section, role in _ONE_VALUE.items():

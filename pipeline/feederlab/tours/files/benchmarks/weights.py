@@ -8,6 +8,8 @@ from feederlab.errors import InputError
 from feederlab.geography.plane import euclidean
 from feederlab.support.arrays import Floats
 
+_TSPLIB_EARTH_KM = 6378.388  # the radius that TSPLIB prescribes
+
 
 def geo_degrees(points: Floats) -> Floats:
     """GEO writes 53°32' as 53.32."""
@@ -17,8 +19,10 @@ def geo_degrees(points: Floats) -> Floats:
 
 def _geo(points: Floats) -> Floats:
     lat, lon = (3.141592 * geo_degrees(points) / 180).T  # TSPLIB's own pi
-    q1, q2, q3 = np.cos(lon[:, None] - lon), np.cos(lat[:, None] - lat), np.cos(lat[:, None] + lat)
-    return 6378.388 * np.arccos(np.clip(0.5 * ((1 + q1) * q2 - (1 - q1) * q3), -1, 1))
+    q1 = np.cos(lon[:, None] - lon)
+    q2 = np.cos(lat[:, None] - lat)
+    q3 = np.cos(lat[:, None] + lat)
+    return _TSPLIB_EARTH_KM * np.arccos(np.clip(0.5 * ((1 + q1) * q2 - (1 - q1) * q3), -1, 1))
 
 
 def _apart(points: Floats) -> list[Floats]:
@@ -75,6 +79,7 @@ def explicit(weights: Floats, form: str, size: int) -> Floats:
     if form == "FULL_MATRIX":
         return weights.reshape(size, size)
     indices, offset = _TRIANGLES[form]
-    distance, (rows, columns) = np.zeros((size, size)), indices(size, offset)
+    distance = np.zeros((size, size))
+    (rows, columns) = indices(size, offset)
     distance[rows, columns] = distance[columns, rows] = weights
     return distance

@@ -81,7 +81,8 @@ def _perturb(
                 break
     if below(rng, 2):
         other = to_index(candidate.pred[other])
-    first, second = to_index(candidate.tour[port]), to_index(candidate.tour[other])
+    first = to_index(candidate.tour[port])
+    second = to_index(candidate.tour[other])
     if first != second:
         push(queue, port)
         push(queue, other)
@@ -152,7 +153,8 @@ def anneal(
         threshold = before + stage.temperature * stage.mean_leg * exponential(rng)
 
         searched = _happens(rng, strategy.local_search_percent)
-        centre, slack = 1 + below(rng, len(data.distance) - 1), strategy.slack
+        centre = 1 + below(rng, len(data.distance) - 1)
+        slack = strategy.slack
         if _happens(rng, strategy.perturbation_percent):
             slack = _SLACK_AFTER_PERTURBATION
             _perturb(data, candidate, sums, queue, rng, centre)

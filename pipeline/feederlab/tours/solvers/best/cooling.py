@@ -28,7 +28,9 @@ class Cooling:
     """
 
     def __init__(self, instance: Instance, stream: int, budget: Budget) -> None:
-        self.budget, self._data, self._n_ports = budget, problem_data(instance), instance.n_ports
+        self.budget = budget
+        self._data = problem_data(instance)
+        self._n_ports = instance.n_ports
         self._feeders = min(instance.max_feeders, instance.n_ports - 1)
         self._rng = np.array([stream], np.uint64)
         self.best = Incumbent.empty(self._n_ports + self._feeders, instance.objective == "longest")
@@ -44,7 +46,8 @@ class Cooling:
         penalties = first_penalties(
             data, strategy, self._least_longest if best.by_longest else data.limit
         )
-        start, before = (budget.progress() if budget.iterations else 0.0), budget.iterations
+        start = budget.progress() if budget.iterations else 0.0
+        before = budget.iterations
         step = _STAGE_BY_CLOCK
         if budget.count:
             step = int(budget.count * (end - start)) // _STAGES

@@ -44,7 +44,8 @@ def update_incumbent(data: ProblemData, route: LinkedRoute, incumbent: Incumbent
         data, route, Penalties(0.0, 0.0, data.limit, data.duration_limit)
     )
     excess += data.load_price * overload
-    n_ports, feeders = len(data.distance), 0.0
+    n_ports = len(data.distance)
+    feeders = 0.0
     for hub in range(n_ports, n_ports + route.tours_used[0]):
         feeders += route.succ[hub] != hub
     score = excess, longest_tour(route) if incumbent.by_longest else length, length, feeders

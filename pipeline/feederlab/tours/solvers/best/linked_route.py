@@ -71,7 +71,8 @@ class PrefixSums(NamedTuple):
 
 
 def tours_of(succ: NDArray[np.uint16], n_ports: int) -> Tours:
-    following, tours = succ.tolist(), []
+    following = succ.tolist()
+    tours = []
     for port in following[n_ports:]:
         calls = []
         while port < n_ports:
@@ -102,10 +103,12 @@ def relocate(
     """Move the ports after node `cut`, up to `last`, behind node `to`. Then call `update_tour`."""
     if cut == last:
         return
-    head, tail = to_index(route.succ[cut]), last
+    head = to_index(route.succ[cut])
+    tail = last
     link(data, route, cut, route.succ[last])
     if reverse:
-        node, following = head, to_index(route.succ[head])
+        node = head
+        following = to_index(route.succ[head])
         leg, leg_back = route.leg[head], route.leg_back[head]
         while node != last:
             beyond = to_index(route.succ[following])
@@ -122,7 +125,10 @@ def relocate(
 @inline
 def _sum_up(data: ProblemData, route: LinkedRoute, sums: PrefixSums, tour: int) -> None:
     hub = len(data.distance) + tour
-    node, place, out, back = np.uint16(hub), 0, 0.0, 0.0
+    node = np.uint16(hub)
+    place = 0
+    out = 0.0
+    back = 0.0
     while place == 0 or node != hub:
         route.tour[node] = tour
         sums.position[node], sums.forward[node], sums.backward[node] = place, out, back
@@ -138,7 +144,8 @@ def _sum_up(data: ProblemData, route: LinkedRoute, sums: PrefixSums, tour: int) 
 
 @inline
 def _sum_up_calls(data: ProblemData, route: LinkedRoute, sums: PrefixSums, tour: int) -> None:
-    hub, totals = len(data.distance) + tour, route.totals[tour]
+    hub = len(data.distance) + tour
+    totals = route.totals[tour]
     node, load, stay, aboard = route.succ[hub], 0.0, 0.0, 0.0
     while node != hub:
         call = data.calls[node]
@@ -224,7 +231,8 @@ def copy(target: LinkedRoute, source: LinkedRoute) -> None:
     fill(target.length, source.length)
     for tour in range(max(open_tours(source), open_tours(target))):
         target.totals[tour] = source.totals[tour]
-    tours_used, n_ports = source.tours_used[0], len(source.succ) - len(source.length)
+    tours_used = source.tours_used[0]
+    n_ports = len(source.succ) - len(source.length)
     while tours_used and source.succ[n_ports + tours_used - 1] >= n_ports:
         tours_used -= 1
     target.tours_used[0] = source.tours_used[0] = tours_used

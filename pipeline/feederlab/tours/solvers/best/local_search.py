@@ -68,7 +68,8 @@ def _first_improvement(
     breadth = min(_BREADTH, data.nearest_from.shape[1])
     ends = x, to_index(route.succ[x])
     for side in range(2):
-        start, loose = port_at(data, ends[side]), ends[1 - side]
+        start = port_at(data, ends[side])
+        loose = ends[1 - side]
         for rank in range(breadth):
             near = data.nearest_from[start, rank]
             gain = route.leg[x] - data.distance[start, near]
@@ -111,16 +112,15 @@ def local_search(
         y, z = _first_improvement(data, route, sums, x, penalties, TIE * now)
         if y < 0:
             continue
-        first, other, third = (
-            to_index(route.tour[x]),
-            to_index(route.tour[y]),
-            to_index(route.tour[z]),
-        )
+        first = to_index(route.tour[x])
+        other = to_index(route.tour[y])
+        third = to_index(route.tour[z])
         other = third if other == first else other
         update_tour(data, route, sums, first)
         if other != first:
             update_tour(data, route, sums, other)
-        before, now = now, cost(data, route, penalties)
+        before = now
+        now = cost(data, route, penalties)
         if now >= before:
             # Rounding or a peak load can make a loss look like a saving, again and again.
             clear(queue)

@@ -65,7 +65,8 @@ def swap_tails(data: ProblemData, route: LinkedRoute, x: int, y: int, crossed: b
     """Exchange what follows x and y in two tours. If `crossed`, head meets head and tail tail."""
     n_ports = len(data.distance)
     hub_y = n_ports + route.tour[y]
-    last_x, last_y = to_index(route.pred[n_ports + route.tour[x]]), to_index(route.pred[hub_y])
+    last_x = to_index(route.pred[n_ports + route.tour[x]])
+    last_y = to_index(route.pred[hub_y])
     relocate(data, route, x, last_x, y if crossed else last_y, crossed)
     relocate(data, route, hub_y if crossed else y, y if crossed else last_y, x, crossed)
 
@@ -98,7 +99,8 @@ def try_two_opt(
     next_x, next_y = route.succ[x], route.succ[y]
     tail_x = route.length[route.tour[x]] - sums.forward[x] - route.leg[x]
     tail_y = route.length[route.tour[y]] - sums.forward[y] - route.leg[y]
-    calls_x, calls_y = _tail(route, sums, x), _tail(route, sums, y)
+    calls_x = _tail(route, sums, x)
+    calls_y = _tail(route, sums, y)
     first_length = sums.forward[x] + between(data, x, next_y) + tail_y
     two = sums.forward[y] + between(data, y, next_x) + tail_x
     straight = _saving(data, route, x, first_length, _less(calls_y, calls_x), penalties)
@@ -152,7 +154,8 @@ def try_or_opt(
         if within:
             saving = _saving(data, route, x, rest + added, (0.0, 0.0), penalties)
         else:
-            before, with_it = _head(sums, cut), _head(sums, last)
+            before = _head(sums, cut)
+            with_it = _head(sums, last)
             longer = route.length[route.tour[z]] + added
             saving = _saving(data, route, x, rest, _less(before, with_it), penalties)
             saving += _saving(data, route, z, longer, _less(with_it, before), penalties)

@@ -64,7 +64,8 @@ def adapted(data: ProblemData, route: LinkedRoute, stage: Stage, penalties: Pena
     load_price = penalties.load
     if stage.tightening:  # The load must not be outbid.
         load_price *= price / penalties.distance
-    least, most = unit * _LEAST_LOAD_PENALTY, unit * _MOST_PENALTY * max(price, 1.0)
+    least = unit * _LEAST_LOAD_PENALTY
+    most = unit * _MOST_PENALTY * max(price, 1.0)
     return Penalties(
         price, _stepped(load_price, overload > 0, step, least, most), limit, duration_limit
     )

@@ -87,7 +87,8 @@ def ruin_across_tours(
 
     Half of the strings leave a few ports in their middle.
     """
-    n_ports, taken = len(data.distance), 0
+    n_ports = len(data.distance)
+    taken = 0
     longest = min(_LONGEST_ACROSS, max(1, (n_ports - 1) // route.tours_used[0]))
     strings = 1 + below(rng, max(1, 4 * _MEAN_REMOVED // (1 + longest) - 1))
     for rank in range(-1, data.nearest_from.shape[1]):

@@ -51,7 +51,8 @@ class _Tours(NamedTuple):
 def optimum(instance: Instance) -> Solution:
     if is_provably_infeasible(instance):
         return Solution((), proved="infeasible")
-    tours, longest = _tours(instance), None
+    tours = _tours(instance)
+    longest = None
     if instance.objective == "longest":
         longest, _ = _cheapest_partition(tours.length, instance.max_feeders, by_longest=True)
         tours.length[tours.length > longest * (1 + TIE)] = np.inf
@@ -79,7 +80,8 @@ def _sums(values: Floats) -> Floats:
 def _tours(instance: Instance) -> _Tours:
     n_calls = instance.n_ports - 1
     inbound = np.array(instance.distance.T, np.float64, order="C")
-    path, length = np.full((1 << n_calls, n_calls), np.inf), np.full(1 << n_calls, np.inf)
+    path = np.full((1 << n_calls, n_calls), np.inf)
+    length = np.full(1 << n_calls, np.inf)
     _shortest_tours(inbound, float(instance.limit), path, length)
     room = np.minimum(instance.limit, instance.duration_limit - _sums(instance.stay_distance))
     least_peak = np.maximum(_sums(instance.deliver), _sums(instance.collect))
@@ -105,7 +107,8 @@ def _cheapest_partition(
         _partition(tour[:: 1 << gone].copy(), partitions[-1], gone == 0, by_longest, partition)
         partitions.append(partition)
 
-    left, sets = (1 << n_calls) - 1, list[int]()
+    left = (1 << n_calls) - 1
+    sets = list[int]()
     cost = float(partitions[-1].length[left])
     for gone, partition in enumerate(reversed(partitions)):
         if left and cost < np.inf:

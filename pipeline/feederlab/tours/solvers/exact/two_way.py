@@ -25,7 +25,8 @@ def paths(instance: Instance, inbound: Floats, ports: int) -> tuple[list[int], F
 
 def _solved(instance: Instance, inbound: Floats, sets: NDArray[np.intp]) -> tuple[Floats, Floats]:
     most = max(ports.bit_count() for ports in sets.tolist())
-    found, path = np.empty(len(sets)), np.empty((1 << most, most))
+    found = np.empty(len(sets))
+    path = np.empty((1 << most, most))
     cargo = np.array([instance.deliver, instance.collect])
     _shortest(inbound, cargo, float(instance.load_limit), sets, path, found)
     return found, path
@@ -40,7 +41,8 @@ def _shortest(
     path: Floats,
     found: Floats,
 ) -> None:
-    load, members = np.empty(len(path)), np.zeros(path.shape[1], np.int64)
+    load = np.empty(len(path))
+    members = np.zeros(path.shape[1], np.int64)
     legs = np.empty((len(members), len(members)))
     for index, ports in enumerate(sets):
         size, load[0] = 0, 0.0

@@ -48,7 +48,8 @@ def _loop(module: ModuleType, measuring: bool) -> Compiled:
         pool, params, population, children = given
         member, parent = children.first, children.parents
         while member < population.size:
-            word, feeders = children.words[member], head_of(pool, parent).feeders
+            word = children.words[member]
+            feeders = head_of(pool, parent).feeders
             scorer((pool, params, population), options, member, word, parent, feeders)
             member, parent = member + children.step, parent + 1
 
@@ -57,7 +58,8 @@ def _loop(module: ModuleType, measuring: bool) -> Compiled:
 
 def _plain_loop(module: ModuleType) -> Compiled:
     """An operator's least k is its usual one, and as a constant it spares the loop some tests."""
-    loop, least = _loop(module, False), getattr(module, "LEAST_K", 0)
+    loop = _loop(module, False)
+    least = getattr(module, "LEAST_K", 0)
 
     def score(given: tuple[Pool, Parameters, Population, Children], options: Options) -> None:
         if not least or options.k == least:
@@ -130,11 +132,10 @@ def _score_last_steps(
     """Score a range of entries, from the routes and the words that their last steps begin with."""
     pool, params, population = given
     for entry in range(entries[0], entries[1]):
-        children, last = (
-            Children(entry, brood.size, parents, words),
-            brood.first_step[entry + 1] - 1,
-        )
-        operator, options = brood.operator[last], _options(brood, params, last)
+        children = Children(entry, brood.size, parents, words)
+        last = brood.first_step[entry + 1] - 1
+        operator = brood.operator[last]
+        options = _options(brood, params, last)
         _score_plainly(operator, (pool, params, population, children), options)
 
 
@@ -154,7 +155,8 @@ def _score_in_general(given: Given, brood: Brood, parents: int) -> None:
                     pool, brood, params, (first, last), parents + group, word, built + group
                 )
         if params.balance or params.detail:
-            operator, options = brood.operator[last], _options(brood, params, last)
+            operator = brood.operator[last]
+            options = _options(brood, params, last)
             _score_and_measure(operator, (pool, params, population, children), options)
         else:
             _score_last_steps(given, brood, (entry, entry + 1), children.parents, children.words)

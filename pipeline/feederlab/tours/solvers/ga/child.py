@@ -89,7 +89,8 @@ class Child(NamedTuple):
         return self.below(CHANCES) < math.ceil(probability * CHANCES)
 
     def stretch(self, size: int) -> tuple[int, int]:
-        i, j = self.below(size), self.below(size)
+        i = self.below(size)
+        j = self.below(size)
         return min(i, j), max(i, j) + 1
 
     def sample(self) -> Tour:
@@ -140,7 +141,8 @@ class Child(NamedTuple):
         if begin == end:
             return
         pool, state, first, last = self.pool, self.state, tour.start + begin + 1, tour.start + end
-        sailed, link = pool.out[last] - pool.out[first], leg(pool, state.last, pool.port[first])
+        sailed = pool.out[last] - pool.out[first]
+        link = leg(pool, state.last, pool.port[first])
         if self.building:
             out = state.out - pool.out[first] + link
             back = state.back + leg(pool, pool.port[first], state.last) - pool.back[first]
@@ -151,7 +153,8 @@ class Child(NamedTuple):
     def add_reversed(self, tour: Tour, begin: int, end: int) -> None:
         """Go on with the ports `end - 1` down to `begin` of `tour`: at least one."""
         pool, state, first, last = self.pool, self.state, tour.start + end, tour.start + begin + 1
-        sailed, link = pool.back[first] - pool.back[last], leg(pool, state.last, pool.port[first])
+        sailed = pool.back[first] - pool.back[last]
+        link = leg(pool, state.last, pool.port[first])
         if self.building:
             out = state.out + pool.back[first] + link
             back = state.back + leg(pool, pool.port[first], state.last) + pool.out[first]
@@ -163,7 +166,8 @@ class Child(NamedTuple):
     def tail(self, tour: Tour, begin: int) -> None:
         """End with the ports of `tour` from `begin` on, and sail home."""
         pool, state, first = self.pool, self.state, tour.start + begin + 1
-        sailed, link = tour.length - pool.out[first], leg(pool, state.last, pool.port[first])
+        sailed = tour.length - pool.out[first]
+        link = leg(pool, state.last, pool.port[first])
         length = state.out + sailed + link
         if self.building:
             back = state.back + leg(pool, pool.port[first], state.last) - pool.back[first]
@@ -183,7 +187,9 @@ class Child(NamedTuple):
     # For the kernel
 
     def begin(self, word: np.uint64) -> None:
-        pool, state, head = self.pool, self.state, head_of(self.pool, self.parent)
+        pool = self.pool
+        state = self.state
+        head = head_of(self.pool, self.parent)
         state.word, state.dealt = word, 0
         state.tours, state.changed = self.feeders, False
         state.length, state.excess = head.length, head.excess
@@ -205,7 +211,9 @@ class Child(NamedTuple):
 
     def finish(self) -> None:
         """Complete a built child."""
-        pool, state, head = self.pool, self.state, head_of(self.pool, self.target)
+        pool = self.pool
+        state = self.state
+        head = head_of(self.pool, self.target)
         head.feeders, head.length, head.excess = state.tours, state.length, state.excess
         pool.free[0] = state.at
         if state.emptied:

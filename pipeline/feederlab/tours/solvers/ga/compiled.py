@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from feederlab.arms.solution import Solution
-from feederlab.support.jit import specialised, without_dispatch
+from feederlab.support.jit import compiled_overload, specialised
 from feederlab.tours.model.instance import Instance
 from feederlab.tours.solvers.ga.breeding import dispatch_to
 from feederlab.tours.solvers.ga.cargo import cargo_of
@@ -15,7 +15,7 @@ from feederlab.tours.solvers.ga.operators import OPERATORS, Operators
 from feederlab.tours.solvers.ga.pool import BEST, SHORTEST, Pool, tours_of
 from feederlab.tours.solvers.ga.population import Parameters
 from feederlab.tours.solvers.ga.settings import GaSettings
-from feederlab.tours.solvers.ga.workspace import Shape, give_back, load_distances, rounded_up, take
+from feederlab.tours.solvers.ga.workspace import Shape, give_back, load_distances, padded_size, take
 
 
 def warm() -> None:
@@ -41,23 +41,26 @@ def solve(
     distance.setflags(write=False)  # To Numba, a table that can be written is of another type.
     n_ports = len(distance)
     max_feeders = min(instance.max_feeders, n_ports - 1)
-    shape = Shape(rounded_up(n_ports), max_feeders, settings.population, settings.brood, operators)
-    pool, brood, population, counts = workspace = take(shape)
-    limit, scale, one_way = without_dispatch(load_distances)(
+    shape = Shape(padded_size(n_ports), max_feeders, settings.population, settings.brood, operators)
+    workspace = take(shape)
+    pool, brood, population, counts = workspace
+    limit, scale, one_way = compiled_overload(load_distances)(
         distance, float(instance.limit), pool.distance
     )
-    pool = Pool(n_ports, limit, one_way, pool.back if one_way else pool.out, *pool[4:])
+    back = pool.back if one_way else pool.out
+    # This is pool._replace of its first four fields, which would take longer than a small run.
+    pool = Pool(n_ports, limit, one_way, back, *pool[4:])
     params = Parameters(
-        settings.p_merge,
-        settings.penalty,
-        settings.balance,
-        bool(detail),
-        max_feeders,
-        settings.max_iterations,
-        settings.stall_iterations,
-        scale,
+        p_merge=settings.p_merge,
+        penalty=settings.penalty,
+        balance=settings.balance,
+        detail=bool(detail),
+        max_feeders=max_feeders,
+        max_iterations=settings.max_iterations,
+        stall_iterations=settings.stall_iterations,
+        scale=scale,
     )
-    iterations, history, trace = without_dispatch(kernel)(
+    iterations, history, trace = compiled_overload(kernel)(
         (pool, brood, population, counts),
         params,
         cargo_of(instance, scale),

@@ -41,7 +41,8 @@ class Draws:
 
     def stretch(self, size: int) -> tuple[int, int]:
         """The slice from one random position to another, both included."""
-        i, j = self.below(size), self.below(size)
+        i = self.below(size)
+        j = self.below(size)
         return min(i, j), max(i, j) + 1
 
     def sample(self, n: int, k: int) -> Iterator[int]:

@@ -82,7 +82,8 @@ def _select(pool: Pool, population: Population, size: int, parents: int, winners
     """Find each group's winner and copy its parent. List and count those that differ from it."""
     count = 0
     for group in range(population.groups):
-        start, members = group * size, min(size, population.size - group * size)
+        start = group * size
+        members = min(size, population.size - group * size)
         if members == PAPER_SIZE:  # As a constant, it unrolls the loop.
             winner = fittest(population, population.order, start, PAPER_SIZE)
         else:
@@ -99,14 +100,17 @@ def evolve(
     arrays: Workspace, params: Parameters, cargo: Cargo, stream: np.uint64
 ) -> tuple[int, list[tuple[int, float]], list[tuple[float, float]]]:
     """Return I*, the history and the trace. The routes BEST and SHORTEST are left in the pool."""
-    pool, brood = as_pointers(arrays[0]), as_pointers(arrays[1])
-    population, counts = as_pointers(arrays[2]), as_pointers(arrays[3])
+    pool = as_pointers(arrays[0])
+    brood = as_pointers(arrays[1])
+    population = as_pointers(arrays[2])
+    counts = as_pointers(arrays[3])
     clear(pool)  # An earlier run may have used the arrays.
     for e in range(brood.size):
         counts.group_wins[e] = counts.improvements[e] = 0
     best_fitness, least_length, improved_in = np.inf, np.inf, 0
     history, trace = [(0, 0.0)][:0], [(0.0, 0.0)][:0]  # Empty, and of a type that Numba knows.
-    start, span_end = clock(), 0.0
+    start = clock()
+    span_end = 0.0
 
     parents = _NO_PARENTS
     for iteration in range(1, params.max_iterations + 1):

@@ -22,13 +22,15 @@ def _in_turn(brood: Sequence[Chain], entries: Sequence[int]) -> Compiled:
     """Compile the scoring of these children of a parent, one after the other."""
     if not entries:
         return inline_source(lambda given, first, parent, feeders: None)
-    entry, rest = entries[0], _in_turn(brood, entries[1:])
+    entry = entries[0]
+    rest = _in_turn(brood, entries[1:])
     [(operator, k)] = brood[entry]
     scorer = scorer_of(OPERATORS[operator], False)
 
     def score(given: Given, first: int, parent: int, feeders: int) -> None:
         _, params, population = given
-        options, member = Options(k, params.p_merge, params.max_feeders), first + entry
+        options = Options(k, params.p_merge, params.max_feeders)
+        member = first + entry
         scorer(given, options, member, population.word[member], parent, feeders)
         rest(given, first, parent, feeders)
 

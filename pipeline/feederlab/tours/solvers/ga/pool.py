@@ -179,7 +179,8 @@ def _move_to_the_other_half(pool: Pool) -> None:
 def drop_empty_tours(pool: Pool, route: int) -> None:
     kept = 0
     for number in range(head_of(pool, route).feeders):
-        tour, to = tour_of(pool, route, number), tour_of(pool, route, kept)
+        tour = tour_of(pool, route, number)
+        to = tour_of(pool, route, kept)
         to.start, to.size, to.length = tour.start, tour.size, tour.length
         kept += tour.size > 0
     head_of(pool, route).feeders = kept
@@ -191,7 +192,8 @@ def spread_of(pool: Pool, route: int, tours: int) -> float:
     longest, shortest = 0.0, np.inf
     for number in range(tours):
         length = tour_of(pool, route, number).length
-        longest, shortest = max(longest, length), min(shortest, length or np.inf)
+        longest = max(longest, length)
+        shortest = min(shortest, length or np.inf)
     return longest - shortest
 
 

@@ -96,7 +96,7 @@ def set_fitness(
     excess: float,
     spread: float,
 ) -> None:
-    """The sum of d + penalty * max(0, d - d_max) [21-25], plus balance * spread."""
+    """The sum of d + penalty * max(0, d - d_max) (eq. 21-25), plus balance * spread."""
     population.fitness[member] = length + params.penalty * excess + params.balance * spread
     population.length[member] = np.inf if excess else length
 

@@ -32,7 +32,8 @@ def random_route(n_ports: int, feeders: int, draws: Draws) -> list[list[int]]:
     order = [1 + port for port in draws.sample(n_ports - 1, n_ports - 1)]
     route = [[order[0]]]
     for place in range(1, len(order)):
-        cuts_left, gaps_left = feeders - len(route), len(order) - place
+        cuts_left = feeders - len(route)
+        gaps_left = len(order) - place
         if draws.below(gaps_left) < cuts_left:
             route.append([])
         route[-1].append(order[place])
@@ -82,16 +83,16 @@ def measure(
     problem: FixedPoint,
     settings: GaSettings,
 ) -> Individual:
-    """Fitness is the sum of d + penalty * max(0, d - d_max) [21-25], plus balance * spread."""
+    """Fitness is the sum of d + penalty * max(0, d - d_max) (eq. 21-25), plus balance * spread."""
     tours = [sum(map(problem.distance.item, pairwise([0, *tour, 0]))) for tour in route]
     length = max(tours) if instance.objective == "longest" else sum(tours)
-    excess, spread = 0.0, max(tours) - min(tours)
+    excess = 0.0
+    spread = max(tours) - min(tours)
     for calls, sailed in zip(route, tours, strict=True):
         excess += max(0.0, sailed - problem.limit)
-        for more in (
-            further_excess(instance, calls, sailed, problem.scale) if instance.features else ()
-        ):
-            excess += float(more)
+        if instance.features:
+            for more in further_excess(instance, calls, sailed, problem.scale):
+                excess += float(more)
     fitness = length + settings.penalty * excess + settings.balance * spread
     return Individual(route, entry, fitness, length, excess == 0)
 
@@ -105,13 +106,16 @@ def solve(
     operators: Operators = OPERATORS,
 ) -> Solution:
     """Run the GA. Among equals, `min` takes the first, which after a shuffle is a random one."""
-    problem, brood = to_fixed_point(instance), parse_brood(settings.brood, operators)
-    size, feeders = len(brood), problem.max_feeders
+    problem = to_fixed_point(instance)
+    brood = parse_brood(settings.brood, operators)
+    size = len(brood)
+    feeders = problem.max_feeders
     best = shortest = Individual([], 0, math.inf, math.inf, False)
     group_wins, improvements = [0] * size, [0] * size
     history: list[tuple[int, float]] = []
     parents: list[Individual] = []
-    start, trace = time.perf_counter(), list[tuple[float, float]]()
+    start = time.perf_counter()
+    trace = list[tuple[float, float]]()
 
     for iteration in range(1, settings.max_iterations + 1):
         population, swaps = [], []

@@ -24,7 +24,9 @@ class PlainChild:
     """The methods of the kernel's `Child`, with their rules enforced."""
 
     def __init__(self, parent: list[list[int]], draws: Draws) -> None:
-        self.feeders, self._parent, self._draws = len(parent), [*parent, []], draws
+        self.feeders = len(parent)
+        self._parent = [*parent, []]
+        self._draws = draws
         self.below, self.chance, self.stretch = draws.below, draws.chance, draws.stretch
         self._deck = draws.sample(self.feeders, self.feeders)
         self._changed: dict[int, list[int]] = {}
@@ -93,12 +95,15 @@ def check_splice(name: str, operator: ModuleType) -> None:
         parent = random_route(n_ports, 1 + setup.below(min(n_ports - 1, 20)), setup)
         k = getattr(operator, "LEAST_K", -1)
         options = Options(k + setup.below(4) if k >= 0 else 0, 0.3, len(parent) + setup.below(2))
-        plain, spliced = Draws(case, 1), Draws(case, 1)
-        mutated, child = [list(tour) for tour in parent], PlainChild(parent, spliced)
+        plain = Draws(case, 1)
+        spliced = Draws(case, 1)
+        mutated = [list(tour) for tour in parent]
+        child = PlainChild(parent, spliced)
         try:
             operator.mutate(mutated, plain, options)
             operator.splice(child, options)
-            got, mutated = child.route(), list(filter(None, mutated))
+            got = child.route()
+            mutated = list(filter(None, mutated))
         except Exception as error:
             raise InputError(
                 f"operator {name} fails on the route {parent}:\n{error_text(error)}"

@@ -34,8 +34,9 @@ def ga_for(brood: Any, config_dir: Path) -> Solver[GaSettings]:
         known = word.rstrip("0123456789") in {*OPERATORS, *files}
         if not known and (hint := suggestion(word, files)):
             raise InputError(f"there is no operator {word!r}.{hint}")
-    for name in (name for name in used if name in OPERATORS):
-        raise InputError(f"operator/{name}.py has the name of a shipped operator. Rename it.")
+    for name in used:
+        if name in OPERATORS:
+            raise InputError(f"operator/{name}.py has the name of a shipped operator. Rename it.")
     return GaWithOperators(used, config_dir) if used else ga.SOLVER
 
 
@@ -48,7 +49,8 @@ class GaWithOperators(ga.GeneticAlgorithm):
         collector = Collector(config_dir)
         for name in names:
             collector.add_module(name, config_dir / "operator")
-        self._names, self._code = list(names), collector.code
+        self._names = list(names)
+        self._code = collector.code
         self._operators: Operators | None = None
         self._kernel: Callable[..., Any] | None = None
         modules = {name: self.operators[name] for name in names}

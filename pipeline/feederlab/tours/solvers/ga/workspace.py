@@ -38,7 +38,7 @@ Workspace = tuple[Pool, Brood, Population, OperatorCounts]
 _kept: dict[Shape, Workspace] = {}
 
 
-def rounded_up(n_ports: int) -> int:
+def padded_size(n_ports: int) -> int:
     """So that instances of about one size share their arrays."""
     return -(-n_ports // _PORTS_STEP) * _PORTS_STEP
 
@@ -66,7 +66,9 @@ def give_back(shape: Shape, workspace: Workspace) -> None:
 @entry
 def load_distances(distance: Floats, limit: float, target: Floats) -> tuple[float, float, bool]:
     """`to_fixed_point`, into `target`. Return the limit, the scale and whether it is one-way."""
-    n_ports, longest, one_way = len(distance), 2.0**-900, False
+    n_ports = len(distance)
+    longest = 2.0**-900
+    one_way = False
     for i in range(n_ports):
         for j in range(n_ports):
             longest = max(longest, distance[i, j] if i != j else 0.0)

@@ -67,7 +67,8 @@ def _search(program: Program, instance: Instance, start: Tours, deadline: float)
         program.set_option("time_limit", left + (0 if whole else highs.getRunTime()))
         if whole and start:
             program.suggest(start)
-        status, info = program.run(), highs.getInfo()
+        status = program.run()
+        info = highs.getInfo()
         if status in (HighsModelStatus.kInfeasible, HighsModelStatus.kUnboundedOrInfeasible):
             # With a route in hand, that comes from rounding and proves nothing.
             return _Result((), bound, not start)
@@ -81,7 +82,7 @@ def _search(program: Program, instance: Instance, start: Tours, deadline: float)
         if program.cut_off_subtours(sailed):
             continue
         if not whole:
-            program.make_whole()
+            program.make_integer()
             whole = True
             continue
         tours = program.tours(sailed)

@@ -1,4 +1,4 @@
-"""The paper's integer program [5-16], in a form without an index for the feeder.
+"""The paper's integer program (eq. 5-16), in a form without an index for the feeder.
 
 x[a] says whether arc a is sailed. Where there is a limit, y[a] is the way from the hub to the
 arc's end if it is sailed, else 0 (Kara's flow form). That is equivalent to a flag per arc and
@@ -30,16 +30,23 @@ _ENDINGS = (
     highspy.HighsModelStatus.kUnboundedOrInfeasible,
     highspy.HighsModelStatus.kTimeLimit,
 )
+_LAST_BITS = 1e-12
+_VIOLATED_BELOW = 0.99  # A cut that lacks less than this is not worth a constraint.
 
 
 class Program:
-    """`ceiling` is the length of a feasible route, or infinite. `typical` sets the scale."""
+    """The program in HiGHS, as a linear one until `make_integer`.
+
+    `ceiling` is the length of a feasible route, or infinite. `typical` is a length that sets the
+    scale.
+    """
 
     def __init__(self, instance: Instance, ceiling: float, typical: float) -> None:
         distance, self.n_ports = instance.distance, instance.n_ports
         self.scale = _UNITS / typical if typical > 0 else 1.0
-        out, home = shortest_from_hub(distance), shortest_from_hub(distance.T)
-        usable = out[:, None] + distance + home <= min(instance.limit, ceiling) * (1 + 1e-12)
+        out = shortest_from_hub(distance)
+        home = shortest_from_hub(distance.T)
+        usable = out[:, None] + distance + home <= min(instance.limit, ceiling) * (1 + _LAST_BITS)
         np.fill_diagonal(usable, False)
         self.start, self.end = np.nonzero(usable)
         self.cost = distance[usable] * self.scale
@@ -54,7 +61,7 @@ class Program:
         require_success(
             self.highs.changeColsCost(len(self.arcs), self.arcs, self.cost), "take the costs"
         )
-        for port in range(1, self.n_ports):
+        for port in range(1, self.n_ports):  # One arc leaves each port, and one arrives.
             self.add_row(1, 1, self.arcs[self.start == port])
             self.add_row(1, 1, self.arcs[self.end == port])
         self.limit_fleet(instance.max_feeders)
@@ -84,14 +91,15 @@ class Program:
         )
 
     def _limit_tours(self, limit: float, out: Floats, home: Floats) -> None:
-        x, y = self.arcs, self.arcs + len(self.arcs)
+        x = self.arcs
+        y = self.arcs + len(self.arcs)
         least = out[self.start] + self.cost
         most = np.where(self.start == 0, least, np.maximum(limit - home[self.end], least))
         self._add_columns(most)
-        for arc in x:
+        for arc in x:  # least x <= y <= most x
             self.add_row(0, _INFINITE, [y[arc], arc], [1, -least[arc]])
             self.add_row(-_INFINITE, 0, [y[arc], arc], [1, -most[arc]])
-        for port in range(1, self.n_ports):
+        for port in range(1, self.n_ports):  # y leaving = y arriving + the leaving arc's length
             leaving, arriving = self.start == port, self.end == port
             weights = [np.ones(leaving.sum()), -np.ones(arriving.sum()), -self.cost[leaving]]
             columns = [y[leaving], y[arriving], x[leaving]]
@@ -100,7 +108,7 @@ class Program:
     def limit_fleet(self, feeders: int) -> None:
         self.add_row(1, feeders, self.arcs[self.start == 0])
 
-    def make_whole(self) -> None:
+    def make_integer(self) -> None:
         kinds = np.full(len(self.arcs), highspy.HighsVarType.kInteger.value, np.uint8)
         require_success(
             self.highs.changeColsIntegrality(len(self.arcs), self.arcs, kinds),
@@ -120,16 +128,15 @@ class Program:
         return np.array(self.highs.getSolution().col_value[: len(self.arcs)])
 
     def cut_off_subtours(self, sailed: Floats) -> bool:
-        """Demand an arc into each set of ports that less than one reaches from the hub."""
+        """Add a subtour cut for each minimum cut from the hub below 1, and say if there was any."""
         capacity = np.zeros((self.n_ports, self.n_ports), np.int32)
         capacity[self.start, self.end] = np.round(sailed * _WHOLE_ARC)
-        network, done = csr_array(capacity), np.zeros(self.n_ports, bool)
+        network = csr_array(capacity)
+        done = np.zeros(self.n_ports, bool)
         for port in range(1, self.n_ports):
             flow = None if done[port] else maximum_flow(network, 0, port)
-            if flow and flow.flow_value < 0.99 * _WHOLE_ARC:
-                spare = csr_array((capacity > flow.flow.toarray()).T)
-                inside = np.zeros(self.n_ports, bool)
-                inside[breadth_first_order(spare, port, return_predecessors=False)] = True
+            if flow and flow.flow_value < _VIOLATED_BELOW * _WHOLE_ARC:
+                inside = _sink_side(capacity - flow.flow.toarray(), port)
                 self.add_row(1, _INFINITE, self.arcs[~inside[self.start] & inside[self.end]])
                 done |= inside
         return bool(done.any())
@@ -137,9 +144,18 @@ class Program:
     def tours(self, sailed: Floats) -> Tours:
         """The tours of a solution in whole numbers that has no subtour."""
         start, end = self.start[sailed > 0.5], self.end[sailed > 0.5]
-        following, tours = dict(zip(start.tolist(), end.tolist(), strict=True)), []
+        following = dict(zip(start.tolist(), end.tolist(), strict=True))
+        tours = []
         for first in end[start == 0].tolist():
             tours.append([first])
             while following[tours[-1][-1]]:
                 tours[-1].append(following[tours[-1][-1]])
         return tuple(map(tuple, tours))
+
+
+def _sink_side(residual: np.ndarray, sink: int) -> np.ndarray:
+    """The sink's side of a minimum cut: the ports that can still reach it in the residual graph."""
+    backward = csr_array((residual > 0).T)
+    inside = np.zeros(len(residual), bool)
+    inside[breadth_first_order(backward, sink, return_predecessors=False)] = True
+    return inside

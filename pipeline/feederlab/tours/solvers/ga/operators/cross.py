@@ -1,4 +1,4 @@
-"""The k-point crossover: join k tours into one [28, 32], or rotate their tails [29, 30, 33, 34].
+"""The k-point crossover: join k tours (eq. 28, 32), or rotate their tails (eq. 29, 30, 33, 34).
 
 It takes all tours where the parent has fewer than k, and changes nothing where it has one.
 """

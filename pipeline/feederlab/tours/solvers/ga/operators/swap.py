@@ -11,13 +11,15 @@ if TYPE_CHECKING:
 
 
 def mutate(route: list[list[int]], draws: Draws, options: Options) -> None:
-    a, b = route[draws.below(len(route))], route[draws.below(len(route))]
+    a = route[draws.below(len(route))]
+    b = route[draws.below(len(route))]
     i, j = draws.stretch(min(len(a), len(b)))
     a[i:j], b[i:j] = b[i:j], a[i:j]
 
 
 def splice(child: Child, options: Options) -> None:
-    a, b = child.tour(child.below(child.feeders)), child.tour(child.below(child.feeders))
+    a = child.tour(child.below(child.feeders))
+    b = child.tour(child.below(child.feeders))
     i, j = child.stretch(min(a.size, b.size))
     if a.number == b.number:
         return
