@@ -15,15 +15,18 @@ ROOT = Path(__file__).parents[1]
 # By file: the right text, and the wrong one.
 FAULTS = {
     "analysis/sequential.py": [
-        ("np.square(alpha) * _C", "np.asarray(alpha) * _C"),
-        ("-FORFEIT * np.log(alpha) / n", "0"),
+        ("np.square(alpha) * _PRECISION", "np.asarray(alpha) * _PRECISION"),
+        ("unseen * (1 - np.log(alpha))", "0 * unseen"),
+        ("alpha - for_the_plan", "alpha"),
+        (" & (sample.most_seeds == planned)", ""),
         ("low > 0, high < 0", "low >= 0, high < 0"),
         ("(low >= -margin) & (high", "(low >= -margin) | (high"),
-        ("<= _STREAK_SHARE * np", "<= np"),
-        ("np.where(possible, enough, np.nan)", "np.where(possible, enough - n, np.nan)"),
+        ("<= _STREAK_SHARE * alpha", "<= alpha"),
+        ("<= 1 - _CHANCE_TO_SETTLE", "<= _CHANCE_TO_SETTLE"),
     ],
     "analysis/estimates.py": [
-        ("squares * seeds / (seeds - 1)", "squares"),
+        ("squares * seeds / (seeds - 1)) / np", "squares) / np"),
+        ("over_columns(squares * seeds / (seeds - 1))", "over_columns(squares)"),
         ("return ALPHA / 2", "return ALPHA"),
         ("hits, misses + 1,", "hits, misses,"),
         ("2 * 0.5**untied", "0.5**untied"),
@@ -32,7 +35,7 @@ FAULTS = {
         ("np.maximum.accumulate(p[order]", "(p[order]"),
     ],
     "analysis/pairs.py": [
-        ("other), -FORFEIT, FORFEIT]", "other), FORFEIT, -FORFEIT]"),
+        ("-NO_ANSWER, -FORFEIT)", "-NO_ANSWER, FORFEIT)"),
         ("np.clip(penalised, -FORFEIT, FORFEIT)", "penalised"),
         ("+ PENALTY * runs", "+ runs"),
         ("ALPHA / np.maximum(members, tests or 1)", "ALPHA"),
@@ -54,14 +57,13 @@ FAULTS = {
     ],
     "paper/claims.py": [("], 1 in whole", "], True")],
     "paper/tables.py": [("return follows and arm", "return arm")],
-    "report/findings/phrases.py": [
-        ('size(row, "saving",', 'size(row, "gain",'),
-        ("above if row[column] >= 0", "above if row[column] < 0"),
+    "report/findings/verdicts.py": [
+        ("'behind' if row[column] < 0", "'behind' if row[column] > 0"),
+        ("math.ceil(round(", "math.floor(round("),
         ("loses {row['losses']", "loses {row['wins']"),
     ],
     "report/findings/runs.py": [
         ('.take(analysis.solved.not_repeated((), analysis.solved["run"]))', ""),
-        ('sort_values("gap", kind', 'sort_values("gap", ascending=False, kind'),
     ],
 }
 
@@ -74,7 +76,7 @@ def caught(file: str, right: str, wrong: str) -> bool:
         path = Path(folder, "pipeline/feederlab", file)
         assert path.read_text().count(right) == 1, f"{file} has changed: {right}"
         path.write_text(path.read_text().replace(right, wrong))
-        tests = ["tests/report/test_findings.py"]
+        tests = ["tests/report/test_findings.py", "tests/report/test_verdicts.py"]
         if not file.startswith("report"):
             tests.insert(0, "tests/analysis")
         done = subprocess.run(

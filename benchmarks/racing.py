@@ -5,12 +5,16 @@ from argparse import Namespace
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 import feederlab
 from benchmarks.common import header, row
+from benchmarks.verdicts import groups_of
 from feederlab.analysis.pairs import score
-from feederlab.analysis.sequential import ALPHA, verdict_on
+from feederlab.analysis.sequential import ALPHA
 from feederlab.analysis.verdict import Verdict
 from feederlab.paper.tables import SIZES
+from feederlab.sweeps.criteria import FEW_SEEDS, Criteria
 
 _STUDY = "arms=[mu2p,no_flip]", "tracking=none", "report=false"
 _GRIDS = {
@@ -34,12 +38,12 @@ def _compared(sizes: Sequence[int], factor: float) -> list[str]:
     scores = [score(runs[size, "mu2p"], runs[size, "no_flip"]) for size in sizes]
 
     def decides(count: int) -> bool:
-        return all(
-            verdict_on(per_seed[:count], ALPHA / len(sizes), 0.5) != Verdict.CANNOT_TELL
-            for per_seed in scores
-        )
+        """If that many had been planned."""
+        first = np.array(scores)[:, None, :count]
+        judged = groups_of(first).judge(first.ravel(), ALPHA / len(sizes), Criteria(0.5, count))
+        return Verdict.CANNOT_TELL not in np.asarray(judged["verdict"])
 
-    least = next(filter(decides, range(2, seeds.max() + 1)), seeds.max() + 1)
+    least = next(filter(decides, range(FEW_SEEDS, seeds.max() + 1)), seeds.max() + 1)
     race, fixed = 2 * seeds.sum(), 2 * least * len(sizes)
     span = f"{seeds.min():,} to {seeds.max():,}"
     return [span, f"{race:,}", f"{least:,}", f"{fixed:,}", f"{race / fixed:.2f}"]

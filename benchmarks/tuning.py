@@ -44,7 +44,7 @@ _INSTANCES_A_TRIAL, _INSTANCES_OF_IRACE, _FIRST_FRESH = 20, 400, 10**9
 def _run(settings: Settings, seed: int) -> dict[str, NDArray[np.generic]]:
     route = run_arm(TOURS, ARM, paper_instance(N_PORTS, seed), settings, seed).outcome
     assert route
-    columns = {name: np.array([getattr(route, name)]) for name in ("length", "excess", "feasible")}
+    columns = {name: np.array([getattr(route, name)]) for name in ("cost", "excess", "feasible")}
     return columns | {"failed": np.array([False])}
 
 

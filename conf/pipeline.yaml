@@ -6,7 +6,7 @@ defaults:
 
 # What is compared
 baseline: null          # the arm that the others are compared with; else the study's, at first its first arm
-margin: 0.5             # a score within this many percent of 0 counts as the same; a study keeps the one you set
+margin: null            # a score within this many percent of 0 counts as the same; else the study's, or 0.05 on files and 0.5 on generated instances
 seed: 0                 # decides the instance and the random streams
 race: false             # true makes the seeds a budget: each arm of a configuration stops at its verdict
 budget: null            # for `tune`: how many runs it may take

@@ -11,13 +11,13 @@ from playwright.sync_api import sync_playwright
 import feederlab
 
 PICTURE = Path(__file__).resolve().with_name("mlflow.png")
-STUDY = ("n_ports=60,100,150", "d_max_factor=1,3", "seed=range(100)", "ray=none", "out=runs/a")
+STUDY = ("study=first", "ray=none")
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         feederlab.run(*STUDY)
-        with feederlab.ui("runs/a", browser=False) as ui, sync_playwright() as playwright:
+        with feederlab.ui("runs/first", browser=False) as ui, sync_playwright() as playwright:
             browser = playwright.chromium.launch(
                 executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
             )
@@ -26,7 +26,7 @@ def main() -> None:
             opened = "mlflow.assistant.fab.autoOpenedOnFirstLoad_v1"
             page.add_init_script(f"localStorage.setItem('{opened}', 'true')")
             page.goto(ui.url)
-            page.get_by_text("cannot tell").first.wait_for(timeout=90_000)
+            page.get_by_text("better", exact=True).first.wait_for(timeout=90_000)
             page.wait_for_timeout(2000)
             page.screenshot(path=PICTURE)
 

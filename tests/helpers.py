@@ -15,10 +15,12 @@ from itertools import combinations
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import psutil
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+import feederlab as api
 from feederlab.geography.plane import euclidean
 from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.request import make_request
@@ -208,3 +210,16 @@ def answers(url):
 
 def chromium():
     return shutil.which("chromium") or shutil.which("chromium-browser")
+
+
+def assert_summary_as_released(study):
+    """All figures are the same, but for the interval behind the verdict."""
+    now = api.open_study(study).summary()
+    then = pd.read_parquet(Path(study, "summary.parquet"))
+    judged = ["score_low", "score_high", "seeds_needed", "verdict"]
+    assert list(now) == list(then)
+    pd.testing.assert_frame_equal(
+        now.drop(columns=judged), then.drop(columns=judged), check_dtype=False
+    )
+    was_decided = then["verdict"].isin(["better", "worse"])
+    assert now["verdict"][was_decided].tolist() == then["verdict"][was_decided].tolist()

@@ -125,7 +125,9 @@ class Knapsacks(Kind):
     )
 
     def instance(self, settings, seed, source):
-        drawn = np.random.default_rng(seed).integers(1, 100, (settings["n_items"], 2))
+        drawn = np.random.default_rng([settings["n_items"], seed]).integers(
+            1, 100, (settings["n_items"], 2)
+        )
         weights, values = (source["table"] if source else drawn).T.astype(float)
         return Knapsack(weights, values, holds=settings["room"] * weights.sum())
 

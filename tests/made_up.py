@@ -5,10 +5,11 @@ import pandas as pd
 
 from feederlab.analysis import pooling, summary
 from feederlab.analysis.rows import Rows
+from feederlab.sweeps.criteria import Criteria
 from feederlab.workflows.kinds import TOURS
 
 ARMS = ["mu2p", "mu23p"]
-MARGIN = 0.5
+CRITERIA = Criteria(margin=0.5)
 OF_A_RUN = [
     *("run", "cost", "excess", "feasible", "feeders", "iterations", "spread", "solve_seconds"),
     *("optimal", "provably_infeasible", "replayable", "failed"),
@@ -26,6 +27,7 @@ def table(lengths, feasible=None, **columns):
         frame |= {"cost": own.ravel(), "excess": 5.0 * ~keeps, "feasible": keeps}
         frames.append(pd.DataFrame(frame))
     usual = {
+        "n_ports": 10,
         "feeders": 2,
         "iterations": 500,
         "spread": 1.0,
@@ -70,13 +72,13 @@ def by_arm(runs):
     return {arm: rows.of_arms([arm]) for arm in rows.arms}
 
 
-def summarised(runs, arm="mu23p", margin=MARGIN):
-    return summary.per_configuration(measured(runs), [], margin).query("arm == @arm")
+def summarised(runs, arm="mu23p", criteria=CRITERIA):
+    return summary.per_configuration(measured(runs), [], criteria).query("arm == @arm")
 
 
-def pooled(runs, *settings, varied=()):
-    return pooling.pool(measured(runs), settings, varied, set(runs["arm"]), MARGIN)
+def pooled(runs, *settings, varied=(), criteria=CRITERIA):
+    return pooling.pool(measured(runs), settings, varied, set(runs["arm"]), criteria)
 
 
-def overall(runs, arm="mu23p"):
-    return pooled(runs).table.set_index("arm").loc[arm]
+def overall(runs, arm="mu23p", criteria=CRITERIA):
+    return pooled(runs, criteria=criteria).table.set_index("arm").loc[arm]

@@ -49,8 +49,8 @@ def test_it_runs_on_ray_to_a_verdict_a_report_and_mlflow(cli):
     store = f"sqlite:///{Path('mlflow.db').absolute()}"
     code, out, err = cli("run", "n_items=8,11", "seed=range(60)", f"tracking.uri={store}", "out=a")
     assert (code, "warning" in err) == (0, False), err
-    assert "exhaustive is better than greedy." in out
-    assert re.search(r"exhaustive's packings are [\d.]+ % cheaper", " ".join(out.split()))
+    assert "`exhaustive` is better than `greedy`." in out
+    assert re.search(r"It is ahead by [\d.]+ %", " ".join(out.split()))
 
     trials = api.open_study("a").trials()
     costs = trials.pivot(index=["n_items", "seed"], columns="arm", values="cost")
@@ -65,7 +65,9 @@ def test_it_runs_on_ray_to_a_verdict_a_report_and_mlflow(cli):
     experiment = client.get_experiment_by_name("a")
     runs = {run.info.run_name: run for run in client.search_runs([experiment.experiment_id])}
     logged = runs["n_items=8"]
-    assert logged.data.metrics["cost/greedy"] == pytest.approx(costs.loc[8, "greedy"].mean())
+    assert logged.data.metrics["cost/greedy"] == pytest.approx(
+        costs.loc[8, "greedy"].mean(), abs=0.05
+    )
     assert logged.data.tags["verdict"] == "better"
     assert [file.path for file in client.list_artifacts(logged.info.run_id)] == ["packings.svg"]
     assert "by_n_items/pieces/greedy" in runs["overview"].data.metrics

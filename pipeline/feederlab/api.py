@@ -59,6 +59,10 @@ class Study:
         """One row per configuration and arm, computed from the trials."""
         return self._analysis().summary
 
+    def verdicts(self) -> "pd.DataFrame":
+        """One row per arm but the baseline, with its verdict over the whole study."""
+        return self._analysis().verdicts
+
     def findings(self) -> list[str]:
         """The sentences that the report opens with."""
         return [str(finding) for finding in findings(self._analysis())]

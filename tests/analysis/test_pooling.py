@@ -20,7 +20,7 @@ def test_a_configuration_weighs_the_same_however_many_seeds_it_has():
     few, many = rng.normal(6, 2, 30), rng.normal(-2, 2, 900)
     scores = padded(few, many)
     row = overall(table({"mu2p": scores * 0 + 100, "mu23p": with_scores(scores)}))
-    assert row["score"] == row["gain"] == pytest.approx((few.mean() + many.mean()) / 2)
+    assert [row["score"], row["gain"]] == pytest.approx([(few.mean() + many.mean()) / 2] * 2)
     error = np.sqrt(few.var() / 30 + many.var() / 900) / 2
     # Student's factor for the 30 seeds. The seeds that both have add a little covariance.
     assert row["gain_high"] - row["gain"] == pytest.approx(

@@ -10,7 +10,7 @@ from feederlab.analysis.estimates import Groups, holm
 from feederlab.analysis.pairs import Pairs
 from feederlab.paper import control
 from feederlab.paper.control import best_of
-from made_up import ARMS, MARGIN, by_arm, measured, noisy, overall, summarised, table
+from made_up import ARMS, CRITERIA, by_arm, measured, noisy, overall, summarised, table
 
 
 def test_a_case_small_enough_for_paper():
@@ -101,7 +101,7 @@ def test_the_control_tells_a_better_operator_from_a_restart(factor, verdict):
     rng = np.random.default_rng(5)
     factors = {"mu2p": 1, "mu23p": factor, "mu2p_again": 1}
     runs = table({arm: 400 * f * rng.lognormal(0, 0.04, 3000) for arm, f in factors.items()})
-    assert control.compare_with_restart(by_arm(runs), MARGIN)["verdict"].tolist() == [
+    assert control.compare_with_restart(by_arm(runs), CRITERIA)["verdict"].tolist() == [
         "better",
         "better",
         verdict,
@@ -193,12 +193,12 @@ def test_a_settings_effect_is_paired_by_seed():
         {"mu2p": [size, 1.02 * size]}, spread=[4] * 40 + [3] * 40, feeders=[2] * 40 + [5] * 40
     )
     runs = runs.assign(balance=runs["configuration"] * 0.5)
-    row = effects(measured(runs), "balance", ["balance"], 0, MARGIN).table.iloc[0]
+    row = effects(measured(runs), "balance", ["balance"], 0, CRITERIA).table.iloc[0]
     assert row[["balance", "verdict", "m_star_change"]].tolist() == [0.5, "worse", 3]
     assert (row["length_change_low"], row["length_change_high"]) == pytest.approx((2, 2))
     assert row["spread_change"] == pytest.approx(-25)
     assert (
-        effects(measured(runs), "balance", ["balance"], 0.5, MARGIN).table["verdict"].item()
+        effects(measured(runs), "balance", ["balance"], 0.5, CRITERIA).table["verdict"].item()
         == "better"
     )
 
@@ -207,6 +207,6 @@ def test_a_setting_is_compared_only_where_all_else_is_equal():
     runs = table({"mu2p": np.outer([100, 300, 330, 50], np.ones(30))})
     runs["n_ports"] = runs["configuration"].map({0: 20, 1: 60, 2: 60, 3: 10})
     runs["population"] = runs["configuration"].map({0: 80, 1: 40, 2: 160, 3: 40})
-    found = effects(measured(runs), "population", ["n_ports", "population"], 80, MARGIN)
+    found = effects(measured(runs), "population", ["n_ports", "population"], 80, CRITERIA)
     assert found.table[["reference", "population"]].to_numpy().tolist() == [[40, 160]]
     assert (found.table["length_change"].item(), found.left_out) == (pytest.approx(10), [0, 3])

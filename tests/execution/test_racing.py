@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import feederlab as api
+from feederlab.sweeps.criteria import Criteria
 from feederlab.workflows.kinds import TOURS
 from helpers import COMMAND, QUIET, rows, started, stored, wait_until, write
 
@@ -26,7 +27,7 @@ def coin():
         "def solve(instance, rng, short=0.5):\n"
         "    return [[1, 2] if rng.random() < short else [2, 1]]",
     )
-    return "ports=ring.csv arms=[fair,coin] short=0,0.5,0.8 seed=range(2000)"
+    return "ports=ring.csv arms=[fair,coin] short=0,0.5,0.8 margin=0.5 seed=range(2000)"
 
 
 def test_each_configuration_stops_at_its_verdict_and_a_run_fills_it_in(run, coin):
@@ -49,6 +50,7 @@ def test_each_configuration_stops_at_its_verdict_and_a_run_fills_it_in(run, coin
 def test_pooled_figures_use_the_seeds_that_all_configurations_have(run, coin):
     run(coin, "race=true", "report=true")
     least = min(Counter(row["run_key"] for row in rows("a")).values())
+    run(coin, "race=true", "seed=0", "out=b")  # Then neither study has a planned look.
     run(coin, f"seed=range({least})", "out=b", "report=true")
     raced, fixed = (api.open_study(out).table("paired") for out in "ab")
     assert raced.drop(columns=raced.filter(regex="time|seconds")).equals(
@@ -58,7 +60,7 @@ def test_pooled_figures_use_the_seeds_that_all_configurations_have(run, coin):
 
 
 def test_a_budget_that_runs_out_leaves_it_undecided(run, coin):
-    assert "0 of 1 comparisons decided" in run(coin, "race=true", "short=0.5", "seed=range(15)")
+    assert "0 of 1 comparison decided" in run(coin, "race=true", "short=0.5", "seed=range(15)")
     assert len(rows("a")) == 30
 
 
@@ -86,7 +88,9 @@ def test_runs_that_were_solved_ahead_are_stored_only_if_they_are_needed(coin):
     (worker := Worker()).prepare(Setup(TOURS, sweep.arms))
 
     def raced(at_once):
-        race = Race([sweep], "fair", Trials(open_folder("a"), TOURS), {sweep.arms[1].id: 3}, 0.5)
+        race = Race(
+            [sweep], "fair", Trials(open_folder("a"), TOURS), {sweep.arms[1].id: 3}, Criteria(0.5)
+        )
         rng, flying, kept, solved = np.random.default_rng(0), [], set(), 0
         while race.is_open:
             flying += race.take(idle=False)

@@ -90,7 +90,7 @@ def test_an_arm_that_only_fails_stops_early(run):
     assert len(calls.read_text()) == 3 * 8 + 1
     assert len(stored("a")) == 300
     assert "275 more runs: Not tried" in said
-    assert "own is worse than exact" in said
+    assert "`own` is worse than `exact`" in said
 
 
 def test_an_arm_that_fails_at_its_first_size_is_still_run_at_the_next(run):
@@ -111,7 +111,7 @@ def test_no_arm_wins_by_failing_and_a_mended_run_no_longer_counts(run):
     assert row["trials"] + row["failures"] == row["pairs"] == 60
     assert row["losses"] == row["failures"] > 30
     assert row["verdict"] != "better"
-    assert f"own failed in {row['failures']} runs" in api.open_study("a").findings()[0]
+    assert f"`own` failed in {row['failures']} runs" in api.open_study("a").findings()[0]
 
     switch.unlink()
     run(study)

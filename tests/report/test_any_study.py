@@ -94,7 +94,7 @@ def flat(text):
 
 
 def headline_of(page):
-    return flat(html.unescape(re.search("(?s)<h1>(.*)</h1>", page)[1]))
+    return flat(html.unescape(re.sub("</?code>", "`", re.search("(?s)<h1>(.*)</h1>", page)[1])))
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")

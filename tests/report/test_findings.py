@@ -42,8 +42,10 @@ def test_a_setting_that_changed_with_another_is_not_credited_with_its_effect(run
     assert not list(Path("a/tables").glob("by-*"))
 
     run(f"{QUICK} n_ports=20 d_max=inf seed=range(30) population=40")
-    length = summary().query("arm == 'mu2p' and n_ports == 20").set_index("population")["length"]
-    assert f"{100 * (length[40] / length[80] - 1):.2f} % longer at 40" in said()
+    trials = api.open_study("a").trials().query("arm == 'mu2p' and n_ports == 20")
+    length = trials.pivot(index="seed", columns="population", values="length")
+    loss = (200 * (length[40] - length[80]) / (length[40] + length[80])).mean()
+    assert re.search(rf"`mu2p` is behind by {loss:.2f} % \(\S+ to \S+\) at 40", said())
     assert "Left out, for want of a pair: n_ports=60 population=40" in said()
 
 
@@ -56,13 +58,10 @@ def test_a_hub_that_changed_with_another_setting_is_not_hidden(run):
 
 def test_a_gap_stays_when_its_arm_is_run_alone_elsewhere(run):
     run(f"{QUICK} arms=[best,mu2p] n_ports=30 d_max=inf seed=range(12)")
-    gap = f"mu2p {summary()['gap'].iloc[1]:.2f} %"
+    gap = summary()["gap"].iloc[1]
     run(f"{QUICK} arms=[mu2p] n_ports=10,15 d_max=inf seed=range(12)")
-    assert (
-        f"closest to the best stored route. Mean gap: best 0.00 % (0.00 to 0.00) and {gap}"
-        in said()
-    )
-    assert "24 runs of mu2p, at n_ports=10 and n_ports=15" in said()
+    assert analysis().overall["gap"].tolist() == pytest.approx([0, gap])
+    assert "24 runs of `mu2p`, at n_ports=10 and n_ports=15" in said()
 
 
 def test_an_arm_does_not_win_by_its_own_low_penalty(run):
@@ -78,48 +77,49 @@ def test_an_arm_does_not_win_by_its_own_low_penalty(run):
     assert row["verdict"] == "worse"
 
 
-def test_a_sentences_percent_is_of_the_baseline_and_its_interval_is_the_scores(run):
+def test_a_sentence_has_the_score_and_the_interval_that_the_verdict_follows_from(run):
     printed = run(
         f"{QUICK} arms=[mu2p,best] n_ports=60 d_max=inf max_iterations=2 seed=range(12) report=true"
     )
-    base, row = summary().to_dict("records")
-    score = f"{row['score']:.2f} ({row['score_low']:.2f} to {row['score_high']:.2f})"
+    _, row = summary().to_dict("records")
+    ends = f"({row['score_low']:.2f} to {row['score_high']:.2f})"
+    score = f"{row['score']:.2f} {ends}"
     assert said().startswith(
-        f"best is better than mu2p. Its score is {score}. Its routes are "
-        f"{100 * (1 - row['length'] / base['length']):.2f} % shorter. "
-        "It wins 12, ties 0 and loses 0 of 12 trials."
+        f"`best` is better than `mu2p`. It is ahead by {row['score']:.2f} % {ends}."
     )
+    assert "It wins 12, ties 0 and loses 0." in said()
     assert re.search(rf"best +{row['g']:.2f} +– +{re.escape(score)} +better", printed)
     page = Path("a/report.html").read_text()
     assert f"{score}</td><td>better" in page
     assert f"{row['g_low']:.2f} to" not in page
 
     assert api.report("a", baseline="best")
-    assert f"Its routes are {100 * (base['length'] / row['length'] - 1):.2f} % longer" in said()
+    assert f"It is behind by {row['score']:.2f} % {ends}" in said()
 
 
 def test_same_and_the_margin_which_the_study_keeps(run, cli):
     run("arms=[exact,best] n_ports=5 d_max=inf search_iterations=50 seed=range(20)")
     assert (
-        "Cannot tell best from exact. Its score is 0.00 (-1.50 to 1.50). About 60 seeds" in said()
+        "Cannot tell `best` from `exact`. If they differ, it is by less than 2 %. About 61"
+        in said()
     )
     assert cli("report", "a", "--margin", "2")[0] == 0
     run("arms=[exact,best] n_ports=5 d_max=inf search_iterations=50 seed=range(21)")
-    assert "best is the same as exact, within 2 %." in said()
+    assert "`best` is the same as `exact`, within 2 %." in said()
 
 
 def test_the_leader_is_found_on_the_trials_that_the_arms_share(run):
     for name, iterations in {"slow": 1, "a": 8, "b": 30, "c": 4, "d": 1}.items():
         write(f"arm/{name}.yaml", f"{MU2P}max_iterations: {iterations}")
     run("arms=[slow,a,b,c,d] n_ports=40 d_max=inf seed=range(20)")
-    assert "3 of 4 arms beat slow. b leads" in said()
-    assert "Cannot tell: d with a score of" in said()
+    assert "3 of 4 arms beat `slow`. `b` leads" in said()
+    assert "Cannot tell: `d` within" in said()
     assert "Only the trials" not in said()
     run("arms=[slow,b] n_ports=2 max_feeders=range(1,9) d_max=inf seed=range(20)")
     scores = analysis().overall.set_index("arm")["score"]
     assert scores["a"] > scores["b"]
-    assert "b leads" in said()
-    assert "Only the trials that it shares with slow count for each of a, c and d" in said()
+    assert "`b` leads" in said()
+    assert "Only the trials that it shares with `slow` count for each of `a`, `c` and `d`" in said()
 
 
 def test_the_baseline_is_the_first_commands_until_it_is_changed(run, cli):
@@ -134,7 +134,7 @@ def test_the_baseline_is_the_first_commands_until_it_is_changed(run, cli):
     run(f"{small} arms=[tuned] baseline=exact")
     run(f"{small} arms=[tuned,mu23p]")
     assert baseline() == "exact"
-    assert "Against mu23p" in cli("report", "a", "--baseline", "mu23p")[1]
+    assert "Against `mu23p`" in cli("report", "a", "--baseline", "mu23p")[1]
     assert baseline() == "mu23p"
 
     code, _, err = cli("report", "a", "--baseline", "tunde")
@@ -156,7 +156,7 @@ def test_a_study_of_format_1_has_its_first_commands_baseline():
 def test_arms_that_share_no_trial_are_said_to(run):
     run(f"{QUICK} arms=[mu2p] n_ports=8 seed=0,1")
     run(f"{QUICK} arms=[mu23p] n_ports=9 seed=0,1 report=true")
-    assert said().startswith("mu23p shares no trial with the baseline, mu2p.")
+    assert said().startswith("`mu23p` shares no trial with the baseline, `mu2p`.")
 
 
 def test_an_arm_is_the_papers_by_what_it_is(run):
@@ -184,7 +184,7 @@ def test_an_edited_ports_file_is_named_and_never_pooled(run, cli):
     assert "p.csv has changed" in run("ports=p.csv seed=range(3) report=true")
     assert "has changed" not in run("ports=p.csv seed=range(3)")
     assert summary()["ports"].value_counts().to_dict() == {"p.csv (version 1)": 4, "p.csv": 2}
-    assert "of 3 trials" in said()
+    assert "It wins 0, ties 3 and loses 0." in said()
     assert "leave out 12 runs on p.csv (version 1)" in said()
     assert "digest" not in said()
     assert cli("replay", "a", "ports_version=2", "seed=0", "arm=mu2p")[0] == 0
@@ -244,7 +244,11 @@ def test_any_history_of_commands_gives_the_same_conclusions(at_once, tmp_path_fa
             commands.append(
                 f"arms=[{arm}] {own} seed={seeds} {data.draw(st.sampled_from(['', ignored]))}"
             )
-    commands = data.draw(st.permutations(commands))
+    # The first command plans the seeds, which the verdicts go by.
+    commands = [
+        "arms=[{}] {} seed=range(12)".format(*PIECES[-1]),
+        *data.draw(st.permutations(commands)),
+    ]
     commands.append(f"{commands[0]} baseline=mu2p")
     table, sentences = conclusions(tmp_path_factory.mktemp("grown"), commands)
     pd.testing.assert_frame_equal(table, at_once[0], check_exact=True)

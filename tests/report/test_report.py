@@ -25,8 +25,9 @@ def test_the_report_in_a_browser(page, cli):
     page.on("request", lambda request: requests.append(request.url))
     page.goto(Path("runs/audit/report.html").resolve().as_uri())
     shown = [" ".join(text.split()) for text in page.locator("#findings li").all_inner_texts()]
-    assert shown == api.open_study("runs/audit").findings()
-    assert "What the 3-point crossover adds to a plain restart" in " ".join(shown)
+    assert shown == [text.replace("`", "") for text in api.open_study("runs/audit").findings()]
+    assert page.locator("#findings code").first.inner_text() == "mu23p"
+    assert "the 3-point crossover with a plain restart" in " ".join(shown)
     for section in ("control", "by-n_ports", "heat-map", "gap", "operators", "paper", "routes"):
         assert page.locator(f"#{section} img").first.evaluate("image => image.naturalWidth") > 500
     assert page.evaluate("[...document.links].every(a => document.getElementById(a.hash.slice(1)))")
@@ -51,14 +52,14 @@ def test_the_terminal_says_where_the_winner_does_not_win_in_80_columns(cli):
     assert max(map(len, out.splitlines())) <= 80
     assert out.endswith("feederlab ui 'a b'\n")
     told, rows = " ".join(out.split()), api.open_study("a b").summary().set_index("n_ports")
-    assert "long is better than mu2p. By how much" in told
-    assert "Where not an_arm_with_a_name_that_is_far_too_long is the same at n_ports=4." in told
+    assert "long` is better than `mu2p`. By how much" in told
+    assert "Where not `an_arm_with_a_name_that_is_far_too_long` is the same at n_ports=4." in told
     base, own = rows.groupby("arm", sort=False)["solve_seconds"].sum()
     assert f"takes {own / base:.2f} (" in told
 
 
 def test_the_command_that_would_settle_it_extends_the_study(cli):
-    out = cli("run", "n_ports=20", "d_max=inf", "seed=range(8)", "max_iterations=20", *HERE)[1]
+    out = cli("run", "n_ports=20", "d_max=inf", "seed=range(10)", "max_iterations=20", *HERE)[1]
     command = re.search(r"(?s)To settle it: feederlab (.*)To browse", out)[1].replace("\\\n", "")
     (needed,) = api.open_study("runs/default").summary()["seeds_needed"].dropna()
     assert cli(*shlex.split(command))[0] == 0

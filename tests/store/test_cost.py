@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import feederlab as api
-from helpers import HERE, rows, unpack_release
+from helpers import HERE, assert_summary_as_released, rows, unpack_release
 
 AS_STORED = "n_ports=6 d_max=1000 seed=0,1"
 
@@ -24,8 +24,7 @@ def extended(name, line):
 
 @pytest.mark.parametrize("name", ["figure", "setting", "longest"])
 def test_it_opens_with_the_summary_that_the_release_wrote(name):
-    expected = pd.read_parquet(f"{name}/summary.parquet")
-    pd.testing.assert_frame_equal(api.open_study(name).summary(), expected, check_dtype=False)
+    assert_summary_as_released(name)
 
 
 def test_the_cost_is_the_value_of_the_objective_in_old_rows_and_new():

@@ -8,7 +8,6 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
-import pytest
 from playwright.sync_api import expect
 
 import feederlab as api
@@ -38,7 +37,7 @@ def test_the_link_opens_on_each_configurations_g(page, run):
         assert column("params.`n_ports`") == ["8", "8", "20", "20", "100", "100"]
         for key, name in (("g", "g"), ("g_iter", "g_iter"), ("m_star/mu23p", "m_star")):
             shown = list(map(float, column(f"metrics.`{key}`")))
-            assert shown == pytest.approx(summary[name].tolist())
+            assert shown == [float(f"{value:.4g}") for value in summary[name]]
         assert column("tags.`verdict`") == summary["verdict"].tolist()
         expect(page.get_by_text("a: Cannot tell mu23p from mu2p.")).to_be_visible()
 

@@ -34,7 +34,7 @@ def test_during_a_race(run, meanwhile):
     meanwhile(baseline="mu23p", margin=3)
     said = run("n_ports=8 d_max=inf max_iterations=5 seed=range(20) race=true")
     assert judging() == ("mu23p", 3, False)
-    assert ("Against mu23p" in said, "changed during the race" in said) == (True, True)
+    assert ("Against `mu23p`" in said, "changed during the race" in said) == (True, True)
 
 
 def test_during_a_search(meanwhile):

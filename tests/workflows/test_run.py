@@ -55,8 +55,9 @@ def test_a_study_end_to_end_then_again_then_extended():
     run = before["n_ports=60 d_max_factor=6"]
     g = g_from_parquet("a", n_ports=60, d_max_factor=6)
     summary = pd.read_parquet("a/summary.parquet").set_index(["n_ports", "d_max_factor", "arm"])
-    assert run.data.metrics["g"] == pytest.approx(g) == summary.loc[(60, 6, "mu23p"), "g"]
-    assert run.data.metrics["m_star/mu2p"] == summary.loc[(60, 6, "mu2p"), "m_star"]
+    assert run.data.metrics["g"] == float(f"{g:.4g}")
+    assert summary.loc[(60, 6, "mu23p"), "g"] == pytest.approx(g)
+    assert run.data.metrics["m_star/mu2p"] == round(summary.loc[(60, 6, "mu2p"), "m_star"], 3)
     assert (run.data.params["p_merge"], run.info.status) == ("0.15", "FINISHED")
     assert [one.path for one in client.list_artifacts(run.info.run_id)] == ["routes.svg"]
     wide = client.search_runs(

@@ -1,6 +1,7 @@
 """Squares of several sizes. The shortest route goes around, and `crossing` sails the diagonals."""
 
 import os
+import re
 import shutil
 import tracemalloc
 from pathlib import Path
@@ -52,9 +53,7 @@ def test_a_folder_gives_the_table_of_a_paper(run):
     Path("set/small.sol").write_text("Route #1: 1 2 3\nCost 14\n")
     Path("set/best.csv").write_text("instance,length\nlarge,125\n")
     said = run(STUDY, "report=true")
-    assert "Mean gap to the best known: exact 6.00 % and crossing 36.29 %." in " ".join(
-        said.split()
-    )
+    assert re.search(r"(?m)^mean +69\.50 +6\.00 +36\.29$", said)
     stored = {(r["instance"], r["arm"]): (r["best_known"], r["gap_known"]) for r in rows("a")}
     assert stored["large", "exact"] == (125, pytest.approx(12))
     assert stored["small", "crossing"] == (14, pytest.approx(400 / 14))
@@ -107,7 +106,9 @@ def test_a_second_folder_with_the_same_names_is_no_edit_of_the_first(run):
 
 def test_a_record_is_beaten_saved_and_corrected_without_solving(run):
     Path("known.csv").write_text("instance,length\nsmall,15\nlarge.vrp,140\n")
-    assert "small: 14 against 15, by exact" in " ".join(run(STUDY, "best_known=known.csv").split())
+    assert "small: 14 against 15, by `exact`" in " ".join(
+        run(STUDY, "best_known=known.csv").split()
+    )
     assert os.listdir("a/records") == ["small.sol"]
     assert Path("a/records/small.sol").read_text() in (
         "Route #1: 1 2 3\nCost 14\n",
@@ -188,11 +189,11 @@ def test_the_instance_is_the_unit_of_the_test_over_instances(run):
     run(STUDY, "seed=range(60)", "report=true")
     assert tested() == [0, 2, 0.5]
     findings = feederlab.open_study("a").findings()
-    assert findings[0].startswith("crossing is worse than exact.")
-    assert "does not show which is better on other instances" in findings[2]
+    assert findings[0].startswith("`crossing` is worse than `exact`.")
+    assert "does not show which is better on other instances" in findings[1]
     for scale in range(2, 8):
         oblong(f"more{scale}.vrp", scale)
-    assert "expect exact to be better" in " ".join(run(STUDY, "report=true").split())
+    assert "expect `exact` to be better" in " ".join(run(STUDY, "report=true").split())
     assert tested() == [0, 8, pytest.approx(2 / 2**8)]
 
 

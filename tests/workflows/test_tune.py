@@ -56,8 +56,8 @@ def test_it_finds_a_planted_optimum_and_confirms_it_on_fresh_seeds(tune, seed):
     assert (best["x"], best["kind"]) == (pytest.approx(0.7, abs=0.12), "b")
     assert 0.01 < best["rate"] < 0.1
     last = said.rpartition("\n\n")[2]
-    assert last.startswith("planted_tuned is better than planted.")
-    assert "Its score is" in " ".join(last.split())
+    assert last.startswith("`planted_tuned` is better than `planted`.")
+    assert "It is ahead by" in " ".join(last.split())
     assert "times as long" in " ".join(last.split())
     trials = api.open_study("t").trials()
     seeds = trials.groupby("arm")["seed"].agg(set)
@@ -76,8 +76,6 @@ def test_it_writes_an_arm_and_a_report_and_resumes(tune, run):
     assert written == {"_target_": "planted.solve", "iterations": 7, **best}
     api.run("ports=ring.csv", "arms=[planted_tuned]", "seed=0", *HERE, config_dir="t", out="again")
     assert rows("again")[0]["x"] == best["x"]
-    matters = api.open_study("t").table("importance").set_index("setting")["matters"]
-    assert (matters["x"], matters["idle"]) == ("yes", "not shown")
     assert Path("t/figures/search.svg").exists()
     assert set(api.open_study("t").summary()["arm"]) == {"planted", "planted_tuned"}
 
@@ -100,15 +98,15 @@ def test_a_setting_that_does_nothing_is_rarely_called_a_gain(tune):
         tune("x=0.6 rate=0.03 idle=int(interval(1,200))", "budget=300", f"seed={n}", f"out=t{n}")
         for n in range(40)
     ]
-    assert sum("planted_tuned is better" in one for one in said) <= 2
-    assert sum("Cannot tell planted_tuned" in one for one in said) >= 36
+    assert sum("`planted_tuned` is better" in one for one in said) <= 2
+    assert sum("Cannot tell `planted_tuned`" in one for one in said) >= 36
 
 
 def test_where_every_candidate_is_worse_the_arm_keeps_its_settings(tune):
     said = " ".join(tune("rate=0.03 kind=b x=-2,3 most_x=9", "budget=600").split())
     assert api.open_study("t").best_settings() == {"x": 0.2}
-    assert "none beat planted as it was" in said
-    assert "Cannot tell planted_tuned from planted." in said
+    assert "none beat `planted` as it was" in said
+    assert "Cannot tell `planted_tuned` from `planted`." in said
 
 
 def test_settings_that_fail_lose(tune):

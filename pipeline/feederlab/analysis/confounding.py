@@ -7,9 +7,8 @@ import pandas as pd
 
 from feederlab.analysis.rows import TRIAL, Codes, Mask, Rows, dense, first_places
 from feederlab.arms.kind import Kind
+from feederlab.sweeps.criteria import FEW_SEEDS
 
-# With fewer seeds a configuration would make a pooled interval unbounded, or nearly so.
-FEW_SEEDS = 10
 _BYTE = 256
 
 

@@ -11,6 +11,7 @@ from feederlab.analysis.estimates import Groups, holm
 from feederlab.analysis.pairs import Pairs
 from feederlab.analysis.rows import Rows, any_of, first_places
 from feederlab.analysis.sequential import ALPHA
+from feederlab.sweeps.criteria import Criteria
 
 
 class Effects(NamedTuple):
@@ -21,7 +22,7 @@ class Effects(NamedTuple):
 
 
 def effects(
-    runs: Rows, setting: str, varied: Sequence[str], default: Any, margin: float
+    runs: Rows, setting: str, varied: Sequence[str], default: Any, criteria: Criteria
 ) -> Effects:
     """Per arm, each value of `setting` against a reference: `default` if that can be paired.
 
@@ -66,7 +67,7 @@ def effects(
         **changes,
         **groups.mean(-100 * difference("feasible")).named("violation_change"),
         p_holm=holm(groups.test(gain)),
-        **groups.judge(gain, ALPHA / max(groups.size, 1), margin),
+        **groups.judge(gain, ALPHA / max(groups.size, 1), criteria),
     )
     result = result.sort_values(["arm", setting], ignore_index=True).astype({"arm": str})
     return Effects(result, runs.settings["configuration"].iloc[left_out].tolist())

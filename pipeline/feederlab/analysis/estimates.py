@@ -1,8 +1,8 @@
 """Means, rates and paired tests for every group of a table's rows at once.
 
-The seed is the unit of evidence. Rows with one seed may share ports and random streams, so
-within a group they are added up first, and the uncertainty comes from how seeds differ. Where a
-group has several configurations, each weighs the same, however many seeds it has.
+Rows with one seed may share their instances and their random streams, so within a group they are
+added up first, and the uncertainty comes from how seeds differ. A verdict adds up only those of one
+size, since no others share anything. Each configuration weighs the same, however many seeds it has.
 """
 
 from collections.abc import Sequence
@@ -15,9 +15,12 @@ from scipy import special  # scipy.stats takes a second to import.
 
 from feederlab.analysis import sequential
 from feederlab.analysis.rows import Codes, Rows, dense, first_places, pieces
-from feederlab.analysis.sequential import ALPHA
+from feederlab.analysis.sequential import ALPHA, Sample
 from feederlab.analysis.verdict import Verdict
 from feederlab.support.arrays import Floats
+from feederlab.sweeps.criteria import FEW_SEEDS, Criteria
+
+_DECIMALS_OF_A_COUNT = 6  # so that 60 trials do not come out as 59.999...
 
 
 class Estimate(NamedTuple):
@@ -49,16 +52,26 @@ class Groups:
     """
 
     def __init__(
-        self, group: Codes, seed: Codes, stratum: Codes | None = None, any_time: bool = False
+        self,
+        group: Codes,
+        seed: Codes,
+        stratum: Codes | None = None,
+        any_time: bool = False,
+        size: np.ndarray | None = None,
     ) -> None:
-        """Each is a code per row. A stratum is one configuration of one group."""
+        """The first three are a code per row. A stratum is one configuration of one group.
+
+        `size` has the size of each stratum's instances. Without it, all have one size.
+        """
         self._group, self._any_time = group, any_time
         self._stratum = group if stratum is None else stratum
         self._stratum_size = _sums(self._stratum, None, self._stratum.max(initial=-1) + 1)
         sizes = pd.Series(self._stratum_size).groupby(group[first_places(self._stratum)])
-        self._smallest_stratum = sizes.min().to_numpy()
+        self.fewest_seeds = sizes.min().to_numpy()
         self.size = sizes.ngroups
         self._stratum_weight = sizes.transform("max").to_numpy() / self._stratum_size
+        sizes_of_strata = np.zeros(len(self._stratum_size)) if size is None else size
+        self._size_code = np.unique(sizes_of_strata, return_inverse=True)[1]
         # A cell is one seed of one group; cells are sorted by group.
         width = int(seed.max(initial=0)) + 1
         self._cell = dense(group * np.int64(width) + seed, self.size * width)
@@ -70,9 +83,17 @@ class Groups:
         """`rows` split by `by`; with no columns, all are one group."""
         group = rows.codes(by)
         stratum = None if "configuration" in by else rows.codes([*by, "configuration"])
-        groups = cls(group, rows["seed"], stratum, any_time)
+        strata = rows.take(first_places(group if stratum is None else stratum))
+        size = rows.settings[rows.kind.size_setting].to_numpy()[strata["configuration"]]
+        groups = cls(group, rows["seed"], stratum, any_time, size)
         groups.keys = rows.labels(by, first_places(group))
         return groups
+
+    @classmethod
+    def of_one_grid(cls, seeds: int, sizes: Sequence[int]) -> "Groups":
+        """One group, with all seeds of a configuration of each size, one after the other."""
+        stratum, seed = np.indices((len(sizes), seeds), np.int32).reshape(2, -1)
+        return cls(np.zeros_like(seed), seed, stratum, size=np.array(sizes))
 
     def total(self, values: ArrayLike) -> Floats:
         values = np.asarray(values)
@@ -121,20 +142,78 @@ class Groups:
         high = np.where(share == 1, 1.0, special.betainccinv(hits + 1, misses, self._tail(seeds)))
         return Estimate(share, low, high)
 
-    def judge(self, scores: ArrayLike, alpha: ArrayLike, margin: float) -> dict[str, ArrayLike]:
-        """The mean score, its confidence sequence at level `alpha`, and the verdict."""
-        mean, error, seeds, _ = self._ratio(scores, None)
-        untied = self._per_group(self._per_cell(np.nan_to_num(np.asarray(scores, float))) != 0)
-        with np.errstate(invalid="ignore"):  # One seed has an infinite error.
-            deviation = error * np.sqrt(np.maximum(seeds - 1, 0))
-        sample = mean, deviation, seeds, np.minimum(untied, seeds), alpha
-        low, high = sequential.interval(*sample)
-        verdicts = sequential.verdicts(low, high, margin)
-        needed = np.where(
-            verdicts == Verdict.CANNOT_TELL, sequential.seeds_needed(*sample, margin), np.nan
-        )
-        score = Estimate(mean, low, high).named("score")
-        return {**score, "seeds_needed": needed, "verdict": verdicts}
+    def judge(
+        self, scores: ArrayLike, alpha: ArrayLike, criteria: Criteria
+    ) -> dict[str, ArrayLike]:
+        """The mean score, its interval at level `alpha`, and the verdict."""
+        sample = self.sample(scores)
+        low, high = sequential.interval(sample, alpha, criteria.planned_seeds)
+        verdicts = sequential.verdicts(low, high, criteria.margin)
+        is_open = verdicts == Verdict.CANNOT_TELL
+        return {
+            **Estimate(sample.mean, low, high).named("score"),
+            "seeds_needed": sequential.seeds_needed(sample, alpha, criteria, wanted=is_open),
+            "verdict": verdicts,
+        }
+
+    def sample(self, scores: ArrayLike) -> Sample:
+        """What a verdict needs of each group's scores. Its configurations weigh the same."""
+        values = np.array(scores, dtype=float)
+        first = first_places(self._stratum)
+        group_of = self._group[first]  # by stratum, as is `column_of`
+        count = self._usable_counts(np.isfinite(values), group_of)
+        known = np.isfinite(values) & (count > 0)[self._stratum]
+        values[~known] = 0
+        with np.errstate(all="ignore"):
+            share = np.nan_to_num((count > 0) / _sums(group_of, count > 0, self.size)[group_of])
+            means = np.nan_to_num(_sums(self._stratum, values, len(count)) / count)
+        mean = np.where(self.count(known), _sums(group_of, share * means, self.size), np.nan)
+
+        # A column is a group's configurations of one size, and a trial is one seed of a column.
+        column_of = dense(group_of * np.int64(len(count)) + self._size_code, self.size * len(count))
+        columns = column_of.max(initial=-1) + 1
+        trial, owner = self._cell, self._owner
+        if columns > self.size:
+            cells = len(self._owner)
+            trial = dense(
+                column_of[self._stratum] * np.int64(cells) + self._cell, int(columns) * cells
+            )
+            owner = column_of[self._stratum[first_places(trial)]]
+        group_of_column = group_of[first_places(column_of)]
+        with np.errstate(all="ignore"):
+            averages = np.nan_to_num(
+                _sums(trial, values, len(owner)) / _sums(trial, known, len(owner))
+            )
+            values -= means[self._stratum]
+            values *= known * np.nan_to_num(share / count)[self._stratum]
+            squares = _sums(owner, np.square(_sums(trial, values, len(owner))), columns)
+            seeds = _extreme(np.minimum, column_of[count > 0], count[count > 0], columns)
+            # With equal spreads, a column's part of the mean's variance is in proportion to this.
+            part = np.square(_sums(column_of, share, columns)) / seeds
+
+            def over_columns(per_column: Floats) -> Floats:
+                return _sums(group_of_column, np.where(np.isnan(seeds), 0, per_column), self.size)
+
+            return Sample(
+                mean=mean,
+                error=np.sqrt(over_columns(squares * seeds / (seeds - 1))),
+                # Satterthwaite's, which for K columns of n seeds is K (n - 1).
+                freedom=np.square(over_columns(part)) / over_columns(np.square(part) / (seeds - 1)),
+                trials=(1 / over_columns(part)).round(_DECIMALS_OF_A_COUNT),
+                largest=_extreme(np.maximum, group_of_column[owner], np.abs(averages), self.size),
+                untied=_sums(group_of_column[owner], averages != 0, self.size),
+                seeds=self.fewest_seeds,
+                most_seeds=_extreme(np.maximum, group_of, self._stratum_size, self.size),
+            )
+
+    def largest(self, values: ArrayLike) -> Floats:
+        return _extreme(np.fmax, self._group, np.asarray(values, dtype=float), self.size)
+
+    def _usable_counts(self, known: NDArray[np.bool_], group_of: Codes) -> Floats:
+        """How many values each stratum has; 0 if so few that they would only widen the interval."""
+        count = _sums(self._stratum, known, len(group_of))
+        most = _extreme(np.maximum, group_of, count, self.size)[group_of]
+        return np.where((count >= FEW_SEEDS) | (2 * count >= most), count, 0)
 
     def test(self, differences: ArrayLike) -> Floats:
         """The two-sided p of Wilcoxon's test on each seed's summed difference, ties left out."""
@@ -161,8 +240,7 @@ class Groups:
         """The chance beyond one end of an interval, at the present number of seeds."""
         if not self._any_time:
             return ALPHA / 2
-        with np.errstate(invalid="ignore"):
-            t = sequential.radius_per_deviation(seeds, ALPHA) * np.sqrt(seeds - 1)
+        t = sequential.any_time_quantile(seeds - 1, ALPHA)
         return np.nan_to_num(special.stdtr(seeds - 1, -t))
 
     def _ratio(self, top: ArrayLike, bottom: ArrayLike | None) -> _Ratio:
@@ -177,7 +255,7 @@ class Groups:
                 side *= self._stratum_weight[self._stratum]
         seen = np.zeros(len(self._owner), bool)
         seen[self._cell[known]] = True
-        seeds = np.minimum(self._per_group(seen), self._smallest_stratum)
+        seeds = np.minimum(self._per_group(seen), self.fewest_seeds)
         whole = _sums(self._group, below, self.size)
         with np.errstate(all="ignore"):
             value = np.where(whole != 0, _sums(self._group, top, self.size) / whole, np.nan)
@@ -201,6 +279,14 @@ def _sums(codes: Codes, values: np.ndarray | None, size: int) -> Floats:
             sums, codes[piece], 1.0 if values is None else values[piece].astype(float, copy=False)
         )
     return sums
+
+
+def _extreme(which: np.ufunc, codes: Codes, values: Floats, size: int) -> Floats:
+    """The least or the greatest of `values` for each code, or NaN for a code that has none."""
+    found = np.full(size, np.nan)
+    found[codes] = values
+    which.at(found, codes, values)
+    return found
 
 
 def holm(p: ArrayLike) -> Floats:

@@ -13,9 +13,13 @@ from feederlab.analysis.rows import TRIAL, Rows, matches, pieces
 from feederlab.analysis.sequential import ALPHA, FORFEIT
 from feederlab.arms.results import PENALTY
 from feederlab.support.arrays import Floats
+from feederlab.sweeps.criteria import Criteria
 
 # Sums of the same terms in another order differ in the last bits.
 TIE_PERCENT = 1e-7
+
+# What a run loses if it has no answer: as much as an infinitely dear one would.
+NO_ANSWER = 200.0
 
 Columns = Rows | Mapping[str, Any]
 
@@ -58,18 +62,43 @@ def _penalised(runs: Columns) -> Floats:
 
 
 def score(base: Columns, other: Columns) -> Floats:
-    """The gain if both are feasible; the whole FORFEIT if one alone fails, or alone is feasible.
+    """The scores of trials of one configuration."""
+    return _with_fair_forfeits(
+        _plain_score(base, other), _gain(base, other), np.zeros(len(base["cost"]), int)
+    )
 
-    Else it is the saving in penalised cost, held within the FORFEIT.
+
+def _plain_score(base: Columns, other: Columns) -> Floats:
+    """The gain if both are feasible, and else the first of these that applies.
+
+    - Against a feasible answer, a run with no answer at all has NO_ANSWER.
+    - A run that alone fails, or is alone infeasible, loses the FORFEIT.
+    - Between two infeasible answers it is the gain in penalised cost, held within the FORFEIT.
     """
     base_keeps, other_keeps = base["feasible"], other["feasible"]
     failures = base["failed"].astype(float) - other["failed"]
     penalised = np.nan_to_num(symmetric_saving(_penalised(base), _penalised(other)))
-    return np.select(
-        [failures != 0, base_keeps & other_keeps, base_keeps, other_keeps],
-        [FORFEIT * failures, _gain(base, other), -FORFEIT, FORFEIT],
-        np.clip(penalised, -FORFEIT, FORFEIT),
-    )
+    cases = [
+        (base_keeps & other_keeps, _gain(base, other)),
+        (base_keeps, np.where(np.isnan(other["cost"]), -NO_ANSWER, -FORFEIT)),
+        (other_keeps, np.where(np.isnan(base["cost"]), NO_ANSWER, FORFEIT)),
+        (failures != 0, FORFEIT * failures),
+    ]
+    conditions, scores = zip(*cases, strict=True)
+    return np.select(conditions, scores, np.clip(penalised, -FORFEIT, FORFEIT))
+
+
+def _with_fair_forfeits(scores: Floats, gains: Floats, configuration: np.ndarray) -> Floats:
+    """An arm that is far behind must not gain by breaking a limit.
+
+    So a forfeit loses as much as the configuration's mean feasible trial, where that is more.
+    """
+    is_a_forfeit = np.isnan(gains) & (np.abs(scores) == FORFEIT)
+    if is_a_forfeit.any():
+        usual = pd.Series(gains).groupby(configuration).transform("mean").to_numpy()
+        is_too_mild = is_a_forfeit & (usual * np.sign(scores) > FORFEIT)
+        scores[is_too_mild] = usual[is_too_mild]
+    return scores
 
 
 _MEASURES: dict[str, Callable[[Rows, Rows], Floats]] = {
@@ -79,7 +108,7 @@ _MEASURES: dict[str, Callable[[Rows, Rows], Floats]] = {
     "gain_iter": lambda base, other: symmetric_saving(
         _base_iterations(base, other), other["iterations"]
     ),
-    "score": score,
+    "plain_score": _plain_score,
     "base_cost": _base_cost,
 }
 
@@ -101,6 +130,9 @@ class Pairs:
         return len(self.other)
 
     def __getitem__(self, measure: str) -> Floats:
+        if measure == "score":
+            configuration = self.other.codes(["configuration", "arm"])
+            return _with_fair_forfeits(self["plain_score"], self["gain"], configuration)
         values = np.empty(len(self))
         base, other = (rows.take(slice(None)) for rows in (self.base, self.other))
         for piece in pieces(len(self)):
@@ -115,8 +147,30 @@ class Pairs:
         return self.take(self.other.not_repeated(by, self.other["run"], self.base["run"]))
 
 
+def beyond_the_score(groups: Groups, pairs: Pairs, criteria: Criteria) -> pd.DataFrame:
+    """What the sentences on a verdict add. The groups share the 5 %.
+
+    That is how large a score was seen, and a second verdict on the trials in which both arms are
+    feasible. It is told once there is a trial in which only one is, or only one fails.
+    """
+    base, other = pairs.base, pairs.other
+    is_forfeited = (base["feasible"] != other["feasible"]) | (base["failed"] != other["failed"])
+    alone = groups.judge(pairs["gain"], ALPHA / max(groups.size, 1), criteria)
+    return pd.DataFrame(
+        {
+            "seeds": groups.fewest_seeds,
+            "largest_score": groups.largest(np.abs(pairs["score"])),
+            "forfeits": groups.count(is_forfeited),
+            **{
+                f"feasible_{name}": alone[name]
+                for name in ("score", "score_low", "score_high", "verdict")
+            },
+        }
+    )
+
+
 def paired_statistics(
-    groups: Groups, pairs: Pairs, family: ArrayLike, margin: float, tests: int | None = None
+    groups: Groups, pairs: Pairs, family: ArrayLike, criteria: Criteria, tests: int | None = None
 ) -> pd.DataFrame:
     """Estimates and the verdict per group of `pairs`.
 
@@ -127,7 +181,7 @@ def paired_statistics(
     p_value = pd.Series(groups.test(scores))
     by_family = p_value.groupby(np.asarray(family))
     members = by_family.transform("size").to_numpy(float)
-    judged = groups.judge(scores, ALPHA / np.maximum(members, tests or 1), margin)
+    judged = groups.judge(scores, ALPHA / np.maximum(members, tests or 1), criteria)
     return pd.DataFrame(
         {
             "pairs": groups.count(),

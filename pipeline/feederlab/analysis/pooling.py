@@ -8,9 +8,10 @@ import pandas as pd
 
 from feederlab.analysis import confounding
 from feederlab.analysis.estimates import Groups
-from feederlab.analysis.pairs import Pairs, paired_statistics
+from feederlab.analysis.pairs import Pairs, beyond_the_score, paired_statistics
 from feederlab.analysis.rows import TRIAL, Rows, any_of, counts_without, first_places
 from feederlab.analysis.summary import PAIR_COUNTS, own_statistics
+from feederlab.sweeps.criteria import Criteria
 
 _COUNTS = ("trials", "failures", *PAIR_COUNTS)
 
@@ -35,7 +36,7 @@ def pool(
     settings: Sequence[str],
     varied: Sequence[str],
     arms: Collection[str],
-    margin: float,
+    criteria: Criteria,
 ) -> Pooled:
     """Pool over all settings but `settings`. `varied` are those that differ anywhere in the study.
 
@@ -47,7 +48,7 @@ def pool(
         rows = rows.take(confounding.in_shared_contexts(rows, settings, fixed, arms))
     unshared, shared = _each_arm_by_itself(rows.take(~rows["failed"]), settings, arms)
     left_out = counts_without(measured.take(~measured["failed"]), shared)
-    compared, paired = _compared(rows, settings, margin)
+    compared, paired = _compared(rows, settings, criteria)
     unpaired = counts_without(measured.of_arms(measured.arms[1:]), paired)
 
     failed = rows.take(rows["failed"])
@@ -89,7 +90,7 @@ def _where_all_have_a_gap(shared: Rows, settings: Sequence[str]) -> np.ndarray:
     return ~any_of(shared.codes(TRIAL), answered & ~has_gap)
 
 
-def _compared(rows: Rows, settings: Sequence[str], margin: float) -> tuple[pd.DataFrame, Rows]:
+def _compared(rows: Rows, settings: Sequence[str], criteria: Criteria) -> tuple[pd.DataFrame, Rows]:
     by = [*settings, "arm"]
     paired = Pairs.matching(rows.of_arms(rows.arms[:1]), rows.of_arms(rows.arms[1:]))
     paired = paired.take(confounding.with_enough_seeds(paired.other, by))
@@ -97,5 +98,7 @@ def _compared(rows: Rows, settings: Sequence[str], margin: float) -> tuple[pd.Da
     groups = Groups.of(pairs.other, by)
     family = groups.keys["arm"].cat.codes if settings else np.zeros(groups.size)
     time = groups.ratio(pairs.other["solve_seconds"], pairs.base["solve_seconds"])
-    table = groups.keys.join(paired_statistics(groups, pairs, family, margin))
+    table = groups.keys.join(paired_statistics(groups, pairs, family, criteria))
+    if not settings:
+        table = table.join(beyond_the_score(groups, pairs, criteria))
     return table.assign(**time.named("time_ratio")), paired.other

@@ -1,15 +1,19 @@
-"""Verdicts that survive a second look: a confidence sequence, and what follows from it.
+"""Verdicts that survive any number of looks, and that the usual ten seeds can reach.
 
-The interval is the anytime-valid t interval of Lai (1976) and of Wang and Ramdas, "Anytime-valid
-t-tests and confidence sequences for Gaussian means with unknown variance". docs/statistics.md
-gives the method, its assumptions and its simulated error rates.
+At the planned number of seeds the interval is Student's. At any other it is the anytime-valid t
+interval of Lai (1976) and of Wang and Ramdas, "Anytime-valid t-tests and confidence sequences for
+Gaussian means with unknown variance". docs/statistics.md has the method and its error rates.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy import special
 
 from feederlab.analysis.verdict import Verdict
 from feederlab.support.arrays import Floats
+from feederlab.sweeps.criteria import FEW_SEEDS, Criteria
 
 ALPHA = 0.05
 
@@ -17,43 +21,82 @@ ALPHA = 0.05
 # between two GA runs; penalised lengths would let a few such trials drown all the others.
 FORFEIT = 10.0
 
-# The precision of the mixture over effect sizes. At 4 the interval is tightest near 50 seeds.
-_C = 4.0
-# The share of alpha that may go to a first streak of equal signs.
-_STREAK_SHARE = 1 / 8
-_MOST_SEEDS = 1e9
+_PLANNED_SHARE = 0.6  # of alpha, for the one look at the planned number of seeds
+_STREAK_SHARE = 1 / 8  # of alpha, for a first streak of equal signs
+_PRECISION = 4.0  # of Lai's mixture over effect sizes. At 4 it is tightest near 50 values.
+# After so many trials without a forfeit, none is expected any more: 0.95 ** 60 < 5 %.
+_ENOUGH_TRIALS = 60
+_LEAST_UNSEEN = 0.25  # so that ties alone do not give an interval without width
+
+_CHANCE_TO_SETTLE = 0.9
+_MOST_SEEDS, _COUNTS_TRIED = 100_000, 200
+_COMPARISONS_AT_ONCE = 2000
 
 
-def radius_per_deviation(n: ArrayLike, alpha: ArrayLike) -> Floats:
-    """sqrt((1 - r)(n + c) / ((n + c) r - c)) with r = (alpha² c / (n + c))^(1/n), or infinity.
+class Sample(NamedTuple):
+    """The scores of some comparisons, with a value per comparison in each field.
 
-    Times the standard deviation of the n values (divided by n), that is the t interval's radius.
+    A column is the configurations that share their randomness. They are averaged within a seed,
+    and that average counts as one trial here.
+
+    Attributes:
+        error: The standard error of the mean, from how the seeds of each column differ.
+        freedom: The degrees of freedom of that error.
+        trials: How many there are, or how many they are worth if the columns are unequal.
+        largest: The largest score, whatever its sign.
+        untied: How many scores are not zero.
+        seeds: The fewest that any of the configurations has, and `most_seeds` the most.
     """
-    n = np.asarray(n, dtype=float)
-    with np.errstate(all="ignore"):
-        one_less_r = -np.expm1(np.log(np.square(alpha) * _C / (n + _C)) / n)
-        below = (n + _C) * (1 - one_less_r) - _C
-        return np.where((below > 0) & (n > 1), np.sqrt(one_less_r * (n + _C) / below), np.inf)
+
+    mean: Floats
+    error: Floats
+    freedom: Floats
+    trials: Floats
+    largest: Floats
+    untied: Floats
+    seeds: Floats
+    most_seeds: Floats
 
 
-def interval(
-    mean: Floats, deviation: Floats, n: ArrayLike, untied: ArrayLike, alpha: ArrayLike
-) -> tuple[Floats, Floats]:
-    """The two ends for the mean score of n seeds, of which `untied` are not zero.
+def any_time_quantile(freedom: ArrayLike, alpha: ArrayLike) -> Floats:
+    """What takes the place of Student's quantile in Lai's sequence. It is infinite at first.
 
-    An outcome as likely as ln(1/alpha) / n may not have been seen yet, and it may be a forfeit.
-    The end away from zero, which decides `same`, allows for that at this alpha. The other end does
-    so at the undivided ALPHA, so that a plain win still shows among hundreds of configurations.
+    With n = freedom + 1 and r = (alpha² c / (n + c))^(1/n), its square is
+    freedom (1 - r)(n + c) / ((n + c) r - c).
     """
-    n, factor = np.asarray(n, dtype=float), radius_per_deviation(n, alpha)
+    n = np.asarray(freedom, dtype=float) + 1
     with np.errstate(all="ignore"):
-        radius = np.where(np.isinf(factor), np.inf, deviation * factor)
-        outward = np.hypot(radius, -FORFEIT * np.log(alpha) / n)
-        inward = np.hypot(radius, -FORFEIT * np.log(ALPHA) / n)
+        one_less_r = -np.expm1(np.log(np.square(alpha) * _PRECISION / (n + _PRECISION)) / n)
+        below = (n + _PRECISION) * (1 - one_less_r) - _PRECISION
+        quantile = np.sqrt((n - 1) * one_less_r * (n + _PRECISION) / below)
+    return np.where((below > 0) & (n > 1), quantile, np.inf)
+
+
+def radius(sample: Sample, alpha: ArrayLike, planned: int | None) -> Floats:
+    """Half the width of the interval around the mean. It is infinite where nothing is known."""
+    alpha = np.broadcast_to(alpha, sample.seeds.shape)
+    for_the_plan = alpha * (_PLANNED_SHARE if planned else 0)
+    quantile = any_time_quantile(sample.freedom, alpha - for_the_plan)
+    as_planned = (sample.seeds == planned) & (sample.most_seeds == planned)
+    quantile[as_planned] = -special.stdtrit(
+        sample.freedom[as_planned], for_the_plan[as_planned] / 2
+    )
+
+    # An outcome may be so rare that it has not been seen yet. This is how large it may be.
+    unseen = np.maximum(
+        sample.largest, np.where(sample.trials < _ENOUGH_TRIALS, FORFEIT, _LEAST_UNSEEN)
+    )
+    with np.errstate(all="ignore"):
+        found = np.hypot(quantile * sample.error, unseen * (1 - np.log(alpha)) / sample.trials)
+    found = np.where(np.isnan(found), np.inf, found)
     # A few equal values have no spread, yet they show no more than their signs do.
-    signs_suffice = 2 * 0.5 ** np.asarray(untied, dtype=float) <= _STREAK_SHARE * np.asarray(alpha)
-    inward = np.where(signs_suffice, inward, np.maximum(inward, np.abs(mean)))
-    return mean - np.where(mean > 0, inward, outward), mean + np.where(mean < 0, inward, outward)
+    signs_suffice = 2 * 0.5**sample.untied <= _STREAK_SHARE * alpha
+    return np.where(signs_suffice, found, np.maximum(found, np.abs(sample.mean)))
+
+
+def interval(sample: Sample, alpha: ArrayLike, planned: int | None) -> tuple[Floats, Floats]:
+    reach = radius(sample, alpha, planned)
+    return sample.mean - reach, sample.mean + reach
 
 
 def verdicts(low: Floats, high: Floats, margin: float) -> NDArray[np.str_]:
@@ -63,45 +106,51 @@ def verdicts(low: Floats, high: Floats, margin: float) -> NDArray[np.str_]:
 
 
 def seeds_needed(
-    mean: Floats,
-    deviation: Floats,
-    n: ArrayLike,
-    untied: ArrayLike,
-    alpha: ArrayLike,
-    margin: float,
+    sample: Sample, alpha: ArrayLike, criteria: Criteria, wanted: NDArray[np.bool_]
 ) -> Floats:
-    """How many seeds in all would give a verdict, if the next were like those so far.
+    """For the `wanted` comparisons, the fewest seeds in all that will probably give a verdict.
 
-    NaN where no number would give one.
+    It is NaN with few seeds, where it would be a guess, and where 100,000 would not do.
     """
-    n = np.asarray(n, dtype=float)
-    with np.errstate(all="ignore"):
-        # One seed shows no spread, so the usual one between two GA runs stands in.
-        deviation = np.where(n > 1, deviation * np.sqrt(n / (n - 1)), FORFEIT / 2)
-        untied_share = np.asarray(untied) / n
-
-    def settled(count: Floats) -> NDArray[np.bool_]:
-        ends = interval(mean, deviation, count, untied_share * count, alpha)
-        return verdicts(*ends, margin) != Verdict.CANNOT_TELL
-
-    too_few = n
-    enough = np.full(n.shape, _MOST_SEEDS)
-    possible = settled(enough)
-    while (enough - too_few > 1).any():
-        middle = np.ceil((too_few + enough) / 2)
-        works = settled(middle)
-        too_few = np.where(works, too_few, middle)
-        enough = np.where(works, middle, enough)
-    return np.where(possible, enough, np.nan)
+    needed = np.full(len(sample.seeds), np.nan)
+    alpha = np.broadcast_to(alpha, needed.shape)
+    places = np.flatnonzero(wanted & (sample.seeds >= FEW_SEEDS) & np.isfinite(sample.error))
+    for start in range(0, len(places), _COMPARISONS_AT_ONCE):
+        some = places[start : start + _COMPARISONS_AT_ONCE]
+        as_rows = Sample(*(field[some, None] for field in sample))
+        needed[some] = _fewest_that_settle(as_rows, alpha[some, None], criteria)
+    return needed
 
 
-def verdict_on(scores: Floats, alpha: float, margin: float) -> Verdict:
-    """From one score for each seed."""
-    ends = interval(
-        scores.mean(keepdims=True),
-        scores.std(keepdims=True),
-        len(scores),
-        np.count_nonzero(scores),
-        alpha,
+def _fewest_that_settle(now: Sample, alpha: Floats, criteria: Criteria) -> Floats:
+    """Each comparison is a row, and each count of seeds that is tried is a column."""
+    next_seed = now.seeds + 1
+    tried = np.geomspace(
+        next_seed[:, 0], np.maximum(next_seed[:, 0], _MOST_SEEDS), _COUNTS_TRIED, axis=1
     )
-    return Verdict(verdicts(*ends, margin)[0])
+    counts = np.hstack([tried.round(), np.maximum(next_seed, criteria.planned_seeds or 0)])
+    growth = counts / now.seeds
+    then = Sample(
+        mean=np.zeros(counts.shape),
+        error=now.error / np.sqrt(growth),
+        freedom=now.freedom * (counts - 1) / (now.seeds - 1),
+        trials=now.trials * growth,
+        largest=now.largest,
+        untied=now.untied * growth,
+        seeds=counts,
+        most_seeds=np.maximum(counts, now.most_seeds),
+    )
+    # A mean stays undecided if its size lies between these two.
+    outer = radius(then, alpha, criteria.planned_seeds)
+    inner = np.clip(criteria.margin - outer, 0, outer)
+    # Where the mean will be is as uncertain as the present trials leave it.
+    drift = now.error * np.sqrt(1 - 1 / growth) + 1e-12
+
+    def chance_below(score: Floats) -> Floats:
+        return special.stdtr(now.freedom, (score - now.mean) / drift)
+
+    undecided = (
+        chance_below(outer) - chance_below(inner) + chance_below(-inner) - chance_below(-outer)
+    )
+    fewest = np.where(undecided <= 1 - _CHANCE_TO_SETTLE, counts, np.inf).min(axis=1)
+    return np.where(np.isfinite(fewest), fewest, np.nan)

@@ -10,6 +10,7 @@ from feederlab.analysis.pairs import Pairs, paired_statistics, saving
 from feederlab.analysis.rows import Rows, any_of, pieces
 from feederlab.analysis.suite import gaps_above
 from feederlab.analysis.verdict import Verdict
+from feederlab.sweeps.criteria import Criteria
 
 PAIR_COUNTS = ("pairs", "feasible_pairs", "wins", "ties", "losses")
 
@@ -40,13 +41,13 @@ def measure(runs: Rows) -> Rows:
 
 
 def per_configuration(
-    measured: Rows, settings: Sequence[str], margin: float, tests: int | None = None
+    measured: Rows, settings: Sequence[str], criteria: Criteria, tests: int | None = None
 ) -> pd.DataFrame:
     """The summary: a row per configuration and arm. An arm's configurations share the 5 %.
 
     `tests` is the number of configurations, if `measured` has only some of the study's.
     """
-    tables = [_of_arm(measured, arm, margin, tests) for arm in measured.arms]
+    tables = [_of_arm(measured, arm, criteria, tests) for arm in measured.arms]
     table = pd.concat([table for table in tables if len(table)] or tables[:1])
     heads = measured.settings[["configuration", *settings]]
     table = heads.merge(table, on="configuration").astype({"arm": str})
@@ -66,7 +67,7 @@ def _against_records(measured: Rows) -> pd.DataFrame:
     return table.assign(gap_known=gaps)
 
 
-def _of_arm(measured: Rows, arm: str, margin: float, tests: int | None) -> pd.DataFrame:
+def _of_arm(measured: Rows, arm: str, criteria: Criteria, tests: int | None) -> pd.DataFrame:
     by = ["configuration", "arm"]
     rows = measured.of_arms([arm])
     groups = Groups.of(rows, by)
@@ -75,7 +76,7 @@ def _of_arm(measured: Rows, arm: str, margin: float, tests: int | None) -> pd.Da
     pairs = Pairs.matching(measured.of_arms(measured.arms[:1]), rows)
     groups = groups if len(pairs) == len(rows) else Groups.of(pairs.other, by)
     paired = groups.keys.join(
-        paired_statistics(groups, pairs, np.zeros(groups.size), margin, tests)
+        paired_statistics(groups, pairs, np.zeros(groups.size), criteria, tests)
     )
     if arm == measured.arms[0]:  # The baseline against itself is no comparison.
         paired[["score_low", "score_high", "seeds_needed"]] = np.nan

@@ -67,7 +67,11 @@ class Kind(ABC):
 
     @abstractmethod
     def instance(self, settings: Settings, seed: int, source: Any) -> Any:
-        """Make the instance of one trial."""
+        """Make the instance of one trial.
+
+        Its random numbers must depend on the size as well as on the seed, since verdicts count
+        the trials of different sizes as independent.
+        """
 
     @abstractmethod
     def size(self, instance: Any) -> int:

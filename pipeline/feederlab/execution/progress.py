@@ -9,6 +9,7 @@ from tqdm import tqdm
 
 from feederlab.execution.adaptive.scheduler import Scheduler
 from feederlab.execution.plan import Batch
+from feederlab.support.words import counted
 
 log = logging.getLogger(__name__)
 
@@ -46,10 +47,8 @@ class Progress:
         elapsed = max(now - self._start, 1e-3)
         if self._scheduler:
             share, text = self._scheduler.status()
-            text, is_last = (
-                f"{text}, {self._done:,} runs, {self._done / elapsed:,.1f} runs/s",
-                False,
-            )
+            text = f"{text}, {counted(self._done, 'run')}, {self._done / elapsed:,.1f} runs/s"
+            is_last = False
         else:
             left = tqdm.format_interval(elapsed * (self._weight / self._weight_done - 1))
             text = f"{self._done:,}/{self._total:,} trials, {self._done / elapsed:,.1f} trials/s"

@@ -45,7 +45,7 @@ class PaperAnalysis:
             runs = runs.take(
                 confounding.in_shared_contexts(runs, settings, fixed, list(paper_arms))
             )
-        return control.compare_with_restart(self._by_role(runs), self.general.margin, settings)
+        return control.compare_with_restart(self._by_role(runs), self.general.criteria, settings)
 
     @property
     def control_overall(self) -> pd.DataFrame:
@@ -66,7 +66,7 @@ class PaperAnalysis:
         if not self._has_both or len(self.general.arms) < 3:
             return pd.DataFrame()
         return control.against_best_of_both(
-            self.general.runs, self._by_role(self.general.runs), self.general.margin
+            self.general.runs, self._by_role(self.general.runs), self.general.criteria
         )
 
     @cached_property

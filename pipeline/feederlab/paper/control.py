@@ -7,8 +7,9 @@ import pandas as pd
 
 from feederlab.analysis.confounding import with_enough_seeds
 from feederlab.analysis.estimates import Groups
-from feederlab.analysis.pairs import Pairs, paired_statistics
+from feederlab.analysis.pairs import Pairs, beyond_the_score, paired_statistics
 from feederlab.analysis.rows import Rows, side_by_side
+from feederlab.sweeps.criteria import Criteria
 
 MU2P, MU23P, MU2P_AGAIN = "mu2p", "mu23p", "mu2p_again"
 
@@ -29,7 +30,9 @@ def best_of(first: Rows, second: Rows) -> Rows:
     return first.at(np.where(take_second, second.index, first.index), run=first["run"], **spent)
 
 
-def compare_with_restart(arms: PaperArms, margin: float, by: Sequence[str] = ()) -> pd.DataFrame:
+def compare_with_restart(
+    arms: PaperArms, criteria: Criteria, by: Sequence[str] = ()
+) -> pd.DataFrame:
     """Is best of (mu2p, mu23p) better than best of (mu2p, mu2p_again)?
 
     Three rows, or three per combination of the settings `by`: what each pair gains over one
@@ -46,19 +49,21 @@ def compare_with_restart(arms: PaperArms, margin: float, by: Sequence[str] = ())
         RESTART_OVER_ONE: Pairs(two_point, restart),
         BOTH_OVER_RESTART: Pairs(restart, both),
     }
-    family = np.zeros(groups.size)
-    tables = [
-        groups.keys.assign(comparison=name).join(paired_statistics(groups, pairs, family, margin))
-        for name, pairs in comparisons.items()
-    ]
+    tables = []
+    for name, pairs in comparisons.items():
+        statistics = paired_statistics(groups, pairs, np.zeros(groups.size), criteria)
+        if not by:
+            statistics = statistics.join(beyond_the_score(groups, pairs, criteria))
+        tables.append(groups.keys.assign(comparison=name).join(statistics))
     return pd.concat(tables).sort_values(list(by), kind="stable").reset_index(drop=True)
 
 
-def against_best_of_both(runs: Rows, arms: PaperArms, margin: float) -> pd.DataFrame:
+def against_best_of_both(runs: Rows, arms: PaperArms, criteria: Criteria) -> pd.DataFrame:
     """One run of each arm of `runs` against best of both, with its time as a multiple of theirs."""
     pairs = Pairs.matching(best_of(*side_by_side(arms[MU2P], arms[MU23P])), runs)
     pairs = pairs.take(with_enough_seeds(pairs.other, ["arm"])).distinct()
     groups = Groups.of(pairs.other, ["arm"])
     time = groups.ratio(pairs.other["solve_seconds"], pairs.base["solve_seconds"])
-    statistics = paired_statistics(groups, pairs, np.zeros(groups.size), margin)
+    statistics = paired_statistics(groups, pairs, np.zeros(groups.size), criteria)
+    statistics = statistics.join(beyond_the_score(groups, pairs, criteria))
     return groups.keys.join(statistics).assign(**time.named("time_ratio")).astype({"arm": str})

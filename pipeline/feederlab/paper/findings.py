@@ -2,20 +2,14 @@
 
 from collections.abc import Iterator
 
+from feederlab.analysis.verdict import Verdict
 from feederlab.paper.analysis import PaperAnalysis
 from feederlab.paper.claims import FAILS, HOLDS, UNDECIDED, judge_claims, tested_claims
 from feederlab.paper.control import MU2P, MU23P
 from feederlab.paper.tables import difference_from_paper
-from feederlab.report.findings.phrases import (
-    Finding,
-    by_verdict,
-    judged,
-    saved,
-    scope,
-    scored,
-    sentences,
-)
-from feederlab.report.wording import TWO_PLACES
+from feederlab.report.findings.phrases import Finding, scope, sentences
+from feederlab.report.findings.verdicts import by_verdict, judged, standing
+from feederlab.report.wording import TWO_PLACES, named
 from feederlab.support.words import counted, listed
 
 BEST_OF_BOTH, RESTART = "best of both", "running mu2p twice"
@@ -23,7 +17,9 @@ BEST_OF_BOTH, RESTART = "best of both", "running mu2p twice"
 
 def aliases(paper: PaperAnalysis) -> str:
     """Says which arm is the paper's, where that goes by another name."""
-    other = [f"{role} is {label}" for role, label in paper.paper_arms.items() if role != label]
+    other = [
+        f"{role} is {named(label)}" for role, label in paper.paper_arms.items() if role != label
+    ]
     return f"Here {listed(other)}." if other else ""
 
 
@@ -32,14 +28,12 @@ def on_control(paper: PaperAnalysis) -> Iterator[Finding]:
         return
     both, restart, difference = paper.control_overall.to_dict("records")
     headline, detail = judged(difference, BEST_OF_BOTH, RESTART, paper.general)
-    if difference["feasible_pairs"] and both["feasible_pairs"]:
-        by_both, by_restart, added = (
-            saved(row, paper.general.words) for row in (both, restart, difference)
-        )
-        detail = (
-            f"{scored(difference)} Against one mu2p run, best of mu2p and mu23p is {by_both}, and "
-            f"best of two mu2p runs is {by_restart}. What the 3-point crossover adds to a plain "
-            f"restart: routes {added}."
+    detail = f"{detail} This compares a run with the 3-point crossover with a plain restart."
+    one, other = (named(paper.paper_arms[role]) for role in (MU2P, MU23P))
+    if all(row["verdict"] == Verdict.BETTER for row in (both, restart)):
+        detail += (
+            f" Against one run of {one}, the better of {one} and {other} is {standing(both)}, and "
+            f"the better of two runs of {one} is {standing(restart)}."
         )
     notes = aliases(paper), scope(paper.general, list(paper.paper_arms.values()))
     yield Finding("control", headline[0].upper() + headline[1:], sentences(detail, *notes))
@@ -53,7 +47,7 @@ def on_best_of_both(paper: PaperAnalysis) -> Iterator[Finding]:
     notes = [scope(paper.general, [*pair, arm]) for arm in table["arm"]]
     if len(table) == 1:
         row = table.iloc[0]
-        headline, detail = judged(row, row["arm"], BEST_OF_BOTH, paper.general)
+        headline, detail = judged(row, named(row["arm"]), BEST_OF_BOTH, paper.general)
     else:
         headline, detail = by_verdict(table, "the paper's best of both")
         notes = ["Only the trials that it shares with both count for each."] if any(notes) else []

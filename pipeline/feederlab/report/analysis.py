@@ -28,7 +28,7 @@ class Analysis:
     """
 
     def __init__(self, study: StoredStudy) -> None:
-        self.study, self.margin = study, study.margin
+        self.study, self.criteria, self.margin = study, study.criteria, study.criteria.margin
         self.kind, self.words = study.kind, study.kind.words
         self.presentation: Presentation = study.kind.presentation()
         self.arms = list(study.arms)
@@ -36,7 +36,7 @@ class Analysis:
         self.solvers = {label: arm.solver.name for label, arm in study.arms.items()}
         self._present_arms = [label for label, arm in study.arms.items() if label == arm.name]
         runs = summary.measure(Rows(*study.runs()))
-        self.summary = summary.per_configuration(runs, list(study.settings), self.margin)
+        self.summary = summary.per_configuration(runs, list(study.settings), self.criteria)
         present = {
             name: configuration
             for name, configuration in study.configurations.items()
@@ -76,7 +76,7 @@ class Analysis:
                 settings,
                 self.study.varied,
                 self._present_arms,
-                self.margin,
+                self.criteria,
             )
             self._pooled[settings] = found._replace(table=self.comparable(found.table))
         return self._pooled[settings]
@@ -124,6 +124,16 @@ class Analysis:
         """The columns that every table has of an arm's answers."""
         return [self.words.cost, *(count.name for count in self.kind.counts)]
 
+    @property
+    def verdicts(self) -> pd.DataFrame:
+        """A row per arm but the baseline. One that shares no trial with that cannot be told."""
+        columns = ["verdict", "score", "score_low", "score_high", "pairs", "seeds_needed"]
+        others = pd.Index(self.arms[1:], name="arm", dtype=str)
+        table = self.overall.set_index("arm").reindex(others)[columns]
+        table = table.fillna({"verdict": Verdict.CANNOT_TELL.value, "pairs": 0})
+        table = table.astype({"verdict": str, "pairs": int, "seeds_needed": "Int64"})
+        return table.rename(columns={"pairs": "trials"}).reset_index()
+
     def pairs(self, *arms: str) -> Pairs:
         """The runs of these arms, beside the baseline's."""
         return Pairs.matching(self.runs.of_arms([self.base]), self.runs.of_arms(arms))
@@ -156,7 +166,7 @@ class Analysis:
                 runs = self.runs.where(values.notna())
             if runs.codes([name]).any():
                 found[name] = effects(
-                    runs, name, self.study.varied, self._default(name), self.margin
+                    runs, name, self.study.varied, self._default(name), self.criteria
                 )
         return found
 

@@ -1,6 +1,5 @@
 """The answer to the question that a study asked, in a few lines. The findings have the rest."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -10,20 +9,13 @@ from feederlab.analysis.verdict import Verdict
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings import findings
 from feederlab.report.findings.arms import failed
-from feederlab.report.findings.phrases import (
-    Finding,
-    judged,
-    saved,
-    scope,
-    scored,
-    sentences,
-    where,
-)
+from feederlab.report.findings.phrases import Finding, scope, sentences, where
 from feederlab.report.findings.settings import on_effects
 from feederlab.report.findings.suite import on_gaps, on_instances, on_machines, on_new_records
 from feederlab.report.findings.tuning import on_search
+from feederlab.report.findings.verdicts import headline_of, how_much, seeds_to_run
 from feederlab.report.presentation import Question
-from feederlab.report.wording import plain, shown, with_interval
+from feederlab.report.wording import duration, named, plain, with_interval
 from feederlab.support.words import counted, listed
 from feederlab.sweeps.tuning import TUNED_SUFFIX
 
@@ -53,21 +45,21 @@ def conclusion(analysis: Analysis) -> Conclusion:
     row = compared[compared["arm"] == arm].iloc[0]
     if question:
         headline, on_the_verdict = _on_a_question(analysis, question, row)
-        needed = question.overall["seeds_needed"].iloc[0]
+        needed = seeds_to_run(question.overall.iloc[0])
     else:
         headline, on_the_verdict = _on_the_arms(analysis, compared, row)
-        needed = row["seeds_needed"]
+        needed = seeds_to_run(row)
     pair = [analysis.base, arm]
     points = [
         *(("Search", str(finding)) for finding in on_search(analysis)),
-        *_of_a_suite(analysis),
         *on_the_verdict,
+        *_of_a_suite(analysis),
         *_settings(analysis),
         ("Note", sentences(failed(analysis, pair), scope(analysis, pair))),
     ]
     said = f"{headline.partition('. ')[0]}. "
     kept = [(label, text.removeprefix(said)) for label, text in points if text]
-    return Conclusion(headline, kept, arm, int(needed) if pd.notna(needed) else None)
+    return Conclusion(headline, kept, arm, needed)
 
 
 def _contenders(analysis: Analysis) -> pd.DataFrame:
@@ -94,7 +86,7 @@ def _on_a_question(analysis: Analysis, question: Question, row: Any) -> tuple[st
     return question.finding.headline, [
         ("By how much", question.finding.detail),
         _exceptions_to(question, analysis.separable),
-        ("Single runs", sentences(_headline(analysis, row), _size(analysis, row))),
+        ("Single runs", _subject_and_size(analysis, row)),
         ("Time", _time(row, analysis.base)),
     ]
 
@@ -102,16 +94,13 @@ def _on_a_question(analysis: Analysis, question: Question, row: Any) -> tuple[st
 def _on_the_arms(analysis: Analysis, compared: pd.DataFrame, row: Any) -> tuple[str, Points]:
     headline = _headline(analysis, row)
     points = [
-        ("By how much", _size(analysis, row)),
+        ("By how much", _subject_and_size(analysis, row)),
         ("Other arms", _others(compared[compared["arm"] != row["arm"]], analysis.base)),
         ("Time", _time(row, analysis.base)),
     ]
     if not analysis.suite or analysis.suite.table["instance"].nunique() == 1:
         return headline, [*points, _exceptions(analysis, row)]
-    if math.isfinite(row["score_low"]):
-        return f"{headline.removesuffix('.')} on this suite.", points
-    wins = next((finding.headline for finding in on_instances(analysis)), "")
-    return sentences(wins, "A verdict needs more seeds."), points
+    return f"{headline.removesuffix('.')} on this suite.", points
 
 
 def _without_a_comparison(analysis: Analysis) -> Conclusion:
@@ -136,38 +125,39 @@ def _of_a_suite(analysis: Analysis) -> Iterator[tuple[str, str]]:
 
 
 def _headline(analysis: Analysis, row: Any) -> str:
-    verdicts, base = analysis.compared["verdict"], analysis.base
+    verdicts, base = analysis.compared["verdict"], named(analysis.base)
     better = int((verdicts == Verdict.BETTER).sum())
     arms = counted(len(verdicts), "arm")
     if len(verdicts) == 1 or analysis.study.record.search:
-        return judged(row, row["arm"], base, analysis)[0]
+        return headline_of(row, named(row["arm"]), base, analysis.margin)
     if better == 1:
-        return f"Of {arms}, {row['arm']} alone is shown to beat {base}."
+        return f"Of {arms}, {named(analysis.leader or '')} alone is shown to beat {base}."
     if better:
-        leads = f", and {analysis.leader} leads" if analysis.leader else ""
+        leads = f", and {named(analysis.leader)} leads" if analysis.leader else ""
         return f"{better} of {arms} beat {base}{leads}."
     if (verdicts == Verdict.WORSE).all():
         return f"{base} beats each of the other {arms}."
     return f"No arm is shown to beat {base}."
 
 
-def _size(analysis: Analysis, row: Any) -> str:
-    arm, base, words = row["arm"], analysis.base, analysis.words
-    if not (row["feasible_pairs"] and pd.notna(row["saving"])):
-        return sentences(f"{arm} has no {words.cost}s to compare with {base}'s.", scored(row))
-    limit = ", where both keep the limits" if row["feasible_pairs"] < row["pairs"] else ""
-    how = f"{arm}'s {words.answers} are {saved(row, words)} than {base}'s{limit}."
-    return sentences(how, scored(row))
+def _subject_and_size(analysis: Analysis, row: Any) -> str:
+    """Where the headline is about several arms, this first says which one it speaks of."""
+    size = how_much(row, analysis)
+    if len(analysis.compared) == 1 or analysis.study.record.search:
+        return size
+    return sentences(
+        headline_of(row, named(row["arm"]), named(analysis.base), analysis.margin), size
+    )
 
 
 def _others(table: pd.DataFrame, base: str) -> str:
     words = {
-        Verdict.BETTER: f"Better than {base}",
+        Verdict.BETTER: f"Better than {named(base)}",
         Verdict.WORSE: "Worse",
         Verdict.SAME: "The same",
         Verdict.CANNOT_TELL: "Cannot tell",
     }
-    arms = {verdict: table.loc[table["verdict"] == verdict, "arm"].tolist() for verdict in words}
+    arms = {v: table.loc[table["verdict"] == v, "arm"].map(named).tolist() for v in words}
     return sentences(
         *(f"{words[v]}: {listed(names, _NAMES_TOLD)}." for v, names in arms.items() if names)
     )
@@ -177,8 +167,9 @@ def _time(row: Any, base: str) -> str:
     if pd.isna(row["time_ratio"]):
         return ""
     seconds = row["solve_seconds"]
-    each = f", at {shown('solve_seconds', seconds)} ms a run" if pd.notna(seconds) else ""
-    return f"{row['arm']} takes {with_interval(row, 'time_ratio')} times as long as {base}{each}."
+    each = f", at {duration(seconds)} a run" if pd.notna(seconds) else ""
+    ratio = with_interval(row, "time_ratio")
+    return f"{named(row['arm'])} takes {ratio} times as long as {named(base)}{each}."
 
 
 def _verdicts_other_than(overall: str) -> list[Verdict]:
@@ -197,13 +188,15 @@ def _exceptions(analysis: Analysis, row: Any) -> tuple[str, str]:
         return label, ""
     if (rows["verdict"] == overall).all():
         alike = (
-            f"{arm} is {_IS[overall]} in each" if overall in _IS else "There is no verdict in any"
+            f"{named(arm)} is {_IS[overall]} in each"
+            if overall in _IS
+            else "There is no verdict in any"
         )
-        return label, f"{alike} of the {len(rows):,} configurations."
+        return "By setting", f"{alike} of the {len(rows):,} configurations."
     told = []
     for verdict in _verdicts_other_than(overall):
         if names := rows.loc[rows["verdict"] == verdict, "configuration"].tolist():
-            start = f"{arm} is {_IS[verdict]}" if verdict in _IS else "There is no verdict"
+            start = f"{named(arm)} is {_IS[verdict]}" if verdict in _IS else "There is no verdict"
             places = f"at {where(analysis, names)}"
             if len(names) > (2 if len(analysis.swept) > 1 else 4):
                 values = _values_with(

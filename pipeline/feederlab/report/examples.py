@@ -12,6 +12,7 @@ from feederlab.arms.arm import Arm
 from feederlab.arms.kind import Kind
 from feederlab.arms.running import run_arm
 from feederlab.arms.solution import History
+from feederlab.report.wording import named
 from feederlab.store.study import StoredStudy
 from feederlab.support.words import counted
 
@@ -39,8 +40,8 @@ def choose_trials(runs: Rows, base: str, arm: str) -> dict[str, tuple[str, int]]
         arm_runs = pairs.other
         chosen = {
             "A typical trial": np.nanargmin(np.abs(gain - np.nanmedian(gain))),
-            f"The best trial for {arm}": np.nanargmax(gain),
-            f"The worst trial for {arm}": np.nanargmin(gain),
+            f"The best trial for {named(arm)}": np.nanargmax(gain),
+            f"The worst trial for {named(arm)}": np.nanargmin(gain),
         }
     else:
         middle = max(np.isfinite(arm_runs["cost"]).sum() - 1, 0) // 2

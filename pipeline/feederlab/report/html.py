@@ -1,12 +1,14 @@
 """report.html, with its tables and figures as files of their own."""
 
 import base64
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import jinja2
+from markupsafe import Markup, escape
 
 from feederlab.arms.user.code import File
 from feederlab.report.analysis import Analysis
@@ -19,7 +21,7 @@ from feederlab.report.mishaps import Mishaps
 from feederlab.report.sections import sections_of
 from feederlab.report.sections.section import Picture
 from feederlab.report.tables import Table
-from feederlab.report.wording import Columns
+from feederlab.report.wording import Columns, with_names_marked
 from feederlab.store.folder import Folder
 from feederlab.store.layout import REPORT
 from feederlab.support.words import counted, listed
@@ -49,7 +51,7 @@ def report_of(analysis: Analysis, mishaps: Mishaps) -> dict[str, File]:
         "seed": len(analysis.runs.seeds),
     }
     stored, planned = study.progress
-    page = _template().render(
+    page = _template(analysis.arms).render(
         study=study,
         words=analysis.words,
         stored=stored,
@@ -70,9 +72,13 @@ def report_of(analysis: Analysis, mishaps: Mishaps) -> dict[str, File]:
     return {name: File(text.encode()) for name, text in (items.files | {REPORT: page}).items()}
 
 
-def _template() -> jinja2.Template:
+def _template(arms: Iterable[str]) -> jinja2.Template:
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
+    as_code = Markup("<code>{}</code>").format
+    templates.filters["with_names"] = lambda text: Markup(
+        with_names_marked(text, arms, as_code, escape)
+    )
     return templates.get_template("report.html.jinja")
 
 

@@ -11,6 +11,7 @@ from feederlab.arms.arm import Arm
 from feederlab.arms.kind import Kind
 from feederlab.execution.early_stop import NOT_TRIED
 from feederlab.execution.workers.worker import Incident
+from feederlab.support.words import counted
 from feederlab.sweeps import labels
 from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.configuration import Configuration
@@ -38,7 +39,7 @@ def account_of(
         count = sum(len(incident.seeds) for incident in alike)
         faults_of_arm[first.arm] += 1
         if first.reason == NOT_TRIED:
-            paragraphs.append(f"arm={arm.name}, {count:,} more runs: {NOT_TRIED}")
+            paragraphs.append(f"arm={arm.name}, {counted(count, 'more run')}: {NOT_TRIED}")
         elif faults_of_arm[first.arm] <= _FAULTS_SHOWN:
             where = labels.label(first.configuration, list(dict.fromkeys(named)))
             lines = [f"{where} seed={seed} arm={arm.name}:", *first.reason.splitlines()]

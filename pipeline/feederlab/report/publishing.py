@@ -5,6 +5,7 @@ from feederlab.report.analysis import Analysis
 from feederlab.report.mishaps import Mishaps
 from feederlab.report.suites.new_records import save_new_records
 from feederlab.report.terminal import closing_text
+from feederlab.store.earlier import WITHDRAWN
 from feederlab.store.folder import ForeignFileError
 from feederlab.store.layout import REPORT, SUMMARY
 from feederlab.store.study import StoredStudy
@@ -23,6 +24,9 @@ def publish(study: StoredStudy, with_report: bool, mishaps: Mishaps) -> str:
         with mishaps.contained("The report"):
             files |= report_of(analysis, mishaps)
     has_report = REPORT in files
+    if has_report:
+        for name in WITHDRAWN:
+            study.folder.discard(name)
     try:
         study.folder.write_all(files)
     except ForeignFileError as error:

@@ -57,7 +57,7 @@ class Table:
     def cells(self, most: int | None = None) -> list[list[str]]:
         rows = self.shown.iloc[:most].to_dict("records")
         # Beside a verdict stands the one interval that it follows from.
-        bare = set(self.columns) - {"score"} if "score" in self.columns else set()
+        bare = set(self.columns) - {"score", "feasible_score"} if "score" in self.columns else set()
         return [
             [
                 shown(name, row[name], self.forms)

@@ -11,10 +11,11 @@ from feederlab.report.conclusion import Conclusion, conclusion
 from feederlab.report.findings.phrases import left_out, pooled_over, sentences
 from feederlab.report.suites.suite import Suite
 from feederlab.report.suites.table import SuiteTable
-from feederlab.report.wording import Columns, heading, shown, with_interval
+from feederlab.report.wording import Columns, heading, named, shown, with_interval
 from feederlab.store.layout import REPORT, arm_file
 from feederlab.store.study import StoredStudy
 from feederlab.support.uris import without_secrets
+from feederlab.sweeps.criteria import FEW_SEEDS
 from feederlab.sweeps.tuning import TUNED_SUFFIX
 
 WIDTH = 80
@@ -53,10 +54,25 @@ def _filled(text: str, start: str = "") -> str:
 def _next_commands(study: StoredStudy, answer: Conclusion) -> Iterator[str]:
     last = study.record.commands[-1]["command"] if study.record.commands else ""
     if answer.seeds_needed and last.startswith("feederlab run"):
-        words = [word for word in shlex.split(last) if not word.lstrip("+").startswith("seed=")]
-        yield _command("To settle it:", [*words, f"seed=range({answer.seeds_needed})"])
+        words = [
+            word
+            for word in shlex.split(last)
+            if not word.lstrip("+").startswith(("seed=", "race="))
+        ]
+        if study.is_raced:  # A race would stop where it has stopped before.
+            words.append("race=false")
+        purpose = "To go on:" if answer.seeds_needed == FEW_SEEDS else "To settle it:"
+        yield _command(purpose, [*words, f"seed={_more_seeds(study, answer.seeds_needed)}"])
     address = without_secrets(str(study.folder.address), one_word=True)
     yield _command("To browse it:", ["feederlab", "ui", address])
+
+
+def _more_seeds(study: StoredStudy, count: int) -> str:
+    """So many seeds, from the first of the last command on."""
+    seeds = study.record.sweeps[-1].seed_ranges[0]
+    if seeds.step != 1 and len(seeds) > 1:
+        return f"range({seeds.start},{seeds.start + count * seeds.step},{seeds.step})"
+    return f"range({seeds.start},{seeds.start + count})" if seeds.start else f"range({count})"
 
 
 def _command(purpose: str, words: Sequence[str]) -> str:
@@ -119,7 +135,7 @@ def _by(analysis: Analysis, by: Sequence[str], table: pd.DataFrame) -> str:
         text = _aligned(compared, columns, forms)
         if not _fits(text):
             text = _aligned(compared.drop(columns=["score_low", "score_high"]), columns, forms)
-        blocks.append(f"Against {analysis.base}:\n{text}")
+        blocks.append(f"Against {named(analysis.base)}:\n{text}")
     return "\n\n".join(blocks)
 
 

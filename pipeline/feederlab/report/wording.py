@@ -1,7 +1,8 @@
 """How columns and numbers read to a person, alike in tables, figures and sentences."""
 
 import math
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -11,6 +12,9 @@ from feederlab.arms.kind import Kind
 from feederlab.arms.results import Words
 
 MISSING = "–"
+
+_UNITS_OF_TIME = {"h": 3600, "min": 60, "s": 1, "ms": 1e-3, "µs": 1e-6}
+_SMALL_SCORE = 0.1
 
 
 def _decimals(places: int, scale: float = 1) -> Callable[[float], str]:
@@ -22,8 +26,17 @@ def _significant(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:#.4g}"
 
 
-def _milliseconds(seconds: float) -> str:
-    return f"{1000 * seconds:,.{2 if seconds < 0.01 else 1}f}"
+def duration(seconds: float) -> str:
+    """Three digits, in the unit that suits it."""
+    fitting = (unit for unit, length in _UNITS_OF_TIME.items() if seconds >= length)
+    unit = next(fitting, "µs")
+    count = seconds / _UNITS_OF_TIME[unit]
+    return f"{count:,.0f} {unit}" if count >= 100 else f"{count:.3g} {unit}"
+
+
+def _score(value: float) -> str:
+    """Good solvers differ by hundredths of a percent, so a small score has a further digit."""
+    return f"{value:z,.{3 if 0 < abs(value) < _SMALL_SCORE else 2}f}"
 
 
 def _p(value: float) -> str:
@@ -56,7 +69,10 @@ COLUMNS = {
     "g_iter": Column("g_iter, %", ONE_PLACE),
     "gain": Column("gain, %", TWO_PLACES),
     "gain_iter": Column("gain in iterations, %", ONE_PLACE),
-    "score": Column("score", TWO_PLACES),
+    "score": Column("score", _score),
+    "feasible_score": Column("score where both are feasible", _score),
+    "feasible_verdict": Column("verdict there", TWO_PLACES),
+    "forfeits": Column("forfeits", WHOLE),
     "saving": Column("saving, %", TWO_PLACES),
     "seeds_needed": Column("seeds needed", WHOLE),
     "p_holm": Column("p (Holm)", _p),
@@ -69,10 +85,9 @@ COLUMNS = {
     "instances": Column("instances", WHOLE),
     "first_score": Column("score on the first instances", TWO_PLACES),
     "search_score": Column("score in the search", TWO_PLACES),
-    "explained_rate": Column("variance explained, %", PERCENT),
     "best_on": Column("best alone on", WHOLE),
     "best_proved_rate": Column("best proved optimal, %", PERCENT),
-    "solve_seconds": Column("time, ms", _milliseconds),
+    "solve_seconds": Column("time", duration),
     "iteration_seconds": Column("µs per iteration", _decimals(2, 1e6)),
     "time_ratio": Column("time, as a multiple", TWO_PLACES),
     "iterations_change": Column("change in iterations, %", ONE_PLACE),
@@ -101,6 +116,20 @@ def heading(column: str, columns: Columns = COLUMNS) -> str:
     return columns[column].heading if column in columns else column
 
 
+def named(arm: str) -> str:
+    """An arm's name in a sentence, where one such as `best` would pass for a word."""
+    return f"`{arm}`"
+
+
+def with_names_marked(
+    text: str, arms: Iterable[str], mark: Callable[[str], str], other: Callable[[str], str]
+) -> str:
+    """`text` with `mark` of each arm that it has `named`, and `other` of all that is between."""
+    names = "|".join(map(re.escape, arms))
+    pieces = re.split(f"`({names})`", text)
+    return "".join(mark(piece) if place % 2 else other(piece) for place, piece in enumerate(pieces))
+
+
 def plain(value: Any) -> str:
     """A setting's value or a name, as the user would type it."""
     if pd.isna(value):
@@ -121,22 +150,23 @@ def shown(column: str, value: Any, columns: Columns = COLUMNS) -> str:
 def with_interval(
     row: Mapping[Any, Any], column: str, unit: str = "", columns: Columns = COLUMNS
 ) -> str:
-    """For example "1.90 % (1.82 to 1.98)". Only a score says so if it has no bounds."""
+    """For example "1.90 % (1.82 to 1.98)". An interval without bounds is left out."""
     if pd.isna(row[column]):
         return MISSING
     text = shown(column, row[column], columns) + (f" {unit}" if unit else "")
     low = row.get(f"{column}_low", math.nan)
     high = row.get(f"{column}_high", math.nan)
-    if math.isfinite(low) and math.isfinite(high):
+    cannot_be = low < 0 and column in ("time_ratio", "solve_seconds")  # Then it says nothing.
+    if math.isfinite(low) and math.isfinite(high) and not cannot_be:
         low, high = (_interval_end(column, end, columns) for end in (low, high))
         return f"{text} ({low} to {high})"
-    return f"{text} (unbounded)" if column == "score" else text
+    return text
 
 
 def _interval_end(column: str, value: float, columns: Columns) -> str:
     """A verdict goes by the side of zero that a score's interval ends on, so that must show."""
     text = shown(column, value, columns)
-    return f"{value:.1g}" if column == "score" and value and not text.strip("0.") else text
+    return f"{value:.1g}" if column.endswith("score") and value and not text.strip("0.") else text
 
 
 def as_a_cost(words: Words, verdict: Verdict) -> str:

@@ -24,7 +24,7 @@ _FIGURES = """
     quality-against-time trial-1 trial-2 trial-3
 """
 _TABLES = """
-    importance candidates suite instances primal-integral gap-against-time paired arms by-{}
+    candidates suite instances primal-integral gap-against-time paired arms by-{}
     effect-{} gap summary
 """
 

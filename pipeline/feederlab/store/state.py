@@ -17,7 +17,14 @@ def state_of(folder: Folder, record: Record) -> str:
     failures = folder.files().get(FAILURES, [0])[0]
     sweeps = repr([to_plain(sweep) for sweep in record.sweeps])
     return digest(
-        sizes, failures, sweeps, record.baseline, record.margin, repr(record.records), __version__
+        sizes,
+        failures,
+        sweeps,
+        record.baseline,
+        record.margin,
+        record.planned_seeds,
+        repr(record.records),
+        __version__,
     )
 
 

@@ -24,9 +24,9 @@ from feederlab.store.metadata.arm_labels import labelled
 from feederlab.store.trials.failures import failed_runs
 from feederlab.store.trials.index import Trials, distinct
 from feederlab.store.trials.runs import read_runs
-from feederlab.support.defaults import defaults
 from feederlab.sweeps import labels
 from feederlab.sweeps.configuration import Configuration
+from feederlab.sweeps.criteria import Criteria, usual_margin
 from feederlab.sweeps.settings import Keys
 from feederlab.sweeps.sweep import Seeds, Sweep
 
@@ -83,7 +83,8 @@ class StoredStudy:
             if label in (arm.name, self.record.baseline) or arm.id in with_runs
         }
         kept = {arm.id for arm in self.arms.values()}
-        self.margin = defaults()["margin"] if self.record.margin is None else self.record.margin
+        margin = usual_margin(self.sweeps) if self.record.margin is None else self.record.margin
+        self.criteria = Criteria(margin, self.record.planned_seeds)
         self.versions = versions_of(folder, self.sweeps, self.record.digests)
         found = configurations_of(
             kind,

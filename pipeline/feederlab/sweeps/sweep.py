@@ -62,6 +62,13 @@ class Sweep:
         return self.axes[self.kind.files.digest_setting][0]
 
     @property
+    def is_on_a_whole_file(self) -> bool:
+        """Whether each of its instances is a file, and so the same for every seed."""
+        return bool(self.file) and all(
+            self.kind.files.is_whole(c.settings) for c in self.configurations
+        )
+
+    @property
     def largest_size(self) -> int:
         return max(self.values[self.kind.size_setting])
 

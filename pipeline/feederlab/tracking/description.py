@@ -5,6 +5,7 @@ import re
 from feederlab.report.analysis import Analysis
 from feederlab.report.conclusion import conclusion
 from feederlab.report.findings import findings
+from feederlab.report.wording import named, with_names_marked
 from feederlab.tracking import views
 from feederlab.tracking.destinations import Destination
 
@@ -19,19 +20,23 @@ def description(analysis: Analysis, experiment_id: str, owner: str) -> str:
     commands = list(dict.fromkeys(entry["command"] for entry in study.record.commands))
     logged = Destination("", None, owner, experiment_id)
     table, charts = (views.link("", logged, view).lstrip("/") for view in views.NAMES)
+
+    def marked(text: str) -> str:
+        return with_names_marked(" ".join(text.split()), analysis.arms, named, _escaped)
+
     parts = [
-        f"**{_escaped(study.name)}: {_escaped(answer.headline)}**",
+        f"**{marked(study.name)}: {marked(answer.headline)}**",
         "\n".join(
             f"    {' '.join(command.split())[:_LONGEST_COMMAND]}"
             for command in commands[-_COMMANDS_SHOWN:]
         ),
         f"[The table]({table}), [charts {views.against_the_size(study.kind)}]({charts}).",
-        "\n".join(f"- {_escaped(str(finding))}" for finding in findings(analysis)),
+        "\n".join(f"- {marked(str(finding))}" for finding in findings(analysis)),
     ]
     return "\n\n".join(filter(None, parts))
 
 
 def _escaped(text: str) -> str:
     """An underscore inside a word needs none, and names are full of them."""
-    text = re.sub(r"[\\`*\[\]]|\b_|_\b", r"\\\g<0>", " ".join(text.split()))
+    text = re.sub(r"[\\`*\[\]]|\b_|_\b", r"\\\g<0>", text)
     return text.replace("<", "&lt;")

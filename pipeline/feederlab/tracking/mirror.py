@@ -33,6 +33,7 @@ log = logging.getLogger(__name__)
 
 # A picture costs several times as much as the rest of a run.
 _MOST_PICTURES = 100
+_DIGITS = 4
 _MOST_ARMS_IN_A_VIEW = 20  # A view is a tag, which holds 5,000 characters in older stores.
 _ARTIFACTS = (REPORT, SUMMARY, RECORD)
 
@@ -69,6 +70,11 @@ _CURVES = (
 )
 
 
+def _rounded(value: float) -> float:
+    """MLflow's table shows every digit that it is given. The summary has them all."""
+    return float(round(value) if abs(value) >= 10**_DIGITS else f"{value:.{_DIGITS}g}")
+
+
 class Mirror:
     """Keeps one run for each configuration, and an overview, as the Parquet files are."""
 
@@ -102,11 +108,13 @@ class Mirror:
             "g_iter, %": [f"g_iter{ends[n]}" for n in ends if study.arms[n].solver.name == solver],
             **{c.heading: [f"{c.name}/{arm}" for arm in arms] for c in self._kind.counts},
         }
-        columns = [("metrics", f"gap_known/{arm}") for arm in arms if study.record.records]
+        columns = []
+        for end in ends.values():
+            columns += [("tags", f"verdict{end}"), ("metrics", f"score{end}")]
+        columns += [("metrics", f"gap_known/{arm}") for arm in arms if study.record.records]
         columns += [("metrics", key) for keys in metrics.values() for key in keys]
         if len(arms) == 1:
             columns.append(("metrics", f"{self._kind.words.cost}/{arms[0]}"))
-        columns += [("tags", f"verdict{end}") for end in ends.values()]
         columns += [("params", name) for name in study.swept]  # The run's name has them too.
         charts = {
             title: [f"{self._by_size}/{key}" for key in keys] for title, keys in metrics.items()
@@ -131,7 +139,7 @@ class Mirror:
             measured = summary.measure(Rows(*study.runs(ordered)))
             tests = len(study.configurations)
             self._log(
-                summary.per_configuration(measured, [], study.margin, tests),
+                summary.per_configuration(measured, [], study.criteria, tests),
                 measured.take(~measured["failed"]),
             )
 
@@ -204,7 +212,12 @@ class Mirror:
                     values |= {f"{name}/{arm}": value for name, value in compared.items()}
         tags = {key: value for key, value in values.items() if isinstance(value, str)}
         numbers = {key: float(value) for key, value in values.items() if key not in tags}
-        metrics = {key: value for key, value in numbers.items() if math.isfinite(value)}
+        in_the_table = {"score", "g", "g_iter", "gap_known", self._kind.words.cost, *self._counts}
+        metrics = {
+            key: _rounded(value) if key.partition("/")[0] in in_the_table else value
+            for key, value in numbers.items()
+            if math.isfinite(value)
+        }
         return metrics, tags | {"baseline": self._arms[0]}
 
     def _log_answers(self, run: str, measured: Rows) -> None:

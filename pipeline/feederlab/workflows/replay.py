@@ -20,6 +20,7 @@ from feederlab.store.metadata.code import copy_of
 from feederlab.store.metadata.functions import StoredFunctions
 from feederlab.store.selection import select_run
 from feederlab.store.study import StoredStudy
+from feederlab.support.words import counted
 from feederlab.sweeps.arms import load_arm
 from feederlab.sweeps.configuration import Configuration
 from feederlab.sweeps.tuning import SEARCH_SUFFIX
@@ -58,8 +59,12 @@ class Replay:
     def __str__(self) -> str:
         again, cost = self.again, self.kind.words.cost
         if self.identical:
-            counts = (f"{again[count.column]} {count.counts}s" for count in self.kind.counts)
-            figures = [f"{cost} {again[cost]:.10g}", *counts, f"{again['iterations']:,} iterations"]
+            counts = (counted(again[count.column], count.counts) for count in self.kind.counts)
+            figures = [
+                f"{cost} {again[cost]:.10g}",
+                *counts,
+                counted(again["iterations"], "iteration"),
+            ]
             return f"Identical: {', '.join(figures)}."
         lines = ["Different from the stored run:"]
         for name in self.differences:

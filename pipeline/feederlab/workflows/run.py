@@ -69,7 +69,7 @@ def _race(study: StudyWriter, work: Work) -> str:
 
     planned = StoredStudy(study.out, study.kind, study.trials, as_planned=True)
     race = Race(
-        study.sweeps, next(iter(planned.arms)), study.trials, planned.families, planned.margin
+        study.sweeps, next(iter(planned.arms)), study.trials, planned.families, planned.criteria
     )
     if race.is_open:
         log.info("Racing on up to %s trials into %s.", f"{work.trials:,}", study.out)
@@ -83,8 +83,10 @@ def _race(study: StudyWriter, work: Work) -> str:
             "The baseline or the margin was changed during the race. The verdicts go by the new "
             "ones, but the race stopped by the old ones: race again to go on."
         )
-    budget = race.budget
-    return (
-        f"\n\nThe race has {race.status()[1]}.\n"
-        f"It took {race.runs:,} of the budget's {budget:,} runs, and saved {budget - race.runs:,}."
+    saved = race.budget - race.runs
+    effort = (
+        f"took {race.runs:,} of the budget's {counted(race.budget, 'run')}, and saved {saved:,}."
     )
+    if race.is_pooled:  # Then its verdicts are those above.
+        return f"\n\nThe race {effort}"
+    return f"\n\nEach configuration by itself, the race has {race.status()[1]}.\nIt {effort}"

@@ -238,8 +238,8 @@ class StudyWriter:
         if count := sum(len(failure.seeds) for failure in self._failures):
             first = self._failures[0]
             log.warning(
-                "%d runs of the search failed, and count as losses. The first:\n%s",
-                count,
+                "%s of the search failed, which counts against those settings. The first:\n%s",
+                counted(count, "run"),
                 first.reason,
             )
         self._failures, self._warnings = [], []

@@ -325,13 +325,20 @@ def test_no_column_can_be_taken_by_a_setting(run):
         analysis.overall,
         analysis.effects["p_merge"].table,
     )
+    beside_no_setting = {"seeds", "largest_score", "forfeits", "feasible_verdict"}
+    beside_no_setting |= {f"feasible_score{end}" for end in ("", "_low", "_high")}
+    assert beside_no_setting.isdisjoint([*analysis.summary, *analysis.pooled("p_merge").table])
     free = {
         name
         for table in tables
         for name in table
         if not (is_a_column(TOURS, name) or is_a_key(TOURS, name))
     }
-    assert free - TOURS.solver_settings.keys() == {"d_max_setting", "cost", "has_answer"}
+    assert free - TOURS.solver_settings.keys() - beside_no_setting == {
+        "d_max_setting",
+        "cost",
+        "has_answer",
+    }
 
 
 def test_opening_a_study_never_runs_its_code_and_replay_only_when_told(run, cli):

@@ -1,48 +1,89 @@
 """race=true: each arm of each configuration runs until it has a verdict.
 
+On a suite the question is the pooled one, so there all files go on together.
+
 A verdict is looked for at fixed counts of seeds, on the first seeds in order. Idle actors solve
 ahead, but such a run is stored only once a look has asked for it.
 """
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+from feederlab.analysis.estimates import Groups
 from feederlab.analysis.pairs import score
-from feederlab.analysis.sequential import ALPHA, verdict_on
+from feederlab.analysis.sequential import ALPHA, interval, verdicts
 from feederlab.analysis.verdict import Verdict
 from feederlab.arms.arm import Arm
 from feederlab.execution.adaptive.scheduler import Outcomes, Scheduler
 from feederlab.execution.plan import Batch
 from feederlab.execution.workers.worker import Finished
 from feederlab.store.trials.index import Trials
+from feederlab.support.words import counted
 from feederlab.sweeps.configuration import Configuration
+from feederlab.sweeps.criteria import FEW_SEEDS, Criteria
 from feederlab.sweeps.sweep import Seeds, Sweep
 
-FIRST_LOOK = 10
+_MOST_SEEDS_AHEAD = 100  # beyond twice the last look
 
 
 def next_look(count: int) -> int:
     """Looks are a tenth apart, so that a race goes on little past the seed that decides it."""
-    return count + max(2, count // 10) if count else FIRST_LOOK
+    return count + max(2, count // 10) if count else FEW_SEEDS
 
 
 @dataclass(eq=False)
 class _Comparison:
     """`arms` are the baseline and one other. `look` and `ahead` count seeds."""
 
-    configuration: Configuration
+    configurations: Sequence[Configuration]
     arms: tuple[Arm, Arm]
-    keys: tuple[str, ...]
     seeds: Seeds
     alpha: float
     look: int = 0
     ahead: int = 0
     verdict: Verdict | None = None
 
+    def __post_init__(self) -> None:
+        base, other = self.arms
+        # Where only a third arm's setting is swept, configurations have the same pair of runs.
+        self.sizes = {(c.key(base), c.key(other)): c.size for c in self.configurations}
+        self.keys = list(dict.fromkeys(key for pair in self.sizes for key in pair))
+
+
+def _comparisons(
+    sweeps: Sequence[Sweep], baseline: str, families: Mapping[str, int]
+) -> Iterator[_Comparison]:
+    for sweep in sweeps:
+        (base,) = (arm for arm in sweep.arms if arm.name == baseline)
+        for configuration in sweep.configurations:
+            for arm in sweep.arms:
+                if arm is not base:
+                    yield _Comparison(
+                        [configuration], (base, arm), sweep.seeds, ALPHA / families[arm.id]
+                    )
+
+
+def _is_one_suite(sweeps: Sequence[Sweep]) -> bool:
+    """Whether they are on several files, each with the same arms and seeds."""
+    forms = {(sweep.seed_ranges, *(arm.id for arm in sweep.arms)) for sweep in sweeps}
+    on_files = all(sweep.is_on_a_whole_file for sweep in sweeps)
+    return on_files and len({sweep.file for sweep in sweeps}) > 1 and len(forms) == 1
+
+
+def _pooled(sweeps: Sequence[Sweep], baseline: str, other_arms: int) -> Iterator[_Comparison]:
+    arms, seeds = sweeps[0].arms, sweeps[0].seeds
+    (base,) = (arm for arm in arms if arm.name == baseline)
+    configurations = [configuration for sweep in sweeps for configuration in sweep.configurations]
+    for arm in arms:
+        if arm is not base:
+            yield _Comparison(configurations, (base, arm), seeds, ALPHA / other_arms)
+
 
 class Race(Scheduler):
-    """`families` has, by arm id, the number of configurations that share its 5 %."""
+    """`families` has each of the study's arms by its id, with its number of configurations."""
 
     def __init__(
         self,
@@ -50,23 +91,18 @@ class Race(Scheduler):
         baseline: str,
         trials: Trials,
         families: Mapping[str, int],
-        margin: float,
+        criteria: Criteria,
     ) -> None:
-        self._margin = margin
-        self._comparisons = list[_Comparison]()
+        self._criteria = criteria
+        self.is_pooled = _is_one_suite(sweeps)
+        if self.is_pooled:
+            self._comparisons = list(_pooled(sweeps, baseline, other_arms=len(families) - 1))
+        else:
+            self._comparisons = list(_comparisons(sweeps, baseline, families))
         self._having: dict[str, list[_Comparison]] = defaultdict(list)
-        for sweep in sweeps:
-            (base,) = (arm for arm in sweep.arms if arm.name == baseline)
-            for configuration in sweep.configurations:
-                for arm in sweep.arms:
-                    if arm is not base:
-                        keys = configuration.key(base), configuration.key(arm)
-                        comparison = _Comparison(
-                            configuration, (base, arm), keys, sweep.seeds, ALPHA / families[arm.id]
-                        )
-                        self._comparisons.append(comparison)
-                        for key in keys:
-                            self._having[key].append(comparison)
+        for comparison in self._comparisons:
+            for key in comparison.keys:
+                self._having[key].append(comparison)
         self._outcomes = Outcomes(trials, self._having)
         self._wanted: dict[str, set[int]] = defaultdict(set)
         self._held: dict[str, Finished] = defaultdict(list)
@@ -82,7 +118,8 @@ class Race(Scheduler):
     @property
     def expected_runs(self) -> int:
         return sum(
-            2 * min(len(comparison.seeds) - comparison.look, comparison.look + 100)
+            len(comparison.keys)
+            * min(len(comparison.seeds) - comparison.look, comparison.look + _MOST_SEEDS_AHEAD)
             for comparison in self._open
         )
 
@@ -108,7 +145,8 @@ class Race(Scheduler):
             behind = [
                 comparison
                 for comparison in self._open
-                if comparison.ahead < min(len(comparison.seeds), 2 * comparison.look + 100)
+                if comparison.ahead
+                < min(len(comparison.seeds), 2 * comparison.look + _MOST_SEEDS_AHEAD)
             ]
             if not behind:
                 break
@@ -139,15 +177,14 @@ class Race(Scheduler):
             comparison.verdict not in (None, Verdict.CANNOT_TELL)
             for comparison in self._comparisons
         )
-        return 1 - len(self._open) / total, f"{decided:,} of {total:,} comparisons decided"
+        return 1 - len(self._open) / total, f"{decided:,} of {counted(total, 'comparison')} decided"
 
     def _ask(self, comparison: _Comparison, count: int) -> int:
         """Have the seeds from `count` to the next look solved, and return that look."""
         end = min(next_look(count), len(comparison.seeds))
-        for arm in comparison.arms:
-            self._new += self._outcomes.lacking(
-                comparison.configuration, arm, comparison.seeds[count:end]
-            )
+        for configuration in comparison.configurations:
+            for arm in comparison.arms:
+                self._new += self._outcomes.lacking(configuration, arm, comparison.seeds[count:end])
         return end
 
     def _advance(self, comparison: _Comparison) -> None:
@@ -155,11 +192,7 @@ class Race(Scheduler):
             self._outcomes.has(key, comparison.seeds[: comparison.look]) for key in comparison.keys
         ):
             if comparison.look:
-                seeds = comparison.seeds[: comparison.look].tolist()
-                base, other = (
-                    self._outcomes.columns([(key, s) for s in seeds]) for key in comparison.keys
-                )
-                verdict = verdict_on(score(base, other), comparison.alpha, self._margin)
+                verdict = self._verdict(comparison)
                 if verdict != Verdict.CANNOT_TELL or comparison.look == len(comparison.seeds):
                     comparison.verdict = verdict
                     del self._open[comparison]
@@ -169,3 +202,16 @@ class Race(Scheduler):
             comparison.ahead = max(comparison.ahead, comparison.look)
             for key in comparison.keys:
                 self._wanted[key].update(comparison.seeds[start : comparison.look].tolist())
+
+    def _verdict(self, comparison: _Comparison) -> Verdict:
+        """As the report will have it for the seeds up to the present look."""
+        seeds = comparison.seeds[: comparison.look].tolist()
+        scores = [
+            score(*(self._outcomes.columns([(key, seed) for seed in seeds]) for key in pair))
+            for pair in comparison.sizes
+        ]
+        groups = Groups.of_one_grid(len(seeds), list(comparison.sizes.values()))
+        ends = interval(
+            groups.sample(np.ravel(scores)), comparison.alpha, self._criteria.planned_seeds
+        )
+        return Verdict(verdicts(*ends, self._criteria.margin)[0])

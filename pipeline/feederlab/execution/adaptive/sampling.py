@@ -5,9 +5,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import optuna
-from numpy.typing import NDArray
 from optuna.distributions import (
     BaseDistribution,
     CategoricalDistribution,
@@ -21,7 +19,7 @@ from feederlab.sweeps.composing.grammar import Interval
 Dimension = Interval | Sequence[Any]
 
 
-def study(seed: int, at_random: int) -> optuna.Study:
+def study(seed: int, at_random: int, pruner: optuna.pruners.BasePruner) -> optuna.Study:
     """A tree-structured Parzen estimator, which starts with so many proposals at random."""
     verbosity = optuna.logging.get_verbosity()
     optuna.logging.set_verbosity(optuna.logging.WARNING)
@@ -31,7 +29,7 @@ def study(seed: int, at_random: int) -> optuna.Study:
             sampler = optuna.samplers.TPESampler(
                 n_startup_trials=at_random, seed=seed % 2**32, multivariate=True, constant_liar=True
             )
-        return optuna.create_study(direction="maximize", sampler=sampler)
+        return optuna.create_study(direction="maximize", sampler=sampler, pruner=pruner)
     finally:
         optuna.logging.set_verbosity(verbosity)
 
@@ -79,23 +77,3 @@ def value(dimension: Dimension, drawn: Any) -> Any:
         else dimension.high - dimension.low
     )
     return min(max(round(drawn, 4 - math.ceil(math.log10(width))), dimension.low), dimension.high)
-
-
-def gaps(dimension: Dimension, chosen: Sequence[Any]) -> NDArray[np.float64]:
-    """How far each two values are apart, as a share of the dimension. A choice differs or not."""
-    if not is_ordered(dimension):
-        return np.array([[first != second for first in chosen] for second in chosen], float)
-    # The arm as it was may have a value outside the dimension, or none.
-    numbers = np.array([value if is_number(value) else np.nan for value in chosen], float)
-    if isinstance(dimension, Interval):
-        scaled = np.log if dimension.log else np.asarray
-        ends = scaled([dimension.low, dimension.high])
-        places = np.interp(scaled(numbers.clip(dimension.low)), ends, [0, 1])
-    else:
-        places = np.interp(numbers, dimension, np.linspace(0, 1, len(dimension)))
-    least, most = (
-        dimension[:2] if isinstance(dimension, Interval) else (dimension[0], dimension[-1])
-    )
-    is_outside = ~((numbers >= least) & (numbers <= most))
-    places = np.nan_to_num(places)
-    return np.hypot(places[:, None] - places, is_outside[:, None] != is_outside)

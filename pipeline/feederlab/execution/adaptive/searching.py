@@ -1,4 +1,4 @@
-"""The search of `tune`: Optuna proposes, and candidates go on to more instances while they lead.
+"""The search of `tune`: Optuna proposes candidates, and prunes those that fall behind.
 
 All candidates meet the same instances in the same order, and are scored against the arm as it
 was. Proposals come in generations of a fixed size, so the search depends on no clock.
@@ -6,7 +6,6 @@ was. Proposals come in generations of a fixed size, so the search depends on no 
 
 import itertools
 import math
-import statistics
 from collections.abc import Generator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -15,7 +14,6 @@ import numpy as np
 import optuna
 
 from feederlab.analysis.pairs import score
-from feederlab.analysis.smoothing import smoothed
 from feederlab.execution.adaptive import sampling
 from feederlab.execution.adaptive.scheduler import Outcomes, Scheduler
 from feederlab.execution.plan import Batch
@@ -23,14 +21,19 @@ from feederlab.execution.workers.worker import Finished
 from feederlab.store.metadata.record import Candidate, Search
 from feederlab.store.trials.index import Trials
 from feederlab.support.arrays import Floats
+from feederlab.support.words import counted
 from feederlab.sweeps.composing.grammar import Interval
 from feederlab.sweeps.configuration import Configuration
 from feederlab.sweeps.sweep import Sweep
 from feederlab.sweeps.tuning import Tuning
 
-# The share of the runs for proposals. The rest goes to halving the field of the best.
-_PROPOSING, _FINALISTS = 0.75, 16
-_GENERATION, _MOST_CANDIDATES = 8, 1000
+# A candidate meets instances in three rounds. A quarter go on from each, to four times as many.
+_ROUNDS, _REDUCTION = 3, 4
+# A larger budget goes to more candidates and to more instances alike: the first round has the
+# budget's square root over this.
+_ROOT_PER_INSTANCE = 12
+_LEAST_GENERATION, _MOST_GENERATIONS = 8, 40
+_AT_RANDOM = 4  # generations, before the sampler goes by results
 
 
 @dataclass(eq=False)
@@ -79,7 +82,7 @@ class Searcher(Scheduler):
         return finished
 
     def status(self) -> tuple[float, str]:
-        return self._runs / self._tuning.runs, f"{len(self._entries):,} candidates"
+        return self._runs / self._tuning.runs, counted(len(self._entries), "candidate")
 
     def result(self) -> Search:
         candidates = [
@@ -100,99 +103,74 @@ class Searcher(Scheduler):
 
     def _search(self) -> _Steps:
         space, runs = self._tuning.space, self._tuning.runs
-        # A larger budget goes to more candidates and to more instances alike.
-        count = min(max(int(2.5 * math.sqrt(_PROPOSING * runs)), _GENERATION), _MOST_CANDIDATES)
-        if math.prod(map(sampling.size, space.values())) <= count:
-            rows = itertools.product(*map(sampling.values, space.values()))
-            field = [self._entry(dict(zip(space, row, strict=True))) for row in rows]
+        first = max(1, round(math.sqrt(runs) / _ROOT_PER_INSTANCE))
+        rounds = [first * _REDUCTION**number for number in range(_ROUNDS)]
+        if (math.prod(map(sampling.size, space.values())) + 1) * rounds[1] <= runs:
+            yield from self._whole_grid()
         else:
-            field = yield from self._proposed(
-                count, max(1, int(_PROPOSING * runs / (1.5 * count + 2)))
-            )
-        yield from self._halved(list(dict.fromkeys(field)))
+            yield from self._proposed(rounds)
+        # Only a candidate that has met the most instances has a score that can be trusted.
+        most = max(entry.instances for entry in self._entries.values())
+        finalists = [entry for entry in self._entries.values() if entry.instances == most]
+        self._winner = max(finalists, key=self._score)
 
-    def _proposed(self, count: int, first: int) -> Generator[Any, None, list[_Entry]]:
-        """The better half of a generation gets twice the instances, while the next one starts."""
-        space, self._first = self._tuning.space, first
-        distributions = {
-            name: sampling.distribution(dimension) for name, dimension in space.items()
-        }
-        size = max(_GENERATION, count // 16)
-        study = sampling.study(self._tuning.seed, max(size, count // 4))
-        promoted: list[tuple[optuna.Trial, _Entry]] = []
-        for number in range(count // size + 1):
-            proposals = size if number < count // size else 0
-            trials = [study.ask(distributions) for _ in range(proposals)]
-            fresh = [
-                (t, self._entry({n: sampling.value(space[n], v) for n, v in t.params.items()}))
-                for t in trials
-            ]
-            yield [
-                *((new, first) for _, new in fresh),
-                *((leader, 2 * first) for _, leader in promoted),
-            ]
-            for trial, entry in promoted:
-                study.tell(trial, self._score(entry, 2 * first))
-            fresh.sort(key=lambda pair: -self._score(pair[1], first))
-            promoted = fresh[: size // 2]
-            for trial, entry in fresh[size // 2 :]:
-                trial.report(self._score(entry, first), 0)
-                study.tell(trial, state=optuna.trial.TrialState.PRUNED)
-        ranked = [
-            tried
-            for tried in self._entries.values()
-            if tried.instances > first and tried is not self._start
-        ]
-        ranked = self._best_first(ranked)
-        centres = (
-            self._centre(ranked[:most]) for most in (len(ranked) // 2, len(ranked) // 4) if most > 2
-        )
-        return [*centres, *ranked][
-            : min(_FINALISTS, max(2, self.expected_runs // (8 * first)))
-        ] or [self._start]
+    def _whole_grid(self) -> _Steps:
+        space = self._tuning.space
+        for row in itertools.product(*map(sampling.values, space.values())):
+            self._entry(dict(zip(space, row, strict=True)))
+        self._first = self._tuning.runs // len(self._entries)
+        yield [(entry, self._first) for entry in self._entries.values()]
 
-    def _centre(self, best: Sequence[_Entry]) -> _Entry:
-        """Where scores are noisy, the middle of the best is often better than any one of them."""
-        middle: dict[str, Any] = {}
-        for name, dimension in self._tuning.space.items():
-            values = [entry.settings[name] for entry in best]
-            middle[name] = (
-                statistics.median_low(values)
-                if sampling.is_ordered(dimension)
-                else statistics.mode(values)
-            )
-        return self._entry(middle)
-
-    def _halved(self, field: list[_Entry]) -> _Steps:
-        """Successive halving, where each round takes an equal share of the runs that are left."""
-        while True:
-            rounds = max(1, math.ceil(math.log2(len(field))))
-            entries = list(dict.fromkeys([*field, self._start]))
-            count = max(1, *(entry.instances for entry in field))
-            while (
-                sum(max(0, count + 1 - entry.instances) for entry in entries)
-                <= self.expected_runs / rounds
-            ):
-                count += 1
-            self._first = self._first or count
-            yield [(entry, count) for entry in field]
-            if len(field) <= 2:
-                self._winner = self._best_first([*field, self._start])[0]
+    def _proposed(self, rounds: Sequence[int]) -> _Steps:
+        """Asynchronous successive halving, a generation at a time, until the budget is spent."""
+        space, self._first = self._tuning.space, rounds[0]
+        distributions = {name: sampling.distribution(axis) for name, axis in space.items()}
+        # Each round takes about as many runs as the first.
+        candidates = self._tuning.runs // (_ROUNDS * rounds[0])
+        size = max(_LEAST_GENERATION, candidates // _MOST_GENERATIONS)
+        pruner = optuna.pruners.SuccessiveHalvingPruner(rounds[0], _REDUCTION)
+        study = sampling.study(self._tuning.seed, min(_AT_RANDOM * size, candidates // 2), pruner)
+        for _ in range(_MOST_GENERATIONS):
+            if self.expected_runs < 2 * rounds[0]:
                 return
-            field = self._best_first(field)
-            del field[-(-len(field) // 2) :]
+            generation = {}
+            for _ in range(size):
+                trial = study.ask(distributions)
+                drawn = {name: sampling.value(space[name], x) for name, x in trial.params.items()}
+                generation[trial] = self._entry(drawn)
+            yield from self._halved(study, generation, rounds)
 
-    def _best_first(self, field: Sequence[_Entry]) -> list[_Entry]:
-        """By what all runs so far say of each, its neighbours' included."""
-        met = [entry for entry in self._entries.values() if entry.instances]
-        gaps = [
-            sampling.gaps(dimension, [entry.settings[name] for entry in met])
-            for name, dimension in self._tuning.space.items()
-        ]
-        expected = dict(
-            zip(met, smoothed(list(map(self._scores, met)), np.array(gaps)), strict=True)
-        )
-        return sorted(field, key=lambda entry: -expected[entry])
+    def _halved(
+        self, study: optuna.Study, running: dict[optuna.Trial, _Entry], rounds: Sequence[int]
+    ) -> _Steps:
+        for count in rounds:
+            for trial in self._unaffordable(running, count):
+                study.tell(trial, state=optuna.trial.TrialState.PRUNED)
+                del running[trial]
+            if not running:
+                return
+            yield [(entry, count) for entry in running.values()]
+            # The pruner compares a trial with those before it, so the best must come first.
+            scores = {trial: self._score(entry, count) for trial, entry in running.items()}
+            running = {trial: running[trial] for trial in sorted(scores, key=lambda t: -scores[t])}
+            for trial in list(running):
+                trial.report(scores[trial], count)
+                if count == rounds[-1]:
+                    study.tell(trial, scores[trial])
+                elif trial.should_prune():
+                    study.tell(trial, state=optuna.trial.TrialState.PRUNED)
+                    del running[trial]
+
+    def _unaffordable(
+        self, running: Mapping[optuna.Trial, _Entry], count: int
+    ) -> list[optuna.Trial]:
+        """The last of these trials, for which the budget has no runs on `count` instances."""
+        needed = max(0, count - self._start.instances)
+        for place, entry in enumerate(running.values()):
+            needed += max(0, count - entry.instances)
+            if needed > self.expected_runs:
+                return list(running)[place:]
+        return []
 
     # Runs and scores
 

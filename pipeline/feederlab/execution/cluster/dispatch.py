@@ -16,6 +16,7 @@ from feederlab.execution.plan import Batch
 from feederlab.execution.workers.worker import BatchResult, Finished, Incident, Setup, Worker
 from feederlab.store.inputs.copies import InputLoader
 from feederlab.store.trials.schema import standard_schema
+from feederlab.support.words import counted
 
 log = logging.getLogger(__name__)
 
@@ -106,14 +107,17 @@ def _retry(batch: Batch, queue: BatchQueue, actor: Actor, error: RayError) -> Fi
     """
     if not is_a_crash(error, actor.node):
         log.warning(
-            "A node was lost or drained. Its %d trials will be solved again.", len(batch.seeds)
+            "A node was lost or drained. Its %s will be solved again.",
+            counted(len(batch.seeds), "trial"),
         )
         queue.put_back(batch)
         return []
     # A node that is shutting down ends its actors first, which looks like a crash until it is gone.
     crashes = (*filter(is_alive, batch.crashes), actor.node or "")
     if len(crashes) < ATTEMPTS:
-        log.warning("An actor was lost. Its %d trials will be solved again.", len(batch.seeds))
+        log.warning(
+            "An actor was lost. Its %s will be solved again.", counted(len(batch.seeds), "trial")
+        )
         queue.put_back(replace(batch, crashes=crashes))
         return []
     reason = f"Its actor died {ATTEMPTS} times ({last_line(error)})."

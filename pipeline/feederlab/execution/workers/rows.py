@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -75,9 +76,11 @@ class RowBuilder:
 
     def _columns(self, results: Sequence[dict[str, Any]]) -> dict[str, pa.Array]:
         """The results as arrays. A column that `result_of` lacks is left to the driver."""
-        given = results[0].keys() if results else ()
+        names = list(results[0]) if results else []
+        rows = map(itemgetter(*names), results) if results else ()
+        given = dict(zip(names, zip(*rows, strict=True), strict=True))
         columns = {
-            field.name: pa.array([result[field.name] for result in results], field.type)
+            field.name: pa.array(given[field.name], field.type)
             if field.name in given
             else pa.nulls(len(results), field.type)
             for field in self._results

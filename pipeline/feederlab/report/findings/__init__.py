@@ -4,7 +4,6 @@ from feederlab.report.analysis import Analysis
 from feederlab.report.findings.arms import on_arms, on_edited_files
 from feederlab.report.findings.phrases import Finding
 from feederlab.report.findings.runs import (
-    on_gap,
     on_race,
     on_time,
     on_violations,
@@ -34,7 +33,6 @@ def findings(analysis: Analysis) -> list[Finding]:
         *(finding for chapter in chapters for finding in chapter.comparisons()),
         *on_effects(analysis),
         *on_violations(analysis),
-        *on_gap(analysis),
         *on_time(analysis),
         *(finding for chapter in chapters for finding in chapter.details()),
     ]

@@ -4,59 +4,55 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
+from feederlab.analysis.pairs import NO_ANSWER
 from feederlab.analysis.verdict import Verdict
 from feederlab.report.analysis import Analysis
-from feederlab.report.findings.phrases import (
-    Finding,
-    by_verdict,
-    judged,
-    left_out,
-    saved,
-    scope,
-    sentences,
-)
-from feederlab.report.wording import with_interval
+from feederlab.report.findings.phrases import Finding, left_out, scope, sentences
+from feederlab.report.findings.verdicts import by_verdict, judged
+from feederlab.report.wording import named, with_interval
 from feederlab.support.words import agreeing, counted, listed
 
 _ARMS_TOLD_ONE_BY_ONE = 3
 
 
 def on_arms(analysis: Analysis) -> Iterator[Finding]:
-    compared, base, words = analysis.compared, analysis.base, analysis.words
+    compared, base = analysis.compared, analysis.base
     if len(analysis.overall) == 1 and analysis.overall["arm"].iloc[0] == base:
         yield _alone(analysis)
     elif len(compared) > _ARMS_TOLD_ONE_BY_ONE:
-        headline, detail = by_verdict(compared, base)
-        lead = ""
-        for row in compared[compared["arm"] == analysis.leader].to_dict("records"):
-            if pd.notna(row["saving"]):
-                lead = f"{row['arm']} leads, with {words.answers} {saved(row, words)}."
-        partial = [arm for arm in compared["arm"] if scope(analysis, [base, arm])]
-        note = f"Only the trials that it shares with {base} count for each of {listed(partial)}."
-        yield Finding(
-            "arms",
-            headline,
-            sentences(lead, detail, failed(analysis, analysis.arms), note if partial else ""),
-        )
+        yield _all_at_once(analysis)
     else:
         for row in compared.to_dict("records"):
-            headline, detail = judged(row, row["arm"], base, analysis)
-            more = _by_configuration(analysis, row["arm"]), scope(analysis, [base, row["arm"]])
-            yield Finding(
-                "arms", headline, sentences(detail, failed(analysis, [row["arm"], base]), *more)
-            )
-    apart = [arm for arm in analysis.overall["arm"] if arm not in (base, *compared["arm"])]
+            arm = row["arm"]
+            headline, detail = judged(row, named(arm), named(base), analysis)
+            more = _by_configuration(analysis, arm), scope(analysis, [base, arm])
+            yield Finding("arms", headline, sentences(detail, failed(analysis, [arm, base]), *more))
+    apart = [named(arm) for arm in analysis.overall["arm"] if arm not in (base, *compared["arm"])]
     if apart:
         share = agreeing("share", len(apart))
-        shares = f"{listed(apart)} {share} no trial with the baseline, {base}."
+        shares = f"{listed(apart)} {share} no trial with the baseline, {named(base)}."
         yield Finding("arms", shares, "Run them on the same trials, or choose another baseline.")
+
+
+def _all_at_once(analysis: Analysis) -> Finding:
+    compared, base = analysis.compared, analysis.base
+    headline, detail = by_verdict(compared, named(base))
+    lead = f"{named(analysis.leader)} leads." if analysis.leader else ""
+    note = ""
+    if partial := [named(arm) for arm in compared["arm"] if scope(analysis, [base, arm])]:
+        shared = f"the trials that it shares with {named(base)}"
+        note = f"Only {shared} count for each of {listed(partial)}."
+    return Finding("arms", headline, sentences(lead, detail, failed(analysis, analysis.arms), note))
 
 
 def failed(analysis: Analysis, arms: Sequence[str]) -> str:
     failures = analysis.overall.set_index("arm")["failures"].reindex(arms, fill_value=0)
-    told = [f"{arm} failed in {counted(count, 'run')}" for arm, count in failures.items() if count]
+    told = [f"{named(arm)} failed in {counted(n, 'run')}" for arm, n in failures.items() if n]
+    if not told:
+        return ""
     return (
-        f"Note that {listed(told, most=12)}, and a failure counts as a loss of 10." if told else ""
+        f"Note that {listed(told, most=12)}. Against a feasible {analysis.words.answer}, a failure "
+        f"loses {NO_ANSWER:g}, which is more than any {analysis.words.answer} can."
     )
 
 
@@ -73,7 +69,7 @@ def _alone(analysis: Analysis) -> Finding:
     detail = sentences(
         detail, failed(analysis, analysis.arms), left_out(analysis, analysis.pooled().left_out)
     )
-    return Finding("arms", f"{row['arm']} has no arm to be compared with.", detail)
+    return Finding("arms", f"{named(row['arm'])} has no arm to be compared with.", detail)
 
 
 def _by_configuration(analysis: Analysis, arm: str) -> str:

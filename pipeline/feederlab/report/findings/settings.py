@@ -9,7 +9,8 @@ from feederlab.analysis.confounding import held_fixed
 from feederlab.analysis.verdict import Verdict
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings.phrases import Finding, size, where
-from feederlab.report.wording import plain, with_interval
+from feederlab.report.findings.verdicts import bound_of, standing
+from feederlab.report.wording import named, plain
 from feederlab.support.words import listed
 from feederlab.sweeps.labels import typed
 
@@ -37,12 +38,12 @@ def _on_an_effect(analysis: Analysis, setting: str, measured: pd.DataFrame) -> F
     arm = evidence["arm"].iloc[0]
     reference = typed(evidence["reference"].tolist()[0])
     of_the_arm = measured[measured["arm"] == arm]
-    rows = of_the_arm.sort_values(f"{analysis.words.cost}_change", kind="stable").to_dict("records")
+    rows = of_the_arm.sort_values("score", ascending=False, kind="stable").to_dict("records")
     if len(rows) > _VALUES_TOLD:  # Then only the two ends are told, and the clearest value.
         clearest = evidence.loc[evidence["score"].abs().idxmax(), setting]
         rows = [row for row in rows if row in (rows[0], rows[-1]) or row[setting] == clearest]
     changes = listed([_change(analysis, row, setting) for row in rows])
-    detail = f"Against {setting}={reference}, {arm}'s {analysis.words.answers} are {changes}."
+    detail = f"Against {setting}={reference}, {named(arm)} is {changes}."
     if unpaired := analysis.effects[setting].left_out:
         detail += f" Left out, for want of a pair: {where(analysis, unpaired)}."
     topic = f"by-{setting}" if setting in analysis.separable else "configurations"
@@ -62,11 +63,15 @@ def _verdict(analysis: Analysis, setting: str, table: pd.DataFrame) -> tuple[str
 
 
 def _change(analysis: Analysis, row: Any, setting: str) -> str:
-    words, columns = analysis.words, analysis.presentation.columns
-    change = size(row, f"{words.cost}_change", words.higher, words.lower, columns)
+    """For example "behind by 3.50 % (2.20 to 4.80) at 0.3"."""
+    if row["verdict"] in (Verdict.BETTER, Verdict.WORSE):
+        change = standing(row)
+    else:
+        change = f"within {bound_of(row)}" if bound_of(row) else "without a bound yet"
+    columns = analysis.presentation.columns
     for amount in analysis.kind.amounts:
         column = f"{amount.name}_change"
         if setting == amount.steered_by and pd.notna(row[column]):
             change += f" with {size(row, column, 'more', 'less', columns)} {amount.heading}"
     value = "null" if pd.isna(row[setting]) else plain(row[setting])
-    return f"{change} at {value} [score {with_interval(row, 'score')}]"
+    return f"{change} at {value}"

@@ -1,24 +1,28 @@
 """What a suite shows beyond the verdict: gaps, wins by instance, records and machines."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from feederlab.analysis.sequential import ALPHA
+from feederlab.analysis.verdict import Verdict
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings.phrases import Finding, sentences
 from feederlab.report.suites.new_records import file_of
-from feederlab.report.wording import shown
+from feederlab.report.wording import named, shown
 from feederlab.support.words import counted, listed
+from feederlab.sweeps.tuning import SEARCH_SUFFIX, TUNED_SUFFIX
 
 _MOST_TOLD = 4
 
 
 def on_gaps(analysis: Analysis) -> Iterator[Finding]:
-    if not (suite := analysis.suite) or suite.means.empty:
+    """Only where no arms are compared. Otherwise the verdict leads, and the table has the gaps."""
+    if not (suite := analysis.suite) or suite.means.empty or len(analysis.compared):
         return
     rows = suite.means.sort_values("gap", kind="stable").to_dict("records")
-    gaps = listed([f"{row['arm']} {shown('gap', row['gap'])} %" for row in rows], most=8)
+    gaps = listed([f"{named(row['arm'])} {shown('gap', row['gap'])} %" for row in rows], most=8)
     lacking = [
-        f"{row['arm']} in {counted(row['runs'] - row['answers'], 'run')}"
+        f"{named(row['arm'])} in {counted(row['runs'] - row['answers'], 'run')}"
         for row in rows
         if row["answers"] < row["runs"]
     ]
@@ -35,18 +39,32 @@ def on_instances(analysis: Analysis) -> Iterator[Finding]:
         return
     table = suite.over_instances.dropna(subset="p_holm").sort_values("score", ascending=False)
     for row in table[:_MOST_TOLD].to_dict("records"):
-        arm = row["arm"]
-        base = analysis.base
-        p = shown("p_holm", row["p_holm"])
-        winner = arm if row["lead"] > 0 else base
-        detail = "That does not show which is better on other instances"
-        if row["p_holm"] < ALPHA:
-            detail = f"On others like them, expect {winner} to be better"
         headline = (
-            f"Of {counted(row['instances'], 'instance')}, {arm} wins {row['wins']:,.0f} and {base} "
-            f"wins {row['losses']:,.0f}."
+            f"Of {counted(row['instances'], 'instance')}, {named(row['arm'])} wins "
+            f"{row['wins']:,.0f} and {named(analysis.base)} wins {row['losses']:,.0f}."
         )
-        yield Finding("suite", headline, f"{detail} (Wilcoxon's p {p if '<' in p else f'= {p}'}).")
+        yield Finding("suite", headline, _on_other_instances(analysis, row))
+
+
+def _on_other_instances(analysis: Analysis, row: Any) -> str:
+    """What to expect of them, if the wins by instance bear out the verdict.
+
+    A tuned arm was chosen on these very instances, so they say nothing of others.
+    """
+    arm, base = row["arm"], analysis.base
+    searched = {name.removesuffix(SEARCH_SUFFIX) for name in analysis.study.record.searchers}
+    tuned = {name + TUNED_SUFFIX for name in searched}
+    if any(analysis.study.arms[label].name in tuned for label in (arm, base)):
+        return ""
+    p = shown("p_holm", row["p_holm"])
+    test = f"Wilcoxon's p {p}" if "<" in p else f"Wilcoxon's p = {p}"
+    if row["p_holm"] >= ALPHA:
+        return f"That does not show which is better on other instances ({test})."
+    verdict = analysis.verdicts.set_index("arm").loc[arm, "verdict"]
+    if verdict != (Verdict.BETTER if row["lead"] > 0 else Verdict.WORSE):
+        return ""
+    winner = arm if verdict == Verdict.BETTER else base
+    return f"On others like them, expect {named(winner)} to be better ({test})."
 
 
 def on_new_records(analysis: Analysis) -> Iterator[Finding]:
@@ -54,7 +72,7 @@ def on_new_records(analysis: Analysis) -> Iterator[Finding]:
         told = [
             sentences(
                 f"{record.label}: {record.cost:.10g} against {record.best_known:.10g}, "
-                f"by {record.arm} with seed {record.seed}, "
+                f"by {named(record.arm)} with seed {record.seed}, "
                 f"saved as {file_of(analysis, record.label)}.",
                 record.caveat,
             )

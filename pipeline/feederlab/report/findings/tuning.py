@@ -1,17 +1,16 @@
-"""What a `tune` chose, and which settings matter."""
+"""What a `tune` chose."""
 
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
-from feederlab.analysis.importance import importance
 from feederlab.arms.kind import Kind
 from feederlab.arms.user.settings import SUFFIX
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings.phrases import Finding
+from feederlab.report.wording import named
 from feederlab.store.metadata.record import Search
-from feederlab.support.words import counted, listed
+from feederlab.support.words import counted
 from feederlab.sweeps.labels import typed
 from feederlab.sweeps.settings import key_of
 
@@ -35,27 +34,15 @@ def candidates_of(search: Search) -> pd.DataFrame:
     )
 
 
-def importance_of(search: Search) -> pd.DataFrame:
-    scores = np.array([candidate.first_score for candidate in search.candidates])
-    return importance(settings_tried(search), list(search.winner), scores)
-
-
 def chosen(kind: Kind, search: Search) -> str:
     return " ".join(f"{key_of(kind, name)}={typed(value)}" for name, value in search.winner.items())
 
 
 def on_search(analysis: Analysis) -> Iterator[Finding]:
     if search := analysis.study.record.search:
-        table = importance_of(search)
-        matter = [
-            key_of(analysis.kind, name) for name in table.loc[table["matters"] == "yes", "setting"]
-        ]
-        detail = (
-            f"Shown to matter: {listed(matter)}." if matter else "No setting is shown to matter."
-        )
         tried = f"{counted(len(search.candidates), 'candidate')} in {counted(search.runs, 'run')}"
         choice = chosen(analysis.kind, search)
         headline = f"Of {tried}, the search chose {choice}."
         if search.winner == search.candidates[0].settings:
-            headline = f"Of {tried}, none beat {search.arm} as it was, with {choice}."
-        yield Finding("search", headline, detail)
+            headline = f"Of {tried}, none beat {named(search.arm)} as it was, with {choice}."
+        yield Finding("search", headline, "")

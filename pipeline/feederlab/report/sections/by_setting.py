@@ -8,7 +8,7 @@ from feederlab.report.figures import settings
 from feederlab.report.findings.phrases import left_out, pooled_over, sentences
 from feederlab.report.sections.section import Picture, Section
 from feederlab.report.tables import Table
-from feederlab.report.wording import as_a_cost
+from feederlab.report.wording import as_a_cost, named
 from feederlab.sweeps.labels import typed
 
 _JUDGED = ["score", "verdict", "seeds_needed"]
@@ -60,7 +60,7 @@ def _by_two_settings(analysis: Analysis) -> Iterator[Section]:
     arm, presentation = analysis.featured, analysis.presentation
     if (table.loc[table["arm"] == arm, "trials"] > 0).any():
         draw = partial(settings.heat_maps, presentation, table, across, up, arm, analysis.base)
-        picture = Picture("heat-map", f"{arm}; in g and g_iter, blue favours it.", draw)
+        picture = Picture("heat-map", f"{named(arm)}; in g and g_iter, blue favours it.", draw)
         yield Section("heat-map", f"By {across} and {up}", left_out(analysis, unshared), [picture])
 
 

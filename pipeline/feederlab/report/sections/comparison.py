@@ -8,6 +8,7 @@ from feederlab.report.figures import arms
 from feederlab.report.findings.phrases import left_out
 from feederlab.report.sections.section import Picture, Section
 from feederlab.report.tables import Table
+from feederlab.report.wording import named
 
 PAIRED = ["saving", "wins", "ties", "losses", "score", "verdict", "seeds_needed"]
 
@@ -21,9 +22,11 @@ def arms_section(analysis: Analysis) -> Iterator[Section]:
     items: list[Picture | Table] = []
     if len(compared) > 1:
         draw = partial(arms.scores, compared, base, analysis.arms, analysis.margin)
-        items.append(Picture("gains", f"Each arm against {base}. Grey is the margin.", draw))
+        items.append(Picture("gains", f"Each arm against {named(base)}. Grey is the margin.", draw))
     if len(compared):
-        title, columns = f"Against {base}, trial by trial", ["arm", "g", "g_iter", *PAIRED]
+        title, columns = f"Against {named(base)}, trial by trial", ["arm", "g", "g_iter", *PAIRED]
+        if compared["forfeits"].any():
+            columns += ["forfeits", "feasible_score", "feasible_verdict"]
         if pooled.table["failures"].any():
             columns.append("failures")
         items.append(Table("paired", title, compared, columns, left_out(analysis, pooled.unpaired)))
@@ -32,9 +35,10 @@ def arms_section(analysis: Analysis) -> Iterator[Section]:
     items.append(Table("arms", "Each arm by itself", pooled.table, columns + _VIOLATIONS, note))
     cost, answer = analysis.words.cost, analysis.words.answer
     text = (
-        f"Positive favours an arm over {base}. A trial's score is the saving in percent of the two "
-        f"{cost}s' mean, and a {answer} that alone breaks a limit loses 10. The verdict follows "
-        "from the score's interval, which holds however often the study is looked at or extended. "
-        f"g and g_iter are the paper's savings in {cost} and in iterations; they decide nothing."
+        f"Positive favours an arm over {named(base)}. A trial's score is the saving in percent of "
+        f"the two {cost}s' mean. A {answer} that alone breaks a limit loses at least 10, and a run "
+        f"with no {answer} 200. The verdict follows from the score's interval, which holds however "
+        f"often the study is looked at or extended. g and g_iter are the paper's savings in {cost} "
+        "and in iterations; they decide nothing."
     )
     yield Section("arms", "The arms", text if len(compared) else "", items)

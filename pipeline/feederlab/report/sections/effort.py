@@ -8,6 +8,7 @@ from feederlab.report.figures import arms
 from feederlab.report.findings.phrases import left_out
 from feederlab.report.sections.section import Picture, Section
 from feederlab.report.tables import Table
+from feederlab.report.wording import named
 
 
 def _is_budget(setting: str) -> bool:
@@ -31,6 +32,7 @@ def gap_section(analysis: Analysis) -> Iterator[Section]:
         f"The gap is how much {words.higher} a feasible {words.answer} is than the {words.lowest} "
         f"such {words.answer} that this study has stored for the same instance, over the trials in "
         f"which all arms have one. It is a gap to the optimum only where that {words.answer} is "
-        f"proved optimal. Times are the solver's own, and multiples are of {analysis.base}'s."
+        f"proved optimal. Times are the solver's own, and multiples are of "
+        f"{named(analysis.base)}'s."
     )
     yield Section("gap", "Quality and time", text, items, has_news=len(table) > 1)

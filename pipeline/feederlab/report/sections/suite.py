@@ -13,6 +13,7 @@ from feederlab.report.findings.suite import solved_on
 from feederlab.report.sections.section import Picture, Section
 from feederlab.report.suites.table import SuiteTable
 from feederlab.report.tables import Table
+from feederlab.report.wording import named
 
 
 def suite_sections(analysis: Analysis) -> Iterator[Section]:
@@ -30,9 +31,9 @@ def suite_sections(analysis: Analysis) -> Iterator[Section]:
     if len(suite.arms) > 1 and suite.table["instance"].nunique() > 1:
         columns = ["arm", "instances", "best_on", "wins", "ties", "losses", "p_holm"]
         note = (
-            f"Wins and losses are against {analysis.base}, by an instance's mean score. The p is "
-            "Wilcoxon's over the instances: it speaks of others like them, and holds if the suite "
-            "was fixed beforehand."
+            f"Wins and losses are against {named(analysis.base)}, by an instance's mean score. The "
+            "p is Wilcoxon's over the instances. It speaks of others like them only if the suite "
+            "was fixed beforehand, and no arm was tuned on it."
         )
         items.append(
             Table("instances", "Instance by instance", suite.over_instances, columns, note)

@@ -5,9 +5,10 @@ from functools import partial
 
 from feederlab.report.analysis import Analysis
 from feederlab.report.figures.tuning import scores_by_setting
-from feederlab.report.findings.tuning import candidates_of, importance_of
+from feederlab.report.findings.tuning import candidates_of
 from feederlab.report.sections.section import Picture, Section
 from feederlab.report.tables import Table
+from feederlab.report.wording import named
 
 
 def search_section(analysis: Analysis) -> Iterator[Section]:
@@ -15,19 +16,15 @@ def search_section(analysis: Analysis) -> Iterator[Section]:
         return
     candidates = candidates_of(search)
     ranked = candidates.sort_values(["instances", "search_score"], ascending=False, kind="stable")
-    caption = f"The star won, and the square is {search.arm} as it was. Larger dots ran longer."
-    note = (
-        "On the first instances, which all candidates met. It is a guide to where to look: it sees "
-        "no interplay of settings, and proposals gather where scores were good."
+    caption = (
+        f"The star won, and the square is {named(search.arm)} as it was. Larger dots ran longer."
     )
-    columns = ["setting", "explained_rate", "p_holm", "matters"]
     items: list[Picture | Table] = [
         Picture("search", caption, partial(scores_by_setting, analysis.kind, candidates, search)),
-        Table("importance", "Which settings matter", importance_of(search), columns, note),
         Table("candidates", "Every candidate", ranked, list(ranked)),
     ]
     text = (
-        f"Scores are against {search.arm} as it was, on the instances that chose the winner. "
-        "So they flatter it, and only the verdict, from fresh seeds, says what it gains."
+        f"Scores are against {named(search.arm)} as it was, on the instances that chose the "
+        "winner. So they flatter it, and only the verdict, from fresh seeds, says what it gains."
     )
     yield Section("search", "The search", text, items)

@@ -5,3 +5,6 @@ were. It does not change when that kind does.
 """
 
 KIND = "tours"
+
+# Files of earlier reports that said what is not true. A new report removes them.
+WITHDRAWN = ("tables/importance.csv", "tables/importance.tex")

@@ -38,7 +38,7 @@ _KEY_COLUMNS = {
 _OF_TOURS = """
     figures/operators figures/control-{} figures/beside-the-paper tables/operators tables/control
     tables/against-both tables/claims tables/claim-parts tables/from-paper tables/paper-table1
-    tables/paper-table2 tables/paper-table3
+    tables/paper-table2 tables/paper-table3 tables/importance
 """.split()  # noqa: SIM905
 _OF_THE_SUMMARY = {"configuration", "arm", "trials", "m_star", "violation_rate"}
 # A report's files are written, and copied, within this many nanoseconds of each other.

@@ -25,9 +25,12 @@ from feederlab.store.first_part import first_stored_arm, first_stored_kind
 from feederlab.store.folder import Folder
 from feederlab.store.layout import RECORD, REPORT
 from feederlab.store.metadata.sweeps import from_plain, to_plain
+from feederlab.support.checked import rule_of, whole
 from feederlab.support.defaults import YAML_LOADER
+from feederlab.support.limits import MAX_TRIALS
 from feederlab.support.locations import checkout_root
 from feederlab.support.uris import without_secrets
+from feederlab.sweeps.criteria import FEW_SEEDS, planned_seeds
 from feederlab.sweeps.settings import Judging
 from feederlab.sweeps.sweep import Sweep
 from feederlab.version import __version__
@@ -36,6 +39,7 @@ FORMAT_VERSION = 4
 
 _LIBRARIES = ("numpy", "numba", "ray", "hydra-core", "pyarrow", "scipy", "mlflow", "searoute")
 _IN_THE_SHELL = ("feederlab run", "feederlab tune")
+_PLANNED = rule_of(whole(FEW_SEEDS, MAX_TRIALS, optional=True))
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
@@ -65,6 +69,7 @@ class Record:
     Attributes:
         baseline: The label of the arm that the others are compared with.
         margin: What counts as the same, if a command has set it.
+        planned_seeds: The count that its `Criteria` have. Only its first command sets it.
         sweeps: In the order in which they were last asked for.
         digests: The input files' digests, in the order in which they were first asked for.
         sources: Where each input file was, by the name that it has in the study.
@@ -82,6 +87,7 @@ class Record:
     id: str = field(default_factory=lambda: uuid.uuid4().hex[:12])
     baseline: str | None = None
     margin: float | None = None
+    planned_seeds: int | None = None
     digests: list[str] = field(default_factory=list)
     sweeps: list[Sweep] = field(default_factory=list)
     commands: list[dict[str, Any]] = field(default_factory=list)
@@ -98,6 +104,8 @@ class Record:
         """Without `command`, they are further sweeps of the last one."""
         new = {_content(sweep) for sweep in sweeps} if self.sweeps else set()
         self.sweeps = [old for old in self.sweeps if _content(old) not in new] + list(sweeps)
+        if self.baseline is None:  # Then nothing has been stored, or looked at.
+            self.planned_seeds = planned_seeds(sweeps)
         self.baseline = self.baseline or sweeps[0].arms[0].name
         digests = (sweep.file_digest for sweep in sweeps if sweep.file_digest)
         self.digests = list(dict.fromkeys([*self.digests, *digests]))
@@ -148,6 +156,7 @@ class Record:
             "id": self.id,
             "baseline": self.baseline,
             "margin": self.margin,
+            "planned_seeds": self.planned_seeds,
             self.kind.files.setting: self.digests,
             "config": _sharing_arms(self.sweeps),
             "sources": self.sources,
@@ -251,6 +260,7 @@ def _record_of(content: dict[str, Any], kind: Kind) -> Record:
         id=str(content["id"]),
         baseline=judging.baseline,
         margin=judging.margin,
+        planned_seeds=_PLANNED.check("planned_seeds", content.get("planned_seeds")),
         digests=list(content[kind.files.setting]),
         sweeps=[from_plain(kind, sweep) for sweep in content["config"]],
         commands=[entry | {"command": clean[entry["command"]]} for entry in content["commands"]],

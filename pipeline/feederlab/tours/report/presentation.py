@@ -11,7 +11,7 @@ from feederlab.arms.kind import Kind
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings.phrases import Finding
 from feederlab.report.presentation import Chapter, Presentation, Row, Sections
-from feederlab.report.wording import PERCENT
+from feederlab.report.wording import PERCENT, named
 from feederlab.support.lazy import lazy_imports
 from feederlab.support.words import listed
 from feederlab.tours.answer.schedule import schedule_of
@@ -86,7 +86,7 @@ class TourChapter(Chapter):
         if len(shares) > 1:
             parts = [f"{name} {PERCENT(share)} %" for name, share in shares.items()]
             detail = f"Share of all improvements, per place in the brood: {listed(parts)}."
-            headline = f"In {arm}, {shares.index[0]} improves the best route most often."
+            headline = f"In {named(arm)}, {shares.index[0]} improves the best route most often."
             yield Finding("operators", headline, detail)
 
     def sections_on_details(self) -> Sections:

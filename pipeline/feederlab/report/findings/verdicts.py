@@ -1,0 +1,140 @@
+"""A verdict in sentences. They have one measure, the score, and say what is known without one."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from feederlab.analysis.verdict import Verdict
+from feederlab.report.analysis import Analysis
+from feederlab.report.findings.phrases import sentences
+from feederlab.report.wording import named, plain, with_interval
+from feederlab.support.words import agreeing, counted, listed
+from feederlab.sweeps.criteria import FEW_SEEDS
+
+_DIGITS_OF_A_BOUND = 2
+_MOST_ARMS_TOLD = 12
+
+
+def headline_of(row: Any, subject: str, other: str, margin: float) -> str:
+    if row["verdict"] == Verdict.SAME:
+        return f"{subject} is the same as {other}, within {plain(margin)} %."
+    if row["verdict"] == Verdict.CANNOT_TELL:
+        return f"Cannot tell {subject} from {other}."
+    return f"{subject} is {row['verdict']} than {other}."
+
+
+def standing(row: Any, column: str = "score") -> str:
+    """For example "behind by 1.31 % (1.10 to 1.52)": a word in place of the sign."""
+    score, low, high = (row[f"{column}{end}"] for end in ("", "_low", "_high"))
+    if score < 0:
+        score, low, high = -score, -high, -low
+    figures = with_interval({"score": score, "score_low": low, "score_high": high}, "score", "%")
+    return f"{'behind' if row[column] < 0 else 'ahead'} by {figures}"
+
+
+def bound_of(row: Any, column: str = "score") -> str:
+    """For example "1.4 %", which the interval lies within. It is empty if that has no bounds."""
+    farthest = max(-row[f"{column}_low"], row[f"{column}_high"])
+    return f"{_rounded_up(farthest)} %" if math.isfinite(farthest) else ""
+
+
+def _rounded_up(value: float) -> str:
+    if value == 0:
+        return "0"
+    step = 10.0 ** (math.floor(math.log10(value)) + 1 - _DIGITS_OF_A_BOUND)
+    return plain(math.ceil(round(value / step, 9)) * step)
+
+
+def how_much(row: Any, analysis: Analysis) -> str:
+    """The size of the difference, what it takes to know more, and what the verdict rests on."""
+    if row["verdict"] in (Verdict.BETTER, Verdict.WORSE):
+        size = f"It is {standing(row)}."
+    elif bound := bound_of(row):
+        size = f"If they differ, it is by less than {bound}."
+    else:
+        size = "So few trials put no bound on the difference."
+    return sentences(size, _what_would_settle(row), _what_was_seen(row, analysis))
+
+
+def seeds_to_run(row: Any) -> int | None:
+    """How many seeds in all to try next. None if there is a verdict, or none is in sight."""
+    if row["verdict"] != Verdict.CANNOT_TELL:
+        return None
+    if row["seeds"] < FEW_SEEDS:
+        return FEW_SEEDS
+    return int(row["seeds_needed"]) if pd.notna(row["seeds_needed"]) else None
+
+
+def _what_would_settle(row: Any) -> str:
+    if row["verdict"] != Verdict.CANNOT_TELL:
+        return ""
+    if row["seeds"] < FEW_SEEDS:
+        return "Run ten seeds."
+    if seeds := seeds_to_run(row):
+        return f"About {counted(seeds, 'seed')} in all will probably settle it."
+    return "More seeds are unlikely to settle it, but a wider margin may."
+
+
+def _what_was_seen(row: Any, analysis: Analysis) -> str:
+    """A verdict speaks of no outcome that is larger than any of these."""
+    trials, words = counted(int(row["pairs"]), "trial"), analysis.words
+    if row["forfeits"]:
+        forfeits = f"{row['forfeits']:,.0f} of {trials}"
+        return sentences(
+            f"In {forfeits}, just one of them failed or had no feasible {words.answer}.",
+            _where_both_are_feasible(row, analysis),
+        )
+    if row["verdict"] == Verdict.CANNOT_TELL:
+        return ""
+    failed = "Neither failed" if row["feasible_pairs"] == row["pairs"] else "Neither failed alone"
+    if not row["largest_score"]:
+        return f"{failed} in {trials}, and all of them were ties."
+    largest = _rounded_up(row["largest_score"])
+    return f"{failed} in {trials}, and no difference was above {largest} %."
+
+
+def _where_both_are_feasible(row: Any, analysis: Analysis) -> str:
+    start, verdict = f"On {analysis.words.cost}s alone", row["feasible_verdict"]
+    if verdict in (Verdict.BETTER, Verdict.WORSE):
+        return f"{start}, where both have one, it is {standing(row, 'feasible_score')}."
+    if bound := bound_of(row, "feasible_score"):
+        return f"{start}, where both have one, any difference is less than {bound}."
+    return ""
+
+
+def judged(row: Any, subject: str, other: str, analysis: Analysis) -> tuple[str, str]:
+    """The verdict on one paired comparison, and the figures behind it."""
+    tally = f"It wins {row['wins']:,}, ties {row['ties']:,} and loses {row['losses']:,}."
+    return headline_of(row, subject, other, analysis.margin), sentences(
+        how_much(row, analysis), tally
+    )
+
+
+def by_verdict(table: pd.DataFrame, other: str) -> tuple[str, str]:
+    """Many arms' verdicts at once, each with its score or its bound."""
+    better = int((table["verdict"] == Verdict.BETTER).sum())
+    headline = f"No arm is shown to beat {other}."
+    if better:
+        headline = f"{better} of {counted(len(table), 'arm')} {agreeing('beat', better)} {other}."
+    details = []
+    for verdict in (Verdict.BETTER, Verdict.WORSE, Verdict.SAME, Verdict.CANNOT_TELL):
+        if rows := table[table["verdict"] == verdict].to_dict("records"):
+            details.append(
+                f"{verdict.capitalize()}: {listed(in_brief(rows), most=_MOST_ARMS_TOLD)}."
+            )
+    return headline, " ".join(details)
+
+
+def in_brief(rows: Sequence[Any]) -> list[str]:
+    """For example "`a` ahead by 1.20 % (0.90 to 1.50)", or "`b` within 0.31 %"."""
+    found = []
+    for row in rows:
+        if row["verdict"] in (Verdict.BETTER, Verdict.WORSE):
+            found.append(f"{named(row['arm'])} {standing(row)}")
+        elif bound := bound_of(row):
+            found.append(f"{named(row['arm'])} within {bound}")
+        else:
+            found.append(named(row["arm"]))
+    return found
