@@ -1,10 +1,11 @@
 """`tune`, plain Optuna and irace on the same settings of μ2-p, with equal budgets.
 
 The others get the score that `tune` uses, and the untuned arm's runs that it needs for free.
-irace needs R, and Debian's r-cran-irace or CRAN's irace 3.
+irace needs R, and Debian's r-cran-irace or CRAN's irace 3. Without R it is left out.
 """
 
 import os
+import shutil
 import socketserver
 import subprocess
 import tempfile
@@ -116,8 +117,9 @@ def main(options: Namespace) -> None:
         "`tune`": by_tune,
         "Optuna": by_optuna,
         f"Optuna, `n_jobs={CORES}`": partial(by_optuna, threads=CORES),
-        f"irace, `parallel={CORES}`": by_irace,
     }
+    if shutil.which("Rscript"):
+        tuners[f"irace, `parallel={CORES}`"] = by_irace
     scores, seconds = np.zeros((2, len(tuners), TRIES))
     fresh = range(_FIRST_FRESH, _FIRST_FRESH + FRESH_SEEDS)
     with ThreadPoolExecutor(CORES) as pool:

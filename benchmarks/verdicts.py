@@ -19,13 +19,18 @@ Draw = Callable[[np.random.Generator, tuple[int, int, int]], np.ndarray]
 ON_FILES = Criteria(margin=0.05, planned_seeds=10)
 LOOKS = (*range(2, 41), *range(44, 101, 4))
 STUDIES, INSTANCES = 2000, 10
+_NOISE = 0.15 * np.sqrt(2)  # of the scores of two arms, each with a spread of 0.15 %
 _DIFFERENT = (Verdict.BETTER, Verdict.WORSE)
 
 
 def cancelled(one_in: int) -> Draw:
-    """Small wins, and a forfeit so rare that the mean is zero."""
-    win = FORFEIT / (one_in - 1)
-    return lambda rng, shape: np.where(rng.random(shape) < 1 / one_in, -FORFEIT, win)
+    """Small wins with their usual noise, and a forfeit so rare that the mean is zero."""
+
+    def draw(rng: np.random.Generator, shape: tuple[int, int, int]) -> np.ndarray:
+        wins = rng.normal(FORFEIT / (one_in - 1), _NOISE, shape)
+        return np.where(rng.random(shape) < 1 / one_in, -FORFEIT, wins)
+
+    return draw
 
 
 def correlated(rng: np.random.Generator, shape: tuple[int, int, int]) -> np.ndarray:
@@ -67,8 +72,10 @@ def ever_different(
 
 def _by_student(scores: np.ndarray) -> np.ndarray:
     """The usual test of the seeds' means: 1 for better, -1 for worse, and 0 for neither."""
-    test = stats.ttest_1samp(scores.mean(axis=1), 0, axis=1)
-    return np.sign(test.statistic) * (test.pvalue < ALPHA)
+    by_seed = scores.mean(axis=1)
+    seeds, mean = by_seed.shape[1], by_seed.mean(axis=1)
+    radius = stats.t.ppf(1 - ALPHA / 2, seeds - 1) * by_seed.std(axis=1, ddof=1) / np.sqrt(seeds)
+    return np.sign(mean) * (np.abs(mean) > radius)
 
 
 def settled(scores: np.ndarray) -> float:
@@ -123,4 +130,4 @@ def main(options: Namespace) -> None:
     print()
     header("δ, with σ = 0.15 on ten instances", "`seeds_needed` settles it, %")
     for gain in (0, 0.02, 0.05):
-        row(gain, _percent(settled(rng.normal(gain, 0.15 * np.sqrt(2), (500, INSTANCES, 2000)))))
+        row(gain, _percent(settled(rng.normal(gain, _NOISE, (500, INSTANCES, 2000)))))

@@ -37,25 +37,32 @@ def g_from_parquet(out, **settings):
     return (100 * (length["mu2p"] - length["mu23p"]) / length["mu2p"]).mean()
 
 
-def test_a_study_end_to_end_then_again_then_extended():
+def as_mlflow_shows(value):
+    return float(f"{value:.4g}")
+
+
+def test_a_study_on_ray_stores_checked_routes_and_says_where_to_look():
     done = feederlab("run", *SMALL, "out=a")
     assert all(word in done.stdout for word in ("g_iter", "M*", "violations", "feederlab ui a"))
     assert "24/24 trials" in done.stderr
     assert "warning" not in done.stderr
-    first = stored("a")
-    for row in first:
+    assert len(stored("a")) == 48
+    for row in stored("a"):
         instance = paper_instance(row["n_ports"], row["seed"], row["d_max_factor"])
         route = check_route(instance, row["tours"])
         assert (row["length"], row["d_max"]) == (route.length, instance.d_max)
         assert (row["feasible"], row["fitness"]) == (route.feasible, route.fitness(100))
-    assert len(first) == 48
     assert yaml.safe_load(Path("a/study.yaml").read_text())["format_version"] == 4
+    assert len(mlflow_runs()[1]) == 4 + 1
 
-    client, before = mlflow_runs()
-    run = before["n_ports=60 d_max_factor=6"]
+
+def test_mlflow_shows_the_figures_of_the_stored_runs():
+    api.run(*SMALL, "out=a", "ray=none", "report=false")
+    client, runs = mlflow_runs()
+    run = runs["n_ports=60 d_max_factor=6"]
     g = g_from_parquet("a", n_ports=60, d_max_factor=6)
     summary = pd.read_parquet("a/summary.parquet").set_index(["n_ports", "d_max_factor", "arm"])
-    assert run.data.metrics["g"] == float(f"{g:.4g}")
+    assert run.data.metrics["g"] == as_mlflow_shows(g)
     assert summary.loc[(60, 6, "mu23p"), "g"] == pytest.approx(g)
     assert run.data.metrics["m_star/mu2p"] == round(summary.loc[(60, 6, "mu2p"), "m_star"], 3)
     assert (run.data.params["p_merge"], run.info.status) == ("0.15", "FINISHED")
@@ -65,28 +72,35 @@ def test_a_study_end_to_end_then_again_then_extended():
     )
     assert len(wide) == 2
 
-    # With nothing missing, even an address that leads nowhere is not tried.
-    again = feederlab("run", *SMALL, "out=a", "report=false", "ray.address=127.0.0.1:1")
+
+def test_with_nothing_missing_even_an_address_that_leads_nowhere_is_not_tried(run):
+    run("", *SMALL)
+    first = stored("a")
+    again = feederlab("run", *SMALL, *QUIET, "out=a", "ray.address=127.0.0.1:1")
     assert "Nothing to solve" in again.stderr
     assert stored("a") == first
 
+
+def test_an_extended_study_keeps_its_rows_and_updates_its_runs_in_mlflow():
+    api.run(*SMALL, "out=a", "ray=none", "report=false")
+    first = stored("a")
+    _, before = mlflow_runs()
+
     more = ("seed=range(9)", "arms=[mu2p,mu23p,mu2p_again]", "n_ports=10,20,60")
-    feederlab("run", *SMALL, *more, "out=a", "ray=none")
-    assert len(stored("a")) == 6 * 9 * 3
-    assert all(row in stored("a") for row in first[::10])
-    _, after = mlflow_runs()
+    api.run(*SMALL, *more, "out=a", "ray=none")
+    extended = stored("a")
+    assert len(extended) == 6 * 9 * 3
+    assert all(row in extended for row in first)
+
+    client, after = mlflow_runs()
     assert len(after) == 6 + 1
-    updated = after["n_ports=60 d_max_factor=6"]
-    assert updated.info.run_id == run.info.run_id
-    assert updated.data.metrics["g"] == pytest.approx(
-        g_from_parquet("a", n_ports=60, d_max_factor=6)
-    )
+    name = "n_ports=60 d_max_factor=6"
+    assert after[name].info.run_id == before[name].info.run_id
+    g = g_from_parquet("a", n_ports=60, d_max_factor=6)
+    assert after[name].data.metrics["g"] == as_mlflow_shows(g)
     overview = after["overview"].info.run_id
-    assert sorted(m.step for m in client.get_metric_history(overview, "by_n_ports/g")) == [
-        10,
-        20,
-        60,
-    ]
+    curve = client.get_metric_history(overview, "by_n_ports/g")
+    assert sorted(point.step for point in curve) == [10, 20, 60]
     assert "report.html" in [one.path for one in client.list_artifacts(overview)]
 
 
