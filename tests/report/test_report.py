@@ -35,7 +35,7 @@ def test_the_report_in_a_browser(page, cli):
     assert all(url.startswith(("file:", "data:")) for url in requests)
 
     first = [page.locator("h1").inner_text(), *page.locator("#answer dd").all_inner_texts()]
-    assert "running mu2p twice" in first[0]
+    assert "running `mu2p` twice" in first[0]
     assert all(" ".join(text.split()) in told for text in first)
     for width, height in ((1366, 700), (390, 1200)):
         page.set_viewport_size({"width": width, "height": height})
@@ -53,7 +53,8 @@ def test_the_terminal_says_where_the_winner_does_not_win_in_80_columns(cli):
     assert out.endswith("feederlab ui 'a b'\n")
     told, rows = " ".join(out.split()), api.open_study("a b").summary().set_index("n_ports")
     assert "long` is better than `mu2p`. By how much" in told
-    assert "Where not `an_arm_with_a_name_that_is_far_too_long` is the same at n_ports=4." in told
+    exception = "`an_arm_with_a_name_that_is_far_too_long` is the same, within 0.5 %, at n_ports=4."
+    assert f"Where not {exception}" in told
     base, own = rows.groupby("arm", sort=False)["solve_seconds"].sum()
     assert f"takes {own / base:.2f} (" in told
 

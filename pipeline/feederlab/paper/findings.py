@@ -12,7 +12,8 @@ from feederlab.report.findings.verdicts import by_verdict, judged, standing
 from feederlab.report.wording import TWO_PLACES, named
 from feederlab.support.words import counted, listed
 
-BEST_OF_BOTH, RESTART = "best of both", "running mu2p twice"
+BEST_OF_BOTH = "best of both"
+RESTART = "running {} twice"
 
 
 def aliases(paper: PaperAnalysis) -> str:
@@ -27,9 +28,9 @@ def on_control(paper: PaperAnalysis) -> Iterator[Finding]:
     if paper.control_overall.empty:
         return
     both, restart, difference = paper.control_overall.to_dict("records")
-    headline, detail = judged(difference, BEST_OF_BOTH, RESTART, paper.general)
-    detail = f"{detail} This compares a run with the 3-point crossover with a plain restart."
     one, other = (named(paper.paper_arms[role]) for role in (MU2P, MU23P))
+    headline, detail = judged(difference, BEST_OF_BOTH, RESTART.format(one), paper.general)
+    detail = f"{detail} This compares a run with the 3-point crossover with a plain restart."
     if all(row["verdict"] == Verdict.BETTER for row in (both, restart)):
         detail += (
             f" Against one run of {one}, the better of {one} and {other} is {standing(both)}, and "
@@ -81,7 +82,7 @@ def on_paper(paper: PaperAnalysis) -> Iterator[Finding]:
             sizes = counted(table["sizes"].iloc[0], "size")
             yield Finding(
                 "paper",
-                f"mu2p's lengths are {apart['length']} % from the paper's tables.",
+                f"{named(MU2P)}'s lengths are {apart['length']} % from the paper's tables.",
                 f"That is the mean absolute difference over {sizes}."
                 f" For M* it is {apart['m_star']}, for iterations {apart['iterations']} % and for "
                 f"violations {apart['violations']} points.",

@@ -38,7 +38,7 @@ class PaperChapter(Chapter):
         three_point = paper.paper_arms[MU23P]
         return Question(
             subject=findings.BEST_OF_BOTH,
-            against=findings.RESTART,
+            against=findings.RESTART.format(paper.paper_arms[MU2P]),
             arm=None if three_point == self.analysis.base else three_point,
             finding=next(findings.on_control(paper)),
             overall=paper.control_overall[-1:],

@@ -60,7 +60,8 @@ def control_section(paper: PaperAnalysis) -> Iterator[Section]:
         items.append(Table("against-both", title, paper.against_both, columns))
     if items:
         text = (
-            "The paper advises running mu2p and mu23p and keeping the better route: best of both. "
-            "Any second run gives a gain, so the fair control is the better of two mu2p runs."
+            "The paper advises running `mu2p` and `mu23p` and keeping the better route: best of "
+            "both. Any second run gives a gain, so the fair control is the better of two `mu2p` "
+            "runs."
         )
         yield Section("control", "Best of both", text, items)

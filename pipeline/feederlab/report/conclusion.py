@@ -1,6 +1,6 @@
 """The answer to the question that a study asked, in a few lines. The findings have the rest."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -85,7 +85,7 @@ def _subject(analysis: Analysis, compared: pd.DataFrame) -> str:
 def _on_a_question(analysis: Analysis, question: Question, row: Any) -> tuple[str, Points]:
     return question.finding.headline, [
         ("By how much", question.finding.detail),
-        _exceptions_to(question, analysis.separable),
+        _exceptions_to(question, analysis),
         ("Single runs", _subject_and_size(analysis, row)),
         ("Time", _time(row, analysis.base)),
     ]
@@ -196,14 +196,16 @@ def _exceptions(analysis: Analysis, row: Any) -> tuple[str, str]:
     told = []
     for verdict in _verdicts_other_than(overall):
         if names := rows.loc[rows["verdict"] == verdict, "configuration"].tolist():
-            start = f"{named(arm)} is {_IS[verdict]}" if verdict in _IS else "There is no verdict"
+            start = _exception(named(arm), verdict, analysis.margin)
             places = f"at {where(analysis, names)}"
             if len(names) > (2 if len(analysis.swept) > 1 else 4):
                 values = _values_with(
                     {n: analysis.of_arm(arm, n) for n in analysis.separable}, verdict
                 )
                 places = f"in {len(names):,} of the {len(rows):,} configurations"
-                if values:
+                if values and len(analysis.swept) == 1:
+                    places += f", at {values}"
+                elif values:
                     places += f", and also when pooled at {values}"
                 elif verdict in _IS:
                     places += f", such as {where(analysis, names[:1])}"
@@ -211,12 +213,19 @@ def _exceptions(analysis: Analysis, row: Any) -> tuple[str, str]:
     return label, sentences(*told)
 
 
-def _exceptions_to(question: Question, settings: Sequence[str]) -> tuple[str, str]:
+def _exception(subject: str, verdict: Verdict, margin: float) -> str:
+    """How its sentence starts. "The same" alone would seem to deny an overall difference."""
+    if verdict == Verdict.SAME:
+        return f"{subject} is the same, within {plain(margin)} %,"
+    return f"{subject} is {_IS[verdict]}" if verdict in _IS else "There is no verdict"
+
+
+def _exceptions_to(question: Question, analysis: Analysis) -> tuple[str, str]:
     """The values of single settings at which it has another verdict."""
     overall = question.overall["verdict"].iloc[0]
-    tables = {name: question.by_setting(name) for name in settings}
+    tables = {name: question.by_setting(name) for name in analysis.separable}
     told = [
-        f"{f'It is {_IS[verdict]}' if verdict in _IS else 'There is no verdict'} at {values}."
+        f"{_exception('It', verdict, analysis.margin)} at {values}."
         for verdict in _verdicts_other_than(overall)
         if (values := _values_with(tables, verdict))
     ]
