@@ -82,6 +82,8 @@ def _by_configuration(analysis: Analysis, arm: str) -> str:
         rows.loc[rows["verdict"] == verdict, "configuration"]
         for verdict in (Verdict.BETTER, Verdict.WORSE, Verdict.SAME)
     )
+    if (rows["verdict"] == Verdict.CANNOT_TELL).all():
+        return f"None of the {len(rows):,} configurations has a verdict by itself."
     text = f"Of {len(rows):,} configurations, each by itself, it is shown better in {len(better):,}"
     if len(same):
         return f"{text}, worse in {len(worse):,} and the same in {len(same):,}."
