@@ -223,3 +223,7 @@ def assert_summary_as_released(study):
     )
     was_decided = then["verdict"].isin(["better", "worse"])
     assert now["verdict"][was_decided].tolist() == then["verdict"][was_decided].tolist()
+
+
+def as_mlflow_shows(value):
+    return float(f"{value:.4g}")

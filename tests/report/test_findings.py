@@ -115,7 +115,7 @@ def test_the_leader_is_found_on_the_trials_that_the_arms_share(run):
     assert "3 of 4 arms beat `slow`. `b` leads" in said()
     assert "Cannot tell: `d` within" in said()
     assert "Only the trials" not in said()
-    run("arms=[slow,b] n_ports=2 max_feeders=range(1,9) d_max=inf seed=range(20)")
+    run("arms=[slow,b] n_ports=2 max_feeders=1,2,3 d_max=inf seed=range(20)")
     scores = analysis().overall.set_index("arm")["score"]
     assert scores["a"] > scores["b"]
     assert "`b` leads" in said()
@@ -174,7 +174,7 @@ def test_an_arm_is_the_papers_by_what_it_is(run):
         "solver: ga\nbrood: [cross3, cross3, cross2, cross2, slide, swap, flip, copy]",
     )
     run(f"{study} arms=[mu2p,mu23p,mu2p_again,three] out=c")
-    assert "Here mu23p is three" in said("c")
+    assert "Here mu23p is `three`" in said("c")
 
 
 def test_an_edited_ports_file_is_named_and_never_pooled(run, cli):

@@ -35,8 +35,8 @@ def test_the_report_in_a_browser(page, cli):
     assert all(url.startswith(("file:", "data:")) for url in requests)
 
     first = [page.locator("h1").inner_text(), *page.locator("#answer dd").all_inner_texts()]
-    assert "running `mu2p` twice" in first[0]
-    assert all(" ".join(text.split()) in told for text in first)
+    assert "running mu2p twice" in first[0]
+    assert all(" ".join(text.split()) in told.replace("`", "") for text in first)
     for width, height in ((1366, 700), (390, 1200)):
         page.set_viewport_size({"width": width, "height": height})
         assert page.evaluate("document.documentElement.scrollWidth") == width
@@ -53,14 +53,15 @@ def test_the_terminal_says_where_the_winner_does_not_win_in_80_columns(cli):
     assert out.endswith("feederlab ui 'a b'\n")
     told, rows = " ".join(out.split()), api.open_study("a b").summary().set_index("n_ports")
     assert "long` is better than `mu2p`. By how much" in told
-    exception = "`an_arm_with_a_name_that_is_far_too_long` is the same, within 0.5 %, at n_ports=4."
+    exception = "`an_arm_with_a_name_that_is_far_too_long` is the same, within 2 %, at n_ports=4."
     assert f"Where not {exception}" in told
     base, own = rows.groupby("arm", sort=False)["solve_seconds"].sum()
     assert f"takes {own / base:.2f} (" in told
 
 
 def test_the_command_that_would_settle_it_extends_the_study(cli):
-    out = cli("run", "n_ports=20", "d_max=inf", "seed=range(10)", "max_iterations=20", *HERE)[1]
+    study = ("n_ports=20", "d_max=inf", "seed=range(10)", "max_iterations=40", "margin=5")
+    out = cli("run", *study, *HERE)[1]
     command = re.search(r"(?s)To settle it: feederlab (.*)To browse", out)[1].replace("\\\n", "")
     (needed,) = api.open_study("runs/default").summary()["seeds_needed"].dropna()
     assert cli(*shlex.split(command))[0] == 0

@@ -14,7 +14,7 @@ from feederlab.store.folder import open_folder
 from feederlab.store.metadata.record import read_record
 from feederlab.tracking import copies, destinations
 from feederlab.workflows.kinds import TOURS
-from helpers import COMMAND, HERE, STORED_V1, started, wait_until
+from helpers import COMMAND, HERE, STORED_V1, as_mlflow_shows, started, wait_until
 
 TINY = "tracking=mlflow n_ports=12 d_max=inf max_iterations=10"
 
@@ -69,13 +69,14 @@ def test_another_baseline_leaves_no_old_figure_and_a_deleted_experiment_is_expla
     client.set_experiment_tag(experiment, "mlflow.note.content", f"Mine.\n\n{note}")
     assert cli("report", "a", "--baseline", "tuned")[0] == 0
 
-    shown, g = logged("mlflow.db")[1]["shared"], api.open_study("a").summary().set_index("arm")["g"]
+    shown = logged("mlflow.db")[1]["shared"]
+    g = api.open_study("a").summary().set_index("arm")["g"].map(as_mlflow_shows)
     own = {key: value for key, value in shown.data.metrics.items() if key.startswith("g/")}
     assert own == {"g/mu2p": g["mu2p"], "g/mu23p": g["mu23p"]}
     assert [one.value for one in client.get_metric_history(shown.info.run_id, "g")] == [g["mu2p"]]
     note = client.get_experiment(experiment).tags["mlflow.note.content"]
     assert note.startswith("Mine.")
-    assert (note.count("feederlab run"), "from tuned" in note, "from mu2p" in note) == (
+    assert (note.count("feederlab run"), "from `tuned`" in note, "from `mu2p`" in note) == (
         1,
         True,
         False,

@@ -16,7 +16,17 @@ from mlflow import MlflowClient
 import feederlab as api
 from feederlab.support.locations import shipped_conf
 from feederlab.tours.rules.check import check_route
-from helpers import BALTIC, COMMAND, HERE, QUIET, feederlab, paper_instance, rows, stored
+from helpers import (
+    BALTIC,
+    COMMAND,
+    HERE,
+    QUIET,
+    as_mlflow_shows,
+    feederlab,
+    paper_instance,
+    rows,
+    stored,
+)
 
 SMALL = ("n_ports=10,60", "d_max_factor=1,6", "seed=range(6)")
 
@@ -35,10 +45,6 @@ def g_from_parquet(out, **settings):
         trials = trials[trials[name] == value]
     length = trials.pivot(index="seed", columns="arm", values="length")
     return (100 * (length["mu2p"] - length["mu23p"]) / length["mu2p"]).mean()
-
-
-def as_mlflow_shows(value):
-    return float(f"{value:.4g}")
 
 
 def test_a_study_on_ray_stores_checked_routes_and_says_where_to_look():

@@ -15,7 +15,7 @@ _PART_BYTES = 32 * 2**20
 # The longest pause is the most work that a kill can cost.
 _MOST_TIME_FLUSHING = 0.01
 _SHORTEST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 1.0, 10.0
-_FULL_BYTES = 0.9 * _PART_BYTES  # Rows take less room once they are put together.
+_FULL_SHARE = 0.9  # of a file. Rows take less room once they are put together.
 
 
 class Writer:
@@ -56,7 +56,7 @@ class Writer:
         with keeping_if_unsent(self._study, self._name, table):
             write_table(self._study, self._name, table)
         self._written, self._fresh, self._bytes = [table], [], table.nbytes
-        if self._bytes >= _FULL_BYTES:
+        if self._bytes >= _FULL_SHARE * _PART_BYTES:
             self._begin_part()
         now = time.monotonic()
         pause = (now - start) / _MOST_TIME_FLUSHING
