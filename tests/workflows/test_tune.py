@@ -145,6 +145,10 @@ def test_the_same_search_on_ray_and_in_mlflow(on_cluster):
         ("mu2p", "n_ports=interval(9,99) p_merge=0,1 budget=999", "only of a solver's setting"),
         ("mu2p", "p_merge=0,1 n_ports=20 budget=50", "at least budget=88"),
         ("mu2p", "p_merge=0,1", "needs a budget"),
+        ("mu2p", "p_merge=0,1 arms=[mu23p] budget=999", "takes its one arm first"),
+        ("mu2p", "p_merge=0,1 race=true budget=999", "drops its losers by itself"),
+        ("mu2p", "population=interval(40.2,41.1) budget=999", "must hold two values"),
+        ("mu2p", "p_merge=0,1 seed=range(3,3) budget=999", "seed has no values"),
     ],
 )
 def test_what_cannot_work_is_refused_before_any_work(tune, arm, line, words):
