@@ -83,7 +83,7 @@ def _by_configuration(analysis: Analysis, arm: str) -> str:
         for verdict in (Verdict.BETTER, Verdict.WORSE, Verdict.SAME)
     )
     if (rows["verdict"] == Verdict.CANNOT_TELL).all():
-        return f"None of the {len(rows):,} configurations has a verdict by itself."
+        return f"No configuration of the {len(rows):,} has a verdict by itself."
     text = f"Of {len(rows):,} configurations, each by itself, it is shown better in {len(better):,}"
     if len(same):
         return f"{text}, worse in {len(worse):,} and the same in {len(same):,}."
