@@ -43,11 +43,15 @@ x_column: null          # planar x
 y_column: null          # planar y
 from_column: null       # in a table with a row for each pair: where a leg starts
 to_column: null         # where it ends
-distance_column: null   # its distance
+distance_column: null   # its distance; a+b adds two columns
+distance_unit: null     # nm, km, metres or statute-miles, of a table or of x and y
+thousands: null         # point, comma or none: what parts thousands in 1.200 or 1,200
 position_order: null    # lat-lon or lon-lat, where one cell holds both
 o_means: null           # east or west, for the letter O
 zeros: null             # distance or forbidden, for a 0 between two ports of a table
-deliver_column: null    # cargo from the hub
+deliver_column: null    # cargo from the hub; a+b adds two columns
 collect_column: null    # cargo for the hub
-stay_column: null       # hours in port
+stay_column: null       # the time in port
+stay_unit: null         # seconds, minutes, hours or days, where the file does not make it clear
+fleet_from_comment: false  # take the fleet that a comment states, such as "No of trucks: 8"
 ignore_cargo: false     # read distances and d_max alone

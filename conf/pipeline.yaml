@@ -12,6 +12,7 @@ race: false             # true makes the seeds a budget: each arm of a configura
 budget: null            # for `tune`: how many runs it may take
 time_limit: null        # seconds a run, for the solvers that go by the clock
 best_known: null        # a table with the columns instance and length; else the records beside the files
+best_known_column: null # the column of a table of records that has them, if several could
 
 # How it runs, and where it goes
 out: null               # the study's folder; else runs/<study>, or runs/<ports file>

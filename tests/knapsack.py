@@ -13,7 +13,7 @@ import numpy as np
 
 from feederlab.arms.input_files import InputFiles
 from feederlab.arms.kind import Kind, kind_of_class
-from feederlab.arms.problems import BestKnown, Problem, Problems
+from feederlab.arms.problems import BestKnown, Examined, Problem, Problems
 from feederlab.arms.results import BrokenAnswerError, Figure, Words
 from feederlab.arms.solution import Solution
 from feederlab.arms.solver import Solver
@@ -97,7 +97,9 @@ class FileProblems(Problems):
             grid | {"n_items": [len(table)], "items_digest": [digest]},
             as_given={"items": path},
             read=lambda: {"table": table},
-            best_known=lambda _: BestKnown(float(record.read_text())) if record.exists() else None,
+            examine=lambda _: Examined(
+                BestKnown(float(record.read_text())) if record.exists() else None
+            ),
         )
 
 
@@ -148,7 +150,7 @@ class Knapsacks(Kind):
     def row(self, instance, solution, outcome):
         return {"packed": solution.answer, "pieces": len(solution.answer), "weight": outcome.weight}
 
-    def problems(self, best_known, out):
+    def problems(self, records, out):
         return FileProblems()
 
     def presentation(self):

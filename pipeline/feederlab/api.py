@@ -21,6 +21,7 @@ with lazy_imports():
     from feederlab.sweeps.settings import Judging, key_of
     from feederlab.tours.files import options as file_options
     from feederlab.tours.files import reading
+    from feederlab.tours.rules.constraints import log_remarks, remarks_of
     from feederlab.workflows.kinds import kind_stored_in
     from feederlab.workflows.replay import replay_run
     from feederlab.workflows.report import report_study
@@ -165,7 +166,12 @@ def replay(path: str | Path, *, config_dir: str | Path | None = None, **selectio
 
 def read_ports(path: str | Path, **options: Any) -> "Ports":
     """Read a port list, a distance table or a TSPLIB file. `options` are those of `solve`."""
+    ports = _ports_in(path, options)
+    log_remarks(remarks_of(ports.account))
+    return ports
 
+
+def _ports_in(path: str | Path, options: dict[str, Any]) -> "Ports":
     known = rules(file_options.FileOptions)
     if unknown := options.keys() - known.keys():
         name = min(unknown)
@@ -206,4 +212,4 @@ def solve(
         seed=seed,
     )
     arms = arms_of(solver, Path(config_dir) if config_dir else None)
-    return find_route(read_ports(path, **options), arms, asked, bool(options.get("ignore_cargo")))
+    return find_route(_ports_in(path, options), arms, asked, bool(options.get("ignore_cargo")))

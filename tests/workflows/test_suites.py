@@ -133,7 +133,7 @@ def test_a_record_is_beaten_saved_and_corrected_without_solving(run):
             15,
         ),
         ("odd.sol", "Route #1: 1 2\nCost 14", "rounded half to even", 15),
-        ("odd.sol", "Route #1: 1 2\nCost 99", "no usual rounding explains", 15),
+        ("odd.sol", "Route #1: 1 2\nCost 99", "no usual rounding explains", None),
         (
             "odd.opt.tour",
             "COMMENT : (14)\nTOUR_SECTION\n2 3 1\n-1",

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from feederlab.arms.input_files import InputFiles
-from feederlab.arms.problems import Grid, Problems
+from feederlab.arms.problems import Grid, Problems, RecordsGiven
 from feederlab.arms.results import Figure, Outcome, Words, penalised_cost
 from feederlab.arms.solution import Solution
 from feederlab.arms.solver import Solver
@@ -91,8 +91,8 @@ class Kind(ABC):
 
     # From a command to configurations and arms
 
-    def problems(self, best_known: str | None, out: Path | str) -> Problems:
-        """What works out the problems of a command with these values of its two keys."""
+    def problems(self, records: RecordsGiven, out: Path | str) -> Problems:
+        """What works out the problems of a command. `out` is the study's folder."""
         return Problems()
 
     def as_printed(self, grid: Grid, on_command_line: frozenset[str]) -> Grid:

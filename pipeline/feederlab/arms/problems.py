@@ -1,6 +1,6 @@
 """How a kind of problem turns what a command asks for into grids of configurations."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -9,14 +9,72 @@ Grid = dict[str, Sequence[Any]]
 
 
 class BestKnown(NamedTuple):
-    """An answer beats it by more than `slack`, which is what its file may have rounded away.
+    """A record. An answer beats it by more than `slack`, which its file may have rounded away.
 
-    `caveat` says why a better answer might be no new record.
+    Attributes:
+        caveat: Why a better answer might be no new record.
+        source: The file that it is from, and the column if that is a table.
+        is_given: Whether the user named that file, which otherwise lay beside the instance.
+        counts: What is known of its answer's counts, such as {"feeders": 8}. An answer with more
+            is no new record.
     """
 
     cost: float
     slack: float = 0.0
     caveat: str = ""
+    source: str = ""
+    is_given: bool = False
+    counts: Mapping[str, int] = MappingProxyType({})
+
+
+class RecordsGiven(NamedTuple):
+    """What a command says of records: its keys `best_known` and `best_known_column`."""
+
+    table: str | None
+    column: str | None
+
+
+class FileNotes(NamedTuple):
+    """What goes with every result on an input file. All are empty for most files.
+
+    Attributes:
+        unread: Each column, section and header that was not used.
+        suspect: Those of them that might have changed the problem.
+        ignored: Each rule of the file that is not kept.
+        impossible: Why the problem provably has no feasible answer.
+        no_record: Why a record beside the file is not used.
+    """
+
+    unread: tuple[str, ...] = ()
+    suspect: tuple[str, ...] = ()
+    ignored: tuple[str, ...] = ()
+    impossible: str = ""
+    no_record: str = ""
+
+    @classmethod
+    def together(cls, notes: Collection["FileNotes"]) -> "FileNotes":
+        """For files that hold the same instance, as far as they were read."""
+
+        def union(name: str) -> tuple[str, ...]:
+            return tuple(dict.fromkeys(text for each in notes for text in getattr(each, name)))
+
+        def first(name: str) -> str:
+            return next(filter(None, (getattr(each, name) for each in notes)), "")
+
+        return cls(
+            unread=union("unread"),
+            suspect=union("suspect"),
+            ignored=union("ignored"),
+            impossible=first("impossible"),
+            no_record=first("no_record"),
+        )
+
+
+class Examined(NamedTuple):
+    """What is known of a configuration on a file before any work."""
+
+    best_known: BestKnown | None = None
+    notes: FileNotes = FileNotes()
 
 
 class Problem(NamedTuple):
@@ -28,14 +86,14 @@ class Problem(NamedTuple):
         features: What any of its instances asks of a solver.
         as_given: How the command named and read the file.
         read: Gives what the file holds. A suite's files are never all in memory.
-        best_known: Gives the record of a configuration with these settings, if one is known.
+        examine: Gives the record and the notes of a configuration with these settings.
     """
 
     grid: Grid
     features: Sequence[str] = ()
     as_given: Mapping[str, Any] = MappingProxyType({})
     read: Callable[[], Any] | None = None
-    best_known: Callable[[Mapping[str, Any]], BestKnown | None] = lambda settings: None
+    examine: Callable[[Mapping[str, Any]], Examined] = lambda settings: Examined()
 
 
 class Problems:

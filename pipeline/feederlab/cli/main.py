@@ -61,7 +61,7 @@ def _execute(name: str, words: Sequence[str]) -> int:
     )
     command.add_arguments(parser)
     if hasattr(command, "before_parsing"):
-        command.before_parsing(parser, words)
+        words = command.before_parsing(parser, words)
     return command.execute(parser.parse_intermixed_args(words))
 
 

@@ -1,10 +1,14 @@
 """Options of the command line, from the settings that declare them."""
 
-from argparse import ArgumentParser
-from collections.abc import Mapping
+from argparse import SUPPRESS, ArgumentParser
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from feederlab.support.checked import Rule
-from feederlab.support.defaults import defaults
+from feederlab.support.lazy import lazy_imports
+
+with lazy_imports():
+    from feederlab.sweeps.composing.grammar import quoted
 
 
 def add_options(parser: ArgumentParser, settings: Mapping[str, Rule], group: str) -> None:
@@ -12,9 +16,9 @@ def add_options(parser: ArgumentParser, settings: Mapping[str, Rule], group: str
     add = parser.add_argument_group(group).add_argument
     for name, rule in settings.items():
         option = rule.facts.option
-        default = defaults()[name]
         if not option or option.group != group:
             continue
+        default = rule.default(name)
         flag = name.replace("_", "-")
         text = option.help.format(default=default)
         if rule.type is bool and default:
@@ -30,3 +34,21 @@ def add_options(parser: ArgumentParser, settings: Mapping[str, Rule], group: str
                 action="append" if option.repeatable else "store",
                 help=text,
             )
+
+
+def with_options_as_keys(words: Sequence[str], settings: Mapping[str, Rule]) -> list[str]:
+    """So that `run` and `tune` take any option of these settings that a message advises."""
+    parser = ArgumentParser(add_help=False, allow_abbrev=False, argument_default=SUPPRESS)
+    options = (rule.facts.option for rule in settings.values())
+    for group in dict.fromkeys(option.group for option in options if option):
+        add_options(parser, settings, group)
+    given, others = parser.parse_known_args(words)
+    return [*others, *(f"{name}={_typed(value)}" for name, value in vars(given).items())]
+
+
+def _typed(value: Any) -> str:
+    """In Hydra's grammar."""
+    if isinstance(value, list | str):
+        text = "+".join(value) if isinstance(value, list) else value
+        return quoted(text)
+    return str(value).lower().removesuffix(".0")

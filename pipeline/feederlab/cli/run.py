@@ -15,6 +15,7 @@ from argparse import SUPPRESS, ArgumentParser, Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
+from feederlab.cli.options import with_options_as_keys
 from feederlab.errors import InputError
 from feederlab.support.lazy import lazy_imports
 from feederlab.support.locations import shipped_conf
@@ -40,13 +41,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("-m", "--multirun", action="store_true", help="accepted, and not needed")
 
 
-def before_parsing(parser: ArgumentParser, words: Sequence[str]) -> None:
+def before_parsing(parser: ArgumentParser, words: Sequence[str]) -> Sequence[str]:
     """Explain Hydra's other flags, and list for --help what there is to choose from."""
     unsupported.refuse_flags(words)
-    if any(word == "-h" or word.startswith("--h") for word in words):
+    if any(word == "-h" or word.startswith("--he") or word == "--h" for word in words):
         early = ArgumentParser(add_help=False)
         early.add_argument("--config-dir", "-cd", type=Path)
         parser.epilog = _choices(early.parse_known_args(words)[0].config_dir)
+    return with_options_as_keys(words, kinds.KINDS[0].settings)
 
 
 def _choices(config_dir: Path | None) -> str:

@@ -9,12 +9,15 @@ examples:
 """
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 from pathlib import Path
 
+from feederlab.cli.options import with_options_as_keys
 from feederlab.support.lazy import lazy_imports
 
 with lazy_imports():
     from feederlab.sweeps.composing.command import Command
+    from feederlab.workflows import kinds
     from feederlab.workflows.tune import tune_arm
 
 
@@ -23,6 +26,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("arm", help="the arm to tune")
     add("overrides", nargs="*", metavar="KEY=VALUE", help="as for run, with budget=RUNS")
     add("--config-dir", "-cd", type=Path, metavar="DIR", help="your own study/, arm/ and operator/")
+
+
+def before_parsing(parser: ArgumentParser, words: Sequence[str]) -> Sequence[str]:
+    return with_options_as_keys(words, kinds.KINDS[0].settings)
 
 
 def execute(arguments: Namespace) -> int:

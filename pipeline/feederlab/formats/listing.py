@@ -7,6 +7,8 @@ from typing import NamedTuple, TypeVar
 
 from feederlab.errors import InputError
 from feederlab.formats.tables.grid import Row
+from feederlab.formats.tables.numbers import Notation
+from feederlab.formats.unread.account import Account
 from feederlab.support.arrays import Floats
 from feederlab.support.limits import MAX_PORTS
 
@@ -17,32 +19,42 @@ class OtherColumns(NamedTuple):
     Attributes:
         rows: The row of each port.
         taken: The columns that gave the names and the positions.
-        separator: The sign between the file's cells, which tells how its numbers may be written.
+        notation: How the file writes its numbers.
     """
 
     rows: Sequence[Row]
     headings: Sequence[str]
     taken: frozenset[int]
-    separator: str
+    notation: Notation
 
 
 @dataclass
 class Listing:
-    """Ports in the file's order. `codes` are second names, such as UN/LOCODEs, or empty.
+    """Ports in the file's order.
 
-    `read_as` has phrases that tell the user what was taken for what.
+    Attributes:
+        codes: Second names, such as UN/LOCODEs, or empty.
+        as_written: The names before those that several rows have were numbered, or empty.
+        unknown_unit: What the file gives as the unit of its distances, if that is not known.
+        read_as: Phrases that tell the user what was taken for what.
+        comments: Its titles and comments.
+        account: What was not read. `other_columns` and `comments` are not in it yet.
     """
 
     names: list[str]
     codes: Sequence[str] = ()
+    as_written: Sequence[str] = ()
     coordinates: Floats | None = None
     geographic: bool = False
     distance: Floats | None = None
     metric: str = "table"
     unit: str = "units"
+    unknown_unit: str = ""
     other_columns: OtherColumns | None = None
     sea_method: int = 0
     read_as: list[str] = field(default_factory=list)
+    comments: Sequence[str] = ()
+    account: Account = field(default_factory=Account)
 
 
 L = TypeVar("L", bound=Listing)  # A kind of problem may have a listing of its own.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from feederlab.geography.passages import PASSAGES, named
-from feederlab.support.checked import Checked, Option, choice, flag, setting, text
+from feederlab.support.checked import Checked, Option, choice, flag, rules, setting, text
 
 # The titles of two groups of options.
 PROBLEM_OPTIONS, FILE_OPTIONS = "the problem", "reading the file"
@@ -21,6 +21,13 @@ def reading_option(allowed: Any, option: Option, **facts: Any) -> Any:
 
 def column_option() -> Any:
     return reading_option(text(), Option(FILE_OPTIONS, "a heading, or a number from 1", "COLUMN"))
+
+
+def columns_option() -> Any:
+    """Several columns are added. As one text they are "a+b"."""
+    return reading_option(
+        text(), Option(FILE_OPTIONS, "the same; several are added", "COLUMN", repeatable=True)
+    )
 
 
 @dataclass(frozen=True)
@@ -67,7 +74,15 @@ class ListOptions(Checked):
     )
     from_column: str | None = column_option()
     to_column: str | None = column_option()
-    distance_column: str | None = column_option()
+    distance_column: str | None = columns_option()
+    distance_unit: str | None = reading_option(
+        choice("nm", "km", "metres", "statute-miles", optional=True),
+        Option(FILE_OPTIONS, "that of a table, or of x and y"),
+    )
+    thousands: str | None = reading_option(
+        choice("point", "comma", "none", optional=True),
+        Option(FILE_OPTIONS, "what parts thousands, in 1.200 or 1,200"),
+    )
 
     @property
     def columns_of_quantities(self) -> tuple[str | None, ...]:
@@ -75,7 +90,10 @@ class ListOptions(Checked):
         return ()
 
     def __post_init__(self) -> None:
-        if isinstance(self.avoid, list | tuple | set):
-            object.__setattr__(self, "avoid", "+".join(map(str, self.avoid)) or None)
+        settings: type = type(self)
+        for name, rule in rules(settings).items():
+            value, option = getattr(self, name), rule.facts.option
+            if option and option.repeatable and isinstance(value, list | tuple | set):
+                object.__setattr__(self, name, "+".join(map(str, value)) or None)
         super().__post_init__()
         object.__setattr__(self, "avoid", "+".join(named(self.avoid or "")) or None)

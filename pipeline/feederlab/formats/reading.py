@@ -1,9 +1,6 @@
 """From a file of any format to a list of ports, and on to the distances between them."""
 
-import io
-import zipfile
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
@@ -14,24 +11,23 @@ from feederlab.errors import InputError
 from feederlab.formats.distances import tables
 from feederlab.formats.distances.gaps import settled
 from feederlab.formats.listing import L, Listing, folded
-from feederlab.formats.maps.json_files import is_json, json_grid
-from feederlab.formats.maps.xml_files import is_xml, xml_grid
+from feederlab.formats.lists.port_list import read_port_list
+from feederlab.formats.opening import beginning_of, opened
 from feederlab.formats.options import ListOptions
-from feederlab.formats.portlist import read_port_list
 from feederlab.formats.positions.plausibility import check_plane, check_positions, check_ways
+from feederlab.formats.quantities.distances import with_unit
+from feederlab.formats.quantities.units import DISTANCE
 from feederlab.formats.tables import headers
 from feederlab.formats.tables.grid import Grid, text_grid
-from feederlab.formats.tables.text import blamed, open_text
-from feederlab.formats.tables.workbook import sheet_grid
+from feederlab.formats.tables.text import blamed
+from feederlab.formats.unread.account import Unread
+from feederlab.formats.unread.judging import judged
 from feederlab.geography.cache import METHOD
 from feederlab.geography.passages import named
 from feederlab.geography.plane import euclidean
 from feederlab.geography.sea import sea_table
 from feederlab.geography.sphere import great_circle
 from feederlab.support.arrays import Floats
-from feederlab.support.limits import MAX_FILE_BYTES
-
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 # Gives the distances between these positions with these passages closed, and the method that
 # measured them, if a study has them already.
@@ -62,6 +58,7 @@ def with_distances(
         if options.distances:
             table = _read(measured_by, replace(options, sheet=None), _table_only, other_format)
             listing = tables.cut_down(table, listing)
+            listing.account = listing.account.with_more(*_of_the_table(table, measured_by.name))
         elif options.metric or listing.distance is None:
             listing = _measured(listing, options, earlier)
         assert listing.distance is not None
@@ -69,7 +66,20 @@ def with_distances(
             listing.distance = settled(listing.distance, listing.names, options.zeros)
         if options.avoid and listing.metric != "sea":
             raise InputError("--avoid needs distances by sea, and these are not measured so.")
-    return listing
+        return _with_the_unit_given(listing, options)
+
+
+def _of_the_table(table: Listing, file: str) -> Iterator[Unread]:
+    for entry in table.account.entries:
+        yield entry._replace(name=f"{entry.name} in {file}", is_a_column=False)
+
+
+def _with_the_unit_given(listing: L, options: ListOptions) -> L:
+    if not options.distance_unit:
+        return listing
+    if listing.metric in ("sea", "great-circle") or listing.unit == "degrees":
+        raise InputError("--distance-unit is for a table, or for x and y, and not for degrees.")
+    return with_unit(listing, DISTANCE.units[options.distance_unit.removesuffix("-miles")])
 
 
 def _check_sense(listing: Listing, options: ListOptions) -> None:
@@ -95,38 +105,13 @@ def _read(
     interpret: Callable[[Grid, ListOptions], Listing],
     other_format: TextReader,
 ) -> Listing:
-    if path.stat().st_size > MAX_FILE_BYTES:
-        raise InputError(f"it is larger than {MAX_FILE_BYTES >> 20} MB, which is the most allowed.")
-    if not path.is_file():
-        raise InputError("it is not a plain file.")
-    with path.open("rb") as binary:
-        magic = binary.read(len(_ZIP))
-    if magic == _OLD_EXCEL:
-        raise InputError("it is an old or encrypted Excel file. Save it as xlsx or CSV.")
-    if magic == _ZIP and (unpacked := _map_in(path)) is not None:
-        return interpret(xml_grid(io.BytesIO(unpacked)), options)
-    if magic == _ZIP:
-        with sheet_grid(path, options.sheet) as grid:
-            return interpret(grid, options)
-    with open_text(path, options.encoding) as file:
-        beginning = file.read(2**16)
-        file.seek(0)
-        if is_json(beginning):
-            return interpret(json_grid(file.read()), options)
-        if is_xml(beginning):
-            return interpret(xml_grid(io.StringIO(file.read().lstrip())), options)
-        return other_format(file, beginning) or interpret(text_grid(file), options)
-
-
-def _map_in(archive: Path) -> bytes | None:
-    """The KML file in a KMZ file."""
-    with suppress(Exception), zipfile.ZipFile(archive) as parts:  # A damaged one is told of later.
-        (part,) = (
-            member for member in parts.infolist() if member.filename.lower().endswith(".kml")
-        )
-        if part.file_size <= MAX_FILE_BYTES:
-            return parts.read(part)
-    return None
+    with opened(path, options.sheet, options.encoding) as content:
+        if not isinstance(content, Grid):
+            if listing := other_format(content, beginning_of(content)):
+                return listing
+            content = text_grid(content)
+        listing = interpret(content, options)
+    return replace(listing, account=listing.account.with_more(*map(judged, content.beside)))
 
 
 def _list_or_table(grid: Grid, options: ListOptions) -> Listing:
@@ -136,7 +121,7 @@ def _list_or_table(grid: Grid, options: ListOptions) -> Listing:
     is_a_list = told or (_is_headed_as_a_list(grid) and not options.from_column)
     table = None if is_a_list or options.distances else tables.read_table(grid, options)
     if options.distances and not is_a_list:  # The columns that are named are the other file's.
-        table = tables.read_table(grid, ListOptions())
+        table = tables.read_table(grid, ListOptions(thousands=options.thousands))
     return table or read_port_list(grid, options)
 
 
@@ -165,13 +150,13 @@ def _measured(listing: L, options: ListOptions, earlier: Measured | None) -> L:
         raise InputError(f"--metric {metric} needs coordinates, and it has none.")
     metric = metric or ("sea" if listing.geographic else "euclidean")
     if metric == "euclidean":
-        unit = "degrees" if listing.geographic else "units"
+        unit = "degrees" if listing.geographic else listing.unit
         return replace(listing, distance=euclidean(points), metric=metric, unit=unit)
     if (np.abs(points) > (180, 90)).any():
         raise InputError(
             f"--metric {metric} needs degrees, but its x and y are out of their range."
         )
-    listing = replace(listing, geographic=True, metric=metric, unit="nm")
+    listing = replace(listing, geographic=True, metric=metric, unit="nm", unknown_unit="")
     if metric == "great-circle":
         return replace(listing, distance=great_circle(points))
     if earlier and (stored := earlier(points, named(options.avoid or ""))):

@@ -12,6 +12,7 @@ from feederlab.analysis.pairs import Pairs
 from feederlab.analysis.pooling import Pooled, pool
 from feederlab.analysis.rows import Rows, counts
 from feederlab.analysis.verdict import Verdict
+from feederlab.report.file_notes import StudyNotes
 from feederlab.report.presentation import Presentation, Question
 from feederlab.report.suites.suite import Suite
 from feederlab.store.study import StoredStudy
@@ -24,6 +25,7 @@ class Analysis:
     Attributes:
         summary: Every configuration and arm.
         runs: The measured runs that may be pooled: none on an earlier version of an input file.
+        notes: What was left out of the input files.
         swept: The settings that tell the configurations of those runs apart.
     """
 
@@ -43,6 +45,8 @@ class Analysis:
             if study.is_present(configuration)
         }
         self.configurations = present or study.configurations
+        self.notes = StudyNotes(study, self.configurations)
+        self.summary = self.notes.added_to(self.summary, self.summary["configuration"])
         self._present = runs.where(runs.settings["configuration"].isin(self.configurations))
         self.runs = self.poolable(())
         self.swept = labels.swept_settings(self.kind, self.configurations.values())
@@ -95,12 +99,17 @@ class Analysis:
     def suite(self) -> Suite | None:
         if not len(self.runs):
             return None
-        return Suite.of(self.study, self.runs, self._present, self._present_arms)
+        return Suite.of(self.study, self.runs, self._present, self._present_arms, self.notes)
 
     @cached_property
     def solved(self) -> Rows:
         """`runs`, less those that failed."""
         return self.runs.take(~self.runs["failed"])
+
+    @cached_property
+    def is_impossible(self) -> bool:
+        """Whether it is proved of every instance that it has no feasible answer."""
+        return len(self.solved) > 0 and bool(self.solved["provably_infeasible"].all())
 
     @cached_property
     def compared(self) -> pd.DataFrame:
@@ -131,6 +140,8 @@ class Analysis:
         others = pd.Index(self.arms[1:], name="arm", dtype=str)
         table = self.overall.set_index("arm").reindex(others)[columns]
         table = table.fillna({"verdict": Verdict.CANNOT_TELL.value, "pairs": 0})
+        if self.is_impossible:
+            table["seeds_needed"] = float("nan")
         table = table.astype({"verdict": str, "pairs": int, "seeds_needed": "Int64"})
         return table.rename(columns={"pairs": "trials"}).reset_index()
 

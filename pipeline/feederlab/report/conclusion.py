@@ -9,6 +9,7 @@ from feederlab.analysis.verdict import Verdict
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings import findings
 from feederlab.report.findings.arms import failed
+from feederlab.report.findings.files import on_rules_left_out, on_the_impossible, on_unread
 from feederlab.report.findings.phrases import Finding, scope, sentences, where
 from feederlab.report.findings.settings import on_effects
 from feederlab.report.findings.suite import on_gaps, on_instances, on_machines, on_new_records
@@ -36,9 +37,27 @@ class Conclusion(NamedTuple):
 
 
 def conclusion(analysis: Analysis) -> Conclusion:
-    if not len(analysis.solved) or analysis.compared.empty:
+    if analysis.is_impossible:
+        first = next(on_the_impossible(analysis))
+        found = Conclusion(first.headline, [("Why", first.detail or "The limits are too tight.")])
+    elif not len(analysis.solved) or analysis.compared.empty:
         alone = _without_a_comparison(analysis)
-        return alone._replace(points=[*_of_a_suite(analysis), *alone.points])
+        found = alone._replace(points=[*_of_a_suite(analysis), *alone.points])
+    else:
+        found = _of_a_comparison(analysis)
+    points = [*found.points, *_on_the_files(analysis)]
+    return found._replace(headline=analysis.notes.with_caveat(found.headline), points=points)
+
+
+def _on_the_files(analysis: Analysis) -> Iterator[tuple[str, str]]:
+    topics = {"Left out": on_rules_left_out, "Not read": on_unread}
+    if not analysis.is_impossible:
+        topics["Impossible"] = on_the_impossible
+    for label, on_topic in topics.items():
+        yield from ((label, str(finding)) for finding in on_topic(analysis))
+
+
+def _of_a_comparison(analysis: Analysis) -> Conclusion:
     compared = _contenders(analysis)
     question = analysis.question
     arm = _subject(analysis, compared)
@@ -113,12 +132,8 @@ def _without_a_comparison(analysis: Analysis) -> Conclusion:
 
 
 def _of_a_suite(analysis: Analysis) -> Iterator[tuple[str, str]]:
-    topics = {
-        "Record": on_new_records,
-        "Gaps": on_gaps,
-        "Instances": on_instances,
-        "Machines": on_machines,
-    }
+    yield from (("Record", str(finding)) for finding in on_new_records(analysis))
+    topics = {"Gaps": on_gaps, "Instances": on_instances, "Machines": on_machines}
     for label, on_topic in topics.items():
         if finding := next(on_topic(analysis), None):
             yield label, str(finding)
@@ -193,24 +208,27 @@ def _exceptions(analysis: Analysis, row: Any) -> tuple[str, str]:
             else "There is no verdict in any"
         )
         return "By setting", f"{alike} of the {len(rows):,} configurations."
-    told = []
-    for verdict in _verdicts_other_than(overall):
-        if names := rows.loc[rows["verdict"] == verdict, "configuration"].tolist():
-            start = _exception(named(arm), verdict, analysis.margin)
-            places = f"at {where(analysis, names)}"
-            if len(names) > (2 if len(analysis.swept) > 1 else 4):
-                values = _values_with(
-                    {n: analysis.of_arm(arm, n) for n in analysis.separable}, verdict
-                )
-                places = f"in {len(names):,} of the {len(rows):,} configurations"
-                if values and len(analysis.swept) == 1:
-                    places += f", at {values}"
-                elif values:
-                    places += f", and also when pooled at {values}"
-                elif verdict in _IS:
-                    places += f", such as {where(analysis, names[:1])}"
-            told.append(f"{start} {places}.")
+    told = [
+        f"{_exception(named(arm), verdict, analysis.margin)} {_places(analysis, rows, verdict)}."
+        for verdict in _verdicts_other_than(overall)
+        if (rows["verdict"] == verdict).any()
+    ]
     return label, sentences(*told)
+
+
+def _places(analysis: Analysis, rows: pd.DataFrame, verdict: Verdict) -> str:
+    """Where one arm has this verdict. `rows` are that arm's, one for each configuration."""
+    names = rows.loc[rows["verdict"] == verdict, "configuration"].tolist()
+    if len(names) <= (2 if len(analysis.swept) > 1 else 4):
+        return f"at {where(analysis, names)}"
+    arm = rows["arm"].iloc[0]
+    values = _values_with({n: analysis.of_arm(arm, n) for n in analysis.separable}, verdict)
+    count = f"in {len(names):,} of the {len(rows):,} configurations"
+    if values and len(analysis.swept) == 1:
+        return f"{count}, at {values}"
+    if values:
+        return f"{count}, and also when pooled at {values}"
+    return f"{count}, such as {where(analysis, names[:1])}" if verdict in _IS else count
 
 
 def _exception(subject: str, verdict: Verdict, margin: float) -> str:

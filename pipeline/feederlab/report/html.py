@@ -38,7 +38,7 @@ def report_of(analysis: Analysis, mishaps: Mishaps) -> dict[str, File]:
     """The report's files by name, the page last."""
     study = analysis.study
     answer = conclusion(analysis)
-    items = _Items(study.folder, mishaps, analysis.presentation.columns)
+    items = _Items(study.folder, mishaps, analysis.presentation.columns, analysis.notes.caveat)
     lead: Shown = {}
     sections: list[Shown] = []
     if len(analysis.solved):
@@ -106,15 +106,16 @@ def _sections(analysis: Analysis, items: "_Items", mishaps: Mishaps) -> list[Sho
 class _Items:
     """The pictures and tables so far. `files` has the text of each of their files."""
 
-    def __init__(self, folder: Folder, mishaps: Mishaps, forms: Columns) -> None:
+    def __init__(self, folder: Folder, mishaps: Mishaps, forms: Columns, caveat: str) -> None:
         self._folder, self._mishaps, self._forms = folder, mishaps, forms
+        self._caveat = caveat
         self.files: dict[str, str] = {}
 
     def add(self, item: Picture | Table) -> Shown:
         if isinstance(item, Picture):
             names = [f"figures/{item.name}.svg"]
         else:
-            item = replace(item, forms=self._forms)
+            item = replace(item, forms=self._forms, caveat=self._caveat)
             names = [f"tables/{item.name}.csv", f"tables/{item.name}.tex"]
         with self._mishaps.contained(names[0]):
             texts, shown = _drawn(item) if isinstance(item, Picture) else _written(item)

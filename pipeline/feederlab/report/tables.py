@@ -1,5 +1,6 @@
 """A table of the report as text cells, CSV and LaTeX. Names stay text in each."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
@@ -10,6 +11,7 @@ from feederlab.formats.escaping import for_latex, not_a_formula
 from feederlab.report.wording import COLUMNS, Columns, heading, shown, with_interval
 
 _ROWS_ON_A_PAGE = 45
+_LONGEST_NOTE = 70  # characters in a line
 
 
 class Bold(str):
@@ -22,7 +24,8 @@ class Bold(str):
 class Table:
     """`columns` and `rows` are those shown to a reader; the CSV has all of `frame`, unrounded.
 
-    The page sets `forms` to those of the study's kind of problem.
+    The page sets `forms` to those of the study's kind of problem, and `caveat` to the sentence
+    on the rules that were left out, which each file of the table then has.
     """
 
     name: str
@@ -32,6 +35,7 @@ class Table:
     note: str = ""
     rows: pd.Series | None = None
     forms: Columns = field(default_factory=lambda: COLUMNS)
+    caveat: str = ""
 
     @property
     def shown(self) -> pd.DataFrame:
@@ -70,6 +74,8 @@ class Table:
 
     def csv(self) -> str:
         safe = self.frame.copy()
+        if self.caveat and "ignored" not in safe:
+            safe["ignored"] = self.caveat
         for name in safe.select_dtypes(exclude=["number", "bool"]):
             safe[name] = safe[name].astype(object).map(not_a_formula)
         return safe.to_csv(index=False, lineterminator="\n")
@@ -86,7 +92,10 @@ class Table:
         lines += [_latex_row(self.headings), r"\midrule", *map(_latex_row, self.cells())]
         if self.foot:
             lines += [r"\midrule", *map(_latex_row, self.foot)]
-        return "\n".join([*lines, r"\bottomrule", f"\\end{{{environment}}}", ""])
+        lines.append(r"\bottomrule")
+        for line in textwrap.wrap(self.caveat, _LONGEST_NOTE):
+            lines.append(f"\\multicolumn{{{len(alignment)}}}{{l}}{{{for_latex(line)}}} \\\\")
+        return "\n".join([*lines, f"\\end{{{environment}}}", ""])
 
 
 def _latex_row(cells: Sequence[str]) -> str:

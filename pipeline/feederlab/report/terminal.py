@@ -28,7 +28,9 @@ def closing_text(analysis: Analysis, with_report: bool) -> str:
     places = [f"Trials: {folder.place('trials')}"]
     if with_report:
         places.append(f"Report: {folder.place(REPORT)}")
-    blocks = [_tables(analysis)] if len(analysis.solved) else []
+    blocks = [_filled(analysis.notes.caveat)] if analysis.notes.caveat else []
+    if len(analysis.solved) and not analysis.is_impossible:
+        blocks.append(_tables(analysis))
     if (search := analysis.study.record.search) and answer.arm == search.arm + TUNED_SUFFIX:
         name = arm_file(answer.arm)
         if analysis.study.folder.files("arm").get(name):

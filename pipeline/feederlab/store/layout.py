@@ -25,7 +25,7 @@ _FIGURES = """
 """
 _TABLES = """
     candidates suite instances primal-integral gap-against-time paired arms by-{}
-    effect-{} gap summary
+    effect-{} gap summary files
 """
 
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from feederlab.store.folder import Folder, ForeignFileError
 from feederlab.store.layout import FAILURES, PUBLISHED, REPORT, SUMMARY
+from feederlab.store.metadata.file_notes import plain_record
 from feederlab.store.metadata.record import Record
 from feederlab.store.metadata.sweeps import to_plain
 from feederlab.support.digests import digest
@@ -23,7 +24,10 @@ def state_of(folder: Folder, record: Record) -> str:
         record.baseline,
         record.margin,
         record.planned_seeds,
-        repr(record.records),
+        repr(
+            [plain_record(record.kind, known) | {"of": of} for of, known in record.records.items()]
+        ),
+        repr(sorted(record.notes.items())),
         __version__,
     )
 

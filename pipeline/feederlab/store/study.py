@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from feederlab.arms.arm import Arm
 from feederlab.arms.kind import Kind
-from feederlab.arms.problems import BestKnown
+from feederlab.arms.problems import BestKnown, FileNotes
 from feederlab.errors import InputError
 from feederlab.store import unrecorded
 from feederlab.store.configurations import configurations_of
@@ -159,6 +159,9 @@ class StoredStudy:
 
     def best_known(self, configuration: str) -> BestKnown | None:
         return self.record.records.get(self.configurations[configuration].problem)
+
+    def notes(self, configuration: str) -> FileNotes:
+        return self.record.notes_on(self.configurations[configuration].problem)
 
     def runs(self, configurations: Collection[str] | None = None) -> RunTable:
         """The results in all configurations, or in these."""

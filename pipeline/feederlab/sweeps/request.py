@@ -10,14 +10,14 @@ from typing import Any
 
 from feederlab.arms.arm import Arm
 from feederlab.arms.kind import Kind
-from feederlab.arms.problems import BestKnown, Grid, Problem, Problems
+from feederlab.arms.problems import BestKnown, FileNotes, Grid, Problem, Problems, RecordsGiven
 from feederlab.errors import InputError
 from feederlab.support.uris import is_uri
 from feederlab.sweeps import validation
 from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.composing.compose import Composed, compose
 from feederlab.sweeps.file_names import absolute, short_names
-from feederlab.sweeps.settings import JUDGING, Execution, Judging, Keys
+from feederlab.sweeps.settings import JUDGING, OF_RECORDS, Execution, Judging, Keys
 from feederlab.sweeps.sweep import Sweep, as_ranges
 from feederlab.sweeps.timing import with_time_limits
 
@@ -43,12 +43,14 @@ class Request:
     Attributes:
         files: By digest, what reads the content of each of its files.
         records: By a configuration's `problem`, where one is known.
+        notes: By a configuration's `problem`, and then by the name of each file that holds it.
     """
 
     kind: Kind
     sweeps: list[Sweep]
     files: dict[str, Callable[[], Any]]
     records: dict[str, BestKnown]
+    notes: dict[str, dict[str, FileNotes]]
     judging: Judging
     execution: Execution
     out: Path | str  # a text if it is a URI
@@ -90,8 +92,9 @@ def make_request(kind: Kind, command: Command) -> Request:
 
 def request_of(config: Config) -> Request:
     kind = config.keys.kind
-    table = validation.single_values(config.keys, config.values, ["best_known"])["best_known"]
-    problems = kind.problems(table, config.out)
+    given = validation.single_values(config.keys, config.values, OF_RECORDS)
+    table = given["best_known"]
+    problems = kind.problems(RecordsGiven(table, given["best_known_column"]), config.out)
     files = [problems.files(values) for values in config.values]
     builder = _RequestBuilder(
         config.keys, problems, [path for listed in files for path in listed if path]
@@ -110,6 +113,7 @@ def request_of(config: Config) -> Request:
         sweeps=builder.sweeps,
         files=builder.files,
         records=builder.records,
+        notes=dict(builder.notes),
         judging=config.judging,
         execution=config.execution,
         out=config.out,
@@ -123,10 +127,10 @@ class _RequestBuilder:
         self._keys, self._kind, self._problems = keys, keys.kind, problems
         self._names = short_names(paths)
         self._faults: list[tuple[str, str]] = []  # a file, and what is wrong with it
-        self._files_of_problem: dict[str, dict[str, None]] = defaultdict(dict)
         self.sweeps: list[Sweep] = []
         self.files: dict[str, Callable[[], Any]] = {}
         self.records: dict[str, BestKnown] = {}
+        self.notes: dict[str, dict[str, FileNotes]] = defaultdict(dict)
 
     def add(self, composed: Composed, values: Grid, path: str | None, is_in_a_suite: bool) -> None:
         """The sweeps on one file, or on generated instances."""
@@ -158,8 +162,9 @@ class _RequestBuilder:
         self.files[problem.grid[kind.files.digest_setting][0]] = problem.read
         grid = {name: axis for name, axis in problem.grid.items() if name in kind.problem_settings}
         for configuration in Sweep(kind, grid, seed_ranges=(), arms=()).configurations:
-            self._files_of_problem[configuration.problem][str(configuration.file)] = None
-            if known := problem.best_known(configuration.settings):
+            known, notes = problem.examine(configuration.settings)
+            self.notes[configuration.problem][str(configuration.file)] = notes
+            if known:
                 self.records[configuration.problem] = known
 
     def refuse_faulty_files(self) -> None:
@@ -181,9 +186,9 @@ class _RequestBuilder:
         )
 
     def warn_of_twins(self) -> None:
-        twins = (" and ".join(names) for names in self._files_of_problem.values() if len(names) > 1)
+        twins = (" and ".join(names) for names in self.notes.values() if len(names) > 1)
         for names in dict.fromkeys(twins):
-            log.warning("%s hold the same instance, which counts once.", names)
+            log.warning("%s hold the same instance as they are read, which counts once.", names)
 
 
 def _folder_name(kind: Kind, composed: Sequence[Composed], values: Sequence[Grid]) -> str:

@@ -50,10 +50,11 @@ class Judging(Checked):
 
 EXECUTION = rules(Execution)
 JUDGING = rules(Judging)
+OF_RECORDS = ("best_known", "best_known_column")
 SEED = rule_of(whole(0, MAX_SEED))
 
 _TIME_PER_SIZE = rule_of(number(1e-6, 1e6, optional=True))
-_BEST_KNOWN = rule_of(text())
+_A_TEXT = rule_of(text())
 
 
 def nested_groups(kind: Kind) -> tuple[str, ...]:
@@ -98,7 +99,7 @@ class Keys:
             **kind.settings,
             **self.of_solvers,
             kind.time_per_size: _TIME_PER_SIZE,
-            "best_known": _BEST_KNOWN,
+            **dict.fromkeys(OF_RECORDS, _A_TEXT),
             **JUDGING,
             **EXECUTION,
             "seed": SEED,

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from feederlab.arms.kind import Kind, Settings
-from feederlab.arms.problems import Grid, Problems
+from feederlab.arms.problems import Grid, Problems, RecordsGiven
 from feederlab.arms.results import Words
 from feederlab.arms.solution import Solution
 from feederlab.arms.solver import Solver
@@ -71,8 +71,8 @@ class TourKind(Kind):
     def presentation(self) -> Any:
         return TourPresentation(self)
 
-    def problems(self, best_known: str | None, out: Path | str) -> Problems:
-        return TourProblems(self, best_known, out)
+    def problems(self, records: RecordsGiven, out: Path | str) -> Problems:
+        return TourProblems(self, records, out)
 
     def as_printed(self, grid: Grid, on_command_line: frozenset[str]) -> Grid:
         return as_printed(grid, on_command_line)

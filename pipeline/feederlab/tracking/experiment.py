@@ -16,7 +16,7 @@ from feederlab.tracking.tags import STATE, STUDY, SUBJECT
 
 MEANING = "feederlab.comparison"
 _NOTE, _LONGEST_NOTE = "mlflow.note.content", 5000
-_OWN_TAGS = ("verdict", "seeds_needed", "baseline")
+_OWN_TAGS = ("unread", "ignored", "impossible", "verdict", "seeds_needed", "baseline")
 _METRICS_AT_ONCE, _TAGS_AT_ONCE = 800, 100
 
 

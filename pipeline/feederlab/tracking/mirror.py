@@ -12,11 +12,13 @@ import pandas as pd
 
 from feederlab.analysis import summary
 from feederlab.analysis.rows import Rows
+from feederlab.arms.problems import FileNotes
 from feederlab.errors import FeederlabError
 from feederlab.report import examples
 from feederlab.report.analysis import Analysis
 from feederlab.report.figures.style import plot_style
 from feederlab.report.figures.trials import trial
+from feederlab.report.file_notes import in_a_cell
 from feederlab.report.findings.tuning import chosen
 from feederlab.report.mishaps import Mishaps
 from feederlab.store.first_part import first_stored_arm
@@ -34,7 +36,8 @@ log = logging.getLogger(__name__)
 # A picture costs several times as much as the rest of a run.
 _MOST_PICTURES = 100
 _DIGITS = 4
-_MOST_ARMS_IN_A_VIEW = 20  # A view is a tag, which holds 5,000 characters in older stores.
+_MOST_ARMS_IN_A_VIEW = 20  # A view is a tag, which older stores cut short.
+_LONGEST_TAG = 5000
 _ARTIFACTS = (REPORT, SUMMARY, RECORD)
 
 # Beside these, each arm has its mean cost, and its kind's counts with their intervals.
@@ -75,6 +78,15 @@ def _rounded(value: float) -> float:
     return float(round(value) if abs(value) >= 10**_DIGITS else f"{value:.{_DIGITS}g}")
 
 
+def _as_tags(notes: FileNotes) -> dict[str, str]:
+    texts = {
+        "unread": in_a_cell(notes.unread),
+        "ignored": in_a_cell(notes.ignored),
+        "impossible": notes.impossible,
+    }
+    return {name: text[:_LONGEST_TAG] for name, text in texts.items() if text}
+
+
 class Mirror:
     """Keeps one run for each configuration, and an overview, as the Parquet files are."""
 
@@ -108,7 +120,8 @@ class Mirror:
             "g_iter, %": [f"g_iter{ends[n]}" for n in ends if study.arms[n].solver.name == solver],
             **{c.heading: [f"{c.name}/{arm}" for arm in arms] for c in self._kind.counts},
         }
-        columns = []
+        leaves_rules_out = any(study.notes(name).ignored for name in study.configurations)
+        columns = [("tags", "ignored")] if leaves_rules_out else []
         for end in ends.values():
             columns += [("tags", f"verdict{end}"), ("metrics", f"score{end}")]
         columns += [("metrics", f"gap_known/{arm}") for arm in arms if study.record.records]
@@ -181,6 +194,7 @@ class Mirror:
             params = {key: typed(value) for key, value in settings.items() if value is not None}
             metrics, tags = self._figures(table)
             params |= {"instance": study.instances[file]} if file else {}
+            tags |= _as_tags(study.notes(name))
             tags[ROW] = f"{places[name]:06}"  # Tags sort as text.
             content = Content(study.label(name), params, numbers | metrics, tags, self._meaning)
             if not self._experiment.is_current(name, content):
@@ -254,6 +268,7 @@ class Mirror:
             )
         metrics, tags = self._figures(analysis.overall)
         tags |= {"chosen": chosen(self._kind, search)} if search else {}
+        tags |= _as_tags(analysis.notes.overall)
         overall = {f"overall/{key}": value for key, value in metrics.items()}
         if analysis.suite and analysis.suite.has_records:
             means = analysis.suite.means.set_index("arm")[["gap", "primal_integral"]]

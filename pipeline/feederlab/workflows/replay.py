@@ -4,7 +4,7 @@ import logging
 import math
 from collections.abc import Mapping
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from feederlab.arms.solver import Solver
 from feederlab.errors import InputError
 from feederlab.execution.workers.rows import result_of
 from feederlab.execution.workers.runners import runner_for
+from feederlab.formats.unread.account import without
 from feederlab.store.folder import Folder
 from feederlab.store.metadata.code import copy_of
 from feederlab.store.metadata.functions import StoredFunctions
@@ -33,7 +34,8 @@ log = logging.getLogger(__name__)
 class Replay:
     """`stored` is the run's row, and `again` has the same results as solved now.
 
-    `scene` is what a picture of its answer is drawn on.
+    `scene` is what a picture of its answer is drawn on. `ignored` names the rules of its file
+    that were not kept.
     """
 
     stored: Mapping[str, Any]
@@ -41,6 +43,7 @@ class Replay:
     scene: Any
     history: History
     kind: Kind = field(repr=False)
+    ignored: tuple[str, ...] = ()
 
     @property
     def ports(self) -> Any:
@@ -65,6 +68,8 @@ class Replay:
                 *counts,
                 counted(again["iterations"], "iteration"),
             ]
+            if self.ignored:
+                figures.append(without(self.ignored))
             return f"Identical: {', '.join(figures)}."
         lines = ["Different from the stored run:"]
         for name in self.differences:
@@ -99,6 +104,7 @@ def replay_run(
     must_repeat = _warn_if_it_may_differ(arm, stored_arm, stored["replayable"])
 
     replay = _solved_again(study, configuration, arm, stored)
+    replay = replace(replay, ignored=study.record.notes_on(configuration.problem).ignored)
     if must_repeat and solver.source() and replay.differences:
         log.warning(
             "Arm %s is unchanged, yet gives another %s. It ignores rng or {seed}, or depends on "

@@ -27,9 +27,11 @@ from feederlab.tours.model.route import Route
 from feederlab.tours.rules.check import check_route
 from feederlab.tours.rules.constraints import (
     Constraints,
+    as_solved,
     check_constraints,
     instance_on,
     log_remarks,
+    remarks_of,
 )
 from feederlab.tours.rules.infeasibility import (
     is_provably_infeasible,
@@ -75,8 +77,10 @@ def find_route(
     ports: Ports, arms: Sequence[Arm], options: SolveOptions, ignore_cargo: bool = False
 ) -> Answer:
     log.info("%s", ports.read_as)
-    log_remarks(check_constraints(options, ports, ignore_cargo))
     instance = instance_on(ports, options)
+    ports = as_solved(ports, instance, options)
+    log_remarks(remarks_of(ports.account))  # It may explain what the check refuses.
+    log_remarks(check_constraints(options, ports, ignore_cargo))
     if (choice := arms[0].solver.planners_choice(instance)) is not arms[0].solver:
         arms = [Arm(choice.name, choice)]
     elif options.time_limit and "time_limit" not in arms[0].solver.rules:

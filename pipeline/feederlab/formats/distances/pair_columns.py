@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from feederlab.errors import InputError
-from feederlab.formats.columns import column_named
 from feederlab.formats.listing import folded
 from feederlab.formats.options import ListOptions
 from feederlab.formats.tables import headers
 from feederlab.formats.tables.grid import Row
+from feederlab.formats.tables.named_columns import columns_named
 from feederlab.formats.tables.numbers import is_number
 
 _ROLES = ("from", "to", "distance")
@@ -36,21 +36,22 @@ _OF_NO_PORT = {
 
 
 class PairColumns(NamedTuple):
-    """`header` is a place in the grid's head."""
+    """`header` is a place in the grid's head. The columns of `distance` are added."""
 
     header: int
     ends: tuple[int, int]
-    distance: int
+    distance: Sequence[int]
 
 
 def find_pair_columns(head: Sequence[Row], options: ListOptions) -> PairColumns | None:
     told = {role: given for role in _ROLES if (given := getattr(options, f"{role}_column"))}
-    named = {folded(given) for given in told.values() if not given.isdecimal()}
+    named = {folded(part) for given in told.values() for part in given.split("+")}
+    named = {part for part in named if not part.isdecimal()}
     for at, row in enumerate(head):
-        if row.filled < 3 or not named <= set(map(folded, row.cells)):
+        if row.filled < 3 or not named <= set(folded("+".join(row.cells)).split("+")):
             continue
         found = {role: headers.columns_with(role, row.cells) for role in _ROLES}
-        found |= {r: [column_named(given, row.cells, f"--{r}-column")] for r, given in told.items()}
+        found |= {r: columns_named(given, row.cells, f"--{r}-column") for r, given in told.items()}
         if row.filled == 3 and len(found["distance"]) == 1 and not (found["from"] and found["to"]):
             found |= _unnamed_ends(row, found["distance"][0], head[at + 1 :])
         # "Distance to port" names no port, and "From (km)" is no distance.
@@ -60,7 +61,9 @@ def find_pair_columns(head: Sequence[Row], options: ListOptions) -> PairColumns 
             if max(max(candidates) for candidates in found.values()) >= len(row.cells):
                 break
             start, end = (_of_ports(role, found[role], row, head[at + 1 :]) for role in _ROLES[:2])
-            return PairColumns(at, (start, end), _only("distance", found["distance"], row))
+            added = found["distance"]
+            distance = added if "distance" in told else [_only("distance", added, row)]
+            return PairColumns(at, (start, end), distance)
     if told:
         raise InputError(
             "no row heads the columns of --from-column, --to-column and --distance-column."

@@ -1,8 +1,8 @@
 """A user's own distances: a square table, or a row for each pair."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,57 +10,118 @@ from feederlab.errors import InputError, suggestion
 from feederlab.formats.distances.pair_columns import PairColumns, find_pair_columns
 from feederlab.formats.listing import L, Listing, check_count, folded
 from feederlab.formats.options import ListOptions
+from feederlab.formats.quantities.cells import Quantities, read_quantities
+from feederlab.formats.quantities.distances import distance_unit, with_unit
+from feederlab.formats.quantities.units import DISTANCE, Unit, unknown
 from feederlab.formats.tables import headers
-from feederlab.formats.tables.grid import Grid, Row
-from feederlab.formats.tables.numbers import is_blank, is_forbidding, is_number, read_numbers
+from feederlab.formats.tables.grid import Grid, Row, rows_by_cell
+from feederlab.formats.tables.numbers import (
+    Notation,
+    is_blank,
+    is_forbidding,
+    is_number,
+)
+from feederlab.formats.unread.account import Account
+from feederlab.formats.unread.judging import judged, leftover_columns
+from feederlab.support.arrays import Floats
 from feederlab.support.words import some
 
-_TOTAL = re.compile(r"(?i)(grand )?totals?|sum|summe|gesamt(ergebnis)?")
+
+class _Layout(NamedTuple):
+    """Where a square table lies in its grid.
+
+    Attributes:
+        start: The place of its first row of distances in the head.
+        names: Those above its columns, if it has any.
+        first: Its first column of distances.
+        labelled: Whether a name stands before each row.
+    """
+
+    start: int
+    names: list[str]
+    first: int
+    labelled: bool
 
 
 def read_table(grid: Grid, options: ListOptions) -> Listing | None:
     """The table, with NaN where it has no distance; None if the grid is no distance table."""
+    notation = Notation(grid.separator, options.thousands)
     if found := find_pair_columns(grid.head, options):
-        return _pairs(grid, found)
+        return _pairs(grid, found, notation)
     start = next((at for at, row in enumerate(grid.head) if row.filled > 1), None)
-    return None if start is None else _square(grid, start)
+    return None if start is None else _square(grid, start, notation)
 
 
-def _pairs(grid: Grid, columns: PairColumns) -> Listing:
+def _pairs(grid: Grid, columns: PairColumns, notation: Notation) -> Listing:
     """Read a table with a row per leg. If a leg has several, the shortest counts."""
+    headings = grid.head[columns.header].cells
+    rows = [row for row in grid.rows(columns.header + 1) if row.cells != headings]
     names: dict[str, int] = {}
-    rows_of: dict[str, int] = {}
     spelled: dict[str, str] = {}
-    pairs, cells, headings = [], [], grid.head[columns.header].cells
-    for row in grid.rows(columns.header + 1):
+    pairs = []
+    for row in rows:
         if not all(map(row.cell, columns.ends)):
             raise InputError(f"row {row.number} does not name both of its ports.")
         if grid.separator and any(row.cells[len(headings) :]):
             raise InputError(f"row {row.number} has more cells than the header.")
-        if row.cells == headings:
-            continue
         ends = (spelled.setdefault(name.casefold(), name) for name in map(row.cell, columns.ends))
         pairs.append([names.setdefault(name, len(names)) for name in ends])
-        cells.append(row.cell(columns.distance))
-        rows_of.setdefault(cells[-1], row.number)
         check_count(len(names))
-    values = _distances(rows_of, grid.separator)
+    given, unit = _legs(rows, columns.distance, headings, notation)
     distance = np.full((len(names), len(names)), np.nan)
     places = tuple(np.array(pairs, int).reshape(-1, 2).T)
-    given = [values[cell] for cell in cells]
     np.fmin.at(distance, places, given)
-    start, end, heading = (headings[column] for column in (*columns.ends, columns.distance))
-    read_as = [f"legs from {start!r} to {end!r} in {heading!r}"]
+    start, end = (repr(headings[column]) for column in columns.ends)
+    added = " + ".join(repr(headings[column]) for column in columns.distance)
+    read_as = [f"legs from {start} to {end} in {added}"]
     if (distance[places] < given).any():
         read_as.append("the shortest of several for a pair")
-    return Listing(list(names), distance=distance, unit=headers.unit_of(heading), read_as=read_as)
+    others = leftover_columns(rows, headings, [*columns.ends, *columns.distance])
+    listing = Listing(
+        names=list(names),
+        distance=distance,
+        read_as=read_as,
+        comments=_titles(grid.head[: columns.header]),
+        account=Account(tuple(map(judged, others.values()))),
+    )
+    return with_unit(listing, unit or _unit_in_titles(listing.comments))
+
+
+def _legs(
+    rows: Sequence[Row], columns: Sequence[int], headings: Sequence[str], notation: Notation
+) -> tuple[Floats, Unit | None]:
+    """Each row's sum of these columns, and its unit."""
+    total = np.zeros(len(rows))
+    units = set()
+    for column in columns:
+        rows_of = rows_by_cell(rows, column)
+        values, unit = _distances(rows_of, distance_unit(headings[column]), notation)
+        total += [values[row.cell(column)] for row in rows]
+        units.add(unit)
+    if len(units - {None}) > 1:
+        raise InputError("the columns of distances have different units. Convert one.")
+    return total, next(filter(None, units), None)
+
+
+def _titles(rows: Sequence[Row]) -> list[str]:
+    return [" ".join(filter(None, row.cells)) for row in rows]
+
+
+def _unit_in_titles(titles: Sequence[str]) -> Unit | None:
+    """A title has all manner of words, so only the name of a unit counts there."""
+    words = [word for title in titles for word in headers.tokens_of(title) if word != "sea"]
+    units = {DISTANCE.units[word] for word in words if word in DISTANCE.units}
+    if len(units) == 1:
+        return units.pop()
+    is_in_doubt = units or {"mi", "miles"} & set(words)
+    return unknown(" ".join(titles)) if is_in_doubt else None
 
 
 def _is_value(cell: str) -> bool:
     return is_blank(cell) or is_number(cell) or is_forbidding(cell)
 
 
-def _square(grid: Grid, start: int) -> Listing | None:
+def _square(grid: Grid, start: int, notation: Notation) -> Listing | None:
     """Ports may be named above the columns, before the rows, both, or not at all."""
     top, *below = grid.head[start:]
     margin = min(next(c for c, cell in enumerate(r.cells) if cell) for r in grid.head[start:])
@@ -90,10 +151,15 @@ def _square(grid: Grid, start: int) -> Listing | None:
         return None  # A table's diagonal is zero, or some one number that forbids it.
     if not both and max(len(row.cells) for row in body) - first < len(body) - 1:
         return None
-    return _square_rows(grid, start + bool(names), names, first, labelled)
+    corner = across[0] if both and len(names) < len(across) else ""
+    titles = _titles(grid.head[:start])
+    layout = _Layout(start + bool(names), names, first, labelled)
+    unit = distance_unit(corner) or _unit_in_titles(titles)
+    return replace(_square_rows(grid, layout, unit, notation), comments=titles)
 
 
-def _square_rows(grid: Grid, start: int, names: list[str], first: int, labelled: bool) -> Listing:
+def _square_rows(grid: Grid, layout: _Layout, unit: Unit | None, notation: Notation) -> Listing:
+    start, names, first, labelled = layout
     check_count(len(names))
     rows: list[Row] = []
     rows_of: dict[str, int] = {"": 0}
@@ -110,9 +176,9 @@ def _square_rows(grid: Grid, start: int, names: list[str], first: int, labelled:
     for some_names in (names, labels if labelled else []):
         if len(set(some_names)) < len(some_names) or not all(some_names):
             raise InputError("each row and each column of distances needs a name of its own.")
-    if name := next(filter(_TOTAL.fullmatch, [*names, *labels]), None):
+    if name := next(filter(headers.is_a_total, [*names, *labels]), None):
         raise InputError(f"{name!r} is a total, not a port. Remove its row and its column.")
-    values = _distances(rows_of, grid.separator)
+    values, unit = _distances(rows_of, unit, notation)
     find = _Finder(names)
     distance = np.full((len(names), len(names)), np.nan)
     seen = set[int]()
@@ -130,24 +196,24 @@ def _square_rows(grid: Grid, start: int, names: list[str], first: int, labelled:
             raise InputError(f"row {row.number} is the second for {names[place]}.")
         seen.add(place)
         distance[place, : len(row.cells) - 1] = [values[cell] for cell in row.cells[1:]]
-    return Listing(
-        names, distance=distance, read_as=["a square table, from its rows to its columns"]
-    )
+    read_as = ["a square table, from its rows to its columns"]
+    return with_unit(Listing(names, distance=distance, read_as=read_as), unit)
 
 
 def _trimmed(cells: list[str]) -> list[str]:
     return cells[: max((column + 1 for column, cell in enumerate(cells) if cell), default=0)]
 
 
-def _distances(rows_of: dict[str, int], separator: str) -> dict[str, float]:
+def _distances(rows_of: dict[str, int], unit: Unit | None, notation: Notation) -> Quantities:
     forbidden = dict.fromkeys(filter(is_forbidding, rows_of), np.inf)
-    values = read_numbers({c: row for c, row in rows_of.items() if c not in forbidden}, separator)
+    others = {cell: row for cell, row in rows_of.items() if cell not in forbidden}
+    values, unit = read_quantities(others, DISTANCE, unit, notation)
     for cell, value in values.items():
         if value < 0:
             raise InputError(
                 f"row {rows_of[cell]}: the distance {cell} is negative. To forbid a leg, write x."
             )
-    return values | forbidden
+    return Quantities(values | forbidden, unit)
 
 
 class _Finder:
@@ -167,10 +233,8 @@ def cut_down(table: Listing, listing: L) -> L:
     """`listing` with the table's distances between its ports, matched by name or by code."""
     assert table.distance is not None
     find = _Finder(table.names)
-    codes = listing.codes or listing.names
-    places = [
-        find(n) if find(n) >= 0 else find(c) for n, c in zip(listing.names, codes, strict=True)
-    ]
+    known_as = zip(*filter(None, [listing.names, listing.codes, listing.as_written]), strict=True)
+    places = [next((place for place in map(find, names) if place >= 0), -1) for names in known_as]
     if max(places) < 0 and table.names == [str(place + 1) for place in range(len(places))]:
         places = list(range(len(places)))  # A table without names is in the list's order.
     if absent := [name for name, place in zip(listing.names, places, strict=True) if place < 0]:
@@ -178,10 +242,12 @@ def cut_down(table: Listing, listing: L) -> L:
             f"it has no distances for {some(absent)}.{suggestion(absent[0], table.names)}"
         )
     distance = table.distance[np.ix_(places, places)]
+    distance[np.equal.outer(places, places)] = 0.0  # Several rows may be calls at one port.
     return replace(
         listing,
         distance=distance,
         metric="table",
         unit=table.unit,
+        unknown_unit=table.unknown_unit,
         read_as=listing.read_as + table.read_as,
     )

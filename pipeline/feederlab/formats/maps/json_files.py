@@ -3,19 +3,21 @@
 import json
 import logging
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from feederlab.errors import InputError
 from feederlab.formats.maps.places import Place, grid_of_places, grid_of_records
 from feederlab.formats.tables import headers
-from feederlab.formats.tables.grid import Grid, Row, cleaned
+from feederlab.formats.tables.grid import Grid, Leftover, Row, cleaned
+from feederlab.formats.tables.numbers import as_cell
 from feederlab.support.limits import MAX_NESTING
 from feederlab.support.words import some
 
 log = logging.getLogger(__name__)
 
 _IN_DEGREES = ("CRS84", "4326", "4258", "4269", "4979")
+_OF_GEOJSON = ("type", "features", "crs", "bbox", "name", "geometry", "properties", "id")
 _TOO_DEEP = f"it is nested more than {MAX_NESTING} deep, which no list of ports is."
 
 
@@ -28,7 +30,7 @@ def is_json(beginning: str) -> bool:
 def json_grid(text: str) -> Grid:
     content = _parsed(text)
     if isinstance(content, dict) and content.get("type") in ("FeatureCollection", "Feature"):
-        return grid_of_places(_features(content))
+        return _with_other_keys(grid_of_places(_features(content)), content, _OF_GEOJSON)
     if isinstance(content, list) and all(_kind(item) == "Feature" for item in content):
         return grid_of_places(_features({"features": content}))
     return _table(content, 0)
@@ -109,7 +111,8 @@ def _table(content: Any, depth: int) -> Grid:
 def _keyed(content: dict[str, Any], depth: int) -> Grid:
     """An object: around the one list, or with a port or a column under each key."""
     if isinstance(content.get("columns"), list) and isinstance(content.get("data"), list):
-        return _table([content["columns"], *content["data"]], depth + 1)
+        grid = _table([content["columns"], *content["data"]], depth + 1)
+        return _with_other_keys(grid, content, ("columns", "data", "index"))
     nested = {
         key: value for key, value in content.items() if isinstance(value, list | dict) and value
     }
@@ -124,21 +127,27 @@ def _keyed(content: dict[str, Any], depth: int) -> Grid:
         beside = [key for key in nested if key not in lists[:1]] if lists else []
         if beside:
             log.warning("Only %r is read, and not: %s.", lists[0], some(beside))
-        return _table(nested[(lists or [*nested])[0]], depth + 1)
+        key, *_ = lists or nested
+        return _with_other_keys(_table(nested[key], depth + 1), content, [key])
     if any(role in ("lat", "lon") for key in nested for role in headers.roles_of(key)):
         columns = {
             k: value if isinstance(value, dict) else dict(enumerate(value))
             for k, value in nested.items()
         }
         rows = dict.fromkeys(row for column in columns.values() for row in column)
-        return _table(
-            [{k: column.get(row) for k, column in columns.items()} for row in rows], depth + 1
-        )
+        by_row = [{key: column.get(row) for key, column in columns.items()} for row in rows]
+        return _with_other_keys(_table(by_row, depth + 1), content, columns)
     records = [
         {"key": key, **value} if isinstance(value, dict) else {"key": key, "coordinates": value}
         for key, value in content.items()
     ]
     return _table(records, depth + 1)
+
+
+def _with_other_keys(grid: Grid, content: Mapping[str, Any], read: Collection[str]) -> Grid:
+    others = {key: value for key, value in content.items() if key not in read}
+    grid.beside += [Leftover(key, [cell]) for key, cell in _flat(others, "", 0)]
+    return grid
 
 
 def _flat(record: Mapping[str, Any], prefix: str, depth: int) -> Iterator[tuple[str, str]]:
@@ -158,5 +167,5 @@ def _cell(value: Any) -> str:
     if isinstance(value, list):
         is_flat = not any(isinstance(item, list | dict) for item in value)
         return f"[{', '.join(map(_cell, value))}]" if is_flat else "[...]"
-    text = "" if value is None else "{...}" if isinstance(value, dict) else str(value)
+    text = "" if value is None else "{...}" if isinstance(value, dict) else as_cell(value)
     return cleaned(text.encode(errors="replace").decode())  # JSON can hold half a character.

@@ -1,7 +1,7 @@
 """The places of a map file, or any records, as the grid of a port list."""
 
 import logging
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from typing import NamedTuple
 from feederlab.errors import InputError
 from feederlab.formats.listing import check_count
 from feederlab.formats.tables import headers
-from feederlab.formats.tables.grid import Grid, Row
+from feederlab.formats.tables.grid import Grid, Leftover, Row
 from feederlab.support.words import some
 
 log = logging.getLogger(__name__)
@@ -18,11 +18,15 @@ _MOST_COLUMNS = 10_001
 
 
 class Place(NamedTuple):
-    """`point` begins with the longitude and the latitude, and is empty if the place has none."""
+    """`point` begins with the longitude and the latitude, and is empty if the place has none.
+
+    `others` are the names and the texts of what it has beside its fields.
+    """
 
     fields: dict[str, str]
     shape: str
     point: Sequence[str]
+    others: Sequence[tuple[str, str]] = ()
 
 
 def grid_of_records(records: Sequence[Mapping[str, str]]) -> Grid:
@@ -39,6 +43,7 @@ def grid_of_records(records: Sequence[Mapping[str, str]]) -> Grid:
 def grid_of_places(places: Iterable[Place]) -> Grid:
     """The point counts, whatever the fields say of a position."""
     records = []
+    beside: dict[str, list[str]] = defaultdict(list)
     others = list[Place]()
     for place in places:
         if place.shape != "Point":
@@ -46,6 +51,9 @@ def grid_of_places(places: Iterable[Place]) -> Grid:
             continue
         longitude, latitude, *_ = *place.point, "", ""
         fields = {k: v for k, v in place.fields.items() if not _is_of_a_position(k)}
+        for key, value in (*place.fields.items(), *place.others):
+            if key not in fields and not _is_a_coordinate(key):
+                beside[key].append(value)
         # Without it, a place with no field and no point would be an empty row, and be lost.
         records.append(fields | {"latitude": latitude or "-", "longitude": longitude})
         check_count(len(records))
@@ -59,9 +67,18 @@ def grid_of_places(places: Iterable[Place]) -> Grid:
     if others:
         names = some([name for other in others if (name := other.fields.get("name"))])
         log.warning("Only points are ports. Left out: %s%s.", shapes, names and f" ({names})")
-    return grid_of_records(records)
+    grid = grid_of_records(records)
+    grid.beside = [Leftover(name, cells, is_a_column=True) for name, cells in beside.items()]
+    grid.beside += [Leftover(shapes)] if others else []
+    return grid
+
+
+def _is_a_coordinate(heading: str) -> bool:
+    """Such a field repeats the point."""
+    return bool({"lat", "lon", "x", "y", "position"} & set(headers.roles_of(heading)))
 
 
 def _is_of_a_position(heading: str) -> bool:
-    roles = {"lat", "lon", "x", "y", "position", "distance"}
-    return bool(roles & set(headers.roles_of(heading)) or headers.part_of_an_angle(heading))
+    """Whether the reader of a list could take it for a part of one, or for a leg's distance."""
+    is_a_distance = "distance" in headers.roles_of(heading)
+    return _is_a_coordinate(heading) or is_a_distance or bool(headers.part_of_an_angle(heading))

@@ -16,6 +16,8 @@ from feederlab.support.limits import MAX_NESTING
 log = logging.getLogger(__name__)
 
 _SHAPES = ("Point", "LineString", "LinearRing", "Polygon", "Track", "Model")
+_OF_THE_LOOK = ("Style", "StyleMap", "styleUrl", "LookAt", "Camera", "visibility", "open", "sym")
+_READ_OR_HARMLESS = {"name", "ExtendedData", "MultiGeometry", *_SHAPES, *_OF_THE_LOOK}
 
 
 def is_xml(beginning: str) -> bool:
@@ -51,6 +53,10 @@ def _text(element: Element | None) -> str:
     return cleaned("".join(element.itertext())) if element is not None else ""
 
 
+def _others(place: Element) -> list[tuple[str, str]]:
+    return [(part.tag, _text(part)) for part in place if part.tag not in _READ_OR_HARMLESS]
+
+
 def _kml(root: Element) -> Iterator[Place]:
     if root.find(".//NetworkLink") is not None:
         log.warning("It links to other maps, which are not fetched. Export the map with its data.")
@@ -70,7 +76,7 @@ def _kml(root: Element) -> Iterator[Place]:
                 f"the point {points[0]!r} is not longitude,latitude or that with a height."
             )
         else:
-            yield Place(fields, "Point", list(map(str.strip, point)))
+            yield Place(fields, "Point", list(map(str.strip, point)), _others(mark))
 
 
 def _gpx(root: Element) -> Iterator[Place]:
@@ -79,7 +85,8 @@ def _gpx(root: Element) -> Iterator[Place]:
     for point in waypoints or root.iter("rtept"):
         name = _text(point.find("name"))
         fields = {"name": name} if name else {}
-        yield Place(fields, "Point", [cleaned(point.get(axis, "")) for axis in ("lon", "lat")])
+        position = [cleaned(point.get(axis, "")) for axis in ("lon", "lat")]
+        yield Place(fields, "Point", position, _others(point))
     for line in (*root.iter("trk"), *(root.iter("rte") if waypoints else ())):
         yield Place(
             {"name": _text(line.find("name"))}, "track" if line.tag == "trk" else "route", ()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from feederlab.errors import InputError
-from feederlab.formats.columns import Columns
+from feederlab.formats.lists.columns import Columns
 from feederlab.formats.options import ListOptions
 from feederlab.formats.positions.angle_columns import angle_columns
 from feederlab.formats.positions.degrees import angle, position, split_position
@@ -39,6 +39,7 @@ class Positions(NamedTuple):
 
     points: list[Point]
     read_as: str
+    columns: set[int]
 
 
 def read_positions(
@@ -47,8 +48,9 @@ def read_positions(
     assert columns.pair is not None
     if columns.pair[0] == columns.pair[1]:
         angles, read_as = _from_one_column(rows, names, columns, options)
+        parts = set[int]()
     else:
-        angles, read_as = _from_their_own_columns(rows, columns)
+        angles, read_as, parts = _from_their_own_columns(rows, columns)
     o_is_west = _o_is_west(angles, columns, options)
     points = list[Point]()
     for row, name, (latitude, longitude) in zip(rows, names, angles, strict=True):
@@ -58,10 +60,13 @@ def read_positions(
             )
         except ValueError as error:
             raise InputError(f"row {row.number} ({name}): {error}") from None
-    return Positions(points, read_as)
+    return Positions(points, read_as, {*columns.pair, *parts})
 
 
-def _from_their_own_columns(rows: Sequence[Row], columns: Columns) -> tuple[list[Angles], str]:
+def _from_their_own_columns(
+    rows: Sequence[Row], columns: Columns
+) -> tuple[list[Angles], str, set[int]]:
+    """The last are the columns of minutes, seconds and hemispheres."""
     assert columns.pair is not None
     taken = *columns.pair, columns.name, *columns.code
     lat, lon = (
@@ -81,7 +86,7 @@ def _from_their_own_columns(rows: Sequence[Row], columns: Columns) -> tuple[list
         + "".join(f" ({note})" for note in (angles.form, angles.letter) if note)
         for what, angles in (("latitudes", lat), ("longitudes", lon))
     ]
-    return [(lat.text(row), lon.text(row)) for row in rows], ", ".join(told)
+    return [(lat.text(row), lon.text(row)) for row in rows], ", ".join(told), used
 
 
 def _from_one_column(

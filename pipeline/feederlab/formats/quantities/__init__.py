@@ -1,1 +1,1 @@
-"""The headings of columns that hold cargo and hours, with their units."""
+"""Cargo, time and distance: a number and its unit, from the cell or from the heading."""

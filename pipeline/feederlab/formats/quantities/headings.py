@@ -1,9 +1,29 @@
-"""Telling from a heading whether a column holds cargo or hours in port, and in which unit."""
+"""Telling from a heading whether a column holds cargo or hours in port, and in which unit.
+
+No list of words is complete. So a heading is certain only if each of its words is known, and what
+stands where a unit would, and is not known, is an unknown unit.
+"""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from feederlab.formats.tables.headers import words_of
+from feederlab.formats.quantities.units import (
+    BOXES,
+    BOXES_BY_LENGTH,
+    CARGO,
+    MINUTES,
+    TIME,
+    Dimension,
+    Unit,
+    unknown,
+)
+from feederlab.formats.tables.headers import tokens_of
+
+
+def _words(text: str) -> set[str]:
+    return set(text.split())
+
 
 _DIRECTIONS = {
     "deliver": "deliver delivery deliveries delivered import imports imp discharge discharged "
@@ -15,76 +35,136 @@ _DIRECTIONS = {
     "exportations exportacao chargement",
 }
 _ROLES = {word: role for role, words in _DIRECTIONS.items() for word in words.split()}
-_UNITS = {
-    **dict.fromkeys(("teu", "teus"), "TEU"),
-    **dict.fromkeys(("ffe", "ffes", "feu", "feus"), "FFE"),
-    **dict.fromkeys(("t", "mt", "tons", "tonnes"), "t"),
-    **dict.fromkeys(("boxes", "containers"), "boxes"),
+_PERHAPS_COLLECTED = _words("return returns returned backload supply")
+_HUB = _words("hub depot")
+_BESIDE_THE_HUB = {"to": "collect", "for": "collect", "from": "deliver", "ex": "deliver"}
+
+# The ways in which cargo is divided, and the part that each word stands for.
+_PARTS = {
+    **dict.fromkeys(("laden", "full", "fulls"), ("state", "laden")),
+    **dict.fromkeys(("empty", "empties", "mty"), ("state", "empty")),
+    **dict.fromkeys(("dry", "dc", "dv", "gp"), ("type", "dry")),
+    **dict.fromkeys(("reefer", "reefers", "rf"), ("type", "reefer")),
+    **dict.fromkeys(("hc", "hq"), ("type", "high cube")),
 }
-_CARGO = {"cargo", "volume", "quantity", "qty", "laden", "carga", *_UNITS} - {"t", "mt"}
-_BESIDE_CARGO = {
-    "per",
-    "a",
-    "week",
-    "weekly",
-    "wk",
-    "call",
-    "to",
-    "from",
-    "hub",
-    "in",
-    "of",
-    "at",
-    "up",
-    "off",
-    "total",
-    "units",
-    "amount",
-    "container",
-    "s",
-    *_CARGO,
-    *_UNITS,
-}
-_HOURS_IN = {
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "std"), 1.0),
-    **dict.fromkeys(("d", "day", "days"), 24.0),
-    **dict.fromkeys(("min", "mins", "minutes"), 1 / 60),
-}
-_STAY = {"stay", "stays", "portstay", "dwell", "turnaround", "liegezeit"}
-_IN_PORT = {"port", "berth", "service", "alongside", "call", "handling"}
-_BESIDE_A_STAY = {"time", "duration", "in", "at", "per", "of", *_STAY, *_IN_PORT, *_HOURS_IN}
+_FEET = _words("ft foot feet fuss")
+_WEEK = _words("week weekly wk kw cw")
+
+_CARGO = _words("cargo volume quantity qty laden carga teu teus ffe ffes feu feus boxes containers")
+_PERHAPS_CARGO = _words("weight mass tonnage freight container") | _PARTS.keys()
+_FILLERS = _words("per a an the in of at call total")
+_BESIDE_CARGO = _words("to from for ex up off units amount container s") | _WEEK | _FEET | _HUB
+
+_STAY = _words("stay stays portstay dwell turnaround liegezeit laytime")
+_IN_PORT = _words("port berth service alongside call handling")
+_A_TIME = _words("time duration hours hrs h days minutes")
+_BESIDE_A_STAY = _words("min minimum avg average mean planned")
+
+_OF_CARGO = {*_ROLES, *_PARTS, *_CARGO, *_BESIDE_CARGO, *_FILLERS, *CARGO.units}
+_OF_A_STAY = _STAY | _IN_PORT | _A_TIME | _BESIDE_A_STAY | _FILLERS | TIME.units.keys()
+_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_LAST_AFTER_IN = re.compile(r"(?i)[\s_](?:in|en)[\s_](\w+)\W*$")
 
 
 class Heading(NamedTuple):
-    """`role` is deliver, collect, stay, or cargo if no one direction is named.
+    """What a heading speaks of.
 
-    It is not `certain` if it has other words too, as "Load line" has.
+    Attributes:
+        role: It is deliver, collect, stay, or cargo if no one direction is named.
+        is_certain: False if it has other words too, as "Load line" has.
+        parts: What part of the cargo it is, such as {"length": "40", "state": "empty"}.
     """
 
     role: str
-    certain: bool
+    is_certain: bool
+    parts: dict[str, str]
 
 
 def meaning_of(heading: str) -> Heading | None:
-    words = set(_words(heading))
-    timed = words & {"time", "duration", "hours", "hrs", "h", "days", "minutes"}
-    if words & _STAY or (timed and words & _IN_PORT) or words == {"hours"}:
-        return Heading("stay", words <= _BESIDE_A_STAY)
-    roles = {_ROLES[word] for word in words & _ROLES.keys()}
-    if roles or words & _CARGO:
-        role = roles.pop() if len(roles) == 1 else "cargo"
-        return Heading(role, words <= _BESIDE_CARGO | _ROLES.keys())
+    tokens = tokens_of(heading)
+    words = {token for token in tokens if not token.isdecimal()}
+    # What a bracket holds beyond known words is the unit, which is asked about by itself.
+    outside = words.intersection(tokens_of(_BRACKETS.sub(" ", heading)))
+    is_timed = words & _A_TIME or words & TIME.units.keys() - {"s", "d", "min"}
+    if words & _STAY or (is_timed and words & _IN_PORT) or words == {"hours"}:
+        return Heading("stay", outside <= _OF_A_STAY, {})
+    parts = _parts_in(tokens)
+    directions = {_ROLES[word] for word in words & _ROLES.keys()}
+    if not (directions or words & _CARGO or ("length" in parts and words & _FEET)):
+        if words & _PERHAPS_COLLECTED:
+            return Heading("collect", False, parts)
+        return Heading("cargo", False, parts) if words & _PERHAPS_CARGO else None
+    is_certain = outside <= _OF_CARGO
+    if words & _HUB:  # "Cargo to hub" is collected, and "load at hub" may be anything.
+        directions.add(_direction_by_the_hub(tokens))
+        is_certain &= len(directions) == 1 and "cargo" not in directions
+    return Heading(directions.pop() if len(directions) == 1 else "cargo", is_certain, parts)
+
+
+def _direction_by_the_hub(tokens: Sequence[str]) -> str:
+    words = ["", *(token for token in tokens if token != "the")]
+    place = next(place for place, word in enumerate(words) if word in _HUB)
+    return _BESIDE_THE_HUB.get(words[place - 1], "cargo")
+
+
+def _parts_in(tokens: Sequence[str]) -> dict[str, str]:
+    parts = dict(_PARTS[token] for token in tokens if token in _PARTS)
+    for before, token in zip(["", *tokens], tokens, strict=False):
+        if token in BOXES_BY_LENGTH and before not in _WEEK:
+            parts["length"] = token
+    return parts
+
+
+def only_qualifies(heading: str) -> bool:
+    """Whether it names no more than a part or a unit, as one under a merged heading does."""
+    known = {*_PARTS, *_FEET, *BOXES_BY_LENGTH, *CARGO.units, *TIME.units, "total"}
+    return bool(heading) and set(tokens_of(heading)) <= known
+
+
+def are_parts_of_a_whole(headings: Sequence[str]) -> bool:
+    """Whether they divide one cargo in the same way, so that no box can be in two of them."""
+    every = [_parts_in(tokens_of(heading)) for heading in headings]
+    distinct = {frozenset(parts.items()) for parts in every}
+    return len(distinct) == len(every) and all(p.keys() == every[0].keys() for p in every)
+
+
+def cargo_unit(heading: str) -> Unit | None:
+    unit = _unit_in(heading, CARGO, _OF_CARGO, gives_way=BOXES)
+    length = _parts_in(tokens_of(heading)).get("length")
+    if length and (unit in (None, BOXES) or (length == "40" and unit == CARGO.units["ffe"])):
+        return BOXES_BY_LENGTH[length]
+    return unit
+
+
+def time_unit(heading: str) -> Unit | None:
+    """A "min" may stand for the minimum, and does so beside another unit."""
+    unit = _unit_in(heading, TIME, _OF_A_STAY, gives_way=MINUTES)
+    first, *others = tokens_of(heading) or [""]
+    if unit == MINUTES and first == "min" and others and not TIME.units.keys() & set(others):
+        return unknown("min")
+    return unit
+
+
+def unit_in(heading: str, dimension: Dimension, other_words: str = "") -> Unit | None:
+    return _unit_in(heading, dimension, _FILLERS | _words(other_words))
+
+
+def _unit_in(
+    heading: str, dimension: Dimension, known: set[str], gives_way: Unit | None = None
+) -> Unit | None:
+    """None if it names none. A unit in brackets, or after "in", comes before any other."""
+    marked = " ".join(_BRACKETS.findall(heading) or _LAST_AFTER_IN.findall(heading))
+    words = {token for token in tokens_of(marked) if not token.isdecimal()}
+    if words - known - dimension.units.keys() - dimension.doubtful:
+        return unknown(marked)
+    for text in (marked, heading):
+        tokens = tokens_of(text)
+        units = {dimension.units[token] for token in tokens if token in dimension.units}
+        doubtful = [token for token in tokens if token in dimension.doubtful]
+        if len(units) > 1:
+            units -= {gives_way}
+        if len(units) > 1 or (doubtful and (not units or dimension is CARGO)):
+            return unknown(marked or " ".join(doubtful) or heading)
+        if units:
+            return units.pop()
     return None
-
-
-def cargo_unit(heading: str) -> str:
-    return next((_UNITS[word] for word in _words(heading) if word in _UNITS), "")
-
-
-def hours_in_a_unit(heading: str) -> float:
-    return next((_HOURS_IN[word] for word in _words(heading) if word in _HOURS_IN), 1.0)
-
-
-def _words(heading: str) -> list[str]:
-    """FFEPerWeek is three words, and TEUs one."""
-    return words_of(re.sub(r"(?<=[A-Z]{3})(?=[A-Z][a-z]{2})", " ", heading))

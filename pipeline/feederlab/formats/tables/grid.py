@@ -5,7 +5,7 @@ import itertools
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, TextIO
 
 from feederlab.errors import InputError
@@ -30,17 +30,37 @@ class Row(NamedTuple):
         return sum(map(bool, self.cells))
 
 
+class Leftover(NamedTuple):
+    """A column, a sheet or a key that is not read, with what it holds."""
+
+    name: str
+    cells: Sequence[str] = ()
+    is_a_column: bool = False
+
+
 class Grid:
-    """The rows that are not empty. `head` has the first few, to tell the kind of table by."""
+    """The rows that are not empty. `head` has the first few, to tell the kind of table by.
+
+    `beside` has what else its file holds.
+    """
 
     def __init__(self, rows: Iterable[Row], separator: str) -> None:
         self._rest = (row for row in rows if any(row.cells))
         self.head = list(itertools.islice(self._rest, _HEAD_ROWS))
         self.separator = separator
+        self.beside: list[Leftover] = []
 
     def rows(self, start: int) -> Iterator[Row]:
         """From `head[start]` to the end of the file, once."""
         return itertools.chain(self.head[start:], self._rest)
+
+
+def rows_by_cell(rows: Iterable[Row], column: int) -> dict[str, int]:
+    """Each different cell of a column, with the number of the first row that has it."""
+    found: dict[str, int] = {}
+    for row in rows:
+        found.setdefault(row.cell(column), row.number)
+    return found
 
 
 def cleaned(cell: str) -> str:

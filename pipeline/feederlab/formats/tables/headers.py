@@ -16,7 +16,8 @@ _WORDS = {
     "code": "locode unlocode unloc unlocodes locodes code codes",
     "from": "from origin source start von orig de input departure pol",
     "to": "to destination dest target end nach arrival pod",
-    "distance": "distance dist length nm nmi km miles entfernung distanz distancia",
+    "distance": "distance dist length nm nmi km miles metres meters kilometres kilometers "
+    "entfernung distanz distancia",
 }
 _ROLES = {word: role for role, words in _WORDS.items() for word in words.split()}
 _PARTS = {
@@ -51,7 +52,6 @@ _BESIDE_AN_ANGLE = {
     *RADIANS,
     *" ".join(_PARTS.values()).split(),
 }
-_UNITS = {"nm": "nm", "nmi": "nm", "nautical": "nm", "km": "km", "miles": "miles"}
 
 # The best first. A heading counts if it has no other words than these and _BESIDE_A_NAME.
 _NAMES = (
@@ -60,6 +60,7 @@ _NAMES = (
     "city place location label title site stop node ort stadt",
 )
 _BESIDE_A_NAME = {"main", "of", "the", "du", "de", "del", "do", "call"}
+_NUMBERING = {"no", "nr", "num", "number", "cust", "customer", "client", "node", "port", "index"}
 _MOST_WORDS = 5  # A longer cell is a sentence, and no heading.
 
 
@@ -67,6 +68,14 @@ def words_of(heading: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)
     letters = unicodedata.normalize("NFKD", spaced.casefold())
     return re.findall(r"[^\W\d_]+", "".join(c for c in letters if not unicodedata.combining(c)))
+
+
+def tokens_of(heading: str) -> list[str]:
+    """Its words and its numbers. "Ship's FFEPerWeek 40ft" has six, and "m³" one."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})|['’]s\b", " ", heading)
+    letters = unicodedata.normalize("NFKD", spaced.casefold())
+    plain = "".join(c for c in letters if not unicodedata.combining(c))
+    return re.findall(r"\bm3\b|[^\W\d_]+|\d+", plain)
 
 
 def roles_of(heading: str) -> list[str]:
@@ -121,5 +130,11 @@ def name_column(headings: Sequence[str]) -> int | None:
     return min(ranked)[-1] if ranked else None
 
 
-def unit_of(heading: str) -> str:
-    return next((_UNITS[word] for word in words_of(heading) if word in _UNITS), "units")
+def is_of_numbering(heading: str) -> bool:
+    """Whether it heads the file's own numbers for its ports, as "CUST NO." does."""
+    words = set(words_of(heading))
+    return "id" in words or heading == "#" or (bool(words) and words <= _NUMBERING)
+
+
+def is_a_total(label: str) -> bool:
+    return bool(re.fullmatch(r"(?i)(grand )?totals?|sum|summe|gesamt(ergebnis)?", label))

@@ -7,11 +7,13 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
 from feederlab.errors import InputError, suggestion
-from feederlab.formats.tables.grid import Grid, Row, cleaned
+from feederlab.formats.tables.grid import Grid, Leftover, Row, cleaned
+from feederlab.formats.tables.numbers import as_cell
 from feederlab.support.lazy import lazy_imports
 from feederlab.support.limits import MAX_FILE_BYTES
 from feederlab.support.words import some
@@ -34,6 +36,10 @@ _DAMAGE = (
 )
 _MOST_ROWS = 2**20  # Excel's own limit
 
+# A time of 26 hours that is formatted as a time of day comes as a date just after one of these.
+_EPOCHS = datetime(1899, 12, 31), datetime(1904, 1, 1)
+_LONGEST_TIME = timedelta(days=59)
+
 
 @contextmanager
 def sheet_grid(path: Path, name: str | None) -> Iterator[Grid]:
@@ -51,16 +57,30 @@ def sheet_grid(path: Path, name: str | None) -> Iterator[Grid]:
                 "it is damaged, or no xlsx workbook. Save it as xlsx or CSV."
             ) from None
         with closing(book):
-            yield _chosen_sheet({sheet.title: sheet for sheet in book.worksheets}, name, path)
+            sheets = {sheet.title: sheet for sheet in book.worksheets}
+            title = _chosen_sheet(sheets, name, path)
+            grid = Grid([], "") if title is None else _grid(sheets[title], path)
+            grid.beside = [
+                Leftover(f"sheet {other!r}")
+                for other, sheet in sheets.items()
+                if other != title and _is_filled(sheet)
+            ]
+            yield grid
 
 
-def _chosen_sheet(sheets: dict[str, Any], name: str | None, path: Path) -> Grid:
+def _is_filled(sheet: Any) -> bool:
+    with suppress(InputError):  # A damaged sheet matters only if it is read.
+        return any(row.filled for row in _cells(sheet))
+    return True
+
+
+def _chosen_sheet(sheets: dict[str, Any], name: str | None, path: Path) -> str | None:
     if name is not None:
         if name not in sheets:
             raise InputError(
                 f"it has no sheet {name!r}.{suggestion(name, sheets)} It has: {', '.join(sheets)}."
             )
-        return _grid(sheets[name], path)
+        return name
     visible = {title: sheet for title, sheet in sheets.items() if sheet.sheet_state == "visible"}
     heads = {title: Grid(_cells(sheet), "").head for title, sheet in visible.items()}
     tables = [title for title, head in heads.items() if sum(row.filled > 1 for row in head) > 1]
@@ -75,7 +95,7 @@ def _chosen_sheet(sheets: dict[str, Any], name: str | None, path: Path) -> Grid:
             path.name,
             ", ".join(tables),
         )
-    return _grid(visible[tables[0]], path) if tables else Grid([], "")
+    return next(iter(tables), None)
 
 
 def _grid(sheet: Any, path: Path) -> Grid:
@@ -98,6 +118,16 @@ def _cells(sheet: Any) -> Iterator[Row]:
         for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
             if number > _MOST_ROWS:
                 raise ValueError("it has more rows than a sheet can have")
-            yield Row(number, ["" if value is None else cleaned(str(value)) for value in values])
+            yield Row(number, list(map(_text, values)))
     except _DAMAGE as error:
         raise InputError(f"its sheet {sheet.title} is damaged ({error}).") from None
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, datetime):
+        times = (value - epoch for epoch in _EPOCHS)
+        value = next((time for time in times if timedelta(0) <= time < _LONGEST_TIME), value)
+    if isinstance(value, timedelta) and value >= timedelta(0):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return "" if value is None else cleaned(as_cell(value))

@@ -2,6 +2,7 @@
 
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings.arms import on_arms, on_edited_files
+from feederlab.report.findings.files import on_rules_left_out, on_the_impossible, on_unread
 from feederlab.report.findings.phrases import Finding
 from feederlab.report.findings.runs import (
     on_race,
@@ -20,8 +21,13 @@ def findings(analysis: Analysis) -> list[Finding]:
             Finding("provenance", "No trial has finished yet.", "Run the study again to go on.")
         ]
     chapters = analysis.chapters
-    return [
-        *on_arms(analysis),
+    impossible = list(on_the_impossible(analysis))
+    leading = impossible if analysis.is_impossible else list(on_arms(analysis))
+    found: list[Finding] = [
+        *leading,
+        *on_rules_left_out(analysis),
+        *on_unread(analysis),
+        *([] if analysis.is_impossible else impossible),
         *on_new_records(analysis),
         *on_gaps(analysis),
         *on_instances(analysis),
@@ -36,3 +42,5 @@ def findings(analysis: Analysis) -> list[Finding]:
         *on_time(analysis),
         *(finding for chapter in chapters for finding in chapter.details()),
     ]
+    first, *others = found
+    return [first._replace(headline=analysis.notes.with_caveat(first.headline)), *others]

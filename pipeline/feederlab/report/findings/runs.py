@@ -16,7 +16,8 @@ def on_violations(analysis: Analysis) -> Iterator[Finding]:
     runs = analysis.solved.take(analysis.solved.not_repeated((), analysis.solved["run"]))
     violated = ~runs["feasible"]
     if not violated.any():
-        yield Finding("arms", f"Every {analysis.words.answer} keeps its limits.", "")
+        limits = "the limits of the problem as read" if analysis.notes.caveat else "its limits"
+        yield Finding("arms", f"Every {analysis.words.answer} keeps {limits}.", "")
         return
     proved = int((violated & runs["provably_infeasible"]).sum())
     missed = int(violated.sum()) - proved
@@ -29,6 +30,8 @@ def on_violations(analysis: Analysis) -> Iterator[Finding]:
             f"In {counted(proved, 'run')} it is proved that none exists. In the other {missed:,} "
             "the solver may have missed one."
         )
+    if analysis.notes.caveat:
+        detail += " That is said of the problem as read."
     share = shown("violation_rate", violated.mean())
     yield Finding(
         "arms", f"{share} % of runs end with no {analysis.words.answer} within the limits.", detail

@@ -7,6 +7,7 @@ from feederlab.analysis.sequential import ALPHA
 from feederlab.analysis.verdict import Verdict
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings.phrases import Finding, sentences
+from feederlab.report.suites.below_records import BelowRecord
 from feederlab.report.suites.new_records import file_of
 from feederlab.report.wording import named, shown
 from feederlab.support.words import counted, listed
@@ -68,19 +69,26 @@ def _on_other_instances(analysis: Analysis, row: Any) -> str:
 
 
 def on_new_records(analysis: Analysis) -> Iterator[Finding]:
-    if found := analysis.suite.new_records if analysis.suite else []:
+    below = analysis.suite.below_records if analysis.suite else []
+    if found := [record for record in below if not record.objection]:
         told = [
-            sentences(
-                f"{record.label}: {record.cost:.10g} against {record.best_known:.10g}, "
-                f"by {named(record.arm)} with seed {record.seed}, "
-                f"saved as {file_of(analysis, record.label)}.",
-                record.caveat,
-            )
-            for record in found[:_MOST_TOLD]
+            sentences(f"{_against(r)}, saved as {file_of(analysis, r.label)}.", r.caveat)
+            for r in found[:_MOST_TOLD]
         ]
         more = "The others are in the same folder." if len(found) > _MOST_TOLD else ""
         headline = f"A run beats the best known on {counted(len(found), 'instance')}."
         yield Finding("suite", headline, sentences(*told, more))
+    if found := [record for record in below if record.objection]:
+        told = [f"{_against(record)}. {record.objection}" for record in found[:_MOST_TOLD]]
+        headline = f"A gap below zero on {counted(len(found), 'instance')} is not a record."
+        yield Finding("suite", headline, sentences(*told))
+
+
+def _against(record: BelowRecord) -> str:
+    return (
+        f"{record.label}: {record.cost:.10g} against {record.best_known:.10g}, "
+        f"by {named(record.arm)} with seed {record.seed}"
+    )
 
 
 def on_machines(analysis: Analysis) -> Iterator[Finding]:

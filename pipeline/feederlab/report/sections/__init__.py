@@ -8,6 +8,7 @@ from feederlab.report.sections.answers import answers_section
 from feederlab.report.sections.by_setting import configurations_section, settings_sections
 from feederlab.report.sections.comparison import arms_section
 from feederlab.report.sections.effort import gap_section
+from feederlab.report.sections.files import files_section
 from feederlab.report.sections.suite import suite_sections
 from feederlab.report.sections.tuning import search_section
 
@@ -26,5 +27,6 @@ def sections_of(analysis: Analysis) -> Sections:
     for chapter in analysis.chapters:
         sections |= chapter.sections_on_details()
     sections[f"the {analysis.words.answers}"] = partial(answers_section, analysis)
+    sections["the files"] = partial(files_section, analysis)
     sections["the configurations"] = partial(configurations_section, analysis)
     return sections

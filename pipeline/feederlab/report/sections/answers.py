@@ -7,6 +7,7 @@ from functools import partial
 from matplotlib.figure import Figure
 
 from feederlab.errors import FeederlabError
+from feederlab.formats.unread.account import without
 from feederlab.report import examples
 from feederlab.report.analysis import Analysis
 from feederlab.report.figures import trials
@@ -29,6 +30,8 @@ def answers_section(analysis: Analysis) -> Iterator[Section]:
             log.warning("The report has no %s: %s", answers, error)
             return
         caption = f"{title}: {study.label(shown.configuration)} seed={shown.seed}."
+        if ignored := study.notes(shown.configuration).ignored:
+            caption += f" Solved {without(ignored)}."
         items.append(Picture(f"trial-{number}", caption, partial(_draw, analysis, shown)))
     yield Section(answers, answers.capitalize(), analysis.presentation.legend, items)
 

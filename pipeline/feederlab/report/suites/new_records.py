@@ -6,7 +6,7 @@ import re
 from feederlab.errors import FeederlabError
 from feederlab.report.analysis import Analysis
 from feederlab.report.examples import example
-from feederlab.report.suites.suite import NewRecord
+from feederlab.report.suites.below_records import BelowRecord
 
 log = logging.getLogger(__name__)
 
@@ -24,10 +24,9 @@ def file_of(analysis: Analysis, label: str) -> str:
 
 
 def save_new_records(analysis: Analysis) -> None:
-    """An answer that a corrected record has overtaken loses its file."""
-    if not (suite := analysis.suite):
-        return
-    study, found = analysis.study, suite.new_records
+    """An answer whose record was corrected or withdrawn loses its file."""
+    study, below = analysis.study, analysis.suite.below_records if analysis.suite else []
+    found = [record for record in below if not record.objection]
     wanted = {file_of(analysis, record.label) for record in found}
     for name in study.folder.files(FOLDER).keys() - wanted:
         study.folder.discard(name)
@@ -43,7 +42,7 @@ def save_new_records(analysis: Analysis) -> None:
             )
 
 
-def _save(analysis: Analysis, record: NewRecord) -> None:
+def _save(analysis: Analysis, record: BelowRecord) -> None:
     study = analysis.study
     found = example(study, record.configuration, record.seed, [record.arm])
     settings = study.configurations[record.configuration].settings

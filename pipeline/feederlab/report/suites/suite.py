@@ -9,25 +9,15 @@ import numpy as np
 import pandas as pd
 
 from feederlab.analysis import anytime, suite
-from feederlab.analysis.rows import Rows, counts_without, first_places
+from feederlab.analysis.rows import Rows, counts_without
 from feederlab.arms.columns import trace_column
+from feederlab.report.file_notes import StudyNotes
+from feederlab.report.suites.below_records import BelowRecord, below_records
 from feederlab.store.study import StoredStudy
 from feederlab.sweeps.labels import label
 
 _ROUNDING = 1e-9
 _LEAST_SECONDS = 1e-9
-
-
-class NewRecord(NamedTuple):
-    """The best run on an instance, where it beats the best known."""
-
-    configuration: str
-    label: str
-    arm: str
-    seed: int
-    cost: float
-    best_known: float
-    caveat: str
 
 
 class _Anytime(NamedTuple):
@@ -51,19 +41,22 @@ def _make_a_suite(configurations: pd.DataFrame) -> bool:
 class Suite:
     """The runs on whole files, in the trials that the present arms share."""
 
-    def __init__(self, study: StoredStudy, runs: Rows, every: Rows, arms: Collection[str]) -> None:
+    def __init__(
+        self, study: StoredStudy, runs: Rows, every: Rows, arms: Collection[str], notes: StudyNotes
+    ) -> None:
         """`runs` may be pooled. After a race, they are only some of `every` run."""
         self.kind, self._study, self._all, self._every = study.kind, study, runs, every
+        self.notes = notes
         self.runs = suite.shared_runs(runs.where(_on_whole_files(study)), arms)
 
     @classmethod
     def of(
-        cls, study: StoredStudy, runs: Rows, every: Rows, arms: Collection[str]
+        cls, study: StoredStudy, runs: Rows, every: Rows, arms: Collection[str], notes: StudyNotes
     ) -> "Suite | None":
         """None unless the study has several files, or a record."""
         if not _make_a_suite(runs.settings[_on_whole_files(study)]):
             return None
-        found = cls(study, runs, every, arms)
+        found = cls(study, runs, every, arms, notes)
         solved = found.runs.settings.iloc[np.unique(found.runs["configuration"])]
         return found if _make_a_suite(solved) else None
 
@@ -168,21 +161,6 @@ class Suite:
         return curves.set_axis(pd.Index(whole * anytime.SHARES, name=unit))
 
     @cached_property
-    def new_records(self) -> list[NewRecord]:
-        """The best run of each problem that beats its record. Unshared runs count too."""
-        runs = self._every.take(self._every["feasible"])
-        runs = runs.take(
-            runs["cost"] < runs.settings["best_known"].to_numpy(float)[runs["configuration"]]
-        )
-        runs = runs.take(np.argsort(runs["cost"], kind="stable"))
-        runs = runs.take(first_places(runs.codes(["problem"])))
-        found = []
-        for place, arm, seed, cost in zip(
-            *(runs[n] for n in ("configuration", "arm", "seed", "cost")), strict=True
-        ):
-            name = runs.settings["configuration"].iloc[place]
-            known = self._study.best_known(name)
-            if known and cost < (known.cost - known.slack) * (1 - _ROUNDING):
-                run = runs.arms[arm], int(runs.seeds[seed]), cost
-                found.append(NewRecord(name, self.label(name), *run, known.cost, known.caveat))
-        return found
+    def below_records(self) -> list[BelowRecord]:
+        """Unshared runs count too."""
+        return list(below_records(self._study, self._every, self.label))

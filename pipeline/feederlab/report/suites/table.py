@@ -1,7 +1,7 @@
 """A suite's table as papers print it: the arms side by side, and the means at the foot."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +14,7 @@ from feederlab.report.tables import Bold, Table
 from feederlab.report.wording import MISSING
 
 _HEADINGS = {"best": "best", "mean": "mean", "gap": "gap, %", "seconds": "time, s"}
+_LEFT_OUT = " *"  # after the name of an instance that is solved without some of its rules
 _SAVED = ("runs", "answers", *_HEADINGS, "primal_integral")
 
 
@@ -32,8 +33,15 @@ class SuiteTable(Table):
     @classmethod
     def of(cls, suite: Suite, note: str) -> "SuiteTable":
         frame = suite.table[["label", "size", "best_known", "reference", "arm", *_SAVED]]
+        frame = suite.notes.added_to(frame, suite.table["configuration"])
         frame = frame.rename(columns={"label": "instance"})
+        if suite.notes.caveat:
+            note = f"{_LEFT_OUT.strip()} {suite.notes.caveat} {note}".strip()
         return cls("suite", "Each instance", frame, suite.arms, note, kind=suite.kind)
+
+    def latex(self) -> str:
+        marked = f"{_LEFT_OUT.strip()} {self.caveat}" if self.caveat else ""
+        return Table.latex(replace(self, caveat=marked))
 
     def csv(self) -> str:
         names = {"size": self.kind.size_setting, "answers": self.kind.words.answers}
@@ -71,6 +79,7 @@ class SuiteTable(Table):
             first = next(iter(rows.values()))
             record = first["best_known"]
             known = MISSING if pd.isna(record) else _cost(record, record % 1 == 0)
+            name += _LEFT_OUT if first.get("ignored") else ""
             lines.append([name, f"{first['size']:,}", known, *self._arms(rows, single=True)])
         return lines
 

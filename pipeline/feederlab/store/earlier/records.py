@@ -1,6 +1,6 @@
 """Bringing study.yaml from an earlier format version to the present one, in memory.
 
-Versions 2 and 3 lack only keys that have a default.
+Versions 2 and 3 lack only keys that have a default, and do not say who gave a record.
 """
 
 from typing import Any
@@ -8,6 +8,8 @@ from typing import Any
 from feederlab.store.earlier import KIND
 from feederlab.store.first_part import first_stored_arm
 from feederlab.store.folder import Folder
+
+_KNOWS_WHERE_RECORDS_ARE_FROM = 4
 
 # Version 1 did not record which settings each solver had.
 _SOLVERS_OF_VERSION_1: dict[str, dict[str, Any]] = {
@@ -30,6 +32,10 @@ _SOLVERS_OF_VERSION_1: dict[str, dict[str, Any]] = {
 def migrated(content: dict[str, Any], study: Folder) -> dict[str, Any]:
     if content["format_version"] == 1:
         content = _from_version_1(content, study)
+    if content["format_version"] < _KNOWS_WHERE_RECORDS_ARE_FROM:
+        is_given = any("best_known" in entry["command"] for entry in content["commands"])
+        for record in content.get("records", {}).values():
+            record["is_given"] = is_given
     return {"kind": KIND} | content
 
 

@@ -57,7 +57,7 @@ def enter(study: Folder, request: Request, command: str | None) -> tuple[list[Sw
     with amending_record(study, request.kind) as record:
         earlier = list(record.sweeps)
         sweeps = aligned(_named(request.sweeps, record), record.sweeps)
-        record.records |= request.records
+        record.add_files(request.records, request.notes)
         record.functions |= other_versions(arms_by_id(sweeps).values())
         record.add(sweeps, command)
         record.racing |= any(sweep.raced for sweep in sweeps)

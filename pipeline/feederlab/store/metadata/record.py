@@ -6,7 +6,7 @@ import re
 import shlex
 import subprocess
 import uuid
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -17,13 +17,20 @@ import yaml
 from markupsafe import escape
 
 from feederlab.arms.kind import Kind
-from feederlab.arms.problems import BestKnown
+from feederlab.arms.problems import BestKnown, FileNotes
 from feederlab.errors import FeederlabError, InputError, suggestion
 from feederlab.store import earlier
 from feederlab.store.earlier.records import migrated
 from feederlab.store.first_part import first_stored_arm, first_stored_kind
 from feederlab.store.folder import Folder
 from feederlab.store.layout import RECORD, REPORT
+from feederlab.store.metadata.file_notes import (
+    Notes,
+    notes_from,
+    plain_notes,
+    plain_record,
+    record_from,
+)
 from feederlab.store.metadata.sweeps import from_plain, to_plain
 from feederlab.support.checked import rule_of, whole
 from feederlab.support.defaults import YAML_LOADER
@@ -74,6 +81,7 @@ class Record:
         digests: The input files' digests, in the order in which they were first asked for.
         sources: Where each input file was, by the name that it has in the study.
         records: The best known cost of each problem that has one.
+        notes: What was left out of the input files, and which problems are impossible.
         racing: Whether a race has been started and not finished.
         searchers: The arms whose runs are the search of a `tune`, and take part in no comparison.
         search: What the last `tune` tried.
@@ -93,6 +101,7 @@ class Record:
     commands: list[dict[str, Any]] = field(default_factory=list)
     sources: dict[str, str] = field(default_factory=dict)
     records: dict[str, BestKnown] = field(default_factory=dict)
+    notes: Notes = field(default_factory=dict)
     racing: bool = False
     searchers: list[str] = field(default_factory=list)
     search: Search | None = None
@@ -121,6 +130,21 @@ class Record:
                 "versions": versions | {name: metadata.version(name) for name in _LIBRARIES},
             }
         )
+
+    def add_files(self, records: Mapping[str, BestKnown], notes: Notes) -> None:
+        """A record beside a file goes, once that file is seen to state another problem."""
+        self.records |= records
+        for problem, by_file in notes.items():
+            merged = self.notes.pop(problem, {}) | by_file
+            if said := {file: found for file, found in merged.items() if any(found)}:
+                self.notes[problem] = said
+            known, together = self.records.get(problem), self.notes_on(problem)
+            is_refused = together.ignored or (together.no_record and problem not in records)
+            if known and is_refused and not known.is_given:
+                del self.records[problem]
+
+    def notes_on(self, problem: str) -> FileNotes:
+        return FileNotes.together(self.notes.get(problem, {}).values())
 
     @property
     def judging(self) -> Judging:
@@ -161,9 +185,9 @@ class Record:
             "config": _sharing_arms(self.sweeps),
             "sources": self.sources,
             "records": {
-                problem: dict(zip(_record_keys(self.kind), known, strict=True))
-                for problem, known in self.records.items()
+                problem: plain_record(self.kind, known) for problem, known in self.records.items()
             },
+            "files": plain_notes(self.notes),
             "racing": self.racing,
             "searchers": self.searchers,
             "search": self.search
@@ -247,11 +271,6 @@ def _require_kind(study: Folder, stored: str, kind: Kind) -> None:
         )
 
 
-def _record_keys(kind: Kind) -> tuple[str, ...]:
-    """What the file calls the fields of `BestKnown`."""
-    return kind.words.cost, "slack", "caveat"
-
-
 def _record_of(content: dict[str, Any], kind: Kind) -> Record:
     clean = {entry["command"]: _without_secrets(entry["command"]) for entry in content["commands"]}
     judging = Judging(content["baseline"], content["margin"])
@@ -266,9 +285,10 @@ def _record_of(content: dict[str, Any], kind: Kind) -> Record:
         commands=[entry | {"command": clean[entry["command"]]} for entry in content["commands"]],
         sources=dict(content.get("sources", {})),
         records={
-            problem: BestKnown(*(fields[key] for key in _record_keys(kind)))
+            problem: record_from(kind, fields)
             for problem, fields in content.get("records", {}).items()
         },
+        notes=notes_from(content.get("files", ())),
         racing=content.get("racing", False),
         searchers=list(content.get("searchers", ())),
         search=_search_of(content.get("search")),

@@ -9,7 +9,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Glob, IntervalSweep, Override, RangeSweep, Transformer
+from hydra.core.override_parser.types import (
+    Glob,
+    IntervalSweep,
+    Override,
+    Quote,
+    QuotedString,
+    RangeSweep,
+    Transformer,
+)
 from hydra.errors import HydraException
 
 from feederlab.errors import InputError
@@ -41,6 +49,11 @@ def values_of(key: str, given: Any, rule: Rule | None, options: Sequence[str] = 
     if hasattr(given, "tolist"):
         given = given.tolist()
     return given if isinstance(given, list | tuple | range) else [given]
+
+
+def quoted(text: str) -> str:
+    """So that the grammar takes it for one text, whatever signs it has."""
+    return QuotedString(text, Quote.single).with_quotes()
 
 
 def _in_grammar(text: str, rule: Rule | None) -> bool:

@@ -75,6 +75,16 @@ class Answer:
     def feeders(self) -> int:
         return len(self.tours)
 
+    @property
+    def unread(self) -> tuple[str, ...]:
+        """Each column, section and header of the file that was not used."""
+        return self.ports.unread
+
+    @property
+    def ignored(self) -> tuple[str, ...]:
+        """The rules of the file that are not kept. `status` speaks of the problem without them."""
+        return self.ports.ignored
+
     def to_dict(self) -> dict[str, Any]:
         """What `feederlab solve --json` prints."""
         return {
@@ -101,6 +111,8 @@ class Answer:
             "metric": self.ports.metric,
             "avoid": list(self.ports.avoid),
             "read": self.ports.read_as,
+            "unread": list(self.unread),
+            "ignored": list(self.ignored),
             "solver": self.solver,
             "bound": self.bound,
             "reason": self.reason or None,

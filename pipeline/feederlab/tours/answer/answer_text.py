@@ -4,8 +4,9 @@ import math
 import textwrap
 from collections.abc import Iterator, Sequence
 
+from feederlab.formats.unread.account import without
 from feederlab.geography.passages import PASSAGES
-from feederlab.support.words import counted, listed
+from feederlab.support.words import counted, listed, some
 from feederlab.tours.answer.answer import Answer, Tour
 from feederlab.tours.rules.amounts import amount
 from feederlab.tours.rules.hours import time_words
@@ -21,6 +22,9 @@ def as_text(answer: Answer) -> str:
     head = f"{amount(answer.length or 0)} {unit} with {counted(answer.feeders, 'feeder')}"
     if answer.objective == "longest":
         head = f"The longest tour is {amount(answer.longest or 0)} {unit}, of {head}"
+    if answer.ignored:
+        head += f", {without(answer.ignored)}"
+        proof += " for the problem as read"
     lines = [f"{head} ({answer.solver}, {proof})"]
     for feeder, tour in enumerate(answer.tours, 1):
         plain = tour.peak_load is None and tour.hours is None
@@ -34,7 +38,10 @@ def as_text(answer: Answer) -> str:
         "sea": f"estimated by sea{closed}; --distances takes your own",
         "table": "from your table",
     }.get(answer.ports.metric, answer.ports.metric)
-    return "\n".join([*lines, "", f"Distances are in {unit}: {note}."])
+    lines += ["", f"Distances are in {unit}: {note}."]
+    if suspect := answer.ports.account.suspect:
+        lines.append(f"Not read, though it might be cargo, a time or a limit: {some(suspect)}.")
+    return "\n".join(lines)
 
 
 def _titles(passages: Sequence[str]) -> str:

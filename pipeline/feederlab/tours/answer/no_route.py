@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from feederlab.formats.unread.account import without
 from feederlab.support.words import counted, some
 from feederlab.tours.model.instance import Instance
 from feederlab.tours.model.ports import Ports
@@ -30,13 +31,16 @@ class Reasons:
         self._limits = limits_as_told(instance, ports)
         self._feeders = counted(instance.max_feeders, "feeder")
         self._options = " or ".join(["--max-feeders", *(limit.option for limit in self._limits)])
+        self._as_read = ""
+        if ports.ignored:
+            self._as_read = f" for the problem as read, {without(ports.ignored)}"
 
     def none_exists(self, fleet: Fleet | None) -> str:
-        ports = self._ports
+        ports, start = self._ports, f"No route exists{self._as_read}"
         if cut_off := [ports.names[port] for port in infeasibility.cut_off(self._instance)]:
             cause = "With those passages closed" if ports.avoid else "By the legs that are allowed"
             return (
-                f"No route exists. {cause}, no tour leads from {ports.names[0]} to "
+                f"{start}. {cause}, no tour leads from {ports.names[0]} to "
                 f"{some(cut_off, MOST_PORTS_NAMED)} and back without calling at a port twice."
             )
         on_the_fleet = [
@@ -50,12 +54,13 @@ class Reasons:
             if (needed := limit.ports_beyond())
         ]
         if on_ports:
-            return " ".join(["No route exists.", *on_ports, *on_the_fleet])
-        reason = f"No route exists: {self._feeders} cannot call at all ports {self._within()}."
+            return " ".join([f"{start}.", *on_ports, *on_the_fleet])
+        reason = f"{start}: {self._feeders} cannot call at all ports {self._within()}."
         return " ".join([reason, *on_the_fleet, self._advice(fleet)])
 
     def none_was_found(self, attempts: Sequence[Route], advice: str) -> str:
-        reason = f"No route was found for {self._feeders} {self._within()}, though one may exist."
+        found = f"No route was found for {self._feeders} {self._within()}"
+        reason = f"{found}, though one may exist{self._as_read}."
         if attempts:
             nearest = min(attempts, key=lambda route: route.excess)
             reason += f" The nearest one needs {' and '.join(self._needs(nearest))}."

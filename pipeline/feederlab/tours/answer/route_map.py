@@ -1,6 +1,7 @@
 """The picture of a route: on a map for real ports, on plain axes for planar ones."""
 
 import itertools
+import textwrap
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 from matplotlib.transforms import Bbox
 
+from feederlab.formats.unread.account import without
 from feederlab.geography.sphere import in_words, unwrapped
 from feederlab.report.figures.coast import draw_land
 from feederlab.report.figures.style import look_of, plot_style
@@ -23,6 +25,7 @@ from feederlab.tours.rules.hours import time_words
 
 Tours = Sequence[Sequence[int]]
 _MOST_NAMED, _MOST_IN_FULL = 60, 10
+_LONGEST_TITLE = 90  # characters in a line
 # Where a name may stand, as a direction from its port; the first that is free is taken.
 _SIDES = ((1, 1), (1, -1), (-1, 1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0))
 _DISTANCES = (5, 22, 45)  # in points
@@ -168,7 +171,12 @@ def route_figure(ports: Ports, schedules: Sequence[Schedule]) -> Figure:
     draw_route(axes, ports, list(map(ports_of, schedules)), named=True, notes=notes)
     length = sum(schedule[-1].sailed for schedule in schedules)
     fleet = counted(len(schedules), "feeder")
-    axes.set_title(f"{length:,.6g} {ports.unit} with {fleet} from {ports.names[0]}", size=12)
+    title = f"{length:,.6g} {ports.unit} with {fleet} from {ports.names[0]}"
+    if ports.ignored:
+        title += ",\n" + textwrap.shorten(
+            without(ports.ignored), _LONGEST_TITLE, placeholder=" ..."
+        )
+    axes.set_title(title, size=12, parse_math=False)
     if notes and len(ports.names) <= _MOST_NAMED:
         shown = {"time of arrival": calls[0].arrival, "load on leaving": calls[0].load}
         told = ", and ".join(f"its {what}" for what, value in shown.items() if value is not None)

@@ -21,13 +21,15 @@ class Cargo:
     cargo_unit: str = ""
     capacity: float | None = None
     max_feeders: int | None = None
+    columns: dict[str, tuple[str, ...]] = field(default_factory=dict)
     remarks: list[Remark] = field(default_factory=list)
 
 
 @dataclass
 class TourListing(Listing):
-    """`depot` is the place of the hub that the file names, and `d_max` the limit that it states."""
+    """`depots` are the places of the hubs that the file names. `Ports` explains the others."""
 
-    depot: int = 0
+    depots: Sequence[int] = ()
+    is_for_one_tour: bool = False
     d_max: float | None = None
     cargo: Cargo = field(default_factory=Cargo)

@@ -6,10 +6,10 @@ from feederlab.formats.options import (
     FILE_OPTIONS,
     PROBLEM_OPTIONS,
     ListOptions,
-    column_option,
+    columns_option,
     reading_option,
 )
-from feederlab.support.checked import Option, flag, rules, setting, text
+from feederlab.support.checked import Option, choice, flag, rules, setting, text
 from feederlab.tours.released import in_released_order
 
 
@@ -25,9 +25,18 @@ class FileOptions(ListOptions):
         is_a_name=True,
     )
     rounding: bool = reading_option(flag(), Option(FILE_OPTIONS, "unrounded TSPLIB distances"))
-    deliver_column: str | None = column_option()
-    collect_column: str | None = column_option()
-    stay_column: str | None = column_option()
+    deliver_column: str | None = columns_option()
+    collect_column: str | None = columns_option()
+    stay_column: str | None = columns_option()
+    stay_unit: str | None = reading_option(
+        choice("seconds", "minutes", "hours", "days", optional=True),
+        Option(FILE_OPTIONS, "that of stays whose cells name none"),
+    )
+    fleet_from_comment: bool = reading_option(
+        flag(),
+        Option(FILE_OPTIONS, 'take the fleet from a comment such as "No of trucks: 8"'),
+        is_null_at_its_default=True,
+    )
     ignore_cargo: bool = reading_option(
         flag(), Option(FILE_OPTIONS, "read distances and d_max alone"), is_null_at_its_default=True
     )

@@ -1,5 +1,6 @@
 """The one way from a file to Ports, for `solve` and for studies."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
@@ -8,29 +9,41 @@ from feederlab.errors import InputError, suggestion
 from feederlab.formats.listing import Listing, folded
 from feederlab.formats.reading import Measured, read_listing, with_distances
 from feederlab.formats.tables.text import blamed
+from feederlab.formats.unread.account import Account, Unread
+from feederlab.formats.unread.judging import fleet_in, judged_remarks
+from feederlab.formats.unread.rules import SEVERAL_HUBS
 from feederlab.geography.passages import named
+from feederlab.support.limits import MAX_PORTS
 from feederlab.support.words import some
-from feederlab.tours.files.benchmarks.tsplib import is_tsplib, read_tsplib
-from feederlab.tours.files.cargo import checked_cargo, read_cargo
+from feederlab.tours.files.benchmarks.parsing import (
+    is_solomon,
+    is_tsplib,
+    parse_solomon,
+    parse_tsplib,
+)
+from feederlab.tours.files.benchmarks.tsplib import listing_of
 from feederlab.tours.files.description import what_was_read
 from feederlab.tours.files.listing import Cargo, TourListing
+from feederlab.tours.files.lists.cargo import checked_cargo, read_other_columns
 from feederlab.tours.files.options import FileOptions
-from feederlab.tours.model.ports import Ports
+from feederlab.tours.model.ports import Ports, Remark
 
 
 def read_ports(path: Path, options: FileOptions, earlier: Measured | None = None) -> Ports:
-    """Read a port list, a distance table or a TSPLIB file. The hub comes first in the result."""
+    """Read a port list, a distance table or a benchmark file. The hub comes first in the result."""
 
-    def as_tsplib(file: TextIO, beginning: str) -> TourListing | None:
-        return read_tsplib(file, options) if is_tsplib(beginning) else None
+    def as_a_benchmark(file: TextIO, beginning: str) -> TourListing | None:
+        if is_solomon(beginning):
+            return listing_of(parse_solomon(file), options)
+        return listing_of(parse_tsplib(file, options), options) if is_tsplib(beginning) else None
 
-    found = read_listing(path, options, as_tsplib)
+    found = read_listing(path, options, as_a_benchmark)
     with blamed(path):
         listing = _for_tours(found, options)
         if len(listing.names) < 2:
             raise InputError(f"it has {len(listing.names)} ports, and a route needs at least 2.")
         hub = find_hub(listing, options.hub)
-    listing = with_distances(listing, path, options, as_tsplib, earlier)
+    listing = with_distances(listing, path, options, as_a_benchmark, earlier)
     assert listing.distance is not None
     ports = Ports(
         names=tuple(listing.names),
@@ -43,18 +56,42 @@ def read_ports(path: Path, options: FileOptions, earlier: Measured | None = None
         avoid=named(options.avoid or ""),
         sea_method=listing.sea_method,
         read_as=what_was_read(listing, hub, path.name),
+        account=_account_of(listing),
+        is_for_one_tour=listing.is_for_one_tour,
     )
-    return _with_cargo(ports, checked_cargo(listing.cargo, listing.names, hub), path).with_hub(hub)
+    cargo = checked_cargo(listing.cargo, listing.names, hub)
+    cargo.remarks += _on_the_unit(listing)
+    if options.fleet_from_comment:
+        fleets = filter(None, map(fleet_in, listing.comments))
+        cargo.max_feeders = min(next(fleets, cargo.max_feeders or 0), MAX_PORTS) or None
+    return _with_cargo(ports, cargo, path).with_hub(hub)
 
 
 def _for_tours(listing: Listing, options: FileOptions) -> TourListing:
     """A benchmark file comes with its cargo. That of a port list is in its other columns."""
     if isinstance(listing, TourListing):
         return listing
-    cargo = Cargo()
-    if listing.other_columns and not options.ignore_cargo:
-        cargo = read_cargo(listing.other_columns, options)
-    return TourListing(**vars(listing), cargo=cargo)
+    if listing.other_columns:
+        return read_other_columns(listing, listing.other_columns, options)
+    return TourListing(**vars(listing))
+
+
+def _account_of(listing: TourListing) -> Account:
+    account = listing.account.with_more(*judged_remarks(listing.comments))
+    if len(listing.depots) < 2:
+        return account
+    hubs = some([listing.names[place] for place in listing.depots])
+    advice = "One of them is the hub, which --hub chooses, and the others are plain ports."
+    return account.with_more(Unread(f"the hubs {hubs}", rule=SEVERAL_HUBS, advice=advice))
+
+
+def _on_the_unit(listing: Listing) -> Iterator[Remark]:
+    if listing.unknown_unit:
+        text = (
+            f"the distances are in {listing.unknown_unit!r}, which is not a unit that is known for "
+            "certain. Say which it is with --distance-unit nm, km, metres or statute-miles."
+        )
+        yield Remark("unit", "fault", text)
 
 
 def _with_cargo(ports: Ports, cargo: Cargo, path: Path) -> Ports:
@@ -64,13 +101,17 @@ def _with_cargo(ports: Ports, cargo: Cargo, path: Path) -> Ports:
     facts = {name: value for name, value in vars(cargo).items() if name not in ("per_port", "rows")}
     facts |= cargo.per_port
     facts["remarks"] = tuple(remarks)
-    return replace(ports, **facts)
+    ports = replace(ports, **facts)
+    for remark in cargo.remarks:
+        if remark.level == "fault":
+            ports = ports.not_using(remark.about)
+    return ports
 
 
 def find_hub(listing: TourListing, hub: str | None) -> int:
     """By name; else by name or code without regard to case, accents and spaces."""
     if hub is None:
-        return listing.depot
+        return next(iter(listing.depots), 0)
     if hub in listing.names:
         return listing.names.index(hub)
     for known in (listing.names, listing.codes):

@@ -13,6 +13,7 @@ import numpy as np
 from feederlab.errors import InputError
 from feederlab.formats.escaping import not_a_formula
 from feederlab.formats.targets import check_target
+from feederlab.formats.unread.account import without
 from feederlab.geography.sphere import unwrapped
 from feederlab.support.arrays import Floats
 from feederlab.tours.answer.schedule import Schedule, ports_of
@@ -33,16 +34,21 @@ def _further(schedule: Schedule) -> dict[str, str]:
 def _csv(ports: Ports, schedules: Schedules) -> str:
     text = io.StringIO()
     further = _further(schedules[0])
+    ignored = {"ignored": not_a_formula("; ".join(ports.ignored))} if ports.ignored else {}
     writer = csv.writer(text, lineterminator="\n")
     places = np.empty((len(ports.names), 0)) if ports.coordinates is None else ports.coordinates
     axes = (("longitude", "latitude") if ports.geographic else ("x", "y"))[: places.shape[1]]
-    writer.writerow(["feeder", "call", "port", "leg", "sailed", "unit", *axes, *further.values()])
+    writer.writerow(
+        ["feeder", "call", "port", "leg", "sailed", "unit", *axes, *further.values(), *ignored]
+    )
     for feeder, schedule in enumerate(schedules, 1):
         for number, call in enumerate(schedule):
             leg, sailed, *more = (f"{getattr(call, n):.12g}" for n in ("leg", "sailed", *further))
             name = not_a_formula(ports.names[call.port])
             place = places[call.port].tolist()
-            writer.writerow([feeder, number, name, leg, sailed, ports.unit, *place, *more])
+            writer.writerow(
+                [feeder, number, name, leg, sailed, ports.unit, *place, *more, *ignored.values()]
+            )
     return text.getvalue()
 
 
@@ -67,9 +73,9 @@ def _geojson(ports: Ports, schedules: Schedules) -> str:
             name = ports.names[call.port]
             more = {key: getattr(call, field) for field, key in _further(schedule).items()}
             add("Point", place, name=name, hub=False, feeder=feeder, call=number, **more)
-    return (
-        json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False) + "\n"
-    )
+    ignored = {"ignored": ports.ignored} if ports.ignored else {}
+    collection = {"type": "FeatureCollection", **ignored, "features": features}
+    return json.dumps(collection, ensure_ascii=False) + "\n"
 
 
 def _cut_at_the_date_line(line: Floats) -> list[list[list[float]]]:
@@ -89,8 +95,9 @@ def _cut_at_the_date_line(line: Floats) -> list[list[list[float]]]:
 
 def solution_numbers(names: Sequence[str]) -> Sequence[int]:
     """What a VRPLIB solution calls each port: its place in the instance's file, from 0."""
-    if set(names) == {str(number + 1) for number in range(len(names))}:
-        return [int(name) - 1 for name in names]
+    for first in (0, 1):
+        if set(names) == {str(first + number) for number in range(len(names))}:
+            return [int(name) - first for name in names]
     return range(len(names))
 
 
@@ -100,9 +107,10 @@ def _vrplib(ports: Ports, schedules: Schedules) -> str:
         f"Route #{feeder}: {' '.join(str(numbers[port]) for port in ports_of(schedule))}"
         for feeder, schedule in enumerate(schedules, 1)
     ]
-    return "\n".join(
-        [*lines, f"Cost {sum(schedule[-1].sailed for schedule in schedules):.12g}", ""]
-    )
+    lines.append(f"Cost {sum(schedule[-1].sailed for schedule in schedules):.12g}")
+    if ports.ignored:
+        lines.append(f"Comment: Solved {without(ports.ignored)}")
+    return "\n".join([*lines, ""])
 
 
 WRITERS: dict[str, Callable[[Ports, Schedules], str]] = {

@@ -2,23 +2,24 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from feederlab.formats.unread.account import Account, Unread
 from feederlab.support.arrays import Floats
 from feederlab.support.digests import DIGITS
 from feederlab.tours.model.instance import PER_PORT
 
 
 class Remark(NamedTuple):
-    """What a reader has to say of the cargo or the stays, which matters only if they are used."""
+    """What a reader has to say. That about cargo, stays or a unit matters only if they are used."""
 
-    about: Literal["cargo", "stay"]
+    about: Literal["cargo", "stay", "unit", "file"]
     level: Literal["note", "warning", "fault"]
     text: str
 
@@ -34,7 +35,8 @@ class Ports:
 
     A forbidden leg's `distance` is infinite. Distances by sea avoid the passages `avoid`, and were
     measured by `sea_method`, which is 0 for that of release 0.1.0. `read_as` tells the user what
-    was read.
+    was read, and `account` what was not. `columns` has the headings that gave the cargo and those
+    that gave the stays. `is_for_one_tour` marks a TSP, whose published results have one feeder.
     """
 
     names: tuple[str, ...]
@@ -55,6 +57,24 @@ class Ports:
     avoid: Sequence[str] = ()
     sea_method: int = 0
     read_as: str = ""
+    account: Account = field(default_factory=Account)
+    columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    is_for_one_tour: bool = False
+
+    @property
+    def unread(self) -> tuple[str, ...]:
+        """Each column, section and header of the file that was not used."""
+        return self.account.unread
+
+    @property
+    def ignored(self) -> tuple[str, ...]:
+        """Each rule of the file that is not kept, such as "time windows"."""
+        return self.account.ignored
+
+    def not_using(self, topic: str) -> "Ports":
+        """The same ports, with the columns of the cargo or the stays accounted for as unread."""
+        unused = (Unread(name, is_a_column=True) for name in self.columns.get(topic, ()))
+        return replace(self, account=self.account.with_more(*unused))
 
     @property
     def has_cargo(self) -> bool:

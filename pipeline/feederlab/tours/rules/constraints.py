@@ -9,6 +9,7 @@ import numpy as np
 
 from feederlab.errors import InputError
 from feederlab.formats.options import PROBLEM_OPTIONS
+from feederlab.formats.unread.account import Account
 from feederlab.support.checked import Checked, Option, choice, setting, whole
 from feederlab.support.defaults import defaults
 from feederlab.support.limits import MAX_PORTS
@@ -111,8 +112,16 @@ def limits_as_told(instance: Instance, ports: Ports) -> list[Limit]:
 def only_what_counts(ports: Ports, asked: Constraints) -> Ports:
     """Without the cargo or the stays, if no route depends on them."""
     if not cargo_counts(asked, ports):
-        ports = replace(ports, deliver=None, collect=None, cargo_unit="")
+        ports = replace(ports, deliver=None, collect=None, cargo_unit="").not_using("cargo")
     return ports if stays_count(asked, ports) else replace(ports, stay=None)
+
+
+def as_solved(ports: Ports, instance: Instance, asked: Constraints) -> Ports:
+    """With the account of what this instance of them leaves unread, and of the rules it drops."""
+    if asked.stay is not None or not stays_count(asked, ports):
+        ports = ports.not_using("stay")
+    limits = {"max_feeders": instance.max_feeders, "capacity": instance.capacity}
+    return replace(ports, account=ports.account.under(limits))
 
 
 def check_constraints(
@@ -134,12 +143,16 @@ def check_constraints(
 
 def _remarks_of_the_reader(asked: Constraints, ports: Ports) -> Iterator[Remark]:
     """A fault in a column refuses the file only if that column is used."""
-    is_used = {"cargo": bool(asked.capacity), "stay": bool(asked.speed) and asked.stay is None}
+    is_used = {
+        "cargo": bool(asked.capacity),
+        "stay": bool(asked.speed) and asked.stay is None,
+        "unit": bool(asked.speed),
+    }
     for remark in ports.remarks:
         is_fault, is_on_cargo = remark.level == "fault", remark.about == "cargo"
         if is_fault and is_used[remark.about]:
             raise InputError(remark.text)
-        if is_fault and (is_on_cargo or asked.stay is None):
+        if is_fault and (is_on_cargo or (remark.about == "stay" and asked.stay is None)):
             what = "The cargo is" if is_on_cargo else "The stays are"
             yield Remark(remark.about, "warning", f"{what} not read. {remark.text}")
         elif is_used[remark.about] or (remark.level == "note" and is_on_cargo):
@@ -149,3 +162,9 @@ def _remarks_of_the_reader(asked: Constraints, ports: Ports) -> Iterator[Remark]
 def log_remarks(remarks: Iterable[Remark]) -> None:
     for remark in dict.fromkeys(remarks):
         log.log(logging.INFO if remark.level == "note" else logging.WARNING, "%s", remark.text)
+
+
+def remarks_of(account: Account) -> Iterator[Remark]:
+    yield from (Remark("file", "warning", text) for text in account.warnings())
+    if note := account.note():
+        yield Remark("file", "note", note)

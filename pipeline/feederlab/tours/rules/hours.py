@@ -14,6 +14,7 @@ import numpy as np
 
 from feederlab.errors import InputError
 from feederlab.formats.options import PROBLEM_OPTIONS
+from feederlab.formats.quantities.units import DISTANCE
 from feederlab.support.checked import Checked, Option, number, positive, setting
 from feederlab.support.words import counted
 from feederlab.tours.model.instance import TOLERANCE, Instance
@@ -22,7 +23,8 @@ from feederlab.tours.rules.amounts import amount
 from feederlab.tours.rules.distance import DistanceLimit, shortest_from_hub
 from feederlab.tours.rules.limit import Limit
 
-_KM_IN_A_NAUTICAL_MILE = 1.852
+# A knot in each unit of distance an hour.
+_A_KNOT = {unit.name: round(1 / unit.size, 12) for unit in DISTANCE.units.values()}
 
 
 @dataclass(frozen=True)
@@ -67,8 +69,8 @@ def hour_fields(asked: HourSettings, ports: Ports, d_max: float) -> dict[str, An
     speed, max_hours = asked.speed, asked.max_hours or math.inf
     if ports.stay_is_distance:
         speed, max_hours = 1.0, asked.max_hours or d_max
-    elif speed and ports.unit == "km":
-        speed *= _KM_IN_A_NAUTICAL_MILE
+    elif speed:
+        speed *= _A_KNOT.get(ports.unit, 1.0)
     stay = ports.stay if asked.stay is None else np.full(len(ports.names), asked.stay)
     return {"speed": speed, "max_hours": max_hours, "stay": stay}
 
@@ -93,8 +95,12 @@ def remarks_on_time(asked: HourSettings, ports: Ports) -> Iterator[Remark]:
         )
     if asked.speed and ports.unit == "degrees":
         raise InputError("speed is not allowed on distances in degrees. Choose another --metric.")
-    if asked.speed and ports.unit not in ("nm", "km"):
-        yield Remark("stay", "note", "For the speed in knots, distances are taken to be in nm.")
+    if asked.speed and ports.unit not in _A_KNOT:
+        text = (
+            "For the speed in knots, distances are taken to be in nm. The file names no unit, and "
+            "--distance-unit gives another."
+        )
+        yield Remark("stay", "note", text)
     if ports.stay is None:
         return
     if asked.stay is not None:

@@ -44,10 +44,13 @@ def ports_of_trial(settings: Settings, seed: int, source: Ports | None) -> Ports
     return layouts.with_hub(ports, settings["hub_position"])
 
 
+def constraints_of(settings: Settings) -> Constraints:
+    return Constraints(**{name: settings[name] for name in rules(Constraints)})
+
+
 def instance_of(settings: Settings, ports: Ports) -> Instance:
-    constraints = Constraints(**{name: settings[name] for name in rules(Constraints)})
     (d_max,) = _d_max_of_each(settings, ports.allowed_distance[None])
-    return instance_on(ports, constraints, d_max)
+    return instance_on(ports, constraints_of(settings), d_max)
 
 
 def instances(

@@ -1,52 +1,67 @@
 """The problems of one command: on generated ports, on a file, or on a suite of files."""
 
 import logging
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from feederlab.arms.kind import Kind
-from feederlab.arms.problems import Grid, Problem, Problems
+from feederlab.arms.kind import Kind, Settings
+from feederlab.arms.problems import Examined, FileNotes, Grid, Problem, Problems, RecordsGiven
 from feederlab.errors import InputError
 from feederlab.support.lazy import lazy_imports
+from feederlab.support.words import some
+from feederlab.sweeps.file_names import absolute
+from feederlab.tours.answer.no_route import Reasons
 from feederlab.tours.files.options import FileOptions
 from feederlab.tours.model.ports import Ports, Remark
 from feederlab.tours.rules.constraints import (
     DECIDE_WHAT_COUNTS,
     Constraints,
+    as_solved,
     log_remarks,
     only_what_counts,
+    remarks_of,
 )
+from feederlab.tours.rules.infeasibility import is_provably_infeasible
 from feederlab.tours.studies.grids import check_layout_keys, parts
+from feederlab.tours.studies.instances import constraints_of, instance_of, ports_of_trial
 from feederlab.tours.studies.port_files import PortFiles
-from feederlab.tours.studies.records import RecordFinder
+from feederlab.tours.studies.records.finder import Found, RecordFinder
+from feederlab.tours.studies.records.measuring import OnAFile
 from feederlab.tours.studies.sea_distances import measured_in
 
 with lazy_imports():
-    from feederlab.tours.files.benchmarks.suites import instance_files, is_a_suite
+    from feederlab.tours.files.benchmarks.suites import is_a_suite, suite_files
 
 log = logging.getLogger(__name__)
 
 _MOST_FILES_TOLD = 3
+_MOST_FILES_NAMED = 20
 
 
 class TourProblems(Problems):
-    """`best_known` names a table of records, and `out` the study's folder."""
+    """`out` is the study's folder."""
 
-    def __init__(self, kind: Kind, best_known: str | None, out: Path | str) -> None:
-        self._table = best_known
+    def __init__(self, kind: Kind, records: RecordsGiven, out: Path | str) -> None:
+        self._table = records.table
         self._files = PortFiles(measured_in(kind, out))
-        self._records = RecordFinder(best_known, self._files)
+        self._records = RecordFinder(records, self._files)
         self._grids: list[Grid] = []
         self._remarks: list[Remark] = []
         self._read_as: dict[str, str] = {}
+        self._on_files: dict[Remark, dict[str, None]] = defaultdict(dict)  # with those files
+        self._passed_over: list[Path] = []
 
     def files(self, grid: Grid) -> dict[str | None, bool]:
         others = [Path(path).expanduser() for path in (self._table, *grid["distances"]) if path]
         found: dict[str | None, bool] = {}
         for given in grid["ports"]:
             if given is not None and is_a_suite(given):
-                found |= dict.fromkeys(instance_files(given, others), True)
+                instances, passed_over = suite_files(given, others)
+                found |= dict.fromkeys(instances, True)
+                self._passed_over += passed_over
             else:
                 found[given] = False
         return found
@@ -67,7 +82,7 @@ class TourProblems(Problems):
                 features=part.features,
                 as_given=part.as_given,
                 read=partial(self._read_again, path, options, part.grid),
-                best_known=partial(self._records.find, path, options, part.ports),
+                examine=partial(self._examine, path, options, part.ports),
             )
 
     def _read_again(self, path: str, options: FileOptions, grid: Grid) -> Ports:
@@ -77,10 +92,40 @@ class TourProblems(Problems):
             raise InputError(f"{path} changed while it was being read. Run the command again.")
         return ports
 
+    def _examine(
+        self, path: str, options: FileOptions, ports: Ports, settings: Settings
+    ) -> Examined:
+        scene = ports_of_trial(settings, 0, ports)
+        instance = instance_of(settings, scene)
+        scene = as_solved(scene, instance, constraints_of(settings))
+        remarks = list(remarks_of(scene.account))
+        notes = FileNotes(scene.unread, scene.account.suspect, scene.ignored)
+        found = Found()
+        if not settings["layout"]:  # Else each seed has ports of its own.
+            problem = OnAFile(path, options, replace(ports, account=scene.account), instance)
+            found = self._records.find(problem, settings)
+            if is_provably_infeasible(instance):
+                notes = notes._replace(impossible=Reasons(scene, instance).none_exists(fleet=None))
+                remarks.append(Remark("file", "warning", notes.impossible))
+        for remark in remarks:
+            self._on_files[remark][Path(path).name] = None
+        return Examined(found.record, notes._replace(no_record=found.why_not))
+
     def finish(self, on_command_line: frozenset[str]) -> None:
         check_layout_keys(on_command_line, self._grids)
         if len(self._read_as) <= _MOST_FILES_TOLD:
             for line in self._read_as.values():
                 log.info("%s", line)
         log_remarks(self._remarks)
-        self._records.log_warnings()
+        log_remarks(
+            remark._replace(text=f"{some(list(names), _MOST_FILES_NAMED)}: {remark.text}")
+            for remark, names in self._on_files.items()
+        )
+        self._records.tell()
+        unused = [
+            str(path)
+            for path in dict.fromkeys(self._passed_over)
+            if absolute(str(path)) not in self._records.looked_at and not path.name.startswith(".")
+        ]
+        if unused:
+            log.info("Passed over, as no instances: %s.", some(unused, _MOST_FILES_NAMED))

@@ -1,1 +1,1 @@
-"""The field's own files: TSPLIB and VRPLIB instances, their records, and suites of them."""
+"""The field's own files: TSPLIB and VRPLIB instances, and suites of them."""

@@ -1,18 +1,18 @@
 """What a VRPLIB file adds to a TSPLIB file: cargo, service times, a capacity and a fleet."""
 
-import logging
 import math
 import re
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from feederlab.errors import InputError
+from feederlab.formats.unread.account import Unread
+from feederlab.formats.unread.rules import TIME_WINDOWS
 from feederlab.support.arrays import Floats
 from feederlab.support.limits import MAX_PORTS
 from feederlab.tours.files.listing import Cargo
-
-log = logging.getLogger(__name__)
 
 _BOTH_WAYS = "PICKUP_AND_DELIVERY_SECTION"
 _ONE_VALUE = {
@@ -22,6 +22,7 @@ _ONE_VALUE = {
     "SERVICE_TIME_SECTION": "stay",
 }
 SECTIONS = (*_ONE_VALUE, _BOTH_WAYS)
+OF_CARGO = tuple(section for section in SECTIONS if _ONE_VALUE.get(section) != "stay")
 
 # In these, cargo goes from port to port, and the same sections mean something else.
 _BETWEEN_PORTS = re.compile(r"PDP|PDTSP|TSPPD|DARP")
@@ -29,34 +30,40 @@ _NO_DEADLINE = 1e7
 _OR_IGNORE = "To solve it without cargo, add --ignore-cargo."
 
 
+class Read(NamedTuple):
+    """`used` are the keywords that gave the cargo, and `unread` what was left of them."""
+
+    cargo: Cargo
+    used: set[str]
+    unread: list[Unread]
+
+
 def cargo_in(
     header: Mapping[str, str], sections: Mapping[str, Floats], names: Sequence[str], depot: int
-) -> tuple[Cargo, set[str]]:
-    """The cargo, and the keywords that it was read from."""
+) -> Read:
     cargo = Cargo()
-    used = set[str]()
+    unread = []
+    sources: dict[str, str] = {}  # of each role; a later keyword takes an earlier one's place
     if _BETWEEN_PORTS.search(header.get("TYPE", "")):
-        return cargo, used
+        return Read(cargo, used=set(), unread=[])
     for section, role in _ONE_VALUE.items():
         values = sections.get(section, np.empty(0))
         is_a_list_of_nodes = role == "collect" and values[-1:].tolist() == [-1]
         if section in header and not is_a_list_of_nodes:
             cargo.per_port[role] = _by_node(section, values, names, 1)[:, 0]
-            used.add(section)
+            sources[role] = section
     if _BOTH_WAYS in header:
         table = _by_node(_BOTH_WAYS, sections.get(_BOTH_WAYS, np.empty(0)), names, 6)
         _, opens, closes, stay, collect, deliver = table.T
-        cargo.per_port |= {"deliver": deliver, "collect": collect}
-        cargo.per_port |= {"stay": stay} if stay.any() else {}
-        used.add(_BOTH_WAYS)
+        found = {"deliver": deliver, "collect": collect} | ({"stay": stay} if stay.any() else {})
+        cargo.per_port |= found
+        sources |= dict.fromkeys(found, _BOTH_WAYS)
         if opens.any() or (closes.any() and closes.min() < _NO_DEADLINE):
-            log.warning(
-                "Ignored, so the route need not keep them: the time windows of %s.", _BOTH_WAYS
-            )
-    if "SERVICE_TIME" in header:
-        used.add("SERVICE_TIME")
-        if service := _amount(header, "SERVICE_TIME"):
-            cargo.per_port["stay"] = np.where(np.arange(len(names)) == depot, 0.0, service)
+            unread.append(Unread(f"the time windows of {_BOTH_WAYS}", rule=TIME_WINDOWS))
+    if "SERVICE_TIME" in header and (service := _amount(header, "SERVICE_TIME")):
+        cargo.per_port["stay"] = np.where(np.arange(len(names)) == depot, 0.0, service)
+        sources["stay"] = "SERVICE_TIME"
+    used = {"SERVICE_TIME", *sources.values()}
     cargo.stay_is_distance = "stay" in cargo.per_port
     if cargo.per_port.keys() - {"stay"}:
         cargo.max_feeders = max(len(names) - 1, 1)
@@ -68,7 +75,7 @@ def cargo_in(
             raise InputError(f"VEHICLES {fleet:g} is not a whole number.")
         cargo.max_feeders = min(int(fleet), MAX_PORTS)
         used.add("VEHICLES")
-    return cargo, used
+    return Read(cargo, used, unread)
 
 
 def _amount(header: Mapping[str, str], keyword: str, above_zero: bool = False) -> float:

@@ -4,16 +4,17 @@ import logging
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import zip_longest
 
-from feederlab.errors import InputError, suggestion
+from feederlab.errors import InputError
 from feederlab.formats.listing import folded
+from feederlab.formats.lists.merged_headings import joined_header
 from feederlab.formats.options import ListOptions
 from feederlab.formats.positions.degrees import angle, split_position
 from feederlab.formats.positions.locodes import is_locode, look_up
 from feederlab.formats.quantities.headings import meaning_of
 from feederlab.formats.tables import headers
 from feederlab.formats.tables.grid import Row
+from feederlab.formats.tables.named_columns import column_named
 from feederlab.formats.tables.numbers import is_blank, is_number
 from feederlab.support.words import some
 
@@ -23,7 +24,6 @@ _HOW_TO_NAME = (
     "Name the columns with --lat-column and --lon-column, or --x-column and --y-column, "
     "by heading or by number."
 )
-_LONGEST_COLUMN_NUMBER = 6  # digits
 
 
 @dataclass(frozen=True)
@@ -57,45 +57,32 @@ class Columns:
 
 def find_columns(head: Sequence[Row], options: ListOptions) -> Columns:
     found = _as_told(head, options) or _by_headings(head) or _without_header(head, options)
-    headings = found.headings
+    if found.header:
+        header, rows_below = joined_header(
+            head, found.start - 1, found.taken, has_angles=found.pair is not None
+        )
+        found = replace(found, start=found.start + rows_below, header=header)
     if options.name_column:
-        return replace(found, name=column_named(options.name_column, headings, "--name-column"))
+        name = column_named(options.name_column, found.headings, "--name-column")
+        return replace(found, name=name)
     if found.name is None and not found.code:
-        texts = _text_columns(head[found.start :], found.pair or ())
-        ids = [c for c, heading in enumerate(headings) if "id" in headers.words_of(heading)]
-        return replace(found, name=next(iter([*texts, *ids]), None))
+        return replace(found, name=_unheaded_names(head[found.start :], found))
     return found
+
+
+def _unheaded_names(rows: Sequence[Row], found: Columns) -> int | None:
+    """Texts that tell the ports apart, else the file's own numbers, else any texts."""
+    with_a_meaning = [c for c, heading in enumerate(found.headings) if meaning_of(heading)]
+    texts = _text_columns(rows, [*(found.pair or ()), *with_a_meaning])
+    numbers = [c for c, heading in enumerate(found.headings) if headers.is_of_numbering(heading)]
+    distinct = [c for c in (*texts, *numbers) if len({row.cell(c) for row in rows}) == len(rows)]
+    return next(iter([*distinct, *texts, *numbers]), None)
 
 
 def _with_header(head: Sequence[Row], at: int, pair: tuple[int, int] | None, geo: bool) -> Columns:
     headings = head[at].cells
     codes = tuple(headers.columns_with("code", headings)[:1])
     return Columns(at + 1, head[at], pair, geo, headers.name_column(headings), codes)
-
-
-def _with_subheader(found: Columns, head: Sequence[Row]) -> Columns:
-    """Under a merged cell "Latitude", a second row may say deg, min and N/S."""
-    assert found.header is not None
-    below = head[found.start].cells if found.start < len(head) else []
-    if not any(map(headers.part_of_an_angle, below)) or any(re.search(r"\d", c) for c in below):
-        return found
-    cells = [" ".join(filter(None, cells)) for cells in zip_longest(found.header.cells, below)]
-    return replace(found, start=found.start + 1, header=Row(found.header.number, cells))
-
-
-def column_named(given: str, headings: Sequence[str], option: str) -> int:
-    matches = [
-        column for column, heading in enumerate(headings) if folded(heading) == folded(given)
-    ]
-    if matches:
-        return matches[0]
-    if given.isdecimal() and len(given) <= _LONGEST_COLUMN_NUMBER and int(given) > 0:
-        return int(given) - 1
-    named = list(filter(None, headings))
-    known = (
-        f"The columns are: {some(named, most=30)}." if named else "Give its number, counted from 1."
-    )
-    raise InputError(f"{option} {given} is no column.{suggestion(given, named)} {known}")
 
 
 def _as_told(head: Sequence[Row], options: ListOptions) -> Columns | None:
@@ -143,9 +130,7 @@ def _by_headings(head: Sequence[Row]) -> Columns | None:
                         f"row {row.number}: several columns may hold the coordinates ({options}). "
                         + _HOW_TO_NAME
                     )
-                return _with_subheader(
-                    _with_header(head, at, (first[0], second[0]), geographic), head
-                )
+                return _with_header(head, at, (first[0], second[0]), geographic)
         if row.filled > 1:
             for column in headers.columns_with("position", row.cells):
                 if any(_is_position(below.cell(column)) for below in head[at + 1 :]):
@@ -211,8 +196,8 @@ def _without_coordinates(head: Sequence[Row], options: ListOptions, numeric: int
 
 
 def _holds_cargo(heading: str, column: int, options: ListOptions) -> bool:
-    told = options.columns_of_quantities
-    named = {folded(given) for given in told if given} & {folded(heading), str(column + 1)}
+    told = [part for given in options.columns_of_quantities if given for part in given.split("+")]
+    named = set(map(folded, told)) & {folded(heading), str(column + 1)}
     return bool(named or meaning_of(heading))
 
 
@@ -229,7 +214,8 @@ def _text_columns(rows: Sequence[Row], taken: Sequence[int]) -> list[int]:
 
 
 def _is_text(cell: str) -> bool:
-    return not (is_number(cell) or (len(cell) == 1 and cell in "NSEW"))
+    is_a_flag = cell.casefold() in ("true", "false", "yes", "no")
+    return not (is_number(cell) or is_a_flag or (len(cell) == 1 and cell in "NSEW"))
 
 
 def _letter(cell: str) -> str | None:

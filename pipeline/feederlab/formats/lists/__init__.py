@@ -1,0 +1,1 @@
+"""Port lists: finding their header and their columns, and reading their rows."""

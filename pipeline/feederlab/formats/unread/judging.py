@@ -1,0 +1,103 @@
+"""Whether what was not read might matter.
+
+A column's cells decide, since no list of headings is complete: figures, times and flags might be
+cargo, a time or a limit, unless the heading is known to be harmless.
+"""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from feederlab.formats.quantities.headings import meaning_of
+from feederlab.formats.tables.grid import Leftover, Row
+from feederlab.formats.tables.headers import is_of_numbering, tokens_of
+from feederlab.formats.tables.numbers import is_blank
+from feederlab.formats.unread.account import Unread
+from feederlab.formats.unread.rules import has_words, rule_of_a_column
+
+YES = {"true", "yes", "y", "x", "1", "1.0", "1,0", "ja", "j", "wahr", "oui", "vrai", "si", "✓", "✔"}
+NO = {"false", "no", "n", "0", "0.0", "0,0", "nein", "falsch", "non", "faux"}
+
+_HARMLESS = (
+    r"ids?|oid|fid|index|rank|codes?|(un)?locodes?|zip|postcode|plz|(tele)?phone|tel|fax"
+    r"|population|year|elevation|altitude|ele|address|url|lat|latitude|lon|longitude|version"
+)
+_FIGURE = re.compile(r"[^\w]{0,3}(?:\w{1,3}\W+)?\d.{0,30}")  # 12, <= 9 m, 2x40ft, Mon 08:00
+_WEEKDAY = re.compile(r"(?i)(mon|tue|wed|thu|fri|sat|sun)(s|r?s?day|nesday|urday)?\b")
+_MOST_CELLS_JUDGED = 200
+
+_SHIPS = r"(?:trucks?|vehicles?|ships?|vessels?|feeders?|salesmen)"
+_FLEET = re.compile(
+    rf"(?i)(?P<least>\b(?:min\w*|at least)\b[^,;\d]*?)?(?:(?:\b(?:no|nr|number)\.? of )?"
+    rf"\b{_SHIPS}\s*[:=]\s*(?P<after>\d{{1,6}})|\b(?P<before>\d{{1,6}}) {_SHIPS}\b)"
+)
+_STATED_LIMIT = re.compile(r"(?i)\b(capacity|speed|max\w*|limit|draught|draft|at most)\b\D{0,20}\d")
+_LONGEST_QUOTE = 100
+
+
+def leftover_columns(
+    rows: Sequence[Row], headings: Sequence[str], taken: Iterable[int]
+) -> dict[int, Leftover]:
+    """Each other column that has a heading or a cell."""
+    width = max([len(headings), *(len(row.cells) for row in rows)])
+    found = {}
+    for column in sorted(set(range(width)).difference(taken)):
+        heading = headings[column] if column < len(headings) else ""
+        cells = [cell for row in rows if (cell := row.cell(column))]
+        if heading or cells:
+            found[column] = Leftover(heading or f"column {column + 1}", cells, bool(heading))
+    return found
+
+
+def judged(leftover: Leftover) -> Unread:
+    name = leftover.name
+    filled = [cell for cell in leftover.cells if not is_blank(cell)]
+    telling = [cell for cell in dict.fromkeys(filled) if cell.casefold() not in NO]
+    telling = telling[:_MOST_CELLS_JUDGED]
+    if not telling:
+        return Unread(name, leftover.is_a_column)
+    has_figures = any(_FIGURE.fullmatch(cell) or _WEEKDAY.match(cell) for cell in telling)
+    has_flags = all(cell.casefold() in YES for cell in telling)
+    entry = Unread(
+        name=name,
+        is_a_column=leftover.is_a_column,
+        is_suspect=(has_figures or has_flags) and not _is_harmless(leftover, filled),
+        rule=rule_of_a_column(name, telling, has_figures),
+    )
+    if entry.rule and has_words("capacity", name) and re.fullmatch(r"\d{1,12}", " ".join(telling)):
+        advice = f"If that capacity is a ship's, add --capacity {telling[0]}."
+        return entry._replace(advice=advice, kept_by=("capacity", float(telling[0])))
+    return entry
+
+
+def _is_harmless(leftover: Leftover, cells: Sequence[str]) -> bool:
+    name = leftover.name
+    if not leftover.is_a_column or name.startswith("Unnamed"):  # as pandas writes its index
+        counts = (list(map(str, range(first, first + len(cells)))) for first in (0, 1))
+        if list(cells) in counts:
+            return True
+    last_word = " ".join(tokens_of(name)[-1:])
+    return not meaning_of(name) and (is_of_numbering(name) or has_words(_HARMLESS, last_word))
+
+
+def judged_remarks(remarks: Iterable[str]) -> Iterator[Unread]:
+    """A title or a comment is harmless, unless it fixes the fleet or gives a limit a figure."""
+    for remark in remarks:
+        name = f"the comment {remark[:_LONGEST_QUOTE]!r}"
+        if fleet := fleet_in(remark):
+            yield Unread(
+                name=name,
+                is_suspect=True,
+                rule=f"the fleet of {fleet} that its comment states",
+                advice="To keep that fleet, add --fleet-from-comment.",
+                kept_by=("max_feeders", fleet),
+            )
+        elif _STATED_LIMIT.search(remark):
+            yield Unread(name, is_suspect=True)
+
+
+def fleet_in(remark: str) -> int | None:
+    """As in "No of trucks: 8". A least number of them is no limit."""
+    found = _FLEET.search(remark)
+    if not found or found["least"]:
+        return None
+    return int(found["after"] or found["before"]) or None

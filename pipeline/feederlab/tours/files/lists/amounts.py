@@ -1,0 +1,123 @@
+"""The cargo and the hours of each port, from the columns that were chosen for them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from feederlab.errors import InputError
+from feederlab.formats.listing import OtherColumns
+from feederlab.formats.quantities.cells import MissingUnitError, has_two_places, read_quantities
+from feederlab.formats.quantities.headings import cargo_unit, time_unit
+from feederlab.formats.quantities.units import (
+    CARGO,
+    COUNTED_IN_WHOLES,
+    HOURS,
+    TIME,
+    Dimension,
+    Unit,
+)
+from feederlab.formats.tables.grid import rows_by_cell
+from feederlab.formats.tables.named_columns import naming
+from feederlab.formats.tables.numbers import Notation, decimal_mark_in, is_a_dash
+from feederlab.support.arrays import Floats
+from feederlab.tours.files.lists.choosing import Chosen
+from feederlab.tours.files.options import FileOptions
+
+_HOW_TO_TELL = "Say which it is with --stay-unit seconds, minutes, hours or days."
+
+
+class Column(NamedTuple):
+    """`values` has NaN for an empty cell, and is in `unit`, if the file names one."""
+
+    heading: str
+    values: Floats
+    unit: Unit | None
+
+    @property
+    def in_the_base_unit(self) -> Floats:
+        return self.values * self.unit.size if self.unit else self.values
+
+
+def cargo_columns(
+    table: OtherColumns, chosen: Chosen, options: FileOptions
+) -> dict[str, list[Column]]:
+    """By role. All of them have one base unit, or none."""
+    cells = (row.cell(c) for row in table.rows for columns in chosen.values() for c in columns)
+    notation = table.notation._replace(may_be_thousands=True)
+    if not notation.thousands and (mark := decimal_mark_in(cells)):  # One column tells of all.
+        notation = notation._replace(thousands="comma" if mark == "." else "point")
+    found: dict[str, list[Column]] = {role: [] for role in chosen}
+    for role, columns in chosen.items():
+        for column in columns:
+            unit = cargo_unit(_heading(table, column))
+            if unit and not (_is_known_cargo(unit) or getattr(options, f"{role}_column")):
+                option = naming(f"--{role}-column", columns, table.headings)
+                raise InputError(
+                    f"the unit {unit.name!r} of {called(table, column)} is not known. If the "
+                    f"capacity is in it too, add {option}."
+                )
+            are_whole = bool(unit and unit.base in COUNTED_IN_WHOLES)
+            written = notation._replace(are_whole=are_whole)
+            found[role].append(_read(table, column, CARGO, unit, written))
+    with_a_unit = {c.unit.base: c.heading for columns in found.values() for c in columns if c.unit}
+    if len(with_a_unit) > 1:
+        raise InputError(f"{' and '.join(with_a_unit.values())} have different units. Convert one.")
+    return found
+
+
+def _is_known_cargo(unit: Unit) -> bool:
+    return unit.base in {known.base for known in CARGO.units.values()}
+
+
+def stay_columns(table: OtherColumns, columns: Sequence[int], options: FileOptions) -> list[Column]:
+    """A stay whose unit nothing names is in hours."""
+    found = []
+    for column in columns:
+        unit = TIME.units[options.stay_unit] if options.stay_unit else _stay_unit(table, column)
+        is_small = bool(unit and unit.size < HOURS.size)
+        notation = table.notation._replace(may_be_thousands=is_small)
+        if not (is_small or notation.decimal_mark):  # No stay takes a thousand hours.
+            notation = notation._replace(thousands=notation.thousands or "none")
+        read = _read(table, column, TIME, unit, notation)
+        found.append(read._replace(unit=read.unit or HOURS))
+    return found
+
+
+def _stay_unit(table: OtherColumns, column: int) -> Unit | None:
+    unit = time_unit(_heading(table, column))
+    if unit and not TIME.knows(unit):
+        raise InputError(
+            f"the unit {unit.name!r} of {called(table, column)} is not known. {_HOW_TO_TELL}"
+        )
+    clock = next((row for row in table.rows if has_two_places(row.cell(column))), None)
+    if unit and unit != HOURS and clock:
+        raise InputError(
+            f"in {called(table, column)}, row {clock.number}: {clock.cell(column)} may begin with "
+            f"hours or with {unit.name}. {_HOW_TO_TELL}"
+        )
+    return unit
+
+
+def _read(
+    table: OtherColumns, column: int, dimension: Dimension, unit: Unit | None, notation: Notation
+) -> Column:
+    rows_of = rows_by_cell(table.rows, column)
+    try:
+        values, unit = read_quantities(rows_of, dimension, unit, notation)
+    except InputError as error:
+        can_be_told = isinstance(error, MissingUnitError) and dimension is TIME
+        advice = f" {_HOW_TO_TELL}" if can_be_told else ""
+        raise InputError(f"in {called(table, column)}, {error}{advice}") from None
+    values |= dict.fromkeys(filter(is_a_dash, values), 0.0)
+    by_row = np.array([values[row.cell(column)] for row in table.rows]) + 0.0  # -0.0 is 0.0
+    return Column(called(table, column), by_row, unit)
+
+
+def _heading(table: OtherColumns, column: int) -> str:
+    return table.headings[column] if column < len(table.headings) else ""
+
+
+def called(table: OtherColumns, column: int) -> str:
+    heading = _heading(table, column)
+    return f"column {heading!r}" if heading else f"column {column + 1}"

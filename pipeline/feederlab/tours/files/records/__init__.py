@@ -1,0 +1,1 @@
+"""Files of best known results: tables of lengths, and solutions."""

@@ -1,0 +1,154 @@
+"""Which columns of a table of records hold what. Where two could be the record, it asks."""
+
+import re
+import shlex
+from collections.abc import Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+from feederlab.errors import InputError
+from feederlab.formats.listing import folded
+from feederlab.formats.tables.grid import Row
+from feederlab.formats.tables.headers import words_of
+from feederlab.formats.tables.named_columns import column_named
+from feederlab.formats.tables.numbers import is_blank, is_number
+from feederlab.formats.unread.judging import NO, YES
+from feederlab.formats.unread.rules import has_words
+
+KEY = "best_known_column"
+
+_INSTANCE = ("instance", "file", "problem", "name")
+_THE_RECORD = r"bks|bkv|best known|records?|opt|optimum|optima|optimal|ub|upper bound|^length$"
+_A_LENGTH = r"best|length|cost|distance|dist|td|longest|objective|obj"
+_FEEDERS = r"vehicles|veh|nv|k|routes|trucks|ships"
+_SOMETHING_ELSE = (
+    rf"{_FEEDERS}|feeders|lb|lower|time|s|secs?|seconds|cpu|gap|mean|avg|average|worst"
+    r"|iterations?|year|date|seed|runs|limit|(?<!min )max"
+)
+# Papers mark an optimum or a new record: 3877*, **3877**, 3877†, 3877 (opt).
+_MARKS = re.compile(r"^[*†‡]+|\s*(?:[*†‡]+|\((?i:opt)\w*\.?\))$")
+
+
+class NoRecordsError(InputError):
+    """A table has no column that could hold them."""
+
+
+class RecordColumns(NamedTuple):
+    """The records begin at row `start` of the grid's head. Columns count from 0.
+
+    Attributes:
+        lengths: Columns that agree wherever two of them are filled.
+        fleet: That of the `max_feeders` that a record holds for.
+        feeders: That of the number of feeders in the record's route.
+    """
+
+    start: int
+    headings: Sequence[str]
+    instance: int
+    lengths: Sequence[int]
+    fleet: int | None = None
+    feeders: int | None = None
+
+
+def figure_in(cell: str) -> str:
+    return _MARKS.sub("", cell)
+
+
+def find_record_columns(head: Sequence[Row], told: str | None) -> RecordColumns:
+    tables = [at for at, row in enumerate(head) if row.filled > 1]
+    for needs_an_instance in (True, False):
+        for at in tables:
+            if found := _under(head, at, told, needs_an_instance):
+                return found
+    if not tables:
+        raise NoRecordsError("a table of records needs the columns instance and length.")
+    return _without_known_headings(head, tables[0], told)
+
+
+def _under(
+    head: Sequence[Row], at: int, told: str | None, needs_an_instance: bool
+) -> RecordColumns | None:
+    """None if row `at` is not the header."""
+    headings, rows = head[at].cells, head[at + 1 :]
+    fitting = (c for word in _INSTANCE for c, h in enumerate(headings) if word in words_of(h))
+    instance = next(fitting, None)
+    if needs_an_instance and instance is None:
+        return None
+    if told and (folded(told) in map(folded, headings) or instance is not None):
+        lengths = [column_named(told, headings, KEY)]
+    elif not (lengths := [] if told else _likeliest(headings, rows, instance)):
+        return None
+    if instance is None:
+        instance = next(c for c in range(len(headings)) if c not in lengths)
+    return RecordColumns(
+        start=at + 1,
+        headings=headings,
+        instance=instance,
+        lengths=lengths,
+        fleet=_the_one("feeders", headings),
+        feeders=_the_one(_FEEDERS, headings),
+    )
+
+
+def _likeliest(headings: Sequence[str], rows: Sequence[Row], instance: int | None) -> list[int]:
+    """A heading that says "record" comes before one that says only "best" or "cost"."""
+    possible = [
+        column
+        for column, heading in enumerate(headings)
+        if column != instance
+        and not (has_words(_SOMETHING_ELSE, heading) or "%" in heading)
+        and _holds_figures(column, rows, may_be_flags=has_words(r"opt\w*", heading))
+    ]
+    for words in (_THE_RECORD, _A_LENGTH):
+        if found := [column for column in possible if has_words(words, headings[column])]:
+            if not all(_agree(pair, rows) for pair in combinations(found, 2)):
+                raise InputError(
+                    f"several columns may hold the records. {_choose(found, headings)}"
+                )
+            return found
+    return []
+
+
+def _holds_figures(column: int, rows: Sequence[Row], may_be_flags: bool = False) -> bool:
+    cells = [figure_in(row.cell(column)) for row in rows if not is_blank(row.cell(column))]
+    if may_be_flags and {cell.casefold() for cell in cells} <= YES | NO:
+        return False
+    return 2 * sum(map(is_number, cells)) >= len(cells)
+
+
+def _agree(columns: Sequence[int], rows: Sequence[Row]) -> bool:
+    cells = ({figure_in(row.cell(column)) for column in columns} for row in rows)
+    return all(sum(not is_blank(cell) for cell in pair) <= 1 for pair in cells)
+
+
+def _the_one(words: str, headings: Sequence[str]) -> int | None:
+    found = [column for column, heading in enumerate(headings) if has_words(words, heading)]
+    return found[0] if len(found) == 1 else None
+
+
+def _without_known_headings(head: Sequence[Row], at: int, told: str | None) -> RecordColumns:
+    """Without a header, a name and one number on each row are certain."""
+    first = head[at]
+    instance = next(column for column, cell in enumerate(first.cells) if cell)
+    others = [c for c in range(instance + 1, len(first.cells)) if first.cells[c]]
+    has_a_header = not any(is_number(figure_in(first.cells[column])) for column in others)
+    start, headings = (at + 1, first.cells) if has_a_header else (at, [])
+    figures = [column for column in others if _holds_figures(column, head[start:])]
+    if told:
+        return RecordColumns(start, headings, instance, [column_named(told, headings, KEY)])
+    if has_a_header or not figures:
+        advice = f" {_choose(figures, headings)}" if figures else ""
+        raise NoRecordsError(f"a table of records needs the columns instance and length.{advice}")
+    if len(figures) > 1:
+        raise InputError(f"several columns may hold the records. {_choose(figures, headings)}")
+    return RecordColumns(start, headings, instance, figures)
+
+
+def _choose(columns: Sequence[int], headings: Sequence[str]) -> str:
+    def key(column: int) -> str:
+        heading = headings[column] if headings else ""
+        if re.fullmatch(r"[A-Za-z][\w ]*", heading) and headings.count(heading) == 1:
+            return shlex.quote(f"{KEY}={heading}")
+        return f"{KEY}={column + 1}" + (f" for {heading!r}" if heading else "")
+
+    return f"Choose with {' or '.join(map(key, columns))}."

@@ -1,0 +1,1 @@
+"""The best known length of each problem of a command."""

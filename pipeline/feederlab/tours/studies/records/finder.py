@@ -1,0 +1,213 @@
+"""Finding each problem's record: in the table that the command names, else beside its file."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from feederlab.arms.kind import Settings
+from feederlab.arms.problems import BestKnown, RecordsGiven
+from feederlab.support.words import counted, some
+from feederlab.sweeps.file_names import absolute
+from feederlab.tours.files.records.beside import RecordFiles
+from feederlab.tours.files.records.stated import Stated
+from feederlab.tours.files.records.tables import RecordTable, read_table
+from feederlab.tours.rules.constraints import Constraints, instance_on
+from feederlab.tours.studies.port_files import PortFiles
+from feederlab.tours.studies.records.measuring import ROUNDING, OnAFile, measured
+
+log = logging.getLogger(__name__)
+
+_LIMITS = ("d_max", "load_limit", "duration_limit")
+_MOST_PATH_PARTS = 4
+
+# Why a record beside a file is not used.
+_RULES_LEFT_OUT = "rules of the file are left out"
+_CHANGED = "the study changes the problem"
+_DOES_NOT_FIT = "it does not fit the instance"
+
+
+class Found(NamedTuple):
+    """`why_not` says why a record beside the file is not used, if there is one."""
+
+    record: BestKnown | None = None
+    why_not: str = ""
+
+
+class RecordFinder:
+    """A record beside a file is for the instance as published, and is not used for any other.
+
+    Attributes:
+        looked_at: The files of records that were read.
+    """
+
+    def __init__(self, given: RecordsGiven, files: PortFiles) -> None:
+        self._given, self._files = given, files
+        self._beside = cache(RecordFiles)
+        self._read = cache(read_table)
+        self._warnings: dict[str, None] = {}
+        self._sources: dict[str, dict[str, None]] = {}  # of each instance file
+        self._unused: dict[str, dict[str, None]] = defaultdict(dict)  # the files, by the reason
+        self._unlisted: dict[str, None] = {}
+        self.looked_at = set[Path]()
+
+    def find(self, problem: OnAFile, settings: Settings) -> Found:
+        name = Path(problem.path).name
+        is_unchanged = _is_as_published(problem, settings)
+        record = self._from_the_given_table(problem, is_unchanged)
+        found = Found(record) if record else self._from_beside(problem, is_unchanged)
+        sources = self._sources.setdefault(problem.path, {})
+        if found.record:
+            sources[found.record.source] = None
+        elif found.why_not in (_RULES_LEFT_OUT, _CHANGED):
+            self._unused[found.why_not][name] = None
+        return found
+
+    def _table(self, path: Path, problem: OnAFile) -> RecordTable:
+        self.looked_at.add(absolute(str(path)))
+        return self._read(path, self._given.column, problem.options.thousands)
+
+    def _from_the_given_table(self, problem: OnAFile, is_unchanged: bool) -> BestKnown | None:
+        if not self._given.table:
+            return None
+        table = self._table(Path(self._given.table).expanduser(), problem)
+        if not (stated := _entry(table, problem)):
+            self._unlisted[Path(problem.path).name] = None
+            return None
+        if not (record := self._checked(stated, table, problem)):
+            return None
+        if not (is_unchanged and table.objective == problem.instance.objective):
+            caveat = "The study changes the file's problem, so the table must be for that one."
+            record = record._replace(caveat=f"{record.caveat} {caveat}".strip())
+        return record._replace(is_given=True)
+
+    def _from_beside(self, problem: OnAFile, is_unchanged: bool) -> Found:
+        file, objective = Path(problem.path).expanduser(), problem.instance.objective
+        beside = self._beside(file.parent)
+        tables = [self._table(path, problem) for path in beside.tables]
+        listed = [(table, stated) for table in tables if (stated := _entry(table, problem))]
+        solutions = beside.solutions_of(file)
+        self.looked_at.update(absolute(str(solution.path)) for solution in solutions)
+        if not (listed or solutions):
+            return Found()
+        if problem.ports.ignored:
+            return Found(why_not=_RULES_LEFT_OUT)
+        listed = [(table, stated) for table, stated in listed if table.objective == objective]
+        solutions = solutions if objective == "length" else []
+        if not (is_unchanged and (listed or solutions)):
+            return Found(why_not=_CHANGED)
+        of_tables = [r for table, stated in listed if (r := self._checked(stated, table, problem))]
+        of_solutions = []
+        for solution in solutions:
+            record, warning = measured(solution, problem, self._files)
+            self._warn(warning)
+            of_solutions += [record] if record else []
+        if not (record := self._best_of(of_tables, of_solutions, file.name)):
+            return Found(why_not=_DOES_NOT_FIT)
+        if problem.ports.is_for_one_tour and not record.counts:
+            record = record._replace(counts={"feeders": 1})
+        return Found(record)
+
+    def _best_of(
+        self, of_tables: list[BestKnown], of_solutions: list[BestKnown], name: str
+    ) -> BestKnown | None:
+        """The first table's, unless a solution that was measured here is shorter."""
+        listed = next(iter(of_tables), None)
+        shortest = min(of_solutions, key=lambda record: record.cost, default=None)
+        if listed and (others := [r.source for r in of_tables if r.cost != listed.cost]):
+            self._warn(
+                f"{name} has its record from {listed.source}, and another in {others[0]}. "
+                "Choose a table with best_known=FILE."
+            )
+        if not (listed and shortest):
+            return listed or shortest
+        if shortest.cost < listed.cost - listed.slack - ROUNDING:
+            self._warn(
+                f"{shortest.source} is shorter than {listed.source} says, and is taken as the "
+                "record."
+            )
+            return shortest
+        is_the_same = shortest.cost <= listed.cost + listed.slack + ROUNDING
+        return listed._replace(counts=shortest.counts) if is_the_same else listed
+
+    def _checked(self, stated: Stated, table: RecordTable, problem: OnAFile) -> BestKnown | None:
+        is_whole = not (problem.instance.distance % 1).any()
+        if is_whole and stated.length % 1:
+            self._warn(
+                f"{table.source} gives {Path(problem.path).name} the length {stated.length:.10g}, "
+                "which no route has on its whole distances, so it is not used. It is likely on "
+                "unrounded ones: add rounding=false."
+            )
+            return None
+        feeders = stated.feeders or stated.fleet
+        record = BestKnown(
+            stated.length, source=table.source, counts={"feeders": feeders} if feeders else {}
+        )
+        if is_whole:
+            return record
+        if stated.length % 1:
+            return record._replace(slack=stated.step)
+        caveat = "The record is whole, so it may be on rounded distances."
+        return record._replace(slack=1.0, caveat=caveat)
+
+    def _warn(self, text: str) -> None:
+        if text:
+            self._warnings[text] = None
+
+    def tell(self) -> None:
+        """Say where the records are from, which files have none, and what was wrong with any."""
+        for text in self._warnings:
+            log.warning("%s", text)
+        if self._unlisted:
+            log.warning("%s has no record for %s.", self._given.table, some(list(self._unlisted)))
+        for reason, names in self._unused.items():
+            log.warning(
+                "The records beside %s are not used where %s. To use some all the same, name a "
+                "table of them with best_known=FILE.",
+                some(list(names), most=4),
+                reason,
+            )
+        if any(self._sources.values()) or len(self._sources) > 1:
+            log.info("%s", " ".join(self._on_the_sources()))
+
+    def _on_the_sources(self) -> Iterator[str]:
+        served: dict[str, list[str]] = defaultdict(list)
+        for path, sources in self._sources.items():
+            for source in sources or [""]:
+                served[source].append(Path(path).name)
+        lacking = served.pop("", [])
+        own = [source for source, names in served.items() if len(names) == 1]
+        for source, names in served.items():
+            if len(names) > 1:
+                yield f"The records of {counted(len(names), 'file')} are from {source}."
+        if own:
+            pairs = [f"{served[source][0]} from {source}" for source in own]
+            yield f"Records: {some(pairs, separator='; ')}."
+        if lacking:
+            yield f"No record: {some(lacking)}."
+
+
+def _entry(table: RecordTable, problem: OnAFile) -> Stated | None:
+    """By the longest end of the file's path that is listed, with or without its extension."""
+    file = absolute(problem.path)
+    for count in range(min(len(file.parts), _MOST_PATH_PARTS), 0, -1):
+        for path in (file, file.with_suffix("")):
+            for stated in table.records.get("/".join(path.parts[-count:]).casefold(), ()):
+                if stated.fleet in (None, problem.instance.max_feeders):
+                    return stated
+    return None
+
+
+def _is_as_published(problem: OnAFile, settings: Settings) -> bool:
+    """The objective and the fleet aside."""
+    _, options, ports, instance = problem
+    published = instance_on(ports, Constraints(max_feeders=None))
+    changes = options.hub, options.metric, options.distances, options.ignore_cargo
+    return (
+        not any(changes)
+        and settings["hub_position"] == "random"
+        and settings["stay"] is None
+        and all(getattr(instance, name) == getattr(published, name) for name in _LIMITS)
+    )
