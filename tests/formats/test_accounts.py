@@ -192,7 +192,7 @@ NODES = "NODE_COORD_SECTION\n1 0 0\n2 3 4\n3 6 8\n"
         ("COMMENT : by somebody (2013)\nBEST_KNOWN : 20", [], []),
         ("COMMENT : Min no of trucks: 2, Optimal value: 20", [], []),
         ("CAPACITY : 0", ["CAPACITY"], []),
-        ("TYPE : OVRP", ["TYPE OVRP"], ["tours that end at their last port"]),
+        ("TYPE : OVRP", ["TYPE OVRP"], ["open tours"]),
         ("TYPE : EVRP", ["TYPE EVRP"], ["the rules of TYPE EVRP"]),
         ("RISK_THRESHOLD : 5", ["RISK_THRESHOLD"], ["the rule in RISK_THRESHOLD"]),
         ("DRAFT_LIMIT_SECTION\n1 2", ["DRAFT_LIMIT_SECTION"], ["draught limits"]),

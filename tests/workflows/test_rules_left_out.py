@@ -145,10 +145,10 @@ def test_the_possible_part_of_a_sweep_keeps_its_verdict(run):
 OTHER_PROBLEMS = {
     "C1_10_1": "time windows",
     "X110-HD": "a mixed fleet",
-    "PR01": "which ships may call where",
+    "PR01": "limits on which ship calls where",
     "X-n524-80-k132": "the order of deliveries before collections",
-    "M-n101-k10-C34-V4": "groups of ports that need only one call",
-    "P-n22-k8": "the fleet of 8 that its comment states",
+    "M-n101-k10-C34-V4": "the choice of one port from each group",
+    "P-n22-k8": "the fleet of 8 in its comment",
 }
 
 
@@ -169,7 +169,7 @@ def test_published_files_with_other_rules(cli, run, data, name, rule):
 
 def test_infeasible_is_said_of_the_problem_as_read(data):
     answer = feederlab.solve(data / "other-problems" / "M-n101-k10-C34-V4.vrp")
-    assert answer.reason.startswith("No route exists for the problem as read, without groups")
+    assert answer.reason.startswith("No route exists for the problem as read, without the choice")
 
 
 @pytest.mark.parametrize("keeping", ["--fleet-from-comment", "max_feeders=8"])

@@ -56,12 +56,13 @@ def judged(leftover: Leftover) -> Unread:
     if not telling:
         return Unread(name, leftover.is_a_column)
     has_figures = any(_FIGURE.fullmatch(cell) or _WEEKDAY.match(cell) for cell in telling)
-    has_flags = all(cell.casefold() in YES for cell in telling)
+    words = {cell.casefold() for cell in telling}
+    has_flags = words <= YES or bool(words & {"yes", "true"})
     entry = Unread(
         name=name,
         is_a_column=leftover.is_a_column,
         is_suspect=(has_figures or has_flags) and not _is_harmless(leftover, filled),
-        rule=rule_of_a_column(name, telling, has_figures),
+        rule=rule_of_a_column(name, telling, has_figures or has_flags),
     )
     if entry.rule and has_words("capacity", name) and re.fullmatch(r"\d{1,12}", " ".join(telling)):
         advice = f"If that capacity is a ship's, add --capacity {telling[0]}."
@@ -87,7 +88,7 @@ def judged_remarks(remarks: Iterable[str]) -> Iterator[Unread]:
             yield Unread(
                 name=name,
                 is_suspect=True,
-                rule=f"the fleet of {fleet} that its comment states",
+                rule=f"the fleet of {fleet} in its comment",
                 advice="To keep that fleet, add --fleet-from-comment.",
                 kept_by=("max_feeders", fleet),
             )

@@ -19,11 +19,11 @@ _RULES = {
     r"|opens?|closes?|not (before|after)|(arriv\w+|deliver) by|release (times?|dates?)",
     "draught limits": r"draughts?|drafts?|depths?|tiefgang|\w*tiefe|calado",
     "limits on a ship's size": r"loa|beam|dwt|(vessel|ship) (length|size)",
-    "which ships may call where": r"(allowed|permitted|compatible) (ships?|vessels?|vehicles?)"
+    "limits on which ship calls where": r"(allowed|permitted|compatible) (ships?|vessels?|vehicles?)"
     r"|(ships?|vessels?|vehicles?) (allowed|permitted|required)|skills?|ice class",
     "an order of calls": r"preceden\w+|predecessors?|successors?|(visit|call) (before|after)",
 }
-_LIMIT = r"max|maximum|maximal\w*|limits?|capacity"
+_LIMIT = r"max|maximum|maximal\w*|limits?|restrictions?|capacity"
 _TIME_OF_DAY = r"\d{1,2}[:.h]\d\d(?::\d\d)?\s*(?:[ap]m)?"
 _SPAN_OF_TIME = re.compile(rf"(?i)\b{_TIME_OF_DAY}\s*(?:[-–—]|to)\s*{_TIME_OF_DAY}$")
 

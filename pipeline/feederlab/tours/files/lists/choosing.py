@@ -58,7 +58,10 @@ def advice_on(column: int, headings: Sequence[str], chosen: Chosen) -> str:
     """How to have a further column read, without losing any that is read now."""
     meaning = meaning_of(headings[column]) if column < len(headings) else None
     if meaning is None:
-        return "--deliver-column, --collect-column or --stay-column would read it."
+        return (
+            "To read it, name it with --deliver-column, --collect-column or --stay-column, along "
+            "with any column that is read for that now."
+        )
     topic: Topic = "stay" if meaning.role == "stay" else "cargo"
     of_the_topic = {role: chosen[role] for role in ROLES[topic] if role in chosen}
     ways = []
