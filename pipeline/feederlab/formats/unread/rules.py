@@ -19,7 +19,7 @@ _RULES = {
     r"|opens?|closes?|not (before|after)|(arriv\w+|deliver) by|release (times?|dates?)",
     "draught limits": r"draughts?|drafts?|depths?|tiefgang|\w*tiefe|calado",
     "limits on a ship's size": r"loa|beam|dwt|(vessel|ship) (length|size)",
-    "limits on which ship calls where": r"(allowed|permitted|compatible) (ships?|vessels?|vehicles?)"
+    "limits on which ship calls where": r"(allowed|permitted) (ships?|vessels?|vehicles?)"
     r"|(ships?|vessels?|vehicles?) (allowed|permitted|required)|skills?|ice class",
     "an order of calls": r"preceden\w+|predecessors?|successors?|(visit|call) (before|after)",
 }
