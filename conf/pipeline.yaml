@@ -13,8 +13,10 @@ budget: null            # for `tune`: how many runs it may take
 time_limit: null        # seconds a run, for the solvers that go by the clock
 best_known: null        # a table with the columns instance and length; else the records beside the files
 best_known_column: null # the column of a table of records that has them, if several could
+published: null         # a table of others' results, with a column for each solver, for a suite's table
 
 # How it runs, and where it goes
 out: null               # the study's folder; else runs/<study>, or runs/<ports file>
 report: true            # false skips report.html
 run_timeout: null       # seconds after which any one run is ended, as a failure
+keep_files: false       # true keeps the input and output of all runs of programs, not only of failed ones

@@ -54,6 +54,10 @@ def test_every_saved_form_of_a_route_names_the_rules():
         ({"active": ["yes", "no", "yes", "yes"]}, True),
         ({"day": ["Mon", "Tue", "Mon", "Fri"]}, True),
         ({"": BOXES}, True),
+        ({"direction": ["import", "export"] * 2}, True),
+        ({"notes": ["max draught 8 m", "", "", ""]}, True),
+        ({"closing remarks": ["none", "fine", "", ""]}, False),
+        ({"opening year": [1900] * 4}, False),
         ({"country": ["DK", "PL", "LV", "FI"]}, False),
         ({"population": BOXES}, False),
         ({"": range(5)}, False),
@@ -143,6 +147,7 @@ def test_the_columns_of_a_table_of_distances_are_accounted_for():
         {"is_hub": [0, 1, 0, 0, 0]},
         {"Hub?": ["x", "", "", ""]},
         {"type": ["port", "Hub", "port", "port", "port"]},
+        {"role": ["main hub", "", "", ""]},
         {"hub": ["Aarhus"] * 5},
     ],
 )

@@ -86,6 +86,9 @@ def test_a_week_is_too_short_for_the_minimum_stays():
         ("minimum stay", "6", 6),
         ("min. stay [days]", "2", 48),
         ("berth time (avg)", "6", 6),
+        ("stay days (min)", "2", 48),
+        ("laydays", "2", 48),
+        ("stay (weeks)", "1", 168),
     ],
 )
 def test_ways_to_write_a_stay(heading, cell, hours):
@@ -109,6 +112,8 @@ def test_a_workbooks_times_and_durations():
         ("stay (min)", ["1:30"] * 4, "hours", 6),
         ("handling time (min/box)", [3600] * 4, "seconds", 4),
         ("stay", ["2 days", 8, 8, 8], "hours", 72),
+        ("stay (100 min)", STAYS, "hours", 36),
+        ("stay (h.mm)", STAYS, "hours", 36),
     ],
 )
 def test_a_stay_in_a_doubtful_unit_is_a_question(solved, asked, heading, cells, unit, in_port):
@@ -289,6 +294,7 @@ def test_distances_in_a_known_unit_give_the_hours(solved, heading, scale, unit):
         ("miles", 1, "nm"),
         ("distance (mi)", 1852 / 1609.344, "statute-miles"),
         ("distance (Werst)", 1.852, "km"),
+        ("distance (1/1 km)", 1.852, "km"),
     ],
 )
 def test_distances_in_a_doubtful_unit_are_a_question(solved, asked, heading, scale, unit):
@@ -365,3 +371,43 @@ def test_a_list_reads_the_same_however_it_is_saved(saving):
     assert ports.names == tuple(name for name, *_ in PORTS)
     assert [list(values[1:]) for values in ports.per_port.values()] == [*columns.values()]
     assert (ports.cargo_unit, ports.unread) == ("TEU", ())
+
+
+def test_a_unit_that_a_workbooks_format_shows():
+    book = openpyxl.load_workbook(port_list({"stay": [1, 2, 1, 1]}, "p.xlsx"))
+    for (cell,) in book.active["D3:D6"]:
+        cell.number_format = '0 "days"'
+    book.save("p.xlsx")
+    assert amounts("p.xlsx", "stay") == [24, 48, 24, 24]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["# All stays in minutes"], *table({"stay": [60] * 4})],
+        table({"stay": [60] * 4, "stay unit": ["min"] * 4}),
+    ],
+)
+def test_a_unit_that_stands_elsewhere_is_a_question(solved, asked, rows):
+    command = saved(rows), "--speed", 14
+    assert "--stay-unit" in asked(*command)
+    hours = solved(*command, "--stay-unit", "minutes")["tours"][0]["hours"]
+    assert hours == pytest.approx(AT_SEA + 4, abs=0.05)
+
+
+def test_a_column_of_units_gives_the_distances_theirs(solved):
+    file = saved([["from", "to", "distance", "unit"], ["H", "A", 1852, "km"]])
+    assert solved(file, "--speed", 10)["tours"][0]["hours"] == pytest.approx(200)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("from,to,distance\nH,A,1.200\nH,B,950\nA,B,1.450\n", "--thousands point"),
+        ("minutes,H,A\nH,0,5\nA,5,0\n", "--distance-unit"),
+        ("to/from,H,A,B\nH,0,1,20\nA,10,0,3\nB,2,30,0\n", "a row is where a leg starts"),
+    ],
+)
+def test_a_table_that_may_mean_something_else_is_a_question(asked, text, words):
+    Path("p.csv").write_text(text)
+    assert words in asked("p.csv", "--speed", 10)

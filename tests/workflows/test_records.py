@@ -54,6 +54,7 @@ def flat(text):
         ("instance,length\na*,3877 (opt)", "'length'"),
         ('instance,length\na,"3,877"', "'length'"),
         ("a,3877", "2"),
+        ("Instance,BKS,,HGS,\n,K,Cost,K,Cost\na,1,3877,1,3900", "'BKS Cost'"),
         ("a : 3877\nb : 12", "3"),
         ("instance,distance\na,3877", "'distance'"),
         ("Set A;Best known\nA;3877,00\nAverage;3877,00", "'Best known'"),
@@ -139,6 +140,7 @@ def test_files_that_lie_beside_instances_are_passed_over_and_listed(run):
     others = {
         "solutions": "a : 3877\n",
         "a.par": "PROBLEM_FILE = a.vrp\n",
+        "Makefile": "all:\n",
         "a.opt": "3877\n",
         "a.sol.PG.csv": "a;1;3877;0.01\n",
         "results.csv": "instance,cost\na,4000\n",
@@ -201,3 +203,18 @@ def test_the_optimum_of_a_tsp_is_for_one_feeder(run):
     beside("a.vrp", "TYPE : TSP\n" + A.replace("1877", "2500"))
     beside("optima.csv", "file,optimum\na,4500")
     assert "It has 2 feeders, and the record 1." in flat(run(STUDY))
+
+
+def test_of_two_tables_the_lower_record_counts(run):
+    beside("best.csv", "instance,best\na,4000")
+    beside("bks.csv", "instance,BKS\na,3877")
+    assert "a longer one in best.csv" in run(STUDY)
+    assert record() == 3877
+
+
+def test_no_record_is_claimed_beside_a_limit_in_a_comment(run):
+    beside("a.vrp", "COMMENT : max route length 2000\n" + A)
+    beside("best.csv", "instance,best\na,4000")
+    said = flat(run(STUDY))
+    assert "is not a record" in said
+    assert "beats" not in said

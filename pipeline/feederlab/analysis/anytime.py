@@ -27,10 +27,14 @@ class Cell(NamedTuple):
 
 
 class Anytime(NamedTuple):
-    """For each cell, in percent: the mean primal gap at each of SHARES, and over all the time."""
+    """For each cell, in percent: the mean primal gap at each of SHARES, and over all the time.
+
+    `has_progress` says whether any of its runs told of an answer before it ended.
+    """
 
     curves: Floats
     integrals: Floats
+    has_progress: np.ndarray
 
 
 def anytime(pieces: Iterable[pa.Table], cells: Mapping[str, Cell], trace: str) -> Anytime:
@@ -44,6 +48,7 @@ def anytime(pieces: Iterable[pa.Table], cells: Mapping[str, Cell], trace: str) -
     left = [set(cell.seeds.tolist()) for cell in cells.values()]
     falls = np.zeros((len(cells), len(SHARES)))
     areas = np.zeros(len(cells))
+    has_progress = np.zeros(len(cells), bool)
     for table in pieces:
         owners = pc.index_in(table["run_key"], keys).to_numpy()
         counts = [
@@ -55,6 +60,8 @@ def anytime(pieces: Iterable[pa.Table], cells: Mapping[str, Cell], trace: str) -
             column[np.array(counts, bool)[row]] for column in (row, seconds, cost)
         )
         owner = owners[row]
+        ends = table["solve_seconds"].to_numpy()[row].astype(np.float32)  # as a trace stores it
+        has_progress[owner[seconds.astype(np.float32) < ends]] = True
         with np.errstate(all="ignore"):
             gap = np.nan_to_num(1 - references[owner] / cost).clip(0, 1)
         fall = np.where(np.diff(row, prepend=-1) != 0, 1.0, np.roll(gap, 1)) - gap
@@ -63,7 +70,7 @@ def anytime(pieces: Iterable[pa.Table], cells: Mapping[str, Cell], trace: str) -
         np.add.at(areas, owner, fall * (1 - share))
     runs = np.array([len(cell.seeds) for cell in cells.values()])
     curves = 100 * (1 - falls.cumsum(axis=1) / runs[:, None])
-    return Anytime(curves.clip(min=0), 100 * (1 - areas / runs))
+    return Anytime(curves.clip(min=0), 100 * (1 - areas / runs), has_progress)
 
 
 def _take(seeds: set[int], seed: int) -> bool:

@@ -49,7 +49,9 @@ def _base_cost(base: Columns, other: Columns) -> Floats:
 
 
 def _base_iterations(base: Rows, other: Rows) -> Floats:
-    return np.where(base["failed"] | other["failed"], np.nan, base["iterations"])
+    """NaN unless both have a count."""
+    has_none = (base["iterations"] == 0) | (other["iterations"] == 0)
+    return np.where(base["failed"] | other["failed"] | has_none, np.nan, base["iterations"])
 
 
 def _gain(base: Columns, other: Columns) -> Floats:

@@ -46,8 +46,8 @@ def shared_runs(runs: Rows, arms: Collection[str]) -> Rows:
 def by_instance(runs: Rows) -> pd.DataFrame:
     """A row per configuration and arm.
 
-    The `reference` is the best known cost, else the lowest of these runs. `mean` is null
-    unless every run has a feasible answer.
+    The `reference` is the best known cost, else the lowest of these runs. `mean` and `sd` are null
+    unless every run has a feasible answer. `late` counts runs.
     """
     known = runs.settings["best_known"].to_numpy(float)
     reference = np.where(np.isnan(known), lowest_found(runs), known)
@@ -58,6 +58,7 @@ def by_instance(runs: Rows) -> pd.DataFrame:
             "cost": np.where(runs["feasible"], runs["cost"], np.nan),
             "gap": gaps_above(reference, runs),
             "seconds": runs["solve_seconds"],
+            "late": runs["late"],
         }
     )
     table = (
@@ -67,13 +68,16 @@ def by_instance(runs: Rows) -> pd.DataFrame:
             answers=("cost", "count"),
             best=("cost", "min"),
             mean=("cost", "mean"),
+            sd=("cost", "std"),
             gap=("gap", "mean"),
+            gap_sd=("gap", "std"),
             seconds=("seconds", "mean"),
+            late=("late", "sum"),
         )
         .reset_index()
         .astype({"arm": str})
     )
-    table["mean"] = table["mean"].where(table["answers"] == table["runs"])
+    table.loc[table["answers"] < table["runs"], ["mean", "sd"]] = np.nan
     # No other setting goes into the table, since a user's may be called `best` or `runs`.
     size = runs.kind.size_setting
     heads = runs.settings.reindex(
@@ -94,7 +98,7 @@ def means(table: pd.DataFrame) -> pd.DataFrame:
     found[["best", "mean"]] = found[["best", "mean"]].where(
         by_arm[["best", "mean"]].count().eq(by_arm.size(), axis=0)
     )
-    return found.join(by_arm[["runs", "answers"]].sum()).reset_index()
+    return found.join(by_arm[["runs", "answers", "late"]].sum()).reset_index()
 
 
 def over_instances(runs: Rows, table: pd.DataFrame) -> pd.DataFrame:

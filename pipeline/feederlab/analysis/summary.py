@@ -105,7 +105,7 @@ def own_statistics(groups: Groups, measured: Rows, gap: np.ndarray | None = None
         "trials": groups.count(solved),
         **groups.mean(measured["cost"]).named(kind.words.cost),
         **counts,
-        **groups.mean(only(measured["iterations"])).named("iterations"),
+        **_iterations(groups, only(measured["iterations"])),
         **groups.rate(only(violated)).named("violation_rate"),
         "proved_infeasible_rate": groups.mean(only(violated & proved)).value,
         "missed_rate": groups.mean(only(violated & ~proved)).value,
@@ -116,3 +116,10 @@ def own_statistics(groups: Groups, measured: Rows, gap: np.ndarray | None = None
         "replayable": groups.count(~measured["replayable"]) == 0,
     }
     return pd.DataFrame(statistics)
+
+
+def _iterations(groups: Groups, counts: np.ndarray) -> dict[str, np.ndarray]:
+    """A solver that counts none stores 0, which is no figure to show."""
+    mean = groups.mean(counts)
+    has_none = mean.value == 0
+    return {name: np.where(has_none, np.nan, v) for name, v in mean.named("iterations").items()}

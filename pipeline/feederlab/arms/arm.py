@@ -1,5 +1,6 @@
 """An arm: a solver under a name, with the settings that the arm fixes."""
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -52,6 +53,10 @@ class Arm:
             for name, default in self.solver.defaults.items()
         }
 
+    def time_limit(self, shared: Mapping[str, Any]) -> float:
+        """Infinite if there is none. An arm that takes none is held to the study's all the same."""
+        return self.used(shared).get("time_limit", shared.get("time_limit")) or math.inf
+
     def settings(self, shared: Mapping[str, Any]) -> Any:
         """The same, checked, as the solver takes them."""
         asked, checked = self._latest[0]
@@ -70,6 +75,13 @@ def _like(default: Any, value: Any) -> Any:
     if type(default) is float and type(value) is int:
         return float(value)
     return int(value) if type(default) is int and type(value) is float and value % 1 == 0 else value
+
+
+def check_instance(arm: Arm, instance: Any) -> None:
+    try:
+        arm.solver.check_instance(instance)
+    except InputError as error:
+        raise InputError(f"Arm {arm.name}: {error}") from None
 
 
 def checked_arm(name: str, solver: Solver[Any], fixed: Mapping[str, Any]) -> Arm:

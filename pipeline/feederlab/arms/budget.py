@@ -2,8 +2,12 @@
 
 import math
 import time
+from typing import Any
 
 from feederlab.errors import InputError
+
+# A run may pass its time limit by both of these, for starting, and for ending its last step.
+LATE_BY_SHARE, LATE_BY_SECONDS = 0.1, 0.1
 
 
 class Budget:
@@ -54,3 +58,8 @@ def check_it_ends(solver: str, name: str, count: int | None, seconds: float | No
             f"Solver {solver} would never stop: {name} is null and there is no time_limit. "
             "Set at least one of them."
         )
+
+
+def late_after(time_limit: Any) -> Any:
+    """The seconds after which a run counts as late. It takes arrays too."""
+    return time_limit * (1 + LATE_BY_SHARE) + LATE_BY_SECONDS

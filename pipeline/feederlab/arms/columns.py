@@ -22,12 +22,18 @@ _RESULTS = {
     "iterations": int,
     "replayable": bool,
     "solve_seconds": float,
+    "cpu_seconds": float,
+    "late": bool,
+    "stated_cost": float,
     "trace_seconds": list[np.float32],
     "processor": str,
     "instance": str,
     "best_known": float,
     "gap_known": float,
 }
+
+# A user's setting or figure in a released study may have these names. Such a setting keeps its.
+ADDED_LATER = ("cost", "cpu_seconds", "late", "stated_cost")
 
 # The columns of the tables that are made from the trials. Each may have one of _ENDINGS.
 _OF_STATISTICS = """
@@ -62,8 +68,8 @@ def column_names(kind: Kind) -> re.Pattern[str]:
     A user's setting of such a name gets a longer one, which is in the keys of its runs. So what
     this matches for a released kind must not change.
     """
-    # Summaries have the cost under the kind's own word. The other two are keys of the config.
-    results = results_of(kind).keys() - {"cost", "seed", "best_known", *kind.settings}
+    # Summaries have the cost under the kind's own word. The seed and the record are keys.
+    results = results_of(kind).keys() - {*ADDED_LATER, "seed", "best_known", *kind.settings}
     names = [
         *IDENTITY,
         *results,

@@ -29,6 +29,10 @@ class InputFiles:
     def from_arrays(self, arrays: Mapping[str, Any]) -> Any:
         return dict(arrays)
 
+    def with_the_original(self, source: Any) -> Any:
+        """So that its copy also has the file's own bytes, for a program that reads those."""
+        return source
+
     def is_whole(self, settings: Mapping[str, Any]) -> bool:
         """Whether the instance of a configuration on a file is the same for every seed."""
         return True

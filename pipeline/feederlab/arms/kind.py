@@ -11,10 +11,10 @@ from typing import Any
 
 from feederlab.arms.input_files import InputFiles
 from feederlab.arms.problems import Grid, Problems, RecordsGiven
+from feederlab.arms.programs.exchange import Exchange
 from feederlab.arms.results import Figure, Outcome, Words, penalised_cost
 from feederlab.arms.solution import Solution
 from feederlab.arms.solver import Solver
-from feederlab.arms.user.program_files import ProgramFiles
 from feederlab.errors import InputError
 from feederlab.support.checked import Facts, Rule
 from feederlab.support.defaults import PIPELINE
@@ -43,7 +43,7 @@ class Kind(ABC):
         figures: The columns that are averaged and compared.
         other_columns: Further names in its tables, which no setting of a user's may take.
         attributes: Numbers of an instance that a user's solver reads there, and cannot set.
-        program_files: How a program gets an instance and gives an answer, if one can.
+        exchange: How a program gets an instance and gives an answer, if one can.
         report_files: The figures and tables that its own chapters of a report may write.
     """
 
@@ -60,7 +60,7 @@ class Kind(ABC):
     figures: tuple[Figure, ...] = ()
     other_columns: tuple[str, ...] = ()
     attributes: tuple[str, ...] = ()
-    program_files: ProgramFiles | None = None
+    exchange: Exchange | None = None
     report_files: tuple[str, ...] = ()
 
     # What every kind says for itself

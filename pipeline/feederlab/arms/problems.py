@@ -28,10 +28,11 @@ class BestKnown(NamedTuple):
 
 
 class RecordsGiven(NamedTuple):
-    """What a command says of records: its keys `best_known` and `best_known_column`."""
+    """What a command says of records: `best_known`, `best_known_column` and `published`."""
 
     table: str | None
     column: str | None
+    published: str | None = None
 
 
 class FileNotes(NamedTuple):

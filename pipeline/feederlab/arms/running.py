@@ -25,6 +25,7 @@ class Run(NamedTuple):
     outcome: Any
     fitness: float
     seconds: float
+    cpu_seconds: float
     trace: tuple[tuple[float, float], ...]
 
 
@@ -53,13 +54,14 @@ def run_arm(
     solver.warm()
     stream = stream_of(seed, size, arm.name)
     given = kind.for_solvers(instance)
-    start = time.perf_counter()
+    cpu, start = time.process_time(), time.perf_counter()
     solution = solver.solve(given, settings, stream, detail=detail)
     seconds = time.perf_counter() - start if solution.seconds is None else solution.seconds
+    cpu = time.process_time() - cpu if solution.cpu_seconds is None else solution.cpu_seconds
     if (outcome := kind.outcome_of(instance, solution)) is None:
-        return Run(solution, None, math.nan, seconds, ())
+        return Run(solution, None, math.nan, seconds, cpu, trace=())
     fitness = solver.fitness(outcome, settings)
-    return Run(solution, outcome, fitness, seconds, _checked_trace(solution, outcome, seconds))
+    return Run(solution, outcome, fitness, seconds, cpu, _checked_trace(solution, outcome, seconds))
 
 
 def _checked_trace(

@@ -14,7 +14,7 @@ class Solution:
 
     Attributes:
         answer: In the form of its kind of problem. It may break a limit.
-        iterations: The solver's own count.
+        iterations: The solver's own count, or 0 if it has none.
         proved: What the solver has proved, if anything.
         bound: A lower bound on the cost of every feasible answer.
         replayable: False if the clock ended or steered the run.
@@ -24,6 +24,8 @@ class Solution:
         columns: Values for those columns of its kind that only the solver knows.
         figures: Numbers of a user's solver, by name.
         seconds: The solver's own time, where only it can tell that from feederlab's.
+        cpu_seconds: With `seconds`, the processor time of all its threads and processes.
+        stated_cost: The cost that a program says its answer has.
     """
 
     answer: Any
@@ -37,3 +39,5 @@ class Solution:
     columns: Mapping[str, Any] = field(default_factory=dict)
     figures: Mapping[str, float] = field(default_factory=dict)
     seconds: float | None = field(default=None, compare=False)
+    cpu_seconds: float | None = field(default=None, compare=False)
+    stated_cost: float | None = None

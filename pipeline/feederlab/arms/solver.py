@@ -47,6 +47,8 @@ class Solver(ABC, Generic[S]):
         notes: What its user should be told, once.
         gains_from_cores: Whether a planner gets the best of a run on every core.
         shows_convergence: Whether a report solves a quick run again, to draw its history.
+        inspects_instances: Whether `check_instance` may refuse one.
+        needs_the_original: Whether its instances must carry the file that they were read from.
         if_it_refuses: The advice that follows a refusal.
         if_it_finds_nothing: The option that a planner is then advised to try.
     """
@@ -59,6 +61,8 @@ class Solver(ABC, Generic[S]):
     notes: tuple[str, ...] = ()
     gains_from_cores = False
     shows_convergence = False
+    inspects_instances = False
+    needs_the_original = False
     if_it_refuses = ""
     if_it_finds_nothing = "--solver best"
 
@@ -94,6 +98,9 @@ class Solver(ABC, Generic[S]):
 
     def check(self, size: int, settings: S) -> None:
         """Raise InputError unless it can take an instance of this size with these settings."""
+
+    def check_instance(self, instance: Any) -> None:
+        """Raise InputError unless it can take this one. It is asked before any work."""
 
     def check_features(self, asked: Iterable[str]) -> None:
         """Raise InputError unless it keeps each of these limits and objectives."""

@@ -8,6 +8,7 @@ from feederlab.execution.adaptive.scheduler import Scheduler
 from feederlab.execution.batching import BatchQueue
 from feederlab.execution.early_stop import EarlyStop
 from feederlab.execution.interrupts import Interrupts
+from feederlab.execution.kept_files import keep_files
 from feederlab.execution.plan import Work, arms_of
 from feederlab.execution.progress import Progress
 from feederlab.execution.workers.in_process import solve_in_process
@@ -60,6 +61,7 @@ def solve_missing(
         on_ray=execution.ray_enabled,
         timed=work.is_timed,
         environment=environment,
+        keeps_files=execution.keep_files,
     )
     failures = []
     warnings = dict[str, Incident]()
@@ -81,7 +83,9 @@ def solve_missing(
                     writer.add(annotations.added_to(result.rows))
                     for failure in early_stop.note(batch, result):
                         failure_log.add(keys[failure.arm], failure.seeds, failure.reason)
-                        failures.append(failure)
+                        failures.append(keep_files(trials.study, failure, arms))
+                    for run in result.kept:
+                        keep_files(trials.study, run, arms)
                     warnings = {warning.arm: warning for warning in result.warnings} | warnings
                     progress.advance(batch, result.seconds)
                     left[batch.configuration.id] -= len(batch.seeds)

@@ -14,6 +14,8 @@ _LATEX = str.maketrans(
         ">": r"\textgreater{}",
         "|": r"\textbar{}",
         "–": "--",
+        "†": r"\dag{}",
+        "±": r"$\pm$",
     }
 )
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
 from feederlab.errors import InputError
-from feederlab.formats.tables.grid import Row
+from feederlab.formats.tables.grid import Leftover, Row
 from feederlab.formats.tables.numbers import Notation
 from feederlab.formats.unread.account import Account
 from feederlab.support.arrays import Floats
@@ -20,12 +20,16 @@ class OtherColumns(NamedTuple):
         rows: The row of each port.
         taken: The columns that gave the names and the positions.
         notation: How the file writes its numbers.
+        beside: What else the file holds, such as other keys.
+        comments: Its titles and comments.
     """
 
     rows: Sequence[Row]
     headings: Sequence[str]
     taken: frozenset[int]
     notation: Notation
+    beside: Sequence[Leftover] = ()
+    comments: Sequence[str] = ()
 
 
 @dataclass

@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from feederlab.analysis import confounding, summary
@@ -15,7 +16,9 @@ from feederlab.analysis.verdict import Verdict
 from feederlab.report.file_notes import StudyNotes
 from feederlab.report.presentation import Presentation, Question
 from feederlab.report.suites.suite import Suite
+from feederlab.report.wording import named
 from feederlab.store.study import StoredStudy
+from feederlab.support.words import counted, listed
 from feederlab.sweeps import labels
 
 
@@ -105,6 +108,29 @@ class Analysis:
     def solved(self) -> Rows:
         """`runs`, less those that failed."""
         return self.runs.take(~self.runs["failed"])
+
+    @cached_property
+    def distinct_runs(self) -> Rows:
+        """`solved`, with a run that several configurations share only once."""
+        return self.solved.take(self.solved.not_repeated((), self.solved["run"]))
+
+    @cached_property
+    def late_runs(self) -> dict[str, int]:
+        """How many each arm has, if any."""
+        if not self.solved["late"].any():
+            return {}
+        runs = self.distinct_runs
+        counts = np.bincount(runs["arm"][runs["late"]], minlength=len(self.arms))
+        return {arm: int(count) for arm, count in zip(self.arms, counts, strict=True) if count}
+
+    def qualified(self, headline: str) -> str:
+        """With what no verdict may be read without: late runs, and rules that are left out."""
+        late = [
+            f"{named(arm)} was late in {counted(n, 'run')}" for arm, n in self.late_runs.items()
+        ]
+        if late and " was late in " not in headline:
+            headline = f"{headline.removesuffix('.')}, but {listed(late)}."
+        return self.notes.with_caveat(headline)
 
     @cached_property
     def is_impossible(self) -> bool:

@@ -9,6 +9,7 @@ from feederlab.analysis.verdict import Verdict
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings import findings
 from feederlab.report.findings.arms import failed
+from feederlab.report.findings.fairness import on_cores, on_late_runs, on_stated_costs
 from feederlab.report.findings.files import on_rules_left_out, on_the_impossible, on_unread
 from feederlab.report.findings.phrases import Finding, scope, sentences, where
 from feederlab.report.findings.settings import on_effects
@@ -45,12 +46,18 @@ def conclusion(analysis: Analysis) -> Conclusion:
         found = alone._replace(points=[*_of_a_suite(analysis), *alone.points])
     else:
         found = _of_a_comparison(analysis)
-    points = [*found.points, *_on_the_files(analysis)]
-    return found._replace(headline=analysis.notes.with_caveat(found.headline), points=points)
+    points = [*found.points, *_reservations(analysis)]
+    return found._replace(headline=analysis.qualified(found.headline), points=points)
 
 
-def _on_the_files(analysis: Analysis) -> Iterator[tuple[str, str]]:
-    topics = {"Left out": on_rules_left_out, "Not read": on_unread}
+def _reservations(analysis: Analysis) -> Iterator[tuple[str, str]]:
+    topics = {
+        "Late": on_late_runs,
+        "Cores": on_cores,
+        "Stated cost": on_stated_costs,
+        "Left out": on_rules_left_out,
+        "Not read": on_unread,
+    }
     if not analysis.is_impossible:
         topics["Impossible"] = on_the_impossible
     for label, on_topic in topics.items():

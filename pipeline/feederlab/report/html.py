@@ -56,6 +56,7 @@ def report_of(analysis: Analysis, mishaps: Mishaps) -> dict[str, File]:
         words=analysis.words,
         stored=stored,
         planned=planned,
+        failed=int(analysis.summary["failures"].sum()),
         size=listed([counted(count, noun) for noun, count in counts.items()]),
         answer=answer,
         solved_on=solved_on(analysis),
@@ -135,5 +136,5 @@ def _written(table: Table) -> tuple[list[str], Shown]:
     texts = [table.csv(), table.latex()]
     if table.shown.empty:
         return texts, {}
-    is_open = len(table.shown) <= (_ROWS_SHOWN if table.groups else _ROWS_UNFOLDED)
+    is_open = len(table.shown) <= (_ROWS_SHOWN if table.is_the_main_one else _ROWS_UNFOLDED)
     return texts, {"table": table, "rows": table.cells(_ROWS_SHOWN), "open": is_open}

@@ -45,6 +45,8 @@ def account_of(
             lines = [f"{where} seed={seed} arm={arm.name}:", *first.reason.splitlines()]
             if count > 1:
                 lines.append(f"Likewise in {count - 1:,} more, with the seeds {_seeds(alike[1:])}.")
+            if first.folder:
+                lines.append(f"Its input and output are in {first.folder}.")
             sweep = sweep_of[first.configuration.id]
             repeat = _repeat(first.configuration, arm, seed, sweep, request, command)
             paragraphs.append("\n  ".join([*lines, "To repeat it:", f"  {repeat}"]))

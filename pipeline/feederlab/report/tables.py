@@ -55,6 +55,16 @@ class Table:
         return []
 
     @property
+    def is_the_main_one(self) -> bool:
+        """Whether the page shows it unfolded, however long it is."""
+        return False
+
+    @property
+    def footnotes(self) -> list[str]:
+        """What its LaTeX must say to be understood by itself."""
+        return [self.caveat]
+
+    @property
     def numeric(self) -> list[bool]:
         return [column in self.forms for column in self.columns]
 
@@ -93,7 +103,9 @@ class Table:
         if self.foot:
             lines += [r"\midrule", *map(_latex_row, self.foot)]
         lines.append(r"\bottomrule")
-        for line in textwrap.wrap(self.caveat, _LONGEST_NOTE):
+        for line in (
+            line for note in self.footnotes for line in textwrap.wrap(note, _LONGEST_NOTE)
+        ):
             lines.append(f"\\multicolumn{{{len(alignment)}}}{{l}}{{{for_latex(line)}}} \\\\")
         return "\n".join([*lines, f"\\end{{{environment}}}", ""])
 

@@ -10,7 +10,7 @@ from feederlab.report.analysis import Analysis
 from feederlab.report.conclusion import Conclusion, conclusion
 from feederlab.report.findings.phrases import left_out, pooled_over, sentences
 from feederlab.report.suites.suite import Suite
-from feederlab.report.suites.table import SuiteTable
+from feederlab.report.suites.table import GapTable
 from feederlab.report.wording import Columns, heading, named, shown, with_interval
 from feederlab.store.layout import REPORT, arm_file
 from feederlab.store.study import StoredStudy
@@ -106,15 +106,17 @@ def _tables(analysis: Analysis) -> str:
 
 def _of_a_suite(suite: Suite) -> str:
     """Each arm's gaps, of which a large suite shows only the means."""
-    table = SuiteTable.of(suite, "")
-    kept = [0, 2, *(place for place, name in enumerate(table.headings) if name == "gap, %")]
-    lines = (table.cells() if len(table.shown) <= _MOST_ROWS else []) + table.foot
-    rows = [["instance", "best known", *suite.arms], *([line[n] for n in kept] for line in lines)]
+    table = GapTable.of(suite)
+    rows = table.plain_gaps()
+    if len(table.shown) > _MOST_ROWS:
+        rows = [rows[0], *rows[1 + len(table.shown) :]]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     aligned = (
         "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
     )
-    return "\n".join([f"Mean gap to {suite.above_what}, %:", *aligned])
+    return "\n".join(
+        [f"Mean gap to {suite.above_what}, %:", *aligned, *map(_filled, table.meanings_of_marks)]
+    )
 
 
 def _fits(text: str) -> bool:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from feederlab.analysis.verdict import Verdict
+from feederlab.arms.budget import LATE_BY_SECONDS, LATE_BY_SHARE
 from feederlab.arms.kind import Kind
 from feederlab.arms.results import Words
 
@@ -32,6 +33,11 @@ def duration(seconds: float) -> str:
     unit = next(fitting, "µs")
     count = seconds / _UNITS_OF_TIME[unit]
     return f"{count:,.0f} {unit}" if count >= 100 else f"{count:.3g} {unit}"
+
+
+def lateness() -> str:
+    """How long a run takes that is late."""
+    return f"over {1 + LATE_BY_SHARE:g} times their time limit, and {LATE_BY_SECONDS:g} s more"
 
 
 def _score(value: float) -> str:

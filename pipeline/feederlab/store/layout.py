@@ -24,7 +24,7 @@ _FIGURES = """
     quality-against-time trial-1 trial-2 trial-3
 """
 _TABLES = """
-    candidates suite instances primal-integral gap-against-time paired arms by-{}
+    candidates suite gaps instances primal-integral gap-against-time paired arms by-{}
     effect-{} gap summary files
 """
 
@@ -52,6 +52,11 @@ def input_copy(kind: Kind, digest: str) -> str:
 
 def code_folder(arm: str, version: str) -> str:
     return f"code/{arm}-{version}"
+
+
+def run_folder(arm: str, run_key: str, seed: int) -> str:
+    """That of the files of one run of a program."""
+    return f"programs/{arm}/{run_key}-seed{seed}"
 
 
 def arm_file(arm: str) -> str:

@@ -28,6 +28,7 @@ def state_of(folder: Folder, record: Record) -> str:
             [plain_record(record.kind, known) | {"of": of} for of, known in record.records.items()]
         ),
         repr(sorted(record.notes.items())),
+        repr([(c.name, sorted(c.figures.items()), *c[2:]) for c in record.published]),
         __version__,
     )
 

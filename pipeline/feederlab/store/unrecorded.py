@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from feederlab.arms.arm import Arm
-from feederlab.arms.columns import IDENTITY, column_of, results_of
+from feederlab.arms.columns import ADDED_LATER, IDENTITY, column_of, results_of
 from feederlab.arms.kind import Kind
 from feederlab.store.metadata.sweeps import StoredSolver, hashable
 from feederlab.store.trials.index import Trials, rows_by_key
@@ -34,7 +34,7 @@ def _sweep_of(kind: Kind, row: Mapping[str, Any], seeds: Collection[int]) -> Swe
     problem = {name: [row.get(column_of(kind, name))] for name in kind.problem_settings}
     others = {*(column_of(kind, name) for name in problem), *IDENTITY}
     # A solver's setting `cost` is stored under another name.
-    names = {column_of(kind, "cost"): "cost"} if kind.words.cost != "cost" else {}
+    names = {column_of(kind, name): name for name in ADDED_LATER if name != kind.words.cost}
     settings = hashable(
         {names.get(k, k): v for k, v in row.items() if k not in others and v is not None}
     )

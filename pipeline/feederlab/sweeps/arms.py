@@ -13,8 +13,8 @@ from feederlab.errors import InputError, suggestion
 from feederlab.support.lazy import lazy_imports
 
 with lazy_imports():
+    from feederlab.arms.programs.program import ProgramSolver
     from feederlab.arms.user.in_memory import InMemorySolver, name_of
-    from feederlab.arms.user.program import ProgramSolver
     from feederlab.arms.user.targets import TargetSolver
     from feederlab.sweeps.composing.config_files import ConfigFiles, explaining_hydra
     from feederlab.sweeps.composing.interpolation import resolved_within

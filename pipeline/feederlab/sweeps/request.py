@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from feederlab.arms.arm import Arm
+from feederlab.arms.arm import Arm, check_instance
 from feederlab.arms.kind import Kind
 from feederlab.arms.problems import BestKnown, FileNotes, Grid, Problem, Problems, RecordsGiven
 from feederlab.errors import InputError
@@ -16,7 +16,9 @@ from feederlab.support.uris import is_uri
 from feederlab.sweeps import validation
 from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.composing.compose import Composed, compose
+from feederlab.sweeps.configuration import Configuration
 from feederlab.sweeps.file_names import absolute, short_names
+from feederlab.sweeps.published import PublishedColumn, read_published
 from feederlab.sweeps.settings import JUDGING, OF_RECORDS, Execution, Judging, Keys
 from feederlab.sweeps.sweep import Sweep, as_ranges
 from feederlab.sweeps.timing import with_time_limits
@@ -44,6 +46,7 @@ class Request:
         files: By digest, what reads the content of each of its files.
         records: By a configuration's `problem`, where one is known.
         notes: By a configuration's `problem`, and then by the name of each file that holds it.
+        published: Others' results, if the command names a table of them.
     """
 
     kind: Kind
@@ -51,6 +54,7 @@ class Request:
     files: dict[str, Callable[[], Any]]
     records: dict[str, BestKnown]
     notes: dict[str, dict[str, FileNotes]]
+    published: list[PublishedColumn]
     judging: Judging
     execution: Execution
     out: Path | str  # a text if it is a URI
@@ -93,8 +97,8 @@ def make_request(kind: Kind, command: Command) -> Request:
 def request_of(config: Config) -> Request:
     kind = config.keys.kind
     given = validation.single_values(config.keys, config.values, OF_RECORDS)
-    table = given["best_known"]
-    problems = kind.problems(RecordsGiven(table, given["best_known_column"]), config.out)
+    records = RecordsGiven(given["best_known"], given["best_known_column"], given["published"])
+    problems = kind.problems(records, config.out)
     files = [problems.files(values) for values in config.values]
     builder = _RequestBuilder(
         config.keys, problems, [path for listed in files for path in listed if path]
@@ -104,8 +108,13 @@ def request_of(config: Config) -> Request:
             builder.add(composed, values, path, is_in_a_suite)
     builder.refuse_faulty_files()
     validation.check_total_size(builder.sweeps)
-    if table and not builder.files:
-        raise InputError(f"best_known={table} is not allowed without {kind.files.setting} files.")
+    for key in ("best_known", "published"):
+        if given[key] and not builder.files:
+            raise InputError(
+                f"{key}={given[key]} is not allowed without {kind.files.setting} files."
+            )
+    thousands = config.values[0].get("thousands", [None])[0]
+    published = read_published(given["published"], thousands) if given["published"] else []
     problems.finish(config.composed[0].on_command_line)
     builder.warn_of_twins()
     return Request(
@@ -114,6 +123,7 @@ def request_of(config: Config) -> Request:
         files=builder.files,
         records=builder.records,
         notes=dict(builder.notes),
+        published=published,
         judging=config.judging,
         execution=config.execution,
         out=config.out,
@@ -149,19 +159,33 @@ class _RequestBuilder:
                     sweep = Sweep(kind, grid, seeds, arms, problem.as_given)
                     validation.check_arms(sweep, problem.features)
                     self.sweeps.append(sweep)
+                self._check_instances(problem, arms, seeds[0][0])
                 self._add_file(problem)
         except InputError as error:
             if path is None:
                 raise
             self._faults.append((path, str(error)))
 
+    def _configurations(self, problem: Problem) -> list[Configuration]:
+        """The solvers' settings aside."""
+        names = self._kind.problem_settings
+        grid = {name: axis for name, axis in problem.grid.items() if name in names}
+        return Sweep(self._kind, grid, seed_ranges=(), arms=()).configurations
+
+    def _check_instances(self, problem: Problem, arms: Sequence[Arm], seed: int) -> None:
+        if not (asking := [arm for arm in arms if arm.solver.inspects_instances]):
+            return
+        source = problem.read() if problem.read else None
+        for configuration in self._configurations(problem):
+            instance = self._kind.instance(configuration.settings, seed, source)
+            for arm in asking:
+                check_instance(arm, instance)
+
     def _add_file(self, problem: Problem) -> None:
         if problem.read is None:
             return
-        kind = self._kind
-        self.files[problem.grid[kind.files.digest_setting][0]] = problem.read
-        grid = {name: axis for name, axis in problem.grid.items() if name in kind.problem_settings}
-        for configuration in Sweep(kind, grid, seed_ranges=(), arms=()).configurations:
+        self.files[problem.grid[self._kind.files.digest_setting][0]] = problem.read
+        for configuration in self._configurations(problem):
             known, notes = problem.examine(configuration.settings)
             self.notes[configuration.problem][str(configuration.file)] = notes
             if known:

@@ -32,6 +32,7 @@ class Execution(Checked):
     race: bool = flag()
     budget: int | None = whole(1, MAX_TRIALS, optional=True)
     run_timeout: float | None = positive()
+    keep_files: bool = flag()
     ray_enabled: bool = flag()
     ray_address: str | None = text()
     ray_actors: int | None = whole(1, 100_000, optional=True)
@@ -50,7 +51,7 @@ class Judging(Checked):
 
 EXECUTION = rules(Execution)
 JUDGING = rules(Judging)
-OF_RECORDS = ("best_known", "best_known_column")
+OF_RECORDS = ("best_known", "best_known_column", "published")
 SEED = rule_of(whole(0, MAX_SEED))
 
 _TIME_PER_SIZE = rule_of(number(1e-6, 1e6, optional=True))

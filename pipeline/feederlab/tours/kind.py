@@ -9,11 +9,10 @@ from feederlab.arms.problems import Grid, Problems, RecordsGiven
 from feederlab.arms.results import Words
 from feederlab.arms.solution import Solution
 from feederlab.arms.solver import Solver
-from feederlab.arms.user.program_files import ProgramFiles
 from feederlab.support.defaults import defaults
 from feederlab.support.lazy import lazy_imports
 from feederlab.support.locations import shipped_conf
-from feederlab.tours.files.program_files import instance_text, tours_in
+from feederlab.tours.files.exchange import EXCHANGE
 from feederlab.tours.model.instance import Instance
 from feederlab.tours.model.ports import Ports
 from feederlab.tours.model.route import Route, Tours, read_tours
@@ -53,7 +52,7 @@ class TourKind(Kind):
     figures = FIGURES
     other_columns = ("has_route",)
     attributes = ("n_ports", "d_max", "max_feeders")
-    program_files = ProgramFiles("instance.vrp", "solution.sol", instance_text, tours_in)
+    exchange = EXCHANGE
     report_files: tuple[str, ...] = ("figures/operators", "tables/operators")
 
     def instance(self, settings: Settings, seed: int, source: Ports | None) -> Instance:

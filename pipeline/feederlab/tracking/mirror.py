@@ -269,11 +269,12 @@ class Mirror:
         metrics, tags = self._figures(analysis.overall)
         tags |= {"chosen": chosen(self._kind, search)} if search else {}
         tags |= _as_tags(analysis.notes.overall)
+        metrics |= {f"late_runs/{arm}": count for arm, count in analysis.late_runs.items()}
         overall = {f"overall/{key}": value for key, value in metrics.items()}
         if analysis.suite and analysis.suite.has_records:
             means = analysis.suite.means.set_index("arm")[["gap", "primal_integral"]]
             named = means.rename(columns={"gap": "gap_known"}).stack()
-            overall |= {f"overall/{name}/{arm}": value for (arm, name), value in named.items()}
+            overall |= {f"overall/{name}/{arm}": v for (arm, name), v in named.dropna().items()}
         text = (
             f"The whole study. Arms: {', '.join(self._arms)}. In the {self._by_size} curves the "
             f"step is the number of {self._kind.words.unit_of_size}s. The report is under "

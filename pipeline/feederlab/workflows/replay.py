@@ -63,11 +63,9 @@ class Replay:
         again, cost = self.again, self.kind.words.cost
         if self.identical:
             counts = (counted(again[count.column], count.counts) for count in self.kind.counts)
-            figures = [
-                f"{cost} {again[cost]:.10g}",
-                *counts,
-                counted(again["iterations"], "iteration"),
-            ]
+            figures = [f"{cost} {again[cost]:.10g}", *counts]
+            if again["iterations"]:
+                figures.append(counted(again["iterations"], "iteration"))
             if self.ignored:
                 figures.append(without(self.ignored))
             return f"Identical: {', '.join(figures)}."
@@ -141,7 +139,7 @@ def _solved_again(
         run = runner.run(instance, settings={}, seed=seed, detail=True)
     return Replay(
         stored=stored,
-        again=result_of(kind, run, instance, seed, infeasible),
+        again=result_of(kind, run, instance, seed, infeasible, arm.time_limit(settings)),
         scene=kind.scene(settings, seed, source),
         history=run.solution.history,
         kind=kind,

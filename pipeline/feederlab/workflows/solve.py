@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from feederlab.arms.arm import Arm
+from feederlab.arms.arm import Arm, check_instance
 from feederlab.arms.kind import kind_of_class
 from feederlab.arms.running import Run, run_arm
 from feederlab.errors import FeederlabError, InputError
@@ -89,6 +89,7 @@ def find_route(
     for arm in arms:
         arm.solver.check(instance.n_ports, arm.settings(settings))
         arm.solver.check_features(instance.features)
+        check_instance(arm, instance)
     for note in arms[0].solver.notes:
         log.warning("%s", note)
     solver = arms[0].name if len(arms) == 1 else "both"

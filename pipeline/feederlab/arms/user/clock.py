@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any
 
+from feederlab.support import cpu_time
 from feederlab.support.lazy import lazy_imports
 
 with lazy_imports():
@@ -33,12 +34,18 @@ class Clock:
     def __init__(self) -> None:
         self._spent = 0.0
         self._since: float | None = None
+        self._cpu_since = 0.0
+        self.cpu_seconds = 0.0
 
     @property
     def seconds(self) -> float:
         return self._spent + (0 if self._since is None else time.perf_counter() - self._since)
 
     def _run(self, on: bool) -> None:
+        cpu = cpu_time.of_all()
+        if self._since is not None:
+            self.cpu_seconds += cpu - self._cpu_since
+        self._cpu_since = cpu
         # In one step, since the alarm may ring between two.
         self._spent = self.seconds
         self._since = time.perf_counter() if on else None

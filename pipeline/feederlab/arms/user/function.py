@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from feederlab.arms.incumbent import Incumbent
 from feederlab.arms.kind import Kind
 from feederlab.arms.results import BrokenAnswerError
 from feederlab.arms.solution import Solution
@@ -111,9 +112,11 @@ class FunctionSolver(UserSolver):
         with clock.running():
             given = function(*arguments, **keywords)
         if self._yields:
-            best = _Incumbent(self.kind, instance)
-            clocked = best.follow(given, clock, limit)
-            answer = best.answer()
+            best = Incumbent(self.kind, instance)
+            clocked = _follow(given, best, clock, limit)
+            if not best.exists:
+                raise BrokenAnswerError(f"It ended without yielding a {self.kind.words.answer}.")
+            answer = best.answer
             figures = best.figures
             trace = tuple(best.trace)
         else:
@@ -129,49 +132,31 @@ class FunctionSolver(UserSolver):
             trace=trace,
             figures=figures,
             seconds=clock.seconds,
+            cpu_seconds=clock.cpu_seconds,
         )
 
 
-class _Incumbent:
-    """The best answer that a generator has yielded, and when each improvement came."""
+def _follow(
+    answers: Generator[Any, None, None], best: Incumbent, clock: Clock, limit: float | None
+) -> bool:
+    """Take answers until there are no more or the time is up, and say if it was the time."""
 
-    def __init__(self, kind: Kind, instance: Any) -> None:
-        self._kind, self._instance = kind, instance
-        self._answer: Any = None
-        self._rank: tuple[Any, ...] | None = None
-        self.figures: dict[str, float] = {}
-        self.trace: list[tuple[float, float]] = []
+    def offer(given: Any) -> None:
+        answer, figures = read_answer(best.kind, given)
+        best.offer(answer, clock.seconds)
+        best.figures |= figures
 
-    def follow(
-        self, answers: Generator[Any, None, None], clock: Clock, limit: float | None
-    ) -> bool:
-        """Take answers until there are no more or the time is up, and say if it was the time."""
-        with contextlib.closing(answers):
-            try:
-                while not (self._rank and limit and clock.seconds >= limit):
-                    with clock.running(limit if self._rank else None):  # Wait for a first answer.
-                        given = next(answers)
-                    if not (self._rank and limit and clock.seconds > limit):
-                        self._update(given, clock.seconds)
-            except StopIteration as end:
-                if end.value is not None:
-                    self._update(end.value, clock.seconds)
-                return False
-            except TimeIsUp:
-                pass
-        return True
-
-    def _update(self, given: Any, seconds: float) -> None:
-        answer, figures = read_answer(self._kind, given)
-        outcome = self._kind.check(self._instance, answer)
-        self.figures |= figures
-        rank = self._kind.rank(outcome)
-        if self._rank is None or rank < self._rank:
-            self._answer, self._rank = answer, rank
-            if outcome.feasible:
-                self.trace.append((seconds, outcome.cost))
-
-    def answer(self) -> Any:
-        if self._rank is None:
-            raise BrokenAnswerError(f"It ended without yielding a {self._kind.words.answer}.")
-        return self._answer
+    with contextlib.closing(answers):
+        try:
+            while not (best.exists and limit and clock.seconds >= limit):
+                with clock.running(limit if best.exists else None):  # Wait for a first answer.
+                    given = next(answers)
+                if not (best.exists and limit and clock.seconds > limit):
+                    offer(given)
+        except StopIteration as end:
+            if end.value is not None:
+                offer(end.value)
+            return False
+        except TimeIsUp:
+            pass
+    return True

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from feederlab.arms.arm import Arm
+from feederlab.arms.budget import late_after
 from feederlab.arms.columns import column_of, results_of, trace_column
 from feederlab.arms.kind import Kind
 from feederlab.arms.running import Run
@@ -17,7 +18,9 @@ from feederlab.store.trials.schema import figure_column, schema_for
 from feederlab.sweeps.configuration import Configuration
 
 
-def result_of(kind: Kind, run: Run, instance: Any, seed: int, infeasible: bool) -> dict[str, Any]:
+def result_of(
+    kind: Kind, run: Run, instance: Any, seed: int, infeasible: bool, time_limit: float
+) -> dict[str, Any]:
     """A run's own columns. Its cost comes from the check, and not from the solver.
 
     `infeasible` says that the instance provably has no feasible answer.
@@ -36,6 +39,9 @@ def result_of(kind: Kind, run: Run, instance: Any, seed: int, infeasible: bool) 
         "iterations": solution.iterations,
         "replayable": solution.replayable,
         "solve_seconds": run.seconds,
+        "cpu_seconds": run.cpu_seconds,
+        "late": run.seconds > late_after(time_limit),
+        "stated_cost": solution.stated_cost,
         "trace_seconds": [seconds for seconds, _ in run.trace],
         trace_column(kind): [cost for _, cost in run.trace],
         **kind.row(instance, solution, outcome),

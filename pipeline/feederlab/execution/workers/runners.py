@@ -14,12 +14,14 @@ import tempfile
 import time
 from collections.abc import Callable, Mapping
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 from filelock import FileLock
 
 from feederlab.arms.arm import Arm
 from feederlab.arms.kind import Kind
+from feederlab.arms.programs.process import LATEST_RUN, files_in
 from feederlab.arms.running import Run, run_arm
 from feederlab.arms.solver import Isolation
 from feederlab.errors import FeederlabError
@@ -29,7 +31,8 @@ from feederlab.support.tracebacks import PACKAGE, error_text
 
 T = TypeVar("T")
 
-_MOST_OUTPUT, _KEPT_OUTPUT, _KEPT_LINES = 2**30, 4000, 20
+_MOST_OUTPUT, _KEPT_OUTPUT, _SHOWN_OUTPUT = 2**30, 2**18, 4000  # bytes
+_KEPT_LINES = 20
 _START = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
     "from feederlab.execution.workers.child import serve; serve(*json.loads(sys.argv[2]))"
@@ -56,6 +59,9 @@ class Runner(Protocol):
     def run(
         self, instance: Any, settings: Mapping[str, Any], seed: int, detail: bool = False
     ) -> Run: ...
+
+    def files(self) -> dict[str, bytes]:
+        """By name, what a program's last run was given and what it gave. It is empty for others."""
 
     def close(self) -> None: ...
 
@@ -103,6 +109,9 @@ class InProcessRunner:
             lambda: run_arm(self._kind, self._arm, instance, settings, seed, detail=detail)
         )
 
+    def files(self) -> dict[str, bytes]:
+        return {}
+
     def close(self) -> None:
         self._arm.solver.close()
 
@@ -126,6 +135,8 @@ class ChildRunner:
         self._timeout, self._environment = timeout or math.inf, environment
         self._process: subprocess.Popen[bytes] | None = None
         self._tail, self.printed = b"", 0
+        self._scratch = Path()
+        self._last_files: dict[str, bytes] = {}  # of a child that has been ended
 
     def warm(self) -> None:
         if self._process is None:
@@ -140,8 +151,15 @@ class ChildRunner:
     def run(
         self, instance: Any, settings: Mapping[str, Any], seed: int, detail: bool = False
     ) -> Run:
+        self._last_files = {}
         self.warm()
         return self._ask((instance, self._arm.used(settings), seed, detail), self._timeout)
+
+    def files(self) -> dict[str, bytes]:
+        if self._process is None:
+            return self._last_files
+        found = files_in(self._scratch / LATEST_RUN)
+        return found | {"output.txt": self._tail} if found else {}
 
     def close(self) -> None:
         if process := self._process:
@@ -162,6 +180,7 @@ class ChildRunner:
         os.set_blocking(self._output, False)
         self._channel = Connection(ours.detach())
         passed = (theirs.detach(), lifeline)
+        self._scratch = Path(tempfile.mkdtemp(prefix="feederlab-"))
         self._process = subprocess.Popen(
             [
                 sys.executable,
@@ -169,7 +188,7 @@ class ChildRunner:
                 "-c",
                 _START,
                 json.dumps(sys.path, default=str),
-                json.dumps([*passed, tempfile.mkdtemp(prefix="feederlab-")]),
+                json.dumps([*passed, str(self._scratch)]),
             ],
             stdin=subprocess.DEVNULL,
             stdout=output,
@@ -193,6 +212,7 @@ class ChildRunner:
         if status == "done":
             return content
         if status == "ended":
+            self._last_files = self.files()
             self.close()
         raise RunFailedError(content + self._last_lines())
 
@@ -240,11 +260,11 @@ class ChildRunner:
                 if not (chunk := os.read(self._output, 2**16)):
                     return False
                 self.printed += len(chunk)
-                self._tail = (self._tail + chunk[-_KEPT_OUTPUT:])[-_KEPT_OUTPUT:]
+                self._tail = (self._tail + chunk)[-_KEPT_OUTPUT:]
         return True
 
     def _last_lines(self) -> str:
-        text = self._tail.decode(errors="replace").replace("\x1b", "")
+        text = self._tail[-_SHOWN_OUTPUT:].decode(errors="replace").replace("\x1b", "")
         lines = [line[-_LONGEST_LINE:] for line in text.splitlines() if line.strip()]
         lines = [line for line in lines if PACKAGE not in line and '"<string>"' not in line]
         return "\n  ".join(["\nIts last lines:", *lines[-_KEPT_LINES:]]) if lines else ""

@@ -1,6 +1,7 @@
 """Solving batches. A Ray actor is one Worker, and so is this process with ray=none."""
 
 import time
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -17,24 +18,36 @@ from feederlab.sweeps.sweep import Seeds
 from feederlab.version import __version__
 
 _MUCH_OUTPUT = 2**20
+_FAILURES_KEPT = 10  # of each arm, by each worker
 
 
 class Incident(NamedTuple):
-    """What went wrong in some runs of the arm with the id `arm`."""
+    """What went wrong in some runs of the arm with the id `arm`.
+
+    Attributes:
+        files: By name, the input and the output of a program's run, on their way to the study.
+        folder: Where the study has them.
+    """
 
     configuration: Configuration
     seeds: Seeds
     arm: str
     reason: str
+    files: Mapping[str, bytes] | None = None
+    folder: str = ""
 
 
 class BatchResult(NamedTuple):
-    """`failures` are the runs that gave no row, and `warnings` are about runs that did."""
+    """`failures` are the runs that gave no row, and `warnings` are about runs that did.
+
+    `kept` are those of the others whose files the user wants.
+    """
 
     rows: pa.Table
     failures: list[Incident]
     warnings: list[Incident]
     seconds: float
+    kept: Sequence[Incident] = ()
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle the rows as one block of bytes. Ray would do so column by column."""
@@ -59,6 +72,7 @@ class Setup(NamedTuple):
         settings: The names of the study's settings, which no figure of a solver may take.
         timed: Whether a clock ends some runs, so that each needs a core of its own.
         environment: The variables that a user's solver gets, if not the worker's own.
+        keeps_files: Whether the files of all of a program's runs are wanted.
     """
 
     kind: Kind
@@ -68,6 +82,7 @@ class Setup(NamedTuple):
     on_ray: bool = False
     timed: bool = False
     environment: Mapping[str, str] | None = None
+    keeps_files: bool = False
 
     def versions(self) -> dict[str, str]:
         """What must be the same on the driver and on every worker."""
@@ -83,6 +98,8 @@ class Worker:
 
     def prepare(self, setup: Setup) -> dict[str, str]:
         """Load the solvers and return their versions."""
+        self._setup = setup
+        self._failures = Counter[str]()
         self._arms = {arm.id: arm for arm in setup.arms}
         self._rows = RowBuilder(setup.kind, setup.arms, setup.settings)
         self._runners = {
@@ -109,25 +126,43 @@ class Worker:
         seeds = task.seeds.tolist()
         if not task.arms:  # All of them have been given up.
             return BatchResult(self._rows.table(configuration, []), [], [], 0.0)
-        instances = kind.instances(configuration.settings, seeds, source)
-        for seed, (instance, infeasible) in zip(seeds, instances, strict=True):
-            for arm in task.arms:
+        settings = configuration.settings
+        limits = {arm: self._arms[arm].time_limit(settings) for arm in task.arms}
+        kept = []
+        for seed, (instance, infeasible) in zip(
+            seeds, kind.instances(settings, seeds, source), strict=True
+        ):
+            for arm in self._in_turn(task.arms, seed):
                 runner = self._runners[arm]
                 try:
                     if arm in self._broken:
                         raise RunFailedError(self._broken[arm])
-                    run = runner.run(instance, configuration.settings, seed)
+                    run = runner.run(instance, settings, seed)
                 except RunFailedError as error:
-                    failures.append(Incident(configuration, np.array([seed]), arm, str(error)))
+                    files = self._files_of_a_failure(arm)
+                    failures.append(
+                        Incident(configuration, np.array([seed]), arm, str(error), files)
+                    )
                     continue
-                results.append(
-                    (arm, result_of(kind, run, instance, seed, infeasible), run.solution.figures)
-                )
+                result = result_of(kind, run, instance, seed, infeasible, limits[arm])
+                results.append((arm, result, run.solution.figures))
+                if self._setup.keeps_files and (files := runner.files()):
+                    kept.append(Incident(configuration, np.array([seed]), arm, "", files))
                 if runner.printed > _MUCH_OUTPUT:
                     reason = f"It printed {runner.printed / 2**20:,.0f} MB, which slows it down."
                     warnings.append(Incident(configuration, np.array([seed]), arm, reason))
         rows = self._rows.table(configuration, results)
-        return BatchResult(rows, failures, warnings[:1], time.perf_counter() - start)
+        return BatchResult(rows, failures, warnings[:1], time.perf_counter() - start, kept)
+
+    def _in_turn(self, arms: tuple[str, ...], seed: int) -> tuple[str, ...]:
+        """Where the clock counts, each arm is the first as often as any other."""
+        first = seed % len(arms) if self._setup.timed else 0
+        return arms[first:] + arms[:first]
+
+    def _files_of_a_failure(self, arm: str) -> Mapping[str, bytes]:
+        self._failures[arm] += 1
+        is_kept = self._setup.keeps_files or self._failures[arm] <= _FAILURES_KEPT
+        return self._runners[arm].files() if is_kept else {}
 
     def close(self) -> None:
         for runner in getattr(self, "_runners", {}).values():

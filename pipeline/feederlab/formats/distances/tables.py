@@ -1,5 +1,6 @@
 """A user's own distances: a square table, or a row for each pair."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from feederlab.formats.listing import L, Listing, check_count, folded
 from feederlab.formats.options import ListOptions
 from feederlab.formats.quantities.cells import Quantities, read_quantities
 from feederlab.formats.quantities.distances import distance_unit, with_unit
-from feederlab.formats.quantities.units import DISTANCE, Unit, unknown
+from feederlab.formats.quantities.units import DISTANCE, TIME, Unit, unknown
 from feederlab.formats.tables import headers
 from feederlab.formats.tables.grid import Grid, Row, rows_by_cell
 from feederlab.formats.tables.numbers import (
@@ -23,6 +24,7 @@ from feederlab.formats.tables.numbers import (
 )
 from feederlab.formats.unread.account import Account
 from feederlab.formats.unread.judging import judged, leftover_columns
+from feederlab.formats.unread.rules import OF_UNITS, has_words
 from feederlab.support.arrays import Floats
 from feederlab.support.words import some
 
@@ -77,6 +79,11 @@ def _pairs(grid: Grid, columns: PairColumns, notation: Notation) -> Listing:
     if (distance[places] < given).any():
         read_as.append("the shortest of several for a pair")
     others = leftover_columns(rows, headings, [*columns.ends, *columns.distance])
+    of_units = [c for c, other in others.items() if has_words(OF_UNITS, other.name)]
+    if of_units and unit is None:
+        cells = list(dict.fromkeys(others.pop(of_units[0]).cells))
+        unit = _unit_in_titles(cells) if len(cells) == 1 else None
+        unit = unit or unknown(", ".join(cells))
     listing = Listing(
         names=list(names),
         distance=distance,
@@ -113,7 +120,8 @@ def _unit_in_titles(titles: Sequence[str]) -> Unit | None:
     units = {DISTANCE.units[word] for word in words if word in DISTANCE.units}
     if len(units) == 1:
         return units.pop()
-    is_in_doubt = units or {"mi", "miles"} & set(words)
+    others = {word for word in words if len(word) > 1} & {*DISTANCE.doubtful, *TIME.units}
+    is_in_doubt = units or others
     return unknown(" ".join(titles)) if is_in_doubt else None
 
 
@@ -154,8 +162,19 @@ def _square(grid: Grid, start: int, notation: Notation) -> Listing | None:
     corner = across[0] if both and len(names) < len(across) else ""
     titles = _titles(grid.head[:start])
     layout = _Layout(start + bool(names), names, first, labelled)
-    unit = distance_unit(corner) or _unit_in_titles(titles)
-    return replace(_square_rows(grid, layout, unit, notation), comments=titles)
+    unit = distance_unit(corner) or _unit_in_titles([*titles, corner])
+    table = _square_rows(grid, layout, unit, notation)
+    assert table.distance is not None
+    if re.match(r"(?i)(to|nach)\W+(from|von)\b", corner) and _is_one_way(table.distance):
+        raise InputError(
+            f"its corner says {corner!r}, but a row is where a leg starts. Turn the table, or if "
+            "the rows are the starts, write from/to there."
+        )
+    return replace(table, comments=titles)
+
+
+def _is_one_way(distance: Floats) -> bool:
+    return bool((distance > distance.T).any())
 
 
 def _square_rows(grid: Grid, layout: _Layout, unit: Unit | None, notation: Notation) -> Listing:

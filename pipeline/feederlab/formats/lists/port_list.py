@@ -53,6 +53,8 @@ def read_port_list(grid: Grid, options: ListOptions) -> Listing:
             headings=columns.headings,
             taken=columns.taken | positions.columns,
             notation=Notation(grid.separator, options.thousands, decimal_mark),
+            beside=grid.beside,
+            comments=comments,
         ),
         read_as=[] if columns.name is None else [f"names in {columns.called(columns.name)}"],
         comments=comments,

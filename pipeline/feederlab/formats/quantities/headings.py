@@ -12,6 +12,8 @@ from feederlab.formats.quantities.units import (
     BOXES,
     BOXES_BY_LENGTH,
     CARGO,
+    DISTANCE,
+    HOURS,
     MINUTES,
     TIME,
     Dimension,
@@ -55,13 +57,15 @@ _PERHAPS_CARGO = _words("weight mass tonnage freight container") | _PARTS.keys()
 _FILLERS = _words("per a an the in of at call total")
 _BESIDE_CARGO = _words("to from for ex up off units amount container s") | _WEEK | _FEET | _HUB
 
-_STAY = _words("stay stays portstay dwell turnaround liegezeit laytime")
+_STAY = _words("stay stays portstay dwell turnaround liegezeit laytime laydays liegetage")
 _IN_PORT = _words("port berth service alongside call handling")
 _A_TIME = _words("time duration hours hrs h days minutes")
 _BESIDE_A_STAY = _words("min minimum avg average mean planned")
 
 _OF_CARGO = {*_ROLES, *_PARTS, *_CARGO, *_BESIDE_CARGO, *_FILLERS, *CARGO.units}
 _OF_A_STAY = _STAY | _IN_PORT | _A_TIME | _BESIDE_A_STAY | _FILLERS | TIME.units.keys()
+_SHORTEST_ENDING = 4  # letters
+_FACTOR = re.compile(r"%|(?<![\w.])(?!(?:19|20)\d\d\b|(?:20|40|45)\s*(?:f|\W|$))\d")
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _LAST_AFTER_IN = re.compile(r"(?i)[\s_](?:in|en)[\s_](\w+)\W*$")
 
@@ -139,10 +143,31 @@ def cargo_unit(heading: str) -> Unit | None:
 def time_unit(heading: str) -> Unit | None:
     """A "min" may stand for the minimum, and does so beside another unit."""
     unit = _unit_in(heading, TIME, _OF_A_STAY, gives_way=MINUTES)
-    first, *others = tokens_of(heading) or [""]
-    if unit == MINUTES and first == "min" and others and not TIME.units.keys() & set(others):
-        return unknown("min")
-    return unit
+    tokens = tokens_of(heading)
+    if re.search(r"(?i)\bhh?[.,]?mm\b", heading):
+        return unknown("h.mm")
+    if unit == MINUTES and "min" in tokens:
+        if others := {TIME.units[t] for t in tokens if t in TIME.units and t != "min"}:
+            return others.pop() if len(others) == 1 else unknown(heading)
+        return unknown("min") if tokens[0] == "min" and tokens[1:] else unit
+    endings = (word for word in TIME.units if len(word) >= _SHORTEST_ENDING)
+    in_compounds = (TIME.units[end] for end in endings if any(t.endswith(end) for t in tokens))
+    return unit or next(in_compounds, None)  # as in "laydays"
+
+
+def names_other_units_of_time(text: str) -> bool:
+    """Whether a title or a comment speaks of stays, and of a unit that is not the hour."""
+    words = {token for token in tokens_of(text) if len(token) > 1}
+    units = {TIME.units[word] for word in words if word in TIME.units}
+    return bool(words & (_STAY | {"times"}) and units - {HOURS})
+
+
+def is_a_unit_or_a_direction(cell: str) -> bool:
+    """Whether it says how to take the figure in another cell of its row."""
+    words = set(tokens_of(cell))
+    known = {*_ROLES, *_PARTS, *CARGO.units, *TIME.units, *DISTANCE.units, "up"}
+    is_a_code = len(cell) <= 2 and cell.isupper()  # MT is Malta, too.
+    return bool(words) and words <= known and not is_a_code
 
 
 def unit_in(heading: str, dimension: Dimension, other_words: str = "") -> Unit | None:
@@ -155,7 +180,8 @@ def _unit_in(
     """None if it names none. A unit in brackets, or after "in", comes before any other."""
     marked = " ".join(_BRACKETS.findall(heading) or _LAST_AFTER_IN.findall(heading))
     words = {token for token in tokens_of(marked) if not token.isdecimal()}
-    if words - known - dimension.units.keys() - dimension.doubtful:
+    has_a_factor = _FACTOR.search(marked) and (words & dimension.units.keys() or "%" in marked)
+    if has_a_factor or words - known - dimension.units.keys() - dimension.doubtful:
         return unknown(marked)
     for text in (marked, heading):
         tokens = tokens_of(text)

@@ -54,9 +54,10 @@ TIME = Dimension(
             MINUTES: "min mins minute minutes minuten minutos minuti",
             HOURS: "h hh hr hrs hour hours std stunde stunden hora horas heure heures uur ore",
             DAYS: "d day days tag tage tagen dia dias jour jours dagen giorni",
+            Unit("weeks", "hours", 168.0): "weeks wks wochen",
         }
     ),
-    doubtful=_words("m mm ms w wks weeks months shift shifts tide tides watches"),
+    doubtful=_words("m mm ms w months shift shifts tide tides watches"),
 )
 
 METRES_IN_A_NAUTICAL_MILE = 1852.0
@@ -68,7 +69,7 @@ DISTANCE = Dimension(
     _by_word(
         {
             NAUTICAL_MILES: "nm nms nmi nautical sea seemeile seemeilen",
-            Unit("km", "nm", 1000 / METRES_IN_A_NAUTICAL_MILE): "km kms kilometer kilometers "
+            Unit("km", "nm", 1000 / METRES_IN_A_NAUTICAL_MILE): "km kms км kilometer kilometers "
             "kilometre kilometres kilometros",
             Unit("metres", "nm", 1 / METRES_IN_A_NAUTICAL_MILE): "meter meters metre metres metros",
             Unit(

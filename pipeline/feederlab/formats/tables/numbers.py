@@ -107,6 +107,9 @@ def read_numbers(rows_of: Mapping[str, int], notation: Notation) -> dict[str, fl
 
     decimal_marks = {_decimal_mark(_bare(cell)) for cell in values} - {""}
     some_are_whole = any(abs(value) >= 1 for value in values.values())
+    # What writes 950 without decimals would not write 1.2 as 1.200.
+    if notation.can_be_told and some_are_whole and any(cell.endswith("0") for cell in doubtful):
+        notation = notation._replace(may_be_thousands=True)
     for cell, mark in doubtful.items():
         is_decimal = _is_decimal(mark, decimal_marks, some_are_whole, notation)
         if is_decimal is None:

@@ -8,10 +8,12 @@ import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from datetime import datetime, timedelta
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from feederlab.errors import InputError, suggestion
+from feederlab.formats.quantities.units import DISTANCE, TIME
 from feederlab.formats.tables.grid import Grid, Leftover, Row, cleaned
 from feederlab.formats.tables.numbers import as_cell
 from feederlab.support.lazy import lazy_imports
@@ -115,10 +117,10 @@ def _grid(sheet: Any, path: Path) -> Grid:
 def _cells(sheet: Any) -> Iterator[Row]:
     sheet.reset_dimensions()  # Some programs state a wrong size, which would cut rows off.
     try:
-        for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        for number, cells in enumerate(sheet.iter_rows(), 1):
             if number > _MOST_ROWS:
                 raise ValueError("it has more rows than a sheet can have")
-            yield Row(number, list(map(_text, values)))
+            yield Row(number, [_text(cell.value) + _unit_shown(cell) for cell in cells])
     except _DAMAGE as error:
         raise InputError(f"its sheet {sheet.title} is damaged ({error}).") from None
 
@@ -131,3 +133,15 @@ def _text(value: Any) -> str:
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     return "" if value is None else cleaned(as_cell(value))
+
+
+def _unit_shown(cell: Any) -> str:
+    """A number's format may show a unit that its value lacks, as `0 "days"` does."""
+    return _unit_in(cell.number_format) if type(cell.value) in (int, float) else ""
+
+
+@lru_cache(maxsize=256)
+def _unit_in(number_format: str) -> str:
+    literals = re.findall(r'"([^"]*)"|\\(.)', number_format.partition(";")[0])
+    word = "".join(map("".join, literals)).strip(" .").lower()
+    return f" {word}" if word in TIME.units or word in DISTANCE.units else ""

@@ -7,12 +7,12 @@ cargo, a time or a limit, unless the heading is known to be harmless.
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from feederlab.formats.quantities.headings import meaning_of
+from feederlab.formats.quantities.headings import is_a_unit_or_a_direction, meaning_of
 from feederlab.formats.tables.grid import Leftover, Row
 from feederlab.formats.tables.headers import is_of_numbering, tokens_of
 from feederlab.formats.tables.numbers import is_blank
 from feederlab.formats.unread.account import Unread
-from feederlab.formats.unread.rules import has_words, rule_of_a_column
+from feederlab.formats.unread.rules import OF_UNITS, has_words, rule_of_a_column
 
 YES = {"true", "yes", "y", "x", "1", "1.0", "1,0", "ja", "j", "wahr", "oui", "vrai", "si", "✓", "✔"}
 NO = {"false", "no", "n", "0", "0.0", "0,0", "nein", "falsch", "non", "faux"}
@@ -30,7 +30,10 @@ _FLEET = re.compile(
     rf"(?i)(?P<least>\b(?:min\w*|at least)\b[^,;\d]*?)?(?:(?:\b(?:no|nr|number)\.? of )?"
     rf"\b{_SHIPS}\s*[:=]\s*(?P<after>\d{{1,6}})|\b(?P<before>\d{{1,6}}) {_SHIPS}\b)"
 )
-_STATED_LIMIT = re.compile(r"(?i)\b(capacity|speed|max\w*|limit|draught|draft|at most)\b\D{0,20}\d")
+_STATEMENT = re.compile(
+    r"(?i)\b(capacity|speed|max\w*|limit|draught|draft|at most)\b\D{0,20}\d|\b(hub|depot)\s*[:=]"
+    r"|\b(in thousands|open (routes|tours)|time windows|closed (on )?\w+days?)\b"
+)
 _LONGEST_QUOTE = 100
 
 
@@ -61,13 +64,21 @@ def judged(leftover: Leftover) -> Unread:
     entry = Unread(
         name=name,
         is_a_column=leftover.is_a_column,
-        is_suspect=(has_figures or has_flags) and not _is_harmless(leftover, filled),
+        is_suspect=(has_figures or has_flags or _words_matter(name, telling))
+        and not _is_harmless(leftover, filled),
         rule=rule_of_a_column(name, telling, has_figures or has_flags),
     )
     if entry.rule and has_words("capacity", name) and re.fullmatch(r"\d{1,12}", " ".join(telling)):
         advice = f"If that capacity is a ship's, add --capacity {telling[0]}."
         return entry._replace(advice=advice, kept_by=("capacity", float(telling[0])))
     return entry
+
+
+def _words_matter(name: str, cells: Sequence[str]) -> bool:
+    """Whether its cells give other columns a unit or a direction, name a hub, or state a limit."""
+    if has_words(f"hub|depot|{OF_UNITS}", name) or all(map(is_a_unit_or_a_direction, cells)):
+        return True
+    return any(map(_STATEMENT.search, cells))
 
 
 def _is_harmless(leftover: Leftover, cells: Sequence[str]) -> bool:
@@ -81,7 +92,7 @@ def _is_harmless(leftover: Leftover, cells: Sequence[str]) -> bool:
 
 
 def judged_remarks(remarks: Iterable[str]) -> Iterator[Unread]:
-    """A title or a comment is harmless, unless it fixes the fleet or gives a limit a figure."""
+    """A title or a comment is harmless, unless it states a fleet, a limit, a hub or a scale."""
     for remark in remarks:
         name = f"the comment {remark[:_LONGEST_QUOTE]!r}"
         if fleet := fleet_in(remark):
@@ -92,7 +103,7 @@ def judged_remarks(remarks: Iterable[str]) -> Iterator[Unread]:
                 advice="To keep that fleet, add --fleet-from-comment.",
                 kept_by=("max_feeders", fleet),
             )
-        elif _STATED_LIMIT.search(remark):
+        elif _STATEMENT.search(remark):
             yield Unread(name, is_suspect=True)
 
 

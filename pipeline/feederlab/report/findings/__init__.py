@@ -2,6 +2,7 @@
 
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings.arms import on_arms, on_edited_files
+from feederlab.report.findings.fairness import on_cores, on_late_runs, on_stated_costs
 from feederlab.report.findings.files import on_rules_left_out, on_the_impossible, on_unread
 from feederlab.report.findings.phrases import Finding
 from feederlab.report.findings.runs import (
@@ -12,10 +13,14 @@ from feederlab.report.findings.runs import (
 from feederlab.report.findings.settings import on_effects
 from feederlab.report.findings.suite import on_gaps, on_instances, on_machines, on_new_records
 from feederlab.report.findings.tuning import on_search
+from feederlab.store.layout import FAILURES
 
 
 def findings(analysis: Analysis) -> list[Finding]:
     """Most important first. Figures in brackets are 95 % intervals."""
+    if len(analysis.runs) and not len(analysis.solved):
+        detail = f"{FAILURES} has the reason for each. Mend that before you run it again."
+        return [Finding("provenance", "Every run has failed.", detail)]
     if not len(analysis.solved):
         return [
             Finding("provenance", "No trial has finished yet.", "Run the study again to go on.")
@@ -28,6 +33,9 @@ def findings(analysis: Analysis) -> list[Finding]:
         *on_rules_left_out(analysis),
         *on_unread(analysis),
         *([] if analysis.is_impossible else impossible),
+        *on_late_runs(analysis),
+        *on_cores(analysis),
+        *on_stated_costs(analysis),
         *on_new_records(analysis),
         *on_gaps(analysis),
         *on_instances(analysis),
@@ -43,4 +51,4 @@ def findings(analysis: Analysis) -> list[Finding]:
         *(finding for chapter in chapters for finding in chapter.details()),
     ]
     first, *others = found
-    return [first._replace(headline=analysis.notes.with_caveat(first.headline)), *others]
+    return [first._replace(headline=analysis.qualified(first.headline)), *others]

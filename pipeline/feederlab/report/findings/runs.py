@@ -13,7 +13,7 @@ _NOTABLE_TIME = 0.1  # A smaller share of the baseline's time is not worth a fin
 
 
 def on_violations(analysis: Analysis) -> Iterator[Finding]:
-    runs = analysis.solved.take(analysis.solved.not_repeated((), analysis.solved["run"]))
+    runs = analysis.distinct_runs
     violated = ~runs["feasible"]
     if not violated.any():
         limits = "the limits of the problem as read" if analysis.notes.caveat else "its limits"

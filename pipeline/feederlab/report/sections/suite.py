@@ -11,9 +11,14 @@ from feederlab.report.figures.suite import gap_against_time, performance_profile
 from feederlab.report.findings.phrases import left_out, sentences
 from feederlab.report.findings.suite import solved_on
 from feederlab.report.sections.section import Picture, Section
-from feederlab.report.suites.table import SuiteTable
+from feederlab.report.suites.suite import Suite
+from feederlab.report.suites.table import GapTable, SuiteTable
 from feederlab.report.tables import Table
 from feederlab.report.wording import named
+from feederlab.support.words import agreeing, listed
+
+_DECIMALS = 4
+_EVERY_MOMENT = 6  # of a curve's, one in so many is shown in its table
 
 
 def suite_sections(analysis: Analysis) -> Iterator[Section]:
@@ -27,7 +32,10 @@ def suite_sections(analysis: Analysis) -> Iterator[Section]:
         )
     gap = f"The gap is the mean of the runs' percent above {suite.above_what}."
     text = sentences(gap, no_answer, solved_on(analysis))
-    items: list[Picture | Table] = [SuiteTable.of(suite, left_out(analysis, suite.left_out))]
+    items: list[Picture | Table] = [
+        GapTable.of(suite, left_out(analysis, suite.left_out)),
+        SuiteTable.of(suite),
+    ]
     if len(suite.arms) > 1 and suite.table["instance"].nunique() > 1:
         columns = ["arm", "instances", "best_on", "wins", "ties", "losses", "p_holm"]
         note = (
@@ -51,30 +59,41 @@ def suite_sections(analysis: Analysis) -> Iterator[Section]:
     yield Section("suite", "The suite", text, items)
 
     if len(suite.means):
+        yield _gap_against_time(analysis, suite)
+
+
+def _gap_against_time(analysis: Analysis, suite: Suite) -> Section:
+    words = analysis.words
+    items: list[Picture | Table] = []
+    if len(suite.curves.columns):
         caption = "The mean over all runs and instances. Lower is better."
-        columns = ["arm", "gap", "primal_integral"]
-        items = [
-            Picture(
-                "gap-against-time", caption, partial(gap_against_time, suite.curves, analysis.arms)
-            ),
-            Table(
-                "primal-integral",
-                "At the end, and over all the time",
-                suite.means.rename(columns={"answers": words.answers}),
-                columns,
-            ),
-            Table(
-                "gap-against-time",
-                "",
-                suite.curves.reset_index(),
-                [],
-                rows=pd.Series(False, range(len(suite.curves))),
-            ),
-        ]
-        text = (
-            f"A {words.answer}'s primal gap is its {words.cost} less the {words.lowest} known, in "
-            f"percent of its {words.cost}, and 100 before a run has a {words.answer}. The primal "
-            "integral is its mean over a run's time: the time limit, or else the longest run on "
-            "that instance."
+        drawing = partial(gap_against_time, suite.curves, analysis.arms)
+        items.append(Picture("gap-against-time", caption, drawing))
+    why_none = ""
+    if silent := list(map(named, suite.silent_arms)):
+        why_none = (
+            f"{listed(silent)} {agreeing('report', len(silent))} no progress before the end of a "
+            "run, so there is no primal integral and no curve. A function does so by yielding, and "
+            f"a program by printing its {words.answers}."
         )
-        yield Section("anytime", "The gap against time", text, items)
+    means = suite.means.rename(columns={"answers": words.answers})
+    columns = ["arm", "gap", "primal_integral"]
+    curves = suite.curves.round(_DECIMALS).reset_index()
+    some_moments = pd.Series(curves.index % _EVERY_MOMENT == 0) & (len(curves.columns) > 1)
+    items += [
+        Table("primal-integral", "At the end, and over all the time", means, columns, why_none),
+        Table(
+            "gap-against-time",
+            "The mean primal gap in percent",
+            curves,
+            list(curves),
+            rows=some_moments,
+        ),
+    ]
+    text = (
+        f"A {words.answer}'s primal gap is its {words.cost} less the {words.lowest} known, in "
+        f"percent of its {words.cost}, and 100 before a run has a {words.answer}. The primal "
+        "integral is its mean over a run's time: the time limit, or else the longest run on "
+        "that instance."
+    )
+    return Section("anytime", "The gap against time", text, items)

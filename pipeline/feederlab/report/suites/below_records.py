@@ -9,7 +9,7 @@ from feederlab.analysis.rows import Rows
 from feederlab.arms.problems import BestKnown
 from feederlab.formats.unread.account import without
 from feederlab.store.study import StoredStudy
-from feederlab.support.words import counted
+from feederlab.support.words import counted, some
 
 _ROUNDING = 1e-9
 
@@ -60,8 +60,11 @@ def _best_below(study: StoredStudy, runs: Rows, label: Callable[[str], str]) -> 
     objection, caveat = _on_counts(
         study, known, {c.column: runs[c.column][best] for c in study.kind.counts}
     )
-    if ignored := study.notes(name).ignored:
-        objection = f"It is {without(ignored)}."
+    notes = study.notes(name)
+    if notes.ignored:
+        objection = f"It is {without(notes.ignored)}."
+    elif notes.suspect:
+        objection = f"The problem may be another, since this was not read: {some(notes.suspect)}."
     return BelowRecord(
         configuration=name,
         label=label(name),

@@ -21,7 +21,10 @@ _LEAST_SECONDS = 1e-9
 
 
 class _Anytime(NamedTuple):
-    """For each row of a suite's table: the primal gap at each share of the time, and its mean."""
+    """For each row of a suite's table: the primal gap at each share of the time, and its mean.
+
+    Both are NaN for an arm that reports no progress. Its gap would be 100 % until its end.
+    """
 
     curves: np.ndarray
     integrals: np.ndarray
@@ -110,6 +113,7 @@ class Suite:
         )
         curves = np.full((len(table), len(anytime.SHARES)), np.nan)
         integrals = np.full(len(table), np.nan)
+        has_progress = np.zeros(len(table), bool)
         trace = trace_column(self.kind)
         known = keys[references.notna()]
         for _, same_rank in known.groupby(known.groupby(known).cumcount()):
@@ -122,12 +126,48 @@ class Suite:
             found = anytime.anytime(
                 study.trials.pieces([*anytime.COLUMNS, trace], cells), cells, trace
             )
-            curves[same_rank.index], integrals[same_rank.index] = found
+            rows = same_rank.index
+            curves[rows], integrals[rows], has_progress[rows] = found
+        is_silent = ~table["arm"].isin(table["arm"][has_progress]).to_numpy()
+        curves[is_silent], integrals[is_silent] = np.nan, np.nan
         return _Anytime(curves, integrals)
 
     @property
     def arms(self) -> list[str]:
         return [arm for arm in self.runs.arms if arm in set(self.table["arm"])]
+
+    @property
+    def silent_arms(self) -> list[str]:
+        """Those that report no progress, and so have no primal integral."""
+        integrals = self.table.groupby("arm", sort=False)["primal_integral"].count()
+        return integrals.index[integrals == 0].tolist()
+
+    @cached_property
+    def published(self) -> pd.DataFrame:
+        """Others' gaps, with a column for each solver, by the label of the instance.
+
+        They are for each file's own problem, so there are none where the study has another.
+        """
+        rows = self.table.drop_duplicates("label").set_index("label")
+        study = self._study
+        problems = rows["configuration"].map(lambda name: study.configurations[name].problem)
+        is_alone = problems.groupby(rows["instance"]).transform("nunique") == 1
+        notes = rows["configuration"].map(study.notes)
+        is_own = pd.Series([not (n.ignored or n.no_record) for n in notes], rows.index)
+        rows = rows[is_own & (is_alone | rows["best_known"].notna())]
+        files = rows["configuration"].map(lambda name: study.configurations[name].file)
+        return pd.DataFrame(
+            {
+                column.name: column.gaps(rows["instance"], files, rows["reference"])
+                for column in study.record.published
+            },
+            index=rows.index,
+            dtype=float,
+        )
+
+    @property
+    def sources_of_published(self) -> str:
+        return ", ".join(dict.fromkeys(column.source for column in self._study.record.published))
 
     @cached_property
     def means(self) -> pd.DataFrame:
@@ -158,7 +198,10 @@ class Suite:
             if np.allclose(curve, curve.iloc[0], rtol=_ROUNDING, atol=0):
                 unit, whole = name, curve.iloc[0]
         curves = pd.DataFrame(self._anytime.curves).groupby(table["arm"], sort=False).mean().T
-        return curves.set_axis(pd.Index(whole * anytime.SHARES, name=unit))
+        curves = curves.drop(columns=self.silent_arms)
+        return curves.set_axis(
+            pd.Index([float(f"{whole * share:.4g}") for share in anytime.SHARES], name=unit)
+        )
 
     @cached_property
     def below_records(self) -> list[BelowRecord]:

@@ -1,21 +1,25 @@
-"""A suite's table as papers print it: the arms side by side, and the means at the foot."""
+"""A suite's tables as papers print them: the arms side by side, and the means at the foot."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
-from feederlab.analysis import suite as figures
-from feederlab.arms.kind import Kind
+from feederlab.report.findings.phrases import sentences
 from feederlab.report.suites.suite import Suite
 from feederlab.report.tables import Bold, Table
-from feederlab.report.wording import MISSING
+from feederlab.report.wording import MISSING, lateness
 
 _HEADINGS = {"best": "best", "mean": "mean", "gap": "gap, %", "seconds": "time, s"}
-_LEFT_OUT = " *"  # after the name of an instance that is solved without some of its rules
-_SAVED = ("runs", "answers", *_HEADINGS, "primal_integral")
+_SAVED = ("runs", "answers", *_HEADINGS, "primal_integral", "sd", "gap_sd", "late")
+_LEFT_OUT = "*"  # after an instance that is solved without some of its rules
+_LATE = "†"  # after a gap of which some runs were late
+_TIE = 1e-9
+
+# By arm, its row of one instance, or its means.
+Rows = Mapping[str, Mapping[str, Any]]
 
 
 def _cost(value: float, whole: bool = False) -> str:
@@ -24,28 +28,49 @@ def _cost(value: float, whole: bool = False) -> str:
     return f"{value:,.{0 if whole else 2 if value < 10_000 else 1}f}"
 
 
+def _gap(value: float) -> str:
+    return MISSING if pd.isna(value) else f"{value:z.2f}"
+
+
 @dataclass(frozen=True)
 class SuiteTable(Table):
-    """`frame` has a row per instance and arm. The best of each row is in bold."""
+    """All figures of each arm. `frame` has a row per instance and arm. The best are in bold."""
 
-    kind: Kind = field(kw_only=True)
+    suite: Suite = field(kw_only=True)
 
     @classmethod
-    def of(cls, suite: Suite, note: str) -> "SuiteTable":
+    def of(cls, suite: Suite, note: str = "") -> Self:
         frame = suite.table[["label", "size", "best_known", "reference", "arm", *_SAVED]]
         frame = suite.notes.added_to(frame, suite.table["configuration"])
         frame = frame.rename(columns={"label": "instance"})
-        if suite.notes.caveat:
-            note = f"{_LEFT_OUT.strip()} {suite.notes.caveat} {note}".strip()
-        return cls("suite", "Each instance", frame, suite.arms, note, kind=suite.kind)
+        table = cls(*cls._names(), frame, suite.arms, suite=suite)
+        return replace(table, note=sentences(*table.footnotes, note))
 
-    def latex(self) -> str:
-        marked = f"{_LEFT_OUT.strip()} {self.caveat}" if self.caveat else ""
-        return Table.latex(replace(self, caveat=marked))
+    @staticmethod
+    def _names() -> tuple[str, str]:
+        """Of its files, and its title."""
+        return "suite", "Each instance in full"
+
+    @property
+    def footnotes(self) -> list[str]:
+        return self.meanings_of_marks
+
+    @property
+    def meanings_of_marks(self) -> list[str]:
+        notes = []
+        if self.suite.notes.caveat:
+            notes.append(f"{_LEFT_OUT} {self.suite.notes.caveat}")
+        if self.frame["late"].any():
+            notes.append(f"{_LATE} Some runs were late: they took {lateness()}.")
+        return notes
 
     def csv(self) -> str:
-        names = {"size": self.kind.size_setting, "answers": self.kind.words.answers}
-        return Table(self.name, self.title, self.frame.rename(columns=names), self.columns).csv()
+        kind = self.suite.kind
+        names = {"size": kind.size_setting, "answers": kind.words.answers}
+        return Table(self.name, self.title, self._saved().rename(columns=names), ()).csv()
+
+    def _saved(self) -> pd.DataFrame:
+        return self.frame
 
     @cached_property
     def shown(self) -> pd.DataFrame:
@@ -58,9 +83,12 @@ class SuiteTable(Table):
 
     @property
     def headings(self) -> list[str]:
-        words = self.kind.words
-        per_arm = [_HEADINGS.get(name, words.answers) for name in self._of_an_arm]
-        return ["instance", f"{words.unit_of_size}s", "best known", *per_arm * len(self.columns)]
+        unit = self.suite.kind.words.unit_of_size
+        return ["instance", f"{unit}s", "best known", *self._headings_of_results()]
+
+    def _headings_of_results(self) -> list[str]:
+        answers = self.suite.kind.words.answers
+        return [_HEADINGS.get(name, answers) for name in self._of_an_arm] * len(self.columns)
 
     @property
     def groups(self) -> list[tuple[str, int]]:
@@ -79,37 +107,103 @@ class SuiteTable(Table):
             first = next(iter(rows.values()))
             record = first["best_known"]
             known = MISSING if pd.isna(record) else _cost(record, record % 1 == 0)
-            name += _LEFT_OUT if first.get("ignored") else ""
-            lines.append([name, f"{first['size']:,}", known, *self._arms(rows, single=True)])
+            marked = f"{name} {_LEFT_OUT}" if first.get("ignored") else name
+            lines.append([marked, f"{first['size']:,}", known, *self._results(rows, name)])
         return lines
 
     @property
     def foot(self) -> list[list[str]]:
-        if len(self.shown) < 2 or (means := figures.means(self.frame)).empty:
+        if len(self.shown) < 2 or self.suite.means.empty:
             return []
-        rows = {row["arm"]: row for row in means.to_dict("records")}
-        known = (
-            _cost(self.shown["best_known"].mean())
-            if self.shown["best_known"].notna().all()
-            else MISSING
-        )
-        return [["mean", "", known, *self._arms(rows, single=False)]]
+        rows = {row["arm"]: row for row in self.suite.means.to_dict("records")}
+        records = self.shown["best_known"]
+        known = _cost(records.mean()) if records.notna().all() else MISSING
+        return [["mean", "", known, *self._results(rows, instance=None)]]
 
-    def _arms(self, rows: Mapping[str, Any], single: bool) -> list[str]:
-        cells = []
+    def _results(self, rows: Rows, instance: str | None) -> Iterator[str]:
+        """The cells of one instance, or with None those of the foot."""
         for arm in self.columns:
             for name in self._of_an_arm:
-                value = rows.get(arm, {}).get(name)
-                if pd.isna(value):
-                    cells.append(MISSING)
-                elif name == "answers":
-                    cells.append(f"{value:,}/{rows[arm]['runs']:,}")
-                elif name == "seconds":
-                    cells.append(f"{value:,.{1 if value >= 1 else 3}f}")
-                else:
-                    whole = single and name == "best" and value % 1 == 0
-                    text = f"{value:z.2f}" if name == "gap" else _cost(value, whole)
-                    least = min(row[name] for row in rows.values() if pd.notna(row[name]))
-                    leads = len(rows) > 1 and value <= least + 1e-9 * max(abs(least), 1e-3)
-                    cells.append(Bold(text) if leads else text)
-        return cells
+                yield _cell(rows, arm, name, is_a_mean=instance is None)
+
+
+@dataclass(frozen=True)
+class GapTable(SuiteTable):
+    """Only the gaps, each with its standard deviation over the seeds, and others' beside them."""
+
+    @staticmethod
+    def _names() -> tuple[str, str]:
+        return "gaps", "The gap on each instance"
+
+    @property
+    def is_the_main_one(self) -> bool:
+        return True
+
+    @cached_property
+    def _has_deviations(self) -> bool:
+        return bool(self.frame["gap_sd"].notna().any())
+
+    @property
+    def footnotes(self) -> list[str]:
+        notes = self.meanings_of_marks
+        if sources := self.suite.sources_of_published:
+            notes.append(
+                f"The published results are from {sources}. They were not run here, so their "
+                "machines and times differ."
+            )
+        return notes
+
+    def _saved(self) -> pd.DataFrame:
+        columns = ["instance", "size", "best_known", "arm", "runs", "gap", "gap_sd", "late"]
+        own = self.frame[[*columns, *self.frame.columns.intersection(["unread", "ignored"])]]
+        others = self.suite.published.rename_axis(index="instance", columns="arm").stack().dropna()
+        heads = self.shown[["instance", "size", "best_known"]]
+        published = heads.merge(others.rename("gap").reset_index(), on="instance")
+        parts = own.assign(run_here=True), published.assign(run_here=False)
+        return pd.concat([part for part in parts if len(part)], ignore_index=True)
+
+    def _headings_of_results(self) -> list[str]:
+        return [*self.columns, *self.suite.published]
+
+    @property
+    def groups(self) -> list[tuple[str, int]]:
+        own = "gap ± s.d., %" if self._has_deviations else "gap, %"
+        groups = [("", 3), (own, len(self.columns))]
+        if count := len(self.suite.published.columns):
+            groups.append(("published, not run here", count))
+        return groups
+
+    def _results(self, rows: Rows, instance: str | None) -> Iterator[str]:
+        for arm in self.columns:
+            cell, deviation = _cell(rows, arm, "gap"), rows.get(arm, {}).get("gap_sd")
+            yield cell if pd.isna(deviation) else type(cell)(f"{cell} ± {deviation:.2f}")
+        published = self.suite.published
+        if instance is None:  # A mean over other instances would not compare.
+            counted = self.shown.loc[self.shown["reference"].notna(), "instance"]
+            yield from map(_gap, published.reindex(counted).mean(skipna=False))
+        else:
+            yield from map(_gap, published.reindex([instance]).iloc[0])
+
+    def plain_gaps(self) -> list[list[str]]:
+        """For the terminal: the headings, the instances and the foot, with our own gaps alone."""
+        lines = [self.headings, *self.cells(), *self.foot]
+        kept = [0, 2, *range(3, 3 + len(self.columns))]
+        return [[line[place].partition(" ±")[0] for place in kept] for line in lines]
+
+
+def _cell(rows: Rows, arm: str, name: str, is_a_mean: bool = False) -> str:
+    row = rows.get(arm, {})
+    value = row.get(name)
+    if value is None or pd.isna(value):
+        return MISSING
+    if name == "answers":
+        return f"{value:,}/{row['runs']:,}"
+    if name == "seconds":
+        return f"{value:,.{1 if value >= 1 else 3}f}"
+    if name == "gap":
+        text = _gap(value) + (_LATE if row["late"] else "")
+    else:
+        text = _cost(value, whole=not is_a_mean and name == "best" and value % 1 == 0)
+    least = min(other[name] for other in rows.values() if pd.notna(other[name]))
+    leads = len(rows) > 1 and value <= least + _TIE * max(abs(least), 1e-3)
+    return Bold(text) if leads else text

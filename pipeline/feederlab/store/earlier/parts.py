@@ -1,5 +1,6 @@
-"""Giving a file of trials from before format 4 the columns `cost` and `excess`, as it is read."""
+"""Giving a file of trials from before format 4 `cost`, `excess` and `late`, as it is read."""
 
+import math
 from collections.abc import Collection
 
 import numpy as np
@@ -8,12 +9,11 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 import yaml
 
+from feederlab.arms.budget import late_after
+from feederlab.arms.columns import ADDED_LATER
 from feederlab.store.folder import Folder
 from feederlab.store.layout import RECORD
 from feederlab.support.defaults import YAML_LOADER
-
-_FOR_THE_COST = {"length", "longest", "objective"}
-_FOR_THE_EXCESS = {"excess", "tour_lengths", "d_max", "feasible"}
 
 
 def read_earlier(
@@ -21,18 +21,22 @@ def read_earlier(
 ) -> tuple[pa.Table, pa.Schema]:
     """At least those of `columns` that it can give, and the schema of what is stored."""
     schema = file.schema_arrow
-    if "cost" in schema.names:
-        table = _without_a_users_cost(file.read(use_threads=False), study)
-        return _with_excess(_with_cost(table)), table.schema
+    if set(ADDED_LATER) & set(schema.names):
+        table = file.read(use_threads=False)
+        if _is_a_later_file(table):
+            return table, schema
+        for name in set(ADDED_LATER) & set(schema.names):
+            table = _without_a_users_column(table, name, study)
+        return _with_late(_with_excess(_with_cost(table))), table.schema
+    derived = {
+        name: found for name, found in _DERIVED.items() if columns is None or name in columns
+    }
     wanted = set(schema.names if columns is None else columns)
-    needs_cost, needs_excess = (columns is None or name in columns for name in ("cost", "excess"))
-    if needs_cost:
-        wanted |= _FOR_THE_COST
-    if needs_excess:
-        wanted |= _FOR_THE_EXCESS
+    wanted = wanted.union(*(sources for sources, _ in derived.values()))
     table = file.read([name for name in schema.names if name in wanted], use_threads=False)
-    table = _with_cost(table) if needs_cost else table
-    return _with_excess(table) if needs_excess else table, schema
+    for _, add in derived.values():
+        table = add(table)
+    return table, schema
 
 
 def _cost(table: pa.Table) -> pa.ChunkedArray:
@@ -61,30 +65,48 @@ def _with_excess(table: pa.Table) -> pa.Table:
     return table.set_column(table.column_names.index("excess"), "excess", filled)
 
 
-def _without_a_users_cost(table: pa.Table, study: Folder) -> pa.Table:
-    """A setting or a figure of that name moves to the column that it would get today."""
-    values = table["cost"]
-    table = table.drop_columns("cost")
-    ours = _cost(table).to_numpy()
-    if values.type == pa.float64() and np.array_equal(values.to_numpy(), ours, equal_nan=True):
-        return table  # It is a later file, whose metadata another program has dropped.
+def _with_late(table: pa.Table) -> pa.Table:
+    limits = table["time_limit"].cast(pa.float64()).fill_null(math.inf).to_numpy()
+    late = table["solve_seconds"].to_numpy() > late_after(limits)
+    return table.append_column("late", pa.array(late))
+
+
+# Each column with those that it is made from, and what adds it.
+_DERIVED = {
+    "cost": ({"length", "longest", "objective"}, _with_cost),
+    "excess": ({"excess", "tour_lengths", "d_max", "feasible"}, _with_excess),
+    "late": ({"solve_seconds", "time_limit"}, _with_late),
+}
+
+
+def _is_a_later_file(table: pa.Table) -> bool:
+    """Whether it is one whose metadata another program has dropped."""
+    if not set(ADDED_LATER) <= set(table.column_names) or table["cost"].type != pa.float64():
+        return False
+    return np.array_equal(table["cost"].to_numpy(), _cost(table).to_numpy(), equal_nan=True)
+
+
+def _without_a_users_column(table: pa.Table, name: str, study: Folder) -> pa.Table:
+    """A setting or a figure of this name moves to the column that it would get today."""
+    values = table[name]
+    table = table.drop_columns(name)
     solvers = pc.binary_join_element_wise(table["solver"], table["solver_version"], " ")
-    is_a_setting = pc.is_in(solvers, pa.array(_solvers_with_a_cost(study), pa.string()))
-    figure = "own_cost"
+    is_a_setting = pc.is_in(solvers, pa.array(_solvers_with(name, study), pa.string()))
+    figure = f"own_{name}"
     while figure in table.column_names:
         figure = f"own_{figure}"
-    for name, rows in (("cost_setting", is_a_setting), (figure, pc.invert(is_a_setting))):
+    for new, rows in ((f"{name}_setting", is_a_setting), (figure, pc.invert(is_a_setting))):
         column = pc.if_else(rows, values, pa.scalar(None, values.type))
         if column.null_count < len(column):
-            table = table.append_column(name, column)
+            table = table.append_column(new, column)
     return table
 
 
-def _solvers_with_a_cost(study: Folder) -> list[str]:
-    """The name and version of each that has such a setting, as far as study.yaml tells."""
+def _solvers_with(setting: str, study: Folder) -> list[str]:
+    """The name and version of each that has this setting, as far as study.yaml tells."""
     try:
         sweeps = yaml.load(study.read(RECORD), YAML_LOADER)["config"]
         arms = [arm for sweep in sweeps for arm in sweep["arms"]]
-        return [f"{arm['solver']} {arm['version']}" for arm in arms if "cost" in arm["defaults"]]
+        return [f"{arm['solver']} {arm['version']}" for arm in arms if setting in arm["defaults"]]
     except (FileNotFoundError, yaml.YAMLError, KeyError, TypeError):
         return []

@@ -50,14 +50,18 @@ def _copies(request: Request) -> dict[str, File]:
 def enter(study: Folder, request: Request, command: str | None) -> tuple[list[Sweep], Record]:
     """Store the command with its inputs and code. Its sweeps come back as the study has them."""
     study.reserve(_input_copies(request))
+    needs_originals = any(a.solver.needs_the_original for a in arms_by_id(request.sweeps).values())
     for digest, read in request.files.items():
-        if not has_input(study, request.kind, digest):
+        if needs_originals:
+            save_input(study, request.kind, digest, request.kind.files.with_the_original(read()))
+        elif not has_input(study, request.kind, digest):
             save_input(study, request.kind, digest, read())
     study.write_all(_copies(request))
     with amending_record(study, request.kind) as record:
         earlier = list(record.sweeps)
         sweeps = aligned(_named(request.sweeps, record), record.sweeps)
         record.add_files(request.records, request.notes)
+        record.published = request.published or record.published
         record.functions |= other_versions(arms_by_id(sweeps).values())
         record.add(sweeps, command)
         record.racing |= any(sweep.raced for sweep in sweeps)

@@ -38,6 +38,7 @@ from feederlab.support.limits import MAX_TRIALS
 from feederlab.support.locations import checkout_root
 from feederlab.support.uris import without_secrets
 from feederlab.sweeps.criteria import FEW_SEEDS, planned_seeds
+from feederlab.sweeps.published import PublishedColumn
 from feederlab.sweeps.settings import Judging
 from feederlab.sweeps.sweep import Sweep
 from feederlab.version import __version__
@@ -82,6 +83,7 @@ class Record:
         sources: Where each input file was, by the name that it has in the study.
         records: The best known cost of each problem that has one.
         notes: What was left out of the input files, and which problems are impossible.
+        published: Others' results, from the last command that named a table of them.
         racing: Whether a race has been started and not finished.
         searchers: The arms whose runs are the search of a `tune`, and take part in no comparison.
         search: What the last `tune` tried.
@@ -102,6 +104,7 @@ class Record:
     sources: dict[str, str] = field(default_factory=dict)
     records: dict[str, BestKnown] = field(default_factory=dict)
     notes: Notes = field(default_factory=dict)
+    published: list[PublishedColumn] = field(default_factory=list)
     racing: bool = False
     searchers: list[str] = field(default_factory=list)
     search: Search | None = None
@@ -188,6 +191,7 @@ class Record:
                 problem: plain_record(self.kind, known) for problem, known in self.records.items()
             },
             "files": plain_notes(self.notes),
+            "published": [column._asdict() for column in self.published],
             "racing": self.racing,
             "searchers": self.searchers,
             "search": self.search
@@ -289,6 +293,7 @@ def _record_of(content: dict[str, Any], kind: Kind) -> Record:
             for problem, fields in content.get("records", {}).items()
         },
         notes=notes_from(content.get("files", ())),
+        published=[PublishedColumn(**column) for column in content.get("published", ())],
         racing=content.get("racing", False),
         searchers=list(content.get("searchers", ())),
         search=_search_of(content.get("search")),

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from feederlab.arms.columns import ADDED_LATER
 from feederlab.arms.kind import Kind
 from feederlab.store import earlier
 from feederlab.store.backends.interface import Stamp
@@ -127,8 +128,8 @@ class Trials:
             self._check_types(schema)
             wanted = columns and [column for column in columns if column in schema.names]
             return file.read(wanted, use_threads=False), schema
-        # Its `cost` is a user's, and may have any type.
-        self._check_types(pa.schema(field for field in schema if field.name != "cost"))
+        # Any column that was added later is a user's there, and may have any type.
+        self._check_types(pa.schema(field for field in schema if field.name not in ADDED_LATER))
         return read_earlier(file, columns, self.study)
 
     def _check_types(self, schema: pa.Schema) -> None:

@@ -20,6 +20,7 @@ _STORED = {
     "iterations": (np.int64, 0),
     "feasible": (np.bool_, False),
     "provably_infeasible": (np.bool_, False),
+    "late": (np.bool_, False),
     "replayable": (np.bool_, True),
 }
 _DERIVED = {"optimal": (np.bool_, False), "failed": (np.bool_, True)}

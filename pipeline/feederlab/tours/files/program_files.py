@@ -1,4 +1,4 @@
-"""The two VRPLIB files of a program's run: its instance and its solution."""
+"""An instance in VRPLIB's form with a full matrix, and the routes of a solution."""
 
 import math
 import re
@@ -9,22 +9,23 @@ from feederlab.tours.model.instance import Instance
 from feederlab.tours.model.route import BrokenRouteError, Tours
 
 ROUTE_LINE = re.compile(r"(?im)^\s*route\s*#?\s*\d*\s*:(.*)$")
+COST_LINE = re.compile(r"(?im)^\s*cost\b\s*[:=]?\s*(\d+\.?\d*(?:e[-+]?\d+)?(?=\s|$))?")
 
 
-def _number(value: float) -> str:
+def number_text(value: float) -> str:
     return repr(value).removesuffix(".0")
 
 
-def _lines(table: np.ndarray) -> list[str]:
+def lines_of(table: np.ndarray) -> list[str]:
     """Each number with as few digits as read back to the very same value."""
     return [(" ".join(map(repr, row)) + " ").replace(".0 ", " ").rstrip() for row in table.tolist()]
 
 
-def _section(name: str, *columns: np.ndarray) -> list[str]:
-    return [name, *(f"{n} {row}" for n, row in enumerate(_lines(np.column_stack(columns)), 1))]
+def section(name: str, *columns: np.ndarray) -> list[str]:
+    return [name, *(f"{n} {row}" for n, row in enumerate(lines_of(np.column_stack(columns)), 1))]
 
 
-def _limits(instance: Instance) -> dict[str, float]:
+def limits_of(instance: Instance) -> dict[str, float]:
     """VRPLIB has one limit on a tour, which its service times count against."""
     limits = {
         "VEHICLES": instance.max_feeders,
@@ -48,23 +49,23 @@ def instance_text(instance: Instance) -> str:
         "NAME : feederlab",
         f"TYPE : {kind}",
         f"DIMENSION : {instance.n_ports}",
-        *(f"{name} : {_number(value)}" for name, value in _limits(instance).items()),
+        *(f"{name} : {number_text(value)}" for name, value in limits_of(instance).items()),
         *(["OBJECTIVE : LONGEST"] if instance.objective == "longest" else []),
         "EDGE_WEIGHT_TYPE : EXPLICIT",
         "EDGE_WEIGHT_FORMAT : FULL_MATRIX",
         "EDGE_WEIGHT_SECTION",
-        *_lines(instance.distance),
+        *lines_of(instance.distance),
     ]
     if kind == "CVRP":
-        lines += _section("DEMAND_SECTION", instance.deliver)
+        lines += section("DEMAND_SECTION", instance.deliver)
     elif kind == "VRPSPD":
         unused = np.tile([0, 0, 1e7, 0], (instance.n_ports, 1))  # demand, time window, service
-        lines += _section("PICKUP_AND_DELIVERY_SECTION", unused, instance.collect, instance.deliver)
+        lines += section("PICKUP_AND_DELIVERY_SECTION", unused, instance.collect, instance.deliver)
     if instance.max_hours < math.inf and instance.stay.any():
-        lines += _section("SERVICE_TIME_SECTION", instance.stay_distance)
+        lines += section("SERVICE_TIME_SECTION", instance.stay_distance)
     lines += ["DEPOT_SECTION", "1", "-1"]
     if instance.coordinates is not None:
-        lines += _section("NODE_COORD_SECTION", instance.coordinates)
+        lines += section("NODE_COORD_SECTION", instance.coordinates)
     return "\n".join([*lines, "EOF", ""])
 
 
@@ -83,3 +84,11 @@ def tours_in(solution: str) -> Tours:
     if not any(tours):
         raise BrokenRouteError('Its solution has no line such as "Route #1: 3 1 2".')
     return tuple(filter(None, tours))
+
+
+def stated_length_in(solution: str, instance: Instance) -> float | None:
+    """Some programs write 0 for none. With another objective, it is not clear which is meant."""
+    found = COST_LINE.search(solution)
+    if not (found and found[1]) or instance.objective != "length":
+        return None
+    return float(found[1]) or None

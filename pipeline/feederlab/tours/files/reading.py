@@ -1,5 +1,6 @@
 """The one way from a file to Ports, for `solve` and for studies."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +10,7 @@ from feederlab.errors import InputError, suggestion
 from feederlab.formats.listing import Listing, folded
 from feederlab.formats.reading import Measured, read_listing, with_distances
 from feederlab.formats.tables.text import blamed
-from feederlab.formats.unread.account import Account, Unread
+from feederlab.formats.unread.account import Account, Unread, without
 from feederlab.formats.unread.judging import fleet_in, judged_remarks
 from feederlab.formats.unread.rules import SEVERAL_HUBS
 from feederlab.geography.passages import named
@@ -26,6 +27,7 @@ from feederlab.tours.files.description import what_was_read
 from feederlab.tours.files.listing import Cargo, TourListing
 from feederlab.tours.files.lists.cargo import checked_cargo, read_other_columns
 from feederlab.tours.files.options import FileOptions
+from feederlab.tours.model.origin import Origin
 from feederlab.tours.model.ports import Ports, Remark
 
 
@@ -64,7 +66,26 @@ def read_ports(path: Path, options: FileOptions, earlier: Measured | None = None
     if options.fleet_from_comment:
         fleets = filter(None, map(fleet_in, listing.comments))
         cargo.max_feeders = min(next(fleets, cargo.max_feeders or 0), MAX_PORTS) or None
-    return _with_cargo(ports, cargo, path).with_hub(hub)
+    ports = _with_cargo(ports, cargo, path)
+    return replace(ports, origin=_origin(ports, path, options)).with_hub(hub)
+
+
+def _origin(ports: Ports, path: Path, options: FileOptions) -> Origin:
+    changing = ("metric", "distances", "avoid", "ignore_cargo", "skip_missing")
+    changes = [f"{name} is set" for name in changing if getattr(options, name)]
+    fleet = 1 if ports.is_for_one_tour else ports.max_feeders
+    if rules := ports.account.under(
+        {"max_feeders": fleet or math.inf, "capacity": math.inf}
+    ).ignored:
+        changes.append(f"it is solved {without(rules)}")
+    has_any_fleet = fleet == len(ports.names) - 1  # That stands for no limit.
+    limits = {
+        "d_max": ports.d_max,
+        "capacity": ports.capacity,
+        "max_feeders": None if has_any_fleet else fleet,
+    }
+    stated = {name: value for name, value in limits.items() if value}
+    return Origin(path.absolute(), change=next(iter(changes), ""), limits=stated)
 
 
 def _for_tours(listing: Listing, options: FileOptions) -> TourListing:

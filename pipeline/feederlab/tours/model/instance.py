@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from feederlab.support.arrays import Floats
 from feederlab.support.defaults import defaults
+from feederlab.tours.model.origin import Origin
 
 # Sums of floats that meet a limit on paper may pass it in the last bits.
 TOLERANCE = 1e-9
@@ -46,6 +47,7 @@ class Instance:
         objective: "length" for the sum of the tours, or "longest" for the longest of them.
         forbidden: True for each leg that must not be sailed, or None if all may. A solver gets
             such a leg with a distance beyond a finite `d_max`, so it need not look at this.
+        origin: The file that it was read from, where a program needs that.
     """
 
     distance: Floats
@@ -60,6 +62,7 @@ class Instance:
     max_hours: float = math.inf
     objective: str = "length"
     forbidden: NDArray[np.bool_] | None = None
+    origin: Origin | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         zeros = _zeros(len(self.distance))

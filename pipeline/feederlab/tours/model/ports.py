@@ -14,6 +14,7 @@ from feederlab.formats.unread.account import Account, Unread
 from feederlab.support.arrays import Floats
 from feederlab.support.digests import DIGITS
 from feederlab.tours.model.instance import PER_PORT
+from feederlab.tours.model.origin import Origin
 
 
 class Remark(NamedTuple):
@@ -60,6 +61,7 @@ class Ports:
     account: Account = field(default_factory=Account)
     columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     is_for_one_tour: bool = False
+    origin: Origin | None = None
 
     @property
     def unread(self) -> tuple[str, ...]:
@@ -119,6 +121,7 @@ class Ports:
             names=tuple(self.names[index] for index in order),
             distance=self.distance[np.ix_(order, order)],
             coordinates=None if self.coordinates is None else self.coordinates[order],
+            origin=self.origin and self.origin.changed_by("its ports get another order or hub"),
             **per_port,
         )
 

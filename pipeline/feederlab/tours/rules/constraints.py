@@ -89,6 +89,7 @@ def instance_on(ports: Ports, asked: Constraints, d_max: float | None = None) ->
         coordinates=ports.coordinates,
         objective=asked.objective or "length",
         forbidden=forbidden,
+        origin=ports.origin,
         **load_fields(asked, ports),
         **hour_fields(asked, ports, d_max),
     )

@@ -45,7 +45,7 @@ class TourProblems(Problems):
     """`out` is the study's folder."""
 
     def __init__(self, kind: Kind, records: RecordsGiven, out: Path | str) -> None:
-        self._table = records.table
+        self._tables = records.table, records.published
         self._files = PortFiles(measured_in(kind, out))
         self._records = RecordFinder(records, self._files)
         self._grids: list[Grid] = []
@@ -55,7 +55,7 @@ class TourProblems(Problems):
         self._passed_over: list[Path] = []
 
     def files(self, grid: Grid) -> dict[str | None, bool]:
-        others = [Path(path).expanduser() for path in (self._table, *grid["distances"]) if path]
+        others = [Path(path).expanduser() for path in (*self._tables, *grid["distances"]) if path]
         found: dict[str | None, bool] = {}
         for given in grid["ports"]:
             if given is not None and is_a_suite(given):

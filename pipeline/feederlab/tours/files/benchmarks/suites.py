@@ -13,6 +13,7 @@ from feederlab.tours.files.benchmarks.parsing import is_solomon, is_tsplib
 from feederlab.tours.files.records import solutions, tables
 
 _ABOUT_THE_SET = re.compile(r"(?i)(readme|licen[cs]e|copying|notice|sources?|changelog)\b|[.~]")
+_OF_A_PROJECT = re.compile(r"(?i)makefile|citation|notes|meta(data)?|authors|manifest|\w*sums|bks")
 _NO_INSTANCES = {
     *(".md", ".rst", ".html", ".pdf", ".tex", ".bib", ".log", ".png", ".jpg", ".svg"),
     *(".py", ".pyc", ".ipynb", ".sh", ".yaml", ".yml", ".toml", ".db", ".parquet", ".par"),
@@ -60,6 +61,8 @@ def _is_no_instance(path: Path, benchmarks: Collection[Path]) -> bool:
         return True
     if _is_named_as_a_benchmark(path):
         return False
+    if _OF_A_PROJECT.fullmatch(path.stem):
+        return True
     if set(solutions.SUFFIXES).intersection(map(str.lower, path.suffixes)):
         return True
     beginning = _beginning(path)

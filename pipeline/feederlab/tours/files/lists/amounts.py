@@ -1,6 +1,6 @@
 """The cargo and the hours of each port, from the columns that were chosen for them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +8,12 @@ import numpy as np
 from feederlab.errors import InputError
 from feederlab.formats.listing import OtherColumns
 from feederlab.formats.quantities.cells import MissingUnitError, has_two_places, read_quantities
-from feederlab.formats.quantities.headings import cargo_unit, time_unit
+from feederlab.formats.quantities.headings import cargo_unit, names_other_units_of_time, time_unit
 from feederlab.formats.quantities.units import (
     CARGO,
     COUNTED_IN_WHOLES,
     HOURS,
+    MINUTES,
     TIME,
     Dimension,
     Unit,
@@ -20,11 +21,15 @@ from feederlab.formats.quantities.units import (
 from feederlab.formats.tables.grid import rows_by_cell
 from feederlab.formats.tables.named_columns import naming
 from feederlab.formats.tables.numbers import Notation, decimal_mark_in, is_a_dash
+from feederlab.formats.unread.judging import leftover_columns
+from feederlab.formats.unread.rules import OF_UNITS, has_words
 from feederlab.support.arrays import Floats
 from feederlab.tours.files.lists.choosing import Chosen
 from feederlab.tours.files.options import FileOptions
 
-_HOW_TO_TELL = "Say which it is with --stay-unit seconds, minutes, hours or days."
+_HOW_TO_TELL = (
+    "Say which it is with --stay-unit seconds, minutes, hours or days, or convert the cells."
+)
 
 
 class Column(NamedTuple):
@@ -71,16 +76,22 @@ def _is_known_cargo(unit: Unit) -> bool:
 
 
 def stay_columns(table: OtherColumns, columns: Sequence[int], options: FileOptions) -> list[Column]:
-    """A stay whose unit nothing names is in hours."""
+    """A column whose unit nothing names is in hours."""
     found = []
     for column in columns:
         unit = TIME.units[options.stay_unit] if options.stay_unit else _stay_unit(table, column)
+        clock = next((row for row in table.rows if has_two_places(row.cell(column))), None)
+        if clock and unit not in (None, HOURS, *([MINUTES] if options.stay_unit else [])):
+            raise InputError(
+                f"in {called(table, column)}, row {clock.number}: {clock.cell(column)} is read "
+                f"only as hours and minutes, or as minutes and seconds. {_HOW_TO_TELL}"
+            )
         is_small = bool(unit and unit.size < HOURS.size)
         notation = table.notation._replace(may_be_thousands=is_small)
         if not (is_small or notation.decimal_mark):  # No stay takes a thousand hours.
             notation = notation._replace(thousands=notation.thousands or "none")
         read = _read(table, column, TIME, unit, notation)
-        found.append(read._replace(unit=read.unit or HOURS))
+        found.append(read)
     return found
 
 
@@ -90,13 +101,21 @@ def _stay_unit(table: OtherColumns, column: int) -> Unit | None:
         raise InputError(
             f"the unit {unit.name!r} of {called(table, column)} is not known. {_HOW_TO_TELL}"
         )
-    clock = next((row for row in table.rows if has_two_places(row.cell(column))), None)
-    if unit and unit != HOURS and clock:
+    if unit is None and (elsewhere := next(_units_elsewhere(table), None)):
         raise InputError(
-            f"in {called(table, column)}, row {clock.number}: {clock.cell(column)} may begin with "
-            f"hours or with {unit.name}. {_HOW_TO_TELL}"
+            f"{called(table, column)} has no unit, but {elsewhere} names one. {_HOW_TO_TELL}"
         )
     return unit
+
+
+def _units_elsewhere(table: OtherColumns) -> Iterator[str]:
+    """The comments, columns and keys that name a unit of time other than the hour."""
+    yield from map(repr, filter(names_other_units_of_time, table.comments))
+    others = leftover_columns(table.rows, table.headings, table.taken).values()
+    for name, cells, _ in (*others, *table.beside):
+        units = {TIME.units.get(cell.lower()) for cell in cells}
+        if None not in units and units - {HOURS} and has_words(OF_UNITS, name):
+            yield repr(name)
 
 
 def _read(

@@ -109,14 +109,16 @@ def _add(cargo: Cargo, topic: Topic, by_role: Mapping[str, Sequence[Column]]) ->
             cargo.cargo_unit = next(units, cargo.cargo_unit)
     if by_role:
         read = " and ".join(
-            f"the {IN_WORDS[role]} from {' + '.join(map(_described, columns))}"
+            f"the {IN_WORDS[role]} from " + " + ".join(_described(c, topic) for c in columns)
             for role, columns in by_role.items()
         )
         cargo.remarks.append(Remark(topic, "note", f"Read {read}."))
 
 
-def _described(column: Column) -> str:
+def _described(column: Column, topic: Topic) -> str:
     unit = column.unit
+    if unit is None and topic == "stay":
+        return f"{column.heading}, which names no unit, in hours (--stay-unit gives another)"
     if unit and unit.base == HOURS.base:
         return f"{column.heading} in {unit.name}"
     if unit and unit.name != unit.base:

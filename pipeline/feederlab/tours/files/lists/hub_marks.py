@@ -32,7 +32,7 @@ def hub_marks(table: OtherColumns, names: Sequence[str], free: Iterable[int]) ->
 
 
 def _says_hub(cell: str) -> bool:
-    return cell.removesuffix(" port") in _HUB
+    return set(cell.split()) - {"main", "home", "port"} in ({"hub"}, {"depot"})
 
 
 def _marked(cells: Sequence[str], names: Sequence[str]) -> list[int]:

@@ -3,7 +3,7 @@
 import re
 import shlex
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, zip_longest
 from typing import NamedTuple
 
 from feederlab.errors import InputError
@@ -20,7 +20,7 @@ KEY = "best_known_column"
 _INSTANCE = ("instance", "file", "problem", "name")
 _THE_RECORD = r"bks|bkv|best known|records?|opt|optimum|optima|optimal|ub|upper bound|^length$"
 _A_LENGTH = r"best|length|cost|distance|dist|td|longest|objective|obj"
-_FEEDERS = r"vehicles|veh|nv|k|routes|trucks|ships"
+_FEEDERS = r"vehicles|veh|nv|k|m|routes|trucks|ships|fahrzeuge"
 _SOMETHING_ELSE = (
     rf"{_FEEDERS}|feeders|lb|lower|time|s|secs?|seconds|cpu|gap|mean|avg|average|worst"
     r"|iterations?|year|date|seed|runs|limit|(?<!min )max"
@@ -69,11 +69,14 @@ def _under(
     head: Sequence[Row], at: int, told: str | None, needs_an_instance: bool
 ) -> RecordColumns | None:
     """None if row `at` is not the header."""
-    headings, rows = head[at].cells, head[at + 1 :]
+    headings, start = head[at].cells, at + 1
     fitting = (c for word in _INSTANCE for c, h in enumerate(headings) if word in words_of(h))
     instance = next(fitting, None)
     if needs_an_instance and instance is None:
         return None
+    if instance is not None and _is_a_lower_header(head[start : start + 1], instance):
+        headings, start = _joined(headings, head[start].cells), start + 1
+    rows = head[start:]
     if told and (folded(told) in map(folded, headings) or instance is not None):
         lengths = [column_named(told, headings, KEY)]
     elif not (lengths := [] if told else _likeliest(headings, rows, instance)):
@@ -81,13 +84,26 @@ def _under(
     if instance is None:
         instance = next(c for c in range(len(headings)) if c not in lengths)
     return RecordColumns(
-        start=at + 1,
+        start=start,
         headings=headings,
         instance=instance,
         lengths=lengths,
         fleet=_the_one("feeders", headings),
         feeders=_the_one(_FEEDERS, headings),
     )
+
+
+def _is_a_lower_header(rows: Sequence[Row], instance: int) -> bool:
+    return any(not row.cell(instance) and not any(map(is_number, row.cells)) for row in rows)
+
+
+def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
+    """A merged heading, such as BKS above K and Cost, stands in its first cell alone."""
+    headings, merged = [], ""
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        merged = above or merged
+        headings.append(f"{merged} {below}".strip() if below else above)
+    return headings
 
 
 def _likeliest(headings: Sequence[str], rows: Sequence[Row], instance: int | None) -> list[int]:
@@ -106,7 +122,9 @@ def _likeliest(headings: Sequence[str], rows: Sequence[Row], instance: int | Non
                     f"several columns may hold the records. {_choose(found, headings)}"
                 )
             return found
-    return []
+    # The cells of a column that is plainly meant are then refused by their row.
+    plain = [c for c, heading in enumerate(headings) if has_words("^(bks|length)$", heading)]
+    return plain[:1] if instance is not None else []
 
 
 def _holds_figures(column: int, rows: Sequence[Row], may_be_flags: bool = False) -> bool:

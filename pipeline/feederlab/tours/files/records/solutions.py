@@ -54,6 +54,11 @@ def _routes(text: str, index: dict[int, int]) -> Tours:
     return tuple(tuple(filter(None, tour)) for tour in calls)  # Some write the hub at the ends.
 
 
+def tours_of_a_ring(text: str, n_ports: int) -> Tours:
+    """Those of a tour file, for an instance whose hub is node 1."""
+    return _tour(text, {port: port for port in range(n_ports)})
+
+
 def _tour(text: str, index: dict[int, int]) -> Tours:
     """Its nodes count from 1, and it may start anywhere.
 

@@ -113,12 +113,12 @@ class RecordFinder:
     def _best_of(
         self, of_tables: list[BestKnown], of_solutions: list[BestKnown], name: str
     ) -> BestKnown | None:
-        """The first table's, unless a solution that was measured here is shorter."""
-        listed = next(iter(of_tables), None)
+        """The lowest of the tables, unless a solution that was measured here is shorter."""
+        listed = min(of_tables, key=lambda record: record.cost, default=None)
         shortest = min(of_solutions, key=lambda record: record.cost, default=None)
         if listed and (others := [r.source for r in of_tables if r.cost != listed.cost]):
             self._warn(
-                f"{name} has its record from {listed.source}, and another in {others[0]}. "
+                f"{name} has its record from {listed.source}, and a longer one in {others[0]}. "
                 "Choose a table with best_known=FILE."
             )
         if not (listed and shortest):
@@ -135,10 +135,14 @@ class RecordFinder:
     def _checked(self, stated: Stated, table: RecordTable, problem: OnAFile) -> BestKnown | None:
         is_whole = not (problem.instance.distance % 1).any()
         if is_whole and stated.length % 1:
+            has_three_places = stated.length < 1000 and round(stated.length, 3) == stated.length
+            other = (
+                " If that point parts thousands, add thousands=point." if has_three_places else ""
+            )
             self._warn(
                 f"{table.source} gives {Path(problem.path).name} the length {stated.length:.10g}, "
                 "which no route has on its whole distances, so it is not used. It is likely on "
-                "unrounded ones: add rounding=false."
+                f"unrounded ones: add rounding=false.{other}"
             )
             return None
         feeders = stated.feeders or stated.fleet

@@ -1,0 +1,1 @@
+"""Programs as solvers: their commands, the files that they exchange, and their processes."""

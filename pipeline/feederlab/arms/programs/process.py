@@ -1,0 +1,161 @@
+"""Running a program in a folder of its own, and ending all that it has started."""
+
+import contextlib
+import math
+import os
+import re
+import select
+import shlex
+import shutil
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol
+
+from feederlab.errors import FeederlabError
+from feederlab.support import cpu_time
+from feederlab.support.lazy import lazy_imports
+from feederlab.support.processes import end_descendants, scratch_folder, signal_name
+
+with lazy_imports():
+    import tty
+
+# The folder of the latest run, in the scratch folder of a solver's process.
+LATEST_RUN = "run"
+
+_MOST_FILES_KEPT, _MOST_BYTES_KEPT = 100, 64 * 2**20
+_POLL_SECONDS = 0.05
+_LONGEST_LINE = 2**20
+_COLOUR = re.compile(r"\x1b\[[\d;]*[A-Za-z]")
+
+
+class Times(NamedTuple):
+    """`was_stopped` says that the program did not end by itself."""
+
+    seconds: float
+    cpu_seconds: float
+    was_stopped: bool = False
+
+
+class Listener(Protocol):
+    """It hears each line that a program prints. Times count from the program's start."""
+
+    @property
+    def deadline(self) -> float:
+        """When the program is to be ended, as things stand."""
+
+    def hear(self, seconds: float, line: str) -> None: ...
+
+
+@contextlib.contextmanager
+def run_folder() -> Iterator[Path]:
+    """An empty folder. In a solver's own process it stays until the next run, to be kept."""
+    if scratch := scratch_folder():
+        folder = Path(scratch, LATEST_RUN)
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir(exist_ok=True)
+        yield folder
+    else:
+        with tempfile.TemporaryDirectory(prefix="feederlab-", ignore_cleanup_errors=True) as name:
+            yield Path(name)
+
+
+def files_in(folder: Path) -> dict[str, bytes]:
+    """By name, the plain files of a run's folder, the smallest first, as far as there is room."""
+    found: dict[str, bytes] = {}
+    room = _MOST_BYTES_KEPT
+    with contextlib.suppress(OSError):
+        plain = (path for path in folder.rglob("*") if path.is_file() and not path.is_symlink())
+        for size, path in sorted((path.stat().st_size, path) for path in plain)[:_MOST_FILES_KEPT]:
+            if (room := room - size) >= 0:
+                found[path.relative_to(folder).as_posix()] = path.read_bytes()
+    return found
+
+
+def run_to_its_end(command: Sequence[str], folder: Path) -> Times:
+    """It prints where this process does."""
+    cpu = cpu_time.of_children()
+    with _running(command, folder) as (process, start):
+        process.wait()
+        seconds = time.perf_counter() - start
+    _check_its_end(process)
+    return Times(seconds, cpu_time.of_children() - cpu)
+
+
+def follow(command: Sequence[str], folder: Path, listener: Listener) -> Times:
+    """Its output goes to a terminal, since into a pipe most programs print only when they end."""
+    cpu = cpu_time.of_children()
+    ours, theirs = os.openpty()
+    with open(ours, "rb", buffering=0) as output, open(theirs, "wb") as terminal:
+        tty.setraw(theirs)
+        with _running(command, folder, stdout=terminal) as (process, start):
+            terminal.close()
+            for seconds, line in _lines(output, process, start, listener):
+                listener.hear(seconds, line)
+            was_stopped = not _ends_by(process, start + listener.deadline)
+            seconds = time.perf_counter() - start
+    if not was_stopped:
+        _check_its_end(process)
+    return Times(seconds, cpu_time.of_children() - cpu, was_stopped)
+
+
+def _lines(
+    output: Any, process: subprocess.Popen[bytes], start: float, listener: Listener
+) -> Iterator[tuple[float, str]]:
+    """Until the output or the program ends, or the deadline comes."""
+    rest = b""
+    while (left := listener.deadline - (time.perf_counter() - start)) > 0:
+        has_ended = process.poll() is not None
+        if select.select([output], [], [], min(left, _POLL_SECONDS))[0]:
+            chunk = _read(output)
+        elif has_ended:  # What it has left behind still holds the terminal.
+            chunk = b""
+        else:
+            continue
+        if not (chunk or rest):
+            return
+        now = time.perf_counter() - start
+        *lines, rest = (rest[-_LONGEST_LINE:] + (chunk or b"\n")).split(b"\n")
+        yield from ((now, _COLOUR.sub("", line.decode(errors="replace"))) for line in lines)
+        if not chunk:
+            return
+
+
+def _read(output: Any) -> bytes:
+    with contextlib.suppress(OSError):  # Linux tells a terminal's end by an error.
+        return output.read(2**16)
+    return b""
+
+
+def _ends_by(process: subprocess.Popen[bytes], moment: float) -> bool:
+    with contextlib.suppress(subprocess.TimeoutExpired):
+        process.wait(None if moment == math.inf else max(moment - time.perf_counter(), 0))
+    return process.poll() is not None
+
+
+@contextlib.contextmanager
+def _running(
+    command: Sequence[str], folder: Path, stdout: Any = None
+) -> Iterator[tuple[subprocess.Popen[bytes], float]]:
+    """The process and the moment of its start. After the block, nothing of it is left."""
+    (folder / "command.txt").write_text(shlex.join(command) + "\n")
+    start = time.perf_counter()
+    try:
+        process = subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=stdout)
+    except OSError as error:
+        name = Path(command[0]).name
+        raise FeederlabError(f"{name} cannot be started: {error.strerror}.") from None
+    try:
+        yield process, start
+    finally:
+        process.kill()
+        process.wait()
+        end_descendants()
+
+
+def _check_its_end(process: subprocess.Popen[bytes]) -> None:
+    if code := process.returncode:
+        ending = f"was ended by {signal_name(-code)}" if code < 0 else f"exited with code {code}"
+        raise FeederlabError(f"The program {ending}.")
