@@ -1,5 +1,6 @@
 """The forms in which a program gets an instance, routes that it prints, and fair time."""
 
+import hashlib
 import json
 import shutil
 import subprocess
@@ -293,3 +294,20 @@ def test_every_table_compiles_and_the_gaps_fit_the_page(printed):
         done = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL)
         assert done.returncode == 0, done.stdout
     assert "Overfull" not in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("problem", "digest"),
+    [
+        ("", "fee9164f64e78ed4"),
+        ("capacity=200 max_collect=50", "0dbd412cdb0473b4"),
+        (
+            "capacity=200 max_collect=0 speed=9 stay=2 max_hours=90 objective=longest",
+            "ac3ae0dfd85503d9",
+        ),
+    ],
+)
+def test_the_instance_has_the_bytes_that_release_0_2_0_wrote(run, problem, digest):
+    program("true")
+    run(f"arms=[mine] n_ports=6 seed=0 {problem}", code=1)
+    assert hashlib.sha256(kept("instance.vrp").read_bytes()).hexdigest().startswith(digest)

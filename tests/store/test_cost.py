@@ -62,3 +62,21 @@ def test_a_file_that_pandas_has_written_again_has_no_cost_of_a_users():
     pd.read_parquet(part, dtype_backend="pyarrow").to_parquet(part)
     assert list(study.trials()) == list(before)
     assert study.trials()["cost"].equals(before["cost"])
+
+
+def test_a_setting_called_late_and_a_figure_called_cpu_seconds_give_way_too():
+    unpack_release("0.2.0-late")
+    opened = api.open_study("late").trials()
+    api.run(
+        "arms=[accepting]",
+        "n_ports=4",
+        "late=3,5",
+        "seed=0,1",
+        *HERE,
+        out="late",
+        config_dir="mine",
+    )
+    for trials in (opened, pd.read_parquet("late/trials")):
+        assert (set(trials["late_setting"]), set(trials["own_cpu_seconds"])) == ({3, 5}, {7})
+        assert set(trials["late"]) == {False}
+    assert (len(trials), set(trials["run_key"])) == (4, set(opened["run_key"]))

@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -85,9 +85,16 @@ def legend_height(labels: Sequence[str]) -> float:
     return 0.45 + 0.22 * -(-len(labels) // _legend_columns(labels))
 
 
-def add_legend(figure: Figure, labels: Sequence[str]) -> None:
-    handles = [Line2D([], [], **look_of(index)) for index in range(len(labels))]
-    figure.legend(handles, labels, loc="upper center", ncols=_legend_columns(labels))
+def add_legend(figure: Figure, labels: Sequence[str], without: Collection[str] = ()) -> None:
+    """Each label has the look of its place, also where others are left out."""
+    places = [place for place, label in enumerate(labels) if label not in without]
+    handles = [Line2D([], [], **look_of(place)) for place in places]
+    figure.legend(
+        handles,
+        [labels[place] for place in places],
+        loc="upper center",
+        ncols=_legend_columns(labels),
+    )
 
 
 def bounds(table: pd.DataFrame, column: str) -> np.ndarray:

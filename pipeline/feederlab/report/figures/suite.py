@@ -22,7 +22,7 @@ def gap_against_time(curves: pd.DataFrame, arms: Sequence[str]) -> Figure:
     axes.set_ylim(10 ** np.floor(np.log10(lowest)) if lowest > _LINEAR_BELOW else 0, 130)
     plain_numbers(axes.xaxis, axes.yaxis)
     axes.grid()
-    add_legend(figure, arms)
+    add_legend(figure, arms, without=set(arms) - set(curves))
     return figure
 
 

@@ -17,7 +17,7 @@ from feederlab.tours.files.classic_form import (
 )
 from feederlab.tours.files.program_files import stated_length_in, tours_in
 from feederlab.tours.model.instance import CAPACITY, HOURS, Instance
-from feederlab.tours.solvers.installed import InstalledSolver, Log, greedy_fleet
+from feederlab.tours.solvers.installed import InstalledSolver, Log, greedy_tours
 
 # It refuses a largest distance or demand above the second, and its tolerances suit none below the
 # first.
@@ -114,7 +114,7 @@ def _fleet(instance: Instance) -> int:
     demands, capacity = demands_of(instance)
     fleet = math.ceil(_FLEET_FACTOR * demands.sum() / capacity) + _SPARE_FEEDERS
     if min(instance.d_max, instance.max_hours) < math.inf:
-        fleet = max(fleet, greedy_fleet(instance))
+        fleet = max(fleet, len(greedy_tours(instance)))
     return min(fleet, instance.max_feeders)
 
 

@@ -85,17 +85,17 @@ class Log:
         return "".join(f"{line}\n" for _, line in self.lines)
 
 
-def greedy_fleet(instance: Instance) -> int:
-    """The feeders that it takes if each sails on to the nearest port that still fits.
+def greedy_tours(instance: Instance) -> list[list[int]]:
+    """Each feeder sails on to the nearest port that still fits. There may be too many of them.
 
     These programs slow down with each feeder that they are given, so they get about this many.
     """
     distance, stay = instance.distance, instance.stay_distance
     size = np.maximum(instance.deliver, instance.collect)
     left = np.arange(1, instance.n_ports)
-    feeders = 0
+    tours: list[list[int]] = []
     while len(left):
-        feeders += 1
+        tours.append([])
         here, load, sailed, stayed = 0, 0.0, 0.0, 0.0
         while len(left):
             home = sailed + distance[here, left] + distance[left, 0]
@@ -104,7 +104,8 @@ def greedy_fleet(instance: Instance) -> int:
             if here and not fits.any():
                 break
             place = np.where(fits, distance[here, left], np.inf).argmin()
-            port = left[place]
+            port = int(left[place])
+            tours[-1].append(port)
             load, stayed = load + size[port], stayed + stay[port]
             here, sailed, left = port, sailed + distance[here, port], np.delete(left, place)
-    return feeders
+    return tours

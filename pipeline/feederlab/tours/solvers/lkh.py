@@ -15,7 +15,7 @@ from feederlab.tours.files.classic_form import demands_of, is_rounded, is_straig
 from feederlab.tours.files.program_files import limits_of, lines_of, section
 from feederlab.tours.files.records.solutions import tours_of_a_ring
 from feederlab.tours.model.instance import CAPACITY, HOURS, Instance
-from feederlab.tours.solvers.installed import InstalledSolver, Log, greedy_fleet
+from feederlab.tours.solvers.installed import InstalledSolver, Log, greedy_tours
 
 # It takes whole numbers, which it multiplies by 100 and holds in 32 bits.
 _LONGEST_LEG, _LARGEST_CAPACITY = 1e6, 1e6
@@ -112,7 +112,7 @@ def _up(amounts: Floats, scale: float) -> Floats:
 
 
 def _fleet(instance: Instance) -> int:
-    greedy = greedy_fleet(instance)
+    greedy = len(greedy_tours(instance))
     spare = math.ceil(_SPARE_SHARE * greedy) if greedy > 1 else 0
     return min(greedy + spare, instance.max_feeders, instance.n_ports - 1)
 
@@ -122,8 +122,12 @@ def _collects(instance: Instance) -> bool:
 
 
 def _is_plain(instance: Instance) -> bool:
-    """Whether it is a CVRP to LKH. Its type for delivery and pick-up takes all others."""
-    return not _collects(instance) and np.array_equal(instance.distance, instance.distance.T)
+    """Whether it is a CVRP to LKH. Its type for delivery and pick-up takes all others.
+
+    That includes a limit on the tours, which the builds with Cavaliere's changes drop in a CVRP.
+    """
+    is_symmetric = np.array_equal(instance.distance, instance.distance.T)
+    return is_symmetric and not _collects(instance) and "DISTANCE" not in limits_of(instance)
 
 
 def _problem(instance: Instance, scale: float) -> str:
@@ -148,7 +152,6 @@ def _problem(instance: Instance, scale: float) -> str:
     lines += _distances(instance, scale)
     if is_plain:
         lines += section("DEMAND_SECTION", _up(demands, of_cargo))
-        lines += section("SERVICE_TIME_SECTION", stay) if stay.any() else []
     else:
         unused = np.tile([0, 0, _NO_DEADLINE], (instance.n_ports, 1))  # demand, time window
         cargo = _up(collect, of_cargo), _up(demands, of_cargo)
