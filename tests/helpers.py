@@ -212,12 +212,26 @@ def chromium():
     return shutil.which("chromium") or shutil.which("chromium-browser")
 
 
+LATER_SETTINGS = [
+    *("distance_unit", "thousands", "stay_unit", "fleet_from_comment"),
+    *("hgs_iterations", "lkh_trials"),
+]
+
+
 def assert_summary_as_released(study):
-    """All figures are the same, but for the interval behind the verdict."""
+    """All figures are the same, but for the interval behind the verdict.
+
+    A setting that the release did not have is an empty column. So are the iterations of a solver
+    that counts none, which the release gave as 0.
+    """
     now = api.open_study(study).summary()
     then = pd.read_parquet(Path(study, "summary.parquet"))
     judged = ["score_low", "score_high", "seeds_needed", "verdict"]
+    assert now[LATER_SETTINGS].isna().all(axis=None)
+    now = now.drop(columns=LATER_SETTINGS)
     assert list(now) == list(then)
+    of_iterations = then.columns.str.match("iterations|g_iter|gain_iter")
+    then.loc[then["iterations"] == 0, of_iterations] = float("nan")
     pd.testing.assert_frame_equal(
         now.drop(columns=judged), then.drop(columns=judged), check_dtype=False
     )

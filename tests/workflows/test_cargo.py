@@ -90,8 +90,9 @@ def test_what_cannot_be_done_is_refused(cli, options, words):
 
 def test_cargo_without_a_capacity_gets_a_note(cli):
     assert "no capacity is given" in cli("solve", "p.csv")[2]
-    (said,) = cli("solve", "p.csv", "--ignore-cargo")[2].splitlines()
+    said, unread = cli("solve", "p.csv", "--ignore-cargo")[2].splitlines()
     assert said.startswith("Read 3 ports")
+    assert unread == "Not read: Imports (TEU), Exports (TEU), stay."
 
 
 def test_knots_are_converted_for_a_table_in_km():

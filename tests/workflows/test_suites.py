@@ -68,10 +68,16 @@ def test_a_folder_gives_the_table_of_a_paper(run):
         "<b>12.00</b>",
         processor(),
         "performance-profile",
-        "gap-against-time",
-        "primal integral",
+        "no primal integral and no curve",
     ):
         assert part in page
+    assert not Path("a/figures/gap-against-time.svg").exists()
+
+
+def test_an_arm_that_reports_its_progress_gets_a_curve(run):
+    write("crossing.py", "def solve(instance, rng):\n    yield [[2, 1, 3]]\n    yield [[1, 2, 3]]")
+    run(STUDY, "report=true")
+    assert "crossing" in Path("a/figures/gap-against-time.svg").read_text()
 
 
 def test_all_bad_files_are_named_before_anything_is_solved(run):

@@ -245,7 +245,9 @@ MAY_CHANGE_FILES = {
     "a draft that it is given": "support/atomic tours/files/route_files report/presentation",
     "an output that the user has named": "tours/answer/answer report/replays",
     "the cache": "geography/cache arms/user/code store/trials/unsent",
-    "a scratch folder": "support/processes arms/user/program execution/cluster/connection",
+    "a scratch folder": "support/processes execution/cluster/connection",
+    "the scratch folder of a program": "arms/programs/process arms/programs/program "
+    "tours/files/exchange tours/solvers/hgs tours/solvers/lkh",
     "a store of MLflow's that is not there yet": "tracking/databases",
 }
 

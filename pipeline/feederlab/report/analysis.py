@@ -134,8 +134,9 @@ class Analysis:
 
     @cached_property
     def is_impossible(self) -> bool:
-        """Whether it is proved of every instance that it has no feasible answer."""
-        return len(self.solved) > 0 and bool(self.solved["provably_infeasible"].all())
+        """Whether every configuration has a file that was found to have no feasible answer."""
+        impossible = [name for name, notes in self.notes.of.items() if notes.impossible]
+        return len(self.solved) > 0 and len(impossible) == len(self.configurations)
 
     @cached_property
     def compared(self) -> pd.DataFrame:

@@ -40,7 +40,7 @@ class Conclusion(NamedTuple):
 def conclusion(analysis: Analysis) -> Conclusion:
     if analysis.is_impossible:
         first = next(on_the_impossible(analysis))
-        found = Conclusion(first.headline, [("Why", first.detail or "The limits are too tight.")])
+        found = Conclusion(first.headline, [("Why", first.detail)])
     elif not len(analysis.solved) or analysis.compared.empty:
         alone = _without_a_comparison(analysis)
         found = alone._replace(points=[*_of_a_suite(analysis), *alone.points])

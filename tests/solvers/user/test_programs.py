@@ -118,7 +118,6 @@ def test_what_goes_wrong_is_said(run, source, said):
         ("command: [./nothing, '{instance}', '{solution}']", "no ./nothing"),
         ("command: [nothing-like-it, '{instance}', '{solution}']", "no program"),
         ("command: [./plain, '{instance}', '{solution}']", "executable"),
-        ("command: [cat, '{instance}']", 'no "{solution}"'),
         (
             "command: [cat, '{instance}', '{solution}', '{ronds}']\nrounds: 1",
             "Did you mean 'rounds'",

@@ -158,7 +158,7 @@ class GapTable(SuiteTable):
         own = self.frame[[*columns, *self.frame.columns.intersection(["unread", "ignored"])]]
         others = self.suite.published.rename_axis(index="instance", columns="arm").stack().dropna()
         heads = self.shown[["instance", "size", "best_known"]]
-        published = heads.merge(others.rename("gap").reset_index(), on="instance")
+        published = heads.merge(others.reset_index(name="gap"), on="instance")
         parts = own.assign(run_here=True), published.assign(run_here=False)
         return pd.concat([part for part in parts if len(part)], ignore_index=True)
 
