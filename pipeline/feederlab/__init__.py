@@ -8,7 +8,19 @@ from typing import TYPE_CHECKING, Any
 # Python binds a subpackage to its name when it first imports it. For `report` that has to happen
 # before the function takes the name, or it would replace the function later.
 from feederlab import report as _report_package  # noqa: F401
-from feederlab.api import Study, open_study, read_ports, replay, report, run, solve, tune, ui
+from feederlab.api import (
+    Study,
+    design,
+    open_study,
+    price,
+    read_ports,
+    replay,
+    report,
+    run,
+    solve,
+    tune,
+    ui,
+)
 from feederlab.errors import FeederlabError, InputError
 from feederlab.version import __version__
 
@@ -21,7 +33,9 @@ __all__ = [
     "Instance",
     "Study",
     "__version__",
+    "design",
     "open_study",
+    "price",
     "read_ports",
     "replay",
     "report",

@@ -22,6 +22,7 @@ with lazy_imports():
     from feederlab.tours.files import options as file_options
     from feederlab.tours.files import reading
     from feederlab.tours.rules.constraints import log_remarks, remarks_of
+    from feederlab.workflows import networks
     from feederlab.workflows.kinds import kind_stored_in
     from feederlab.workflows.replay import replay_run
     from feederlab.workflows.report import report_study
@@ -32,6 +33,7 @@ with lazy_imports():
 
 
 if TYPE_CHECKING:
+    from feederlab.networks.answer.plan import Plan
     from feederlab.store.folder import Folder
     from feederlab.tours.answer.answer import Answer
     from feederlab.tours.model.ports import Ports
@@ -213,3 +215,58 @@ def solve(
     )
     arms = arms_of(solver, Path(config_dir) if config_dir else None)
     return find_route(_ports_in(path, options), arms, asked, bool(options.get("ignore_cargo")))
+
+
+def price(
+    case: str | Path,
+    services: Any = None,
+    *,
+    bunker_price: float | None = None,
+    carbon_price: float | None = None,
+    rejection_penalty: float | None = None,
+    stay: float | None = None,
+    max_repeats: int | None = None,
+    **options: Any,
+) -> "Plan":
+    """What a network costs and carries in a week. `options`, such as `avoid`, say how to read it.
+
+    `services` is a file, or a list of `(class, ships, calls)`. By default they are the case's own.
+    """
+    terms = networks.given(
+        networks.Terms,
+        bunker_price=bunker_price,
+        carbon_price=carbon_price,
+        rejection_penalty=rejection_penalty,
+        stay=stay,
+        max_repeats=max_repeats,
+    )
+    return networks.price_today(networks.case_in(Path(case), services, options), terms)
+
+
+def design(
+    case: str | Path,
+    services: Any = None,
+    *,
+    bunker_price: float | None = None,
+    carbon_price: float | None = None,
+    rejection_penalty: float | None = None,
+    stay: float | None = None,
+    max_repeats: int | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int | None = None,
+    **options: Any,
+) -> "Plan":
+    """The best network that the search finds. It is never worse than `services`, today's."""
+    terms = networks.given(
+        networks.Terms,
+        bunker_price=bunker_price,
+        carbon_price=carbon_price,
+        rejection_penalty=rejection_penalty,
+        stay=stay,
+        max_repeats=max_repeats,
+    )
+    effort = networks.given(
+        networks.Effort, time_limit=time_limit, iterations=iterations, seed=seed
+    )
+    return networks.design_network(networks.case_in(Path(case), services, options), terms, effort)

@@ -243,7 +243,7 @@ MAY_CHANGE_FILES = {
     "whatever that rule has allowed": "store/backends/disk store/backends/object_store",
     "its own lock": "store/backends/lease",
     "a draft that it is given": "support/atomic tours/files/route_files report/presentation",
-    "an output that the user has named": "tours/answer/answer report/replays",
+    "an output that the user has named": "tours/answer/answer networks/answer/plan report/replays",
     "the cache": "geography/cache arms/user/code store/trials/unsent",
     "a scratch folder": "support/processes execution/cluster/connection",
     "the scratch folder of a program": "arms/programs/process arms/programs/program "

@@ -24,6 +24,8 @@ COMMANDS = {
     "ui": "open a study in MLflow",
     "replay": "solve one stored run again and compare",
     "solve": "find a route for a file of ports",
+    "price": "what a network of weekly services costs and carries",
+    "design": "find a better network of weekly services",
 }
 _FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130  # exit codes
 

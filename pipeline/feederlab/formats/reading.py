@@ -66,7 +66,7 @@ def with_distances(
             listing.distance = settled(listing.distance, listing.names, options.zeros)
         if options.avoid and listing.metric != "sea":
             raise InputError("--avoid needs distances by sea, and these are not measured so.")
-        return _with_the_unit_given(listing, options)
+        return with_the_unit_given(listing, options)
 
 
 def _of_the_table(table: Listing, file: str) -> Iterator[Unread]:
@@ -74,7 +74,7 @@ def _of_the_table(table: Listing, file: str) -> Iterator[Unread]:
         yield entry._replace(name=f"{entry.name} in {file}", is_a_column=False)
 
 
-def _with_the_unit_given(listing: L, options: ListOptions) -> L:
+def with_the_unit_given(listing: L, options: ListOptions) -> L:
     if not options.distance_unit:
         return listing
     if listing.metric in ("sea", "great-circle") or listing.unit == "degrees":

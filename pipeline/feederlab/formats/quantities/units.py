@@ -25,10 +25,12 @@ class Dimension(NamedTuple):
     Attributes:
         units: By word, in lower case and without accents.
         doubtful: Words that stand for more than one unit.
+        may_be_thousands: Whether its figures are often above a thousand.
     """
 
     units: Mapping[str, Unit]
     doubtful: frozenset[str] = frozenset()
+    may_be_thousands: bool = False
 
     def knows(self, unit: Unit) -> bool:
         return unit in self.units.values()
@@ -102,4 +104,5 @@ CARGO = Dimension(
         }
     ),
     doubtful=_words("k kt kteu thousand thousands 000 100 1000"),
+    may_be_thousands=True,
 )

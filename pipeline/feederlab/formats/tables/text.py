@@ -43,7 +43,7 @@ _CHAOS_TIE = 0.05  # Code pages that are this close in charset_normalizer's chao
 
 
 @contextmanager
-def blamed(path: Path) -> Iterator[None]:
+def blamed(path: Path | str) -> Iterator[None]:
     """Begin every message with the file that it is about."""
     try:
         yield

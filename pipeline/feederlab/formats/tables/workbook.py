@@ -44,8 +44,7 @@ _LONGEST_TIME = timedelta(days=59)
 
 
 @contextmanager
-def sheet_grid(path: Path, name: str | None) -> Iterator[Grid]:
-    """The named sheet of a workbook, else the first that is visible and holds a table."""
+def _sheets(path: Path) -> Iterator[dict[str, Any]]:
     with path.open("rb") as file, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
         try:
@@ -59,15 +58,26 @@ def sheet_grid(path: Path, name: str | None) -> Iterator[Grid]:
                 "it is damaged, or no xlsx workbook. Save it as xlsx or CSV."
             ) from None
         with closing(book):
-            sheets = {sheet.title: sheet for sheet in book.worksheets}
-            title = _chosen_sheet(sheets, name, path)
-            grid = Grid([], "") if title is None else _grid(sheets[title], path)
-            grid.beside = [
-                Leftover(f"sheet {other!r}")
-                for other, sheet in sheets.items()
-                if other != title and _is_filled(sheet)
-            ]
-            yield grid
+            yield {sheet.title: sheet for sheet in book.worksheets}
+
+
+@contextmanager
+def sheet_grid(path: Path, name: str | None) -> Iterator[Grid]:
+    """The named sheet of a workbook, else the first that is visible and holds a table."""
+    with _sheets(path) as sheets:
+        title = _chosen_sheet(sheets, name, path)
+        grid = Grid([], "") if title is None else _grid(sheets[title], path)
+        grid.beside = [
+            Leftover(f"sheet {other!r}")
+            for other, sheet in sheets.items()
+            if other != title and _is_filled(sheet)
+        ]
+        yield grid
+
+
+def filled_sheets(path: Path) -> list[str]:
+    with _sheets(path) as sheets:
+        return [title for title, sheet in sheets.items() if _is_filled(sheet)]
 
 
 def _is_filled(sheet: Any) -> bool:

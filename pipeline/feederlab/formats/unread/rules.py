@@ -18,6 +18,7 @@ _RULES = {
     r"|offnungszeit\w*|horario",
     TIME_WINDOWS: r"tw|(time)?windows?|\w*fenster|earliest|latest|deadlines?|due|ready|cut ?off"
     r"|opens?|closes?|not (before|after)|(arriv\w+|deliver) by|release (times?|dates?)",
+    "transit times": r"transit (times?|days)|lead times?",
     "draught limits": r"draughts?|drafts?|depths?|tiefgang|\w*tiefe|calado",
     "limits on a ship's size": r"loa|beam|dwt|(vessel|ship) (length|size)",
     "limits on which ship calls where": r"(allowed|permitted) (ships?|vessels?|vehicles?)"

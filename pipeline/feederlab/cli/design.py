@@ -1,0 +1,38 @@
+"""Find the most profitable network of weekly services, from nothing or from today's.
+
+examples:
+  feederlab design examples/north_sea --report plan.html --output better.csv
+  feederlab design case.xlsx --services today.csv --carbon-price 90 --time-limit 60
+
+Ctrl-C ends the search, and shows the best network so far.
+"""
+
+from argparse import ArgumentParser, Namespace
+from functools import partial
+
+from feederlab.cli.networks import add_shared_arguments, answer
+from feederlab.support.defaults import defaults
+from feederlab.support.lazy import lazy_imports
+
+with lazy_imports():
+    from feederlab.workflows import networks
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("the search").add_argument
+    add(
+        "--time-limit", type=float, metavar="S", help="seconds, on all cores; else it is repeatable"
+    )
+    add("--iterations", type=int, metavar="N", help="on one core; default: by the number of ports")
+    add("--seed", type=int, metavar="N", help=f"default: {defaults()['seed']}")
+    add_shared_arguments(parser)
+
+
+def execute(arguments: Namespace) -> int:
+    effort = networks.given(
+        networks.Effort,
+        time_limit=arguments.time_limit,
+        iterations=arguments.iterations,
+        seed=arguments.seed,
+    )
+    return answer(arguments, partial(networks.design_network, effort=effort))

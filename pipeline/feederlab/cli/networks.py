@@ -1,0 +1,77 @@
+"""What `price` and `design` share: their options, and how they show and save a plan."""
+
+import json
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from feederlab.cli.options import add_options
+from feederlab.errors import InputError
+from feederlab.formats.options import FILE_OPTIONS, PROBLEM_OPTIONS
+from feederlab.formats.targets import PICTURES, check_target
+from feederlab.networks.files.options import OF_A_CASE
+from feederlab.networks.model.terms import OPTIONS, Terms
+from feederlab.support.checked import rules
+from feederlab.support.lazy import lazy_imports
+
+with lazy_imports():
+    from feederlab.networks.answer import text
+    from feederlab.workflows import networks
+
+if TYPE_CHECKING:
+    from feederlab.networks.answer.plan import Plan
+    from feederlab.networks.model.case import Case
+
+_CANNOT_BE_SAILED, _INTERRUPTED = 3, 130  # exit codes
+
+
+def add_shared_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("case", type=Path, help="a folder of tables, a workbook, or a Demand_*.csv")
+    parser.add_argument(
+        "--services", type=Path, metavar="FILE", help="today's network; default: the case's own"
+    )
+    add_options(parser, rules(Terms), OPTIONS)
+    add_options(parser, OF_A_CASE, PROBLEM_OPTIONS)
+
+    add = parser.add_argument_group("the result").add_argument
+    add("--json", action="store_true", help="print one JSON object")
+    add("--output", type=Path, metavar="FILE", help="save the services as .csv")
+    add("--plot", type=Path, metavar="FILE", help="draw the map as .png, .svg or .pdf")
+    add("--report", type=Path, metavar="FILE", help="write one page as .html")
+
+    add_options(parser, OF_A_CASE, FILE_OPTIONS)
+
+
+def answer(arguments: Namespace, plan_for: Callable[["Case", Terms], "Plan"]) -> int:
+    """Return the exit code."""
+    terms = networks.given(Terms, **{name: getattr(arguments, name) for name in rules(Terms)})
+    targets = _checked_targets(arguments)
+    options = {name: getattr(arguments, name) for name in OF_A_CASE}
+    plan = plan_for(networks.case_in(arguments.case, arguments.services, options), terms)
+    is_feasible = plan.status == "feasible"
+    try:
+        if arguments.json:
+            print(json.dumps(plan.to_dict()))
+        elif is_feasible:
+            print(text.as_text(plan))
+    finally:  # also if whatever reads the output, such as `head`, has gone
+        for path in targets if is_feasible else ():
+            plan.save(path)
+    if not is_feasible:
+        print(text.why_infeasible(plan), file=sys.stderr)
+        return _CANNOT_BE_SAILED
+    return _INTERRUPTED if plan.was_interrupted else 0
+
+
+def _checked_targets(arguments: Namespace) -> list[Path]:
+    asked = {".csv": arguments.output, ".html": arguments.report}
+    targets = [(path, [suffix]) for suffix, path in asked.items() if path]
+    targets += [(arguments.plot, list(PICTURES))] if arguments.plot else []
+    inputs = [*networks.files_of(arguments.case), *filter(None, [arguments.services])]
+    for path, extensions in targets:
+        check_target(path, extensions)
+        if path.exists() and any(file.exists() and path.samefile(file) for file in inputs):
+            raise InputError(f"{path} is not allowed: it would overwrite the input.")
+    return [path for path, _ in targets]

@@ -1,0 +1,1 @@
+"""Networks of weekly services: what one costs, and the search for a better one."""

@@ -1,0 +1,1 @@
+"""A priced network as an object, as text, as a map and as a page."""

@@ -1,0 +1,69 @@
+"""A new network beside today's: the names of its services, and what changes."""
+
+import itertools
+import string
+from collections.abc import Iterator
+
+from feederlab.networks.model.case import Case, Network, Service
+from feederlab.support.words import counted, listed
+
+
+def _loop(service: Service) -> tuple[int, ...]:
+    """The same for a service that only begins at another call."""
+    calls = service.calls
+    return min(calls[first:] + calls[:first] for first in range(len(calls)))
+
+
+def as_presented(case: Case, network: Network, today: Network) -> Network:
+    """Each loop of today's keeps its name and its start. A new one begins at its busiest port."""
+    traffic = [0.0] * len(case.ports)
+    for demand in case.demands:
+        traffic[demand.origin] += demand.volume
+        traffic[demand.destination] += demand.volume
+    earlier = list(today)
+    kept, new = [], []
+    for service in sorted(network, key=lambda s: (-s.ships, s.ship_class, _loop(s))):
+        alike = [old for old in earlier if _loop(old) == _loop(service)]
+        if alike:
+            old = min(alike, key=lambda old: old.ship_class != service.ship_class)
+            earlier.remove(old)
+            kept.append(service._replace(name=old.name, calls=old.calls))
+        else:
+            calls = _loop(service)
+            first = max(range(len(calls)), key=lambda place: traffic[calls[place]])
+            new.append(service._replace(calls=calls[first:] + calls[:first]))
+    taken = {service.name for service in today}
+    names = (name for name in _letters() if name not in taken)
+    return [
+        *kept,
+        *(service._replace(name=name) for service, name in zip(new, names, strict=False)),
+    ]
+
+
+def _letters() -> Iterator[str]:
+    for size in itertools.count(1):
+        yield from map("".join, itertools.product(string.ascii_uppercase, repeat=size))
+
+
+def changes(case: Case, network: Network, today: Network) -> Iterator[str]:
+    """A sentence for each. `network` has its names from `as_presented`."""
+    now, before = ({service.name: service for service in each} for each in (network, today))
+
+    def ships(service: Service) -> str:
+        return f"{counted(service.ships, 'ship')} of {case.fleet[service.ship_class].name}"
+
+    def described(service: Service) -> str:
+        return f"{ships(service)}, {' - '.join(case.ports[call].name for call in service.calls)}"
+
+    for name, old in before.items():
+        if name not in now:
+            yield f"Close {name}: {described(old)}."
+        elif now[name] != old:
+            yield f"Sail {name} with {ships(now[name])}, in place of {ships(old)}."
+    yield from (
+        f"Open {name}: {described(new)}." for name, new in now.items() if name not in before
+    )
+    called, called_before = ({call for s in each for call in s.calls} for each in (network, today))
+    for words, ports in (("Newly", called - called_before), ("No longer", called_before - called)):
+        if names := [case.ports[port].name for port in sorted(ports)]:
+            yield f"{words} called at: {listed(names, most=len(names))}."

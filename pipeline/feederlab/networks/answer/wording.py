@@ -1,0 +1,162 @@
+"""A plan in sentences and in tables of text, alike for the terminal and for the page."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+from feederlab.formats.unread.account import without
+from feederlab.networks.answer.parts import PlannedFlow, PlannedService, Way
+from feederlab.support.words import counted, some
+
+if TYPE_CHECKING:
+    from feederlab.networks.answer.plan import Plan
+
+_A_CENT = 0.005
+
+
+class TextTable(NamedTuple):
+    """`texts` are the columns that hold words. All others hold figures."""
+
+    headings: list[str]
+    rows: list[list[str]]
+    texts: tuple[int, ...] = (0,)
+
+
+def dollars(value: float) -> str:
+    return f"{value:z,.0f}"
+
+
+def amount(value: float) -> str:
+    return f"{value:z,.1f}".removesuffix(".0")
+
+
+def cargo(plan: "Plan", volume: float) -> str:
+    return f"{amount(volume)} {plan.case.unit or 'units'}"
+
+
+def headline(plan: "Plan") -> str:
+    assert plan.profit is not None
+    subject = "The best network found" if plan.is_designed else "This network"
+    verb = "earns" if plan.profit >= 0 else "loses" if plan.case.has_revenue else "costs"
+    text = f"{subject} {verb} {dollars(abs(plan.profit))} dollars a week"
+    if plan.gain is not None and abs(plan.gain) > _A_CENT:
+        direction = "better" if plan.gain > 0 else "worse"
+        text += f", which is {dollars(abs(plan.gain))} {direction} than today's"
+        if plan.gain < 0:  # Without revenue, carrying more comes first.
+            text += " but carries more"
+    elif plan.gain is not None:
+        text += ", as today's does"
+    return f"{text}. It is planned {without(plan.ignored)}." if plan.ignored else f"{text}."
+
+
+def summary(plan: "Plan") -> str:
+    assert plan.carried is not None
+    assert plan.left is not None
+    if not plan.services:
+        return "It has no service, and leaves all cargo behind."
+    whole = plan.carried + plan.left
+    ships = counted(sum(service.ships for service in plan.services), "ship")
+    share = f" ({100 * plan.carried / whole:.1f} %)" if whole else ""
+    return (
+        f"With {counted(len(plan.services), 'service')} and {ships}, it carries "
+        f"{amount(plan.carried)} of {cargo(plan, whole)}{share}, "
+        f"and emits {plan.co2:,.0f} t of CO2."
+    )
+
+
+def assumptions(plan: "Plan") -> Iterator[str]:
+    terms = plan.terms
+    yield (
+        f"Fuel costs {amount(terms.bunker_price)} dollars a tonne, "
+        f"CO2 {amount(terms.carbon_price)}, "
+        f"and a unit left behind {amount(terms.penalty_in(plan.case))}."
+    )
+    yield from plan.case.read_as
+    if not plan.case.has_revenue:
+        yield "The demand has no revenue, so carrying the most comes first, and then the cost."
+    if suspect := plan.case.account.suspect:
+        yield f"Not read, though it might be cargo, a time or a limit: {some(suspect)}."
+    if plan.is_designed:
+        yield "It is not proved to be the best. A longer --time-limit may find a better network."
+
+
+def account(plan: "Plan") -> TextTable:
+    """Line by line, beside today's if that can be sailed."""
+    own = _lines_of(plan)
+    if plan.today is None or plan.today.status == "infeasible":
+        return TextTable(
+            ["a week", "dollars"], [[name, dollars(value)] for name, value in own.items()]
+        )
+    before = _lines_of(plan.today)
+    rows = [
+        [name, dollars(value), dollars(before[name]), f"{value - before[name]:+z,.0f}"]
+        for name, value in own.items()
+    ]
+    return TextTable(["a week", "dollars", "today", "change"], rows)
+
+
+def _lines_of(plan: "Plan") -> dict[str, float]:
+    assert plan.revenue is not None
+    assert plan.costs is not None
+    assert plan.profit is not None
+    costs = {name.replace("_", " "): -value for name, value in plan.costs.items()}
+    return {"revenue": plan.revenue, **costs, "profit": plan.profit}
+
+
+def title_of(service: PlannedService) -> str:
+    return f"{service.name}: {counted(service.ships, 'ship')} of {service.ship_class}"
+
+
+def on_the_service(plan: "Plan", service: PlannedService) -> str:
+    assert service.fullest_leg is not None
+    start, end, load = service.fullest_leg
+    waiting = (
+        f", and waits {service.waiting_hours:.0f} h" if (service.waiting_hours or 0) >= 0.5 else ""
+    )
+    return (
+        f"It sails {service.distance:,.0f} nm at {service.speed:.1f} knots{waiting}, with "
+        f"{service.slack_hours:.0f} h of slack at full speed. It burns {service.fuel:,.0f} t of "
+        f"fuel a week, which is {service.co2:,.0f} t of CO2. Its fullest leg is {start} to {end}, "
+        f"with {amount(load)} of {cargo(plan, service.capacity)}."
+    )
+
+
+def timetable(service: PlannedService) -> TextTable:
+    rows = [
+        [
+            call.port,
+            f"{call.arrival_day:.1f}",
+            f"{call.departure_day:.1f}",
+            amount(call.load),
+            f"{call.miles:,.0f}",
+        ]
+        for call in service.timetable
+    ]
+    return TextTable(["port", "arrives, day", "leaves, day", "leaves with", "then sails, nm"], rows)
+
+
+def carried(plan: "Plan") -> TextTable:
+    rows = [
+        [flow.origin, flow.destination, amount(way.volume), f"{way.days:.1f}", _by(way)]
+        for flow in plan.flows
+        for way in flow.ways
+    ]
+    return TextTable(
+        ["from", "to", plan.case.unit or "units", "days", "way"], rows, texts=(0, 1, 4)
+    )
+
+
+def _by(way: Way) -> str:
+    changes = zip(way.ports[1:], way.services[1:], strict=False)
+    return ", ".join([way.services[0], *(f"at {port} to {service}" for port, service in changes)])
+
+
+def left_behind(plan: "Plan") -> TextTable:
+    """The largest first."""
+    flows = sorted((flow for flow in plan.flows if flow.why_left), key=lambda flow: -flow.left)
+    rows = [[f.origin, f.destination, amount(f.left), amount(f.volume), _why(f)] for f in flows]
+    return TextTable(["from", "to", "left", "of", "why"], rows, texts=(0, 1, 4))
+
+
+def _why(flow: PlannedFlow) -> str:
+    joint = " " if flow.why_left and flow.why_left.startswith("no ") else ": "
+    return joint.join(filter(None, [flow.why_left, flow.detail]))

@@ -1,0 +1,136 @@
+"""The one way from a planner's files to a case."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from feederlab.errors import InputError
+from feederlab.formats.listing import Listing
+from feederlab.formats.lists.port_list import read_port_list
+from feederlab.formats.quantities.units import Unit
+from feederlab.formats.tables.grid import Grid
+from feederlab.formats.unread.account import Account, Unread
+from feederlab.formats.unread.judging import judged
+from feederlab.geography.passages import named
+from feederlab.networks.files import fields
+from feederlab.networks.files.distances import ways_of, with_miles
+from feederlab.networks.files.linerlib import is_linerlib, read_linerlib
+from feederlab.networks.files.options import CaseOptions
+from feederlab.networks.files.rows import classes_in, demands_in, ports_in
+from feederlab.networks.files.services import services_in
+from feederlab.networks.files.sources import Source, sources_of
+from feederlab.networks.files.tables import Table, field_of
+from feederlab.networks.model.case import (
+    MOST_CALLS,
+    MOST_CLASSES,
+    MOST_DEMANDS,
+    MOST_PORTS,
+    Case,
+    Port,
+)
+from feederlab.support.words import listed, some
+
+_HOW_MEASURED = {
+    "sea": "Distances are estimated by sea; a table of distances takes their place.",
+    "table": "Distances are from its table, which tells of no canal.",
+}
+# The columns that count as nothing where they are not given, by table.
+_OPTIONAL_COSTS = {
+    "ports": ("handling", "transshipment", "call_cost", "call_cost_per_capacity"),
+    "demand": ("revenue",),
+    "fleet": ("idle_fuel_per_day", "panama_fee", "suez_fee"),
+}
+
+
+class _Ports(NamedTuple):
+    listing: Listing
+    table: Table
+    ports: list[Port]
+
+
+def read_case(path: Path, options: CaseOptions) -> Case:
+    """With its own table of services as `today`, if it has one."""
+    avoid = named(options.avoid or "")
+    if is_linerlib(path):
+        return read_linerlib(path, avoid)
+    sources = sources_of(path)
+    with sources.tables["ports"].grid(options.encoding) as grid:
+        listing, of_ports, ports = _ports_in(grid, options, "distances" in sources.tables)
+    with sources.tables["demand"].grid(options.encoding) as grid:
+        of_demand = Table.of(grid, fields.DEMAND, options.thousands, MOST_DEMANDS)
+        demands, unit = demands_in(of_demand, ports), of_demand.figures("volume").unit
+    with sources.tables["fleet"].grid(options.encoding) as grid:
+        of_fleet = Table.of(grid, fields.FLEET, options.thousands, MOST_CLASSES)
+        fleet = classes_in(of_fleet, of_fleet.figures("count").values)
+        unit = _one_unit(unit, of_fleet.figures("capacity").unit)
+    listing = with_miles(listing, sources, options)
+    tables = {"ports": of_ports, "demand": of_demand, "fleet": of_fleet}
+    unread = [entry for table in tables.values() for entry in table.unread()]
+    case = Case(
+        name=path.resolve().stem,
+        ports=ports,
+        demands=demands,
+        fleet=fleet,
+        ways=ways_of(listing, fleet, options),
+        coordinates=listing.coordinates,
+        geographic=listing.geographic,
+        unit=unit.name if unit else "",
+        avoid=avoid,
+        read_as=[_on_distances(listing), *_on_missing_costs(tables)],
+        account=listing.account.with_more(*unread, *(Unread(s.name) for s in sources.others)),
+    )
+    own = sources.tables.get("services")
+    return with_services(case, own, options) if own else case
+
+
+def with_services(case: Case, source: Source, options: CaseOptions) -> Case:
+    with source.grid(options.encoding) as grid:
+        table = Table.of(grid, fields.SERVICES, options.thousands, MOST_CALLS)
+        today = services_in(table, case)
+    return replace(case, today=today, account=case.account.with_more(*table.unread()))
+
+
+def _ports_in(grid: Grid, options: CaseOptions, has_distances: bool) -> _Ports:
+    figures = tuple(cell for row in grid.head for cell in row.cells if field_of(cell, fields.PORTS))
+    how = replace(options, figures=figures, distances="its table" if has_distances else None)
+    listing = read_port_list(grid, how)
+    if not 2 <= len(listing.names) <= MOST_PORTS:
+        raise InputError(f"it has {len(listing.names):,} ports, and a case has 2 to {MOST_PORTS}.")
+    assert listing.other_columns is not None
+    for row, name, written in zip(
+        listing.other_columns.rows, listing.names, listing.as_written, strict=True
+    ):
+        if written and name != written:
+            raise InputError(f"row {row.number}: {written} has another row too.")
+    listing.account = Account(tuple(map(judged, grid.beside)))
+    table = Table(listing.other_columns, fields.PORTS)
+    return _Ports(listing, table, ports_in(table, listing.names, listing.codes))
+
+
+def _one_unit(of_volumes: Unit | None, of_capacities: Unit | None) -> Unit | None:
+    if of_volumes and of_capacities and of_volumes != of_capacities:
+        raise InputError(
+            f"its capacities are in {of_capacities.name}, and the demand is in {of_volumes.name}. "
+            "Convert one, with the costs for a unit."
+        )
+    return of_volumes or of_capacities
+
+
+def _on_distances(listing: Listing) -> str:
+    how = _HOW_MEASURED.get(listing.metric, f"Distances are {listing.metric}.")
+    return how + (
+        " They name no unit, and are taken to be in nm." if listing.unit == "units" else ""
+    )
+
+
+def _on_missing_costs(tables: Mapping[str, Table]) -> Iterator[str]:
+    missing = []
+    for name, costs in _OPTIONAL_COSTS.items():
+        for cost in costs:
+            if not tables[name].has(cost):
+                missing.append(cost)
+            elif rows := tables[name].empty_rows(cost):
+                missing.append(f"{cost} in row {some(list(map(str, rows)), most=5)} of {name}")
+    if missing:
+        yield f"Not given, and so counted as nothing: {listed(missing, most=len(missing))}."

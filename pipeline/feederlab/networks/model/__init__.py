@@ -1,0 +1,1 @@
+"""A case, its prices, and the services of a network."""

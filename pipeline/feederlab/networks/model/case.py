@@ -1,0 +1,116 @@
+"""What a feeder line has to plan with: ports, demand, a fleet, and the ways between the ports.
+
+The model is LINERLIB's (Brouer, Alvarez, Plum, Pisinger and Sigurd, 2014), with its 2017 erratum.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from feederlab.formats.unread.account import Account
+from feederlab.support.arrays import Floats
+
+HOURS_A_DAY, DAYS_A_WEEK = 24, 7
+HOURS_A_WEEK = HOURS_A_DAY * DAYS_A_WEEK
+CO2_OF_FUEL = 3.114  # tonnes for a tonne: the IMO's factor for heavy fuel oil
+
+# The largest case. LINERLIB's Pacific has 45 ports, 722 demands, 4 classes and 100 ships.
+MOST_PORTS, MOST_DEMANDS, MOST_CLASSES, MOST_SHIPS = 120, 5000, 20, 500
+MOST_CALLS = 600  # of a network
+
+
+class Port(NamedTuple):
+    """Costs are for a unit of cargo, for a call, and for a call and unit of a ship's capacity.
+
+    `draught` is infinite, and `stay` None, where the case gives none.
+    """
+
+    name: str
+    code: str
+    draught: float
+    handling: float
+    transshipment: float
+    call_cost: float
+    call_cost_per_capacity: float
+    stay: float | None
+
+
+class Demand(NamedTuple):
+    """Its ports are places in the case's. `volume` is for a week, and `revenue` for a unit."""
+
+    origin: int
+    destination: int
+    volume: float
+    revenue: float
+
+
+class ShipClass(NamedTuple):
+    """Speeds are in knots, and fuel in tonnes a day. `fuel_per_day` is at `design_speed`."""
+
+    name: str
+    ships: int
+    capacity: float
+    charter_per_day: float
+    min_speed: float
+    max_speed: float
+    design_speed: float
+    fuel_per_day: float
+    idle_fuel_per_day: float
+    draught: float
+    panama_fee: float
+    suez_fee: float
+
+
+class Ways(NamedTuple):
+    """By class, start and end: the shortest way that the class may use, and its canal fees.
+
+    `miles` is infinite where there is none.
+    """
+
+    miles: Floats
+    fees: Floats
+
+
+class Service(NamedTuple):
+    """A loop of calls, sailed once a week. Its class and ports are places in the case's."""
+
+    ship_class: int
+    ships: int
+    calls: tuple[int, ...]
+    name: str = ""
+
+
+Network = Sequence[Service]
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """The facts of a line. What it pays for fuel and the like is in `Prices`.
+
+    Attributes:
+        coordinates: A row for each port, which is (longitude, latitude) if `geographic`.
+        unit: That of the cargo, if the case names one.
+        rejection_penalty: What a unit left behind costs, unless the user says otherwise.
+        avoid: The canals and straits that are closed.
+        today: The services that the case itself has, if it has a table of them.
+        read_as: Sentences on what was read, and on what was taken to cost nothing.
+    """
+
+    name: str
+    ports: Sequence[Port]
+    demands: Sequence[Demand]
+    fleet: Sequence[ShipClass]
+    ways: Ways
+    coordinates: Floats | None = None
+    geographic: bool = False
+    unit: str = ""
+    rejection_penalty: float = 0.0
+    avoid: tuple[str, ...] = ()
+    today: Network | None = None
+    read_as: Sequence[str] = ()
+    account: Account = field(default_factory=Account)
+
+    @property
+    def has_revenue(self) -> bool:
+        """Without any, carrying as much as possible comes first, and then the least cost."""
+        return any(demand.revenue for demand in self.demands)

@@ -1,0 +1,82 @@
+"""Each limit that a network breaks, and what would mend it."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from feederlab.networks.model.case import Case
+from feederlab.networks.model.terms import Terms
+from feederlab.networks.pricing.sailing import Sailing
+from feederlab.support.words import counted, listed
+
+_ORDINALS = {2: "second", 3: "third", 4: "fourth", 5: "fifth", 6: "sixth"}
+
+
+def broken_limits(case: Case, terms: Terms, sailings: Sequence[Sailing]) -> list[str]:
+    """A sentence for each."""
+    of_services = [
+        f"Service {sailing.service.name} {fault}."
+        for sailing in sailings
+        for fault in (
+            *_of_its_ports(case, sailing),
+            *_of_its_time(sailing),
+            *_repeats(terms, sailing),
+        )
+    ]
+    return [*of_services, *_of_the_fleet(case, sailings)]
+
+
+def _of_its_ports(case: Case, sailing: Sailing) -> Iterator[str]:
+    ship = sailing.ship
+    for port in (case.ports[call] for call in dict.fromkeys(sailing.service.calls)):
+        if port.draught < ship.draught:
+            fitting = [other.name for other in case.fleet if other.draught <= port.draught]
+            mend = f", or sail it with {' or '.join(fitting)}" if fitting else ""
+            yield (
+                f"calls at {port.name}, which takes a draught of {port.draught:g} m, and "
+                f"{ship.name} draws {ship.draught:g} m. Leave that call out{mend}"
+            )
+    for (start, end), miles in zip(sailing.legs, sailing.miles, strict=True):
+        if miles == math.inf:
+            yield (
+                f"has no way for {ship.name} from {case.ports[start].name} to "
+                f"{case.ports[end].name}. Change the order of its calls, or its class"
+            )
+
+
+def _of_its_time(sailing: Sailing) -> Iterator[str]:
+    if sailing.distance == math.inf or not sailing.is_too_slow:
+        return
+    ships, needed = sailing.service.ships, sailing.ships_needed
+    more = f"{needed} ships"
+    if needed == ships + 1 and needed in _ORDINALS:
+        more = f"a {_ORDINALS[needed]} ship"
+    if sailing.speed_needed == math.inf:
+        in_port = f"stays {sum(sailing.stays):g} hours in port, and has {sailing.hours:g} in all"
+        yield f"{in_port}. It needs {more}"
+    else:
+        knots = math.ceil(round(10 * sailing.speed_needed, 9)) / 10
+        highest = f"{sailing.ship.name} makes {sailing.ship.max_speed:g}"
+        yield f"needs {knots:.1f} knots, or {more}: {highest}"
+
+
+def _repeats(terms: Terms, sailing: Sailing) -> Iterator[str]:
+    calls = sailing.service.calls
+    if (repeats := len(calls) - len(set(calls))) > terms.max_repeats:
+        yield (
+            f"repeats {counted(repeats, 'call')}, and {terms.max_repeats} may be. Split it, or add "
+            f"--max-repeats {repeats}"
+        )
+
+
+def _of_the_fleet(case: Case, sailings: Sequence[Sailing]) -> Iterator[str]:
+    used = Counter[int]()
+    for sailing in sailings:
+        used[sailing.service.ship_class] += sailing.service.ships
+    for place, ships in used.items():
+        if ships > (ship := case.fleet[place]).ships:
+            names = listed([s.service.name for s in sailings if s.service.ship_class == place])
+            yield (
+                f"The fleet has {counted(ship.ships, 'ship')} of {ship.name}, and {ships} are "
+                f"in use, on {names}. It needs {ships - ship.ships} more."
+            )

@@ -1,0 +1,156 @@
+"""The steps that moves are made of. None of them checks a limit."""
+
+import numpy as np
+
+from feederlab.networks.model.case import MOST_PORTS
+from feederlab.networks.search.data import Data, Ints, Loops
+from feederlab.networks.search.draws import Rng, below, mixed, uniform
+from feederlab.support.jit import inline, not_inlined
+
+_ANYWHERE = 0.15  # the share of calls that are put in at random, and not where they add least
+_NOISE = 0.3  # of a detour, so that places about as good all get their turn
+
+
+@not_inlined
+def copy_loops(source: Loops, target: Loops) -> None:
+    target.used[0] = source.used[0]
+    for service in range(source.used[0]):
+        _copy_service(source, service, target, service)
+
+
+@inline
+def _copy_service(source: Loops, service: int, target: Loops, place: int) -> None:
+    for call in range(source.sizes[service]):
+        target.calls[place, call] = source.calls[service, call]
+    target.sizes[place] = source.sizes[service]
+    target.classes[place] = source.classes[service]
+    target.ships[place] = source.ships[service]
+
+
+@inline
+def new_service(loops: Loops, ship_class: int) -> int:
+    service = loops.used[0]
+    loops.used[0] += 1
+    loops.sizes[service], loops.classes[service] = 0, ship_class
+    return service
+
+
+@not_inlined
+def insert(loops: Loops, service: int, place: int, port: int) -> None:
+    calls = loops.calls[service]
+    for call in range(loops.sizes[service], place, -1):
+        calls[call] = calls[call - 1]
+    calls[place] = port
+    loops.sizes[service] += 1
+
+
+@not_inlined
+def remove(loops: Loops, service: int, place: int) -> int:
+    """Return the port."""
+    calls = loops.calls[service]
+    port = calls[place]
+    loops.sizes[service] -= 1
+    for call in range(place, loops.sizes[service]):
+        calls[call] = calls[call + 1]
+    return port
+
+
+@not_inlined
+def insert_well(data: Data, loops: Loops, service: int, port: int, rng: Rng) -> None:
+    """Mostly where the detour is short, and never beside another call at that port."""
+    size, calls = loops.sizes[service], loops.calls[service]
+    miles = data.fleet.miles[loops.classes[service]]
+    best, least = below(rng, size + 1), np.inf
+    for place in range(size if uniform(rng) > _ANYWHERE else 0):
+        before, after = calls[place - 1 if place else size - 1], calls[place]
+        detour = miles[before, port] + miles[port, after] - miles[before, after]
+        detour += _NOISE * uniform(rng) * min(miles[before, port], miles[port, after])
+        if detour < least and before != port and after != port:
+            best, least = place, detour
+    insert(loops, service, best, port)
+
+
+@not_inlined
+def reverse(calls: Ints, first: int, last: int) -> None:
+    while first < last:
+        calls[first], calls[last] = calls[last], calls[first]
+        first, last = first + 1, last - 1
+
+
+@not_inlined
+def begin_at(loops: Loops, service: int, place: int) -> None:
+    """The same loop, with this call first."""
+    calls, last = loops.calls[service], loops.sizes[service] - 1
+    reverse(calls, 0, place - 1)
+    reverse(calls, place, last)
+    reverse(calls, 0, last)
+
+
+@not_inlined
+def hand_over(loops: Loops, giver: int, first: int, taker: int) -> None:
+    """The giver's calls from `first` on go to the end of the taker's."""
+    for call in range(first, loops.sizes[giver]):
+        loops.calls[taker, loops.sizes[taker]] = loops.calls[giver, call]
+        loops.sizes[taker] += 1
+    loops.sizes[giver] = first
+
+
+@not_inlined
+def nearest_call(data: Data, loops: Loops, service: int, port: int, rng: Rng) -> int:
+    """Of several at one port, any."""
+    size, miles = loops.sizes[service], data.fleet.miles[loops.classes[service]]
+    best, offset = 0, below(rng, size)
+    least = np.inf
+    for step in range(size):
+        place = (offset + step) % size
+        if miles[port, loops.calls[service, place]] < least:
+            best, least = place, miles[port, loops.calls[service, place]]
+    return best
+
+
+@not_inlined
+def tidy(data: Data, loops: Loops) -> bool:
+    """Drop calls that follow one at the same port, and services of fewer than two calls.
+
+    Return whether what is left keeps the limit on repeats, and has a ship for each service.
+    """
+    is_allowed = True
+    for service in range(loops.used[0] - 1, -1, -1):
+        calls = loops.calls[service]
+        for place in range(loops.sizes[service] - 1, -1, -1):
+            if (
+                loops.sizes[service] > 1
+                and calls[place] == calls[(place + 1) % loops.sizes[service]]
+            ):
+                remove(loops, service, place)
+        if loops.sizes[service] < 2:
+            loops.used[0] -= 1
+            _copy_service(loops, loops.used[0], loops, service)
+        elif _repeats(calls, loops.sizes[service]) > data.fleet.max_repeats:
+            is_allowed = False
+    return is_allowed and loops.used[0] <= len(loops.sizes) - 2
+
+
+@inline
+def _repeats(calls: Ints, size: int) -> int:
+    repeats = 0
+    for place in range(size):
+        for earlier in range(place):
+            if calls[earlier] == calls[place]:
+                repeats += 1
+                break
+    return repeats
+
+
+@not_inlined
+def fingerprint(loops: Loops) -> np.uint64:
+    """It is the same in whatever order the services are, and wherever each begins."""
+    of_all = np.uint64(0)
+    for service in range(loops.used[0]):
+        of_its_legs = np.uint64(loops.classes[service])
+        start = loops.calls[service, loops.sizes[service] - 1]
+        for end in loops.calls[service, : loops.sizes[service]]:
+            of_its_legs += mixed(np.uint64(start * MOST_PORTS + end))
+            start = end
+        of_all += mixed(of_its_legs)
+    return of_all

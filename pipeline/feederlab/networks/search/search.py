@@ -1,0 +1,127 @@
+"""One search for a network: rounds of annealing, each from hot to cold, until its budget ends."""
+
+import threading
+from typing import NamedTuple
+
+import numpy as np
+
+from feederlab.arms.budget import Budget
+from feederlab.networks.model.case import HOURS_A_WEEK, Case, Network
+from feederlab.networks.model.terms import Terms
+from feederlab.networks.search import annealing
+from feederlab.networks.search.annealing import BEST, JUDGED, State
+from feederlab.networks.search.data import Data, data_of, loops_of, most_legs, network_of
+from feederlab.networks.search.simplex import empty_basis
+from feederlab.networks.search.ways import empty_labels, empty_legs
+
+# Temperatures, as shares of a ship's weekly cost.
+_HOT, _REHEATED, _COLD = 0.3, 0.1, 0.01
+_ROUND_PER_PORT_SQUARED = 2000  # iterations
+_ITERATIONS_AT_ONCE = 200
+_FEWEST_USUAL, _MOST_USUAL = 200_000, 1_000_000
+
+
+class Found(NamedTuple):
+    """`worth` tells the better of two networks for one case. `judged` counts the candidates.
+
+    `profit` is the search's own figure, and None where the demand has no revenue.
+    """
+
+    network: Network
+    worth: float
+    profit: float | None
+    judged: int
+
+
+def usual_iterations(case: Case) -> int:
+    """A few rounds on a small case, and a hurried one on a large one."""
+    return min(max(2 * _round_length(case), _FEWEST_USUAL), _MOST_USUAL)
+
+
+def _round_length(case: Case) -> int:
+    return _ROUND_PER_PORT_SQUARED * len(case.ports) ** 2
+
+
+class Search:
+    """`start` must be a network that can be sailed. `stream` is a 64-bit random seed."""
+
+    def __init__(self, case: Case, terms: Terms, start: Network, stream: int) -> None:
+        self._case, self._terms = case, terms
+        self._data = data_of(case, terms)
+        self._start = start
+        self._penalties = terms.penalty_in(case) * sum(demand.volume for demand in case.demands)
+        self._state = self._new_state(stream)
+        self._lock = threading.Lock()
+        self._go_to(start)
+
+    @property
+    def best(self) -> Found:
+        """Another thread may ask for it at any time."""
+        state = self._state
+        with self._lock:
+            network, worth = network_of(state.best), float(state.worth[BEST])
+        profit = worth - self._penalties if self._case.has_revenue else None
+        return Found(network, worth, profit, judged=int(state.counts[JUDGED]))
+
+    def run(self, budget: Budget, stop: threading.Event) -> None:
+        """Every other round starts from the best network so far, and is not as hot."""
+        if not len(self._data.cargo.volume):
+            return
+        scale = _cost_of_a_ship(self._data)
+        is_afresh = True
+        while budget.progress() < 1 and not stop.is_set():
+            self._go_to(self._start if is_afresh else self.best.network)
+            self._cool(scale * (_HOT if is_afresh else _REHEATED), scale * _COLD, budget, stop)
+            is_afresh = not is_afresh
+
+    def _cool(self, hot: float, cold: float, budget: Budget, stop: threading.Event) -> None:
+        """A round is hurried if the budget would end before it does."""
+        length = _round_length(self._case)
+        first, spent = budget.iterations, budget.progress()
+        while not stop.is_set():
+            of_the_budget = (budget.progress() - spent) / (1 - spent) if spent < 1 else 1.0
+            progress = max((budget.iterations - first) / length, of_the_budget)
+            if progress >= 1:
+                return
+            temperature = hot * (cold / hot) ** progress
+            with self._lock:
+                annealing.anneal(
+                    self._data, self._state, budget.take(_ITERATIONS_AT_ONCE), temperature
+                )
+
+    def _go_to(self, network: Network) -> None:
+        given = loops_of(self._case, self._terms, network)
+        with self._lock:
+            for source, target in zip(given, self._state.candidate, strict=True):
+                target[:] = source
+            annealing.anneal(self._data, self._state, 0, 0.0)
+
+    def _new_state(self, stream: int) -> State:
+        case, data = self._case, self._data
+        present, candidate, best = (loops_of(case, self._terms, ()) for _ in range(3))
+        legs = most_legs(case, self._start)
+        return State(
+            present=present,
+            candidate=candidate,
+            best=best,
+            worth=np.zeros(2),
+            counts=np.zeros(3, np.int64),
+            legs=empty_legs(data, legs),
+            labels=empty_labels(data, legs),
+            basis=empty_basis(data, legs),
+            leg_prices=np.full(data.fleet.miles.shape, annealing.UNKNOWN),
+            port_prices=np.zeros(data.fleet.miles.shape[:2]),
+            guessed=np.zeros(legs),
+            miles=np.zeros(len(present.sizes)),
+            stays=np.zeros(len(present.sizes)),
+            rng=np.array([stream], np.uint64),
+        )
+
+
+def _cost_of_a_ship(data: Data) -> float:
+    """A usual ship's week at a middling speed, with one call. It is the scale of a move's worth."""
+    fleet = data.fleet
+    speed = (fleet.min_speed + fleet.max_speed) / 2
+    calls = np.median(fleet.leg_cost, axis=(1, 2))
+    costs = fleet.charter + HOURS_A_WEEK * fleet.fuel_cost * speed**3 + calls
+    return float(np.average(costs, weights=fleet.ships + 1e-9)) or 1.0

@@ -1,0 +1,154 @@
+"""`feederlab price` and `feederlab design`: read a case, find or take a network, and price it."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from feederlab.arms.budget import Budget
+from feederlab.arms.running import stream_of
+from feederlab.errors import InputError, suggestion
+from feederlab.execution.workers.machine import cores
+from feederlab.networks.answer.changes import as_presented
+from feederlab.networks.answer.plan import Plan
+from feederlab.networks.answer.wording import dollars
+from feederlab.networks.files.linerlib import is_linerlib, linerlib_files
+from feederlab.networks.files.options import OF_A_CASE, CaseOptions
+from feederlab.networks.files.reading import read_case, with_services
+from feederlab.networks.files.services import services_given
+from feederlab.networks.files.sources import Source, sources_of
+from feederlab.networks.model.case import Case, Network
+from feederlab.networks.model.terms import Terms
+from feederlab.networks.pricing.week import price_network
+from feederlab.support.checked import Checked, positive, rules, setting, whole
+from feederlab.support.lazy import lazy_imports
+from feederlab.support.limits import MAX_SEED
+from feederlab.support.words import counted
+
+with lazy_imports():
+    from feederlab.networks.search import search
+
+log = logging.getLogger(__name__)
+
+_SURELY_COMPILING_SECONDS = 2.5  # Loading the compiled search takes less.
+_FIRST_PROGRESS_SECONDS, _MOST_PROGRESS_LINES = 2.0, 10
+
+
+@dataclass(frozen=True)
+class Effort(Checked):
+    """With neither a time limit nor iterations, the count goes by the case's size."""
+
+    time_limit: float | None = positive()
+    iterations: int | None = setting(whole(1, 10**12, optional=True), default=None)
+    seed: int = whole(0, MAX_SEED)
+
+
+def given(settings: Callable[..., Any], **values: Any) -> Any:
+    """Those settings, in which None stands for a default."""
+    return settings(**{name: value for name, value in values.items() if value is not None})
+
+
+def files_of(case: Path) -> list[Path]:
+    """Those that reading it may read."""
+    if is_linerlib(case):
+        return linerlib_files(case)
+    return [source.path for source in sources_of(case.expanduser()).tables.values()]
+
+
+def case_in(path: Path, services: Any, options: dict[str, Any]) -> Case:
+    """`services` are today's: a file, a list of `(class, ships, calls)`, or None for the case's."""
+    if unknown := options.keys() - OF_A_CASE.keys():
+        name = min(unknown)
+        raise InputError(
+            f"There is no option {name!r}.{suggestion(name, [*OF_A_CASE, *rules(Terms)])}"
+        )
+    how = given(CaseOptions, **options)
+    case = read_case(path.expanduser(), how)
+    if isinstance(services, str | Path):
+        case = with_services(case, Source(Path(services).expanduser()), how)
+    elif services is not None:
+        case = replace(case, today=services_given(services, case))
+    ships = counted(sum(ship_class.ships for ship_class in case.fleet), "ship")
+    sizes = (
+        f"{counted(len(case.ports), 'port')}, {counted(len(case.demands), 'demand')} and {ships}"
+    )
+    log.info("Read %s: %s. %s", case.name, sizes, " ".join(case.read_as))
+    for warning in case.account.warnings():
+        log.warning("%s", warning)
+    if note := case.account.note():
+        log.info("%s", note)
+    return case
+
+
+def price_today(case: Case, terms: Terms) -> Plan:
+    if case.today is None:
+        raise InputError(f"{case.name} has no table of services. Give one with --services FILE.")
+    return Plan(case, terms, price_network(case, terms, case.today))
+
+
+def design_network(case: Case, terms: Terms, effort: Effort) -> Plan:
+    """Whatever the searches find is priced again, and today's network wins a tie."""
+    today = None if case.today is None else price_today(case, terms)
+    start = today.network if today and today.priced.week else []
+    found, was_interrupted = _searched(case, terms, effort, start)
+    presented = (as_presented(case, network, case.today or ()) for network in found)
+    priced = [price_network(case, terms, network) for network in (start, *presented)]
+    best = min(priced, key=lambda each: each.week.rank if each.week else (float("inf"),))
+    return Plan(case, terms, best, today, is_designed=True, was_interrupted=was_interrupted)
+
+
+def _searched(
+    case: Case, terms: Terms, effort: Effort, start: Network
+) -> tuple[list[Network], bool]:
+    """Each search's best, and whether Ctrl-C has ended them. A time limit takes every core."""
+    slow = threading.Timer(
+        _SURELY_COMPILING_SECONDS, log.info, ["Compiling the search. This happens only once."]
+    )
+    slow.start()
+    try:
+        searches = [
+            search.Search(
+                case, terms, start, stream_of(effort.seed, len(case.ports), f"design {n}")
+            )
+            for n in range(cores() if effort.time_limit and not effort.iterations else 1)
+        ]
+    finally:
+        slow.cancel()
+    count = effort.iterations or (None if effort.time_limit else search.usual_iterations(case))
+    budgets = [Budget(count, effort.time_limit) for _ in searches]
+    stop = threading.Event()
+    with ThreadPoolExecutor(len(searches)) as threads:
+        try:
+            running = [
+                threads.submit(s.run, b, stop) for s, b in zip(searches, budgets, strict=True)
+            ]
+            _show_progress(running, searches, budgets[0])
+            was_interrupted = False
+        except KeyboardInterrupt:
+            log.info("Interrupted. This is the best network so far.")
+            was_interrupted = True
+        finally:
+            stop.set()
+    return [each.best.network for each in searches], was_interrupted
+
+
+def _show_progress(
+    running: Sequence[Future[None]], searches: Sequence["search.Search"], budget: Budget
+) -> None:
+    """Until they have ended: a line after two seconds, and then one for each tenth of the way."""
+    next_share, began = 0.0, time.monotonic()
+    while wait(running, timeout=0.1).not_done:
+        share = budget.progress()
+        if share >= next_share and time.monotonic() - began > _FIRST_PROGRESS_SECONDS:
+            found = [each.best for each in searches]
+            profit = max(found, key=lambda best: best.worth).profit
+            so_far = "" if profit is None else f", the best earns {dollars(profit)} dollars a week"
+            judged = sum(best.judged for best in found)
+            log.info("%.0f %%: %s networks judged%s", 100 * share, f"{judged:,}", so_far)
+            next_share = share + 1 / _MOST_PROGRESS_LINES
+    for each in running:
+        each.result()

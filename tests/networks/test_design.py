@@ -1,0 +1,143 @@
+"""The search, against brute force and against the pricing, with which it shares no code."""
+
+import json
+import logging
+import os
+import signal
+import threading
+from dataclasses import replace
+from itertools import product
+
+import pytest
+
+import feederlab
+from feederlab.arms.budget import Budget
+from feederlab.networks.model.case import Service
+from feederlab.networks.model.terms import Terms
+from feederlab.networks.pricing.sailing import sailing_of
+from feederlab.networks.pricing.week import price_network
+from feederlab.networks.search.search import Search
+from feederlab.workflows.networks import Effort, design_network
+from helpers import ROOT
+from made_up_lines import DEMAND, FLEET, SERVICES, on_paper, random_case
+
+EXAMPLE = ROOT / "examples" / "north_sea"
+
+
+def every_loop(ports, repeats):
+    for size in range(2, ports + repeats + 1):
+        for calls in product(range(ports), repeat=size):
+            turns = [calls[first:] + calls[:first] for first in range(size)]
+            is_a_loop = all(turn[0] != turn[1] for turn in turns)
+            if is_a_loop and calls == min(turns) and size - len(set(calls)) <= repeats:
+                yield calls
+
+
+def every_network(services, ships):
+    yield []
+    for place, service in enumerate(services):
+        left = [n - service.ships * (c == service.ship_class) for c, n in enumerate(ships)]
+        if min(left) >= 0:
+            yield from ([service, *rest] for rest in every_network(services[place:], left))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_on_a_tiny_case_it_equals_brute_force(seed):
+    ports, ships, repeats = (3, [2, 1], 1) if seed % 2 else (4, [1, 1], 0)
+    case = random_case(seed, ports, ships, has_revenue=seed < 6)
+    terms = Terms(max_repeats=repeats, rejection_penalty=50 * (seed % 3), carbon_price=10 * seed)
+    services = [
+        service
+        for ship_class, count in enumerate(ships)
+        for n, calls in product(range(1, count + 1), every_loop(ports, repeats))
+        if not sailing_of(case, terms, service := Service(ship_class, n, calls)).is_too_slow
+    ]
+    weeks = (price_network(case, terms, each).week for each in every_network(services, ships))
+    best = min(week.rank for week in weeks if week)
+    assert design_network(case, terms, Effort()).priced.week.rank == pytest.approx(best, rel=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_its_own_figure_is_that_of_the_linear_program(seed):
+    case, terms = random_case(seed, ports=5 + seed % 7, ships=[4, 3]), Terms(rejection_penalty=seed)
+    search = Search(case, terms, start=(), stream=seed)
+    for _ in range(3):
+        search.run(Budget(600, None), threading.Event())
+        found = search.best
+        assert found.profit == pytest.approx(price_network(case, terms, found.network).week.profit)
+
+
+def test_it_repeats_for_a_seed_and_a_count_of_iterations():
+    def designed(seed):
+        effort = Effort(iterations=3000, seed=seed)
+        return design_network(random_case(1, ports=12, ships=[5, 4]), Terms(), effort).to_dict()
+
+    assert designed(1) == designed(1) != designed(2)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_it_never_does_worse_than_today(seed):
+    case = random_case(seed, ports=8, ships=[3, 2])
+    good = design_network(case, Terms(), Effort(iterations=30_000))
+    plan = design_network(replace(case, today=good.network), Terms(), Effort(iterations=1))
+    assert plan.gain >= 0
+
+
+def test_beside_today_it_says_what_changes_and_what_that_earns(cli):
+    code, out, _ = cli("design", EXAMPLE, "--iterations", 30_000, "--json", "--output", "new.csv")
+    plan = json.loads(out)
+    assert (code, plan["today"]["profit"]) == (0, feederlab.price(EXAMPLE).profit)
+    assert plan["gain"] == pytest.approx(plan["profit"] - plan["today"]["profit"])
+    assert plan["gain"] > 100_000
+    assert {change.split()[0] for change in plan["changes"]} >= {"Open", "Close"}
+    assert feederlab.price(EXAMPLE, "new.csv").to_dict()["costs"] == plan["costs"]
+
+
+def test_a_today_that_cannot_be_sailed_is_said_and_replaced(cli):
+    on_paper(services="service,class,ships,port\nX,Big,1,Hub\nX,Big,1,Bay\n")
+    code, out, _ = cli("design", "case", "--bunker-price", 10)
+    assert code == 0
+    assert "Today's network cannot be sailed" in out
+    assert "Close X" in out
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"fleet": FLEET.replace("Big,3", "Big,0").replace("Small,1", "Small,0")},
+        {"demand": DEMAND.replace("500", "1").replace("900", "1")},
+        {"demand": "origin,destination,volume,revenue\nHub,Aby,0,500\n"},
+    ],
+    ids=["no ships", "no margin", "no volume"],
+)
+def test_where_nothing_pays_it_sails_nothing(cli, tables):
+    code, out, _ = cli("design", on_paper(**tables), "--plot", "p.png", "--report", "p.html")
+    assert code == 0
+    assert "It has no service" in out
+
+
+def test_ctrl_c_gives_the_best_so_far(cli):
+    """The first line of progress is the sign that the search runs."""
+
+    def interrupt(record):
+        if "networks judged" in record.getMessage():
+            os.kill(os.getpid(), signal.SIGINT)
+        return True
+
+    log = logging.getLogger("feederlab.workflows.networks")
+    log.addFilter(interrupt)
+    try:
+        code, out, err = cli("design", EXAMPLE, "--time-limit", 600, "--json", "--output", "s.csv")
+    finally:
+        log.removeFilter(interrupt)
+    assert (code, "best network so far" in err) == (130, True)
+    assert json.loads(out)["profit"] == feederlab.price(EXAMPLE, "s.csv").profit
+    assert json.loads(out)["gain"] > 0
+
+
+@pytest.mark.parametrize(
+    "options", [{"time_limit": 0}, {"iterations": 0}, {"bunker_price": -1}, {"bunker": 1}]
+)
+def test_a_bad_option_is_refused_by_its_name(options):
+    with pytest.raises(feederlab.InputError, match=next(iter(options))):
+        feederlab.design(on_paper(), SERVICES, **options)
