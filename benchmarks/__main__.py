@@ -19,7 +19,18 @@ SPEED = (
     "own_solvers",
     "ui",
 )
-OTHERS = ("quality", "large", "tight", "sea", "racing", "tuning", "broods", "verdicts", "faults")
+OTHERS = (
+    "quality",
+    "large",
+    "tight",
+    "sea",
+    "racing",
+    "tuning",
+    "broods",
+    "verdicts",
+    "faults",
+    "networks",
+)
 
 
 def main() -> None:
@@ -28,7 +39,9 @@ def main() -> None:
     parser.add_argument("--baseline", type=Path, help="kernel: one more GA file to measure")
     parser.add_argument("--ortools", help="quality: a Python that has OR-Tools installed")
     parser.add_argument("--minmax", type=Path, help="tight: its instances and their records.csv")
-    parser.add_argument("--linerlib", type=Path, help="sea: the folder with LINERLIB's data")
+    parser.add_argument(
+        "--linerlib", type=Path, help="sea and networks: the folder with LINERLIB's data"
+    )
     options = parser.parse_args()
     for name in set(options.names) - {*SPEED, *OTHERS}:
         parser.error(f"there is no benchmark {name!r}")

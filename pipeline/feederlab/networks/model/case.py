@@ -85,7 +85,7 @@ Network = Sequence[Service]
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """The facts of a line. What it pays for fuel and the like is in `Prices`.
+    """The facts of a line. What it pays for fuel and the like is in `Terms`.
 
     Attributes:
         coordinates: A row for each port, which is (longitude, latitude) if `geographic`.

@@ -21,6 +21,7 @@ from feederlab.support.arrays import Floats
 # Dollars for a unit and a day aboard, or a loading. Of equal flows, it chooses the quickest.
 _TIE = 1e-5
 _DECIMALS = 8
+_MOST_FOR_THE_SIMPLEX = 2000  # columns. Beyond them, the interior point method is much faster.
 
 
 class Calls(NamedTuple):
@@ -128,6 +129,8 @@ def _program(
     stored.start_, stored.index_, stored.value_ = matrix.indptr, matrix.indices, matrix.data
     program = highspy.Highs()
     program.setOptionValue("output_flag", False)
+    if model.num_col_ > _MOST_FOR_THE_SIMPLEX:
+        program.setOptionValue("solver", "ipm")
     program.passModel(model)
     return program
 

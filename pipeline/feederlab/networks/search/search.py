@@ -17,8 +17,11 @@ from feederlab.networks.search.ways import empty_labels, empty_legs
 # Temperatures, as shares of a ship's weekly cost.
 _HOT, _REHEATED, _COLD = 0.3, 0.1, 0.01
 _ROUND_PER_PORT_SQUARED = 2000  # iterations
-_ITERATIONS_AT_ONCE = 200
-_FEWEST_USUAL, _MOST_USUAL = 200_000, 1_000_000
+_SHORTEST_ROUND = 100_000
+# Work is iterations times the case's size. It bounds the default budget, and the time for which
+# the compiled code is deaf to the clock and to Ctrl-C.
+_USUAL_WORK, _WORK_AT_ONCE = 2 * 10**9, 400_000
+_FEWEST_USUAL, _MOST_USUAL, _MOST_AT_ONCE = 20_000, 1_000_000, 200  # iterations
 
 
 class Found(NamedTuple):
@@ -34,12 +37,18 @@ class Found(NamedTuple):
 
 
 def usual_iterations(case: Case) -> int:
-    """A few rounds on a small case, and a hurried one on a large one."""
-    return min(max(2 * _round_length(case), _FEWEST_USUAL), _MOST_USUAL)
+    """Two rounds on a small case, and a hurried one on a large one."""
+    affordable = max(_USUAL_WORK // _size(case), _FEWEST_USUAL)
+    return min(2 * _round_length(case), affordable, _MOST_USUAL)
+
+
+def _size(case: Case) -> int:
+    """The time of an iteration grows about as this does."""
+    return len(case.demands) * max(sum(ship_class.ships for ship_class in case.fleet), 1)
 
 
 def _round_length(case: Case) -> int:
-    return _ROUND_PER_PORT_SQUARED * len(case.ports) ** 2
+    return max(_ROUND_PER_PORT_SQUARED * len(case.ports) ** 2, _SHORTEST_ROUND)
 
 
 class Search:
@@ -77,6 +86,7 @@ class Search:
     def _cool(self, hot: float, cold: float, budget: Budget, stop: threading.Event) -> None:
         """A round is hurried if the budget would end before it does."""
         length = _round_length(self._case)
+        at_once = min(_WORK_AT_ONCE // _size(self._case) + 1, _MOST_AT_ONCE)
         first, spent = budget.iterations, budget.progress()
         while not stop.is_set():
             of_the_budget = (budget.progress() - spent) / (1 - spent) if spent < 1 else 1.0
@@ -85,9 +95,7 @@ class Search:
                 return
             temperature = hot * (cold / hot) ** progress
             with self._lock:
-                annealing.anneal(
-                    self._data, self._state, budget.take(_ITERATIONS_AT_ONCE), temperature
-                )
+                annealing.anneal(self._data, self._state, budget.take(at_once), temperature)
 
     def _go_to(self, network: Network) -> None:
         given = loops_of(self._case, self._terms, network)
