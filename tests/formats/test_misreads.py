@@ -345,3 +345,9 @@ def test_locodes_that_the_list_has_wrong_or_lacks(codes, low, high):
 def test_a_locode_that_the_list_has_in_two_places_is_not_guessed():
     with pytest.raises(InputError, match="USSPG"):
         solve("USBOS\nUSSPG")
+
+
+def test_a_minus_sign_after_an_angle_is_not_dropped():
+    Path("p.csv").write_text("name,lat,lon\nRotterdam,51.95,4.05\nTeesport,54.61,1.16-\n")
+    with pytest.raises(feederlab.InputError, match="16-' is no angle"):
+        feederlab.read_ports("p.csv")

@@ -64,6 +64,7 @@ def test_ports_go_by_their_codes_and_distances_by_sea():
         ({"demand": DEMAND.replace("40", "inf")}, "demand.csv: in column 'volume', row 3"),
         ({"demand": DEMAND.replace("volume", "volume (TEU/year)")}, "volume (TEU/year)"),
         ({"demand": DEMAND + "Hub,Aby,1,1\n" * 5000}, "5,000"),
+        ({"demand": DEMAND.replace("volume,revenue", "volume (FFE),rate per TEU")}, "Convert it"),
         ({"demand": ""}, "demand.csv: it is empty"),
         ({"demand": None}, "it has no table demand"),
         ({"fleet": FLEET.replace("8,12,10", "8,10,12")}, "fleet.csv: row 3: its speeds are out"),
@@ -114,3 +115,18 @@ def test_a_users_text_stays_text_in_the_table_the_map_and_the_page(cli, page):
     for part in (f"{-plan.profit:,.0f}", "port calls", f"a full leg: Hub to {name}", "@X: 1 ship"):
         assert part in shown
     assert page.locator("svg, img").count() == 1
+
+
+def test_linerlibs_fixed_cost_of_a_call_may_be_negative(data):
+    for name in ("ports", "fleet_data"):
+        Path(f"{name}.csv").symlink_to(data / "linerlib" / f"{name}.csv")
+    Path("dist_dense.csv").write_text(
+        "fromUNLOCODe\tToUNLOCODE\tDistance\tDraft\tIsPanama\tIsSuez\n"
+        "ESCAR\tITLIV\t600\t\t0\t0\nITLIV\tESCAR\t600\t\t0\t0\n"
+    )
+    Path("fleet_Own.csv").write_text("Vessel class\tQuantity\nFeeder_450\t2\n")
+    Path("Demand_Own.csv").write_text(
+        "Origin\tDestination\tFFEPerWeek\tRevenue_1\nESCAR\tITLIV\t100\t2000\n"
+    )
+    plan = feederlab.price("Demand_Own.csv", [("Feeder_450", 1, ["ESCAR", "ITLIV"])])
+    assert plan.costs["port_calls"] == -4972 + 22 * 450 - 10300 + 25 * 450

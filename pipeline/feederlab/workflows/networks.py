@@ -146,7 +146,7 @@ def _show_progress(
         if share >= next_share and time.monotonic() - began > _FIRST_PROGRESS_SECONDS:
             found = [each.best for each in searches]
             profit = max(found, key=lambda best: best.worth).profit
-            so_far = "" if profit is None else f", the best earns {dollars(profit)} dollars a week"
+            so_far = "" if profit is None else f", and the best profit is {dollars(profit)}"
             judged = sum(best.judged for best in found)
             log.info("%.0f %%: %s networks judged%s", 100 * share, f"{judged:,}", so_far)
             next_share = share + 1 / _MOST_PROGRESS_LINES

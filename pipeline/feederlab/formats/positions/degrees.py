@@ -61,7 +61,7 @@ def angle(cell: str) -> tuple[float, str]:
         *parts, letter = packed.groups()[:4] if packed[1] else packed.groups()[4:]
         text = " ".join(filter(None, parts)) + letter
     found = _ANGLE.fullmatch(text)
-    if not found or (found["before"] and found["after"]):
+    if not found or (found["before"] and found["after"]) or text.endswith("-"):
         raise ValueError("is no angle such as 53.54, 53° 32' N or 5332N")
     letter = found["before"] or found["after"] or ""
     if letter and found["sign"] == "-":

@@ -31,6 +31,8 @@ _PENALTY = 1000.0  # Its paper has this, and its files do not.
 _NUMBER = Dimension({})
 _DEMAND = fields.DEMAND | {"volume": Field("ffe per week", CARGO)}
 _PORTS = fields.PORTS | {
+    # Its costs of a call are fitted lines, and some begin below zero.
+    "call_cost": fields.PORTS["call_cost"]._replace(may_be_negative=True),
     "code": Field("unlocode"),
     "name": Field(),
     "longitude": Field(),
@@ -150,9 +152,8 @@ def _ways(
             is_open &= panama == 0
         if "suez" in avoid:
             is_open &= suez == 0
-        fee = panama * np.nan_to_num(ship_class.panama_fee) + suez * np.nan_to_num(
-            ship_class.suez_fee
-        )
+        panama_fee, suez_fee = np.nan_to_num([ship_class.panama_fee, ship_class.suez_fee])
+        fee = panama * panama_fee + suez * suez_fee
         for way in sorted(np.flatnonzero(is_open), key=lambda way: -distance[way]):
             miles[index, start[way], end[way]] = distance[way]
             fees[index, start[way], end[way]] = fee[way]

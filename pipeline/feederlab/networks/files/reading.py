@@ -1,6 +1,6 @@
 """The one way from a planner's files to a case."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -64,6 +64,7 @@ def read_case(path: Path, options: CaseOptions) -> Case:
         of_fleet = Table.of(grid, fields.FLEET, options.thousands, MOST_CLASSES)
         fleet = classes_in(of_fleet, of_fleet.figures("count").values)
         unit = _one_unit(unit, of_fleet.figures("capacity").unit)
+    _check_units_of_prices([*of_ports.priced_by(), *of_demand.priced_by()], unit)
     listing = with_miles(listing, sources, options)
     tables = {"ports": of_ports, "demand": of_demand, "fleet": of_fleet}
     unread = [entry for table in tables.values() for entry in table.unread()]
@@ -115,6 +116,15 @@ def _one_unit(of_volumes: Unit | None, of_capacities: Unit | None) -> Unit | Non
             "Convert one, with the costs for a unit."
         )
     return of_volumes or of_capacities
+
+
+def _check_units_of_prices(prices: Sequence[tuple[str, Unit]], of_cargo: Unit | None) -> None:
+    for heading, unit in prices:
+        if unit != (of_cargo := of_cargo or unit):
+            raise InputError(
+                f"Column {heading!r} counts cargo in {unit.name}, and other columns of the case "
+                f"count it in {of_cargo.name}. Convert it."
+            )
 
 
 def _on_distances(listing: Listing) -> str:

@@ -10,7 +10,7 @@ from feederlab.errors import InputError, suggestion
 from feederlab.formats.listing import OtherColumns
 from feederlab.formats.quantities.cells import read_quantities
 from feederlab.formats.quantities.headings import unit_in
-from feederlab.formats.quantities.units import Dimension, Unit
+from feederlab.formats.quantities.units import CARGO, Dimension, Unit
 from feederlab.formats.tables.grid import Grid, Row, rows_by_cell
 from feederlab.formats.tables.headers import is_a_total, tokens_of
 from feederlab.formats.tables.numbers import Notation, decimal_mark_in, is_a_dash, is_blank
@@ -35,6 +35,7 @@ class Field(NamedTuple):
     dimension: Dimension | None = None
     beside_the_unit: str = ""
     default: float | None = None
+    may_be_negative: bool = False
 
 
 class Figures(NamedTuple):
@@ -87,7 +88,6 @@ class Table:
         return [row.cell(self._places.get(name)) for row in self.rows]
 
     def figures(self, name: str) -> Figures:
-        """None of them is negative."""
         field = self._fields[name]
         assert field.dimension is not None
         if not self.has(name):
@@ -107,7 +107,7 @@ class Table:
                 value = field.default
             elif is_a_dash(cell):
                 value = 0.0
-            elif not value >= 0:
+            elif math.isnan(value) or (value < 0 and not field.may_be_negative):
                 fault = "is empty" if math.isnan(value) else f"is {cell}, which is negative"
                 raise InputError(f"row {row.number}: {heading!r} {fault}.")
             values.append(value + 0.0)
@@ -129,6 +129,14 @@ class Table:
             may_be_thousands=may_be_thousands, are_whole=may_be_thousands
         )
         return read_quantities(rows_of, field.dimension, unit, notation)
+
+    def priced_by(self) -> Iterator[tuple[str, Unit]]:
+        """Each heading that gives a price for a unit of cargo, such as "USD/TEU", and that unit."""
+        for name, column in self._places.items():
+            heading, field = self._columns.headings[column], self._fields[name]
+            for word in set(tokens_of(heading)) & set(field.beside_the_unit.split()):
+                if word in CARGO.units:
+                    yield heading, CARGO.units[word]
 
     def empty_rows(self, name: str) -> list[int]:
         """The numbers of those that have no figure in a column that the table has."""
