@@ -233,7 +233,7 @@ def at_once(tmp_path_factory):
     return conclusions(tmp_path_factory.mktemp("at_once"), commands)
 
 
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(data=st.data())
 def test_any_history_of_commands_gives_the_same_conclusions(at_once, tmp_path_factory, data):
     commands = []

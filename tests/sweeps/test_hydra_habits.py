@@ -201,10 +201,10 @@ def test_the_printed_config_is_whole_and_gives_the_same_study(cli, line):
 
 
 def test_conf_has_each_default_once_with_a_comment():
-    names = ["feederlab", "pipeline", "ray/local", "tracking/mlflow"]
+    names = ["feederlab", "pipeline", "networks", "ray/local", "tracking/mlflow"]
     files = [*(shipped_conf() / f"{name}.yaml" for name in names), *shipped_conf().glob("solver/*")]
     lines = [line for file in files for line in file.read_text().splitlines()]
-    settings = [line for line in lines if line[:1].isalpha() and line != "defaults:"]
+    settings = [line for line in lines if line[:1].isalpha() and not line.startswith("defaults:")]
     assert all("#" in line for line in settings)
     assert len(settings) + 1 == len(defaults())  # layout.kind is in each layout's file
     assert Keys(TOURS).rules.keys() - defaults().keys() == {"layout_clusters", "layout_scatter"}

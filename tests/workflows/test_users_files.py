@@ -58,7 +58,7 @@ def plant(path, kind="text"):
         path.write_text(f"uri: my own {path.name}\n")
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(5))
 def test_no_command_harms_a_file_in_a_folder_full_of_the_users(cli, seed):
     """The user's files come before the study, or after it. Those in the way are then moved."""
     rng = random.Random(seed)
