@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NoReturn
 
+from feederlab.cli.exit_codes import BAD_INPUT, FAILED, INTERRUPTED
 from feederlab.errors import FeederlabError, InputError, hiding_secrets
 from feederlab.support.startup import collect_rarely
 from feederlab.support.uris import without_secrets
@@ -27,7 +28,6 @@ COMMANDS = {
     "price": "what a network of weekly services costs and carries",
     "design": "find a better network of weekly services",
 }
-_FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130  # exit codes
 
 
 class _Formatter(logging.Formatter):
@@ -73,7 +73,7 @@ def script() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     collect_rarely()
     code = main()
-    if code == _INTERRUPTED:
+    if code == INTERRUPTED:
         # A solver's thread may be in the middle of C++, where unwinding would abort.
         with suppress(OSError):
             sys.stdout.flush()
@@ -99,15 +99,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except FeederlabError as error:
         print(f"error: {error}", file=sys.stderr)
-        return _BAD_INPUT if isinstance(error, InputError) else _FAILED
+        return BAD_INPUT if isinstance(error, InputError) else FAILED
     except KeyboardInterrupt as interrupt:
         with suppress(OSError):  # The terminal may be gone.
             print(str(interrupt) or "Interrupted.", file=sys.stderr)
-        return _INTERRUPTED
+        return INTERRUPTED
     except BrokenPipeError:
         # The reader, such as `head`, has gone. Python would complain at its last flush.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return _FAILED
+        return FAILED
     finally:
         log.removeHandler(handler)
     return code

@@ -7,10 +7,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from feederlab.cli.exit_codes import INFEASIBLE, INTERRUPTED
 from feederlab.cli.options import add_options
-from feederlab.errors import InputError
 from feederlab.formats.options import FILE_OPTIONS, PROBLEM_OPTIONS
-from feederlab.formats.targets import PICTURES, check_target
+from feederlab.formats.targets import PICTURES, check_not_an_input, check_target
 from feederlab.networks.files.options import OF_A_CASE
 from feederlab.networks.model.terms import OPTIONS, Terms
 from feederlab.support.checked import rules
@@ -23,8 +23,6 @@ with lazy_imports():
 if TYPE_CHECKING:
     from feederlab.networks.answer.plan import Plan
     from feederlab.networks.model.case import Case
-
-_CANNOT_BE_SAILED, _INTERRUPTED = 3, 130  # exit codes
 
 
 def add_shared_arguments(parser: ArgumentParser) -> None:
@@ -61,8 +59,8 @@ def answer(arguments: Namespace, plan_for: Callable[["Case", Terms], "Plan"]) ->
             plan.save(path)
     if not is_feasible:
         print(text.why_infeasible(plan), file=sys.stderr)
-        return _CANNOT_BE_SAILED
-    return _INTERRUPTED if plan.was_interrupted else 0
+        return INFEASIBLE
+    return INTERRUPTED if plan.was_interrupted else 0
 
 
 def _checked_targets(arguments: Namespace) -> list[Path]:
@@ -72,6 +70,5 @@ def _checked_targets(arguments: Namespace) -> list[Path]:
     inputs = [*networks.files_of(arguments.case), *filter(None, [arguments.services])]
     for path, extensions in targets:
         check_target(path, extensions)
-        if path.exists() and any(file.exists() and path.samefile(file) for file in inputs):
-            raise InputError(f"{path} is not allowed: it would overwrite the input.")
+        check_not_an_input(path, inputs)
     return [path for path, _ in targets]

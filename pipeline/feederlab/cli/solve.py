@@ -14,10 +14,10 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from feederlab.cli.exit_codes import INFEASIBLE
 from feederlab.cli.options import add_options
-from feederlab.errors import InputError
 from feederlab.formats.options import FILE_OPTIONS, PROBLEM_OPTIONS
-from feederlab.formats.targets import PICTURES
+from feederlab.formats.targets import PICTURES, check_not_an_input
 from feederlab.support.checked import rules
 from feederlab.support.defaults import defaults
 from feederlab.support.lazy import lazy_imports
@@ -29,9 +29,6 @@ with lazy_imports():
     from feederlab.tours.files import route_files
     from feederlab.tours.files.reading import read_ports
     from feederlab.workflows import solve
-
-
-NO_ROUTE = 3
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -65,8 +62,7 @@ def execute(arguments: Namespace) -> int:
     inputs = [Path(file).expanduser() for file in (arguments.file, arguments.distances) if file]
     for path, extensions in targets:
         route_files.check_route_target(path, extensions, ports)
-        if path.exists() and any(map(path.samefile, inputs)):
-            raise InputError(f"{path} is not allowed: it would overwrite the input.")
+        check_not_an_input(path, inputs)
 
     answer = solve.find_route(ports, arms, options, reading.ignore_cargo)
     try:
@@ -80,5 +76,5 @@ def execute(arguments: Namespace) -> int:
                 answer.save(path)
     if not answer.tours:
         print(f"{answer.status}: {answer.reason}", file=sys.stderr)
-        return NO_ROUTE
+        return INFEASIBLE
     return 0
