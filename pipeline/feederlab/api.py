@@ -228,9 +228,10 @@ def price(
     max_repeats: int | None = None,
     **options: Any,
 ) -> "Plan":
-    """What a network costs and carries in a week. `options`, such as `avoid`, say how to read it.
+    """What a network costs and carries in a week.
 
     `services` is a file, or a list of `(class, ships, calls)`. By default they are the case's own.
+    `options` say how to read the case, as `avoid` does, or change it, as `demand_factor` does.
     """
     terms = networks.given(
         networks.Terms,

@@ -12,7 +12,8 @@ from feederlab.cli.options import add_options
 from feederlab.formats.options import FILE_OPTIONS, PROBLEM_OPTIONS
 from feederlab.formats.targets import PICTURES, check_not_an_input, check_target
 from feederlab.networks.files.options import OF_A_CASE
-from feederlab.networks.model.terms import OPTIONS, Terms
+from feederlab.networks.model.terms import TERM_OPTIONS, Terms
+from feederlab.networks.model.variation import VARIATION_OPTIONS, Variation
 from feederlab.support.checked import rules
 from feederlab.support.lazy import lazy_imports
 
@@ -30,7 +31,8 @@ def add_shared_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--services", type=Path, metavar="FILE", help="today's network; default: the case's own"
     )
-    add_options(parser, rules(Terms), OPTIONS)
+    add_options(parser, rules(Terms), TERM_OPTIONS)
+    add_options(parser, rules(Variation), VARIATION_OPTIONS)
     add_options(parser, OF_A_CASE, PROBLEM_OPTIONS)
 
     add = parser.add_argument_group("the result").add_argument
@@ -46,7 +48,7 @@ def answer(arguments: Namespace, plan_for: Callable[["Case", Terms], "Plan"]) ->
     """Return the exit code."""
     terms = networks.given(Terms, **{name: getattr(arguments, name) for name in rules(Terms)})
     targets = _checked_targets(arguments)
-    options = {name: getattr(arguments, name) for name in OF_A_CASE}
+    options = {name: getattr(arguments, name) for name in (*OF_A_CASE, *rules(Variation))}
     plan = plan_for(networks.case_in(arguments.case, arguments.services, options), terms)
     is_feasible = plan.status == "feasible"
     try:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from feederlab.geography.passages import PASSAGES, named
-from feederlab.support.checked import Checked, Option, choice, flag, rules, setting, text
+from feederlab.support.checked import Checked, Option, choice, flag, setting, text
 
 # The titles of two groups of options.
 PROBLEM_OPTIONS, FILE_OPTIONS = "the problem", "reading the file"
@@ -90,10 +90,5 @@ class ListOptions(Checked):
         return ()
 
     def __post_init__(self) -> None:
-        settings: type = type(self)
-        for name, rule in rules(settings).items():
-            value, option = getattr(self, name), rule.facts.option
-            if option and option.repeatable and isinstance(value, list | tuple | set):
-                object.__setattr__(self, name, "+".join(map(str, value)) or None)
         super().__post_init__()
         object.__setattr__(self, "avoid", "+".join(named(self.avoid or "")) or None)

@@ -12,6 +12,7 @@ from typing import Any
 
 from feederlab.errors import InputError
 from feederlab.support.defaults import defaults
+from feederlab.support.members import joined, members_of
 
 _NOT_GIVEN = object()
 
@@ -70,6 +71,8 @@ class Rule:
         options: The words that it may be, if they are few.
         free_text: Whether it is a name or a path, in which a comma need not mean a sweep.
         own_default: Its default, if that is not in conf/ under its name.
+        of_a_member: If it holds counts by name, the rule of each. A study then takes each as a key
+            of its own, such as `fleet.Feeder`.
     """
 
     type: type
@@ -80,6 +83,7 @@ class Rule:
     free_text: bool = False
     facts: Facts = field(default_factory=Facts)
     own_default: Any = _NOT_GIVEN
+    of_a_member: "Rule | None" = None
 
     def default(self, name: str) -> Any:
         """The default of the setting `name`, which has this rule, or None."""
@@ -157,6 +161,20 @@ def text() -> Any:
     return _field_with(Rule(str, accepts, "a non-empty text", optional=True, free_text=True))
 
 
+def counts_by_name(most: int, example: str) -> Any:
+    """A text such as "Coaster:2+Feeder:5", or null."""
+    count = rule_of(whole(0, most))
+
+    def accepts(value: Any) -> bool:
+        counts = members_of(value).values() if isinstance(value, str) else ()
+        return len(counts) > 0 and all(map(count.accepts, counts))
+
+    allowed = f"a name and a count up to {most:,}, such as {example}, or several joined by +"
+    return _field_with(
+        Rule(str, accepts, allowed, optional=True, free_text=True, of_a_member=count)
+    )
+
+
 def flag() -> Any:
     """True or false."""
     return _field_with(Rule(bool, lambda v: isinstance(v, bool), "true or false"))
@@ -186,4 +204,9 @@ class Checked:
         for name, rule in rules(settings).items():
             value = getattr(self, name)
             value = rule.default(name) if value is _NOT_GIVEN else value
+            option = rule.facts.option
+            if option and option.repeatable and isinstance(value, list | tuple | set):
+                value = "+".join(map(str, value)) or None
+            elif rule.of_a_member and isinstance(value, Mapping):
+                value = joined(value) or None
             object.__setattr__(self, name, rule.check(name, value))

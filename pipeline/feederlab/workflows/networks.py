@@ -18,16 +18,15 @@ from feederlab.networks.answer.plan import Plan
 from feederlab.networks.answer.wording import dollars
 from feederlab.networks.files.linerlib import is_linerlib, linerlib_files
 from feederlab.networks.files.options import OF_A_CASE, CaseOptions
-from feederlab.networks.files.reading import read_case, with_services
-from feederlab.networks.files.services import services_given
-from feederlab.networks.files.sources import Source, sources_of
+from feederlab.networks.files.reading import read_case, summary_of
+from feederlab.networks.files.sources import sources_of
 from feederlab.networks.model.case import Case, Network
 from feederlab.networks.model.terms import Terms
+from feederlab.networks.model.variation import Variation
 from feederlab.networks.pricing.week import price_network
 from feederlab.support.checked import Checked, positive, rules, setting, whole
 from feederlab.support.lazy import lazy_imports
 from feederlab.support.limits import MAX_SEED
-from feederlab.support.words import counted
 
 with lazy_imports():
     from feederlab.networks.search import search
@@ -60,23 +59,17 @@ def files_of(case: Path) -> list[Path]:
 
 
 def case_in(path: Path, services: Any, options: dict[str, Any]) -> Case:
-    """`services` are today's: a file, a list of `(class, ships, calls)`, or None for the case's."""
-    if unknown := options.keys() - OF_A_CASE.keys():
+    """`options` say how to read it, and what to change in it. `services` are today's."""
+    if unknown := options.keys() - {*OF_A_CASE, *rules(Variation)}:
         name = min(unknown)
-        raise InputError(
-            f"There is no option {name!r}.{suggestion(name, [*OF_A_CASE, *rules(Terms)])}"
-        )
-    how = given(CaseOptions, **options)
-    case = read_case(path.expanduser(), how)
-    if isinstance(services, str | Path):
-        case = with_services(case, Source(Path(services).expanduser()), how)
-    elif services is not None:
-        case = replace(case, today=services_given(services, case))
-    ships = counted(sum(ship_class.ships for ship_class in case.fleet), "ship")
-    sizes = (
-        f"{counted(len(case.ports), 'port')}, {counted(len(case.demands), 'demand')} and {ships}"
-    )
-    log.info("Read %s: %s. %s", case.name, sizes, " ".join(case.read_as))
+        known = [*OF_A_CASE, *rules(Variation), *rules(Terms)]
+        raise InputError(f"There is no option {name!r}.{suggestion(name, known)}")
+    how = given(CaseOptions, **{name: options.get(name) for name in OF_A_CASE})
+    variation = given(Variation, **{name: options.get(name) for name in rules(Variation)})
+    case = variation.applied_to(read_case(path.expanduser(), how, services))
+    if changed := str(variation):
+        case = replace(case, read_as=[*case.read_as, changed])
+    log.info("%s", summary_of(case))
     for warning in case.account.warnings():
         log.warning("%s", warning)
     if note := case.account.note():

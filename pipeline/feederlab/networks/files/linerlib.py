@@ -13,7 +13,7 @@ from feederlab.formats.tables.grid import Grid, Row, text_grid
 from feederlab.formats.tables.text import blamed, open_text
 from feederlab.formats.unread.account import Account
 from feederlab.networks.files import fields
-from feederlab.networks.files.rows import Names, classes_in, demands_in, ports_in
+from feederlab.networks.files.rows import classes_in, demands_in, ports_in
 from feederlab.networks.files.tables import Field, Table
 from feederlab.networks.model.case import (
     MOST_CLASSES,
@@ -24,6 +24,7 @@ from feederlab.networks.model.case import (
     ShipClass,
     Ways,
 )
+from feederlab.networks.model.names import names_of_classes
 
 PREFIX = "Demand_"
 
@@ -125,7 +126,7 @@ def _fleet(of_classes: Path, of_the_fleet: Path) -> list[ShipClass]:
     with _table(of_classes, _CLASSES, MOST_CLASSES) as table:
         classes = classes_in(table, counts=[0] * len(table.rows))
     with _table(of_the_fleet, _COUNTS, MOST_CLASSES) as table:
-        names = Names("class", [ship_class.name for ship_class in classes])
+        names = names_of_classes(classes)
         rows = zip(table.rows, table.texts("class"), table.figures("count").values, strict=True)
         return [
             classes[names.in_row(text, row.number)]._replace(ships=int(count))

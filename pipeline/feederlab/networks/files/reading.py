@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from feederlab.errors import InputError
 from feederlab.formats.listing import Listing
@@ -18,8 +18,8 @@ from feederlab.networks.files.distances import ways_of, with_miles
 from feederlab.networks.files.linerlib import is_linerlib, read_linerlib
 from feederlab.networks.files.options import CaseOptions
 from feederlab.networks.files.rows import classes_in, demands_in, ports_in
-from feederlab.networks.files.services import services_in
-from feederlab.networks.files.sources import Source, sources_of
+from feederlab.networks.files.services import services_given, services_in
+from feederlab.networks.files.sources import Source, Sources, sources_of
 from feederlab.networks.files.tables import Table, field_of
 from feederlab.networks.model.case import (
     MOST_CALLS,
@@ -29,7 +29,7 @@ from feederlab.networks.model.case import (
     Case,
     Port,
 )
-from feederlab.support.words import listed, some
+from feederlab.support.words import counted, listed, some
 
 _HOW_MEASURED = {
     "sea": "Distances are estimated by sea; a table of distances takes their place.",
@@ -49,12 +49,29 @@ class _Ports(NamedTuple):
     ports: list[Port]
 
 
-def read_case(path: Path, options: CaseOptions) -> Case:
-    """With its own table of services as `today`, if it has one."""
-    avoid = named(options.avoid or "")
+def read_case(path: Path, options: CaseOptions, services: Any = None) -> Case:
+    """`services` are today's: a file, a list of `(class, ships, calls)`, or None for the case's."""
+    own = None
     if is_linerlib(path):
-        return read_linerlib(path, avoid)
-    sources = sources_of(path)
+        case = read_linerlib(path, named(options.avoid or ""))
+    else:
+        sources = sources_of(path)
+        case, own = _from_tables(path, sources, options), sources.tables.get("services")
+    if isinstance(services, str | Path):
+        return _with_services(case, Source(Path(services).expanduser()), options)
+    if services is not None:
+        return replace(case, today=services_given(services, case))
+    return _with_services(case, own, options) if own else case
+
+
+def summary_of(case: Case) -> str:
+    """What was read, in a line."""
+    ships = counted(sum(ship_class.ships for ship_class in case.fleet), "ship")
+    sizes = f"{counted(len(case.ports), 'port')}, {counted(len(case.demands), 'demand')}"
+    return f"Read {case.name}: {sizes} and {ships}. {' '.join(case.read_as)}"
+
+
+def _from_tables(path: Path, sources: Sources, options: CaseOptions) -> Case:
     with sources.tables["ports"].grid(options.encoding) as grid:
         listing, of_ports, ports = _ports_in(grid, options, "distances" in sources.tables)
     with sources.tables["demand"].grid(options.encoding) as grid:
@@ -68,7 +85,7 @@ def read_case(path: Path, options: CaseOptions) -> Case:
     listing = with_miles(listing, sources, options)
     tables = {"ports": of_ports, "demand": of_demand, "fleet": of_fleet}
     unread = [entry for table in tables.values() for entry in table.unread()]
-    case = Case(
+    return Case(
         name=path.resolve().stem,
         ports=ports,
         demands=demands,
@@ -77,15 +94,13 @@ def read_case(path: Path, options: CaseOptions) -> Case:
         coordinates=listing.coordinates,
         geographic=listing.geographic,
         unit=unit.name if unit else "",
-        avoid=avoid,
+        avoid=named(options.avoid or ""),
         read_as=[_on_distances(listing), *_on_missing_costs(tables)],
         account=listing.account.with_more(*unread, *(Unread(s.name) for s in sources.others)),
     )
-    own = sources.tables.get("services")
-    return with_services(case, own, options) if own else case
 
 
-def with_services(case: Case, source: Source, options: CaseOptions) -> Case:
+def _with_services(case: Case, source: Source, options: CaseOptions) -> Case:
     with source.grid(options.encoding) as grid:
         table = Table.of(grid, fields.SERVICES, options.thousands, MOST_CALLS)
         today = services_in(table, case)

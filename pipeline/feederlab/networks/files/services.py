@@ -3,23 +3,25 @@
 import csv
 import io
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, TypeVar
 
 from feederlab.errors import InputError
 from feederlab.formats.escaping import not_a_formula
-from feederlab.networks.files.rows import Names, names_of_ports
 from feederlab.networks.files.tables import Table
 from feederlab.networks.model.case import MOST_CALLS, MOST_SHIPS, Case, Network, Service
+from feederlab.networks.model.names import names_of_classes, names_of_ports
 from feederlab.support.checked import is_number
 
 T = TypeVar("T")
 
+_KEYS = ("class", "ships", "calls")
+
 
 def services_in(table: Table, case: Case) -> Network:
     """A service's name, class and ships may be left empty after its first row."""
-    ports, classes = names_of_ports(case.ports), _names_of_classes(case)
+    ports, classes = names_of_ports(case.ports), names_of_classes(case.fleet)
     names, of_classes, calls = (table.texts(field) for field in ("service", "class", "port"))
     ships = table.figures("ships").values
     places: dict[str, list[int]] = {}
@@ -63,12 +65,16 @@ def _the_one(by_row: dict[int, T], first_row: int, what: str) -> T:
 
 
 def services_given(given: Iterable[Any], case: Case) -> Network:
-    """From a `(class, ships, calls)` for each, with the class and the ports by name."""
-    ports, classes = names_of_ports(case.ports), _names_of_classes(case)
+    """From a `(class, ships, calls)` for each, with the class and the ports by name.
+
+    A mapping with these three keys will do too, as the trials and `--json` have it.
+    """
+    ports, classes = names_of_ports(case.ports), names_of_classes(case.fleet)
     network = []
     for number, service in enumerate(given, 1):
         try:
-            ship_class, ships, calls = service
+            is_by_key = isinstance(service, Mapping)
+            ship_class, ships, calls = [service[key] for key in _KEYS] if is_by_key else service
             places = [
                 ports.find(str(call)) for call in ([calls] if isinstance(calls, str) else calls)
             ]
@@ -77,17 +83,13 @@ def services_given(given: Iterable[Any], case: Case) -> Network:
             )
         except InputError as error:
             raise InputError(f"Service {number}: {error}") from None
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, KeyError):
             raise InputError(
                 f"Service {number} is not (class, ships, calls): {service!r}."
             ) from None
     if sum(len(service.calls) for service in network) > MOST_CALLS:
         raise InputError(f"A network may have at most {MOST_CALLS} calls.")
     return network
-
-
-def _names_of_classes(case: Case) -> Names:
-    return Names("class", [ship_class.name for ship_class in case.fleet])
 
 
 def _service(case: Case, name: str, ship_class: int, ships: Any, calls: Sequence[int]) -> Service:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from feederlab.networks.model.case import Case
 from feederlab.support.checked import Checked, Option, number, setting, whole
 
-OPTIONS = "prices and rules"
+TERM_OPTIONS = "prices and rules"
 USUAL_STAY = 24.0  # hours
 
 _MOST_DOLLARS = 10**9
@@ -18,25 +18,32 @@ class Terms(Checked):
 
     bunker_price: float = setting(
         number(0, _MOST_DOLLARS),
-        option=Option(OPTIONS, "dollars for a tonne of fuel; default: {default}", "X"),
+        option=Option(TERM_OPTIONS, "dollars for a tonne of fuel; default: {default}", "X"),
+        redefines_the_cost=True,
     )
     carbon_price: float = setting(
         number(0, _MOST_DOLLARS),
-        option=Option(OPTIONS, "dollars for a tonne of CO2; default: {default}", "X"),
+        option=Option(TERM_OPTIONS, "dollars for a tonne of CO2; default: {default}", "X"),
+        redefines_the_cost=True,
     )
     rejection_penalty: float | None = setting(
         number(0, _MOST_DOLLARS, optional=True),
-        option=Option(OPTIONS, "for a unit left behind; default: 0, and 1000 for LINERLIB", "X"),
+        option=Option(
+            TERM_OPTIONS, "for a unit left behind; default: 0, and 1000 for LINERLIB", "X"
+        ),
+        redefines_the_cost=True,
     )
     stay: float | None = setting(
         number(0, 10_000, optional=True),
         option=Option(
-            OPTIONS, f"hours at every call; default: the port's, else {USUAL_STAY:g}", "H"
+            TERM_OPTIONS, f"hours at every call; default: the port's, else {USUAL_STAY:g}", "H"
         ),
+        redefines_the_cost=True,
     )
     max_repeats: int = setting(
         whole(0, _MOST_REPEATS),
-        option=Option(OPTIONS, "a service's calls less its ports; default: {default}", "N"),
+        option=Option(TERM_OPTIONS, "a service's calls less its ports; default: {default}", "N"),
+        redefines_the_cost=True,
     )
 
     def penalty_in(self, case: Case) -> float:
