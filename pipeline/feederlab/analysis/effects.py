@@ -49,7 +49,7 @@ def effects(
 
     def change(column: str, name: str, chosen: np.ndarray) -> dict[str, Any]:
         before = np.where(chosen, base[column], np.nan)
-        return groups.percent_of(other[column] - before, before).named(f"{name}_change")
+        return groups.percent_of(other[column] - before, np.abs(before)).named(f"{name}_change")
 
     def difference(column: str) -> np.ndarray:
         return np.where(both_ran, other[column].astype(float) - base[column], np.nan)

@@ -39,7 +39,8 @@ class Kind(ABC):
         solvers: The built-in solvers. Each is an arm, if it has a default for every setting.
         default_arms: The arms of a study that names none.
         files: How a study keeps its input files.
-        columns: The type of each value that `row` gives, such as `float` or `list[int]`.
+        columns: The type of each value that `row` gives, such as `float`, `list[int]` or a
+            TypedDict.
         figures: The columns that are averaged and compared.
         other_columns: Further names in its tables, which no setting of a user's may take.
         attributes: Numbers of an instance that a user's solver reads there, and cannot set.
@@ -208,6 +209,12 @@ class Kind(ABC):
     @property
     def amounts(self) -> list[Figure]:
         return [figure for figure in self.figures if not figure.counts]
+
+    @property
+    def main_measures(self) -> list[str]:
+        """The columns that every table has of an arm's answers."""
+        prominent = (figure.name for figure in self.figures if figure.counts or figure.is_prominent)
+        return [self.words.cost, *prominent]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return kind_of_class, (type(self),)

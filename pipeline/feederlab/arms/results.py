@@ -41,6 +41,7 @@ class Figure(NamedTuple):
         counts: What it counts, such as "feeder", if it is a count. A count stands beside the cost
             in every table, and changes by a difference. Any other figure changes in percent.
         steered_by: The setting of a solver that is there to change it.
+        is_prominent: Whether it stands beside the cost in every table, though it is no count.
     """
 
     column: str
@@ -48,6 +49,7 @@ class Figure(NamedTuple):
     heading: str
     counts: str = ""
     steered_by: str = ""
+    is_prominent: bool = False
 
 
 class Words(NamedTuple):

@@ -8,6 +8,7 @@ examples:
   feederlab run ray=none n_ports=20 'seed=range(10)'
   feederlab run study=paper --cfg job
   feederlab run ports=baltic.csv hub=Bremerhaven d_max=2500,3000 'seed=range(50)' out=runs/b
+  feederlab run network=examples/north_sea bunker_price=400,800 fleet.Feeder=2,3,4 'seed=range(5)'
 """
 
 import textwrap
@@ -48,7 +49,7 @@ def before_parsing(parser: ArgumentParser, words: Sequence[str]) -> Sequence[str
         early = ArgumentParser(add_help=False)
         early.add_argument("--config-dir", "-cd", type=Path)
         parser.epilog = _choices(early.parse_known_args(words)[0].config_dir)
-    return with_options_as_keys(words, kinds.KINDS[0].settings)
+    return with_options_as_keys(words, kinds.settings_of_all())
 
 
 def _choices(config_dir: Path | None) -> str:
@@ -57,7 +58,7 @@ def _choices(config_dir: Path | None) -> str:
         folders = filter(None, [shipped_conf(), config_dir])
         return sorted({path.stem for conf in folders for path in conf.glob(f"{group}/*.yaml")})
 
-    kind = kinds.KINDS[0]
+    kind, *others = kinds.KINDS
     files = ArmFiles(kind, config_dir)
     lists = {
         "studies:": options("study"),
@@ -66,6 +67,11 @@ def _choices(config_dir: Path | None) -> str:
         "ray:": options("ray"),
         "keys:": ["arms", *Keys(kind).names],
     }
+    for other in others:
+        asked = f"With {other.files.setting}="
+        lists[f"{asked}, the arms are: "] = ArmFiles(other, config_dir).names
+        keys = [key for key in Keys(other).names if key not in Keys(kind).names]
+        lists[f"{asked}, there are also the keys: "] = keys
     for name in files.of_the_user:
         try:
             arm = files.load(name)

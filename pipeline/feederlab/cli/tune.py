@@ -29,7 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def before_parsing(parser: ArgumentParser, words: Sequence[str]) -> Sequence[str]:
-    return with_options_as_keys(words, kinds.KINDS[0].settings)
+    return with_options_as_keys(words, kinds.settings_of_all())
 
 
 def execute(arguments: Namespace) -> int:

@@ -14,7 +14,7 @@ from feederlab.analysis.pooling import Pooled, pool
 from feederlab.analysis.rows import Rows, counts
 from feederlab.analysis.verdict import Verdict
 from feederlab.report.file_notes import StudyNotes
-from feederlab.report.presentation import Presentation, Question
+from feederlab.report.presentation import Lead, Presentation, Question
 from feederlab.report.suites.suite import Suite
 from feederlab.report.wording import named
 from feederlab.store.study import StoredStudy
@@ -60,6 +60,23 @@ class Analysis:
     def question(self) -> Question | None:
         """What the study was made to answer, if that is not which arm is better."""
         return next(filter(None, (chapter.question() for chapter in self.chapters)), None)
+
+    @cached_property
+    def lead(self) -> Lead | None:
+        """What its kind says of the swept settings of the problem, if anything."""
+        leads = (chapter.lead() for chapter in self.chapters)
+        return next(filter(None, leads), None) if len(self.solved) else None
+
+    @property
+    def opening(self) -> Lead | None:
+        """The `lead`, unless a verdict comes before it."""
+        return self.lead if self.compared.empty else None
+
+    @property
+    def with_sections(self) -> list[str]:
+        """The `separable` settings that the general sections tell of."""
+        told = self.kind.problem_settings if self.opening else ()
+        return [name for name in self.separable if name not in told]
 
     def poolable(self, settings: tuple[str, ...]) -> Rows:
         """A race stops where the mean is far from zero, and runs longest where it is near.
@@ -154,11 +171,6 @@ class Analysis:
         groups = Groups.of(pairs.other, ["arm"])
         best = groups.mean(pairs["score"]).value.argmax()
         return groups.keys["arm"].iloc[best] if groups.size == len(better) else None
-
-    @property
-    def main_measures(self) -> list[str]:
-        """The columns that every table has of an arm's answers."""
-        return [self.words.cost, *(count.name for count in self.kind.counts)]
 
     @property
     def verdicts(self) -> pd.DataFrame:

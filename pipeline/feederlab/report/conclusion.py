@@ -16,7 +16,7 @@ from feederlab.report.findings.settings import on_effects
 from feederlab.report.findings.suite import on_gaps, on_instances, on_machines, on_new_records
 from feederlab.report.findings.tuning import on_search
 from feederlab.report.findings.verdicts import headline_of, how_much, seeds_to_run
-from feederlab.report.presentation import Question
+from feederlab.report.presentation import Lead, Question
 from feederlab.report.wording import duration, named, plain, with_interval
 from feederlab.support.words import counted, listed
 from feederlab.sweeps.tuning import TUNED_SUFFIX
@@ -41,13 +41,24 @@ def conclusion(analysis: Analysis) -> Conclusion:
     if analysis.is_impossible:
         first = next(on_the_impossible(analysis))
         found = Conclusion(first.headline, [("Why", first.detail)])
+    elif lead := analysis.opening:
+        note = "Note", failed(analysis, analysis.arms)
+        points = [*_of_the_lead(lead), *_settings(analysis), note]
+        found = Conclusion(lead.headline.headline, [point for point in points if point[1]])
     elif not len(analysis.solved) or analysis.compared.empty:
         alone = _without_a_comparison(analysis)
         found = alone._replace(points=[*_of_a_suite(analysis), *alone.points])
     else:
         found = _of_a_comparison(analysis)
+        if lead := analysis.lead:
+            overall = ("All arms", lead.headline.headline)
+            found = found._replace(points=[*found.points, overall, *_of_the_lead(lead)])
     points = [*found.points, *_reservations(analysis)]
     return found._replace(headline=analysis.qualified(found.headline), points=points)
+
+
+def _of_the_lead(lead: Lead) -> Points:
+    return [(label, str(finding)) for label, finding in lead.points]
 
 
 def _reservations(analysis: Analysis) -> Iterator[tuple[str, str]]:

@@ -18,6 +18,7 @@ from feederlab.support.words import counted
 
 # Histories are not stored, so a run is solved again for its own, if that is quick.
 _MOST_SECONDS = 1.0
+_WITH_AN_EXPONENT = 99_999.5  # Five digits are too few from here on.
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,8 @@ def caption(kind: Kind, run: Mapping[str, Any]) -> str:
     """A run in a few words, to stand above its answer."""
     if np.isnan(run["cost"]):
         return f"{run['arm']}: no {kind.words.answer}"
-    parts = [f"{run[kind.words.cost]:,.5g}"]
+    cost = run[kind.words.cost]
+    parts = [f"{cost:,.5g}" if cost < _WITH_AN_EXPONENT else f"{cost:,.0f}"]
     parts += [counted(run[count.column], count.counts) for count in kind.counts]
     if not run["feasible"]:
         parts.append("over a limit")

@@ -18,7 +18,8 @@ from feederlab.report.figures.style import plot_style, svg
 from feederlab.report.findings import findings
 from feederlab.report.findings.suite import solved_on
 from feederlab.report.mishaps import Mishaps
-from feederlab.report.sections import sections_of
+from feederlab.report.presentation import Sections
+from feederlab.report.sections import opening_sections, sections_of
 from feederlab.report.sections.section import Picture
 from feederlab.report.tables import Table
 from feederlab.report.wording import Columns, with_names_marked
@@ -40,11 +41,13 @@ def report_of(analysis: Analysis, mishaps: Mishaps) -> dict[str, File]:
     answer = conclusion(analysis)
     items = _Items(study.folder, mishaps, analysis.presentation.columns, analysis.notes.caveat)
     lead: Shown = {}
+    opening: list[Shown] = []
     sections: list[Shown] = []
     if len(analysis.solved):
         with plot_style():
             lead = _lead(analysis, answer.arm, items, mishaps)
-            sections = _sections(analysis, items, mishaps)
+            opening = _sections(opening_sections(analysis), items, mishaps)
+            sections = _sections(sections_of(analysis), items, mishaps)
     counts = {
         "arm": len(study.arms),
         "configuration": len(study.configurations),
@@ -63,6 +66,7 @@ def report_of(analysis: Analysis, mishaps: Mishaps) -> dict[str, File]:
         lead=lead,
         mishaps=mishaps.missing,
         findings=findings(analysis),
+        opening=opening,
         sections=sections,
         settings={
             name: list(map(typed, dict.fromkeys(values)))
@@ -86,16 +90,19 @@ def _template(arms: Iterable[str]) -> jinja2.Template:
 def _lead(analysis: Analysis, arm: str | None, items: "_Items", mishaps: Mishaps) -> Shown:
     """The figure of the first screen."""
     with mishaps.contained("The figure of the answer"):
+        if analysis.opening:
+            pictures = (chapter.lead_picture() for chapter in analysis.chapters)
+            return next(map(items.add, filter(None, pictures)), {})
         if blocks := blocks_of(analysis, arm):
             caption = "Each score with its 95 % interval. Grey is the margin."
             return items.add(Picture("answer", caption, partial(scores, blocks, analysis.margin)))
     return {}
 
 
-def _sections(analysis: Analysis, items: "_Items", mishaps: Mishaps) -> list[Shown]:
+def _sections(sections: Sections, items: "_Items", mishaps: Mishaps) -> list[Shown]:
     """The sections that have something to say. The files of the others are written too."""
     shown = []
-    for subject, make in sections_of(analysis).items():
+    for subject, make in sections.items():
         with mishaps.contained(f"The section on {subject}"):
             for section in make():
                 parts = [items.add(item) for item in section.items]

@@ -2,8 +2,9 @@
 
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
@@ -16,7 +17,8 @@ if TYPE_CHECKING:
 
     from feederlab.report.analysis import Analysis
     from feederlab.report.findings.phrases import Finding
-    from feederlab.report.sections.section import Section
+    from feederlab.report.sections.section import Picture, Section
+    from feederlab.report.tables import Table
 
 # A stored run: its `cost`, whether it is `feasible`, and the columns of its kind.
 Row = Mapping[str, Any]
@@ -44,6 +46,45 @@ class Question(NamedTuple):
     by_setting: Callable[[str], pd.DataFrame]
 
 
+class Lead(NamedTuple):
+    """A kind's own answer on what the settings of its problem do.
+
+    Where no arms are compared it leads the terminal's text, the report and MLflow, and takes the
+    place of the general sections on those settings. Otherwise it follows the verdict.
+
+    Attributes:
+        points: Each with a label of a word or two.
+    """
+
+    headline: "Finding"
+    points: Sequence[tuple[str, "Finding"]]
+    table: "Table"
+
+
+class Chart(NamedTuple):
+    """A chart of MLflow. `curves` has for the name of each metric its value at each step."""
+
+    heading: str
+    title: str
+    curves: Mapping[str, Mapping[int, float]]
+
+
+class Tracked(NamedTuple):
+    """What MLflow has of a lead. Each mapping goes by configuration.
+
+    Attributes:
+        columns: Those that its table begins with, such as ("metrics", "profit").
+        all_pictures: Those of the overview.
+    """
+
+    columns: Sequence[tuple[str, str]] = ()
+    metrics: Mapping[str, Mapping[str, float]] = MappingProxyType({})
+    tags: Mapping[str, Mapping[str, str]] = MappingProxyType({})
+    pictures: Mapping[str, "Picture"] = MappingProxyType({})
+    all_pictures: Sequence["Picture"] = ()
+    charts: Sequence[Chart] = ()
+
+
 class Chapter:
     """Further findings and sections on one study. Each method has its place in the report."""
 
@@ -51,6 +92,20 @@ class Chapter:
         self.analysis = analysis
 
     def question(self) -> Question | None:
+        return None
+
+    def lead(self) -> Lead | None:
+        return None
+
+    def lead_picture(self) -> "Picture | None":
+        """For the first screen, beside the lead."""
+        return None
+
+    def leading_sections(self) -> Sections:
+        """Those that bear the lead out."""
+        return {}
+
+    def tracked(self) -> Tracked | None:
         return None
 
     def caveats(self) -> Iterator["Finding"]:
@@ -78,11 +133,13 @@ class Presentation(ABC):
     Attributes:
         legend: What the marks in a picture of an answer mean.
         answer_suffix: The extension of the file in which an answer that beats a record is saved.
+        has_a_lead: Whether a chapter will show the answers that matter, once all runs are in.
         columns: How the columns of its tables read.
     """
 
     legend = ""
     answer_suffix = ".json"
+    has_a_lead = False
 
     def __init__(self, kind: Kind) -> None:
         self.kind = kind

@@ -1,5 +1,7 @@
 """Writing what is made from a study's trials: summary.parquet, and the report."""
 
+from collections.abc import Collection
+
 from feederlab.arms.user.code import File
 from feederlab.report.analysis import Analysis
 from feederlab.report.mishaps import Mishaps
@@ -7,7 +9,7 @@ from feederlab.report.suites.new_records import save_new_records
 from feederlab.report.terminal import closing_text
 from feederlab.store.earlier import WITHDRAWN
 from feederlab.store.folder import ForeignFileError
-from feederlab.store.layout import REPORT, SUMMARY
+from feederlab.store.layout import REPORT, SUMMARY, is_of_a_chapter
 from feederlab.store.study import StoredStudy
 from feederlab.support.lazy import lazy_imports
 
@@ -25,7 +27,7 @@ def publish(study: StoredStudy, with_report: bool, mishaps: Mishaps) -> str:
             files |= report_of(analysis, mishaps)
     has_report = REPORT in files
     if has_report:
-        for name in WITHDRAWN:
+        for name in (*WITHDRAWN, *_outdated(study, files)):
             study.folder.discard(name)
     try:
         study.folder.write_all(files)
@@ -37,3 +39,9 @@ def publish(study: StoredStudy, with_report: bool, mishaps: Mishaps) -> str:
             "To get feederlab's own, move that away and run `feederlab report`.",
         )
     return closing_text(analysis, has_report)
+
+
+def _outdated(study: StoredStudy, files: Collection[str]) -> list[str]:
+    """What an earlier report's chapters wrote and this one's do not, such as a map of N7."""
+    there = (*study.folder.files("figures"), *study.folder.files("tables"))
+    return [name for name in there if name not in files and is_of_a_chapter(name, study.kind)]

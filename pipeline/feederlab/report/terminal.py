@@ -1,8 +1,10 @@
 """What ends a study in the terminal: its tables, its conclusion and the next command."""
 
+import re
 import shlex
 import textwrap
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -11,10 +13,12 @@ from feederlab.report.conclusion import Conclusion, conclusion
 from feederlab.report.findings.phrases import left_out, pooled_over, sentences
 from feederlab.report.suites.suite import Suite
 from feederlab.report.suites.table import GapTable
+from feederlab.report.tables import Table
 from feederlab.report.wording import Columns, heading, named, shown, with_interval
 from feederlab.store.layout import REPORT, arm_file
 from feederlab.store.study import StoredStudy
 from feederlab.support.uris import without_secrets
+from feederlab.support.words import counted
 from feederlab.sweeps.criteria import FEW_SEEDS
 from feederlab.sweeps.tuning import TUNED_SUFFIX
 
@@ -29,6 +33,11 @@ def closing_text(analysis: Analysis, with_report: bool) -> str:
     if with_report:
         places.append(f"Report: {folder.place(REPORT)}")
     blocks = [_filled(analysis.notes.caveat)] if analysis.notes.caveat else []
+    if lead := analysis.opening:
+        blocks = [_told(answer), _of_a_lead(lead.table, analysis.presentation.columns)]
+        if analysis.with_sections:
+            blocks.append(_tables(analysis))
+        return "\n\n".join([*blocks, "\n".join([*places, *_next_commands(analysis.study, answer)])])
     if len(analysis.solved) and not analysis.is_impossible:
         blocks.append(_tables(analysis))
     if (search := analysis.study.record.search) and answer.arm == search.arm + TUNED_SUFFIX:
@@ -104,6 +113,19 @@ def _tables(analysis: Analysis) -> str:
     return "\n\n".join(filter(None, [_by(analysis, by, table), _filled(note)]))
 
 
+def _of_a_lead(table: Table, forms: Columns) -> str:
+    """Each heading takes two lines, so that more columns fit."""
+    table = replace(table, forms=forms)
+    headings = [re.fullmatch(r"(.*?[ _.])?([^ _.]*)", text) for text in table.headings]
+    rows = [[(parts[line] or "").rstrip() for parts in headings if parts] for line in (1, 2)]
+    rows += table.cells(_MOST_ROWS)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  ".join(map(str.rjust, row, widths)).rstrip() for row in rows if any(row)]
+    if (more := len(table.shown) - _MOST_ROWS) > 0:
+        lines.append(f"The report's tables/{table.name}.csv has {counted(more, 'more row')}.")
+    return "\n".join([*lines, _filled(table.note)])
+
+
 def _of_a_suite(suite: Suite) -> str:
     """Each arm's gaps, of which a large suite shows only the means."""
     table = GapTable.of(suite)
@@ -127,7 +149,7 @@ def _by(analysis: Analysis, by: Sequence[str], table: pd.DataFrame) -> str:
     forms = analysis.presentation.columns
     cut = {n: f"…{n[1 - _LONGEST_NAME :]}" for n in analysis.arms if len(n) > _LONGEST_NAME}
     table = table.assign(arm=[cut.get(name, name) for name in table["arm"]])
-    shown = ["trials", *analysis.main_measures, "violation_rate"]
+    shown = ["trials", *analysis.kind.main_measures, "violation_rate"]
     if len(set(analysis.solvers.values())) > 1:
         shown.append("gap")
     blocks = [_aligned(table, [*by, "arm", *shown], forms)]

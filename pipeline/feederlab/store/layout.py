@@ -27,6 +27,10 @@ _TABLES = """
     candidates suite gaps instances primal-integral gap-against-time paired arms by-{}
     effect-{} gap summary files
 """
+_OF_EVERY_KIND = (
+    *(f"figures/{name}" for name in _FIGURES.split()),
+    *(f"tables/{name}" for name in _TABLES.split()),
+)
 
 
 def has_a_name_of_its_own(name: str) -> bool:
@@ -66,20 +70,27 @@ def arm_file(arm: str) -> str:
 
 def report_files(kind: Kind, settings: Iterable[str]) -> list[str]:
     """Every file that the report of a study with these settings may write."""
-    forms = list(_forms(kind.report_files))
+    forms = list(_forms([*_OF_EVERY_KIND, *kind.report_files]))
     return [REPORT, *sorted({form.format(setting) for setting in settings for form in forms})]
 
 
 def is_of_a_report(name: str, of_the_kind: Iterable[str]) -> bool:
     """Whether a figure or a table has this name, with whatever setting."""
-    return any(re.fullmatch(form.format(r"\w+"), name) for form in _forms(of_the_kind))
+    return _is_among(name, [*_OF_EVERY_KIND, *of_the_kind])
 
 
-def _forms(of_the_kind: Iterable[str]) -> Iterator[str]:
-    """`of_the_kind` has further ones, without their extensions."""
-    figures = (f"figures/{name}" for name in _FIGURES.split())
-    tables = (f"tables/{name}" for name in _TABLES.split())
-    for stem in (*figures, *tables, *of_the_kind):
+def is_of_a_chapter(name: str, kind: Kind) -> bool:
+    """Whether one of those that are the kind's own has it."""
+    return _is_among(name, kind.report_files)
+
+
+def _is_among(name: str, stems: Iterable[str]) -> bool:
+    return any(re.fullmatch(form.format(r"\w+"), name) for form in _forms(stems))
+
+
+def _forms(stems: Iterable[str]) -> Iterator[str]:
+    """With their extensions."""
+    for stem in stems:
         if stem.startswith("figures/"):
             yield f"{stem}.svg"
         else:

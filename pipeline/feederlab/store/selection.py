@@ -9,8 +9,10 @@ import pyarrow.compute as pc
 
 from feederlab.arms.columns import column_of
 from feederlab.errors import InputError, suggestion
+from feederlab.formats.listing import folded
 from feederlab.store.study import StoredStudy
 from feederlab.support.limits import MAX_SEED
+from feederlab.support.members import members_of
 from feederlab.sweeps.labels import typed
 from feederlab.sweeps.settings import Keys
 from feederlab.sweeps.sweep import as_known
@@ -25,6 +27,9 @@ def select_run(study: StoredStudy, selection: Mapping[str, Any]) -> dict[str, An
     table, columns = _candidates(study, keys, selection.get("seed"))
     names_of = {keys.key(name): name for name in columns}
     for key, value in selection.items():
+        if keys.member(key):
+            table = _with_member(table, keys, key, _number(str(value)))
+            continue
         name = names_of.get(key, key)
         if name not in columns:
             raise InputError(f"There is no setting {name!r}.{suggestion(name, columns)}")
@@ -87,6 +92,8 @@ def _typed_value(table: pa.Table, name: str, value: Any, keys: Keys) -> Any:
     ):
         return None
     if pa.types.is_string(table[column_of(kind, name)].type):
+        if value is None or (value == "null" and value not in stored):
+            return None
         is_path = kind.facts_of(name).is_a_path and str(value) not in stored
         return Path(value).name if is_path else str(value)
     value = _number(value) if isinstance(value, str) else value
@@ -112,6 +119,21 @@ def _narrowed(study: StoredStudy, table: pa.Table, name: str, value: Any) -> pa.
             f"No stored run has {name}={typed(value)}. Stored values: {_some(stored) or 'none'}."
         )
     return narrowed
+
+
+def _with_member(table: pa.Table, keys: Keys, key: str, count: Any) -> pa.Table:
+    """The runs whose setting has this count for the member that `key` names."""
+    column, member = column_of(keys.kind, keys.name(key)), folded(keys.member(key))
+    counts = {
+        text: stored
+        for text in _values(table, column)
+        for name, stored in members_of(text).items()
+        if folded(name) == member
+    }
+    if not (texts := [text for text, stored in counts.items() if stored == count]):
+        stored_values = _some(sorted(set(counts.values()))) or "none"
+        raise InputError(f"No stored run has {key}={typed(count)}. Stored values: {stored_values}.")
+    return table.filter(pc.is_in(table[column], pa.array(texts)))
 
 
 def _number(text: str) -> Any:

@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from feederlab.arms.kind import Kind
+from feederlab.support.members import members_of
 from feederlab.sweeps.configuration import Configuration
 from feederlab.sweeps.settings import key_of
 
@@ -43,10 +44,15 @@ def label(configuration: Configuration, swept: Sequence[str]) -> str:
     kind, settings = configuration.kind, configuration.settings
     names = [name for name in swept if settings.get(name) is not None]
     names = names or [kind.files.setting if configuration.file else kind.size_setting]
-    return " ".join(
-        f"{name if name in kind.settings else key_of(kind, name)}={typed(settings[name])}"
-        for name in names
-    )
+    return " ".join(_as_given(kind, name, settings[name]) for name in names)
+
+
+def _as_given(kind: Kind, name: str, value: Any) -> str:
+    if name not in kind.settings:
+        return f"{key_of(kind, name)}={typed(value)}"
+    if kind.settings[name].of_a_member:
+        return " ".join(f"{name}.{member}={count}" for member, count in members_of(value).items())
+    return f"{name}={typed(value)}"
 
 
 def typed(value: Any) -> str:

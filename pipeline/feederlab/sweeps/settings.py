@@ -116,9 +116,16 @@ class Keys:
     def key(self, name: str) -> str:
         return key_of(self.kind, name)
 
+    def member(self, key: str) -> str:
+        """For example "Feeder" for `fleet.Feeder`. It is empty for the key of a whole setting."""
+        name, _, member = key.partition(".")
+        return member if name in self.rules and self.rules[name].of_a_member else ""
+
     def name(self, key: str) -> str:
         if key in self.names:
             return self.names[key]
+        if self.member(key):
+            return key.partition(".")[0]
         known = [*self.names, "arms"]
         hint = suggestion(key, {*known, "study", *nested_groups(self.kind)} - {key})
         if key in self._of_arms:

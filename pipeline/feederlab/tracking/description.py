@@ -24,13 +24,14 @@ def description(analysis: Analysis, experiment_id: str, owner: str) -> str:
     def marked(text: str) -> str:
         return with_names_marked(" ".join(text.split()), analysis.arms, named, _escaped)
 
+    against = "against the settings" if analysis.lead else views.against_the_size(study.kind)
     parts = [
         f"**{marked(study.name)}: {marked(answer.headline)}**",
         "\n".join(
             f"    {' '.join(command.split())[:_LONGEST_COMMAND]}"
             for command in commands[-_COMMANDS_SHOWN:]
         ),
-        f"[The table]({table}), [charts {views.against_the_size(study.kind)}]({charts}).",
+        f"[The table]({table}), [charts {against}]({charts}).",
         "\n".join(f"- {marked(str(finding))}" for finding in findings(analysis)),
     ]
     return "\n\n".join(filter(None, parts))

@@ -16,11 +16,13 @@ from feederlab.arms.problems import FileNotes
 from feederlab.errors import FeederlabError
 from feederlab.report import examples
 from feederlab.report.analysis import Analysis
-from feederlab.report.figures.style import plot_style
+from feederlab.report.figures.style import plot_style, svg
 from feederlab.report.figures.trials import trial
 from feederlab.report.file_notes import in_a_cell
 from feederlab.report.findings.tuning import chosen
 from feederlab.report.mishaps import Mishaps
+from feederlab.report.presentation import Chart, Tracked
+from feederlab.report.sections.section import Picture
 from feederlab.store.first_part import first_stored_arm
 from feederlab.store.layout import RECORD, REPORT, SUMMARY
 from feederlab.store.study import StoredStudy
@@ -97,6 +99,8 @@ class Mirror:
         self._kind = study.kind
         self._mishaps = Mishaps(log)
         self._presentation = study.kind.presentation()
+        self._tracked = Tracked()  # It is known only once all runs are in.
+        self._drawn: dict[str, str] = {}
         self._counts = [count.name for count in study.kind.counts]
         self._by_size = f"by_{study.kind.size_setting}"  # what the names of curves begin with
         asked = [arm.name for sweep in study.sweeps for arm in sweep.arms]
@@ -122,21 +126,21 @@ class Mirror:
         }
         leaves_rules_out = any(study.notes(name).ignored for name in study.configurations)
         columns = [("tags", "ignored")] if leaves_rules_out else []
+        columns += self._tracked.columns
         for end in ends.values():
             columns += [("tags", f"verdict{end}"), ("metrics", f"score{end}")]
         columns += [("metrics", f"gap_known/{arm}") for arm in arms if study.record.records]
-        columns += [("metrics", key) for keys in metrics.values() for key in keys]
-        if len(arms) == 1:
+        if ends or not self._tracked.columns:
+            columns += [("metrics", key) for keys in metrics.values() for key in keys]
+        if not (ends or self._tracked.columns):
             columns.append(("metrics", f"{self._kind.words.cost}/{arms[0]}"))
         columns += [("params", name) for name in study.swept]  # The run's name has them too.
-        charts = {
-            title: [f"{self._by_size}/{key}" for key in keys] for title, keys in metrics.items()
-        }
-        self._experiment.set_tags(
-            views.as_tags(
-                self._experiment.owner, columns, charts, views.against_the_size(self._kind)
-            )
-        )
+        heading = views.against_the_size(self._kind)
+        charts = self._tracked.charts or [
+            Chart(heading, title, {f"{self._by_size}/{key}": {} for key in keys})
+            for title, keys in metrics.items()
+        ]
+        self._experiment.set_tags(views.as_tags(self._experiment.owner, columns, charts))
 
     def update(self, complete: Sequence[Sequence[str]]) -> None:
         """Log each configuration that has all the run keys of one item of `complete`."""
@@ -167,6 +171,9 @@ class Mirror:
 
     def finish(self, state: str, wait_for_report: Callable[[], object]) -> None:
         analysis = Analysis(self._study)
+        if analysis.lead:
+            of_chapters = (chapter.tracked() for chapter in analysis.chapters)
+            self._tracked = next(filter(None, of_chapters), self._tracked)
         self._store_views()
         self._experiment.describe(
             description(analysis, self._experiment.id, self._experiment.owner)
@@ -194,21 +201,35 @@ class Mirror:
             params = {key: typed(value) for key, value in settings.items() if value is not None}
             metrics, tags = self._figures(table)
             params |= {"instance": study.instances[file]} if file else {}
-            tags |= _as_tags(study.notes(name))
+            metrics |= self._tracked.metrics.get(name, {})
+            tags |= {**_as_tags(study.notes(name)), **self._tracked.tags.get(name, {})}
             tags[ROW] = f"{places[name]:06}"  # Tags sort as text.
             content = Content(study.label(name), params, numbers | metrics, tags, self._meaning)
             if not self._experiment.is_current(name, content):
                 with self._experiment.updating(name, content) as run:
                     if len(study.configurations) <= _MOST_PICTURES and not self._mishaps.missing:
-                        self._log_answers(
-                            run, measured.where(measured.settings["configuration"] == name)
-                        )
+                        self._log_pictures(run, name, measured)
+
+    def _log_pictures(self, run: str, configuration: str, measured: Rows) -> None:
+        if picture := self._tracked.pictures.get(configuration):
+            self._log_picture(run, picture, f"best-{self._kind.words.answer}.svg")
+        if len(self._arms) > 1 or not self._presentation.has_a_lead:
+            of_it = measured.where(measured.settings["configuration"] == configuration)
+            self._log_answers(run, of_it)
+
+    def _log_picture(self, run: str, picture: Picture, file: str) -> None:
+        """Several configurations may share one, which is drawn once."""
+        if picture.name not in self._drawn:
+            with self._mishaps.contained(f"The picture {picture.name} for MLflow"), plot_style():
+                self._drawn[picture.name] = svg(picture.draw())
+        if picture.name in self._drawn:
+            self._experiment.client.log_text(run, self._drawn[picture.name], file)
 
     def _figures(self, table: pd.DataFrame) -> tuple[dict[str, float], dict[str, str]]:
         """Metrics and tags from a row for each arm. One arm's comparison goes by the bare names."""
         values: dict[str, Any] = {}
         counts = [f"{name}{end}" for name in self._counts for end in ("", "_low", "_high")]
-        of_every_arm = [self._kind.words.cost, *counts, *_OF_EVERY_ARM]
+        of_every_arm = dict.fromkeys([*self._kind.main_measures, *counts, *_OF_EVERY_ARM])
         for row in table.to_dict("records"):
             arm = row["arm"]
             values |= {f"{name}/{arm}": row[name] for name in of_every_arm}
@@ -226,7 +247,7 @@ class Mirror:
                     values |= {f"{name}/{arm}": value for name, value in compared.items()}
         tags = {key: value for key, value in values.items() if isinstance(value, str)}
         numbers = {key: float(value) for key, value in values.items() if key not in tags}
-        in_the_table = {"score", "g", "g_iter", "gap_known", self._kind.words.cost, *self._counts}
+        in_the_table = {"score", "g", "g_iter", "gap_known", *self._kind.main_measures}
         metrics = {
             key: _rounded(value) if key.partition("/")[0] in in_the_table else value
             for key, value in numbers.items()
@@ -258,6 +279,8 @@ class Mirror:
             for key, value in self._figures(table)[0].items():
                 if key.partition("/")[0] in (*_CURVES, *self._counts):
                     curves.setdefault(f"{self._by_size}/{key}", {})[int(size)] = value
+        for chart in self._tracked.charts:
+            curves |= {key: dict(curve) for key, curve in chart.curves.items() if curve}
         search = self._study.record.search
         if search:
             curves["search/score"] = dict(
@@ -282,6 +305,8 @@ class Mirror:
         )
         content = Content(OVERVIEW, {}, overall, tags, self._meaning, curves, text)
         with self._experiment.updating(OVERVIEW, content) as run:
+            for picture in self._tracked.all_pictures:
+                self._log_picture(run, picture, f"{picture.name}.svg")
             wait_for_report()
             for name in filter(self._study.folder.has_ours, _ARTIFACTS):
                 self._experiment.client.log_artifact(run, str(self._study.folder.local(name)))

@@ -1,12 +1,15 @@
 """The views that a study stores in its experiment, as MLflow's own Share button would."""
 
 import json
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 from feederlab.arms.kind import Kind
 from feederlab.tracking.destinations import Destination
 from feederlab.tracking.tags import ROW, STUDY, SUBJECT
+
+if TYPE_CHECKING:
+    from feederlab.report.presentation import Chart
 
 TABLE, CHARTS = NAMES = "table", "charts"
 OVERVIEW = "overview"
@@ -28,17 +31,13 @@ def against_the_size(kind: Kind) -> str:
 
 
 def as_tags(
-    owner: str,
-    columns: Sequence[tuple[str, str]],
-    charts: Mapping[str, Sequence[str]],
-    against: str,
+    owner: str, columns: Sequence[tuple[str, str]], charts: Sequence["Chart"]
 ) -> dict[str, str]:
-    """`columns` has types and names, such as ("metrics", "g"); `charts` has curves by title."""
+    """`columns` has types and names, such as ("metrics", "g"). Curves count by their names."""
     of_the_study = f"tags.`{STUDY}` = '{owner}' and tags.`{SUBJECT}`"
     states = {
         TABLE: _table(columns) | {"searchFilter": f"{of_the_study} != '{OVERVIEW}'"},
-        CHARTS: _charts(charts, against.capitalize())
-        | {"searchFilter": f"{of_the_study} = '{OVERVIEW}'"},
+        CHARTS: _charts(charts) | {"searchFilter": f"{of_the_study} = '{OVERVIEW}'"},
     }
     return {
         f"mlflow.sharedViewState.{_key(owner, view)}": json.dumps(state, separators=(",", ":"))
@@ -73,28 +72,33 @@ def _table(columns: Sequence[tuple[str, str]]) -> dict[str, Any]:
     }
 
 
-def _charts(charts: Mapping[str, Sequence[str]], heading: str) -> dict[str, Any]:
-    section = {"uuid": "study", "name": heading, "display": True}
+def _charts(charts: Sequence["Chart"]) -> dict[str, Any]:
+    headings = dict.fromkeys(chart.heading for chart in charts)
+    sections = {heading: f"study-{number}" for number, heading in enumerate(headings)}
     cards = [
         {
             "uuid": f"chart-{number}",
             "type": "LINE",
-            "displayName": title,
-            "metricSectionId": section["uuid"],
-            "metricKey": curves[0],
-            "selectedMetricKeys": curves,
+            "displayName": chart.title,
+            "metricSectionId": sections[chart.heading],
+            "metricKey": next(iter(chart.curves)),
+            "selectedMetricKeys": list(chart.curves),
             "xAxisKey": "step",
             "yAxisKey": "metric",
             "lineSmoothness": 0,
             "displayPoints": True,
             "runsCountToCompare": 10,
         }
-        for number, (title, curves) in enumerate(charts.items())
-        if curves
+        for number, chart in enumerate(charts)
+        if chart.curves
     ]
     return {
         "compareRunCharts": cards,
-        "compareRunSections": [section | {"isReordered": True, "columns": 3}],
+        "compareRunSections": [
+            {"uuid": uuid, "name": heading[0].upper() + heading[1:]}
+            | {"display": True, "isReordered": True, "columns": 3}
+            for heading, uuid in sections.items()
+        ],
         "isAccordionReordered": True,
         "runListHidden": True,
     }

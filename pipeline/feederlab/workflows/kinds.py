@@ -2,20 +2,34 @@
 
 from feederlab.arms.kind import Kind, kind_of_class
 from feederlab.errors import InputError
+from feederlab.networks.kind import NetworkKind
 from feederlab.paper.kind import ToursWithThePaper
 from feederlab.store.backends.interface import system_errors_explained
 from feederlab.store.folder import Folder
 from feederlab.store.metadata.record import stored_kind
+from feederlab.support.checked import Rule
+from feederlab.support.lazy import lazy_imports
 from feederlab.sweeps.composing.command import Command
 
-TOURS = kind_of_class(ToursWithThePaper)
+with lazy_imports():
+    from feederlab.sweeps.composing.compose import keys_of_another_kind
 
-# The first is that of a command which names no input file of another.
-KINDS = [TOURS]
+TOURS = kind_of_class(ToursWithThePaper)
+NETWORKS = kind_of_class(NetworkKind)
+
+# The first is that of a command which gives no setting of another.
+KINDS = [TOURS, NETWORKS]
 
 
 def kind_asked_for(command: Command) -> Kind:
-    return next((kind for kind in KINDS if command.sets(kind.files.setting)), KINDS[0])
+    usual, *others = KINDS
+    if command.sets(usual.files.setting):
+        return usual
+    return next((kind for kind in others if keys_of_another_kind(usual, command, kind)), usual)
+
+
+def settings_of_all() -> dict[str, Rule]:
+    return {name: rule for kind in reversed(KINDS) for name, rule in kind.settings.items()}
 
 
 def kind_stored_in(study: Folder) -> Kind:

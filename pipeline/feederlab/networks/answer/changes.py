@@ -3,14 +3,16 @@
 import itertools
 import string
 from collections.abc import Iterator
+from typing import TypeVar
 
 from feederlab.networks.model.case import Case, Network, Service
 from feederlab.support.words import counted, listed
 
+Call = TypeVar("Call", int, str)
 
-def _loop(service: Service) -> tuple[int, ...]:
+
+def loop_of(calls: tuple[Call, ...]) -> tuple[Call, ...]:
     """The same for a service that only begins at another call."""
-    calls = service.calls
     return min(calls[first:] + calls[:first] for first in range(len(calls)))
 
 
@@ -22,14 +24,14 @@ def as_presented(case: Case, network: Network, today: Network) -> Network:
         traffic[demand.destination] += demand.volume
     earlier = list(today)
     kept, new = [], []
-    for service in sorted(network, key=lambda s: (-s.ships, s.ship_class, _loop(s))):
-        alike = [old for old in earlier if _loop(old) == _loop(service)]
+    for service in sorted(network, key=lambda s: (-s.ships, s.ship_class, loop_of(s.calls))):
+        alike = [old for old in earlier if loop_of(old.calls) == loop_of(service.calls)]
         if alike:
             old = min(alike, key=lambda old: old.ship_class != service.ship_class)
             earlier.remove(old)
             kept.append(service._replace(name=old.name, calls=old.calls))
         else:
-            calls = _loop(service)
+            calls = loop_of(service.calls)
             first = max(range(len(calls)), key=lambda place: traffic[calls[place]])
             new.append(service._replace(calls=calls[first:] + calls[:first]))
     taken = {service.name for service in today}

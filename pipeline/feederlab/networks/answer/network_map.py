@@ -36,11 +36,11 @@ _MOST_IN_THE_LEGEND = 20
 _POINTS_AN_INCH = 72
 
 
-def map_of(plan: "Plan") -> Figure:
+def map_of(plan: "Plan", subject: str = "") -> Figure:
     figure = Figure(figsize=(11, 7.2))
     axes = figure.add_axes((0.06, 0.05, 0.69, 0.86))
     draw_network(axes, plan)
-    axes.set_title(textwrap.fill(wording.headline(plan), 100), size=12, pad=10)
+    axes.set_title(textwrap.fill(wording.headline(plan, subject), 100), size=12, pad=10)
     shown = plan.services[:_MOST_IN_THE_LEGEND]
     entries = [Line2D([], [], color=look_of(n)["color"], linewidth=4) for n in range(len(shown))]
     labels = [f"{wording.title_of(service)}\n{service.speed:.1f} knots" for service in shown]

@@ -84,7 +84,7 @@ class Plan:
 
     @property
     def left(self) -> float | None:
-        return math.fsum(self.priced.week.left_behind) if self.priced.week else None
+        return self.priced.week.left if self.priced.week else None
 
     @property
     def network(self) -> Network:

@@ -33,9 +33,9 @@ def cargo(plan: "Plan", volume: float) -> str:
     return f"{amount(volume)} {plan.case.unit or 'units'}"
 
 
-def headline(plan: "Plan") -> str:
+def headline(plan: "Plan", subject: str = "") -> str:
     assert plan.profit is not None
-    subject = "The best network found" if plan.is_designed else "This network"
+    subject = subject or ("The best network found" if plan.is_designed else "This network")
     verb = "earns" if plan.profit >= 0 else "loses" if plan.case.has_revenue else "costs"
     text = f"{subject} {verb} {dollars(abs(plan.profit))} dollars a week"
     if plan.gain is not None and abs(plan.gain) > _A_CENT:

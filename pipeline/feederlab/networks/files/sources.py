@@ -1,6 +1,6 @@
 """Where each table of a case is: a file in its folder, or a sheet of its workbook."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from feederlab.formats.tables.workbook import filled_sheets
 from feederlab.support.words import listed, some
 
 NEEDED = ("ports", "demand", "fleet")
+WORKBOOKS = (".xlsx", ".xlsm")
 
 _TABLES = {name: name for name in (*NEEDED, "distances", "services")} | {"demands": "demand"}
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".json", ".geojson")
@@ -65,11 +66,17 @@ def sources_of(case: Path) -> Sources:
     return found
 
 
+def tables_in(files: Iterable[Path]) -> set[str]:
+    """The tables of a case that these files are named as."""
+    names = (path.stem.strip().casefold() for path in files if path.suffix.lower() in _SUFFIXES)
+    return {_TABLES[name] for name in names if name in _TABLES}
+
+
 def _candidates(case: Path) -> list[tuple[str, Source]]:
     if case.is_dir():
         files = (path for path in sorted(case.iterdir()) if not path.name.startswith((".", "~")))
         return [(path.stem, Source(path)) for path in files if path.suffix.lower() in _SUFFIXES]
-    if case.exists() and case.suffix.lower() not in (".xlsx", ".xlsm"):
+    if case.exists() and case.suffix.lower() not in WORKBOOKS:
         raise InputError(
             "it is no case. That is a folder of tables, an xlsx workbook with them as sheets, or "
             "one of LINERLIB's Demand_*.csv."

@@ -3,6 +3,7 @@
 The model is LINERLIB's (Brouer, Alvarez, Plum, Pisinger and Sigurd, 2014), with its 2017 erratum.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -109,6 +110,11 @@ class Case:
     today: Network | None = None
     read_as: Sequence[str] = ()
     account: Account = field(default_factory=Account)
+
+    @property
+    def volume(self) -> float:
+        """Of all demands, in a week."""
+        return math.fsum(demand.volume for demand in self.demands)
 
     @property
     def has_revenue(self) -> bool:

@@ -7,9 +7,9 @@ from feederlab.support.checked import Checked, Option, number, setting, whole
 
 TERM_OPTIONS = "prices and rules"
 USUAL_STAY = 24.0  # hours
+MOST_REPEATS = 100
 
 _MOST_DOLLARS = 10**9
-_MOST_REPEATS = 100
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Terms(Checked):
         redefines_the_cost=True,
     )
     max_repeats: int = setting(
-        whole(0, _MOST_REPEATS),
+        whole(0, MOST_REPEATS),
         option=Option(TERM_OPTIONS, "a service's calls less its ports; default: {default}", "N"),
         redefines_the_cost=True,
     )

@@ -32,6 +32,26 @@ class Week:
         return (np.array([d.volume for d in self.case.demands]) - self.flow.carried).clip(min=0)
 
     @property
+    def left(self) -> float:
+        return math.fsum(self.left_behind)
+
+    @property
+    def share_carried(self) -> float:
+        """Of the volume of all demands."""
+        return max(1 - self.left / self.case.volume, 0.0) if self.case.volume else 1.0
+
+    @property
+    def distance(self) -> float:
+        """The miles that all ships sail in it."""
+        return math.fsum(sailing.distance for sailing in self.sailings)
+
+    @property
+    def speed(self) -> float:
+        """The mean over all hours at sea, or NaN if there are none."""
+        hours = math.fsum(sailing.distance / sailing.speed for sailing in self.sailings)
+        return self.distance / hours if hours else math.nan
+
+    @property
     def revenue(self) -> float:
         return self._worth(self.flow.carried)
 
@@ -62,7 +82,7 @@ class Week:
             "transshipment": math.fsum(
                 reloaded * [ports[p].transshipment for p in self.calls.port]
             ),
-            "penalty": self.terms.penalty_in(self.case) * math.fsum(self.left_behind),
+            "penalty": self.terms.penalty_in(self.case) * self.left,
             "carbon": self.terms.carbon_price * self.co2,
         }
 
@@ -78,7 +98,7 @@ class Week:
     @property
     def rank(self) -> tuple[float, float]:
         """The lower, the better. Without revenue, carrying the most comes first."""
-        left = 0.0 if self.case.has_revenue else round(math.fsum(self.left_behind), 6)
+        left = 0.0 if self.case.has_revenue else round(self.left, 6)
         return left, round(self.cost, 6)
 
     def loads(self, service: int) -> Floats:

@@ -52,7 +52,11 @@ def _round_length(case: Case) -> int:
 
 
 class Search:
-    """`start` must be a network that can be sailed. `stream` is a 64-bit random seed."""
+    """`start` must be a network that can be sailed. `stream` is a 64-bit random seed.
+
+    Attributes:
+        improvements: The seconds and the worth of ever better networks, from the start on.
+    """
 
     def __init__(self, case: Case, terms: Terms, start: Network, stream: int) -> None:
         self._case, self._terms = case, terms
@@ -62,6 +66,7 @@ class Search:
         self._state = self._new_state(stream)
         self._lock = threading.Lock()
         self._go_to(start)
+        self.improvements = [(0.0, float(self._state.worth[BEST]))]
 
     @property
     def best(self) -> Found:
@@ -72,15 +77,19 @@ class Search:
         profit = worth - self._penalties if self._case.has_revenue else None
         return Found(network, worth, profit, judged=int(state.counts[JUDGED]))
 
-    def run(self, budget: Budget, stop: threading.Event) -> None:
-        """Every other round starts from the best network so far, and is not as hot."""
+    def run(self, budget: Budget, stop: threading.Event, heat: float = 1.0) -> None:
+        """Every other round starts from the best network so far, and is not as hot.
+
+        `heat` is a factor on the temperature at which each round begins.
+        """
         if not len(self._data.cargo.volume):
             return
         scale = _cost_of_a_ship(self._data)
         is_afresh = True
         while budget.progress() < 1 and not stop.is_set():
             self._go_to(self._start if is_afresh else self.best.network)
-            self._cool(scale * (_HOT if is_afresh else _REHEATED), scale * _COLD, budget, stop)
+            hot = heat * (_HOT if is_afresh else _REHEATED)
+            self._cool(scale * hot, scale * _COLD, budget, stop)
             is_afresh = not is_afresh
 
     def _cool(self, hot: float, cold: float, budget: Budget, stop: threading.Event) -> None:
@@ -96,6 +105,8 @@ class Search:
             temperature = hot * (cold / hot) ** progress
             with self._lock:
                 annealing.anneal(self._data, self._state, budget.take(at_once), temperature)
+            if self._state.worth[BEST] > self.improvements[-1][1]:
+                self.improvements.append((budget.elapsed, float(self._state.worth[BEST])))
 
     def _go_to(self, network: Network) -> None:
         given = loops_of(self._case, self._terms, network)

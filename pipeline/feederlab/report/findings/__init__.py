@@ -27,7 +27,7 @@ def findings(analysis: Analysis) -> list[Finding]:
         ]
     chapters = analysis.chapters
     impossible = list(on_the_impossible(analysis))
-    leading = impossible if analysis.is_impossible else list(on_arms(analysis))
+    leading = impossible if analysis.is_impossible else _on_the_question(analysis)
     found: list[Finding] = [
         *leading,
         *on_rules_left_out(analysis),
@@ -52,3 +52,13 @@ def findings(analysis: Analysis) -> list[Finding]:
     ]
     first, *others = found
     return [first._replace(headline=analysis.qualified(first.headline)), *others]
+
+
+def _on_the_question(analysis: Analysis) -> list[Finding]:
+    """A verdict goes before a kind's own answer, and that before a lack of one."""
+    lead, of_the_arms = analysis.lead, list(on_arms(analysis))
+    of_the_lead = [lead.headline, *(finding for _, finding in lead.points)] if lead else []
+    if not analysis.opening:
+        return [*of_the_arms, *of_the_lead]
+    has_news = len(analysis.arms) > 1 or analysis.overall["failures"].any()
+    return [*of_the_lead, *of_the_arms] if has_news else of_the_lead

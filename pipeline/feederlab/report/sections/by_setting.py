@@ -15,10 +15,10 @@ _JUDGED = ["score", "verdict", "seeds_needed"]
 
 
 def settings_sections(analysis: Analysis) -> Iterator[Section]:
-    for name in analysis.separable:
+    for name in analysis.with_sections:
         if not (name == analysis.kind.files.setting and analysis.suite):  # as in its own section
             yield _by_one_setting(analysis, name)
-    if len(analysis.separable) > 1:
+    if len(analysis.with_sections) > 1:
         yield from _by_two_settings(analysis)
 
 
@@ -55,7 +55,9 @@ def _effect(analysis: Analysis, name: str) -> list[Picture | Table]:
 
 def _by_two_settings(analysis: Analysis) -> Iterator[Section]:
     """Heat maps over the two settings that have the most values."""
-    across, up, *_ = sorted(analysis.separable, key=lambda name: -analysis.summary[name].nunique())
+    across, up, *_ = sorted(
+        analysis.with_sections, key=lambda name: -analysis.summary[name].nunique()
+    )
     table, unshared, _ = analysis.pooled(across, up)
     arm, presentation = analysis.featured, analysis.presentation
     if (table.loc[table["arm"] == arm, "trials"] > 0).any():
@@ -69,7 +71,7 @@ def configurations_section(analysis: Analysis) -> Iterator[Section]:
     shown = [
         "arm",
         "trials",
-        *analysis.main_measures,
+        *analysis.kind.main_measures,
         "g",
         "g_iter",
         "violation_rate",

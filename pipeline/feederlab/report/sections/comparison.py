@@ -30,7 +30,7 @@ def arms_section(analysis: Analysis) -> Iterator[Section]:
         if pooled.table["failures"].any():
             columns.append("failures")
         items.append(Table("paired", title, compared, columns, left_out(analysis, pooled.unpaired)))
-    columns = ["arm", "trials", *analysis.main_measures, "iterations", "solve_seconds"]
+    columns = ["arm", "trials", *analysis.kind.main_measures, "iterations", "solve_seconds"]
     note = left_out(analysis, pooled.left_out)
     items.append(Table("arms", "Each arm by itself", pooled.table, columns + _VIOLATIONS, note))
     cost, answer = analysis.words.cost, analysis.words.answer

@@ -20,6 +20,9 @@ def _arrow_type(python_type: Any) -> pa.DataType:
         return pa.list_(pa.string())
     if typing.get_origin(python_type) is list:
         return pa.list_(_arrow_type(*typing.get_args(python_type)))
+    if typing.is_typeddict(python_type):
+        fields = typing.get_type_hints(python_type)
+        return pa.struct({name: _arrow_type(of_field) for name, of_field in fields.items()})
     usual = {int: pa.int64(), float: pa.float64(), str: pa.string(), bool: pa.bool_()}
     return usual.get(python_type) or pa.from_numpy_dtype(python_type)
 

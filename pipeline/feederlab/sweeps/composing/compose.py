@@ -7,19 +7,22 @@ so their size costs nothing.
 import itertools
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from feederlab.arms.arm import Arm
 from feederlab.arms.kind import Kind
 from feederlab.errors import InputError, suggestion
 from feederlab.sweeps.arms import ArmFiles
-from feederlab.sweeps.composing import layers
+from feederlab.sweeps.composing import layers, unsupported
 from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.composing.config_files import ConfigFiles, explaining_hydra
 from feederlab.sweeps.composing.grammar import Values, values_of
 from feederlab.sweeps.composing.interpolation import resolved
 from feederlab.sweeps.composing.layers import DELETED, Layer
+from feederlab.sweeps.composing.members import with_members
 from feederlab.sweeps.settings import Keys
 
 _MOST_CHOICES = 1000
@@ -57,6 +60,28 @@ def compose(kind: Kind, command: Command) -> tuple[list[Composed], Keys]:
         ], keys
 
 
+def keys_of_another_kind(kind: Kind, command: Command, other: Kind) -> set[str]:
+    """The settings of `other` that the command or its files give, and that `kind` cannot take.
+
+    A user's solver may have a setting of any name. What is wrong with the command is left for
+    `compose` to say.
+    """
+    given: list[Layer] = []
+    with suppress(InputError), unsupported.without_warnings(), explaining_hydra():
+        given = [layers.of_command(command.overrides, command.keywords, command.multirun)]
+        if command.config_dir or "study" in given[0]:
+            groups = _Groups(kind, ConfigFiles(kind, command.config_dir), command.multirun)
+            chosen, settings = groups.split(given[0])
+            given = [of_files | settings for _, of_files in groups.each(chosen)]
+    named = {key.partition(".")[0] for layer in given for key in layer}
+    foreign = (named & other.settings.keys()) - Keys(kind).names.keys()
+    for layer in given if foreign else ():
+        with suppress(InputError):
+            arms = _arms(kind, layer.get("arms", DELETED), ArmFiles(kind, command.config_dir))
+            foreign -= Keys(kind, arms).names.keys()
+    return foreign
+
+
 def _arms(kind: Kind, given: Any, files: ArmFiles) -> tuple[Arm, ...]:
     given = list(kind.default_arms) if given is DELETED else given
     return files.load_all(values_of("arms", given, None, files.names))
@@ -64,12 +89,19 @@ def _arms(kind: Kind, given: Any, files: ArmFiles) -> tuple[Arm, ...]:
 
 def _values(layer: Layer, keys: Keys) -> dict[str, Values]:
     values = {}
+    members: dict[str, Layer] = defaultdict(dict)
     for key, given in layer.items():
         name = keys.name(key)
         if isinstance(given, str) and given == "???":
             raise InputError(f"{key} is ??? in the study's file: give it, as in {key}=VALUE.")
-        if given is not DELETED:
+        if given is DELETED:
+            continue
+        if member := keys.member(key):
+            members[name][member] = given
+        else:
             values[name] = values_of(key, given, keys.rules[name])
+    for name, given in members.items():
+        values[name] = with_members(name, keys.rules[name], values.get(name, [None]), given)
     return values
 
 

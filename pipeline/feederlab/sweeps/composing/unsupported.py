@@ -2,7 +2,8 @@
 
 import logging
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from feederlab.errors import InputError
 
@@ -50,6 +51,16 @@ def refuse(key: str) -> None:
 def warn(key: str, file: str) -> None:
     """A file may be shared with another Hydra application, so there it is no error."""
     log.warning("%s: Hydra's %s is not supported, and is ignored. %s", file, key, _advice(key))
+
+
+@contextmanager
+def without_warnings() -> Iterator[None]:
+    """For a look at files that will be read again."""
+    log.disabled = True
+    try:
+        yield
+    finally:
+        log.disabled = False
 
 
 def refuse_flags(words: Iterable[str]) -> None:

@@ -1,0 +1,87 @@
+"""Networks as the pipeline knows them. Each part is elsewhere in this folder."""
+
+import math
+from pathlib import Path
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+from feederlab.arms.kind import Kind, Settings
+from feederlab.arms.problems import Problems, RecordsGiven
+from feederlab.arms.results import Words
+from feederlab.arms.solution import Solution
+from feederlab.networks.model.case import Case
+from feederlab.networks.model.scenario import Scenario
+from feederlab.networks.solvers.network_search import NetworkSearch
+from feederlab.networks.solvers.round_trips import RoundTrips
+from feederlab.networks.studies.columns import COLUMNS, FIGURES
+from feederlab.networks.studies.copies import CaseCopies
+from feederlab.networks.studies.settings import SETTINGS
+from feederlab.support.lazy import lazy_imports
+
+with lazy_imports():
+    from feederlab.networks.studies import checking
+    from feederlab.networks.studies.own_solvers import CaseForSolvers
+    from feederlab.networks.studies.problems import NetworkProblems
+    from feederlab.networks.what_if.presentation import NetworkPresentation
+
+if TYPE_CHECKING:
+    from feederlab.networks.studies.checking import CheckedNetwork
+
+
+class NetworkKind(Kind):
+    """An instance is a `Scenario`, and an answer is a list of services by name."""
+
+    name = "networks"
+    words = Words(answer="network", unit_of_size="port")
+    settings = SETTINGS
+    size_setting = "n_ports"
+    config = "networks"
+    solvers = MappingProxyType({solver.name: solver for solver in (NetworkSearch(), RoundTrips())})
+    default_arms = (NetworkSearch.name,)
+    files = CaseCopies()
+    columns = COLUMNS
+    figures = FIGURES
+    attributes = ("bunker_price", "carbon_price", "rejection_penalty", "max_repeats")
+    report_files = (
+        "figures/what-if-{}",
+        "figures/network-{}",
+        "tables/network-{}",
+        "tables/scenarios",
+        "tables/changes",
+        "tables/networks",
+        "tables/in-dollars",
+    )
+
+    def instance(self, settings: Settings, seed: int, source: Case) -> Scenario:
+        return Scenario.of(source, settings)
+
+    def size(self, instance: Scenario) -> int:
+        return len(instance.case.ports)
+
+    def check(self, instance: Scenario, answer: Any) -> "CheckedNetwork":
+        return checking.checked(instance, answer)
+
+    def row(
+        self, instance: Scenario, solution: Solution, outcome: "CheckedNetwork | None"
+    ) -> dict[str, Any]:
+        """A network that cannot be sailed is stored too, with the limits that it breaks."""
+        return dict((outcome or self.check(instance, solution.answer)).columns)
+
+    def presentation(self) -> Any:
+        return NetworkPresentation(self)
+
+    def problems(self, records: RecordsGiven, out: Path | str) -> Problems:
+        return NetworkProblems(records)
+
+    def read_only(self, instance: Scenario) -> Any:
+        return CaseForSolvers(super().read_only(instance))
+
+    def read_answer(self, given: Any) -> list[Any]:
+        return checking.read_network(given)
+
+    def rank(self, outcome: "CheckedNetwork") -> tuple[Any, ...]:
+        return outcome.rank
+
+    def outcome_of(self, instance: Scenario, solution: Solution) -> "CheckedNetwork | None":
+        outcome = self.check(instance, solution.answer)
+        return None if outcome.cost == math.inf else outcome

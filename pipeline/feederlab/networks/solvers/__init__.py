@@ -1,0 +1,1 @@
+"""The built-in arms of a study of networks."""

@@ -1,0 +1,100 @@
+"""The search of `feederlab design`, as an arm."""
+
+import math
+import threading
+from dataclasses import dataclass
+
+import numpy as np
+
+from feederlab.arms.budget import Budget
+from feederlab.arms.solution import Solution
+from feederlab.arms.solver import Solver
+from feederlab.arms.user.settings import SUFFIX
+from feederlab.networks.model.case import Case, Demand, Port, ShipClass, Ways
+from feederlab.networks.model.scenario import Scenario
+from feederlab.networks.model.terms import Terms
+from feederlab.support.checked import Checked, number, positive, whole
+from feederlab.support.lazy import lazy_imports
+
+with lazy_imports():
+    from feederlab.networks.pricing.week import price_network
+    from feederlab.networks.search import search
+    from feederlab.networks.studies.checking import as_an_answer
+
+
+@dataclass(frozen=True)
+class SearchSettings(Checked):
+    """The key of the first is `iterations`, which as a column is the count that a run took."""
+
+    iterations_setting: int | None = whole(1, 10**12, optional=True)
+    heat: float = number(0.1, 100)
+    time_limit: float | None = positive()
+
+
+class NetworkSearch(Solver[SearchSettings]):
+    name = "network_search"
+    Settings = SearchSettings
+    count = f"iterations{SUFFIX}"
+
+    def __init__(self) -> None:
+        self._is_warm = False
+
+    def version(self) -> str:
+        return "1"
+
+    def setting_name(self, key: str) -> str:
+        return self.count if key == "iterations" else key
+
+    def warm(self) -> None:
+        if not self._is_warm:
+            self.solve(_two_ports(), SearchSettings(iterations_setting=1), stream=0)
+            self._is_warm = True
+
+    def solve(
+        self, instance: Scenario, settings: SearchSettings, stream: int, *, detail: bool = False
+    ) -> Solution:
+        """From today's network, if that can be sailed. Without a limit, the count goes by size."""
+        case, terms = instance
+        count = settings.iterations_setting
+        if count is None and settings.time_limit in (None, math.inf):
+            count = search.usual_iterations(case)
+        budget = Budget(count, settings.time_limit)
+        today = case.today or ()
+        start = today if price_network(case, terms, today).week else ()
+        searching = search.Search(case, terms, start, stream)
+        searching.run(budget, threading.Event(), settings.heat)
+        return Solution(
+            answer=as_an_answer(case, searching.best.network),
+            iterations=budget.iterations,
+            replayable=budget.replayable,
+            trace=_as_costs(instance, searching.improvements),
+        )
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return NetworkSearch, ()  # Another process has not loaded the search yet.
+
+
+def _as_costs(
+    scenario: Scenario, improvements: list[tuple[float, float]]
+) -> tuple[tuple[float, float], ...]:
+    """A network's worth is what it saves against having none, unless there is no revenue."""
+    case, terms = scenario
+    if not case.has_revenue:
+        return ()
+    penalty = terms.penalty_in(case)
+    with_none = math.fsum(demand.volume * (demand.revenue + penalty) for demand in case.demands)
+    return tuple((seconds, with_none - worth) for seconds, worth in improvements)
+
+
+def _two_ports() -> Scenario:
+    """The least that takes the search through all of its compiled code."""
+    port = Port("", "", math.inf, 0.0, 0.0, 0.0, 0.0, stay=None)
+    ship = ShipClass("", 1, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 0.0, 0.0, 0.0, 0.0)
+    case = Case(
+        name="",
+        ports=[port, port],
+        demands=[Demand(origin=0, destination=1, volume=1.0, revenue=1.0)],
+        fleet=[ship],
+        ways=Ways(miles=np.ones((1, 2, 2)), fees=np.zeros((1, 2, 2))),
+    )
+    return Scenario(case, Terms())

@@ -1,0 +1,96 @@
+"""A solver's network as a study has it: read, priced by feederlab, and made a row."""
+
+import math
+import reprlib
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from feederlab.arms.results import BrokenAnswerError
+from feederlab.errors import InputError
+from feederlab.networks.answer.changes import as_presented
+from feederlab.networks.files.services import services_given
+from feederlab.networks.model.case import DAYS_A_WEEK, Case, Network
+from feederlab.networks.model.scenario import Scenario
+from feederlab.networks.pricing.week import Week, price_network
+from feederlab.networks.studies.columns import NamedService
+
+_FIGURES_OF_A_WEEK = ("profit", "revenue", "co2", "speed", "distance", "share_carried", "left")
+
+
+class CheckedNetwork(NamedTuple):
+    """One that cannot be sailed has an infinite cost. `columns` are those of its row.
+
+    Where the demand has no revenue, leaving cargo behind costs nothing, and so would look best.
+    There all of it has to be carried, and `excess` is what is left behind, in dollars.
+    """
+
+    cost: float
+    feasible: bool
+    excess: float
+    rank: tuple[float, float]
+    columns: Mapping[str, Any]
+
+
+def read_network(given: Any) -> list[Any]:
+    """A copy of what a user's function gave, which it may go on to change."""
+    if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
+        raise BrokenAnswerError(
+            f"It gave {reprlib.repr(given)}, but a network is a list of (class, ships, calls)."
+        )
+    return [_copied(service) for service in given]
+
+
+def _copied(part: Any) -> Any:
+    if isinstance(part, Mapping):
+        return {key: _copied(value) for key, value in part.items()}
+    if isinstance(part, Iterable) and not isinstance(part, str):
+        return tuple(map(_copied, part))
+    return part
+
+
+def by_name(case: Case, network: Network) -> list[NamedService]:
+    return [
+        {
+            "class": case.fleet[service.ship_class].name,
+            "ships": service.ships,
+            "calls": [case.ports[call].name for call in service.calls],
+        }
+        for service in network
+    ]
+
+
+def checked(scenario: Scenario, answer: Iterable[Any]) -> CheckedNetwork:
+    case, terms = scenario
+    try:
+        network = services_given(answer, case)
+    except InputError as error:
+        raise BrokenAnswerError(str(error)) from None
+    priced = price_network(case, terms, network)
+    columns = {
+        "ships": sum(service.ships for service in network),
+        "services": by_name(case, network),
+        "broken": " ".join(priced.broken) or None,
+    }
+    if (week := priced.week) is None:
+        columns |= dict.fromkeys(_FIGURES_OF_A_WEEK, math.nan)
+        return CheckedNetwork(math.inf, False, math.inf, (math.inf, math.inf), columns)
+    columns |= {name: getattr(week, name) for name in _FIGURES_OF_A_WEEK}
+    shortfall, _ = week.rank
+    return CheckedNetwork(
+        cost=week.cost,
+        feasible=not shortfall,
+        excess=shortfall * _worth_of_a_unit(week),
+        rank=week.rank,
+        columns=columns,
+    )
+
+
+def _worth_of_a_unit(week: Week) -> float:
+    """The same for every network of a case: the whole fleet's charter, over all the cargo."""
+    charter = sum(ship.ships * ship.charter_per_day for ship in week.case.fleet) * DAYS_A_WEEK
+    return (charter or 1.0) / (week.case.volume or 1.0)
+
+
+def as_an_answer(case: Case, network: Network) -> list[NamedService]:
+    """A built-in solver's network, in the form of a user's, and in the order of a plan."""
+    return by_name(case, as_presented(case, network, case.today or ()))

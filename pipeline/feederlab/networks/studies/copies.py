@@ -1,0 +1,72 @@
+"""How a study keeps a case, and tells an edited one from one that is read in another way."""
+
+import hashlib
+import json
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+
+from feederlab.arms.input_files import InputFiles
+from feederlab.networks.files.options import OF_A_CASE
+from feederlab.networks.model.case import Case, Demand, Port, Service, ShipClass, Ways
+from feederlab.support.digests import DIGITS
+
+
+class CaseCopies(InputFiles):
+    """A copy has today's services too, since a search starts from them."""
+
+    setting = "network"
+
+    def to_arrays(self, source: Case) -> dict[str, Any]:
+        return {"name": source.name, **_content(source)}
+
+    def from_arrays(self, arrays: Mapping[str, Any]) -> Case:
+        tables = json.loads(arrays["tables"].item())
+        today = tables["today"] and [
+            Service(**fields | {"calls": tuple(fields["calls"])}) for fields in tables["today"]
+        ]
+        return Case(
+            name=arrays["name"].item(),
+            ports=[Port(**fields) for fields in tables["ports"]],
+            demands=[Demand(**fields) for fields in tables["demands"]],
+            fleet=[ShipClass(**fields) for fields in tables["fleet"]],
+            ways=Ways(miles=arrays["miles"], fees=arrays["fees"]),
+            coordinates=arrays["coordinates"] if len(arrays["coordinates"]) else None,
+            geographic=tables["geographic"],
+            unit=tables["unit"],
+            rejection_penalty=tables["rejection_penalty"],
+            avoid=tuple(tables["avoid"]),
+            today=today,
+        )
+
+    def how_it_is_read(self, settings: Mapping[str, Any]) -> Hashable:
+        return tuple(settings[name] for name in ("services", *OF_A_CASE))
+
+
+def digest_of(case: Case) -> str:
+    """Of all that was read, whatever its files are called."""
+    content = _content(case)
+    found = hashlib.sha256(content.pop("tables").encode())
+    for array in content.values():
+        found.update(np.asarray(array, "<f8").tobytes())
+    return found.hexdigest()[:DIGITS]
+
+
+def _content(case: Case) -> dict[str, Any]:
+    tables = {
+        "ports": [port._asdict() for port in case.ports],
+        "demands": [demand._asdict() for demand in case.demands],
+        "fleet": [ship_class._asdict() for ship_class in case.fleet],
+        "today": None if case.today is None else [service._asdict() for service in case.today],
+        "geographic": case.geographic,
+        "unit": case.unit,
+        "rejection_penalty": case.rejection_penalty,
+        "avoid": case.avoid,
+    }
+    return {
+        "tables": json.dumps(tables, sort_keys=True),
+        "miles": case.ways.miles,
+        "fees": case.ways.fees,
+        "coordinates": np.empty((0, 2)) if case.coordinates is None else case.coordinates,
+    }

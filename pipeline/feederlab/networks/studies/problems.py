@@ -1,0 +1,94 @@
+"""The scenarios of one command, on a case or on a suite of cases."""
+
+import itertools
+import logging
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+from feederlab.arms.problems import Examined, FileNotes, Grid, Problem, Problems, RecordsGiven
+from feederlab.errors import InputError
+from feederlab.networks.files.options import OF_A_CASE, CaseOptions
+from feederlab.networks.files.reading import read_case, summary_of
+from feederlab.networks.files.suites import cases_in
+from feederlab.networks.model.case import Case
+from feederlab.networks.model.variation import Variation
+from feederlab.networks.studies.copies import digest_of
+from feederlab.support.members import joined
+from feederlab.support.words import some
+from feederlab.sweeps.file_names import short_names
+
+log = logging.getLogger(__name__)
+
+_MOST_CASES_TOLD = 3
+_MOST_NAMED = 20
+
+
+class NetworkProblems(Problems):
+    def __init__(self, records: RecordsGiven) -> None:
+        if records.table or records.column:
+            raise InputError(
+                "best_known is not allowed with network=: a record holds for one scenario alone."
+            )
+        self._read: dict[str, Case] = {}
+        self._passed_over: list[Path] = []
+
+    def files(self, grid: Grid) -> dict[str | None, bool]:
+        if None in grid["network"]:
+            raise InputError(
+                "A study of prices and fleets needs a case, as in network=examples/north_sea."
+            )
+        if list(grid["n_ports"]) != [None]:
+            raise InputError("n_ports is not allowed with network=: the case has its own ports.")
+        found: dict[str | None, bool] = {}
+        for given in grid["network"]:
+            if suite := cases_in(given):
+                found |= dict.fromkeys(map(str, suite.cases), True)
+                self._passed_over += suite.passed_over
+            else:
+                found[given] = False
+        return found
+
+    def of(
+        self, grid: Grid, path: str | None, on_command_line: frozenset[str]
+    ) -> Iterator[Problem]:
+        """One for each way to read the case, and each of today's networks."""
+        assert path is not None
+        names = short_names(filter(None, grid["services"]))
+        for services, *values in itertools.product(*(grid[n] for n in ("services", *OF_A_CASE))):
+            options = CaseOptions(**dict(zip(OF_A_CASE, values, strict=True)))
+            case = read_case(Path(path).expanduser(), options, services)
+            self._read.setdefault(path, case)
+            own: Grid = {name: [getattr(options, name)] for name in OF_A_CASE}
+            own["services"] = [services and names[services]]
+            yield _problem_on(case, grid | own, as_given={"network": path, "services": services})
+
+    def finish(self, on_command_line: frozenset[str]) -> None:
+        cases = list(self._read.values())
+        warned: dict[str, list[str]] = defaultdict(list)  # each warning, with its cases
+        for case in cases:
+            if len(cases) <= _MOST_CASES_TOLD:
+                log.info("%s", f"{summary_of(case)} {case.account.note()}".rstrip())
+            for warning in case.account.warnings():
+                warned[warning].append(case.name)
+        for warning, names in warned.items():
+            log.warning("%s: %s", some(names, _MOST_NAMED), warning)
+        if self._passed_over:
+            others = some(list(map(str, self._passed_over)), _MOST_NAMED)
+            log.info("Passed over, as no cases: %s.", others)
+
+
+def _problem_on(case: Case, grid: Grid, as_given: dict[str, str | None]) -> Problem:
+    fleets = (joined(Variation(fleet=fleet).counts_in(case)) or None for fleet in grid["fleet"])
+    of_the_case: Grid = {
+        "fleet": list(dict.fromkeys(fleets)),
+        "n_ports": [len(case.ports)],
+        "network_digest": [digest_of(case)],
+    }
+    notes = FileNotes(case.account.unread, case.account.suspect, case.account.ignored)
+    return Problem(
+        grid=grid | of_the_case,
+        as_given=as_given,
+        read=lambda: case,
+        examine=lambda settings: Examined(notes=notes),
+    )

@@ -1,0 +1,241 @@
+"""The answer to a what-if study, as tables. Sentences, figures and MLflow are made from these."""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from feederlab.networks.answer.changes import as_presented
+from feederlab.networks.answer.plan import Plan
+from feederlab.networks.files.services import services_given
+from feederlab.networks.model.scenario import Scenario
+from feederlab.networks.pricing.week import price_network
+from feederlab.networks.what_if.bases import PRICES
+from feederlab.networks.what_if.cross_pricing import TIE, CrossPricing
+from feederlab.networks.what_if.scenarios import (
+    CASE,
+    NetworkKey,
+    StudiedScenario,
+    lines_along,
+    varied,
+)
+from feederlab.support.checked import is_number
+from feederlab.sweeps.labels import typed
+
+TODAY = "today"
+MEASURES = ("profit", "cost", "ships", "speed", "co2", "share_carried")
+
+
+class Change(NamedTuple):
+    """The best network of two scenarios that differ by a step in `setting` alone.
+
+    `level_at` is the price between them at which the two networks earn the same, or else NaN.
+    """
+
+    setting: str
+    before: StudiedScenario
+    after: StudiedScenario
+    old: str
+    new: str
+    level_at: float
+
+
+class CaseAnswer:
+    """For the scenarios of one case. `numbers` gives out those of the networks' names.
+
+    Attributes:
+        names: Of today's network, of each that is the best somewhere, and of the safest.
+    """
+
+    def __init__(self, scenarios: Sequence[StudiedScenario], numbers: "_Numbers") -> None:
+        self.scenarios, self.name = scenarios, scenarios[0].case_name
+        self.case = scenarios[0].case
+        self.swept = varied(scenarios)
+        self.pricing = pricing = CrossPricing(scenarios)
+        self.safest = pricing.safest
+        todays = dict.fromkeys(s.today for s in scenarios if s.today is not None)
+        self.names = {network: numbers.of_today() for network in todays}
+        for network in (*map(pricing.best, range(len(scenarios))), self.safest):
+            if network is not None and network not in self.names:
+                self.names[network] = numbers.of_another()
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A row for each scenario. Where no network is allowed, its figures are missing."""
+        table = pd.DataFrame(map(self._row, range(len(self.scenarios))))
+        table = table.reindex(columns=[*table.columns, *(m for m in MEASURES if m not in table)])
+        if self.safest is not None:
+            table["safest_loses"] = self.pricing.losses(self.safest).dollars
+        return table
+
+    def _row(self, place: int) -> dict[str, Any]:
+        scenario, pricing = self.scenarios[place], self.pricing
+        shortfall, cost = pricing.shortfall[place], pricing.cost[place]
+        row: dict[str, Any] = {"best": None}
+        if (best := pricing.best(place)) is not None and (quote := pricing.quote(best, place)):
+            row = {
+                "best": self.names[best],
+                "profit": quote.all_revenue - cost,
+                "cost": cost,
+                "ships": sum(quote.ships),
+                "speed": quote.speed,
+                "co2": quote.co2,
+                "share_carried": quote.share_carried,
+            }
+        if scenario.today is not None:
+            row |= self._of_today(scenario.today, place)
+        as_good = (
+            runs
+            for found, runs in scenario.found.items()
+            if found.shortfall < shortfall + TIE and found.cost < cost + TIE
+        )
+        return row | {"runs": scenario.found.total(), "runs_at_best": sum(as_good)}
+
+    def _of_today(self, today: NetworkKey, place: int) -> dict[str, Any]:
+        pricing = self.pricing
+        shortfall, cost = pricing.outcome(today, place)
+        quote = pricing.quote(today, place)
+        if quote is None or cost == math.inf:
+            return dict.fromkeys(("today_profit", "today_loses", "today_leaves"), math.nan)
+        leaves, loses = shortfall - pricing.shortfall[place], cost - pricing.cost[place]
+        return {
+            "today_profit": quote.all_revenue - cost,
+            "today_loses": math.nan if leaves > TIE else loses if loses > TIE else 0.0,
+            "today_leaves": leaves if leaves > TIE else 0.0,
+        }
+
+    @cached_property
+    def changes(self) -> list[Change]:
+        """By setting, those with the most values first."""
+        return [
+            self._change(setting, before, after)
+            for setting in by_number_of_values(self.scenarios, self.swept)
+            for line in lines_along(self.scenarios, setting)
+            for before, after in itertools.pairwise(line)
+            if None not in (old := self.pricing.best(before), new := self.pricing.best(after))
+            if old != new
+        ]
+
+    def _change(self, setting: str, before: int, after: int) -> Change:
+        pricing, ends = self.pricing, (self.scenarios[before], self.scenarios[after])
+        old, new = pricing.best(before), pricing.best(after)
+        assert old is not None
+        assert new is not None
+        level_at = math.nan
+        if setting in PRICES:
+            behind = pricing.outcome(new, before)[1] - pricing.cost[before]
+            ahead = pricing.outcome(old, after)[1] - pricing.cost[after]
+            low, high = (end.values[setting] for end in ends)
+            level_at = low + (high - low) * behind / (behind + ahead) if behind + ahead else low
+        return Change(setting, *ends, self.names[old], self.names[new], level_at)
+
+    @cached_property
+    def networks(self) -> pd.DataFrame:
+        """A row for each of `names`. A worst loss is missing unless it is known and finite."""
+        wins = Counter(self.table["best"])
+        everywhere = set(self.pricing.priced_everywhere)
+        rows = []
+        for network, name in self.names.items():
+            row = {"name": name, "best_in": wins[name], "ships": sum(s[1] for s in network)}
+            row |= {"allowed_in": math.nan, "worst_loss": math.nan}
+            if network in everywhere:
+                losses = self.pricing.losses(network)
+                cargo, dollars = losses.worst
+                row["allowed_in"] = int(np.isfinite(losses.cargo).sum())
+                row["worst_loss"] = math.nan if cargo else dollars
+            rows.append(row | {"services": described(network)})
+        return pd.DataFrame(rows)
+
+    def plan(self, network: NetworkKey) -> tuple[Plan, StudiedScenario] | None:
+        """In the first scenario in which it is the best, or else in which it can be sailed."""
+        places = sorted(range(len(self.scenarios)), key=lambda p: self.pricing.best(p) != network)
+        allowed = (p for p in places if self.pricing.outcome(network, p)[1] < math.inf)
+        if (place := next(allowed, None)) is None:
+            return None
+        scenario = self.scenarios[place]
+        case, terms = Scenario.of(scenario.case, scenario.settings)
+        services = as_presented(case, services_given(network, case), case.today or ())
+        return Plan(case, terms, price_network(case, terms, services)), scenario
+
+
+class _Numbers:
+    """Names that stay apart in a study of several cases: N1, N2, ..., and today, today_2, ..."""
+
+    def __init__(self) -> None:
+        self._others, self._todays = itertools.count(1), itertools.count(1)
+
+    def of_another(self) -> str:
+        return f"N{next(self._others)}"
+
+    def of_today(self) -> str:
+        return TODAY if (number := next(self._todays)) == 1 else f"{TODAY}_{number}"
+
+
+class WhatIf:
+    """`swept` has the settings that tell the scenarios apart, and `CASE` if they have several."""
+
+    def __init__(self, scenarios: Sequence[StudiedScenario]) -> None:
+        self.scenarios, self.swept = scenarios, varied(scenarios)
+        numbers = _Numbers()
+        of_cases = itertools.groupby(scenarios, key=lambda scenario: scenario.case_name)
+        self.cases = [CaseAnswer(list(of_a_case), numbers) for _, of_a_case in of_cases]
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A row for each scenario. A setting that is not always a number is as it was typed."""
+        settings = {
+            name: [
+                each.values[name] if self.is_a_number(name) else typed(each.values[name])
+                for each in self.scenarios
+            ]
+            for name in self.swept or [CASE]
+        }
+        figures = pd.concat([case.table for case in self.cases], ignore_index=True)
+        return pd.DataFrame(settings).join(figures)
+
+    def is_a_number(self, setting: str) -> bool:
+        return all(is_number(scenario.values[setting]) for scenario in self.scenarios)
+
+    @property
+    def axes(self) -> list[str]:
+        """The settings to draw against, those with the most values first."""
+        swept = [name for name in self.swept if name != CASE] or self.swept
+        return by_number_of_values(self.scenarios, swept)
+
+    def lines(self, setting: str, most: int) -> list[tuple[str, pd.DataFrame]]:
+        """Rows that differ in `setting` alone, each under the values of the other settings.
+
+        Of more than `most` lines, some are taken at even steps, the first and last among them.
+        """
+        lines = lines_along(self.scenarios, setting)
+        lines = [line for line in lines if len(line) > 1] or lines
+        chosen = np.unique(np.linspace(0, len(lines) - 1, most).round().astype(int))
+        others = [name for name in self.swept if name != setting]
+        return [
+            (self.scenarios[lines[n][0]].label(others), self.table.iloc[lines[n]]) for n in chosen
+        ]
+
+    def named_networks(self) -> Iterator[tuple[str, CaseAnswer, NetworkKey]]:
+        """The safest and today's first, and then those that are the best most often."""
+        wins = Counter(self.table["best"])
+        named = [(name, case, n) for case in self.cases for n, name in case.names.items()]
+
+        def order(item: tuple[str, CaseAnswer, NetworkKey]) -> tuple[bool, bool, int]:
+            name, case, network = item
+            return network != case.safest, not name.startswith(TODAY), -wins[name]
+
+        return iter(sorted(named, key=order))
+
+
+def by_number_of_values(scenarios: Sequence[StudiedScenario], settings: Sequence[str]) -> list[str]:
+    return sorted(settings, key=lambda name: -len({each.values[name] for each in scenarios}))
+
+
+def described(network: NetworkKey) -> str:
+    services = (f"{ships} × {name}: {' - '.join(calls)}" for name, ships, calls in network)
+    return "; ".join(services) or "no service"

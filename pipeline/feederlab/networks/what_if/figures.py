@@ -1,0 +1,131 @@
+"""The best network's figures against a swept setting, and a network's map."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from feederlab.networks.answer.network_map import draw_network
+from feederlab.networks.answer.plan import Plan
+from feederlab.networks.what_if.answer import MEASURES, TODAY, WhatIf
+from feederlab.report.figures.style import GREY, label_ticks, legend_height, look_of, panels
+
+TITLES = {
+    "profit": "profit, dollars a week",
+    "cost": "cost, dollars a week",
+    "ships": "ships in use",
+    "speed": "mean speed, knots",
+    "co2": "CO2, tonnes a week",
+    "share_carried": "cargo carried, %",
+}
+MOST_LINES = 6
+
+_MOST_LINES_ON_THE_FIRST_SCREEN, _MOST_NAMED_POINTS = 3, 24
+_FIRST_SCREEN_WIDTH, _FIRST_SCREEN_HEIGHT = 4.8, 3.3  # inches
+_LINE_OF_A_LEGEND = 0.2  # inches
+_MOST_TICKS_AT_VALUES = 7
+_TODAYS_LOOK: dict[str, Any] = {"linestyle": "--", "linewidth": 1.0, "markerfacecolor": "white"}
+
+Lines = Sequence[tuple[str, pd.DataFrame]]
+
+
+def against(answer: WhatIf, setting: str) -> Figure:
+    """Each measure, with a line for each value of the other settings."""
+    lines = answer.lines(setting, MOST_LINES)
+    handles, labels = _legend(lines)
+    figure, grid = panels(2, 3, 2.0, left=0.85, top=legend_height(labels) if labels else 0.35)
+    figure.subplots_adjust(wspace=0.36)
+    for axes, measure in zip(grid, MEASURES, strict=True):
+        _draw(axes, answer, lines, setting, measure)
+    if labels:
+        columns = max(1, min(len(labels), 115 // (max(map(len, labels)) + 7)))
+        figure.legend(handles, labels, loc="upper center", ncols=columns)
+    return figure
+
+
+def profit_alone(answer: WhatIf) -> Figure:
+    """Against the setting with the most values. Each point has the name of its network."""
+    setting = answer.axes[0]
+    lines = answer.lines(setting, _MOST_LINES_ON_THE_FIRST_SCREEN)
+    handles, labels = _legend(lines)
+    below = 0.55 + _LINE_OF_A_LEGEND * len(labels)
+    height = _FIRST_SCREEN_HEIGHT + below
+    figure = Figure(figsize=(_FIRST_SCREEN_WIDTH, height))
+    axes = figure.add_axes((0.19, below / height, 0.78, (_FIRST_SCREEN_HEIGHT - 0.3) / height))
+    _draw(axes, answer, lines, setting, "profit")
+    if sum(len(rows) for _, rows in lines) <= _MOST_NAMED_POINTS:
+        for number, (_, rows) in enumerate(lines):
+            points = zip(_places(answer, rows, setting), rows["profit"], strict=True)
+            for name, point in zip(rows["best"], points, strict=True):
+                look: dict[str, Any] = {"color": look_of(number)["color"], "size": 8.5}
+                if pd.notna(name):
+                    axes.annotate(name, point, (4, 4), textcoords="offset points", **look)
+        axes.margins(0.08)
+    if labels:
+        figure.legend(handles, [textwrap.shorten(t, 60) for t in labels], loc="lower center")
+    return figure
+
+
+def small_map(plan: Plan) -> Figure:
+    figure = Figure(figsize=(_FIRST_SCREEN_WIDTH, _FIRST_SCREEN_HEIGHT + 0.7))
+    draw_network(figure.add_axes((0.11, 0.08, 0.87, 0.9)), plan)
+    return figure
+
+
+def _legend(lines: Lines) -> tuple[list[Line2D], list[str]]:
+    entries = [(Line2D([], [], **look_of(n)), label) for n, (label, _) in enumerate(lines) if label]
+    if any(_todays(rows).notna().any() for _, rows in lines):
+        entries = entries or [(Line2D([], [], **look_of(0)), "the best network")]
+        entries.append((Line2D([], [], color=GREY, marker="o", **_TODAYS_LOOK), f"{TODAY}'s"))
+    return [handle for handle, _ in entries], [label for _, label in entries]
+
+
+def _todays(rows: pd.DataFrame) -> pd.Series:
+    return rows.get("today_profit", pd.Series(np.nan, index=rows.index))
+
+
+def _places(answer: WhatIf, rows: pd.DataFrame, setting: str) -> np.ndarray:
+    """Numbers are drawn to scale, and other values at even steps."""
+    if answer.is_a_number(setting):
+        return rows[setting].to_numpy(float)
+    return pd.Index(answer.table[setting].unique()).get_indexer(pd.Index(rows[setting]))
+
+
+def _draw(axes: Axes, answer: WhatIf, lines: Lines, setting: str, measure: str) -> None:
+    are_numbers = answer.is_a_number(setting)
+    scale = 100 if measure == "share_carried" else 1
+    for number, (_, rows) in enumerate(lines):
+        # Later lines are thinner, so that those which coincide can all be seen.
+        size = len(lines) - number
+        look: dict[str, Any] = look_of(number) | {
+            "linewidth": 1 + 0.45 * size,
+            "markersize": 3.5 + 0.8 * size,
+        }
+        joined: dict[str, Any] = {} if are_numbers else {"linestyle": ""}
+        places = _places(answer, rows, setting)
+        axes.plot(places, scale * rows[measure].to_numpy(float), **look | joined)
+        if measure == "profit":
+            axes.plot(places, _todays(rows), **look_of(number) | _TODAYS_LOOK | joined)
+    values = answer.table[setting].unique()
+    if not are_numbers:
+        label_ticks(axes, list(values))
+        axes.set_xlim(-0.5, len(values) - 0.5)
+    elif len(values) <= _MOST_TICKS_AT_VALUES and _are_apart(values):
+        axes.set_xticks(values, [f"{value:,g}" for value in values])
+    is_whole = measure in ("profit", "cost", "ships")
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=is_whole, min_n_ticks=1))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda tick, _: f"{tick:z,.10g}"))
+    axes.grid(axis="y")
+    axes.set(title=TITLES[measure], xlabel=setting, axisbelow=True)
+
+
+def _are_apart(values: np.ndarray) -> bool:
+    """Whether their labels would not run into each other."""
+    steps = np.diff(np.sort(values))
+    return bool(steps.min() >= steps.sum() / _MOST_TICKS_AT_VALUES)

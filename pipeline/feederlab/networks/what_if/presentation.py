@@ -1,0 +1,114 @@
+"""Networks as pictures, and the what-if as the leading chapter of a report."""
+
+import logging
+from collections.abc import Iterator
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+from feederlab.arms.kind import Kind
+from feederlab.errors import FeederlabError
+from feederlab.networks.model.scenario import Scenario
+from feederlab.networks.studies.own_solvers import CaseForSolvers
+from feederlab.networks.what_if import arms, sentences, tables
+from feederlab.networks.what_if.answer import WhatIf
+from feederlab.networks.what_if.scenarios import scenarios_of
+from feederlab.report.analysis import Analysis
+from feederlab.report.findings.phrases import Finding
+from feederlab.report.presentation import Chapter, Lead, Presentation, Row, Sections, Tracked
+from feederlab.support.lazy import lazy_imports
+
+with lazy_imports():
+    from feederlab.networks.answer.network_map import draw_network
+    from feederlab.networks.what_if import figures, sections
+    from feederlab.networks.what_if.tracked import tracked
+    from feederlab.report.sections import section
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from feederlab.report.sections.section import Picture
+
+log = logging.getLogger(__name__)
+
+
+class NetworkPresentation(Presentation):
+    legend = "Each colour is a service, and a leg is as wide as its load."
+    has_a_lead = True
+
+    def __init__(self, kind: Kind) -> None:
+        super().__init__(kind)
+        self.columns |= tables.COLUMNS
+
+    def draw(self, axes: "Axes", scene: Scenario, run: Row, is_large: bool) -> None:
+        plan = CaseForSolvers(scene).price(run["services"])
+        draw_network(axes, plan if plan.status == "feasible" else CaseForSolvers(scene).price([]))
+
+    def chapters(self, analysis: Analysis) -> list[Chapter]:
+        return [WhatIfChapter(analysis)]
+
+
+class WhatIfChapter(Chapter):
+    @cached_property
+    def answer(self) -> WhatIf | None:
+        """None without any network that can be sailed, or without the study's copy of a case."""
+        try:
+            answer = WhatIf(scenarios_of(self.analysis))
+        except FeederlabError as error:
+            log.warning("The scenarios cannot be priced: %s", error)
+            return None
+        return answer if answer.table["best"].notna().any() else None
+
+    def lead(self) -> Lead | None:
+        if not self.answer:
+            return None
+        return Lead(
+            headline=sentences.headline(self.answer),
+            points=[*self._on_the_arms(), *sentences.points(self.answer)],
+            table=tables.scenarios_table(self.answer),
+        )
+
+    def _on_the_arms(self) -> Iterator[tuple[str, Finding]]:
+        yield from (("In dollars", finding) for finding in arms.on_dollars(self.analysis))
+        yield from (("Faulty", finding) for finding in arms.on_broken_limits(self.analysis))
+
+    def lead_picture(self) -> "Picture | None":
+        if not (answer := self.answer):
+            return None
+        if answer.swept:
+            caption = "The best network found in each scenario, by its name."
+            return section.Picture("answer", caption, partial(figures.profit_alone, answer))
+        (case,) = answer.cases
+        best = case.pricing.best(0)
+        if best is None or (planned := case.plan(best)) is None:
+            return None
+        caption = f"The best network found. {self.analysis.presentation.legend}"
+        return section.Picture("answer", caption, partial(figures.small_map, planned[0]))
+
+    def leading_sections(self) -> Sections:
+        if not (answer := self.answer):
+            return {}
+        return {
+            "the scenarios": partial(sections.scenario_sections, answer),
+            "the best networks": partial(sections.networks_section, answer),
+        }
+
+    def tracked(self) -> Tracked | None:
+        return tracked(self.answer) if self.answer else None
+
+    def caveats(self) -> Iterator[Finding]:
+        if not self.answer:
+            yield from arms.on_broken_limits(self.analysis)
+        elif not all(case.case.has_revenue for case in self.answer.cases):
+            yield Finding(
+                sentences.SCENARIOS,
+                "Where the demand has no revenue, carrying the most comes first.",
+                "There a network that leaves cargo behind counts as over a limit, and more ships "
+                "may raise the cost by carrying more.",
+            )
+
+    def sections_on_comparisons(self) -> Sections:
+        if self.analysis.compared.empty:
+            return {}
+        table = arms.dollars_table(self.analysis)
+        in_dollars = section.Section(arms.IN_DOLLARS, "The arms in dollars", "", [table])
+        return {"the arms in dollars": lambda: iter([in_dollars])}

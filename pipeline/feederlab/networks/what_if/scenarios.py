@@ -1,0 +1,138 @@
+"""The scenarios that a study has runs of, and the networks that those runs found."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from feederlab.networks.answer.changes import loop_of
+from feederlab.networks.model.case import Case
+from feederlab.networks.studies.checking import by_name
+from feederlab.networks.studies.columns import NamedService
+from feederlab.report.analysis import Analysis
+from feederlab.support.members import members_of
+from feederlab.sweeps.labels import typed
+
+CASE = "network"  # the setting that names the case
+
+# A network as sorted (class, ships, calls), by name. Equal networks have equal keys.
+NetworkKey = tuple[tuple[str, int, tuple[str, ...]], ...]
+
+
+class Found(NamedTuple):
+    """A network that a run gave. `shortfall` is the cargo that it had to carry and did not."""
+
+    shortfall: float
+    cost: float
+    network: NetworkKey
+
+
+@dataclass
+class StudiedScenario:
+    """All configurations that differ in nothing but their solvers' settings.
+
+    Attributes:
+        case: As it was read, before any factor.
+        settings: Those of one of the configurations.
+        values: What it has for each swept setting, with the case's own figure in place of null.
+        found: With the number of runs that gave each.
+    """
+
+    case_name: str
+    case: Case
+    settings: Mapping[str, Any]
+    values: Mapping[str, Any]
+    configurations: list[str] = field(default_factory=list)
+    found: Counter[Found] = field(default_factory=Counter)
+
+    @cached_property
+    def today(self) -> NetworkKey | None:
+        return None if self.case.today is None else key_of(by_name(self.case, self.case.today))
+
+    def label(self, settings: Iterable[str]) -> str:
+        return " ".join(f"{name}={typed(self.values[name])}" for name in settings)
+
+
+def key_of(services: Iterable[NamedService]) -> NetworkKey:
+    return tuple(sorted((s["class"], s["ships"], loop_of(tuple(s["calls"]))) for s in services))
+
+
+def scenarios_of(analysis: Analysis) -> list[StudiedScenario]:
+    """Sorted by case, and then by the swept settings."""
+    study = analysis.study
+    swept = _swept(analysis)
+    cases: dict[str | None, Case] = {}
+    scenarios: dict[tuple[Any, ...], StudiedScenario] = {}
+    for name, configuration in analysis.configurations.items():
+        digest, settings = configuration.file_digest, configuration.settings
+        if digest not in cases:
+            cases[digest] = study.source(configuration)
+        case_name = study.instances[str(configuration.file)]
+        values = {CASE: case_name} | {n: _value(n, settings, cases[digest]) for n in swept}
+        new = StudiedScenario(case_name, cases[digest], settings, values)
+        scenarios.setdefault((digest, *values.values()), new).configurations.append(name)
+    _add_what_was_found(analysis, scenarios.values())
+    return sorted(scenarios.values(), key=lambda each: list(map(_order, each.values.values())))
+
+
+def _swept(analysis: Analysis) -> list[str]:
+    """Each class whose count is swept is a setting of its own, such as `fleet.Feeder`."""
+    names: list[str] = []
+    for name in analysis.swept:
+        if name == "fleet":
+            fleets = (each.settings[name] for each in analysis.configurations.values())
+            names += dict.fromkeys(f"{name}.{c}" for fleet in fleets for c in members_of(fleet))
+        elif name != CASE and name in analysis.kind.problem_settings:
+            names.append(name)
+    return names
+
+
+def _value(name: str, settings: Mapping[str, Any], case: Case) -> Any:
+    if ship_class := name.partition(".")[2]:
+        counts = {ship.name: ship.ships for ship in case.fleet} | members_of(settings["fleet"])
+        return counts.get(ship_class)
+    if name == "rejection_penalty" and settings[name] is None:
+        return case.rejection_penalty
+    return settings[name]
+
+
+def _order(value: Any) -> tuple[bool, Any]:
+    """Null comes first."""
+    return (False, 0) if value is None else (True, value)
+
+
+def _add_what_was_found(analysis: Analysis, scenarios: Collection[StudiedScenario]) -> None:
+    study = analysis.study
+    of_key = {
+        study.configurations[name].key(arm): scenario
+        for scenario in scenarios
+        for name in scenario.configurations
+        for arm in study.arms.values()
+    }
+    columns = ["run_key", "seed", "cost", "feasible", "left", "services", "broken"]
+    seen = set()
+    for part in study.trials.pieces(columns, of_key.keys()):
+        for row in part.to_pylist():
+            run = row["run_key"], row["seed"]
+            if not row["broken"] and run not in seen:
+                seen.add(run)
+                shortfall = 0.0 if row["feasible"] else row["left"]
+                of_key[row["run_key"]].found[
+                    Found(shortfall, row["cost"], key_of(row["services"]))
+                ] += 1
+
+
+def varied(scenarios: Sequence[StudiedScenario]) -> list[str]:
+    """The settings in which they differ, `CASE` among them."""
+    names = scenarios[0].values
+    return [name for name in names if len({each.values[name] for each in scenarios}) > 1]
+
+
+def lines_along(scenarios: Sequence[StudiedScenario], setting: str) -> list[list[int]]:
+    """The places of the scenarios that differ in this setting alone, in its order."""
+    lines: dict[tuple[Any, ...], list[int]] = defaultdict(list)
+    for place, scenario in enumerate(scenarios):
+        others = tuple(value for name, value in scenario.values.items() if name != setting)
+        lines[others].append(place)
+    return list(lines.values())
