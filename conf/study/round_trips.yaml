@@ -3,6 +3,5 @@
 # Its case is in the repository. For your own, add network=CASE.
 network: examples/north_sea
 arms: [round_trips, network_search]
-room_first: [false, true]
 distance_factor: [1, 0.97]   # what it would be worth if every route were 3 % shorter
 seed: range(10)

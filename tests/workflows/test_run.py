@@ -160,13 +160,11 @@ def test_an_arm_from_yaml_outside_the_checkout_is_never_pooled_with_its_later_se
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in shipped_conf().glob("study/*.yaml")))
 def test_every_shipped_study_at_a_tiny_budget(cli, name):
-    tiny = (
-        "n_ports=10",
-        "seed=0,1",
-        "max_iterations=20",
-        "search_iterations=50",
-        "pyvrp_iterations=5",
-    )
+    tiny = ("n_ports=10", "max_iterations=20", "search_iterations=50", "pyvrp_iterations=5")
+    if name == "round_trips":
+        Path("examples").symlink_to(ROOT / "examples")
+        tiny = ("iterations=50", f"out=runs/{name}")
+    tiny += ("seed=0,1",)
     report = f"report={name in ('gap', 'layouts', 'balance')}"
     assert cli("run", f"study={name}", *tiny, "tracking=none", report, "ray=none")[0] == 0
     summary = pd.read_parquet(f"runs/{name}/summary.parquet")

@@ -12,6 +12,11 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {plural(noun, number)}"
 
 
+def capitalised(text: str) -> str:
+    """With a capital first letter, and the others as they are."""
+    return text[:1].upper() + text[1:]
+
+
 def agreeing(verb: str, subjects: int) -> str:
     """For example "beats" for one subject, and "beat" for several."""
     return f"{verb}s" if subjects == 1 else verb

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from feederlab.arms.kind import Kind
+from feederlab.support.words import capitalised
 from feederlab.tracking.destinations import Destination
 from feederlab.tracking.tags import ROW, STUDY, SUBJECT
 
@@ -95,7 +96,7 @@ def _charts(charts: Sequence["Chart"]) -> dict[str, Any]:
     return {
         "compareRunCharts": cards,
         "compareRunSections": [
-            {"uuid": uuid, "name": heading[0].upper() + heading[1:]}
+            {"uuid": uuid, "name": capitalised(heading)}
             | {"display": True, "isReordered": True, "columns": 3}
             for heading, uuid in sections.items()
         ],

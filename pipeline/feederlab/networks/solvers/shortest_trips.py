@@ -41,11 +41,17 @@ def shortest_round_trips(scenario: Scenario, hub_name: str | None, room_first: b
     ports = [port for port in np.flatnonzero(arriving + leaving).tolist() if port != hub]
     if not (trips := list(_trips(scenario, hub, ports))):
         return []
-    aims = [[1.0 - len(trip.service.calls) for trip in trips]]
+    aims = [[trip.miles for trip in trips]]
     if room_first:
-        aims.append([-trip.room for trip in trips])
-    aims.append([trip.miles for trip in trips])
-    return _best_sailed(scenario, _chosen(case, ports, trips, aims))
+        aims.insert(0, [-trip.room for trip in trips])
+    # Requiring all calls is much faster than counting them, and is mostly possible.
+    network = _chosen(case, ports, trips, aims, calls_at_all=True)
+    if network is None:
+        most_calls = [1.0 - len(trip.service.calls) for trip in trips]
+        network = _chosen(case, ports, trips, [most_calls, *aims], calls_at_all=False)
+    if network is None:
+        raise FeederlabError("HiGHS found no round trips.")
+    return _best_sailed(scenario, network)
 
 
 def _volumes(case: Case) -> tuple[Floats, Floats]:
@@ -93,8 +99,12 @@ def _shortest_loops(
 
 
 def _chosen(
-    case: Case, ports: Sequence[int], trips: Sequence[_Trip], aims: Sequence[Sequence[float]]
-) -> Network:
+    case: Case,
+    ports: Sequence[int],
+    trips: Sequence[_Trip],
+    aims: Sequence[Sequence[float]],
+    calls_at_all: bool,
+) -> Network | None:
     """Each aim has a value for each trip. Its sum is made least, with earlier ones kept so."""
     services = [trip.service for trip in trips]
     calling = [[port in service.calls for service in services] for port in ports]
@@ -103,14 +113,14 @@ def _chosen(
         for place in range(len(case.fleet))
     ]
     limits = [
-        LinearConstraint(calling, ub=1),
+        LinearConstraint(calling, lb=1 if calls_at_all else 0, ub=1),
         LinearConstraint(using, ub=[ship.ships for ship in case.fleet]),
     ]
     for aim in aims:
         options = {"mip_rel_gap": 0, "presolve": False}  # Presolving takes longer than solving.
         result = milp(aim, constraints=limits, integrality=1, bounds=Bounds(0, 1), options=options)
         if not result.success:
-            raise FeederlabError(f"HiGHS found no round trips: {result.message}")
+            return None
         is_chosen = result.x > 0.5
         limits.append(LinearConstraint(aim, ub=np.dot(aim, is_chosen) + _TOLERANCE))
     return list(itertools.compress(services, is_chosen))

@@ -38,8 +38,6 @@ class NetworkProblems(Problems):
             raise InputError(
                 "A study of prices and fleets needs a case, as in network=examples/north_sea."
             )
-        if list(grid["n_ports"]) != [None]:
-            raise InputError("n_ports is not allowed with network=: the case has its own ports.")
         found: dict[str | None, bool] = {}
         for given in grid["network"]:
             if suite := cases_in(given):
@@ -79,6 +77,8 @@ class NetworkProblems(Problems):
 
 
 def _problem_on(case: Case, grid: Grid, as_given: dict[str, str | None]) -> Problem:
+    if set(grid["n_ports"]) - {None, len(case.ports)}:
+        raise InputError(f"n_ports is not allowed here: {case.name} has {len(case.ports)} ports.")
     fleets = (joined(Variation(fleet=fleet).counts_in(case)) or None for fleet in grid["fleet"])
     of_the_case: Grid = {
         "fleet": list(dict.fromkeys(fleets)),

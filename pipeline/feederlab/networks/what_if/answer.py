@@ -13,8 +13,10 @@ import pandas as pd
 from feederlab.networks.answer.changes import as_presented
 from feederlab.networks.answer.plan import Plan
 from feederlab.networks.files.services import services_given
+from feederlab.networks.model.case import Case
 from feederlab.networks.model.scenario import Scenario
 from feederlab.networks.pricing.week import price_network
+from feederlab.networks.studies.checking import as_an_answer
 from feederlab.networks.what_if.bases import PRICES
 from feederlab.networks.what_if.cross_pricing import TIE, CrossPricing
 from feederlab.networks.what_if.scenarios import (
@@ -58,11 +60,15 @@ class CaseAnswer:
         self.swept = varied(scenarios)
         self.pricing = pricing = CrossPricing(scenarios)
         self.safest = pricing.safest
-        todays = dict.fromkeys(s.today for s in scenarios if s.today is not None)
-        self.names = {network: numbers.of_today() for network in todays}
-        for network in (*map(pricing.best, range(len(scenarios))), self.safest):
+        self.names: dict[NetworkKey, str] = {}
+        self._homes: dict[NetworkKey, int] = {}  # the scenario by which each came to its name
+        todays = [(scenario.today, place) for place, scenario in enumerate(scenarios)]
+        others = [(pricing.best(place), place) for place in range(len(scenarios))]
+        for network, place in (*todays, *others, (self.safest, 0)):
             if network is not None and network not in self.names:
-                self.names[network] = numbers.of_another()
+                is_todays = network == scenarios[place].today
+                self.names[network] = numbers.of_today() if is_todays else numbers.of_another()
+                self._homes[network] = place
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -148,12 +154,13 @@ class CaseAnswer:
                 cargo, dollars = losses.worst
                 row["allowed_in"] = int(np.isfinite(losses.cargo).sum())
                 row["worst_loss"] = math.nan if cargo else dollars
-            rows.append(row | {"services": described(network)})
+            home = self.scenarios[self._homes[network]]
+            rows.append(row | {"services": _described(home.case, network)})
         return pd.DataFrame(rows)
 
     def plan(self, network: NetworkKey) -> tuple[Plan, StudiedScenario] | None:
-        """In the first scenario in which it is the best, or else in which it can be sailed."""
-        places = sorted(range(len(self.scenarios)), key=lambda p: self.pricing.best(p) != network)
+        """In the first scenario in which it is the best. Today's is in one that allows it."""
+        places = (self._homes[network], *range(len(self.scenarios)))
         allowed = (p for p in places if self.pricing.outcome(network, p)[1] < math.inf)
         if (place := next(allowed, None)) is None:
             return None
@@ -236,6 +243,9 @@ def by_number_of_values(scenarios: Sequence[StudiedScenario], settings: Sequence
     return sorted(settings, key=lambda name: -len({each.values[name] for each in scenarios}))
 
 
-def described(network: NetworkKey) -> str:
-    services = (f"{ships} × {name}: {' - '.join(calls)}" for name, ships, calls in network)
+def _described(case: Case, network: NetworkKey) -> str:
+    services = (
+        f"{service['ships']} × {service['class']} on {' - '.join(service['calls'])}"
+        for service in as_an_answer(case, services_given(network, case))
+    )
     return "; ".join(services) or "no service"

@@ -14,7 +14,14 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from feederlab.networks.answer.network_map import draw_network
 from feederlab.networks.answer.plan import Plan
 from feederlab.networks.what_if.answer import MEASURES, TODAY, WhatIf
-from feederlab.report.figures.style import GREY, label_ticks, legend_height, look_of, panels
+from feederlab.report.figures.style import (
+    GREY,
+    label_ticks,
+    legend_columns,
+    legend_height,
+    look_of,
+    panels,
+)
 
 TITLES = {
     "profit": "profit, dollars a week",
@@ -39,13 +46,13 @@ def against(answer: WhatIf, setting: str) -> Figure:
     """Each measure, with a line for each value of the other settings."""
     lines = answer.lines(setting, MOST_LINES)
     handles, labels = _legend(lines)
-    figure, grid = panels(2, 3, 2.0, left=0.85, top=legend_height(labels) if labels else 0.35)
-    figure.subplots_adjust(wspace=0.36)
+    figure, grid = panels(
+        2, 3, 2.0, left=0.85, between=0.4, top=legend_height(labels) if labels else 0.35
+    )
     for axes, measure in zip(grid, MEASURES, strict=True):
         _draw(axes, answer, lines, setting, measure)
     if labels:
-        columns = max(1, min(len(labels), 115 // (max(map(len, labels)) + 7)))
-        figure.legend(handles, labels, loc="upper center", ncols=columns)
+        figure.legend(handles, labels, loc="upper center", ncols=legend_columns(labels))
     return figure
 
 
@@ -119,7 +126,9 @@ def _draw(axes: Axes, answer: WhatIf, lines: Lines, setting: str, measure: str) 
     elif len(values) <= _MOST_TICKS_AT_VALUES and _are_apart(values):
         axes.set_xticks(values, [f"{value:,g}" for value in values])
     is_whole = measure in ("profit", "cost", "ships")
-    axes.yaxis.set_major_locator(MaxNLocator(5, integer=is_whole, min_n_ticks=1))
+    axes.yaxis.set_major_locator(
+        MaxNLocator(5, steps=[1, 2, 5, 10], integer=is_whole, min_n_ticks=1)
+    )
     axes.yaxis.set_major_formatter(FuncFormatter(lambda tick, _: f"{tick:z,.10g}"))
     axes.grid(axis="y")
     axes.set(title=TITLES[measure], xlabel=setting, axisbelow=True)

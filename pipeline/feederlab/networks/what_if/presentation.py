@@ -68,7 +68,7 @@ class WhatIfChapter(Chapter):
         )
 
     def _on_the_arms(self) -> Iterator[tuple[str, Finding]]:
-        yield from (("In dollars", finding) for finding in arms.on_dollars(self.analysis))
+        yield from (("Money", finding) for finding in arms.on_dollars(self.analysis))
         yield from (("Faulty", finding) for finding in arms.on_broken_limits(self.analysis))
 
     def lead_picture(self) -> "Picture | None":

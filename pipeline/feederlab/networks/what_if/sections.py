@@ -9,9 +9,10 @@ from feederlab.networks.answer.network_map import map_of
 from feederlab.networks.what_if import figures, tables
 from feederlab.networks.what_if.answer import WhatIf
 from feederlab.networks.what_if.scenarios import lines_along
-from feederlab.networks.what_if.sentences import CHANGES, NETWORKS, SCENARIOS
+from feederlab.networks.what_if.sentences import CHANGES, NETWORKS, SCENARIOS, called
 from feederlab.report.sections.section import Picture, Section
 from feederlab.report.tables import Table
+from feederlab.support.words import capitalised
 
 MOST_MAPS = 24
 
@@ -49,10 +50,11 @@ def maps_of(answer: WhatIf) -> dict[str, tuple[Picture, Table]]:
         if planned := case.plan(network):
             plan, scenario = planned
             where = f", at {scenario.label(answer.swept)}" if answer.swept else ""
+            subject = capitalised(called(name))
             picture = Picture(
                 f"network-{name}",
-                f"{name}, with the cargo that it carries{where}.",
-                partial(map_of, plan, subject=f"{name}{where}{',' if where else ''}"),
+                f"{subject}, with the cargo that it carries{where}.",
+                partial(map_of, plan, subject=f"{subject}{where}," if where else subject),
             )
             found[name] = picture, tables.services_table(name, plan)
     return found

@@ -1,5 +1,6 @@
 """The answer to a what-if study, in sentences. Each has a label, and names its section."""
 
+import itertools
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
@@ -16,12 +17,15 @@ from feederlab.networks.what_if.answer import (
 )
 from feederlab.networks.what_if.scenarios import StudiedScenario, lines_along
 from feederlab.report.findings.phrases import Finding, sentences
-from feederlab.support.words import counted, listed
+from feederlab.support.words import capitalised, counted, listed
 from feederlab.sweeps.labels import typed
 
 SCENARIOS, CHANGES, NETWORKS = "scenarios", "changes", "best-networks"  # the ids of sections
 
-_MOST_CASES, _MOST_CHANGES, _MOST_SETTINGS, _MOST_NETWORKS = 6, 3, 4, 5
+# How much the sentences tell. The tables have the rest.
+_MOST_CASES, _MOST_SETTINGS, _MOST_NETWORKS = 6, 4, 5
+_MOST_LINES, _MOST_CHANGES = 2, 3
+_LONGEST_DESCRIPTION = 320  # characters
 
 Point = tuple[str, Finding]
 
@@ -60,11 +64,16 @@ def _span(values: Sequence[float] | pd.Series) -> str:
 def _money(profits: pd.Series, has_revenue: bool) -> str:
     if profits.max() < 0 or not has_revenue:
         return f"{'loses' if has_revenue else 'costs'} {_span(-profits)} dollars a week"
-    return f"earns {_span(profits)} dollars a week"
+    verb = "earns" if profits.min() >= 0 else "has a profit of"
+    return f"{verb} {_span(profits)} dollars a week"
 
 
-def _called(name: str) -> str:
-    return "today's network" if name.startswith(TODAY) else name
+def called(name: str) -> str:
+    return "today's network" if name.startswith(TODAY) else f"network {name}"
+
+
+def _in_short(name: str) -> str:
+    return "today's" if name.startswith(TODAY) else name
 
 
 def _at(case: CaseAnswer, scenario: StudiedScenario) -> str:
@@ -80,68 +89,73 @@ def _of_a_case(case: CaseAnswer) -> str:
         return f"The best network found {money}."
     every = f"{len(table):,} scenarios"
     if table["best"].nunique(dropna=False) == 1:
-        name = _called(table["best"].iloc[0])
-        return f"{name[0].upper()}{name[1:]} is the best found in all {every}, and {money}."
+        name = capitalised(called(table["best"].iloc[0]))
+        in_all = "both scenarios" if len(table) == 2 else f"all {every}"
+        return f"{name} is the best found in {in_all}, and {money}."
     start = f"In these {every} the best network found {money}"
-    cargo, worst = (1.0, 0.0) if case.safest is None else case.pricing.losses(case.safest).worst
-    if cargo or case.safest is None:
-        return f"{start}."
-    return (
-        f"{start}, and {_called(case.names[case.safest])} is never more than {_up(worst)} behind."
-    )
-
-
-def _up(bound: float) -> str:
-    """A bound is rounded up, so that it stays one."""
-    return dollars(np.ceil(round(bound, 2)))
+    if case.safest is not None:
+        cargo, worst = case.pricing.losses(case.safest).worst
+        if not cargo:
+            safest = called(case.names[case.safest])
+            return f"{start}, and {safest} is never more than {dollars(worst)} behind it."
+    return f"{start}."
 
 
 def _on_the_settings(case: CaseAnswer) -> Iterator[Finding]:
-    """What the step from each setting's first value to its last does, with all else the same."""
-    told = []
-    sign, what = (1, "profit") if case.case.has_revenue else (-1, "cost")
-    profits = case.table["profit"].to_numpy(float)
-    for setting in by_number_of_values(case.scenarios, case.swept)[:_MOST_SETTINGS]:
-        lines = lines_along(case.scenarios, setting)
-        ends = [(line[0], line[-1]) for line in lines if len(line) > 1]
-        if not ends:
-            continue
-        values = [tuple(case.scenarios[end].values[setting] for end in pair) for pair in ends]
-        first, last = step = values[np.argmax([len(line) for line in lines if len(line) > 1])]
-        gains = sign * np.array(
-            [
-                profits[b] - profits[a]
-                for (a, b), own in zip(ends, values, strict=True)
-                if own == step
-            ]
-        )
-        if not np.isnan(gains).all():
-            told.append(f"From {setting}={typed(first)} to {typed(last)} {what} {_moves(gains)}.")
-    if told:
+    settings = by_number_of_values(case.scenarios, case.swept)[:_MOST_SETTINGS]
+    if told := list(filter(None, (_effect_of(case, setting) for setting in settings))):
         yield Finding(SCENARIOS, told[0], sentences(*told[1:]))
 
 
-def _moves(gains: np.ndarray) -> str:
-    least, most = np.nanmin(gains).round(), np.nanmax(gains).round()
+def _effect_of(case: CaseAnswer, setting: str) -> str:
+    """What the step from its first value to its last does, with all else the same."""
+
+    def ends(line: list[int]) -> list[str]:
+        return [typed(case.scenarios[end].values[setting]) for end in (line[0], line[-1])]
+
+    lines = lines_along(case.scenarios, setting)
+    first, last = step = ends(max(lines, key=len))
+    profits = case.table["profit"].to_numpy(float)
+    gains = np.array([profits[line[-1]] - profits[line[0]] for line in lines if ends(line) == step])
+    if first == last or np.isnan(gains).all():
+        return ""
+    change = f"profit {_moves(gains)}" if case.case.has_revenue else f"cost {_moves(-gains)}"
+    return f"From {setting}={first} to {last}, {change}."
+
+
+def _moves(changes: np.ndarray) -> str:
+    least, most = np.nanmin(changes).round(), np.nanmax(changes).round()
     if least == most == 0:
         return "stays the same"
-    if least < 0 < most:
-        return f"changes by {_span(gains)}"
-    return f"rises by {_span(gains)}" if most > 0 else f"falls by {_span(-gains)}"
+    verb = "changes" if least < 0 < most else "rises" if most > 0 else "falls"
+    if verb == "falls":
+        least, most = -most, -least
+    if least == most:
+        return f"{verb} by {dollars(most)}"
+    if least == 0:
+        return f"{verb} by up to {dollars(most)}"
+    return f"{verb} by between {dollars(least)} and {dollars(most)}"
 
 
 def _on_the_best(case: CaseAnswer) -> Iterator[Finding]:
     table = case.table
     wins = Counter(table["best"].dropna())
     if len(wins) == 1:
-        yield Finding(NETWORKS, _in_figures(case), _services_of(table["best"].dropna().iloc[0]))
+        yield Finding(
+            NETWORKS, _in_figures(case), _services_of(case, table["best"].dropna().iloc[0])
+        )
     elif wins:
-        shares = [f"{_called(name)} in {count:,}" for name, count in wins.most_common()]
-        first = f"The best is {listed(shares, _MOST_NETWORKS)} of the scenarios."
-        told = [_change(case, change) for change in case.changes[:_MOST_CHANGES]]
-        if more := len(case.changes) - len(told):
-            told.append(f"The table of changes has {more:,} more.")
-        yield Finding(CHANGES, first, sentences(*told))
+        shares = [f"{_in_short(name)} in {count:,}" for name, count in wins.most_common()]
+        first = f"The best network is {listed(shares)} of the scenarios."
+        if len(wins) > _MOST_NETWORKS:
+            first = f"{len(wins):,} networks are each the best in some of the scenarios."
+        by_line = itertools.groupby(case.changes, key=lambda change: _line_of(case, change))
+        lines = [(line, list(changes)) for line, changes in by_line]
+        told = [(line, changes[:_MOST_CHANGES]) for line, changes in lines[:_MOST_LINES]]
+        texts = [_along_a_line(others, changes) for (_, others), changes in told]
+        if more := len(case.changes) - sum(len(changes) for _, changes in told):
+            texts.append(f"The report's table of changes has {more:,} more.")
+        yield Finding(CHANGES, first, sentences(*texts))
     if wins and (lacking := int(table["best"].isna().sum())):
         yield Finding(
             SCENARIOS, f"In {counted(lacking, 'scenario')} no network found can be sailed.", ""
@@ -150,8 +164,6 @@ def _on_the_best(case: CaseAnswer) -> Iterator[Finding]:
 
 def _in_figures(case: CaseAnswer) -> str:
     row = case.table.dropna(subset="best")
-    if not row["ships"].max():
-        return "It pays best to sail no ship."
     percent = " to ".join(
         dict.fromkeys(amount(100 * share) for share in row["share_carried"].agg(["min", "max"]))
     )
@@ -161,19 +173,29 @@ def _in_figures(case: CaseAnswer) -> str:
     )
 
 
-def _services_of(name: str) -> str:
-    return f"Its services are in tables/network-{name}.csv."
+def _services_of(case: CaseAnswer, name: str) -> str:
+    (services,) = case.networks.loc[case.networks["name"] == name, "services"]
+    if len(services) > _LONGEST_DESCRIPTION:
+        return f"The report's tables/network-{name}.csv has its services."
+    return f"It sails {services}."
 
 
-def _change(case: CaseAnswer, change: Change) -> str:
-    setting = change.setting
-    before, after = (typed(end.values[setting]) for end in (change.before, change.after))
-    others = change.before.label(name for name in case.swept if name != setting)
-    level = "" if np.isnan(change.level_at) else f" (level at {_price(change.level_at)})"
-    return (
-        f"{f'At {others}, ' if others else ''}{_called(change.new)} takes over from "
-        f"{_called(change.old)} between {setting}={before} and {after}{level}."
-    )
+def _line_of(case: CaseAnswer, change: Change) -> tuple[str, str]:
+    """The setting that changes, and the values of the others."""
+    return change.setting, change.before.label(n for n in case.swept if n != change.setting)
+
+
+def _along_a_line(others: str, changes: Sequence[Change]) -> str:
+    steps: list[str] = []
+    for change in changes:
+        setting = "" if steps else f"{change.setting}="
+        before, after = (typed(end.values[change.setting]) for end in (change.before, change.after))
+        where = f"between {setting}{before} and {after}"
+        if not np.isnan(change.level_at):
+            where = f"near {setting}{_price(change.level_at)}"
+        steps.append(f"to {_in_short(change.new)} {where}")
+    start = f"At {others} it" if others else "It"
+    return f"{start} changes from {_in_short(changes[0].old)} {listed(steps)}."
 
 
 def _price(value: float) -> str:
@@ -221,18 +243,22 @@ def _on_the_safest(case: CaseAnswer) -> Iterator[Finding]:
     else:
         scenario, loss = (
             case.scenarios[int(losses.dollars.argmax())],
-            f"{_up(worst)} dollars a week",
+            f"{dollars(worst)} dollars a week",
         )
-    least = f"The worst loss against the best is least for {_called(name)}"
-    yield Finding(NETWORKS, f"{least}: {loss},{_at(case, scenario)}.", _services_of(name))
+    least = f"The worst loss against the best is least for {_in_short(name)}"
+    if (case.networks["allowed_in"] < len(case.scenarios)).any():
+        least += ", of those that can be sailed in every scenario"
+    yield Finding(NETWORKS, f"{least}: {loss},{_at(case, scenario)}.", _services_of(case, name))
 
 
 def _on_the_search(answer: WhatIf) -> Finding:
     table = answer.table
     reached, runs = table["runs_at_best"].sum(), counted(int(table["runs"].sum()), "run")
-    told = [f"{reached:,} of {runs} reached the best of their scenario."]
+    told = []
+    if table["runs"].max() > 1:
+        told.append(f"{reached:,} of {runs} reached the best of their scenario.")
     if borrowed := int((table["best"].notna() & (table["runs_at_best"] == 0)).sum()):
-        told.append(f"In {counted(borrowed, 'scenario')} none did, and it comes from elsewhere.")
+        told.append(f"In {counted(borrowed, 'scenario')} the best is from none of its own runs.")
     if (table["runs_at_best"] < 2).any():
         told.append("More seeds or a time_limit may find better ones.")
     if partial := [case.pricing for case in answer.cases if not case.pricing.is_complete]:

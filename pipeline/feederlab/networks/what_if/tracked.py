@@ -52,10 +52,10 @@ def _as_a_name(text: str) -> str:
 def _charts(answer: WhatIf, setting: str) -> list[Chart]:
     steps, meaning = _steps(answer.table[setting].unique().tolist(), answer.is_a_number(setting))
     lines = answer.lines(setting, MOST_LINES)
-    charts = []
+    charts = []  # MLflow cuts a metric's name short, so what tells the curves apart comes first.
     for measure in MEASURES:
         curves = {
-            "/".join(map(_as_a_name, filter(None, [f"by_{setting}", measure, label]))): {
+            "/".join(map(_as_a_name, filter(None, [measure, label, f"by_{setting}"]))): {
                 steps[value]: _rounded(measure, figure)
                 for value, figure in zip(rows[setting], rows[measure], strict=True)
                 if pd.notna(figure)

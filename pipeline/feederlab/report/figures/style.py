@@ -60,13 +60,23 @@ def svg(figure: Figure) -> str:
 
 
 def panels(
-    rows: int, columns: int, height: float, *, left: float = 0.6, top: float = 0.35, **shared: Any
+    rows: int,
+    columns: int,
+    height: float,
+    *,
+    left: float = 0.6,
+    top: float = 0.35,
+    between: float | None = None,
+    **shared: Any,
 ) -> tuple[Figure, list[Axes]]:
-    """A grid of axes. Margins are fixed, in inches: fitting them would double the time."""
+    """A grid of axes. Margins are fixed, in inches: fitting them would double the time.
+
+    `between` is the room between two columns, as a share of one's width.
+    """
     whole = rows * height + (rows - 1) * 0.85 + top + 0.55
     figure = Figure(figsize=(WIDTH, whole))
     margins = {"left": left / WIDTH, "right": 0.98, "top": 1 - top / whole, "bottom": 0.55 / whole}
-    spacing = {"hspace": 0.85 / height, "wspace": 0.07 * columns + 0.05}
+    spacing = {"hspace": 0.85 / height, "wspace": between or 0.07 * columns + 0.05}
     grid = figure.subplots(rows, columns, squeeze=False, gridspec_kw=margins | spacing, **shared)
     return figure, list(grid.flat)
 
@@ -76,13 +86,13 @@ def look_of(index: int) -> dict[str, Any]:
     return {"color": colours[index % len(colours)], "marker": _MARKERS[index % len(_MARKERS)]}
 
 
-def _legend_columns(labels: Sequence[str]) -> int:
+def legend_columns(labels: Sequence[str]) -> int:
     return max(1, min(len(labels), 115 // (max(map(len, labels)) + 7)))
 
 
 def legend_height(labels: Sequence[str]) -> float:
     """The top margin, in inches, for `add_legend` and the panels' titles."""
-    return 0.45 + 0.22 * -(-len(labels) // _legend_columns(labels))
+    return 0.45 + 0.22 * -(-len(labels) // legend_columns(labels))
 
 
 def add_legend(figure: Figure, labels: Sequence[str], without: Collection[str] = ()) -> None:
@@ -93,7 +103,7 @@ def add_legend(figure: Figure, labels: Sequence[str], without: Collection[str] =
         handles,
         [labels[place] for place in places],
         loc="upper center",
-        ncols=_legend_columns(labels),
+        ncols=legend_columns(labels),
     )
 
 
