@@ -14,7 +14,7 @@ def test_a_notebook_runs_at_a_small_budget(path, on_cluster, monkeypatch, tmp_pa
     notebook = nbformat.read(path, as_version=4)
     for cell in notebook.cells:
         if "parameters" in cell.metadata.get("tags", ()):
-            cell.source += "\nSEEDS = 2"
+            cell.source += "\nSEEDS, ITERATIONS = 2, 2000"
     NotebookClient(notebook, timeout=240, resources={"metadata": {"path": "notebooks"}}).execute()
     shown = [
         kind

@@ -13,6 +13,7 @@ import feederlab as api
 from feederlab.store.backends import bucket, lease
 from feederlab.store.folder import open_folder
 from helpers import BALTIC, COMMAND, HERE, LONG, feederlab, free_port, rows, started, wait_until
+from made_up_lines import on_paper
 
 KEY, SECRET = "made-up-key", "made-up/secret"
 OUT = "s3://studies/a b"
@@ -212,3 +213,14 @@ def test_a_refused_key_is_named_but_not_shown(store, cli, monkeypatch):
     monkeypatch.setattr(settings, "INITIAL_NO_AUTH_ACTION_COUNT", 0)
     code, _, err = cli("run", *SMALL, f"out={OUT}")
     assert (code, "refuses the keys" in err, "made-up" in err) == (2, True, False), err
+
+
+def test_a_study_of_networks(store, cli):
+    line = (f"network={on_paper()}", "iterations=300", "bunker_price=100,300", "seed=0,1", *HERE)
+    for out in (OUT, "local"):
+        assert cli("run", *line, f"out={out}")[0] == 0
+    assert rows(store.download("copy")) == rows("local")
+    assert api.open_study(OUT).findings() == api.open_study("local").findings()
+    assert cli("replay", OUT, "bunker_price=100", "seed=1")[0] == 0
+    api.report(OUT)
+    assert api.open_study(OUT).table("scenarios")["bunker_price"].tolist() == [100, 300]

@@ -21,6 +21,7 @@ from helpers import (
     COMMAND,
     HERE,
     QUIET,
+    ROOT,
     as_mlflow_shows,
     feederlab,
     paper_instance,
