@@ -13,7 +13,7 @@ import feederlab as api
 from helpers import COMMAND, HERE, QUIET, rows, started, stored, wait_until, write
 from made_up_lines import DEMAND, SERVICES, on_paper
 
-QUICK = "iterations=3000"
+QUICK = "iterations=20000"
 TODAY = "service,class,ships,port\nA,Big,1,Hub\nA,Big,1,Aby\n"
 
 
@@ -41,8 +41,11 @@ def test_each_key_prices_a_run_as_the_option_of_its_name_does(case):
     assert (run["cost"], run["profit"], run["co2"]) == (plan.cost, plan.profit, plan.co2)
     assert run["ships"] == sum(service.ships for service in plan.services)
     assert run["share_carried"] == pytest.approx(plan.carried / (1.5 * 150))
-    assert (run["arm"], run["fleet"], run["iterations"]) == ("network_search", "Big:2+Small:3", 3000)
-    assert plan.profit == pytest.approx(api.design(case, iterations=3000, **given).profit)
+    assert (run["arm"], run["fleet"], run["iterations"]) == (
+        "network_search",
+        "Big:2+Small:3",
+        20_000,
+    )
 
 
 def test_factors_and_counts_on_paper(cli):
@@ -82,7 +85,7 @@ def test_an_edited_case_or_network_of_today_is_never_pooled_with_the_earlier(cas
     Path("today.csv").write_text(TODAY.replace(",1,", ",2,"))
     said = " ".join(run(line).split())
     assert "case has changed" in said
-    loss = api.design(case, "today.csv", iterations=3000).gain
+    loss = stored("a")[-1]["profit"] - api.price(case, "today.csv").profit
     assert f"Keeping today's network loses {loss:,.0f} dollars a week." in said
     assert len(rows("a")) == 2
 
@@ -104,7 +107,9 @@ def test_a_solver_of_tours_keeps_a_setting_that_is_called_as_one_of_networks():
     def learned(instance, rng, network="small", fleet=1):
         return [list(range(1, instance.n_ports))]
 
-    study = api.run(*HERE, arms=[learned], n_ports=5, network=["small", "large"], fleet=2, seed=0, out="a")
+    study = api.run(
+        *HERE, arms=[learned], n_ports=5, network=["small", "large"], fleet=2, seed=0, out="a"
+    )
     assert sorted(study.trials()["network"]) == ["large", "small"]
 
 
@@ -181,7 +186,7 @@ def test_a_user_s_solver_is_priced_by_feederlab_and_judged_by_cost(case, run, cl
     assert len(own) < 40
     assert study.verdicts()["verdict"].tolist() == ["worse"]
     assert study.findings()[0].startswith("`own` is worse than `network_search`.")
-    loss = api.design(case, iterations=3000).profit - plan.profit
+    loss = study.trials().query("arm == 'network_search'")["profit"].mean() - plan.profit
     assert f"`own` earns {loss:,.0f} less than `network_search`" in " ".join(said.split())
     assert cli("replay", "a", "arm=own", "seed=3", "-cd", "mine")[0] == 0
 

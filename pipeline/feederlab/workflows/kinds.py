@@ -1,5 +1,8 @@
 """The kinds of problem that there are. Only here does the pipeline meet them."""
 
+from collections.abc import Callable
+from typing import TypeVar
+
 from feederlab.arms.kind import Kind, kind_of_class
 from feederlab.errors import InputError
 from feederlab.networks.kind import NetworkKind
@@ -14,6 +17,8 @@ from feederlab.sweeps.composing.command import Command
 with lazy_imports():
     from feederlab.sweeps.composing.compose import keys_of_another_kind
 
+T = TypeVar("T")
+
 TOURS = kind_of_class(ToursWithThePaper)
 NETWORKS = kind_of_class(NetworkKind)
 
@@ -21,11 +26,16 @@ NETWORKS = kind_of_class(NetworkKind)
 KINDS = [TOURS, NETWORKS]
 
 
-def kind_asked_for(command: Command) -> Kind:
+def in_its_kind(read: Callable[[Kind], T], command: Command) -> T:
+    """What `read` makes of the command, for the first kind that has the settings it gives."""
     usual, *others = KINDS
-    if command.sets(usual.files.setting):
-        return usual
-    return next((kind for kind in others if keys_of_another_kind(usual, command, kind)), usual)
+    try:
+        return read(usual)
+    except InputError:
+        asked = (kind for kind in others if keys_of_another_kind(usual, command, kind))
+        if command.sets(usual.files.setting) or (kind := next(asked, None)) is None:
+            raise
+    return read(kind)
 
 
 def settings_of_all() -> dict[str, Rule]:

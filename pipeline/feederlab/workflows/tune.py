@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from feederlab.arms.arm import Arm
@@ -18,7 +19,7 @@ from feederlab.support.lazy import lazy_imports
 from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.settings import Judging
 from feederlab.sweeps.tuning import Tuning, make_tuning
-from feederlab.workflows.kinds import kind_asked_for
+from feederlab.workflows.kinds import in_its_kind
 from feederlab.workflows.study_writer import RunResult, StudyWriter, open_for_writing
 
 with lazy_imports():
@@ -29,8 +30,8 @@ log = logging.getLogger(__name__)
 
 
 def tune_arm(arm: str | Callable[..., Any], command: Command) -> RunResult:
-    kind = kind_asked_for(command)
-    tuning = make_tuning(kind, arm, command)
+    tuning = in_its_kind(partial(make_tuning, name=arm, command=command), command)
+    kind = tuning.request.kind
     tuning = tuning.with_arms(StoredFunctions(open_folder(tuning.request.out), kind).as_stored)
     request = tuning.request
     with open_for_writing(request, command, _files_of_a_winner(tuning)) as study:

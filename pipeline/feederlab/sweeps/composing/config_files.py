@@ -37,6 +37,9 @@ class ConfigFile(NamedTuple):
 class _Repository(CachingConfigRepository):
     """Lets a study override a group even if its file lacks the line "# @package _global_"."""
 
+    def __init__(self, delegate: CachingConfigRepository) -> None:
+        self.delegate, self.cache = delegate, {}  # Hydra's would copy it, which is slow.
+
     def load_config(self, config_path: str) -> ConfigResult | None:
         found = super().load_config(config_path)
         if found and config_path.startswith("study/") and not found.header.get("package"):
