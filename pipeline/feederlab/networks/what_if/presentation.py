@@ -75,7 +75,7 @@ class WhatIfChapter(Chapter):
         if not (answer := self.answer):
             return None
         if answer.swept:
-            caption = "The best network found in each scenario, by its name."
+            caption = "The best network found, by its name. The table of scenarios has them all."
             return section.Picture("answer", caption, partial(figures.profit_alone, answer))
         (case,) = answer.cases
         best = case.pricing.best(0)
