@@ -21,6 +21,7 @@ SPEED = (
 )
 OTHERS = (
     "quality",
+    "iteration",
     "large",
     "tight",
     "sea",

@@ -13,10 +13,9 @@ from feederlab.tours.solvers import best
 from feederlab.tours.solvers.best import strategies
 from feederlab.tours.solvers.best.linked_route import (
     LinkedRoute,
-    PrefixSums,
     link,
+    sum_up,
     tours_of,
-    update_tour,
 )
 from feederlab.tours.solvers.best.moves import try_or_opt, try_two_opt
 from feederlab.tours.solvers.best.problem_data import Penalties, problem_data
@@ -28,20 +27,20 @@ ROUNDING = 1e-9
 
 
 @njit
-def link_up(data, route, sums, nodes):
+def link_up(data, route, nodes):
     for place in range(len(nodes)):
         link(data, route, nodes[place], nodes[(place + 1) % len(nodes)])
-    update_tour(data, route, sums, nodes[0] - len(data.distance))
+    sum_up(data, route, nodes[0] - len(data.distance))
 
 
 @njit
-def two_opt(data, route, sums, legs, penalties, least):
-    return try_two_opt(data, route, sums, legs[0], legs[1], penalties, least)
+def two_opt(data, route, legs, penalties, least):
+    return try_two_opt(data, route, legs[0], legs[1], penalties, least)
 
 
 @njit
-def or_opt(data, route, sums, legs, penalties, least):
-    return try_or_opt(data, route, sums, legs[0], legs[1], legs[2], penalties, least)
+def or_opt(data, route, legs, penalties, least):
+    return try_or_opt(data, route, legs[0], legs[1], legs[2], penalties, least)
 
 
 def case(seed):
@@ -73,13 +72,13 @@ def penalised(instance, tours):
 def saving_of(move, instance, tours, legs, least):
     """The measured saving, or None if the move predicts no more than `least` and is not made."""
     data = problem_data(instance)
-    route, sums = LinkedRoute.empty(N_PORTS, FEEDERS), PrefixSums.empty(N_PORTS, FEEDERS)
+    route = LinkedRoute.empty(N_PORTS, FEEDERS, data.capacity)
     for feeder, tour in enumerate(tours):
-        link_up(data, route, sums, np.r_[N_PORTS + feeder, tour])
+        link_up(data, route, np.r_[N_PORTS + feeder, tour])
     penalties = Penalties(PRICE_OF_DISTANCE, PRICE_OF_LOAD, data.limit, data.duration_limit)
-    if not move(data, route, sums, np.array(legs), penalties, least):
+    if not move(data, route, np.array(legs), penalties, least):
         return None
-    after = tours_of(route.succ, N_PORTS)
+    after = tours_of(route.nodes["succ"], N_PORTS)
     assert sorted(itertools.chain(*after)) == list(range(1, N_PORTS))
     return penalised(instance, tours) - penalised(instance, after)
 

@@ -43,16 +43,29 @@ def test_it_opens_with_the_summary_that_the_release_wrote(name):
 def test_it_replays_resumes_and_extends(cli, name):
     command, more = MADE_BY[name]
     before = rows(name)
-    last = {key: before[-1][key] for key in ("run_key", "seed")}
+    *_, unchanged = (row for row in before if row["solver"] != "best")
+    last = {key: unchanged[key] for key in ("run_key", "seed")}
     assert api.replay(name, config_dir="mine", **last).identical
     for words in (command.split(), [*command.split(), more]):
-        assert name == "tune" or rows(name) == before  # Today's search takes other runs.
+        # Today's search takes other runs, and `best` has another version.
+        assert name in ("tune", "suite") or rows(name) == before
         code, _, err = cli(*words, *WITHOUT_RAY, f"out={name}")
-        assert (code, "warning" in err) == (0, name == "tune" and more in words), err
+        warns = {"tune": more in words, "suite": more not in words}.get(name, False)
+        assert (code, "warning" in err) == (0, warns), err
     after = [{key: row[key] for key in before[0]} for row in rows(name)]
     assert len(after) > len(before) == sum(row in after for row in before)
     assert yaml.safe_load(Path(name, "study.yaml").read_text())["format_version"] == 4
     assert [path.name for path in Path(name).glob("records/*")] in ([], ["five.sol"])
+
+
+def test_the_runs_of_an_earlier_best_stay_and_replay_says_whose_they_are(cli):
+    before = rows("suite")
+    earlier = next(row for row in before if row["solver"] == "best")
+    err = cli("replay", "suite", f"run_key={earlier['run_key']}", f"seed={earlier['seed']}")[2]
+    assert "The run is from version 1 of solver best, and this is version 2" in err
+    assert "Arm best has changed" in cli(*MADE_BY["suite"][0].split(), *WITHOUT_RAY, "out=suite")[2]
+    assert len(rows("suite")) == len(before) * 3 // 2
+    assert api.open_study("suite").summary()["arm"].nunique() == 3
 
 
 @pytest.mark.parametrize("lost", ["study.yaml", "report.html"])

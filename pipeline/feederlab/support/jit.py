@@ -20,6 +20,8 @@ T = TypeVar("T", bound=type)
 
 # Widens a narrow array item in compiled code. To a type checker the result is a plain int.
 to_index = cast(Callable[[Any], int], np.int64)
+# Narrows an index, so that compiled code need not test whether it counts from the end.
+narrow = cast(Callable[[Any], int], np.uint16)
 
 # Inner functions allocate nothing, so they can do without reference counts, which cost more than
 # most of them. Leaving out the wrappers for calls from Python shortens the compilation.

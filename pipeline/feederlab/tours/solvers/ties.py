@@ -1,7 +1,9 @@
 """Breaking ties toward fewer feeders, for solvers that only minimise length."""
 
 import numpy as np
+from numpy.typing import NDArray
 
+from feederlab.support.arrays import Floats
 from feederlab.tours.model.instance import Instance
 from feederlab.tours.model.route import Tours
 
@@ -23,6 +25,18 @@ def _fits(instance: Instance, tour: tuple[int, ...]) -> bool:
     return bool(peak <= instance.load_limit and busy <= instance.duration_limit)
 
 
+def _may_fit(instance: Instance, tours: Tours, joined: Floats) -> NDArray[np.bool_]:
+    """False for the pairs of ways whose sums alone pass a limit. Among full tours that is all."""
+
+    def of_pairs(per_port: Floats) -> Floats:
+        sums = np.repeat([per_port[list(tour)].sum() for tour in tours], 2)
+        return (sums[:, None] + sums) * (1 - TIE)
+
+    cargo = np.maximum(of_pairs(instance.deliver), of_pairs(instance.collect))
+    busy = joined * (1 - TIE) + of_pairs(instance.stay_distance)
+    return (cargo <= instance.load_limit) & (busy <= instance.duration_limit)
+
+
 def join_tours(instance: Instance, tours: Tours) -> Tours:
     """Let one feeder sail two tours in a row wherever that keeps the limits and is no longer."""
     distance = instance.distance
@@ -39,6 +53,7 @@ def join_tours(instance: Instance, tours: Tours) -> Tours:
             instance.limit, length[::2].max() if instance.objective == "longest" else np.inf
         )
         allowed = joined <= np.minimum(apart * (1 + TIE), limit)
+        allowed &= _may_fit(instance, tours, joined)
         pairs = np.argwhere(allowed & (owner[:, None] != owner))
         fitting = ((a, b) for a, b in pairs if _fits(instance, ways[a] + ways[b]))
         if (pair := next(fitting, None)) is None:

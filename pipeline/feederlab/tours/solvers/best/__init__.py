@@ -38,7 +38,7 @@ class Best(TourSolver[BestSettings]):
     if_it_finds_nothing = "a longer --time-limit"
 
     def version(self) -> str:
-        return "1"
+        return "2"
 
     def check(self, n_ports: int, settings: BestSettings) -> None:
         check_it_ends("best", "search_iterations", settings.search_iterations, settings.time_limit)

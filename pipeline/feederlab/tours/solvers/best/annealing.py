@@ -5,18 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from feederlab.support.jit import entry, inline, not_inlined, to_index
+from feederlab.tours.solvers.best.accepted import Accepted, accept, cost_change, undo
 from feederlab.tours.solvers.best.incumbent import Incumbent, update_incumbent
+from feederlab.tours.solvers.best.index_set import IndexSet, add, clear, empty_set, size
 from feederlab.tours.solvers.best.linked_route import (
     LinkedRoute,
-    PrefixSums,
-    copy,
-    cost,
-    open_tours,
+    no_tour,
     relocate,
-    update_tour,
-    update_tours,
+    sum_up_changes,
 )
-from feederlab.tours.solvers.best.local_search import SearchQueue, clear, local_search, push
+from feederlab.tours.solvers.best.local_search import local_search
 from feederlab.tours.solvers.best.moves import swap_tails
 from feederlab.tours.solvers.best.penalties import adapted
 from feederlab.tours.solvers.best.problem_data import Penalties, ProblemData
@@ -27,26 +25,27 @@ from feederlab.tours.solvers.best.strategies import Stage, Strategy
 from feederlab.tours.solvers.ties import TIE
 
 _SLACK_AFTER_PERTURBATION = 20.0
+_PROHIBITIVE = 1e4  # times the price of an overload
 
 
 class Workspace(NamedTuple):
-    """What an iteration works on. Between iterations, `candidate` equals the current route."""
+    """What an iteration works on. Between iterations, `route` is the accepted one."""
 
-    candidate: LinkedRoute
-    sums: PrefixSums
+    route: LinkedRoute
+    accepted: Accepted
     unassigned: Unassigned
-    queue: SearchQueue
+    new_legs: IndexSet
     rng: Rng
 
     @classmethod
-    def empty(cls, n_ports: int, feeders: int, rng: Rng) -> "Workspace":
-        n = n_ports + feeders
+    def empty(cls, n_ports: int, feeders: int, capacity: float, rng: Rng) -> "Workspace":
+        route = LinkedRoute.empty(n_ports, feeders, capacity)
         return cls(
-            LinkedRoute.empty(n_ports, feeders),
-            PrefixSums.empty(n_ports, feeders),
-            Unassigned(np.zeros(n, np.uint16), np.zeros(n)),
-            SearchQueue(np.zeros(n, np.uint16), np.zeros(n, np.bool_), np.zeros(1, np.int64)),
-            rng,
+            route=route,
+            accepted=Accepted.of_empty(route),
+            unassigned=Unassigned(np.zeros(n_ports, np.uint16), np.zeros(n_ports)),
+            new_legs=empty_set(n_ports + feeders),
+            rng=rng,
         )
 
 
@@ -56,125 +55,128 @@ def _happens(rng: Rng, percent: int) -> bool:
     return percent >= 100 or (percent > 0 and below(rng, 100) < percent)
 
 
-@inline
-def _perturb(
-    data: ProblemData,
-    candidate: LinkedRoute,
-    sums: PrefixSums,
-    queue: SearchQueue,
-    rng: Rng,
-    port: int,
-) -> None:
+@not_inlined
+def _perturb(data: ProblemData, work: Workspace, port: int) -> None:
     """Swap tails with a neighbouring tour or at the hub, which can also start or end a tour."""
+    route, accepted, _, new_legs, rng = work
+    nodes = route.nodes
     if data.two_way and below(rng, 2):  # The other way round, a tour has another peak load.
-        tour = to_index(candidate.tour[port])
-        hub = len(data.distance) + tour
-        relocate(data, candidate, hub, to_index(candidate.pred[hub]), hub, True)
-        update_tour(data, candidate, sums, tour)
-        push(queue, port)
+        hub = data.n_ports + to_index(nodes[port].tour)
+        relocate(data, route, hub, to_index(nodes[hub].pred), hub, True)
+        sum_up_changes(data, route)
+        add(new_legs, port)
         return
-    other = len(data.distance) + below(rng, open_tours(candidate))
+    other = data.n_ports + below(rng, min(accepted.totals[0].tours_used + 1, no_tour(route)))
     if below(rng, 2):
         for rank in range(data.nearest_from.shape[1]):
-            if candidate.tour[data.nearest_from[port, rank]] != candidate.tour[port]:
+            if nodes[data.nearest_from[port, rank]].tour != nodes[port].tour:
                 other = to_index(data.nearest_from[port, rank])
                 break
     if below(rng, 2):
-        other = to_index(candidate.pred[other])
-    first = to_index(candidate.tour[port])
-    second = to_index(candidate.tour[other])
-    if first != second:
-        push(queue, port)
-        push(queue, other)
-        push(queue, candidate.succ[port])
-        swap_tails(data, candidate, port, other, below(rng, 2) == 0)
-        update_tour(data, candidate, sums, first)
-        update_tour(data, candidate, sums, second)
+        other = to_index(nodes[other].pred)
+    if nodes[port].tour != nodes[other].tour:
+        add(new_legs, port)
+        add(new_legs, other)
+        add(new_legs, nodes[port].succ)
+        swap_tails(data, route, port, other, below(rng, 2) == 0)
+        sum_up_changes(data, route)
 
 
 @inline
-def _push_new_legs(work: Workspace, current: LinkedRoute, count: int) -> None:
+def _add_new_legs(work: Workspace, count: int) -> None:
+    nodes = work.route.nodes
     for index in range(count):
         port = work.unassigned.ports[index]
-        for leg in (port, work.candidate.pred[port]):
-            end = work.candidate.succ[leg]
-            if end != current.succ[leg] and end != current.pred[leg]:
-                push(work.queue, leg)
+        for leg in (port, nodes[port].pred):
+            end, before = nodes[leg].succ, work.accepted.nodes[leg]
+            if end != before.succ and end != before.pred:
+                add(work.new_legs, leg)
 
 
-@not_inlined
-def _improve_candidate(
-    data: ProblemData, work: Workspace, incumbent: Incumbent, penalties: Penalties, searched: bool
-) -> None:
-    update_tours(data, work.candidate, work.sums)
-    update_incumbent(data, work.candidate, incumbent)  # The local search may give up feasibility.
-    if searched:
-        local_search(data, work.candidate, work.sums, work.queue, penalties)
-        update_incumbent(data, work.candidate, incumbent)
-    clear(work.queue)
-
-
-@entry
-def construct(
+@inline
+def _construct(
     data: ProblemData,
-    current: LinkedRoute,
     work: Workspace,
     incumbent: Incumbent,
     strategy: Strategy,
     penalties: Penalties,
 ) -> None:
-    """Make a first route by cheapest insertion."""
-    candidate, sums, unassigned, _, rng = work
-    count = len(data.distance) - 1
+    """Make a first route by cheapest insertion, with no overload if the fleet allows.
+
+    At its usual price, one more port's overload would always be cheaper than one more tour.
+    """
+    distance, load, limit, duration_limit = penalties
+    penalties = Penalties(distance, _PROHIBITIVE * load, limit, duration_limit)
+    route, accepted, unassigned, new_legs, rng = work
+    count = data.n_ports - 1
     for index in range(count):
         unassigned.ports[index] = index + 1
     sort_unassigned(data, unassigned, count, rng)
-    recreate(data, candidate, sums, unassigned, count, rng, penalties, strategy.neighbours, np.inf)
-    _push_new_legs(work, current, count)
-    _improve_candidate(data, work, incumbent, penalties, True)
-    copy(current, candidate)
+    recreate(data, route, accepted, unassigned, count, rng, penalties, strategy.neighbours, np.inf)
+    _add_new_legs(work, count)
+    sum_up_changes(data, route)
+    accept(data, route, accepted)
+    update_incumbent(data, route, accepted, incumbent)
+    local_search(data, route, accepted, new_legs, penalties)
+    update_incumbent(data, route, accepted, incumbent)
+    accept(data, route, accepted)
+
+
+@inline
+def _ruin(data: ProblemData, work: Workspace, strategy: Strategy, centre: int) -> int:
+    """Take out ports near `centre`, order them for their return, and give their number."""
+    route, accepted, unassigned, _, rng = work
+    if _happens(rng, strategy.across_percent):
+        tours = accepted.totals[0].tours_used
+        count = ruin_across_tours(data, route, unassigned, rng, centre, tours)
+    else:
+        count = ruin_nearby(data, route, unassigned, rng, centre)
+    if data.two_way:
+        sum_up_changes(data, route)
+    sort_unassigned(data, unassigned, count, rng)
+    return count
 
 
 @entry
 def anneal(
     data: ProblemData,
-    current: LinkedRoute,
     work: Workspace,
     incumbent: Incumbent,
     strategy: Strategy,
     stage: Stage,
     penalties: Penalties,
 ) -> Penalties:
-    """Run at one temperature, and return the penalties for the next call."""
-    candidate, sums, unassigned, queue, rng = work
-    for _ in range(stage.iterations):
-        penalties = adapted(data, current, stage, penalties)
-        before = cost(data, current, penalties)
-        threshold = before + stage.temperature * stage.mean_leg * exponential(rng)
+    """Run at one temperature, and return the penalties for the next call.
 
-        searched = _happens(rng, strategy.local_search_percent)
-        centre = 1 + below(rng, len(data.distance) - 1)
+    An empty workspace first gets a route.
+    """
+    route, accepted, unassigned, new_legs, rng = work
+    if not accepted.totals[0].tours_used:
+        _construct(data, work, incumbent, strategy, penalties)
+    for _ in range(stage.iterations):
+        penalties = adapted(data, accepted, stage, penalties)
+        threshold = stage.temperature * stage.mean_leg * exponential(rng)
+        is_searched = _happens(rng, strategy.local_search_percent)
+        centre = 1 + below(rng, data.n_ports - 1)
         slack = strategy.slack
         if _happens(rng, strategy.perturbation_percent):
             slack = _SLACK_AFTER_PERTURBATION
-            _perturb(data, candidate, sums, queue, rng, centre)
-        if _happens(rng, strategy.across_percent):
-            count = ruin_across_tours(data, candidate, unassigned, rng, centre)
-        else:
-            count = ruin_nearby(data, candidate, unassigned, rng, centre)
-        if data.two_way:
-            update_tours(data, candidate, sums)
-        sort_unassigned(data, unassigned, count, rng)
-        budget = threshold + searched * slack * stage.mean_leg - cost(data, candidate, penalties)
-        if recreate(
-            data, candidate, sums, unassigned, count, rng, penalties, strategy.neighbours, budget
-        ):
-            _push_new_legs(work, current, count)
-            if queue.size[0] or cost(data, candidate, penalties) < before * (1 - TIE):
-                _improve_candidate(data, work, incumbent, penalties, searched)
-                if cost(data, candidate, penalties) <= threshold:
-                    copy(current, candidate)
-                    continue
-        clear(queue)
-        copy(candidate, current)
+            _perturb(data, work, centre)
+        count = _ruin(data, work, strategy, centre)
+        budget = threshold + (slack * stage.mean_leg if is_searched else 0.0)
+        budget -= cost_change(data, route, accepted, penalties)
+        neighbours = strategy.neighbours
+        if recreate(data, route, accepted, unassigned, count, rng, penalties, neighbours, budget):
+            _add_new_legs(work, count)
+            least = TIE * accepted.totals[0].length
+            if size(new_legs) or cost_change(data, route, accepted, penalties) < -least:
+                update_incumbent(data, route, accepted, incumbent)
+                if is_searched:  # The local search may give up feasibility.
+                    local_search(data, route, accepted, new_legs, penalties)
+                    update_incumbent(data, route, accepted, incumbent)
+                if cost_change(data, route, accepted, penalties) <= threshold:
+                    sum_up_changes(data, route)
+                    accept(data, route, accepted)
+        clear(new_legs)
+        undo(data, route, accepted)
     return penalties

@@ -5,7 +5,7 @@ import numpy as np
 from feederlab.arms.budget import Budget
 from feederlab.tours.model.instance import Instance
 from feederlab.tours.rules.infeasibility import round_trips
-from feederlab.tours.solvers.best.annealing import Workspace, anneal, construct
+from feederlab.tours.solvers.best.annealing import Workspace, anneal
 from feederlab.tours.solvers.best.incumbent import Incumbent
 from feederlab.tours.solvers.best.linked_route import LinkedRoute
 from feederlab.tours.solvers.best.penalties import first_penalties
@@ -16,7 +16,7 @@ from feederlab.tours.solvers.ties import TIE
 # Between stages the temperature falls, the clock is read, and Ctrl-C can act.
 _STAGES, _SHORTEST_STAGE, _LONGEST_STAGE, _STAGE_BY_CLOCK = 50, 20, 2000, 200
 # However short a round is, a penalty can grow by e to this power in it.
-_PENALTY_RANGE, _LARGEST_PENALTY_STEP = 60, 0.02
+_PENALTY_RANGE, _LARGEST_PENALTY_STEP = 40, 0.02
 # At the very end of a round that tightens, the worst tour counts for all, and the sum for little.
 _LAST_SHARE, _LAST_PENALTY = 0.95, 1000
 
@@ -41,8 +41,7 @@ class Cooling:
     def run(self, strategy: Strategy, end: float, patience: float = 1.0) -> None:
         """Cool until the budget's progress is `end`, or `patience` without a feasible route."""
         data, best, budget = self._data, self.best, self.budget
-        work = Workspace.empty(self._n_ports, self._feeders, self._rng)
-        current = LinkedRoute.empty(self._n_ports, self._feeders)
+        work = Workspace.empty(self._n_ports, self._feeders, data.capacity, self._rng)
         penalties = first_penalties(
             data, strategy, self._least_longest if best.by_longest else data.limit
         )
@@ -52,7 +51,7 @@ class Cooling:
         if budget.count:
             step = int(budget.count * (end - start)) // _STAGES
             step = min(max(step, _SHORTEST_STAGE), _LONGEST_STAGE)
-        construct(data, current, work, best, strategy, penalties)
+        anneal(data, work, best, strategy, Stage(), penalties)  # This makes a first route.
         self._note()
         while (progress := budget.progress()) < (min(end, patience) if best.excess else end):
             cooled, done = (progress - start) / (end - start), budget.iterations - before
@@ -61,8 +60,9 @@ class Cooling:
             stage = Stage(
                 iterations=budget.take(step),
                 temperature=_between(strategy.first_temperature, strategy.last_temperature, cooled),
-                mean_leg=self._mean_leg(current, strategy),
+                mean_leg=self._mean_leg(work.route, strategy),
                 penalty_step=max(penalty_step, strategy.penalty_step, early_step),
+                load_step=max(penalty_step, strategy.load_step, early_step),
                 tightening=strategy.first_tightening
                 and _between(strategy.first_tightening, strategy.last_tightening, cooled),
                 least_scale=0.5 if best.excess else 1.0,
@@ -71,13 +71,14 @@ class Cooling:
                 least_penalty=strategy.least_penalty
                 * (_LAST_PENALTY if strategy.first_tightening and cooled > _LAST_SHARE else 1),
             )
-            penalties = anneal(data, current, work, best, strategy, stage, penalties)
+            penalties = anneal(data, work, best, strategy, stage, penalties)
             self._note()
 
     def _mean_leg(self, route: LinkedRoute, strategy: Strategy) -> float:
         n_ports = self._n_ports
         if strategy.inner_legs:
-            inner = route.leg[1:n_ports][route.succ[1:n_ports] < n_ports]
+            ports = route.nodes[1:n_ports]
+            inner = ports["leg"][ports["succ"] < n_ports]
             if inner.any():
                 return inner.cumsum().item(-1) / len(inner)  # `sum` rounds otherwise on other CPUs.
         return self.best.length / n_ports

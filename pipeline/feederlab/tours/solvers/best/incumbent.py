@@ -5,10 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.support.jit import not_inlined
-from feederlab.tours.solvers.best.linked_route import LinkedRoute, fill, longest_tour, measure
-from feederlab.tours.solvers.best.problem_data import Penalties, ProblemData
+from feederlab.support.jit import inline, not_inlined
+from feederlab.tours.solvers.best.accepted import Accepted, excess_of, totals_of, tours_used
+from feederlab.tours.solvers.best.index_set import add, member, pop, size
+from feederlab.tours.solvers.best.linked_route import LinkedRoute, is_idle, sum_up_changes
+from feederlab.tours.solvers.best.problem_data import ProblemData
 from feederlab.tours.solvers.ties import TIE
+
+_DRIFT = 1e-9  # the share by which a running sum of lengths may be off
 
 
 class Incumbent(NamedTuple):
@@ -38,22 +42,49 @@ class Incumbent(NamedTuple):
         return self.score.item(2)
 
 
+@inline
+def update_incumbent(
+    data: ProblemData, route: LinkedRoute, accepted: Accepted, incumbent: Incumbent
+) -> None:
+    """The changed tours alone show that most routes are worse."""
+    if incumbent.score[0] == 0:
+        length, too_long, overloaded = totals_of(data, route, accepted)
+        is_longer = length > incumbent.score[2] * (1 + _DRIFT) and not incumbent.by_longest
+        if too_long or overloaded or is_longer:
+            return
+    _compare_in_full(data, route, accepted, incumbent)
+
+
 @not_inlined
-def update_incumbent(data: ProblemData, route: LinkedRoute, incumbent: Incumbent) -> None:
-    length, excess, overload = measure(
-        data, route, Penalties(0.0, 0.0, data.limit, data.duration_limit)
-    )
-    excess += data.load_price * overload
-    n_ports = len(data.distance)
-    feeders = 0.0
-    for hub in range(n_ports, n_ports + route.tours_used[0]):
-        feeders += route.succ[hub] != hub
-    score = excess, longest_tour(route) if incumbent.by_longest else length, length, feeders
+def _compare_in_full(
+    data: ProblemData, route: LinkedRoute, accepted: Accepted, incumbent: Incumbent
+) -> None:
+    sum_up_changes(data, route)
+    length = longest = excess = feeders = 0.0
+    for place in range(tours_used(route, accepted)):
+        tour = route.tours[place]
+        length, longest = length + tour.length, max(longest, tour.length)
+        excess += excess_of(tour, data.limit, data.duration_limit)
+        excess += data.load_price * max(0.0, tour.peak - data.capacity)
+        feeders += not is_idle(data, route, place)
+    score = excess, longest if incumbent.by_longest else length, length, feeders
     for rank in range(len(score)):
         if score[rank] > incumbent.score[rank] * (1 + TIE):
             return
         if score[rank] < incumbent.score[rank] * (1 - TIE):
-            fill(incumbent.succ, route.succ)
+            _save(route, accepted, incumbent)
             for place in range(len(score)):
                 incumbent.score[place] = score[place]
             return
+
+
+@inline
+def _save(route: LinkedRoute, accepted: Accepted, incumbent: Incumbent) -> None:
+    """The changed nodes stay unsaved, since the route may yet be undone."""
+    while size(accepted.unsaved):
+        node = pop(accepted.unsaved)
+        incumbent.succ[node] = route.nodes[node].succ
+    for place in range(size(route.changed_nodes)):
+        node = member(route.changed_nodes, place)
+        incumbent.succ[node] = route.nodes[node].succ
+        add(accepted.unsaved, node)

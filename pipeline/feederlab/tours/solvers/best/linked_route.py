@@ -1,4 +1,4 @@
-"""A route as circular doubly linked lists, one per feeder.
+"""A route as circular doubly linked lists, one per feeder, which notes what changes in it.
 
 Node p is port p, and node `n_ports + t` is the hub in tour t. A leg is named by the node that
 it leaves.
@@ -11,63 +11,52 @@ from numpy.typing import NDArray
 
 from feederlab.support.jit import inline, not_inlined, to_index
 from feederlab.tours.model.route import Tours
-from feederlab.tours.solvers.best.problem_data import (
-    Penalties,
-    ProblemData,
-    allowed_length,
-    between,
+from feederlab.tours.solvers.best.index_set import IndexSet, add, empty_set, member, size
+from feederlab.tours.solvers.best.problem_data import ProblemData, back_between, between
+
+# `leg` leads to the successor, and `leg_back` is the same leg the other way.
+NODE = np.dtype(
+    [("leg", "f8"), ("leg_back", "f8"), ("succ", "u2"), ("pred", "u2"), ("tour", "u2")], align=True
 )
-
-UNASSIGNED = 65535  # the tour of a port that is in none
-
-# A tour's sums over its calls, and its largest load. `stamp` names its content, or is CHANGED.
-TOTALS = np.dtype([("load", "f8"), ("stay", "f8"), ("peak", "f8"), ("stamp", "i8")])
-CHANGED = 0
-# Up to and with a node: the sums of loads and stays, and the largest load; and that from it on.
-CARRIED = np.dtype([(name, "f8") for name in ("load", "stay", "peak_to", "peak_from")])
+# A tour's sums over its calls, its largest load, and the load that it can take without further
+# overload. `is_summed` says that its SUMS are valid.
+TOUR = np.dtype(
+    [
+        ("length", "f8"),
+        ("load", "f8"),
+        ("stay", "f8"),
+        ("peak", "f8"),
+        ("room", "f8"),
+        ("is_summed", "?"),
+    ],
+    align=True,
+)
+# From the hub to a node: the distance, that distance reversed, the loads, the stays, the largest
+# load and the count of calls. `peak_from` is the largest load from the node on.
+SUMS = np.dtype(
+    [(name, "f8") for name in ("forward", "backward", "load", "stay", "peak_to", "peak_from")]
+    + [("position", "i8")]
+)
 
 
 class LinkedRoute(NamedTuple):
-    """`leg` leads from a node to its successor, `leg_back` the other way; `length` is per tour.
+    """`tours` has one row more than there are feeders. It is that of the unassigned ports."""
 
-    Tours from `tours_used[0]` on are empty, so loops need not visit a large idle fleet.
-    """
-
-    succ: NDArray[np.uint16]
-    pred: NDArray[np.uint16]
-    tour: NDArray[np.uint16]
-    leg: NDArray[np.float64]
-    leg_back: NDArray[np.float64]
-    length: NDArray[np.float64]
-    totals: NDArray[Any]
-    tours_used: NDArray[np.int64]
+    nodes: NDArray[Any]
+    tours: NDArray[Any]
+    sums: NDArray[Any]
+    changed_nodes: IndexSet
+    changed_tours: IndexSet
 
     @classmethod
-    def empty(cls, n_ports: int, feeders: int) -> "LinkedRoute":
-        nodes = np.arange(n_ports + feeders, dtype=np.uint16)
-        tour = np.concatenate([np.full(n_ports, UNASSIGNED, np.uint16), nodes[:feeders]])
-        leg, leg_back = np.zeros((2, len(nodes)))
-        per_tour = np.zeros(feeders), np.zeros(feeders, TOTALS)
-        return cls(nodes, nodes.copy(), tour, leg, leg_back, *per_tour, np.zeros(1, int))
-
-
-class PrefixSums(NamedTuple):
-    """Per node: its position in its tour, the distance from the hub, and that distance reversed.
-
-    `stamps` has each tour's stamp as of these sums, and then the last stamp that was given out.
-    """
-
-    position: NDArray[np.int32]
-    forward: NDArray[np.float64]
-    backward: NDArray[np.float64]
-    carried: NDArray[Any]
-    stamps: NDArray[np.int64]
-
-    @classmethod
-    def empty(cls, n_ports: int, feeders: int) -> "PrefixSums":
-        n = n_ports + feeders
-        per_node = np.zeros(n, np.int32), np.zeros(n), np.zeros(n), np.zeros(n, CARRIED)
-        return cls(*per_node, np.zeros(feeders + 1, np.int64))
+    def empty(cls, n_ports: int, feeders: int, capacity: float) -> "LinkedRoute":
+        count = n_ports + feeders
+        nodes = np.zeros(count, NODE)
+        nodes["succ"] = nodes["pred"] = np.arange(count)
+        nodes["tour"] = np.concatenate([np.full(n_ports, feeders), np.arange(feeders)])
+        tours = np.zeros(feeders + 1, TOUR)
+        tours["room"] = [*[capacity] * feeders, -np.inf]
+        return cls(nodes, tours, np.zeros(count, SUMS), empty_set(count), empty_set(feeders))
 
 
 def tours_of(succ: NDArray[np.uint16], n_ports: int) -> Tours:
@@ -83,156 +72,125 @@ def tours_of(succ: NDArray[np.uint16], n_ports: int) -> Tours:
 
 
 @inline
-def link(data: ProblemData, route: LinkedRoute, start: int, end: int) -> None:
-    route.succ[start] = end
-    route.pred[end] = start
-    route.leg[start] = between(data, start, end)
-    route.leg_back[start] = between(data, end, start)
+def no_tour(route: LinkedRoute) -> int:
+    """The tour of a port that is in none. It is also the number of feeders."""
+    return len(route.tours) - 1
 
 
 @inline
-def open_tours(route: LinkedRoute) -> int:
-    """The tours that may have ports, and one more if a feeder is idle."""
-    return min(route.tours_used[0] + 1, len(route.length))
+def is_idle(data: ProblemData, route: LinkedRoute, tour: int) -> bool:
+    return route.nodes[np.uint32(data.n_ports + tour)].succ >= data.n_ports
+
+
+@inline
+def link(data: ProblemData, route: LinkedRoute, start: int, end: int) -> None:
+    node = route.nodes[start]
+    node.succ = end
+    node.leg = between(data, start, end)
+    node.leg_back = back_between(data, start, end)
+    route.nodes[end].pred = start
+    add(route.changed_nodes, start)
+    add(route.changed_nodes, end)
+
+
+@inline
+def note_change(route: LinkedRoute, tour: int) -> None:
+    route.tours[tour].is_summed = False
+    add(route.changed_tours, tour)
+
+
+@inline
+def set_peak(data: ProblemData, tour: Any, peak: float) -> None:
+    tour.peak, tour.room = peak, max(peak, data.capacity) - tour.load
 
 
 @not_inlined
 def relocate(
     data: ProblemData, route: LinkedRoute, cut: int, last: int, to: int, reverse: bool
 ) -> None:
-    """Move the ports after node `cut`, up to `last`, behind node `to`. Then call `update_tour`."""
+    """Move the ports after node `cut`, up to `last`, behind node `to`. Then `sum_up_changes`."""
     if cut == last:
         return
-    head = to_index(route.succ[cut])
+    nodes = route.nodes
+    note_change(route, nodes[cut].tour)
+    note_change(route, nodes[to].tour)
+    head = to_index(nodes[cut].succ)
     tail = last
-    link(data, route, cut, route.succ[last])
+    link(data, route, cut, to_index(nodes[last].succ))
     if reverse:
         node = head
-        following = to_index(route.succ[head])
-        leg, leg_back = route.leg[head], route.leg_back[head]
+        following = to_index(nodes[head].succ)
+        leg, leg_back = nodes[head].leg, nodes[head].leg_back
         while node != last:
-            beyond = to_index(route.succ[following])
-            route.succ[following], route.pred[node] = node, following
-            next_legs = route.leg[following], route.leg_back[following]
-            route.leg[following], route.leg_back[following] = leg_back, leg
+            turned = nodes[following]
+            beyond, next_legs = to_index(turned.succ), (turned.leg, turned.leg_back)
+            turned.succ, nodes[node].pred = node, following
+            turned.leg, turned.leg_back = leg_back, leg
+            add(route.changed_nodes, node)
             leg, leg_back = next_legs
             node, following = following, beyond
         head, tail = last, head
-    link(data, route, tail, route.succ[to])
+    link(data, route, tail, to_index(nodes[to].succ))
     link(data, route, to, head)
 
 
-@inline
-def _sum_up(data: ProblemData, route: LinkedRoute, sums: PrefixSums, tour: int) -> None:
-    hub = len(data.distance) + tour
-    node = np.uint16(hub)
-    place = 0
-    out = 0.0
-    back = 0.0
-    while place == 0 or node != hub:
-        route.tour[node] = tour
-        sums.position[node], sums.forward[node], sums.backward[node] = place, out, back
-        place, out, back = place + 1, out + route.leg[node], back + route.leg_back[node]
-        node = route.succ[node]
-    route.length[tour] = out
-    if place > 1:
-        route.tours_used[0] = max(route.tours_used[0], tour + 1)
-    if data.loaded:
-        _sum_up_calls(data, route, sums, tour)
-    sums.stamps[tour] = route.totals[tour].stamp
+@not_inlined
+def _sum_up(data: ProblemData, route: LinkedRoute, tour: int) -> None:
+    """This also recomputes the tour's totals, so that rounding errors do not add up."""
+    hub = data.n_ports + tour
+    at, place = np.uint16(hub), 0
+    out = back = load = stay = 0.0
+    while True:
+        node, sums = route.nodes[at], route.sums[at]
+        if node.tour != tour:
+            node.tour = tour
+            add(route.changed_nodes, to_index(at))
+        sums.position, sums.forward, sums.backward = place, out, back
+        place, out, back = place + 1, out + node.leg, back + node.leg_back
+        at = node.succ
+        if at == hub:
+            break
+        if data.is_loaded:
+            load, stay = load + data.calls[at].load, stay + data.calls[at].stay
+            route.sums[at].load, route.sums[at].stay = load, stay
+    totals = route.tours[tour]
+    totals.length, totals.load, totals.stay = out, load, stay
+    set_peak(data, totals, load)
+    totals.is_summed = True
+    if data.two_way:
+        _sum_up_peaks(data, route, tour)
 
 
 @inline
-def _sum_up_calls(data: ProblemData, route: LinkedRoute, sums: PrefixSums, tour: int) -> None:
-    hub = len(data.distance) + tour
-    totals = route.totals[tour]
-    node, load, stay, aboard = route.succ[hub], 0.0, 0.0, 0.0
+def _sum_up_peaks(data: ProblemData, route: LinkedRoute, tour: int) -> None:
+    nodes, sums, hub = route.nodes, route.sums, data.n_ports + tour
+    node, aboard = nodes[hub].succ, 0.0
     while node != hub:
-        call = data.calls[node]
-        load, stay, aboard = load + call.load, stay + call.stay, aboard + call.deliver
-        sums.carried[node].load, sums.carried[node].stay = load, stay
-        node = route.succ[node]
-    totals.load, totals.stay, totals.peak = load, stay, load
-    if not data.two_way:
-        return
-    peak = sums.carried[hub].peak_to = sums.carried[hub].peak_from = aboard
-    node = route.succ[hub]
+        aboard += data.calls[node].deliver
+        node = nodes[node].succ
+    peak = sums[hub].peak_to = aboard
+    node = nodes[hub].succ
     while node != hub:
         aboard += data.calls[node].collect - data.calls[node].deliver
         peak = max(peak, aboard)
-        sums.carried[node].peak_to, sums.carried[node].peak_from = peak, aboard
-        node = route.succ[node]
-    totals.peak = sums.carried[hub].peak_from = peak
-    node, peak = route.pred[hub], 0.0
+        sums[node].peak_to, sums[node].peak_from = peak, aboard
+        node = nodes[node].succ
+    sums[hub].peak_from = peak
+    set_peak(data, route.tours[tour], peak)
+    node, peak = nodes[hub].pred, 0.0
     while node != hub:
-        peak = sums.carried[node].peak_from = max(peak, sums.carried[node].peak_from)
-        node = route.pred[node]
-
-
-@not_inlined
-def update_tour(data: ProblemData, route: LinkedRoute, sums: PrefixSums, tour: int) -> None:
-    """Recompute the sums of a tour that has changed, so that rounding errors do not add up."""
-    sums.stamps[-1] += 1
-    route.totals[tour].stamp = sums.stamps[-1]
-    _sum_up(data, route, sums, tour)
-
-
-@not_inlined
-def update_tours(data: ProblemData, route: LinkedRoute, sums: PrefixSums) -> None:
-    """Bring the sums up to date for each tour that has changed, or that a `copy` has restored."""
-    for tour in range(open_tours(route)):
-        if route.totals[tour].stamp == CHANGED:
-            update_tour(data, route, sums, tour)
-        elif route.totals[tour].stamp != sums.stamps[tour]:
-            _sum_up(data, route, sums, tour)
+        peak = sums[node].peak_from = max(peak, sums[node].peak_from)
+        node = nodes[node].pred
 
 
 @inline
-def measure(
-    data: ProblemData, route: LinkedRoute, penalties: Penalties
-) -> tuple[float, float, float]:
-    """The route's length, its tours' excess over the limits of `penalties`, and their overload."""
-    length = excess = overload = 0.0
-    for tour in range(route.tours_used[0]):
-        totals = route.totals[tour]
-        length += route.length[tour]
-        excess += max(0.0, route.length[tour] - allowed_length(penalties, totals.stay))
-        overload += max(0.0, totals.peak - data.capacity)
-    return length, excess, overload
+def sum_up(data: ProblemData, route: LinkedRoute, tour: int) -> None:
+    """Bring a tour's sums up to date. That waits until they are needed, since it walks the tour."""
+    if not route.tours[tour].is_summed:
+        _sum_up(data, route, to_index(tour))
 
 
 @inline
-def longest_tour(route: LinkedRoute) -> float:
-    longest = 0.0
-    for tour in range(route.tours_used[0]):
-        longest = max(longest, route.length[tour])
-    return longest
-
-
-@inline
-def cost(data: ProblemData, route: LinkedRoute, penalties: Penalties) -> float:
-    length, excess, overload = measure(data, route, penalties)
-    return length + penalties.distance * excess + penalties.load * overload
-
-
-@inline
-def fill(target: NDArray, source: NDArray) -> None:
-    for index in range(len(source)):
-        target[index] = source[index]
-
-
-@not_inlined
-def copy(target: LinkedRoute, source: LinkedRoute) -> None:
-    fill(target.succ, source.succ)
-    fill(target.pred, source.pred)
-    fill(target.tour, source.tour)
-    fill(target.leg, source.leg)
-    fill(target.leg_back, source.leg_back)
-    fill(target.length, source.length)
-    for tour in range(max(open_tours(source), open_tours(target))):
-        target.totals[tour] = source.totals[tour]
-    tours_used = source.tours_used[0]
-    n_ports = len(source.succ) - len(source.length)
-    while tours_used and source.succ[n_ports + tours_used - 1] >= n_ports:
-        tours_used -= 1
-    target.tours_used[0] = source.tours_used[0] = tours_used
+def sum_up_changes(data: ProblemData, route: LinkedRoute) -> None:
+    for place in range(size(route.changed_tours)):
+        sum_up(data, route, member(route.changed_tours, place))

@@ -1,12 +1,9 @@
 """Local search from the legs that have just changed, until no move improves the route."""
 
-from typing import NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
-
 from feederlab.support.jit import inline, not_inlined, to_index
-from feederlab.tours.solvers.best.linked_route import LinkedRoute, PrefixSums, cost, update_tour
+from feederlab.tours.solvers.best.accepted import Accepted, cost_change
+from feederlab.tours.solvers.best.index_set import IndexSet, add, clear, pop, size
+from feederlab.tours.solvers.best.linked_route import LinkedRoute, sum_up_changes
 from feederlab.tours.solvers.best.moves import try_or_opt, try_two_opt
 from feederlab.tours.solvers.best.problem_data import Penalties, ProblemData, between, port_at
 from feederlab.tours.solvers.ties import TIE
@@ -14,40 +11,10 @@ from feederlab.tours.solvers.ties import TIE
 _BREADTH = 4  # neighbours tried at each end of a cut leg
 
 
-class SearchQueue(NamedTuple):
-    """A stack of the legs still to look at, each at most once."""
-
-    legs: NDArray[np.uint16]
-    listed: NDArray[np.bool_]
-    size: NDArray[np.int64]
-
-
-@inline
-def push(queue: SearchQueue, leg: int) -> None:
-    if not queue.listed[leg]:
-        queue.listed[leg] = True
-        queue.legs[queue.size[0]] = leg
-        queue.size[0] += 1
-
-
-@inline
-def _pop(queue: SearchQueue) -> int:
-    queue.size[0] -= 1
-    leg = queue.legs[queue.size[0]]
-    queue.listed[leg] = False
-    return to_index(leg)
-
-
-@inline
-def clear(queue: SearchQueue) -> None:
-    while queue.size[0]:
-        _pop(queue)
-
-
 @inline
 def _leg_at(route: LinkedRoute, node: int, inbound: int) -> tuple[int, int]:
     """One of a node's two legs, and the node at its other end."""
-    other = to_index(route.pred[node] if inbound else route.succ[node])
+    other = to_index(route.nodes[node].pred if inbound else route.nodes[node].succ)
     return (other if inbound else to_index(node)), other
 
 
@@ -55,7 +22,6 @@ def _leg_at(route: LinkedRoute, node: int, inbound: int) -> tuple[int, int]:
 def _first_improvement(
     data: ProblemData,
     route: LinkedRoute,
-    sums: PrefixSums,
     x: int,
     penalties: Penalties,
     least: float,
@@ -66,66 +32,57 @@ def _first_improvement(
     have gained, which leaves few neighbours to try.
     """
     breadth = min(_BREADTH, data.nearest_from.shape[1])
-    ends = x, to_index(route.succ[x])
+    ends = x, to_index(route.nodes[x].succ)
     for side in range(2):
         start = port_at(data, ends[side])
         loose = ends[1 - side]
         for rank in range(breadth):
             near = data.nearest_from[start, rank]
-            gain = route.leg[x] - data.distance[start, near]
+            gain = route.nodes[x].leg - between(data, start, near)
             if gain <= 0:
                 break
             for inbound in range(2):
                 y, freed = _leg_at(route, near, inbound)
-                gain_y = gain + route.leg[y]
+                gain_y = gain + route.nodes[y].leg
                 if gain_y > between(data, freed, loose) and try_two_opt(
-                    data, route, sums, x, y, penalties, least
+                    data, route, x, y, penalties, least
                 ):
                     return y, y
                 turn = port_at(data, freed)
                 for further in range(breadth):
                     third = data.nearest_from[turn, further]
-                    gain_z = gain_y - data.distance[turn, third]
+                    gain_z = gain_y - between(data, turn, third)
                     if gain_z <= 0:
                         break
                     for way in range(2):
                         z, end = _leg_at(route, third, way)
-                        if gain_z + route.leg[z] > between(data, end, loose) + least and try_or_opt(
-                            data, route, sums, x, y, z, penalties, least
-                        ):
+                        if gain_z + route.nodes[z].leg > between(
+                            data, end, loose
+                        ) + least and try_or_opt(data, route, x, y, z, penalties, least):
                             return y, z
     return -1, -1
 
 
 @not_inlined
 def local_search(
-    data: ProblemData,
-    route: LinkedRoute,
-    sums: PrefixSums,
-    queue: SearchQueue,
-    penalties: Penalties,
+    data: ProblemData, route: LinkedRoute, accepted: Accepted, legs: IndexSet, penalties: Penalties
 ) -> None:
-    """Apply improving moves until the queue is empty. The prefix sums are kept up to date."""
-    now = cost(data, route, penalties)
-    while queue.size[0]:
-        x = _pop(queue)
-        y, z = _first_improvement(data, route, sums, x, penalties, TIE * now)
+    """Apply improving moves until none of `legs` is left to look at."""
+    now = cost_change(data, route, accepted, penalties)
+    least = TIE * accepted.totals[0].length
+    while size(legs):
+        x = pop(legs)
+        y, z = _first_improvement(data, route, x, penalties, least)
         if y < 0:
             continue
-        first = to_index(route.tour[x])
-        other = to_index(route.tour[y])
-        third = to_index(route.tour[z])
-        other = third if other == first else other
-        update_tour(data, route, sums, first)
-        if other != first:
-            update_tour(data, route, sums, other)
+        sum_up_changes(data, route)
         before = now
-        now = cost(data, route, penalties)
+        now = cost_change(data, route, accepted, penalties)
         if now >= before:
             # Rounding or a peak load can make a loss look like a saving, again and again.
-            clear(queue)
+            clear(legs)
             return
         for node in (x, y, z):
-            push(queue, node)
-            push(queue, route.pred[node])
-            push(queue, route.succ[node])
+            add(legs, node)
+            add(legs, route.nodes[node].pred)
+            add(legs, route.nodes[node].succ)

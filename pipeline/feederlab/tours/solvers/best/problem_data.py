@@ -5,35 +5,40 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.support.jit import entry, inline
+from feederlab.support.arrays import Floats
+from feederlab.support.jit import inline, narrow
 from feederlab.tours.model.instance import Instance
-
-NEIGHBOURS = 48
+from feederlab.tours.solvers.best.neighbours import Neighbours, is_symmetric, nearest_in
 
 # `stay` is a distance. `load` is the cargo of the direction that has more of it.
 CALL = np.dtype([(name, np.float64) for name in ("load", "stay", "deliver", "collect")])
 
 
 class ProblemData(NamedTuple):
-    """Row p of `nearest_from` has the ports nearest from p, and of `nearest_to` those nearest to p.
-
-    These neighbour lists are sorted, and leave the hub out.
+    """Where all legs are the same both ways, each pair of arrays is one and the same.
 
     Attributes:
+        distance_back: Row p has the distances to p, so that they too are near each other in memory.
+        nearest_from: Row p has the ports that are nearest from p, sorted, and without the hub.
+        nearest: The same by the shorter of the two ways.
         duration_limit: What a tour's length and its stays may add up to.
-        loaded: Whether a call has a load or a stay that counts.
+        is_loaded: Whether a call has a load or a stay that counts.
+        is_limited: Whether a tour's length or its hours may have a price.
         two_way: Whether cargo goes both ways, so that a tour's peak load depends on its order.
     """
 
-    distance: NDArray[np.float64]
-    nearest_from: NDArray[np.uint16]
-    nearest_to: NDArray[np.uint16]
+    n_ports: int
+    distance: Floats
+    distance_back: Floats
+    nearest_from: Neighbours
+    nearest: Neighbours
     calls: NDArray[Any]
     limit: float
     duration_limit: float
     capacity: float
     load_price: float
-    loaded: bool
+    is_loaded: bool
+    is_limited: bool
     two_way: bool
 
 
@@ -50,58 +55,48 @@ class Penalties(NamedTuple):
 
 
 def problem_data(instance: Instance) -> ProblemData:
-    distance = np.ascontiguousarray(instance.distance, np.float64).view()
-    if distance[0, 0]:  # an idle feeder sails from hub to hub
-        distance = distance.copy()
-        distance[0, 0] = 0.0
-    distance.flags.writeable = False  # Numba would compile once for each state of this flag
-    shape = (2, instance.n_ports, min(NEIGHBOURS, instance.n_ports - 2))
-    near = np.zeros(shape, np.uint16)
-    if near.size:
-        _find_neighbours(distance, near, np.full(shape, np.inf))
+    distance = distance_back = _as_a_table(instance.distance)
+    nearest = nearest_from = nearest_in(distance)
+    if not is_symmetric(distance):
+        distance_back = _as_a_table(distance.T)
+        nearest = nearest_in(distance, distance_back)
     calls = np.zeros(instance.n_ports, CALL)
     if instance.capacity < np.inf:
         calls["deliver"], calls["collect"] = instance.deliver, instance.collect
         calls["load"] = max(instance.deliver, instance.collect, key=np.sum)
     if instance.duration_limit < np.inf:
         calls["stay"] = instance.stay_distance
+    has_a_limit = min(instance.limit, instance.duration_limit) < np.inf
     return ProblemData(
+        n_ports=instance.n_ports,
         distance=distance,
-        nearest_from=near[0],
-        nearest_to=near[1],
+        distance_back=distance_back,
+        nearest_from=nearest_from,
+        nearest=nearest,
         calls=calls,
         limit=float(instance.limit),
         duration_limit=float(instance.duration_limit),
         capacity=float(instance.load_limit),
-        load_price=float(instance.load_price),
-        loaded=bool(calls["load"].any() or calls["stay"].any()),
+        load_price=float(instance.load_price) or 1.0,
+        is_loaded=bool(calls["load"].any() or calls["stay"].any()),
+        is_limited=bool(has_a_limit or instance.objective == "longest"),
         two_way=bool(calls["deliver"].any() and calls["collect"].any()),
     )
 
 
-@entry
-def _find_neighbours(
-    distance: NDArray[np.float64], near: NDArray[np.uint16], how_far: NDArray[np.float64]
-) -> None:
-    """Fill both lists in one pass along the rows, since a large table is slow to read down."""
-    n_ports = len(distance)
-    for start in range(n_ports):
-        for end in range(n_ports):
-            for side, port, other in ((0, start, end), (1, end, start)):
-                rank = near.shape[2] - 1
-                if distance[start, end] < how_far[side, port, rank] and other not in (0, port):
-                    while rank and distance[start, end] < how_far[side, port, rank - 1]:
-                        near[side, port, rank] = near[side, port, rank - 1]
-                        how_far[side, port, rank] = how_far[side, port, rank - 1]
-                        rank -= 1
-                    near[side, port, rank] = other
-                    how_far[side, port, rank] = distance[start, end]
+def _as_a_table(distance: Floats) -> Floats:
+    table = np.ascontiguousarray(distance, np.float64).view()
+    if table[0, 0]:  # An idle feeder sails from hub to hub.
+        table = table.copy()
+        table[0, 0] = 0.0
+    table.flags.writeable = False  # Numba would compile once for each state of this flag.
+    return table
 
 
 @inline
 def port_at(data: ProblemData, node: int) -> int:
     """Nodes past the last port are the tours' own copies of the hub."""
-    return np.uint16(node if node < len(data.distance) else 0)  # type: ignore[return-value]
+    return narrow(node if node < data.n_ports else 0)
 
 
 @inline
@@ -110,6 +105,12 @@ def between(data: ProblemData, start: int, end: int) -> float:
 
 
 @inline
-def allowed_length(penalties: Penalties, stay: float) -> float:
+def back_between(data: ProblemData, start: int, end: int) -> float:
+    """From `end` to `start`."""
+    return data.distance_back[port_at(data, start), port_at(data, end)]
+
+
+@inline
+def allowed_length(limit: float, duration_limit: float, stay: float) -> float:
     """How long a tour with these stays may be."""
-    return min(penalties.limit, penalties.duration_limit - stay)
+    return min(limit, duration_limit - stay)

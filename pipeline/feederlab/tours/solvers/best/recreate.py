@@ -5,26 +5,30 @@ Unlike SISR it tries only the legs near a port, and lets a tour pass its limits 
 
 import numpy as np
 
-from feederlab.support.jit import inline, not_inlined, to_index
+from feederlab.support.jit import inline, narrow, not_inlined, to_index
+from feederlab.tours.solvers.best.accepted import Accepted, next_idle
+from feederlab.tours.solvers.best.index_set import contains, member, size
 from feederlab.tours.solvers.best.linked_route import (
-    CHANGED,
-    UNASSIGNED,
     LinkedRoute,
-    PrefixSums,
     link,
-    open_tours,
-    update_tours,
+    no_tour,
+    note_change,
+    set_peak,
+    sum_up,
 )
 from feederlab.tours.solvers.best.problem_data import (
     Penalties,
     ProblemData,
     allowed_length,
-    port_at,
+    back_between,
+    between,
 )
 from feederlab.tours.solvers.best.rng import Rng, below
 from feederlab.tours.solvers.best.ruin import Unassigned
+from feederlab.tours.solvers.intrinsics import either
 
-_BLINK_ODDS = 100  # A leg is overlooked about once in this many times.
+_BLINK_ODDS = 100  # A neighbour is overlooked about once in this many times.
+_OTHER_TOURS = 8  # whose legs at the hub are tried, beside those of the changed tours
 
 # The orders in which ports are put back, and how often each is drawn.
 _AT_RANDOM, _NEAREST_FIRST, _FARTHEST_FIRST, _LARGEST_FIRST = range(4)
@@ -49,7 +53,7 @@ def _draw_order(data: ProblemData, rng: Rng) -> int:
 def _sort_key(data: ProblemData, port: int, order: int) -> float:
     if order == _LARGEST_FIRST:
         return -data.calls[port].load
-    return data.distance[0, port] if order == _NEAREST_FIRST else -data.distance[0, port]
+    return between(data, 0, port) if order == _NEAREST_FIRST else -between(data, 0, port)
 
 
 @inline
@@ -73,77 +77,119 @@ def sort_unassigned(data: ProblemData, unassigned: Unassigned, count: int, rng: 
 
 
 @inline
-def _overload(data: ProblemData, before: float, after: float) -> float:
-    return max(0.0, after - max(before, data.capacity))
+def _least_surcharge(route: LinkedRoute, tour: int, load: float, penalties: Penalties) -> float:
+    """What the overload costs on any leg of a tour. It is infinite for that of unassigned ports."""
+    return penalties.load * max(load - route.tours[tour].room, 0.0)
 
 
 @inline
-def _is_too_full(
-    data: ProblemData, route: LinkedRoute, port: int, tour: int, penalties: Penalties, price: float
-) -> bool:
-    """Whether the overload alone would cost more than `price`, on any leg of this tour."""
-    totals = route.totals[tour]
-    return (
-        penalties.load * _overload(data, totals.peak, totals.load + data.calls[port].load) > price
-    )
+def _detour(data: ProblemData, route: LinkedRoute, port: int, leg: int) -> float:
+    node = route.nodes[leg]
+    return back_between(data, port, leg) + between(data, port, node.succ) - node.leg
+
+
+@inline
+def _surcharge(
+    data: ProblemData, route: LinkedRoute, port: int, leg: int, detour: float, penalties: Penalties
+) -> float:
+    """What it costs to pass the limits further, by calling at `port` on `leg`."""
+    tour, call = route.tours[route.nodes[leg].tour], data.calls[port]
+    overload = call.load - tour.room
+    if data.two_way:
+        sums = route.sums[leg]
+        peak = max(sums.peak_to + call.deliver, sums.peak_from + call.collect)
+        overload = peak - max(tour.peak, data.capacity)
+    limits = penalties.limit, penalties.duration_limit
+    over = tour.length - allowed_length(*limits, tour.stay)
+    over_then = tour.length + detour - allowed_length(*limits, tour.stay + call.stay)
+    excess = max(0.0, over_then) - max(0.0, over)
+    return penalties.load * max(overload, 0.0) + penalties.distance * excess
 
 
 @inline
 def _cheaper(
     data: ProblemData,
     route: LinkedRoute,
-    sums: PrefixSums,
     port: int,
     leg: int,
+    least_surcharge: float,
     penalties: Penalties,
-    blink: int,
     best: Insertion,
 ) -> Insertion:
     """The cheaper of `best` and calling at `port` on `leg`."""
-    detour = (
-        data.distance[port_at(data, leg), port]
-        + data.distance[port, port_at(data, route.succ[leg])]
-        - route.leg[leg]
-    )
-    tour, price = route.tour[leg], detour
-    if data.loaded:
-        call, totals = data.calls[port], route.totals[tour]
-        peak = totals.load + call.load
-        if data.two_way:
-            carried = sums.carried[leg]
-            peak = max(carried.peak_to + call.deliver, carried.peak_from + call.collect)
-        price += penalties.load * _overload(data, totals.peak, peak)
-        over = route.length[tour] - allowed_length(penalties, totals.stay)
-        over_then = route.length[tour] + detour - allowed_length(penalties, totals.stay + call.stay)
-    else:
-        over = route.length[tour] - allowed_length(penalties, 0.0)
-        over_then = over + detour
-    price += penalties.distance * (max(0.0, over_then) - max(0.0, over))
-    better = (price < best[0]) & (leg & 63 != blink)
-    return (price if better else best[0]), (to_index(leg) if better else best[1])
+    detour = _detour(data, route, port, leg)
+    price = detour + least_surcharge
+    if data.is_limited or data.two_way:
+        if not price < best[0]:
+            return best
+        price = detour + _surcharge(data, route, port, leg, detour, penalties)
+    return min(best[0], price), either(price < best[0], to_index(leg), best[1])
 
 
 @inline
-def _insert(data: ProblemData, route: LinkedRoute, sums: PrefixSums, port: int, leg: int) -> None:
-    tour, old = route.tour[leg], route.leg[leg]
-    link(data, route, port, route.succ[leg])
+def _cheapest_nearby(
+    data: ProblemData,
+    route: LinkedRoute,
+    port: int,
+    penalties: Penalties,
+    neighbours: int,
+    blink: int,
+) -> Insertion:
+    """On the legs at so many of its nearest ports that are in a tour, but the `blink`th."""
+    best, load = (np.inf, -1), data.calls[port].load
+    for rank in range(data.nearest.shape[1]):
+        near = data.nearest[port, rank]
+        node = route.nodes[near]
+        surcharge = _least_surcharge(route, node.tour, load, penalties)
+        if rank != blink:
+            best = _cheaper(data, route, port, near, surcharge, penalties, best)
+            best = _cheaper(data, route, port, node.pred, surcharge, penalties, best)
+        neighbours -= node.tour != no_tour(route)
+        if not neighbours:
+            break
+    return best
+
+
+@inline
+def _cheaper_at_the_hub(
+    data: ProblemData,
+    route: LinkedRoute,
+    port: int,
+    tour: int,
+    penalties: Penalties,
+    best: Insertion,
+) -> Insertion:
+    """The legs at the hub are often long, and pass ports that are near neither end."""
+    surcharge = _least_surcharge(route, tour, data.calls[port].load, penalties)
+    if surcharge > max(best[0], 0.0):
+        return best
+    hub = narrow(data.n_ports + tour)
+    best = _cheaper(data, route, port, hub, surcharge, penalties, best)
+    return _cheaper(data, route, port, route.nodes[hub].pred, surcharge, penalties, best)
+
+
+@inline
+def _insert(data: ProblemData, route: LinkedRoute, port: int, leg: int) -> None:
+    before, node = route.nodes[leg], route.nodes[port]
+    tour, old = before.tour, before.leg
+    link(data, route, port, before.succ)
     link(data, route, leg, port)
-    route.tour[port] = tour
-    route.length[tour] += route.leg[leg] + route.leg[port] - old
-    route.tours_used[0] = max(route.tours_used[0], tour + 1)
-    totals = route.totals[tour]
+    node.tour = tour
+    totals = route.tours[tour]
+    totals.length += before.leg + node.leg - old
     totals.load += data.calls[port].load
     totals.stay += data.calls[port].stay
-    totals.peak, totals.stamp = totals.load, CHANGED
+    set_peak(data, totals, totals.load)
+    note_change(route, tour)
     if data.two_way:
-        update_tours(data, route, sums)
+        sum_up(data, route, tour)
 
 
 @not_inlined
 def recreate(
     data: ProblemData,
     route: LinkedRoute,
-    sums: PrefixSums,
+    accepted: Accepted,
     unassigned: Unassigned,
     count: int,
     rng: Rng,
@@ -153,33 +199,30 @@ def recreate(
 ) -> bool:
     """Greedy insertion with blinks. Give up once the ports cost more than `max_cost`.
 
-    Where cargo goes both ways, `sums` must be up to date.
+    At the hub it tries the tours that have changed, an idle one, and a few others at random.
+    Where cargo goes both ways, all tours must be summed up.
     """
-    n_ports = len(data.distance)
+    totals = accepted.totals[0]
+    others = min(_OTHER_TOURS, totals.tours_used)
+    idle = totals.first_idle
     for index in range(count):
         port = unassigned.ports[index]
-        # Overlooking a leg now and then lets the same ruin end differently.
+        # Overlooking a neighbour now and then lets the same ruin end differently.
         blink = below(rng, _BLINK_ODDS)
-        best, wanted = (np.inf, -1), neighbours
-        for rank in range(data.nearest_from.shape[1]):
-            before, after = data.nearest_to[port, rank], data.nearest_from[port, rank]
-            if route.tour[before] != UNASSIGNED:
-                best = _cheaper(data, route, sums, port, before, penalties, blink, best)
-            if route.tour[after] != UNASSIGNED:
-                best = _cheaper(data, route, sums, port, route.pred[after], penalties, blink, best)
-                wanted -= 1
-                if not wanted:
-                    break
-        # The legs at the hub are often long, and pass ports that are near neither end.
-        for tour in range(open_tours(route)):
-            if not (
-                data.loaded and _is_too_full(data, route, port, tour, penalties, max(best[0], 0.0))
-            ):
-                hub = n_ports + tour
-                best = _cheaper(data, route, sums, port, hub, penalties, -1, best)
-                best = _cheaper(data, route, sums, port, route.pred[hub], penalties, blink, best)
+        best = _cheapest_nearby(data, route, port, penalties, neighbours, blink)
+        for place in range(size(route.changed_tours)):
+            tour = member(route.changed_tours, place)
+            best = _cheaper_at_the_hub(data, route, port, tour, penalties, best)
+        tour = below(rng, totals.tours_used)
+        for _ in range(others):
+            tour = either(tour + 1 < totals.tours_used, tour + 1, 0)
+            if not contains(route.changed_tours, tour):
+                best = _cheaper_at_the_hub(data, route, port, narrow(tour), penalties, best)
+        idle = next_idle(data, route, idle)
+        if idle != no_tour(route):
+            best = _cheaper_at_the_hub(data, route, port, narrow(idle), penalties, best)
         max_cost -= best[0]
         if max_cost < 0:
             return False
-        _insert(data, route, sums, port, best[1])
+        _insert(data, route, port, narrow(best[1]))
     return True

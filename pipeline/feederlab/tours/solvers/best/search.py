@@ -1,16 +1,18 @@
 """Spending the iterations or the time on rounds of cooling."""
 
 import math
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from feederlab.arms.budget import Budget
 from feederlab.arms.solution import Solution
-from feederlab.tours.model.instance import Instance
+from feederlab.tours.model.instance import PER_PORT, Instance
 from feederlab.tours.rules.infeasibility import is_provably_infeasible
 from feederlab.tours.solvers.best.cooling import Cooling
 from feederlab.tours.solvers.best.linked_route import tours_of
+from feederlab.tours.solvers.best.renumbering import Order, local_order
 from feederlab.tours.solvers.best.strategies import Strategy, strategy_for
 from feederlab.tours.solvers.ties import join_tours
 
@@ -18,6 +20,7 @@ from feederlab.tours.solvers.ties import join_tours
 _TINY, _ENOUGH = 8, 5000
 # By the clock, a first round of this share of the time tells how many iterations it holds.
 _FIRST_ROUND = 0.02
+_MOST_IN_A_SECOND = 500_000  # iterations. Where that leaves one round, none need tell.
 # By the clock, the repair starts if there is no route after this share of the time.
 _PATIENCE = 0.25
 # The repair's rounds double in length. It gives up on an excess above this share of the length.
@@ -46,14 +49,18 @@ def search(
     if instance.n_ports <= _TINY or infeasible:
         count = min(count or _ENOUGH, _ENOUGH)
     budget = Budget(count, seconds)
-    cooling = Cooling(instance, stream, budget)
+    order = local_order(instance.distance)
+    cooling = Cooling(instance if order is None else _renumbered(instance, order), stream, budget)
     patience = _PATIENCE if repair and not count else 1.0
     _in_rounds(cooling, strategy_for(instance, by_clock=not count), instance.n_ports, patience)
     if repair and cooling.best.excess:
         budget.extend(repair)
         _repair(cooling, instance)
+    tours = tours_of(cooling.best.succ, instance.n_ports)
+    if order is not None:
+        tours = tuple(tuple(order[list(tour)].tolist()) for tour in tours)
     return Solution(
-        join_tours(instance, tours_of(cooling.best.succ, instance.n_ports)),
+        join_tours(instance, tours),
         budget.iterations,
         replayable=budget.replayable,
         history=tuple(cooling.history) if detail else (),
@@ -61,13 +68,24 @@ def search(
     )
 
 
+def _renumbered(instance: Instance, order: Order) -> Instance:
+    """With all that the search reads."""
+    return replace(
+        instance,
+        distance=instance.distance[np.ix_(order, order)],
+        forbidden=None if instance.forbidden is None else instance.forbidden[np.ix_(order, order)],
+        **{name: getattr(instance, name)[order] for name in PER_PORT},
+    )
+
+
 def _in_rounds(cooling: Cooling, strategy: Strategy, n_ports: int, patience: float) -> None:
     budget, rounds = cooling.budget, 1
-    if strategy.round_length:
+    length = strategy.round_length * n_ports**2
+    if 0 < length < (budget.count or _MOST_IN_A_SECOND * budget.seconds):
         if not budget.count:
             cooling.run(strategy, _FIRST_ROUND)
         expected = budget.count or budget.iterations / _FIRST_ROUND
-        rounds = max(1, round(expected / (strategy.round_length * n_ports**2)))
+        rounds = max(1, round(expected / length))
     for number in range(1, rounds + 1):
         if budget.iterations and budget.progress() >= (patience if cooling.best.excess else 1):
             return

@@ -15,8 +15,9 @@ class Strategy(NamedTuple):
         neighbours: Beside how many ports an insertion is tried.
         slack: What the local search may still save. A recreate that passes the acceptance
             threshold by more than this is abandoned.
-        penalty_step: The least share by which a penalty moves in an iteration.
-        early_penalty_step: The same until there is a feasible route, if that is more.
+        penalty_step: The least share by which the price of a distance moves in an iteration.
+        load_step: The same for the price of an overload.
+        early_penalty_step: The same for both until there is a feasible route, if that is more.
         first_tightening: How far below the worst tour the limits are set, if they follow it.
         round_length: The iterations of a round of cooling, over the square of the ports. A larger
             budget goes to further rounds. 0 is one round.
@@ -33,6 +34,7 @@ class Strategy(NamedTuple):
     first_penalty: float = 10.0
     least_penalty: float = 0.3
     penalty_step: float = 0.02
+    load_step: float = 0.0005
     early_penalty_step: float = 0.0
     first_tightening: float = 0.0
     last_tightening: float = 0.0
@@ -46,18 +48,19 @@ class Stage(NamedTuple):
     instance's; or `by_longest`, down to `least_longest`.
     """
 
-    iterations: int
-    temperature: float
-    mean_leg: float
-    penalty_step: float
-    least_penalty: float
-    tightening: float
-    least_scale: float
-    by_longest: bool
-    least_longest: float
+    iterations: int = 0
+    temperature: float = 0.0
+    mean_leg: float = 0.0
+    penalty_step: float = 0.0
+    load_step: float = 0.0
+    least_penalty: float = 0.0
+    tightening: float = 0.0
+    least_scale: float = 1.0
+    by_longest: bool = False
+    least_longest: float = 0.0
 
 
-# For d_max alone. Its routes are those of version 1 of the solver, so none of it may change.
+# For d_max alone.
 PLAIN = Strategy()
 
 # With many ports, a penalty that moves fast freezes the number and the shapes of the tours early.
@@ -73,17 +76,19 @@ LARGE = Strategy(
 
 # Full tours take a port only if one leaves, and penalties that move fast freeze the search.
 LOADED = Strategy(
-    first_temperature=1.0,
-    last_temperature=0.025,
+    first_temperature=0.8,
+    last_temperature=0.04,
     inner_legs=True,
-    across_percent=90,
-    neighbours=14,
-    perturbation_percent=1,
-    local_search_percent=40,
+    across_percent=80,
+    neighbours=11,
+    perturbation_percent=3,
+    local_search_percent=15,
     slack=0.5,
     first_penalty=1.0,
     least_penalty=0.05,
     penalty_step=0.0005,
+    load_step=0.0,
+    early_penalty_step=0.0005,
     round_length=100,
 )
 
