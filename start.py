@@ -3,7 +3,7 @@
 python start.py run study=paper    any feederlab command
 python start.py test [ARGS]        the tests
 python start.py bench [ARGS]       the benchmarks
-python start.py setup              only install, with all that the tests need
+python start.py setup              only install, with all that the tests need, and compile
 """
 
 import hashlib
@@ -66,7 +66,8 @@ def main(command: str = "", *words: str) -> None:
         sys.exit(__doc__)
     install("test" if command in ("setup", "test", "bench") else "")
     if command == "setup":
-        return
+        print("Compiling the solvers, unless that is done.", file=sys.stderr)
+        sys.exit(subprocess.call([PYTHON, "-m", "feederlab.workflows.precompile"]))
     module = {"test": ["pytest"], "bench": ["benchmarks"]}.get(command)
     if module:
         os.chdir(ROOT)

@@ -2,6 +2,7 @@
 
 import os
 import platform
+import subprocess
 import sys
 import tomllib
 
@@ -56,3 +57,19 @@ def test_a_version_that_is_known_not_to_work_cannot_be_installed(name, version):
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     (requirement,) = (one for one in map(Requirement, listed) if one.name == name)
     assert version not in requirement.specifier
+
+
+def test_after_setup_no_solver_is_compiled():
+    subprocess.run([sys.executable, "-m", "feederlab.workflows.precompile"], check=True)
+    code = """
+from numba.core.event import install_recorder
+from feederlab.workflows.kinds import KINDS
+
+with install_recorder("numba:compile") as compiled:
+    for kind in KINDS:
+        for solver in kind.solvers.values():
+            if solver.name != "pyvrp":
+                solver.warm()
+raise SystemExit(bool(compiled.buffer))
+"""
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -242,3 +242,17 @@ def test_names_stay_text_in_the_report(page):
         cells = pd.read_csv(file, header=None, dtype=str).fillna("").to_numpy().ravel()
         assert not [cell for cell in cells if cell.startswith(("=", "@"))], file
     assert api.price(case, "a/tables/network-N1.csv").services[0].calls == ("Hub", name)
+
+
+def test_a_closed_canal_is_a_scenario(data):
+    def by_suez(case, rng):
+        return [("Feeder_800", 6, ["ESALG", "DJJIB"])]
+
+    waf = data / "linerlib" / "Demand_WAF.csv"
+    study = api.run(*HERE, network=waf, arms=[by_suez], avoid=[None, "suez"], out="a")
+    table = answer_of(study).table.set_index("avoid")
+    services = by_suez(None, None)
+    assert table.loc["null", "profit"] == pytest.approx(api.price(waf, services).profit)
+    assert api.price(waf, services, avoid="suez").status == "infeasible"
+    assert table["best"].isna().tolist() == [False, True]
+    assert "In 1 scenario no network found can be sailed." in study.findings()

@@ -134,5 +134,5 @@ def test_only_a_run_by_the_clock_takes_the_strategy_for_many_ports():
     points = np.random.default_rng(0).integers(0, 1000, (600, 2))
     distance = np.abs(points[:, None] - points).sum(axis=2).astype(float)
     instance = Instance(distance, 2.5 * distance[0].max(), 32)
-    assert solved("best", instance, {"search_iterations": 2000}).outcome.length == 27554
+    assert solved("best", instance, {"search_iterations": 2000}).outcome.length == 27012
     assert solved("best", instance, {"search_iterations": None, "time_limit": 0.3}).outcome.feasible

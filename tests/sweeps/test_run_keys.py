@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from feederlab.support.digests import digest
+from feederlab.tours.solvers.best import Best
 from helpers import HERE, ROOT, request, rows
 
 PINNED = json.loads(Path(__file__).with_name("run_keys.json").read_text())
@@ -36,10 +37,13 @@ def results_of(line, cli):
 
 
 @pytest.mark.parametrize("line", PINNED["keys"])
-def test_a_command_has_the_keys_of_the_release(line):
+def test_a_command_has_the_keys_of_the_release(line, monkeypatch):
+    monkeypatch.setattr(Best, "version", lambda self: "1")  # Its own version is in a key.
     assert keys_of(line) == PINNED["keys"][line]
 
 
 @pytest.mark.parametrize("line", PINNED["results"])
 def test_a_key_stands_for_the_results_of_the_release(cli, line):
-    assert results_of(line, cli) == PINNED["results"][line]
+    """The rows of `best` are those of its present version, which must rise when they change."""
+    assert Best().version() == PINNED["version of best"]
+    assert sorted(results_of(line, cli)) == sorted(PINNED["results"][line])

@@ -45,6 +45,7 @@ class Solver(ABC, Generic[S]):
         features: The `Kind.features` that it can keep. It refuses an instance with any other.
         count: Its setting for a count of iterations, which may be null beside a time_limit.
         notes: What its user should be told, once.
+        seconds_to_compile: About what its first `warm` on a machine takes, if it has compiled code.
         gains_from_cores: Whether a planner gets the best of a run on every core.
         shows_convergence: Whether a report solves a quick run again, to draw its history.
         inspects_instances: Whether `check_instance` may refuse one.
@@ -59,6 +60,7 @@ class Solver(ABC, Generic[S]):
     count = ""
     isolation = Isolation.NEVER
     notes: tuple[str, ...] = ()
+    seconds_to_compile = 0
     gains_from_cores = False
     shows_convergence = False
     inspects_instances = False

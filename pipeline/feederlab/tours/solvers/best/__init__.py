@@ -34,6 +34,7 @@ class Best(TourSolver[BestSettings]):
     Settings = BestSettings
     features = ALL_FEATURES
     count = "search_iterations"
+    seconds_to_compile = 15
     gains_from_cores = True
     if_it_finds_nothing = "a longer --time-limit"
 

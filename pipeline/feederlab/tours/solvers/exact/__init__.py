@@ -17,6 +17,7 @@ QUICK_UP_TO_PORTS = 17
 
 class Exact(TourSolver[NoSettings]):
     name = "exact"
+    seconds_to_compile = 3
     features = ALL_FEATURES
     max_ports = 20  # Each further port triples its time and doubles its memory.
 
