@@ -33,7 +33,7 @@ def test_the_cost_is_the_value_of_the_objective_in_old_rows_and_new():
         by_longest = trials["objective"].eq("longest").fillna(False)
         assert (trials["longest"] < trials["length"])[by_longest].any()
         assert trials["cost"].equals(trials["longest"].where(by_longest, trials["length"]))
-    assert len(trials) == 6
+    assert len(trials) == 4 + 6  # of the released `best`, and of today's
 
 
 def test_a_figure_called_cost_gives_way():

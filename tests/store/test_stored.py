@@ -24,14 +24,19 @@ def like(released, rows):
     return [{name: row[name] for name in released[0]} for row in rows]
 
 
-def test_every_arm_gives_the_rows_of_the_release(run):
+def is_of_best(row):
+    """The release had version 1 of `best`, whose runs stay but are not made again."""
+    return row["arm"] == "best"
+
+
+def test_every_arm_but_best_gives_the_rows_of_the_release(run):
     write("arm/lenient.yaml", "solver: ga\nbrood: [copy, flip, swap, cross2]\npenalty: 10")
-    released = rows(STORED_V1_ARMS)
+    released = [row for row in rows(STORED_V1_ARMS) if not is_of_best(row)]
     shipped = sorted({row["arm"] for row in released} - {"lenient"})
     run(f"arms=[{','.join(shipped)}] n_ports=12,60 seed=0,1 out=b")
     run("arms=[mu2p,lenient] n_ports=20 seed=0,1 out=b p_merge=0.1,0.5")
     run("arms=[mu2p,lenient] n_ports=20 seed=0,1 out=b", f"p_merge={0.1 + 0.2},{0.1 + 3 * 0.2}")
-    assert len(shipped) == 17
+    assert len(shipped) == 16
     assert list(rows("b")[0])[: len(released[0])] == list(released[0])
     assert like(released, rows("b")) == released
 
@@ -55,14 +60,23 @@ def test_it_opens_whole():
 
 def test_it_extends_without_solving_again(run):
     before = rows("a")
-    assert "Nothing to solve" in run("seed=range(3)", *MADE_BY)
-    run("seed=range(4)", *MADE_BY)
+    assert "Nothing to solve" in run("seed=range(3)", *MADE_BY, "arms=[mu2p,mu23p]")
+    run("seed=range(4)", *MADE_BY, "arms=[mu2p,mu23p]")
     assert [row for row in like(before, rows("a")) if row["seed"] < 3] == before
-    assert len(rows("a")) == len(before) + 10
+    assert len(rows("a")) == len(before) + 8
 
 
-def test_every_run_replays_identically():
-    trials = api.open_study("a").trials()
+def test_its_command_keeps_the_runs_of_the_earlier_best_beside_new_ones(run):
+    before = rows("a")
+    assert "Arm best has changed" in run("seed=range(3)", *MADE_BY)
+    after = like(before, rows("a"))
+    assert all(row in after for row in before)
+    assert [row["arm"] for row in after if row not in before] == ["best"] * 6
+
+
+def test_every_run_of_the_ga_replays_identically():
+    trials = api.open_study("a").trials().query("arm != 'best'")
+    assert len(trials) == 2 * 3 * (2 * 2) + 3 * 2
     assert all(
         api.replay("a", run_key=r.run_key, seed=r.seed).identical for r in trials.itertuples()
     )

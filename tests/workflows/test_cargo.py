@@ -171,15 +171,12 @@ def test_a_study_refuses_before_any_work(run, line, words):
 def test_a_released_study_on_a_file_with_cargo_stays_as_it_was(run):
     shutil.copytree(STORED_V1.with_name("format_1_cargo"), "a")
     released = rows("a")
-    for arm in ("mu2p", "best"):
-        for file in ("cargo.vrp", "cargo.csv"):
-            assert feederlab.replay("a", ports=file, arm=arm, seed=1).identical
-    assert "Nothing to solve" in run(
-        "ports=a/cargo.vrp arms=[mu2p,best] seed=0,1 ignore_cargo=true"
-    )
-    assert "Nothing to solve" in run("ports=a/cargo.csv arms=[mu2p,best] seed=0,1")
-    assert "has changed" not in run("ports=a/cargo.vrp arms=[mu2p,best] seed=0,1")
+    for file in ("cargo.vrp", "cargo.csv"):
+        assert feederlab.replay("a", ports=file, arm="mu2p", seed=1).identical
+    assert "Nothing to solve" in run("ports=a/cargo.vrp arms=[mu2p] seed=0,1 ignore_cargo=true")
+    assert "Nothing to solve" in run("ports=a/cargo.csv arms=[mu2p] seed=0,1")
+    assert "has changed" not in run("ports=a/cargo.vrp arms=[mu2p] seed=0,1")
     assert [
         {k: row[k] for k in released[0]} for row in rows("a") if not row["capacity"]
     ] == released
-    assert len(feederlab.open_study("a").summary()) == 6
+    assert len(feederlab.open_study("a").summary()) == 5
