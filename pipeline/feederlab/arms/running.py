@@ -51,7 +51,7 @@ def run_arm(
     solver.check(size, settings)
     if features := kind.features(instance):
         solver.check_features(features)
-    solver.warm()
+    solver.warm_for(instance)
     stream = stream_of(seed, size, arm.name)
     given = kind.for_solvers(instance)
     cpu, start = time.process_time(), time.perf_counter()

@@ -79,6 +79,10 @@ class Solver(ABC, Generic[S]):
     def warm(self) -> None:
         """Compile or load all that `solve` needs, outside the clock. Cheap when repeated."""
 
+    def warm_for(self, instance: Any) -> None:
+        """The same for one instance, if that needs less."""
+        self.warm()
+
     def close(self) -> None:
         """Called after its last run in this process."""
 

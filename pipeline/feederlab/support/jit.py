@@ -3,16 +3,18 @@
 import hashlib
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numba import njit, types
+from numba import types
 from numba.core.typing.templates import infer_getattr, make_overload_method_template
 from numba.extending import is_jitted, overload
 
+from feederlab.support.compilers import EntryCompiler, EntryFunction, InnerCompiler, InnerFunction
 from feederlab.support.digests import VERSION_DIGITS
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -20,8 +22,6 @@ T = TypeVar("T", bound=type)
 
 # Widens a narrow array item in compiled code. To a type checker the result is a plain int.
 to_index = cast(Callable[[Any], int], np.int64)
-# Narrows an index, so that compiled code need not test whether it counts from the end.
-narrow = cast(Callable[[Any], int], np.uint16)
 
 # Inner functions allocate nothing, so they can do without reference counts, which cost more than
 # most of them. Leaving out the wrappers for calls from Python shortens the compilation.
@@ -53,11 +53,11 @@ def entry(function: F) -> F:
     the function goes into that name.
     """
     function.__qualname__ += "_" + _source_digest(Path(inspect.getfile(function)).parent)
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        return cast(F, njit(cache=True, **options)(function))
-    except RuntimeError:  # There is no folder that Numba can write its cache to.
-        return cast(F, njit(**options)(function))
+    options = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled = EntryFunction(function, targetoptions=options, pipeline_class=EntryCompiler)
+    with suppress(RuntimeError):  # There is no folder that Numba can write its cache to.
+        compiled.enable_caching()
+    return cast(F, compiled)
 
 
 def compiled_overload(function: Any) -> Any:
@@ -67,12 +67,13 @@ def compiled_overload(function: Any) -> Any:
     return _ENTRY_POINTS.get(function, function)
 
 
-def specialised(function: Any, replacements: dict[Any, Any], tag: str) -> Any:
-    """A copy of an entry in which some compiled functions, however deep, are replaced by others."""
+def specialised(function: Any, replacements: dict[Any, Any], tag: str, **constants: Any) -> Any:
+    """A copy of an entry with other compiled functions, or other constants, however deep."""
     copies = dict(replacements)
 
     def copy(compiled: Any) -> Any:
         if compiled not in copies:
+            copies[compiled] = compiled  # first, since it may read a field of its own name
             source = compiled.py_func
             used = {name: source.__globals__.get(name) for name in source.__code__.co_names}
             callees = {
@@ -80,34 +81,38 @@ def specialised(function: Any, replacements: dict[Any, Any], tag: str) -> Any:
                 for name, used_function in used.items()
                 if is_jitted(used_function)
             }
-            copies[compiled] = compiled
+            callees |= {name: value for name, value in constants.items() if name in used}
             if any(callee is not used[name] for name, callee in callees.items()):
                 twin = FunctionType(source.__code__, source.__globals__ | callees, source.__name__)
                 twin.__qualname__ = f"{source.__qualname__}_{tag}"
-                options = {k: v for k, v in compiled.targetoptions.items() if k != "nopython"}
-                copies[compiled] = entry(twin) if compiled is function else njit(**options)(twin)
+                options = compiled.targetoptions
+                copies[compiled] = entry(twin) if compiled is function else _inner(twin, **options)
         return copies[compiled]
 
     return copy(function)
 
 
+def _inner(function: F, **options: Any) -> F:
+    options = {"nopython": True, **_INNER, **options}
+    return cast(F, InnerFunction(function, targetoptions=options, pipeline_class=InnerCompiler))
+
+
 def inline(function: F) -> F:
     """Compile a function into its callers."""
-    return cast(F, njit(forceinline=True, **_INNER)(function))
+    return _inner(function, forceinline=True)
 
 
 def inline_source(function: F) -> F:
     """Paste a thin function's source into its callers.
 
-    A function that is compiled by itself optimises all that it calls once more, which for one
-    that calls the operators takes seconds.
+    That spares it a compilation of its own, which counts where there are dozens of them.
     """
-    return cast(F, njit(inline="always", **_INNER)(function))
+    return _inner(function, inline="always")
 
 
 def not_inlined(function: F) -> F:
     """Compile a function that is too long, or runs too rarely, to be copied into its callers."""
-    return cast(F, njit(**_INNER)(function))
+    return _inner(function, forceinline=False)  # Left out, it would be that of the first caller.
 
 
 def inline_methods(named_tuple: T) -> T:
@@ -125,7 +130,8 @@ def _register(owner: type, name: str, method: Callable[..., Any]) -> None:
         return method
 
     choose.__signature__ = inspect.signature(method)  # type: ignore[attr-defined]
-    overload(choose, jit_options={"forceinline": True, **_INNER})(choose)
+    options = {"forceinline": True, "pipeline_class": InnerCompiler, **_INNER}
+    overload(choose, jit_options=options)(choose)
     template = make_overload_method_template(types.BaseNamedTuple, name, choose, inline="never")
 
     @infer_getattr

@@ -33,7 +33,6 @@ with lazy_imports():
 
 log = logging.getLogger(__name__)
 
-_SURELY_COMPILING_SECONDS = 2.5  # Loading the compiled search takes less.
 _FIRST_PROGRESS_SECONDS, _MOST_PROGRESS_LINES = 2.0, 10
 
 
@@ -98,19 +97,10 @@ def _searched(
     case: Case, terms: Terms, effort: Effort, start: Network
 ) -> tuple[list[Network], bool]:
     """Each search's best, and whether Ctrl-C has ended them. A time limit takes every core."""
-    slow = threading.Timer(
-        _SURELY_COMPILING_SECONDS, log.info, ["Compiling the search. This happens only once."]
-    )
-    slow.start()
-    try:
-        searches = [
-            search.Search(
-                case, terms, start, stream_of(effort.seed, len(case.ports), f"design {n}")
-            )
-            for n in range(cores() if effort.time_limit and not effort.iterations else 1)
-        ]
-    finally:
-        slow.cancel()
+    searches = [
+        search.Search(case, terms, start, stream_of(effort.seed, len(case.ports), f"design {n}"))
+        for n in range(cores() if effort.time_limit and not effort.iterations else 1)
+    ]
     count = effort.iterations or (None if effort.time_limit else search.usual_iterations(case))
     budgets = [Budget(count, effort.time_limit) for _ in searches]
     stop = threading.Event()

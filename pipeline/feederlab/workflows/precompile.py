@@ -1,36 +1,98 @@
-"""Compile all that any command may need, on all cores. `start.py setup` runs this module."""
+"""Compiling ahead of need. Numba compiles on one core, so each solver gets a process of its own.
 
-import multiprocessing
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+`python -m feederlab.workflows.precompile` compiles all that any command may need, and
+`start.py setup` runs that. Numba keeps the result on disk.
+"""
 
-import numpy as np
+import logging
+import os
+import subprocess
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from threading import Lock, Thread
+from typing import Any
 
+from feederlab.arms.solver import Solver
 from feederlab.execution.workers.machine import cores
-from feederlab.geography.router import Router
+from feederlab.support.lazy import lazy_imports
+from feederlab.support.startup import ONE_THREAD, collect_rarely
 from feederlab.workflows.kinds import KINDS
 
-# Longitudes and latitudes of two ports with land between them.
-_TWO_PORTS = np.array([[4.05, 51.95], [10.75, 59.89]])
+with lazy_imports():
+    from numpy import array
+
+    from feederlab.geography.router import Router
+
+
+log = logging.getLogger(__name__)
+
+_COMMAND = (sys.executable, "-P", "-m", "feederlab.workflows.precompile")
+_BY_SEA = "sea"
+_TWO_PORTS = [[4.05, 51.95], [10.75, 59.89]]  # Longitudes and latitudes, with land between them.
+
+
+@contextmanager
+def compiling_meanwhile(solvers: Iterable[Solver[Any]]) -> Iterator[None]:
+    """Compile those that Numba's cache lacks, and say so. Whoever needs one waits for it.
+
+    A failure goes unheard here, since the process that needs the solver then meets it too.
+    """
+    unsaid = Lock()
+
+    def pass_on(process: "subprocess.Popen[str]") -> None:
+        for line in process.stdout or ():
+            if unsaid.acquire(blocking=False):
+                log.info("%s", line.strip())
+
+    with ExitStack() as stack:
+        for name in _slowest_first(solvers)[: cores()]:
+            process = subprocess.Popen(
+                [*_COMMAND, name],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                env=ONE_THREAD | dict(os.environ),
+                text=True,
+            )
+            stack.enter_context(process)
+            listener = Thread(target=pass_on, args=(process,), daemon=True)
+            listener.start()
+            stack.callback(listener.join)
+            stack.callback(process.kill)
+        yield
+
+
+def _slowest_first(solvers: Iterable[Solver[Any]]) -> list[str]:
+    """The names of those that have compiled code, and none of a user's."""
+    seconds = {s.name: s.seconds_to_compile for s in solvers if not s.source()}
+    return sorted(filter(seconds.get, seconds), key=lambda name: -seconds[name])
 
 
 def _measure_by_sea() -> None:
-    router = Router(_TWO_PORTS, avoid=())
+    router = Router(array(_TWO_PORTS), avoid=())
     router.measure(0)
     router.path(0, 1)
 
 
-def compile_all() -> None:
-    """Numba keeps the result on disk. It compiles one function at a time in each process."""
-    solvers = (solver for kind in KINDS for solver in kind.solvers.values())
-    slowest_first = sorted(solvers, key=lambda solver: -solver.seconds_to_compile)
-    jobs: list[Callable[[], None]] = [s.warm for s in slowest_first if s.seconds_to_compile]
-    jobs.append(_measure_by_sea)
-    context = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(min(cores(), len(jobs)), context) as pool:
-        for job in [pool.submit(job) for job in jobs]:
-            job.result()
+def main(name: str | None = None) -> None:
+    """Compile the one that is named, or all."""
+    solvers = [solver for kind in KINDS for solver in kind.solvers.values()]
+    if name:
+        collect_rarely()
+        logging.basicConfig(stream=sys.stdout, format="%(message)s")
+        logging.getLogger("feederlab").setLevel(logging.INFO)
+        jobs: dict[str, Callable[[], None]] = {solver.name: solver.warm for solver in solvers}
+        (jobs | {_BY_SEA: _measure_by_sea})[name]()
+        return
+
+    def in_a_process(job: str) -> None:
+        subprocess.run([*_COMMAND, job], stdout=subprocess.DEVNULL, check=True)
+
+    with ThreadPoolExecutor(cores()) as pool:
+        list(pool.map(in_a_process, [*_slowest_first(solvers), _BY_SEA]))
 
 
 if __name__ == "__main__":
-    compile_all()
+    main(*sys.argv[1:])

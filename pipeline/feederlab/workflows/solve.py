@@ -48,7 +48,6 @@ log = logging.getLogger(__name__)
 _KIND = kind_of_class(TourKind)
 
 BOTH = ("mu2p", "mu23p")
-_SURELY_COMPILING_SECONDS = 2.5  # Loading a compiled solver takes less.
 
 
 @dataclass(frozen=True)
@@ -140,15 +139,8 @@ def _run_all(
         except runners.RunFailedError as error:
             raise FeederlabError(f"Arm {arms[0].name} failed:\n{error}") from None
 
-    slow = threading.Timer(
-        _SURELY_COMPILING_SECONDS, log.info, ["Compiling the solver. This happens only once."]
-    )
-    slow.start()
-    try:
-        for arm in arms:
-            arm.solver.warm()
-    finally:
-        slow.cancel()
+    for arm in arms:
+        arm.solver.warm_for(instance)
 
     def run(arm: Arm, future: Future[Run]) -> None:
         try:

@@ -1,7 +1,7 @@
 """What `run` and `tune` share: holding a study's folder, solving into it, and closing it."""
 
 import logging
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -9,6 +9,7 @@ from importlib import import_module
 from threading import Thread
 from typing import TYPE_CHECKING, Any
 
+from feederlab.arms.arm import Arm
 from feederlab.arms.user.code import File
 from feederlab.errors import FeederlabError
 from feederlab.execution.interrupts import Interrupts
@@ -29,9 +30,10 @@ from feederlab.sweeps.sweep import arms_by_id
 from feederlab.tracking import destinations, views
 from feederlab.tracking.current import is_current
 from feederlab.tracking.tracker import Tracker
+from feederlab.workflows.precompile import compiling_meanwhile
 
 with lazy_imports():
-    from feederlab.execution.cluster.connection import connected
+    from feederlab.execution.cluster.connection import connected, would_start_ray
     from feederlab.execution.solving import solve_missing
     from feederlab.report import incidents
     from feederlab.report.publishing import publish
@@ -158,7 +160,7 @@ class StudyWriter:
             if note not in self._told:
                 self._told.add(note)
                 log.warning("%s", note)
-        self._connect(preload=not timed)
+        self._connect(arms, preload=not timed)
         given = self.trials, self._request, work, Annotations(self.record), self._interrupts
 
         def on_stored(complete: list[list[str]]) -> None:
@@ -171,12 +173,14 @@ class StudyWriter:
         self._failures += failures
         self._warnings += warnings
 
-    def _connect(self, preload: bool) -> None:
+    def _connect(self, arms: Iterable[Arm], preload: bool) -> None:
         """To Ray, if the study runs on it, and until `finish`."""
         execution = self._request.execution
         if self._is_connected or not execution.ray_enabled:
             return
 
+        if would_start_ray(execution.ray_address):
+            self._stack.enter_context(compiling_meanwhile(arm.solver for arm in arms))
         copies = self.out.files(self.kind.files.setting)
         largest = max((size for size, _ in copies.values()), default=0)
         with self._interrupts.deferred():

@@ -41,6 +41,15 @@ _LEAST_OBJECT_STORE = 200 * 2**20
 _SHARE_OF_THE_MEMORY = 1 / 8  # the least that the object store may grow to
 
 
+def would_start_ray(address: str | None) -> bool:
+    """Whether `connected` would start a private Ray, on this machine."""
+    return _chosen(address) == "local" and not ("ray" in sys.modules and ray.is_initialized())
+
+
+def _chosen(address: str | None) -> str:
+    return address or os.environ.get("RAY_ADDRESS") or "local"
+
+
 @contextmanager
 def connected(
     address: str | None, cpus: int | None, table_bytes: int
@@ -53,7 +62,7 @@ def connected(
     environment, which is what solvers must get. On a cluster they get that of their node.
     """
     of_the_command = dict(os.environ)
-    address = address or os.environ.get("RAY_ADDRESS") or "local"
+    address = _chosen(address)
     with ExitStack() as stack:
         # Ray sets this for its debugger, and leaves it set.
         stack.enter_context(

@@ -24,7 +24,7 @@ class GeneticAlgorithm(TourSolver[GaSettings]):
     name = "ga"
     Settings = GaSettings
     features = ALL_FEATURES
-    seconds_to_compile = 18
+    seconds_to_compile = 7
     shows_convergence = True
 
     @property
