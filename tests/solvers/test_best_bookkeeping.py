@@ -24,12 +24,13 @@ def test_after_any_iterations_the_route_its_totals_and_the_incumbent_are_true(se
     instance = with_limits(random_instance(seed, most_ports=40), seed, EVERY_COMBINATION[seed])
     data, strategy, n_ports = problem_data(instance), strategy_for(instance), instance.n_ports
     feeders = min(instance.max_feeders, n_ports - 1)
-    work = Workspace.empty(n_ports, feeders, data.capacity, np.array([seed], np.uint64))
+    begun = tuple((port, port + 1) for port in range(1, n_ports - 1, 5))[: feeders * (seed % 2)]
+    work = Workspace.of(data, feeders, begun, range(1, n_ports), np.array([seed], np.uint64))
     incumbent = Incumbent.empty(n_ports + feeders, instance.objective == "longest")
     penalties = first_penalties(data, strategy, data.limit)
     stage = Stage(iterations=7, temperature=0.3, mean_leg=instance.distance.mean())
     for _ in range(20):
-        anneal(data, work, incumbent, strategy, stage._replace(least_penalty=0.1), penalties)
+        anneal((data, work, incumbent), strategy, stage._replace(least_penalty=0.1), penalties)
         nodes, (totals,) = work.route.nodes, work.accepted.totals
         assert (nodes == work.accepted.nodes).all()
         assert (nodes["pred"][nodes["succ"][1:]] == np.arange(1, len(nodes))).all()

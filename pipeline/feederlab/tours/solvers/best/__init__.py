@@ -1,4 +1,4 @@
-"""feederlab's own heuristic: ruin and recreate with local search, under simulated annealing."""
+"""feederlab's own heuristic: ruin and recreate under simulated annealing, and a crossover."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -19,6 +19,7 @@ with lazy_imports():
 
 # Without a time limit `solve` runs a count of iterations, so that it gives the same route again.
 _PLANNER_ITERATIONS, _PLANNER_ITERATIONS_PER_PORT = 200_000, 500
+_FEW_PORTS, _FOR_FEW_PORTS = 60, 100_000
 _WITH_FEATURES, _REPAIR = 2, 20  # times as many
 
 
@@ -34,7 +35,7 @@ class Best(TourSolver[BestSettings]):
     Settings = BestSettings
     features = ALL_FEATURES
     count = "search_iterations"
-    seconds_to_compile = 15
+    seconds_to_compile = 6
     gains_from_cores = True
     if_it_finds_nothing = "a longer --time-limit"
 
@@ -49,7 +50,8 @@ class Best(TourSolver[BestSettings]):
         return exact.SOLVER if instance.n_ports <= exact.QUICK_UP_TO_PORTS else self
 
     def planner_settings(self, instance: Instance, time_limit: float | None) -> dict[str, Any]:
-        count = max(_PLANNER_ITERATIONS, _PLANNER_ITERATIONS_PER_PORT * instance.n_ports)
+        least = _FOR_FEW_PORTS if instance.n_ports <= _FEW_PORTS else _PLANNER_ITERATIONS
+        count = max(least, _PLANNER_ITERATIONS_PER_PORT * instance.n_ports)
         count *= _WITH_FEATURES if instance.features else 1
         return {
             "search_iterations": None if time_limit else count,
@@ -59,6 +61,9 @@ class Best(TourSolver[BestSettings]):
 
     def warm(self) -> None:
         warm_the_search()
+
+    def warm_for(self, instance: Instance) -> None:
+        warm_the_search(instance)
 
     def solve(
         self, instance: Instance, settings: BestSettings, stream: int, *, detail: bool = False

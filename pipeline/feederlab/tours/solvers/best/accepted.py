@@ -9,9 +9,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from feederlab.support.jit import inline
-from feederlab.tours.solvers.best.index_set import IndexSet, add, clear, empty_set, member, size
+from feederlab.tours.solvers.best.index_set import (
+    IndexSet,
+    add,
+    clear,
+    empty_set,
+    fill,
+    member,
+    size,
+)
 from feederlab.tours.solvers.best.linked_route import LinkedRoute, is_idle, no_tour, sum_up
-from feederlab.tours.solvers.best.problem_data import Penalties, ProblemData, allowed_length
+from feederlab.tours.solvers.best.problem_data import (
+    WITH_FEATURES,
+    Penalties,
+    ProblemData,
+    allowed_length,
+)
 
 # `too_long` and `overloaded` count the tours that pass the instance's limits. All tours before
 # `first_idle` have ports, and none from `tours_used` on.
@@ -33,8 +46,7 @@ class Accepted(NamedTuple):
     def of_empty(cls, route: LinkedRoute) -> "Accepted":
         count = len(route.nodes)
         unsaved = empty_set(count)
-        unsaved["member"][: count + 1] = [count, *range(count)]
-        unsaved["is_a_member"] = 1
+        fill(unsaved, count)
         return cls(route.nodes.copy(), route.tours.copy(), np.zeros(1, _TOTALS), unsaved)
 
 
@@ -125,7 +137,7 @@ def undo(data: ProblemData, route: LinkedRoute, accepted: Accepted) -> None:
         tour = member(route.changed_tours, place)
         route.tours[tour] = accepted.tours[tour]
         route.tours[tour].is_summed = False
-        if data.two_way:  # Then an insertion needs the sums of any tour.
+        if WITH_FEATURES and data.two_way:  # Then an insertion needs the sums of any tour.
             sum_up(data, route, tour)
     clear(route.changed_nodes)
     clear(route.changed_tours)

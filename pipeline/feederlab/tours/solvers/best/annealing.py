@@ -1,11 +1,15 @@
 """Simulated annealing, whose every step is a ruin, a recreate and a local search."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from feederlab.support.jit import entry, inline, not_inlined, to_index
+from feederlab.tours.model.route import Tours
 from feederlab.tours.solvers.best.accepted import Accepted, accept, cost_change, undo
+from feederlab.tours.solvers.best.bare_arrays import bare
 from feederlab.tours.solvers.best.incumbent import Incumbent, update_incumbent
 from feederlab.tours.solvers.best.index_set import IndexSet, add, clear, empty_set, size
 from feederlab.tours.solvers.best.linked_route import (
@@ -17,7 +21,7 @@ from feederlab.tours.solvers.best.linked_route import (
 from feederlab.tours.solvers.best.local_search import local_search
 from feederlab.tours.solvers.best.moves import swap_tails
 from feederlab.tours.solvers.best.penalties import adapted
-from feederlab.tours.solvers.best.problem_data import Penalties, ProblemData
+from feederlab.tours.solvers.best.problem_data import WITH_FEATURES, Penalties, ProblemData
 from feederlab.tours.solvers.best.recreate import recreate, sort_unassigned
 from feederlab.tours.solvers.best.rng import Rng, below, exponential
 from feederlab.tours.solvers.best.ruin import Unassigned, ruin_across_tours, ruin_nearby
@@ -29,23 +33,34 @@ _PROHIBITIVE = 1e4  # times the price of an overload
 
 
 class Workspace(NamedTuple):
-    """What an iteration works on. Between iterations, `route` is the accepted one."""
+    """What an iteration works on. Between iterations, `route` is the accepted one.
+
+    Each ruin is around one of the ports `centres`.
+    """
 
     route: LinkedRoute
     accepted: Accepted
     unassigned: Unassigned
     new_legs: IndexSet
     rng: Rng
+    centres: NDArray[np.uint16]
 
     @classmethod
-    def empty(cls, n_ports: int, feeders: int, capacity: float, rng: Rng) -> "Workspace":
-        route = LinkedRoute.empty(n_ports, feeders, capacity)
+    def of(
+        cls, data: ProblemData, feeders: int, tours: Tours, centres: Sequence[int], rng: Rng
+    ) -> "Workspace":
+        """Its route has these tours, which may leave any ports out."""
+        n_ports = data.n_ports
+        route = LinkedRoute.empty(n_ports, feeders, data.capacity)
+        accepted = Accepted.of_empty(route)
+        route.put_in(data, tours)
         return cls(
             route=route,
-            accepted=Accepted.of_empty(route),
+            accepted=accepted,
             unassigned=Unassigned(np.zeros(n_ports, np.uint16), np.zeros(n_ports)),
             new_legs=empty_set(n_ports + feeders),
             rng=rng,
+            centres=np.array(centres, np.uint16),
         )
 
 
@@ -58,9 +73,9 @@ def _happens(rng: Rng, percent: int) -> bool:
 @not_inlined
 def _perturb(data: ProblemData, work: Workspace, port: int) -> None:
     """Swap tails with a neighbouring tour or at the hub, which can also start or end a tour."""
-    route, accepted, _, new_legs, rng = work
+    route, accepted, _, new_legs, rng, _ = work
     nodes = route.nodes
-    if data.two_way and below(rng, 2):  # The other way round, a tour has another peak load.
+    if WITH_FEATURES and data.two_way and below(rng, 2):  # Reversed, a tour has another peak load.
         hub = data.n_ports + to_index(nodes[port].tour)
         relocate(data, route, hub, to_index(nodes[hub].pred), hub, True)
         sum_up_changes(data, route)
@@ -101,16 +116,20 @@ def _construct(
     strategy: Strategy,
     penalties: Penalties,
 ) -> None:
-    """Make a first route by cheapest insertion, with no overload if the fleet allows.
+    """Insert the ports that have no tour. If that is all of them, overloads are avoided.
 
     At its usual price, one more port's overload would always be cheaper than one more tour.
     """
-    distance, load, limit, duration_limit = penalties
-    penalties = Penalties(distance, _PROHIBITIVE * load, limit, duration_limit)
-    route, accepted, unassigned, new_legs, rng = work
-    count = data.n_ports - 1
-    for index in range(count):
-        unassigned.ports[index] = index + 1
+    route, accepted, unassigned, new_legs, rng, _ = work
+    if not size(route.changed_tours):
+        distance, load, limit, duration_limit = penalties
+        penalties = Penalties(distance, _PROHIBITIVE * load, limit, duration_limit)
+    sum_up_changes(data, route)
+    accept(data, route, accepted)
+    count = 0
+    for port in range(1, data.n_ports):
+        unassigned.ports[count] = port
+        count += route.nodes[port].tour == no_tour(route)
     sort_unassigned(data, unassigned, count, rng)
     recreate(data, route, accepted, unassigned, count, rng, penalties, strategy.neighbours, np.inf)
     _add_new_legs(work, count)
@@ -125,13 +144,13 @@ def _construct(
 @inline
 def _ruin(data: ProblemData, work: Workspace, strategy: Strategy, centre: int) -> int:
     """Take out ports near `centre`, order them for their return, and give their number."""
-    route, accepted, unassigned, _, rng = work
-    if _happens(rng, strategy.across_percent):
+    route, accepted, unassigned, _, rng, _ = work
+    if WITH_FEATURES and _happens(rng, strategy.across_percent):
         tours = accepted.totals[0].tours_used
         count = ruin_across_tours(data, route, unassigned, rng, centre, tours)
     else:
         count = ruin_nearby(data, route, unassigned, rng, centre)
-    if data.two_way:
+    if WITH_FEATURES and data.two_way:
         sum_up_changes(data, route)
     sort_unassigned(data, unassigned, count, rng)
     return count
@@ -139,25 +158,24 @@ def _ruin(data: ProblemData, work: Workspace, strategy: Strategy, centre: int) -
 
 @entry
 def anneal(
-    data: ProblemData,
-    work: Workspace,
-    incumbent: Incumbent,
+    arrays: tuple[ProblemData, Workspace, Incumbent],
     strategy: Strategy,
     stage: Stage,
     penalties: Penalties,
 ) -> Penalties:
     """Run at one temperature, and return the penalties for the next call.
 
-    An empty workspace first gets a route.
+    The route of a new workspace is first completed.
     """
-    route, accepted, unassigned, new_legs, rng = work
+    data, work, incumbent = bare(arrays)
+    route, accepted, unassigned, new_legs, rng, centres = work
     if not accepted.totals[0].tours_used:
         _construct(data, work, incumbent, strategy, penalties)
     for _ in range(stage.iterations):
         penalties = adapted(data, accepted, stage, penalties)
         threshold = stage.temperature * stage.mean_leg * exponential(rng)
         is_searched = _happens(rng, strategy.local_search_percent)
-        centre = 1 + below(rng, data.n_ports - 1)
+        centre = to_index(centres[below(rng, len(centres))])
         slack = strategy.slack
         if _happens(rng, strategy.perturbation_percent):
             slack = _SLACK_AFTER_PERTURBATION

@@ -1,5 +1,6 @@
 """The best route seen so far."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +41,12 @@ class Incumbent(NamedTuple):
     @property
     def length(self) -> float:
         return self.score.item(2)
+
+    def is_better_than(self, other: "Incumbent") -> bool:
+        for ours, theirs in zip(self.score.tolist(), other.score.tolist(), strict=True):
+            if not math.isclose(ours, theirs, rel_tol=TIE):
+                return ours < theirs
+        return False
 
 
 @inline

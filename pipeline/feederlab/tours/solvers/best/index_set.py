@@ -16,6 +16,13 @@ def empty_set(indices: int) -> IndexSet:
     return np.zeros(indices + 2, _ROW)  # `add` may write one row beyond the members.
 
 
+def fill(members: IndexSet, count: int) -> None:
+    """Make an empty set hold the indices below `count`."""
+    members["member"][0] = count
+    members["member"][1 : count + 1] = np.arange(count)
+    members["is_a_member"][1 : count + 1] = 1
+
+
 @inline
 def size(members: IndexSet) -> int:
     return to_index(members[0].member)
@@ -23,18 +30,18 @@ def size(members: IndexSet) -> int:
 
 @inline
 def member(members: IndexSet, place: int) -> int:
-    return to_index(members[np.uint32(place + 1)].member)
+    return to_index(members[place + 1].member)
 
 
 @inline
 def contains(members: IndexSet, index: int) -> bool:
-    return members[np.uint32(index + 1)].is_a_member != 0
+    return members[index + 1].is_a_member != 0
 
 
 @inline
 def add(members: IndexSet, index: int) -> None:
     """Without a branch, since no processor can predict whether it is a member already."""
-    row, count = members[np.uint32(index + 1)], size(members)
+    row, count = members[index + 1], size(members)
     members[count + 1].member = index
     members[0].member = count + 1 - row.is_a_member
     row.is_a_member = 1

@@ -11,8 +11,13 @@ from numpy.typing import NDArray
 
 from feederlab.support.jit import inline, not_inlined, to_index
 from feederlab.tours.model.route import Tours
-from feederlab.tours.solvers.best.index_set import IndexSet, add, empty_set, member, size
-from feederlab.tours.solvers.best.problem_data import ProblemData, back_between, between
+from feederlab.tours.solvers.best.index_set import IndexSet, add, empty_set, fill, member, size
+from feederlab.tours.solvers.best.problem_data import (
+    WITH_FEATURES,
+    ProblemData,
+    back_between,
+    between,
+)
 
 # `leg` leads to the successor, and `leg_back` is the same leg the other way.
 NODE = np.dtype(
@@ -58,6 +63,21 @@ class LinkedRoute(NamedTuple):
         tours["room"] = [*[capacity] * feeders, -np.inf]
         return cls(nodes, tours, np.zeros(count, SUMS), empty_set(count), empty_set(feeders))
 
+    def put_in(self, data: ProblemData, tours: Tours) -> None:
+        """Change an empty route into these tours, which may leave ports out."""
+        if not tours:
+            return
+        numbered = list(enumerate(tours, start=data.n_ports))
+        starts = np.array([node for hub, tour in numbered for node in (hub, *tour)])
+        ends = np.array([node for hub, tour in numbered for node in (*tour, hub)])
+        self.nodes["succ"][starts], self.nodes["pred"][ends] = ends, starts
+        self.nodes["tour"][starts] = np.cumsum(starts >= data.n_ports) - 1
+        legs = starts * (starts < data.n_ports), ends * (ends < data.n_ports)
+        self.nodes["leg"][starts] = data.distance[legs]
+        self.nodes["leg_back"][starts] = data.distance_back[legs]
+        fill(self.changed_nodes, len(self.nodes))
+        fill(self.changed_tours, len(tours))
+
 
 def tours_of(succ: NDArray[np.uint16], n_ports: int) -> Tours:
     following = succ.tolist()
@@ -79,7 +99,7 @@ def no_tour(route: LinkedRoute) -> int:
 
 @inline
 def is_idle(data: ProblemData, route: LinkedRoute, tour: int) -> bool:
-    return route.nodes[np.uint32(data.n_ports + tour)].succ >= data.n_ports
+    return route.nodes[data.n_ports + tour].succ >= data.n_ports
 
 
 @inline
@@ -150,14 +170,14 @@ def _sum_up(data: ProblemData, route: LinkedRoute, tour: int) -> None:
         at = node.succ
         if at == hub:
             break
-        if data.is_loaded:
+        if WITH_FEATURES and data.is_loaded:
             load, stay = load + data.calls[at].load, stay + data.calls[at].stay
             route.sums[at].load, route.sums[at].stay = load, stay
     totals = route.tours[tour]
     totals.length, totals.load, totals.stay = out, load, stay
     set_peak(data, totals, load)
     totals.is_summed = True
-    if data.two_way:
+    if WITH_FEATURES and data.two_way:
         _sum_up_peaks(data, route, tour)
 
 

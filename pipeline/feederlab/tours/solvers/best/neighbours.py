@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from feederlab.support.arrays import Floats
 from feederlab.support.jit import entry
+from feederlab.tours.solvers.best.bare_arrays import bare
 
 Neighbours = NDArray[np.uint16]
 
@@ -19,12 +20,13 @@ def nearest_in(distance: Floats, distance_back: Floats | None = None) -> Neighbo
     near = np.zeros((len(distance), min(most, len(distance) - 2)), np.uint16)
     if near.size:
         back = distance if distance_back is None else distance_back
-        _find_neighbours(distance, back, near, np.empty(near.shape[1]))
+        _find_neighbours((distance, back, near, np.empty(near.shape[1])))
     return near
 
 
 @entry
-def _find_neighbours(distance: Floats, back: Floats, near: Neighbours, how_far: Floats) -> None:
+def _find_neighbours(arrays: tuple[Floats, Floats, Neighbours, Floats]) -> None:
+    distance, back, near, how_far = bare(arrays)
     last = near.shape[1] - 1
     for port in range(len(distance)):
         for rank in range(last + 1):

@@ -2,15 +2,32 @@
 
 from feederlab.support.jit import inline
 from feederlab.tours.solvers.best.accepted import Accepted
-from feederlab.tours.solvers.best.problem_data import Penalties, ProblemData
+from feederlab.tours.solvers.best.problem_data import WITH_FEATURES, Penalties, ProblemData
 from feederlab.tours.solvers.best.strategies import Stage, Strategy
 
 _FIRST_LOAD_PENALTY, _LEAST_LOAD_PENALTY, _MOST_PENALTY = 3.0, 1e-3, 1e9
+_FEASIBLE_CHILDREN, _CHILD_STEP, _MOST_SCALE = 0.85, 0.1, 1e3
 
 
 def first_penalties(data: ProblemData, strategy: Strategy, limit: float) -> Penalties:
     load = max(strategy.first_penalty, _FIRST_LOAD_PENALTY) * data.load_price
     return Penalties(strategy.first_penalty, load, limit, data.duration_limit)
+
+
+class ChildPenalties:
+    """Those with which a round ended, scaled so that most children end up feasible."""
+
+    def __init__(self, of_a_round: Penalties) -> None:
+        self._unscaled, self._scale = of_a_round, 1.0
+
+    @property
+    def penalties(self) -> Penalties:
+        distance, load, limit, duration_limit = self._unscaled
+        return Penalties(self._scale * distance, self._scale * load, limit, duration_limit)
+
+    def note(self, is_feasible: bool) -> None:
+        scale = self._scale * (1 + _CHILD_STEP * (_FEASIBLE_CHILDREN - is_feasible))
+        self._scale = min(max(scale, 1 / _MOST_SCALE), _MOST_SCALE)
 
 
 @inline
@@ -49,7 +66,7 @@ def adapted(data: ProblemData, accepted: Accepted, stage: Stage, penalties: Pena
     totals = accepted.totals[0]
     limit, duration_limit = data.limit, data.duration_limit
     too_long = totals.too_long > 0
-    if stage.by_longest:
+    if WITH_FEATURES and stage.by_longest:
         longest, _ = _worst_tours(data, accepted)
         limit = max(longest * (1 - stage.tightening), stage.least_longest)
         # A further feeder adds a whole round trip, which only a high price makes worth its while.

@@ -6,9 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from feederlab.support.arrays import Floats
-from feederlab.support.jit import inline, narrow
+from feederlab.support.jit import inline
 from feederlab.tours.model.instance import Instance
 from feederlab.tours.solvers.best.neighbours import Neighbours, is_symmetric, nearest_in
+
+# To the compiler, what follows this is left out of the kernel for instances with no features.
+WITH_FEATURES = True
 
 # `stay` is a distance. `load` is the cargo of the direction that has more of it.
 CALL = np.dtype([(name, np.float64) for name in ("load", "stay", "deliver", "collect")])
@@ -96,7 +99,7 @@ def _as_a_table(distance: Floats) -> Floats:
 @inline
 def port_at(data: ProblemData, node: int) -> int:
     """Nodes past the last port are the tours' own copies of the hub."""
-    return narrow(node if node < data.n_ports else 0)
+    return node if node < data.n_ports else 0
 
 
 @inline

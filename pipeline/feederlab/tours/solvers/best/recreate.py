@@ -5,7 +5,7 @@ Unlike SISR it tries only the legs near a port, and lets a tour pass its limits 
 
 import numpy as np
 
-from feederlab.support.jit import inline, narrow, not_inlined, to_index
+from feederlab.support.jit import inline, not_inlined, to_index
 from feederlab.tours.solvers.best.accepted import Accepted, next_idle
 from feederlab.tours.solvers.best.index_set import contains, member, size
 from feederlab.tours.solvers.best.linked_route import (
@@ -17,6 +17,7 @@ from feederlab.tours.solvers.best.linked_route import (
     sum_up,
 )
 from feederlab.tours.solvers.best.problem_data import (
+    WITH_FEATURES,
     Penalties,
     ProblemData,
     allowed_length,
@@ -95,7 +96,7 @@ def _surcharge(
     """What it costs to pass the limits further, by calling at `port` on `leg`."""
     tour, call = route.tours[route.nodes[leg].tour], data.calls[port]
     overload = call.load - tour.room
-    if data.two_way:
+    if WITH_FEATURES and data.two_way:
         sums = route.sums[leg]
         peak = max(sums.peak_to + call.deliver, sums.peak_from + call.collect)
         overload = peak - max(tour.peak, data.capacity)
@@ -163,7 +164,7 @@ def _cheaper_at_the_hub(
     surcharge = _least_surcharge(route, tour, data.calls[port].load, penalties)
     if surcharge > max(best[0], 0.0):
         return best
-    hub = narrow(data.n_ports + tour)
+    hub = data.n_ports + tour
     best = _cheaper(data, route, port, hub, surcharge, penalties, best)
     return _cheaper(data, route, port, route.nodes[hub].pred, surcharge, penalties, best)
 
@@ -181,7 +182,7 @@ def _insert(data: ProblemData, route: LinkedRoute, port: int, leg: int) -> None:
     totals.stay += data.calls[port].stay
     set_peak(data, totals, totals.load)
     note_change(route, tour)
-    if data.two_way:
+    if WITH_FEATURES and data.two_way:
         sum_up(data, route, tour)
 
 
@@ -217,12 +218,12 @@ def recreate(
         for _ in range(others):
             tour = either(tour + 1 < totals.tours_used, tour + 1, 0)
             if not contains(route.changed_tours, tour):
-                best = _cheaper_at_the_hub(data, route, port, narrow(tour), penalties, best)
+                best = _cheaper_at_the_hub(data, route, port, tour, penalties, best)
         idle = next_idle(data, route, idle)
         if idle != no_tour(route):
-            best = _cheaper_at_the_hub(data, route, port, narrow(idle), penalties, best)
+            best = _cheaper_at_the_hub(data, route, port, idle, penalties, best)
         max_cost -= best[0]
         if max_cost < 0:
             return False
-        _insert(data, route, port, narrow(best[1]))
+        _insert(data, route, port, best[1])
     return True

@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 from functools import cache
+from random import Random
+from typing import Any
 
 import numpy as np
 
@@ -10,10 +12,12 @@ from feederlab.arms.budget import Budget
 from feederlab.arms.solution import Solution
 from feederlab.tours.model.instance import PER_PORT, Instance
 from feederlab.tours.rules.infeasibility import is_provably_infeasible
+from feederlab.tours.solvers.best.breeding import breed
 from feederlab.tours.solvers.best.cooling import Cooling
+from feederlab.tours.solvers.best.kernels import WHOLE, kernel_for
 from feederlab.tours.solvers.best.linked_route import tours_of
 from feederlab.tours.solvers.best.renumbering import Order, local_order
-from feederlab.tours.solvers.best.strategies import Strategy, strategy_for
+from feederlab.tours.solvers.best.strategies import FOUNDING, PLAIN, Strategy, strategy_for
 from feederlab.tours.solvers.ties import join_tours
 
 # A tiny instance, or one with no route, is not worth more than this.
@@ -27,9 +31,14 @@ _PATIENCE = 0.25
 _REPAIR_ENDS, _MOST_REPAIRABLE = (1 / 15, 3 / 15, 7 / 15, 1.0), 0.03
 
 
+def warm(instance: Instance | None = None) -> None:
+    """For this instance, or for any."""
+    _load(WHOLE if instance is None else kernel_for(instance))
+
+
 @cache
-def warm() -> None:
-    search(Instance(np.ones((3, 3))), 1, None, 0)
+def _load(kernel: Any) -> None:
+    Cooling(Instance(np.ones((3, 3))), 0, Budget(1, None), kernel).run(PLAIN, end=1.0)
 
 
 def search(
@@ -50,9 +59,10 @@ def search(
         count = min(count or _ENOUGH, _ENOUGH)
     budget = Budget(count, seconds)
     order = local_order(instance.distance)
-    cooling = Cooling(instance if order is None else _renumbered(instance, order), stream, budget)
+    renumbered = instance if order is None else _renumbered(instance, order)
+    cooling = Cooling(renumbered, stream, budget, kernel_for(instance))
     patience = _PATIENCE if repair and not count else 1.0
-    _in_rounds(cooling, strategy_for(instance, by_clock=not count), instance.n_ports, patience)
+    _in_rounds(cooling, strategy_for(instance, by_clock=not count), Random(stream), patience)
     if repair and cooling.best.excess:
         budget.extend(repair)
         _repair(cooling, instance)
@@ -78,18 +88,21 @@ def _renumbered(instance: Instance, order: Order) -> Instance:
     )
 
 
-def _in_rounds(cooling: Cooling, strategy: Strategy, n_ports: int, patience: float) -> None:
-    budget, rounds = cooling.budget, 1
-    length = strategy.round_length * n_ports**2
-    if 0 < length < (budget.count or _MOST_IN_A_SECOND * budget.seconds):
-        if not budget.count:
-            cooling.run(strategy, _FIRST_ROUND)
-        expected = budget.count or budget.iterations / _FIRST_ROUND
-        rounds = max(1, round(expected / length))
+def _in_rounds(cooling: Cooling, strategy: Strategy, random: Random, patience: float) -> None:
+    budget = cooling.budget
+    rounds = strategy.rounds(budget.count or _MOST_IN_A_SECOND * budget.seconds, cooling.n_ports)
+    if rounds > 1 and not budget.count:
+        cooling.run(strategy, _FIRST_ROUND)
+        rounds = strategy.rounds(budget.iterations / _FIRST_ROUND, cooling.n_ports)
+    breeds = strategy.breeds and rounds > 1
+    end = FOUNDING if breeds else 1.0
+    founders = []
     for number in range(1, rounds + 1):
-        if budget.iterations and budget.progress() >= (patience if cooling.best.excess else 1):
+        if budget.iterations and cooling.has_reached(1.0, patience):
             return
-        cooling.run(strategy, number / rounds, patience)
+        founders.append(cooling.run(strategy, end * number / rounds, patience))
+    if breeds:
+        breed(cooling, strategy, founders, random, patience)
 
 
 def _repair(cooling: Cooling, instance: Instance) -> None:

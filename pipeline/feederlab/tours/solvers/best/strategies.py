@@ -5,6 +5,10 @@ from typing import NamedTuple
 
 from feederlab.tours.model.instance import CAPACITY, Instance
 
+# Rounds that found a population get this share of the budget, and each at least so many iterations.
+FOUNDING, _SHORTEST_FOUNDING = 0.4, 2000
+_FEWEST_FOUNDERS, _MOST_FOUNDERS = 6, 40
+
 
 class Strategy(NamedTuple):
     """Temperatures and slacks are in mean legs, and penalties per unit past a limit.
@@ -21,6 +25,7 @@ class Strategy(NamedTuple):
         first_tightening: How far below the worst tour the limits are set, if they follow it.
         round_length: The iterations of a round of cooling, over the square of the ports. A larger
             budget goes to further rounds. 0 is one round.
+        breeds: Whether a large budget goes to a population instead, which short rounds found.
     """
 
     first_temperature: float = 4.0
@@ -39,6 +44,16 @@ class Strategy(NamedTuple):
     first_tightening: float = 0.0
     last_tightening: float = 0.0
     round_length: int = 0
+    breeds: bool = False
+
+    def rounds(self, iterations: float, n_ports: int) -> int:
+        """A larger budget goes in like parts to more founders, and to longer rounds for each."""
+        per_pair = iterations / n_ports**2
+        if self.breeds:
+            most = min(_MOST_FOUNDERS, FOUNDING * iterations / _SHORTEST_FOUNDING)
+            founders = int(min(math.sqrt(2 * per_pair), most))
+            return founders if founders >= _FEWEST_FOUNDERS else 1
+        return max(1, round(per_pair / self.round_length)) if self.round_length else 1
 
 
 class Stage(NamedTuple):
@@ -89,7 +104,7 @@ LOADED = Strategy(
     penalty_step=0.0005,
     load_step=0.0,
     early_penalty_step=0.0005,
-    round_length=100,
+    breeds=True,
 )
 
 # For the longest tour, and for a limit that is hard to meet.
