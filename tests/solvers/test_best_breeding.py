@@ -98,3 +98,5 @@ def test_children_improve_on_their_founders():
     settings = best.BestSettings(search_iterations=300_000)
     history = best.SOLVER.solve(instance, settings, stream=0, detail=True).history
     assert history[-1][0] > strategies.FOUNDING * 300_000
+    # Stored runs replay only while this holds, so another value needs another version.
+    assert (best.SOLVER.version(), history[-1]) == ("2", (284648, 1507.0969675797623))

@@ -45,6 +45,7 @@ def compiling_meanwhile(solvers: Iterable[Solver[Any]]) -> Iterator[None]:
         for line in process.stdout or ():
             if unsaid.acquire(blocking=False):
                 log.info("%s", line.strip())
+        process.wait()
 
     with ExitStack() as stack:
         for name in _slowest_first(solvers)[: cores()]:
