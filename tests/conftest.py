@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from feederlab.support.startup import collect_rarely
 from helpers import QUIET, chromium
 
 settings.register_profile(
@@ -35,6 +36,8 @@ os.environ.update(
 )
 
 pytest_plugins = ["fixtures_ray"]
+
+collect_rarely()  # as the command does
 
 
 @pytest.fixture(scope="session", autouse=True)

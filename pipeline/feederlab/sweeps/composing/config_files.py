@@ -4,14 +4,15 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import yaml
 from hydra import version
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
-from hydra._internal.config_repository import CachingConfigRepository
+from hydra._internal.config_repository import CachingConfigRepository, IConfigRepository
 from hydra._internal.defaults_list import create_defaults_list
 from hydra._internal.utils import create_config_search_path
+from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.utils import setup_globals
 from hydra.errors import HydraException
 from hydra.plugins.config_source import ConfigResult
@@ -24,6 +25,8 @@ from feederlab.support.defaults import PIPELINE, groups_in, solver_names
 from feederlab.support.locations import shipped_conf
 from feederlab.sweeps.composing import unsupported
 
+_USER = "user"
+
 
 class ConfigFile(NamedTuple):
     """`package` is where Hydra puts its content; it is empty for the top of the config."""
@@ -35,13 +38,23 @@ class ConfigFile(NamedTuple):
 
 
 class _Repository(CachingConfigRepository):
-    """Lets a study override a group even if its file lacks the line "# @package _global_"."""
+    """Lets a study override a group even if its file lacks the line "# @package _global_".
 
-    def __init__(self, delegate: CachingConfigRepository) -> None:
+    The user's files are read anew for each command, and the shipped ones once in a process.
+    """
+
+    _shipped: ClassVar[dict[str, ConfigResult]] = {}
+
+    def __init__(self, delegate: IConfigRepository) -> None:
         self.delegate, self.cache = delegate, {}  # Hydra's would copy it, which is slow.
 
     def load_config(self, config_path: str) -> ConfigResult | None:
+        of_the_user = (source for source in self.get_sources() if source.provider == _USER)
+        if config_path in self._shipped and not any(s.is_config(config_path) for s in of_the_user):
+            return self._shipped[config_path]
         found = super().load_config(config_path)
+        if found and found.provider in ("main", "hydra"):
+            self._shipped[config_path] = found
         if found and config_path.startswith("study/") and not found.header.get("package"):
             entries = found.defaults_list or ()
             if any(entry.is_override() for entry in entries):
@@ -59,7 +72,7 @@ class ConfigFiles:
         # merges the files, after which a default cannot be told from a value that a study sets.
         search_path = create_config_search_path(str(shipped_conf()))
         if config_dir:
-            search_path.prepend("user", f"file://{config_dir.resolve()}")
+            search_path.prepend(_USER, f"file://{config_dir.resolve()}")
         if version.getbase() is None or not version.base_at_least("1.2"):
             version.setbase("1.3")
         setup_globals()
@@ -83,8 +96,8 @@ class ConfigFiles:
 
     def with_defaults(self, name: str, overrides: Sequence[str] = ()) -> list[ConfigFile]:
         """A file and those of its defaults list, each after those that it overrides."""
-        parsed, repo = self._loader._parse_overrides_and_create_caching_repo(name, list(overrides))
-        repo = _Repository(repo)
+        parsed = OverridesParser.create().parse_overrides(list(overrides))
+        repo = _Repository(self._loader.repository)
         files = []
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*missing `_self_`")  # It then comes last.
