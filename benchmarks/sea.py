@@ -27,7 +27,7 @@ feederlab.read_ports(sys.argv[1])
 print(time.perf_counter() - start)
 """
 _MISPLACED_NM, _TOO_LONG = 15, 1.25
-# docs/sea.md shows what is wrong with the distances to these.
+# docs/explanations/sea.md shows what is wrong with the distances to these.
 _WRONG = {"Rauma", "Kaliningrad", "Bissau"}
 _REGIONS = ("North Continent Europe", "West Med", "Singapore", "US West Coast", "Australia")
 

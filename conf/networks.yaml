@@ -22,5 +22,6 @@ distance_factor: 1       # times each distance
 fleet: null              # the ships of a class, as in fleet.Feeder=3,4,5; else the case's
 
 # The solvers
+iterations: null         # network_search: its steps; else by the size of the case, or by time_limit
 heat: 1                  # network_search: times the temperature at which each round begins
 room_first: true         # round_trips: room for the most cargo comes before the fewest miles

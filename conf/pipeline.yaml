@@ -10,7 +10,7 @@ margin: null            # a score within this many percent of 0 counts as the sa
 seed: 0                 # decides the instance and the random streams
 race: false             # true makes the seeds a budget: each arm of a configuration stops at its verdict
 budget: null            # for `tune`: how many runs it may take
-time_limit: null        # seconds a run, for the solvers that go by the clock
+time_limit: null        # seconds a run, for best, pyvrp, hgs, lkh, generators and programs; for milp it is else 60
 best_known: null        # a table with the columns instance and length; else the records beside the files
 best_known_column: null # the column of a table of records that has them, if several could
 published: null         # a table of others' results, with a column for each solver, for a suite's table

@@ -1,8 +1,8 @@
-import re
+import inspect
 import subprocess
 import sys
 
-from helpers import ROOT
+import feederlab
 
 
 def test_report_stays_a_function_beside_the_package_of_that_name():
@@ -10,8 +10,9 @@ def test_report_stays_a_function_beside_the_package_of_that_name():
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "True\n"
 
 
-def test_the_readmes_function_gets_the_verdict_that_it_shows(capsys):
-    (script,) = re.findall(r"(?s)```python\n(.*?)```", (ROOT / "README.md").read_text())
-    exec(script.replace(", out=", ", ray='none', tracking='none', report=False, out="), {})
-    (shown,) = re.findall(r"(?m)^# (.+) \.\.\.$", script)
-    assert capsys.readouterr().out.startswith(shown)
+def test_each_type_that_a_function_returns_is_exported():
+    public = [getattr(feederlab, name) for name in feederlab.__all__]
+    results = {inspect.signature(f).return_annotation for f in filter(inspect.isfunction, public)}
+    names = {getattr(result, "__name__", result) for result in results} - {"Any"}
+    assert names == {"Answer", "Plan", "Ports", "Replay", "Study", "Ui"}
+    assert all(inspect.isclass(getattr(feederlab, name)) for name in names)

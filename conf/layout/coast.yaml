@@ -1,3 +1,3 @@
 # Ports along a winding shore that crosses the square.
 kind: coast
-scatter: 1      # the standard deviation from the shore
+scatter: 1      # for coast, that from the shore

@@ -1,2 +1,2 @@
 # LKH-3. It also obeys time_limit.
-lkh_trials: null            # null leaves the end to time_limit, or without one is its own choice, a trial for each node
+lkh_trials: null            # lkh: its trials; else it ends at time_limit, or without one after a trial for each node

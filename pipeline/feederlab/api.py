@@ -45,25 +45,32 @@ if TYPE_CHECKING:
 class Study:
     """A study's folder. Each method reads what is stored at that moment.
 
-    `path` is a text if the study is in an object store.
+    Attributes:
+        path: The folder, as a `Path`, or as a text if it is in an object store.
+
+    Methods: trials, summary, verdicts, findings, best_settings, table
     """
 
     path: Any
     _address: Path | str | None = field(default=None, repr=False, compare=False)  # with credentials
 
     def trials(self) -> "pd.DataFrame":
-        """One row per solver run, with the columns of trials/*.parquet."""
+        """A pandas table with a row for each run, and the columns of `trials/*.parquet`."""
         study = self._stored()
         table = study.trials.read().to_pandas().drop_duplicates(["run_key", "seed"])
         order = [study.kind.size_setting, "arm", "run_key", "seed"]
         return table.sort_values(order, ignore_index=True)
 
     def summary(self) -> "pd.DataFrame":
-        """One row per configuration and arm, computed from the trials."""
+        """A pandas table with a row for each configuration and arm, computed from the trials."""
         return self._analysis().summary
 
     def verdicts(self) -> "pd.DataFrame":
-        """One row per arm but the baseline, with its verdict over the whole study."""
+        """A pandas table with each arm's verdict against the baseline, over the whole study.
+
+        Its columns are `arm`, `verdict`, `score`, `score_low`, `score_high`, `trials` and
+        `seeds_needed`.
+        """
         return self._analysis().verdicts
 
     def findings(self) -> list[str]:
@@ -78,7 +85,11 @@ class Study:
         return {key_of(study.kind, name): value for name, value in search.winner.items()}
 
     def table(self, name: str) -> "pd.DataFrame":
-        """A table of the last report, such as "control", "claims" or "by-n_ports"."""
+        """A table of the last report, as a pandas table.
+
+        Args:
+            name: The name of its file in `tables/`, such as "control", "claims" or "by-n_ports".
+        """
         folder = self._folder()
         tables = {Path(file).stem: file for file in folder.files("tables") if file.endswith(".csv")}
         if name not in tables:
@@ -106,11 +117,15 @@ def _folder(address: str | Path) -> "Folder":
 def run(*overrides: str, config_dir: str | Path | None = None, **settings: Any) -> Study:
     """Run, resume or extend a study.
 
-    `overrides` are as on the command line. In `settings` a list or a range is a sweep, and a
-    dict sets dotted keys: `run(n_ports=[20, 60], seed=range(100), ray={"actors": 2})`. One of
-    `arms` may be a function.
-    """
+    If Ray is already connected, it is used and left so.
 
+    Args:
+        overrides: Texts as on the command line, such as "study=paper" or "seed=range(100)".
+        config_dir: A folder with your own `study/`, `arm/` and `operator/`.
+        settings: Any keys of the config. A list or a range is a sweep, and a dict sets dotted
+            keys: `run(n_ports=[20, 60], seed=range(100), ray={"actors": 2})`. One of `arms` may be
+            a function.
+    """
     command = Command(overrides, settings, Path(config_dir) if config_dir else None)
     with hiding_secrets(command.texts):
         result = run_study(command)
@@ -124,11 +139,17 @@ def tune(
     config_dir: str | Path | None = None,
     **settings: Any,
 ) -> Study:
-    """Search an arm's settings: `tune("mu23p", n_ports=60, p_merge="interval(0,1)", budget=5000)`.
+    """Search an arm's settings, and compare the winner with the arm as it was, on fresh seeds.
 
-    The study compares the arm with its tuned form, on fresh seeds. `best_settings()` has that form.
+    The study's `best_settings()` gives the winner.
+
+    Args:
+        arm: The name of the arm to tune, or a function of your own.
+        overrides: Texts as on the command line.
+        config_dir: A folder with your own `study/`, `arm/` and `operator/`.
+        settings: As for `run`, with a `budget` of runs. A solver's settings that are swept are
+            searched, and an interval is a text: `p_merge="interval(0,1)"`.
     """
-
     name = arm if isinstance(arm, str) else python_text(arm)
     command = Command(overrides, settings, Path(config_dir) if config_dir else None, tuned=name)
     with hiding_secrets(command.texts):
@@ -138,7 +159,11 @@ def tune(
 
 
 def open_study(path: str | Path) -> Study:
-    """Open a stored study, finished or not."""
+    """Open a stored study, finished or not.
+
+    Args:
+        path: The study's folder, or its address in an object store.
+    """
     folder = Study(path)._stored().folder
     return Study(folder.place(), folder.address)
 
@@ -146,7 +171,10 @@ def open_study(path: str | Path) -> Study:
 def report(path: str | Path, *, baseline: str | None = None, margin: float | None = None) -> Any:
     """Rebuild a study's summary and report from its trials, and return the report's path.
 
-    The study keeps a `baseline` or a `margin` that is given here.
+    Args:
+        path: The study's folder, or its address in an object store.
+        baseline: The arm that the others are compared with. The study keeps it.
+        margin: The percent within which two arms count as the same. The study keeps it too.
     """
     folder = _folder(path)
     report_study(folder, Judging(baseline, margin))
@@ -154,20 +182,34 @@ def report(path: str | Path, *, baseline: str | None = None, margin: float | Non
 
 
 def ui(path: str | Path, *, port: int | None = None, browser: bool = True) -> "Ui":
-    """Open a study in MLflow, and return once that answers at the result's `url`.
+    """Open a study in MLflow, and return once that answers.
 
-    A server that this starts ends with the result's `close()`, or with this process.
+    Args:
+        path: The study's folder, or its address in an object store.
+        port: The port to serve on. By default it is 5000, or the next that is free.
+        browser: Whether to open the link in a browser.
     """
     return open_ui(_folder(path), port, browser, on_link=lambda url: None)
 
 
 def replay(path: str | Path, *, config_dir: str | Path | None = None, **selection: Any) -> "Replay":
-    """Solve one stored run again: `replay("runs/a", n_ports=60, seed=7, arm="mu23p").identical`."""
+    """Solve one stored run again, and compare it with what is stored.
+
+    Args:
+        path: The study's folder, or its address in an object store.
+        config_dir: Where your own solver is. Its code is run only if you name this folder.
+        selection: Enough settings to single out the run, such as `n_ports=60, seed=7, arm="mu23p"`.
+    """
     return replay_run(_folder(path), selection, Path(config_dir) if config_dir else None)
 
 
 def read_ports(path: str | Path, **options: Any) -> "Ports":
-    """Read a port list, a distance table or a TSPLIB file. `options` are those of `solve`."""
+    """Read a file of ports, as `solve` would.
+
+    Args:
+        path: A port list, a table of distances, or a TSPLIB or VRPLIB file.
+        options: The keys that say how to read a file, such as `hub`, `metric` and `skip_missing`.
+    """
     ports = _ports_in(path, options)
     log_remarks(remarks_of(ports.account))
     return ports
@@ -200,8 +242,23 @@ def solve(
     config_dir: str | Path | None = None,
     **options: Any,
 ) -> "Answer":
-    """Find a route for the ports in a file. `options`, such as `hub`, say how to read it."""
+    """Find a route for the ports in a file. If there is none, that is an answer and no error.
 
+    Args:
+        path: A port list, a table of distances, or a TSPLIB or VRPLIB file.
+        d_max: The longest tour, in the unit of the distances. By default it is the file's, or none.
+        max_feeders: The most tours. By default it is the file's fleet, or 16.
+        capacity: What a feeder holds. By default it is the file's, or unlimited.
+        speed: In knots.
+        max_hours: The longest round trip, at sea and in port. It needs a speed.
+        stay: The hours at each port. By default they are the file's, or 0.
+        objective: "length" for the sum of the tours, the default, or "longest" for the longest.
+        solver: The name of an arm, a function of your own, or "both" for the paper's two.
+        time_limit: Seconds of search. Without it, the same call gives the same route.
+        seed: Decides the random numbers of the search. It is 0 by default.
+        config_dir: A folder with arms of your own.
+        options: The keys that say how to read a file, such as `hub`, `metric` and `skip_missing`.
+    """
     asked = SolveOptions.of(
         d_max=d_max,
         max_feeders=max_feeders,
@@ -228,10 +285,19 @@ def price(
     max_repeats: int | None = None,
     **options: Any,
 ) -> "Plan":
-    """What a network costs and carries in a week.
+    """What a network earns and carries in a week. One that cannot be sailed is a plan too.
 
-    `services` is a file, or a list of `(class, ships, calls)`. By default they are the case's own.
-    `options` say how to read the case, as `avoid` does, or change it, as `demand_factor` does.
+    Args:
+        case: A folder of tables, a workbook, or one of LINERLIB's `Demand_*.csv`.
+        services: The network, as a file or as a list of `(class, ships, calls)` with names.
+            By default it is the case's own.
+        bunker_price: Dollars for a tonne of fuel.
+        carbon_price: Dollars for a tonne of CO2.
+        rejection_penalty: Dollars for a unit of cargo that is left behind.
+        stay: The hours at every call. By default they are each port's own, or 24.
+        max_repeats: How many calls a service may have beyond its number of ports.
+        options: The keys that say how to read the case, such as `avoid`, and those that change it,
+            such as `demand_factor=0.8` and `fleet={"Feeder": 5}`.
     """
     terms = networks.given(
         networks.Terms,
@@ -258,7 +324,23 @@ def design(
     seed: int | None = None,
     **options: Any,
 ) -> "Plan":
-    """The best network that the search finds. It is never worse than `services`, today's."""
+    """The best network that the search finds. It is never worse than today's.
+
+    Args:
+        case: A folder of tables, a workbook, or one of LINERLIB's `Demand_*.csv`.
+        services: Today's network, as a file or as a list of `(class, ships, calls)` with names.
+            By default it is the case's own.
+        bunker_price: Dollars for a tonne of fuel.
+        carbon_price: Dollars for a tonne of CO2.
+        rejection_penalty: Dollars for a unit of cargo that is left behind.
+        stay: The hours at every call. By default they are each port's own, or 24.
+        max_repeats: How many calls a service may have beyond its number of ports.
+        time_limit: Seconds of search, on all cores. Without it, the same call gives the same plan.
+        iterations: The steps of the search, on one core. By default they go by the case's size.
+        seed: Decides the random numbers of the search. It is 0 by default.
+        options: The keys that say how to read the case, such as `avoid`, and those that change it,
+            such as `demand_factor=0.8` and `fleet={"Feeder": 5}`.
+    """
     terms = networks.given(
         networks.Terms,
         bunker_price=bunker_price,

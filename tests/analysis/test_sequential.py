@@ -16,7 +16,7 @@ PLANNED = Criteria(margin=0.05, planned_seeds=10)
 
 
 def radius(scores, alpha=0.05, planned=None):
-    """docs/statistics.md, written out again. `scores` has a row for each independent column."""
+    """docs/reference/statistics.md in code. `scores` has a row for each independent column."""
     columns, seeds = scores.shape
     trials, free = scores.size, scores.size - columns
     share = 0.4 * alpha if planned else alpha

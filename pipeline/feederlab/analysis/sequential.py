@@ -2,7 +2,8 @@
 
 At the planned number of seeds the interval is Student's. At any other it is the anytime-valid t
 interval of Lai (1976) and of Wang and Ramdas, "Anytime-valid t-tests and confidence sequences for
-Gaussian means with unknown variance". docs/statistics.md has the method and its error rates.
+Gaussian means with unknown variance". docs/reference/statistics.md has the method and its
+error rates.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""A kind of problem, as the pipeline knows it. docs/extending.md says how to add one."""
+"""A kind of problem, as the pipeline knows it. docs/explanations/source.md says how to add one."""
 
 import copy
 from abc import ABC, abstractmethod

@@ -9,6 +9,7 @@ import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from types import ModuleType
 from typing import NoReturn
 
 from feederlab.cli.exit_codes import BAD_INPUT, FAILED, INTERRUPTED
@@ -54,14 +55,23 @@ def _overview() -> argparse.ArgumentParser:
     return parser
 
 
-def _execute(name: str, words: Sequence[str]) -> int:
-    command = importlib.import_module(f"feederlab.cli.{name}")
+def _module_of(name: str) -> ModuleType:
+    return importlib.import_module(f"feederlab.cli.{name}")
+
+
+def parser_of(name: str) -> argparse.ArgumentParser:
+    command = _module_of(name)
     parser = _Parser(
         prog=f"feederlab {name}",
         description=command.__doc__,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     command.add_arguments(parser)
+    return parser
+
+
+def _execute(name: str, words: Sequence[str]) -> int:
+    command, parser = _module_of(name), parser_of(name)
     if hasattr(command, "before_parsing"):
         words = command.before_parsing(parser, words)
     return command.execute(parser.parse_intermixed_args(words))

@@ -19,15 +19,15 @@ def reading_option(allowed: Any, option: Option, **facts: Any) -> Any:
     )
 
 
-def column_option() -> Any:
-    return reading_option(text(), Option(FILE_OPTIONS, "a heading, or a number from 1", "COLUMN"))
+def column_option(content: str) -> Any:
+    words = f"that of {content}, by its heading or its number from 1"
+    return reading_option(text(), Option(FILE_OPTIONS, words, "COLUMN"))
 
 
-def columns_option() -> Any:
+def columns_option(content: str) -> Any:
     """Several columns are added. As one text they are "a+b"."""
-    return reading_option(
-        text(), Option(FILE_OPTIONS, "the same; several are added", "COLUMN", repeatable=True)
-    )
+    words = f"that of {content}; several are added"
+    return reading_option(text(), Option(FILE_OPTIONS, words, "COLUMN", repeatable=True))
 
 
 @dataclass(frozen=True)
@@ -51,11 +51,11 @@ class ListOptions(Checked):
     )
     sheet: str | None = reading_option(text(), Option(FILE_OPTIONS, "the workbook's sheet", "NAME"))
     encoding: str | None = reading_option(text(), Option(FILE_OPTIONS, "such as cp1250", "NAME"))
-    name_column: str | None = column_option()
-    lat_column: str | None = column_option()
-    lon_column: str | None = column_option()
-    x_column: str | None = column_option()
-    y_column: str | None = column_option()
+    name_column: str | None = column_option("the names")
+    lat_column: str | None = column_option("the latitudes")
+    lon_column: str | None = column_option("the longitudes")
+    x_column: str | None = column_option("planar x")
+    y_column: str | None = column_option("planar y")
     avoid: str | None = reading_option(
         text(),
         Option(PROBLEM_OPTIONS, f"close some of {', '.join(PASSAGES)}", "NAMES", repeatable=True),
@@ -72,9 +72,9 @@ class ListOptions(Checked):
         choice("distance", "forbidden", optional=True),
         Option(FILE_OPTIONS, "a 0 between two ports of a table"),
     )
-    from_column: str | None = column_option()
-    to_column: str | None = column_option()
-    distance_column: str | None = columns_option()
+    from_column: str | None = column_option("a leg's start")
+    to_column: str | None = column_option("a leg's end")
+    distance_column: str | None = columns_option("a leg's distance")
     distance_unit: str | None = reading_option(
         choice("nm", "km", "metres", "statute-miles", optional=True),
         Option(FILE_OPTIONS, "that of a table, or of x and y"),

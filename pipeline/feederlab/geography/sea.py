@@ -1,4 +1,4 @@
-"""Sea distances, and the ways that they are measured along. docs/sea.md gives the method."""
+"""Sea distances, and the ways that they are measured along. See docs/explanations/sea.md."""
 
 import hashlib
 import logging

@@ -2,7 +2,7 @@
 
 A part holds if its whole 95 % interval is in the range, and does not hold if none of it is. The
 intervals hold at every number of seeds, so more seeds may be added until a claim is decided.
-docs/statistics.md gives the ranges and the reasons for them.
+docs/reference/statistics.md gives the ranges and the reasons for them.
 """
 
 from collections.abc import Iterator, Sequence

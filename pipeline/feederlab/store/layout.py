@@ -1,4 +1,4 @@
-"""The names of the files in a study's folder. docs/studies.md describes them."""
+"""The names of the files in a study's folder. docs/reference/format.md describes them."""
 
 import re
 import uuid

@@ -32,27 +32,30 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Replay:
-    """`stored` is the run's row, and `again` has the same results as solved now.
+    """A stored run beside the same run, solved again.
 
-    `scene` is what a picture of its answer is drawn on. `ignored` names the rules of its file
-    that were not kept.
+    Attributes:
+        identical: Whether the two agree in all that is compared.
+        differences: The names of the columns that differ.
+        stored: The run's row in the study.
+        again: The same columns, as solved now.
+        ports: The trial's `Ports`, in a study of tours.
+        ignored: The rules of its file that were not kept.
     """
 
     stored: Mapping[str, Any]
     again: Mapping[str, Any]
-    scene: Any
+    scene: Any  # what a picture of its answer is drawn on
     history: History
     kind: Kind = field(repr=False)
     ignored: tuple[str, ...] = ()
 
     @property
     def ports(self) -> Any:
-        """The trial's ports, in a study of tours."""
         return self.scene
 
     @property
     def differences(self) -> list[str]:
-        """The columns that differ."""
         return [n for n in self.kind.replayed if _plain(self.stored[n]) != _plain(self.again[n])]
 
     @property

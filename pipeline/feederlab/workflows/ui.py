@@ -22,18 +22,31 @@ log = logging.getLogger(__name__)
 
 
 class Ui:
-    """MLflow with a study in it. A server that was started for it ends with `close`, or with us."""
+    """MLflow with a study in it.
+
+    A server that was started for it ends with `close`, with a `with` block, or with the process.
+
+    Attributes:
+        url: The link to the study's table.
+        charts_url: The link to its charts.
+
+    Methods: wait, close
+    """
+
+    url: str
+    charts_url: str
 
     def __init__(self, site: str, logged: Destination, server: Server | None) -> None:
         self.url, self.charts_url = (views.link(site, logged, name) for name in views.NAMES)
         self.is_local, self._server = server is not None, server
 
     def wait(self) -> None:
-        """Block for as long as our own server runs."""
+        """Block for as long as the server runs, if one was started for it."""
         if self._server:
             self._server.wait()
 
     def close(self) -> None:
+        """End that server."""
         if self._server:
             self._server.close()
 

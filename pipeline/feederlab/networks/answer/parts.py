@@ -23,13 +23,23 @@ class Call:
 
 @dataclass(frozen=True)
 class PlannedService:
-    """One service. In a network that cannot be sailed, the fields from `speed` on are empty.
+    """One weekly service. In a network that cannot be sailed, all from `speed` on is empty.
 
     Attributes:
-        distance: Of a round trip, in nautical miles. None if a leg has no way.
+        name: As the case has it, or as the design gave it.
+        ship_class: The class of its ships. The JSON object calls it `class`.
+        ships: How many sail it, which is also the weeks of a round trip.
+        capacity: What each of them holds.
+        calls: The names of its ports, in order.
+        distance: Of a round trip, in nautical miles. It is None if a leg has no way.
+        speed: In knots.
         slack_hours: The delay that a round trip could make up at the highest speed.
         waiting_hours: What a round trip has left over at the lowest speed.
-        fuel: Tonnes a week, as is `co2`.
+        fuel: In tonnes a week.
+        co2: In tonnes a week.
+        timetable: Each call with its `port`, `arrival_day` and `departure_day`, and the `miles` and
+            the `load` of the next leg.
+        fullest_leg: Its start, its end and its load.
     """
 
     name: str
@@ -47,7 +57,6 @@ class PlannedService:
 
     @property
     def fullest_leg(self) -> tuple[str, str, float] | None:
-        """Its start, its end and its load."""
         if not self.timetable:
             return None
         place = max(range(len(self.calls)), key=lambda call: self.timetable[call].load)
@@ -67,7 +76,18 @@ class Way:
 
 @dataclass(frozen=True)
 class PlannedFlow:
-    """`why_left` is "no call", "no connection", "a full leg" or "not worth carrying"."""
+    """What becomes of one demand in a week.
+
+    Attributes:
+        origin: The port that it comes from.
+        destination: The port that it is for.
+        volume: All of it.
+        carried: The part that is carried.
+        left: The part that is left behind.
+        ways: Each way that it takes, with its `volume`, `days`, `ports` and `services`.
+        why_left: "no call", "no connection", "a full leg", "not worth carrying", or None.
+        detail: That reason with the ports or the leg that it is about.
+    """
 
     origin: str
     destination: str

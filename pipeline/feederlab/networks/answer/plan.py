@@ -30,14 +30,29 @@ TABLES, PAGES = (".csv",), (".html",)
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A network and its week, in dollars. If it cannot be sailed, `reason` says why not.
-
-    The figures are then None.
+    """A network and its week, in dollars. If it cannot be sailed, its figures are None.
 
     Attributes:
+        status: "feasible", or "infeasible" if it cannot be sailed.
+        reason: Each broken limit, and what would mend it.
+        profit: The revenue less the costs.
+        revenue: That of the cargo which is carried.
+        costs: Each line of the account by its name, such as "charter" and "fuel".
+        cost: Their sum, and the revenue of what is left behind. It is least where profit is most.
+        co2: In tonnes.
+        carried: The volume that is carried.
+        left: The volume that is left behind.
+        services: A `PlannedService` for each service.
+        flows: A `PlannedFlow` for each demand.
         today: The plan that a design is compared with, if it was given one.
+        gain: What it earns beyond today's network, if that can be sailed.
+        changes: A sentence for each difference from today's network.
         is_designed: Whether it is from a search, which may have missed a better one.
         was_interrupted: Whether Ctrl-C ended that search.
+        unread: Each column and table of the case that was not used.
+        ignored: The rules of the case's files that are not kept, such as transit times.
+
+    Methods: to_dict, save
     """
 
     case: Case = field(repr=False)
@@ -53,7 +68,6 @@ class Plan:
 
     @property
     def reason(self) -> str:
-        """Each broken limit, and what would mend it."""
         return " ".join(self.priced.broken)
 
     @property
@@ -62,7 +76,6 @@ class Plan:
 
     @property
     def cost(self) -> float | None:
-        """The costs, and the revenue of what is left behind. Percentages go by it."""
         return self.priced.week.cost if self.priced.week else None
 
     @property
@@ -75,7 +88,6 @@ class Plan:
 
     @property
     def co2(self) -> float | None:
-        """In tonnes."""
         return self.priced.week.co2 if self.priced.week else None
 
     @property
@@ -100,14 +112,12 @@ class Plan:
 
     @property
     def gain(self) -> float | None:
-        """What it earns beyond today's network, if that can be sailed."""
         if self.today is None or self.today.profit is None or self.profit is None:
             return None
         return self.profit - self.today.profit
 
     @property
     def changes(self) -> tuple[str, ...]:
-        """A sentence for each difference from today's network."""
         return tuple(changes(self.case, self.network, self.today.network)) if self.today else ()
 
     @property
@@ -116,7 +126,6 @@ class Plan:
 
     @property
     def ignored(self) -> tuple[str, ...]:
-        """The rules of the case's files that are not kept, such as transit times."""
         return self.case.account.ignored
 
     def to_dict(self) -> dict[str, Any]:
@@ -135,7 +144,11 @@ class Plan:
         return _with_lists(found)
 
     def save(self, path: str | Path) -> None:
-        """Write its services as .csv, its map as .png, .svg or .pdf, or its page as .html."""
+        """Write its services, its map or its page.
+
+        Args:
+            path: A file that ends in .csv, in .png, .svg or .pdf, or in .html.
+        """
         path = Path(path)
         check_target(path, [*TABLES, *PICTURES, *PAGES])
         if self.status == "infeasible":

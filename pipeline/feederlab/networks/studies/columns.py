@@ -1,4 +1,4 @@
-"""What the trials hold of a run on a network. docs/what-if.md describes the columns."""
+"""What the trials hold of a run on a network. docs/guides/what-if.md describes the columns."""
 
 from typing import TypedDict
 

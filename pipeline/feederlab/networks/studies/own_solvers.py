@@ -1,4 +1,4 @@
-"""A scenario as a user's own solver gets it. docs/what-if.md describes it."""
+"""A scenario as a user's own solver gets it. docs/guides/what-if.md describes it."""
 
 import math
 from collections.abc import Iterable, Sequence

@@ -1,4 +1,4 @@
-"""The tables of a what-if study. docs/what-if.md describes their columns."""
+"""The tables of a what-if study. docs/guides/what-if.md describes their columns."""
 
 import pandas as pd
 

@@ -1,4 +1,4 @@
-"""The columns of trials/*.parquet. docs/studies.md describes them."""
+"""The columns of trials/*.parquet. docs/reference/format.md describes them."""
 
 import typing
 from collections.abc import Collection, Iterable, Mapping

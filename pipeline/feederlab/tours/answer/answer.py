@@ -22,10 +22,16 @@ with lazy_imports():
 
 @dataclass(frozen=True)
 class Tour:
-    """One feeder's calls, the hub left out: by name, and as indices into the answer's ports.
+    """One feeder's round trip from the hub.
 
-    `schedule` has each call with its load and its hour, from the hub to the hub.
-    `passages` are the canals and straits that it uses, by the names that `avoid` takes.
+    Attributes:
+        ports: The names of its calls in order, the hub left out.
+        indices: The same as places in the answer's `ports`.
+        length: In the unit of the distances.
+        peak_load: The most that it has aboard, or None without cargo.
+        hours: At sea and in port, or None without a speed.
+        passages: The canals and straits that it uses, by the names that `avoid` takes.
+        schedule: Each call from the hub to the hub, with its `port`, `leg`, `load` and `arrival`.
     """
 
     ports: tuple[str, ...]
@@ -36,20 +42,31 @@ class Tour:
 
     @property
     def peak_load(self) -> float | None:
-        """None without cargo."""
         return max((call.load for call in self.schedule if call.load is not None), default=None)
 
     @property
     def hours(self) -> float | None:
-        """At sea and in port; None without a speed."""
         return self.schedule[-1].arrival if self.schedule else None
 
 
 @dataclass(frozen=True)
 class Answer:
-    """A checked route within all limits, or no tours and the `reason` for that.
+    """A checked route within all limits, or no tours and the reason for that.
 
-    `bound` is a value of the objective that no route can beat, where the solver has proved one.
+    Attributes:
+        status: "optimal", "feasible", "infeasible" or "not_found".
+        tours: A `Tour` for each feeder.
+        length: The sum of the tours, or None without a route.
+        longest: The longest of them, or None.
+        feeders: Their number.
+        reason: Why there is no route, and what would mend that.
+        bound: A value of the objective that no route can beat, where the solver has proved one.
+        d_max: The limit on a tour's length that was kept. It is infinite if there is none.
+        ports: The `Ports` as they were read.
+        unread: Each column, section and header of the file that was not used.
+        ignored: The file's rules that are not kept. `status` speaks of the problem without them.
+
+    Methods: to_dict, save
     """
 
     status: Literal["optimal", "feasible", "infeasible", "not_found"]
@@ -77,12 +94,10 @@ class Answer:
 
     @property
     def unread(self) -> tuple[str, ...]:
-        """Each column, section and header of the file that was not used."""
         return self.ports.unread
 
     @property
     def ignored(self) -> tuple[str, ...]:
-        """The rules of the file that are not kept. `status` speaks of the problem without them."""
         return self.ports.ignored
 
     def to_dict(self) -> dict[str, Any]:
@@ -119,7 +134,11 @@ class Answer:
         }
 
     def save(self, path: str | Path) -> None:
-        """Write the route as .csv, .geojson or .sol, or draw it as .png, .svg or .pdf."""
+        """Write the route, or draw it.
+
+        Args:
+            path: A file that ends in .csv, .geojson or .sol, or in .png, .svg or .pdf.
+        """
         path = Path(path)
         check_route_target(path, [*WRITERS, *PICTURES], self.ports)
         if not self.tours:

@@ -25,9 +25,9 @@ class FileOptions(ListOptions):
         is_a_name=True,
     )
     rounding: bool = reading_option(flag(), Option(FILE_OPTIONS, "unrounded TSPLIB distances"))
-    deliver_column: str | None = columns_option()
-    collect_column: str | None = columns_option()
-    stay_column: str | None = columns_option()
+    deliver_column: str | None = columns_option("the cargo from the hub")
+    collect_column: str | None = columns_option("the cargo for the hub")
+    stay_column: str | None = columns_option("the time in port")
     stay_unit: str | None = reading_option(
         choice("seconds", "minutes", "hours", "days", optional=True),
         Option(FILE_OPTIONS, "that of stays whose cells name none"),

@@ -29,12 +29,14 @@ def _zeros(n_ports: int) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """`distance[i, j]` leads from port i to port j, and port 0 is the hub.
-
-    Distances are finite and not negative. They may be one-way, and a detour may be shorter
-    than the direct leg. A limit is infinite where there is none.
+    """What a solver is given. Port 0 is the hub, and a limit is infinite where there is none.
 
     Attributes:
+        distance: `distance[i, j]` leads from port i to port j. It is finite and not negative. It
+            may differ by direction, and a detour may be shorter than the direct leg.
+        n_ports: The number of ports, the hub included.
+        d_max: The longest that a tour may be.
+        max_feeders: The most tours that a route may have.
         coordinates: A row (x, y) or (longitude, latitude) for each port, or None.
         deliver: Per port, the cargo from the hub. Like the next two it is 0 at the hub, and
             everywhere unless it is given.

@@ -29,15 +29,20 @@ class Remark(NamedTuple):
 class Ports:
     """Ports from a file or a layout. The first is the hub.
 
-    `coordinates` has a row (x, y) per port, which is (longitude, latitude) in degrees if
-    `geographic`; a bare distance table has none. `deliver`, `collect` and `stay` have a value
-    per port, or are None. `d_max`, `capacity` and `max_feeders` are the limits that the file
-    states. With `stay_is_distance`, the stays count against `d_max`, as VRPLIB's service times do.
-
-    A forbidden leg's `distance` is infinite. Distances by sea avoid the passages `avoid`, and were
-    measured by `sea_method`, which is 0 for that of release 0.1.0. `read_as` tells the user what
-    was read, and `account` what was not. `columns` has the headings that gave the cargo and those
-    that gave the stays. `is_for_one_tour` marks a TSP, whose published results have one feeder.
+    Attributes:
+        names: A name for each port.
+        distance: `distance[i, j]` leads from port i to port j. It is infinite for a forbidden leg.
+        unit: That of the distances.
+        coordinates: A row (x, y) or (longitude, latitude) for each port. A bare table has None.
+        geographic: Whether those are in degrees.
+        deliver: Per port, the cargo from the hub, or None.
+        collect: Per port, the cargo for the hub, or None.
+        stay: Per port, the time that a call takes, or None.
+        d_max: The longest tour, if the file states one.
+        capacity: What a feeder holds, if the file states it.
+        max_feeders: The fleet, if the file states one.
+        unread: Each column, section and header of the file that was not used.
+        ignored: Each rule of the file that is not kept, such as "time windows".
     """
 
     names: tuple[str, ...]
@@ -50,27 +55,26 @@ class Ports:
     deliver: Floats | None = None
     collect: Floats | None = None
     stay: Floats | None = None
-    stay_is_distance: bool = False
+    stay_is_distance: bool = False  # Then stays count against d_max, as VRPLIB's service times do.
     cargo_unit: str = ""
     capacity: float | None = None
     max_feeders: int | None = None
     remarks: tuple[Remark, ...] = ()
-    avoid: Sequence[str] = ()
-    sea_method: int = 0
-    read_as: str = ""
+    avoid: Sequence[str] = ()  # the passages that the distances by sea keep out of
+    sea_method: int = 0  # which measured them. 0 is that of release 0.1.0.
+    read_as: str = ""  # It tells the user what was read, and `account` what was not.
     account: Account = field(default_factory=Account)
+    # The headings that gave the cargo, and those that gave the stays.
     columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    is_for_one_tour: bool = False
+    is_for_one_tour: bool = False  # a TSP, whose published results have one feeder
     origin: Origin | None = None
 
     @property
     def unread(self) -> tuple[str, ...]:
-        """Each column, section and header of the file that was not used."""
         return self.account.unread
 
     @property
     def ignored(self) -> tuple[str, ...]:
-        """Each rule of the file that is not kept, such as "time windows"."""
         return self.account.ignored
 
     def not_using(self, topic: str) -> "Ports":

@@ -1,4 +1,4 @@
-"""What the trials hold of a run on tours. docs/studies.md describes the columns."""
+"""What the trials hold of a run on tours. docs/reference/format.md describes the columns."""
 
 import math
 from typing import Any
