@@ -3,6 +3,7 @@
 python start.py run study=paper    any feederlab command
 python start.py test [ARGS]        the tests
 python start.py bench [ARGS]       the benchmarks
+python start.py docs               the manual, as a site in site/
 python start.py setup              only install, with all that the tests need, and compile
 """
 
@@ -21,6 +22,10 @@ PYTHON = str(VENV / "bin/python")
 # Those for which Ray and Numba have builds, and on which a solver's processes can be guarded.
 OLDEST_PYTHON, NEWEST_PYTHON = (3, 11), (3, 14)
 SYSTEMS = {"Linux": ("x86_64", "aarch64"), "Darwin": ("arm64",)}
+
+# The extra that each command needs, and what is installed once an extra is.
+EXTRAS = {"setup": "test", "test": "test", "bench": "test", "docs": "docs"}
+INCLUDED = {"test": ("test", "docs", "plain"), "docs": ("docs", "plain"), "": ("plain",)}
 
 
 def why_not_here() -> str:
@@ -44,7 +49,7 @@ def why_not_here() -> str:
 def install(extra: str) -> None:
     """Install the tested versions, unless this very list is installed already."""
     wanted = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
-    stamp = VENV / f"installed-{extra or 'plain'}"
+    stamp = VENV / f"installed-{INCLUDED[extra][0]}"
     digest = hashlib.sha256(wanted + bytes(ROOT)).hexdigest()
     if stamp.exists() and stamp.read_text() == digest:
         return
@@ -54,8 +59,8 @@ def install(extra: str) -> None:
     project = f".[{extra}]" if extra else "."
     if subprocess.call([*pip, "-c", "constraints.txt", "-e", project], cwd=ROOT, stdout=sys.stderr):
         sys.exit("The installation failed; pip's messages are above.")
-    for done in {stamp, VENV / "installed-plain"}:
-        done.write_text(digest)
+    for done in INCLUDED[extra]:
+        (VENV / f"installed-{done}").write_text(digest)
 
 
 def main(command: str = "", *words: str) -> None:
@@ -64,11 +69,11 @@ def main(command: str = "", *words: str) -> None:
         sys.exit(refusal)
     if not command:
         sys.exit(__doc__)
-    install("test" if command in ("setup", "test", "bench") else "")
+    install(EXTRAS.get(command, ""))
     if command == "setup":
         print("Compiling the solvers, unless that is done.", file=sys.stderr)
         sys.exit(subprocess.call([PYTHON, "-m", "feederlab.workflows.precompile"]))
-    module = {"test": ["pytest"], "bench": ["benchmarks"]}.get(command)
+    module = {"test": ["pytest"], "bench": ["benchmarks"], "docs": ["docs.tools"]}.get(command)
     if module:
         os.chdir(ROOT)
     os.execv(PYTHON, [PYTHON, "-m", *(module or ["feederlab", command]), *words])

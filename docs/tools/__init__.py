@@ -1,0 +1,1 @@
+"""What makes the manual: its reference pages, its pictures and its site."""

@@ -1,0 +1,54 @@
+"""The commands of the README and the tutorials work, and print what the pages show."""
+
+import re
+import shutil
+
+import pandas as pd
+import pytest
+from docs.tools.steps import follow
+
+import feederlab
+from helpers import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/tutorials/*.md"))]
+# What cuts a long study down. Its figures are then not those that the page shows.
+SMALL = {
+    "population=40,80": ["seed=0,1", "report=false"],
+    "study=paper": ["n_ports=60", "seed=range(8)"],
+    "network=examples/north_sea.xlsx": ["seed=0", "iterations=2000"],
+}
+
+
+def without_times(text):
+    """On one line, since a time's digits move the breaks."""
+    return re.sub(r"Time `.+? a run\.", "Time", " ".join(text.split()))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_a_reader_can_follow_it(page, cli, monkeypatch):
+    shutil.copytree(ROOT / "examples", "examples")
+    monkeypatch.setattr(feederlab.Ui, "wait", lambda self: None)
+    compared = 0
+    for words, shown in follow(page):
+        small = [word for long, more in SMALL.items() if long in words for word in more]
+        if words[0] == "run":
+            words = [word for word in words if not word.startswith("ray.address=")]
+            words += [*small, "ray=none", "tracking=none"]
+        elif words[0] == "design" and not shown:
+            words += ["--iterations", "2000"]
+        elif words[0] == "ui":
+            words += ["--no-browser"]
+        code, out, err = cli(*words)
+        assert code == 0, err
+        for passage in () if small else shown:
+            assert without_times(passage) in without_times(out + err)
+            compared += 1
+    assert compared
+
+
+def test_the_workbook_is_the_example_case():
+    sheets = pd.read_excel(ROOT / "examples/north_sea.xlsx", sheet_name=None, skiprows=1)
+    tables = {path.stem: path for path in ROOT.glob("examples/north_sea/*.csv")}
+    assert sheets.keys() == tables.keys()
+    for name, path in tables.items():
+        pd.testing.assert_frame_equal(sheets[name], pd.read_csv(path, comment="#"))
