@@ -126,9 +126,11 @@ def test_ctrl_c_gives_the_best_so_far(cli):
 
     log = logging.getLogger("feederlab.workflows.networks")
     log.addFilter(interrupt)
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)  # Background jobs ignore it.
     try:
         code, out, err = cli("design", EXAMPLE, "--time-limit", 600, "--json", "--output", "s.csv")
     finally:
+        signal.signal(signal.SIGINT, usual)
         log.removeFilter(interrupt)
     assert (code, "best network so far" in err) == (130, True)
     assert json.loads(out)["profit"] == feederlab.price(EXAMPLE, "s.csv").profit

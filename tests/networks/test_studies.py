@@ -237,7 +237,8 @@ def test_a_killed_worker_and_a_killed_driver_change_no_row(case, run, on_cluster
 
     def own_actors():
         everyone = psutil.process_iter(["cmdline"])
-        actors = (one for one in everyone if "".join(one.info["cmdline"]).startswith("ray::Worker"))
+        named = ((one, "".join(one.info["cmdline"] or ())) for one in everyone)  # None if a zombie
+        actors = (one for one, name in named if name.startswith("ray::Worker"))
         return [one for one in actors if psutil.Process() in one.parents()]
 
     with started(*COMMAND, "run", *line, *QUIET, on_cluster, "out=a") as driver:
