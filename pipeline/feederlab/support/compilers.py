@@ -5,22 +5,23 @@ then does so again for each caller. For a kernel of a hundred small functions th
 wait. This extends classes that are not public, so Numba's version is pinned.
 """
 
-import fcntl
 import gc
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import llvmlite.binding as llvm
+from filelock import FileLock
 from numba import types
 from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, Flags
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
+from numba.core.typed_passes import IRLegalization, NopythonRewrites
 
 log = logging.getLogger(__name__)
 _NARROW = types.uint8, types.uint16, types.uint32, types.int16, types.int32
@@ -37,7 +38,7 @@ _DEFAULT_FLAGS = Flags().values()
 
 
 class _InnerLibrary(JITCodeLibrary):
-    """The code of an inner function, tidied, and only ever linked into that of its callers."""
+    """The code of one inner function, tidied. It is linked only when an entry needs it."""
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
@@ -47,14 +48,23 @@ class _InnerLibrary(JITCodeLibrary):
         passes.add_simplify_cfg_pass()
         passes.run(module, self._codegen._pass_builder())
 
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
         self._finalized = True
+
+    def _get_module_for_linking(self) -> Any:
+        """For a caller that Numba compiles in its own way, such as a user's `njit` function."""
+        if self._shared_module is None:
+            self._final_module = _with_callees(self._final_module, self._linking_libraries)
+            self._linking_libraries: list[Any] = []
+        return super()._get_module_for_linking()
 
 
 class _EntryLibrary(_InnerLibrary):
+    def finalize(self) -> None:
+        self._final_module = _with_callees(self._final_module, self._linking_libraries)
+        self._linking_libraries = []
+        JITCodeLibrary.finalize(self)
+
     def _optimize_final_module(self) -> None:
         """Once no other code can call the inner functions, their unused arguments can go."""
         for function in self._final_module.functions:
@@ -63,11 +73,43 @@ class _EntryLibrary(_InnerLibrary):
         passes, builder = self._codegen._module_pass_manager()
         passes.run(self._final_module, builder)
 
-    _finalize_final_module = JITCodeLibrary._finalize_final_module
+
+def _with_callees(module: Any, libraries: Iterable[Any]) -> Any:
+    """Link into it all that it calls, however deep, and each function once."""
+    own = {function.name for function in module.functions if not function.is_declaration}
+    waiting, inner, others = list(libraries), set(), {}
+    while waiting:
+        library = waiting.pop()
+        if not isinstance(library, _InnerLibrary):
+            others[library] = library._get_module_for_linking()
+        elif library not in inner:
+            inner.add(library)
+            waiting += library._linking_libraries
+            module.link_in(library._final_module, preserve=True)
+    for other in others.values():
+        module.link_in(other, preserve=True)
+    for function in module.functions:
+        if not function.is_declaration and function.name not in own:
+            function.linkage = llvm.Linkage.internal
+    return module
 
 
-class InnerCompiler(Compiler):
+class _Compiler(Compiler):
+    # This pass fuses expressions of whole arrays, which no kernel has.
+    needless_passes: tuple[type, ...] = (NopythonRewrites,)
+
+    def define_pipelines(self) -> list[Any]:
+        [pipeline] = super().define_pipelines()
+        pipeline.passes = [step for step in pipeline.passes if step[0] not in self.needless_passes]
+        pipeline.finalize()
+        return [pipeline]
+
+
+class InnerCompiler(_Compiler):
     """For a function that only compiled code calls."""
+
+    # The second marks where each variable dies, which matters only to reference counts.
+    needless_passes = NopythonRewrites, IRLegalization
 
     def compile_extra(self, function: Any) -> Any:
         state = self.state
@@ -81,7 +123,7 @@ class InnerCompiler(Compiler):
         return result._replace(entry_point=key)
 
 
-class EntryCompiler(Compiler):
+class EntryCompiler(_Compiler):
     """For a function that Python calls."""
 
     def compile_extra(self, function: Any) -> Any:
@@ -125,8 +167,7 @@ class EntryFunction(CPUDispatcher):
         with ExitStack() as stack:
             if folder := self._cache.cache_path:
                 with suppress(OSError):  # Without a lock, each process compiles for itself.
-                    lock = Path(folder, f"{self.py_func.__name__}.lock")
-                    fcntl.flock(stack.enter_context(lock.open("a")), fcntl.LOCK_EX)
+                    stack.enter_context(FileLock(Path(folder, f"{self.py_func.__name__}.lock")))
             yield
 
 

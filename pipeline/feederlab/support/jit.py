@@ -32,6 +32,7 @@ _INNER = {
     "error_model": "numpy",
 }
 
+_COMPILER_SOURCES = Path(__file__), Path(inspect.getfile(EntryCompiler))
 _ENTRY_POINTS: dict[Any, Any] = {}
 
 
@@ -39,7 +40,7 @@ _ENTRY_POINTS: dict[Any, Any] = {}
 def _source_digest(folder: Path) -> str:
     """A digest of a folder's sources, and of the compiled code that they take from outside."""
     beside = folder.parent.glob("intrinsics.py")
-    sources = sorted({*folder.rglob("*.py"), *beside, Path(__file__)})
+    sources = sorted({*folder.rglob("*.py"), *beside, *_COMPILER_SOURCES})
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[
         :VERSION_DIGITS
     ]

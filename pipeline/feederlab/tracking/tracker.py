@@ -65,7 +65,7 @@ class Tracker:
             stdout=subprocess.PIPE,
             stderr=self._errors,
             env=_IMPATIENT | ONE_THREAD | dict(os.environ) | SILENT,
-            start_new_session=True,  # Ctrl-C is for the driver, which then ends this.
+            process_group=0,  # Ctrl-C is for the driver, which then ends this.
             text=True,
         )
         self._outbox: queue.SimpleQueue[Any] = queue.SimpleQueue()

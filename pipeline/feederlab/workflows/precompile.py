@@ -56,6 +56,7 @@ def compiling_meanwhile(solvers: Iterable[Solver[Any]]) -> Iterator[None]:
                 stderr=subprocess.DEVNULL,
                 env=ONE_THREAD | dict(os.environ),
                 text=True,
+                start_new_session=True,  # Linux shares the cores out by session, and all else waits.
             )
             stack.enter_context(process)
             listener = Thread(target=pass_on, args=(process,), daemon=True)

@@ -1,5 +1,7 @@
 """Each port's nearest others, from a table that may have a hundred million distances."""
 
+from itertools import combinations_with_replacement
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,7 +13,7 @@ Neighbours = NDArray[np.uint16]
 
 _NEIGHBOURS = 48
 _MANY_PORTS = 3000  # Beyond them, sorting so many neighbours would delay the first route.
-_TILE = 64  # rows and columns of the table that stay in the processor's cache together
+_TILE = 256  # rows and columns of the table that stay in the processor's cache together
 
 
 def nearest_in(distance: Floats, distance_back: Floats | None = None) -> Neighbours:
@@ -43,15 +45,9 @@ def _find_neighbours(arrays: tuple[Floats, Floats, Neighbours, Floats]) -> None:
                 farthest = how_far[last]
 
 
-@entry
 def is_symmetric(distance: Floats) -> bool:
-    count = len(distance)
-    for top in range(0, count, _TILE):
-        for left in range(top, count, _TILE):
-            differences = 0
-            for row in range(top, min(top + _TILE, count)):
-                for column in range(left, min(left + _TILE, count)):
-                    differences += distance[row, column] != distance[column, row]
-            if differences:
-                return False
-    return True
+    tiles = [slice(start, start + _TILE) for start in range(0, len(distance), _TILE)]
+    return all(
+        np.array_equal(distance[rows, columns], distance[columns, rows].T)
+        for rows, columns in combinations_with_replacement(tiles, 2)
+    )
