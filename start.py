@@ -23,9 +23,9 @@ PYTHON = str(VENV / "bin/python")
 OLDEST_PYTHON, NEWEST_PYTHON = (3, 11), (3, 14)
 SYSTEMS = {"Linux": ("x86_64", "aarch64"), "Darwin": ("arm64",)}
 
-# The extra that each command needs, and what is installed once an extra is.
-EXTRAS = {"setup": "test", "test": "test", "bench": "test", "docs": "docs"}
-INCLUDED = {"test": ("test", "docs", "plain"), "docs": ("docs", "plain"), "": ("plain",)}
+# Each installation includes those before it. All but the first are extras of the package.
+INSTALLATIONS = "plain", "docs", "test"
+NEEDED_BY = {"setup": "test", "test": "test", "bench": "test", "docs": "docs"}
 
 
 def why_not_here() -> str:
@@ -49,17 +49,17 @@ def why_not_here() -> str:
 def install(extra: str) -> None:
     """Install the tested versions, unless this very list is installed already."""
     wanted = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
-    stamp = VENV / f"installed-{INCLUDED[extra][0]}"
+    stamp = VENV / f"installed-{extra}"
     digest = hashlib.sha256(wanted + bytes(ROOT)).hexdigest()
     if stamp.exists() and stamp.read_text() == digest:
         return
     print(f"Installing feederlab into {VENV}. That takes a few minutes, once.", file=sys.stderr)
     venv.create(VENV, with_pip=True, symlinks=True)
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    project = f".[{extra}]" if extra else "."
+    project = "." if extra == "plain" else f".[{extra}]"
     if subprocess.call([*pip, "-c", "constraints.txt", "-e", project], cwd=ROOT, stdout=sys.stderr):
         sys.exit("The installation failed; pip's messages are above.")
-    for done in INCLUDED[extra]:
+    for done in INSTALLATIONS[: INSTALLATIONS.index(extra) + 1]:
         (VENV / f"installed-{done}").write_text(digest)
 
 
@@ -69,7 +69,7 @@ def main(command: str = "", *words: str) -> None:
         sys.exit(refusal)
     if not command:
         sys.exit(__doc__)
-    install(EXTRAS.get(command, ""))
+    install(NEEDED_BY.get(command, "plain"))
     if command == "setup":
         print("Compiling the solvers, unless that is done.", file=sys.stderr)
         sys.exit(subprocess.call([PYTHON, "-m", "feederlab.workflows.precompile"]))

@@ -7,7 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from numba import njit
 
+from feederlab.support.jit import entry, inline, not_inlined
 from feederlab.tours.solvers import best
 from helpers import QUIET, feederlab, rows, write
 
@@ -74,3 +76,23 @@ def test_of_processes_that_need_a_kernel_at_once_only_one_compiles_it(empty_cach
     printed = [process.communicate()[0] for process in both]
     assert [text.splitlines()[-1] for text in printed] == ["2", "2"]
     assert "".join(printed).count(SAID) == 1
+
+
+def test_numbas_own_functions_and_ours_can_call_each_other():
+    @inline
+    def doubled(count):
+        return 2 * count
+
+    @not_inlined
+    def fourfold(count):
+        return doubled(doubled(count))
+
+    @njit
+    def of_the_user(count):
+        return fourfold(count) + 1
+
+    @entry
+    def kernel(count):
+        return of_the_user(count) + fourfold(count) + doubled(count)
+
+    assert (of_the_user(10), kernel(10)) == (41, 101)

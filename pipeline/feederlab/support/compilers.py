@@ -7,7 +7,7 @@ wait. This extends classes that are not public, so Numba's version is pinned.
 
 import gc
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
@@ -54,15 +54,33 @@ class _InnerLibrary(JITCodeLibrary):
     def _get_module_for_linking(self) -> Any:
         """For a caller that Numba compiles in its own way, such as a user's `njit` function."""
         if self._shared_module is None:
-            self._final_module = _with_callees(self._final_module, self._linking_libraries)
-            self._linking_libraries: list[Any] = []
+            self._link_callees()
         return super()._get_module_for_linking()
+
+    def _link_callees(self) -> None:
+        """All that it calls, however deep, and each function once."""
+        module = self._final_module
+        own = {function.name for function in module.functions if not function.is_declaration}
+        waiting, seen, numbas_own = self._linking_libraries, set(), []
+        while waiting:
+            if (library := waiting.pop()) in seen:
+                continue
+            seen.add(library)
+            if isinstance(library, _InnerLibrary):
+                waiting += library._linking_libraries
+                module.link_in(library._final_module, preserve=True)
+            else:
+                numbas_own.append(library)
+        for library in numbas_own:  # last, since LLVM takes only what is called by then
+            module.link_in(library._get_module_for_linking(), preserve=True)
+        for function in module.functions:
+            if not function.is_declaration and function.name not in own:
+                function.linkage = llvm.Linkage.internal
 
 
 class _EntryLibrary(_InnerLibrary):
     def finalize(self) -> None:
-        self._final_module = _with_callees(self._final_module, self._linking_libraries)
-        self._linking_libraries = []
+        self._link_callees()
         JITCodeLibrary.finalize(self)
 
     def _optimize_final_module(self) -> None:
@@ -72,26 +90,6 @@ class _EntryLibrary(_InnerLibrary):
                 function.linkage = llvm.Linkage.internal
         passes, builder = self._codegen._module_pass_manager()
         passes.run(self._final_module, builder)
-
-
-def _with_callees(module: Any, libraries: Iterable[Any]) -> Any:
-    """Link into it all that it calls, however deep, and each function once."""
-    own = {function.name for function in module.functions if not function.is_declaration}
-    waiting, inner, others = list(libraries), set(), {}
-    while waiting:
-        library = waiting.pop()
-        if not isinstance(library, _InnerLibrary):
-            others[library] = library._get_module_for_linking()
-        elif library not in inner:
-            inner.add(library)
-            waiting += library._linking_libraries
-            module.link_in(library._final_module, preserve=True)
-    for other in others.values():
-        module.link_in(other, preserve=True)
-    for function in module.functions:
-        if not function.is_declaration and function.name not in own:
-            function.linkage = llvm.Linkage.internal
-    return module
 
 
 class _Compiler(Compiler):

@@ -65,7 +65,9 @@ class Tracker:
             stdout=subprocess.PIPE,
             stderr=self._errors,
             env=_IMPATIENT | ONE_THREAD | dict(os.environ) | SILENT,
-            process_group=0,  # Ctrl-C is for the driver, which then ends this.
+            # Ctrl-C is for the driver, which then ends this. In a session of its own, it would
+            # take a core from the compiler.
+            process_group=0,
             text=True,
         )
         self._outbox: queue.SimpleQueue[Any] = queue.SimpleQueue()

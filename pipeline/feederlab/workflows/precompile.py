@@ -56,7 +56,7 @@ def compiling_meanwhile(solvers: Iterable[Solver[Any]]) -> Iterator[None]:
                 stderr=subprocess.DEVNULL,
                 env=ONE_THREAD | dict(os.environ),
                 text=True,
-                start_new_session=True,  # Linux shares the cores out by session, and all else waits.
+                start_new_session=True,  # Linux then gives it as much time as all of Ray.
             )
             stack.enter_context(process)
             listener = Thread(target=pass_on, args=(process,), daemon=True)
@@ -78,23 +78,29 @@ def _measure_by_sea() -> None:
     router.path(0, 1)
 
 
-def main(name: str | None = None) -> None:
-    """Compile the one that is named, or all."""
-    solvers = [solver for kind in KINDS for solver in kind.solvers.values()]
-    if name:
-        collect_rarely()
-        logging.basicConfig(stream=sys.stdout, format="%(message)s")
-        logging.getLogger("feederlab").setLevel(logging.INFO)
-        jobs: dict[str, Callable[[], None]] = {solver.name: solver.warm for solver in solvers}
-        (jobs | {_BY_SEA: _measure_by_sea})[name]()
-        return
+def _shipped_solvers() -> list[Solver[Any]]:
+    return [solver for kind in KINDS for solver in kind.solvers.values()]
 
+
+def _compile_one(name: str) -> None:
+    """What it logs goes to `compiling_meanwhile`."""
+    collect_rarely()
+    logging.basicConfig(stream=sys.stdout, format="%(message)s")
+    logging.getLogger("feederlab").setLevel(logging.INFO)
+    jobs: dict[str, Callable[[], None]] = {s.name: s.warm for s in _shipped_solvers()}
+    (jobs | {_BY_SEA: _measure_by_sea})[name]()
+
+
+def _compile_all() -> None:
     def in_a_process(job: str) -> None:
         subprocess.run([*_COMMAND, job], stdout=subprocess.DEVNULL, check=True)
 
     with ThreadPoolExecutor(cores()) as pool:
-        list(pool.map(in_a_process, [*_slowest_first(solvers), _BY_SEA]))
+        list(pool.map(in_a_process, [*_slowest_first(_shipped_solvers()), _BY_SEA]))
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    if sys.argv[1:]:
+        _compile_one(sys.argv[1])
+    else:
+        _compile_all()

@@ -35,7 +35,7 @@ class Best(TourSolver[BestSettings]):
     Settings = BestSettings
     features = ALL_FEATURES
     count = "search_iterations"
-    seconds_to_compile = 6
+    seconds_to_compile = 5
     gains_from_cores = True
     if_it_finds_nothing = "a longer --time-limit"
 

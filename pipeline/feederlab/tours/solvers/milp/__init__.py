@@ -26,6 +26,7 @@ class Milp(TourSolver[MilpSettings]):
     name = "milp"
     Settings = MilpSettings
     max_ports = 200
+    seconds_to_compile = best.SOLVER.seconds_to_compile
 
     def version(self) -> str:
         return f"1+highs-{metadata.version('highspy')}"
