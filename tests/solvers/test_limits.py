@@ -150,5 +150,7 @@ def test_repair_finds_a_route_at_a_limit_where_the_plain_search_finds_none():
         ).outcome
         tight = replace(fleet, d_max=1.005 * known.cost)
         repaired += not solved("best", tight).outcome.feasible
-        assert solved("best", tight, repair_iterations=1_000_000).outcome.feasible
+        run = solved("best", tight, repair_iterations=1_000_000)
+        assert run.outcome.feasible
+        assert run.solution.iterations < 500_000  # It ends with the round that finds a route.
     assert repaired

@@ -106,11 +106,12 @@ def _in_rounds(cooling: Cooling, strategy: Strategy, random: Random, patience: f
 
 
 def _repair(cooling: Cooling, instance: Instance) -> None:
-    budget, best = cooling.budget, cooling.best
+    budget = cooling.budget
     strategy = strategy_for(instance, even=min(instance.limit, instance.duration_limit) < math.inf)
     start = budget.progress()
     for end in _REPAIR_ENDS:
         if budget.progress() < 1:
             cooling.run(strategy, 1 - (1 - start) * (1 - end))
+        best = cooling.best
         if budget.count and not 0 < best.excess < _MOST_REPAIRABLE * best.length:
             return
