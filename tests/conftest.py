@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from feederlab.support.startup import collect_rarely
+from feederlab.support.startup import ONE_THREAD, collect_rarely
 from helpers import QUIET, chromium
 
 settings.register_profile(
@@ -33,6 +33,7 @@ os.environ.update(
     MLFLOW_SERVER_ENABLE_JOB_EXECUTION="false",  # several processes that no test needs
     DO_NOT_TRACK="true",
     MPLBACKEND="Agg",
+    **ONE_THREAD,
 )
 
 pytest_plugins = ["fixtures_ray"]

@@ -42,7 +42,7 @@ def _photograph_mlflow(study: str) -> None:
         browser = playwright.chromium.launch(
             executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
         )
-        page = browser.new_page(viewport={"width": 1600, "height": 680})
+        page = browser.new_page(viewport={"width": 1600, "height": 780})
         page.route(re.compile(r"^https?://(?!127\.0\.0\.1)"), lambda route: route.abort())
         opened = "mlflow.assistant.fab.autoOpenedOnFirstLoad_v1"
         page.add_init_script(f"localStorage.setItem('{opened}', 'true')")

@@ -66,10 +66,11 @@ class Groups:
         self._group, self._any_time = group, any_time
         self._stratum = group if stratum is None else stratum
         self._stratum_size = _sums(self._stratum, None, self._stratum.max(initial=-1) + 1)
-        sizes = pd.Series(self._stratum_size).groupby(group[first_places(self._stratum)])
-        self.fewest_seeds = sizes.min().to_numpy()
-        self.size = sizes.ngroups
-        self._stratum_weight = sizes.transform("max").to_numpy() / self._stratum_size
+        self.size = int(group.max(initial=-1)) + 1
+        group_of = group[first_places(self._stratum)]
+        self.fewest_seeds = _extreme(np.minimum, group_of, self._stratum_size, self.size)
+        most_seeds = _extreme(np.maximum, group_of, self._stratum_size, self.size)
+        self._stratum_weight = most_seeds[group_of] / self._stratum_size
         sizes_of_strata = np.zeros(len(self._stratum_size)) if size is None else size
         self._size_code = np.unique(sizes_of_strata, return_inverse=True)[1]
         # A cell is one seed of one group; cells are sorted by group.

@@ -43,6 +43,7 @@ class Rows:
         self.kind = kind
         self._index: Codes | None = None
         self._replaced: dict[str, np.ndarray] = {}
+        self._keys_of_settings: dict[tuple[str, ...], NDArray[np.int64]] = {}  # Copies share it.
 
     def __len__(self) -> int:
         return len(self.columns["arm"] if self._index is None else self._index)
@@ -83,16 +84,26 @@ class Rows:
         """A number per row, equal where rows agree in `by`, also across Rows; and its bound."""
         key = np.zeros(len(self), np.int64)
         bound = 1
-        if (settings := [name for name in by if name in self.settings]) and len(self.settings):
-            groups = self.settings.groupby(settings, sort=False, dropna=False)
-            key = groups.ngroup().to_numpy(np.int64)[self["configuration"]]
-            bound = groups.ngroups
+        if (settings := tuple(name for name in by if name in self.settings)) and len(self.settings):
+            by_configuration = self._key_of_each_configuration(settings)
+            key = by_configuration[self["configuration"]]
+            bound = int(by_configuration.max()) + 1
         for name, count in (("arm", len(self.arms)), ("seed", len(self.seeds))):
             if name in by:
                 key *= count
                 key += self[name]
                 bound *= count
         return key, bound
+
+    def _key_of_each_configuration(self, settings: tuple[str, ...]) -> NDArray[np.int64]:
+        """They count from 0, in the order of their first configurations."""
+        if settings not in self._keys_of_settings:
+            key = np.zeros(len(self.settings), np.int64)
+            for name in settings:
+                codes, values = pd.factorize(self.settings[name], use_na_sentinel=False)
+                key = pd.factorize(key * len(values) + codes)[0].astype(np.int64)
+            self._keys_of_settings[settings] = key
+        return self._keys_of_settings[settings]
 
     def codes(self, by: Sequence[str]) -> Codes:
         """Number the groups of rows that agree in `by` from 0. Null is a value like any other."""
@@ -101,9 +112,13 @@ class Rows:
     def labels(self, by: Sequence[str], places: np.ndarray) -> pd.DataFrame:
         """The values of `by` in a few of the rows."""
         rows = self.take(places)
-        frame = self.settings[[n for n in by if n != "arm"]].iloc[rows["configuration"]]
-        arms = pd.Categorical.from_codes(rows["arm"], self.arms, ordered=True)
-        return frame.reset_index(drop=True).assign(arm=arms)[list(by)]
+
+        def column(name: str) -> Any:
+            if name == "arm":
+                return pd.Categorical.from_codes(rows["arm"], self.arms, ordered=True)
+            return self.settings[name].array.take(rows["configuration"])
+
+        return pd.DataFrame({name: column(name) for name in by}, index=pd.RangeIndex(len(rows)))
 
     def not_repeated(self, by: Sequence[str], *numbers: np.ndarray) -> Mask:
         """False for a row that repeats an earlier one in `by` and in these further columns."""

@@ -1,9 +1,8 @@
 """report.html, with its tables and figures as files of their own."""
 
 import base64
-from collections.abc import Iterable
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -54,7 +53,8 @@ def report_of(analysis: Analysis, mishaps: Mishaps) -> dict[str, File]:
         "seed": len(analysis.runs.seeds),
     }
     stored, planned = study.progress
-    page = _template(analysis.arms).render(
+    page = _template().render(
+        arm_names=analysis.arms,
         study=study,
         words=analysis.words,
         stored=stored,
@@ -77,14 +77,18 @@ def report_of(analysis: Analysis, mishaps: Mishaps) -> dict[str, File]:
     return {name: File(text.encode()) for name, text in (items.files | {REPORT: page}).items()}
 
 
-def _template(arms: Iterable[str]) -> jinja2.Template:
+@cache
+def _template() -> jinja2.Template:
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
-    as_code = Markup("<code>{}</code>").format
-    templates.filters["with_names"] = lambda text: Markup(
-        with_names_marked(text, arms, as_code, escape)
-    )
+    templates.filters["with_names"] = _with_names
     return templates.get_template("report.html.jinja")
+
+
+@jinja2.pass_context
+def _with_names(page: jinja2.runtime.Context, text: str) -> Markup:
+    as_code = Markup("<code>{}</code>").format
+    return Markup(with_names_marked(text, page["arm_names"], as_code, escape))
 
 
 def _lead(analysis: Analysis, arm: str | None, items: "_Items", mishaps: Mishaps) -> Shown:

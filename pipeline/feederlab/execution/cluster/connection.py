@@ -132,7 +132,7 @@ def _start_private(stack: ExitStack, cpus: int, table_bytes: int) -> None:
     room = max(2 * table_bytes, int(psutil.virtual_memory().total * _SHARE_OF_THE_MEMORY))
     stack.callback(ray.shutdown)
     # A closed terminal must not end Ray before the command has stored what Ray holds.
-    with _environment(_ALWAYS | private), _without_services(), hangups_held_back():
+    with _environment(_ALWAYS | private), without_services(), hangups_held_back():
         try:
             ray.init(
                 "local",
@@ -151,7 +151,7 @@ def _start_private(stack: ExitStack, cpus: int, table_bytes: int) -> None:
 
 
 @contextmanager
-def _without_services() -> Iterator[None]:
+def without_services() -> Iterator[None]:
     """A private Ray needs no autoscaler, log forwarding, dashboard or metrics.
 
     Each is a Python process, and `ray.init` has no switch for them.

@@ -65,6 +65,13 @@ def look_up(code: str) -> Port | None:
 
 def countries_near(points: Floats) -> list[str]:
     """The country of the nearest listed port, for each point that has one near."""
+    countries, vectors = _countries_and_vectors()
+    places, miles = nearest(points, vectors)
+    return [countries[place] for place in places[miles < _NEAR_NM]]
+
+
+@cache
+def _countries_and_vectors() -> tuple[list[str], Floats]:
     ports = [port for code, port in _listed() if _known()[code] == port]
-    places, miles = nearest(points, unit_vectors(np.array([port.position for port in ports])))
-    return [ports[place].country.replace("_", " ") for place in places[miles < _NEAR_NM]]
+    vectors = unit_vectors(np.array([port.position for port in ports]))
+    return [port.country.replace("_", " ") for port in ports], vectors

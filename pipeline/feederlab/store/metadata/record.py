@@ -10,6 +10,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import cache
 from importlib import metadata
 from typing import Any, NamedTuple
 
@@ -130,7 +131,7 @@ class Record:
                 "started": datetime.now(UTC).isoformat(timespec="seconds"),
                 "git_commit": _git_commit(),
                 "platform": f"{platform.system()} {platform.machine()}",
-                "versions": versions | {name: metadata.version(name) for name in _LIBRARIES},
+                "versions": versions | _versions_of_libraries(),
             }
         )
 
@@ -336,6 +337,11 @@ def _without_secrets(command: str) -> str:
     return re.sub(
         r"'[^']*'|\"[^\"]*\"", lambda word: without_secrets(word[0], one_word=True), command
     )
+
+
+@cache
+def _versions_of_libraries() -> dict[str, str]:
+    return {name: metadata.version(name) for name in _LIBRARIES}
 
 
 def _git_commit() -> str | None:

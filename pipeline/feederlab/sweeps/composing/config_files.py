@@ -80,7 +80,7 @@ class ConfigFiles:
 
     def options(self, group: str) -> list[str]:
         """What `group=` can choose; nothing if it is no config group."""
-        options = [] if group == "arm" else self._loader.get_group_options(group)
+        options = [] if group == "arm" else self._loader.repository.get_group_options(group)
         return [option for option in options if group != "solver" or option not in solver_names()]
 
     def of_study(self, choices: Mapping[str, str | None]) -> list[ConfigFile]:
