@@ -21,7 +21,7 @@ SMALL = {
 
 def without_times(text):
     """On one line, since a time's digits move the breaks."""
-    return re.sub(r"Time `.+? a run\.", "Time", " ".join(text.split()))
+    return re.sub(r"Time `.+? run takes \S+ \w+\.", "Time", " ".join(text.split()))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

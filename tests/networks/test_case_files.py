@@ -93,6 +93,26 @@ def test_what_is_missing_or_unread_is_said(cli):
     assert json.loads(cli("price", "case", "--json")[1])["unread"] == ["Opening hours", "Colour"]
 
 
+def test_an_empty_stay_or_draught_is_said(cli):
+    ports = "port,draught,stay\nHub,15,8\nAby,12,\nBay,,9\n"
+    out = " ".join(cli("price", on_paper(ports=ports, services=TODAY))[1].split())
+    assert "no stay in row 3 of ports, so a call there takes the default stay." in out
+    assert "no draught in row 4 of ports, so any ship can call there." in out
+
+
+def test_the_page_tells_of_the_kiel_canal_and_of_a_port_that_looks_misplaced(cli):
+    def page(bay, *options):
+        ports = f"port,latitude,longitude\nHub,53.56,8.55\nAby,54.54,18.54\nBay,{bay}\n"
+        case = on_paper(ports=ports, distances=None, services=TODAY.partition("Y")[0])
+        assert cli("price", case, "--report", "plan.html", *options)[0] == 0
+        return Path("plan.html").read_text()
+
+    assert "Kiel canal, whose fee is not counted" in page("55.38,21.0")
+    assert "Far from any coast" not in page("55.38,21.0")
+    assert "Far from any coast: Bay" in page("50.08,14.42")
+    assert "Kiel canal" not in page("55.38,21.0", "--avoid", "kiel")
+
+
 def test_no_output_overwrites_a_table_of_the_case(cli):
     on_paper(services=TODAY)
     for table, text in (("services", TODAY), ("fleet", FLEET)):

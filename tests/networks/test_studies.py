@@ -86,7 +86,7 @@ def test_an_edited_case_or_network_of_today_is_never_pooled_with_the_earlier(cas
     said = " ".join(run(line).split())
     assert "case has changed" in said
     loss = stored("a")[-1]["profit"] - api.price(case, "today.csv").profit
-    assert f"Keeping today's network loses {loss:,.0f} dollars a week." in said
+    assert f"Today's network is {loss:,.0f} dollars a week behind the best." in said
     assert len(rows("a")) == 2
 
 

@@ -132,6 +132,13 @@ def test_an_arm_that_is_far_behind_gains_nothing_by_failing_or_breaking_a_limit(
     assert scores["worse"] <= scores["poor"] + 1e-9
 
 
+@pytest.mark.parametrize(("first", "who"), [("sound", "It"), ("breaking", "The other")])
+def test_it_says_which_arm_had_no_feasible_route(run, first, who):
+    both = {"sound": {}, "breaking": {"breaks": 1.0}}
+    said = " ".join(run(f"{rings(1)} {arms(**both)} baseline={first} seed=range(12)").split())
+    assert f"{who} alone failed or had no feasible route in 12 of 12 trials. Each such" in said
+
+
 def test_an_arm_that_crashes_on_two_files_is_not_expected_to_be_better(run):
     line = arms(steady={"short": 0}, shaky={"short": 1, "crash_above": 14})
     said = flat(run(f"{rings(12)} {line} seed=range(10)", code=1))
@@ -189,6 +196,7 @@ def test_a_time_has_three_digits_and_the_unit_that_suits_it(seconds, words):
 
 
 NUMBER = r"(-?[\d,]*\.?\d+(?:e-\d+)?)"
+FORFEITS = r"(It|The other) alone .+? in (\d+) of .+?(?:other in (\d+))?\."
 AN_ARM = st.fixed_dictionaries(
     {"short": st.sampled_from([0, 0.5, 0.5, 1])},
     optional={
@@ -223,6 +231,12 @@ def check_sentences(text, table):
             assert (row["failures"], row["forfeits"], row["pairs"]) == (0, 0, int(found[1])), (
                 sentence
             )
+        if found := re.search(
+            r"(It|The other) alone .+ in (\d+) of .+?(?:other in (\d+))?\.", sentence
+        ):
+            first, second = int(found[2]), int(found[3] or 0)
+            lost = first if found[1] == "It" else 0
+            assert (row["forfeits"], row["forfeits_lost"]) == (first + second, lost), sentence
         if found := re.search(r"It wins (\d+), ties (\d+) and loses (\d+)", sentence):
             assert list(map(int, found.groups())) == row[["wins", "ties", "losses"]].tolist()
         if found := re.search(r"About ([\d,]+) seeds in all", sentence):

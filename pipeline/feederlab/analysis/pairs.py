@@ -163,6 +163,7 @@ def beyond_the_score(groups: Groups, pairs: Pairs, criteria: Criteria) -> pd.Dat
             "seeds": groups.fewest_seeds,
             "largest_score": groups.largest(np.abs(pairs["score"])),
             "forfeits": groups.count(is_forfeited),
+            "forfeits_lost": groups.count(is_forfeited & (pairs["score"] < 0)),
             **{
                 f"feasible_{name}": alone[name]
                 for name in ("score", "score_low", "score_high", "verdict")

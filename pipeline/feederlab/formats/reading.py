@@ -1,5 +1,6 @@
 """From a file of any format to a list of ports, and on to the distances between them."""
 
+import logging
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +15,7 @@ from feederlab.formats.listing import L, Listing, folded
 from feederlab.formats.lists.port_list import read_port_list
 from feederlab.formats.opening import beginning_of, opened
 from feederlab.formats.options import ListOptions
-from feederlab.formats.positions.plausibility import check_plane, check_positions, check_ways
+from feederlab.formats.positions.plausibility import check_plane, check_ways, doubts_about
 from feederlab.formats.quantities.distances import with_unit
 from feederlab.formats.quantities.units import DISTANCE
 from feederlab.formats.tables import headers
@@ -28,6 +29,8 @@ from feederlab.geography.plane import euclidean
 from feederlab.geography.sea import sea_table
 from feederlab.geography.sphere import great_circle
 from feederlab.support.arrays import Floats
+
+log = logging.getLogger(__name__)
 
 # Gives the distances between these positions with these passages closed, and the method that
 # measured them, if a study has them already.
@@ -94,7 +97,9 @@ def _check_sense(listing: Listing, options: ListOptions) -> None:
                 or options.position_order
                 or options.distances
             )
-            check_positions(listing.names, points, bool(told))
+            listing.doubts = doubts_about(listing.names, points, bool(told))
+            for doubt in listing.doubts:
+                log.warning("%s", doubt)
     elif not (options.metric or options.distances):
         check_plane(points)
 

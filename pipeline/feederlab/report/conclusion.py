@@ -200,7 +200,7 @@ def _time(row: Any, base: str) -> str:
     if pd.isna(row["time_ratio"]):
         return ""
     seconds = row["solve_seconds"]
-    each = f", at {duration(seconds)} a run" if pd.notna(seconds) else ""
+    each = f". Its mean run takes {duration(seconds)}" if pd.notna(seconds) else ""
     ratio = with_interval(row, "time_ratio")
     return f"{named(row['arm'])} takes {ratio} times as long as {named(base)}{each}."
 

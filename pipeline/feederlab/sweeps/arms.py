@@ -88,9 +88,10 @@ class ArmFiles:
         if name not in self._files:
             if name in (known := self.names):
                 return Arm(name, self._kind.solvers[name])
+            hint = "" if self._config_dir else " For one of your own, add --config-dir."
             raise UnknownArmError(
                 f"There is no arm {name!r}.{suggestion(name, known)} "
-                f"The arms are: {', '.join(sorted(known))}."
+                f"The arms are: {', '.join(sorted(known))}.{hint}"
             )
         try:
             return checked_arm(name, *self._solver_and_settings(self._layers(name)))

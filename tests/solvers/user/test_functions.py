@@ -326,7 +326,7 @@ def test_no_column_can_be_taken_by_a_setting(run):
         analysis.overall,
         analysis.effects["p_merge"].table,
     )
-    beside_no_setting = {"seeds", "largest_score", "forfeits", "feasible_verdict"}
+    beside_no_setting = {"seeds", "largest_score", "forfeits", "forfeits_lost", "feasible_verdict"}
     beside_no_setting |= {f"feasible_score{end}" for end in ("", "_low", "_high")}
     assert beside_no_setting.isdisjoint([*analysis.summary, *analysis.pooled("p_merge").table])
     free = {

@@ -35,7 +35,14 @@ def _other_readings(points: Floats) -> Iterator[tuple[str, Floats]]:
         yield f"{what} had the other sign", points * signs
 
 
-def check_positions(names: Sequence[str], points: Floats, columns_were_named: bool) -> None:
+def doubts_about(names: Sequence[str], points: Floats, columns_were_named: bool) -> list[str]:
+    """A warning for each kind of position that looks wrong."""
+    return [*_far_from_the_coast(names, points, columns_were_named), *_outliers(names, points)]
+
+
+def _far_from_the_coast(
+    names: Sequence[str], points: Floats, columns_were_named: bool
+) -> Iterator[str]:
     miles = miles_from_shore(points)
     far = np.flatnonzero(miles > _FAR_FROM_SHORE_NM)
     if len(far):
@@ -55,20 +62,14 @@ def check_positions(names: Sequence[str], points: Floats, columns_were_named: bo
         listed = [f"{names[p]} ({miles[p]:,.0f} nm {_side(points[p])})" for p in far[:_MOST_NAMED]]
         more = f" and {len(far) - _MOST_NAMED:,} more" if len(far) > _MOST_NAMED else ""
         advice = f"That would be on a coast if {', or if '.join(fitting)}." if fitting else ""
-        log.warning(
-            "Far from any coast: %s%s. %s",
-            ", ".join(listed),
-            more,
-            advice or "Check the positions.",
-        )
-    _warn_of_outliers(names, points)
+        yield f"Far from any coast: {', '.join(listed)}{more}. {advice or 'Check the positions.'}"
 
 
 def _side(point: Floats) -> str:
     return "inland" if is_on_land(point) else "out at sea"
 
 
-def _warn_of_outliers(names: Sequence[str], points: Floats) -> None:
+def _outliers(names: Sequence[str], points: Floats) -> Iterator[str]:
     sample = points[:: len(points) // _SAMPLED_POINTS + 1]
     from_the_middle = arc(sample[np.median(arc(sample[:, None], sample), axis=1).argmin()], points)
     limit = max(_FAR_FROM_OTHERS_NM, _TIMES_THE_USUAL * np.median(np.sort(from_the_middle)[1:]))
@@ -78,7 +79,7 @@ def _warn_of_outliers(names: Sequence[str], points: Floats) -> None:
             if (nearest := np.partition(arc(points[port], points), 1)[1]) > limit:
                 alone.append(f"{names[port]} ({nearest:,.0f} nm from the nearest)")
     if alone:
-        log.warning("Far from all other ports: %s. Check the positions.", some(alone, _MOST_NAMED))
+        yield f"Far from all other ports: {some(alone, _MOST_NAMED)}. Check the positions."
 
 
 def check_plane(points: Floats) -> None:

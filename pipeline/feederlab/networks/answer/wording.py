@@ -67,8 +67,8 @@ def assumptions(plan: "Plan") -> Iterator[str]:
     terms = plan.terms
     yield (
         f"Fuel costs {amount(terms.bunker_price)} dollars a tonne, "
-        f"CO2 {amount(terms.carbon_price)}, "
-        f"and a unit left behind {amount(terms.penalty_in(plan.case))}."
+        f"and a tonne of CO2 costs {amount(terms.carbon_price)}. "
+        f"The penalty for a unit left behind is {amount(terms.penalty_in(plan.case))}."
     )
     yield from plan.case.read_as
     if not plan.case.has_revenue:
@@ -147,7 +147,8 @@ def carried(plan: "Plan") -> TextTable:
 
 def _by(way: Way) -> str:
     changes = zip(way.ports[1:], way.services[1:], strict=False)
-    return ", ".join([way.services[0], *(f"at {port} to {service}" for port, service in changes)])
+    later = (f"then {service} from {port}" for port, service in changes)
+    return ", ".join([way.services[0], *later])
 
 
 def left_behind(plan: "Plan") -> TextTable:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from feederlab.errors import InputError
 from feederlab.formats.distances import tables
@@ -54,10 +55,14 @@ def ways_of(ports: Listing, fleet: Sequence[ShipClass], options: CaseOptions) ->
     """All classes take the shortest way. Only the ways by sea are known to pass a canal."""
     assert ports.distance is not None
     fees = np.zeros((len(fleet), *ports.distance.shape))
-    if ports.metric == "sea" and ports.coordinates is not None:
-        passages = sea_table(ports.coordinates, named(options.avoid or "")).passages
-        for canal in ("panama", "suez"):
-            passes = passages >> list(PASSAGES).index(canal) & 1
-            of_each = np.nan_to_num([getattr(ship, f"{canal}_fee") for ship in fleet])
-            fees += of_each[:, None, None] * passes
+    for canal in ("panama", "suez"):
+        of_each = np.nan_to_num([getattr(ship, f"{canal}_fee") for ship in fleet])
+        fees += of_each[:, None, None] * legs_through(canal, ports, options)
     return Ways(np.repeat(ports.distance[None], len(fleet), axis=0), fees)
+
+
+def legs_through(canal: str, ports: Listing, options: CaseOptions) -> NDArray[np.bool_]:
+    if ports.metric != "sea" or ports.coordinates is None:
+        return np.zeros((len(ports.names),) * 2, bool)
+    passages = sea_table(ports.coordinates, named(options.avoid or "")).passages
+    return (passages >> list(PASSAGES).index(canal) & 1).astype(bool)

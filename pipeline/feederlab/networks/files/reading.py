@@ -14,7 +14,7 @@ from feederlab.formats.unread.account import Account, Unread
 from feederlab.formats.unread.judging import judged
 from feederlab.geography.passages import named
 from feederlab.networks.files import fields
-from feederlab.networks.files.distances import ways_of, with_miles
+from feederlab.networks.files.distances import legs_through, ways_of, with_miles
 from feederlab.networks.files.linerlib import is_linerlib, read_linerlib
 from feederlab.networks.files.options import CaseOptions
 from feederlab.networks.files.rows import classes_in, demands_in, ports_in
@@ -32,7 +32,7 @@ from feederlab.networks.model.case import (
 from feederlab.support.words import counted, listed, some
 
 _HOW_MEASURED = {
-    "sea": "Distances are estimated by sea; a table of distances takes their place.",
+    "sea": "Distances are estimated by sea, since it has no table of them.",
     "table": "Distances are from its table, which tells of no canal.",
 }
 # The columns that count as nothing where they are not given, by table.
@@ -41,6 +41,12 @@ _OPTIONAL_COSTS = {
     "demand": ("revenue",),
     "fleet": ("idle_fuel_per_day", "panama_fee", "suez_fee"),
 }
+# Other columns in which a cell may be empty, and what that means.
+_DEFAULTS = (
+    ("ports", "stay", "a call there takes the default stay"),
+    ("ports", "draught", "any ship can call there"),
+    ("fleet", "draught", "that class can call anywhere"),
+)
 
 
 class _Ports(NamedTuple):
@@ -95,7 +101,12 @@ def _from_tables(path: Path, sources: Sources, options: CaseOptions) -> Case:
         geographic=listing.geographic,
         unit=unit.name if unit else "",
         avoid=named(options.avoid or ""),
-        read_as=[_on_distances(listing), *_on_missing_costs(tables)],
+        read_as=[
+            *_on_distances(listing, options),
+            *listing.doubts,
+            *_on_missing_costs(tables),
+            *_on_gaps(tables),
+        ],
         account=listing.account.with_more(*unread, *(Unread(s.name) for s in sources.others)),
     )
 
@@ -142,11 +153,22 @@ def _check_units_of_prices(prices: Sequence[tuple[str, Unit]], of_cargo: Unit | 
             )
 
 
-def _on_distances(listing: Listing) -> str:
-    how = _HOW_MEASURED.get(listing.metric, f"Distances are {listing.metric}.")
-    return how + (
-        " They name no unit, and are taken to be in nm." if listing.unit == "units" else ""
-    )
+def _on_distances(listing: Listing, options: CaseOptions) -> Iterator[str]:
+    yield _HOW_MEASURED.get(listing.metric, f"Distances are {listing.metric}.")
+    if listing.unit == "units":
+        yield "They name no unit, and are taken to be in nm."
+    if legs_through("kiel", listing, options).any():
+        yield "Some go through the Kiel canal, whose fee is not counted. --avoid kiel closes it."
+
+
+def _on_gaps(tables: Mapping[str, Table]) -> Iterator[str]:
+    for name, column, meaning in _DEFAULTS:
+        if tables[name].has(column) and (rows := tables[name].empty_rows(column)):
+            yield f"There is no {column} in row {_some_rows(rows)} of {name}, so {meaning}."
+
+
+def _some_rows(rows: Sequence[int]) -> str:
+    return some(list(map(str, rows)), most=5)
 
 
 def _on_missing_costs(tables: Mapping[str, Table]) -> Iterator[str]:
@@ -156,6 +178,6 @@ def _on_missing_costs(tables: Mapping[str, Table]) -> Iterator[str]:
             if not tables[name].has(cost):
                 missing.append(cost)
             elif rows := tables[name].empty_rows(cost):
-                missing.append(f"{cost} in row {some(list(map(str, rows)), most=5)} of {name}")
+                missing.append(f"{cost} in row {_some_rows(rows)} of {name}")
     if missing:
         yield f"Not given, and so counted as nothing: {listed(missing, most=len(missing))}."

@@ -154,7 +154,7 @@ def _on_the_best(case: CaseAnswer) -> Iterator[Finding]:
         told = [(line, changes[:_MOST_CHANGES]) for line, changes in lines[:_MOST_LINES]]
         texts = [_along_a_line(others, changes) for (_, others), changes in told]
         if more := len(case.changes) - sum(len(changes) for _, changes in told):
-            texts.append(f"The report's table of changes has {more:,} more.")
+            texts.append(f"The report's table lists {counted(more, 'further change')}.")
         yield Finding(CHANGES, first, sentences(*texts))
     if wins and (lacking := int(table["best"].isna().sum())):
         yield Finding(
@@ -210,11 +210,11 @@ def _on_today(case: CaseAnswer) -> Iterator[Finding]:
     told = []
     if len(losses) and round(losses.max()) == 0:
         where = "" if len(losses) == len(table) else f" in {counted(len(losses), 'scenario')}"
-        told.append(f"Keeping today's network loses nothing{where}.")
+        told.append(f"Today's network is as good as the best{where}.")
     elif len(losses):
         worst = case.scenarios[losses.idxmax()]
         most = f", the most{_at(case, worst)}" if losses.round().nunique() > 1 else ""
-        told.append(f"Keeping today's network loses {_span(losses)} dollars a week{most}.")
+        told.append(f"Today's network is {_span(losses)} dollars a week behind the best{most}.")
     if short := int((leaves > 0).sum()):
         told.append(
             f"In {counted(short, 'scenario')} today's network leaves more cargo behind than the "

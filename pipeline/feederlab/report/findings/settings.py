@@ -63,7 +63,7 @@ def _verdict(analysis: Analysis, setting: str, table: pd.DataFrame) -> tuple[str
 
 
 def _change(analysis: Analysis, row: Any, setting: str) -> str:
-    """For example "behind by 3.50 % (2.20 to 4.80) at 0.3"."""
+    """For example "behind by 3.50 % (2.20 to 4.80) at balance=0.3"."""
     if row["verdict"] in (Verdict.BETTER, Verdict.WORSE):
         change = standing(row)
     else:
@@ -74,4 +74,4 @@ def _change(analysis: Analysis, row: Any, setting: str) -> str:
         if setting == amount.steered_by and pd.notna(row[column]):
             change += f" with {size(row, column, 'more', 'less', columns)} {amount.heading}"
     value = "null" if pd.isna(row[setting]) else plain(row[setting])
-    return f"{change} at {value}"
+    return f"{change} at {setting}={value}"

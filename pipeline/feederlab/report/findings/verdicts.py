@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from feederlab.analysis.pairs import FORFEIT
 from feederlab.analysis.verdict import Verdict
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings.phrases import sentences
@@ -79,13 +80,9 @@ def _what_would_settle(row: Any) -> str:
 
 def _what_was_seen(row: Any, analysis: Analysis) -> str:
     """A verdict speaks of no outcome that is larger than any of these."""
-    trials, words = counted(int(row["pairs"]), "trial"), analysis.words
+    trials = counted(int(row["pairs"]), "trial")
     if row["forfeits"]:
-        forfeits = f"{row['forfeits']:,.0f} of {trials}"
-        return sentences(
-            f"In {forfeits}, just one of them failed or had no feasible {words.answer}.",
-            _where_both_are_feasible(row, analysis),
-        )
+        return sentences(_forfeits(row, trials, analysis), _where_both_are_feasible(row, analysis))
     if row["verdict"] == Verdict.CANNOT_TELL:
         return ""
     failed = "Neither failed" if row["feasible_pairs"] == row["pairs"] else "Neither failed alone"
@@ -93,6 +90,16 @@ def _what_was_seen(row: Any, analysis: Analysis) -> str:
         return f"{failed} in {trials}, and all of them were ties."
     largest = _rounded_up(row["largest_score"])
     return f"{failed} in {trials}, and no difference was above {largest} %."
+
+
+def _forfeits(row: Any, trials: str, analysis: Analysis) -> str:
+    lost, won = int(row["forfeits_lost"]), int(row["forfeits"] - row["forfeits_lost"])
+    who, count = ("It", lost) if lost else ("The other", won)
+    also = f", and the other in {won:,}" if lost and won else ""
+    return (
+        f"{who} alone failed or had no feasible {analysis.words.answer} in {count:,} of "
+        f"{trials}{also}. Each such trial counts as a loss of {FORFEIT:g} % or more."
+    )
 
 
 def _where_both_are_feasible(row: Any, analysis: Analysis) -> str:
