@@ -14,6 +14,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/tutorials/*.md"))]
 # What cuts a long study down. Its figures are then not those that the page shows.
 SMALL = {
     "population=40,80": ["seed=0,1", "report=false"],
+    "population=40,80,160": ["seed=0,1", "report=false"],
     "study=paper": ["n_ports=60", "seed=range(8)"],
     "network=examples/north_sea.xlsx": ["seed=0", "iterations=2000"],
 }

@@ -88,6 +88,17 @@ def test_with_nothing_missing_even_an_address_that_leads_nowhere_is_not_tried(ru
     assert stored("a") == first
 
 
+def test_it_names_the_arms_that_need_no_solving(run):
+    assert "stored already" not in run("arms=[mu2p] n_ports=8 seed=0")
+    assert "The runs of `mu2p` are stored already." in run("arms=[mu2p,mu23p] n_ports=8 seed=0")
+
+
+@pytest.mark.parametrize("d_max", ["1", "inf"])
+def test_a_replay_says_if_the_route_breaks_a_limit(run, cli, d_max):
+    run(f"arms=[mu2p] n_ports=8 seed=0 d_max={d_max}")
+    assert ("not feasible" in cli("replay", "a", "seed=0")[1]) == (d_max == "1")
+
+
 def test_an_extended_study_keeps_its_rows_and_updates_its_runs_in_mlflow():
     api.run(*SMALL, "out=a", "ray=none", "report=false")
     first = stored("a")

@@ -67,7 +67,8 @@ def on_paper(paper: PaperAnalysis) -> Iterator[Finding]:
         (UNDECIDED, "Cannot tell"),
     ):
         if numbers := claims.loc[claims["verdict"] == verdict, "claim"].tolist():
-            told.append(f"{words}: {listed(list(map(str, numbers)), most=7)}.")
+            noun = "claims" if len(numbers) > 1 else "claim"
+            told.append(f"{words}: {noun} {listed(list(map(str, numbers)), most=7)}.")
     decided = (claims["verdict"] != UNDECIDED).sum()
     if decided:
         yield Finding(

@@ -69,6 +69,8 @@ class Replay:
             figures = [f"{cost} {again[cost]:.10g}", *counts]
             if again["iterations"]:
                 figures.append(counted(again["iterations"], "iteration"))
+            if not again["feasible"]:
+                figures.append("not feasible")
             if self.ignored:
                 figures.append(without(self.ignored))
             return f"Identical: {', '.join(figures)}."

@@ -5,15 +5,16 @@ from dataclasses import replace
 from functools import partial
 
 from feederlab.errors import InputError
-from feederlab.execution.plan import Work
+from feederlab.execution.plan import Work, arms_of
 from feederlab.store.folder import open_folder
 from feederlab.store.metadata.functions import StoredFunctions
 from feederlab.store.metadata.record import amending_record, read_record
 from feederlab.support.lazy import lazy_imports
-from feederlab.support.words import counted
+from feederlab.support.words import counted, listed
 from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.composing.printing import as_yaml
 from feederlab.sweeps.request import Request, checked_config, make_request
+from feederlab.sweeps.sweep import arms_by_id
 from feederlab.workflows.kinds import in_its_kind
 from feederlab.workflows.study_writer import RunResult, StudyWriter, open_for_writing
 
@@ -41,12 +42,20 @@ def run_study(command: Command) -> RunResult:
         if request.execution.race:
             ending = _race(study, work)
         elif work.batches:
-            log.info("Solving %s into %s.", counted(work.trials, "trial"), study.out)
+            _announce(study, work)
             study.solve(work)
         else:
             _nothing_to_solve(study)
         result = study.finish()
     return replace(result, text=result.text + ending)
+
+
+def _announce(study: StudyWriter, work: Work) -> None:
+    open_arms = {arm.id for arm in arms_of(work.batches)}
+    arms = arms_by_id(study.sweeps).values()
+    done = [f"`{arm.name}`" for arm in arms if arm.id not in open_arms]
+    stored = f" The runs of {listed(done)} are stored already." if done else ""
+    log.info("Solving %s into %s.%s", counted(work.trials, "trial"), study.out, stored)
 
 
 def _nothing_to_solve(study: StudyWriter) -> None:
