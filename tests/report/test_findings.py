@@ -45,7 +45,7 @@ def test_a_setting_that_changed_with_another_is_not_credited_with_its_effect(run
     trials = api.open_study("a").trials().query("arm == 'mu2p' and n_ports == 20")
     length = trials.pivot(index="seed", columns="population", values="length")
     loss = (200 * (length[40] - length[80]) / (length[40] + length[80])).mean()
-    assert re.search(rf"`mu2p` is behind by {loss:.2f} % \(\S+ to \S+\) at 40", said())
+    assert re.search(rf"`mu2p` is behind by {loss:.2f} % \(\S+ to \S+\) at population=40", said())
     assert "Left out, for want of a pair: n_ports=60 population=40" in said()
 
 
