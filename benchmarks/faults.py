@@ -30,7 +30,7 @@ FAULTS = {
         ("return ALPHA / 2", "return ALPHA"),
         ("hits, misses + 1,", "hits, misses,"),
         ("2 * 0.5**untied", "0.5**untied"),
-        ('sizes.transform("max").to_numpy() / self._stratum_size', "self._stratum_size * 0 + 1"),
+        ("most_seeds[group_of] / self._stratum_size", "self._stratum_size * 0 + 1"),
         ("residual -= (", "residual -= 0 * ("),
         ("np.maximum.accumulate(p[order]", "(p[order]"),
     ],
@@ -62,9 +62,7 @@ FAULTS = {
         ("math.ceil(round(", "math.floor(round("),
         ("loses {row['losses']", "loses {row['wins']"),
     ],
-    "report/findings/runs.py": [
-        ('.take(analysis.solved.not_repeated((), analysis.solved["run"]))', ""),
-    ],
+    "report/analysis.py": [('.take(self.solved.not_repeated((), self.solved["run"]))', "")],
 }
 
 

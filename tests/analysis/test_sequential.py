@@ -156,6 +156,11 @@ def test_equal_values_show_no_more_than_their_signs():
     assert [row_of(np.full(n, 50))["verdict"] for n in (8, 9)] == ["cannot tell", "better"]
 
 
+@pytest.mark.parametrize("seeds", [4, 5, 6])
+def test_equal_values_have_the_p_value_of_their_signs(seeds):
+    assert row_of(np.full(seeds, 50))["p_value"] == pytest.approx(stats.binomtest(0, seeds).pvalue)
+
+
 @pytest.mark.parametrize("instances", [1, 100])
 def test_one_seed_bounds_nothing(instances):
     row = row_of(np.full((instances, 1), 20))
