@@ -4,6 +4,7 @@ import contextlib
 import http.client
 import os
 import signal
+import socket
 import subprocess
 import sys
 import tempfile
@@ -11,12 +12,13 @@ import time
 from argparse import Namespace
 
 from benchmarks.common import FEEDERLAB, header, row
-from feederlab.tracking.server import free_port
 from feederlab.tracking.tracker import SILENT
 
 
 def until_it_answers(command: list[str], folder: str) -> float:
-    port, start = free_port(None), time.perf_counter()
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    start = time.perf_counter()
     process = subprocess.Popen(
         [*command, "--port", str(port)],
         cwd=folder,

@@ -8,9 +8,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
+import pytest
 from playwright.sync_api import expect
 
 import feederlab as api
+from feederlab.store.folder import open_folder
+from feederlab.workflows.ui import open_ui
 from helpers import COMMAND, STORED_V1, answers, free_port, started, wait_until
 
 
@@ -76,6 +79,21 @@ def test_from_python_it_opens_a_browser_and_ends_on_close(monkeypatch):
         assert ui.url.startswith(f"http://127.0.0.1:{port}/#/experiments/1/")
     assert opened == [True]
     assert not answers(ui.url)
+
+
+def test_no_other_program_can_take_the_port_between_the_link_and_the_servers_start():
+    shutil.copytree(STORED_V1, "a")
+    port = free_port()
+
+    def on_link(url):
+        assert f":{port}/" in url
+        with pytest.raises(OSError, match="in use"):
+            socket.create_server(("127.0.0.1", port))
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        open_ui(open_folder("a"), port, browser=False, on_link=on_link)
+    socket.create_server(("127.0.0.1", port)).close()
 
 
 def test_what_cannot_be_shown_is_refused(cli):

@@ -23,38 +23,48 @@ _PORTS = range(5000, 5050)
 _LEAN = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "MLFLOW_WORKERS": "1"}
 
 
-def free_port(asked: int | None) -> int:
-    candidates = [asked] if asked else [*_PORTS, 0]
-    for port in candidates:
-        with contextlib.suppress(OSError), socket.create_server((_HOST, port)) as probe:
-            return probe.getsockname()[1]
+def _listen(asked: int | None) -> socket.socket:
+    for port in [asked] if asked else [*_PORTS, 0]:
+        with contextlib.suppress(OSError):
+            return socket.create_server((_HOST, port))
     raise InputError(f"Port {asked} is taken, or not allowed. Choose another, or leave it out.")
 
 
 class Server:
-    def __init__(self, store: Destination, port: int) -> None:
-        self.port, self._uri = port, store.uri
+    """It holds its port from the first, so no other program can come to answer at `site`."""
+
+    def __init__(self, port: int | None) -> None:
+        self._listener = _listen(port)
+        self._port = self._listener.getsockname()[1]
+        self.site = f"http://{_HOST}:{self._port}"
+        self.is_started = False
+
+    def start(self, store: Destination) -> None:
+        self._uri = store.uri
         self._output = tempfile.TemporaryFile()  # noqa: SIM115
         theirs, ours = os.pipe()
         self._lifeline = os.fdopen(ours, "wb")
+        handed_over = theirs, self._listener.fileno()
         scratch = tempfile.mkdtemp(prefix="feederlab-")
         inherited = {k: v for k, v in os.environ.items() if k != "MLFLOW_STATIC_PREFIX"}
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, str(theirs), str(port)],
+            [sys.executable, "-P", "-m", __name__, *map(str, handed_over)],
             cwd=scratch,
             # A password would show in the list of processes if the store were an argument.
             env=inherited | SILENT | _LEAN | {"MLFLOW_BACKEND_STORE_URI": store.uri},
             stdin=subprocess.DEVNULL,
             stdout=self._output,
             stderr=self._output,
-            pass_fds=[theirs],
+            pass_fds=handed_over,
             start_new_session=True,
         )
         os.close(theirs)
+        self._listener.close()
+        self.is_started = True
 
     def wait_until_ready(self) -> None:
         while self._process.poll() is None:
-            client = http.client.HTTPConnection(_HOST, self.port, timeout=5)
+            client = http.client.HTTPConnection(_HOST, self._port, timeout=5)
             with (
                 contextlib.suppress(OSError, http.client.HTTPException),
                 contextlib.closing(client),
@@ -72,7 +82,8 @@ class Server:
             raise FeederlabError(f"MLflow's server has ended: {reason}")
 
     def close(self) -> None:
-        if not self._lifeline.closed:
+        self._listener.close()
+        if self.is_started and not self._lifeline.closed:
             self._lifeline.close()
             self._process.wait()
             with contextlib.suppress(OSError):
@@ -82,7 +93,7 @@ class Server:
             self._output.close()
 
 
-def _serve(port: int) -> None:
+def _serve(listener: socket.socket) -> None:
     """`mlflow server` loads MLflow twice: to read its options, and in the worker that it starts.
 
     This is that worker, told what the command would tell it. The names are MLflow's own
@@ -108,7 +119,8 @@ def _serve(port: int) -> None:
         sys.exit(f"{objection}.")
     if any(getattr(server, constant, None) != name for constant, (name, _) in told.items()):
         gc.enable()
-        sys.argv[1:] = ["server", "--host", _HOST, "--port", str(port)]
+        sys.argv[1:] = ["server", "--host", _HOST, "--port", str(listener.getsockname()[1])]
+        listener.close()  # The command opens its own.
         runpy.run_module("mlflow", run_name="__main__")
         return
     from mlflow.server.fastapi_app import app
@@ -117,9 +129,9 @@ def _serve(port: int) -> None:
     initialize_backend_stores(uri, uri, "mlflow-artifacts:/")
     gc.freeze()
     gc.enable()
-    uvicorn.run(app, host=_HOST, port=port, log_level="warning")
+    uvicorn.Server(uvicorn.Config(app, log_level="warning")).run(sockets=[listener])
 
 
 if __name__ == "__main__":
     guard(int(sys.argv[1]), os.getcwd())
-    _serve(int(sys.argv[2]))
+    _serve(socket.socket(fileno=int(sys.argv[2])))

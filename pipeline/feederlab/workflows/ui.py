@@ -14,7 +14,7 @@ from feederlab.store.state import state_of
 from feederlab.support.processes import require_posix
 from feederlab.tracking import destinations, views
 from feederlab.tracking.destinations import Destination
-from feederlab.tracking.server import Server, free_port
+from feederlab.tracking.server import Server
 from feederlab.tracking.tracker import Tracker
 from feederlab.workflows.kinds import kind_stored_in
 
@@ -71,12 +71,10 @@ def open_ui(folder: Folder, port: int | None, browser: bool, on_link: Callable[[
         is_logged = wanted.state == state_of(folder, record)
     if not wanted.site:
         require_posix("`feederlab ui` starts a server, which")
-    if port and not wanted.site:
-        free_port(port)
     with ExitStack() as stack, ExitStack() as on_failure:
-        server = None
-        if is_logged and not wanted.site:  # It starts while the store is being checked.
-            server = on_failure.enter_context(closing(Server(wanted, free_port(port))))
+        server = None if wanted.site else on_failure.enter_context(closing(Server(port)))
+        if server and is_logged:  # It starts while the store is being checked.
+            server.start(wanted)
         tracker = stack.enter_context(closing(Tracker(folder, record.kind, wanted, catch_up=True)))
         logged = tracker.opened()
         if not logged and wanted.site and wanted.experiment_id:
@@ -93,14 +91,16 @@ def open_ui(folder: Folder, port: int | None, browser: bool, on_link: Callable[[
             on_failure.close()
             server = None
 
-        port = server.port if server else 0 if logged.site else free_port(port)
-        site = logged.site or f"http://127.0.0.1:{port}"
+        if not (site := logged.site):
+            server = server or on_failure.enter_context(closing(Server(port)))
+            site = server.site
         on_link(views.link(site, logged, views.TABLE))
         if tracker.has_work:
             log.info("Logging %s to MLflow first.", folder)
         tracker.finish()
-        if not logged.site:
-            server = server or on_failure.enter_context(closing(Server(logged, port)))
+        if server:
+            if not server.is_started:
+                server.start(logged)
             server.wait_until_ready()
         ui = Ui(site, logged, server)
         if browser and not webbrowser.open(ui.url):
