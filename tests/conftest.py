@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, settings
 
 from feederlab.support.startup import ONE_THREAD, collect_rarely
 from helpers import QUIET, chromium
+from warm_writer import use_warm_writers
 
 settings.register_profile(
     "seeded",
@@ -53,6 +54,11 @@ def private_home(tmp_path_factory):
         patch.setenv("XDG_CACHE_HOME", str(home / "cache"))
         patch.delenv("FEEDERLAB_CACHE", raising=False)
         yield home
+
+
+@pytest.fixture(autouse=True)
+def warm_writers(monkeypatch):
+    use_warm_writers(monkeypatch)
 
 
 @pytest.fixture(autouse=True)
