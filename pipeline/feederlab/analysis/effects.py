@@ -9,7 +9,7 @@ import pandas as pd
 from feederlab.analysis import confounding
 from feederlab.analysis.estimates import Groups, holm
 from feederlab.analysis.pairs import Pairs
-from feederlab.analysis.rows import Rows, any_of, first_places
+from feederlab.analysis.rows import Rows, any_of, first_places, with_arms_as_text
 from feederlab.analysis.sequential import ALPHA
 from feederlab.sweeps.criteria import Criteria
 
@@ -69,7 +69,7 @@ def effects(
         p_holm=holm(groups.test(gain)),
         **groups.judge(gain, ALPHA / max(groups.size, 1), criteria),
     )
-    result = result.sort_values(["arm", setting], ignore_index=True).astype({"arm": str})
+    result = with_arms_as_text(result.sort_values(["arm", setting], ignore_index=True))
     return Effects(result, runs.settings["configuration"].iloc[left_out].tolist())
 
 

@@ -9,7 +9,14 @@ import pandas as pd
 from feederlab.analysis import confounding
 from feederlab.analysis.estimates import Groups
 from feederlab.analysis.pairs import Pairs, beyond_the_score, paired_statistics
-from feederlab.analysis.rows import TRIAL, Rows, any_of, counts_without, first_places
+from feederlab.analysis.rows import (
+    TRIAL,
+    Rows,
+    any_of,
+    counts_without,
+    first_places,
+    with_arms_as_text,
+)
 from feederlab.analysis.summary import PAIR_COUNTS, own_statistics
 from feederlab.sweeps.criteria import Criteria
 
@@ -57,7 +64,7 @@ def pool(
     for part in (failures.keys.assign(failures=failures.count()), unshared, compared):
         table = table.merge(part, how="left", on=by)
     table = table.assign(**{name: table[name].fillna(0).astype(int) for name in _COUNTS})
-    return Pooled(table.sort_values(by, ignore_index=True).astype({"arm": str}), left_out, unpaired)
+    return Pooled(with_arms_as_text(table.sort_values(by, ignore_index=True)), left_out, unpaired)
 
 
 def _each_arm_by_itself(

@@ -182,11 +182,16 @@ def side_by_side(*tables: Rows) -> list[Rows]:
     return aligned
 
 
+def with_arms_as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """`DataFrame.astype` would take a wide table apart, which slows all later work on it."""
+    return table.assign(arm=table["arm"].astype(str))
+
+
 def counts(rows: Rows) -> pd.Series:
     """How many there are of each configuration and arm."""
     by = ["configuration", "arm"]
     codes = rows.codes(by)
-    labels = rows.labels(by, first_places(codes)).astype({"arm": str})
+    labels = with_arms_as_text(rows.labels(by, first_places(codes)))
     return pd.Series(np.bincount(codes), pd.MultiIndex.from_frame(labels))
 
 

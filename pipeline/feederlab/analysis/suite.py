@@ -8,7 +8,7 @@ import pandas as pd
 from feederlab.analysis import confounding
 from feederlab.analysis.estimates import Groups, holm
 from feederlab.analysis.pairs import TIE_PERCENT, Pairs, saving
-from feederlab.analysis.rows import Rows
+from feederlab.analysis.rows import Rows, with_arms_as_text
 from feederlab.support.arrays import Floats
 from feederlab.support.lazy import lazy_imports
 
@@ -75,7 +75,7 @@ def by_instance(runs: Rows) -> pd.DataFrame:
             late=("late", "sum"),
         )
         .reset_index()
-        .astype({"arm": str})
+        .pipe(with_arms_as_text)
     )
     table.loc[table["answers"] < table["runs"], ["mean", "sd"]] = np.nan
     # No other setting goes into the table, since a user's may be called `best` or `runs`.

@@ -7,7 +7,7 @@ import pandas as pd
 
 from feederlab.analysis.estimates import Groups
 from feederlab.analysis.pairs import Pairs, paired_statistics, saving
-from feederlab.analysis.rows import Rows, any_of, pieces
+from feederlab.analysis.rows import Rows, any_of, pieces, with_arms_as_text
 from feederlab.analysis.suite import gaps_above
 from feederlab.analysis.verdict import Verdict
 from feederlab.sweeps.criteria import Criteria
@@ -50,7 +50,7 @@ def per_configuration(
     tables = [_of_arm(measured, arm, criteria, tests) for arm in measured.arms]
     table = pd.concat([table for table in tables if len(table)] or tables[:1])
     heads = measured.settings[["configuration", *settings]]
-    table = heads.merge(table, on="configuration").astype({"arm": str})
+    table = with_arms_as_text(heads.merge(table, on="configuration"))
     if "instance" in measured.settings and measured.settings["instance"].notna().any():
         table = table.merge(_against_records(measured), how="left", on=["configuration", "arm"])
     return table.assign(**{name: table[name].fillna(0).astype(int) for name in PAIR_COUNTS})
@@ -63,7 +63,7 @@ def _against_records(measured: Rows) -> pd.DataFrame:
     )
     groups = Groups.of(measured, by)
     gaps = groups.mean(gaps_above(known["best_known"].to_numpy(float), measured)).value
-    table = groups.keys.astype({"arm": str}).merge(known, how="left", on="configuration")
+    table = with_arms_as_text(groups.keys).merge(known, how="left", on="configuration")
     return table.assign(gap_known=gaps)
 
 

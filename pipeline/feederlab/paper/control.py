@@ -8,7 +8,7 @@ import pandas as pd
 from feederlab.analysis.confounding import with_enough_seeds
 from feederlab.analysis.estimates import Groups
 from feederlab.analysis.pairs import Pairs, beyond_the_score, paired_statistics
-from feederlab.analysis.rows import Rows, side_by_side
+from feederlab.analysis.rows import Rows, side_by_side, with_arms_as_text
 from feederlab.sweeps.criteria import Criteria
 
 MU2P, MU23P, MU2P_AGAIN = "mu2p", "mu23p", "mu2p_again"
@@ -66,4 +66,4 @@ def against_best_of_both(runs: Rows, arms: PaperArms, criteria: Criteria) -> pd.
     time = groups.ratio(pairs.other["solve_seconds"], pairs.base["solve_seconds"])
     statistics = paired_statistics(groups, pairs, np.zeros(groups.size), criteria)
     statistics = statistics.join(beyond_the_score(groups, pairs, criteria))
-    return groups.keys.join(statistics).assign(**time.named("time_ratio")).astype({"arm": str})
+    return with_arms_as_text(groups.keys.join(statistics).assign(**time.named("time_ratio")))

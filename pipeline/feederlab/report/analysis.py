@@ -236,7 +236,7 @@ class Analysis:
     def comparable(self, table: pd.DataFrame) -> pd.DataFrame:
         """Blank what says nothing: the baseline against itself, and iterations across solvers."""
         unlike = table["arm"].map(self.solvers) != self.solvers[self.base]
-        table = table.astype({"verdict": object})
+        table = table.assign(verdict=table["verdict"].astype(object))
         table.loc[unlike, table.columns.str.match("g_iter|gain_iter")] = float("nan")
         paired = table.columns.str.fullmatch("(g|gain|score)(_iter)?(_low|_high)?|saving|verdict")
         table.loc[(table["arm"] == self.base) | (table["pairs"] == 0), paired] = float("nan")
