@@ -42,6 +42,11 @@ pytest_plugins = ["fixtures_ray"]
 collect_rarely()  # as the command does
 
 
+def pytest_collection_modifyitems(items):
+    """The shared cluster keeps the processor busy from its first use on, so its tests come last."""
+    items.sort(key=lambda item: "on_cluster" in item.fixturenames)
+
+
 @pytest.fixture(scope="session", autouse=True)
 def private_home(tmp_path_factory):
     """Unless its home folder has this file, a Ray head asks which cloud it is on."""
