@@ -10,7 +10,17 @@ import psutil
 import pytest
 
 import feederlab as api
-from helpers import COMMAND, HERE, QUIET, rows, started, stored, wait_until, write
+from helpers import (
+    COMMAND,
+    HERE,
+    QUIET,
+    rows,
+    started,
+    stored,
+    wait_until,
+    with_startup_code,
+    write,
+)
 from made_up_lines import DEMAND, SERVICES, on_paper
 
 QUICK = "iterations=20000"
@@ -230,8 +240,14 @@ def test_it_tunes(case, cli):
     assert rows("b")[0]["heat"] == api.open_study("a").best_settings()["heat"]
 
 
-def test_a_killed_worker_and_a_killed_driver_change_no_row(case, run, on_cluster):
+# A slow disk would make the pause between two writes longer than the study.
+WITHOUT_PAUSES = """
+from feederlab.store.trials import writer
+writer._LONGEST_PAUSE_SECONDS = 0
+"""
 
+
+def test_a_killed_worker_and_a_killed_driver_change_no_row(case, run, on_cluster):
     line = (f"network={case}", "iterations=20000", "bunker_price=300,900", "seed=range(60)")
     api.run(*line, *HERE, out="undisturbed")
 
@@ -241,7 +257,8 @@ def test_a_killed_worker_and_a_killed_driver_change_no_row(case, run, on_cluster
         actors = (one for one, name in named if name.startswith("ray::Worker"))
         return [one for one in actors if psutil.Process() in one.parents()]
 
-    with started(*COMMAND, "run", *line, *QUIET, on_cluster, "out=a") as driver:
+    eager = with_startup_code(WITHOUT_PAUSES)
+    with started(*COMMAND, "run", *line, *QUIET, on_cluster, "out=a", env=eager) as driver:
         wait_until(lambda: stored("a"))
         wait_until(own_actors)[0].kill()
         before = len(stored("a"))
