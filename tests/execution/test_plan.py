@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -56,3 +57,14 @@ def test_batches_grow_to_their_time_and_shrink_at_the_end():
     assert np.concatenate(taken).tolist() == list(range(3000))
     assert 0.9 * BATCH_SECONDS < 0.01 * max(map(len, taken)) <= BATCH_SECONDS
     assert max(map(len, taken[-4:])) <= 3
+
+
+def test_a_suspect_of_a_crash_shares_its_actor_with_no_other_batch():
+    queue = BatchQueue(missing(sweeps("n_ports=10 seed=range(30)"), {}))
+    innocent = queue.take(actors=1)
+    queue.record_time(innocent, seconds=0.001)
+    suspect = replace(innocent, crashes=("a node",))
+    assert queue.next_may_wait_behind(innocent)
+    assert not queue.next_may_wait_behind(suspect)
+    queue.put_back(suspect)
+    assert not queue.next_may_wait_behind(innocent)

@@ -70,9 +70,15 @@ class BatchQueue:
             return waited / self._first_taken[1] * weight
         return None
 
-    def next_is_short(self) -> bool:
-        """Whether it may wait behind another batch without keeping the study's end waiting."""
+    def next_may_wait_behind(self, ahead: Batch) -> bool:
+        """A long batch may not, since it would keep the study's end waiting.
+
+        Nor may any share an actor with a suspect of a crash. An actor can die of its second batch
+        before the result of its first has left, and the first would then get the blame.
+        """
         head = self._work[0]
+        if head.crashes or ahead.crashes:
+            return False
         pace = self._pace.get(head.configuration.id, self._latest_pace)
         return pace * head.weight / len(head.seeds) <= BATCH_SECONDS
 

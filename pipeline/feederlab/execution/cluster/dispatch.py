@@ -63,7 +63,7 @@ def _submit(
         for actor in actors:
             if len(actor.batches) != depth or not queue.refill(idle=not depth):
                 continue
-            if not depth or queue.next_is_short():
+            if not depth or queue.next_may_wait_behind(actor.batches[-1][1]):
                 batch = queue.take(len(actors))
                 source = shared(batch.configuration.file_digest)
                 actor.batches.append((actor.handle.solve.remote(batch.task, source), batch))
