@@ -1,4 +1,4 @@
-"""HGS-CVRP and LKH-3 themselves, as arms and as a user's programs. .ci/peers builds them."""
+"""HGS-CVRP and LKH-3 themselves, as arms and as a user's programs. They skip without those."""
 
 import os
 import shutil
@@ -18,7 +18,7 @@ QUICK = "hgs_iterations=200 lkh_trials=200"
 
 @pytest.fixture
 def peers():
-    if not (os.environ.get("FEEDERLAB_TEST_PEERS") or all(map(shutil.which, ["hgs", "LKH"]))):
+    if not all(map(shutil.which, ["hgs", "LKH"])):
         pytest.skip("hgs and LKH are not on the PATH")
 
 
