@@ -39,7 +39,7 @@ FAULTS = {
         ("np.clip(penalised, -FORFEIT, FORFEIT)", "penalised"),
         ("+ PENALTY * runs", "+ runs"),
         ("ALPHA / np.maximum(members, tests or 1)", "ALPHA"),
-        ("other: saving(_base_iterations", "other: symmetric_saving(_base_iterations"),
+        ('groups.percent_of(base - self.other["cost"], base)', 'groups.mean(self["saving"])'),
     ],
     "paper/control.py": [("(lead == 0) & fewer", "fewer")],
     "analysis/summary.py": [

@@ -219,7 +219,9 @@ LATER_SETTINGS = [
 
 
 def assert_summary_as_released(study):
-    """All figures are the same, but for the interval behind the verdict.
+    """All figures are the same, but for the interval behind the verdict, and for g and g_iter.
+
+    The release averaged each trial's ratio for those two. They now follow from its means.
 
     A setting that the release did not have is an empty column. So are the iterations of a solver
     that counts none, which the release gave as 0.
@@ -232,6 +234,11 @@ def assert_summary_as_released(study):
     assert list(now) == list(then)
     of_iterations = then.columns.str.match("iterations|g_iter|gain_iter")
     then.loc[then["iterations"] == 0, of_iterations] = float("nan")
+    for name, mean in (("g", "length"), ("g_iter", "iterations")):
+        base = then.groupby("configuration")[mean].transform("first")
+        is_whole = (then["pairs"] == then["trials"]) & then[name].notna()
+        assert np.allclose(now[name][is_whole], (100 - 100 * then[mean] / base)[is_whole])
+        judged += [name, f"{name}_low", f"{name}_high"]
     pd.testing.assert_frame_equal(
         now.drop(columns=judged), then.drop(columns=judged), check_dtype=False
     )

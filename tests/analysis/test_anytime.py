@@ -35,3 +35,9 @@ def test_runs_without_a_route_or_a_trace_or_a_share_in_it():
     )
     assert found.integrals == pytest.approx([(100 + 50 + 100) / 3, 100])
     assert found.curves[:, -1] == pytest.approx([200 / 3, 0])
+
+
+def test_what_a_late_run_finds_after_its_limit_is_not_on_the_curve():
+    run = "a", 0, True, 100, 30, [1, 10.5, 30], [200, 125, 100]
+    found = anytime([table(run)], {"a": Cell(10, 100, np.array([0]))}, TRACE)
+    assert (found.curves[0, -1], found.integrals[0]) == pytest.approx((50, 55))

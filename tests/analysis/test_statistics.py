@@ -10,20 +10,20 @@ from feederlab.analysis.estimates import Groups, holm
 from feederlab.analysis.pairs import Pairs
 from feederlab.paper import control
 from feederlab.paper.control import best_of
-from made_up import ARMS, CRITERIA, by_arm, measured, noisy, overall, summarised, table
+from made_up import ARMS, CRITERIA, by_arm, measured, noisy, overall, pooled, summarised, table
 
 
 def test_a_case_small_enough_for_paper():
     row = summarised(table({"mu2p": [100, 200, 100, 50], "mu23p": [90, 220, 100, 40]})).iloc[0]
-    assert (row["g"], row["wins"], row["ties"], row["losses"]) == (5, 2, 1, 1)
-    interval = stats.ttest_1samp([10, -10, 0, 20], 0).confidence_interval()
+    assert (row["g"], row["wins"], row["ties"], row["losses"]) == (0, 2, 1, 1)
+    interval = stats.ttest_1samp(np.array([10, -20, 0, 10]) / 1.125, 0).confidence_interval()
     assert (row["g_low"], row["g_high"]) == pytest.approx(interval)
     assert row["gap"] == pytest.approx(10 / 4)
 
 
 def test_intervals_cover_at_about_their_rate():
     rows = summarised(noisy(np.random.default_rng(0), 2000, 20, factor=0.99))
-    true_g = 100 * (1 - 0.99 * np.exp(0.04**2))
+    true_g = 1
     assert 0.935 < ((rows["g_low"] < true_g) & (true_g < rows["g_high"])).mean() < 0.965
     assert 0.935 < ((rows["gain_low"] < 1.004) & (rows["gain_high"] > 1.004)).mean() < 0.965
 
@@ -49,11 +49,37 @@ def test_equal_arms_are_rarely_called_different():
     assert sum(alarms) <= 6
 
 
-def test_the_mean_of_g_leans_between_equal_arms_and_the_test_does_not():
-    row = overall(noisy(np.random.default_rng(3), 1, 40_000, noise=0.1))
-    assert row["g_high"] < 0
-    assert row["gain_low"] < 0 < row["gain_high"]
+def test_no_paired_measure_leans_between_equal_arms():
+    rng = np.random.default_rng(3)
+    runs = noisy(rng, 4, 10_000, noise=0.1)
+    row = overall(runs.assign(iterations=rng.lognormal(7, 0.3, len(runs)).round()))
+    for name in ("g", "g_iter", "gain", "gain_iter", "score"):
+        assert row[f"{name}_low"] < 0 < row[f"{name}_high"], name
+    assert abs(row["saving"]) < row["g_high"] - row["g_low"]
     assert row["verdict"] == "same"
+
+
+def test_g_over_configurations_is_the_mean_of_theirs_where_both_have_a_route():
+    runs = table(
+        {"mu2p": [[100, 300, 200], [10, 10, 10]], "mu23p": [[110, 250, 180], [5, 7, 1]]},
+        iterations=[1, 2, 3, 10, 10, 10, 2, 2, 8, 10, 20, 99],
+    )
+    runs.loc[runs.index[-1], ["cost", "feasible"]] = np.nan, False
+    assert summarised(runs)[["g", "g_iter"]].to_numpy() == pytest.approx(
+        np.array([[10, -100], [40, -50]])
+    )
+    assert overall(runs)[["g", "g_iter"]].tolist() == pytest.approx([25, -75])
+
+
+def test_the_interval_of_g_over_unlike_configurations_covers():
+    rng = np.random.default_rng(8)
+    covered = []
+    for _ in range(200):
+        size = np.array([[10], [1000]]) * rng.lognormal(0, 0.3, 20)
+        lengths = {"mu2p": size, "mu23p": size * [[0.5], [1]] * rng.normal(1, 0.05, (2, 20))}
+        row = pooled(table(lengths)).table.iloc[1]
+        covered.append(row["g_low"] < 25 < row["g_high"])
+    assert 0.91 < np.mean(covered) < 0.99
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -108,6 +134,12 @@ def test_the_control_tells_a_better_operator_from_a_restart(factor, verdict):
     ]
 
 
+def linearised_saving(base, other):
+    """Values whose mean is the saving of the means, and whose spread is the delta method's."""
+    ratio = other.mean() / base.mean()
+    return 100 * (1 - ratio + (ratio * base - other) / base.mean())
+
+
 def test_each_column_of_the_summary_against_scipy():
     rng = np.random.default_rng(6)
     base, other = rng.uniform(300, 400, (2, 2, 40))
@@ -129,8 +161,8 @@ def test_each_column_of_the_summary_against_scipy():
         "length": lo,
         "m_star": o["feeders"],
         "iterations": io,
-        "g": 100 * (lb - lo) / lb,
-        "g_iter": 100 * (ib - io) / ib,
+        "g": linearised_saving(lb, lo),
+        "g_iter": linearised_saving(ib, io),
         "gain": gain[kb & ko],
         "gain_iter": 200 * (ib - io) / (ib + io),
         "gap": 100 * (lo / best - 1)[ko],
@@ -210,3 +242,12 @@ def test_a_setting_is_compared_only_where_all_else_is_equal():
     found = effects(measured(runs), "population", ["n_ports", "population"], 80, CRITERIA)
     assert found.table[["reference", "population"]].to_numpy().tolist() == [[40, 160]]
     assert (found.table["length_change"].item(), found.left_out) == (pytest.approx(10), [0, 3])
+
+
+def test_a_settings_change_is_that_of_the_means_with_the_routes_past_a_limit():
+    keeps = np.array([[True, False], [True, True]])
+    runs = table({"mu2p": [[100, 300], [90, 110]]}, {"mu2p": keeps})
+    runs = runs.assign(balance=runs["configuration"])
+    row = effects(measured(runs), "balance", ["balance"], 0, CRITERIA).table.iloc[0]
+    assert row[["length_change", "pairs", "feasible_pairs"]].tolist() == [-50, 2, 1]
+    assert row["score"] == pytest.approx(100 * 10 / 95)

@@ -14,7 +14,7 @@ from feederlab.networks.model.scenario import Scenario
 from feederlab.networks.model.terms import Terms
 from feederlab.networks.model.variation import Variation
 from feederlab.networks.pricing.week import price_network
-from feederlab.networks.what_if import cross_pricing
+from feederlab.networks.what_if import cross_pricing, figures
 from feederlab.networks.what_if.answer import WhatIf
 from feederlab.networks.what_if.scenarios import scenarios_of
 from helpers import HERE, ROOT
@@ -256,3 +256,33 @@ def test_a_closed_canal_is_a_scenario(data):
     assert api.price(waf, services, avoid="suez").status == "infeasible"
     assert table["best"].isna().tolist() == [False, True]
     assert "In 1 scenario no network found can be sailed." in study.findings()
+
+
+def colours_in(figure):
+    (legend,) = figure.legends
+    labels = (text.get_text() for text in legend.get_texts())
+    found = dict(zip(labels, (line.get_color() for line in legend.legend_handles), strict=True))
+    return {label: colour for label, colour in found.items() if label != "today's"}
+
+
+def test_every_chart_has_the_base_case_and_a_colour_keeps_its_meaning():
+    study = api.run(
+        *HERE,
+        network=on_paper(),
+        arms=[fast_or_slow],
+        bunker_price=[300, 600, 900, 1200],
+        demand_factor=[0.5, 1, 2],
+        charter_factor=[0.5, 0.8, 1],
+        seed=0,
+    )
+    answer = answer_of(study)
+    charts = [figures.profit_alone(answer), *(figures.against(answer, s) for s in answer.axes)]
+    legends = list(map(colours_in, charts))
+    assert list(legends[0]) == [
+        "base case: demand_factor=1 charter_factor=1",
+        "demand_factor=1 charter_factor=0.8",
+        "demand_factor=2 charter_factor=1",
+    ]
+    assert all(next(iter(legend)).startswith("base case") for legend in legends)
+    meanings = {entry for legend in legends for entry in legend.items()}
+    assert len(meanings) == len(dict(meanings)) == len({colour for _, colour in meanings}) == 18

@@ -45,7 +45,7 @@ def g_from_parquet(out, **settings):
     for name, value in settings.items():
         trials = trials[trials[name] == value]
     length = trials.pivot(index="seed", columns="arm", values="length")
-    return (100 * (length["mu2p"] - length["mu23p"]) / length["mu2p"]).mean()
+    return 100 * (1 - length["mu23p"].mean() / length["mu2p"].mean())
 
 
 def test_a_study_on_ray_stores_checked_routes_and_says_where_to_look():

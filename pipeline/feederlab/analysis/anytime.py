@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from feederlab.arms.budget import late_after
 from feederlab.support.arrays import Floats
 
 COLUMNS = ("run_key", "seed", "feasible", "cost", "solve_seconds", "trace_seconds")
@@ -65,7 +66,9 @@ def anytime(pieces: Iterable[pa.Table], cells: Mapping[str, Cell], trace: str) -
         with np.errstate(all="ignore"):
             gap = np.nan_to_num(1 - references[owner] / cost).clip(0, 1)
         fall = np.where(np.diff(row, prepend=-1) != 0, 1.0, np.roll(gap, 1)) - gap
-        share = (seconds / limits[owner]).clip(max=1)  # A run ends a moment after its time.
+        # A run may end a moment after its time. What a late one finds by then came too late.
+        fall[(seconds > limits[owner]) & (ends > late_after(limits[owner]))] = 0
+        share = (seconds / limits[owner]).clip(max=1)
         np.add.at(falls, (owner, np.searchsorted(SHARES, share).clip(max=len(SHARES) - 1)), fall)
         np.add.at(areas, owner, fall * (1 - share))
     runs = np.array([len(cell.seeds) for cell in cells.values()])

@@ -26,9 +26,9 @@ def effects(
 ) -> Effects:
     """Per arm, each value of `setting` against a reference: `default` if that can be paired.
 
-    Changes in the cost and in amounts are in percent of the reference's mean, over the pairs in
-    which both answers are feasible. The other pairs show in `violation_change`, in points.
-    The score is the gain in those pairs, so a positive one means a lower cost.
+    Changes in the cost and in amounts are those of the mean, in percent, over all pairs in which
+    both runs have an answer. `violation_change` is in points. The score is the gain in the
+    `feasible_pairs` alone, so a positive one means a lower cost.
     """
     on = ["arm", "seed", *confounding.held_fixed(runs.kind, [setting], varied)]
     values = runs.settings[setting]
@@ -44,26 +44,26 @@ def effects(
 
     base, other, gain = pairs.base, pairs.other, pairs["gain"]
     groups = Groups.of(other, [setting, "arm"])
-    both_keep = np.isfinite(gain)
     both_ran = ~(base["failed"] | other["failed"])
+    both_answered = np.isfinite(base["cost"] + other["cost"])
 
-    def change(column: str, name: str, chosen: np.ndarray) -> dict[str, Any]:
-        before = np.where(chosen, base[column], np.nan)
-        return groups.percent_of(other[column] - before, np.abs(before)).named(f"{name}_change")
+    def change(column: str, name: str) -> dict[str, Any]:
+        before = np.where(both_answered, base[column], np.nan)
+        return groups.ratio(100 * (other[column] - before), np.abs(before)).named(f"{name}_change")
 
     def difference(column: str) -> np.ndarray:
         return np.where(both_ran, other[column].astype(float) - base[column], np.nan)
 
-    changes = change("cost", runs.kind.words.cost, both_keep)
+    changes = change("cost", runs.kind.words.cost)
     for amount in runs.kind.amounts:
-        changes |= change(amount.column, amount.name, both_keep)
-    changes |= change("iterations", "iterations", both_ran)
+        changes |= change(amount.column, amount.name)
+    changes |= change("iterations", "iterations")
     for count in runs.kind.counts:
         changes |= groups.mean(difference(count.column)).named(f"{count.name}_change")
     result = groups.keys.assign(
         reference=reference,
         pairs=groups.count(),
-        feasible_pairs=groups.count(both_keep),
+        feasible_pairs=groups.count(np.isfinite(gain)),
         **changes,
         **groups.mean(-100 * difference("feasible")).named("violation_change"),
         p_holm=holm(groups.test(gain)),

@@ -114,20 +114,42 @@ class Groups:
     def ratio(self, top: ArrayLike, bottom: ArrayLike | None) -> Estimate:
         """sum(top) / sum(bottom), with a t interval from the linearised error."""
         value, error, seeds, _ = self._ratio(top, bottom)
+        return self._interval(value, error, seeds)
+
+    def _interval(self, value: Floats, error: Floats, seeds: Floats) -> Estimate:
         with np.errstate(invalid="ignore"):
             reach = np.abs(special.stdtrit(seeds - 1, self._tail(seeds))) * error
         reach = np.where(np.isnan(reach), np.inf, reach)
         return Estimate(value, value - reach, value + reach)
 
-    def percent_of(self, part: Floats, whole: Floats) -> Estimate:
-        """`part` in percent of `whole`, taken in each configuration so that scales weigh alike."""
+    def percent_of(self, part: Floats, whole: Floats, by_rows: bool = False) -> Estimate:
+        """The mean over the configurations of 100 mean(part) / mean(whole), with a t interval.
+
+        A mean of each row's own ratio would be biased: a loss is divided by the smaller of two
+        values, and a win by the larger. With `by_rows`, a configuration weighs as much as the share
+        of its rows that have both values.
+        """
         known = np.isfinite(part) & np.isfinite(whole)
-        strata = len(self._stratum_size)
+        part, whole = np.where(known, part, 0), np.where(known, whole, 0)
+        stratum, group_of = self._stratum, self._group[first_places(self._stratum)]
+        parts, wholes, rows = (_sums(stratum, side, len(group_of)) for side in (part, whole, known))
         with np.errstate(all="ignore"):
-            scale = _sums(self._stratum, np.where(known, whole, 0), strata)
-            scale /= _sums(self._stratum, known, strata)
-        scale = np.where(scale > 0, scale, 1)[self._stratum]
-        return Estimate(*(100 * end for end in self.ratio(part / scale, whole / scale)))
+            ratios = np.where(parts == 0, 0.0, parts / wholes)
+            counts = (rows > 0) & np.isfinite(ratios)
+            ratios[~counts] = 0
+            weights = counts * (rows / self._stratum_size if by_rows else 1.0)
+            weights /= _sums(group_of, weights, self.size)[group_of]
+            value = _sums(group_of, weights * ratios, self.size)
+            # Each row's part in the linearised error, with Bessel's correction.
+            factors = np.where(wholes != 0, weights / wholes * np.sqrt(rows / (rows - 1)), 0)
+        whole *= ratios[stratum]
+        part -= whole
+        part *= np.where(rows > 1, factors, 0)[stratum]
+        # A configuration of one row shows no spread, so it is measured against the others.
+        is_alone = known & (rows == 1)[stratum]
+        part[is_alone] = (weights * (ratios - value[group_of]))[stratum[is_alone]]
+        error = np.sqrt(self._per_group(np.square(self._per_cell(part))))
+        return self._interval(100 * value, 100 * error, self._seeds_with(known))
 
     def rate(self, happened: ArrayLike) -> Estimate:
         """A share, with the Clopper-Pearson interval on the effective number of trials.
@@ -237,6 +259,11 @@ class Groups:
     def _per_group(self, values: np.ndarray | None) -> Floats:
         return _sums(self._owner, values, self.size)
 
+    def _seeds_with(self, known: NDArray[np.bool_]) -> Floats:
+        seen = np.zeros(len(self._owner), bool)
+        seen[self._cell[known]] = True
+        return np.minimum(self._per_group(seen), self.fewest_seeds)
+
     def _tail(self, seeds: Floats) -> Floats | float:
         """The chance beyond one end of an interval, at the present number of seeds."""
         if not self._any_time:
@@ -254,9 +281,7 @@ class Groups:
             side[~known] = 0
             if (self._stratum_weight != 1).any():
                 side *= self._stratum_weight[self._stratum]
-        seen = np.zeros(len(self._owner), bool)
-        seen[self._cell[known]] = True
-        seeds = np.minimum(self._per_group(seen), self.fewest_seeds)
+        seeds = self._seeds_with(known)
         whole = _sums(self._group, below, self.size)
         with np.errstate(all="ignore"):
             value = np.where(whole != 0, _sums(self._group, top, self.size) / whole, np.nan)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from feederlab.analysis.estimates import Groups, holm
+from feederlab.analysis.estimates import Estimate, Groups, holm
 from feederlab.analysis.rows import TRIAL, Rows, matches, pieces
 from feederlab.analysis.sequential import ALPHA, FORFEIT
 from feederlab.arms.results import PENALTY
@@ -25,7 +25,7 @@ Columns = Rows | Mapping[str, Any]
 
 
 def saving(base: ArrayLike, other: ArrayLike) -> Floats:
-    """100 (base - other) / base: the paper's g (eq. 38) and g_iter (eq. 39)."""
+    """100 (base - other) / base. Never average it over pairs of runs: see `Groups.percent_of`."""
     return _percent(np.asarray(base, dtype=float), np.asarray(other, dtype=float), base)
 
 
@@ -49,9 +49,9 @@ def _base_cost(base: Columns, other: Columns) -> Floats:
 
 
 def _base_iterations(base: Rows, other: Rows) -> Floats:
-    """NaN unless both have a count."""
+    """NaN unless both have an answer and a count."""
     has_none = (base["iterations"] == 0) | (other["iterations"] == 0)
-    return np.where(base["failed"] | other["failed"] | has_none, np.nan, base["iterations"])
+    return np.where(np.isnan(base["cost"] + other["cost"]) | has_none, np.nan, base["iterations"])
 
 
 def _gain(base: Columns, other: Columns) -> Floats:
@@ -104,14 +104,14 @@ def _with_fair_forfeits(scores: Floats, gains: Floats, configuration: np.ndarray
 
 
 _MEASURES: dict[str, Callable[[Rows, Rows], Floats]] = {
-    "g": lambda base, other: saving(base["cost"], other["cost"]),
-    "g_iter": lambda base, other: saving(_base_iterations(base, other), other["iterations"]),
+    "saving": lambda base, other: saving(base["cost"], other["cost"]),
     "gain": _gain,
     "gain_iter": lambda base, other: symmetric_saving(
         _base_iterations(base, other), other["iterations"]
     ),
     "plain_score": _plain_score,
     "base_cost": _base_cost,
+    "base_iterations": _base_iterations,
 }
 
 
@@ -141,6 +141,16 @@ class Pairs:
             values[piece] = _MEASURES[measure](base.take(piece), other.take(piece))
         return values
 
+    def g(self, groups: Groups, chosen: np.ndarray | bool = True) -> Estimate:
+        """The paper's g (eq. 38) as its tables have it: from the means, where both have a cost."""
+        base = np.where(chosen, self.base["cost"], np.nan)
+        return groups.percent_of(base - self.other["cost"], base)
+
+    def g_iter(self, groups: Groups, chosen: np.ndarray | bool = True) -> Estimate:
+        """The same on iterations (eq. 39)."""
+        base = np.where(chosen, self["base_iterations"], np.nan)
+        return groups.percent_of(base - self.other["iterations"], base)
+
     def take(self, chosen: np.ndarray) -> "Pairs":
         return Pairs(self.base.take(chosen), self.other.take(chosen))
 
@@ -162,6 +172,7 @@ def beyond_the_score(groups: Groups, pairs: Pairs, criteria: Criteria) -> pd.Dat
         {
             "seeds": groups.fewest_seeds,
             "largest_score": groups.largest(np.abs(pairs["score"])),
+            "largest_gain": groups.largest(np.abs(pairs["gain"])),
             "forfeits": groups.count(is_forfeited),
             "forfeits_lost": groups.count(is_forfeited & (pairs["score"] < 0)),
             **{
@@ -188,8 +199,8 @@ def paired_statistics(
     return pd.DataFrame(
         {
             "pairs": groups.count(),
-            **groups.mean(pairs["g"]).named("g"),
-            **groups.mean(pairs["g_iter"]).named("g_iter"),
+            **pairs.g(groups).named("g"),
+            **pairs.g_iter(groups).named("g_iter"),
             "feasible_pairs": groups.count(np.isfinite(base_cost)),
             **groups.mean(pairs["gain"]).named("gain"),
             **groups.mean(pairs["gain_iter"]).named("gain_iter"),
@@ -200,6 +211,8 @@ def paired_statistics(
             "p_holm": by_family.transform(holm).astype(float),
             "verdict": judged.pop("verdict"),
             **judged,
-            "saving": groups.percent_of(base_cost - pairs.other["cost"], base_cost).value,
+            "saving": groups.percent_of(
+                base_cost - pairs.other["cost"], base_cost, by_rows=True
+            ).value,
         }
     )

@@ -54,16 +54,12 @@ class _Trials:
         self.two = pair.base.where(chosen)
         self.three = pair.other.where(chosen)
         self.complete = set(sizes) <= set(_configurations(self.two)["n_ports"])
-        self.g = Pairs(self.two, self.three)["g"]
+        self.pairs = Pairs(self.two, self.three)
+        self.saving = self.pairs["saving"]
         self.groups = Groups.of(self.two, any_time=True)
 
     def percent(self, happened: np.ndarray) -> Estimate:
         return Estimate(*(100 * share for share in self.groups.rate(happened)))
-
-    def saving(self, column: str, chosen: np.ndarray) -> Estimate:
-        """g or g_iter in the paper's form: from the two means over the chosen trials."""
-        base = np.where(chosen, self.two[column], np.nan)
-        return self.groups.ratio(100 * (base - self.three[column]), base)
 
     def violations(self, *, highest: bool = True) -> Estimate:
         """The percentage of both arms' runs that violate, at the size least kind to the claim."""
@@ -95,22 +91,16 @@ def _configurations(rows: Rows) -> pd.DataFrame:
 
 def _about_the_arms(pair: Pairs) -> Iterator[Part]:
     grid = _Trials(pair, 1, SIZES)
-    won, lost = grid.g > 0, grid.g < 0
-    lead = grid.groups.mean(100 * np.sign(grid.g))
-    speed = grid.saving("iterations", np.isfinite(grid.g))
+    groups, g, g_iter = grid.groups, grid.pairs.g, grid.pairs.g_iter
+    won, lost = grid.saving > 0, grid.saving < 0
+    lead = groups.mean(100 * np.sign(grid.saving))
     for claim, measure, paper, accepted, ours in (
         (1, "trials in which μ2,3-p is shorter, %", "47.4", ABOUT_HALF, grid.percent(won)),
-        (1, "g in those trials, %", "4.11", (3, 5), grid.saving("cost", won)),
+        (1, "g in those trials, %", "4.11", (3, 5), g(groups, won)),
         (1, "trials shorter less trials longer, points", "0.44", (-5, 5), lead),
-        (
-            2,
-            "g_iter where μ2,3-p is shorter, %",
-            "-7.45",
-            (-inf, 0),
-            grid.saving("iterations", won),
-        ),
-        (2, "g_iter where μ2,3-p is longer, %", "5.34", (0, inf), grid.saving("iterations", lost)),
-        (2, "g_iter over all trials, %", "not faster", (-inf, 1), speed),
+        (2, "g_iter where μ2,3-p is shorter, %", "-7.45", (-inf, 0), g_iter(groups, won)),
+        (2, "g_iter where μ2,3-p is longer, %", "5.34", (0, inf), g_iter(groups, lost)),
+        (2, "g_iter over all trials, %", "not faster", (-inf, 1), g_iter(groups)),
     ):
         yield Part(claim, measure, paper, accepted, ours, grid.complete)
 
@@ -130,7 +120,7 @@ def _about_d_max(pair: Pairs) -> Iterator[Part]:
         yield Part(claim, f"violations at {where}, %", paper, accepted, ours, trials.complete)
 
     small = _Trials(pair, 6, (10, 15))
-    positive = small.percent(np.where(small.g == 0, nan, small.g > 0))
+    positive = small.percent(np.where(small.saving == 0, nan, small.saving > 0))
     measure = "untied trials with g > 0 at N = 10 and 15, %"
     yield Part(5, measure, "much more likely", (60, 100), positive, small.complete)
 

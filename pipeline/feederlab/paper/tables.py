@@ -93,7 +93,7 @@ def _our_columns(arms: PaperArms) -> pd.DataFrame:
     two = paper_runs(arms[MU2P])
     two, three = side_by_side(two.where(two.settings["d_max_factor"] == 1), paper_runs(arms[MU23P]))
     groups = Groups.of(two, ["n_ports"])
-    g = Pairs(two, three)["g"]
+    saved = Pairs(two, three)["saving"]
 
     def mean(values: np.ndarray, chosen: np.ndarray | bool = True) -> pd.Series:
         return pd.Series(
@@ -104,7 +104,7 @@ def _our_columns(arms: PaperArms) -> pd.DataFrame:
     for arm, arm_runs in ((MU2P, two), (MU23P, three)):
         columns[f"violation_pct_{arm}"] = 100 * (1 - mean(arm_runs["feasible"]))
         columns[f"feeders_{arm}"] = mean(arm_runs["feeders"])
-    for outcome, chosen in (("win", g > 0), ("loss", g < 0)):
+    for outcome, chosen in (("win", saved > 0), ("loss", saved < 0)):
         columns[f"{outcome}_pct"] = 100 * mean(chosen)
         for quantity, column, name in (
             ("length", "cost", "g"),
@@ -114,7 +114,6 @@ def _our_columns(arms: PaperArms) -> pd.DataFrame:
             other = mean(three[column], chosen)
             columns[f"{outcome}_{quantity}_{MU2P}"] = base
             columns[f"{outcome}_{quantity}_{MU23P}"] = other
-            # The paper takes g from the two means, not from the trials.
             columns[f"{outcome}_{name}"] = pd.Series(saving(base, other), index=base.index)
     return pd.DataFrame(columns)
 

@@ -140,14 +140,28 @@ class Analysis:
         counts = np.bincount(runs["arm"][runs["late"]], minlength=len(self.arms))
         return {arm: int(count) for arm, count in zip(self.arms, counts, strict=True) if count}
 
+    @cached_property
+    def caveats(self) -> dict[str, str]:
+        """The sentences that go with every result: on rules left out, and on runs to come."""
+        progress = self.study.progress
+        found = {"ignored": self.notes.caveat} if self.notes.caveat else {}
+        if progress.untried:
+            found["unfinished"] = (
+                f"This study is unfinished: {progress.stored:,} of {progress.planned:,} runs are "
+                "stored."
+            )
+        return found
+
     def qualified(self, headline: str) -> str:
-        """With what no verdict may be read without: late runs, and rules that are left out."""
+        """With what no verdict may be read without: late runs, and the `caveats`."""
         late = [
             f"{named(arm)} was late in {counted(n, 'run')}" for arm, n in self.late_runs.items()
         ]
         if late and " was late in " not in headline:
             headline = f"{headline.removesuffix('.')}, but {listed(late)}."
-        return self.notes.with_caveat(headline)
+        return " ".join(
+            [headline, *(text for text in self.caveats.values() if text not in headline)]
+        )
 
     @cached_property
     def is_impossible(self) -> bool:

@@ -36,7 +36,7 @@ def choose_trials(runs: Rows, base: str, arm: str) -> dict[str, tuple[str, int]]
     arm_runs = runs.of_arms([arm])
     pairs = Pairs.matching(runs.of_arms([base]), arm_runs)
     gain = pairs["gain"]
-    gain = gain if np.isfinite(gain).any() else pairs["g"]
+    gain = gain if np.isfinite(gain).any() else pairs["saving"]
     if np.nan_to_num(gain).any():
         arm_runs = pairs.other
         chosen = {

@@ -50,9 +50,6 @@ class StudyNotes:
             return f"Solved in part {rules}."
         return f"On {affected:,} of {counted(files, 'file')}, solved {rules}."
 
-    def with_caveat(self, headline: str) -> str:
-        return headline if headline.endswith(self.caveat) else f"{headline} {self.caveat}"
-
     def added_to(self, table: pd.DataFrame, configurations: pd.Series) -> pd.DataFrame:
         """With the columns `unread` and `ignored`, where any file has such a thing."""
         columns = {

@@ -38,7 +38,7 @@ def report_of(analysis: Analysis, mishaps: Mishaps) -> dict[str, File]:
     """The report's files by name, the page last."""
     study = analysis.study
     answer = conclusion(analysis)
-    items = _Items(study.folder, mishaps, analysis.presentation.columns, analysis.notes.caveat)
+    items = _Items(study.folder, mishaps, analysis.presentation.columns, analysis.caveats)
     lead: Shown = {}
     opening: list[Shown] = []
     sections: list[Shown] = []
@@ -52,14 +52,11 @@ def report_of(analysis: Analysis, mishaps: Mishaps) -> dict[str, File]:
         "configuration": len(study.configurations),
         "seed": len(analysis.runs.seeds),
     }
-    stored, planned = study.progress
     page = _template().render(
         arm_names=analysis.arms,
         study=study,
         words=analysis.words,
-        stored=stored,
-        planned=planned,
-        failed=int(analysis.summary["failures"].sum()),
+        progress=study.progress,
         size=listed([counted(count, noun) for noun, count in counts.items()]),
         answer=answer,
         solved_on=solved_on(analysis),
@@ -118,16 +115,18 @@ def _sections(sections: Sections, items: "_Items", mishaps: Mishaps) -> list[Sho
 class _Items:
     """The pictures and tables so far. `files` has the text of each of their files."""
 
-    def __init__(self, folder: Folder, mishaps: Mishaps, forms: Columns, caveat: str) -> None:
+    def __init__(
+        self, folder: Folder, mishaps: Mishaps, forms: Columns, caveats: dict[str, str]
+    ) -> None:
         self._folder, self._mishaps, self._forms = folder, mishaps, forms
-        self._caveat = caveat
+        self._caveats = caveats
         self.files: dict[str, str] = {}
 
     def add(self, item: Picture | Table) -> Shown:
         if isinstance(item, Picture):
             names = [f"figures/{item.name}.svg"]
         else:
-            item = replace(item, forms=self._forms, caveat=self._caveat)
+            item = replace(item, forms=self._forms, caveats=self._caveats)
             names = [f"tables/{item.name}.csv", f"tables/{item.name}.tex"]
         with self._mishaps.contained(names[0]):
             texts, shown = _drawn(item) if isinstance(item, Picture) else _written(item)

@@ -1,7 +1,7 @@
 """A table of the report as text cells, CSV and LaTeX. Names stay text in each."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
 
@@ -24,8 +24,8 @@ class Bold(str):
 class Table:
     """`columns` and `rows` are those shown to a reader; the CSV has all of `frame`, unrounded.
 
-    The page sets `forms` to those of the study's kind of problem, and `caveat` to the sentence
-    on the rules that were left out, which each file of the table then has.
+    The page sets `forms` to those of the study's kind of problem, and `caveats` to what no result
+    may be read without. Each file of the table has those, the CSV as a column of the key's name.
     """
 
     name: str
@@ -35,7 +35,8 @@ class Table:
     note: str = ""
     rows: pd.Series | None = None
     forms: Columns = field(default_factory=lambda: COLUMNS)
-    caveat: str = ""
+    own_headings: Mapping[str, str] = field(default_factory=dict)
+    caveats: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def shown(self) -> pd.DataFrame:
@@ -43,7 +44,7 @@ class Table:
 
     @property
     def headings(self) -> list[str]:
-        return [heading(column, self.forms) for column in self.columns]
+        return [self.own_headings.get(name, heading(name, self.forms)) for name in self.columns]
 
     @property
     def groups(self) -> list[tuple[str, int]]:
@@ -62,7 +63,7 @@ class Table:
     @property
     def footnotes(self) -> list[str]:
         """What its LaTeX must say to be understood by itself."""
-        return [self.caveat]
+        return [self.note.replace("`", ""), *self.caveats.values()]
 
     @property
     def numeric(self) -> list[bool]:
@@ -83,9 +84,7 @@ class Table:
         ]
 
     def csv(self) -> str:
-        safe = self.frame.copy()
-        if self.caveat and "ignored" not in safe:
-            safe["ignored"] = self.caveat
+        safe = self.frame.assign(**{k: v for k, v in self.caveats.items() if k not in self.frame})
         for name in safe.select_dtypes(exclude=["number", "bool"]):
             safe[name] = safe[name].astype(object).map(not_a_formula)
         return safe.to_csv(index=False, lineterminator="\n")

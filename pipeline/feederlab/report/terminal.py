@@ -152,7 +152,11 @@ def _by(analysis: Analysis, by: Sequence[str], table: pd.DataFrame) -> str:
     shown = ["trials", *analysis.kind.main_measures, "violation_rate"]
     if len(set(analysis.solvers.values())) > 1:
         shown.append("gap")
+    forms = {**forms, "gap": forms["gap"]._replace(heading="gap, %")}
     blocks = [_aligned(table, [*by, "arm", *shown], forms)]
+    if "gap" in shown:
+        words = analysis.words
+        blocks[0] += f"\nThe gap is to the {words.lowest} {words.answer} that this study found."
     compared = table[table["verdict"].notna()]
     if len(compared):
         columns = [*by, "arm", "g", "g_iter", "score", "verdict"]

@@ -85,7 +85,7 @@ COLUMNS = {
     "violation_rate": Column("violations, %", PERCENT),
     "proved_infeasible_rate": Column("proved infeasible, %", PERCENT),
     "missed_rate": Column("missed, %", PERCENT),
-    "gap": Column("gap, %", TWO_PLACES),
+    "gap": Column("gap to the study's best, %", TWO_PLACES),
     "gap_known": Column("gap to the best known, %", TWO_PLACES),
     "primal_integral": Column("primal integral, %", TWO_PLACES),
     "instances": Column("instances", WHOLE),

@@ -41,6 +41,18 @@ class RunTable(NamedTuple):
     kind: Kind
 
 
+class Progress(NamedTuple):
+    """Counts of the present arms' runs."""
+
+    stored: int
+    failed: int
+    planned: int
+
+    @property
+    def untried(self) -> int:
+        return self.planned - self.stored - self.failed
+
+
 class StoredStudy:
     """With `as_planned`, it also has the configurations whose runs are still to come.
 
@@ -139,19 +151,19 @@ class StoredStudy:
         return labels.label(self.configurations[configuration], self.swept)
 
     @cached_property
-    def progress(self) -> tuple[int, int]:
-        """How many runs of the present arms are stored, and how many were asked for."""
+    def progress(self) -> Progress:
         asked: dict[str, list[Seeds]] = {}
         open_sweeps = [sweep for sweep in self.sweeps if self.record.racing or not sweep.raced]
         for key, configuration, arm, seeds in _runs_of(open_sweeps):
             if self.arms[arm.name].id == arm.id and self.is_present(configuration):
                 asked.setdefault(key, []).append(seeds)
-        stored = total = 0
+        stored = failed = total = 0
         for key, seed_sets in asked.items():
             seeds = distinct(seed_sets)
             stored += int(np.isin(seeds, self.trials.seeds.get(key, [])).sum())
+            failed += int(np.isin(seeds, self._failed.get(key, [])).sum())
             total += len(seeds)
-        return stored, total
+        return Progress(stored, failed, total)
 
     def source(self, configuration: Configuration) -> Any:
         """What its input file held, or None."""

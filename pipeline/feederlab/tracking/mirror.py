@@ -295,8 +295,9 @@ class Mirror:
         metrics |= {f"late_runs/{arm}": count for arm, count in analysis.late_runs.items()}
         overall = {f"overall/{key}": value for key, value in metrics.items()}
         if analysis.suite and analysis.suite.has_records:
-            means = analysis.suite.means.set_index("arm")[["gap", "primal_integral"]]
-            named = means.rename(columns={"gap": "gap_known"}).stack()
+            means = analysis.suite.means.set_index("arm")[["primal_integral"]]
+            with_records = analysis.suite.table.dropna(subset="best_known")
+            named = means.assign(gap_known=with_records.groupby("arm")["gap"].mean()).stack()
             overall |= {f"overall/{name}/{arm}": v for (arm, name), v in named.dropna().items()}
         text = (
             f"The whole study. Arms: {', '.join(self._arms)}. In the {self._by_size} curves the "

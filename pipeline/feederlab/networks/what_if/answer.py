@@ -31,6 +31,19 @@ from feederlab.sweeps.labels import typed
 
 TODAY = "today"
 MEASURES = ("profit", "cost", "ships", "speed", "co2", "share_carried")
+MOST_LINES = 6  # in a chart
+
+
+class Line(NamedTuple):
+    """Scenarios that differ in one setting alone. `label` has the values of the others.
+
+    `look` is the number of its colour, and `is_base` says that the others have their defaults.
+    """
+
+    label: str
+    rows: pd.DataFrame
+    look: int
+    is_base: bool
 
 
 class Change(NamedTuple):
@@ -214,18 +227,29 @@ class WhatIf:
         swept = [name for name in self.swept if name != CASE] or self.swept
         return by_number_of_values(self.scenarios, swept)
 
-    def lines(self, setting: str, most: int) -> list[tuple[str, pd.DataFrame]]:
-        """Rows that differ in `setting` alone, each under the values of the other settings.
-
-        Of more than `most` lines, some are taken at even steps, the first and last among them.
-        """
-        lines = lines_along(self.scenarios, setting)
-        lines = [line for line in lines if len(line) > 1] or lines
-        chosen = np.unique(np.linspace(0, len(lines) - 1, most).round().astype(int))
+    def lines(self, setting: str, most: int = MOST_LINES) -> list[Line]:
+        """The first of the curves against a setting. No two in any chart have the same look."""
+        before = self.axes[: self.axes.index(setting)]
+        first = sum(len(self._curves(name)) for name in before) if len(self.swept) > 1 else 0
         others = [name for name in self.swept if name != setting]
-        return [
-            (self.scenarios[lines[n][0]].label(others), self.table.iloc[lines[n]]) for n in chosen
-        ]
+        lines = []
+        for look, places in enumerate(self._curves(setting)[:most], first):
+            scenario = self.scenarios[places[0]]
+            is_base = bool(others) and scenario.departures <= {setting} and len(self.cases) == 1
+            lines.append(Line(scenario.label(others), self.table.iloc[places], look, is_base))
+        return lines
+
+    def _curves(self, setting: str) -> list[list[int]]:
+        """The base case's first, and then those that depart least from it, a setting in turn."""
+        curves = lines_along(self.scenarios, setting)
+        curves = [curve for curve in curves if len(curve) > 1] or curves
+        seen = Counter[frozenset[str]]()
+        ranked = []
+        for curve in reversed(curves):  # so that a setting's largest value comes first
+            departures = self.scenarios[curve[0]].departures - {setting}
+            ranked.append((len(departures), seen[departures], curve))
+            seen[departures] += 1
+        return [curve for *_, curve in sorted(ranked)[:MOST_LINES]]
 
     def named_networks(self) -> Iterator[tuple[str, CaseAnswer, NetworkKey]]:
         """The safest and today's first, and then those that are the best most often."""

@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from feederlab.networks.answer.network_map import draw_network
 from feederlab.networks.answer.plan import Plan
-from feederlab.networks.what_if.answer import MEASURES, TODAY, WhatIf
+from feederlab.networks.what_if.answer import MEASURES, TODAY, Line, WhatIf
 from feederlab.report.figures.style import (
     GREY,
     label_ticks,
@@ -31,7 +31,6 @@ TITLES = {
     "co2": "CO2, tonnes a week",
     "share_carried": "cargo carried, %",
 }
-MOST_LINES = 6
 
 _MOST_LINES_ON_THE_FIRST_SCREEN, _MOST_NAMED_POINTS = 3, 24
 _FIRST_SCREEN_WIDTH, _FIRST_SCREEN_HEIGHT = 4.8, 3.3  # inches
@@ -39,12 +38,12 @@ _LINE_OF_A_LEGEND = 0.2  # inches
 _MOST_TICKS_AT_VALUES = 7
 _TODAYS_LOOK: dict[str, Any] = {"linestyle": "--", "linewidth": 1.0, "markerfacecolor": "white"}
 
-Lines = Sequence[tuple[str, pd.DataFrame]]
+Lines = Sequence[Line]
 
 
 def against(answer: WhatIf, setting: str) -> Figure:
     """Each measure, with a line for each value of the other settings."""
-    lines = answer.lines(setting, MOST_LINES)
+    lines = answer.lines(setting)
     handles, labels = _legend(lines)
     figure, grid = panels(
         2, 3, 2.0, left=0.85, between=0.4, top=legend_height(labels) if labels else 0.35
@@ -66,8 +65,8 @@ def profit_alone(answer: WhatIf) -> Figure:
     figure = Figure(figsize=(_FIRST_SCREEN_WIDTH, height))
     axes = figure.add_axes((0.19, below / height, 0.78, (_FIRST_SCREEN_HEIGHT - 0.3) / height))
     _draw(axes, answer, lines, setting, "profit")
-    if sum(len(rows) for _, rows in lines) <= _MOST_NAMED_POINTS:
-        for number, (_, rows) in enumerate(lines):
+    if sum(len(line.rows) for line in lines) <= _MOST_NAMED_POINTS:
+        for _, rows, number, _ in lines:
             points = zip(_places(answer, rows, setting), rows["profit"], strict=True)
             for name, point in zip(rows["best"], points, strict=True):
                 look: dict[str, Any] = {"color": look_of(number)["color"], "size": 8.5}
@@ -86,8 +85,12 @@ def small_map(plan: Plan) -> Figure:
 
 
 def _legend(lines: Lines) -> tuple[list[Line2D], list[str]]:
-    entries = [(Line2D([], [], **look_of(n)), label) for n, (label, _) in enumerate(lines) if label]
-    if any(_todays(rows).notna().any() for _, rows in lines):
+    entries = [
+        (Line2D([], [], **look_of(look)), f"base case: {label}" if is_base else label)
+        for label, _, look, is_base in lines
+        if label
+    ]
+    if any(_todays(line.rows).notna().any() for line in lines):
         entries = entries or [(Line2D([], [], **look_of(0)), "the best network")]
         entries.append((Line2D([], [], color=GREY, marker="o", **_TODAYS_LOOK), f"{TODAY}'s"))
     return [handle for handle, _ in entries], [label for _, label in entries]
@@ -107,9 +110,9 @@ def _places(answer: WhatIf, rows: pd.DataFrame, setting: str) -> np.ndarray:
 def _draw(axes: Axes, answer: WhatIf, lines: Lines, setting: str, measure: str) -> None:
     are_numbers = answer.is_a_number(setting)
     scale = 100 if measure == "share_carried" else 1
-    for number, (_, rows) in enumerate(lines):
+    for place, (_, rows, number, _) in enumerate(lines):
         # Later lines are thinner, so that those which coincide can all be seen.
-        size = len(lines) - number
+        size = len(lines) - place
         look: dict[str, Any] = look_of(number) | {
             "linewidth": 1 + 0.45 * size,
             "markersize": 3.5 + 0.8 * size,

@@ -36,6 +36,7 @@ class StudiedScenario:
         case: As it was read, before any factor.
         settings: Those of one of the configurations.
         values: What it has for each swept setting, with the case's own figure in place of null.
+        departures: The swept settings in which it is not the base case, which has their defaults.
         found: With the number of runs that gave each.
     """
 
@@ -43,6 +44,7 @@ class StudiedScenario:
     case: Case
     settings: Mapping[str, Any]
     values: Mapping[str, Any]
+    departures: frozenset[str]
     configurations: list[str] = field(default_factory=list)
     found: Counter[Found] = field(default_factory=Counter)
 
@@ -62,6 +64,7 @@ def scenarios_of(analysis: Analysis) -> list[StudiedScenario]:
     """Sorted by case, and then by the swept settings."""
     study = analysis.study
     swept = _swept(analysis)
+    defaults = {name: rule.default(name) for name, rule in analysis.kind.settings.items()}
     cases: dict[str | None, Case] = {}
     scenarios: dict[tuple[Any, ...], StudiedScenario] = {}
     for name, configuration in analysis.configurations.items():
@@ -70,7 +73,10 @@ def scenarios_of(analysis: Analysis) -> list[StudiedScenario]:
             cases[digest] = study.source(configuration)
         case_name = study.instances[str(configuration.file)]
         values = {CASE: case_name} | {n: _value(n, settings, cases[digest]) for n in swept}
-        new = StudiedScenario(case_name, cases[digest], settings, values)
+        departures = frozenset(
+            n for n in swept if values[n] not in (None, _value(n, defaults, cases[digest]))
+        )
+        new = StudiedScenario(case_name, cases[digest], settings, values, departures)
         scenarios.setdefault((digest, *values.values()), new).configurations.append(name)
     _add_what_was_found(analysis, scenarios.values())
     return sorted(scenarios.values(), key=lambda each: list(map(_order, each.values.values())))

@@ -7,7 +7,7 @@ from itertools import islice
 
 from feederlab.networks.answer.network_map import map_of
 from feederlab.networks.what_if import figures, tables
-from feederlab.networks.what_if.answer import WhatIf
+from feederlab.networks.what_if.answer import MOST_LINES, WhatIf
 from feederlab.networks.what_if.scenarios import lines_along
 from feederlab.networks.what_if.sentences import CHANGES, NETWORKS, SCENARIOS, called
 from feederlab.report.sections.section import Picture, Section
@@ -26,8 +26,8 @@ def scenario_sections(answer: WhatIf) -> Iterator[Section]:
     for setting in answer.axes:
         name = re.sub(r"\W", "_", setting)
         caption = f"The best network against {setting}."
-        if (lines := len(lines_along(answer.scenarios, setting))) > figures.MOST_LINES:
-            caption += f" These are some of its {lines:,} curves, and the table has all."
+        if (lines := len(lines_along(answer.scenarios, setting))) > MOST_LINES:
+            caption += f" Of its {lines:,} curves, these are the nearest to the base case."
         items.append(Picture(f"what-if-{name}", caption, partial(figures.against, answer, setting)))
     yield Section(SCENARIOS, "Scenarios", text if answer.swept else "", items)
     yield Section(CHANGES, "Where the best network changes", "", [tables.changes_table(answer)])

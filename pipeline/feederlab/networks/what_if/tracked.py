@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from feederlab.networks.what_if.answer import MEASURES, WhatIf
-from feederlab.networks.what_if.figures import MOST_LINES, TITLES
+from feederlab.networks.what_if.figures import TITLES
 from feederlab.networks.what_if.sections import maps_of
 from feederlab.report.presentation import Chart, Tracked
 
@@ -51,7 +51,7 @@ def _as_a_name(text: str) -> str:
 
 def _charts(answer: WhatIf, setting: str) -> list[Chart]:
     steps, meaning = _steps(answer.table[setting].unique().tolist(), answer.is_a_number(setting))
-    lines = answer.lines(setting, MOST_LINES)
+    lines = answer.lines(setting)
     charts = []  # MLflow cuts a metric's name short, so what tells the curves apart comes first.
     for measure in MEASURES:
         curves = {
@@ -60,7 +60,7 @@ def _charts(answer: WhatIf, setting: str) -> list[Chart]:
                 for value, figure in zip(rows[setting], rows[measure], strict=True)
                 if pd.notna(figure)
             }
-            for label, rows in lines
+            for label, rows, *_ in lines
         }
         title = "share of the cargo carried" if measure == "share_carried" else TITLES[measure]
         charts.append(Chart(f"against {setting}{meaning}", title, curves))

@@ -21,7 +21,10 @@ WIDTH = 10.5
 GREY = "#6b7280"
 
 # Okabe and Ito's colours, then Tol's; markers tell arms apart where colour does not.
-_COLOURS = "#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #332288 #882255 #999933 #44aa99 #000000"
+_COLOURS = """
+    #0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #332288 #882255 #999933 #44aa99 #000000 #ee3377
+    #117733 #aa4499 #663333 #4477aa #ee8866 #666633
+"""
 _MARKERS = "osD^vPX"
 
 _LOOK = {

@@ -1,6 +1,6 @@
 """What the swept settings do."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import pandas as pd
@@ -8,7 +8,7 @@ import pandas as pd
 from feederlab.analysis.confounding import held_fixed
 from feederlab.analysis.verdict import Verdict
 from feederlab.report.analysis import Analysis
-from feederlab.report.findings.phrases import Finding, size, where
+from feederlab.report.findings.phrases import Finding, sentences, size, where
 from feederlab.report.findings.verdicts import bound_of, standing
 from feederlab.report.wording import named, plain
 from feederlab.support.words import listed
@@ -40,10 +40,11 @@ def _on_an_effect(analysis: Analysis, setting: str, measured: pd.DataFrame) -> F
     of_the_arm = measured[measured["arm"] == arm]
     rows = of_the_arm.sort_values("score", ascending=False, kind="stable").to_dict("records")
     if len(rows) > _VALUES_TOLD:  # Then only the two ends are told, and the clearest value.
-        clearest = evidence.loc[evidence["score"].abs().idxmax(), setting]
+        clearest = evidence.loc[evidence["score"].abs().fillna(0).idxmax(), setting]
         rows = [row for row in rows if row in (rows[0], rows[-1]) or row[setting] == clearest]
     changes = listed([_change(analysis, row, setting) for row in rows])
     detail = f"Against {setting}={reference}, {named(arm)} is {changes}."
+    detail = sentences(detail, _beyond_the_feasible(analysis, rows, setting))
     if unpaired := analysis.effects[setting].left_out:
         detail += f" Left out, for want of a pair: {where(analysis, unpaired)}."
     topic = f"by-{setting}" if setting in analysis.separable else "configurations"
@@ -65,7 +66,7 @@ def _verdict(analysis: Analysis, setting: str, table: pd.DataFrame) -> tuple[str
 def _change(analysis: Analysis, row: Any, setting: str) -> str:
     """For example "behind by 3.50 % (2.20 to 4.80) at balance=0.3"."""
     if row["verdict"] in (Verdict.BETTER, Verdict.WORSE):
-        change = standing(row)
+        change = standing(row, "%")
     else:
         change = f"within {bound_of(row)}" if bound_of(row) else "without a bound yet"
     columns = analysis.presentation.columns
@@ -73,5 +74,26 @@ def _change(analysis: Analysis, row: Any, setting: str) -> str:
         column = f"{amount.name}_change"
         if setting == amount.steered_by and pd.notna(row[column]):
             change += f" with {size(row, column, 'more', 'less', columns)} {amount.heading}"
-    value = "null" if pd.isna(row[setting]) else plain(row[setting])
-    return f"{change} at {setting}={value}"
+    return f"{change} at {_at(row, setting)}"
+
+
+def _at(row: Any, setting: str) -> str:
+    return f"{setting}={'null' if pd.isna(row[setting]) else plain(row[setting])}"
+
+
+def _beyond_the_feasible(analysis: Analysis, rows: Sequence[Any], setting: str) -> str:
+    """The score is of the feasible pairs, which may be a few unusual ones."""
+    words, columns = analysis.words, analysis.presentation.columns
+    rows = [row for row in rows if row["feasible_pairs"] < row["pairs"]]
+    counts = dict.fromkeys(f"{row['feasible_pairs']:,} of {row['pairs']:,}" for row in rows)
+    changes = [
+        size(row, f"{words.cost}_change", words.higher, words.lower, columns)
+        + f" at {_at(row, setting)}"
+        for row in rows
+    ]
+    return (
+        f"That counts only the pairs in which both {words.answers} are feasible, "
+        f"{listed(list(counts))}. Over all pairs, {words.answers} are {listed(changes)}."
+        if rows
+        else ""
+    )

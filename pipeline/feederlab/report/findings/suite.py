@@ -44,10 +44,10 @@ def on_instances(analysis: Analysis) -> Iterator[Finding]:
             f"Of {counted(row['instances'], 'instance')}, {named(row['arm'])} wins "
             f"{row['wins']:,.0f} and {named(analysis.base)} wins {row['losses']:,.0f}."
         )
-        yield Finding("suite", headline, _on_other_instances(analysis, row))
+        yield Finding("suite", headline, _on_other_instances(analysis, row, len(table)))
 
 
-def _on_other_instances(analysis: Analysis, row: Any) -> str:
+def _on_other_instances(analysis: Analysis, row: Any, tests: int) -> str:
     """What to expect of them, if the wins by instance bear out the verdict.
 
     A tuned arm was chosen on these very instances, so they say nothing of others.
@@ -59,6 +59,8 @@ def _on_other_instances(analysis: Analysis, row: Any) -> str:
         return ""
     p = shown("p_holm", row["p_holm"])
     test = f"Wilcoxon's p {p}" if "<" in p else f"Wilcoxon's p = {p}"
+    if tests > 1:
+        test += f", after Holm's correction for {tests} comparisons"
     if row["p_holm"] >= ALPHA:
         return f"That does not show which is better on other instances ({test})."
     verdict = analysis.verdicts.set_index("arm").loc[arm, "verdict"]

@@ -16,29 +16,40 @@ from feederlab.sweeps.criteria import FEW_SEEDS
 
 _DIGITS_OF_A_BOUND = 2
 _MOST_ARMS_TOLD = 12
+_SHARE_NOT_MEASURED = 0.1  # of a score that may still be called a percent
 
 
 def headline_of(row: Any, subject: str, other: str, margin: float) -> str:
     if row["verdict"] == Verdict.SAME:
-        return f"{subject} is the same as {other}, within {plain(margin)} %."
+        unit = "%" if row["feasible_pairs"] else "points"
+        return f"{subject} is the same as {other}, within {plain(margin)} {unit}."
     if row["verdict"] == Verdict.CANNOT_TELL:
         return f"Cannot tell {subject} from {other}."
     return f"{subject} is {row['verdict']} than {other}."
 
 
-def standing(row: Any, column: str = "score") -> str:
+def unit_of(row: Any) -> str:
+    """A score is a percent only if the measured costs bear it out. Forfeits are set by a rule."""
+    apart = abs(row["score"] - row["gain"])  # NaN without a feasible pair
+    is_measured = row["feasible_pairs"] == row["pairs"]
+    return "%" if is_measured or apart <= _SHARE_NOT_MEASURED * abs(row["score"]) else "points"
+
+
+def standing(row: Any, unit: str = "", column: str = "score") -> str:
     """For example "behind by 1.31 % (1.10 to 1.52)": a word in place of the sign."""
     score, low, high = (row[f"{column}{end}"] for end in ("", "_low", "_high"))
     if score < 0:
         score, low, high = -score, -high, -low
-    figures = with_interval({"score": score, "score_low": low, "score_high": high}, "score", "%")
+    ends = {"score": score, "score_low": low, "score_high": high}
+    figures = with_interval(ends, "score", unit or unit_of(row))
     return f"{'behind' if row[column] < 0 else 'ahead'} by {figures}"
 
 
 def bound_of(row: Any, column: str = "score") -> str:
     """For example "1.4 %", which the interval lies within. It is empty if that has no bounds."""
     farthest = max(-row[f"{column}_low"], row[f"{column}_high"])
-    return f"{_rounded_up(farthest)} %" if math.isfinite(farthest) else ""
+    unit = "%" if row["feasible_pairs"] else "points"
+    return f"{_rounded_up(farthest)} {unit}" if math.isfinite(farthest) else ""
 
 
 def _rounded_up(value: float) -> str:
@@ -81,15 +92,28 @@ def _what_would_settle(row: Any) -> str:
 def _what_was_seen(row: Any, analysis: Analysis) -> str:
     """A verdict speaks of no outcome that is larger than any of these."""
     trials = counted(int(row["pairs"]), "trial")
-    if row["forfeits"]:
-        return sentences(_forfeits(row, trials, analysis), _where_both_are_feasible(row, analysis))
+    neither = int(row["pairs"] - row["feasible_pairs"] - row["forfeits"])
+    if row["forfeits"] or unit_of(row) != "%":
+        return sentences(
+            _forfeits(row, trials, analysis) if row["forfeits"] else "",
+            _neither_is_feasible(neither, trials, analysis) if neither else "",
+            _where_both_are_feasible(row, analysis),
+        )
     if row["verdict"] == Verdict.CANNOT_TELL:
         return ""
-    failed = "Neither failed" if row["feasible_pairs"] == row["pairs"] else "Neither failed alone"
-    if not row["largest_score"]:
-        return f"{failed} in {trials}, and all of them were ties."
-    largest = _rounded_up(row["largest_score"])
-    return f"{failed} in {trials}, and no difference was above {largest} %."
+    largest = f"no difference was above {_rounded_up(row['largest_gain'])} %"
+    if not row["largest_gain"]:
+        largest = "all of them were ties"
+    if neither:
+        return f"{_neither_is_feasible(neither, trials, analysis)} In the others, {largest}."
+    return f"Neither failed in {trials}, and {largest}."
+
+
+def _neither_is_feasible(count: int, trials: str, analysis: Analysis) -> str:
+    return (
+        f"Neither had a feasible {analysis.words.answer} in {count:,} of {trials}, where any "
+        f"difference counts as {FORFEIT:g} points at most."
+    )
 
 
 def _forfeits(row: Any, trials: str, analysis: Analysis) -> str:
@@ -98,14 +122,14 @@ def _forfeits(row: Any, trials: str, analysis: Analysis) -> str:
     also = f", and the other in {won:,}" if lost and won else ""
     return (
         f"{who} alone failed or had no feasible {analysis.words.answer} in {count:,} of "
-        f"{trials}{also}. Each such trial counts as a loss of {FORFEIT:g} % or more."
+        f"{trials}{also}. Each such trial counts as a loss of {FORFEIT:g} points or more."
     )
 
 
 def _where_both_are_feasible(row: Any, analysis: Analysis) -> str:
     start, verdict = f"On {analysis.words.cost}s alone", row["feasible_verdict"]
     if verdict in (Verdict.BETTER, Verdict.WORSE):
-        return f"{start}, where both have one, it is {standing(row, 'feasible_score')}."
+        return f"{start}, where both have one, it is {standing(row, '%', 'feasible_score')}."
     if bound := bound_of(row, "feasible_score"):
         return f"{start}, where both have one, any difference is less than {bound}."
     return ""

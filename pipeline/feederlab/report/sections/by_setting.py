@@ -47,9 +47,17 @@ def _effect(analysis: Analysis, name: str) -> list[Picture | Table]:
     changes = [f"{measure}_change" for measure in (kind.words.cost, *figures, "violation")]
     draw = partial(settings.changes, analysis.presentation, effect, name, analysis.arms)
     worded = effect.assign(verdict=effect["verdict"].map(partial(as_a_cost, kind.words)))
+    pairs, note = ["pairs"], ""
+    if (effect["feasible_pairs"] < effect["pairs"]).any():
+        pairs.append("feasible_pairs")
+        note = (
+            f"The changes are those of the means, {kind.words.answers} past a limit included. "
+            "The score and the verdict are of the feasible pairs alone."
+        )
+    columns = ["arm", name, *pairs, *changes, *_JUDGED]
     return [
         Picture(f"effect-{name}", f"{title}.", draw),
-        Table(f"effect-{name}", title, worded, ["arm", name, *changes, *_JUDGED]),
+        Table(f"effect-{name}", title, worded, columns, note),
     ]
 
 

@@ -40,8 +40,9 @@ def suite_sections(analysis: Analysis) -> Iterator[Section]:
         columns = ["arm", "instances", "best_on", "wins", "ties", "losses", "p_holm"]
         note = (
             f"Wins and losses are against {named(analysis.base)}, by an instance's mean score. The "
-            "p is Wilcoxon's over the instances. It speaks of others like them only if the suite "
-            "was fixed beforehand, and no arm was tuned on it."
+            "p is Wilcoxon's over the instances, with Holm's correction over the arms. It speaks "
+            "of others like them only if the suite was fixed beforehand, and no arm was tuned on "
+            "it."
         )
         items.append(
             Table("instances", "Instance by instance", suite.over_instances, columns, note)
@@ -80,8 +81,9 @@ def _gap_against_time(analysis: Analysis, suite: Suite) -> Section:
     columns = ["arm", "gap", "primal_integral"]
     curves = suite.curves.round(_DECIMALS).reset_index()
     some_moments = pd.Series(curves.index % _EVERY_MOMENT == 0) & (len(curves.columns) > 1)
+    title, own = "At the end, and over all the time", {"gap": f"gap to {suite.above_what}, %"}
     items += [
-        Table("primal-integral", "At the end, and over all the time", means, columns, why_none),
+        Table("primal-integral", title, means, columns, why_none, own_headings=own),
         Table(
             "gap-against-time",
             "The mean primal gap in percent",
@@ -94,6 +96,6 @@ def _gap_against_time(analysis: Analysis, suite: Suite) -> Section:
         f"A {words.answer}'s primal gap is its {words.cost} less the {words.lowest} known, in "
         f"percent of its {words.cost}, and 100 before a run has a {words.answer}. The primal "
         "integral is its mean over a run's time: the time limit, or else the longest run on "
-        "that instance."
+        "that instance. What a late run finds after its limit has no part in either."
     )
     return Section("anytime", "The gap against time", text, items)

@@ -169,6 +169,11 @@ class Suite:
     def sources_of_published(self) -> str:
         return ", ".join(dict.fromkeys(column.source for column in self._study.record.published))
 
+    @property
+    def has_published_gaps(self) -> bool:
+        """Whether some were published in percent, and not worked out here from costs."""
+        return any(column.are_gaps for column in self._study.record.published)
+
     @cached_property
     def means(self) -> pd.DataFrame:
         return suite.means(self.table)

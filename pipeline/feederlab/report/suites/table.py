@@ -53,7 +53,10 @@ class SuiteTable(Table):
 
     @property
     def footnotes(self) -> list[str]:
-        return self.meanings_of_marks
+        notes = self.meanings_of_marks
+        if self.frame["best_known"].isna().any():
+            notes.append("Where no best is known, a gap is to the best that this study found.")
+        return notes + [text for name, text in self.caveats.items() if name != "ignored"]
 
     @property
     def meanings_of_marks(self) -> list[str]:
@@ -67,7 +70,8 @@ class SuiteTable(Table):
     def csv(self) -> str:
         kind = self.suite.kind
         names = {"size": kind.size_setting, "answers": kind.words.answers}
-        return Table(self.name, self.title, self._saved().rename(columns=names), ()).csv()
+        saved = self._saved().rename(columns=names)
+        return Table(self.name, self.title, saved, (), caveats=self.caveats).csv()
 
     def _saved(self) -> pd.DataFrame:
         return self.frame
@@ -145,16 +149,28 @@ class GapTable(SuiteTable):
 
     @property
     def footnotes(self) -> list[str]:
-        notes = self.meanings_of_marks
+        notes = super().footnotes
         if sources := self.suite.sources_of_published:
             notes.append(
                 f"The published results are from {sources}. They were not run here, so their "
                 "machines and times differ."
             )
+        if self.suite.has_published_gaps:
+            notes.append("A published gap is to its authors' reference, which may not be ours.")
         return notes
 
     def _saved(self) -> pd.DataFrame:
-        columns = ["instance", "size", "best_known", "arm", "runs", "gap", "gap_sd", "late"]
+        columns = [
+            "instance",
+            "size",
+            "best_known",
+            "reference",
+            "arm",
+            "runs",
+            "gap",
+            "gap_sd",
+            "late",
+        ]
         own = self.frame[[*columns, *self.frame.columns.intersection(["unread", "ignored"])]]
         others = self.suite.published.rename_axis(index="instance", columns="arm").stack().dropna()
         heads = self.shown[["instance", "size", "best_known"]]
