@@ -4,6 +4,7 @@ import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from feederlab.support.secrets import scrubbed
 from feederlab.support.uris import without_secrets, without_secrets_of
 
 
@@ -11,7 +12,7 @@ class FeederlabError(Exception):
     """Something went wrong that the message explains. The command line exits with 1."""
 
     def __init__(self, message: str) -> None:
-        super().__init__(without_secrets(message))
+        super().__init__(without_secrets(scrubbed(message)))
 
 
 class InputError(FeederlabError, ValueError):

@@ -105,6 +105,8 @@ SECRET = "s3cr3t"
         f"tracking.uri=mysql://me:{SECRET},{SECRET}@127.0.0.1:9/db",
         f"tracking.uri=mysql://me:{SECRET}=(x@127.0.0.1:9/db",
         f"tracking.uri='http://127.0.0.1:9/?token={SECRET}'",
+        f"tracking.uri=http://me:12/{SECRET}@127.0.0.1:9",
+        f"tracking.uri=mysql://me:12/{SECRET}@127.0.0.1:9/db",
         f"tracking.url=http://me:{SECRET}@127.0.0.1:9",
         f"ray.address=ray://me:{SECRET}@127.0.0.1:9",
         f"ports=https://me:{SECRET}@127.0.0.1:9/ports.csv",
@@ -112,7 +114,7 @@ SECRET = "s3cr3t"
     ],
 )
 def test_a_password_is_neither_shown_nor_stored(cli, word):
-    _, out, err = cli("run", "ray=none", *TINY.split(), "seed=0", "report=false", word)
+    _, out, err = cli("run", "ray=none", *TINY.split(), "seed=0", word, "report=false")
     assert "warning: MLflow" in err or "error: " in err
     assert SECRET not in out + err
     assert not [f for f in Path().rglob("*") if f.is_file() and SECRET.encode() in f.read_bytes()]

@@ -8,6 +8,8 @@ from feederlab.errors import InputError
 
 # A run may pass its time limit by both of these, for starting, and for ending its last step.
 LATE_BY_SHARE, LATE_BY_SECONDS = 0.1, 0.1
+# A program that has not ended by this multiple of its time limit, and these seconds, is ended.
+DEADLINE_FACTOR, DEADLINE_SECONDS = 2, 5
 
 
 class Budget:
@@ -63,3 +65,8 @@ def check_it_ends(solver: str, name: str, count: int | None, seconds: float | No
 def late_after(time_limit: Any) -> Any:
     """The seconds after which a run counts as late. It takes arrays too."""
     return time_limit * (1 + LATE_BY_SHARE) + LATE_BY_SECONDS
+
+
+def deadline_for(time_limit: float) -> float:
+    """The seconds after which a program is ended. A late one still has time to answer."""
+    return DEADLINE_FACTOR * time_limit + DEADLINE_SECONDS

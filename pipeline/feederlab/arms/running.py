@@ -10,6 +10,8 @@ from feederlab.arms.arm import Arm
 from feederlab.arms.kind import Kind
 from feederlab.arms.results import Outcome
 from feederlab.arms.solution import Solution
+from feederlab.arms.solver import Isolation
+from feederlab.errors import FeederlabError
 
 _ROUNDING = 1e-9  # the share by which a solver's own sum of a cost may be off
 _MOST_TRACED = 1000
@@ -51,6 +53,8 @@ def run_arm(
     solver.check(size, settings)
     if features := kind.features(instance):
         solver.check_features(features)
+    if solver.isolation is Isolation.ALWAYS and solver.version() != arm.version:
+        raise FeederlabError("Its program has changed since the study began.")
     solver.warm_for(instance)
     stream = stream_of(seed, size, arm.name)
     given = kind.for_solvers(instance)

@@ -50,6 +50,7 @@ class Solver(ABC, Generic[S]):
         shows_convergence: Whether a report solves a quick run again, to draw its history.
         inspects_instances: Whether `check_instance` may refuse one.
         needs_the_original: Whether its instances must carry the file that they were read from.
+        without_a_clock: What a time limit means for it, if that is none of its settings.
         if_it_refuses: The advice that follows a refusal.
         if_it_finds_nothing: The option that a planner is then advised to try.
     """
@@ -65,6 +66,7 @@ class Solver(ABC, Generic[S]):
     shows_convergence = False
     inspects_instances = False
     needs_the_original = False
+    without_a_clock = "ends by its own rule, so the time limit does not apply"
     if_it_refuses = ""
     if_it_finds_nothing = "--solver best"
 

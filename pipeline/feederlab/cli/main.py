@@ -14,6 +14,8 @@ from typing import NoReturn
 
 from feederlab.cli.exit_codes import BAD_INPUT, FAILED, INTERRUPTED
 from feederlab.errors import FeederlabError, InputError, hiding_secrets
+from feederlab.support.processes import remove_private_folder
+from feederlab.support.secrets import scrubbed
 from feederlab.support.startup import collect_rarely
 from feederlab.support.uris import without_secrets
 from feederlab.version import __version__
@@ -34,7 +36,7 @@ COMMANDS = {
 class _Formatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         prefix = "warning: " if record.levelno >= logging.WARNING else ""
-        return prefix + without_secrets(record.getMessage())
+        return prefix + without_secrets(scrubbed(record.getMessage()))
 
 
 class _Parser(argparse.ArgumentParser):
@@ -87,6 +89,7 @@ def script() -> None:
         # A solver's thread may be in the middle of C++, where unwinding would abort.
         with suppress(OSError):
             sys.stdout.flush()
+        remove_private_folder()
         os._exit(code)
     gc.freeze()  # With the large libraries loaded, a last collection would take a second.
     sys.exit(code)

@@ -20,6 +20,7 @@ from feederlab.store.trials.failures import FailureLog
 from feederlab.store.trials.index import Trials
 from feederlab.store.trials.writer import Writer, widen_parts
 from feederlab.support.lazy import lazy_imports
+from feederlab.support.secrets import scrubbed
 from feederlab.sweeps.request import Request
 from feederlab.sweeps.settings import Execution
 
@@ -82,6 +83,7 @@ def solve_missing(
                     keys = {arm.id: batch.configuration.key(arm) for arm in batch.arms}
                     writer.add(annotations.added_to(result.rows))
                     for failure in early_stop.note(batch, result):
+                        failure = failure._replace(reason=scrubbed(failure.reason))
                         failure_log.add(keys[failure.arm], failure.seeds, failure.reason)
                         failures.append(keep_files(trials.study, failure, arms))
                     for run in result.kept:

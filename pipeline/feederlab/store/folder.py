@@ -139,9 +139,7 @@ class Folder:
             )
         for name, file in allowed.items():
             with self._backend.replacing(name) as draft:
-                draft.write_bytes(file.content)
-                if file.executable:
-                    draft.chmod(0o755)
+                file.write_to(draft)
         if refused := [name for name in foreign if not self._holds(name, files[name].content)]:
             raise self._refusal(refused)
 

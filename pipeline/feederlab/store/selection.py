@@ -34,12 +34,25 @@ def select_run(study: StoredStudy, selection: Mapping[str, Any]) -> dict[str, An
         if name not in columns:
             raise InputError(f"There is no setting {name!r}.{suggestion(name, columns)}")
         table = _narrowed(study, table, name, _typed_value(table, name, value, keys))
+    table = _of_the_latest_versions(study, table)
     if table.group_by(["run_key", "seed"]).aggregate([]).num_rows > 1:
         choices = _open_choices(table, columns, keys)
         raise InputError(f"{len(table):,} stored runs match. Choose also: {choices}.")
     key = table["run_key"][0].as_py()
     seed = table["seed"][0].as_py()
     return study.trials.read(keys=[key], seed=seed).to_pylist()[0]
+
+
+def _of_the_latest_versions(study: StoredStudy, table: pa.Table) -> pa.Table:
+    """Where runs of several versions of an arm match, those of the version that was run last."""
+    order = [(arm.name, arm.version) for sweep in study.sweeps for arm in sweep.arms]
+    place = {version: number for number, version in enumerate(order)}
+    for arm in _values(table, "arm"):
+        is_another = pc.not_equal(table["arm"], arm)
+        versions = _values(table.filter(pc.invert(is_another)), "solver_version")
+        _, latest = max((place.get((arm, version), -1), version) for version in versions)
+        table = table.filter(pc.or_(is_another, pc.equal(table["solver_version"], latest)))
+    return table
 
 
 def _candidates(study: StoredStudy, keys: Keys, seed: Any) -> tuple[pa.Table, dict[str, str]]:

@@ -6,6 +6,9 @@ import os
 import shutil
 import signal
 import sys
+import tempfile
+from functools import cache
+from pathlib import Path
 
 import psutil
 
@@ -47,6 +50,23 @@ def guard(lifeline: int, scratch: str) -> None:
 def scratch_folder() -> str | None:
     """In a process under `guard`, the folder that is removed however the process ends."""
     return _scratch
+
+
+def private_folder() -> Path:
+    """A folder that only this user can read, and that ends with this process."""
+    return Path(_private().name)
+
+
+def remove_private_folder() -> None:
+    """For an exit that skips Python's own tidying."""
+    _private().cleanup()
+
+
+@cache
+def _private() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(
+        prefix="feederlab-", dir=_scratch, ignore_cleanup_errors=True
+    )
 
 
 def require_posix(what: str) -> None:

@@ -1,7 +1,7 @@
 """Addresses of servers and stores: telling them from paths, and showing them without secrets."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from urllib.parse import unquote
 
 _SCHEME = r"[a-zA-Z][\w+.-]+://"
@@ -20,17 +20,30 @@ def without_secrets(text: str, *, one_word: bool = False) -> str:
     """
     up_to_the_host = r".*@" if one_word else r"(?:(?!://)\S)*@"
     text = re.sub(rf"(?s)\b((?:s3|gs|gcs)://)[^/:@\s]*:{up_to_the_host}", r"\1", text)
-    text = re.sub(rf"(?s)(://[^/:\s]*):(?!\d+/){up_to_the_host}", r"\1@", text)
+    text = re.sub(rf"(?s)(://[^/:\s]*):{up_to_the_host}", r"\1@", text)
     return re.sub(rf"(?i)({_SECRET_OPTION})[^&;\s'\"]*", r"\1***", text)
+
+
+def with_secrets_replaced(word: str, replacement: Callable[[str], str]) -> str:
+    """A word with a single URI, with `replacement` of its password and of each secret option."""
+    if "://" not in word:
+        return word
+    for pattern in (r"(?s)(://[^/:\s]*:)(.+)(?=@)", rf"(?i)({_SECRET_OPTION})([^&;'\"]+)"):
+        word = re.sub(pattern, lambda found: found[1] + replacement(found[2]), word)
+    return word
 
 
 def without_secrets_of(words: Iterable[str], message: str) -> str:
     """A message about `words`, less their passwords. A parser may quote any piece of one."""
-    secrets = set()
+    secrets: set[str] = set()
+    spellings: list[str] = []
+
+    def note(secret: str) -> str:
+        spellings.extend([secret, unquote(secret)])
+        return secret
+
     for word in words:
-        found = re.findall(r"(?s)://[^/:\s]*:(?!\d+/)(.*)@", word)
-        found += re.findall(rf"(?i){_SECRET_OPTION}([^&;'\"]*)", word)
-        spellings = [form for secret in found for form in (secret, unquote(secret))]
+        with_secrets_replaced(word, note)
     for whole in spellings:
         secrets |= {whole, *re.split(r"\W+", whole)}
     message = without_secrets(message)

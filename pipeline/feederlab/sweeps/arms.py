@@ -11,9 +11,12 @@ from feederlab.arms.kind import Kind
 from feederlab.arms.solver import Solver
 from feederlab.errors import InputError, suggestion
 from feederlab.support.lazy import lazy_imports
+from feederlab.support.secrets import revealed, with_passwords_concealed
 
 with lazy_imports():
+    from feederlab.arms.programs.command import words_of
     from feederlab.arms.programs.program import ProgramSolver
+    from feederlab.arms.user.collecting import Listed
     from feederlab.arms.user.in_memory import InMemorySolver, name_of
     from feederlab.arms.user.targets import TargetSolver
     from feederlab.sweeps.composing.config_files import ConfigFiles, explaining_hydra
@@ -21,6 +24,8 @@ with lazy_imports():
 
 
 Content = dict[str, Any]
+
+_LISTS_OF_FILES = "files", "private_files"
 
 
 class UnknownArmError(InputError):
@@ -100,29 +105,30 @@ class ArmFiles:
 
     def _solver_and_settings(self, layers: list[Content]) -> tuple[Solver[Any], Content]:
         """The solver that an arm's files choose, and the settings that they fix."""
-        content = {k: v for layer in layers for k, v in layer.items()}
-        folder = self._config_dir
+        content = {k: with_passwords_concealed(v) for layer in layers for k, v in layer.items()}
+        folder = self._config_dir or Path()
         choices = [key for key in ("solver", "_target_", "command") if key in content]
         if len(choices) != 1:
             raise InputError(
                 "it needs one of solver (a built-in one), _target_ (a Python function) and command "
                 f"(a program){', but has ' + ' and '.join(choices) if choices else ''}."
             )
+        if "solver" in content:
+            if "private_files" in content:  # An operator finds its own, but they must be there.
+                _listed({"private_files": content.pop("private_files")}, folder)
+            content = {key: revealed(value) for key, value in content.items()}
+            return self._kind.solver_for(content.pop("solver"), content, self._config_dir), content
+        lists = {key: paths for key in _LISTS_OF_FILES if (paths := content.pop(key, None))}
+        listed = _listed(lists, folder)
         if "_target_" in content:
-            return TargetSolver(self._kind, content.pop("_target_"), folder, content), content
-        if "command" in content:
-            # The file with the command has the defaults. One that builds on it fixes them.
-            of_a_program = {key for layer in layers if "command" in layer for key in layer} | {
-                "files"
-            }
-            later = layers[1 + max(n for n, layer in enumerate(layers) if "command" in layer) :]
-            fixed = {key: content[key] for layer in later for key in layer if key != "files"}
-            return ProgramSolver(
-                self._kind,
-                {k: v for k, v in content.items() if k in of_a_program},
-                folder or Path(),
-            ), fixed
-        return self._kind.solver_for(content.pop("solver"), content, folder), content
+            target = revealed(content.pop("_target_"))
+            return TargetSolver(self._kind, target, folder, content, listed), content
+        # The file with the command has the defaults. One that builds on it fixes them.
+        of_a_program = {key for layer in layers if "command" in layer for key in layer}
+        later = layers[1 + max(n for n, layer in enumerate(layers) if "command" in layer) :]
+        fixed = {key: content[key] for layer in later for key in layer if key in content}
+        own = {key: value for key, value in content.items() if key in of_a_program}
+        return ProgramSolver(self._kind, own, folder, listed), fixed
 
     def _layers(self, name: str) -> list[Content]:
         """The keys of the arms in its `defaults`, and its own, each after those it overrides."""
@@ -137,6 +143,16 @@ class ArmFiles:
             files = ConfigFiles(self._kind, self._config_dir).with_defaults(f"arm/{name}")
             values = resolved_within({k: v for file in files for k, v in file.content.items()})
         return [{key: values[key] for key in file.content} for file in files]
+
+
+def _listed(lists: Content, folder: Path) -> "Listed":
+    found = {}
+    for key, names in lists.items():
+        found[key] = [folder / Path(name).expanduser() for name in words_of(key, revealed(names))]
+        if lacking := next((path for path in found[key] if not path.exists()), None):
+            why = " A study keeps no copy of it, so put one there." if key != "files" else ""
+            raise InputError(f"there is no {lacking.name} in {lacking.parent}.{why}")
+    return Listed(**found)
 
 
 def _needs_hydra(value: Any) -> bool:

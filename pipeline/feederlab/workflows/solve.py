@@ -83,7 +83,7 @@ def find_route(
     if (choice := arms[0].solver.planners_choice(instance)) is not arms[0].solver:
         arms = [Arm(choice.name, choice)]
     elif options.time_limit and "time_limit" not in arms[0].solver.rules:
-        log.warning("%s ends by its own rule, so the time limit does not apply.", arms[0].name)
+        log.warning("%s %s.", arms[0].name, arms[0].solver.without_a_clock)
     settings = arms[0].solver.planner_settings(instance, options.time_limit)
     for arm in arms:
         arm.solver.check(instance.n_ports, arm.settings(settings))

@@ -154,8 +154,8 @@ class StudyWriter:
         if tracked and len(self.sweeps) < _MANY_SWEEPS:
             self.start_tracking()
         notes = [note for arm in arms for note in arm.solver.notes]
-        if timed and (untimed := [a.name for a in arms if "time_limit" not in a.solver.defaults]):
-            notes.append(f"The time limit does not apply to {', '.join(untimed)}.")
+        untimed = [arm for arm in arms if timed and "time_limit" not in arm.solver.defaults]
+        notes += [f"{arm.name} {arm.solver.without_a_clock}." for arm in untimed]
         for note in notes:
             if note not in self._told:
                 self._told.add(note)

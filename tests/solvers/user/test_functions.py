@@ -192,7 +192,7 @@ def test_a_function_from_python_travels_and_is_known_again_in_another_process(on
 
     assert session(2, on_cluster) == "4 True\n"
     assert session(2, "ray=none") == "4 True\n"
-    assert "Choose also: solver_version" in session(3, "ray=none")
+    assert session(3, "ray=none") == "8 True\n"
     assert sorted(api.open_study("here/a").trials()["feeders"]) == [2] * 4 + [3] * 4
 
 
@@ -326,7 +326,14 @@ def test_no_column_can_be_taken_by_a_setting(run):
         analysis.overall,
         analysis.effects["p_merge"].table,
     )
-    beside_no_setting = {"seeds", "largest_score", "forfeits", "forfeits_lost", "feasible_verdict"}
+    beside_no_setting = {
+        "seeds",
+        "largest_score",
+        "largest_gain",
+        "forfeits",
+        "forfeits_lost",
+        "feasible_verdict",
+    }
     beside_no_setting |= {f"feasible_score{end}" for end in ("", "_low", "_high")}
     assert beside_no_setting.isdisjoint([*analysis.summary, *analysis.pooled("p_merge").table])
     free = {

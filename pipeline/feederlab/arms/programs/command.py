@@ -1,13 +1,14 @@
 """A program's command: its words, their placeholders, and the user's files that they name."""
 
-import hashlib
+import itertools
 import os
 import re
 import shutil
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from feederlab.arms.user import references
 from feederlab.arms.user.collecting import SCRIPTS, Collector
 from feederlab.errors import InputError
 
@@ -22,12 +23,6 @@ def placeholders_in(command: Iterable[str]) -> set[str]:
 def filled(word: str, values: Mapping[str, Any], folder: Path) -> str:
     word = PLACEHOLDER.sub(lambda m: f"{{{m[1]}}}" if m[1] else as_a_word(values[m[2]]), word)
     return word.replace(HERE, f"{folder}{os.sep}")
-
-
-def digest_of_installed(program: str) -> str | None:
-    """Of the program of this name on the PATH, if there is one."""
-    found = shutil.which(program)
-    return hashlib.sha256(Path(found).read_bytes()).hexdigest() if found else None
 
 
 def as_a_word(value: Any) -> str:
@@ -49,13 +44,22 @@ def words_of(key: str, value: Any) -> list[str]:
     return list(map(as_a_word, value))
 
 
-def added(name: str, config_dir: Path, collector: Collector) -> str:
-    if not (config_dir / name).exists():
-        raise InputError(f"there is no {name} in {config_dir}.")
-    return collector.add(config_dir / name)
+def collected(command: Sequence[str], config_dir: Path, collector: Collector) -> list[str]:
+    """Collect all that a command loads or starts, and point it at the copies of what travels."""
+    code = [after for word, after in itertools.pairwise(command) if word in ("-c", "-lc", "-ec")]
+    found = references.in_a_script("\n".join(command))
+    found.texts += [re.sub(r"^--?[\w-]+=", "", word) for word in command]  # They may have spaces.
+    found.written |= references.outputs_of_commands("", command)
+    collector.add_references(found)
+    for text in code:
+        collector.add_references(references.in_python(text))
+    words = [_with_files(w, not n, config_dir, collector) for n, w in enumerate(command)]
+    if not words[0].startswith(HERE) and (program := shutil.which(words[0])):
+        collector.add_needs_of(words[0], Path(os.path.abspath(program)))
+    return words
 
 
-def with_files(word: str, is_program: bool, config_dir: Path, collector: Collector) -> str:
+def _with_files(word: str, is_program: bool, config_dir: Path, collector: Collector) -> str:
     """If the word names one of the user's files, collect that and point the word at the copy."""
     option, path = re.findall(r"(?s)^(--?[\w-]+=)?(.*)", word)[0]
     if not path.strip("./") or PLACEHOLDER.search(path):
@@ -70,7 +74,9 @@ def with_files(word: str, is_program: bool, config_dir: Path, collector: Collect
         is_users = os.path.isfile(file) or ("/" in path and os.path.isdir(file))
     if not is_users:
         return os.path.expanduser(word) if is_program else word
-    name = added(str(file.absolute()) if os.path.exists(file) else path, config_dir, collector)
+    if not os.path.exists(file):
+        raise InputError(f"there is no {path} in {config_dir}.")
+    name = collector.add(file)
     if is_program and not (file.is_file() and os.access(file, os.X_OK)):
         raise InputError(f"{file} cannot be run. Make it executable, or put its interpreter first.")
     return f"{option}{HERE}{name}"

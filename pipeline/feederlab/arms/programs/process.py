@@ -9,11 +9,14 @@ import shlex
 import shutil
 import subprocess
 import tempfile
+import threading
 import time
 from collections.abc import Iterator, Sequence
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
+from feederlab.arms.budget import DEADLINE_FACTOR, DEADLINE_SECONDS
 from feederlab.errors import FeederlabError
 from feederlab.support import cpu_time
 from feederlab.support.lazy import lazy_imports
@@ -25,6 +28,10 @@ with lazy_imports():
 # The folder of the latest run, in the scratch folder of a solver's process.
 LATEST_RUN = "run"
 
+# The seconds after which any program is ended. It is set for each run, in a solver's process.
+DEADLINE = ContextVar("deadline", default=math.inf)
+
+_SECONDS_TO_SAVE = 1.0  # between SIGTERM and SIGKILL
 _MOST_FILES_KEPT, _MOST_BYTES_KEPT = 100, 64 * 2**20
 _POLL_SECONDS = 0.05
 _LONGEST_LINE = 2**20
@@ -75,13 +82,24 @@ def files_in(folder: Path) -> dict[str, bytes]:
 
 
 def run_to_its_end(command: Sequence[str], folder: Path) -> Times:
-    """It prints where this process does."""
+    """Or to the DEADLINE. It prints where this process does."""
     cpu = cpu_time.of_children()
     with _running(command, folder) as (process, start):
-        process.wait()
+        if was_stopped := not _ends_by(process, start + DEADLINE.get()):
+            process.terminate()
+            _ends_by(process, time.perf_counter() + _SECONDS_TO_SAVE)
         seconds = time.perf_counter() - start
-    _check_its_end(process)
-    return Times(seconds, cpu_time.of_children() - cpu)
+    if not was_stopped:
+        _check_its_end(process)
+    return Times(seconds, cpu_time.of_children() - cpu, was_stopped)
+
+
+def past_its_deadline(advice: str) -> FeederlabError:
+    return FeederlabError(
+        f"It was still running after {DEADLINE.get():g} s, which is {DEADLINE_FACTOR} times the "
+        f"time limit and {DEADLINE_SECONDS} s more, and was ended. {advice} To wait longer, set "
+        "run_timeout."
+    )
 
 
 def follow(command: Sequence[str], folder: Path, listener: Listener) -> Times:
@@ -130,9 +148,13 @@ def _read(output: Any) -> bytes:
 
 
 def _ends_by(process: subprocess.Popen[bytes], moment: float) -> bool:
-    with contextlib.suppress(subprocess.TimeoutExpired):
-        process.wait(None if moment == math.inf else max(moment - time.perf_counter(), 0))
-    return process.poll() is not None
+    """In a thread, since `wait` with a timeout polls, and would add up to 50 ms to its time."""
+    if process.poll() is not None:
+        return True
+    waiting = threading.Thread(target=process.wait, daemon=True)
+    waiting.start()
+    waiting.join(min(max(moment - time.perf_counter(), 0), threading.TIMEOUT_MAX))
+    return not waiting.is_alive() or process.returncode is not None
 
 
 @contextlib.contextmanager

@@ -10,41 +10,47 @@ from feederlab.arms.incumbent import Incumbent
 from feederlab.arms.kind import Kind
 from feederlab.arms.programs.command import (
     HERE,
-    added,
-    digest_of_installed,
+    collected,
     filled,
     placeholders_in,
-    with_files,
     words_of,
 )
 from feederlab.arms.programs.printed import PrintedAnswers
-from feederlab.arms.programs.process import follow, run_folder, run_to_its_end
+from feederlab.arms.programs.process import follow, past_its_deadline, run_folder, run_to_its_end
+from feederlab.arms.results import BrokenAnswerError
 from feederlab.arms.solution import Solution
 from feederlab.arms.solver import Isolation
+from feederlab.arms.user import references
 from feederlab.arms.user.code import Code
-from feederlab.arms.user.collecting import Collector
+from feederlab.arms.user.collecting import ANY_PYTHON, Collector, Listed
+from feederlab.arms.user.installed import digest_of_program
 from feederlab.arms.user.settings import UserSolver
 from feederlab.errors import FeederlabError, InputError, suggestion
 from feederlab.support.digests import VERSION_DIGITS, digest
 from feederlab.support.limits import MAX_FILE_BYTES
 from feederlab.support.processes import require_posix
+from feederlab.support.secrets import as_interpolations, revealed
 
 
 class ProgramSolver(UserSolver):
-    """`content` is the arm's file: `command`, perhaps `files`, and its settings' defaults.
+    """`content` is the arm's file: `command`, and its settings' defaults.
 
     A setting of its own comes before a form of the instance that has the same name.
     """
 
     isolation = Isolation.ALWAYS
+    without_a_clock = "is not told the time limit, and fails if it runs far past that"
 
-    def __init__(self, kind: Kind, content: Mapping[str, Any], config_dir: Path) -> None:
+    def __init__(
+        self, kind: Kind, content: Mapping[str, Any], config_dir: Path, listed: Listed
+    ) -> None:
         if kind.exchange is None:
             raise InputError(f"a program cannot solve {kind.name}. Use a Python function.")
         self._exchange = kind.exchange
-        command = words_of("command", content["command"])
+        written = words_of("command", content["command"])
+        command = revealed(written)
         super().__init__(kind, f"program {Path(command[0]).name}")
-        settings = {key: value for key, value in content.items() if key not in ("command", "files")}
+        settings = {key: value for key, value in content.items() if key != "command"}
         used = placeholders_in(command)
         self._given = used - settings.keys()
         self._forms = {n: form for n, form in self._exchange.forms.items() if n in self._given}
@@ -59,11 +65,17 @@ class ProgramSolver(UserSolver):
         self.inspects_instances = bool(self._forms.keys() - {"instance"})
         self.needs_the_original = any(form.needs_the_original for form in self._forms.values())
 
-        collector = Collector(config_dir)
-        self._command = [with_files(w, not n, config_dir, collector) for n, w in enumerate(command)]
-        files = words_of("files", content["files"]) if content.get("files") else []
-        self._files = [added(name, config_dir, collector) for name in files]
-        self.code, self._settings_given = collector.code, settings
+        collector = Collector(config_dir, ANY_PYTHON)
+        self._command = collected(command, config_dir, collector)
+        self._shown = [
+            word.replace(HERE, "./") if HERE in word else as_interpolations(concealed)
+            for word, concealed in zip(self._command, written, strict=True)
+        ]
+        collector.add_references(
+            references.in_values({k: revealed(v) for k, v in settings.items()})
+        )
+        self._files = collector.add_listed(listed)
+        self.code, self._settings_given = collector.collected(), settings
 
     def _check_placeholders(self, used: set[str], settings: Collection[str]) -> None:
         forms = self._exchange.forms
@@ -99,23 +111,22 @@ class ProgramSolver(UserSolver):
     def version(self) -> str:
         program, *words = self._command
         if not program.startswith(HERE):  # Every machine has its own, which must be the same.
-            if not (installed := digest_of_installed(program)):
+            if not (installed := digest_of_program(program)):
                 raise InputError(
                     f"There is no program {program!r}. For one in the config folder, write "
                     f"./{program}."
                 )
             program = installed
-        return digest(program, words, self.code.digest)[:VERSION_DIGITS]
+        return digest(program, words, self.code.version)[:VERSION_DIGITS]
 
     def source(self) -> Code:
         return self.code
 
     def definition(self) -> dict[str, Any]:
-        command = [word.replace(HERE, "./") for word in self._command]
         return {
-            "command": command,
+            "command": self._shown,
             **({"files": self._files} if self._files else {}),
-            **self._settings_given,
+            **{key: as_interpolations(value) for key, value in self._settings_given.items()},
         }
 
     def check(self, size: int, settings: dict[str, Any]) -> None:
@@ -131,8 +142,9 @@ class ProgramSolver(UserSolver):
     def solve(
         self, instance: Any, settings: dict[str, Any], stream: int, *, detail: bool = False
     ) -> Solution:
+        self.code.in_place.require_the_same_programs()
         limit = settings.get("time_limit")
-        with run_folder() as folder:
+        with run_folder() as folder, self.code.on_pythons_path():
             values = settings | {
                 "solution": folder / self._exchange.solution,
                 "seed": stream % 2**31,
@@ -149,12 +161,22 @@ class ProgramSolver(UserSolver):
 
     def _from_its_file(self, command: list[str], folder: Path, instance: Any) -> Solution:
         times = run_to_its_end(command, folder)
+        if times.was_stopped and "time_limit" not in self._needed:  # Its runs' key has no limit.
+            raise past_its_deadline('Tell it the limit, with "{time_limit}" in its command.')
         file = folder / self._exchange.solution
-        if not file.is_file() or file.stat().st_size > MAX_FILE_BYTES:
-            raise FeederlabError("It wrote no solution file, or none of a usable size.")
-        text = file.read_text("utf-8-sig", errors="replace")
+        try:
+            if not file.is_file() or file.stat().st_size > MAX_FILE_BYTES:
+                raise BrokenAnswerError("It wrote no solution file, or none of a usable size.")
+            text = file.read_text("utf-8-sig", errors="replace")
+            answer = self._exchange.answer_in(text)
+            if times.was_stopped:
+                self.kind.check(instance, answer)
+        except BrokenAnswerError:
+            if times.was_stopped:
+                raise past_its_deadline("It had written no whole solution.") from None
+            raise
         return Solution(
-            answer=self._exchange.answer_in(text),
+            answer=answer,
             seconds=times.seconds,
             cpu_seconds=times.cpu_seconds,
             stated_cost=self._exchange.stated_cost_in(text, instance),

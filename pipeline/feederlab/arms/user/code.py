@@ -2,10 +2,10 @@
 
 import hashlib
 import importlib
+import os
 import sys
-import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
@@ -13,17 +13,32 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any, NamedTuple
 
+from feederlab.arms.user.installed import InPlace
 from feederlab.support.atomic import replacing
-from feederlab.support.digests import VERSION_DIGITS
+from feederlab.support.digests import VERSION_DIGITS, digest
 from feederlab.support.locations import cache_folder
+from feederlab.support.processes import private_folder
 
 
 class File(NamedTuple):
-    """`origin` is where it was read from, on the machine that gave the command."""
+    """A file's content, and how to treat it.
+
+    Attributes:
+        origin: Where it was read from, on the machine that gave the command.
+        is_kept: Whether it may be stored. What is neither code nor listed may hold a secret.
+        is_private: Whether only its owner may read it.
+    """
 
     content: bytes
     executable: bool = False
     origin: str = ""
+    is_kept: bool = True
+    is_private: bool = False
+
+    def write_to(self, path: Path) -> None:
+        """To a new file, whose mode is as narrow as its own from the start."""
+        path.touch((0o777 if self.executable else 0o666) & (0o700 if self.is_private else 0o777))
+        path.write_bytes(self.content)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +50,17 @@ class Code:
 
     Attributes:
         modules: The top-level modules among the files, each with the folder that holds it.
+        in_place: What it uses beside these files.
     """
 
     files: Mapping[str, File] = field(default_factory=dict)
     modules: Mapping[str, str] = field(default_factory=dict)
+    in_place: InPlace = field(default_factory=InPlace)
+
+    @cached_property
+    def version(self) -> str:
+        identity = self.in_place.identity
+        return digest(self.digest, identity)[:VERSION_DIGITS] if identity else self.digest
 
     @cached_property
     def digest(self) -> str:
@@ -53,10 +75,9 @@ class Code:
             if not (path.is_file() and path.read_bytes() == file.content):
                 path.parent.mkdir(parents=True, exist_ok=True)
                 with replacing(path) as draft:
-                    draft.write_bytes(file.content)
-                    draft.chmod(0o755 if file.executable else 0o644)
+                    file.write_to(draft)
             elif file.executable:
-                path.chmod(0o755)
+                path.chmod(path.stat().st_mode | 0o100)
 
     @property
     def folder(self) -> Path:
@@ -77,6 +98,17 @@ class Code:
             importer.loaded = importer.take_out()
             sys.modules.update(outer)
 
+    @contextmanager
+    def on_pythons_path(self) -> Iterator[None]:
+        """Inside the block, a Python that is started imports these copies before any other."""
+        before = os.environ.get("PYTHONPATH", "")
+        folders = [str(self.folder / home) for home in dict.fromkeys(self.modules.values())]
+        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [*folders, before]))
+        try:
+            yield
+        finally:
+            os.environ["PYTHONPATH"] = before
+
     def load(self, module: str) -> ModuleType:
         with self.importable():
             return importlib.import_module(module)
@@ -84,12 +116,12 @@ class Code:
 
 @cache
 def _importer(code: Code) -> "_Importer":
-    try:
-        folder = cache_folder() / "code" / code.digest
-        code.write_to(folder)
-    except OSError:
-        folder = Path(tempfile.mkdtemp(prefix="feederlab-code-"))
-        code.write_to(folder)
+    """In the cache Numba finds what it has compiled. A file that is not kept never goes there."""
+    if all(file.is_kept for file in code.files.values()):
+        with suppress(OSError):
+            code.write_to(folder := cache_folder() / "code" / code.version)
+            return _Importer(code, folder.resolve())
+    code.write_to(folder := private_folder() / code.version)
     return _Importer(code, folder.resolve())
 
 
@@ -126,7 +158,7 @@ class _Loader(SourceFileLoader):
         self._file = file
 
     def get_code(self, fullname: str | None) -> CodeType:
-        content, _, origin = self._file
+        content, origin = self._file.content, self._file.origin
         # Numba's cache goes by that path, and would miss an edit to an inlined function.
         is_here = b"cache" not in content and Path(origin).is_file()
         return compile(content, origin if is_here else self.path, "exec", dont_inherit=True)

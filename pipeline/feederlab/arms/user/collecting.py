@@ -1,78 +1,133 @@
-"""Finding the files that a user's module or program needs: those that it imports or names."""
+"""Finding all that a user's module or program loads or starts, by reading it.
 
-import ast
+The user's modules, and the files beside them, are copied and travel. Libraries, programs, and files
+that are named by an absolute path stay where they are, and count by their version or their digest.
+"""
+
 import contextlib
+import itertools
 import os
 import re
-import site
+import shutil
 import sys
-import sysconfig
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Iterable, Iterator, Sequence
 from importlib import util
 from pathlib import Path
+from typing import NamedTuple
 
+from feederlab.arms.user import installed, references
 from feederlab.arms.user.code import Code, File
+from feederlab.arms.user.installed import InPlace
+from feederlab.arms.user.references import References
 from feederlab.errors import InputError
 from feederlab.support.limits import MAX_FILE_BYTES
 
 SCRIPTS = (".py", ".sh", ".bash", ".js", ".jl", ".pl", ".r", ".rb", ".jar")
+_CODE = (*SCRIPTS, ".so", ".dylib", ".class", ".c", ".cc", ".cpp", ".h", ".hpp", ".rs", ".pyx")
+_COMPILED = (b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe")
 _OUTPUTS = (".log", ".out", ".pyc", ".nbi", ".nbc")
+_NO_FILES = ("/dev/", "/proc/", "/sys/")
+_MOST_FOLDERS, _LONGEST_PATH = 20, 1024
 
 
-@cache
-def _installed_folders() -> tuple[Path, ...]:
-    paths = sysconfig.get_paths()
-    folders = [
-        *site.getsitepackages(),
-        site.getusersitepackages(),
-        paths["stdlib"],
-        paths["purelib"],
-    ]
-    return (*(Path(folder).resolve() for folder in folders), Path(__file__).resolve().parents[2])
+# For a program's modules, until its command or a script's first line names a Python.
+ANY_PYTHON = ""
 
 
-@cache
-def is_installed(path: str) -> bool:
-    """Whether a file is of Python, of a library or of feederlab, which every worker has."""
-    return any(map(Path(path).resolve().is_relative_to, _installed_folders()))
+class Listed(NamedTuple):
+    """The paths under an arm's keys `files`, which a study keeps, and `private_files`."""
+
+    files: Sequence[Path] = ()
+    private_files: Sequence[Path] = ()
 
 
 class Collector:
-    """Gathers files under their path from `root`. One outside it gets a folder of its own."""
+    """Gathers files under their path from `root`. One outside it gets a folder of its own.
 
-    def __init__(self, root: Path) -> None:
-        self._root = Path(os.path.abspath(root))
+    `python` is the interpreter of its modules, if that is not this process.
+    """
+
+    def __init__(self, root: Path, python: str | None = None) -> None:
+        self._root, self.python = Path(os.path.abspath(root)), python
         self._files: dict[str, File] = {}
         self._modules: dict[str, str] = {}
         self._outside: dict[Path, str] = {}
+        self._libraries: dict[tuple[str, str | None], list[installed.Library]] = {}
+        self._programs: dict[str, str] = {}
+        self._digests: list[str] = []
+        self._read: list[References] = []
+        self._seen: set[Path] = set()  # It is shared with the collectors of what stays in place.
         self._bytes = 0
 
-    @property
-    def code(self) -> Code:
-        return Code(dict(self._files), dict(self._modules))
+    def collected(self) -> Code:
+        for name, path in list(self._named_in_place()):
+            if path not in self._seen and not installed.is_a_mere_tool(path):
+                with contextlib.suppress(OSError):  # What cannot be read cannot be loaded either.
+                    self._digests.append(installed.digest_of_file(path))
+                    self.add_needs_of(name, path)
+        in_place = InPlace(self._libraries, self._programs, sorted(self._digests))
+        return Code(dict(self._files), dict(self._modules), in_place)
 
-    def add_module(self, name: str, beside: Path | None = None) -> bool:
-        """A top-level module or package, from the folder `beside` or the root, if it is there."""
-        for folder in filter(None, [beside, self._root]):
+    def add_listed(self, listed: Listed) -> list[str]:
+        """Returns the names that its `files` have among the collected ones."""
+        names, private = (list(map(self.add, paths)) for paths in listed)
+        for chosen, is_kept in ((names, True), (private, False)):
+            for name, file in self._files.items():
+                if f"{name}/".startswith(tuple(f"{path}/" for path in chosen)):
+                    self._files[name] = file._replace(is_kept=is_kept)
+        return names
+
+    def add_module(self, name: str, beside: Iterable[Path] = ()) -> bool:
+        """A top-level module or package, from a folder `beside` or the root, if it is there."""
+        of_a_copy = [*self._root.glob("outside-*/"), *self._root.glob("outside-*/src/")]
+        for folder in [*beside, self._root, *of_a_copy] if name != "feederlab" else ():
             package = folder / name
             if (package / "__init__.py").is_file() or _is_namespace(package):
-                files = [path for path in _files_in(package) if path.suffix in (".py", ".so")]
+                places = [package]
             else:
-                files = [*folder.glob(f"{name}.py"), *folder.glob(f"{name}.*so")]
-            if files and name != "feederlab":
-                self._modules.setdefault(
-                    name, self._name(Path(os.path.abspath(package))).rpartition("/")[0]
-                )
-                for path in files:
-                    self.add(path)
+                places = [*folder.glob(f"{name}.py"), *folder.glob(f"{name}.*so")]
+            for place in places:
+                self._add_module_at(name, Path(os.path.abspath(place)))
+            if places:
                 return True
         return False
 
-    def add(self, path: Path) -> str:
+    def add_imports(self, names: Iterable[str], beside: Sequence[Path] = ()) -> None:
+        """Each as the user's module, wherever Python finds that, or else as a library."""
+        others = [n for n in names if n not in self._modules and not self.add_module(n, beside)]
+        for name, place in self.add_libraries(others):
+            if place.is_file() or any(place.rglob("*.py")):
+                self._add_module_at(name, place)
+
+    def add_libraries(self, names: Iterable[str]) -> list[tuple[str, Path]]:
+        """Returns the modules that are of no library, with their places."""
+        python = sys.executable if self.python == ANY_PYTHON else self.python
+        new = [name for name in names if (name, python) not in self._libraries]
+        own = []
+        for name, places in installed.places_of(new, python).items():
+            for place in places:
+                libraries = installed.libraries_at(place)
+                self._libraries.setdefault((name, python), []).extend(libraries)
+                own += [] if libraries else [(name, place)]
+        return own
+
+    def _add_module_at(self, name: str, place: Path) -> None:
+        """A package from elsewhere comes with all its files, in the layout of its project."""
+        is_outside = self._root not in place.parents
+        if is_outside:
+            self._prefix_of(place.parents[place.parent.name == "src"])
+        copy = self._name(place, is_outside)
+        self._modules.setdefault(name, copy.rpartition("/")[0])
+        is_worked_in = any(f.is_relative_to(place) for f in (self._root, Path.cwd()))
+        is_whole = copy.startswith("outside-") and not is_worked_in
+        for path in _files_in(place) if place.is_dir() else [place]:
+            if path.suffix in (".py", ".so") or (is_whole and path.suffix not in _OUTPUTS):
+                self.add(path, is_outside)
+
+    def add(self, path: Path, is_outside: bool = False) -> str:
         """A file with what it needs, or a whole folder. Returns its name among the files."""
         path = Path(os.path.abspath(path))
-        name = self._name(path)
+        name = self._name(path, is_outside)
         if path.is_dir():
             for inner in _files_in(path):
                 self.add(inner)
@@ -83,48 +138,126 @@ class Collector:
                     f"with {path}, its files pass {MAX_FILE_BYTES >> 20} MB. Install large files "
                     "on every machine, and name them by an absolute path."
                 )
-            self._files[name] = File(path.read_bytes(), os.access(path, os.X_OK), str(path))
-            self._follow(path, self._files[name].content)
+            content = path.read_bytes()
+            self._seen.add(path)
+            self._files[name] = File(
+                content,
+                executable=os.access(path, os.X_OK),
+                origin=str(path),
+                is_kept=path.suffix.lower() in _CODE or content.startswith((b"#!", *_COMPILED)),
+                is_private=not path.stat().st_mode & 0o044,
+            )
+            self._follow(path, content)
         return name
 
-    def _name(self, path: Path) -> str:
-        if path.is_relative_to(self._root):
+    def _name(self, path: Path, is_outside: bool = False) -> str:
+        if path.is_relative_to(self._root) and not is_outside:
             return path.relative_to(self._root).as_posix()
         home = next(filter(path.is_relative_to, self._outside), path.parent)
-        prefix = self._outside.setdefault(home, f"outside-{len(self._outside) + 1}")
-        return f"{prefix}/{path.relative_to(home).as_posix()}"
+        return f"{self._prefix_of(home)}/{path.relative_to(home).as_posix()}"
+
+    def _prefix_of(self, home: Path) -> str:
+        return self._outside.setdefault(home, f"outside-{len(self._outside) + 1}")
 
     def _follow(self, path: Path, content: bytes) -> None:
         first_line = content.partition(b"\n")[0] if content.startswith(b"#!") else b""
-        words: list[str] = []
+        python, near = self.python, []
         if path.suffix == ".py" or b"python" in first_line:
-            imported, words = _named_by_python(content)
-            beside = None if (path.parent / "__init__.py").exists() else path.parent
-            for name in imported:
-                self.add_module(name, beside)
+            if python == ANY_PYTHON:
+                self.python = _python_among(first_line.decode(errors="ignore").split(), python)
+            found = references.in_python(content)
+            self.add_references(found, path)
+            near = found.texts
         elif first_line or (path.suffix.lower() in SCRIPTS and b"\0" not in content):
-            words = [
-                w.lstrip("/") for w in re.findall(r"[\w./-]+", content.decode(errors="ignore"))
-            ]
-        for word in dict.fromkeys(words):
-            for folder in dict.fromkeys([path.parent, self._root]):
-                with contextlib.suppress(OSError, ValueError):  # Most words are no path at all.
-                    is_near = not (word.startswith(("/", "..")) or word.endswith(_OUTPUTS))
-                    if (
-                        is_near
-                        and (folder / word).is_file()
-                        and not Path(word).name.startswith(".")
-                    ):
-                        self.add(folder / word)
+            text = content.decode(errors="ignore")
+            self.add_references(references.in_a_script(text), path)
+            near = [word.lstrip("/") for word in re.findall(r"[\w./-]+", text)]
+        elif content.startswith(_COMPILED):
+            linked = installed.linked_libraries(path)
+            self._read.append(References(texts=list(map(str, linked))))
+            near = [str(p.relative_to(self._root)) for p in linked if self._root in p.parents]
+        for word, folder in itertools.product(dict.fromkeys(near), self._folders_around(path)):
+            is_near = not (word.startswith(("/", "..")) or word.endswith(_OUTPUTS))
+            if is_near and os.path.isfile(folder / word):
+                self.add(folder / word)
+        self.python = python
+
+    def _folders_around(self, path: Path) -> list[Path]:
+        """Where a file's relative paths may start: beside it, at the root, or in its project."""
+        homes = [*self._outside, *self._root.glob("outside-*/")]
+        above = (folder for folder in path.parents if any(map(folder.is_relative_to, homes)))
+        return list(dict.fromkeys([path.parent, self._root, *above]))
+
+    def add_references(self, found: References, source: Path | None = None) -> None:
+        """Its modules now, and what stays in place at the end, when all outputs are known."""
+        self._read.append(found)
+        beside = [source.parent] if source and not (source.parent / "__init__.py").exists() else []
+        if found.extends_the_path:
+            above = source.parents[:3] if source else ()
+            near = (folder / text for folder in above for text in found.texts)
+            beside += [*_folders([*found.texts, *near]), *above]
+        self.add_imports(found.modules, beside)
+        if found.starts_programs:
+            words = (re.sub(r"/activate$", "/python", word) for word in found.words)
+            self.python = _python_among(words, self.python)
+            run = (module for word, module in itertools.pairwise(found.words) if word == "-m")
+            names = (module.partition(".")[0] for module in run)
+            self.add_imports(filter(str.isidentifier, names), _folders(found.texts))
+
+    def add_needs_of(self, name: str, path: Path) -> None:
+        """If a file that stays in place is code, what it loads or starts counts as well."""
+        self._seen.add(path)
+        with path.open("rb") as file:
+            is_code = file.read(4).startswith((b"#!", *_COMPILED)) or path.suffix.lower() in SCRIPTS
+        if not is_code or installed.is_of_the_system(path) or installed.is_a_python(path.name):
+            return
+        inner = Collector(path.resolve().parent, ANY_PYTHON)
+        inner._seen = self._seen
+        inner._follow(path.resolve(), path.read_bytes())
+        needs = inner.collected()
+        self._programs |= {name: installed.digest_of_file(path), **needs.in_place.programs}
+        self._digests += [needs.version] if needs.files or needs.in_place.identity else []
+
+    def _named_in_place(self) -> Iterator[tuple[str, Path]]:
+        """Programs, and the files that are not written to, each with the name that finds it."""
+        read, written = self._read, references.written_to(self._read)
+        starts_programs = any(found.starts_programs for found in read)
+        words = [word for found in read for word in found.words if starts_programs]
+        yield from installed.programs_on_the_path(words)
+        texts = dict.fromkeys([*(text for found in read for text in found.texts), *words])
+        # A program starts in a scratch folder, and a function in the command's.
+        folders = [*_folders(texts), *([Path.cwd()] if self.python is None else [])]
+        for text in texts:
+            if text in written or len(text) > _LONGEST_PATH or text.endswith(_OUTPUTS):
+                continue
+            for path in (os.path.expanduser(text), *(f"{f}/{text.lstrip('/')}" for f in folders)):
+                is_a_file = path.startswith("/") and os.path.isfile(path)
+                if is_a_file and os.path.getsize(path) and not path.startswith(_NO_FILES):
+                    yield os.path.abspath(path), Path(os.path.abspath(path))
 
 
-def _files_in(folder: Path) -> Iterator[Path]:
-    for path in sorted(folder.rglob("*")):
-        hidden = any(
-            part.startswith((".", "__pycache__")) for part in path.relative_to(folder).parts
-        )
-        if path.is_file() and not hidden:
-            yield path
+def _python_among(words: Iterable[str], otherwise: str | None) -> str | None:
+    named = (os.path.expanduser(word.removeprefix("#!")) for word in words)
+    found = (shutil.which(word) for word in named if installed.is_a_python(word))
+    return next(filter(None, found), otherwise)
+
+
+def _folders(texts: Iterable[str | Path]) -> list[Path]:
+    """Those that are absolute paths of folders, in which other texts may name a file."""
+    paths = (os.path.expanduser(text) for text in texts if len(str(text)) < _LONGEST_PATH)
+    found = (Path(os.path.abspath(p)) for p in paths if os.path.isabs(p) and os.path.isdir(p))
+    useful = (f for f in found if f.name and not installed.is_of_the_system(f / "x"))
+    return list(dict.fromkeys(useful))[:_MOST_FOLDERS]
+
+
+def _files_in(folder: Path) -> list[Path]:
+    """But for hidden ones, and those of a study."""
+    found = []
+    for parent, inner, names in os.walk(folder):
+        inner[:] = (n for n in inner if not n.startswith((".", "__pycache__")))
+        inner[:] = (n for n in inner if not os.path.isdir(f"{parent}/{n}/.written"))
+        found += [Path(parent, name) for name in names if not name.startswith(".")]
+    return sorted(filter(Path.is_file, found))
 
 
 def _is_namespace(folder: Path) -> bool:
@@ -135,29 +268,3 @@ def _is_namespace(folder: Path) -> bool:
         spec = util.find_spec(folder.name)
         return not (spec and spec.origin)
     return True
-
-
-def _named_by_python(source: bytes) -> tuple[list[str], list[str]]:
-    """The top-level modules that it imports, and its strings, any of which may name a file."""
-    imported: list[str] = []
-    strings: list[str] = []
-    with contextlib.suppress(SyntaxError, ValueError):  # Importing it will say so, and better.
-        for node in ast.walk(ast.parse(source)):
-            if isinstance(node, ast.Import):
-                imported += [alias.name for alias in node.names]
-            elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
-                imported.append(node.module)
-            elif isinstance(node, ast.Constant) and isinstance(node.value, str):
-                strings.append(node.value)
-            elif isinstance(node, ast.BinOp) and isinstance(node.op, ast.Div):
-                strings.append(_joined_path(node))
-    if b"import_module" in source or b"__import__" in source:
-        imported += [text for text in strings if text.replace(".", "_").isidentifier()]
-    return list(dict.fromkeys(name.partition(".")[0] for name in imported)), strings
-
-
-def _joined_path(node: ast.expr) -> str:
-    """The text "data/a.csv" for an expression such as `here / "data" / "a.csv"`."""
-    if isinstance(node, ast.BinOp) and isinstance(node.right, ast.Constant):
-        return f"{_joined_path(node.left)}/{node.right.value!s}".lstrip("/")
-    return ""

@@ -5,6 +5,7 @@ Code counts by its source, since bytecode differs from one Python to the next.
 """
 
 import contextlib
+import ctypes
 import dataclasses
 import dis
 import functools
@@ -20,8 +21,8 @@ from typing import Any
 
 import numpy as np
 
-from feederlab.arms.user.collecting import is_installed
 from feederlab.arms.user.definitions import definition_of, nested_code
+from feederlab.arms.user.installed import is_installed
 from feederlab.support.digests import VERSION_DIGITS
 
 _PICKLE_PROTOCOL = 4
@@ -36,7 +37,8 @@ def is_users(module: ModuleType | None) -> bool:
 
 
 def module_of(value: Any) -> ModuleType | None:
-    return sys.modules.get(getattr(value, "__module__", None) or "")
+    name = getattr(value, "__module__", None)
+    return sys.modules.get(name) if isinstance(name, str) else None
 
 
 class Fingerprint:
@@ -46,6 +48,8 @@ class Fingerprint:
         sources: The text of the user's functions and classes that it met.
         modules: The user's modules that they are from, or refer to.
         imports: The top-level modules that those functions import when they run.
+        libraries: The other top-level modules that it takes anything from.
+        values: The texts and paths that it refers to, by their name if they have one.
         is_all_in_its_text: Whether it refers to nothing but libraries and such functions.
     """
 
@@ -54,6 +58,8 @@ class Fingerprint:
         self.sources: list[str] = []
         self.modules: set[ModuleType] = set()
         self.imports: set[str] = set()
+        self.libraries: set[str] = set()
+        self.values: dict[str, str | PurePath] = {}
         self.is_all_in_its_text = isinstance(function, FunctionType)
         self._hash = hashlib.sha256()
         # By id: when each object was first met, and the object, so that its id stays its own.
@@ -66,6 +72,7 @@ class Fingerprint:
 
     def _visit(self, value: Any, names: tuple[str, ...] = ()) -> None:
         """`names` are those that the code around it uses, which choose a module's attributes."""
+        self._note_where_it_is_from(value)
         if value is None or isinstance(value, bool | int | float | complex | str | bytes | range):
             self._note(value)
         elif isinstance(value, tuple):
@@ -80,6 +87,19 @@ class Fingerprint:
             self._seen[id(value)] = len(self._seen), value
             self._visit_object(value)
 
+    def _note_where_it_is_from(self, value: Any) -> None:
+        """For what cannot be judged by its value: a library, compiled code, or a file."""
+        if isinstance(value, str | PurePath):
+            self.values[str(value)] = value
+        elif isinstance(value, ctypes.CDLL):
+            self.values[value._name] = value._name
+        elif not isinstance(value, int | float):
+            module = value if isinstance(value, ModuleType) else module_of(value)
+            if module and not is_users(module):
+                self.libraries.add(module.__name__.partition(".")[0])
+            elif (file := getattr(module, "__file__", None) or "").endswith(".so"):
+                self.values[file] = file
+
     def _visit_again(self, value: Any) -> None:
         """So that [a, b, a] differs from [a, b, b]."""
         self._note("again", self._seen[id(value)][0])
@@ -91,6 +111,8 @@ class Fingerprint:
         for member in members:
             self.modules |= member.modules
             self.imports |= member.imports
+            self.libraries |= member.libraries
+            self.values |= member.values
 
     def _visit_all(self, tag: str, *values: Any) -> None:
         self._note(tag, len(values))
@@ -183,6 +205,9 @@ class Fingerprint:
             function.__globals__[name]
             for name in sorted((loaded & function.__globals__.keys()) - {"__name__"})
         ]
+        variables = {name: function.__globals__.get(name) for name in sorted(loaded - {"__file__"})}
+        variables |= zip(function.__code__.co_freevars, cells, strict=False)
+        self.values |= {n: v for n, v in variables.items() if isinstance(v, str | PurePath)}
         for value in (*cells, *of_its_module):
             self._visit(value, names)
         self.is_all_in_its_text &= bool(

@@ -77,6 +77,7 @@ class FunctionSolver(UserSolver):
     def solve(
         self, instance: Any, settings: dict[str, Any], stream: int, *, detail: bool = False
     ) -> Solution:
+        self.code.in_place.require_the_same_programs()
         function = self.function()
         limit = settings.get("time_limit")
         with self.code.importable():

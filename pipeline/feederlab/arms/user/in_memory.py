@@ -4,16 +4,17 @@ import functools
 import pickle
 import sys
 from collections.abc import Callable
-from importlib import util
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import cloudpickle
 
 from feederlab.arms.kind import Kind
+from feederlab.arms.user import references
 from feederlab.arms.user.bytecode_fingerprint import BytecodeFingerprint
 from feederlab.arms.user.code import Code, File
-from feederlab.arms.user.collecting import Collector, is_installed
+from feederlab.arms.user.collecting import Collector
 from feederlab.arms.user.fingerprint import Fingerprint
 from feederlab.arms.user.function import FunctionSolver
 from feederlab.errors import InputError
@@ -50,20 +51,20 @@ class InMemorySolver(FunctionSolver):
         self.text = "\n\n".join(reversed(by_bytecode.sources))
         self._modules = found.modules
         self.own_name = name_of(function)
-        super().__init__(kind, self.own_name, _imported_by(found), {})
-        self.is_all_in_its_text = found.is_all_in_its_text and not self.code.files
+        super().__init__(kind, self.own_name, _needs_of(found), {})
+        self.is_all_in_its_text = found.is_all_in_its_text and self.code.version == Code().version
 
     def version(self) -> str:
         return self._stored_version or self.source_version
 
     @property
     def source_version(self) -> str:
-        return digest(self._digests[0], self.code.digest)[:VERSION_DIGITS]
+        return digest(self._digests[0], self.code.version)[:VERSION_DIGITS]
 
     @property
     def bytecode_version(self) -> str:
         """What a study of format 2 has for it, if that was run with this Python."""
-        return digest(self._digests[1], self.code.digest)[:VERSION_DIGITS]
+        return digest(self._digests[1], self.code.version)[:VERSION_DIGITS]
 
     def stored_as(self, version: str, text: str | None) -> "InMemorySolver":
         """The same function, under the version and with the text that a study has for it."""
@@ -73,7 +74,9 @@ class InMemorySolver(FunctionSolver):
 
     def source(self) -> Code:
         text = self.text or "# Python kept no source of this function.\n"
-        return Code({f"{self.own_name}.py": File(text.encode()), **self.code.files})
+        return replace(
+            self.code, files={f"{self.own_name}.py": File(text.encode()), **self.code.files}
+        )
 
     def definition(self) -> dict[str, Any]:
         return {}  # Its text alone lacks the imports and the values around it.
@@ -110,13 +113,12 @@ class InMemorySolver(FunctionSolver):
                 cloudpickle.unregister_pickle_by_value(module)
 
 
-def _imported_by(found: Fingerprint) -> Code:
-    """The user's modules that the function imports only once it runs."""
+def _needs_of(found: Fingerprint) -> Code:
+    """What is not in memory: the modules that it imports once it runs, files and programs."""
     collector = Collector(Path.cwd())
-    for name in sorted(filter(None, found.imports - sys.stdlib_module_names - {"__main__"})):
-        spec = sys.modules[name].__spec__ if name in sys.modules else util.find_spec(name)
-        if spec and spec.origin and not is_installed(spec.origin):
-            collector.add_module(
-                name, Path(spec.origin).parents[bool(spec.submodule_search_locations)]
-            )
-    return collector.code
+    collector.add_imports(sorted(found.imports))
+    collector.add_libraries(sorted(found.libraries))
+    collector.add_references(references.in_values(dict(sorted(found.values.items()))))
+    for source in found.sources:
+        collector.add_references(references.in_python(source))
+    return collector.collected()

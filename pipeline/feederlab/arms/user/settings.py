@@ -11,6 +11,7 @@ from feederlab.arms.columns import column_names
 from feederlab.arms.kind import Kind
 from feederlab.arms.solver import Solver
 from feederlab.errors import InputError
+from feederlab.support import secrets
 from feederlab.support.checked import Rule, is_number, positive, rule_of
 from feederlab.support.defaults import PIPELINE, defaults_in, groups_in
 
@@ -76,6 +77,7 @@ class UserSolver(Solver[dict[str, Any]]):
     def __init__(self, kind: Kind, name: str) -> None:
         self.kind, self.name = kind, name
         self._declared: dict[str, _Declared] = {}
+        self._concealed = secrets.CONCEALED  # so that it travels to the workers
 
     def declare(self, given: str, default: Any, annotation: Any = inspect.Parameter.empty) -> None:
         """Add a setting, unless its default is an object that no config could give."""
@@ -119,5 +121,13 @@ class UserSolver(Solver[dict[str, Any]]):
         rules, checked = self.rules, {}
         for name, value in values.items():
             own_name = self._declared[name].name
-            checked[own_name] = rules[name].check(own_name, value)
+            checked[own_name] = self._revealed(rules[name].check(own_name, value))
         return checked
+
+    def _revealed(self, value: Any) -> Any:
+        try:
+            return secrets.revealed(value, self._concealed)
+        except KeyError as variable:
+            raise InputError(
+                f"A study keeps no secret. Set the variable {variable} to the value that it had."
+            ) from None

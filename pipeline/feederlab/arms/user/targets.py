@@ -3,16 +3,20 @@
 import contextlib
 import importlib
 from collections.abc import Callable, Mapping
-from importlib import metadata, util
+from dataclasses import replace
+from importlib import util
 from pathlib import Path
 from typing import Any
 
 from feederlab.arms.kind import Kind
+from feederlab.arms.user import references
 from feederlab.arms.user.code import Code, File
-from feederlab.arms.user.collecting import Collector, is_installed
+from feederlab.arms.user.collecting import Collector, Listed
 from feederlab.arms.user.function import FunctionSolver
+from feederlab.arms.user.installed import is_installed
 from feederlab.errors import InputError, suggestion
 from feederlab.support.digests import VERSION_DIGITS, digest
+from feederlab.support.secrets import revealed
 from feederlab.support.tracebacks import error_text
 
 
@@ -20,7 +24,7 @@ class TargetSolver(FunctionSolver):
     """Code from a library's folder stays where it is, and every worker must have the same."""
 
     def __init__(
-        self, kind: Kind, target: Any, config_dir: Path | None, given: Mapping[str, Any]
+        self, kind: Kind, target: Any, config_dir: Path, given: Mapping[str, Any], listed: Listed
     ) -> None:
         parts = target.split(".") if isinstance(target, str) else []
         if len(parts) < 2 or not all(map(str.isidentifier, parts)):
@@ -29,33 +33,40 @@ class TargetSolver(FunctionSolver):
             )
         self._target, self._top = target, parts[0]
         self._function: Callable[..., Any] | None = None
-        code = _module_code(config_dir, self._top) if config_dir else None
+        collector = Collector(config_dir)
         self._in_library = False
-        if code is None:
+        if not collector.add_module(self._top):
             home = _home_of(self._top, config_dir)
             self._in_library = is_installed(str(home / self._top))
-            code = Code() if self._in_library else _module_code(home, self._top)
-        super().__init__(kind, target, code or Code(), given)
+            if self._in_library:
+                collector.add_libraries([self._top])
+            else:
+                collector = Collector(home)
+                collector.add_module(self._top)
+        collector.add_references(references.in_values({k: revealed(v) for k, v in given.items()}))
+        self._listed = collector.add_listed(listed)
+        super().__init__(kind, target, collector.collected(), given)
+        for key, paths in listed._asdict().items():
+            if paths and key in self._takes:
+                raise InputError(f"{key} lists the files of an arm. Rename that parameter.")
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_function": None}
 
     def version(self) -> str:
-        releases = []
-        if self._in_library:
-            packages = metadata.packages_distributions().get(self._top, ())
-            releases = sorted(map(metadata.version, set(packages)))
-        return digest(self._target, self.source().digest, releases)[:VERSION_DIGITS]
+        source = self.source()
+        return digest(self._target, source.digest, source.in_place.identity)[:VERSION_DIGITS]
 
     def source(self) -> Code:
         if not self._in_library:
             return self.code
         home = _home_of(self._top, None)
         paths = [*home.glob(f"{self._top}.py"), *sorted(home.glob(f"{self._top}/**/*.py"))]
-        return Code({p.relative_to(home).as_posix(): File(p.read_bytes()) for p in paths})
+        files = {p.relative_to(home).as_posix(): File(p.read_bytes()) for p in paths}
+        return replace(self.code, files=files | dict(self.code.files))
 
     def definition(self) -> dict[str, Any]:
-        return {"_target_": self._target}
+        return {"_target_": self._target, **({"files": self._listed} if self._listed else {})}
 
     def function(self) -> Callable[..., Any]:
         if self._function is None:
@@ -67,11 +78,6 @@ class TargetSolver(FunctionSolver):
             except (Exception, SystemExit) as error:
                 raise InputError(f"{self._top} cannot be imported:\n{error_text(error)}") from None
         return self._function
-
-
-def _module_code(folder: Path, name: str) -> Code | None:
-    collector = Collector(folder)
-    return collector.code if collector.add_module(name) else None
 
 
 def _home_of(name: str, config_dir: Path | None) -> Path:

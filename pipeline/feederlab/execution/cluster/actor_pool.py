@@ -198,7 +198,7 @@ class ActorPool:
             raise FeederlabError(f"Ray cannot start an actor: {last_line(error)}")
 
     def _refuse(
-        self, actor: Actor, reason: str, advice: str = " Install the same feederlab on every node."
+        self, actor: Actor, reason: str, advice: str = " Install the same on every node."
     ) -> None:
         self.stop(actor)
         if actor.node and actor.node not in self._refused:

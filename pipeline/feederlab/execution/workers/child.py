@@ -7,6 +7,7 @@ import signal
 import sys
 from multiprocessing.connection import Connection
 
+from feederlab.arms.programs.process import DEADLINE
 from feederlab.support.lazy import lazy_imports
 from feederlab.support.processes import guard
 from feederlab.support.tracebacks import error_text
@@ -37,7 +38,8 @@ def serve(channel: int, lifeline: int, scratch: str) -> None:
                     arm.solver.warm()
                     reply: tuple[str, object] = "done", None
                 else:
-                    instance, settings, seed, detail = parent.recv()
+                    instance, settings, seed, detail, deadline = parent.recv()
+                    DEADLINE.set(deadline)
                     reply = "done", run_arm(kind, arm, instance, settings, seed, detail=detail)
             except BaseException as error:
                 reply = "error", error_text(error)

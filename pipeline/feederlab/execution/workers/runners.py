@@ -20,6 +20,7 @@ from typing import Any, Protocol, TypeVar
 from filelock import FileLock
 
 from feederlab.arms.arm import Arm
+from feederlab.arms.budget import deadline_for
 from feederlab.arms.kind import Kind
 from feederlab.arms.programs.process import LATEST_RUN, files_in
 from feederlab.arms.running import Run, run_arm
@@ -132,7 +133,7 @@ class ChildRunner:
         self, kind: Kind, arm: Arm, timeout: float | None, environment: Mapping[str, str] | None
     ) -> None:
         self._kind, self._arm = kind, arm
-        self._timeout, self._environment = timeout or math.inf, environment
+        self._timeout, self._environment = timeout, environment
         self._process: subprocess.Popen[bytes] | None = None
         self._tail, self.printed = b"", 0
         self._scratch = Path()
@@ -153,7 +154,10 @@ class ChildRunner:
     ) -> Run:
         self._last_files = {}
         self.warm()
-        return self._ask((instance, self._arm.used(settings), seed, detail), self._timeout)
+        # The user's own timeout takes the place of a program's deadline.
+        deadline = math.inf if self._timeout else deadline_for(self._arm.time_limit(settings))
+        request = instance, self._arm.used(settings), seed, detail, deadline
+        return self._ask(request, self._timeout or math.inf)
 
     def files(self) -> dict[str, bytes]:
         if self._process is None:

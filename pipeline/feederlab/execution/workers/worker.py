@@ -88,8 +88,10 @@ class Setup(NamedTuple):
         """What must be the same on the driver and on every worker."""
         versions = {"feederlab": __version__}
         for arm in self.arms:
-            of_the_arm = f" of arm {arm.name}" if arm.solver.source() else ""
+            source = arm.solver.source()
+            of_the_arm = f" of arm {arm.name}" if source else ""
             versions[f"solver {arm.solver.name}{of_the_arm}"] = arm.solver.version()
+            versions |= source.in_place.on_this_machine() if source else {}
         return versions
 
 

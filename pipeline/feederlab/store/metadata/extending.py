@@ -10,9 +10,10 @@ from feederlab.store.inputs.copies import has_input, save_input
 from feederlab.store.inputs.versions import Version, versions_of
 from feederlab.store.layout import FAILURES, RECORD, input_copy
 from feederlab.store.metadata.arm_labels import labelled
-from feederlab.store.metadata.code import copied_files
+from feederlab.store.metadata.code import copied_files, not_kept
 from feederlab.store.metadata.functions import other_versions
 from feederlab.store.metadata.record import Record, amending_record
+from feederlab.support.words import listed
 from feederlab.sweeps.file_names import absolute, name_among
 from feederlab.sweeps.request import Request
 from feederlab.sweeps.sweep import Sweep, aligned, arms_by_id
@@ -67,6 +68,7 @@ def enter(study: Folder, request: Request, command: str | None) -> tuple[list[Sw
         record.racing |= any(sweep.raced for sweep in sweeps)
         record.judge_by(request.judging, labelled(record.sweeps))
     _warn_of_arms(earlier, record)
+    _tell_of_private_files(earlier, sweeps)
     _warn_of_files(study, earlier, record)
     names = [arm.name for arm in sweeps[0].arms]
     if request.judging.baseline is None and record.baseline in names[1:]:
@@ -110,6 +112,18 @@ def _warn_of_arms(earlier: list[Sweep], record: Record) -> None:
                 "the new ones.",
                 label,
                 label_of[arm.id],
+            )
+
+
+def _tell_of_private_files(earlier: list[Sweep], sweeps: list[Sweep]) -> None:
+    known = {arm.version for arm in arms_by_id(earlier).values()}
+    for arm in arms_by_id(sweeps).values():
+        if arm.version not in known and (names := not_kept(arm)):
+            log.info(
+                "The study has no copy of %s, which arm %s reads. To keep a file that is no "
+                "secret, list it under files in the arm's file.",
+                listed(names),
+                arm.name,
             )
 
 

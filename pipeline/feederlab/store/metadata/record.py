@@ -41,7 +41,7 @@ from feederlab.support.uris import without_secrets
 from feederlab.sweeps.criteria import FEW_SEEDS, planned_seeds
 from feederlab.sweeps.published import PublishedColumn
 from feederlab.sweeps.settings import Judging
-from feederlab.sweeps.sweep import Sweep
+from feederlab.sweeps.sweep import Sweep, arms_by_id
 from feederlab.version import __version__
 
 FORMAT_VERSION = 4
@@ -125,13 +125,19 @@ class Record:
         if command is None:
             return
         versions = {"feederlab": __version__, "python": platform.python_version()}
+        versions |= _versions_of_libraries()
+        for arm in arms_by_id(sweeps).values():
+            source = arm.solver.source()
+            for name, version in source.in_place.versions.items() if source else ():
+                if versions.setdefault(name, version) != version:  # It has a Python of its own.
+                    versions[f"{name} of {arm.name}"] = version
         self.commands.append(
             {
                 "command": command,
                 "started": datetime.now(UTC).isoformat(timespec="seconds"),
                 "git_commit": _git_commit(),
                 "platform": f"{platform.system()} {platform.machine()}",
-                "versions": versions | _versions_of_libraries(),
+                "versions": versions,
             }
         )
 

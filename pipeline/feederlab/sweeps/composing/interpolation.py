@@ -2,12 +2,14 @@
 
 import itertools
 import math
+import os
 from collections.abc import Iterator
 from typing import Any
 
 from omegaconf import OmegaConf
 
 from feederlab.errors import InputError
+from feederlab.support.secrets import concealed_variable, with_passwords_concealed
 from feederlab.sweeps.composing import unsupported
 from feederlab.sweeps.composing.grammar import Values, values_of
 from feederlab.sweeps.settings import Keys
@@ -15,7 +17,34 @@ from feederlab.sweeps.settings import Keys
 _MOST_VALUES = 1000
 
 
+def _variable(name: str, *default: Any) -> str | None:
+    """As `oc.env`, but it gives a stand-in."""
+    if name in os.environ:
+        return concealed_variable(name)
+    if not default:
+        raise KeyError(f"Environment variable '{name}' not found")
+    return None if default[0] is None else str(default[0])
+
+
+OmegaConf.register_new_resolver("feederlab.env", _variable, replace=True)
+
+
+def _concealing(value: Any) -> Any:
+    """A text that a user's solver takes from the environment may be a secret."""
+    if isinstance(value, list):
+        return list(map(_concealing, value))
+    is_a_text = isinstance(value, str) and "oc.decode" not in value
+    return value.replace("oc.env:", "feederlab.env:") if is_a_text else value
+
+
 def resolved(values: dict[str, Values], keys: Keys) -> Iterator[dict[str, Values]]:
+    own = keys.of_solvers.keys() - keys.kind.solver_settings.keys()
+    texts = [name for name in values if name in own and keys.rules[name].type is str]
+    for found in _resolved(values | {n: _concealing(list(values[n])) for n in texts}, keys):
+        yield found | {name: with_passwords_concealed(found[name]) for name in texts}
+
+
+def _resolved(values: dict[str, Values], keys: Keys) -> Iterator[dict[str, Values]]:
     pending = {
         name: axis
         for name, axis in values.items()
@@ -45,8 +74,12 @@ def resolved(values: dict[str, Values], keys: Keys) -> Iterator[dict[str, Values
 
 
 def resolved_within(content: dict[str, Any]) -> dict[str, Any]:
-    """An arm's keys, whose interpolations may name each other but not those of a study."""
+    """An arm's keys, whose interpolations may name each other but not those of a study.
+
+    A variable of the environment comes as its stand-in.
+    """
     for key, value in content.items():
         unsupported.refuse_interpolation(key, str(value))
-    found: Any = OmegaConf.to_container(OmegaConf.create(content), resolve=True)
+    concealing = {key: _concealing(value) for key, value in content.items()}
+    found: Any = OmegaConf.to_container(OmegaConf.create(concealing), resolve=True)
     return found

@@ -6,6 +6,7 @@ import yaml
 
 from feederlab.arms.kind import Kind
 from feederlab.arms.problems import Grid
+from feederlab.support.secrets import as_interpolations
 from feederlab.support.uris import without_secrets
 from feederlab.sweeps.composing.compose import Composed
 from feederlab.sweeps.composing.grammar import Values
@@ -56,11 +57,12 @@ def _sweep(values: Values) -> Any:
         step = "" if values.step == 1 else f",{values.step}"
         return f"range({values.start},{values.stop}{step})"
     shown = [without_secrets(v, one_word=True) if isinstance(v, str) else v for v in values]
+    shown = as_interpolations(shown)
     return shown[0] if len(shown) == 1 else shown
 
 
 def _plain(value: Any) -> Any:
-    return list(value) if isinstance(value, tuple) else value
+    return as_interpolations(list(value) if isinstance(value, tuple) else value)
 
 
 def _dump(tree: dict[str, Any]) -> str:

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from feederlab.arms.programs.process import follow, run_folder
+from feederlab.arms.programs.process import Times, follow, past_its_deadline, run_folder
 from feederlab.arms.solution import Solution
 from feederlab.errors import FeederlabError, InputError
 from feederlab.support.checked import Checked, positive, whole
@@ -62,10 +62,13 @@ class Hgs(InstalledSolver[HgsSettings]):
             given, written = folder / "cvrplib.vrp", folder / "solution.sol"
             given.write_text(classic_text(scaled))
             times = follow([self.program, str(given), str(written), *words], folder, log)
+            if times.was_stopped:
+                raise past_its_deadline("hgs counts processor time, so it needs a core to itself.")
             text = written.read_text() if written.exists() else ""
-            # Its clock starts once it has read the file, and stops at the limit.
-            before = max(times.seconds - limit, 0.0) if limit else 0.0
-            trace = tuple((before + when, cost / scale) for when, cost in _progress(written))
+            progress = _progress(written)
+        spent = re.search(r"TIME SPENT: (\d[\d.e+-]*)", log.text)
+        at_its_end = float(spent[1]) if spent else limit or times.cpu_seconds
+        trace = tuple((_by_the_clock(t, at_its_end, times), cost / scale) for t, cost in progress)
         if refusal := re.search(r"EXCEPTION \| (.*)", log.text):
             raise FeederlabError(f"hgs refused the instance: {refusal[1]}")
         iterations = re.search(r"AFTER (\d+) ITERATIONS", log.text)
@@ -82,6 +85,15 @@ class Hgs(InstalledSolver[HgsSettings]):
 
 
 SOLVER = Hgs()
+
+
+def _by_the_clock(moment: float, at_its_end: float, times: Times) -> float:
+    """Its own clock counts processor time, from when it has read the file.
+
+    What the wall clock shows beyond that is waiting for a core, which is spread over the run.
+    """
+    busy = max(times.cpu_seconds, at_its_end)
+    return (busy - at_its_end + moment) * times.seconds / busy if busy else 0.0
 
 
 def _scale_for(largest: float) -> float:

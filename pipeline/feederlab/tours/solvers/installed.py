@@ -1,18 +1,20 @@
 """What the solvers share that are other people's programs on the PATH."""
 
-import math
 import shutil
 from abc import abstractmethod
 from collections import deque
+from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
 
-from feederlab.arms.programs.command import digest_of_installed
+from feederlab.arms.programs.process import DEADLINE
 from feederlab.arms.solution import Solution
 from feederlab.arms.solver import Isolation
+from feederlab.arms.user.collecting import ANY_PYTHON, Collector
+from feederlab.arms.user.installed import digest_of_program
 from feederlab.errors import InputError
-from feederlab.support.digests import VERSION_DIGITS
+from feederlab.support.digests import VERSION_DIGITS, digest
 from feederlab.support.processes import require_posix
 from feederlab.tours.model.instance import Instance
 from feederlab.tours.rules.infeasibility import is_provably_infeasible
@@ -39,9 +41,9 @@ class InstalledSolver(TourSolver[S]):
     revision = 1
 
     def version(self) -> str:
-        if not (installed := digest_of_installed(self.program)):
+        if not (installed := digest_of_program(self.program)):
             raise InputError(self._missing)
-        return f"{self.revision}+{installed[:VERSION_DIGITS]}"
+        return f"{self.revision}+{_build_of(self.program, installed)[:VERSION_DIGITS]}"
 
     def check(self, n_ports: int, settings: S) -> None:
         require_posix(f"Solver {self.name}")
@@ -69,12 +71,20 @@ class InstalledSolver(TourSolver[S]):
         )
 
 
-class Log:
-    """The latest lines that a program has printed, each with its time. It ends by itself."""
+def _build_of(program: str, its_digest: str) -> str:
+    """With what it loads or starts, since it may be a script, or lie in a shared library."""
+    path = Path(shutil.which(program) or program).absolute()
+    collector = Collector(path.parent, ANY_PYTHON)
+    collector.add_needs_of(program, path)
+    needs = collector.collected().in_place.identity
+    return digest(its_digest, needs) if needs else its_digest
 
-    deadline = math.inf
+
+class Log:
+    """The latest lines that a program has printed, each with its time."""
 
     def __init__(self) -> None:
+        self.deadline = DEADLINE.get()
         self.lines: deque[tuple[float, str]] = deque(maxlen=_LINES_KEPT)
 
     def hear(self, seconds: float, line: str) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from feederlab.arms.programs.process import follow, run_folder
+from feederlab.arms.programs.process import follow, past_its_deadline, run_folder
 from feederlab.arms.solution import Solution
 from feederlab.errors import InputError
 from feederlab.support.arrays import Floats
@@ -23,6 +23,7 @@ _NO_DEADLINE = 1e12
 _LAST_BITS = 1e-12
 _SPARE_SHARE = 0.05  # of the greedy fleet, since the shortest route may have more tours
 _TRIALS_BY_THE_CLOCK = 2**31 - 2
+_TOUR_FILES = "best.tour", "so-far.tour"  # written at its end, and at each improvement
 _IMPROVEMENT = re.compile(r"\* (\d+): Cost = (?:0_)?(\d+),")
 
 
@@ -58,10 +59,13 @@ class Lkh(InstalledSolver[LkhSettings]):
                 times = follow([self.program, "run.par"], folder, log)
             finally:
                 (folder / "log.txt").write_text(log.text)
-            written = folder / "best.tour"
-            tours = (
-                tours_of_a_ring(written.read_text(), instance.n_ports) if written.exists() else ()
+            texts = (f.read_text() for name in _TOUR_FILES if (f := folder / name).exists())
+            written = next((text for text in texts if re.search(r"(?m)^-1\b", text)), "")
+        if times.was_stopped and not written:
+            raise past_its_deadline(
+                "LKH had found no route. It never does if the limit passes while it prepares."
             )
+        tours = tours_of_a_ring(written, instance.n_ports) if written else ()
         found = [(when, m) for when, line in log.lines if (m := _IMPROVEMENT.match(line))]
         return Solution(
             answer=tours,
@@ -81,7 +85,8 @@ def _parameters(instance: Instance, settings: LkhSettings, limit: float | None, 
     can_start_with_savings = _weight_type(instance) != "EXPLICIT" and _fleet(instance) > 1
     parameters = {
         "PROBLEM_FILE": "problem.vrp",
-        "TOUR_FILE": "best.tour",
+        "TOUR_FILE": _TOUR_FILES[0],
+        "OUTPUT_TOUR_FILE": _TOUR_FILES[1] if limit else None,
         "SEED": stream % (2**31 - 1) + 1,  # 0 would stand for the time of day.
         "RUNS": 1,
         "MAX_TRIALS": settings.lkh_trials or (_TRIALS_BY_THE_CLOCK if limit else None),

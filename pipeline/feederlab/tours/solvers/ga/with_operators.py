@@ -48,9 +48,9 @@ class GaWithOperators(ga.GeneticAlgorithm):
     def __init__(self, names: Sequence[str], config_dir: Path) -> None:
         collector = Collector(config_dir)
         for name in names:
-            collector.add_module(name, config_dir / "operator")
+            collector.add_module(name, [config_dir / "operator"])
         self._names = list(names)
-        self._code = collector.code
+        self._code = collector.collected()
         self._operators: Operators | None = None
         self._kernel: Callable[..., Any] | None = None
         modules = {name: self.operators[name] for name in names}
@@ -81,14 +81,14 @@ class GaWithOperators(ga.GeneticAlgorithm):
         return self._operators
 
     def version(self) -> str:
-        return f"{super().version()}+{self._code.digest}"
+        return f"{super().version()}+{self._code.version}"
 
     def source(self) -> Code:
         return self._code
 
     def warm(self) -> None:
         if self._kernel is None and not self.notes:
-            self._kernel = compiled.kernel_for(self.operators, self._code.digest)
+            self._kernel = compiled.kernel_for(self.operators, self._code.version)
             try:
                 self._check_kernel()
             except Exception as error:
