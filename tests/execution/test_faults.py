@@ -182,6 +182,19 @@ def test_a_killed_actor_is_replaced_and_a_second_run_is_refused(undisturbed, cli
     assert rows("a") == undisturbed
 
 
+def test_the_death_of_rays_agent_is_explained_and_the_study_resumes(run, undisturbed):
+    with started(*COMMAND, *STUDY, "seed=range(100000)", "ray.actors=1") as driver:
+        wait_until(lambda: stored("a"))
+        for child in driver.children(recursive=True):
+            if "RuntimeEnvAgent" in "".join(child.cmdline()[:1]):
+                child.kill()
+        assert driver.wait(120) != 0
+        wait_until(lambda: "run the same command" in Path("process.log").read_text(), seconds=10)
+    assert "Traceback" not in Path("process.log").read_text()
+    run("", *LONG)
+    assert [row for row in rows("a") if row["seed"] < 200] == undisturbed
+
+
 def test_trials_that_always_raise_or_crash_are_reported_and_the_rest_completes():
     study = ("run", "n_ports=12", "seed=range(20)", *QUIET, "out=a")
     done = feederlab(*study, code=1, env=with_startup_code(SABOTAGE))

@@ -116,21 +116,23 @@ def test_where_nothing_pays_it_sails_nothing(cli, tables):
     assert "It has no service" in out
 
 
-def test_ctrl_c_gives_the_best_so_far(cli):
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+def test_a_signal_gives_the_best_so_far(cli, monkeypatch, number):
     """The first line of progress is the sign that the search runs."""
 
     def interrupt(record):
         if "networks judged" in record.getMessage():
-            os.kill(os.getpid(), signal.SIGINT)
+            os.kill(os.getpid(), number)
         return True
 
     log = logging.getLogger("feederlab.workflows.networks")
     log.addFilter(interrupt)
-    usual = signal.signal(signal.SIGINT, signal.default_int_handler)  # Background jobs ignore it.
+    monkeypatch.setattr("feederlab.workflows.networks._FIRST_PROGRESS_SECONDS", 0.5)
+    usual = signal.signal(number, signal.SIG_DFL)  # Background jobs may ignore it.
     try:
         code, out, err = cli("design", EXAMPLE, "--time-limit", 600, "--json", "--output", "s.csv")
     finally:
-        signal.signal(signal.SIGINT, usual)
+        signal.signal(number, usual)
         log.removeFilter(interrupt)
     assert (code, "best network so far" in err) == (130, True)
     assert json.loads(out)["profit"] == feederlab.price(EXAMPLE, "s.csv").profit
@@ -143,3 +145,38 @@ def test_ctrl_c_gives_the_best_so_far(cli):
 def test_a_bad_option_is_refused_by_its_name(options):
     with pytest.raises(feederlab.InputError, match=next(iter(options))):
         feederlab.design(on_paper(), SERVICES, **options)
+
+
+def test_a_search_whose_time_is_up_ends_the_flow_that_it_is_working_on():
+    case = random_case(0, 60, [60, 60])
+    loops = [Service(0, 3, tuple(range(first, first + 3))) for first in range(0, 57, 2)][:20]
+    search = Search(case, Terms(), loops, 0)
+    search.run(budget := Budget(None, 1e-9), threading.Event())
+    assert (search.best.network, search.best.judged, budget.replayable) == (loops, 0, False)
+
+
+def test_a_design_prices_no_more_than_todays_network_and_the_best(monkeypatch):
+    priced = []
+    monkeypatch.setattr(
+        "feederlab.workflows.networks.price_network",
+        lambda *given: priced.append(given) or price_network(*given),
+    )
+    assert feederlab.design(EXAMPLE, time_limit=0.5).gain > 0
+    assert len(priced) == 2
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_without_revenue_a_tiny_demand_makes_nothing_dearer(seed):
+    case = random_case(seed, 8, [6, 6], has_revenue=False)
+    tiny = replace(case, demands=[*case.demands, case.demands[0]._replace(volume=1e-4)])
+    plain, other = (
+        design_network(each, Terms(), Effort(None, 30_000, 0)).priced.week for each in (case, tiny)
+    )
+    assert other.left <= plain.left + 1e-3
+    assert other.cost < 1.03 * plain.cost
+
+
+@pytest.mark.parametrize("speeds", ["1e-200,14,1e-200", "0,14,12", "8,1e9,12"])
+def test_a_speed_that_no_ship_has_is_refused(cli, speeds):
+    code, _, err = cli("design", on_paper(fleet=FLEET.replace("8,14,12", speeds)))
+    assert (code, "row 2: its m" in err, "from 0.1 to 100 knots" in err) == (2, True, True), err

@@ -163,7 +163,8 @@ def test_a_folder_of_cases_is_a_suite(case, run):
 
 
 def test_linerlib_s_folder_is_a_suite(data):
-    study = api.run(*HERE, network=data / "linerlib", iterations=1, out="a")
+    files = [data / "linerlib" / f"Demand_{name}.csv" for name in ("Baltic", "WAF", "Mediterranean")]
+    study = api.run(*HERE, network=files, iterations=1, out="a")
     assert sorted(study.trials()["n_ports"]) == [12, 20, 39]
     assert study.findings()[0].endswith("Solved without transit times.")
 
@@ -296,6 +297,6 @@ def test_mlflow_leads_with_the_best_network_of_each_scenario(cli):
     assert headings == ["Against demand_factor times 100", "Against fleet.Big"]
     curve = client.get_metric_history(overview, view["compareRunCharts"][0]["metricKey"])
     assert {point.step: point.value for point in curve} == {
-        80: round(table.loc[(0.8, 1), "profit"]),
-        100: round(table.loc[(1, 1), "profit"]),
+        80: round(table.loc[(0.8, 3), "profit"]),
+        100: round(table.loc[(1, 3), "profit"]),  # The case has three.
     }

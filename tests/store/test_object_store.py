@@ -1,7 +1,11 @@
 """Studies in a real S3 server, which the tests start on loopback."""
 
+import re
 import signal
+import threading
 import time
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import boto3
@@ -224,3 +228,76 @@ def test_a_study_of_networks(store, cli):
     assert cli("replay", OUT, "bunker_price=100", "seed=1")[0] == 0
     api.report(OUT)
     assert api.open_study(OUT).table("scenarios")["bunker_price"].tolist() == [100, 300]
+
+
+@contextmanager
+def always_answering(status, body, headers=()):
+    """The port of a server of ours that gives every request the same answer."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_response(status)
+            for name, value in [*headers, ("Content-Length", len(body)), ("Connection", "close")]:
+                self.send_header(name, str(value))
+            self.end_headers()
+            self.wfile.write(b"" if self.command == "HEAD" else body.encode())
+
+        do_HEAD = do_PUT = do_POST = do_GET
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        try:
+            yield server.server_port
+        finally:
+            server.shutdown()
+
+
+@pytest.mark.parametrize(
+    ("status", "name", "message", "headers", "told"),
+    [
+        (400, "ExpiredToken", "It has expired.", [], "token (that )?has expired"),
+        (
+            301,
+            "PermanentRedirect",
+            "",
+            [("x-amz-bucket-region", "eu-north-1")],
+            "region eu-north-1",
+        ),
+        (301, "PermanentRedirect", "", [], "another region"),
+        (400, "AuthorizationHeaderMalformed", "wrong; expecting 'eu-west-1'", [], "region"),
+    ],
+)
+def test_a_refusal_by_s3_is_no_outage(store, cli, status, name, message, headers, told):
+    body = f"<Error><Code>{name}</Code><Message>{message}</Message></Error>"
+    with always_answering(status, body, headers) as port:
+        out = f"out='{OUT}?endpoint_override=http://127.0.0.1:{port}'"
+        code, _, err = cli("run", *SMALL, out)
+    assert (code, "does not answer" in err, bool(re.search(told, err))) == (2, False, True), err
+
+
+@pytest.mark.parametrize(
+    ("status", "told"), [(401, "refuses the keys"), (403, "refuses the keys"), (400, "rejects")]
+)
+def test_a_refusal_by_gcs_is_no_fault_of_the_disk(cli, status, told):
+    with always_answering(status, f'{{"error": {{"code": {status}, "message": "no"}}}}') as port:
+        out = f"out='gs://anonymous@studies/a?endpoint_override=127.0.0.1:{port}&scheme=http'"
+        code, _, err = cli("run", *SMALL, out)
+    assert (code, told in err) == (2, True), err
+
+
+def test_keys_that_lapse_during_a_study_lose_no_finished_run(store, cli, monkeypatch):
+    from feederlab.store.trials.writer import Writer
+
+    monkeypatch.setattr(lease, "EXPIRY_SECONDS", 2)
+    with monkeypatch.context() as patch:
+
+        def add_with_lapsed_keys(writer, table, add=Writer.add):
+            patch.setattr(settings, "INITIAL_NO_AUTH_ACTION_COUNT", 0)
+            add(writer, table)
+
+        patch.setattr(Writer, "add", add_with_lapsed_keys)
+        assert "refuses the keys" in cli("run", *SMALL, f"out={OUT}")[2]
+    assert "Solving 4 trials" in cli("run", *SMALL, f"out={OUT}")[2]

@@ -24,9 +24,13 @@ def test_with_the_mlflow_server_down_the_study_goes_on_and_the_next_run_catches_
         1,
         "--backend-store-uri",
         "sqlite:///server.db",
+        "--allowed-hosts",
+        f"127.0.0.1:{port}",
     )
     with started(sys.executable, "-m", "mlflow", *server):
         wait_until(lambda: answers(f"{uri}/health") or time.sleep(0.3))
+        refused = feederlab(*study[:-1], f"tracking.uri=http://localhost:{port}", "out=b").stderr
+        assert ("--allowed-hosts" in refused, "password" in refused) == (True, False), refused
         done = feederlab(*study)
         assert f"{uri}/#/experiments/1/runs" in done.stdout
         assert feederlab("ui", "runs/default", "--no-browser").stdout.split()[0] in done.stdout

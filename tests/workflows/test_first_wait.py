@@ -1,6 +1,7 @@
 """With an empty cache: what is compiled, by how many processes, and that the user is told."""
 
 import os
+import resource
 import subprocess
 import sys
 from pathlib import Path
@@ -76,6 +77,47 @@ def test_of_processes_that_need_a_kernel_at_once_only_one_compiles_it(empty_cach
     printed = [process.communicate()[0] for process in both]
     assert [text.splitlines()[-1] for text in printed] == ["2", "2"]
     assert "".join(printed).count(SAID) == 1
+
+
+KERNEL = """
+import logging
+from feederlab.support.jit import entry
+
+@entry
+def more(count):
+    return count + 1
+
+logging.basicConfig(level=logging.INFO)
+print(more(1))
+"""
+
+
+def compiles(environment, **options):
+    done = subprocess.run(
+        [sys.executable, "mine/kernel.py"], env=environment, capture_output=True, **options
+    )
+    assert (done.returncode, done.stdout) == (0, b"2\n"), done.stderr
+    return SAID.encode() in done.stderr
+
+
+def test_a_damaged_cache_mends_itself(empty_cache):
+    write("kernel.py", KERNEL)
+    compiles(empty_cache)
+    for pattern, share in (("*.nbi", 0.5), ("*.nbc", 0.5), ("*.nb?", 0)):
+        for path in Path("cache").rglob(pattern):
+            os.truncate(path, int(share * path.stat().st_size))
+        compiles(empty_cache)
+        assert all(path.stat().st_size for path in Path("cache").rglob("*.nb?"))
+    assert not compiles(empty_cache)
+
+
+def test_a_full_cache_only_costs_time(empty_cache):
+    def no_room():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
+
+    write("kernel.py", KERNEL)
+    assert compiles(empty_cache | {"PYTHONDONTWRITEBYTECODE": "1"}, preexec_fn=no_room)
+    assert compiles(empty_cache)
 
 
 def test_numbas_own_functions_and_ours_can_call_each_other():

@@ -4,7 +4,7 @@ examples:
   feederlab design examples/north_sea --report plan.html --output better.csv
   feederlab design case.xlsx --services today.csv --carbon-price 90 --time-limit 60
 
-Ctrl-C ends the search, and shows the best network so far.
+Ctrl-C, SIGTERM or SIGHUP ends the search, and gives the best network so far.
 """
 
 from argparse import ArgumentParser, Namespace

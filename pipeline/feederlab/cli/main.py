@@ -14,6 +14,7 @@ from typing import NoReturn
 
 from feederlab.cli.exit_codes import BAD_INPUT, FAILED, INTERRUPTED
 from feederlab.errors import FeederlabError, InputError, hiding_secrets
+from feederlab.execution.interrupts import Interrupts
 from feederlab.support.processes import remove_private_folder
 from feederlab.support.secrets import scrubbed
 from feederlab.support.startup import collect_rarely
@@ -107,7 +108,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
-        with hiding_secrets(words):
+        with hiding_secrets(words), Interrupts():
             code = _execute(words[0], words[1:])
         sys.stdout.flush()
     except FeederlabError as error:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from feederlab.cli.exit_codes import INFEASIBLE, INTERRUPTED
 from feederlab.cli.options import add_options
+from feederlab.execution.interrupts import Interrupts
 from feederlab.formats.options import FILE_OPTIONS, PROBLEM_OPTIONS
 from feederlab.formats.targets import PICTURES, check_not_an_input, check_target
 from feederlab.networks.files.options import OF_A_CASE
@@ -51,14 +52,18 @@ def answer(arguments: Namespace, plan_for: Callable[["Case", Terms], "Plan"]) ->
     options = {name: getattr(arguments, name) for name in (*OF_A_CASE, *rules(Variation))}
     plan = plan_for(networks.case_in(arguments.case, arguments.services, options), terms)
     is_feasible = plan.status == "feasible"
-    try:
-        if arguments.json:
-            print(json.dumps(plan.to_dict()))
-        elif is_feasible:
-            print(text.as_text(plan))
-    finally:  # also if whatever reads the output, such as `head`, has gone
-        for path in targets if is_feasible else ():
-            plan.save(path)
+    with Interrupts() as interrupts, interrupts.deferred():
+        try:
+            if arguments.json:
+                print(json.dumps(plan.to_dict()))
+            elif is_feasible:
+                print(text.as_text(plan))
+        except OSError:
+            if not plan.was_interrupted:  # Or else it is the terminal that has gone.
+                raise
+        finally:  # also if whatever reads the output, such as `head`, has gone
+            for path in targets if is_feasible else ():
+                plan.save(path)
     if not is_feasible:
         print(text.why_infeasible(plan), file=sys.stderr)
         return INFEASIBLE

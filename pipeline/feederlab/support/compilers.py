@@ -141,8 +141,31 @@ class InnerFunction(CPUDispatcher):
         return super().get_call_template(general, keywords)
 
 
+class _ForgivingCache(FunctionCache):
+    """A damaged file counts as none, and a full disk only costs the next command a compilation."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with suppress(Exception):  # Unpickling raises many kinds.
+            return super().load_overload(signature, context)
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):
+            if not self.index():
+                self.flush()  # Numba would read it again, in order to add to it.
+            super().save_overload(signature, compiled)
+
+    def index(self) -> dict[Any, str]:
+        with suppress(Exception):
+            return self._cache_file._load_index()
+        return {}
+
+
 class EntryFunction(CPUDispatcher):
     """Of the processes that need it at once, one compiles it, and the others load the result."""
+
+    def enable_caching(self) -> None:
+        self._cache = _ForgivingCache(self.py_func)
 
     def compile(self, signature: Any) -> Any:
         with global_compiler_lock, self._its_turn():
@@ -154,9 +177,9 @@ class EntryFunction(CPUDispatcher):
 
     def is_on_disk(self, signature: Any = None) -> bool:
         """Whether Numba's cache has it for this CPU, and for this signature or any."""
-        if not isinstance(self._cache, FunctionCache):
+        if not isinstance(self._cache, _ForgivingCache):
             return False
-        index, codegen = self._cache._cache_file._load_index(), self.targetctx.codegen()
+        index, codegen = self._cache.index(), self.targetctx.codegen()
         asked = [key[0] for key in index] if signature is None else [signature]
         return any(self._cache._index_key(each, codegen) in index for each in asked)
 

@@ -36,6 +36,11 @@ with lazy_imports():
 # What to do about an error that waiting does not mend.
 _ADVICE = (
     (
+        "Invalid Host header",
+        "The server does not know itself by that name: start it with the name and the port in "
+        "--allowed-hosts.",
+    ),
+    (
         r"\b40[13]\b|[Aa]uthenticat|password|Access denied",
         "A study keeps no password: give it in tracking.uri or in MLFLOW_TRACKING_URI.",
     ),

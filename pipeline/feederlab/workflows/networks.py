@@ -1,10 +1,12 @@
 """`feederlab price` and `feederlab design`: read a case, find or take a network, and price it."""
 
 import logging
+import math
 import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,6 +14,7 @@ from typing import Any
 from feederlab.arms.budget import Budget
 from feederlab.arms.running import stream_of
 from feederlab.errors import InputError, suggestion
+from feederlab.execution.interrupts import Interrupts
 from feederlab.execution.workers.machine import cores
 from feederlab.networks.answer.changes import as_presented
 from feederlab.networks.answer.plan import Plan
@@ -24,6 +27,7 @@ from feederlab.networks.model.case import Case, Network
 from feederlab.networks.model.terms import Terms
 from feederlab.networks.model.variation import Variation
 from feederlab.networks.pricing.week import price_network
+from feederlab.networks.solvers.network_search import NetworkSearch
 from feederlab.support.checked import Checked, positive, rules, setting, whole
 from feederlab.support.lazy import lazy_imports
 from feederlab.support.limits import MAX_SEED
@@ -83,20 +87,29 @@ def price_today(case: Case, terms: Terms) -> Plan:
 
 
 def design_network(case: Case, terms: Terms, effort: Effort) -> Plan:
-    """Whatever the searches find is priced again, and today's network wins a tie."""
+    """The best that the searches find is priced again, and today's network wins a tie.
+
+    Ctrl-C, SIGTERM or SIGHUP ends the search, and a second one the pricing too.
+    """
+    NetworkSearch().warm()
     today = None if case.today is None else price_today(case, terms)
-    start = today.network if today and today.priced.week else []
-    found, was_interrupted = _searched(case, terms, effort, start)
-    presented = (as_presented(case, network, case.today or ()) for network in found)
-    priced = [price_network(case, terms, network) for network in (start, *presented)]
-    best = min(priced, key=lambda each: each.week.rank if each.week else (float("inf"),))
+    start = today.priced if today and today.priced.week else price_network(case, terms, [])
+    best = None
+    with Interrupts() as interrupts, suppress(KeyboardInterrupt), interrupts.deferred():
+        network = [sailing.service for sailing in start.sailings]
+        found, was_interrupted = _searched(case, terms, effort, network, interrupts)
+        found = as_presented(case, found, case.today or ())
+        new = start if set(found) == set(network) else price_network(case, terms, found)
+        best = min(start, new, key=lambda each: each.week.rank if each.week else (math.inf,))
+    if best is None:
+        raise KeyboardInterrupt
     return Plan(case, terms, best, today, is_designed=True, was_interrupted=was_interrupted)
 
 
 def _searched(
-    case: Case, terms: Terms, effort: Effort, start: Network
-) -> tuple[list[Network], bool]:
-    """Each search's best, and whether Ctrl-C has ended them. A time limit takes every core."""
+    case: Case, terms: Terms, effort: Effort, start: Network, interrupts: Interrupts
+) -> tuple[Network, bool]:
+    """The best network, and whether a signal has ended the search. A time limit takes all cores."""
     searches = [
         search.Search(case, terms, start, stream_of(effort.seed, len(case.ports), f"design {n}"))
         for n in range(cores() if effort.time_limit and not effort.iterations else 1)
@@ -105,18 +118,18 @@ def _searched(
     budgets = [Budget(count, effort.time_limit) for _ in searches]
     stop = threading.Event()
     with ThreadPoolExecutor(len(searches)) as threads:
+        running = [threads.submit(s.run, b, stop) for s, b in zip(searches, budgets, strict=True)]
         try:
-            running = [
-                threads.submit(s.run, b, stop) for s, b in zip(searches, budgets, strict=True)
-            ]
-            _show_progress(running, searches, budgets[0])
-            was_interrupted = False
-        except KeyboardInterrupt:
-            log.info("Interrupted. This is the best network so far.")
-            was_interrupted = True
+            with suppress(KeyboardInterrupt), interrupts.immediate():
+                _show_progress(running, searches, budgets[0])
         finally:
             stop.set()
-    return [each.best.network for each in searches], was_interrupted
+            for each in searches:
+                each.abandon()
+    if interrupts.received:
+        log.info("Interrupted. Pricing the best network so far.")
+    best = max((each.best for each in searches), key=lambda found: found.worth)
+    return best.network, interrupts.received
 
 
 def _show_progress(

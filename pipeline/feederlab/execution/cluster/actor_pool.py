@@ -26,6 +26,7 @@ _LEAST_PENDING_ALLOWED = 64
 _START_SECONDS = 15.0  # An actor that has no process after this long is waiting for a CPU.
 _FAILED_STARTS = 3  # in a row, for each CPU
 _LONGEST_REASON = 300
+_MOST_BYTES_IN_A_CALL = 100_000
 
 
 def _actor_class() -> Any:
@@ -76,7 +77,9 @@ class ActorPool:
         self.actors: list[Actor] = []
         self._class = _actor_class()
         self._most = most or math.inf
-        self._setup = ray.put(cloudpickle.dumps((worker, setup)))
+        # Ray ends this process if its node dies with anything of ours in the object store.
+        pickled = cloudpickle.dumps((worker, setup))
+        self._setup = pickled if len(pickled) < _MOST_BYTES_IN_A_CALL else ray.put(pickled)
         self._versions = setup.versions()
         self._refused: dict[str, str] = {}
         self._failed_starts: Counter[str | None] = Counter()
@@ -109,7 +112,11 @@ class ActorPool:
     def resize(self, queued_trials: int, queued_seconds: float | None) -> None:
         """Start actors, or stop some that still wait. The seconds are None while unknown."""
         self._polled = time.monotonic()
-        cpus = _cpus_by_node()
+        if not (cpus := _cpus_by_node()):
+            raise FeederlabError(
+                "Ray has lost its last node, as it does when one of its own processes is killed "
+                "or lacks memory. What had finished is stored: run the same command to go on."
+            )
         refused = sum(count for node, count in cpus.items() if node in self._refused)
         if refused and refused == sum(cpus.values()):
             reason = next(self._refused[node] for node in cpus if node in self._refused)

@@ -6,6 +6,7 @@ import re
 import secrets
 import site
 import socket
+import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -37,6 +38,10 @@ _LOOPBACK = {_CLUSTER_MODE: "0"}  # listen on loopback only, on Linux too
 # For all private Rays of this process, since Ray keeps the first token that it sees.
 _TOKEN = secrets.token_hex(32)
 _QUIET = {"logging_level": logging.ERROR, "log_to_driver": False, "configure_logging": True}
+_LAST_WORDS = (
+    "error: The study has ended early: Ray has died on this machine, or the command was killed. "
+    "What was stored is unharmed: run the same command to go on."
+)
 _LEAST_OBJECT_STORE = 200 * 2**20
 _SHARE_OF_THE_MEMORY = 1 / 8  # the least that the object store may grow to
 
@@ -77,6 +82,7 @@ def connected(
             usual = os.environ.get(_CLUSTER_MODE, "1" if sys.platform == "linux" else "0")
             constants.ENABLE_RAY_CLUSTER = usual.lower() in ("1", "true")
 
+        stack.enter_context(_with_last_words())
         if is_connected:
             yield None
         elif address == "local":
@@ -86,6 +92,17 @@ def connected(
             stack.callback(ray.shutdown)
             _join(address)
             yield None
+
+
+@contextmanager
+def _with_last_words() -> Iterator[None]:
+    """Ray may end this process on the spot when its node dies. Another process then says so."""
+    waiting = ["/bin/sh", "-c", 'read -r all_is_well || echo "$0" >&2', _LAST_WORDS]
+    with subprocess.Popen(waiting, stdin=subprocess.PIPE, start_new_session=True) as witness:
+        try:
+            yield
+        finally:
+            witness.communicate(b"\n")
 
 
 def _join(address: str) -> None:
@@ -99,7 +116,8 @@ def _join(address: str) -> None:
     except Exception as error:  # Ray raises many kinds, and a missing token is one more.
         raise FeederlabError(
             f"No Ray cluster can be joined at {address}: {str(error).strip().rstrip('.')}. "
-            "Check ray.address and RAY_ADDRESS, or set ray.address=local to use this machine."
+            "Check ray.address, RAY_ADDRESS and RAY_AUTH_TOKEN, or set ray.address=local to use "
+            "this machine."
         ) from None
 
 

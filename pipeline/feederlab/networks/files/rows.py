@@ -10,6 +10,8 @@ from feederlab.networks.files.tables import Table
 from feederlab.networks.model.case import MOST_SHIPS, Demand, Port, ShipClass
 from feederlab.networks.model.names import names_of_ports
 
+_SLOWEST, _FASTEST = 0.1, 100  # knots
+
 
 def ports_in(table: Table, names: Sequence[str], codes: Sequence[str]) -> list[Port]:
     columns = {name: table.figures(name).values for name in PORTS}
@@ -72,10 +74,13 @@ def _fault_of(ship_class: ShipClass, count: float, earlier: Sequence[ShipClass])
         return f"its count, {count:g}, is not a whole number"
     if not ship_class.capacity:
         return "its capacity is 0"
-    if not 0 < ship_class.min_speed <= ship_class.design_speed <= ship_class.max_speed:
+    for name in ("min_speed", "design_speed", "max_speed"):
+        if not _SLOWEST <= (speed := getattr(ship_class, name)) <= _FASTEST:
+            return f"its {name} is {speed:g}, and a speed is from {_SLOWEST} to {_FASTEST} knots"
+    if not ship_class.min_speed <= ship_class.design_speed <= ship_class.max_speed:
         return (
             f"its speeds are out of order: min_speed is {ship_class.min_speed:g}, design_speed "
-            f"{ship_class.design_speed:g} and max_speed {ship_class.max_speed:g}. They must be "
-            "above 0, and none below the one before"
+            f"{ship_class.design_speed:g} and max_speed {ship_class.max_speed:g}. None may be "
+            "below the one before"
         )
     return ""

@@ -5,6 +5,7 @@ port, what is unloaded is delivered, or loaded again at the port's cost of trans
 """
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import highspy
@@ -146,9 +147,22 @@ def _carry_the_most(program: highspy.Highs, demands: int) -> None:
 
 def _solved(program: highspy.Highs, costs: Floats) -> Floats:
     program.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
-    program.run()
+    if len(costs) > _MOST_FOR_THE_SIMPLEX:
+        _run_heeding_ctrl_c(program)
+    else:
+        program.run()
     if (status := program.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
         raise FeederlabError(
             f"HiGHS found no flow of cargo: {program.modelStatusToString(status)}."
         )
     return np.array(program.getSolution().col_value)
+
+
+def _run_heeding_ctrl_c(program: highspy.Highs) -> None:
+    program.HandleUserInterrupt = True
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            thread.submit(program.run).result()
+        except KeyboardInterrupt:
+            program.cancelSolve()
+            raise

@@ -60,6 +60,8 @@ class State(NamedTuple):
 def anneal(data: Data, state: State, iterations: int, temperature: float) -> None:
     """With no iterations, it takes the candidate as the present network, whatever it is worth."""
     for _ in range(max(iterations, 1)):
+        if state.basis.abandoned[0]:
+            return
         needed = -np.inf
         if iterations:
             needed = state.worth[PRESENT] + temperature * np.log(1 - uniform(state.rng))

@@ -19,7 +19,10 @@ from feederlab.support.arrays import Floats
 
 Ints = NDArray[np.int64]
 
-_TIE = 1e-9  # of the largest margin
+_TIE = 1e-9  # of the largest usual margin
+# A margin that is this many times the mean one is unusual, as is a volume so many times smaller.
+_UNUSUAL = 100
+_LEAST_VOLUME = 1e-6  # Less than this may be left behind unnoticed.
 
 
 class Fleet(NamedTuple):
@@ -123,12 +126,16 @@ def _cargo(case: Case, terms: Terms, fleet: Fleet) -> Cargo:
     handling = np.array([port.handling for port in case.ports])
     transshipment = np.array([port.transshipment for port in case.ports], float)
     margin = revenue + terms.penalty_in(case) - handling[origin] - handling[destination]
-    if not case.has_revenue:  # Then the least of the demands is worth more than any network costs.
+    if not case.has_revenue:  # Then each demand is worth more than any network costs.
         per_unit = 2 * handling.max() + transshipment.sum()
         dearest = ship_costs(fleet) @ fleet.ships + per_unit * volume.sum()
-        margin += (dearest + 1) / np.min(volume, where=volume > 0, initial=volume.max() + 1)
+        least = np.min(volume, where=volume > 0, initial=volume.max() + 1)
+        # A tiny one must not raise all margins, beside which the costs would be rounded away.
+        usual = max(least, volume.mean() / _UNUSUAL)
+        margin += (dearest + 1) / np.maximum(np.minimum(volume, usual), _LEAST_VOLUME)
     order = np.argsort(-margin, kind="stable")
     order = order[(margin[order] > 0) & (volume[order] > 0)]
+    mean = margin[order] @ volume[order] / (volume[order].sum() or 1)
     origins, places = np.unique(origin[order], return_inverse=True)
     return Cargo(
         origins=origins,
@@ -137,7 +144,7 @@ def _cargo(case: Case, terms: Terms, fleet: Fleet) -> Cargo:
         volume=volume[order],
         margin=margin[order],
         transshipment=transshipment,
-        tie=_TIE * float(margin.max(initial=1.0)),
+        tie=_TIE * max(float(min(margin[order].max(initial=0), _UNUSUAL * mean)), 1.0),
     )
 
 

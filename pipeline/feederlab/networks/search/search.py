@@ -1,5 +1,6 @@
 """One search for a network: rounds of annealing, each from hot to cold, until its budget ends."""
 
+import math
 import threading
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from feederlab.arms.budget import Budget
 from feederlab.networks.model.case import HOURS_A_WEEK, Case, Network
 from feederlab.networks.model.terms import Terms
 from feederlab.networks.search import annealing
-from feederlab.networks.search.annealing import BEST, JUDGED, State
+from feederlab.networks.search.annealing import BEST, JUDGED, TAKEN, State
 from feederlab.networks.search.data import Data, data_of, loops_of, most_legs, network_of
 from feederlab.networks.search.simplex import empty_basis
 from feederlab.networks.search.ways import empty_labels, empty_legs
@@ -18,8 +19,9 @@ from feederlab.networks.search.ways import empty_labels, empty_legs
 _HOT, _REHEATED, _COLD = 0.3, 0.1, 0.01
 _ROUND_PER_PORT_SQUARED = 2000  # iterations
 _SHORTEST_ROUND = 100_000
+_A_YEAR = 3e7  # seconds
 # Work is iterations times the case's size. It bounds the default budget, and the time for which
-# the compiled code is deaf to the clock and to Ctrl-C.
+# the temperature stays the same.
 _USUAL_WORK, _WORK_AT_ONCE = 2 * 10**9, 400_000
 _FEWEST_USUAL, _MOST_USUAL, _MOST_AT_ONCE = 20_000, 1_000_000, 200  # iterations
 
@@ -65,14 +67,15 @@ class Search:
         self._penalties = terms.penalty_in(case) * sum(demand.volume for demand in case.demands)
         self._state = self._new_state(stream)
         self._lock = threading.Lock()
-        self._go_to(start)
-        self.improvements = [(0.0, float(self._state.worth[BEST]))]
+        self.improvements: list[tuple[float, float]] = []
 
     @property
     def best(self) -> Found:
         """Another thread may ask for it at any time."""
         state = self._state
         with self._lock:
+            if not state.counts[TAKEN]:  # It has not even found the flow of its start.
+                return Found(self._start, -math.inf, None, judged=0)
             network, worth = network_of(state.best), float(state.worth[BEST])
         profit = worth - self._penalties if self._case.has_revenue else None
         return Found(network, worth, profit, judged=int(state.counts[JUDGED]))
@@ -82,11 +85,27 @@ class Search:
 
         `heat` is a factor on the temperature at which each round begins.
         """
-        if not len(self._data.cargo.volume):
-            return
+        self._state.basis.abandoned[0] = 0
+        clock = threading.Timer(min(budget.seconds - budget.elapsed, _A_YEAR), self.abandon)
+        clock.daemon = True
+        clock.start()
+        try:
+            self._anneal(budget, stop, heat)
+        finally:
+            clock.cancel()
+        budget.replayable &= not self._state.basis.abandoned[0]
+
+    def abandon(self) -> None:
+        """End the flow that it is working on. Any thread may ask that, once it has set `stop`."""
+        self._state.basis.abandoned[0] = 1
+
+    def _anneal(self, budget: Budget, stop: threading.Event, heat: float) -> None:
+        if not (self.improvements or stop.is_set()):
+            self._go_to(self._start)
+            self.improvements.append((0.0, float(self._state.worth[BEST])))
         scale = _cost_of_a_ship(self._data)
         is_afresh = True
-        while budget.progress() < 1 and not stop.is_set():
+        while len(self._data.cargo.volume) and budget.progress() < 1 and not stop.is_set():
             self._go_to(self._start if is_afresh else self.best.network)
             hot = heat * (_HOT if is_afresh else _REHEATED)
             self._cool(scale * hot, scale * _COLD, budget, stop)

@@ -43,6 +43,7 @@ class Basis(NamedTuple):
         prices: What a unit of room on each leg is worth.
         rates: How fast each row's volume falls as the entering way's grows, and `key_rates` how
             fast each key's does.
+        abandoned: Another thread sets its one item to end the method, which may take seconds.
     """
 
     keys: WaySet
@@ -55,6 +56,7 @@ class Basis(NamedTuple):
     prices: Floats
     rates: Floats
     key_rates: Floats
+    abandoned: Ints
 
 
 def empty_basis(data: Data, most_legs: int) -> Basis:
@@ -74,6 +76,7 @@ def empty_basis(data: Data, most_legs: int) -> Basis:
         prices=np.zeros(most_legs),
         rates=np.zeros(most_legs),
         key_rates=np.zeros(demands),
+        abandoned=np.zeros(1, np.int64),
     )
 
 
@@ -99,7 +102,7 @@ def best_flow(cargo: Cargo, legs: Legs, labels: Labels, basis: Basis, needed: fl
             break
         earned += _free_legs_of_negative_price(basis, legs.used[0], least_gain)
         set_labels(cargo, legs, basis.prices, labels)
-        if most_earned(cargo, legs, basis.prices, labels) < needed:
+        if basis.abandoned[0] or most_earned(cargo, legs, basis.prices, labels) < needed:
             return -np.inf
     return earned
 

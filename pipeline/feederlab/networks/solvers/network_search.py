@@ -41,7 +41,7 @@ class NetworkSearch(Solver[SearchSettings]):
         self._is_warm = False
 
     def version(self) -> str:
-        return "1"
+        return "2"
 
     def setting_name(self, key: str) -> str:
         return self.count if key == "iterations" else key

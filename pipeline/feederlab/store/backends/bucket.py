@@ -22,13 +22,24 @@ T = TypeVar("T")
 PATIENCE_SECONDS, _FIRST_PATIENCE_SECONDS = 90.0, 3.0
 _GCS_RETRY_SECONDS = 2
 
+# What waiting does not mend. The first that fits is the cause.
 _REFUSALS = {
     "NO_SUCH_BUCKET|NoSuchBucket": "its bucket does not exist. Create it, or correct the name",
     "ACCESS_DENIED|INVALID_ACCESS_KEY|SIGNATURE_DOES_NOT|InvalidAccessKey|status 40[13]"
     "|PERMISSION_DENIED|UNAUTHENTICATED": "the store refuses the keys. Check them and their rights",
+    "ExpiredToken|InvalidToken|TokenRefreshRequired": "the token has expired, or is not valid. "
+    "Renew AWS_SESSION_TOKEN or your login, and run the same command again",
+    r"(?:located in|expecting) '([\w-]+)'": "its bucket is in the region {}. Give that in "
+    "AWS_REGION, or after the address as ?region=",
+    "status 30[17]|AuthorizationHeaderMalformed|IllegalLocationConstraint": "its bucket is in "
+    "another region. Give that in AWS_REGION, or after the address as ?region=",
+    "TIME_TOO_SKEWED|REQUEST_EXPIRED": "this machine's clock is too far from the store's. Set it",
+    "status 400|INVALID_ARGUMENT": "the store rejects the request without a reason. It does that "
+    "for a token that has expired, for a wrong region, and for a name that no bucket may have",
 }
 _FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 0.2, 5
 _LONGEST_REASON = 240
+_FROM_GCS = re.compile("google::cloud::Status")  # Arrow gives its errors an errno too.
 
 
 class StoreAwayError(FeederlabError):
@@ -62,9 +73,9 @@ class Bucket:
                 result = call()
             except FileNotFoundError:
                 raise
-            except OSError as error:
-                if error.errno:  # That is this machine's disk.
-                    raise
+            except (OSError, pa.ArrowInvalid) as error:
+                if not _FROM_GCS.search(str(error)) and getattr(error, "errno", True):
+                    raise  # That is this machine's disk.
                 self._explain(
                     error, waited=time.monotonic() - start, is_first=pause == _FIRST_PAUSE_SECONDS
                 )
@@ -74,10 +85,11 @@ class Bucket:
                 self._patience = PATIENCE_SECONDS
                 return result
 
-    def _explain(self, error: OSError, waited: float, is_first: bool) -> None:
+    def _explain(self, error: Exception, waited: float, is_first: bool) -> None:
         for pattern, reason in _REFUSALS.items():
-            if re.search(pattern, str(error)):
-                raise InputError(f"{self.shown} cannot be used: {reason}.") from None
+            if found := re.search(pattern, str(error)):
+                cause = reason.format(*found.groups())
+                raise InputError(f"{self.shown} cannot be used: {cause}.") from None
         if waited >= self._patience:
             self._patience = 0.0  # What is still to be tidied up must not wait as long again.
             raise StoreAwayError(f"{self.shown} does not answer: {self._brief(error)}") from None
