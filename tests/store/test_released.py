@@ -66,6 +66,7 @@ def test_the_runs_of_an_earlier_best_stay_and_replay_says_whose_they_are(cli):
     assert "Arm best has changed" in cli(*MADE_BY["suite"][0].split(), *WITHOUT_RAY, "out=suite")[2]
     assert len(rows("suite")) == len(before) * 3 // 2
     assert api.open_study("suite").summary()["arm"].nunique() == 3
+    assert api.replay("suite", arm="best", ports="five.csv", seed=0).identical  # the latest
 
 
 @pytest.mark.parametrize("lost", ["study.yaml", "report.html"])
