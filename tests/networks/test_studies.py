@@ -163,7 +163,9 @@ def test_a_folder_of_cases_is_a_suite(case, run):
 
 
 def test_linerlib_s_folder_is_a_suite(data):
-    files = [data / "linerlib" / f"Demand_{name}.csv" for name in ("Baltic", "WAF", "Mediterranean")]
+    files = [
+        data / "linerlib" / f"Demand_{name}.csv" for name in ("Baltic", "WAF", "Mediterranean")
+    ]
     study = api.run(*HERE, network=files, iterations=1, out="a")
     assert sorted(study.trials()["n_ports"]) == [12, 20, 39]
     assert study.findings()[0].endswith("Solved without transit times.")
