@@ -12,7 +12,8 @@ import numpy as np
 from benchmarks.common import header, row
 from feederlab.arms.budget import Budget
 from feederlab.execution.workers.machine import cores
-from feederlab.networks.files.linerlib import read_linerlib
+from feederlab.formats.options import ListOptions
+from feederlab.networks.files.reading import read_case
 from feederlab.networks.model.case import Case
 from feederlab.networks.model.terms import Terms
 from feederlab.networks.pricing.flow import Calls, best_flow, calls_of
@@ -54,7 +55,7 @@ def main(options: Namespace) -> None:
 
 
 def _case(folder: Path, name: str) -> Case:
-    return read_linerlib(folder / f"Demand_{name}.csv", avoid=())
+    return read_case(folder / f"Demand_{name}.csv", ListOptions())
 
 
 def _profit(case: Case, trial: Trial, seed: int) -> float:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from feederlab import report as _report_package  # noqa: F401
 from feederlab.api import (
     Study,
+    check,
     design,
     open_study,
     price,
@@ -20,6 +21,7 @@ from feederlab.api import (
     report,
     run,
     solve,
+    template,
     tune,
     ui,
 )
@@ -32,12 +34,14 @@ if TYPE_CHECKING:
     from feederlab.tours.answer.answer import Answer, Tour
     from feederlab.tours.model.instance import Instance
     from feederlab.tours.model.ports import Ports
+    from feederlab.workflows.cases import CheckedCase
     from feederlab.workflows.replay import Replay
     from feederlab.workflows.ui import Ui
 
 # These types are imported when they are asked for, since NumPy would triple the time of --help.
 _MODULE_OF = {
     "Answer": "tours.answer.answer",
+    "CheckedCase": "workflows.cases",
     "Instance": "tours.model.instance",
     "Plan": "networks.answer.plan",
     "PlannedFlow": "networks.answer.parts",
@@ -50,6 +54,7 @@ _MODULE_OF = {
 
 __all__ = [
     "Answer",
+    "CheckedCase",
     "FeederlabError",
     "InputError",
     "Instance",
@@ -62,6 +67,7 @@ __all__ = [
     "Tour",
     "Ui",
     "__version__",
+    "check",
     "design",
     "open_study",
     "price",
@@ -70,6 +76,7 @@ __all__ = [
     "report",
     "run",
     "solve",
+    "template",
     "tune",
     "ui",
 ]

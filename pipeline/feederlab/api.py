@@ -22,7 +22,7 @@ with lazy_imports():
     from feederlab.tours.files import options as file_options
     from feederlab.tours.files import reading
     from feederlab.tours.rules.constraints import log_remarks, remarks_of
-    from feederlab.workflows import networks
+    from feederlab.workflows import cases, networks
     from feederlab.workflows.kinds import kind_stored_in
     from feederlab.workflows.replay import replay_run
     from feederlab.workflows.report import report_study
@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from feederlab.store.folder import Folder
     from feederlab.tours.answer.answer import Answer
     from feederlab.tours.model.ports import Ports
+    from feederlab.workflows.cases import CheckedCase
     from feederlab.workflows.replay import Replay
     from feederlab.workflows.ui import Ui
 
@@ -288,26 +289,25 @@ def price(
     """What a network earns and carries in a week. One that cannot be sailed is a plan too.
 
     Args:
-        case: A folder of tables, a workbook, or one of LINERLIB's `Demand_*.csv`.
+        case: Anything that `check` takes.
         services: The network, as a file or as a list of `(class, ships, calls)` with names.
             By default it is the case's own.
-        bunker_price: Dollars for a tonne of fuel.
-        carbon_price: Dollars for a tonne of CO2.
-        rejection_penalty: Dollars for a unit of cargo that is left behind.
+        bunker_price: That of a tonne of fuel. Prices are in the case's currency.
+        carbon_price: That of a tonne of CO2.
+        rejection_penalty: That for a unit of cargo that is left behind.
         stay: The hours at every call. By default they are each port's own, or 24.
         max_repeats: How many calls a service may have beyond its number of ports.
         options: The keys that say how to read the case, such as `avoid`, and those that change it,
             such as `demand_factor=0.8` and `fleet={"Feeder": 5}`.
     """
-    terms = networks.given(
-        networks.Terms,
-        bunker_price=bunker_price,
-        carbon_price=carbon_price,
-        rejection_penalty=rejection_penalty,
-        stay=stay,
-        max_repeats=max_repeats,
-    )
-    return networks.price_today(networks.case_in(Path(case), services, options), terms)
+    options |= {
+        "bunker_price": bunker_price,
+        "carbon_price": carbon_price,
+        "rejection_penalty": rejection_penalty,
+        "stay": stay,
+        "max_repeats": max_repeats,
+    }
+    return networks.price_today(*cases.scenario_in(Path(case), services, options, True))
 
 
 def design(
@@ -327,12 +327,12 @@ def design(
     """The best network that the search finds. It is never worse than today's.
 
     Args:
-        case: A folder of tables, a workbook, or one of LINERLIB's `Demand_*.csv`.
+        case: Anything that `check` takes.
         services: Today's network, as a file or as a list of `(class, ships, calls)` with names.
             By default it is the case's own.
-        bunker_price: Dollars for a tonne of fuel.
-        carbon_price: Dollars for a tonne of CO2.
-        rejection_penalty: Dollars for a unit of cargo that is left behind.
+        bunker_price: That of a tonne of fuel. Prices are in the case's currency.
+        carbon_price: That of a tonne of CO2.
+        rejection_penalty: That for a unit of cargo that is left behind.
         stay: The hours at every call. By default they are each port's own, or 24.
         max_repeats: How many calls a service may have beyond its number of ports.
         time_limit: Seconds of search, on all cores. Without it, the same call gives the same plan.
@@ -341,15 +341,34 @@ def design(
         options: The keys that say how to read the case, such as `avoid`, and those that change it,
             such as `demand_factor=0.8` and `fleet={"Feeder": 5}`.
     """
-    terms = networks.given(
-        networks.Terms,
-        bunker_price=bunker_price,
-        carbon_price=carbon_price,
-        rejection_penalty=rejection_penalty,
-        stay=stay,
-        max_repeats=max_repeats,
-    )
-    effort = networks.given(
-        networks.Effort, time_limit=time_limit, iterations=iterations, seed=seed
-    )
-    return networks.design_network(networks.case_in(Path(case), services, options), terms, effort)
+    options |= {
+        "bunker_price": bunker_price,
+        "carbon_price": carbon_price,
+        "rejection_penalty": rejection_penalty,
+        "stay": stay,
+        "max_repeats": max_repeats,
+    }
+    effort = cases.given(networks.Effort, time_limit=time_limit, iterations=iterations, seed=seed)
+    return networks.design_network(*cases.scenario_in(Path(case), services, options, False), effort)
+
+
+def check(case: str | Path, services: str | Path | None = None, **options: Any) -> "CheckedCase":
+    """How a case is read, with all of its open questions.
+
+    Args:
+        case: A workbook, a folder of tables, a YAML file that describes one of these, or one of
+            LINERLIB's `Demand_*.csv`.
+        services: A file with today's network. By default it is the case's own.
+        options: The keys that say how to read the case, such as `thousands`.
+    """
+    return cases.check_case(Path(case), services, options)
+
+
+def template(path: str | Path, currency: str = "USD") -> None:
+    """Write a workbook to fill in with a case, with each column explained.
+
+    Args:
+        path: A new file that ends in .xlsx.
+        currency: The ISO code that its headings name.
+    """
+    cases.write_template(Path(path), currency)

@@ -351,3 +351,29 @@ def test_a_minus_sign_after_an_angle_is_not_dropped():
     Path("p.csv").write_text("name,lat,lon\nRotterdam,51.95,4.05\nTeesport,54.61,1.16-\n")
     with pytest.raises(feederlab.InputError, match="16-' is no angle"):
         feederlab.read_ports("p.csv")
+
+
+@pytest.mark.parametrize("names", [("NLRTM", "DEHAM", "BEANR"), ("Aby", "Bay", "Cay")])
+def test_legs_without_a_header_are_legs(names):
+    a, b, c = names
+    Path("p.txt").write_text(f"{a}\t{b}\t300\n{a}\t{c}\t100\n{b}\t{c}\t350\n")
+    answer = feederlab.solve("p.txt", max_feeders=1)
+    assert (answer.length, feederlab.read_ports("p.txt").names) == (750, names)
+
+
+def test_legs_with_further_columns_are_not_taken_for_ports():
+    Path("p.txt").write_text("NLRTM,DEHAM,300,12\nNLRTM,BEANR,100,12\nDEHAM,BEANR,350,12\n")
+    with pytest.raises(feederlab.InputError, match="a table of legs"):
+        feederlab.read_ports("p.txt")
+
+
+@pytest.mark.parametrize("header", ["name\tx\ty", "name\t\tx\ty"])
+def test_columns_that_are_lined_up_with_tabs(header):
+    Path("p.txt").write_text(f"{header}\nAby\t\t13\t10\nWestermouth\t13\t14\n")
+    assert feederlab.read_ports("p.txt").coordinates.tolist() == [[13, 10], [13, 14]]
+
+
+def test_tabs_that_may_line_up_or_leave_a_cell_empty_are_a_question():
+    Path("p.txt").write_text("name\tx\ty\tTEU\nWestermouth\t13\t14\nAby\t\t13\t10\t5\n")
+    with pytest.raises(feederlab.InputError, match="row 3 has several tabs in a row"):
+        feederlab.read_ports("p.txt")

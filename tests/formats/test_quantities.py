@@ -411,3 +411,28 @@ def test_a_column_of_units_gives_the_distances_theirs(solved):
 def test_a_table_that_may_mean_something_else_is_a_question(asked, text, words):
     Path("p.csv").write_text(text)
     assert words in asked("p.csv", "--speed", 10)
+
+
+@pytest.mark.parametrize(
+    ("title", "heading"),
+    [
+        ("All figures in thousands", "imports"),
+        ("TEU per year", "imports (TEU)"),
+        ("Volumes in lakhs", "imports"),
+        ("Plan", "imports €"),
+        ("Plan", "imports %"),
+    ],
+)
+def test_a_title_or_a_sign_that_may_change_the_cargo_is_a_question(asked, title, heading):
+    file = saved([[title], *table({heading: BOXES})])
+    assert "--deliver-column" in asked(file, "--capacity", 9999)
+
+
+def test_a_title_or_a_number_format_gives_cargo_its_unit():
+    file = saved([["Cargo in 40' boxes"], *table({"imports": BOXES})])
+    assert amounts(file, "deliver") == [2 * boxes for boxes in BOXES]
+    book = openpyxl.load_workbook(port_list({"imports": BOXES}, "p.xlsx"))
+    for (cell,) in book.active["D3:D6"]:
+        cell.number_format = '0 "FFE"'
+    book.save("p.xlsx")
+    assert feederlab.read_ports("p.xlsx").cargo_unit == "FFE"

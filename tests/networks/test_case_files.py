@@ -59,12 +59,15 @@ def test_ports_go_by_their_codes_and_distances_by_sea():
         ({"demand": DEMAND.replace("Hub,Bay", "Hub,Bax")}, "demand.csv: row 3: 'Bax' is no port"),
         ({"demand": DEMAND.replace("Hub,Bay", "Bay,Bay")}, "demand.csv: row 3: its origin and"),
         ({"demand": DEMAND.replace("900", "-900")}, "demand.csv: row 3"),
-        ({"demand": DEMAND.replace("40", "many")}, "demand.csv: in column 'volume', row 3"),
+        ({"demand": DEMAND.replace("40", "many")}, "demand.csv: row 3: 'volume' is"),
         ({"demand": DEMAND.replace("40", "")}, "demand.csv: row 3"),
-        ({"demand": DEMAND.replace("40", "inf")}, "demand.csv: in column 'volume', row 3"),
-        ({"demand": DEMAND.replace("volume", "volume (TEU/year)")}, "volume (TEU/year)"),
+        ({"demand": DEMAND.replace("40", "inf")}, "demand.csv: row 3: 'volume' is"),
+        ({"demand": DEMAND.replace("volume", "volume (TEU/tide)")}, "'tide' is not understood"),
         ({"demand": DEMAND + "Hub,Aby,1,1\n" * 5000}, "5,000"),
-        ({"demand": DEMAND.replace("volume,revenue", "volume (FFE),rate per TEU")}, "Convert it"),
+        (
+            {"demand": DEMAND.replace("volume,revenue", "volume (FFE),rate per TEU")},
+            "no unit of cargo",
+        ),
         ({"demand": ""}, "demand.csv: it is empty"),
         ({"demand": None}, "it has no table demand"),
         ({"fleet": FLEET.replace("8,12,10", "8,10,12")}, "fleet.csv: row 3: its speeds are out"),
@@ -73,7 +76,7 @@ def test_ports_go_by_their_codes_and_distances_by_sea():
         ({"fleet": FLEET.replace("Big,3", "Big,500")}, "more than 500 ships"),
         ({"fleet": FLEET.replace("Small", "big")}, "fleet.csv: row 3: the class big has a row"),
         ({"ports": PORTS.replace("12,20", "12,-20")}, "ports.csv: row 3"),
-        ({"ports": PORTS + "Aby,1,1,1,1,1\n"}, "ports.csv: row 3: Aby has another row"),
+        ({"ports": PORTS + "Aby,1,1,1,1,1\n"}, "ports.csv: row 5: Aby has another row"),
         ({"ports": PORTS + "".join(f"P{n},1,1,1,1,1\n" for n in range(118))}, "2 to 120"),
         ({"services": TODAY.replace("X,Big,1,Aby", "X,Big,2,Aby")}, "services.csv: row 3"),
         ({"services": TODAY.replace("Small", "Tiny")}, "row 4: 'Tiny' is no class"),
@@ -107,10 +110,10 @@ def test_the_page_tells_of_the_kiel_canal_and_of_a_port_that_looks_misplaced(cli
         assert cli("price", case, "--report", "plan.html", *options)[0] == 0
         return Path("plan.html").read_text()
 
-    assert "Kiel canal, whose fee is not counted" in page("55.38,21.0")
+    assert "the Kiel Canal would shorten Hub to Aby by" in page("55.38,21.0")
     assert "Far from any coast" not in page("55.38,21.0")
     assert "Far from any coast: Bay" in page("50.08,14.42")
-    assert "Kiel canal" not in page("55.38,21.0", "--avoid", "kiel")
+    assert "Kiel Canal" not in page("55.38,21.0", "--avoid", "kiel")
 
 
 def test_no_output_overwrites_a_table_of_the_case(cli):

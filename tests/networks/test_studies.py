@@ -162,13 +162,14 @@ def test_a_folder_of_cases_is_a_suite(case, run):
     assert set(api.open_study("a").table("suite")["instance"]) == {"one", "two"}
 
 
-def test_linerlib_s_folder_is_a_suite(data):
-    files = [
-        data / "linerlib" / f"Demand_{name}.csv" for name in ("Baltic", "WAF", "Mediterranean")
-    ]
-    study = api.run(*HERE, network=files, iterations=1, out="a")
-    assert sorted(study.trials()["n_ports"]) == [12, 20, 39]
-    assert study.findings()[0].endswith("Solved without transit times.")
+def test_linerlib_s_folder_is_a_suite_that_names_what_it_leaves_out(data, caplog):
+    study = api.run(*HERE, network=data / "linerlib", iterations=1, out="a")
+    ports = [12, 20, 39, 45, 47, 114]  # A revised file that differs only in its times counts once.
+    assert sorted(study.trials()["n_ports"]) == ports
+    left_out = [message for message in caplog.messages if message.startswith("Left out")]
+    causes = ["WorldLarge.csv: it has more than 120", "WorldSmall.csv: row"]
+    for cause in [*causes, *(cause.replace(".csv", "_tt.csv") for cause in causes)]:
+        assert sum(cause in message for message in left_out) == 1
 
 
 OWN = """

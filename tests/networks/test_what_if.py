@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 import feederlab as api
-from feederlab.networks.files.options import CaseOptions
+from feederlab.formats.options import ListOptions
 from feederlab.networks.files.reading import read_case
-from feederlab.networks.files.services import services_given
 from feederlab.networks.model.scenario import Scenario
+from feederlab.networks.model.services import services_given
 from feederlab.networks.model.terms import Terms
 from feederlab.networks.model.variation import Variation
 from feederlab.networks.pricing.week import price_network
@@ -79,7 +79,7 @@ def assert_no_luck(table):
 
 def test_each_scenario_has_the_best_of_all_networks_as_price_gives_it(sweep):
     trials, answer = sweep.trials(), answer_of(sweep)
-    case = read_case(NORTH_SEA, CaseOptions(metric="great-circle"))
+    case = read_case(NORTH_SEA, ListOptions(metric="great-circle"))
     found = {repr(services): services for services in trials["services"]}
     networks = [case.today, *(services_given(services, case) for services in found.values())]
     assert len(networks) > 10

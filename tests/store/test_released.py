@@ -54,7 +54,7 @@ def test_it_replays_resumes_and_extends(cli, name):
         assert (code, "warning" in err) == (0, warns), err
     after = [{key: row[key] for key in before[0]} for row in rows(name)]
     assert len(after) > len(before) == sum(row in after for row in before)
-    assert yaml.safe_load(Path(name, "study.yaml").read_text())["format_version"] == 4
+    assert yaml.safe_load(Path(name, "study.yaml").read_text())["format_version"] == 5
     assert [path.name for path in Path(name).glob("records/*")] in ([], ["five.sol"])
 
 

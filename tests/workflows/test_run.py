@@ -59,7 +59,7 @@ def test_a_study_on_ray_stores_checked_routes_and_says_where_to_look():
         route = check_route(instance, row["tours"])
         assert (row["length"], row["d_max"]) == (route.length, instance.d_max)
         assert (row["feasible"], row["fitness"]) == (route.feasible, route.fitness(100))
-    assert yaml.safe_load(Path("a/study.yaml").read_text())["format_version"] == 4
+    assert yaml.safe_load(Path("a/study.yaml").read_text())["format_version"] == 5
     assert len(mlflow_runs()[1]) == 4 + 1
 
 

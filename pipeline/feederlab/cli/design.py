@@ -15,7 +15,7 @@ from feederlab.support.defaults import defaults
 from feederlab.support.lazy import lazy_imports
 
 with lazy_imports():
-    from feederlab.workflows import networks
+    from feederlab.workflows import cases, networks
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -29,7 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
-    effort = networks.given(
+    effort = cases.given(
         networks.Effort,
         time_limit=arguments.time_limit,
         iterations=arguments.iterations,

@@ -29,6 +29,8 @@ COMMANDS = {
     "ui": "open a study in MLflow",
     "replay": "solve one stored run again and compare",
     "solve": "find a route for a file of ports",
+    "check": "show how a planner's workbook is read, and list its open questions",
+    "template": "write a workbook to fill in with a case",
     "price": "what a network of weekly services costs and carries",
     "design": "find a better network of weekly services",
 }

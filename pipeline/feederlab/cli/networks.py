@@ -10,9 +10,8 @@ from typing import TYPE_CHECKING
 from feederlab.cli.exit_codes import INFEASIBLE, INTERRUPTED
 from feederlab.cli.options import add_options
 from feederlab.execution.interrupts import Interrupts
-from feederlab.formats.options import FILE_OPTIONS, PROBLEM_OPTIONS
+from feederlab.formats.options import FILE_OPTIONS, OF_A_CASE, PROBLEM_OPTIONS
 from feederlab.formats.targets import PICTURES, check_not_an_input, check_target
-from feederlab.networks.files.options import OF_A_CASE
 from feederlab.networks.model.terms import TERM_OPTIONS, Terms
 from feederlab.networks.model.variation import VARIATION_OPTIONS, Variation
 from feederlab.support.checked import rules
@@ -20,21 +19,35 @@ from feederlab.support.lazy import lazy_imports
 
 with lazy_imports():
     from feederlab.networks.answer import text
-    from feederlab.workflows import networks
+    from feederlab.networks.files.reading import files_of
+    from feederlab.workflows import cases
 
 if TYPE_CHECKING:
     from feederlab.networks.answer.plan import Plan
     from feederlab.networks.model.case import Case
 
 
-def add_shared_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("case", type=Path, help="a folder of tables, a workbook, or a Demand_*.csv")
+def add_case_arguments(parser: ArgumentParser) -> None:
+    what = "a workbook, a folder of tables, a .yaml that describes one, or a Demand_*.csv"
+    parser.add_argument("case", type=Path, help=what)
     parser.add_argument(
         "--services", type=Path, metavar="FILE", help="today's network; default: the case's own"
     )
+
+
+def add_reading_options(parser: ArgumentParser) -> None:
+    add_options(parser, OF_A_CASE, PROBLEM_OPTIONS)
+    add_options(parser, OF_A_CASE, FILE_OPTIONS)
+
+
+def reading_options(arguments: Namespace) -> dict[str, object]:
+    return {name: getattr(arguments, name) for name in OF_A_CASE}
+
+
+def add_shared_arguments(parser: ArgumentParser) -> None:
+    add_case_arguments(parser)
     add_options(parser, rules(Terms), TERM_OPTIONS)
     add_options(parser, rules(Variation), VARIATION_OPTIONS)
-    add_options(parser, OF_A_CASE, PROBLEM_OPTIONS)
 
     add = parser.add_argument_group("the result").add_argument
     add("--json", action="store_true", help="print one JSON object")
@@ -42,15 +55,16 @@ def add_shared_arguments(parser: ArgumentParser) -> None:
     add("--plot", type=Path, metavar="FILE", help="draw the map as .png, .svg or .pdf")
     add("--report", type=Path, metavar="FILE", help="write one page as .html")
 
-    add_options(parser, OF_A_CASE, FILE_OPTIONS)
+    add_reading_options(parser)
 
 
-def answer(arguments: Namespace, plan_for: Callable[["Case", Terms], "Plan"]) -> int:
+def answer(
+    arguments: Namespace, plan_for: Callable[["Case", Terms], "Plan"], is_to_price: bool = False
+) -> int:
     """Return the exit code."""
-    terms = networks.given(Terms, **{name: getattr(arguments, name) for name in rules(Terms)})
     targets = _checked_targets(arguments)
-    options = {name: getattr(arguments, name) for name in (*OF_A_CASE, *rules(Variation))}
-    plan = plan_for(networks.case_in(arguments.case, arguments.services, options), terms)
+    options = {n: getattr(arguments, n) for n in (*OF_A_CASE, *rules(Variation), *rules(Terms))}
+    plan = plan_for(*cases.scenario_in(arguments.case, arguments.services, options, is_to_price))
     is_feasible = plan.status == "feasible"
     with Interrupts() as interrupts, interrupts.deferred():
         try:
@@ -74,7 +88,7 @@ def _checked_targets(arguments: Namespace) -> list[Path]:
     asked = {".csv": arguments.output, ".html": arguments.report}
     targets = [(path, [suffix]) for suffix, path in asked.items() if path]
     targets += [(arguments.plot, list(PICTURES))] if arguments.plot else []
-    inputs = [*networks.files_of(arguments.case), *filter(None, [arguments.services])]
+    inputs = [*files_of(arguments.case.expanduser()), *filter(None, [arguments.services])]
     for path, extensions in targets:
         check_target(path, extensions)
         check_not_an_input(path, inputs)

@@ -21,4 +21,4 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
-    return answer(arguments, networks.price_today)
+    return answer(arguments, networks.price_today, is_to_price=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from feederlab.geography.passages import PASSAGES, named
-from feederlab.support.checked import Checked, Option, choice, flag, setting, text
+from feederlab.support.checked import Checked, Option, choice, flag, rules, setting, text
 
 # The titles of two groups of options.
 PROBLEM_OPTIONS, FILE_OPTIONS = "the problem", "reading the file"
@@ -92,3 +92,7 @@ class ListOptions(Checked):
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "avoid", "+".join(named(self.avoid or "")) or None)
+
+
+# A case has its own table of distances, and its description says which sheet is which.
+OF_A_CASE = {n: rule for n, rule in rules(ListOptions).items() if n not in ("distances", "sheet")}

@@ -21,6 +21,7 @@ from feederlab.formats.quantities.units import DISTANCE
 from feederlab.formats.tables import headers
 from feederlab.formats.tables.grid import Grid, text_grid
 from feederlab.formats.tables.text import blamed
+from feederlab.formats.tables.workbook import warn_of_hidden_rows
 from feederlab.formats.unread.account import Unread
 from feederlab.formats.unread.judging import judged
 from feederlab.geography.cache import METHOD
@@ -115,6 +116,7 @@ def _read(
             if listing := other_format(content, beginning_of(content)):
                 return listing
             content = text_grid(content)
+        warn_of_hidden_rows(content.hidden_rows, path.name)
         listing = interpret(content, options)
     return replace(listing, account=listing.account.with_more(*map(judged, content.beside)))
 

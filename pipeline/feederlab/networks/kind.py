@@ -49,7 +49,7 @@ class NetworkKind(Kind):
         "tables/scenarios",
         "tables/changes",
         "tables/networks",
-        "tables/in-dollars",
+        "tables/money",
     )
 
     def instance(self, settings: Settings, seed: int, source: Case) -> Scenario:

@@ -1,34 +1,27 @@
-"""`feederlab price` and `feederlab design`: read a case, find or take a network, and price it."""
+"""`feederlab price` and `feederlab design`: find or take a network, and price it."""
 
 import logging
 import math
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Any
+from dataclasses import dataclass
 
 from feederlab.arms.budget import Budget
 from feederlab.arms.running import stream_of
-from feederlab.errors import InputError, suggestion
+from feederlab.errors import InputError
 from feederlab.execution.interrupts import Interrupts
 from feederlab.execution.workers.machine import cores
 from feederlab.networks.answer.changes import as_presented
 from feederlab.networks.answer.plan import Plan
-from feederlab.networks.answer.wording import dollars
-from feederlab.networks.files.linerlib import is_linerlib, linerlib_files
-from feederlab.networks.files.options import OF_A_CASE, CaseOptions
-from feederlab.networks.files.reading import read_case, summary_of
-from feederlab.networks.files.sources import sources_of
+from feederlab.networks.answer.wording import money
 from feederlab.networks.model.case import Case, Network
 from feederlab.networks.model.terms import Terms
-from feederlab.networks.model.variation import Variation
 from feederlab.networks.pricing.week import price_network
 from feederlab.networks.solvers.network_search import NetworkSearch
-from feederlab.support.checked import Checked, positive, rules, setting, whole
+from feederlab.support.checked import Checked, positive, setting, whole
 from feederlab.support.lazy import lazy_imports
 from feederlab.support.limits import MAX_SEED
 
@@ -47,37 +40,6 @@ class Effort(Checked):
     time_limit: float | None = positive()
     iterations: int | None = setting(whole(1, 10**12, optional=True), default=None)
     seed: int = whole(0, MAX_SEED)
-
-
-def given(settings: Callable[..., Any], **values: Any) -> Any:
-    """Those settings, in which None stands for a default."""
-    return settings(**{name: value for name, value in values.items() if value is not None})
-
-
-def files_of(case: Path) -> list[Path]:
-    """Those that reading it may read."""
-    if is_linerlib(case):
-        return linerlib_files(case)
-    return [source.path for source in sources_of(case.expanduser()).tables.values()]
-
-
-def case_in(path: Path, services: Any, options: dict[str, Any]) -> Case:
-    """`options` say how to read it, and what to change in it. `services` are today's."""
-    if unknown := options.keys() - {*OF_A_CASE, *rules(Variation)}:
-        name = min(unknown)
-        known = [*OF_A_CASE, *rules(Variation), *rules(Terms)]
-        raise InputError(f"There is no option {name!r}.{suggestion(name, known)}")
-    how = given(CaseOptions, **{name: options.get(name) for name in OF_A_CASE})
-    variation = given(Variation, **{name: options.get(name) for name in rules(Variation)})
-    case = variation.applied_to(read_case(path.expanduser(), how, services))
-    if changed := str(variation):
-        case = replace(case, read_as=[*case.read_as, changed])
-    log.info("%s", summary_of(case))
-    for warning in case.account.warnings():
-        log.warning("%s", warning)
-    if note := case.account.note():
-        log.info("%s", note)
-    return case
 
 
 def price_today(case: Case, terms: Terms) -> Plan:
@@ -121,7 +83,7 @@ def _searched(
         running = [threads.submit(s.run, b, stop) for s, b in zip(searches, budgets, strict=True)]
         try:
             with suppress(KeyboardInterrupt), interrupts.immediate():
-                _show_progress(running, searches, budgets[0])
+                _show_progress(running, searches, budgets[0], case.money)
         finally:
             stop.set()
             for each in searches:
@@ -133,7 +95,10 @@ def _searched(
 
 
 def _show_progress(
-    running: Sequence[Future[None]], searches: Sequence["search.Search"], budget: Budget
+    running: Sequence[Future[None]],
+    searches: Sequence["search.Search"],
+    budget: Budget,
+    currency: str,
 ) -> None:
     """Until they have ended: a line after two seconds, and then one for each tenth of the way."""
     next_share, began = 0.0, time.monotonic()
@@ -142,7 +107,9 @@ def _show_progress(
         if share >= next_share and time.monotonic() - began > _FIRST_PROGRESS_SECONDS:
             found = [each.best for each in searches]
             profit = max(found, key=lambda best: best.worth).profit
-            so_far = "" if profit is None else f", and the best profit is {dollars(profit)}"
+            so_far = (
+                "" if profit is None else f", and the best profit is {money(profit)} {currency}"
+            )
             judged = sum(best.judged for best in found)
             log.info("%.0f %%: %s networks judged%s", 100 * share, f"{judged:,}", so_far)
             next_share = share + 1 / _MOST_PROGRESS_LINES

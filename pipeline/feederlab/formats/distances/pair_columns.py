@@ -6,6 +6,7 @@ from typing import NamedTuple
 from feederlab.errors import InputError
 from feederlab.formats.listing import folded
 from feederlab.formats.options import ListOptions
+from feederlab.formats.positions.locodes import look_up
 from feederlab.formats.tables import headers
 from feederlab.formats.tables.grid import Row
 from feederlab.formats.tables.named_columns import columns_named
@@ -41,6 +42,7 @@ class PairColumns(NamedTuple):
     header: int
     ends: tuple[int, int]
     distance: Sequence[int]
+    is_headed: bool = True
 
 
 def find_pair_columns(head: Sequence[Row], options: ListOptions) -> PairColumns | None:
@@ -68,7 +70,21 @@ def find_pair_columns(head: Sequence[Row], options: ListOptions) -> PairColumns 
         raise InputError(
             "no row heads the columns of --from-column, --to-column and --distance-column."
         )
-    return None
+    return _without_a_header(head)
+
+
+def _without_a_header(head: Sequence[Row]) -> PairColumns | None:
+    """Two names and a number are a leg, if the two columns have names in common or are codes."""
+    at = next((at for at, row in enumerate(head) if row.filled > 1), 0)
+    rows = [row for row in head[at:] if row.filled > 1]
+    if not rows or not all(is_number(row.cell(2)) for row in rows):
+        return None
+    starts, ends = ({row.cell(column) for row in rows} for column in (0, 1))
+    are_legs = all(map(look_up, starts | ends)) or starts & ends
+    are_names = not any(map(is_number, starts | ends)) and all(r.cell(0) != r.cell(1) for r in rows)
+    if are_legs and are_names and any(is_number(cell) for row in rows for cell in row.cells[3:]):
+        raise InputError("it looks like a table of legs. Head its columns from, to and distance.")
+    return PairColumns(at - 1, (0, 1), [2], is_headed=False) if are_legs and are_names else None
 
 
 def _unnamed_ends(header: Row, distance: int, rows: Sequence[Row]) -> dict[str, list[int]]:

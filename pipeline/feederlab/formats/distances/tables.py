@@ -56,7 +56,8 @@ def read_table(grid: Grid, options: ListOptions) -> Listing | None:
 
 def _pairs(grid: Grid, columns: PairColumns, notation: Notation) -> Listing:
     """Read a table with a row per leg. If a leg has several, the shortest counts."""
-    headings = grid.head[columns.header].cells
+    numbered = [f"column {number}" for number in range(1, len(grid.head[-1].cells) + 1)]
+    headings = grid.head[columns.header].cells if columns.is_headed else numbered
     rows = [row for row in grid.rows(columns.header + 1) if row.cells != headings]
     names: dict[str, int] = {}
     spelled: dict[str, str] = {}
@@ -88,7 +89,7 @@ def _pairs(grid: Grid, columns: PairColumns, notation: Notation) -> Listing:
         names=list(names),
         distance=distance,
         read_as=read_as,
-        comments=_titles(grid.head[: columns.header]),
+        comments=_titles(grid.head[: columns.header + (not columns.is_headed)]),
         account=Account(tuple(map(judged, others.values()))),
     )
     return with_unit(listing, unit or _unit_in_titles(listing.comments))
@@ -248,7 +249,7 @@ class _Finder:
         return self._exact.get(name, self._near.get(folded(name), -1))
 
 
-def cut_down(table: Listing, listing: L) -> L:
+def cut_down(table: Listing, listing: L, must_have_all: bool = True) -> L:
     """`listing` with the table's distances between its ports, matched by name or by code."""
     assert table.distance is not None
     find = _Finder(table.names)
@@ -256,12 +257,14 @@ def cut_down(table: Listing, listing: L) -> L:
     places = [next((place for place in map(find, names) if place >= 0), -1) for names in known_as]
     if max(places) < 0 and table.names == [str(place + 1) for place in range(len(places))]:
         places = list(range(len(places)))  # A table without names is in the list's order.
-    if absent := [name for name, place in zip(listing.names, places, strict=True) if place < 0]:
+    absent = [name for name, place in zip(listing.names, places, strict=True) if place < 0]
+    if absent and must_have_all:
         raise InputError(
             f"it has no distances for {some(absent)}.{suggestion(absent[0], table.names)}"
         )
     distance = table.distance[np.ix_(places, places)]
     distance[np.equal.outer(places, places)] = 0.0  # Several rows may be calls at one port.
+    distance[np.less(places, 0)] = distance[:, np.less(places, 0)] = np.nan
     return replace(
         listing,
         distance=distance,

@@ -172,14 +172,19 @@ def _without_coordinates(head: Sequence[Row], options: ListOptions, numeric: int
     for at, row in enumerate(head[:-1]):
         found = _with_header(head, at, None, True)
         if found.code or (found.name is not None and options.distances):
-            if numeric < 2 or options.distances:
-                return found
+            return found
         elif found.name is not None and all(is_locode(r.cell(found.name)) for r in head[at + 1 :]):
             return replace(found, name=None, code=(found.name,))
         if row.filled > 1 or look_up(row.cells[0]):
             break
-    for column in range(max(len(row.cells) for row in head)):
-        if numeric < 2 and _mostly(head, column, look_up):
+    of_codes = [c for c in range(max(len(row.cells) for row in head)) if _mostly(head, c, look_up)]
+    if len({tuple(row.cell(column).upper() for row in head) for column in of_codes}) > 1:
+        raise InputError(
+            "several of its columns have UN/LOCODEs, as a table of legs has. Head them from, to "
+            "and distance. If it is a list of ports, head their column UN/LOCODE."
+        )
+    for column in of_codes:
+        if numeric < 2:
             start = next(at for at, row in enumerate(head) if is_locode(row.cell(column)))
             for row in head[:start]:
                 log.warning("Row %d (%s) is taken for a heading.", row.number, row.cell(column))

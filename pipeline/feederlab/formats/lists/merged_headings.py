@@ -17,8 +17,12 @@ def joined_header(
     `taken` are the columns of the names and the positions.
     """
     header = head[at]
-    if at + 1 < len(head) and _is_a_lower_header(head[at + 1], taken, has_angles):
-        return Row(header.number, _joined(header.cells, head[at + 1].cells)), 1
+    if at + 1 < len(head):
+        lower = [
+            cell if cell != header.cell(c) else "" for c, cell in enumerate(head[at + 1].cells)
+        ]
+        if _is_a_lower_header(Row(0, lower), taken, has_angles):
+            return Row(header.number, _joined(header.cells, lower)), 1
     if at and head[at - 1].number == header.number - 1:
         return Row(header.number, _under_quantities(head[at - 1].cells, header.cells)), 0
     return header, 0

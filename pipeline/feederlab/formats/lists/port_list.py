@@ -4,6 +4,7 @@ import logging
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from feederlab.formats.positions.coordinates import Point, Positions, read_posit
 from feederlab.formats.positions.locodes import look_up
 from feederlab.formats.quantities.distances import distance_unit, with_unit
 from feederlab.formats.quantities.units import Unit
-from feederlab.formats.tables.grid import Grid, Row
+from feederlab.formats.tables.grid import Grid, Row, check_computed
 from feederlab.formats.tables.headers import is_a_total
 from feederlab.formats.tables.numbers import Notation, decimal_mark_in, read_numbers
 from feederlab.support.words import some
@@ -29,15 +30,33 @@ _MOST_NAMED = 40
 def read_port_list(grid: Grid, options: ListOptions) -> Listing:
     columns = find_columns(grid.head, options)
     rows, comments = _port_rows(grid, columns)
+    listing = ports_in(rows, columns, options, grid.separator)
+    assert listing.other_columns is not None
+    others = listing.other_columns._replace(beside=grid.beside, comments=comments)
+    return replace(listing, other_columns=others, comments=comments)
+
+
+def ports_in(
+    rows: Sequence[Row],
+    columns: Columns,
+    options: ListOptions,
+    separator: str,
+    falls_back: bool = False,
+) -> Listing:
+    """If it `falls_back`, a port without coordinates has those of its UN/LOCODE."""
+    check_computed(rows, columns.taken)
     codes = ["".join(map(row.cell, columns.code)) for row in rows]
     as_written = [row.cell(columns.name) or code for row, code in zip(rows, codes, strict=True)]
     names = _unique_names(as_written, rows, columns)
-    positions = _positions(rows, names, codes, columns, options, grid.separator)
+    positions = _positions(rows, names, codes, columns, options, separator)
     if columns.pair is None and columns.name is None:
         # The code is the name, and the name that UN/LOCODE has may stand for it.
         codes = [port.name if port else "" for port in map(look_up, codes)]
 
     points = positions.points
+    if falls_back and columns.pair and columns.geographic:
+        listed = map(look_up, codes)
+        points = [at or (port and port.position) for at, port in zip(points, listed, strict=True)]
     lacking = [f"{names[i]} (row {rows[i].number})" for i, at in enumerate(points) if at is None]
     has_positions = not (lacking and options.distances)
     if lacking and has_positions:
@@ -52,12 +71,9 @@ def read_port_list(grid: Grid, options: ListOptions) -> Listing:
             rows=[rows[i] for i in kept],
             headings=columns.headings,
             taken=columns.taken | positions.columns,
-            notation=Notation(grid.separator, options.thousands, decimal_mark),
-            beside=grid.beside,
-            comments=comments,
+            notation=Notation(separator, options.thousands, decimal_mark),
         ),
         read_as=[] if columns.name is None else [f"names in {columns.called(columns.name)}"],
-        comments=comments,
     )
     if not has_positions:
         return listing

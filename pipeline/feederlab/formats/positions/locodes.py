@@ -63,6 +63,12 @@ def look_up(code: str) -> Port | None:
     return _known().get(code.upper().replace(" ", ""))
 
 
+def has_a_namesake(port: Port) -> bool:
+    return any(
+        other.name == port.name and other != port for other in filter(None, _known().values())
+    )
+
+
 def countries_near(points: Floats) -> list[str]:
     """The country of the nearest listed port, for each point that has one near."""
     countries, vectors = _countries_and_vectors()

@@ -6,16 +6,18 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from feederlab.errors import InputError
+from feederlab.formats.quantities.statements import terms_of
 from feederlab.formats.quantities.units import HOURS, MINUTES, TIME, Dimension, Unit, unknown
-from feederlab.formats.tables.headers import tokens_of
 from feederlab.formats.tables.numbers import TO_ASCII, Notation, is_number, read_numbers
 
-_NUMBER = r"[-+]?(?:\d+(?:[.,'’ ]\d+)*|[.,]\d+)"
+_NUMBER = r"[-+]?(?:\d+(?:[.,]\d+|['’ ]\d{3}(?!\d))*|[.,]\d+)"
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _TERM = re.compile(
-    rf"(?P<number>\d+:[\d:.]+|{_NUMBER})\s*(?P<unit>[^\W\d_]+(?:(?<=m)3)?(?: miles?)?)?\.?,?\s*"
+    rf"(?P<number>\d+:[\d:.]+|{_NUMBER})\s*"
+    r"(?P<unit>[^\W\d_]+(?:(?<=m)3)?(?: miles?)?)?\.?,?\s*"
 )
 _ISO_DURATION = re.compile(r"P(?=.*\d)([\d.]+D)?(?:T([\d.]+H)?(?:([\d.]+)M)?([\d.]+S)?)?")
+_MARKED = re.compile(rf"(?P<before>[^\d(+-]*?)\s*(?P<number>{_NUMBER})(?:[.,]-+)?\s*(?P<after>.*)")
 _LONGEST_CELL = 60
 
 
@@ -35,6 +37,19 @@ class Quantities(NamedTuple):
 
 class MissingUnitError(InputError):
     """A cell has no unit, and those of the others do not tell which it is."""
+
+
+def split_figure(cell: str) -> tuple[str, str]:
+    """A cell's number, and the marks around it: "€1,500/day" is "1,500" and "€ /day"."""
+    if is_number(cell) or len(cell) > _LONGEST_CELL:
+        return cell, ""
+    found = _MARKED.fullmatch(cell.translate(TO_ASCII))
+    if found and not re.match(
+        r"[ /+:–]*\d+(?!\d|'| ?ft)|-", found["after"]
+    ):  # That would be a range.
+        after = re.sub("^['’′](?!000)", "ft", found["after"])
+        return found["number"], f"{found['before']} {after}".strip()
+    return ("-", "") if re.fullmatch(r"\D{1,3} ?-|- ?\D{1,3}", cell) else (cell, "")  # as "€ -"
 
 
 def _terms_of(cell: str, dimension: Dimension, of_the_column: Unit | None) -> list[Term] | None:
@@ -66,7 +81,7 @@ def _terms_of(cell: str, dimension: Dimension, of_the_column: Unit | None) -> li
 def _unit_named(text: str | None, dimension: Dimension) -> Unit | None:
     if not text:
         return None
-    return dimension.units.get(tokens_of(text)[0]) or unknown(text)
+    return dimension.units.get(" ".join(terms_of(text))) or unknown(text)
 
 
 def read_quantities(

@@ -8,7 +8,7 @@ _BESIDE_A_UNIT = "x y distance distances dist length port ports from to by canal
 
 
 def distance_unit(heading: str) -> Unit | None:
-    return unit_in(heading, DISTANCE, _BESIDE_A_UNIT)
+    return unit_in(heading, DISTANCE, _BESIDE_A_UNIT.split())
 
 
 def with_unit(listing: L, unit: Unit | None) -> L:

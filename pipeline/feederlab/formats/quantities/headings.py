@@ -5,16 +5,17 @@ stands where a unit would, and is not known, is an unknown unit.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
+from feederlab.formats.quantities.statements import claim_of, clauses_of, stated_in, terms_of
 from feederlab.formats.quantities.units import (
-    BOXES,
     BOXES_BY_LENGTH,
     CARGO,
     DISTANCE,
-    HOURS,
     MINUTES,
+    PERIOD,
+    SCALE,
     TIME,
     Dimension,
     Unit,
@@ -50,7 +51,7 @@ _PARTS = {
     **dict.fromkeys(("hc", "hq"), ("type", "high cube")),
 }
 _FEET = _words("ft foot feet fuss")
-_WEEK = _words("week weekly wk kw cw")
+_WEEK = _words("week weekly wk kw cw datedweek")
 
 _CARGO = _words("cargo volume quantity qty laden carga teu teus ffe ffes feu feus boxes containers")
 _PERHAPS_CARGO = _words("weight mass tonnage freight container") | _PARTS.keys()
@@ -63,9 +64,9 @@ _A_TIME = _words("time duration hours hrs h days minutes")
 _BESIDE_A_STAY = _words("min minimum avg average mean planned")
 
 _OF_CARGO = {*_ROLES, *_PARTS, *_CARGO, *_BESIDE_CARGO, *_FILLERS, *CARGO.units}
+_OF_CARGO -= {"move", "lift"}
 _OF_A_STAY = _STAY | _IN_PORT | _A_TIME | _BESIDE_A_STAY | _FILLERS | TIME.units.keys()
 _SHORTEST_ENDING = 4  # letters
-_FACTOR = re.compile(r"%|(?<![\w.])(?!(?:19|20)\d\d\b|(?:20|40|45)\s*(?:f|\W|$))\d")
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _LAST_AFTER_IN = re.compile(r"(?i)[\s_](?:in|en)[\s_](\w+)\W*$")
 
@@ -133,33 +134,46 @@ def are_parts_of_a_whole(headings: Sequence[str]) -> bool:
 
 
 def cargo_unit(heading: str) -> Unit | None:
-    unit = _unit_in(heading, CARGO, _OF_CARGO, gives_way=BOXES)
-    length = _parts_in(tokens_of(heading)).get("length")
-    if length and (unit in (None, BOXES) or (length == "40" and unit == CARGO.units["ffe"])):
-        return BOXES_BY_LENGTH[length]
-    return unit
+    return unit_in(heading, CARGO, _OF_CARGO)
 
 
 def time_unit(heading: str) -> Unit | None:
     """A "min" may stand for the minimum, and does so beside another unit."""
-    unit = _unit_in(heading, TIME, _OF_A_STAY, gives_way=MINUTES)
-    tokens = tokens_of(heading)
     if re.search(r"(?i)\bhh?[.,]?mm\b", heading):
         return unknown("h.mm")
-    if unit == MINUTES and "min" in tokens:
-        if others := {TIME.units[t] for t in tokens if t in TIME.units and t != "min"}:
-            return others.pop() if len(others) == 1 else unknown(heading)
-        return unknown("min") if tokens[0] == "min" and tokens[1:] else unit
+    unit = unit_in(re.sub(r"(?i)(?<![a-z])min(?![a-z])", "", heading), TIME, _OF_A_STAY)
+    tokens = tokens_of(heading)
+    if "min" in tokens and not unit:
+        return unknown("min") if tokens[0] == "min" and tokens[1:] else MINUTES
     endings = (word for word in TIME.units if len(word) >= _SHORTEST_ENDING)
     in_compounds = (TIME.units[end] for end in endings if any(t.endswith(end) for t in tokens))
     return unit or next(in_compounds, None)  # as in "laydays"
 
 
-def names_other_units_of_time(text: str) -> bool:
-    """Whether a title or a comment speaks of stays, and of a unit that is not the hour."""
-    words = {token for token in tokens_of(text) if len(token) > 1}
-    units = {TIME.units[word] for word in words if word in TIME.units}
-    return bool(words & (_STAY | {"times"}) and units - {HOURS})
+def remark_on_stays(remarks: Iterable[str]) -> str | None:
+    """A title or a comment that may give stays another unit than the hour."""
+    for clause in clauses_of(remarks):
+        claim = claim_of(clause, [TIME], _OF_A_STAY | {"times"})
+        is_other = claim.has_an_unknown_unit or any(u.size != 1 for u in claim.units.values())
+        if is_other and set(terms_of(clause)) & (_STAY | {"times"}):
+            return clause
+    return None
+
+
+def cargo_unit_in(remarks: Iterable[str]) -> Unit | None:
+    """That which titles and comments give cargo. With a scale or a long period, it is unknown."""
+    found = set()
+    for clause in clauses_of(remarks):
+        units, is_clear, is_unknown = claim_of(clause, [SCALE, CARGO, PERIOD], _OF_CARGO)
+        is_on_cargo = "cargo" in units or set(terms_of(clause)) & {*_CARGO, *_ROLES, "volumes"}
+        is_for_long = "period" in units and units["period"].size > 1
+        if (is_clear and "scale" in units) or (
+            is_on_cargo and (is_unknown or is_for_long or "scale" in units)
+        ):
+            return unknown(clause)
+        if is_clear and "cargo" in units:
+            found.add(units["cargo"])
+    return found.pop() if len(found) == 1 else None
 
 
 def is_a_unit_or_a_direction(cell: str) -> bool:
@@ -170,27 +184,13 @@ def is_a_unit_or_a_direction(cell: str) -> bool:
     return bool(words) and words <= known and not is_a_code
 
 
-def unit_in(heading: str, dimension: Dimension, other_words: str = "") -> Unit | None:
-    return _unit_in(heading, dimension, _FILLERS | _words(other_words))
-
-
-def _unit_in(
-    heading: str, dimension: Dimension, known: set[str], gives_way: Unit | None = None
-) -> Unit | None:
+def unit_in(heading: str, dimension: Dimension, known: Collection[str]) -> Unit | None:
     """None if it names none. A unit in brackets, or after "in", comes before any other."""
     marked = " ".join(_BRACKETS.findall(heading) or _LAST_AFTER_IN.findall(heading))
-    words = {token for token in tokens_of(marked) if not token.isdecimal()}
-    has_a_factor = _FACTOR.search(marked) and (words & dimension.units.keys() or "%" in marked)
-    if has_a_factor or words - known - dimension.units.keys() - dimension.doubtful:
-        return unknown(marked)
-    for text in (marked, heading):
-        tokens = tokens_of(text)
-        units = {dimension.units[token] for token in tokens if token in dimension.units}
-        doubtful = [token for token in tokens if token in dimension.doubtful]
-        if len(units) > 1:
-            units -= {gives_way}
-        if len(units) > 1 or (doubtful and (not units or dimension is CARGO)):
-            return unknown(marked or " ".join(doubtful) or heading)
-        if units:
-            return units.pop()
-    return None
+    inside, whole = (stated_in(terms_of(text), [dimension]) for text in (marked, heading))
+    signs = [term for term in whole.others if not term.isalnum() and term not in "/+&#"]
+    if inside.left_over({*known, *_FILLERS}) or signs:
+        return unknown(marked or heading)
+    if whole.doubtful and (dimension is CARGO or not inside.units):
+        return unknown(" ".join(whole.doubtful))
+    return (inside if inside.units and whole.doubtful else whole).units.get(dimension.name)

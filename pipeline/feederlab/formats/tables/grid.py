@@ -5,10 +5,12 @@ import itertools
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple, TextIO
 
 from feederlab.errors import InputError
+
+NO_VALUE = "#NO VALUE"  # the cell of a formula whose value the workbook has not stored
 
 _HEAD_ROWS = 60
 _SEPARATORS = "\t;|,"  # in the order in which they win a tie
@@ -49,6 +51,8 @@ class Grid:
         self.head = list(itertools.islice(self._rest, _HEAD_ROWS))
         self.separator = separator
         self.beside: list[Leftover] = []
+        self.is_hidden = False
+        self.hidden_rows: Sequence[str] = ()
 
     def rows(self, start: int) -> Iterator[Row]:
         """From `head[start]` to the end of the file, once."""
@@ -63,6 +67,15 @@ def rows_by_cell(rows: Iterable[Row], column: int) -> dict[str, int]:
     return found
 
 
+def check_computed(rows: Iterable[Row], columns: Collection[int]) -> None:
+    for row in rows:
+        if NO_VALUE in row.cells and NO_VALUE in map(row.cell, columns):
+            raise InputError(
+                f"row {row.number} has a formula with no stored value, as in a workbook that a "
+                "script wrote. Open the workbook in a spreadsheet, and save it."
+            )
+
+
 def cleaned(cell: str) -> str:
     if cell.isascii() and cell.isprintable() and " " not in cell:
         return cell
@@ -70,12 +83,37 @@ def cleaned(cell: str) -> str:
 
 
 def text_grid(file: TextIO) -> Grid:
-    lines = list(itertools.islice(file, 4 * _HEAD_ROWS))
+    lines = list(itertools.islice(file, 20 * _HEAD_ROWS))
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)):
         lines[0], separator = "\n", declared[1]
     else:
-        separator = _separator([line for line in lines if line.strip()][:_HEAD_ROWS])
-    return Grid(_split(itertools.chain(lines, file), separator), separator)
+        filled = [line for line in lines if line.strip()]
+        uncommented = [line for line in filled if not line.startswith("# ")]
+        separator = _separator((uncommented or filled)[:_HEAD_ROWS])
+    rows = _split(itertools.chain(lines, file), separator)
+    return Grid(_unpadded(rows) if separator == "\t" and _is_lined_up(lines) else rows, separator)
+
+
+def _is_lined_up(lines: Sequence[str]) -> bool:
+    """Whether runs of tabs line columns up for the eye, so that two of them hold no empty cell."""
+    rows = [row for row in _split(lines[:_HEAD_ROWS], "\t") if row.filled > 1]
+    gapped = [row for row in rows if "\t\t" in "\t".join(row.cells).strip("\t")]
+    if not gapped or len({len(row.cells) for row in rows}) == 1:
+        return False
+    is_wider = any(
+        row.filled <= rows[0].filled and any(row.cells[len(rows[0].cells) :]) for row in gapped
+    )
+    is_even = len({row.filled for row in rows}) == 1
+    if is_wider and not is_even:
+        raise InputError(
+            f"row {gapped[0].number} has several tabs in a row, which may line its columns up or "
+            "stand for empty cells. Put one tab between two cells."
+        )
+    return is_even
+
+
+def _unpadded(rows: Iterable[Row]) -> Iterator[Row]:
+    return (Row(row.number, list(filter(None, row.cells))) for row in rows)
 
 
 def _split(lines: Iterable[str], separator: str) -> Iterator[Row]:

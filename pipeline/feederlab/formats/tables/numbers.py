@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 from feederlab.errors import InputError
+from feederlab.formats.tables.grid import Row, check_computed
 
 # Typographic minus signs, and the full-width digits of East Asian keyboards.
 TO_ASCII = str.maketrans("−–—‐‑－０１２３４５６７８９．，", "------0123456789.,")
@@ -99,6 +100,7 @@ def read_numbers(rows_of: Mapping[str, int], notation: Notation) -> dict[str, fl
         elif found := _GROUPED.fullmatch(text):
             values[cell] = float(text.replace(found[1], "").replace(",", "."))
         else:
+            check_computed([Row(row, [cell])], [0])
             raise InputError(f"row {row}: {cell!r} is not a number.")
         if abs(values.get(cell, 0)) > _LARGEST:
             raise InputError(f"row {row}: {cell} is too large: the most allowed is {_LARGEST}.")

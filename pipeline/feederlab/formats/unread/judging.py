@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from feederlab.formats.quantities.headings import is_a_unit_or_a_direction, meaning_of
-from feederlab.formats.tables.grid import Leftover, Row
+from feederlab.formats.tables.grid import NO_VALUE, Leftover, Row
 from feederlab.formats.tables.headers import is_of_numbering, tokens_of
 from feederlab.formats.tables.numbers import is_blank
 from feederlab.formats.unread.account import Unread
@@ -58,7 +58,9 @@ def judged(leftover: Leftover) -> Unread:
     telling = telling[:_MOST_CELLS_JUDGED]
     if not telling:
         return Unread(name, leftover.is_a_column)
-    has_figures = any(_FIGURE.fullmatch(cell) or _WEEKDAY.match(cell) for cell in telling)
+    has_figures = NO_VALUE in telling or any(
+        _FIGURE.fullmatch(cell) or _WEEKDAY.match(cell) for cell in telling
+    )
     words = {cell.casefold() for cell in telling}
     has_flags = words <= YES or bool(words & {"yes", "true"})
     entry = Unread(

@@ -14,6 +14,7 @@ from matplotlib.lines import Line2D
 from feederlab.geography.sea import sea_legs
 from feederlab.geography.sphere import arc_points
 from feederlab.networks.answer import wording
+from feederlab.networks.model.canals import closed_to
 from feederlab.networks.model.case import Case, Service
 from feederlab.report.figures.maps import (
     draw_the_world,
@@ -88,7 +89,7 @@ def _tracks(case: Case, places: Floats, service: Service, is_a_map: bool) -> Seq
         return [places[list(leg)] for leg in pairwise(calls)]
     return [
         np.vstack([turns[:1], *(arc_points(*stretch)[1:] for stretch in pairwise(turns))])
-        for turns in sea_legs(places, calls, case.avoid)
+        for turns in sea_legs(places, calls, closed_to(case, service.ship_class))
     ]
 
 

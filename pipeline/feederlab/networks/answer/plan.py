@@ -1,12 +1,16 @@
 """What `price` and `design` answer: as an object, and as a file."""
 
+import csv
+import io
 import math
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
 from feederlab.errors import FeederlabError
+from feederlab.formats.escaping import not_a_formula
 from feederlab.formats.targets import PICTURES, check_target
 from feederlab.networks.answer.changes import changes
 from feederlab.networks.answer.parts import (
@@ -15,7 +19,6 @@ from feederlab.networks.answer.parts import (
     planned_flows,
     planned_services,
 )
-from feederlab.networks.files.services import services_csv
 from feederlab.networks.model.case import Case, Network
 from feederlab.networks.model.terms import Terms
 from feederlab.networks.pricing.week import Priced
@@ -30,11 +33,12 @@ TABLES, PAGES = (".csv",), (".html",)
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A network and its week, in dollars. If it cannot be sailed, its figures are None.
+    """A network and its week. If it cannot be sailed, its figures are None.
 
     Attributes:
         status: "feasible", or "infeasible" if it cannot be sailed.
         reason: Each broken limit, and what would mend it.
+        currency: The ISO code of all its money, such as "USD".
         profit: The revenue less the costs.
         revenue: That of the cargo which is carried.
         costs: Each line of the account by its name, such as "charter" and "fuel".
@@ -69,6 +73,10 @@ class Plan:
     @property
     def reason(self) -> str:
         return " ".join(self.priced.broken)
+
+    @property
+    def currency(self) -> str:
+        return self.case.currency
 
     @property
     def profit(self) -> float | None:
@@ -136,6 +144,7 @@ class Plan:
             "services": list(map(_plain_service, self.services)),
             "flows": [asdict(flow) for flow in self.flows],
             "unit": self.case.unit or None,
+            "currency": self.currency,
             "unread": self.unread,
             "ignored": self.ignored,
         }
@@ -161,10 +170,21 @@ class Plan:
                 elif suffix in PAGES:
                     draft.write_text(page.page_of(self), encoding="utf-8")
                 else:  # Without its mark, Excel would not take it for UTF-8.
-                    text = services_csv(self.case, self.network)
+                    text = _as_a_table(self.services)
                     draft.write_text(text, encoding="utf-8" if text.isascii() else "utf-8-sig")
         except OSError as error:
             raise FeederlabError(f"{path} cannot be written: {error.strerror}.") from None
+
+
+def _as_a_table(services: Sequence[PlannedService]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["service", "class", "ships", "port"])
+    for service in services:
+        for call in service.calls:
+            cells = service.name, service.ship_class, service.ships, call
+            writer.writerow(map(not_a_formula, cells))
+    return text.getvalue()
 
 
 def _plain_service(service: PlannedService) -> dict[str, Any]:

@@ -11,24 +11,24 @@ _WIDTH = 96
 
 def as_text(plan: Plan) -> str:
     blocks = [
-        f"{wording.headline(plan)}\n{_filled(wording.summary(plan))}",
-        _aligned(wording.account(plan)),
+        f"{wording.headline(plan)}\n{filled(wording.summary(plan))}",
+        aligned(wording.account(plan)),
     ]
     if plan.today and plan.today.reason:
         blocks.append(_listed("Today's network cannot be sailed:", plan.today.priced.broken))
     if plan.changes:
         blocks.append(_listed("What changes:", plan.changes))
     for service in plan.services:
-        figures = _filled(wording.on_the_service(plan, service), "  ")
-        timetable = _aligned(wording.timetable(service))
+        figures = filled(wording.on_the_service(plan, service), "  ")
+        timetable = aligned(wording.timetable(service))
         blocks.append(f"Service {wording.title_of(service)}\n{figures}\n{timetable}")
     for title, table in (
         ("Carried:", wording.carried(plan)),
         ("Left behind:", wording.left_behind(plan)),
     ):
         if table.rows:
-            blocks.append(f"{title}\n{_aligned(table)}")
-    return "\n\n".join([*blocks, _filled(" ".join(wording.assumptions(plan)))])
+            blocks.append(f"{title}\n{aligned(table)}")
+    return "\n\n".join([*blocks, filled(" ".join(wording.assumptions(plan)))])
 
 
 def why_infeasible(plan: Plan) -> str:
@@ -39,13 +39,13 @@ def _listed(title: str, sentences: Iterable[str]) -> str:
     return "\n".join([title, *(f"  {sentence}" for sentence in sentences)])
 
 
-def _filled(text: str, indent: str = "") -> str:
+def filled(text: str, indent: str = "") -> str:
     return textwrap.fill(
         text, _WIDTH, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False
     )
 
 
-def _aligned(table: wording.TextTable) -> str:
+def aligned(table: wording.TextTable) -> str:
     rows = [table.headings, *table.rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from feederlab.formats.unread.account import without
 from feederlab.networks.answer.parts import PlannedFlow, PlannedService, Way
+from feederlab.networks.model.canals import on_detours
 from feederlab.support.words import counted, some
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ class TextTable(NamedTuple):
     texts: tuple[int, ...] = (0,)
 
 
-def dollars(value: float) -> str:
+def money(value: float) -> str:
     return f"{value:z,.0f}"
 
 
@@ -37,10 +38,10 @@ def headline(plan: "Plan", subject: str = "") -> str:
     assert plan.profit is not None
     subject = subject or ("The best network found" if plan.is_designed else "This network")
     verb = "earns" if plan.profit >= 0 else "loses" if plan.case.has_revenue else "costs"
-    text = f"{subject} {verb} {dollars(abs(plan.profit))} dollars a week"
+    text = f"{subject} {verb} {money(abs(plan.profit))} {plan.case.money} a week"
     if plan.gain is not None and abs(plan.gain) > _A_CENT:
         direction = "better" if plan.gain > 0 else "worse"
-        text += f", which is {dollars(abs(plan.gain))} {direction} than today's"
+        text += f", which is {money(abs(plan.gain))} {direction} than today's"
         if plan.gain < 0:  # Without revenue, carrying more comes first.
             text += " but carries more"
     elif plan.gain is not None:
@@ -66,11 +67,13 @@ def summary(plan: "Plan") -> str:
 def assumptions(plan: "Plan") -> Iterator[str]:
     terms = plan.terms
     yield (
-        f"Fuel costs {amount(terms.bunker_price)} dollars a tonne, "
+        f"Fuel costs {amount(terms.bunker_price)} {plan.case.money} a tonne, "
         f"and a tonne of CO2 costs {amount(terms.carbon_price)}. "
-        f"The penalty for a unit left behind is {amount(terms.penalty_in(plan.case))}."
+        f"The penalty for a unit left behind is {amount(terms.penalty_in(plan.case))} "
+        f"{plan.case.money}."
     )
     yield from plan.case.read_as
+    yield from on_detours(plan.case, plan.network)
     if not plan.case.has_revenue:
         yield "The demand has no revenue, so carrying the most comes first, and then the cost."
     if suspect := plan.case.account.suspect:
@@ -84,14 +87,14 @@ def account(plan: "Plan") -> TextTable:
     own = _lines_of(plan)
     if plan.today is None or plan.today.status == "infeasible":
         return TextTable(
-            ["a week", "dollars"], [[name, dollars(value)] for name, value in own.items()]
+            ["a week", plan.case.money], [[name, money(value)] for name, value in own.items()]
         )
     before = _lines_of(plan.today)
     rows = [
-        [name, dollars(value), dollars(before[name]), f"{value - before[name]:+z,.0f}"]
+        [name, money(value), money(before[name]), f"{value - before[name]:+z,.0f}"]
         for name, value in own.items()
     ]
-    return TextTable(["a week", "dollars", "today", "change"], rows)
+    return TextTable(["a week", plan.case.money, "today", "change"], rows)
 
 
 def _lines_of(plan: "Plan") -> dict[str, float]:

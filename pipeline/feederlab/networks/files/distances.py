@@ -1,68 +1,79 @@
-"""The ways between a case's ports: from its own table, or else by sea."""
+"""A case's own table of distances, in any form that `solve` reads."""
 
-from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from feederlab.errors import InputError
 from feederlab.formats.distances import tables
 from feederlab.formats.distances.gaps import settled
 from feederlab.formats.listing import Listing
+from feederlab.formats.options import ListOptions
 from feederlab.formats.quantities.units import DISTANCE
-from feederlab.formats.reading import with_distances, with_the_unit_given
-from feederlab.geography.passages import PASSAGES, named
-from feederlab.geography.sea import sea_table
-from feederlab.networks.files.options import CaseOptions
-from feederlab.networks.files.sources import Source, Sources
-from feederlab.networks.model.case import ShipClass, Ways
+from feederlab.formats.reading import with_the_unit_given
+from feederlab.formats.tables.grid import Grid, Row
+from feederlab.networks.files import vocabulary
+from feederlab.networks.files.description import Column, Part
+from feederlab.networks.files.layouts import is_a_comment, is_a_total
 
-_MILES_IN_A = {unit.name: unit.size for unit in DISTANCE.units.values()}
+UNITS = {unit.name: unit for unit in DISTANCE.units.values()}
 
 
-def with_miles(ports: Listing, sources: Sources, options: CaseOptions) -> Listing:
-    """With distances in nautical miles. Those that name no unit are taken to be in them."""
-    if source := sources.tables.get("distances"):
-        ports = _from_the_table(ports, source, options)
-    else:
-        ports = with_distances(ports, sources.tables["ports"].path, options, lambda *_: None, None)
+def _table_in(part: Part, options: ListOptions) -> Listing:
+    """Its remarks go on top, where any of them may give the unit."""
+    sheet = part.frame.sheet
+    rows = [row for row in sheet.rows if not is_a_comment(row)]
+    while (
+        rows
+        and (rows[-1].filled == 1 or is_a_total(rows[-1].cells[0]))
+        and rows[-1] not in part.frame.rows
+    ):
+        rows.pop()
+    titles = [Row(0, [remark]) for remark in part.frame.remarks[:30]]
+    if table := tables.read_table(Grid([*titles, *rows], sheet.separator), options):
+        return with_the_unit_given(table, options)
+    raise InputError("it must be square, or have the columns from, to and distance.")
+
+
+def drafted_column(part: Part, options: ListOptions) -> Column:
+    field = vocabulary.tables()["distances"].fields["distance"]
+    column = Column("distances", -1, field.name, field)
+    with suppress(InputError):  # The reading says what is wrong.
+        table = _table_in(part, options)
+        column.units = {"distance": UNITS[table.unit]} if table.unit in UNITS else {}
+        if table.unknown_unit:
+            choices = (replace(column, units={"distance": unit}) for unit in UNITS.values())
+            column.ask(f"They are in {table.unknown_unit!r}, which is no certain unit.", *choices)
+    return column
+
+
+def with_own_distances(ports: Listing, part: Part, options: ListOptions) -> Listing:
+    """In nautical miles. They are NaN for a pair that the table lacks."""
+    if options.avoid or options.metric:
+        raise InputError("--avoid and --metric need a case without a table of distances.")
+    table = _table_in(part, options)
+    ports = tables.cut_down(table, ports, must_have_all=False)
+    assert ports.distance is not None
+    lacking = (
+        np.isnan(ports.distance)
+        & np.isnan(ports.distance.T)
+        & ~np.eye(len(ports.names), dtype=bool)
+    )
+    distance = settled(np.where(lacking, np.inf, ports.distance), ports.names, options.zeros)
+    size = part.columns[0].units.get("distance", UNITS["nm"]).size
+    account = ports.account.with_more(*table.account.entries)
+    return replace(ports, distance=np.where(lacking, np.nan, distance) * size, account=account)
+
+
+def in_miles(ports: Listing) -> Listing:
+    """Distances that were measured between positions."""
     if ports.unit == "degrees":
         raise InputError("A ship's speed needs miles, not degrees. Choose another --metric.")
     if ports.unknown_unit:
         raise InputError(
-            f"The distances are in {ports.unknown_unit!r}, which is not a unit that is known for "
+            f"The positions are in {ports.unknown_unit!r}, which is not a unit that is known for "
             "certain. Say which it is with --distance-unit nm, km, metres or statute-miles."
         )
-    assert ports.distance is not None
-    return replace(ports, distance=ports.distance * _MILES_IN_A.get(ports.unit, 1.0))
-
-
-def _from_the_table(ports: Listing, source: Source, options: CaseOptions) -> Listing:
-    with source.grid(options.encoding) as grid:
-        if options.avoid or options.metric:
-            raise InputError("--avoid and --metric need a case without a table of distances.")
-        if not (table := tables.read_table(grid, options)):
-            raise InputError("it must be square, or have the columns from, to and distance.")
-        ports = tables.cut_down(table, ports)
-        assert ports.distance is not None
-        ports.distance = settled(ports.distance, ports.names, options.zeros)
-        ports.account = ports.account.with_more(*table.account.entries)
-        return with_the_unit_given(ports, options)
-
-
-def ways_of(ports: Listing, fleet: Sequence[ShipClass], options: CaseOptions) -> Ways:
-    """All classes take the shortest way. Only the ways by sea are known to pass a canal."""
-    assert ports.distance is not None
-    fees = np.zeros((len(fleet), *ports.distance.shape))
-    for canal in ("panama", "suez"):
-        of_each = np.nan_to_num([getattr(ship, f"{canal}_fee") for ship in fleet])
-        fees += of_each[:, None, None] * legs_through(canal, ports, options)
-    return Ways(np.repeat(ports.distance[None], len(fleet), axis=0), fees)
-
-
-def legs_through(canal: str, ports: Listing, options: CaseOptions) -> NDArray[np.bool_]:
-    if ports.metric != "sea" or ports.coordinates is None:
-        return np.zeros((len(ports.names),) * 2, bool)
-    passages = sea_table(ports.coordinates, named(options.avoid or "")).passages
-    return (passages >> list(PASSAGES).index(canal) & 1).astype(bool)
+    size = float(UNITS.get(ports.unit, UNITS["nm"]).size)
+    return replace(ports, distance=np.asarray(ports.distance) * size)

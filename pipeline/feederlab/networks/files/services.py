@@ -1,123 +1,105 @@
-"""A network as a table with a row for each call, or as a list in Python."""
+"""Today's network: a row for each call or leg, a column for each call, or a rotation in a cell."""
 
-import csv
-import io
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import pairwise
-from typing import Any, TypeVar
+import re
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
+from typing import TypeVar
 
 from feederlab.errors import InputError
 from feederlab.formats.escaping import not_a_formula
-from feederlab.networks.files.tables import Table
-from feederlab.networks.model.case import MOST_CALLS, MOST_SHIPS, Case, Network, Service
-from feederlab.networks.model.names import names_of_classes, names_of_ports
-from feederlab.support.checked import is_number
+from feederlab.networks.files.records import Faults, Record
+from feederlab.networks.model.case import MOST_CALLS, Case, Network
+from feederlab.networks.model.names import Names, names_of_classes, names_of_ports
+from feederlab.networks.model.services import service_of
 
 T = TypeVar("T")
 
-_KEYS = ("class", "ships", "calls")
+_BETWEEN_CALLS = re.compile(r"(\s*(?:-+>|=>|[-–—→>›»⇒➔/,;|])+\s*|\s+)")
+_LONGEST_NAME = 8  # words
 
 
-def services_in(table: Table, case: Case) -> Network:
+def services_in(records: Sequence[Record], case: Case, faults: Faults) -> Network:
     """A service's name, class and ships may be left empty after its first row."""
-    ports, classes = names_of_ports(case.ports), names_of_classes(case.fleet)
-    names, of_classes, calls = (table.texts(field) for field in ("service", "class", "port"))
-    ships = table.figures("ships").values
-    places: dict[str, list[int]] = {}
+    ports, classes = names_of_ports(case), names_of_classes(case.fleet)
+    rows: dict[str, list[Record]] = {}
     name = ""
-    for place, row in enumerate(table.rows):
-        if not (name := _as_written(names[place]) or name):
-            raise InputError(f"row {row.number}: it names no service.")
-        places.setdefault(name, []).append(place)
+    for record in records:
+        if not (name := _as_written(record.text("service")) or name):
+            faults.append(f"{record.place}: it names no service.")
+        rows.setdefault(name, []).append(record)
     network = []
-    for name, of_it in places.items():
-        rows = [table.rows[place].number for place in of_it]
-        by_row = dict(zip(rows, of_it, strict=True))
-        named = {
-            row: classes.in_row(of_classes[p], row) for row, p in by_row.items() if of_classes[p]
-        }
-        counted = {row: ships[p] for row, p in by_row.items() if not math.isnan(ships[p])}
-        service = (
-            _the_one(named, rows[0], f"class of service {name}"),
-            _the_one(counted, rows[0], f"number of ships of service {name}"),
-            [ports.in_row(calls[place], row) for row, place in by_row.items()],
-        )
-        try:
-            network.append(_service(case, name, *service))
-        except InputError as error:
-            raise InputError(f"row {rows[0]}: {error}") from None
+    for name, of_it in rows.items():
+        before, named, counted = len(faults), {}, {}
+        for record in of_it:
+            with faults.at(record.place):
+                if record.text("class"):
+                    named[record.place] = classes.find(record.text("class"))
+                if ships := record.figures.get("ships"):
+                    counted[record.place] = sum(ships.values())
+        calls = list(_calls(_in_order(of_it, faults), ports, faults))
+        if len(faults) == before:
+            ship_class = _the_one(named, of_it[0], f"class of service {name}", faults)
+            count = _the_one(counted, of_it[0], f"number of ships of service {name}", faults)
+            if ship_class is not None and count is not None:
+                with faults.at(of_it[0].place):
+                    network.append(service_of(case, name, ship_class, count, calls))
+    if sum(len(service.calls) for service in network) > MOST_CALLS:
+        faults.append(f"A network may have at most {MOST_CALLS} calls.")
     return network
 
 
 def _as_written(name: str) -> str:
-    """Without the apostrophe that `services_csv` has given it."""
+    """Without the apostrophe that keeps it from being a formula in a table that we wrote."""
     return name[1:] if name[:1] == "'" and not_a_formula(name[1:]) == name else name
 
 
-def _the_one(by_row: dict[int, T], first_row: int, what: str) -> T:
-    if not by_row:
-        raise InputError(f"row {first_row}: the {what} is not given.")
-    first = next(iter(by_row.values()))
-    if other := next((row for row, value in by_row.items() if value != first), None):
-        raise InputError(f"row {other}: the {what} is not that of its earlier rows.")
-    return first
+def _the_one(by_place: dict[str, T], first: Record, what: str, faults: Faults) -> T | None:
+    value = next(iter(by_place.values()), None)
+    if value is None:
+        faults.append(f"{first.place}: the {what} is not given.")
+    elif other := next((place for place, own in by_place.items() if own != value), None):
+        faults.append(f"{other}: the {what} is not that of its earlier rows.")
+    return value
 
 
-def services_given(given: Iterable[Any], case: Case) -> Network:
-    """From a `(class, ships, calls)` for each, with the class and the ports by name.
-
-    A mapping with these three keys will do too, as the trials and `--json` have it.
-    """
-    ports, classes = names_of_ports(case.ports), names_of_classes(case.fleet)
-    network = []
-    for number, service in enumerate(given, 1):
-        try:
-            is_by_key = isinstance(service, Mapping)
-            ship_class, ships, calls = [service[key] for key in _KEYS] if is_by_key else service
-            places = [
-                ports.find(str(call)) for call in ([calls] if isinstance(calls, str) else calls)
-            ]
-            network.append(
-                _service(case, str(number), classes.find(str(ship_class)), ships, places)
-            )
-        except InputError as error:
-            raise InputError(f"Service {number}: {error}") from None
-        except (TypeError, ValueError, KeyError):
-            raise InputError(
-                f"Service {number} is not (class, ships, calls): {service!r}."
-            ) from None
-    if sum(len(service.calls) for service in network) > MOST_CALLS:
-        raise InputError(f"A network may have at most {MOST_CALLS} calls.")
-    return network
+def _in_order(records: Sequence[Record], faults: Faults) -> list[Record]:
+    """By their numbers, if they have some. One number for all is that of the service."""
+    calls = [record for record in records if record.text("port") or record.text("origin")]
+    numbers = [sum(record.figures.get("order", {None: math.nan}).values()) for record in calls]
+    given = {number for number in numbers if not math.isnan(number)}
+    if len(given) < 2:
+        return calls
+    if len(given) < len(calls):
+        faults.append(f"{records[0].place}: each call of its service needs a number of its own.")
+    return [record for _, record in sorted(zip(numbers, calls, strict=True), key=lambda p: p[0])]
 
 
-def _service(case: Case, name: str, ship_class: int, ships: Any, calls: Sequence[int]) -> Service:
-    if not (is_number(ships) and 1 <= ships <= MOST_SHIPS and ships % 1 == 0):
-        raise InputError(
-            f"service {name} needs a whole number of ships from 1 to {MOST_SHIPS}, not {ships}."
-        )
-    if len(calls) > 2 and calls[-1] == calls[0]:  # The loop closes by itself.
-        calls = calls[:-1]
-    if len(set(calls)) < 2:
-        raise InputError(f"service {name} must call at two ports or more.")
-    for start, end in pairwise([*calls, calls[0]]):
-        if start == end:
-            raise InputError(f"service {name} calls at {case.ports[start].name} twice in a row.")
-    return Service(ship_class, int(ships), tuple(calls), name)
+def _calls(records: Sequence[Record], ports: Names, faults: Faults) -> Iterator[int]:
+    for record, following in zip_longest(records, records[1:]):
+        with faults.at(record.place):
+            for cell in record.texts.get("port") or record.texts["origin"]:
+                yield from _rotation(cell, ports)
+            if not record.text("destination"):
+                continue
+            end = ports.find(record.text("destination"))
+            start = following and (following.text("port") or following.text("origin"))
+            if not start:
+                yield end
+            elif end != ports.find(start):
+                raise InputError(
+                    f"its leg ends at another port than {start}, where the next begins."
+                )
 
 
-def services_csv(case: Case, network: Network) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["service", "class", "ships", "port"])
-    for service in network:
-        for call in service.calls:
-            cells = (
-                service.name,
-                case.fleet[service.ship_class].name,
-                service.ships,
-                case.ports[call].name,
-            )
-            writer.writerow(map(not_a_formula, cells))
-    return text.getvalue()
+def _rotation(cell: str, ports: Names) -> Iterator[int]:
+    """The longest names come first, since one may have a hyphen or a space of its own."""
+    pieces = _BETWEEN_CALLS.split(cell.strip(" .;,"))  # Words and separators take turns.
+    pieces = [cell] if ports.has(cell) else pieces[: 4 * MOST_CALLS + 1]
+    while pieces:
+        lengths = range(min(len(pieces), 2 * _LONGEST_NAME - 1), 0, -2)
+        to_a_sign = next((n for n in range(1, len(pieces), 2) if pieces[n].strip()), len(pieces))
+        length = next((n for n in lengths if ports.has("".join(pieces[:n]).strip("()"))), to_a_sign)
+        name = "".join(pieces[:length])
+        yield ports.find(name if ports.has(name) else name.strip("()"))
+        del pieces[: length + 1]

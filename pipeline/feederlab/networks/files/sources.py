@@ -1,84 +1,108 @@
-"""Where each table of a case is: a file in its folder, or a sheet of its workbook."""
+"""The sheets of a case: those of its workbook, or the files of its folder."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
+from types import MappingProxyType
 from typing import NamedTuple
 
 from feederlab.errors import InputError
 from feederlab.formats.opening import opened
-from feederlab.formats.tables.grid import Grid, text_grid
+from feederlab.formats.tables.grid import Grid, Leftover, Row, text_grid
 from feederlab.formats.tables.text import blamed
-from feederlab.formats.tables.workbook import filled_sheets
-from feederlab.support.words import listed, some
+from feederlab.formats.tables.workbook import sheet_grids
+from feederlab.networks.files.vocabulary import tables
 
-NEEDED = ("ports", "demand", "fleet")
 WORKBOOKS = (".xlsx", ".xlsm")
+HELP_SHEET = "how to fill in"  # that of the template
+MOST_ROWS = 100_000  # of a sheet
 
-_TABLES = {name: name for name in (*NEEDED, "distances", "services")} | {"demands": "demand"}
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".json", ".geojson")
 
 
-class Source(NamedTuple):
-    path: Path
-    sheet: str | None = None
+class Sheet(NamedTuple):
+    """The rows that are not empty.
 
-    def __str__(self) -> str:
-        return f"{self.path}, sheet {self.sheet}" if self.sheet else str(self.path)
+    Attributes:
+        name: What a description calls it.
+        title: Its name as a title, which may give a unit.
+        place: What messages begin with.
+        table: The table that it is named as, if any.
+        beside: What else its file holds.
+        is_beside_the_case: Whether it is today's network, in a file of its own.
+        answers: What some of its columns are known to be.
+        signed: The fields that may be negative in it.
+    """
+
+    name: str
+    title: str
+    place: str
+    rows: Sequence[Row]
+    table: str = ""
+    separator: str = ""
+    is_hidden: bool = False
+    hidden_rows: Sequence[str] = ()
+    beside: Sequence[Leftover] = ()
+    is_beside_the_case: bool = False
+    signed: Sequence[str] = ()
+    answers: Mapping[str, str] = MappingProxyType({})
 
     @property
-    def name(self) -> str:
-        return f"sheet {self.sheet!r}" if self.sheet else self.path.name
-
-    @contextmanager
-    def grid(self, encoding: str | None) -> Iterator[Grid]:
-        """Each message from the block begins with this source."""
-        with blamed(str(self)), opened(self.path, self.sheet, encoding) as content:
-            grid = content if isinstance(content, Grid) else text_grid(content)
-            if self.sheet:  # The other sheets are the case's other tables.
-                grid.beside = []
-            if not grid.head:
-                raise InputError("it is empty.")
-            yield grid
+    def called(self) -> str:
+        return self.name if self.name.lower().endswith(_SUFFIXES) else f"sheet {self.name!r}"
 
 
-class Sources(NamedTuple):
-    """`others` are the files or sheets that are none of the tables."""
-
-    tables: dict[str, Source]
-    others: list[Source]
-
-
-def sources_of(case: Path) -> Sources:
+def sheets_of(case: Path, encoding: str | None) -> list[Sheet]:
+    if case.is_dir():
+        return list(_of_a_folder(case, encoding))
     with blamed(case):
-        found = Sources({}, [])
-        for name, source in _candidates(case):
-            if (table := _TABLES.get(name.strip().casefold())) is None:
-                found.others.append(source)
-            elif (other := found.tables.setdefault(table, source)) != source:
-                raise InputError(f"both {other.name} and {source.name} may be its table {table}.")
-        if lacking := [table for table in NEEDED if table not in found.tables]:
-            has = some([source.name for source in (*found.tables.values(), *found.others)])
+        if case.exists() and case.suffix.lower() not in WORKBOOKS:
             raise InputError(
-                f"it has no table {listed(lacking)}. A case has the tables {listed(NEEDED)}. This "
-                f"one has: {has or 'nothing'}."
+                "it is no case. That is a folder of tables, an xlsx workbook with them as sheets, "
+                "a YAML file that describes one of these, or one of LINERLIB's Demand_*.csv."
             )
-    return found
+        with sheet_grids(case) as grids:
+            filled = (
+                (name, grid) for name, grid in grids.items() if grid.head and name != HELP_SHEET
+            )
+            return [_sheet(name, name, f"{case}, sheet {name}", grid) for name, grid in filled]
+
+
+def _of_a_folder(folder: Path, encoding: str | None) -> Iterator[Sheet]:
+    for path in files_in(folder):
+        if table_named(path.stem):
+            yield sheet_in(path, encoding)
+            continue
+        sheet = Sheet(path.name, path.stem, str(path), rows=())
+        with suppress(InputError):  # What cannot be opened is named as unread.
+            sheet = sheet_in(path, encoding)
+        yield sheet
+
+
+def sheet_in(path: Path, encoding: str | None) -> Sheet:
+    with blamed(path), opened(path, None, encoding) as content:
+        grid = content if isinstance(content, Grid) else text_grid(content)
+        return _sheet(path.name, path.stem, str(path), grid)
+
+
+def _sheet(name: str, title: str, place: str, grid: Grid) -> Sheet:
+    table = table_named(title)
+    rows = list(islice(grid.rows(0), None if table == "distances" else MOST_ROWS + 1))
+    facts = grid.separator, grid.is_hidden, grid.hidden_rows, grid.beside
+    return Sheet(name, title, place, rows, table, *facts)
+
+
+def files_in(folder: Path) -> list[Path]:
+    files = (path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~")))
+    return [path for path in files if path.suffix.lower() in _SUFFIXES]
+
+
+def table_named(title: str) -> str:
+    name = title.strip().casefold().replace("demands", "demand")
+    return name if name in tables() and name != "fuel" else ""  # That one may hold its price.
 
 
 def tables_in(files: Iterable[Path]) -> set[str]:
     """The tables of a case that these files are named as."""
-    names = (path.stem.strip().casefold() for path in files if path.suffix.lower() in _SUFFIXES)
-    return {_TABLES[name] for name in names if name in _TABLES}
-
-
-def _candidates(case: Path) -> list[tuple[str, Source]]:
-    if case.is_dir():
-        files = (path for path in sorted(case.iterdir()) if not path.name.startswith((".", "~")))
-        return [(path.stem, Source(path)) for path in files if path.suffix.lower() in _SUFFIXES]
-    if case.exists() and case.suffix.lower() not in WORKBOOKS:
-        raise InputError(
-            "it is no case. That is a folder of tables, an xlsx workbook with them as sheets, or "
-            "one of LINERLIB's Demand_*.csv."
-        )
-    return [(title, Source(case, title)) for title in filled_sheets(case)]
+    return {table_named(path.stem) for path in files if path.suffix.lower() in _SUFFIXES} - {""}

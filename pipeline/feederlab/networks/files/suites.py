@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from feederlab.errors import InputError
-from feederlab.networks.files.linerlib import is_linerlib, linerlib_files
+from feederlab.networks.files.description import SUFFIXES, answers_in
+from feederlab.networks.files.linerlib import is_linerlib
+from feederlab.networks.files.reading import files_of
 from feederlab.networks.files.sources import WORKBOOKS, tables_in
 from feederlab.store.layout import RECORD
 
@@ -25,16 +27,27 @@ def cases_in(given: str) -> Cases | None:
         return None
     matches = map(Path, glob.glob(str(path), recursive=True)) if is_a_glob else [path]
     found = sorted({inner for match in matches for inner in _cases_and_others(match)})
-    cases = list(filter(_is_a_case, found))
+    described = {path: source for path in found if (source := _described_by(path))}
+    sources = set(described.values())
+    cases = [*(c for c in found if _is_a_case(c) and c.resolve() not in sources), *described]
     if not cases and is_a_glob:
         raise InputError(f"network={given} is not allowed: it matches no case.")
-    parts = {part for case in cases if is_linerlib(case) for part in linerlib_files(case)}
+    parts = {part.resolve() for case in cases for part in files_of(case)} | sources
     others = [
         other
         for other in found
-        if other not in {*cases, *parts} and not any(map(other.is_relative_to, cases))
+        if other not in cases
+        and other.resolve() not in parts
+        and not any(map(other.is_relative_to, cases))
     ]
-    return Cases(cases, others) if cases else None
+    return Cases(sorted(cases), others) if cases else None
+
+
+def _described_by(path: Path) -> Path | None:
+    """The workbook or the folder of a YAML file that is a description. It takes their place."""
+    if path.suffix.lower() not in SUFFIXES or not re.search(rb"(?m)^source:", path.read_bytes()):
+        return None
+    return answers_in(path)["source"].resolve()
 
 
 def _is_a_case(path: Path) -> bool:

@@ -6,6 +6,7 @@ The model is LINERLIB's (Brouer, Alvarez, Plum, Pisinger and Sigurd, 2014), with
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 from feederlab.formats.unread.account import Account
@@ -13,6 +14,7 @@ from feederlab.support.arrays import Floats
 
 HOURS_A_DAY, DAYS_A_WEEK = 24, 7
 HOURS_A_WEEK = HOURS_A_DAY * DAYS_A_WEEK
+CUBE = 3.0  # the power of the speed with which a day's fuel grows, as a rule
 CO2_OF_FUEL = 3.114  # tonnes for a tonne: the IMO's factor for heavy fuel oil
 
 # The largest case. LINERLIB's Pacific has 45 ports, 722 demands, 4 classes and 100 ships.
@@ -46,7 +48,10 @@ class Demand(NamedTuple):
 
 
 class ShipClass(NamedTuple):
-    """Speeds are in knots, and fuel in tonnes a day. `fuel_per_day` is at `design_speed`."""
+    """Speeds are in knots, and fuel in tonnes a day. `fuel_per_day` is at `design_speed`.
+
+    A canal's fee is NaN where the case gives none.
+    """
 
     name: str
     ships: int
@@ -60,6 +65,8 @@ class ShipClass(NamedTuple):
     draught: float
     panama_fee: float
     suez_fee: float
+    kiel_fee: float = math.nan
+    fuel_exponent: float = CUBE
 
 
 class Ways(NamedTuple):
@@ -72,6 +79,14 @@ class Ways(NamedTuple):
     fees: Floats
 
 
+class Shortcut(NamedTuple):
+    """A canal that is closed to a class for want of a fee, and its miles if it were open."""
+
+    canal: str
+    ship_class: int
+    miles: Floats
+
+
 class Service(NamedTuple):
     """A loop of calls, sailed once a week. Its class and ports are places in the case's."""
 
@@ -79,6 +94,10 @@ class Service(NamedTuple):
     ships: int
     calls: tuple[int, ...]
     name: str = ""
+
+    @property
+    def legs(self) -> list[tuple[int, int]]:
+        return list(pairwise((*self.calls, self.calls[0])))
 
 
 Network = Sequence[Service]
@@ -91,6 +110,7 @@ class Case:
     Attributes:
         coordinates: A row for each port, which is (longitude, latitude) if `geographic`.
         unit: That of the cargo, if the case names one.
+        currency: The ISO code of all its money.
         rejection_penalty: What a unit left behind costs, unless the user says otherwise.
         avoid: The canals and straits that are closed.
         today: The services that the case itself has, if it has a table of them.
@@ -105,11 +125,18 @@ class Case:
     coordinates: Floats | None = None
     geographic: bool = False
     unit: str = ""
+    currency: str = "USD"
     rejection_penalty: float = 0.0
     avoid: tuple[str, ...] = ()
+    shortcuts: Sequence[Shortcut] = ()
     today: Network | None = None
     read_as: Sequence[str] = ()
     account: Account = field(default_factory=Account)
+
+    @property
+    def money(self) -> str:
+        """Its currency, as a sentence has it."""
+        return "dollars" if self.currency == "USD" else self.currency
 
     @property
     def volume(self) -> float:

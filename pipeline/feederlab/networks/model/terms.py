@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from feederlab.errors import InputError
 from feederlab.networks.model.case import Case
 from feederlab.support.checked import Checked, Option, number, setting, whole
 
@@ -9,7 +10,7 @@ TERM_OPTIONS = "prices and rules"
 USUAL_STAY = 24.0  # hours
 MOST_REPEATS = 100
 
-_MOST_DOLLARS = 10**9
+_HIGHEST_PRICE = 10**9
 
 
 @dataclass(frozen=True)
@@ -17,17 +18,19 @@ class Terms(Checked):
     """None leaves it to the case."""
 
     bunker_price: float = setting(
-        number(0, _MOST_DOLLARS),
-        option=Option(TERM_OPTIONS, "dollars for a tonne of fuel; default: {default}", "X"),
+        number(0, _HIGHEST_PRICE),
+        option=Option(
+            TERM_OPTIONS, "for a tonne of fuel, in the case's currency; default: {default}", "X"
+        ),
         redefines_the_cost=True,
     )
     carbon_price: float = setting(
-        number(0, _MOST_DOLLARS),
-        option=Option(TERM_OPTIONS, "dollars for a tonne of CO2; default: {default}", "X"),
+        number(0, _HIGHEST_PRICE),
+        option=Option(TERM_OPTIONS, "for a tonne of CO2; default: {default}", "X"),
         redefines_the_cost=True,
     )
     rejection_penalty: float | None = setting(
-        number(0, _MOST_DOLLARS, optional=True),
+        number(0, _HIGHEST_PRICE, optional=True),
         option=Option(
             TERM_OPTIONS, "for a unit left behind; default: 0, and 1000 for LINERLIB", "X"
         ),
@@ -54,3 +57,12 @@ class Terms(Checked):
         if self.stay is not None:
             return [self.stay] * len(case.ports)
         return [USUAL_STAY if port.stay is None else port.stay for port in case.ports]
+
+
+def check_usual_prices(case: Case) -> None:
+    """The default price of fuel makes sense only in a currency that is worth about a dollar."""
+    if case.currency not in ("USD", "EUR", "GBP", "CHF"):
+        raise InputError(
+            f"{case.name} is in {case.currency}, for which fuel has no default price. Give that of "
+            "a tonne with --bunker-price, or in a study with bunker_price=."
+        )

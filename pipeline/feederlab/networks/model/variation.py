@@ -65,7 +65,8 @@ class Variation(Checked):
             for ship in case.fleet
         ]
         ways = case.ways._replace(miles=case.ways.miles * self.distance_factor)
-        return replace(case, demands=demands, fleet=fleet, ways=ways)
+        shortcuts = [s._replace(miles=s.miles * self.distance_factor) for s in case.shortcuts]
+        return replace(case, demands=demands, fleet=fleet, ways=ways, shortcuts=shortcuts)
 
     def __str__(self) -> str:
         """A sentence. It is empty if nothing is changed."""

@@ -19,7 +19,7 @@ from feederlab.networks.model.terms import Terms
 from feederlab.networks.pricing.sailing import Sailing
 from feederlab.support.arrays import Floats
 
-# Dollars for a unit and a day aboard, or a loading. Of equal flows, it chooses the quickest.
+# The cost for a unit and a day aboard, or a loading. Of equal flows, it chooses the quickest.
 _TIE = 1e-5
 _DECIMALS = 8
 _MOST_FOR_THE_SIMPLEX = 2000  # columns. Beyond them, the interior point method is much faster.

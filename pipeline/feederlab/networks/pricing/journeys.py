@@ -19,7 +19,7 @@ NO_CALL, NO_CONNECTION = "no call", "no connection"
 FULL_LEG, NOT_WORTH_IT = "a full leg", "not worth carrying"
 
 NOTHING = 1e-6  # units of cargo
-_A_STEP = 1e-9  # dollars, since a graph has no edge that costs nothing
+_A_STEP = 1e-9  # of money, since a graph has no edge that costs nothing
 
 
 class Ride(NamedTuple):
@@ -122,7 +122,7 @@ def causes_of(case: Case, terms: Terms, calls: Calls, flow: Flow) -> Iterator[Ca
         elif transshipment == np.inf:
             yield Cause(NO_CONNECTION, "between their services")
         elif case.has_revenue and (loss := round(transshipment - margin, 2)) >= 0:
-            yield Cause(NOT_WORTH_IT, f"a unit would lose {loss:,.0f} dollars")
+            yield Cause(NOT_WORTH_IT, f"a unit would lose {loss:,.0f} {case.money}")
         else:
             legs = [leg for leg in _legs_on(previous[start], end, count) if is_full[leg]]
             yield Cause(FULL_LEG, listed([_leg_named(case, calls, leg) for leg in legs]))

@@ -3,7 +3,9 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
+from feederlab.geography.passages import PASSAGES
 from feederlab.networks.model.case import Case
 from feederlab.networks.model.terms import Terms
 from feederlab.networks.pricing.sailing import Sailing
@@ -19,7 +21,7 @@ def broken_limits(case: Case, terms: Terms, sailings: Sequence[Sailing]) -> list
         for sailing in sailings
         for fault in (
             *_of_its_ports(case, sailing),
-            *_of_its_time(sailing),
+            *(_for_want_of_a_canal(case, sailing) or _of_its_ways(case, sailing)),
             *_repeats(terms, sailing),
         )
     ]
@@ -36,10 +38,29 @@ def _of_its_ports(case: Case, sailing: Sailing) -> Iterator[str]:
                 f"calls at {port.name}, which takes a draught of {port.draught:g} m, and "
                 f"{ship.name} draws {ship.draught:g} m. Leave that call out{mend}"
             )
+
+
+def _for_want_of_a_canal(case: Case, sailing: Sailing) -> list[str]:
+    if sailing.distance < math.inf and not sailing.is_too_slow:
+        return []
+    for canal, ship_class, miles in case.shortcuts:
+        opened = replace(sailing, miles=tuple(miles[leg] for leg in sailing.legs))
+        is_mended = opened.distance < math.inf and not opened.is_too_slow
+        if ship_class == sailing.service.ship_class and is_mended:
+            return [
+                f"cannot be sailed without {PASSAGES[canal].title}, which is closed to "
+                f"{sailing.ship.name} since the fleet gives it no {canal}_fee. Give it that fee, "
+                "which may be 0"
+            ]
+    return []
+
+
+def _of_its_ways(case: Case, sailing: Sailing) -> Iterator[str]:
+    yield from _of_its_time(sailing)
     for (start, end), miles in zip(sailing.legs, sailing.miles, strict=True):
         if miles == math.inf:
             yield (
-                f"has no way for {ship.name} from {case.ports[start].name} to "
+                f"has no way for {sailing.ship.name} from {case.ports[start].name} to "
                 f"{case.ports[end].name}. Change the order of its calls, or its class"
             )
 

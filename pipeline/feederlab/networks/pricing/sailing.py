@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from itertools import pairwise
 
 from feederlab.networks.model.case import (
     DAYS_A_WEEK,
@@ -30,7 +29,7 @@ class Sailing:
 
     @property
     def legs(self) -> list[tuple[int, int]]:
-        return legs_of(self.service)
+        return self.service.legs
 
     @property
     def distance(self) -> float:
@@ -73,11 +72,12 @@ class Sailing:
 
     @property
     def fuel(self) -> float:
-        """In tonnes. At sea it grows with the cube of the speed."""
+        """In tonnes. At sea it grows with a power of the speed."""
         ship = self.ship
         days_at_sea = self.distance / self.speed / HOURS_A_DAY
         other_days = DAYS_A_WEEK * self.service.ships - days_at_sea
-        at_sea = ship.fuel_per_day * (self.speed / ship.design_speed) ** 3 * days_at_sea
+        at_sea = ship.fuel_per_day * (self.speed / ship.design_speed) ** ship.fuel_exponent
+        at_sea *= days_at_sea
         return at_sea + ship.idle_fuel_per_day * other_days
 
     @property
@@ -93,10 +93,6 @@ class Sailing:
         return times
 
 
-def legs_of(service: Service) -> list[tuple[int, int]]:
-    return list(pairwise((*service.calls, service.calls[0])))
-
-
 def sailing_of(case: Case, terms: Terms, service: Service) -> Sailing:
     ship, stays = case.fleet[service.ship_class], terms.stays_in(case)
     miles, fees = (table[service.ship_class] for table in case.ways)
@@ -104,8 +100,8 @@ def sailing_of(case: Case, terms: Terms, service: Service) -> Sailing:
     return Sailing(
         service=service,
         ship=ship,
-        miles=tuple(float(miles[leg]) for leg in legs_of(service)),
+        miles=tuple(float(miles[leg]) for leg in service.legs),
         stays=tuple(stays[call] for call in service.calls),
         port_calls=math.fsum(p.call_cost + p.call_cost_per_capacity * ship.capacity for p in ports),
-        canals=math.fsum(fees[leg] for leg in legs_of(service)),
+        canals=math.fsum(fees[leg] for leg in service.legs),
     )

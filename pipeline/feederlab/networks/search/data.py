@@ -26,13 +26,13 @@ _LEAST_VOLUME = 1e-6  # Less than this may be left behind unnoticed.
 
 
 class Fleet(NamedTuple):
-    """By class, and then by port. All costs are in dollars.
+    """By class, and then by port. Costs are in the case's currency.
 
     Attributes:
         miles: Infinite where the class cannot sail a leg, or call at one of its ends.
         leg_cost: The canal fees of a leg, and the call at its end.
         charter: Of one ship for a week.
-        fuel_cost: Of an hour at sea, at one knot. It grows with the cube of the speed.
+        fuel_cost: Of an hour at sea, at one knot. It grows with a power of the speed.
         idle_cost: Of any other hour.
     """
 
@@ -44,6 +44,7 @@ class Fleet(NamedTuple):
     min_speed: Floats
     max_speed: Floats
     fuel_cost: Floats
+    fuel_exponent: Floats
     idle_cost: Floats
     stay: Floats
     max_repeats: int
@@ -105,6 +106,7 @@ def _fleet(case: Case, terms: Terms) -> Fleet:
         "call_cost_per_capacity"
     )
     a_tonne_an_hour = (terms.bunker_price + terms.carbon_price * CO2_OF_FUEL) / HOURS_A_DAY
+    at_the_design_speed = of_ships("design_speed") ** of_ships("fuel_exponent")
     return Fleet(
         miles=np.where(fits[:, :, None] & fits[:, None, :], case.ways.miles, np.inf),
         leg_cost=case.ways.fees + calls[:, None, :],
@@ -113,7 +115,8 @@ def _fleet(case: Case, terms: Terms) -> Fleet:
         charter=DAYS_A_WEEK * of_ships("charter_per_day"),
         min_speed=of_ships("min_speed"),
         max_speed=of_ships("max_speed"),
-        fuel_cost=a_tonne_an_hour * of_ships("fuel_per_day") / of_ships("design_speed") ** 3,
+        fuel_cost=a_tonne_an_hour * of_ships("fuel_per_day") / at_the_design_speed,
+        fuel_exponent=of_ships("fuel_exponent"),
         idle_cost=a_tonne_an_hour * of_ships("idle_fuel_per_day"),
         stay=np.array(terms.stays_in(case), float),
         max_repeats=terms.max_repeats,
@@ -151,7 +154,7 @@ def _cargo(case: Case, terms: Terms, fleet: Fleet) -> Cargo:
 def ship_costs(fleet: Fleet) -> Floats:
     """By class, about the most that one ship can cost in a week."""
     hours = DAYS_A_WEEK * HOURS_A_DAY
-    at_sea = hours * fleet.fuel_cost * fleet.max_speed**3
+    at_sea = hours * fleet.fuel_cost * fleet.max_speed**fleet.fuel_exponent
     return fleet.charter + at_sea + DAYS_A_WEEK * fleet.leg_cost.max(axis=(1, 2))
 
 

@@ -161,5 +161,5 @@ def _cost_of_a_ship(data: Data) -> float:
     fleet = data.fleet
     speed = (fleet.min_speed + fleet.max_speed) / 2
     calls = np.median(fleet.leg_cost, axis=(1, 2))
-    costs = fleet.charter + HOURS_A_WEEK * fleet.fuel_cost * speed**3 + calls
+    costs = fleet.charter + HOURS_A_WEEK * fleet.fuel_cost * speed**fleet.fuel_exponent + calls
     return float(np.average(costs, weights=fleet.ships + 1e-9)) or 1.0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from feederlab.networks.model.case import HOURS_A_WEEK
+from feederlab.networks.model.case import CUBE, HOURS_A_WEEK
 from feederlab.networks.search.data import Fleet, Loops
 from feederlab.support.arrays import Floats
 from feederlab.support.jit import inline, not_inlined
@@ -16,7 +16,9 @@ def _cost(fleet: Fleet, ship_class: int, ships: int, miles: float, stays: float)
     hours = HOURS_A_WEEK * ships
     speed = max(miles / max(hours - stays, _LAST_BITS), fleet.min_speed[ship_class])
     at_sea = miles / speed
-    fuel = fleet.fuel_cost[ship_class] * speed**3 * at_sea
+    exponent = fleet.fuel_exponent[ship_class]
+    growth = speed**3 if exponent == CUBE else speed**exponent  # The first is much quicker.
+    fuel = fleet.fuel_cost[ship_class] * growth * at_sea
     return ships * fleet.charter[ship_class] + fuel + fleet.idle_cost[ship_class] * (hours - at_sea)
 
 

@@ -37,7 +37,7 @@ def shortest_round_trips(scenario: Scenario, hub_name: str | None, room_first: b
     case = scenario.case
     arriving, leaving = _volumes(case)
     busiest = int(np.argmax(arriving + leaving))
-    hub = busiest if hub_name is None else names_of_ports(case.ports).find(hub_name)
+    hub = busiest if hub_name is None else names_of_ports(case).find(hub_name)
     ports = [port for port in np.flatnonzero(arriving + leaving).tolist() if port != hub]
     if not (trips := list(_trips(scenario, hub, ports))):
         return []

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from feederlab.arms.results import BrokenAnswerError
 from feederlab.errors import InputError
 from feederlab.networks.answer.changes import as_presented
-from feederlab.networks.files.services import services_given
 from feederlab.networks.model.case import DAYS_A_WEEK, Case, Network
 from feederlab.networks.model.scenario import Scenario
+from feederlab.networks.model.services import services_given
 from feederlab.networks.pricing.week import Week, price_network
 from feederlab.networks.studies.columns import NamedService
 
@@ -21,7 +21,7 @@ class CheckedNetwork(NamedTuple):
     """One that cannot be sailed has an infinite cost. `columns` are those of its row.
 
     Where the demand has no revenue, leaving cargo behind costs nothing, and so would look best.
-    There all of it has to be carried, and `excess` is what is left behind, in dollars.
+    There all of it has to be carried, and `excess` is what is left behind, as money.
     """
 
     cost: float

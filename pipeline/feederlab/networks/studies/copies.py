@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from feederlab.arms.input_files import InputFiles
-from feederlab.networks.files.options import OF_A_CASE
-from feederlab.networks.model.case import Case, Demand, Port, Service, ShipClass, Ways
+from feederlab.formats.options import OF_A_CASE
+from feederlab.networks.model.case import Case, Demand, Port, Service, ShipClass, Shortcut, Ways
 from feederlab.support.digests import DIGITS
 
 
@@ -19,7 +19,10 @@ class CaseCopies(InputFiles):
     setting = "network"
 
     def to_arrays(self, source: Case) -> dict[str, Any]:
-        return {"name": source.name, **_content(source)}
+        arrays = {"name": source.name, **_content(source)}
+        return arrays | {
+            f"without a fee {s.canal} {s.ship_class}": s.miles for s in source.shortcuts
+        }
 
     def from_arrays(self, arrays: Mapping[str, Any]) -> Case:
         tables = json.loads(arrays["tables"].item())
@@ -35,8 +38,14 @@ class CaseCopies(InputFiles):
             coordinates=arrays["coordinates"] if len(arrays["coordinates"]) else None,
             geographic=tables["geographic"],
             unit=tables["unit"],
+            currency=tables.get("currency", Case.currency),
             rejection_penalty=tables["rejection_penalty"],
             avoid=tuple(tables["avoid"]),
+            shortcuts=[
+                Shortcut(name.split()[-2], int(name.split()[-1]), arrays[name])
+                for name in arrays
+                if name.startswith("without a fee")
+            ],
             today=today,
         )
 
@@ -57,16 +66,24 @@ def _content(case: Case) -> dict[str, Any]:
     tables = {
         "ports": [port._asdict() for port in case.ports],
         "demands": [demand._asdict() for demand in case.demands],
-        "fleet": [ship_class._asdict() for ship_class in case.fleet],
+        "fleet": list(map(_unless_usual, case.fleet)),
         "today": None if case.today is None else [service._asdict() for service in case.today],
         "geographic": case.geographic,
         "unit": case.unit,
         "rejection_penalty": case.rejection_penalty,
         "avoid": case.avoid,
-    }
+    } | ({} if case.currency == Case.currency else {"currency": case.currency})
     return {
         "tables": json.dumps(tables, sort_keys=True),
         "miles": case.ways.miles,
         "fees": case.ways.fees,
         "coordinates": np.empty((0, 2)) if case.coordinates is None else case.coordinates,
+    }
+
+
+def _unless_usual(record: Any) -> dict[str, Any]:
+    """Without the fields that have their defaults, so that a new one changes no case's digest."""
+    usual = {name: repr(value) for name, value in record._field_defaults.items()}
+    return {
+        name: value for name, value in record._asdict().items() if repr(value) != usual.get(name)
     }

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from feederlab.networks.answer.plan import Plan
-from feederlab.networks.files.services import services_given
 from feederlab.networks.model.names import names_of_classes, names_of_ports
 from feederlab.networks.model.scenario import Scenario
+from feederlab.networks.model.services import services_given
 from feederlab.networks.pricing.sailing import sailing_of
 from feederlab.networks.pricing.week import price_network
 from feederlab.networks.studies.checking import by_name
@@ -35,7 +35,7 @@ class CaseForSolvers:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = case, terms = scenario
-        self._ports, self._classes = names_of_ports(case.ports), names_of_classes(case.fleet)
+        self._ports, self._classes = names_of_ports(case), names_of_classes(case.fleet)
         stays = zip(case.ports, terms.stays_in(case), strict=True)
         self.ports = tuple(port._replace(stay=stay) for port, stay in stays)
         self.fleet = tuple(case.fleet)

@@ -8,10 +8,13 @@ from pathlib import Path
 
 from feederlab.arms.problems import Examined, FileNotes, Grid, Problem, Problems, RecordsGiven
 from feederlab.errors import InputError
-from feederlab.networks.files.options import OF_A_CASE, CaseOptions
-from feederlab.networks.files.reading import read_case, summary_of
+from feederlab.formats.options import OF_A_CASE, ListOptions
+from feederlab.networks.answer.reading import summary_of
+from feederlab.networks.files.linerlib import is_linerlib, linerlib_sheets
+from feederlab.networks.files.reading import read_case
 from feederlab.networks.files.suites import cases_in
 from feederlab.networks.model.case import Case
+from feederlab.networks.model.terms import Terms, check_usual_prices
 from feederlab.networks.model.variation import Variation
 from feederlab.networks.studies.copies import digest_of
 from feederlab.support.members import joined
@@ -41,10 +44,12 @@ class NetworkProblems(Problems):
         found: dict[str | None, bool] = {}
         for given in grid["network"]:
             if suite := cases_in(given):
-                found |= dict.fromkeys(map(str, suite.cases), True)
+                found |= {str(case): True for case in suite.cases if _can_be_used(case, grid)}
                 self._passed_over += suite.passed_over
             else:
                 found[given] = False
+        if not found:
+            raise InputError("None of these cases can be used.")
         return found
 
     def of(
@@ -53,9 +58,12 @@ class NetworkProblems(Problems):
         """One for each way to read the case, and each of today's networks."""
         assert path is not None
         names = short_names(filter(None, grid["services"]))
-        for services, *values in itertools.product(*(grid[n] for n in ("services", *OF_A_CASE))):
-            options = CaseOptions(**dict(zip(OF_A_CASE, values, strict=True)))
+        for services, options in itertools.product(grid["services"], _ways_to_read(grid)):
             case = read_case(Path(path).expanduser(), options, services)
+            if "bunker_price" not in on_command_line and grid["bunker_price"] == [
+                Terms().bunker_price
+            ]:
+                check_usual_prices(case)
             self._read.setdefault(path, case)
             own: Grid = {name: [getattr(options, name)] for name in OF_A_CASE}
             own["services"] = [services and names[services]]
@@ -74,6 +82,22 @@ class NetworkProblems(Problems):
         if self._passed_over:
             others = some(list(map(str, self._passed_over)), _MOST_NAMED)
             log.info("Passed over, as no cases: %s.", others)
+
+
+def _ways_to_read(grid: Grid) -> Iterator[ListOptions]:
+    for values in itertools.product(*(grid[name] for name in OF_A_CASE)):
+        yield ListOptions(**dict(zip(OF_A_CASE, values, strict=True)))
+
+
+def _can_be_used(case: Path, grid: Grid) -> bool:
+    """One of LINERLIB's that cannot is left out of a suite, since the user cannot mend it."""
+    try:
+        for options in _ways_to_read(grid) if is_linerlib(case) else ():
+            linerlib_sheets(case, options)
+    except InputError as error:
+        log.warning("Left out of the suite: %s", error)
+        return False
+    return True
 
 
 def _problem_on(case: Case, grid: Grid, as_given: dict[str, str | None]) -> Problem:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from feederlab.networks.files.options import OF_A_CASE
+from feederlab.formats.options import OF_A_CASE
 from feederlab.networks.model.case import MOST_PORTS
 from feederlab.networks.model.terms import TERM_OPTIONS, Terms
 from feederlab.networks.model.variation import Variation

@@ -12,9 +12,9 @@ import pandas as pd
 
 from feederlab.networks.answer.changes import as_presented
 from feederlab.networks.answer.plan import Plan
-from feederlab.networks.files.services import services_given
 from feederlab.networks.model.case import Case
 from feederlab.networks.model.scenario import Scenario
+from feederlab.networks.model.services import services_given
 from feederlab.networks.pricing.week import price_network
 from feederlab.networks.studies.checking import as_an_answer
 from feederlab.networks.what_if.bases import PRICES
@@ -89,7 +89,7 @@ class CaseAnswer:
         table = pd.DataFrame(map(self._row, range(len(self.scenarios))))
         table = table.reindex(columns=[*table.columns, *(m for m in MEASURES if m not in table)])
         if self.safest is not None:
-            table["safest_loses"] = self.pricing.losses(self.safest).dollars
+            table["safest_loses"] = self.pricing.losses(self.safest).money
         return table
 
     def _row(self, place: int) -> dict[str, Any]:
@@ -164,9 +164,9 @@ class CaseAnswer:
             row |= {"allowed_in": math.nan, "worst_loss": math.nan}
             if network in everywhere:
                 losses = self.pricing.losses(network)
-                cargo, dollars = losses.worst
+                cargo, money = losses.worst
                 row["allowed_in"] = int(np.isfinite(losses.cargo).sum())
-                row["worst_loss"] = math.nan if cargo else dollars
+                row["worst_loss"] = math.nan if cargo else money
             home = self.scenarios[self._homes[network]]
             rows.append(row | {"services": _described(home.case, network)})
         return pd.DataFrame(rows)
@@ -204,6 +204,8 @@ class WhatIf:
         numbers = _Numbers()
         of_cases = itertools.groupby(scenarios, key=lambda scenario: scenario.case_name)
         self.cases = [CaseAnswer(list(of_a_case), numbers) for _, of_a_case in of_cases]
+        self.has_one_currency = len({scenario.case.currency for scenario in scenarios}) == 1
+        self.money = scenarios[0].case.money if self.has_one_currency else "each case's currency"
 
     @cached_property
     def table(self) -> pd.DataFrame:

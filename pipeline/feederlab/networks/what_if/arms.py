@@ -1,23 +1,23 @@
-"""What the arms come to in dollars, and which of their networks cannot be sailed."""
+"""What the arms earn, and which of their networks cannot be sailed."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from feederlab.networks.answer.wording import dollars
+from feederlab.networks.answer.wording import money
 from feederlab.report.analysis import Analysis
 from feederlab.report.findings.phrases import Finding
 from feederlab.report.tables import Table
 from feederlab.report.wording import named
 from feederlab.support.words import counted, listed
 
-IN_DOLLARS = "in-dollars"  # the id of a section, and the name of its table
+IN_MONEY = "money"  # the id of a section, and the name of its table
 
 _MOST_ARMS_TOLD = 4
 
 
-def on_dollars(analysis: Analysis) -> Iterator[Finding]:
+def on_money(analysis: Analysis, currency: str) -> Iterator[Finding]:
     """The mean differences. They decide nothing, and have no interval: the verdicts do that."""
     gains = {}
     for arm in analysis.compared["arm"]:
@@ -26,21 +26,21 @@ def on_dollars(analysis: Analysis) -> Iterator[Finding]:
         if are_feasible.any():
             gains[arm] = np.mean((pairs.other["profit"] - pairs.base["profit"])[are_feasible])
     told = [
-        f"{named(arm)} earns {dollars(abs(gain))} {'less' if gain < 0 else 'more'}"
+        f"{named(arm)} earns {money(abs(gain))} {'less' if gain < 0 else 'more'}"
         for arm, gain in gains.items()
     ]
     if told:
         differences = listed(told, _MOST_ARMS_TOLD)
-        headline = f"In dollars a week, {differences} than {named(analysis.base)}."
-        yield Finding(IN_DOLLARS, headline, "That is the mean where both networks are feasible.")
+        headline = f"In {currency} a week, {differences} than {named(analysis.base)}."
+        yield Finding(IN_MONEY, headline, "That is the mean where both networks are feasible.")
 
 
-def dollars_table(analysis: Analysis) -> Table:
+def money_table(analysis: Analysis, currency: str) -> Table:
     summary = analysis.summary
     figures = [figure.name for figure in analysis.kind.figures]
     columns = [*analysis.study.swept, "arm", "trials", figures[0], "cost", *figures[1:]]
-    note = "These are means over each arm's own runs, in dollars a week."
-    return Table(IN_DOLLARS, "What each arm's networks earn", summary[columns], columns, note)
+    note = f"These are means over each arm's own runs, in {currency} a week."
+    return Table(IN_MONEY, "What each arm's networks earn", summary[columns], columns, note)
 
 
 def on_broken_limits(analysis: Analysis) -> Iterator[Finding]:

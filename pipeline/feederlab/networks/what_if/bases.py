@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from feederlab.errors import InputError
-from feederlab.networks.files.services import services_given
 from feederlab.networks.model.case import MOST_SHIPS
 from feederlab.networks.model.scenario import Scenario
+from feederlab.networks.model.services import services_given
 from feederlab.networks.model.terms import MOST_REPEATS
 from feederlab.networks.pricing.week import price_network
 from feederlab.networks.what_if.scenarios import NetworkKey, StudiedScenario

@@ -17,7 +17,7 @@ from feederlab.networks.what_if.scenarios import NetworkKey, StudiedScenario, li
 from feederlab.support.arrays import Floats
 from feederlab.support.checked import is_number
 
-# Dollars or units of cargo. Sums that differ by less are equal but for rounding.
+# Money or units of cargo. Sums that differ by less are equal but for rounding.
 TIE = 1e-4
 
 # Linear programs, times the case's ports and demands. It comes to about ten seconds.
@@ -28,15 +28,15 @@ _FEWEST_PRICED_EVERYWHERE = 3
 class Losses(NamedTuple):
     """How far a network is behind the best, in each scenario. Where it is not allowed, infinitely.
 
-    Where it carries less of cargo that has to be carried, dollars do not compare, and are NaN.
+    Where it carries less of cargo that has to be carried, money does not compare, and is NaN.
     """
 
     cargo: Floats
-    dollars: Floats
+    money: Floats
 
     @property
     def worst(self) -> tuple[float, float]:
-        return float(self.cargo.max()), float(np.nan_to_num(self.dollars, posinf=math.inf).max())
+        return float(self.cargo.max()), float(np.nan_to_num(self.money, posinf=math.inf).max())
 
 
 class CrossPricing:
@@ -92,9 +92,9 @@ class CrossPricing:
             shortfall[basis.places], cost[basis.places] = basis.outcomes(network)
         is_allowed = cost < math.inf
         cargo = np.subtract(shortfall, self.shortfall, out=shortfall, where=is_allowed)
-        dollars = np.subtract(cost, self.cost, out=cost, where=is_allowed)
-        dollars[is_allowed & (cargo > TIE)] = math.nan
-        return Losses(np.where(cargo < TIE, 0.0, cargo), np.where(dollars < TIE, 0.0, dollars))
+        money = np.subtract(cost, self.cost, out=cost, where=is_allowed)
+        money[is_allowed & (cargo > TIE)] = math.nan
+        return Losses(np.where(cargo < TIE, 0.0, cargo), np.where(money < TIE, 0.0, money))
 
     @property
     def safest(self) -> NetworkKey | None:

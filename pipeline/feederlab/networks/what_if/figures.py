@@ -24,8 +24,8 @@ from feederlab.report.figures.style import (
 )
 
 TITLES = {
-    "profit": "profit, dollars a week",
-    "cost": "cost, dollars a week",
+    "profit": "profit, {money} a week",
+    "cost": "cost, {money} a week",
     "ships": "ships in use",
     "speed": "mean speed, knots",
     "co2": "CO2, tonnes a week",
@@ -134,7 +134,7 @@ def _draw(axes: Axes, answer: WhatIf, lines: Lines, setting: str, measure: str) 
     )
     axes.yaxis.set_major_formatter(FuncFormatter(lambda tick, _: f"{tick:z,.10g}"))
     axes.grid(axis="y")
-    axes.set(title=TITLES[measure], xlabel=setting, axisbelow=True)
+    axes.set(title=TITLES[measure].format(money=answer.money), xlabel=setting, axisbelow=True)
 
 
 def _are_apart(values: np.ndarray) -> bool:

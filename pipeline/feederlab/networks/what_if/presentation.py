@@ -68,7 +68,10 @@ class WhatIfChapter(Chapter):
         )
 
     def _on_the_arms(self) -> Iterator[tuple[str, Finding]]:
-        yield from (("Money", finding) for finding in arms.on_dollars(self.analysis))
+        if self.answer and self.answer.has_one_currency:
+            yield from (
+                ("Money", found) for found in arms.on_money(self.analysis, self.answer.money)
+            )
         yield from (("Faulty", finding) for finding in arms.on_broken_limits(self.analysis))
 
     def lead_picture(self) -> "Picture | None":
@@ -107,8 +110,12 @@ class WhatIfChapter(Chapter):
             )
 
     def sections_on_comparisons(self) -> Sections:
-        if self.analysis.compared.empty:
+        if self.analysis.compared.empty or not self.answer:
             return {}
-        table = arms.dollars_table(self.analysis)
-        in_dollars = section.Section(arms.IN_DOLLARS, "The arms in dollars", "", [table])
-        return {"the arms in dollars": lambda: iter([in_dollars])}
+        table, title = (
+            arms.money_table(self.analysis, self.answer.money),
+            f"The arms in {self.answer.money}",
+        )
+        return {
+            "the arms' money": lambda: iter([section.Section(arms.IN_MONEY, title, "", [table])])
+        }

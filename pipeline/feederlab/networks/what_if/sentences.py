@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from feederlab.networks.answer.wording import amount, dollars
+from feederlab.networks.answer.wording import amount, money
 from feederlab.networks.what_if.answer import (
     TODAY,
     CaseAnswer,
@@ -35,8 +35,10 @@ def headline(answer: WhatIf) -> Finding:
         return Finding(SCENARIOS, _of_a_case(answer.cases[0]), "")
     has_revenue = any(case.case.has_revenue for case in answer.cases)
     cases = counted(len(answer.cases), "case")
-    money = _money(answer.table["profit"], has_revenue)
-    return Finding(SCENARIOS, f"In these {cases}, the best network found {money}.", "")
+    if not answer.has_one_currency:
+        return Finding(SCENARIOS, f"Each of these {cases} has its money in its own currency.", "")
+    earnings = _earnings(answer.table["profit"], has_revenue, answer.money)
+    return Finding(SCENARIOS, f"In these {cases}, the best network found {earnings}.", "")
 
 
 def points(answer: WhatIf) -> Iterator[Point]:
@@ -58,14 +60,14 @@ def points(answer: WhatIf) -> Iterator[Point]:
 
 def _span(values: Sequence[float] | pd.Series) -> str:
     """For example "1,200 to 3,400"."""
-    return " to ".join(dict.fromkeys([dollars(np.nanmin(values)), dollars(np.nanmax(values))]))
+    return " to ".join(dict.fromkeys([money(np.nanmin(values)), money(np.nanmax(values))]))
 
 
-def _money(profits: pd.Series, has_revenue: bool) -> str:
+def _earnings(profits: pd.Series, has_revenue: bool, currency: str) -> str:
     if profits.max() < 0 or not has_revenue:
-        return f"{'loses' if has_revenue else 'costs'} {_span(-profits)} dollars a week"
+        return f"{'loses' if has_revenue else 'costs'} {_span(-profits)} {currency} a week"
     verb = "earns" if profits.min() >= 0 else "has a profit of"
-    return f"{verb} {_span(profits)} dollars a week"
+    return f"{verb} {_span(profits)} {currency} a week"
 
 
 def called(name: str) -> str:
@@ -84,20 +86,20 @@ def _of_a_case(case: CaseAnswer) -> str:
     table = case.table
     if table["best"].isna().all():
         return "No network that can be sailed was found."
-    money = _money(table["profit"], case.case.has_revenue)
+    earnings = _earnings(table["profit"], case.case.has_revenue, case.case.money)
     if len(table) == 1:
-        return f"The best network found {money}."
+        return f"The best network found {earnings}."
     every = f"{len(table):,} scenarios"
     if table["best"].nunique(dropna=False) == 1:
         name = capitalised(called(table["best"].iloc[0]))
         in_all = "both scenarios" if len(table) == 2 else f"all {every}"
-        return f"{name} is the best found in {in_all}, and {money}."
-    start = f"In these {every} the best network found {money}"
+        return f"{name} is the best found in {in_all}, and {earnings}."
+    start = f"In these {every} the best network found {earnings}"
     if case.safest is not None:
         cargo, worst = case.pricing.losses(case.safest).worst
         if not cargo:
             safest = called(case.names[case.safest])
-            return f"{start}, and {safest} is never more than {dollars(worst)} behind it."
+            return f"{start}, and {safest} is never more than {money(worst)} behind it."
     return f"{start}."
 
 
@@ -120,7 +122,8 @@ def _effect_of(case: CaseAnswer, setting: str) -> str:
     if first == last or np.isnan(gains).all():
         return ""
     change = f"profit {_moves(gains)}" if case.case.has_revenue else f"cost {_moves(-gains)}"
-    return f"From {setting}={first} to {last}, {change}."
+    currency = f" {case.case.money} a week" if np.nanmax(np.abs(gains)).round() else ""
+    return f"From {setting}={first} to {last}, {change}{currency}."
 
 
 def _moves(changes: np.ndarray) -> str:
@@ -131,10 +134,10 @@ def _moves(changes: np.ndarray) -> str:
     if verb == "falls":
         least, most = -most, -least
     if least == most:
-        return f"{verb} by {dollars(most)}"
+        return f"{verb} by {money(most)}"
     if least == 0:
-        return f"{verb} by up to {dollars(most)}"
-    return f"{verb} by between {dollars(least)} and {dollars(most)}"
+        return f"{verb} by up to {money(most)}"
+    return f"{verb} by between {money(least)} and {money(most)}"
 
 
 def _on_the_best(case: CaseAnswer) -> Iterator[Finding]:
@@ -199,7 +202,7 @@ def _along_a_line(others: str, changes: Sequence[Change]) -> str:
 
 
 def _price(value: float) -> str:
-    return dollars(value) if value >= 100 else f"{value:.3g}"
+    return money(value) if value >= 100 else f"{value:.3g}"
 
 
 def _on_today(case: CaseAnswer) -> Iterator[Finding]:
@@ -214,7 +217,9 @@ def _on_today(case: CaseAnswer) -> Iterator[Finding]:
     elif len(losses):
         worst = case.scenarios[losses.idxmax()]
         most = f", the most{_at(case, worst)}" if losses.round().nunique() > 1 else ""
-        told.append(f"Today's network is {_span(losses)} dollars a week behind the best{most}.")
+        told.append(
+            f"Today's network is {_span(losses)} {case.case.money} a week behind the best{most}."
+        )
     if short := int((leaves > 0).sum()):
         told.append(
             f"In {counted(short, 'scenario')} today's network leaves more cargo behind than the "
@@ -242,8 +247,8 @@ def _on_the_safest(case: CaseAnswer) -> Iterator[Finding]:
         loss = f"{amount(cargo)} {case.case.unit or 'units'} of cargo a week"
     else:
         scenario, loss = (
-            case.scenarios[int(losses.dollars.argmax())],
-            f"{dollars(worst)} dollars a week",
+            case.scenarios[int(losses.money.argmax())],
+            f"{money(worst)} {case.case.money} a week",
         )
     least = f"The worst loss against the best is least for {_in_short(name)}"
     if (case.networks["allowed_in"] < len(case.scenarios)).any():

@@ -35,7 +35,7 @@ class MainTable(Table):
 def scenarios_table(answer: WhatIf) -> Table:
     table = answer.table
     columns = [*answer.swept, "best", *MEASURES]
-    note = "Money is in dollars a week. The cost includes the revenue that is left behind."
+    note = f"Money is in {answer.money} a week. The cost includes the revenue that is left behind."
     if "today_loses" in table:
         columns.append("today_loses")
         if (table["today_leaves"] > 0).any():
@@ -70,8 +70,8 @@ def networks_table(answer: WhatIf) -> Table:
     tables = [case.networks.assign(**{CASE: case.name}) for case in answer.cases]
     columns = ["name", "best_in", "allowed_in", "worst_loss", "ships", "services"]
     note = (
-        "The counts are of scenarios. The worst loss is against each scenario's best, in dollars a "
-        "week. Only a network that is allowed in all of them has one."
+        "The counts are of scenarios. The worst loss is against each scenario's best, in "
+        f"{answer.money} a week. Only a network that is allowed in all of them has one."
     )
     frame = pd.concat(tables, ignore_index=True)
     shown = [CASE, *columns] if len(answer.cases) > 1 else columns

@@ -63,6 +63,7 @@ def _charts(answer: WhatIf, setting: str) -> list[Chart]:
             for label, rows, *_ in lines
         }
         title = "share of the cargo carried" if measure == "share_carried" else TITLES[measure]
+        title = title.format(money=answer.money)
         charts.append(Chart(f"against {setting}{meaning}", title, curves))
     return charts
 

@@ -44,7 +44,7 @@ from feederlab.sweeps.settings import Judging
 from feederlab.sweeps.sweep import Sweep, arms_by_id
 from feederlab.version import __version__
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 
 _LIBRARIES = ("numpy", "numba", "ray", "hydra-core", "pyarrow", "scipy", "mlflow", "searoute")
 _IN_THE_SHELL = ("feederlab run", "feederlab tune")

@@ -8,7 +8,12 @@ import numpy as np
 from feederlab.errors import InputError
 from feederlab.formats.listing import OtherColumns
 from feederlab.formats.quantities.cells import MissingUnitError, has_two_places, read_quantities
-from feederlab.formats.quantities.headings import cargo_unit, names_other_units_of_time, time_unit
+from feederlab.formats.quantities.headings import (
+    cargo_unit,
+    cargo_unit_in,
+    remark_on_stays,
+    time_unit,
+)
 from feederlab.formats.quantities.units import (
     CARGO,
     COUNTED_IN_WHOLES,
@@ -41,7 +46,7 @@ class Column(NamedTuple):
 
     @property
     def in_the_base_unit(self) -> Floats:
-        return self.values * self.unit.size if self.unit else self.values
+        return self.values * float(self.unit.size) if self.unit else self.values
 
 
 def cargo_columns(
@@ -53,9 +58,12 @@ def cargo_columns(
     if not notation.thousands and (mark := decimal_mark_in(cells)):  # One column tells of all.
         notation = notation._replace(thousands="comma" if mark == "." else "point")
     found: dict[str, list[Column]] = {role: [] for role in chosen}
+    in_remarks = cargo_unit_in(table.comments)
     for role, columns in chosen.items():
         for column in columns:
             unit = cargo_unit(_heading(table, column))
+            if unit is None or (in_remarks and not CARGO.knows(in_remarks)):
+                unit = in_remarks
             if unit and not (_is_known_cargo(unit) or getattr(options, f"{role}_column")):
                 option = naming(f"--{role}-column", columns, table.headings)
                 raise InputError(
@@ -110,7 +118,8 @@ def _stay_unit(table: OtherColumns, column: int) -> Unit | None:
 
 def _units_elsewhere(table: OtherColumns) -> Iterator[str]:
     """The comments, columns and keys that name a unit of time other than the hour."""
-    yield from map(repr, filter(names_other_units_of_time, table.comments))
+    if remark := remark_on_stays(table.comments):
+        yield repr(remark)
     others = leftover_columns(table.rows, table.headings, table.taken).values()
     for name, cells, _ in (*others, *table.beside):
         units = {TIME.units.get(cell.lower()) for cell in cells}

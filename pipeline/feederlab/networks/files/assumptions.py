@@ -1,0 +1,81 @@
+"""Sentences on what a reading has taken for granted, and the account of what it has not read."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from feederlab.formats.quantities.units import WEEKS_A_YEAR
+from feederlab.formats.tables.grid import Leftover
+from feederlab.formats.unread.account import Unread
+from feederlab.formats.unread.judging import judged, judged_remarks
+from feederlab.networks.files.description import UNREAD, Description, Part
+from feederlab.networks.files.layouts import is_a_figure
+from feederlab.networks.files.records import Record
+from feederlab.networks.files.vocabulary import tables, vocabulary
+from feederlab.support.words import listed, some
+
+# What an empty cell means, where that is not a cost of nothing.
+_IF_EMPTY = {
+    ("ports", "stay"): "a call there takes the default stay",
+    ("ports", "draught"): "any ship can call there",
+    ("fleet", "draught"): "that class can call anywhere",
+}
+
+
+def on_units(description: Description) -> Iterator[str]:
+    columns = [column for part in description.parts for column in part.figures]
+    if not description.currency:
+        yield "It names no currency, so its money is in dollars."
+    for code, rate in description.exchange.items():
+        yield f"One {code} is {rate:g} {description.currency}."
+    periods = {column.units["period"].name for column in columns if "period" in column.units}
+    if any(re.search("month|quarter|year", period) for period in periods):
+        yield f"A year is {WEEKS_A_YEAR} weeks, and a month is a twelfth of that."
+    if any(
+        c.role == "volume" and "period" in c.assumed and "volume" not in c.heading for c in columns
+    ):
+        yield "Its volumes name no period, so they are for a week."
+    if description.cargo and (bare := [c.role for c in columns if "cargo" in c.assumed]):
+        yield f"No box is named for {listed(bare)}, so that is by the {description.cargo.name}."
+    if any("distance" in column.assumed for column in columns):
+        yield "Its distances name no unit, and are taken to be in nm."
+
+
+def on_gaps(description: Description, **records: Sequence[Record]) -> Iterator[str]:
+    nothing = []
+    for table, of_it in records.items():
+        roles = {column.role for part in description.of(table) for column in part.figures}
+        for name, field in tables()[table].fields.items():
+            rows = [str(record.number) for record in of_it if name not in record.figures]
+            where = f" in row {some(rows, most=5)} of {table}" if name in roles else ""
+            if rows and (table, name) in _IF_EMPTY:
+                yield from [f"There is no {name}{where}, so {_IF_EMPTY[table, name]}."] * bool(
+                    where
+                )
+            elif rows and field.default == 0 and "turnover" not in roles:
+                nothing.append(name + where)
+    if nothing:
+        yield f"Not given, and so counted as nothing: {listed(nothing, most=len(nothing))}."
+
+
+def unread_in(part: Part) -> Iterator[Unread]:
+    frame = part.frame
+    if part.table == UNREAD:
+        cells = [cell for row in frame.sheet.rows[:200] for cell in row.cells if cell]
+        has_figures = any(map(is_a_figure, cells)) or _states_a_rule(cells)
+        yield Unread(frame.sheet.called, is_suspect=has_figures and not part.is_given)
+        return
+    yield from map(judged, frame.sheet.beside)
+    for column in part.having(UNREAD):
+        cells = frame.cells(column.place)
+        entry = judged(Leftover(column.heading, cells, bool(frame.heading(column.place))))
+        rule = f"the rule in {column.heading!r}" if _states_a_rule(cells) else ""
+        yield entry._replace(
+            rule=entry.rule or rule, is_suspect=entry.is_suspect and not column.is_given
+        )
+    for remark in frame.remarks[1:]:
+        if _states_a_rule([remark], "must") or any(judged_remarks([remark])):
+            yield Unread(f"the comment {remark[:100]!r}", is_suspect=True)
+
+
+def _states_a_rule(cells: Sequence[str], words: str = "") -> bool:
+    return any(re.search(words or vocabulary()["rules"], cell.casefold()) for cell in cells)

@@ -1,0 +1,291 @@
+"""Guessing which column is which field. What is left over and may count becomes a question."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from feederlab.errors import InputError
+from feederlab.formats.listing import folded
+from feederlab.formats.lists.columns import find_columns
+from feederlab.formats.options import ListOptions
+from feederlab.formats.positions.angle_columns import angle_columns
+from feederlab.formats.quantities.cells import split_figure
+from feederlab.formats.quantities.statements import times
+from feederlab.formats.quantities.units import CARGO
+from feederlab.formats.tables import headers
+from feederlab.formats.tables.grid import Row
+from feederlab.formats.unread.rules import rule_named
+from feederlab.networks.files import column_units
+from feederlab.networks.files.description import (
+    ADDED,
+    AVERAGED,
+    ONLY,
+    PLACES,
+    POSITIONS,
+    UNIT,
+    UNREAD,
+    Column,
+    Part,
+)
+from feederlab.networks.files.layouts import MATRIX, are_figures, is_a_port, is_a_total
+from feederlab.networks.files.shapes import field_of_a_matrix
+from feederlab.networks.files.vocabulary import (
+    Field,
+    matches,
+    period_of_a_date,
+    phrases,
+    tables,
+    vocabulary,
+    words_in,
+)
+from feederlab.support.words import listed, some
+
+# Fields that a figure with an unknown heading is not taken for, since their absence is safe.
+_SELDOM_GIVEN = ("turnover", "fuel_exponent", "order", "panama_fee", "suez_fee", "kiel_fee")
+
+
+def columns_of(part: Part, options: ListOptions, ports: Collection[str]) -> list[Column]:
+    """Each that has a heading or a cell, with the field that its heading certainly names."""
+    frame, seen, columns = part.frame, Counter[str](), []
+    width = max([len(frame.headings), *(len(row.cells) for row in frame.rows)])
+    for place in range(width):
+        heading = Row(0, list(frame.headings)).cell(place)
+        if heading or frame.cells(place):
+            seen[name := heading or f"column {place + 1}"] += 1
+            columns.append(Column(name if seen[name] == 1 else f"{name} ({seen[name]})", place))
+    if part.layout == MATRIX:
+        return _of_a_matrix(part, columns)
+    columns = [_by_its_heading(part, column, ports) for column in columns]
+    return _with_places(part, columns, options) if part.table == "ports" else columns
+
+
+def as_field(part: Part, column: Column, name: str) -> Column:
+    field = tables()[part.table].fields[name]
+    units = column_units.own_units(part, column, field) if field.unit else {}
+    return Column(column.heading, column.place, name, field, units)
+
+
+def _by_its_heading(part: Part, column: Column, ports: Collection[str]) -> Column:
+    heading, cells = part.frame.heading(column.place), part.frame.cells(column.place)
+    found = [each.field for each in matches(heading, part.table) if not each.left]
+    found = [field for field in found if bool(field.unit) == are_figures(cells)] or found
+    has_ports = any(is_a_port(cell, ports) for cell in cells)
+    if part.table == "services" and has_ports and re.fullmatch(r"\d*(st|nd|rd|th|\.)?", heading):
+        return as_field(part, column, "port")
+    if len(found) == 1 and not (part.table == "ports" and found[0].name in PLACES):
+        is_a_size = found[0].name == "volume" and column_units.are_units(cells)
+        return replace(column, role=UNIT) if is_a_size else as_field(part, column, found[0].name)
+    is_of_units = words_in(heading) & {"currency", "unit", "uom", "size", "equipment", "period"}
+    return replace(column, role=UNIT) if is_of_units and column_units.are_units(cells) else column
+
+
+def _of_a_matrix(part: Part, columns: list[Column]) -> list[Column]:
+    down, across, cells = columns
+    if part.table == "fuel":
+        labels = ("speed", "class") if are_figures(part.frame.cells(0)) else ("class", "speed")
+        return [
+            as_field(part, *pair) for pair in zip(columns, (*labels, "fuel_per_day"), strict=True)
+        ]
+    down, across = as_field(part, down, "origin"), as_field(part, across, "destination")
+    *titles, corner = part.frame.remarks
+    ends = [m.field.name for word in re.split(r"\W+", corner) for m in matches(word, "demand")]
+    is_told = any(words_in(title) & {"row", "rows", "column", "columns"} for title in titles)
+    is_above = any(words_in(title) == {"origin"} for title in titles[1:])
+    if ends[:1] == ["destination"] or is_told or is_above:
+        for end in (down, across):
+            end.ask("Its remarks may say that a row is a destination.", "origin", "destination")
+    if (name := field_of_a_matrix(part.frame)) in ("volume", "revenue", "turnover"):
+        return [down, across, as_field(part, cells, name)]
+    choices = (as_field(part, cells, name) for name in ("volume", "revenue"))
+    cells.ask("Nothing says what this matrix holds.", *choices, UNREAD)
+    return [down, across, cells]
+
+
+def _with_places(part: Part, columns: list[Column], options: ListOptions) -> list[Column]:
+    """The names and the positions are found as in any list of ports."""
+    taken = {column.place for column in columns if column.field}
+
+    def rest_of(cells: Sequence[str]) -> list[str]:
+        return ["" if place in taken else cell for place, cell in enumerate(cells)]
+
+    headings = rest_of(part.frame.headings)
+    rows = [Row(row.number, rest_of(row.cells)) for row in part.frame.rows[:60]]
+    roles: dict[int | None, str] = {headers.name_column(headings): "port"}
+    with suppress(InputError, ValueError):  # The reading then says what is lacking.
+        found = find_columns([row for row in (Row(0, headings), *rows) if row.filled], options)
+        roles = {found.name: "port"} | dict.fromkeys(found.code, "code")
+        axes = ("latitude", "longitude") if found.geographic else ("x", "y")
+        for axis, place in zip(axes, found.pair or (), strict=False):
+            roles[place] = "position" if place in roles else axis
+            if axis in ("latitude", "longitude"):
+                beside = angle_columns(axis[:3], place, headings, rows, [*found.taken])
+                roles |= dict.fromkeys(beside.parts.values(), "position")
+    return [as_field(part, c, roles[c.place]) if c.place in roles else c for c in columns]
+
+
+def ask_of_rivals(part: Part) -> None:
+    """Several columns for one field are added, if they are sure to be parts of a whole."""
+    for name in dict.fromkeys(column.role for column in part.columns if column.field):
+        rivals = part.having(name)
+        if name == "volume":
+            rivals = _as_periods(part, rivals)
+        if len(rivals) < 2 or name in PLACES or _are_parts(part, name, rivals):
+            continue
+        if not rivals[0].units and _are_alike(part, rivals):
+            for column in (column for column in rivals[1:] if not column.is_given):
+                column.role, column.field = UNREAD, None
+            continue
+        for column in rivals:
+            others = listed([repr(other.heading) for other in rivals if other is not column])
+            column.ask(f"It may be the {name}, and so may {others}.", replace(column), UNREAD)
+
+
+def _as_periods(part: Part, columns: list[Column]) -> list[Column]:
+    """Columns for months or weeks add up to the volume of them all. Return the others."""
+    periods = [period_of_a_date(part.frame.heading(column.place)) for column in columns]
+    dated = [column for column, period in zip(columns, periods, strict=True) if period]
+    is_a_series = len(set(periods) - {None}) == 1 and len(dated) > 1
+    if not is_a_series or any(c.units.get("period") not in (None, *periods) for c in dated):
+        return columns
+    boxes = Counter(column.units.get("cargo") for column in dated)
+    for column in (column for column in dated if not column.is_given):
+        period = times(boxes[column.units.get("cargo")], next(filter(None, periods)))
+        column.units = {**column.units, "period": period}
+    others = [column for column in columns if column not in dated]
+    for column in (c for c in others if is_a_total(c.heading) and not c.is_given):
+        column.role, column.field = UNREAD, None
+    return [*(column for column in others if column.field), dated[0]]
+
+
+def _are_parts(part: Part, name: str, columns: Sequence[Column]) -> bool:
+    """Boxes of different lengths, or the fuel at different speeds."""
+    units = [column.units.get("at" if name == "fuel_per_day" else "cargo") for column in columns]
+    are_lengths = name in ("volume", "revenue") and all(u and u.name.endswith("ft") for u in units)
+    return (are_lengths or name == "fuel_per_day") and len(set(units) - {None}) == len(units)
+
+
+def _are_alike(part: Part, columns: Sequence[Column]) -> bool:
+    """Whether they are different names for the same things, as a port's name and code are."""
+    together = {tuple(row.cell(column.place) for column in columns) for row in part.frame.rows}
+    are_names = not any(column.field and column.field.unit for column in columns)
+    return are_names and all(
+        len(set(cells)) == len(together) for cells in zip(*together, strict=True)
+    )
+
+
+def ask_of_leftovers(part: Part, lacking: Sequence[Field]) -> None:
+    """`lacking` are the fields of its table that no column has."""
+    for column in part.having(UNREAD):
+        heading, cells = part.frame.heading(column.place), part.frame.cells(column.place)
+        likely = [each for each in matches(heading, part.table) if each.field.unit]
+        if not cells or _is_harmless(heading, cells, likely and not likely[0].left):
+            continue
+        if are_figures(cells):
+            _ask_of_figures(part, column, [field for field in lacking if field.unit])
+        elif names := [field.name for field in lacking if field.is_needed and not field.unit]:
+            column.ask(
+                f"It is not understood, and no column has the {listed(names)}.", *names, UNREAD
+            )
+        elif (
+            part.table != "services" and column_units.are_units(cells) and max(map(len, cells)) > 2
+        ):
+            column.ask("Its cells may give the unit of their row's figures.", UNIT, UNREAD)
+        _ask_of_a_rule(part, column)
+    for column, kinds in _telling_rows_apart(part):
+        column.ask(
+            f"Rows for one lane differ in it ({some(kinds, 4)}). They may be parts of its volume, "
+            "or periods to be averaged, or only one may count.",
+            *(ADDED, AVERAGED, f"{ONLY} {kinds[0]}"),
+        )
+
+
+def _is_harmless(heading: str, cells: Sequence[str], names_a_field: object) -> bool:
+    words = words_in(heading)
+    is_listed = any(phrase <= words for phrase in phrases(vocabulary()["harmless"]))
+    is_a_rule = rule_named(heading) not in ("", "draught limits")
+    is_a_sum = words <= {"total", "grand", "sum"} and bool(words)
+    has_money = column_units.names_money(heading, cells)
+    return bool(is_listed or is_a_rule or is_a_sum) and not (names_a_field or has_money)
+
+
+def _ask_of_figures(part: Part, column: Column, lacking: Sequence[Field]) -> None:
+    """If they may be a field, or are money, or stand beside a field that is lacking."""
+    heading, cells = part.frame.heading(column.place), part.frame.cells(column.place)
+    counts = (list(map(str, range(first, first + len(cells)))) for first in (0, 1))
+    is_a_sum = is_a_total(heading) and any(c.units.get("period") for c in part.having("volume")[1:])
+    if _is_asked_of(part, column) or is_a_sum or (len(cells) > 1 and cells in counts):
+        return
+    fields = tables()[part.table].fields.values()
+    likely = [each for each in matches(heading, part.table) if each.field.unit]
+    names = [field.name for field in lacking if field.name not in _SELDOM_GIVEN]
+    if column_units.names_money(heading, cells) and part.table != "services":
+        doubt = "It holds money that is not understood"
+        offered = [field.name for field in fields if "money" in field.unit]
+        names = [m.field.name for m in likely if m.field.name in offered] or offered
+    elif likely:
+        words = " ".join(likely[0].left)
+        doubt = f"{words!r} is not understood" if words else "It may be one of several fields"
+        names = [*(each.field.name for each in likely), *names]
+    elif part.table == "services" and _may_be_an_order(part, column):
+        doubt, names = "It may give the order of the calls", ["order"]
+    elif names:
+        doubt = f"Its figures are not understood, and no column has the {listed(names, 8)}"
+        names += ["latitude", "longitude"] * (part.table == "ports" and not part.having(*POSITIONS))
+    else:
+        return
+    more = " Several columns of one cost or volume are added." if part.having(*names) else ""
+    column.ask(f"{doubt}.{more}", *(as_field(part, column, name) for name in names), UNREAD)
+
+
+def _is_asked_of(part: Part, column: Column) -> bool:
+    """Whether its heading is such as Frequency or Week, whose cells decide if it matters."""
+    words = words_in(part.frame.heading(column.place))
+    is_a_quantity = words & CARGO.units.keys() or column_units.names_money(column.heading, ())
+    return any(phrase <= words for phrase in tables()[part.table].asked) and not is_a_quantity
+
+
+def _may_be_an_order(part: Part, column: Column) -> bool:
+    numbers, name = defaultdict(list), ""
+    for row in part.frame.rows:
+        name = next((row.cell(each.place) for each in part.having("service")), "") or name
+        numbers[name].append(split_figure(row.cell(column.place))[0])
+    every = [[int(n) if n.isdecimal() else -1 for n in each] for each in numbers.values()]
+    are_distinct = all(len(set(each) - {-1}) == len(each) for each in every)
+    return are_distinct and any(each != sorted(each) for each in every) and not part.having("order")
+
+
+def _ask_of_a_rule(part: Part, column: Column) -> None:
+    words = words_in(part.frame.heading(column.place))
+    cells = list(dict.fromkeys(part.frame.cells(column.place)))
+    unusual = [cell for cell in cells if not re.fullmatch(vocabulary()["usual"], cell.casefold())]
+    if not _is_asked_of(part, column):
+        unusual = [cell for cell in unusual if re.search(vocabulary()["rules"], cell.casefold())]
+    elif words & {"week", "wk", "month", "quarter", "year", "period", "scenario"}:
+        if len(cells) > 1:
+            doubt = f"It has several periods or scenarios ({some(cells, 4)})."
+            column.ask(doubt, AVERAGED, f"{ONLY} {cells[0]}", ADDED)
+        return
+    if unusual:
+        column.ask(
+            f"It says {some(list(map(repr, unusual)), 3)}, which is a rule that the model does not "
+            "have. Without it, each row counts alike, and every service sails weekly.",
+            *(UNREAD, *(f"{ONLY} {cell}" for cell in cells[:4] if len(cells) > 1)),
+        )
+
+
+def _telling_rows_apart(part: Part) -> Iterator[tuple[Column, list[str]]]:
+    """The unread columns in which rows differ that would otherwise be added."""
+    keys = part.having("origin", "destination", UNIT)
+    lanes = defaultdict(list)
+    for row in part.frame.rows if part.having("volume") else ():
+        lanes[tuple(folded(row.cell(key.place)) for key in keys)].append(row)
+    for column in part.having(UNREAD):
+        kinds = ({row.cell(column.place): 0 for row in rows} for rows in lanes.values())
+        differing = next((list(each) for each in kinds if len(each) > 1), None)
+        is_dated = any(map(period_of_a_date, differing or ()))
+        if differing and (
+            is_dated or not are_figures(differing) or re.match(r"\d{4}-", differing[0])
+        ):
+            yield column, differing

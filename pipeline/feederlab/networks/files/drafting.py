@@ -1,0 +1,262 @@
+"""Drafting a description: the user's answers, and a guess or a question for the rest."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+from feederlab.errors import InputError, suggestion
+from feederlab.formats.listing import folded
+from feederlab.formats.options import ListOptions
+from feederlab.formats.tables.grid import Row
+from feederlab.formats.tables.text import blamed
+from feederlab.networks.files import column_units, columns, distances
+from feederlab.networks.files.description import (
+    FOR_ALL_ROWS,
+    NEEDED,
+    OPEN,
+    PLACES,
+    UNREAD,
+    Column,
+    Description,
+    Part,
+    Question,
+    answered,
+)
+from feederlab.networks.files.layouts import LAYOUTS, MATRIX, Frame, Shape, laid_out
+from feederlab.networks.files.shapes import (
+    Known,
+    field_of_a_matrix,
+    known_in,
+    likely_shape,
+    parts_of,
+    shape_of,
+)
+from feederlab.networks.files.sources import Sheet
+from feederlab.networks.files.vocabulary import Field, tables
+from feederlab.support.words import listed, some
+
+Answers = Mapping[str, Any]  # as `answers_in` gives them
+
+
+def describe(
+    source: Path, sheets: Sequence[Sheet], options: ListOptions, given: Answers, has_services: bool
+) -> Description:
+    """If it `has_services` from elsewhere, the case's own are passed over."""
+    entries = given.get("sheets", {})
+
+    def told(sheet: Sheet) -> str:
+        table = entries.get(sheet.name, {}).get("table", sheet.table)
+        return table if table in tables() else ""
+
+    known = known_in(sheets, options, told)
+    sheets = [part for sheet in sheets for part in parts_of(sheet, known)]
+    if strange := [name for name in entries if name not in (sheet.name for sheet in sheets)]:
+        names = [sheet.name for sheet in sheets]
+        raise InputError(f"{source} has no sheet {strange[0]!r}.{suggestion(strange[0], names)}")
+    description = Description(source, [])
+    shapes = [shape_of(sheet, known, told(sheet), options) for sheet in sheets]
+    found = {shape.table or "demand" for shape in shapes if shape}
+    for sheet, shape in zip(sheets, shapes, strict=True):
+        likely = None if shape else likely_shape(sheet, [t for t in NEEDED if t not in found])
+        with blamed(sheet.place):
+            part = _part(sheet, shape or likely, known, entries.get(sheet.name, {}))
+        if likely and part.table != UNREAD:
+            part.question = Question("Too few of its columns are understood.", [part.table, UNREAD])
+        is_empty = part.table not in (*NEEDED, UNREAD) and len(sheet.rows) < 2
+        if (
+            not (is_empty or (has_services and part.table == "services"))
+            or sheet.is_beside_the_case
+        ):
+            description.parts.append(part)
+    how = replace(
+        options, distances="its table" if description.of("distances") else options.distances
+    )
+    for part in (part for part in description.parts if part.table != UNREAD):
+        with blamed(part.frame.sheet.place):
+            _add_columns(part, how, known, entries.get(part.frame.sheet.name, {}))
+    _choose_among_sheets(description)
+    _ask_of_fields(description)
+    _settle_units(description, given)
+    if entries:
+        _ask_of_omissions(description, entries)
+    return description
+
+
+def _part(sheet: Sheet, shape: Shape | None, known: Known, entry: Answers) -> Part:
+    for key, allowed in (("table", [*tables(), UNREAD]), ("layout", LAYOUTS)):
+        if entry.get(key, allowed[0]) not in allowed:
+            raise InputError(f"its {key} is given as {entry[key]!r}. It may be {some(allowed)}.")
+    if sheet.table in NEEDED and not sheet.rows:
+        raise InputError("it is empty.")
+    notes = Frame(sheet, (), (), [" ".join(filter(None, row.cells)) for row in sheet.rows[:200]])
+    is_given = "table" in entry
+    if (
+        not shape
+        or entry.get("table") == UNREAD
+        or (sheet.is_hidden and not (sheet.table or is_given))
+    ):
+        return Part(notes if not shape else notes._replace(remarks=()), is_given=is_given)
+    if "header" in entry:
+        shape = shape._replace(header=tuple(map(int, re.findall(r"\d{1,9}", entry["header"])))[:2])
+    shape = shape._replace(layout=entry.get("layout", shape.layout))
+    if shape.layout == MATRIX and shape.table not in ("", "demand", "fuel", "distances"):
+        raise InputError(f"the table {shape.table} cannot be a matrix.")
+    frame = laid_out(sheet, shape, () if shape.table in ("ports", "fleet") else known.ports)
+    table = shape.table or ("distances" if field_of_a_matrix(frame) == "distance" else "demand")
+    part = Part(frame, table, shape.layout, shape.header, is_given=is_given)
+    if not (shape.table or field_of_a_matrix(frame)):
+        part.question = Question(
+            "Nothing says what this matrix holds.", ["demand", "distances", UNREAD]
+        )
+    return part
+
+
+def _add_columns(part: Part, options: ListOptions, known: Known, entry: Answers) -> None:
+    if part.table == "distances":
+        part.columns = [distances.drafted_column(part, options)]
+    else:
+        part.columns = columns.columns_of(part, options, known.ports)
+    answers = {**part.frame.sheet.answers}
+    answers |= {key: value for key, value in entry.get("columns", {}).items() if value != OPEN}
+    for name, value in entry.get(FOR_ALL_ROWS, {}).items():
+        if value != OPEN and name not in (answer.partition(" ")[0] for answer in answers.values()):
+            part.for_all_rows[name] = value
+            part.columns.append(_constant(part, name, value))
+            answers[part.columns[-1].heading] = name
+    headings = [column.heading for column in part.columns]
+    for heading, answer in answers.items():
+        if heading not in headings:
+            raise InputError(
+                f"it has no column {heading!r}, which its description has."
+                f"{suggestion(heading, headings)} Correct or delete that line."
+            )
+        column = part.columns[at := headings.index(heading)]
+        role, field, units = answered(column, answer, part.table)
+        own = columns.as_field(part, column, role).units if field else {}
+        part.columns[at] = Column(
+            heading,
+            column.place,
+            role,
+            field,
+            {**own, **units},
+            is_given=True,
+            has_a_given_unit=bool(units),
+        )
+
+
+def _constant(part: Part, name: str, value: str) -> Column:
+    """A further column, with one value in all rows."""
+    place = max([len(part.frame.headings), *(len(row.cells) for row in part.frame.rows)])
+    rows = [Row(row.number, [*map(row.cell, range(place)), value]) for row in part.frame.rows]
+    part.frame = part.frame._replace(rows=rows)
+    return Column(f"{name} {FOR_ALL_ROWS}", place)
+
+
+def _choose_among_sheets(description: Description) -> None:
+    """Sheets with different fields of a table are joined. Others are rivals."""
+    for table in tables():
+        for pair in combinations(description.of(table), 2):
+            first, second = sorted(pair, key=lambda part: not part.frame.sheet.table)
+            fields = [{column.role for column in part.figures} for part in pair]
+            if UNREAD in (first.table, second.table) or (
+                table in NEEDED and not fields[0] & fields[1]
+            ):
+                continue
+            are_apart = table == "demand" and not _lanes(first) & _lanes(second)
+            if first.frame.sheet.table and not (
+                second.frame.sheet.table or second.is_given or are_apart
+            ):
+                second.table, second.columns, second.question = UNREAD, [], None
+            elif first.frame.sheet.table or not are_apart:
+                for part, other in ((first, second), (second, first)):
+                    if not (
+                        part.is_given or (part.frame.sheet.table and not other.frame.sheet.table)
+                    ):
+                        doubt = (
+                            f"It may be the table {table}, and so may {other.frame.sheet.called}."
+                        )
+                        more = " The volumes of several are added." if table == "demand" else ""
+                        part.question = Question(doubt + more, [table, UNREAD])
+    has_its_own = any(part.having("fuel_per_day") for part in description.of("fleet"))
+    for part in (part for part in description.of("fuel") if has_its_own and not part.is_given):
+        doubt = "A curve through it would replace the fuel that the fleet gives at one speed."
+        part.question = Question(doubt, ["fuel", UNREAD])
+    if lacking := [table for table in NEEDED if not description.of(table)]:
+        unknown = [
+            p for p in description.of(UNREAD) if any(r.filled > 1 for r in p.frame.sheet.rows)
+        ]
+        for part in (part for part in unknown if not part.is_given):
+            doubt = f"Its columns are not understood, and no sheet is the table {listed(lacking)}."
+            part.question = Question(doubt, [*lacking, UNREAD])
+
+
+def _lanes(part: Part) -> set[tuple[str, ...]]:
+    ends = [*part.having("origin"), *part.having("destination")]
+    return {tuple(folded(row.cell(end.place)) for end in ends) for row in part.frame.rows}
+
+
+def _ask_of_fields(description: Description) -> None:
+    parts = [part for part in description.parts if part.table not in (UNREAD, "distances")]
+    for part in parts:
+        columns.ask_of_rivals(part)
+    for part in parts:
+        lacking = list(_lacking(description, part))
+        columns.ask_of_leftovers(part, lacking)
+        asked = (c.question for p in description.of(part.table) for c in p.columns if c.question)
+        offered = {str(choice).partition(" ")[0] for each in asked for choice in each.choices}
+        for field in (field for field in lacking if field.is_needed and field.name not in offered):
+            if not field.unit or part is description.of(part.table)[-1]:
+                doubt = f"No column has it. {field.help}"
+                part.for_all_rows[field.name] = Question(doubt, ["one value for all rows"])
+
+
+def _lacking(description: Description, part: Part) -> Iterator[Field]:
+    """Each sheet needs its names. Figures may be on another sheet of its table."""
+    has = {column.role for column in part.columns}
+    has |= {column.role for other in description.of(part.table) for column in other.figures}
+    if "ship" in has:  # It has a row for each ship.
+        has |= {"class", "count"}
+    if description.of("fuel") or any("at" in column.units for column in part.figures):
+        has |= {"fuel_per_day", "design_speed"} if part.table == "fleet" else set()
+    if part.table == "ports" and has & set(PLACES):
+        has.add("port")
+    has |= {"revenue"} if "turnover" in has else set()
+    for name, field in tables()[part.table].fields.items():
+        if name == "port" and part.table == "services" and not has & {"port", "origin"}:
+            yield field._replace(is_needed=True)
+        elif name not in has:
+            yield field
+
+
+def _settle_units(description: Description, given: Answers) -> None:
+    notes = [remark for part in description.of(UNREAD) for remark in part.frame.remarks]
+    for part in (part for part in description.parts if part.table not in (UNREAD, "distances")):
+        column_units.ask_of_cells(part)
+        above = (p for p in description.parts if p is not part and p.table == part.table)
+        titles = [
+            r
+            for p in above
+            if p.frame.sheet.place == part.frame.sheet.place
+            for r in p.frame.remarks
+        ]
+        column_units.read_remarks(part, [*titles, *notes])
+    remarks = [remark for part in description.parts for remark in part.frame.remarks]
+    column_units.settle_currency(description, remarks, given)
+    column_units.settle_cargo(description)
+    column_units.settle_the_rest(description)
+
+
+def _ask_of_omissions(description: Description, entries: Answers) -> None:
+    """What the user's description leaves out is not read without a word."""
+    doubt = "The description does not have it."
+    for part in (part for part in description.parts if part.table != UNREAD):
+        entry = entries.get(part.frame.sheet.name)
+        if entry is None and not part.frame.sheet.is_beside_the_case:
+            part.question = part.question or Question(doubt, [part.table, UNREAD])
+        described = (entry or {}).get("columns")
+        for column in part.columns:
+            if described and column.role != UNREAD and column.heading not in described:
+                column.ask(doubt, replace(column), UNREAD)

@@ -1,0 +1,187 @@
+"""The rows of a sheet as its description has them read, with their figures in the model's units."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import NamedTuple
+
+from feederlab.errors import InputError
+from feederlab.formats.quantities.cells import read_quantities, split_figure
+from feederlab.formats.quantities.statements import stated_in, terms_of
+from feederlab.formats.quantities.units import TIME, Unit
+from feederlab.formats.tables.grid import NO_VALUE, Row, check_computed
+from feederlab.formats.tables.numbers import (
+    Notation,
+    decimal_mark_in,
+    is_a_dash,
+    is_blank,
+    is_number,
+    read_numbers,
+)
+from feederlab.networks.files.column_units import (
+    OF_A_ROW,
+    TEU_IN,
+    marks_in,
+    shared_mark,
+    units_by_row,
+)
+from feederlab.networks.files.description import AVERAGED, ONLY, UNIT, Column, Description, Part
+from feederlab.networks.files.sources import MOST_ROWS
+from feederlab.networks.files.vocabulary import Field
+
+
+class Record(NamedTuple):
+    """One row.
+
+    Attributes:
+        place: Its sheet and its number, for a message.
+        texts: The filled cells of each field of words.
+        figures: Those of each field, by their box or their speed, if they have one.
+    """
+
+    place: str
+    number: int
+    texts: dict[str, list[str]]
+    figures: dict[str, dict[Unit | None, float]]
+
+    def text(self, field: str) -> str:
+        return next(iter(self.texts.get(field, ())), "")
+
+    def figure(self, field: Field) -> float:
+        parts = self.figures.get(field.name, {})
+        if len(parts) > 1 and any(unit and unit.name.endswith("ft") for unit in parts):
+            raise InputError(f"it has a {field.name} for several boxes, and the model has one.")
+        if not parts and field.is_needed:
+            raise InputError(f"its {field.name} is empty.")
+        return math.fsum(parts.values()) if parts else float(field.default)
+
+
+class Faults(list[str]):
+    """All that is wrong with a case's rows, so that it can be mended at one go."""
+
+    @contextmanager
+    def at(self, place: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.append(f"{place}: {error}".removeprefix(": "))
+
+
+def records_of(
+    part: Part, description: Description, thousands: str | None, faults: Faults
+) -> list[Record]:
+    """A column that is in question is left out."""
+    frame, place = part.frame, part.frame.sheet.place
+    rows = frame.rows
+    for column in (column for column in part.columns if column.role.startswith(f"{ONLY} ")):
+        wanted = column.role.removeprefix(ONLY).strip().casefold()
+        rows = [row for row in rows if row.cell(column.place).casefold() == wanted]
+    columns = [column for column in part.columns if column.field and not column.question]
+    with faults.at(place):
+        _check_rows(part, rows, [column.place for column in columns])
+    records = [Record(f"{place}: {frame.line} {row.number}", row.number, {}, {}) for row in rows]
+    numbers = {split_figure(row.cell(c.place))[0] for row in rows for c in part.figures}
+    places = (row.cell(c.place) for row in rows for c in part.having("latitude", "longitude"))
+    notation = Notation(frame.sheet.separator, thousands, decimal_mark_in([*numbers, *places]))
+    periods = {tuple(row.cell(column.place) for column in part.having(AVERAGED)) for row in rows}
+    for column in columns:
+        if column not in part.figures:
+            for row, record in zip(rows, records, strict=True):
+                record.texts.setdefault(column.role, []).extend(
+                    filter(None, [row.cell(column.place)])
+                )
+            continue
+        share = len(periods) if column.role in ("volume", "turnover") else 1
+        with faults.at(f"{place}, column {column.heading!r}"):
+            figures = _figures(part, column, rows, notation, faults)
+            for record, (value, units) in zip(records, figures, strict=True):
+                if not math.isnan(value):
+                    parts = record.figures.setdefault(column.role, defaultdict(float))
+                    factor = _factor(column, units, description) / share
+                    parts[units.get("at") or units.get("cargo")] += float(Fraction(value) * factor)
+    return records
+
+
+def _check_rows(part: Part, rows: Sequence[Row], columns: Sequence[int]) -> None:
+    sheet = part.frame.sheet
+    if len(sheet.rows) > MOST_ROWS:
+        raise InputError(f"it has more than {MOST_ROWS:,} rows, which is the most allowed.")
+    check_computed([row for row in sheet.rows if row.number in part.header], range(MOST_ROWS))
+    check_computed(rows, columns)
+    width = len(part.frame.headings)
+    for row in rows if sheet.separator and part.header and not part.for_all_rows else ():
+        if any(row.cells[width:]) and part.table != "services":
+            raise InputError(
+                f"row {row.number} has more cells than the header. Put quotes around any name or "
+                f"number that holds {sheet.separator!r}."
+            )
+
+
+def _figures(
+    part: Part, column: Column, rows: Sequence[Row], notation: Notation, faults: Faults
+) -> Iterator[tuple[float, Mapping[str, Unit]]]:
+    """Each row's number and its units: those of its cell, else of its column, else of its row."""
+    field, place = column.field, part.frame.sheet.place
+    assert field is not None
+    rows_of = {row.cell(column.place): row.number for row in reversed(rows)}
+    if "hours" in field.unit:
+        values, unit = read_quantities(rows_of, TIME, column.units["time"], notation)
+        yield from (
+            (values[row.cell(column.place)], {"time": unit or column.units["time"]}) for row in rows
+        )
+        return
+    marks = marks_in(part, column, field)
+    marks = {} if shared_mark(marks) else marks
+    numbers = {cell: split_figure(cell)[0] for cell in rows_of}
+    may_be_thousands = (
+        bool({"money", "cargo"} & set(field.unit))
+        and not column.units.get("scale", Unit("", "")).name
+    )
+    values = read_numbers(
+        {number: rows_of[cell] for cell, number in numbers.items() if is_number(number)},
+        notation._replace(may_be_thousands=may_be_thousands, are_whole=may_be_thousands),
+    )
+    by_row = units_by_row(part)
+    for row in rows:
+        cell = row.cell(column.place)
+        value = values.get(numbers[cell], math.nan)
+        of_the_row = (terms_of(row.cell(each.place)) for each in part.having(UNIT))
+        units = {d: u for terms in of_the_row for d, u in stated_in(terms, OF_A_ROW).units.items()}
+        units = {d.name: units[d.name] for d in field.dimensions if d.name in units}
+        units |= {**column.units, **(marks[cell].units if cell in marks else {})}
+        with faults.at(f"{place}: {part.frame.line} {row.number}"):
+            if math.isnan(value) and not (is_blank(numbers[cell]) or cell == NO_VALUE):
+                raise InputError(f"{column.heading!r} is {cell!r}, which is not a number.")
+            if cell in marks and marks[cell].left:
+                raise InputError(f"{column.heading!r} is {cell!r}, whose unit is not known.")
+            if value < 0 and field.name not in part.frame.sheet.signed:
+                raise InputError(f"{column.heading!r} is {cell}, which is negative.")
+            lacking = {d.name for d in field.dimensions} & by_row - units.keys()
+            if value > 0 and lacking - {"scale"}:
+                raise InputError(f"nothing gives the {min(lacking)} of {column.heading!r}.")
+        is_zero = is_a_dash(numbers[cell]) and (field.is_needed or field.default == 0)
+        yield 0.0 if is_zero and field.name != "ships" else value + 0.0, units
+
+
+def _factor(column: Column, units: Mapping[str, Unit], description: Description) -> Fraction:
+    """What turns a figure in these units into the model's."""
+    assert column.field is not None
+    factor = Fraction(units["scale"].size) if "scale" in units else Fraction(1)
+    measured = [each.name for each in column.field.dimensions if each.name != "scale"]
+    for power, dimension in zip((1, -1), measured, strict=False):
+        if unit := units.get(dimension):
+            factor *= _size(unit, dimension, column.field, description) ** power
+    return factor
+
+
+def _size(unit: Unit, dimension: str, field: Field, description: Description) -> Fraction:
+    if dimension == "currency":
+        rate = description.exchange.get(unit.name, 1)
+        return Fraction(str(rate)) if isinstance(rate, float) else Fraction(1)
+    own = field.usual_units.get(dimension) or description.cargo or unit
+    if unit.base != own.base and not {unit.base, own.base} <= TEU_IN.keys():
+        raise InputError(f"{unit.name} cannot be converted to the capacity's {own.name}.")
+    sizes = (Fraction(each.size) * TEU_IN.get(each.base, 1) for each in (unit, own))
+    return next(sizes) / next(sizes)

@@ -1,0 +1,198 @@
+"""Guessing from its headings and its labels which table a sheet is, and in which layout."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from itertools import pairwise
+from operator import itemgetter
+from typing import NamedTuple
+
+from feederlab.errors import InputError
+from feederlab.formats.listing import folded
+from feederlab.formats.lists.columns import find_columns
+from feederlab.formats.options import ListOptions
+from feederlab.formats.quantities.statements import clauses_of, stated_in, terms_of
+from feederlab.formats.quantities.units import CURRENCY
+from feederlab.formats.tables import headers
+from feederlab.formats.tables.grid import Row
+from feederlab.formats.tables.numbers import is_blank, is_number
+from feederlab.networks.files import layouts
+from feederlab.networks.files.layouts import COLUMNS, MATRIX, ROWS, Frame, Shape, are_figures
+from feederlab.networks.files.sources import Sheet
+from feederlab.networks.files.vocabulary import matches, tables, words_in
+
+_MOST_TITLES, _MOST_HEADINGS, _MOST_PARTS = 40, 200, 12
+_OF_A_PLACE = {"lat": "latitude", "position": "position", "code": "code"}
+
+
+class Known(NamedTuple):
+    """The folded cells of the tables of ports and of the fleet, among which their names are."""
+
+    ports: frozenset[str] = frozenset()
+    fleet: frozenset[str] = frozenset()
+
+
+def known_in(sheets: Sequence[Sheet], options: ListOptions, told: Callable[[Sheet], str]) -> Known:
+    found: dict[str, set[str]] = {table: set() for table in Known._fields}
+    for sheet in (part for whole in sheets for part in parts_of(whole, Known())):
+        shape = shape_of(sheet, Known(), told(sheet), options)
+        if shape and shape.table in found:
+            cells = (cell for row in layouts.laid_out(sheet, shape, ()).rows for cell in row.cells)
+            found[shape.table].update(folded(cell) for cell in cells if cell)
+    return Known(*map(frozenset, found.values()))
+
+
+def parts_of(sheet: Sheet, known: Known) -> Iterator[Sheet]:
+    """A sheet may have further tables below its first, each after an empty row."""
+    rows, starts = sheet.rows, [0]
+    gaps = [at for at in range(1, len(rows)) if rows[at].number > rows[at - 1].number + 1]
+    seen: list[Row] = []
+    for at in [0, *gaps[:_MOST_HEADINGS]] if gaps else ():
+        head = rows[at : at + _MOST_TITLES]
+        shape = _by_headings(head, "", ROWS)[1] or _matrix(head, known)
+        header = [row for row in head if shape and row.number in shape.header]
+        is_next = header and all(r.filled < 3 for r in head if r.number < header[0].number)
+        if shape and is_next and not any(header[0].number == other.number for other in seen):
+            is_again = shape.layout == ROWS and any(header[0].cells == r.cells for r in seen)
+            starts += [at] if seen and not is_again else []
+            seen.append(header[0])
+    for count, (start, end) in enumerate(pairwise([*starts[:_MOST_PARTS], len(rows)]), 1):
+        further = sheet._replace(name=f"{sheet.name} ({count})", table="", beside=())
+        yield (sheet if count == 1 else further)._replace(rows=rows[start:end])
+
+
+def shape_of(sheet: Sheet, known: Known, table: str, options: ListOptions) -> Shape | None:
+    """`table` is that which the sheet is known to be, or "". A matrix may be of no known table."""
+    head = [row for row in sheet.rows if not layouts.is_a_comment(row)][:_MOST_TITLES]
+    candidates = [
+        _by_headings(head, table, ROWS),
+        _by_headings(layouts.turned(head), table, COLUMNS),
+    ]
+    score, shape = max(candidates, key=lambda found: found[0])
+    matrix = _matrix(head, known) if table in ("", "demand", "fuel", "distances") else None
+    if matrix and not (shape and score >= 3):
+        return matrix._replace(table=table or matrix.table)
+    if shape or not table:
+        return shape
+    header = next((row for row in head if row.filled > 1), None)
+    if table == "ports" and head:
+        with suppress(InputError):
+            header = find_columns(head, options).header
+    return Shape(table, ROWS, (header.number,) if header else ())
+
+
+def _by_headings(rows: Sequence[Row], table: str, layout: str) -> tuple[float, Shape | None]:
+    """The header and the table with the most known fields, and of equals the most headings."""
+    best: tuple[float, Shape | None] = (0.0, None)
+    for header in _headers(rows[:_MOST_TITLES]):
+        headings = layouts.joined(header)[:_MOST_HEADINGS]
+        for name in [table] if table else sorted(tables(), key=lambda name: name != "fuel"):
+            named = [_fields_named(heading, name) for heading in headings]
+            has = {field for found, _ in named for field in found}
+            weights = {
+                found[0]: weight for found, weight in sorted(named, key=itemgetter(1)) if found
+            }
+            score = sum(weights.values()) + sum(weight for _, weight in named) / _MOST_HEADINGS
+            is_told = all(has & group for group in tables()[name].told_by)
+            is_enough = is_told or (table and (layout == ROWS or score >= 3))
+            if score > best[0] and is_enough and any(weight == 1 for _, weight in named):
+                best = score, Shape(name, layout, tuple(row.number for row in header))
+    if (shape := best[1]) and len(shape.header) == 1:
+        fields = tables()[shape.table].fields
+        upper = next(row for row in rows if row.number in shape.header)
+        lower = next((row for row in rows if row.number == upper.number + 1), None)
+        named = [_fields_named(heading, shape.table) for heading in upper.cells]
+        of_names = [c for c, (found, _) in enumerate(named) if found and not fields[found[0]].unit]
+        if (
+            lower
+            and _qualifies(lower)
+            and of_names
+            and all(is_blank(lower.cell(c)) for c in of_names)
+        ):
+            return best[0], shape._replace(header=(upper.number, lower.number))  # a row of units
+    return best
+
+
+def _headers(rows: Sequence[Row]) -> Iterator[Sequence[Row]]:
+    """Two rows come before one, so that they win a tie."""
+    for upper, lower in pairwise([*rows, Row(0, [])]):
+        if lower.number == upper.number + 1 and _qualifies(lower):
+            yield upper, lower
+        yield (upper,)
+
+
+def _qualifies(row: Row) -> bool:
+    """Whether it has no figure, but for the lengths of boxes, or the numbers of calls."""
+    numbers = [cell for cell in row.cells if is_number(cell)]
+    counts = numbers == list(map(str, range(1, max(len(numbers), 2) + 1))) and not row.cells[0]
+    return counts or not set(numbers) - {"20", "40", "45"}
+
+
+def _fields_named(heading: str, table: str) -> tuple[list[str], float]:
+    """The fields that it may name, and 1 if that is certain."""
+    if not heading or (is_number(heading) and heading not in ("20", "40")):
+        return [], 0
+    found = matches(heading, table)
+    if table == "ports" and not (found and not found[0].left):
+        if places := [_OF_A_PLACE[r] for r in headers.roles_of(heading) if r in _OF_A_PLACE]:
+            return places, 0.5
+        if headers.name_column([heading]) is not None:
+            return ["port"], 1
+    return [each.field.name for each in found], 0 if not found else 0.4 if found[0].left else 1
+
+
+def _matrix(head: Sequence[Row], known: Known) -> Shape | None:
+    """Ports down and across, or classes and speeds."""
+
+    def mostly(labels: Sequence[str], test: Callable[[str], bool]) -> bool:
+        telling = [label for label in labels if label and not layouts.is_a_total(label)]
+        return 2 * sum(map(test, telling)) > len(telling)
+
+    def is_a_port(label: str) -> bool:
+        return layouts.is_a_port(label, known.ports) and not is_number(label)
+
+    for at, row in enumerate(head):
+        body = [below for below in head[at + 1 : at + 6] if below.filled > 1]
+        labels = layouts.column_of_labels(body)
+        down, across = [below.cell(labels) for below in body], row.cells[labels + 1 :]
+        cells = [cell for below in body for cell in below.cells[labels + 1 :] if not is_blank(cell)]
+        if not any(map(layouts.is_a_figure, cells)):
+            continue
+        if mostly(across, is_a_port) and mostly(down, is_a_port):
+            return Shape("", MATRIX, (row.number,))
+        for classes, speeds in ((down, across), (across, down)):
+            are_classes = mostly(classes, lambda label: folded(label) in known.fleet)
+            if are_classes and not are_figures(classes) and mostly(speeds, _is_a_speed):
+                return Shape("fuel", MATRIX, (row.number,))
+    return None
+
+
+def _is_a_speed(label: str) -> bool:
+    return is_number(number := label.partition(" ")[0].lower().rstrip("knots")) and (
+        5 <= float(number.replace(",", ".").replace("'", "")[:4]) <= 40
+    )
+
+
+def likely_shape(sheet: Sheet, among: Sequence[str]) -> Shape | None:
+    """That of one of these tables, if the sheet has two of its fields, though too few to tell."""
+    head = [row for row in sheet.rows if not layouts.is_a_comment(row)]
+    found = (_by_headings(head, table, ROWS) for table in among)
+    score, shape = max(found, key=itemgetter(0), default=(0, None))
+    return shape if score >= 2 else None
+
+
+def field_of_a_matrix(frame: Frame) -> str:
+    """What its remarks say that its cells hold. Those nearest to it count first."""
+    for clause in reversed(list(clauses_of(frame.remarks))):
+        words = words_in(clause)
+        named = [m.field.name for table in ("distances", "demand") for m in matches(clause, table)]
+        if stated_in(terms_of(clause), [CURRENCY]).units and "volume" not in words:
+            named.append("revenue")
+        if (
+            words & {"transit", "time", "cost", "share", "empty", "empties"}
+            and "freight" not in words
+        ):
+            return ""
+        for field in ("distance", "turnover", "revenue", "volume"):
+            if field in named:
+                return field
+    return ""
