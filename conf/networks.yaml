@@ -9,9 +9,9 @@ network: null            # a case, or a folder or a glob of cases
 services: null           # a table of today's services; else the case's own
 
 # Prices and rules
-bunker_price: 600        # dollars for a tonne of fuel
-carbon_price: 0          # dollars for a tonne of CO2
-rejection_penalty: null  # dollars for a unit of cargo that is left behind; else 0, or LINERLIB's 1,000
+bunker_price: 600        # for a tonne of fuel; prices are in the case's currency
+carbon_price: 0          # for a tonne of CO2
+rejection_penalty: null  # for a unit of cargo that is left behind; else 0, or LINERLIB's 1,000
 max_repeats: 2           # the most by which a service's calls may outnumber its ports
 
 # What if the case were otherwise
