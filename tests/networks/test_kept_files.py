@@ -169,6 +169,39 @@ READ = {
         "demand": demand("TEU", lambda v, r: (v,)),
         "Tariff": demand("Rate", lambda v, r: (r,)),
     },
+    "a lane with its way back": {
+        "demand": "Lane,Headhaul TEU,Headhaul $/TEU,Backhaul TEU,Backhaul $/TEU\n"
+        "Alby > Brin,300,500,200,400\nAlby - Corr,100,600,,\nAlby to Duna,,,250,450\n"
+    },
+    "sums beside their parts": {
+        "demand": "Liftings per fortnight\n"
+        + demand(
+            "20',40',TEU,Rate 20',Rate 40',Revenue",
+            lambda v, r: (v, v / 2, 2 * v, r, 2 * r, 2 * v * r),
+        )
+    },
+    "a revenue beside its rate": {"demand": demand("TEU,Rate,Revenue", lambda v, r: (v, r, v * r))},
+    "tariffs for each length": {
+        "demand": demand("20',40',Rate/TEU", lambda v, r: (v / 2, v / 4, r)),
+        "ports": "Port,THC 20',THC 40',PDA,Stay\nAlby,60,80,2500,12\nBrin,70,100,1500,12\n"
+        "Corr,80,120,1500,12\nDuna,50,60,1500,12\n",
+    },
+    "a range of speeds": {"fleet": fleet("min_speed,max_speed", "Speed range", "10,16", "10-16")},
+    "ships by name": {
+        "fleet": FLEET.replace("class,count", "Vessel name").replace("Small,3", "Ada")
+        + "Bea,500,6000,10,16,14,20,2,8\n",
+        "services": SERVICES.replace("class,ships", "Vessel(s)").replace("Small,1", "Bea"),
+    },
+    "a price below the table": {"fleet": FLEET + "\n\nOther\nBunker price ($/mt),520\n"},
+    "all on one sheet": {
+        **dict.fromkeys(["ports", "demand", "fleet"]),
+        "Inputs": f"Plan by M. Ek\n\n1. Ports\n{PORTS}\n2. Ships\n{turned(FLEET)[5:]}\n{demand()}",
+    },
+    "a matrix with further columns": {
+        "distances": "".join(
+            ",".join([*line.split(",")[::-1], "checked"]) + "\n" for line in DISTANCES.splitlines()
+        )
+    },
     "costs on a sheet of their own": {"ports": "port\n" + "\n".join(LOOP), "Tariffs": PORTS},
 }
 
@@ -269,6 +302,20 @@ ASKED = {
         {"demand": matrix(lambda v, r: v), "Sheet2": matrix(lambda v, r: r)},
         ["demand", "revenue in money/TEU"],
     ),
+    "a title beside rivals": (
+        {"demand": "Volumes per year\n" + demand("TEU,Qty,Rate", lambda v, r: (52 * v, 7, r))},
+        ["volume in TEU/year", "unread"],
+    ),
+    "imports and exports": (
+        {
+            "demand": "From,To,Export TEU,Import TEU,Rate out,Rate home\n"
+            "Alby,Brin,300,200,500,400\nAlby,Corr,100,0,600,0\nAlby,Duna,0,250,0,450\n"
+        },
+        [
+            *("volume in TEU/week", "return_volume in TEU/week"),
+            *("revenue in money/TEU", "return_revenue in money/TEU"),
+        ],
+    ),
     "two years": (
         {"demand": None, "Old": demand(row=lambda v, r: (9, r)), "Plan": demand()},
         ["unread", "demand"],
@@ -362,7 +409,9 @@ def test_an_unknown_number_format_is_a_question(number_format):
     assert "The unit of its cells" in question
 
 
-@pytest.mark.parametrize("cell", ["300-400", "(300)", "ca. 300", ">300", "1 Jan", "-€3", "300/40"])
+@pytest.mark.parametrize(
+    "cell", ["#DIV/0!", "#N/A", "300-400", "(300)", "ca. 300", ">300", "1 Jan", "-€3", "300/40"]
+)
 def test_a_cell_that_is_no_plain_figure_is_refused_by_its_row(cell):
     (fault,) = feederlab.check(folder(demand=demand().replace("300", cell))).faults
     assert "demand.csv: row 2" in fault
@@ -489,3 +538,24 @@ def test_all_faults_and_questions_come_at_once():
         )
     )
     assert (len(checked.questions), len(checked.faults), checked.is_ready) == (2, 3, False)
+
+
+def test_a_port_without_a_position_is_found_by_name_unless_that_is_in_doubt():
+    ports = "Port,Country\nKingston,Jamaica\nBridgetown,BB\nCartagena,\nNew Quay 7,\n"
+    lanes = "origin,destination,volume\nKingston,Cartagena,10\n"
+    case = folder(ports=ports, demand=lanes, distances=None, services=None)
+    assert {"COCTG", "ESCAR"} <= set(choices_of(feederlab.check(case).questions[0]))
+    case = feederlab.price(answered(case, "COCTG", "'18.5, -72.3'"), []).case
+    assert case.coordinates.round().tolist() == [[-77, 18], [-60, 13], [-76, 10], [-72, 18]]
+
+
+def test_a_service_that_names_its_ships_has_that_many():
+    tables = READ["ships by name"]
+    case = folder(fleet=tables["fleet"], services=tables["services"].replace("Bea", "Bea + Ada"))
+    (service,) = feederlab.price(case).services
+    assert (service.ship_class, service.ships) == ("Ada / Bea", 2)
+
+
+def test_a_price_of_fuel_in_the_sheets_is_named(cli):
+    err = cli("price", folder(**READ["a price below the table"]))[2]
+    assert "'Bunker price ($/mt) 520', but only --bunker-price sets the price" in err

@@ -3,7 +3,7 @@
 import logging
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -41,9 +41,9 @@ def ports_in(
     columns: Columns,
     options: ListOptions,
     separator: str,
-    falls_back: bool = False,
+    elsewhere: Mapping[str, Point] | None = None,
 ) -> Listing:
-    """If it `falls_back`, a port without coordinates has those of its UN/LOCODE."""
+    """`elsewhere` has positions, by name, for rows that have none."""
     check_computed(rows, columns.taken)
     codes = ["".join(map(row.cell, columns.code)) for row in rows]
     as_written = [row.cell(columns.name) or code for row, code in zip(rows, codes, strict=True)]
@@ -54,9 +54,8 @@ def ports_in(
         codes = [port.name if port else "" for port in map(look_up, codes)]
 
     points = positions.points
-    if falls_back and columns.pair and columns.geographic:
-        listed = map(look_up, codes)
-        points = [at or (port and port.position) for at, port in zip(points, listed, strict=True)]
+    if elsewhere and columns.geographic:
+        points = [at or elsewhere.get(name) for at, name in zip(points, names, strict=True)]
     lacking = [f"{names[i]} (row {rows[i].number})" for i, at in enumerate(points) if at is None]
     has_positions = not (lacking and options.distances)
     if lacking and has_positions:

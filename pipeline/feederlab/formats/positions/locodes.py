@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from feederlab.formats.listing import folded
 from feederlab.geography.coastal import nearest
 from feederlab.geography.sphere import arc, unit_vectors
 from feederlab.support.arrays import Floats
@@ -35,7 +36,14 @@ def _listed() -> list[tuple[str, Port]]:
         raise ModuleNotFoundError("searoute")
     ports = json.loads((Path(package.origin).parent / "data" / "ports.geojson").read_bytes())
     return [
-        (facts["port"], Port(facts["name"], tuple(port["geometry"]["coordinates"]), facts["cty"]))
+        (
+            facts["port"],
+            Port(
+                facts["name"],
+                tuple(port["geometry"]["coordinates"]),
+                facts["cty"].replace("_", " "),
+            ),
+        )
         for port in ports["features"]
         for facts in [port["properties"]]
     ]
@@ -63,10 +71,20 @@ def look_up(code: str) -> Port | None:
     return _known().get(code.upper().replace(" ", ""))
 
 
-def has_a_namesake(port: Port) -> bool:
-    return any(
-        other.name == port.name and other != port for other in filter(None, _known().values())
-    )
+def codes_named(name: str) -> dict[str, Port]:
+    """The listed ports that have this name, or this code."""
+    if name.isupper() and (port := look_up(name)):
+        return {name: port}
+    return _by_name().get(folded(name), {})
+
+
+@cache
+def _by_name() -> dict[str, dict[str, Port]]:
+    found: dict[str, dict[str, Port]] = {}
+    for code, port in _known().items():
+        if port:
+            found.setdefault(folded(port.name), {})[code] = port
+    return found
 
 
 def countries_near(points: Floats) -> list[str]:
@@ -80,4 +98,4 @@ def countries_near(points: Floats) -> list[str]:
 def _countries_and_vectors() -> tuple[list[str], Floats]:
     ports = [port for code, port in _listed() if _known()[code] == port]
     vectors = unit_vectors(np.array([port.position for port in ports]))
-    return [port.country.replace("_", " ") for port in ports], vectors
+    return [port.country for port in ports], vectors

@@ -17,7 +17,7 @@ _TERM = re.compile(
     r"(?P<unit>[^\W\d_]+(?:(?<=m)3)?(?: miles?)?)?\.?,?\s*"
 )
 _ISO_DURATION = re.compile(r"P(?=.*\d)([\d.]+D)?(?:T([\d.]+H)?(?:([\d.]+)M)?([\d.]+S)?)?")
-_MARKED = re.compile(rf"(?P<before>[^\d(+-]*?)\s*(?P<number>{_NUMBER})(?:[.,]-+)?\s*(?P<after>.*)")
+_MARKED = re.compile(rf"(?P<before>[^\d(+#-]*?)\s*(?P<number>{_NUMBER})(?:[.,]-+)?\s*(?P<after>.*)")
 _LONGEST_CELL = 60
 
 

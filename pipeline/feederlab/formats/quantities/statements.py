@@ -24,9 +24,10 @@ _RESPELLED = {
     r"\bq[1-4]\b": "datedquarter",
     r"\b20\d\d-\d\d(?:-01(?: 00:00:00)?)?$": "datedmonth",
     r"\bp[./] ?([adw])\b": r"p\1",
-    r"\bt/([sc])\b": r"t\1",
+    r"\b(t(?=/[sc])|d(?=/a))/(\w)\b": r"\1\2",
     r"\b(nautical|sea|statute) miles?\b": r"\1",
     r"\bmetric (?=ton)|\bus (?=dollar|\$)|\bas per\b|'s\b": "",
+    r"(vessel|ship|port|call)\(s\)": r"\1",
     r"\bhh?:mm(?::ss)?": "h",
     r"\bk\$": "k $",
     r"[×@]": " at ",
@@ -134,7 +135,7 @@ class Claim(NamedTuple):
 
 def clauses_of(remarks: Iterable[str]) -> Iterator[str]:
     for remark in remarks:
-        parts = re.split(r"[;|]|[,.] (?!\d{3})| [-–—] ", remark.lstrip("#* "))
+        parts = re.split(r"(?:[;|]|[,.] (?!\d{3})| [-–—] )(?![^(]*\))", remark.lstrip("#* "))
         yield from filter(None, map(str.strip, parts))
 
 
@@ -151,4 +152,6 @@ def claim_of(clause: str, dimensions: Sequence[Dimension], known: Collection[str
         return second in ("per", "pro") or is_after_in or (second == "/" and first in units)
 
     is_unknown = any(term in left and stands_for_a_unit(at) for at, term in enumerate(terms))
-    return Claim(stated.units, not left, is_unknown or bool(stated.doubtful))
+    # A letter such as the M of a name is no unit, unless it stands beside one.
+    is_doubtful = any(stated.units or len(t) > 2 or not t.isalpha() for t in stated.doubtful)
+    return Claim(stated.units, not left, is_unknown or is_doubtful)

@@ -74,7 +74,7 @@ PERIOD = _dimension(
         Unit("year", "week", WEEKS_A_YEAR): "year years yearly yr annum annual annually pa "
         "annualised annualized jahr jahres jahrlich ano anual annuel jaar",
     },
-    doubtful="biweekly ytd ltm fy voyage voyages sailing sailings trip season",
+    doubtful="biweekly ytd voyage voyages sailing sailings trip season",
 )
 
 METRES_IN_A_NAUTICAL_MILE = 1852.0

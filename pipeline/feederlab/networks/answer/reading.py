@@ -45,5 +45,9 @@ def _of_a_sheet(part: Part) -> Iterator[str]:
     rows += [
         [field, OPEN] for field, value in part.for_all_rows.items() if not isinstance(value, str)
     ]
+    rows += [
+        [name, f"lies at {at if isinstance(at, str) else OPEN}"]
+        for name, at in part.positions.items()
+    ]
     if rows:
         yield aligned(TextTable(rows[0], rows[1:], texts=(0, 1)))

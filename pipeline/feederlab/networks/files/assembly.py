@@ -23,9 +23,11 @@ from feederlab.networks.files.description import (
     UNREAD,
     Description,
     Part,
+    Question,
 )
 from feederlab.networks.files.distances import in_miles, with_own_distances
-from feederlab.networks.files.records import Faults, Record, records_of
+from feederlab.networks.files.fleet import classes_of, fleet_of
+from feederlab.networks.files.records import Faults, Record, joined, records_of
 from feederlab.networks.files.services import services_in
 from feederlab.networks.model import canals
 from feederlab.networks.model.case import MOST_DEMANDS, Case, Demand
@@ -59,13 +61,11 @@ class Assembly:
         if description.questions() or faults:
             self._check_names(names)
             return None
-        ports = list(building.ports_of(listing, of_ports, faults))
-        demands, of_lanes = self._demands(names)
-        classes = building.classes_of(
-            [self._rows(part) for part in description.of("fleet")], faults
-        )
+        cargo, demands, of_lanes = self._demands(names)
+        ports = list(building.ports_of(listing, of_ports, cargo, faults))
+        classes = classes_of([self._rows(part) for part in description.of("fleet")], faults)
         with blamed(self._place("fleet")):
-            fleet, on_fuel = building.fleet_of(classes, self._rows(*description.of("fuel")), faults)
+            fleet, on_fuel = fleet_of(classes, self._rows(*description.of("fuel")), faults)
         if len(ports) < len(of_ports) or len(fleet) < len(classes):
             return None
         listing, measure = self._distances(listing)
@@ -98,7 +98,13 @@ class Assembly:
             *assumptions.on_gaps(description, ports=of_ports, demand=of_lanes, fleet=classes),
         ]
         parts = description.of("services")
-        today = services_in(self._rows(*parts), case, faults) if parts else None
+        ships = {
+            name: at
+            for at, each in enumerate(classes)
+            for name in each.texts.get("ship", ())
+            if name
+        }
+        today = services_in(self._rows(*parts), case, ships, faults) if parts else None
         return replace(case, read_as=read_as, today=today)
 
     def _rows(self, *parts: Part) -> list[Record]:
@@ -124,8 +130,11 @@ class Assembly:
             self._description.of("ports"), key=lambda p: not p.having(*POSITIONS)
         )
         has_distances = self._is_linerlib or self._description.of("distances")
-        is_placed = main.having(*POSITIONS) or (has_distances and main.having("port"))
-        if main.question or (self._description.questions() and not is_placed):
+        is_placed = main.having(*POSITIONS) or (
+            main.having("port") and (has_distances or main.positions)
+        )
+        is_in_doubt = any(isinstance(at, Question) for at in main.positions.values())
+        if main.question or is_in_doubt or (self._description.questions() and not is_placed):
             return None
         with blamed(main.frame.sheet.place):
             options = replace(self._options, distances="its table" if has_distances else None)
@@ -138,7 +147,7 @@ class Assembly:
         for record in self._rows(*others):
             with self._faults.at(record.place):
                 place = names.find(record.text("port") or record.text("code"))
-                records[place] = building.joined(records[place], record)
+                records[place] = joined(records[place], record)
         return listing, names, records
 
     def _check_names(self, ports: Names) -> None:
@@ -147,14 +156,15 @@ class Assembly:
                 for name in filter(None, map(record.text, ("origin", "destination"))):
                     ports.find(name)
 
-    def _demands(self, ports: Names) -> tuple[list[Demand], list[Record]]:
-        """The demands, and the records in which a revenue may be left empty."""
+    def _demands(self, ports: Names) -> tuple[list[building.Cargo], list[Demand], list[Record]]:
+        """The cargo by its box, the demands, and the rows that may have left a revenue empty."""
         parts = self._description.of("demand")
         volumes = self._rows(*(part for part in parts if part.having("volume")))
         of_rates = [part for part in parts if not part.having("volume")]
         rates = self._rows(*of_rates) if of_rates else None
         before = len(self._faults)
-        demands = list(building.demands_of(volumes, rates, ports, self._faults))
+        cargo = list(building.cargo_of(volumes, rates, ports, self._faults))
+        demands = [each.demand for each in cargo]
         if any(part.having(ADDED, AVERAGED) or part.having("volume")[1:] for part in parts):
             demands = _added_up(demands)
         if len(demands) > MOST_DEMANDS or not (demands or len(self._faults) > before):
@@ -162,7 +172,7 @@ class Assembly:
                 f"{self._place('demand')}: it has {len(demands):,} demands, and a case has 1 to "
                 f"{MOST_DEMANDS:,}."
             )
-        return demands, [] if of_rates else volumes
+        return cargo, demands, [] if of_rates else volumes
 
     def _distances(self, ports: Listing) -> tuple[Listing, canals.Measure]:
         if self._is_linerlib:

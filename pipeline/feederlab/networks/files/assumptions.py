@@ -7,10 +7,11 @@ from feederlab.formats.quantities.units import WEEKS_A_YEAR
 from feederlab.formats.tables.grid import Leftover
 from feederlab.formats.unread.account import Unread
 from feederlab.formats.unread.judging import judged, judged_remarks
+from feederlab.networks.files.columns import is_by_length
 from feederlab.networks.files.description import UNREAD, Description, Part
 from feederlab.networks.files.layouts import is_a_figure
 from feederlab.networks.files.records import Record
-from feederlab.networks.files.vocabulary import tables, vocabulary
+from feederlab.networks.files.vocabulary import is_a_price_of_fuel, tables, vocabulary
 from feederlab.support.words import listed, some
 
 # What an empty cell means, where that is not a cost of nothing.
@@ -36,6 +37,17 @@ def on_units(description: Description) -> Iterator[str]:
         yield "Its volumes name no period, so they are for a week."
     if description.cargo and (bare := [c.role for c in columns if "cargo" in c.assumed]):
         yield f"No box is named for {listed(bare)}, so that is by the {description.cargo.name}."
+    if any(
+        sum(c.role == role and is_by_length(c) for c in columns) > 1
+        for role in ("handling", "transshipment")
+    ):
+        yield "Its tariffs for each length of box are weighted by the mix in the demand."
+    for part in (part for part in description.parts if part.positions):
+        placed = [f"{name} at {answer}" for name, answer in part.positions.items()]
+        yield f"Its sheet gives no position for these ports, which are put so: {some(placed)}."
+    remarks = (remark for part in description.parts for remark in part.frame.remarks)
+    if price := next(filter(is_a_price_of_fuel, remarks), None):
+        yield f"It says {price[:100]!r}, but only --bunker-price sets the price of fuel."
     if any("distance" in column.assumed for column in columns):
         yield "Its distances name no unit, and are taken to be in nm."
 
@@ -73,7 +85,9 @@ def unread_in(part: Part) -> Iterator[Unread]:
             rule=entry.rule or rule, is_suspect=entry.is_suspect and not column.is_given
         )
     for remark in frame.remarks[1:]:
-        if _states_a_rule([remark], "must") or any(judged_remarks([remark])):
+        if _states_a_rule([remark], r"must|\d ?%|surcharge|discount|rebate") or any(
+            judged_remarks([remark])
+        ):
             yield Unread(f"the comment {remark[:100]!r}", is_suspect=True)
 
 

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import filterfalse
 
 from feederlab.errors import InputError
 from feederlab.formats.quantities.cells import split_figure
@@ -19,6 +20,7 @@ from feederlab.formats.quantities.statements import (
 from feederlab.formats.quantities.units import BOXES, CARGO, CURRENCY, PERIOD, SCALE, Unit
 from feederlab.formats.tables.numbers import is_number
 from feederlab.networks.files.description import UNIT, Column, Description, Part, Question
+from feederlab.networks.files.layouts import roughly
 from feederlab.networks.files.vocabulary import (
     Field,
     Match,
@@ -32,6 +34,10 @@ from feederlab.support.words import listed
 OF_A_ROW = [SCALE, CURRENCY, CARGO, PERIOD]  # what a column of units may give
 TEU_IN = {"TEU": 1, "FFE": 2}
 
+# As "Fuel, $/t 640" is. It states a figure of its own, and not the unit of a column.
+_A_LABELLED_VALUE = re.compile(
+    r"(?<!per)(?<!in)(?<!x) (?!(20\d\d|20|40|45|1?,?000)$)[\d.,]+( ?([$€£%]|[A-Z]{3})\S*)?$"
+)
 _OF_A_BOX = ("dc", "dv", "gp", "hc", "hq", "dry", "rf", "reefer", "st")
 # A week's volume is doubted at so many times the fleet's capacity, if nothing names its period.
 _BESIDE_A_DATE, _UNDER_ANOTHER_HEADING, _UNDER_OUR_HEADING = 1.5, 3.0, 20.0
@@ -99,26 +105,35 @@ def ask_of_cells(part: Part) -> None:
                     column.ask_of_its_unit(doubt, _in(column), _in(column, **own))
 
 
-def read_remarks(part: Part, notes: Sequence[str]) -> None:
+def read_remarks(part: Part, notes: Sequence[str], usual: Mapping[str, Unit]) -> None:
     """Have the remarks bear on its columns, and on each field that a question offers for one."""
-    _read_remarks(part, notes)
-    for column in (column for column in part.columns if column.question and not column.field):
+    for column in (column for column in part.columns if column.question):
         assert column.question is not None
         choices: list[Column | str] = []
         for choice in column.question.choices:
             if isinstance(choice, Column):
-                _read_remarks(replace(part, columns=[*map(replace, part.columns), choice]), notes)
+                _read_remarks(
+                    replace(
+                        part,
+                        columns=[*(replace(c) for c in part.columns if c is not column), choice],
+                    ),
+                    notes,
+                    usual,
+                )
             doubt = choice.question if isinstance(choice, Column) else None
             choices += doubt.choices if doubt else [choice]
         column.question = column.question._replace(choices=choices)
+    _read_remarks(part, notes, usual)
 
 
-def _read_remarks(part: Part, notes: Sequence[str]) -> None:
+def _read_remarks(part: Part, notes: Sequence[str], usual: Mapping[str, Unit]) -> None:
     """A clause gives a column the units that it lacks, if it is understood and sure to be meant.
 
-    `notes` are from elsewhere in the case. They only raise questions.
+    `notes` are from elsewhere in the case. They only raise questions, as a clause that is not
+    understood does. The `usual` units need none.
     """
-    own = list(clauses_of([*part.frame.remarks, *_periods_in_headings(part)]))
+    remarks = filterfalse(_A_LABELLED_VALUE.search, part.frame.remarks)
+    own = list(clauses_of([*remarks, *_periods_in_headings(part)]))
     fields = {column.field for column in part.figures if column.field and column.field.dimensions}
     claims = {
         clause: {field: claim_of(clause, field.dimensions, _words_of(field)) for field in fields}
@@ -134,7 +149,13 @@ def _read_remarks(part: Part, notes: Sequence[str]) -> None:
             is_sure = bool(meant) and clause in own
             is_sure &= len(meant) == 1 or not units.keys() & {"scale", "period"}
             if clause in own or named or units.keys() & {"scale", "cargo"}:
-                _heed(column, clause, units, is_sure, is_only=len(meant) == 1)
+                _heed(
+                    column,
+                    clause,
+                    {d: u for d, u in units.items() if is_sure or u != usual.get(d)},
+                    is_sure,
+                    is_only=len(meant) == 1,
+                )
             is_on_it = named or (not meant and {"money", "cargo"} & set(column.field.unit))
             if is_unknown and clause in own and is_on_it:
                 doubt = f"The remark {clause!r} may give its unit, and is not understood."
@@ -308,7 +329,7 @@ def settle_the_rest(description: Description) -> None:
             lacking = [d for d in usual if d not in {*column.units, *units_by_row(part)}]
             column.units = {**{d: usual[d] for d in lacking}, **column.units}
             column.assumed = [*column.assumed, *lacking]
-            if column.role == "volume" and lacking:
+            if column.role.endswith("volume") and lacking:
                 _ask_of_a_period(part, column, room)
             is_bare = "depth" in lacking or (
                 column.role == "revenue" and "cargo" not in own_units(part, column, column.field)
@@ -362,10 +383,7 @@ def _ask_of_a_period(part: Part, column: Column, room: float) -> None:
 
 
 def _roughly(part: Part, column: Column) -> list[float]:
-    """Its figures, good enough to judge their size by."""
-    numbers = (split_figure(cell)[0] for cell in part.frame.cells(column.place))
-    wholes = (re.sub(r"[.,]\d\d?$|[.,]\d{4,}$|[.,'’ ]", "", number) for number in numbers)
-    return [float(whole) for whole in wholes if whole.isdecimal()]
+    return list(map(roughly, part.frame.cells(column.place)))
 
 
 def _sum(part: Part, columns: Sequence[Column]) -> float:

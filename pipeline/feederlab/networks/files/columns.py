@@ -6,6 +6,8 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from feederlab.errors import InputError
 from feederlab.formats.listing import folded
 from feederlab.formats.lists.columns import find_columns
@@ -23,13 +25,12 @@ from feederlab.networks.files.description import (
     AVERAGED,
     ONLY,
     PLACES,
-    POSITIONS,
     UNIT,
     UNREAD,
     Column,
     Part,
 )
-from feederlab.networks.files.layouts import MATRIX, are_figures, is_a_port, is_a_total
+from feederlab.networks.files.layouts import MATRIX, are_figures, is_a_port, is_a_total, roughly
 from feederlab.networks.files.shapes import field_of_a_matrix
 from feederlab.networks.files.vocabulary import (
     Field,
@@ -40,10 +41,20 @@ from feederlab.networks.files.vocabulary import (
     vocabulary,
     words_in,
 )
+from feederlab.support.arrays import Floats
 from feederlab.support.words import listed, some
 
 # Fields that a figure with an unknown heading is not taken for, since their absence is safe.
-_SELDOM_GIVEN = ("turnover", "fuel_exponent", "order", "panama_fee", "suez_fee", "kiel_fee")
+_SELDOM_GIVEN = (
+    "turnover",
+    "fuel_exponent",
+    "order",
+    "panama_fee",
+    "suez_fee",
+    "kiel_fee",
+    "return_volume",
+    "return_revenue",
+)
 
 
 def columns_of(part: Part, options: ListOptions, ports: Collection[str]) -> list[Column]:
@@ -125,13 +136,18 @@ def _with_places(part: Part, columns: list[Column], options: ListOptions) -> lis
     return [as_field(part, c, roles[c.place]) if c.place in roles else c for c in columns]
 
 
-def ask_of_rivals(part: Part) -> None:
-    """Several columns for one field are added, if they are sure to be parts of a whole."""
+def ask_of_rivals(part: Part, has_lengths: bool) -> None:
+    """Several columns for one field are read if they are parts of a whole, or its sum.
+
+    `has_lengths` says whether the case counts its boxes by their length.
+    """
+    for column in list(_sums_in(part)):
+        column.role, column.field, column.is_given = UNREAD, None, True
     for name in dict.fromkeys(column.role for column in part.columns if column.field):
         rivals = part.having(name)
         if name == "volume":
             rivals = _as_periods(part, rivals)
-        if len(rivals) < 2 or name in PLACES or _are_parts(part, name, rivals):
+        if len(rivals) < 2 or name in PLACES or _are_parts(name, rivals, has_lengths):
             continue
         if not rivals[0].units and _are_alike(part, rivals):
             for column in (column for column in rivals[1:] if not column.is_given):
@@ -139,7 +155,12 @@ def ask_of_rivals(part: Part) -> None:
             continue
         for column in rivals:
             others = listed([repr(other.heading) for other in rivals if other is not column])
-            column.ask(f"It may be the {name}, and so may {others}.", replace(column), UNREAD)
+            column.ask(
+                f"It may be the {name}, and so may {others}.",
+                replace(column),
+                *_the_way_back(part, column, [name]),
+                UNREAD,
+            )
 
 
 def _as_periods(part: Part, columns: list[Column]) -> list[Column]:
@@ -155,15 +176,41 @@ def _as_periods(part: Part, columns: list[Column]) -> list[Column]:
         column.units = {**column.units, "period": period}
     others = [column for column in columns if column not in dated]
     for column in (c for c in others if is_a_total(c.heading) and not c.is_given):
-        column.role, column.field = UNREAD, None
+        column.role, column.field, column.is_given = UNREAD, None, True
     return [*(column for column in others if column.field), dated[0]]
 
 
-def _are_parts(part: Part, name: str, columns: Sequence[Column]) -> bool:
+def is_by_length(column: Column) -> bool:
+    return "cargo" in column.units and column.units["cargo"].name.endswith("ft")
+
+
+def _are_parts(name: str, columns: Sequence[Column], has_lengths: bool) -> bool:
     """Boxes of different lengths, or the fuel at different speeds."""
-    units = [column.units.get("at" if name == "fuel_per_day" else "cargo") for column in columns]
-    are_lengths = name in ("volume", "revenue") and all(u and u.name.endswith("ft") for u in units)
-    return (are_lengths or name == "fuel_per_day") and len(set(units) - {None}) == len(units)
+    units = {column.units.get("at" if name == "fuel_per_day" else "cargo") for column in columns}
+    are_lengths = has_lengths and all(map(is_by_length, columns)) and name != "capacity"
+    return (are_lengths or name == "fuel_per_day") and len(units - {None}) == len(columns)
+
+
+def _sums_in(part: Part) -> Iterator[Column]:
+    """The columns that are worked out from others: the TEU of all boxes, or volume times rate."""
+
+    def values(column: Column, weight: float = 1) -> Floats:
+        return weight * np.array([roughly(row.cell(column.place)) for row in part.frame.rows])
+
+    volumes, rates = part.having("volume"), part.having("revenue")
+    boxes = list(filter(is_by_length, volumes))
+    teu = sum(values(column, float(column.units["cargo"].size)) for column in boxes)
+    for column in (c for c in part.having("volume", "revenue", "turnover") if not c.is_given):
+        others = [rate for rate in rates if rate is not column]
+        pairs = zip(boxes if others[1:] else volumes[:1], others, strict=False)
+        whole = teu if column.role == "volume" else sum(values(a) * values(b) for a, b in pairs)
+        if not is_by_length(column) and np.any(whole) and np.allclose(values(column), whole, 0.01):
+            yield column
+
+
+def _the_way_back(part: Part, column: Column, names: Sequence[str]) -> Iterator[Column]:
+    for name in (f"return_{name}" for name in names if name in ("volume", "revenue")):
+        yield as_field(part, column, name)
 
 
 def _are_alike(part: Part, columns: Sequence[Column]) -> bool:
@@ -214,8 +261,7 @@ def _ask_of_figures(part: Part, column: Column, lacking: Sequence[Field]) -> Non
     """If they may be a field, or are money, or stand beside a field that is lacking."""
     heading, cells = part.frame.heading(column.place), part.frame.cells(column.place)
     counts = (list(map(str, range(first, first + len(cells)))) for first in (0, 1))
-    is_a_sum = is_a_total(heading) and any(c.units.get("period") for c in part.having("volume")[1:])
-    if _is_asked_of(part, column) or is_a_sum or (len(cells) > 1 and cells in counts):
+    if _is_asked_of(part, column) or (len(cells) > 1 and cells in counts):
         return
     fields = tables()[part.table].fields.values()
     likely = [each for each in matches(heading, part.table) if each.field.unit]
@@ -232,11 +278,14 @@ def _ask_of_figures(part: Part, column: Column, lacking: Sequence[Field]) -> Non
         doubt, names = "It may give the order of the calls", ["order"]
     elif names:
         doubt = f"Its figures are not understood, and no column has the {listed(names, 8)}"
-        names += ["latitude", "longitude"] * (part.table == "ports" and not part.having(*POSITIONS))
+        may_be_degrees = all(re.fullmatch(r"-?\d{1,3}[.,]\d\d+", cell) for cell in cells)
+        names += ["latitude", "longitude"] * (part.table == "ports" and may_be_degrees)
     else:
         return
-    more = " Several columns of one cost or volume are added." if part.having(*names) else ""
-    column.ask(f"{doubt}.{more}", *(as_field(part, column, name) for name in names), UNREAD)
+    are_added = any({"money", "week"} & set(field.unit) for field in fields if field.name in names)
+    more = " Columns that are given as one field are added." * are_added
+    choices = [as_field(part, column, name) for name in names]
+    column.ask(f"{doubt}.{more}", *choices, *_the_way_back(part, column, names), UNREAD)
 
 
 def _is_asked_of(part: Part, column: Column) -> bool:
@@ -277,7 +326,7 @@ def _ask_of_a_rule(part: Part, column: Column) -> None:
 
 def _telling_rows_apart(part: Part) -> Iterator[tuple[Column, list[str]]]:
     """The unread columns in which rows differ that would otherwise be added."""
-    keys = part.having("origin", "destination", UNIT)
+    keys = part.having("origin", "destination", "lane", UNIT)
     lanes = defaultdict(list)
     for row in part.frame.rows if part.having("volume") else ():
         lanes[tuple(folded(row.cell(key.place)) for key in keys)].append(row)

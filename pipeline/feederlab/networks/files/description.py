@@ -30,7 +30,7 @@ ADDED, AVERAGED, ONLY = "added", "averaged", "only"  # what becomes of rows that
 FOR_ALL_ROWS = "for all rows"
 
 _KEYS = ("source", "services", "currency", "exchange", "options", "sheets")
-_KEYS_OF_A_SHEET = ("table", "layout", "header", "columns", FOR_ALL_ROWS)
+_KEYS_OF_A_SHEET = ("table", "layout", "header", "columns", FOR_ALL_ROWS, "positions")
 _MOST_BYTES = 2**20
 
 
@@ -101,6 +101,7 @@ class Part:
     header: Sequence[int] = ()
     columns: list[Column] = dataclasses.field(default_factory=list)
     for_all_rows: dict[str, str | Question] = dataclasses.field(default_factory=dict)
+    positions: dict[str, str | Question] = dataclasses.field(default_factory=dict)
     question: Question | None = None
     is_given: bool = False
 
@@ -135,7 +136,8 @@ class Description:
             sheet = part.frame.sheet.called
             asked += [(sheet, part.question)]
             asked += [(f"{sheet}, column {c.heading!r}", c.question) for c in part.columns]
-            asked += [(f"{sheet}, {name}", value) for name, value in part.for_all_rows.items()]
+            for name, value in (*part.for_all_rows.items(), *part.positions.items()):
+                asked.append((f"{sheet}, {name}", value))
         return [f"{about}: {each}" for about, each in asked if isinstance(each, Question)]
 
     def as_mapping(self, folder: Path) -> dict[str, Any]:
@@ -164,6 +166,7 @@ def _entry_of(part: Part) -> Any:
         "header": ", ".join(map(str, part.header)) or "none",
         "columns": {column.heading: column.question or str(column) for column in own},
         FOR_ALL_ROWS: part.for_all_rows,
+        "positions": part.positions,
     }
     left_out = ("layout", "header") if part.table == "distances" else ()
     return {key: value for key, value in entry.items() if value and key not in left_out}
@@ -202,7 +205,7 @@ def answers_in(path: Path) -> dict[str, Any]:
         for name, entry in sheets.items():
             entry = {"table": entry} if isinstance(entry, str) else entry
             entry = _mapping(entry, f"sheet {name!r}", _KEYS_OF_A_SHEET)
-            inner = {k: _texts(entry.pop(k), k) for k in ("columns", FOR_ALL_ROWS) if k in entry}
+            inner = {k: _texts(entry.pop(k), k) for k in _KEYS_OF_A_SHEET[3:] if k in entry}
             sheets[name] = {k: v for k, v in _texts(entry, name).items() if v != OPEN} | inner
         _texts({key: content.get(key, "") for key in ("services", "currency")}, "it")
     for key in (key for key in ("source", "services") if content.get(key)):

@@ -15,7 +15,7 @@ from feederlab.formats.reading import with_the_unit_given
 from feederlab.formats.tables.grid import Grid, Row
 from feederlab.networks.files import vocabulary
 from feederlab.networks.files.description import Column, Part
-from feederlab.networks.files.layouts import is_a_comment, is_a_total
+from feederlab.networks.files.layouts import is_a_comment
 
 UNITS = {unit.name: unit for unit in DISTANCE.units.values()}
 
@@ -24,11 +24,7 @@ def _table_in(part: Part, options: ListOptions) -> Listing:
     """Its remarks go on top, where any of them may give the unit."""
     sheet = part.frame.sheet
     rows = [row for row in sheet.rows if not is_a_comment(row)]
-    while (
-        rows
-        and (rows[-1].filled == 1 or is_a_total(rows[-1].cells[0]))
-        and rows[-1] not in part.frame.rows
-    ):
+    while rows and " ".join(filter(None, rows[-1].cells)) in part.frame.remarks[1:]:
         rows.pop()
     titles = [Row(0, [remark]) for remark in part.frame.remarks[:30]]
     if table := tables.read_table(Grid([*titles, *rows], sheet.separator), options):

@@ -18,6 +18,8 @@ from feederlab.networks.files.description import (
     NEEDED,
     OPEN,
     PLACES,
+    POSITIONS,
+    UNIT,
     UNREAD,
     Column,
     Description,
@@ -26,6 +28,7 @@ from feederlab.networks.files.description import (
     answered,
 )
 from feederlab.networks.files.layouts import LAYOUTS, MATRIX, Frame, Shape, laid_out
+from feederlab.networks.files.positions import draft_positions
 from feederlab.networks.files.shapes import (
     Known,
     field_of_a_matrix,
@@ -37,6 +40,13 @@ from feederlab.networks.files.shapes import (
 from feederlab.networks.files.sources import Sheet
 from feederlab.networks.files.vocabulary import Field, tables
 from feederlab.support.words import listed, some
+
+_IN_THE_PLACE_OF = {
+    "ship": ("class", "count"),
+    "speed_range": ("min_speed", "max_speed"),
+    "lane": ("origin", "destination"),
+    "turnover": ("revenue",),
+}
 
 Answers = Mapping[str, Any]  # as `answers_in` gives them
 
@@ -79,6 +89,9 @@ def describe(
             _add_columns(part, how, known, entries.get(part.frame.sheet.name, {}))
     _choose_among_sheets(description)
     _ask_of_fields(description)
+    if description.of("ports") and not (how.distances or options.skip_missing):
+        part = min(description.of("ports"), key=lambda part: not part.having(*POSITIONS))
+        draft_positions(part, entries.get(part.frame.sheet.name, {}).get("positions", {}))
     _settle_units(description, given)
     if entries:
         _ask_of_omissions(description, entries)
@@ -103,7 +116,9 @@ def _part(sheet: Sheet, shape: Shape | None, known: Known, entry: Answers) -> Pa
         shape = shape._replace(header=tuple(map(int, re.findall(r"\d{1,9}", entry["header"])))[:2])
     shape = shape._replace(layout=entry.get("layout", shape.layout))
     if shape.layout == MATRIX and shape.table not in ("", "demand", "fuel", "distances"):
-        raise InputError(f"the table {shape.table} cannot be a matrix.")
+        raise InputError(
+            f"the table {shape.table} cannot be a matrix. Delete its layout and columns."
+        )
     frame = laid_out(sheet, shape, () if shape.table in ("ports", "fleet") else known.ports)
     table = shape.table or ("distances" if field_of_a_matrix(frame) == "distance" else "demand")
     part = Part(frame, table, shape.layout, shape.header, is_given=is_given)
@@ -190,18 +205,22 @@ def _choose_among_sheets(description: Description) -> None:
         ]
         for part in (part for part in unknown if not part.is_given):
             doubt = f"Its columns are not understood, and no sheet is the table {listed(lacking)}."
-            part.question = Question(doubt, [*lacking, UNREAD])
+            part.question = Question(doubt, [*lacking, *tables(), UNREAD])
 
 
 def _lanes(part: Part) -> set[tuple[str, ...]]:
-    ends = [*part.having("origin"), *part.having("destination")]
+    ends = [*part.having("origin"), *part.having("destination", "lane")]
     return {tuple(folded(row.cell(end.place)) for end in ends) for row in part.frame.rows}
 
 
 def _ask_of_fields(description: Description) -> None:
     parts = [part for part in description.parts if part.table not in (UNREAD, "distances")]
+    has_lengths = any(
+        part.having(UNIT) or any(columns.is_by_length(each) for each in part.having("volume"))
+        for part in description.of("demand")
+    )
     for part in parts:
-        columns.ask_of_rivals(part)
+        columns.ask_of_rivals(part, has_lengths)
     for part in parts:
         lacking = list(_lacking(description, part))
         columns.ask_of_leftovers(part, lacking)
@@ -217,13 +236,13 @@ def _lacking(description: Description, part: Part) -> Iterator[Field]:
     """Each sheet needs its names. Figures may be on another sheet of its table."""
     has = {column.role for column in part.columns}
     has |= {column.role for other in description.of(part.table) for column in other.figures}
-    if "ship" in has:  # It has a row for each ship.
-        has |= {"class", "count"}
     if description.of("fuel") or any("at" in column.units for column in part.figures):
         has |= {"fuel_per_day", "design_speed"} if part.table == "fleet" else set()
     if part.table == "ports" and has & set(PLACES):
         has.add("port")
-    has |= {"revenue"} if "turnover" in has else set()
+    if part.table == "services" and any(each.having("ship") for each in description.of("fleet")):
+        has.add("ships")  # It may name them.
+    has |= {other for name in has for other in _IN_THE_PLACE_OF.get(name, ())}
     for name, field in tables()[part.table].fields.items():
         if name == "port" and part.table == "services" and not has & {"port", "origin"}:
             yield field._replace(is_needed=True)
@@ -232,6 +251,8 @@ def _lacking(description: Description, part: Part) -> Iterator[Field]:
 
 
 def _settle_units(description: Description, given: Answers) -> None:
+    capacities = (column for part in description.of("fleet") for column in part.having("capacity"))
+    usual = next((column.units for column in capacities), {})
     notes = [remark for part in description.of(UNREAD) for remark in part.frame.remarks]
     for part in (part for part in description.parts if part.table not in (UNREAD, "distances")):
         column_units.ask_of_cells(part)
@@ -242,7 +263,7 @@ def _settle_units(description: Description, given: Answers) -> None:
             if p.frame.sheet.place == part.frame.sheet.place
             for r in p.frame.remarks
         ]
-        column_units.read_remarks(part, [*titles, *notes])
+        column_units.read_remarks(part, [*titles, *notes], usual)
     remarks = [remark for part in description.parts for remark in part.frame.remarks]
     column_units.settle_currency(description, remarks, given)
     column_units.settle_cargo(description)

@@ -9,7 +9,9 @@ from typing import NamedTuple
 from feederlab.formats.listing import folded
 from feederlab.formats.positions.locodes import is_locode, look_up
 from feederlab.formats.quantities.cells import split_figure
-from feederlab.formats.tables.grid import NO_VALUE, Row
+from feederlab.formats.quantities.statements import stated_in, terms_of
+from feederlab.formats.quantities.units import CURRENCY
+from feederlab.formats.tables.grid import NO_VALUE, Leftover, Row
 from feederlab.formats.tables.numbers import is_blank, is_forbidding, is_number
 from feederlab.networks.files.sources import Sheet
 
@@ -51,8 +53,15 @@ class Frame(NamedTuple):
 def is_a_figure(cell: str) -> bool:
     """Whether it is a number, with or without a unit."""
     number, marks = split_figure(cell)
-    begins_as_one = bool(re.match(r"(\W{1,2}|[A-Z]{3} ?|[A-Z]{1,2}\$ ?)?[\d.,]", cell))
-    return cell == NO_VALUE or (is_number(number) and begins_as_one and len(marks) < 32)
+    before = terms_of(cell.partition(number[:1])[0].rstrip() if marks else "")
+    is_a_name = any(map(str.isalpha, stated_in(before, [CURRENCY]).others))  # as "Loop 2" is
+    return cell == NO_VALUE or (is_number(number) and len(marks) < 32 and not is_a_name)
+
+
+def roughly(cell: str) -> float:
+    """A cell's figure, good enough to judge its size by. It is 0 if there is none."""
+    digits = re.sub(r"(?<!\b0)[,.'’ ](?=\d{3}\b)", "", split_figure(cell)[0]).replace(",", ".")
+    return float(digits) if re.fullmatch(r"\d{1,30}\.?\d*", digits) else 0.0
 
 
 def are_figures(cells: Sequence[str]) -> bool:
@@ -71,7 +80,10 @@ def turned(rows: Sequence[Row]) -> list[Row]:
     """Each column as a row, without the titles and the comments."""
     table = [row.cells for row in rows if not is_a_comment(row) and not _is_a_title(row, rows)]
     columns = enumerate(zip_longest(*table, fillvalue=""), 1)
-    return [Row(number, list(cells)) for number, cells in columns if any(cells)]
+    found = [Row(number, list(cells)) for number, cells in columns if any(cells)]
+    for header in found[:1]:  # The corner above the labels is often empty.
+        header.cells[0] = header.cells[0] or "name"
+    return found
 
 
 def _is_a_title(row: Row, rows: Sequence[Row]) -> bool:
@@ -98,9 +110,12 @@ def is_a_port(cell: str, ports: Collection[str]) -> bool:
 
 def laid_out(sheet: Sheet, shape: Shape, ports: Collection[str]) -> Frame:
     """`ports` has the folded names of the case's ports."""
-    rows, others = list(sheet.rows), []
+    if shape.layout == MATRIX:
+        sheet = _with_its_labels_first(sheet, shape, ports)
+    rows, others = _without_a_list_below(sheet.rows, ports)
     if shape.layout == COLUMNS:
-        rows, others = turned(rows), [r for r in rows if is_a_comment(r) or _is_a_title(r, rows)]
+        others += [row for row in rows if is_a_comment(row) or _is_a_title(row, rows)]
+        rows = turned(rows)
     header = [row for row in rows if row.number in shape.header]
     others += [row for row in rows if row.number < min(shape.header, default=0)]
     repeated = [row.cells for row in header]
@@ -117,6 +132,18 @@ def laid_out(sheet: Sheet, shape: Shape, ports: Collection[str]) -> Frame:
     remarks = [sheet.title, *(" ".join(filter(None, row.cells)) for row in others)]
     frame = Frame(sheet, headings, data, remarks, "column" if shape.layout == COLUMNS else "row")
     return _melted(frame, ports) if shape.layout == MATRIX else frame
+
+
+def _without_a_list_below(
+    rows: Sequence[Row], ports: Collection[str]
+) -> tuple[list[Row], list[Row]]:
+    """Labels with one value each, such as a price of fuel, may stand apart below a wider table."""
+    end = max((at for at, row in enumerate(rows) if row.filled > 2), default=len(rows))
+    for at in range(end + 1, len(rows)):
+        is_apart = rows[at].number > rows[at - 1].number + 1
+        if is_apart and not any(is_a_port(cell, ports) for row in rows[at:] for cell in row.cells):
+            return list(rows[:at]), list(rows[at:])
+    return list(rows), []
 
 
 def _is_a_remark(row: Row, table: str, is_apart: bool, ports: Collection[str]) -> bool:
@@ -146,39 +173,53 @@ def _is_a_row_of_totals(row: Row, above: Sequence[Row], table: str, ports: Colle
 def _adds_up(row: Row, above: Sequence[Row], share: float) -> bool:
     """Whether that share of its figures are the sums or the means of those above."""
 
-    def value(cell: str) -> float:
-        digits = re.sub(r"[,' ](?=\d{3}\b)", "", split_figure(cell)[0]).replace(",", ".")
-        return float(digits) if re.fullmatch(r"\d+\.?\d*", digits) else 0.0
-
     sums = {
-        c: sum(value(r.cell(c)) for r in above) for c, cell in enumerate(row.cells) if value(cell)
+        c: sum(roughly(r.cell(c)) for r in above)
+        for c, cell in enumerate(row.cells)
+        if roughly(cell)
     }
     fitting = [
-        any(math.isclose(value(row.cells[c]), total / n, rel_tol=0.005) for n in (1, len(above)))
+        any(math.isclose(roughly(row.cells[c]), total / n, rel_tol=0.005) for n in (1, len(above)))
         for c, total in sums.items()
         if total
     ]
     return NO_VALUE in row.cells or (any(fitting) and sum(fitting) >= share * len(sums))
 
 
-def column_of_labels(rows: Sequence[Row]) -> int:
-    """That of a matrix. A word such as POL may stand to the left of it."""
+def column_of_labels(rows: Sequence[Row], ports: Collection[str]) -> int:
+    """That of a matrix: the one with the most ports, or else its first."""
     filled = sorted({c for row in rows for c, cell in enumerate(row.cells) if cell}) or [0]
-    is_a_word = len(rows) > 2 and len({row.cell(filled[0]) for row in rows} - {""}) == 1
-    return filled[is_a_word and len(filled) > 2]
+    return max(filled, key=lambda c: sum(is_a_port(row.cell(c), ports) for row in rows[:20]))
+
+
+def _with_its_labels_first(sheet: Sheet, shape: Shape, ports: Collection[str]) -> Sheet:
+    """A matrix without its further columns of words, which are then beside it."""
+    top = min(shape.header, default=0)
+    body = [row for row in sheet.rows if row.number > top and row.filled > 1]
+    header = next((row for row in sheet.rows if row.number == top), Row(0, []))
+    kept, beside = [column_of_labels(body, ports)], list(sheet.beside)
+    for column in range(max((len(row.cells) for row in (header, *body)), default=0)):
+        cells = [cell for row in body if not is_blank(cell := row.cell(column))]
+        if column not in kept and (is_a_port(header.cell(column), ports) or are_figures(cells)):
+            kept.append(column)
+        elif column not in kept and cells and header.cell(column):
+            beside.append(Leftover(header.cell(column), cells, is_a_column=True))
+    rows = (
+        Row(row.number, list(map(row.cell, kept))) if row.number >= top and row.filled > 1 else row
+        for row in sheet.rows
+    )
+    return sheet._replace(rows=[row for row in rows if row.filled], beside=beside)
 
 
 def _melted(matrix: Frame, ports: Collection[str]) -> Frame:
     """A row for each cell of a matrix that is not empty, on its diagonal or in its totals."""
-    labels = column_of_labels(matrix.rows)
+    corner, *labels = matrix.headings or [""]
     rows = []
-    for row in matrix.rows:
-        cells = zip_longest(matrix.headings[labels + 1 :], row.cells[labels + 1 :], fillvalue="")
-        for across, cell in cells:
-            ends = row.cell(labels), across
+    for row in (row for row in matrix.rows if row.filled > 1):
+        for across, cell in zip_longest(labels, row.cells[1:], fillvalue=""):
+            ends = row.cells[0], across
             is_a_sum = any(is_a_total(end) and not is_a_port(end, ports) for end in ends)
             is_none = folded(ends[0]) == folded(ends[1]) and not re.search("[1-9]", cell)
             if not (is_blank(cell) or is_a_sum or is_none or is_forbidding(cell)):
                 rows.append(Row(row.number, [*ends, cell]))
-    corner = " ".join(filter(None, matrix.headings[: labels + 1]))
     return matrix._replace(headings=OF_A_MATRIX, rows=rows, remarks=[*matrix.remarks, corner])

@@ -97,7 +97,7 @@ def reading_of(path: Path, options: ListOptions, services: Any, is_to_price: boo
     if linerlib.is_linerlib(source):
         sheets, options = (
             linerlib.linerlib_sheets(source, options),
-            replace(options, thousands="none"),
+            replace(options, thousands="none", distances="its own"),
         )
     else:
         sheets = sheets_of(source, options.encoding)

@@ -2,9 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
+from types import MappingProxyType
 from typing import NamedTuple
 
 from feederlab.errors import InputError
@@ -31,6 +32,8 @@ from feederlab.networks.files.description import AVERAGED, ONLY, UNIT, Column, D
 from feederlab.networks.files.sources import MOST_ROWS
 from feederlab.networks.files.vocabulary import Field
 
+Figures = dict[str, dict[Unit | None, float]]
+
 
 class Record(NamedTuple):
     """One row.
@@ -44,18 +47,39 @@ class Record(NamedTuple):
     place: str
     number: int
     texts: dict[str, list[str]]
-    figures: dict[str, dict[Unit | None, float]]
+    figures: Figures
 
     def text(self, field: str) -> str:
         return next(iter(self.texts.get(field, ())), "")
 
-    def figure(self, field: Field) -> float:
+    def figure(
+        self, field: Field, mix: Mapping[Unit | None, float] = MappingProxyType({})
+    ) -> float:
+        """Tariffs for boxes of several lengths are weighted by the `mix` of their volumes."""
         parts = self.figures.get(field.name, {})
-        if len(parts) > 1 and any(unit and unit.name.endswith("ft") for unit in parts):
-            raise InputError(f"it has a {field.name} for several boxes, and the model has one.")
+        if len(lengths := lengths_in(parts)) > 1:
+            if not (teu := math.fsum(mix.get(box, 0.0) for box in lengths)):
+                raise InputError(
+                    f"it has a {field.name} for each length of box, and no volume is by length. "
+                    "Keep one of those columns, and give the others as unread."
+                )
+            parts = {
+                box: v * mix.get(box, 0.0) / teu if box in lengths else v
+                for box, v in parts.items()
+            }
         if not parts and field.is_needed:
             raise InputError(f"its {field.name} is empty.")
         return math.fsum(parts.values()) if parts else float(field.default)
+
+
+def joined(record: Record, other: Record) -> Record:
+    if twice := record.figures.keys() & other.figures.keys():
+        raise InputError(f"its {min(twice)} is given already, in {record.place}.")
+    return record._replace(figures=record.figures | other.figures)
+
+
+def lengths_in(boxes: Iterable[Unit | None]) -> set[Unit | None]:
+    return {box for box in boxes if box and box.name.endswith("ft")}
 
 
 class Faults(list[str]):
@@ -93,7 +117,7 @@ def records_of(
                     filter(None, [row.cell(column.place)])
                 )
             continue
-        share = len(periods) if column.role in ("volume", "turnover") else 1
+        share = len(periods) if column.role in ("volume", "return_volume", "turnover") else 1
         with faults.at(f"{place}, column {column.heading!r}"):
             figures = _figures(part, column, rows, notation, faults)
             for record, (value, units) in zip(records, figures, strict=True):
@@ -152,7 +176,11 @@ def _figures(
         units = {d.name: units[d.name] for d in field.dimensions if d.name in units}
         units |= {**column.units, **(marks[cell].units if cell in marks else {})}
         with faults.at(f"{place}: {part.frame.line} {row.number}"):
-            if math.isnan(value) and not (is_blank(numbers[cell]) or cell == NO_VALUE):
+            if (
+                math.isnan(value)
+                and (not is_blank(numbers[cell]) or cell in ("#N/A", "?"))
+                and cell != NO_VALUE
+            ):
                 raise InputError(f"{column.heading!r} is {cell!r}, which is not a number.")
             if cell in marks and marks[cell].left:
                 raise InputError(f"{column.heading!r} is {cell!r}, whose unit is not known.")

@@ -1,8 +1,7 @@
 """Today's network: a row for each call or leg, a column for each call, or a rotation in a cell."""
 
 import math
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
 from typing import TypeVar
 
@@ -15,13 +14,16 @@ from feederlab.networks.model.services import service_of
 
 T = TypeVar("T")
 
-_BETWEEN_CALLS = re.compile(r"(\s*(?:-+>|=>|[-–—→>›»⇒➔/,;|])+\s*|\s+)")
-_LONGEST_NAME = 8  # words
 
+def services_in(
+    records: Sequence[Record], case: Case, ships: Mapping[str, int], faults: Faults
+) -> Network:
+    """A service's name, class and ships may be left empty after its first row.
 
-def services_in(records: Sequence[Record], case: Case, faults: Faults) -> Network:
-    """A service's name, class and ships may be left empty after its first row."""
+    In the place of its class it may list its `ships`, which are given here with their classes.
+    """
     ports, classes = names_of_ports(case), names_of_classes(case.fleet)
+    fleet = Names("ship", list(ships))
     rows: dict[str, list[Record]] = {}
     name = ""
     for record in records:
@@ -33,17 +35,23 @@ def services_in(records: Sequence[Record], case: Case, faults: Faults) -> Networ
         before, named, counted = len(faults), {}, {}
         for record in of_it:
             with faults.at(record.place):
-                if record.text("class"):
-                    named[record.place] = classes.find(record.text("class"))
-                if ships := record.figures.get("ships"):
-                    counted[record.place] = sum(ships.values())
+                text, count = record.text("class"), record.figures.get("ships")
+                if text and ships and (not classes.has(text) or fleet.has(text.split(" / ")[0])):
+                    listed = [list(ships.values())[place] for place in fleet.in_a_row(text)]
+                    if len(set(listed)) > 1:
+                        raise InputError("its ships are not alike, as those of a service must be.")
+                    named[record.place], counted[record.place] = listed[0], float(len(listed))
+                elif text:
+                    named[record.place] = classes.find(text)
+                if count:
+                    counted[record.place] = sum(count.values())
         calls = list(_calls(_in_order(of_it, faults), ports, faults))
         if len(faults) == before:
             ship_class = _the_one(named, of_it[0], f"class of service {name}", faults)
-            count = _the_one(counted, of_it[0], f"number of ships of service {name}", faults)
-            if ship_class is not None and count is not None:
+            number = _the_one(counted, of_it[0], f"number of ships of service {name}", faults)
+            if ship_class is not None and number is not None:
                 with faults.at(of_it[0].place):
-                    network.append(service_of(case, name, ship_class, count, calls))
+                    network.append(service_of(case, name, ship_class, number, calls))
     if sum(len(service.calls) for service in network) > MOST_CALLS:
         faults.append(f"A network may have at most {MOST_CALLS} calls.")
     return network
@@ -79,7 +87,7 @@ def _calls(records: Sequence[Record], ports: Names, faults: Faults) -> Iterator[
     for record, following in zip_longest(records, records[1:]):
         with faults.at(record.place):
             for cell in record.texts.get("port") or record.texts["origin"]:
-                yield from _rotation(cell, ports)
+                yield from ports.in_a_row(cell)
             if not record.text("destination"):
                 continue
             end = ports.find(record.text("destination"))
@@ -90,16 +98,3 @@ def _calls(records: Sequence[Record], ports: Names, faults: Faults) -> Iterator[
                 raise InputError(
                     f"its leg ends at another port than {start}, where the next begins."
                 )
-
-
-def _rotation(cell: str, ports: Names) -> Iterator[int]:
-    """The longest names come first, since one may have a hyphen or a space of its own."""
-    pieces = _BETWEEN_CALLS.split(cell.strip(" .;,"))  # Words and separators take turns.
-    pieces = [cell] if ports.has(cell) else pieces[: 4 * MOST_CALLS + 1]
-    while pieces:
-        lengths = range(min(len(pieces), 2 * _LONGEST_NAME - 1), 0, -2)
-        to_a_sign = next((n for n in range(1, len(pieces), 2) if pieces[n].strip()), len(pieces))
-        length = next((n for n in lengths if ports.has("".join(pieces[:n]).strip("()"))), to_a_sign)
-        name = "".join(pieces[:length])
-        yield ports.find(name if ports.has(name) else name.strip("()"))
-        del pieces[: length + 1]

@@ -20,7 +20,7 @@ from feederlab.networks.files.layouts import COLUMNS, MATRIX, ROWS, Frame, Shape
 from feederlab.networks.files.sources import Sheet
 from feederlab.networks.files.vocabulary import matches, tables, words_in
 
-_MOST_TITLES, _MOST_HEADINGS, _MOST_PARTS = 40, 200, 12
+_MOST_TITLES, _MOST_HEADINGS = 40, 200
 _OF_A_PLACE = {"lat": "latitude", "position": "position", "code": "code"}
 
 
@@ -37,27 +37,34 @@ def known_in(sheets: Sequence[Sheet], options: ListOptions, told: Callable[[Shee
         shape = shape_of(sheet, Known(), told(sheet), options)
         if shape and shape.table in found:
             cells = (cell for row in layouts.laid_out(sheet, shape, ()).rows for cell in row.cells)
-            found[shape.table].update(folded(cell) for cell in cells if cell)
+            found[shape.table].update(
+                folded(cell) for cell in cells if cell and not is_number(cell)
+            )
     return Known(*map(frozenset, found.values()))
 
 
 def parts_of(sheet: Sheet, known: Known) -> Iterator[Sheet]:
     """A sheet may have further tables below its first, each after an empty row."""
     rows, starts = sheet.rows, [0]
-    gaps = [at for at in range(1, len(rows)) if rows[at].number > rows[at - 1].number + 1]
-    seen: list[Row] = []
-    for at in [0, *gaps[:_MOST_HEADINGS]] if gaps else ():
-        head = rows[at : at + _MOST_TITLES]
-        shape = _by_headings(head, "", ROWS)[1] or _matrix(head, known)
-        header = [row for row in head if shape and row.number in shape.header]
-        is_next = header and all(r.filled < 3 for r in head if r.number < header[0].number)
-        if shape and is_next and not any(header[0].number == other.number for other in seen):
-            is_again = shape.layout == ROWS and any(header[0].cells == r.cells for r in seen)
-            starts += [at] if seen and not is_again else []
-            seen.append(header[0])
-    for count, (start, end) in enumerate(pairwise([*starts[:_MOST_PARTS], len(rows)]), 1):
-        further = sheet._replace(name=f"{sheet.name} ({count})", table="", beside=())
-        yield (sheet if count == 1 else further)._replace(rows=rows[start:end])
+    # A block begins after an empty row, unless only titles have come since the last one began.
+    blocks = [0]
+    for at in range(1, len(rows)):
+        is_apart = rows[at].number > rows[at - 1].number + 1 and len(blocks) < _MOST_HEADINGS
+        if is_apart and sum(row.filled > 1 for row in rows[blocks[-1] : at]) > 1:
+            blocks.append(at)
+    seen: list[list[str]] = []
+    for start, end in pairwise([*blocks, len(rows)]) if blocks[1:] else ():
+        block = sheet._replace(rows=rows[start:end])
+        first = next((row for row in block.rows if row.filled > 1), rows[start])
+        may_be_a_header = not start or _qualifies(first) or matches(first.cells[0], "fuel")
+        if may_be_a_header and (shape := shape_of(block, known, "", ListOptions())):
+            header = next((row.cells for row in block.rows if row.number in shape.header), [])
+            starts += [start] if seen and not (shape.layout == ROWS and header in seen) else []
+            seen.append(header)
+    for start, end in pairwise([*starts, len(rows)]):
+        name = f"{sheet.name} from row {rows[start].number}" if start else sheet.name
+        part = sheet._replace(name=name, rows=rows[start:end])
+        yield part._replace(table="", beside=()) if start else part
 
 
 def shape_of(sheet: Sheet, known: Known, table: str, options: ListOptions) -> Shape | None:
@@ -117,7 +124,8 @@ def _headers(rows: Sequence[Row]) -> Iterator[Sequence[Row]]:
     for upper, lower in pairwise([*rows, Row(0, [])]):
         if lower.number == upper.number + 1 and _qualifies(lower):
             yield upper, lower
-        yield (upper,)
+        if upper.filled > 1 or all(row.filled < 2 for row in rows):
+            yield (upper,)
 
 
 def _qualifies(row: Row) -> bool:
@@ -152,9 +160,10 @@ def _matrix(head: Sequence[Row], known: Known) -> Shape | None:
 
     for at, row in enumerate(head):
         body = [below for below in head[at + 1 : at + 6] if below.filled > 1]
-        labels = layouts.column_of_labels(body)
-        down, across = [below.cell(labels) for below in body], row.cells[labels + 1 :]
-        cells = [cell for below in body for cell in below.cells[labels + 1 :] if not is_blank(cell)]
+        labels = layouts.column_of_labels(body, known.ports)
+        down = [below.cell(labels) for below in body]
+        across = [label for column, label in enumerate(row.cells) if column != labels]
+        cells = [cell for below in body for c, cell in enumerate(below.cells) if c != labels]
         if not any(map(layouts.is_a_figure, cells)):
             continue
         if mostly(across, is_a_port) and mostly(down, is_a_port):

@@ -50,7 +50,11 @@ class Sheet(NamedTuple):
 
     @property
     def called(self) -> str:
-        return self.name if self.name.lower().endswith(_SUFFIXES) else f"sheet {self.name!r}"
+        return (
+            self.name
+            if any(suffix in self.name.lower() for suffix in _SUFFIXES)
+            else f"sheet {self.name!r}"
+        )
 
 
 def sheets_of(case: Path, encoding: str | None) -> list[Sheet]:

@@ -162,3 +162,7 @@ def matches(heading: str, table: str) -> list[Match]:
     found = sorted((m for m in every if m.length_of_name), key=lambda m: -m.length_of_name)
     certain = [m for m in found if not m.left]
     return [m for m in certain if m.length_of_name == certain[0].length_of_name] or found
+
+
+def is_a_price_of_fuel(remark: str) -> bool:
+    return bool(re.search(vocabulary()["price_of_fuel"], remark.casefold()))

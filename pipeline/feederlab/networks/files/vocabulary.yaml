@@ -7,7 +7,7 @@ synonyms:
   ships: vessels vsls schiffe
   port: ports harbour harbor hafen puerto
   class: classes type types klasse
-  service: services loop loops string line route dienst
+  service: services svc loop loops string line route dienst
   call: calls
   rate: rates
   volume: volumes vol quantity quantities qty demand demands liftings menge
@@ -28,9 +28,10 @@ anywhere: average avg mean typical estimated est approx budget forecast plan pla
 harmless: >-
   id, ref, row, index, imo, built, build, age, loa, lbp, beam, breadth, length, dwt, deadweight, gt, grt, nt, tonnage, plugs,
   crane, cranes, berths, quay, productivity, moves hr, moves hour, moves h, gmph, air draught, power, kw, crew, transit time,
-  transit days, eta, etd, utc, time zone, population, phone, zip, utilisation, utilization, share, throughput
+  transit days, eta, etb, etd, redelivery, utc, time zone, population, phone, zip, utilisation, utilization, share, throughput
 # What the cells of any column may state of their rows, and what needs no saying.
 rules: must|fortnight|bi-?weekly|every \w+ (weeks?|days)|monthly|twice|suspend|cancel|laid.up|off.?hire|inactive|both ways|vice versa|excluded?\b
+price_of_fuel: \b(bunkers?|fuel|vlsfo|hfo|ifo|mgo)\b(?!.*\bday\b).*\b(?!20\d\d)\d{3,}
 usual: weekly|every week|1x?( ?/ ?| per | a )w(ee)?k|7( ?d(ays)?)?|spot|no|none|false|0|active|open|in service|owned|own|chartered|tc
 
 tables:
@@ -50,32 +51,37 @@ tables:
         {unit: m, default: .inf, most: 25, names: draught, beside: max limit limits water berth port allowed permitted permissible ship restriction alongside,
          help: "The deepest ship that can call. If it is empty, any can."}
       handling:
-        {unit: money/cargo, default: 0, names: "handling, thc, stevedoring, lift cost, lift rate, lolo, cost full, move cost, terminal cost",
+        {unit: money/cargo, default: 0, names: "handling, thc, stevedoring, lift on off, lift cost, lift rate, lolo, cost full, move cost, terminal cost",
          beside: cost rate terminal cargo port laden full local gateway load loading discharge or and on off lift, help: "What it costs to load or to discharge one unit."}
       transshipment:
         {unit: money/cargo, default: 0, names: transshipment, beside: cost rate handling thc full laden cargo, help: "What it costs to move one unit from a ship to another."}
       call_cost:
-        {unit: money, default: 0, names: "call cost, pda, port cost, disbursement, disbursements, port da", beside: port call fixed cost account lump sum lumpsum flat total,
+        {unit: money, default: 0, names: "call cost, pda, port cost, disbursement, disbursements, da", beside: port call fixed cost account lump sum lumpsum flat total,
          help: "What a call costs, whatever the ship."}
       call_cost_per_capacity:
         {unit: money/cargo, default: 0, names: "cost capacity, pda capacity, port call cost ffe, cost slot, variable call cost", beside: port call ship nominal variable,
          help: "What a call costs on top of that, for each unit of the ship's capacity."}
       stay:
-        {unit: hours, default: .nan, names: "stay, portstay, port time, berth time, port hours, port days, turnaround, liegezeit", beside: port call time berth ship alongside,
+        {unit: hours, default: .nan, names: "stay, portstay, port time, berth time, port hours, port days, alongside, turnaround, liegezeit", beside: port call time berth ship alongside,
          help: "How long a call takes. If it is empty, it takes 24 hours."}
   demand:
     help: A row for each lane, in each direction.
-    told_by: [origin, destination, volume revenue turnover]
+    told_by: [origin lane, destination lane, volume revenue turnover]
     asked: frequency, freq, contract, committed, must, status, scenario, week, wk, month, quarter, year, period
     fields:
       origin: &origin {names: "origin, load port, loading port", beside: port name code un loading load, help: "The port that the cargo comes from."}
       destination: &destination {names: "destination, discharge port, disch port", beside: port name code un discharge, help: "The port that it is for."}
-      volume:
+      lane: {names: "lane, port pair, od, corridor", beside: trade origin destination, default: null}
+      volume: &volume
         {unit: cargo/week, names: "volume, cargo, teu, teus, ffe, feu, boxes, containers, units, tonnes, 20, 40, 45, 20ft, 40ft, 45ft",
-         beside: cargo volume laden full total number dc dv gp hc hq dry, help: "How much is offered."}
-      revenue:
-        {unit: money/cargo, default: 0, most: 20000, names: "revenue, revenue 1, rate, freight, cost freight, yield, fracht", beside: freight rate revenue ocean sea net base box dc dv gp hc hq dry laden,
+         beside: headhaul hh cargo volume laden full total number dc dv gp hc hq dry, help: "How much is offered."}
+      revenue: &revenue
+        {unit: money/cargo, default: 0, most: 20000, names: "revenue, revenue 1, headhaul $, headhaul €, headhaul usd, headhaul eur, rate, freight, cost freight, yield, fracht", beside: headhaul hh freight rate revenue ocean sea net base box dc dv gp hc hq dry laden,
          help: "What one unit earns. Without any revenue, carrying the most comes first."}
+      return_volume:
+        {<<: *volume, default: .nan, help: "", names: "backhaul volume, backhaul teu, backhaul ffe, backhaul feu, return teu, return ffe, return feu"}
+      return_revenue:
+        {<<: *revenue, default: .nan, help: "", names: "backhaul rate, backhaul revenue, backhaul freight, backhaul $, backhaul €, backhaul usd, backhaul eur, return rate"}
       turnover: {unit: money/week, default: .nan, names: "turnover, total revenue, revenue week, revenue weekly, revenue year, revenue annual, revenue month, revenue monthly", beside: total lane}
   fleet:
     help: A row for each class of ships.
@@ -84,7 +90,7 @@ tables:
     fields:
       class: &class {names: "class, name, ships", beside: ship name size, help: "The name of the class."}
       ship: {names: "ship, ship name", default: null}
-      count: {unit: number, names: "number, ships, volume, available, units, fleet size", beside: ships ship available fleet number count total, help: "How many ships of it the line can use."}
+      count: {unit: number, names: "number, ships, volume, available, units, fleet size", beside: ships ship available fleet number count total on charter, help: "How many ships of it the line can use."}
       capacity:
         {unit: cargo, names: "capacity, teu, teus, ffe, feu, slots", beside: nominal nom effective eff homogeneous homo hom usable operational ship size 14 14t max cargo,
          help: "What one ship can carry."}
@@ -92,11 +98,12 @@ tables:
         {unit: money/day, names: "charter, hire, tc, timecharter", beside: rate cost time tc hire charter fixed ship, help: "The hire of one ship."}
       min_speed: {unit: knots, names: "min speed, min kn, min knots, min kts, vmin, v min", beside: speed, help: "Its lowest speed."}
       max_speed: {unit: knots, names: "max speed, max kn, max knots, max kts, vmax, v max", beside: speed, help: "Its highest speed."}
+      speed_range: {names: "speed range, min max speed", beside: kn kts knots, default: null}
       design_speed: {unit: knots, names: "design speed, service speed, speed, design kn", beside: reference ref nominal, help: "The speed at which fuel_per_day holds."}
       fuel_per_day:
-        {unit: t/day, names: fuel, beside: sea design service reference ref speed main engine me sailing oil vlsfo hfo ifo mgo rate, help: "What it burns at sea, at its design speed."}
+        {unit: t/day, names: fuel, beside: sea design service reference ref speed main engine me sailing oil fo vlsfo hfo ifo mgo rate, help: "What it burns at sea, at its design speed."}
       idle_fuel_per_day:
-        {unit: t/day, default: 0, names: "idle fuel, port fuel, idle, berth fuel, aux fuel, auxiliary fuel", beside: port idle fuel oil vlsfo hfo mgo aux, help: "What it burns in port and while it waits."}
+        {unit: t/day, default: 0, names: "idle fuel, port fuel, idle, berth fuel, aux fuel, auxiliary fuel", beside: port idle fuel oil fo vlsfo hfo mgo aux, help: "What it burns in port and while it waits."}
       fuel_exponent: {unit: number, default: 3, names: fuel exponent}
       draught: {unit: m, default: 0, most: 25, names: draught, beside: design max summer scantling laden loaded ship, help: "How deep it lies. If it is empty, it can call anywhere."}
       panama_fee: {unit: money, default: .nan, names: "panama cost, panama $, panama usd, panama eur", beside: canal transit cost, help: "For one transit. If it is empty, the canal is closed to the class."}

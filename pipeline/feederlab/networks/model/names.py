@@ -1,19 +1,22 @@
 """Finding a case's ports and classes by what a user calls them."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from feederlab.errors import InputError, suggestion
 from feederlab.formats.listing import folded
 from feederlab.formats.positions.locodes import Port as ListedPort
-from feederlab.formats.positions.locodes import has_a_namesake, is_locode, look_up
+from feederlab.formats.positions.locodes import codes_named, is_locode, look_up
 from feederlab.geography.sphere import arc
 from feederlab.networks.model.case import Case, ShipClass
 from feederlab.support.arrays import Floats
 from feederlab.support.words import some
 
 _ONE_PORT_NM = 60
+_BETWEEN_NAMES = re.compile(r"(\s*[-–—→>›»⇒➔=/,;|+&]+\s*|\s+(?:to\s+|and\s+)?)")
+_MOST_WORDS = 8  # of a name
 
 
 class Names:
@@ -46,6 +49,22 @@ class Names:
             )
         return place
 
+    def in_a_row(self, text: str) -> Iterator[int]:
+        """Those of a list such as "Aby - Le Havre". A name may have a hyphen of its own."""
+        # Words and separators take turns.
+        pieces = [text] if self.has(text) else _BETWEEN_NAMES.split(text.strip(" .;,"))
+        while pieces:
+            lengths = range(min(len(pieces), 2 * _MOST_WORDS - 1), 0, -2)
+            names = (
+                (n, name) for n in lengths for name in _spellings(pieces[:n]) if self.has(name)
+            )
+            to_a_sign = next(
+                (n for n in range(1, len(pieces), 2) if pieces[n].strip()), len(pieces)
+            )
+            length, name = next(names, (to_a_sign, "".join(pieces[:to_a_sign])))
+            yield self.find(name)
+            del pieces[: length + 1]
+
     def _place(self, name: str) -> int | None:
         """A name may have the apostrophe that keeps it from being a spreadsheet's formula."""
         for spelling in (name, name.removeprefix("'")):
@@ -64,8 +83,13 @@ class Names:
         own = look_up(self._codes[place]) or look_up(self._names[place])
         position = own and own.position if self._positions is None else self._positions[place]
         if position is None:
-            return not self._codes[place] and not has_a_namesake(listed)
+            return not self._codes[place] and len(codes_named(listed.name)) == 1
         return bool(arc(np.array(position), np.array(listed.position)) < _ONE_PORT_NM)
+
+
+def _spellings(pieces: Sequence[str]) -> tuple[str, str]:
+    """The last call of a rotation may be in brackets."""
+    return "".join(pieces), "".join(pieces).strip("()")
 
 
 def names_of_ports(case: Case) -> Names:
