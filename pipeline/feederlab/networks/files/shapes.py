@@ -56,7 +56,7 @@ def parts_of(sheet: Sheet, known: Known) -> Iterator[Sheet]:
     for start, end in pairwise([*blocks, len(rows)]) if blocks[1:] else ():
         block = sheet._replace(rows=rows[start:end])
         first = next((row for row in block.rows if row.filled > 1), rows[start])
-        may_be_a_header = not start or _qualifies(first) or matches(first.cells[0], "fuel")
+        may_be_a_header = not start or _qualifies(first) or matches(first.cells[0], "fleet")
         if may_be_a_header and (shape := shape_of(block, known, "", ListOptions())):
             header = next((row.cells for row in block.rows if row.number in shape.header), [])
             starts += [start] if seen and not (shape.layout == ROWS and header in seen) else []
