@@ -92,15 +92,15 @@ def test_a_bad_table_is_refused_by_its_row(cli, tables, said):
 def test_what_is_missing_or_unread_is_said(cli):
     ports = "port,handling,Opening hours,Colour\nHub,10,8,red\nAby,,8,red\nBay,30,9,blue\n"
     out = cli("price", on_paper(ports=ports, services=TODAY))[1]
-    assert "counted as nothing: handling in row 3 of ports, transshipment" in " ".join(out.split())
+    assert "counted as nothing: handling for Aby, transshipment" in " ".join(out.split())
     assert json.loads(cli("price", "case", "--json")[1])["unread"] == ["Opening hours", "Colour"]
 
 
 def test_an_empty_stay_or_draught_is_said(cli):
     ports = "port,draught,stay\nHub,15,8\nAby,12,\nBay,,9\n"
     out = " ".join(cli("price", on_paper(ports=ports, services=TODAY))[1].split())
-    assert "no stay in row 3 of ports, so a call there takes the default stay." in out
-    assert "no draught in row 4 of ports, so any ship can call there." in out
+    assert "no stay for Aby, so a call takes 24 hours, unless --stay is given." in out
+    assert "no draught for Bay, so any ship can call there." in out
 
 
 def test_the_page_tells_of_the_kiel_canal_and_of_a_port_that_looks_misplaced(cli):

@@ -186,6 +186,14 @@ READ = {
         "ports": "Port,THC 20',THC 40',PDA,Stay\nAlby,60,80,2500,12\nBrin,70,100,1500,12\n"
         "Corr,80,120,1500,12\nDuna,50,60,1500,12\n",
     },
+    "groups above unknown headings": {
+        "demand": ",,Units,,Frt (USD),\n" + demand("20',40',20',40'", lambda v, r: (v, 0, r, 2 * r))
+    },
+    "a stay as a time": {
+        "ports": PORTS.replace("stay (h)", "Berthing time").replace("12\n", "12:00\n")
+    },
+    "an initial in the notes": {"Notes": "Owner: K. Petersen"},
+    "numbered calls": {"services": "Loop,Class,Vsls,1st,2nd,3rd,4th\nL,Small,1," + ",".join(LOOP)},
     "a range of speeds": {"fleet": fleet("min_speed,max_speed", "Speed range", "10,16", "10-16")},
     "ships by name": {
         "fleet": FLEET.replace("class,count", "Vessel name").replace("Small,3", "Ada")
@@ -315,6 +323,14 @@ ASKED = {
             *("volume in TEU/week", "return_volume in TEU/week"),
             *("revenue in money/TEU", "return_revenue in money/TEU"),
         ],
+    ),
+    "a year's total beside its halves": (
+        {
+            "demand": demand(
+                "Plan 1H,Plan 2H,Plan Total,Rate", lambda v, r: (26 * v, 26 * v, 52 * v, r)
+            )
+        },
+        ["unread", "unread", "volume in TEU/year"],
     ),
     "two years": (
         {"demand": None, "Old": demand(row=lambda v, r: (9, r)), "Plan": demand()},
@@ -559,3 +575,30 @@ def test_a_service_that_names_its_ships_has_that_many():
 def test_a_price_of_fuel_in_the_sheets_is_named(cli):
     err = cli("price", folder(**READ["a price below the table"]))[2]
     assert "'Bunker price ($/mt) 520', but only --bunker-price sets the price" in err
+
+
+def test_a_column_that_is_answered_as_unit_comes_before_the_drafted_units():
+    ports = with_a_column(
+        PORTS.replace("Alby,12,50,30,2000,1", "Alby,12,100,60,4000,2"), "Geld", "AED", *["USD"] * 3
+    )
+    case = answered(folder(ports=ports, demand=demand("TEU,Rate (USD)")), "unit")
+    Path("first.yaml").write_text(Path(case).read_text())
+    assert feederlab.price(answered("first.yaml", 0.5)).profit == PROFIT
+
+
+def test_each_block_of_a_proforma_is_a_service():
+    blocks = "North\nPort,ETB\nAlby,Mon\nBrin,Tue\n\nSouth\nPort,ETB\nAlby,Mon\nDuna,Wed\n"
+    answers = ["services", "North", "Small", 1, "services", "South", "Small", 2]
+    case = folder(services=None, Proforma=blocks.replace(",ETB", ",ETB,ETD"))
+    services = feederlab.price(answered(case, *answers)).services
+    assert [(s.name, s.ships, s.calls) for s in services] == [
+        ("North", 1, ("Alby", "Brin")),
+        ("South", 2, ("Alby", "Duna")),
+    ]
+
+
+def test_cells_with_a_speed_and_its_fuel_give_the_curve_and_the_limits():
+    ships = "Particulars,Ada\nTEU,500\nHire,6000\nSpeed/cons (full),20 kn / 40 mt\n"
+    case = folder(fleet=ships + "Speed/cons (eco),10 kn / 10 mt\n", services=None)
+    (ship,) = feederlab.price(case, []).case.fleet
+    assert (ship.min_speed, ship.max_speed, ship.fuel_exponent) == (10, 20, pytest.approx(2))

@@ -155,3 +155,19 @@ def test_a_published_network_to_the_cent(data, name):
     assert plan.ignored == ("transit times",)
     by_its_ways = [sum(way.volume for way in flow.ways) for flow in plan.flows]
     assert by_its_ways == pytest.approx([flow.carried for flow in plan.flows])
+
+
+@pytest.mark.parametrize("cell", ["", "n/a", "-"])
+def test_cargo_changes_ship_only_where_that_has_a_price(cell):
+    case = on_paper(ports=PORTS.replace("12,20,3", f"12,20,{cell}"))
+    plan = feederlab.price(case, SERVICES)
+    assert [(flow.carried, flow.why_left) for flow in plan.flows[:2]] == [
+        (80, None),
+        (0, "no connection"),
+    ]
+    assert "no transshipment for Aby, so no cargo changes ship there" in " ".join(plan.case.read_as)
+    free = feederlab.price(on_paper("free", ports=PORTS.replace("12,20,3", "12,20,0")), SERVICES)
+    assert free.flows[1].carried == 40
+    designed = feederlab.design(case, iterations=2000)
+    assert all("Aby" not in way.ports[1:-1] for flow in designed.flows for way in flow.ways)
+    assert designed.profit >= plan.profit

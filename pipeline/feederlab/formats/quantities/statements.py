@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from feederlab.formats.quantities.units import BOXES, CARGO, SCALE, Dimension, Unit
+from feederlab.formats.quantities.units import BOXES, CARGO, PERIOD, SCALE, Dimension, Unit
 
 FILLERS = frozenset(["/", "per", "pro", "a", "an", "the", "in", "of", "at", "for", "x"])
 
@@ -84,6 +84,8 @@ def stated_in(terms: Sequence[str], dimensions: Sequence[Dimension]) -> Stated:
         if before in ("/", "per", "in") and _is_a_count(term) and of_the_next and not is_a_length:
             count = Fraction(term)
             continue
+        if dimension is PERIOD and len(term) == 1 and before not in ("/", "per"):  # as in 1H
+            dimension = None
         if dimension is None:
             is_doubtful = any(term in each.doubtful for each in dimensions)
             is_money = unicodedata.category(term[-1]) == "Sc"
@@ -152,6 +154,8 @@ def claim_of(clause: str, dimensions: Sequence[Dimension], known: Collection[str
         return second in ("per", "pro") or is_after_in or (second == "/" and first in units)
 
     is_unknown = any(term in left and stands_for_a_unit(at) for at, term in enumerate(terms))
+    if left and not any(len(term) > 1 or not term.isalpha() for term in units.intersection(terms)):
+        stated.units.clear()
     # A letter such as the M of a name is no unit, unless it stands beside one.
     is_doubtful = any(stated.units or len(t) > 2 or not t.isalpha() for t in stated.doubtful)
     return Claim(stated.units, not left, is_unknown or is_doubtful)

@@ -94,6 +94,7 @@ class Assembly:
             *listing.doubts,
             *canals.on_closed_canals(case),
             *([] if self._is_linerlib else assumptions.on_units(description)),
+            *assumptions.on_the_volume(case),
             *on_fuel,
             *assumptions.on_gaps(description, ports=of_ports, demand=of_lanes, fleet=classes),
         ]

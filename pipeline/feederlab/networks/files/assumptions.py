@@ -12,11 +12,15 @@ from feederlab.networks.files.description import UNREAD, Description, Part
 from feederlab.networks.files.layouts import is_a_figure
 from feederlab.networks.files.records import Record
 from feederlab.networks.files.vocabulary import is_a_price_of_fuel, tables, vocabulary
+from feederlab.networks.model.case import Case
+from feederlab.networks.model.terms import USUAL_STAY
 from feederlab.support.words import listed, some
 
+_MOST_TIMES_THE_FLEET = 4
 # What an empty cell means, where that is not a cost of nothing.
 _IF_EMPTY = {
-    ("ports", "stay"): "a call there takes the default stay",
+    ("ports", "stay"): f"a call takes {USUAL_STAY:g} hours, unless --stay is given",
+    ("ports", "transshipment"): "no cargo changes ship there",
     ("ports", "draught"): "any ship can call there",
     ("fleet", "draught"): "that class can call anywhere",
 }
@@ -57,16 +61,26 @@ def on_gaps(description: Description, **records: Sequence[Record]) -> Iterator[s
     for table, of_it in records.items():
         roles = {column.role for part in description.of(table) for column in part.figures}
         for name, field in tables()[table].fields.items():
-            rows = [str(record.number) for record in of_it if name not in record.figures]
-            where = f" in row {some(rows, most=5)} of {table}" if name in roles else ""
-            if rows and (table, name) in _IF_EMPTY:
-                yield from [f"There is no {name}{where}, so {_IF_EMPTY[table, name]}."] * bool(
-                    where
-                )
-            elif rows and field.default == 0 and "turnover" not in roles:
+            rows = [record for record in of_it if name not in record.figures]
+            is_given = name in roles and len(rows) < len(of_it)
+            where = f" for {some(list(map(_called, rows)), most=5)}" if is_given else ""
+            if rows and (table, name) in _IF_EMPTY and (where or name == "stay"):
+                yield f"There is no {name}{where}, so {_IF_EMPTY[table, name]}."
+            elif rows and field.default == 0 and name != "draught" and "turnover" not in roles:
                 nothing.append(name + where)
     if nothing:
         yield f"Not given, and so counted as nothing: {listed(nothing, most=len(nothing))}."
+
+
+def _called(record: Record) -> str:
+    lane = " to ".join(filter(None, map(record.text, ("origin", "destination"))))
+    return record.text("port") or record.text("class") or lane or f"row {record.number}"
+
+
+def on_the_volume(case: Case) -> Iterator[str]:
+    room = sum(ship.ships * ship.capacity for ship in case.fleet)
+    if room and case.volume > _MOST_TIMES_THE_FLEET * room:
+        yield f"A week's demand is {case.volume / room:,.0f} times what the whole fleet holds."
 
 
 def unread_in(part: Part) -> Iterator[Unread]:

@@ -80,6 +80,7 @@ def ports_of(
     for demand, box in cargo:
         for place in (None, demand.origin, demand.destination):
             mixes[place][box] += demand.volume
+    has_prices = any("transshipment" in record.figures for record in records)
     for place, record in enumerate(records):
         with faults.at(record.place):
             own = mixes[place] if lengths_in(mixes[place]) else mixes[None]
@@ -87,6 +88,8 @@ def ports_of(
                 f.name: record.figure(f, own if f.name == "handling" else mixes[None])
                 for f in fields
             }
+            if has_prices and "transshipment" not in record.figures:
+                figures["transshipment"] = math.inf
             stay = figures.pop("stay")
             name, code = listing.names[place], listing.codes[place]
             yield Port(name, code, stay=None if math.isnan(stay) else stay, **figures)

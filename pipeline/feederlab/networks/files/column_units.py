@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import filterfalse
+from fractions import Fraction
+from itertools import chain, filterfalse
 
 from feederlab.errors import InputError
 from feederlab.formats.quantities.cells import split_figure
@@ -16,6 +17,7 @@ from feederlab.formats.quantities.statements import (
     is_a_year,
     stated_in,
     terms_of,
+    times,
 )
 from feederlab.formats.quantities.units import BOXES, CARGO, CURRENCY, PERIOD, SCALE, Unit
 from feederlab.formats.tables.numbers import is_number
@@ -38,6 +40,7 @@ TEU_IN = {"TEU": 1, "FFE": 2}
 _A_LABELLED_VALUE = re.compile(
     r"(?<!per)(?<!in)(?<!x) (?!(20\d\d|20|40|45|1?,?000)$)[\d.,]+( ?([$€£%]|[A-Z]{3})\S*)?$"
 )
+_USUAL_BOXES = CARGO.units["teu"], CARGO.units["40ft"], times(Fraction("1.6"), CARGO.units["teu"])
 _OF_A_BOX = ("dc", "dv", "gp", "hc", "hq", "dry", "rf", "reefer", "st")
 # A week's volume is doubted at so many times the fleet's capacity, if nothing names its period.
 _BESIDE_A_DATE, _UNDER_ANOTHER_HEADING, _UNDER_OUR_HEADING = 1.5, 3.0, 20.0
@@ -79,6 +82,14 @@ def units_by_row(part: Part) -> set[str]:
 
 def _in(column: Column, **units: Unit) -> Column:
     return replace(column, units={**column.units, **units}, question=None)
+
+
+def give_way_to_rows(part: Part) -> None:
+    """A column of units comes before what a description has, but not before a heading."""
+    for column in part.figures if (by_row := units_by_row(part)) else ():
+        assert column.field is not None
+        own = own_units(part, column, column.field)
+        column.units = {d: unit for d, unit in column.units.items() if d in own or d not in by_row}
 
 
 def ask_of_cells(part: Part) -> None:
@@ -137,7 +148,7 @@ def _read_remarks(part: Part, notes: Sequence[str], usual: Mapping[str, Unit]) -
     fields = {column.field for column in part.figures if column.field and column.field.dimensions}
     claims = {
         clause: {field: claim_of(clause, field.dimensions, _words_of(field)) for field in fields}
-        for clause in (*own, *clauses_of(notes))
+        for clause in (*own, *clauses_of(filterfalse(_A_LABELLED_VALUE.search, notes)))
     }
     for clause in sorted(claims, key=lambda c: not any(e.is_clear for e in claims[c].values())):
         words, of_it = words_in(clause), claims[clause]
@@ -283,7 +294,6 @@ def settle_cargo(description: Description) -> None:
     if own is None and len(kinds) == 1 and not kinds[0].name.endswith("ft"):
         own = kinds[0]
     description.cargo = own
-    usual = [CARGO.units[name] for name in ("teu", "40ft")]
     volumes = {unit for c, unit in stated if c.role == "volume"}
     for part, column in columns:
         units = _units_of(part, column, "cargo")
@@ -293,7 +303,7 @@ def settle_cargo(description: Description) -> None:
             )
             if units == {BOXES}:
                 doubt += " For a mix of boxes, give their mean size, as 1.6 TEU."
-            choices = usual if own.base in TEU_IN else [own]
+            choices = _USUAL_BOXES if own.base in TEU_IN else [own]
             column.ask_of_its_unit(doubt, *(_in(column, cargo=unit) for unit in choices))
         if "cargo" in {*column.units, *units_by_row(part)}:
             continue
@@ -308,7 +318,7 @@ def settle_cargo(description: Description) -> None:
                 f"It names no unit of cargo, and the case has {listed([u.name for u in kinds])}."
             )
             column.ask_of_its_unit(
-                doubt, *(_in(column, cargo=unit) for unit in (own or usual[0], *kinds))
+                doubt, *(_in(column, cargo=unit) for unit in (own or _USUAL_BOXES[0], *kinds))
             )
         if own:
             column.units = {**column.units, "cargo": own}
@@ -349,35 +359,46 @@ def settle_the_rest(description: Description) -> None:
                 doubt = f"Its figures, such as {max(figures):,g}, are large for {column}."
                 other = "draught in ft" if "depth" in lacking else "turnover in money/week"
                 column.ask_of_its_unit(doubt, other, _in(column))
-        for column in part.columns:
-            for choice in column.question.choices if column.question else ():
-                if isinstance(choice, Column) and choice.field:
-                    choice.units = _usual_units(description, choice.field) | {**choice.units}
+        for column in (column for column in part.columns if column.question):
+            assert column.question is not None
+            choices = (_spelled_out(choice, description) for choice in column.question.choices)
+            column.question = column.question._replace(choices=list(chain(*choices)))
 
 
-def _usual_units(description: Description, field: Field) -> dict[str, Unit]:
-    units = {"cargo": description.cargo} if description.cargo else {}
-    if description.currency and isinstance(description.currency, str):
-        units["currency"] = currency_named(description.currency)
-    return units | field.usual_units
+def _spelled_out(choice: Column | str, description: Description) -> Sequence[Column | str]:
+    """With a unit in each dimension. Where the sheet gives none, the likely ones are offered."""
+    if isinstance(choice, str) or not choice.field:
+        return [choice]
+    usual = choice.field.usual_units | ({"cargo": description.cargo} if description.cargo else {})
+    codes = [description.currency, *description.exchange] if "money" in choice.field.unit else []
+    currencies = [{"currency": currency_named(c)} for c in codes if c and isinstance(c, str)]
+    has_no_period = "week" in choice.field.unit and "period" not in choice.units
+    periods = [{"period": PERIOD.units[name]} for name in ("week", "month", "year")]
+    is_any_box = choice.units.get("cargo") == BOXES != description.cargo
+    return [
+        replace(choice, units={**usual, **currency, **choice.units, **box, **period})
+        for currency in currencies or [{}]
+        for box in ([{"cargo": box} for box in _USUAL_BOXES] if is_any_box else [{}])
+        for period in (periods if has_no_period else [{}])
+    ]
 
 
 def _ask_of_a_period(part: Part, column: Column, room: float) -> None:
     def is_dated(text: str) -> bool:
         return any(map(is_a_year, terms_of(text))) or bool(period_of_a_date(text))
 
-    heading, times = part.frame.heading(column.place), _UNDER_ANOTHER_HEADING
+    heading, most = part.frame.heading(column.place), _UNDER_ANOTHER_HEADING
     if any(map(is_dated, part.frame.remarks)):
-        times = _BESIDE_A_DATE
+        most = _BESIDE_A_DATE
     elif "volume" in terms_of(heading):
-        times = _UNDER_OUR_HEADING
+        most = _UNDER_OUR_HEADING
     share = _sum(part, [column]) / room if room else 0
     choices = [_in(column, period=PERIOD.units[name]) for name in ("year", "month", "week")]
     if is_dated(heading) and period_of_a_date(heading) != PERIOD.units["week"]:
         column.ask_of_its_unit(
             "It names a date, but not the period that its volumes are for.", *choices
         )
-    elif share > times:
+    elif share > most:
         doubt = f"It names no period, and is {share:,.1f} times what the whole fleet holds."
         column.ask_of_its_unit(doubt, *choices)
 

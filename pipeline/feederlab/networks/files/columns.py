@@ -88,7 +88,16 @@ def _by_its_heading(part: Part, column: Column, ports: Collection[str]) -> Colum
     if len(found) == 1 and not (part.table == "ports" and found[0].name in PLACES):
         is_a_size = found[0].name == "volume" and column_units.are_units(cells)
         return replace(column, role=UNIT) if is_a_size else as_field(part, column, found[0].name)
-    is_of_units = words_in(heading) & {"currency", "unit", "uom", "size", "equipment", "period"}
+    is_of_units = words_in(heading) & {
+        "currency",
+        "curr",
+        "ccy",
+        "unit",
+        "uom",
+        "size",
+        "equipment",
+        "period",
+    }
     return replace(column, role=UNIT) if is_of_units and column_units.are_units(cells) else column
 
 
@@ -147,7 +156,11 @@ def ask_of_rivals(part: Part, has_lengths: bool) -> None:
         rivals = part.having(name)
         if name == "volume":
             rivals = _as_periods(part, rivals)
-        if len(rivals) < 2 or name in PLACES or _are_parts(name, rivals, has_lengths):
+        if (
+            len(rivals) < 2
+            or name in (*PLACES, "speed_and_fuel")
+            or _are_parts(name, rivals, has_lengths)
+        ):
             continue
         if not rivals[0].units and _are_alike(part, rivals):
             for column in (column for column in rivals[1:] if not column.is_given):
@@ -209,8 +222,9 @@ def _sums_in(part: Part) -> Iterator[Column]:
 
 
 def _the_way_back(part: Part, column: Column, names: Sequence[str]) -> Iterator[Column]:
-    for name in (f"return_{name}" for name in names if name in ("volume", "revenue")):
-        yield as_field(part, column, name)
+    if words_in(column.heading) & words_in(vocabulary()["directions"]):
+        for name in (name for name in names if name in ("volume", "revenue")):
+            yield as_field(part, column, f"return_{name}")
 
 
 def _are_alike(part: Part, columns: Sequence[Column]) -> bool:
@@ -231,7 +245,7 @@ def ask_of_leftovers(part: Part, lacking: Sequence[Field]) -> None:
             continue
         if are_figures(cells):
             _ask_of_figures(part, column, [field for field in lacking if field.unit])
-        elif names := [field.name for field in lacking if field.is_needed and not field.unit]:
+        elif names := _of_words(part, heading, lacking):
             column.ask(
                 f"It is not understood, and no column has the {listed(names)}.", *names, UNREAD
             )
@@ -246,6 +260,17 @@ def ask_of_leftovers(part: Part, lacking: Sequence[Field]) -> None:
             "or periods to be averaged, or only one may count.",
             *(ADDED, AVERAGED, f"{ONLY} {kinds[0]}"),
         )
+
+
+def _of_words(part: Part, heading: str, lacking: Sequence[Field]) -> list[str]:
+    """The fields of words that a column may be: those that are needed, or else like its heading."""
+    alike = {each.field.name for each in matches(heading, part.table)} & {
+        "speed_range",
+        "lane",
+        "speed_and_fuel",
+    }
+    names = [f.name for f in lacking if not f.unit and (f.is_needed or f.name in alike)]
+    return [*names, "ship"] if part.table == "fleet" and "class" in names else names
 
 
 def _is_harmless(heading: str, cells: Sequence[str], names_a_field: object) -> bool:

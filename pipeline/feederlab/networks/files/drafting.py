@@ -70,7 +70,11 @@ def describe(
     shapes = [shape_of(sheet, known, told(sheet), options) for sheet in sheets]
     found = {shape.table or "demand" for shape in shapes if shape}
     for sheet, shape in zip(sheets, shapes, strict=True):
-        likely = None if shape else likely_shape(sheet, [t for t in NEEDED if t not in found])
+        likely = (
+            None
+            if shape
+            else likely_shape(sheet, [t for t in (*NEEDED, "services") if t not in found])
+        )
         with blamed(sheet.place):
             part = _part(sheet, shape or likely, known, entries.get(sheet.name, {}))
         if likely and part.table != UNREAD:
@@ -146,7 +150,8 @@ def _add_columns(part: Part, options: ListOptions, known: Known, entry: Answers)
         if heading not in headings:
             raise InputError(
                 f"it has no column {heading!r}, which its description has."
-                f"{suggestion(heading, headings)} Correct or delete that line."
+                f"{suggestion(heading, headings)} Correct that line. After a change of its "
+                "header or layout, delete its columns."
             )
         column = part.columns[at := headings.index(heading)]
         role, field, units = answered(column, answer, part.table)
@@ -181,6 +186,10 @@ def _choose_among_sheets(description: Description) -> None:
             ):
                 continue
             are_apart = table == "demand" and not _lanes(first) & _lanes(second)
+            if first.frame.sheet.place == second.frame.sheet.place and (
+                are_apart or table == "services"
+            ):
+                continue
             if first.frame.sheet.table and not (
                 second.frame.sheet.table or second.is_given or are_apart
             ):
@@ -227,7 +236,7 @@ def _ask_of_fields(description: Description) -> None:
         asked = (c.question for p in description.of(part.table) for c in p.columns if c.question)
         offered = {str(choice).partition(" ")[0] for each in asked for choice in each.choices}
         for field in (field for field in lacking if field.is_needed and field.name not in offered):
-            if not field.unit or part is description.of(part.table)[-1]:
+            if not field.unit or part.table == "services" or part is description.of(part.table)[-1]:
                 doubt = f"No column has it. {field.help}"
                 part.for_all_rows[field.name] = Question(doubt, ["one value for all rows"])
 
@@ -235,12 +244,20 @@ def _ask_of_fields(description: Description) -> None:
 def _lacking(description: Description, part: Part) -> Iterator[Field]:
     """Each sheet needs its names. Figures may be on another sheet of its table."""
     has = {column.role for column in part.columns}
-    has |= {column.role for other in description.of(part.table) for column in other.figures}
-    if description.of("fuel") or any("at" in column.units for column in part.figures):
-        has |= {"fuel_per_day", "design_speed"} if part.table == "fleet" else set()
+    others = description.of(part.table) if part.table != "services" else ()
+    has |= {column.role for other in others for column in other.figures}
+    has_points = "speed_and_fuel" in has or sum("at" in column.units for column in part.figures) > 1
+    if part.table == "fleet" and (has_points or description.of("fuel")):
+        has |= {"fuel_per_day", "design_speed", "min_speed", "max_speed"}
+    if any("at" in column.units for column in part.figures):
+        has.add("design_speed")
     if part.table == "ports" and has & set(PLACES):
         has.add("port")
-    if part.table == "services" and any(each.having("ship") for each in description.of("fleet")):
+    if (
+        part.table == "services"
+        and "class" in has
+        and any(each.having("ship") for each in description.of("fleet"))
+    ):
         has.add("ships")  # It may name them.
     has |= {other for name in has for other in _IN_THE_PLACE_OF.get(name, ())}
     for name, field in tables()[part.table].fields.items():
@@ -255,6 +272,7 @@ def _settle_units(description: Description, given: Answers) -> None:
     usual = next((column.units for column in capacities), {})
     notes = [remark for part in description.of(UNREAD) for remark in part.frame.remarks]
     for part in (part for part in description.parts if part.table not in (UNREAD, "distances")):
+        column_units.give_way_to_rows(part)
         column_units.ask_of_cells(part)
         above = (p for p in description.parts if p is not part and p.table == part.table)
         titles = [

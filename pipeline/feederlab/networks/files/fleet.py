@@ -13,6 +13,12 @@ from feederlab.networks.model.case import MOST_CLASSES, MOST_SHIPS, ShipClass
 from feederlab.networks.model.fleet import check_class, fitted
 from feederlab.networks.model.names import Names
 
+_IN_WORDS = "speed_range", "speed_and_fuel"
+_RANGE = re.compile(r"(?i)([\d.,]+) ?(?:[-–/]|to) ?([\d.,]+)(?: ?k[nt]\w*)?")
+_SPEED_AND_FUEL = re.compile(
+    r"(?i)([\d.,]+) ?k[nt]\w* ?(?:[/@]|on|at) ?([\d.,]+) ?m?t(?:ons?)?(?:/d(?:ay)?)?"
+)
+
 
 def classes_of(sheets: Sequence[Sequence[Record]], faults: Faults) -> list[Record]:
     """One record for each class, which has the names of its ships if the sheets give them."""
@@ -38,7 +44,7 @@ def _counted(ships: Sequence[Record], faults: Faults) -> list[Record]:
     """Ships with no class are of one if all their figures agree."""
     sisters: dict[str, list[Record]] = defaultdict(list)
     for ship in ships:
-        key = folded(ship.text("class")) or repr(ship.figures)
+        key = folded(ship.text("class")) or repr((ship.figures, *map(ship.texts.get, _IN_WORDS)))
         sisters[key if ship.text("ship") else ship.place].append(ship)
     classes = []
     for first, *others in sisters.values():
@@ -51,12 +57,19 @@ def _counted(ships: Sequence[Record], faults: Faults) -> list[Record]:
     return classes
 
 
-def _with_its_speeds(record: Record) -> None:
+def _points_of(record: Record) -> dict[float, float]:
+    """The fuel by speed in a class's own row. A range of speeds there becomes its limits."""
     if text := record.text("speed_range"):
-        if not (found := re.fullmatch(r"([\d.,]+) ?(?:[-–/]|to) ?([\d.,]+)( ?k[nt]\w*)?", text)):
+        if not (found := _RANGE.fullmatch(text)):
             raise InputError(f"its range of speeds, {text!r}, is not such as 10-16.")
-        for name, speed in zip(("min_speed", "max_speed"), found.groups(), strict=False):
+        for name, speed in zip(("min_speed", "max_speed"), found.groups(), strict=True):
             record.figures.setdefault(name, {None: roughly(speed)})
+    points = {float(at.size): t for at, t in record.figures.get("fuel_per_day", {}).items() if at}
+    for text in record.texts.get("speed_and_fuel", ()):
+        if not (found := _SPEED_AND_FUEL.fullmatch(text)):
+            raise InputError(f"its speed and fuel, {text!r}, are not such as 14 kn / 20 t.")
+        points[roughly(found[1])] = roughly(found[2])
+    return points
 
 
 def fleet_of(
@@ -77,13 +90,13 @@ def fleet_of(
     fleet, sentences = [], []
     for place, record in enumerate(classes):
         with faults.at(record.place):
-            _with_its_speeds(record)
-        own = record.figures.get("fuel_per_day", {})
-        curve = points.get(place) or {float(at.size): fuel for at, fuel in own.items() if at}
-        if curve:  # It gives the fuel, and any speed will do to state that at.
-            design = record.figures.get("design_speed") or record.figures.get("max_speed", {})
-            record.figures.update(fuel_per_day={None: 0.0}, design_speed=design)
-        with faults.at(record.place):
+            own = _points_of(record)
+            if curve := points.get(place) or own:
+                # It gives the fuel, and any speed will do to state that at.
+                record.figures["fuel_per_day"] = {None: 0.0}
+                record.figures.setdefault("min_speed", {None: min(curve)})
+                record.figures.setdefault("max_speed", {None: max(curve)})
+                record.figures.setdefault("design_speed", record.figures["max_speed"])
             figures = {n: record.figure(f) for n, f in tables()["fleet"].fields.items() if f.unit}
             count = figures.pop("count")
             ship = ShipClass(record.text("class"), int(count), **figures)

@@ -55,7 +55,9 @@ def is_a_figure(cell: str) -> bool:
     number, marks = split_figure(cell)
     before = terms_of(cell.partition(number[:1])[0].rstrip() if marks else "")
     is_a_name = any(map(str.isalpha, stated_in(before, [CURRENCY]).others))  # as "Loop 2" is
-    return cell == NO_VALUE or (is_number(number) and len(marks) < 32 and not is_a_name)
+    if cell == NO_VALUE or re.fullmatch(r"\d+:\d\d(:\d\d)?", cell):
+        return True
+    return is_number(number) and len(marks) < 32 and not is_a_name
 
 
 def roughly(cell: str) -> float:

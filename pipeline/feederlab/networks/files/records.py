@@ -190,7 +190,10 @@ def _figures(
             if value > 0 and lacking - {"scale"}:
                 raise InputError(f"nothing gives the {min(lacking)} of {column.heading!r}.")
         is_zero = is_a_dash(numbers[cell]) and (field.is_needed or field.default == 0)
-        yield 0.0 if is_zero and field.name != "ships" else value + 0.0, units
+        yield (
+            0.0 if is_zero and field.name not in ("ships", "transshipment") else value + 0.0,
+            units,
+        )
 
 
 def _factor(column: Column, units: Mapping[str, Unit], description: Description) -> Fraction:

@@ -18,7 +18,7 @@ from feederlab.formats.tables.numbers import is_blank, is_number
 from feederlab.networks.files import layouts
 from feederlab.networks.files.layouts import COLUMNS, MATRIX, ROWS, Frame, Shape, are_figures
 from feederlab.networks.files.sources import Sheet
-from feederlab.networks.files.vocabulary import matches, tables, words_in
+from feederlab.networks.files.vocabulary import matches, phrases, tables, vocabulary, words_in
 
 _MOST_TITLES, _MOST_HEADINGS = 40, 200
 _OF_A_PLACE = {"lat": "latitude", "position": "position", "code": "code"}
@@ -57,10 +57,14 @@ def parts_of(sheet: Sheet, known: Known) -> Iterator[Sheet]:
         block = sheet._replace(rows=rows[start:end])
         first = next((row for row in block.rows if row.filled > 1), rows[start])
         may_be_a_header = not start or _qualifies(first) or matches(first.cells[0], "fleet")
-        if may_be_a_header and (shape := shape_of(block, known, "", ListOptions())):
-            header = next((row.cells for row in block.rows if row.number in shape.header), [])
-            starts += [start] if seen and not (shape.layout == ROWS and header in seen) else []
-            seen.append(header)
+        shape = shape_of(block, known, "", ListOptions()) if may_be_a_header else None
+        # A header that comes again goes on with its table, unless a title makes that a new one.
+        is_again = first.cells in seen and not (shape and shape.layout != ROWS)
+        has_a_title = first is not rows[start] and (
+            not shape or shape.table in ("demand", "services")
+        )
+        starts += [start] if seen and (has_a_title if is_again else shape) else []
+        seen += [first.cells] if shape or not start else []
     for start, end in pairwise([*starts, len(rows)]):
         name = f"{sheet.name} from row {rows[start].number}" if start else sheet.name
         part = sheet._replace(name=name, rows=rows[start:end])
@@ -103,20 +107,29 @@ def _by_headings(rows: Sequence[Row], table: str, layout: str) -> tuple[float, S
             is_enough = is_told or (table and (layout == ROWS or score >= 3))
             if score > best[0] and is_enough and any(weight == 1 for _, weight in named):
                 best = score, Shape(name, layout, tuple(row.number for row in header))
-    if (shape := best[1]) and len(shape.header) == 1:
-        fields = tables()[shape.table].fields
-        upper = next(row for row in rows if row.number in shape.header)
-        lower = next((row for row in rows if row.number == upper.number + 1), None)
-        named = [_fields_named(heading, shape.table) for heading in upper.cells]
-        of_names = [c for c, (found, _) in enumerate(named) if found and not fields[found[0]].unit]
+    return best[0], best[1] and _with_a_second_row(best[1], rows)
+
+
+def _with_a_second_row(shape: Shape, rows: Sequence[Row]) -> Shape:
+    """Units below a header, or groups above it, add nothing to its columns of names."""
+    by_number, fields = {row.number: row for row in rows}, tables()[shape.table].fields
+    own = by_number[shape.header[0]]
+    named = (_fields_named(heading, shape.table) for heading in own.cells)
+    of_names = [
+        c for c, (found, weight) in enumerate(named) if weight == 1 and not fields[found[0]].unit
+    ]
+    for other in filter(None, (by_number.get(own.number + step) for step in (1, -1))):
+        has_no_name = all(is_blank(other.cell(c)) or other.cell(c) == own.cell(c) for c in of_names)
+        is_a_title = other.number < own.number and other.filled < 2
         if (
-            lower
-            and _qualifies(lower)
+            len(shape.header) == 1
             and of_names
-            and all(is_blank(lower.cell(c)) for c in of_names)
+            and has_no_name
+            and _qualifies(other)
+            and not is_a_title
         ):
-            return best[0], shape._replace(header=(upper.number, lower.number))  # a row of units
-    return best
+            return shape._replace(header=tuple(sorted((own.number, other.number))))
+    return shape
 
 
 def _headers(rows: Sequence[Row]) -> Iterator[Sequence[Row]]:
@@ -164,7 +177,7 @@ def _matrix(head: Sequence[Row], known: Known) -> Shape | None:
         down = [below.cell(labels) for below in body]
         across = [label for column, label in enumerate(row.cells) if column != labels]
         cells = [cell for below in body for c, cell in enumerate(below.cells) if c != labels]
-        if not any(map(layouts.is_a_figure, cells)):
+        if not any(map(layouts.is_a_figure, cells)) or any(map(is_a_port, cells)):
             continue
         if mostly(across, is_a_port) and mostly(down, is_a_port):
             return Shape("", MATRIX, (row.number,))
@@ -184,7 +197,12 @@ def _is_a_speed(label: str) -> bool:
 def likely_shape(sheet: Sheet, among: Sequence[str]) -> Shape | None:
     """That of one of these tables, if the sheet has two of its fields, though too few to tell."""
     head = [row for row in sheet.rows if not layouts.is_a_comment(row)]
-    found = (_by_headings(head, table, ROWS) for table in among)
+    is_called_so = any(
+        name <= words_in(sheet.title) for name in phrases(vocabulary()["of_services"])
+    )
+    if "services" in among and is_called_so:
+        return _by_headings(head, "services", ROWS)[1]
+    found = (_by_headings(head, table, ROWS) for table in among if table != "services")
     score, shape = max(found, key=itemgetter(0), default=(0, None))
     return shape if score >= 2 else None
 

@@ -10,6 +10,7 @@ synonyms:
   service: services svc loop loops string line route dienst
   call: calls
   rate: rates
+  freight: frt
   volume: volumes vol quantity quantities qty demand demands liftings menge
   draught: draft drafts draughts depth tiefgang
   min: minimum lowest slowest
@@ -22,16 +23,18 @@ synonyms:
   origin: from pol orig von ex
   destination: to pod dest nach
   code: locode unlocode unloc codes
-anywhere: average avg mean typical estimated est approx budget forecast plan planned our all unit units money
+anywhere: average avg ave mean typical estimated est approx budget forecast plan planned our all unit units money
 
 # Columns of figures that are known to change no account.
 harmless: >-
   id, ref, row, index, imo, built, build, age, loa, lbp, beam, breadth, length, dwt, deadweight, gt, grt, nt, tonnage, plugs,
   crane, cranes, berths, quay, productivity, moves hr, moves hour, moves h, gmph, air draught, power, kw, crew, transit time,
-  transit days, eta, etb, etd, redelivery, utc, time zone, population, phone, zip, utilisation, utilization, share, throughput
+  transit days, dist, distance, yoy, eta, etb, etd, redelivery, utc, time zone, population, phone, zip, utilisation, utilization, share, throughput
 # What the cells of any column may state of their rows, and what needs no saying.
 rules: must|fortnight|bi-?weekly|every \w+ (weeks?|days)|monthly|twice|suspend|cancel|laid.up|off.?hire|inactive|both ways|vice versa|excluded?\b
 price_of_fuel: \b(bunkers?|fuel|vlsfo|hfo|ifo|mgo)\b(?!.*\bday\b).*\b(?!20\d\d)\d{3,}
+of_services: proforma, rotation, rotations, schedule, schedules, service, network
+directions: import imports export exports inbound outbound out home back backhaul bh return reverse nb sb eb wb northbound southbound eastbound westbound
 usual: weekly|every week|1x?( ?/ ?| per | a )w(ee)?k|7( ?d(ays)?)?|spot|no|none|false|0|active|open|in service|owned|own|chartered|tc
 
 tables:
@@ -48,13 +51,13 @@ tables:
       y: {names: "y", default: null}
       position: {names: "position, coordinates", default: null}
       draught:
-        {unit: m, default: .inf, most: 25, names: draught, beside: max limit limits water berth port allowed permitted permissible ship restriction alongside,
+        {unit: m, default: .inf, most: 25, names: draught, beside: max limit limits water berth port allowed perm permitted permissible ship restriction alongside,
          help: "The deepest ship that can call. If it is empty, any can."}
       handling:
-        {unit: money/cargo, default: 0, names: "handling, thc, stevedoring, lift on off, lift cost, lift rate, lolo, cost full, move cost, terminal cost",
-         beside: cost rate terminal cargo port laden full local gateway load loading discharge or and on off lift, help: "What it costs to load or to discharge one unit."}
+        {unit: money/cargo, default: 0, names: "handling, thc, stevedoring, stevedorage, lift on off, lift cost, lift rate, lolo, cost full, move cost, terminal cost",
+         beside: cost rate terminal cargo port laden full local gateway load loading discharge disch or and on off lift, help: "What it costs to load or to discharge one unit."}
       transshipment:
-        {unit: money/cargo, default: 0, names: transshipment, beside: cost rate handling thc full laden cargo, help: "What it costs to move one unit from a ship to another."}
+        {unit: money/cargo, default: 0, names: transshipment, beside: cost rate handling stevedoring thc full laden cargo, help: "What it costs to move one unit from a ship to another."}
       call_cost:
         {unit: money, default: 0, names: "call cost, pda, port cost, disbursement, disbursements, da", beside: port call fixed cost account lump sum lumpsum flat total,
          help: "What a call costs, whatever the ship."}
@@ -62,7 +65,7 @@ tables:
         {unit: money/cargo, default: 0, names: "cost capacity, pda capacity, port call cost ffe, cost slot, variable call cost", beside: port call ship nominal variable,
          help: "What a call costs on top of that, for each unit of the ship's capacity."}
       stay:
-        {unit: hours, default: .nan, names: "stay, portstay, port time, berth time, port hours, port days, alongside, turnaround, liegezeit", beside: port call time berth ship alongside,
+        {unit: hours, default: .nan, names: "stay, portstay, port time, berth time, berthing time, port hours, port days, alongside, turnaround, liegezeit", beside: port call time berth ship alongside,
          help: "How long a call takes. If it is empty, it takes 24 hours."}
   demand:
     help: A row for each lane, in each direction.
@@ -89,17 +92,18 @@ tables:
     asked: status
     fields:
       class: &class {names: "class, name, ships", beside: ship name size, help: "The name of the class."}
-      ship: {names: "ship, ship name", default: null}
+      ship: {names: "ship, ship name, particulars", default: null}
       count: {unit: number, names: "number, ships, volume, available, units, fleet size", beside: ships ship available fleet number count total on charter, help: "How many ships of it the line can use."}
       capacity:
-        {unit: cargo, names: "capacity, teu, teus, ffe, feu, slots", beside: nominal nom effective eff homogeneous homo hom usable operational ship size 14 14t max cargo,
+        {unit: cargo, names: "capacity, teu, teus, ffe, feu, slots", beside: loadable nominal nom effective eff homogeneous homo hom usable operational ship size 14 14t max cargo,
          help: "What one ship can carry."}
       charter_per_day:
-        {unit: money/day, names: "charter, hire, tc, timecharter", beside: rate cost time tc hire charter fixed ship, help: "The hire of one ship."}
+        {unit: money/day, names: "charter, charterage, hire, tc, timecharter", beside: c rate cost time tc hire charter fixed ship, help: "The hire of one ship."}
       min_speed: {unit: knots, names: "min speed, min kn, min knots, min kts, vmin, v min", beside: speed, help: "Its lowest speed."}
       max_speed: {unit: knots, names: "max speed, max kn, max knots, max kts, vmax, v max", beside: speed, help: "Its highest speed."}
-      speed_range: {names: "speed range, min max speed", beside: kn kts knots, default: null}
-      design_speed: {unit: knots, names: "design speed, service speed, speed, design kn", beside: reference ref nominal, help: "The speed at which fuel_per_day holds."}
+      speed_range: {names: "speed range, min max speed", beside: kn kt kts knots, default: null}
+      speed_and_fuel: {names: speed fuel, beside: full eco slow design service min max and kn kts mt, default: null}
+      design_speed: {unit: knots, names: "design speed, service speed, speed, design kn", beside: reference ref nominal nav, help: "The speed at which fuel_per_day holds."}
       fuel_per_day:
         {unit: t/day, names: fuel, beside: sea design service reference ref speed main engine me sailing oil fo vlsfo hfo ifo mgo rate, help: "What it burns at sea, at its design speed."}
       idle_fuel_per_day:
@@ -132,7 +136,7 @@ tables:
       class: {names: "class, ship, ships", beside: ship name size deployed, help: "The class of its ships."}
       ships: {unit: number, names: "ships, number ships, number ship, count", beside: number count ship ships deployed, help: "How many sail it, which is also the weeks of a round trip."}
       port:
-        {names: "port, call, code, rotation, itinerary, port sequence, call sequence, stop", beside: port call name un st nd rd th, default: null,
+        {names: "port, call, code, rotation, itinerary, port sequence, call sequence, stop, 1 st", beside: port call name un st nd rd th, default: null,
          help: "A port, or the whole rotation, as in Rotterdam - Oslo - Hamburg. The loop closes by itself."}
       order: {unit: number, default: .nan, names: "number, order, seq, sequence, leg, pos, position, call number, call, stop, port number", beside: call number port leg stop rotation}
       origin: {names: "origin, departure port", beside: port name code, default: null}

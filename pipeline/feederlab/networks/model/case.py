@@ -25,7 +25,8 @@ MOST_CALLS = 600  # of a network
 class Port(NamedTuple):
     """Costs are for a unit of cargo, for a call, and for a call and unit of a ship's capacity.
 
-    `draught` is infinite, and `stay` None, where the case gives none.
+    `draught` is infinite, and `stay` None, where the case gives none. `transshipment` is infinite
+    where cargo cannot change ship.
     """
 
     name: str

@@ -88,10 +88,15 @@ def best_flow(case: Case, terms: Terms, calls: Calls) -> Flow:
     return Flow(carried, origins, *values[len(ends) :].reshape(3, len(origins), -1))
 
 
+def loading_costs(case: Case, calls: Calls, origins: NDArray[np.intp]) -> Floats:
+    """By origin and call. It is nothing at the origin, and infinite without transshipment."""
+    transshipment = np.array([port.transshipment for port in case.ports])[calls.port]
+    return np.where(calls.port == origins[:, None], 0.0, transshipment)
+
+
 def _costs_at_calls(case: Case, calls: Calls, origins: NDArray[np.intp]) -> Floats:
     """Of sailing on, of loading and of unloading."""
-    transshipment = np.array([port.transshipment for port in case.ports])[calls.port]
-    loading = np.where(calls.port == origins[:, None], 0.0, transshipment) + _TIE
+    loading = np.nan_to_num(loading_costs(case, calls, origins), posinf=0.0) + _TIE
     sailing_on = np.broadcast_to(_TIE * calls.days, loading.shape)
     return np.concatenate([sailing_on, loading, np.zeros_like(loading)], axis=None)
 
@@ -124,7 +129,9 @@ def _program(
     model = highspy.HighsLp()
     model.num_row_, model.num_col_ = matrix.shape
     model.col_cost_ = model.col_lower_ = np.zeros(matrix.shape[1])
-    model.col_upper_ = np.append(volume, np.full(3 * len(call), highspy.kHighsInf))
+    most = np.full((3, len(call)), highspy.kHighsInf)
+    most[1, np.isinf(loading_costs(case, calls, origins)).ravel()] = 0.0
+    model.col_upper_ = np.append(volume, most)
     model.row_lower_, model.row_upper_ = lower, upper
     stored = model.a_matrix_
     stored.start_, stored.index_, stored.value_ = matrix.indptr, matrix.indices, matrix.data

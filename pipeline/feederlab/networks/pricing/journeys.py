@@ -107,14 +107,16 @@ def causes_of(case: Case, terms: Terms, calls: Calls, flow: Flow) -> Iterator[Ca
     """By demand, why some of it is left behind. None if all is carried."""
     count = len(calls.port)
     costs, previous = dijkstra(
-        _graph(case, calls), indices=count + np.arange(len(case.ports)), return_predecessors=True
+        _graph(case, calls),
+        indices=count + len(case.ports) + np.arange(len(case.ports)),
+        return_predecessors=True,
     )
     is_full = flow.sailing_on.sum(axis=0) >= calls.capacity - NOTHING
     for demand, carried, margin in zip(
         case.demands, flow.carried, margins(case, terms), strict=True
     ):
         start, end = demand.origin, count + demand.destination
-        transshipment = costs[start, end] - case.ports[start].transshipment
+        transshipment = costs[start, end]
         if carried >= demand.volume - NOTHING:
             yield None
         elif absent := [case.ports[p].name for p in demand[:2] if p not in calls.port]:
@@ -129,14 +131,16 @@ def causes_of(case: Case, terms: Terms, calls: Calls, flow: Flow) -> Iterator[Ca
 
 
 def _graph(case: Case, calls: Calls) -> sparse.csr_array:
-    """Its nodes are the legs, and then the ports. Each loading costs a transshipment."""
-    count = len(calls.port)
+    """Its nodes are the legs, the ports, and the ports again as origins, where loading is free."""
+    count, ports = len(calls.port), len(case.ports)
     legs = np.arange(count)
     loading = np.array([port.transshipment for port in case.ports])[calls.port]
-    starts = np.concatenate([calls.before, count + calls.port, calls.before])
-    ends = np.concatenate([legs, legs, count + calls.port])
-    costs = np.concatenate([np.zeros(count), loading, np.zeros(count)]) + _A_STEP
-    size = count + len(case.ports)
+    starts = np.concatenate(
+        [calls.before, count + calls.port, calls.before, count + ports + calls.port]
+    )
+    ends = np.concatenate([legs, legs, count + calls.port, legs])
+    costs = np.concatenate([np.zeros(count), loading, np.zeros(2 * count)]) + _A_STEP
+    size = count + 2 * ports
     return sparse.csr_array((costs, (starts.astype(np.int32), ends.astype(np.int32))), (size, size))
 
 

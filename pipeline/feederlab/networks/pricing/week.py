@@ -80,7 +80,8 @@ class Week:
             "canals": math.fsum(sailing.canals for sailing in self.sailings),
             "handling": math.fsum(flow.carried * handling),
             "transshipment": math.fsum(
-                reloaded * [ports[p].transshipment for p in self.calls.port]
+                reloaded
+                * np.nan_to_num([ports[p].transshipment for p in self.calls.port], posinf=0)
             ),
             "penalty": self.terms.penalty_in(self.case) * self.left,
             "carbon": self.terms.carbon_price * self.co2,

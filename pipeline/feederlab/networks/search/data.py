@@ -130,7 +130,7 @@ def _cargo(case: Case, terms: Terms, fleet: Fleet) -> Cargo:
     transshipment = np.array([port.transshipment for port in case.ports], float)
     margin = revenue + terms.penalty_in(case) - handling[origin] - handling[destination]
     if not case.has_revenue:  # Then each demand is worth more than any network costs.
-        per_unit = 2 * handling.max() + transshipment.sum()
+        per_unit = 2 * handling.max() + transshipment[transshipment < np.inf].sum()
         dearest = ship_costs(fleet) @ fleet.ships + per_unit * volume.sum()
         least = np.min(volume, where=volume > 0, initial=volume.max() + 1)
         # A tiny one must not raise all margins, beside which the costs would be rounded away.
