@@ -153,3 +153,8 @@ def test_linerlibs_fixed_cost_of_a_call_may_be_negative(data):
     )
     plan = feederlab.price("Demand_Own.csv", [("Feeder_450", 1, ["ESCAR", "ITLIV"])])
     assert plan.costs["port_calls"] == -4972 + 22 * 450 - 10300 + 25 * 450
+
+
+def test_too_many_rows_are_refused():
+    with pytest.raises(feederlab.InputError, match="more than 100,000 rows"):
+        feederlab.check(on_paper(demand=DEMAND + "Hub,Aby,1,1\n" * 100_000))

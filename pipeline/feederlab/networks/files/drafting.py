@@ -37,7 +37,7 @@ from feederlab.networks.files.shapes import (
     parts_of,
     shape_of,
 )
-from feederlab.networks.files.sources import Sheet
+from feederlab.networks.files.sources import MOST_ROWS, Sheet
 from feederlab.networks.files.vocabulary import Field, tables
 from feederlab.support.words import listed, some
 
@@ -116,6 +116,8 @@ def _part(sheet: Sheet, shape: Shape | None, known: Known, entry: Answers) -> Pa
         or (sheet.is_hidden and not (sheet.table or is_given))
     ):
         return Part(notes if not shape else notes._replace(remarks=()), is_given=is_given)
+    if len(sheet.rows) > MOST_ROWS and sheet.table != "distances":
+        raise InputError(f"it has more than {MOST_ROWS:,} rows, which is the most allowed.")
     if "header" in entry:
         shape = shape._replace(header=tuple(map(int, re.findall(r"\d{1,9}", entry["header"])))[:2])
     shape = shape._replace(layout=entry.get("layout", shape.layout))

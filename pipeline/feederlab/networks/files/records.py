@@ -29,7 +29,6 @@ from feederlab.networks.files.column_units import (
     units_by_row,
 )
 from feederlab.networks.files.description import AVERAGED, ONLY, UNIT, Column, Description, Part
-from feederlab.networks.files.sources import MOST_ROWS
 from feederlab.networks.files.vocabulary import Field
 
 Figures = dict[str, dict[Unit | None, float]]
@@ -130,11 +129,9 @@ def records_of(
 
 def _check_rows(part: Part, rows: Sequence[Row], columns: Sequence[int]) -> None:
     sheet = part.frame.sheet
-    if len(sheet.rows) > MOST_ROWS:
-        raise InputError(f"it has more than {MOST_ROWS:,} rows, which is the most allowed.")
-    check_computed([row for row in sheet.rows if row.number in part.header], range(MOST_ROWS))
-    check_computed(rows, columns)
     width = len(part.frame.headings)
+    check_computed([row for row in sheet.rows if row.number in part.header], range(width))
+    check_computed(rows, columns)
     for row in rows if sheet.separator and part.header and not part.for_all_rows else ():
         if any(row.cells[width:]) and part.table != "services":
             raise InputError(

@@ -17,7 +17,7 @@ from feederlab.formats.tables.grid import Row
 from feederlab.formats.tables.numbers import is_blank, is_number
 from feederlab.networks.files import layouts
 from feederlab.networks.files.layouts import COLUMNS, MATRIX, ROWS, Frame, Shape, are_figures
-from feederlab.networks.files.sources import Sheet
+from feederlab.networks.files.sources import MOST_ROWS, Sheet
 from feederlab.networks.files.vocabulary import matches, phrases, tables, vocabulary, words_in
 
 _MOST_TITLES, _MOST_HEADINGS = 40, 200
@@ -48,7 +48,7 @@ def parts_of(sheet: Sheet, known: Known) -> Iterator[Sheet]:
     rows, starts = sheet.rows, [0]
     # A block begins after an empty row, unless only titles have come since the last one began.
     blocks = [0]
-    for at in range(1, len(rows)):
+    for at in range(1, len(rows)) if len(rows) <= MOST_ROWS else ():  # More are refused.
         is_apart = rows[at].number > rows[at - 1].number + 1 and len(blocks) < _MOST_HEADINGS
         if is_apart and sum(row.filled > 1 for row in rows[blocks[-1] : at]) > 1:
             blocks.append(at)
