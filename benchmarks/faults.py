@@ -57,12 +57,12 @@ FAULTS = {
     ],
     "paper/claims.py": [("], 1 in whole", "], True")],
     "paper/tables.py": [("return follows and arm", "return arm")],
-    "report/findings/verdicts.py": [
+    "reporting/findings/verdicts.py": [
         ("'behind' if row[column] < 0", "'behind' if row[column] > 0"),
         ("math.ceil(round(", "math.floor(round("),
         ("loses {row['losses']", "loses {row['wins']"),
     ],
-    "report/analysis.py": [('.take(self.solved.not_repeated((), self.solved["run"]))', "")],
+    "reporting/analysis.py": [('.take(self.solved.not_repeated((), self.solved["run"]))', "")],
 }
 
 

@@ -11,7 +11,6 @@ import pytest
 import yaml
 
 import feederlab as api
-from feederlab.execution.cluster.connection import without_services
 from helpers import HERE, LONG, rows, started, wait_until
 
 RAY = Path(sys.executable).with_name("ray")
@@ -28,17 +27,11 @@ _STAGES = (
 
 @contextmanager
 def running_cluster(cpus, **head):
-    """Unless it has a dashboard, it goes without Ray's side processes, which take seconds."""
     from ray.cluster_utils import Cluster
 
-    class BareCluster(Cluster):
-        def add_node(self, **options):
-            with without_services():
-                return super().add_node(**options)
-
-    head = {"include_dashboard": False, **node(cpus), **head}
-    kind = Cluster if head["include_dashboard"] else BareCluster
-    cluster = kind(initialize_head=True, head_node_args=head)
+    cluster = Cluster(
+        initialize_head=True, head_node_args={"include_dashboard": False, **node(cpus), **head}
+    )
     try:
         yield cluster
     finally:

@@ -17,7 +17,7 @@ from feederlab.arms.problems import BestKnown, Examined, Problem, Problems
 from feederlab.arms.results import BrokenAnswerError, Figure, Words
 from feederlab.arms.solution import Solution
 from feederlab.arms.solver import Solver
-from feederlab.report.presentation import Presentation
+from feederlab.reporting.presentation import Presentation
 from feederlab.support.checked import Checked, number, rules, setting, text, whole
 
 

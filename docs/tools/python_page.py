@@ -28,12 +28,16 @@ print(answer.status, answer.length, [tour.ports for tour in answer.tours])
 Warnings go to the logger `feederlab`. Set it to `INFO` to see a study's progress."""
 
 _PARSER = GoogleParser([*DEFAULT_SECTIONS, Section("Methods", "methods", SectionType.SINGULAR)])
+_MODULES = [f"feederlab.api.{name}" for name in ("studies", "tours", "networks")]
 _LONGEST_SIGNATURE = 90
 
 
 def paragraphs() -> Iterator[str]:
-    public = [getattr(feederlab, name) for name in feederlab.__all__]
-    functions = sorted(filter(inspect.isfunction, public), key=lambda f: f.__code__.co_firstlineno)
+    public = [getattr(feederlab, name) for name in dir(feederlab)]
+    functions = sorted(
+        filter(inspect.isfunction, public),
+        key=lambda f: (_MODULES.index(f.__module__), f.__code__.co_firstlineno),
+    )
     classes = sorted(filter(inspect.isclass, public), key=lambda c: issubclass(c, Exception))
     yield from ("# The Python API", _INTRODUCTION, "## Functions")
     for function in functions:
@@ -65,7 +69,7 @@ def _of_a_function(function: Callable[..., Any], name: str) -> Iterator[str]:
     if len(name + arguments) > _LONGEST_SIGNATURE:
         arguments = "\n" + "".join(f"    {each},\n" for each in arguments.split(", "))
     result = getattr(signature.return_annotation, "__name__", signature.return_annotation)
-    gives = f" -> {result}" if result in feederlab.__all__ else ""
+    gives = f" -> {result}" if result in dir(feederlab) else ""
     yield f"```text\n{name}({arguments}){gives}\n```"
     yield from _description(docstring)
     if texts:

@@ -60,24 +60,3 @@ def test_a_private_ray_has_only_the_cpus_that_the_command_may_use():
         "    print(ray.cluster_resources()['CPU'])"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "1.0\n"
-
-
-@pytest.mark.parametrize(
-    ("files", "expected"),
-    [
-        ({}, 64),
-        ({"cpu.max": "max 100000"}, 64),
-        ({"cpu.max": "450000 100000"}, 4),
-        ({"cpu.max": "50000 100000"}, 1),
-        ({"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, 64),
-        ({"cpu/cpu.cfs_quota_us": "300000", "cpu/cpu.cfs_period_us": "100000"}, 3),
-    ],
-)
-def test_a_containers_quota_counts_too(monkeypatch, files, expected):
-    from feederlab.support import cpus
-
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
-    monkeypatch.setattr(cpus, "_CGROUP", Path("mine"))
-    for name, text in files.items():
-        write(name, f"{text}\n")
-    assert cpus.usable_cpus() == expected

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import feederlab as api
-from feederlab.report.analysis import Analysis
+from feederlab.reporting.analysis import Analysis
 from feederlab.store.folder import open_folder
 from feederlab.store.study import StoredStudy
 from feederlab.workflows.kinds import TOURS
@@ -219,7 +219,9 @@ PIECES = [
 
 def conclusions(path, commands):
     for words in commands:
-        with mock.patch("feederlab.report.publishing.publish", return_value=""):  # only for speed
+        with mock.patch(
+            "feederlab.reporting.publishing.publish", return_value=""
+        ):  # only for speed
             api.run(*HERE, "max_iterations=20", "d_max_factor=5", *words.split(), out=path)
     study = api.open_study(path)
     untimed = [line for line in study.findings() if "in time" not in line]

@@ -13,9 +13,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import feederlab as api
-from feederlab.report.analysis import Analysis
-from feederlab.report.conclusion import conclusion
-from feederlab.report.wording import duration
+from feederlab.reporting.analysis import Analysis
+from feederlab.reporting.conclusion import conclusion
+from feederlab.reporting.wording import duration
 from helpers import unpack_release, write
 
 SOLVER = """

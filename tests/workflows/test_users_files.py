@@ -242,8 +242,9 @@ MAY_CHANGE_FILES = {
     "a study, by its rule": "store/folder store/ownership/ledger",
     "whatever that rule has allowed": "store/backends/disk store/backends/object_store",
     "its own lock": "store/backends/lease",
-    "a draft that it is given": "support/atomic tours/files/route_files report/presentation",
-    "an output that the user has named": "tours/answer/answer networks/answer/plan report/replays",
+    "a draft that it is given": "support/atomic tours/files/route_files reporting/presentation",
+    "an output that the user has named": "tours/answer/answer networks/answer/plan "
+    "reporting/replays workflows/cases",
     "the cache": "geography/cache arms/user/code store/trials/unsent",
     "a scratch folder": "support/processes execution/cluster/connection",
     "the scratch folder of a program": "arms/programs/process arms/programs/program "

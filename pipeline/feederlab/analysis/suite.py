@@ -4,17 +4,13 @@ from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from feederlab.analysis import confounding
 from feederlab.analysis.estimates import Groups, holm
 from feederlab.analysis.pairs import TIE_PERCENT, Pairs, saving
 from feederlab.analysis.rows import Rows, with_arms_as_text
 from feederlab.support.arrays import Floats
-from feederlab.support.lazy import lazy_imports
-
-with lazy_imports():
-    from scipy import stats
-
 
 # The gap of a run without a feasible answer, in percent, unless some answer is worse than that.
 NO_ANSWER = 100.0

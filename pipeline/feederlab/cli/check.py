@@ -13,10 +13,6 @@ from pathlib import Path
 
 from feederlab.cli.networks import add_case_arguments, add_reading_options, reading_options
 from feederlab.errors import InputError
-from feederlab.support.lazy import lazy_imports
-
-with lazy_imports():
-    from feederlab.workflows import cases
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -28,6 +24,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
+    from feederlab.workflows import cases
+
     checked = cases.check_case(arguments.case, arguments.services, reading_options(arguments))
     print(checked, flush=True)
     if arguments.output:

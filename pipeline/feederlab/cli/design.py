@@ -12,10 +12,6 @@ from functools import partial
 
 from feederlab.cli.networks import add_shared_arguments, answer
 from feederlab.support.defaults import defaults
-from feederlab.support.lazy import lazy_imports
-
-with lazy_imports():
-    from feederlab.workflows import cases, networks
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -29,6 +25,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
+    from feederlab.workflows import cases, networks
+
     effort = cases.given(
         networks.Effort,
         time_limit=arguments.time_limit,

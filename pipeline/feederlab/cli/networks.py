@@ -12,15 +12,10 @@ from feederlab.cli.options import add_options
 from feederlab.execution.interrupts import Interrupts
 from feederlab.formats.options import FILE_OPTIONS, OF_A_CASE, PROBLEM_OPTIONS
 from feederlab.formats.targets import PICTURES, check_not_an_input, check_target
+from feederlab.networks.files.reading import files_of
 from feederlab.networks.model.terms import TERM_OPTIONS, Terms
 from feederlab.networks.model.variation import VARIATION_OPTIONS, Variation
 from feederlab.support.checked import rules
-from feederlab.support.lazy import lazy_imports
-
-with lazy_imports():
-    from feederlab.networks.answer import text
-    from feederlab.networks.files.reading import files_of
-    from feederlab.workflows import cases
 
 if TYPE_CHECKING:
     from feederlab.networks.answer.plan import Plan
@@ -62,6 +57,9 @@ def answer(
     arguments: Namespace, plan_for: Callable[["Case", Terms], "Plan"], is_to_price: bool = False
 ) -> int:
     """Return the exit code."""
+    from feederlab.networks.answer import text
+    from feederlab.workflows import cases
+
     targets = _checked_targets(arguments)
     options = {n: getattr(arguments, n) for n in (*OF_A_CASE, *rules(Variation), *rules(Terms))}
     plan = plan_for(*cases.scenario_in(arguments.case, arguments.services, options, is_to_price))

@@ -5,10 +5,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from feederlab.support.checked import Rule
-from feederlab.support.lazy import lazy_imports
-
-with lazy_imports():
-    from feederlab.sweeps.composing.grammar import quoted
 
 
 def add_options(parser: ArgumentParser, settings: Mapping[str, Rule], group: str) -> None:
@@ -48,6 +44,8 @@ def with_options_as_keys(words: Sequence[str], settings: Mapping[str, Rule]) -> 
 
 def _typed(value: Any) -> str:
     """In Hydra's grammar."""
+    from feederlab.sweeps.composing.grammar import quoted
+
     if isinstance(value, list | str):
         text = "+".join(value) if isinstance(value, list) else value
         return quoted(text)

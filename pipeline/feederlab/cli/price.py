@@ -10,10 +10,6 @@ The exit code is 3 if the network cannot be sailed.
 from argparse import ArgumentParser, Namespace
 
 from feederlab.cli.networks import add_shared_arguments, answer
-from feederlab.support.lazy import lazy_imports
-
-with lazy_imports():
-    from feederlab.workflows import networks
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -21,4 +17,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
+    from feederlab.workflows import networks
+
     return answer(arguments, networks.price_today, is_to_price=True)

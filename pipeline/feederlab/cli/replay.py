@@ -9,12 +9,7 @@ from pathlib import Path
 
 from feederlab.errors import InputError
 from feederlab.formats.targets import PICTURES, check_target
-from feederlab.support.lazy import lazy_imports
-
-with lazy_imports():
-    from feederlab.report.replays import save_replay
-    from feederlab.store.folder import open_folder
-    from feederlab.workflows.replay import replay_run
+from feederlab.store.folder import open_folder
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -29,6 +24,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
+    from feederlab.workflows.replay import replay_run
+
     for word in arguments.selection:
         if "=" not in word:
             raise InputError(f"{word!r} selects nothing: it must look like seed=7.")
@@ -38,6 +35,8 @@ def execute(arguments: Namespace) -> int:
     replay = replay_run(open_folder(arguments.study), selection, arguments.config_dir)
     print(replay)
     if arguments.plot:
+        from feederlab.reporting.replays import save_replay
+
         save_replay(
             replay.kind,
             replay.scene,

@@ -2,12 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from feederlab.support.lazy import lazy_imports
-
-with lazy_imports():
-    from feederlab.store.folder import open_folder
-    from feederlab.sweeps.settings import Judging
-    from feederlab.workflows.report import report_study
+from feederlab.store.folder import open_folder
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -18,5 +13,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
+    from feederlab.sweeps.settings import Judging
+    from feederlab.workflows.report import report_study
+
     print(report_study(open_folder(arguments.study), Judging(arguments.baseline, arguments.margin)))
     return 0

@@ -18,17 +18,10 @@ from pathlib import Path
 
 from feederlab.cli.options import with_options_as_keys
 from feederlab.errors import InputError
-from feederlab.support.lazy import lazy_imports
 from feederlab.support.locations import shipped_conf
+from feederlab.sweeps.arms import ArmFiles
 from feederlab.sweeps.composing import unsupported
-
-with lazy_imports():
-    from feederlab.sweeps.arms import ArmFiles
-    from feederlab.sweeps.composing.command import Command
-    from feederlab.sweeps.labels import typed
-    from feederlab.sweeps.settings import Keys, key_of
-    from feederlab.workflows import kinds
-    from feederlab.workflows.run import config_as_yaml, run_study
+from feederlab.sweeps.composing.command import Command
 
 _HELP_WIDTH, _TITLE_WIDTH = 96, 9
 
@@ -44,6 +37,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def before_parsing(parser: ArgumentParser, words: Sequence[str]) -> Sequence[str]:
     """Explain Hydra's other flags, and list for --help what there is to choose from."""
+    from feederlab.workflows import kinds
+
     unsupported.refuse_flags(words)
     if any(word == "-h" or word.startswith("--he") or word == "--h" for word in words):
         early = ArgumentParser(add_help=False)
@@ -53,6 +48,10 @@ def before_parsing(parser: ArgumentParser, words: Sequence[str]) -> Sequence[str
 
 
 def _choices(config_dir: Path | None) -> str:
+
+    from feederlab.sweeps.labels import typed
+    from feederlab.sweeps.settings import Keys, key_of
+    from feederlab.workflows import kinds
 
     def options(group: str) -> list[str]:
         folders = filter(None, [shipped_conf(), config_dir])
@@ -91,6 +90,8 @@ def _choices(config_dir: Path | None) -> str:
 
 
 def execute(arguments: Namespace) -> int:
+    from feederlab.workflows.run import config_as_yaml, run_study
+
     command = Command(arguments.overrides, {}, arguments.config_dir, arguments.multirun)
     if arguments.cfg is not None:
         if arguments.cfg not in ("job", "all"):

@@ -20,15 +20,12 @@ from feederlab.formats.options import FILE_OPTIONS, PROBLEM_OPTIONS
 from feederlab.formats.targets import PICTURES, check_not_an_input
 from feederlab.support.checked import rules
 from feederlab.support.defaults import defaults
-from feederlab.support.lazy import lazy_imports
+from feederlab.tours.answer.answer_text import as_text
+from feederlab.tours.files import route_files
 from feederlab.tours.files.options import OF_A_FILE, FileOptions
+from feederlab.tours.files.reading import read_ports
 from feederlab.tours.rules.constraints import Constraints
-
-with lazy_imports():
-    from feederlab.tours.answer.answer_text import as_text
-    from feederlab.tours.files import route_files
-    from feederlab.tours.files.reading import read_ports
-    from feederlab.workflows import solve
+from feederlab.workflows import solve
 
 
 def add_arguments(parser: ArgumentParser) -> None:

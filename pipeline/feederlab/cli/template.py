@@ -7,11 +7,6 @@ example:
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from feederlab.support.lazy import lazy_imports
-
-with lazy_imports():
-    from feederlab.workflows import cases
-
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", type=Path, help="a new .xlsx file")
@@ -19,6 +14,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
+    from feederlab.workflows import cases
+
     cases.write_template(arguments.file, arguments.currency)
     print(f"Wrote {arguments.file}. Its first sheet says how to fill it in.")
     return 0

@@ -13,12 +13,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from feederlab.cli.options import with_options_as_keys
-from feederlab.support.lazy import lazy_imports
-
-with lazy_imports():
-    from feederlab.sweeps.composing.command import Command
-    from feederlab.workflows import kinds
-    from feederlab.workflows.tune import tune_arm
+from feederlab.sweeps.composing.command import Command
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -29,10 +24,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def before_parsing(parser: ArgumentParser, words: Sequence[str]) -> Sequence[str]:
+    from feederlab.workflows import kinds
+
     return with_options_as_keys(words, kinds.settings_of_all())
 
 
 def execute(arguments: Namespace) -> int:
+    from feederlab.workflows.tune import tune_arm
+
     command = Command(arguments.overrides, {}, arguments.config_dir, tuned=arguments.arm)
     result = tune_arm(arguments.arm, command)
     print(result.text, flush=True)

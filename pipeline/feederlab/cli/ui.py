@@ -7,12 +7,8 @@ import sys
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 
-from feederlab.support.lazy import lazy_imports
-
-with lazy_imports():
-    from feederlab.execution.interrupts import Interrupts
-    from feederlab.store.folder import open_folder
-    from feederlab.workflows.ui import open_ui
+from feederlab.execution.interrupts import Interrupts
+from feederlab.store.folder import open_folder
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -23,6 +19,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
+    from feederlab.workflows.ui import open_ui
+
     folder = open_folder(arguments.study)
     browser = not arguments.no_browser
     with (

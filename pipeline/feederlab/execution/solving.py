@@ -19,14 +19,9 @@ from feederlab.store.trials.annotations import Annotations
 from feederlab.store.trials.failures import FailureLog
 from feederlab.store.trials.index import Trials
 from feederlab.store.trials.writer import Writer, widen_parts
-from feederlab.support.lazy import lazy_imports
 from feederlab.support.secrets import scrubbed
 from feederlab.sweeps.request import Request
 from feederlab.sweeps.settings import Execution
-
-with lazy_imports():
-    from feederlab.execution.cluster.dispatch import dispatch
-
 
 # The run keys of one configuration's arms.
 RunKeys = list[str]
@@ -123,6 +118,8 @@ def _results(
         with closing(solve_in_process(queue, setup, load_input, interrupts)) as results:
             yield results
         return
+
+    from feederlab.execution.cluster.dispatch import dispatch
 
     most = execution.ray_actors
     with closing(

@@ -10,18 +10,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from tqdm import tqdm
 
 from feederlab.geography.cache import cached
 from feederlab.geography.parallel import on_all_cores
 from feederlab.geography.passages import PASSAGES
 from feederlab.support.arrays import Floats
-from feederlab.support.lazy import lazy_imports
-
-with lazy_imports():
-    from tqdm import tqdm
-
-    from feederlab.geography.router import Router
-
 
 if TYPE_CHECKING:
     from feederlab.geography.router import Router
@@ -55,6 +49,8 @@ def _distinct(points: Floats) -> tuple[bytes, NDArray[np.intp]]:
 
 @lru_cache(maxsize=2)
 def _router(points: bytes, avoid: tuple[str, ...]) -> "Router":
+    from feederlab.geography.router import Router
+
     return Router(np.frombuffer(points, "<f8").reshape(-1, 2), avoid)
 
 

@@ -19,11 +19,6 @@ from feederlab.geography.land_mask import (
 )
 from feederlab.support.arrays import Floats
 from feederlab.support.jit import entry, not_inlined
-from feederlab.support.lazy import lazy_imports
-
-with lazy_imports():
-    from scipy.ndimage import distance_transform_cdt
-
 
 BLOCK = 4  # cells
 OFFSHORE = 2  # The clearance that a ship keeps where it can, which is at least BLOCK cells.
@@ -53,6 +48,8 @@ def clearance() -> Mask:
 
 
 def _clearance() -> Mask:
+    from scipy.ndimage import distance_transform_cdt
+
     rows_of_blocks = land_mask().view(np.uint32).reshape(ROWS // BLOCK, BLOCK, -1)
     is_sea = rows_of_blocks.max(axis=1) == SEA
     margin = _MOST_CLEARANCE

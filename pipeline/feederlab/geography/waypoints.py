@@ -25,13 +25,6 @@ from feederlab.geography.sight import (
 )
 from feederlab.geography.sphere import arc, arc_points, unit_vectors
 from feederlab.support.arrays import Floats
-from feederlab.support.lazy import lazy_imports
-
-with lazy_imports():
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import connected_components
-    from scipy.spatial import KDTree
-
 
 # A waypoint lies this far off its cape: the first that is offshore, else the first that is at sea.
 _OFFSHORE_NM, _INSHORE_NM = (7.0, 5.0), (3.0, 2.0, 1.2)
@@ -68,6 +61,9 @@ def network() -> Network:
 
 
 def _built() -> Network:
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+
     fairways, along = _fairways()
     ocean = _lattice(_OCEAN_DEGREES)
     coastal = _lattice(_COASTAL_DEGREES, _COASTAL_BLOCKS)
@@ -108,6 +104,8 @@ def _one_leg_per_pair(legs: Ints, count: int) -> tuple[Ints, Ints, NDArray[np.bo
 
 def _in_sight(points: Floats, group: Ints) -> Ints:
     """Legs, each as its two ends and whether it is clear of the land."""
+    from scipy.spatial import KDTree
+
     vectors = unit_vectors(points)
     waters = Waters(land_mask(), clearance(), np.empty((0, 3)))
     near = group[KDTree(vectors[group]).query(vectors[group], _NEIGHBOURS, workers=-1)[1]]

@@ -16,13 +16,6 @@ from feederlab.networks.solvers.round_trips import RoundTrips
 from feederlab.networks.studies.columns import COLUMNS, FIGURES
 from feederlab.networks.studies.copies import CaseCopies
 from feederlab.networks.studies.settings import SETTINGS
-from feederlab.support.lazy import lazy_imports
-
-with lazy_imports():
-    from feederlab.networks.studies import checking
-    from feederlab.networks.studies.own_solvers import CaseForSolvers
-    from feederlab.networks.studies.problems import NetworkProblems
-    from feederlab.networks.what_if.presentation import NetworkPresentation
 
 if TYPE_CHECKING:
     from feederlab.networks.studies.checking import CheckedNetwork
@@ -59,6 +52,8 @@ class NetworkKind(Kind):
         return len(instance.case.ports)
 
     def check(self, instance: Scenario, answer: Any) -> "CheckedNetwork":
+        from feederlab.networks.studies import checking
+
         return checking.checked(instance, answer)
 
     def row(
@@ -68,15 +63,23 @@ class NetworkKind(Kind):
         return dict((outcome or self.check(instance, solution.answer)).columns)
 
     def presentation(self) -> Any:
+        from feederlab.networks.what_if.presentation import NetworkPresentation
+
         return NetworkPresentation(self)
 
     def problems(self, records: RecordsGiven, out: Path | str) -> Problems:
+        from feederlab.networks.studies.problems import NetworkProblems
+
         return NetworkProblems(records)
 
     def read_only(self, instance: Scenario) -> Any:
+        from feederlab.networks.studies.own_solvers import CaseForSolvers
+
         return CaseForSolvers(super().read_only(instance))
 
     def read_answer(self, given: Any) -> list[Any]:
+        from feederlab.networks.studies import checking
+
         return checking.read_network(given)
 
     def rank(self, outcome: "CheckedNetwork") -> tuple[Any, ...]:

@@ -7,7 +7,7 @@ import pandas as pd
 from feederlab.analysis import confounding
 from feederlab.analysis.rows import Rows
 from feederlab.paper import claims, control, tables
-from feederlab.report.analysis import Analysis
+from feederlab.reporting.analysis import Analysis
 
 
 class PaperAnalysis:

@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from feederlab.paper.control import BOTH_OVER_RESTART
-from feederlab.report.figures.style import add_legend, draw_against, legend_height, panels
+from feederlab.reporting.figures.style import add_legend, draw_against, legend_height, panels
 
 
 def control(table: pd.DataFrame, setting: str) -> Figure:

@@ -7,9 +7,9 @@ from feederlab.paper.analysis import PaperAnalysis
 from feederlab.paper.claims import FAILS, HOLDS, UNDECIDED, judge_claims, tested_claims
 from feederlab.paper.control import MU2P, MU23P
 from feederlab.paper.tables import difference_from_paper
-from feederlab.report.findings.phrases import Finding, scope, sentences
-from feederlab.report.findings.verdicts import by_verdict, judged, standing
-from feederlab.report.wording import TWO_PLACES, named
+from feederlab.reporting.findings.phrases import Finding, scope, sentences
+from feederlab.reporting.findings.verdicts import by_verdict, judged, standing
+from feederlab.reporting.wording import TWO_PLACES, named
 from feederlab.support.words import counted, listed
 
 BEST_OF_BOTH = "best of both"

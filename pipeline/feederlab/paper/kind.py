@@ -2,11 +2,7 @@
 
 from typing import Any
 
-from feederlab.support.lazy import lazy_imports
 from feederlab.tours.kind import TourKind
-
-with lazy_imports():
-    from feederlab.paper.presentation import PresentationWithThePaper
 
 
 class ToursWithThePaper(TourKind):
@@ -23,4 +19,6 @@ class ToursWithThePaper(TourKind):
     )
 
     def presentation(self) -> Any:
+        from feederlab.paper.presentation import PresentationWithThePaper
+
         return PresentationWithThePaper(self)

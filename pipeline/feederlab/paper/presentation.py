@@ -6,15 +6,11 @@ from feederlab.arms.kind import Kind
 from feederlab.paper import findings
 from feederlab.paper.analysis import PaperAnalysis
 from feederlab.paper.control import MU2P, MU23P
-from feederlab.report.analysis import Analysis
-from feederlab.report.findings.phrases import Finding
-from feederlab.report.presentation import Chapter, Question, Sections
-from feederlab.report.wording import ONE_PLACE, TWO_PLACES, WHOLE, Column
-from feederlab.support.lazy import lazy_imports
+from feederlab.reporting.analysis import Analysis
+from feederlab.reporting.findings.phrases import Finding
+from feederlab.reporting.presentation import Chapter, Question, Sections
+from feederlab.reporting.wording import ONE_PLACE, TWO_PLACES, WHOLE, Column
 from feederlab.tours.report.presentation import TourPresentation
-
-with lazy_imports():
-    from feederlab.paper.sections import control_section, paper_section
 
 
 class PresentationWithThePaper(TourPresentation):
@@ -53,9 +49,13 @@ class PaperChapter(Chapter):
         return findings.on_paper(self.paper)
 
     def sections_on_comparisons(self) -> Sections:
+        from feederlab.paper.sections import control_section
+
         return {findings.BEST_OF_BOTH: lambda: control_section(self.paper)}
 
     def sections_on_details(self) -> Sections:
+        from feederlab.paper.sections import paper_section
+
         return {"the paper": lambda: paper_section(self.paper)}
 
 

@@ -5,9 +5,9 @@ from functools import partial
 
 from feederlab.paper import claims, figures, tables
 from feederlab.paper.analysis import PaperAnalysis
-from feederlab.report.sections.comparison import PAIRED
-from feederlab.report.sections.section import Picture, Section
-from feederlab.report.tables import Table
+from feederlab.reporting.sections.comparison import PAIRED
+from feederlab.reporting.sections.section import Picture, Section
+from feederlab.reporting.tables import Table
 
 
 def paper_section(paper: PaperAnalysis) -> Iterator[Section]:

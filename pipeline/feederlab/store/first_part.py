@@ -7,11 +7,6 @@ from feederlab.store import earlier
 from feederlab.store.folder import Folder
 from feederlab.store.layout import is_among_the_trials
 from feederlab.store.ownership import forms
-from feederlab.support.lazy import lazy_imports
-
-with lazy_imports():
-    import pyarrow as pa
-    from pyarrow import parquet
 
 
 def first_stored_kind(study: Folder) -> str | None:
@@ -20,6 +15,9 @@ def first_stored_kind(study: Folder) -> str | None:
 
 def first_stored_arm(study: Folder) -> str | None:
     """The first arm of the study's first command."""
+    import pyarrow as pa
+    from pyarrow import parquet
+
     for name, _ in _parts(study):
         with (
             suppress(pa.ArrowException, OSError, IndexError),

@@ -18,12 +18,8 @@ from feederlab.store.backends.interface import Backend, Stamp
 from feederlab.store.layout import LEDGER, LOCK, has_a_name_of_its_own
 from feederlab.store.ownership import forms
 from feederlab.store.ownership.ledger import ANY_CONTENT, Ledger, content_digest
-from feederlab.support.lazy import lazy_imports
 from feederlab.support.uris import is_uri
 from feederlab.support.words import listed
-
-with lazy_imports():
-    from feederlab.store.backends.object_store import ObjectStore
 
 
 class ForeignFileError(InputError):
@@ -163,5 +159,7 @@ def open_folder(address: Path | str) -> Folder:
     if text.startswith("file://"):
         return Folder(Disk(Path(unquote(text.removeprefix("file://")))))
     if is_uri(text):
+        from feederlab.store.backends.object_store import ObjectStore
+
         return Folder(ObjectStore(text))
     return Folder(Disk(Path(address)))

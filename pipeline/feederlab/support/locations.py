@@ -3,6 +3,8 @@
 import os
 from pathlib import Path
 
+import platformdirs
+
 _PACKAGE = Path(__file__).parents[1]
 
 
@@ -19,6 +21,4 @@ def shipped_conf() -> Path:
 
 def cache_folder() -> Path:
     """The folder for what can be computed again. It may not exist, or not be writable."""
-    if chosen := os.environ.get("FEEDERLAB_CACHE"):
-        return Path(chosen)
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "feederlab"
+    return Path(os.environ.get("FEEDERLAB_CACHE") or platformdirs.user_cache_dir("feederlab"))

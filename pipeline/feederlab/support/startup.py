@@ -1,7 +1,6 @@
 """What spares a process of our own the slow defaults of the libraries that it loads."""
 
 import gc
-import sys
 
 # For a process that does no linear algebra, since OpenBLAS's threads take 0.1 s to start.
 ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
@@ -11,21 +10,3 @@ _OBJECTS_BETWEEN_COLLECTIONS = 200_000  # Python's own number is 700.
 def collect_rarely() -> None:
     """For a process that is ours. A collection goes through all that the libraries loaded."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-
-
-class _NoPandas:
-    def find_spec(self, name: str, *_: object) -> None:
-        if name == "pandas":
-            raise ImportError(name)
-
-
-def load_arrow_without_pandas() -> None:
-    """PyArrow looks for pandas once, at its first array, and takes half a second to import it."""
-    import pyarrow
-
-    finder = _NoPandas()
-    sys.meta_path.insert(0, finder)
-    try:
-        pyarrow.array([0])
-    finally:
-        sys.meta_path.remove(finder)

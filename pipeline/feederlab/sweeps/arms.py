@@ -8,20 +8,11 @@ import yaml
 
 from feederlab.arms.arm import Arm, checked_arm
 from feederlab.arms.kind import Kind
+from feederlab.arms.programs.command import words_of
 from feederlab.arms.solver import Solver
+from feederlab.arms.user.collecting import Listed
 from feederlab.errors import InputError, suggestion
-from feederlab.support.lazy import lazy_imports
 from feederlab.support.secrets import revealed, with_passwords_concealed
-
-with lazy_imports():
-    from feederlab.arms.programs.command import words_of
-    from feederlab.arms.programs.program import ProgramSolver
-    from feederlab.arms.user.collecting import Listed
-    from feederlab.arms.user.in_memory import InMemorySolver, name_of
-    from feederlab.arms.user.targets import TargetSolver
-    from feederlab.sweeps.composing.config_files import ConfigFiles, explaining_hydra
-    from feederlab.sweeps.composing.interpolation import resolved_within
-
 
 Content = dict[str, Any]
 
@@ -83,6 +74,8 @@ class ArmFiles:
 
     def load(self, arm: str | Callable[..., Any]) -> Arm:
         """By its name; or a Python function, which is an arm under its own."""
+        from feederlab.arms.user.in_memory import InMemorySolver, name_of
+
         if callable(arm):
             return checked_arm(name_of(arm), InMemorySolver(self._kind, arm), {})
         if arm not in self._loaded:
@@ -105,6 +98,9 @@ class ArmFiles:
 
     def _solver_and_settings(self, layers: list[Content]) -> tuple[Solver[Any], Content]:
         """The solver that an arm's files choose, and the settings that they fix."""
+        from feederlab.arms.programs.program import ProgramSolver
+        from feederlab.arms.user.targets import TargetSolver
+
         content = {k: with_passwords_concealed(v) for layer in layers for k, v in layer.items()}
         folder = self._config_dir or Path()
         choices = [key for key in ("solver", "_target_", "command") if key in content]
@@ -138,6 +134,8 @@ class ArmFiles:
         if "defaults" not in content and not any(map(_needs_hydra, content.values())):
             return [content]
         # Hydra takes a fifth of a second to load, which `solve` is spared with a plain file.
+        from feederlab.sweeps.composing.config_files import ConfigFiles, explaining_hydra
+        from feederlab.sweeps.composing.interpolation import resolved_within
 
         with explaining_hydra():
             files = ConfigFiles(self._kind, self._config_dir).with_defaults(f"arm/{name}")

@@ -10,7 +10,6 @@ from feederlab.arms.results import Words
 from feederlab.arms.solution import Solution
 from feederlab.arms.solver import Solver
 from feederlab.support.defaults import defaults
-from feederlab.support.lazy import lazy_imports
 from feederlab.support.locations import shipped_conf
 from feederlab.tours.files.exchange import EXCHANGE
 from feederlab.tours.model.instance import Instance
@@ -18,17 +17,14 @@ from feederlab.tours.model.ports import Ports
 from feederlab.tours.model.route import Route, Tours, read_tours
 from feederlab.tours.released import in_released_order
 from feederlab.tours.rules.check import check_route
+from feederlab.tours.solvers.ga.with_operators import ga_for
 from feederlab.tours.solvers.registry import built_in_solvers
 from feederlab.tours.studies import instances
 from feederlab.tours.studies.columns import COLUMNS, FIGURES, row_of
 from feederlab.tours.studies.copies import PortCopies
+from feederlab.tours.studies.grids import as_printed
+from feederlab.tours.studies.problems import TourProblems
 from feederlab.tours.studies.settings import SETTINGS
-
-with lazy_imports():
-    from feederlab.tours.report.presentation import TourPresentation
-    from feederlab.tours.solvers.ga.with_operators import ga_for
-    from feederlab.tours.studies.grids import as_printed
-    from feederlab.tours.studies.problems import TourProblems
 
 
 class TourKind(Kind):
@@ -68,6 +64,8 @@ class TourKind(Kind):
         return row_of(instance, solution, outcome)
 
     def presentation(self) -> Any:
+        from feederlab.tours.report.presentation import TourPresentation
+
         return TourPresentation(self)
 
     def problems(self, records: RecordsGiven, out: Path | str) -> Problems:

@@ -2,10 +2,10 @@
 
 import re
 
-from feederlab.report.analysis import Analysis
-from feederlab.report.conclusion import conclusion
-from feederlab.report.findings import findings
-from feederlab.report.wording import named, with_names_marked
+from feederlab.reporting.analysis import Analysis
+from feederlab.reporting.conclusion import conclusion
+from feederlab.reporting.findings import findings
+from feederlab.reporting.wording import named, with_names_marked
 from feederlab.tracking import views
 from feederlab.tracking.destinations import Destination
 

@@ -14,15 +14,15 @@ from feederlab.analysis import summary
 from feederlab.analysis.rows import Rows
 from feederlab.arms.problems import FileNotes
 from feederlab.errors import FeederlabError
-from feederlab.report import examples
-from feederlab.report.analysis import Analysis
-from feederlab.report.figures.style import plot_style, svg
-from feederlab.report.figures.trials import trial
-from feederlab.report.file_notes import in_a_cell
-from feederlab.report.findings.tuning import chosen
-from feederlab.report.mishaps import Mishaps
-from feederlab.report.presentation import Chart, Tracked
-from feederlab.report.sections.section import Picture
+from feederlab.reporting import examples
+from feederlab.reporting.analysis import Analysis
+from feederlab.reporting.figures.style import plot_style, svg
+from feederlab.reporting.figures.trials import trial
+from feederlab.reporting.file_notes import in_a_cell
+from feederlab.reporting.findings.tuning import chosen
+from feederlab.reporting.mishaps import Mishaps
+from feederlab.reporting.presentation import Chart, Tracked
+from feederlab.reporting.sections.section import Picture
 from feederlab.store.first_part import first_stored_arm
 from feederlab.store.layout import RECORD, REPORT, SUMMARY
 from feederlab.store.study import StoredStudy

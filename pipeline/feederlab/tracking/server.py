@@ -1,7 +1,6 @@
 """MLflow's own server on loopback, in a process that cannot outlive ours."""
 
 import contextlib
-import gc
 import http.client
 import os
 import runpy
@@ -31,7 +30,7 @@ def _listen(asked: int | None) -> socket.socket:
 
 
 class Server:
-    """It holds its port from the first, so no other program can come to answer at `site`."""
+    """MLflow's server. Its port is held until it starts, so that `site` is known beforehand."""
 
     def __init__(self, port: int | None) -> None:
         self._listener = _listen(port)
@@ -44,22 +43,21 @@ class Server:
         self._output = tempfile.TemporaryFile()  # noqa: SIM115
         theirs, ours = os.pipe()
         self._lifeline = os.fdopen(ours, "wb")
-        handed_over = theirs, self._listener.fileno()
+        self._listener.close()
         scratch = tempfile.mkdtemp(prefix="feederlab-")
         inherited = {k: v for k, v in os.environ.items() if k != "MLFLOW_STATIC_PREFIX"}
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, *map(str, handed_over)],
+            [sys.executable, "-P", "-m", __name__, str(theirs), str(self._port)],
             cwd=scratch,
             # A password would show in the list of processes if the store were an argument.
             env=inherited | SILENT | _LEAN | {"MLFLOW_BACKEND_STORE_URI": store.uri},
             stdin=subprocess.DEVNULL,
             stdout=self._output,
             stderr=self._output,
-            pass_fds=handed_over,
+            pass_fds=[theirs],
             start_new_session=True,
         )
         os.close(theirs)
-        self._listener.close()
         self.is_started = True
 
     def wait_until_ready(self) -> None:
@@ -93,45 +91,16 @@ class Server:
             self._output.close()
 
 
-def _serve(listener: socket.socket) -> None:
-    """`mlflow server` loads MLflow twice: to read its options, and in the worker that it starts.
+def _serve(port: str) -> None:
+    from feederlab.tracking.databases import objection_to  # It imports MLflow.
 
-    This is that worker, told what the command would tell it. The names are MLflow's own
-    business, so where they have changed, the command does the work.
-    """
-    uri = os.environ["MLFLOW_BACKEND_STORE_URI"]
-    artifacts = os.path.abspath("mlartifacts")
-    told = {
-        "BACKEND_STORE_URI_ENV_VAR": ("_MLFLOW_SERVER_FILE_STORE", uri),
-        "REGISTRY_STORE_URI_ENV_VAR": ("_MLFLOW_SERVER_REGISTRY_STORE", uri),
-        "ARTIFACT_ROOT_ENV_VAR": ("_MLFLOW_SERVER_ARTIFACT_ROOT", "mlflow-artifacts:/"),
-        "ARTIFACTS_DESTINATION_ENV_VAR": ("_MLFLOW_SERVER_ARTIFACT_DESTINATION", artifacts),
-        "SERVE_ARTIFACTS_ENV_VAR": ("_MLFLOW_SERVER_SERVE_ARTIFACTS", "true"),
-    }
-    os.environ.update(told.values())
-    gc.disable()  # Nothing that is imported is garbage.
-    import uvicorn
-    from mlflow import server
-
-    from feederlab.tracking.databases import objection_to
-
-    if objection := objection_to(Destination(uri, None, ""), is_named=False):
+    store = Destination(os.environ["MLFLOW_BACKEND_STORE_URI"], None, "")
+    if objection := objection_to(store, is_named=False):
         sys.exit(f"{objection}.")
-    if any(getattr(server, constant, None) != name for constant, (name, _) in told.items()):
-        gc.enable()
-        sys.argv[1:] = ["server", "--host", _HOST, "--port", str(listener.getsockname()[1])]
-        listener.close()  # The command opens its own.
-        runpy.run_module("mlflow", run_name="__main__")
-        return
-    from mlflow.server.fastapi_app import app
-    from mlflow.server.handlers import initialize_backend_stores
-
-    initialize_backend_stores(uri, uri, "mlflow-artifacts:/")
-    gc.freeze()
-    gc.enable()
-    uvicorn.Server(uvicorn.Config(app, log_level="warning")).run(sockets=[listener])
+    sys.argv[1:] = ["server", "--host", _HOST, "--port", port]
+    runpy.run_module("mlflow", run_name="__main__")
 
 
 if __name__ == "__main__":
     guard(int(sys.argv[1]), os.getcwd())
-    _serve(socket.socket(fileno=int(sys.argv[2])))
+    _serve(sys.argv[2])

@@ -11,7 +11,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from pkgutil import resolve_name
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 from filelock import FileLock, Timeout
 
@@ -20,18 +20,13 @@ from feederlab.store.folder import Folder, open_folder
 from feederlab.store.metadata.record import read_record
 from feederlab.store.state import state_of
 from feederlab.support.digests import digest
-from feederlab.support.lazy import lazy_imports
 from feederlab.support.locations import cache_folder
 from feederlab.support.startup import collect_rarely
 from feederlab.tracking.destinations import Destination, default_store
 
-with lazy_imports():
+if TYPE_CHECKING:
     from feederlab.store.study import StoredStudy
-    from feederlab.tracking.databases import usable_store
     from feederlab.tracking.experiment import Experiment
-    from feederlab.tracking.mirror import Mirror
-    from feederlab.tracking.opening import open_experiment
-
 
 # What to do about an error that waiting does not mend.
 _ADVICE = (
@@ -62,6 +57,9 @@ def _receive(inbox: queue.SimpleQueue[Any]) -> None:
 
 def _serve(inbox: queue.SimpleQueue[Any]) -> Iterator[dict[str, Any]]:
     """Yields a reply once the study has an experiment, and another when all is logged."""
+    from feederlab.store.study import StoredStudy
+    from feederlab.tracking.databases import usable_store
+    from feederlab.tracking.opening import open_experiment
 
     target = inbox.get()
     folder = open_folder(target["study"])
@@ -90,6 +88,9 @@ def _mirror(planned: "StoredStudy", experiment: "Experiment", inbox: queue.Simpl
     The driver sends "stored" for each completed configuration, "solved" after the last one, and
     "published" once it has written the report.
     """
+    from feederlab.store.study import StoredStudy
+    from feederlab.tracking.mirror import Mirror
+
     mirror = Mirror(planned, experiment)
     mirror.begin()
     while True:

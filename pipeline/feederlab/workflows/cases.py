@@ -18,10 +18,6 @@ from feederlab.networks.model.terms import Terms, check_usual_prices
 from feederlab.networks.model.variation import Variation
 from feederlab.support.atomic import replacing
 from feederlab.support.checked import rules
-from feederlab.support.lazy import lazy_imports
-
-with lazy_imports():
-    from feederlab.networks.answer.template import save_template
 
 log = logging.getLogger(__name__)
 
@@ -118,6 +114,8 @@ def check_case(path: Path, services: Any, options: Mapping[str, Any]) -> Checked
 
 
 def write_template(path: Path, currency: str) -> None:
+    from feederlab.networks.answer.template import save_template
+
     check_target(path, [".xlsx"])
     if path.exists():
         raise InputError(f"{path} exists. Give another name, or delete it.")

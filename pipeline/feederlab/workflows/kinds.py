@@ -11,11 +11,7 @@ from feederlab.store.backends.interface import system_errors_explained
 from feederlab.store.folder import Folder
 from feederlab.store.metadata.record import stored_kind
 from feederlab.support.checked import Rule
-from feederlab.support.lazy import lazy_imports
 from feederlab.sweeps.composing.command import Command
-
-with lazy_imports():
-    from feederlab.sweeps.composing.compose import keys_of_another_kind
 
 T = TypeVar("T")
 
@@ -28,6 +24,8 @@ KINDS = [TOURS, NETWORKS]
 
 def in_its_kind(read: Callable[[Kind], T], command: Command) -> T:
     """What `read` makes of the command, for the first kind that has the settings it gives."""
+    from feederlab.sweeps.composing.compose import keys_of_another_kind
+
     usual, *others = KINDS
     try:
         return read(usual)

@@ -20,13 +20,10 @@ from feederlab.networks.answer.wording import money
 from feederlab.networks.model.case import Case, Network
 from feederlab.networks.model.terms import Terms
 from feederlab.networks.pricing.week import price_network
+from feederlab.networks.search import search
 from feederlab.networks.solvers.network_search import NetworkSearch
 from feederlab.support.checked import Checked, positive, setting, whole
-from feederlab.support.lazy import lazy_imports
 from feederlab.support.limits import MAX_SEED
-
-with lazy_imports():
-    from feederlab.networks.search import search
 
 log = logging.getLogger(__name__)
 
@@ -96,7 +93,7 @@ def _searched(
 
 def _show_progress(
     running: Sequence[Future[None]],
-    searches: Sequence["search.Search"],
+    searches: Sequence[search.Search],
     budget: Budget,
     currency: str,
 ) -> None:

@@ -14,17 +14,12 @@ from contextlib import ExitStack, contextmanager
 from threading import Lock, Thread
 from typing import Any
 
+from numpy import array
+
 from feederlab.arms.solver import Solver
 from feederlab.execution.workers.machine import cores
-from feederlab.support.lazy import lazy_imports
 from feederlab.support.startup import ONE_THREAD, collect_rarely
 from feederlab.workflows.kinds import KINDS
-
-with lazy_imports():
-    from numpy import array
-
-    from feederlab.geography.router import Router
-
 
 log = logging.getLogger(__name__)
 
@@ -73,6 +68,8 @@ def _slowest_first(solvers: Iterable[Solver[Any]]) -> list[str]:
 
 
 def _measure_by_sea() -> None:
+    from feederlab.geography.router import Router
+
     router = Router(array(_TWO_PORTS), avoid=())
     router.measure(0)
     router.path(0, 1)

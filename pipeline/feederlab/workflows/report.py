@@ -3,9 +3,9 @@
 import logging
 from contextlib import closing
 
-from feederlab.report.files import files_to_publish
-from feederlab.report.mishaps import Mishaps
-from feederlab.report.publishing import publish
+from feederlab.reporting.files import files_to_publish
+from feederlab.reporting.mishaps import Mishaps
+from feederlab.reporting.publishing import publish
 from feederlab.store.backends.interface import system_errors_explained
 from feederlab.store.folder import Folder
 from feederlab.store.metadata.record import amending_record

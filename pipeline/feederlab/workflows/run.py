@@ -9,7 +9,6 @@ from feederlab.execution.plan import Work, arms_of
 from feederlab.store.folder import open_folder
 from feederlab.store.metadata.functions import StoredFunctions
 from feederlab.store.metadata.record import amending_record, read_record
-from feederlab.support.lazy import lazy_imports
 from feederlab.support.words import counted, listed
 from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.composing.printing import as_yaml
@@ -17,11 +16,6 @@ from feederlab.sweeps.request import Request, checked_config, make_request
 from feederlab.sweeps.sweep import arms_by_id
 from feederlab.workflows.kinds import in_its_kind
 from feederlab.workflows.study_writer import RunResult, StudyWriter, open_for_writing
-
-with lazy_imports():
-    from feederlab.execution.adaptive.racing import Race
-    from feederlab.store.study import StoredStudy
-
 
 log = logging.getLogger(__name__)
 
@@ -76,6 +70,8 @@ def _as_a_race(request: Request) -> Request:
 
 def _race(study: StudyWriter, work: Work) -> str:
     """Return the line that ends the terminal's text."""
+    from feederlab.execution.adaptive.racing import Race
+    from feederlab.store.study import StoredStudy
 
     planned = StoredStudy(study.out, study.kind, study.trials, as_planned=True)
     race = Race(

@@ -13,9 +13,9 @@ from feederlab.arms.arm import Arm, check_instance
 from feederlab.arms.kind import kind_of_class
 from feederlab.arms.running import Run, run_arm
 from feederlab.errors import FeederlabError, InputError
+from feederlab.execution.workers import runners
 from feederlab.execution.workers.machine import cores
 from feederlab.support.checked import positive, whole
-from feederlab.support.lazy import lazy_imports
 from feederlab.support.limits import MAX_SEED
 from feederlab.sweeps.arms import UnknownArmError, load_arm
 from feederlab.tours.answer.answer import Answer, answer_of
@@ -38,10 +38,6 @@ from feederlab.tours.rules.infeasibility import (
     least_feeders,
 )
 from feederlab.tours.solvers import best, exact
-
-with lazy_imports():
-    from feederlab.execution.workers import runners
-
 
 log = logging.getLogger(__name__)
 

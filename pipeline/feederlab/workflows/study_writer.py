@@ -12,17 +12,17 @@ from typing import TYPE_CHECKING, Any
 from feederlab.arms.arm import Arm
 from feederlab.arms.user.code import File
 from feederlab.errors import FeederlabError
+from feederlab.execution.cluster.connection import connected, would_start_ray
 from feederlab.execution.interrupts import Interrupts
 from feederlab.execution.plan import Work, arms_of, plan_work
-from feederlab.report.files import files_to_publish
-from feederlab.report.mishaps import Mishaps
+from feederlab.reporting.files import files_to_publish
+from feederlab.reporting.mishaps import Mishaps
 from feederlab.store.backends.interface import system_errors_explained
 from feederlab.store.folder import Folder, open_folder
 from feederlab.store.layout import TRACKING
 from feederlab.store.metadata.extending import check_request, enter, files_to_store
 from feederlab.store.metadata.record import read_record
 from feederlab.store.state import note_published, published_text
-from feederlab.support.lazy import lazy_imports
 from feederlab.support.words import counted
 from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.request import Request
@@ -31,18 +31,6 @@ from feederlab.tracking import destinations, views
 from feederlab.tracking.current import is_current
 from feederlab.tracking.tracker import Tracker
 from feederlab.workflows.precompile import compiling_meanwhile
-
-with lazy_imports():
-    from feederlab.execution.cluster.connection import connected, would_start_ray
-    from feederlab.execution.solving import solve_missing
-    from feederlab.report import incidents
-    from feederlab.report.publishing import publish
-    from feederlab.store.study import StoredStudy
-    from feederlab.store.trials.annotations import Annotations
-    from feederlab.store.trials.figure_columns import make_way_for_settings
-    from feederlab.store.trials.index import Trials
-    from feederlab.store.trials.unsent import send_unsent
-
 
 if TYPE_CHECKING:
     from feederlab.execution.adaptive.scheduler import Scheduler
@@ -111,6 +99,10 @@ class StudyWriter:
         interrupts: Interrupts,
         stack: ExitStack,
     ) -> None:
+        from feederlab.store.trials.figure_columns import make_way_for_settings
+        from feederlab.store.trials.index import Trials
+        from feederlab.store.trials.unsent import send_unsent
+
         self.out, self.kind = out, request.kind
         self._request, self._command = request, command
         self._interrupts, self._stack = interrupts, stack
@@ -148,6 +140,9 @@ class StudyWriter:
 
     def solve(self, work: Work, scheduler: "Scheduler | None" = None, tracked: bool = True) -> None:
         """Timed runs have the cores to themselves: MLflow and the report wait for them."""
+        from feederlab.execution.solving import solve_missing
+        from feederlab.store.trials.annotations import Annotations
+
         timed = work.is_timed
         arms = arms_of(work.batches)
         tracked = tracked and not timed
@@ -190,7 +185,7 @@ class StudyWriter:
         self._is_connected = True
         if preload:  # while this process has only to wait for the actors
             name = "html" if execution.report else "publishing"
-            self._loading = self._beside(partial(import_module, f"feederlab.report.{name}"))
+            self._loading = self._beside(partial(import_module, f"feederlab.reporting.{name}"))
 
     def _beside(self, task: Callable[[], object]) -> Thread:
         thread = Thread(target=task)
@@ -199,6 +194,10 @@ class StudyWriter:
         return thread
 
     def _publish(self) -> str:
+
+        from feederlab.reporting.publishing import publish
+        from feederlab.store.study import StoredStudy
+        from feederlab.store.trials.annotations import Annotations
 
         Annotations(self.record).bring_up_to_date(self.trials)
         if tracker := self.start_tracking():
@@ -214,6 +213,8 @@ class StudyWriter:
         return text
 
     def finish(self) -> RunResult:
+        from feederlab.reporting import incidents
+
         self._beside(self._ray.pop_all().close)  # A private Ray takes seconds to stop.
         text = published_text(self.out, self.record) if not self._tracker else None
         if text is None:

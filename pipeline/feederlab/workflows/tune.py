@@ -15,16 +15,11 @@ from feederlab.store.layout import RECORD, arm_file
 from feederlab.store.metadata.code import config_files, copied_files, copy_of
 from feederlab.store.metadata.functions import StoredFunctions
 from feederlab.store.metadata.record import amending_record
-from feederlab.support.lazy import lazy_imports
 from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.settings import Judging
 from feederlab.sweeps.tuning import Tuning, make_tuning
 from feederlab.workflows.kinds import in_its_kind
 from feederlab.workflows.study_writer import RunResult, StudyWriter, open_for_writing
-
-with lazy_imports():
-    from feederlab.execution.adaptive.searching import Searcher
-
 
 log = logging.getLogger(__name__)
 
@@ -74,6 +69,7 @@ def _save_winner(out: Folder, kind: Kind, tuned: Arm) -> None:
 
 def _search(study: StudyWriter, tuning: Tuning) -> dict[str, Any]:
     """Return the winner's settings."""
+    from feederlab.execution.adaptive.searching import Searcher
 
     arm = tuning.searcher
     with amending_record(study.out, study.kind) as record:

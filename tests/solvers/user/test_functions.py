@@ -313,7 +313,7 @@ def test_a_setting_cannot_change_from_a_number_to_a_text(run):
 def test_no_column_can_be_taken_by_a_setting(run):
     from feederlab.arms.columns import ADDED_LATER
     from feederlab.arms.user.settings import is_a_column, is_a_key
-    from feederlab.report.analysis import Analysis
+    from feederlab.reporting.analysis import Analysis
     from feederlab.store.folder import open_folder
     from feederlab.store.study import StoredStudy
 

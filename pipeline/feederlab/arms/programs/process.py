@@ -11,6 +11,7 @@ import subprocess
 import tempfile
 import threading
 import time
+import tty
 from collections.abc import Iterator, Sequence
 from contextvars import ContextVar
 from pathlib import Path
@@ -19,11 +20,7 @@ from typing import Any, NamedTuple, Protocol
 from feederlab.arms.budget import DEADLINE_FACTOR, DEADLINE_SECONDS
 from feederlab.errors import FeederlabError
 from feederlab.support import cpu_time
-from feederlab.support.lazy import lazy_imports
 from feederlab.support.processes import end_descendants, scratch_folder, signal_name
-
-with lazy_imports():
-    import tty
 
 # The folder of the latest run, in the scratch folder of a solver's process.
 LATEST_RUN = "run"

@@ -10,11 +10,6 @@ from functools import cache
 from typing import Any
 
 from feederlab.support import cpu_time
-from feederlab.support.lazy import lazy_imports
-
-with lazy_imports():
-    from numba.core import event
-
 
 # Told whether Numba is compiling, by every clock of this process.
 COMPILING_LISTENERS: list[Callable[[bool], None]] = []
@@ -93,11 +88,15 @@ def _can_interrupt() -> bool:
 
 
 def _while_numba_compiles(notify: Callable[[bool], None]) -> Any:
+    from numba.core import event
+
     return event.install_listener("numba:compiler_lock", _listener_class()(notify))
 
 
 @cache
 def _listener_class() -> type:
+
+    from numba.core import event
 
     class OutermostLock(event.Listener):
         def __init__(self, notify: Callable[[bool], None]) -> None:

@@ -42,10 +42,9 @@ def _actor_class() -> Any:
             return socket.gethostname(), cores()
 
         def prepare(self, pickled: bytes) -> Any:
-            from feederlab.support.startup import collect_rarely, load_arrow_without_pandas
+            from feederlab.support.startup import collect_rarely
 
             collect_rarely()
-            load_arrow_without_pandas()
             kind, setup = cloudpickle.loads(pickled)
             self._worker = kind()
             versions = self._worker.prepare(setup)

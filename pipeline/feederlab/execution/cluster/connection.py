@@ -16,15 +16,11 @@ from pathlib import Path
 from typing import Any
 
 import psutil
+from joblib import cpu_count
 
 from feederlab.errors import FeederlabError
 from feederlab.execution.interrupts import hangups_held_back
-from feederlab.support.cpus import usable_cpus
-from feederlab.support.lazy import lazy_imports
-
-with lazy_imports():
-    import ray
-
+from feederlab.support.locations import cache_folder
 
 log = logging.getLogger(__name__)
 
@@ -48,7 +44,8 @@ _SHARE_OF_THE_MEMORY = 1 / 8  # the least that the object store may grow to
 
 def would_start_ray(address: str | None) -> bool:
     """Whether `connected` would start a private Ray, on this machine."""
-    return _chosen(address) == "local" and not ("ray" in sys.modules and ray.is_initialized())
+    ray = sys.modules.get("ray")
+    return _chosen(address) == "local" and not (ray and ray.is_initialized())
 
 
 def _chosen(address: str | None) -> str:
@@ -76,7 +73,9 @@ def connected(
         # Ray reads this as it is imported. It is undone where that is possible, for a later join.
         with _environment(_ALWAYS | (_LOOPBACK if address == "local" else {})):
             is_first_import = "ray" not in sys.modules
-            is_connected = ray.is_initialized()  # This first use imports it.
+            import ray
+
+            is_connected = ray.is_initialized()
 
         if is_first_import and address == "local" and (constants := _cluster_switch()):
             usual = os.environ.get(_CLUSTER_MODE, "1" if sys.platform == "linux" else "0")
@@ -86,7 +85,7 @@ def connected(
         if is_connected:
             yield None
         elif address == "local":
-            _start_private(stack, cpus or usable_cpus(), table_bytes)
+            _start_private(stack, cpus or cpu_count(), table_bytes)
             yield of_the_command
         else:
             stack.callback(ray.shutdown)
@@ -106,6 +105,8 @@ def _with_last_words() -> Iterator[None]:
 
 
 def _join(address: str) -> None:
+    import ray
+
     log.info("Joining the Ray cluster at %s.", address)
     try:
         # Ray would try a dead address for many minutes.
@@ -123,6 +124,8 @@ def _join(address: str) -> None:
 
 def _start_private(stack: ExitStack, cpus: int, table_bytes: int) -> None:
 
+    import ray
+
     # Ray's sockets go in here, and a socket's path may have about 100 characters.
     short = os.environ.get("RAY_TMPDIR") or ("/tmp" if os.access("/tmp", os.W_OK) else None)
     scratch = tempfile.TemporaryDirectory(prefix="fl-", dir=short, ignore_cleanup_errors=True)
@@ -133,6 +136,7 @@ def _start_private(stack: ExitStack, cpus: int, table_bytes: int) -> None:
         "HOME": str(home),
         "USERPROFILE": str(home),
         "XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME") or str(Path.home() / ".cache"),
+        "FEEDERLAB_CACHE": str(cache_folder()),
         "PYTHONUSERBASE": site.getuserbase(),
         "RAY_TMPDIR": str(home),
         **_LOOPBACK,
@@ -150,7 +154,7 @@ def _start_private(stack: ExitStack, cpus: int, table_bytes: int) -> None:
     room = max(2 * table_bytes, int(psutil.virtual_memory().total * _SHARE_OF_THE_MEMORY))
     stack.callback(ray.shutdown)
     # A closed terminal must not end Ray before the command has stored what Ray holds.
-    with _environment(_ALWAYS | private), without_services(), hangups_held_back():
+    with _environment(_ALWAYS | private), hangups_held_back():
         try:
             ray.init(
                 "local",
@@ -164,29 +168,8 @@ def _start_private(stack: ExitStack, cpus: int, table_bytes: int) -> None:
             raise FeederlabError(f"Ray did not start: {error}") from None
 
 
-# These use names that are not Ray's public ones. Without them a local study works all the same;
-# it only starts more slowly, and joining a cluster later in the same process may not work.
-
-
-@contextmanager
-def without_services() -> Iterator[None]:
-    """A private Ray needs no autoscaler, log forwarding, dashboard or metrics.
-
-    Each is a Python process, and `ray.init` has no switch for them.
-    """
-    with ExitStack() as stack:
-        for module, owner, name, stand_in in (
-            ("node", "Node", "start_monitor", lambda *_, **__: None),
-            ("node", "Node", "start_log_monitor", lambda *_, **__: None),
-            ("node", "Node", "start_api_server", lambda *_, **__: None),
-            ("utils", "", "get_dashboard_dependency_error", ImportError),
-        ):
-            with suppress(ImportError, AttributeError):
-                holder = import_module(f"ray._private.{module}")
-                holder = getattr(holder, owner) if owner else holder
-                stack.callback(setattr, holder, name, getattr(holder, name))
-                setattr(holder, name, stand_in)
-        yield
+# Ray has no public way to change these two once it is imported. They keep a private Ray on
+# loopback and behind its own token, whatever this process has joined before or joins later.
 
 
 def _cluster_switch() -> Any:

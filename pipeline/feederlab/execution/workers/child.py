@@ -8,13 +8,10 @@ import sys
 from multiprocessing.connection import Connection
 
 from feederlab.arms.programs.process import DEADLINE
-from feederlab.support.lazy import lazy_imports
+from feederlab.arms.running import run_arm
+from feederlab.arms.user.clock import COMPILING_LISTENERS
 from feederlab.support.processes import guard
 from feederlab.support.tracebacks import error_text
-
-with lazy_imports():
-    from feederlab.arms.running import run_arm
-    from feederlab.arms.user.clock import COMPILING_LISTENERS
 
 
 def serve(channel: int, lifeline: int, scratch: str) -> None:

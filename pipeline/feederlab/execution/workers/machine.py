@@ -1,14 +1,13 @@
 """What a timed run depends on: the processor, and its cores."""
 
 import contextlib
-import os
 import platform
 import re
 import subprocess
 from functools import cache
 from pathlib import Path
 
-import psutil
+import joblib
 
 
 @cache
@@ -24,7 +23,4 @@ def processor() -> str:
 
 def cores() -> int:
     """How many cores this process may use. Two threads of one core count once."""
-    with contextlib.suppress(OSError, AttributeError):
-        topology = "/sys/devices/system/cpu/cpu{}/topology/thread_siblings_list"
-        return len({Path(topology.format(cpu)).read_text() for cpu in os.sched_getaffinity(0)})
-    return psutil.cpu_count(logical=False) or 1
+    return joblib.cpu_count(only_physical_cores=True)

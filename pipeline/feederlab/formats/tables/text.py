@@ -7,12 +7,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
+import chardet
+
 from feederlab.errors import InputError
-from feederlab.support.lazy import lazy_imports
-
-with lazy_imports():
-    import chardet
-
 
 log = logging.getLogger(__name__)
 

@@ -17,14 +17,8 @@ from typing import Any, NamedTuple
 from feederlab.errors import InputError, suggestion
 from feederlab.formats.tables.grid import NO_VALUE, Grid, Leftover, Row, cleaned
 from feederlab.formats.tables.numbers import as_cell, is_number
-from feederlab.support.lazy import lazy_imports
 from feederlab.support.limits import MAX_FILE_BYTES
 from feederlab.support.words import some
-
-with lazy_imports():
-    import openpyxl
-    from openpyxl.utils import column_index_from_string, range_boundaries
-
 
 log = logging.getLogger(__name__)
 
@@ -67,6 +61,8 @@ class _Range(NamedTuple):
 @contextmanager
 def sheet_grids(path: Path) -> Iterator[dict[str, Grid]]:
     """Each sheet of a workbook, by its name."""
+    import openpyxl
+
     with path.open("rb") as file, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
         try:
@@ -143,6 +139,8 @@ def _grid(sheet: Any, is_stale: bool) -> Grid:
 
 
 def _rows(sheet: Any, xml: bytes, is_stale: bool) -> Iterator[Row]:
+    from openpyxl.utils import column_index_from_string, range_boundaries
+
     sheet.reset_dimensions()  # Some programs state a wrong size, which would cut rows off.
     try:
         letters = {letters.decode() for letters in _FILLED.findall(xml)}

@@ -16,14 +16,14 @@ from feederlab.geography.sphere import arc_points
 from feederlab.networks.answer import wording
 from feederlab.networks.model.canals import closed_to
 from feederlab.networks.model.case import Case, Service
-from feederlab.report.figures.maps import (
+from feederlab.reporting.figures.maps import (
     draw_the_world,
     frame,
     name_places,
     on_one_map,
     places_from_distances,
 )
-from feederlab.report.figures.style import GREY, look_of, plot_style
+from feederlab.reporting.figures.style import GREY, look_of, plot_style
 from feederlab.support.arrays import Floats
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ import jinja2
 
 from feederlab.networks.answer import wording
 from feederlab.networks.answer.network_map import map_of
-from feederlab.report.figures.style import look_of, plot_style, svg
+from feederlab.reporting.figures.style import look_of, plot_style, svg
 
 if TYPE_CHECKING:
     from feederlab.networks.answer.plan import Plan

@@ -23,10 +23,6 @@ from feederlab.networks.model.case import Case, Network
 from feederlab.networks.model.terms import Terms
 from feederlab.networks.pricing.week import Priced
 from feederlab.support.atomic import replacing
-from feederlab.support.lazy import lazy_imports
-
-with lazy_imports():
-    from feederlab.networks.answer import network_map, page
 
 TABLES, PAGES = (".csv",), (".html",)
 
@@ -158,6 +154,8 @@ class Plan:
         Args:
             path: A file that ends in .csv, in .png, .svg or .pdf, or in .html.
         """
+        from feederlab.networks.answer import network_map, page
+
         path = Path(path)
         check_target(path, [*TABLES, *PICTURES, *PAGES])
         if self.status == "infeasible":

@@ -14,12 +14,6 @@ from feederlab.networks.model.case import Case, Demand, Port, ShipClass, Ways
 from feederlab.networks.model.scenario import Scenario
 from feederlab.networks.model.terms import Terms
 from feederlab.support.checked import Checked, number, positive, whole
-from feederlab.support.lazy import lazy_imports
-
-with lazy_imports():
-    from feederlab.networks.pricing.week import price_network
-    from feederlab.networks.search import search
-    from feederlab.networks.studies.checking import as_an_answer
 
 
 @dataclass(frozen=True)
@@ -55,6 +49,10 @@ class NetworkSearch(Solver[SearchSettings]):
         self, instance: Scenario, settings: SearchSettings, stream: int, *, detail: bool = False
     ) -> Solution:
         """From today's network, if that can be sailed. Without a limit, the count goes by size."""
+        from feederlab.networks.pricing.week import price_network
+        from feederlab.networks.search import search
+        from feederlab.networks.studies.checking import as_an_answer
+
         case, terms = instance
         count = settings.iterations_setting
         if count is None and settings.time_limit in (None, math.inf):

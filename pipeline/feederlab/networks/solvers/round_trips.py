@@ -7,11 +7,6 @@ from feederlab.arms.solver import Solver
 from feederlab.errors import InputError
 from feederlab.networks.model.scenario import Scenario
 from feederlab.support.checked import Checked, flag, setting, text
-from feederlab.support.lazy import lazy_imports
-
-with lazy_imports():
-    from feederlab.networks.solvers.shortest_trips import shortest_round_trips
-    from feederlab.networks.studies.checking import as_an_answer
 
 MOST_PORTS = 14  # Every set of ports is weighed.
 
@@ -40,5 +35,8 @@ class RoundTrips(Solver[RoundTripSettings]):
     def solve(
         self, instance: Scenario, settings: RoundTripSettings, stream: int, *, detail: bool = False
     ) -> Solution:
+        from feederlab.networks.solvers.shortest_trips import shortest_round_trips
+        from feederlab.networks.studies.checking import as_an_answer
+
         network = shortest_round_trips(instance, settings.hub, settings.room_first)
         return Solution(as_an_answer(instance.case, network))

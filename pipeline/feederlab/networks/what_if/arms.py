@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from feederlab.networks.answer.wording import money
-from feederlab.report.analysis import Analysis
-from feederlab.report.findings.phrases import Finding
-from feederlab.report.tables import Table
-from feederlab.report.wording import named
+from feederlab.reporting.analysis import Analysis
+from feederlab.reporting.findings.phrases import Finding
+from feederlab.reporting.tables import Table
+from feederlab.reporting.wording import named
 from feederlab.support.words import counted, listed
 
 IN_MONEY = "money"  # the id of a section, and the name of its table

@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from feederlab.networks.answer.network_map import draw_network
 from feederlab.networks.answer.plan import Plan
 from feederlab.networks.what_if.answer import MEASURES, TODAY, Line, WhatIf
-from feederlab.report.figures.style import (
+from feederlab.reporting.figures.style import (
     GREY,
     label_ticks,
     legend_columns,

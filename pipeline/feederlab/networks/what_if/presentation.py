@@ -12,21 +12,14 @@ from feederlab.networks.studies.own_solvers import CaseForSolvers
 from feederlab.networks.what_if import arms, sentences, tables
 from feederlab.networks.what_if.answer import WhatIf
 from feederlab.networks.what_if.scenarios import scenarios_of
-from feederlab.report.analysis import Analysis
-from feederlab.report.findings.phrases import Finding
-from feederlab.report.presentation import Chapter, Lead, Presentation, Row, Sections, Tracked
-from feederlab.support.lazy import lazy_imports
-
-with lazy_imports():
-    from feederlab.networks.answer.network_map import draw_network
-    from feederlab.networks.what_if import figures, sections
-    from feederlab.networks.what_if.tracked import tracked
-    from feederlab.report.sections import section
+from feederlab.reporting.analysis import Analysis
+from feederlab.reporting.findings.phrases import Finding
+from feederlab.reporting.presentation import Chapter, Lead, Presentation, Row, Sections, Tracked
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from feederlab.report.sections.section import Picture
+    from feederlab.reporting.sections.section import Picture
 
 log = logging.getLogger(__name__)
 
@@ -40,6 +33,8 @@ class NetworkPresentation(Presentation):
         self.columns |= tables.COLUMNS
 
     def draw(self, axes: "Axes", scene: Scenario, run: Row, is_large: bool) -> None:
+        from feederlab.networks.answer.network_map import draw_network
+
         plan = CaseForSolvers(scene).price(run["services"])
         draw_network(axes, plan if plan.status == "feasible" else CaseForSolvers(scene).price([]))
 
@@ -75,6 +70,9 @@ class WhatIfChapter(Chapter):
         yield from (("Faulty", finding) for finding in arms.on_broken_limits(self.analysis))
 
     def lead_picture(self) -> "Picture | None":
+        from feederlab.networks.what_if import figures
+        from feederlab.reporting.sections import section
+
         if not (answer := self.answer):
             return None
         if answer.swept:
@@ -88,6 +86,8 @@ class WhatIfChapter(Chapter):
         return section.Picture("answer", caption, partial(figures.small_map, planned[0]))
 
     def leading_sections(self) -> Sections:
+        from feederlab.networks.what_if import sections
+
         if not (answer := self.answer):
             return {}
         return {
@@ -96,6 +96,8 @@ class WhatIfChapter(Chapter):
         }
 
     def tracked(self) -> Tracked | None:
+        from feederlab.networks.what_if.tracked import tracked
+
         return tracked(self.answer) if self.answer else None
 
     def caveats(self) -> Iterator[Finding]:
@@ -110,6 +112,8 @@ class WhatIfChapter(Chapter):
             )
 
     def sections_on_comparisons(self) -> Sections:
+        from feederlab.reporting.sections import section
+
         if self.analysis.compared.empty or not self.answer:
             return {}
         table, title = (

@@ -10,7 +10,7 @@ from feederlab.networks.answer.changes import loop_of
 from feederlab.networks.model.case import Case
 from feederlab.networks.studies.checking import by_name
 from feederlab.networks.studies.columns import NamedService
-from feederlab.report.analysis import Analysis
+from feederlab.reporting.analysis import Analysis
 from feederlab.support.members import members_of
 from feederlab.sweeps.labels import typed
 

@@ -10,8 +10,8 @@ from feederlab.networks.what_if import figures, tables
 from feederlab.networks.what_if.answer import MOST_LINES, WhatIf
 from feederlab.networks.what_if.scenarios import lines_along
 from feederlab.networks.what_if.sentences import CHANGES, NETWORKS, SCENARIOS, called
-from feederlab.report.sections.section import Picture, Section
-from feederlab.report.tables import Table
+from feederlab.reporting.sections.section import Picture, Section
+from feederlab.reporting.tables import Table
 from feederlab.support.words import capitalised
 
 MOST_MAPS = 24

@@ -5,8 +5,8 @@ import pandas as pd
 from feederlab.networks.answer.plan import Plan
 from feederlab.networks.what_if.answer import MEASURES, WhatIf
 from feederlab.networks.what_if.scenarios import CASE
-from feederlab.report.tables import Table
-from feederlab.report.wording import ONE_PLACE, PERCENT, WHOLE, Column
+from feederlab.reporting.tables import Table
+from feederlab.reporting.wording import ONE_PLACE, PERCENT, WHOLE, Column
 from feederlab.sweeps.labels import typed
 
 COLUMNS = {

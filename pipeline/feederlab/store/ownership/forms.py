@@ -4,15 +4,14 @@ import json
 import re
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import yaml
 
 from feederlab.store import layout
-from feederlab.support.lazy import lazy_imports
 
-with lazy_imports():
+if TYPE_CHECKING:
     import pyarrow as pa
-    from pyarrow import parquet
 
 # The key, in a part's metadata, of the kind of problem that it has runs of. Before format 4
 # there was none, and a part is known by more of its columns.
@@ -26,6 +25,9 @@ _OF_THE_TRACKING = {"uri", "owner", "experiment_id", "state"}
 
 def schema_in(path: Path) -> "pa.Schema | None":
     """None if it cannot be read as Parquet."""
+    import pyarrow as pa
+    from pyarrow import parquet
+
     try:
         with pa.OSFile(str(path)) as file:
             return parquet.ParquetFile(file).schema_arrow

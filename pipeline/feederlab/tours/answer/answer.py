@@ -9,15 +9,11 @@ from feederlab.errors import FeederlabError
 from feederlab.formats.targets import PICTURES
 from feederlab.geography.sea import sea_table
 from feederlab.support.atomic import replacing
-from feederlab.support.lazy import lazy_imports
 from feederlab.tours.answer.schedule import Schedule, schedule_of
 from feederlab.tours.files.route_files import WRITERS, check_route_target, write_route
 from feederlab.tours.model.instance import Instance
 from feederlab.tours.model.ports import Ports
 from feederlab.tours.model.route import Tours
-
-with lazy_imports():
-    from feederlab.tours.answer.route_map import save_route
 
 
 @dataclass(frozen=True)
@@ -148,6 +144,8 @@ class Answer:
         try:
             with replacing(path) as draft:
                 if kind in PICTURES:
+                    from feederlab.tours.answer.route_map import save_route
+
                     save_route(self.ports, schedules, draft, kind[1:])
                 else:
                     write_route(self.ports, schedules, draft, kind)

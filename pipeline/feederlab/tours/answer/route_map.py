@@ -9,14 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from feederlab.formats.unread.account import without
-from feederlab.report.figures.maps import (
+from feederlab.reporting.figures.maps import (
     draw_the_world,
     frame,
     name_places,
     on_one_map,
     places_from_distances,
 )
-from feederlab.report.figures.style import look_of, plot_style
+from feederlab.reporting.figures.style import look_of, plot_style
 from feederlab.support.words import counted
 from feederlab.tours.answer.schedule import Call, Schedule, ports_of
 from feederlab.tours.files.tracks import track

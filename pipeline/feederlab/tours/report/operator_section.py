@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from feederlab.report.figures.style import panels
-from feederlab.report.sections.section import Picture, Section
-from feederlab.report.tables import Table
+from feederlab.reporting.figures.style import panels
+from feederlab.reporting.sections.section import Picture, Section
+from feederlab.reporting.tables import Table
 from feederlab.tours.report.operator_shares import COLUMNS
 
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from feederlab.analysis.estimates import Groups
-from feederlab.report.wording import PERCENT, WHOLE, Column
+from feederlab.reporting.wording import PERCENT, WHOLE, Column
 
 COUNTS = ("group_wins", "improvements")
 COLUMNS = {

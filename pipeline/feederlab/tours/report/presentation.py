@@ -8,21 +8,16 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from feederlab.arms.kind import Kind
-from feederlab.report.analysis import Analysis
-from feederlab.report.findings.phrases import Finding
-from feederlab.report.presentation import Chapter, Presentation, Row, Sections
-from feederlab.report.wording import PERCENT, named
-from feederlab.support.lazy import lazy_imports
+from feederlab.reporting.analysis import Analysis
+from feederlab.reporting.findings.phrases import Finding
+from feederlab.reporting.presentation import Chapter, Presentation, Row, Sections
+from feederlab.reporting.wording import PERCENT, named
 from feederlab.support.words import listed
 from feederlab.tours.answer.schedule import schedule_of
+from feederlab.tours.files.route_files import write_route
 from feederlab.tours.model.ports import Ports
 from feederlab.tours.report.operator_shares import COLUMNS, COUNTS, operator_shares
 from feederlab.tours.studies.instances import instance_of
-
-with lazy_imports():
-    from feederlab.tours.answer.route_map import draw_route
-    from feederlab.tours.files.route_files import write_route
-    from feederlab.tours.report.operator_section import operators_section
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,6 +34,8 @@ class TourPresentation(Presentation):
         self.columns |= COLUMNS
 
     def draw(self, axes: "Axes", scene: Ports, run: Row, is_large: bool) -> None:
+        from feederlab.tours.answer.route_map import draw_route
+
         named = is_large and scene.geographic and len(scene.names) <= _MOST_NAMED
         draw_route(axes, scene, run["tours"], named=named)
 
@@ -90,4 +87,6 @@ class TourChapter(Chapter):
             yield Finding("operators", headline, detail)
 
     def sections_on_details(self) -> Sections:
+        from feederlab.tours.report.operator_section import operators_section
+
         return {"the operators": lambda: operators_section(self.operators)}

@@ -12,14 +12,9 @@ from feederlab.arms.budget import Budget, check_it_ends
 from feederlab.arms.solution import Solution
 from feederlab.errors import InputError
 from feederlab.support.checked import Checked, positive, whole
-from feederlab.support.lazy import lazy_imports
 from feederlab.tours.model.instance import CAPACITY, HOURS, Instance
 from feederlab.tours.solvers.interface import TourSolver
 from feederlab.tours.solvers.ties import join_tours, sailed_length
-
-with lazy_imports():
-    import pyvrp
-
 
 _PLANNER_ITERATIONS = 5000
 
@@ -58,6 +53,8 @@ class Pyvrp(TourSolver[PyvrpSettings]):
     def solve(
         self, instance: Instance, settings: PyvrpSettings, stream: int, *, detail: bool = False
     ) -> Solution:
+        import pyvrp
+
         budget = Budget(settings.pyvrp_iterations, settings.time_limit)
 
         scale = _scale(instance)
@@ -131,6 +128,8 @@ def _down(limit: float, scale: float) -> int:
 
 def _problem(instance: Instance, scale: float) -> Any:
     """Amounts are rounded up and limits down, so that what PyVRP takes as feasible truly is."""
+    import pyvrp
+
     n_ports = instance.n_ports
     distance = _up(instance.distance, scale)
     np.fill_diagonal(distance, 0)

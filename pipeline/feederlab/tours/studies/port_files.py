@@ -6,13 +6,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from feederlab.support.lazy import lazy_imports
 from feederlab.tours.files.options import FileOptions
+from feederlab.tours.files.reading import read_ports
 from feederlab.tours.model.ports import Ports
-
-with lazy_imports():
-    from feederlab.tours.files.reading import read_ports
-
 
 if TYPE_CHECKING:
     from feederlab.formats.reading import Measured

@@ -10,10 +10,10 @@ from pathlib import Path
 from feederlab.arms.kind import Kind, Settings
 from feederlab.arms.problems import Examined, FileNotes, Grid, Problem, Problems, RecordsGiven
 from feederlab.errors import InputError
-from feederlab.support.lazy import lazy_imports
 from feederlab.support.words import some
 from feederlab.sweeps.file_names import absolute
 from feederlab.tours.answer.no_route import Reasons
+from feederlab.tours.files.benchmarks.suites import is_a_suite, suite_files
 from feederlab.tours.files.options import FileOptions
 from feederlab.tours.model.ports import Ports, Remark
 from feederlab.tours.rules.constraints import (
@@ -31,9 +31,6 @@ from feederlab.tours.studies.port_files import PortFiles
 from feederlab.tours.studies.records.finder import Found, RecordFinder
 from feederlab.tours.studies.records.measuring import OnAFile
 from feederlab.tours.studies.sea_distances import measured_in
-
-with lazy_imports():
-    from feederlab.tours.files.benchmarks.suites import is_a_suite, suite_files
 
 log = logging.getLogger(__name__)
 

@@ -7,15 +7,9 @@ from feederlab.arms.budget import check_it_ends
 from feederlab.arms.solution import Solution
 from feederlab.arms.solver import Solver
 from feederlab.support.checked import Checked, positive, whole
-from feederlab.support.lazy import lazy_imports
 from feederlab.tours.model.instance import ALL_FEATURES, Instance
 from feederlab.tours.solvers import exact
 from feederlab.tours.solvers.interface import TourSolver
-
-with lazy_imports():
-    from feederlab.tours.solvers.best.search import search as run_search
-    from feederlab.tours.solvers.best.search import warm as warm_the_search
-
 
 # Without a time limit `solve` runs a count of iterations, so that it gives the same route again.
 _PLANNER_ITERATIONS, _PLANNER_ITERATIONS_PER_PORT = 200_000, 500
@@ -60,16 +54,22 @@ class Best(TourSolver[BestSettings]):
         }
 
     def warm(self) -> None:
-        warm_the_search()
+        from feederlab.tours.solvers.best import search
+
+        search.warm()
 
     def warm_for(self, instance: Instance) -> None:
-        warm_the_search(instance)
+        from feederlab.tours.solvers.best import search
+
+        search.warm(instance)
 
     def solve(
         self, instance: Instance, settings: BestSettings, stream: int, *, detail: bool = False
     ) -> Solution:
+        from feederlab.tours.solvers.best import search
+
         count, repair = settings.search_iterations, settings.repair_iterations
-        return run_search(instance, count, settings.time_limit, stream, detail, repair)
+        return search.search(instance, count, settings.time_limit, stream, detail, repair)
 
 
 SOLVER = Best()

@@ -2,14 +2,8 @@
 
 from feederlab.arms.solution import Solution
 from feederlab.arms.solver import NoSettings
-from feederlab.support.lazy import lazy_imports
 from feederlab.tours.model.instance import ALL_FEATURES, Instance
 from feederlab.tours.solvers.interface import TourSolver
-
-with lazy_imports():
-    from feederlab.tours.solvers.exact.dynamic_program import least_feeders, optimum
-    from feederlab.tours.solvers.exact.dynamic_program import warm as compile_it
-
 
 # Up to here a proof takes about a second.
 QUICK_UP_TO_PORTS = 17
@@ -25,14 +19,20 @@ class Exact(TourSolver[NoSettings]):
         return "1"
 
     def warm(self) -> None:
-        compile_it()
+        from feederlab.tours.solvers.exact.dynamic_program import warm
+
+        warm()
 
     def solve(
         self, instance: Instance, settings: NoSettings, stream: int, *, detail: bool = False
     ) -> Solution:
+        from feederlab.tours.solvers.exact.dynamic_program import optimum
+
         return optimum(instance)
 
     def least_feeders(self, instance: Instance) -> int | None:
+        from feederlab.tours.solvers.exact.dynamic_program import least_feeders
+
         return least_feeders(instance)
 
 

@@ -4,17 +4,12 @@ from functools import cache
 
 from feederlab.arms.solution import Solution
 from feederlab.errors import InputError
-from feederlab.support.lazy import lazy_imports
 from feederlab.tours.model.instance import ALL_FEATURES, Instance
 from feederlab.tours.model.route import Route
 from feederlab.tours.solvers.ga.brood import parse_brood
 from feederlab.tours.solvers.ga.operators import OPERATORS, Operators
 from feederlab.tours.solvers.ga.settings import GaSettings
 from feederlab.tours.solvers.interface import TourSolver
-
-with lazy_imports():
-    from feederlab.tours.solvers.ga.compiled import solve, warm
-
 
 # Groups times ports. The kernel holds up to nine times as many calls, so they stay under 3 GB.
 _MAX_PARENT_PORTS = 15_000_000
@@ -66,11 +61,15 @@ class GeneticAlgorithm(TourSolver[GaSettings]):
     def solve(
         self, instance: Instance, settings: GaSettings, stream: int, *, detail: bool = False
     ) -> Solution:
+        from feederlab.tours.solvers.ga.compiled import solve
+
         return solve(instance, settings, stream, detail=detail)
 
 
 @cache
 def _warm_once() -> None:
+    from feederlab.tours.solvers.ga.compiled import warm
+
     warm()
 
 

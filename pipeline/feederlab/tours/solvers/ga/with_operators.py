@@ -12,7 +12,6 @@ from feederlab.arms.solver import Isolation, Solver
 from feederlab.arms.user.code import Code
 from feederlab.arms.user.collecting import Collector
 from feederlab.errors import FeederlabError, InputError, suggestion
-from feederlab.support.lazy import lazy_imports
 from feederlab.support.tracebacks import error_text
 from feederlab.tours.model.instance import Instance
 from feederlab.tours.solvers import ga
@@ -20,9 +19,6 @@ from feederlab.tours.solvers.ga import reference
 from feederlab.tours.solvers.ga.operators import OPERATORS, Operators
 from feederlab.tours.solvers.ga.settings import GaSettings
 from feederlab.tours.solvers.ga.splice_check import check_splice
-
-with lazy_imports():
-    from feederlab.tours.solvers.ga import compiled
 
 
 def ga_for(brood: Any, config_dir: Path) -> Solver[GaSettings]:
@@ -87,6 +83,8 @@ class GaWithOperators(ga.GeneticAlgorithm):
         return self._code
 
     def warm(self) -> None:
+        from feederlab.tours.solvers.ga import compiled
+
         if self._kernel is None and not self.notes:
             self._kernel = compiled.kernel_for(self.operators, self._code.version)
             try:
@@ -112,6 +110,8 @@ class GaWithOperators(ga.GeneticAlgorithm):
     def solve(
         self, instance: Instance, settings: GaSettings, stream: int, *, detail: bool = False
     ) -> Solution:
+        from feederlab.tours.solvers.ga import compiled
+
         given: dict[str, Any] = {"detail": detail, "operators": self.operators}
         with self._code.importable():
             if self._kernel is None:

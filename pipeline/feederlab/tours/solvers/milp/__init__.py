@@ -5,14 +5,9 @@ from importlib import import_module, metadata
 
 from feederlab.arms.solution import Solution
 from feederlab.support.checked import Checked, positive
-from feederlab.support.lazy import lazy_imports
 from feederlab.tours.model.instance import Instance
 from feederlab.tours.solvers import best
 from feederlab.tours.solvers.interface import TourSolver
-
-with lazy_imports():
-    from feederlab.tours.solvers.milp.branch_and_cut import solve
-
 
 _SECONDS_WITHOUT_A_LIMIT = 60.0
 
@@ -38,6 +33,8 @@ class Milp(TourSolver[MilpSettings]):
     def solve(
         self, instance: Instance, settings: MilpSettings, stream: int, *, detail: bool = False
     ) -> Solution:
+        from feederlab.tours.solvers.milp.branch_and_cut import solve
+
         return solve(instance, settings.time_limit or _SECONDS_WITHOUT_A_LIMIT, stream)
 
 

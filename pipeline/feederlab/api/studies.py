@@ -1,0 +1,181 @@
+"""Running, opening and reporting on studies."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from feederlab.errors import InputError, hiding_secrets, suggestion
+from feederlab.reporting.analysis import Analysis
+from feederlab.reporting.findings import findings
+from feederlab.store import layout
+from feederlab.store.folder import Folder, open_folder
+from feederlab.store.study import StoredStudy
+from feederlab.sweeps.composing.command import Command, python_text
+from feederlab.sweeps.settings import Judging, key_of
+from feederlab.workflows.kinds import kind_stored_in
+from feederlab.workflows.replay import Replay, replay_run
+from feederlab.workflows.report import report_study
+from feederlab.workflows.run import run_study
+from feederlab.workflows.tune import tune_arm
+from feederlab.workflows.ui import Ui, open_ui
+
+
+@dataclass(frozen=True)
+class Study:
+    """A study's folder. Each method reads what is stored at that moment.
+
+    Attributes:
+        path: The folder, as a `Path`, or as a text if it is in an object store.
+
+    Methods: trials, summary, verdicts, findings, best_settings, table
+    """
+
+    path: Any
+    _address: Path | str | None = field(default=None, repr=False, compare=False)  # with credentials
+
+    def trials(self) -> pd.DataFrame:
+        """A pandas table with a row for each run, and the columns of `trials/*.parquet`."""
+        study = self._stored()
+        table = study.trials.read().to_pandas().drop_duplicates(["run_key", "seed"])
+        order = [study.kind.size_setting, "arm", "run_key", "seed"]
+        return table.sort_values(order, ignore_index=True)
+
+    def summary(self) -> pd.DataFrame:
+        """A pandas table with a row for each configuration and arm, computed from the trials."""
+        return self._analysis().summary
+
+    def verdicts(self) -> pd.DataFrame:
+        """A pandas table with each arm's verdict against the baseline, over the whole study.
+
+        Its columns are `arm`, `verdict`, `score`, `score_low`, `score_high`, `trials` and
+        `seeds_needed`.
+        """
+        return self._analysis().verdicts
+
+    def findings(self) -> list[str]:
+        """The sentences that the report opens with."""
+        return [str(finding) for finding in findings(self._analysis())]
+
+    def best_settings(self) -> dict[str, Any]:
+        """What the last `tune` chose. The summary's verdict says whether that is any better."""
+        study = self._stored()
+        if (search := study.record.search) is None:
+            raise InputError(f"{self.path} has no finished search of `tune`.")
+        return {key_of(study.kind, name): value for name, value in search.winner.items()}
+
+    def table(self, name: str) -> pd.DataFrame:
+        """A table of the last report, as a pandas table.
+
+        Args:
+            name: The name of its file in `tables/`, such as "control", "claims" or "by-n_ports".
+        """
+        folder = self._folder()
+        tables = {Path(file).stem: file for file in folder.files("tables") if file.endswith(".csv")}
+        if name not in tables:
+            raise InputError(
+                f"The report of {self.path} has no table {name!r}.{suggestion(name, tables)} "
+                f"It has: {', '.join(tables) or 'none; call feederlab.report first'}."
+            )
+        return pd.read_csv(folder.local(tables[name]))
+
+    def _folder(self) -> Folder:
+        return open_folder(self._address or self.path)
+
+    def _stored(self) -> StoredStudy:
+        folder = self._folder()
+        return StoredStudy(folder, kind_stored_in(folder))
+
+    def _analysis(self) -> Analysis:
+        return Analysis(self._stored())
+
+
+def run(*overrides: str, config_dir: str | Path | None = None, **settings: Any) -> Study:
+    """Run, resume or extend a study.
+
+    If Ray is already connected, it is used and left so.
+
+    Args:
+        overrides: Texts as on the command line, such as "study=paper" or "seed=range(100)".
+        config_dir: A folder with your own `study/`, `arm/` and `operator/`.
+        settings: Any keys of the config. A list or a range is a sweep, and a dict sets dotted
+            keys: `run(n_ports=[20, 60], seed=range(100), ray={"actors": 2})`. One of `arms` may be
+            a function.
+    """
+    command = Command(overrides, settings, Path(config_dir) if config_dir else None)
+    with hiding_secrets(command.texts):
+        result = run_study(command)
+    result.raise_for_failures()
+    return Study(result.folder.place(), result.folder.address)
+
+
+def tune(
+    arm: str | Callable[..., Any],
+    *overrides: str,
+    config_dir: str | Path | None = None,
+    **settings: Any,
+) -> Study:
+    """Search an arm's settings, and compare the winner with the arm as it was, on fresh seeds.
+
+    The study's `best_settings()` gives the winner.
+
+    Args:
+        arm: The name of the arm to tune, or a function of your own.
+        overrides: Texts as on the command line.
+        config_dir: A folder with your own `study/`, `arm/` and `operator/`.
+        settings: As for `run`, with a `budget` of runs. A solver's settings that are swept are
+            searched, and an interval is a text: `p_merge="interval(0,1)"`.
+    """
+    name = arm if isinstance(arm, str) else python_text(arm)
+    command = Command(overrides, settings, Path(config_dir) if config_dir else None, tuned=name)
+    with hiding_secrets(command.texts):
+        result = tune_arm(arm, command)
+    result.raise_for_failures()
+    return Study(result.folder.place(), result.folder.address)
+
+
+def open_study(path: str | Path) -> Study:
+    """Open a stored study, finished or not.
+
+    Args:
+        path: The study's folder, or its address in an object store.
+    """
+    folder = Study(path)._stored().folder
+    return Study(folder.place(), folder.address)
+
+
+def report(path: str | Path, *, baseline: str | None = None, margin: float | None = None) -> Any:
+    """Rebuild a study's summary and report from its trials, and return the report's path.
+
+    Args:
+        path: The study's folder, or its address in an object store.
+        baseline: The arm that the others are compared with. The study keeps it.
+        margin: The percent within which two arms count as the same. The study keeps it too.
+    """
+    folder = open_folder(path)
+    report_study(folder, Judging(baseline, margin))
+    return folder.place(layout.REPORT)
+
+
+def ui(path: str | Path, *, port: int | None = None, browser: bool = True) -> Ui:
+    """Open a study in MLflow, and return once that answers.
+
+    Args:
+        path: The study's folder, or its address in an object store.
+        port: The port to serve on. By default it is 5000, or the next that is free.
+        browser: Whether to open the link in a browser.
+    """
+    return open_ui(open_folder(path), port, browser, on_link=lambda url: None)
+
+
+def replay(path: str | Path, *, config_dir: str | Path | None = None, **selection: Any) -> Replay:
+    """Solve one stored run again, and compare it with what is stored.
+
+    Args:
+        path: The study's folder, or its address in an object store.
+        config_dir: Where your own solver is. Its code is run only if you name this folder.
+        selection: Enough settings to single out the run, such as `n_ports=60, seed=7, arm="mu23p"`.
+    """
+    return replay_run(open_folder(path), selection, Path(config_dir) if config_dir else None)

@@ -1,0 +1,258 @@
+"""Everything that the statistics say about one study, each table computed once."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from feederlab.analysis import confounding, summary
+from feederlab.analysis.effects import Effects, effects
+from feederlab.analysis.estimates import Groups
+from feederlab.analysis.pairs import Pairs
+from feederlab.analysis.pooling import Pooled, pool
+from feederlab.analysis.rows import Rows, counts
+from feederlab.analysis.verdict import Verdict
+from feederlab.reporting.file_notes import StudyNotes
+from feederlab.reporting.presentation import Lead, Presentation, Question
+from feederlab.reporting.suites.suite import Suite
+from feederlab.reporting.wording import named
+from feederlab.store.study import StoredStudy
+from feederlab.support.words import counted, listed
+from feederlab.sweeps import labels
+
+
+class Analysis:
+    """A table is empty where the study has nothing to say on its subject.
+
+    Attributes:
+        summary: Every configuration and arm.
+        runs: The measured runs that may be pooled: none on an earlier version of an input file.
+        notes: What was left out of the input files.
+        swept: The settings that tell the configurations of those runs apart.
+    """
+
+    def __init__(self, study: StoredStudy) -> None:
+        self.study, self.criteria, self.margin = study, study.criteria, study.criteria.margin
+        self.kind, self.words = study.kind, study.kind.words
+        self.presentation: Presentation = study.kind.presentation()
+        self.arms = list(study.arms)
+        self.base = self.arms[0]
+        self.solvers = {label: arm.solver.name for label, arm in study.arms.items()}
+        self._present_arms = [label for label, arm in study.arms.items() if label == arm.name]
+        runs = summary.measure(Rows(*study.runs()))
+        self.summary = summary.per_configuration(runs, list(study.settings), self.criteria)
+        present = {
+            name: configuration
+            for name, configuration in study.configurations.items()
+            if study.is_present(configuration)
+        }
+        self.configurations = present or study.configurations
+        self.notes = StudyNotes(study, self.configurations)
+        self.summary = self.notes.added_to(self.summary, self.summary["configuration"])
+        self._present = runs.where(runs.settings["configuration"].isin(self.configurations))
+        self.runs = self.poolable(())
+        self.swept = labels.swept_settings(self.kind, self.configurations.values())
+        self._pooled: dict[tuple[str, ...], Pooled] = {}
+        self.chapters = self.presentation.chapters(self)
+
+    @cached_property
+    def question(self) -> Question | None:
+        """What the study was made to answer, if that is not which arm is better."""
+        return next(filter(None, (chapter.question() for chapter in self.chapters)), None)
+
+    @cached_property
+    def lead(self) -> Lead | None:
+        """What its kind says of the swept settings of the problem, if anything."""
+        leads = (chapter.lead() for chapter in self.chapters)
+        return next(filter(None, leads), None) if len(self.solved) else None
+
+    @property
+    def opening(self) -> Lead | None:
+        """The `lead`, unless a verdict comes before it."""
+        return self.lead if self.compared.empty else None
+
+    @property
+    def with_sections(self) -> list[str]:
+        """The `separable` settings that the general sections tell of."""
+        told = self.kind.problem_settings if self.opening else ()
+        return [name for name in self.separable if name not in told]
+
+    def poolable(self, settings: tuple[str, ...]) -> Rows:
+        """A race stops where the mean is far from zero, and runs longest where it is near.
+
+        The seeds that all configurations have were chosen by neither.
+        """
+        runs = self._present
+        return (
+            runs.take(confounding.in_shared_seeds(runs, settings)) if self.study.is_raced else runs
+        )
+
+    @property
+    def pools_fewer_seeds(self) -> bool:
+        return len(self.runs) < len(self._present)
+
+    def pooled(self, *settings: str) -> Pooled:
+        """A row per arm and combination of the values of `settings`, pooled over the rest."""
+        if settings not in self._pooled:
+            found = pool(
+                self.poolable(settings),
+                settings,
+                self.study.varied,
+                self._present_arms,
+                self.criteria,
+            )
+            self._pooled[settings] = found._replace(table=self.comparable(found.table))
+        return self._pooled[settings]
+
+    def of_arm(self, arm: str, setting: str) -> pd.DataFrame:
+        """An arm against the baseline, for each value of a setting."""
+        table = self.pooled(setting).table
+        return table[(table["arm"] == arm) & table["verdict"].notna()]
+
+    @property
+    def overall(self) -> pd.DataFrame:
+        """A row per arm."""
+        return self.pooled().table
+
+    @cached_property
+    def suite(self) -> Suite | None:
+        if not len(self.runs):
+            return None
+        return Suite.of(self.study, self.runs, self._present, self._present_arms, self.notes)
+
+    @cached_property
+    def solved(self) -> Rows:
+        """`runs`, less those that failed."""
+        return self.runs.take(~self.runs["failed"])
+
+    @cached_property
+    def distinct_runs(self) -> Rows:
+        """`solved`, with a run that several configurations share only once."""
+        return self.solved.take(self.solved.not_repeated((), self.solved["run"]))
+
+    @cached_property
+    def late_runs(self) -> dict[str, int]:
+        """How many each arm has, if any."""
+        if not self.solved["late"].any():
+            return {}
+        runs = self.distinct_runs
+        counts = np.bincount(runs["arm"][runs["late"]], minlength=len(self.arms))
+        return {arm: int(count) for arm, count in zip(self.arms, counts, strict=True) if count}
+
+    @cached_property
+    def caveats(self) -> dict[str, str]:
+        """The sentences that go with every result: on rules left out, and on runs to come."""
+        progress = self.study.progress
+        found = {"ignored": self.notes.caveat} if self.notes.caveat else {}
+        if progress.untried:
+            found["unfinished"] = (
+                f"This study is unfinished: {progress.stored:,} of {progress.planned:,} runs are "
+                "stored."
+            )
+        return found
+
+    def qualified(self, headline: str) -> str:
+        """With what no verdict may be read without: late runs, and the `caveats`."""
+        late = [
+            f"{named(arm)} was late in {counted(n, 'run')}" for arm, n in self.late_runs.items()
+        ]
+        if late and " was late in " not in headline:
+            headline = f"{headline.removesuffix('.')}, but {listed(late)}."
+        return " ".join(
+            [headline, *(text for text in self.caveats.values() if text not in headline)]
+        )
+
+    @cached_property
+    def is_impossible(self) -> bool:
+        """Whether every configuration has a file that was found to have no feasible answer."""
+        impossible = [name for name, notes in self.notes.of.items() if notes.impossible]
+        return len(self.solved) > 0 and len(impossible) == len(self.configurations)
+
+    @cached_property
+    def compared(self) -> pd.DataFrame:
+        """The arms that share a trial with the baseline."""
+        return self.overall[self.overall["pairs"] > 0]
+
+    @cached_property
+    def leader(self) -> str | None:
+        """The best arm that beats the baseline, on the trials that all such arms share."""
+        better = self.compared.loc[self.compared["verdict"] == Verdict.BETTER, "arm"].tolist()
+        if len(better) < 2:
+            return next(iter(better), None)
+        pairs = self.pairs(*better)
+        pairs = pairs.take(confounding.in_shared_trials(pairs.other, (), better))
+        groups = Groups.of(pairs.other, ["arm"])
+        best = groups.mean(pairs["score"]).value.argmax()
+        return groups.keys["arm"].iloc[best] if groups.size == len(better) else None
+
+    @property
+    def verdicts(self) -> pd.DataFrame:
+        """A row per arm but the baseline. One that shares no trial with that cannot be told."""
+        columns = ["verdict", "score", "score_low", "score_high", "pairs", "seeds_needed"]
+        others = pd.Index(self.arms[1:], name="arm", dtype=str)
+        table = self.overall.set_index("arm").reindex(others)[columns]
+        table = table.fillna({"verdict": Verdict.CANNOT_TELL.value, "pairs": 0})
+        if self.is_impossible:
+            table["seeds_needed"] = float("nan")
+        table = table.astype({"verdict": str, "pairs": int, "seeds_needed": "Int64"})
+        return table.rename(columns={"pairs": "trials"}).reset_index()
+
+    def pairs(self, *arms: str) -> Pairs:
+        """The runs of these arms, beside the baseline's."""
+        return Pairs.matching(self.runs.of_arms([self.base]), self.runs.of_arms(arms))
+
+    @cached_property
+    def arms_with_runs(self) -> list[str]:
+        found = counts(self.solved).index.get_level_values("arm")
+        return [arm for arm in self.arms if arm in found]
+
+    @cached_property
+    def featured(self) -> str:
+        """The arm that stands for the rest in pictures."""
+        candidates = [self.leader, *self.compared["arm"], *self.arms]
+        return next((arm for arm in candidates if arm and arm in self.arms_with_runs), self.base)
+
+    @cached_property
+    def separable(self) -> list[str]:
+        """The swept settings that were changed with all others held fixed."""
+        return [n for n in self.swept if self.pooled(n).table[n].nunique(dropna=False) > 1]
+
+    @cached_property
+    def effects(self) -> dict[str, Effects]:
+        """By setting, for the arms that it acts on."""
+        found = {}
+        for name in filter(self._has_comparable_costs, self.swept):
+            arms = self.study.arms.items()
+            runs = self.runs.of_arms(n for n, arm in arms if name in arm.free)
+            values = self.runs.settings[name]
+            if name in self.kind.problem_settings:  # There null means that it does not apply.
+                runs = self.runs.where(values.notna())
+            if runs.codes([name]).any():
+                found[name] = effects(
+                    runs, name, self.study.varied, self._default(name), self.criteria
+                )
+        return found
+
+    def _has_comparable_costs(self, setting: str) -> bool:
+        """False for a setting that changes the instance's size, its file or its objective."""
+        kind = self.kind
+        of_the_instance = kind.size_setting, kind.files.setting, kind.files.digest_setting
+        return setting not in of_the_instance and not kind.facts_of(setting).redefines_the_cost
+
+    def _default(self, setting: str) -> Any:
+        of_solvers = (
+            arm.solver.defaults[setting] for arm in self.study.arms.values() if setting in arm.free
+        )
+        rule = self.kind.settings.get(setting)
+        return next(of_solvers, rule.default(setting) if rule else None)
+
+    def comparable(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Blank what says nothing: the baseline against itself, and iterations across solvers."""
+        unlike = table["arm"].map(self.solvers) != self.solvers[self.base]
+        table = table.assign(verdict=table["verdict"].astype(object))
+        table.loc[unlike, table.columns.str.match("g_iter|gain_iter")] = float("nan")
+        paired = table.columns.str.fullmatch("(g|gain|score)(_iter)?(_low|_high)?|saving|verdict")
+        table.loc[(table["arm"] == self.base) | (table["pairs"] == 0), paired] = float("nan")
+        table.loc[table["arm"] == self.base, table.columns.str.match("time_ratio")] = 1.0
+        return table

@@ -1,0 +1,293 @@
+"""The answer to the question that a study asked, in a few lines. The findings have the rest."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from feederlab.analysis.verdict import Verdict
+from feederlab.reporting.analysis import Analysis
+from feederlab.reporting.findings import findings
+from feederlab.reporting.findings.arms import failed
+from feederlab.reporting.findings.fairness import on_cores, on_late_runs, on_stated_costs
+from feederlab.reporting.findings.files import on_rules_left_out, on_the_impossible, on_unread
+from feederlab.reporting.findings.phrases import Finding, scope, sentences, where
+from feederlab.reporting.findings.settings import on_effects
+from feederlab.reporting.findings.suite import on_gaps, on_instances, on_machines, on_new_records
+from feederlab.reporting.findings.tuning import on_search
+from feederlab.reporting.findings.verdicts import headline_of, how_much, seeds_to_run
+from feederlab.reporting.presentation import Lead, Question
+from feederlab.reporting.wording import duration, named, plain, with_interval
+from feederlab.support.words import counted, listed
+from feederlab.sweeps.tuning import TUNED_SUFFIX
+
+_NAMES_TOLD = 5
+_IS = {Verdict.BETTER: "better", Verdict.WORSE: "worse", Verdict.SAME: "the same"}
+
+
+Points = list[tuple[str, str]]
+
+
+class Conclusion(NamedTuple):
+    """`points` has a label and a text for each line. `arm` is the one that they speak of."""
+
+    headline: str
+    points: Points
+    arm: str | None = None
+    seeds_needed: int | None = None
+
+
+def conclusion(analysis: Analysis) -> Conclusion:
+    if analysis.is_impossible:
+        first = next(on_the_impossible(analysis))
+        found = Conclusion(first.headline, [("Why", first.detail)])
+    elif lead := analysis.opening:
+        note = "Note", failed(analysis, analysis.arms)
+        points = [*_of_the_lead(lead), *_settings(analysis), note]
+        found = Conclusion(lead.headline.headline, [point for point in points if point[1]])
+    elif not len(analysis.solved) or analysis.compared.empty:
+        alone = _without_a_comparison(analysis)
+        found = alone._replace(points=[*_of_a_suite(analysis), *alone.points])
+    else:
+        found = _of_a_comparison(analysis)
+        if lead := analysis.lead:
+            overall = ("All arms", lead.headline.headline)
+            found = found._replace(points=[*found.points, overall, *_of_the_lead(lead)])
+    points = [*found.points, *_reservations(analysis)]
+    return found._replace(headline=analysis.qualified(found.headline), points=points)
+
+
+def _of_the_lead(lead: Lead) -> Points:
+    return [(label, str(finding)) for label, finding in lead.points]
+
+
+def _reservations(analysis: Analysis) -> Iterator[tuple[str, str]]:
+    topics = {
+        "Late": on_late_runs,
+        "Cores": on_cores,
+        "Stated cost": on_stated_costs,
+        "Left out": on_rules_left_out,
+        "Not read": on_unread,
+    }
+    if not analysis.is_impossible:
+        topics["Impossible"] = on_the_impossible
+    for label, on_topic in topics.items():
+        yield from ((label, str(finding)) for finding in on_topic(analysis))
+
+
+def _of_a_comparison(analysis: Analysis) -> Conclusion:
+    compared = _contenders(analysis)
+    question = analysis.question
+    arm = _subject(analysis, compared)
+    row = compared[compared["arm"] == arm].iloc[0]
+    if question:
+        headline, on_the_verdict = _on_a_question(analysis, question, row)
+        needed = seeds_to_run(question.overall.iloc[0])
+    else:
+        headline, on_the_verdict = _on_the_arms(analysis, compared, row)
+        needed = seeds_to_run(row)
+    pair = [analysis.base, arm]
+    points = [
+        *(("Search", str(finding)) for finding in on_search(analysis)),
+        *on_the_verdict,
+        *_of_a_suite(analysis),
+        *_settings(analysis),
+        ("Note", sentences(failed(analysis, pair), scope(analysis, pair))),
+    ]
+    said = f"{headline.partition('. ')[0]}. "
+    kept = [(label, text.removeprefix(said)) for label, text in points if text]
+    return Conclusion(headline, kept, arm, needed)
+
+
+def _contenders(analysis: Analysis) -> pd.DataFrame:
+    """The rows of the arms to speak of. The earlier winners of a `tune` stay in the tables."""
+    compared = analysis.compared
+    if not analysis.study.record.search:
+        return compared
+    present = compared[compared["arm"].isin([arm.name for arm in analysis.study.arms.values()])]
+    return present if len(present) else compared
+
+
+def _subject(analysis: Analysis, compared: pd.DataFrame) -> str:
+    """The arm that the study is about, or else the best."""
+    if analysis.question and analysis.question.arm:
+        return analysis.question.arm
+    ranked = compared.sort_values("score", ascending=False, kind="stable")["arm"].tolist()
+    if (search := analysis.study.record.search) and search.arm + TUNED_SUFFIX in ranked:
+        return search.arm + TUNED_SUFFIX
+    present = [arm for arm in ranked if arm == analysis.study.arms[arm].name]
+    return analysis.leader or [*present, *ranked][0]
+
+
+def _on_a_question(analysis: Analysis, question: Question, row: Any) -> tuple[str, Points]:
+    return question.finding.headline, [
+        ("By how much", question.finding.detail),
+        _exceptions_to(question, analysis),
+        ("Single runs", _subject_and_size(analysis, row)),
+        ("Time", _time(row, analysis.base)),
+    ]
+
+
+def _on_the_arms(analysis: Analysis, compared: pd.DataFrame, row: Any) -> tuple[str, Points]:
+    headline = _headline(analysis, row)
+    points = [
+        ("By how much", _subject_and_size(analysis, row)),
+        ("Other arms", _others(compared[compared["arm"] != row["arm"]], analysis.base)),
+        ("Time", _time(row, analysis.base)),
+    ]
+    if not analysis.suite or analysis.suite.table["instance"].nunique() == 1:
+        return headline, [*points, _exceptions(analysis, row)]
+    return f"{headline.removesuffix('.')} on this suite.", points
+
+
+def _without_a_comparison(analysis: Analysis) -> Conclusion:
+    first = findings(analysis)[0]
+    if len(analysis.solved) and (points := list(_settings(analysis))):
+        headline = next(_of_solvers(analysis)).headline
+        details = [(label, text.removeprefix(f"{headline} ")) for label, text in points]
+        return Conclusion(headline, [*details, ("Overall", str(first))])
+    return Conclusion(first.headline, [("Overall", first.detail)])
+
+
+def _of_a_suite(analysis: Analysis) -> Iterator[tuple[str, str]]:
+    yield from (("Record", str(finding)) for finding in on_new_records(analysis))
+    topics = {"Gaps": on_gaps, "Instances": on_instances, "Machines": on_machines}
+    for label, on_topic in topics.items():
+        if finding := next(on_topic(analysis), None):
+            yield label, str(finding)
+
+
+def _headline(analysis: Analysis, row: Any) -> str:
+    verdicts, base = analysis.compared["verdict"], named(analysis.base)
+    better = int((verdicts == Verdict.BETTER).sum())
+    arms = counted(len(verdicts), "arm")
+    if len(verdicts) == 1 or analysis.study.record.search:
+        return headline_of(row, named(row["arm"]), base, analysis.margin)
+    if better == 1:
+        return f"Of {arms}, {named(analysis.leader or '')} alone is shown to beat {base}."
+    if better:
+        leads = f", and {named(analysis.leader)} leads" if analysis.leader else ""
+        return f"{better} of {arms} beat {base}{leads}."
+    if (verdicts == Verdict.WORSE).all():
+        return f"{base} beats each of the other {arms}."
+    return f"No arm is shown to beat {base}."
+
+
+def _subject_and_size(analysis: Analysis, row: Any) -> str:
+    """Where the headline is about several arms, this first says which one it speaks of."""
+    size = how_much(row, analysis)
+    if len(analysis.compared) == 1 or analysis.study.record.search:
+        return size
+    return sentences(
+        headline_of(row, named(row["arm"]), named(analysis.base), analysis.margin), size
+    )
+
+
+def _others(table: pd.DataFrame, base: str) -> str:
+    words = {
+        Verdict.BETTER: f"Better than {named(base)}",
+        Verdict.WORSE: "Worse",
+        Verdict.SAME: "The same",
+        Verdict.CANNOT_TELL: "Cannot tell",
+    }
+    arms = {v: table.loc[table["verdict"] == v, "arm"].map(named).tolist() for v in words}
+    return sentences(
+        *(f"{words[v]}: {listed(names, _NAMES_TOLD)}." for v, names in arms.items() if names)
+    )
+
+
+def _time(row: Any, base: str) -> str:
+    if pd.isna(row["time_ratio"]):
+        return ""
+    seconds = row["solve_seconds"]
+    each = f". Its mean run takes {duration(seconds)}" if pd.notna(seconds) else ""
+    ratio = with_interval(row, "time_ratio")
+    return f"{named(row['arm'])} takes {ratio} times as long as {named(base)}{each}."
+
+
+def _verdicts_other_than(overall: str) -> list[Verdict]:
+    """In the order in which they are told."""
+    order = Verdict.WORSE, Verdict.BETTER, Verdict.SAME, Verdict.CANNOT_TELL
+    return [verdict for verdict in order if verdict != overall]
+
+
+def _exceptions(analysis: Analysis, row: Any) -> tuple[str, str]:
+    """The parts of the sweep in which the arm's verdict is not the overall one."""
+    arm, overall, rows = row["arm"], row["verdict"], analysis.summary
+    rows = rows[(rows["arm"] == arm) & (rows["pairs"] > 0)]
+    rows = rows[rows["configuration"].isin(analysis.configurations)]
+    label = "By setting" if overall == Verdict.CANNOT_TELL else "Where not"
+    if len(rows) < 2:
+        return label, ""
+    if (rows["verdict"] == overall).all():
+        alike = (
+            f"{named(arm)} is {_IS[overall]} in each"
+            if overall in _IS
+            else "There is no verdict in any"
+        )
+        return "By setting", f"{alike} of the {len(rows):,} configurations."
+    told = [
+        f"{_exception(named(arm), verdict, analysis.margin)} {_places(analysis, rows, verdict)}."
+        for verdict in _verdicts_other_than(overall)
+        if (rows["verdict"] == verdict).any()
+    ]
+    return label, sentences(*told)
+
+
+def _places(analysis: Analysis, rows: pd.DataFrame, verdict: Verdict) -> str:
+    """Where one arm has this verdict. `rows` are that arm's, one for each configuration."""
+    names = rows.loc[rows["verdict"] == verdict, "configuration"].tolist()
+    if len(names) <= (2 if len(analysis.swept) > 1 else 4):
+        return f"at {where(analysis, names)}"
+    arm = rows["arm"].iloc[0]
+    values = _values_with({n: analysis.of_arm(arm, n) for n in analysis.separable}, verdict)
+    count = f"in {len(names):,} of the {len(rows):,} configurations"
+    if values and len(analysis.swept) == 1:
+        return f"{count}, at {values}"
+    if values:
+        return f"{count}, and also when pooled at {values}"
+    return f"{count}, such as {where(analysis, names[:1])}" if verdict in _IS else count
+
+
+def _exception(subject: str, verdict: Verdict, margin: float) -> str:
+    """How its sentence starts. "The same" alone would seem to deny an overall difference."""
+    if verdict == Verdict.SAME:
+        return f"{subject} is the same, within {plain(margin)} %,"
+    return f"{subject} is {_IS[verdict]}" if verdict in _IS else "There is no verdict"
+
+
+def _exceptions_to(question: Question, analysis: Analysis) -> tuple[str, str]:
+    """The values of single settings at which it has another verdict."""
+    overall = question.overall["verdict"].iloc[0]
+    tables = {name: question.by_setting(name) for name in analysis.separable}
+    told = [
+        f"{_exception('It', verdict, analysis.margin)} at {values}."
+        for verdict in _verdicts_other_than(overall)
+        if (values := _values_with(tables, verdict))
+    ]
+    return "By setting" if overall == Verdict.CANNOT_TELL else "Where not", sentences(*told)
+
+
+def _values_with(tables: Mapping[str, pd.DataFrame], verdict: str) -> str:
+    """`tables` has a row for each value of each setting, pooled over the other settings."""
+    found = []
+    for name, table in tables.items():
+        values = table.loc[table["verdict"] == verdict, name]
+        if len(values):
+            found.append(f"{name} = {listed(list(map(plain, values)), _NAMES_TOLD)}")
+    return "; ".join(found)
+
+
+def _of_solvers(analysis: Analysis) -> Iterator[Finding]:
+    return on_effects(
+        analysis, [name for name in analysis.effects if name not in analysis.kind.problem_settings]
+    )
+
+
+def _settings(analysis: Analysis) -> Iterator[tuple[str, str]]:
+    """A study that sweeps a solver's setting asks what that does."""
+    found = list(_of_solvers(analysis))
+    if len(found) == 1:
+        yield "Setting", str(found[0])
+    elif found:
+        yield "Settings", sentences(*(finding.headline for finding in found))

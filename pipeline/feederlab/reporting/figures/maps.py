@@ -1,0 +1,106 @@
+"""What all maps share: the frame, the land, the places of ports, and their names."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter
+from matplotlib.transforms import Bbox
+
+from feederlab.geography.sphere import in_words, unwrapped
+from feederlab.reporting.figures.coast import draw_land
+from feederlab.support.arrays import Floats
+
+# Where a name may stand, as a direction from its port; the first that is free is taken.
+_SIDES = ((1, 1), (1, -1), (-1, 1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0))
+_DISTANCES = (5, 22, 45)  # in points
+
+
+def on_one_map(places: Floats, tracks: Sequence[Floats]) -> tuple[Floats, list[Floats]]:
+    """Let longitudes run past the date line, unless the route goes around the world."""
+    lines = [unwrapped(line, places[0, 0]) for line in tracks]
+    longitudes = np.vstack([places[:1], *lines])[:, 0]
+    if np.ptp(longitudes) < 360:
+        middle = (longitudes.min() + longitudes.max()) / 2
+        return np.vstack([unwrapped(place[None], middle) for place in places]), lines
+    for line in lines:
+        line[:, 0] = (line[:, 0] + 180) % 360 - 180
+    jumps = [1 + np.flatnonzero(np.abs(np.diff(line[:, 0])) > 180) for line in lines]
+    return places, [np.insert(line, at, np.nan, 0) for line, at in zip(lines, jumps, strict=True)]
+
+
+def places_from_distances(distance: Floats) -> Floats:
+    """Classical multidimensional scaling, by a few rounds of power iteration."""
+    longest = np.max(distance, where=np.isfinite(distance), initial=0) or 1
+    squared = np.square(np.minimum(distance, distance.T).clip(0, longest) / longest)
+    centred = (squared.mean(0) + squared.mean(1)[:, None] - squared.mean() - squared) / 2
+    basis = np.random.default_rng(0).standard_normal((len(distance), min(6, len(distance))))
+    for _ in range(20):
+        basis = np.linalg.qr(centred @ basis)[0]
+    sizes, directions = np.linalg.eigh(basis.T @ centred @ basis)
+    return (basis @ directions * np.sqrt(sizes.clip(0)))[:, :-3:-1]
+
+
+def frame(axes: Axes, points: Floats, on_map: bool, margin: float) -> None:
+    """Show all points, with a mile as long across as it is up."""
+    low = np.nanmin(points, axis=0)
+    high = np.nanmax(points, axis=0)
+    middle = (low + high) / 2
+    box = axes.get_window_extent()
+    stretch = 1 / np.cos(np.radians(min(abs(middle[1]), 75))) if on_map else 1.0
+    shape = np.array([stretch * box.width / box.height, 1])
+    reach = shape * (((high - low) / shape).max() or 1) * (0.5 + margin)
+    low, high = middle - reach, middle + reach
+    if on_map:
+        low = np.maximum(low, (middle[0] - 180, -90))
+        high = np.minimum(high, (middle[0] + 180, 90))
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=stretch)
+    axes.spines[:].set_visible(True)
+    axes.locator_params(nbins=6)
+
+
+def name_places(
+    axes: Axes,
+    places: Floats,
+    names: Sequence[str],
+    notes: Mapping[int, str],
+    has_a_hub: bool = True,
+) -> None:
+    axes.apply_aspect()
+    taken = [Bbox([at - 3, at + 3]) for at in axes.transData.transform(places[: len(names)])]
+    for port, name in enumerate(names):
+        text = name if len(name) <= 28 else f"{name[:27]}…"
+        text += f"\n{notes[port]}" if notes.get(port) else ""
+        for away, side in itertools.product(_DISTANCES if notes else _DISTANCES[:1], _SIDES):
+            offset = away * side[0], away * side[1]
+            label = axes.annotate(
+                text,
+                xy=places[port],
+                xytext=offset,
+                textcoords="offset points",
+                ha=("center", "left", "right")[side[0]],
+                va=("center", "bottom", "top")[side[1]],
+                size=8.5,
+                weight="bold" if has_a_hub and not port else "normal",
+                parse_math=False,
+                bbox={"facecolor": "white", "alpha": 0.7, "pad": 0.8, "linewidth": 0},
+                zorder=5,
+            )
+            box = label.get_window_extent()
+            if not box.count_overlaps(taken) and axes.bbox.count_contains(box.corners()) == 4:
+                taken.append(box)
+                if away > _DISTANCES[0]:
+                    leader = {"arrowstyle": "-", "linewidth": 0.5, "shrinkA": 0}
+                    axes.annotate("", places[port], offset, "data", "offset points", leader)
+                break
+            label.remove()
+
+
+def draw_the_world(axes: Axes) -> None:
+    """The land in the axes' present view, and degrees along its sides."""
+    draw_land(axes)
+    axes.xaxis.set_major_formatter(
+        FuncFormatter(lambda x, _: in_words((x + 180) % 360 - 180, "EW"))
+    )
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: in_words(y, "NS")))

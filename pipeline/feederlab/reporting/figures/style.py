@@ -1,0 +1,171 @@
+"""What all figures share: the look, each arm's colour, and estimates drawn with intervals."""
+
+import io
+import warnings
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from feederlab.reporting.wording import COLUMNS, Columns, heading, plain
+
+WIDTH = 10.5
+GREY = "#6b7280"
+
+# Okabe and Ito's colours, then Tol's; markers tell arms apart where colour does not.
+_COLOURS = """
+    #0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #332288 #882255 #999933 #44aa99 #000000 #ee3377
+    #117733 #aa4499 #663333 #4477aa #ee8866 #666633
+"""
+_MARKERS = "osD^vPX"
+
+_LOOK = {
+    "font.size": 9.5,
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "sans-serif"],
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # Left to Matplotlib, placing titles takes a third of the drawing time.
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e5e7eb",
+    "legend.frameon": False,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 3.5,
+    "text.parse_math": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "feederlab",
+}
+
+
+@contextmanager
+def plot_style() -> Iterator[None]:
+    """Make and save figures inside this. The user's own Matplotlib settings come back after."""
+    with matplotlib.style.context(["default", _LOOK]), warnings.catch_warnings():
+        # SVG keeps text as text, so the browser finds the glyphs that Matplotlib lacks.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def svg(figure: Figure) -> str:
+    text = io.StringIO()
+    figure.savefig(text, format="svg", metadata={"Date": None})
+    return text.getvalue()
+
+
+def panels(
+    rows: int,
+    columns: int,
+    height: float,
+    *,
+    left: float = 0.6,
+    top: float = 0.35,
+    between: float | None = None,
+    **shared: Any,
+) -> tuple[Figure, list[Axes]]:
+    """A grid of axes. Margins are fixed, in inches: fitting them would double the time.
+
+    `between` is the room between two columns, as a share of one's width.
+    """
+    whole = rows * height + (rows - 1) * 0.85 + top + 0.55
+    figure = Figure(figsize=(WIDTH, whole))
+    margins = {"left": left / WIDTH, "right": 0.98, "top": 1 - top / whole, "bottom": 0.55 / whole}
+    spacing = {"hspace": 0.85 / height, "wspace": between or 0.07 * columns + 0.05}
+    grid = figure.subplots(rows, columns, squeeze=False, gridspec_kw=margins | spacing, **shared)
+    return figure, list(grid.flat)
+
+
+def look_of(index: int) -> dict[str, Any]:
+    colours = _COLOURS.split()
+    return {"color": colours[index % len(colours)], "marker": _MARKERS[index % len(_MARKERS)]}
+
+
+def legend_columns(labels: Sequence[str]) -> int:
+    return max(1, min(len(labels), 115 // (max(map(len, labels)) + 7)))
+
+
+def legend_height(labels: Sequence[str]) -> float:
+    """The top margin, in inches, for `add_legend` and the panels' titles."""
+    return 0.45 + 0.22 * -(-len(labels) // legend_columns(labels))
+
+
+def add_legend(figure: Figure, labels: Sequence[str], without: Collection[str] = ()) -> None:
+    """Each label has the look of its place, also where others are left out."""
+    places = [place for place, label in enumerate(labels) if label not in without]
+    handles = [Line2D([], [], **look_of(place)) for place in places]
+    figure.legend(
+        handles,
+        [labels[place] for place in places],
+        loc="upper center",
+        ncols=legend_columns(labels),
+    )
+
+
+def bounds(table: pd.DataFrame, column: str) -> np.ndarray:
+    """Rows of value, low and high in the unit of the column's heading; NaN where unbounded."""
+    scale = 100 if column.endswith("_rate") else 1000 if column == "solve_seconds" else 1
+    values = table.reindex(columns=[column, f"{column}_low", f"{column}_high"]).to_numpy(float).T
+    return np.where(np.isfinite(values), scale * values, np.nan)
+
+
+def draw_against(
+    axes: Axes,
+    table: pd.DataFrame,
+    setting: str,
+    column: str,
+    by: str,
+    series: Sequence[str],
+    forms: Columns = COLUMNS,
+) -> None:
+    """Draw `column` against `setting`, a line with intervals for each of `series` in `by`."""
+    values = table[setting].drop_duplicates().sort_values().tolist()
+    numbers = pd.api.types.is_numeric_dtype(table[setting]) and table[setting].notna().all()
+    # A few values, often in steps such as 0, 0.1, 1, 10, read best evenly spaced.
+    to_scale = numbers and len(values) > 8 and np.isfinite(values).all()
+    names = [plain(value) for value in values]
+    present = [name for name in series if (table[by] == name).any()]
+    for place, name in enumerate(present):
+        line_rows = table[table[by] == name].sort_values(setting)
+        value, low, high = bounds(line_rows, column)
+        look = look_of(series.index(name))
+        if to_scale:
+            x = line_rows[setting].to_numpy(float)
+            axes.fill_between(x, low, high, color=look["color"], alpha=0.3 / len(present), lw=0)
+            look["markersize"] = 2.5 if len(values) <= 40 else 0
+        else:
+            step = min(0.08, 0.6 / len(present)) * (place - (len(present) - 1) / 2)
+            x = np.array([names.index(plain(value)) for value in line_rows[setting]]) + step
+            axes.vlines(x, low, high, color=look["color"], linewidth=1)
+        axes.plot(x, value, linestyle="-" if numbers else "", **look)
+    if not to_scale:
+        label_ticks(axes, names)
+        axes.set_xlim(-0.5, max(len(names), 1) - 0.5)
+    if column in ("g", "g_iter", "score") or column.endswith("_change"):
+        axes.axhline(0, color=GREY, linewidth=0.8, zorder=1)
+    axes.locator_params(axis="y", nbins=5)
+    axes.grid(axis="y")
+    axes.set(title=heading(column, forms), xlabel=setting, axisbelow=True)
+
+
+def plain_numbers(*sides: Axis) -> None:
+    """On a logarithmic axis, 1000 in place of a power, which would need Matplotlib's math."""
+    for side in sides:
+        side.set_major_formatter(FuncFormatter(lambda tick, _: f"{tick:g}"))
+        side.set_minor_formatter(NullFormatter())
+
+
+def label_ticks(axes: Axes, names: Sequence[str], side: str = "x") -> None:
+    """Name the positions 0, 1, ..., skipping some if they are many and cutting long names."""
+    step = -(-len(names) // 8) or 1
+    width = max(5, 40 // len(names[::step] or [""])) if side == "x" else 9
+    short = [name if len(name) <= width else f"…{name[1 - width :]}" for name in names[::step]]
+    (axes.xaxis if side == "x" else axes.yaxis).set_ticks(range(0, len(names), step), short)

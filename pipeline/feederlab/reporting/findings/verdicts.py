@@ -1,0 +1,171 @@
+"""A verdict in sentences. They have one measure, the score, and say what is known without one."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from feederlab.analysis.pairs import FORFEIT
+from feederlab.analysis.verdict import Verdict
+from feederlab.reporting.analysis import Analysis
+from feederlab.reporting.findings.phrases import sentences
+from feederlab.reporting.wording import named, plain, with_interval
+from feederlab.support.words import agreeing, counted, listed
+from feederlab.sweeps.criteria import FEW_SEEDS
+
+_DIGITS_OF_A_BOUND = 2
+_MOST_ARMS_TOLD = 12
+_SHARE_NOT_MEASURED = 0.1  # of a score that may still be called a percent
+
+
+def headline_of(row: Any, subject: str, other: str, margin: float) -> str:
+    if row["verdict"] == Verdict.SAME:
+        unit = "%" if row["feasible_pairs"] else "points"
+        return f"{subject} is the same as {other}, within {plain(margin)} {unit}."
+    if row["verdict"] == Verdict.CANNOT_TELL:
+        return f"Cannot tell {subject} from {other}."
+    return f"{subject} is {row['verdict']} than {other}."
+
+
+def unit_of(row: Any) -> str:
+    """A score is a percent only if the measured costs bear it out. Forfeits are set by a rule."""
+    apart = abs(row["score"] - row["gain"])  # NaN without a feasible pair
+    is_measured = row["feasible_pairs"] == row["pairs"]
+    return "%" if is_measured or apart <= _SHARE_NOT_MEASURED * abs(row["score"]) else "points"
+
+
+def standing(row: Any, unit: str = "", column: str = "score") -> str:
+    """For example "behind by 1.31 % (1.10 to 1.52)": a word in place of the sign."""
+    score, low, high = (row[f"{column}{end}"] for end in ("", "_low", "_high"))
+    if score < 0:
+        score, low, high = -score, -high, -low
+    ends = {"score": score, "score_low": low, "score_high": high}
+    figures = with_interval(ends, "score", unit or unit_of(row))
+    return f"{'behind' if row[column] < 0 else 'ahead'} by {figures}"
+
+
+def bound_of(row: Any, column: str = "score") -> str:
+    """For example "1.4 %", which the interval lies within. It is empty if that has no bounds."""
+    farthest = max(-row[f"{column}_low"], row[f"{column}_high"])
+    unit = "%" if row["feasible_pairs"] else "points"
+    return f"{_rounded_up(farthest)} {unit}" if math.isfinite(farthest) else ""
+
+
+def _rounded_up(value: float) -> str:
+    if value == 0:
+        return "0"
+    step = 10.0 ** (math.floor(math.log10(value)) + 1 - _DIGITS_OF_A_BOUND)
+    return plain(math.ceil(round(value / step, 9)) * step)
+
+
+def how_much(row: Any, analysis: Analysis) -> str:
+    """The size of the difference, what it takes to know more, and what the verdict rests on."""
+    if row["verdict"] in (Verdict.BETTER, Verdict.WORSE):
+        size = f"It is {standing(row)}."
+    elif bound := bound_of(row):
+        size = f"If they differ, it is by less than {bound}."
+    else:
+        size = "So few trials put no bound on the difference."
+    return sentences(size, _what_would_settle(row), _what_was_seen(row, analysis))
+
+
+def seeds_to_run(row: Any) -> int | None:
+    """How many seeds in all to try next. None if there is a verdict, or none is in sight."""
+    if row["verdict"] != Verdict.CANNOT_TELL:
+        return None
+    if row["seeds"] < FEW_SEEDS:
+        return FEW_SEEDS
+    return int(row["seeds_needed"]) if pd.notna(row["seeds_needed"]) else None
+
+
+def _what_would_settle(row: Any) -> str:
+    if row["verdict"] != Verdict.CANNOT_TELL:
+        return ""
+    if row["seeds"] < FEW_SEEDS:
+        return "Run ten seeds."
+    if seeds := seeds_to_run(row):
+        return f"About {counted(seeds, 'seed')} in all will probably settle it."
+    return "More seeds are unlikely to settle it, but a wider margin may."
+
+
+def _what_was_seen(row: Any, analysis: Analysis) -> str:
+    """A verdict speaks of no outcome that is larger than any of these."""
+    trials = counted(int(row["pairs"]), "trial")
+    neither = int(row["pairs"] - row["feasible_pairs"] - row["forfeits"])
+    if row["forfeits"] or unit_of(row) != "%":
+        return sentences(
+            _forfeits(row, trials, analysis) if row["forfeits"] else "",
+            _neither_is_feasible(neither, trials, analysis) if neither else "",
+            _where_both_are_feasible(row, analysis),
+        )
+    if row["verdict"] == Verdict.CANNOT_TELL:
+        return ""
+    largest = f"no difference was above {_rounded_up(row['largest_gain'])} %"
+    if not row["largest_gain"]:
+        largest = "all of them were ties"
+    if neither:
+        return f"{_neither_is_feasible(neither, trials, analysis)} In the others, {largest}."
+    return f"Neither failed in {trials}, and {largest}."
+
+
+def _neither_is_feasible(count: int, trials: str, analysis: Analysis) -> str:
+    return (
+        f"Neither had a feasible {analysis.words.answer} in {count:,} of {trials}, where any "
+        f"difference counts as {FORFEIT:g} points at most."
+    )
+
+
+def _forfeits(row: Any, trials: str, analysis: Analysis) -> str:
+    lost, won = int(row["forfeits_lost"]), int(row["forfeits"] - row["forfeits_lost"])
+    who, count = ("It", lost) if lost else ("The other", won)
+    also = f", and the other in {won:,}" if lost and won else ""
+    return (
+        f"{who} alone failed or had no feasible {analysis.words.answer} in {count:,} of "
+        f"{trials}{also}. Each such trial counts as a loss of {FORFEIT:g} points or more."
+    )
+
+
+def _where_both_are_feasible(row: Any, analysis: Analysis) -> str:
+    start, verdict = f"On {analysis.words.cost}s alone", row["feasible_verdict"]
+    if verdict in (Verdict.BETTER, Verdict.WORSE):
+        return f"{start}, where both have one, it is {standing(row, '%', 'feasible_score')}."
+    if bound := bound_of(row, "feasible_score"):
+        return f"{start}, where both have one, any difference is less than {bound}."
+    return ""
+
+
+def judged(row: Any, subject: str, other: str, analysis: Analysis) -> tuple[str, str]:
+    """The verdict on one paired comparison, and the figures behind it."""
+    tally = f"It wins {row['wins']:,}, ties {row['ties']:,} and loses {row['losses']:,}."
+    return headline_of(row, subject, other, analysis.margin), sentences(
+        how_much(row, analysis), tally
+    )
+
+
+def by_verdict(table: pd.DataFrame, other: str) -> tuple[str, str]:
+    """Many arms' verdicts at once, each with its score or its bound."""
+    better = int((table["verdict"] == Verdict.BETTER).sum())
+    headline = f"No arm is shown to beat {other}."
+    if better:
+        headline = f"{better} of {counted(len(table), 'arm')} {agreeing('beat', better)} {other}."
+    details = []
+    for verdict in (Verdict.BETTER, Verdict.WORSE, Verdict.SAME, Verdict.CANNOT_TELL):
+        if rows := table[table["verdict"] == verdict].to_dict("records"):
+            details.append(
+                f"{verdict.capitalize()}: {listed(in_brief(rows), most=_MOST_ARMS_TOLD)}."
+            )
+    return headline, " ".join(details)
+
+
+def in_brief(rows: Sequence[Any]) -> list[str]:
+    """For example "`a` ahead by 1.20 % (0.90 to 1.50)", or "`b` within 0.31 %"."""
+    found = []
+    for row in rows:
+        if row["verdict"] in (Verdict.BETTER, Verdict.WORSE):
+            found.append(f"{named(row['arm'])} {standing(row)}")
+        elif bound := bound_of(row):
+            found.append(f"{named(row['arm'])} within {bound}")
+        else:
+            found.append(named(row["arm"]))
+    return found

@@ -1,0 +1,214 @@
+"""What the statistics say about a suite, each table computed once."""
+
+import math
+from collections.abc import Collection
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from feederlab.analysis import anytime, suite
+from feederlab.analysis.rows import Rows, counts_without
+from feederlab.arms.columns import trace_column
+from feederlab.reporting.file_notes import StudyNotes
+from feederlab.reporting.suites.below_records import BelowRecord, below_records
+from feederlab.store.study import StoredStudy
+from feederlab.sweeps.labels import label
+
+_ROUNDING = 1e-9
+_LEAST_SECONDS = 1e-9
+
+
+class _Anytime(NamedTuple):
+    """For each row of a suite's table: the primal gap at each share of the time, and its mean.
+
+    Both are NaN for an arm that reports no progress. Its gap would be 100 % until its end.
+    """
+
+    curves: np.ndarray
+    integrals: np.ndarray
+
+
+def _on_whole_files(study: StoredStudy) -> pd.Series:
+    """For each configuration, whether its instance is a file, the same for every seed."""
+    configurations = study.configurations.values()
+    files = study.kind.files
+    return pd.Series([bool(c.file) and files.is_whole(c.settings) for c in configurations])
+
+
+def _make_a_suite(configurations: pd.DataFrame) -> bool:
+    return configurations["instance"].nunique() > 1 or configurations["best_known"].notna().any()
+
+
+class Suite:
+    """The runs on whole files, in the trials that the present arms share."""
+
+    def __init__(
+        self, study: StoredStudy, runs: Rows, every: Rows, arms: Collection[str], notes: StudyNotes
+    ) -> None:
+        """`runs` may be pooled. After a race, they are only some of `every` run."""
+        self.kind, self._study, self._all, self._every = study.kind, study, runs, every
+        self.notes = notes
+        self.runs = suite.shared_runs(runs.where(_on_whole_files(study)), arms)
+
+    @classmethod
+    def of(
+        cls, study: StoredStudy, runs: Rows, every: Rows, arms: Collection[str], notes: StudyNotes
+    ) -> "Suite | None":
+        """None unless the study has several files, or a record."""
+        if not _make_a_suite(runs.settings[_on_whole_files(study)]):
+            return None
+        found = cls(study, runs, every, arms, notes)
+        solved = found.runs.settings.iloc[np.unique(found.runs["configuration"])]
+        return found if _make_a_suite(solved) else None
+
+    @property
+    def left_out(self) -> pd.Series:
+        return counts_without(self._all, self.runs)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A row per configuration and arm, by size. A `label` tells the configurations apart."""
+        return self._by_instance.assign(primal_integral=self._anytime.integrals)
+
+    @cached_property
+    def _by_instance(self) -> pd.DataFrame:
+        table = suite.by_instance(self.runs)
+        limits = table["time_limit"].astype(float).replace(math.inf, math.nan)
+        longest = pd.Series(self.runs["solve_seconds"]).groupby(self.runs["configuration"]).max()
+        longest.index = self.runs.settings["configuration"].iloc[longest.index]
+        table["horizon"] = (
+            table["configuration"]
+            .map(longest)
+            .where(pd.isna(limits), limits)
+            .clip(lower=_LEAST_SECONDS)
+        )
+        table["label"] = table["configuration"].map(self.label)
+        return table.sort_values(["size", "instance"], kind="stable", ignore_index=True)
+
+    def label(self, configuration: str) -> str:
+        study = self._study
+        labelled = study.configurations[configuration]
+        others = [
+            name
+            for name in study.swept
+            if name != self.kind.files.setting and labelled.settings.get(name) is not None
+        ]
+        instance = study.instances[str(labelled.file)]
+        return f"{instance} {label(labelled, others)}" if others else instance
+
+    @cached_property
+    def _anytime(self) -> _Anytime:
+        """A run that several configurations share is judged by the time of each."""
+        study, runs, table = self._study, self.runs, self._by_instance
+        references = (
+            table.groupby("configuration")[["reference", "best"]].transform("min").min(axis=1)
+        )
+        seeds = pd.Series(runs.seeds[runs["seed"]]).groupby(runs["configuration"]).unique()
+        seeds.index = runs.settings["configuration"].iloc[seeds.index]
+        keys = pd.Series(
+            study.configurations[name].key(study.arms[arm])
+            for name, arm in zip(table["configuration"], table["arm"], strict=True)
+        )
+        curves = np.full((len(table), len(anytime.SHARES)), np.nan)
+        integrals = np.full(len(table), np.nan)
+        has_progress = np.zeros(len(table), bool)
+        trace = trace_column(self.kind)
+        known = keys[references.notna()]
+        for _, same_rank in known.groupby(known.groupby(known).cumcount()):
+            cells = {
+                key: anytime.Cell(
+                    table["horizon"][row], references[row], seeds[table["configuration"][row]]
+                )
+                for row, key in same_rank.items()
+            }
+            found = anytime.anytime(
+                study.trials.pieces([*anytime.COLUMNS, trace], cells), cells, trace
+            )
+            rows = same_rank.index
+            curves[rows], integrals[rows], has_progress[rows] = found
+        is_silent = ~table["arm"].isin(table["arm"][has_progress]).to_numpy()
+        curves[is_silent], integrals[is_silent] = np.nan, np.nan
+        return _Anytime(curves, integrals)
+
+    @property
+    def arms(self) -> list[str]:
+        return [arm for arm in self.runs.arms if arm in set(self.table["arm"])]
+
+    @property
+    def silent_arms(self) -> list[str]:
+        """Those that report no progress, and so have no primal integral."""
+        integrals = self.table.groupby("arm", sort=False)["primal_integral"].count()
+        return integrals.index[integrals == 0].tolist()
+
+    @cached_property
+    def published(self) -> pd.DataFrame:
+        """Others' gaps, with a column for each solver, by the label of the instance.
+
+        They are for each file's own problem, so there are none where the study has another.
+        """
+        rows = self.table.drop_duplicates("label").set_index("label")
+        study = self._study
+        problems = rows["configuration"].map(lambda name: study.configurations[name].problem)
+        is_alone = problems.groupby(rows["instance"]).transform("nunique") == 1
+        notes = rows["configuration"].map(study.notes)
+        is_own = pd.Series([not (n.ignored or n.no_record) for n in notes], rows.index)
+        rows = rows[is_own & (is_alone | rows["best_known"].notna())]
+        files = rows["configuration"].map(lambda name: study.configurations[name].file)
+        return pd.DataFrame(
+            {
+                column.name: column.gaps(rows["instance"], files, rows["reference"])
+                for column in study.record.published
+            },
+            index=rows.index,
+            dtype=float,
+        )
+
+    @property
+    def sources_of_published(self) -> str:
+        return ", ".join(dict.fromkeys(column.source for column in self._study.record.published))
+
+    @property
+    def has_published_gaps(self) -> bool:
+        """Whether some were published in percent, and not worked out here from costs."""
+        return any(column.are_gaps for column in self._study.record.published)
+
+    @cached_property
+    def means(self) -> pd.DataFrame:
+        return suite.means(self.table)
+
+    @cached_property
+    def over_instances(self) -> pd.DataFrame:
+        return suite.over_instances(self.runs, self.table)
+
+    @property
+    def has_records(self) -> bool:
+        return bool(self.table["best_known"].notna().any())
+
+    @property
+    def above_what(self) -> str:
+        if self.table["best_known"].notna().all():
+            return "the best known"
+        return "the best known, or else the best found" if self.has_records else "the best found"
+
+    @cached_property
+    def curves(self) -> pd.DataFrame:
+        """The mean primal gap of each arm. The index is the time, and its name the unit."""
+        table, unit, whole = self.table, "share of the time", 1.0
+        for name, curve in (
+            (f"seconds per {self.kind.words.unit_of_size}", table["horizon"] / table["size"]),
+            ("seconds", table["horizon"]),
+        ):
+            if np.allclose(curve, curve.iloc[0], rtol=_ROUNDING, atol=0):
+                unit, whole = name, curve.iloc[0]
+        curves = pd.DataFrame(self._anytime.curves).groupby(table["arm"], sort=False).mean().T
+        curves = curves.drop(columns=self.silent_arms)
+        return curves.set_axis(
+            pd.Index([float(f"{whole * share:.4g}") for share in anytime.SHARES], name=unit)
+        )
+
+    @cached_property
+    def below_records(self) -> list[BelowRecord]:
+        """Unshared runs count too."""
+        return list(below_records(self._study, self._every, self.label))

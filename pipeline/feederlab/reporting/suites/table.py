@@ -1,0 +1,225 @@
+"""A suite's tables as papers print them: the arms side by side, and the means at the foot."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
+
+import pandas as pd
+
+from feederlab.reporting.findings.phrases import sentences
+from feederlab.reporting.suites.suite import Suite
+from feederlab.reporting.tables import Bold, Table
+from feederlab.reporting.wording import MISSING, lateness
+
+_HEADINGS = {"best": "best", "mean": "mean", "gap": "gap, %", "seconds": "time, s"}
+_SAVED = ("runs", "answers", *_HEADINGS, "primal_integral", "sd", "gap_sd", "late")
+_LEFT_OUT = "*"  # after an instance that is solved without some of its rules
+_LATE = "†"  # after a gap of which some runs were late
+_TIE = 1e-9
+
+# By arm, its row of one instance, or its means.
+Rows = Mapping[str, Mapping[str, Any]]
+
+
+def _cost(value: float, whole: bool = False) -> str:
+    if abs(value) < 10 and not whole:
+        return f"{value:.5g}"
+    return f"{value:,.{0 if whole else 2 if value < 10_000 else 1}f}"
+
+
+def _gap(value: float) -> str:
+    return MISSING if pd.isna(value) else f"{value:z.2f}"
+
+
+@dataclass(frozen=True)
+class SuiteTable(Table):
+    """All figures of each arm. `frame` has a row per instance and arm. The best are in bold."""
+
+    suite: Suite = field(kw_only=True)
+
+    @classmethod
+    def of(cls, suite: Suite, note: str = "") -> Self:
+        frame = suite.table[["label", "size", "best_known", "reference", "arm", *_SAVED]]
+        frame = suite.notes.added_to(frame, suite.table["configuration"])
+        frame = frame.rename(columns={"label": "instance"})
+        table = cls(*cls._names(), frame, suite.arms, suite=suite)
+        return replace(table, note=sentences(*table.footnotes, note))
+
+    @staticmethod
+    def _names() -> tuple[str, str]:
+        """Of its files, and its title."""
+        return "suite", "Each instance in full"
+
+    @property
+    def footnotes(self) -> list[str]:
+        notes = self.meanings_of_marks
+        if self.frame["best_known"].isna().any():
+            notes.append("Where no best is known, a gap is to the best that this study found.")
+        return notes + [text for name, text in self.caveats.items() if name != "ignored"]
+
+    @property
+    def meanings_of_marks(self) -> list[str]:
+        notes = []
+        if self.suite.notes.caveat:
+            notes.append(f"{_LEFT_OUT} {self.suite.notes.caveat}")
+        if self.frame["late"].any():
+            notes.append(f"{_LATE} Some runs were late: they took {lateness()}.")
+        return notes
+
+    def csv(self) -> str:
+        kind = self.suite.kind
+        names = {"size": kind.size_setting, "answers": kind.words.answers}
+        saved = self._saved().rename(columns=names)
+        return Table(self.name, self.title, saved, (), caveats=self.caveats).csv()
+
+    def _saved(self) -> pd.DataFrame:
+        return self.frame
+
+    @cached_property
+    def shown(self) -> pd.DataFrame:
+        return self.frame.drop_duplicates("instance")
+
+    @cached_property
+    def _of_an_arm(self) -> list[str]:
+        lacks_an_answer = (self.frame["answers"] < self.frame["runs"]).any()
+        return [*_HEADINGS, "answers"] if lacks_an_answer else [*_HEADINGS]
+
+    @property
+    def headings(self) -> list[str]:
+        unit = self.suite.kind.words.unit_of_size
+        return ["instance", f"{unit}s", "best known", *self._headings_of_results()]
+
+    def _headings_of_results(self) -> list[str]:
+        answers = self.suite.kind.words.answers
+        return [_HEADINGS.get(name, answers) for name in self._of_an_arm] * len(self.columns)
+
+    @property
+    def groups(self) -> list[tuple[str, int]]:
+        return [("", 3), *((arm, len(self._of_an_arm)) for arm in self.columns)]
+
+    @property
+    def numeric(self) -> list[bool]:
+        return [False, *[True] * (len(self.headings) - 1)]
+
+    def cells(self, most: int | None = None) -> list[list[str]]:
+        by_instance: dict[str, dict[str, Any]] = {}
+        for row in self.frame.to_dict("records"):
+            by_instance.setdefault(row["instance"], {})[row["arm"]] = row
+        lines = []
+        for name, rows in list(by_instance.items())[:most]:
+            first = next(iter(rows.values()))
+            record = first["best_known"]
+            known = MISSING if pd.isna(record) else _cost(record, record % 1 == 0)
+            marked = f"{name} {_LEFT_OUT}" if first.get("ignored") else name
+            lines.append([marked, f"{first['size']:,}", known, *self._results(rows, name)])
+        return lines
+
+    @property
+    def foot(self) -> list[list[str]]:
+        if len(self.shown) < 2 or self.suite.means.empty:
+            return []
+        rows = {row["arm"]: row for row in self.suite.means.to_dict("records")}
+        records = self.shown["best_known"]
+        known = _cost(records.mean()) if records.notna().all() else MISSING
+        return [["mean", "", known, *self._results(rows, instance=None)]]
+
+    def _results(self, rows: Rows, instance: str | None) -> Iterator[str]:
+        """The cells of one instance, or with None those of the foot."""
+        for arm in self.columns:
+            for name in self._of_an_arm:
+                yield _cell(rows, arm, name, is_a_mean=instance is None)
+
+
+@dataclass(frozen=True)
+class GapTable(SuiteTable):
+    """Only the gaps, each with its standard deviation over the seeds, and others' beside them."""
+
+    @staticmethod
+    def _names() -> tuple[str, str]:
+        return "gaps", "The gap on each instance"
+
+    @property
+    def is_the_main_one(self) -> bool:
+        return True
+
+    @cached_property
+    def _has_deviations(self) -> bool:
+        return bool(self.frame["gap_sd"].notna().any())
+
+    @property
+    def footnotes(self) -> list[str]:
+        notes = super().footnotes
+        if sources := self.suite.sources_of_published:
+            notes.append(
+                f"The published results are from {sources}. They were not run here, so their "
+                "machines and times differ."
+            )
+        if self.suite.has_published_gaps:
+            notes.append("A published gap is to its authors' reference, which may not be ours.")
+        return notes
+
+    def _saved(self) -> pd.DataFrame:
+        columns = [
+            "instance",
+            "size",
+            "best_known",
+            "reference",
+            "arm",
+            "runs",
+            "gap",
+            "gap_sd",
+            "late",
+        ]
+        own = self.frame[[*columns, *self.frame.columns.intersection(["unread", "ignored"])]]
+        others = self.suite.published.rename_axis(index="instance", columns="arm").stack().dropna()
+        heads = self.shown[["instance", "size", "best_known"]]
+        published = heads.merge(others.reset_index(name="gap"), on="instance")
+        parts = own.assign(run_here=True), published.assign(run_here=False)
+        return pd.concat([part for part in parts if len(part)], ignore_index=True)
+
+    def _headings_of_results(self) -> list[str]:
+        return [*self.columns, *self.suite.published]
+
+    @property
+    def groups(self) -> list[tuple[str, int]]:
+        own = "gap ± s.d., %" if self._has_deviations else "gap, %"
+        groups = [("", 3), (own, len(self.columns))]
+        if count := len(self.suite.published.columns):
+            groups.append(("published, not run here", count))
+        return groups
+
+    def _results(self, rows: Rows, instance: str | None) -> Iterator[str]:
+        for arm in self.columns:
+            cell, deviation = _cell(rows, arm, "gap"), rows.get(arm, {}).get("gap_sd")
+            yield cell if pd.isna(deviation) else type(cell)(f"{cell} ± {deviation:.2f}")
+        published = self.suite.published
+        if instance is None:  # A mean over other instances would not compare.
+            counted = self.shown.loc[self.shown["reference"].notna(), "instance"]
+            yield from map(_gap, published.reindex(counted).mean(skipna=False))
+        else:
+            yield from map(_gap, published.reindex([instance]).iloc[0])
+
+    def plain_gaps(self) -> list[list[str]]:
+        """For the terminal: the headings, the instances and the foot, with our own gaps alone."""
+        lines = [self.headings, *self.cells(), *self.foot]
+        kept = [0, 2, *range(3, 3 + len(self.columns))]
+        return [[line[place].partition(" ±")[0] for place in kept] for line in lines]
+
+
+def _cell(rows: Rows, arm: str, name: str, is_a_mean: bool = False) -> str:
+    row = rows.get(arm, {})
+    value = row.get(name)
+    if value is None or pd.isna(value):
+        return MISSING
+    if name == "answers":
+        return f"{value:,}/{row['runs']:,}"
+    if name == "seconds":
+        return f"{value:,.{1 if value >= 1 else 3}f}"
+    if name == "gap":
+        text = _gap(value) + (_LATE if row["late"] else "")
+    else:
+        text = _cost(value, whole=not is_a_mean and name == "best" and value % 1 == 0)
+    least = min(other[name] for other in rows.values() if pd.notna(other[name]))
+    leads = len(rows) > 1 and value <= least + _TIE * max(abs(least), 1e-3)
+    return Bold(text) if leads else text

@@ -1,0 +1,124 @@
+"""A table of the report as text cells, CSV and LaTeX. Names stay text in each."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate
+
+import pandas as pd
+
+from feederlab.formats.escaping import for_latex, not_a_formula
+from feederlab.reporting.wording import COLUMNS, Columns, heading, shown, with_interval
+
+_ROWS_ON_A_PAGE = 45
+_LONGEST_NOTE = 70  # characters in a line
+
+
+class Bold(str):
+    """A cell that stands out."""
+
+    bold = True
+
+
+@dataclass(frozen=True)
+class Table:
+    """`columns` and `rows` are those shown to a reader; the CSV has all of `frame`, unrounded.
+
+    The page sets `forms` to those of the study's kind of problem, and `caveats` to what no result
+    may be read without. Each file of the table has those, the CSV as a column of the key's name.
+    """
+
+    name: str
+    title: str
+    frame: pd.DataFrame
+    columns: Sequence[str]
+    note: str = ""
+    rows: pd.Series | None = None
+    forms: Columns = field(default_factory=lambda: COLUMNS)
+    own_headings: Mapping[str, str] = field(default_factory=dict)
+    caveats: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def shown(self) -> pd.DataFrame:
+        return self.frame if self.rows is None else self.frame[self.rows]
+
+    @property
+    def headings(self) -> list[str]:
+        return [self.own_headings.get(name, heading(name, self.forms)) for name in self.columns]
+
+    @property
+    def groups(self) -> list[tuple[str, int]]:
+        """Headings above the headings, each with the number of columns that it spans."""
+        return []
+
+    @property
+    def foot(self) -> list[list[str]]:
+        return []
+
+    @property
+    def is_the_main_one(self) -> bool:
+        """Whether the page shows it unfolded, however long it is."""
+        return False
+
+    @property
+    def footnotes(self) -> list[str]:
+        """What its LaTeX must say to be understood by itself."""
+        return [self.note.replace("`", ""), *self.caveats.values()]
+
+    @property
+    def numeric(self) -> list[bool]:
+        return [column in self.forms for column in self.columns]
+
+    def cells(self, most: int | None = None) -> list[list[str]]:
+        rows = self.shown.iloc[:most].to_dict("records")
+        # Beside a verdict stands the one interval that it follows from.
+        bare = set(self.columns) - {"score", "feasible_score"} if "score" in self.columns else set()
+        return [
+            [
+                shown(name, row[name], self.forms)
+                if name in bare
+                else with_interval(row, name, columns=self.forms)
+                for name in self.columns
+            ]
+            for row in rows
+        ]
+
+    def csv(self) -> str:
+        safe = self.frame.assign(**{k: v for k, v in self.caveats.items() if k not in self.frame})
+        for name in safe.select_dtypes(exclude=["number", "bool"]):
+            safe[name] = safe[name].astype(object).map(not_a_formula)
+        return safe.to_csv(index=False, lineterminator="\n")
+
+    def latex(self) -> str:
+        """For the booktabs package, and longtable if it needs more than a page."""
+        environment = "tabular" if len(self.shown) <= _ROWS_ON_A_PAGE else "longtable"
+        alignment = "".join("r" if numeric else "l" for numeric in self.numeric)
+        lines = [
+            f"\\begin{{{environment}}}{{{alignment}}}",
+            r"\toprule",
+            *_latex_groups(self.groups),
+        ]
+        lines += [_latex_row(self.headings), r"\midrule", *map(_latex_row, self.cells())]
+        if self.foot:
+            lines += [r"\midrule", *map(_latex_row, self.foot)]
+        lines.append(r"\bottomrule")
+        for line in (
+            line for note in self.footnotes for line in textwrap.wrap(note, _LONGEST_NOTE)
+        ):
+            lines.append(f"\\multicolumn{{{len(alignment)}}}{{l}}{{{for_latex(line)}}} \\\\")
+        return "\n".join([*lines, f"\\end{{{environment}}}", ""])
+
+
+def _latex_row(cells: Sequence[str]) -> str:
+    texts = (f"\\textbf{{{for_latex(c)}}}" if isinstance(c, Bold) else for_latex(c) for c in cells)
+    return " & ".join(texts) + r" \\"
+
+
+def _latex_groups(groups: Sequence[tuple[str, int]]) -> list[str]:
+    cells = [f"\\multicolumn{{{span}}}{{c}}{{{for_latex(name)}}}" for name, span in groups]
+    rules = (
+        f"\\cmidrule(lr){{{end - span + 1}-{end}}}"
+        for (name, span), end in zip(groups, accumulate(span for _, span in groups), strict=True)
+        if name
+    )
+    return [" & ".join(cells) + r" \\", " ".join(rules)] if groups else []

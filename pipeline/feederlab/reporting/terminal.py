@@ -1,0 +1,186 @@
+"""What ends a study in the terminal: its tables, its conclusion and the next command."""
+
+import re
+import shlex
+import textwrap
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from feederlab.reporting.analysis import Analysis
+from feederlab.reporting.conclusion import Conclusion, conclusion
+from feederlab.reporting.findings.phrases import left_out, pooled_over, sentences
+from feederlab.reporting.suites.suite import Suite
+from feederlab.reporting.suites.table import GapTable
+from feederlab.reporting.tables import Table
+from feederlab.reporting.wording import Columns, heading, named, shown, with_interval
+from feederlab.store.layout import REPORT, arm_file
+from feederlab.store.study import StoredStudy
+from feederlab.support.uris import without_secrets
+from feederlab.support.words import counted
+from feederlab.sweeps.criteria import FEW_SEEDS
+from feederlab.sweeps.tuning import TUNED_SUFFIX
+
+WIDTH = 80
+_MOST_ROWS, _LONGEST_NAME = 30, 22
+
+
+def closing_text(analysis: Analysis, with_report: bool) -> str:
+    answer = conclusion(analysis)
+    folder = analysis.study.folder
+    places = [f"Trials: {folder.place('trials')}"]
+    if with_report:
+        places.append(f"Report: {folder.place(REPORT)}")
+    blocks = [_filled(analysis.notes.caveat)] if analysis.notes.caveat else []
+    if lead := analysis.opening:
+        blocks = [_told(answer), _of_a_lead(lead.table, analysis.presentation.columns)]
+        if analysis.with_sections:
+            blocks.append(_tables(analysis))
+        return "\n\n".join([*blocks, "\n".join([*places, *_next_commands(analysis.study, answer)])])
+    if len(analysis.solved) and not analysis.is_impossible:
+        blocks.append(_tables(analysis))
+    if (search := analysis.study.record.search) and answer.arm == search.arm + TUNED_SUFFIX:
+        name = arm_file(answer.arm)
+        if analysis.study.folder.files("arm").get(name):
+            places.append(f"The arm: {folder.place(name)}, for --config-dir")
+        blocks += ["\n".join([*places, *_next_commands(analysis.study, answer)]), _told(answer)]
+    else:
+        blocks += [_told(answer), "\n".join([*places, *_next_commands(analysis.study, answer)])]
+    return "\n\n".join(blocks)
+
+
+def _told(answer: Conclusion) -> str:
+    indent = 4 + max(len(label) for label, _ in answer.points)
+    points = (_filled(text, f"  {label}".ljust(indent)) for label, text in answer.points)
+    return "\n".join([_filled(answer.headline), *points])
+
+
+def _filled(text: str, start: str = "") -> str:
+    joined = text.replace(" %", "\0%")  # A figure keeps its unit.
+    lines = textwrap.fill(joined, WIDTH, initial_indent=start, subsequent_indent=" " * len(start))
+    return lines.replace("\0", " ")
+
+
+def _next_commands(study: StoredStudy, answer: Conclusion) -> Iterator[str]:
+    last = study.record.commands[-1]["command"] if study.record.commands else ""
+    if answer.seeds_needed and last.startswith("feederlab run"):
+        words = [
+            word
+            for word in shlex.split(last)
+            if not word.lstrip("+").startswith(("seed=", "race="))
+        ]
+        if study.is_raced:  # A race would stop where it has stopped before.
+            words.append("race=false")
+        purpose = "To go on:" if answer.seeds_needed == FEW_SEEDS else "To settle it:"
+        yield _command(purpose, [*words, f"seed={_more_seeds(study, answer.seeds_needed)}"])
+    address = without_secrets(str(study.folder.address), one_word=True)
+    yield _command("To browse it:", ["feederlab", "ui", address])
+
+
+def _more_seeds(study: StoredStudy, count: int) -> str:
+    """So many seeds, from the first of the last command on."""
+    seeds = study.record.sweeps[-1].seed_ranges[0]
+    if seeds.step != 1 and len(seeds) > 1:
+        return f"range({seeds.start},{seeds.start + count * seeds.step},{seeds.step})"
+    return f"range({seeds.start},{seeds.start + count})" if seeds.start else f"range({count})"
+
+
+def _command(purpose: str, words: Sequence[str]) -> str:
+    """Broken into lines that a shell takes as one."""
+    lines = [purpose]
+    for word in map(shlex.quote, words):
+        if len(f"{lines[-1]} {word} \\") > WIDTH:
+            lines.append("   ")
+        lines[-1] += f" {word}"
+    return " \\\n".join(lines)
+
+
+def _tables(analysis: Analysis) -> str:
+    """By configuration if that fits the screen, else by a setting that does, else by arm."""
+    if analysis.suite and _fits(text := _of_a_suite(analysis.suite)):
+        return text
+    if analysis.study.swept and len(analysis.summary) <= _MOST_ROWS:
+        text = _by(analysis, analysis.study.swept, analysis.comparable(analysis.summary))
+        if _fits(text):
+            return text
+    for by in (*([name] for name in analysis.separable), []):
+        table, unshared, _ = analysis.pooled(*by)
+        if not by or (len(table) <= _MOST_ROWS and _fits(_by(analysis, by, table))):
+            break
+    pooled = [name for name in analysis.swept if name not in by]
+    note = sentences(pooled_over(pooled), left_out(analysis, unshared))
+    return "\n\n".join(filter(None, [_by(analysis, by, table), _filled(note)]))
+
+
+def _of_a_lead(table: Table, forms: Columns) -> str:
+    """Each heading takes two lines, so that more columns fit."""
+    table = replace(table, forms=forms)
+    headings = [re.fullmatch(r"(.*?[ _.])?([^ _.]*)", text) for text in table.headings]
+    rows = [[(parts[line] or "").rstrip() for parts in headings if parts] for line in (1, 2)]
+    rows += table.cells(_MOST_ROWS)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  ".join(map(str.rjust, row, widths)).rstrip() for row in rows if any(row)]
+    if (more := len(table.shown) - _MOST_ROWS) > 0:
+        lines.append(f"The report's tables/{table.name}.csv has {counted(more, 'more row')}.")
+    return "\n".join([*lines, _filled(table.note)])
+
+
+def _of_a_suite(suite: Suite) -> str:
+    """Each arm's gaps, of which a large suite shows only the means."""
+    table = GapTable.of(suite)
+    rows = table.plain_gaps()
+    if len(table.shown) > _MOST_ROWS:
+        rows = [rows[0], *rows[1 + len(table.shown) :]]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    aligned = (
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
+    )
+    return "\n".join(
+        [f"Mean gap to {suite.above_what}, %:", *aligned, *map(_filled, table.meanings_of_marks)]
+    )
+
+
+def _fits(text: str) -> bool:
+    return max(map(len, text.splitlines())) <= WIDTH
+
+
+def _by(analysis: Analysis, by: Sequence[str], table: pd.DataFrame) -> str:
+    forms = analysis.presentation.columns
+    cut = {n: f"…{n[1 - _LONGEST_NAME :]}" for n in analysis.arms if len(n) > _LONGEST_NAME}
+    table = table.assign(arm=[cut.get(name, name) for name in table["arm"]])
+    shown = ["trials", *analysis.kind.main_measures, "violation_rate"]
+    if len(set(analysis.solvers.values())) > 1:
+        shown.append("gap")
+    forms = {**forms, "gap": forms["gap"]._replace(heading="gap, %")}
+    blocks = [_aligned(table, [*by, "arm", *shown], forms)]
+    if "gap" in shown:
+        words = analysis.words
+        blocks[0] += f"\nThe gap is to the {words.lowest} {words.answer} that this study found."
+    compared = table[table["verdict"].notna()]
+    if len(compared):
+        columns = [*by, "arm", "g", "g_iter", "score", "verdict"]
+        if table["failures"].any():
+            columns.append("failures")
+        text = _aligned(compared, columns, forms)
+        if not _fits(text):
+            text = _aligned(compared.drop(columns=["score_low", "score_high"]), columns, forms)
+        blocks.append(f"Against {named(analysis.base)}:\n{text}")
+    return "\n\n".join(blocks)
+
+
+def _aligned(table: pd.DataFrame, columns: Sequence[str], forms: Columns) -> str:
+    rows = [[heading(name, forms) for name in columns]]
+    bounded = ["score"] if "score_low" in table else []
+    rows += [
+        [with_interval(row, n) if n in bounded else shown(n, row[n], forms) for n in columns]
+        for row in table.to_dict("records")
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(width) if name in ("arm", "verdict") else cell.rjust(width)
+            for name, cell, width in zip(columns, row, widths, strict=True)
+        ).rstrip()
+        for row in rows
+    )
