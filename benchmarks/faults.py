@@ -74,7 +74,7 @@ def caught(file: str, right: str, wrong: str) -> bool:
         path = Path(folder, "pipeline/feederlab", file)
         assert path.read_text().count(right) == 1, f"{file} has changed: {right}"
         path.write_text(path.read_text().replace(right, wrong))
-        tests = ["tests/report/test_findings.py", "tests/report/test_verdicts.py"]
+        tests = ["tests/reporting/test_findings.py", "tests/reporting/test_verdicts.py"]
         if not file.startswith("report"):
             tests.insert(0, "tests/analysis")
         done = subprocess.run(

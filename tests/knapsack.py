@@ -14,7 +14,7 @@ import numpy as np
 from feederlab.arms.input_files import InputFiles
 from feederlab.arms.kind import Kind, kind_of_class
 from feederlab.arms.problems import BestKnown, Examined, Problem, Problems
-from feederlab.arms.results import BrokenAnswerError, Figure, Words
+from feederlab.arms.results import BrokenAnswerError, Metric, Words
 from feederlab.arms.solution import Solution
 from feederlab.arms.solver import Solver
 from feederlab.reporting.presentation import Presentation
@@ -121,9 +121,9 @@ class Knapsacks(Kind):
     default_arms = ("greedy", "exhaustive")
     files = ItemFiles()
     columns = {"packed": list[int], "pieces": int, "weight": float}  # noqa: RUF012
-    figures = (
-        Figure(column="pieces", name="pieces", heading="pieces", counts="piece"),
-        Figure(column="weight", name="weight", heading="weight"),
+    metrics = (
+        Metric(column="pieces", name="pieces", heading="pieces", counts="piece"),
+        Metric(column="weight", name="weight", heading="weight"),
     )
 
     def instance(self, settings, seed, source):

@@ -18,7 +18,7 @@ def held_fixed(kind: Kind, settings: Sequence[str], varied: Sequence[str]) -> li
         name
         for name in varied
         if name not in (kind.files.digest_setting, *settings)
-        if set(settings).isdisjoint(kind.facts_of(name).changes_with)
+        if set(settings).isdisjoint(kind.traits_of(name).changes_with)
     ]
 
 

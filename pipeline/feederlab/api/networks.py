@@ -81,7 +81,9 @@ def design(
         "stay": stay,
         "max_repeats": max_repeats,
     }
-    effort = cases.given(networks.Effort, time_limit=time_limit, iterations=iterations, seed=seed)
+    effort = cases.with_defaults(
+        networks.Effort, time_limit=time_limit, iterations=iterations, seed=seed
+    )
     return networks.design_network(*cases.scenario_in(Path(case), services, options, False), effort)
 
 

@@ -12,11 +12,11 @@ from typing import Any
 from feederlab.arms.input_files import InputFiles
 from feederlab.arms.problems import Grid, Problems, RecordsGiven
 from feederlab.arms.programs.exchange import Exchange
-from feederlab.arms.results import Figure, Outcome, Words, penalised_cost
+from feederlab.arms.results import Metric, Outcome, Words, penalised_cost
 from feederlab.arms.solution import Solution
 from feederlab.arms.solver import Solver
 from feederlab.errors import InputError
-from feederlab.support.checked import Facts, Rule
+from feederlab.support.checked import Rule, Traits
 from feederlab.support.defaults import PIPELINE
 
 # A configuration's value of each setting, which is None where one does not apply.
@@ -41,7 +41,7 @@ class Kind(ABC):
         files: How a study keeps its input files.
         columns: The type of each value that `row` gives, such as `float`, `list[int]` or a
             TypedDict.
-        figures: The columns that are averaged and compared.
+        metrics: The columns that are averaged and compared.
         other_columns: Further names in its tables, which no setting of a user's may take.
         attributes: Numbers of an instance that a user's solver reads there, and cannot set.
         exchange: How a program gets an instance and gives an answer, if one can.
@@ -58,7 +58,7 @@ class Kind(ABC):
     default_arms: Sequence[str]
     files = InputFiles()
     columns: Mapping[str, Any]
-    figures: tuple[Figure, ...] = ()
+    metrics: tuple[Metric, ...] = ()
     other_columns: tuple[str, ...] = ()
     attributes: tuple[str, ...] = ()
     exchange: Exchange | None = None
@@ -170,7 +170,7 @@ class Kind(ABC):
     @cached_property
     def instance_settings(self) -> tuple[str, ...]:
         """What decides an instance, beside the seed. A file counts by what was read of it."""
-        deciding = (n for n, rule in self.settings.items() if not rule.facts.only_says_how_to_read)
+        deciding = (n for n, rule in self.settings.items() if not rule.traits.only_says_how_to_read)
         return *deciding, self.files.digest_setting
 
     @property
@@ -191,29 +191,29 @@ class Kind(ABC):
         found = {k: v for solver in self.solvers.values() for k, v in solver.defaults.items()}
         return {name: found[name] for name, rule in self.solver_settings.items() if rule.sweepable}
 
-    def facts_of(self, name: str) -> Facts:
+    def traits_of(self, name: str) -> Traits:
         """What is declared of a setting. A user's solver declares nothing."""
         file = self.files.setting
         if name == "time_limit":
-            return Facts(decided_by=(file, self.size_setting, self.time_per_size))
+            return Traits(decided_by=(file, self.size_setting, self.time_per_size))
         rule = self.settings.get(name) or self.solver_settings.get(name)
-        facts = rule.facts if rule else Facts()
-        if facts.only_says_how_to_read:  # Another file may have to be read in another way.
-            return replace(facts, changes_with=(file, *facts.changes_with))
-        return facts
+        traits = rule.traits if rule else Traits()
+        if traits.only_says_how_to_read:  # Another file may have to be read in another way.
+            return replace(traits, changes_with=(file, *traits.changes_with))
+        return traits
 
     @property
-    def counts(self) -> list[Figure]:
-        return [figure for figure in self.figures if figure.counts]
+    def counts(self) -> list[Metric]:
+        return [figure for figure in self.metrics if figure.counts]
 
     @property
-    def amounts(self) -> list[Figure]:
-        return [figure for figure in self.figures if not figure.counts]
+    def amounts(self) -> list[Metric]:
+        return [figure for figure in self.metrics if not figure.counts]
 
     @property
     def main_measures(self) -> list[str]:
         """The columns that every table has of an arm's answers."""
-        prominent = (figure.name for figure in self.figures if figure.counts or figure.is_prominent)
+        prominent = (figure.name for figure in self.metrics if figure.counts or figure.is_prominent)
         return [self.words.cost, *prominent]
 
     def __reduce__(self) -> tuple[Any, ...]:

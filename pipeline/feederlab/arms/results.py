@@ -31,7 +31,7 @@ def penalised_cost(outcome: Outcome) -> float:
     return outcome.cost + PENALTY * outcome.excess
 
 
-class Figure(NamedTuple):
+class Metric(NamedTuple):
     """A number that a kind measures of each answer, beside the cost.
 
     Attributes:

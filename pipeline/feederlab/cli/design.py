@@ -27,7 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(arguments: Namespace) -> int:
     from feederlab.workflows import cases, networks
 
-    effort = cases.given(
+    effort = cases.with_defaults(
         networks.Effort,
         time_limit=arguments.time_limit,
         iterations=arguments.iterations,

@@ -11,7 +11,7 @@ def add_options(parser: ArgumentParser, settings: Mapping[str, Rule], group: str
     """Add a group with this title. A setting that is true by default gets --no-NAME."""
     add = parser.add_argument_group(group).add_argument
     for name, rule in settings.items():
-        option = rule.facts.option
+        option = rule.traits.option
         if not option or option.group != group:
             continue
         default = rule.default(name)
@@ -35,7 +35,7 @@ def add_options(parser: ArgumentParser, settings: Mapping[str, Rule], group: str
 def with_options_as_keys(words: Sequence[str], settings: Mapping[str, Rule]) -> list[str]:
     """So that `run` and `tune` take any option of these settings that a message advises."""
     parser = ArgumentParser(add_help=False, allow_abbrev=False, argument_default=SUPPRESS)
-    options = (rule.facts.option for rule in settings.values())
+    options = (rule.traits.option for rule in settings.values())
     for group in dict.fromkeys(option.group for option in options if option):
         add_options(parser, settings, group)
     given, others = parser.parse_known_args(words)

@@ -49,7 +49,7 @@ def before_parsing(parser: ArgumentParser, words: Sequence[str]) -> Sequence[str
 
 def _choices(config_dir: Path | None) -> str:
 
-    from feederlab.sweeps.labels import typed
+    from feederlab.sweeps.labels import format_value
     from feederlab.sweeps.settings import Keys, key_of
     from feederlab.workflows import kinds
 
@@ -74,7 +74,9 @@ def _choices(config_dir: Path | None) -> str:
     for name in files.of_the_user:
         try:
             arm = files.load(name)
-            described = [f"{key_of(kind, n)}={typed(arm.solver.defaults[n])}" for n in arm.free]
+            described = [
+                f"{key_of(kind, n)}={format_value(arm.solver.defaults[n])}" for n in arm.free
+            ]
         except InputError as error:
             described = [f"cannot be loaded ({error})"]
         lists[f"arm {name}: "] = described or ["no settings"]

@@ -10,12 +10,12 @@ from feederlab.support.checked import Checked, Option, choice, flag, rules, sett
 PROBLEM_OPTIONS, FILE_OPTIONS = "the problem", "reading the file"
 
 
-def reading_option(allowed: Any, option: Option, **facts: Any) -> Any:
+def reading_option(allowed: Any, option: Option, **traits: Any) -> Any:
     return setting(
         allowed,
         option=option,
         only_says_how_to_read=True,
-        **facts,
+        **traits,
     )
 
 

@@ -20,7 +20,7 @@ from feederlab.formats.quantities.distances import with_unit
 from feederlab.formats.quantities.units import DISTANCE
 from feederlab.formats.tables import headers
 from feederlab.formats.tables.grid import Grid, text_grid
-from feederlab.formats.tables.text import blamed
+from feederlab.formats.tables.text import error_context
 from feederlab.formats.tables.workbook import warn_of_hidden_rows
 from feederlab.formats.unread.account import Unread
 from feederlab.formats.unread.judging import judged
@@ -47,7 +47,7 @@ def read_listing(path: Path, options: ListOptions, other_format: TextReader) -> 
     """Read a port list or a distance table."""
     if options.distances and options.metric:
         raise InputError("--distances and --metric both say how to measure: give one of them.")
-    with blamed(path):
+    with error_context(path):
         return _read(path, options, _list_or_table, other_format)
 
 
@@ -55,10 +55,10 @@ def with_distances(
     listing: L, path: Path, options: ListOptions, other_format: TextReader, earlier: Measured | None
 ) -> L:
     """Add distances: from the user's table, else from the file itself, else measured."""
-    with blamed(path):
+    with error_context(path):
         _check_sense(listing, options)
     measured_by = Path(options.distances).expanduser() if options.distances else path
-    with blamed(measured_by):
+    with error_context(measured_by):
         if options.distances:
             table = _read(measured_by, replace(options, sheet=None), _table_only, other_format)
             listing = tables.cut_down(table, listing)

@@ -13,7 +13,7 @@ from feederlab.networks.model.case import Case
 from feederlab.networks.model.scenario import Scenario
 from feederlab.networks.solvers.network_search import NetworkSearch
 from feederlab.networks.solvers.round_trips import RoundTrips
-from feederlab.networks.studies.columns import COLUMNS, FIGURES
+from feederlab.networks.studies.columns import COLUMNS, METRICS
 from feederlab.networks.studies.copies import CaseCopies
 from feederlab.networks.studies.settings import SETTINGS
 
@@ -33,7 +33,7 @@ class NetworkKind(Kind):
     default_arms = (NetworkSearch.name,)
     files = CaseCopies()
     columns = COLUMNS
-    figures = FIGURES
+    metrics = METRICS
     attributes = ("bunker_price", "carbon_price", "rejection_penalty", "max_repeats")
     report_files = (
         "figures/what-if-{}",

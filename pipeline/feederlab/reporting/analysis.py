@@ -238,7 +238,7 @@ class Analysis:
         """False for a setting that changes the instance's size, its file or its objective."""
         kind = self.kind
         of_the_instance = kind.size_setting, kind.files.setting, kind.files.digest_setting
-        return setting not in of_the_instance and not kind.facts_of(setting).redefines_the_cost
+        return setting not in of_the_instance and not kind.traits_of(setting).redefines_the_cost
 
     def _default(self, setting: str) -> Any:
         of_solvers = (

@@ -25,7 +25,7 @@ from feederlab.reporting.wording import Columns, with_names_marked
 from feederlab.store.folder import Folder
 from feederlab.store.layout import REPORT
 from feederlab.support.words import counted, listed
-from feederlab.sweeps.labels import typed
+from feederlab.sweeps.labels import format_value
 
 _ROWS_SHOWN = 300
 _ROWS_UNFOLDED = 14
@@ -66,7 +66,7 @@ def report_of(analysis: Analysis, mishaps: Mishaps) -> dict[str, File]:
         opening=opening,
         sections=sections,
         settings={
-            name: list(map(typed, dict.fromkeys(values)))
+            name: list(map(format_value, dict.fromkeys(values)))
             for name, values in study.settings.items()
             if set(values) != {None}
         },

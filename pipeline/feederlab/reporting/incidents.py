@@ -73,7 +73,7 @@ def _seeds(incidents: Sequence[Incident]) -> str:
 
 
 def _prominent(kind: Kind) -> list[str]:
-    return [name for name, rule in kind.settings.items() if rule.facts.is_prominent]
+    return [name for name, rule in kind.settings.items() if rule.traits.is_prominent]
 
 
 def _repeat(
@@ -108,7 +108,7 @@ def _repeat(
 
 
 def _quoted(value: Any) -> str:
-    text = labels.typed(value)
+    text = labels.format_value(value)
     if isinstance(value, str) and not re.fullmatch(r"[A-Za-z/.][\w/.-]*", text, re.ASCII):
         return '"' + text.replace('"', r"\"") + '"'
     return text

@@ -13,7 +13,7 @@ from feederlab.formats.listing import folded
 from feederlab.store.study import StoredStudy
 from feederlab.support.limits import MAX_SEED
 from feederlab.support.members import members_of
-from feederlab.sweeps.labels import typed
+from feederlab.sweeps.labels import format_value
 from feederlab.sweeps.settings import Keys
 from feederlab.sweeps.sweep import as_known
 
@@ -88,7 +88,7 @@ def _open_choices(table: pa.Table, columns: Mapping[str, str], keys: Keys) -> st
     for name, column in columns.items():
         values = _values(table, column)
         if name in kind.problem_settings and table[column].null_count:
-            is_the_default = kind.facts_of(name).is_null_at_its_default
+            is_the_default = kind.traits_of(name).is_null_at_its_default
             values.append(keys.default(name) if is_the_default else None)
         if len(values) > 1:
             differing[name] = values
@@ -99,7 +99,7 @@ def _open_choices(table: pa.Table, columns: Mapping[str, str], keys: Keys) -> st
 def _typed_value(table: pa.Table, name: str, value: Any, keys: Keys) -> Any:
     kind = keys.kind
     stored = _values(table, column_of(kind, name))
-    if kind.facts_of(name).is_null_at_its_default and _number(str(value)) in (
+    if kind.traits_of(name).is_null_at_its_default and _number(str(value)) in (
         None,
         keys.default(name),
     ):
@@ -107,7 +107,7 @@ def _typed_value(table: pa.Table, name: str, value: Any, keys: Keys) -> Any:
     if pa.types.is_string(table[column_of(kind, name)].type):
         if value is None or (value == "null" and value not in stored):
             return None
-        is_path = kind.facts_of(name).is_a_path and str(value) not in stored
+        is_path = kind.traits_of(name).is_a_path and str(value) not in stored
         return Path(value).name if is_path else str(value)
     value = _number(value) if isinstance(value, str) else value
     if name in keys.rules and value not in stored:
@@ -129,7 +129,8 @@ def _narrowed(study: StoredStudy, table: pa.Table, name: str, value: Any) -> pa.
     narrowed = table.filter(matches)
     if not len(narrowed):
         raise InputError(
-            f"No stored run has {name}={typed(value)}. Stored values: {_some(stored) or 'none'}."
+            f"No stored run has {name}={format_value(value)}. Stored values: "
+            f"{_some(stored) or 'none'}."
         )
     return narrowed
 
@@ -145,7 +146,9 @@ def _with_member(table: pa.Table, keys: Keys, key: str, count: Any) -> pa.Table:
     }
     if not (texts := [text for text, stored in counts.items() if stored == count]):
         stored_values = _some(sorted(set(counts.values()))) or "none"
-        raise InputError(f"No stored run has {key}={typed(count)}. Stored values: {stored_values}.")
+        raise InputError(
+            f"No stored run has {key}={format_value(count)}. Stored values: {stored_values}."
+        )
     return table.filter(pc.is_in(table[column], pa.array(texts)))
 
 
@@ -164,7 +167,7 @@ def _values(table: pa.Table, column: str) -> list[Any]:
 
 
 def _some(values: list[Any]) -> str:
-    words = list(map(typed, values))
+    words = list(map(format_value, values))
     return ", ".join(
         words
         if len(words) <= _MOST_VALUES_LISTED

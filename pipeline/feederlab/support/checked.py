@@ -31,7 +31,7 @@ class Option:
 
 
 @dataclass(frozen=True)
-class Facts:
+class Traits:
     """What the pipeline needs to know of a setting, beyond the values that it allows.
 
     Attributes:
@@ -81,7 +81,7 @@ class Rule:
     optional: bool = False
     options: tuple[str, ...] = ()
     free_text: bool = False
-    facts: Facts = field(default_factory=Facts)
+    traits: Traits = field(default_factory=Traits)
     own_default: Any = _NOT_GIVEN
     of_a_member: "Rule | None" = None
 
@@ -114,9 +114,9 @@ def rule_of(allowed: Any) -> Rule:
     return allowed.metadata["rule"]
 
 
-def setting(allowed: Any, *, default: Any = _NOT_GIVEN, **facts: Any) -> Any:
-    """A field from this module, such as `positive()`, with some `Facts`."""
-    return _field_with(replace(rule_of(allowed), facts=Facts(**facts), own_default=default))
+def setting(allowed: Any, *, default: Any = _NOT_GIVEN, **traits: Any) -> Any:
+    """A field from this module, such as `positive()`, with some `Traits`."""
+    return _field_with(replace(rule_of(allowed), traits=Traits(**traits), own_default=default))
 
 
 def is_number(value: Any) -> bool:
@@ -204,7 +204,7 @@ class Checked:
         for name, rule in rules(settings).items():
             value = getattr(self, name)
             value = rule.default(name) if value is _NOT_GIVEN else value
-            option = rule.facts.option
+            option = rule.traits.option
             if option and option.repeatable and isinstance(value, list | tuple | set):
                 value = "+".join(map(str, value)) or None
             elif rule.of_a_member and isinstance(value, Mapping):

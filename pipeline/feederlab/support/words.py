@@ -29,7 +29,7 @@ def listed(words: Sequence[str], most: int = 6) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
-def some(words: Sequence[str], most: int = 12, separator: str = ", ") -> str:
+def comma_list(words: Sequence[str], most: int = 12, separator: str = ", ") -> str:
     """The user's own words for a message, between commas, and cut short if they are many."""
     more = f" and {len(words) - most:,} more" if len(words) > most else ""
     return separator.join(words[:most]) + more

@@ -31,7 +31,7 @@ def swept_settings(kind: Kind, configurations: Collection[Configuration]) -> lis
         return len(set(zip(*(columns[name] for name in names), strict=True))) or 1
 
     def follows(name: str) -> bool:
-        sources = [source for source in kind.facts_of(name).decided_by if source in varied]
+        sources = [source for source in kind.traits_of(name).decided_by if source in varied]
         return distinct([*sources, name]) == distinct(sources)
 
     digest = kind.files.digest_setting
@@ -49,13 +49,13 @@ def label(configuration: Configuration, swept: Sequence[str]) -> str:
 
 def _as_given(kind: Kind, name: str, value: Any) -> str:
     if name not in kind.settings:
-        return f"{key_of(kind, name)}={typed(value)}"
+        return f"{key_of(kind, name)}={format_value(value)}"
     if kind.settings[name].of_a_member:
         return " ".join(f"{name}.{member}={count}" for member, count in members_of(value).items())
-    return f"{name}={typed(value)}"
+    return f"{name}={format_value(value)}"
 
 
-def typed(value: Any) -> str:
+def format_value(value: Any) -> str:
     """A value as the command line takes it."""
     if value is None or isinstance(value, bool):
         return {None: "null", True: "true", False: "false"}[value]

@@ -61,7 +61,7 @@ def checked_values(given: Mapping[str, Values], keys: Keys) -> Grid:
     """Every setting's values in its own type, each once."""
     checked: Grid = {}
     for name, rule in keys.rules.items():
-        default = None if rule.facts.has_a_conditional_default else keys.default(name)
+        default = None if rule.traits.has_a_conditional_default else keys.default(name)
         values = given.get(name, [default])
         if not isinstance(values, range) and any(isinstance(v, Interval) for v in values):
             raise InputError(

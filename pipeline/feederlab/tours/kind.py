@@ -20,7 +20,7 @@ from feederlab.tours.rules.check import check_route
 from feederlab.tours.solvers.ga.with_operators import ga_for
 from feederlab.tours.solvers.registry import built_in_solvers
 from feederlab.tours.studies import instances
-from feederlab.tours.studies.columns import COLUMNS, FIGURES, row_of
+from feederlab.tours.studies.columns import COLUMNS, METRICS, row_of
 from feederlab.tours.studies.copies import PortCopies
 from feederlab.tours.studies.grids import as_printed
 from feederlab.tours.studies.problems import TourProblems
@@ -45,7 +45,7 @@ class TourKind(Kind):
     default_arms = defaults()["arms"]
     files = PortCopies()
     columns = COLUMNS
-    figures = FIGURES
+    metrics = METRICS
     other_columns = ("has_route",)
     attributes = ("n_ports", "d_max", "max_feeders")
     exchange = EXCHANGE

@@ -26,7 +26,7 @@ from feederlab.reporting.sections.section import Picture
 from feederlab.store.first_part import first_stored_arm
 from feederlab.store.layout import RECORD, REPORT, SUMMARY
 from feederlab.store.study import StoredStudy
-from feederlab.sweeps.labels import typed
+from feederlab.sweeps.labels import format_value
 from feederlab.tracking import views
 from feederlab.tracking.description import description
 from feederlab.tracking.experiment import Content, Experiment
@@ -190,7 +190,7 @@ class Mirror:
         places = {name: place for place, name in enumerate(study.configurations, 1)}
         # MLflow sorts and filters params as text, so these are metrics too.
         rules = {**self._kind.settings, **self._kind.solver_settings}
-        prominent = [name for name, rule in rules.items() if rule.facts.is_prominent]
+        prominent = [name for name, rule in rules.items() if rule.traits.is_prominent]
         for name, table in rows.groupby("configuration", sort=False):
             settings, file = study.configurations[name].settings, study.configurations[name].file
             numbers = {
@@ -198,7 +198,9 @@ class Mirror:
                 for key in (*prominent, *study.swept)
                 if isinstance(settings.get(key), int | float) and math.isfinite(settings[key])
             }
-            params = {key: typed(value) for key, value in settings.items() if value is not None}
+            params = {
+                key: format_value(value) for key, value in settings.items() if value is not None
+            }
             metrics, tags = self._figures(table)
             params |= {"instance": study.instances[file]} if file else {}
             metrics |= self._tracked.metrics.get(name, {})

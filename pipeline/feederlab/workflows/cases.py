@@ -22,7 +22,7 @@ from feederlab.support.checked import rules
 log = logging.getLogger(__name__)
 
 
-def given(settings: Callable[..., Any], **values: Any) -> Any:
+def with_defaults(settings: Callable[..., Any], **values: Any) -> Any:
     """Those settings, in which None stands for a default."""
     return settings(**{name: value for name, value in values.items() if value is not None})
 
@@ -33,7 +33,7 @@ def scenario_in(
     """`options` say how to read the case, what to change in it, and its terms."""
     _check_names(options, [*OF_A_CASE, *rules(Variation), *rules(Terms)])
     how, variation, terms = (
-        given(settings, **{name: options.get(name) for name in rules(settings)})
+        with_defaults(settings, **{name: options.get(name) for name in rules(settings)})
         for settings in (ListOptions, Variation, Terms)
     )
     case = variation.applied_to(read_case(path.expanduser(), how, services, is_to_price))
@@ -109,7 +109,7 @@ class CheckedCase:
 
 def check_case(path: Path, services: Any, options: Mapping[str, Any]) -> CheckedCase:
     _check_names(options, OF_A_CASE)
-    reading = reading_of(path.expanduser(), given(ListOptions, **options), services, True)
+    reading = reading_of(path.expanduser(), with_defaults(ListOptions, **options), services, True)
     return CheckedCase(reading)
 
 

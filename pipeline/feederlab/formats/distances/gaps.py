@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from feederlab.errors import InputError
 from feederlab.support.arrays import Floats
-from feederlab.support.words import some
+from feederlab.support.words import comma_list
 
 log = logging.getLogger(__name__)
 
@@ -118,7 +118,7 @@ def _mirrored(distance: Floats, names: Sequence[str]) -> Floats:
     unknown = absent & absent.T
     without_any = unknown.sum(axis=1) == len(names) - 1
     if alone := [names[port] for port in np.flatnonzero(without_any).tolist()]:
-        raise InputError(f"it has no distances for {some(alone)}.")
+        raise InputError(f"it has no distances for {comma_list(alone)}.")
     if unknown.any():
         raise InputError(
             f"{unknown.sum() // 2:,} of its pairs of ports have no distance, such as "

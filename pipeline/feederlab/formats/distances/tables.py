@@ -26,7 +26,7 @@ from feederlab.formats.unread.account import Account
 from feederlab.formats.unread.judging import judged, leftover_columns
 from feederlab.formats.unread.rules import OF_UNITS, has_words
 from feederlab.support.arrays import Floats
-from feederlab.support.words import some
+from feederlab.support.words import comma_list
 
 
 class _Layout(NamedTuple):
@@ -260,7 +260,7 @@ def cut_down(table: Listing, listing: L, must_have_all: bool = True) -> L:
     absent = [name for name, place in zip(listing.names, places, strict=True) if place < 0]
     if absent and must_have_all:
         raise InputError(
-            f"it has no distances for {some(absent)}.{suggestion(absent[0], table.names)}"
+            f"it has no distances for {comma_list(absent)}.{suggestion(absent[0], table.names)}"
         )
     distance = table.distance[np.ix_(places, places)]
     distance[np.equal.outer(places, places)] = 0.0  # Several rows may be calls at one port.

@@ -16,7 +16,7 @@ from feederlab.formats.tables import headers
 from feederlab.formats.tables.grid import Row
 from feederlab.formats.tables.named_columns import column_named
 from feederlab.formats.tables.numbers import is_blank, is_number
-from feederlab.support.words import some
+from feederlab.support.words import comma_list
 
 log = logging.getLogger(__name__)
 
@@ -194,7 +194,8 @@ def _without_coordinates(head: Sequence[Row], options: ListOptions, numeric: int
     first = next((row for row in head if row.filled > 1), head[0])
     raise InputError(
         f"no columns of coordinates are found; row {first.number} has: "
-        f"{some(list(filter(None, first.cells)))}. Head them latitude and longitude, or x and y. "
+        f"{comma_list(list(filter(None, first.cells)))}. Head them latitude and longitude, or x "
+        f"and y. "
         f"{_HOW_TO_NAME} Without coordinates, list UN/LOCODEs or add --distances. "
         "A square table of distances has its names in the first row and column."
     )

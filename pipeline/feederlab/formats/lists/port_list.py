@@ -19,7 +19,7 @@ from feederlab.formats.quantities.units import Unit
 from feederlab.formats.tables.grid import Grid, Row, check_computed
 from feederlab.formats.tables.headers import is_a_total
 from feederlab.formats.tables.numbers import Notation, decimal_mark_in, read_numbers
-from feederlab.support.words import some
+from feederlab.support.words import comma_list
 
 log = logging.getLogger(__name__)
 
@@ -144,12 +144,14 @@ def _unique_names(names: list[str], rows: Sequence[Row], columns: Columns) -> li
     if columns.name is not None and not all(names):
         nameless = [str(row.number) for row, name in zip(rows, names, strict=True) if not name]
         log.warning(
-            "These rows have no name, and go by their place in the list: %s.", some(nameless)
+            "These rows have no name, and go by their place in the list: %s.", comma_list(nameless)
         )
     names = [name or str(place) for place, name in enumerate(names, 1)]
     repeated = [name for name, count in Counter(names).items() if count > 1]
     if repeated:
-        log.warning("Several rows are called %s. Each is a port, and is numbered.", some(repeated))
+        log.warning(
+            "Several rows are called %s. Each is a port, and is numbered.", comma_list(repeated)
+        )
     taken = set(names)
     counts = dict.fromkeys(repeated, 0)
     for place, name in enumerate(names):
@@ -177,7 +179,7 @@ def _warn_of_missing(lacking: list[str], columns: Columns, options: ListOptions)
     told = f"{len(lacking):,} of its ports {'has' if len(lacking) == 1 else 'have'} {what}"
     if not options.skip_missing:
         raise InputError(
-            f"{told}: {some(lacking, _MOST_NAMED)}. Add their coordinates, or leave them out "
+            f"{told}: {comma_list(lacking, _MOST_NAMED)}. Add their coordinates, or leave them out "
             "with --skip-missing."
         )
-    log.warning("Left out of the list, since %s: %s.", told, some(lacking, _MOST_NAMED))
+    log.warning("Left out of the list, since %s: %s.", told, comma_list(lacking, _MOST_NAMED))

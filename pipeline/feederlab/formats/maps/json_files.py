@@ -12,7 +12,7 @@ from feederlab.formats.tables import headers
 from feederlab.formats.tables.grid import Grid, Leftover, Row, cleaned
 from feederlab.formats.tables.numbers import as_cell
 from feederlab.support.limits import MAX_NESTING
-from feederlab.support.words import some
+from feederlab.support.words import comma_list
 
 log = logging.getLogger(__name__)
 
@@ -122,11 +122,11 @@ def _keyed(content: dict[str, Any], depth: int) -> Grid:
         if isinstance(value, list) and isinstance(value[0], list | dict)
     ]
     if len(lists) > 1:
-        raise InputError(f"it has several lists ({some(lists)}). Save the ports alone.")
+        raise InputError(f"it has several lists ({comma_list(lists)}). Save the ports alone.")
     if lists or len(nested) == 1:
         beside = [key for key in nested if key not in lists[:1]] if lists else []
         if beside:
-            log.warning("Only %r is read, and not: %s.", lists[0], some(beside))
+            log.warning("Only %r is read, and not: %s.", lists[0], comma_list(beside))
         key, *_ = lists or nested
         return _with_other_keys(_table(nested[key], depth + 1), content, [key])
     if any(role in ("lat", "lon") for key in nested for role in headers.roles_of(key)):

@@ -10,7 +10,7 @@ from feederlab.errors import InputError
 from feederlab.formats.listing import check_count
 from feederlab.formats.tables import headers
 from feederlab.formats.tables.grid import Grid, Leftover, Row
-from feederlab.support.words import some
+from feederlab.support.words import comma_list
 
 log = logging.getLogger(__name__)
 
@@ -57,7 +57,7 @@ def grid_of_places(places: Iterable[Place]) -> Grid:
         # Without it, a place with no field and no point would be an empty row, and be lost.
         records.append(fields | {"latitude": latitude or "-", "longitude": longitude})
         check_count(len(records))
-    shapes = some(
+    shapes = comma_list(
         [f"{count:,} {shape}" for shape, count in Counter(o.shape for o in others).items()]
     )
     if not records:
@@ -65,7 +65,7 @@ def grid_of_places(places: Iterable[Place]) -> Grid:
             f"it has no points{f', only {shapes}' if others else ''}. A port is a point."
         )
     if others:
-        names = some([name for other in others if (name := other.fields.get("name"))])
+        names = comma_list([name for other in others if (name := other.fields.get("name"))])
         log.warning("Only points are ports. Left out: %s%s.", shapes, names and f" ({names})")
     grid = grid_of_records(records)
     grid.beside = [Leftover(name, cells, is_a_column=True) for name, cells in beside.items()]

@@ -11,7 +11,7 @@ from feederlab.geography.coastal import is_on_land, miles_from_shore, share_on_t
 from feederlab.geography.sea import SeaTable
 from feederlab.geography.sphere import arc
 from feederlab.support.arrays import Floats
-from feederlab.support.words import some
+from feederlab.support.words import comma_list
 
 log = logging.getLogger(__name__)
 
@@ -79,7 +79,7 @@ def _outliers(names: Sequence[str], points: Floats) -> Iterator[str]:
             if (nearest := np.partition(arc(points[port], points), 1)[1]) > limit:
                 alone.append(f"{names[port]} ({nearest:,.0f} nm from the nearest)")
     if alone:
-        yield f"Far from all other ports: {some(alone, _MOST_NAMED)}. Check the positions."
+        yield f"Far from all other ports: {comma_list(alone, _MOST_NAMED)}. Check the positions."
 
 
 def check_plane(points: Floats) -> None:
@@ -105,12 +105,12 @@ def check_ways(names: Sequence[str], points: Floats, table: SeaTable) -> None:
         log.warning(
             "No waterway is known all the way to %s, so those miles lead over land. Check the "
             "positions, or give a table of your own with --distances.",
-            some(listed, _MOST_NAMED),
+            comma_list(listed, _MOST_NAMED),
         )
     lon, lat = points.T
     if arctic := list(compress(names, (lat > _ARCTIC) & ((lon > _OPEN_TO) | (lon < _OPEN_FROM)))):
         log.warning(
             "In the Arctic: %s. Ice is not known, but the Arctic is closed to through passage, "
             "north of Siberia and of Canada.",
-            some(arctic, _MOST_NAMED),
+            comma_list(arctic, _MOST_NAMED),
         )

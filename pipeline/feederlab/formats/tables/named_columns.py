@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from feederlab.errors import InputError, suggestion
 from feederlab.formats.listing import folded
-from feederlab.support.words import some
+from feederlab.support.words import comma_list
 
 _LONGEST_COLUMN_NUMBER = 6  # digits
 
@@ -21,7 +21,9 @@ def column_named(given: str, headings: Sequence[str], option: str) -> int:
         return int(given) - 1
     named = list(filter(None, headings))
     known = (
-        f"The columns are: {some(named, most=30)}." if named else "Give its number, counted from 1."
+        f"The columns are: {comma_list(named, most=30)}."
+        if named
+        else "Give its number, counted from 1."
     )
     raise InputError(f"{option} {given} is no column.{suggestion(given, named)} {known}")
 

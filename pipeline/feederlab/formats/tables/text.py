@@ -22,7 +22,7 @@ _ENCODINGS = (
 
 
 @contextmanager
-def blamed(path: Path | str) -> Iterator[None]:
+def error_context(path: Path | str) -> Iterator[None]:
     """Begin every message with the file that it is about."""
     try:
         yield

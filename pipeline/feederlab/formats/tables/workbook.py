@@ -18,7 +18,7 @@ from feederlab.errors import InputError, suggestion
 from feederlab.formats.tables.grid import NO_VALUE, Grid, Leftover, Row, cleaned
 from feederlab.formats.tables.numbers import as_cell, is_number
 from feederlab.support.limits import MAX_FILE_BYTES
-from feederlab.support.words import some
+from feederlab.support.words import comma_list
 
 log = logging.getLogger(__name__)
 
@@ -98,7 +98,7 @@ def warn_of_hidden_rows(rows: Sequence[str], name: str) -> None:
             "%s has hidden or filtered rows (%s), which are read like all others. "
             "Delete them to leave them out.",
             name,
-            some(rows),
+            comma_list(rows),
         )
 
 
@@ -114,7 +114,7 @@ def _chosen_sheet(sheets: dict[str, Grid], name: str | None, path: Path) -> str 
     tables = tables or [title for title, head in heads.items() if head]
     if not tables and (hidden := [title for title in sheets if title not in heads]):
         raise InputError(
-            f"only hidden sheets may hold ports ({some(hidden)}). Choose with --sheet."
+            f"only hidden sheets may hold ports ({comma_list(hidden)}). Choose with --sheet."
         )
     if len(tables) > 1:
         log.warning(

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from feederlab.support.words import listed, some
+from feederlab.support.words import comma_list, listed
 
 _MOST_TOLD_ONE_BY_ONE = 3
 _MOST_NAMED = 30
@@ -78,11 +78,11 @@ class Account:
     def note(self) -> str:
         """A sentence on what no warning names. It is empty if there is nothing."""
         others = [entry.name for entry in self.entries if not (entry.is_suspect or entry.rule)]
-        return f"Not read: {some(others)}." if others else ""
+        return f"Not read: {comma_list(others)}." if others else ""
 
 
 def _not_read(entries: list[Unread]) -> str:
-    names = some([repr(e.name) if e.is_a_column else e.name for e in entries], _MOST_NAMED)
+    names = comma_list([repr(e.name) if e.is_a_column else e.name for e in entries], _MOST_NAMED)
     are_columns = all(entry.is_a_column for entry in entries)
     if len(entries) == 1:
         return f"Column {names} is not read" if are_columns else f"Not read: {names}"

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from feederlab.formats.unread.account import without
 from feederlab.networks.answer.parts import PlannedFlow, PlannedService, Way
 from feederlab.networks.model.canals import on_detours
-from feederlab.support.words import counted, some
+from feederlab.support.words import comma_list, counted
 
 if TYPE_CHECKING:
     from feederlab.networks.answer.plan import Plan
@@ -77,7 +77,7 @@ def assumptions(plan: "Plan") -> Iterator[str]:
     if not plan.case.has_revenue:
         yield "The demand has no revenue, so carrying the most comes first, and then the cost."
     if suspect := plan.case.account.suspect:
-        yield f"Not read, though it might be cargo, a time or a limit: {some(suspect)}."
+        yield f"Not read, though it might be cargo, a time or a limit: {comma_list(suspect)}."
     if plan.is_designed:
         yield "It is not proved to be the best. A longer --time-limit may find a better network."
 

@@ -11,7 +11,7 @@ from feederlab.errors import InputError
 from feederlab.formats.listing import Listing
 from feederlab.formats.options import ListOptions
 from feederlab.formats.reading import with_distances
-from feederlab.formats.tables.text import blamed
+from feederlab.formats.tables.text import error_context
 from feederlab.formats.tables.workbook import warn_of_hidden_rows
 from feederlab.geography.passages import named
 from feederlab.networks.files import assumptions, building, linerlib
@@ -27,12 +27,12 @@ from feederlab.networks.files.description import (
 )
 from feederlab.networks.files.distances import in_miles, with_own_distances
 from feederlab.networks.files.fleet import classes_of, fleet_of
-from feederlab.networks.files.records import Faults, Record, joined, records_of
+from feederlab.networks.files.records import DataRow, Faults, joined, records_of
 from feederlab.networks.files.services import services_in
 from feederlab.networks.model import canals
 from feederlab.networks.model.case import MOST_DEMANDS, Case, Demand
 from feederlab.networks.model.names import Names
-from feederlab.support.words import listed, some
+from feederlab.support.words import comma_list, listed
 
 _HOW_MEASURED = {
     "sea": "Distances are estimated by sea, since it has no table of them.",
@@ -64,7 +64,7 @@ class Assembly:
         cargo, demands, of_lanes = self._demands(names)
         ports = list(building.ports_of(listing, of_ports, cargo, faults))
         classes = classes_of([self._rows(part) for part in description.of("fleet")], faults)
-        with blamed(self._place("fleet")):
+        with error_context(self._place("fleet")):
             fleet, on_fuel = fleet_of(classes, self._rows(*description.of("fuel")), faults)
         if len(ports) < len(of_ports) or len(fleet) < len(classes):
             return None
@@ -108,7 +108,7 @@ class Assembly:
         today = services_in(self._rows(*parts), case, ships, faults) if parts else None
         return replace(case, read_as=read_as, today=today)
 
-    def _rows(self, *parts: Part) -> list[Record]:
+    def _rows(self, *parts: Part) -> list[DataRow]:
         return [record for part in parts for record in self._records.get(part.frame.sheet.name, ())]
 
     def _place(self, table: str) -> str:
@@ -120,12 +120,12 @@ class Assembly:
             raise InputError(
                 f"{self._description.source}: it has no table {listed(lacking)}. A case has the "
                 f"tables {listed(NEEDED)}. This one has: "
-                f"{some([part.frame.sheet.called for part in parts]) or 'nothing'}."
+                f"{comma_list([part.frame.sheet.called for part in parts]) or 'nothing'}."
             )
         for sheet in (part.frame.sheet for part in parts if part.table != UNREAD):
             warn_of_hidden_rows(sheet.hidden_rows, sheet.called)
 
-    def _ports(self) -> tuple[Listing, Names, list[Record]] | None:
+    def _ports(self) -> tuple[Listing, Names, list[DataRow]] | None:
         """None while an open question may be about their names or their positions."""
         main, *others = sorted(
             self._description.of("ports"), key=lambda p: not p.having(*POSITIONS)
@@ -137,7 +137,7 @@ class Assembly:
         is_in_doubt = any(isinstance(at, Question) for at in main.positions.values())
         if main.question or is_in_doubt or (self._description.questions() and not is_placed):
             return None
-        with blamed(main.frame.sheet.place):
+        with error_context(main.frame.sheet.place):
             options = replace(self._options, distances="its table" if has_distances else None)
             listing = building.listing_of(main, self._rows(main), options)
         positions = listing.coordinates if listing.geographic else None
@@ -157,7 +157,7 @@ class Assembly:
                 for name in filter(None, map(record.text, ("origin", "destination"))):
                     ports.find(name)
 
-    def _demands(self, ports: Names) -> tuple[list[building.Cargo], list[Demand], list[Record]]:
+    def _demands(self, ports: Names) -> tuple[list[building.Cargo], list[Demand], list[DataRow]]:
         """The cargo by its box, the demands, and the rows that may have left a revenue empty."""
         parts = self._description.of("demand")
         volumes = self._rows(*(part for part in parts if part.having("volume")))
@@ -180,7 +180,7 @@ class Assembly:
             measure = linerlib.linerlib_measure(self._description.source, ports.names, self._avoid)
             return replace(ports, metric="linerlib"), measure
         if tables := self._description.of("distances"):
-            with blamed(self._place("distances")):
+            with error_context(self._place("distances")):
                 if tables[1:]:
                     raise InputError(f"{tables[1].frame.sheet.called} is a table of distances too.")
                 ports = with_own_distances(ports, tables[0], self._options)

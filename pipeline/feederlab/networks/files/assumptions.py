@@ -10,11 +10,11 @@ from feederlab.formats.unread.judging import judged, judged_remarks
 from feederlab.networks.files.columns import is_by_length
 from feederlab.networks.files.description import UNREAD, Description, Part
 from feederlab.networks.files.layouts import is_a_figure
-from feederlab.networks.files.records import Record
+from feederlab.networks.files.records import DataRow
 from feederlab.networks.files.vocabulary import is_a_price_of_fuel, tables, vocabulary
 from feederlab.networks.model.case import Case
 from feederlab.networks.model.terms import USUAL_STAY
-from feederlab.support.words import listed, some
+from feederlab.support.words import comma_list, listed
 
 _MOST_TIMES_THE_FLEET = 4
 # What an empty cell means, where that is not a cost of nothing.
@@ -48,7 +48,7 @@ def on_units(description: Description) -> Iterator[str]:
         yield "Its tariffs for each length of box are weighted by the mix in the demand."
     for part in (part for part in description.parts if part.positions):
         placed = [f"{name} at {answer}" for name, answer in part.positions.items()]
-        yield f"Its sheet gives no position for these ports, which are put so: {some(placed)}."
+        yield f"Ports without a position are placed by name: {comma_list(placed)}."
     remarks = (remark for part in description.parts for remark in part.frame.remarks)
     if price := next(filter(is_a_price_of_fuel, remarks), None):
         yield f"It says {price[:100]!r}, but only --bunker-price sets the price of fuel."
@@ -56,14 +56,14 @@ def on_units(description: Description) -> Iterator[str]:
         yield "Its distances name no unit, and are taken to be in nm."
 
 
-def on_gaps(description: Description, **records: Sequence[Record]) -> Iterator[str]:
+def on_gaps(description: Description, **records: Sequence[DataRow]) -> Iterator[str]:
     nothing = []
     for table, of_it in records.items():
         roles = {column.role for part in description.of(table) for column in part.figures}
         for name, field in tables()[table].fields.items():
             rows = [record for record in of_it if name not in record.figures]
             is_given = name in roles and len(rows) < len(of_it)
-            where = f" for {some(list(map(_called, rows)), most=5)}" if is_given else ""
+            where = f" for {comma_list(list(map(_called, rows)), most=5)}" if is_given else ""
             if rows and (table, name) in _IF_EMPTY and (where or name == "stay"):
                 yield f"There is no {name}{where}, so {_IF_EMPTY[table, name]}."
             elif rows and field.default == 0 and name != "draught" and "turnover" not in roles:
@@ -72,7 +72,7 @@ def on_gaps(description: Description, **records: Sequence[Record]) -> Iterator[s
         yield f"Not given, and so counted as nothing: {listed(nothing, most=len(nothing))}."
 
 
-def _called(record: Record) -> str:
+def _called(record: DataRow) -> str:
     lane = " to ".join(filter(None, map(record.text, ("origin", "destination"))))
     return record.text("port") or record.text("class") or lane or f"row {record.number}"
 

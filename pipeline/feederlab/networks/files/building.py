@@ -15,7 +15,7 @@ from feederlab.formats.quantities.units import Unit
 from feederlab.formats.tables.grid import Row
 from feederlab.networks.files.description import PLACES, Part
 from feederlab.networks.files.positions import point_at
-from feederlab.networks.files.records import Faults, Figures, Record, lengths_in
+from feederlab.networks.files.records import DataRow, Faults, Figures, lengths_in
 from feederlab.networks.files.vocabulary import tables
 from feederlab.networks.model.case import (
     MOST_PORTS,
@@ -32,7 +32,7 @@ class Cargo(NamedTuple):
     box: Unit | None
 
 
-def listing_of(part: Part, records: Sequence[Record], options: ListOptions) -> Listing:
+def listing_of(part: Part, records: Sequence[DataRow], options: ListOptions) -> Listing:
     """The names and the positions."""
     place = {column.role: column.place for column in reversed(part.having(*PLACES))}
     axes = [("latitude", "longitude"), ("x", "y"), ("position", "position")]
@@ -72,7 +72,7 @@ def listing_of(part: Part, records: Sequence[Record], options: ListOptions) -> L
 
 
 def ports_of(
-    listing: Listing, records: Sequence[Record], cargo: Sequence[Cargo], faults: Faults
+    listing: Listing, records: Sequence[DataRow], cargo: Sequence[Cargo], faults: Faults
 ) -> Iterator[Port]:
     """The mix of boxes at a port weights its tariffs. That of all cargo does for transshipment."""
     fields = [field for field in tables()["ports"].fields.values() if field.unit]
@@ -95,7 +95,7 @@ def ports_of(
             yield Port(name, code, stay=None if math.isnan(stay) else stay, **figures)
 
 
-def lane_of(record: Record, ports: Names) -> tuple[int, int]:
+def lane_of(record: DataRow, ports: Names) -> tuple[int, int]:
     if lane := record.text("lane"):
         ends = list(ports.in_a_row(lane))
     else:
@@ -109,7 +109,7 @@ def lane_of(record: Record, ports: Names) -> tuple[int, int]:
     return ends[0], ends[1]
 
 
-def _each_way(record: Record, ports: Names) -> Iterator[tuple[tuple[int, int], Figures]]:
+def _each_way(record: DataRow, ports: Names) -> Iterator[tuple[tuple[int, int], Figures]]:
     """A row may have the figures of the way back too."""
     lane = lane_of(record, ports)
     back = {
@@ -123,7 +123,7 @@ def _each_way(record: Record, ports: Names) -> Iterator[tuple[tuple[int, int], F
 
 
 def cargo_of(
-    volumes: Sequence[Record], rates: Sequence[Record] | None, ports: Names, faults: Faults
+    volumes: Sequence[DataRow], rates: Sequence[DataRow] | None, ports: Names, faults: Faults
 ) -> Iterator[Cargo]:
     """`rates` are on sheets of their own. Each length of box is a demand, at its own rate."""
     by_lane: dict[tuple[int, int], Figures] = defaultdict(dict)

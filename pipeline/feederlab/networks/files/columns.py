@@ -42,7 +42,7 @@ from feederlab.networks.files.vocabulary import (
     words_in,
 )
 from feederlab.support.arrays import Floats
-from feederlab.support.words import listed, some
+from feederlab.support.words import comma_list, listed
 
 # Fields that a figure with an unknown heading is not taken for, since their absence is safe.
 _SELDOM_GIVEN = (
@@ -256,7 +256,8 @@ def ask_of_leftovers(part: Part, lacking: Sequence[Field]) -> None:
         _ask_of_a_rule(part, column)
     for column, kinds in _telling_rows_apart(part):
         column.ask(
-            f"Rows for one lane differ in it ({some(kinds, 4)}). They may be parts of its volume, "
+            f"Rows for one lane differ in it ({comma_list(kinds, 4)}). They may be parts of its "
+            f"volume, "
             "or periods to be averaged, or only one may count.",
             *(ADDED, AVERAGED, f"{ONLY} {kinds[0]}"),
         )
@@ -338,12 +339,13 @@ def _ask_of_a_rule(part: Part, column: Column) -> None:
         unusual = [cell for cell in unusual if re.search(vocabulary()["rules"], cell.casefold())]
     elif words & {"week", "wk", "month", "quarter", "year", "period", "scenario"}:
         if len(cells) > 1:
-            doubt = f"It has several periods or scenarios ({some(cells, 4)})."
+            doubt = f"It has several periods or scenarios ({comma_list(cells, 4)})."
             column.ask(doubt, AVERAGED, f"{ONLY} {cells[0]}", ADDED)
         return
     if unusual:
         column.ask(
-            f"It says {some(list(map(repr, unusual)), 3)}, which is a rule that the model does not "
+            f"It says {comma_list(list(map(repr, unusual)), 3)}, which is a rule that the model "
+            f"does not "
             "have. Without it, each row counts alike, and every service sails weekly.",
             *(UNREAD, *(f"{ONLY} {cell}" for cell in cells[:4] if len(cells) > 1)),
         )

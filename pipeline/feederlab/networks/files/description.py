@@ -15,10 +15,10 @@ import yaml
 
 from feederlab.errors import InputError, suggestion
 from feederlab.formats.quantities.units import Unit
-from feederlab.formats.tables.text import blamed, open_text
+from feederlab.formats.tables.text import error_context, open_text
 from feederlab.networks.files.layouts import ROWS, Frame
 from feederlab.networks.files.vocabulary import Field, match, tables
-from feederlab.support.words import listed, some
+from feederlab.support.words import comma_list, listed
 
 SUFFIXES = (".yaml", ".yml")
 NEEDED = ("ports", "demand", "fleet")
@@ -191,7 +191,7 @@ def _lines(content: Mapping[str, Any]) -> Iterator[str]:
 
 def answers_in(path: Path) -> dict[str, Any]:
     """What the user's YAML file says, without what it leaves open. All values are texts."""
-    with blamed(path), open_text(path, None) as file:
+    with error_context(path), open_text(path, None) as file:
         try:
             text = file.read(_MOST_BYTES).replace(f": {OPEN}\n", f': "{OPEN}"\n')
             content = _mapping(yaml.load(text, yaml.BaseLoader), "it", _KEYS)
@@ -241,7 +241,7 @@ def answered(column: Column, answer: str, table: str) -> tuple[str, Field | None
     if role not in fields:
         raise InputError(
             f"column {column.heading!r} is given as {answer!r}."
-            f"{suggestion(role, [*fields, UNREAD])} It may be {some([UNREAD, *fields], 30)}."
+            f"{suggestion(role, [*fields, UNREAD])} It may be {comma_list([UNREAD, *fields], 30)}."
         )
     found = match(f" {unit}", fields[role], is_a_mark=True)
     if found.left:

@@ -11,7 +11,7 @@ from feederlab.errors import InputError, suggestion
 from feederlab.formats.listing import folded
 from feederlab.formats.options import ListOptions
 from feederlab.formats.tables.grid import Row
-from feederlab.formats.tables.text import blamed
+from feederlab.formats.tables.text import error_context
 from feederlab.networks.files import column_units, columns, distances
 from feederlab.networks.files.description import (
     FOR_ALL_ROWS,
@@ -39,7 +39,7 @@ from feederlab.networks.files.shapes import (
 )
 from feederlab.networks.files.sources import MOST_ROWS, Sheet
 from feederlab.networks.files.vocabulary import Field, tables
-from feederlab.support.words import listed, some
+from feederlab.support.words import comma_list, listed
 
 _IN_THE_PLACE_OF = {
     "ship": ("class", "count"),
@@ -75,7 +75,7 @@ def describe(
             if shape
             else likely_shape(sheet, [t for t in (*NEEDED, "services") if t not in found])
         )
-        with blamed(sheet.place):
+        with error_context(sheet.place):
             part = _part(sheet, shape or likely, known, entries.get(sheet.name, {}))
         if likely and part.table != UNREAD:
             part.question = Question("Too few of its columns are understood.", [part.table, UNREAD])
@@ -89,7 +89,7 @@ def describe(
         options, distances="its table" if description.of("distances") else options.distances
     )
     for part in (part for part in description.parts if part.table != UNREAD):
-        with blamed(part.frame.sheet.place):
+        with error_context(part.frame.sheet.place):
             _add_columns(part, how, known, entries.get(part.frame.sheet.name, {}))
     _choose_among_sheets(description)
     _ask_of_fields(description)
@@ -105,7 +105,9 @@ def describe(
 def _part(sheet: Sheet, shape: Shape | None, known: Known, entry: Answers) -> Part:
     for key, allowed in (("table", [*tables(), UNREAD]), ("layout", LAYOUTS)):
         if entry.get(key, allowed[0]) not in allowed:
-            raise InputError(f"its {key} is given as {entry[key]!r}. It may be {some(allowed)}.")
+            raise InputError(
+                f"its {key} is given as {entry[key]!r}. It may be {comma_list(allowed)}."
+            )
     if sheet.table in NEEDED and not sheet.rows:
         raise InputError("it is empty.")
     notes = Frame(sheet, (), (), [" ".join(filter(None, row.cells)) for row in sheet.rows[:200]])

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from feederlab.errors import InputError
 from feederlab.formats.listing import folded
 from feederlab.networks.files.layouts import roughly
-from feederlab.networks.files.records import Faults, Record, joined
+from feederlab.networks.files.records import DataRow, Faults, joined
 from feederlab.networks.files.vocabulary import tables
 from feederlab.networks.model.case import MOST_CLASSES, MOST_SHIPS, ShipClass
 from feederlab.networks.model.fleet import check_class, fitted
@@ -20,9 +20,9 @@ _SPEED_AND_FUEL = re.compile(
 )
 
 
-def classes_of(sheets: Sequence[Sequence[Record]], faults: Faults) -> list[Record]:
+def classes_of(sheets: Sequence[Sequence[DataRow]], faults: Faults) -> list[DataRow]:
     """One record for each class, which has the names of its ships if the sheets give them."""
-    classes: dict[str, Record] = {}
+    classes: dict[str, DataRow] = {}
     has_counts = any("count" in record.figures for records in sheets for record in records)
     for place, records in enumerate(sheets):
         if not (has_counts or place):
@@ -40,9 +40,9 @@ def classes_of(sheets: Sequence[Sequence[Record]], faults: Faults) -> list[Recor
     return list(classes.values())
 
 
-def _counted(ships: Sequence[Record], faults: Faults) -> list[Record]:
+def _counted(ships: Sequence[DataRow], faults: Faults) -> list[DataRow]:
     """Ships with no class are of one if all their figures agree."""
-    sisters: dict[str, list[Record]] = defaultdict(list)
+    sisters: dict[str, list[DataRow]] = defaultdict(list)
     for ship in ships:
         key = folded(ship.text("class")) or repr((ship.figures, *map(ship.texts.get, _IN_WORDS)))
         sisters[key if ship.text("ship") else ship.place].append(ship)
@@ -57,7 +57,7 @@ def _counted(ships: Sequence[Record], faults: Faults) -> list[Record]:
     return classes
 
 
-def _points_of(record: Record) -> dict[float, float]:
+def _points_of(record: DataRow) -> dict[float, float]:
     """The fuel by speed in a class's own row. A range of speeds there becomes its limits."""
     if text := record.text("speed_range"):
         if not (found := _RANGE.fullmatch(text)):
@@ -73,7 +73,7 @@ def _points_of(record: Record) -> dict[float, float]:
 
 
 def fleet_of(
-    classes: Sequence[Record], curves: Sequence[Record], faults: Faults
+    classes: Sequence[DataRow], curves: Sequence[DataRow], faults: Faults
 ) -> tuple[list[ShipClass], list[str]]:
     """The classes, and a sentence on each curve of fuel. A canal's fee that is not given is NaN."""
     if not 0 < len(classes) <= MOST_CLASSES:

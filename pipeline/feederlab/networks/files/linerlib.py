@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from feederlab.errors import InputError
 from feederlab.formats.options import ListOptions
 from feederlab.formats.tables.grid import Row
-from feederlab.formats.tables.text import blamed
+from feederlab.formats.tables.text import error_context
 from feederlab.networks.files.sources import Sheet, sheet_in
 from feederlab.networks.model.canals import Measure
 from feederlab.networks.model.case import MOST_PORTS, ShipClass
@@ -54,7 +54,7 @@ def linerlib_sheets(path: Path, options: ListOptions) -> list[Sheet]:
         sheet_in(p, options.encoding) for p in linerlib_files(path)[:4]
     )
     codes = {cell for row in demand.rows[1:] for cell in row.cells[:2]}
-    with blamed(path):
+    with error_context(path):
         if len(codes) > MOST_PORTS:
             raise InputError(f"it has more than {MOST_PORTS} ports, which is the most allowed.")
         rows = _with_its_thousands(demand.rows, options.thousands)

@@ -10,7 +10,7 @@ import numpy as np
 
 from feederlab.errors import InputError, suggestion
 from feederlab.formats.options import OF_A_CASE, ListOptions
-from feederlab.formats.tables.text import blamed
+from feederlab.formats.tables.text import error_context
 from feederlab.networks.files import linerlib
 from feederlab.networks.files.assembly import Assembly
 from feederlab.networks.files.description import (
@@ -23,7 +23,7 @@ from feederlab.networks.files.records import Faults
 from feederlab.networks.files.sources import files_in, sheet_in, sheets_of
 from feederlab.networks.model.case import Case, Ways
 from feederlab.networks.model.services import services_given
-from feederlab.support.words import counted, some
+from feederlab.support.words import comma_list, counted
 
 _TODAY = "today's services"
 _MOST_FAULTS = 30
@@ -91,7 +91,7 @@ def files_of(path: Path) -> list[Path]:
 def reading_of(path: Path, options: ListOptions, services: Any, is_to_price: bool) -> Reading:
     given = answers_in(path) if path.suffix.lower() in SUFFIXES else {}
     source = given.get("source", path)
-    with blamed(path):
+    with error_context(path):
         told = _options(given.get("options", {}), options)
         options = ListOptions(**told)
     if linerlib.is_linerlib(source):
@@ -147,7 +147,8 @@ def _without_some_distances(case: Case, is_to_price: bool) -> Case:
             else "A design needs one for each pair"
         )
         raise InputError(
-            f"it has no distance between {some(pairs, 5, '; ')}. {why}, or an x to forbid the leg."
+            f"it has no distance between {comma_list(pairs, 5, '; ')}. {why}, or an x to forbid "
+            f"the leg."
         )
     miles = np.nan_to_num(case.ways.miles, nan=np.inf, posinf=np.inf)
     said = (

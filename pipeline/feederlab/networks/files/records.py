@@ -34,7 +34,7 @@ from feederlab.networks.files.vocabulary import Field
 Figures = dict[str, dict[Unit | None, float]]
 
 
-class Record(NamedTuple):
+class DataRow(NamedTuple):
     """One row.
 
     Attributes:
@@ -71,7 +71,7 @@ class Record(NamedTuple):
         return math.fsum(parts.values()) if parts else float(field.default)
 
 
-def joined(record: Record, other: Record) -> Record:
+def joined(record: DataRow, other: DataRow) -> DataRow:
     if twice := record.figures.keys() & other.figures.keys():
         raise InputError(f"its {min(twice)} is given already, in {record.place}.")
     return record._replace(figures=record.figures | other.figures)
@@ -94,7 +94,7 @@ class Faults(list[str]):
 
 def records_of(
     part: Part, description: Description, thousands: str | None, faults: Faults
-) -> list[Record]:
+) -> list[DataRow]:
     """A column that is in question is left out."""
     frame, place = part.frame, part.frame.sheet.place
     rows = frame.rows
@@ -104,7 +104,7 @@ def records_of(
     columns = [column for column in part.columns if column.field and not column.question]
     with faults.at(place):
         _check_rows(part, rows, [column.place for column in columns])
-    records = [Record(f"{place}: {frame.line} {row.number}", row.number, {}, {}) for row in rows]
+    records = [DataRow(f"{place}: {frame.line} {row.number}", row.number, {}, {}) for row in rows]
     numbers = {split_figure(row.cell(c.place))[0] for row in rows for c in part.figures}
     places = (row.cell(c.place) for row in rows for c in part.having("latitude", "longitude"))
     notation = Notation(frame.sheet.separator, thousands, decimal_mark_in([*numbers, *places]))

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from feederlab.errors import InputError
 from feederlab.formats.escaping import not_a_formula
-from feederlab.networks.files.records import Faults, Record
+from feederlab.networks.files.records import DataRow, Faults
 from feederlab.networks.model.case import MOST_CALLS, Case, Network
 from feederlab.networks.model.names import Names, names_of_classes, names_of_ports
 from feederlab.networks.model.services import service_of
@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 
 def services_in(
-    records: Sequence[Record], case: Case, ships: Mapping[str, int], faults: Faults
+    records: Sequence[DataRow], case: Case, ships: Mapping[str, int], faults: Faults
 ) -> Network:
     """A service's name, class and ships may be left empty after its first row.
 
@@ -24,7 +24,7 @@ def services_in(
     """
     ports, classes = names_of_ports(case), names_of_classes(case.fleet)
     fleet = Names("ship", list(ships))
-    rows: dict[str, list[Record]] = {}
+    rows: dict[str, list[DataRow]] = {}
     name = ""
     for record in records:
         if not (name := _as_written(record.text("service")) or name):
@@ -62,7 +62,7 @@ def _as_written(name: str) -> str:
     return name[1:] if name[:1] == "'" and not_a_formula(name[1:]) == name else name
 
 
-def _the_one(by_place: dict[str, T], first: Record, what: str, faults: Faults) -> T | None:
+def _the_one(by_place: dict[str, T], first: DataRow, what: str, faults: Faults) -> T | None:
     value = next(iter(by_place.values()), None)
     if value is None:
         faults.append(f"{first.place}: the {what} is not given.")
@@ -71,7 +71,7 @@ def _the_one(by_place: dict[str, T], first: Record, what: str, faults: Faults) -
     return value
 
 
-def _in_order(records: Sequence[Record], faults: Faults) -> list[Record]:
+def _in_order(records: Sequence[DataRow], faults: Faults) -> list[DataRow]:
     """By their numbers, if they have some. One number for all is that of the service."""
     calls = [record for record in records if record.text("port") or record.text("origin")]
     numbers = [sum(record.figures.get("order", {None: math.nan}).values()) for record in calls]
@@ -83,7 +83,7 @@ def _in_order(records: Sequence[Record], faults: Faults) -> list[Record]:
     return [record for _, record in sorted(zip(numbers, calls, strict=True), key=lambda p: p[0])]
 
 
-def _calls(records: Sequence[Record], ports: Names, faults: Faults) -> Iterator[int]:
+def _calls(records: Sequence[DataRow], ports: Names, faults: Faults) -> Iterator[int]:
     for record, following in zip_longest(records, records[1:]):
         with faults.at(record.place):
             for cell in record.texts.get("port") or record.texts["origin"]:

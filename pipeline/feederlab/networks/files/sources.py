@@ -10,7 +10,7 @@ from typing import NamedTuple
 from feederlab.errors import InputError
 from feederlab.formats.opening import opened
 from feederlab.formats.tables.grid import Grid, Leftover, Row, text_grid
-from feederlab.formats.tables.text import blamed
+from feederlab.formats.tables.text import error_context
 from feederlab.formats.tables.workbook import sheet_grids
 from feederlab.networks.files.vocabulary import tables
 
@@ -60,7 +60,7 @@ class Sheet(NamedTuple):
 def sheets_of(case: Path, encoding: str | None) -> list[Sheet]:
     if case.is_dir():
         return list(_of_a_folder(case, encoding))
-    with blamed(case):
+    with error_context(case):
         if case.exists() and case.suffix.lower() not in WORKBOOKS:
             raise InputError(
                 "it is no case. That is a folder of tables, an xlsx workbook with them as sheets, "
@@ -85,7 +85,7 @@ def _of_a_folder(folder: Path, encoding: str | None) -> Iterator[Sheet]:
 
 
 def sheet_in(path: Path, encoding: str | None) -> Sheet:
-    with blamed(path), opened(path, None, encoding) as content:
+    with error_context(path), opened(path, None, encoding) as content:
         grid = content if isinstance(content, Grid) else text_grid(content)
         return _sheet(path.name, path.stem, str(path), grid)
 

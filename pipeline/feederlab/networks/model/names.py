@@ -12,7 +12,7 @@ from feederlab.formats.positions.locodes import codes_named, is_locode, look_up
 from feederlab.geography.sphere import arc
 from feederlab.networks.model.case import Case, ShipClass
 from feederlab.support.arrays import Floats
-from feederlab.support.words import some
+from feederlab.support.words import comma_list
 
 _ONE_PORT_NM = 60
 _BETWEEN_NAMES = re.compile(r"(\s*[-–—→>›»⇒➔=/,;|+&]+\s*|\s+(?:to\s+|and\s+)?)")
@@ -45,7 +45,7 @@ class Names:
         if (place := self._place(name)) is None:
             raise InputError(
                 f"{name!r} is no {self._what} of the case.{suggestion(name, self._names)} "
-                f"It has: {some(self._names)}."
+                f"It has: {comma_list(self._names)}."
             )
         return place
 

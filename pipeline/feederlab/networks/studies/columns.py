@@ -2,7 +2,7 @@
 
 from typing import TypedDict
 
-from feederlab.arms.results import Figure
+from feederlab.arms.results import Metric
 
 # A service with its class and its ports by name. `class` is no name that a field could have.
 NamedService = TypedDict("NamedService", {"class": str, "ships": int, "calls": list[str]})
@@ -20,11 +20,11 @@ COLUMNS = {
     "broken": str,
 }
 
-FIGURES = (
-    Figure(column="profit", name="profit", heading="profit", is_prominent=True),
-    Figure(column="ships", name="ships", heading="ships", counts="ship"),
-    Figure(column="co2", name="co2", heading="CO2"),
-    Figure(column="speed", name="speed", heading="speed"),
-    Figure(column="distance", name="distance", heading="distance"),
-    Figure(column="share_carried", name="share_carried", heading="share carried"),
+METRICS = (
+    Metric(column="profit", name="profit", heading="profit", is_prominent=True),
+    Metric(column="ships", name="ships", heading="ships", counts="ship"),
+    Metric(column="co2", name="co2", heading="CO2"),
+    Metric(column="speed", name="speed", heading="speed"),
+    Metric(column="distance", name="distance", heading="distance"),
+    Metric(column="share_carried", name="share_carried", heading="share carried"),
 )

@@ -18,7 +18,7 @@ from feederlab.networks.model.terms import Terms, check_usual_prices
 from feederlab.networks.model.variation import Variation
 from feederlab.networks.studies.copies import digest_of
 from feederlab.support.members import joined
-from feederlab.support.words import some
+from feederlab.support.words import comma_list
 from feederlab.sweeps.file_names import short_names
 
 log = logging.getLogger(__name__)
@@ -78,9 +78,9 @@ class NetworkProblems(Problems):
             for warning in case.account.warnings():
                 warned[warning].append(case.name)
         for warning, names in warned.items():
-            log.warning("%s: %s", some(names, _MOST_NAMED), warning)
+            log.warning("%s: %s", comma_list(names, _MOST_NAMED), warning)
         if self._passed_over:
-            others = some(list(map(str, self._passed_over)), _MOST_NAMED)
+            others = comma_list(list(map(str, self._passed_over)), _MOST_NAMED)
             log.info("Passed over, as no cases: %s.", others)
 
 

@@ -28,7 +28,7 @@ class Files(Checked):
 
 
 def _of_the_business(rule: Rule) -> Rule:
-    return replace(rule, facts=replace(rule.facts, redefines_the_cost=True))
+    return replace(rule, traits=replace(rule.traits, redefines_the_cost=True))
 
 
 # Labels and summaries have them in this order.

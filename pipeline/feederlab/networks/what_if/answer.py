@@ -27,7 +27,7 @@ from feederlab.networks.what_if.scenarios import (
     varied,
 )
 from feederlab.support.checked import is_number
-from feederlab.sweeps.labels import typed
+from feederlab.sweeps.labels import format_value
 
 TODAY = "today"
 MEASURES = ("profit", "cost", "ships", "speed", "co2", "share_carried")
@@ -212,7 +212,7 @@ class WhatIf:
         """A row for each scenario. A setting that is not always a number is as it was typed."""
         settings = {
             name: [
-                each.values[name] if self.is_a_number(name) else typed(each.values[name])
+                each.values[name] if self.is_a_number(name) else format_value(each.values[name])
                 for each in self.scenarios
             ]
             for name in self.swept or [CASE]

@@ -37,7 +37,7 @@ def on_money(analysis: Analysis, currency: str) -> Iterator[Finding]:
 
 def money_table(analysis: Analysis, currency: str) -> Table:
     summary = analysis.summary
-    figures = [figure.name for figure in analysis.kind.figures]
+    figures = [figure.name for figure in analysis.kind.metrics]
     columns = [*analysis.study.swept, "arm", "trials", figures[0], "cost", *figures[1:]]
     note = f"These are means over each arm's own runs, in {currency} a week."
     return Table(IN_MONEY, "What each arm's networks earn", summary[columns], columns, note)

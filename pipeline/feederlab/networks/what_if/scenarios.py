@@ -12,7 +12,7 @@ from feederlab.networks.studies.checking import by_name
 from feederlab.networks.studies.columns import NamedService
 from feederlab.reporting.analysis import Analysis
 from feederlab.support.members import members_of
-from feederlab.sweeps.labels import typed
+from feederlab.sweeps.labels import format_value
 
 CASE = "network"  # the setting that names the case
 
@@ -53,7 +53,7 @@ class StudiedScenario:
         return None if self.case.today is None else key_of(by_name(self.case, self.case.today))
 
     def label(self, settings: Iterable[str]) -> str:
-        return " ".join(f"{name}={typed(self.values[name])}" for name in settings)
+        return " ".join(f"{name}={format_value(self.values[name])}" for name in settings)
 
 
 def key_of(services: Iterable[NamedService]) -> NetworkKey:

@@ -18,7 +18,7 @@ from feederlab.networks.what_if.answer import (
 from feederlab.networks.what_if.scenarios import StudiedScenario, lines_along
 from feederlab.reporting.findings.phrases import Finding, sentences
 from feederlab.support.words import capitalised, counted, listed
-from feederlab.sweeps.labels import typed
+from feederlab.sweeps.labels import format_value
 
 SCENARIOS, CHANGES, NETWORKS = "scenarios", "changes", "best-networks"  # the ids of sections
 
@@ -113,7 +113,7 @@ def _effect_of(case: CaseAnswer, setting: str) -> str:
     """What the step from its first value to its last does, with all else the same."""
 
     def ends(line: list[int]) -> list[str]:
-        return [typed(case.scenarios[end].values[setting]) for end in (line[0], line[-1])]
+        return [format_value(case.scenarios[end].values[setting]) for end in (line[0], line[-1])]
 
     lines = lines_along(case.scenarios, setting)
     first, last = step = ends(max(lines, key=len))
@@ -192,7 +192,9 @@ def _along_a_line(others: str, changes: Sequence[Change]) -> str:
     steps: list[str] = []
     for change in changes:
         setting = "" if steps else f"{change.setting}="
-        before, after = (typed(end.values[change.setting]) for end in (change.before, change.after))
+        before, after = (
+            format_value(end.values[change.setting]) for end in (change.before, change.after)
+        )
         where = f"between {setting}{before} and {after}"
         if not np.isnan(change.level_at):
             where = f"near {setting}{_price(change.level_at)}"

@@ -7,7 +7,7 @@ from feederlab.networks.what_if.answer import MEASURES, WhatIf
 from feederlab.networks.what_if.scenarios import CASE
 from feederlab.reporting.tables import Table
 from feederlab.reporting.wording import ONE_PLACE, PERCENT, WHOLE, Column
-from feederlab.sweeps.labels import typed
+from feederlab.sweeps.labels import format_value
 
 COLUMNS = {
     "profit": Column("profit", WHOLE),
@@ -49,8 +49,8 @@ def changes_table(answer: WhatIf) -> Table:
     rows = [
         {
             "setting": change.setting,
-            "from": typed(change.before.values[change.setting]),
-            "to": typed(change.after.values[change.setting]),
+            "from": format_value(change.before.values[change.setting]),
+            "to": format_value(change.after.values[change.setting]),
             "at": change.before.label(n for n in answer.swept if n != change.setting),
             "old": change.old,
             "new": change.new,

@@ -57,7 +57,7 @@ def changes(
 ) -> Figure:
     """Paired changes from the setting's reference value, which is drawn at 0."""
     kind = presentation.kind
-    steered = next((f.name for f in kind.figures if f.steered_by == setting), "iterations")
+    steered = next((f.name for f in kind.metrics if f.steered_by == setting), "iterations")
     columns = [f"{kind.words.cost}_change", f"{steered}_change"]
     origin = table.drop_duplicates("arm")[["arm"]].assign(**dict.fromkeys(columns, 0.0))
     origin[setting] = table["reference"].iloc[0]

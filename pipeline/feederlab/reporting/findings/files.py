@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from feederlab.formats.unread.account import without
 from feederlab.reporting.analysis import Analysis
 from feederlab.reporting.findings.phrases import Finding, sentences
-from feederlab.support.words import counted, listed, some
+from feederlab.support.words import comma_list, counted, listed
 
 _MOST_TOLD = 4
 
@@ -25,7 +25,7 @@ def on_rules_left_out(analysis: Analysis) -> Iterator[Finding]:
 
 def on_unread(analysis: Analysis) -> Iterator[Finding]:
     if affected := analysis.notes.instances_with("suspect"):
-        names = some(analysis.notes.overall.suspect)
+        names = comma_list(analysis.notes.overall.suspect)
         headline = (
             f"Something that might matter was not read in {listed(list(affected), _MOST_TOLD)}."
         )

@@ -12,7 +12,7 @@ from feederlab.reporting.findings.phrases import Finding, sentences, size, where
 from feederlab.reporting.findings.verdicts import bound_of, standing
 from feederlab.reporting.wording import named, plain
 from feederlab.support.words import listed
-from feederlab.sweeps.labels import typed
+from feederlab.sweeps.labels import format_value
 
 _VALUES_TOLD = 3
 
@@ -36,7 +36,7 @@ def on_effects(analysis: Analysis, settings: Iterable[str] | None = None) -> Ite
 def _on_an_effect(analysis: Analysis, setting: str, measured: pd.DataFrame) -> Finding:
     headline, evidence = _verdict(analysis, setting, measured)
     arm = evidence["arm"].iloc[0]
-    reference = typed(evidence["reference"].tolist()[0])
+    reference = format_value(evidence["reference"].tolist()[0])
     of_the_arm = measured[measured["arm"] == arm]
     rows = of_the_arm.sort_values("score", ascending=False, kind="stable").to_dict("records")
     if len(rows) > _VALUES_TOLD:  # Then only the two ends are told, and the clearest value.

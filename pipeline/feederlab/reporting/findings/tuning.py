@@ -11,7 +11,7 @@ from feederlab.reporting.findings.phrases import Finding
 from feederlab.reporting.wording import named
 from feederlab.store.metadata.record import Search
 from feederlab.support.words import counted
-from feederlab.sweeps.labels import typed
+from feederlab.sweeps.labels import format_value
 from feederlab.sweeps.settings import key_of
 
 
@@ -35,7 +35,9 @@ def candidates_of(search: Search) -> pd.DataFrame:
 
 
 def chosen(kind: Kind, search: Search) -> str:
-    return " ".join(f"{key_of(kind, name)}={typed(value)}" for name, value in search.winner.items())
+    return " ".join(
+        f"{key_of(kind, name)}={format_value(value)}" for name, value in search.winner.items()
+    )
 
 
 def on_search(analysis: Analysis) -> Iterator[Finding]:

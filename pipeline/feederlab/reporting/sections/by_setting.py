@@ -9,7 +9,7 @@ from feederlab.reporting.findings.phrases import left_out, pooled_over, sentence
 from feederlab.reporting.sections.section import Picture, Section
 from feederlab.reporting.tables import Table
 from feederlab.reporting.wording import as_a_cost, named
-from feederlab.sweeps.labels import typed
+from feederlab.sweeps.labels import format_value
 
 _JUDGED = ["score", "verdict", "seeds_needed"]
 
@@ -42,7 +42,7 @@ def _effect(analysis: Analysis, name: str) -> list[Picture | Table]:
     if name not in analysis.effects or analysis.effects[name].table.empty:
         return []
     kind, effect = analysis.kind, analysis.effects[name].table
-    title = f"Against {name}={typed(effect['reference'].tolist()[0])}, paired by seed"
+    title = f"Against {name}={format_value(effect['reference'].tolist()[0])}, paired by seed"
     figures = [figure.name for figure in (*kind.amounts, *kind.counts)]
     changes = [f"{measure}_change" for measure in (kind.words.cost, *figures, "violation")]
     draw = partial(settings.changes, analysis.presentation, effect, name, analysis.arms)

@@ -9,7 +9,7 @@ from feederlab.analysis.rows import Rows
 from feederlab.arms.problems import BestKnown
 from feederlab.formats.unread.account import without
 from feederlab.store.study import StoredStudy
-from feederlab.support.words import counted, some
+from feederlab.support.words import comma_list, counted
 
 _ROUNDING = 1e-9
 
@@ -64,7 +64,9 @@ def _best_below(study: StoredStudy, runs: Rows, label: Callable[[str], str]) -> 
     if notes.ignored:
         objection = f"It is {without(notes.ignored)}."
     elif notes.suspect:
-        objection = f"The problem may be another, since this was not read: {some(notes.suspect)}."
+        objection = (
+            f"The problem may be another, since this was not read: {comma_list(notes.suspect)}."
+        )
     return BelowRecord(
         configuration=name,
         label=label(name),

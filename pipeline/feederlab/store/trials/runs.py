@@ -36,7 +36,7 @@ class _Cell(NamedTuple):
 
 
 def _stored(kind: Kind) -> dict[str, tuple[Any, Any]]:
-    figures = {f.column: _OF_A_COUNT if f.counts else _OF_AN_AMOUNT for f in kind.figures}
+    figures = {f.column: _OF_A_COUNT if f.counts else _OF_AN_AMOUNT for f in kind.metrics}
     return _STORED | figures
 
 

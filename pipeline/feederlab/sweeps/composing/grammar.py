@@ -62,7 +62,7 @@ def _in_grammar(text: str, rule: Rule | None) -> bool:
         return False
     if not (rule and rule.free_text) or re.fullmatch(r"choice\(.*\)", text):
         return True
-    return rule.facts.is_a_path and "," in text and not Path(text).expanduser().exists()
+    return rule.traits.is_a_path and "," in text and not Path(text).expanduser().exists()
 
 
 @cache
@@ -78,7 +78,7 @@ def _parsed(key: str, text: str, rule: Rule | None, options: Sequence[str]) -> V
         override = _parser().parse_overrides([f"{key}={text}"])[0]
     except (HydraException, ValueError, ArithmeticError) as error:
         if is_text:  # Hydra would want quotes around a name such as Gdańsk.
-            return text.split(",") if rule and rule.facts.is_a_name else [text]
+            return text.split(",") if rule and rule.traits.is_a_name else [text]
         raise InputError(f"{key}={text} cannot be read: {str(error).splitlines()[0]}.") from None
     value = override.value()
     if isinstance(value, Glob):

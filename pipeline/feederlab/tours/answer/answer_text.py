@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from feederlab.formats.unread.account import without
 from feederlab.geography.passages import PASSAGES
-from feederlab.support.words import counted, listed, some
+from feederlab.support.words import comma_list, counted, listed
 from feederlab.tours.answer.answer import Answer, Tour
 from feederlab.tours.rules.amounts import amount
 from feederlab.tours.rules.hours import time_words
@@ -40,7 +40,9 @@ def as_text(answer: Answer) -> str:
     }.get(answer.ports.metric, answer.ports.metric)
     lines += ["", f"Distances are in {unit}: {note}."]
     if suspect := answer.ports.account.suspect:
-        lines.append(f"Not read, though it might be cargo, a time or a limit: {some(suspect)}.")
+        lines.append(
+            f"Not read, though it might be cargo, a time or a limit: {comma_list(suspect)}."
+        )
     return "\n".join(lines)
 
 

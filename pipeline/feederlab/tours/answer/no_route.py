@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from feederlab.formats.unread.account import without
-from feederlab.support.words import counted, some
+from feederlab.support.words import comma_list, counted
 from feederlab.tours.model.instance import Instance
 from feederlab.tours.model.ports import Ports
 from feederlab.tours.model.route import Route
@@ -41,7 +41,7 @@ class Reasons:
             cause = "With those passages closed" if ports.avoid else "By the legs that are allowed"
             return (
                 f"{start}. {cause}, no tour leads from {ports.names[0]} to "
-                f"{some(cut_off, MOST_PORTS_NAMED)} and back without calling at a port twice."
+                f"{comma_list(cut_off, MOST_PORTS_NAMED)} and back without calling at a port twice."
             )
         on_the_fleet = [
             limit.on_the_fleet(ports)

@@ -8,7 +8,7 @@ from feederlab.formats.listing import Listing
 from feederlab.formats.positions.locodes import countries_near
 from feederlab.geography.sphere import in_words
 from feederlab.support.arrays import Floats
-from feederlab.support.words import some
+from feederlab.support.words import comma_list
 
 _METRICS = {"sea": "by sea", "great-circle": "by great circle", "euclidean": "in straight lines"}
 _SAMPLED_POINTS = 300
@@ -42,4 +42,4 @@ def _where(points: Floats) -> str:
     countries = Counter(countries_near(points[:: len(points) // _SAMPLED_POINTS + 1])).most_common()
     if not countries:
         return box
-    return f"{box}, in or near {some([country for country, _ in countries], most=4)}"
+    return f"{box}, in or near {comma_list([country for country, _ in countries], most=4)}"

@@ -9,13 +9,13 @@ from typing import TextIO
 from feederlab.errors import InputError, suggestion
 from feederlab.formats.listing import Listing, folded
 from feederlab.formats.reading import Measured, read_listing, with_distances
-from feederlab.formats.tables.text import blamed
+from feederlab.formats.tables.text import error_context
 from feederlab.formats.unread.account import Account, Unread, without
 from feederlab.formats.unread.judging import fleet_in, judged_remarks
 from feederlab.formats.unread.rules import SEVERAL_HUBS
 from feederlab.geography.passages import named
 from feederlab.support.limits import MAX_PORTS
-from feederlab.support.words import some
+from feederlab.support.words import comma_list
 from feederlab.tours.files.benchmarks.parsing import (
     is_solomon,
     is_tsplib,
@@ -40,7 +40,7 @@ def read_ports(path: Path, options: FileOptions, earlier: Measured | None = None
         return listing_of(parse_tsplib(file, options), options) if is_tsplib(beginning) else None
 
     found = read_listing(path, options, as_a_benchmark)
-    with blamed(path):
+    with error_context(path):
         listing = _for_tours(found, options)
         if len(listing.names) < 2:
             raise InputError(f"it has {len(listing.names)} ports, and a route needs at least 2.")
@@ -101,7 +101,7 @@ def _account_of(listing: TourListing) -> Account:
     account = listing.account.with_more(*judged_remarks(listing.comments))
     if len(listing.depots) < 2:
         return account
-    hubs = some([listing.names[place] for place in listing.depots])
+    hubs = comma_list([listing.names[place] for place in listing.depots])
     advice = "One of them is the hub, which --hub chooses, and the others are plain ports."
     return account.with_more(Unread(f"the hubs {hubs}", rule=SEVERAL_HUBS, advice=advice))
 
@@ -140,9 +140,9 @@ def find_hub(listing: TourListing, hub: str | None) -> int:
         if len(matches) == 1:
             return matches[0]
         if matches:
-            names = some([listing.names[place] for place in matches])
+            names = comma_list([listing.names[place] for place in matches])
             raise InputError(f"the hub {hub!r} may be any of {names}. Give its exact name.")
     hint = suggestion(hub, [*listing.names, *filter(None, listing.codes)])
     raise InputError(
-        f"the hub {hub!r} is not one of its ports.{hint} It has: {some(listing.names)}."
+        f"the hub {hub!r} is not one of its ports.{hint} It has: {comma_list(listing.names)}."
     )

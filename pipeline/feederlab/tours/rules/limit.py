@@ -6,7 +6,7 @@ Compiled solvers keep their own arithmetic. The check shares no code with them.
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 
-from feederlab.support.words import some
+from feederlab.support.words import comma_list
 from feederlab.tours.model.instance import Instance
 from feederlab.tours.model.ports import Ports
 from feederlab.tours.rules.amounts import rounded_up
@@ -72,7 +72,8 @@ class Limit(ABC):
         worst_first = sorted(needed, key=lambda port: -needed[port])
         names = [f"{ports.names[port]} (needs {rounded_up(needed[port])})" for port in worst_first]
         enough = rounded_up(needed[worst_first[0]])
-        return f"{fault}: {some(names, MOST_PORTS_NAMED)}. Raise {self.option} to at least {enough}"
+        ports = comma_list(names, MOST_PORTS_NAMED)
+        return f"{fault}: {ports}. Raise {self.option} to at least {enough}"
 
     def _out_of_reach(self, within: str, ports: Ports, needed: Mapping[int, float]) -> str:
         fault = f"Out of reach from {ports.names[0]} and back within {within}"

@@ -11,7 +11,7 @@ import numpy as np
 from feederlab.errors import InputError
 from feederlab.formats.options import PROBLEM_OPTIONS
 from feederlab.support.checked import Checked, Option, positive, setting
-from feederlab.support.words import counted, some
+from feederlab.support.words import comma_list, counted
 from feederlab.tours.model.instance import Instance
 from feederlab.tours.model.ports import Ports, Remark
 from feederlab.tours.rules.amounts import with_unit
@@ -43,7 +43,7 @@ def remarks_on_cargo(asked: LoadSettings, ports: Ports, ignore_cargo: bool) -> I
     if asked.capacity and ignore_cargo:
         yield Remark("cargo", "warning", "The capacity does not apply, since cargo is ignored.")
     elif asked.capacity and not ports.has_cargo:
-        unread = f" Not read: {some(ports.unread)}." if ports.unread else ""
+        unread = f" Not read: {comma_list(ports.unread)}." if ports.unread else ""
         raise InputError(
             "a capacity is given, but the ports have no cargo. Head a list's columns deliver and "
             f"collect, or name them with --deliver-column and --collect-column.{unread}"

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from feederlab.arms.results import Figure
+from feederlab.arms.results import Metric
 from feederlab.arms.solution import Solution
 from feederlab.tours.model.instance import Instance
 from feederlab.tours.model.route import Route
@@ -24,9 +24,9 @@ COLUMNS = {
     "improvements": list[int],
 }
 
-FIGURES = (
-    Figure(column="feeders", name="m_star", heading="M*", counts="feeder"),
-    Figure(column="spread", name="spread", heading="spread", steered_by="balance"),
+METRICS = (
+    Metric(column="feeders", name="m_star", heading="M*", counts="feeder"),
+    Metric(column="spread", name="spread", heading="spread", steered_by="balance"),
 )
 
 

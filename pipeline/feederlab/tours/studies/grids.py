@@ -98,7 +98,7 @@ def _generated(grid: Grid, some_have_cargo: bool) -> Part:
 def _part(grid: Grid, as_given: dict[str, Any], ports: Ports | None) -> Part:
     grid = grid | {"max_feeders": _or_else(grid["max_feeders"], fleet_of(ports))}
     for name, rule in SETTINGS.items():
-        if rule.facts.is_null_at_its_default:
+        if rule.traits.is_null_at_its_default:
             grid[name] = list(
                 dict.fromkeys(None if v == defaults()[name] else v for v in grid[name])
             )

@@ -25,7 +25,7 @@ _DISTANCES_AT_ONCE = 2**14
 _BEYOND_BARE_POINTS = [
     name
     for name, rule in SETTINGS.items()
-    if name not in OF_BARE_POINTS and not rule.facts.only_says_how_to_read
+    if name not in OF_BARE_POINTS and not rule.traits.only_says_how_to_read
 ]
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from feederlab.arms.kind import Kind, Settings
 from feederlab.arms.problems import Examined, FileNotes, Grid, Problem, Problems, RecordsGiven
 from feederlab.errors import InputError
-from feederlab.support.words import some
+from feederlab.support.words import comma_list
 from feederlab.sweeps.file_names import absolute
 from feederlab.tours.answer.no_route import Reasons
 from feederlab.tours.files.benchmarks.suites import is_a_suite, suite_files
@@ -115,7 +115,7 @@ class TourProblems(Problems):
                 log.info("%s", line)
         log_remarks(self._remarks)
         log_remarks(
-            remark._replace(text=f"{some(list(names), _MOST_FILES_NAMED)}: {remark.text}")
+            remark._replace(text=f"{comma_list(list(names), _MOST_FILES_NAMED)}: {remark.text}")
             for remark, names in self._on_files.items()
         )
         self._records.tell()
@@ -125,4 +125,4 @@ class TourProblems(Problems):
             if absolute(str(path)) not in self._records.looked_at and not path.name.startswith(".")
         ]
         if unused:
-            log.info("Passed over, as no instances: %s.", some(unused, _MOST_FILES_NAMED))
+            log.info("Passed over, as no instances: %s.", comma_list(unused, _MOST_FILES_NAMED))

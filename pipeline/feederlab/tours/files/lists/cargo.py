@@ -18,7 +18,7 @@ from feederlab.formats.tables.named_columns import columns_named
 from feederlab.formats.unread.account import Unread
 from feederlab.formats.unread.judging import judged, leftover_columns
 from feederlab.support.arrays import Floats
-from feederlab.support.words import some
+from feederlab.support.words import comma_list
 from feederlab.tours.files.listing import Cargo, TourListing
 from feederlab.tours.files.lists.amounts import Column, called, cargo_columns, stay_columns
 from feederlab.tours.files.lists.choosing import (
@@ -139,7 +139,7 @@ def checked_cargo(cargo: Cargo, names: Sequence[str], hub: int) -> Cargo:
                 rows = [f"row {cargo.rows[p]} ({names[p]})" for p in np.flatnonzero(wrong).tolist()]
                 hint = " Write 0 where there is none." if fault == "missing" else ""
                 if rows:
-                    faults.append(f"the {IN_WORDS[role]} is {fault} in {some(rows)}.{hint}")
+                    faults.append(f"the {IN_WORDS[role]} is {fault} in {comma_list(rows)}.{hint}")
         if faults:
             remarks = [remark for remark in remarks if remark.about != topic]
             remarks.append(Remark(topic, "fault", " Also, ".join(faults)))

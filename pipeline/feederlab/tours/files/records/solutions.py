@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from feederlab.errors import InputError
-from feederlab.formats.tables.text import blamed, open_text
+from feederlab.formats.tables.text import error_context, open_text
 from feederlab.support.limits import MAX_FILE_BYTES
 from feederlab.tours.files.program_files import ROUTE_LINE
 from feederlab.tours.files.records.stated import Stated, stated
@@ -31,7 +31,7 @@ def looks_like_one(beginning: str) -> bool:
 
 def read_solution(path: Path, names: Sequence[str], cost_in_its_name: str = "") -> Solution:
     """Its tours as indices into `names`, the instance's ports."""
-    with blamed(path):
+    with error_context(path):
         with open_text(path, None) as file:
             text = file.read(MAX_FILE_BYTES)
         is_a_tour = "TOUR_SECTION" in text.upper()

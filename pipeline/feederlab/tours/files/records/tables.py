@@ -12,7 +12,7 @@ from feederlab.formats.opening import opened
 from feederlab.formats.tables.grid import Grid, Row, text_grid
 from feederlab.formats.tables.headers import roles_of, words_of
 from feederlab.formats.tables.numbers import Notation, is_blank, read_numbers
-from feederlab.formats.tables.text import blamed
+from feederlab.formats.tables.text import error_context
 from feederlab.formats.unread.rules import has_words
 from feederlab.tours.files.records.columns import (
     NoRecordsError,
@@ -83,7 +83,7 @@ def _grid(path: Path) -> Iterator[Grid]:
 
 def read_table(path: Path, column: str | None, thousands: str | None) -> RecordTable:
     """`column` and `thousands` are what the user says, if anything. An empty cell is no record."""
-    with blamed(path), _grid(path) as grid:
+    with error_context(path), _grid(path) as grid:
         columns = find_record_columns(grid.head, column)
         notation = Notation(
             grid.separator, thousands, are_whole=True, may_be_thousands=grid.separator == ";"

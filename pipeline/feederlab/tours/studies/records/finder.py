@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from feederlab.arms.kind import Settings
 from feederlab.arms.problems import BestKnown, RecordsGiven
-from feederlab.support.words import counted, some
+from feederlab.support.words import comma_list, counted
 from feederlab.sweeps.file_names import absolute
 from feederlab.tours.files.records.beside import RecordFiles
 from feederlab.tours.files.records.stated import Stated
@@ -165,12 +165,14 @@ class RecordFinder:
         for text in self._warnings:
             log.warning("%s", text)
         if self._unlisted:
-            log.warning("%s has no record for %s.", self._given.table, some(list(self._unlisted)))
+            log.warning(
+                "%s has no record for %s.", self._given.table, comma_list(list(self._unlisted))
+            )
         for reason, names in self._unused.items():
             log.warning(
                 "The records beside %s are not used where %s. To use some all the same, name a "
                 "table of them with best_known=FILE.",
-                some(list(names), most=4),
+                comma_list(list(names), most=4),
                 reason,
             )
         if any(self._sources.values()) or len(self._sources) > 1:
@@ -188,9 +190,9 @@ class RecordFinder:
                 yield f"The records of {counted(len(names), 'file')} are from {source}."
         if own:
             pairs = [f"{served[source][0]} from {source}" for source in own]
-            yield f"Records: {some(pairs, separator='; ')}."
+            yield f"Records: {comma_list(pairs, separator='; ')}."
         if lacking:
-            yield f"No record: {some(lacking)}."
+            yield f"No record: {comma_list(lacking)}."
 
 
 def _entry(table: RecordTable, problem: OnAFile) -> Stated | None:

@@ -12,7 +12,7 @@ import feederlab
 from feederlab.arms.running import stream_of
 from helpers import stored, write
 
-EXAMPLES = Path(__file__).parents[2] / "examples" / "peers"
+EXAMPLES = Path(__file__).parents[3] / "examples" / "peers"
 QUICK = "hgs_iterations=200 lkh_trials=200"
 
 
