@@ -72,8 +72,8 @@ class Limit(ABC):
         worst_first = sorted(needed, key=lambda port: -needed[port])
         names = [f"{ports.names[port]} (needs {rounded_up(needed[port])})" for port in worst_first]
         enough = rounded_up(needed[worst_first[0]])
-        ports = comma_list(names, MOST_PORTS_NAMED)
-        return f"{fault}: {ports}. Raise {self.option} to at least {enough}"
+        listed = comma_list(names, MOST_PORTS_NAMED)
+        return f"{fault}: {listed}. Raise {self.option} to at least {enough}"
 
     def _out_of_reach(self, within: str, ports: Ports, needed: Mapping[int, float]) -> str:
         fault = f"Out of reach from {ports.names[0]} and back within {within}"
