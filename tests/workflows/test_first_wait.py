@@ -11,7 +11,6 @@ import pytest
 from numba import njit
 
 from feederlab.support.jit import entry, inline, not_inlined
-from feederlab.tours.solvers import best
 from helpers import QUIET, feederlab, rows, write
 
 SAID = "Compiling. That takes some seconds, once on each machine."
@@ -26,15 +25,12 @@ def compiled():
     return sorted(path.name.split(".")[1] for path in Path("cache").rglob("*.nbi"))
 
 
-def test_solve_compiles_only_what_its_instance_needs_and_gives_the_same_route(empty_cache, cli):
+def test_solve_compiles_once_and_says_so(empty_cache, cli):
     points = np.random.default_rng(0).uniform(0, 100, (30, 2))
     ports = write("ports.csv", "name,x,y\n" + "".join(f"p{x},{x},{y}\n" for x, y in points))
     words = "solve", str(ports), "--d-max", "300"
     first, second = (feederlab(*words, env=empty_cache) for _ in range(2))
     assert (first.stderr.count(SAID), second.stderr.count(SAID)) == (1, 0)
-    (kernel,) = (name for name in compiled() if name.startswith("anneal"))
-    assert "without_features" in kernel
-    best.SOLVER.warm()  # From now on this process uses the whole kernel.
     assert first.stdout == cli(*words)[1]
 
 

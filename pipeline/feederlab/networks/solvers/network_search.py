@@ -29,7 +29,7 @@ class NetworkSearch(Solver[SearchSettings]):
     name = "network_search"
     Settings = SearchSettings
     count = f"iterations{SUFFIX}"
-    seconds_to_compile = 8
+    seconds_to_compile = 20
 
     def __init__(self) -> None:
         self._is_warm = False

@@ -17,23 +17,9 @@ from feederlab.tours.solvers.ga.draws import GAMMA, MIX_1, MIX_2
 LANES = 16
 
 
-@intrinsic
-def as_pointers(_: Any, arrays: Any) -> Any:
-    """The same named tuple with a bare pointer for each array, which must outlive it.
-
-    Indexing a pointer has no step for negative indices, and it fits in one register.
-    """
-    kinds = [types.CPointer(k.dtype) if isinstance(k, types.Array) else k for k in arrays]
-    result = types.BaseTuple.from_types(kinds, arrays.instance_class)
-
-    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        fields = cgutils.unpack_tuple(builder, values[0])
-        for place, kind in enumerate(arrays):
-            if isinstance(kind, types.Array):
-                fields[place] = context.make_array(kind)(context, builder, fields[place]).data
-        return context.make_tuple(builder, result, fields)
-
-    return result(arrays), emit
+def _item_at(builder: Any, array: Any, index: Any) -> Any:
+    """The address of an item of a bare array."""
+    return builder.gep(builder.extract_value(array, 0), [index])
 
 
 @intrinsic
@@ -49,14 +35,16 @@ def on_stack(_: Any, dtype: Any) -> Any:
 
 
 @intrinsic
-def record_at(_: Any, pointer: Any, index: Any, dtype: Any) -> Any:
-    """The record of this type that begins at `pointer[index]`."""
+def record_at(_: Any, array: Any, index: Any, dtype: Any) -> Any:
+    """The record of this type that begins at `array[index]`."""
     record = dtype.dtype
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        return builder.bitcast(builder.gep(values[0], [values[1]]), context.get_value_type(record))
+        return builder.bitcast(
+            _item_at(builder, values[0], values[1]), context.get_value_type(record)
+        )
 
-    return record(pointer, types.int64, dtype), emit
+    return record(array, types.int64, dtype), emit
 
 
 @intrinsic
@@ -105,9 +93,9 @@ def clock(_: Any) -> Any:
     return types.float64(), emit
 
 
-def _lanes_at(builder: Any, pointer: Any, index: Any, item: Any) -> Any:
+def _lanes_at(builder: Any, array: Any, index: Any, item: Any) -> Any:
     vector = ir.VectorType(item, LANES)
-    return builder.bitcast(builder.gep(pointer, [index]), vector.as_pointer())
+    return builder.bitcast(_item_at(builder, array, index), vector.as_pointer())
 
 
 def _shuffle(builder: Any, vector: Any, places: list[int]) -> Any:

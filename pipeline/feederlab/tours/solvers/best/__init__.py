@@ -29,7 +29,7 @@ class Best(TourSolver[BestSettings]):
     Settings = BestSettings
     features = ALL_FEATURES
     count = "search_iterations"
-    seconds_to_compile = 5
+    seconds_to_compile = 15
     gains_from_cores = True
     if_it_finds_nothing = "a longer --time-limit"
 
@@ -57,11 +57,6 @@ class Best(TourSolver[BestSettings]):
         from feederlab.tours.solvers.best import search
 
         search.warm()
-
-    def warm_for(self, instance: Instance) -> None:
-        from feederlab.tours.solvers.best import search
-
-        search.warm(instance)
 
     def solve(
         self, instance: Instance, settings: BestSettings, stream: int, *, detail: bool = False

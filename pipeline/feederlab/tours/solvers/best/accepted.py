@@ -20,7 +20,6 @@ from feederlab.tours.solvers.best.index_set import (
 )
 from feederlab.tours.solvers.best.linked_route import LinkedRoute, is_idle, no_tour, sum_up
 from feederlab.tours.solvers.best.problem_data import (
-    WITH_FEATURES,
     Penalties,
     ProblemData,
     allowed_length,
@@ -137,7 +136,7 @@ def undo(data: ProblemData, route: LinkedRoute, accepted: Accepted) -> None:
         tour = member(route.changed_tours, place)
         route.tours[tour] = accepted.tours[tour]
         route.tours[tour].is_summed = False
-        if WITH_FEATURES and data.two_way:  # Then an insertion needs the sums of any tour.
+        if data.two_way:  # Then an insertion needs the sums of any tour.
             sum_up(data, route, tour)
     clear(route.changed_nodes)
     clear(route.changed_tours)

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.support.jit import entry, inline, not_inlined, to_index
+from feederlab.support.jit import fixed_entry, inline, not_inlined, to_index
 from feederlab.tours.model.route import Tours
+from feederlab.tours.solvers.bare_arrays import bare
 from feederlab.tours.solvers.best.accepted import Accepted, accept, cost_change, undo
-from feederlab.tours.solvers.best.bare_arrays import bare
 from feederlab.tours.solvers.best.incumbent import Incumbent, update_incumbent
 from feederlab.tours.solvers.best.index_set import IndexSet, add, clear, empty_set, size
 from feederlab.tours.solvers.best.linked_route import (
@@ -21,7 +21,7 @@ from feederlab.tours.solvers.best.linked_route import (
 from feederlab.tours.solvers.best.local_search import local_search
 from feederlab.tours.solvers.best.moves import swap_tails
 from feederlab.tours.solvers.best.penalties import adapted
-from feederlab.tours.solvers.best.problem_data import WITH_FEATURES, Penalties, ProblemData
+from feederlab.tours.solvers.best.problem_data import Penalties, ProblemData
 from feederlab.tours.solvers.best.recreate import recreate, sort_unassigned
 from feederlab.tours.solvers.best.rng import Rng, below, exponential
 from feederlab.tours.solvers.best.ruin import Unassigned, ruin_across_tours, ruin_nearby
@@ -75,7 +75,7 @@ def _perturb(data: ProblemData, work: Workspace, port: int) -> None:
     """Swap tails with a neighbouring tour or at the hub, which can also start or end a tour."""
     route, accepted, _, new_legs, rng, _ = work
     nodes = route.nodes
-    if WITH_FEATURES and data.two_way and below(rng, 2):  # Reversed, a tour has another peak load.
+    if data.two_way and below(rng, 2):  # Reversed, a tour has another peak load.
         hub = data.n_ports + to_index(nodes[port].tour)
         relocate(data, route, hub, to_index(nodes[hub].pred), hub, True)
         sum_up_changes(data, route)
@@ -145,18 +145,18 @@ def _construct(
 def _ruin(data: ProblemData, work: Workspace, strategy: Strategy, centre: int) -> int:
     """Take out ports near `centre`, order them for their return, and give their number."""
     route, accepted, unassigned, _, rng, _ = work
-    if WITH_FEATURES and _happens(rng, strategy.across_percent):
+    if _happens(rng, strategy.across_percent):
         tours = accepted.totals[0].tours_used
         count = ruin_across_tours(data, route, unassigned, rng, centre, tours)
     else:
         count = ruin_nearby(data, route, unassigned, rng, centre)
-    if WITH_FEATURES and data.two_way:
+    if data.two_way:
         sum_up_changes(data, route)
     sort_unassigned(data, unassigned, count, rng)
     return count
 
 
-@entry
+@fixed_entry
 def anneal(
     arrays: tuple[ProblemData, Workspace, Incumbent],
     strategy: Strategy,

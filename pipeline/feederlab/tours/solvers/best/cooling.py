@@ -1,16 +1,14 @@
 """Annealing from a high temperature to a low one, of a new route or of a part of a child."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from feederlab.arms.budget import Budget
-from feederlab.support.jit import compiled_overload
 from feederlab.tours.model.instance import Instance
 from feederlab.tours.model.route import Tours
 from feederlab.tours.rules.infeasibility import round_trips
-from feederlab.tours.solvers.best.annealing import Workspace
+from feederlab.tours.solvers.best.annealing import Workspace, anneal
 from feederlab.tours.solvers.best.crossover import Child
 from feederlab.tours.solvers.best.incumbent import Incumbent
 from feederlab.tours.solvers.best.linked_route import LinkedRoute
@@ -35,8 +33,7 @@ class Cooling:
     `trace` has (seconds, cost) and `history` (iterations, cost) of each better feasible route.
     """
 
-    def __init__(self, instance: Instance, stream: int, budget: Budget, kernel: Any) -> None:
-        self._kernel = kernel
+    def __init__(self, instance: Instance, stream: int, budget: Budget) -> None:
         self.budget = budget
         self.n_ports = instance.n_ports
         self._data = problem_data(instance)
@@ -128,7 +125,7 @@ class Cooling:
         penalties: Penalties,
     ) -> Penalties:
         arrays = self._data, work, found
-        penalties = compiled_overload(self._kernel)(arrays, strategy, stage, penalties)
+        penalties = anneal(arrays, strategy, stage, penalties)
         if found.is_better_than(self.best):
             self.best = found
         cost = self.best.cost

@@ -13,7 +13,6 @@ from feederlab.support.jit import inline, not_inlined, to_index
 from feederlab.tours.model.route import Tours
 from feederlab.tours.solvers.best.index_set import IndexSet, add, empty_set, fill, member, size
 from feederlab.tours.solvers.best.problem_data import (
-    WITH_FEATURES,
     ProblemData,
     back_between,
     between,
@@ -170,14 +169,14 @@ def _sum_up(data: ProblemData, route: LinkedRoute, tour: int) -> None:
         at = node.succ
         if at == hub:
             break
-        if WITH_FEATURES and data.is_loaded:
+        if data.is_loaded:
             load, stay = load + data.calls[at].load, stay + data.calls[at].stay
             route.sums[at].load, route.sums[at].stay = load, stay
     totals = route.tours[tour]
     totals.length, totals.load, totals.stay = out, load, stay
     set_peak(data, totals, load)
     totals.is_summed = True
-    if WITH_FEATURES and data.two_way:
+    if data.two_way:
         _sum_up_peaks(data, route, tour)
 
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from feederlab.support.arrays import Floats
 from feederlab.support.jit import entry
-from feederlab.tours.solvers.best.bare_arrays import bare
+from feederlab.tours.solvers.bare_arrays import bare
 
 Neighbours = NDArray[np.uint16]
 

@@ -2,7 +2,7 @@
 
 from feederlab.support.jit import inline
 from feederlab.tours.solvers.best.accepted import Accepted
-from feederlab.tours.solvers.best.problem_data import WITH_FEATURES, Penalties, ProblemData
+from feederlab.tours.solvers.best.problem_data import Penalties, ProblemData
 from feederlab.tours.solvers.best.strategies import Stage, Strategy
 
 _FIRST_LOAD_PENALTY, _LEAST_LOAD_PENALTY, _MOST_PENALTY = 3.0, 1e-3, 1e9
@@ -66,7 +66,7 @@ def adapted(data: ProblemData, accepted: Accepted, stage: Stage, penalties: Pena
     totals = accepted.totals[0]
     limit, duration_limit = data.limit, data.duration_limit
     too_long = totals.too_long > 0
-    if WITH_FEATURES and stage.by_longest:
+    if stage.by_longest:
         longest, _ = _worst_tours(data, accepted)
         limit = max(longest * (1 - stage.tightening), stage.least_longest)
         # A further feeder adds a whole round trip, which only a high price makes worth its while.

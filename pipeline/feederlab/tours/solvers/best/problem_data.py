@@ -10,9 +10,6 @@ from feederlab.support.jit import inline
 from feederlab.tours.model.instance import Instance
 from feederlab.tours.solvers.best.neighbours import Neighbours, is_symmetric, nearest_in
 
-# To the compiler, what follows this is left out of the kernel for instances with no features.
-WITH_FEATURES = True
-
 # `stay` is a distance. `load` is the cargo of the direction that has more of it.
 CALL = np.dtype([(name, np.float64) for name in ("load", "stay", "deliver", "collect")])
 

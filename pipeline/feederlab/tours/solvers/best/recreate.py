@@ -17,7 +17,6 @@ from feederlab.tours.solvers.best.linked_route import (
     sum_up,
 )
 from feederlab.tours.solvers.best.problem_data import (
-    WITH_FEATURES,
     Penalties,
     ProblemData,
     allowed_length,
@@ -96,7 +95,7 @@ def _surcharge(
     """What it costs to pass the limits further, by calling at `port` on `leg`."""
     tour, call = route.tours[route.nodes[leg].tour], data.calls[port]
     overload = call.load - tour.room
-    if WITH_FEATURES and data.two_way:
+    if data.two_way:
         sums = route.sums[leg]
         peak = max(sums.peak_to + call.deliver, sums.peak_from + call.collect)
         overload = peak - max(tour.peak, data.capacity)
@@ -182,7 +181,7 @@ def _insert(data: ProblemData, route: LinkedRoute, port: int, leg: int) -> None:
     totals.stay += data.calls[port].stay
     set_peak(data, totals, totals.load)
     note_change(route, tour)
-    if WITH_FEATURES and data.two_way:
+    if data.two_way:
         sum_up(data, route, tour)
 
 

@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 from functools import cache
 from random import Random
-from typing import Any
 
 import numpy as np
 
@@ -14,7 +13,6 @@ from feederlab.tours.model.instance import PER_PORT, Instance
 from feederlab.tours.rules.infeasibility import is_provably_infeasible
 from feederlab.tours.solvers.best.breeding import breed
 from feederlab.tours.solvers.best.cooling import Cooling
-from feederlab.tours.solvers.best.kernels import WHOLE, kernel_for
 from feederlab.tours.solvers.best.linked_route import tours_of
 from feederlab.tours.solvers.best.renumbering import Order, local_order
 from feederlab.tours.solvers.best.strategies import FOUNDING, PLAIN, Strategy, strategy_for
@@ -31,14 +29,9 @@ _PATIENCE = 0.25
 _REPAIR_ENDS, _MOST_REPAIRABLE = (1 / 15, 3 / 15, 7 / 15, 1.0), 0.03
 
 
-def warm(instance: Instance | None = None) -> None:
-    """For this instance, or for any."""
-    _load(WHOLE if instance is None else kernel_for(instance))
-
-
 @cache
-def _load(kernel: Any) -> None:
-    Cooling(Instance(np.ones((3, 3))), 0, Budget(1, None), kernel).run(PLAIN, end=1.0)
+def warm() -> None:
+    Cooling(Instance(np.ones((3, 3))), 0, Budget(1, None)).run(PLAIN, end=1.0)
 
 
 def search(
@@ -60,7 +53,7 @@ def search(
     budget = Budget(count, seconds)
     order = local_order(instance.distance)
     renumbered = instance if order is None else _renumbered(instance, order)
-    cooling = Cooling(renumbered, stream, budget, kernel_for(instance))
+    cooling = Cooling(renumbered, stream, budget)
     patience = _PATIENCE if repair and not count else 1.0
     _in_rounds(cooling, strategy_for(instance, by_clock=not count), Random(stream), patience)
     if repair and cooling.best.excess:

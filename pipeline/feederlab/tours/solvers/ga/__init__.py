@@ -19,7 +19,7 @@ class GeneticAlgorithm(TourSolver[GaSettings]):
     name = "ga"
     Settings = GaSettings
     features = ALL_FEATURES
-    seconds_to_compile = 7
+    seconds_to_compile = 14
     shows_convergence = True
 
     @property

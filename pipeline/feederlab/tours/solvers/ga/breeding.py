@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from feederlab.support.jit import inline, inline_source, not_inlined
+from feederlab.support.jit import inline, inline_source, not_inlined, to_index
 from feederlab.tours.solvers.ga.child import CHILD_STATE, Child
 from feederlab.tours.solvers.ga.operators import OPERATORS, Operators, Options
 from feederlab.tours.solvers.ga.pool import (
@@ -53,7 +53,7 @@ def _loop(module: ModuleType, measuring: bool) -> Compiled:
             scorer((pool, params, population), options, member, word, parent, feeders)
             member, parent = member + children.step, parent + 1
 
-    return inline(score)
+    return inline_source(score)
 
 
 def _plain_loop(module: ModuleType) -> Compiled:
@@ -139,7 +139,7 @@ def _score_last_steps(
         _score_plainly(operator, (pool, params, population, children), options)
 
 
-@not_inlined
+@inline_source
 def _score_in_general(given: Given, brood: Brood, parents: int) -> None:
     """A chain is built up to its last step, and scored from there."""
     pool, params, population = given
@@ -172,4 +172,4 @@ def score_by_entry(given: Given, brood: Brood, parents: int) -> None:
     if brood.first_step[brood.size] > brood.size or params.balance or params.detail:
         _score_in_general(given, brood, parents)
     else:
-        _score_last_steps(given, brood, (0, brood.size), parents, population.word)
+        _score_last_steps(given, brood, (to_index(0), brood.size), parents, population.word)

@@ -9,11 +9,12 @@ Lengths add up exactly in any order, so the slow look-up of a leg comes last in 
 """
 
 import math
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from feederlab.support.jit import inline, inline_methods, to_index
+from feederlab.support.jit import inline, to_index
 from feederlab.tours.solvers.ga.draws import CHANCES, MULTIPLIER
 from feederlab.tours.solvers.ga.pool import (
     Pool,
@@ -27,6 +28,7 @@ from feederlab.tours.solvers.ga.pool import (
     write_reversed,
 )
 from feederlab.tours.solvers.intrinsics import either, high_product
+from feederlab.tours.solvers.structs import struct
 
 # What changes while a child is described.
 CHILD_STATE = np.dtype(
@@ -63,8 +65,9 @@ def advance(word: np.uint64, n: int) -> tuple[int, np.uint64]:
     return high_product(word, n), word * np.uint64(MULTIPLIER)
 
 
-@inline_methods
-class Child(NamedTuple):
+@struct
+@dataclass
+class Child:
     """`parent` and `target` are routes of the pool, and `feeders` is the parent's count.
 
     With `measuring`, `target` gets the length of each tour, and with `building` all of it.

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from feederlab.arms.solution import Solution
-from feederlab.support.jit import compiled_overload, specialised
+from feederlab.support.jit import specialised
 from feederlab.tours.model.instance import Instance
 from feederlab.tours.solvers.ga.breeding import dispatch_to
 from feederlab.tours.solvers.ga.cargo import cargo_of
@@ -44,9 +44,7 @@ def solve(
     shape = Shape(padded_size(n_ports), max_feeders, settings.population, settings.brood, operators)
     workspace = take(shape)
     pool, brood, population, counts = workspace
-    limit, scale, one_way = compiled_overload(load_distances)(
-        distance, float(instance.limit), pool.distance
-    )
+    limit, scale, one_way = load_distances(distance, float(instance.limit), pool.distance)
     back = pool.back if one_way else pool.out
     # This is pool._replace of its first four fields, which would take longer than a small run.
     pool = Pool(n_ports, limit, one_way, back, *pool[4:])
@@ -60,7 +58,7 @@ def solve(
         stall_iterations=settings.stall_iterations,
         scale=scale,
     )
-    iterations, history, trace = compiled_overload(kernel)(
+    iterations, history, trace = kernel(
         (pool, brood, population, counts),
         params,
         cargo_of(instance, scale),

@@ -5,7 +5,8 @@ It follows reference.py step for step, and gives its results for every seed.
 
 import numpy as np
 
-from feederlab.support.jit import entry, inline, inline_source
+from feederlab.support.jit import fixed_entry, inline, inline_source, to_index
+from feederlab.tours.solvers.bare_arrays import bare
 from feederlab.tours.solvers.ga.breeding import build_steps, score_by_entry
 from feederlab.tours.solvers.ga.cargo import Cargo, measure_with_cargo
 from feederlab.tours.solvers.ga.draws import GAMMA
@@ -31,7 +32,7 @@ from feederlab.tours.solvers.ga.population import (
 )
 from feederlab.tours.solvers.ga.random_routes import build_random
 from feederlab.tours.solvers.ga.workspace import Workspace
-from feederlab.tours.solvers.intrinsics import as_pointers, clock
+from feederlab.tours.solvers.intrinsics import clock
 
 # A run improves hundreds of times. Its trace keeps the last improvement of each span of iterations,
 # and each span ends this many times as late as the one before.
@@ -95,15 +96,12 @@ def _select(pool: Pool, population: Population, size: int, parents: int, winners
     return count
 
 
-@entry
+@fixed_entry
 def evolve(
     arrays: Workspace, params: Parameters, cargo: Cargo, stream: np.uint64
 ) -> tuple[int, list[tuple[int, float]], list[tuple[float, float]]]:
     """Return I*, the history and the trace. The routes BEST and SHORTEST are left in the pool."""
-    pool = as_pointers(arrays[0])
-    brood = as_pointers(arrays[1])
-    population = as_pointers(arrays[2])
-    counts = as_pointers(arrays[3])
+    pool, brood, population, counts = bare(arrays)
     clear(pool)  # An earlier run may have used the arrays.
     for e in range(brood.size):
         counts.group_wins[e] = counts.improvements[e] = 0
@@ -112,7 +110,7 @@ def evolve(
     start = clock()
     span_end = 0.0
 
-    parents = _NO_PARENTS
+    parents = to_index(_NO_PARENTS)
     for iteration in range(1, params.max_iterations + 1):
         winners = GENERATIONS + iteration % 2 * population.groups
         shuffle(population, stream + np.uint64(iteration * population.size) * np.uint64(GAMMA))
@@ -126,7 +124,7 @@ def evolve(
             leader = shortest(population)
             if population.length[leader] < least_length:
                 least_length = population.length[leader]
-                _build(pool, brood, params, population, leader, parents, SHORTEST)
+                _build(pool, brood, params, population, leader, parents, to_index(SHORTEST))
 
         for place in range(_select(pool, population, brood.size, parents, winners)):
             group = population.to_build[place]
@@ -145,7 +143,7 @@ def evolve(
             counts.improvements[population.entry[population.winner[leading]]] += iteration > 1
             copy_route(pool, winners + leading, BEST)
             if cargo.counts:
-                measure_with_cargo(pool, cargo, BEST)
+                measure_with_cargo(pool, cargo, to_index(BEST))
             if head_of(pool, BEST).excess == 0:
                 if iteration <= span_end:
                     trace.pop()

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from feederlab.support.arrays import Floats
-from feederlab.support.jit import entry
+from feederlab.support.jit import fixed_entry
 from feederlab.tours.solvers.ga.fixed_point import BITS
 from feederlab.tours.solvers.ga.operators import Operators
 from feederlab.tours.solvers.ga.pool import GENERATIONS, Ints, Pool, empty_pool
@@ -63,7 +63,7 @@ def give_back(shape: Shape, workspace: Workspace) -> None:
         _kept[shape] = workspace
 
 
-@entry
+@fixed_entry
 def load_distances(distance: Floats, limit: float, target: Floats) -> tuple[float, float, bool]:
     """`to_fixed_point`, into `target`. Return the limit, the scale and whether it is one-way."""
     n_ports = len(distance)
