@@ -1,8 +1,8 @@
 """Simulated annealing over networks.
 
-The worth that a candidate needs is drawn before it is priced. The prices that the present network
+The worth that a candidate needs is drawn before it is priced. The duals that the present network
 puts on its legs bound the worth of a similar one, so most candidates are refused by one search for
-the cheapest ways. The others start their flow from those ways.
+the cheapest paths. The others start their flow from those paths.
 """
 
 from typing import NamedTuple
@@ -13,9 +13,9 @@ from feederlab.networks.search.data import Data, Ints, Loops
 from feederlab.networks.search.draws import Rng, uniform
 from feederlab.networks.search.editing import copy_loops, fingerprint, tidy
 from feederlab.networks.search.moves import change
+from feederlab.networks.search.paths import Labels, Legs, list_legs, most_earned, set_labels
 from feederlab.networks.search.ships import give_out_ships
 from feederlab.networks.search.simplex import Basis, best_flow
-from feederlab.networks.search.ways import Labels, Legs, list_legs, most_earned, set_labels
 from feederlab.support.arrays import Floats
 from feederlab.support.jit import entry, inline, not_inlined
 
@@ -25,7 +25,7 @@ JUDGED, SOLVED, TAKEN = 0, 1, 2
 
 _ANOTHER_MOVE = 0.35  # the chance of a further move in one candidate
 _MOST_MOVES = 4
-UNKNOWN = -1.0  # in place of a price
+UNKNOWN = -1.0  # in place of a dual
 
 
 class State(NamedTuple):
@@ -34,9 +34,9 @@ class State(NamedTuple):
     Attributes:
         counts: Of the candidates that could be sailed, of those that took a flow, and of those
             that became the present network.
-        leg_prices: By class, start and end, the price of room in the present network.
-        port_prices: By class and start, that of a leg which the present network lacks.
-        guessed: The prices that a candidate's legs get from those two.
+        leg_duals: By class, start and end, the dual of room in the present network.
+        port_duals: By class and start, that of a leg which the present network lacks.
+        guessed: The duals that a candidate's legs get from those two.
         miles: Room for those of each service, as is `stays`.
     """
 
@@ -48,8 +48,8 @@ class State(NamedTuple):
     legs: Legs
     labels: Labels
     basis: Basis
-    leg_prices: Floats
-    port_prices: Floats
+    leg_duals: Floats
+    port_duals: Floats
     guessed: Floats
     miles: Floats
     stays: Floats
@@ -58,7 +58,7 @@ class State(NamedTuple):
 
 @entry
 def anneal(data: Data, state: State, iterations: int, temperature: float) -> None:
-    """With no iterations, it takes the candidate as the present network, whatever it is worth."""
+    """Anneal at one temperature. With no iterations, take the candidate whatever it is worth."""
     for _ in range(max(iterations, 1)):
         if state.basis.abandoned[0]:
             return
@@ -95,8 +95,8 @@ def _worth(data: Data, state: State, needed: float) -> float:
     state.counts[JUDGED] += 1
     for leg in range(legs.used[0]):
         ship_class, start = legs.ship_class[leg], legs.start[leg]
-        price = state.leg_prices[ship_class, start, legs.end[leg]]
-        state.guessed[leg] = state.port_prices[ship_class, start] if price == UNKNOWN else price
+        dual = state.leg_duals[ship_class, start, legs.end[leg]]
+        state.guessed[leg] = state.port_duals[ship_class, start] if dual == UNKNOWN else dual
     set_labels(data.cargo, legs, state.guessed, state.labels)
     if most_earned(data.cargo, legs, state.guessed, state.labels) < needed + cost:
         return -np.inf
@@ -106,28 +106,26 @@ def _worth(data: Data, state: State, needed: float) -> float:
 
 @not_inlined
 def _take(state: State, worth: float) -> None:
-    _forget_prices(state)
+    _forget_duals(state)
     copy_loops(state.candidate, state.present)
     state.worth[PRESENT] = worth
     state.counts[TAKEN] += 1
     legs = state.legs
     for leg in range(legs.used[0]):
         ship_class, start = legs.ship_class[leg], legs.start[leg]
-        price = max(state.basis.prices[leg], 0.0)
-        state.leg_prices[ship_class, start, legs.end[leg]] = price
-        state.port_prices[ship_class, start] = max(state.port_prices[ship_class, start], price)
+        dual = max(state.basis.duals[leg], 0.0)
+        state.leg_duals[ship_class, start, legs.end[leg]] = dual
+        state.port_duals[ship_class, start] = max(state.port_duals[ship_class, start], dual)
     if worth > state.worth[BEST]:
         copy_loops(state.present, state.best)
         state.worth[BEST] = worth
 
 
 @inline
-def _forget_prices(state: State) -> None:
+def _forget_duals(state: State) -> None:
     loops = state.present
-    state.port_prices[:] = 0.0
+    state.port_duals[:] = 0.0
     for service in range(loops.used[0]):
         size, calls = loops.sizes[service], loops.calls[service]
         for call in range(size):
-            state.leg_prices[loops.classes[service], calls[call], calls[(call + 1) % size]] = (
-                UNKNOWN
-            )
+            state.leg_duals[loops.classes[service], calls[call], calls[(call + 1) % size]] = UNKNOWN

@@ -46,7 +46,7 @@ def insert(loops: Loops, service: int, place: int, port: int) -> None:
 
 @not_inlined
 def remove(loops: Loops, service: int, place: int) -> int:
-    """Return the port."""
+    """Remove a call, and return its port."""
     calls = loops.calls[service]
     port = calls[place]
     loops.sizes[service] -= 1
@@ -57,7 +57,7 @@ def remove(loops: Loops, service: int, place: int) -> int:
 
 @not_inlined
 def insert_well(data: Data, loops: Loops, service: int, port: int, rng: Rng) -> None:
-    """Mostly where the detour is short, and never beside another call at that port."""
+    """Insert a call, mostly where the detour is short and no call beside it is at that port."""
     size, calls = loops.sizes[service], loops.calls[service]
     miles = data.fleet.miles[loops.classes[service]]
     best, least = below(rng, size + 1), np.inf
@@ -79,7 +79,7 @@ def reverse(calls: Ints, first: int, last: int) -> None:
 
 @not_inlined
 def begin_at(loops: Loops, service: int, place: int) -> None:
-    """The same loop, with this call first."""
+    """Turn a loop so that this call comes first."""
     calls, last = loops.calls[service], loops.sizes[service] - 1
     reverse(calls, 0, place - 1)
     reverse(calls, place, last)
@@ -97,7 +97,7 @@ def hand_over(loops: Loops, giver: int, first: int, taker: int) -> None:
 
 @not_inlined
 def nearest_call(data: Data, loops: Loops, service: int, port: int, rng: Rng) -> int:
-    """Of several at one port, any."""
+    """The place of a service's call that is nearest to a port. Of several, it is any."""
     size, miles = loops.sizes[service], data.fleet.miles[loops.classes[service]]
     best, offset = 0, below(rng, size)
     least = np.inf
@@ -144,7 +144,7 @@ def _repeats(calls: Ints, size: int) -> int:
 
 @not_inlined
 def fingerprint(loops: Loops) -> np.uint64:
-    """It is the same in whatever order the services are, and wherever each begins."""
+    """A hash of a network that ignores the order of its services, and where each begins."""
     of_all = np.uint64(0)
     for service in range(loops.used[0]):
         of_its_legs = np.uint64(loops.classes[service])

@@ -16,7 +16,7 @@ from feederlab.networks.search.editing import (
     remove,
     reverse,
 )
-from feederlab.support.jit import not_inlined
+from feederlab.support.jit import inline_source, not_inlined
 
 
 class Move(IntEnum):
@@ -56,8 +56,13 @@ _SAME_CLASS = 0.5  # the chance that a service which is split off keeps the clas
 
 @not_inlined
 def change(data: Data, loops: Loops, rng: Rng) -> None:
-    """Make one move. The result has to be tidied."""
-    move = _LOTS[below(rng, len(_LOTS))]
+    """Make a random move."""
+    make_move(data, loops, _LOTS[below(rng, len(_LOTS))], rng)
+
+
+@inline_source
+def make_move(data: Data, loops: Loops, move: int, rng: Rng) -> None:
+    """Make a move of this kind, on random services. The result has to be tidied."""
     if move == Move.OPEN_SERVICE or loops.used[0] == 0:
         _open_service(data, loops, rng)
         return
@@ -104,7 +109,7 @@ def _port_for(data: Data, port: int, rng: Rng) -> int:
 
 @not_inlined
 def _open_service(data: Data, loops: Loops, rng: Rng) -> None:
-    """For a demand, and perhaps with further calls, since one demand alone may not pay."""
+    """Open a service for a demand, perhaps with further calls: one demand alone may not pay."""
     cargo = data.cargo
     service = new_service(loops, below(rng, len(data.fleet.ships)))
     demand = below(rng, len(cargo.volume))
@@ -129,7 +134,7 @@ def _swap_calls(data: Data, loops: Loops, service: int, other: int, rng: Rng) ->
 
 @not_inlined
 def _change_class(data: Data, loops: Loops, service: int, other: int, rng: Rng) -> None:
-    """Where all ships are in use, only an exchange can be sailed."""
+    """Change a class, or exchange two, which is all that a fleet in full use allows."""
     classes = loops.classes
     if classes[service] == classes[other] or below(rng, 2):
         classes[service] = below(rng, len(data.fleet.ships))
@@ -139,7 +144,7 @@ def _change_class(data: Data, loops: Loops, service: int, other: int, rng: Rng) 
 
 @not_inlined
 def _split(data: Data, loops: Loops, service: int, rng: Rng) -> None:
-    """Both parts call at its first port. If it calls there twice, that is where it parts."""
+    """Split a service in two that call at its first port, at a second call there if any."""
     calls, size = loops.calls[service], loops.sizes[service]
     cut = 1 + below(rng, size - 1)
     for place in range(1, size):
@@ -155,7 +160,7 @@ def _split(data: Data, loops: Loops, service: int, rng: Rng) -> None:
 
 @not_inlined
 def _move_stretch(data: Data, loops: Loops, service: int, other: int, rng: Rng) -> None:
-    """Its last few calls, either way round, to beside a near call of the other service."""
+    """Move a service's last few calls, either way round, to a near call of the other."""
     first = 1 + below(rng, loops.sizes[service] - 1)
     stretch = new_service(loops, 0)
     hand_over(loops, service, first, stretch)
@@ -168,7 +173,7 @@ def _move_stretch(data: Data, loops: Loops, service: int, other: int, rng: Rng) 
 
 @not_inlined
 def _exchange_stretches(loops: Loops, service: int, other: int, rng: Rng) -> None:
-    """Both begin at about the same place. They exchange the calls by which they come back to it."""
+    """Exchange the last calls of two services that begin at about the same place."""
     first, of_the_other = 1 + below(rng, loops.sizes[service]), 1 + below(rng, loops.sizes[other])
     stretch = new_service(loops, 0)
     hand_over(loops, service, first, stretch)

@@ -12,8 +12,8 @@ from feederlab.networks.model.terms import Terms
 from feederlab.networks.search import annealing
 from feederlab.networks.search.annealing import BEST, JUDGED, TAKEN, State
 from feederlab.networks.search.data import Data, data_of, loops_of, most_legs, network_of
+from feederlab.networks.search.paths import empty_labels, empty_legs
 from feederlab.networks.search.simplex import empty_basis
-from feederlab.networks.search.ways import empty_labels, empty_legs
 
 # Temperatures, as shares of a ship's weekly cost.
 _HOT, _REHEATED, _COLD = 0.3, 0.1, 0.01
@@ -147,8 +147,8 @@ class Search:
             legs=empty_legs(data, legs),
             labels=empty_labels(data, legs),
             basis=empty_basis(data, legs),
-            leg_prices=np.full(data.fleet.miles.shape, annealing.UNKNOWN),
-            port_prices=np.zeros(data.fleet.miles.shape[:2]),
+            leg_duals=np.full(data.fleet.miles.shape, annealing.UNKNOWN),
+            port_duals=np.zeros(data.fleet.miles.shape[:2]),
             guessed=np.zeros(legs),
             miles=np.zeros(len(present.sizes)),
             stays=np.zeros(len(present.sizes)),

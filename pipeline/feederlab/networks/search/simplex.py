@@ -1,8 +1,8 @@
-"""The best flow of cargo through a network, by the simplex method over the demands' ways.
+"""The best flow of cargo through a network, by the simplex method over the demands' paths.
 
-Each demand has one key way, which carries whatever its other ways leave, and which at first is to
+Each demand has one key path, which carries whatever its other paths leave, and which at first is to
 stay behind (Dantzig and Van Slyke's generalised upper bounds). So the basis has a row for each leg
-alone. New ways are the cheapest ones under the basis's prices.
+alone. New paths are the cheapest ones under the basis's duals.
 """
 
 from typing import NamedTuple
@@ -10,19 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from feederlab.networks.search.data import Cargo, Data, Ints
-from feederlab.networks.search.ways import Labels, Legs, most_earned, set_labels, trace
+from feederlab.networks.search.paths import Labels, Legs, most_earned, set_labels, trace
 from feederlab.support.arrays import Floats
 from feederlab.support.jit import inline, not_inlined
 
 _SLACK = -1  # in place of a demand
 _FULL = -1  # in place of a row
 _NO_RATE = 1e-9
-_TIES_IN_A_WAY = 100  # A gain below so many of the cargo's `tie` is none.
+_TIES_IN_A_PATH = 100  # A gain below so many of the cargo's `tie` is none.
 _MOST_ROUNDS = 200  # against cycling; the flow is then feasible, if perhaps not the best
 
 
-class WaySet(NamedTuple):
-    """Some ways: the legs of each, their count, what a unit earns on it, and its volume."""
+class Paths(NamedTuple):
+    """Some paths: the legs of each, their count, what a unit earns on it, and its volume."""
 
     legs: Ints
     sizes: Ints
@@ -34,46 +34,46 @@ class Basis(NamedTuple):
     """The state of the method.
 
     Attributes:
-        keys: The key way of each demand.
-        rows: The way of each row, or with `_SLACK` for its demand, a leg's free room.
-        entering: Its one way is about to enter.
-        rows_of_demand: How many each has.
+        keys: The key path of each demand.
+        rows: The path of each row, or with `_SLACK` for its demand, a leg's free room.
+        entering: The path that is about to enter.
+        rows_of_demand: How many rows each demand has.
         row_of_room: By leg, the row of its free room, or `_FULL`.
         inverse: By leg and row, that of the rows' columns, each less its demand's key.
-        prices: What a unit of room on each leg is worth.
-        rates: How fast each row's volume falls as the entering way's grows, and `key_rates` how
+        duals: What a unit of room on each leg is worth.
+        rates: How fast each row's volume falls as the entering path's grows, and `key_rates` how
             fast each key's does.
         abandoned: Another thread sets its one item to end the method, which may take seconds.
     """
 
-    keys: WaySet
-    rows: WaySet
-    entering: WaySet
+    keys: Paths
+    rows: Paths
+    entering: Paths
     demand_of_row: Ints
     rows_of_demand: Ints
     row_of_room: Ints
     inverse: Floats
-    prices: Floats
+    duals: Floats
     rates: Floats
     key_rates: Floats
     abandoned: Ints
 
 
 def empty_basis(data: Data, most_legs: int) -> Basis:
-    def ways(count: int) -> WaySet:
+    def paths(count: int) -> Paths:
         legs = np.zeros((count, most_legs), np.int64)
-        return WaySet(legs, np.zeros(count, np.int64), np.zeros(count), np.zeros(count))
+        return Paths(legs, np.zeros(count, np.int64), np.zeros(count), np.zeros(count))
 
     demands = len(data.cargo.volume)
     return Basis(
-        keys=ways(demands),
-        rows=ways(most_legs),
-        entering=ways(2),  # The second is room for an exchange.
+        keys=paths(demands),
+        rows=paths(most_legs),
+        entering=paths(2),  # The second is room for an exchange.
         demand_of_row=np.zeros(most_legs, np.int64),
         rows_of_demand=np.zeros(demands, np.int64),
         row_of_room=np.zeros(most_legs, np.int64),
         inverse=np.zeros((most_legs, most_legs)),
-        prices=np.zeros(most_legs),
+        duals=np.zeros(most_legs),
         rates=np.zeros(most_legs),
         key_rates=np.zeros(demands),
         abandoned=np.zeros(1, np.int64),
@@ -82,16 +82,16 @@ def empty_basis(data: Data, most_legs: int) -> Basis:
 
 @not_inlined
 def best_flow(cargo: Cargo, legs: Legs, labels: Labels, basis: Basis, needed: float) -> float:
-    """What it earns, or minus infinity as soon as that is proved to be less than `needed`.
+    """Find the best flow, and return what it earns, or minus infinity if that is below `needed`.
 
-    `labels` are under any prices. The nearer those are to the right ones, the sooner it ends.
+    `labels` are under any duals. The nearer those are to the right ones, the sooner it ends.
     """
     _leave_all_behind(cargo, legs, basis)
-    earned, least_gain = 0.0, _TIES_IN_A_WAY * cargo.tie
+    earned, least_gain = 0.0, _TIES_IN_A_PATH * cargo.tie
     for round_ in range(_MOST_ROUNDS):
         has_entered = False
         for demand in range(len(cargo.volume)):
-            gain = _offer(cargo, legs, labels, basis, demand, least_gain)
+            gain = _price_demand(cargo, legs, labels, basis, demand, least_gain)
             if gain > least_gain:
                 if _has_room_for_all(basis, demand):
                     earned += gain * _take_all(basis, demand)
@@ -100,9 +100,9 @@ def best_flow(cargo: Cargo, legs: Legs, labels: Labels, basis: Basis, needed: fl
                 has_entered = True
         if round_ and not has_entered:
             break
-        earned += _free_legs_of_negative_price(basis, legs.used[0], least_gain)
-        set_labels(cargo, legs, basis.prices, labels)
-        if basis.abandoned[0] or most_earned(cargo, legs, basis.prices, labels) < needed:
+        earned += _enter_slacks(basis, legs.used[0], least_gain)
+        set_labels(cargo, legs, basis.duals, labels)
+        if basis.abandoned[0] or most_earned(cargo, legs, basis.duals, labels) < needed:
             return -np.inf
     return earned
 
@@ -121,24 +121,24 @@ def _leave_all_behind(cargo: Cargo, legs: Legs, basis: Basis) -> None:
         basis.demand_of_row[leg], basis.row_of_room[leg] = _SLACK, leg
         basis.rows.legs[leg, 0], basis.rows.sizes[leg] = leg, 1
         basis.rows.volume[leg] = legs.capacity[leg]
-        basis.prices[leg] = 0.0
+        basis.duals[leg] = 0.0
 
 
 @inline
-def _net(ways: WaySet, way: int, prices: Floats) -> float:
-    """What a unit earns on it, less the prices of its legs."""
-    net = ways.earned[way]
-    for place in range(ways.sizes[way]):
-        net -= prices[ways.legs[way, place]]
+def _reduced_profit(paths: Paths, path: int, duals: Floats) -> float:
+    """What a unit earns on a path, less the duals of its legs."""
+    net = paths.earned[path]
+    for place in range(paths.sizes[path]):
+        net -= duals[paths.legs[path, place]]
     return net
 
 
 @inline
-def _offer(
+def _price_demand(
     cargo: Cargo, legs: Legs, labels: Labels, basis: Basis, demand: int, least_gain: float
 ) -> float:
-    """Make its cheapest way the entering one, and return what a unit gains by moving there."""
-    of_the_key = _net(basis.keys, demand, basis.prices)
+    """Make a demand's cheapest path the entering one, and return what a unit gains there."""
+    of_the_key = _reduced_profit(basis.keys, demand, basis.duals)
     hoped = cargo.margin[demand] - labels.arrived[cargo.destination[demand], cargo.origin[demand]]
     if max(hoped, 0.0) <= of_the_key + least_gain:
         return 0.0
@@ -146,19 +146,19 @@ def _offer(
     entering.sizes[0], entering.earned[0] = 0, 0.0
     if hoped > 0:
         entering.sizes[0], entering.earned[0] = trace(cargo, legs, labels, demand, entering.legs[0])
-    return _net(entering, 0, basis.prices) - of_the_key
+    return _reduced_profit(entering, 0, basis.duals) - of_the_key
 
 
 @inline
-def _free_legs_of_negative_price(basis: Basis, count: int, least_gain: float) -> float:
-    """Return what that earns."""
+def _enter_slacks(basis: Basis, count: int, least_gain: float) -> float:
+    """Let the slack of each leg with a negative dual enter, and return what that earns."""
     earned = 0.0
     for _ in range(_MOST_ROUNDS):
         cheapest = 0
         for leg in range(count):
-            if basis.prices[leg] < basis.prices[cheapest]:
+            if basis.duals[leg] < basis.duals[cheapest]:
                 cheapest = leg
-        gain = -basis.prices[cheapest]
+        gain = -basis.duals[cheapest]
         if count == 0 or gain <= least_gain:
             break
         basis.entering.legs[0, 0], basis.entering.sizes[0] = cheapest, 1
@@ -167,17 +167,17 @@ def _free_legs_of_negative_price(basis: Basis, count: int, least_gain: float) ->
 
 
 @inline
-def _copy(source: WaySet, way: int, target: WaySet, place: int) -> None:
-    for step in range(source.sizes[way]):
-        target.legs[place, step] = source.legs[way, step]
-    target.sizes[place] = source.sizes[way]
-    target.earned[place] = source.earned[way]
-    target.volume[place] = source.volume[way]
+def _copy(source: Paths, path: int, target: Paths, place: int) -> None:
+    for step in range(source.sizes[path]):
+        target.legs[place, step] = source.legs[path, step]
+    target.sizes[place] = source.sizes[path]
+    target.earned[place] = source.earned[path]
+    target.volume[place] = source.volume[path]
 
 
 @inline
 def _has_room_for_all(basis: Basis, demand: int) -> bool:
-    """Whether it is left behind so far, and fits the entering way. Most demands do."""
+    """Whether a demand is left behind so far, and fits the entering path, as most do."""
     if basis.keys.sizes[demand] or basis.rows_of_demand[demand]:
         return False
     for step in range(basis.entering.sizes[0]):
@@ -198,13 +198,13 @@ def _take_all(basis: Basis, demand: int) -> float:
 
 @not_inlined
 def _enter(basis: Basis, count: int, demand: int, gain: float) -> float:
-    """Move volume to the entering way until another is empty, and return that volume."""
+    """Move volume to the entering path until another is empty, and return that volume."""
     _set_rates(basis, count, demand)
-    volume, row, key = _first_to_empty(basis, count, demand)
+    volume, row, key = _ratio_test(basis, count, demand)
     _move(basis, count, demand, volume)
     if key != _SLACK:
         row = _row_of(basis, count, key)
-        if row < 0:  # It is this demand's only way, so the entering one takes its place.
+        if row < 0:  # It is this demand's only path, so the entering one takes its place.
             _copy(basis.entering, 0, basis.keys, key)
             return volume
         _exchange_with_its_key(basis, count, row)
@@ -242,7 +242,7 @@ def _add_leg(basis: Basis, count: int, leg: int, sign: float) -> None:
 
 
 @inline
-def _first_to_empty(basis: Basis, count: int, demand: int) -> tuple[float, int, int]:
+def _ratio_test(basis: Basis, count: int, demand: int) -> tuple[float, int, int]:
     """The volume that moves, and either the row or the demand of the key that it empties."""
     key_rates = basis.key_rates
     if demand != _SLACK:
@@ -265,7 +265,7 @@ def _first_to_empty(basis: Basis, count: int, demand: int) -> tuple[float, int, 
 
 @inline
 def _move(basis: Basis, count: int, demand: int, volume: float) -> None:
-    """It leaves all `key_rates` at 0."""
+    """Move a volume to the entering path, and set all `key_rates` to 0 again."""
     basis.entering.volume[0] = volume
     for row in range(count + 1):
         owner = demand
@@ -307,7 +307,7 @@ def _pivot(basis: Basis, count: int, row: int, gain: float) -> None:
             share = basis.inverse[leg, row] / basis.rates[row]
             _subtract(basis.inverse[leg], basis.rates, share, count)
             basis.inverse[leg, row] = share
-            basis.prices[leg] += gain * share
+            basis.duals[leg] += gain * share
 
 
 @inline

@@ -1,4 +1,4 @@
-"""The cheapest way for cargo through a network whose legs have prices."""
+"""The cheapest path for cargo through a network whose legs have duals."""
 
 from typing import NamedTuple
 
@@ -84,7 +84,7 @@ def list_legs(data: Data, loops: Loops, legs: Legs) -> bool:
 
 
 @not_inlined
-def set_labels(cargo: Cargo, legs: Legs, prices: Floats, labels: Labels) -> None:
+def set_labels(cargo: Cargo, legs: Legs, duals: Floats, labels: Labels) -> None:
     """Bellman and Ford's method, for all origins at once, so that the processor's vectors serve."""
     aboard, ashore, arrived = labels
     count = legs.used[0]
@@ -96,8 +96,8 @@ def set_labels(cargo: Cargo, legs: Legs, prices: Floats, labels: Labels) -> None
     leg = unchanged = 0
     while unchanged < count:
         end = legs.end[leg]
-        price = max(prices[leg], 0.0) + cargo.tie
-        if _sail(aboard[legs.before[leg]], ashore[legs.start[leg]], price, aboard[leg]):
+        dual = max(duals[leg], 0.0) + cargo.tie
+        if _sail(aboard[legs.before[leg]], ashore[legs.start[leg]], dual, aboard[leg]):
             _lower(ashore[end], aboard[leg], cargo.transshipment[end] + cargo.tie)
             unchanged = 0
         unchanged += 1
@@ -107,12 +107,12 @@ def set_labels(cargo: Cargo, legs: Legs, prices: Floats, labels: Labels) -> None
 
 
 @inline
-def _sail(staying: Floats, boarding: Floats, price: float, aboard: Floats) -> bool:
+def _sail(staying: Floats, boarding: Floats, dual: float, aboard: Floats) -> bool:
     """Say whether that lowers any of `aboard`."""
     lowered = 0
     for origin in range(len(aboard)):
         stays, boards = staying[origin], boarding[origin]
-        cost = (stays if stays < boards else boards) + price
+        cost = (stays if stays < boards else boards) + dual
         lowered += cost < aboard[origin]
         aboard[origin] = cost
     return lowered > 0
@@ -126,19 +126,19 @@ def _lower(labels: Floats, others: Floats, more: float) -> None:
 
 
 @not_inlined
-def trace(cargo: Cargo, legs: Legs, labels: Labels, demand: int, way: Ints) -> tuple[int, float]:
-    """Write the legs of its cheapest way into `way`. Return their count, and what a unit earns."""
+def trace(cargo: Cargo, legs: Legs, labels: Labels, demand: int, path: Ints) -> tuple[int, float]:
+    """Write a demand's cheapest path into `path`. Return its count of legs, and its margin."""
     origin, port = cargo.origin[demand], cargo.destination[demand]
     earned, size = cargo.margin[demand], 0
     while True:
         leg = legs.last_to_port[port]
         while labels.aboard[leg, origin] != labels.arrived[port, origin]:
             leg = legs.earlier_to_port[leg]
-        way[size] = leg
+        path[size] = leg
         size += 1
         while labels.aboard[legs.before[leg], origin] < labels.ashore[legs.start[leg], origin]:
             leg = legs.before[leg]
-            way[size] = leg
+            path[size] = leg
             size += 1
         port = legs.start[leg]
         if port == cargo.origins[origin]:
@@ -147,11 +147,11 @@ def trace(cargo: Cargo, legs: Legs, labels: Labels, demand: int, way: Ints) -> t
 
 
 @inline
-def most_earned(cargo: Cargo, legs: Legs, prices: Floats, labels: Labels) -> float:
-    """No flow earns more, whatever the prices are that gave these labels (Lagrange's bound)."""
+def most_earned(cargo: Cargo, legs: Legs, duals: Floats, labels: Labels) -> float:
+    """No flow earns more, whatever the duals are that gave these labels (Lagrange's bound)."""
     bound = 0.0
     for leg in range(legs.used[0]):
-        bound += max(prices[leg], 0.0) * legs.capacity[leg]
+        bound += max(duals[leg], 0.0) * legs.capacity[leg]
     for demand in range(len(cargo.volume)):
         cost = labels.arrived[cargo.destination[demand], cargo.origin[demand]]
         bound += cargo.volume[demand] * max(cargo.margin[demand] - cost, 0.0)
