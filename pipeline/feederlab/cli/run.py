@@ -60,6 +60,7 @@ def _choices(config_dir: Path | None) -> str:
     kind, *others = kinds.KINDS
     files = ArmFiles(kind, config_dir)
     lists = {
+        "problem:": [each.name for each in kinds.KINDS],
         "studies:": options("study"),
         "arms:": sorted(files.names),
         **{f"{group}s:": options(group) for group in kind.groups},

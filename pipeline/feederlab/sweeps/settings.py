@@ -127,7 +127,7 @@ class Keys:
         if self.member(key):
             return key.partition(".")[0]
         known = [*self.names, "arms"]
-        hint = suggestion(key, {*known, "study", *nested_groups(self.kind)} - {key})
+        hint = suggestion(key, {*known, "problem", "study", *nested_groups(self.kind)} - {key})
         if key in self._of_arms:
             hint = f" {key} is a list, which belongs in an arm's file."
         elif key == "solver":

@@ -1,7 +1,8 @@
 """The kinds of problem that there are. Only here does the pipeline meet them."""
 
 from collections.abc import Callable
-from typing import TypeVar
+from dataclasses import replace
+from typing import Any
 
 from feederlab.arms.kind import Kind, kind_of_class
 from feederlab.errors import InputError
@@ -13,27 +14,19 @@ from feederlab.store.metadata.record import stored_kind
 from feederlab.support.checked import Rule
 from feederlab.sweeps.composing.command import Command
 
-T = TypeVar("T")
-
 TOURS = kind_of_class(ToursWithThePaper)
 NETWORKS = kind_of_class(NetworkKind)
 
-# The first is that of a command which gives no setting of another.
+# What `problem=` chooses among, by name. The first is the default.
 KINDS = [TOURS, NETWORKS]
 
 
-def in_its_kind(read: Callable[[Kind], T], command: Command) -> T:
-    """What `read` makes of the command, for the first kind that has the settings it gives."""
-    from feederlab.sweeps.composing.compose import keys_of_another_kind
+def kind_for(command: Command, tuned: str | Callable[..., Any] | None = None) -> Kind:
+    """The kind of problem that a command chooses. `tuned` is the arm of a `tune`."""
+    from feederlab.sweeps.composing.compose import chosen_kind
 
-    usual, *others = KINDS
-    try:
-        return read(usual)
-    except InputError:
-        asked = (kind for kind in others if keys_of_another_kind(usual, command, kind))
-        if command.sets(usual.files.setting) or (kind := next(asked, None)) is None:
-            raise
-    return read(kind)
+    arms = {"arms": [tuned]} if tuned else {}
+    return chosen_kind(KINDS, replace(command, keywords={**command.keywords, **arms}))
 
 
 def settings_of_all() -> dict[str, Rule]:

@@ -2,7 +2,6 @@
 
 import logging
 from dataclasses import replace
-from functools import partial
 
 from feederlab.errors import InputError
 from feederlab.execution.plan import Work, arms_of
@@ -14,7 +13,7 @@ from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.composing.printing import as_yaml
 from feederlab.sweeps.request import Request, checked_config, make_request
 from feederlab.sweeps.sweep import arms_by_id
-from feederlab.workflows.kinds import in_its_kind
+from feederlab.workflows.kinds import kind_for
 from feederlab.workflows.study_writer import RunResult, StudyWriter, open_for_writing
 
 log = logging.getLogger(__name__)
@@ -22,11 +21,11 @@ log = logging.getLogger(__name__)
 
 def config_as_yaml(command: Command) -> str:
     """What `--cfg job` prints."""
-    return as_yaml(in_its_kind(partial(checked_config, command=command), command))
+    return as_yaml(checked_config(kind_for(command), command))
 
 
 def run_study(command: Command) -> RunResult:
-    request = in_its_kind(partial(make_request, command=command), command)
+    request = make_request(kind_for(command), command)
     request = request.with_arms(StoredFunctions(open_folder(request.out), request.kind).as_stored)
     if request.execution.race:
         request = _as_a_race(request)

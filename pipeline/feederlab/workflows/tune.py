@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from feederlab.arms.arm import Arm
@@ -18,14 +17,14 @@ from feederlab.store.metadata.record import amending_record
 from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.settings import Judging
 from feederlab.sweeps.tuning import Tuning, make_tuning
-from feederlab.workflows.kinds import in_its_kind
+from feederlab.workflows.kinds import kind_for
 from feederlab.workflows.study_writer import RunResult, StudyWriter, open_for_writing
 
 log = logging.getLogger(__name__)
 
 
 def tune_arm(arm: str | Callable[..., Any], command: Command) -> RunResult:
-    tuning = in_its_kind(partial(make_tuning, name=arm, command=command), command)
+    tuning = make_tuning(kind_for(command, arm), arm, command)
     kind = tuning.request.kind
     tuning = tuning.with_arms(StoredFunctions(open_folder(tuning.request.out), kind).as_stored)
     request = tuning.request

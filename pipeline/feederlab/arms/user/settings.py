@@ -16,14 +16,14 @@ from feederlab.support.checked import Rule, is_number, positive, rule_of
 from feederlab.support.defaults import PIPELINE, defaults_in, groups_in
 
 SUFFIX = "_setting"
+_CHOICES = ("problem", "study", "arms", "hydra")  # keys that have no default in conf/
 
 _TIME_LIMIT = rule_of(positive())
 
 
 def is_a_key(kind: Kind, name: str) -> bool:
     """Whether the config has it for something other than a solver."""
-    of_the_pipeline = {*defaults_in(PIPELINE), *groups_in(PIPELINE), "arms", "study", "hydra"}
-    of_the_pipeline.remove("time_limit")
+    of_the_pipeline = {*defaults_in(PIPELINE), *groups_in(PIPELINE), *_CHOICES} - {"time_limit"}
     return name in of_the_pipeline or name in kind.settings or name == kind.time_per_size
 
 

@@ -8,7 +8,7 @@ import itertools
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -25,6 +25,7 @@ from feederlab.sweeps.composing.layers import DELETED, Layer
 from feederlab.sweeps.composing.members import with_members
 from feederlab.sweeps.settings import Keys
 
+PROBLEM = "problem"
 _MOST_CHOICES = 1000
 
 Choices = dict[str, str | None]
@@ -46,6 +47,8 @@ def compose(kind: Kind, command: Command) -> tuple[list[Composed], Keys]:
         given = layers.of_command(command.overrides, command.keywords, command.multirun)
         chosen, settings = groups.split(given)
         merged = [(study, of_files | settings) for study, of_files in groups.each(chosen)]
+        for layer in (settings, *(layer for _, layer in merged)):
+            layer.pop(PROBLEM, None)  # It has chosen `kind`.
         arms = [_arms(kind, layer.pop("arms", DELETED), arm_files) for _, layer in merged]
         keys = Keys(kind, list(itertools.chain(*arms)))
         on_command_line = frozenset(
@@ -60,26 +63,43 @@ def compose(kind: Kind, command: Command) -> tuple[list[Composed], Keys]:
         ], keys
 
 
-def keys_of_another_kind(kind: Kind, command: Command, other: Kind) -> set[str]:
-    """The settings of `other` that the command or its files give, and that `kind` cannot take.
+def chosen_kind(kinds: Sequence[Kind], command: Command) -> Kind:
+    """The kind that `problem` names, in the command or in its study's file.
 
-    A user's solver may have a setting of any name. What is wrong with the command is left for
-    `compose` to say.
+    Without that key it is the first, unless a setting such as `network` implies another.
     """
-    given: list[Layer] = []
-    with suppress(InputError), unsupported.without_warnings(), explaining_hydra():
-        given = [layers.of_command(command.overrides, command.keywords, command.multirun)]
-        if command.config_dir or "study" in given[0]:
-            groups = _Groups(kind, ConfigFiles(kind, command.config_dir), command.multirun)
-            chosen, settings = groups.split(given[0])
-            given = [of_files | settings for _, of_files in groups.each(chosen)]
-    named = {key.partition(".")[0] for layer in given for key in layer}
-    foreign = (named & other.settings.keys()) - Keys(kind).names.keys()
-    for layer in given if foreign else ():
-        with suppress(InputError):
-            arms = _arms(kind, layer.get("arms", DELETED), ArmFiles(kind, command.config_dir))
-            foreign -= Keys(kind, arms).names.keys()
-    return foreign
+    default, *others = kinds
+    with unsupported.without_warnings(), explaining_hydra():
+        studies = [layers.of_command(command.overrides, command.keywords, command.multirun)]
+        if command.config_dir or "study" in studies[0]:
+            groups = _Groups(default, ConfigFiles(default, command.config_dir), command.multirun)
+            chosen, settings = groups.split(studies[0])
+            studies = [of_files | settings for _, of_files in groups.each(chosen)]
+    if named := _kind_named(kinds, studies):
+        return named
+    keys = {key.partition(".")[0] for layer in studies for key in layer}
+    if default.files.setting in keys:
+        return default
+    keys &= {name for kind in others for name in kind.settings} - Keys(default).names.keys()
+    for layer in studies if keys else ():
+        with suppress(InputError):  # A user's solver may have a setting of any name, if it loads.
+            arms = _arms(default, layer.get("arms", DELETED), ArmFiles(default, command.config_dir))
+            keys -= Keys(default, arms).names.keys()
+    return next((kind for kind in others if keys & kind.settings.keys()), default)
+
+
+def _kind_named(kinds: Sequence[Kind], studies: Sequence[Layer]) -> Kind | None:
+    by_name = {kind.name: kind for kind in kinds}
+    values = (layer[PROBLEM] for layer in studies if layer.get(PROBLEM, DELETED) is not DELETED)
+    names = (name for value in values for name in values_of(PROBLEM, value, None, list(by_name)))
+    few = itertools.islice(names, _MOST_CHOICES)
+    name = ",".join(dict.fromkeys(str(name) for name in few if name is not None))
+    if name and name not in by_name:
+        hint = " It cannot be swept." if "," in name else suggestion(name, by_name)
+        raise InputError(
+            f"{PROBLEM}={name} is not allowed: it must be one of {', '.join(by_name)}.{hint}"
+        )
+    return by_name.get(name)
 
 
 def _arms(kind: Kind, given: Any, files: ArmFiles) -> tuple[Arm, ...]:
