@@ -6,6 +6,7 @@ import pytest
 import feederlab
 from feederlab import InputError
 from feederlab.support.limits import MAX_FILE_BYTES, MAX_PORTS
+from helpers import HERE
 
 CLEAN = "name,latitude,longitude\nMalmö,55.5,13\nSão Luís,-2.5,-44.25\nLe Havre,49.75,-0.5\n"
 NAMES = ("Malmö", "São Luís", "Le Havre")
@@ -29,10 +30,27 @@ def test_encodings(encoding):
 
 
 def test_a_guessed_code_page_is_shown_and_can_be_corrected(caplog):
-    text = CLEAN.replace("São Luís", "Gdańsk")
-    read(text, "cp1250")
-    assert "--encoding" in caplog.text
-    assert feederlab.read_ports("ports.csv", encoding="cp1250").names[1] == "Gdańsk"
+    assert "encoding" not in read(CLEAN, "utf-16").read_as
+    guessed = read(CLEAN.replace("São Luís", "Gdańsk"), "cp1250")
+    assert "The encoding of ports.csv is guessed to be cp125" in guessed.read_as
+    assert "--encoding" in guessed.read_as
+    assert "encoding" not in caplog.text
+    corrected = feederlab.read_ports("ports.csv", encoding="cp1250")
+    assert (corrected.names[1], "encoding" in corrected.read_as) == ("Gdańsk", False)
+
+
+@pytest.mark.parametrize("options", [{"hub": "Łeba"}, {"name_column": "Łeba"}])
+def test_a_refusal_names_a_guessed_code_page(options):
+    with pytest.raises(feederlab.InputError, match="is guessed to be cp125"):
+        read(CLEAN, "cp1252", **options)
+
+
+def test_a_large_suite_names_a_guessed_code_page(cli):
+    Path("suite").mkdir()
+    for size, encoding in enumerate(["utf-8", "utf-8", "utf-8", "cp1252"], 1):
+        Path(f"suite/{size}.csv").write_text(f"name,x,y\nKiel,0,0\nSão Luís,0,{size}\n", encoding)
+    _, _, err = cli("run", "ports=suite", "arms=[exact]", "seed=0", *HERE, "out=a")
+    assert (err.count("is guessed"), "The encoding of 4.csv" in err) == (1, True)
 
 
 @pytest.mark.parametrize(

@@ -41,6 +41,7 @@ class Listing:
         as_written: The names before those that several rows have were numbered, or empty.
         unknown_unit: What the file gives as the unit of its distances, if that is not known.
         read_as: Phrases that tell the user what was taken for what.
+        guesses: Sentences on the encodings that were guessed.
         doubts: Warnings on positions that look wrong.
         comments: Its titles and comments.
         account: What was not read. `other_columns` and `comments` are not in it yet.
@@ -58,6 +59,7 @@ class Listing:
     other_columns: OtherColumns | None = None
     sea_method: int = 0
     read_as: list[str] = field(default_factory=list)
+    guesses: Sequence[str] = ()
     doubts: Sequence[str] = ()
     comments: Sequence[str] = ()
     account: Account = field(default_factory=Account)

@@ -13,14 +13,13 @@ from feederlab.formats.distances import tables
 from feederlab.formats.distances.gaps import settled
 from feederlab.formats.listing import L, Listing, folded
 from feederlab.formats.lists.port_list import read_port_list
-from feederlab.formats.opening import beginning_of, opened
+from feederlab.formats.opening import beginning_of, error_context, on_guessed_encodings, open_file
 from feederlab.formats.options import ListOptions
 from feederlab.formats.positions.plausibility import check_plane, check_ways, doubts_about
 from feederlab.formats.quantities.distances import with_unit
 from feederlab.formats.quantities.units import DISTANCE
 from feederlab.formats.tables import headers
 from feederlab.formats.tables.grid import Grid, text_grid
-from feederlab.formats.tables.text import error_context
 from feederlab.formats.tables.workbook import warn_of_hidden_rows
 from feederlab.formats.unread.account import Unread
 from feederlab.formats.unread.judging import judged
@@ -61,6 +60,7 @@ def with_distances(
     with error_context(measured_by):
         if options.distances:
             table = _read(measured_by, replace(options, sheet=None), _table_only, other_format)
+            listing.guesses = [*listing.guesses, *table.guesses]
             listing = tables.cut_down(table, listing)
             listing.account = listing.account.with_more(*_of_the_table(table, measured_by.name))
         elif options.metric or listing.distance is None:
@@ -111,14 +111,16 @@ def _read(
     interpret: Callable[[Grid, ListOptions], Listing],
     other_format: TextReader,
 ) -> Listing:
-    with opened(path, options.sheet, options.encoding) as content:
+    with open_file(path, options.sheet, options.encoding) as (content, guess):
+        guesses = on_guessed_encodings({path.name: guess})
         if not isinstance(content, Grid):
             if listing := other_format(content, beginning_of(content)):
-                return listing
+                return replace(listing, guesses=guesses)
             content = text_grid(content)
         warn_of_hidden_rows(content.hidden_rows, path.name)
         listing = interpret(content, options)
-    return replace(listing, account=listing.account.with_more(*map(judged, content.beside)))
+    account = listing.account.with_more(*map(judged, content.beside))
+    return replace(listing, account=account, guesses=guesses)
 
 
 def _list_or_table(grid: Grid, options: ListOptions) -> Listing:

@@ -6,10 +6,9 @@ from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from feederlab.errors import InputError
-from feederlab.formats.opening import opened
-from feederlab.formats.tables.grid import Grid, Row, rows_by_cell, text_grid
+from feederlab.formats.opening import error_context, open_grid
+from feederlab.formats.tables.grid import Row, rows_by_cell
 from feederlab.formats.tables.numbers import Notation, is_blank, is_number, read_numbers
-from feederlab.formats.tables.text import error_context
 from feederlab.formats.unread.rules import has_words
 
 _INSTANCE = "instances?|file|problem|name"
@@ -44,8 +43,7 @@ class PublishedColumn(NamedTuple):
 def read_published(file: str, thousands: str | None) -> list[PublishedColumn]:
     """A row for each instance, and a column for each solver."""
     path = Path(file).expanduser()
-    with error_context(path), opened(path, sheet=None, encoding=None) as content:
-        grid = content if isinstance(content, Grid) else text_grid(content)
+    with error_context(path), open_grid(path) as grid:
         start = next((at for at, row in enumerate(grid.head) if row.filled > 1), None)
         if start is None:
             raise InputError("it needs a column of instances, and one for each solver.")

@@ -158,3 +158,12 @@ def test_linerlibs_fixed_cost_of_a_call_may_be_negative(data):
 def test_too_many_rows_are_refused():
     with pytest.raises(feederlab.InputError, match="more than 100,000 rows"):
         feederlab.check(on_paper(demand=DEMAND + "Hub,Aby,1,1\n" * 100_000))
+
+
+def test_a_guessed_encoding_is_named_with_what_was_read():
+    case = Path(on_paper(services="service,class,ships,port\nSão Luís,Big,1,Hub\n,,,Aby\n"))
+    assert "encoding" not in " ".join(feederlab.price(case).case.read_as)
+    services = case / "services.csv"
+    services.write_bytes(services.read_text("utf-8").encode("cp1252"))
+    read_as = " ".join(feederlab.price(case).case.read_as)
+    assert "The encoding of services.csv is guessed to be cp125" in read_as

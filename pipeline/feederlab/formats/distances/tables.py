@@ -259,9 +259,8 @@ def cut_down(table: Listing, listing: L, must_have_all: bool = True) -> L:
         places = list(range(len(places)))  # A table without names is in the list's order.
     absent = [name for name, place in zip(listing.names, places, strict=True) if place < 0]
     if absent and must_have_all:
-        raise InputError(
-            f"it has no distances for {comma_list(absent)}.{suggestion(absent[0], table.names)}"
-        )
+        text = f"it has no distances for {comma_list(absent)}.{suggestion(absent[0], table.names)}"
+        raise InputError(" ".join([text, *listing.guesses]))
     distance = table.distance[np.ix_(places, places)]
     distance[np.equal.outer(places, places)] = 0.0  # Several rows may be calls at one port.
     distance[np.less(places, 0)] = distance[:, np.less(places, 0)] = np.nan

@@ -51,6 +51,7 @@ class Grid:
         self.head = list(itertools.islice(self._rest, _HEAD_ROWS))
         self.separator = separator
         self.beside: list[Leftover] = []
+        self.guessed_encoding = ""
         self.is_hidden = False
         self.hidden_rows: Sequence[str] = ()
 

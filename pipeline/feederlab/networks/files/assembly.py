@@ -9,9 +9,9 @@ import numpy as np
 
 from feederlab.errors import InputError
 from feederlab.formats.listing import Listing
+from feederlab.formats.opening import error_context
 from feederlab.formats.options import ListOptions
 from feederlab.formats.reading import with_distances
-from feederlab.formats.tables.text import error_context
 from feederlab.formats.tables.workbook import warn_of_hidden_rows
 from feederlab.geography.passages import named
 from feederlab.networks.files import assumptions, building, linerlib
@@ -91,6 +91,7 @@ class Assembly:
         )
         read_as = [
             _HOW_MEASURED.get(listing.metric, f"Distances are {listing.metric}."),
+            *description.on_encodings(),
             *listing.doubts,
             *canals.on_closed_canals(case),
             *([] if self._is_linerlib else assumptions.on_units(description)),

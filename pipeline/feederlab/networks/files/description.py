@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 import yaml
 
 from feederlab.errors import InputError, suggestion
+from feederlab.formats.opening import error_context, on_guessed_encodings, open_text
 from feederlab.formats.quantities.units import Unit
-from feederlab.formats.tables.text import error_context, open_text
 from feederlab.networks.files.layouts import ROWS, Frame
 from feederlab.networks.files.vocabulary import Field, match, tables
 from feederlab.support.words import comma_list, listed
@@ -127,6 +127,11 @@ class Description:
 
     def of(self, table: str) -> list[Part]:
         return [part for part in self.parts if part.table == table]
+
+    def on_encodings(self) -> list[str]:
+        """Sentences on the encodings that were guessed."""
+        sheets = (part.frame.sheet for part in self.parts if part.table != UNREAD)
+        return on_guessed_encodings({Path(s.place).name: s.guessed_encoding for s in sheets})
 
     def questions(self) -> list[str]:
         """Each open one, after what it is about."""

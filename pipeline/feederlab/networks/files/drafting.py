@@ -9,9 +9,9 @@ from typing import Any
 
 from feederlab.errors import InputError, suggestion
 from feederlab.formats.listing import folded
+from feederlab.formats.opening import error_context
 from feederlab.formats.options import ListOptions
 from feederlab.formats.tables.grid import Row
-from feederlab.formats.tables.text import error_context
 from feederlab.networks.files import column_units, columns, distances
 from feederlab.networks.files.description import (
     FOR_ALL_ROWS,

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from feederlab.errors import InputError
+from feederlab.formats.opening import error_context
 from feederlab.formats.options import ListOptions
 from feederlab.formats.tables.grid import Row
-from feederlab.formats.tables.text import error_context
 from feederlab.networks.files.sources import Sheet, sheet_in
 from feederlab.networks.model.canals import Measure
 from feederlab.networks.model.case import MOST_PORTS, ShipClass

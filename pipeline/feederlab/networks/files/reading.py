@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from feederlab.errors import InputError, suggestion
+from feederlab.formats.opening import error_context
 from feederlab.formats.options import OF_A_CASE, ListOptions
-from feederlab.formats.tables.text import error_context
 from feederlab.networks.files import linerlib
 from feederlab.networks.files.assembly import Assembly
 from feederlab.networks.files.description import (
@@ -48,7 +48,7 @@ class Reading:
             lines.append(f"{self.path} has {counted(len(questions), 'open question')}:")
             lines += [f"{number}. {question}" for number, question in enumerate(questions, 1)]
             lines.append(self._how_to_answer(saved_as))
-        return "\n".join(lines)
+        return "\n".join([*lines, *self.description.on_encodings()])
 
     def _how_to_answer(self, saved_as: Path | None) -> str:
         if saved_as:

@@ -8,9 +8,8 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from feederlab.errors import InputError
-from feederlab.formats.opening import opened
-from feederlab.formats.tables.grid import Grid, Leftover, Row, text_grid
-from feederlab.formats.tables.text import error_context
+from feederlab.formats.opening import error_context, open_grid
+from feederlab.formats.tables.grid import Grid, Leftover, Row
 from feederlab.formats.tables.workbook import sheet_grids
 from feederlab.networks.files.vocabulary import tables
 
@@ -44,6 +43,7 @@ class Sheet(NamedTuple):
     is_hidden: bool = False
     hidden_rows: Sequence[str] = ()
     beside: Sequence[Leftover] = ()
+    guessed_encoding: str = ""
     is_beside_the_case: bool = False
     signed: Sequence[str] = ()
     answers: Mapping[str, str] = MappingProxyType({})
@@ -85,15 +85,14 @@ def _of_a_folder(folder: Path, encoding: str | None) -> Iterator[Sheet]:
 
 
 def sheet_in(path: Path, encoding: str | None) -> Sheet:
-    with error_context(path), opened(path, None, encoding) as content:
-        grid = content if isinstance(content, Grid) else text_grid(content)
+    with error_context(path), open_grid(path, encoding) as grid:
         return _sheet(path.name, path.stem, str(path), grid)
 
 
 def _sheet(name: str, title: str, place: str, grid: Grid) -> Sheet:
     table = table_named(title)
     rows = list(islice(grid.rows(0), None if table == "distances" else MOST_ROWS + 1))
-    facts = grid.separator, grid.is_hidden, grid.hidden_rows, grid.beside
+    facts = grid.separator, grid.is_hidden, grid.hidden_rows, grid.beside, grid.guessed_encoding
     return Sheet(name, title, place, rows, table, *facts)
 
 

@@ -23,10 +23,11 @@ def what_was_read(listing: Listing, hub: int, file: str) -> str:
     where = ""
     if listing.geographic and listing.coordinates is not None:
         where = f" The ports lie {_where(listing.coordinates)}."
-    return (
+    line = (
         f"Read {len(listing.names):,} ports from {file}: {', '.join(listing.read_as) or 'names'}. "
         f"{distances}. The hub is {listing.names[hub]}.{where}"
     )
+    return " ".join([line, *listing.guesses])
 
 
 def _where(points: Floats) -> str:

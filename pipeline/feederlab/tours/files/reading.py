@@ -8,8 +8,8 @@ from typing import TextIO
 
 from feederlab.errors import InputError, suggestion
 from feederlab.formats.listing import Listing, folded
+from feederlab.formats.opening import error_context
 from feederlab.formats.reading import Measured, read_listing, with_distances
-from feederlab.formats.tables.text import error_context
 from feederlab.formats.unread.account import Account, Unread, without
 from feederlab.formats.unread.judging import fleet_in, judged_remarks
 from feederlab.formats.unread.rules import SEVERAL_HUBS
@@ -63,6 +63,7 @@ def read_ports(path: Path, options: FileOptions, earlier: Measured | None = None
     )
     cargo = checked_cargo(listing.cargo, listing.names, hub)
     cargo.remarks += _on_the_unit(listing)
+    cargo.remarks += (Remark("file", "note", guess) for guess in listing.guesses)
     if options.fleet_from_comment:
         fleets = filter(None, map(fleet_in, listing.comments))
         cargo.max_feeders = min(next(fleets, cargo.max_feeders or 0), MAX_PORTS) or None
@@ -143,6 +144,5 @@ def find_hub(listing: TourListing, hub: str | None) -> int:
             names = comma_list([listing.names[place] for place in matches])
             raise InputError(f"the hub {hub!r} may be any of {names}. Give its exact name.")
     hint = suggestion(hub, [*listing.names, *filter(None, listing.codes)])
-    raise InputError(
-        f"the hub {hub!r} is not one of its ports.{hint} It has: {comma_list(listing.names)}."
-    )
+    text = f"the hub {hub!r} is not one of its ports.{hint} It has: {comma_list(listing.names)}."
+    raise InputError(" ".join([text, *listing.guesses]))

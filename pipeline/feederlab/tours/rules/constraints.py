@@ -148,6 +148,7 @@ def _remarks_of_the_reader(asked: Constraints, ports: Ports) -> Iterator[Remark]
         "cargo": bool(asked.capacity),
         "stay": bool(asked.speed) and asked.stay is None,
         "unit": bool(asked.speed),
+        "file": False,  # The line on what was read has these.
     }
     for remark in ports.remarks:
         is_fault, is_on_cargo = remark.level == "fault", remark.about == "cargo"

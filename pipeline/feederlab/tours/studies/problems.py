@@ -48,6 +48,7 @@ class TourProblems(Problems):
         self._grids: list[Grid] = []
         self._remarks: list[Remark] = []
         self._read_as: dict[str, str] = {}
+        self._guesses: list[Remark] = []  # of encodings, which those lines name too
         self._on_files: dict[Remark, dict[str, None]] = defaultdict(dict)  # with those files
         self._passed_over: list[Path] = []
 
@@ -73,6 +74,7 @@ class TourProblems(Problems):
                 yield Problem(part.grid, part.features)
                 continue
             self._read_as.setdefault(path, part.ports.read_as)
+            self._guesses += (remark for remark in part.ports.remarks if remark.about == "file")
             options = FileOptions(**{k: v for k, v in part.as_given.items() if k != "ports"})
             yield Problem(
                 grid=part.grid,
@@ -113,6 +115,8 @@ class TourProblems(Problems):
         if len(self._read_as) <= _MOST_FILES_TOLD:
             for line in self._read_as.values():
                 log.info("%s", line)
+        else:
+            log_remarks(self._guesses)
         log_remarks(self._remarks)
         log_remarks(
             remark._replace(text=f"{comma_list(list(names), _MOST_FILES_NAMED)}: {remark.text}")

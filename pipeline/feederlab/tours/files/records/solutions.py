@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from feederlab.errors import InputError
-from feederlab.formats.tables.text import error_context, open_text
+from feederlab.formats.opening import error_context, open_text
 from feederlab.support.limits import MAX_FILE_BYTES
 from feederlab.tours.files.program_files import ROUTE_LINE
 from feederlab.tours.files.records.stated import Stated, stated

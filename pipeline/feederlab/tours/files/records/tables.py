@@ -2,17 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 from feederlab.errors import InputError
-from feederlab.formats.opening import opened
-from feederlab.formats.tables.grid import Grid, Row, text_grid
+from feederlab.formats.opening import error_context, open_grid
+from feederlab.formats.tables.grid import Grid, Row
 from feederlab.formats.tables.headers import roles_of, words_of
 from feederlab.formats.tables.numbers import Notation, is_blank, read_numbers
-from feederlab.formats.tables.text import error_context
 from feederlab.formats.unread.rules import has_words
 from feederlab.tours.files.records.columns import (
     NoRecordsError,
@@ -59,7 +56,7 @@ def is_a_table_of_records(path: Path) -> bool:
 def has_lengths(path: Path, needs_instances: bool = False) -> bool:
     """Whether a column could hold records. It may also have to have one headed as instances."""
     try:
-        with _grid(path) as grid:
+        with open_grid(path) as grid:
             headings = [cell for row in grid.head[:2] for cell in row.cells]
             roles = {role for heading in headings for role in roles_of(heading)}
             if any(pair <= roles for pair in _OF_PORTS):
@@ -75,15 +72,9 @@ def has_lengths(path: Path, needs_instances: bool = False) -> bool:
     return True
 
 
-@contextmanager
-def _grid(path: Path) -> Iterator[Grid]:
-    with opened(path, sheet=None, encoding=None) as content:
-        yield content if isinstance(content, Grid) else text_grid(content)
-
-
 def read_table(path: Path, column: str | None, thousands: str | None) -> RecordTable:
     """`column` and `thousands` are what the user says, if anything. An empty cell is no record."""
-    with error_context(path), _grid(path) as grid:
+    with error_context(path), open_grid(path) as grid:
         columns = find_record_columns(grid.head, column)
         notation = Notation(
             grid.separator, thousands, are_whole=True, may_be_thousands=grid.separator == ";"
