@@ -1,6 +1,5 @@
 """What a reader found in a file: ports, with their positions or their distances."""
 
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
@@ -11,6 +10,7 @@ from feederlab.formats.tables.numbers import Notation
 from feederlab.formats.unread.account import Account
 from feederlab.support.arrays import Floats
 from feederlab.support.limits import MAX_PORTS
+from feederlab.support.words import unaccented
 
 
 class OtherColumns(NamedTuple):
@@ -70,8 +70,7 @@ L = TypeVar("L", bound=Listing)  # A kind of problem may have a listing of its o
 
 def folded(name: str) -> str:
     """A name without case, accents and spaces, for matching."""
-    letters = unicodedata.normalize("NFKD", name.casefold())
-    return "".join(c for c in letters if not (unicodedata.combining(c) or c.isspace()))
+    return "".join(unaccented(name).split())
 
 
 def check_count(ports: int) -> None:

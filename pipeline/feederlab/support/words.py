@@ -1,5 +1,6 @@
 """Counts and lists as a sentence has them."""
 
+import unicodedata
 from collections.abc import Sequence
 
 
@@ -33,3 +34,9 @@ def comma_list(words: Sequence[str], most: int = 12, separator: str = ", ") -> s
     """The user's own words for a message, between commas, and cut short if they are many."""
     more = f" and {len(words) - most:,} more" if len(words) > most else ""
     return separator.join(words[:most]) + more
+
+
+def unaccented(text: str) -> str:
+    """The text in lower case and without accents, for matching."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))

@@ -469,7 +469,7 @@ def test_a_formatted_empty_cell_does_not_widen_a_row():
             book["demand"].cell(row, 16_384).font = Font(bold=True)
 
     (part,) = feederlab.check(workbook(paint)).reading.description.of("demand")
-    assert {len(row.cells) for row in part.frame.sheet.rows} == {4}
+    assert {len(row.cells) for row in part.sheet.rows} == {4}
 
 
 @pytest.mark.parametrize(

@@ -89,7 +89,7 @@ def _pairs(grid: Grid, columns: PairColumns, notation: Notation) -> Listing:
         names=list(names),
         distance=distance,
         read_as=read_as,
-        comments=_titles(grid.head[: columns.header + (not columns.is_headed)]),
+        comments=[row.text for row in grid.head[: columns.header + (not columns.is_headed)]],
         account=Account(tuple(map(judged, others.values()))),
     )
     return with_unit(listing, unit or _unit_in_titles(listing.comments))
@@ -109,10 +109,6 @@ def _legs(
     if len(units - {None}) > 1:
         raise InputError("the columns of distances have different units. Convert one.")
     return total, next(filter(None, units), None)
-
-
-def _titles(rows: Sequence[Row]) -> list[str]:
-    return [" ".join(filter(None, row.cells)) for row in rows]
 
 
 def _unit_in_titles(titles: Sequence[str]) -> Unit | None:
@@ -161,21 +157,18 @@ def _square(grid: Grid, start: int, notation: Notation) -> Listing | None:
     if not both and max(len(row.cells) for row in body) - first < len(body) - 1:
         return None
     corner = across[0] if both and len(names) < len(across) else ""
-    titles = _titles(grid.head[:start])
+    titles = [row.text for row in grid.head[:start]]
     layout = _Layout(start + bool(names), names, first, labelled)
     unit = distance_unit(corner) or _unit_in_titles([*titles, corner])
     table = _square_rows(grid, layout, unit, notation)
     assert table.distance is not None
-    if re.match(r"(?i)(to|nach)\W+(from|von)\b", corner) and _is_one_way(table.distance):
+    is_turned = re.match(r"(?i)(to|nach)\W+(from|von)\b", corner)
+    if is_turned and (table.distance > table.distance.T).any():
         raise InputError(
             f"its corner says {corner!r}, but a row is where a leg starts. Turn the table, or if "
             "the rows are the starts, write from/to there."
         )
     return replace(table, comments=titles)
-
-
-def _is_one_way(distance: Floats) -> bool:
-    return bool((distance > distance.T).any())
 
 
 def _square_rows(grid: Grid, layout: _Layout, unit: Unit | None, notation: Notation) -> Listing:

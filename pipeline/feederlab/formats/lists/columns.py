@@ -2,18 +2,18 @@
 
 import logging
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 from feederlab.errors import InputError
 from feederlab.formats.listing import folded
-from feederlab.formats.lists.merged_headings import joined_header
 from feederlab.formats.options import ListOptions
-from feederlab.formats.positions.degrees import angle, split_position
+from feederlab.formats.positions.degrees import hemisphere_of, split_position
 from feederlab.formats.positions.locodes import is_locode, look_up
-from feederlab.formats.quantities.headings import meaning_of
+from feederlab.formats.quantities.headings import meaning_of, only_qualifies
 from feederlab.formats.tables import headers
-from feederlab.formats.tables.grid import Row
+from feederlab.formats.tables.grid import Row, heading_at
 from feederlab.formats.tables.named_columns import column_named
 from feederlab.formats.tables.numbers import is_blank, is_number
 from feederlab.support.words import comma_list
@@ -51,14 +51,14 @@ class Columns:
         return frozenset([*(self.pair or ()), *named, *self.code])
 
     def called(self, column: int) -> str:
-        heading = self.header.cell(column) if self.header else ""
+        heading = heading_at(self.headings, column)
         return repr(heading) if heading else f"column {column + 1}"
 
 
 def find_columns(head: Sequence[Row], options: ListOptions) -> Columns:
     found = _as_told(head, options) or _by_headings(head) or _without_header(head, options)
     if found.header:
-        header, rows_below = joined_header(
+        header, rows_below = _joined_header(
             head, found.start - 1, found.taken, has_angles=found.pair is not None
         )
         found = replace(found, start=found.start + rows_below, header=header)
@@ -151,8 +151,10 @@ def _without_header(head: Sequence[Row], options: ListOptions) -> Columns:
         c for c in range(width) if _mostly(rows, c, lambda cell: _is_angle(cell) or is_number(cell))
     ]
     numeric = [c for c in numeric if not _holds_cargo(rows[0].cell(c), c, options)]
-    north = [c for c in numeric if _mostly(rows, c, lambda cell: _letter(cell) in ("N", "S"))]
-    east = [c for c in numeric if _mostly(rows, c, lambda cell: _letter(cell) in ("E", "W", "O"))]
+    north = [c for c in numeric if _mostly(rows, c, lambda cell: hemisphere_of(cell) in ("N", "S"))]
+    east = [
+        c for c in numeric if _mostly(rows, c, lambda cell: hemisphere_of(cell) in ("E", "W", "O"))
+    ]
     positions = [c for c in range(width) if c not in numeric and _mostly(rows, c, _is_position)]
     pair, geographic = None, True
     if len(north) == len(east) == 1:
@@ -224,16 +226,8 @@ def _is_text(cell: str) -> bool:
     return not (is_number(cell) or is_a_flag or (len(cell) == 1 and cell in "NSEW"))
 
 
-def _letter(cell: str) -> str | None:
-    """The hemisphere of an angle, "" if it names none, and None if it is no angle."""
-    try:
-        return angle(cell)[1]
-    except ValueError:
-        return None
-
-
 def _is_angle(cell: str) -> bool:
-    return _letter(cell) is not None
+    return hemisphere_of(cell) is not None
 
 
 def _is_position(cell: str) -> bool:
@@ -241,3 +235,44 @@ def _is_position(cell: str) -> bool:
         return all(map(_is_angle, split_position(cell)))
     except ValueError:
         return False
+
+
+def _joined_header(
+    head: Sequence[Row], at: int, taken: Collection[int], has_angles: bool
+) -> tuple[Row, int]:
+    """The header `head[at]` as one row, and how many rows below it belong to it.
+
+    `taken` are the columns of the names and the positions.
+    """
+    header = head[at]
+    if at + 1 < len(head):
+        lower = [
+            cell if cell != header.cell(c) else "" for c, cell in enumerate(head[at + 1].cells)
+        ]
+        if _is_a_lower_header(Row(0, lower), taken, has_angles):
+            cells = headers.joined_headings(header.cells, lower, lambda above, _: meaning_of(above))
+            return Row(header.number, cells), 1
+    if at and head[at - 1].number == header.number - 1:
+        return Row(header.number, _under_quantities(head[at - 1].cells, header.cells)), 0
+    return header, 0
+
+
+def _is_a_lower_header(row: Row, taken: Collection[int], has_angles: bool) -> bool:
+    """It has parts of angles, or else no port and no figure but the lengths of boxes."""
+    has_digits = [cell for cell in row.cells if re.search(r"\d", cell)]
+    if has_angles and any(map(headers.part_of_an_angle, row.cells)) and not has_digits:
+        return True
+    return not any(map(row.cell, taken)) and all(map(only_qualifies, has_digits))
+
+
+def _under_quantities(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
+    """The row above may be a title, so it adds only to headings that say nothing by themselves."""
+    cells = []
+    merged = ""
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        if above:
+            merged = above if meaning_of(above) else ""
+        if not (only_qualifies(below) or (above and not below)):
+            merged = ""
+        cells.append(f"{merged} {below}".strip())
+    return cells

@@ -16,7 +16,7 @@ from feederlab.formats.positions.coordinates import Point, Positions, read_posit
 from feederlab.formats.positions.locodes import look_up
 from feederlab.formats.quantities.distances import distance_unit, with_unit
 from feederlab.formats.quantities.units import Unit
-from feederlab.formats.tables.grid import Grid, Row, check_computed
+from feederlab.formats.tables.grid import Grid, Row, check_computed, heading_at
 from feederlab.formats.tables.headers import is_a_total
 from feederlab.formats.tables.numbers import Notation, decimal_mark_in, read_numbers
 from feederlab.support.words import comma_list
@@ -104,8 +104,7 @@ def _positions(
 
 
 def _planar_unit(columns: Columns) -> Unit | None:
-    header = columns.header or Row(0, [])
-    units = {distance_unit(header.cell(column)) for column in columns.pair or ()} - {None}
+    units = {distance_unit(heading_at(columns.headings, c)) for c in columns.pair or ()} - {None}
     if len(units) > 1:
         raise InputError("x and y have different units. Convert one.")
     return next(iter(units), None)
@@ -128,16 +127,10 @@ def _port_rows(grid: Grid, columns: Columns) -> tuple[list[Row], list[str]]:
                 )
             rows.append(row)
             check_count(len(rows))
-    if rows and _is_a_total(rows[-1], columns):
+    has_a_position = rows and any(map(rows[-1].cell, columns.pair or ()))
+    if rows and is_a_total(next(filter(None, rows[-1].cells))) and not has_a_position:
         rows.pop()
-    return rows, [" ".join(filter(None, row.cells)) for row in others]
-
-
-def _is_a_total(row: Row, columns: Columns) -> bool:
-    """It has no position, unlike a port of that name."""
-    label = next(filter(None, row.cells))
-    has_a_place = any(map(row.cell, columns.pair or ()))
-    return is_a_total(label.removesuffix(":")) and not has_a_place
+    return rows, [row.text for row in others]
 
 
 def _unique_names(names: list[str], rows: Sequence[Row], columns: Columns) -> list[str]:

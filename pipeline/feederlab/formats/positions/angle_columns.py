@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from feederlab.errors import InputError
-from feederlab.formats.positions.degrees import angle, compass_letter
+from feederlab.formats.positions.degrees import compass_letter, hemisphere_of
 from feederlab.formats.tables import headers
-from feederlab.formats.tables.grid import Row
+from feederlab.formats.tables.grid import Row, heading_at
 from feederlab.formats.tables.numbers import is_blank
 
 _LETTERS = {"lat": ("N", "S"), "lon": ("E", "W", "O")}
@@ -43,19 +43,14 @@ class AngleColumns:
         )
         if minutes or seconds:
             text = f"{re.sub(r'[.,]0*$', '', text)} {minutes or 0} {seconds}".strip()
-        letter = compass_letter(hemisphere) or ("" if _letter_of(text) else self.letter)
-        if "hemisphere" in self.parts and not (hemisphere or _letter_of(text) or text[0] in "-−"):
+        letter = compass_letter(hemisphere) or ("" if hemisphere_of(text) else self.letter)
+        if "hemisphere" in self.parts and not (
+            hemisphere or hemisphere_of(text) or text[0] in "-−"
+        ):
             return ""
         if hemisphere and not compass_letter(hemisphere):
             return f"{text} {hemisphere}"  # which is then refused
         return (text.lstrip("-−") if letter in ("S", "W") else text) + letter
-
-
-def _letter_of(text: str) -> str:
-    try:
-        return angle(text)[1]
-    except ValueError:
-        return ""
 
 
 def _in_degrees(plain: re.Match[str], form: str) -> str:
@@ -77,7 +72,7 @@ def angle_columns(
     taken: Sequence[int | None],
 ) -> AngleColumns:
     """`axis` is "lat" or "lon". `taken` are the columns that hold something else."""
-    heading = headings[column] if column < len(headings) else ""
+    heading = heading_at(headings, column)
     parts = _parts(axis, column, headings, rows, taken)
     letters = {compass_letter(word) for word in headers.words_of(heading)} & set(_LETTERS[axis])
     letter = letters.pop() if len(letters) == 1 and "hemisphere" not in parts else ""
@@ -129,7 +124,7 @@ def _parts(
     at = column + 1
     if has_minutes:
         for part in ("minutes", "seconds"):
-            heading = headings[at] if at < len(headings) else ""
+            heading = heading_at(headings, at)
             is_bare = not heading or heading.startswith("Unnamed")
             named = headers.part_of_an_angle(heading) in (part, "seconds") and not headers.roles_of(
                 heading

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +10,9 @@ from feederlab.errors import InputError
 from feederlab.formats.lists.columns import Columns
 from feederlab.formats.options import ListOptions
 from feederlab.formats.positions.angle_columns import angle_columns
-from feederlab.formats.positions.degrees import angle, position, split_position
+from feederlab.formats.positions.degrees import angle, hemisphere_of, position, split_position
 from feederlab.formats.tables import headers
-from feederlab.formats.tables.grid import Row
+from feederlab.formats.tables.grid import Row, heading_at
 from feederlab.formats.tables.numbers import is_blank
 from feederlab.geography.coastal import share_on_the_coast
 
@@ -102,7 +101,7 @@ def _from_one_column(
         except ValueError as error:
             raise InputError(f"row {row.number} ({name}): {cell!r} {error}.") from None
         orders.append(_order_of(cell, pairs[-1]))
-    heading = columns.header.cell(columns.pair[0]) if columns.header else ""
+    heading = heading_at(columns.headings, columns.pair[0])
     usual = options.position_order or headers.order_in(heading)
     if untold := [at for at, order in enumerate(orders) if pairs[at][0] and not order]:
         usual = usual or _order_by_the_coast([pairs[at] for at in untold], cells[untold[0]])
@@ -118,16 +117,10 @@ def _order_of(cell: str, pair: Angles) -> str | None:
     """What the cell itself says."""
     if "POINT" in cell.upper():
         return "lon-lat"
-    first, second = map(_letter, pair)
+    first, second = map(hemisphere_of, pair)
     if first or second:
         return "lat-lon" if first in ("N", "S") or second in ("E", "W", "O") else "lon-lat"
     return None
-
-
-def _letter(text: str) -> str:
-    with suppress(ValueError):
-        return angle(text)[1]
-    return ""
 
 
 def _order_by_the_coast(pairs: Sequence[Angles], example: str) -> str:
@@ -160,7 +153,7 @@ def _order_by_the_coast(pairs: Sequence[Angles], example: str) -> str:
 
 
 def _o_is_west(angles: Sequence[Angles], columns: Columns, options: ListOptions) -> bool:
-    letters = {_letter(longitude): longitude for _, longitude in angles}
+    letters = {hemisphere_of(longitude): longitude for _, longitude in angles}
     if options.o_means or "O" not in letters:
         return options.o_means == "west"
     words = {word for heading in columns.headings for word in headers.words_of(heading)}

@@ -107,3 +107,11 @@ def position(latitude: str, longitude: str, o_is_west: bool = False) -> tuple[fl
     if not -180 <= lon <= 360:
         raise ValueError(f"the longitude {longitude} is not between -180 and 180.")
     return lon - 360 if lon > 180 else lon, lat
+
+
+def hemisphere_of(cell: str) -> str | None:
+    """The letter of an angle's hemisphere, "" if it names none, and None if it is no angle."""
+    try:
+        return angle(cell)[1]
+    except ValueError:
+        return None

@@ -11,6 +11,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from feederlab.formats.quantities.units import BOXES, CARGO, PERIOD, SCALE, Dimension, Unit
+from feederlab.formats.tables.headers import normalised
 
 FILLERS = frozenset(["/", "per", "pro", "a", "an", "the", "in", "of", "at", "for", "x"])
 
@@ -66,9 +67,7 @@ def is_a_year(term: str) -> bool:
 @lru_cache(maxsize=4096)
 def terms_of(text: str) -> tuple[str, ...]:
     """Its words, numbers and signs in one spelling: "kUSD/40'" is k, usd, / and 40ft."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})|_", " ", text)
-    letters = unicodedata.normalize("NFKD", re.sub("[’‘′´`]", "'", spaced).casefold())
-    plain = "".join(c for c in letters if not unicodedata.combining(c))
+    plain = normalised(re.sub("[’‘′´`]", "'", text).replace("_", " "))
     for pattern, spelling in _RESPELLED.items():
         plain = re.sub(pattern, spelling, plain)
     return tuple(_TERM.findall(plain))

@@ -28,6 +28,10 @@ class Row(NamedTuple):
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
     @property
+    def text(self) -> str:
+        return " ".join(filter(None, self.cells))
+
+    @property
     def filled(self) -> int:
         return sum(map(bool, self.cells))
 
@@ -58,6 +62,10 @@ class Grid:
     def rows(self, start: int) -> Iterator[Row]:
         """From `head[start]` to the end of the file, once."""
         return itertools.chain(self.head[start:], self._rest)
+
+
+def heading_at(headings: Sequence[str], column: int) -> str:
+    return headings[column] if column < len(headings) else ""
 
 
 def rows_by_cell(rows: Iterable[Row], column: int) -> dict[str, int]:

@@ -1,8 +1,11 @@
 """Telling what a column holds from its heading."""
 
 import re
-import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import zip_longest
+
+from feederlab.formats.tables.numbers import is_blank
+from feederlab.support.words import unaccented
 
 _WORDS = {
     "lat": "lat latitude latitud latitudine lattitude breite breitengrad breedtegraad breddegrad "
@@ -61,21 +64,22 @@ _NAMES = (
 )
 _BESIDE_A_NAME = {"main", "of", "the", "du", "de", "del", "do", "call"}
 _NUMBERING = {"no", "nr", "num", "number", "cust", "customer", "client", "node", "port", "index"}
+_TOTAL = re.compile(r"(?i)(^|\s)((grand |sub-?)?totals?|sum|summe|gesamt\w*|Σ|average)(:|\s|$)")
 _MOST_WORDS = 5  # A longer cell is a sentence, and no heading.
 
 
-def words_of(heading: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)
-    letters = unicodedata.normalize("NFKD", spaced.casefold())
-    return re.findall(r"[^\W\d_]+", "".join(c for c in letters if not unicodedata.combining(c)))
+def normalised(text: str) -> str:
+    """The text in lower case and without accents, and with "FFEPerWeek" as three words."""
+    return unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})", " ", text))
 
 
 def tokens_of(heading: str) -> list[str]:
-    """Its words and its numbers. "Ship's FFEPerWeek 40ft" has six, and "m³" one."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})|['’]s\b", " ", heading)
-    letters = unicodedata.normalize("NFKD", spaced.casefold())
-    plain = "".join(c for c in letters if not unicodedata.combining(c))
-    return re.findall(r"\bm3\b|[^\W\d_]+|\d+", plain)
+    """A heading's words and numbers. "Ship's FFEPerWeek 40ft" has six, and "m³" one."""
+    return re.findall(r"\bm3\b|[^\W\d_]+|\d+", normalised(re.sub(r"['’]s\b", " ", heading)))
+
+
+def words_of(heading: str) -> list[str]:
+    return [token for token in tokens_of(heading) if not token.isdecimal()]
 
 
 def roles_of(heading: str) -> list[str]:
@@ -137,4 +141,27 @@ def is_of_numbering(heading: str) -> bool:
 
 
 def is_a_total(label: str) -> bool:
-    return bool(re.fullmatch(r"(?i)(grand )?totals?|sum|summe|gesamt(ergebnis)?", label))
+    return bool(_TOTAL.fullmatch(label))
+
+
+def mentions_a_total(label: str) -> bool:
+    """Whether one of its words is such as "total". A port's name may have one too."""
+    return bool(_TOTAL.search(label))
+
+
+def joined_headings(
+    upper: Sequence[str],
+    lower: Sequence[str],
+    is_merged: Callable[[str, str], object] = lambda above, below: below,
+) -> list[str]:
+    """A header of two rows as one: "Import" above "20 ft" and "40 ft" is a part of both.
+
+    A merged heading stands in its first cell alone. By default, any with a cell below it is one.
+    """
+    headings, merged = [], ""
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        own = "" if below == above or is_blank(below) else below
+        headings.append(f"{above or (below and merged)} {own}".strip())
+        if above or not own:
+            merged = above if is_merged(above, own) else ""
+    return headings

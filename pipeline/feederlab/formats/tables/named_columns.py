@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from feederlab.errors import InputError, suggestion
 from feederlab.formats.listing import folded
+from feederlab.formats.tables.grid import heading_at
 from feederlab.support.words import comma_list
 
 _LONGEST_COLUMN_NUMBER = 6  # digits
@@ -53,7 +54,7 @@ def naming(option: str, columns: Sequence[int], headings: Sequence[str]) -> str:
     """What to type to name these columns."""
 
     def name(column: int) -> str:
-        heading = headings[column] if column < len(headings) else ""
+        heading = heading_at(headings, column)
         is_clear = _headed(heading, headings) == [column] and not heading.startswith("-")
         return shlex.quote(heading) if is_clear else str(column + 1)
 

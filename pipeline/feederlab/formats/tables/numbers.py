@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from feederlab.errors import InputError
@@ -150,3 +150,8 @@ def _in_doubt(cell: str, mark: str, notation: Notation) -> str:
         f"{cell} may mean {whole} or {decimal}. Save the numbers without a separator of "
         "thousands, or with another count of decimals than three."
     )
+
+
+def is_an_index(cells: Sequence[str]) -> bool:
+    """Whether the cells count their rows, from 0 or from 1."""
+    return list(cells) in (list(map(str, range(first, first + len(cells)))) for first in (0, 1))

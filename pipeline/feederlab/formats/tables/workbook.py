@@ -11,6 +11,7 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from functools import lru_cache
 from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -148,7 +149,8 @@ def _rows(sheet: Any, xml: bytes, is_stale: bool) -> Iterator[Row]:
         width = max(map(column_index_from_string, letters), default=None)
         uncomputed = set(_formulas_without_a_value(xml, is_stale))
         spreading: dict[_Range, str] = {}
-        starting = {top: [*of] for top, of in groupby(sorted(merged, key=_top), _top)}
+        top_of = attrgetter("top")
+        starting = {top: [*of] for top, of in groupby(sorted(merged, key=top_of), top_of)}
         for number, cells in enumerate(sheet.iter_rows(max_col=width), 1):
             if number > _MOST_ROWS:
                 raise ValueError("it has more rows than a sheet can have")
@@ -164,10 +166,6 @@ def _rows(sheet: Any, xml: bytes, is_stale: bool) -> Iterator[Row]:
             yield row
     except _DAMAGE as error:
         raise InputError(f"its sheet {sheet.title} is damaged ({error}).") from None
-
-
-def _top(area: _Range) -> int:
-    return area.top
 
 
 def _place(cell: Any) -> str:

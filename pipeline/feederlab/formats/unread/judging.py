@@ -8,9 +8,9 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from feederlab.formats.quantities.headings import is_a_unit_or_a_direction, meaning_of
-from feederlab.formats.tables.grid import NO_VALUE, Leftover, Row
+from feederlab.formats.tables.grid import NO_VALUE, Leftover, Row, heading_at
 from feederlab.formats.tables.headers import is_of_numbering, tokens_of
-from feederlab.formats.tables.numbers import is_blank
+from feederlab.formats.tables.numbers import is_an_index, is_blank
 from feederlab.formats.unread.account import Unread
 from feederlab.formats.unread.rules import OF_UNITS, has_words, rule_of_a_column
 
@@ -44,7 +44,7 @@ def leftover_columns(
     width = max([len(headings), *(len(row.cells) for row in rows)])
     found = {}
     for column in sorted(set(range(width)).difference(taken)):
-        heading = headings[column] if column < len(headings) else ""
+        heading = heading_at(headings, column)
         cells = [cell for row in rows if (cell := row.cell(column))]
         if heading or cells:
             found[column] = Leftover(heading or f"column {column + 1}", cells, bool(heading))
@@ -85,10 +85,9 @@ def _words_matter(name: str, cells: Sequence[str]) -> bool:
 
 def _is_harmless(leftover: Leftover, cells: Sequence[str]) -> bool:
     name = leftover.name
-    if not leftover.is_a_column or name.startswith("Unnamed"):  # as pandas writes its index
-        counts = (list(map(str, range(first, first + len(cells)))) for first in (0, 1))
-        if list(cells) in counts:
-            return True
+    is_unnamed = not leftover.is_a_column or name.startswith("Unnamed")  # as pandas' index is
+    if is_unnamed and is_an_index(cells):
+        return True
     last_word = " ".join(tokens_of(name)[-1:])
     return not meaning_of(name) and (is_of_numbering(name) or has_words(_HARMLESS, last_word))
 

@@ -47,7 +47,7 @@ class Assembly:
         self._is_linerlib = linerlib.is_linerlib(description.source)
         self._avoid = named(options.avoid or "")
         self._records = {
-            part.frame.sheet.name: records_of(part, description, options.thousands, faults)
+            part.sheet.name: records_of(part, description, options.thousands, faults)
             for part in description.parts
             if part.table not in (UNREAD, "distances") and not part.question
         }
@@ -110,10 +110,10 @@ class Assembly:
         return replace(case, read_as=read_as, today=today)
 
     def _rows(self, *parts: Part) -> list[DataRow]:
-        return [record for part in parts for record in self._records.get(part.frame.sheet.name, ())]
+        return [record for part in parts for record in self._records.get(part.sheet.name, ())]
 
     def _place(self, table: str) -> str:
-        return self._description.of(table)[0].frame.sheet.place
+        return self._description.of(table)[0].sheet.place
 
     def _check_its_tables(self) -> None:
         parts = self._description.parts
@@ -121,9 +121,9 @@ class Assembly:
             raise InputError(
                 f"{self._description.source}: it has no table {listed(lacking)}. A case has the "
                 f"tables {listed(NEEDED)}. This one has: "
-                f"{comma_list([part.frame.sheet.called for part in parts]) or 'nothing'}."
+                f"{comma_list([part.sheet.called for part in parts]) or 'nothing'}."
             )
-        for sheet in (part.frame.sheet for part in parts if part.table != UNREAD):
+        for sheet in (part.sheet for part in self._description.read):
             warn_of_hidden_rows(sheet.hidden_rows, sheet.called)
 
     def _ports(self) -> tuple[Listing, Names, list[DataRow]] | None:
@@ -138,7 +138,7 @@ class Assembly:
         is_in_doubt = any(isinstance(at, Question) for at in main.positions.values())
         if main.question or is_in_doubt or (self._description.questions() and not is_placed):
             return None
-        with error_context(main.frame.sheet.place):
+        with error_context(main.sheet.place):
             options = replace(self._options, distances="its table" if has_distances else None)
             listing = building.listing_of(main, self._rows(main), options)
         positions = listing.coordinates if listing.geographic else None
@@ -183,7 +183,7 @@ class Assembly:
         if tables := self._description.of("distances"):
             with error_context(self._place("distances")):
                 if tables[1:]:
-                    raise InputError(f"{tables[1].frame.sheet.called} is a table of distances too.")
+                    raise InputError(f"{tables[1].sheet.called} is a table of distances too.")
                 ports = with_own_distances(ports, tables[0], self._options)
         else:
             place = Path(self._place("ports"))

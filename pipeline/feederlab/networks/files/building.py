@@ -65,7 +65,7 @@ def listing_of(part: Part, records: Sequence[DataRow], options: ListOptions) -> 
     elsewhere = {name: port.position for name, port in listed.items() if port}
     elsewhere |= {name: point_at(str(answer)) for name, answer in part.positions.items()}
     rows = [row for row in part.frame.rows if row.number in numbers]
-    listing = ports_in(rows, columns, options, part.frame.sheet.separator, elsewhere)
+    listing = ports_in(rows, columns, options, part.sheet.separator, elsewhere)
     if not 2 <= len(listing.names) <= MOST_PORTS:
         raise InputError(f"it has {len(listing.names):,} ports, and a case has 2 to {MOST_PORTS}.")
     return listing

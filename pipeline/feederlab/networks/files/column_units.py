@@ -41,6 +41,8 @@ _A_LABELLED_VALUE = re.compile(
     r"(?<!per)(?<!in)(?<!x) (?!(20\d\d|20|40|45|1?,?000)$)[\d.,]+( ?([$€£%]|[A-Z]{3})\S*)?$"
 )
 _USUAL_BOXES = CARGO.units["teu"], CARGO.units["40ft"], times(Fraction("1.6"), CARGO.units["teu"])
+_OF_ANY_FIELD = {"speed", "kn", "knots", "fleet", "ship"}
+_WITH_SMALL_SUMS = ("USD", "EUR", "GBP")
 _OF_A_BOX = ("dc", "dv", "gp", "hc", "hq", "dry", "rf", "reefer", "st")
 # A week's volume is doubted at so many times the fleet's capacity, if nothing names its period.
 _BESIDE_A_DATE, _UNDER_ANOTHER_HEADING, _UNDER_OUR_HEADING = 1.5, 3.0, 20.0
@@ -48,7 +50,7 @@ _BESIDE_A_DATE, _UNDER_ANOTHER_HEADING, _UNDER_OUR_HEADING = 1.5, 3.0, 20.0
 
 def marks_in(part: Part, column: Column, field: Field) -> dict[str, Match]:
     """What stands around the numbers of a column, by cell. A 0 is the same in any unit."""
-    split = {cell: split_figure(cell) for cell in part.frame.cells(column.place)}
+    split = {cell: split_figure(cell) for cell in part.cells(column)}
     figures = (c for c, (number, _) in split.items() if is_number(number) and number.strip("0.,"))
     return {cell: match(split[cell][1], field, is_a_mark=True) for cell in figures}
 
@@ -61,7 +63,7 @@ def shared_mark(marks: Mapping[str, Match]) -> Match | None:
 
 def own_units(part: Part, column: Column, field: Field) -> dict[str, Unit]:
     mark = shared_mark(marks_in(part, column, field))
-    return {**match(part.frame.heading(column.place), field).units, **(mark.units if mark else {})}
+    return {**match(part.heading(column), field).units, **(mark.units if mark else {})}
 
 
 def are_units(cells: Sequence[str]) -> bool:
@@ -74,10 +76,14 @@ def names_money(heading: str, cells: Sequence[str]) -> bool:
     return bool(stated.units or stated.doubtful or words_in(heading) & {"cost", "surcharge", "baf"})
 
 
+def _units_of_rows(part: Part) -> list[dict[str, Unit]]:
+    cells = {cell for column in part.having(UNIT) for cell in part.cells(column)}
+    return [stated_in(terms_of(cell), OF_A_ROW).units for cell in cells]
+
+
 def units_by_row(part: Part) -> set[str]:
     """The dimensions that its columns of units give."""
-    cells = {cell for column in part.having(UNIT) for cell in part.frame.cells(column.place)}
-    return {name for cell in cells for name in stated_in(terms_of(cell), OF_A_ROW).units}
+    return {dimension for units in _units_of_rows(part) for dimension in units}
 
 
 def _in(column: Column, **units: Unit) -> Column:
@@ -87,16 +93,14 @@ def _in(column: Column, **units: Unit) -> Column:
 def give_way_to_rows(part: Part) -> None:
     """A column of units comes before what a description has, but not before a heading."""
     for column in part.figures if (by_row := units_by_row(part)) else ():
-        assert column.field is not None
         own = own_units(part, column, column.field)
         column.units = {d: unit for d, unit in column.units.items() if d in own or d not in by_row}
 
 
 def ask_of_cells(part: Part) -> None:
     for column in part.figures:
-        assert column.field is not None
         marks = marks_in(part, column, column.field)
-        heading = match(part.frame.heading(column.place), column.field).units
+        heading = match(part.heading(column), column.field).units
         shared = shared_mark(marks)
         if shared and shared.left and "hours" not in column.field.unit:
             column.ask_of_its_unit(
@@ -117,20 +121,15 @@ def ask_of_cells(part: Part) -> None:
 
 
 def read_remarks(part: Part, notes: Sequence[str], usual: Mapping[str, Unit]) -> None:
-    """Have the remarks bear on its columns, and on each field that a question offers for one."""
-    for column in (column for column in part.columns if column.question):
-        assert column.question is not None
+    """Apply the remarks to a sheet's columns, and to each field that a question offers for one."""
+    for column in part.columns:
+        if not column.question:
+            continue
         choices: list[Column | str] = []
         for choice in column.question.choices:
             if isinstance(choice, Column):
-                _read_remarks(
-                    replace(
-                        part,
-                        columns=[*(replace(c) for c in part.columns if c is not column), choice],
-                    ),
-                    notes,
-                    usual,
-                )
+                others = (replace(other) for other in part.columns if other is not column)
+                _read_remarks(replace(part, columns=[*others, choice]), notes, usual)
             doubt = choice.question if isinstance(choice, Column) else None
             choices += doubt.choices if doubt else [choice]
         column.question = column.question._replace(choices=choices)
@@ -145,7 +144,7 @@ def _read_remarks(part: Part, notes: Sequence[str], usual: Mapping[str, Unit]) -
     """
     remarks = filterfalse(_A_LABELLED_VALUE.search, part.frame.remarks)
     own = list(clauses_of([*remarks, *_periods_in_headings(part)]))
-    fields = {column.field for column in part.figures if column.field and column.field.dimensions}
+    fields = {column.field for column in part.figures if column.field.dimensions}
     claims = {
         clause: {field: claim_of(clause, field.dimensions, _words_of(field)) for field in fields}
         for clause in (*own, *clauses_of(filterfalse(_A_LABELLED_VALUE.search, notes)))
@@ -155,7 +154,6 @@ def _read_remarks(part: Part, notes: Sequence[str], usual: Mapping[str, Unit]) -
         named = {f for f in fields if any(name <= words for name in f.names if _is_a_word(name))}
         meant = {f for f in named or fields if of_it[f].is_clear and of_it[f].units}
         for column in (c for c in part.figures if c.field in (meant or named or fields)):
-            assert column.field is not None
             units, _, is_unknown = of_it[column.field]
             is_sure = bool(meant) and clause in own
             is_sure &= len(meant) == 1 or not units.keys() & {"scale", "period"}
@@ -174,13 +172,7 @@ def _read_remarks(part: Part, notes: Sequence[str], usual: Mapping[str, Unit]) -
 
 
 def _words_of(field: Field) -> frozenset[str]:
-    return with_synonyms(field.words.union(*field.names)) | {
-        "speed",
-        "kn",
-        "knots",
-        "fleet",
-        "ship",
-    }
+    return with_synonyms(field.words.union(*field.names)) | _OF_ANY_FIELD
 
 
 def _is_a_word(name: frozenset[str]) -> bool:
@@ -198,7 +190,6 @@ def _periods_in_headings(part: Part) -> Iterator[str]:
 def _heed(
     column: Column, clause: str, units: Mapping[str, Unit], is_sure: bool, is_only: bool
 ) -> None:
-    assert column.field is not None
     usual = column.field.usual_units
     new = {d: unit for d, unit in units.items() if column.units.get(d) in (None, BOXES)}
     other = {d: u for d, u in units.items() if d not in (*new, "currency") and column.units[d] != u}
@@ -216,23 +207,14 @@ def _heed(
 
 def settle_currency(description: Description, remarks: Sequence[str], given: Mapping) -> None:
     """The one currency that the case names is that of all its money. Two need a rate."""
-    money = [
-        (p, c) for p in description.parts for c in p.figures if c.field and "money" in c.field.unit
-    ]
-    used = Counter(name for part, column in money for name in _currencies(part, column))
+    money = description.figures_in("money")
+    used = Counter(unit.name for p, c in money for unit in sorted(_units_of(p, c, "currency")))
     claims = [
         claim_of(clause, [CURRENCY, SCALE, CARGO], ["freight"]) for clause in clauses_of(remarks)
     ]
-    clear, unclear = (
-        list(
-            dict.fromkeys(
-                c.units["currency"].name
-                for c in claims
-                if "currency" in c.units and c.is_clear == is_clear
-            )
-        )
-        for is_clear in (True, False)
-    )
+    stated = [(c.units["currency"].name, c.is_clear) for c in claims if "currency" in c.units]
+    clear = [name for name, is_clear in stated if is_clear]
+    unclear = list(dict.fromkeys(name for name, is_clear in stated if not is_clear))
     asked = (c.question.choices for p in description.parts for c in p.columns if c.question)
     offered = (c.units for choices in asked for c in choices if isinstance(c, Column))
     in_question = [units["currency"].name for units in offered if "currency" in units]
@@ -270,24 +252,16 @@ def currency_named(code: str) -> Unit:
 
 def _units_of(part: Part, column: Column, dimension: str) -> set[Unit]:
     """All that its figures are in."""
-    assert column.field is not None
     marks = marks_in(part, column, column.field)
     every = [column.units, *(() if shared_mark(marks) else (m.units for m in marks.values()))]
     if dimension not in column.units:
-        cells = {cell for each in part.having(UNIT) for cell in part.frame.cells(each.place)}
-        every += [stated_in(terms_of(cell), OF_A_ROW).units for cell in cells]
+        every += _units_of_rows(part)
     return {units[dimension] for units in every if dimension in units}
-
-
-def _currencies(part: Part, column: Column) -> list[str]:
-    return sorted(unit.name for unit in _units_of(part, column, "currency"))
 
 
 def settle_cargo(description: Description) -> None:
     """The capacity's unit is the case's. Boxes of a known length are converted to it."""
-    columns = [
-        (p, c) for p in description.parts for c in p.figures if c.field and "cargo" in c.field.unit
-    ]
+    columns = description.figures_in("cargo")
     stated = [(c, unit) for p, c in columns for unit in _units_of(p, c, "cargo")]
     own = next((unit for c, unit in stated if c.role == "capacity"), None)
     kinds = list(dict.fromkeys(unit for _, unit in stated))
@@ -307,7 +281,7 @@ def settle_cargo(description: Description) -> None:
             column.ask_of_its_unit(doubt, *(_in(column, cargo=unit) for unit in choices))
         if "cargo" in {*column.units, *units_by_row(part)}:
             continue
-        is_ours = column.role in terms_of(part.frame.heading(column.place)) or "_" in column.heading
+        is_ours = column.role in terms_of(part.heading(column)) or "_" in column.heading
         rivals = (
             volumes if column.role != "volume" else {u for c, u in stated if c.role == "revenue"}
         )
@@ -334,35 +308,28 @@ def settle_the_rest(description: Description) -> None:
     )
     for part in description.parts:
         for column in part.figures:
-            assert column.field is not None
             usual = column.field.usual_units
             lacking = [d for d in usual if d not in {*column.units, *units_by_row(part)}]
             column.units = {**{d: usual[d] for d in lacking}, **column.units}
             column.assumed = [*column.assumed, *lacking]
             if column.role.endswith("volume") and lacking:
                 _ask_of_a_period(part, column, room)
-            is_bare = "depth" in lacking or (
-                column.role == "revenue" and "cargo" not in own_units(part, column, column.field)
-            )
-            figures = _roughly(part, column)
-            has_large_sums = column.units.get("currency", currency_named("USD")).name not in (
-                "USD",
-                "EUR",
-                "GBP",
-            )
-            if (
-                is_bare
-                and figures
-                and statistics.median(figures) > column.field.most
-                and not has_large_sums
-            ):
-                doubt = f"Its figures, such as {max(figures):,g}, are large for {column}."
-                other = "draught in ft" if "depth" in lacking else "turnover in money/week"
-                column.ask_of_its_unit(doubt, other, _in(column))
+            if "depth" in lacking:
+                _ask_of_large_figures(part, column, "draught in ft")
+            elif column.role == "revenue" and "cargo" not in own_units(part, column, column.field):
+                _ask_of_large_figures(part, column, "turnover in money/week")
         for column in (column for column in part.columns if column.question):
             assert column.question is not None
             choices = (_spelled_out(choice, description) for choice in column.question.choices)
             column.question = column.question._replace(choices=list(chain(*choices)))
+
+
+def _ask_of_large_figures(part: Part, column: Column, other_reading: str) -> None:
+    figures, currency = _roughly(part, column), column.units.get("currency")
+    is_large = figures and statistics.median(figures) > column.field.most
+    if is_large and (not currency or currency.name in _WITH_SMALL_SUMS):
+        doubt = f"Its figures, such as {max(figures):,g}, are large for {column}."
+        column.ask_of_its_unit(doubt, other_reading, _in(column))
 
 
 def _spelled_out(choice: Column | str, description: Description) -> Sequence[Column | str]:
@@ -387,7 +354,7 @@ def _ask_of_a_period(part: Part, column: Column, room: float) -> None:
     def is_dated(text: str) -> bool:
         return any(map(is_a_year, terms_of(text))) or bool(period_of_a_date(text))
 
-    heading, most = part.frame.heading(column.place), _UNDER_ANOTHER_HEADING
+    heading, most = part.heading(column), _UNDER_ANOTHER_HEADING
     if any(map(is_dated, part.frame.remarks)):
         most = _BESIDE_A_DATE
     elif "volume" in terms_of(heading):
@@ -404,7 +371,7 @@ def _ask_of_a_period(part: Part, column: Column, room: float) -> None:
 
 
 def _roughly(part: Part, column: Column) -> list[float]:
-    return list(map(roughly, part.frame.cells(column.place)))
+    return list(map(roughly, part.cells(column)))
 
 
 def _sum(part: Part, columns: Sequence[Column]) -> float:

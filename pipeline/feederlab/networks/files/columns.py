@@ -17,7 +17,8 @@ from feederlab.formats.quantities.cells import split_figure
 from feederlab.formats.quantities.statements import times
 from feederlab.formats.quantities.units import CARGO
 from feederlab.formats.tables import headers
-from feederlab.formats.tables.grid import Row
+from feederlab.formats.tables.grid import Row, heading_at
+from feederlab.formats.tables.numbers import is_an_index
 from feederlab.formats.unread.rules import rule_named
 from feederlab.networks.files import column_units
 from feederlab.networks.files.description import (
@@ -30,9 +31,10 @@ from feederlab.networks.files.description import (
     Column,
     Part,
 )
-from feederlab.networks.files.layouts import MATRIX, are_figures, is_a_port, is_a_total, roughly
+from feederlab.networks.files.layouts import MATRIX, are_figures, is_a_port, roughly
 from feederlab.networks.files.shapes import field_of_a_matrix
 from feederlab.networks.files.vocabulary import (
+    NO_FIELD,
     Field,
     matches,
     period_of_a_date,
@@ -62,7 +64,7 @@ def columns_of(part: Part, options: ListOptions, ports: Collection[str]) -> list
     frame, seen, columns = part.frame, Counter[str](), []
     width = max([len(frame.headings), *(len(row.cells) for row in frame.rows)])
     for place in range(width):
-        heading = Row(0, list(frame.headings)).cell(place)
+        heading = heading_at(frame.headings, place)
         if heading or frame.cells(place):
             seen[name := heading or f"column {place + 1}"] += 1
             columns.append(Column(name if seen[name] == 1 else f"{name} ({seen[name]})", place))
@@ -79,7 +81,7 @@ def as_field(part: Part, column: Column, name: str) -> Column:
 
 
 def _by_its_heading(part: Part, column: Column, ports: Collection[str]) -> Column:
-    heading, cells = part.frame.heading(column.place), part.frame.cells(column.place)
+    heading, cells = part.heading(column), part.cells(column)
     found = [each.field for each in matches(heading, part.table) if not each.left]
     found = [field for field in found if bool(field.unit) == are_figures(cells)] or found
     has_ports = any(is_a_port(cell, ports) for cell in cells)
@@ -151,7 +153,7 @@ def ask_of_rivals(part: Part, has_lengths: bool) -> None:
     `has_lengths` says whether the case counts its boxes by their length.
     """
     for column in list(_sums_in(part)):
-        column.role, column.field, column.is_given = UNREAD, None, True
+        column.role, column.field, column.is_given = UNREAD, NO_FIELD, True
     for name in dict.fromkeys(column.role for column in part.columns if column.field):
         rivals = part.having(name)
         if name == "volume":
@@ -164,7 +166,7 @@ def ask_of_rivals(part: Part, has_lengths: bool) -> None:
             continue
         if not rivals[0].units and _are_alike(part, rivals):
             for column in (column for column in rivals[1:] if not column.is_given):
-                column.role, column.field = UNREAD, None
+                column.role, column.field = UNREAD, NO_FIELD
             continue
         for column in rivals:
             others = listed([repr(other.heading) for other in rivals if other is not column])
@@ -178,7 +180,7 @@ def ask_of_rivals(part: Part, has_lengths: bool) -> None:
 
 def _as_periods(part: Part, columns: list[Column]) -> list[Column]:
     """Columns for months or weeks add up to the volume of them all. Return the others."""
-    periods = [period_of_a_date(part.frame.heading(column.place)) for column in columns]
+    periods = [period_of_a_date(part.heading(column)) for column in columns]
     dated = [column for column, period in zip(columns, periods, strict=True) if period]
     is_a_series = len(set(periods) - {None}) == 1 and len(dated) > 1
     if not is_a_series or any(c.units.get("period") not in (None, *periods) for c in dated):
@@ -188,8 +190,8 @@ def _as_periods(part: Part, columns: list[Column]) -> list[Column]:
         period = times(boxes[column.units.get("cargo")], next(filter(None, periods)))
         column.units = {**column.units, "period": period}
     others = [column for column in columns if column not in dated]
-    for column in (c for c in others if is_a_total(c.heading) and not c.is_given):
-        column.role, column.field, column.is_given = UNREAD, None, True
+    for column in (c for c in others if headers.mentions_a_total(c.heading) and not c.is_given):
+        column.role, column.field, column.is_given = UNREAD, NO_FIELD, True
     return [*(column for column in others if column.field), dated[0]]
 
 
@@ -230,7 +232,7 @@ def _the_way_back(part: Part, column: Column, names: Sequence[str]) -> Iterator[
 def _are_alike(part: Part, columns: Sequence[Column]) -> bool:
     """Whether they are different names for the same things, as a port's name and code are."""
     together = {tuple(row.cell(column.place) for column in columns) for row in part.frame.rows}
-    are_names = not any(column.field and column.field.unit for column in columns)
+    are_names = not any(column.field.unit for column in columns)
     return are_names and all(
         len(set(cells)) == len(together) for cells in zip(*together, strict=True)
     )
@@ -239,7 +241,7 @@ def _are_alike(part: Part, columns: Sequence[Column]) -> bool:
 def ask_of_leftovers(part: Part, lacking: Sequence[Field]) -> None:
     """`lacking` are the fields of its table that no column has."""
     for column in part.having(UNREAD):
-        heading, cells = part.frame.heading(column.place), part.frame.cells(column.place)
+        heading, cells = part.heading(column), part.cells(column)
         likely = [each for each in matches(heading, part.table) if each.field.unit]
         if not cells or _is_harmless(heading, cells, likely and not likely[0].left):
             continue
@@ -285,9 +287,8 @@ def _is_harmless(heading: str, cells: Sequence[str], names_a_field: object) -> b
 
 def _ask_of_figures(part: Part, column: Column, lacking: Sequence[Field]) -> None:
     """If they may be a field, or are money, or stand beside a field that is lacking."""
-    heading, cells = part.frame.heading(column.place), part.frame.cells(column.place)
-    counts = (list(map(str, range(first, first + len(cells)))) for first in (0, 1))
-    if _is_asked_of(part, column) or (len(cells) > 1 and cells in counts):
+    heading, cells = part.heading(column), part.cells(column)
+    if _is_asked_of(part, column) or (len(cells) > 1 and is_an_index(cells)):
         return
     fields = tables()[part.table].fields.values()
     likely = [each for each in matches(heading, part.table) if each.field.unit]
@@ -316,7 +317,7 @@ def _ask_of_figures(part: Part, column: Column, lacking: Sequence[Field]) -> Non
 
 def _is_asked_of(part: Part, column: Column) -> bool:
     """Whether its heading is such as Frequency or Week, whose cells decide if it matters."""
-    words = words_in(part.frame.heading(column.place))
+    words = words_in(part.heading(column))
     is_a_quantity = words & CARGO.units.keys() or column_units.names_money(column.heading, ())
     return any(phrase <= words for phrase in tables()[part.table].asked) and not is_a_quantity
 
@@ -332,8 +333,8 @@ def _may_be_an_order(part: Part, column: Column) -> bool:
 
 
 def _ask_of_a_rule(part: Part, column: Column) -> None:
-    words = words_in(part.frame.heading(column.place))
-    cells = list(dict.fromkeys(part.frame.cells(column.place)))
+    words = words_in(part.heading(column))
+    cells = list(dict.fromkeys(part.cells(column)))
     unusual = [cell for cell in cells if not re.fullmatch(vocabulary()["usual"], cell.casefold())]
     if not _is_asked_of(part, column):
         unusual = [cell for cell in unusual if re.search(vocabulary()["rules"], cell.casefold())]

@@ -17,7 +17,8 @@ from feederlab.errors import InputError, suggestion
 from feederlab.formats.opening import error_context, on_guessed_encodings, open_text
 from feederlab.formats.quantities.units import Unit
 from feederlab.networks.files.layouts import ROWS, Frame
-from feederlab.networks.files.vocabulary import Field, match, tables
+from feederlab.networks.files.sources import Sheet
+from feederlab.networks.files.vocabulary import NO_FIELD, Field, match, tables
 from feederlab.support.words import comma_list, listed
 
 SUFFIXES = (".yaml", ".yml")
@@ -62,7 +63,7 @@ class Column:
     heading: str
     place: int
     role: str = UNREAD
-    field: Field | None = None
+    field: Field = NO_FIELD
     units: Mapping[str, Unit] = dataclasses.field(default_factory=dict)
     question: Question | None = None
     is_given: bool = False
@@ -70,7 +71,7 @@ class Column:
     assumed: Sequence[str] = ()
 
     def __str__(self) -> str:
-        if not (self.field and self.field.dimensions):
+        if not self.field.dimensions:
             return self.role
         dimensions = [each.name for each in self.field.dimensions if each.name != "scale"]
         unnamed = {"currency": "money", "cargo": "unit"}
@@ -105,12 +106,22 @@ class Part:
     question: Question | None = None
     is_given: bool = False
 
+    @property
+    def sheet(self) -> Sheet:
+        return self.frame.sheet
+
+    def heading(self, column: Column) -> str:
+        return self.frame.heading(column.place)
+
+    def cells(self, column: Column) -> list[str]:
+        return self.frame.cells(column.place)
+
     def having(self, *roles: str) -> list[Column]:
         return [column for column in self.columns if column.role in roles]
 
     @property
     def figures(self) -> list[Column]:
-        return [column for column in self.columns if column.field and column.field.unit]
+        return [column for column in self.columns if column.field.unit]
 
 
 @dataclass
@@ -125,12 +136,21 @@ class Description:
     exchange: dict[str, float | Question] = dataclasses.field(default_factory=dict)
     cargo: Unit | None = None
 
+    @property
+    def read(self) -> list[Part]:
+        """The sheets that are read as a table."""
+        return [part for part in self.parts if part.table != UNREAD]
+
+    def figures_in(self, unit: str) -> list[tuple[Part, Column]]:
+        """The columns whose field is measured in "money" or in "cargo"."""
+        return [(part, c) for part in self.parts for c in part.figures if unit in c.field.unit]
+
     def of(self, table: str) -> list[Part]:
         return [part for part in self.parts if part.table == table]
 
     def on_encodings(self) -> list[str]:
         """Sentences on the encodings that were guessed."""
-        sheets = (part.frame.sheet for part in self.parts if part.table != UNREAD)
+        sheets = (part.sheet for part in self.read)
         return on_guessed_encodings({Path(s.place).name: s.guessed_encoding for s in sheets})
 
     def questions(self) -> list[str]:
@@ -138,7 +158,7 @@ class Description:
         asked: list[tuple[str, object]] = [("currency", self.currency)]
         asked += [(f"exchange, {code}", rate) for code, rate in self.exchange.items()]
         for part in self.parts:
-            sheet = part.frame.sheet.called
+            sheet = part.sheet.called
             asked += [(sheet, part.question)]
             asked += [(f"{sheet}, column {c.heading!r}", c.question) for c in part.columns]
             for name, value in (*part.for_all_rows.items(), *part.positions.items()):
@@ -149,7 +169,7 @@ class Description:
         """As the YAML file in `folder` has it."""
         paths = {"source": self.source, "services": self.services}
         content = {key: os.path.relpath(path, folder) for key, path in paths.items() if path}
-        sheets = {part.frame.sheet.name: _entry_of(part) for part in self.parts}
+        sheets = {part.sheet.name: _entry_of(part) for part in self.parts}
         rest = {"currency": self.currency, "exchange": self.exchange, "options": self.options}
         return content | {key: value for key, value in rest.items() if value} | {"sheets": sheets}
 
@@ -237,12 +257,12 @@ def _texts(value: Any, what: str) -> dict[str, str]:
     return {key: entry.strip() or OPEN for key, entry in entries}
 
 
-def answered(column: Column, answer: str, table: str) -> tuple[str, Field | None, dict[str, Unit]]:
+def answered(column: Column, answer: str, table: str) -> tuple[str, Field, dict[str, Unit]]:
     """The role, the field and the units in an answer such as "volume in FFE/year"."""
     fields = tables()[table].fields
     role, _, unit = answer.partition(" ")
     if (role == ONLY and unit) or answer in (UNREAD, UNIT, ADDED, AVERAGED):
-        return answer, None, {}
+        return answer, NO_FIELD, {}
     if role not in fields:
         raise InputError(
             f"column {column.heading!r} is given as {answer!r}."

@@ -22,9 +22,9 @@ UNITS = {unit.name: unit for unit in DISTANCE.units.values()}
 
 def _table_in(part: Part, options: ListOptions) -> Listing:
     """Its remarks go on top, where any of them may give the unit."""
-    sheet = part.frame.sheet
+    sheet = part.sheet
     rows = [row for row in sheet.rows if not is_a_comment(row)]
-    while rows and " ".join(filter(None, rows[-1].cells)) in part.frame.remarks[1:]:
+    while rows and rows[-1].text in part.frame.remarks[1:]:
         rows.pop()
     titles = [Row(0, [remark]) for remark in part.frame.remarks[:30]]
     if table := tables.read_table(Grid([*titles, *rows], sheet.separator), options):

@@ -88,14 +88,14 @@ def describe(
     how = replace(
         options, distances="its table" if description.of("distances") else options.distances
     )
-    for part in (part for part in description.parts if part.table != UNREAD):
-        with error_context(part.frame.sheet.place):
-            _add_columns(part, how, known, entries.get(part.frame.sheet.name, {}))
+    for part in description.read:
+        with error_context(part.sheet.place):
+            _add_columns(part, how, known, entries.get(part.sheet.name, {}))
     _choose_among_sheets(description)
     _ask_of_fields(description)
     if description.of("ports") and not (how.distances or options.skip_missing):
         part = min(description.of("ports"), key=lambda part: not part.having(*POSITIONS))
-        draft_positions(part, entries.get(part.frame.sheet.name, {}).get("positions", {}))
+        draft_positions(part, entries.get(part.sheet.name, {}).get("positions", {}))
     _settle_units(description, given)
     if entries:
         _ask_of_omissions(description, entries)
@@ -110,7 +110,7 @@ def _part(sheet: Sheet, shape: Shape | None, known: Known, entry: Answers) -> Pa
             )
     if sheet.table in NEEDED and not sheet.rows:
         raise InputError("it is empty.")
-    notes = Frame(sheet, (), (), [" ".join(filter(None, row.cells)) for row in sheet.rows[:200]])
+    notes = Frame(sheet, (), (), [row.text for row in sheet.rows[:200]])
     is_given = "table" in entry
     if (
         not shape
@@ -142,7 +142,7 @@ def _add_columns(part: Part, options: ListOptions, known: Known, entry: Answers)
         part.columns = [distances.drafted_column(part, options)]
     else:
         part.columns = columns.columns_of(part, options, known.ports)
-    answers = {**part.frame.sheet.answers}
+    answers = {**part.sheet.answers}
     answers |= {key: value for key, value in entry.get("columns", {}).items() if value != OPEN}
     for name, value in entry.get(FOR_ALL_ROWS, {}).items():
         if value != OPEN and name not in (answer.partition(" ")[0] for answer in answers.values()):
@@ -183,29 +183,21 @@ def _choose_among_sheets(description: Description) -> None:
     """Sheets with different fields of a table are joined. Others are rivals."""
     for table in tables():
         for pair in combinations(description.of(table), 2):
-            first, second = sorted(pair, key=lambda part: not part.frame.sheet.table)
+            first, second = sorted(pair, key=lambda part: not part.sheet.table)
             fields = [{column.role for column in part.figures} for part in pair]
             if UNREAD in (first.table, second.table) or (
                 table in NEEDED and not fields[0] & fields[1]
             ):
                 continue
             are_apart = table == "demand" and not _lanes(first) & _lanes(second)
-            if first.frame.sheet.place == second.frame.sheet.place and (
-                are_apart or table == "services"
-            ):
+            if first.sheet.place == second.sheet.place and (are_apart or table == "services"):
                 continue
-            if first.frame.sheet.table and not (
-                second.frame.sheet.table or second.is_given or are_apart
-            ):
+            if first.sheet.table and not (second.sheet.table or second.is_given or are_apart):
                 second.table, second.columns, second.question = UNREAD, [], None
-            elif first.frame.sheet.table or not are_apart:
+            elif first.sheet.table or not are_apart:
                 for part, other in ((first, second), (second, first)):
-                    if not (
-                        part.is_given or (part.frame.sheet.table and not other.frame.sheet.table)
-                    ):
-                        doubt = (
-                            f"It may be the table {table}, and so may {other.frame.sheet.called}."
-                        )
+                    if not (part.is_given or (part.sheet.table and not other.sheet.table)):
+                        doubt = f"It may be the table {table}, and so may {other.sheet.called}."
                         more = " The volumes of several are added." if table == "demand" else ""
                         part.question = Question(doubt + more, [table, UNREAD])
     has_its_own = any(part.having("fuel_per_day") for part in description.of("fleet"))
@@ -213,9 +205,7 @@ def _choose_among_sheets(description: Description) -> None:
         doubt = "A curve through it would replace the fuel that the fleet gives at one speed."
         part.question = Question(doubt, ["fuel", UNREAD])
     if lacking := [table for table in NEEDED if not description.of(table)]:
-        unknown = [
-            p for p in description.of(UNREAD) if any(r.filled > 1 for r in p.frame.sheet.rows)
-        ]
+        unknown = [p for p in description.of(UNREAD) if any(r.filled > 1 for r in p.sheet.rows)]
         for part in (part for part in unknown if not part.is_given):
             doubt = f"Its columns are not understood, and no sheet is the table {listed(lacking)}."
             part.question = Question(doubt, [*lacking, *tables(), UNREAD])
@@ -227,7 +217,7 @@ def _lanes(part: Part) -> set[tuple[str, ...]]:
 
 
 def _ask_of_fields(description: Description) -> None:
-    parts = [part for part in description.parts if part.table not in (UNREAD, "distances")]
+    parts = [part for part in description.read if part.table != "distances"]
     has_lengths = any(
         part.having(UNIT) or any(columns.is_by_length(each) for each in part.having("volume"))
         for part in description.of("demand")
@@ -275,16 +265,11 @@ def _settle_units(description: Description, given: Answers) -> None:
     capacities = (column for part in description.of("fleet") for column in part.having("capacity"))
     usual = next((column.units for column in capacities), {})
     notes = [remark for part in description.of(UNREAD) for remark in part.frame.remarks]
-    for part in (part for part in description.parts if part.table not in (UNREAD, "distances")):
+    for part in (part for part in description.read if part.table != "distances"):
         column_units.give_way_to_rows(part)
         column_units.ask_of_cells(part)
         above = (p for p in description.parts if p is not part and p.table == part.table)
-        titles = [
-            r
-            for p in above
-            if p.frame.sheet.place == part.frame.sheet.place
-            for r in p.frame.remarks
-        ]
+        titles = [r for p in above if p.sheet.place == part.sheet.place for r in p.frame.remarks]
         column_units.read_remarks(part, [*titles, *notes], usual)
     remarks = [remark for part in description.parts for remark in part.frame.remarks]
     column_units.settle_currency(description, remarks, given)
@@ -295,9 +280,9 @@ def _settle_units(description: Description, given: Answers) -> None:
 def _ask_of_omissions(description: Description, entries: Answers) -> None:
     """What the user's description leaves out is not read without a word."""
     doubt = "The description does not have it."
-    for part in (part for part in description.parts if part.table != UNREAD):
-        entry = entries.get(part.frame.sheet.name)
-        if entry is None and not part.frame.sheet.is_beside_the_case:
+    for part in description.read:
+        entry = entries.get(part.sheet.name)
+        if entry is None and not part.sheet.is_beside_the_case:
             part.question = part.question or Question(doubt, [part.table, UNREAD])
         described = (entry or {}).get("columns")
         for column in part.columns:

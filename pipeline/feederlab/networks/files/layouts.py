@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Collection, Sequence
-from itertools import zip_longest
+from itertools import chain, zip_longest
 from typing import NamedTuple
 
 from feederlab.formats.listing import folded
@@ -11,7 +11,8 @@ from feederlab.formats.positions.locodes import is_locode, look_up
 from feederlab.formats.quantities.cells import split_figure
 from feederlab.formats.quantities.statements import stated_in, terms_of
 from feederlab.formats.quantities.units import CURRENCY
-from feederlab.formats.tables.grid import NO_VALUE, Leftover, Row
+from feederlab.formats.tables.grid import NO_VALUE, Leftover, Row, heading_at
+from feederlab.formats.tables.headers import joined_headings, mentions_a_total
 from feederlab.formats.tables.numbers import is_blank, is_forbidding, is_number
 from feederlab.networks.files.sources import Sheet
 
@@ -19,7 +20,6 @@ from feederlab.networks.files.sources import Sheet
 ROWS, COLUMNS, MATRIX = LAYOUTS = "rows", "columns", "matrix"
 OF_A_MATRIX = "down", "across", "cells"
 
-_TOTAL = re.compile(r"(?i)(^|\s)((grand |sub-?)?totals?|sum|summe|gesamt\w*|Σ|average)(:|\s|$)")
 _LABELLED = re.compile(r"[*#] |[*#]\S+ \S|[\w ]{1,20}:( |$)")  # as "Source: budget" is
 _LEAST_WORDS_OF_PROSE = 6
 
@@ -43,7 +43,7 @@ class Frame(NamedTuple):
 
     def heading(self, column: int) -> str:
         """The headings of a matrix are ours, and say nothing."""
-        return "" if self.headings is OF_A_MATRIX else Row(0, list(self.headings)).cell(column)
+        return "" if self.headings is OF_A_MATRIX else heading_at(self.headings, column)
 
     def cells(self, column: int) -> list[str]:
         """Those that are not blank."""
@@ -70,10 +70,6 @@ def are_figures(cells: Sequence[str]) -> bool:
     return 2 * sum(map(is_a_figure, cells[:200])) > len(cells[:200])
 
 
-def is_a_total(cell: str) -> bool:
-    return bool(_TOTAL.search(cell))
-
-
 def is_a_comment(row: Row) -> bool:
     return row.cells[0].startswith("# ") and not re.match(r"# (of )?\w+$", row.cells[0])
 
@@ -93,17 +89,9 @@ def _is_a_title(row: Row, rows: Sequence[Row]) -> bool:
     return row.filled == 1 and bool(row.cells[margin])
 
 
-def joined(header: Sequence[Row]) -> list[str]:
-    """A heading above several others stands in its first cell alone, and goes on to the right."""
-    if len(header) < 2:
-        return [cell for row in header for cell in row.cells]
-    headings, merged = [], ""
-    for above, below in zip_longest(header[0].cells, header[1].cells, fillvalue=""):
-        merged = above if above or not below else merged
-        below = "" if below == above or is_blank(below) else below
-        headings.append(f"{merged} {below}".strip())
-        merged = merged if below else ""
-    return headings
+def headings_of(header: Sequence[Row]) -> list[str]:
+    rows = [row.cells for row in header]
+    return joined_headings(rows[0], rows[1]) if rows[1:] else list(chain(*rows))
 
 
 def is_a_port(cell: str, ports: Collection[str]) -> bool:
@@ -122,7 +110,7 @@ def laid_out(sheet: Sheet, shape: Shape, ports: Collection[str]) -> Frame:
     others += [row for row in rows if row.number < min(shape.header, default=0)]
     repeated = [row.cells for row in header]
     body = [r for r in rows if r.number > max(shape.header, default=0) and r.cells not in repeated]
-    headings = joined(header)
+    headings = headings_of(header)
     last = max((row.number for row in body if row.filled > 1), default=math.inf)
     data: list[Row] = []
     for row in body:
@@ -131,7 +119,7 @@ def laid_out(sheet: Sheet, shape: Shape, ports: Collection[str]) -> Frame:
             others.append(row)
         elif shape.layout == MATRIX or not _is_a_row_of_totals(row, data, shape.table, ports):
             data.append(row)
-    remarks = [sheet.title, *(" ".join(filter(None, row.cells)) for row in others)]
+    remarks = [sheet.title, *(row.text for row in others)]
     frame = Frame(sheet, headings, data, remarks, "column" if shape.layout == COLUMNS else "row")
     return _melted(frame, ports) if shape.layout == MATRIX else frame
 
@@ -162,7 +150,7 @@ def _is_a_remark(row: Row, table: str, is_apart: bool, ports: Collection[str]) -
 def _is_a_row_of_totals(row: Row, above: Sequence[Row], table: str, ports: Collection[str]) -> bool:
     """A port, a class, a customer or a service may be called Total too."""
     texts = [cell for cell in row.cells if cell and not is_a_figure(cell)]
-    if not any(map(is_a_total, texts)):
+    if not any(map(mentions_a_total, texts)):
         return not texts and len(above) > 1 and _adds_up(row, above, share=0.01)
     if table == "services":
         return not any(port in folded(cell) for cell in texts for port in ports if len(port) > 2)
@@ -220,7 +208,7 @@ def _melted(matrix: Frame, ports: Collection[str]) -> Frame:
     for row in (row for row in matrix.rows if row.filled > 1):
         for across, cell in zip_longest(labels, row.cells[1:], fillvalue=""):
             ends = row.cells[0], across
-            is_a_sum = any(is_a_total(end) and not is_a_port(end, ports) for end in ends)
+            is_a_sum = any(mentions_a_total(end) and not is_a_port(end, ports) for end in ends)
             is_none = folded(ends[0]) == folded(ends[1]) and not re.search("[1-9]", cell)
             if not (is_blank(cell) or is_a_sum or is_none or is_forbidding(cell)):
                 rows.append(Row(row.number, [*ends, cell]))

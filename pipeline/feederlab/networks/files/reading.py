@@ -119,7 +119,7 @@ def reading_of(path: Path, options: ListOptions, services: Any, is_to_price: boo
     if case and services is not None and not file:
         case = replace(case, today=services_given(services, case))
     if case and np.isnan(case.ways.miles).any():
-        with faults.at(description.of("distances")[0].frame.sheet.place):
+        with faults.at(description.of("distances")[0].sheet.place):
             case = _without_some_distances(case, is_to_price)
     case = replace(case, name=path.resolve().stem) if case and given else case
     return Reading(path, description, faults, None if faults else case)

@@ -96,7 +96,7 @@ def records_of(
     part: Part, description: Description, thousands: str | None, faults: Faults
 ) -> list[DataRow]:
     """A column that is in question is left out."""
-    frame, place = part.frame, part.frame.sheet.place
+    frame, place = part.frame, part.sheet.place
     rows = frame.rows
     for column in (column for column in part.columns if column.role.startswith(f"{ONLY} ")):
         wanted = column.role.removeprefix(ONLY).strip().casefold()
@@ -128,7 +128,7 @@ def records_of(
 
 
 def _check_rows(part: Part, rows: Sequence[Row], columns: Sequence[int]) -> None:
-    sheet = part.frame.sheet
+    sheet = part.sheet
     width = len(part.frame.headings)
     check_computed([row for row in sheet.rows if row.number in part.header], range(width))
     check_computed(rows, columns)
@@ -144,8 +144,7 @@ def _figures(
     part: Part, column: Column, rows: Sequence[Row], notation: Notation, faults: Faults
 ) -> Iterator[tuple[float, Mapping[str, Unit]]]:
     """Each row's number and its units: those of its cell, else of its column, else of its row."""
-    field, place = column.field, part.frame.sheet.place
-    assert field is not None
+    field, place = column.field, part.sheet.place
     rows_of = {row.cell(column.place): row.number for row in reversed(rows)}
     if "hours" in field.unit:
         values, unit = read_quantities(rows_of, TIME, column.units["time"], notation)
@@ -181,7 +180,7 @@ def _figures(
                 raise InputError(f"{column.heading!r} is {cell!r}, which is not a number.")
             if cell in marks and marks[cell].left:
                 raise InputError(f"{column.heading!r} is {cell!r}, whose unit is not known.")
-            if value < 0 and field.name not in part.frame.sheet.signed:
+            if value < 0 and field.name not in part.sheet.signed:
                 raise InputError(f"{column.heading!r} is {cell}, which is negative.")
             lacking = {d.name for d in field.dimensions} & by_row - units.keys()
             if value > 0 and lacking - {"scale"}:
@@ -195,7 +194,6 @@ def _figures(
 
 def _factor(column: Column, units: Mapping[str, Unit], description: Description) -> Fraction:
     """What turns a figure in these units into the model's."""
-    assert column.field is not None
     factor = Fraction(units["scale"].size) if "scale" in units else Fraction(1)
     measured = [each.name for each in column.field.dimensions if each.name != "scale"]
     for power, dimension in zip((1, -1), measured, strict=False):

@@ -95,7 +95,7 @@ def _by_headings(rows: Sequence[Row], table: str, layout: str) -> tuple[float, S
     """The header and the table with the most known fields, and of equals the most headings."""
     best: tuple[float, Shape | None] = (0.0, None)
     for header in _headers(rows[:_MOST_TITLES]):
-        headings = layouts.joined(header)[:_MOST_HEADINGS]
+        headings = layouts.headings_of(header)[:_MOST_HEADINGS]
         for name in [table] if table else sorted(tables(), key=lambda name: name != "fuel"):
             named = [_fields_named(heading, name) for heading in headings]
             has = {field for found, _ in named for field in found}
@@ -165,7 +165,7 @@ def _matrix(head: Sequence[Row], known: Known) -> Shape | None:
     """Ports down and across, or classes and speeds."""
 
     def mostly(labels: Sequence[str], test: Callable[[str], bool]) -> bool:
-        telling = [label for label in labels if label and not layouts.is_a_total(label)]
+        telling = [label for label in labels if label and not headers.mentions_a_total(label)]
         return 2 * sum(map(test, telling)) > len(telling)
 
     def is_a_port(label: str) -> bool:

@@ -1,5 +1,6 @@
 """The tables of a case and their fields, from vocabulary.yaml, and which field a heading names."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
@@ -45,6 +46,9 @@ class Field(NamedTuple):
     most: float
     help: str
 
+    def __bool__(self) -> bool:
+        return bool(self.name)
+
     @property
     def dimensions(self) -> list[Dimension]:
         own = [_DIMENSIONS[word] for word in self.unit if word in _DIMENSIONS]
@@ -55,6 +59,9 @@ class Field(NamedTuple):
         """By dimension, for those in which the model has one unit for all cases."""
         words = (word for word in self.unit if word not in ("money", "cargo", "number"))
         return {_DIMENSIONS[word].name: _DIMENSIONS[word].units[word] for word in words}
+
+
+NO_FIELD = Field("", (), frozenset(), (), False, None, math.inf, "")  # of an unread column
 
 
 class Table(NamedTuple):
@@ -110,7 +117,7 @@ def tables() -> dict[str, Table]:
             unit=tuple(entry["unit"].split("/")) if "unit" in entry else (),
             is_needed="default" not in entry,
             default=entry.get("default"),
-            most=entry.get("most", float("inf")),
+            most=entry.get("most", math.inf),
             help=entry.get("help", ""),
         )
 

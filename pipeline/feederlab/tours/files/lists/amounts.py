@@ -23,7 +23,7 @@ from feederlab.formats.quantities.units import (
     Dimension,
     Unit,
 )
-from feederlab.formats.tables.grid import rows_by_cell
+from feederlab.formats.tables.grid import heading_at, rows_by_cell
 from feederlab.formats.tables.named_columns import naming
 from feederlab.formats.tables.numbers import Notation, decimal_mark_in, is_a_dash
 from feederlab.formats.unread.judging import leftover_columns
@@ -61,7 +61,7 @@ def cargo_columns(
     in_remarks = cargo_unit_in(table.comments)
     for role, columns in chosen.items():
         for column in columns:
-            unit = cargo_unit(_heading(table, column))
+            unit = cargo_unit(heading_at(table.headings, column))
             if unit is None or (in_remarks and not CARGO.knows(in_remarks)):
                 unit = in_remarks
             if unit and not (_is_known_cargo(unit) or getattr(options, f"{role}_column")):
@@ -98,13 +98,12 @@ def stay_columns(table: OtherColumns, columns: Sequence[int], options: FileOptio
         notation = table.notation._replace(may_be_thousands=is_small)
         if not (is_small or notation.decimal_mark):  # No stay takes a thousand hours.
             notation = notation._replace(thousands=notation.thousands or "none")
-        read = _read(table, column, TIME, unit, notation)
-        found.append(read)
+        found.append(_read(table, column, TIME, unit, notation))
     return found
 
 
 def _stay_unit(table: OtherColumns, column: int) -> Unit | None:
-    unit = time_unit(_heading(table, column))
+    unit = time_unit(heading_at(table.headings, column))
     if unit and not TIME.knows(unit):
         raise InputError(
             f"the unit {unit.name!r} of {called(table, column)} is not known. {_HOW_TO_TELL}"
@@ -142,10 +141,6 @@ def _read(
     return Column(called(table, column), by_row, unit)
 
 
-def _heading(table: OtherColumns, column: int) -> str:
-    return table.headings[column] if column < len(table.headings) else ""
-
-
 def called(table: OtherColumns, column: int) -> str:
-    heading = _heading(table, column)
+    heading = heading_at(table.headings, column)
     return f"column {heading!r}" if heading else f"column {column + 1}"

@@ -3,13 +3,13 @@
 import re
 import shlex
 from collections.abc import Sequence
-from itertools import combinations, zip_longest
+from itertools import combinations
 from typing import NamedTuple
 
 from feederlab.errors import InputError
 from feederlab.formats.listing import folded
 from feederlab.formats.tables.grid import Row
-from feederlab.formats.tables.headers import words_of
+from feederlab.formats.tables.headers import joined_headings, words_of
 from feederlab.formats.tables.named_columns import column_named
 from feederlab.formats.tables.numbers import is_blank, is_number
 from feederlab.formats.unread.judging import NO, YES
@@ -75,7 +75,8 @@ def _under(
     if needs_an_instance and instance is None:
         return None
     if instance is not None and _is_a_lower_header(head[start : start + 1], instance):
-        headings, start = _joined(headings, head[start].cells), start + 1
+        headings = joined_headings(headings, head[start].cells, is_merged=lambda *_: True)
+        start += 1
     rows = head[start:]
     if told and (folded(told) in map(folded, headings) or instance is not None):
         lengths = [column_named(told, headings, KEY)]
@@ -95,15 +96,6 @@ def _under(
 
 def _is_a_lower_header(rows: Sequence[Row], instance: int) -> bool:
     return any(not row.cell(instance) and not any(map(is_number, row.cells)) for row in rows)
-
-
-def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
-    """A merged heading, such as BKS above K and Cost, stands in its first cell alone."""
-    headings, merged = [], ""
-    for above, below in zip_longest(upper, lower, fillvalue=""):
-        merged = above or merged
-        headings.append(f"{merged} {below}".strip() if below else above)
-    return headings
 
 
 def _likeliest(headings: Sequence[str], rows: Sequence[Row], instance: int | None) -> list[int]:
