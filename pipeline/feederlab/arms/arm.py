@@ -18,7 +18,7 @@ _NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_-]{0,63}")
 
 @dataclass(frozen=True, eq=False)
 class Arm:
-    """`fixed` holds the settings of the arm's file, which win over those of a study."""
+    """A named solver, with the `fixed` settings of its file, which win over those of a study."""
 
     name: str
     solver: Solver[Any]
@@ -70,8 +70,8 @@ class Arm:
         return [(None, None)]
 
 
-def _like(default: Any, value: Any) -> Any:
-    """Two solvers may share a setting that is whole to one and a fraction to the other."""
+def _like(default: object, value: object) -> Any:
+    """A value in its default's type, since one solver's integer may be another's float."""
     if type(default) is float and type(value) is int:
         return float(value)
     return int(value) if type(default) is int and type(value) is float and value % 1 == 0 else value

@@ -27,7 +27,7 @@ class Budget:
         return time.perf_counter() - self._start
 
     def progress(self) -> float:
-        """From 0 to 1, at which the search must stop.
+        """The share of the budget that is spent. At 1 the search must stop.
 
         Beside a count, the clock stays silent for half of the time and then catches up. So it
         hurries only a search that would not have finished at its pace.

@@ -15,12 +15,12 @@ class InputFiles:
 
     @property
     def digest_setting(self) -> str:
-        """It names what was read of the file, however the file spelled that."""
+        """The setting that names what was read of the file, however the file spelled that."""
         return f"{self.setting}_digest"
 
     @property
     def version_setting(self) -> str:
-        """It tells apart the contents that a file has had during a study."""
+        """The setting that tells apart the contents that a file has had during a study."""
         return f"{self.setting}_version"
 
     def to_arrays(self, source: Any) -> dict[str, Any]:
@@ -30,7 +30,7 @@ class InputFiles:
         return dict(arrays)
 
     def with_the_original(self, source: Any) -> Any:
-        """So that its copy also has the file's own bytes, for a program that reads those."""
+        """The source with the file's own bytes added, for a program that reads those."""
         return source
 
     def is_whole(self, settings: Mapping[str, Any]) -> bool:

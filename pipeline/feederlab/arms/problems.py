@@ -54,7 +54,7 @@ class FileNotes(NamedTuple):
 
     @classmethod
     def together(cls, notes: Collection["FileNotes"]) -> "FileNotes":
-        """For files that hold the same instance, as far as they were read."""
+        """Merge the notes of files that hold the same instance, as far as they were read."""
 
         def union(name: str) -> tuple[str, ...]:
             return tuple(dict.fromkeys(text for each in notes for text in getattr(each, name)))

@@ -24,7 +24,7 @@ class Outcome(Protocol):
 
     @property
     def excess(self) -> float:
-        """By how much it passes its limits, in the unit of the cost."""
+        """The amount by which the answer passes its limits, in the unit of the cost."""
 
 
 def penalised_cost(outcome: Outcome) -> float:

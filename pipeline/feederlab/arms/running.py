@@ -18,7 +18,7 @@ _MOST_TRACED = 1000
 
 
 class Run(NamedTuple):
-    """`outcome` is the solution's answer as its kind has checked it, or None if it has none.
+    """A timed and checked run. `outcome` is its kind's check of the answer, or None without one.
 
     `trace` has (seconds, cost) of ever better feasible answers, and ends with that one.
     """
@@ -84,3 +84,29 @@ def _checked_trace(
             lowest = cost
     stride = math.ceil(len(trace) / _MOST_TRACED) or 1
     return (*trace[::stride], (seconds, outcome.cost))
+
+
+class Incumbent:
+    """The best answer so far, the time and cost of each improvement, and the latest `figures`."""
+
+    def __init__(self, kind: Kind, instance: Any) -> None:
+        self.kind, self._instance = kind, instance
+        self._rank: tuple[Any, ...] | None = None
+        self.answer: Any = None
+        self.figures: dict[str, float] = {}
+        self.trace: list[tuple[float, float]] = []
+
+    @property
+    def exists(self) -> bool:
+        return self._rank is not None
+
+    def offer(self, answer: Any, seconds: float) -> bool:
+        """Check it, and say whether it is the best so far."""
+        outcome = self.kind.check(self._instance, answer)
+        rank = self.kind.rank(outcome)
+        if self._rank is not None and rank >= self._rank:
+            return False
+        self.answer, self._rank = answer, rank
+        if outcome.feasible:
+            self.trace.append((seconds, outcome.cost))
+        return True

@@ -20,7 +20,7 @@ S = TypeVar("S")
 
 @dataclass(frozen=True)
 class NoSettings(Checked):
-    """For a solver that has none."""
+    """The settings of a solver that has none."""
 
 
 class Isolation(Enum):
@@ -130,7 +130,7 @@ class Solver(ABC, Generic[S]):
         return self
 
     def planner_settings(self, instance: Any, time_limit: float | None) -> dict[str, Any]:
-        """Where a planner's command, which has one answer to find, departs from the defaults."""
+        """The settings in which `solve`, with one answer to find, departs from the defaults."""
         return {"time_limit": time_limit}
 
     @property
@@ -140,7 +140,7 @@ class Solver(ABC, Generic[S]):
 
     @property
     def defaults(self) -> Mapping[str, Any]:
-        """Each of its settings with its default, which is None if an arm's file must give it."""
+        """The default of each setting, which is None if an arm's file must give it."""
         return _defaults(self.Settings)
 
     def settings(self, values: Mapping[str, Any]) -> S:

@@ -2,7 +2,6 @@
 
 from argparse import SUPPRESS, ArgumentParser
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from feederlab.support.checked import Rule
 
@@ -33,20 +32,18 @@ def add_options(parser: ArgumentParser, settings: Mapping[str, Rule], group: str
 
 
 def with_options_as_keys(words: Sequence[str], settings: Mapping[str, Rule]) -> list[str]:
-    """So that `run` and `tune` take any option of these settings that a message advises."""
+    """Rewrite options as overrides, so that `run` and `tune` take any that a message advises."""
     parser = ArgumentParser(add_help=False, allow_abbrev=False, argument_default=SUPPRESS)
     options = (rule.traits.option for rule in settings.values())
     for group in dict.fromkeys(option.group for option in options if option):
         add_options(parser, settings, group)
     given, others = parser.parse_known_args(words)
-    return [*others, *(f"{name}={_typed(value)}" for name, value in vars(given).items())]
+    return [*others, *(f"{name}={_as_an_override(value)}" for name, value in vars(given).items())]
 
 
-def _typed(value: Any) -> str:
-    """In Hydra's grammar."""
+def _as_an_override(value: object) -> str:
+    """An option's value in Hydra's grammar."""
     from feederlab.sweeps.composing.grammar import quoted
 
-    if isinstance(value, list | str):
-        text = "+".join(value) if isinstance(value, list) else value
-        return quoted(text)
-    return str(value).lower().removesuffix(".0")
+    text = "+".join(value) if isinstance(value, list) else value
+    return quoted(text) if isinstance(text, str) else str(value).lower().removesuffix(".0")

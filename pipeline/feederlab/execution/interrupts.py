@@ -4,7 +4,7 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from types import FrameType, TracebackType
+from types import FrameType
 from typing import Any
 
 # What a closed terminal sends. Windows has no such signal.
@@ -25,7 +25,7 @@ def hangups_held_back() -> Iterator[None]:
 
 
 class Interrupts:
-    """Inside the block, each of them raises KeyboardInterrupt. Under nohup, SIGHUP does nothing."""
+    """A block in which each of the signals raises KeyboardInterrupt, but SIGHUP not under nohup."""
 
     def __init__(self) -> None:
         self.received = False
@@ -49,7 +49,7 @@ class Interrupts:
 
     @contextmanager
     def deferred(self) -> Iterator[None]:
-        """In here a first signal only sets `received`, and raises at the end."""
+        """A block in which a first signal only sets `received`, and raises at the end."""
         self._deferred = True
         try:
             yield
@@ -61,7 +61,7 @@ class Interrupts:
 
     @contextmanager
     def immediate(self) -> Iterator[None]:
-        """Inside `deferred`: a block that a signal may end at once, or keep from beginning."""
+        """A block inside `deferred` that a signal may end at once, or keep from beginning."""
         self._deferred = False
         try:
             if self.received:
@@ -77,8 +77,6 @@ class Interrupts:
         if again or not self._deferred:
             raise KeyboardInterrupt
 
-    def __exit__(
-        self, kind: type | None, error: BaseException | None, trace: TracebackType | None
-    ) -> None:
+    def __exit__(self, *_: object) -> None:
         for number, handler in self._before.items():
             signal.signal(number, handler or signal.SIG_DFL)

@@ -47,7 +47,7 @@ class Batch:
 
 
 class Work(NamedTuple):
-    """`working` has the ids of the arms with a stored run, and `settings` all of the study's."""
+    """The batches to solve, the ids of the arms with a stored run, and the study's settings."""
 
     batches: Sequence[Batch]
     working: Sequence[str] = ()

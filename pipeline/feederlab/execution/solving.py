@@ -1,30 +1,39 @@
-"""Solving what a study lacks, and storing it as it comes."""
+"""Solving what a study lacks, storing it as it comes, and showing the progress."""
 
+import logging
+import sys
+import time
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Generator, Mapping, Sequence
+from contextlib import closing
 
+from tqdm import tqdm
+
+from feederlab.arms.arm import Arm
+from feederlab.arms.user.code import File
 from feederlab.execution.adaptive.scheduler import Scheduler
 from feederlab.execution.batching import BatchQueue
 from feederlab.execution.early_stop import EarlyStop
 from feederlab.execution.interrupts import Interrupts
-from feederlab.execution.kept_files import keep_files
-from feederlab.execution.plan import Work, arms_of
-from feederlab.execution.progress import Progress
-from feederlab.execution.workers.in_process import solve_in_process
+from feederlab.execution.plan import Batch, Work, arms_of
 from feederlab.execution.workers.worker import Finished, Incident, Setup, Worker
-from feederlab.store.folder import Folder
-from feederlab.store.inputs.copies import input_loader
+from feederlab.store.folder import Folder, ForeignFileError
+from feederlab.store.inputs.copies import InputLoader, input_loader
+from feederlab.store.layout import run_folder
 from feederlab.store.trials.annotations import Annotations
 from feederlab.store.trials.failures import FailureLog
 from feederlab.store.trials.index import Trials
 from feederlab.store.trials.writer import Writer, widen_parts
 from feederlab.support.secrets import scrubbed
+from feederlab.support.words import counted
 from feederlab.sweeps.request import Request
-from feederlab.sweeps.settings import Execution
+
+log = logging.getLogger(__name__)
 
 # The run keys of one configuration's arms.
 RunKeys = list[str]
+
+_LINE_EVERY_SECONDS = 10.0
 
 
 def solve_missing(
@@ -34,7 +43,7 @@ def solve_missing(
     annotations: Annotations,
     interrupts: Interrupts,
     on_stored: Callable[[list[RunKeys]], None],
-    worker: type = Worker,
+    worker: type[Worker] = Worker,
     scheduler: Scheduler | None = None,
     environment: Mapping[str, str] | None = None,
 ) -> tuple[list[Incident], list[Incident]]:
@@ -66,10 +75,18 @@ def solve_missing(
     for batch in work.batches:
         left[batch.configuration.id] += len(batch.seeds)
 
+    load_input = input_loader(trials.study, setup.kind)
+    if execution.ray_enabled:
+        from feederlab.execution.cluster.dispatch import dispatch
+
+        most = execution.ray_actors
+        results = dispatch(queue, setup, load_input, most, lambda: interrupts.received, worker)
+    else:
+        results = _solve_in_process(queue, setup, load_input, interrupts)
     with (
         interrupts.deferred(),
-        _results(queue, setup, trials.study, execution, interrupts, worker) as results,
-        closing(Progress(work.batches, scheduler)) as progress,
+        closing(results),
+        closing(_Progress(work.batches, scheduler)) as progress,
     ):
         try:
             for finished in results:
@@ -80,9 +97,9 @@ def solve_missing(
                     for failure in early_stop.note(batch, result):
                         failure = failure._replace(reason=scrubbed(failure.reason))
                         failure_log.add(keys[failure.arm], failure.seeds, failure.reason)
-                        failures.append(keep_files(trials.study, failure, arms))
+                        failures.append(_keep_files(trials.study, failure, arms))
                     for run in result.kept:
-                        keep_files(trials.study, run, arms)
+                        _keep_files(trials.study, run, arms)
                     warnings = {warning.arm: warning for warning in result.warnings} | warnings
                     progress.advance(batch, result.seconds)
                     left[batch.configuration.id] -= len(batch.seeds)
@@ -103,26 +120,82 @@ def solve_missing(
     return failures, list(warnings.values())
 
 
-@contextmanager
-def _results(
-    queue: BatchQueue,
-    setup: Setup,
-    study: Folder,
-    execution: Execution,
-    interrupts: Interrupts,
-    worker: type,
-) -> Iterator[Iterator[Finished]]:
-    """Batches with their results, from Ray actors or from this process."""
-    load_input = input_loader(study, setup.kind)
-    if not execution.ray_enabled:
-        with closing(solve_in_process(queue, setup, load_input, interrupts)) as results:
-            yield results
-        return
+def _solve_in_process(
+    queue: BatchQueue, setup: Setup, load_input: InputLoader, interrupts: Interrupts
+) -> Generator[Finished, None, None]:
+    """Yield each batch with its result. Ctrl-C ends the batch at hand, since it may hang."""
+    with closing(Worker()) as worker:
+        with interrupts.immediate():
+            worker.prepare(setup)
+        while queue.refill():
+            batch = queue.take(actors=1)
+            with interrupts.immediate():
+                result = worker.solve(batch.task, load_input(batch.configuration.file_digest))
+            queue.record_time(batch, result.seconds)
+            yield [(batch, result)]
 
-    from feederlab.execution.cluster.dispatch import dispatch
 
-    most = execution.ray_actors
-    with closing(
-        dispatch(queue, setup, load_input, most, lambda: interrupts.received, worker)
-    ) as results:
-        yield results
+def _keep_files(study: Folder, run: Incident, arms: Sequence[Arm]) -> Incident:
+    """The same run, with the folder of its files in place of those."""
+    if not run.files:
+        return run
+    (arm,) = (arm for arm in arms if arm.id == run.arm)
+    folder = run_folder(arm.name, run.configuration.key(arm), int(run.seeds[0]))
+    try:
+        study.write_all({f"{folder}/{name}": _scrubbed(text) for name, text in run.files.items()})
+    except ForeignFileError as error:
+        log.warning("Left as it is, since it has been changed: %s.", ", ".join(error.names))
+    return run._replace(files=None, folder=str(study.place(folder)))
+
+
+def _scrubbed(content: bytes) -> File:
+    return File(scrubbed(content.decode(errors="surrogateescape")).encode(errors="surrogateescape"))
+
+
+class _Progress:
+    """A bar in a terminal, and plain lines elsewhere. The time left goes by the batches' weight.
+
+    With a scheduler, nobody knows what is left, and it says how far it has come.
+    """
+
+    def __init__(self, work: Sequence[Batch], scheduler: Scheduler | None = None) -> None:
+        self._total = sum(len(batch.seeds) for batch in work)
+        self._done = 0
+        self._weight = sum(batch.weight for batch in work)
+        self._weight_done = 0
+        self._scheduler = scheduler
+        self._start: float | None = None
+        self._said = -_LINE_EVERY_SECONDS
+        self._bar = tqdm(
+            total=1.0,
+            bar_format="{percentage:3.0f}% |{bar}| {desc}",
+            desc="starting the solvers",
+            disable=not (sys.stderr.isatty() and log.isEnabledFor(logging.INFO)),
+            dynamic_ncols=True,
+            miniters=0,
+        )
+
+    def advance(self, batch: Batch, seconds: float) -> None:
+        now = time.monotonic()
+        self._start = self._start or now - seconds
+        self._done += len(batch.seeds)
+        self._weight_done += batch.weight
+        elapsed = max(now - self._start, 1e-3)
+        if self._scheduler:
+            share, text = self._scheduler.status()
+            text = f"{text}, {counted(self._done, 'run')}, {self._done / elapsed:,.1f} runs/s"
+            is_last = False
+        else:
+            left = tqdm.format_interval(elapsed * (self._weight / self._weight_done - 1))
+            text = f"{self._done:,}/{self._total:,} trials, {self._done / elapsed:,.1f} trials/s"
+            text += f", {left} left"
+            share, is_last = self._done / self._total, self._done == self._total
+        if not self._bar.disable:
+            self._bar.set_description_str(text, refresh=False)
+            self._bar.update(min(share, 1.0) - self._bar.n)
+        elif is_last or now >= self._said + _LINE_EVERY_SECONDS:
+            self._said = now
+            log.info("%s", text)
+
+    def close(self) -> None:
+        self._bar.close()

@@ -11,8 +11,7 @@ from typing import TextIO
 import chardet
 
 from feederlab.errors import InputError
-from feederlab.formats.maps.json_files import is_json, json_grid
-from feederlab.formats.maps.xml_files import is_xml, xml_grid
+from feederlab.formats.maps import is_json, is_xml, json_grid, xml_grid
 from feederlab.formats.tables.grid import Grid, text_grid
 from feederlab.formats.tables.workbook import sheet_grid
 from feederlab.support.limits import MAX_FILE_BYTES

@@ -32,7 +32,7 @@ def columns_option(content: str) -> Any:
 
 @dataclass(frozen=True)
 class ListOptions(Checked):
-    """None leaves the choice to the reader."""
+    """The options for reading a list of ports. None leaves the choice to the reader."""
 
     metric: str | None = reading_option(
         choice("sea", "great-circle", "euclidean", optional=True),

@@ -9,20 +9,19 @@ from typing import TextIO
 import numpy as np
 
 from feederlab.errors import InputError
-from feederlab.formats.distances import tables
-from feederlab.formats.distances.gaps import settled
+from feederlab.formats.distances import read_table, resolve_gaps, with_table_distances
 from feederlab.formats.listing import L, Listing, folded
 from feederlab.formats.lists.port_list import read_port_list
 from feederlab.formats.opening import beginning_of, error_context, on_guessed_encodings, open_file
 from feederlab.formats.options import ListOptions
-from feederlab.formats.positions.plausibility import check_plane, check_ways, doubts_about
-from feederlab.formats.quantities.distances import with_unit
+from feederlab.formats.positions.plausibility import check_plane, check_sea_routes, doubts_about
+from feederlab.formats.quantities.headings import with_unit
 from feederlab.formats.quantities.units import DISTANCE
 from feederlab.formats.tables import headers
 from feederlab.formats.tables.grid import Grid, text_grid
 from feederlab.formats.tables.workbook import warn_of_hidden_rows
 from feederlab.formats.unread.account import Unread
-from feederlab.formats.unread.judging import judged
+from feederlab.formats.unread.judging import classify_leftover
 from feederlab.geography.cache import METHOD
 from feederlab.geography.passages import named
 from feederlab.geography.plane import euclidean
@@ -61,16 +60,16 @@ def with_distances(
         if options.distances:
             table = _read(measured_by, replace(options, sheet=None), _table_only, other_format)
             listing.guesses = [*listing.guesses, *table.guesses]
-            listing = tables.cut_down(table, listing)
+            listing = with_table_distances(table, listing)
             listing.account = listing.account.with_more(*_of_the_table(table, measured_by.name))
         elif options.metric or listing.distance is None:
             listing = _measured(listing, options, earlier)
         assert listing.distance is not None
         if listing.metric == "table":
-            listing.distance = settled(listing.distance, listing.names, options.zeros)
+            listing.distance = resolve_gaps(listing.distance, listing.names, options.zeros)
         if options.avoid and listing.metric != "sea":
             raise InputError("--avoid needs distances by sea, and these are not measured so.")
-        return with_the_unit_given(listing, options)
+        return with_unit_option(listing, options)
 
 
 def _of_the_table(table: Listing, file: str) -> Iterator[Unread]:
@@ -78,7 +77,7 @@ def _of_the_table(table: Listing, file: str) -> Iterator[Unread]:
         yield entry._replace(name=f"{entry.name} in {file}", is_a_column=False)
 
 
-def with_the_unit_given(listing: L, options: ListOptions) -> L:
+def with_unit_option(listing: L, options: ListOptions) -> L:
     if not options.distance_unit:
         return listing
     if listing.metric in ("sea", "great-circle") or listing.unit == "degrees":
@@ -119,7 +118,7 @@ def _read(
             content = text_grid(content)
         warn_of_hidden_rows(content.hidden_rows, path.name)
         listing = interpret(content, options)
-    account = listing.account.with_more(*map(judged, content.beside))
+    account = listing.account.with_more(*map(classify_leftover, content.beside))
     return replace(listing, account=account, guesses=guesses)
 
 
@@ -128,9 +127,9 @@ def _list_or_table(grid: Grid, options: ListOptions) -> Listing:
         raise InputError("it is empty.")
     told = options.lat_column or options.lon_column or options.x_column or options.y_column
     is_a_list = told or (_is_headed_as_a_list(grid) and not options.from_column)
-    table = None if is_a_list or options.distances else tables.read_table(grid, options)
+    table = None if is_a_list or options.distances else read_table(grid, options)
     if options.distances and not is_a_list:  # The columns that are named are the other file's.
-        table = tables.read_table(grid, ListOptions(thousands=options.thousands))
+        table = read_table(grid, ListOptions(thousands=options.thousands))
     return table or read_port_list(grid, options)
 
 
@@ -146,7 +145,7 @@ def _is_headed_as_a_list(grid: Grid) -> bool:
 
 
 def _table_only(grid: Grid, options: ListOptions) -> Listing:
-    if table := tables.read_table(grid, options):
+    if table := read_table(grid, options):
         return table
     raise InputError(
         "it is no distance table. It must be square, or have the columns from, to and distance."
@@ -172,5 +171,5 @@ def _measured(listing: L, options: ListOptions, earlier: Measured | None) -> L:
         distance, method = stored
         return replace(listing, distance=distance, sea_method=method)
     table = sea_table(points, named(options.avoid or ""))
-    check_ways(listing.names, points, table)
+    check_sea_routes(listing.names, points, table)
     return replace(listing, distance=table.miles, sea_method=METHOD)

@@ -28,7 +28,7 @@ def solver_names() -> tuple[str, ...]:
 
 @cache
 def defaults() -> Mapping[str, Any]:
-    """By the setting's name, which has an underscore where its key has a dot."""
+    """The default of each setting by its name, which has an underscore where its key has a dot."""
     found: dict[str, Any] = {}
     for root in sorted(path.stem for path in shipped_conf().glob("*.yaml")):
         found |= defaults_in(root)

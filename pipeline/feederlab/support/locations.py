@@ -9,7 +9,7 @@ _PACKAGE = Path(__file__).parents[1]
 
 
 def checkout_root() -> Path:
-    """Where the repository is, if the package runs from one."""
+    """The repository's folder, if the package runs from one."""
     return _PACKAGE.parents[1]
 
 

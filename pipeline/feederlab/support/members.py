@@ -11,7 +11,7 @@ def joined(members: Mapping[str, int]) -> str:
 
 
 def members_of(text: str | None) -> dict[str, int]:
-    """It is empty unless all of the text has that form, with each name once."""
+    """The counts in a text. There are none unless all of it has that form, with each name once."""
     found = list(_MEMBER.finditer(text or ""))
     members = {match[1]: int(match[2]) for match in found}
     is_whole = "".join(match[0] for match in found) == text

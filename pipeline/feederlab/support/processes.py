@@ -1,4 +1,4 @@
-"""Ending the processes that a solver has started, and saying how one ended."""
+"""The processes that a solver has started: ending them, their time, and how one ended."""
 
 import contextlib
 import ctypes
@@ -48,7 +48,7 @@ def guard(lifeline: int, scratch: str) -> None:
 
 
 def scratch_folder() -> str | None:
-    """In a process under `guard`, the folder that is removed however the process ends."""
+    """The folder that is removed however this process ends, if it is under `guard`."""
     return _scratch
 
 
@@ -58,7 +58,7 @@ def private_folder() -> Path:
 
 
 def remove_private_folder() -> None:
-    """For an exit that skips Python's own tidying."""
+    """Remove the private folder, for an exit that skips Python's own tidying."""
     _private().cleanup()
 
 
@@ -70,7 +70,7 @@ def _private() -> tempfile.TemporaryDirectory[str]:
 
 
 def require_posix(what: str) -> None:
-    """For what needs `guard`."""
+    """Refuse a feature that needs `guard` on a system without `fork`."""
     if not hasattr(os, "fork"):
         raise InputError(f"{what} does not work on Windows itself. Run feederlab in WSL.")
 
@@ -89,7 +89,7 @@ def _kill_session(leader: int) -> None:
 
 
 def end_descendants() -> None:
-    """In a process under `guard`, kill all that it has started. Elsewhere they are not ours."""
+    """Kill all that this process has started, if it is under `guard`. Else they are not ours."""
     with contextlib.suppress(ChildProcessError):  # There are none, or no more.
         while _scratch is not None:
             if os.waitpid(-1, os.WNOHANG)[0] == 0:
@@ -97,3 +97,13 @@ def end_descendants() -> None:
                     with contextlib.suppress(psutil.Error):
                         child.kill()
                 os.waitpid(-1, 0)
+
+
+def children_cpu_seconds() -> float:
+    """The processor time of the children that have ended and have been waited for."""
+    if sys.platform == "win32":
+        return 0.0
+    import resource
+
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime

@@ -36,7 +36,7 @@ def concealed_variable(name: str) -> str:
     return value if _SHORT_NUMBER.fullmatch(value) else _concealed(name, value)
 
 
-def with_passwords_concealed(value: Any) -> Any:
+def with_passwords_concealed(value: object) -> Any:
     """A text or a list, with a stand-in for each password or key of a URI."""
 
     def conceal(secret: str) -> str:
@@ -45,8 +45,8 @@ def with_passwords_concealed(value: Any) -> Any:
     return _each_text(value, lambda text: with_secrets_replaced(text, conceal))
 
 
-def revealed(value: Any, known: Mapping[str, str] = CONCEALED) -> Any:
-    """With each stand-in's value. Raises KeyError, with its name, if the environment lacks it."""
+def revealed(value: object, known: Mapping[str, str] = CONCEALED) -> Any:
+    """Put each stand-in's value in its place. Raises KeyError if the environment lacks one."""
 
     def value_of(found: re.Match[str]) -> str:
         secret = known.get(found[0], os.environ.get(found[1], ""))
@@ -57,13 +57,13 @@ def revealed(value: Any, known: Mapping[str, str] = CONCEALED) -> Any:
     return _each_text(value, lambda text: _STAND_IN.sub(value_of, text))
 
 
-def as_interpolations(value: Any) -> Any:
-    """As a config file would have it, which takes each secret from the environment."""
+def as_interpolations(value: object) -> Any:
+    """Write each stand-in as a config file would, which takes the secret from the environment."""
     return _each_text(value, lambda text: _STAND_IN.sub(r"${oc.env:\1}", text))
 
 
 def scrubbed(text: str) -> str:
-    """With a name in place of each concealed value, and of each variable named as a secret."""
+    """Put a name in place of each concealed value, and of each variable named as a secret."""
     names = {v: f"${name}" for name, v in os.environ.items() if _NAME_OF_A_SECRET.search(name)}
     names |= {value: stand_in.rpartition(".")[0] for stand_in, value in CONCEALED.items()}
     for value in sorted(names, key=len, reverse=True):
@@ -72,7 +72,7 @@ def scrubbed(text: str) -> str:
     return text
 
 
-def _each_text(value: Any, change: Callable[[str], str]) -> Any:
+def _each_text(value: object, change: Callable[[str], str]) -> Any:
     if isinstance(value, list | tuple):
         return type(value)(_each_text(item, change) for item in value)
     return change(value) if isinstance(value, str) else value

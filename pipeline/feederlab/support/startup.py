@@ -8,5 +8,5 @@ _OBJECTS_BETWEEN_COLLECTIONS = 200_000  # Python's own number is 700.
 
 
 def collect_rarely() -> None:
-    """For a process that is ours. A collection goes through all that the libraries loaded."""
+    """Collect garbage rarely in a process of ours, since each pass visits all loaded libraries."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)

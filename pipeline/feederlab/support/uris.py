@@ -36,16 +36,14 @@ def with_secrets_replaced(word: str, replacement: Callable[[str], str]) -> str:
 def without_secrets_of(words: Iterable[str], message: str) -> str:
     """A message about `words`, less their passwords. A parser may quote any piece of one."""
     secrets: set[str] = set()
-    spellings: list[str] = []
 
     def note(secret: str) -> str:
-        spellings.extend([secret, unquote(secret)])
+        for spelling in (secret, unquote(secret)):
+            secrets.update([spelling, *re.split(r"\W+", spelling)])
         return secret
 
     for word in words:
         with_secrets_replaced(word, note)
-    for whole in spellings:
-        secrets |= {whole, *re.split(r"\W+", whole)}
     message = without_secrets(message)
     for secret in sorted(secrets, key=len, reverse=True):
         if len(secret) >= _SHORTEST_PIECE:

@@ -9,22 +9,22 @@ def plural(noun: str, number: int) -> str:
 
 
 def counted(number: int, noun: str) -> str:
-    """For example "1 trial", or "2,000 trials"."""
+    """A number with its noun, such as "1 trial" or "2,000 trials"."""
     return f"{number:,} {plural(noun, number)}"
 
 
 def capitalised(text: str) -> str:
-    """With a capital first letter, and the others as they are."""
+    """The text with a capital first letter, and the others as they are."""
     return text[:1].upper() + text[1:]
 
 
 def agreeing(verb: str, subjects: int) -> str:
-    """For example "beats" for one subject, and "beat" for several."""
+    """A verb that agrees with its subjects: "beats" for one, and "beat" for several."""
     return f"{verb}s" if subjects == 1 else verb
 
 
 def listed(words: Sequence[str], most: int = 6) -> str:
-    """For example "a, b and c", or "a, b and 7 more"."""
+    """Words as a list in a sentence, such as "a, b and c" or "a, b and 7 more"."""
     if len(words) > most:
         words = [*words[: most - 1], f"{len(words) - most + 1} more"]
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -8,7 +8,6 @@ import yaml
 
 from feederlab.arms.arm import Arm, checked_arm
 from feederlab.arms.kind import Kind
-from feederlab.arms.programs.command import words_of
 from feederlab.arms.solver import Solver
 from feederlab.arms.user.collecting import Listed
 from feederlab.errors import InputError, suggestion
@@ -55,15 +54,17 @@ class ArmFiles:
             name for name, path in self._files.items() if path.parent.parent == self._config_dir
         )
 
-    def load_all(self, given: Sequence[Any]) -> tuple[Arm, ...]:
-        if not given:
+    def load_all(self, requested: Sequence[Any]) -> tuple[Arm, ...]:
+        if not requested:
             raise InputError("arms has no values: a study needs at least one.")
-        if isinstance(given, range) or not all(isinstance(a, str) or callable(a) for a in given):
+        if isinstance(requested, range) or not all(
+            isinstance(a, str) or callable(a) for a in requested
+        ):
             raise InputError(
-                f"arms={given} is not allowed: it must be one list of names, such as "
+                f"arms={requested} is not allowed: it must be one list of names, such as "
                 f"[{','.join(self._kind.default_arms)}]."
             )
-        arms = tuple(map(self.load, given))
+        arms = tuple(map(self.load, requested))
         names = [arm.name for arm in arms]
         if len(set(names)) < len(names):
             raise InputError(
@@ -73,7 +74,7 @@ class ArmFiles:
         return arms
 
     def load(self, arm: str | Callable[..., Any]) -> Arm:
-        """By its name; or a Python function, which is an arm under its own."""
+        """Load an arm by its name, or make one of a Python function."""
         from feederlab.arms.user.in_memory import InMemorySolver, name_of
 
         if callable(arm):
@@ -99,7 +100,7 @@ class ArmFiles:
     def _solver_and_settings(self, layers: list[Content]) -> tuple[Solver[Any], Content]:
         """The solver that an arm's files choose, and the settings that they fix."""
         from feederlab.arms.programs.program import ProgramSolver
-        from feederlab.arms.user.targets import TargetSolver
+        from feederlab.arms.user.function import TargetSolver
 
         content = {k: with_passwords_concealed(v) for layer in layers for k, v in layer.items()}
         folder = self._config_dir or Path()
@@ -135,25 +136,29 @@ class ArmFiles:
             return [content]
         # Hydra takes a fifth of a second to load, which `solve` is spared with a plain file.
         from feederlab.sweeps.composing.config_files import ConfigFiles, explaining_hydra
-        from feederlab.sweeps.composing.interpolation import resolved_within
+        from feederlab.sweeps.composing.interpolation import resolve_within_arm
 
         with explaining_hydra():
             files = ConfigFiles(self._kind, self._config_dir).with_defaults(f"arm/{name}")
-            values = resolved_within({k: v for file in files for k, v in file.content.items()})
+            values = resolve_within_arm({k: v for file in files for k, v in file.content.items()})
         return [{key: values[key] for key in file.content} for file in files]
 
 
-def _listed(lists: Content, folder: Path) -> "Listed":
+def _listed(lists: Content, folder: Path) -> Listed:
+    from feederlab.arms.programs.program import checked_words
+
     found = {}
     for key, names in lists.items():
-        found[key] = [folder / Path(name).expanduser() for name in words_of(key, revealed(names))]
+        found[key] = [
+            folder / Path(name).expanduser() for name in checked_words(key, revealed(names))
+        ]
         if lacking := next((path for path in found[key] if not path.exists()), None):
             why = " A study keeps no copy of it, so put one there." if key != "files" else ""
             raise InputError(f"there is no {lacking.name} in {lacking.parent}.{why}")
     return Listed(**found)
 
 
-def _needs_hydra(value: Any) -> bool:
+def _needs_hydra(value: object) -> bool:
     """An interpolation, or a number such as 1e3, which plain YAML takes for text."""
     return "${" in str(value) or (isinstance(value, str) and value.lstrip("+-.")[:1].isdigit())
 

@@ -16,7 +16,7 @@ def _without_nulls(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 @dataclass(frozen=True, eq=False)
 class Configuration:
-    """`settings` has those of the problem and of the solvers; None where one does not apply."""
+    """A value for each setting of the problem and the solvers, or None where it does not apply."""
 
     kind: Kind
     settings: Mapping[str, Any]
@@ -34,7 +34,7 @@ class Configuration:
         return digest(self.problem, _without_nulls(of_solvers))
 
     def key(self, arm: Arm) -> str:
-        """With the seed, this identifies a run. Settings that the arm ignores are not in it."""
+        """The key that, with the seed, identifies a run. It has no setting that the arm ignores."""
         used = _without_nulls(arm.used(self.settings))
         return digest(self.problem, arm.name, arm.solver.name, arm.version, used)
 

@@ -20,7 +20,7 @@ def name_among(path: Path, others: Iterable[Path]) -> str:
 
 
 def short_names(paths: Iterable[str]) -> dict[str, str]:
-    """For each path, `name_among` all of them."""
+    """The shortest name that tells each path from all the others."""
     whole = {path: absolute(path) for path in paths}
     namesakes: dict[str, set[Path]] = defaultdict(set)
     for path in whole.values():

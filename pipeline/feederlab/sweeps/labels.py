@@ -40,14 +40,14 @@ def swept_settings(kind: Kind, configurations: Collection[Configuration]) -> lis
 
 
 def label(configuration: Configuration, swept: Sequence[str]) -> str:
-    """For example "n_ports=60 p_merge=0.15"."""
+    """A configuration's short name, such as "n_ports=60 p_merge=0.15"."""
     kind, settings = configuration.kind, configuration.settings
     names = [name for name in swept if settings.get(name) is not None]
     names = names or [kind.files.setting if configuration.file else kind.size_setting]
-    return " ".join(_as_given(kind, name, settings[name]) for name in names)
+    return " ".join(_as_override(kind, name, settings[name]) for name in names)
 
 
-def _as_given(kind: Kind, name: str, value: Any) -> str:
+def _as_override(kind: Kind, name: str, value: Any) -> str:
     if name not in kind.settings:
         return f"{key_of(kind, name)}={format_value(value)}"
     if kind.settings[name].of_a_member:
@@ -55,7 +55,7 @@ def _as_given(kind: Kind, name: str, value: Any) -> str:
     return f"{name}={format_value(value)}"
 
 
-def format_value(value: Any) -> str:
+def format_value(value: object) -> str:
     """A value as the command line takes it."""
     if value is None or isinstance(value, bool):
         return {None: "null", True: "true", False: "false"}[value]

@@ -9,7 +9,7 @@ from feederlab.errors import InputError
 from feederlab.formats.opening import error_context, open_grid
 from feederlab.formats.tables.grid import Row, rows_by_cell
 from feederlab.formats.tables.numbers import Notation, is_blank, is_number, read_numbers
-from feederlab.formats.unread.rules import has_words
+from feederlab.formats.unread.judging import has_words
 
 _INSTANCE = "instances?|file|problem|name"
 # Papers have these beside their results.
@@ -28,7 +28,7 @@ class PublishedColumn(NamedTuple):
     def gaps(
         self, instances: Iterable[str], files: Iterable[str], references: Iterable[float]
     ) -> list[float]:
-        """In percent above each instance's reference, and NaN where it has none."""
+        """The gap in percent above each instance's reference, and NaN where there is none."""
         found = []
         for instance, file, reference in zip(instances, files, references, strict=True):
             names = (name.casefold() for name in (instance, file, PurePath(file).stem))

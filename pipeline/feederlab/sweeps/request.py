@@ -1,9 +1,10 @@
 """From a command to checked sweeps. Whatever is wrong with it is found before any work."""
 
 import logging
+import math
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,6 @@ from feederlab.sweeps.file_names import absolute, short_names
 from feederlab.sweeps.published import PublishedColumn, read_published
 from feederlab.sweeps.settings import JUDGING, OF_RECORDS, Execution, Judging, Keys
 from feederlab.sweeps.sweep import Sweep, as_ranges
-from feederlab.sweeps.timing import with_time_limits
 
 log = logging.getLogger(__name__)
 
@@ -153,7 +153,7 @@ class _RequestBuilder:
             asked[kind.files.setting] = [self._names[path]]
         try:
             for problem in self._problems.of(asked, path, composed.on_command_line):
-                for grid in with_time_limits(
+                for grid in _with_time_limits(
                     kind, problem.grid, values[kind.time_per_size], arms, is_in_a_suite
                 ):
                     sweep = Sweep(kind, grid, seeds, arms, problem.as_given)
@@ -192,7 +192,7 @@ class _RequestBuilder:
                 self.records[configuration.problem] = known
 
     def refuse_faulty_files(self) -> None:
-        """All at once, so that the user need not find them one by one."""
+        """Refuse all faulty files at once, so that the user need not find them one by one."""
         if not (faults := self._faults):
             return
         reasons = list(dict.fromkeys(reason for _, reason in faults))
@@ -229,3 +229,28 @@ def _stem(path: str) -> str:
     while re.search(r"[*?[]", place.name) and not place.exists():
         place = place.parent
     return place.stem or "suite"
+
+
+def _with_time_limits(
+    kind: Kind, grid: Grid, rates: Sequence[float | None], arms: Sequence[Arm], is_a_suite: bool
+) -> Iterator[Grid]:
+    """The grid with its time limits. It has only those settings of solvers that the user gave.
+
+    `rates` are the values of `kind.time_per_size`.
+    """
+    limits = grid.get("time_limit", [None])
+    if any(rates) and any(limits):
+        raise InputError(
+            f"time_limit and {kind.time_per_size} are both set: a study takes one or the other."
+        )
+    if any(rates) and not any("time_limit" in arm.free for arm in arms):
+        raise InputError(
+            f"{kind.time_per_size} is not allowed here: no arm takes its time_limit from the study."
+        )
+    by_clock = {arm.solver.count: [None] for arm in arms if arm.solver.count in arm.free} | grid
+    if None in rates:
+        yield by_clock if is_a_suite and all(limits) and math.inf not in limits else grid
+    if any(rates):
+        for size in grid[kind.size_setting]:
+            seconds = [float(f"{rate * size:.12g}") for rate in rates if rate]
+            yield by_clock | {kind.size_setting: [size], "time_limit": seconds}

@@ -117,7 +117,7 @@ class Keys:
         return key_of(self.kind, name)
 
     def member(self, key: str) -> str:
-        """For example "Feeder" for `fleet.Feeder`. It is empty for the key of a whole setting."""
+        """The member in a key, such as "Feeder" in `fleet.Feeder`, or "" for a whole setting."""
         name, _, member = key.partition(".")
         return member if name in self.rules and self.rules[name].of_a_member else ""
 

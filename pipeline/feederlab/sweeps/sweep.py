@@ -45,7 +45,7 @@ class Sweep:
 
     @cached_property
     def axes(self) -> dict[str, Sequence[Any]]:
-        """`values`, with every setting that was left out."""
+        """The values of every setting, those that were left out included."""
         usual = dict.fromkeys(self.kind.settings) | shared_defaults(self.kind, self.arms)
         axes = {**{name: [value] for name, value in usual.items()}, **self.values}
         digest = self.kind.files.digest_setting
@@ -112,7 +112,7 @@ def aligned(sweeps: Sequence[Sweep], earlier: Sequence[Sweep]) -> list[Sweep]:
 
 
 def as_known(values: Iterable[Any], known: Iterable[Any]) -> list[Any]:
-    """`values`, each float replaced by a known one that differs from it in its last bits alone."""
+    """The values, each float replaced by a known one that differs in its last bits alone."""
     floats = {value for value in known if isinstance(value, float)}
     by_digits = {f"{value:.14g}": value for value in sorted(floats)}
     return [

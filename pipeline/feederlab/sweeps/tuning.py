@@ -35,7 +35,7 @@ _MOST_CHOICES_CHECKED = 50
 
 @dataclass(frozen=True)
 class Tuning:
-    """`request` has the arm as it was, on the problems and the seeds that confirm.
+    """A `tune`. Its `request` has the arm as it was, on the problems and the seeds that confirm.
 
     Attributes:
         searcher: The arm under another name, with nothing of the space fixed.

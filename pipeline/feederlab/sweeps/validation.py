@@ -17,7 +17,7 @@ from feederlab.sweeps.sweep import Sweep
 
 
 def _count(values: Values) -> int:
-    """`len` refuses a range with more than 2**63 items."""
+    """The number of values. `len` would refuse a range with more than 2**63 items."""
     if isinstance(values, range):
         return max(0, -((values.start - values.stop) // values.step))
     return len(values)
@@ -31,8 +31,8 @@ def check_size(keys: Keys, composed: Sequence[Composed]) -> None:
             if not count:
                 raise InputError(f"{keys.key(name)} has no values: a sweep needs at least one.")
         size = math.prod(count for name, count in counts.items() if name != "seed")
-        configurations = configurations + size
-        trials = trials + size * counts.get("seed", 1)
+        configurations += size
+        trials += size * counts.get("seed", 1)
         swept = " × ".join(f"{c:,} {keys.key(n)}" for n, c in counts.items() if c > 1)
         for count, most, what in (
             (configurations, MAX_CONFIGURATIONS, "configurations"),
@@ -45,7 +45,7 @@ def check_size(keys: Keys, composed: Sequence[Composed]) -> None:
 
 
 def check_total_size(sweeps: Sequence[Sweep]) -> None:
-    """Once each folder has become its files."""
+    """Refuse too large a study, once each folder has become its files."""
     sizes = [math.prod(map(len, sweep.values.values())) for sweep in sweeps]
     trials = sum(
         size * sum(map(len, sweep.seed_ranges)) for size, sweep in zip(sizes, sweeps, strict=True)

@@ -53,7 +53,7 @@ class SolveOptions(Constraints):
 
     @classmethod
     def of(cls, **given: Any) -> "SolveOptions":
-        """None is the default in conf/, but the file's own fleet comes before that."""
+        """Options with the defaults in conf/ for None, but the file's own fleet comes first."""
         given = {name: value for name, value in given.items() if value is not None}
         given.setdefault("max_feeders", None)
         return cls(**given)
@@ -108,7 +108,7 @@ def find_route(
 
 
 def _fleet_that_would_do(instance: Instance) -> Fleet | None:
-    """For an instance that has no route with its own fleet."""
+    """The fleet that an instance without a route would need, if a larger one helps."""
     unlimited = replace(instance, max_feeders=instance.n_ports - 1, objective="length")
     if is_provably_infeasible(unlimited) or instance.max_feeders >= unlimited.max_feeders:
         return None
@@ -127,7 +127,7 @@ def _fleet_that_would_do(instance: Instance) -> Fleet | None:
 def _run_all(
     arms: Sequence[Arm], instance: Instance, settings: Mapping[str, Any], seed: int
 ) -> list[Run]:
-    """Each arm in a thread of its own. They are daemons, so that Ctrl-C need not wait for them."""
+    """Run each arm in a thread. They are daemons, so that Ctrl-C need not wait for them."""
     if arms[0].solver.source():  # A user's code keeps the main thread, where a clock can end it.
         try:
             with closing(runners.runner_for(_KIND, arms[0])) as runner:

@@ -105,7 +105,7 @@ def test_a_notebooks_cell_counts_by_its_source():
     cell = "import math\n%time pass\ndef solve(x):\n    return math.sqrt(x)\n"
     script = (
         "from IPython.core.interactiveshell import InteractiveShell\n"
-        "from feederlab.arms.user.definitions import definition_of\n"
+        "from feederlab.arms.user.fingerprint import definition_of\n"
         f"(shell := InteractiveShell()).run_cell({cell!r})\n"
         "print(definition_of(shell.user_ns['solve']).text)"
     )

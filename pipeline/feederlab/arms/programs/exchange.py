@@ -6,10 +6,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 
-def _no_obstacle(instance: Any, placeholders: Collection[str]) -> str:
-    return ""
-
-
 class Form(NamedTuple):
     """A form of the instance that a placeholder stands for.
 
@@ -22,7 +18,7 @@ class Form(NamedTuple):
     """
 
     give: Callable[[Any, Path], object]
-    obstacle: Callable[[Any, Collection[str]], str] = _no_obstacle
+    obstacle: Callable[[Any, Collection[str]], str] = lambda instance, placeholders: ""
     is_a_file: bool = False
     needs_the_original: bool = False
 

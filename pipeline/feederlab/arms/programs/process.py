@@ -15,12 +15,16 @@ import tty
 from collections.abc import Iterator, Sequence
 from contextvars import ContextVar
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol
+from typing import IO, NamedTuple, Protocol
 
 from feederlab.arms.budget import DEADLINE_FACTOR, DEADLINE_SECONDS
 from feederlab.errors import FeederlabError
-from feederlab.support import cpu_time
-from feederlab.support.processes import end_descendants, scratch_folder, signal_name
+from feederlab.support.processes import (
+    children_cpu_seconds,
+    end_descendants,
+    scratch_folder,
+    signal_name,
+)
 
 # The folder of the latest run, in the scratch folder of a solver's process.
 LATEST_RUN = "run"
@@ -36,7 +40,7 @@ _COLOUR = re.compile(r"\x1b\[[\d;]*[A-Za-z]")
 
 
 class Times(NamedTuple):
-    """`was_stopped` says that the program did not end by itself."""
+    """The time that a program took. `was_stopped` says that it did not end by itself."""
 
     seconds: float
     cpu_seconds: float
@@ -44,7 +48,7 @@ class Times(NamedTuple):
 
 
 class Listener(Protocol):
-    """It hears each line that a program prints. Times count from the program's start."""
+    """A receiver of each line that a program prints. Times count from the program's start."""
 
     @property
     def deadline(self) -> float:
@@ -67,7 +71,7 @@ def run_folder() -> Iterator[Path]:
 
 
 def files_in(folder: Path) -> dict[str, bytes]:
-    """By name, the plain files of a run's folder, the smallest first, as far as there is room."""
+    """The plain files of a run's folder by name, the smallest first, as far as there is room."""
     found: dict[str, bytes] = {}
     room = _MOST_BYTES_KEPT
     with contextlib.suppress(OSError):
@@ -79,8 +83,8 @@ def files_in(folder: Path) -> dict[str, bytes]:
 
 
 def run_to_its_end(command: Sequence[str], folder: Path) -> Times:
-    """Or to the DEADLINE. It prints where this process does."""
-    cpu = cpu_time.of_children()
+    """Run a program to its end or to the DEADLINE. It prints where this process does."""
+    cpu = children_cpu_seconds()
     with _running(command, folder) as (process, start):
         if was_stopped := not _ends_by(process, start + DEADLINE.get()):
             process.terminate()
@@ -88,7 +92,7 @@ def run_to_its_end(command: Sequence[str], folder: Path) -> Times:
         seconds = time.perf_counter() - start
     if not was_stopped:
         _check_its_end(process)
-    return Times(seconds, cpu_time.of_children() - cpu, was_stopped)
+    return Times(seconds, children_cpu_seconds() - cpu, was_stopped)
 
 
 def past_its_deadline(advice: str) -> FeederlabError:
@@ -100,8 +104,8 @@ def past_its_deadline(advice: str) -> FeederlabError:
 
 
 def follow(command: Sequence[str], folder: Path, listener: Listener) -> Times:
-    """Its output goes to a terminal, since into a pipe most programs print only when they end."""
-    cpu = cpu_time.of_children()
+    """Run a program on a terminal, since into a pipe most programs print only when they end."""
+    cpu = children_cpu_seconds()
     ours, theirs = os.openpty()
     with open(ours, "rb", buffering=0) as output, open(theirs, "wb") as terminal:
         tty.setraw(theirs)
@@ -113,13 +117,13 @@ def follow(command: Sequence[str], folder: Path, listener: Listener) -> Times:
             seconds = time.perf_counter() - start
     if not was_stopped:
         _check_its_end(process)
-    return Times(seconds, cpu_time.of_children() - cpu, was_stopped)
+    return Times(seconds, children_cpu_seconds() - cpu, was_stopped)
 
 
 def _lines(
-    output: Any, process: subprocess.Popen[bytes], start: float, listener: Listener
+    output: IO[bytes], process: subprocess.Popen[bytes], start: float, listener: Listener
 ) -> Iterator[tuple[float, str]]:
-    """Until the output or the program ends, or the deadline comes."""
+    """The printed lines and their times, until the output or the program ends, or the deadline."""
     rest = b""
     while (left := listener.deadline - (time.perf_counter() - start)) > 0:
         has_ended = process.poll() is not None
@@ -138,14 +142,14 @@ def _lines(
             return
 
 
-def _read(output: Any) -> bytes:
+def _read(output: IO[bytes]) -> bytes:
     with contextlib.suppress(OSError):  # Linux tells a terminal's end by an error.
         return output.read(2**16)
     return b""
 
 
 def _ends_by(process: subprocess.Popen[bytes], moment: float) -> bool:
-    """In a thread, since `wait` with a timeout polls, and would add up to 50 ms to its time."""
+    """Whether the process ends by then. A thread waits, since `wait` would poll and add 50 ms."""
     if process.poll() is not None:
         return True
     waiting = threading.Thread(target=process.wait, daemon=True)
@@ -156,7 +160,7 @@ def _ends_by(process: subprocess.Popen[bytes], moment: float) -> bool:
 
 @contextlib.contextmanager
 def _running(
-    command: Sequence[str], folder: Path, stdout: Any = None
+    command: Sequence[str], folder: Path, stdout: IO[bytes] | None = None
 ) -> Iterator[tuple[subprocess.Popen[bytes], float]]:
     """The process and the moment of its start. After the block, nothing of it is left."""
     (folder / "command.txt").write_text(shlex.join(command) + "\n")

@@ -1,28 +1,26 @@
 """A user's program in any language as a solver. No shell is involved."""
 
+import itertools
 import math
-from collections.abc import Collection, Iterator, Mapping
+import os
+import re
+import shutil
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from feederlab.arms.incumbent import Incumbent
+from feederlab.arms.budget import late_after
 from feederlab.arms.kind import Kind
-from feederlab.arms.programs.command import (
-    HERE,
-    collected,
-    filled,
-    placeholders_in,
-    words_of,
-)
-from feederlab.arms.programs.printed import PrintedAnswers
+from feederlab.arms.programs.exchange import Exchange
 from feederlab.arms.programs.process import follow, past_its_deadline, run_folder, run_to_its_end
 from feederlab.arms.results import BrokenAnswerError
+from feederlab.arms.running import Incumbent
 from feederlab.arms.solution import Solution
 from feederlab.arms.solver import Isolation
 from feederlab.arms.user import references
 from feederlab.arms.user.code import Code
-from feederlab.arms.user.collecting import ANY_PYTHON, Collector, Listed
+from feederlab.arms.user.collecting import ANY_PYTHON, SCRIPTS, Collector, Listed
 from feederlab.arms.user.installed import digest_of_program
 from feederlab.arms.user.settings import UserSolver
 from feederlab.errors import FeederlabError, InputError, suggestion
@@ -31,9 +29,12 @@ from feederlab.support.limits import MAX_FILE_BYTES
 from feederlab.support.processes import require_posix
 from feederlab.support.secrets import as_interpolations, revealed
 
+_PLACEHOLDER = re.compile(r"\{\{(\w+)\}\}|\{([A-Za-z_]\w*)\}")
+_HERE = "\0"  # in a word, stands for the folder of the program's files
+
 
 class ProgramSolver(UserSolver):
-    """`content` is the arm's file: `command`, and its settings' defaults.
+    """A program as a solver. `content` is the arm's file: `command`, and its settings' defaults.
 
     A setting of its own comes before a form of the instance that has the same name.
     """
@@ -47,11 +48,11 @@ class ProgramSolver(UserSolver):
         if kind.exchange is None:
             raise InputError(f"a program cannot solve {kind.name}. Use a Python function.")
         self._exchange = kind.exchange
-        written = words_of("command", content["command"])
+        written = checked_words("command", content["command"])
         command = revealed(written)
         super().__init__(kind, f"program {Path(command[0]).name}")
         settings = {key: value for key, value in content.items() if key != "command"}
-        used = placeholders_in(command)
+        used = _placeholders_in(command)
         self._given = used - settings.keys()
         self._forms = {n: form for n, form in self._exchange.forms.items() if n in self._given}
         self._prints = "solution" not in used
@@ -66,9 +67,9 @@ class ProgramSolver(UserSolver):
         self.needs_the_original = any(form.needs_the_original for form in self._forms.values())
 
         collector = Collector(config_dir, ANY_PYTHON)
-        self._command = collected(command, config_dir, collector)
+        self._command = _collect_command(command, config_dir, collector)
         self._shown = [
-            word.replace(HERE, "./") if HERE in word else as_interpolations(concealed)
+            word.replace(_HERE, "./") if _HERE in word else as_interpolations(concealed)
             for word, concealed in zip(self._command, written, strict=True)
         ]
         collector.add_references(
@@ -110,7 +111,7 @@ class ProgramSolver(UserSolver):
 
     def version(self) -> str:
         program, *words = self._command
-        if not program.startswith(HERE):  # Every machine has its own, which must be the same.
+        if not program.startswith(_HERE):  # Every machine has its own, which must be the same.
             if not (installed := digest_of_program(program)):
                 raise InputError(
                     f"There is no program {program!r}. For one in the config folder, write "
@@ -151,7 +152,7 @@ class ProgramSolver(UserSolver):
             }
             values |= {name: getattr(instance, name) for name in self.kind.attributes}
             values |= {name: form.give(instance, folder) for name, form in self._forms.items()}
-            command = [filled(word, values, self.code.folder) for word in self._command]
+            command = [_fill_placeholders(word, values, self.code.folder) for word in self._command]
             if self._prints:
                 solution = self._from_its_output(command, folder, instance, limit)
             else:
@@ -185,7 +186,7 @@ class ProgramSolver(UserSolver):
     def _from_its_output(
         self, command: list[str], folder: Path, instance: Any, limit: float | None
     ) -> Solution:
-        printed = PrintedAnswers(self._exchange, limit)
+        printed = _PrintedAnswers(self._exchange, limit)
         try:
             times = follow(command, folder, printed)
             if not times.was_stopped:
@@ -212,3 +213,107 @@ class ProgramSolver(UserSolver):
             cpu_seconds=times.cpu_seconds,
             stated_cost=stated,
         )
+
+
+class _Printed(NamedTuple):
+    seconds: float
+    text: str
+
+
+class _PrintedAnswers:
+    """The answers that a program prints. They are checked later, so as to take no run's core."""
+
+    def __init__(self, exchange: Exchange, time_limit: float | None) -> None:
+        self._exchange, self._limit = exchange, time_limit or math.inf
+        self._lines: list[str] = []
+        self._size = 0
+        self.answers: list[_Printed] = []
+
+    @property
+    def deadline(self) -> float:
+        """A program that keeps the time itself may print its only answer a moment after it."""
+        return self._limit if self.answers else late_after(self._limit)
+
+    def hear(self, seconds: float, line: str) -> None:
+        closes = bool(self._lines and self._exchange.closing_line.match(line))
+        if not (closes or self._exchange.answer_line.match(line)):
+            print(line)  # So that a failure shows it.
+            return
+        self._lines.append(line)
+        self._size += len(line)
+        if self._size > MAX_FILE_BYTES:
+            raise FeederlabError(f"It printed more than {MAX_FILE_BYTES >> 20} MB of answers.")
+        if closes:
+            self.close(seconds)
+
+    def close(self, seconds: float) -> None:
+        """Take the lines so far for an answer."""
+        if self._lines:
+            self.answers.append(_Printed(seconds, "\n".join([*self._lines, ""])))
+            self._lines = []
+
+
+def _placeholders_in(command: Iterable[str]) -> set[str]:
+    return {found[2] for word in command for found in _PLACEHOLDER.finditer(word) if found[2]}
+
+
+def _fill_placeholders(word: str, values: Mapping[str, Any], folder: Path) -> str:
+    word = _PLACEHOLDER.sub(lambda m: f"{{{m[1]}}}" if m[1] else _as_a_word(values[m[2]]), word)
+    return word.replace(_HERE, f"{folder}{os.sep}")
+
+
+def _as_a_word(value: object) -> str:
+    if isinstance(value, tuple):
+        return ",".join(map(_as_a_word, value))
+    if isinstance(value, bool):
+        return str(value).lower()
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def checked_words(key: str, value: object) -> list[str]:
+    if not (
+        isinstance(value, list) and value and all(isinstance(w, str | int | float) for w in value)
+    ):
+        raise InputError(
+            f"{key}={value!r} is not allowed: it must be a list of words, with quotes around any "
+            'that has braces: [./solver, "{instance}", "{solution}"]. No shell splits it.'
+        )
+    return list(map(_as_a_word, value))
+
+
+def _collect_command(command: Sequence[str], config_dir: Path, collector: Collector) -> list[str]:
+    """Collect all that a command loads or starts, and point it at the copies of what travels."""
+    code = [after for word, after in itertools.pairwise(command) if word in ("-c", "-lc", "-ec")]
+    found = references.in_a_script("\n".join(command))
+    found.texts += [re.sub(r"^--?[\w-]+=", "", word) for word in command]  # They may have spaces.
+    found.written |= references.outputs_of_commands("", command)
+    collector.add_references(found)
+    for text in code:
+        collector.add_references(references.in_python(text))
+    words = [_with_files(w, not n, config_dir, collector) for n, w in enumerate(command)]
+    if not words[0].startswith(_HERE) and (program := shutil.which(words[0])):
+        collector.add_needs_of(words[0], Path(os.path.abspath(program)))
+    return words
+
+
+def _with_files(word: str, is_program: bool, config_dir: Path, collector: Collector) -> str:
+    """If the word names one of the user's files, collect that and point the word at the copy."""
+    option, path = re.findall(r"(?s)^(--?[\w-]+=)?(.*)", word)[0]
+    if not path.strip("./") or _PLACEHOLDER.search(path):
+        return word
+    file = config_dir / os.path.expanduser(path)
+    if os.path.isabs(os.path.expanduser(path)) and not file.is_relative_to(config_dir.absolute()):
+        # That may be an installed program, or a file for it to write to.
+        is_users = file.suffix.lower() in SCRIPTS and os.path.isfile(file)
+    elif is_program:
+        is_users = "/" in path or (os.path.isfile(file) and not shutil.which(path))
+    else:
+        is_users = os.path.isfile(file) or ("/" in path and os.path.isdir(file))
+    if not is_users:
+        return os.path.expanduser(word) if is_program else word
+    if not os.path.exists(file):
+        raise InputError(f"there is no {path} in {config_dir}.")
+    name = collector.add(file)
+    if is_program and not (file.is_file() and os.access(file, os.X_OK)):
+        raise InputError(f"{file} cannot be run. Make it executable, or put its interpreter first.")
+    return f"{option}{_HERE}{name}"

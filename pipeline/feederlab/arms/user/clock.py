@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any
 
-from feederlab.support import cpu_time
+from feederlab.support.processes import children_cpu_seconds
 
 # Told whether Numba is compiling, by every clock of this process.
 COMPILING_LISTENERS: list[Callable[[bool], None]] = []
@@ -24,7 +24,7 @@ class TimeIsUp(BaseException):
 
 
 class Clock:
-    """It runs only inside `running`, and stands still while Numba compiles."""
+    """A stopwatch that runs only inside `running`, and stands still while Numba compiles."""
 
     def __init__(self) -> None:
         self._spent = 0.0
@@ -37,7 +37,7 @@ class Clock:
         return self._spent + (0 if self._since is None else time.perf_counter() - self._since)
 
     def _run(self, on: bool) -> None:
-        cpu = cpu_time.of_all()
+        cpu = time.process_time() + children_cpu_seconds()
         if self._since is not None:
             self.cpu_seconds += cpu - self._cpu_since
         self._cpu_since = cpu
@@ -47,7 +47,7 @@ class Clock:
 
     @contextmanager
     def running(self, limit: float | None = None) -> Iterator[None]:
-        """With `limit`, raise TimeIsUp in the block once the clock shows that many seconds."""
+        """Run the clock in the block, and raise TimeIsUp there once it shows `limit` seconds."""
         with ExitStack() as stack:
             if "numba" in sys.modules:
                 stack.enter_context(_while_numba_compiles(self._compiling))
@@ -66,7 +66,7 @@ class Clock:
 
     @contextmanager
     def _alarm(self, limit: float) -> Iterator[None]:
-        def ring(*_: Any) -> None:
+        def ring(*_: object) -> None:
             if self._since is not None and self.seconds >= limit:
                 raise TimeIsUp
 
@@ -102,12 +102,12 @@ def _listener_class() -> type:
         def __init__(self, notify: Callable[[bool], None]) -> None:
             self._notify, self._depth = notify, 0
 
-        def on_start(self, _: Any) -> None:
+        def on_start(self, _: object) -> None:
             self._depth += 1
             if self._depth == 1:
                 self._notify(True)
 
-        def on_end(self, _: Any) -> None:
+        def on_end(self, _: object) -> None:
             self._depth -= 1
             if self._depth == 0:
                 self._notify(False)

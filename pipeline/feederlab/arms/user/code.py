@@ -36,7 +36,7 @@ class File(NamedTuple):
     is_private: bool = False
 
     def write_to(self, path: Path) -> None:
-        """To a new file, whose mode is as narrow as its own from the start."""
+        """Write a new file, whose mode is as narrow as the original's from the start."""
         path.touch((0o777 if self.executable else 0o666) & (0o700 if self.is_private else 0o777))
         path.write_bytes(self.content)
 
@@ -81,12 +81,12 @@ class Code:
 
     @property
     def folder(self) -> Path:
-        """This machine's copy."""
+        """The folder of this machine's copy."""
         return _importer(self).folder
 
     @contextmanager
     def importable(self) -> Iterator[None]:
-        """Inside the block its modules can be imported. Other code's of the same name are not."""
+        """Make its modules importable in the block, and hide other code's of the same name."""
         importer = _importer(self)
         outer = importer.take_out()
         sys.modules.update(importer.loaded)
@@ -100,7 +100,7 @@ class Code:
 
     @contextmanager
     def on_pythons_path(self) -> Iterator[None]:
-        """Inside the block, a Python that is started imports these copies before any other."""
+        """Have any Python that is started in the block import these copies before any other."""
         before = os.environ.get("PYTHONPATH", "")
         folders = [str(self.folder / home) for home in dict.fromkeys(self.modules.values())]
         os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [*folders, before]))
@@ -116,7 +116,7 @@ class Code:
 
 @cache
 def _importer(code: Code) -> "_Importer":
-    """In the cache Numba finds what it has compiled. A file that is not kept never goes there."""
+    """The importer of a copy of the code. Only kept files go to the cache, which Numba reuses."""
     if all(file.is_kept for file in code.files.values()):
         with suppress(OSError):
             code.write_to(folder := cache_folder() / "code" / code.version)

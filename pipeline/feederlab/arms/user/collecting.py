@@ -69,7 +69,7 @@ class Collector:
         return Code(dict(self._files), dict(self._modules), in_place)
 
     def add_listed(self, listed: Listed) -> list[str]:
-        """Returns the names that its `files` have among the collected ones."""
+        """Add an arm's listed files, and return the names of its `files` among the collected."""
         names, private = (list(map(self.add, paths)) for paths in listed)
         for chosen, is_kept in ((names, True), (private, False)):
             for name, file in self._files.items():
@@ -93,14 +93,14 @@ class Collector:
         return False
 
     def add_imports(self, names: Iterable[str], beside: Sequence[Path] = ()) -> None:
-        """Each as the user's module, wherever Python finds that, or else as a library."""
+        """Add each import as the user's module, wherever Python finds that, or as a library."""
         others = [n for n in names if n not in self._modules and not self.add_module(n, beside)]
         for name, place in self.add_libraries(others):
             if place.is_file() or any(place.rglob("*.py")):
                 self._add_module_at(name, place)
 
     def add_libraries(self, names: Iterable[str]) -> list[tuple[str, Path]]:
-        """Returns the modules that are of no library, with their places."""
+        """Add libraries, and return the modules that are of no library, with their places."""
         python = sys.executable if self.python == ANY_PYTHON else self.python
         new = [name for name in names if (name, python) not in self._libraries]
         own = []
@@ -183,13 +183,13 @@ class Collector:
         self.python = python
 
     def _folders_around(self, path: Path) -> list[Path]:
-        """Where a file's relative paths may start: beside it, at the root, or in its project."""
+        """The starts of a file's relative paths: beside it, at the root, or in its project."""
         homes = [*self._outside, *self._root.glob("outside-*/")]
         above = (folder for folder in path.parents if any(map(folder.is_relative_to, homes)))
         return list(dict.fromkeys([path.parent, self._root, *above]))
 
     def add_references(self, found: References, source: Path | None = None) -> None:
-        """Its modules now, and what stays in place at the end, when all outputs are known."""
+        """Add a source's modules. What stays in place follows once all outputs are known."""
         self._read.append(found)
         beside = [source.parent] if source and not (source.parent / "__init__.py").exists() else []
         if found.extends_the_path:
@@ -205,7 +205,7 @@ class Collector:
             self.add_imports(filter(str.isidentifier, names), _folders(found.texts))
 
     def add_needs_of(self, name: str, path: Path) -> None:
-        """If a file that stays in place is code, what it loads or starts counts as well."""
+        """Add what a file that stays in place loads or starts, if it is code."""
         self._seen.add(path)
         with path.open("rb") as file:
             is_code = file.read(4).startswith((b"#!", *_COMPILED)) or path.suffix.lower() in SCRIPTS
@@ -243,7 +243,7 @@ def _python_among(words: Iterable[str], otherwise: str | None) -> str | None:
 
 
 def _folders(texts: Iterable[str | Path]) -> list[Path]:
-    """Those that are absolute paths of folders, in which other texts may name a file."""
+    """The folders that texts name by an absolute path, in which other texts may name a file."""
     paths = (os.path.expanduser(text) for text in texts if len(str(text)) < _LONGEST_PATH)
     found = (Path(os.path.abspath(p)) for p in paths if os.path.isabs(p) and os.path.isdir(p))
     useful = (f for f in found if f.name and not installed.is_of_the_system(f / "x"))
@@ -251,7 +251,7 @@ def _folders(texts: Iterable[str | Path]) -> list[Path]:
 
 
 def _files_in(folder: Path) -> list[Path]:
-    """But for hidden ones, and those of a study."""
+    """The files under a folder, without hidden ones and those of a study."""
     found = []
     for parent, inner, names in os.walk(folder):
         inner[:] = (n for n in inner if not n.startswith((".", "__pycache__")))

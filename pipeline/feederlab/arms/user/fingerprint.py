@@ -4,6 +4,9 @@ That is its code, and the code and the values that it refers to, as far as they 
 Code counts by its source, since bytecode differs from one Python to the next.
 """
 
+import __future__
+
+import ast
 import contextlib
 import ctypes
 import dataclasses
@@ -11,21 +14,25 @@ import dis
 import functools
 import hashlib
 import inspect
+import linecache
 import pickle
 import sys
 import textwrap
-from collections.abc import Set
+import warnings
+from collections.abc import Iterator, Set
+from functools import lru_cache
 from pathlib import PurePath
 from types import CodeType, FunctionType, MethodType, ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from feederlab.arms.user.definitions import definition_of, nested_code
 from feederlab.arms.user.installed import is_installed
 from feederlab.support.digests import VERSION_DIGITS
 
 _PICKLE_PROTOCOL = 4
+
+_Function = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
 
 
 def is_users(module: ModuleType | None) -> bool:
@@ -36,7 +43,7 @@ def is_users(module: ModuleType | None) -> bool:
     return not is_installed(path) if path else module.__spec__ is None
 
 
-def module_of(value: Any) -> ModuleType | None:
+def module_of(value: object) -> ModuleType | None:
     name = getattr(value, "__module__", None)
     return sys.modules.get(name) if isinstance(name, str) else None
 
@@ -54,7 +61,7 @@ class Fingerprint:
     """
 
     def __init__(self, function: Any, around: "Fingerprint | None" = None) -> None:
-        """`around` is the one that has met this value in a set."""
+        """Hash a function. `around` is the fingerprint that has met this value in a set."""
         self.sources: list[str] = []
         self.modules: set[ModuleType] = set()
         self.imports: set[str] = set()
@@ -70,8 +77,8 @@ class Fingerprint:
     def _note(self, *parts: Any) -> None:
         self._hash.update(repr(parts).encode())
 
-    def _visit(self, value: Any, names: tuple[str, ...] = ()) -> None:
-        """`names` are those that the code around it uses, which choose a module's attributes."""
+    def _visit(self, value: object, names: tuple[str, ...] = ()) -> None:
+        """Hash a value. `names`, which the code around it uses, choose a module's attributes."""
         self._note_where_it_is_from(value)
         if value is None or isinstance(value, bool | int | float | complex | str | bytes | range):
             self._note(value)
@@ -87,8 +94,8 @@ class Fingerprint:
             self._seen[id(value)] = len(self._seen), value
             self._visit_object(value)
 
-    def _note_where_it_is_from(self, value: Any) -> None:
-        """For what cannot be judged by its value: a library, compiled code, or a file."""
+    def _note_where_it_is_from(self, value: object) -> None:
+        """Note the origin of what has no value to go by: a library, compiled code, or a file."""
         if isinstance(value, str | PurePath):
             self.values[str(value)] = value
         elif isinstance(value, ctypes.CDLL):
@@ -100,12 +107,12 @@ class Fingerprint:
             elif (file := getattr(module, "__file__", None) or "").endswith(".so"):
                 self.values[file] = file
 
-    def _visit_again(self, value: Any) -> None:
-        """So that [a, b, a] differs from [a, b, b]."""
+    def _visit_again(self, value: object) -> None:
+        """Hash a repeated object by its first place, so that [a, b, a] differs from [a, b, b]."""
         self._note("again", self._seen[id(value)][0])
 
     def _visit_set(self, items: Set[Any]) -> None:
-        """Each item is hashed by itself, since their order differs from process to process."""
+        """Hash each item by itself, since their order differs from process to process."""
         members = sorted((type(self)(item, self) for item in items), key=lambda one: one.digest)
         self._note("set", [member.digest for member in members])
         for member in members:
@@ -129,7 +136,7 @@ class Fingerprint:
                         vars(module)[name], tuple(other for other in names if other != name)
                     )
 
-    def _visit_object(self, value: Any) -> None:
+    def _visit_object(self, value: object) -> None:
         if isinstance(value, list):
             self._visit_all("list", *value)
         elif isinstance(value, dict):
@@ -159,11 +166,11 @@ class Fingerprint:
             self._visit_all("object", type(value), value.__getstate__())
 
     def _visit_library_closure(self, cells: list[Any]) -> None:
-        """Its plain values are the arguments that made it. Its other objects are its own state."""
+        """Hash the arguments that made a library's closure, and not the state that it keeps."""
         plain = (cell for cell in cells if isinstance(cell, bool | int | float | str))
         self._visit_all("wraps", *filter(callable, cells), *plain)
 
-    def _visit_library_object(self, value: Any) -> None:
+    def _visit_library_object(self, value: object) -> None:
         self._note(type(value).__qualname__)
         if isinstance(value, PurePath):  # Its class moved to another module in Python 3.13.
             self._note(str(value))
@@ -244,11 +251,11 @@ class Fingerprint:
         return None
 
 
-def _is_a_function_or_a_library(value: Any) -> bool:
+def _is_a_function_or_a_library(value: object) -> bool:
     return not is_users(value) if isinstance(value, ModuleType) else isinstance(value, FunctionType)
 
 
-def _is_generated(name: str, member: Any) -> bool:
+def _is_generated(name: str, member: object) -> bool:
     """Whether it is Python that has put the member into its class, as for a dataclass."""
     if not name.startswith("_"):
         return type(member).__name__ == "_tuplegetter"  # a field of a named tuple
@@ -260,3 +267,79 @@ def _is_generated(name: str, member: Any) -> bool:
         return True
     module = getattr(function, "__module__", None) or "builtins"
     return module.startswith("namedtuple_") or not is_users(sys.modules.get(module))
+
+
+class Definition(NamedTuple):
+    """A function's text, its `place` among one line's lambdas, and whether no default is a name."""
+
+    text: str
+    place: int
+    has_plain_defaults: bool
+
+
+def nested_code(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from nested_code(constant)
+
+
+def definition_of(function: FunctionType) -> Definition | None:
+    """A function's source. None if Python kept none, or if its file was edited since loading."""
+    code = function.__code__
+    lines = _lines_of(function)
+    if not (tree := _parsed("".join(lines))):
+        return None
+    # A module is compiled as a whole, and a notebook's cell a statement at a time.
+    statements = (ast.Module([one], []) for one in tree.body if _covers(one, code.co_firstlineno))
+    for unit in (tree, *statements):
+        namesakes = [
+            other
+            for other in _compiled(unit, code.co_flags & __future__.annotations.compiler_flag)
+            if (other.co_firstlineno, other.co_name) == (code.co_firstlineno, code.co_name)
+        ]
+        if code in namesakes:
+            return _definition(tree, lines, code.co_firstlineno, namesakes.index(code))
+    return None
+
+
+def _lines_of(function: FunctionType) -> list[str]:
+    file, words = function.__code__.co_filename, sys.orig_argv
+    if file == "<string>" and "-c" in words[:-1]:  # Only some Pythons keep such a script's lines.
+        return words[words.index("-c") + 1].splitlines(keepends=True)
+    return linecache.getlines(file, function.__globals__)
+
+
+def _definition(tree: ast.Module, lines: list[str], first: int, place: int) -> Definition:
+    nodes = [n for n in ast.walk(tree) if isinstance(n, _Function) and _first_line(n) == first]
+    last = max(node.end_lineno or first for node in nodes)
+    defaults = (d for node in nodes for d in (*node.args.defaults, *node.args.kw_defaults) if d)
+    uses_a_name = any(isinstance(part, ast.Name) for d in defaults for part in ast.walk(d))
+    text = textwrap.dedent("".join(lines[first - 1 : last])).rstrip()
+    return Definition(text, place, has_plain_defaults=not uses_a_name)
+
+
+def _first_line(node: ast.stmt | ast.expr) -> int:
+    return min(part.lineno for part in (node, *getattr(node, "decorator_list", ())))
+
+
+def _covers(statement: ast.stmt, line: int) -> bool:
+    return _first_line(statement) <= line <= (statement.end_lineno or 0)
+
+
+@lru_cache(maxsize=32)
+def _parsed(text: str) -> ast.Module | None:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return ast.parse(text)
+    except (SyntaxError, ValueError):
+        return None
+
+
+@lru_cache(maxsize=32)
+def _compiled(unit: ast.Module, flags: int) -> list[CodeType]:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return list(nested_code(compile(unit, "", "exec", flags, dont_inherit=True)))
+    except (SyntaxError, ValueError):
+        return []

@@ -79,7 +79,7 @@ def _output_of(*command: str) -> str:
 
 
 class Library(NamedTuple):
-    """`build` is the version, with a digest of the content if no index has vouched for that."""
+    """An installed library. `build` is its version, with a digest if no index vouches for it."""
 
     name: str
     version: str
@@ -92,7 +92,7 @@ class Library(NamedTuple):
 
 
 def libraries_at(place: Path) -> list[Library]:
-    """Those that installed this module or package. There are none if it is the user's own."""
+    """The libraries that installed this module or package. There are none for the user's own."""
     home, own = place.parent, re.compile(rf"(?m)^{re.escape(place.name)}[/,].*")
     name = _normalised(place.name)
     infos = sorted(home.glob("*.dist-info"))
@@ -178,7 +178,7 @@ def _digest_of(path: str, *stamp: int) -> str:
 
 
 def digest_of_program(program: str) -> str | None:
-    """Of the file at this path, or of this name on the PATH, if there is one."""
+    """The digest of the file at this path, or of this name on the PATH, if there is one."""
     found = program if "/" in program else shutil.which(program)
     return digest_of_file(found) if found and os.path.isfile(found) else None
 
@@ -204,7 +204,7 @@ class InPlace(NamedTuple):
 
     @property
     def versions(self) -> dict[str, str]:
-        """Of all its libraries, for the record."""
+        """The version of each library, for the record."""
         return {one.name: one.version for found in self.libraries.values() for one in found}
 
     def on_this_machine(self) -> dict[str, str]:
@@ -218,7 +218,7 @@ class InPlace(NamedTuple):
         }
 
     def require_the_same_programs(self) -> None:
-        """One that is built anew during a study must not give runs under the old version."""
+        """Refuse a program that was rebuilt during the study, whose runs would be mislabelled."""
         for name, was in self.programs.items():
             if digest_of_program(name) not in (None, was):
                 raise FeederlabError(f"{name} has changed since the study began.")

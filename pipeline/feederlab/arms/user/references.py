@@ -25,7 +25,7 @@ _NAMED_AS_AN_OUTPUT = re.compile(
 
 @dataclass
 class References:
-    """Any of the `texts` may be a path or a part of one. Most are neither.
+    """What a source refers to. Any of its `texts` may be a path or a part of one.
 
     Attributes:
         modules: The top-level modules that it imports.
@@ -132,7 +132,7 @@ def _joined_path(node: ast.AST) -> str:
 
 
 def in_a_script(text: str) -> References:
-    """For a shell's script or a command, and as a fair guess for any other language."""
+    """The references of a shell's script or a command, and a fair guess for other languages."""
     text = _COMMENT.sub("", text)
     variables = dict(os.environ)
 
@@ -163,7 +163,7 @@ def _words_in(text: str) -> set[str]:
 
 
 def in_values(values: Mapping[str, object]) -> References:
-    """For texts that code gets under a name: its settings, or its variables."""
+    """The references in texts that code gets under a name: its settings, or its variables."""
     texts = {name: str(v) for name, v in values.items() if isinstance(v, str | os.PathLike)}
     return References(
         texts=list(texts.values()),

@@ -32,7 +32,7 @@ def is_a_column(kind: Kind, name: str) -> bool:
     return bool(column_names(kind).fullmatch(name)) and not is_a_key(kind, name)
 
 
-def _type_of(default: Any, annotation: Any) -> type | None:
+def _type_of(default: object, annotation: object) -> type | None:
     words = set(re.findall(r"\w+", str(annotation)))
     if isinstance(default, list | tuple):
         return tuple if all(isinstance(item, str | int | float) for item in default) else None
@@ -79,7 +79,9 @@ class UserSolver(Solver[dict[str, Any]]):
         self._declared: dict[str, _Declared] = {}
         self._concealed = secrets.CONCEALED  # so that it travels to the workers
 
-    def declare(self, given: str, default: Any, annotation: Any = inspect.Parameter.empty) -> None:
+    def declare(
+        self, given: str, default: object, annotation: object = inspect.Parameter.empty
+    ) -> None:
         """Add a setting, unless its default is an object that no config could give."""
         refusal = f"{given} cannot be a setting of a solver."
         if given == "seed":
@@ -100,7 +102,7 @@ class UserSolver(Solver[dict[str, Any]]):
         self._declared[given + SUFFIX if is_taken else given] = _Declared(given, stored_as, default)
 
     def check_features(self, asked: Iterable[str]) -> None:
-        """It may try any: the check of its answers tells whether it keeps them."""
+        """Accept any feature: the check of the answers tells whether the solver keeps it."""
 
     @property
     def rules(self) -> Mapping[str, Rule]:
@@ -117,14 +119,14 @@ class UserSolver(Solver[dict[str, Any]]):
         return next((name for name, own in self._declared.items() if own.name == key), key)
 
     def settings(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        """By the names that the user's code knows them by."""
+        """The checked settings, by the names that the user's code knows them by."""
         rules, checked = self.rules, {}
         for name, value in values.items():
             own_name = self._declared[name].name
             checked[own_name] = self._revealed(rules[name].check(own_name, value))
         return checked
 
-    def _revealed(self, value: Any) -> Any:
+    def _revealed(self, value: object) -> Any:
         try:
             return secrets.revealed(value, self._concealed)
         except KeyError as variable:

@@ -36,7 +36,7 @@ def next_look(count: int) -> int:
 
 @dataclass(eq=False)
 class _Comparison:
-    """`arms` are the baseline and one other. `look` and `ahead` count seeds."""
+    """A race of the baseline and one other arm. `look` and `ahead` count seeds."""
 
     configurations: Sequence[Configuration]
     arms: tuple[Arm, Arm]
@@ -54,16 +54,17 @@ class _Comparison:
 
 
 def _comparisons(
-    sweeps: Sequence[Sweep], baseline: str, families: Mapping[str, int]
+    sweeps: Sequence[Sweep], baseline: str, families: Mapping[str, int], is_pooled: bool
 ) -> Iterator[_Comparison]:
-    for sweep in sweeps:
+    groups = [(sweep, [each]) for sweep in sweeps for each in sweep.configurations]
+    if is_pooled:
+        groups = [(sweeps[0], [each for _, (each,) in groups])]
+    for sweep, configurations in groups:
         (base,) = (arm for arm in sweep.arms if arm.name == baseline)
-        for configuration in sweep.configurations:
-            for arm in sweep.arms:
-                if arm is not base:
-                    yield _Comparison(
-                        [configuration], (base, arm), sweep.seeds, ALPHA / families[arm.id]
-                    )
+        for arm in sweep.arms:
+            if arm is not base:
+                family = len(families) - 1 if is_pooled else families[arm.id]
+                yield _Comparison(configurations, (base, arm), sweep.seeds, ALPHA / family)
 
 
 def _is_one_suite(sweeps: Sequence[Sweep]) -> bool:
@@ -73,17 +74,8 @@ def _is_one_suite(sweeps: Sequence[Sweep]) -> bool:
     return on_files and len({sweep.file for sweep in sweeps}) > 1 and len(forms) == 1
 
 
-def _pooled(sweeps: Sequence[Sweep], baseline: str, other_arms: int) -> Iterator[_Comparison]:
-    arms, seeds = sweeps[0].arms, sweeps[0].seeds
-    (base,) = (arm for arm in arms if arm.name == baseline)
-    configurations = [configuration for sweep in sweeps for configuration in sweep.configurations]
-    for arm in arms:
-        if arm is not base:
-            yield _Comparison(configurations, (base, arm), seeds, ALPHA / other_arms)
-
-
 class Race(Scheduler):
-    """`families` has each of the study's arms by its id, with its number of configurations."""
+    """The scheduler of a race. `families` has each arm's number of configurations, by its id."""
 
     def __init__(
         self,
@@ -95,10 +87,7 @@ class Race(Scheduler):
     ) -> None:
         self._criteria = criteria
         self.is_pooled = _is_one_suite(sweeps)
-        if self.is_pooled:
-            self._comparisons = list(_pooled(sweeps, baseline, other_arms=len(families) - 1))
-        else:
-            self._comparisons = list(_comparisons(sweeps, baseline, families))
+        self._comparisons = list(_comparisons(sweeps, baseline, families, self.is_pooled))
         self._having: dict[str, list[_Comparison]] = defaultdict(list)
         for comparison in self._comparisons:
             for key in comparison.keys:
@@ -204,7 +193,7 @@ class Race(Scheduler):
                 self._wanted[key].update(comparison.seeds[start : comparison.look].tolist())
 
     def _verdict(self, comparison: _Comparison) -> Verdict:
-        """As the report will have it for the seeds up to the present look."""
+        """The verdict that the report will have for the seeds up to the present look."""
         seeds = comparison.seeds[: comparison.look].tolist()
         scores = [
             score(*(self._outcomes.columns([(key, seed) for seed in seeds]) for key in pair))

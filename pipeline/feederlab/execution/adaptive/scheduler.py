@@ -62,7 +62,7 @@ class Outcomes:
 
 
 class Scheduler(ABC):
-    """Its choices depend on the results alone, and not on the order in which they come."""
+    """A chooser of the next batches, which goes by the results and not by their order."""
 
     @property
     @abstractmethod

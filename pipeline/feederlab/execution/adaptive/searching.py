@@ -6,21 +6,27 @@ was. Proposals come in generations of a fixed size, so the search depends on no 
 
 import itertools
 import math
+import warnings
 from collections.abc import Generator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import optuna
+from optuna.distributions import (
+    BaseDistribution,
+    CategoricalDistribution,
+    FloatDistribution,
+    IntDistribution,
+)
 
 from feederlab.analysis.pairs import score
-from feederlab.execution.adaptive import sampling
 from feederlab.execution.adaptive.scheduler import Outcomes, Scheduler
 from feederlab.execution.plan import Batch
 from feederlab.execution.workers.worker import Finished
 from feederlab.store.metadata.record import Candidate, Search
 from feederlab.store.trials.index import Trials
-from feederlab.support.arrays import Floats
+from feederlab.support.checked import is_number
 from feederlab.support.words import counted
 from feederlab.sweeps.composing.grammar import Interval
 from feederlab.sweeps.configuration import Configuration
@@ -34,6 +40,8 @@ _ROUNDS, _REDUCTION = 3, 4
 _ROOT_PER_INSTANCE = 12
 _LEAST_GENERATION, _MOST_GENERATIONS = 8, 40
 _AT_RANDOM = 4  # generations, before the sampler goes by results
+
+Dimension = Interval | Sequence[Any]
 
 
 @dataclass(eq=False)
@@ -105,7 +113,7 @@ class Searcher(Scheduler):
         space, runs = self._tuning.space, self._tuning.runs
         first = max(1, round(math.sqrt(runs) / _ROOT_PER_INSTANCE))
         rounds = [first * _REDUCTION**number for number in range(_ROUNDS)]
-        if (math.prod(map(sampling.size, space.values())) + 1) * rounds[1] <= runs:
+        if (math.prod(map(_size_of, space.values())) + 1) * rounds[1] <= runs:
             yield from self._whole_grid()
         else:
             yield from self._proposed(rounds)
@@ -116,7 +124,7 @@ class Searcher(Scheduler):
 
     def _whole_grid(self) -> _Steps:
         space = self._tuning.space
-        for row in itertools.product(*map(sampling.values, space.values())):
+        for row in itertools.product(*map(_values_of, space.values())):
             self._entry(dict(zip(space, row, strict=True)))
         self._first = self._tuning.runs // len(self._entries)
         yield [(entry, self._first) for entry in self._entries.values()]
@@ -124,19 +132,19 @@ class Searcher(Scheduler):
     def _proposed(self, rounds: Sequence[int]) -> _Steps:
         """Asynchronous successive halving, a generation at a time, until the budget is spent."""
         space, self._first = self._tuning.space, rounds[0]
-        distributions = {name: sampling.distribution(axis) for name, axis in space.items()}
+        distributions = {name: _distribution(axis) for name, axis in space.items()}
         # Each round takes about as many runs as the first.
         candidates = self._tuning.runs // (_ROUNDS * rounds[0])
         size = max(_LEAST_GENERATION, candidates // _MOST_GENERATIONS)
         pruner = optuna.pruners.SuccessiveHalvingPruner(rounds[0], _REDUCTION)
-        study = sampling.study(self._tuning.seed, min(_AT_RANDOM * size, candidates // 2), pruner)
+        study = _optuna_study(self._tuning.seed, min(_AT_RANDOM * size, candidates // 2), pruner)
         for _ in range(_MOST_GENERATIONS):
             if self.expected_runs < 2 * rounds[0]:
                 return
             generation = {}
             for _ in range(size):
                 trial = study.ask(distributions)
-                drawn = {name: sampling.value(space[name], x) for name, x in trial.params.items()}
+                drawn = {name: _value_at(space[name], x) for name, x in trial.params.items()}
                 generation[trial] = self._entry(drawn)
             yield from self._halved(study, generation, rounds)
 
@@ -186,11 +194,7 @@ class Searcher(Scheduler):
         return self._tuning.first_seed + np.arange(len(range(problem, count, len(self._problems))))
 
     def _score(self, entry: _Entry, count: int | None = None) -> float:
-        scores = self._scores(entry, count)
-        return math.fsum(scores) / len(scores)
-
-    def _scores(self, entry: _Entry, count: int | None = None) -> Floats:
-        """On its first instances, against the arm as it was."""
+        """A candidate's mean score on its first instances, against the arm as it was."""
         count = count or entry.instances
         base, other = (
             self._outcomes.columns(
@@ -203,7 +207,8 @@ class Searcher(Scheduler):
             )
             for compared in (self._start, entry)
         )
-        return score(base, other)
+        scores = score(base, other)
+        return math.fsum(scores) / len(scores)
 
     def _advance(self) -> None:
         arm = self._tuning.searcher
@@ -223,3 +228,59 @@ class Searcher(Scheduler):
                     seeds = self._seeds(problem, count)
                     self._new += self._outcomes.lacking(configuration, arm, seeds)
                     self._awaited.append((configuration.key(arm), seeds))
+
+
+def _optuna_study(seed: int, at_random: int, pruner: optuna.pruners.BasePruner) -> optuna.Study:
+    """A tree-structured Parzen estimator, which starts with so many proposals at random."""
+    verbosity = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.WARNING)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
+            sampler = optuna.samplers.TPESampler(
+                n_startup_trials=at_random, seed=seed % 2**32, multivariate=True, constant_liar=True
+            )
+        return optuna.create_study(direction="maximize", sampler=sampler, pruner=pruner)
+    finally:
+        optuna.logging.set_verbosity(verbosity)
+
+
+def _size_of(dimension: Dimension) -> float:
+    if isinstance(dimension, Interval):
+        return dimension.high - dimension.low + 1 if dimension.whole else math.inf
+    return len(dimension)
+
+
+def _values_of(dimension: Dimension) -> Sequence[Any]:
+    """The values of a dimension whose size is finite."""
+    if isinstance(dimension, Interval):
+        return range(int(dimension.low), int(dimension.high) + 1)
+    return dimension
+
+
+def _distribution(dimension: Dimension) -> BaseDistribution:
+    """Optuna's distribution. For a list it draws an index, so that numbers keep their order."""
+    if isinstance(dimension, Interval):
+        low, high, log, whole = dimension
+        return (
+            IntDistribution(int(low), int(high), log)
+            if whole
+            else FloatDistribution(low, high, log)
+        )
+    if all(map(is_number, dimension)):
+        return IntDistribution(0, len(dimension) - 1)
+    return CategoricalDistribution(range(len(dimension)))
+
+
+def _value_at(dimension: Dimension, drawn: Any) -> Any:
+    """The setting's value for a draw. A fraction is rounded to 1/10,000 of its interval."""
+    if not isinstance(dimension, Interval):
+        return dimension[drawn]
+    if dimension.whole:
+        return drawn
+    width = (
+        drawn * min(1, dimension.high / dimension.low - 1)
+        if dimension.log
+        else dimension.high - dimension.low
+    )
+    return min(max(round(drawn, 4 - math.ceil(math.log10(width))), dimension.low), dimension.high)

@@ -63,7 +63,7 @@ class RowBuilder:
         configuration: Configuration,
         results: Sequence[tuple[str, dict[str, Any], Mapping[str, float]]],
     ) -> pa.Table:
-        """`results` has each run's arm, its `result_of`, and its solver's own figures."""
+        """The rows of some runs, from each one's arm, `result_of` and solver's own figures."""
         arms = list(dict.fromkeys(arm for arm, *_ in results))
         heads = pa.Table.from_pylist(
             [_head(configuration, self._arms[a]) for a in arms], self._shared

@@ -15,9 +15,7 @@ import time
 from collections.abc import Callable, Mapping
 from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import Any, Protocol, TypeVar
-
-from filelock import FileLock
+from typing import Any, TypeVar
 
 from feederlab.arms.arm import Arm
 from feederlab.arms.budget import deadline_for
@@ -26,7 +24,6 @@ from feederlab.arms.programs.process import LATEST_RUN, files_in
 from feederlab.arms.running import Run, run_arm
 from feederlab.arms.solver import Isolation
 from feederlab.errors import FeederlabError
-from feederlab.support.locations import cache_folder
 from feederlab.support.processes import signal_name
 from feederlab.support.tracebacks import PACKAGE, error_text
 
@@ -39,7 +36,6 @@ _START = (
     "from feederlab.execution.workers.child import serve; serve(*json.loads(sys.argv[2]))"
 )
 _LONGEST_LINE = 300
-_LONGEST_COMPILATION_SECONDS = 300
 _EXIT_SECONDS = 5  # for a child to end once it should
 _POLL_SECONDS = 0.2
 _TRACEBACK_SECONDS = 0.1  # for a child to print where it hangs
@@ -50,58 +46,16 @@ class RunFailedError(FeederlabError):
     """A run gave no answer. The message has the solver's traceback or its last lines."""
 
 
-class Runner(Protocol):
-    """`printed` is how many bytes of output the last run gave, where that was captured."""
+class Runner:
+    """Runs an arm in this process. `printed` counts the last run's output, if that is captured."""
 
-    printed: int
-
-    def warm(self) -> None: ...
-
-    def run(
-        self, instance: Any, settings: Mapping[str, Any], seed: int, detail: bool = False
-    ) -> Run: ...
-
-    def files(self) -> dict[str, bytes]:
-        """By name, what a program's last run was given and what it gave. It is empty for others."""
-
-    def close(self) -> None: ...
-
-
-def runner_for(
-    kind: Kind,
-    arm: Arm,
-    timeout: float | None = None,
-    on_ray: bool = False,
-    environment: Mapping[str, str] | None = None,
-) -> Runner:
-    """`environment` is what a child process gets in place of this one's."""
-    isolated = {Isolation.NEVER: False, Isolation.ON_RAY: on_ray, Isolation.ALWAYS: True}
-    if hasattr(os, "fork") and (isolated[arm.solver.isolation] or timeout not in (None, math.inf)):
-        return ChildRunner(kind, arm, timeout, environment)
-    return InProcessRunner(kind, arm)
-
-
-def _one_at_a_time(arm: Arm) -> contextlib.AbstractContextManager[Any]:
-    """So that one actor of a machine compiles, and the others load what it has cached."""
-    if arm.solver.name.isidentifier():  # A user's solver has no cache of ours.
-        with contextlib.suppress(OSError):
-            lock = FileLock(
-                cache_folder() / f"compile-{arm.solver.name}.lock",
-                timeout=_LONGEST_COMPILATION_SECONDS,
-            )
-            return lock.acquire(poll_interval=0.02)
-    return contextlib.nullcontext()
-
-
-class InProcessRunner:
     printed = 0
 
     def __init__(self, kind: Kind, arm: Arm) -> None:
         self._kind, self._arm = kind, arm
 
     def warm(self) -> None:
-        with _one_at_a_time(self._arm):
-            _guarded(self._arm.solver.warm)
+        _guarded(self._arm.solver.warm)
 
     def run(
         self, instance: Any, settings: Mapping[str, Any], seed: int, detail: bool = False
@@ -111,6 +65,7 @@ class InProcessRunner:
         )
 
     def files(self) -> dict[str, bytes]:
+        """The input and the output of a program's last run, by name."""
         return {}
 
     def close(self) -> None:
@@ -126,13 +81,13 @@ def _guarded(call: Callable[[], T]) -> T:
         raise RunFailedError(error_text(error)) from None
 
 
-class ChildRunner:
+class ChildRunner(Runner):
     """The child stays warm between runs. One that crashes or takes too long is replaced."""
 
     def __init__(
         self, kind: Kind, arm: Arm, timeout: float | None, environment: Mapping[str, str] | None
     ) -> None:
-        self._kind, self._arm = kind, arm
+        super().__init__(kind, arm)
         self._timeout, self._environment = timeout, environment
         self._process: subprocess.Popen[bytes] | None = None
         self._tail, self.printed = b"", 0
@@ -142,12 +97,11 @@ class ChildRunner:
     def warm(self) -> None:
         if self._process is None:
             self._start()
-            with _one_at_a_time(self._arm):
-                try:
-                    self._ask((self._kind, self._arm), math.inf)
-                except RunFailedError:
-                    self.close()
-                    raise
+            try:
+                self._ask((self._kind, self._arm), math.inf)
+            except RunFailedError:
+                self.close()
+                raise
 
     def run(
         self, instance: Any, settings: Mapping[str, Any], seed: int, detail: bool = False
@@ -204,7 +158,7 @@ class ChildRunner:
         for descriptor in (*passed, output):
             os.close(descriptor)
 
-    def _ask(self, request: Any, timeout: float) -> Any:
+    def _ask(self, request: object, timeout: float) -> Any:
         self._tail, self.printed = b"", 0
         try:
             self._channel.send(request)
@@ -272,3 +226,17 @@ class ChildRunner:
         lines = [line[-_LONGEST_LINE:] for line in text.splitlines() if line.strip()]
         lines = [line for line in lines if PACKAGE not in line and '"<string>"' not in line]
         return "\n  ".join(["\nIts last lines:", *lines[-_KEPT_LINES:]]) if lines else ""
+
+
+def runner_for(
+    kind: Kind,
+    arm: Arm,
+    timeout: float | None = None,
+    on_ray: bool = False,
+    environment: Mapping[str, str] | None = None,
+) -> Runner:
+    """The runner that an arm needs. A child process gets `environment` in place of this one's."""
+    isolated = {Isolation.NEVER: False, Isolation.ON_RAY: on_ray, Isolation.ALWAYS: True}
+    if hasattr(os, "fork") and (isolated[arm.solver.isolation] or timeout not in (None, math.inf)):
+        return ChildRunner(kind, arm, timeout, environment)
+    return Runner(kind, arm)

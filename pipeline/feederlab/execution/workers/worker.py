@@ -38,7 +38,7 @@ class Incident(NamedTuple):
 
 
 class BatchResult(NamedTuple):
-    """`failures` are the runs that gave no row, and `warnings` are about runs that did.
+    """A batch's rows, the `failures` that gave no row, and `warnings` about runs that did.
 
     `kept` are those of the others whose files the user wants.
     """
@@ -120,7 +120,7 @@ class Worker:
         return setup.versions()
 
     def solve(self, task: Task, source: Any) -> BatchResult:
-        """`source` is what the configuration's input file held, if it has one."""
+        """Solve a batch. `source` is what the configuration's input file held, if it has one."""
         start = time.perf_counter()
         configuration = task.configuration
         results, failures, warnings = [], [], []
@@ -157,7 +157,7 @@ class Worker:
         return BatchResult(rows, failures, warnings[:1], time.perf_counter() - start, kept)
 
     def _in_turn(self, arms: tuple[str, ...], seed: int) -> tuple[str, ...]:
-        """Where the clock counts, each arm is the first as often as any other."""
+        """The arms in this seed's order. In timed runs, each is first as often as any other."""
         first = seed % len(arms) if self._setup.timed else 0
         return arms[first:] + arms[:first]
 

@@ -14,7 +14,7 @@ from feederlab.formats.positions.locodes import is_locode, look_up
 from feederlab.formats.quantities.headings import meaning_of, only_qualifies
 from feederlab.formats.tables import headers
 from feederlab.formats.tables.grid import Row, heading_at
-from feederlab.formats.tables.named_columns import column_named
+from feederlab.formats.tables.headers import column_named
 from feederlab.formats.tables.numbers import is_blank, is_number
 from feederlab.support.words import comma_list
 
@@ -50,13 +50,13 @@ class Columns:
         named = () if self.name is None else (self.name,)
         return frozenset([*(self.pair or ()), *named, *self.code])
 
-    def called(self, column: int) -> str:
+    def label(self, column: int) -> str:
         heading = heading_at(self.headings, column)
         return repr(heading) if heading else f"column {column + 1}"
 
 
 def find_columns(head: Sequence[Row], options: ListOptions) -> Columns:
-    found = _as_told(head, options) or _by_headings(head) or _without_header(head, options)
+    found = _from_options(head, options) or _by_headings(head) or _without_header(head, options)
     if found.header:
         header, rows_below = _joined_header(
             head, found.start - 1, found.taken, has_angles=found.pair is not None
@@ -85,7 +85,7 @@ def _with_header(head: Sequence[Row], at: int, pair: tuple[int, int] | None, geo
     return Columns(at + 1, head[at], pair, geo, headers.name_column(headings), codes)
 
 
-def _as_told(head: Sequence[Row], options: ListOptions) -> Columns | None:
+def _from_options(head: Sequence[Row], options: ListOptions) -> Columns | None:
     geographic = bool(options.lat_column or options.lon_column)
     if geographic and (options.x_column or options.y_column):
         raise InputError("name either latitude and longitude columns, or x and y, but not both.")
@@ -93,16 +93,16 @@ def _as_told(head: Sequence[Row], options: ListOptions) -> Columns | None:
     told = {role: getattr(options, f"{role}_column") for role in roles}
     if not any(told.values()):
         return None
-    named = {folded(given) for given in told.values() if given and not given.isdecimal()}
+    named = {folded(choice) for choice in told.values() if choice and not choice.isdecimal()}
     tables = [at for at, row in enumerate(head) if row.filled > 1] or [0]
     at = next((at for at in tables if named & set(map(folded, head[at].cells))), tables[0])
     pair = []
-    for role, given in told.items():
+    for role, choice in told.items():
         guesses = _with_degrees(role, head[at].cells)
-        if not given and len(guesses) != 1:
+        if not choice and len(guesses) != 1:
             raise InputError(f"give --{role}-column too.")
         pair.append(
-            column_named(given, head[at].cells, f"--{role}-column") if given else guesses[0]
+            column_named(choice, head[at].cells, f"--{role}-column") if choice else guesses[0]
         )
     if named or all(
         re.search(r"[^\W\d]", cell) and not _is_angle(cell) for cell in map(head[at].cell, pair)
@@ -112,7 +112,7 @@ def _as_told(head: Sequence[Row], options: ListOptions) -> Columns | None:
 
 
 def _with_degrees(role: str, headings: Sequence[str]) -> list[int]:
-    """Not those that hold only the minutes, the seconds or the hemisphere."""
+    """The columns of an axis, without those of only its minutes, seconds or hemisphere."""
     found = headers.columns_with(role, headings)
     return [c for c in found if not headers.part_of_an_angle(headings[c])] or found
 
@@ -139,7 +139,7 @@ def _by_headings(head: Sequence[Row]) -> Columns | None:
 
 
 def _without_header(head: Sequence[Row], options: ListOptions) -> Columns:
-    """Nothing is headed as coordinates, so go by what the cells hold."""
+    """Find the columns by what their cells hold, where nothing is headed as coordinates."""
     if all(re.fullmatch("[A-Z]{2},[A-Z0-9]{0,3}", f"{r.cell(1)},{r.cell(2)}") for r in head) and (
         min(len(row.cells) for row in head) >= 11
     ):
@@ -204,7 +204,9 @@ def _without_coordinates(head: Sequence[Row], options: ListOptions, numeric: int
 
 
 def _holds_cargo(heading: str, column: int, options: ListOptions) -> bool:
-    told = [part for given in options.columns_of_quantities if given for part in given.split("+")]
+    told = [
+        part for choice in options.columns_of_quantities if choice for part in choice.split("+")
+    ]
     named = set(map(folded, told)) & {folded(heading), str(column + 1)}
     return bool(named or meaning_of(heading))
 
@@ -258,7 +260,7 @@ def _joined_header(
 
 
 def _is_a_lower_header(row: Row, taken: Collection[int], has_angles: bool) -> bool:
-    """It has parts of angles, or else no port and no figure but the lengths of boxes."""
+    """Whether a row has parts of angles, or else no port and no figure but lengths of boxes."""
     has_digits = [cell for cell in row.cells if re.search(r"\d", cell)]
     if has_angles and any(map(headers.part_of_an_angle, row.cells)) and not has_digits:
         return True

@@ -14,7 +14,7 @@ from feederlab.formats.lists.columns import Columns, find_columns
 from feederlab.formats.options import ListOptions
 from feederlab.formats.positions.coordinates import Point, Positions, read_positions
 from feederlab.formats.positions.locodes import look_up
-from feederlab.formats.quantities.distances import distance_unit, with_unit
+from feederlab.formats.quantities.headings import distance_unit, with_unit
 from feederlab.formats.quantities.units import Unit
 from feederlab.formats.tables.grid import Grid, Row, check_computed, heading_at
 from feederlab.formats.tables.headers import is_a_total
@@ -43,7 +43,7 @@ def ports_in(
     separator: str,
     elsewhere: Mapping[str, Point] | None = None,
 ) -> Listing:
-    """`elsewhere` has positions, by name, for rows that have none."""
+    """The ports in some rows. `elsewhere` has positions, by name, for rows that have none."""
     check_computed(rows, columns.taken)
     codes = ["".join(map(row.cell, columns.code)) for row in rows]
     as_written = [row.cell(columns.name) or code for row, code in zip(rows, codes, strict=True)]
@@ -72,7 +72,7 @@ def ports_in(
             taken=columns.taken | positions.columns,
             notation=Notation(separator, options.thousands, decimal_mark),
         ),
-        read_as=[] if columns.name is None else [f"names in {columns.called(columns.name)}"],
+        read_as=[] if columns.name is None else [f"names in {columns.label(columns.name)}"],
     )
     if not has_positions:
         return listing
@@ -96,7 +96,7 @@ def _positions(
     elif columns.geographic:
         found = read_positions(rows, names, columns, options)
     else:
-        read_as = "x in {}, y in {}".format(*map(columns.called, columns.pair))
+        read_as = "x in {}, y in {}".format(*map(columns.label, columns.pair))
         found = Positions(_planar(rows, columns.pair, separator), read_as, set(columns.pair))
     if columns.geographic or options.metric in ("sea", "great-circle"):
         return found._replace(points=[None if at == _PLACEHOLDER else at for at in found.points])

@@ -9,8 +9,13 @@ import numpy as np
 from feederlab.errors import InputError
 from feederlab.formats.lists.columns import Columns
 from feederlab.formats.options import ListOptions
-from feederlab.formats.positions.angle_columns import angle_columns
-from feederlab.formats.positions.degrees import angle, hemisphere_of, position, split_position
+from feederlab.formats.positions.degrees import (
+    angle,
+    angle_columns,
+    hemisphere_of,
+    position,
+    split_position,
+)
 from feederlab.formats.tables import headers
 from feederlab.formats.tables.grid import Row, heading_at
 from feederlab.formats.tables.numbers import is_blank
@@ -81,7 +86,7 @@ def _from_their_own_columns(
                     "longitude. Head the minutes lat_min and lon_min, or this column otherwise."
                 )
     told = [
-        f"{what} in {' + '.join(map(columns.called, [angles.degrees, *angles.parts.values()]))}"
+        f"{what} in {' + '.join(map(columns.label, [angles.degrees, *angles.parts.values()]))}"
         + "".join(f" ({note})" for note in (angles.form, angles.letter) if note)
         for what, angles in (("latitudes", lat), ("longitudes", lon))
     ]
@@ -110,7 +115,7 @@ def _from_one_column(
         for pair, order in zip(pairs, orders, strict=True)
     ]
     first = ", longitude first" if usual == "lon-lat" else ""
-    return angles, f"positions in {columns.called(columns.pair[0])}{first}"
+    return angles, f"positions in {columns.label(columns.pair[0])}{first}"
 
 
 def _order_of(cell: str, pair: Angles) -> str | None:

@@ -37,15 +37,15 @@ def _listed() -> list[tuple[str, Port]]:
     ports = json.loads((Path(package.origin).parent / "data" / "ports.geojson").read_bytes())
     return [
         (
-            facts["port"],
+            fields["port"],
             Port(
-                facts["name"],
+                fields["name"],
                 tuple(port["geometry"]["coordinates"]),
-                facts["cty"].replace("_", " "),
+                fields["cty"].replace("_", " "),
             ),
         )
         for port in ports["features"]
-        for facts in [port["properties"]]
+        for fields in [port["properties"]]
     ]
 
 

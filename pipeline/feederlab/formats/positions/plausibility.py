@@ -99,7 +99,7 @@ def check_plane(points: Floats) -> None:
             return
 
 
-def check_ways(names: Sequence[str], points: Floats, table: SeaTable) -> None:
+def check_sea_routes(names: Sequence[str], points: Floats, table: SeaTable) -> None:
     inland = np.flatnonzero(table.ashore > _FAR_OVER_LAND_NM).tolist()
     if listed := [f"{names[port]} ({table.ashore[port]:,.0f} nm)" for port in inland]:
         log.warning(

@@ -53,7 +53,7 @@ def split_figure(cell: str) -> tuple[str, str]:
 
 
 def _terms_of(cell: str, dimension: Dimension, of_the_column: Unit | None) -> list[Term] | None:
-    """Only a time may have several, as "1 d 4 h" has. None if the cell is no quantity."""
+    """A cell's terms, or None if it is no quantity. Only a time may have several, as "1 d 4 h"."""
     if is_number(cell):
         return [Term(cell, None)]
     text = cell.translate(TO_ASCII).removeprefix("'")
@@ -87,7 +87,7 @@ def _unit_named(text: str | None, dimension: Dimension) -> Unit | None:
 def read_quantities(
     rows_of: Mapping[str, int], dimension: Dimension, unit: Unit | None, notation: Notation
 ) -> Quantities:
-    """`rows_of` says in which row a cell first is. `unit` is that of the cells that name none.
+    """Read the cells in `rows_of`, which has each one's first row. `unit` is for bare numbers.
 
     Cells in one unit keep it. Cells in several are converted to the base that those share.
     """

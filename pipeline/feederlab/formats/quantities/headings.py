@@ -8,6 +8,7 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
+from feederlab.formats.listing import L
 from feederlab.formats.quantities.statements import claim_of, clauses_of, stated_in, terms_of
 from feederlab.formats.quantities.units import (
     BOXES_BY_LENGTH,
@@ -22,6 +23,8 @@ from feederlab.formats.quantities.units import (
     unknown,
 )
 from feederlab.formats.tables.headers import tokens_of
+
+_BESIDE_A_UNIT = "x y distance distances dist length port ports from to by canal one way"
 
 
 def _words(text: str) -> set[str]:
@@ -161,7 +164,7 @@ def remark_on_stays(remarks: Iterable[str]) -> str | None:
 
 
 def cargo_unit_in(remarks: Iterable[str]) -> Unit | None:
-    """That which titles and comments give cargo. With a scale or a long period, it is unknown."""
+    """The unit that titles and comments give cargo. With a scale or a long period it is unknown."""
     found = set()
     for clause in clauses_of(remarks):
         units, is_clear, is_unknown = claim_of(clause, [SCALE, CARGO, PERIOD], _OF_CARGO)
@@ -185,7 +188,7 @@ def is_a_unit_or_a_direction(cell: str) -> bool:
 
 
 def unit_in(heading: str, dimension: Dimension, known: Collection[str]) -> Unit | None:
-    """None if it names none. A unit in brackets, or after "in", comes before any other."""
+    """The unit that a heading names, if any. One in brackets, or after "in", comes first."""
     marked = " ".join(_BRACKETS.findall(heading) or _LAST_AFTER_IN.findall(heading))
     inside, whole = (stated_in(terms_of(text), [dimension]) for text in (marked, heading))
     signs = [term for term in whole.others if not term.isalnum() and term not in "/+&#"]
@@ -194,3 +197,17 @@ def unit_in(heading: str, dimension: Dimension, known: Collection[str]) -> Unit 
     if whole.doubtful and (dimension is CARGO or not inside.units):
         return unknown(" ".join(whole.doubtful))
     return (inside if inside.units and whole.doubtful else whole).units.get(dimension.name)
+
+
+def distance_unit(heading: str) -> Unit | None:
+    return unit_in(heading, DISTANCE, _BESIDE_A_UNIT.split())
+
+
+def with_unit(listing: L, unit: Unit | None) -> L:
+    if unit and DISTANCE.knows(unit):
+        listing.unit, listing.unknown_unit = unit.name, ""
+    elif unit:
+        # "miles" is true of either mile.
+        listing.unit = "miles" if unit.name.casefold() == "miles" else "units"
+        listing.unknown_unit = unit.name
+    return listing

@@ -48,7 +48,7 @@ _OF_A_TITLE = (
 
 
 class Stated(NamedTuple):
-    """`units` are by their dimension's name. `doubtful` terms may be units; `others` are not."""
+    """A text's `units` by dimension, its `doubtful` terms that may be units, and its `others`."""
 
     units: dict[str, Unit]
     doubtful: list[str]
@@ -66,7 +66,7 @@ def is_a_year(term: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def terms_of(text: str) -> tuple[str, ...]:
-    """Its words, numbers and signs in one spelling: "kUSD/40'" is k, usd, / and 40ft."""
+    """A text's words, numbers and signs in one spelling: "kUSD/40'" is k, usd, / and 40ft."""
     plain = normalised(re.sub("[’‘′´`]", "'", text).replace("_", " "))
     for pattern, spelling in _RESPELLED.items():
         plain = re.sub(pattern, spelling, plain)
@@ -141,7 +141,7 @@ def clauses_of(remarks: Iterable[str]) -> Iterator[str]:
 
 
 def claim_of(clause: str, dimensions: Sequence[Dimension], known: Collection[str]) -> Claim:
-    """`known` are the words that may name the column."""
+    """What a clause says of a column's unit. `known` are the words that may name the column."""
     terms = terms_of(clause)
     stated = stated_in(terms, dimensions)
     left = stated.left_over({*_OF_A_TITLE.split(), *known})

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 class Unit(NamedTuple):
-    """One of it is `size` times `base`. Only units with the same base can be added.
+    """A unit that is `size` times `base`. Only units with the same base can be added.
 
     A unit that is not known is its own base, so it is never taken for another.
     """

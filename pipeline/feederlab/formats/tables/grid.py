@@ -19,7 +19,7 @@ _NEARLY_AS_GOOD = 0.6  # of the comma's merit
 
 
 class Row(NamedTuple):
-    """`number` is the line of the file, or the row of the sheet."""
+    """A row of cells. `number` is the line of the file, or the row of the sheet."""
 
     number: int
     cells: list[str]
@@ -60,7 +60,7 @@ class Grid:
         self.hidden_rows: Sequence[str] = ()
 
     def rows(self, start: int) -> Iterator[Row]:
-        """From `head[start]` to the end of the file, once."""
+        """The rows from `head[start]` to the end of the file, which can be read once."""
         return itertools.chain(self.head[start:], self._rest)
 
 
@@ -85,7 +85,7 @@ def check_computed(rows: Iterable[Row], columns: Collection[int]) -> None:
             )
 
 
-def cleaned(cell: str) -> str:
+def clean_cell(cell: str) -> str:
     if cell.isascii() and cell.isprintable() and " " not in cell:
         return cell
     return unicodedata.normalize("NFC", _INVISIBLE.sub("", " ".join(cell.split())).strip())
@@ -137,7 +137,7 @@ def _split(lines: Iterable[str], separator: str) -> Iterator[Row]:
                 c.count(separator) > 1 and "\n" in c for c in cells
             ):
                 raise csv.Error("a quotation mark is not closed")
-            yield Row(number, list(map(cleaned, cells)))
+            yield Row(number, list(map(clean_cell, cells)))
             number = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"row {number} cannot be read: {error}.") from None

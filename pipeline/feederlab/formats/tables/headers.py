@@ -1,11 +1,15 @@
-"""Telling what a column holds from its heading."""
+"""What a column holds by its heading, and which columns an option names."""
 
 import re
+import shlex
 from collections.abc import Callable, Sequence
 from itertools import zip_longest
 
+from feederlab.errors import InputError, suggestion
+from feederlab.formats.listing import folded
+from feederlab.formats.tables.grid import heading_at
 from feederlab.formats.tables.numbers import is_blank
-from feederlab.support.words import unaccented
+from feederlab.support.words import comma_list, unaccented
 
 _WORDS = {
     "lat": "lat latitude latitud latitudine lattitude breite breitengrad breedtegraad breddegrad "
@@ -67,6 +71,8 @@ _NUMBERING = {"no", "nr", "num", "number", "cust", "customer", "client", "node",
 _TOTAL = re.compile(r"(?i)(^|\s)((grand |sub-?)?totals?|sum|summe|gesamt\w*|Σ|average)(:|\s|$)")
 _MOST_WORDS = 5  # A longer cell is a sentence, and no heading.
 
+_LONGEST_COLUMN_NUMBER = 6  # digits
+
 
 def normalised(text: str) -> str:
     """The text in lower case and without accents, and with "FFEPerWeek" as three words."""
@@ -117,7 +123,7 @@ def part_of_an_angle(heading: str) -> str | None:
 
 
 def order_in(heading: str) -> str | None:
-    """ "lat-lon" or "lon-lat", if the heading of a column with both says which comes first."""
+    """The order "lat-lon" or "lon-lat", if the heading of a column with both says it."""
     if found := re.search(r"lat.*(lon|lng)|((lon|lng).*lat)|(\bx\W*y\b)", heading.casefold()):
         return "lat-lon" if found[1] else "lon-lat"
     return None
@@ -165,3 +171,53 @@ def joined_headings(
         if above or not own:
             merged = above if is_merged(above, own) else ""
     return headings
+
+
+def column_named(choice: str, headings: Sequence[str], option: str) -> int:
+    matches = _headed(choice, headings)
+    if len(matches) > 1:
+        numbers = " or ".join(f"{option} {column + 1}" for column in matches)
+        raise InputError(f"several columns are headed {choice!r}. Choose with {numbers}.")
+    if matches:
+        return matches[0]
+    if choice.isdecimal() and len(choice) <= _LONGEST_COLUMN_NUMBER and int(choice) > 0:
+        return int(choice) - 1
+    named = list(filter(None, headings))
+    known = (
+        f"The columns are: {comma_list(named, most=30)}."
+        if named
+        else "Give its number, counted from 1."
+    )
+    raise InputError(f"{option} {choice} is no column.{suggestion(choice, named)} {known}")
+
+
+def columns_named(choice: str, headings: Sequence[str], option: str) -> list[int]:
+    """The columns that a text such as "a+b" names. A heading may itself hold a plus."""
+    pieces = choice.split("+")
+    found: list[int] = []
+    while pieces:
+        longest_first = range(len(pieces), 0, -1)
+        count = next((n for n in longest_first if _headed("+".join(pieces[:n]), headings)), 1)
+        found.append(column_named("+".join(pieces[:count]).strip(), headings, option))
+        del pieces[:count]
+    if len(set(found)) < len(found):
+        raise InputError(f"{option} {choice} names a column twice.")
+    return found
+
+
+def _headed(choice: str, headings: Sequence[str]) -> list[int]:
+    """The columns with this very heading, else those whose heading differs in case or accents."""
+    exact = [column for column, heading in enumerate(headings) if heading == choice]
+    near = [column for column, heading in enumerate(headings) if folded(heading) == folded(choice)]
+    return (exact or near) if choice.strip() else []
+
+
+def option_for(option: str, columns: Sequence[int], headings: Sequence[str]) -> str:
+    """What to type to name these columns."""
+
+    def name(column: int) -> str:
+        heading = heading_at(headings, column)
+        is_clear = _headed(heading, headings) == [column] and not heading.startswith("-")
+        return shlex.quote(heading) if is_clear else str(column + 1)
+
+    return " ".join(f"{option} {name(column)}" for column in columns)

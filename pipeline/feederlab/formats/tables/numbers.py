@@ -27,7 +27,7 @@ def is_blank(cell: str) -> bool:
 
 
 def is_a_dash(cell: str) -> bool:
-    """It is what accountants write for none."""
+    """Whether a cell is the dash that accountants write for none."""
     return cell.translate(TO_ASCII) in ("-", "--")
 
 
@@ -37,7 +37,7 @@ def is_forbidding(cell: str) -> bool:
 
 
 def _bare(cell: str) -> str:
-    """Without the apostrophe or ="..." that makes a spreadsheet keep a number as text."""
+    """A cell without the apostrophe or ="..." that makes a spreadsheet keep a number as text."""
     return cell.translate(TO_ASCII).removeprefix("'").removeprefix('="').removesuffix('"')
 
 
@@ -140,15 +140,12 @@ def _is_decimal(
 
 
 def _in_doubt(cell: str, mark: str, notation: Notation) -> str:
-    whole, decimal = cell.replace(mark, ""), f"{cell.replace(mark, '.')}0"
+    doubt = f"{cell} may mean {cell.replace(mark, '')} or {cell.replace(mark, '.')}0."
     if notation.can_be_told:
-        return (
-            f"{cell} may mean {whole} or {decimal}. Choose with --thousands {_MARKS[mark]} or "
-            "--thousands none."
-        )
+        return f"{doubt} Choose with --thousands {_MARKS[mark]} or --thousands none."
     return (
-        f"{cell} may mean {whole} or {decimal}. Save the numbers without a separator of "
-        "thousands, or with another count of decimals than three."
+        f"{doubt} Save the numbers without a separator of thousands, or with another count of "
+        "decimals than three."
     )
 
 

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from feederlab.errors import InputError, suggestion
-from feederlab.formats.tables.grid import NO_VALUE, Grid, Leftover, Row, cleaned
+from feederlab.formats.tables.grid import NO_VALUE, Grid, Leftover, Row, clean_cell
 from feederlab.formats.tables.numbers import as_cell, is_number
 from feederlab.support.limits import MAX_FILE_BYTES
 from feederlab.support.words import comma_list
@@ -127,7 +127,7 @@ def _chosen_sheet(sheets: dict[str, Grid], name: str | None, path: Path) -> str 
 
 
 def _grid(sheet: Any, is_stale: bool) -> Grid:
-    """`is_stale` says that a script wrote the workbook, so a formula's 0 is no result."""
+    """A sheet as a grid. If it `is_stale`, a script wrote it, and a formula's 0 is no result."""
     try:
         with sheet._get_source() as source:
             xml = source.read()
@@ -155,7 +155,7 @@ def _rows(sheet: Any, xml: bytes, is_stale: bool) -> Iterator[Row]:
             if number > _MOST_ROWS:
                 raise ValueError("it has more rows than a sheet can have")
             texts = [
-                NO_VALUE if uncomputed and _place(cell) in uncomputed else _shown(cell)
+                NO_VALUE if getattr(cell, "coordinate", "") in uncomputed else _shown(cell)
                 for cell in cells
             ]
             row = Row(number, texts)
@@ -166,10 +166,6 @@ def _rows(sheet: Any, xml: bytes, is_stale: bool) -> Iterator[Row]:
             yield row
     except _DAMAGE as error:
         raise InputError(f"its sheet {sheet.title} is damaged ({error}).") from None
-
-
-def _place(cell: Any) -> str:
-    return getattr(cell, "coordinate", "")
 
 
 def _spread(text: str, area: _Range, row: Row) -> None:
@@ -190,14 +186,14 @@ def _formulas_without_a_value(xml: bytes, is_stale: bool) -> Iterator[str]:
             yield from re.findall(r'\br="(\w+)"', attributes.decode())
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     if isinstance(value, datetime):
         times = (value - epoch for epoch in _EPOCHS)
         value = next((time for time in times if timedelta(0) <= time < _LONGEST_TIME), value)
     if isinstance(value, timedelta) and value >= timedelta(0):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-    return "" if value is None else cleaned(as_cell(value))
+    return "" if value is None else clean_cell(as_cell(value))
 
 
 def _shown(cell: Any) -> str:
@@ -206,7 +202,7 @@ def _shown(cell: Any) -> str:
         return _text(cell.value)
     before, after, power = _marks_in(cell.number_format)
     value = float(Decimal(str(cell.value)).scaleb(power)) if power else cell.value
-    return cleaned(f"{before}{_text(value)} {after}")
+    return clean_cell(f"{before}{_text(value)} {after}")
 
 
 @lru_cache(maxsize=256)

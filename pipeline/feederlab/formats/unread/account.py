@@ -53,7 +53,7 @@ class Account:
         return Account((*self.entries, *entries))
 
     def under(self, limits: Mapping[str, float]) -> "Account":
-        """Without the rules that these values of settings keep."""
+        """The account without the rules that these values of settings keep."""
 
         def is_kept(entry: Unread) -> bool:
             return entry.kept_by is not None and limits[entry.kept_by[0]] <= entry.kept_by[1]
@@ -83,10 +83,9 @@ class Account:
 
 def _not_read(entries: list[Unread]) -> str:
     names = comma_list([repr(e.name) if e.is_a_column else e.name for e in entries], _MOST_NAMED)
-    are_columns = all(entry.is_a_column for entry in entries)
-    if len(entries) == 1:
-        return f"Column {names} is not read" if are_columns else f"Not read: {names}"
-    return f"The columns {names} are not read" if are_columns else f"Not read: {names}"
+    if not all(entry.is_a_column for entry in entries):
+        return f"Not read: {names}"
+    return f"The columns {names} are not read" if entries[1:] else f"Column {names} is not read"
 
 
 def without(rules: Sequence[str]) -> str:

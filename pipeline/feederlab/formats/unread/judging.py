@@ -12,7 +12,6 @@ from feederlab.formats.tables.grid import NO_VALUE, Leftover, Row, heading_at
 from feederlab.formats.tables.headers import is_of_numbering, tokens_of
 from feederlab.formats.tables.numbers import is_an_index, is_blank
 from feederlab.formats.unread.account import Unread
-from feederlab.formats.unread.rules import OF_UNITS, has_words, rule_of_a_column
 
 YES = {"true", "yes", "y", "x", "1", "1.0", "1,0", "ja", "j", "wahr", "oui", "vrai", "si", "✓", "✔"}
 NO = {"false", "no", "n", "0", "0.0", "0,0", "nein", "falsch", "non", "faux"}
@@ -36,6 +35,33 @@ _STATEMENT = re.compile(
 )
 _LONGEST_QUOTE = 100
 
+TIME_WINDOWS = "time windows"
+SEVERAL_HUBS = "several hubs"
+OF_UNITS = r"units?|uom|einheit"  # the words of a column that gives another its unit
+
+# Each rule with a pattern for a heading's words, which spaces part. The first that fits counts.
+_RULES = {
+    "opening hours": r"opening|closing|(working|business|gate|operating) (hours|times?)"
+    r"|offnungszeit\w*|horario",
+    TIME_WINDOWS: r"tw|(time)?windows?|\w*fenster|earliest|latest|deadlines?|due|ready|cut ?off"
+    r"|opens?|closes?|not (before|after)|(arriv\w+|deliver) by|release (times?|dates?)",
+    "transit times": r"transit (times?|days)|lead times?",
+    "draught limits": r"draughts?|drafts?|depths?|tiefgang|\w*tiefe|calado",
+    "limits on a ship's size": r"loa|beam|dwt|(vessel|ship) (length|size)",
+    "limits on which ship calls where": r"(allowed|permitted) (ships?|vessels?|vehicles?)"
+    r"|(ships?|vessels?|vehicles?) (allowed|permitted|required)|skills?|ice class",
+    "an order of calls": r"preceden\w+|predecessors?|successors?|follows?"
+    r"|(visit|call) (before|after)",
+}
+_LIMIT = r"max|maximum|maximal\w*|limits?|restrictions?|capacity"
+_OF_NO_VOYAGE = r"years?|yr|annual|temperature"
+_MAY_BE_IN_WORDS = (
+    r"hours|times?|(time)?windows?|allowed|permitted|required|skills?|class|before|after|follows?"
+    r"|preceden\w+|predecessors?|successors?"
+)
+_TIME_OF_DAY = r"\d{1,2}[:.h]\d\d(?::\d\d)?\s*(?:[ap]m)?"
+_SPAN_OF_TIME = re.compile(rf"(?i)\b{_TIME_OF_DAY}\s*(?:[-–—]|to)\s*{_TIME_OF_DAY}$")
+
 
 def leftover_columns(
     rows: Sequence[Row], headings: Sequence[str], taken: Iterable[int]
@@ -51,7 +77,7 @@ def leftover_columns(
     return found
 
 
-def judged(leftover: Leftover) -> Unread:
+def classify_leftover(leftover: Leftover) -> Unread:
     name = leftover.name
     filled = [cell for cell in leftover.cells if not is_blank(cell)]
     telling = [cell for cell in dict.fromkeys(filled) if cell.casefold() not in NO]
@@ -92,7 +118,7 @@ def _is_harmless(leftover: Leftover, cells: Sequence[str]) -> bool:
     return not meaning_of(name) and (is_of_numbering(name) or has_words(_HARMLESS, last_word))
 
 
-def judged_remarks(remarks: Iterable[str]) -> Iterator[Unread]:
+def unread_comments(remarks: Iterable[str]) -> Iterator[Unread]:
     """A title or a comment is harmless, unless it states a fleet, a limit, a hub or a scale."""
     for remark in remarks:
         name = f"the comment {remark[:_LONGEST_QUOTE]!r}"
@@ -109,8 +135,28 @@ def judged_remarks(remarks: Iterable[str]) -> Iterator[Unread]:
 
 
 def fleet_in(remark: str) -> int | None:
-    """As in "No of trucks: 8". A least number of them is no limit."""
+    """The fleet in a comment such as "No of trucks: 8". A least number is no limit."""
     found = _FLEET.search(remark)
     if not found or found["least"]:
         return None
     return int(found["after"] or found["before"]) or None
+
+
+def has_words(pattern: str, text: str) -> bool:
+    return bool(re.search(rf"\b(?:{pattern})\b", " ".join(tokens_of(text))))
+
+
+def rule_named(heading: str) -> str:
+    return next((rule for rule, words in _RULES.items() if has_words(words, heading)), "")
+
+
+def rule_of_a_column(heading: str, cells: Sequence[str], has_figures: bool) -> str:
+    """The rule that it states, or "". `cells` are those that say anything."""
+    if has_words(_OF_NO_VOYAGE, heading):
+        return ""
+    is_in_figures = has_figures or any(re.search(r"\d", cell) for cell in cells)
+    if (rule := rule_named(heading)) and (is_in_figures or has_words(_MAY_BE_IN_WORDS, heading)):
+        return rule
+    if any(":" in cell and _SPAN_OF_TIME.search(cell) for cell in cells):
+        return TIME_WINDOWS
+    return f"the limit in {heading!r}" if has_figures and has_words(_LIMIT, heading) else ""

@@ -30,9 +30,7 @@ def as_text(reading: Reading) -> str:
 
 
 def _of_a_sheet(part: Part) -> Iterator[str]:
-    name = (
-        capitalised(called) if (called := part.frame.sheet.called).startswith("sheet ") else called
-    )
+    name = capitalised(called) if (called := part.sheet.label).startswith("sheet ") else called
     if part.table == UNREAD:
         yield f"{name} is {'in question' if part.question else 'not read'}."
         return

@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import chain, filterfalse
+from typing import Any
 
 from feederlab.errors import InputError
 from feederlab.formats.quantities.cells import split_figure
@@ -22,7 +23,7 @@ from feederlab.formats.quantities.statements import (
 from feederlab.formats.quantities.units import BOXES, CARGO, CURRENCY, PERIOD, SCALE, Unit
 from feederlab.formats.tables.numbers import is_number
 from feederlab.networks.files.description import UNIT, Column, Description, Part, Question
-from feederlab.networks.files.layouts import roughly
+from feederlab.networks.files.layouts import rough_value
 from feederlab.networks.files.vocabulary import (
     Field,
     Match,
@@ -56,7 +57,7 @@ def marks_in(part: Part, column: Column, field: Field) -> dict[str, Match]:
 
 
 def shared_mark(marks: Mapping[str, Match]) -> Match | None:
-    """That which all cells have. It counts as a part of their heading."""
+    """The mark that all cells have, if any. It counts as a part of their heading."""
     first = next(iter(marks.values()), None)
     return first if first and all(other[2:] == first[2:] for other in marks.values()) else None
 
@@ -158,7 +159,7 @@ def _read_remarks(part: Part, notes: Sequence[str], usual: Mapping[str, Unit]) -
             is_sure = bool(meant) and clause in own
             is_sure &= len(meant) == 1 or not units.keys() & {"scale", "period"}
             if clause in own or named or units.keys() & {"scale", "cargo"}:
-                _heed(
+                _apply_remark(
                     column,
                     clause,
                     {d: u for d, u in units.items() if is_sure or u != usual.get(d)},
@@ -187,7 +188,7 @@ def _periods_in_headings(part: Part) -> Iterator[str]:
             yield f"a row for each {column.heading}"
 
 
-def _heed(
+def _apply_remark(
     column: Column, clause: str, units: Mapping[str, Unit], is_sure: bool, is_only: bool
 ) -> None:
     usual = column.field.usual_units
@@ -205,7 +206,9 @@ def _heed(
         )
 
 
-def settle_currency(description: Description, remarks: Sequence[str], given: Mapping) -> None:
+def settle_currency(
+    description: Description, remarks: Sequence[str], answers: Mapping[str, Any]
+) -> None:
     """The one currency that the case names is that of all its money. Two need a rate."""
     money = description.figures_in("money")
     used = Counter(unit.name for p, c in money for unit in sorted(_units_of(p, c, "currency")))
@@ -220,7 +223,7 @@ def settle_currency(description: Description, remarks: Sequence[str], given: Map
     in_question = [units["currency"].name for units in offered if "currency" in units]
     named = list(dict.fromkeys([*clear, *(name for name, _ in used.most_common()), *in_question]))
     bare = [c for p, c in money if "currency" not in {*c.units, *units_by_row(p)}]
-    told = given.get("currency", "?").upper()
+    told = answers.get("currency", "?").upper()
     if told != "?":
         description.currency = currency_named(told).name
     elif not named and set(unclear) - {"USD"}:
@@ -240,7 +243,7 @@ def settle_currency(description: Description, remarks: Sequence[str], given: Map
         doubt = f"Some figures are in {name}, and the case's currency is {currency}."
         description.exchange[name] = Question(doubt, [f"the {currency} that one {name} is worth"])
         with suppress(ValueError):
-            rate = float(given.get("exchange", {}).get(name, "?").replace(",", "."))
+            rate = float(answers.get("exchange", {}).get(name, "?").replace(",", "."))
             description.exchange[name] = rate if 0 < rate < 1e9 else description.exchange[name]
 
 
@@ -251,7 +254,7 @@ def currency_named(code: str) -> Unit:
 
 
 def _units_of(part: Part, column: Column, dimension: str) -> set[Unit]:
-    """All that its figures are in."""
+    """The units of one dimension that a column's figures are in."""
     marks = marks_in(part, column, column.field)
     every = [column.units, *(() if shared_mark(marks) else (m.units for m in marks.values()))]
     if dimension not in column.units:
@@ -300,7 +303,7 @@ def settle_cargo(description: Description) -> None:
 
 
 def settle_the_rest(description: Description) -> None:
-    """Where nothing names a unit it is the usual one, unless the figures make that unlikely."""
+    """Give the usual unit where nothing names one, and ask if the figures make that unlikely."""
     fleet = description.of("fleet")
     room = sum(
         _sum(p, p.having("capacity")[:1]) * _sum(p, p.having("count")) / max(len(p.frame.rows), 1)
@@ -325,7 +328,7 @@ def settle_the_rest(description: Description) -> None:
 
 
 def _ask_of_large_figures(part: Part, column: Column, other_reading: str) -> None:
-    figures, currency = _roughly(part, column), column.units.get("currency")
+    figures, currency = _rough_values(part, column), column.units.get("currency")
     is_large = figures and statistics.median(figures) > column.field.most
     if is_large and (not currency or currency.name in _WITH_SMALL_SUMS):
         doubt = f"Its figures, such as {max(figures):,g}, are large for {column}."
@@ -333,7 +336,7 @@ def _ask_of_large_figures(part: Part, column: Column, other_reading: str) -> Non
 
 
 def _spelled_out(choice: Column | str, description: Description) -> Sequence[Column | str]:
-    """With a unit in each dimension. Where the sheet gives none, the likely ones are offered."""
+    """A choice with a unit in each dimension, or the likely ones where the sheet gives none."""
     if isinstance(choice, str) or not choice.field:
         return [choice]
     usual = choice.field.usual_units | ({"cargo": description.cargo} if description.cargo else {})
@@ -370,9 +373,9 @@ def _ask_of_a_period(part: Part, column: Column, room: float) -> None:
         column.ask_of_its_unit(doubt, *choices)
 
 
-def _roughly(part: Part, column: Column) -> list[float]:
-    return list(map(roughly, part.cells(column)))
+def _rough_values(part: Part, column: Column) -> list[float]:
+    return list(map(rough_value, part.cells(column)))
 
 
 def _sum(part: Part, columns: Sequence[Column]) -> float:
-    return sum(sum(_roughly(part, column)) for column in columns)
+    return sum(sum(_rough_values(part, column)) for column in columns)

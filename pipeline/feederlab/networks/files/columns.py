@@ -12,14 +12,14 @@ from feederlab.errors import InputError
 from feederlab.formats.listing import folded
 from feederlab.formats.lists.columns import find_columns
 from feederlab.formats.options import ListOptions
-from feederlab.formats.positions.angle_columns import angle_columns
+from feederlab.formats.positions.degrees import angle_columns
 from feederlab.formats.quantities.cells import split_figure
 from feederlab.formats.quantities.statements import times
 from feederlab.formats.quantities.units import CARGO
 from feederlab.formats.tables import headers
 from feederlab.formats.tables.grid import Row, heading_at
 from feederlab.formats.tables.numbers import is_an_index
-from feederlab.formats.unread.rules import rule_named
+from feederlab.formats.unread.judging import rule_named
 from feederlab.networks.files import column_units
 from feederlab.networks.files.description import (
     ADDED,
@@ -31,8 +31,13 @@ from feederlab.networks.files.description import (
     Column,
     Part,
 )
-from feederlab.networks.files.layouts import MATRIX, are_figures, is_a_port, roughly
-from feederlab.networks.files.shapes import field_of_a_matrix
+from feederlab.networks.files.layouts import (
+    MATRIX,
+    are_figures,
+    field_of_a_matrix,
+    is_a_port,
+    rough_value,
+)
 from feederlab.networks.files.vocabulary import (
     NO_FIELD,
     Field,
@@ -60,7 +65,7 @@ _SELDOM_GIVEN = (
 
 
 def columns_of(part: Part, options: ListOptions, ports: Collection[str]) -> list[Column]:
-    """Each that has a heading or a cell, with the field that its heading certainly names."""
+    """The columns with a heading or a cell, each with the field that it certainly names."""
     frame, seen, columns = part.frame, Counter[str](), []
     width = max([len(frame.headings), *(len(row.cells) for row in frame.rows)])
     for place in range(width):
@@ -210,7 +215,7 @@ def _sums_in(part: Part) -> Iterator[Column]:
     """The columns that are worked out from others: the TEU of all boxes, or volume times rate."""
 
     def values(column: Column, weight: float = 1) -> Floats:
-        return weight * np.array([roughly(row.cell(column.place)) for row in part.frame.rows])
+        return weight * np.array([rough_value(row.cell(column.place)) for row in part.frame.rows])
 
     volumes, rates = part.having("volume"), part.having("revenue")
     boxes = list(filter(is_by_length, volumes))
@@ -239,7 +244,7 @@ def _are_alike(part: Part, columns: Sequence[Column]) -> bool:
 
 
 def ask_of_leftovers(part: Part, lacking: Sequence[Field]) -> None:
-    """`lacking` are the fields of its table that no column has."""
+    """Ask about unread columns that may count. `lacking` are the fields that no column has."""
     for column in part.having(UNREAD):
         heading, cells = part.heading(column), part.cells(column)
         likely = [each for each in matches(heading, part.table) if each.field.unit]
@@ -286,7 +291,7 @@ def _is_harmless(heading: str, cells: Sequence[str], names_a_field: object) -> b
 
 
 def _ask_of_figures(part: Part, column: Column, lacking: Sequence[Field]) -> None:
-    """If they may be a field, or are money, or stand beside a field that is lacking."""
+    """Ask about figures that may be a field, are money, or stand beside a field that is lacking."""
     heading, cells = part.heading(column), part.cells(column)
     if _is_asked_of(part, column) or (len(cells) > 1 and is_an_index(cells)):
         return

@@ -36,7 +36,7 @@ _MOST_BYTES = 2**20
 
 
 class Question(NamedTuple):
-    """`choices` are answers, each of which would take the place of the ? in the YAML file."""
+    """An open question. Each of its `choices` could take the place of the ? in the YAML file."""
 
     text: str
     choices: Sequence["Column | str"]
@@ -126,7 +126,7 @@ class Part:
 
 @dataclass
 class Description:
-    """`exchange` has what one of each other currency is worth in the case's."""
+    """How a case is read. `exchange` has what one of each other currency is worth in its own."""
 
     source: Path
     parts: list[Part]
@@ -154,11 +154,11 @@ class Description:
         return on_guessed_encodings({Path(s.place).name: s.guessed_encoding for s in sheets})
 
     def questions(self) -> list[str]:
-        """Each open one, after what it is about."""
+        """The open questions, each after what it is about."""
         asked: list[tuple[str, object]] = [("currency", self.currency)]
         asked += [(f"exchange, {code}", rate) for code, rate in self.exchange.items()]
         for part in self.parts:
-            sheet = part.sheet.called
+            sheet = part.sheet.label
             asked += [(sheet, part.question)]
             asked += [(f"{sheet}, column {c.heading!r}", c.question) for c in part.columns]
             for name, value in (*part.for_all_rows.items(), *part.positions.items()):
@@ -166,7 +166,7 @@ class Description:
         return [f"{about}: {each}" for about, each in asked if isinstance(each, Question)]
 
     def as_mapping(self, folder: Path) -> dict[str, Any]:
-        """As the YAML file in `folder` has it."""
+        """The description as the YAML file in `folder` has it."""
         paths = {"source": self.source, "services": self.services}
         content = {key: os.path.relpath(path, folder) for key, path in paths.items() if path}
         sheets = {part.sheet.name: _entry_of(part) for part in self.parts}
@@ -250,14 +250,14 @@ def _mapping(value: Any, what: str, keys: Sequence[str] = ()) -> dict[str, Any]:
     return dict(value or {})
 
 
-def _texts(value: Any, what: str) -> dict[str, str]:
+def _texts(value: object, what: str) -> dict[str, str]:
     entries = _mapping(value, what).items()
     if nested := [key for key, entry in entries if not isinstance(entry, str)]:
         raise InputError(f"in {what}, {nested[0]!r} must have one value on its line.")
     return {key: entry.strip() or OPEN for key, entry in entries}
 
 
-def answered(column: Column, answer: str, table: str) -> tuple[str, Field, dict[str, Unit]]:
+def parse_answer(column: Column, answer: str, table: str) -> tuple[str, Field, dict[str, Unit]]:
     """The role, the field and the units in an answer such as "volume in FFE/year"."""
     fields = tables()[table].fields
     role, _, unit = answer.partition(" ")

@@ -6,12 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from feederlab.errors import InputError
-from feederlab.formats.distances import tables
-from feederlab.formats.distances.gaps import settled
+from feederlab.formats.distances import read_table, resolve_gaps, with_table_distances
 from feederlab.formats.listing import Listing
 from feederlab.formats.options import ListOptions
 from feederlab.formats.quantities.units import DISTANCE
-from feederlab.formats.reading import with_the_unit_given
+from feederlab.formats.reading import with_unit_option
 from feederlab.formats.tables.grid import Grid, Row
 from feederlab.networks.files import vocabulary
 from feederlab.networks.files.description import Column, Part
@@ -21,14 +20,14 @@ UNITS = {unit.name: unit for unit in DISTANCE.units.values()}
 
 
 def _table_in(part: Part, options: ListOptions) -> Listing:
-    """Its remarks go on top, where any of them may give the unit."""
+    """Read a sheet of distances, with its remarks on top, where any of them may give the unit."""
     sheet = part.sheet
     rows = [row for row in sheet.rows if not is_a_comment(row)]
     while rows and rows[-1].text in part.frame.remarks[1:]:
         rows.pop()
     titles = [Row(0, [remark]) for remark in part.frame.remarks[:30]]
-    if table := tables.read_table(Grid([*titles, *rows], sheet.separator), options):
-        return with_the_unit_given(table, options)
+    if table := read_table(Grid([*titles, *rows], sheet.separator), options):
+        return with_unit_option(table, options)
     raise InputError("it must be square, or have the columns from, to and distance.")
 
 
@@ -45,18 +44,18 @@ def drafted_column(part: Part, options: ListOptions) -> Column:
 
 
 def with_own_distances(ports: Listing, part: Part, options: ListOptions) -> Listing:
-    """In nautical miles. They are NaN for a pair that the table lacks."""
+    """The ports with the table's distances in nm, which are NaN for a pair that it lacks."""
     if options.avoid or options.metric:
         raise InputError("--avoid and --metric need a case without a table of distances.")
     table = _table_in(part, options)
-    ports = tables.cut_down(table, ports, must_have_all=False)
+    ports = with_table_distances(table, ports, must_have_all=False)
     assert ports.distance is not None
     lacking = (
         np.isnan(ports.distance)
         & np.isnan(ports.distance.T)
         & ~np.eye(len(ports.names), dtype=bool)
     )
-    distance = settled(np.where(lacking, np.inf, ports.distance), ports.names, options.zeros)
+    distance = resolve_gaps(np.where(lacking, np.inf, ports.distance), ports.names, options.zeros)
     size = part.columns[0].units.get("distance", UNITS["nm"]).size
     account = ports.account.with_more(*table.account.entries)
     return replace(ports, distance=np.where(lacking, np.nan, distance) * size, account=account)

@@ -7,11 +7,15 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from feederlab.errors import InputError, suggestion
 from feederlab.formats.listing import folded
 from feederlab.formats.opening import error_context
 from feederlab.formats.options import ListOptions
+from feederlab.formats.positions.locodes import codes_named, look_up
 from feederlab.formats.tables.grid import Row
+from feederlab.geography.sphere import arc
 from feederlab.networks.files import column_units, columns, distances
 from feederlab.networks.files.description import (
     FOR_ALL_ROWS,
@@ -25,17 +29,20 @@ from feederlab.networks.files.description import (
     Description,
     Part,
     Question,
-    answered,
+    parse_answer,
 )
-from feederlab.networks.files.layouts import LAYOUTS, MATRIX, Frame, Shape, laid_out
-from feederlab.networks.files.positions import draft_positions
-from feederlab.networks.files.shapes import (
+from feederlab.networks.files.layouts import (
+    LAYOUTS,
+    MATRIX,
+    Frame,
     Known,
+    Shape,
     field_of_a_matrix,
     known_in,
     likely_shape,
     parts_of,
     shape_of,
+    to_frame,
 )
 from feederlab.networks.files.sources import MOST_ROWS, Sheet
 from feederlab.networks.files.vocabulary import Field, tables
@@ -50,11 +57,13 @@ _IN_THE_PLACE_OF = {
 
 Answers = Mapping[str, Any]  # as `answers_in` gives them
 
+_MOST_APART_NM = 1500  # from the nearest other port
+
 
 def describe(
     source: Path, sheets: Sequence[Sheet], options: ListOptions, given: Answers, has_services: bool
 ) -> Description:
-    """If it `has_services` from elsewhere, the case's own are passed over."""
+    """Draft a case's description. If it `has_services` from elsewhere, its own are passed over."""
     entries = given.get("sheets", {})
 
     def told(sheet: Sheet) -> str:
@@ -95,7 +104,7 @@ def describe(
     _ask_of_fields(description)
     if description.of("ports") and not (how.distances or options.skip_missing):
         part = min(description.of("ports"), key=lambda part: not part.having(*POSITIONS))
-        draft_positions(part, entries.get(part.sheet.name, {}).get("positions", {}))
+        _draft_positions(part, entries.get(part.sheet.name, {}).get("positions", {}))
     _settle_units(description, given)
     if entries:
         _ask_of_omissions(description, entries)
@@ -127,7 +136,7 @@ def _part(sheet: Sheet, shape: Shape | None, known: Known, entry: Answers) -> Pa
         raise InputError(
             f"the table {shape.table} cannot be a matrix. Delete its layout and columns."
         )
-    frame = laid_out(sheet, shape, () if shape.table in ("ports", "fleet") else known.ports)
+    frame = to_frame(sheet, shape, () if shape.table in ("ports", "fleet") else known.ports)
     table = shape.table or ("distances" if field_of_a_matrix(frame) == "distance" else "demand")
     part = Part(frame, table, shape.layout, shape.header, is_given=is_given)
     if not (shape.table or field_of_a_matrix(frame)):
@@ -158,7 +167,7 @@ def _add_columns(part: Part, options: ListOptions, known: Known, entry: Answers)
                 "header or layout, delete its columns."
             )
         column = part.columns[at := headings.index(heading)]
-        role, field, units = answered(column, answer, part.table)
+        role, field, units = parse_answer(column, answer, part.table)
         own = columns.as_field(part, column, role).units if field else {}
         part.columns[at] = Column(
             heading,
@@ -197,7 +206,7 @@ def _choose_among_sheets(description: Description) -> None:
             elif first.sheet.table or not are_apart:
                 for part, other in ((first, second), (second, first)):
                     if not (part.is_given or (part.sheet.table and not other.sheet.table)):
-                        doubt = f"It may be the table {table}, and so may {other.sheet.called}."
+                        doubt = f"It may be the table {table}, and so may {other.sheet.label}."
                         more = " The volumes of several are added." if table == "demand" else ""
                         part.question = Question(doubt + more, [table, UNREAD])
     has_its_own = any(part.having("fuel_per_day") for part in description.of("fleet"))
@@ -236,7 +245,7 @@ def _ask_of_fields(description: Description) -> None:
 
 
 def _lacking(description: Description, part: Part) -> Iterator[Field]:
-    """Each sheet needs its names. Figures may be on another sheet of its table."""
+    """The fields that a sheet lacks. Its figures, unlike its names, may be on another sheet."""
     has = {column.role for column in part.columns}
     others = description.of(part.table) if part.table != "services" else ()
     has |= {column.role for other in others for column in other.figures}
@@ -288,3 +297,40 @@ def _ask_of_omissions(description: Description, entries: Answers) -> None:
         for column in part.columns:
             if described and column.role != UNREAD and column.heading not in described:
                 column.ask(doubt, replace(column), UNREAD)
+
+
+def _draft_positions(part: Part, given: Mapping[str, str]) -> None:
+    """Place ports that have no position by their name in UN/LOCODE, where that is certain."""
+    names, axes = part.having("port"), part.having(*POSITIONS[1:])
+    candidates, known = {}, []
+    for row in part.frame.rows[:200] if names else ():
+        name = row.cell(names[0].place)
+        listed = look_up("".join(row.cell(column.place) for column in part.having("code")))
+        known += [listed.position] if listed else []
+        if given.get(name, OPEN) != OPEN:
+            part.positions[name] = given[name]
+        elif name and not (listed or any(row.cell(column.place) for column in axes)):
+            codes = codes_named(name) or codes_named(re.sub(r"\s*\(.*", "", name))
+            cells = set(map(folded, row.cells))
+            at_home = {
+                code: port
+                for code, port in codes.items()
+                if {folded(port.country), folded(code[:2])} & cells
+            }
+            candidates[name] = at_home or codes
+    known += [
+        port.position for codes in candidates.values() if len(codes) == 1 for port in codes.values()
+    ]
+    for name, codes in candidates.items():
+        miles = [
+            np.sort(arc(np.array(port.position), np.array(known)))[1:2]
+            for port in codes.values()
+            if known
+        ]
+        if len(codes) == 1 and miles[0].size and miles[0][0] < _MOST_APART_NM:
+            part.positions[name] = min(codes)
+        else:
+            choices = [*codes, "its UN/LOCODE, or its latitude and longitude"]
+            found = ", ".join(f"{code} in {port.country}" for code, port in codes.items())
+            doubt = f"The port has no position{f', and may be {found}' if found else ''}."
+            part.positions[name] = Question(doubt, choices)

@@ -49,7 +49,7 @@ def linerlib_files(demand: Path) -> list[Path]:
 
 
 def linerlib_sheets(path: Path, options: ListOptions) -> list[Sheet]:
-    """Its ports go by their UN/LOCODEs. They, and the classes, are cut down to those in use."""
+    """The sheets of a LINERLIB case, with only the classes and ports in use, those by UN/LOCODE."""
     demand, ports, fleet, classes = (
         sheet_in(p, options.encoding) for p in linerlib_files(path)[:4]
     )
@@ -73,7 +73,7 @@ def _only(sheet: Sheet, names: Collection[str]) -> Sheet:
 
 
 def _with_its_thousands(rows: Sequence[Row], thousands: str | None) -> Sequence[Row]:
-    """Its first WorldSmall went through a spreadsheet that took 1.860 for 1.86."""
+    """Restore the thousands of WorldSmall, in which a spreadsheet once took 1.860 for 1.86."""
     doubtful = next(
         (row for row in rows if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", row.cell(2))), None
     )

@@ -31,7 +31,7 @@ _MOST_FAULTS = 30
 
 @dataclass(frozen=True)
 class Reading:
-    """There is a `case` unless some questions are open, or some rows have `faults`."""
+    """The result of reading a case. It has none while questions are open or rows have `faults`."""
 
     path: Path
     description: Description
@@ -68,7 +68,7 @@ class Reading:
 def read_case(
     path: Path, options: ListOptions, services: Any = None, is_to_price: bool = False
 ) -> Case:
-    """`services` are today's: a file, a list of `(class, ships, calls)`, or None for the case's.
+    """Read a case. `services` is a file, a list of `(class, ships, calls)`, or None for its own.
 
     A case that `is_to_price` needs only the distances of the legs that they sail.
     """
@@ -79,20 +79,20 @@ def read_case(
 
 
 def files_of(path: Path) -> list[Path]:
-    """Those that reading it may read."""
+    """The files that reading a case may open."""
     if path.suffix.lower() in SUFFIXES:
-        given = answers_in(path)
-        return [path, *files_of(given["source"]), *filter(None, [given.get("services")])]
+        answers = answers_in(path)
+        return [path, *files_of(answers["source"]), *filter(None, [answers.get("services")])]
     if linerlib.is_linerlib(path):
         return linerlib.linerlib_files(path)
     return files_in(path) if path.is_dir() else [path]
 
 
 def reading_of(path: Path, options: ListOptions, services: Any, is_to_price: bool) -> Reading:
-    given = answers_in(path) if path.suffix.lower() in SUFFIXES else {}
-    source = given.get("source", path)
+    answers = answers_in(path) if path.suffix.lower() in SUFFIXES else {}
+    source = answers.get("source", path)
     with error_context(path):
-        told = _options(given.get("options", {}), options)
+        told = _options(answers.get("options", {}), options)
         options = ListOptions(**told)
     if linerlib.is_linerlib(source):
         sheets, options = (
@@ -103,14 +103,14 @@ def reading_of(path: Path, options: ListOptions, services: Any, is_to_price: boo
         sheets = sheets_of(source, options.encoding)
     file = Path(services).expanduser() if isinstance(services, str | Path) else None
     if services is not None and not (
-        file and file.resolve() == Path(given.get("services", "")).resolve()
+        file and file.resolve() == Path(answers.get("services", "")).resolve()
     ):
-        given.get("sheets", {}).pop(_TODAY, None)
-    if file := file or (given.get("services") if services is None else None):
+        answers.get("sheets", {}).pop(_TODAY, None)
+    if file := file or (answers.get("services") if services is None else None):
         today = sheet_in(file, options.encoding)
         sheets.append(today._replace(name=_TODAY, table="services", is_beside_the_case=True))
     description = describe(
-        source, sheets, options, given, has_services=services is not None or bool(file)
+        source, sheets, options, answers, has_services=services is not None or bool(file)
     )
     description.services, description.options = file, told
     faults, case = Faults(), None
@@ -121,12 +121,12 @@ def reading_of(path: Path, options: ListOptions, services: Any, is_to_price: boo
     if case and np.isnan(case.ways.miles).any():
         with faults.at(description.of("distances")[0].sheet.place):
             case = _without_some_distances(case, is_to_price)
-    case = replace(case, name=path.resolve().stem) if case and given else case
+    case = replace(case, name=path.resolve().stem) if case and answers else case
     return Reading(path, description, faults, None if faults else case)
 
 
 def _options(in_the_file: Mapping[str, str], options: ListOptions) -> dict[str, Any]:
-    """Those that are set. The command's come before the description's."""
+    """The options that are set. The command's come before the description's."""
     told: dict[str, Any] = {}
     for key, text in in_the_file.items():
         if (name := key.lstrip("-").replace("-", "_")) not in OF_A_CASE:

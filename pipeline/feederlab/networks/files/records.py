@@ -35,7 +35,7 @@ Figures = dict[str, dict[Unit | None, float]]
 
 
 class DataRow(NamedTuple):
-    """One row.
+    """A row of a sheet, as it was read.
 
     Attributes:
         place: Its sheet and its number, for a message.
@@ -71,7 +71,7 @@ class DataRow(NamedTuple):
         return math.fsum(parts.values()) if parts else float(field.default)
 
 
-def joined(record: DataRow, other: DataRow) -> DataRow:
+def merge_rows(record: DataRow, other: DataRow) -> DataRow:
     if twice := record.figures.keys() & other.figures.keys():
         raise InputError(f"its {min(twice)} is given already, in {record.place}.")
     return record._replace(figures=record.figures | other.figures)

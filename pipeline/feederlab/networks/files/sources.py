@@ -49,7 +49,7 @@ class Sheet(NamedTuple):
     answers: Mapping[str, str] = MappingProxyType({})
 
     @property
-    def called(self) -> str:
+    def label(self) -> str:
         return (
             self.name
             if any(suffix in self.name.lower() for suffix in _SUFFIXES)
@@ -92,8 +92,8 @@ def sheet_in(path: Path, encoding: str | None) -> Sheet:
 def _sheet(name: str, title: str, place: str, grid: Grid) -> Sheet:
     table = table_named(title)
     rows = list(islice(grid.rows(0), None if table == "distances" else MOST_ROWS + 1))
-    facts = grid.separator, grid.is_hidden, grid.hidden_rows, grid.beside, grid.guessed_encoding
-    return Sheet(name, title, place, rows, table, *facts)
+    fields = grid.separator, grid.is_hidden, grid.hidden_rows, grid.beside, grid.guessed_encoding
+    return Sheet(name, title, place, rows, table, *fields)
 
 
 def files_in(folder: Path) -> list[Path]:

@@ -19,10 +19,10 @@ class Cases(NamedTuple):
     passed_over: list[Path]
 
 
-def cases_in(given: str) -> Cases | None:
-    """Sorted, with those in subfolders. None if `given` is meant as a single case."""
-    path = Path(given).expanduser()
-    is_a_glob = bool(re.search(r"[*?[]", given)) and not path.exists()
+def cases_in(location: str) -> Cases | None:
+    """The cases in a folder and its subfolders or in a glob, sorted. None for a single case."""
+    path = Path(location).expanduser()
+    is_a_glob = bool(re.search(r"[*?[]", location)) and not path.exists()
     if not (is_a_glob or path.is_dir()) or _is_a_case(path):
         return None
     matches = map(Path, glob.glob(str(path), recursive=True)) if is_a_glob else [path]
@@ -31,7 +31,7 @@ def cases_in(given: str) -> Cases | None:
     sources = set(described.values())
     cases = [*(c for c in found if _is_a_case(c) and c.resolve() not in sources), *described]
     if not cases and is_a_glob:
-        raise InputError(f"network={given} is not allowed: it matches no case.")
+        raise InputError(f"network={location} is not allowed: it matches no case.")
     parts = {part.resolve() for case in cases for part in files_of(case)} | sources
     others = [
         other

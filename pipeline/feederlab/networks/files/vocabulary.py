@@ -56,7 +56,7 @@ class Field(NamedTuple):
 
     @property
     def usual_units(self) -> dict[str, Unit]:
-        """By dimension, for those in which the model has one unit for all cases."""
+        """The unit of each dimension in which the model has one unit for all cases."""
         words = (word for word in self.unit if word not in ("money", "cargo", "number"))
         return {_DIMENSIONS[word].name: _DIMENSIONS[word].units[word] for word in words}
 
@@ -92,7 +92,7 @@ def _synonyms() -> dict[str, str]:
 
 
 def words_in(text: str) -> frozenset[str]:
-    """Its terms, with one word for all of its synonyms."""
+    """A text's terms, with one word for all of its synonyms."""
     return frozenset(_synonyms().get(term, term) for term in terms_of(text))
 
 

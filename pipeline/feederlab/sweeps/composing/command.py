@@ -21,7 +21,7 @@ class Command:
 
     @property
     def texts(self) -> list[str]:
-        """Its words and values, any of which may hold a password."""
+        """The command's words and values, any of which may hold a password."""
         nested = (v.values() if isinstance(v, dict) else [v] for v in self.keywords.values())
         return [*map(str, self.overrides), *(str(value) for inner in nested for value in inner)]
 
@@ -47,7 +47,7 @@ class Command:
         return f"feederlab.{name}({', '.join(arguments)})"
 
 
-def python_text(value: Any) -> str:
+def python_text(value: object) -> str:
     """A function by its name, a URI without its secrets, and all else as Python writes it."""
     if isinstance(value, list):
         return f"[{', '.join(map(python_text, value))}]"

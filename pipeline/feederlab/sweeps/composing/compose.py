@@ -8,31 +8,42 @@ import itertools
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 from feederlab.arms.arm import Arm
 from feederlab.arms.kind import Kind
 from feederlab.errors import InputError, suggestion
+from feederlab.support.checked import Rule
+from feederlab.support.defaults import PIPELINE
+from feederlab.support.limits import MAX_CONFIGURATIONS
+from feederlab.support.members import joined, members_of
 from feederlab.sweeps.arms import ArmFiles
-from feederlab.sweeps.composing import layers, unsupported
+from feederlab.sweeps.composing import unsupported
 from feederlab.sweeps.composing.command import Command
-from feederlab.sweeps.composing.config_files import ConfigFiles, explaining_hydra
-from feederlab.sweeps.composing.grammar import Values, values_of
-from feederlab.sweeps.composing.interpolation import resolved
-from feederlab.sweeps.composing.layers import DELETED, Layer
-from feederlab.sweeps.composing.members import with_members
-from feederlab.sweeps.settings import Keys
+from feederlab.sweeps.composing.config_files import ConfigFile, ConfigFiles, explaining_hydra
+from feederlab.sweeps.composing.grammar import OverrideText, Values, values_of
+from feederlab.sweeps.composing.interpolation import resolve_interpolations
+from feederlab.sweeps.settings import Keys, nested_groups
 
 PROBLEM = "problem"
 _MOST_CHOICES = 1000
 
 Choices = dict[str, str | None]
 
+# What the command or a config file sets: by dotted key, and not yet parsed.
+Layer = dict[str, Any]
+
+# The value of `~key`.
+DELETED = object()
+
+_PARAMS = "hydra.sweeper.params."
+_FOLDERS = ("hydra.run.dir", "hydra.sweep.dir")
+
 
 class Composed(NamedTuple):
-    """`values` has the settings that a file or the command sets. `on_command_line` has names."""
+    """A study's arms, the `values` that files or the command set, and the names of the latter."""
 
     study: str
     arms: tuple[Arm, ...]
@@ -44,8 +55,8 @@ def compose(kind: Kind, command: Command) -> tuple[list[Composed], Keys]:
     arm_files = ArmFiles(kind, command.config_dir)
     with explaining_hydra():
         groups = _Groups(kind, ConfigFiles(kind, command.config_dir), command.multirun)
-        given = layers.of_command(command.overrides, command.keywords, command.multirun)
-        chosen, settings = groups.split(given)
+        raw = _layer_of_command(command.overrides, command.keywords, command.multirun)
+        chosen, settings = groups.split(raw)
         merged = [(study, of_files | settings) for study, of_files in groups.each(chosen)]
         for layer in (settings, *(layer for _, layer in merged)):
             layer.pop(PROBLEM, None)  # It has chosen `kind`.
@@ -59,7 +70,7 @@ def compose(kind: Kind, command: Command) -> tuple[list[Composed], Keys]:
         return [
             Composed(study, own_arms, values, on_command_line)
             for (study, layer), own_arms in zip(merged, arms, strict=True)
-            for values in resolved(_values(layer, keys), keys)
+            for values in resolve_interpolations(_values(layer, keys), keys)
         ], keys
 
 
@@ -70,7 +81,7 @@ def chosen_kind(kinds: Sequence[Kind], command: Command) -> Kind:
     """
     default, *others = kinds
     with unsupported.without_warnings(), explaining_hydra():
-        studies = [layers.of_command(command.overrides, command.keywords, command.multirun)]
+        studies = [_layer_of_command(command.overrides, command.keywords, command.multirun)]
         if command.config_dir or "study" in studies[0]:
             groups = _Groups(default, ConfigFiles(default, command.config_dir), command.multirun)
             chosen, settings = groups.split(studies[0])
@@ -102,26 +113,26 @@ def _kind_named(kinds: Sequence[Kind], studies: Sequence[Layer]) -> Kind | None:
     return by_name.get(name)
 
 
-def _arms(kind: Kind, given: Any, files: ArmFiles) -> tuple[Arm, ...]:
-    given = list(kind.default_arms) if given is DELETED else given
-    return files.load_all(values_of("arms", given, None, files.names))
+def _arms(kind: Kind, raw: object, files: ArmFiles) -> tuple[Arm, ...]:
+    raw = list(kind.default_arms) if raw is DELETED else raw
+    return files.load_all(values_of("arms", raw, None, files.names))
 
 
 def _values(layer: Layer, keys: Keys) -> dict[str, Values]:
     values = {}
     members: dict[str, Layer] = defaultdict(dict)
-    for key, given in layer.items():
+    for key, raw in layer.items():
         name = keys.name(key)
-        if isinstance(given, str) and given == "???":
+        if isinstance(raw, str) and raw == "???":
             raise InputError(f"{key} is ??? in the study's file: give it, as in {key}=VALUE.")
-        if given is DELETED:
+        if raw is DELETED:
             continue
         if member := keys.member(key):
-            members[name][member] = given
+            members[name][member] = raw
         else:
-            values[name] = values_of(key, given, keys.rules[name])
-    for name, given in members.items():
-        values[name] = with_members(name, keys.rules[name], values.get(name, [None]), given)
+            values[name] = values_of(key, raw, keys.rules[name])
+    for name, raw in members.items():
+        values[name] = _with_members(name, keys.rules[name], values.get(name, [None]), raw)
     return values
 
 
@@ -151,7 +162,7 @@ class _Groups:
                     f"A config file cannot set study. To build on {in_files['study']}, "
                     f"begin the file with: defaults: [{in_files['study']}, _self_]"
                 )
-            left_open = {group: given for group, given in in_files.items() if group not in choices}
+            left_open = {group: raw for group, raw in in_files.items() if group not in choices}
             for further in self._combinations(left_open):
                 yield study, self._load(choices | further)[2] if further else layer
 
@@ -159,18 +170,18 @@ class _Groups:
         files = self._files.of_study(choices)
         studies = [file.name.removeprefix("study/") for file in files if "study/" in file.name]
         study = choices.get("study") or (studies[-1] if studies else "default")
-        return study, *self.split(layers.of_files(self._kind, files, self._multirun))
+        return study, *self.split(_layer_of_files(self._kind, files, self._multirun))
 
     def _combinations(self, groups: Layer) -> Iterator[Choices]:
-        chosen = {group: self._options(group, given) for group, given in groups.items()}
+        chosen = {group: self._options(group, raw) for group, raw in groups.items()}
         if math.prod(map(len, chosen.values())) > _MOST_CHOICES:
             raise InputError(f"A command may combine at most {_MOST_CHOICES:,} choices of groups.")
         return (dict(zip(chosen, row, strict=True)) for row in itertools.product(*chosen.values()))
 
-    def _options(self, group: str, given: Any) -> list[str | None]:
-        """`~group` and null choose the option `none`, or else leave the group out."""
+    def _options(self, group: str, raw: object) -> list[str | None]:
+        """The options that a value chooses. `~group` and null choose `none`, or else nothing."""
         known = self._files.options(group)
-        options = [None] if given is DELETED else values_of(group, given, None, known)
+        options = [None] if raw is DELETED else values_of(group, raw, None, known)
         for option in options[: _MOST_CHOICES + 1] or ["(nothing)"]:
             if option is not None and option not in known:
                 raise InputError(
@@ -178,3 +189,84 @@ class _Groups:
                     f"{', '.join(known)}.{suggestion(str(option), known)}"
                 )
         return [option or ("none" if "none" in known else None) for option in options]
+
+
+def _with_members(name: str, rule: Rule, values: Values, members: Layer) -> list[str]:
+    """Every combination of `values`, which are the setting's own, and those of its `members`."""
+    assert rule.of_a_member is not None
+    axes = {}
+    for member, raw in members.items():
+        key = f"{name}.{member}"
+        counts = values_of(name, raw, rule.of_a_member)
+        axes[member] = list(dict.fromkeys(rule.of_a_member.check(key, n) for n in counts))
+    if (size := math.prod(map(len, axes.values()))) > MAX_CONFIGURATIONS:
+        raise InputError(
+            f"{name} has {size:,} combinations, but at most {MAX_CONFIGURATIONS:,} are allowed."
+        )
+    return [
+        joined(members_of(rule.check(name, value)) | dict(zip(axes, counts, strict=True)))
+        for value in values
+        for counts in itertools.product(*axes.values())
+    ]
+
+
+def _layer_of_command(
+    overrides: Sequence[str], keywords: Mapping[str, Any], multirun: bool
+) -> Layer:
+    """What a command sets. `keywords` are overrides as Python values."""
+    layer: Layer = {}
+    for word in overrides:
+        key, equals, text = word.lstrip("+~").partition("=")
+        if not (equals or word.startswith("~")):
+            raise InputError(f"{word!r} is not an override: it must look like n_ports=60.")
+        layer[key] = DELETED if word.startswith("~") else OverrideText(text)
+    layer |= _flat(keywords)
+    for key in _FOLDERS:
+        if "out" in layer and key in layer and str(layer[key]) != str(layer["out"]):
+            raise InputError(f"out and {key} both name the study's folder: give one of them.")
+    layer, swept = _without_hydra(layer, multirun)
+    for key in filter(unsupported.is_of_hydra, layer):
+        unsupported.refuse(key)
+    return layer | swept
+
+
+def _layer_of_files(kind: Kind, files: Sequence[ConfigFile], multirun: bool) -> Layer:
+    """What the files set beyond the shipped defaults. A later one overrides an earlier one."""
+    merged: Layer = {}
+    sweeps: Layer = {}
+    for file in files:
+        if not (file.name in (kind.config, PIPELINE) and file.shipped):
+            # A file without "# @package _global_" lands under its group's name, but means the same.
+            package = file.package.removeprefix("study.")
+            prefix = f"{package}." if package in nested_groups(kind) else ""
+            layer, swept = _without_hydra(_flat(file.content, prefix), multirun)
+            for key in list(filter(unsupported.is_of_hydra, layer)):
+                unsupported.warn(key, f"{file.name}.yaml")
+                del layer[key]
+            merged |= layer
+            sweeps |= swept
+    return merged | sweeps
+
+
+def _without_hydra(raw: Layer, multirun: bool) -> tuple[Layer, Layer]:
+    """Translate those of Hydra's own keys that mean something here. Also gives the sweeper's."""
+    layer = {key: value for key, value in raw.items() if not key.startswith(_PARAMS)}
+    swept = {
+        key.removeprefix(_PARAMS).lstrip("+"): OverrideText("null" if value is None else value)
+        for key, value in raw.items()
+        if key.startswith(_PARAMS)
+    }
+    layer.pop(_PARAMS[:-1], None)
+    multirun = str(layer.pop("hydra.mode", "")).upper() == "MULTIRUN" or multirun
+    folders = [layer.pop(key) for key in _FOLDERS if key in layer]
+    if folders and layer.get("out") is None:
+        layer["out"] = folders[-1 if multirun else 0]
+    return layer, swept
+
+
+def _flat(config: Mapping[Any, Any], prefix: str = "") -> Layer:
+    flat: Layer = {}
+    for key, value in config.items():
+        nested = isinstance(value, Mapping)
+        flat |= _flat(value, f"{prefix}{key}.") if nested else {f"{prefix}{key}": value}
+    return flat

@@ -29,7 +29,7 @@ _USER = "user"
 
 
 class ConfigFile(NamedTuple):
-    """`package` is where Hydra puts its content; it is empty for the top of the config."""
+    """A config file. `package` is where Hydra puts its content, or empty for the top."""
 
     name: str
     package: str

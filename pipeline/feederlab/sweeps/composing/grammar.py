@@ -29,7 +29,7 @@ Values = Sequence[Any]
 _SURE_DIGITS = 14  # of a float, after some arithmetic
 
 
-class Typed(str):
+class OverrideText(str):
     """A value as typed on the command line, where it is always in the grammar."""
 
 
@@ -42,22 +42,22 @@ class Interval(NamedTuple):
     whole: bool
 
 
-def values_of(key: str, given: Any, rule: Rule | None, options: Sequence[str] = ()) -> Values:
+def values_of(key: str, raw: object, rule: Rule | None, options: Sequence[str] = ()) -> Values:
     """A list is a sweep, and so is a string in the grammar. `options` are what `glob` finds."""
-    if isinstance(given, Typed) or (isinstance(given, str) and _in_grammar(given, rule)):
-        return _parsed(key, str(given), rule, rule.options if rule else options)
-    if hasattr(given, "tolist"):
-        given = given.tolist()
-    return given if isinstance(given, list | tuple | range) else [given]
+    if isinstance(raw, OverrideText) or (isinstance(raw, str) and _in_grammar(raw, rule)):
+        return _parsed(key, str(raw), rule, rule.options if rule else options)
+    if hasattr(raw, "tolist"):
+        raw = raw.tolist()
+    return raw if isinstance(raw, list | tuple | range) else [raw]
 
 
 def quoted(text: str) -> str:
-    """So that the grammar takes it for one text, whatever signs it has."""
+    """Quote a text, so that the grammar takes it for one value whatever signs it has."""
     return QuotedString(text, Quote.single).with_quotes()
 
 
 def _in_grammar(text: str, rule: Rule | None) -> bool:
-    """In a file or from Python, a name or a path may hold a comma and still be one value."""
+    """Whether a text from a file or from Python is parsed. A name or a path may hold a comma."""
     if "${" in text:
         return False
     if not (rule and rule.free_text) or re.fullmatch(r"choice\(.*\)", text):

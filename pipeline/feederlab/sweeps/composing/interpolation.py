@@ -17,8 +17,8 @@ from feederlab.sweeps.settings import Keys
 _MOST_VALUES = 1000
 
 
-def _variable(name: str, *default: Any) -> str | None:
-    """As `oc.env`, but it gives a stand-in."""
+def _variable(name: str, *default: object) -> str | None:
+    """The resolver `oc.env`, but giving a stand-in for the value."""
     if name in os.environ:
         return concealed_variable(name)
     if not default:
@@ -37,7 +37,7 @@ def _concealing(value: Any) -> Any:
     return value.replace("oc.env:", "feederlab.env:") if is_a_text else value
 
 
-def resolved(values: dict[str, Values], keys: Keys) -> Iterator[dict[str, Values]]:
+def resolve_interpolations(values: dict[str, Values], keys: Keys) -> Iterator[dict[str, Values]]:
     own = keys.of_solvers.keys() - keys.kind.solver_settings.keys()
     texts = [name for name in values if name in own and keys.rules[name].type is str]
     for found in _resolved(values | {n: _concealing(list(values[n])) for n in texts}, keys):
@@ -73,7 +73,7 @@ def _resolved(values: dict[str, Values], keys: Keys) -> Iterator[dict[str, Value
         yield values | {name: [value] for name, value in point.items()} | parsed
 
 
-def resolved_within(content: dict[str, Any]) -> dict[str, Any]:
+def resolve_within_arm(content: dict[str, Any]) -> dict[str, Any]:
     """An arm's keys, whose interpolations may name each other but not those of a study.
 
     A variable of the environment comes as its stand-in.

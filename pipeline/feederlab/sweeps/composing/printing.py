@@ -24,7 +24,7 @@ _Dumper.add_representer(
 
 
 def as_yaml(config: Config) -> str:
-    """One document for each choice of config groups."""
+    """The config as YAML, with a document for each choice of config groups."""
     documents = [
         _document(config.keys.kind, composed, values | {"out": [str(config.out)]})
         for composed, values in zip(config.composed, config.values, strict=True)
@@ -61,7 +61,7 @@ def _sweep(values: Values) -> Any:
     return shown[0] if len(shown) == 1 else shown
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> Any:
     return as_interpolations(list(value) if isinstance(value, tuple) else value)
 
 

@@ -55,7 +55,7 @@ def warn(key: str, file: str) -> None:
 
 @contextmanager
 def without_warnings() -> Iterator[None]:
-    """For a look at files that will be read again."""
+    """Silence the warnings, for a look at files that will be read again."""
     log.disabled = True
     try:
         yield

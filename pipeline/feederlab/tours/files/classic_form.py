@@ -45,7 +45,7 @@ def beyond_the_classic_form(instance: Instance) -> str:
 
 
 def demands_of(instance: Instance) -> tuple[np.ndarray, float]:
-    """With the capacity. The form needs cargo, so where none counts, all ports fit one feeder."""
+    """The demands and the capacity. The form needs cargo, so without any all fit one feeder."""
     if instance.capacity < math.inf and instance.deliver.any():
         return instance.deliver, instance.capacity
     return np.minimum(np.arange(instance.n_ports), 1.0), float(instance.n_ports)

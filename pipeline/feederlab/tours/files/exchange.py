@@ -25,8 +25,7 @@ def _written(folder: Path, name: str, content: bytes) -> Path:
 
 
 def _with_a_matrix(instance: Instance, folder: Path) -> Path:
-    (folder / "instance.vrp").write_text(instance_text(instance))
-    return folder / "instance.vrp"
+    return _written(folder, "instance.vrp", instance_text(instance).encode())
 
 
 def _classic(instance: Instance, folder: Path) -> Path:
@@ -39,7 +38,7 @@ def _not_classic(instance: Instance, placeholders: Collection[str]) -> str:
 
 
 def _original(instance: Instance, folder: Path) -> Path:
-    """In a folder of its own, so that its name cannot be that of another file of the run."""
+    """Write the instance's own file, in a folder of its own so that its name clashes with none."""
     assert instance.origin is not None
     (folder / "file").mkdir()
     return _written(folder / "file", instance.origin.path.name, instance.origin.read())
@@ -82,10 +81,6 @@ def _name(instance: Instance, folder: Path) -> str:
     return instance.origin.path.stem if instance.origin else f"generated-n{instance.n_ports}"
 
 
-def _capacity(instance: Instance, folder: Path) -> float:
-    return instance.capacity
-
-
 def _no_capacity(instance: Instance, placeholders: Collection[str]) -> str:
     return "" if instance.capacity < math.inf else "the instance has no capacity."
 
@@ -96,7 +91,7 @@ EXCHANGE = Exchange(
         "cvrplib": Form(_classic, _not_classic, is_a_file=True),
         "file": Form(_original, _not_the_files, is_a_file=True, needs_the_original=True),
         "name": Form(_name, needs_the_original=True),
-        "capacity": Form(_capacity, _no_capacity),
+        "capacity": Form(lambda instance, folder: instance.capacity, _no_capacity),
     },
     solution="solution.sol",
     answer_in=tours_in,

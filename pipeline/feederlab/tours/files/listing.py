@@ -27,7 +27,7 @@ class Cargo:
 
 @dataclass
 class TourListing(Listing):
-    """`depots` are the places of the hubs that the file names. `Ports` explains the others."""
+    """A listing with what tours add. `depots` are the file's hubs, and `Ports` has the others."""
 
     depots: Sequence[int] = ()
     is_for_one_tour: bool = False

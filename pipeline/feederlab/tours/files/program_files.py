@@ -17,7 +17,7 @@ def number_text(value: float) -> str:
 
 
 def lines_of(table: np.ndarray) -> list[str]:
-    """Each number with as few digits as read back to the very same value."""
+    """A table's rows as text, each number with as few digits as read back to the same value."""
     return [(" ".join(map(repr, row)) + " ").replace(".0 ", " ").rstrip() for row in table.tolist()]
 
 
@@ -87,7 +87,7 @@ def tours_in(solution: str) -> Tours:
 
 
 def stated_length_in(solution: str, instance: Instance) -> float | None:
-    """Some programs write 0 for none. With another objective, it is not clear which is meant."""
+    """The stated cost, if the objective is the length. Some programs write 0 for none."""
     found = COST_LINE.search(solution)
     if not (found and found[1]) or instance.objective != "length":
         return None

@@ -1,34 +1,41 @@
 """The one way from a file to Ports, for `solve` and for studies."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
 
+import numpy as np
+
 from feederlab.errors import InputError, suggestion
 from feederlab.formats.listing import Listing, folded
 from feederlab.formats.opening import error_context
+from feederlab.formats.positions.locodes import countries_near
 from feederlab.formats.reading import Measured, read_listing, with_distances
 from feederlab.formats.unread.account import Account, Unread, without
-from feederlab.formats.unread.judging import fleet_in, judged_remarks
-from feederlab.formats.unread.rules import SEVERAL_HUBS
+from feederlab.formats.unread.judging import SEVERAL_HUBS, fleet_in, unread_comments
 from feederlab.geography.passages import named
+from feederlab.geography.sphere import in_words
+from feederlab.support.arrays import Floats
 from feederlab.support.limits import MAX_PORTS
 from feederlab.support.words import comma_list
-from feederlab.tours.files.benchmarks.parsing import (
+from feederlab.tours.files.cargo_columns import checked_cargo, read_other_columns
+from feederlab.tours.files.listing import Cargo, TourListing
+from feederlab.tours.files.options import FileOptions
+from feederlab.tours.files.tsplib import (
     is_solomon,
     is_tsplib,
+    listing_of,
     parse_solomon,
     parse_tsplib,
 )
-from feederlab.tours.files.benchmarks.tsplib import listing_of
-from feederlab.tours.files.description import what_was_read
-from feederlab.tours.files.listing import Cargo, TourListing
-from feederlab.tours.files.lists.cargo import checked_cargo, read_other_columns
-from feederlab.tours.files.options import FileOptions
 from feederlab.tours.model.origin import Origin
 from feederlab.tours.model.ports import Ports, Remark
+
+_METRICS = {"sea": "by sea", "great-circle": "by great circle", "euclidean": "in straight lines"}
+_SAMPLED_POINTS = 300
 
 
 def read_ports(path: Path, options: FileOptions, earlier: Measured | None = None) -> Ports:
@@ -57,7 +64,7 @@ def read_ports(path: Path, options: FileOptions, earlier: Measured | None = None
         d_max=listing.d_max,
         avoid=named(options.avoid or ""),
         sea_method=listing.sea_method,
-        read_as=what_was_read(listing, hub, path.name),
+        read_as=_what_was_read(listing, hub, path.name),
         account=_account_of(listing),
         is_for_one_tour=listing.is_for_one_tour,
     )
@@ -99,7 +106,7 @@ def _for_tours(listing: Listing, options: FileOptions) -> TourListing:
 
 
 def _account_of(listing: TourListing) -> Account:
-    account = listing.account.with_more(*judged_remarks(listing.comments))
+    account = listing.account.with_more(*unread_comments(listing.comments))
     if len(listing.depots) < 2:
         return account
     hubs = comma_list([listing.names[place] for place in listing.depots])
@@ -120,10 +127,12 @@ def _with_cargo(ports: Ports, cargo: Cargo, path: Path) -> Ports:
     remarks = (
         r._replace(text=f"{path}: {r.text}") if r.level == "fault" else r for r in cargo.remarks
     )
-    facts = {name: value for name, value in vars(cargo).items() if name not in ("per_port", "rows")}
-    facts |= cargo.per_port
-    facts["remarks"] = tuple(remarks)
-    ports = replace(ports, **facts)
+    fields = {
+        name: value for name, value in vars(cargo).items() if name not in ("per_port", "rows")
+    }
+    fields |= cargo.per_port
+    fields["remarks"] = tuple(remarks)
+    ports = replace(ports, **fields)
     for remark in cargo.remarks:
         if remark.level == "fault":
             ports = ports.not_using(remark.about)
@@ -131,7 +140,7 @@ def _with_cargo(ports: Ports, cargo: Cargo, path: Path) -> Ports:
 
 
 def find_hub(listing: TourListing, hub: str | None) -> int:
-    """By name; else by name or code without regard to case, accents and spaces."""
+    """The hub's place: by name, else by name or code without regard to case, accents and spaces."""
     if hub is None:
         return next(iter(listing.depots), 0)
     if hub in listing.names:
@@ -146,3 +155,35 @@ def find_hub(listing: TourListing, hub: str | None) -> int:
     hint = suggestion(hub, [*listing.names, *filter(None, listing.codes)])
     text = f"the hub {hub!r} is not one of its ports.{hint} It has: {comma_list(listing.names)}."
     raise InputError(" ".join([text, *listing.guesses]))
+
+
+def _what_was_read(listing: Listing, hub: int, file: str) -> str:
+    assert listing.distance is not None
+    unit = "the file's own unit" if listing.unit == "units" else listing.unit
+    distances = f"Distances are in {unit} {_METRICS.get(listing.metric, '')}".rstrip()
+    if forbidden := int(np.isinf(listing.distance).sum()):
+        distances += f", and {forbidden:,} of the legs are forbidden, counting each direction"
+    where = ""
+    if listing.geographic and listing.coordinates is not None:
+        where = f" The ports lie {_where(listing.coordinates)}."
+    line = (
+        f"Read {len(listing.names):,} ports from {file}: {', '.join(listing.read_as) or 'names'}. "
+        f"{distances}. The hub is {listing.names[hub]}.{where}"
+    )
+    return " ".join([line, *listing.guesses])
+
+
+def _where(points: Floats) -> str:
+    longitudes = np.sort(points[:, 0])
+    widest_gap = np.diff(longitudes, append=longitudes[0] + 360).argmax()
+    west = longitudes[(widest_gap + 1) % len(points)]
+    east = longitudes[widest_gap]
+    south, north = (
+        in_words(round(latitude, 1), "NS") for latitude in (points[:, 1].min(), points[:, 1].max())
+    )
+    sides = " to ".join(in_words(round(longitude, 1), "EW") for longitude in (west, east))
+    box = f"from {south} to {north} and from {sides}"
+    countries = Counter(countries_near(points[:: len(points) // _SAMPLED_POINTS + 1])).most_common()
+    if not countries:
+        return box
+    return f"{box}, in or near {comma_list([country for country, _ in countries], most=4)}"

@@ -79,7 +79,7 @@ def _geojson(ports: Ports, schedules: Schedules) -> str:
 
 
 def _cut_at_the_date_line(line: Floats) -> list[list[list[float]]]:
-    """As RFC 7946 asks, so that no map draws the line around the world."""
+    """Cut a line at the date line, as RFC 7946 asks, so that no map draws it around the world."""
     points = unwrapped(line, 0).round(_DECIMALS).tolist()
     lines, shift = [[points[0]]], 0.0
     for (x0, y0), (x1, y1) in pairwise(points):
@@ -128,7 +128,7 @@ def check_route_target(path: Path, extensions: Collection[str], ports: Ports) ->
 
 
 def write_route(ports: Ports, schedules: Schedules, path: Path, extension: str) -> None:
-    """`extension` is one of WRITERS."""
+    """Write a route in the format of `extension`, which is one of WRITERS."""
     text = WRITERS[extension](ports, schedules)
     marked = extension == ".csv" and not text.isascii()  # Else Excel does not take it for UTF-8.
     path.write_text(text, encoding="utf-8-sig" if marked else "utf-8")

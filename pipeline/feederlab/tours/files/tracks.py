@@ -12,7 +12,7 @@ from feederlab.tours.model.ports import Ports
 
 
 def track(ports: Ports, tour: Sequence[int]) -> Floats:
-    """From the hub and back. Real ports are joined by sea, unless measured by great circle."""
+    """A tour's line, from the hub and back: by sea for real ports, unless by great circle."""
     assert ports.coordinates is not None
     calls = ports.coordinates[[0, *tour, 0]]
     if not ports.geographic or ports.metric == "euclidean":

@@ -16,7 +16,7 @@ def with_unit(value: float, unit: str) -> str:
 
 
 def rounded_up(value: float) -> str:
-    """So that the number shown is enough when it is typed back in."""
+    """An amount rounded up, so that the number shown is enough when it is typed back in."""
     shown = amount(value)
     if float(shown) < value * (1 - _LAST_BITS):
         last_digit = min(1.0, 10.0 ** (math.floor(math.log10(value)) + 1 - _DIGITS))

@@ -60,7 +60,9 @@ def _measured(instance: Instance, tours: Tours) -> Route:
         taken[of_instance] = values = lengths if is_known else limit.taken_by(tours)
         if values and max(values) > (most := limit.most) * (1 + TOLERANCE):
             feasible = False
-            excess += limit.price * math.fsum([value - most for value in values if value > most])
+            excess += limit.penalty_weight * math.fsum(
+                [value - most for value in values if value > most]
+            )
     return Route(
         tours=tours,
         tour_lengths=lengths,

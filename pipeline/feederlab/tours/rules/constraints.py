@@ -58,7 +58,7 @@ class FleetSettings(Checked):
 
 @dataclass(frozen=True)
 class Constraints(HourSettings, LoadSettings, FleetSettings, DistanceSettings):
-    """Each is an option of `solve` and a key of a study. None is what the ports' file says."""
+    """The limits and the objective, as options of `solve` and as keys. None is the file's own."""
 
     objective: str | None = setting(
         choice("length", "longest", optional=True),
@@ -69,12 +69,12 @@ class Constraints(HourSettings, LoadSettings, FleetSettings, DistanceSettings):
 
 
 def fleet_of(ports: Ports | None) -> int:
-    """`max_feeders` where the user gives none."""
+    """The value of `max_feeders` where the user gives none."""
     return (ports and ports.max_feeders) or defaults()["max_feeders"]
 
 
 def instance_on(ports: Ports, asked: Constraints, d_max: float | None = None) -> Instance:
-    """`d_max` is for a limit that the paper's rule gives, in place of one that is asked for."""
+    """The instance on these ports. A `d_max` from the paper's rule replaces the one asked for."""
     if d_max is None:
         d_max = asked.d_max or ports.d_max or math.inf
     distance, forbidden = ports.distance, None
@@ -111,14 +111,14 @@ def limits_as_told(instance: Instance, ports: Ports) -> list[Limit]:
 
 
 def only_what_counts(ports: Ports, asked: Constraints) -> Ports:
-    """Without the cargo or the stays, if no route depends on them."""
+    """The ports without their cargo or their stays, if no route depends on them."""
     if not cargo_counts(asked, ports):
         ports = replace(ports, deliver=None, collect=None, cargo_unit="").not_using("cargo")
     return ports if stays_count(asked, ports) else replace(ports, stay=None)
 
 
 def as_solved(ports: Ports, instance: Instance, asked: Constraints) -> Ports:
-    """With the account of what this instance of them leaves unread, and of the rules it drops."""
+    """The ports with the account of what this instance leaves unread, and the rules it drops."""
     if asked.stay is not None or not stays_count(asked, ports):
         ports = ports.not_using("stay")
     limits = {"max_feeders": instance.max_feeders, "capacity": instance.capacity}

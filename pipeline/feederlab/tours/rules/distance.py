@@ -35,7 +35,7 @@ class DistanceLimit(Limit):
         return self.instance.d_max
 
     @property
-    def price(self) -> float:
+    def penalty_weight(self) -> float:
         return 1.0
 
     def taken_by(self, tours: Sequence[Sequence[int]]) -> tuple[float, ...]:
@@ -66,16 +66,16 @@ def shortest_from_hub(distance: Floats) -> Floats:
     Only ports whose way has just improved are tried as stops, so distances that obey the
     triangle inequality take one round.
     """
-    way = distance[0].copy()
-    way[0] = 0.0
-    stops = np.arange(1, len(way))
+    shortest = distance[0].copy()
+    shortest[0] = 0.0
+    stops = np.arange(1, len(shortest))
     while len(stops):
-        through = (way[stops, None] + distance[stops]).min(axis=0)
-        stops = np.flatnonzero(through < way)
-        way[stops] = through[stops]
-    return way
+        through = (shortest[stops, None] + distance[stops]).min(axis=0)
+        stops = np.flatnonzero(through < shortest)
+        shortest[stops] = through[stops]
+    return shortest
 
 
 def round_trips(instance: Instance) -> Floats:
-    """No tour that calls at a port is shorter than its value here."""
+    """The shortest round trip from the hub to each port, a lower bound on any tour through it."""
     return shortest_from_hub(instance.legs) + shortest_from_hub(instance.legs.T)

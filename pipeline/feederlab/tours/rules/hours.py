@@ -87,7 +87,7 @@ def require_a_speed(asked: HourSettings, ports: Ports | None) -> None:
 
 
 def remarks_on_time(asked: HourSettings, ports: Ports) -> Iterator[Remark]:
-    """It refuses a speed that these ports cannot have."""
+    """Remarks on the stays and the speed. A speed that these ports cannot have is refused."""
     if asked.speed and ports.stay_is_distance:
         raise InputError(
             "speed is not allowed: this file counts its service times as distance. To set times "
@@ -122,7 +122,7 @@ class HourLimit(Limit):
         return self.instance.max_hours
 
     @property
-    def price(self) -> float:
+    def penalty_weight(self) -> float:
         return self.instance.speed or 0.0
 
     def taken_by(self, tours: Sequence[Sequence[int]]) -> tuple[float, ...]:
@@ -143,7 +143,7 @@ class HourLimit(Limit):
         return {int(port): float(needed[port]) / instance.speed for port in late}
 
     def least_feeders(self) -> int:
-        """No fewer have the hours for all calls, even if each is reached by its shortest leg."""
+        """A lower bound on the fleet, by the hours of all calls, each by its shortest leg."""
         instance = self.instance
         if instance.duration_limit == math.inf:
             return 1

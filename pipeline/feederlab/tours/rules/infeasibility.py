@@ -26,7 +26,7 @@ def cut_off(instance: Instance) -> list[int]:
 
 
 def least_feeders(instance: Instance) -> int:
-    """No smaller fleet has a route."""
+    """A lower bound on the fleet of any route."""
     return max(limit(instance).least_feeders() for limit in LIMITS)
 
 

@@ -37,7 +37,7 @@ class Limit(ABC):
 
     @property
     @abstractmethod
-    def price(self) -> float:
+    def penalty_weight(self) -> float:
         """The distance that a unit too much counts as."""
 
     @abstractmethod
@@ -51,7 +51,7 @@ class Limit(ABC):
         """The ports that no tour within it can call at, each with the least that it needs."""
 
     def least_feeders(self) -> int:
-        """No smaller fleet can keep it."""
+        """A lower bound on the fleet that can keep this limit."""
         return 1
 
     # Words

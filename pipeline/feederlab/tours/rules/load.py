@@ -39,7 +39,7 @@ def cargo_counts(asked: LoadSettings, ports: Ports) -> bool:
 
 
 def remarks_on_cargo(asked: LoadSettings, ports: Ports, ignore_cargo: bool) -> Iterator[Remark]:
-    """It refuses a capacity that these ports cannot have."""
+    """Remarks on the cargo. A capacity that these ports cannot have is refused."""
     if asked.capacity and ignore_cargo:
         yield Remark("cargo", "warning", "The capacity does not apply, since cargo is ignored.")
     elif asked.capacity and not ports.has_cargo:
@@ -66,7 +66,7 @@ class LoadLimit(Limit):
         return self.instance.capacity
 
     @property
-    def price(self) -> float:
+    def penalty_weight(self) -> float:
         return self.instance.load_price
 
     def taken_by(self, tours: Sequence[Sequence[int]]) -> tuple[float, ...]:
@@ -80,7 +80,7 @@ class LoadLimit(Limit):
         return {int(port): float(needed[port]) for port in too_large}
 
     def least_feeders(self) -> int:
-        """By the cargo's sum, and as no feeder holds two lots of over half its capacity."""
+        """A lower bound on the fleet: by the cargo's sum, and by the lots over half a feeder."""
         capacity = self.instance.load_limit
         return max(
             max(math.ceil(cargo.sum() / capacity), int((cargo > capacity / 2).sum()), 1)

@@ -31,7 +31,7 @@ METRICS = (
 
 
 def row_of(instance: Instance, solution: Solution, route: Route | None) -> dict[str, Any]:
-    """All that is about the route comes from the check, and not from the solver."""
+    """A run's columns. All about its route comes from the check, and not from the solver."""
     return {
         "d_max": instance.d_max,
         "length": route.length if route else math.nan,

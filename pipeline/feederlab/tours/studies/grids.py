@@ -76,7 +76,7 @@ def _with_and_without(values: Sequence[Any]) -> list[list[Any]]:
     return [part for part in parts if part]
 
 
-def _or_else(values: Sequence[Any], default: Any) -> list[Any]:
+def _or_else(values: Sequence[Any], default: object) -> list[Any]:
     return list(dict.fromkeys(default if value is None else value for value in values))
 
 
@@ -137,7 +137,7 @@ def limits(grid: Grid, on_command_line: frozenset[str]) -> Iterator[Grid]:
 
 
 def _each_hub(path: str, options: FileOptions, files: PortFiles) -> list[FileOptions]:
-    """`hub: Kiel,Riga` in a study's file is a sweep, unless a port has that very name."""
+    """The options for each hub. `hub: Kiel,Riga` is a sweep, unless a port has that very name."""
     if options.hub and "," in options.hub:
         try:
             files.read(path, options)
@@ -197,7 +197,7 @@ def check_layout_keys(on_command_line: frozenset[str], grids: Sequence[Grid]) ->
 
 
 def as_printed(grid: Grid, on_command_line: frozenset[str]) -> Grid:
-    """With those defaults filled in that depend on other settings."""
+    """The grid with those defaults filled in that depend on other settings."""
     grid, ways = dict(grid), list(limits(grid, on_command_line))
     for name in ("d_max", "d_max_factor"):
         grid[name] = list(dict.fromkeys(value for way in ways for value in way[name]))

@@ -56,7 +56,7 @@ def instance_of(settings: Settings, ports: Ports) -> Instance:
 def instances(
     settings: Settings, seeds: Sequence[int], source: Ports | None
 ) -> Iterator[tuple[Instance, bool]]:
-    """Each with whether it provably has no route. Small ones are made many at a time."""
+    """Each seed's instance, and whether it provably has no route. Small ones are made in bulk."""
     if source and not settings["layout"]:
         same = instance_of(settings, ports_of_trial(settings, seeds[0], source))
         yield from [(same, is_provably_infeasible(same))] * len(seeds)
@@ -81,7 +81,7 @@ def _on_bare_points(settings: Settings, seeds: Sequence[int]) -> Generator[Insta
 
 
 def _d_max_of_each(settings: Settings, distances: Floats) -> list[float]:
-    """`distances` is a stack of tables."""
+    """The limit on a tour for each of a stack of tables of distances."""
     factor = settings["d_max_factor"]
     if factor is not None and factor < math.inf:
         return paper_d_max(distances, factor, settings["max_feeders"])

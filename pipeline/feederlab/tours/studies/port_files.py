@@ -4,14 +4,11 @@ import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from feederlab.formats.reading import Measured
 from feederlab.tours.files.options import FileOptions
 from feederlab.tours.files.reading import read_ports
 from feederlab.tours.model.ports import Ports
-
-if TYPE_CHECKING:
-    from feederlab.formats.reading import Measured
 
 _MOST_BYTES_KEPT = 32 * 2**20
 
@@ -19,7 +16,7 @@ _MOST_BYTES_KEPT = 32 * 2**20
 class PortFiles:
     """Reads them, and keeps the latest few. It says each thing about them once."""
 
-    def __init__(self, earlier: "Measured") -> None:
+    def __init__(self, earlier: Measured) -> None:
         self._earlier = earlier
         self._kept: dict[tuple[str, FileOptions], Ports] = {}
         self._bytes = 0

@@ -13,8 +13,8 @@ from feederlab.errors import InputError
 from feederlab.support.words import comma_list
 from feederlab.sweeps.file_names import absolute
 from feederlab.tours.answer.no_route import Reasons
-from feederlab.tours.files.benchmarks.suites import is_a_suite, suite_files
 from feederlab.tours.files.options import FileOptions
+from feederlab.tours.files.suites import is_a_suite, suite_files
 from feederlab.tours.model.ports import Ports, Remark
 from feederlab.tours.rules.constraints import (
     DECIDE_WHAT_COUNTS,
@@ -28,8 +28,7 @@ from feederlab.tours.rules.infeasibility import is_provably_infeasible
 from feederlab.tours.studies.grids import check_layout_keys, parts
 from feederlab.tours.studies.instances import constraints_of, instance_of, ports_of_trial
 from feederlab.tours.studies.port_files import PortFiles
-from feederlab.tours.studies.records.finder import Found, RecordFinder
-from feederlab.tours.studies.records.measuring import OnAFile
+from feederlab.tours.studies.records import Found, OnAFile, RecordFinder
 from feederlab.tours.studies.sea_distances import measured_in
 
 log = logging.getLogger(__name__)
@@ -39,7 +38,7 @@ _MOST_FILES_NAMED = 20
 
 
 class TourProblems(Problems):
-    """`out` is the study's folder."""
+    """The problems of a command on tours. `out` is the study's folder."""
 
     def __init__(self, kind: Kind, records: RecordsGiven, out: Path | str) -> None:
         self._tables = records.table, records.published

@@ -1,7 +1,10 @@
-"""A published route: a VRPLIB solution, or a tour as TSPLIB and LKH write it."""
+"""Published routes in VRPLIB's, TSPLIB's or LKH's form, and the records beside an instance."""
 
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
 from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
@@ -10,7 +13,12 @@ from feederlab.errors import InputError
 from feederlab.formats.opening import error_context, open_text
 from feederlab.support.limits import MAX_FILE_BYTES
 from feederlab.tours.files.program_files import ROUTE_LINE
-from feederlab.tours.files.records.stated import Stated, stated
+from feederlab.tours.files.records.tables import (
+    FIRST_CHOICES,
+    Stated,
+    is_a_table_of_records,
+    with_precision,
+)
 from feederlab.tours.files.route_files import solution_numbers
 from feederlab.tours.model.route import Tours
 
@@ -18,6 +26,10 @@ SUFFIXES = (".sol", ".tour")
 
 _COST = re.compile(r"(?im)^\s*cost\s*[:=]?\s*(\d+(?:\.\d*)?)\s*$")
 _TOUR_COST = re.compile(r"(?im)^\s*comment.*(?:\(|length\s*[:=]?\s*)(\d+(?:\.\d+)?)")
+
+_OF_SOLUTIONS = re.compile(r"(?i)(best[ _-]?)?(sol|sols|solutions?|tours|bks|opt)")
+# What may stand between the instance's name and the extension: a.opt.tour, a.vrp.sol, a.3877.sol.
+_MIDDLE = re.compile(r"\.(?:(?P<cost>\d+(?:\.\d+)?)|opt|best|bks|vrp\w*|a?tsp|csv|txt)$")
 
 
 class Solution(NamedTuple):
@@ -30,7 +42,7 @@ def looks_like_one(beginning: str) -> bool:
 
 
 def read_solution(path: Path, names: Sequence[str], cost_in_its_name: str = "") -> Solution:
-    """Its tours as indices into `names`, the instance's ports."""
+    """Read a solution, with its tours as indices into `names`, the instance's ports."""
     with error_context(path):
         with open_text(path, None) as file:
             text = file.read(MAX_FILE_BYTES)
@@ -46,7 +58,7 @@ def read_solution(path: Path, names: Sequence[str], cost_in_its_name: str = "") 
         if not any(tours):
             raise InputError("it has no route.")
     cost = in_the_text[1] if in_the_text else cost_in_its_name
-    return Solution(tuple(filter(None, tours)), stated(float(cost)) if cost else None)
+    return Solution(tuple(filter(None, tours)), with_precision(float(cost)) if cost else None)
 
 
 def _routes(text: str, index: dict[int, int]) -> Tours:
@@ -55,12 +67,12 @@ def _routes(text: str, index: dict[int, int]) -> Tours:
 
 
 def tours_of_a_ring(text: str, n_ports: int) -> Tours:
-    """Those of a tour file, for an instance whose hub is node 1."""
+    """The tours of a tour file, for an instance whose hub is node 1."""
     return _tour(text, {port: port for port in range(n_ports)})
 
 
 def _tour(text: str, index: dict[int, int]) -> Tours:
-    """Its nodes count from 1, and it may start anywhere.
+    """The tours of a ring whose nodes count from 1, and which may start anywhere.
 
     LKH numbers a copy of the hub for each further feeder, after the instance's own nodes.
     """
@@ -70,3 +82,59 @@ def _tour(text: str, index: dict[int, int]) -> Tours:
     hub = ring.index(0) if 0 in ring else 0
     runs = groupby(ring[hub:] + ring[:hub], key=bool)
     return tuple(tuple(calls) for is_a_tour, calls in runs if is_a_tour)
+
+
+class SolutionFile(NamedTuple):
+    path: Path
+    cost_in_its_name: str
+
+
+class RecordFiles:
+    """The files of records in one folder of instances. The case of their names does not matter."""
+
+    def __init__(self, folder: Path) -> None:
+        self._entries = _entries(folder)
+
+    @cached_property
+    def tables(self) -> list[Path]:
+        found = [path for path in self._entries if is_a_table_of_records(path) and path.is_file()]
+        order = {name: place for place, name in enumerate(FIRST_CHOICES)}
+        return sorted(found, key=lambda path: order.get(path.name.lower(), len(order)))
+
+    def solutions_of(self, instance: Path) -> list[SolutionFile]:
+        return self._solutions.get(instance.stem.casefold(), [])
+
+    @cached_property
+    def _solutions(self) -> dict[str, list[SolutionFile]]:
+        """The files of solutions, by the stem of their instance."""
+        stems = {path.stem.casefold() for path in self._entries if not _is_a_solution(path)}
+        found = defaultdict(list)
+        for path in filter(_is_a_solution, self._places()):
+            stem, cost = path.stem.casefold(), ""
+            if stem not in stems and (middle := self._middle(stem, stems)):
+                stem, cost = stem[: middle.start()], middle["cost"] or ""
+            found[stem].append(SolutionFile(path, cost))
+        return found
+
+    def _middle(self, stem: str, stems: set[str]) -> re.Match[str] | None:
+        """What follows an instance's name: ".25" in "a.1.25", if there is an instance "a.1"."""
+        matches = (_MIDDLE.match(stem, dot.start()) for dot in re.finditer(r"\.", stem))
+        fitting = [match for match in matches if match and stem[: match.start()] in stems]
+        return fitting[-1] if fitting else None
+
+    def _places(self) -> Iterator[Path]:
+        """The folder's own files, and those of a folder of solutions in it."""
+        yield from self._entries
+        for path in self._entries:
+            if _OF_SOLUTIONS.fullmatch(path.name):
+                yield from _entries(path)
+
+
+def _is_a_solution(path: Path) -> bool:
+    return path.suffix.lower() in SUFFIXES
+
+
+def _entries(folder: Path) -> list[Path]:
+    with suppress(OSError):
+        return sorted(folder.iterdir())
+    return []

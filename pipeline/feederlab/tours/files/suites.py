@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from feederlab.errors import InputError
-from feederlab.tours.files.benchmarks.parsing import is_solomon, is_tsplib
 from feederlab.tours.files.records import solutions, tables
+from feederlab.tours.files.tsplib import is_solomon, is_tsplib
 
 _ABOUT_THE_SET = re.compile(r"(?i)(readme|licen[cs]e|copying|notice|sources?|changelog)\b|[.~]")
 _OF_A_PROJECT = re.compile(r"(?i)makefile|citation|notes|meta(data)?|authors|manifest|\w*sums|bks")
@@ -28,15 +28,15 @@ class SuiteFiles(NamedTuple):
     passed_over: list[Path]
 
 
-def is_a_suite(given: str) -> bool:
-    path = Path(given).expanduser()
-    return path.is_dir() or (bool(re.search(r"[*?[]", given)) and not path.exists())
+def is_a_suite(location: str) -> bool:
+    path = Path(location).expanduser()
+    return path.is_dir() or (bool(re.search(r"[*?[]", location)) and not path.exists())
 
 
-def suite_files(given: str, others: Collection[Path] = ()) -> SuiteFiles:
-    """Sorted, with those in subfolders. `others` are files that serve another end."""
+def suite_files(location: str, others: Collection[Path] = ()) -> SuiteFiles:
+    """The files of a suite and its subfolders, sorted. `others` serve another end."""
     found: set[Path] = set()
-    pattern = os.path.expanduser(given)
+    pattern = os.path.expanduser(location)
     matches = [pattern] if os.path.isdir(pattern) else glob.glob(pattern, recursive=True)
     for path in map(Path, matches):
         found.update(_files_in(path) if path.is_dir() else [path])
@@ -46,7 +46,7 @@ def suite_files(given: str, others: Collection[Path] = ()) -> SuiteFiles:
     passed_over = {path for path in found if _is_no_instance(path, benchmarks)}
     if found == passed_over:
         what = "has only READMEs, solutions and the like" if found else "has no files"
-        raise InputError(f"ports={given} is not allowed: it {what}.")
+        raise InputError(f"ports={location} is not allowed: it {what}.")
     return SuiteFiles(list(map(str, sorted(found - passed_over))), sorted(passed_over))
 
 

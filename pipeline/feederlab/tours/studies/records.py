@@ -1,24 +1,40 @@
-"""Finding each problem's record: in the table that the command names, else beside its file."""
+"""Each problem's best known length: from the table that the command names, else beside its file.
 
+A published solution is a record only if its route measures the cost that it states.
+"""
+
+import contextlib
 import logging
+import math
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from feederlab.arms.kind import Settings
 from feederlab.arms.problems import BestKnown, RecordsGiven
+from feederlab.errors import InputError
 from feederlab.support.words import comma_list, counted
 from feederlab.sweeps.file_names import absolute
-from feederlab.tours.files.records.beside import RecordFiles
-from feederlab.tours.files.records.stated import Stated
-from feederlab.tours.files.records.tables import RecordTable, read_table
+from feederlab.tours.files.options import FileOptions
+from feederlab.tours.files.records.solutions import RecordFiles, SolutionFile, read_solution
+from feederlab.tours.files.records.tables import RecordTable, Stated, read_table
+from feederlab.tours.model.instance import Instance
+from feederlab.tours.model.ports import Ports
+from feederlab.tours.model.route import BrokenRouteError, Route
+from feederlab.tours.rules.check import check_route
 from feederlab.tours.rules.constraints import Constraints, instance_on
 from feederlab.tours.studies.port_files import PortFiles
-from feederlab.tours.studies.records.measuring import ROUNDING, OnAFile, measured
 
 log = logging.getLogger(__name__)
+
+_ROUNDING = 1e-9
+_MOST_DECIMALS = 3
 
 _LIMITS = ("d_max", "load_limit", "duration_limit")
 _MOST_PATH_PARTS = 4
@@ -29,8 +45,91 @@ _CHANGED = "the study changes the problem"
 _DOES_NOT_FIT = "it does not fit the instance"
 
 
+class OnAFile(NamedTuple):
+    """One configuration's instance, and the file and the options that it was read from."""
+
+    path: str
+    options: FileOptions
+    ports: Ports
+    instance: Instance
+
+
+class Measured(NamedTuple):
+    record: BestKnown | None
+    warning: str = ""
+
+
+def _measure_solution(solution: SolutionFile, problem: OnAFile, files: PortFiles) -> Measured:
+    path, instance = solution.path, problem.instance
+    try:
+        tours, stated = read_solution(path, problem.ports.names, solution.cost_in_its_name)
+        route = check_route(replace(instance, max_feeders=instance.n_ports), tours)
+    except (InputError, BrokenRouteError) as error:
+        cause = str(error).removeprefix(f"{path}: ")
+        return Measured(None, f"The record {path} is not used. {cause}")
+    caveat = warning = ""
+    if stated and not _agrees(route.length, stated):
+        warning = f"{path} states {stated.length:.10g}, but its route measures {route.length:.10g}"
+        if not (cause := _likely_cause(stated, _other_lengths(problem, route, files))):
+            return Measured(
+                None, f"{warning}, and no usual rounding explains that. It is not used."
+            )
+        warning += f". That is likely {cause}."
+        caveat = f"The record's file states {stated.length:.10g}, {cause}."
+    if not route.feasible or route.feeders > instance.max_feeders:
+        return Measured(
+            None, f"The record {path} is not used: its route breaks a limit of the study."
+        )
+    record = BestKnown(
+        route.length, caveat=caveat, source=path.name, counts={"feeders": route.feeders}
+    )
+    return Measured(record, warning)
+
+
+def _likely_cause(stated: Stated, others: Iterator[tuple[str, float]]) -> str:
+    """The convention that explains a stated length, and a whole one for a whole length."""
+    fitting = [(cause, length) for cause, length in others if _agrees(length, stated)]
+    alike = [cause for cause, length in fitting if bool(length % 1) == bool(stated.length % 1)]
+    return next(iter([*alike, *(cause for cause, _ in fitting)]), "")
+
+
+def _other_lengths(problem: OnAFile, route: Route, files: PortFiles) -> Iterator[tuple[str, float]]:
+    """The route's length under each usual convention."""
+    path, options, ports, _ = problem
+    start, end = np.array([leg for t in route.tours for leg in pairwise((0, *t, 0))]).T
+    true = ports.distance[start, end]
+    with contextlib.suppress(InputError):
+        flipped = files.read(path, replace(options, rounding=not options.rounding))
+        legs = flipped.distance[start, end]
+        kind = "unrounded" if options.rounding else "rounded"
+        yield f"on {kind} distances (rounding={str(not options.rounding).lower()})", legs.sum()
+        true = legs if options.rounding else true
+    yield "on distances rounded half to even", np.round(true).sum()
+    halves = np.isclose(true % 1, 0.5, rtol=0, atol=1e-6)
+    for up in range(halves.sum() + 1):
+        way = f"from rounding up {up} of its {halves.sum()} legs that end in .5"
+        yield way, np.floor(true + 0.5 * ~halves).sum() + up
+    for places in range(_MOST_DECIMALS + 1):
+        scale = 10.0**places
+        to = f"to {counted(places, 'decimal')}" if places else "to whole numbers"
+        for way, legs in (("", true * scale + 0.5), ("down ", true * scale)):
+            yield f"on distances rounded {way}{to}", np.floor(legs).sum() / scale
+            yield f"on distances rounded {way}{to}, times {scale:g}", np.floor(legs).sum()
+        yield f"on distances rounded up {to}", np.ceil(true * scale).sum() / scale
+    for power in (-4, -3, -2, -1, 1, 2, 3, 4):
+        yield f"on distances times {10.0**power:g}", route.length * 10.0**power
+    if ports.stay is not None:
+        yield "with the service times added", route.length + ports.stay[1:].sum()
+
+
+def _agrees(length: float, stated: Stated) -> bool:
+    """A whole cost on whole distances must be the very same."""
+    slack = 0.5 * stated.step if length % 1 else 0.0
+    return math.isclose(length, stated.length, rel_tol=_ROUNDING, abs_tol=slack)
+
+
 class Found(NamedTuple):
-    """`why_not` says why a record beside the file is not used, if there is one."""
+    """A problem's record, or the reason why the one beside its file is not used."""
 
     record: BestKnown | None = None
     why_not: str = ""
@@ -101,7 +200,7 @@ class RecordFinder:
         of_tables = [r for table, stated in listed if (r := self._checked(stated, table, problem))]
         of_solutions = []
         for solution in solutions:
-            record, warning = measured(solution, problem, self._files)
+            record, warning = _measure_solution(solution, problem, self._files)
             self._warn(warning)
             of_solutions += [record] if record else []
         if not (record := self._best_of(of_tables, of_solutions, file.name)):
@@ -123,13 +222,13 @@ class RecordFinder:
             )
         if not (listed and shortest):
             return listed or shortest
-        if shortest.cost < listed.cost - listed.slack - ROUNDING:
+        if shortest.cost < listed.cost - listed.slack - _ROUNDING:
             self._warn(
                 f"{shortest.source} is shorter than {listed.source} says, and is taken as the "
                 "record."
             )
             return shortest
-        is_the_same = shortest.cost <= listed.cost + listed.slack + ROUNDING
+        is_the_same = shortest.cost <= listed.cost + listed.slack + _ROUNDING
         return listed._replace(counts=shortest.counts) if is_the_same else listed
 
     def _checked(self, stated: Stated, table: RecordTable, problem: OnAFile) -> BestKnown | None:
@@ -196,7 +295,7 @@ class RecordFinder:
 
 
 def _entry(table: RecordTable, problem: OnAFile) -> Stated | None:
-    """By the longest end of the file's path that is listed, with or without its extension."""
+    """A file's record, by the longest end of its path that is listed, with or without extension."""
     file = absolute(problem.path)
     for count in range(min(len(file.parts), _MOST_PATH_PARTS), 0, -1):
         for path in (file, file.with_suffix("")):

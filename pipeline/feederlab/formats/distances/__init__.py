@@ -1,1 +1,0 @@
-"""A user's own table of distances."""

@@ -1,1 +1,0 @@
-"""GeoJSON, KML, GPX and JSON records, each as the grid of a port list."""

@@ -1,1 +1,0 @@
-"""The field's own files: TSPLIB and VRPLIB instances, and suites of them."""

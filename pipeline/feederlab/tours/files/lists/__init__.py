@@ -1,1 +1,0 @@
-"""What a port list has beside names and positions: cargo, stays and a mark on the hub."""

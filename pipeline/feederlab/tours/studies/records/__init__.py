@@ -1,1 +1,0 @@
-"""The best known length of each problem of a command."""
