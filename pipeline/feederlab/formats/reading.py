@@ -14,7 +14,7 @@ from feederlab.formats.listing import L, Listing, folded
 from feederlab.formats.lists.port_list import read_port_list
 from feederlab.formats.opening import beginning_of, error_context, on_guessed_encodings, open_file
 from feederlab.formats.options import ListOptions
-from feederlab.formats.positions.plausibility import check_plane, check_sea_routes, doubts_about
+from feederlab.formats.positions.coordinates import check_plane, check_sea_routes, doubts_about
 from feederlab.formats.quantities.headings import with_unit
 from feederlab.formats.quantities.units import DISTANCE
 from feederlab.formats.tables import headers

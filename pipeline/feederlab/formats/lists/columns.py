@@ -197,8 +197,7 @@ def _without_coordinates(head: Sequence[Row], options: ListOptions, numeric: int
     raise InputError(
         f"no columns of coordinates are found; row {first.number} has: "
         f"{comma_list(list(filter(None, first.cells)))}. Head them latitude and longitude, or x "
-        f"and y. "
-        f"{_HOW_TO_NAME} Without coordinates, list UN/LOCODEs or add --distances. "
+        f"and y. {_HOW_TO_NAME} Without coordinates, list UN/LOCODEs or add --distances. "
         "A square table of distances has its names in the first row and column."
     )
 

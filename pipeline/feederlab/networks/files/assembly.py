@@ -90,10 +90,10 @@ class Assembly:
         ways, shortcuts = canals.ways_of(fleet, measure)
         unread = (entry for part in description.parts for entry in _unread_in(part))
         name = description.source.resolve().stem
+        if self._is_linerlib:
+            name = description.source.stem.removeprefix(linerlib.PREFIX)
         case = Case(
-            name=description.source.stem.removeprefix(linerlib.PREFIX)
-            if self._is_linerlib
-            else name,
+            name=name,
             ports=ports,
             demands=demands,
             fleet=fleet,

@@ -264,8 +264,7 @@ def ask_of_leftovers(part: Part, lacking: Sequence[Field]) -> None:
     for column, kinds in _telling_rows_apart(part):
         column.ask(
             f"Rows for one lane differ in it ({comma_list(kinds, 4)}). They may be parts of its "
-            f"volume, "
-            "or periods to be averaged, or only one may count.",
+            "volume, or periods to be averaged, or only one may count.",
             *(ADDED, AVERAGED, f"{ONLY} {kinds[0]}"),
         )
 
@@ -351,8 +350,7 @@ def _ask_of_a_rule(part: Part, column: Column) -> None:
     if unusual:
         column.ask(
             f"It says {comma_list(list(map(repr, unusual)), 3)}, which is a rule that the model "
-            f"does not "
-            "have. Without it, each row counts alike, and every service sails weekly.",
+            "does not have. Without it, each row counts alike, and every service sails weekly.",
             *(UNREAD, *(f"{ONLY} {cell}" for cell in cells[:4] if len(cells) > 1)),
         )
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from feederlab.errors import InputError
-from feederlab.tours.files.records import solutions, tables
+from feederlab.tours.files import records
 from feederlab.tours.files.tsplib import is_solomon, is_tsplib
 
 _ABOUT_THE_SET = re.compile(r"(?i)(readme|licen[cs]e|copying|notice|sources?|changelog)\b|[.~]")
@@ -63,17 +63,17 @@ def _is_no_instance(path: Path, benchmarks: Collection[Path]) -> bool:
         return False
     if _OF_A_PROJECT.fullmatch(path.stem):
         return True
-    if set(solutions.SUFFIXES).intersection(map(str.lower, path.suffixes)):
+    if set(records.SOLUTION_SUFFIXES).intersection(map(str.lower, path.suffixes)):
         return True
     beginning = _beginning(path)
-    if solutions.looks_like_one(beginning):
+    if records.looks_like_a_solution(beginning):
         return True
     if is_tsplib(beginning) or is_solomon(beginning):
         return False
     if suffix in _OF_LISTS:
-        is_named = tables.is_named_for_results(path)
-        return tables.is_a_table_of_records(path) or tables.has_lengths(path, not is_named)
-    return tables.is_named_for_results(path) or path.with_suffix("") in benchmarks
+        is_named = records.is_named_for_results(path)
+        return records.is_a_table_of_records(path) or records.has_lengths(path, not is_named)
+    return records.is_named_for_results(path) or path.with_suffix("") in benchmarks
 
 
 def _beginning(path: Path) -> str:

@@ -13,7 +13,7 @@ from feederlab.support.arrays import Floats
 from feederlab.support.checked import Checked, positive, whole
 from feederlab.tours.files.classic_form import demands_of, is_rounded, is_straight
 from feederlab.tours.files.program_files import limits_of, lines_of, section
-from feederlab.tours.files.records.solutions import tours_of_a_ring
+from feederlab.tours.files.records import tours_of_a_ring
 from feederlab.tours.model.instance import CAPACITY, HOURS, Instance
 from feederlab.tours.solvers.installed import InstalledSolver, Log, greedy_tours
 

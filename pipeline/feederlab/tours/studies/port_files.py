@@ -1,8 +1,7 @@
 """The ports files of one command. A suite's tables of distances are never all in memory."""
 
 import logging
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack
 from pathlib import Path
 
 from feederlab.formats.reading import Measured
@@ -26,10 +25,12 @@ class PortFiles:
         if (path, options) not in self._kept:
             while self._bytes > _MOST_BYTES_KEPT:
                 self._bytes -= self._kept.pop(next(iter(self._kept))).distance.nbytes
-            with _filtered(self._is_news):
-                self._kept[path, options] = ports = read_ports(
-                    Path(path).expanduser(), options, self._earlier
-                )
+            with ExitStack() as stack:
+                for handler in (*logging.getLogger("feederlab").handlers, *logging.root.handlers):
+                    handler.addFilter(self._is_news)
+                    stack.callback(handler.removeFilter, self._is_news)
+                ports = read_ports(Path(path).expanduser(), options, self._earlier)
+            self._kept[path, options] = ports
             self._bytes += ports.distance.nbytes
         return self._kept[path, options]
 
@@ -37,15 +38,3 @@ class PortFiles:
         said = record.__dict__.setdefault("repeated", record.getMessage() in self._said)
         self._said.add(record.getMessage())
         return not said
-
-
-@contextmanager
-def _filtered(passes: Callable[[logging.LogRecord], bool]) -> Iterator[None]:
-    handlers = [*logging.getLogger("feederlab").handlers, *logging.root.handlers]
-    for handler in handlers:
-        handler.addFilter(passes)
-    try:
-        yield
-    finally:
-        for handler in handlers:
-            handler.removeFilter(passes)

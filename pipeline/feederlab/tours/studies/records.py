@@ -22,8 +22,14 @@ from feederlab.errors import InputError
 from feederlab.support.words import comma_list, counted
 from feederlab.sweeps.file_names import absolute
 from feederlab.tours.files.options import FileOptions
-from feederlab.tours.files.records.solutions import RecordFiles, SolutionFile, read_solution
-from feederlab.tours.files.records.tables import RecordTable, Stated, read_table
+from feederlab.tours.files.records import (
+    RecordFiles,
+    RecordTable,
+    SolutionFile,
+    Stated,
+    read_solution,
+    read_table,
+)
 from feederlab.tours.model.instance import Instance
 from feederlab.tours.model.ports import Ports
 from feederlab.tours.model.route import BrokenRouteError, Route

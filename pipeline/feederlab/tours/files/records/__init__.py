@@ -1,1 +1,0 @@
-"""Files of best known results: tables of lengths, and solutions."""
