@@ -1,1 +1,1 @@
-"""Reading and writing users' files: port lists, distance tables, TSPLIB and routes."""
+"""Reading and writing users' files: port lists, distance tables, maps and workbooks."""

@@ -6,8 +6,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 
+def _no_obstacle(instance: Any, placeholders: Collection[str]) -> str:
+    return ""
+
+
 class Form(NamedTuple):
-    """A form of the instance that a placeholder stands for.
+    """A form of the instance that a placeholder stands for. Its functions must pickle.
 
     Attributes:
         give: The placeholder's value. A file is first written into the folder that it gets.
@@ -18,7 +22,7 @@ class Form(NamedTuple):
     """
 
     give: Callable[[Any, Path], object]
-    obstacle: Callable[[Any, Collection[str]], str] = lambda instance, placeholders: ""
+    obstacle: Callable[[Any, Collection[str]], str] = _no_obstacle
     is_a_file: bool = False
     needs_the_original: bool = False
 

@@ -155,7 +155,7 @@ def _rows(sheet: Any, xml: bytes, is_stale: bool) -> Iterator[Row]:
             if number > _MOST_ROWS:
                 raise ValueError("it has more rows than a sheet can have")
             texts = [
-                NO_VALUE if getattr(cell, "coordinate", "") in uncomputed else _shown(cell)
+                NO_VALUE if uncomputed and _place(cell) in uncomputed else _shown(cell)
                 for cell in cells
             ]
             row = Row(number, texts)
@@ -166,6 +166,10 @@ def _rows(sheet: Any, xml: bytes, is_stale: bool) -> Iterator[Row]:
             yield row
     except _DAMAGE as error:
         raise InputError(f"its sheet {sheet.title} is damaged ({error}).") from None
+
+
+def _place(cell: object) -> str:
+    return getattr(cell, "coordinate", "")
 
 
 def _spread(text: str, area: _Range, row: Row) -> None:

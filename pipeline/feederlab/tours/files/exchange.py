@@ -81,6 +81,10 @@ def _name(instance: Instance, folder: Path) -> str:
     return instance.origin.path.stem if instance.origin else f"generated-n{instance.n_ports}"
 
 
+def _capacity(instance: Instance, folder: Path) -> float:
+    return instance.capacity
+
+
 def _no_capacity(instance: Instance, placeholders: Collection[str]) -> str:
     return "" if instance.capacity < math.inf else "the instance has no capacity."
 
@@ -91,7 +95,7 @@ EXCHANGE = Exchange(
         "cvrplib": Form(_classic, _not_classic, is_a_file=True),
         "file": Form(_original, _not_the_files, is_a_file=True, needs_the_original=True),
         "name": Form(_name, needs_the_original=True),
-        "capacity": Form(lambda instance, folder: instance.capacity, _no_capacity),
+        "capacity": Form(_capacity, _no_capacity),
     },
     solution="solution.sol",
     answer_in=tours_in,
