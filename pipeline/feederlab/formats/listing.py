@@ -1,6 +1,5 @@
 """What a reader found in a file: ports, with their positions or their distances."""
 
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
@@ -11,6 +10,7 @@ from feederlab.formats.tables.numbers import Notation
 from feederlab.formats.unread.account import Account
 from feederlab.support.arrays import Floats
 from feederlab.support.limits import MAX_PORTS
+from feederlab.support.words import unaccented
 
 
 class OtherColumns(NamedTuple):
@@ -41,6 +41,7 @@ class Listing:
         as_written: The names before those that several rows have were numbered, or empty.
         unknown_unit: What the file gives as the unit of its distances, if that is not known.
         read_as: Phrases that tell the user what was taken for what.
+        guesses: Sentences on the encodings that were guessed.
         doubts: Warnings on positions that look wrong.
         comments: Its titles and comments.
         account: What was not read. `other_columns` and `comments` are not in it yet.
@@ -58,6 +59,7 @@ class Listing:
     other_columns: OtherColumns | None = None
     sea_method: int = 0
     read_as: list[str] = field(default_factory=list)
+    guesses: Sequence[str] = ()
     doubts: Sequence[str] = ()
     comments: Sequence[str] = ()
     account: Account = field(default_factory=Account)
@@ -68,8 +70,7 @@ L = TypeVar("L", bound=Listing)  # A kind of problem may have a listing of its o
 
 def folded(name: str) -> str:
     """A name without case, accents and spaces, for matching."""
-    letters = unicodedata.normalize("NFKD", name.casefold())
-    return "".join(c for c in letters if not (unicodedata.combining(c) or c.isspace()))
+    return "".join(unaccented(name).split())
 
 
 def check_count(ports: int) -> None:

@@ -117,7 +117,7 @@ class Keys:
         return key_of(self.kind, name)
 
     def member(self, key: str) -> str:
-        """For example "Feeder" for `fleet.Feeder`. It is empty for the key of a whole setting."""
+        """The member in a key, such as "Feeder" in `fleet.Feeder`, or "" for a whole setting."""
         name, _, member = key.partition(".")
         return member if name in self.rules and self.rules[name].of_a_member else ""
 
@@ -127,7 +127,7 @@ class Keys:
         if self.member(key):
             return key.partition(".")[0]
         known = [*self.names, "arms"]
-        hint = suggestion(key, {*known, "study", *nested_groups(self.kind)} - {key})
+        hint = suggestion(key, {*known, "problem", "study", *nested_groups(self.kind)} - {key})
         if key in self._of_arms:
             hint = f" {key} is a list, which belongs in an arm's file."
         elif key == "solver":

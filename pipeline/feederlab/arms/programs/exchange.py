@@ -11,7 +11,7 @@ def _no_obstacle(instance: Any, placeholders: Collection[str]) -> str:
 
 
 class Form(NamedTuple):
-    """A form of the instance that a placeholder stands for.
+    """A form of the instance that a placeholder stands for. Its functions must pickle.
 
     Attributes:
         give: The placeholder's value. A file is first written into the folder that it gets.

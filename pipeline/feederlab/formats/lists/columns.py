@@ -2,19 +2,19 @@
 
 import logging
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 from feederlab.errors import InputError
 from feederlab.formats.listing import folded
-from feederlab.formats.lists.merged_headings import joined_header
 from feederlab.formats.options import ListOptions
-from feederlab.formats.positions.degrees import angle, split_position
+from feederlab.formats.positions.degrees import hemisphere_of, split_position
 from feederlab.formats.positions.locodes import is_locode, look_up
-from feederlab.formats.quantities.headings import meaning_of
+from feederlab.formats.quantities.headings import meaning_of, only_qualifies
 from feederlab.formats.tables import headers
-from feederlab.formats.tables.grid import Row
-from feederlab.formats.tables.named_columns import column_named
+from feederlab.formats.tables.grid import Row, heading_at
+from feederlab.formats.tables.headers import column_named
 from feederlab.formats.tables.numbers import is_blank, is_number
 from feederlab.support.words import comma_list
 
@@ -50,15 +50,15 @@ class Columns:
         named = () if self.name is None else (self.name,)
         return frozenset([*(self.pair or ()), *named, *self.code])
 
-    def called(self, column: int) -> str:
-        heading = self.header.cell(column) if self.header else ""
+    def label(self, column: int) -> str:
+        heading = heading_at(self.headings, column)
         return repr(heading) if heading else f"column {column + 1}"
 
 
 def find_columns(head: Sequence[Row], options: ListOptions) -> Columns:
-    found = _as_told(head, options) or _by_headings(head) or _without_header(head, options)
+    found = _from_options(head, options) or _by_headings(head) or _without_header(head, options)
     if found.header:
-        header, rows_below = joined_header(
+        header, rows_below = _joined_header(
             head, found.start - 1, found.taken, has_angles=found.pair is not None
         )
         found = replace(found, start=found.start + rows_below, header=header)
@@ -85,7 +85,7 @@ def _with_header(head: Sequence[Row], at: int, pair: tuple[int, int] | None, geo
     return Columns(at + 1, head[at], pair, geo, headers.name_column(headings), codes)
 
 
-def _as_told(head: Sequence[Row], options: ListOptions) -> Columns | None:
+def _from_options(head: Sequence[Row], options: ListOptions) -> Columns | None:
     geographic = bool(options.lat_column or options.lon_column)
     if geographic and (options.x_column or options.y_column):
         raise InputError("name either latitude and longitude columns, or x and y, but not both.")
@@ -93,16 +93,16 @@ def _as_told(head: Sequence[Row], options: ListOptions) -> Columns | None:
     told = {role: getattr(options, f"{role}_column") for role in roles}
     if not any(told.values()):
         return None
-    named = {folded(given) for given in told.values() if given and not given.isdecimal()}
+    named = {folded(choice) for choice in told.values() if choice and not choice.isdecimal()}
     tables = [at for at, row in enumerate(head) if row.filled > 1] or [0]
     at = next((at for at in tables if named & set(map(folded, head[at].cells))), tables[0])
     pair = []
-    for role, given in told.items():
+    for role, choice in told.items():
         guesses = _with_degrees(role, head[at].cells)
-        if not given and len(guesses) != 1:
+        if not choice and len(guesses) != 1:
             raise InputError(f"give --{role}-column too.")
         pair.append(
-            column_named(given, head[at].cells, f"--{role}-column") if given else guesses[0]
+            column_named(choice, head[at].cells, f"--{role}-column") if choice else guesses[0]
         )
     if named or all(
         re.search(r"[^\W\d]", cell) and not _is_angle(cell) for cell in map(head[at].cell, pair)
@@ -112,7 +112,7 @@ def _as_told(head: Sequence[Row], options: ListOptions) -> Columns | None:
 
 
 def _with_degrees(role: str, headings: Sequence[str]) -> list[int]:
-    """Not those that hold only the minutes, the seconds or the hemisphere."""
+    """The columns of an axis, without those of only its minutes, seconds or hemisphere."""
     found = headers.columns_with(role, headings)
     return [c for c in found if not headers.part_of_an_angle(headings[c])] or found
 
@@ -139,7 +139,7 @@ def _by_headings(head: Sequence[Row]) -> Columns | None:
 
 
 def _without_header(head: Sequence[Row], options: ListOptions) -> Columns:
-    """Nothing is headed as coordinates, so go by what the cells hold."""
+    """Find the columns by what their cells hold, where nothing is headed as coordinates."""
     if all(re.fullmatch("[A-Z]{2},[A-Z0-9]{0,3}", f"{r.cell(1)},{r.cell(2)}") for r in head) and (
         min(len(row.cells) for row in head) >= 11
     ):
@@ -151,8 +151,10 @@ def _without_header(head: Sequence[Row], options: ListOptions) -> Columns:
         c for c in range(width) if _mostly(rows, c, lambda cell: _is_angle(cell) or is_number(cell))
     ]
     numeric = [c for c in numeric if not _holds_cargo(rows[0].cell(c), c, options)]
-    north = [c for c in numeric if _mostly(rows, c, lambda cell: _letter(cell) in ("N", "S"))]
-    east = [c for c in numeric if _mostly(rows, c, lambda cell: _letter(cell) in ("E", "W", "O"))]
+    north = [c for c in numeric if _mostly(rows, c, lambda cell: hemisphere_of(cell) in ("N", "S"))]
+    east = [
+        c for c in numeric if _mostly(rows, c, lambda cell: hemisphere_of(cell) in ("E", "W", "O"))
+    ]
     positions = [c for c in range(width) if c not in numeric and _mostly(rows, c, _is_position)]
     pair, geographic = None, True
     if len(north) == len(east) == 1:
@@ -195,14 +197,15 @@ def _without_coordinates(head: Sequence[Row], options: ListOptions, numeric: int
     raise InputError(
         f"no columns of coordinates are found; row {first.number} has: "
         f"{comma_list(list(filter(None, first.cells)))}. Head them latitude and longitude, or x "
-        f"and y. "
-        f"{_HOW_TO_NAME} Without coordinates, list UN/LOCODEs or add --distances. "
+        f"and y. {_HOW_TO_NAME} Without coordinates, list UN/LOCODEs or add --distances. "
         "A square table of distances has its names in the first row and column."
     )
 
 
 def _holds_cargo(heading: str, column: int, options: ListOptions) -> bool:
-    told = [part for given in options.columns_of_quantities if given for part in given.split("+")]
+    told = [
+        part for choice in options.columns_of_quantities if choice for part in choice.split("+")
+    ]
     named = set(map(folded, told)) & {folded(heading), str(column + 1)}
     return bool(named or meaning_of(heading))
 
@@ -224,16 +227,8 @@ def _is_text(cell: str) -> bool:
     return not (is_number(cell) or is_a_flag or (len(cell) == 1 and cell in "NSEW"))
 
 
-def _letter(cell: str) -> str | None:
-    """The hemisphere of an angle, "" if it names none, and None if it is no angle."""
-    try:
-        return angle(cell)[1]
-    except ValueError:
-        return None
-
-
 def _is_angle(cell: str) -> bool:
-    return _letter(cell) is not None
+    return hemisphere_of(cell) is not None
 
 
 def _is_position(cell: str) -> bool:
@@ -241,3 +236,44 @@ def _is_position(cell: str) -> bool:
         return all(map(_is_angle, split_position(cell)))
     except ValueError:
         return False
+
+
+def _joined_header(
+    head: Sequence[Row], at: int, taken: Collection[int], has_angles: bool
+) -> tuple[Row, int]:
+    """The header `head[at]` as one row, and how many rows below it belong to it.
+
+    `taken` are the columns of the names and the positions.
+    """
+    header = head[at]
+    if at + 1 < len(head):
+        lower = [
+            cell if cell != header.cell(c) else "" for c, cell in enumerate(head[at + 1].cells)
+        ]
+        if _is_a_lower_header(Row(0, lower), taken, has_angles):
+            cells = headers.joined_headings(header.cells, lower, lambda above, _: meaning_of(above))
+            return Row(header.number, cells), 1
+    if at and head[at - 1].number == header.number - 1:
+        return Row(header.number, _under_quantities(head[at - 1].cells, header.cells)), 0
+    return header, 0
+
+
+def _is_a_lower_header(row: Row, taken: Collection[int], has_angles: bool) -> bool:
+    """Whether a row has parts of angles, or else no port and no figure but lengths of boxes."""
+    has_digits = [cell for cell in row.cells if re.search(r"\d", cell)]
+    if has_angles and any(map(headers.part_of_an_angle, row.cells)) and not has_digits:
+        return True
+    return not any(map(row.cell, taken)) and all(map(only_qualifies, has_digits))
+
+
+def _under_quantities(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
+    """The row above may be a title, so it adds only to headings that say nothing by themselves."""
+    cells = []
+    merged = ""
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        if above:
+            merged = above if meaning_of(above) else ""
+        if not (only_qualifies(below) or (above and not below)):
+            merged = ""
+        cells.append(f"{merged} {below}".strip())
+    return cells

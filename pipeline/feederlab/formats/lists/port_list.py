@@ -14,9 +14,9 @@ from feederlab.formats.lists.columns import Columns, find_columns
 from feederlab.formats.options import ListOptions
 from feederlab.formats.positions.coordinates import Point, Positions, read_positions
 from feederlab.formats.positions.locodes import look_up
-from feederlab.formats.quantities.distances import distance_unit, with_unit
+from feederlab.formats.quantities.headings import distance_unit, with_unit
 from feederlab.formats.quantities.units import Unit
-from feederlab.formats.tables.grid import Grid, Row, check_computed
+from feederlab.formats.tables.grid import Grid, Row, check_computed, heading_at
 from feederlab.formats.tables.headers import is_a_total
 from feederlab.formats.tables.numbers import Notation, decimal_mark_in, read_numbers
 from feederlab.support.words import comma_list
@@ -43,7 +43,7 @@ def ports_in(
     separator: str,
     elsewhere: Mapping[str, Point] | None = None,
 ) -> Listing:
-    """`elsewhere` has positions, by name, for rows that have none."""
+    """The ports in some rows. `elsewhere` has positions, by name, for rows that have none."""
     check_computed(rows, columns.taken)
     codes = ["".join(map(row.cell, columns.code)) for row in rows]
     as_written = [row.cell(columns.name) or code for row, code in zip(rows, codes, strict=True)]
@@ -72,7 +72,7 @@ def ports_in(
             taken=columns.taken | positions.columns,
             notation=Notation(separator, options.thousands, decimal_mark),
         ),
-        read_as=[] if columns.name is None else [f"names in {columns.called(columns.name)}"],
+        read_as=[] if columns.name is None else [f"names in {columns.label(columns.name)}"],
     )
     if not has_positions:
         return listing
@@ -96,7 +96,7 @@ def _positions(
     elif columns.geographic:
         found = read_positions(rows, names, columns, options)
     else:
-        read_as = "x in {}, y in {}".format(*map(columns.called, columns.pair))
+        read_as = "x in {}, y in {}".format(*map(columns.label, columns.pair))
         found = Positions(_planar(rows, columns.pair, separator), read_as, set(columns.pair))
     if columns.geographic or options.metric in ("sea", "great-circle"):
         return found._replace(points=[None if at == _PLACEHOLDER else at for at in found.points])
@@ -104,8 +104,7 @@ def _positions(
 
 
 def _planar_unit(columns: Columns) -> Unit | None:
-    header = columns.header or Row(0, [])
-    units = {distance_unit(header.cell(column)) for column in columns.pair or ()} - {None}
+    units = {distance_unit(heading_at(columns.headings, c)) for c in columns.pair or ()} - {None}
     if len(units) > 1:
         raise InputError("x and y have different units. Convert one.")
     return next(iter(units), None)
@@ -128,16 +127,10 @@ def _port_rows(grid: Grid, columns: Columns) -> tuple[list[Row], list[str]]:
                 )
             rows.append(row)
             check_count(len(rows))
-    if rows and _is_a_total(rows[-1], columns):
+    has_a_position = rows and any(map(rows[-1].cell, columns.pair or ()))
+    if rows and is_a_total(next(filter(None, rows[-1].cells))) and not has_a_position:
         rows.pop()
-    return rows, [" ".join(filter(None, row.cells)) for row in others]
-
-
-def _is_a_total(row: Row, columns: Columns) -> bool:
-    """It has no position, unlike a port of that name."""
-    label = next(filter(None, row.cells))
-    has_a_place = any(map(row.cell, columns.pair or ()))
-    return is_a_total(label.removesuffix(":")) and not has_a_place
+    return rows, [row.text for row in others]
 
 
 def _unique_names(names: list[str], rows: Sequence[Row], columns: Columns) -> list[str]:

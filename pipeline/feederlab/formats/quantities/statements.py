@@ -11,6 +11,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from feederlab.formats.quantities.units import BOXES, CARGO, PERIOD, SCALE, Dimension, Unit
+from feederlab.formats.tables.headers import normalised
 
 FILLERS = frozenset(["/", "per", "pro", "a", "an", "the", "in", "of", "at", "for", "x"])
 
@@ -47,7 +48,7 @@ _OF_A_TITLE = (
 
 
 class Stated(NamedTuple):
-    """`units` are by their dimension's name. `doubtful` terms may be units; `others` are not."""
+    """A text's `units` by dimension, its `doubtful` terms that may be units, and its `others`."""
 
     units: dict[str, Unit]
     doubtful: list[str]
@@ -65,10 +66,8 @@ def is_a_year(term: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def terms_of(text: str) -> tuple[str, ...]:
-    """Its words, numbers and signs in one spelling: "kUSD/40'" is k, usd, / and 40ft."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})|_", " ", text)
-    letters = unicodedata.normalize("NFKD", re.sub("[’‘′´`]", "'", spaced).casefold())
-    plain = "".join(c for c in letters if not unicodedata.combining(c))
+    """A text's words, numbers and signs in one spelling: "kUSD/40'" is k, usd, / and 40ft."""
+    plain = normalised(re.sub("[’‘′´`]", "'", text).replace("_", " "))
     for pattern, spelling in _RESPELLED.items():
         plain = re.sub(pattern, spelling, plain)
     return tuple(_TERM.findall(plain))
@@ -142,7 +141,7 @@ def clauses_of(remarks: Iterable[str]) -> Iterator[str]:
 
 
 def claim_of(clause: str, dimensions: Sequence[Dimension], known: Collection[str]) -> Claim:
-    """`known` are the words that may name the column."""
+    """What a clause says of a column's unit. `known` are the words that may name the column."""
     terms = terms_of(clause)
     stated = stated_in(terms, dimensions)
     left = stated.left_over({*_OF_A_TITLE.split(), *known})

@@ -1,8 +1,15 @@
-"""Telling what a column holds from its heading."""
+"""What a column holds by its heading, and which columns an option names."""
 
 import re
-import unicodedata
-from collections.abc import Sequence
+import shlex
+from collections.abc import Callable, Sequence
+from itertools import zip_longest
+
+from feederlab.errors import InputError, suggestion
+from feederlab.formats.listing import folded
+from feederlab.formats.tables.grid import heading_at
+from feederlab.formats.tables.numbers import is_blank
+from feederlab.support.words import comma_list, unaccented
 
 _WORDS = {
     "lat": "lat latitude latitud latitudine lattitude breite breitengrad breedtegraad breddegrad "
@@ -61,21 +68,24 @@ _NAMES = (
 )
 _BESIDE_A_NAME = {"main", "of", "the", "du", "de", "del", "do", "call"}
 _NUMBERING = {"no", "nr", "num", "number", "cust", "customer", "client", "node", "port", "index"}
+_TOTAL = re.compile(r"(?i)(^|\s)((grand |sub-?)?totals?|sum|summe|gesamt\w*|Σ|average)(:|\s|$)")
 _MOST_WORDS = 5  # A longer cell is a sentence, and no heading.
 
+_LONGEST_COLUMN_NUMBER = 6  # digits
 
-def words_of(heading: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)
-    letters = unicodedata.normalize("NFKD", spaced.casefold())
-    return re.findall(r"[^\W\d_]+", "".join(c for c in letters if not unicodedata.combining(c)))
+
+def normalised(text: str) -> str:
+    """The text in lower case and without accents, and with "FFEPerWeek" as three words."""
+    return unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})", " ", text))
 
 
 def tokens_of(heading: str) -> list[str]:
-    """Its words and its numbers. "Ship's FFEPerWeek 40ft" has six, and "m³" one."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})|['’]s\b", " ", heading)
-    letters = unicodedata.normalize("NFKD", spaced.casefold())
-    plain = "".join(c for c in letters if not unicodedata.combining(c))
-    return re.findall(r"\bm3\b|[^\W\d_]+|\d+", plain)
+    """A heading's words and numbers. "Ship's FFEPerWeek 40ft" has six, and "m³" one."""
+    return re.findall(r"\bm3\b|[^\W\d_]+|\d+", normalised(re.sub(r"['’]s\b", " ", heading)))
+
+
+def words_of(heading: str) -> list[str]:
+    return [token for token in tokens_of(heading) if not token.isdecimal()]
 
 
 def roles_of(heading: str) -> list[str]:
@@ -113,7 +123,7 @@ def part_of_an_angle(heading: str) -> str | None:
 
 
 def order_in(heading: str) -> str | None:
-    """ "lat-lon" or "lon-lat", if the heading of a column with both says which comes first."""
+    """The order "lat-lon" or "lon-lat", if the heading of a column with both says it."""
     if found := re.search(r"lat.*(lon|lng)|((lon|lng).*lat)|(\bx\W*y\b)", heading.casefold()):
         return "lat-lon" if found[1] else "lon-lat"
     return None
@@ -137,4 +147,77 @@ def is_of_numbering(heading: str) -> bool:
 
 
 def is_a_total(label: str) -> bool:
-    return bool(re.fullmatch(r"(?i)(grand )?totals?|sum|summe|gesamt(ergebnis)?", label))
+    return bool(_TOTAL.fullmatch(label))
+
+
+def mentions_a_total(label: str) -> bool:
+    """Whether one of its words is such as "total". A port's name may have one too."""
+    return bool(_TOTAL.search(label))
+
+
+def joined_headings(
+    upper: Sequence[str],
+    lower: Sequence[str],
+    is_merged: Callable[[str, str], object] = lambda above, below: below,
+) -> list[str]:
+    """A header of two rows as one: "Import" above "20 ft" and "40 ft" is a part of both.
+
+    A merged heading stands in its first cell alone. By default, any with a cell below it is one.
+    """
+    headings, merged = [], ""
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        own = "" if below == above or is_blank(below) else below
+        headings.append(f"{above or (below and merged)} {own}".strip())
+        if above or not own:
+            merged = above if is_merged(above, own) else ""
+    return headings
+
+
+def column_named(choice: str, headings: Sequence[str], option: str) -> int:
+    matches = _headed(choice, headings)
+    if len(matches) > 1:
+        numbers = " or ".join(f"{option} {column + 1}" for column in matches)
+        raise InputError(f"several columns are headed {choice!r}. Choose with {numbers}.")
+    if matches:
+        return matches[0]
+    if choice.isdecimal() and len(choice) <= _LONGEST_COLUMN_NUMBER and int(choice) > 0:
+        return int(choice) - 1
+    named = list(filter(None, headings))
+    known = (
+        f"The columns are: {comma_list(named, most=30)}."
+        if named
+        else "Give its number, counted from 1."
+    )
+    raise InputError(f"{option} {choice} is no column.{suggestion(choice, named)} {known}")
+
+
+def columns_named(choice: str, headings: Sequence[str], option: str) -> list[int]:
+    """The columns that a text such as "a+b" names. A heading may itself hold a plus."""
+    pieces = choice.split("+")
+    found: list[int] = []
+    while pieces:
+        longest_first = range(len(pieces), 0, -1)
+        count = next((n for n in longest_first if _headed("+".join(pieces[:n]), headings)), 1)
+        found.append(column_named("+".join(pieces[:count]).strip(), headings, option))
+        del pieces[:count]
+    if len(set(found)) < len(found):
+        raise InputError(f"{option} {choice} names a column twice.")
+    return found
+
+
+def _headed(choice: str, headings: Sequence[str]) -> list[int]:
+    """The columns with this very heading, else those whose heading differs in case or accents."""
+    exact = [column for column, heading in enumerate(headings) if heading == choice]
+    near = [column for column, heading in enumerate(headings) if folded(heading) == folded(choice)]
+    return (exact or near) if choice.strip() else []
+
+
+def option_for(option: str, columns: Sequence[int], headings: Sequence[str]) -> str:
+    """What to type to name these columns."""
+
+    def name(column: int) -> str:
+        heading = heading_at(headings, column)
+        is_clear = _headed(heading, headings) == [column] and not heading.startswith("-")
+        return shlex.quote(heading) if is_clear else str(column + 1)
+
+    return " ".join(f"{option} {name(column)}" for column in columns)

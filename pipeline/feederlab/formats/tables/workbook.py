@@ -11,11 +11,12 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from functools import lru_cache
 from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from feederlab.errors import InputError, suggestion
-from feederlab.formats.tables.grid import NO_VALUE, Grid, Leftover, Row, cleaned
+from feederlab.formats.tables.grid import NO_VALUE, Grid, Leftover, Row, clean_cell
 from feederlab.formats.tables.numbers import as_cell, is_number
 from feederlab.support.limits import MAX_FILE_BYTES
 from feederlab.support.words import comma_list
@@ -126,7 +127,7 @@ def _chosen_sheet(sheets: dict[str, Grid], name: str | None, path: Path) -> str 
 
 
 def _grid(sheet: Any, is_stale: bool) -> Grid:
-    """`is_stale` says that a script wrote the workbook, so a formula's 0 is no result."""
+    """A sheet as a grid. If it `is_stale`, a script wrote it, and a formula's 0 is no result."""
     try:
         with sheet._get_source() as source:
             xml = source.read()
@@ -148,7 +149,8 @@ def _rows(sheet: Any, xml: bytes, is_stale: bool) -> Iterator[Row]:
         width = max(map(column_index_from_string, letters), default=None)
         uncomputed = set(_formulas_without_a_value(xml, is_stale))
         spreading: dict[_Range, str] = {}
-        starting = {top: [*of] for top, of in groupby(sorted(merged, key=_top), _top)}
+        top_of = attrgetter("top")
+        starting = {top: [*of] for top, of in groupby(sorted(merged, key=top_of), top_of)}
         for number, cells in enumerate(sheet.iter_rows(max_col=width), 1):
             if number > _MOST_ROWS:
                 raise ValueError("it has more rows than a sheet can have")
@@ -166,11 +168,7 @@ def _rows(sheet: Any, xml: bytes, is_stale: bool) -> Iterator[Row]:
         raise InputError(f"its sheet {sheet.title} is damaged ({error}).") from None
 
 
-def _top(area: _Range) -> int:
-    return area.top
-
-
-def _place(cell: Any) -> str:
+def _place(cell: object) -> str:
     return getattr(cell, "coordinate", "")
 
 
@@ -192,14 +190,14 @@ def _formulas_without_a_value(xml: bytes, is_stale: bool) -> Iterator[str]:
             yield from re.findall(r'\br="(\w+)"', attributes.decode())
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     if isinstance(value, datetime):
         times = (value - epoch for epoch in _EPOCHS)
         value = next((time for time in times if timedelta(0) <= time < _LONGEST_TIME), value)
     if isinstance(value, timedelta) and value >= timedelta(0):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-    return "" if value is None else cleaned(as_cell(value))
+    return "" if value is None else clean_cell(as_cell(value))
 
 
 def _shown(cell: Any) -> str:
@@ -208,7 +206,7 @@ def _shown(cell: Any) -> str:
         return _text(cell.value)
     before, after, power = _marks_in(cell.number_format)
     value = float(Decimal(str(cell.value)).scaleb(power)) if power else cell.value
-    return cleaned(f"{before}{_text(value)} {after}")
+    return clean_cell(f"{before}{_text(value)} {after}")
 
 
 @lru_cache(maxsize=256)

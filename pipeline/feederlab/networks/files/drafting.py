@@ -7,11 +7,15 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from feederlab.errors import InputError, suggestion
 from feederlab.formats.listing import folded
+from feederlab.formats.opening import error_context
 from feederlab.formats.options import ListOptions
+from feederlab.formats.positions.locodes import codes_named, look_up
 from feederlab.formats.tables.grid import Row
-from feederlab.formats.tables.text import error_context
+from feederlab.geography.sphere import arc
 from feederlab.networks.files import column_units, columns, distances
 from feederlab.networks.files.description import (
     FOR_ALL_ROWS,
@@ -25,17 +29,20 @@ from feederlab.networks.files.description import (
     Description,
     Part,
     Question,
-    answered,
+    parse_answer,
 )
-from feederlab.networks.files.layouts import LAYOUTS, MATRIX, Frame, Shape, laid_out
-from feederlab.networks.files.positions import draft_positions
-from feederlab.networks.files.shapes import (
+from feederlab.networks.files.layouts import (
+    LAYOUTS,
+    MATRIX,
+    Frame,
     Known,
+    Shape,
     field_of_a_matrix,
     known_in,
     likely_shape,
     parts_of,
     shape_of,
+    to_frame,
 )
 from feederlab.networks.files.sources import MOST_ROWS, Sheet
 from feederlab.networks.files.vocabulary import Field, tables
@@ -50,11 +57,13 @@ _IN_THE_PLACE_OF = {
 
 Answers = Mapping[str, Any]  # as `answers_in` gives them
 
+_MOST_APART_NM = 1500  # from the nearest other port
+
 
 def describe(
     source: Path, sheets: Sequence[Sheet], options: ListOptions, given: Answers, has_services: bool
 ) -> Description:
-    """If it `has_services` from elsewhere, the case's own are passed over."""
+    """Draft a case's description. If it `has_services` from elsewhere, its own are passed over."""
     entries = given.get("sheets", {})
 
     def told(sheet: Sheet) -> str:
@@ -88,14 +97,14 @@ def describe(
     how = replace(
         options, distances="its table" if description.of("distances") else options.distances
     )
-    for part in (part for part in description.parts if part.table != UNREAD):
-        with error_context(part.frame.sheet.place):
-            _add_columns(part, how, known, entries.get(part.frame.sheet.name, {}))
+    for part in description.read:
+        with error_context(part.sheet.place):
+            _add_columns(part, how, known, entries.get(part.sheet.name, {}))
     _choose_among_sheets(description)
     _ask_of_fields(description)
     if description.of("ports") and not (how.distances or options.skip_missing):
         part = min(description.of("ports"), key=lambda part: not part.having(*POSITIONS))
-        draft_positions(part, entries.get(part.frame.sheet.name, {}).get("positions", {}))
+        _draft_positions(part, entries.get(part.sheet.name, {}).get("positions", {}))
     _settle_units(description, given)
     if entries:
         _ask_of_omissions(description, entries)
@@ -110,7 +119,7 @@ def _part(sheet: Sheet, shape: Shape | None, known: Known, entry: Answers) -> Pa
             )
     if sheet.table in NEEDED and not sheet.rows:
         raise InputError("it is empty.")
-    notes = Frame(sheet, (), (), [" ".join(filter(None, row.cells)) for row in sheet.rows[:200]])
+    notes = Frame(sheet, (), (), [row.text for row in sheet.rows[:200]])
     is_given = "table" in entry
     if (
         not shape
@@ -127,7 +136,7 @@ def _part(sheet: Sheet, shape: Shape | None, known: Known, entry: Answers) -> Pa
         raise InputError(
             f"the table {shape.table} cannot be a matrix. Delete its layout and columns."
         )
-    frame = laid_out(sheet, shape, () if shape.table in ("ports", "fleet") else known.ports)
+    frame = to_frame(sheet, shape, () if shape.table in ("ports", "fleet") else known.ports)
     table = shape.table or ("distances" if field_of_a_matrix(frame) == "distance" else "demand")
     part = Part(frame, table, shape.layout, shape.header, is_given=is_given)
     if not (shape.table or field_of_a_matrix(frame)):
@@ -142,7 +151,7 @@ def _add_columns(part: Part, options: ListOptions, known: Known, entry: Answers)
         part.columns = [distances.drafted_column(part, options)]
     else:
         part.columns = columns.columns_of(part, options, known.ports)
-    answers = {**part.frame.sheet.answers}
+    answers = {**part.sheet.answers}
     answers |= {key: value for key, value in entry.get("columns", {}).items() if value != OPEN}
     for name, value in entry.get(FOR_ALL_ROWS, {}).items():
         if value != OPEN and name not in (answer.partition(" ")[0] for answer in answers.values()):
@@ -158,7 +167,7 @@ def _add_columns(part: Part, options: ListOptions, known: Known, entry: Answers)
                 "header or layout, delete its columns."
             )
         column = part.columns[at := headings.index(heading)]
-        role, field, units = answered(column, answer, part.table)
+        role, field, units = parse_answer(column, answer, part.table)
         own = columns.as_field(part, column, role).units if field else {}
         part.columns[at] = Column(
             heading,
@@ -183,29 +192,21 @@ def _choose_among_sheets(description: Description) -> None:
     """Sheets with different fields of a table are joined. Others are rivals."""
     for table in tables():
         for pair in combinations(description.of(table), 2):
-            first, second = sorted(pair, key=lambda part: not part.frame.sheet.table)
+            first, second = sorted(pair, key=lambda part: not part.sheet.table)
             fields = [{column.role for column in part.figures} for part in pair]
             if UNREAD in (first.table, second.table) or (
                 table in NEEDED and not fields[0] & fields[1]
             ):
                 continue
             are_apart = table == "demand" and not _lanes(first) & _lanes(second)
-            if first.frame.sheet.place == second.frame.sheet.place and (
-                are_apart or table == "services"
-            ):
+            if first.sheet.place == second.sheet.place and (are_apart or table == "services"):
                 continue
-            if first.frame.sheet.table and not (
-                second.frame.sheet.table or second.is_given or are_apart
-            ):
+            if first.sheet.table and not (second.sheet.table or second.is_given or are_apart):
                 second.table, second.columns, second.question = UNREAD, [], None
-            elif first.frame.sheet.table or not are_apart:
+            elif first.sheet.table or not are_apart:
                 for part, other in ((first, second), (second, first)):
-                    if not (
-                        part.is_given or (part.frame.sheet.table and not other.frame.sheet.table)
-                    ):
-                        doubt = (
-                            f"It may be the table {table}, and so may {other.frame.sheet.called}."
-                        )
+                    if not (part.is_given or (part.sheet.table and not other.sheet.table)):
+                        doubt = f"It may be the table {table}, and so may {other.sheet.label}."
                         more = " The volumes of several are added." if table == "demand" else ""
                         part.question = Question(doubt + more, [table, UNREAD])
     has_its_own = any(part.having("fuel_per_day") for part in description.of("fleet"))
@@ -213,9 +214,7 @@ def _choose_among_sheets(description: Description) -> None:
         doubt = "A curve through it would replace the fuel that the fleet gives at one speed."
         part.question = Question(doubt, ["fuel", UNREAD])
     if lacking := [table for table in NEEDED if not description.of(table)]:
-        unknown = [
-            p for p in description.of(UNREAD) if any(r.filled > 1 for r in p.frame.sheet.rows)
-        ]
+        unknown = [p for p in description.of(UNREAD) if any(r.filled > 1 for r in p.sheet.rows)]
         for part in (part for part in unknown if not part.is_given):
             doubt = f"Its columns are not understood, and no sheet is the table {listed(lacking)}."
             part.question = Question(doubt, [*lacking, *tables(), UNREAD])
@@ -227,7 +226,7 @@ def _lanes(part: Part) -> set[tuple[str, ...]]:
 
 
 def _ask_of_fields(description: Description) -> None:
-    parts = [part for part in description.parts if part.table not in (UNREAD, "distances")]
+    parts = [part for part in description.read if part.table != "distances"]
     has_lengths = any(
         part.having(UNIT) or any(columns.is_by_length(each) for each in part.having("volume"))
         for part in description.of("demand")
@@ -246,7 +245,7 @@ def _ask_of_fields(description: Description) -> None:
 
 
 def _lacking(description: Description, part: Part) -> Iterator[Field]:
-    """Each sheet needs its names. Figures may be on another sheet of its table."""
+    """The fields that a sheet lacks. Its figures, unlike its names, may be on another sheet."""
     has = {column.role for column in part.columns}
     others = description.of(part.table) if part.table != "services" else ()
     has |= {column.role for other in others for column in other.figures}
@@ -275,16 +274,11 @@ def _settle_units(description: Description, given: Answers) -> None:
     capacities = (column for part in description.of("fleet") for column in part.having("capacity"))
     usual = next((column.units for column in capacities), {})
     notes = [remark for part in description.of(UNREAD) for remark in part.frame.remarks]
-    for part in (part for part in description.parts if part.table not in (UNREAD, "distances")):
+    for part in (part for part in description.read if part.table != "distances"):
         column_units.give_way_to_rows(part)
         column_units.ask_of_cells(part)
         above = (p for p in description.parts if p is not part and p.table == part.table)
-        titles = [
-            r
-            for p in above
-            if p.frame.sheet.place == part.frame.sheet.place
-            for r in p.frame.remarks
-        ]
+        titles = [r for p in above if p.sheet.place == part.sheet.place for r in p.frame.remarks]
         column_units.read_remarks(part, [*titles, *notes], usual)
     remarks = [remark for part in description.parts for remark in part.frame.remarks]
     column_units.settle_currency(description, remarks, given)
@@ -295,11 +289,48 @@ def _settle_units(description: Description, given: Answers) -> None:
 def _ask_of_omissions(description: Description, entries: Answers) -> None:
     """What the user's description leaves out is not read without a word."""
     doubt = "The description does not have it."
-    for part in (part for part in description.parts if part.table != UNREAD):
-        entry = entries.get(part.frame.sheet.name)
-        if entry is None and not part.frame.sheet.is_beside_the_case:
+    for part in description.read:
+        entry = entries.get(part.sheet.name)
+        if entry is None and not part.sheet.is_beside_the_case:
             part.question = part.question or Question(doubt, [part.table, UNREAD])
         described = (entry or {}).get("columns")
         for column in part.columns:
             if described and column.role != UNREAD and column.heading not in described:
                 column.ask(doubt, replace(column), UNREAD)
+
+
+def _draft_positions(part: Part, given: Mapping[str, str]) -> None:
+    """Place ports that have no position by their name in UN/LOCODE, where that is certain."""
+    names, axes = part.having("port"), part.having(*POSITIONS[1:])
+    candidates, known = {}, []
+    for row in part.frame.rows[:200] if names else ():
+        name = row.cell(names[0].place)
+        listed = look_up("".join(row.cell(column.place) for column in part.having("code")))
+        known += [listed.position] if listed else []
+        if given.get(name, OPEN) != OPEN:
+            part.positions[name] = given[name]
+        elif name and not (listed or any(row.cell(column.place) for column in axes)):
+            codes = codes_named(name) or codes_named(re.sub(r"\s*\(.*", "", name))
+            cells = set(map(folded, row.cells))
+            at_home = {
+                code: port
+                for code, port in codes.items()
+                if {folded(port.country), folded(code[:2])} & cells
+            }
+            candidates[name] = at_home or codes
+    known += [
+        port.position for codes in candidates.values() if len(codes) == 1 for port in codes.values()
+    ]
+    for name, codes in candidates.items():
+        miles = [
+            np.sort(arc(np.array(port.position), np.array(known)))[1:2]
+            for port in codes.values()
+            if known
+        ]
+        if len(codes) == 1 and miles[0].size and miles[0][0] < _MOST_APART_NM:
+            part.positions[name] = min(codes)
+        else:
+            choices = [*codes, "its UN/LOCODE, or its latitude and longitude"]
+            found = ", ".join(f"{code} in {port.country}" for code, port in codes.items())
+            doubt = f"The port has no position{f', and may be {found}' if found else ''}."
+            part.positions[name] = Question(doubt, choices)

@@ -25,8 +25,7 @@ def _written(folder: Path, name: str, content: bytes) -> Path:
 
 
 def _with_a_matrix(instance: Instance, folder: Path) -> Path:
-    (folder / "instance.vrp").write_text(instance_text(instance))
-    return folder / "instance.vrp"
+    return _written(folder, "instance.vrp", instance_text(instance).encode())
 
 
 def _classic(instance: Instance, folder: Path) -> Path:
@@ -39,7 +38,7 @@ def _not_classic(instance: Instance, placeholders: Collection[str]) -> str:
 
 
 def _original(instance: Instance, folder: Path) -> Path:
-    """In a folder of its own, so that its name cannot be that of another file of the run."""
+    """Write the instance's own file, in a folder of its own so that its name clashes with none."""
     assert instance.origin is not None
     (folder / "file").mkdir()
     return _written(folder / "file", instance.origin.path.name, instance.origin.read())
