@@ -18,7 +18,7 @@ from feederlab.execution.plan import Task, Work, missing
 from feederlab.execution.solving import solve_missing
 from feederlab.execution.workers.worker import BatchResult, Setup, Worker
 from feederlab.store.folder import open_folder
-from feederlab.store.metadata.record import Record
+from feederlab.store.manifest import Manifest
 from feederlab.store.trials.annotations import Annotations
 from feederlab.store.trials.index import Trials
 from feederlab.sweeps.composing.command import Command
@@ -65,7 +65,7 @@ def measure(actors: int, trials: int, waits: bool) -> tuple[float, float]:
         connected("local", actors, 0),
     ):
         worker = stand_in(sample, waits)
-        trials_folder, plain = Trials(open_folder(folder), TOURS), Annotations(Record(TOURS))
+        trials_folder, plain = Trials(open_folder(folder), TOURS), Annotations(Manifest(TOURS))
         solve_missing(
             trials_folder, request, Work([work]), plain, interrupts, lambda _: None, worker
         )

@@ -14,8 +14,8 @@ import numpy as np
 from benchmarks.common import FEEDERLAB, header, row
 from feederlab.execution.plan import missing
 from feederlab.execution.workers.worker import Setup, Worker
+from feederlab.store.extending import enter
 from feederlab.store.folder import open_folder
-from feederlab.store.metadata.extending import enter
 from feederlab.store.trials.index import Trials
 from feederlab.store.trials.writer import Writer
 from feederlab.sweeps.composing.command import Command

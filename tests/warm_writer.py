@@ -18,7 +18,6 @@ _FORKS = multiprocessing.get_context("forkserver")
 _LOADED = [
     "mlflow.store.tracking.sqlalchemy_store",
     "feederlab.tracking.mirror",
-    "feederlab.tracking.opening",
     "feederlab.tracking.writer",
     "feederlab.workflows.kinds",
 ]

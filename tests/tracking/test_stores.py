@@ -11,7 +11,7 @@ from mlflow import MlflowClient
 
 import feederlab as api
 from feederlab.store.folder import open_folder
-from feederlab.store.metadata.record import read_record
+from feederlab.store.manifest import read_manifest
 from feederlab.tracking import copies, destinations
 from feederlab.workflows.kinds import TOURS
 from helpers import COMMAND, HERE, STORED_V1, as_mlflow_shows, started, wait_until
@@ -52,7 +52,7 @@ def test_a_copy_of_a_study_of_release_1_is_told_by_its_first_out():
         shutil.copytree(STORED_V1, name)
 
     def is_a_copy(name):
-        record = read_record(folder := open_folder(name), TOURS)
+        record = read_manifest(folder := open_folder(name), TOURS)
         wanted = destinations.chosen(folder, record)
         return copies.is_a_copy_of_release_1(folder, record, "named", wanted)
 

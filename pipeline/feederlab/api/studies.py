@@ -62,7 +62,7 @@ class Study:
     def best_settings(self) -> dict[str, Any]:
         """What the last `tune` chose. The summary's verdict says whether that is any better."""
         study = self._stored()
-        if (search := study.record.search) is None:
+        if (search := study.manifest.search) is None:
             raise InputError(f"{self.path} has no finished search of `tune`.")
         return {key_of(study.kind, name): value for name, value in search.winner.items()}
 

@@ -151,10 +151,6 @@ class Kind(ABC):
 
     # Storing runs
 
-    def in_column_order(self, columns: Mapping[str, Any]) -> dict[str, Any]:
-        """All columns of its trials, in the order in which files have them."""
-        return dict(columns)
-
     @property
     def replayed(self) -> Sequence[str]:
         """The columns in which a replay must equal the stored run."""

@@ -102,7 +102,7 @@ def _of_a_comparison(analysis: Analysis) -> Conclusion:
 def _contenders(analysis: Analysis) -> pd.DataFrame:
     """The rows of the arms to speak of. The earlier winners of a `tune` stay in the tables."""
     compared = analysis.compared
-    if not analysis.study.record.search:
+    if not analysis.study.manifest.search:
         return compared
     present = compared[compared["arm"].isin([arm.name for arm in analysis.study.arms.values()])]
     return present if len(present) else compared
@@ -113,7 +113,7 @@ def _subject(analysis: Analysis, compared: pd.DataFrame) -> str:
     if analysis.question and analysis.question.arm:
         return analysis.question.arm
     ranked = compared.sort_values("score", ascending=False, kind="stable")["arm"].tolist()
-    if (search := analysis.study.record.search) and search.arm + TUNED_SUFFIX in ranked:
+    if (search := analysis.study.manifest.search) and search.arm + TUNED_SUFFIX in ranked:
         return search.arm + TUNED_SUFFIX
     present = [arm for arm in ranked if arm == analysis.study.arms[arm].name]
     return analysis.leader or [*present, *ranked][0]
@@ -161,7 +161,7 @@ def _headline(analysis: Analysis, row: Any) -> str:
     verdicts, base = analysis.compared["verdict"], named(analysis.base)
     better = int((verdicts == Verdict.BETTER).sum())
     arms = counted(len(verdicts), "arm")
-    if len(verdicts) == 1 or analysis.study.record.search:
+    if len(verdicts) == 1 or analysis.study.manifest.search:
         return headline_of(row, named(row["arm"]), base, analysis.margin)
     if better == 1:
         return f"Of {arms}, {named(analysis.leader or '')} alone is shown to beat {base}."
@@ -176,7 +176,7 @@ def _headline(analysis: Analysis, row: Any) -> str:
 def _subject_and_size(analysis: Analysis, row: Any) -> str:
     """Where the headline is about several arms, this first says which one it speaks of."""
     size = how_much(row, analysis)
-    if len(analysis.compared) == 1 or analysis.study.record.search:
+    if len(analysis.compared) == 1 or analysis.study.manifest.search:
         return size
     return sentences(
         headline_of(row, named(row["arm"]), named(analysis.base), analysis.margin), size

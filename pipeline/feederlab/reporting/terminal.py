@@ -40,7 +40,7 @@ def closing_text(analysis: Analysis, with_report: bool) -> str:
         return "\n\n".join([*blocks, "\n".join([*places, *_next_commands(analysis.study, answer)])])
     if len(analysis.solved) and not analysis.is_impossible:
         blocks.append(_tables(analysis))
-    if (search := analysis.study.record.search) and answer.arm == search.arm + TUNED_SUFFIX:
+    if (search := analysis.study.manifest.search) and answer.arm == search.arm + TUNED_SUFFIX:
         name = arm_file(answer.arm)
         if analysis.study.folder.files("arm").get(name):
             places.append(f"The arm: {folder.place(name)}, for --config-dir")
@@ -63,7 +63,7 @@ def _filled(text: str, start: str = "") -> str:
 
 
 def _next_commands(study: StoredStudy, answer: Conclusion) -> Iterator[str]:
-    last = study.record.commands[-1]["command"] if study.record.commands else ""
+    last = study.manifest.commands[-1]["command"] if study.manifest.commands else ""
     if answer.seeds_needed and last.startswith("feederlab run"):
         words = [
             word
@@ -80,7 +80,7 @@ def _next_commands(study: StoredStudy, answer: Conclusion) -> Iterator[str]:
 
 def _more_seeds(study: StoredStudy, count: int) -> str:
     """So many seeds, from the first of the last command on."""
-    seeds = study.record.sweeps[-1].seed_ranges[0]
+    seeds = study.manifest.sweeps[-1].seed_ranges[0]
     if seeds.step != 1 and len(seeds) > 1:
         return f"range({seeds.start},{seeds.start + count * seeds.step},{seeds.step})"
     return f"range({seeds.start},{seeds.start + count})" if seeds.start else f"range({count})"

@@ -13,11 +13,11 @@ from urllib.parse import unquote
 
 from feederlab.arms.user.code import File
 from feederlab.errors import InputError
+from feederlab.store import ownership
 from feederlab.store.backends.disk import Disk
 from feederlab.store.backends.interface import Backend, Stamp
 from feederlab.store.layout import LEDGER, LOCK, has_a_name_of_its_own
-from feederlab.store.ownership import forms
-from feederlab.store.ownership.ledger import ANY_CONTENT, Ledger, content_digest
+from feederlab.store.ownership import ANY_CONTENT, Ledger, content_digest
 from feederlab.support.uris import is_uri
 from feederlab.support.words import listed
 
@@ -77,7 +77,7 @@ class Folder:
             path = self.local(name)
         except FileNotFoundError:
             return False
-        if has_our_form := forms.test_for(name):
+        if has_our_form := ownership.test_for(name):
             return not has_our_form(path)
         return not self._ledger.lists(name, content_digest(path.read_bytes()))
 
@@ -110,7 +110,7 @@ class Folder:
             yield draft
             if has_a_name_of_its_own(name):
                 self._ledger.add({name: ANY_CONTENT})
-            elif forms.test_for(name):
+            elif ownership.test_for(name):
                 self._ledger.add({})
             else:
                 self._ledger.add({name: content_digest(draft.read_bytes())})
@@ -130,7 +130,7 @@ class Folder:
                 {
                     name: content_digest(file.content)
                     for name, file in allowed.items()
-                    if not forms.test_for(name)
+                    if not ownership.test_for(name)
                 }
             )
         for name, file in allowed.items():

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from feederlab.arms.kind import Kind
 
-RECORD = "study.yaml"
+MANIFEST = "study.yaml"
 SUMMARY = "summary.parquet"
 REPORT = "report.html"
 FAILURES = "failures.parquet"

@@ -5,51 +5,53 @@ from contextlib import suppress
 
 from feederlab.store.folder import Folder, ForeignFileError
 from feederlab.store.layout import FAILURES, PUBLISHED, REPORT, SUMMARY
-from feederlab.store.metadata.file_notes import plain_record
-from feederlab.store.metadata.record import Record
-from feederlab.store.metadata.sweeps import to_plain
+from feederlab.store.manifest import Manifest, plain_record
+from feederlab.store.stored_sweeps import to_plain
 from feederlab.support.digests import digest
 from feederlab.version import __version__
 
 
-def state_of(folder: Folder, record: Record) -> str:
+def state_of(folder: Folder, manifest: Manifest) -> str:
     """Changes with anything that the summary, the report or MLflow show. A copy has the same."""
     sizes = {name: size for name, (size, _) in folder.files("trials").items()}
     failures = folder.files().get(FAILURES, [0])[0]
-    sweeps = repr([to_plain(sweep) for sweep in record.sweeps])
+    sweeps = repr([to_plain(sweep) for sweep in manifest.sweeps])
     return digest(
         sizes,
         failures,
         sweeps,
-        record.baseline,
-        record.margin,
-        record.planned_seeds,
+        manifest.baseline,
+        manifest.margin,
+        manifest.planned_seeds,
         repr(
-            [plain_record(record.kind, known) | {"of": of} for of, known in record.records.items()]
+            [
+                plain_record(manifest.kind, known) | {"of": of}
+                for of, known in manifest.records.items()
+            ]
         ),
-        repr(sorted(record.notes.items())),
-        repr([(c.name, sorted(c.figures.items()), *c[2:]) for c in record.published]),
+        repr(sorted(manifest.notes.items())),
+        repr([(c.name, sorted(c.figures.items()), *c[2:]) for c in manifest.published]),
         __version__,
     )
 
 
-def _edition(folder: Folder, record: Record) -> str:
+def _edition(folder: Folder, manifest: Manifest) -> str:
     """The state, the last command, which the text speaks of, and the files that were written."""
     files = {name: stamp for name, stamp in folder.files().items() if name in (SUMMARY, REPORT)}
     for name in ("tables", "figures", "records", "arm"):
         files |= folder.files(name)
-    command = {key: value for key, value in record.commands[-1].items() if key != "started"}
-    searched = repr((record.search, record.racing))
-    return digest(state_of(folder, record), searched, command, str(folder), files)
+    command = {key: value for key, value in manifest.commands[-1].items() if key != "started"}
+    searched = repr((manifest.search, manifest.racing))
+    return digest(state_of(folder, manifest), searched, command, str(folder), files)
 
 
-def note_published(folder: Folder, record: Record, text: str) -> None:
+def note_published(folder: Folder, manifest: Manifest, text: str) -> None:
     with suppress(ForeignFileError):  # It only saves time.
-        folder.write(PUBLISHED, json.dumps({_edition(folder, record): text}))
+        folder.write(PUBLISHED, json.dumps({_edition(folder, manifest): text}))
 
 
-def published_text(folder: Folder, record: Record) -> str | None:
+def published_text(folder: Folder, manifest: Manifest) -> str | None:
     """What this very command ended with before, if it would write and say just the same again."""
     with suppress(OSError, ValueError, AttributeError):
-        return json.loads(folder.read(PUBLISHED)).get(_edition(folder, record))
+        return json.loads(folder.read(PUBLISHED)).get(_edition(folder, manifest))
     return None

@@ -16,11 +16,10 @@ from feederlab.errors import InputError
 from feederlab.store import unrecorded
 from feederlab.store.configurations import configurations_of
 from feederlab.store.folder import Folder
-from feederlab.store.inputs.copies import input_loader
-from feederlab.store.inputs.versions import versions_of
-from feederlab.store.layout import RECORD
-from feederlab.store.metadata import record
-from feederlab.store.metadata.arm_labels import labelled
+from feederlab.store.inputs import input_loader, versions_of
+from feederlab.store.layout import MANIFEST
+from feederlab.store.manifest import read_manifest, require_a_study
+from feederlab.store.stored_sweeps import labelled
 from feederlab.store.trials.failures import failed_runs
 from feederlab.store.trials.index import Trials, distinct
 from feederlab.store.trials.runs import read_runs
@@ -68,36 +67,36 @@ class StoredStudy:
     def __init__(
         self, folder: Folder, kind: Kind, trials: Trials | None = None, as_planned: bool = False
     ) -> None:
-        record.require_a_study(folder)
+        require_a_study(folder)
         self.folder, self.name, self.kind = folder, folder.name, kind
-        self.record = record.read_record(folder, kind)
+        self.manifest = read_manifest(folder, kind)
         self.trials = trials or Trials(folder, kind)
         stored = self.trials.seeds
-        planned = list(_runs_of(self.record.sweeps))
+        planned = list(_runs_of(self.manifest.sweeps))
         recovered = list(
             unrecorded.sweeps_of(self.trials, stored.keys() - {key for key, *_ in planned})
         )
         self._searched = [
-            sweep for sweep in recovered if sweep.arms[0].name in self.record.searchers
+            sweep for sweep in recovered if sweep.arms[0].name in self.manifest.searchers
         ]
         recovered = [
-            sweep for sweep in recovered if sweep.arms[0].name not in self.record.searchers
+            sweep for sweep in recovered if sweep.arms[0].name not in self.manifest.searchers
         ]
-        self.sweeps = [*recovered, *self.record.sweeps]
+        self.sweeps = [*recovered, *self.manifest.sweeps]
         if not self.sweeps:
-            raise InputError(f"{folder} has no readable trials, and no {RECORD} that plans any.")
+            raise InputError(f"{folder} has no readable trials, and no {MANIFEST} that plans any.")
         self._planned = [*_runs_of(recovered), *planned]
         self._failed = failed_runs(folder, stored)
         with_runs = {arm.id for key, _, arm, _ in self._planned if key in stored}
         self.arms = {  # An earlier version that never gave a route is of no interest.
             label: arm
-            for label, arm in labelled(self.sweeps, self.record.baseline).items()
-            if label in (arm.name, self.record.baseline) or arm.id in with_runs
+            for label, arm in labelled(self.sweeps, self.manifest.baseline).items()
+            if label in (arm.name, self.manifest.baseline) or arm.id in with_runs
         }
         kept = {arm.id for arm in self.arms.values()}
-        margin = usual_margin(self.sweeps) if self.record.margin is None else self.record.margin
-        self.criteria = Criteria(margin, self.record.planned_seeds)
-        self.versions = versions_of(folder, self.sweeps, self.record.digests)
+        margin = usual_margin(self.sweeps) if self.manifest.margin is None else self.manifest.margin
+        self.criteria = Criteria(margin, self.manifest.planned_seeds)
+        self.versions = versions_of(folder, self.sweeps, self.manifest.digests)
         found = configurations_of(
             kind,
             (
@@ -153,7 +152,7 @@ class StoredStudy:
     @cached_property
     def progress(self) -> Progress:
         asked: dict[str, list[Seeds]] = {}
-        open_sweeps = [sweep for sweep in self.sweeps if self.record.racing or not sweep.raced]
+        open_sweeps = [sweep for sweep in self.sweeps if self.manifest.racing or not sweep.raced]
         for key, configuration, arm, seeds in _runs_of(open_sweeps):
             if self.arms[arm.name].id == arm.id and self.is_present(configuration):
                 asked.setdefault(key, []).append(seeds)
@@ -170,10 +169,10 @@ class StoredStudy:
         return self._load_input(configuration.file_digest)
 
     def best_known(self, configuration: str) -> BestKnown | None:
-        return self.record.records.get(self.configurations[configuration].problem)
+        return self.manifest.records.get(self.configurations[configuration].problem)
 
     def notes(self, configuration: str) -> FileNotes:
-        return self.record.notes_on(self.configurations[configuration].problem)
+        return self.manifest.notes_on(self.configurations[configuration].problem)
 
     def runs(self, configurations: Collection[str] | None = None) -> RunTable:
         """The results in all configurations, or in these."""
@@ -186,7 +185,7 @@ class StoredStudy:
             [self.instances.get(configuration.file or "") for configuration in chosen],
             dtype="string",
         )
-        settings["best_known"] = np.array([record.cost if record else np.nan for record in known])
+        settings["best_known"] = np.array([best.cost if best else np.nan for best in known])
         return RunTable(columns, settings, list(self.arms), seeds, self.kind)
 
     def trial(self, configuration: str, seed: int, arms: Iterable[str]) -> list[dict[str, Any]]:

@@ -7,7 +7,7 @@ from typing import Any
 from feederlab.arms.arm import Arm
 from feederlab.arms.columns import ADDED_LATER, IDENTITY, column_of, results_of
 from feederlab.arms.kind import Kind
-from feederlab.store.metadata.sweeps import StoredSolver, hashable
+from feederlab.store.stored_sweeps import StoredSolver, hashable
 from feederlab.store.trials.index import Trials, rows_by_key
 from feederlab.sweeps.sweep import Sweep, as_ranges
 

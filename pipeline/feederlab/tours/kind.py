@@ -1,6 +1,6 @@
 """Tours as the pipeline knows them. Each part is elsewhere in this folder."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,6 @@ from feederlab.tours.files.exchange import EXCHANGE
 from feederlab.tours.model.instance import Instance
 from feederlab.tours.model.ports import Ports
 from feederlab.tours.model.route import Route, Tours, read_tours
-from feederlab.tours.released import in_released_order
 from feederlab.tours.rules.check import check_route
 from feederlab.tours.solvers.ga.with_operators import ga_for
 from feederlab.tours.solvers.registry import built_in_solvers
@@ -110,10 +109,6 @@ class TourKind(Kind):
         route = check_route(instance, solution.answer) if solution.answer else None
         return None if route is None or route.forbidden else route
 
-    def in_column_order(self, columns: Mapping[str, Any]) -> dict[str, Any]:
-        return in_released_order(columns)
-
     @property
     def replayed(self) -> Sequence[str]:
-        """The columns that a replay compares. Every released study has them."""
         return "tours", "length", "fitness", "feasible", "feeders", "iterations", "tour_lengths"

@@ -1,8 +1,10 @@
-"""Where a study is logged. Its mlflow.yaml remembers that, without any password."""
+"""Where a study is logged, found without loading MLflow. mlflow.yaml has it, less any password."""
 
 import contextlib
+import json
 import os
 import re
+import socket
 import sqlite3
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,16 +13,27 @@ from urllib.parse import quote, unquote
 
 import yaml
 
+from feederlab.arms.kind import Kind
 from feederlab.errors import FeederlabError
-from feederlab.store.folder import Folder
-from feederlab.store.layout import TRACKING
-from feederlab.store.metadata.record import Record
+from feederlab.store.folder import Folder, open_folder
+from feederlab.store.layout import MANIFEST, TRACKING
+from feederlab.store.manifest import Manifest, read_manifest
+from feederlab.store.state import state_of
 from feederlab.support.digests import digest
 from feederlab.support.locations import cache_folder
-from feederlab.support.uris import without_secrets
-from feederlab.tracking.tags import STUDY
+from feederlab.support.uris import is_uri, without_secrets
+
+# The tags by which feederlab finds its own experiments and runs again.
+STUDY, SUBJECT, ROW = "feederlab.study", "feederlab.configuration", "row"
+STATE, FOLDER = "feederlab.state", "feederlab.folder"
 
 _DATABASE, _SQLITE = "mlflow.db", "sqlite:///"
+_TAGS = """SELECT key, value FROM experiment_tags JOIN experiments USING (experiment_id)
+    WHERE experiment_id = ? AND lifecycle_stage = 'active'"""
+_DELETED_FOR_GOOD = """SELECT subject.value FROM runs
+    JOIN tags AS study ON study.run_uuid = runs.run_uuid AND study.key = ? AND study.value = ?
+    JOIN tags AS subject ON subject.run_uuid = runs.run_uuid AND subject.key = ?
+    GROUP BY subject.value HAVING SUM(lifecycle_stage = 'active') = 0"""
 
 
 @dataclass(frozen=True)
@@ -53,15 +66,15 @@ class Destination:
 
 
 def chosen(
-    folder: Folder, record: Record, uri: str | None = None, experiment: str | None = None
+    folder: Folder, manifest: Manifest, uri: str | None = None, experiment: str | None = None
 ) -> Destination:
     """The store that is asked for, else the study's own, else mlflow.db in the current folder."""
-    known = remembered(folder, record)
+    known = remembered(folder, manifest)
     uri = uri or os.environ.get("MLFLOW_TRACKING_URI") or (known.uri if known else None)
     uri = _absolute(uri) if uri else default_store(folder)
     if known and _stored_form(known.uri) == _stored_form(uri):
         return replace(known, uri=uri, experiment=experiment or known.experiment)
-    return Destination(uri, experiment, owner_of(folder, record))
+    return Destination(uri, experiment, owner_of(folder, manifest))
 
 
 def default_store(folder: Folder) -> str:
@@ -71,19 +84,19 @@ def default_store(folder: Folder) -> str:
     return uri_of(here / _DATABASE)
 
 
-def owner_of(folder: Folder, record: Record) -> str:
-    return str(_read(folder).get("owner") or record.id)
+def owner_of(folder: Folder, manifest: Manifest) -> str:
+    return str(_read(folder).get("owner") or manifest.id)
 
 
-def remembered(folder: Folder, record: Record) -> Destination | None:
+def remembered(folder: Folder, manifest: Manifest) -> Destination | None:
     """None if it was never logged, or its store is a file that is not on this machine."""
     noted = _read(folder)
     if not isinstance(noted.get("uri"), str):
-        return _of_release_1(folder, record)
+        return None
     known = Destination(
         noted["uri"],
         noted.get("experiment"),
-        owner_of(folder, record),
+        owner_of(folder, manifest),
         noted.get("experiment_id"),
         noted.get("state"),
     )
@@ -112,20 +125,6 @@ def _read(folder: Folder) -> dict:
         return {} if folder.is_foreign(TRACKING) else yaml.safe_load(folder.read(TRACKING))
     except OSError:
         return {}
-
-
-def _of_release_1(folder: Folder, record: Record) -> Destination | None:
-    """Release 0.1.0 remembered nothing, but its commands and the files around the study tell."""
-    uri, experiment = (
-        next(reversed(record.values_given(key)), None)
-        for key in ("tracking.uri", "tracking.experiment")
-    )
-    given = Destination(uri or _SQLITE + _DATABASE, experiment, record.id)
-    if not given.database:
-        return given if record.stored_format == 1 else None
-    around = Path(folder.identity).parents if isinstance(folder.address, Path) else []
-    places = (place / given.database for place in (*around, Path.cwd()))
-    return next((replace(given, uri=uri_of(at)) for at in places if _holds(at, record.id)), None)
 
 
 def _holds(database: Path, owner: str) -> bool:
@@ -157,3 +156,37 @@ def _absolute(uri: str) -> str:
 def _stored_form(uri: str) -> str:
     bare = re.sub(r"(?<=[?&;])[\w.-]*=\*\*\*[&;]?", "", without_secrets(uri, one_word=True))
     return Destination(uri, None, "").site or bare.rstrip("?&;")
+
+
+def whereabouts(folder: Folder) -> str:
+    """The folder's place and machine, as MLflow notes them beside its runs."""
+    return json.dumps({"place": folder.identity, "machine": digest(socket.gethostname())})
+
+
+def is_a_copy(folder: Folder, kind: Kind, noted: str, logged: Destination) -> bool:
+    """Whether the study is still at the `noted` whereabouts too. If not, it has been moved."""
+    then, now = json.loads(noted), json.loads(whereabouts(folder))
+    if then["place"] == now["place"]:
+        return False
+    if is_uri(then["place"]) or not (then["machine"] == now["machine"] or logged.database):
+        return True  # There is no looking there.
+    other = open_folder(then["place"])
+    try:
+        return (
+            MANIFEST in other.files()
+            and owner_of(other, read_manifest(other, kind)) == logged.owner
+        )
+    except (OSError, FeederlabError):
+        return True  # It cannot be read, so its runs are left alone.
+
+
+def is_current(folder: Folder, manifest: Manifest, wanted: Destination) -> bool:
+    """Only a SQLite store can be asked so. A run that was deleted there counts as a change."""
+    if not wanted.database or wanted != remembered(folder, manifest):
+        return False
+    tags = dict(query(wanted.database, _TAGS, wanted.experiment_id))
+    return (
+        tags.get(f"{STATE}.{wanted.owner}") == state_of(folder, manifest)
+        and tags.get(f"{FOLDER}.{wanted.owner}") == whereabouts(folder)
+        and not query(wanted.database, _DELETED_FOR_GOOD, STUDY, wanted.owner, SUBJECT)
+    )

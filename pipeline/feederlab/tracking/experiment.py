@@ -1,23 +1,48 @@
-"""A study's experiment in MLflow, whose runs are found again by a tag."""
+"""A study's experiment in MLflow: finding or creating it, and updating its runs."""
 
+import contextlib
 import hashlib
+import os
 import re
 import time
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
+from filelock import FileLock
 from mlflow import MlflowClient, entities
 from mlflow.entities import Metric, Param, Run, RunTag
 
-from feederlab.support.digests import DIGITS
-from feederlab.tracking.tags import STATE, STUDY, SUBJECT
+from feederlab.arms.kind import Kind
+from feederlab.store.folder import Folder
+from feederlab.support.digests import DIGITS, VERSION_DIGITS, digest
+from feederlab.support.locations import cache_folder
+from feederlab.tracking.databases import open_client
+from feederlab.tracking.destinations import (
+    FOLDER,
+    STATE,
+    STUDY,
+    SUBJECT,
+    Destination,
+    is_a_copy,
+    whereabouts,
+)
 
 MEANING = "feederlab.comparison"
 _NOTE, _LONGEST_NOTE = "mlflow.note.content", 5000
 _OWN_TAGS = ("unread", "ignored", "impossible", "verdict", "seeds_needed", "baseline")
 _METRICS_AT_ONCE, _TAGS_AT_ONCE = 800, 100
+
+
+class DeletedExperimentError(Exception):
+    def __init__(self, found: entities.Experiment) -> None:
+        super().__init__(f"its experiment {found.name!r} has been deleted")
+        self.advice = (
+            "Give another name in tracking.experiment, or restore it: with that store in "
+            f"MLFLOW_TRACKING_URI, run  mlflow experiments restore -x {found.experiment_id}"
+        )
 
 
 @dataclass
@@ -84,14 +109,6 @@ class Experiment:
     def is_current(self, subject: str, content: Content) -> bool:
         return subject in self._runs and self._runs[subject].data.tags.get(STATE) == content.state
 
-    def drop_runs_of_release_1(self, all_of_them: bool) -> None:
-        """Drop runs that 0.1.0 logged. They do not say what they compare, so a g may mix arms."""
-        for subject, run in list(self._runs.items()):
-            if MEANING not in run.data.tags:
-                history = self.client.get_metric_history(run.info.run_id, "g")
-                if all_of_them or len({point.value for point in history}) > 1:
-                    self.client.delete_run(self._runs.pop(subject).info.run_id)
-
     @contextmanager
     def updating(self, subject: str, content: Content) -> Iterator[str]:
         """Yield the id of the subject's run, for artifacts. It counts as current only afterward."""
@@ -149,8 +166,62 @@ def _can_become(run: Run, points: Mapping[tuple[str, int], float], content: Cont
     """MLflow can neither delete a metric, nor change a param or a point of a curve."""
     data = run.data
     return (
-        data.tags.get(MEANING, content.meaning) == content.meaning
+        data.tags.get(MEANING) == content.meaning
         and data.metrics.keys() <= content.metrics.keys() | content.curves.keys()
         and data.params.items() <= content.params.items()
         and all(content.curves[key].get(step) == value for (key, step), value in points.items())
     )
+
+
+def open_experiment(
+    folder: Folder, kind: Kind, wanted: Destination, unless: str | None
+) -> Experiment:
+    """A copy of a study gets runs of its own, `unless` that is the state of the original's."""
+    with _alone(wanted):
+        if wanted.database:  # MLflow puts artifacts below the current folder.
+            wanted.database.parent.mkdir(parents=True, exist_ok=True)
+            os.chdir(wanted.database.parent)
+        client = open_client(wanted)
+        while found := _find(client, wanted):
+            if unless and found.tags.get(f"{STATE}.{wanted.owner}") == unless:
+                return Experiment(client, found, wanted.owner)
+            noted = found.tags.get(f"{FOLDER}.{wanted.owner}")
+            if not (noted and is_a_copy(folder, kind, noted, wanted)):
+                break
+            wanted = replace(
+                wanted, owner=digest(wanted.owner, whereabouts(folder))[:VERSION_DIGITS]
+            )
+        experiment = Experiment(client, found or _create(client, folder, wanted), wanted.owner)
+        experiment.set_tags({f"{FOLDER}.{wanted.owner}": whereabouts(folder)})
+        return experiment
+
+
+def _find(client: MlflowClient, wanted: Destination) -> entities.Experiment | None:
+    if not wanted.experiment:
+        of_the_study = f"tags.`{STUDY}` = '{wanted.owner}'"
+        return next(iter(client.search_experiments(filter_string=of_the_study)), None)
+    found = client.get_experiment_by_name(wanted.experiment)
+    if found and found.lifecycle_stage == entities.LifecycleStage.DELETED:
+        raise DeletedExperimentError(found)
+    return found
+
+
+def _create(client: MlflowClient, folder: Folder, wanted: Destination) -> entities.Experiment:
+    """Under the chosen name, or else under the folder's, with a number if that is taken."""
+    name, number = wanted.experiment or folder.name, 1
+    while client.get_experiment_by_name(name):
+        number += 1
+        name = f"{folder.name}-{number}"
+    tags = {STUDY: wanted.owner, "mlflow.experimentKind": "custom_model_development"}
+    at = wanted.database
+    beside = (at.parent / "mlruns" / wanted.owner).as_uri() if at else None
+    return client.get_experiment(client.create_experiment(name, beside, tags))
+
+
+def _alone(store: Destination) -> contextlib.AbstractContextManager[Any]:
+    """Two studies that create one SQLite store at the same time would both fail."""
+    name = digest(store.site or str(store.database))[:2]
+    try:
+        return FileLock(cache_folder() / f"mlflow-{name}.lock", timeout=120).acquire()
+    except OSError:
+        return contextlib.nullcontext()

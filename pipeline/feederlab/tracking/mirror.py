@@ -3,6 +3,7 @@
 import io
 import logging
 import math
+import re
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
@@ -16,21 +17,22 @@ from feederlab.arms.problems import FileNotes
 from feederlab.errors import FeederlabError
 from feederlab.reporting import examples
 from feederlab.reporting.analysis import Analysis
+from feederlab.reporting.conclusion import conclusion
 from feederlab.reporting.figures.style import plot_style, svg
 from feederlab.reporting.figures.trials import trial
 from feederlab.reporting.file_notes import in_a_cell
+from feederlab.reporting.findings import findings
 from feederlab.reporting.findings.tuning import chosen
 from feederlab.reporting.mishaps import Mishaps
 from feederlab.reporting.presentation import Chart, Tracked
 from feederlab.reporting.sections.section import Picture
-from feederlab.store.first_part import first_stored_arm
-from feederlab.store.layout import RECORD, REPORT, SUMMARY
+from feederlab.reporting.wording import named, with_names_marked
+from feederlab.store.layout import MANIFEST, REPORT, SUMMARY
 from feederlab.store.study import StoredStudy
 from feederlab.sweeps.labels import format_value
 from feederlab.tracking import views
-from feederlab.tracking.description import description
+from feederlab.tracking.destinations import ROW, Destination
 from feederlab.tracking.experiment import Content, Experiment
-from feederlab.tracking.tags import ROW
 from feederlab.tracking.views import OVERVIEW
 
 log = logging.getLogger(__name__)
@@ -40,7 +42,9 @@ _MOST_PICTURES = 100
 _DIGITS = 4
 _MOST_ARMS_IN_A_VIEW = 20  # A view is a tag, which older stores cut short.
 _LONGEST_TAG = 5000
-_ARTIFACTS = (REPORT, SUMMARY, RECORD)
+_COMMANDS_SHOWN = 5
+_LONGEST_COMMAND = 600
+_ARTIFACTS = (REPORT, SUMMARY, MANIFEST)
 
 # Beside these, each arm has its mean cost, and its kind's counts with their intervals.
 _OF_EVERY_ARM = (
@@ -110,9 +114,6 @@ class Mirror:
 
     def begin(self) -> None:
         self._experiment.set_state("")
-        self._experiment.drop_runs_of_release_1(
-            all_of_them=first_stored_arm(self._study.folder) != self._arms[0]
-        )
         self._store_views()
 
     def _store_views(self) -> None:
@@ -129,7 +130,7 @@ class Mirror:
         columns += self._tracked.columns
         for end in ends.values():
             columns += [("tags", f"verdict{end}"), ("metrics", f"score{end}")]
-        columns += [("metrics", f"gap_known/{arm}") for arm in arms if study.record.records]
+        columns += [("metrics", f"gap_known/{arm}") for arm in arms if study.manifest.records]
         if ends or not self._tracked.columns:
             columns += [("metrics", key) for keys in metrics.values() for key in keys]
         if not (ends or self._tracked.columns):
@@ -176,7 +177,7 @@ class Mirror:
             self._tracked = next(filter(None, of_chapters), self._tracked)
         self._store_views()
         self._experiment.describe(
-            description(analysis, self._experiment.id, self._experiment.owner)
+            _description(analysis, self._experiment.id, self._experiment.owner)
         )
         if len(analysis.solved):
             self._log(analysis.summary, analysis.solved)
@@ -283,7 +284,7 @@ class Mirror:
                     curves.setdefault(f"{self._by_size}/{key}", {})[int(size)] = value
         for chart in self._tracked.charts:
             curves |= {key: dict(curve) for key, curve in chart.curves.items() if curve}
-        search = self._study.record.search
+        search = self._study.manifest.search
         if search:
             curves["search/score"] = dict(
                 enumerate(candidate.score for candidate in search.candidates)
@@ -313,3 +314,33 @@ class Mirror:
             wait_for_report()
             for name in filter(self._study.folder.has_ours, _ARTIFACTS):
                 self._experiment.client.log_artifact(run, str(self._study.folder.local(name)))
+
+
+def _description(analysis: Analysis, experiment_id: str, owner: str) -> str:
+    """The findings and the commands in Markdown, the most important first: the end may not fit."""
+    study = analysis.study
+    answer = conclusion(analysis)
+    commands = list(dict.fromkeys(entry["command"] for entry in study.manifest.commands))
+    logged = Destination("", None, owner, experiment_id)
+    table, charts = (views.link("", logged, view).lstrip("/") for view in views.NAMES)
+
+    def marked(text: str) -> str:
+        return with_names_marked(" ".join(text.split()), analysis.arms, named, _escaped)
+
+    against = "against the settings" if analysis.lead else views.against_the_size(study.kind)
+    parts = [
+        f"**{marked(study.name)}: {marked(answer.headline)}**",
+        "\n".join(
+            f"    {' '.join(command.split())[:_LONGEST_COMMAND]}"
+            for command in commands[-_COMMANDS_SHOWN:]
+        ),
+        f"[The table]({table}), [charts {against}]({charts}).",
+        "\n".join(f"- {marked(str(finding))}" for finding in findings(analysis)),
+    ]
+    return "\n\n".join(filter(None, parts))
+
+
+def _escaped(text: str) -> str:
+    """An underscore inside a word needs none, and names are full of them."""
+    text = re.sub(r"[\\`*\[\]]|\b_|_\b", r"\\\g<0>", text)
+    return text.replace("<", "&lt;")

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from feederlab.arms.kind import Kind
 from feederlab.support.words import capitalised
-from feederlab.tracking.destinations import Destination
-from feederlab.tracking.tags import ROW, STUDY, SUBJECT
+from feederlab.tracking.destinations import ROW, STUDY, SUBJECT, Destination
 
 if TYPE_CHECKING:
     from feederlab.reporting.presentation import Chart

@@ -17,7 +17,7 @@ from filelock import FileLock, Timeout
 
 from feederlab.arms.kind import kind_of_class
 from feederlab.store.folder import Folder, open_folder
-from feederlab.store.metadata.record import read_record
+from feederlab.store.manifest import read_manifest
 from feederlab.store.state import state_of
 from feederlab.support.digests import digest
 from feederlab.support.locations import cache_folder
@@ -59,17 +59,17 @@ def _serve(inbox: queue.SimpleQueue[Any]) -> Iterator[dict[str, Any]]:
     """Yields a reply once the study has an experiment, and another when all is logged."""
     from feederlab.store.study import StoredStudy
     from feederlab.tracking.databases import usable_store
-    from feederlab.tracking.opening import open_experiment
+    from feederlab.tracking.experiment import open_experiment
 
     target = inbox.get()
     folder = open_folder(target["study"])
     asked = Destination(**target["wanted"])
     kind = kind_of_class(resolve_name(target["kind"]))
     usable = usable_store(asked, default_store(folder))
-    record = read_record(folder, kind)
+    manifest = read_manifest(folder, kind)
     with _turn(folder, usable, wait=not target["catch_up"]) as ours:
-        current = state_of(folder, record) if target["catch_up"] else None
-        experiment = open_experiment(folder, record, usable, unless=current)
+        current = state_of(folder, manifest) if target["catch_up"] else None
+        experiment = open_experiment(folder, kind, usable, unless=current)
         place = {"owner": experiment.owner, "experiment_id": experiment.id}
         if usable is not asked:
             place["uri"] = usable.uri
@@ -99,7 +99,7 @@ def _mirror(planned: "StoredStudy", experiment: "Experiment", inbox: queue.Simpl
             break
         mirror.update([keys for message in messages for keys in message["stored"]])
     folder, kind = planned.folder, planned.kind
-    state = state_of(folder, read_record(folder, kind))
+    state = state_of(folder, read_manifest(folder, kind))
     planned.trials.refresh()
     # All but the report is logged while the driver is still writing that.
     wait_for_report = (lambda: None) if "published" in messages[-1] else inbox.get
@@ -134,8 +134,8 @@ class _ToTheDriver(logging.Handler):
         super().__init__(logging.WARNING)
         self._answer = answer
 
-    def emit(self, record: logging.LogRecord) -> None:
-        print(json.dumps({"warning": record.getMessage()}), file=self._answer, flush=True)
+    def emit(self, manifest: logging.LogRecord) -> None:
+        print(json.dumps({"warning": manifest.getMessage()}), file=self._answer, flush=True)
 
 
 def main() -> None:

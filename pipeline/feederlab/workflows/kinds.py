@@ -9,7 +9,7 @@ from feederlab.networks.kind import NetworkKind
 from feederlab.paper.kind import ToursWithThePaper
 from feederlab.store.backends.interface import system_errors_explained
 from feederlab.store.folder import Folder
-from feederlab.store.metadata.record import stored_kind
+from feederlab.store.manifest import stored_kind
 from feederlab.support.checked import Rule
 from feederlab.sweeps.composing.command import Command
 

@@ -16,9 +16,8 @@ from feederlab.errors import InputError
 from feederlab.execution.workers.rows import result_of
 from feederlab.execution.workers.runners import runner_for
 from feederlab.formats.unread.account import without
+from feederlab.store.extending import copy_of
 from feederlab.store.folder import Folder
-from feederlab.store.metadata.code import copy_of
-from feederlab.store.metadata.functions import StoredFunctions
 from feederlab.store.selection import select_run
 from feederlab.store.study import StoredStudy
 from feederlab.support.words import counted
@@ -97,7 +96,7 @@ def replay_run(
     study = StoredStudy(folder, kind_stored_in(folder))
     kind, function = study.kind, None
     if callable(selection.get("arm")):
-        function = StoredFunctions(folder, kind).as_stored(load_arm(kind, selection["arm"]))
+        function = load_arm(kind, selection["arm"])
         selection = {**selection, "arm": function.name}
     stored = select_run(study, selection)
     configuration, stored_arm = study.planned_as(stored["run_key"])
@@ -107,7 +106,7 @@ def replay_run(
     must_repeat = _warn_if_it_may_differ(arm, stored_arm, stored["replayable"])
 
     replay = _solved_again(study, configuration, arm, stored)
-    replay = replace(replay, ignored=study.record.notes_on(configuration.problem).ignored)
+    replay = replace(replay, ignored=study.manifest.notes_on(configuration.problem).ignored)
     if must_repeat and solver.source() and replay.differences:
         log.warning(
             "Arm %s is unchanged, yet gives another %s. It ignores rng or {seed}, or depends on "

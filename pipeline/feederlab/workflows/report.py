@@ -8,7 +8,7 @@ from feederlab.reporting.mishaps import Mishaps
 from feederlab.reporting.publishing import publish
 from feederlab.store.backends.interface import system_errors_explained
 from feederlab.store.folder import Folder
-from feederlab.store.metadata.record import amending_record
+from feederlab.store.manifest import amending_manifest
 from feederlab.store.state import state_of
 from feederlab.store.study import StoredStudy
 from feederlab.sweeps.settings import Judging
@@ -25,17 +25,17 @@ def report_study(folder: Folder, judging: Judging) -> str:
         kind = kind_stored_in(folder)
         study = StoredStudy(folder, kind)
         folder.refuse_foreign(files_to_publish(kind, study.sweeps, with_report=True))
-        logged = destinations.remembered(folder, study.record)
+        logged = destinations.remembered(folder, study.manifest)
         if (
             judging.baseline is not None
             or judging.margin is not None
-            or study.record.with_passwords
+            or study.manifest.with_passwords
         ):
-            with amending_record(folder, kind) as record:
-                record.judge_by(judging, study.arms)
+            with amending_manifest(folder, kind) as manifest:
+                manifest.judge_by(judging, study.arms)
             study = StoredStudy(folder, kind, study.trials)
         text = publish(study, with_report=True, mishaps=Mishaps(log))
-        if logged and logged.state != state_of(folder, study.record):
+        if logged and logged.state != state_of(folder, study.manifest):
             with closing(Tracker(folder, kind, logged, catch_up=True)) as tracker:
                 tracker.finish()
         return text

@@ -7,8 +7,7 @@ from functools import partial
 from feederlab.errors import InputError
 from feederlab.execution.plan import Work, arms_of
 from feederlab.store.folder import open_folder
-from feederlab.store.metadata.functions import StoredFunctions
-from feederlab.store.metadata.record import amending_record, read_record
+from feederlab.store.manifest import amending_manifest, read_manifest
 from feederlab.support.words import counted, listed
 from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.composing.printing import as_yaml
@@ -27,7 +26,6 @@ def config_as_yaml(command: Command) -> str:
 
 def run_study(command: Command) -> RunResult:
     request = in_its_kind(partial(make_request, command=command), command)
-    request = request.with_arms(StoredFunctions(open_folder(request.out), request.kind).as_stored)
     if request.execution.race:
         request = _as_a_race(request)
     with open_for_writing(request, command) as study:
@@ -57,7 +55,7 @@ def _nothing_to_solve(study: StudyWriter) -> None:
 
 
 def _as_a_race(request: Request) -> Request:
-    stored = read_record(open_folder(request.out), request.kind).baseline
+    stored = read_manifest(open_folder(request.out), request.kind).baseline
     baseline = request.judging.baseline or stored or request.sweeps[0].arms[0].name
     for sweep in request.sweeps:
         names = [arm.name for arm in sweep.arms]
@@ -82,9 +80,9 @@ def _race(study: StudyWriter, work: Work) -> str:
         study.solve(work, race)
     else:
         _nothing_to_solve(study)
-    with amending_record(study.out, study.kind) as study.record:
-        study.record.racing = False
-    if study.record.judging != planned.record.judging:
+    with amending_manifest(study.out, study.kind) as study.manifest:
+        study.manifest.racing = False
+    if study.manifest.judging != planned.manifest.judging:
         log.warning(
             "The baseline or the margin was changed during the race. The verdicts go by the new "
             "ones, but the race stopped by the old ones: race again to go on."

@@ -18,17 +18,17 @@ from feederlab.execution.plan import Work, arms_of, plan_work
 from feederlab.reporting.files import files_to_publish
 from feederlab.reporting.mishaps import Mishaps
 from feederlab.store.backends.interface import system_errors_explained
+from feederlab.store.extending import check_request, enter, files_to_store
 from feederlab.store.folder import Folder, open_folder
 from feederlab.store.layout import TRACKING
-from feederlab.store.metadata.extending import check_request, enter, files_to_store
-from feederlab.store.metadata.record import read_record
+from feederlab.store.manifest import read_manifest
 from feederlab.store.state import note_published, published_text
 from feederlab.support.words import counted
 from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.request import Request
 from feederlab.sweeps.sweep import arms_by_id
 from feederlab.tracking import destinations, views
-from feederlab.tracking.current import is_current
+from feederlab.tracking.destinations import is_current
 from feederlab.tracking.tracker import Tracker
 from feederlab.workflows.precompile import compiling_meanwhile
 
@@ -76,12 +76,12 @@ def _check_the_folder(
     out: Folder, request: Request, further_files: Mapping[str, File | None]
 ) -> None:
     """Refuse a command that does not fit the study, or the user's files, before it touches them."""
-    record = read_record(out, request.kind)
+    manifest = read_manifest(out, request.kind)
     execution = request.execution
-    check_request(record, request)
+    check_request(manifest, request)
     planned = files_to_store(request) | dict(further_files)
     planned |= files_to_publish(
-        request.kind, [*record.sweeps, *request.sweeps], with_report=execution.report
+        request.kind, [*manifest.sweeps, *request.sweeps], with_report=execution.report
     )
     if execution.tracking_enabled:
         planned[TRACKING] = None
@@ -101,16 +101,16 @@ class StudyWriter:
     ) -> None:
         from feederlab.store.trials.figure_columns import make_way_for_settings
         from feederlab.store.trials.index import Trials
-        from feederlab.store.trials.unsent import send_unsent
+        from feederlab.store.trials.writer import send_unsent
 
         self.out, self.kind = out, request.kind
         self._request, self._command = request, command
         self._interrupts, self._stack = interrupts, stack
-        self.sweeps, self.record = enter(out, request, str(command))
+        self.sweeps, self.manifest = enter(out, request, str(command))
         self.trials = Trials(out, self.kind, verify=True)
         send_unsent(self.trials)
         arms = list(arms_by_id(self.sweeps).values())
-        make_way_for_settings(self.trials, self.record.sweeps, arms)
+        make_way_for_settings(self.trials, self.manifest.sweeps, arms)
         self._tracker: Tracker | None = None
         self._loading: Thread | None = None
         self._environment: Mapping[str, str] | None = None
@@ -122,14 +122,14 @@ class StudyWriter:
         execution, self._destination = request.execution, None
         if execution.tracking_enabled:
             asked = execution.tracking_uri, execution.tracking_experiment
-            self._destination = destinations.chosen(out, self.record, *asked)
+            self._destination = destinations.chosen(out, self.manifest, *asked)
 
     def enter(self, request: Request) -> None:
         """Let the command go on with other sweeps."""
-        self.sweeps, self.record = enter(self.out, request, None)
+        self.sweeps, self.manifest = enter(self.out, request, None)
 
     def missing(self) -> Work:
-        return plan_work(self.sweeps, self.record.sweeps, self.trials.seeds)
+        return plan_work(self.sweeps, self.manifest.sweeps, self.trials.seeds)
 
     def start_tracking(self) -> Tracker | None:
         if self._destination and not self._tracker:
@@ -156,7 +156,7 @@ class StudyWriter:
                 self._told.add(note)
                 log.warning("%s", note)
         self._connect(arms, preload=not timed)
-        given = self.trials, self._request, work, Annotations(self.record), self._interrupts
+        given = self.trials, self._request, work, Annotations(self.manifest), self._interrupts
 
         def on_stored(complete: list[list[str]]) -> None:
             if tracked and (tracker := self.start_tracking()):
@@ -199,7 +199,7 @@ class StudyWriter:
         from feederlab.store.study import StoredStudy
         from feederlab.store.trials.annotations import Annotations
 
-        Annotations(self.record).bring_up_to_date(self.trials)
+        Annotations(self.manifest).bring_up_to_date(self.trials)
         if tracker := self.start_tracking():
             tracker.solved()
         if self._loading:
@@ -209,17 +209,17 @@ class StudyWriter:
         mishaps = Mishaps(log)
         text = publish(study, self._request.execution.report, mishaps)
         if not mishaps.missing:
-            note_published(self.out, study.record, text)
+            note_published(self.out, study.manifest, text)
         return text
 
     def finish(self) -> RunResult:
         from feederlab.reporting import incidents
 
         self._beside(self._ray.pop_all().close)  # A private Ray takes seconds to stop.
-        text = published_text(self.out, self.record) if not self._tracker else None
+        text = published_text(self.out, self.manifest) if not self._tracker else None
         if text is None:
             text = self._publish()
-        elif self._destination and not is_current(self.out, self.record, self._destination):
+        elif self._destination and not is_current(self.out, self.manifest, self._destination):
             self.start_tracking()
         if self._tracker and (logged := self._tracker.finish()) and logged.site:
             text += f"\nMLflow: {views.link(logged.site, logged, views.TABLE)}"

@@ -10,11 +10,10 @@ from feederlab.arms.arm import Arm
 from feederlab.arms.kind import Kind
 from feederlab.arms.user.code import File
 from feederlab.execution.plan import Batch, Work, settings_of
-from feederlab.store.folder import Folder, ForeignFileError, open_folder
-from feederlab.store.layout import RECORD, arm_file
-from feederlab.store.metadata.code import config_files, copied_files, copy_of
-from feederlab.store.metadata.functions import StoredFunctions
-from feederlab.store.metadata.record import amending_record
+from feederlab.store.extending import config_files, copied_files, copy_of
+from feederlab.store.folder import Folder, ForeignFileError
+from feederlab.store.layout import MANIFEST, arm_file
+from feederlab.store.manifest import amending_manifest
 from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.settings import Judging
 from feederlab.sweeps.tuning import Tuning, make_tuning
@@ -27,7 +26,6 @@ log = logging.getLogger(__name__)
 def tune_arm(arm: str | Callable[..., Any], command: Command) -> RunResult:
     tuning = in_its_kind(partial(make_tuning, name=arm, command=command), command)
     kind = tuning.request.kind
-    tuning = tuning.with_arms(StoredFunctions(open_folder(tuning.request.out), kind).as_stored)
     request = tuning.request
     with open_for_writing(request, command, _files_of_a_winner(tuning)) as study:
         tuned = tuning.tuned(_search(study, tuning))
@@ -63,7 +61,7 @@ def _save_winner(out: Folder, kind: Kind, tuned: Arm) -> None:
         log.warning(
             "%s changed during the search, and stays as it is. The arm as it was tuned is in %s.",
             ", ".join(str(out.place(name)) for name in error.names),
-            out.place(copy_of(tuned) if tuned.solver.source() else RECORD),
+            out.place(copy_of(tuned) if tuned.solver.source() else MANIFEST),
         )
 
 
@@ -72,8 +70,8 @@ def _search(study: StudyWriter, tuning: Tuning) -> dict[str, Any]:
     from feederlab.execution.adaptive.searching import Searcher
 
     arm = tuning.searcher
-    with amending_record(study.out, study.kind) as record:
-        record.searchers = sorted({*record.searchers, arm.name})
+    with amending_manifest(study.out, study.kind) as manifest:
+        manifest.searchers = sorted({*manifest.searchers, arm.name})
     searcher = Searcher(tuning, study.sweeps, study.trials)
     if searcher.is_open:
         log.info("Searching with up to %s runs into %s.", f"{tuning.runs:,}", study.out)
@@ -83,10 +81,10 @@ def _search(study: StudyWriter, tuning: Tuning) -> dict[str, Any]:
             for configuration in s.configurations
         ]
         # Some settings may fail where others work, so the arm is never given up.
-        work = Work(like, [arm.id], settings_of(record.sweeps))
+        work = Work(like, [arm.id], settings_of(manifest.sweeps))
         study.solve(work, searcher, tracked=False)
         study.pass_over_failures()
     search = searcher.result()
-    with amending_record(study.out, study.kind) as record:
-        record.search = search
+    with amending_manifest(study.out, study.kind) as manifest:
+        manifest.search = search
     return search.winner

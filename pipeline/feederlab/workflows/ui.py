@@ -9,7 +9,7 @@ from dataclasses import replace
 from feederlab.errors import FeederlabError, InputError
 from feederlab.store.backends.interface import system_errors_explained
 from feederlab.store.folder import Folder
-from feederlab.store.metadata.record import read_record, require_a_study
+from feederlab.store.manifest import read_manifest, require_a_study
 from feederlab.store.state import state_of
 from feederlab.support.processes import require_posix
 from feederlab.tracking import destinations, views
@@ -66,23 +66,25 @@ def open_ui(folder: Folder, port: int | None, browser: bool, on_link: Callable[[
         raise InputError(f"port={port!r} is not allowed: it must be from 1 to 65535.")
     with system_errors_explained(folder):
         require_a_study(folder)
-        record = read_record(folder, kind_stored_in(folder))
-        wanted = destinations.remembered(folder, record) or destinations.chosen(folder, record)
-        is_logged = wanted.state == state_of(folder, record)
+        manifest = read_manifest(folder, kind_stored_in(folder))
+        wanted = destinations.remembered(folder, manifest) or destinations.chosen(folder, manifest)
+        is_logged = wanted.state == state_of(folder, manifest)
     if not wanted.site:
         require_posix("`feederlab ui` starts a server, which")
     with ExitStack() as stack, ExitStack() as on_failure:
         server = None if wanted.site else on_failure.enter_context(closing(Server(port)))
         if server and is_logged:  # It starts while the store is being checked.
             server.start(wanted)
-        tracker = stack.enter_context(closing(Tracker(folder, record.kind, wanted, catch_up=True)))
+        tracker = stack.enter_context(
+            closing(Tracker(folder, manifest.kind, wanted, catch_up=True))
+        )
         logged = tracker.opened()
         if not logged and wanted.site and wanted.experiment_id:
             logged = wanted
         elif not logged:
             on_failure.close()
             local = replace(wanted, uri=destinations.default_store(folder), experiment=None)
-            stand_in = Tracker(folder, record.kind, local, catch_up=True, remember=False)
+            stand_in = Tracker(folder, manifest.kind, local, catch_up=True, remember=False)
             tracker = stack.enter_context(closing(stand_in))
             server = None
             if not (logged := tracker.opened()):

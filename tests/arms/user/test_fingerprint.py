@@ -8,8 +8,8 @@ import sys
 from pathlib import Path
 
 import pytest
-
 from feederlab.arms.user.bytecode_fingerprint import BytecodeFingerprint
+
 from feederlab.arms.user.fingerprint import Fingerprint
 
 SOURCE = """

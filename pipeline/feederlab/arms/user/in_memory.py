@@ -12,7 +12,6 @@ import cloudpickle
 
 from feederlab.arms.kind import Kind
 from feederlab.arms.user import references
-from feederlab.arms.user.bytecode_fingerprint import BytecodeFingerprint
 from feederlab.arms.user.code import Code, File
 from feederlab.arms.user.collecting import Collector
 from feederlab.arms.user.fingerprint import Fingerprint
@@ -21,7 +20,7 @@ from feederlab.errors import InputError
 from feederlab.support.digests import VERSION_DIGITS, digest
 
 # What a function's own runs turned its fingerprint into, as by filling a cache, is no edit.
-_BEFORE_ITS_RUNS: dict[str, tuple[str, str]] = {}
+_BEFORE_ITS_RUNS: dict[str, str] = {}
 
 
 def name_of(function: Any) -> str:
@@ -34,46 +33,23 @@ def name_of(function: Any) -> str:
 
 
 class InMemorySolver(FunctionSolver):
-    """A function that is known by its fingerprint.
-
-    Attributes:
-        text: Its source, and that of what it refers to.
-        is_all_in_its_text: Whether that text is all that decides its results.
-    """
+    """A function whose version is its fingerprint."""
 
     def __init__(self, kind: Kind, function: Callable[..., Any]) -> None:
         self._function: Callable[..., Any] | None = function
         self._pickled = b""
-        self._stored_version: str | None = None
         found = Fingerprint(function)
-        by_bytecode = BytecodeFingerprint(function)
-        self._digests = _BEFORE_ITS_RUNS.get(found.digest, (found.digest, by_bytecode.digest))
-        self.text = "\n\n".join(reversed(by_bytecode.sources))
+        self._digest = _BEFORE_ITS_RUNS.get(found.digest, found.digest)
+        self._text = "\n\n".join(reversed(found.sources))
         self._modules = found.modules
         self.own_name = name_of(function)
         super().__init__(kind, self.own_name, _needs_of(found), {})
-        self.is_all_in_its_text = found.is_all_in_its_text and self.code.version == Code().version
 
     def version(self) -> str:
-        return self._stored_version or self.source_version
-
-    @property
-    def source_version(self) -> str:
-        return digest(self._digests[0], self.code.version)[:VERSION_DIGITS]
-
-    @property
-    def bytecode_version(self) -> str:
-        """What a study of format 2 has for it, if that was run with this Python."""
-        return digest(self._digests[1], self.code.version)[:VERSION_DIGITS]
-
-    def stored_as(self, version: str, text: str | None) -> "InMemorySolver":
-        """The same function, under the version and with the text that a study has for it."""
-        twin = object.__new__(InMemorySolver)
-        vars(twin).update(vars(self), _stored_version=version, text=text or self.text)
-        return twin
+        return digest(self._digest, self.code.version)[:VERSION_DIGITS]
 
     def source(self) -> Code:
-        text = self.text or "# Python kept no source of this function.\n"
+        text = self._text or "# Python kept no source of this function.\n"
         return replace(
             self.code, files={f"{self.own_name}.py": File(text.encode()), **self.code.files}
         )
@@ -89,7 +65,7 @@ class InMemorySolver(FunctionSolver):
 
     def close(self) -> None:
         if self._function is not None:
-            _BEFORE_ITS_RUNS[Fingerprint(self._function).digest] = self._digests
+            _BEFORE_ITS_RUNS[Fingerprint(self._function).digest] = self._digest
 
     def __getstate__(self) -> dict[str, Any]:
         if not self._pickled:

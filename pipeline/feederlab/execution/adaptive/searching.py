@@ -18,7 +18,7 @@ from feederlab.execution.adaptive import sampling
 from feederlab.execution.adaptive.scheduler import Outcomes, Scheduler
 from feederlab.execution.plan import Batch
 from feederlab.execution.workers.worker import Finished
-from feederlab.store.metadata.record import Candidate, Search
+from feederlab.store.manifest import Candidate, Search
 from feederlab.store.trials.index import Trials
 from feederlab.support.arrays import Floats
 from feederlab.support.words import counted

@@ -14,7 +14,7 @@ from feederlab.execution.batching import BatchQueue
 from feederlab.execution.cluster.actor_pool import Actor, ActorPool, is_a_crash, is_alive, last_line
 from feederlab.execution.plan import Batch
 from feederlab.execution.workers.worker import BatchResult, Finished, Incident, Setup, Worker
-from feederlab.store.inputs.copies import InputLoader
+from feederlab.store.inputs import InputLoader
 from feederlab.store.trials.schema import standard_schema
 from feederlab.support.words import counted
 

@@ -6,7 +6,7 @@ from contextlib import closing
 from feederlab.execution.batching import BatchQueue
 from feederlab.execution.interrupts import Interrupts
 from feederlab.execution.workers.worker import Finished, Setup, Worker
-from feederlab.store.inputs.copies import InputLoader
+from feederlab.store.inputs import InputLoader
 
 
 def solve_in_process(

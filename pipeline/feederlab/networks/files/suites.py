@@ -11,7 +11,7 @@ from feederlab.networks.files.description import SUFFIXES, answers_in
 from feederlab.networks.files.linerlib import is_linerlib
 from feederlab.networks.files.reading import files_of
 from feederlab.networks.files.sources import WORKBOOKS, tables_in
-from feederlab.store.layout import RECORD
+from feederlab.store.layout import MANIFEST
 
 
 class Cases(NamedTuple):
@@ -64,7 +64,7 @@ def _is_a_case(path: Path) -> bool:
 def _cases_and_others(path: Path) -> Iterator[Path]:
     if not path.is_dir() or _is_a_case(path):
         yield path
-    elif not (path / RECORD).exists():  # A study has none.
+    elif not (path / MANIFEST).exists():  # A study has none.
         for inner in path.iterdir():
             if not (inner.name.startswith((".", "~", "__")) or _leads_back(inner)):
                 yield from _cases_and_others(inner)

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from feederlab.arms.kind import Kind
 from feederlab.reporting.figures.style import GREY, label_ticks, look_of, panels, plain_numbers
 from feederlab.reporting.wording import plain
-from feederlab.store.metadata.record import Search
+from feederlab.store.manifest import Search
 from feederlab.sweeps.settings import key_of
 
 _ACROSS, _MOST_CHOICES = 3, 8

@@ -53,7 +53,7 @@ def _on_other_instances(analysis: Analysis, row: Any, tests: int) -> str:
     A tuned arm was chosen on these very instances, so they say nothing of others.
     """
     arm, base = row["arm"], analysis.base
-    searched = {name.removesuffix(SEARCH_SUFFIX) for name in analysis.study.record.searchers}
+    searched = {name.removesuffix(SEARCH_SUFFIX) for name in analysis.study.manifest.searchers}
     tuned = {name + TUNED_SUFFIX for name in searched}
     if any(analysis.study.arms[label].name in tuned for label in (arm, base)):
         return ""

@@ -9,7 +9,7 @@ from feederlab.arms.user.settings import SUFFIX
 from feederlab.reporting.analysis import Analysis
 from feederlab.reporting.findings.phrases import Finding
 from feederlab.reporting.wording import named
-from feederlab.store.metadata.record import Search
+from feederlab.store.manifest import Search
 from feederlab.support.words import counted
 from feederlab.sweeps.labels import format_value
 from feederlab.sweeps.settings import key_of
@@ -41,7 +41,7 @@ def chosen(kind: Kind, search: Search) -> str:
 
 
 def on_search(analysis: Analysis) -> Iterator[Finding]:
-    if search := analysis.study.record.search:
+    if search := analysis.study.manifest.search:
         tried = f"{counted(len(search.candidates), 'candidate')} in {counted(search.runs, 'run')}"
         choice = chosen(analysis.kind, search)
         headline = f"Of {tried}, the search chose {choice}."

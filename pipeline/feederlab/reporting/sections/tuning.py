@@ -12,7 +12,7 @@ from feederlab.reporting.wording import named
 
 
 def search_section(analysis: Analysis) -> Iterator[Section]:
-    if not (search := analysis.study.record.search):
+    if not (search := analysis.study.manifest.search):
         return
     candidates = candidates_of(search)
     ranked = candidates.sort_values(["instances", "search_score"], ascending=False, kind="stable")

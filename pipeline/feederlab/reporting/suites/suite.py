@@ -159,7 +159,7 @@ class Suite:
         return pd.DataFrame(
             {
                 column.name: column.gaps(rows["instance"], files, rows["reference"])
-                for column in study.record.published
+                for column in study.manifest.published
             },
             index=rows.index,
             dtype=float,
@@ -167,12 +167,12 @@ class Suite:
 
     @property
     def sources_of_published(self) -> str:
-        return ", ".join(dict.fromkeys(column.source for column in self._study.record.published))
+        return ", ".join(dict.fromkeys(column.source for column in self._study.manifest.published))
 
     @property
     def has_published_gaps(self) -> bool:
         """Whether some were published in percent, and not worked out here from costs."""
-        return any(column.are_gaps for column in self._study.record.published)
+        return any(column.are_gaps for column in self._study.manifest.published)
 
     @cached_property
     def means(self) -> pd.DataFrame:

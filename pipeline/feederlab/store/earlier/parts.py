@@ -12,7 +12,7 @@ import yaml
 from feederlab.arms.budget import late_after
 from feederlab.arms.columns import ADDED_LATER
 from feederlab.store.folder import Folder
-from feederlab.store.layout import RECORD
+from feederlab.store.layout import MANIFEST
 from feederlab.support.defaults import YAML_LOADER
 
 
@@ -105,7 +105,7 @@ def _without_a_users_column(table: pa.Table, name: str, study: Folder) -> pa.Tab
 def _solvers_with(setting: str, study: Folder) -> list[str]:
     """The name and version of each that has this setting, as far as study.yaml tells."""
     try:
-        sweeps = yaml.load(study.read(RECORD), YAML_LOADER)["config"]
+        sweeps = yaml.load(study.read(MANIFEST), YAML_LOADER)["config"]
         arms = [arm for sweep in sweeps for arm in sweep["arms"]]
         return [f"{arm['solver']} {arm['version']}" for arm in arms if setting in arm["defaults"]]
     except (FileNotFoundError, yaml.YAMLError, KeyError, TypeError):

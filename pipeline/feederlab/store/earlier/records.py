@@ -6,12 +6,12 @@ Versions 2 and 3 lack only keys that have a default, and do not say who gave a r
 from typing import Any
 
 from feederlab.store.earlier import KIND
-from feederlab.store.first_part import first_stored_arm
 from feederlab.store.folder import Folder
+from feederlab.store.manifest import first_stored_arm
 
 _KNOWS_WHERE_RECORDS_ARE_FROM = 4
 
-# Version 1 did not record which settings each solver had.
+# Version 1 did not manifest which settings each solver had.
 _SOLVERS_OF_VERSION_1: dict[str, dict[str, Any]] = {
     "ga": {
         "p_merge": 0.15,
@@ -34,8 +34,8 @@ def migrated(content: dict[str, Any], study: Folder) -> dict[str, Any]:
         content = _from_version_1(content, study)
     if content["format_version"] < _KNOWS_WHERE_RECORDS_ARE_FROM:
         is_given = any("best_known" in entry["command"] for entry in content["commands"])
-        for record in content.get("records", {}).values():
-            record["is_given"] = is_given
+        for manifest in content.get("records", {}).values():
+            manifest["is_given"] = is_given
     return {"kind": KIND} | content
 
 

@@ -13,9 +13,8 @@ from typing import Any
 import yaml
 from markupsafe import escape
 
-from feederlab.store import layout
+from feederlab.store import layout, ownership
 from feederlab.store.backends.interface import Backend
-from feederlab.store.ownership import forms
 from feederlab.support.defaults import YAML_LOADER
 
 _LATEX = re.compile(
@@ -48,28 +47,30 @@ _TOGETHER = 60 * 10**9
 def files_of_a_study(folder: Backend) -> Iterator[str]:
     """The files that feederlab wrote. A folder that is no study has none."""
     top = folder.files()
-    record = _record_in(folder)
+    manifest = _record_in(folder)
     parts = {
-        name: forms.columns_in(folder.local(name))
+        name: ownership.columns_in(folder.local(name))
         for name in folder.files("trials")
         if layout.PART.fullmatch(name)
     }
     healthy = [
-        name for name, columns in parts.items() if forms.OF_AN_EARLIER_PART.issubset(columns or ())
+        name
+        for name, columns in parts.items()
+        if ownership.OF_AN_EARLIER_PART.issubset(columns or ())
     ]
-    if not (record or healthy):
+    if not (manifest or healthy):
         return
     yield from healthy
     yield from (name for name, columns in parts.items() if columns is None)  # They are damaged.
     yield from filter(layout.INPUT_COPY.fullmatch, folder.files("ports"))
     if layout.SUMMARY in top and _OF_THE_SUMMARY.issubset(
-        forms.columns_in(folder.local(layout.SUMMARY)) or ()
+        ownership.columns_in(folder.local(layout.SUMMARY)) or ()
     ):
         yield layout.SUMMARY
-    yield from _of_arms(folder, record)
+    yield from _of_arms(folder, manifest)
     yield from _new_records(folder)
     page = _text(folder, layout.REPORT)
-    if _is_a_report(page, record):
+    if _is_a_report(page, manifest):
         yield layout.REPORT
         yield from _figures_and_tables(folder, page, written=top[layout.REPORT][1])
     else:  # It was deleted, or the command ended before it came to the page.
@@ -85,18 +86,18 @@ def _text(folder: Backend, name: str) -> str:
 
 def _record_in(folder: Backend) -> dict[str, Any]:
     try:
-        path = folder.local(layout.RECORD)
-        if forms.is_a_record(path):
+        path = folder.local(layout.MANIFEST)
+        if ownership.is_a_manifest(path):
             return yaml.load(path.read_bytes(), YAML_LOADER)
     except (FileNotFoundError, yaml.YAMLError):
         pass
     return {}
 
 
-def _is_a_report(page: str, record: dict[str, Any]) -> bool:
+def _is_a_report(page: str, manifest: dict[str, Any]) -> bool:
     if title := re.search("<title>(.*)</title>", page):
         return title[1].endswith(": a feederlab study") and page.rstrip().endswith("</html>")
-    commands = (escape(entry["command"]) for entry in record.get("commands", ()))
+    commands = (escape(entry["command"]) for entry in manifest.get("commands", ()))
     return any(f"<code>{command}</code>" in page for command in commands)
 
 
@@ -135,12 +136,14 @@ def _new_records(folder: Backend) -> Iterator[str]:
             yield name
 
 
-def _of_arms(folder: Backend, record: dict[str, Any]) -> Iterator[str]:
+def _of_arms(folder: Backend, manifest: dict[str, Any]) -> Iterator[str]:
     """The copies of solvers, and the config folder that `tune` makes of the study's own."""
     arms = {
-        (arm["name"], arm["version"]) for sweep in record.get("config", ()) for arm in sweep["arms"]
+        (arm["name"], arm["version"])
+        for sweep in manifest.get("config", ())
+        for arm in sweep["arms"]
     }
-    searched = {name.removesuffix("_search") for name in record.get("searchers", ())}
+    searched = {name.removesuffix("_search") for name in manifest.get("searchers", ())}
     for name, version in arms:
         copy = layout.code_folder(name, version)
         copies = folder.files(copy, recursive=True)
@@ -148,7 +151,7 @@ def _of_arms(folder: Backend, record: dict[str, Any]) -> Iterator[str]:
         yield from {f"{copy}/{layout.arm_file(name)}"} & copies.keys()
         if (untuned := name.removesuffix("_tuned")) == name or untuned not in searched:
             continue
-        if _holds_the_winner(_text(folder, layout.arm_file(name)), record):
+        if _holds_the_winner(_text(folder, layout.arm_file(name)), manifest):
             yield layout.arm_file(name)
         if not _text(folder, layout.arm_file(untuned)):  # Else it is the user's config folder.
             for copied in copies:
@@ -157,7 +160,7 @@ def _of_arms(folder: Backend, record: dict[str, Any]) -> Iterator[str]:
                     yield beside
 
 
-def _holds_the_winner(text: str, record: dict[str, Any]) -> bool:
+def _holds_the_winner(text: str, manifest: dict[str, Any]) -> bool:
     """Whether it is as PyYAML writes it, and fixes the very values that a tuned arm has."""
     try:
         content = yaml.safe_load(text)
@@ -167,7 +170,7 @@ def _holds_the_winner(text: str, record: dict[str, Any]) -> bool:
         return False
     winners = (
         list(arm["fixed"].values())
-        for sweep in record["config"]
+        for sweep in manifest["config"]
         for arm in sweep["arms"]
         if arm["name"].endswith("_tuned")
     )

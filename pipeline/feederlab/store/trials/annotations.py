@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from feederlab.store.metadata.record import Record
+from feederlab.store.manifest import Manifest
 from feederlab.store.trials.index import Trials
 from feederlab.store.trials.schema import conformed
 from feederlab.sweeps.labels import instance_names
@@ -17,14 +17,14 @@ _READ = ["run_key", "feasible", "cost"]
 
 
 class Annotations:
-    def __init__(self, record: Record) -> None:
-        sweeps = [sweep for sweep in record.sweeps if sweep.file]
+    def __init__(self, manifest: Manifest) -> None:
+        sweeps = [sweep for sweep in manifest.sweeps if sweep.file]
         names = instance_names({str(sweep.file) for sweep in sweeps})
         found: dict[str, tuple[str, float | None]] = {}
         for sweep in sweeps:
             name = names[str(sweep.file)]
             for configuration in sweep.configurations:
-                known = record.records.get(configuration.problem)
+                known = manifest.records.get(configuration.problem)
                 for key in map(configuration.key, sweep.arms):
                     if key not in found or name < found[key][0]:  # Two files may hold the same.
                         found[key] = name, known.cost if known else None

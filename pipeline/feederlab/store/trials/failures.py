@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 
 from feederlab.store.folder import Folder
 from feederlab.store.layout import FAILURES
-from feederlab.store.ownership.forms import raise_if_a_system_error
+from feederlab.store.ownership import raise_if_a_system_error
 from feederlab.store.trials.index import rows_by_key, write_table
 from feederlab.sweeps.sweep import Seeds
 

@@ -18,7 +18,7 @@ from feederlab.store.backends.interface import Stamp
 from feederlab.store.earlier.parts import read_earlier
 from feederlab.store.folder import Folder, ForeignFileError
 from feederlab.store.layout import is_among_the_trials
-from feederlab.store.ownership.forms import (
+from feederlab.store.ownership import (
     kind_named_in,
     lacking_for_a_part,
     raise_if_a_system_error,

@@ -10,7 +10,7 @@ import pyarrow as pa
 from feederlab.arms.arm import Arm
 from feederlab.arms.columns import IDENTITY, column_of, results_of
 from feederlab.arms.kind import Kind
-from feederlab.store.ownership.forms import KIND_KEY
+from feederlab.store.ownership import KIND_KEY
 from feederlab.support.checked import Rule
 
 
@@ -47,7 +47,7 @@ def standard_schema(kind: Kind) -> pa.Schema:
         **_types_of(kind, {**kind.settings, **kind.solver_settings}),
         kind.files.digest_setting: pa.string(),
     }
-    return pa.schema(kind.in_column_order(columns), metadata={KIND_KEY: kind.name})
+    return pa.schema(columns, metadata={KIND_KEY: kind.name})
 
 
 def schema_for(kind: Kind, arms: Iterable[Arm]) -> pa.Schema:

@@ -10,7 +10,6 @@ from feederlab.formats.options import (
     reading_option,
 )
 from feederlab.support.checked import Option, choice, flag, rules, setting, text
-from feederlab.tours.released import in_released_order
 
 
 @dataclass(frozen=True)
@@ -46,4 +45,5 @@ class FileOptions(ListOptions):
         return self.deliver_column, self.collect_column, self.stay_column
 
 
-OF_A_FILE = in_released_order(rules(FileOptions))
+# Labels and `--help` have the hub first.
+OF_A_FILE = {"hub": rules(FileOptions)["hub"], **rules(FileOptions)}

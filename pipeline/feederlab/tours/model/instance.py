@@ -93,8 +93,6 @@ class Instance:
         """`max_hours` as a distance, which a tour's length and its `stay_distance` share."""
         return self.max_hours * (self.speed or math.inf) * (1 + TOLERANCE)
 
-    time_limit = duration_limit  # its released name
-
     @property
     def stay_distance(self) -> Floats:
         """Per port, how far a feeder could have sailed during its call."""

@@ -61,7 +61,7 @@ class Ports:
     max_feeders: int | None = None
     remarks: tuple[Remark, ...] = ()
     avoid: Sequence[str] = ()  # the passages that the distances by sea keep out of
-    sea_method: int = 0  # which measured them. 0 is that of release 0.1.0.
+    sea_method: int = 0  # the version of the method that measured them
     read_as: str = ""  # It tells the user what was read, and `account` what was not.
     account: Account = field(default_factory=Account)
     # The headings that gave the cargo, and those that gave the stays.

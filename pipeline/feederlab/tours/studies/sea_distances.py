@@ -12,8 +12,8 @@ from feederlab.arms.kind import Kind
 from feederlab.errors import FeederlabError
 from feederlab.geography.cache import METHOD
 from feederlab.store.folder import open_folder
-from feederlab.store.inputs.copies import load_input
-from feederlab.store.metadata.record import read_record
+from feederlab.store.inputs import load_input
+from feederlab.store.manifest import read_manifest
 from feederlab.support.arrays import Floats
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def measured_in(kind: Kind, out: Path | str) -> "Measured":
         found = {}
         by_sea = (
             sweep.axes
-            for sweep in read_record(study, kind).sweeps
+            for sweep in read_manifest(study, kind).sweeps
             if sweep.axes["metric"][0] == "sea"
         )
         for digest in dict.fromkeys(axes["ports_digest"][0] for axes in by_sea):

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from feederlab.support.checked import Checked, choice, number, positive, rules, setting, text, whole
 from feederlab.support.limits import MAX_PORTS
 from feederlab.tours.files.options import OF_A_FILE
-from feederlab.tours.released import in_released_order
 from feederlab.tours.rules.constraints import Constraints
 
 _MOST_CARGO = 10**12
@@ -67,7 +66,9 @@ _OF_THE_PAPER = {name: _OF_THE_CONSTRAINTS[name] for name in ("d_max", "max_feed
 SETTINGS = {
     **rules(Size),
     **_OF_THE_PAPER,
-    **in_released_order({**rules(Places), **rules(LayoutOptions)}),
+    "layout": rules(Places)["layout"],
+    **rules(LayoutOptions),
+    **rules(Places),
     **rules(GeneratedCargo),
     **OF_A_FILE,
     **_OF_THE_CONSTRAINTS,

@@ -1,4 +1,4 @@
-"""study.yaml: the format version, the baseline, and the sweeps and commands so far."""
+"""study.yaml, the manifest: the format version, the baseline, and the sweeps and commands."""
 
 import json
 import platform
@@ -6,8 +6,9 @@ import re
 import shlex
 import subprocess
 import uuid
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cache
@@ -20,19 +21,11 @@ from markupsafe import escape
 from feederlab.arms.kind import Kind
 from feederlab.arms.problems import BestKnown, FileNotes
 from feederlab.errors import FeederlabError, InputError, suggestion
-from feederlab.store import earlier
+from feederlab.store import earlier, ownership
 from feederlab.store.earlier.records import migrated
-from feederlab.store.first_part import first_stored_arm, first_stored_kind
 from feederlab.store.folder import Folder
-from feederlab.store.layout import RECORD, REPORT
-from feederlab.store.metadata.file_notes import (
-    Notes,
-    notes_from,
-    plain_notes,
-    plain_record,
-    record_from,
-)
-from feederlab.store.metadata.sweeps import from_plain, to_plain
+from feederlab.store.layout import MANIFEST, REPORT, is_among_the_trials
+from feederlab.store.stored_sweeps import from_plain, to_plain
 from feederlab.support.checked import rule_of, whole
 from feederlab.support.defaults import YAML_LOADER
 from feederlab.support.limits import MAX_TRIALS
@@ -50,6 +43,9 @@ _LIBRARIES = ("numpy", "numba", "ray", "hydra-core", "pyarrow", "scipy", "mlflow
 _IN_THE_SHELL = ("feederlab run", "feederlab tune")
 _PLANNED = rule_of(whole(FEW_SEEDS, MAX_TRIALS, optional=True))
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+
+# By a configuration's `problem`, and then by the name of each file that holds it.
+Notes = dict[str, dict[str, FileNotes]]
 
 
 class Candidate(NamedTuple):
@@ -72,7 +68,7 @@ class Search(NamedTuple):
 
 
 @dataclass
-class Record:
+class Manifest:
     """What a study's folder keeps beside its trials.
 
     Attributes:
@@ -88,9 +84,6 @@ class Record:
         racing: Whether a race has been started and not finished.
         searchers: The arms whose runs are the search of a `tune`, and take part in no comparison.
         search: What the last `tune` tried.
-        functions: For functions that are stored under a digest of their bytecode, as before
-            format 3, that digest by their present version.
-        stored_format: The format version that the file has.
         with_passwords: The commands that the file holds with a password, each with its clean form.
     """
 
@@ -109,8 +102,6 @@ class Record:
     racing: bool = False
     searchers: list[str] = field(default_factory=list)
     search: Search | None = None
-    functions: dict[str, str] = field(default_factory=dict)
-    stored_format: int = FORMAT_VERSION
     with_passwords: dict[str, str] = field(default_factory=dict)
 
     def add(self, sweeps: Sequence[Sweep], command: str | None) -> None:
@@ -170,13 +161,6 @@ class Record:
         self.baseline = judging.baseline or self.baseline
         self.margin = self.margin if judging.margin is None else judging.margin
 
-    def values_given(self, key: str, commands: int | None = None) -> list[str]:
-        """What the shell commands, or the first few of them, have set `key` to."""
-        typed = [entry["command"] for entry in self.commands[:commands]]
-        words = [w for line in typed if line.startswith(_IN_THE_SHELL) for w in shlex.split(line)]
-        pairs = (word.lstrip("+").partition("=") for word in words)
-        return [value.strip("'\"") for name, _, value in pairs if name == key and value != "null"]
-
     def write(self, study: Folder) -> None:
         """This also takes any password out of the report, which shows the commands."""
         if self.with_passwords and study.has_ours(REPORT):
@@ -204,13 +188,12 @@ class Record:
             "search": self.search
             and self.search._asdict()
             | {"candidates": [candidate._asdict() for candidate in self.search.candidates]},
-            "functions": self.functions,
             "commands": self.commands,
         }
         text = yaml.dump(
             content, Dumper=_DUMPER, sort_keys=False, allow_unicode=True, default_flow_style=None
         )
-        study.write(RECORD, text)
+        study.write(MANIFEST, text)
 
 
 def _content(sweep: Sweep) -> str:
@@ -226,10 +209,10 @@ def _sharing_arms(sweeps: Sequence[Sweep]) -> list[dict[str, Any]]:
 
 
 def require_a_study(folder: Folder) -> None:
-    if RECORD not in folder.files() and not any(
+    if MANIFEST not in folder.files() and not any(
         n.endswith(".parquet") for n in folder.files("trials")
     ):
-        raise InputError(f"{folder} is not a study: it has no {RECORD} and no trials.")
+        raise InputError(f"{folder} is not a study: it has no {MANIFEST} and no trials.")
 
 
 def stored_kind(study: Folder) -> str | None:
@@ -238,27 +221,27 @@ def stored_kind(study: Folder) -> str | None:
     It does not parse study.yaml, which for a large suite takes a second.
     """
     try:
-        text = study.read(RECORD).decode(errors="replace")
+        text = study.read(MANIFEST).decode(errors="replace")
     except (FileNotFoundError, NotADirectoryError):
         return first_stored_kind(study)
-    except OSError:  # Reading the record will say why.
+    except OSError:  # Reading the manifest will say why.
         return None
     named = re.search(r"(?m)^kind: *['\"]?(\w+)", text)
     return named[1] if named else earlier.KIND
 
 
-def read_record(study: Folder, kind: Kind) -> Record:
-    """The stored record, or a new one if there is none."""
-    path = study.place(RECORD)
+def read_manifest(study: Folder, kind: Kind) -> Manifest:
+    """The stored manifest, or a new one if there is none."""
+    path = study.place(MANIFEST)
     try:
-        content = yaml.load(study.read(RECORD), YAML_LOADER)
+        content = yaml.load(study.read(MANIFEST), YAML_LOADER)
         if content["format_version"] <= FORMAT_VERSION:
             content = migrated(content, study)
             _require_kind(study, content["kind"], kind)
-            return _record_of(content, kind)
+            return _manifest_of(content, kind)
     except (FileNotFoundError, NotADirectoryError):
         _require_kind(study, first_stored_kind(study) or kind.name, kind)
-        return Record(kind, baseline=first_stored_arm(study))
+        return Manifest(kind, baseline=first_stored_arm(study))
     except FeederlabError:  # An object store's refusal, which is a ValueError too.
         raise
     except OSError as error:
@@ -282,10 +265,10 @@ def _require_kind(study: Folder, stored: str, kind: Kind) -> None:
         )
 
 
-def _record_of(content: dict[str, Any], kind: Kind) -> Record:
+def _manifest_of(content: dict[str, Any], kind: Kind) -> Manifest:
     clean = {entry["command"]: _without_secrets(entry["command"]) for entry in content["commands"]}
     judging = Judging(content["baseline"], content["margin"])
-    return Record(
+    return Manifest(
         kind=kind,
         id=str(content["id"]),
         baseline=judging.baseline,
@@ -304,8 +287,6 @@ def _record_of(content: dict[str, Any], kind: Kind) -> Record:
         racing=content.get("racing", False),
         searchers=list(content.get("searchers", ())),
         search=_search_of(content.get("search")),
-        functions=dict(content.get("functions", {})),
-        stored_format=content["format_version"],
         with_passwords={
             command: cleaned for command, cleaned in clean.items() if cleaned != command
         },
@@ -313,14 +294,14 @@ def _record_of(content: dict[str, Any], kind: Kind) -> Record:
 
 
 @contextmanager
-def amending_record(study: Folder, kind: Kind) -> Iterator[Record]:
-    """The record as it is stored at this moment, to be changed in the block and written after it.
+def amending_manifest(study: Folder, kind: Kind) -> Iterator[Manifest]:
+    """The manifest as it is stored at this moment, to be changed in the block and written after it.
 
     One that was read earlier must not be written: `report` may have changed the file since.
     """
-    record = read_record(study, kind)
-    yield record
-    record.write(study)
+    manifest = read_manifest(study, kind)
+    yield manifest
+    manifest.write(study)
 
 
 def _search_of(plain: dict[str, Any] | None) -> Search | None:
@@ -362,3 +343,63 @@ def _git_commit() -> str | None:
         return yaml.safe_load(origin).get("vcs_info", {}).get("commit_id")
     except (OSError, subprocess.TimeoutExpired, metadata.PackageNotFoundError):
         return None
+
+
+def plain_record(kind: Kind, known: BestKnown) -> dict[str, Any]:
+    fields = known._asdict() | {"counts": dict(known.counts)}
+    return {kind.words.cost: fields.pop("cost"), **fields}
+
+
+def record_from(kind: Kind, plain: Mapping[str, Any]) -> BestKnown:
+    fields = dict(plain)
+    return BestKnown(fields.pop(kind.words.cost), **fields)
+
+
+def plain_notes(notes: Notes) -> list[dict[str, Any]]:
+    """An entry for each file, unless its notes differ between its problems."""
+    problems = defaultdict(list)
+    for problem, by_file in notes.items():
+        for file, of_the_file in by_file.items():
+            problems[file, of_the_file].append(problem)
+    return [
+        {"file": file}
+        | {name: list(v) if isinstance(v, tuple) else v for name, v in found._asdict().items()}
+        | {"problems": names}
+        for (file, found), names in problems.items()
+    ]
+
+
+def notes_from(plain: Sequence[Mapping[str, Any]]) -> Notes:
+    notes: Notes = {}
+    for entry in plain:
+        fields = (entry[name] for name in FileNotes._fields)
+        found = FileNotes._make(tuple(v) if isinstance(v, list) else v for v in fields)
+        for problem in entry["problems"]:
+            notes.setdefault(problem, {})[entry["file"]] = found
+    return notes
+
+
+def first_stored_kind(study: Folder) -> str | None:
+    return next((kind for _, kind in _parts(study)), None)
+
+
+def first_stored_arm(study: Folder) -> str | None:
+    """The first arm of the study's first command."""
+    import pyarrow as pa
+    from pyarrow import parquet
+
+    for name, _ in _parts(study):
+        with (
+            suppress(pa.ArrowException, OSError, IndexError),
+            pa.OSFile(str(study.local(name))) as file,
+        ):
+            return parquet.ParquetFile(file).read(["arm"], use_threads=False)["arm"][0].as_py()
+    return None
+
+
+def _parts(study: Folder) -> Iterator[tuple[str, str]]:
+    """Each file that holds trials, with their kind."""
+    for name in filter(is_among_the_trials, study.files("trials")):
+        schema = ownership.schema_in(study.local(name))
+        if schema is not None and not ownership.lacking_for_a_part(schema):
+            yield name, ownership.kind_named_in(schema) or earlier.KIND

@@ -1,1 +1,0 @@
-"""A study's copies of its input files, and their versions."""

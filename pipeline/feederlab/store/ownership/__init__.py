@@ -1,1 +1,0 @@
-"""The proofs that a file is feederlab's own, which `store.folder` goes by."""
