@@ -19,7 +19,7 @@ from feederlab.execution.solving import solve_missing
 from feederlab.execution.workers.worker import BatchResult, Setup, Worker
 from feederlab.store.folder import open_folder
 from feederlab.store.manifest import Manifest
-from feederlab.store.trials.annotations import Annotations
+from feederlab.store.trials.amending import Annotations
 from feederlab.store.trials.index import Trials
 from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.request import make_request

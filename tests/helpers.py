@@ -230,8 +230,8 @@ def assert_summary_as_released(study):
     then = pd.read_parquet(Path(study, "summary.parquet"))
     judged = ["score_low", "score_high", "seeds_needed", "verdict"]
     assert now[LATER_SETTINGS].isna().all(axis=None)
-    now = now.drop(columns=LATER_SETTINGS)
-    assert list(now) == list(then)
+    assert sorted(now) == sorted([*then, *LATER_SETTINGS])
+    now = now[list(then)]
     of_iterations = then.columns.str.match("iterations|g_iter|gain_iter")
     then.loc[then["iterations"] == 0, of_iterations] = float("nan")
     for name, mean in (("g", "length"), ("g_iter", "iterations")):

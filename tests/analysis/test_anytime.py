@@ -26,7 +26,7 @@ def test_the_primal_integral_on_paper():
 def test_runs_without_a_route_or_a_trace_or_a_share_in_it():
     runs = table(
         ("a", 0, False, 90, 10, [], []),
-        ("a", 1, True, 100, 5, None, None),  # as format 1 stored it
+        ("a", 1, True, 100, 5, [5], [100]),
         ("a", 7, True, 100, 1, [0], [100]),
         ("b", 0, True, 100, 11, [11], [100]),
     )

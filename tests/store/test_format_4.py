@@ -59,7 +59,8 @@ def test_it_resumes_and_extends(cli, name):
     command, more = MADE_BY[name]
     before = rows(name)
     assert cli(*command.split(), *WITHOUT_RAY, f"out={name}")[0] == 0
-    assert (rows(name) == before) == (name != "what_if")  # Its search has another version.
+    resumed = [{key: row[key] for key in before[0]} for row in rows(name)]
+    assert (resumed == before) == (name != "what_if")  # Its search has another version.
     assert cli(*command.split(), more, *WITHOUT_RAY, f"out={name}")[0] == 0
     after = [{key: row[key] for key in before[0]} for row in rows(name)]
     assert len(after) > len(before) == sum(row in after for row in before)

@@ -1,6 +1,7 @@
 """Studies in a real S3 server, which the tests start on loopback."""
 
 import re
+import shutil
 import signal
 import threading
 import time
@@ -14,9 +15,22 @@ from moto import settings
 from moto.server import ThreadedMotoServer
 
 import feederlab as api
-from feederlab.store.backends import bucket, lease
+from feederlab.store.backends import object_store
 from feederlab.store.folder import open_folder
-from helpers import BALTIC, COMMAND, HERE, LONG, feederlab, free_port, rows, started, wait_until
+from feederlab.workflows.kinds import TOURS
+from helpers import (
+    BALTIC,
+    COMMAND,
+    HERE,
+    LONG,
+    STORED_V1,
+    feederlab,
+    free_port,
+    rows,
+    started,
+    wait_until,
+)
+from killed_migrations import files_in, migrated
 from made_up_lines import on_paper
 
 KEY, SECRET = "made-up-key", "made-up/secret"
@@ -95,7 +109,9 @@ def test_run_extend_report_replay_and_open_and_no_key_is_kept(store, cli):
     assert not Path("copy/.lock").exists()
 
 
-def test_a_second_writer_is_turned_away_and_a_killed_one_is_resumed(store, cli, undisturbed):
+def test_a_second_writer_is_turned_away_and_a_killed_one_is_resumed(
+    store, cli, monkeypatch, undisturbed
+):
     study = ("run", *LONG, *HERE, f"out={OUT}")
     with started(*COMMAND, *study, "seed=range(100000)") as driver:
         wait_until(store.has_trials)
@@ -104,6 +120,7 @@ def test_a_second_writer_is_turned_away_and_a_killed_one_is_resumed(store, cli, 
         driver.send_signal(signal.SIGKILL)
         driver.wait()
     kept = rows(store.download("killed"))
+    monkeypatch.setattr(object_store, "EXPIRY_SECONDS", 2)
     assert cli(*study)[0] == 0
     resumed = rows(store.download("resumed"))
     assert [row for row in resumed if row["seed"] < 200] == undisturbed
@@ -111,8 +128,25 @@ def test_a_second_writer_is_turned_away_and_a_killed_one_is_resumed(store, cli, 
     assert len(resumed) == len({(row["run_key"], row["seed"]) for row in kept + undisturbed})
 
 
+def test_a_kill_at_each_step_of_a_migration_spoils_nothing(store):
+    Path(shutil.copytree(STORED_V1, "released"), "report.html").write_text("its report")
+    trials, s3 = api.open_study("released").trials(), boto3.client("s3")
+    steps = migrated(shutil.copytree("released", "whole"), TOURS)
+    Path("whole/.lock").unlink()
+    assert steps > 4
+    for step in range(steps):
+        for key in store.objects():
+            s3.delete_object(Bucket="studies", Key=key)
+        for name, content in files_in("released").items():
+            s3.put_object(Bucket="studies", Key=f"a b/{name}", Body=content)
+        migrated(OUT, TOURS, killed_at=step)
+        assert api.open_study(OUT).trials().equals(trials)
+        assert migrated(OUT, TOURS) > 0
+        assert files_in(store.download(f"killed-{step}")) == files_in("whole")
+
+
 def test_the_lock_of_a_dead_machine_expires(store, cli, monkeypatch):
-    monkeypatch.setattr(lease, "EXPIRY_SECONDS", 2)
+    monkeypatch.setattr(object_store, "EXPIRY_SECONDS", 2)
     open_folder(OUT).write(".lock/elsewhere-1-0", b"")
     code, _, err = cli("run", *SMALL, f"out={OUT}")
     assert (code, "Waiting to see whether it is still alive" in err) == (0, True)
@@ -122,7 +156,7 @@ def test_a_writer_that_was_suspended_and_taken_over_stores_no_run_again(
     store, cli, monkeypatch, undisturbed
 ):
     study = ("run", *LONG, *HERE, f"out={OUT}")
-    monkeypatch.setattr(lease, "EXPIRY_SECONDS", 3)
+    monkeypatch.setattr(object_store, "EXPIRY_SECONDS", 3)
     with started(*COMMAND, *study) as driver:
         wait_until(store.has_trials)
         driver.suspend()
@@ -135,7 +169,7 @@ def test_a_writer_that_was_suspended_and_taken_over_stores_no_run_again(
 
 
 def test_trials_that_waited_are_not_stored_beside_those_of_another_machine(store, cli, monkeypatch):
-    monkeypatch.setattr(lease, "EXPIRY_SECONDS", 2)
+    monkeypatch.setattr(object_store, "EXPIRY_SECONDS", 2)
     with monkeypatch.context() as patch:
         lose_the_store_at_the_first_result(store, patch)
         assert cli("run", *SMALL, f"out={OUT}")[0] == 1
@@ -183,12 +217,12 @@ def lose_the_store_at_the_first_result(store, patch):
         store.server.stop()
         add(writer, table)
 
-    patch.setattr(bucket, "PATIENCE_SECONDS", 0.5)
+    patch.setattr(object_store, "PATIENT", object_store.QUICK)
     patch.setattr(Writer, "add", add_after_the_store_went)
 
 
 def test_a_long_outage_loses_no_finished_run(store, cli, monkeypatch):
-    monkeypatch.setattr(lease, "EXPIRY_SECONDS", 2)
+    monkeypatch.setattr(object_store, "EXPIRY_SECONDS", 2)
     with monkeypatch.context() as patch:
         lose_the_store_at_the_first_result(store, patch)
         code, _, err = cli("run", *SMALL, f"out={OUT}")
@@ -291,7 +325,7 @@ def test_a_refusal_by_gcs_is_no_fault_of_the_disk(cli, status, told):
 def test_keys_that_lapse_during_a_study_lose_no_finished_run(store, cli, monkeypatch):
     from feederlab.store.trials.writer import Writer
 
-    monkeypatch.setattr(lease, "EXPIRY_SECONDS", 2)
+    monkeypatch.setattr(object_store, "EXPIRY_SECONDS", 2)
     with monkeypatch.context() as patch:
 
         def add_with_lapsed_keys(writer, table, add=Writer.add):

@@ -1,6 +1,7 @@
-"""released/ has studies, with their reports, that 0.1.0 and 0.2.0 wrote. Never write them again."""
+"""released/ has studies, with their reports, that the releases wrote. Never write them again."""
 
-import os
+import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -35,27 +36,60 @@ def released():
 
 
 @pytest.mark.parametrize("name", ["suite", "race", "tune"])
-def test_it_opens_with_the_summary_that_the_release_wrote(name):
+def test_it_opens_untouched_with_the_summary_that_the_release_wrote(name):
+    before = snapshot()
     assert_summary_as_released(name)
+    assert snapshot() == before
 
 
-@pytest.mark.parametrize("name", MADE_BY)
-def test_it_replays_resumes_and_extends(cli, name):
+def added_to(name, released):
+    """The rows that the study has beyond those of the release, which must all be there."""
+    now = [{key: row[key] for key in released[0]} for row in rows(name)]
+    assert [row for row in now if row in released] == released
+    return [row for row in now if row not in released]
+
+
+@pytest.mark.parametrize(
+    ("name", "solved_anew", "changed_by_resuming", "changed_by_extending"),
+    [
+        ("report", set(), [], []),
+        ("race", set(), [], []),
+        ("suite", {"best"}, ["best"], []),  # It has another version.
+        ("tune", {"near_search"}, [], ["near_tuned"]),  # Today's search takes other runs.
+    ],
+)
+def test_it_replays_resumes_and_extends(
+    cli, name, solved_anew, changed_by_resuming, changed_by_extending
+):
+    def warnings_of(*words):
+        code, _, err = cli(*words, *WITHOUT_RAY, f"out={name}")
+        assert code == 0, err
+        return re.findall("warning: (.*?)[.]", err)
+
     command, more = MADE_BY[name]
-    before = rows(name)
-    *_, unchanged = (row for row in before if row["solver"] != "best")
+    released, files = rows(name), snapshot()
+    *_, unchanged = (row for row in released if row["solver"] != "best")
     last = {key: unchanged[key] for key in ("run_key", "seed")}
     assert api.replay(name, config_dir="mine", **last).identical
-    for words in (command.split(), [*command.split(), more]):
-        # Today's search takes other runs, and `best` has another version.
-        assert name in ("tune", "suite") or rows(name) == before
-        code, _, err = cli(*words, *WITHOUT_RAY, f"out={name}")
-        warns = {"tune": more in words, "suite": more not in words}.get(name, False)
-        assert (code, "warning" in err) == (0, warns), err
-    after = [{key: row[key] for key in before[0]} for row in rows(name)]
-    assert len(after) > len(before) == sum(row in after for row in before)
+    assert snapshot() == files
+
+    assert warnings_of(*command.split()) == [f"Arm {a} has changed" for a in changed_by_resuming]
+    resumed = added_to(name, released)
+    assert {row["arm"] for row in resumed} == solved_anew
     assert yaml.safe_load(Path(name, "study.yaml").read_text())["format_version"] == 5
-    assert [path.name for path in Path(name).glob("records/*")] in ([], ["five.sol"])
+    assert api.replay(name, config_dir="mine", **last).identical
+
+    warned = warnings_of(*command.split(), more)
+    assert warned == [f"Arm {arm} has changed" for arm in changed_by_extending]
+    assert len(added_to(name, released)) > len(resumed)
+
+
+def test_a_route_that_beat_a_record_is_saved_under_the_same_name():
+    route = Path("suite/records/five.sol").read_text()
+    api.report("suite")
+    assert {path.name: path.read_text() for path in Path("suite/records").iterdir()} == {
+        "five.sol": route
+    }
 
 
 def test_the_runs_of_an_earlier_best_stay_and_replay_says_whose_they_are(cli):
@@ -71,7 +105,7 @@ def test_the_runs_of_an_earlier_best_stay_and_replay_says_whose_they_are(cli):
 
 @pytest.mark.parametrize("lost", ["study.yaml", "report.html"])
 @pytest.mark.parametrize("name", ["report", "suite", "tune"])
-def test_its_report_is_known_as_ours_even_if_a_file_is_lost(cli, name, lost):
+def test_its_report_is_made_anew_even_if_a_file_is_lost(cli, name, lost):
     Path(name, lost).unlink()
     code, _, err = cli("report", name)
     assert code == 0, err
@@ -84,70 +118,61 @@ def test_its_copy_of_a_tuned_solver_is_ours_to_replace(cli):
     assert Path("tune/near.py").read_text() == Path("mine/near.py").read_text()
 
 
+def tune_again(cli):
+    return cli(*MADE_BY["tune"][0].split(), *WITHOUT_RAY, "out=tune")
+
+
 @pytest.mark.parametrize(
-    ("name", "old", "new", "later"),
+    "name",
     [
-        ("tables/arms.tex", "\\toprule", "% mine\n\\toprule", 0),
-        ("tables/arms.tex", "trials", "runs", 3600),
-        ("tables/arms.csv", "arm,", "solver,", 0),
-        ("figures/answer.svg", "right is better", "higher is better", 0),
-        ("report.html", "a feederlab study", "my thesis", 0),
-        ("near.py", "def", "# mine\ndef", 0),
-        ("arm/near_tuned.yaml", "noise: 0.0", "noise: 0.1", 0),
+        *("tables/arms.tex", "tables/importance.csv", "figures/answer.svg", "report.html"),
+        "code/near_tuned-8284369de600/arm/near_tuned.yaml",
     ],
 )
-def test_a_file_that_the_user_has_edited_since_is_theirs(cli, name, old, new, later):
-    path = Path("tune", name)
-    written = path.stat().st_mtime
-    path.write_text(path.read_text().replace(old, new))
-    os.utime(path, (written + later, written + later))
+def test_a_file_that_the_user_may_have_edited_is_backed_up(cli, name):
+    edited = Path("tune", name).read_text() + "\n# mine\n"
+    Path("tune", name).write_text(edited)
+    Path("tune/arm/near_tuned.yaml").unlink()
+    assert tune_again(cli)[0] == 0
+    assert Path("tune/before-migration", name).read_text() == edited
+
+
+def test_a_backup_takes_the_place_of_no_file_and_other_files_stay():
+    theirs = ["before-migration/report.html", "tables/mine.csv", "records/mine.sol"]
+    for path in (Path("suite", name) for name in theirs):
+        path.parent.mkdir(exist_ok=True)
+        path.write_text("mine")
+    page = Path("suite/report.html").read_bytes()
+    api.report("suite")
+    assert [Path("suite", name).read_text() for name in theirs] == ["mine"] * 3
+    assert [p.read_bytes() for p in Path("suite/before-migration").glob("*/report.html")] == [page]
+
+
+@pytest.mark.parametrize("name", ["near.py", "arm/near_tuned.yaml"])
+def test_a_tuned_solver_that_the_user_has_edited_is_theirs(cli, name):
+    with Path("tune", name).open("a") as file:
+        file.write("# mine\n")
     before = snapshot()
-    code, _, err = cli(*MADE_BY["tune"][0].split(), *WITHOUT_RAY, "out=tune")
-    assert (code, changed_since(before)) == (2, []), err
+    code, _, err = tune_again(cli)
+    assert (code, name in err, snapshot() == before) == (2, True, True), err
 
 
-def solved_again():
-    """Run the script that made the study `function`; gives its warnings, and the new runs' arms."""
-    before = {(row["run_key"], row["seed"]) for row in rows("function")}
+def test_the_solver_of_a_study_in_the_config_folder_is_the_users(cli):
+    shutil.copy("mine/arm/near.yaml", "tune/arm")
+    with Path("mine/near.py").open("a") as file:
+        file.write("# another\n")
+    before = snapshot()
+    code, _, err = tune_again(cli)
+    assert (code, "near.py" in err, changed_since(before)) == (2, True, []), err
+
+
+def test_the_runs_of_a_function_stay_as_an_earlier_arm():
+    released = rows("function")
     done = subprocess.run([sys.executable, "functions.py"], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    new = [row for row in rows("function") if (row["run_key"], row["seed"]) not in before]
-    return done.stderr, {row["arm"] for row in new}
-
-
-def with_other_bytecode():
-    script = Path("functions.py")
-    script.write_text(
-        "from feederlab.arms.user.in_memory import InMemorySolver\n"
-        f"InMemorySolver.bytecode_version = 'of another Python'\n{script.read_text()}"
+    assert re.findall(r"Arm (\w+) has changed", done.stderr) == ["shifted", "shuffled"]
+    anew = added_to("function", released)
+    assert sorted((r["arm"], r["seed"], r["tours"]) for r in anew) == sorted(
+        (r["arm"], r["seed"], r["tours"]) for r in released
     )
-
-
-@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="the study was run with Python 3.11")
-def test_a_function_keeps_its_keys_and_any_python_finds_them_from_then_on():
-    assert solved_again() == ("", set())
-    noted = yaml.safe_load(Path("function/study.yaml").read_text())["functions"]
-    assert set(noted.values()) == {row["solver_version"] for row in rows("function")}
-
-    with_other_bytecode()
-    assert solved_again() == ("", set())
-
-
-def test_under_another_python_a_function_is_known_by_its_copy_if_that_says_all():
-    record = Path("function/study.yaml")
-    record.write_text(record.read_text().replace("python: 3.11.7", "python: 3.10.0"))
-    with_other_bytecode()
-    warned, new = solved_again()
-    assert new == {"shifted"}  # It uses a constant, whose value the study does not have.
-    assert "shifted refers to values that the study has no copy of, so only Python 3.10" in warned
-
-
-@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="the study was run with Python 3.11")
-def test_its_own_python_leads_back_to_a_functions_runs_even_after_another_has_not():
-    script = Path("functions.py").read_text()
-    (released,) = {row["solver_version"] for row in rows("function") if row["arm"] == "shifted"}
-    with_other_bytecode()
-    solved_again()
-    Path("functions.py").write_text(script.replace("range(3)", "range(4)"))
-    solved_again()
-    assert released in {row["solver_version"] for row in rows("function") if row["seed"] == 3}
+    assert api.open_study("function").summary()["trials"].tolist() == [3] * 4

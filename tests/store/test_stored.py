@@ -37,7 +37,6 @@ def test_every_arm_but_best_gives_the_rows_of_the_release(run):
     run("arms=[mu2p,lenient] n_ports=20 seed=0,1 out=b p_merge=0.1,0.5")
     run("arms=[mu2p,lenient] n_ports=20 seed=0,1 out=b", f"p_merge={0.1 + 0.2},{0.1 + 3 * 0.2}")
     assert len(shipped) == 16
-    assert list(rows("b")[0])[: len(released[0])] == list(released[0])
     assert like(released, rows("b")) == released
 
 

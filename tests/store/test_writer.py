@@ -51,7 +51,7 @@ def test_after_a_slow_write_the_next_is_not_put_off_for_long(monkeypatch):
         clock.now += 12
 
     monkeypatch.setattr(writing, "time", SimpleNamespace(monotonic=lambda: clock.now))
-    monkeypatch.setattr(writing, "write_table", stalling)
+    monkeypatch.setattr(index, "write_table", stalling)
     writer = writing.Writer(index.Trials(open_folder("."), TOURS))
     writer.add(table)
     writer.flush()

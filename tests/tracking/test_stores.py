@@ -10,10 +10,7 @@ from markupsafe import escape
 from mlflow import MlflowClient
 
 import feederlab as api
-from feederlab.store.folder import open_folder
-from feederlab.store.manifest import read_manifest
-from feederlab.tracking import copies, destinations
-from feederlab.workflows.kinds import TOURS
+from feederlab.tracking import destinations
 from helpers import COMMAND, HERE, STORED_V1, as_mlflow_shows, started, wait_until
 
 TINY = "tracking=mlflow n_ports=12 d_max=inf max_iterations=10"
@@ -36,29 +33,15 @@ def test_a_copy_gets_runs_of_its_own_and_a_moved_folder_keeps_its_runs(run, tmp_
     run(f"{TINY} seed=range(2)")
     original = logged("mlflow.db")[1]["a"].info.run_id
     shutil.copytree("a", "b")
-    Path("a").rename("c")
     os.chdir(tmp_path)
     api.run(*TINY.split(), "ray=none", "report=false", seed=range(3), out=home / "b")
+    (home / "a").rename(home / "c")
     api.run(*TINY.split(), "ray=none", "report=false", seed=range(4), out=home / "c")
     runs = logged(home / "mlflow.db")[1]
     assert {name: one.data.metrics["trials/mu2p"] for name, one in runs.items()} == {"a": 4, "b": 3}
     assert runs["a"].info.run_id == original
     assert list(tmp_path.iterdir()) == [home]
     assert len(list(home.glob("mlruns/*/*/artifacts/routes.svg"))) == 2
-
-
-def test_a_copy_of_a_study_of_release_1_is_told_by_its_first_out():
-    for name in ("format_1", "copy"):
-        shutil.copytree(STORED_V1, name)
-
-    def is_a_copy(name):
-        record = read_manifest(folder := open_folder(name), TOURS)
-        wanted = destinations.chosen(folder, record)
-        return copies.is_a_copy_of_release_1(folder, record, "named", wanted)
-
-    assert (is_a_copy("format_1"), is_a_copy("copy")) == (False, True)
-    shutil.rmtree("format_1")
-    assert not is_a_copy("copy")
 
 
 def test_another_baseline_leaves_no_old_figure_and_a_deleted_experiment_is_explained(run, cli):
@@ -128,5 +111,8 @@ def test_a_study_that_holds_a_password_loses_it_at_its_next_write(cli, write):
     command = yaml.safe_load(record.read_text())["commands"][0]["command"]
     Path("a/report.html").write_text(f"<code>{escape(command)}</code>")
     assert cli(*write)[0] == 0
-    for file in (record, Path("a/report.html")):
+    for file in (record, Path("a/before-migration/report.html")):
         assert ("sqlite://me@" in file.read_text(), SECRET in file.read_text()) == (True, False)
+    assert not [
+        f for f in Path("a").rglob("*") if f.is_file() and SECRET.encode() in f.read_bytes()
+    ]

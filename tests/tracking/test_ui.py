@@ -14,7 +14,7 @@ from playwright.sync_api import expect
 import feederlab as api
 from feederlab.store.folder import open_folder
 from feederlab.workflows.ui import open_ui
-from helpers import COMMAND, STORED_V1, answers, free_port, started, wait_until
+from helpers import COMMAND, STORED_V1, answers, free_port, snapshot, started, wait_until
 
 
 def test_the_link_opens_on_each_configurations_g(page, run):
@@ -73,12 +73,13 @@ def _holding(port):
 def test_from_python_it_opens_a_browser_and_ends_on_close(monkeypatch):
     shutil.copytree(STORED_V1, "a")
     Path("a/mlflow.yaml").write_text("uri: sqlite:////on/a/cluster/mlflow.db\nexperiment_id: '7'")
-    opened, port = [], free_port()
+    opened, port, before = [], free_port(), snapshot("a")
     monkeypatch.setattr("webbrowser.open", lambda url: opened.append(answers(url)))
     with api.ui("a", port=port) as ui:
         assert ui.url.startswith(f"http://127.0.0.1:{port}/#/experiments/1/")
     assert opened == [True]
     assert not answers(ui.url)
+    assert snapshot("a") == before
 
 
 def test_no_other_program_can_take_the_port_between_the_link_and_the_servers_start():

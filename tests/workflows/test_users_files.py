@@ -163,10 +163,10 @@ def test_a_copy_of_a_study_is_ours_too_even_without_its_ledger(run, cli):
         assert len(stored(copy)) == 4
 
 
-def test_a_record_that_an_editor_has_saved_is_still_ours(run):
+def test_a_manifest_that_an_editor_has_saved_is_still_ours(run):
     run("seed=0", *SMALL)
-    record = Path("a/study.yaml")
-    record.write_text(record.read_text(), "utf-8-sig", newline="\r\n")
+    manifest = Path("a/study.yaml")
+    manifest.write_text(manifest.read_text(), "utf-8-sig", newline="\r\n")
     run("seed=1", *SMALL)
     assert len(stored("a")) == 4
 
@@ -239,13 +239,12 @@ CHANGING = {
     *("replacing", "rename", "move", "delete_file", "open_output_stream"),
 }
 MAY_CHANGE_FILES = {
-    "a study, by its rule": "store/folder store/ownership/ledger",
-    "whatever that rule has allowed": "store/backends/disk store/backends/object_store",
-    "its own lock": "store/backends/lease",
+    "a study, by its rule": "store/folder store/ownership",
+    "whatever that rule has allowed, and its own lock": "store/backends/disk store/backends/object_store",
     "a draft that it is given": "support/atomic tours/files/route_files reporting/presentation",
     "an output that the user has named": "tours/answer/answer networks/answer/plan "
     "reporting/replays workflows/cases",
-    "the cache": "geography/cache arms/user/code store/trials/unsent",
+    "the cache": "geography/cache arms/user/code store/trials/writer",
     "a scratch folder": "support/processes execution/cluster/connection",
     "the scratch folder of a program": "arms/programs/process arms/programs/program "
     "tours/files/exchange tours/solvers/hgs tours/solvers/lkh",

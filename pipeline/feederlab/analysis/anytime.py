@@ -84,15 +84,10 @@ def _take(seeds: set[int], seed: int) -> bool:
 
 
 def _improvements(table: pa.Table, trace: str) -> tuple[np.ndarray, Floats, Floats]:
-    """Row, time and cost. A run of format 1 has no trace, and so only its end."""
+    """The row, time and cost of each point of the runs' traces."""
     times, costs = (table[name].combine_chunks() for name in ("trace_seconds", trace))
-    bare = np.flatnonzero(
-        table["feasible"].to_numpy() & times.is_null().to_numpy(zero_copy_only=False)
-    )
     return (
-        np.concatenate([pc.list_parent_indices(times).to_numpy(), bare]),
-        np.concatenate(
-            [pc.list_flatten(times).to_numpy(), table["solve_seconds"].to_numpy()[bare]]
-        ),
-        np.concatenate([pc.list_flatten(costs).to_numpy(), table["cost"].to_numpy()[bare]]),
+        pc.list_parent_indices(times).to_numpy(),
+        pc.list_flatten(times).to_numpy().astype(float),
+        pc.list_flatten(costs).to_numpy(),
     )

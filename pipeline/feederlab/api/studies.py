@@ -146,7 +146,9 @@ def open_study(path: str | Path) -> Study:
     return Study(folder.place(), folder.address)
 
 
-def report(path: str | Path, *, baseline: str | None = None, margin: float | None = None) -> Any:
+def report(
+    path: str | Path, *, baseline: str | None = None, margin: float | None = None
+) -> Path | str:
     """Rebuild a study's summary and report from its trials, and return the report's path.
 
     Args:

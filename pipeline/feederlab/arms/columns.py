@@ -32,8 +32,8 @@ _RESULTS = {
     "gap_known": float,
 }
 
-# A user's setting or figure in a released study may have these names. Such a setting keeps its.
-ADDED_LATER = ("cost", "cpu_seconds", "late", "stated_cost")
+# The results whose names a user's setting may have. It keeps that name in the keys of its runs.
+ALLOWED_AS_SETTINGS = ("cost", "cpu_seconds", "late", "stated_cost")
 
 # The columns of the tables that are made from the trials. Each may have one of _ENDINGS.
 _OF_STATISTICS = """
@@ -46,7 +46,7 @@ _ENDINGS = "(_rate)?(_change)?(_low|_high)?"
 
 
 def trace_column(kind: Kind) -> str:
-    """It has the cost at each of `trace_seconds`."""
+    """The name of the column with the cost at each of `trace_seconds`."""
     return f"trace_{kind.words.cost}"
 
 
@@ -57,7 +57,7 @@ def results_of(kind: Kind) -> dict[str, Any]:
 
 
 def column_of(kind: Kind, setting: str) -> str:
-    """A setting gives way to a result of its name, as `d_max` does to the instance's own limit."""
+    """A setting's column. It gives way to a result of its name, such as the instance's `d_max`."""
     return f"{setting}_setting" if setting != "seed" and setting in results_of(kind) else setting
 
 
@@ -66,10 +66,10 @@ def column_names(kind: Kind) -> re.Pattern[str]:
     """Matches the name of any column of the trials, or of a table made from them.
 
     A user's setting of such a name gets a longer one, which is in the keys of its runs. So what
-    this matches for a released kind must not change.
+    this matches for a kind must never change.
     """
     # Summaries have the cost under the kind's own word. The seed and the record are keys.
-    results = results_of(kind).keys() - {*ADDED_LATER, "seed", "best_known", *kind.settings}
+    results = results_of(kind).keys() - {*ALLOWED_AS_SETTINGS, "seed", "best_known", *kind.settings}
     names = [
         *IDENTITY,
         *results,

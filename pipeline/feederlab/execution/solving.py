@@ -15,7 +15,7 @@ from feederlab.execution.workers.in_process import solve_in_process
 from feederlab.execution.workers.worker import Finished, Incident, Setup, Worker
 from feederlab.store.folder import Folder
 from feederlab.store.inputs import input_loader
-from feederlab.store.trials.annotations import Annotations
+from feederlab.store.trials.amending import Annotations
 from feederlab.store.trials.failures import FailureLog
 from feederlab.store.trials.index import Trials
 from feederlab.store.trials.writer import Writer, widen_parts

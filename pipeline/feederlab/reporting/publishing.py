@@ -7,7 +7,6 @@ from feederlab.reporting.analysis import Analysis
 from feederlab.reporting.mishaps import Mishaps
 from feederlab.reporting.suites.new_records import save_new_records
 from feederlab.reporting.terminal import closing_text
-from feederlab.store.earlier import WITHDRAWN
 from feederlab.store.folder import ForeignFileError
 from feederlab.store.layout import REPORT, SUMMARY, is_of_a_chapter
 from feederlab.store.study import StoredStudy
@@ -25,7 +24,7 @@ def publish(study: StoredStudy, with_report: bool, mishaps: Mishaps) -> str:
             files |= report_of(analysis, mishaps)
     has_report = REPORT in files
     if has_report:
-        for name in (*WITHDRAWN, *_outdated(study, files)):
+        for name in _outdated(study, files):
             study.folder.discard(name)
     try:
         study.folder.write_all(files)

@@ -1,1 +1,1 @@
-"""A study's folder: its format, trials, ports and lock."""
+"""A study's folder: its manifest, trials, inputs and lock."""

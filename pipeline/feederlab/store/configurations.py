@@ -5,7 +5,7 @@ problem that agree on every setting which they share: their full outer join.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 from feederlab.arms.arm import Arm
@@ -20,7 +20,7 @@ _OWN_DEFAULT = object()
 
 
 def configurations_of(kind: Kind, runs: Iterable[tuple[Configuration, Arm]]) -> list[Configuration]:
-    """`runs` has an arm with some configuration that it ran in. The result is sorted."""
+    """The sorted configurations, from pairs of an arm and some configuration that it ran in."""
     problems: dict[str, list[Point]] = defaultdict(list)
     used: dict[tuple[str, str], tuple[str, Arm, Point]] = {}
     for configuration, arm in runs:
@@ -65,8 +65,8 @@ def configurations_of(kind: Kind, runs: Iterable[tuple[Configuration, Arm]]) -> 
 
 def _left_to_each_arm(used: Sequence[tuple[Arm, Point]], usual: Mapping[str, Any]) -> set[str]:
     """The settings whose defaults differ, unless some arm was run at another's default."""
-    defaults: dict[str, set[Any]] = defaultdict(set)
-    chosen: dict[str, set[Any]] = defaultdict(set)
+    defaults: dict[str, set[Hashable]] = defaultdict(set)
+    chosen: dict[str, set[Hashable]] = defaultdict(set)
     for arm, point in used:
         for name in point.keys() - usual.keys():
             defaults[name].add(arm.solver.defaults[name])
@@ -75,7 +75,7 @@ def _left_to_each_arm(used: Sequence[tuple[Arm, Point]], usual: Mapping[str, Any
 
 
 def _joined(points: Sequence[Point]) -> list[Point]:
-    by_names: dict[tuple[str, ...], dict[tuple[Any, ...], Point]] = defaultdict(dict)
+    by_names: dict[tuple[str, ...], dict[tuple[Hashable, ...], Point]] = defaultdict(dict)
     for point in points:
         names = tuple(sorted(point))
         by_names[names][tuple(point[name] for name in names)] = point
@@ -86,8 +86,8 @@ def _joined(points: Sequence[Point]) -> list[Point]:
 
 
 def _outer_join(left: list[Point], right: list[Point], names: Sequence[str]) -> list[Point]:
-    """Each of `right` has the settings `names`. A setting that a point lacks matches any value."""
-    indexes: dict[tuple[str, ...], dict[tuple[Any, ...], list[int]]] = {}
+    """Join points to others with the settings `names`. A missing setting matches any value."""
+    indexes: dict[tuple[str, ...], dict[tuple[Hashable, ...], list[int]]] = {}
     joined = []
     matched = set()
     for point in left:

@@ -34,7 +34,7 @@ def check_request(manifest: Manifest, request: Request) -> None:
 
 
 def files_to_store(request: Request) -> dict[str, File | None]:
-    """What storing its runs may write, beside the trials. None is a content not yet known."""
+    """The files that a command may write beside its trials, with their content if that is known."""
     return dict.fromkeys([MANIFEST, FAILURES, *_input_copies(request)]) | _copies(request)
 
 
@@ -53,7 +53,8 @@ def _copies(request: Request) -> dict[str, File]:
 
 def enter(study: Folder, request: Request, command: str | None) -> tuple[list[Sweep], Manifest]:
     """Store the command with its inputs and code. Its sweeps come back as the study has them."""
-    study.reserve(_input_copies(request))
+    # A suite's copies are entered at once, which is quicker than one by one.
+    study.adopt(name for name in _input_copies(request) if not study.is_foreign(name))
     needs_originals = any(a.solver.needs_the_original for a in arms_by_id(request.sweeps).values())
     for digest, read in request.files.items():
         if needs_originals:
@@ -81,7 +82,7 @@ def enter(study: Folder, request: Request, command: str | None) -> tuple[list[Sw
 
 
 def _named(sweeps: list[Sweep], manifest: Manifest) -> list[Sweep]:
-    """A file keeps its name in the study, and one beside it of the same name gets a longer one.
+    """Name each input file as the study does. A second one of the same name gets a longer one.
 
     Where the first is no longer there, it is taken to have moved.
     """

@@ -2,7 +2,8 @@
 
 feederlab changes or deletes a file only if it can show that it wrote it. Every write into a
 study goes through `Folder`, which takes either of two proofs: the ledger lists the file with its
-present content, or the file is one of the few that say what they are.
+present content, or the file is one of the few that say what they are. Only a migration moves
+other files, into a backup.
 """
 
 import re
@@ -16,7 +17,7 @@ from feederlab.errors import InputError
 from feederlab.store import ownership
 from feederlab.store.backends.disk import Disk
 from feederlab.store.backends.interface import Backend, Stamp
-from feederlab.store.layout import LEDGER, LOCK, has_a_name_of_its_own
+from feederlab.store.layout import BACKUP, LEDGER, LOCK, has_a_name_of_its_own
 from feederlab.store.ownership import ANY_CONTENT, Ledger, content_digest
 from feederlab.support.uris import is_uri
 from feederlab.support.words import listed
@@ -36,12 +37,13 @@ class ForeignFileError(InputError):
 
 
 class Folder:
-    """Files go by names such as "trials/a.parquet". `Backend` says what the reading methods do."""
+    """A study's files, by names such as "trials/a.parquet". It reads as its `Backend` does."""
 
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
         self._ledger = Ledger(backend)
-        self.address, self.name, self.unsent = backend.address, backend.name, backend.unsent
+        self.address, self.identity = backend.address, backend.identity
+        self.name, self.unsent = backend.name, backend.unsent
 
     def __str__(self) -> str:
         return str(self._backend)
@@ -49,12 +51,8 @@ class Folder:
     def place(self, name: str = "") -> Path | str:
         return self._backend.place(name)
 
-    @property
-    def identity(self) -> str:
-        return self._backend.identity
-
-    def files(self, folder: str = "") -> dict[str, Stamp]:
-        return self._backend.files(folder)
+    def files(self, folder: str = "", *, recursive: bool = False) -> dict[str, Stamp]:
+        return self._backend.files(folder, recursive=recursive)
 
     def local(self, name: str) -> Path:
         return self._backend.local(name)
@@ -81,8 +79,15 @@ class Folder:
             return not has_our_form(path)
         return not self._ledger.lists(name, content_digest(path.read_bytes()))
 
+    def has_plain_file(self, name: str) -> bool:
+        return name in self.files(name.rpartition("/")[0]) and not self._backend.obstacle(name)
+
     def has_ours(self, name: str) -> bool:
-        return name in self.files(name.rpartition("/")[0]) and not self.is_foreign(name)
+        return self.has_plain_file(name) and not self.is_foreign(name)
+
+    @property
+    def has_a_ledger(self) -> bool:
+        return self._ledger.exists()
 
     def refuse_foreign(self, planned: Mapping[str, File | None]) -> None:
         """Raise if any of these files could not be written. None is a content not yet known."""
@@ -97,9 +102,9 @@ class Folder:
         if refused:
             raise self._refusal(refused)
 
-    def reserve(self, names: Iterable[str]) -> None:
-        """Enter many files with names of their own at once, which is quicker than one by one."""
-        self._ledger.add({name: ANY_CONTENT for name in names if not self.is_foreign(name)})
+    def adopt(self, names: Iterable[str]) -> None:
+        """Enter files in the ledger in one step: as they are, or by a name of their own."""
+        self._ledger.add(names, self.read)
 
     @contextmanager
     def writing(self, name: str) -> Iterator[Path]:
@@ -108,12 +113,7 @@ class Folder:
             raise self._refusal([name])
         with self._backend.replacing(name) as draft:
             yield draft
-            if has_a_name_of_its_own(name):
-                self._ledger.add({name: ANY_CONTENT})
-            elif ownership.test_for(name):
-                self._ledger.add({})
-            else:
-                self._ledger.add({name: content_digest(draft.read_bytes())})
+            self._ledger.add([name], lambda _: draft.read_bytes())
 
     def write(self, name: str, content: bytes | str) -> None:
         self.write_all({name: File(content.encode() if isinstance(content, str) else content)})
@@ -126,13 +126,7 @@ class Folder:
         foreign = {name for name in files if self.is_foreign(name)}
         allowed = {name: file for name, file in files.items() if name not in foreign}
         if allowed:
-            self._ledger.add(
-                {
-                    name: content_digest(file.content)
-                    for name, file in allowed.items()
-                    if not ownership.test_for(name)
-                }
-            )
+            self._ledger.add(allowed, lambda name: allowed[name].content)
         for name, file in allowed.items():
             with self._backend.replacing(name) as draft:
                 file.write_to(draft)
@@ -143,6 +137,22 @@ class Folder:
         """Delete a file, unless it is somebody else's."""
         if not self.is_foreign(name):
             self._backend.remove(name)
+
+    def back_up(self, name: str, content: bytes) -> None:
+        """Keep a file's content in the backup folder. The ledger leaves that to the user."""
+        for backup in (f"{BACKUP}/{name}", f"{BACKUP}/{content_digest(content)}/{name}"):
+            if self.has_plain_file(backup) and self._holds(backup, content):
+                return
+            if not self.is_foreign(backup):
+                with self._backend.replacing(backup) as draft:
+                    draft.write_bytes(content)
+                return
+        raise self._refusal([backup])
+
+    def move_aside(self, name: str, content: bytes) -> None:
+        """Delete a file, whoever wrote it, once `content` is backed up under its name."""
+        self.back_up(name, content)
+        self._backend.remove(name)
 
     def _holds(self, name: str, content: bytes) -> bool:
         try:

@@ -33,7 +33,7 @@ def save_input(study: Folder, kind: Kind, digest: str, source: Any) -> None:
 
 
 def input_loader(study: Folder, kind: Kind) -> InputLoader:
-    """It keeps the content of the last digest alone."""
+    """A loader of the study's input files that caches the last one."""
     return lru_cache(maxsize=1)(lambda digest: load_input(study, kind, digest) if digest else None)
 
 
@@ -54,7 +54,7 @@ def load_input(study: Folder, kind: Kind, digest: str) -> Any:
 
 
 class Version(NamedTuple):
-    """Versions count from 1. The present one is that which was asked for last."""
+    """A version of an input file, counted from 1. The present one was asked for last."""
 
     file: str
     number: int
@@ -65,7 +65,7 @@ class Version(NamedTuple):
 
 
 def versions_of(study: Folder, sweeps: Sequence[Sweep], order: Sequence[str]) -> dict[str, Version]:
-    """By digest, for files that have several. `order` has the digests as they were first seen."""
+    """The versions of edited files, by digest. `order` has the digests as they were first seen."""
     found: dict[str, Version] = {}
     for (file, _), arrangements in _readings(sweeps).items():
         if len(arrangements) == 1:
@@ -80,7 +80,7 @@ def versions_of(study: Folder, sweeps: Sequence[Sweep], order: Sequence[str]) ->
 
 
 def _readings(sweeps: Sequence[Sweep]) -> dict[tuple[str, Hashable], dict[str, Hashable]]:
-    """By file and by how it is read: the arrangement of each digest, the latest last."""
+    """The arrangement of each digest, the latest last, by file and by how that is read."""
     readings: dict[tuple[str, Hashable], dict[str, Hashable]] = defaultdict(dict)
     for sweep in sweeps:
         if digest := sweep.file_digest:

@@ -14,6 +14,7 @@ TRACKING = "mlflow.yaml"
 PUBLISHED = ".published.json"
 LEDGER = ".written"
 LOCK = ".lock"
+BACKUP = "before-migration"
 
 PART = re.compile(r"trials/part-\d{5,}-[0-9a-f]{8}\.parquet")
 INPUT_COPY = re.compile(r"\w+/[0-9a-f]{16}\.npz")
@@ -59,12 +60,12 @@ def code_folder(arm: str, version: str) -> str:
 
 
 def run_folder(arm: str, run_key: str, seed: int) -> str:
-    """That of the files of one run of a program."""
+    """The folder for the files of one run of a program."""
     return f"programs/{arm}/{run_key}-seed{seed}"
 
 
 def arm_file(arm: str) -> str:
-    """Its place in a config folder."""
+    """The place of an arm's file in a config folder."""
     return f"arm/{arm}.yaml"
 
 
@@ -80,7 +81,7 @@ def is_of_a_report(name: str, of_the_kind: Iterable[str]) -> bool:
 
 
 def is_of_a_chapter(name: str, kind: Kind) -> bool:
-    """Whether one of those that are the kind's own has it."""
+    """Whether a figure or a table of the kind's own chapters has this name."""
     return _is_among(name, kind.report_files)
 
 
@@ -89,7 +90,7 @@ def _is_among(name: str, stems: Iterable[str]) -> bool:
 
 
 def _forms(stems: Iterable[str]) -> Iterator[str]:
-    """With their extensions."""
+    """The names of figures and tables, with their extensions."""
     for stem in stems:
         if stem.startswith("figures/"):
             yield f"{stem}.svg"

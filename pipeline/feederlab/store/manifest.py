@@ -2,8 +2,6 @@
 
 import json
 import platform
-import re
-import shlex
 import subprocess
 import uuid
 from collections import defaultdict
@@ -16,21 +14,19 @@ from importlib import metadata
 from typing import Any, NamedTuple
 
 import yaml
-from markupsafe import escape
 
 from feederlab.arms.kind import Kind
 from feederlab.arms.problems import BestKnown, FileNotes
 from feederlab.errors import FeederlabError, InputError, suggestion
-from feederlab.store import earlier, ownership
-from feederlab.store.earlier.records import migrated
+from feederlab.store import ownership
 from feederlab.store.folder import Folder
-from feederlab.store.layout import MANIFEST, REPORT, is_among_the_trials
+from feederlab.store.layout import MANIFEST, is_among_the_trials
+from feederlab.store.migration.manifests import kind_of_manifest, kind_of_part, upgraded
 from feederlab.store.stored_sweeps import from_plain, to_plain
 from feederlab.support.checked import rule_of, whole
 from feederlab.support.defaults import YAML_LOADER
 from feederlab.support.limits import MAX_TRIALS
 from feederlab.support.locations import checkout_root
-from feederlab.support.uris import without_secrets
 from feederlab.sweeps.criteria import FEW_SEEDS, planned_seeds
 from feederlab.sweeps.published import PublishedColumn
 from feederlab.sweeps.settings import Judging
@@ -40,7 +36,6 @@ from feederlab.version import __version__
 FORMAT_VERSION = 5
 
 _LIBRARIES = ("numpy", "numba", "ray", "hydra-core", "pyarrow", "scipy", "mlflow", "searoute")
-_IN_THE_SHELL = ("feederlab run", "feederlab tune")
 _PLANNED = rule_of(whole(FEW_SEEDS, MAX_TRIALS, optional=True))
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
@@ -49,7 +44,7 @@ Notes = dict[str, dict[str, FileNotes]]
 
 
 class Candidate(NamedTuple):
-    """`score` is against the arm as it was, on its `instances`; `first_score`, on those of all."""
+    """Settings that `tune` tried. `score` is on its `instances`, `first_score` on those of all."""
 
     settings: dict[str, Any]
     instances: int
@@ -58,7 +53,7 @@ class Candidate(NamedTuple):
 
 
 class Search(NamedTuple):
-    """`candidates` are in the order of their trial. `log` names the settings on that scale."""
+    """A search of `tune`, with its candidates in order. `log` names the settings on that scale."""
 
     arm: str
     candidates: list[Candidate]
@@ -69,7 +64,7 @@ class Search(NamedTuple):
 
 @dataclass
 class Manifest:
-    """What a study's folder keeps beside its trials.
+    """The content of study.yaml: all that a study keeps beside its trials.
 
     Attributes:
         baseline: The label of the arm that the others are compared with.
@@ -84,7 +79,6 @@ class Manifest:
         racing: Whether a race has been started and not finished.
         searchers: The arms whose runs are the search of a `tune`, and take part in no comparison.
         search: What the last `tune` tried.
-        with_passwords: The commands that the file holds with a password, each with its clean form.
     """
 
     kind: Kind
@@ -102,10 +96,9 @@ class Manifest:
     racing: bool = False
     searchers: list[str] = field(default_factory=list)
     search: Search | None = None
-    with_passwords: dict[str, str] = field(default_factory=dict)
 
     def add(self, sweeps: Sequence[Sweep], command: str | None) -> None:
-        """Without `command`, they are further sweeps of the last one."""
+        """Add the sweeps of a new command, or with None further sweeps of the last one."""
         new = {_content(sweep) for sweep in sweeps} if self.sweeps else set()
         self.sweeps = [old for old in self.sweeps if _content(old) not in new] + list(sweeps)
         if self.baseline is None:  # Then nothing has been stored, or looked at.
@@ -133,7 +126,7 @@ class Manifest:
         )
 
     def add_files(self, records: Mapping[str, BestKnown], notes: Notes) -> None:
-        """A record beside a file goes, once that file is seen to state another problem."""
+        """Add records and notes. A record goes if the file beside it states another problem."""
         self.records |= records
         for problem, by_file in notes.items():
             merged = self.notes.pop(problem, {}) | by_file
@@ -162,12 +155,9 @@ class Manifest:
         self.margin = self.margin if judging.margin is None else judging.margin
 
     def write(self, study: Folder) -> None:
-        """This also takes any password out of the report, which shows the commands."""
-        if self.with_passwords and study.has_ours(REPORT):
-            page = study.read(REPORT).decode()
-            for command, clean in self.with_passwords.items():
-                page = page.replace(escape(command), escape(clean))
-            study.write(REPORT, page)
+        study.write(MANIFEST, self.as_yaml())
+
+    def as_yaml(self) -> str:
         content = {
             "format_version": FORMAT_VERSION,
             "kind": self.kind.name,
@@ -181,7 +171,7 @@ class Manifest:
             "records": {
                 problem: plain_record(self.kind, known) for problem, known in self.records.items()
             },
-            "files": plain_notes(self.notes),
+            "files": _plain_notes(self.notes),
             "published": [column._asdict() for column in self.published],
             "racing": self.racing,
             "searchers": self.searchers,
@@ -190,10 +180,9 @@ class Manifest:
             | {"candidates": [candidate._asdict() for candidate in self.search.candidates]},
             "commands": self.commands,
         }
-        text = yaml.dump(
+        return yaml.dump(
             content, Dumper=_DUMPER, sort_keys=False, allow_unicode=True, default_flow_style=None
         )
-        study.write(MANIFEST, text)
 
 
 def _content(sweep: Sweep) -> str:
@@ -223,11 +212,10 @@ def stored_kind(study: Folder) -> str | None:
     try:
         text = study.read(MANIFEST).decode(errors="replace")
     except (FileNotFoundError, NotADirectoryError):
-        return first_stored_kind(study)
+        return _first_run(study)[0]
     except OSError:  # Reading the manifest will say why.
         return None
-    named = re.search(r"(?m)^kind: *['\"]?(\w+)", text)
-    return named[1] if named else earlier.KIND
+    return kind_of_manifest(text)
 
 
 def read_manifest(study: Folder, kind: Kind) -> Manifest:
@@ -235,13 +223,15 @@ def read_manifest(study: Folder, kind: Kind) -> Manifest:
     path = study.place(MANIFEST)
     try:
         content = yaml.load(study.read(MANIFEST), YAML_LOADER)
+        if content["format_version"] < FORMAT_VERSION:
+            content = upgraded(content, lambda: _first_run(study)[1])
         if content["format_version"] <= FORMAT_VERSION:
-            content = migrated(content, study)
             _require_kind(study, content["kind"], kind)
             return _manifest_of(content, kind)
     except (FileNotFoundError, NotADirectoryError):
-        _require_kind(study, first_stored_kind(study) or kind.name, kind)
-        return Manifest(kind, baseline=first_stored_arm(study))
+        stored, first_arm = _first_run(study)
+        _require_kind(study, stored or kind.name, kind)
+        return Manifest(kind, baseline=first_arm)
     except FeederlabError:  # An object store's refusal, which is a ValueError too.
         raise
     except OSError as error:
@@ -266,36 +256,31 @@ def _require_kind(study: Folder, stored: str, kind: Kind) -> None:
 
 
 def _manifest_of(content: dict[str, Any], kind: Kind) -> Manifest:
-    clean = {entry["command"]: _without_secrets(entry["command"]) for entry in content["commands"]}
     judging = Judging(content["baseline"], content["margin"])
     return Manifest(
         kind=kind,
         id=str(content["id"]),
         baseline=judging.baseline,
         margin=judging.margin,
-        planned_seeds=_PLANNED.check("planned_seeds", content.get("planned_seeds")),
+        planned_seeds=_PLANNED.check("planned_seeds", content["planned_seeds"]),
         digests=list(content[kind.files.setting]),
         sweeps=[from_plain(kind, sweep) for sweep in content["config"]],
-        commands=[entry | {"command": clean[entry["command"]]} for entry in content["commands"]],
-        sources=dict(content.get("sources", {})),
+        commands=[dict(entry) for entry in content["commands"]],
+        sources=dict(content["sources"]),
         records={
-            problem: record_from(kind, fields)
-            for problem, fields in content.get("records", {}).items()
+            problem: _record_from(kind, fields) for problem, fields in content["records"].items()
         },
-        notes=notes_from(content.get("files", ())),
-        published=[PublishedColumn(**column) for column in content.get("published", ())],
-        racing=content.get("racing", False),
-        searchers=list(content.get("searchers", ())),
-        search=_search_of(content.get("search")),
-        with_passwords={
-            command: cleaned for command, cleaned in clean.items() if cleaned != command
-        },
+        notes=_notes_from(content["files"]),
+        published=[PublishedColumn(**column) for column in content["published"]],
+        racing=content["racing"],
+        searchers=list(content["searchers"]),
+        search=_search_of(content["search"]),
     )
 
 
 @contextmanager
 def amending_manifest(study: Folder, kind: Kind) -> Iterator[Manifest]:
-    """The manifest as it is stored at this moment, to be changed in the block and written after it.
+    """The manifest as it is stored now, to be changed in the block and written after it.
 
     One that was read earlier must not be written: `report` may have changed the file since.
     """
@@ -309,20 +294,6 @@ def _search_of(plain: dict[str, Any] | None) -> Search | None:
         return None
     return Search(**plain)._replace(
         candidates=[Candidate(**fields) for fields in plain["candidates"]]
-    )
-
-
-def _without_secrets(command: str) -> str:
-    """Release 0.1.0 stored commands as they were typed. A quoted word may have spaces."""
-    try:
-        words = shlex.split(command) if command.startswith(_IN_THE_SHELL) else []
-    except ValueError:
-        words = []
-    clean = [without_secrets(word, one_word=True) for word in words]
-    if words:
-        return command if clean == words else shlex.join(clean)
-    return re.sub(
-        r"'[^']*'|\"[^\"]*\"", lambda word: without_secrets(word[0], one_word=True), command
     )
 
 
@@ -350,12 +321,12 @@ def plain_record(kind: Kind, known: BestKnown) -> dict[str, Any]:
     return {kind.words.cost: fields.pop("cost"), **fields}
 
 
-def record_from(kind: Kind, plain: Mapping[str, Any]) -> BestKnown:
+def _record_from(kind: Kind, plain: Mapping[str, Any]) -> BestKnown:
     fields = dict(plain)
     return BestKnown(fields.pop(kind.words.cost), **fields)
 
 
-def plain_notes(notes: Notes) -> list[dict[str, Any]]:
+def _plain_notes(notes: Notes) -> list[dict[str, Any]]:
     """An entry for each file, unless its notes differ between its problems."""
     problems = defaultdict(list)
     for problem, by_file in notes.items():
@@ -369,7 +340,7 @@ def plain_notes(notes: Notes) -> list[dict[str, Any]]:
     ]
 
 
-def notes_from(plain: Sequence[Mapping[str, Any]]) -> Notes:
+def _notes_from(plain: Sequence[Mapping[str, Any]]) -> Notes:
     notes: Notes = {}
     for entry in plain:
         fields = (entry[name] for name in FileNotes._fields)
@@ -379,27 +350,17 @@ def notes_from(plain: Sequence[Mapping[str, Any]]) -> Notes:
     return notes
 
 
-def first_stored_kind(study: Folder) -> str | None:
-    return next((kind for _, kind in _parts(study)), None)
-
-
-def first_stored_arm(study: Folder) -> str | None:
-    """The first arm of the study's first command."""
+def _first_run(study: Folder) -> tuple[str | None, str | None]:
+    """The kind and the arm of the first stored run, for a study whose study.yaml does not tell."""
     import pyarrow as pa
     from pyarrow import parquet
 
-    for name, _ in _parts(study):
-        with (
-            suppress(pa.ArrowException, OSError, IndexError),
-            pa.OSFile(str(study.local(name))) as file,
-        ):
-            return parquet.ParquetFile(file).read(["arm"], use_threads=False)["arm"][0].as_py()
-    return None
-
-
-def _parts(study: Folder) -> Iterator[tuple[str, str]]:
-    """Each file that holds trials, with their kind."""
     for name in filter(is_among_the_trials, study.files("trials")):
-        schema = ownership.schema_in(study.local(name))
-        if schema is not None and not ownership.lacking_for_a_part(schema):
-            yield name, ownership.kind_named_in(schema) or earlier.KIND
+        path = study.local(name)
+        schema = ownership.schema_in(path)
+        if schema and not ownership.lacking_for_a_part(schema) and (kind := kind_of_part(schema)):
+            with suppress(pa.ArrowException, OSError, IndexError), pa.OSFile(str(path)) as file:
+                return kind, parquet.ParquetFile(file).read(["arm"], use_threads=False)[0][
+                    0
+                ].as_py()
+    return None, None

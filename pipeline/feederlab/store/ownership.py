@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 import uuid
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,17 +12,14 @@ import yaml
 
 from feederlab.store import layout
 from feederlab.store.backends.interface import Backend
-from feederlab.store.earlier import unlisted
 from feederlab.support.digests import DIGITS
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
-# The key, in a part's metadata, of the kind of problem that it has runs of. Before format 4
-# there was none, and a part is known by more of its columns.
+# The key, in a part's metadata, of the kind of problem that it has runs of.
 KIND_KEY = b"feederlab.kind"
 _OF_EVERY_PART = frozenset(["arm", "solver", "solver_version", "run_key", "seed", "feasible"])
-OF_AN_EARLIER_PART = _OF_EVERY_PART | {"n_ports", "length", "tours"}
 _OF_THE_FAILURES = ["run_key", "seed", "reason"]
 _OF_THE_MANIFEST = {"format_version", "id", "config", "commands"}
 _OF_THE_TRACKING = {"uri", "owner", "experiment_id", "state"}
@@ -36,7 +33,7 @@ _DIGESTS_KEPT = 8
 
 
 def schema_in(path: Path) -> "pa.Schema | None":
-    """None if it cannot be read as Parquet."""
+    """A file's schema, or None if it cannot be read as Parquet."""
     import pyarrow as pa
     from pyarrow import parquet
 
@@ -48,18 +45,13 @@ def schema_in(path: Path) -> "pa.Schema | None":
         return None
 
 
-def columns_in(path: Path) -> list[str] | None:
-    schema = schema_in(path)
-    return None if schema is None else schema.names
-
-
 def kind_named_in(schema: "pa.Schema") -> str | None:
     return (schema.metadata or {}).get(KIND_KEY, b"").decode(errors="replace") or None
 
 
 def lacking_for_a_part(schema: "pa.Schema") -> frozenset[str]:
     """The columns that it would need to hold trials."""
-    return (_OF_EVERY_PART if kind_named_in(schema) else OF_AN_EARLIER_PART) - set(schema.names)
+    return _OF_EVERY_PART - set(schema.names)
 
 
 def raise_if_a_system_error(error: BaseException) -> None:
@@ -77,7 +69,7 @@ def is_a_part(path: Path) -> bool:
 
 
 def is_a_manifest(path: Path) -> bool:
-    """It is parsed only if an editor has changed its looks: a large suite's takes a second."""
+    """Whether a file has a manifest's keys. Parsing is the last resort: it can take a second."""
     keys_of_lines = re.findall(r"(?m)^(\w+):", path.read_text("utf-8", errors="replace"))
     return _OF_THE_MANIFEST.issubset(keys_of_lines) or _OF_THE_MANIFEST.issubset(_keys_in(path))
 
@@ -92,7 +84,8 @@ def _keys_in(path: Path) -> list[str]:
 
 
 def _is_a_list_of_failures(path: Path) -> bool:
-    return columns_in(path) == _OF_THE_FAILURES
+    schema = schema_in(path)
+    return schema is not None and schema.names == _OF_THE_FAILURES
 
 
 def _is_a_note_of_tracking(path: Path) -> bool:
@@ -108,7 +101,7 @@ def _is_a_note_of_publishing(path: Path) -> bool:
 
 
 def _is_a_lock(path: Path) -> bool:
-    """Taking the lock empties the file."""
+    """Whether a file is empty, as taking the lock would leave it."""
     return path.stat().st_size == 0
 
 
@@ -122,7 +115,7 @@ _TESTS = {
 
 
 def test_for(name: str) -> Callable[[Path], bool] | None:
-    """What tells whether the file of this name is feederlab's, if its form does."""
+    """The test of whether the file of this name is feederlab's, if its form tells that."""
     return is_a_part if layout.PART.fullmatch(name) else _TESTS.get(name)
 
 
@@ -143,13 +136,23 @@ class Ledger:
         self._digests: dict[str, list[str]] = {}
         self._pages: list[str] = []
 
+    def exists(self) -> bool:
+        self._read()
+        return bool(self._pages)
+
     def lists(self, name: str, digest: str) -> bool:
         if digest not in self._digests.get(name, ()):
             self._read()  # Another command may have written it since.
         return digest in self._digests.get(name, ())
 
-    def add(self, digests: Mapping[str, str]) -> None:
-        """Enter files that are about to be written. With none, only see that there is a ledger."""
+    def add(self, names: Iterable[str], content_of: Callable[[str], bytes]) -> None:
+        """Enter files that are about to be written, but for those that their form tells."""
+        digests = {}
+        for name in names:
+            if layout.has_a_name_of_its_own(name):
+                digests[name] = ANY_CONTENT
+            elif name not in _TESTS:
+                digests[name] = content_digest(content_of(name))
         if self._pages and all(digests[name] in self._latest(name) for name in digests):
             return
         self._read()
@@ -184,19 +187,11 @@ class Ledger:
             for name, digests in (entries or {}).items():
                 merged[name] = list(dict.fromkeys([*merged.get(name, ()), *digests]))
         self._pages = [name for name, entries in pages.items() if entries is not None]
-        self._digests = merged if self._pages else self._digests or self._without_a_ledger()
+        self._digests = merged if self._pages else self._digests
 
     def _page(self, name: str) -> dict[str, list[str]] | None:
-        """None if it is no page of ours."""
+        """A page's entries, or None if it is no page of ours."""
         try:
             return dict(json.loads(self._backend.local(name).read_bytes())[_TITLE])
         except (ValueError, KeyError, TypeError):
             return None
-
-    def _without_a_ledger(self) -> dict[str, list[str]]:
-        return {
-            name: [ANY_CONTENT]
-            if layout.has_a_name_of_its_own(name)
-            else [content_digest(self._backend.local(name).read_bytes())]
-            for name in unlisted.files_of_a_study(self._backend)
-        }

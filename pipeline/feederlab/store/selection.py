@@ -1,6 +1,6 @@
 """Finding the one stored run that a few settings single out."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,8 @@ from feederlab.sweeps.sweep import as_known
 _OF_A_RUN = ("arm", "seed", "run_key", "solver_version")
 _MOST_VALUES_LISTED = 8
 
+Value = str | float | bool | None
+
 
 def select_run(study: StoredStudy, selection: Mapping[str, Any]) -> dict[str, Any]:
     """The run's row. If none or several match, the error says what to choose."""
@@ -28,12 +30,12 @@ def select_run(study: StoredStudy, selection: Mapping[str, Any]) -> dict[str, An
     names_of = {keys.key(name): name for name in columns}
     for key, value in selection.items():
         if keys.member(key):
-            table = _with_member(table, keys, key, _number(str(value)))
+            table = _with_member(table, keys, key, _parsed(str(value)))
             continue
         name = names_of.get(key, key)
         if name not in columns:
             raise InputError(f"There is no setting {name!r}.{suggestion(name, columns)}")
-        table = _narrowed(study, table, name, _typed_value(table, name, value, keys))
+        table = _narrowed(study, table, name, _as_stored(table, name, value, keys))
     table = _of_the_latest_versions(study, table)
     if table.group_by(["run_key", "seed"]).aggregate([]).num_rows > 1:
         choices = _open_choices(table, columns, keys)
@@ -44,7 +46,7 @@ def select_run(study: StoredStudy, selection: Mapping[str, Any]) -> dict[str, An
 
 
 def _of_the_latest_versions(study: StoredStudy, table: pa.Table) -> pa.Table:
-    """Where runs of several versions of an arm match, those of the version that was run last."""
+    """Keep of each arm only the runs of the version that was run last."""
     order = [(arm.name, arm.version) for sweep in study.sweeps for arm in sweep.arms]
     place = {version: number for number, version in enumerate(order)}
     for arm in _values(table, "arm"):
@@ -55,7 +57,7 @@ def _of_the_latest_versions(study: StoredStudy, table: pa.Table) -> pa.Table:
     return table
 
 
-def _candidates(study: StoredStudy, keys: Keys, seed: Any) -> tuple[pa.Table, dict[str, str]]:
+def _candidates(study: StoredStudy, keys: Keys, seed: object) -> tuple[pa.Table, dict[str, str]]:
     """The stored runs with that seed, and the column of each setting that can choose among them."""
     kind = study.kind
     of_arms = [
@@ -67,9 +69,9 @@ def _candidates(study: StoredStudy, keys: Keys, seed: Any) -> tuple[pa.Table, di
     names = [*kind.problem_settings, *keys.of_solvers, *of_arms, *_OF_A_RUN]
     stored = study.trials.schema.names
     columns = {name: column_of(kind, name) for name in names if column_of(kind, name) in stored}
-    seed = _number(str(seed))
-    is_a_seed = type(seed) is int and 0 <= seed <= MAX_SEED
-    table = study.trials.read([*columns.values(), "solver"], seed=seed if is_a_seed else None)
+    seed = _parsed(str(seed))
+    chosen = seed if type(seed) is int and 0 <= seed <= MAX_SEED else None
+    table = study.trials.read([*columns.values(), "solver"], seed=chosen)
     if not len(table):  # Then the error says which seeds there are.
         table = study.trials.read(table.column_names)
     if not len(table):
@@ -93,13 +95,13 @@ def _open_choices(table: pa.Table, columns: Mapping[str, str], keys: Keys) -> st
         if len(values) > 1:
             differing[name] = values
     readable = [name for name in differing if name not in ("run_key", kind.files.digest_setting)]
-    return "; ".join(f"{keys.key(n)} ({_some(differing[n])})" for n in readable or ["run_key"])
+    return "; ".join(f"{keys.key(n)} ({_abridged(differing[n])})" for n in readable or ["run_key"])
 
 
-def _typed_value(table: pa.Table, name: str, value: Any, keys: Keys) -> Any:
+def _as_stored(table: pa.Table, name: str, value: Any, keys: Keys) -> Any:
     kind = keys.kind
     stored = _values(table, column_of(kind, name))
-    if kind.traits_of(name).is_null_at_its_default and _number(str(value)) in (
+    if kind.traits_of(name).is_null_at_its_default and _parsed(str(value)) in (
         None,
         keys.default(name),
     ):
@@ -109,13 +111,13 @@ def _typed_value(table: pa.Table, name: str, value: Any, keys: Keys) -> Any:
             return None
         is_path = kind.traits_of(name).is_a_path and str(value) not in stored
         return Path(value).name if is_path else str(value)
-    value = _number(value) if isinstance(value, str) else value
+    value = _parsed(value) if isinstance(value, str) else value
     if name in keys.rules and value not in stored:
         value = keys.rules[name].check(name, value)
     return as_known([value], stored)[0]
 
 
-def _narrowed(study: StoredStudy, table: pa.Table, name: str, value: Any) -> pa.Table:
+def _narrowed(study: StoredStudy, table: pa.Table, name: str, value: Value) -> pa.Table:
     kind = study.kind
     column = table[column_of(kind, name)]
     stored = _values(table, column_of(kind, name))
@@ -130,12 +132,12 @@ def _narrowed(study: StoredStudy, table: pa.Table, name: str, value: Any) -> pa.
     if not len(narrowed):
         raise InputError(
             f"No stored run has {name}={format_value(value)}. Stored values: "
-            f"{_some(stored) or 'none'}."
+            f"{_abridged(stored) or 'none'}."
         )
     return narrowed
 
 
-def _with_member(table: pa.Table, keys: Keys, key: str, count: Any) -> pa.Table:
+def _with_member(table: pa.Table, keys: Keys, key: str, count: Value) -> pa.Table:
     """The runs whose setting has this count for the member that `key` names."""
     column, member = column_of(keys.kind, keys.name(key)), folded(keys.member(key))
     counts = {
@@ -145,14 +147,14 @@ def _with_member(table: pa.Table, keys: Keys, key: str, count: Any) -> pa.Table:
         if folded(name) == member
     }
     if not (texts := [text for text, stored in counts.items() if stored == count]):
-        stored_values = _some(sorted(set(counts.values()))) or "none"
+        stored_values = _abridged(sorted(set(counts.values()))) or "none"
         raise InputError(
             f"No stored run has {key}={format_value(count)}. Stored values: {stored_values}."
         )
     return table.filter(pc.is_in(table[column], pa.array(texts)))
 
 
-def _number(text: str) -> Any:
+def _parsed(text: str) -> Value:
     words = {"true": True, "false": False, "null": None}
     for read_as in (int, float):
         try:
@@ -166,7 +168,7 @@ def _values(table: pa.Table, column: str) -> list[Any]:
     return sorted(table[column].unique().drop_null().to_pylist())
 
 
-def _some(values: list[Any]) -> str:
+def _abridged(values: Sequence[Value]) -> str:
     words = list(map(format_value, values))
     return ", ".join(
         words

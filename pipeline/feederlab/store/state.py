@@ -12,7 +12,7 @@ from feederlab.version import __version__
 
 
 def state_of(folder: Folder, manifest: Manifest) -> str:
-    """Changes with anything that the summary, the report or MLflow show. A copy has the same."""
+    """A digest of all that the summary, the report and MLflow show. A copy has the same."""
     sizes = {name: size for name, (size, _) in folder.files("trials").items()}
     failures = folder.files().get(FAILURES, [0])[0]
     sweeps = repr([to_plain(sweep) for sweep in manifest.sweeps])
@@ -51,7 +51,7 @@ def note_published(folder: Folder, manifest: Manifest, text: str) -> None:
 
 
 def published_text(folder: Folder, manifest: Manifest) -> str | None:
-    """What this very command ended with before, if it would write and say just the same again."""
+    """The text that this command ended with before, if it would write and say the same again."""
     with suppress(OSError, ValueError, AttributeError):
         return json.loads(folder.read(PUBLISHED)).get(_edition(folder, manifest))
     return None

@@ -1,22 +1,26 @@
 """A study's sweeps and arms: as plain data for study.yaml, from stored rows, and by label."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from feederlab.arms.arm import Arm
+from feederlab.arms.columns import column_of
 from feederlab.arms.kind import Kind
 from feederlab.arms.solution import Solution
 from feederlab.arms.solver import Solver
 from feederlab.errors import FeederlabError
 from feederlab.sweeps.arms import in_usual_order
 from feederlab.sweeps.settings import shared_defaults
-from feederlab.sweeps.sweep import Sweep
+from feederlab.sweeps.sweep import Sweep, as_ranges
 
 _SUFFIX_DIGITS = 4  # of an arm's id
 
+# The names of each solver's settings, by its `solver_id`.
+SolverSettings = dict[str, set[str]]
+
 
 class StoredSolver(Solver[Any]):
-    """What a study knows of the solver behind an arm. Reading a study never needs its code."""
+    """A solver as a study describes it. Reading a study never needs the solver's code."""
 
     def __init__(self, name: str, version: str, defaults: Mapping[str, Any]) -> None:
         self.name, self._version, self._defaults = name, version, defaults
@@ -36,12 +40,12 @@ def _listed(values: Mapping[str, Any]) -> dict[str, Any]:
     return {name: list(v) if isinstance(v, tuple) else v for name, v in values.items()}
 
 
-def hashable(values: Mapping[str, Any]) -> dict[str, Any]:
+def _hashable(values: Mapping[str, Any]) -> dict[str, Any]:
     return {name: tuple(v) if isinstance(v, list) else v for name, v in values.items()}
 
 
 def to_plain(sweep: Sweep) -> dict[str, Any]:
-    """A setting that is null here, and would be if it were left out, is left out."""
+    """A sweep as study.yaml has it, less the settings that are null by default too."""
     usual = shared_defaults(sweep.kind, sweep.arms) | dict.fromkeys(sweep.kind.problem_settings)
     settings = {
         name: axis[0] if len(axis) == 1 else list(axis)
@@ -68,8 +72,8 @@ def from_plain(kind: Kind, plain: Mapping[str, Any]) -> Sweep:
     arms = (
         Arm(
             arm["name"],
-            StoredSolver(arm["solver"], arm["version"], hashable(arm["defaults"])),
-            hashable(arm["fixed"]),
+            StoredSolver(arm["solver"], arm["version"], _hashable(arm["defaults"])),
+            _hashable(arm["fixed"]),
         )
         for arm in plain["arms"]
     )
@@ -82,8 +86,33 @@ def from_plain(kind: Kind, plain: Mapping[str, Any]) -> Sweep:
     )
 
 
+def solver_id(name: str, version: str) -> str:
+    return f"{name} {version}"
+
+
+def settings_by_solver(sweeps: Iterable[Sweep]) -> SolverSettings:
+    found: SolverSettings = {}
+    for arm in (arm for sweep in sweeps for arm in sweep.arms):
+        found.setdefault(solver_id(arm.solver.name, arm.version), set()).update(arm.solver.defaults)
+    return found
+
+
+def sweep_of_row(
+    kind: Kind, row: Mapping[str, Any], settings: Iterable[str], seeds: Iterable[int]
+) -> Sweep:
+    """The one configuration and arm of a stored row, whose solver has these `settings`."""
+    usual = kind.solvers[row["solver"]].defaults if row["solver"] in kind.solvers else {}
+    problem = {name: [row.get(column_of(kind, name))] for name in kind.problem_settings}
+    values = {name: row.get(column_of(kind, name)) for name in settings}
+    used = _hashable({name: value for name, value in values.items() if value is not None})
+    fixed = {name: value for name, value in used.items() if isinstance(value, tuple)}
+    free = {name: [used.get(name)] for name in (*usual, *used) if name not in fixed}
+    solver = StoredSolver(row["solver"], row["solver_version"], {**used, **usual})
+    return Sweep(kind, problem | free, as_ranges(seeds), (Arm(row["arm"], solver, fixed),))
+
+
 def labelled(sweeps: Sequence[Sweep], baseline: str | None = None) -> dict[str, Arm]:
-    """All arms: the baseline, the present ones, then the earlier ones, each by name."""
+    """The arms by label: the baseline, the present ones, then earlier versions, with a suffix."""
     by_name: dict[str, dict[str, Arm]] = {}
     for sweep in sweeps:
         for arm in sweep.arms:

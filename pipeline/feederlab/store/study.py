@@ -10,18 +10,18 @@ import pandas as pd
 import pyarrow as pa
 
 from feederlab.arms.arm import Arm
+from feederlab.arms.columns import results_of
 from feederlab.arms.kind import Kind
 from feederlab.arms.problems import BestKnown, FileNotes
 from feederlab.errors import InputError
-from feederlab.store import unrecorded
 from feederlab.store.configurations import configurations_of
 from feederlab.store.folder import Folder
 from feederlab.store.inputs import input_loader, versions_of
 from feederlab.store.layout import MANIFEST
 from feederlab.store.manifest import read_manifest, require_a_study
-from feederlab.store.stored_sweeps import labelled
+from feederlab.store.stored_sweeps import labelled, solver_id, sweep_of_row
 from feederlab.store.trials.failures import failed_runs
-from feederlab.store.trials.index import Trials, distinct
+from feederlab.store.trials.index import Trials, distinct, rows_by_key
 from feederlab.store.trials.runs import read_runs
 from feederlab.sweeps import labels
 from feederlab.sweeps.configuration import Configuration
@@ -31,7 +31,7 @@ from feederlab.sweeps.sweep import Seeds, Sweep
 
 
 class RunTable(NamedTuple):
-    """`columns` has a value per run. Its configurations, arms and seeds are places in the rest."""
+    """Runs as columns, whose configurations, arms and seeds are places in the other fields."""
 
     columns: dict[str, np.ndarray]
     settings: pd.DataFrame
@@ -53,7 +53,7 @@ class Progress(NamedTuple):
 
 
 class StoredStudy:
-    """With `as_planned`, it also has the configurations whose runs are still to come.
+    """A study as it is stored, or `as_planned` with the configurations still to come too.
 
     Attributes:
         arms: By label, the baseline first.
@@ -73,9 +73,7 @@ class StoredStudy:
         self.trials = trials or Trials(folder, kind)
         stored = self.trials.seeds
         planned = list(_runs_of(self.manifest.sweeps))
-        recovered = list(
-            unrecorded.sweeps_of(self.trials, stored.keys() - {key for key, *_ in planned})
-        )
+        recovered = list(_recovered(self.trials, stored.keys() - {key for key, *_ in planned}))
         self._searched = [
             sweep for sweep in recovered if sweep.arms[0].name in self.manifest.searchers
         ]
@@ -123,7 +121,7 @@ class StoredStudy:
         return configuration.changed({self.kind.files.setting: str(version)})
 
     def is_present(self, configuration: Configuration) -> bool:
-        """False if its input file has been edited since."""
+        """Whether a configuration is on the present version of its input file."""
         version = self.versions.get(configuration.file_digest or "")
         return not version or version.is_present
 
@@ -133,7 +131,7 @@ class StoredStudy:
 
     @property
     def families(self) -> dict[str, int]:
-        """By arm id, the number of configurations that it is planned in beside the baseline."""
+        """The number of configurations in which each arm, by id, is planned beside the baseline."""
         planned = {key for key, *_ in self._planned}
         base = next(iter(self.arms.values()))
         paired = [
@@ -165,7 +163,7 @@ class StoredStudy:
         return Progress(stored, failed, total)
 
     def source(self, configuration: Configuration) -> Any:
-        """What its input file held, or None."""
+        """The content of a configuration's input file, or None."""
         return self._load_input(configuration.file_digest)
 
     def best_known(self, configuration: str) -> BestKnown | None:
@@ -215,8 +213,20 @@ class StoredStudy:
         return self.trials.pieces(columns, keys)
 
 
+def _recovered(trials: Trials, unlisted: set[str]) -> Iterator[Sweep]:
+    """A sweep for each run key that study.yaml does not list, as when it was lost."""
+    columns = [name for name in trials.schema.names if name not in results_of(trials.kind)]
+    for table in trials.pieces(columns, unlisted):
+        for key, rows in rows_by_key(table).items():
+            if key in unlisted:
+                unlisted.remove(key)
+                (row,) = table.slice(rows[0], 1).to_pylist()
+                settings = trials.settings.get(solver_id(row["solver"], row["solver_version"]), ())
+                yield sweep_of_row(trials.kind, row, sorted(settings), trials.seeds[key].tolist())
+
+
 def _with_time_per_size(kind: Kind, found: list[Configuration]) -> list[Configuration]:
-    """Where the time limits go by size, this is the setting that tells them apart."""
+    """Add the time per size as a setting, if the time limits go by size."""
     limits = [configuration.settings.get("time_limit") for configuration in found]
     rates = [
         limit and float(f"{limit / configuration.size:.10g}")

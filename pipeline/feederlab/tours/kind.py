@@ -105,7 +105,7 @@ class TourKind(Kind):
         return *super().rank(outcome), outcome.feeders
 
     def outcome_of(self, instance: Instance, solution: Solution) -> Route | None:
-        """A route that sails a forbidden leg has no length that would mean anything."""
+        """The checked route, or None if it sails a forbidden leg and so has no true length."""
         route = check_route(instance, solution.answer) if solution.answer else None
         return None if route is None or route.forbidden else route
 

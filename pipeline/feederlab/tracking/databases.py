@@ -36,7 +36,7 @@ class _Schema(NamedTuple):
 
 
 def usable_store(wanted: Destination, default: str) -> Destination:
-    """`wanted`, or with a warning the `default` store, or else one beside that."""
+    """The wanted store, or with a warning the default one, or else one beside that."""
     if not (objection := objection_to(wanted, is_named=wanted.uri != default)):
         return wanted
     usual = Destination(default, wanted.experiment, wanted.owner)
@@ -73,7 +73,7 @@ def objection_to(store: Destination, *, is_named: bool) -> str | None:
 
 
 def open_client(store: Destination) -> mlflow.MlflowClient:
-    """For a store to which there is no objection. One that is new gets its tables."""
+    """Open a store to which there is no objection. One that is new gets its tables."""
     if store.database and not store.database.exists():
         _create(store.database)
     if not _is_sql(store) or (_schema_of(store.uri) or _current_schema()).revision:
@@ -89,7 +89,7 @@ def _is_sql(store: Destination) -> bool:
 
 
 def _schema_of(uri: str) -> _Schema | None:
-    """None for a file that is no database."""
+    """A database's revision and tables, or None for a file that is no database."""
     engine = sqlalchemy.create_engine(uri, poolclass=sqlalchemy.NullPool)
     try:
         with engine.connect() as connection:
@@ -112,7 +112,7 @@ def _current_schema() -> _Schema:
 
 @contextlib.contextmanager
 def _empty_store() -> Iterator[Path]:
-    """One that this MLflow has made. That takes seconds, so it is kept in the cache."""
+    """An empty store of this MLflow. Making one takes seconds, so it is kept in the cache."""
     kept = cache_folder() / f"mlflow-{mlflow.__version__}-empty.db"
     if query(kept.absolute(), f"SELECT version_num FROM {_REVISIONS}"):
         yield kept
@@ -129,7 +129,7 @@ def _empty_store() -> Iterator[Path]:
 
 
 def _create(database: Path) -> None:
-    """It appears whole, since one that is cut off halfway can never be opened again."""
+    """Create a store in one step, since one that is cut off halfway can never be opened."""
     with _empty_store() as empty, _uninterrupted(), replacing(database) as draft:
         shutil.copyfile(empty, draft)
         with contextlib.closing(sqlite3.connect(draft)) as store, store:
@@ -139,7 +139,7 @@ def _create(database: Path) -> None:
 
 @contextlib.contextmanager
 def _uninterrupted() -> Iterator[None]:
-    """SIGTERM, which is how the writer is ended, takes effect only after the block."""
+    """Defer SIGTERM, which is how the writer is ended, until after the block."""
     received = []
     before = signal.signal(signal.SIGTERM, lambda number, _: received.append(number))
     try:

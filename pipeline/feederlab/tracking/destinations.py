@@ -89,7 +89,7 @@ def owner_of(folder: Folder, manifest: Manifest) -> str:
 
 
 def remembered(folder: Folder, manifest: Manifest) -> Destination | None:
-    """None if it was never logged, or its store is a file that is not on this machine."""
+    """The study's last destination, unless that is a file which is not on this machine."""
     noted = _read(folder)
     if not isinstance(noted.get("uri"), str):
         return None
@@ -134,7 +134,7 @@ def _holds(database: Path, owner: str) -> bool:
 
 
 def query(database: Path, statement: str, *values: str | None) -> list[tuple[Any, ...]]:
-    """Asked of SQLite itself, since MLflow takes seconds to load and would create the file."""
+    """Query SQLite directly, since MLflow takes seconds to load and would create the file."""
     try:
         with contextlib.closing(sqlite3.connect(f"{database.as_uri()}?mode=ro", uri=True)) as store:
             return store.execute(statement, values).fetchall()
@@ -181,7 +181,7 @@ def is_a_copy(folder: Folder, kind: Kind, noted: str, logged: Destination) -> bo
 
 
 def is_current(folder: Folder, manifest: Manifest, wanted: Destination) -> bool:
-    """Only a SQLite store can be asked so. A run that was deleted there counts as a change."""
+    """Whether a SQLite store shows the study as it is, with none of its runs deleted."""
     if not wanted.database or wanted != remembered(folder, manifest):
         return False
     tags = dict(query(wanted.database, _TAGS, wanted.experiment_id))

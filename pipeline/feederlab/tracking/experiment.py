@@ -1,15 +1,13 @@
 """A study's experiment in MLflow: finding or creating it, and updating its runs."""
 
-import contextlib
 import hashlib
 import os
 import re
 import time
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 from filelock import FileLock
 from mlflow import MlflowClient, entities
@@ -33,7 +31,6 @@ from feederlab.tracking.destinations import (
 MEANING = "feederlab.comparison"
 _NOTE, _LONGEST_NOTE = "mlflow.note.content", 5000
 _OWN_TAGS = ("unread", "ignored", "impossible", "verdict", "seeds_needed", "baseline")
-_METRICS_AT_ONCE, _TAGS_AT_ONCE = 800, 100
 
 
 class DeletedExperimentError(Exception):
@@ -47,7 +44,7 @@ class DeletedExperimentError(Exception):
 
 @dataclass
 class Content:
-    """What a run holds. `meaning` names what its metrics compare. A curve maps steps to values."""
+    """An MLflow run's data. `meaning` names what its metrics compare. Curves are by step."""
 
     name: str
     params: Mapping[str, str]
@@ -63,7 +60,7 @@ class Content:
 
 
 class Experiment:
-    """`owner` is the id that the study's runs are tagged with. Others may share the experiment."""
+    """A study's runs, which are tagged with `owner`, in an experiment that others may share."""
 
     def __init__(self, client: MlflowClient, found: entities.Experiment, owner: str) -> None:
         self.client, self.id, self.owner = client, found.experiment_id, owner
@@ -132,13 +129,9 @@ class Experiment:
             if (key, step) not in known
         ]
         params = [Param(k, v) for k, v in content.params.items() if k not in run.data.params]
-        notes = [RunTag(_NOTE, content.description)] if content.description else []
-        self.client.log_batch(run_id, metrics[:_METRICS_AT_ONCE], params, notes)
-        for start in range(_METRICS_AT_ONCE, len(metrics), _METRICS_AT_ONCE):
-            self.client.log_batch(run_id, metrics[start : start + _METRICS_AT_ONCE])
-        tags = [RunTag(*item) for item in {**content.tags, MEANING: content.meaning}.items()]
-        for start in range(0, len(tags), _TAGS_AT_ONCE):
-            self.client.log_batch(run_id, tags=tags[start : start + _TAGS_AT_ONCE])
+        tags = {**content.tags, MEANING: content.meaning}
+        tags |= {_NOTE: content.description} if content.description else {}
+        self.client.log_batch(run_id, metrics, params, [RunTag(*item) for item in tags.items()])
         for key in run.data.tags.keys() - content.tags.keys():
             if key.partition("/")[0] in _OWN_TAGS:
                 self.client.delete_tag(run_id, key)
@@ -163,7 +156,7 @@ class Experiment:
 
 
 def _can_become(run: Run, points: Mapping[tuple[str, int], float], content: Content) -> bool:
-    """MLflow can neither delete a metric, nor change a param or a point of a curve."""
+    """Whether a run can be updated. MLflow cannot delete a metric, or change a param or point."""
     data = run.data
     return (
         data.tags.get(MEANING) == content.meaning
@@ -207,7 +200,7 @@ def _find(client: MlflowClient, wanted: Destination) -> entities.Experiment | No
 
 
 def _create(client: MlflowClient, folder: Folder, wanted: Destination) -> entities.Experiment:
-    """Under the chosen name, or else under the folder's, with a number if that is taken."""
+    """Create the experiment under the chosen name or the folder's, numbered if that is taken."""
     name, number = wanted.experiment or folder.name, 1
     while client.get_experiment_by_name(name):
         number += 1
@@ -218,10 +211,10 @@ def _create(client: MlflowClient, folder: Folder, wanted: Destination) -> entiti
     return client.get_experiment(client.create_experiment(name, beside, tags))
 
 
-def _alone(store: Destination) -> contextlib.AbstractContextManager[Any]:
-    """Two studies that create one SQLite store at the same time would both fail."""
+def _alone(store: Destination) -> AbstractContextManager[object]:
+    """Lock a store, since two studies that create one in SQLite at once would both fail."""
     name = digest(store.site or str(store.database))[:2]
     try:
         return FileLock(cache_folder() / f"mlflow-{name}.lock", timeout=120).acquire()
     except OSError:
-        return contextlib.nullcontext()
+        return nullcontext()

@@ -44,7 +44,6 @@ _MOST_ARMS_IN_A_VIEW = 20  # A view is a tag, which older stores cut short.
 _LONGEST_TAG = 5000
 _COMMANDS_SHOWN = 5
 _LONGEST_COMMAND = 600
-_ARTIFACTS = (REPORT, SUMMARY, MANIFEST)
 
 # Beside these, each arm has its mean cost, and its kind's counts with their intervals.
 _OF_EVERY_ARM = (
@@ -80,7 +79,7 @@ _CURVES = (
 
 
 def _rounded(value: float) -> float:
-    """MLflow's table shows every digit that it is given. The summary has them all."""
+    """Round a metric, since MLflow's table shows every digit. The summary has them all."""
     return float(round(value) if abs(value) >= 10**_DIGITS else f"{value:.{_DIGITS}g}")
 
 
@@ -221,7 +220,7 @@ class Mirror:
             self._log_answers(run, of_it)
 
     def _log_picture(self, run: str, picture: Picture, file: str) -> None:
-        """Several configurations may share one, which is drawn once."""
+        """Log a picture. One that several configurations share is drawn once."""
         if picture.name not in self._drawn:
             with self._mishaps.contained(f"The picture {picture.name} for MLflow"), plot_style():
                 self._drawn[picture.name] = svg(picture.draw())
@@ -312,7 +311,8 @@ class Mirror:
             for picture in self._tracked.all_pictures:
                 self._log_picture(run, picture, f"{picture.name}.svg")
             wait_for_report()
-            for name in filter(self._study.folder.has_ours, _ARTIFACTS):
+            self._experiment.client.log_text(run, self._study.manifest.as_yaml(), MANIFEST)
+            for name in filter(self._study.folder.has_ours, (REPORT, SUMMARY)):
                 self._experiment.client.log_artifact(run, str(self._study.folder.local(name)))
 
 

@@ -23,6 +23,9 @@ from feederlab.tracking.destinations import Destination
 
 log = logging.getLogger(__name__)
 
+# One line of JSON between a tracker and its process.
+Message = dict[str, Any]
+
 SILENT = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
     "DO_NOT_TRACK": "true",
@@ -41,7 +44,7 @@ _LONGEST_REASON = 240
 
 
 class Tracker:
-    """If MLflow fails, this warns once and the study goes on.
+    """The process that logs a study. If MLflow fails, it warns once and the study goes on.
 
     With `catch_up` it writes only if MLflow is behind the study, and no `run` is logging it.
     """
@@ -70,7 +73,7 @@ class Tracker:
             process_group=0,
             text=True,
         )
-        self._outbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._outbox: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
         address = study.address.absolute() if isinstance(study.address, Path) else study.address
         self._outbox.put(
             {
@@ -95,7 +98,7 @@ class Tracker:
             self._outbox.put({"stored": list(configurations)})
 
     def solved(self) -> None:
-        """No more trials will come, so whatever is left can be logged. It never waits."""
+        """Say that no more trials will come, so that the rest can be logged. It never waits."""
         if not self._solved:
             self._solved = True
             self._outbox.put({"solved": True})
@@ -127,7 +130,7 @@ class Tracker:
 
     def _listen(self) -> None:
         assert self._process.stdout is not None
-        reply: dict[str, Any] = {}
+        reply: Message = {}
         with self._process.stdout as pipe:
             for reply in map(json.loads, pipe):
                 if "warning" in reply:

@@ -33,7 +33,7 @@ def against_the_size(kind: Kind) -> str:
 def as_tags(
     owner: str, columns: Sequence[tuple[str, str]], charts: Sequence["Chart"]
 ) -> dict[str, str]:
-    """`columns` has types and names, such as ("metrics", "g"). Curves count by their names."""
+    """The views as an experiment's tags. `columns` has types and names, as ("metrics", "g")."""
     of_the_study = f"tags.`{STUDY}` = '{owner}' and tags.`{SUBJECT}`"
     states = {
         TABLE: _table(columns) | {"searchFilter": f"{of_the_study} != '{OVERVIEW}'"},

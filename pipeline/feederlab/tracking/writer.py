@@ -11,7 +11,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import TYPE_CHECKING, TextIO
 
 from filelock import FileLock, Timeout
 
@@ -23,6 +23,7 @@ from feederlab.support.digests import digest
 from feederlab.support.locations import cache_folder
 from feederlab.support.startup import collect_rarely
 from feederlab.tracking.destinations import Destination, default_store
+from feederlab.tracking.tracker import Message
 
 if TYPE_CHECKING:
     from feederlab.store.study import StoredStudy
@@ -49,13 +50,13 @@ _ADVICE = (
 )
 
 
-def _receive(inbox: queue.SimpleQueue[Any]) -> None:
+def _receive(inbox: queue.SimpleQueue[Message]) -> None:
     for line in sys.stdin:
         inbox.put(json.loads(line))
     os.kill(os.getpid(), signal.SIGTERM)  # The driver is gone, however it ended.
 
 
-def _serve(inbox: queue.SimpleQueue[Any]) -> Iterator[dict[str, Any]]:
+def _serve(inbox: queue.SimpleQueue[Message]) -> Iterator[Message]:
     """Yields a reply once the study has an experiment, and another when all is logged."""
     from feederlab.store.study import StoredStudy
     from feederlab.tracking.databases import usable_store
@@ -82,7 +83,9 @@ def _serve(inbox: queue.SimpleQueue[Any]) -> Iterator[dict[str, Any]]:
         yield {"logged": place | {"state": state}, "done": True}
 
 
-def _mirror(planned: "StoredStudy", experiment: "Experiment", inbox: queue.SimpleQueue[Any]) -> str:
+def _mirror(
+    planned: "StoredStudy", experiment: "Experiment", inbox: queue.SimpleQueue[Message]
+) -> str:
     """Log the study as it is solved, and return the state that was logged in the end.
 
     The driver sends "stored" for each completed configuration, "solved" after the last one, and
@@ -123,7 +126,7 @@ def _turn(folder: Folder, wanted: Destination, wait: bool) -> Iterator[bool]:
         lock.release()
 
 
-def _explained(error: Exception) -> dict[str, Any]:
+def _explained(error: Exception) -> Message:
     text = " ".join(str(error).split()) or type(error).__name__
     known = (advice for pattern, advice in _ADVICE if re.search(pattern, text))
     return {"error": text, "advice": getattr(error, "advice", None) or next(known, None)}
@@ -142,7 +145,7 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     answer, sys.stdout = sys.stdout, sys.stderr  # Libraries may print.
     logging.getLogger("feederlab.tracking").addHandler(_ToTheDriver(answer))
-    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    inbox: queue.SimpleQueue[Message] = queue.SimpleQueue()
     threading.Thread(target=_receive, args=(inbox,), daemon=True).start()
     try:
         for reply in _serve(inbox):

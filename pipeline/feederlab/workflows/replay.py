@@ -80,7 +80,7 @@ class Replay:
         return "\n  ".join(lines)
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     if isinstance(value, list | tuple):
         return list(map(_plain, value))
     return None if isinstance(value, float) and math.isnan(value) else value
@@ -89,7 +89,7 @@ def _plain(value: Any) -> Any:
 def replay_run(
     folder: Folder, selection: Mapping[str, Any], config_dir: Path | None = None
 ) -> Replay:
-    """`selection` has as many settings as it takes to single out one stored run.
+    """Solve again the one stored run that the settings of `selection` single out.
 
     Its `arm` may be the Python function that made the run.
     """
@@ -119,7 +119,7 @@ def replay_run(
 
 
 def _warn_if_it_may_differ(arm: Arm, stored_arm: Arm, is_replayable: bool) -> bool:
-    """Return True if there is no reason why it should."""
+    """Warn of each reason why the replay may differ, and return whether there is none."""
     if arm.version != stored_arm.version:
         log.warning(
             "The run is from version %s of %s, and this is version %s: it may differ.",
@@ -135,7 +135,7 @@ def _warn_if_it_may_differ(arm: Arm, stored_arm: Arm, is_replayable: bool) -> bo
 def _solved_again(
     study: StoredStudy, configuration: Configuration, arm: Arm, stored: Mapping[str, Any]
 ) -> Replay:
-    """`arm` fixes all of its settings."""
+    """Solve a stored run with an arm that fixes all of its settings."""
     kind, settings, seed = study.kind, configuration.settings, stored["seed"]
     source = study.source(configuration)
     instance, infeasible = next(kind.instances(settings, [seed], source))
@@ -151,7 +151,7 @@ def _solved_again(
 
 
 def _solver_of(arm: Arm, study: StoredStudy, config_dir: Path | None) -> Solver[Any]:
-    """A study may be someone else's, so code of a user's is run only from where the user says."""
+    """The arm's solver. A user's code is run only from where the user says."""
     built_in = study.kind.solvers.get(arm.solver.name)
     copy = study.folder.place(copy_of(arm))
     if built_in and not built_in.had_users_code(arm.version):

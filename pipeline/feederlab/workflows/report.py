@@ -9,6 +9,7 @@ from feederlab.reporting.publishing import publish
 from feederlab.store.backends.interface import system_errors_explained
 from feederlab.store.folder import Folder
 from feederlab.store.manifest import amending_manifest
+from feederlab.store.migration.rewrite import check_writable, migrate, needs_migration
 from feederlab.store.state import state_of
 from feederlab.store.study import StoredStudy
 from feederlab.sweeps.settings import Judging
@@ -20,17 +21,18 @@ log = logging.getLogger(__name__)
 
 
 def report_study(folder: Folder, judging: Judging) -> str:
-    """Return the text for the terminal. It takes no lock, so a running study can be seen."""
+    """Publish, and return the terminal's text. Only a migration needs the study's lock."""
     with system_errors_explained(folder):
         kind = kind_stored_in(folder)
         study = StoredStudy(folder, kind)
-        folder.refuse_foreign(files_to_publish(kind, study.sweeps, with_report=True))
+        planned = files_to_publish(kind, study.sweeps, with_report=True)
+        check_writable(folder, study.manifest, planned)
+        if needs_migration(folder):
+            with folder.locked():
+                migrate(folder, kind)
+            study = StoredStudy(folder, kind)
         logged = destinations.remembered(folder, study.manifest)
-        if (
-            judging.baseline is not None
-            or judging.margin is not None
-            or study.manifest.with_passwords
-        ):
+        if judging.baseline is not None or judging.margin is not None:
             with amending_manifest(folder, kind) as manifest:
                 manifest.judge_by(judging, study.arms)
             study = StoredStudy(folder, kind, study.trials)

@@ -3,6 +3,7 @@
 import logging
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from feederlab.errors import InputError
 from feederlab.execution.plan import Work, arms_of
@@ -14,20 +15,25 @@ from feederlab.sweeps.composing.printing import as_yaml
 from feederlab.sweeps.request import Request, checked_config, make_request
 from feederlab.sweeps.sweep import arms_by_id
 from feederlab.workflows.kinds import in_its_kind
-from feederlab.workflows.study_writer import RunResult, StudyWriter, open_for_writing
+
+if TYPE_CHECKING:
+    from feederlab.workflows.study_writer import RunResult, StudyWriter
 
 log = logging.getLogger(__name__)
 
 
 def config_as_yaml(command: Command) -> str:
-    """What `--cfg job` prints."""
+    """The text that `--cfg job` prints."""
     return as_yaml(in_its_kind(partial(checked_config, command=command), command))
 
 
-def run_study(command: Command) -> RunResult:
+def run_study(command: Command) -> "RunResult":
     request = in_its_kind(partial(make_request, command=command), command)
     if request.execution.race:
         request = _as_a_race(request)
+    # A mistyped command has been refused by now, without waiting for PyArrow and pandas.
+    from feederlab.workflows.study_writer import open_for_writing
+
     with open_for_writing(request, command) as study:
         work = study.missing()
         ending = ""
@@ -39,10 +45,10 @@ def run_study(command: Command) -> RunResult:
         else:
             _nothing_to_solve(study)
         result = study.finish()
-    return replace(result, text=result.text + ending)
+    return result._replace(text=result.text + ending)
 
 
-def _announce(study: StudyWriter, work: Work) -> None:
+def _announce(study: "StudyWriter", work: Work) -> None:
     open_arms = {arm.id for arm in arms_of(work.batches)}
     arms = arms_by_id(study.sweeps).values()
     done = [f"`{arm.name}`" for arm in arms if arm.id not in open_arms]
@@ -50,7 +56,7 @@ def _announce(study: StudyWriter, work: Work) -> None:
     log.info("Solving %s into %s.%s", counted(work.trials, "trial"), study.out, stored)
 
 
-def _nothing_to_solve(study: StudyWriter) -> None:
+def _nothing_to_solve(study: "StudyWriter") -> None:
     log.info("Nothing to solve: %s already has every trial asked for.", study.out)
 
 
@@ -66,12 +72,12 @@ def _as_a_race(request: Request) -> Request:
     return replace(request, sweeps=[replace(sweep, raced=True) for sweep in request.sweeps])
 
 
-def _race(study: StudyWriter, work: Work) -> str:
+def _race(study: "StudyWriter", work: Work) -> str:
     """Return the line that ends the terminal's text."""
     from feederlab.execution.adaptive.racing import Race
     from feederlab.store.study import StoredStudy
 
-    planned = StoredStudy(study.out, study.kind, study.trials, as_planned=True)
+    planned = StoredStudy(study.out, study.manifest.kind, study.trials, as_planned=True)
     race = Race(
         study.sweeps, next(iter(planned.arms)), study.trials, planned.families, planned.criteria
     )
@@ -80,7 +86,7 @@ def _race(study: StudyWriter, work: Work) -> str:
         study.solve(work, race)
     else:
         _nothing_to_solve(study)
-    with amending_manifest(study.out, study.kind) as study.manifest:
+    with amending_manifest(study.out, study.manifest.kind) as study.manifest:
         study.manifest.racing = False
     if study.manifest.judging != planned.manifest.judging:
         log.warning(

@@ -40,7 +40,7 @@ def tune_arm(arm: str | Callable[..., Any], command: Command) -> RunResult:
 
 
 def _files_of_a_winner(tuning: Tuning) -> dict[str, File | None]:
-    """Its code is known beforehand, and its arm's file is not."""
+    """The files of the tuned arm. Its code is known beforehand, and its arm's file is not."""
     kind = tuning.request.kind
     arm = tuning.tuned(tuning.start)
     files = copied_files(kind, arm) | _as_a_config_folder(kind, arm)
@@ -50,7 +50,7 @@ def _files_of_a_winner(tuning: Tuning) -> dict[str, File | None]:
 
 
 def _as_a_config_folder(kind: Kind, arm: Arm) -> dict[str, File]:
-    """No file can stand for a function that was passed from Python."""
+    """The files of an arm's config folder. A function that was passed from Python has none."""
     return config_files(kind, arm) if arm.solver.definition() else {}
 
 
@@ -70,7 +70,7 @@ def _search(study: StudyWriter, tuning: Tuning) -> dict[str, Any]:
     from feederlab.execution.adaptive.searching import Searcher
 
     arm = tuning.searcher
-    with amending_manifest(study.out, study.kind) as manifest:
+    with amending_manifest(study.out, tuning.request.kind) as manifest:
         manifest.searchers = sorted({*manifest.searchers, arm.name})
     searcher = Searcher(tuning, study.sweeps, study.trials)
     if searcher.is_open:
@@ -83,8 +83,8 @@ def _search(study: StudyWriter, tuning: Tuning) -> dict[str, Any]:
         # Some settings may fail where others work, so the arm is never given up.
         work = Work(like, [arm.id], settings_of(manifest.sweeps))
         study.solve(work, searcher, tracked=False)
-        study.pass_over_failures()
+        study.incidents.pass_over()
     search = searcher.result()
-    with amending_manifest(study.out, study.kind) as manifest:
+    with amending_manifest(study.out, tuning.request.kind) as manifest:
         manifest.search = search
     return search.winner

@@ -10,6 +10,7 @@ from feederlab.errors import FeederlabError, InputError
 from feederlab.store.backends.interface import system_errors_explained
 from feederlab.store.folder import Folder
 from feederlab.store.manifest import read_manifest, require_a_study
+from feederlab.store.migration.rewrite import needs_migration
 from feederlab.store.state import state_of
 from feederlab.support.processes import require_posix
 from feederlab.tracking import destinations, views
@@ -69,6 +70,7 @@ def open_ui(folder: Folder, port: int | None, browser: bool, on_link: Callable[[
         manifest = read_manifest(folder, kind_stored_in(folder))
         wanted = destinations.remembered(folder, manifest) or destinations.chosen(folder, manifest)
         is_logged = wanted.state == state_of(folder, manifest)
+        remember = not needs_migration(folder)  # Only a migration may write to such a study.
     if not wanted.site:
         require_posix("`feederlab ui` starts a server, which")
     with ExitStack() as stack, ExitStack() as on_failure:
@@ -76,7 +78,7 @@ def open_ui(folder: Folder, port: int | None, browser: bool, on_link: Callable[[
         if server and is_logged:  # It starts while the store is being checked.
             server.start(wanted)
         tracker = stack.enter_context(
-            closing(Tracker(folder, manifest.kind, wanted, catch_up=True))
+            closing(Tracker(folder, manifest.kind, wanted, catch_up=True, remember=remember))
         )
         logged = tracker.opened()
         if not logged and wanted.site and wanted.experiment_id:

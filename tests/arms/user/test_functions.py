@@ -311,7 +311,7 @@ def test_a_setting_cannot_change_from_a_number_to_a_text(run):
 
 
 def test_no_column_can_be_taken_by_a_setting(run):
-    from feederlab.arms.columns import ADDED_LATER
+    from feederlab.arms.columns import ALLOWED_AS_SETTINGS
     from feederlab.arms.user.settings import is_a_column, is_a_key
     from feederlab.reporting.analysis import Analysis
     from feederlab.store.folder import open_folder
@@ -345,7 +345,7 @@ def test_no_column_can_be_taken_by_a_setting(run):
     assert free - TOURS.solver_settings.keys() - beside_no_setting == {
         "d_max_setting",
         "has_answer",
-        *ADDED_LATER,  # A released setting may have such a name, and then keeps the column.
+        *ALLOWED_AS_SETTINGS,  # A released setting may have such a name, and then keeps the column.
     }
 
 

@@ -90,7 +90,7 @@ class InMemorySolver(FunctionSolver):
 
 
 def _needs_of(found: Fingerprint) -> Code:
-    """What is not in memory: the modules that it imports once it runs, files and programs."""
+    """The code that a function needs outside memory: late imports, files and programs."""
     collector = Collector(Path.cwd())
     collector.add_imports(sorted(found.imports))
     collector.add_libraries(sorted(found.libraries))

@@ -24,17 +24,13 @@ class Disk(Backend):
     def __init__(self, path: Path) -> None:
         self._path = path
         self.name = Path(os.path.abspath(path)).name
-        self.address = path
+        self.address, self.identity = path, os.path.realpath(path)
 
     def __str__(self) -> str:
         return str(self._path)
 
     def place(self, name: str = "") -> Path:
         return self._path / name
-
-    @property
-    def identity(self) -> str:
-        return os.path.realpath(self._path)
 
     def files(self, folder: str = "", *, recursive: bool = False) -> dict[str, Stamp]:
         found = {}

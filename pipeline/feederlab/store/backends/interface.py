@@ -15,15 +15,17 @@ NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class Backend(ABC):
-    """Files go by names such as "trials/a.parquet". Each is whole, or as it was before.
+    """A store of files, by names such as "trials/a.parquet". Each is whole, or as it was before.
 
     Attributes:
         address: What opens it again. It may hold keys, which `str` leaves out.
+        identity: The same for this very folder from anywhere, and another for a copy.
         name: Its last part.
         unsent: Where trials wait on this machine, if it is one that can be out of reach.
     """
 
     address: Path | str
+    identity: str
     name: str
     unsent: Path | None = None
 
@@ -32,12 +34,7 @@ class Backend(ABC):
 
     @abstractmethod
     def place(self, name: str = "") -> Path | str:
-        """Where a user finds it, or one of its files."""
-
-    @property
-    @abstractmethod
-    def identity(self) -> str:
-        """The same for this very folder from anywhere, and another for a copy."""
+        """The path or URI at which a user finds the folder, or one of its files."""
 
     @abstractmethod
     def files(self, folder: str = "", *, recursive: bool = False) -> dict[str, Stamp]:

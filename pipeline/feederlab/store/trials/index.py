@@ -1,8 +1,9 @@
 """Reading the trials folder, whose Parquet files are each whole or absent."""
 
+import json
 import logging
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,19 +12,29 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from feederlab.arms.columns import ADDED_LATER
 from feederlab.arms.kind import Kind
-from feederlab.store import earlier
+from feederlab.errors import FeederlabError
 from feederlab.store.backends.interface import Stamp
-from feederlab.store.earlier.parts import read_earlier
 from feederlab.store.folder import Folder, ForeignFileError
 from feederlab.store.layout import is_among_the_trials
+from feederlab.store.migration.manifests import kind_of_part
+from feederlab.store.migration.parts import PartUpgrader
 from feederlab.store.ownership import (
-    kind_named_in,
     lacking_for_a_part,
     raise_if_a_system_error,
 )
-from feederlab.store.trials.schema import conformed, standard_schema, unified
+from feederlab.store.stored_sweeps import SolverSettings
+from feederlab.store.trials.schema import (
+    SETTINGS_KEY,
+    DamagedFileError,
+    OtherTableError,
+    UnusablePartError,
+    check_types,
+    conformed,
+    standard_schema,
+    unified,
+    with_metadata,
+)
 from feederlab.sweeps.sweep import Seeds
 
 log = logging.getLogger(__name__)
@@ -31,20 +42,8 @@ log = logging.getLogger(__name__)
 _DAMAGE = (pa.ArrowException, KeyError, ValueError, OSError)
 
 
-class UnusablePartError(Exception):
-    """A file in the trials folder gives no rows."""
-
-
-class DamagedFileError(UnusablePartError):
-    """It cannot be read."""
-
-
-class OtherTableError(UnusablePartError):
-    """It is healthy, but holds something other than trials."""
-
-
 class Part(NamedTuple):
-    """What one file holds. `seeds` has the least and the most seed of each run key."""
+    """The index entry of one file. `seeds` has the least and the most seed of each run key."""
 
     stamp: Stamp
     schema: pa.Schema
@@ -59,6 +58,7 @@ class Trials:
     Attributes:
         seeds: The stored seeds of each run key, ascending and each once.
         processors: The processors that the runs were solved on, as far as that is stored.
+        settings: The names of each solver's settings. Every file that is written gets them.
     """
 
     def __init__(self, study: Folder, kind: Kind, *, verify: bool = False) -> None:
@@ -66,6 +66,8 @@ class Trials:
         self.parts: dict[str, Part] = {}
         self.seeds: dict[str, Seeds] = {}
         self.processors: set[str] = set()
+        self.settings: SolverSettings = {}
+        self._upgrader = PartUpgrader(study, kind)
         self._left_out: dict[str, Stamp] = {}
         self.refresh(verify=verify)
 
@@ -97,8 +99,10 @@ class Trials:
             key, pieces = found.popitem()
             self.seeds[key] = distinct([*pieces, *([self.seeds[key]] if key in self.seeds else [])])
 
-    def read_part(self, name: str, columns: Sequence[str] | None) -> tuple[pa.Table, pa.Schema]:
-        """At least those of `columns` that the file has, and its schema.
+    def read_part(
+        self, name: str, columns: Sequence[str] | None = None
+    ) -> tuple[pa.Table, pa.Schema]:
+        """Read at least those of `columns` that a file has, and its schema.
 
         It is read through one open file, since a running study may replace it at any moment.
         """
@@ -110,6 +114,8 @@ class Trials:
                 return table, schema.remove_metadata()
         except OtherTableError as reason:
             raise OtherTableError(f"{self.study.place(name)} holds no trials ({reason})") from None
+        except FeederlabError:  # An object store's refusal, which is a ValueError too.
+            raise
         except _DAMAGE as error:
             raise_if_a_system_error(error)
             first_line = str(error).partition("\n")[0]
@@ -121,28 +127,24 @@ class Trials:
         schema = file.schema_arrow
         if lacking := lacking_for_a_part(schema):
             raise OtherTableError(f"it has no column {min(lacking)}")
-        kind = kind_named_in(schema)
-        if (kind or earlier.KIND) != self.kind.name:
+        if kind_of_part(schema) != self.kind.name:
             raise OtherTableError("it is about another kind of problem")
-        if kind:
-            self._check_types(schema)
+        if SETTINGS_KEY in (schema.metadata or {}):
+            check_types(self.kind, schema)
             wanted = columns and [column for column in columns if column in schema.names]
-            return file.read(wanted, use_threads=False), schema
-        # Any column that was added later is a user's there, and may have any type.
-        self._check_types(pa.schema(field for field in schema if field.name not in ADDED_LATER))
-        return read_earlier(file, columns, self.study)
+            table = file.read(wanted, use_threads=False)
+        else:
+            table = self._upgrader.upgraded(file.read(use_threads=False))
+            schema = table.schema
+        self.add_settings(json.loads(schema.metadata[SETTINGS_KEY]))
+        return table, schema
 
-    def _check_types(self, schema: pa.Schema) -> None:
-        try:
-            unified([standard_schema(self.kind), schema])
-        except (pa.ArrowTypeError, pa.ArrowInvalid):
-            raise OtherTableError("its columns have other types") from None
+    def add_settings(self, settings: Mapping[str, Collection[str]]) -> None:
+        for solver, names in settings.items():
+            self.settings.setdefault(solver, set()).update(names)
 
     def write_part(self, name: str, table: pa.Table) -> None:
-        """Write one of its own files anew."""
-        write_table(
-            self.study, name, table.replace_schema_metadata(standard_schema(self.kind).metadata)
-        )
+        write_table(self.study, name, with_metadata(table, self.kind, self.settings))
 
     def _set_aside(self, name: str, error: UnusablePartError) -> bool:
         """Move a damaged file of ours out of the way, and say whether that was done."""
@@ -210,7 +212,7 @@ class Trials:
         keys: Collection[str] | None = None,
         seed: int | None = None,
     ) -> pa.Table:
-        """The same as one table."""
+        """The rows of `pieces` as one table."""
         schema = self.schema
         columns = list(columns or schema.names)
         return pa.concat_tables(
@@ -219,7 +221,7 @@ class Trials:
 
 
 def distinct(seeds: Sequence[Seeds]) -> Seeds:
-    """All these seeds, ascending and each once. np.unique is several times slower."""
+    """The union of these seeds, ascending. np.unique is several times slower."""
     merged = np.concatenate([np.empty(0, np.int64), *seeds])
     merged.sort(kind="stable")
     return merged[np.diff(merged, prepend=-1) != 0]

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -35,7 +35,7 @@ class _Cell(NamedTuple):
     key: str
 
 
-def _stored(kind: Kind) -> dict[str, tuple[Any, Any]]:
+def _stored(kind: Kind) -> dict[str, tuple[type, float]]:
     figures = {f.column: _OF_A_COUNT if f.counts else _OF_AN_AMOUNT for f in kind.metrics}
     return _STORED | figures
 
@@ -87,7 +87,7 @@ def _seeds_of(key: str, trials: Trials, failed: Mapping[str, Seeds]) -> Seeds:
 def _as_failures(kind: Kind, cells: Sequence[_Cell], sizes: Sequence[int]) -> dict[str, np.ndarray]:
     """The columns before any run is read. `seed` and `run` are still to be filled."""
     count = sum(sizes)
-    columns = {
+    columns: dict[str, np.ndarray] = {
         name: np.full(count, value, dtype)
         for name, (dtype, value) in (_stored(kind) | _DERIVED).items()
     }
@@ -116,7 +116,7 @@ def _places(
 
 
 def _union(seeds: Sequence[Seeds]) -> Seeds:
-    """Most run keys have the same seeds as the one before."""
+    """The seeds of all run keys. Most have the same as the one before, and are skipped."""
     unlike = [
         run_seeds
         for n, run_seeds in enumerate(seeds)

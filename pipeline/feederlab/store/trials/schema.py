@@ -1,21 +1,39 @@
 """The columns of trials/*.parquet. docs/reference/format.md describes them."""
 
+import json
 import typing
 from collections.abc import Collection, Iterable, Mapping
 from functools import cache
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from feederlab.arms.arm import Arm
 from feederlab.arms.columns import IDENTITY, column_of, results_of
 from feederlab.arms.kind import Kind
 from feederlab.store.ownership import KIND_KEY
+from feederlab.store.stored_sweeps import SolverSettings
 from feederlab.support.checked import Rule
+
+# The key, in a part's metadata, of the names of each solver's settings.
+SETTINGS_KEY = b"feederlab.settings"
+
+
+class UnusablePartError(Exception):
+    """A file in the trials folder gives no rows."""
+
+
+class DamagedFileError(UnusablePartError):
+    """A file cannot be read."""
+
+
+class OtherTableError(UnusablePartError):
+    """A file is healthy, but holds something other than trials."""
 
 
 def _arrow_type(python_type: Any) -> pa.DataType:
-    """A setting that is a list, which has the type `tuple`, is stored as texts."""
+    """The Arrow type of a Python type. A list setting, of type `tuple`, is stored as texts."""
     if python_type is tuple:
         return pa.list_(pa.string())
     if typing.get_origin(python_type) is list:
@@ -47,7 +65,7 @@ def standard_schema(kind: Kind) -> pa.Schema:
         **_types_of(kind, {**kind.settings, **kind.solver_settings}),
         kind.files.digest_setting: pa.string(),
     }
-    return pa.schema(columns, metadata={KIND_KEY: kind.name})
+    return pa.schema(columns)
 
 
 def schema_for(kind: Kind, arms: Iterable[Arm]) -> pa.Schema:
@@ -57,15 +75,30 @@ def schema_for(kind: Kind, arms: Iterable[Arm]) -> pa.Schema:
 
 
 def unified(schemas: Iterable[pa.Schema]) -> pa.Schema:
-    """All columns; one that has whole numbers here and fractions there has fractions.
-
-    The metadata is the first one's.
-    """
+    """The union of the columns. One with whole numbers here and fractions there has fractions."""
     return pa.unify_schemas(list(schemas), promote_options="permissive")
 
 
+def check_types(kind: Kind, schema: pa.Schema) -> None:
+    try:
+        unified([standard_schema(kind), schema])
+    except (pa.ArrowTypeError, pa.ArrowInvalid):
+        raise OtherTableError("its columns have other types") from None
+
+
+def with_metadata(table: pa.Table, kind: Kind, settings: SolverSettings) -> pa.Table:
+    """The table as a part, which says of itself all that it takes to read it."""
+    listed = {solver: sorted(names) for solver, names in settings.items()}
+    return table.replace_schema_metadata({KIND_KEY: kind.name, SETTINGS_KEY: json.dumps(listed)})
+
+
+def solver_ids(table: pa.Table) -> pa.ChunkedArray:
+    """Each row's `solver_id`."""
+    return pc.binary_join_element_wise(table["solver"], table["solver_version"], " ")
+
+
 def conformed(table: pa.Table, schema: pa.Schema) -> pa.Table:
-    """Exactly these columns, with nulls in those that the table lacks."""
+    """The table with exactly these columns, and nulls in those that it lacks."""
     have = set(table.column_names)
     columns = [
         table[field.name].cast(field.type)

@@ -5,14 +5,13 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from feederlab.store.folder import Folder
 from feederlab.store.layout import new_part
-from feederlab.store.trials.index import Trials, rows_by_key, write_parquet, write_table
-from feederlab.store.trials.schema import conformed, unified
+from feederlab.store.trials.index import Trials, write_parquet
+from feederlab.store.trials.schema import conformed, unified, with_metadata
 from feederlab.support.atomic import replacing
 
 log = logging.getLogger(__name__)
@@ -30,7 +29,7 @@ class Writer:
     """Adds rows to a file of its own, and begins another when that one is large."""
 
     def __init__(self, trials: Trials) -> None:
-        self._study = trials.study
+        self._trials = trials
         self._number = len(trials.parts)
         self._columns = trials.schema
         self._next_flush = 0.0
@@ -61,8 +60,8 @@ class Writer:
         table = pa.concat_tables(self._written + self._fresh, promote_options="permissive")
         self._columns = unified([self._columns, table.schema])
         table = conformed(table, self._columns).combine_chunks()
-        with keeping_if_unsent(self._study, self._name, table):
-            write_table(self._study, self._name, table)
+        with _keeping_if_unsent(self._trials, self._name, table):
+            self._trials.write_part(self._name, table)
         self._written, self._fresh, self._bytes = [table], [], table.nbytes
         if self._bytes >= _FULL_SHARE * _PART_BYTES:
             self._begin_part()
@@ -76,55 +75,44 @@ def widen_parts(trials: Trials) -> None:
     columns = trials.schema
     for name, part in trials.own_parts().items():
         if not part.schema.equals(columns):
-            trials.write_part(name, conformed(trials.read_part(name, None)[0], columns))
+            trials.write_part(name, conformed(trials.read_part(name)[0], columns))
 
 
 @contextmanager
-def keeping_if_unsent(study: Folder, name: str, table: pa.Table) -> Iterator[None]:
-    """Around the writing of `table` as the part `name`."""
-    if study.unsent is None:
+def _keeping_if_unsent(trials: Trials, name: str, table: pa.Table) -> Iterator[None]:
+    """Keep the table on this machine if the block fails to write it as the part `name`."""
+    if (unsent := trials.study.unsent) is None:
         yield
         return
-    kept = study.unsent / name.removeprefix("trials/")
+    kept = unsent / name.removeprefix("trials/")
     try:
         yield
     except BaseException:
         kept.parent.mkdir(parents=True, exist_ok=True)
         with replacing(kept) as draft:
-            write_parquet(table, draft)
+            write_parquet(with_metadata(table, trials.kind, trials.settings), draft)
         raise
     kept.unlink(missing_ok=True)
 
 
 def send_unsent(trials: Trials) -> None:
-    """Store what waits, less the runs that another machine has solved in the meantime."""
+    """Store the rows that wait, less the runs that another machine has solved in the meantime."""
     study = trials.study
-    if study.unsent:
-        for kept in sorted(study.unsent.glob("*.parquet")):
-            log.info("Uploading the trials that an earlier run could not: %s.", kept.name)
-            name = f"trials/{kept.name}"
-            with pa.OSFile(str(kept)) as file:
-                table, _ = trials.read_file(pq.ParquetFile(file), None)
-            trials.parts.pop(name, None)
-            new = table.filter(~_are_stored(table, trials))
-            if len(new):
-                trials.write_part(name, new)
-            else:
-                study.discard(name)
-            trials.refresh()
-            kept.unlink()
+    for kept in sorted(study.unsent.glob("*.parquet")) if study.unsent else ():
+        log.info("Uploading the trials that an earlier run could not: %s.", kept.name)
+        name = f"trials/{kept.name}"
+        with pa.OSFile(str(kept)) as file:
+            table, _ = trials.read_file(pq.ParquetFile(file), None)
+        trials.parts.pop(name, None)
+        stored = trials.read(["run_key", "seed"], table["run_key"].unique().to_pylist())
+        new = table.filter(pc.invert(pc.is_in(_run_ids(table), _run_ids(stored))))
+        if len(new):
+            trials.write_part(name, new)
+        else:
+            study.discard(name)
+        trials.refresh()
+        kept.unlink()
 
 
-def _are_stored(table: pa.Table, trials: Trials) -> np.ndarray:
-    stored = np.zeros(len(table), bool)
-    seeds = table["seed"].to_numpy()
-    own_rows = rows_by_key(table)
-    for name, part in trials.parts.items():
-        if own_rows.keys() & part.seeds.keys():
-            other, _ = trials.read_part(name, ["run_key", "seed"])
-            other_seeds = other["seed"].to_numpy()
-            other_rows = rows_by_key(other)
-            for key in own_rows.keys() & other_rows.keys():
-                rows = own_rows[key]
-                stored[rows] |= np.isin(seeds[rows], other_seeds[other_rows[key]])
-    return stored
+def _run_ids(table: pa.Table) -> pa.ChunkedArray:
+    return pc.binary_join_element_wise(table["run_key"], table["seed"].cast(pa.string()), " ")

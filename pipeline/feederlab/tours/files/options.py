@@ -14,7 +14,7 @@ from feederlab.support.checked import Option, choice, flag, rules, setting, text
 
 @dataclass(frozen=True)
 class FileOptions(ListOptions):
-    """None leaves the choice to the reader."""
+    """The options for reading a ports file. None leaves the choice to the reader."""
 
     hub: str | None = setting(
         text(),

@@ -90,7 +90,7 @@ class Instance:
 
     @property
     def duration_limit(self) -> float:
-        """`max_hours` as a distance, which a tour's length and its `stay_distance` share."""
+        """The limit on hours as a distance, which a tour's length and `stay_distance` share."""
         return self.max_hours * (self.speed or math.inf) * (1 + TOLERANCE)
 
     @property
@@ -100,7 +100,7 @@ class Instance:
 
     @property
     def features(self) -> tuple[str, ...]:
-        """Which of CAPACITY, HOURS and LONGEST it asks for."""
+        """The features among CAPACITY, HOURS and LONGEST that the instance asks for."""
         features = []
         if self.capacity < math.inf:
             features.append(CAPACITY)
@@ -124,7 +124,7 @@ class Instance:
         return np.where(self.forbidden, math.inf, self.distance)
 
     def for_solvers(self) -> "Instance":
-        """With a `d_max` that any forbidden leg breaks, and that takes away no other tour."""
+        """The instance with a `d_max` that any forbidden leg breaks, and that bars nothing else."""
         if self.forbidden is None:
             return self
         return replace(self, d_max=min(self.d_max, longest_possible_tour(self.legs)))

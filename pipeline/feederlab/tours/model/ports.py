@@ -18,7 +18,7 @@ from feederlab.tours.model.origin import Origin
 
 
 class Remark(NamedTuple):
-    """What a reader has to say. That about cargo, stays or a unit matters only if they are used."""
+    """A reader's remark. One about cargo, stays or a unit matters only if they are used."""
 
     about: Literal["cargo", "stay", "unit", "file"]
     level: Literal["note", "warning", "fault"]
@@ -88,12 +88,12 @@ class Ports:
 
     @property
     def per_port(self) -> dict[str, Any]:
-        """`deliver`, `collect` and `stay` by name, as far as it has them."""
+        """The arrays `deliver`, `collect` and `stay` by name, as far as there are any."""
         return {name: amounts for name in PER_PORT if (amounts := getattr(self, name)) is not None}
 
     @property
     def allowed_distance(self) -> Floats:
-        """With 0 for a forbidden leg, for sums over all legs."""
+        """The distances with 0 for a forbidden leg, for sums over all legs."""
         return (
             np.where(np.isinf(self.distance), 0.0, self.distance) if self.forbids else self.distance
         )
@@ -103,7 +103,7 @@ class Ports:
         return bool(self.distance.max() == np.inf)
 
     def description(self) -> str:
-        """All but the arrays and the limits, as JSON."""
+        """The fields other than the arrays and the limits, as JSON."""
         facts = {name: getattr(self, name) for name in ("names", "geographic", "metric", "unit")}
         later = "stay_is_distance", "cargo_unit", "avoid", "sea_method"
         facts |= {name: value for name in later if (value := getattr(self, name))}

@@ -23,7 +23,7 @@ log = logging.getLogger(__name__)
 
 
 def measured_in(kind: Kind, out: Path | str) -> "Measured":
-    """Finds the distances that the study in `out` has between some positions."""
+    """A lookup of the distances that the study in `out` has between some positions."""
 
     @cache
     def digests() -> dict[tuple[bytes, tuple[str, ...]], str]:
@@ -41,7 +41,7 @@ def measured_in(kind: Kind, out: Path | str) -> "Measured":
                 found[_key(ports.coordinates), tuple(ports.avoid)] = digest
         return found
 
-    def earlier(points: Floats, avoid: tuple[str, ...]) -> tuple[Floats, int] | None:
+    def stored(points: Floats, avoid: tuple[str, ...]) -> tuple[Floats, int] | None:
         if not (digest := digests().get((_key(points), avoid))):
             return None
         ports = load_input(open_folder(out), kind, digest)
@@ -54,7 +54,7 @@ def measured_in(kind: Kind, out: Path | str) -> "Measured":
         in_their_order = ports.take(_order(ports.coordinates)[np.argsort(_order(points))])
         return in_their_order.distance, ports.sea_method
 
-    return earlier
+    return stored
 
 
 def _order(points: Floats) -> np.ndarray:
