@@ -240,7 +240,7 @@ CHANGING = {
 }
 MAY_CHANGE_FILES = {
     "a study, by its rule": "store/folder store/ownership",
-    "whatever that rule has allowed, and its own lock": "store/backends/disk store/backends/object_store",
+    "what that rule allows, and its lock": "store/backends/disk store/backends/object_store",
     "a draft that it is given": "support/atomic tours/files/route_files reporting/presentation",
     "an output that the user has named": "tours/answer/answer networks/answer/plan "
     "reporting/replays workflows/cases",
