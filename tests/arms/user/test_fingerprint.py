@@ -8,7 +8,6 @@ import sys
 from pathlib import Path
 
 import pytest
-from feederlab.arms.user.bytecode_fingerprint import BytecodeFingerprint
 
 from feederlab.arms.user.fingerprint import Fingerprint
 
@@ -138,9 +137,8 @@ def test_a_repeated_object_and_the_state_of_a_decorator_count(old, new):
     assert Fingerprint(loaded(MORE)).digest != Fingerprint(loaded(MORE.replace(old, new))).digest
 
 
-@pytest.mark.parametrize("fingerprint", [Fingerprint, BytecodeFingerprint])
-def test_a_function_may_refer_to_a_set_that_holds_it(fingerprint):
-    assert fingerprint(loaded(MORE)).digest == fingerprint(loaded(MORE)).digest
+def test_a_function_may_refer_to_a_set_that_holds_it():
+    assert Fingerprint(loaded(MORE)).digest == Fingerprint(loaded(MORE)).digest
 
 
 def test_the_arguments_of_a_librarys_closure_count():
