@@ -18,9 +18,9 @@ from feederlab.execution.interrupts import Interrupts
 from feederlab.execution.plan import Batch, Work, arms_of
 from feederlab.execution.workers.worker import Finished, Incident, Setup, Worker
 from feederlab.store.folder import Folder, ForeignFileError
-from feederlab.store.inputs.copies import InputLoader, input_loader
+from feederlab.store.inputs import InputLoader, input_loader
 from feederlab.store.layout import run_folder
-from feederlab.store.trials.annotations import Annotations
+from feederlab.store.trials.amending import Annotations
 from feederlab.store.trials.failures import FailureLog
 from feederlab.store.trials.index import Trials
 from feederlab.store.trials.writer import Writer, widen_parts

@@ -11,18 +11,19 @@ import sys
 import threading
 from collections.abc import Iterator
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import TYPE_CHECKING, TextIO
 
 from filelock import FileLock, Timeout
 
 from feederlab.arms.kind import kind_of_class
 from feederlab.store.folder import Folder, open_folder
-from feederlab.store.metadata.record import read_record
+from feederlab.store.manifest import read_manifest
 from feederlab.store.state import state_of
 from feederlab.support.digests import digest
 from feederlab.support.locations import cache_folder
 from feederlab.support.startup import collect_rarely
 from feederlab.tracking.destinations import Destination, default_store
+from feederlab.tracking.tracker import Message
 
 if TYPE_CHECKING:
     from feederlab.store.study import StoredStudy
@@ -49,27 +50,27 @@ _ADVICE = (
 )
 
 
-def _receive(inbox: queue.SimpleQueue[Any]) -> None:
+def _receive(inbox: queue.SimpleQueue[Message]) -> None:
     for line in sys.stdin:
         inbox.put(json.loads(line))
     os.kill(os.getpid(), signal.SIGTERM)  # The driver is gone, however it ended.
 
 
-def _serve(inbox: queue.SimpleQueue[Any]) -> Iterator[dict[str, Any]]:
+def _serve(inbox: queue.SimpleQueue[Message]) -> Iterator[Message]:
     """Yields a reply once the study has an experiment, and another when all is logged."""
     from feederlab.store.study import StoredStudy
     from feederlab.tracking.databases import usable_store
-    from feederlab.tracking.opening import open_experiment
+    from feederlab.tracking.experiment import open_experiment
 
     target = inbox.get()
     folder = open_folder(target["study"])
     asked = Destination(**target["wanted"])
     kind = kind_of_class(resolve_name(target["kind"]))
     usable = usable_store(asked, default_store(folder))
-    record = read_record(folder, kind)
+    manifest = read_manifest(folder, kind)
     with _turn(folder, usable, wait=not target["catch_up"]) as ours:
-        current = state_of(folder, record) if target["catch_up"] else None
-        experiment = open_experiment(folder, record, usable, unless=current)
+        current = state_of(folder, manifest) if target["catch_up"] else None
+        experiment = open_experiment(folder, kind, usable, unless=current)
         place = {"owner": experiment.owner, "experiment_id": experiment.id}
         if usable is not asked:
             place["uri"] = usable.uri
@@ -82,7 +83,9 @@ def _serve(inbox: queue.SimpleQueue[Any]) -> Iterator[dict[str, Any]]:
         yield {"logged": place | {"state": state}, "done": True}
 
 
-def _mirror(planned: "StoredStudy", experiment: "Experiment", inbox: queue.SimpleQueue[Any]) -> str:
+def _mirror(
+    planned: "StoredStudy", experiment: "Experiment", inbox: queue.SimpleQueue[Message]
+) -> str:
     """Log the study as it is solved, and return the state that was logged in the end.
 
     The driver sends "stored" for each completed configuration, "solved" after the last one, and
@@ -99,7 +102,7 @@ def _mirror(planned: "StoredStudy", experiment: "Experiment", inbox: queue.Simpl
             break
         mirror.update([keys for message in messages for keys in message["stored"]])
     folder, kind = planned.folder, planned.kind
-    state = state_of(folder, read_record(folder, kind))
+    state = state_of(folder, read_manifest(folder, kind))
     planned.trials.refresh()
     # All but the report is logged while the driver is still writing that.
     wait_for_report = (lambda: None) if "published" in messages[-1] else inbox.get
@@ -123,7 +126,7 @@ def _turn(folder: Folder, wanted: Destination, wait: bool) -> Iterator[bool]:
         lock.release()
 
 
-def _explained(error: Exception) -> dict[str, Any]:
+def _explained(error: Exception) -> Message:
     text = " ".join(str(error).split()) or type(error).__name__
     known = (advice for pattern, advice in _ADVICE if re.search(pattern, text))
     return {"error": text, "advice": getattr(error, "advice", None) or next(known, None)}
@@ -134,15 +137,15 @@ class _ToTheDriver(logging.Handler):
         super().__init__(logging.WARNING)
         self._answer = answer
 
-    def emit(self, record: logging.LogRecord) -> None:
-        print(json.dumps({"warning": record.getMessage()}), file=self._answer, flush=True)
+    def emit(self, manifest: logging.LogRecord) -> None:
+        print(json.dumps({"warning": manifest.getMessage()}), file=self._answer, flush=True)
 
 
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     answer, sys.stdout = sys.stdout, sys.stderr  # Libraries may print.
     logging.getLogger("feederlab.tracking").addHandler(_ToTheDriver(answer))
-    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    inbox: queue.SimpleQueue[Message] = queue.SimpleQueue()
     threading.Thread(target=_receive, args=(inbox,), daemon=True).start()
     try:
         for reply in _serve(inbox):

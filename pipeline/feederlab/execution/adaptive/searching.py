@@ -24,7 +24,7 @@ from feederlab.analysis.pairs import score
 from feederlab.execution.adaptive.scheduler import Outcomes, Scheduler
 from feederlab.execution.plan import Batch
 from feederlab.execution.workers.worker import Finished
-from feederlab.store.metadata.record import Candidate, Search
+from feederlab.store.manifest import Candidate, Search
 from feederlab.store.trials.index import Trials
 from feederlab.support.checked import is_number
 from feederlab.support.words import counted

@@ -1,13 +1,12 @@
-"""study.yaml: the format version, the baseline, and the sweeps and commands so far."""
+"""study.yaml, the manifest: the format version, the baseline, and the sweeps and commands."""
 
 import json
 import platform
-import re
-import shlex
 import subprocess
 import uuid
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cache
@@ -15,29 +14,19 @@ from importlib import metadata
 from typing import Any, NamedTuple
 
 import yaml
-from markupsafe import escape
 
 from feederlab.arms.kind import Kind
 from feederlab.arms.problems import BestKnown, FileNotes
 from feederlab.errors import FeederlabError, InputError, suggestion
-from feederlab.store import earlier
-from feederlab.store.earlier.records import migrated
-from feederlab.store.first_part import first_stored_arm, first_stored_kind
+from feederlab.store import ownership
 from feederlab.store.folder import Folder
-from feederlab.store.layout import RECORD, REPORT
-from feederlab.store.metadata.file_notes import (
-    Notes,
-    notes_from,
-    plain_notes,
-    plain_record,
-    record_from,
-)
-from feederlab.store.metadata.sweeps import from_plain, to_plain
+from feederlab.store.layout import MANIFEST, is_among_the_trials
+from feederlab.store.migration.manifests import kind_of_manifest, kind_of_part, upgraded
+from feederlab.store.stored_sweeps import from_plain, to_plain
 from feederlab.support.checked import rule_of, whole
 from feederlab.support.defaults import YAML_LOADER
 from feederlab.support.limits import MAX_TRIALS
 from feederlab.support.locations import checkout_root
-from feederlab.support.uris import without_secrets
 from feederlab.sweeps.criteria import FEW_SEEDS, planned_seeds
 from feederlab.sweeps.published import PublishedColumn
 from feederlab.sweeps.settings import Judging
@@ -47,13 +36,15 @@ from feederlab.version import __version__
 FORMAT_VERSION = 5
 
 _LIBRARIES = ("numpy", "numba", "ray", "hydra-core", "pyarrow", "scipy", "mlflow", "searoute")
-_IN_THE_SHELL = ("feederlab run", "feederlab tune")
 _PLANNED = rule_of(whole(FEW_SEEDS, MAX_TRIALS, optional=True))
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
+# By a configuration's `problem`, and then by the name of each file that holds it.
+Notes = dict[str, dict[str, FileNotes]]
+
 
 class Candidate(NamedTuple):
-    """`score` is against the arm as it was, on its `instances`; `first_score`, on those of all."""
+    """Settings that `tune` tried. `score` is on its `instances`, `first_score` on those of all."""
 
     settings: dict[str, Any]
     instances: int
@@ -62,7 +53,7 @@ class Candidate(NamedTuple):
 
 
 class Search(NamedTuple):
-    """`candidates` are in the order of their trial. `log` names the settings on that scale."""
+    """A search of `tune`, with its candidates in order. `log` names the settings on that scale."""
 
     arm: str
     candidates: list[Candidate]
@@ -72,8 +63,8 @@ class Search(NamedTuple):
 
 
 @dataclass
-class Record:
-    """What a study's folder keeps beside its trials.
+class Manifest:
+    """The content of study.yaml: all that a study keeps beside its trials.
 
     Attributes:
         baseline: The label of the arm that the others are compared with.
@@ -88,10 +79,6 @@ class Record:
         racing: Whether a race has been started and not finished.
         searchers: The arms whose runs are the search of a `tune`, and take part in no comparison.
         search: What the last `tune` tried.
-        functions: For functions that are stored under a digest of their bytecode, as before
-            format 3, that digest by their present version.
-        stored_format: The format version that the file has.
-        with_passwords: The commands that the file holds with a password, each with its clean form.
     """
 
     kind: Kind
@@ -109,12 +96,9 @@ class Record:
     racing: bool = False
     searchers: list[str] = field(default_factory=list)
     search: Search | None = None
-    functions: dict[str, str] = field(default_factory=dict)
-    stored_format: int = FORMAT_VERSION
-    with_passwords: dict[str, str] = field(default_factory=dict)
 
     def add(self, sweeps: Sequence[Sweep], command: str | None) -> None:
-        """Without `command`, they are further sweeps of the last one."""
+        """Add the sweeps of a new command, or with None further sweeps of the last one."""
         new = {_content(sweep) for sweep in sweeps} if self.sweeps else set()
         self.sweeps = [old for old in self.sweeps if _content(old) not in new] + list(sweeps)
         if self.baseline is None:  # Then nothing has been stored, or looked at.
@@ -142,7 +126,7 @@ class Record:
         )
 
     def add_files(self, records: Mapping[str, BestKnown], notes: Notes) -> None:
-        """A record beside a file goes, once that file is seen to state another problem."""
+        """Add records and notes. A record goes if the file beside it states another problem."""
         self.records |= records
         for problem, by_file in notes.items():
             merged = self.notes.pop(problem, {}) | by_file
@@ -170,20 +154,10 @@ class Record:
         self.baseline = judging.baseline or self.baseline
         self.margin = self.margin if judging.margin is None else judging.margin
 
-    def values_given(self, key: str, commands: int | None = None) -> list[str]:
-        """What the shell commands, or the first few of them, have set `key` to."""
-        typed = [entry["command"] for entry in self.commands[:commands]]
-        words = [w for line in typed if line.startswith(_IN_THE_SHELL) for w in shlex.split(line)]
-        pairs = (word.lstrip("+").partition("=") for word in words)
-        return [value.strip("'\"") for name, _, value in pairs if name == key and value != "null"]
-
     def write(self, study: Folder) -> None:
-        """This also takes any password out of the report, which shows the commands."""
-        if self.with_passwords and study.has_ours(REPORT):
-            page = study.read(REPORT).decode()
-            for command, clean in self.with_passwords.items():
-                page = page.replace(escape(command), escape(clean))
-            study.write(REPORT, page)
+        study.write(MANIFEST, self.as_yaml())
+
+    def as_yaml(self) -> str:
         content = {
             "format_version": FORMAT_VERSION,
             "kind": self.kind.name,
@@ -197,20 +171,18 @@ class Record:
             "records": {
                 problem: plain_record(self.kind, known) for problem, known in self.records.items()
             },
-            "files": plain_notes(self.notes),
+            "files": _plain_notes(self.notes),
             "published": [column._asdict() for column in self.published],
             "racing": self.racing,
             "searchers": self.searchers,
             "search": self.search
             and self.search._asdict()
             | {"candidates": [candidate._asdict() for candidate in self.search.candidates]},
-            "functions": self.functions,
             "commands": self.commands,
         }
-        text = yaml.dump(
+        return yaml.dump(
             content, Dumper=_DUMPER, sort_keys=False, allow_unicode=True, default_flow_style=None
         )
-        study.write(RECORD, text)
 
 
 def _content(sweep: Sweep) -> str:
@@ -226,10 +198,10 @@ def _sharing_arms(sweeps: Sequence[Sweep]) -> list[dict[str, Any]]:
 
 
 def require_a_study(folder: Folder) -> None:
-    if RECORD not in folder.files() and not any(
+    if MANIFEST not in folder.files() and not any(
         n.endswith(".parquet") for n in folder.files("trials")
     ):
-        raise InputError(f"{folder} is not a study: it has no {RECORD} and no trials.")
+        raise InputError(f"{folder} is not a study: it has no {MANIFEST} and no trials.")
 
 
 def stored_kind(study: Folder) -> str | None:
@@ -238,27 +210,28 @@ def stored_kind(study: Folder) -> str | None:
     It does not parse study.yaml, which for a large suite takes a second.
     """
     try:
-        text = study.read(RECORD).decode(errors="replace")
+        text = study.read(MANIFEST).decode(errors="replace")
     except (FileNotFoundError, NotADirectoryError):
-        return first_stored_kind(study)
-    except OSError:  # Reading the record will say why.
+        return _first_run(study)[0]
+    except OSError:  # Reading the manifest will say why.
         return None
-    named = re.search(r"(?m)^kind: *['\"]?(\w+)", text)
-    return named[1] if named else earlier.KIND
+    return kind_of_manifest(text)
 
 
-def read_record(study: Folder, kind: Kind) -> Record:
-    """The stored record, or a new one if there is none."""
-    path = study.place(RECORD)
+def read_manifest(study: Folder, kind: Kind) -> Manifest:
+    """The stored manifest, or a new one if there is none."""
+    path = study.place(MANIFEST)
     try:
-        content = yaml.load(study.read(RECORD), YAML_LOADER)
+        content = yaml.load(study.read(MANIFEST), YAML_LOADER)
+        if content["format_version"] < FORMAT_VERSION:
+            content = upgraded(content, lambda: _first_run(study)[1])
         if content["format_version"] <= FORMAT_VERSION:
-            content = migrated(content, study)
             _require_kind(study, content["kind"], kind)
-            return _record_of(content, kind)
+            return _manifest_of(content, kind)
     except (FileNotFoundError, NotADirectoryError):
-        _require_kind(study, first_stored_kind(study) or kind.name, kind)
-        return Record(kind, baseline=first_stored_arm(study))
+        stored, first_arm = _first_run(study)
+        _require_kind(study, stored or kind.name, kind)
+        return Manifest(kind, baseline=first_arm)
     except FeederlabError:  # An object store's refusal, which is a ValueError too.
         raise
     except OSError as error:
@@ -282,45 +255,38 @@ def _require_kind(study: Folder, stored: str, kind: Kind) -> None:
         )
 
 
-def _record_of(content: dict[str, Any], kind: Kind) -> Record:
-    clean = {entry["command"]: _without_secrets(entry["command"]) for entry in content["commands"]}
+def _manifest_of(content: dict[str, Any], kind: Kind) -> Manifest:
     judging = Judging(content["baseline"], content["margin"])
-    return Record(
+    return Manifest(
         kind=kind,
         id=str(content["id"]),
         baseline=judging.baseline,
         margin=judging.margin,
-        planned_seeds=_PLANNED.check("planned_seeds", content.get("planned_seeds")),
+        planned_seeds=_PLANNED.check("planned_seeds", content["planned_seeds"]),
         digests=list(content[kind.files.setting]),
         sweeps=[from_plain(kind, sweep) for sweep in content["config"]],
-        commands=[entry | {"command": clean[entry["command"]]} for entry in content["commands"]],
-        sources=dict(content.get("sources", {})),
+        commands=[dict(entry) for entry in content["commands"]],
+        sources=dict(content["sources"]),
         records={
-            problem: record_from(kind, fields)
-            for problem, fields in content.get("records", {}).items()
+            problem: _record_from(kind, fields) for problem, fields in content["records"].items()
         },
-        notes=notes_from(content.get("files", ())),
-        published=[PublishedColumn(**column) for column in content.get("published", ())],
-        racing=content.get("racing", False),
-        searchers=list(content.get("searchers", ())),
-        search=_search_of(content.get("search")),
-        functions=dict(content.get("functions", {})),
-        stored_format=content["format_version"],
-        with_passwords={
-            command: cleaned for command, cleaned in clean.items() if cleaned != command
-        },
+        notes=_notes_from(content["files"]),
+        published=[PublishedColumn(**column) for column in content["published"]],
+        racing=content["racing"],
+        searchers=list(content["searchers"]),
+        search=_search_of(content["search"]),
     )
 
 
 @contextmanager
-def amending_record(study: Folder, kind: Kind) -> Iterator[Record]:
-    """The record as it is stored at this moment, to be changed in the block and written after it.
+def amending_manifest(study: Folder, kind: Kind) -> Iterator[Manifest]:
+    """The manifest as it is stored now, to be changed in the block and written after it.
 
     One that was read earlier must not be written: `report` may have changed the file since.
     """
-    record = read_record(study, kind)
-    yield record
-    record.write(study)
+    manifest = read_manifest(study, kind)
+    yield manifest
+    manifest.write(study)
 
 
 def _search_of(plain: dict[str, Any] | None) -> Search | None:
@@ -328,20 +294,6 @@ def _search_of(plain: dict[str, Any] | None) -> Search | None:
         return None
     return Search(**plain)._replace(
         candidates=[Candidate(**fields) for fields in plain["candidates"]]
-    )
-
-
-def _without_secrets(command: str) -> str:
-    """Release 0.1.0 stored commands as they were typed. A quoted word may have spaces."""
-    try:
-        words = shlex.split(command) if command.startswith(_IN_THE_SHELL) else []
-    except ValueError:
-        words = []
-    clean = [without_secrets(word, one_word=True) for word in words]
-    if words:
-        return command if clean == words else shlex.join(clean)
-    return re.sub(
-        r"'[^']*'|\"[^\"]*\"", lambda word: without_secrets(word[0], one_word=True), command
     )
 
 
@@ -362,3 +314,53 @@ def _git_commit() -> str | None:
         return yaml.safe_load(origin).get("vcs_info", {}).get("commit_id")
     except (OSError, subprocess.TimeoutExpired, metadata.PackageNotFoundError):
         return None
+
+
+def plain_record(kind: Kind, known: BestKnown) -> dict[str, Any]:
+    fields = known._asdict() | {"counts": dict(known.counts)}
+    return {kind.words.cost: fields.pop("cost"), **fields}
+
+
+def _record_from(kind: Kind, plain: Mapping[str, Any]) -> BestKnown:
+    fields = dict(plain)
+    return BestKnown(fields.pop(kind.words.cost), **fields)
+
+
+def _plain_notes(notes: Notes) -> list[dict[str, Any]]:
+    """An entry for each file, unless its notes differ between its problems."""
+    problems = defaultdict(list)
+    for problem, by_file in notes.items():
+        for file, of_the_file in by_file.items():
+            problems[file, of_the_file].append(problem)
+    return [
+        {"file": file}
+        | {name: list(v) if isinstance(v, tuple) else v for name, v in found._asdict().items()}
+        | {"problems": names}
+        for (file, found), names in problems.items()
+    ]
+
+
+def _notes_from(plain: Sequence[Mapping[str, Any]]) -> Notes:
+    notes: Notes = {}
+    for entry in plain:
+        fields = (entry[name] for name in FileNotes._fields)
+        found = FileNotes._make(tuple(v) if isinstance(v, list) else v for v in fields)
+        for problem in entry["problems"]:
+            notes.setdefault(problem, {})[entry["file"]] = found
+    return notes
+
+
+def _first_run(study: Folder) -> tuple[str | None, str | None]:
+    """The kind and the arm of the first stored run, for a study whose study.yaml does not tell."""
+    import pyarrow as pa
+    from pyarrow import parquet
+
+    for name in filter(is_among_the_trials, study.files("trials")):
+        path = study.local(name)
+        schema = ownership.schema_in(path)
+        if schema and not ownership.lacking_for_a_part(schema) and (kind := kind_of_part(schema)):
+            with suppress(pa.ArrowException, OSError, IndexError), pa.OSFile(str(path)) as file:
+                return kind, parquet.ParquetFile(file).read(["arm"], use_threads=False)[0][
+                    0
+                ].as_py()
+    return None, None

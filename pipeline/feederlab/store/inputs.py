@@ -1,18 +1,60 @@
-"""The versions of an input file that was edited between two commands."""
+"""A study's copy of each input file as it was read, and the versions of one that was edited."""
 
+import zipfile
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from feederlab.arms.kind import Kind
 from feederlab.errors import FeederlabError
 from feederlab.store.folder import Folder
-from feederlab.store.inputs.copies import load_input
+from feederlab.store.layout import input_copy
+from feederlab.store.ownership import raise_if_a_system_error
 from feederlab.sweeps.sweep import Sweep
+
+# Gives what the file with a digest held. Without a digest, that is None.
+InputLoader = Callable[[str | None], Any]
+
+
+def has_input(study: Folder, kind: Kind, digest: str) -> bool:
+    try:
+        load_input(study, kind, digest)
+    except FeederlabError:
+        return False
+    return True
+
+
+def save_input(study: Folder, kind: Kind, digest: str, source: Any) -> None:
+    with study.writing(input_copy(kind, digest)) as draft, draft.open("wb") as file:
+        np.savez(file, **kind.files.to_arrays(source))
+
+
+def input_loader(study: Folder, kind: Kind) -> InputLoader:
+    """A loader of the study's input files that caches the last one."""
+    return lru_cache(maxsize=1)(lambda digest: load_input(study, kind, digest) if digest else None)
+
+
+def load_input(study: Folder, kind: Kind, digest: str) -> Any:
+    name = input_copy(kind, digest)
+    try:
+        with study.local(name).open("rb") as file, np.load(file) as arrays:
+            return kind.files.from_arrays(arrays)
+    except FeederlabError:
+        raise
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
+        if not isinstance(error, FileNotFoundError):
+            raise_if_a_system_error(error)
+        raise FeederlabError(
+            f"{study.place(name)} is missing or damaged. Run the study again with its "
+            f"{kind.files.setting} file to restore it."
+        ) from None
 
 
 class Version(NamedTuple):
-    """Versions count from 1. The present one is that which was asked for last."""
+    """A version of an input file, counted from 1. The present one was asked for last."""
 
     file: str
     number: int
@@ -23,7 +65,7 @@ class Version(NamedTuple):
 
 
 def versions_of(study: Folder, sweeps: Sequence[Sweep], order: Sequence[str]) -> dict[str, Version]:
-    """By digest, for files that have several. `order` has the digests as they were first seen."""
+    """The versions of edited files, by digest. `order` has the digests as they were first seen."""
     found: dict[str, Version] = {}
     for (file, _), arrangements in _readings(sweeps).items():
         if len(arrangements) == 1:
@@ -38,7 +80,7 @@ def versions_of(study: Folder, sweeps: Sequence[Sweep], order: Sequence[str]) ->
 
 
 def _readings(sweeps: Sequence[Sweep]) -> dict[tuple[str, Hashable], dict[str, Hashable]]:
-    """By file and by how it is read: the arrangement of each digest, the latest last."""
+    """The arrangement of each digest, the latest last, by file and by how that is read."""
     readings: dict[tuple[str, Hashable], dict[str, Hashable]] = defaultdict(dict)
     for sweep in sweeps:
         if digest := sweep.file_digest:
