@@ -14,6 +14,7 @@ from feederlab.reporting.findings.phrases import left_out, pooled_over, sentence
 from feederlab.reporting.suites.suite import Suite
 from feederlab.reporting.suites.table import GapTable
 from feederlab.reporting.tables import Table
+from feederlab.reporting.text_tables import aligned
 from feederlab.reporting.wording import Columns, heading, named, shown, with_interval
 from feederlab.store.layout import REPORT, arm_file
 from feederlab.store.study import StoredStudy
@@ -119,8 +120,7 @@ def _of_a_lead(table: Table, forms: Columns) -> str:
     headings = [re.fullmatch(r"(.*?[ _.])?([^ _.]*)", text) for text in table.headings]
     rows = [[(parts[line] or "").rstrip() for parts in headings if parts] for line in (1, 2)]
     rows += table.cells(_MOST_ROWS)
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ["  ".join(map(str.rjust, row, widths)).rstrip() for row in rows if any(row)]
+    lines = [aligned([row for row in rows if any(row)], left=())]
     if (more := len(table.shown) - _MOST_ROWS) > 0:
         lines.append(f"The report's tables/{table.name}.csv has {counted(more, 'more row')}.")
     return "\n".join([*lines, _filled(table.note)])
@@ -129,16 +129,11 @@ def _of_a_lead(table: Table, forms: Columns) -> str:
 def _of_a_suite(suite: Suite) -> str:
     """Each arm's gaps, of which a large suite shows only the means."""
     table = GapTable.of(suite)
-    rows = table.plain_gaps()
+    headings, *rows = table.plain_gaps()
     if len(table.shown) > _MOST_ROWS:
-        rows = [rows[0], *rows[1 + len(table.shown) :]]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    aligned = (
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
-    )
-    return "\n".join(
-        [f"Mean gap to {suite.above_what}, %:", *aligned, *map(_filled, table.meanings_of_marks)]
-    )
+        rows = rows[len(table.shown) :]
+    title = f"Mean gap to {suite.above_what}, %:"
+    return "\n".join([title, aligned([headings, *rows]), *map(_filled, table.meanings_of_marks)])
 
 
 def _fits(text: str) -> bool:
@@ -153,7 +148,7 @@ def _by(analysis: Analysis, by: Sequence[str], table: pd.DataFrame) -> str:
     if len(set(analysis.solvers.values())) > 1:
         shown.append("gap")
     forms = {**forms, "gap": forms["gap"]._replace(heading="gap, %")}
-    blocks = [_aligned(table, [*by, "arm", *shown], forms)]
+    blocks = [_frame_as_text(table, [*by, "arm", *shown], forms)]
     if "gap" in shown:
         words = analysis.words
         blocks[0] += f"\nThe gap is to the {words.lowest} {words.answer} that this study found."
@@ -162,25 +157,20 @@ def _by(analysis: Analysis, by: Sequence[str], table: pd.DataFrame) -> str:
         columns = [*by, "arm", "g", "g_iter", "score", "verdict"]
         if table["failures"].any():
             columns.append("failures")
-        text = _aligned(compared, columns, forms)
+        text = _frame_as_text(compared, columns, forms)
         if not _fits(text):
-            text = _aligned(compared.drop(columns=["score_low", "score_high"]), columns, forms)
+            text = _frame_as_text(
+                compared.drop(columns=["score_low", "score_high"]), columns, forms
+            )
         blocks.append(f"Against {named(analysis.base)}:\n{text}")
     return "\n\n".join(blocks)
 
 
-def _aligned(table: pd.DataFrame, columns: Sequence[str], forms: Columns) -> str:
+def _frame_as_text(table: pd.DataFrame, columns: Sequence[str], forms: Columns) -> str:
     rows = [[heading(name, forms) for name in columns]]
     bounded = ["score"] if "score_low" in table else []
     rows += [
         [with_interval(row, n) if n in bounded else shown(n, row[n], forms) for n in columns]
         for row in table.to_dict("records")
     ]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join(
-            cell.ljust(width) if name in ("arm", "verdict") else cell.rjust(width)
-            for name, cell, width in zip(columns, row, widths, strict=True)
-        ).rstrip()
-        for row in rows
-    )
+    return aligned(rows, left=[n for n, name in enumerate(columns) if name in ("arm", "verdict")])

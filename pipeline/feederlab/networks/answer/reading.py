@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from feederlab.networks.answer.text import aligned, filled
+from feederlab.networks.answer.text import filled
 from feederlab.networks.answer.wording import TextTable
 from feederlab.networks.files.description import OPEN, UNREAD, Part
 from feederlab.networks.files.layouts import COLUMNS, MATRIX
@@ -50,4 +50,4 @@ def _of_a_sheet(part: Part) -> Iterator[str]:
         for name, at in part.positions.items()
     ]
     if rows:
-        yield aligned(TextTable(rows[0], rows[1:], texts=(0, 1)))
+        yield str(TextTable(rows[0], rows[1:], texts=(0, 1)))

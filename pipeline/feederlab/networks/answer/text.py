@@ -12,7 +12,7 @@ _WIDTH = 96
 def as_text(plan: Plan) -> str:
     blocks = [
         f"{wording.headline(plan)}\n{filled(wording.summary(plan))}",
-        aligned(wording.account(plan)),
+        str(wording.account(plan)),
     ]
     if plan.today and plan.today.reason:
         blocks.append(_listed("Today's network cannot be sailed:", plan.today.priced.broken))
@@ -20,14 +20,14 @@ def as_text(plan: Plan) -> str:
         blocks.append(_listed("What changes:", plan.changes))
     for service in plan.services:
         figures = filled(wording.on_the_service(plan, service), "  ")
-        timetable = aligned(wording.timetable(service))
+        timetable = wording.timetable(service)
         blocks.append(f"Service {wording.title_of(service)}\n{figures}\n{timetable}")
     for title, table in (
         ("Carried:", wording.carried(plan)),
         ("Left behind:", wording.left_behind(plan)),
     ):
         if table.rows:
-            blocks.append(f"{title}\n{aligned(table)}")
+            blocks.append(f"{title}\n{table}")
     return "\n\n".join([*blocks, filled(" ".join(wording.assumptions(plan)))])
 
 
@@ -43,17 +43,3 @@ def filled(text: str, indent: str = "") -> str:
     return textwrap.fill(
         text, _WIDTH, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False
     )
-
-
-def aligned(table: wording.TextTable) -> str:
-    rows = [table.headings, *table.rows]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-
-    def line(row: list[str]) -> str:
-        cells = (
-            cell.ljust(width) if column in table.texts else cell.rjust(width)
-            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
-        )
-        return f"  {'  '.join(cells)}".rstrip()
-
-    return "\n".join(map(line, rows))

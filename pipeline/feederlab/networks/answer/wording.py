@@ -1,11 +1,13 @@
 """A plan in sentences and in tables of text, alike for the terminal and for the page."""
 
+import textwrap
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from feederlab.formats.unread.account import without
 from feederlab.networks.answer.parts import PlannedFlow, PlannedService, Way
 from feederlab.networks.model.canals import on_detours
+from feederlab.reporting.text_tables import aligned
 from feederlab.support.words import comma_list, counted
 
 if TYPE_CHECKING:
@@ -20,6 +22,9 @@ class TextTable(NamedTuple):
     headings: list[str]
     rows: list[list[str]]
     texts: tuple[int, ...] = (0,)
+
+    def __str__(self) -> str:
+        return textwrap.indent(aligned([self.headings, *self.rows], left=self.texts), "  ")
 
 
 def money(value: float) -> str:

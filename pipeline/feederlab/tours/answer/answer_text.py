@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from feederlab.formats.unread.account import without
 from feederlab.geography.passages import PASSAGES
+from feederlab.reporting.text_tables import aligned
 from feederlab.support.words import comma_list, counted, listed
 from feederlab.tours.answer.answer import Answer, Tour
 from feederlab.tours.rules.amounts import amount
@@ -72,10 +73,10 @@ def _calls(answer: Answer, tour: Tour) -> list[str]:
     return [line.replace("\0", " ") for line in wrapped]
 
 
-def _schedule(answer: Answer, tour: Tour) -> Iterator[str]:
+def _schedule(answer: Answer, tour: Tour) -> list[str]:
     calls, unit = tour.schedule, answer.ports.unit
     names = ["port", *(answer.ports.names[call.port] for call in calls)]
-    columns = [[f"sailed, {unit}", *(amount(call.sailed) for call in calls)]]
+    columns = [names, [f"sailed, {unit}", *(amount(call.sailed) for call in calls)]]
     if tour.hours is not None:
         heading = time_words(answer.ports).arrival
         columns.append([heading, "", *(f"{call.arrival:.1f}" for call in calls[1:])])
@@ -85,6 +86,4 @@ def _schedule(answer: Answer, tour: Tour) -> Iterator[str]:
             ["loads", *(amount(call.collect) for call in calls[:-1]), ""],
             ["leaves with", *(amount(call.load or 0) for call in calls[:-1]), ""],
         ]
-    for row, name in enumerate(names):
-        cells = (column[row].rjust(max(map(len, column))) for column in columns)
-        yield "  ".join([name.ljust(max(map(len, names))), *cells]).rstrip()
+    return aligned(list(zip(*columns, strict=True))).splitlines()
