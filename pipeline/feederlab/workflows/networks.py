@@ -16,7 +16,7 @@ from feederlab.execution.interrupts import Interrupts
 from feederlab.execution.workers.machine import cores
 from feederlab.networks.answer.changes import as_presented
 from feederlab.networks.answer.plan import Plan
-from feederlab.networks.answer.wording import money
+from feederlab.networks.answer.text import money
 from feederlab.networks.model.case import Case, Network
 from feederlab.networks.model.terms import Terms
 from feederlab.networks.pricing.week import price_network

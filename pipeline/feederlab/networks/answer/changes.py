@@ -12,12 +12,15 @@ Call = TypeVar("Call", int, str)
 
 
 def loop_of(calls: tuple[Call, ...]) -> tuple[Call, ...]:
-    """The same for a service that only begins at another call."""
+    """The calls in one canonical rotation, so that equal loops compare equal."""
     return min(calls[first:] + calls[:first] for first in range(len(calls)))
 
 
 def as_presented(case: Case, network: Network, today: Network) -> Network:
-    """Each loop of today's keeps its name and its start. A new one begins at its busiest port."""
+    """Name and rotate a network's services for a reader.
+
+    Each loop of today's keeps its name and its start. A new one begins at its busiest port.
+    """
     traffic = [0.0] * len(case.ports)
     for demand in case.demands:
         traffic[demand.origin] += demand.volume
@@ -32,7 +35,7 @@ def as_presented(case: Case, network: Network, today: Network) -> Network:
             kept.append(service._replace(name=old.name, calls=old.calls))
         else:
             calls = loop_of(service.calls)
-            first = max(range(len(calls)), key=lambda place: traffic[calls[place]])
+            first = max(range(len(calls)), key=lambda index: traffic[calls[index]])
             new.append(service._replace(calls=calls[first:] + calls[:first]))
     taken = {service.name for service in today}
     names = (name for name in _letters() if name not in taken)
@@ -48,7 +51,7 @@ def _letters() -> Iterator[str]:
 
 
 def changes(case: Case, network: Network, today: Network) -> Iterator[str]:
-    """A sentence for each. `network` has its names from `as_presented`."""
+    """A sentence for each change. `network` has its names from `as_presented`."""
     now, before = ({service.name: service for service in each} for each in (network, today))
 
     def ships(service: Service) -> str:
@@ -65,7 +68,7 @@ def changes(case: Case, network: Network, today: Network) -> Iterator[str]:
     yield from (
         f"Open {name}: {described(new)}." for name, new in now.items() if name not in before
     )
-    called, called_before = ({call for s in each for call in s.calls} for each in (network, today))
-    for words, ports in (("Newly", called - called_before), ("No longer", called_before - called)):
+    served, served_before = ({call for s in each for call in s.calls} for each in (network, today))
+    for words, ports in (("Newly", served - served_before), ("No longer", served_before - served)):
         if names := [case.ports[port].name for port in sorted(ports)]:
             yield f"{words} called at: {listed(names, most=len(names))}."

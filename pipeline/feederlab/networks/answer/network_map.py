@@ -1,11 +1,12 @@
-"""A network on the map: each service in a colour, with legs as wide as their load."""
+"""A network on the map, with legs as wide as their load, as a picture or on a page."""
 
+import base64
 import textwrap
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+import jinja2
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -13,7 +14,8 @@ from matplotlib.lines import Line2D
 
 from feederlab.geography.sea import sea_legs
 from feederlab.geography.sphere import arc_points
-from feederlab.networks.answer import wording
+from feederlab.networks.answer import text
+from feederlab.networks.answer.parts import PricedNetwork
 from feederlab.networks.model.canals import closed_to
 from feederlab.networks.model.case import Case, Service
 from feederlab.reporting.figures.maps import (
@@ -23,11 +25,8 @@ from feederlab.reporting.figures.maps import (
     on_one_map,
     places_from_distances,
 )
-from feederlab.reporting.figures.style import GREY, look_of, plot_style
+from feederlab.reporting.figures.style import GREY, look_of, plot_style, svg
 from feederlab.support.arrays import Floats
-
-if TYPE_CHECKING:
-    from feederlab.networks.answer.plan import Plan
 
 _THINNEST, _WIDEST = 0.7, 6.5  # points, for an empty leg and for the largest ship when it is full
 _LANE, _MOST_LANES = 3.0, 4  # Services that share a way lie side by side, so many points apart.
@@ -35,28 +34,29 @@ _MERGING = 22.0  # points from a port, within which the lanes run together
 _STEP = 3.0  # points between those of a drawn line
 _MOST_IN_THE_LEGEND = 20
 _POINTS_AN_INCH = 72
+_ARROW = {"arrowstyle": "-|>", "lw": 0, "shrinkA": 0, "shrinkB": 0}
 
 
-def map_of(plan: "Plan", subject: str = "") -> Figure:
+def map_of(plan: PricedNetwork, subject: str = "") -> Figure:
     figure = Figure(figsize=(11, 7.2))
     axes = figure.add_axes((0.06, 0.05, 0.69, 0.86))
     draw_network(axes, plan)
-    axes.set_title(textwrap.fill(wording.headline(plan, subject), 100), size=12, pad=10)
+    axes.set_title(textwrap.fill(text.headline(plan, subject), 100), size=12, pad=10)
     shown = plan.services[:_MOST_IN_THE_LEGEND]
     entries = [Line2D([], [], color=look_of(n)["color"], linewidth=4) for n in range(len(shown))]
-    labels = [f"{wording.title_of(service)}\n{service.speed:.1f} knots" for service in shown]
-    if len(shown) > _MOST_IN_THE_LEGEND // 2:
-        labels = [label.partition("\n")[0] for label in labels]
+    labels = list(map(text.title_of, shown))
+    if len(shown) <= _MOST_IN_THE_LEGEND // 2:
+        labels = [f"{text.title_of(service)}\n{service.speed:.1f} knots" for service in shown]
     if plan.services:
         largest = max(service.capacity for service in plan.services)
         entries += [Line2D([], [], color=GREY, linewidth=width) for width in (_WIDEST, _THINNEST)]
-        labels += [f"{wording.cargo(plan, largest)} aboard", "empty"]
+        labels += [f"{text.cargo(plan, largest)} aboard", "empty"]
     entries.append(Line2D([], [], marker="o", color=GREY, markerfacecolor="white", linestyle=""))
     axes.legend(entries, [*labels, "no call"], loc="upper left", bbox_to_anchor=(1.01, 1))
     return figure
 
 
-def draw_network(axes: Axes, plan: "Plan") -> None:
+def draw_network(axes: Axes, plan: PricedNetwork) -> None:
     case = plan.case
     is_a_map = case.geographic and case.coordinates is not None
     places = case.coordinates
@@ -94,7 +94,7 @@ def _tracks(case: Case, places: Floats, service: Service, is_a_map: bool) -> Seq
 
 
 def _draw_leg(axes: Axes, line: Floats, service: int, width: float) -> None:
-    """To the right of its way, as ships pass, so that the way back has room beside it."""
+    """Draw a leg to the right of its track, as ships pass, to leave room for the leg back."""
     colour = look_of(service)["color"]
     pieces = np.split(line, np.flatnonzero(np.isnan(line[:, 0])))  # It may cross the map's edge.
     for piece in (piece[~np.isnan(piece[:, 0])] for piece in pieces):
@@ -102,17 +102,12 @@ def _draw_leg(axes: Axes, line: Floats, service: int, width: float) -> None:
         axes.plot(*shifted.T, color=colour, linewidth=width, alpha=0.85, solid_capstyle="round")
         if len(shifted) > 2 * _MERGING / _STEP:
             middle = int(len(shifted) * (0.4 + 0.06 * (service % _MOST_LANES)))
-            arrow = {"arrowstyle": "-|>", "color": colour, "mutation_scale": 9 + 2 * width, "lw": 0}
-            axes.annotate(
-                "",
-                shifted[middle + 1],
-                shifted[middle],
-                arrowprops=arrow | {"shrinkA": 0, "shrinkB": 0},
-            )
+            arrow = _ARROW | {"color": colour, "mutation_scale": 9 + 2 * width}
+            axes.annotate("", shifted[middle + 1], shifted[middle], arrowprops=arrow)
 
 
 def _to_the_right(axes: Axes, line: Floats, by: float) -> Floats:
-    """By so many points, except near its ends."""
+    """Shift a line to its right by so many points, except near its ends."""
     scale = axes.figure.dpi / _POINTS_AN_INCH
     points = axes.transData.transform(line) / scale
     along = np.concatenate([[0], np.hypot(*np.diff(points, axis=0).T).cumsum()])
@@ -129,6 +124,22 @@ def _to_the_right(axes: Axes, line: Floats, by: float) -> Floats:
     return axes.transData.inverted().transform((at(steps) + by * apart[:, None] * right) * scale)
 
 
-def save_map(plan: "Plan", path: Path, kind: str) -> None:
+def save_map(plan: PricedNetwork, path: Path, kind: str) -> None:
     with plot_style():
         map_of(plan).savefig(path, format=kind, dpi=130)
+
+
+def page_of(plan: PricedNetwork) -> str:
+    """The plan as one HTML page, which needs no script and no network."""
+    with plot_style():
+        figure = map_of(plan)
+        figure.axes[0].set_title("")  # The page's heading says that.
+        drawing = svg(figure)
+    loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
+    return templates.get_template("plan.html.jinja").render(
+        plan=plan,
+        text=text,
+        drawing=base64.b64encode(drawing.encode()).decode(),
+        colours=[look_of(number)["color"] for number in range(len(plan.services))],
+    )

@@ -1,18 +1,27 @@
-"""The services and the flows of a plan, with ports and classes by name."""
+"""A priced network with its services and its flows, in which ports and classes go by name."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal, Self
 
-from feederlab.networks.model.case import CO2_OF_FUEL, HOURS_A_DAY, Case
+from feederlab.networks.answer.changes import changes
+from feederlab.networks.model.case import CO2_OF_FUEL, HOURS_A_DAY, Case, Network
+from feederlab.networks.model.terms import Terms
 from feederlab.networks.pricing.journeys import Journey
 from feederlab.networks.pricing.sailing import Sailing
 from feederlab.networks.pricing.week import Priced, Week
 
+CALL_COLUMNS = ("service", "class", "ships", "port")
+
 
 @dataclass(frozen=True)
 class Call:
-    """Days count from the service's first arrival. `miles` and `load` are of the next leg."""
+    """One call of a service. Days count from its first arrival.
+
+    `miles` and `load` are those of the next leg.
+    """
 
     port: str
     arrival_day: float
@@ -59,14 +68,14 @@ class PlannedService:
     def fullest_leg(self) -> tuple[str, str, float] | None:
         if not self.timetable:
             return None
-        place = max(range(len(self.calls)), key=lambda call: self.timetable[call].load)
-        following = self.calls[(place + 1) % len(self.calls)]
-        return self.calls[place], following, self.timetable[place].load
+        index = max(range(len(self.calls)), key=lambda call: self.timetable[call].load)
+        following = self.calls[(index + 1) % len(self.calls)]
+        return self.calls[index], following, self.timetable[index].load
 
 
 @dataclass(frozen=True)
-class Way:
-    """`services` carry it from each of `ports` to the next: it changes ship at the inner ones."""
+class CargoPath:
+    """A path of some cargo: `services` carry it from each of `ports` to the next."""
 
     volume: float
     days: float
@@ -94,13 +103,100 @@ class PlannedFlow:
     volume: float
     carried: float
     left: float
-    ways: tuple[Way, ...]
+    ways: tuple[CargoPath, ...]
     why_left: str | None
     detail: str | None
 
 
-def planned_services(case: Case, priced: Priced) -> Iterator[PlannedService]:
-    for place, sailing in enumerate(priced.sailings):
+@dataclass(frozen=True, eq=False)
+class PricedNetwork:
+    """The attributes of a `Plan`, which documents them. Its text and its map are made of these."""
+
+    case: Case = field(repr=False)
+    terms: Terms
+    priced: Priced = field(repr=False)
+    today: Self | None = field(default=None, repr=False)
+    is_designed: bool = False
+    was_interrupted: bool = False
+
+    @property
+    def status(self) -> Literal["feasible", "infeasible"]:
+        return "feasible" if self.priced.week else "infeasible"
+
+    @property
+    def reason(self) -> str:
+        return " ".join(self.priced.broken)
+
+    @property
+    def currency(self) -> str:
+        return self.case.currency
+
+    @property
+    def profit(self) -> float | None:
+        return self.priced.week.profit if self.priced.week else None
+
+    @property
+    def cost(self) -> float | None:
+        return self.priced.week.cost if self.priced.week else None
+
+    @property
+    def revenue(self) -> float | None:
+        return self.priced.week.revenue if self.priced.week else None
+
+    @property
+    def costs(self) -> dict[str, float] | None:
+        return dict(self.priced.week.costs) if self.priced.week else None
+
+    @property
+    def co2(self) -> float | None:
+        return self.priced.week.co2 if self.priced.week else None
+
+    @property
+    def carried(self) -> float | None:
+        return math.fsum(self.priced.week.flow.carried) if self.priced.week else None
+
+    @property
+    def left(self) -> float | None:
+        return self.priced.week.left if self.priced.week else None
+
+    @property
+    def network(self) -> Network:
+        return [sailing.service for sailing in self.priced.sailings]
+
+    @cached_property
+    def services(self) -> tuple[PlannedService, ...]:
+        return tuple(_services(self.case, self.priced))
+
+    @cached_property
+    def flows(self) -> tuple[PlannedFlow, ...]:
+        return tuple(_flows(self.priced.week)) if self.priced.week else ()
+
+    @property
+    def gain(self) -> float | None:
+        if self.today is None or self.today.profit is None or self.profit is None:
+            return None
+        return self.profit - self.today.profit
+
+    @property
+    def changes(self) -> tuple[str, ...]:
+        return tuple(changes(self.case, self.network, self.today.network)) if self.today else ()
+
+    @property
+    def unread(self) -> tuple[str, ...]:
+        return self.case.account.unread
+
+    @property
+    def ignored(self) -> tuple[str, ...]:
+        return self.case.account.ignored
+
+    @property
+    def calls(self) -> list[tuple[str, str, int, str]]:
+        """A row of `CALL_COLUMNS` for each call, as `--services` reads them."""
+        return [(s.name, s.ship_class, s.ships, port) for s in self.services for port in s.calls]
+
+
+def _services(case: Case, priced: Priced) -> Iterator[PlannedService]:
+    for index, sailing in enumerate(priced.sailings):
         service = PlannedService(
             name=sailing.service.name,
             ship_class=sailing.ship.name,
@@ -109,11 +205,9 @@ def planned_services(case: Case, priced: Priced) -> Iterator[PlannedService]:
             calls=tuple(case.ports[call].name for call in sailing.service.calls),
             distance=sailing.distance if sailing.distance < math.inf else None,
         )
-        yield (
-            _as_sailed(service, sailing, priced.week.loads(place).tolist())
-            if priced.week
-            else service
-        )
+        if priced.week:
+            service = _as_sailed(service, sailing, priced.week.loads(index).tolist())
+        yield service
 
 
 def _as_sailed(service: PlannedService, sailing: Sailing, loads: list[float]) -> PlannedService:
@@ -132,26 +226,26 @@ def _as_sailed(service: PlannedService, sailing: Sailing, loads: list[float]) ->
     )
 
 
-def planned_flows(week: Week) -> Iterator[PlannedFlow]:
+def _flows(week: Week) -> Iterator[PlannedFlow]:
     ports = week.case.ports
-    for place, demand in enumerate(week.case.demands):
-        cause = week.causes[place]
+    for index, demand in enumerate(week.case.demands):
+        cause = week.causes[index]
         yield PlannedFlow(
             origin=ports[demand.origin].name,
             destination=ports[demand.destination].name,
             volume=demand.volume,
-            carried=float(week.flow.carried[place]),
-            left=float(week.left_behind[place]),
-            ways=tuple(_way(week, journey) for journey in week.journeys[place]),
+            carried=float(week.flow.carried[index]),
+            left=float(week.left_behind[index]),
+            ways=tuple(_path(week, journey) for journey in week.journeys[index]),
             why_left=cause.kind if cause else None,
             detail=cause.detail if cause else None,
         )
 
 
-def _way(week: Week, journey: Journey) -> Way:
+def _path(week: Week, journey: Journey) -> CargoPath:
     calls, rides = week.calls, journey.rides
     stops = [*(ride.loaded_at for ride in rides), rides[-1].unloaded_at]
-    return Way(
+    return CargoPath(
         volume=journey.volume,
         days=journey.days,
         ports=tuple(week.case.ports[calls.port[call]].name for call in stops),

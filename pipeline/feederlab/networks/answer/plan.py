@@ -2,33 +2,24 @@
 
 import csv
 import io
-import math
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
-from functools import cached_property
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from feederlab.errors import FeederlabError
 from feederlab.formats.escaping import not_a_formula
 from feederlab.formats.targets import PICTURES, check_target
-from feederlab.networks.answer.changes import changes
 from feederlab.networks.answer.parts import (
-    PlannedFlow,
+    CALL_COLUMNS,
     PlannedService,
-    planned_flows,
-    planned_services,
+    PricedNetwork,
 )
-from feederlab.networks.model.case import Case, Network
-from feederlab.networks.model.terms import Terms
-from feederlab.networks.pricing.week import Priced
 from feederlab.support.atomic import replacing
-
-TABLES, PAGES = (".csv",), (".html",)
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class Plan(PricedNetwork):
     """A network and its week. If it cannot be sailed, its figures are None.
 
     Attributes:
@@ -55,83 +46,6 @@ class Plan:
     Methods: to_dict, save
     """
 
-    case: Case = field(repr=False)
-    terms: Terms
-    priced: Priced = field(repr=False)
-    today: "Plan | None" = field(default=None, repr=False)
-    is_designed: bool = False
-    was_interrupted: bool = False
-
-    @property
-    def status(self) -> Literal["feasible", "infeasible"]:
-        return "feasible" if self.priced.week else "infeasible"
-
-    @property
-    def reason(self) -> str:
-        return " ".join(self.priced.broken)
-
-    @property
-    def currency(self) -> str:
-        return self.case.currency
-
-    @property
-    def profit(self) -> float | None:
-        return self.priced.week.profit if self.priced.week else None
-
-    @property
-    def cost(self) -> float | None:
-        return self.priced.week.cost if self.priced.week else None
-
-    @property
-    def revenue(self) -> float | None:
-        return self.priced.week.revenue if self.priced.week else None
-
-    @property
-    def costs(self) -> dict[str, float] | None:
-        return dict(self.priced.week.costs) if self.priced.week else None
-
-    @property
-    def co2(self) -> float | None:
-        return self.priced.week.co2 if self.priced.week else None
-
-    @property
-    def carried(self) -> float | None:
-        return math.fsum(self.priced.week.flow.carried) if self.priced.week else None
-
-    @property
-    def left(self) -> float | None:
-        return self.priced.week.left if self.priced.week else None
-
-    @property
-    def network(self) -> Network:
-        return [sailing.service for sailing in self.priced.sailings]
-
-    @cached_property
-    def services(self) -> tuple[PlannedService, ...]:
-        return tuple(planned_services(self.case, self.priced))
-
-    @cached_property
-    def flows(self) -> tuple[PlannedFlow, ...]:
-        return tuple(planned_flows(self.priced.week)) if self.priced.week else ()
-
-    @property
-    def gain(self) -> float | None:
-        if self.today is None or self.today.profit is None or self.profit is None:
-            return None
-        return self.profit - self.today.profit
-
-    @property
-    def changes(self) -> tuple[str, ...]:
-        return tuple(changes(self.case, self.network, self.today.network)) if self.today else ()
-
-    @property
-    def unread(self) -> tuple[str, ...]:
-        return self.case.account.unread
-
-    @property
-    def ignored(self) -> tuple[str, ...]:
-        return self.case.account.ignored
-
     def to_dict(self) -> dict[str, Any]:
         """What the commands print with --json."""
         figures = ("status", "profit", "cost", "revenue", "costs", "co2", "carried", "left")
@@ -154,10 +68,10 @@ class Plan:
         Args:
             path: A file that ends in .csv, in .png, .svg or .pdf, or in .html.
         """
-        from feederlab.networks.answer import network_map, page
+        from feederlab.networks.answer import network_map
 
         path = Path(path)
-        check_target(path, [*TABLES, *PICTURES, *PAGES])
+        check_target(path, [".csv", *PICTURES, ".html"])
         if self.status == "infeasible":
             raise FeederlabError("The network cannot be sailed, so there is nothing to save.")
         suffix = path.suffix.lower()
@@ -165,23 +79,18 @@ class Plan:
             with replacing(path) as draft:
                 if suffix in PICTURES:
                     network_map.save_map(self, draft, suffix[1:])
-                elif suffix in PAGES:
-                    draft.write_text(page.page_of(self), encoding="utf-8")
+                elif suffix == ".html":
+                    draft.write_text(network_map.page_of(self), encoding="utf-8")
                 else:  # Without its mark, Excel would not take it for UTF-8.
-                    text = _as_a_table(self.services)
+                    text = _as_csv([CALL_COLUMNS, *self.calls])
                     draft.write_text(text, encoding="utf-8" if text.isascii() else "utf-8-sig")
         except OSError as error:
             raise FeederlabError(f"{path} cannot be written: {error.strerror}.") from None
 
 
-def _as_a_table(services: Sequence[PlannedService]) -> str:
+def _as_csv(rows: Iterable[Sequence[object]]) -> str:
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["service", "class", "ships", "port"])
-    for service in services:
-        for call in service.calls:
-            cells = service.name, service.ship_class, service.ships, call
-            writer.writerow(map(not_a_formula, cells))
+    csv.writer(text, lineterminator="\n").writerows(map(not_a_formula, row) for row in rows)
     return text.getvalue()
 
 
@@ -194,7 +103,7 @@ def _plain_service(service: PlannedService) -> dict[str, Any]:
 
 
 def _with_lists(value: Any) -> Any:
-    """As JSON would give it back."""
+    """Turn all tuples into lists, as a round trip through JSON would."""
     if isinstance(value, dict):
         return {key: _with_lists(item) for key, item in value.items()}
     return list(map(_with_lists, value)) if isinstance(value, list | tuple) else value

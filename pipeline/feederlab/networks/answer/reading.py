@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from feederlab.networks.answer.text import filled
-from feederlab.networks.answer.wording import TextTable
+from feederlab.networks.answer.text import TextTable, filled
 from feederlab.networks.files.description import OPEN, UNREAD, Part
 from feederlab.networks.files.layouts import COLUMNS, MATRIX
 from feederlab.networks.files.reading import Reading
@@ -30,9 +29,8 @@ def as_text(reading: Reading) -> str:
 
 
 def _of_a_sheet(part: Part) -> Iterator[str]:
-    name = (
-        capitalised(called) if (called := part.frame.sheet.called).startswith("sheet ") else called
-    )
+    name = part.frame.sheet.called
+    name = capitalised(name) if name.startswith("sheet ") else name
     if part.table == UNREAD:
         yield f"{name} is {'in question' if part.question else 'not read'}."
         return

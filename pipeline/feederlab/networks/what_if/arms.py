@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from feederlab.networks.answer.wording import money
+from feederlab.networks.answer.text import money
 from feederlab.reporting.analysis import Analysis
 from feederlab.reporting.findings.phrases import Finding
 from feederlab.reporting.tables import Table

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from feederlab.networks.answer.wording import amount, money
+from feederlab.networks.answer.text import amount, money
 from feederlab.networks.what_if.answer import (
     TODAY,
     CaseAnswer,

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from feederlab.networks.answer.parts import CALL_COLUMNS
 from feederlab.networks.answer.plan import Plan
 from feederlab.networks.what_if.answer import MEASURES, WhatIf
 from feederlab.networks.what_if.scenarios import CASE
@@ -79,11 +80,6 @@ def networks_table(answer: WhatIf) -> Table:
 
 
 def services_table(name: str, plan: Plan) -> Table:
-    """Its CSV is one that `--services` reads. The page has the map in its place."""
-    calls = [
-        (service.name, service.ship_class, service.ships, port)
-        for service in plan.services
-        for port in service.calls
-    ]
-    frame = pd.DataFrame(calls, columns=["service", "class", "ships", "port"])
-    return Table(f"network-{name}", f"The calls of {name}", frame, list(frame.columns))
+    """A network's calls, in the form that `--services` reads."""
+    frame = pd.DataFrame(plan.calls, columns=CALL_COLUMNS)
+    return Table(f"network-{name}", f"The calls of {name}", frame, CALL_COLUMNS)
