@@ -43,6 +43,8 @@ class Traits:
         is_null_at_its_default: So that a study without it has the keys that it had before.
         is_prominent: It is shown even where it is not swept, as beside a failed run.
         redefines_the_cost: Costs at two of its values do not compare.
+        scales_cost: The line of the cost that is proportional to it, if it changes nothing else.
+            An answer is then measured once for all of its values.
         is_a_path: It names a file, whose name may hold a comma.
         is_a_name: Typed with commas it is a sweep, even where Hydra would want quotes.
     """
@@ -55,6 +57,7 @@ class Traits:
     is_null_at_its_default: bool = False
     is_prominent: bool = False
     redefines_the_cost: bool = False
+    scales_cost: str | None = None
     is_a_path: bool = False
     is_a_name: bool = False
 

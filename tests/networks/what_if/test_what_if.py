@@ -115,7 +115,8 @@ def test_bounded_work_still_shows_no_luck_and_says_that_it_is_bounded(sweep, mon
     monkeypatch.setattr(cross_pricing, "MOST_WORK", 1)
     answer = answer_of(sweep)
     priced, all_pairs = (
-        sum(len(basis.quotes) for basis in each.cases[0].pricing._bases) for each in (answer, whole)
+        sum(len(group.evaluations) for group in each.cases[0].pricing._groups)
+        for each in (answer, whole)
     )
     assert priced < all_pairs
     assert_no_luck(answer.table)

@@ -23,11 +23,13 @@ class Terms(Checked):
             TERM_OPTIONS, "for a tonne of fuel, in the case's currency; default: {default}", "X"
         ),
         redefines_the_cost=True,
+        scales_cost="fuel",
     )
     carbon_price: float = setting(
         number(0, _HIGHEST_PRICE),
         option=Option(TERM_OPTIONS, "for a tonne of CO2; default: {default}", "X"),
         redefines_the_cost=True,
+        scales_cost="carbon",
     )
     rejection_penalty: float | None = setting(
         number(0, _HIGHEST_PRICE, optional=True),

@@ -13,9 +13,9 @@ VARIATION_OPTIONS = "what if"
 _LEAST_FACTOR, _MOST_FACTOR = 0.001, 1000
 
 
-def _factor(of_what: str, least: float = _LEAST_FACTOR) -> float:
+def _factor(of_what: str, least: float = _LEAST_FACTOR, **traits: str) -> float:
     option = Option(VARIATION_OPTIONS, f"times {of_what}; default: {{default}}", "X")
-    return setting(number(least, _MOST_FACTOR), option=option, redefines_the_cost=True)
+    return setting(number(least, _MOST_FACTOR), option=option, redefines_the_cost=True, **traits)
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Variation(Checked):
 
     demand_factor: float = _factor("each volume")
     revenue_factor: float = _factor("each unit's revenue")
-    charter_factor: float = _factor("each charter rate", least=0)
+    charter_factor: float = _factor("each charter rate", least=0, scales_cost="charter")
     distance_factor: float = _factor("each distance")
     fleet: str | None = setting(
         counts_by_name(MOST_SHIPS, example="Feeder:5"),

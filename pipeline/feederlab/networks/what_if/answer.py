@@ -17,8 +17,7 @@ from feederlab.networks.model.scenario import Scenario
 from feederlab.networks.model.services import services_given
 from feederlab.networks.pricing.week import price_network
 from feederlab.networks.studies.checking import as_an_answer
-from feederlab.networks.what_if.bases import PRICES
-from feederlab.networks.what_if.cross_pricing import TIE, CrossPricing
+from feederlab.networks.what_if.cross_pricing import TIE, CrossPricing, linear_prices
 from feederlab.networks.what_if.scenarios import (
     CASE,
     NetworkKey,
@@ -96,15 +95,15 @@ class CaseAnswer:
         scenario, pricing = self.scenarios[place], self.pricing
         shortfall, cost = pricing.shortfall[place], pricing.cost[place]
         row: dict[str, Any] = {"best": None}
-        if (best := pricing.best(place)) is not None and (quote := pricing.quote(best, place)):
+        if (best := pricing.best(place)) is not None and (week := pricing.evaluate(best, place)):
             row = {
                 "best": self.names[best],
-                "profit": quote.all_revenue - cost,
+                "profit": week.all_revenue - cost,
                 "cost": cost,
-                "ships": sum(quote.ships),
-                "speed": quote.speed,
-                "co2": quote.co2,
-                "share_carried": quote.share_carried,
+                "ships": sum(week.ships),
+                "speed": week.speed,
+                "co2": week.co2,
+                "share_carried": week.share_carried,
             }
         if scenario.today is not None:
             row |= self._of_today(scenario.today, place)
@@ -118,12 +117,12 @@ class CaseAnswer:
     def _of_today(self, today: NetworkKey, place: int) -> dict[str, Any]:
         pricing = self.pricing
         shortfall, cost = pricing.outcome(today, place)
-        quote = pricing.quote(today, place)
-        if quote is None or cost == math.inf:
+        week = pricing.evaluate(today, place)
+        if week is None or cost == math.inf:
             return dict.fromkeys(("today_profit", "today_loses", "today_leaves"), math.nan)
         leaves, loses = shortfall - pricing.shortfall[place], cost - pricing.cost[place]
         return {
-            "today_profit": quote.all_revenue - cost,
+            "today_profit": week.all_revenue - cost,
             "today_loses": math.nan if leaves > TIE else loses if loses > TIE else 0.0,
             "today_leaves": leaves if leaves > TIE else 0.0,
         }
@@ -146,7 +145,7 @@ class CaseAnswer:
         assert old is not None
         assert new is not None
         level_at = math.nan
-        if setting in PRICES:
+        if setting in linear_prices():
             behind = pricing.outcome(new, before)[1] - pricing.cost[before]
             ahead = pricing.outcome(old, after)[1] - pricing.cost[after]
             low, high = (end.values[setting] for end in ends)
