@@ -57,7 +57,7 @@ FAULTS = {
     ],
     "paper/claims.py": [("], 1 in whole", "], True")],
     "paper/tables.py": [("return follows and arm", "return arm")],
-    "reporting/findings/verdicts.py": [
+    "reporting/phrases.py": [
         ("'behind' if row[column] < 0", "'behind' if row[column] > 0"),
         ("math.ceil(round(", "math.floor(round("),
         ("loses {row['losses']", "loses {row['wins']"),

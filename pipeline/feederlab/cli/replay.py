@@ -35,7 +35,7 @@ def execute(arguments: Namespace) -> int:
     replay = replay_run(open_folder(arguments.study), selection, arguments.config_dir)
     print(replay)
     if arguments.plot:
-        from feederlab.reporting.replays import save_replay
+        from feederlab.reporting.figures.trials import save_replay
 
         save_replay(
             replay.kind,

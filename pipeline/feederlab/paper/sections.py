@@ -3,10 +3,14 @@
 from collections.abc import Iterator
 from functools import partial
 
-from feederlab.paper import claims, figures, tables
+import pandas as pd
+from matplotlib.figure import Figure
+
+from feederlab.paper import claims, tables
 from feederlab.paper.analysis import PaperAnalysis
-from feederlab.reporting.sections.comparison import PAIRED
-from feederlab.reporting.sections.section import Picture, Section
+from feederlab.paper.control import BOTH_OVER_RESTART
+from feederlab.reporting.figures.style import add_legend, draw_against, legend_height, panels
+from feederlab.reporting.sections import PAIRED, Picture, Section
 from feederlab.reporting.tables import Table
 
 
@@ -25,7 +29,7 @@ def paper_section(paper: PaperAnalysis) -> Iterator[Section]:
         items.append(Table("claim-parts", title, parts, columns, note, rows))
     if paper.paper_tables:
         apart = tables.difference_from_paper(paper.paper_curves)
-        draw = partial(figures.beside_the_paper, paper.paper_curves)
+        draw = partial(_draw_beside_the_paper, paper.paper_curves)
         items.append(Picture("beside-the-paper", "mu2p at d_max_factor 1.", draw))
         items.append(Table("from-paper", "mu2p, ours less the paper's", apart, list(apart.columns)))
         note = "A win is a trial in which μ2,3-p is shorter. g and g_iter come from the two means."
@@ -53,7 +57,7 @@ def control_section(paper: PaperAnalysis) -> Iterator[Section]:
             if (table := paper.control(name)).empty:
                 continue
             items.append(
-                Picture(f"control-{name}", f"By {name}.", partial(figures.control, table, name))
+                Picture(f"control-{name}", f"By {name}.", partial(_draw_control, table, name))
             )
     if not paper.against_both.empty:
         title, columns = "One run of each arm against best of both", ["arm", *PAIRED, "time_ratio"]
@@ -65,3 +69,28 @@ def control_section(paper: PaperAnalysis) -> Iterator[Section]:
             "runs."
         )
         yield Section("control", "Best of both", text, items)
+
+
+def _draw_control(table: pd.DataFrame, setting: str) -> Figure:
+    """What each kind of second run gains, and the difference between them."""
+    names = list(table["comparison"].unique())
+    figure, grid = panels(rows=1, columns=2, height=2.6, top=legend_height(names))
+    difference = table["comparison"] == BOTH_OVER_RESTART
+    for axes, rows in zip(grid, (~difference, difference), strict=True):
+        draw_against(axes, table[rows], setting, "score", "comparison", names)
+    grid[0].set_title("score of a second run")
+    grid[1].set_title("what the 3-point crossover adds to a restart")
+    add_legend(figure, names)
+    return figure
+
+
+def _draw_beside_the_paper(curves: pd.DataFrame) -> Figure:
+    """μ2-p's length, M*, iterations and violations: ours and the paper's."""
+    titles = {"length": "length", "m_star": "M*", "iterations": "I*", "violations": "violations, %"}
+    sources = ["ours", "paper"]
+    figure, grid = panels(rows=1, columns=4, height=2.0, top=legend_height(sources))
+    for axes, (column, title) in zip(grid, titles.items(), strict=True):
+        draw_against(axes, curves, "n_ports", column, "source", sources)
+        axes.set_title(title)
+    add_legend(figure, sources)
+    return figure

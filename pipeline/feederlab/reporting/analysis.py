@@ -1,5 +1,6 @@
 """Everything that the statistics say about one study, each table computed once."""
 
+import re
 from functools import cached_property
 from typing import Any
 
@@ -15,11 +16,15 @@ from feederlab.analysis.rows import Rows, counts
 from feederlab.analysis.verdict import Verdict
 from feederlab.reporting.file_notes import StudyNotes
 from feederlab.reporting.presentation import Lead, Presentation, Question
-from feederlab.reporting.suites.suite import Suite
+from feederlab.reporting.suite import Suite
 from feederlab.reporting.wording import named
 from feederlab.store.study import StoredStudy
 from feederlab.support.words import counted, listed
 from feederlab.sweeps import labels
+
+RECORDS_FOLDER = "records"
+
+_MOST_NAMESAKES = 10
 
 
 class Analysis:
@@ -120,6 +125,13 @@ class Analysis:
         if not len(self.runs):
             return None
         return Suite.of(self.study, self.runs, self._present, self._present_arms, self.notes)
+
+    def record_file(self, label: str) -> str:
+        """The file for a new record on an instance, numbered if the user has one of that name."""
+        stem = f"{RECORDS_FOLDER}/" + re.sub(r"[^\w.=+-]+", "_", label)
+        stems = [stem, *(f"{stem}.{number}" for number in range(2, _MOST_NAMESAKES))]
+        names = [stem + self.presentation.answer_suffix for stem in stems]
+        return next((name for name in names if not self.study.folder.is_foreign(name)), names[0])
 
     @cached_property
     def solved(self) -> Rows:

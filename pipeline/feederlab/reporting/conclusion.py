@@ -7,15 +7,31 @@ import pandas as pd
 
 from feederlab.analysis.verdict import Verdict
 from feederlab.reporting.analysis import Analysis
-from feederlab.reporting.findings import findings
-from feederlab.reporting.findings.arms import failed
-from feederlab.reporting.findings.fairness import on_cores, on_late_runs, on_stated_costs
-from feederlab.reporting.findings.files import on_rules_left_out, on_the_impossible, on_unread
-from feederlab.reporting.findings.phrases import Finding, scope, sentences, where
-from feederlab.reporting.findings.settings import on_effects
-from feederlab.reporting.findings.suite import on_gaps, on_instances, on_machines, on_new_records
-from feederlab.reporting.findings.tuning import on_search
-from feederlab.reporting.findings.verdicts import headline_of, how_much, seeds_to_run
+from feederlab.reporting.findings import (
+    failed,
+    findings,
+    on_cores,
+    on_effects,
+    on_gaps,
+    on_instances,
+    on_late_runs,
+    on_machines,
+    on_new_records,
+    on_rules_left_out,
+    on_search,
+    on_stated_costs,
+    on_the_impossible,
+    on_unread,
+)
+from feederlab.reporting.phrases import (
+    Finding,
+    headline_of,
+    how_much,
+    scope,
+    seeds_to_run,
+    sentences,
+    where,
+)
 from feederlab.reporting.presentation import Lead, Question
 from feederlab.reporting.wording import duration, named, plain, with_interval
 from feederlab.support.words import counted, listed

@@ -14,12 +14,10 @@ from feederlab.reporting.analysis import Analysis
 from feederlab.reporting.conclusion import conclusion
 from feederlab.reporting.figures.conclusion import blocks_of, scores
 from feederlab.reporting.figures.style import plot_style, svg
-from feederlab.reporting.findings import findings
-from feederlab.reporting.findings.suite import solved_on
+from feederlab.reporting.findings import findings, solved_on
 from feederlab.reporting.mishaps import Mishaps
 from feederlab.reporting.presentation import Sections
-from feederlab.reporting.sections import opening_sections, sections_of
-from feederlab.reporting.sections.section import Picture
+from feederlab.reporting.sections import Picture, opening_sections, sections_of
 from feederlab.reporting.tables import Table
 from feederlab.reporting.wording import Columns, with_names_marked
 from feederlab.store.folder import Folder

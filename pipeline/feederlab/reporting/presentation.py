@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from feederlab.reporting.analysis import Analysis
-    from feederlab.reporting.findings.phrases import Finding
-    from feederlab.reporting.sections.section import Picture, Section
+    from feederlab.reporting.phrases import Finding
+    from feederlab.reporting.sections import Picture, Section
     from feederlab.reporting.tables import Table
 
 # A stored run: its `cost`, whether it is `feasible`, and the columns of its kind.

@@ -1,23 +1,27 @@
-"""Writing what is made from a study's trials: summary.parquet, and the report."""
+"""Writing what is made from a study's trials: summary.parquet, new records, and the report."""
 
+import logging
 from collections.abc import Collection
 
 from feederlab.arms.user.code import File
-from feederlab.reporting.analysis import Analysis
+from feederlab.errors import FeederlabError
+from feederlab.reporting.analysis import RECORDS_FOLDER, Analysis
+from feederlab.reporting.examples import example
 from feederlab.reporting.mishaps import Mishaps
-from feederlab.reporting.suites.new_records import save_new_records
 from feederlab.reporting.terminal import closing_text
 from feederlab.store.earlier import WITHDRAWN
 from feederlab.store.folder import ForeignFileError
 from feederlab.store.layout import REPORT, SUMMARY, is_of_a_chapter
 from feederlab.store.study import StoredStudy
 
+log = logging.getLogger(__name__)
+
 
 def publish(study: StoredStudy, with_report: bool, mishaps: Mishaps) -> str:
     """Write them, and return the text for the terminal."""
     analysis = Analysis(study)
     files = {SUMMARY: File(analysis.summary.to_parquet(None, index=False))}
-    save_new_records(analysis)
+    _save_new_records(analysis)
     if with_report:
         with mishaps.contained("The report"):
             from feederlab.reporting.html import report_of
@@ -43,3 +47,21 @@ def _outdated(study: StoredStudy, files: Collection[str]) -> list[str]:
     """What an earlier report's chapters wrote and this one's do not, such as a map of N7."""
     there = (*study.folder.files("figures"), *study.folder.files("tables"))
     return [name for name in there if name not in files and is_of_a_chapter(name, study.kind)]
+
+
+def _save_new_records(analysis: Analysis) -> None:
+    """Save each answer that beats a record, and remove the files of those that no longer do."""
+    study, below = analysis.study, analysis.suite.below_records if analysis.suite else []
+    records = [record for record in below if not record.objection]
+    wanted = {analysis.record_file(record.label) for record in records}
+    for name in study.folder.files(RECORDS_FOLDER).keys() - wanted:
+        study.folder.discard(name)
+    for record in records:
+        try:
+            trial = example(study, record.configuration, record.seed, [record.arm])
+            settings = study.configurations[record.configuration].settings
+            with study.folder.writing(analysis.record_file(record.label)) as draft:
+                analysis.presentation.save_answer(settings, trial.scene, trial.runs[0], draft)
+        except FeederlabError as error:
+            message = "The %s that beats the record of %s is not saved: %s"
+            log.warning(message, analysis.words.answer, record.label, error)

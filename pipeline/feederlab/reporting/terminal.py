@@ -10,9 +10,9 @@ import pandas as pd
 
 from feederlab.reporting.analysis import Analysis
 from feederlab.reporting.conclusion import Conclusion, conclusion
-from feederlab.reporting.findings.phrases import left_out, pooled_over, sentences
-from feederlab.reporting.suites.suite import Suite
-from feederlab.reporting.suites.table import GapTable
+from feederlab.reporting.phrases import left_out, pooled_over, sentences
+from feederlab.reporting.suite import Suite
+from feederlab.reporting.suite_tables import GapTable
 from feederlab.reporting.tables import Table
 from feederlab.reporting.text_tables import aligned
 from feederlab.reporting.wording import Columns, heading, named, shown, with_interval

@@ -19,10 +19,10 @@ from feederlab.reporting.analysis import Analysis
 from feederlab.reporting.figures.style import plot_style, svg
 from feederlab.reporting.figures.trials import trial
 from feederlab.reporting.file_notes import in_a_cell
-from feederlab.reporting.findings.tuning import chosen
+from feederlab.reporting.findings import chosen
 from feederlab.reporting.mishaps import Mishaps
 from feederlab.reporting.presentation import Chart, Tracked
-from feederlab.reporting.sections.section import Picture
+from feederlab.reporting.sections import Picture
 from feederlab.store.first_part import first_stored_arm
 from feederlab.store.layout import RECORD, REPORT, SUMMARY
 from feederlab.store.study import StoredStudy

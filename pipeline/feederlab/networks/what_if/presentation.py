@@ -1,27 +1,37 @@
-"""Networks as pictures, and the what-if as the leading chapter of a report."""
+"""Networks as pictures, and the what-if as a chapter of the report."""
 
 import logging
 from collections.abc import Iterator
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
+import numpy as np
+import pandas as pd
+
 from feederlab.arms.kind import Kind
 from feederlab.errors import FeederlabError
+from feederlab.networks.answer.text import money
 from feederlab.networks.model.scenario import Scenario
 from feederlab.networks.studies.own_solvers import CaseForSolvers
-from feederlab.networks.what_if import arms, sentences, tables
+from feederlab.networks.what_if import sentences, tables
 from feederlab.networks.what_if.answer import WhatIf
 from feederlab.networks.what_if.scenarios import scenarios_of
 from feederlab.reporting.analysis import Analysis
-from feederlab.reporting.findings.phrases import Finding
+from feederlab.reporting.phrases import Finding
 from feederlab.reporting.presentation import Chapter, Lead, Presentation, Row, Sections, Tracked
+from feederlab.reporting.tables import Table
+from feederlab.reporting.wording import named
+from feederlab.support.words import counted, listed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from feederlab.reporting.sections.section import Picture
+    from feederlab.reporting.sections import Picture
 
 log = logging.getLogger(__name__)
+IN_MONEY = "money"  # the id of a section, and the name of its table
+
+_MOST_ARMS_TOLD = 4
 
 
 class NetworkPresentation(Presentation):
@@ -64,14 +74,12 @@ class WhatIfChapter(Chapter):
 
     def _on_the_arms(self) -> Iterator[tuple[str, Finding]]:
         if self.answer and self.answer.has_one_currency:
-            yield from (
-                ("Money", found) for found in arms.on_money(self.analysis, self.answer.money)
-            )
-        yield from (("Faulty", finding) for finding in arms.on_broken_limits(self.analysis))
+            yield from (("Money", found) for found in on_money(self.analysis, self.answer.money))
+        yield from (("Faulty", finding) for finding in on_broken_limits(self.analysis))
 
     def lead_picture(self) -> "Picture | None":
         from feederlab.networks.what_if import figures
-        from feederlab.reporting.sections import section
+        from feederlab.reporting import sections as section
 
         if not (answer := self.answer):
             return None
@@ -102,7 +110,7 @@ class WhatIfChapter(Chapter):
 
     def caveats(self) -> Iterator[Finding]:
         if not self.answer:
-            yield from arms.on_broken_limits(self.analysis)
+            yield from on_broken_limits(self.analysis)
         elif not all(case.case.has_revenue for case in self.answer.cases):
             yield Finding(
                 sentences.SCENARIOS,
@@ -112,14 +120,53 @@ class WhatIfChapter(Chapter):
             )
 
     def sections_on_comparisons(self) -> Sections:
-        from feederlab.reporting.sections import section
+        from feederlab.reporting import sections as section
 
         if self.analysis.compared.empty or not self.answer:
             return {}
         table, title = (
-            arms.money_table(self.analysis, self.answer.money),
+            money_table(self.analysis, self.answer.money),
             f"The arms in {self.answer.money}",
         )
-        return {
-            "the arms' money": lambda: iter([section.Section(arms.IN_MONEY, title, "", [table])])
-        }
+        return {"the arms' money": lambda: iter([section.Section(IN_MONEY, title, "", [table])])}
+
+
+def on_money(analysis: Analysis, currency: str) -> Iterator[Finding]:
+    """The mean differences. They decide nothing, and have no interval: the verdicts do that."""
+    gains = {}
+    for arm in analysis.compared["arm"]:
+        pairs = analysis.pairs(arm).distinct()
+        are_feasible = pairs.base["feasible"] & pairs.other["feasible"]
+        if are_feasible.any():
+            gains[arm] = np.mean((pairs.other["profit"] - pairs.base["profit"])[are_feasible])
+    told = [
+        f"{named(arm)} earns {money(abs(gain))} {'less' if gain < 0 else 'more'}"
+        for arm, gain in gains.items()
+    ]
+    if told:
+        differences = listed(told, _MOST_ARMS_TOLD)
+        headline = f"In {currency} a week, {differences} than {named(analysis.base)}."
+        yield Finding(IN_MONEY, headline, "That is the mean where both networks are feasible.")
+
+
+def money_table(analysis: Analysis, currency: str) -> Table:
+    summary = analysis.summary
+    figures = [figure.name for figure in analysis.kind.metrics]
+    columns = [*analysis.study.swept, "arm", "trials", figures[0], "cost", *figures[1:]]
+    note = f"These are means over each arm's own runs, in {currency} a week."
+    return Table(IN_MONEY, "What each arm's networks earn", summary[columns], columns, note)
+
+
+def on_broken_limits(analysis: Analysis) -> Iterator[Finding]:
+    """Why a solver's networks cannot be sailed, by the first such run of each arm."""
+    solved = analysis.solved
+    for place in np.unique(solved["arm"][np.isnan(solved["cost"])])[:_MOST_ARMS_TOLD]:
+        arm = analysis.arms[place]
+        parts = analysis.study.parts_of(arm, analysis.configurations, ["run_key", "seed", "broken"])
+        runs = pd.concat(part.to_pandas() for part in parts).dropna(subset="broken")
+        first = runs.drop_duplicates().sort_values(["seed", "run_key"])
+        yield Finding(
+            "arms",
+            f"In {counted(len(first), 'run')}, the network of {named(arm)} cannot be sailed.",
+            f"With seed={first['seed'].iloc[0]}: {first['broken'].iloc[0]}",
+        )

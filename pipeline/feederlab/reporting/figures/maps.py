@@ -5,16 +5,19 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.ticker import FuncFormatter
 from matplotlib.transforms import Bbox
+from numpy.typing import NDArray
 
+from feederlab.geography.shores import LAKE_LEVEL, shorelines
 from feederlab.geography.sphere import in_words, unwrapped
-from feederlab.reporting.figures.coast import draw_land
 from feederlab.support.arrays import Floats
 
 # Where a name may stand, as a direction from its port; the first that is free is taken.
 _SIDES = ((1, 1), (1, -1), (-1, 1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0))
 _DISTANCES = (5, 22, 45)  # in points
+SEA, LAND, SHORE = "#e8f1f8", "#f1eee6", "#c3bfb3"
 
 
 def on_one_map(places: Floats, tracks: Sequence[Floats]) -> tuple[Floats, list[Floats]]:
@@ -104,3 +107,34 @@ def draw_the_world(axes: Axes) -> None:
         FuncFormatter(lambda x, _: in_words((x + 180) % 360 - 180, "EW"))
     )
     axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: in_words(y, "NS")))
+
+
+def draw_land(axes: Axes) -> None:
+    """Fill the axes' present view, whose longitudes may run past the date line."""
+    (west, east) = axes.get_xlim()
+    (south, north) = axes.get_ylim()
+    span = east - west
+    shores = shorelines("i" if span < 45 else "l" if span < 200 else "c")
+    visible = (shores.north > south) & (shores.south < north) & (shores.area > (span / 4) ** 2)
+    low = np.array([west, south]) - span / 20
+    high = np.array([east, north]) + span / 20
+    shapes, colours = [], []
+    for line in np.flatnonzero(visible):
+        outline = shores.points[shores.first[line] :][: shores.sizes[line]]
+        for shift in (-360, 0, 360):
+            if outline[:, 0].max() + shift > west and outline[:, 0].min() + shift < east:
+                shapes.append(_within(outline + np.array([shift, 0]), low, high))
+                colours.append(SEA if shores.level[line] == LAKE_LEVEL else LAND)
+    axes.set_facecolor(SEA)
+    land = PolyCollection(shapes, facecolors=colours, edgecolors=SHORE, linewidths=0.4, zorder=0)
+    axes.add_collection(land, autolim=False)
+
+
+def _within(outline: NDArray, low: NDArray, high: NDArray) -> NDArray:
+    """Press an outline into a box, so that a continent does not bloat a picture of one bay."""
+    pressed = outline.clip(low, high)
+    on_side = (pressed == low) | (pressed == high)
+    straight = (pressed == np.roll(pressed, 1, 0)) & (pressed == np.roll(pressed, -1, 0))
+    kept = ~(on_side & straight).any(axis=1)
+    corner = on_side.all(axis=1) & (pressed != np.roll(pressed, 1, 0)).any(axis=1)
+    return pressed[kept | corner] if (kept | corner).any() else pressed[:1]

@@ -1,15 +1,19 @@
-"""One trial: the arms' answers side by side, and how they converged."""
+"""The picture of one trial: the arms' answers side by side, and how they converged."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from feederlab.arms.kind import Kind
 from feederlab.arms.solution import History
-from feederlab.reporting.examples import caption
-from feederlab.reporting.figures.convergence import draw_convergence
-from feederlab.reporting.figures.style import look_of, panels
+from feederlab.errors import FeederlabError
+from feederlab.reporting.examples import caption, to_the_end
+from feederlab.reporting.figures.style import look_of, panels, plot_style
 from feederlab.reporting.presentation import Presentation, Row
+from feederlab.support.atomic import replacing
 
 
 def trial(
@@ -30,3 +34,47 @@ def trial(
         colours = {arm: look_of(arms.index(arm))["color"] for arm in histories}
         draw_convergence(grid[-1], histories, colours)
     return figure
+
+
+def draw_convergence(
+    axes: "Axes",
+    histories: Mapping[str, Sequence[tuple[int, float]]],
+    colours: Mapping[str, str] | None = None,
+) -> None:
+    """Draw each run's (iteration, best fitness so far) as steps, with a dot at the last."""
+    drawn = {label: history for label, history in histories.items() if len(history)}
+    if not drawn:
+        axes.set_axis_off()
+        axes.text(0.5, 0.5, "No history to show", ha="center", transform=axes.transAxes)
+        return
+    lines = []
+    for label, history in drawn.items():
+        style: dict[str, Any] = {
+            "color": (colours or {}).get(label),
+            "marker": "o",
+            "markevery": [-1],
+        }
+        lines += axes.step(*zip(*history, strict=True), where="post", markersize=4, **style)
+    # Penalties make the first values many times the last, which would flatten all the rest.
+    final = [history[-1][1] for history in drawn.values()]
+    top = min(max(history[0][1] for history in drawn.values()), 1.6 * max(final))
+    if top > min(final):
+        margin = 0.04 * (top - min(final))
+        axes.set_ylim(min(final) - margin, top + margin)
+    axes.set(xlabel="iteration", ylabel="best fitness so far")
+    axes.locator_params(axis="x", integer=True, nbins=5)
+    for text in axes.legend(lines, list(drawn), frameon=False, loc="upper right").get_texts():
+        text.set_parse_math(False)
+
+
+def save_replay(
+    kind: Kind, scene: Any, arm: str, run: Mapping[str, Any], history: History, path: Path
+) -> None:
+    """`run` has the columns of a row of trials."""
+    histories = {arm: to_the_end(history, run["iterations"])} if history else {}
+    try:
+        with plot_style(), replacing(path) as draft:
+            figure = trial(kind.presentation(), scene, [{"arm": arm, **run}], histories, [arm])
+            figure.savefig(draft, format=path.suffix[1:].lower(), dpi=130)
+    except OSError as error:
+        raise FeederlabError(f"{path} cannot be written: {error.strerror}.") from None

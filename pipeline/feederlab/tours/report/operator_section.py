@@ -8,17 +8,17 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from feederlab.reporting.figures.style import panels
-from feederlab.reporting.sections.section import Picture, Section
+from feederlab.reporting.sections import Picture, Section
 from feederlab.reporting.tables import Table
-from feederlab.tours.report.operator_shares import COLUMNS
+from feederlab.reporting.wording import Columns
 
 
-def operators_section(table: pd.DataFrame) -> Iterator[Section]:
+def operators_section(table: pd.DataFrame, formats: Columns) -> Iterator[Section]:
     if not table.empty:
         columns = ["arm", "entry", "operator", "group_wins_rate", "improvements_rate"]
         caption = "Where an operator has several places in a brood, this is the mean for one."
         items: list[Picture | Table] = [
-            Picture("operators", caption, partial(operator_grid, table)),
+            Picture("operators", caption, partial(operator_grid, table, formats)),
             Table("operators", "Each entry of each brood", table, columns),
         ]
         text = (
@@ -28,7 +28,7 @@ def operators_section(table: pd.DataFrame) -> Iterator[Section]:
         yield Section("operators", "Which operator earns its place", text, items)
 
 
-def operator_grid(table: pd.DataFrame) -> Figure:
+def operator_grid(table: pd.DataFrame, formats: Columns) -> Figure:
     """A row per arm and a column per operator: its mean share for one place in the brood."""
     arms = table["arm"].unique()
     operators = table["operator"].unique()
@@ -46,7 +46,7 @@ def operator_grid(table: pd.DataFrame) -> Figure:
         names = [name.replace("+", "\n+") for name in operators]
         axes.set_xticks(range(len(operators)), names, size=8.5)
         axes.set_yticks(range(len(arms)), arms)
-        axes.set_title(COLUMNS[column].heading)
+        axes.set_title(formats[column].heading)
         axes.tick_params(length=0)
         axes.spines[:].set_visible(False)
     return figure

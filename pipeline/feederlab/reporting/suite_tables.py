@@ -7,8 +7,8 @@ from typing import Any, Self
 
 import pandas as pd
 
-from feederlab.reporting.findings.phrases import sentences
-from feederlab.reporting.suites.suite import Suite
+from feederlab.reporting.phrases import sentences
+from feederlab.reporting.suite import Suite
 from feederlab.reporting.tables import Bold, Table
 from feederlab.reporting.wording import MISSING, lateness
 

@@ -1,0 +1,221 @@
+"""The charts of the general sections: on arms, swept settings, a suite and a search."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from feederlab.arms.kind import Kind
+from feederlab.reporting.figures.style import (
+    GREY,
+    add_legend,
+    bounds,
+    draw_against,
+    label_ticks,
+    legend_height,
+    look_of,
+    panels,
+    plain_numbers,
+)
+from feederlab.reporting.presentation import Presentation
+from feederlab.reporting.wording import heading, plain
+from feederlab.store.metadata.record import Search
+from feederlab.sweeps.settings import key_of
+
+_PAIRED = ("g", "g_iter", "score")
+_LINEAR_BELOW = 0.1  # percent
+_ACROSS, _MOST_CHOICES = 3, 8
+
+
+def scores(table: pd.DataFrame, other: str, arms: Sequence[str], margin: float) -> Figure:
+    """A line per arm: its score against `other` with the interval, the largest on top."""
+    table = table.sort_values("score", na_position="first", kind="stable")
+    left = 0.4 + 0.085 * table["arm"].str.len().max()
+    figure, (axes,) = panels(1, 1, 0.3 + 0.26 * len(table), left=left, top=0.1)
+    value, low, high = bounds(table, "score")
+    for place, arm in enumerate(table["arm"]):
+        look = look_of(arms.index(arm))
+        axes.hlines(place, low[place], high[place], color=look["color"], linewidth=2)
+        axes.plot(value[place], place, markersize=6, **look)
+    if np.nanmax(np.abs(value)) > 20:  # One far-off arm would squeeze all others onto the line.
+        axes.set_xscale("symlog", linthresh=1)
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda tick, _: f"{tick:g}"))
+    axes.axvspan(-margin, margin, color=GREY, alpha=0.15, linewidth=0)
+    axes.axvline(0, color=GREY, linewidth=0.8)
+    axes.set_yticks(range(len(table)), table["arm"])
+    axes.set(xlabel=f"score against {other} (right is better)", ylim=(-0.6, len(table) - 0.4))
+    axes.grid()
+    return figure
+
+
+def quality_against_time(table: pd.DataFrame, arms: Sequence[str], answer: str) -> Figure:
+    """Each arm's mean gap and time; its rows, one for each budget, are joined by a line."""
+    figure, (axes,) = panels(
+        rows=1, columns=1, height=2.8, left=0.75, top=legend_height(arms) - 0.2
+    )
+    for index, arm in enumerate(arms):
+        arm_rows = table[table["arm"] == arm].sort_values("solve_seconds")
+        (gap, low, high) = bounds(arm_rows, "gap")
+        time = bounds(arm_rows, "solve_seconds")[0]
+        look = look_of(index)
+        axes.vlines(time, np.maximum(low, 0), high, color=look["color"], linewidth=1)
+        axes.plot(time, gap, markersize=7, **look)
+    if table["solve_seconds"].max() > 20 * table["solve_seconds"].min() > 0:
+        axes.set_xscale("log")
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
+        axes.xaxis.set_minor_formatter(NullFormatter())
+    else:
+        axes.update_datalim([(0, 0)])
+    axes.axhline(0, color=GREY, linewidth=0.8, zorder=1)
+    axes.set(xlabel="mean time of a run, ms", ylabel=f"gap to the best stored {answer}, %")
+    axes.grid()
+    add_legend(figure, arms)
+    return figure
+
+
+def _worth_drawing(
+    table: pd.DataFrame, base: str, wanted: Sequence[str]
+) -> dict[str, pd.DataFrame]:
+    """The rows to draw for each column. The baseline against itself is always 0."""
+    compared = table[table["arm"] != base]
+    rows = {column: compared if column in _PAIRED else table for column in wanted}
+    return {column: table for column, table in rows.items() if table[column].notna().any()}
+
+
+def _measures(kind: Kind) -> list[str]:
+    """Most important first."""
+    counts = (count.name for count in kind.counts)
+    return ["g", "g_iter", *counts, "violation_rate", kind.words.cost, "iterations"]
+
+
+def trends(
+    presentation: Presentation, table: pd.DataFrame, setting: str, arms: Sequence[str]
+) -> Figure:
+    """Up to six measures against one setting."""
+    wanted = ["score", *_measures(presentation.kind)]
+    drawn = list(_worth_drawing(table, arms[0], wanted).items())[:6]
+    rows, columns = (2, 3) if len(drawn) > 4 else (2, 2) if len(drawn) == 4 else (1, len(drawn))
+    figure, grid = panels(rows, columns, 2.0, top=legend_height(arms))
+    for axes, (column, plotted) in zip(grid, drawn, strict=False):
+        draw_against(axes, plotted, setting, column, "arm", arms, presentation.columns)
+    for axes in grid[len(drawn) :]:
+        axes.remove()
+    add_legend(figure, arms)
+    return figure
+
+
+def changes(
+    presentation: Presentation, table: pd.DataFrame, setting: str, arms: Sequence[str]
+) -> Figure:
+    """Paired changes from the setting's reference value, which is drawn at 0."""
+    kind = presentation.kind
+    steered = next((f.name for f in kind.metrics if f.steered_by == setting), "iterations")
+    columns = [f"{kind.words.cost}_change", f"{steered}_change"]
+    origin = table.drop_duplicates("arm")[["arm"]].assign(**dict.fromkeys(columns, 0.0))
+    origin[setting] = table["reference"].iloc[0]
+    table = pd.concat([origin, table])
+    figure, grid = panels(rows=1, columns=2, height=2.3, top=legend_height(arms))
+    for axes, column in zip(grid, columns, strict=True):
+        draw_against(axes, table, setting, column, "arm", arms, presentation.columns)
+    add_legend(figure, arms)
+    return figure
+
+
+def heat_maps(
+    presentation: Presentation, table: pd.DataFrame, across: str, up: str, arm: str, base: str
+) -> Figure:
+    """One arm's measures over two settings."""
+    arm_rows = table[table["arm"] == arm]
+    drawn = list(_worth_drawing(arm_rows, base, _measures(presentation.kind)))[:4]
+    (x, x_values), (y, y_values) = (
+        pd.factorize(arm_rows[name], sort=True, use_na_sentinel=False) for name in (across, up)
+    )
+    figure, grid = panels(2, 2, 1.2 + 0.1 * min(len(y_values), 10), left=0.95)
+    for axes, column in zip(grid, drawn, strict=False):
+        cells = np.full((len(y_values), len(x_values)), np.nan)
+        cells[y, x] = bounds(arm_rows, column)[0]
+        scale: dict = {"cmap": "viridis"}
+        if column in _PAIRED:
+            reach = np.nanmax(np.abs(cells)) or 1
+            scale = {"cmap": "RdBu", "vmin": -reach, "vmax": reach}
+        image = axes.imshow(cells, origin="lower", aspect="auto", interpolation="nearest", **scale)
+        figure.colorbar(image, ax=axes, pad=0.03)
+        label_ticks(axes, [plain(value) for value in x_values])
+        label_ticks(axes, [plain(value) for value in y_values], "y")
+        axes.set(
+            title=heading(column, presentation.columns),
+            xlabel=across,
+            ylabel=up,
+            facecolor="#d1d5db",
+        )
+    for axes in grid[len(drawn) :]:
+        axes.remove()
+    return figure
+
+
+def gap_against_time(curves: pd.DataFrame, arms: Sequence[str]) -> Figure:
+    figure, (axes,) = panels(rows=1, columns=1, height=3.2, top=legend_height(arms))
+    for arm in curves:
+        look = look_of(arms.index(str(arm)))
+        axes.plot(curves.index, curves[arm], markevery=slice(None, None, -15), **look)
+    axes.set_yscale("symlog", linthresh=_LINEAR_BELOW, linscale=0.4)
+    lowest = float(curves.min().min())
+    axes.set(xscale="log", xlabel=curves.index.name, title="mean primal gap, %", axisbelow=True)
+    axes.set_ylim(10 ** np.floor(np.log10(lowest)) if lowest > _LINEAR_BELOW else 0, 130)
+    plain_numbers(axes.xaxis, axes.yaxis)
+    axes.grid()
+    add_legend(figure, arms, without=set(arms) - set(curves))
+    return figure
+
+
+def performance_profile(above: pd.DataFrame, arms: Sequence[str]) -> Figure:
+    figure, (axes,) = panels(rows=1, columns=1, height=3.0, top=legend_height(arms))
+    values = above.to_numpy()
+    end = 1.1 * max(values[np.isfinite(values)].max(initial=0), _LINEAR_BELOW)
+    for arm in above:
+        steps = np.unique([0, *above[arm][above[arm] < end], end])
+        within = 100 * np.searchsorted(np.sort(above[arm]), steps, "right") / len(above)
+        look = look_of(arms.index(str(arm)))
+        axes.step(steps, within, where="post", markevery=[0], clip_on=False, **look)
+    if end > 10:
+        axes.set_xscale("symlog", linthresh=1)
+    plain_numbers(axes.xaxis)
+    axes.set(xlim=(0, end), ylim=(0, 103), title="instances, %", axisbelow=True)
+    axes.set_xlabel("on which the arm's mean is within this many percent of the best arm's")
+    axes.grid()
+    add_legend(figure, arms)
+    return figure
+
+
+def scores_by_setting(kind: Kind, candidates: pd.DataFrame, search: Search) -> Figure:
+    names = list(search.winner)
+    scores = candidates["search_score"].to_numpy()
+    columns = min(len(names), _ACROSS)
+    figure, grid = panels(-(-len(names) // columns), columns, 2.8, sharey=True)
+    winner = [candidate.settings for candidate in search.candidates].index(search.winner)
+    sizes = 8 + 70 * candidates["instances"] / candidates["instances"].max()
+    for axes, name in zip(grid, names, strict=False):
+        values = pd.Series([candidate.settings[name] for candidate in search.candidates])
+        if pd.api.types.is_numeric_dtype(values) and values.nunique() > _MOST_CHOICES:
+            x = values.to_numpy(float)
+            axes.set_xscale("log" if name in search.log else "linear")
+            plain_numbers(axes.xaxis)
+        else:
+            labels = list(map(plain, values.drop_duplicates().sort_values()))
+            x = np.array([labels.index(plain(value)) for value in values], float)
+            x += np.random.default_rng(0).uniform(-0.15, 0.15, len(x))
+            label_ticks(axes, labels)
+        axes.scatter(x, scores, sizes, color=look_of(0)["color"], alpha=0.45, linewidths=0)
+        axes.plot(x[0], scores[0], "s", color="black", markersize=6)
+        axes.plot(x[winner], scores[winner], "*", color=look_of(1)["color"], markersize=14)
+        axes.axhline(0, color=GREY, linewidth=0.8, zorder=1)
+        axes.set(xlabel=key_of(kind, name), title="score in the search" if axes is grid[0] else "")
+    # A few very bad candidates must not flatten the rest.
+    if scores.min() < -20 and np.median(scores) > scores.min() / 4:
+        grid[0].set_yscale("symlog", linthresh=5)
+        plain_numbers(grid[0].yaxis)
+    for axes in grid[len(names) :]:
+        axes.set_visible(False)
+    return figure

@@ -1,0 +1,560 @@
+"""What a study found, in sentences made from its tables. Each `on_` function has one topic."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from feederlab.analysis.confounding import held_fixed
+from feederlab.analysis.pairs import NO_ANSWER
+from feederlab.analysis.sequential import ALPHA
+from feederlab.analysis.verdict import Verdict
+from feederlab.arms.kind import Kind
+from feederlab.arms.solver import Isolation
+from feederlab.arms.user.settings import SUFFIX
+from feederlab.formats.unread.account import without
+from feederlab.reporting.analysis import Analysis
+from feederlab.reporting.phrases import (
+    Finding,
+    bound_of,
+    by_verdict,
+    judged,
+    left_out,
+    scope,
+    sentences,
+    size,
+    standing,
+    where,
+)
+from feederlab.reporting.suite import BelowRecord
+from feederlab.reporting.wording import duration, lateness, named, plain, shown, with_interval
+from feederlab.store.layout import FAILURES
+from feederlab.store.metadata.record import Search
+from feederlab.support.words import agreeing, comma_list, counted, listed
+from feederlab.sweeps.labels import format_value
+from feederlab.sweeps.settings import key_of
+from feederlab.sweeps.tuning import SEARCH_SUFFIX, TUNED_SUFFIX
+
+_ARMS_TOLD_ONE_BY_ONE = 3
+_SEVERAL_CORES = 1.25  # of processor time in a second
+_LEAST_SECONDS = 0.05  # Less is too little to tell.
+_MOST_DECIMALS = 6
+_LAST_DIGITS = 1e-5  # the share that is lost by printing six digits
+_MOST_TOLD = 4
+_NOTABLE_TIME = 0.1  # A smaller share of the baseline's time is not worth a finding.
+_VALUES_TOLD = 3
+
+
+def on_arms(analysis: Analysis) -> Iterator[Finding]:
+    compared, base = analysis.compared, analysis.base
+    if len(analysis.overall) == 1 and analysis.overall["arm"].iloc[0] == base:
+        yield _alone(analysis)
+    elif len(compared) > _ARMS_TOLD_ONE_BY_ONE:
+        yield _all_at_once(analysis)
+    else:
+        for row in compared.to_dict("records"):
+            arm = row["arm"]
+            headline, detail = judged(row, named(arm), named(base), analysis)
+            more = _by_configuration(analysis, arm), scope(analysis, [base, arm])
+            yield Finding("arms", headline, sentences(detail, failed(analysis, [arm, base]), *more))
+    apart = [named(arm) for arm in analysis.overall["arm"] if arm not in (base, *compared["arm"])]
+    if apart:
+        share = agreeing("share", len(apart))
+        shares = f"{listed(apart)} {share} no trial with the baseline, {named(base)}."
+        yield Finding("arms", shares, "Run them on the same trials, or choose another baseline.")
+
+
+def _all_at_once(analysis: Analysis) -> Finding:
+    compared, base = analysis.compared, analysis.base
+    headline, detail = by_verdict(compared, named(base))
+    lead = f"{named(analysis.leader)} leads." if analysis.leader else ""
+    note = ""
+    if partial := [named(arm) for arm in compared["arm"] if scope(analysis, [base, arm])]:
+        shared = f"the trials that it shares with {named(base)}"
+        note = f"Only {shared} count for each of {listed(partial)}."
+    return Finding("arms", headline, sentences(lead, detail, failed(analysis, analysis.arms), note))
+
+
+def failed(analysis: Analysis, arms: Sequence[str]) -> str:
+    failures = analysis.overall.set_index("arm")["failures"].reindex(arms, fill_value=0)
+    told = [f"{named(arm)} failed in {counted(n, 'run')}" for arm, n in failures.items() if n]
+    if not told:
+        return ""
+    return (
+        f"Note that {listed(told, most=12)}. Against a feasible {analysis.words.answer}, a failure "
+        f"loses {NO_ANSWER:g}, which is more than any {analysis.words.answer} can."
+    )
+
+
+def _alone(analysis: Analysis) -> Finding:
+    row, words, columns = analysis.overall.iloc[0], analysis.words, analysis.presentation.columns
+    detail = f"It found no {words.answer}."
+    if pd.notna(row[words.cost]):
+        counts = [
+            f"{with_interval(row, count.name, columns=columns)} {count.counts}s"
+            for count in analysis.kind.counts
+        ]
+        detail = f"Its mean {words.cost} is {with_interval(row, words.cost, columns=columns)}"
+        detail += f", with {listed(counts)}." if counts else "."
+    detail = sentences(
+        detail, failed(analysis, analysis.arms), left_out(analysis, analysis.pooled().left_out)
+    )
+    return Finding("arms", f"{named(row['arm'])} has no arm to be compared with.", detail)
+
+
+def _by_configuration(analysis: Analysis, arm: str) -> str:
+    rows = analysis.summary
+    rows = rows[(rows["arm"] == arm) & (rows["pairs"] > 0)]
+    rows = rows[rows["configuration"].isin(analysis.configurations)]
+    if len(rows) < 2:
+        return ""
+    better, worse, same = (
+        rows.loc[rows["verdict"] == verdict, "configuration"]
+        for verdict in (Verdict.BETTER, Verdict.WORSE, Verdict.SAME)
+    )
+    if (rows["verdict"] == Verdict.CANNOT_TELL).all():
+        return f"No configuration of the {len(rows):,} has a verdict by itself."
+    text = f"Of {len(rows):,} configurations, each by itself, it is shown better in {len(better):,}"
+    if len(same):
+        return f"{text}, worse in {len(worse):,} and the same in {len(same):,}."
+    return f"{text} and worse in {len(worse):,}."
+
+
+def on_edited_files(analysis: Analysis) -> Iterator[Finding]:
+    versions = set(analysis.study.versions.values())
+    summary = analysis.summary
+    earlier = summary[~summary["configuration"].isin(analysis.configurations)]
+    for present in sorted(version for version in versions if version.is_present):
+        names = sorted(
+            str(version) for version in versions - {present} if version.file == present.file
+        )
+        if runs := int(
+            earlier.loc[earlier[analysis.kind.files.setting].isin(names), "trials"].sum()
+        ):
+            yield Finding(
+                "configurations",
+                f"{present.file} was changed during the study.",
+                f"These findings are for its present content, version {present.number}. They leave "
+                f"out {counted(runs, 'run')} on {listed(names)}, which the summary has.",
+            )
+
+
+def on_late_runs(analysis: Analysis) -> Iterator[Finding]:
+    if not analysis.late_runs:
+        return
+    runs = analysis.distinct_runs
+    told = []
+    for arm, late in analysis.late_runs.items():
+        of_the_arm = runs.of_arms([arm])
+        longest = of_the_arm["solve_seconds"][of_the_arm["late"]].max()
+        told.append(
+            f"{named(arm)} in {late:,} of {counted(len(of_the_arm), 'run')}, taking up to "
+            f"{duration(longest)}"
+        )
+    detail = f"Late runs took {lateness()}: {listed(told)}. Their {analysis.words.answers} count."
+    yield Finding("gap", "The arms did not have equal time.", detail)
+
+
+def on_cores(analysis: Analysis) -> Iterator[Finding]:
+    for arm in _arms_of_others(analysis):
+        cpu, wall = _stored(analysis, arm, ["cpu_seconds", "solve_seconds"]).sum(axis=1)
+        if wall >= _LEAST_SECONDS and cpu > _SEVERAL_CORES * wall:
+            detail = (
+                f"Its processor time is {cpu / wall:.1f} times its time by the clock, so equal "
+                "time is not equal effort. Limit its threads, as with OMP_NUM_THREADS=1."
+            )
+            yield Finding("gap", f"{named(arm)} used several cores.", detail)
+
+
+def on_stated_costs(analysis: Analysis) -> Iterator[Finding]:
+    words = analysis.words
+    for arm in _arms_of_others(analysis):
+        stated, measured = _stored(analysis, arm, ["stated_cost", "cost"])
+        if (differs := _differs(stated, measured)).any():
+            first = differs.argmax()
+            headline = f"{named(arm)} states another {words.cost} than is measured here."
+            detail = (
+                f"It does so in {differs.sum():,} of {counted(len(differs), 'run')}, such as "
+                f"{stated[first]:.10g} for {measured[first]:.10g}. The measured one counts. It may "
+                f"round or scale its input otherwise, which may make its {words.answers} worse."
+            )
+            yield Finding("arms", headline, detail)
+
+
+def _differs(stated: np.ndarray, measured: np.ndarray) -> np.ndarray:
+    """By more than the digits that a program may have left off."""
+    agrees = np.isclose(stated, measured, rtol=_LAST_DIGITS, atol=0)
+    for decimals in range(_MOST_DECIMALS + 1):
+        agrees |= np.isclose(stated, measured.round(decimals), rtol=1e-12, atol=0)
+    return ~agrees
+
+
+def _arms_of_others(analysis: Analysis) -> list[str]:
+    """Those that are not feederlab's own code, which uses one core and states no cost."""
+    solvers = analysis.kind.solvers
+    return [
+        arm
+        for arm in analysis.arms_with_runs
+        if (solver := solvers.get(analysis.solvers[arm])) is None
+        or solver.isolation is Isolation.ALWAYS
+    ]
+
+
+def _stored(analysis: Analysis, arm: str, columns: Sequence[str]) -> np.ndarray:
+    """A row for each column, of the runs that have a value in all of them."""
+    parts = analysis.study.parts_of(arm, analysis.configurations, ["run_key", *columns])
+    pieces = [np.array([part[name].to_numpy() for name in columns], float) for part in parts]
+    values = np.concatenate([np.empty((len(columns), 0)), *pieces], axis=1)
+    return values[:, np.isfinite(values).all(axis=0)]
+
+
+def on_rules_left_out(analysis: Analysis) -> Iterator[Finding]:
+    if not (affected := analysis.notes.instances_with("ignored")):
+        return
+    alike: dict[tuple[str, ...], list[str]] = {}
+    for instance, notes in affected.items():
+        alike.setdefault(notes.ignored, []).append(instance)
+    told = [f"{listed(names, _MOST_TOLD)}: {without(rules)}." for rules, names in alike.items()]
+    more = "The table of files has the others." if len(told) > _MOST_TOLD else ""
+    warning = f"The {analysis.words.answers} may break those rules."
+    headline = "The results are for the problem as read, not for the file's own."
+    yield Finding("files", headline, sentences(*told[:_MOST_TOLD], more, warning))
+
+
+def on_unread(analysis: Analysis) -> Iterator[Finding]:
+    if affected := analysis.notes.instances_with("suspect"):
+        names = comma_list(analysis.notes.overall.suspect)
+        headline = (
+            f"Something that might matter was not read in {listed(list(affected), _MOST_TOLD)}."
+        )
+        yield Finding("files", headline, f"Not read: {names}.")
+
+
+def on_the_impossible(analysis: Analysis) -> Iterator[Finding]:
+    answer, affected = analysis.words.answer, analysis.notes.instances_with("impossible")
+    causes = [f"{instance}: {notes.impossible}" for instance, notes in affected.items()]
+    more = "The table of files has the others." if len(causes) > _MOST_TOLD else ""
+    if analysis.is_impossible:
+        headline = f"It is proved that no {answer} keeps the limits, so no seeds will find one."
+        yield Finding("files", headline, sentences(*causes[:_MOST_TOLD], more))
+    elif causes:
+        count = sum(bool(notes.impossible) for notes in analysis.notes.of.values())
+        headline = f"No {answer} keeps the limits in {counted(count, 'configuration')}."
+        yield Finding("files", headline, sentences(*causes[:_MOST_TOLD], more))
+
+
+def on_violations(analysis: Analysis) -> Iterator[Finding]:
+    runs = analysis.distinct_runs
+    violated = ~runs["feasible"]
+    if not violated.any():
+        limits = "the limits of the problem as read" if analysis.notes.caveat else "its limits"
+        yield Finding("arms", f"Every {analysis.words.answer} keeps {limits}.", "")
+        return
+    proved = int((violated & runs["provably_infeasible"]).sum())
+    missed = int(violated.sum()) - proved
+    if not missed:
+        detail = "There it is proved that none exists."
+    elif not proved:
+        detail = "It is not proved that none exists, so the solver may have missed one."
+    else:
+        detail = (
+            f"In {counted(proved, 'run')} it is proved that none exists. In the other {missed:,} "
+            "the solver may have missed one."
+        )
+    if analysis.notes.caveat:
+        detail += " That is said of the problem as read."
+    share = shown("violation_rate", violated.mean())
+    yield Finding(
+        "arms", f"{share} % of runs end with no {analysis.words.answer} within the limits.", detail
+    )
+
+
+def on_race(analysis: Analysis) -> Iterator[Finding]:
+    if analysis.pools_fewer_seeds:
+        detail = (
+            "A race gave the configurations different numbers of seeds, by their results. Each "
+            "configuration's own figures use all of its seeds."
+        )
+        headline = "Pooled figures use only the seeds that all configurations have."
+        yield Finding("configurations", headline, detail)
+
+
+def on_time(analysis: Analysis) -> Iterator[Finding]:
+    table = analysis.compared
+    timed = table.dropna(subset="time_ratio").sort_values("time_ratio").to_dict("records")
+    if (
+        timed
+        and (
+            (table["time_ratio_low"] > 1 + _NOTABLE_TIME)
+            | (table["time_ratio_high"] < 1 - _NOTABLE_TIME)
+        ).any()
+    ):
+        ends = timed[:1] + timed[1:][-1:]
+        times = listed(
+            [f"{named(row['arm'])} takes {with_interval(row, 'time_ratio')}" for row in ends]
+        )
+        detail = f"{times} times as long as {named(analysis.base)}, on the trials that they share."
+        yield Finding("gap", "The arms differ in time.", detail)
+    unsure = analysis.runs.take(~analysis.runs["replayable"])
+    if clocked := [named(analysis.arms[place]) for place in np.unique(unsure["arm"])]:
+        detail = (
+            "The clock stopped some of those runs, so solving again may give other "
+            f"{analysis.words.answers}."
+        )
+        yield Finding("gap", f"Not replayable: {listed(clocked)}.", detail)
+
+
+def on_effects(analysis: Analysis, settings: Iterable[str] | None = None) -> Iterator[Finding]:
+    """A finding on each of `settings`, or on every setting that has effects."""
+    if settings is None:
+        settings = analysis.effects
+    for setting in settings:
+        table = analysis.effects[setting].table
+        if table.empty:
+            others = listed(held_fixed(analysis.kind, [setting], analysis.swept)) or "the seed"
+            detail = f"No two runs differ in it alone. Run its values with {others} held fixed."
+            yield Finding("configurations", f"The study cannot show what {setting} does.", detail)
+            continue
+        measured = table[table[f"{analysis.words.cost}_change"].notna()]
+        if len(measured):
+            yield _on_an_effect(analysis, setting, measured)
+
+
+def _on_an_effect(analysis: Analysis, setting: str, measured: pd.DataFrame) -> Finding:
+    headline, evidence = _verdict(analysis, setting, measured)
+    arm = evidence["arm"].iloc[0]
+    reference = format_value(evidence["reference"].tolist()[0])
+    of_the_arm = measured[measured["arm"] == arm]
+    rows = of_the_arm.sort_values("score", ascending=False, kind="stable").to_dict("records")
+    if len(rows) > _VALUES_TOLD:  # Then only the two ends are told, and the clearest value.
+        clearest = evidence.loc[evidence["score"].abs().fillna(0).idxmax(), setting]
+        rows = [row for row in rows if row in (rows[0], rows[-1]) or row[setting] == clearest]
+    changes = listed([_change(analysis, row, setting) for row in rows])
+    detail = f"Against {setting}={reference}, {named(arm)} is {changes}."
+    detail = sentences(detail, _beyond_the_feasible(analysis, rows, setting))
+    if unpaired := analysis.effects[setting].left_out:
+        detail += f" Left out, for want of a pair: {where(analysis, unpaired)}."
+    topic = f"by-{setting}" if setting in analysis.separable else "configurations"
+    return Finding(topic, headline, detail)
+
+
+def _verdict(analysis: Analysis, setting: str, table: pd.DataFrame) -> tuple[str, pd.DataFrame]:
+    """The headline, and the rows of the first arm that bear it out."""
+    cost, margin = analysis.words.cost, analysis.margin
+    differing = table[~table["verdict"].isin([Verdict.CANNOT_TELL, Verdict.SAME])]
+    headline = f"Cannot tell that {setting} changes the {cost}."
+    if len(differing):
+        headline, table = f"{setting} changes the {cost}.", differing
+    elif (table["verdict"] == Verdict.SAME).all():
+        headline = f"{setting} leaves the {cost} the same, within {plain(margin)} %."
+    return headline, table[table["arm"] == table["arm"].iloc[0]]
+
+
+def _change(analysis: Analysis, row: Any, setting: str) -> str:
+    """For example "behind by 3.50 % (2.20 to 4.80) at balance=0.3"."""
+    if row["verdict"] in (Verdict.BETTER, Verdict.WORSE):
+        change = standing(row, "%")
+    else:
+        change = f"within {bound_of(row)}" if bound_of(row) else "without a bound yet"
+    columns = analysis.presentation.columns
+    for amount in analysis.kind.amounts:
+        column = f"{amount.name}_change"
+        if setting == amount.steered_by and pd.notna(row[column]):
+            change += f" with {size(row, column, 'more', 'less', columns)} {amount.heading}"
+    return f"{change} at {_at(row, setting)}"
+
+
+def _at(row: Any, setting: str) -> str:
+    return f"{setting}={'null' if pd.isna(row[setting]) else plain(row[setting])}"
+
+
+def _beyond_the_feasible(analysis: Analysis, rows: Sequence[Any], setting: str) -> str:
+    """The score is of the feasible pairs, which may be a few unusual ones."""
+    words, columns = analysis.words, analysis.presentation.columns
+    rows = [row for row in rows if row["feasible_pairs"] < row["pairs"]]
+    counts = dict.fromkeys(f"{row['feasible_pairs']:,} of {row['pairs']:,}" for row in rows)
+    changes = [
+        size(row, f"{words.cost}_change", words.higher, words.lower, columns)
+        + f" at {_at(row, setting)}"
+        for row in rows
+    ]
+    return (
+        f"That counts only the pairs in which both {words.answers} are feasible, "
+        f"{listed(list(counts))}. Over all pairs, {words.answers} are {listed(changes)}."
+        if rows
+        else ""
+    )
+
+
+def on_gaps(analysis: Analysis) -> Iterator[Finding]:
+    """Only where no arms are compared. Otherwise the verdict leads, and the table has the gaps."""
+    if not (suite := analysis.suite) or suite.means.empty or len(analysis.compared):
+        return
+    rows = suite.means.sort_values("gap", kind="stable").to_dict("records")
+    gaps = listed([f"{named(row['arm'])} {shown('gap', row['gap'])} %" for row in rows], most=8)
+    lacking = [
+        f"{named(row['arm'])} in {counted(row['runs'] - row['answers'], 'run')}"
+        for row in rows
+        if row["answers"] < row["runs"]
+    ]
+    detail = (
+        f"Having no {analysis.words.answer} counts as 100 % or more: {listed(lacking)}."
+        if lacking
+        else ""
+    )
+    yield Finding("suite", f"Mean gap to {suite.above_what}: {gaps}.", detail)
+
+
+def on_instances(analysis: Analysis) -> Iterator[Finding]:
+    if not (suite := analysis.suite) or suite.table["instance"].nunique() < 2:
+        return
+    table = suite.over_instances.dropna(subset="p_holm").sort_values("score", ascending=False)
+    for row in table[:_MOST_TOLD].to_dict("records"):
+        headline = (
+            f"Of {counted(row['instances'], 'instance')}, {named(row['arm'])} wins "
+            f"{row['wins']:,.0f} and {named(analysis.base)} wins {row['losses']:,.0f}."
+        )
+        yield Finding("suite", headline, _on_other_instances(analysis, row, len(table)))
+
+
+def _on_other_instances(analysis: Analysis, row: Any, tests: int) -> str:
+    """What to expect of them, if the wins by instance bear out the verdict.
+
+    A tuned arm was chosen on these very instances, so they say nothing of others.
+    """
+    arm, base = row["arm"], analysis.base
+    searched = {name.removesuffix(SEARCH_SUFFIX) for name in analysis.study.record.searchers}
+    tuned = {name + TUNED_SUFFIX for name in searched}
+    if any(analysis.study.arms[label].name in tuned for label in (arm, base)):
+        return ""
+    p = shown("p_holm", row["p_holm"])
+    test = f"Wilcoxon's p {p}" if "<" in p else f"Wilcoxon's p = {p}"
+    if tests > 1:
+        test += f", after Holm's correction for {tests} comparisons"
+    if row["p_holm"] >= ALPHA:
+        return f"That does not show which is better on other instances ({test})."
+    verdict = analysis.verdicts.set_index("arm").loc[arm, "verdict"]
+    if verdict != (Verdict.BETTER if row["lead"] > 0 else Verdict.WORSE):
+        return ""
+    winner = arm if verdict == Verdict.BETTER else base
+    return f"On others like them, expect {named(winner)} to be better ({test})."
+
+
+def on_new_records(analysis: Analysis) -> Iterator[Finding]:
+    below = analysis.suite.below_records if analysis.suite else []
+    if found := [record for record in below if not record.objection]:
+        told = [
+            sentences(f"{_against(r)}, saved as {analysis.record_file(r.label)}.", r.caveat)
+            for r in found[:_MOST_TOLD]
+        ]
+        more = "The others are in the same folder." if len(found) > _MOST_TOLD else ""
+        headline = f"A run beats the best known on {counted(len(found), 'instance')}."
+        yield Finding("suite", headline, sentences(*told, more))
+    if found := [record for record in below if record.objection]:
+        told = [f"{_against(record)}. {record.objection}" for record in found[:_MOST_TOLD]]
+        headline = f"A gap below zero on {counted(len(found), 'instance')} is not a record."
+        yield Finding("suite", headline, sentences(*told))
+
+
+def _against(record: BelowRecord) -> str:
+    return (
+        f"{record.label}: {record.cost:.10g} against {record.best_known:.10g}, "
+        f"by {named(record.arm)} with seed {record.seed}"
+    )
+
+
+def on_machines(analysis: Analysis) -> Iterator[Finding]:
+    if len(analysis.study.trials.processors) > 1:
+        answers = analysis.words.answers
+        detail = f"Their times do not compare, nor do the {answers} of runs that a clock ended."
+        headline = "The runs come from unlike machines."
+        yield Finding("provenance", headline, sentences(solved_on(analysis), detail))
+
+
+def solved_on(analysis: Analysis) -> str:
+    names = sorted(analysis.study.trials.processors)
+    return f"Solved on {listed(names)}." if names else ""
+
+
+def settings_tried(search: Search) -> pd.DataFrame:
+    return pd.DataFrame(candidate.settings for candidate in search.candidates)
+
+
+def candidates_of(search: Search) -> pd.DataFrame:
+    """The first row is the arm as it was."""
+    results = pd.DataFrame(
+        {
+            "instances": candidate.instances,
+            "first_score": candidate.first_score,
+            "search_score": candidate.score,
+        }
+        for candidate in search.candidates
+    )
+    return settings_tried(search).merge(
+        results, left_index=True, right_index=True, suffixes=(SUFFIX, "")
+    )
+
+
+def chosen(kind: Kind, search: Search) -> str:
+    return " ".join(
+        f"{key_of(kind, name)}={format_value(value)}" for name, value in search.winner.items()
+    )
+
+
+def on_search(analysis: Analysis) -> Iterator[Finding]:
+    if search := analysis.study.record.search:
+        tried = f"{counted(len(search.candidates), 'candidate')} in {counted(search.runs, 'run')}"
+        choice = chosen(analysis.kind, search)
+        headline = f"Of {tried}, the search chose {choice}."
+        if search.winner == search.candidates[0].settings:
+            headline = f"Of {tried}, none beat {named(search.arm)} as it was, with {choice}."
+        yield Finding("search", headline, "")
+
+
+def findings(analysis: Analysis) -> list[Finding]:
+    """Most important first. Figures in brackets are 95 % intervals."""
+    if len(analysis.runs) and not len(analysis.solved):
+        detail = f"{FAILURES} has the reason for each. Mend that before you run it again."
+        return [Finding("provenance", "Every run has failed.", detail)]
+    if not len(analysis.solved):
+        return [
+            Finding("provenance", "No trial has finished yet.", "Run the study again to go on.")
+        ]
+    chapters = analysis.chapters
+    impossible = list(on_the_impossible(analysis))
+    leading = impossible if analysis.is_impossible else _on_the_question(analysis)
+    found: list[Finding] = [
+        *leading,
+        *on_rules_left_out(analysis),
+        *on_unread(analysis),
+        *([] if analysis.is_impossible else impossible),
+        *on_late_runs(analysis),
+        *on_cores(analysis),
+        *on_stated_costs(analysis),
+        *on_new_records(analysis),
+        *on_gaps(analysis),
+        *on_instances(analysis),
+        *on_machines(analysis),
+        *on_search(analysis),
+        *on_race(analysis),
+        *(finding for chapter in chapters for finding in chapter.caveats()),
+        *on_edited_files(analysis),
+        *(finding for chapter in chapters for finding in chapter.comparisons()),
+        *on_effects(analysis),
+        *on_violations(analysis),
+        *on_time(analysis),
+        *(finding for chapter in chapters for finding in chapter.details()),
+    ]
+    first, *others = found
+    return [first._replace(headline=analysis.qualified(first.headline)), *others]
+
+
+def _on_the_question(analysis: Analysis) -> list[Finding]:
+    """A verdict goes before a kind's own answer, and that before a lack of one."""
+    lead, of_the_arms = analysis.lead, list(on_arms(analysis))
+    of_the_lead = [lead.headline, *(finding for _, finding in lead.points)] if lead else []
+    if not analysis.opening:
+        return [*of_the_arms, *of_the_lead]
+    has_news = len(analysis.arms) > 1 or analysis.overall["failures"].any()
+    return [*of_the_lead, *of_the_arms] if has_news else of_the_lead

@@ -1,1 +1,0 @@
-"""A suite's figures, its table, and the records that it beats."""
