@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import feederlab as api
 from feederlab.reporting.analysis import Analysis
-from feederlab.reporting.conclusion import conclusion
+from feederlab.reporting.report import Report
 from feederlab.reporting.wording import duration
 from helpers import unpack_release, write
 
@@ -281,7 +281,7 @@ def test_no_two_sentences_disagree_and_each_follows_from_the_tables(
     analysis = Analysis(study._stored())
     if analysis.compared.empty or not len(analysis.solved):
         return
-    table, answer = analysis.overall.set_index("arm"), conclusion(analysis)
+    table, answer = analysis.overall.set_index("arm"), Report(analysis).conclusion
     assert verdicts()["verdict"].to_dict().items() >= table["verdict"].dropna().to_dict().items()
     first_screen = " ".join([answer.headline, *(text for _, text in answer.points)])
     assert answer.arm in check_sentences(first_screen, table)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from feederlab.errors import InputError, hiding_secrets, suggestion
 from feederlab.reporting.analysis import Analysis
-from feederlab.reporting.findings import findings
+from feederlab.reporting.report import Report
 from feederlab.store import layout
 from feederlab.store.folder import Folder, open_folder
 from feederlab.store.study import StoredStudy
@@ -57,7 +57,7 @@ class Study:
 
     def findings(self) -> list[str]:
         """The sentences that the report opens with."""
-        return [str(finding) for finding in findings(self._analysis())]
+        return [str(finding) for finding in Report(self._analysis()).findings]
 
     def best_settings(self) -> dict[str, Any]:
         """What the last `tune` chose. The summary's verdict says whether that is any better."""

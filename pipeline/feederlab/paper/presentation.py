@@ -3,29 +3,19 @@
 from collections.abc import Iterator
 
 from feederlab.analysis.verdict import Verdict
-from feederlab.arms.kind import Kind
 from feederlab.paper.analysis import PaperAnalysis
 from feederlab.paper.claims import FAILS, HOLDS, UNDECIDED, judge_claims, tested_claims
 from feederlab.paper.control import MU2P, MU23P
 from feederlab.paper.tables import difference_from_paper
 from feederlab.reporting.analysis import Analysis
-from feederlab.reporting.phrases import Finding, by_verdict, judged, scope, sentences, standing
-from feederlab.reporting.presentation import Chapter, Question, Sections
-from feederlab.reporting.wording import ONE_PLACE, TWO_PLACES, WHOLE, Column, named
+from feederlab.reporting.chapters import Chapter, Finding, Question, Sections
+from feederlab.reporting.phrases import by_verdict, judged, scope, standing
+from feederlab.reporting.wording import ONE_PLACE, TWO_PLACES, WHOLE, Column, named, sentences
 from feederlab.support.words import counted, listed
 from feederlab.tours.report.presentation import TourPresentation
 
 BEST_OF_BOTH = "best of both"
 RESTART = "running {} twice"
-
-
-class PresentationWithThePaper(TourPresentation):
-    def __init__(self, kind: Kind) -> None:
-        super().__init__(kind)
-        self.columns |= _columns()
-
-    def chapters(self, analysis: Analysis) -> list[Chapter]:
-        return [*super().chapters(analysis), PaperChapter(analysis)]
 
 
 class PaperChapter(Chapter):
@@ -57,12 +47,12 @@ class PaperChapter(Chapter):
     def sections_on_comparisons(self) -> Sections:
         from feederlab.paper.sections import control_section
 
-        return {BEST_OF_BOTH: lambda: control_section(self.paper)}
+        return {BEST_OF_BOTH: control_section(self.paper)}
 
     def sections_on_details(self) -> Sections:
         from feederlab.paper.sections import paper_section
 
-        return {"the paper": lambda: paper_section(self.paper)}
+        return {"the paper": paper_section(self.paper)}
 
 
 def _columns() -> dict[str, Column]:
@@ -157,3 +147,8 @@ def on_paper(paper: PaperAnalysis) -> Iterator[Finding]:
                 f" For M* it is {apart['m_star']}, for iterations {apart['iterations']} % and for "
                 f"violations {apart['violations']} points.",
             )
+
+
+class PresentationWithThePaper(TourPresentation):
+    chapters = (*TourPresentation.chapters, PaperChapter)
+    own_columns = TourPresentation.own_columns | _columns()

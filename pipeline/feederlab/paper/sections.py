@@ -9,8 +9,9 @@ from matplotlib.figure import Figure
 from feederlab.paper import claims, tables
 from feederlab.paper.analysis import PaperAnalysis
 from feederlab.paper.control import BOTH_OVER_RESTART
+from feederlab.reporting.chapters import Picture, Section
 from feederlab.reporting.figures.style import add_legend, draw_against, legend_height, panels
-from feederlab.reporting.sections import PAIRED, Picture, Section
+from feederlab.reporting.sections import PAIRED
 from feederlab.reporting.tables import Table
 
 

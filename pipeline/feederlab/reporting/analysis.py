@@ -15,7 +15,7 @@ from feederlab.analysis.pooling import Pooled, pool
 from feederlab.analysis.rows import Rows, counts
 from feederlab.analysis.verdict import Verdict
 from feederlab.reporting.file_notes import StudyNotes
-from feederlab.reporting.presentation import Lead, Presentation, Question
+from feederlab.reporting.presentation import Presentation
 from feederlab.reporting.suite import Suite
 from feederlab.reporting.wording import named
 from feederlab.store.study import StoredStudy
@@ -59,29 +59,6 @@ class Analysis:
         self.runs = self.poolable(())
         self.swept = labels.swept_settings(self.kind, self.configurations.values())
         self._pooled: dict[tuple[str, ...], Pooled] = {}
-        self.chapters = self.presentation.chapters(self)
-
-    @cached_property
-    def question(self) -> Question | None:
-        """What the study was made to answer, if that is not which arm is better."""
-        return next(filter(None, (chapter.question() for chapter in self.chapters)), None)
-
-    @cached_property
-    def lead(self) -> Lead | None:
-        """What its kind says of the swept settings of the problem, if anything."""
-        leads = (chapter.lead() for chapter in self.chapters)
-        return next(filter(None, leads), None) if len(self.solved) else None
-
-    @property
-    def opening(self) -> Lead | None:
-        """The `lead`, unless a verdict comes before it."""
-        return self.lead if self.compared.empty else None
-
-    @property
-    def with_sections(self) -> list[str]:
-        """The `separable` settings that the general sections tell of."""
-        told = self.kind.problem_settings if self.opening else ()
-        return [name for name in self.separable if name not in told]
 
     def poolable(self, settings: tuple[str, ...]) -> Rows:
         """A race stops where the mean is far from zero, and runs longest where it is near.
@@ -114,6 +91,11 @@ class Analysis:
         """An arm against the baseline, for each value of a setting."""
         table = self.pooled(setting).table
         return table[(table["arm"] == arm) & table["verdict"].notna()]
+
+    def by_configuration(self, arm: str) -> pd.DataFrame:
+        """An arm against the baseline, for each present configuration that has pairs."""
+        rows = self.summary[(self.summary["arm"] == arm) & (self.summary["pairs"] > 0)]
+        return rows[rows["configuration"].isin(self.configurations)]
 
     @property
     def overall(self) -> pd.DataFrame:
@@ -165,15 +147,13 @@ class Analysis:
         return found
 
     def qualified(self, headline: str) -> str:
-        """With what no verdict may be read without: late runs, and the `caveats`."""
+        """A headline with what no verdict may be read without: late runs, and the `caveats`."""
         late = [
             f"{named(arm)} was late in {counted(n, 'run')}" for arm, n in self.late_runs.items()
         ]
-        if late and " was late in " not in headline:
+        if late:
             headline = f"{headline.removesuffix('.')}, but {listed(late)}."
-        return " ".join(
-            [headline, *(text for text in self.caveats.values() if text not in headline)]
-        )
+        return " ".join([headline, *self.caveats.values()])
 
     @cached_property
     def is_impossible(self) -> bool:

@@ -15,21 +15,27 @@ from feederlab.arms.solver import Isolation
 from feederlab.arms.user.settings import SUFFIX
 from feederlab.formats.unread.account import without
 from feederlab.reporting.analysis import Analysis
+from feederlab.reporting.chapters import Finding
 from feederlab.reporting.phrases import (
-    Finding,
     bound_of,
     by_verdict,
     judged,
     left_out,
     scope,
-    sentences,
     size,
     standing,
     where,
 )
 from feederlab.reporting.suite import BelowRecord
-from feederlab.reporting.wording import duration, lateness, named, plain, shown, with_interval
-from feederlab.store.layout import FAILURES
+from feederlab.reporting.wording import (
+    duration,
+    lateness,
+    named,
+    plain,
+    sentences,
+    shown,
+    with_interval,
+)
 from feederlab.store.metadata.record import Search
 from feederlab.support.words import agreeing, comma_list, counted, listed
 from feederlab.sweeps.labels import format_value
@@ -104,9 +110,7 @@ def _alone(analysis: Analysis) -> Finding:
 
 
 def _by_configuration(analysis: Analysis, arm: str) -> str:
-    rows = analysis.summary
-    rows = rows[(rows["arm"] == arm) & (rows["pairs"] > 0)]
-    rows = rows[rows["configuration"].isin(analysis.configurations)]
+    rows = analysis.by_configuration(arm)
     if len(rows) < 2:
         return ""
     better, worse, same = (
@@ -216,10 +220,9 @@ def on_rules_left_out(analysis: Analysis) -> Iterator[Finding]:
     for instance, notes in affected.items():
         alike.setdefault(notes.ignored, []).append(instance)
     told = [f"{listed(names, _MOST_TOLD)}: {without(rules)}." for rules, names in alike.items()]
-    more = "The table of files has the others." if len(told) > _MOST_TOLD else ""
     warning = f"The {analysis.words.answers} may break those rules."
     headline = "The results are for the problem as read, not for the file's own."
-    yield Finding("files", headline, sentences(*told[:_MOST_TOLD], more, warning))
+    yield Finding("files", headline, sentences(_of_some_files(told), warning))
 
 
 def on_unread(analysis: Analysis) -> Iterator[Finding]:
@@ -231,17 +234,24 @@ def on_unread(analysis: Analysis) -> Iterator[Finding]:
         yield Finding("files", headline, f"Not read: {names}.")
 
 
-def on_the_impossible(analysis: Analysis) -> Iterator[Finding]:
-    answer, affected = analysis.words.answer, analysis.notes.instances_with("impossible")
+def why_impossible(analysis: Analysis) -> str:
+    affected = analysis.notes.instances_with("impossible")
     causes = [f"{instance}: {notes.impossible}" for instance, notes in affected.items()]
-    more = "The table of files has the others." if len(causes) > _MOST_TOLD else ""
-    if analysis.is_impossible:
-        headline = f"It is proved that no {answer} keeps the limits, so no seeds will find one."
-        yield Finding("files", headline, sentences(*causes[:_MOST_TOLD], more))
-    elif causes:
-        count = sum(bool(notes.impossible) for notes in analysis.notes.of.values())
-        headline = f"No {answer} keeps the limits in {counted(count, 'configuration')}."
-        yield Finding("files", headline, sentences(*causes[:_MOST_TOLD], more))
+    return _of_some_files(causes)
+
+
+def _of_some_files(texts: Sequence[str]) -> str:
+    more = "The table of files has the others." if len(texts) > _MOST_TOLD else ""
+    return sentences(*texts[:_MOST_TOLD], more)
+
+
+def on_impossible_files(analysis: Analysis) -> Iterator[Finding]:
+    """The configurations without a feasible answer, unless all are so: that is the conclusion."""
+    count = sum(bool(notes.impossible) for notes in analysis.notes.of.values())
+    if count and not analysis.is_impossible:
+        configurations = counted(count, "configuration")
+        headline = f"No {analysis.words.answer} keeps the limits in {configurations}."
+        yield Finding("files", headline, why_impossible(analysis))
 
 
 def on_violations(analysis: Analysis) -> Iterator[Finding]:
@@ -510,51 +520,3 @@ def on_search(analysis: Analysis) -> Iterator[Finding]:
         if search.winner == search.candidates[0].settings:
             headline = f"Of {tried}, none beat {named(search.arm)} as it was, with {choice}."
         yield Finding("search", headline, "")
-
-
-def findings(analysis: Analysis) -> list[Finding]:
-    """Most important first. Figures in brackets are 95 % intervals."""
-    if len(analysis.runs) and not len(analysis.solved):
-        detail = f"{FAILURES} has the reason for each. Mend that before you run it again."
-        return [Finding("provenance", "Every run has failed.", detail)]
-    if not len(analysis.solved):
-        return [
-            Finding("provenance", "No trial has finished yet.", "Run the study again to go on.")
-        ]
-    chapters = analysis.chapters
-    impossible = list(on_the_impossible(analysis))
-    leading = impossible if analysis.is_impossible else _on_the_question(analysis)
-    found: list[Finding] = [
-        *leading,
-        *on_rules_left_out(analysis),
-        *on_unread(analysis),
-        *([] if analysis.is_impossible else impossible),
-        *on_late_runs(analysis),
-        *on_cores(analysis),
-        *on_stated_costs(analysis),
-        *on_new_records(analysis),
-        *on_gaps(analysis),
-        *on_instances(analysis),
-        *on_machines(analysis),
-        *on_search(analysis),
-        *on_race(analysis),
-        *(finding for chapter in chapters for finding in chapter.caveats()),
-        *on_edited_files(analysis),
-        *(finding for chapter in chapters for finding in chapter.comparisons()),
-        *on_effects(analysis),
-        *on_violations(analysis),
-        *on_time(analysis),
-        *(finding for chapter in chapters for finding in chapter.details()),
-    ]
-    first, *others = found
-    return [first._replace(headline=analysis.qualified(first.headline)), *others]
-
-
-def _on_the_question(analysis: Analysis) -> list[Finding]:
-    """A verdict goes before a kind's own answer, and that before a lack of one."""
-    lead, of_the_arms = analysis.lead, list(on_arms(analysis))
-    of_the_lead = [lead.headline, *(finding for _, finding in lead.points)] if lead else []
-    if not analysis.opening:
-        return [*of_the_arms, *of_the_lead]
-    has_news = len(analysis.arms) > 1 or analysis.overall["failures"].any()
-    return [*of_the_lead, *of_the_arms] if has_news else of_the_lead

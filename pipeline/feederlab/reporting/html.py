@@ -4,23 +4,20 @@ import base64
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
-from typing import Any
 
 import jinja2
 from markupsafe import Markup, escape
 
 from feederlab.arms.user.code import File
-from feederlab.reporting.analysis import Analysis
-from feederlab.reporting.conclusion import conclusion
+from feederlab.reporting.chapters import Item, Picture, Sections
 from feederlab.reporting.figures.conclusion import blocks_of, scores
 from feederlab.reporting.figures.style import plot_style, svg
-from feederlab.reporting.findings import findings, solved_on
+from feederlab.reporting.findings import solved_on
 from feederlab.reporting.mishaps import Mishaps
-from feederlab.reporting.presentation import Sections
-from feederlab.reporting.sections import Picture, opening_sections, sections_of
+from feederlab.reporting.report import Report
+from feederlab.reporting.sections import sections_of
 from feederlab.reporting.tables import Table
-from feederlab.reporting.wording import Columns, with_names_marked
-from feederlab.store.folder import Folder
+from feederlab.reporting.wording import with_names_marked
 from feederlab.store.layout import REPORT
 from feederlab.support.words import counted, listed
 from feederlab.sweeps.labels import format_value
@@ -28,48 +25,43 @@ from feederlab.sweeps.labels import format_value
 _ROWS_SHOWN = 300
 _ROWS_UNFOLDED = 14
 
-# What the template needs to show a picture or a table. It is empty if there is nothing to show.
-Shown = dict[str, Any]
+# What the template needs for a picture, a table or a section. It is empty if there is nothing.
+Context = dict[str, object]
 
 
-def report_of(analysis: Analysis, mishaps: Mishaps) -> dict[str, File]:
+def files_of(report: Report, mishaps: Mishaps) -> dict[str, File]:
     """The report's files by name, the page last."""
-    study = analysis.study
-    answer = conclusion(analysis)
-    items = _Items(study.folder, mishaps, analysis.presentation.columns, analysis.caveats)
-    lead: Shown = {}
-    opening: list[Shown] = []
-    sections: list[Shown] = []
+    analysis, study = report.analysis, report.analysis.study
+    renderer = _Renderer(report, mishaps)
+    parts: Context = {"first_picture": {}, "first_sections": [], "sections": []}
     if len(analysis.solved):
         with plot_style():
-            lead = _lead(analysis, answer.arm, items, mishaps)
-            opening = _sections(opening_sections(analysis), items, mishaps)
-            sections = _sections(sections_of(analysis), items, mishaps)
+            parts["first_picture"] = renderer.first_picture()
+            parts["first_sections"] = renderer.sections(report.conclusion.sections())
+            parts["sections"] = renderer.sections(sections_of(report))
     counts = {
         "arm": len(study.arms),
         "configuration": len(study.configurations),
         "seed": len(analysis.runs.seeds),
     }
     page = _template().render(
+        parts,
         arm_names=analysis.arms,
         study=study,
         words=analysis.words,
         progress=study.progress,
         size=listed([counted(count, noun) for noun, count in counts.items()]),
-        answer=answer,
+        answer=report.conclusion,
         solved_on=solved_on(analysis),
-        lead=lead,
         mishaps=mishaps.missing,
-        findings=findings(analysis),
-        opening=opening,
-        sections=sections,
+        findings=report.findings,
         settings={
             name: list(map(format_value, dict.fromkeys(values)))
             for name, values in study.settings.items()
             if set(values) != {None}
         },
     )
-    return {name: File(text.encode()) for name, text in (items.files | {REPORT: page}).items()}
+    return {name: File(text.encode()) for name, text in (renderer.files | {REPORT: page}).items()}
 
 
 @cache
@@ -86,61 +78,58 @@ def _with_names(page: jinja2.runtime.Context, text: str) -> Markup:
     return Markup(with_names_marked(text, page["arm_names"], as_code, escape))
 
 
-def _lead(analysis: Analysis, arm: str | None, items: "_Items", mishaps: Mishaps) -> Shown:
-    """The figure of the first screen."""
-    with mishaps.contained("The figure of the answer"):
-        if analysis.opening:
-            pictures = (chapter.lead_picture() for chapter in analysis.chapters)
-            return next(map(items.add, filter(None, pictures)), {})
-        if blocks := blocks_of(analysis, arm):
-            caption = "Each score with its 95 % interval. Grey is the margin."
-            return items.add(Picture("answer", caption, partial(scores, blocks, analysis.margin)))
-    return {}
+class _Renderer:
+    """Renders pictures and tables, each of which may fail alone. `files` gathers their texts."""
 
-
-def _sections(sections: Sections, items: "_Items", mishaps: Mishaps) -> list[Shown]:
-    """The sections that have something to say. The files of the others are written too."""
-    shown = []
-    for subject, make in sections.items():
-        with mishaps.contained(f"The section on {subject}"):
-            for section in make():
-                parts = [items.add(item) for item in section.items]
-                if section.has_news and any(parts):
-                    shown.append(section._asdict() | {"parts": parts})
-    return shown
-
-
-class _Items:
-    """The pictures and tables so far. `files` has the text of each of their files."""
-
-    def __init__(
-        self, folder: Folder, mishaps: Mishaps, forms: Columns, caveats: dict[str, str]
-    ) -> None:
-        self._folder, self._mishaps, self._forms = folder, mishaps, forms
-        self._caveats = caveats
+    def __init__(self, report: Report, mishaps: Mishaps) -> None:
+        self._report, self._analysis, self._mishaps = report, report.analysis, mishaps
         self.files: dict[str, str] = {}
 
-    def add(self, item: Picture | Table) -> Shown:
+    def first_picture(self) -> Context:
+        with self._mishaps.contained("The figure of the answer"):
+            if picture := (self._report.conclusion.picture or self._scores)():
+                return self._item(picture)
+        return {}
+
+    def _scores(self) -> Picture | None:
+        blocks = blocks_of(self._analysis, self._report.conclusion.arm, self._report.question)
+        caption = "Each score with its 95 % interval. Grey is the margin."
+        draw = partial(scores, blocks, self._analysis.margin)
+        return Picture("answer", caption, draw) if blocks else None
+
+    def sections(self, sections: Sections) -> list[Context]:
+        """The sections that have something to say. The files of the others are written too."""
+        shown = []
+        for subject, of_the_subject in sections.items():
+            with self._mishaps.contained(f"The section on {subject}"):
+                for section in of_the_subject:
+                    parts = [self._item(item) for item in section.items]
+                    if section.has_news and any(parts):
+                        shown.append(section._asdict() | {"parts": parts})
+        return shown
+
+    def _item(self, item: Item) -> Context:
+        analysis = self._analysis
         if isinstance(item, Picture):
             names = [f"figures/{item.name}.svg"]
         else:
-            item = replace(item, forms=self._forms, caveats=self._caveats)
+            item = replace(item, forms=analysis.presentation.columns, caveats=analysis.caveats)
             names = [f"tables/{item.name}.csv", f"tables/{item.name}.tex"]
         with self._mishaps.contained(names[0]):
-            texts, shown = _drawn(item) if isinstance(item, Picture) else _written(item)
+            texts, context = _drawn(item) if isinstance(item, Picture) else _written(item)
             self.files |= zip(names, texts, strict=True)
-            return shown
+            return context
         for name in names:  # An earlier report's file would pass for this one's.
-            self._folder.discard(name)
+            analysis.study.folder.discard(name)
         return {}
 
 
-def _drawn(picture: Picture) -> tuple[list[str], Shown]:
+def _drawn(picture: Picture) -> tuple[list[str], Context]:
     drawing = svg(picture.draw())
     return [drawing], {"picture": picture, "data": base64.b64encode(drawing.encode()).decode()}
 
 
-def _written(table: Table) -> tuple[list[str], Shown]:
+def _written(table: Table) -> tuple[list[str], Context]:
     texts = [table.csv(), table.latex()]
     if table.shown.empty:
         return texts, {}

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,28 +12,21 @@ from feederlab.analysis.pairs import FORFEIT
 from feederlab.analysis.rows import TRIAL, counts_without
 from feederlab.analysis.verdict import Verdict
 from feederlab.reporting.analysis import Analysis
-from feederlab.reporting.wording import COLUMNS, Columns, named, plain, shown, with_interval
+from feederlab.reporting.wording import (
+    COLUMNS,
+    Columns,
+    named,
+    plain,
+    sentences,
+    shown,
+    with_interval,
+)
 from feederlab.support.words import agreeing, counted, listed
 from feederlab.sweeps.criteria import FEW_SEEDS
 
 _DIGITS_OF_A_BOUND = 2
 _MOST_ARMS_TOLD = 12
 _SHARE_NOT_MEASURED = 0.1  # of a score that may still be called a percent
-
-
-class Finding(NamedTuple):
-    """`topic` is the id of the report's section that has the figures."""
-
-    topic: str
-    headline: str
-    detail: str
-
-    def __str__(self) -> str:
-        return f"{self.headline} {self.detail}".strip()
-
-
-def sentences(*parts: str) -> str:
-    return " ".join(filter(None, parts))
 
 
 def size(row: Any, column: str, above: str, below: str, columns: Columns = COLUMNS) -> str:

@@ -8,6 +8,7 @@ from feederlab.errors import FeederlabError
 from feederlab.reporting.analysis import RECORDS_FOLDER, Analysis
 from feederlab.reporting.examples import example
 from feederlab.reporting.mishaps import Mishaps
+from feederlab.reporting.report import Report
 from feederlab.reporting.terminal import closing_text
 from feederlab.store.earlier import WITHDRAWN
 from feederlab.store.folder import ForeignFileError
@@ -20,13 +21,14 @@ log = logging.getLogger(__name__)
 def publish(study: StoredStudy, with_report: bool, mishaps: Mishaps) -> str:
     """Write them, and return the text for the terminal."""
     analysis = Analysis(study)
+    report = Report(analysis)
     files = {SUMMARY: File(analysis.summary.to_parquet(None, index=False))}
     _save_new_records(analysis)
     if with_report:
         with mishaps.contained("The report"):
-            from feederlab.reporting.html import report_of
+            from feederlab.reporting.html import files_of
 
-            files |= report_of(analysis, mishaps)
+            files |= files_of(report, mishaps)
     has_report = REPORT in files
     if has_report:
         for name in (*WITHDRAWN, *_outdated(study, files)):
@@ -40,7 +42,7 @@ def publish(study: StoredStudy, with_report: bool, mishaps: Mishaps) -> str:
             f"Left as it is, since somebody else has written it meanwhile: {places}.",
             "To get feederlab's own, move that away and run `feederlab report`.",
         )
-    return closing_text(analysis, has_report)
+    return closing_text(report, has_report)
 
 
 def _outdated(study: StoredStudy, files: Collection[str]) -> list[str]:

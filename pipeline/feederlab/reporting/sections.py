@@ -1,9 +1,8 @@
 """The general sections of the report. One that has nothing to say is left out."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -13,14 +12,15 @@ from feederlab.errors import FeederlabError
 from feederlab.formats.unread.account import without
 from feederlab.reporting import examples
 from feederlab.reporting.analysis import Analysis
+from feederlab.reporting.chapters import Picture, Section, Sections
 from feederlab.reporting.figures import charts, trials
 from feederlab.reporting.findings import candidates_of, solved_on
-from feederlab.reporting.phrases import left_out, pooled_over, sentences
-from feederlab.reporting.presentation import Sections
+from feederlab.reporting.phrases import left_out, pooled_over
+from feederlab.reporting.report import Report
 from feederlab.reporting.suite import Suite
 from feederlab.reporting.suite_tables import GapTable, SuiteTable
 from feederlab.reporting.tables import Table
-from feederlab.reporting.wording import as_a_cost, named
+from feederlab.reporting.wording import as_a_cost, named, sentences
 from feederlab.support.words import agreeing, listed
 from feederlab.sweeps.labels import format_value
 
@@ -33,56 +33,30 @@ _JUDGED = ["score", "verdict", "seeds_needed"]
 log = logging.getLogger(__name__)
 
 
-class Picture(NamedTuple):
-    """It is drawn only as the page is put together, where a failure costs this picture alone."""
-
-    name: str
-    caption: str
-    draw: Callable[[], Figure]
-
-
-class Section(NamedTuple):
-    """Without `has_news` the page leaves it out, but its tables are still written as files."""
-
-    id: str
-    title: str
-    text: str
-    items: list[Picture | Table]
-    has_news: bool = True
-
-
-def opening_sections(analysis: Analysis) -> Sections:
-    """Those that come before the findings."""
-    return _of_the_lead(analysis) if analysis.opening else {}
-
-
-def _of_the_lead(analysis: Analysis) -> Sections:
-    return {name: s for c in analysis.chapters for name, s in c.leading_sections().items()}
-
-
-def sections_of(analysis: Analysis) -> Sections:
-    """What makes each other section, in the page's order. A key names one if that fails."""
+def sections_of(report: Report) -> Sections:
+    """The sections that follow the findings, in the page's order."""
+    analysis = report.analysis
     sections: Sections = {
-        "the search": partial(search_section, analysis),
-        "the suite": partial(suite_sections, analysis),
-        "the arms": partial(arms_section, analysis),
+        "the search": _search_section(analysis),
+        "the suite": _suite_sections(analysis),
+        "the arms": _arms_section(analysis),
     }
-    for chapter in analysis.chapters:
+    for chapter in report.chapters:
         sections |= chapter.sections_on_comparisons()
-    if not analysis.opening:
-        sections |= _of_the_lead(analysis)
-    sections["the settings"] = partial(settings_sections, analysis)
-    sections["quality and time"] = partial(gap_section, analysis)
-    for chapter in analysis.chapters:
+    for conclusion in report.conclusions[1:]:
+        sections |= conclusion.sections()
+    sections["the settings"] = _settings_sections(analysis, report.settings)
+    sections["quality and time"] = _gap_section(analysis)
+    for chapter in report.chapters:
         sections |= chapter.sections_on_details()
-    if not analysis.opening:  # That has shown the answers which matter.
-        sections[f"the {analysis.words.answers}"] = partial(answers_section, analysis)
-    sections["the files"] = partial(files_section, analysis)
-    sections["the configurations"] = partial(configurations_section, analysis)
+    if analysis.words.answers not in report.conclusion.replaces:
+        sections[f"the {analysis.words.answers}"] = _answers_section(analysis)
+    sections["the files"] = _files_section(analysis)
+    sections["the configurations"] = _configurations_section(analysis)
     return sections
 
 
-def search_section(analysis: Analysis) -> Iterator[Section]:
+def _search_section(analysis: Analysis) -> Iterator[Section]:
     if not (search := analysis.study.record.search):
         return
     candidates = candidates_of(search)
@@ -103,7 +77,7 @@ def search_section(analysis: Analysis) -> Iterator[Section]:
     yield Section("search", "The search", text, items)
 
 
-def suite_sections(analysis: Analysis) -> Iterator[Section]:
+def _suite_sections(analysis: Analysis) -> Iterator[Section]:
     if not (suite := analysis.suite):
         return
     words, no_answer = analysis.words, ""
@@ -183,7 +157,7 @@ def _gap_against_time(analysis: Analysis, suite: Suite) -> Section:
     return Section("anytime", "The gap against time", text, items)
 
 
-def arms_section(analysis: Analysis) -> Iterator[Section]:
+def _arms_section(analysis: Analysis) -> Iterator[Section]:
     pooled = analysis.pooled()
     compared = analysis.compared
     base = analysis.base
@@ -212,12 +186,12 @@ def arms_section(analysis: Analysis) -> Iterator[Section]:
     yield Section("arms", "The arms", text if len(compared) else "", items)
 
 
-def settings_sections(analysis: Analysis) -> Iterator[Section]:
-    for name in analysis.with_sections:
+def _settings_sections(analysis: Analysis, settings: Sequence[str]) -> Iterator[Section]:
+    for name in settings:
         if not (name == analysis.kind.files.setting and analysis.suite):  # as in its own section
             yield _by_one_setting(analysis, name)
-    if len(analysis.with_sections) > 1:
-        yield from _by_two_settings(analysis)
+    if len(settings) > 1:
+        yield from _by_two_settings(analysis, settings)
 
 
 def _by_one_setting(analysis: Analysis, name: str) -> Section:
@@ -259,11 +233,9 @@ def _effect(analysis: Analysis, name: str) -> list[Picture | Table]:
     ]
 
 
-def _by_two_settings(analysis: Analysis) -> Iterator[Section]:
+def _by_two_settings(analysis: Analysis, settings: Sequence[str]) -> Iterator[Section]:
     """Heat maps over the two settings that have the most values."""
-    across, up, *_ = sorted(
-        analysis.with_sections, key=lambda name: -analysis.summary[name].nunique()
-    )
+    across, up, *_ = sorted(settings, key=lambda name: -analysis.summary[name].nunique())
     table, unshared, _ = analysis.pooled(across, up)
     arm, presentation = analysis.featured, analysis.presentation
     if (table.loc[table["arm"] == arm, "trials"] > 0).any():
@@ -272,7 +244,7 @@ def _by_two_settings(analysis: Analysis) -> Iterator[Section]:
         yield Section("heat-map", f"By {across} and {up}", left_out(analysis, unshared), [picture])
 
 
-def configurations_section(analysis: Analysis) -> Iterator[Section]:
+def _configurations_section(analysis: Analysis) -> Iterator[Section]:
     summary = analysis.comparable(analysis.summary)
     shown = [
         "arm",
@@ -298,7 +270,7 @@ def _is_budget(setting: str) -> bool:
     return setting == "time_limit" or setting.endswith("iterations")
 
 
-def gap_section(analysis: Analysis) -> Iterator[Section]:
+def _gap_section(analysis: Analysis) -> Iterator[Section]:
     table = analysis.overall
     items = list[Picture | Table]()
     words = analysis.words
@@ -324,7 +296,7 @@ def gap_section(analysis: Analysis) -> Iterator[Section]:
     yield Section("gap", "Quality and time", text, items, has_news=len(table) > 1)
 
 
-def answers_section(analysis: Analysis) -> Iterator[Section]:
+def _answers_section(analysis: Analysis) -> Iterator[Section]:
     study = analysis.study
     items = list[Picture | Table]()
     answers = analysis.words.answers
@@ -348,7 +320,7 @@ def _draw(analysis: Analysis, shown: examples.Example) -> Figure:
     return trials.trial(analysis.presentation, shown.scene, shown.runs, histories, analysis.arms)
 
 
-def files_section(analysis: Analysis) -> Iterator[Section]:
+def _files_section(analysis: Analysis) -> Iterator[Section]:
     notes = analysis.notes
     if not (analysis.suite or any(notes.overall)):
         return

@@ -7,10 +7,9 @@ from typing import Any, Self
 
 import pandas as pd
 
-from feederlab.reporting.phrases import sentences
 from feederlab.reporting.suite import Suite
 from feederlab.reporting.tables import Bold, Table
-from feederlab.reporting.wording import MISSING, lateness
+from feederlab.reporting.wording import MISSING, lateness, sentences
 
 _HEADINGS = {"best": "best", "mean": "mean", "gap": "gap, %", "seconds": "time, s"}
 _SAVED = ("runs", "answers", *_HEADINGS, "primal_integral", "sd", "gap_sd", "late")

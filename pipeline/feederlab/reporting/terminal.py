@@ -9,13 +9,14 @@ from dataclasses import replace
 import pandas as pd
 
 from feederlab.reporting.analysis import Analysis
-from feederlab.reporting.conclusion import Conclusion, conclusion
-from feederlab.reporting.phrases import left_out, pooled_over, sentences
+from feederlab.reporting.chapters import Conclusion
+from feederlab.reporting.phrases import left_out, pooled_over
+from feederlab.reporting.report import Report
 from feederlab.reporting.suite import Suite
 from feederlab.reporting.suite_tables import GapTable
 from feederlab.reporting.tables import Table
 from feederlab.reporting.text_tables import aligned
-from feederlab.reporting.wording import Columns, heading, named, shown, with_interval
+from feederlab.reporting.wording import Columns, heading, named, sentences, shown, with_interval
 from feederlab.store.layout import REPORT, arm_file
 from feederlab.store.study import StoredStudy
 from feederlab.support.uris import without_secrets
@@ -27,31 +28,27 @@ WIDTH = 80
 _MOST_ROWS, _LONGEST_NAME = 30, 22
 
 
-def closing_text(analysis: Analysis, with_report: bool) -> str:
-    answer = conclusion(analysis)
-    folder = analysis.study.folder
-    places = [f"Trials: {folder.place('trials')}"]
-    if with_report:
-        places.append(f"Report: {folder.place(REPORT)}")
-    blocks = [_filled(analysis.notes.caveat)] if analysis.notes.caveat else []
-    if lead := analysis.opening:
-        blocks = [_told(answer), _of_a_lead(lead.table, analysis.presentation.columns)]
-        if analysis.with_sections:
-            blocks.append(_tables(analysis))
-        return "\n\n".join([*blocks, "\n".join([*places, *_next_commands(analysis.study, answer)])])
-    if len(analysis.solved) and not analysis.is_impossible:
-        blocks.append(_tables(analysis))
-    if (search := analysis.study.record.search) and answer.arm == search.arm + TUNED_SUFFIX:
-        name = arm_file(answer.arm)
-        if analysis.study.folder.files("arm").get(name):
-            places.append(f"The arm: {folder.place(name)}, for --config-dir")
-        blocks += ["\n".join([*places, *_next_commands(analysis.study, answer)]), _told(answer)]
+def closing_text(report: Report, has_page: bool) -> str:
+    analysis, answer, study = report.analysis, report.conclusion, report.analysis.study
+    search = study.record.search
+    tuned_file = arm_file(answer.arm) if search and answer.arm == search.arm + TUNED_SUFFIX else ""
+    links = [f"Trials: {study.folder.place('trials')}"]
+    if has_page:
+        links.append(f"Report: {study.folder.place(REPORT)}")
+    if tuned_file and study.folder.files("arm").get(tuned_file):
+        links.append(f"The arm: {study.folder.place(tuned_file)}, for --config-dir")
+    what_next = "\n".join([*links, *_next_commands(study, answer)])
+    if answer.table:
+        table = _table_as_text(answer.table, analysis.presentation.columns)
+        blocks = [_as_text(answer), table, _tables(analysis) if report.settings else "", what_next]
     else:
-        blocks += [_told(answer), "\n".join([*places, *_next_commands(analysis.study, answer)])]
-    return "\n\n".join(blocks)
+        has_tables = len(analysis.solved) and not analysis.is_impossible
+        blocks = [_filled(analysis.notes.caveat), _tables(analysis) if has_tables else ""]
+        blocks += [what_next, _as_text(answer)] if tuned_file else [_as_text(answer), what_next]
+    return "\n\n".join(filter(None, blocks))
 
 
-def _told(answer: Conclusion) -> str:
+def _as_text(answer: Conclusion) -> str:
     indent = 4 + max(len(label) for label, _ in answer.points)
     points = (_filled(text, f"  {label}".ljust(indent)) for label, text in answer.points)
     return "\n".join([_filled(answer.headline), *points])
@@ -114,7 +111,7 @@ def _tables(analysis: Analysis) -> str:
     return "\n\n".join(filter(None, [_by(analysis, by, table), _filled(note)]))
 
 
-def _of_a_lead(table: Table, forms: Columns) -> str:
+def _table_as_text(table: Table, forms: Columns) -> str:
     """Each heading takes two lines, so that more columns fit."""
     table = replace(table, forms=forms)
     headings = [re.fullmatch(r"(.*?[ _.])?([^ _.]*)", text) for text in table.headings]

@@ -55,6 +55,7 @@ class Column(NamedTuple):
 
 
 Columns = Mapping[str, Column]
+Row = Mapping[str, Any]  # of a table, by the names of its columns
 
 WHOLE = _decimals(0)
 ONE_PLACE = _decimals(1)
@@ -118,6 +119,10 @@ def columns_of(kind: Kind) -> dict[str, Column]:
     return columns
 
 
+def sentences(*parts: str) -> str:
+    return " ".join(filter(None, parts))
+
+
 def heading(column: str, columns: Columns = COLUMNS) -> str:
     return columns[column].heading if column in columns else column
 
@@ -153,9 +158,7 @@ def shown(column: str, value: Any, columns: Columns = COLUMNS) -> str:
     return columns[column].form(value)
 
 
-def with_interval(
-    row: Mapping[Any, Any], column: str, unit: str = "", columns: Columns = COLUMNS
-) -> str:
+def with_interval(row: Row, column: str, unit: str = "", columns: Columns = COLUMNS) -> str:
     """For example "1.90 % (1.82 to 1.98)". An interval without bounds is left out."""
     if pd.isna(row[column]):
         return MISSING

@@ -2,9 +2,7 @@
 
 import re
 
-from feederlab.reporting.analysis import Analysis
-from feederlab.reporting.conclusion import conclusion
-from feederlab.reporting.findings import findings
+from feederlab.reporting.report import Report
 from feederlab.reporting.wording import named, with_names_marked
 from feederlab.tracking import views
 from feederlab.tracking.destinations import Destination
@@ -13,10 +11,10 @@ _COMMANDS_SHOWN = 5
 _LONGEST_COMMAND = 600
 
 
-def description(analysis: Analysis, experiment_id: str, owner: str) -> str:
+def description(report: Report, experiment_id: str, owner: str) -> str:
     """The most important first, since the end may not fit."""
+    analysis, answer = report.analysis, report.conclusion
     study = analysis.study
-    answer = conclusion(analysis)
     commands = list(dict.fromkeys(entry["command"] for entry in study.record.commands))
     logged = Destination("", None, owner, experiment_id)
     table, charts = (views.link("", logged, view).lstrip("/") for view in views.NAMES)
@@ -24,7 +22,7 @@ def description(analysis: Analysis, experiment_id: str, owner: str) -> str:
     def marked(text: str) -> str:
         return with_names_marked(" ".join(text.split()), analysis.arms, named, _escaped)
 
-    against = "against the settings" if analysis.lead else views.against_the_size(study.kind)
+    against = "against the settings" if report.tracked else views.against_the_size(study.kind)
     parts = [
         f"**{marked(study.name)}: {marked(answer.headline)}**",
         "\n".join(
@@ -32,7 +30,7 @@ def description(analysis: Analysis, experiment_id: str, owner: str) -> str:
             for command in commands[-_COMMANDS_SHOWN:]
         ),
         f"[The table]({table}), [charts {against}]({charts}).",
-        "\n".join(f"- {marked(str(finding))}" for finding in findings(analysis)),
+        "\n".join(f"- {marked(str(finding))}" for finding in report.findings),
     ]
     return "\n\n".join(filter(None, parts))
 

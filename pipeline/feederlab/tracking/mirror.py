@@ -16,13 +16,13 @@ from feederlab.arms.problems import FileNotes
 from feederlab.errors import FeederlabError
 from feederlab.reporting import examples
 from feederlab.reporting.analysis import Analysis
+from feederlab.reporting.chapters import Chart, Picture, Tracked
 from feederlab.reporting.figures.style import plot_style, svg
 from feederlab.reporting.figures.trials import trial
 from feederlab.reporting.file_notes import in_a_cell
 from feederlab.reporting.findings import chosen
 from feederlab.reporting.mishaps import Mishaps
-from feederlab.reporting.presentation import Chart, Tracked
-from feederlab.reporting.sections import Picture
+from feederlab.reporting.report import Report
 from feederlab.store.first_part import first_stored_arm
 from feederlab.store.layout import RECORD, REPORT, SUMMARY
 from feederlab.store.study import StoredStudy
@@ -171,13 +171,10 @@ class Mirror:
 
     def finish(self, state: str, wait_for_report: Callable[[], object]) -> None:
         analysis = Analysis(self._study)
-        if analysis.lead:
-            of_chapters = (chapter.tracked() for chapter in analysis.chapters)
-            self._tracked = next(filter(None, of_chapters), self._tracked)
+        report = Report(analysis)
+        self._tracked = report.tracked or self._tracked
         self._store_views()
-        self._experiment.describe(
-            description(analysis, self._experiment.id, self._experiment.owner)
-        )
+        self._experiment.describe(description(report, self._experiment.id, self._experiment.owner))
         if len(analysis.solved):
             self._log(analysis.summary, analysis.solved)
             self._experiment.keep_only({OVERVIEW, *self._study.configurations})
@@ -215,7 +212,7 @@ class Mirror:
     def _log_pictures(self, run: str, configuration: str, measured: Rows) -> None:
         if picture := self._tracked.pictures.get(configuration):
             self._log_picture(run, picture, f"best-{self._kind.words.answer}.svg")
-        if len(self._arms) > 1 or not self._presentation.has_a_lead:
+        if len(self._arms) > 1 or not self._presentation.shows_best_answers:
             of_it = measured.where(measured.settings["configuration"] == configuration)
             self._log_answers(run, of_it)
 

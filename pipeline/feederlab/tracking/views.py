@@ -10,7 +10,7 @@ from feederlab.tracking.destinations import Destination
 from feederlab.tracking.tags import ROW, STUDY, SUBJECT
 
 if TYPE_CHECKING:
-    from feederlab.reporting.presentation import Chart
+    from feederlab.reporting.chapters import Chart
 
 TABLE, CHARTS = NAMES = "table", "charts"
 OVERVIEW = "overview"

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from feederlab.arms.kind import Kind
 from feederlab.errors import FeederlabError
 from feederlab.networks.answer.text import money
 from feederlab.networks.model.scenario import Scenario
@@ -17,39 +16,28 @@ from feederlab.networks.what_if import sentences, tables
 from feederlab.networks.what_if.answer import WhatIf
 from feederlab.networks.what_if.scenarios import scenarios_of
 from feederlab.reporting.analysis import Analysis
-from feederlab.reporting.phrases import Finding
-from feederlab.reporting.presentation import Chapter, Lead, Presentation, Row, Sections, Tracked
+from feederlab.reporting.chapters import (
+    Chapter,
+    Conclusion,
+    Finding,
+    Picture,
+    Section,
+    Sections,
+    Tracked,
+)
+from feederlab.reporting.presentation import Presentation
 from feederlab.reporting.tables import Table
-from feederlab.reporting.wording import named
+from feederlab.reporting.wording import Row, named
 from feederlab.support.words import counted, listed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from feederlab.reporting.sections import Picture
 
 log = logging.getLogger(__name__)
 IN_MONEY = "money"  # the id of a section, and the name of its table
 
 _MOST_ARMS_TOLD = 4
-
-
-class NetworkPresentation(Presentation):
-    legend = "Each colour is a service, and a leg is as wide as its load."
-    has_a_lead = True
-
-    def __init__(self, kind: Kind) -> None:
-        super().__init__(kind)
-        self.columns |= tables.COLUMNS
-
-    def draw(self, axes: "Axes", scene: Scenario, run: Row, is_large: bool) -> None:
-        from feederlab.networks.answer.network_map import draw_network
-
-        plan = CaseForSolvers(scene).price(run["services"])
-        draw_network(axes, plan if plan.status == "feasible" else CaseForSolvers(scene).price([]))
-
-    def chapters(self, analysis: Analysis) -> list[Chapter]:
-        return [WhatIfChapter(analysis)]
 
 
 class WhatIfChapter(Chapter):
@@ -63,44 +51,46 @@ class WhatIfChapter(Chapter):
             return None
         return answer if answer.table["best"].notna().any() else None
 
-    def lead(self) -> Lead | None:
-        if not self.answer:
-            return None
-        return Lead(
-            headline=sentences.headline(self.answer),
-            points=[*self._on_the_arms(), *sentences.points(self.answer)],
-            table=tables.scenarios_table(self.answer),
-        )
-
-    def _on_the_arms(self) -> Iterator[tuple[str, Finding]]:
-        if self.answer and self.answer.has_one_currency:
-            yield from (("Money", found) for found in on_money(self.analysis, self.answer.money))
-        yield from (("Faulty", finding) for finding in on_broken_limits(self.analysis))
-
-    def lead_picture(self) -> "Picture | None":
-        from feederlab.networks.what_if import figures
-        from feederlab.reporting import sections as section
-
+    def conclusion(self) -> Conclusion | None:
         if not (answer := self.answer):
             return None
+        analysis, headline = self.analysis, sentences.headline(answer)
+        earnings = on_money(analysis, answer.money) if answer.has_one_currency else ()
+        points = [
+            *(("Money", finding) for finding in earnings),
+            *(("Faulty", finding) for finding in on_broken_limits(analysis)),
+            *sentences.points(answer),
+        ]
+        by_setting = (f"by-{name}" for name in analysis.kind.problem_settings)
+        return Conclusion(
+            headline=headline.headline,
+            points=[(label, str(finding)) for label, finding in points],
+            findings=lambda: [headline, *(finding for _, finding in points)],
+            sections=partial(self._sections, answer),
+            picture=partial(self._picture, answer),
+            table=tables.scenarios_table(answer),
+            replaces={analysis.words.answers, *by_setting},
+        )
+
+    def _picture(self, answer: WhatIf) -> Picture | None:
+        from feederlab.networks.what_if import figures
+
         if answer.swept:
             caption = "The best network found, by its name. The table of scenarios has them all."
-            return section.Picture("answer", caption, partial(figures.profit_alone, answer))
+            return Picture("answer", caption, partial(figures.profit_alone, answer))
         (case,) = answer.cases
         best = case.pricing.best(0)
         if best is None or (planned := case.plan(best)) is None:
             return None
         caption = f"The best network found. {self.analysis.presentation.legend}"
-        return section.Picture("answer", caption, partial(figures.small_map, planned[0]))
+        return Picture("answer", caption, partial(figures.small_map, planned[0]))
 
-    def leading_sections(self) -> Sections:
+    def _sections(self, answer: WhatIf) -> Sections:
         from feederlab.networks.what_if import sections
 
-        if not (answer := self.answer):
-            return {}
         return {
-            "the scenarios": partial(sections.scenario_sections, answer),
-            "the best networks": partial(sections.networks_section, answer),
+            "the scenarios": sections.scenario_sections(answer),
+            "the best networks": sections.networks_section(answer),
         }
 
     def tracked(self) -> Tracked | None:
@@ -120,15 +110,9 @@ class WhatIfChapter(Chapter):
             )
 
     def sections_on_comparisons(self) -> Sections:
-        from feederlab.reporting import sections as section
-
         if self.analysis.compared.empty or not self.answer:
             return {}
-        table, title = (
-            money_table(self.analysis, self.answer.money),
-            f"The arms in {self.answer.money}",
-        )
-        return {"the arms' money": lambda: iter([section.Section(IN_MONEY, title, "", [table])])}
+        return {"the arms' money": money_section(self.analysis, self.answer.money)}
 
 
 def on_money(analysis: Analysis, currency: str) -> Iterator[Finding]:
@@ -149,12 +133,14 @@ def on_money(analysis: Analysis, currency: str) -> Iterator[Finding]:
         yield Finding(IN_MONEY, headline, "That is the mean where both networks are feasible.")
 
 
-def money_table(analysis: Analysis, currency: str) -> Table:
-    summary = analysis.summary
-    figures = [figure.name for figure in analysis.kind.metrics]
-    columns = [*analysis.study.swept, "arm", "trials", figures[0], "cost", *figures[1:]]
+def money_section(analysis: Analysis, currency: str) -> Iterator[Section]:
+    first, *others = (metric.name for metric in analysis.kind.metrics)
+    columns = [*analysis.study.swept, "arm", "trials", first, "cost", *others]
     note = f"These are means over each arm's own runs, in {currency} a week."
-    return Table(IN_MONEY, "What each arm's networks earn", summary[columns], columns, note)
+    table = Table(
+        IN_MONEY, "What each arm's networks earn", analysis.summary[columns], columns, note
+    )
+    yield Section(IN_MONEY, f"The arms in {currency}", "", [table])
 
 
 def on_broken_limits(analysis: Analysis) -> Iterator[Finding]:
@@ -170,3 +156,16 @@ def on_broken_limits(analysis: Analysis) -> Iterator[Finding]:
             f"In {counted(len(first), 'run')}, the network of {named(arm)} cannot be sailed.",
             f"With seed={first['seed'].iloc[0]}: {first['broken'].iloc[0]}",
         )
+
+
+class NetworkPresentation(Presentation[Scenario]):
+    legend = "Each colour is a service, and a leg is as wide as its load."
+    chapters = (WhatIfChapter,)
+    shows_best_answers = True
+    own_columns = tables.COLUMNS
+
+    def draw(self, axes: "Axes", scene: Scenario, run: Row, is_large: bool) -> None:
+        from feederlab.networks.answer.network_map import draw_network
+
+        plan = CaseForSolvers(scene).price(run["services"])
+        draw_network(axes, plan if plan.status == "feasible" else CaseForSolvers(scene).price([]))

@@ -10,7 +10,7 @@ from feederlab.networks.what_if import figures, tables
 from feederlab.networks.what_if.answer import MOST_LINES, WhatIf
 from feederlab.networks.what_if.scenarios import lines_along
 from feederlab.networks.what_if.sentences import CHANGES, NETWORKS, SCENARIOS, called
-from feederlab.reporting.sections import Picture, Section
+from feederlab.reporting.chapters import Picture, Section
 from feederlab.reporting.tables import Table
 from feederlab.support.words import capitalised
 

@@ -16,7 +16,8 @@ from feederlab.networks.what_if.answer import (
     by_number_of_values,
 )
 from feederlab.networks.what_if.scenarios import StudiedScenario, lines_along
-from feederlab.reporting.phrases import Finding, sentences
+from feederlab.reporting.chapters import Finding
+from feederlab.reporting.wording import sentences
 from feederlab.support.words import capitalised, counted, listed
 from feederlab.sweeps.labels import format_value
 

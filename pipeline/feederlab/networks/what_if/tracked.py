@@ -9,7 +9,7 @@ import pandas as pd
 from feederlab.networks.what_if.answer import MEASURES, WhatIf
 from feederlab.networks.what_if.figures import TITLES
 from feederlab.networks.what_if.sections import maps_of
-from feederlab.reporting.presentation import Chart, Tracked
+from feederlab.reporting.chapters import Chart, Tracked
 
 _METRICS = ("profit", "today_loses", *MEASURES[1:])
 _DECIMALS = {"speed": 1, "share_carried": 3}

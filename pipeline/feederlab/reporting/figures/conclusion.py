@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from feederlab.analysis.verdict import Verdict
 from feederlab.reporting.analysis import Analysis
+from feederlab.reporting.chapters import Question
 from feederlab.reporting.figures.style import GREY, bounds, plain_numbers
 from feederlab.reporting.wording import as_a_cost, plain
 
@@ -25,7 +26,7 @@ class Block(NamedTuple):
     wording: Callable[[Verdict], str] = str
 
 
-def blocks_of(analysis: Analysis, arm: str | None) -> list[Block]:
+def blocks_of(analysis: Analysis, arm: str | None, question: Question | None) -> list[Block]:
     """The arms, then `arm` by each swept setting as far as there is room."""
     base, found = analysis.base, []
     if arm is None:
@@ -43,7 +44,7 @@ def blocks_of(analysis: Analysis, arm: str | None) -> list[Block]:
     found.append(Block(title, arms.assign(label=arms["arm"])[:_MOST_ARMS]))
     subject = arm
     by_setting: Callable[[str], pd.DataFrame] = partial(analysis.of_arm, arm)
-    if question := analysis.question:
+    if question:
         subject, by_setting = question.subject, question.by_setting
         found = [Block(f"against {question.against}", question.overall.assign(label=subject))]
     lines_left = _MOST_LINES - sum(len(block.rows) + 1 for block in found)

@@ -12,7 +12,8 @@ from feederlab.arms.solution import History
 from feederlab.errors import FeederlabError
 from feederlab.reporting.examples import caption, to_the_end
 from feederlab.reporting.figures.style import look_of, panels, plot_style
-from feederlab.reporting.presentation import Presentation, Row
+from feederlab.reporting.presentation import Presentation
+from feederlab.reporting.wording import Row
 from feederlab.support.atomic import replacing
 
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from feederlab.reporting.chapters import Picture, Section
 from feederlab.reporting.figures.style import panels
-from feederlab.reporting.sections import Picture, Section
 from feederlab.reporting.tables import Table
 from feederlab.reporting.wording import Columns
 

@@ -1,9 +1,9 @@
 """Routes as pictures and files, and the chapter on the objective and the GA's operators."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -11,11 +11,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from feederlab.analysis.estimates import Groups
-from feederlab.arms.kind import Kind
-from feederlab.reporting.analysis import Analysis
-from feederlab.reporting.phrases import Finding
-from feederlab.reporting.presentation import Chapter, Presentation, Row, Sections
-from feederlab.reporting.wording import PERCENT, WHOLE, Column, named
+from feederlab.arms.kind import Settings
+from feederlab.reporting.chapters import Chapter, Finding, Sections
+from feederlab.reporting.presentation import Presentation
+from feederlab.reporting.wording import PERCENT, WHOLE, Column, Row, named
 from feederlab.support.words import listed
 from feederlab.tours.answer.schedule import schedule_of
 from feederlab.tours.files.route_files import write_route
@@ -34,29 +33,6 @@ COLUMNS = {
     "improvements_rate": Column("share of improvements, %", PERCENT),
 }
 _CLASSES = 10_007  # Seeds that agree modulo this are added up, so that memory does not grow.
-
-
-class TourPresentation(Presentation):
-    legend = "The black square is the hub. Each colour is a feeder."
-    answer_suffix = ".sol"
-
-    def __init__(self, kind: Kind) -> None:
-        super().__init__(kind)
-        self.columns |= COLUMNS
-
-    def draw(self, axes: "Axes", scene: Ports, run: Row, is_large: bool) -> None:
-        from feederlab.tours.answer.route_map import draw_route
-
-        named = is_large and scene.geographic and len(scene.names) <= _MOST_NAMED
-        draw_route(axes, scene, run["tours"], named=named)
-
-    def save_answer(self, settings: Mapping[str, Any], scene: Ports, run: Row, path: Path) -> None:
-        instance = instance_of(settings, scene)
-        schedules = [schedule_of(instance, tour) for tour in run["tours"]]
-        write_route(scene, schedules, path, self.answer_suffix)
-
-    def chapters(self, analysis: Analysis) -> list[Chapter]:
-        return [TourChapter(analysis)]
 
 
 class TourChapter(Chapter):
@@ -100,7 +76,7 @@ class TourChapter(Chapter):
     def sections_on_details(self) -> Sections:
         from feederlab.tours.report.operator_section import operators_section
 
-        return {"the operators": lambda: operators_section(self.operators, COLUMNS)}
+        return {"the operators": operators_section(self.operators, COLUMNS)}
 
 
 def operator_shares(parts: Iterable[pa.Table], arm: str, brood: Sequence[str]) -> pd.DataFrame:
@@ -123,3 +99,21 @@ def operator_shares(parts: Iterable[pa.Table], arm: str, brood: Sequence[str]) -
             **{name: groups.count(per_entry.ravel())}, **share.named(f"{name}_rate")
         )
     return table
+
+
+class TourPresentation(Presentation[Ports]):
+    legend = "The black square is the hub. Each colour is a feeder."
+    answer_suffix = ".sol"
+    chapters: tuple[type, ...] = (TourChapter,)
+    own_columns = COLUMNS
+
+    def draw(self, axes: "Axes", scene: Ports, run: Row, is_large: bool) -> None:
+        from feederlab.tours.answer.route_map import draw_route
+
+        named = is_large and scene.geographic and len(scene.names) <= _MOST_NAMED
+        draw_route(axes, scene, run["tours"], named=named)
+
+    def save_answer(self, settings: Settings, scene: Ports, run: Row, path: Path) -> None:
+        instance = instance_of(settings, scene)
+        schedules = [schedule_of(instance, tour) for tour in run["tours"]]
+        write_route(scene, schedules, path, self.answer_suffix)

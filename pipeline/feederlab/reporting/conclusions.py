@@ -1,39 +1,17 @@
-"""The answer to the question that a study asked, in a few lines. The findings have the rest."""
+"""The conclusions that a study of any kind can come to, each in a few lines."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
 from feederlab.analysis.verdict import Verdict
+from feederlab.reporting import findings
 from feederlab.reporting.analysis import Analysis
-from feederlab.reporting.findings import (
-    failed,
-    findings,
-    on_cores,
-    on_effects,
-    on_gaps,
-    on_instances,
-    on_late_runs,
-    on_machines,
-    on_new_records,
-    on_rules_left_out,
-    on_search,
-    on_stated_costs,
-    on_the_impossible,
-    on_unread,
-)
-from feederlab.reporting.phrases import (
-    Finding,
-    headline_of,
-    how_much,
-    scope,
-    seeds_to_run,
-    sentences,
-    where,
-)
-from feederlab.reporting.presentation import Lead, Question
-from feederlab.reporting.wording import duration, named, plain, with_interval
+from feederlab.reporting.chapters import Conclusion, Finding, Points, Question
+from feederlab.reporting.phrases import headline_of, how_much, scope, seeds_to_run, where
+from feederlab.reporting.wording import duration, named, plain, sentences, with_interval
+from feederlab.store.layout import FAILURES
 from feederlab.support.words import counted, listed
 from feederlab.sweeps.tuning import TUNED_SUFFIX
 
@@ -41,78 +19,78 @@ _NAMES_TOLD = 5
 _IS = {Verdict.BETTER: "better", Verdict.WORSE: "worse", Verdict.SAME: "the same"}
 
 
-Points = list[tuple[str, str]]
+def without_runs(analysis: Analysis) -> Conclusion:
+    finding = Finding("provenance", "No trial has finished yet.", "Run the study again to go on.")
+    if len(analysis.runs):
+        detail = f"{FAILURES} has the reason for each. Mend that before you run it again."
+        finding = Finding("provenance", "Every run has failed.", detail)
+    points = [*_of_a_suite(analysis), ("Overall", finding.detail)]
+    return Conclusion(finding.headline, points, lambda: [finding])
 
 
-class Conclusion(NamedTuple):
-    """`points` has a label and a text for each line. `arm` is the one that they speak of."""
-
-    headline: str
-    points: Points
-    arm: str | None = None
-    seeds_needed: int | None = None
+def impossible(analysis: Analysis) -> Conclusion:
+    answer, why = analysis.words.answer, findings.why_impossible(analysis)
+    headline = f"It is proved that no {answer} keeps the limits, so no seeds will find one."
+    return Conclusion(headline, [("Why", why)], lambda: [Finding("files", headline, why)])
 
 
-def conclusion(analysis: Analysis) -> Conclusion:
-    if analysis.is_impossible:
-        first = next(on_the_impossible(analysis))
-        found = Conclusion(first.headline, [("Why", first.detail)])
-    elif lead := analysis.opening:
-        note = "Note", failed(analysis, analysis.arms)
-        points = [*_of_the_lead(lead), *_settings(analysis), note]
-        found = Conclusion(lead.headline.headline, [point for point in points if point[1]])
-    elif not len(analysis.solved) or analysis.compared.empty:
-        alone = _without_a_comparison(analysis)
-        found = alone._replace(points=[*_of_a_suite(analysis), *alone.points])
-    else:
-        found = _of_a_comparison(analysis)
-        if lead := analysis.lead:
-            overall = ("All arms", lead.headline.headline)
-            found = found._replace(points=[*found.points, overall, *_of_the_lead(lead)])
-    points = [*found.points, *_reservations(analysis)]
-    return found._replace(headline=analysis.qualified(found.headline), points=points)
+def without_a_comparison(analysis: Analysis) -> Conclusion:
+    """What the solvers' settings do if any are swept, and else how the arms did by themselves."""
+    on_the_arms = list(findings.on_arms(analysis))
+    first = on_the_arms[0]
+    headline, points = first.headline, [("Overall", first.detail)]
+    if effects := _solver_effects(analysis):
+        headline = effects[0].headline
+        more = sentences(*(effect.headline for effect in effects[1:]))
+        overall = sentences(analysis.qualified(first.headline), first.detail)
+        points = [
+            ("Settings", more) if more else ("Setting", effects[0].detail),
+            ("Overall", overall),
+        ]
+    return Conclusion(headline, [*_of_a_suite(analysis), *points], lambda: on_the_arms)
 
 
-def _of_the_lead(lead: Lead) -> Points:
-    return [(label, str(finding)) for label, finding in lead.points]
+def remarks(analysis: Analysis) -> Conclusion:
+    """What is left to say of arms that are not compared, after a chapter's answer."""
+    points = [_settings(analysis), ("Note", findings.failed(analysis, analysis.arms))]
+    has_news = len(analysis.arms) > 1 or analysis.overall["failures"].any()
+    return Conclusion("", points, lambda: findings.on_arms(analysis) if has_news else ())
 
 
-def _reservations(analysis: Analysis) -> Iterator[tuple[str, str]]:
+def reservations(analysis: Analysis) -> Points:
+    """What limits any conclusion."""
     topics = {
-        "Late": on_late_runs,
-        "Cores": on_cores,
-        "Stated cost": on_stated_costs,
-        "Left out": on_rules_left_out,
-        "Not read": on_unread,
+        "Late": findings.on_late_runs,
+        "Cores": findings.on_cores,
+        "Stated cost": findings.on_stated_costs,
+        "Left out": findings.on_rules_left_out,
+        "Not read": findings.on_unread,
+        "Impossible": findings.on_impossible_files,
     }
-    if not analysis.is_impossible:
-        topics["Impossible"] = on_the_impossible
-    for label, on_topic in topics.items():
-        yield from ((label, str(finding)) for finding in on_topic(analysis))
+    return [(label, str(finding)) for label, on in topics.items() for finding in on(analysis)]
 
 
-def _of_a_comparison(analysis: Analysis) -> Conclusion:
+def of_a_comparison(analysis: Analysis, question: Question | None) -> Conclusion:
+    """The verdict on the study's `question` if it has one, and else on its arms."""
     compared = _contenders(analysis)
-    question = analysis.question
-    arm = _subject(analysis, compared)
+    arm = question.arm if question and question.arm else _subject(analysis, compared)
     row = compared[compared["arm"] == arm].iloc[0]
     if question:
         headline, on_the_verdict = _on_a_question(analysis, question, row)
-        needed = seeds_to_run(question.overall.iloc[0])
     else:
         headline, on_the_verdict = _on_the_arms(analysis, compared, row)
-        needed = seeds_to_run(row)
     pair = [analysis.base, arm]
     points = [
-        *(("Search", str(finding)) for finding in on_search(analysis)),
+        *(("Search", str(finding)) for finding in findings.on_search(analysis)),
         *on_the_verdict,
         *_of_a_suite(analysis),
-        *_settings(analysis),
-        ("Note", sentences(failed(analysis, pair), scope(analysis, pair))),
+        _settings(analysis),
+        ("Note", sentences(findings.failed(analysis, pair), scope(analysis, pair))),
     ]
-    said = f"{headline.partition('. ')[0]}. "
-    kept = [(label, text.removeprefix(said)) for label, text in points if text]
-    return Conclusion(headline, kept, arm, needed)
+    needed = seeds_to_run(question.overall.iloc[0] if question else row)
+    return Conclusion(
+        headline, points, lambda: findings.on_arms(analysis), arm=arm, seeds_needed=needed
+    )
 
 
 def _contenders(analysis: Analysis) -> pd.DataFrame:
@@ -126,8 +104,6 @@ def _contenders(analysis: Analysis) -> pd.DataFrame:
 
 def _subject(analysis: Analysis, compared: pd.DataFrame) -> str:
     """The arm that the study is about, or else the best."""
-    if analysis.question and analysis.question.arm:
-        return analysis.question.arm
     ranked = compared.sort_values("score", ascending=False, kind="stable")["arm"].tolist()
     if (search := analysis.study.record.search) and search.arm + TUNED_SUFFIX in ranked:
         return search.arm + TUNED_SUFFIX
@@ -156,20 +132,15 @@ def _on_the_arms(analysis: Analysis, compared: pd.DataFrame, row: Any) -> tuple[
     return f"{headline.removesuffix('.')} on this suite.", points
 
 
-def _without_a_comparison(analysis: Analysis) -> Conclusion:
-    first = findings(analysis)[0]
-    if len(analysis.solved) and (points := list(_settings(analysis))):
-        headline = next(_of_solvers(analysis)).headline
-        details = [(label, text.removeprefix(f"{headline} ")) for label, text in points]
-        return Conclusion(headline, [*details, ("Overall", str(first))])
-    return Conclusion(first.headline, [("Overall", first.detail)])
-
-
 def _of_a_suite(analysis: Analysis) -> Iterator[tuple[str, str]]:
-    yield from (("Record", str(finding)) for finding in on_new_records(analysis))
-    topics = {"Gaps": on_gaps, "Instances": on_instances, "Machines": on_machines}
-    for label, on_topic in topics.items():
-        if finding := next(on_topic(analysis), None):
+    yield from (("Record", str(finding)) for finding in findings.on_new_records(analysis))
+    topics = {
+        "Gaps": findings.on_gaps,
+        "Instances": findings.on_instances,
+        "Machines": findings.on_machines,
+    }
+    for label, on in topics.items():
+        if finding := next(on(analysis), None):
             yield label, str(finding)
 
 
@@ -229,9 +200,8 @@ def _verdicts_other_than(overall: str) -> list[Verdict]:
 
 def _exceptions(analysis: Analysis, row: Any) -> tuple[str, str]:
     """The parts of the sweep in which the arm's verdict is not the overall one."""
-    arm, overall, rows = row["arm"], row["verdict"], analysis.summary
-    rows = rows[(rows["arm"] == arm) & (rows["pairs"] > 0)]
-    rows = rows[rows["configuration"].isin(analysis.configurations)]
+    arm, overall = row["arm"], row["verdict"]
+    rows = analysis.by_configuration(arm)
     label = "By setting" if overall == Verdict.CANNOT_TELL else "Where not"
     if len(rows) < 2:
         return label, ""
@@ -294,16 +264,14 @@ def _values_with(tables: Mapping[str, pd.DataFrame], verdict: str) -> str:
     return "; ".join(found)
 
 
-def _of_solvers(analysis: Analysis) -> Iterator[Finding]:
-    return on_effects(
-        analysis, [name for name in analysis.effects if name not in analysis.kind.problem_settings]
-    )
+def _solver_effects(analysis: Analysis) -> list[Finding]:
+    of_solvers = [name for name in analysis.effects if name not in analysis.kind.problem_settings]
+    return list(findings.on_effects(analysis, of_solvers))
 
 
-def _settings(analysis: Analysis) -> Iterator[tuple[str, str]]:
-    """A study that sweeps a solver's setting asks what that does."""
-    found = list(_of_solvers(analysis))
-    if len(found) == 1:
-        yield "Setting", str(found[0])
-    elif found:
-        yield "Settings", sentences(*(finding.headline for finding in found))
+def _settings(analysis: Analysis) -> tuple[str, str]:
+    """The point on what the swept settings of the solvers do."""
+    effects = _solver_effects(analysis)
+    if len(effects) == 1:
+        return "Setting", str(effects[0])
+    return "Settings", sentences(*(effect.headline for effect in effects))

@@ -1,0 +1,90 @@
+"""What is said of a study, and in which order: alike on the page, in the terminal and in MLflow."""
+
+from functools import cached_property
+
+from feederlab.reporting import conclusions, findings
+from feederlab.reporting.analysis import Analysis
+from feederlab.reporting.chapters import Chapter, Conclusion, Finding, Question, Tracked
+
+
+class Report:
+    """A study's analysis in words, together with the chapters of its kind."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        self.analysis = analysis
+        self.chapters: list[Chapter] = [make(analysis) for make in analysis.presentation.chapters]
+
+    @cached_property
+    def question(self) -> Question | None:
+        """What the study was made to answer, if that is not which arm is better."""
+        return next(filter(None, (chapter.question() for chapter in self.chapters)), None)
+
+    @cached_property
+    def conclusions(self) -> list[Conclusion]:
+        """A verdict on the arms comes before a chapter's answer, and that before a lack of one."""
+        analysis = self.analysis
+        if not len(analysis.solved):
+            return [conclusions.without_runs(analysis)]
+        if analysis.is_impossible:
+            return [conclusions.impossible(analysis)]
+        own = list(filter(None, (chapter.conclusion() for chapter in self.chapters)))
+        if len(analysis.compared):
+            return [conclusions.of_a_comparison(analysis, self.question), *own]
+        if own:
+            return [*own, conclusions.remarks(analysis)]
+        return [conclusions.without_a_comparison(analysis)]
+
+    @cached_property
+    def conclusion(self) -> Conclusion:
+        """The first of the `conclusions`, with the others and all reservations as its points."""
+        first, *others = self.conclusions
+        points = [*first.points]
+        for other in others:
+            points += [("All arms", other.headline), *other.points]
+        points += conclusions.reservations(self.analysis)
+        return first._replace(
+            headline=self.analysis.qualified(first.headline),
+            points=[(label, text) for label, text in points if text],
+        )
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """All findings, the most important first. Numbers in brackets are 95 % intervals."""
+        analysis, chapters = self.analysis, self.chapters
+        leading = [finding for conclusion in self.conclusions for finding in conclusion.findings()]
+        if not len(analysis.solved):
+            return leading
+        found = [
+            *leading,
+            *findings.on_rules_left_out(analysis),
+            *findings.on_unread(analysis),
+            *findings.on_impossible_files(analysis),
+            *findings.on_late_runs(analysis),
+            *findings.on_cores(analysis),
+            *findings.on_stated_costs(analysis),
+            *findings.on_new_records(analysis),
+            *findings.on_gaps(analysis),
+            *findings.on_instances(analysis),
+            *findings.on_machines(analysis),
+            *findings.on_search(analysis),
+            *findings.on_race(analysis),
+            *(finding for chapter in chapters for finding in chapter.caveats()),
+            *findings.on_edited_files(analysis),
+            *(finding for chapter in chapters for finding in chapter.comparisons()),
+            *findings.on_effects(analysis),
+            *findings.on_violations(analysis),
+            *findings.on_time(analysis),
+            *(finding for chapter in chapters for finding in chapter.details()),
+        ]
+        first, *others = found
+        return [first._replace(headline=analysis.qualified(first.headline)), *others]
+
+    @property
+    def settings(self) -> list[str]:
+        """The swept settings that get a general section."""
+        return [n for n in self.analysis.separable if f"by-{n}" not in self.conclusion.replaces]
+
+    @cached_property
+    def tracked(self) -> Tracked | None:
+        chapters = self.chapters if len(self.analysis.solved) else ()
+        return next(filter(None, (chapter.tracked() for chapter in chapters)), None)
