@@ -34,15 +34,6 @@ class Estimate(NamedTuple):
         return {name: self.value, f"{name}_low": self.low, f"{name}_high": self.high}
 
 
-class _Ratio(NamedTuple):
-    """A ratio per group with its standard error, and the numbers of seeds and rows behind it."""
-
-    value: Floats
-    error: Floats
-    seeds: Floats
-    rows: Floats
-
-
 class Groups:
     """Rows in groups.
 
@@ -271,8 +262,11 @@ class Groups:
         t = sequential.any_time_quantile(seeds - 1, ALPHA)
         return np.nan_to_num(special.stdtr(seeds - 1, -t))
 
-    def _ratio(self, top: ArrayLike, bottom: ArrayLike | None) -> _Ratio:
-        """Without `bottom` it is a mean. It works in place, since there may be millions of rows."""
+    def _ratio(self, top: ArrayLike, bottom: ArrayLike | None) -> tuple[Floats, ...]:
+        """Each group's ratio, or mean without `bottom`, with its error, seeds and rows.
+
+        It works in place, since there may be millions of rows.
+        """
         top = np.array(top, dtype=float)
         below = None if bottom is None else np.array(bottom, dtype=float)
         known = np.isfinite(top) if below is None else np.isfinite(top) & np.isfinite(below)
@@ -294,7 +288,7 @@ class Groups:
             per_seed = self._per_cell(residual)
             squares = self._per_group(np.square(per_seed, out=per_seed))
             error = np.sqrt(squares * seeds / (seeds - 1)) / np.abs(whole)
-        return _Ratio(value, error, seeds, _sums(self._group, known, self.size))
+        return value, error, seeds, _sums(self._group, known, self.size)
 
 
 def _sums(codes: Codes, values: np.ndarray | None, size: int) -> Floats:

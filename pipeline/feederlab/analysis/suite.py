@@ -118,7 +118,7 @@ def over_instances(runs: Rows, table: pd.DataFrame) -> pd.DataFrame:
                 "losses": (scores < 0).sum(),
             }
             row |= {"score": scores.mean(), "p_value": _signed_rank_p(scores[scores != 0])}
-            row["lead"] = _lead(scores[scores != 0])
+            row["lead"] = _sign_of_the_ranks(scores[scores != 0])
         rows.append(row)
     columns = ["arm", "instances", "best_on", "wins", "ties", "losses", "score", "lead", "p_value"]
     found = pd.DataFrame(rows, columns=columns)
@@ -126,18 +126,16 @@ def over_instances(runs: Rows, table: pd.DataFrame) -> pd.DataFrame:
     return found.assign(p_holm=pd.Series(holm(tested), tested.index))
 
 
-def _lead(untied: Floats) -> float:
+def _sign_of_the_ranks(untied: Floats) -> float:
     """The side that the signed ranks are on: 1 for the arm, and -1 for the baseline."""
     return float(np.sign(np.sign(untied) @ pd.Series(np.abs(untied)).rank().to_numpy()))
 
 
 def _signed_rank_p(untied: Floats) -> float:
     """It claims no more than that many equal signs can show."""
-    return (
-        max(float(stats.wilcoxon(untied).pvalue), 2 * 0.5 ** len(untied))
-        if len(untied) > 1
-        else 1.0
-    )
+    if len(untied) < 2:
+        return 1.0
+    return max(float(stats.wilcoxon(untied).pvalue), 2 * 0.5 ** len(untied))
 
 
 def profile(table: pd.DataFrame) -> pd.DataFrame:

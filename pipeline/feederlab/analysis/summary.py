@@ -57,11 +57,8 @@ def per_configuration(
 
 
 def _against_records(measured: Rows) -> pd.DataFrame:
-    by, known = (
-        ["configuration", "arm"],
-        measured.settings[["configuration", "instance", "best_known"]],
-    )
-    groups = Groups.of(measured, by)
+    known = measured.settings[["configuration", "instance", "best_known"]]
+    groups = Groups.of(measured, ["configuration", "arm"])
     gaps = groups.mean(gaps_above(known["best_known"].to_numpy(float), measured)).value
     table = with_arms_as_text(groups.keys).merge(known, how="left", on="configuration")
     return table.assign(gap_known=gaps)
@@ -87,11 +84,8 @@ def _of_arm(measured: Rows, arm: str, criteria: Criteria, tests: int | None) -> 
 
 def own_statistics(groups: Groups, measured: Rows, gap: np.ndarray | None = None) -> pd.DataFrame:
     """What each group's runs show by themselves. `gap` takes the place of theirs."""
-    solved, violated, proved = (
-        ~measured["failed"],
-        ~measured["feasible"],
-        measured["provably_infeasible"],
-    )
+    solved, violated = ~measured["failed"], ~measured["feasible"]
+    proved = measured["provably_infeasible"]
 
     def only(values: np.ndarray, known: np.ndarray = solved) -> np.ndarray:
         return values if known.all() else np.where(known, values, np.nan)

@@ -20,7 +20,7 @@ from feederlab.formats.options import FILE_OPTIONS, PROBLEM_OPTIONS
 from feederlab.formats.targets import PICTURES, check_not_an_input
 from feederlab.support.checked import rules
 from feederlab.support.defaults import defaults
-from feederlab.tours.answer.answer_text import as_text
+from feederlab.tours.answer.answer import as_text
 from feederlab.tours.files import route_files
 from feederlab.tours.files.options import OF_A_FILE, FileOptions
 from feederlab.tours.files.reading import read_ports

@@ -16,7 +16,7 @@ from feederlab.analysis.rows import Rows, counts
 from feederlab.analysis.verdict import Verdict
 from feederlab.reporting.file_notes import StudyNotes
 from feederlab.reporting.presentation import Presentation
-from feederlab.reporting.suite import Suite
+from feederlab.reporting.suite import Suite, suite_of
 from feederlab.reporting.wording import named
 from feederlab.store.study import StoredStudy
 from feederlab.support.words import counted, listed
@@ -106,7 +106,7 @@ class Analysis:
     def suite(self) -> Suite | None:
         if not len(self.runs):
             return None
-        return Suite.of(self.study, self.runs, self._present, self._present_arms, self.notes)
+        return suite_of(self.study, self.runs, self._present, self._present_arms, self.notes)
 
     def record_file(self, label: str) -> str:
         """The file for a new record on an instance, numbered if the user has one of that name."""

@@ -47,14 +47,11 @@ def choose_trials(runs: Rows, base: str, arm: str) -> dict[str, tuple[str, int]]
     else:
         middle = max(np.isfinite(arm_runs["cost"]).sum() - 1, 0) // 2
         chosen = {"A typical trial": np.argsort(arm_runs["cost"], kind="stable")[middle]}
-    first_title = {place: title for title, place in reversed(chosen.items())}
-    rows = arm_runs.take(np.array(list(chosen.values())))
-    names, seeds = (
-        arm_runs.settings["configuration"].iloc[rows["configuration"]],
-        arm_runs.seeds[rows["seed"]],
-    )
-    trials = dict(zip(chosen, zip(names, seeds.tolist(), strict=True), strict=True))
-    return {title: trials[title] for title, place in chosen.items() if first_title[place] == title}
+    trials: dict[tuple[str, int], str] = {}
+    for title, index in chosen.items():
+        configuration = runs.settings["configuration"].iloc[arm_runs["configuration"][index]]
+        trials.setdefault((configuration, int(runs.seeds[arm_runs["seed"][index]])), title)
+    return {title: trial for trial, title in trials.items()}
 
 
 def example(study: StoredStudy, configuration: str, seed: int, arms: Sequence[str]) -> Example:

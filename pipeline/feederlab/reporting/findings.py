@@ -28,6 +28,7 @@ from feederlab.reporting.phrases import (
 )
 from feederlab.reporting.suite import BelowRecord
 from feederlab.reporting.wording import (
+    LEAST_P,
     duration,
     lateness,
     named,
@@ -293,13 +294,9 @@ def on_race(analysis: Analysis) -> Iterator[Finding]:
 def on_time(analysis: Analysis) -> Iterator[Finding]:
     table = analysis.compared
     timed = table.dropna(subset="time_ratio").sort_values("time_ratio").to_dict("records")
-    if (
-        timed
-        and (
-            (table["time_ratio_low"] > 1 + _NOTABLE_TIME)
-            | (table["time_ratio_high"] < 1 - _NOTABLE_TIME)
-        ).any()
-    ):
+    is_slower = table["time_ratio_low"] > 1 + _NOTABLE_TIME
+    is_faster = table["time_ratio_high"] < 1 - _NOTABLE_TIME
+    if timed and (is_slower | is_faster).any():
         ends = timed[:1] + timed[1:][-1:]
         times = listed(
             [f"{named(row['arm'])} takes {with_interval(row, 'time_ratio')}" for row in ends]
@@ -315,10 +312,8 @@ def on_time(analysis: Analysis) -> Iterator[Finding]:
         yield Finding("gap", f"Not replayable: {listed(clocked)}.", detail)
 
 
-def on_effects(analysis: Analysis, settings: Iterable[str] | None = None) -> Iterator[Finding]:
-    """A finding on each of `settings`, or on every setting that has effects."""
-    if settings is None:
-        settings = analysis.effects
+def on_effects(analysis: Analysis, settings: Iterable[str]) -> Iterator[Finding]:
+    """A finding on each of `settings`, which are among those that have effects."""
     for setting in settings:
         table = analysis.effects[setting].table
         if table.empty:
@@ -383,6 +378,8 @@ def _beyond_the_feasible(analysis: Analysis, rows: Sequence[Any], setting: str) 
     """The score is of the feasible pairs, which may be a few unusual ones."""
     words, columns = analysis.words, analysis.presentation.columns
     rows = [row for row in rows if row["feasible_pairs"] < row["pairs"]]
+    if not rows:
+        return ""
     counts = dict.fromkeys(f"{row['feasible_pairs']:,} of {row['pairs']:,}" for row in rows)
     changes = [
         size(row, f"{words.cost}_change", words.higher, words.lower, columns)
@@ -392,8 +389,6 @@ def _beyond_the_feasible(analysis: Analysis, rows: Sequence[Any], setting: str) 
     return (
         f"That counts only the pairs in which both {words.answers} are feasible, "
         f"{listed(list(counts))}. Over all pairs, {words.answers} are {listed(changes)}."
-        if rows
-        else ""
     )
 
 
@@ -439,7 +434,7 @@ def _on_other_instances(analysis: Analysis, row: Any, tests: int) -> str:
     if any(analysis.study.arms[label].name in tuned for label in (arm, base)):
         return ""
     p = shown("p_holm", row["p_holm"])
-    test = f"Wilcoxon's p {p}" if "<" in p else f"Wilcoxon's p = {p}"
+    test = f"Wilcoxon's p {p}" if row["p_holm"] < LEAST_P else f"Wilcoxon's p = {p}"
     if tests > 1:
         test += f", after Holm's correction for {tests} comparisons"
     if row["p_holm"] >= ALPHA:
@@ -487,10 +482,6 @@ def solved_on(analysis: Analysis) -> str:
     return f"Solved on {listed(names)}." if names else ""
 
 
-def settings_tried(search: Search) -> pd.DataFrame:
-    return pd.DataFrame(candidate.settings for candidate in search.candidates)
-
-
 def candidates_of(search: Search) -> pd.DataFrame:
     """The first row is the arm as it was."""
     results = pd.DataFrame(
@@ -501,9 +492,8 @@ def candidates_of(search: Search) -> pd.DataFrame:
         }
         for candidate in search.candidates
     )
-    return settings_tried(search).merge(
-        results, left_index=True, right_index=True, suffixes=(SUFFIX, "")
-    )
+    settings = pd.DataFrame(candidate.settings for candidate in search.candidates)
+    return settings.join(results, lsuffix=SUFFIX)
 
 
 def chosen(kind: Kind, search: Search) -> str:

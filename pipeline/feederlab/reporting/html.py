@@ -10,7 +10,7 @@ from markupsafe import Markup, escape
 
 from feederlab.arms.user.code import File
 from feederlab.reporting.chapters import Item, Picture, Sections
-from feederlab.reporting.figures.conclusion import blocks_of, scores
+from feederlab.reporting.figures.charts import blocks_of, score_blocks
 from feederlab.reporting.figures.style import plot_style, svg
 from feederlab.reporting.findings import solved_on
 from feederlab.reporting.mishaps import Mishaps
@@ -94,7 +94,7 @@ class _Renderer:
     def _scores(self) -> Picture | None:
         blocks = blocks_of(self._analysis, self._report.conclusion.arm, self._report.question)
         caption = "Each score with its 95 % interval. Grey is the margin."
-        draw = partial(scores, blocks, self._analysis.margin)
+        draw = partial(score_blocks, blocks, self._analysis.margin)
         return Picture("answer", caption, draw) if blocks else None
 
     def sections(self, sections: Sections) -> list[Context]:
@@ -133,5 +133,5 @@ def _written(table: Table) -> tuple[list[str], Context]:
     texts = [table.csv(), table.latex()]
     if table.shown.empty:
         return texts, {}
-    is_open = len(table.shown) <= (_ROWS_SHOWN if table.is_the_main_one else _ROWS_UNFOLDED)
+    is_open = len(table.shown) <= (_ROWS_SHOWN if table.is_unfolded else _ROWS_UNFOLDED)
     return texts, {"table": table, "rows": table.cells(_ROWS_SHOWN), "open": is_open}

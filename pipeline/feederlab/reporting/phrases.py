@@ -15,6 +15,7 @@ from feederlab.reporting.analysis import Analysis
 from feederlab.reporting.wording import (
     COLUMNS,
     Columns,
+    Row,
     named,
     plain,
     sentences,
@@ -195,20 +196,14 @@ def by_verdict(table: pd.DataFrame, other: str) -> tuple[str, str]:
     details = []
     for verdict in (Verdict.BETTER, Verdict.WORSE, Verdict.SAME, Verdict.CANNOT_TELL):
         if rows := table[table["verdict"] == verdict].to_dict("records"):
-            details.append(
-                f"{verdict.capitalize()}: {listed(in_brief(rows), most=_MOST_ARMS_TOLD)}."
-            )
+            arms = listed(list(map(_in_brief, rows)), most=_MOST_ARMS_TOLD)
+            details.append(f"{verdict.capitalize()}: {arms}.")
     return headline, " ".join(details)
 
 
-def in_brief(rows: Sequence[Any]) -> list[str]:
+def _in_brief(row: Row) -> str:
     """For example "`a` ahead by 1.20 % (0.90 to 1.50)", or "`b` within 0.31 %"."""
-    found = []
-    for row in rows:
-        if row["verdict"] in (Verdict.BETTER, Verdict.WORSE):
-            found.append(f"{named(row['arm'])} {standing(row)}")
-        elif bound := bound_of(row):
-            found.append(f"{named(row['arm'])} within {bound}")
-        else:
-            found.append(named(row["arm"]))
-    return found
+    if row["verdict"] in (Verdict.BETTER, Verdict.WORSE):
+        return f"{named(row['arm'])} {standing(row)}"
+    bound = bound_of(row)
+    return f"{named(row['arm'])} within {bound}" if bound else named(row["arm"])

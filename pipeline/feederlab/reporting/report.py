@@ -71,7 +71,7 @@ class Report:
             *(finding for chapter in chapters for finding in chapter.caveats()),
             *findings.on_edited_files(analysis),
             *(finding for chapter in chapters for finding in chapter.comparisons()),
-            *findings.on_effects(analysis),
+            *findings.on_effects(analysis, analysis.effects),
             *findings.on_violations(analysis),
             *findings.on_time(analysis),
             *(finding for chapter in chapters for finding in chapter.details()),

@@ -19,18 +19,17 @@ from feederlab.reporting.phrases import left_out, pooled_over
 from feederlab.reporting.report import Report
 from feederlab.reporting.suite import Suite
 from feederlab.reporting.suite_tables import GapTable, SuiteTable
-from feederlab.reporting.tables import Table
+from feederlab.reporting.tables import PAIRED, Table
 from feederlab.reporting.wording import as_a_cost, named, sentences
 from feederlab.support.words import agreeing, listed
 from feederlab.sweeps.labels import format_value
 
+log = logging.getLogger(__name__)
+
 _DECIMALS = 4
 _EVERY_MOMENT = 6  # of a curve's, one in so many is shown in its table
-PAIRED = ["saving", "wins", "ties", "losses", "score", "verdict", "seeds_needed"]
-
 _VIOLATIONS = ["violation_rate", "proved_infeasible_rate", "missed_rate"]
 _JUDGED = ["score", "verdict", "seeds_needed"]
-log = logging.getLogger(__name__)
 
 
 def sections_of(report: Report) -> Sections:
@@ -64,10 +63,9 @@ def _search_section(analysis: Analysis) -> Iterator[Section]:
     caption = (
         f"The star won, and the square is {named(search.arm)} as it was. Larger dots ran longer."
     )
+    draw = partial(charts.scores_by_setting, analysis.kind, candidates, search)
     items: list[Picture | Table] = [
-        Picture(
-            "search", caption, partial(charts.scores_by_setting, analysis.kind, candidates, search)
-        ),
+        Picture("search", caption, draw),
         Table("candidates", "Every candidate", ranked, list(ranked)),
     ]
     text = (
@@ -103,16 +101,10 @@ def _suite_sections(analysis: Analysis) -> Iterator[Section]:
         items.append(
             Table("instances", "Instance by instance", suite.over_instances, columns, note)
         )
-        above = profile(suite.table)
-        if len(above):
+        if len(above := profile(suite.table)):
             caption = "A performance profile. Higher and further left is better."
-            items.append(
-                Picture(
-                    "performance-profile",
-                    caption,
-                    partial(charts.performance_profile, above, analysis.arms),
-                )
-            )
+            draw = partial(charts.performance_profile, above, analysis.arms)
+            items.append(Picture("performance-profile", caption, draw))
     yield Section("suite", "The suite", text, items)
 
     if len(suite.means):
@@ -276,12 +268,8 @@ def _gap_section(analysis: Analysis) -> Iterator[Section]:
     words = analysis.words
     if len(table) > 1 and table["gap"].notna().any():
         budgets = [name for name in analysis.separable if _is_budget(name)]
-        draw = partial(
-            charts.quality_against_time,
-            analysis.pooled(*budgets).table,
-            analysis.arms,
-            words.answer,
-        )
+        by_budget = analysis.pooled(*budgets).table
+        draw = partial(charts.quality_against_time, by_budget, analysis.arms, words.answer)
         items.append(Picture("quality-against-time", "Lower and further left is better.", draw))
     columns = ["gap", "best_proved_rate", "solve_seconds", "time_ratio", "iteration_seconds"]
     note = left_out(analysis, analysis.pooled().left_out)

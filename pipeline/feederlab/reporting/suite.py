@@ -99,16 +99,6 @@ def _on_counts(study: StoredStudy, known: BestKnown, counts: dict[str, float]) -
     return " ".join(objections), " ".join(caveats)
 
 
-class _Anytime(NamedTuple):
-    """For each row of a suite's table: the primal gap at each share of the time, and its mean.
-
-    Both are NaN for an arm that reports no progress. Its gap would be 100 % until its end.
-    """
-
-    curves: np.ndarray
-    integrals: np.ndarray
-
-
 def _on_whole_files(study: StoredStudy) -> pd.Series:
     """For each configuration, whether its instance is a file, the same for every seed."""
     configurations = study.configurations.values()
@@ -124,23 +114,10 @@ class Suite:
     """The runs on whole files, in the trials that the present arms share."""
 
     def __init__(
-        self, study: StoredStudy, runs: Rows, every: Rows, arms: Collection[str], notes: StudyNotes
+        self, study: StoredStudy, runs: Rows, poolable: Rows, every: Rows, notes: StudyNotes
     ) -> None:
-        """`runs` may be pooled. After a race, they are only some of `every` run."""
-        self.kind, self._study, self._all, self._every = study.kind, study, runs, every
-        self.notes = notes
-        self.runs = suite.shared_runs(runs.where(_on_whole_files(study)), arms)
-
-    @classmethod
-    def of(
-        cls, study: StoredStudy, runs: Rows, every: Rows, arms: Collection[str], notes: StudyNotes
-    ) -> "Suite | None":
-        """None unless the study has several files, or a record."""
-        if not _make_a_suite(runs.settings[_on_whole_files(study)]):
-            return None
-        found = cls(study, runs, every, arms, notes)
-        solved = found.runs.settings.iloc[np.unique(found.runs["configuration"])]
-        return found if _make_a_suite(solved) else None
+        self.kind, self.runs, self.notes = study.kind, runs, notes
+        self._study, self._all, self._every = study, poolable, every
 
     @property
     def left_out(self) -> pd.Series:
@@ -178,8 +155,11 @@ class Suite:
         return f"{instance} {label(labelled, others)}" if others else instance
 
     @cached_property
-    def _anytime(self) -> _Anytime:
-        """A run that several configurations share is judged by the time of each."""
+    def _anytime(self) -> anytime.Anytime:
+        """The primal gaps of each row of the table, or NaN for an arm that reports no progress.
+
+        A run that several configurations share is judged by the time of each.
+        """
         study, runs, table = self._study, self.runs, self._by_instance
         references = (
             table.groupby("configuration")[["reference", "best"]].transform("min").min(axis=1)
@@ -209,7 +189,7 @@ class Suite:
             curves[rows], integrals[rows], has_progress[rows] = found
         is_silent = ~table["arm"].isin(table["arm"][has_progress]).to_numpy()
         curves[is_silent], integrals[is_silent] = np.nan, np.nan
-        return _Anytime(curves, integrals)
+        return anytime.Anytime(curves, integrals, has_progress)
 
     @property
     def arms(self) -> list[str]:
@@ -291,3 +271,19 @@ class Suite:
     def below_records(self) -> list[BelowRecord]:
         """Unshared runs count too."""
         return list(below_records(self._study, self._every, self.label))
+
+
+def suite_of(
+    study: StoredStudy, runs: Rows, every: Rows, arms: Collection[str], notes: StudyNotes
+) -> Suite | None:
+    """The study's suite, if it has several files or a record.
+
+    `runs` may be pooled. After a race, they are only some of `every` run.
+    """
+    on_whole_files = _on_whole_files(study)
+    if not _make_a_suite(runs.settings[on_whole_files]):
+        return None
+    shared = suite.shared_runs(runs.where(on_whole_files), arms)
+    if not _make_a_suite(runs.settings.iloc[np.unique(shared["configuration"])]):
+        return None
+    return Suite(study, shared, runs, every, notes)

@@ -3,22 +3,23 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import pandas as pd
 
 from feederlab.reporting.suite import Suite
 from feederlab.reporting.tables import Bold, Table
-from feederlab.reporting.wording import MISSING, lateness, sentences
+from feederlab.reporting.wording import MISSING, Row, lateness, sentences
 
 _HEADINGS = {"best": "best", "mean": "mean", "gap": "gap, %", "seconds": "time, s"}
 _SAVED = ("runs", "answers", *_HEADINGS, "primal_integral", "sd", "gap_sd", "late")
+_SAVED_WITH_GAPS = ("runs", "gap", "gap_sd", "late")
 _LEFT_OUT = "*"  # after an instance that is solved without some of its rules
 _LATE = "†"  # after a gap of which some runs were late
 _TIE = 1e-9
 
 # By arm, its row of one instance, or its means.
-Rows = Mapping[str, Mapping[str, Any]]
+RowsByArm = Mapping[str, Row]
 
 
 def _cost(value: float, whole: bool = False) -> str:
@@ -36,19 +37,15 @@ class SuiteTable(Table):
     """All figures of each arm. `frame` has a row per instance and arm. The best are in bold."""
 
     suite: Suite = field(kw_only=True)
+    name_and_title = "suite", "Each instance in full"
 
     @classmethod
     def of(cls, suite: Suite, note: str = "") -> Self:
         frame = suite.table[["label", "size", "best_known", "reference", "arm", *_SAVED]]
         frame = suite.notes.added_to(frame, suite.table["configuration"])
         frame = frame.rename(columns={"label": "instance"})
-        table = cls(*cls._names(), frame, suite.arms, suite=suite)
+        table = cls(*cls.name_and_title, frame, suite.arms, suite=suite)
         return replace(table, note=sentences(*table.footnotes, note))
-
-    @staticmethod
-    def _names() -> tuple[str, str]:
-        """Of its files, and its title."""
-        return "suite", "Each instance in full"
 
     @property
     def footnotes(self) -> list[str]:
@@ -102,7 +99,7 @@ class SuiteTable(Table):
         return [False, *[True] * (len(self.headings) - 1)]
 
     def cells(self, most: int | None = None) -> list[list[str]]:
-        by_instance: dict[str, dict[str, Any]] = {}
+        by_instance: dict[str, dict[str, Row]] = {}
         for row in self.frame.to_dict("records"):
             by_instance.setdefault(row["instance"], {})[row["arm"]] = row
         lines = []
@@ -123,7 +120,7 @@ class SuiteTable(Table):
         known = _cost(records.mean()) if records.notna().all() else MISSING
         return [["mean", "", known, *self._results(rows, instance=None)]]
 
-    def _results(self, rows: Rows, instance: str | None) -> Iterator[str]:
+    def _results(self, rows: RowsByArm, instance: str | None) -> Iterator[str]:
         """The cells of one instance, or with None those of the foot."""
         for arm in self.columns:
             for name in self._of_an_arm:
@@ -134,17 +131,8 @@ class SuiteTable(Table):
 class GapTable(SuiteTable):
     """Only the gaps, each with its standard deviation over the seeds, and others' beside them."""
 
-    @staticmethod
-    def _names() -> tuple[str, str]:
-        return "gaps", "The gap on each instance"
-
-    @property
-    def is_the_main_one(self) -> bool:
-        return True
-
-    @cached_property
-    def _has_deviations(self) -> bool:
-        return bool(self.frame["gap_sd"].notna().any())
+    is_unfolded: bool = True
+    name_and_title = "gaps", "The gap on each instance"
 
     @property
     def footnotes(self) -> list[str]:
@@ -159,18 +147,7 @@ class GapTable(SuiteTable):
         return notes
 
     def _saved(self) -> pd.DataFrame:
-        columns = [
-            "instance",
-            "size",
-            "best_known",
-            "reference",
-            "arm",
-            "runs",
-            "gap",
-            "gap_sd",
-            "late",
-        ]
-        own = self.frame[[*columns, *self.frame.columns.intersection(["unread", "ignored"])]]
+        own = self.frame.drop(columns=[name for name in _SAVED if name not in _SAVED_WITH_GAPS])
         others = self.suite.published.rename_axis(index="instance", columns="arm").stack().dropna()
         heads = self.shown[["instance", "size", "best_known"]]
         published = heads.merge(others.reset_index(name="gap"), on="instance")
@@ -182,13 +159,13 @@ class GapTable(SuiteTable):
 
     @property
     def groups(self) -> list[tuple[str, int]]:
-        own = "gap ± s.d., %" if self._has_deviations else "gap, %"
+        own = "gap ± s.d., %" if self.frame["gap_sd"].notna().any() else "gap, %"
         groups = [("", 3), (own, len(self.columns))]
         if count := len(self.suite.published.columns):
             groups.append(("published, not run here", count))
         return groups
 
-    def _results(self, rows: Rows, instance: str | None) -> Iterator[str]:
+    def _results(self, rows: RowsByArm, instance: str | None) -> Iterator[str]:
         for arm in self.columns:
             cell, deviation = _cell(rows, arm, "gap"), rows.get(arm, {}).get("gap_sd")
             yield cell if pd.isna(deviation) else type(cell)(f"{cell} ± {deviation:.2f}")
@@ -200,13 +177,13 @@ class GapTable(SuiteTable):
             yield from map(_gap, published.reindex([instance]).iloc[0])
 
     def plain_gaps(self) -> list[list[str]]:
-        """For the terminal: the headings, the instances and the foot, with our own gaps alone."""
-        lines = [self.headings, *self.cells(), *self.foot]
+        """The headings, instances and foot for the terminal: our gaps, without deviations."""
+        bare = replace(self, frame=self.frame.assign(gap_sd=float("nan")))
         kept = [0, 2, *range(3, 3 + len(self.columns))]
-        return [[line[place].partition(" ±")[0] for place in kept] for line in lines]
+        return [[line[n] for n in kept] for line in (self.headings, *bare.cells(), *self.foot)]
 
 
-def _cell(rows: Rows, arm: str, name: str, is_a_mean: bool = False) -> str:
+def _cell(rows: RowsByArm, arm: str, name: str, is_a_mean: bool = False) -> str:
     row = rows.get(arm, {})
     value = row.get(name)
     if value is None or pd.isna(value):

@@ -10,6 +10,9 @@ import pandas as pd
 from feederlab.formats.escaping import for_latex, not_a_formula
 from feederlab.reporting.wording import COLUMNS, Columns, heading, shown, with_interval
 
+# The columns that a reader sees of a comparison.
+PAIRED = ["saving", "wins", "ties", "losses", "score", "verdict", "seeds_needed"]
+
 _ROWS_ON_A_PAGE = 45
 _LONGEST_NOTE = 70  # characters in a line
 
@@ -37,6 +40,7 @@ class Table:
     forms: Columns = field(default_factory=lambda: COLUMNS)
     own_headings: Mapping[str, str] = field(default_factory=dict)
     caveats: Mapping[str, str] = field(default_factory=dict)
+    is_unfolded: bool = False  # however long it is
 
     @property
     def shown(self) -> pd.DataFrame:
@@ -54,11 +58,6 @@ class Table:
     @property
     def foot(self) -> list[list[str]]:
         return []
-
-    @property
-    def is_the_main_one(self) -> bool:
-        """Whether the page shows it unfolded, however long it is."""
-        return False
 
     @property
     def footnotes(self) -> list[str]:
@@ -102,10 +101,9 @@ class Table:
         if self.foot:
             lines += [r"\midrule", *map(_latex_row, self.foot)]
         lines.append(r"\bottomrule")
-        for line in (
-            line for note in self.footnotes for line in textwrap.wrap(note, _LONGEST_NOTE)
-        ):
-            lines.append(f"\\multicolumn{{{len(alignment)}}}{{l}}{{{for_latex(line)}}} \\\\")
+        for note in self.footnotes:
+            for line in textwrap.wrap(note, _LONGEST_NOTE):
+                lines.append(f"\\multicolumn{{{len(alignment)}}}{{l}}{{{for_latex(line)}}} \\\\")
         return "\n".join([*lines, f"\\end{{{environment}}}", ""])
 
 

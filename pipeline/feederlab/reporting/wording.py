@@ -13,6 +13,7 @@ from feederlab.arms.kind import Kind
 from feederlab.arms.results import Words
 
 MISSING = "–"
+LEAST_P = 0.001  # A smaller p-value is shown as being below this.
 
 _UNITS_OF_TIME = {"h": 3600, "min": 60, "s": 1, "ms": 1e-3, "µs": 1e-6}
 _SMALL_SCORE = 0.1
@@ -46,7 +47,7 @@ def _score(value: float) -> str:
 
 
 def _p(value: float) -> str:
-    return "< 0.001" if value < 0.001 else f"{value:.3f}"
+    return f"< {LEAST_P}" if value < LEAST_P else f"{value:.3f}"
 
 
 class Column(NamedTuple):

@@ -14,7 +14,7 @@ from feederlab.networks.model.services import services_given
 from feederlab.networks.model.terms import Terms
 from feederlab.networks.model.variation import Variation
 from feederlab.networks.pricing.week import price_network
-from feederlab.networks.what_if import cross_pricing, figures
+from feederlab.networks.what_if import cross_pricing, sections
 from feederlab.networks.what_if.answer import WhatIf
 from feederlab.networks.what_if.scenarios import scenarios_of
 from helpers import HERE, ROOT
@@ -277,7 +277,7 @@ def test_every_chart_has_the_base_case_and_a_colour_keeps_its_meaning():
         seed=0,
     )
     answer = answer_of(study)
-    charts = [figures.profit_alone(answer), *(figures.against(answer, s) for s in answer.axes)]
+    charts = [sections.profit_alone(answer), *(sections.against(answer, s) for s in answer.axes)]
     legends = list(map(colours_in, charts))
     assert list(legends[0]) == [
         "base case: demand_factor=1 charter_factor=1",

@@ -60,27 +60,42 @@ class Change(NamedTuple):
 
 
 class CaseAnswer:
-    """For the scenarios of one case. `numbers` gives out those of the networks' names.
+    """The best networks in the scenarios of one case.
 
     Attributes:
-        names: Of today's network, of each that is the best somewhere, and of the safest.
+        names: The names of today's network, of each that is the best somewhere, and of the safest.
+        todays: Those of the names that are today's. A study's cases share the supply of names.
     """
 
-    def __init__(self, scenarios: Sequence[StudiedScenario], numbers: "_Numbers") -> None:
+    def __init__(
+        self,
+        scenarios: Sequence[StudiedScenario],
+        todays_names: Iterator[str],
+        other_names: Iterator[str],
+    ) -> None:
         self.scenarios, self.name = scenarios, scenarios[0].case_name
         self.case = scenarios[0].case
         self.swept = varied(scenarios)
         self.pricing = pricing = CrossPricing(scenarios)
         self.safest = pricing.safest
         self.names: dict[NetworkKey, str] = {}
+        self.todays: set[str] = set()
         self._homes: dict[NetworkKey, int] = {}  # the scenario by which each came to its name
         todays = [(scenario.today, place) for place, scenario in enumerate(scenarios)]
         others = [(pricing.best(place), place) for place in range(len(scenarios))]
         for network, place in (*todays, *others, (self.safest, 0)):
             if network is not None and network not in self.names:
                 is_todays = network == scenarios[place].today
-                self.names[network] = numbers.of_today() if is_todays else numbers.of_another()
+                self.names[network] = next(todays_names if is_todays else other_names)
+                if is_todays:
+                    self.todays.add(self.names[network])
                 self._homes[network] = place
+
+    def title(self, name: str) -> str:
+        return "today's network" if name in self.todays else f"network {name}"
+
+    def short_title(self, name: str) -> str:
+        return "today's" if name in self.todays else name
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -182,27 +197,15 @@ class CaseAnswer:
         return Plan(case, terms, price_network(case, terms, services)), scenario
 
 
-class _Numbers:
-    """Names that stay apart in a study of several cases: N1, N2, ..., and today, today_2, ..."""
-
-    def __init__(self) -> None:
-        self._others, self._todays = itertools.count(1), itertools.count(1)
-
-    def of_another(self) -> str:
-        return f"N{next(self._others)}"
-
-    def of_today(self) -> str:
-        return TODAY if (number := next(self._todays)) == 1 else f"{TODAY}_{number}"
-
-
 class WhatIf:
     """`swept` has the settings that tell the scenarios apart, and `CASE` if they have several."""
 
     def __init__(self, scenarios: Sequence[StudiedScenario]) -> None:
         self.scenarios, self.swept = scenarios, varied(scenarios)
-        numbers = _Numbers()
+        todays = itertools.chain([TODAY], (f"{TODAY}_{n}" for n in itertools.count(2)))
+        others = (f"N{n}" for n in itertools.count(1))
         of_cases = itertools.groupby(scenarios, key=lambda scenario: scenario.case_name)
-        self.cases = [CaseAnswer(list(of_a_case), numbers) for _, of_a_case in of_cases]
+        self.cases = [CaseAnswer(list(of_a_case), todays, others) for _, of_a_case in of_cases]
         self.has_one_currency = len({scenario.case.currency for scenario in scenarios}) == 1
         self.money = scenarios[0].case.money if self.has_one_currency else "each case's currency"
 
@@ -252,16 +255,16 @@ class WhatIf:
             seen[departures] += 1
         return [curve for *_, curve in sorted(ranked)[:MOST_LINES]]
 
-    def named_networks(self) -> Iterator[tuple[str, CaseAnswer, NetworkKey]]:
+    def named_networks(self) -> list[tuple[str, CaseAnswer, NetworkKey]]:
         """The safest and today's first, and then those that are the best most often."""
         wins = Counter(self.table["best"])
         named = [(name, case, n) for case in self.cases for n, name in case.names.items()]
 
         def order(item: tuple[str, CaseAnswer, NetworkKey]) -> tuple[bool, bool, int]:
             name, case, network = item
-            return network != case.safest, not name.startswith(TODAY), -wins[name]
+            return network != case.safest, name not in case.todays, -wins[name]
 
-        return iter(sorted(named, key=order))
+        return sorted(named, key=order)
 
 
 def by_number_of_values(scenarios: Sequence[StudiedScenario], settings: Sequence[str]) -> list[str]:

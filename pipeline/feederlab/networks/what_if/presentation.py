@@ -73,17 +73,17 @@ class WhatIfChapter(Chapter):
         )
 
     def _picture(self, answer: WhatIf) -> Picture | None:
-        from feederlab.networks.what_if import figures
+        from feederlab.networks.what_if import sections
 
         if answer.swept:
             caption = "The best network found, by its name. The table of scenarios has them all."
-            return Picture("answer", caption, partial(figures.profit_alone, answer))
+            return Picture("answer", caption, partial(sections.profit_alone, answer))
         (case,) = answer.cases
         best = case.pricing.best(0)
         if best is None or (planned := case.plan(best)) is None:
             return None
         caption = f"The best network found. {self.analysis.presentation.legend}"
-        return Picture("answer", caption, partial(figures.small_map, planned[0]))
+        return Picture("answer", caption, partial(sections.small_map, planned[0]))
 
     def _sections(self, answer: WhatIf) -> Sections:
         from feederlab.networks.what_if import sections

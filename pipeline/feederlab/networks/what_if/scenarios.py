@@ -124,9 +124,8 @@ def _add_what_was_found(analysis: Analysis, scenarios: Collection[StudiedScenari
             if not row["broken"] and run not in seen:
                 seen.add(run)
                 shortfall = 0.0 if row["feasible"] else row["left"]
-                of_key[row["run_key"]].found[
-                    Found(shortfall, row["cost"], key_of(row["services"]))
-                ] += 1
+                found = Found(shortfall, row["cost"], key_of(row["services"]))
+                of_key[row["run_key"]].found[found] += 1
 
 
 def varied(scenarios: Sequence[StudiedScenario]) -> list[str]:

@@ -9,7 +9,6 @@ import pandas as pd
 
 from feederlab.networks.answer.text import amount, money
 from feederlab.networks.what_if.answer import (
-    TODAY,
     CaseAnswer,
     Change,
     WhatIf,
@@ -28,8 +27,6 @@ _MOST_CASES, _MOST_SETTINGS, _MOST_NETWORKS = 6, 4, 5
 _MOST_LINES, _MOST_CHANGES = 2, 3
 _LONGEST_DESCRIPTION = 320  # characters
 
-Point = tuple[str, Finding]
-
 
 def headline(answer: WhatIf) -> Finding:
     if len(answer.cases) == 1:
@@ -42,7 +39,7 @@ def headline(answer: WhatIf) -> Finding:
     return Finding(SCENARIOS, f"In these {cases}, the best network found {earnings}.", "")
 
 
-def points(answer: WhatIf) -> Iterator[Point]:
+def points(answer: WhatIf) -> Iterator[tuple[str, Finding]]:
     if len(answer.cases) == 1:
         (case,) = answer.cases
         topics = {
@@ -71,14 +68,6 @@ def _earnings(profits: pd.Series, has_revenue: bool, currency: str) -> str:
     return f"{verb} {_span(profits)} {currency} a week"
 
 
-def called(name: str) -> str:
-    return "today's network" if name.startswith(TODAY) else f"network {name}"
-
-
-def _in_short(name: str) -> str:
-    return "today's" if name.startswith(TODAY) else name
-
-
 def _at(case: CaseAnswer, scenario: StudiedScenario) -> str:
     return f" at {scenario.label(case.swept)}" if case.swept else ""
 
@@ -92,14 +81,14 @@ def _of_a_case(case: CaseAnswer) -> str:
         return f"The best network found {earnings}."
     every = f"{len(table):,} scenarios"
     if table["best"].nunique(dropna=False) == 1:
-        name = capitalised(called(table["best"].iloc[0]))
+        name = capitalised(case.title(table["best"].iloc[0]))
         in_all = "both scenarios" if len(table) == 2 else f"all {every}"
         return f"{name} is the best found in {in_all}, and {earnings}."
     start = f"In these {every} the best network found {earnings}"
     if case.safest is not None:
         cargo, worst = case.pricing.losses(case.safest).worst
         if not cargo:
-            safest = called(case.names[case.safest])
+            safest = case.title(case.names[case.safest])
             return f"{start}, and {safest} is never more than {money(worst)} behind it."
     return f"{start}."
 
@@ -149,14 +138,14 @@ def _on_the_best(case: CaseAnswer) -> Iterator[Finding]:
             NETWORKS, _in_figures(case), _services_of(case, table["best"].dropna().iloc[0])
         )
     elif wins:
-        shares = [f"{_in_short(name)} in {count:,}" for name, count in wins.most_common()]
+        shares = [f"{case.short_title(name)} in {count:,}" for name, count in wins.most_common()]
         first = f"The best network is {listed(shares)} of the scenarios."
         if len(wins) > _MOST_NETWORKS:
             first = f"{len(wins):,} networks are each the best in some of the scenarios."
         by_line = itertools.groupby(case.changes, key=lambda change: _line_of(case, change))
         lines = [(line, list(changes)) for line, changes in by_line]
         told = [(line, changes[:_MOST_CHANGES]) for line, changes in lines[:_MOST_LINES]]
-        texts = [_along_a_line(others, changes) for (_, others), changes in told]
+        texts = [_along_a_line(case, others, changes) for (_, others), changes in told]
         if more := len(case.changes) - sum(len(changes) for _, changes in told):
             texts.append(f"The report's table lists {counted(more, 'further change')}.")
         yield Finding(CHANGES, first, sentences(*texts))
@@ -189,7 +178,7 @@ def _line_of(case: CaseAnswer, change: Change) -> tuple[str, str]:
     return change.setting, change.before.label(n for n in case.swept if n != change.setting)
 
 
-def _along_a_line(others: str, changes: Sequence[Change]) -> str:
+def _along_a_line(case: CaseAnswer, others: str, changes: Sequence[Change]) -> str:
     steps: list[str] = []
     for change in changes:
         setting = "" if steps else f"{change.setting}="
@@ -199,9 +188,9 @@ def _along_a_line(others: str, changes: Sequence[Change]) -> str:
         where = f"between {setting}{before} and {after}"
         if not np.isnan(change.level_at):
             where = f"near {setting}{_price(change.level_at)}"
-        steps.append(f"to {_in_short(change.new)} {where}")
+        steps.append(f"to {case.short_title(change.new)} {where}")
     start = f"At {others} it" if others else "It"
-    return f"{start} changes from {_in_short(changes[0].old)} {listed(steps)}."
+    return f"{start} changes from {case.short_title(changes[0].old)} {listed(steps)}."
 
 
 def _price(value: float) -> str:
@@ -249,11 +238,9 @@ def _on_the_safest(case: CaseAnswer) -> Iterator[Finding]:
         scenario = case.scenarios[int(losses.cargo.argmax())]
         loss = f"{amount(cargo)} {case.case.unit or 'units'} of cargo a week"
     else:
-        scenario, loss = (
-            case.scenarios[int(losses.money.argmax())],
-            f"{money(worst)} {case.case.money} a week",
-        )
-    least = f"The worst loss against the best is least for {_in_short(name)}"
+        scenario = case.scenarios[int(losses.money.argmax())]
+        loss = f"{money(worst)} {case.case.money} a week"
+    least = f"The worst loss against the best is least for {case.short_title(name)}"
     if (case.networks["allowed_in"] < len(case.scenarios)).any():
         least += ", of those that can be sailed in every scenario"
     yield Finding(NETWORKS, f"{least}: {loss},{_at(case, scenario)}.", _services_of(case, name))

@@ -27,12 +27,6 @@ COLUMNS = {
 }
 
 
-class MainTable(Table):
-    @property
-    def is_the_main_one(self) -> bool:
-        return True
-
-
 def scenarios_table(answer: WhatIf) -> Table:
     table = answer.table
     columns = [*answer.swept, "best", *MEASURES]
@@ -43,7 +37,8 @@ def scenarios_table(answer: WhatIf) -> Table:
             columns.append("today_leaves")
         if table["today_loses"].isna().any():
             note += " Today's has a dash where it cannot be sailed, or has to carry more."
-    return MainTable("scenarios", "The best network found in each scenario", table, columns, note)
+    title = "The best network found in each scenario"
+    return Table("scenarios", title, table, columns, note, is_unfolded=True)
 
 
 def changes_table(answer: WhatIf) -> Table:

@@ -7,8 +7,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from feederlab.networks.what_if.answer import MEASURES, WhatIf
-from feederlab.networks.what_if.figures import TITLES
-from feederlab.networks.what_if.sections import maps_of
+from feederlab.networks.what_if.sections import TITLES, maps_of
 from feederlab.reporting.chapters import Chart, Tracked
 
 _METRICS = ("profit", "today_loses", *MEASURES[1:])

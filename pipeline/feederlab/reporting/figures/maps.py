@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.ticker import FuncFormatter
 from matplotlib.transforms import Bbox
 from numpy.typing import NDArray
 
@@ -101,16 +100,7 @@ def name_places(
 
 
 def draw_the_world(axes: Axes) -> None:
-    """The land in the axes' present view, and degrees along its sides."""
-    draw_land(axes)
-    axes.xaxis.set_major_formatter(
-        FuncFormatter(lambda x, _: in_words((x + 180) % 360 - 180, "EW"))
-    )
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: in_words(y, "NS")))
-
-
-def draw_land(axes: Axes) -> None:
-    """Fill the axes' present view, whose longitudes may run past the date line."""
+    """Draw the GSHHG shorelines and label the degrees, in a view that may cross the date line."""
     (west, east) = axes.get_xlim()
     (south, north) = axes.get_ylim()
     span = east - west
@@ -128,6 +118,8 @@ def draw_land(axes: Axes) -> None:
     axes.set_facecolor(SEA)
     land = PolyCollection(shapes, facecolors=colours, edgecolors=SHORE, linewidths=0.4, zorder=0)
     axes.add_collection(land, autolim=False)
+    axes.xaxis.set_major_formatter(lambda x, _: in_words((x + 180) % 360 - 180, "EW"))
+    axes.yaxis.set_major_formatter(lambda y, _: in_words(y, "NS"))
 
 
 def _within(outline: NDArray, low: NDArray, high: NDArray) -> NDArray:

@@ -32,40 +32,26 @@ def trial(
         presentation.draw(axes, scene, run, is_large)
         axes.set_title(caption(presentation.kind, run), size=9.5)
     if histories:
-        colours = {arm: look_of(arms.index(arm))["color"] for arm in histories}
-        draw_convergence(grid[-1], histories, colours)
+        _draw_convergence(grid[-1], histories, arms)
     return figure
 
 
-def draw_convergence(
-    axes: "Axes",
-    histories: Mapping[str, Sequence[tuple[int, float]]],
-    colours: Mapping[str, str] | None = None,
-) -> None:
+def _draw_convergence(axes: Axes, histories: Mapping[str, History], arms: Sequence[str]) -> None:
     """Draw each run's (iteration, best fitness so far) as steps, with a dot at the last."""
-    drawn = {label: history for label, history in histories.items() if len(history)}
-    if not drawn:
-        axes.set_axis_off()
-        axes.text(0.5, 0.5, "No history to show", ha="center", transform=axes.transAxes)
-        return
     lines = []
-    for label, history in drawn.items():
-        style: dict[str, Any] = {
-            "color": (colours or {}).get(label),
-            "marker": "o",
-            "markevery": [-1],
-        }
-        lines += axes.step(*zip(*history, strict=True), where="post", markersize=4, **style)
+    for arm, history in histories.items():
+        look = look_of(arms.index(arm))
+        look.update(marker="o", markevery=[-1], markersize=4)
+        lines += axes.step(*zip(*history, strict=True), where="post", **look)
     # Penalties make the first values many times the last, which would flatten all the rest.
-    final = [history[-1][1] for history in drawn.values()]
-    top = min(max(history[0][1] for history in drawn.values()), 1.6 * max(final))
+    final = [history[-1][1] for history in histories.values()]
+    top = min(max(history[0][1] for history in histories.values()), 1.6 * max(final))
     if top > min(final):
         margin = 0.04 * (top - min(final))
         axes.set_ylim(min(final) - margin, top + margin)
     axes.set(xlabel="iteration", ylabel="best fitness so far")
     axes.locator_params(axis="x", integer=True, nbins=5)
-    for text in axes.legend(lines, list(drawn), frameon=False, loc="upper right").get_texts():
-        text.set_parse_math(False)
+    axes.legend(lines, list(histories), loc="upper right")
 
 
 def save_replay(

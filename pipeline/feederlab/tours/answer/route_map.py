@@ -18,7 +18,7 @@ from feederlab.reporting.figures.maps import (
 )
 from feederlab.reporting.figures.style import look_of, plot_style
 from feederlab.support.words import counted
-from feederlab.tours.answer.schedule import Call, Schedule, ports_of
+from feederlab.tours.answer.schedule import Schedule, ports_of
 from feederlab.tours.files.tracks import track
 from feederlab.tours.model.ports import Ports
 from feederlab.tours.rules.amounts import with_unit
@@ -64,12 +64,8 @@ def draw_route(
     elif ports.coordinates is None:
         axes.set(xticks=[], yticks=[], xlabel="No coordinates: placed to suit the distances")
     if named:
-        name_places(
-            axes,
-            places,
-            ports.names[: _MOST_NAMED if len(places) <= _MOST_NAMED else 1],
-            notes or {},
-        )
+        names = ports.names if len(places) <= _MOST_NAMED else ports.names[:1]
+        name_places(axes, places, names, notes or {})
 
 
 def _note(ports: Ports, hours: float | None, load: float | None) -> str:
@@ -77,11 +73,12 @@ def _note(ports: Ports, hours: float | None, load: float | None) -> str:
     return ", ".join(parts + ([] if load is None else [with_unit(load, ports.cargo_unit)]))
 
 
-def _legend(ports: Ports, feeder: int, first: Call, last: Call) -> str:
+def _legend(ports: Ports, feeder: int, schedule: Schedule, in_full: bool) -> str:
+    first, last = schedule[0], schedule[-1]
     label = f"feeder {feeder}: {last.sailed:,.5g} {ports.unit}"
     parts = [] if first.load is None else [f"leaves with {with_unit(first.load, ports.cargo_unit)}"]
     parts += [] if last.arrival is None else [f"back at {_note(ports, last.arrival, None)}"]
-    return "\n".join([label, *parts])
+    return "\n".join([label, *parts]) if in_full else label
 
 
 def route_figure(ports: Ports, schedules: Sequence[Schedule]) -> Figure:
@@ -103,11 +100,8 @@ def route_figure(ports: Ports, schedules: Sequence[Schedule]) -> Figure:
         shown = {"time of arrival": calls[0].arrival, "load on leaving": calls[0].load}
         told = ", and ".join(f"its {what}" for what, value in shown.items() if value is not None)
         figure.text(0.07, 0.005, f"Under each port: {told}.", size=9)
-    labels = [
-        _legend(ports, n, schedule[0], schedule[-1]) for n, schedule in enumerate(schedules, 1)
-    ]
-    if len(labels) > _MOST_IN_FULL:
-        labels = [label.partition("\n")[0] for label in labels]
+    in_full = len(schedules) <= _MOST_IN_FULL
+    labels = [_legend(ports, n, schedule, in_full) for n, schedule in enumerate(schedules, 1)]
     lines = axes.get_legend_handles_labels()[0]
     axes.legend(lines[:30], labels[:30], loc="upper left", bbox_to_anchor=(1.01, 1))
     return figure

@@ -1,7 +1,7 @@
 """Routes as pictures and files, and the chapter on the objective and the GA's operators."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,8 +12,9 @@ import pyarrow.compute as pc
 
 from feederlab.analysis.estimates import Groups
 from feederlab.arms.kind import Settings
-from feederlab.reporting.chapters import Chapter, Finding, Sections
+from feederlab.reporting.chapters import Chapter, Finding, Picture, Section, Sections
 from feederlab.reporting.presentation import Presentation
+from feederlab.reporting.tables import Table
 from feederlab.reporting.wording import PERCENT, WHOLE, Column, Row, named
 from feederlab.support.words import listed
 from feederlab.tours.answer.schedule import schedule_of
@@ -23,6 +24,7 @@ from feederlab.tours.studies.instances import instance_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _MOST_NAMED = 20
 COUNTS = ("group_wins", "improvements")
@@ -74,9 +76,7 @@ class TourChapter(Chapter):
             yield Finding("operators", headline, detail)
 
     def sections_on_details(self) -> Sections:
-        from feederlab.tours.report.operator_section import operators_section
-
-        return {"the operators": operators_section(self.operators, COLUMNS)}
+        return {"the operators": operators_section(self.operators)}
 
 
 def operator_shares(parts: Iterable[pa.Table], arm: str, brood: Sequence[str]) -> pd.DataFrame:
@@ -117,3 +117,44 @@ class TourPresentation(Presentation[Ports]):
         instance = instance_of(settings, scene)
         schedules = [schedule_of(instance, tour) for tour in run["tours"]]
         write_route(scene, schedules, path, self.answer_suffix)
+
+
+def operators_section(table: pd.DataFrame) -> Iterator[Section]:
+    if not table.empty:
+        columns = ["arm", "entry", "operator", "group_wins_rate", "improvements_rate"]
+        caption = "Where an operator has several places in a brood, this is the mean for one."
+        items: list[Picture | Table] = [
+            Picture("operators", caption, partial(operator_grid, table)),
+            Table("operators", "Each entry of each brood", table, columns),
+        ]
+        text = (
+            "A child that wins its group becomes a parent, even if it equals its own parent. "
+            "An improvement is a child fitter than any before it."
+        )
+        yield Section("operators", "Which operator earns its place", text, items)
+
+
+def operator_grid(table: pd.DataFrame) -> "Figure":
+    """A row per arm and a column per operator: its mean share for one place in the brood."""
+    from feederlab.reporting.figures.style import panels
+
+    arms = table["arm"].unique()
+    operators = table["operator"].unique()
+    has_many = len(operators) > 7
+    left = 0.4 + 0.085 * max(map(len, arms))
+    shape = (2, 1) if has_many else (1, 2)
+    figure, grid = panels(*shape, 0.3 * len(arms), left=left, sharey=True)
+    for axes, column in zip(grid, ("group_wins_rate", "improvements_rate"), strict=True):
+        shares = table.groupby(["arm", "operator"])[column].mean().unstack()
+        cells = 100 * shares.reindex(index=arms, columns=operators).to_numpy(float)
+        top = max(np.nan_to_num(cells).max(), 1)
+        axes.imshow(cells, cmap="Blues", vmin=0, vmax=2 * top, aspect="auto")
+        for row, place in np.argwhere(np.isfinite(cells)):
+            axes.text(place, row, f"{cells[row, place]:.1f}", ha="center", va="center", size=9)
+        names = [name.replace("+", "\n+") for name in operators]
+        axes.set_xticks(range(len(operators)), names, size=8.5)
+        axes.set_yticks(range(len(arms)), arms)
+        axes.set_title(COLUMNS[column].heading)
+        axes.tick_params(length=0)
+        axes.spines[:].set_visible(False)
+    return figure
