@@ -41,7 +41,7 @@ FAULTS = {
         ("ALPHA / np.maximum(members, tests or 1)", "ALPHA"),
         ('groups.percent_of(base - self.other["cost"], base)', 'groups.mean(self["saving"])'),
     ],
-    "paper/control.py": [("(lead == 0) & fewer", "fewer")],
+    "paper/control.py": [("(score == 0) & fewer", "fewer")],
     "analysis/summary.py": [
         ("~(feasible & has_reference)", "~feasible"),
         ("violated & ~proved", "violated"),

@@ -28,7 +28,7 @@ class Cell(NamedTuple):
 
 
 class Anytime(NamedTuple):
-    """For each cell, in percent: the mean primal gap at each of SHARES, and over all the time.
+    """Each cell's mean primal gap in percent: at each of SHARES, and over all the time.
 
     `has_progress` says whether any of its runs told of an answer before it ended.
     """
@@ -39,7 +39,7 @@ class Anytime(NamedTuple):
 
 
 def anytime(pieces: Iterable[pa.Table], cells: Mapping[str, Cell], trace: str) -> Anytime:
-    """`cells` are by run key. A seed without a stored run has no answer at any time.
+    """The primal gaps of `cells`, by run key. A seed without a stored run never has an answer.
 
     `pieces` have COLUMNS, and the column `trace`.
     """
@@ -77,7 +77,7 @@ def anytime(pieces: Iterable[pa.Table], cells: Mapping[str, Cell], trace: str) -
 
 
 def _take(seeds: set[int], seed: int) -> bool:
-    """So that a run that is stored twice counts once."""
+    """Remove a seed and say whether it was there, so that a run stored twice counts once."""
     wanted = seed in seeds
     seeds.discard(seed)
     return wanted

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 import pandas as pd
 
-from feederlab.analysis.rows import TRIAL, Codes, Mask, Rows, dense, first_places
+from feederlab.analysis.rows import TRIAL, Codes, Mask, Rows, dense, first_indices
 from feederlab.arms.kind import Kind
 from feederlab.sweeps.criteria import FEW_SEEDS
 
@@ -26,21 +26,21 @@ def with_enough_seeds(rows: Rows, by: Sequence[str]) -> Mask:
     """Leave out an arm's configuration that has few seeds, and under half of its group's most."""
     stratum = rows.codes(["configuration", "arm"])
     seeds = np.bincount(stratum)
-    most = pd.Series(seeds).groupby(rows.take(first_places(stratum)).codes(by)).transform("max")
+    most = pd.Series(seeds).groupby(rows.take(first_indices(stratum)).codes(by)).transform("max")
     return ((seeds >= FEW_SEEDS) | (2 * seeds >= most.to_numpy()))[stratum]
 
 
 def in_shared_seeds(rows: Rows, settings: Sequence[str]) -> Mask:
-    """For each arm and value of `settings`, the seeds that all of its configurations have."""
+    """Keep the seeds that all configurations have, for each arm and value of `settings`."""
     by = [*settings, "arm"]
     group = rows.codes(by)
     cell = rows.codes([*by, "seed"])
-    configurations = np.bincount(group[first_places(rows.codes([*by, "configuration"]))])
+    configurations = np.bincount(group[first_indices(rows.codes([*by, "configuration"]))])
     return np.bincount(cell)[cell] == configurations[group]
 
 
 def in_shared_trials(rows: Rows, by: Sequence[str], arms: Collection[str]) -> Mask:
-    """In each group, the trials that the most of `arms` share, and the arms that have them all."""
+    """Keep each group's trials that the most of `arms` share, and the arms that have them all."""
     trial = rows.codes(TRIAL)
     arm = rows["arm"]
     kept = np.ones(len(rows), bool)
@@ -48,9 +48,9 @@ def in_shared_trials(rows: Rows, by: Sequence[str], arms: Collection[str]) -> Ma
         return kept
     group = rows.codes(by)
     counted = np.isin(rows.arms, list(arms))
-    for places in np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1]):
-        trial_numbers = dense(trial[places], len(rows))
-        kept[places] = _largest_block(trial_numbers, arm[places], counted)
+    for indices in np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1]):
+        trial_numbers = dense(trial[indices], len(rows))
+        kept[indices] = _largest_block(trial_numbers, arm[indices], counted)
     return kept
 
 
@@ -59,9 +59,9 @@ def in_shared_contexts(
 ) -> Mask:
     """The values of `fixed` under which the most arms ran with the most values of `settings`."""
     stratum = rows.codes(["configuration", "arm"])
-    strata = rows.take(first_places(stratum))
+    strata = rows.take(first_indices(stratum))
     column = strata.codes([*settings, "arm"])
-    counted = np.isin(rows.arms, list(arms))[strata["arm"][first_places(column)]]
+    counted = np.isin(rows.arms, list(arms))[strata["arm"][first_indices(column)]]
     return _largest_block(strata.codes(fixed), column, counted)[stratum]
 
 
@@ -79,7 +79,7 @@ def _largest_block(row: Codes, column: np.ndarray, counted: Mask) -> Mask:
     pattern = np.zeros(len(present), np.int32)
     for byte in np.packbits(~present & counted, axis=1).T:
         pattern = dense(pattern * np.int64(_BYTE) + byte, (int(pattern.max()) + 1) * _BYTE)
-    patterns = present[first_places(pattern)] & counted
+    patterns = present[first_indices(pattern)] & counted
     best = np.lexsort((-np.bincount(pattern), ~patterns[:, 0], -patterns.sum(axis=1)))[0]
     rows = np.asarray(present[:, patterns[best]].all(axis=1))
     return rows[row] & np.asarray(present[rows].all(axis=0))[column]

@@ -1,7 +1,7 @@
 """What a setting's values do to an arm's answers, paired on the seed and all other settings."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,8 +9,9 @@ import pandas as pd
 from feederlab.analysis import confounding
 from feederlab.analysis.estimates import Groups, holm
 from feederlab.analysis.pairs import Pairs
-from feederlab.analysis.rows import Rows, any_of, first_places, with_arms_as_text
+from feederlab.analysis.rows import Rows, any_of, first_indices, with_arms_as_text
 from feederlab.analysis.sequential import ALPHA
+from feederlab.support.arrays import Floats
 from feederlab.sweeps.criteria import Criteria
 
 
@@ -22,7 +23,7 @@ class Effects(NamedTuple):
 
 
 def effects(
-    runs: Rows, setting: str, varied: Sequence[str], default: Any, criteria: Criteria
+    runs: Rows, setting: str, varied: Sequence[str], default: object, criteria: Criteria
 ) -> Effects:
     """Per arm, each value of `setting` against a reference: `default` if that can be paired.
 
@@ -39,7 +40,7 @@ def effects(
     pairs = Pairs.matching(runs.where(at_reference), runs.where(~at_reference), on)
     pairs = pairs.take(confounding.with_enough_seeds(pairs.other, [setting, "arm"]))
     used = {*_configurations(pairs.base), *_configurations(pairs.other)}
-    left_out = [place for place in _configurations(runs) if place not in used]
+    left_out = [index for index in _configurations(runs) if index not in used]
     pairs = pairs.distinct()
 
     base, other, gain = pairs.base, pairs.other, pairs["gain"]
@@ -47,7 +48,7 @@ def effects(
     both_ran = ~(base["failed"] | other["failed"])
     both_answered = np.isfinite(base["cost"] + other["cost"])
 
-    def change(column: str, name: str) -> dict[str, Any]:
+    def change(column: str, name: str) -> dict[str, Floats]:
         before = np.where(both_answered, base[column], np.nan)
         return groups.ratio(100 * (other[column] - before), np.abs(before)).named(f"{name}_change")
 
@@ -81,10 +82,10 @@ def _with_a_partner(runs: Rows, setting: str, on: Sequence[str]) -> Rows:
     """The runs that agree in `on` with one at another value of the setting."""
     context = runs.codes(on)
     value = runs.codes([setting])
-    return runs.take(any_of(context, value != value[first_places(context)][context]))
+    return runs.take(any_of(context, value != value[first_indices(context)][context]))
 
 
-def _reference(values: pd.Series, default: Any) -> Any:
+def _reference(values: pd.Series, default: object) -> object:
     """The default if it is among `values`, else the smallest or first of them."""
     known = values.dropna().unique().tolist()
     if default in known:

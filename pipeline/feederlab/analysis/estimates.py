@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special  # scipy.stats takes a second to import.
 
 from feederlab.analysis import sequential
-from feederlab.analysis.rows import Codes, Rows, dense, first_places, pieces
+from feederlab.analysis.rows import Codes, Rows, dense, first_indices, pieces
 from feederlab.analysis.sequential import ALPHA, Sample
 from feederlab.analysis.verdict import Verdict
 from feederlab.support.arrays import Floats
@@ -50,7 +50,7 @@ class Groups:
         any_time: bool = False,
         size: np.ndarray | None = None,
     ) -> None:
-        """The first three are a code per row. A stratum is one configuration of one group.
+        """Group rows by a code for each. A stratum is one configuration of one group.
 
         `size` has the size of each stratum's instances. Without it, all have one size.
         """
@@ -58,7 +58,7 @@ class Groups:
         self._stratum = group if stratum is None else stratum
         self._stratum_size = _sums(self._stratum, None, self._stratum.max(initial=-1) + 1)
         self.size = int(group.max(initial=-1)) + 1
-        group_of = group[first_places(self._stratum)]
+        group_of = group[first_indices(self._stratum)]
         self.fewest_seeds = _extreme(np.minimum, group_of, self._stratum_size, self.size)
         most_seeds = _extreme(np.maximum, group_of, self._stratum_size, self.size)
         self._stratum_weight = most_seeds[group_of] / self._stratum_size
@@ -67,18 +67,18 @@ class Groups:
         # A cell is one seed of one group; cells are sorted by group.
         width = int(seed.max(initial=0)) + 1
         self._cell = dense(group * np.int64(width) + seed, self.size * width)
-        self._owner = group[first_places(self._cell)]
+        self._owner = group[first_indices(self._cell)]
         self.keys = pd.DataFrame(index=range(self.size))
 
     @classmethod
     def of(cls, rows: Rows, by: Sequence[str] = (), any_time: bool = False) -> "Groups":
-        """`rows` split by `by`; with no columns, all are one group."""
+        """Split rows by the columns `by`. With no columns, all are one group."""
         group = rows.codes(by)
         stratum = None if "configuration" in by else rows.codes([*by, "configuration"])
-        strata = rows.take(first_places(group if stratum is None else stratum))
+        strata = rows.take(first_indices(group if stratum is None else stratum))
         size = rows.settings[rows.kind.size_setting].to_numpy()[strata["configuration"]]
         groups = cls(group, rows["seed"], stratum, any_time, size)
-        groups.keys = rows.labels(by, first_places(group))
+        groups.keys = rows.labels(by, first_indices(group))
         return groups
 
     @classmethod
@@ -122,7 +122,7 @@ class Groups:
         """
         known = np.isfinite(part) & np.isfinite(whole)
         part, whole = np.where(known, part, 0), np.where(known, whole, 0)
-        stratum, group_of = self._stratum, self._group[first_places(self._stratum)]
+        stratum, group_of = self._stratum, self._group[first_indices(self._stratum)]
         parts, wholes, rows = (_sums(stratum, side, len(group_of)) for side in (part, whole, known))
         with np.errstate(all="ignore"):
             ratios = np.where(parts == 0, 0.0, parts / wholes)
@@ -173,7 +173,7 @@ class Groups:
     def sample(self, scores: ArrayLike) -> Sample:
         """What a verdict needs of each group's scores. Its configurations weigh the same."""
         values = np.array(scores, dtype=float)
-        first = first_places(self._stratum)
+        first = first_indices(self._stratum)
         group_of = self._group[first]  # by stratum, as is `column_of`
         count = self._usable_counts(np.isfinite(values), group_of)
         known = np.isfinite(values) & (count > 0)[self._stratum]
@@ -192,8 +192,8 @@ class Groups:
             trial = dense(
                 column_of[self._stratum] * np.int64(cells) + self._cell, int(columns) * cells
             )
-            owner = column_of[self._stratum[first_places(trial)]]
-        group_of_column = group_of[first_places(column_of)]
+            owner = column_of[self._stratum[first_indices(trial)]]
+        group_of_column = group_of[first_indices(column_of)]
         with np.errstate(all="ignore"):
             averages = np.nan_to_num(
                 _sums(trial, values, len(owner)) / _sums(trial, known, len(owner))

@@ -44,12 +44,12 @@ def _percent(base: Floats, other: Floats, whole: ArrayLike) -> Floats:
 
 
 def _base_cost(base: Columns, other: Columns) -> Floats:
-    """NaN unless both answers are feasible."""
+    """The baseline's cost, or NaN unless both answers are feasible."""
     return np.where(base["feasible"] & other["feasible"], base["cost"], np.nan)
 
 
 def _base_iterations(base: Rows, other: Rows) -> Floats:
-    """NaN unless both have an answer and a count."""
+    """The baseline's iterations, or NaN unless both runs have an answer and a count."""
     has_none = (base["iterations"] == 0) | (other["iterations"] == 0)
     return np.where(np.isnan(base["cost"] + other["cost"]) | has_none, np.nan, base["iterations"])
 
@@ -59,7 +59,7 @@ def _gain(base: Columns, other: Columns) -> Floats:
 
 
 def _penalised(runs: Columns) -> Floats:
-    """One measure for all answers past a limit, whatever penalty their own solver went by."""
+    """The cost with one penalty for all answers past a limit, whatever their solver's own was."""
     return runs["cost"] + PENALTY * runs["excess"]
 
 
@@ -91,9 +91,9 @@ def _plain_score(base: Columns, other: Columns) -> Floats:
 
 
 def _with_fair_forfeits(scores: Floats, gains: Floats, configuration: np.ndarray) -> Floats:
-    """An arm that is far behind must not gain by breaking a limit.
+    """Raise each forfeit to the loss of its configuration's mean feasible trial, if that is more.
 
-    So a forfeit loses as much as the configuration's mean feasible trial, where that is more.
+    An arm that is far behind must not gain by breaking a limit.
     """
     is_a_forfeit = np.isnan(gains) & (np.abs(scores) == FORFEIT)
     if is_a_forfeit.any():
@@ -125,8 +125,8 @@ class Pairs:
     @classmethod
     def matching(cls, base: Rows, other: Rows, on: Sequence[str] = TRIAL) -> "Pairs":
         """Each row of `other` that agrees in `on` with one of `base`."""
-        found, places = matches(other, base, on)
-        return cls(base.take(places), other.take(found))
+        found, indices = matches(other, base, on)
+        return cls(base.take(indices), other.take(found))
 
     def __len__(self) -> int:
         return len(self.other)
@@ -147,7 +147,7 @@ class Pairs:
         return groups.percent_of(base - self.other["cost"], base)
 
     def g_iter(self, groups: Groups, chosen: np.ndarray | bool = True) -> Estimate:
-        """The same on iterations (eq. 39)."""
+        """The paper's g_iter (eq. 39), which is g on iterations."""
         base = np.where(chosen, self["base_iterations"], np.nan)
         return groups.percent_of(base - self.other["iterations"], base)
 
@@ -155,7 +155,7 @@ class Pairs:
         return Pairs(self.base.take(chosen), self.other.take(chosen))
 
     def distinct(self, by: Sequence[str] = ()) -> "Pairs":
-        """Where only a third arm's setting is swept, several configurations have the same pair."""
+        """Drop repeated pairs, which arise where only a third arm's setting is swept."""
         return self.take(self.other.not_repeated(by, self.other["run"], self.base["run"]))
 
 

@@ -14,7 +14,7 @@ from feederlab.analysis.rows import (
     Rows,
     any_of,
     counts_without,
-    first_places,
+    first_indices,
     with_arms_as_text,
 )
 from feederlab.analysis.summary import PAIR_COUNTS, own_statistics
@@ -60,7 +60,7 @@ def pool(
 
     failed = rows.take(rows["failed"])
     failures = Groups.of(failed.take(failed.not_repeated(settings, failed["run"])), by)
-    table = rows.labels(by, first_places(rows.codes(by)))
+    table = rows.labels(by, first_indices(rows.codes(by)))
     for part in (failures.keys.assign(failures=failures.count()), unshared, compared):
         table = table.merge(part, how="left", on=by)
     table = table.assign(**{name: table[name].fillna(0).astype(int) for name in _COUNTS})
@@ -74,8 +74,8 @@ def _each_arm_by_itself(
     shared = rows.take(confounding.in_shared_trials(rows, settings, arms))
     ranked = _where_all_have_a_gap(shared, settings)
 
-    def of_arm(place: int) -> pd.DataFrame:
-        is_of_arm = shared["arm"] == place
+    def of_arm(index: int) -> pd.DataFrame:
+        is_of_arm = shared["arm"] == index
         arm_rows = shared.take(is_of_arm)
         groups = Groups.of(arm_rows, [*settings, "arm"])
         table = groups.keys.join(
@@ -91,7 +91,7 @@ def _each_arm_by_itself(
 
 
 def _where_all_have_a_gap(shared: Rows, settings: Sequence[str]) -> np.ndarray:
-    """No arm may gain by failing on a hard instance. One with no answer at all is left out."""
+    """Keep the trials in which all arms that ever answer have a gap, so none gains by failing."""
     has_gap = np.isfinite(shared["gap"])
     answered = any_of(shared.codes([*settings, "arm"]), has_gap)
     return ~any_of(shared.codes(TRIAL), answered & ~has_gap)

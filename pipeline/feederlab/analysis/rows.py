@@ -1,4 +1,4 @@
-"""Some rows of a table of runs. A column is gathered when it is asked for, and never copied along.
+"""A selection of the rows of a table of runs. A column is gathered only when it is asked for.
 
 Twenty million runs have to fit in a few GB, so settings are kept once per configuration, and
 choosing rows costs four bytes each.
@@ -26,7 +26,7 @@ _ROWS_AT_ONCE = 2**17
 
 
 class Rows:
-    """Its `configuration`, `arm` and `seed` are places in `settings`, `arms` and `seeds`."""
+    """Runs, whose `configuration`, `arm` and `seed` index `settings`, `arms` and `seeds`."""
 
     def __init__(
         self,
@@ -55,18 +55,18 @@ class Rows:
 
     @property
     def index(self) -> Codes:
-        """The place of each row in the whole table."""
+        """The index of each row in the whole table."""
         return np.arange(len(self), dtype=np.int32) if self._index is None else self._index
 
     def at(self, index: np.ndarray, **replaced: np.ndarray) -> "Rows":
-        """Any rows of the whole table, with the columns `replaced` in place of the table's."""
+        """Select rows of the whole table, with the columns `replaced` in place of the table's."""
         rows = copy.copy(self)
         rows._index = index.astype(np.int32, copy=False)
         rows._replaced = replaced
         return rows
 
     def take(self, chosen: np.ndarray | slice) -> "Rows":
-        """By a mask, by places among these rows, or by a slice."""
+        """Select among these rows by a mask, by indices or by a slice."""
         if isinstance(chosen, np.ndarray) and chosen.dtype == bool and chosen.all():
             return self
         return self.at(
@@ -96,7 +96,7 @@ class Rows:
         return key, bound
 
     def _key_of_each_configuration(self, settings: tuple[str, ...]) -> NDArray[np.int64]:
-        """They count from 0, in the order of their first configurations."""
+        """Number the combinations of these settings from 0, in the order of first occurrence."""
         if settings not in self._keys_of_settings:
             key = np.zeros(len(self.settings), np.int64)
             for name in settings:
@@ -109,11 +109,11 @@ class Rows:
         """Number the groups of rows that agree in `by` from 0. Null is a value like any other."""
         return dense(*self.key(by))
 
-    def labels(self, by: Sequence[str], places: np.ndarray) -> pd.DataFrame:
+    def labels(self, by: Sequence[str], indices: np.ndarray) -> pd.DataFrame:
         """The values of `by` in a few of the rows."""
-        rows = self.take(places)
+        rows = self.take(indices)
 
-        def column(name: str) -> Any:
+        def column(name: str) -> pd.api.extensions.ExtensionArray:
             if name == "arm":
                 return pd.Categorical.from_codes(rows["arm"], self.arms, ordered=True)
             return self.settings[name].array.take(rows["configuration"])
@@ -121,18 +121,18 @@ class Rows:
         return pd.DataFrame({name: column(name) for name in by}, index=pd.RangeIndex(len(rows)))
 
     def not_repeated(self, by: Sequence[str], *numbers: np.ndarray) -> Mask:
-        """False for a row that repeats an earlier one in `by` and in these further columns."""
+        """Mask out each row that repeats an earlier one in `by` and in these further columns."""
         codes = self.codes(by)
         for column in numbers:
             width = int(column.max(initial=0)) + 1
             codes = dense(codes * np.int64(width) + column, (int(codes.max(initial=0)) + 1) * width)
         first = np.zeros(len(self), bool)
-        first[first_places(codes)] = True
+        first[first_indices(codes)] = True
         return first
 
 
 def pieces(count: int) -> list[slice]:
-    """So many rows in slices, for a step that needs many temporary arrays."""
+    """Slices that cover so many rows, for a step that needs many temporary arrays."""
     return [slice(start, start + _ROWS_AT_ONCE) for start in range(0, count, _ROWS_AT_ONCE)]
 
 
@@ -146,57 +146,57 @@ def dense(key: np.ndarray, bound: int) -> Codes:
     return (np.cumsum(seen, dtype=np.int32) - 1)[key]
 
 
-def first_places(codes: Codes) -> Codes:
-    """Where each code first occurs."""
+def first_indices(codes: Codes) -> Codes:
+    """The index at which each code first occurs."""
     first = np.full(codes.max(initial=-1) + 1, len(codes), np.int32)
     np.minimum.at(first, codes, np.arange(len(codes), dtype=np.int32))
     return first
 
 
 def any_of(codes: Codes, mask: Mask) -> Mask:
-    """For each row, whether `mask` holds in any row with its code."""
+    """Mark each row that shares its code with a row in which `mask` holds."""
     found = np.zeros(codes.max(initial=-1) + 1, bool)
     found[codes[mask]] = True
     return found[codes]
 
 
 def matches(rows: Rows, others: Rows, on: Sequence[str]) -> tuple[Mask, np.ndarray]:
-    """Which rows agree in `on` with one of `others`, and for those, the place of the first."""
+    """Mark the rows that agree in `on` with one of `others`, and give the index of the first."""
     if not len(others):
         return np.zeros(len(rows), bool), np.zeros(0, np.int32)
     theirs = others.key(on)[0]
     ours = rows.key(on)[0]
     order = np.argsort(theirs, kind="stable").astype(np.int32)
     theirs = theirs[order]
-    places = np.searchsorted(theirs, ours).clip(max=len(theirs) - 1)
-    found = theirs[places] == ours
-    return found, order[places[found]]
+    indices = np.searchsorted(theirs, ours).clip(max=len(theirs) - 1)
+    found = theirs[indices] == ours
+    return found, order[indices[found]]
 
 
 def side_by_side(*tables: Rows) -> list[Rows]:
-    """The trials that all of them have, row for row the same trial."""
+    """Align tables on the trials that all of them have, row for row."""
     aligned = [tables[0]]
     for table in tables[1:]:
-        found, places = matches(aligned[0], table, TRIAL)
-        aligned = [*(rows.take(found) for rows in aligned), table.take(places)]
+        found, indices = matches(aligned[0], table, TRIAL)
+        aligned = [*(rows.take(found) for rows in aligned), table.take(indices)]
     return aligned
 
 
 def with_arms_as_text(table: pd.DataFrame) -> pd.DataFrame:
-    """`DataFrame.astype` would take a wide table apart, which slows all later work on it."""
+    """Turn `arm` into text. `DataFrame.astype` would fragment a wide table, and slow it."""
     return table.assign(arm=table["arm"].astype(str))
 
 
 def counts(rows: Rows) -> pd.Series:
-    """How many there are of each configuration and arm."""
+    """The number of rows of each configuration and arm."""
     by = ["configuration", "arm"]
     codes = rows.codes(by)
-    labels = with_arms_as_text(rows.labels(by, first_places(codes)))
+    labels = with_arms_as_text(rows.labels(by, first_indices(codes)))
     return pd.Series(np.bincount(codes), pd.MultiIndex.from_frame(labels))
 
 
 def counts_without(rows: Rows, kept: Rows) -> pd.Series:
-    """`counts` of those rows that are not among `kept`."""
+    """The `counts` of the rows that are not among `kept`."""
     is_kept = np.zeros(len(rows.columns["arm"]), bool)
     is_kept[kept.index] = True
     return counts(rows.take(~is_kept[rows.index]))

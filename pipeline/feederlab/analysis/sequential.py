@@ -109,22 +109,22 @@ def verdicts(low: Floats, high: Floats, margin: float) -> NDArray[np.str_]:
 def seeds_needed(
     sample: Sample, alpha: ArrayLike, criteria: Criteria, wanted: NDArray[np.bool_]
 ) -> Floats:
-    """For the `wanted` comparisons, the fewest seeds in all that will probably give a verdict.
+    """The fewest seeds in all that will probably give each `wanted` comparison a verdict.
 
     It is NaN with few seeds, where it would be a guess, and where 100,000 would not do.
     """
     needed = np.full(len(sample.seeds), np.nan)
     alpha = np.broadcast_to(alpha, needed.shape)
-    places = np.flatnonzero(wanted & (sample.seeds >= FEW_SEEDS) & np.isfinite(sample.error))
-    for start in range(0, len(places), _COMPARISONS_AT_ONCE):
-        some = places[start : start + _COMPARISONS_AT_ONCE]
-        as_rows = Sample(*(field[some, None] for field in sample))
-        needed[some] = _fewest_that_settle(as_rows, alpha[some, None], criteria)
+    indices = np.flatnonzero(wanted & (sample.seeds >= FEW_SEEDS) & np.isfinite(sample.error))
+    for start in range(0, len(indices), _COMPARISONS_AT_ONCE):
+        batch = indices[start : start + _COMPARISONS_AT_ONCE]
+        as_rows = Sample(*(field[batch, None] for field in sample))
+        needed[batch] = _fewest_that_settle(as_rows, alpha[batch, None], criteria)
     return needed
 
 
 def _fewest_that_settle(now: Sample, alpha: Floats, criteria: Criteria) -> Floats:
-    """Each comparison is a row, and each count of seeds that is tried is a column."""
+    """Try counts of seeds, a column each, for the comparisons in the rows."""
     next_seed = now.seeds + 1
     tried = np.geomspace(
         next_seed[:, 0], np.maximum(next_seed[:, 0], _MOST_SEEDS), _COUNTS_TRIED, axis=1

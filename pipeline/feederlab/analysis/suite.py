@@ -1,4 +1,4 @@
-"""A suite's figures: by instance and over all of them, and the tests whose unit is the instance."""
+"""A suite's statistics: by instance and over all, and the tests whose unit is the instance."""
 
 from collections.abc import Collection
 
@@ -18,15 +18,15 @@ NO_ANSWER = 100.0
 
 def gaps_above(reference: Floats, runs: Rows) -> Floats:
     """Each run's percent above its configuration's reference. No arm gains by finding no answer."""
-    place = runs["configuration"]
-    gap = 0.0 - saving(reference[place], np.where(runs["feasible"], runs["cost"], np.nan))
+    index = runs["configuration"]
+    gap = 0.0 - saving(reference[index], np.where(runs["feasible"], runs["cost"], np.nan))
     worst = np.where(np.isnan(reference), np.nan, NO_ANSWER)
-    np.fmax.at(worst, place, gap)
-    return np.where(np.isnan(gap), worst[place], gap)
+    np.fmax.at(worst, index, gap)
+    return np.where(np.isnan(gap), worst[index], gap)
 
 
 def lowest_found(runs: Rows) -> Floats:
-    """By configuration."""
+    """The lowest feasible cost of each configuration."""
     lowest = np.full(len(runs.settings), np.nan)
     feasible = runs.take(runs["feasible"])
     np.fmin.at(lowest, feasible["configuration"], feasible["cost"])
@@ -132,14 +132,14 @@ def _sign_of_the_ranks(untied: Floats) -> float:
 
 
 def _signed_rank_p(untied: Floats) -> float:
-    """It claims no more than that many equal signs can show."""
+    """Wilcoxon's p, but no smaller than that many equal signs can show."""
     if len(untied) < 2:
         return 1.0
     return max(float(stats.wilcoxon(untied).pvalue), 2 * 0.5 ** len(untied))
 
 
 def profile(table: pd.DataFrame) -> pd.DataFrame:
-    """By configuration and arm, the percent by which its mean is above the best arm's.
+    """The percent by which each arm's mean is above the best arm's, by configuration.
 
     This is Dolan and Moré's ratio. It is infinite unless all of the arm's runs have an answer.
     """

@@ -1,4 +1,4 @@
-"""Each run against the best answer of its instance, and the figures of each configuration."""
+"""Each run against the best answer of its instance, and the statistics of each configuration."""
 
 from collections.abc import Sequence
 
@@ -113,7 +113,7 @@ def own_statistics(groups: Groups, measured: Rows, gap: np.ndarray | None = None
 
 
 def _iterations(groups: Groups, counts: np.ndarray) -> dict[str, np.ndarray]:
-    """A solver that counts none stores 0, which is no figure to show."""
+    """The mean iterations, or NaN for a solver that counts none and so stores 0."""
     mean = groups.mean(counts)
     has_none = mean.value == 0
     return {name: np.where(has_none, np.nan, v) for name, v in mean.named("iterations").items()}

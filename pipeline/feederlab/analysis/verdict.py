@@ -4,7 +4,7 @@ from enum import StrEnum
 
 
 class Verdict(StrEnum):
-    """Tables hold these values and no others. Another wording is for the place that shows one."""
+    """The outcome of a comparison. Tables hold these values, whatever wording a reader sees."""
 
     BETTER = "better"
     WORSE = "worse"

@@ -35,7 +35,7 @@ ABOUT_HALF, EVERY, NONE, ALMOST_NONE = (40, 60), (98, 100), (0, 2), (0, 5)
 
 
 class Part(NamedTuple):
-    """`complete` says that the study has every size that the part speaks of."""
+    """One measure of a claim. It is `complete` if the study has every size that it speaks of."""
 
     claim: int
     measure: str
@@ -93,11 +93,11 @@ def _about_the_arms(pair: Pairs) -> Iterator[Part]:
     grid = _Trials(pair, 1, SIZES)
     groups, g, g_iter = grid.groups, grid.pairs.g, grid.pairs.g_iter
     won, lost = grid.saving > 0, grid.saving < 0
-    lead = groups.mean(100 * np.sign(grid.saving))
+    balance = groups.mean(100 * np.sign(grid.saving))
     for claim, measure, paper, accepted, ours in (
         (1, "trials in which μ2,3-p is shorter, %", "47.4", ABOUT_HALF, grid.percent(won)),
         (1, "g in those trials, %", "4.11", (3, 5), g(groups, won)),
-        (1, "trials shorter less trials longer, points", "0.44", (-5, 5), lead),
+        (1, "trials shorter less trials longer, points", "0.44", (-5, 5), balance),
         (2, "g_iter where μ2,3-p is shorter, %", "-7.45", (-inf, 0), g_iter(groups, won)),
         (2, "g_iter where μ2,3-p is longer, %", "5.34", (0, inf), g_iter(groups, lost)),
         (2, "g_iter over all trials, %", "not faster", (-inf, 1), g_iter(groups)),

@@ -23,9 +23,9 @@ BOTH_OVER_RESTART = "best of both over best of two mu2p runs"
 
 def best_of(first: Rows, second: Rows) -> Rows:
     """Per trial the better run, else that with fewer feeders (eq. 50), at the effort of both."""
-    lead = Pairs(first, second)["score"]
+    score = Pairs(first, second)["score"]
     fewer = second["feeders"] < first["feeders"]
-    take_second = (lead > 0) | ((lead == 0) & fewer)
+    take_second = (score > 0) | ((score == 0) & fewer)
     spent = {name: first[name] + second[name] for name in ("iterations", "solve_seconds")}
     return first.at(np.where(take_second, second.index, first.index), run=first["run"], **spent)
 

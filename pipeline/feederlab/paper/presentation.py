@@ -15,7 +15,7 @@ from feederlab.paper.control import BOTH_OVER_RESTART, MU2P, MU2P_AGAIN, MU23P
 from feederlab.paper.tables import difference_from_paper
 from feederlab.reporting.analysis import Analysis
 from feederlab.reporting.chapters import Chapter, Finding, Picture, Question, Section, Sections
-from feederlab.reporting.phrases import by_verdict, judged, scope, standing
+from feederlab.reporting.phrases import by_verdict, score_in_words, unshared_note, verdict_in_words
 from feederlab.reporting.tables import PAIRED, Table
 from feederlab.reporting.wording import ONE_PLACE, TWO_PLACES, WHOLE, Column, named, sentences
 from feederlab.support.words import capitalised, counted, listed, plural
@@ -37,7 +37,7 @@ class PaperChapter(Chapter):
 
     @cached_property
     def paper_arms(self) -> dict[str, str]:
-        """The label of the arm that is mu2p, mu23p or mu2p_again, whatever it is called."""
+        """The labels of the arms that are mu2p, mu23p and mu2p_again, whatever their names."""
         return tables.paper_arms(self.analysis.study.arms, self.analysis.study.settings)
 
     def _by_role(self, runs: Rows) -> control.PaperArms:
@@ -123,7 +123,7 @@ class PaperChapter(Chapter):
 
 
 def aliases(paper: PaperChapter) -> str:
-    """Says which arm is the paper's, where that goes by another name."""
+    """A sentence on which arm is the paper's, where that goes by another name."""
     other = [
         f"{role} is {named(label)}" for role, label in paper.paper_arms.items() if role != label
     ]
@@ -135,14 +135,17 @@ def on_control(paper: PaperChapter) -> Iterator[Finding]:
         return
     both, restart, difference = paper.control().to_dict("records")
     one, other = (named(paper.paper_arms[role]) for role in (MU2P, MU23P))
-    headline, detail = judged(difference, BEST_OF_BOTH, RESTART.format(one), paper.analysis)
+    headline, detail = verdict_in_words(
+        difference, BEST_OF_BOTH, RESTART.format(one), paper.analysis
+    )
     detail = f"{detail} This compares a run with the 3-point crossover with a plain restart."
     if all(row["verdict"] == Verdict.BETTER for row in (both, restart)):
         detail += (
-            f" Against one run of {one}, the better of {one} and {other} is {standing(both)}, and "
-            f"the better of two runs of {one} is {standing(restart)}."
+            f" Against one run of {one}, the better of {one} and {other} is "
+            f"{score_in_words(both)}, and the better of two runs of {one} is "
+            f"{score_in_words(restart)}."
         )
-    notes = aliases(paper), scope(paper.analysis, list(paper.paper_arms.values()))
+    notes = aliases(paper), unshared_note(paper.analysis, list(paper.paper_arms.values()))
     yield Finding("control", capitalised(headline), sentences(detail, *notes))
 
 
@@ -151,10 +154,10 @@ def on_best_of_both(paper: PaperChapter) -> Iterator[Finding]:
     if table.empty or (table := table[~table["arm"].isin(paper.paper_arms.values())]).empty:
         return
     pair = [paper.paper_arms[role] for role in (MU2P, MU23P)]
-    notes = [scope(paper.analysis, [*pair, arm]) for arm in table["arm"]]
+    notes = [unshared_note(paper.analysis, [*pair, arm]) for arm in table["arm"]]
     if len(table) == 1:
         row = table.iloc[0]
-        headline, detail = judged(row, named(row["arm"]), BEST_OF_BOTH, paper.analysis)
+        headline, detail = verdict_in_words(row, named(row["arm"]), BEST_OF_BOTH, paper.analysis)
     else:
         headline, detail = by_verdict(table, "the paper's best of both")
         notes = ["Only the trials that it shares with both count for each."] if any(notes) else []
@@ -165,15 +168,15 @@ def on_paper(paper: PaperChapter) -> Iterator[Finding]:
     if paper.claim_parts.empty:
         return
     judgements = judge_claims(paper.claim_parts)
-    told = []
+    texts = []
     judgements = judgements[judgements["claim"].isin(tested_claims(paper.claim_parts))]
     for verdict in (HOLDS, FAILS, UNDECIDED):
         if numbers := judgements.loc[judgements["verdict"] == verdict, "claim"].tolist():
             which = f"{plural('claim', len(numbers))} {listed(list(map(str, numbers)), most=7)}"
-            told.append(f"{capitalised(verdict)}: {which}.")
+            texts.append(f"{capitalised(verdict)}: {which}.")
     if decided := (judgements["verdict"] != UNDECIDED).sum():
         headline = f"The study decides {decided} of the paper's 7 claims."
-        yield Finding("paper", headline, sentences(*told, aliases(paper)))
+        yield Finding("paper", headline, sentences(*texts, aliases(paper)))
     if paper.paper_tables:
         table = difference_from_paper(paper.paper_curves).set_index("quantity")
         apart = table["mean_absolute_difference"].map(TWO_PLACES)

@@ -5,7 +5,6 @@ published/SOURCE.md has the citation.
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -43,8 +42,8 @@ _BROODS = {
 }
 
 
-def paper_arms(arms: Mapping[str, Arm], values: Mapping[str, Sequence[Any]]) -> dict[str, str]:
-    """By its role, the label of the arm that is μ2-p, μ2,3-p or a second μ2-p.
+def paper_arms(arms: Mapping[str, Arm], values: Mapping[str, Sequence[object]]) -> dict[str, str]:
+    """The labels of the arms that are μ2-p, μ2,3-p and a second μ2-p, by their role.
 
     An arm fits a role if it is the GA with that brood, and any other setting that it fixes has the
     same value in the study's `values`. If several fit, the one with the usual name is taken.

@@ -2,7 +2,6 @@
 
 import re
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,7 +27,7 @@ _MOST_NAMESAKES = 10
 
 
 class Analysis:
-    """A table is empty where the study has nothing to say on its subject.
+    """A study's statistics. A table is empty where the study has nothing to say on its subject.
 
     Attributes:
         summary: Every configuration and arm.
@@ -61,9 +60,9 @@ class Analysis:
         self._pooled: dict[tuple[str, ...], Pooled] = {}
 
     def poolable(self, settings: tuple[str, ...]) -> Rows:
-        """A race stops where the mean is far from zero, and runs longest where it is near.
+        """The runs to pool: all, or after a race those of the seeds that all configurations have.
 
-        The seeds that all configurations have were chosen by neither.
+        A race stops where the mean is far from zero, and runs longest where it is near.
         """
         runs = self._present
         return (
@@ -117,17 +116,17 @@ class Analysis:
 
     @cached_property
     def solved(self) -> Rows:
-        """`runs`, less those that failed."""
+        """The runs that did not fail."""
         return self.runs.take(~self.runs["failed"])
 
     @cached_property
     def distinct_runs(self) -> Rows:
-        """`solved`, with a run that several configurations share only once."""
+        """The solved runs, with one that several configurations share only once."""
         return self.solved.take(self.solved.not_repeated((), self.solved["run"]))
 
     @cached_property
     def late_runs(self) -> dict[str, int]:
-        """How many each arm has, if any."""
+        """The number of late runs of each arm that has any."""
         if not self.solved["late"].any():
             return {}
         runs = self.distinct_runs
@@ -212,7 +211,7 @@ class Analysis:
 
     @cached_property
     def effects(self) -> dict[str, Effects]:
-        """By setting, for the arms that it acts on."""
+        """Each swept setting's effects on the arms that it acts on."""
         found = {}
         for name in filter(self._has_comparable_costs, self.swept):
             arms = self.study.arms.items()
@@ -227,12 +226,12 @@ class Analysis:
         return found
 
     def _has_comparable_costs(self, setting: str) -> bool:
-        """False for a setting that changes the instance's size, its file or its objective."""
+        """Whether a setting leaves the instance's size, its file and its objective as they are."""
         kind = self.kind
         of_the_instance = kind.size_setting, kind.files.setting, kind.files.digest_setting
         return setting not in of_the_instance and not kind.traits_of(setting).redefines_the_cost
 
-    def _default(self, setting: str) -> Any:
+    def _default(self, setting: str) -> object:
         of_solvers = (
             arm.solver.defaults[setting] for arm in self.study.arms.values() if setting in arm.free
         )

@@ -1,7 +1,6 @@
 """The conclusions that a study of any kind can come to, each in a few lines."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 import pandas as pd
 
@@ -9,13 +8,19 @@ from feederlab.analysis.verdict import Verdict
 from feederlab.reporting import findings
 from feederlab.reporting.analysis import Analysis
 from feederlab.reporting.chapters import Conclusion, Finding, Points, Question
-from feederlab.reporting.phrases import headline_of, how_much, scope, seeds_to_run, where
-from feederlab.reporting.wording import duration, named, plain, sentences, with_interval
+from feederlab.reporting.phrases import (
+    headline_of,
+    how_much,
+    labels_of,
+    seeds_to_run,
+    unshared_note,
+)
+from feederlab.reporting.wording import Row, duration, named, plain, sentences, with_interval
 from feederlab.store.layout import FAILURES
 from feederlab.support.words import counted, listed
 from feederlab.sweeps.tuning import TUNED_SUFFIX
 
-_NAMES_TOLD = 5
+_MOST_NAMES_LISTED = 5
 _IS = {Verdict.BETTER: "better", Verdict.WORSE: "worse", Verdict.SAME: "the same"}
 
 
@@ -85,7 +90,7 @@ def of_a_comparison(analysis: Analysis, question: Question | None) -> Conclusion
         *on_the_verdict,
         *_of_a_suite(analysis),
         _settings(analysis),
-        ("Note", sentences(findings.failed(analysis, pair), scope(analysis, pair))),
+        ("Note", sentences(findings.failed(analysis, pair), unshared_note(analysis, pair))),
     ]
     needed = seeds_to_run(question.overall.iloc[0] if question else row)
     return Conclusion(
@@ -111,7 +116,7 @@ def _subject(analysis: Analysis, compared: pd.DataFrame) -> str:
     return analysis.leader or [*present, *ranked][0]
 
 
-def _on_a_question(analysis: Analysis, question: Question, row: Any) -> tuple[str, Points]:
+def _on_a_question(analysis: Analysis, question: Question, row: Row) -> tuple[str, Points]:
     return question.finding.headline, [
         ("By how much", question.finding.detail),
         _exceptions_to(question, analysis),
@@ -120,7 +125,7 @@ def _on_a_question(analysis: Analysis, question: Question, row: Any) -> tuple[st
     ]
 
 
-def _on_the_arms(analysis: Analysis, compared: pd.DataFrame, row: Any) -> tuple[str, Points]:
+def _on_the_arms(analysis: Analysis, compared: pd.DataFrame, row: Row) -> tuple[str, Points]:
     headline = _headline(analysis, row)
     points = [
         ("By how much", _subject_and_size(analysis, row)),
@@ -144,7 +149,7 @@ def _of_a_suite(analysis: Analysis) -> Iterator[tuple[str, str]]:
             yield label, str(finding)
 
 
-def _headline(analysis: Analysis, row: Any) -> str:
+def _headline(analysis: Analysis, row: Row) -> str:
     verdicts, base = analysis.compared["verdict"], named(analysis.base)
     better = int((verdicts == Verdict.BETTER).sum())
     arms = counted(len(verdicts), "arm")
@@ -160,8 +165,8 @@ def _headline(analysis: Analysis, row: Any) -> str:
     return f"No arm is shown to beat {base}."
 
 
-def _subject_and_size(analysis: Analysis, row: Any) -> str:
-    """Where the headline is about several arms, this first says which one it speaks of."""
+def _subject_and_size(analysis: Analysis, row: Row) -> str:
+    """The size of an arm's difference, after its verdict if the headline is on several arms."""
     size = how_much(row, analysis)
     if len(analysis.compared) == 1 or analysis.study.record.search:
         return size
@@ -179,11 +184,11 @@ def _others(table: pd.DataFrame, base: str) -> str:
     }
     arms = {v: table.loc[table["verdict"] == v, "arm"].map(named).tolist() for v in words}
     return sentences(
-        *(f"{words[v]}: {listed(names, _NAMES_TOLD)}." for v, names in arms.items() if names)
+        *(f"{words[v]}: {listed(names, _MOST_NAMES_LISTED)}." for v, names in arms.items() if names)
     )
 
 
-def _time(row: Any, base: str) -> str:
+def _time(row: Row, base: str) -> str:
     if pd.isna(row["time_ratio"]):
         return ""
     seconds = row["solve_seconds"]
@@ -193,12 +198,12 @@ def _time(row: Any, base: str) -> str:
 
 
 def _verdicts_other_than(overall: str) -> list[Verdict]:
-    """In the order in which they are told."""
+    """The other verdicts, in the order in which the sentences have them."""
     order = Verdict.WORSE, Verdict.BETTER, Verdict.SAME, Verdict.CANNOT_TELL
     return [verdict for verdict in order if verdict != overall]
 
 
-def _exceptions(analysis: Analysis, row: Any) -> tuple[str, str]:
+def _exceptions(analysis: Analysis, row: Row) -> tuple[str, str]:
     """The parts of the sweep in which the arm's verdict is not the overall one."""
     arm, overall = row["arm"], row["verdict"]
     rows = analysis.by_configuration(arm)
@@ -212,19 +217,20 @@ def _exceptions(analysis: Analysis, row: Any) -> tuple[str, str]:
             else "There is no verdict in any"
         )
         return "By setting", f"{alike} of the {len(rows):,} configurations."
-    told = [
-        f"{_exception(named(arm), verdict, analysis.margin)} {_places(analysis, rows, verdict)}."
+    texts = [
+        f"{_exception(named(arm), verdict, analysis.margin)} "
+        f"{_where_it_is(analysis, rows, verdict)}."
         for verdict in _verdicts_other_than(overall)
         if (rows["verdict"] == verdict).any()
     ]
-    return label, sentences(*told)
+    return label, sentences(*texts)
 
 
-def _places(analysis: Analysis, rows: pd.DataFrame, verdict: Verdict) -> str:
-    """Where one arm has this verdict. `rows` are that arm's, one for each configuration."""
+def _where_it_is(analysis: Analysis, rows: pd.DataFrame, verdict: Verdict) -> str:
+    """The configurations in which an arm has this verdict. `rows` has one for each."""
     names = rows.loc[rows["verdict"] == verdict, "configuration"].tolist()
     if len(names) <= (2 if len(analysis.swept) > 1 else 4):
-        return f"at {where(analysis, names)}"
+        return f"at {labels_of(analysis, names)}"
     arm = rows["arm"].iloc[0]
     values = _values_with({n: analysis.of_arm(arm, n) for n in analysis.separable}, verdict)
     count = f"in {len(names):,} of the {len(rows):,} configurations"
@@ -232,11 +238,11 @@ def _places(analysis: Analysis, rows: pd.DataFrame, verdict: Verdict) -> str:
         return f"{count}, at {values}"
     if values:
         return f"{count}, and also when pooled at {values}"
-    return f"{count}, such as {where(analysis, names[:1])}" if verdict in _IS else count
+    return f"{count}, such as {labels_of(analysis, names[:1])}" if verdict in _IS else count
 
 
 def _exception(subject: str, verdict: Verdict, margin: float) -> str:
-    """How its sentence starts. "The same" alone would seem to deny an overall difference."""
+    """A sentence's start. "The same" alone would seem to deny an overall difference."""
     if verdict == Verdict.SAME:
         return f"{subject} is the same, within {plain(margin)} %,"
     return f"{subject} is {_IS[verdict]}" if verdict in _IS else "There is no verdict"
@@ -246,21 +252,21 @@ def _exceptions_to(question: Question, analysis: Analysis) -> tuple[str, str]:
     """The values of single settings at which it has another verdict."""
     overall = question.overall["verdict"].iloc[0]
     tables = {name: question.by_setting(name) for name in analysis.separable}
-    told = [
+    texts = [
         f"{_exception('It', verdict, analysis.margin)} at {values}."
         for verdict in _verdicts_other_than(overall)
         if (values := _values_with(tables, verdict))
     ]
-    return "By setting" if overall == Verdict.CANNOT_TELL else "Where not", sentences(*told)
+    return "By setting" if overall == Verdict.CANNOT_TELL else "Where not", sentences(*texts)
 
 
 def _values_with(tables: Mapping[str, pd.DataFrame], verdict: str) -> str:
-    """`tables` has a row for each value of each setting, pooled over the other settings."""
+    """The values of settings that have this verdict. `tables` has each setting's pooled rows."""
     found = []
     for name, table in tables.items():
         values = table.loc[table["verdict"] == verdict, name]
         if len(values):
-            found.append(f"{name} = {listed(list(map(plain, values)), _NAMES_TOLD)}")
+            found.append(f"{name} = {listed(list(map(plain, values)), _MOST_NAMES_LISTED)}")
     return "; ".join(found)
 
 

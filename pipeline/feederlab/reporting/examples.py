@@ -1,8 +1,7 @@
 """Single trials to look at: a typical one and the extremes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from feederlab.arms.arm import Arm
 from feederlab.arms.kind import Kind
 from feederlab.arms.running import run_arm
 from feederlab.arms.solution import History
-from feederlab.reporting.wording import named
+from feederlab.reporting.wording import Row, named
 from feederlab.store.study import StoredStudy
 from feederlab.support.words import counted
 
@@ -23,12 +22,12 @@ _WITH_AN_EXPONENT = 99_999.5  # Five digits are too few from here on.
 
 @dataclass(frozen=True)
 class Example:
-    """`runs` has the trial's row for each arm shown, with its answer."""
+    """One trial to draw. `runs` has its row for each arm shown, with the answer."""
 
     configuration: str
     seed: int
-    scene: Any
-    runs: list[dict[str, Any]]
+    scene: object
+    runs: Sequence[Row]
 
 
 def choose_trials(runs: Rows, base: str, arm: str) -> dict[str, tuple[str, int]]:
@@ -61,7 +60,7 @@ def example(study: StoredStudy, configuration: str, seed: int, arms: Sequence[st
 
 
 def histories(study: StoredStudy, shown: Example) -> dict[str, History]:
-    """By arm, for the built-in solvers that show their convergence and have not changed since."""
+    """The convergence of each arm whose built-in solver shows it and has not changed since."""
     kind, configuration = study.kind, study.configurations[shown.configuration]
     instance = kind.instance(configuration.settings, shown.seed, study.source(configuration))
     found = {}
@@ -77,11 +76,11 @@ def histories(study: StoredStudy, shown: Example) -> dict[str, History]:
 
 
 def to_the_end(history: History, iterations: int) -> History:
-    """With a last step, from the last improvement to the last iteration."""
+    """Extend a history from its last improvement to the last iteration."""
     return *history, (iterations, history[-1][1])
 
 
-def caption(kind: Kind, run: Mapping[str, Any]) -> str:
+def caption(kind: Kind, run: Row) -> str:
     """A run in a few words, to stand above its answer."""
     if np.isnan(run["cost"]):
         return f"{run['arm']}: no {kind.words.answer}"

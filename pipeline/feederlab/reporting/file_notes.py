@@ -51,7 +51,7 @@ class StudyNotes:
         return f"On {affected:,} of {counted(files, 'file')}, solved {rules}."
 
     def added_to(self, table: pd.DataFrame, configurations: pd.Series) -> pd.DataFrame:
-        """With the columns `unread` and `ignored`, where any file has such a thing."""
+        """A table with the columns `unread` and `ignored` added, if any file has such a thing."""
         columns = {
             field: [in_a_cell(getattr(self._study.notes(name), field)) for name in configurations]
             for field in ("unread", "ignored")

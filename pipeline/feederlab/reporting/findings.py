@@ -1,7 +1,6 @@
 """What a study found, in sentences made from its tables. Each `on_` function has one topic."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,22 +18,23 @@ from feederlab.reporting.chapters import Finding
 from feederlab.reporting.phrases import (
     bound_of,
     by_verdict,
-    judged,
+    labels_of,
     left_out,
-    scope,
-    size,
-    standing,
-    where,
+    score_in_words,
+    signed_percent,
+    unshared_note,
+    verdict_in_words,
 )
 from feederlab.reporting.suite import BelowRecord
 from feederlab.reporting.wording import (
     LEAST_P,
+    Row,
     duration,
+    formatted,
     lateness,
     named,
     plain,
     sentences,
-    shown,
     with_interval,
 )
 from feederlab.store.metadata.record import Search
@@ -43,27 +43,27 @@ from feederlab.sweeps.labels import format_value
 from feederlab.sweeps.settings import key_of
 from feederlab.sweeps.tuning import SEARCH_SUFFIX, TUNED_SUFFIX
 
-_ARMS_TOLD_ONE_BY_ONE = 3
+_MOST_ARMS_ONE_BY_ONE = 3
 _SEVERAL_CORES = 1.25  # of processor time in a second
 _LEAST_SECONDS = 0.05  # Less is too little to tell.
 _MOST_DECIMALS = 6
 _LAST_DIGITS = 1e-5  # the share that is lost by printing six digits
-_MOST_TOLD = 4
+_MOST_LISTED = 4
 _NOTABLE_TIME = 0.1  # A smaller share of the baseline's time is not worth a finding.
-_VALUES_TOLD = 3
+_MOST_VALUES_LISTED = 3
 
 
 def on_arms(analysis: Analysis) -> Iterator[Finding]:
     compared, base = analysis.compared, analysis.base
     if len(analysis.overall) == 1 and analysis.overall["arm"].iloc[0] == base:
         yield _alone(analysis)
-    elif len(compared) > _ARMS_TOLD_ONE_BY_ONE:
+    elif len(compared) > _MOST_ARMS_ONE_BY_ONE:
         yield _all_at_once(analysis)
     else:
         for row in compared.to_dict("records"):
             arm = row["arm"]
-            headline, detail = judged(row, named(arm), named(base), analysis)
-            more = _by_configuration(analysis, arm), scope(analysis, [base, arm])
+            headline, detail = verdict_in_words(row, named(arm), named(base), analysis)
+            more = _by_configuration(analysis, arm), unshared_note(analysis, [base, arm])
             yield Finding("arms", headline, sentences(detail, failed(analysis, [arm, base]), *more))
     apart = [named(arm) for arm in analysis.overall["arm"] if arm not in (base, *compared["arm"])]
     if apart:
@@ -75,22 +75,24 @@ def on_arms(analysis: Analysis) -> Iterator[Finding]:
 def _all_at_once(analysis: Analysis) -> Finding:
     compared, base = analysis.compared, analysis.base
     headline, detail = by_verdict(compared, named(base))
-    lead = f"{named(analysis.leader)} leads." if analysis.leader else ""
+    leader = f"{named(analysis.leader)} leads." if analysis.leader else ""
     note = ""
-    if partial := [named(arm) for arm in compared["arm"] if scope(analysis, [base, arm])]:
+    if partial := [named(arm) for arm in compared["arm"] if unshared_note(analysis, [base, arm])]:
         shared = f"the trials that it shares with {named(base)}"
         note = f"Only {shared} count for each of {listed(partial)}."
-    return Finding("arms", headline, sentences(lead, detail, failed(analysis, analysis.arms), note))
+    return Finding(
+        "arms", headline, sentences(leader, detail, failed(analysis, analysis.arms), note)
+    )
 
 
 def failed(analysis: Analysis, arms: Sequence[str]) -> str:
     failures = analysis.overall.set_index("arm")["failures"].reindex(arms, fill_value=0)
-    told = [f"{named(arm)} failed in {counted(n, 'run')}" for arm, n in failures.items() if n]
-    if not told:
+    texts = [f"{named(arm)} failed in {counted(n, 'run')}" for arm, n in failures.items() if n]
+    if not texts:
         return ""
     return (
-        f"Note that {listed(told, most=12)}. Against a feasible {analysis.words.answer}, a failure "
-        f"loses {NO_ANSWER:g}, which is more than any {analysis.words.answer} can."
+        f"Note that {listed(texts, most=12)}. Against a feasible {analysis.words.answer}, a "
+        f"failure loses {NO_ANSWER:g}, which is more than any {analysis.words.answer} can."
     )
 
 
@@ -149,15 +151,15 @@ def on_late_runs(analysis: Analysis) -> Iterator[Finding]:
     if not analysis.late_runs:
         return
     runs = analysis.distinct_runs
-    told = []
+    texts = []
     for arm, late in analysis.late_runs.items():
         of_the_arm = runs.of_arms([arm])
         longest = of_the_arm["solve_seconds"][of_the_arm["late"]].max()
-        told.append(
+        texts.append(
             f"{named(arm)} in {late:,} of {counted(len(of_the_arm), 'run')}, taking up to "
             f"{duration(longest)}"
         )
-    detail = f"Late runs took {lateness()}: {listed(told)}. Their {analysis.words.answers} count."
+    detail = f"Late runs took {lateness()}: {listed(texts)}. Their {analysis.words.answers} count."
     yield Finding("gap", "The arms did not have equal time.", detail)
 
 
@@ -188,7 +190,7 @@ def on_stated_costs(analysis: Analysis) -> Iterator[Finding]:
 
 
 def _differs(stated: np.ndarray, measured: np.ndarray) -> np.ndarray:
-    """By more than the digits that a program may have left off."""
+    """Whether stated costs are off by more than the digits that a program may have dropped."""
     agrees = np.isclose(stated, measured, rtol=_LAST_DIGITS, atol=0)
     for decimals in range(_MOST_DECIMALS + 1):
         agrees |= np.isclose(stated, measured.round(decimals), rtol=1e-12, atol=0)
@@ -196,7 +198,7 @@ def _differs(stated: np.ndarray, measured: np.ndarray) -> np.ndarray:
 
 
 def _arms_of_others(analysis: Analysis) -> list[str]:
-    """Those that are not feederlab's own code, which uses one core and states no cost."""
+    """The arms that are not feederlab's own code, which uses one core and states no cost."""
     solvers = analysis.kind.solvers
     return [
         arm
@@ -220,17 +222,17 @@ def on_rules_left_out(analysis: Analysis) -> Iterator[Finding]:
     alike: dict[tuple[str, ...], list[str]] = {}
     for instance, notes in affected.items():
         alike.setdefault(notes.ignored, []).append(instance)
-    told = [f"{listed(names, _MOST_TOLD)}: {without(rules)}." for rules, names in alike.items()]
+    texts = [f"{listed(names, _MOST_LISTED)}: {without(rules)}." for rules, names in alike.items()]
     warning = f"The {analysis.words.answers} may break those rules."
     headline = "The results are for the problem as read, not for the file's own."
-    yield Finding("files", headline, sentences(_of_some_files(told), warning))
+    yield Finding("files", headline, sentences(_by_file(texts), warning))
 
 
 def on_unread(analysis: Analysis) -> Iterator[Finding]:
     if affected := analysis.notes.instances_with("suspect"):
         names = comma_list(analysis.notes.overall.suspect)
         headline = (
-            f"Something that might matter was not read in {listed(list(affected), _MOST_TOLD)}."
+            f"Something that might matter was not read in {listed(list(affected), _MOST_LISTED)}."
         )
         yield Finding("files", headline, f"Not read: {names}.")
 
@@ -238,12 +240,12 @@ def on_unread(analysis: Analysis) -> Iterator[Finding]:
 def why_impossible(analysis: Analysis) -> str:
     affected = analysis.notes.instances_with("impossible")
     causes = [f"{instance}: {notes.impossible}" for instance, notes in affected.items()]
-    return _of_some_files(causes)
+    return _by_file(causes)
 
 
-def _of_some_files(texts: Sequence[str]) -> str:
-    more = "The table of files has the others." if len(texts) > _MOST_TOLD else ""
-    return sentences(*texts[:_MOST_TOLD], more)
+def _by_file(texts: Sequence[str]) -> str:
+    more = "The table of files has the others." if len(texts) > _MOST_LISTED else ""
+    return sentences(*texts[:_MOST_LISTED], more)
 
 
 def on_impossible_files(analysis: Analysis) -> Iterator[Finding]:
@@ -275,7 +277,7 @@ def on_violations(analysis: Analysis) -> Iterator[Finding]:
         )
     if analysis.notes.caveat:
         detail += " That is said of the problem as read."
-    share = shown("violation_rate", violated.mean())
+    share = formatted("violation_rate", violated.mean())
     yield Finding(
         "arms", f"{share} % of runs end with no {analysis.words.answer} within the limits.", detail
     )
@@ -304,7 +306,7 @@ def on_time(analysis: Analysis) -> Iterator[Finding]:
         detail = f"{times} times as long as {named(analysis.base)}, on the trials that they share."
         yield Finding("gap", "The arms differ in time.", detail)
     unsure = analysis.runs.take(~analysis.runs["replayable"])
-    if clocked := [named(analysis.arms[place]) for place in np.unique(unsure["arm"])]:
+    if clocked := [named(analysis.arms[index]) for index in np.unique(unsure["arm"])]:
         detail = (
             "The clock stopped some of those runs, so solving again may give other "
             f"{analysis.words.answers}."
@@ -332,14 +334,14 @@ def _on_an_effect(analysis: Analysis, setting: str, measured: pd.DataFrame) -> F
     reference = format_value(evidence["reference"].tolist()[0])
     of_the_arm = measured[measured["arm"] == arm]
     rows = of_the_arm.sort_values("score", ascending=False, kind="stable").to_dict("records")
-    if len(rows) > _VALUES_TOLD:  # Then only the two ends are told, and the clearest value.
+    if len(rows) > _MOST_VALUES_LISTED:  # Then only the two ends are told, and the clearest value.
         clearest = evidence.loc[evidence["score"].abs().fillna(0).idxmax(), setting]
         rows = [row for row in rows if row in (rows[0], rows[-1]) or row[setting] == clearest]
     changes = listed([_change(analysis, row, setting) for row in rows])
     detail = f"Against {setting}={reference}, {named(arm)} is {changes}."
     detail = sentences(detail, _beyond_the_feasible(analysis, rows, setting))
     if unpaired := analysis.effects[setting].left_out:
-        detail += f" Left out, for want of a pair: {where(analysis, unpaired)}."
+        detail += f" Left out, for want of a pair: {labels_of(analysis, unpaired)}."
     topic = f"by-{setting}" if setting in analysis.separable else "configurations"
     return Finding(topic, headline, detail)
 
@@ -356,33 +358,35 @@ def _verdict(analysis: Analysis, setting: str, table: pd.DataFrame) -> tuple[str
     return headline, table[table["arm"] == table["arm"].iloc[0]]
 
 
-def _change(analysis: Analysis, row: Any, setting: str) -> str:
+def _change(analysis: Analysis, row: Row, setting: str) -> str:
     """For example "behind by 3.50 % (2.20 to 4.80) at balance=0.3"."""
     if row["verdict"] in (Verdict.BETTER, Verdict.WORSE):
-        change = standing(row, "%")
+        change = score_in_words(row, "%")
     else:
         change = f"within {bound_of(row)}" if bound_of(row) else "without a bound yet"
     columns = analysis.presentation.columns
     for amount in analysis.kind.amounts:
         column = f"{amount.name}_change"
         if setting == amount.steered_by and pd.notna(row[column]):
-            change += f" with {size(row, column, 'more', 'less', columns)} {amount.heading}"
+            change += (
+                f" with {signed_percent(row, column, 'more', 'less', columns)} {amount.heading}"
+            )
     return f"{change} at {_at(row, setting)}"
 
 
-def _at(row: Any, setting: str) -> str:
+def _at(row: Row, setting: str) -> str:
     return f"{setting}={'null' if pd.isna(row[setting]) else plain(row[setting])}"
 
 
-def _beyond_the_feasible(analysis: Analysis, rows: Sequence[Any], setting: str) -> str:
-    """The score is of the feasible pairs, which may be a few unusual ones."""
+def _beyond_the_feasible(analysis: Analysis, rows: Sequence[Row], setting: str) -> str:
+    """The change over all pairs, since the feasible ones may be a few unusual ones."""
     words, columns = analysis.words, analysis.presentation.columns
     rows = [row for row in rows if row["feasible_pairs"] < row["pairs"]]
     if not rows:
         return ""
     counts = dict.fromkeys(f"{row['feasible_pairs']:,} of {row['pairs']:,}" for row in rows)
     changes = [
-        size(row, f"{words.cost}_change", words.higher, words.lower, columns)
+        signed_percent(row, f"{words.cost}_change", words.higher, words.lower, columns)
         + f" at {_at(row, setting)}"
         for row in rows
     ]
@@ -393,11 +397,11 @@ def _beyond_the_feasible(analysis: Analysis, rows: Sequence[Any], setting: str) 
 
 
 def on_gaps(analysis: Analysis) -> Iterator[Finding]:
-    """Only where no arms are compared. Otherwise the verdict leads, and the table has the gaps."""
+    """The arms' mean gaps, unless arms are compared: then the table alone has them."""
     if not (suite := analysis.suite) or suite.means.empty or len(analysis.compared):
         return
     rows = suite.means.sort_values("gap", kind="stable").to_dict("records")
-    gaps = listed([f"{named(row['arm'])} {shown('gap', row['gap'])} %" for row in rows], most=8)
+    gaps = listed([f"{named(row['arm'])} {formatted('gap', row['gap'])} %" for row in rows], most=8)
     lacking = [
         f"{named(row['arm'])} in {counted(row['runs'] - row['answers'], 'run')}"
         for row in rows
@@ -415,7 +419,7 @@ def on_instances(analysis: Analysis) -> Iterator[Finding]:
     if not (suite := analysis.suite) or suite.table["instance"].nunique() < 2:
         return
     table = suite.over_instances.dropna(subset="p_holm").sort_values("score", ascending=False)
-    for row in table[:_MOST_TOLD].to_dict("records"):
+    for row in table[:_MOST_LISTED].to_dict("records"):
         headline = (
             f"Of {counted(row['instances'], 'instance')}, {named(row['arm'])} wins "
             f"{row['wins']:,.0f} and {named(analysis.base)} wins {row['losses']:,.0f}."
@@ -423,7 +427,7 @@ def on_instances(analysis: Analysis) -> Iterator[Finding]:
         yield Finding("suite", headline, _on_other_instances(analysis, row, len(table)))
 
 
-def _on_other_instances(analysis: Analysis, row: Any, tests: int) -> str:
+def _on_other_instances(analysis: Analysis, row: Row, tests: int) -> str:
     """What to expect of them, if the wins by instance bear out the verdict.
 
     A tuned arm was chosen on these very instances, so they say nothing of others.
@@ -433,7 +437,7 @@ def _on_other_instances(analysis: Analysis, row: Any, tests: int) -> str:
     tuned = {name + TUNED_SUFFIX for name in searched}
     if any(analysis.study.arms[label].name in tuned for label in (arm, base)):
         return ""
-    p = shown("p_holm", row["p_holm"])
+    p = formatted("p_holm", row["p_holm"])
     test = f"Wilcoxon's p {p}" if row["p_holm"] < LEAST_P else f"Wilcoxon's p = {p}"
     if tests > 1:
         test += f", after Holm's correction for {tests} comparisons"
@@ -449,17 +453,17 @@ def _on_other_instances(analysis: Analysis, row: Any, tests: int) -> str:
 def on_new_records(analysis: Analysis) -> Iterator[Finding]:
     below = analysis.suite.below_records if analysis.suite else []
     if found := [record for record in below if not record.objection]:
-        told = [
+        texts = [
             sentences(f"{_against(r)}, saved as {analysis.record_file(r.label)}.", r.caveat)
-            for r in found[:_MOST_TOLD]
+            for r in found[:_MOST_LISTED]
         ]
-        more = "The others are in the same folder." if len(found) > _MOST_TOLD else ""
+        more = "The others are in the same folder." if len(found) > _MOST_LISTED else ""
         headline = f"A run beats the best known on {counted(len(found), 'instance')}."
-        yield Finding("suite", headline, sentences(*told, more))
+        yield Finding("suite", headline, sentences(*texts, more))
     if found := [record for record in below if record.objection]:
-        told = [f"{_against(record)}. {record.objection}" for record in found[:_MOST_TOLD]]
+        texts = [f"{_against(record)}. {record.objection}" for record in found[:_MOST_LISTED]]
         headline = f"A gap below zero on {counted(len(found), 'instance')} is not a record."
-        yield Finding("suite", headline, sentences(*told))
+        yield Finding("suite", headline, sentences(*texts))
 
 
 def _against(record: BelowRecord) -> str:
@@ -483,7 +487,7 @@ def solved_on(analysis: Analysis) -> str:
 
 
 def candidates_of(search: Search) -> pd.DataFrame:
-    """The first row is the arm as it was."""
+    """A search's candidates with their scores. The first row is the arm as it was."""
     results = pd.DataFrame(
         {
             "instances": candidate.instances,

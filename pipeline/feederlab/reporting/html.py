@@ -113,7 +113,7 @@ class _Renderer:
         if isinstance(item, Picture):
             names = [f"figures/{item.name}.svg"]
         else:
-            item = replace(item, forms=analysis.presentation.columns, caveats=analysis.caveats)
+            item = replace(item, formats=analysis.presentation.columns, caveats=analysis.caveats)
             names = [f"tables/{item.name}.csv", f"tables/{item.name}.tex"]
         with self._mishaps.contained(names[0]):
             texts, context = _drawn(item) if isinstance(item, Picture) else _written(item)

@@ -5,7 +5,6 @@ import shlex
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from feederlab.arms.arm import Arm
 from feederlab.arms.kind import Kind
@@ -29,7 +28,7 @@ def account_of(
     sweep_of = {c.id: sweep for sweep in reversed(sweeps) for c in sweep.configurations}
     every = [configuration for sweep in sweeps for configuration in sweep.configurations]
     kind = request.kind
-    named = [kind.files.setting, *_prominent(kind), *labels.swept_settings(kind, every)]
+    shown_settings = [kind.files.setting, *_prominent(kind), *labels.swept_settings(kind, every)]
     paragraphs = []
     faults_of_arm = Counter[str]()
     for alike in _by_fault(incidents):
@@ -41,7 +40,7 @@ def account_of(
         if first.reason == NOT_TRIED:
             paragraphs.append(f"arm={arm.name}, {counted(count, 'more run')}: {NOT_TRIED}")
         elif faults_of_arm[first.arm] <= _FAULTS_SHOWN:
-            where = labels.label(first.configuration, list(dict.fromkeys(named)))
+            where = labels.label(first.configuration, list(dict.fromkeys(shown_settings)))
             lines = [f"{where} seed={seed} arm={arm.name}:", *first.reason.splitlines()]
             if count > 1:
                 lines.append(f"Likewise in {count - 1:,} more, with the seeds {_seeds(alike[1:])}.")
@@ -86,10 +85,10 @@ def _repeat(
 ) -> str:
     """The command that solves this one run again, with ray=none, in a folder of its own."""
     kind = request.kind
-    given = {name: configuration.settings[name] for name in kind.settings} | dict(sweep.as_given)
+    values = {name: configuration.settings[name] for name in kind.settings} | dict(sweep.as_given)
     settings = {
         key_of(kind, name): value
-        for name, value in given.items()
+        for name, value in values.items()
         if value is not None
         and (value != kind.settings[name].default(name) or name in _prominent(kind))
     }
@@ -107,7 +106,7 @@ def _repeat(
     return shlex.join(["feederlab", "run", *folder, f"arms=[{arm.name}]", *words])
 
 
-def _quoted(value: Any) -> str:
+def _quoted(value: object) -> str:
     text = labels.format_value(value)
     if isinstance(value, str) and not re.fullmatch(r"[A-Za-z/.][\w/.-]*", text, re.ASCII):
         return '"' + text.replace('"', r"\"") + '"'

@@ -10,7 +10,7 @@ _LONGEST_REASON = 300
 
 
 class Mishaps:
-    """`missing` has a sentence on each part that is missing. Each is a warning in `log` too."""
+    """The parts of a report that failed: each is a sentence in `missing` and a warning in `log`."""
 
     def __init__(self, log: logging.Logger) -> None:
         self._log = log

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,43 +15,47 @@ from feederlab.reporting.wording import (
     COLUMNS,
     Columns,
     Row,
+    formatted,
     named,
     plain,
     sentences,
-    shown,
     with_interval,
 )
 from feederlab.support.words import agreeing, counted, listed
 from feederlab.sweeps.criteria import FEW_SEEDS
 
 _DIGITS_OF_A_BOUND = 2
-_MOST_ARMS_TOLD = 12
+_MOST_ARMS_LISTED = 12
 _SHARE_NOT_MEASURED = 0.1  # of a score that may still be called a percent
 
 
-def size(row: Any, column: str, above: str, below: str, columns: Columns = COLUMNS) -> str:
+def signed_percent(
+    row: Row, column: str, above: str, below: str, columns: Columns = COLUMNS
+) -> str:
     """For example "1.20 % longer": a word in place of the sign."""
-    return f"{shown(column, abs(row[column]), columns)} % {above if row[column] >= 0 else below}"
+    return (
+        f"{formatted(column, abs(row[column]), columns)} % {above if row[column] >= 0 else below}"
+    )
 
 
-def where(analysis: Analysis, configurations: Iterable[str]) -> str:
+def labels_of(analysis: Analysis, configurations: Iterable[str]) -> str:
     return listed([analysis.study.label(name) for name in dict.fromkeys(configurations)], most=4)
 
 
 def left_out(analysis: Analysis, runs: pd.Series) -> str:
-    """Says which runs a pooled figure is without. `runs` counts them by configuration and arm."""
+    """A sentence on the runs that a mean is without, counted by configuration and arm."""
     if runs.empty:
         return ""
     configurations, arms = zip(*runs.index, strict=True)
     which = listed([named(arm) for arm in analysis.arms if arm in arms], most=4)
     return (
         f"Left out, so that like is compared with like: {counted(int(runs.sum()), 'run')} of "
-        f"{which}, at {where(analysis, configurations)}."
+        f"{which}, at {labels_of(analysis, configurations)}."
     )
 
 
-def scope(analysis: Analysis, arms: Sequence[str]) -> str:
-    """Says so if these arms were not all run, on the same seeds, in every configuration."""
+def unshared_note(analysis: Analysis, arms: Sequence[str]) -> str:
+    """A sentence on the runs left out, if these arms were not all run on the same trials."""
     runs = analysis.runs.of_arms(arms)
     trial = runs.codes(TRIAL)
     shared = runs.take((np.bincount(trial) == len(set(arms)))[trial])
@@ -63,7 +66,7 @@ def pooled_over(settings: Sequence[str]) -> str:
     return f"Pooled over {', '.join(settings)}." if settings else ""
 
 
-def headline_of(row: Any, subject: str, other: str, margin: float) -> str:
+def headline_of(row: Row, subject: str, other: str, margin: float) -> str:
     if row["verdict"] == Verdict.SAME:
         unit = "%" if row["feasible_pairs"] else "points"
         return f"{subject} is the same as {other}, within {plain(margin)} {unit}."
@@ -72,24 +75,24 @@ def headline_of(row: Any, subject: str, other: str, margin: float) -> str:
     return f"{subject} is {row['verdict']} than {other}."
 
 
-def unit_of(row: Any) -> str:
-    """A score is a percent only if the measured costs bear it out. Forfeits are set by a rule."""
+def unit_of(row: Row) -> str:
+    """A score's unit: percent if the measured costs bear it out, and points if forfeits set it."""
     apart = abs(row["score"] - row["gain"])  # NaN without a feasible pair
     is_measured = row["feasible_pairs"] == row["pairs"]
     return "%" if is_measured or apart <= _SHARE_NOT_MEASURED * abs(row["score"]) else "points"
 
 
-def standing(row: Any, unit: str = "", column: str = "score") -> str:
+def score_in_words(row: Row, unit: str = "", column: str = "score") -> str:
     """For example "behind by 1.31 % (1.10 to 1.52)": a word in place of the sign."""
     score, low, high = (row[f"{column}{end}"] for end in ("", "_low", "_high"))
     if score < 0:
         score, low, high = -score, -high, -low
     ends = {"score": score, "score_low": low, "score_high": high}
-    figures = with_interval(ends, "score", unit or unit_of(row))
-    return f"{'behind' if row[column] < 0 else 'ahead'} by {figures}"
+    numbers = with_interval(ends, "score", unit or unit_of(row))
+    return f"{'behind' if row[column] < 0 else 'ahead'} by {numbers}"
 
 
-def bound_of(row: Any, column: str = "score") -> str:
+def bound_of(row: Row, column: str = "score") -> str:
     """For example "1.4 %", which the interval lies within. It is empty if that has no bounds."""
     farthest = max(-row[f"{column}_low"], row[f"{column}_high"])
     unit = "%" if row["feasible_pairs"] else "points"
@@ -103,10 +106,10 @@ def _rounded_up(value: float) -> str:
     return plain(math.ceil(round(value / step, 9)) * step)
 
 
-def how_much(row: Any, analysis: Analysis) -> str:
+def how_much(row: Row, analysis: Analysis) -> str:
     """The size of the difference, what it takes to know more, and what the verdict rests on."""
     if row["verdict"] in (Verdict.BETTER, Verdict.WORSE):
-        size = f"It is {standing(row)}."
+        size = f"It is {score_in_words(row)}."
     elif bound := bound_of(row):
         size = f"If they differ, it is by less than {bound}."
     else:
@@ -114,7 +117,7 @@ def how_much(row: Any, analysis: Analysis) -> str:
     return sentences(size, _what_would_settle(row), _what_was_seen(row, analysis))
 
 
-def seeds_to_run(row: Any) -> int | None:
+def seeds_to_run(row: Row) -> int | None:
     """How many seeds in all to try next. None if there is a verdict, or none is in sight."""
     if row["verdict"] != Verdict.CANNOT_TELL:
         return None
@@ -123,7 +126,7 @@ def seeds_to_run(row: Any) -> int | None:
     return int(row["seeds_needed"]) if pd.notna(row["seeds_needed"]) else None
 
 
-def _what_would_settle(row: Any) -> str:
+def _what_would_settle(row: Row) -> str:
     if row["verdict"] != Verdict.CANNOT_TELL:
         return ""
     if row["seeds"] < FEW_SEEDS:
@@ -133,8 +136,8 @@ def _what_would_settle(row: Any) -> str:
     return "More seeds are unlikely to settle it, but a wider margin may."
 
 
-def _what_was_seen(row: Any, analysis: Analysis) -> str:
-    """A verdict speaks of no outcome that is larger than any of these."""
+def _what_was_seen(row: Row, analysis: Analysis) -> str:
+    """Sentences on the most extreme outcomes. A verdict speaks of none that is larger."""
     trials = counted(int(row["pairs"]), "trial")
     neither = int(row["pairs"] - row["feasible_pairs"] - row["forfeits"])
     if row["forfeits"] or unit_of(row) != "%":
@@ -160,7 +163,7 @@ def _neither_is_feasible(count: int, trials: str, analysis: Analysis) -> str:
     )
 
 
-def _forfeits(row: Any, trials: str, analysis: Analysis) -> str:
+def _forfeits(row: Row, trials: str, analysis: Analysis) -> str:
     lost, won = int(row["forfeits_lost"]), int(row["forfeits"] - row["forfeits_lost"])
     who, count = ("It", lost) if lost else ("The other", won)
     also = f", and the other in {won:,}" if lost and won else ""
@@ -170,17 +173,17 @@ def _forfeits(row: Any, trials: str, analysis: Analysis) -> str:
     )
 
 
-def _where_both_are_feasible(row: Any, analysis: Analysis) -> str:
+def _where_both_are_feasible(row: Row, analysis: Analysis) -> str:
     start, verdict = f"On {analysis.words.cost}s alone", row["feasible_verdict"]
     if verdict in (Verdict.BETTER, Verdict.WORSE):
-        return f"{start}, where both have one, it is {standing(row, '%', 'feasible_score')}."
+        return f"{start}, where both have one, it is {score_in_words(row, '%', 'feasible_score')}."
     if bound := bound_of(row, "feasible_score"):
         return f"{start}, where both have one, any difference is less than {bound}."
     return ""
 
 
-def judged(row: Any, subject: str, other: str, analysis: Analysis) -> tuple[str, str]:
-    """The verdict on one paired comparison, and the figures behind it."""
+def verdict_in_words(row: Row, subject: str, other: str, analysis: Analysis) -> tuple[str, str]:
+    """The verdict on one paired comparison, and the numbers behind it."""
     tally = f"It wins {row['wins']:,}, ties {row['ties']:,} and loses {row['losses']:,}."
     return headline_of(row, subject, other, analysis.margin), sentences(
         how_much(row, analysis), tally
@@ -196,7 +199,7 @@ def by_verdict(table: pd.DataFrame, other: str) -> tuple[str, str]:
     details = []
     for verdict in (Verdict.BETTER, Verdict.WORSE, Verdict.SAME, Verdict.CANNOT_TELL):
         if rows := table[table["verdict"] == verdict].to_dict("records"):
-            arms = listed(list(map(_in_brief, rows)), most=_MOST_ARMS_TOLD)
+            arms = listed(list(map(_in_brief, rows)), most=_MOST_ARMS_LISTED)
             details.append(f"{verdict.capitalize()}: {arms}.")
     return headline, " ".join(details)
 
@@ -204,6 +207,6 @@ def by_verdict(table: pd.DataFrame, other: str) -> tuple[str, str]:
 def _in_brief(row: Row) -> str:
     """For example "`a` ahead by 1.20 % (0.90 to 1.50)", or "`b` within 0.31 %"."""
     if row["verdict"] in (Verdict.BETTER, Verdict.WORSE):
-        return f"{named(row['arm'])} {standing(row)}"
+        return f"{named(row['arm'])} {score_in_words(row)}"
     bound = bound_of(row)
     return f"{named(row['arm'])} within {bound}" if bound else named(row["arm"])

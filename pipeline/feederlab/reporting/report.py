@@ -21,7 +21,7 @@ class Report:
 
     @cached_property
     def conclusions(self) -> list[Conclusion]:
-        """A verdict on the arms comes before a chapter's answer, and that before a lack of one."""
+        """The answers in order: a verdict on the arms, a chapter's answer, a lack of a verdict."""
         analysis = self.analysis
         if not len(analysis.solved):
             return [conclusions.without_runs(analysis)]

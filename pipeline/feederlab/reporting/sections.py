@@ -20,7 +20,7 @@ from feederlab.reporting.report import Report
 from feederlab.reporting.suite import Suite
 from feederlab.reporting.suite_tables import GapTable, SuiteTable
 from feederlab.reporting.tables import PAIRED, Table
-from feederlab.reporting.wording import as_a_cost, named, sentences
+from feederlab.reporting.wording import named, sentences, verdict_on_a_setting
 from feederlab.support.words import agreeing, listed
 from feederlab.sweeps.labels import format_value
 
@@ -128,7 +128,7 @@ def _gap_against_time(analysis: Analysis, suite: Suite) -> Section:
     means = suite.means.rename(columns={"answers": words.answers})
     columns = ["arm", "gap", "primal_integral"]
     curves = suite.curves.round(_DECIMALS).reset_index()
-    some_moments = pd.Series(curves.index % _EVERY_MOMENT == 0) & (len(curves.columns) > 1)
+    sampled = pd.Series(curves.index % _EVERY_MOMENT == 0) & (len(curves.columns) > 1)
     title, own = "At the end, and over all the time", {"gap": f"gap to {suite.above_what}, %"}
     items += [
         Table("primal-integral", title, means, columns, why_none, own_headings=own),
@@ -137,7 +137,7 @@ def _gap_against_time(analysis: Analysis, suite: Suite) -> Section:
             "The mean primal gap in percent",
             curves,
             list(curves),
-            rows=some_moments,
+            rows=sampled,
         ),
     ]
     text = (
@@ -207,10 +207,10 @@ def _effect(analysis: Analysis, name: str) -> list[Picture | Table]:
         return []
     kind, effect = analysis.kind, analysis.effects[name].table
     title = f"Against {name}={format_value(effect['reference'].tolist()[0])}, paired by seed"
-    figures = [figure.name for figure in (*kind.amounts, *kind.counts)]
-    changes = [f"{measure}_change" for measure in (kind.words.cost, *figures, "violation")]
+    metrics = [metric.name for metric in (*kind.amounts, *kind.counts)]
+    changes = [f"{measure}_change" for measure in (kind.words.cost, *metrics, "violation")]
     draw = partial(charts.changes, analysis.presentation, effect, name, analysis.arms)
-    worded = effect.assign(verdict=effect["verdict"].map(partial(as_a_cost, kind.words)))
+    worded = effect.assign(verdict=effect["verdict"].map(partial(verdict_on_a_setting, kind.words)))
     pairs, note = ["pairs"], ""
     if (effect["feasible_pairs"] < effect["pairs"]).any():
         pairs.append("feasible_pairs")

@@ -53,7 +53,7 @@ def below_records(
 
 
 def _best_below(study: StoredStudy, runs: Rows, label: Callable[[str], str]) -> BelowRecord | None:
-    """`runs` are on one problem, the cheapest first."""
+    """The best run that is clearly below the record, of `runs` on one problem, cheapest first."""
     names = runs.settings["configuration"]
     known = study.best_known(names.iloc[runs["configuration"][0]])
     assert known is not None
@@ -100,7 +100,7 @@ def _on_counts(study: StoredStudy, known: BestKnown, counts: dict[str, float]) -
 
 
 def _on_whole_files(study: StoredStudy) -> pd.Series:
-    """For each configuration, whether its instance is a file, the same for every seed."""
+    """A mask of the configurations whose instance is a file, the same for every seed."""
     configurations = study.configurations.values()
     files = study.kind.files
     return pd.Series([bool(c.file) and files.is_whole(c.settings) for c in configurations])
@@ -197,7 +197,7 @@ class Suite:
 
     @property
     def silent_arms(self) -> list[str]:
-        """Those that report no progress, and so have no primal integral."""
+        """The arms that report no progress, and so have no primal integral."""
         integrals = self.table.groupby("arm", sort=False)["primal_integral"].count()
         return integrals.index[integrals == 0].tolist()
 
@@ -230,7 +230,7 @@ class Suite:
 
     @property
     def has_published_gaps(self) -> bool:
-        """Whether some were published in percent, and not worked out here from costs."""
+        """Whether any gaps were published in percent, and not worked out here from costs."""
         return any(column.are_gaps for column in self._study.record.published)
 
     @cached_property
@@ -269,7 +269,7 @@ class Suite:
 
     @cached_property
     def below_records(self) -> list[BelowRecord]:
-        """Unshared runs count too."""
+        """The best run below each record, also of the trials that the arms do not share."""
         return list(below_records(self._study, self._every, self.label))
 
 

@@ -34,7 +34,7 @@ def _gap(value: float) -> str:
 
 @dataclass(frozen=True)
 class SuiteTable(Table):
-    """All figures of each arm. `frame` has a row per instance and arm. The best are in bold."""
+    """Each arm's results, the best in bold. `frame` has a row per instance and arm."""
 
     suite: Suite = field(kw_only=True)
     name_and_title = "suite", "Each instance in full"
@@ -129,7 +129,7 @@ class SuiteTable(Table):
 
 @dataclass(frozen=True)
 class GapTable(SuiteTable):
-    """Only the gaps, each with its standard deviation over the seeds, and others' beside them."""
+    """The gaps, each with its standard deviation over the seeds, beside the published ones."""
 
     is_unfolded: bool = True
     name_and_title = "gaps", "The gap on each instance"

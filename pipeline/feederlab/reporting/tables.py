@@ -8,7 +8,7 @@ from itertools import accumulate
 import pandas as pd
 
 from feederlab.formats.escaping import for_latex, not_a_formula
-from feederlab.reporting.wording import COLUMNS, Columns, heading, shown, with_interval
+from feederlab.reporting.wording import COLUMNS, Columns, formatted, heading, with_interval
 
 # The columns that a reader sees of a comparison.
 PAIRED = ["saving", "wins", "ties", "losses", "score", "verdict", "seeds_needed"]
@@ -25,9 +25,9 @@ class Bold(str):
 
 @dataclass(frozen=True)
 class Table:
-    """`columns` and `rows` are those shown to a reader; the CSV has all of `frame`, unrounded.
+    """A table of the report. A reader sees `columns` and `rows`, and the CSV has all of `frame`.
 
-    The page sets `forms` to those of the study's kind of problem, and `caveats` to what no result
+    The page sets `formats` to those of the study's kind of problem, and `caveats` to what no result
     may be read without. Each file of the table has those, the CSV as a column of the key's name.
     """
 
@@ -37,7 +37,7 @@ class Table:
     columns: Sequence[str]
     note: str = ""
     rows: pd.Series | None = None
-    forms: Columns = field(default_factory=lambda: COLUMNS)
+    formats: Columns = field(default_factory=lambda: COLUMNS)
     own_headings: Mapping[str, str] = field(default_factory=dict)
     caveats: Mapping[str, str] = field(default_factory=dict)
     is_unfolded: bool = False  # however long it is
@@ -48,7 +48,7 @@ class Table:
 
     @property
     def headings(self) -> list[str]:
-        return [self.own_headings.get(name, heading(name, self.forms)) for name in self.columns]
+        return [self.own_headings.get(name, heading(name, self.formats)) for name in self.columns]
 
     @property
     def groups(self) -> list[tuple[str, int]]:
@@ -61,12 +61,12 @@ class Table:
 
     @property
     def footnotes(self) -> list[str]:
-        """What its LaTeX must say to be understood by itself."""
+        """The notes that the LaTeX needs to be understood by itself."""
         return [self.note.replace("`", ""), *self.caveats.values()]
 
     @property
     def numeric(self) -> list[bool]:
-        return [column in self.forms for column in self.columns]
+        return [column in self.formats for column in self.columns]
 
     def cells(self, most: int | None = None) -> list[list[str]]:
         rows = self.shown.iloc[:most].to_dict("records")
@@ -74,9 +74,9 @@ class Table:
         bare = set(self.columns) - {"score", "feasible_score"} if "score" in self.columns else set()
         return [
             [
-                shown(name, row[name], self.forms)
+                formatted(name, row[name], self.formats)
                 if name in bare
-                else with_interval(row, name, columns=self.forms)
+                else with_interval(row, name, columns=self.formats)
                 for name in self.columns
             ]
             for row in rows
@@ -89,7 +89,7 @@ class Table:
         return safe.to_csv(index=False, lineterminator="\n")
 
     def latex(self) -> str:
-        """For the booktabs package, and longtable if it needs more than a page."""
+        """The table for the booktabs package, and for longtable if it needs more than a page."""
         environment = "tabular" if len(self.shown) <= _ROWS_ON_A_PAGE else "longtable"
         alignment = "".join("r" if numeric else "l" for numeric in self.numeric)
         lines = [

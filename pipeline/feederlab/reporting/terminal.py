@@ -16,7 +16,7 @@ from feederlab.reporting.suite import Suite
 from feederlab.reporting.suite_tables import GapTable
 from feederlab.reporting.tables import Table
 from feederlab.reporting.text_tables import aligned
-from feederlab.reporting.wording import Columns, heading, named, sentences, shown, with_interval
+from feederlab.reporting.wording import Columns, formatted, heading, named, sentences, with_interval
 from feederlab.store.layout import REPORT, arm_file
 from feederlab.store.study import StoredStudy
 from feederlab.support.uris import without_secrets
@@ -77,7 +77,7 @@ def _next_commands(study: StoredStudy, answer: Conclusion) -> Iterator[str]:
 
 
 def _more_seeds(study: StoredStudy, count: int) -> str:
-    """So many seeds, from the first of the last command on."""
+    """A range of so many seeds, which starts at the first seed of the last command."""
     seeds = study.record.sweeps[-1].seed_ranges[0]
     if seeds.step != 1 and len(seeds) > 1:
         return f"range({seeds.start},{seeds.start + count * seeds.step},{seeds.step})"
@@ -85,7 +85,7 @@ def _more_seeds(study: StoredStudy, count: int) -> str:
 
 
 def _command(purpose: str, words: Sequence[str]) -> str:
-    """Broken into lines that a shell takes as one."""
+    """A command, broken into lines that a shell takes as one."""
     lines = [purpose]
     for word in map(shlex.quote, words):
         if len(f"{lines[-1]} {word} \\") > WIDTH:
@@ -95,7 +95,7 @@ def _command(purpose: str, words: Sequence[str]) -> str:
 
 
 def _tables(analysis: Analysis) -> str:
-    """By configuration if that fits the screen, else by a setting that does, else by arm."""
+    """The arms' tables: by configuration if that fits the screen, else by a setting or by arm."""
     if analysis.suite and _fits(text := _of_a_suite(analysis.suite)):
         return text
     if analysis.study.swept and len(analysis.summary) <= _MOST_ROWS:
@@ -111,9 +111,9 @@ def _tables(analysis: Analysis) -> str:
     return "\n\n".join(filter(None, [_by(analysis, by, table), _filled(note)]))
 
 
-def _table_as_text(table: Table, forms: Columns) -> str:
-    """Each heading takes two lines, so that more columns fit."""
-    table = replace(table, forms=forms)
+def _table_as_text(table: Table, formats: Columns) -> str:
+    """A table of the report, with each heading on two lines so that more columns fit."""
+    table = replace(table, formats=formats)
     headings = [re.fullmatch(r"(.*?[ _.])?([^ _.]*)", text) for text in table.headings]
     rows = [[(parts[line] or "").rstrip() for parts in headings if parts] for line in (1, 2)]
     rows += table.cells(_MOST_ROWS)
@@ -138,14 +138,14 @@ def _fits(text: str) -> bool:
 
 
 def _by(analysis: Analysis, by: Sequence[str], table: pd.DataFrame) -> str:
-    forms = analysis.presentation.columns
+    formats = analysis.presentation.columns
     cut = {n: f"…{n[1 - _LONGEST_NAME :]}" for n in analysis.arms if len(n) > _LONGEST_NAME}
     table = table.assign(arm=[cut.get(name, name) for name in table["arm"]])
     shown = ["trials", *analysis.kind.main_measures, "violation_rate"]
     if len(set(analysis.solvers.values())) > 1:
         shown.append("gap")
-    forms = {**forms, "gap": forms["gap"]._replace(heading="gap, %")}
-    blocks = [_frame_as_text(table, [*by, "arm", *shown], forms)]
+    formats = {**formats, "gap": formats["gap"]._replace(heading="gap, %")}
+    blocks = [_frame_as_text(table, [*by, "arm", *shown], formats)]
     if "gap" in shown:
         words = analysis.words
         blocks[0] += f"\nThe gap is to the {words.lowest} {words.answer} that this study found."
@@ -154,20 +154,20 @@ def _by(analysis: Analysis, by: Sequence[str], table: pd.DataFrame) -> str:
         columns = [*by, "arm", "g", "g_iter", "score", "verdict"]
         if table["failures"].any():
             columns.append("failures")
-        text = _frame_as_text(compared, columns, forms)
+        text = _frame_as_text(compared, columns, formats)
         if not _fits(text):
             text = _frame_as_text(
-                compared.drop(columns=["score_low", "score_high"]), columns, forms
+                compared.drop(columns=["score_low", "score_high"]), columns, formats
             )
         blocks.append(f"Against {named(analysis.base)}:\n{text}")
     return "\n\n".join(blocks)
 
 
-def _frame_as_text(table: pd.DataFrame, columns: Sequence[str], forms: Columns) -> str:
-    rows = [[heading(name, forms) for name in columns]]
+def _frame_as_text(table: pd.DataFrame, columns: Sequence[str], formats: Columns) -> str:
+    rows = [[heading(name, formats) for name in columns]]
     bounded = ["score"] if "score_low" in table else []
     rows += [
-        [with_interval(row, n) if n in bounded else shown(n, row[n], forms) for n in columns]
+        [with_interval(row, n) if n in bounded else formatted(n, row[n], formats) for n in columns]
         for row in table.to_dict("records")
     ]
     return aligned(rows, left=[n for n, name in enumerate(columns) if name in ("arm", "verdict")])

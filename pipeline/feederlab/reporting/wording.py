@@ -24,12 +24,12 @@ def _decimals(places: int, scale: float = 1) -> Callable[[float], str]:
 
 
 def _significant(value: float) -> str:
-    """Four digits, since costs may be of any scale."""
+    """Format a number with four digits, since costs may be of any scale."""
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:#.4g}"
 
 
 def duration(seconds: float) -> str:
-    """Three digits, in the unit that suits it."""
+    """Format a time with three digits, in the unit that suits it."""
     fitting = (unit for unit, length in _UNITS_OF_TIME.items() if seconds >= length)
     unit = next(fitting, "µs")
     count = seconds / _UNITS_OF_TIME[unit]
@@ -42,7 +42,7 @@ def lateness() -> str:
 
 
 def _score(value: float) -> str:
-    """Good solvers differ by hundredths of a percent, so a small score has a further digit."""
+    """Format a score. A small one gets a further digit, since good solvers differ by little."""
     return f"{value:z,.{3 if 0 < abs(value) < _SMALL_SCORE else 2}f}"
 
 
@@ -52,7 +52,7 @@ def _p(value: float) -> str:
 
 class Column(NamedTuple):
     heading: str
-    form: Callable[[float], str]
+    format: Callable[[float], str]
 
 
 Columns = Mapping[str, Column]
@@ -104,7 +104,7 @@ COLUMNS = {
 
 
 def columns_of(kind: Kind) -> dict[str, Column]:
-    """With those of its cost and its figures."""
+    """The formats of all columns of a kind: the general ones, its cost's and its metrics'."""
     words = kind.words
     columns = COLUMNS | {
         words.cost: Column(words.cost, _significant),
@@ -136,13 +136,13 @@ def named(arm: str) -> str:
 def with_names_marked(
     text: str, arms: Iterable[str], mark: Callable[[str], str], other: Callable[[str], str]
 ) -> str:
-    """`text` with `mark` of each arm that it has `named`, and `other` of all that is between."""
+    """Apply `mark` to each arm that is `named` in a text, and `other` to all that is between."""
     names = "|".join(map(re.escape, arms))
     pieces = re.split(f"`({names})`", text)
-    return "".join(mark(piece) if place % 2 else other(piece) for place, piece in enumerate(pieces))
+    return "".join(mark(piece) if index % 2 else other(piece) for index, piece in enumerate(pieces))
 
 
-def plain(value: Any) -> str:
+def plain(value: object) -> str:
     """A setting's value or a name, as the user would type it."""
     if pd.isna(value):
         return MISSING
@@ -151,19 +151,19 @@ def plain(value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
-def shown(column: str, value: Any, columns: Columns = COLUMNS) -> str:
-    """One value in its column's form."""
+def formatted(column: str, value: Any, columns: Columns = COLUMNS) -> str:
+    """A value in its column's format."""
     is_a_number = not (pd.isna(value) or isinstance(value, str))  # A setting may share its name.
     if column not in columns or not is_a_number:
         return plain(value)
-    return columns[column].form(value)
+    return columns[column].format(value)
 
 
 def with_interval(row: Row, column: str, unit: str = "", columns: Columns = COLUMNS) -> str:
     """For example "1.90 % (1.82 to 1.98)". An interval without bounds is left out."""
     if pd.isna(row[column]):
         return MISSING
-    text = shown(column, row[column], columns) + (f" {unit}" if unit else "")
+    text = formatted(column, row[column], columns) + (f" {unit}" if unit else "")
     low = row.get(f"{column}_low", math.nan)
     high = row.get(f"{column}_high", math.nan)
     cannot_be = low < 0 and column in ("time_ratio", "solve_seconds")  # Then it says nothing.
@@ -174,11 +174,11 @@ def with_interval(row: Row, column: str, unit: str = "", columns: Columns = COLU
 
 
 def _interval_end(column: str, value: float, columns: Columns) -> str:
-    """A verdict goes by the side of zero that a score's interval ends on, so that must show."""
-    text = shown(column, value, columns)
+    """Format an interval's end. A score's keeps its sign, by which the verdict goes."""
+    text = formatted(column, value, columns)
     return f"{value:.1g}" if column.endswith("score") and value and not text.strip("0.") else text
 
 
-def as_a_cost(words: Words, verdict: Verdict) -> str:
+def verdict_on_a_setting(words: Words, verdict: Verdict) -> str:
     """A verdict on a setting, which says what that does to the answers."""
     return {Verdict.BETTER: words.lower, Verdict.WORSE: words.higher}.get(verdict, str(verdict))

@@ -25,7 +25,7 @@ from feederlab.reporting.figures.maps import (
     on_one_map,
     places_from_distances,
 )
-from feederlab.reporting.figures.style import GREY, look_of, plot_style, svg
+from feederlab.reporting.figures.style import GREY, plot_style, style_of, svg
 from feederlab.support.arrays import Floats
 
 _THINNEST, _WIDEST = 0.7, 6.5  # points, for an empty leg and for the largest ship when it is full
@@ -43,7 +43,7 @@ def map_of(plan: PricedNetwork, subject: str = "") -> Figure:
     draw_network(axes, plan)
     axes.set_title(textwrap.fill(text.headline(plan, subject), 100), size=12, pad=10)
     shown = plan.services[:_MOST_IN_THE_LEGEND]
-    entries = [Line2D([], [], color=look_of(n)["color"], linewidth=4) for n in range(len(shown))]
+    entries = [Line2D([], [], color=style_of(n)["color"], linewidth=4) for n in range(len(shown))]
     labels = list(map(text.title_of, shown))
     if len(shown) <= _MOST_IN_THE_LEGEND // 2:
         labels = [f"{text.title_of(service)}\n{service.speed:.1f} knots" for service in shown]
@@ -95,7 +95,7 @@ def _tracks(case: Case, places: Floats, service: Service, is_a_map: bool) -> Seq
 
 def _draw_leg(axes: Axes, line: Floats, service: int, width: float) -> None:
     """Draw a leg to the right of its track, as ships pass, to leave room for the leg back."""
-    colour = look_of(service)["color"]
+    colour = style_of(service)["color"]
     pieces = np.split(line, np.flatnonzero(np.isnan(line[:, 0])))  # It may cross the map's edge.
     for piece in (piece[~np.isnan(piece[:, 0])] for piece in pieces):
         shifted = _to_the_right(axes, piece, _WIDEST / 4 + _LANE * (service % _MOST_LANES))
@@ -141,5 +141,5 @@ def page_of(plan: PricedNetwork) -> str:
         plan=plan,
         text=text,
         drawing=base64.b64encode(drawing.encode()).decode(),
-        colours=[look_of(number)["color"] for number in range(len(plan.services))],
+        colours=[style_of(number)["color"] for number in range(len(plan.services))],
     )

@@ -5,7 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -36,12 +36,12 @@ MOST_LINES = 6  # in a chart
 class Line(NamedTuple):
     """Scenarios that differ in one setting alone. `label` has the values of the others.
 
-    `look` is the number of its colour, and `is_base` says that the others have their defaults.
+    `style` is the number of its colour, and `is_base` says that the others have their defaults.
     """
 
     label: str
     rows: pd.DataFrame
-    look: int
+    style: int
     is_base: bool
 
 
@@ -81,15 +81,15 @@ class CaseAnswer:
         self.names: dict[NetworkKey, str] = {}
         self.todays: set[str] = set()
         self._homes: dict[NetworkKey, int] = {}  # the scenario by which each came to its name
-        todays = [(scenario.today, place) for place, scenario in enumerate(scenarios)]
-        others = [(pricing.best(place), place) for place in range(len(scenarios))]
-        for network, place in (*todays, *others, (self.safest, 0)):
+        todays = [(scenario.today, index) for index, scenario in enumerate(scenarios)]
+        others = [(pricing.best(index), index) for index in range(len(scenarios))]
+        for network, index in (*todays, *others, (self.safest, 0)):
             if network is not None and network not in self.names:
-                is_todays = network == scenarios[place].today
+                is_todays = network == scenarios[index].today
                 self.names[network] = next(todays_names if is_todays else other_names)
                 if is_todays:
                     self.todays.add(self.names[network])
-                self._homes[network] = place
+                self._homes[network] = index
 
     def title(self, name: str) -> str:
         return "today's network" if name in self.todays else f"network {name}"
@@ -99,18 +99,18 @@ class CaseAnswer:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """A row for each scenario. Where no network is allowed, its figures are missing."""
+        """A row for each scenario. Where no network is allowed, its measures are missing."""
         table = pd.DataFrame(map(self._row, range(len(self.scenarios))))
         table = table.reindex(columns=[*table.columns, *(m for m in MEASURES if m not in table)])
         if self.safest is not None:
             table["safest_loses"] = self.pricing.losses(self.safest).money
         return table
 
-    def _row(self, place: int) -> dict[str, Any]:
-        scenario, pricing = self.scenarios[place], self.pricing
-        shortfall, cost = pricing.shortfall[place], pricing.cost[place]
-        row: dict[str, Any] = {"best": None}
-        if (best := pricing.best(place)) is not None and (week := pricing.evaluate(best, place)):
+    def _row(self, index: int) -> dict[str, object]:
+        scenario, pricing = self.scenarios[index], self.pricing
+        shortfall, cost = pricing.shortfall[index], pricing.cost[index]
+        row: dict[str, object] = {"best": None}
+        if (best := pricing.best(index)) is not None and (week := pricing.evaluate(best, index)):
             row = {
                 "best": self.names[best],
                 "profit": week.all_revenue - cost,
@@ -121,7 +121,7 @@ class CaseAnswer:
                 "share_carried": week.share_carried,
             }
         if scenario.today is not None:
-            row |= self._of_today(scenario.today, place)
+            row |= self._of_today(scenario.today, index)
         as_good = (
             runs
             for found, runs in scenario.found.items()
@@ -129,13 +129,13 @@ class CaseAnswer:
         )
         return row | {"runs": scenario.found.total(), "runs_at_best": sum(as_good)}
 
-    def _of_today(self, today: NetworkKey, place: int) -> dict[str, Any]:
+    def _of_today(self, today: NetworkKey, index: int) -> dict[str, float]:
         pricing = self.pricing
-        shortfall, cost = pricing.outcome(today, place)
-        week = pricing.evaluate(today, place)
+        shortfall, cost = pricing.outcome(today, index)
+        week = pricing.evaluate(today, index)
         if week is None or cost == math.inf:
             return dict.fromkeys(("today_profit", "today_loses", "today_leaves"), math.nan)
-        leaves, loses = shortfall - pricing.shortfall[place], cost - pricing.cost[place]
+        leaves, loses = shortfall - pricing.shortfall[index], cost - pricing.cost[index]
         return {
             "today_profit": week.all_revenue - cost,
             "today_loses": math.nan if leaves > TIE else loses if loses > TIE else 0.0,
@@ -144,7 +144,7 @@ class CaseAnswer:
 
     @cached_property
     def changes(self) -> list[Change]:
-        """By setting, those with the most values first."""
+        """Each step at which the best network changes, the setting with the most values first."""
         return [
             self._change(setting, before, after)
             for setting in by_number_of_values(self.scenarios, self.swept)
@@ -186,19 +186,19 @@ class CaseAnswer:
         return pd.DataFrame(rows)
 
     def plan(self, network: NetworkKey) -> tuple[Plan, StudiedScenario] | None:
-        """In the first scenario in which it is the best. Today's is in one that allows it."""
-        places = (self._homes[network], *range(len(self.scenarios)))
-        allowed = (p for p in places if self.pricing.outcome(network, p)[1] < math.inf)
-        if (place := next(allowed, None)) is None:
+        """A network's plan in the scenario that gave it its name, or else in one that allows it."""
+        indices = (self._homes[network], *range(len(self.scenarios)))
+        allowed = (p for p in indices if self.pricing.outcome(network, p)[1] < math.inf)
+        if (index := next(allowed, None)) is None:
             return None
-        scenario = self.scenarios[place]
+        scenario = self.scenarios[index]
         case, terms = Scenario.of(scenario.case, scenario.settings)
         services = as_presented(case, services_given(network, case), case.today or ())
         return Plan(case, terms, price_network(case, terms, services)), scenario
 
 
 class WhatIf:
-    """`swept` has the settings that tell the scenarios apart, and `CASE` if they have several."""
+    """The answer on all cases. `swept` has the settings that tell scenarios apart, `CASE` too."""
 
     def __init__(self, scenarios: Sequence[StudiedScenario]) -> None:
         self.scenarios, self.swept = scenarios, varied(scenarios)
@@ -219,8 +219,8 @@ class WhatIf:
             ]
             for name in self.swept or [CASE]
         }
-        figures = pd.concat([case.table for case in self.cases], ignore_index=True)
-        return pd.DataFrame(settings).join(figures)
+        measures = pd.concat([case.table for case in self.cases], ignore_index=True)
+        return pd.DataFrame(settings).join(measures)
 
     def is_a_number(self, setting: str) -> bool:
         return all(is_number(scenario.values[setting]) for scenario in self.scenarios)
@@ -232,19 +232,19 @@ class WhatIf:
         return by_number_of_values(self.scenarios, swept)
 
     def lines(self, setting: str, most: int = MOST_LINES) -> list[Line]:
-        """The first of the curves against a setting. No two in any chart have the same look."""
+        """The first of the curves against a setting. No two in any chart have the same style."""
         before = self.axes[: self.axes.index(setting)]
         first = sum(len(self._curves(name)) for name in before) if len(self.swept) > 1 else 0
         others = [name for name in self.swept if name != setting]
         lines = []
-        for look, places in enumerate(self._curves(setting)[:most], first):
-            scenario = self.scenarios[places[0]]
+        for style, indices in enumerate(self._curves(setting)[:most], first):
+            scenario = self.scenarios[indices[0]]
             is_base = bool(others) and scenario.departures <= {setting} and len(self.cases) == 1
-            lines.append(Line(scenario.label(others), self.table.iloc[places], look, is_base))
+            lines.append(Line(scenario.label(others), self.table.iloc[indices], style, is_base))
         return lines
 
     def _curves(self, setting: str) -> list[list[int]]:
-        """The base case's first, and then those that depart least from it, a setting in turn."""
+        """The curves to draw: the base case's, and then those that depart least from it."""
         curves = lines_along(self.scenarios, setting)
         curves = [curve for curve in curves if len(curve) > 1] or curves
         seen = Counter[frozenset[str]]()
@@ -256,7 +256,7 @@ class WhatIf:
         return [curve for *_, curve in sorted(ranked)[:MOST_LINES]]
 
     def named_networks(self) -> list[tuple[str, CaseAnswer, NetworkKey]]:
-        """The safest and today's first, and then those that are the best most often."""
+        """The named networks: the safest and today's, then those that are the best most often."""
         wins = Counter(self.table["best"])
         named = [(name, case, n) for case in self.cases for n, name in case.names.items()]
 

@@ -37,13 +37,13 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 IN_MONEY = "money"  # the id of a section, and the name of its table
 
-_MOST_ARMS_TOLD = 4
+_MOST_ARMS_LISTED = 4
 
 
 class WhatIfChapter(Chapter):
     @cached_property
     def answer(self) -> WhatIf | None:
-        """None without any network that can be sailed, or without the study's copy of a case."""
+        """The what-if, or None without a network that can be sailed or a copy of the case."""
         try:
             answer = WhatIf(scenarios_of(self.analysis))
         except FeederlabError as error:
@@ -116,19 +116,19 @@ class WhatIfChapter(Chapter):
 
 
 def on_money(analysis: Analysis, currency: str) -> Iterator[Finding]:
-    """The mean differences. They decide nothing, and have no interval: the verdicts do that."""
+    """The arms' mean differences in money. They have no interval, and decide nothing."""
     gains = {}
     for arm in analysis.compared["arm"]:
         pairs = analysis.pairs(arm).distinct()
         are_feasible = pairs.base["feasible"] & pairs.other["feasible"]
         if are_feasible.any():
             gains[arm] = np.mean((pairs.other["profit"] - pairs.base["profit"])[are_feasible])
-    told = [
+    texts = [
         f"{named(arm)} earns {money(abs(gain))} {'less' if gain < 0 else 'more'}"
         for arm, gain in gains.items()
     ]
-    if told:
-        differences = listed(told, _MOST_ARMS_TOLD)
+    if texts:
+        differences = listed(texts, _MOST_ARMS_LISTED)
         headline = f"In {currency} a week, {differences} than {named(analysis.base)}."
         yield Finding(IN_MONEY, headline, "That is the mean where both networks are feasible.")
 
@@ -146,8 +146,8 @@ def money_section(analysis: Analysis, currency: str) -> Iterator[Section]:
 def on_broken_limits(analysis: Analysis) -> Iterator[Finding]:
     """Why a solver's networks cannot be sailed, by the first such run of each arm."""
     solved = analysis.solved
-    for place in np.unique(solved["arm"][np.isnan(solved["cost"])])[:_MOST_ARMS_TOLD]:
-        arm = analysis.arms[place]
+    for index in np.unique(solved["arm"][np.isnan(solved["cost"])])[:_MOST_ARMS_LISTED]:
+        arm = analysis.arms[index]
         parts = analysis.study.parts_of(arm, analysis.configurations, ["run_key", "seed", "broken"])
         runs = pd.concat(part.to_pandas() for part in parts).dropna(subset="broken")
         first = runs.drop_duplicates().sort_values(["seed", "run_key"])

@@ -1,11 +1,12 @@
 """The scenarios that a study has runs of, and the networks that those runs found."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from feederlab.arms.kind import Settings
 from feederlab.networks.answer.changes import loop_of
 from feederlab.networks.model.case import Case
 from feederlab.networks.studies.checking import by_name
@@ -42,8 +43,8 @@ class StudiedScenario:
 
     case_name: str
     case: Case
-    settings: Mapping[str, Any]
-    values: Mapping[str, Any]
+    settings: Settings
+    values: Settings
     departures: frozenset[str]
     configurations: list[str] = field(default_factory=list)
     found: Counter[Found] = field(default_factory=Counter)
@@ -61,12 +62,12 @@ def key_of(services: Iterable[NamedService]) -> NetworkKey:
 
 
 def scenarios_of(analysis: Analysis) -> list[StudiedScenario]:
-    """Sorted by case, and then by the swept settings."""
+    """A study's scenarios, sorted by case and then by the swept settings."""
     study = analysis.study
     swept = _swept(analysis)
     defaults = {name: rule.default(name) for name, rule in analysis.kind.settings.items()}
     cases: dict[str | None, Case] = {}
-    scenarios: dict[tuple[Any, ...], StudiedScenario] = {}
+    scenarios: dict[tuple[object, ...], StudiedScenario] = {}
     for name, configuration in analysis.configurations.items():
         digest, settings = configuration.file_digest, configuration.settings
         if digest not in cases:
@@ -83,7 +84,7 @@ def scenarios_of(analysis: Analysis) -> list[StudiedScenario]:
 
 
 def _swept(analysis: Analysis) -> list[str]:
-    """Each class whose count is swept is a setting of its own, such as `fleet.Feeder`."""
+    """The swept settings of the problem. Each class's count is one, such as `fleet.Feeder`."""
     names: list[str] = []
     for name in analysis.swept:
         if name == "fleet":
@@ -94,7 +95,7 @@ def _swept(analysis: Analysis) -> list[str]:
     return names
 
 
-def _value(name: str, settings: Mapping[str, Any], case: Case) -> Any:
+def _value(name: str, settings: Settings, case: Case) -> object:
     if ship_class := name.partition(".")[2]:
         counts = {ship.name: ship.ships for ship in case.fleet} | members_of(settings["fleet"])
         return counts.get(ship_class)
@@ -103,8 +104,8 @@ def _value(name: str, settings: Mapping[str, Any], case: Case) -> Any:
     return settings[name]
 
 
-def _order(value: Any) -> tuple[bool, Any]:
-    """Null comes first."""
+def _order(value: object) -> tuple[bool, object]:
+    """A sort key that puts null first."""
     return (False, 0) if value is None else (True, value)
 
 
@@ -135,9 +136,9 @@ def varied(scenarios: Sequence[StudiedScenario]) -> list[str]:
 
 
 def lines_along(scenarios: Sequence[StudiedScenario], setting: str) -> list[list[int]]:
-    """The places of the scenarios that differ in this setting alone, in its order."""
-    lines: dict[tuple[Any, ...], list[int]] = defaultdict(list)
-    for place, scenario in enumerate(scenarios):
+    """The indices of the scenarios that differ in this setting alone, in its order."""
+    lines: dict[tuple[object, ...], list[int]] = defaultdict(list)
+    for index, scenario in enumerate(scenarios):
         others = tuple(value for name, value in scenario.values.items() if name != setting)
-        lines[others].append(place)
+        lines[others].append(index)
     return list(lines.values())

@@ -25,8 +25,8 @@ from feederlab.reporting.figures.style import (
     label_ticks,
     legend_columns,
     legend_height,
-    look_of,
     panels,
+    style_of,
 )
 from feederlab.reporting.tables import Table
 from feederlab.support.words import capitalised
@@ -45,7 +45,7 @@ _MOST_LINES_ON_THE_FIRST_SCREEN, _MOST_NAMED_POINTS = 3, 24
 _FIRST_SCREEN_WIDTH, _FIRST_SCREEN_HEIGHT = 4.8, 3.3  # inches
 _LINE_OF_A_LEGEND = 0.2  # inches
 _MOST_TICKS_AT_VALUES = 7
-_TODAYS_LOOK: dict[str, Any] = {"linestyle": "--", "linewidth": 1.0, "markerfacecolor": "white"}
+_TODAYS_STYLE: dict[str, Any] = {"linestyle": "--", "linewidth": 1.0, "markerfacecolor": "white"}
 
 Lines = Sequence[Line]
 
@@ -77,7 +77,7 @@ def networks_section(answer: WhatIf) -> Iterator[Section]:
 
 
 def maps_of(answer: WhatIf) -> dict[str, tuple[Picture, Table]]:
-    """By name, each network's map and its calls."""
+    """Each network's map and its calls, by its name."""
     found = {}
     for name, case, network in answer.named_networks()[:MOST_MAPS]:
         if planned := case.plan(network):
@@ -108,7 +108,7 @@ def against(answer: WhatIf, setting: str) -> Figure:
 
 
 def profit_alone(answer: WhatIf) -> Figure:
-    """Against the setting with the most values. Each point has the name of its network."""
+    """The profit against the setting with the most values, with each point's network named."""
     setting = answer.axes[0]
     lines = answer.lines(setting, _MOST_LINES_ON_THE_FIRST_SCREEN)
     handles, labels = _legend(lines)
@@ -119,11 +119,11 @@ def profit_alone(answer: WhatIf) -> Figure:
     _draw(axes, answer, lines, setting, "profit")
     if sum(len(line.rows) for line in lines) <= _MOST_NAMED_POINTS:
         for _, rows, number, _ in lines:
-            points = zip(_places(answer, rows, setting), rows["profit"], strict=True)
+            points = zip(_positions(answer, rows, setting), rows["profit"], strict=True)
             for name, point in zip(rows["best"], points, strict=True):
-                look: dict[str, Any] = {"color": look_of(number)["color"], "size": 8.5}
+                style: dict[str, Any] = {"color": style_of(number)["color"], "size": 8.5}
                 if pd.notna(name):
-                    axes.annotate(name, point, (4, 4), textcoords="offset points", **look)
+                    axes.annotate(name, point, (4, 4), textcoords="offset points", **style)
         axes.margins(0.08)
     if labels:
         figure.legend(handles, [textwrap.shorten(t, 60) for t in labels], loc="lower center")
@@ -138,13 +138,13 @@ def small_map(plan: Plan) -> Figure:
 
 def _legend(lines: Lines) -> tuple[list[Line2D], list[str]]:
     entries = [
-        (Line2D([], [], **look_of(look)), f"base case: {label}" if is_base else label)
-        for label, _, look, is_base in lines
+        (Line2D([], [], **style_of(style)), f"base case: {label}" if is_base else label)
+        for label, _, style, is_base in lines
         if label
     ]
     if any(_todays(line.rows).notna().any() for line in lines):
-        entries = entries or [(Line2D([], [], **look_of(0)), "the best network")]
-        entries.append((Line2D([], [], color=GREY, marker="o", **_TODAYS_LOOK), f"{TODAY}'s"))
+        entries = entries or [(Line2D([], [], **style_of(0)), "the best network")]
+        entries.append((Line2D([], [], color=GREY, marker="o", **_TODAYS_STYLE), f"{TODAY}'s"))
     return [handle for handle, _ in entries], [label for _, label in entries]
 
 
@@ -152,8 +152,8 @@ def _todays(rows: pd.DataFrame) -> pd.Series:
     return rows.get("today_profit", pd.Series(np.nan, index=rows.index))
 
 
-def _places(answer: WhatIf, rows: pd.DataFrame, setting: str) -> np.ndarray:
-    """Numbers are drawn to scale, and other values at even steps."""
+def _positions(answer: WhatIf, rows: pd.DataFrame, setting: str) -> np.ndarray:
+    """The positions along the axis: numbers to scale, and other values at even steps."""
     if answer.is_a_number(setting):
         return rows[setting].to_numpy(float)
     return pd.Index(answer.table[setting].unique()).get_indexer(pd.Index(rows[setting]))
@@ -162,18 +162,18 @@ def _places(answer: WhatIf, rows: pd.DataFrame, setting: str) -> np.ndarray:
 def _draw(axes: Axes, answer: WhatIf, lines: Lines, setting: str, measure: str) -> None:
     are_numbers = answer.is_a_number(setting)
     scale = 100 if measure == "share_carried" else 1
-    for place, (_, rows, number, _) in enumerate(lines):
+    for index, (_, rows, number, _) in enumerate(lines):
         # Later lines are thinner, so that those which coincide can all be seen.
-        size = len(lines) - place
-        look: dict[str, Any] = look_of(number) | {
+        size = len(lines) - index
+        style: dict[str, Any] = style_of(number) | {
             "linewidth": 1 + 0.45 * size,
             "markersize": 3.5 + 0.8 * size,
         }
         joined: dict[str, Any] = {} if are_numbers else {"linestyle": ""}
-        places = _places(answer, rows, setting)
-        axes.plot(places, scale * rows[measure].to_numpy(float), **look | joined)
+        x = _positions(answer, rows, setting)
+        axes.plot(x, scale * rows[measure].to_numpy(float), **style | joined)
         if measure == "profit":
-            axes.plot(places, _todays(rows), **look_of(number) | _TODAYS_LOOK | joined)
+            axes.plot(x, _todays(rows), **style_of(number) | _TODAYS_STYLE | joined)
     values = answer.table[setting].unique()
     if not are_numbers:
         label_ticks(axes, list(values))
@@ -190,6 +190,6 @@ def _draw(axes: Axes, answer: WhatIf, lines: Lines, setting: str, measure: str) 
 
 
 def _are_apart(values: np.ndarray) -> bool:
-    """Whether their labels would not run into each other."""
+    """Whether the labels of these ticks would not run into each other."""
     steps = np.diff(np.sort(values))
     return bool(steps.min() >= steps.sum() / _MOST_TICKS_AT_VALUES)

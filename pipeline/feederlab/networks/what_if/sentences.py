@@ -95,8 +95,8 @@ def _of_a_case(case: CaseAnswer) -> str:
 
 def _on_the_settings(case: CaseAnswer) -> Iterator[Finding]:
     settings = by_number_of_values(case.scenarios, case.swept)[:_MOST_SETTINGS]
-    if told := list(filter(None, (_effect_of(case, setting) for setting in settings))):
-        yield Finding(SCENARIOS, told[0], sentences(*told[1:]))
+    if texts := list(filter(None, (_effect_of(case, setting) for setting in settings))):
+        yield Finding(SCENARIOS, texts[0], sentences(*texts[1:]))
 
 
 def _effect_of(case: CaseAnswer, setting: str) -> str:
@@ -144,9 +144,9 @@ def _on_the_best(case: CaseAnswer) -> Iterator[Finding]:
             first = f"{len(wins):,} networks are each the best in some of the scenarios."
         by_line = itertools.groupby(case.changes, key=lambda change: _line_of(case, change))
         lines = [(line, list(changes)) for line, changes in by_line]
-        told = [(line, changes[:_MOST_CHANGES]) for line, changes in lines[:_MOST_LINES]]
-        texts = [_along_a_line(case, others, changes) for (_, others), changes in told]
-        if more := len(case.changes) - sum(len(changes) for _, changes in told):
+        first_few = [(line, changes[:_MOST_CHANGES]) for line, changes in lines[:_MOST_LINES]]
+        texts = [_along_a_line(case, others, changes) for (_, others), changes in first_few]
+        if more := len(case.changes) - sum(len(changes) for _, changes in first_few):
             texts.append(f"The report's table lists {counted(more, 'further change')}.")
         yield Finding(CHANGES, first, sentences(*texts))
     if wins and (lacking := int(table["best"].isna().sum())):
@@ -202,27 +202,27 @@ def _on_today(case: CaseAnswer) -> Iterator[Finding]:
         return
     table = case.table[[scenario.today is not None for scenario in case.scenarios]]
     losses, leaves = table["today_loses"].dropna(), table["today_leaves"]
-    told = []
+    texts = []
     if len(losses) and round(losses.max()) == 0:
         where = "" if len(losses) == len(table) else f" in {counted(len(losses), 'scenario')}"
-        told.append(f"Today's network is as good as the best{where}.")
+        texts.append(f"Today's network is as good as the best{where}.")
     elif len(losses):
         worst = case.scenarios[losses.idxmax()]
         most = f", the most{_at(case, worst)}" if losses.round().nunique() > 1 else ""
-        told.append(
+        texts.append(
             f"Today's network is {_span(losses)} {case.case.money} a week behind the best{most}."
         )
     if short := int((leaves > 0).sum()):
-        told.append(
+        texts.append(
             f"In {counted(short, 'scenario')} today's network leaves more cargo behind than the "
             f"best, by up to {amount(leaves.max())} {case.case.unit or 'units'}."
         )
-    if barred := [case.scenarios[place] for place in table.index[leaves.isna()]]:
+    if barred := [case.scenarios[index] for index in table.index[leaves.isna()]]:
         where = "" if len(table) == 1 else f" in {counted(len(barred), 'scenario')}"
         example = ", such as" if len(barred) > 1 else ":"
         where += f"{example} {barred[0].label(case.swept)}" if len(barred) < len(table) else ""
-        told.append(f"Today's network cannot be sailed{where}.")
-    yield Finding(SCENARIOS, told[0], sentences(*told[1:]))
+        texts.append(f"Today's network cannot be sailed{where}.")
+    yield Finding(SCENARIOS, texts[0], sentences(*texts[1:]))
 
 
 def _on_the_safest(case: CaseAnswer) -> Iterator[Finding]:
@@ -249,18 +249,18 @@ def _on_the_safest(case: CaseAnswer) -> Iterator[Finding]:
 def _on_the_search(answer: WhatIf) -> Finding:
     table = answer.table
     reached, runs = table["runs_at_best"].sum(), counted(int(table["runs"].sum()), "run")
-    told = []
+    texts = []
     if table["runs"].max() > 1:
-        told.append(f"{reached:,} of {runs} reached the best of their scenario.")
+        texts.append(f"{reached:,} of {runs} reached the best of their scenario.")
     if borrowed := int((table["best"].notna() & (table["runs_at_best"] == 0)).sum()):
-        told.append(f"In {counted(borrowed, 'scenario')} the best is from none of its own runs.")
+        texts.append(f"In {counted(borrowed, 'scenario')} the best is from none of its own runs.")
     if (table["runs_at_best"] < 2).any():
-        told.append("More seeds or a time_limit may find better ones.")
+        texts.append("More seeds or a time_limit may find better ones.")
     if partial := [case.pricing for case in answer.cases if not case.pricing.is_complete]:
         found = sum(len(pricing.networks) for pricing in partial)
         priced = sum(len(pricing.priced_everywhere) for pricing in partial)
-        told.append(
+        texts.append(
             f"Of {found:,} networks, the {priced:,} most promising are priced in every scenario, "
             "and each scenario's best in those next to it."
         )
-    return Finding(SCENARIOS, "No network is proved to be the best.", sentences(*told))
+    return Finding(SCENARIOS, "No network is proved to be the best.", sentences(*texts))

@@ -19,10 +19,10 @@ def tracked(answer: WhatIf) -> Tracked:
     maps = {name: picture for name, (picture, _) in maps_of(answer).items()}
     metrics, tags, pictures = {}, {}, {}
     for scenario, row in zip(answer.scenarios, answer.table.to_dict("records"), strict=True):
-        figures = {name: _rounded(name, row.get(name, math.nan)) for name in _METRICS}
+        values = {name: _rounded(name, row.get(name, math.nan)) for name in _METRICS}
         swept = {n: v for n, v in scenario.values.items() if "." in n and v is not None}
         for configuration in scenario.configurations:
-            metrics[configuration] = {n: v for n, v in figures.items() if math.isfinite(v)}
+            metrics[configuration] = {n: v for n, v in values.items() if math.isfinite(v)}
             metrics[configuration] |= {_as_a_name(name): v for name, v in swept.items()}
             tags[configuration] = {"best": row["best"] if pd.notna(row["best"]) else "none"}
             if row["best"] in maps:
@@ -39,12 +39,12 @@ def tracked(answer: WhatIf) -> Tracked:
 
 
 def _rounded(measure: str, value: float) -> float:
-    """MLflow's table shows every digit that it is given."""
+    """Round a measure, since MLflow's table shows every digit that it is given."""
     return round(float(value), _DECIMALS.get(measure, 0))
 
 
 def _as_a_name(text: str) -> str:
-    """With only the signs that MLflow allows in one."""
+    """Replace the characters that MLflow does not allow in a name."""
     return re.sub(r"[^\w. -]|\.(?=\.|$)", "_", text.replace("=", " "))[:100]
 
 
@@ -55,9 +55,9 @@ def _charts(answer: WhatIf, setting: str) -> list[Chart]:
     for measure in MEASURES:
         curves = {
             "/".join(map(_as_a_name, filter(None, [measure, label, f"by_{setting}"]))): {
-                steps[value]: _rounded(measure, figure)
-                for value, figure in zip(rows[setting], rows[measure], strict=True)
-                if pd.notna(figure)
+                steps[value]: _rounded(measure, measured)
+                for value, measured in zip(rows[setting], rows[measure], strict=True)
+                if pd.notna(measured)
             }
             for label, rows, *_ in lines
         }
@@ -68,7 +68,7 @@ def _charts(answer: WhatIf, setting: str) -> list[Chart]:
 
 
 def _steps(values: Sequence[object], are_numbers: bool) -> tuple[dict[object, int], str]:
-    """MLflow's steps are whole numbers. This gives that of each value, and says what they mean."""
+    """The whole number that is each value's step in MLflow, and words on what the steps mean."""
     parts = 1
     while are_numbers and parts <= _FINEST_STEP:
         scaled = {value: parts * float(str(value)) for value in values}
@@ -76,5 +76,5 @@ def _steps(values: Sequence[object], are_numbers: bool) -> tuple[dict[object, in
             steps = {value: round(step) for value, step in scaled.items()}
             return steps, "" if parts == 1 else f" times {parts:,}"
         parts *= 100
-    places = {value: place for place, value in enumerate(values)}
-    return places, f" ({', '.join(f'{place}: {value}' for value, place in places.items())[:200]})"
+    legend = ", ".join(f"{index}: {value}" for index, value in enumerate(values))
+    return {value: index for index, value in enumerate(values)}, f" ({legend[:200]})"

@@ -20,12 +20,12 @@ from feederlab.reporting.figures.style import (
     draw_against,
     label_ticks,
     legend_height,
-    look_of,
     panels,
     plain_numbers,
+    style_of,
 )
 from feederlab.reporting.presentation import Presentation
-from feederlab.reporting.wording import as_a_cost, heading, plain
+from feederlab.reporting.wording import heading, plain, verdict_on_a_setting
 from feederlab.store.metadata.record import Search
 from feederlab.sweeps.settings import key_of
 
@@ -59,7 +59,7 @@ def blocks_of(analysis: Analysis, arm: str | None, question: Question | None) ->
             if len(table):
                 title = f"{name}, against {plain(table['reference'].iloc[0])}"
                 block = _spread(title, table.assign(label=table[name].map(plain)), 8)
-                found.append(block._replace(wording=partial(as_a_cost, analysis.words)))
+                found.append(block._replace(wording=partial(verdict_on_a_setting, analysis.words)))
         return found[:2]
     arms = analysis.compared.sort_values("score", ascending=False, kind="stable")
     title = f"against {base}"
@@ -73,10 +73,10 @@ def blocks_of(analysis: Analysis, arm: str | None, question: Question | None) ->
         found = [Block(f"against {question.against}", question.overall.assign(label=subject))]
     lines_left = _MOST_LINES - sum(len(block.rows) + 1 for block in found)
     settings = analysis.separable[: lines_left // 3]
-    for place, name in enumerate(settings):
+    for index, name in enumerate(settings):
         table = by_setting(name)
         if len(table) > 1:
-            later = sum(min(analysis.summary[n].nunique(), 3) + 1 for n in settings[place + 1 :])
+            later = sum(min(analysis.summary[n].nunique(), 3) + 1 for n in settings[index + 1 :])
             rows = table.assign(label=table[name].map(plain))
             found.append(
                 _spread(f"{subject} by {name}", rows, max(2, min(8, lines_left - later - 1)))
@@ -150,10 +150,10 @@ def scores(table: pd.DataFrame, other: str, arms: Sequence[str], margin: float) 
     left = 0.4 + 0.085 * table["arm"].str.len().max()
     figure, (axes,) = panels(1, 1, 0.3 + 0.26 * len(table), left=left, top=0.1)
     value, low, high = bounds(table, "score")
-    for place, arm in enumerate(table["arm"]):
-        look = look_of(arms.index(arm))
-        axes.hlines(place, low[place], high[place], color=look["color"], linewidth=2)
-        axes.plot(value[place], place, markersize=6, **look)
+    for index, arm in enumerate(table["arm"]):
+        style = style_of(arms.index(arm))
+        axes.hlines(index, low[index], high[index], color=style["color"], linewidth=2)
+        axes.plot(value[index], index, markersize=6, **style)
     if np.nanmax(np.abs(value)) > 20:  # One far-off arm would squeeze all others onto the line.
         axes.set_xscale("symlog", linthresh=1)
         axes.xaxis.set_major_formatter(FuncFormatter(lambda tick, _: f"{tick:g}"))
@@ -174,9 +174,9 @@ def quality_against_time(table: pd.DataFrame, arms: Sequence[str], answer: str) 
         arm_rows = table[table["arm"] == arm].sort_values("solve_seconds")
         (gap, low, high) = bounds(arm_rows, "gap")
         time = bounds(arm_rows, "solve_seconds")[0]
-        look = look_of(index)
-        axes.vlines(time, np.maximum(low, 0), high, color=look["color"], linewidth=1)
-        axes.plot(time, gap, markersize=7, **look)
+        style = style_of(index)
+        axes.vlines(time, np.maximum(low, 0), high, color=style["color"], linewidth=1)
+        axes.plot(time, gap, markersize=7, **style)
     if table["solve_seconds"].max() > 20 * table["solve_seconds"].min() > 0:
         axes.set_xscale("log")
         axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
@@ -200,7 +200,7 @@ def _worth_drawing(
 
 
 def _measures(kind: Kind) -> list[str]:
-    """Most important first."""
+    """The columns to draw, the most important first."""
     counts = (count.name for count in kind.counts)
     return ["g", "g_iter", *counts, "violation_rate", kind.words.cost, "iterations"]
 
@@ -226,7 +226,7 @@ def changes(
 ) -> Figure:
     """Paired changes from the setting's reference value, which is drawn at 0."""
     kind = presentation.kind
-    steered = next((f.name for f in kind.metrics if f.steered_by == setting), "iterations")
+    steered = next((m.name for m in kind.metrics if m.steered_by == setting), "iterations")
     columns = [f"{kind.words.cost}_change", f"{steered}_change"]
     origin = table.drop_duplicates("arm")[["arm"]].assign(**dict.fromkeys(columns, 0.0))
     origin[setting] = table["reference"].iloc[0]
@@ -273,8 +273,8 @@ def heat_maps(
 def gap_against_time(curves: pd.DataFrame, arms: Sequence[str]) -> Figure:
     figure, (axes,) = panels(rows=1, columns=1, height=3.2, top=legend_height(arms))
     for arm in curves:
-        look = look_of(arms.index(str(arm)))
-        axes.plot(curves.index, curves[arm], markevery=slice(None, None, -15), **look)
+        style = style_of(arms.index(str(arm)))
+        axes.plot(curves.index, curves[arm], markevery=slice(None, None, -15), **style)
     axes.set_yscale("symlog", linthresh=_LINEAR_BELOW, linscale=0.4)
     lowest = float(curves.min().min())
     axes.set(xscale="log", xlabel=curves.index.name, title="mean primal gap, %", axisbelow=True)
@@ -292,8 +292,8 @@ def performance_profile(above: pd.DataFrame, arms: Sequence[str]) -> Figure:
     for arm in above:
         steps = np.unique([0, *above[arm][above[arm] < end], end])
         within = 100 * np.searchsorted(np.sort(above[arm]), steps, "right") / len(above)
-        look = look_of(arms.index(str(arm)))
-        axes.step(steps, within, where="post", markevery=[0], clip_on=False, **look)
+        style = style_of(arms.index(str(arm)))
+        axes.step(steps, within, where="post", markevery=[0], clip_on=False, **style)
     if end > 10:
         axes.set_xscale("symlog", linthresh=1)
     plain_numbers(axes.xaxis)
@@ -322,9 +322,9 @@ def scores_by_setting(kind: Kind, candidates: pd.DataFrame, search: Search) -> F
             x = np.array([labels.index(plain(value)) for value in values], float)
             x += np.random.default_rng(0).uniform(-0.15, 0.15, len(x))
             label_ticks(axes, labels)
-        axes.scatter(x, scores, sizes, color=look_of(0)["color"], alpha=0.45, linewidths=0)
+        axes.scatter(x, scores, sizes, color=style_of(0)["color"], alpha=0.45, linewidths=0)
         axes.plot(x[0], scores[0], "s", color="black", markersize=6)
-        axes.plot(x[winner], scores[winner], "*", color=look_of(1)["color"], markersize=14)
+        axes.plot(x[winner], scores[winner], "*", color=style_of(1)["color"], markersize=14)
         axes.axhline(0, color=GREY, linewidth=0.8, zorder=1)
         axes.set(xlabel=key_of(kind, name), title="score in the search" if axes is grid[0] else "")
     # A few very bad candidates must not flatten the rest.

@@ -16,7 +16,7 @@ from feederlab.support.arrays import Floats
 # Where a name may stand, as a direction from its port; the first that is free is taken.
 _SIDES = ((1, 1), (1, -1), (-1, 1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0))
 _DISTANCES = (5, 22, 45)  # in points
-SEA, LAND, SHORE = "#e8f1f8", "#f1eee6", "#c3bfb3"
+_SEA, _LAND, _SHORE = "#e8f1f8", "#f1eee6", "#c3bfb3"
 
 
 def on_one_map(places: Floats, tracks: Sequence[Floats]) -> tuple[Floats, list[Floats]]:
@@ -114,9 +114,9 @@ def draw_the_world(axes: Axes) -> None:
         for shift in (-360, 0, 360):
             if outline[:, 0].max() + shift > west and outline[:, 0].min() + shift < east:
                 shapes.append(_within(outline + np.array([shift, 0]), low, high))
-                colours.append(SEA if shores.level[line] == LAKE_LEVEL else LAND)
-    axes.set_facecolor(SEA)
-    land = PolyCollection(shapes, facecolors=colours, edgecolors=SHORE, linewidths=0.4, zorder=0)
+                colours.append(_SEA if shores.level[line] == LAKE_LEVEL else _LAND)
+    axes.set_facecolor(_SEA)
+    land = PolyCollection(shapes, facecolors=colours, edgecolors=_SHORE, linewidths=0.4, zorder=0)
     axes.add_collection(land, autolim=False)
     axes.xaxis.set_major_formatter(lambda x, _: in_words((x + 180) % 360 - 180, "EW"))
     axes.yaxis.set_major_formatter(lambda y, _: in_words(y, "NS"))

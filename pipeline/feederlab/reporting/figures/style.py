@@ -27,7 +27,7 @@ _COLOURS = """
 """
 _MARKERS = "osD^vPX"
 
-_LOOK = {
+_STYLE = {
     "font.size": 9.5,
     "font.sans-serif": ["DejaVu Sans", "Verdana", "sans-serif"],
     "axes.titlesize": 10,
@@ -50,7 +50,7 @@ _LOOK = {
 @contextmanager
 def plot_style() -> Iterator[None]:
     """Make and save figures inside this. The user's own Matplotlib settings come back after."""
-    with matplotlib.style.context(["default", _LOOK]), warnings.catch_warnings():
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         # SVG keeps text as text, so the browser finds the glyphs that Matplotlib lacks.
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
@@ -84,7 +84,7 @@ def panels(
     return figure, list(grid.flat)
 
 
-def look_of(index: int) -> dict[str, Any]:
+def style_of(index: int) -> dict[str, Any]:
     colours = _COLOURS.split()
     return {"color": colours[index % len(colours)], "marker": _MARKERS[index % len(_MARKERS)]}
 
@@ -99,12 +99,12 @@ def legend_height(labels: Sequence[str]) -> float:
 
 
 def add_legend(figure: Figure, labels: Sequence[str], without: Collection[str] = ()) -> None:
-    """Each label has the look of its place, also where others are left out."""
-    places = [place for place, label in enumerate(labels) if label not in without]
-    handles = [Line2D([], [], **look_of(place)) for place in places]
+    """Add a legend. Each label has the style of its index, also where others are left out."""
+    places = [index for index, label in enumerate(labels) if label not in without]
+    handles = [Line2D([], [], **style_of(index)) for index in places]
     figure.legend(
         handles,
-        [labels[place] for place in places],
+        [labels[index] for index in places],
         loc="upper center",
         ncols=legend_columns(labels),
     )
@@ -124,7 +124,7 @@ def draw_against(
     column: str,
     by: str,
     series: Sequence[str],
-    forms: Columns = COLUMNS,
+    formats: Columns = COLUMNS,
 ) -> None:
     """Draw `column` against `setting`, a line with intervals for each of `series` in `by`."""
     values = table[setting].drop_duplicates().sort_values().tolist()
@@ -133,19 +133,19 @@ def draw_against(
     to_scale = numbers and len(values) > 8 and np.isfinite(values).all()
     names = [plain(value) for value in values]
     present = [name for name in series if (table[by] == name).any()]
-    for place, name in enumerate(present):
+    for index, name in enumerate(present):
         line_rows = table[table[by] == name].sort_values(setting)
         value, low, high = bounds(line_rows, column)
-        look = look_of(series.index(name))
+        style = style_of(series.index(name))
         if to_scale:
             x = line_rows[setting].to_numpy(float)
-            axes.fill_between(x, low, high, color=look["color"], alpha=0.3 / len(present), lw=0)
-            look["markersize"] = 2.5 if len(values) <= 40 else 0
+            axes.fill_between(x, low, high, color=style["color"], alpha=0.3 / len(present), lw=0)
+            style["markersize"] = 2.5 if len(values) <= 40 else 0
         else:
-            step = min(0.08, 0.6 / len(present)) * (place - (len(present) - 1) / 2)
+            step = min(0.08, 0.6 / len(present)) * (index - (len(present) - 1) / 2)
             x = np.array([names.index(plain(value)) for value in line_rows[setting]]) + step
-            axes.vlines(x, low, high, color=look["color"], linewidth=1)
-        axes.plot(x, value, linestyle="-" if numbers else "", **look)
+            axes.vlines(x, low, high, color=style["color"], linewidth=1)
+        axes.plot(x, value, linestyle="-" if numbers else "", **style)
     if not to_scale:
         label_ticks(axes, names)
         axes.set_xlim(-0.5, max(len(names), 1) - 0.5)
@@ -153,11 +153,11 @@ def draw_against(
         axes.axhline(0, color=GREY, linewidth=0.8, zorder=1)
     axes.locator_params(axis="y", nbins=5)
     axes.grid(axis="y")
-    axes.set(title=heading(column, forms), xlabel=setting, axisbelow=True)
+    axes.set(title=heading(column, formats), xlabel=setting, axisbelow=True)
 
 
 def plain_numbers(*sides: Axis) -> None:
-    """On a logarithmic axis, 1000 in place of a power, which would need Matplotlib's math."""
+    """Write 1000 on a logarithmic axis in place of a power, which would need Matplotlib's math."""
     for side in sides:
         side.set_major_formatter(FuncFormatter(lambda tick, _: f"{tick:g}"))
         side.set_minor_formatter(NullFormatter())

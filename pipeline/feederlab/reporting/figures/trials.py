@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -11,20 +10,20 @@ from feederlab.arms.kind import Kind
 from feederlab.arms.solution import History
 from feederlab.errors import FeederlabError
 from feederlab.reporting.examples import caption, to_the_end
-from feederlab.reporting.figures.style import look_of, panels, plot_style
-from feederlab.reporting.presentation import Presentation
+from feederlab.reporting.figures.style import panels, plot_style, style_of
+from feederlab.reporting.presentation import Presentation, Scene
 from feederlab.reporting.wording import Row
 from feederlab.support.atomic import replacing
 
 
 def trial(
-    presentation: Presentation,
-    scene: Any,
+    presentation: Presentation[Scene],
+    scene: Scene,
     runs: Sequence[Row],
     histories: Mapping[str, History],
     arms: Sequence[str],
 ) -> Figure:
-    """`histories` go by arm. `arms` decides their colours."""
+    """Draw each run's answer, and the `histories` by arm. `arms` decides their colours."""
     count = len(runs) + bool(histories)
     is_large = count <= 2
     figure, grid = panels(1, count, 4.0 if is_large else 2.7)
@@ -40,9 +39,9 @@ def _draw_convergence(axes: Axes, histories: Mapping[str, History], arms: Sequen
     """Draw each run's (iteration, best fitness so far) as steps, with a dot at the last."""
     lines = []
     for arm, history in histories.items():
-        look = look_of(arms.index(arm))
-        look.update(marker="o", markevery=[-1], markersize=4)
-        lines += axes.step(*zip(*history, strict=True), where="post", **look)
+        style = style_of(arms.index(arm))
+        style.update(marker="o", markevery=[-1], markersize=4)
+        lines += axes.step(*zip(*history, strict=True), where="post", **style)
     # Penalties make the first values many times the last, which would flatten all the rest.
     final = [history[-1][1] for history in histories.values()]
     top = min(max(history[0][1] for history in histories.values()), 1.6 * max(final))
@@ -55,9 +54,9 @@ def _draw_convergence(axes: Axes, histories: Mapping[str, History], arms: Sequen
 
 
 def save_replay(
-    kind: Kind, scene: Any, arm: str, run: Mapping[str, Any], history: History, path: Path
+    kind: Kind, scene: object, arm: str, run: Row, history: History, path: Path
 ) -> None:
-    """`run` has the columns of a row of trials."""
+    """Save the picture of a replayed run, which is given as a row of trials."""
     histories = {arm: to_the_end(history, run["iterations"])} if history else {}
     try:
         with plot_style(), replacing(path) as draft:

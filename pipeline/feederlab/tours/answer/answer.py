@@ -247,7 +247,7 @@ def _figures(answer: Answer, tour: Tour) -> Iterator[str]:
 
 
 def _calls(answer: Answer, tour: Tour) -> list[str]:
-    """Lines break between ports, never inside a name."""
+    """A tour's calls as lines, which break between ports and never inside a name."""
     hub = answer.ports.names[0]
     calls = " -> ".join(name.replace(" ", "\0") for name in (hub, *tour.ports, hub))
     wrapped = textwrap.wrap(calls, _WIDTH, break_long_words=False, break_on_hyphens=False)

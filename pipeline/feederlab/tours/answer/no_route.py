@@ -19,7 +19,7 @@ _MOST_LEGS_NAMED = 6
 
 
 class Fleet(NamedTuple):
-    """It is proved that fewer than `least` feeders have no route, and `enough` have one."""
+    """Proved bounds on the fleet: fewer than `least` feeders have no route, and `enough` have."""
 
     least: int
     enough: int

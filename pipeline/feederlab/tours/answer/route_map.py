@@ -16,7 +16,7 @@ from feederlab.reporting.figures.maps import (
     on_one_map,
     places_from_distances,
 )
-from feederlab.reporting.figures.style import look_of, plot_style
+from feederlab.reporting.figures.style import plot_style, style_of
 from feederlab.support.words import counted
 from feederlab.tours.answer.schedule import Schedule, ports_of
 from feederlab.tours.files.tracks import track
@@ -37,7 +37,7 @@ def draw_route(
     named: bool = False,
     notes: Mapping[int, str] | None = None,
 ) -> None:
-    """One colour per tour; the hub is a black square. `notes` stand under the ports' names."""
+    """Draw each tour in a colour and the hub as a square, with `notes` under the names."""
     places = (
         places_from_distances(ports.distance) if ports.coordinates is None else ports.coordinates
     )
@@ -48,7 +48,7 @@ def draw_route(
     size = float(np.clip(45 / np.sqrt(len(places)), 1.2, 5))
     width = size / 4 + 0.3
     for feeder, (tour, line) in enumerate(zip(tours, lines, strict=True)):
-        colour = look_of(feeder)["color"]
+        colour = style_of(feeder)["color"]
         # Feeders share straits, so on a map each is drawn a little thinner than the one below it.
         wider = 0.5 - 0.9 * feeder / (len(tours) - 1) if on_map and 1 < len(tours) < 7 else 0
         axes.plot(
@@ -98,8 +98,8 @@ def route_figure(ports: Ports, schedules: Sequence[Schedule]) -> Figure:
     axes.set_title(title, size=12, parse_math=False)
     if notes and len(ports.names) <= _MOST_NAMED:
         shown = {"time of arrival": calls[0].arrival, "load on leaving": calls[0].load}
-        told = ", and ".join(f"its {what}" for what, value in shown.items() if value is not None)
-        figure.text(0.07, 0.005, f"Under each port: {told}.", size=9)
+        texts = ", and ".join(f"its {what}" for what, value in shown.items() if value is not None)
+        figure.text(0.07, 0.005, f"Under each port: {texts}.", size=9)
     in_full = len(schedules) <= _MOST_IN_FULL
     labels = [_legend(ports, n, schedule, in_full) for n, schedule in enumerate(schedules, 1)]
     lines = axes.get_legend_handles_labels()[0]

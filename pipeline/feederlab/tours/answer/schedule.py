@@ -11,7 +11,7 @@ from feederlab.tours.rules.load import loads
 
 
 class Call(NamedTuple):
-    """`load` is what the feeder holds on leaving, and `arrival` counts hours from the start.
+    """One call: the `load` on leaving it, and the `arrival` in hours from the start.
 
     They are None without cargo, and without a speed. A schedule begins and ends at the hub,
     where `collect` is what the feeder takes aboard and `deliver` what it brings home.
@@ -30,7 +30,7 @@ Schedule = tuple[Call, ...]
 
 
 def ports_of(schedule: Schedule) -> list[int]:
-    """Its tour, the hub left out."""
+    """A schedule's ports, the hub left out."""
     return [call.port for call in schedule[1:-1]]
 
 

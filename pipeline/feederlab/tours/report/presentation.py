@@ -149,8 +149,8 @@ def operator_grid(table: pd.DataFrame) -> "Figure":
         cells = 100 * shares.reindex(index=arms, columns=operators).to_numpy(float)
         top = max(np.nan_to_num(cells).max(), 1)
         axes.imshow(cells, cmap="Blues", vmin=0, vmax=2 * top, aspect="auto")
-        for row, place in np.argwhere(np.isfinite(cells)):
-            axes.text(place, row, f"{cells[row, place]:.1f}", ha="center", va="center", size=9)
+        for row, index in np.argwhere(np.isfinite(cells)):
+            axes.text(index, row, f"{cells[row, index]:.1f}", ha="center", va="center", size=9)
         names = [name.replace("+", "\n+") for name in operators]
         axes.set_xticks(range(len(operators)), names, size=8.5)
         axes.set_yticks(range(len(arms)), arms)
