@@ -497,7 +497,7 @@ def candidates_of(search: Search) -> pd.DataFrame:
         for candidate in search.candidates
     )
     settings = pd.DataFrame(candidate.settings for candidate in search.candidates)
-    return settings.join(results, lsuffix=SUFFIX)
+    return settings.merge(results, left_index=True, right_index=True, suffixes=(SUFFIX, ""))
 
 
 def chosen(kind: Kind, search: Search) -> str:
