@@ -76,7 +76,9 @@ def caught(file: str, right: str, wrong: str) -> bool:
         path.write_text(path.read_text().replace(right, wrong))
         tests = ["tests/reporting/test_findings.py", "tests/reporting/test_verdicts.py"]
         if not file.startswith("report"):
-            tests.insert(0, "tests/analysis")
+            tests = ["tests/analysis", "tests/paper", *tests]
+        # That test would fail for any changed line, since it plants the same faults.
+        tests.append("--ignore=tests/analysis/test_planted_faults.py")
         done = subprocess.run(
             [sys.executable, "-m", "pytest", "-x", "-n", "0", *tests],
             cwd=ROOT,
