@@ -66,7 +66,7 @@ def nothing(case, rng):
     return []
 
 
-def comma_list(case, rng):
+def one_service(case, rng):
     return [("Big", 1, ["Hub", "Aby"])]
 
 
@@ -74,7 +74,7 @@ def everything(case, rng):
     return [("Big", 1, ["Hub", "Aby"]), ("Small", 1, ["Aby", "Bay"])]
 
 
-@pytest.mark.parametrize("baseline", [comma_list, everything])
+@pytest.mark.parametrize("baseline", [one_service, everything])
 def test_a_forfeit_is_not_worded_as_a_measurement(baseline):
     case = on_paper(demand="origin,destination,volume\nHub,Aby,40\nHub,Bay,20\n")
     study = api.run(*HERE, network=case, arms=[baseline, nothing], seed=range(12))

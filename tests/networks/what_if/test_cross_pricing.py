@@ -43,7 +43,9 @@ def assert_priced_as_each_alone(case, scenarios):
 @pytest.mark.parametrize("setting", NUMBERS)
 def test_each_setting_is_priced_as_price_does_it(case, setting):
     """It fails for a setting that declares `scales_cost` wrongly."""
-    assert_priced_as_each_alone(case, scenarios_along(case, setting, [0.5, 0.9, 1.05]))
+    usual = SETTINGS[setting].default(setting) or 24
+    values = [factor * usual for factor in (0.5, 1, 1.05)]
+    assert_priced_as_each_alone(case, scenarios_along(case, setting, values))
 
 
 @pytest.mark.parametrize("setting", ["bunker_price", "carbon_price", "charter_factor"])
