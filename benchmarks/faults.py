@@ -41,7 +41,7 @@ FAULTS = {
         ("ALPHA / np.maximum(members, tests or 1)", "ALPHA"),
         ('groups.percent_of(base - self.other["cost"], base)', 'groups.mean(self["saving"])'),
     ],
-    "paper/control.py": [("(lead == 0) & fewer", "fewer")],
+    "paper/control.py": [("(score == 0) & fewer", "fewer")],
     "analysis/summary.py": [
         ("~(feasible & has_reference)", "~feasible"),
         ("violated & ~proved", "violated"),
@@ -57,7 +57,7 @@ FAULTS = {
     ],
     "paper/claims.py": [("], 1 in whole", "], True")],
     "paper/tables.py": [("return follows and arm", "return arm")],
-    "reporting/findings/verdicts.py": [
+    "reporting/phrases.py": [
         ("'behind' if row[column] < 0", "'behind' if row[column] > 0"),
         ("math.ceil(round(", "math.floor(round("),
         ("loses {row['losses']", "loses {row['wins']"),
@@ -76,7 +76,9 @@ def caught(file: str, right: str, wrong: str) -> bool:
         path.write_text(path.read_text().replace(right, wrong))
         tests = ["tests/reporting/test_findings.py", "tests/reporting/test_verdicts.py"]
         if not file.startswith("report"):
-            tests.insert(0, "tests/analysis")
+            tests = ["tests/analysis", "tests/paper", *tests]
+        # That test would fail for any changed line, since it plants the same faults.
+        tests.append("--ignore=tests/analysis/test_planted_faults.py")
         done = subprocess.run(
             [sys.executable, "-m", "pytest", "-x", "-n", "0", *tests],
             cwd=ROOT,

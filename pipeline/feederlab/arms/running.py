@@ -55,7 +55,7 @@ def run_arm(
         solver.check_features(features)
     if solver.isolation is Isolation.ALWAYS and solver.version() != arm.version:
         raise FeederlabError("Its program has changed since the study began.")
-    solver.warm_for(instance)
+    solver.warm()
     stream = stream_of(seed, size, arm.name)
     given = kind.for_solvers(instance)
     cpu, start = time.process_time(), time.perf_counter()

@@ -1,7 +1,7 @@
 """Everything that the statistics say about one study, each table computed once."""
 
+import re
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,16 +14,20 @@ from feederlab.analysis.pooling import Pooled, pool
 from feederlab.analysis.rows import Rows, counts
 from feederlab.analysis.verdict import Verdict
 from feederlab.reporting.file_notes import StudyNotes
-from feederlab.reporting.presentation import Lead, Presentation, Question
-from feederlab.reporting.suites.suite import Suite
+from feederlab.reporting.presentation import Presentation
+from feederlab.reporting.suite import Suite, suite_of
 from feederlab.reporting.wording import named
 from feederlab.store.study import StoredStudy
 from feederlab.support.words import counted, listed
 from feederlab.sweeps import labels
 
+RECORDS_FOLDER = "records"
+
+_MOST_NAMESAKES = 10
+
 
 class Analysis:
-    """A table is empty where the study has nothing to say on its subject.
+    """A study's statistics. A table is empty where the study has nothing to say on its subject.
 
     Attributes:
         summary: Every configuration and arm.
@@ -54,34 +58,11 @@ class Analysis:
         self.runs = self.poolable(())
         self.swept = labels.swept_settings(self.kind, self.configurations.values())
         self._pooled: dict[tuple[str, ...], Pooled] = {}
-        self.chapters = self.presentation.chapters(self)
-
-    @cached_property
-    def question(self) -> Question | None:
-        """What the study was made to answer, if that is not which arm is better."""
-        return next(filter(None, (chapter.question() for chapter in self.chapters)), None)
-
-    @cached_property
-    def lead(self) -> Lead | None:
-        """What its kind says of the swept settings of the problem, if anything."""
-        leads = (chapter.lead() for chapter in self.chapters)
-        return next(filter(None, leads), None) if len(self.solved) else None
-
-    @property
-    def opening(self) -> Lead | None:
-        """The `lead`, unless a verdict comes before it."""
-        return self.lead if self.compared.empty else None
-
-    @property
-    def with_sections(self) -> list[str]:
-        """The `separable` settings that the general sections tell of."""
-        told = self.kind.problem_settings if self.opening else ()
-        return [name for name in self.separable if name not in told]
 
     def poolable(self, settings: tuple[str, ...]) -> Rows:
-        """A race stops where the mean is far from zero, and runs longest where it is near.
+        """The runs to pool: all, or after a race those of the seeds that all configurations have.
 
-        The seeds that all configurations have were chosen by neither.
+        A race stops where the mean is far from zero, and runs longest where it is near.
         """
         runs = self._present
         return (
@@ -110,6 +91,11 @@ class Analysis:
         table = self.pooled(setting).table
         return table[(table["arm"] == arm) & table["verdict"].notna()]
 
+    def by_configuration(self, arm: str) -> pd.DataFrame:
+        """An arm against the baseline, for each present configuration that has pairs."""
+        rows = self.summary[(self.summary["arm"] == arm) & (self.summary["pairs"] > 0)]
+        return rows[rows["configuration"].isin(self.configurations)]
+
     @property
     def overall(self) -> pd.DataFrame:
         """A row per arm."""
@@ -119,21 +105,28 @@ class Analysis:
     def suite(self) -> Suite | None:
         if not len(self.runs):
             return None
-        return Suite.of(self.study, self.runs, self._present, self._present_arms, self.notes)
+        return suite_of(self.study, self.runs, self._present, self._present_arms, self.notes)
+
+    def record_file(self, label: str) -> str:
+        """The file for a new record on an instance, numbered if the user has one of that name."""
+        stem = f"{RECORDS_FOLDER}/" + re.sub(r"[^\w.=+-]+", "_", label)
+        stems = [stem, *(f"{stem}.{number}" for number in range(2, _MOST_NAMESAKES))]
+        names = [stem + self.presentation.answer_suffix for stem in stems]
+        return next((name for name in names if not self.study.folder.is_foreign(name)), names[0])
 
     @cached_property
     def solved(self) -> Rows:
-        """`runs`, less those that failed."""
+        """The runs that did not fail."""
         return self.runs.take(~self.runs["failed"])
 
     @cached_property
     def distinct_runs(self) -> Rows:
-        """`solved`, with a run that several configurations share only once."""
+        """The solved runs, with one that several configurations share only once."""
         return self.solved.take(self.solved.not_repeated((), self.solved["run"]))
 
     @cached_property
     def late_runs(self) -> dict[str, int]:
-        """How many each arm has, if any."""
+        """The number of late runs of each arm that has any."""
         if not self.solved["late"].any():
             return {}
         runs = self.distinct_runs
@@ -153,15 +146,13 @@ class Analysis:
         return found
 
     def qualified(self, headline: str) -> str:
-        """With what no verdict may be read without: late runs, and the `caveats`."""
+        """A headline with what no verdict may be read without: late runs, and the `caveats`."""
         late = [
             f"{named(arm)} was late in {counted(n, 'run')}" for arm, n in self.late_runs.items()
         ]
-        if late and " was late in " not in headline:
+        if late:
             headline = f"{headline.removesuffix('.')}, but {listed(late)}."
-        return " ".join(
-            [headline, *(text for text in self.caveats.values() if text not in headline)]
-        )
+        return " ".join([headline, *self.caveats.values()])
 
     @cached_property
     def is_impossible(self) -> bool:
@@ -220,7 +211,7 @@ class Analysis:
 
     @cached_property
     def effects(self) -> dict[str, Effects]:
-        """By setting, for the arms that it acts on."""
+        """Each swept setting's effects on the arms that it acts on."""
         found = {}
         for name in filter(self._has_comparable_costs, self.swept):
             arms = self.study.arms.items()
@@ -235,12 +226,12 @@ class Analysis:
         return found
 
     def _has_comparable_costs(self, setting: str) -> bool:
-        """False for a setting that changes the instance's size, its file or its objective."""
+        """Whether a setting leaves the instance's size, its file and its objective as they are."""
         kind = self.kind
         of_the_instance = kind.size_setting, kind.files.setting, kind.files.digest_setting
         return setting not in of_the_instance and not kind.traits_of(setting).redefines_the_cost
 
-    def _default(self, setting: str) -> Any:
+    def _default(self, setting: str) -> object:
         of_solvers = (
             arm.solver.defaults[setting] for arm in self.study.arms.values() if setting in arm.free
         )

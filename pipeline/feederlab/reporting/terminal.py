@@ -9,12 +9,14 @@ from dataclasses import replace
 import pandas as pd
 
 from feederlab.reporting.analysis import Analysis
-from feederlab.reporting.conclusion import Conclusion, conclusion
-from feederlab.reporting.findings.phrases import left_out, pooled_over, sentences
-from feederlab.reporting.suites.suite import Suite
-from feederlab.reporting.suites.table import GapTable
+from feederlab.reporting.chapters import Conclusion
+from feederlab.reporting.phrases import left_out, pooled_over
+from feederlab.reporting.report import Report
+from feederlab.reporting.suite import Suite
+from feederlab.reporting.suite_tables import GapTable
 from feederlab.reporting.tables import Table
-from feederlab.reporting.wording import Columns, heading, named, shown, with_interval
+from feederlab.reporting.text_tables import aligned
+from feederlab.reporting.wording import Columns, formatted, heading, named, sentences, with_interval
 from feederlab.store.layout import REPORT, arm_file
 from feederlab.store.study import StoredStudy
 from feederlab.support.uris import without_secrets
@@ -26,31 +28,27 @@ WIDTH = 80
 _MOST_ROWS, _LONGEST_NAME = 30, 22
 
 
-def closing_text(analysis: Analysis, with_report: bool) -> str:
-    answer = conclusion(analysis)
-    folder = analysis.study.folder
-    places = [f"Trials: {folder.place('trials')}"]
-    if with_report:
-        places.append(f"Report: {folder.place(REPORT)}")
-    blocks = [_filled(analysis.notes.caveat)] if analysis.notes.caveat else []
-    if lead := analysis.opening:
-        blocks = [_told(answer), _of_a_lead(lead.table, analysis.presentation.columns)]
-        if analysis.with_sections:
-            blocks.append(_tables(analysis))
-        return "\n\n".join([*blocks, "\n".join([*places, *_next_commands(analysis.study, answer)])])
-    if len(analysis.solved) and not analysis.is_impossible:
-        blocks.append(_tables(analysis))
-    if (search := analysis.study.manifest.search) and answer.arm == search.arm + TUNED_SUFFIX:
-        name = arm_file(answer.arm)
-        if analysis.study.folder.files("arm").get(name):
-            places.append(f"The arm: {folder.place(name)}, for --config-dir")
-        blocks += ["\n".join([*places, *_next_commands(analysis.study, answer)]), _told(answer)]
+def closing_text(report: Report, has_page: bool) -> str:
+    analysis, answer, study = report.analysis, report.conclusion, report.analysis.study
+    search = study.manifest.search
+    tuned_file = arm_file(answer.arm) if search and answer.arm == search.arm + TUNED_SUFFIX else ""
+    links = [f"Trials: {study.folder.place('trials')}"]
+    if has_page:
+        links.append(f"Report: {study.folder.place(REPORT)}")
+    if tuned_file and study.folder.files("arm").get(tuned_file):
+        links.append(f"The arm: {study.folder.place(tuned_file)}, for --config-dir")
+    what_next = "\n".join([*links, *_next_commands(study, answer)])
+    if answer.table:
+        table = _table_as_text(answer.table, analysis.presentation.columns)
+        blocks = [_as_text(answer), table, _tables(analysis) if report.settings else "", what_next]
     else:
-        blocks += [_told(answer), "\n".join([*places, *_next_commands(analysis.study, answer)])]
-    return "\n\n".join(blocks)
+        has_tables = len(analysis.solved) and not analysis.is_impossible
+        blocks = [_filled(analysis.notes.caveat), _tables(analysis) if has_tables else ""]
+        blocks += [what_next, _as_text(answer)] if tuned_file else [_as_text(answer), what_next]
+    return "\n\n".join(filter(None, blocks))
 
 
-def _told(answer: Conclusion) -> str:
+def _as_text(answer: Conclusion) -> str:
     indent = 4 + max(len(label) for label, _ in answer.points)
     points = (_filled(text, f"  {label}".ljust(indent)) for label, text in answer.points)
     return "\n".join([_filled(answer.headline), *points])
@@ -79,7 +77,7 @@ def _next_commands(study: StoredStudy, answer: Conclusion) -> Iterator[str]:
 
 
 def _more_seeds(study: StoredStudy, count: int) -> str:
-    """So many seeds, from the first of the last command on."""
+    """A range of so many seeds, which starts at the first seed of the last command."""
     seeds = study.manifest.sweeps[-1].seed_ranges[0]
     if seeds.step != 1 and len(seeds) > 1:
         return f"range({seeds.start},{seeds.start + count * seeds.step},{seeds.step})"
@@ -87,7 +85,7 @@ def _more_seeds(study: StoredStudy, count: int) -> str:
 
 
 def _command(purpose: str, words: Sequence[str]) -> str:
-    """Broken into lines that a shell takes as one."""
+    """A command, broken into lines that a shell takes as one."""
     lines = [purpose]
     for word in map(shlex.quote, words):
         if len(f"{lines[-1]} {word} \\") > WIDTH:
@@ -97,7 +95,7 @@ def _command(purpose: str, words: Sequence[str]) -> str:
 
 
 def _tables(analysis: Analysis) -> str:
-    """By configuration if that fits the screen, else by a setting that does, else by arm."""
+    """The arms' tables: by configuration if that fits the screen, else by a setting or by arm."""
     if analysis.suite and _fits(text := _of_a_suite(analysis.suite)):
         return text
     if analysis.study.swept and len(analysis.summary) <= _MOST_ROWS:
@@ -113,14 +111,13 @@ def _tables(analysis: Analysis) -> str:
     return "\n\n".join(filter(None, [_by(analysis, by, table), _filled(note)]))
 
 
-def _of_a_lead(table: Table, forms: Columns) -> str:
-    """Each heading takes two lines, so that more columns fit."""
-    table = replace(table, forms=forms)
+def _table_as_text(table: Table, formats: Columns) -> str:
+    """A table of the report, with each heading on two lines so that more columns fit."""
+    table = replace(table, formats=formats)
     headings = [re.fullmatch(r"(.*?[ _.])?([^ _.]*)", text) for text in table.headings]
     rows = [[(parts[line] or "").rstrip() for parts in headings if parts] for line in (1, 2)]
     rows += table.cells(_MOST_ROWS)
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ["  ".join(map(str.rjust, row, widths)).rstrip() for row in rows if any(row)]
+    lines = [aligned([row for row in rows if any(row)], left=())]
     if (more := len(table.shown) - _MOST_ROWS) > 0:
         lines.append(f"The report's tables/{table.name}.csv has {counted(more, 'more row')}.")
     return "\n".join([*lines, _filled(table.note)])
@@ -129,16 +126,11 @@ def _of_a_lead(table: Table, forms: Columns) -> str:
 def _of_a_suite(suite: Suite) -> str:
     """Each arm's gaps, of which a large suite shows only the means."""
     table = GapTable.of(suite)
-    rows = table.plain_gaps()
+    headings, *rows = table.plain_gaps()
     if len(table.shown) > _MOST_ROWS:
-        rows = [rows[0], *rows[1 + len(table.shown) :]]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    aligned = (
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
-    )
-    return "\n".join(
-        [f"Mean gap to {suite.above_what}, %:", *aligned, *map(_filled, table.meanings_of_marks)]
-    )
+        rows = rows[len(table.shown) :]
+    title = f"Mean gap to {suite.above_what}, %:"
+    return "\n".join([title, aligned([headings, *rows]), *map(_filled, table.meanings_of_marks)])
 
 
 def _fits(text: str) -> bool:
@@ -146,14 +138,14 @@ def _fits(text: str) -> bool:
 
 
 def _by(analysis: Analysis, by: Sequence[str], table: pd.DataFrame) -> str:
-    forms = analysis.presentation.columns
+    formats = analysis.presentation.columns
     cut = {n: f"…{n[1 - _LONGEST_NAME :]}" for n in analysis.arms if len(n) > _LONGEST_NAME}
     table = table.assign(arm=[cut.get(name, name) for name in table["arm"]])
     shown = ["trials", *analysis.kind.main_measures, "violation_rate"]
     if len(set(analysis.solvers.values())) > 1:
         shown.append("gap")
-    forms = {**forms, "gap": forms["gap"]._replace(heading="gap, %")}
-    blocks = [_aligned(table, [*by, "arm", *shown], forms)]
+    formats = {**formats, "gap": formats["gap"]._replace(heading="gap, %")}
+    blocks = [_frame_as_text(table, [*by, "arm", *shown], formats)]
     if "gap" in shown:
         words = analysis.words
         blocks[0] += f"\nThe gap is to the {words.lowest} {words.answer} that this study found."
@@ -162,25 +154,20 @@ def _by(analysis: Analysis, by: Sequence[str], table: pd.DataFrame) -> str:
         columns = [*by, "arm", "g", "g_iter", "score", "verdict"]
         if table["failures"].any():
             columns.append("failures")
-        text = _aligned(compared, columns, forms)
+        text = _frame_as_text(compared, columns, formats)
         if not _fits(text):
-            text = _aligned(compared.drop(columns=["score_low", "score_high"]), columns, forms)
+            text = _frame_as_text(
+                compared.drop(columns=["score_low", "score_high"]), columns, formats
+            )
         blocks.append(f"Against {named(analysis.base)}:\n{text}")
     return "\n\n".join(blocks)
 
 
-def _aligned(table: pd.DataFrame, columns: Sequence[str], forms: Columns) -> str:
-    rows = [[heading(name, forms) for name in columns]]
+def _frame_as_text(table: pd.DataFrame, columns: Sequence[str], formats: Columns) -> str:
+    rows = [[heading(name, formats) for name in columns]]
     bounded = ["score"] if "score_low" in table else []
     rows += [
-        [with_interval(row, n) if n in bounded else shown(n, row[n], forms) for n in columns]
+        [with_interval(row, n) if n in bounded else formatted(n, row[n], formats) for n in columns]
         for row in table.to_dict("records")
     ]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join(
-            cell.ljust(width) if name in ("arm", "verdict") else cell.rjust(width)
-            for name, cell, width in zip(columns, row, widths, strict=True)
-        ).rstrip()
-        for row in rows
-    )
+    return aligned(rows, left=[n for n, name in enumerate(columns) if name in ("arm", "verdict")])

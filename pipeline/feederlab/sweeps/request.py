@@ -5,7 +5,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -58,13 +58,6 @@ class Request:
     judging: Judging
     execution: Execution
     out: Path | str  # a text if it is a URI
-
-    def with_arms(self, changed: Callable[[Arm], Arm]) -> "Request":
-        new = {arm: changed(arm) for arm in {arm for sweep in self.sweeps for arm in sweep.arms}}
-        if all(arm is other for arm, other in new.items()):
-            return self
-        sweeps = [replace(s, arms=tuple(new[arm] for arm in s.arms)) for s in self.sweeps]
-        return replace(self, sweeps=sweeps)
 
 
 def checked_config(kind: Kind, command: Command) -> Config:

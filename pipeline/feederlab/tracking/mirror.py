@@ -17,15 +17,13 @@ from feederlab.arms.problems import FileNotes
 from feederlab.errors import FeederlabError
 from feederlab.reporting import examples
 from feederlab.reporting.analysis import Analysis
-from feederlab.reporting.conclusion import conclusion
+from feederlab.reporting.chapters import Chart, Picture, Tracked
 from feederlab.reporting.figures.style import plot_style, svg
 from feederlab.reporting.figures.trials import trial
 from feederlab.reporting.file_notes import in_a_cell
-from feederlab.reporting.findings import findings
-from feederlab.reporting.findings.tuning import chosen
+from feederlab.reporting.findings import chosen
 from feederlab.reporting.mishaps import Mishaps
-from feederlab.reporting.presentation import Chart, Tracked
-from feederlab.reporting.sections.section import Picture
+from feederlab.reporting.report import Report
 from feederlab.reporting.wording import named, with_names_marked
 from feederlab.store.layout import MANIFEST, REPORT, SUMMARY
 from feederlab.store.study import StoredStudy
@@ -171,13 +169,10 @@ class Mirror:
 
     def finish(self, state: str, wait_for_report: Callable[[], object]) -> None:
         analysis = Analysis(self._study)
-        if analysis.lead:
-            of_chapters = (chapter.tracked() for chapter in analysis.chapters)
-            self._tracked = next(filter(None, of_chapters), self._tracked)
+        report = Report(analysis)
+        self._tracked = report.tracked or self._tracked
         self._store_views()
-        self._experiment.describe(
-            _description(analysis, self._experiment.id, self._experiment.owner)
-        )
+        self._experiment.describe(_description(report, self._experiment.id, self._experiment.owner))
         if len(analysis.solved):
             self._log(analysis.summary, analysis.solved)
             self._experiment.keep_only({OVERVIEW, *self._study.configurations})
@@ -215,7 +210,7 @@ class Mirror:
     def _log_pictures(self, run: str, configuration: str, measured: Rows) -> None:
         if picture := self._tracked.pictures.get(configuration):
             self._log_picture(run, picture, f"best-{self._kind.words.answer}.svg")
-        if len(self._arms) > 1 or not self._presentation.has_a_lead:
+        if len(self._arms) > 1 or not self._presentation.shows_best_answers:
             of_it = measured.where(measured.settings["configuration"] == configuration)
             self._log_answers(run, of_it)
 
@@ -316,10 +311,10 @@ class Mirror:
                 self._experiment.client.log_artifact(run, str(self._study.folder.local(name)))
 
 
-def _description(analysis: Analysis, experiment_id: str, owner: str) -> str:
+def _description(report: Report, experiment_id: str, owner: str) -> str:
     """The findings and the commands in Markdown, the most important first: the end may not fit."""
+    analysis, answer = report.analysis, report.conclusion
     study = analysis.study
-    answer = conclusion(analysis)
     commands = list(dict.fromkeys(entry["command"] for entry in study.manifest.commands))
     logged = Destination("", None, owner, experiment_id)
     table, charts = (views.link("", logged, view).lstrip("/") for view in views.NAMES)
@@ -327,7 +322,7 @@ def _description(analysis: Analysis, experiment_id: str, owner: str) -> str:
     def marked(text: str) -> str:
         return with_names_marked(" ".join(text.split()), analysis.arms, named, _escaped)
 
-    against = "against the settings" if analysis.lead else views.against_the_size(study.kind)
+    against = "against the settings" if report.tracked else views.against_the_size(study.kind)
     parts = [
         f"**{marked(study.name)}: {marked(answer.headline)}**",
         "\n".join(
@@ -335,7 +330,7 @@ def _description(analysis: Analysis, experiment_id: str, owner: str) -> str:
             for command in commands[-_COMMANDS_SHOWN:]
         ),
         f"[The table]({table}), [charts {against}]({charts}).",
-        "\n".join(f"- {marked(str(finding))}" for finding in findings(analysis)),
+        "\n".join(f"- {marked(str(finding))}" for finding in report.findings),
     ]
     return "\n\n".join(filter(None, parts))
 

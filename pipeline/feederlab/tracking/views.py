@@ -9,7 +9,7 @@ from feederlab.support.words import capitalised
 from feederlab.tracking.destinations import ROW, STUDY, SUBJECT, Destination
 
 if TYPE_CHECKING:
-    from feederlab.reporting.presentation import Chart
+    from feederlab.reporting.chapters import Chart
 
 TABLE, CHARTS = NAMES = "table", "charts"
 OVERVIEW = "overview"

@@ -136,7 +136,7 @@ def _run_all(
             raise FeederlabError(f"Arm {arms[0].name} failed:\n{error}") from None
 
     for arm in arms:
-        arm.solver.warm_for(instance)
+        arm.solver.warm()
 
     def run(arm: Arm, future: Future[Run]) -> None:
         try:

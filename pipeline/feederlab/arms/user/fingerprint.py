@@ -57,7 +57,6 @@ class Fingerprint:
         imports: The top-level modules that those functions import when they run.
         libraries: The other top-level modules that it takes anything from.
         values: The texts and paths that it refers to, by their name if they have one.
-        is_all_in_its_text: Whether it refers to nothing but libraries and such functions.
     """
 
     def __init__(self, function: Any, around: "Fingerprint | None" = None) -> None:
@@ -67,7 +66,6 @@ class Fingerprint:
         self.imports: set[str] = set()
         self.libraries: set[str] = set()
         self.values: dict[str, str | PurePath] = {}
-        self.is_all_in_its_text = isinstance(function, FunctionType)
         self._hash = hashlib.sha256()
         # By id: when each object was first met, and the object, so that its id stays its own.
         self._seen: dict[int, tuple[int, Any]] = dict(around._seen) if around else {}
@@ -88,8 +86,8 @@ class Fingerprint:
             self._visit_set(value)
         elif isinstance(value, ModuleType):
             self._visit_module(value, names)
-        elif id(value) in self._seen:
-            self._visit_again(value)
+        elif id(value) in self._seen:  # By its first place: [a, b, a] differs from [a, b, b].
+            self._note("again", self._seen[id(value)][0])
         else:
             self._seen[id(value)] = len(self._seen), value
             self._visit_object(value)
@@ -107,13 +105,9 @@ class Fingerprint:
             elif (file := getattr(module, "__file__", None) or "").endswith(".so"):
                 self.values[file] = file
 
-    def _visit_again(self, value: object) -> None:
-        """Hash a repeated object by its first place, so that [a, b, a] differs from [a, b, b]."""
-        self._note("again", self._seen[id(value)][0])
-
     def _visit_set(self, items: Set[Any]) -> None:
         """Hash each item by itself, since their order differs from process to process."""
-        members = sorted((type(self)(item, self) for item in items), key=lambda one: one.digest)
+        members = sorted((Fingerprint(item, self) for item in items), key=lambda one: one.digest)
         self._note("set", [member.digest for member in members])
         for member in members:
             self.modules |= member.modules
@@ -165,11 +159,6 @@ class Fingerprint:
         if is_users(module_of(type(value))):  # A decorator of the user's has code and state too.
             self._visit_all("object", type(value), value.__getstate__())
 
-    def _visit_library_closure(self, cells: list[Any]) -> None:
-        """Hash the arguments that made a library's closure, and not the state that it keeps."""
-        plain = (cell for cell in cells if isinstance(cell, bool | int | float | str))
-        self._visit_all("wraps", *filter(callable, cells), *plain)
-
     def _visit_library_object(self, value: object) -> None:
         self._note(type(value).__qualname__)
         if isinstance(value, PurePath):  # Its class moved to another module in Python 3.13.
@@ -185,21 +174,17 @@ class Fingerprint:
             with contextlib.suppress(ValueError):  # It is empty.
                 cells.append(cell.cell_contents)
         if is_installed(function.__code__.co_filename) and "<" not in function.__code__.co_filename:
-            self._visit_library_closure(cells)
+            # A library's closure counts by the arguments that made it, and not by its state.
+            plain = (cell for cell in cells if isinstance(cell, bool | int | float | str))
+            self._visit_all("wraps", *filter(callable, cells), *plain)
             return
+        self._visit_own_function(function, cells)
+
+    def _visit_own_function(self, function: FunctionType, cells: list[Any]) -> None:
         self._keep_source(function)
         codes = list(nested_code(function.__code__))
         steps = [step for code in codes for step in dis.get_instructions(code)]
         self.imports |= {s.argval.partition(".")[0] for s in steps if s.opname == "IMPORT_NAME"}
-        self._visit_own_function(function, codes, steps, cells)
-
-    def _visit_own_function(
-        self,
-        function: FunctionType,
-        codes: list[CodeType],
-        steps: list[dis.Instruction],
-        cells: list[Any],
-    ) -> None:
         if definition := definition_of(function):
             self._note(definition.text, definition.place)
         else:
@@ -217,12 +202,6 @@ class Fingerprint:
         self.values |= {n: v for n, v in variables.items() if isinstance(v, str | PurePath)}
         for value in (*cells, *of_its_module):
             self._visit(value, names)
-        self.is_all_in_its_text &= bool(
-            definition
-            and definition.has_plain_defaults
-            and not cells
-            and all(map(_is_a_function_or_a_library, of_its_module))
-        )
 
     def _visit_bytecode(self, codes: list[CodeType]) -> None:
         for code in codes:
@@ -251,10 +230,6 @@ class Fingerprint:
         return None
 
 
-def _is_a_function_or_a_library(value: object) -> bool:
-    return not is_users(value) if isinstance(value, ModuleType) else isinstance(value, FunctionType)
-
-
 def _is_generated(name: str, member: object) -> bool:
     """Whether it is Python that has put the member into its class, as for a dataclass."""
     if not name.startswith("_"):
@@ -270,11 +245,10 @@ def _is_generated(name: str, member: object) -> bool:
 
 
 class Definition(NamedTuple):
-    """A function's text, its `place` among one line's lambdas, and whether no default is a name."""
+    """A function's text, and its place among the lambdas of one line."""
 
     text: str
     place: int
-    has_plain_defaults: bool
 
 
 def nested_code(code: CodeType) -> Iterator[CodeType]:
@@ -313,10 +287,7 @@ def _lines_of(function: FunctionType) -> list[str]:
 def _definition(tree: ast.Module, lines: list[str], first: int, place: int) -> Definition:
     nodes = [n for n in ast.walk(tree) if isinstance(n, _Function) and _first_line(n) == first]
     last = max(node.end_lineno or first for node in nodes)
-    defaults = (d for node in nodes for d in (*node.args.defaults, *node.args.kw_defaults) if d)
-    uses_a_name = any(isinstance(part, ast.Name) for d in defaults for part in ast.walk(d))
-    text = textwrap.dedent("".join(lines[first - 1 : last])).rstrip()
-    return Definition(text, place, has_plain_defaults=not uses_a_name)
+    return Definition(textwrap.dedent("".join(lines[first - 1 : last])).rstrip(), place)
 
 
 def _first_line(node: ast.stmt | ast.expr) -> int:

@@ -5,7 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,8 +17,7 @@ from feederlab.networks.model.scenario import Scenario
 from feederlab.networks.model.services import services_given
 from feederlab.networks.pricing.week import price_network
 from feederlab.networks.studies.checking import as_an_answer
-from feederlab.networks.what_if.bases import PRICES
-from feederlab.networks.what_if.cross_pricing import TIE, CrossPricing
+from feederlab.networks.what_if.cross_pricing import TIE, CrossPricing, linear_prices
 from feederlab.networks.what_if.scenarios import (
     CASE,
     NetworkKey,
@@ -37,12 +36,12 @@ MOST_LINES = 6  # in a chart
 class Line(NamedTuple):
     """Scenarios that differ in one setting alone. `label` has the values of the others.
 
-    `look` is the number of its colour, and `is_base` says that the others have their defaults.
+    `style` is the number of its colour, and `is_base` says that the others have their defaults.
     """
 
     label: str
     rows: pd.DataFrame
-    look: int
+    style: int
     is_base: bool
 
 
@@ -61,53 +60,68 @@ class Change(NamedTuple):
 
 
 class CaseAnswer:
-    """For the scenarios of one case. `numbers` gives out those of the networks' names.
+    """The best networks in the scenarios of one case.
 
     Attributes:
-        names: Of today's network, of each that is the best somewhere, and of the safest.
+        names: The names of today's network, of each that is the best somewhere, and of the safest.
+        todays: Those of the names that are today's. A study's cases share the supply of names.
     """
 
-    def __init__(self, scenarios: Sequence[StudiedScenario], numbers: "_Numbers") -> None:
+    def __init__(
+        self,
+        scenarios: Sequence[StudiedScenario],
+        todays_names: Iterator[str],
+        other_names: Iterator[str],
+    ) -> None:
         self.scenarios, self.name = scenarios, scenarios[0].case_name
         self.case = scenarios[0].case
         self.swept = varied(scenarios)
         self.pricing = pricing = CrossPricing(scenarios)
         self.safest = pricing.safest
         self.names: dict[NetworkKey, str] = {}
+        self.todays: set[str] = set()
         self._homes: dict[NetworkKey, int] = {}  # the scenario by which each came to its name
-        todays = [(scenario.today, place) for place, scenario in enumerate(scenarios)]
-        others = [(pricing.best(place), place) for place in range(len(scenarios))]
-        for network, place in (*todays, *others, (self.safest, 0)):
+        todays = [(scenario.today, index) for index, scenario in enumerate(scenarios)]
+        others = [(pricing.best(index), index) for index in range(len(scenarios))]
+        for network, index in (*todays, *others, (self.safest, 0)):
             if network is not None and network not in self.names:
-                is_todays = network == scenarios[place].today
-                self.names[network] = numbers.of_today() if is_todays else numbers.of_another()
-                self._homes[network] = place
+                is_todays = network == scenarios[index].today
+                self.names[network] = next(todays_names if is_todays else other_names)
+                if is_todays:
+                    self.todays.add(self.names[network])
+                self._homes[network] = index
+
+    def title(self, name: str) -> str:
+        return "today's network" if name in self.todays else f"network {name}"
+
+    def short_title(self, name: str) -> str:
+        return "today's" if name in self.todays else name
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """A row for each scenario. Where no network is allowed, its figures are missing."""
+        """A row for each scenario. Where no network is allowed, its measures are missing."""
         table = pd.DataFrame(map(self._row, range(len(self.scenarios))))
         table = table.reindex(columns=[*table.columns, *(m for m in MEASURES if m not in table)])
         if self.safest is not None:
             table["safest_loses"] = self.pricing.losses(self.safest).money
         return table
 
-    def _row(self, place: int) -> dict[str, Any]:
-        scenario, pricing = self.scenarios[place], self.pricing
-        shortfall, cost = pricing.shortfall[place], pricing.cost[place]
-        row: dict[str, Any] = {"best": None}
-        if (best := pricing.best(place)) is not None and (quote := pricing.quote(best, place)):
+    def _row(self, index: int) -> dict[str, object]:
+        scenario, pricing = self.scenarios[index], self.pricing
+        shortfall, cost = pricing.shortfall[index], pricing.cost[index]
+        row: dict[str, object] = {"best": None}
+        if (best := pricing.best(index)) is not None and (week := pricing.evaluate(best, index)):
             row = {
                 "best": self.names[best],
-                "profit": quote.all_revenue - cost,
+                "profit": week.all_revenue - cost,
                 "cost": cost,
-                "ships": sum(quote.ships),
-                "speed": quote.speed,
-                "co2": quote.co2,
-                "share_carried": quote.share_carried,
+                "ships": sum(week.ships),
+                "speed": week.speed,
+                "co2": week.co2,
+                "share_carried": week.share_carried,
             }
         if scenario.today is not None:
-            row |= self._of_today(scenario.today, place)
+            row |= self._of_today(scenario.today, index)
         as_good = (
             runs
             for found, runs in scenario.found.items()
@@ -115,22 +129,22 @@ class CaseAnswer:
         )
         return row | {"runs": scenario.found.total(), "runs_at_best": sum(as_good)}
 
-    def _of_today(self, today: NetworkKey, place: int) -> dict[str, Any]:
+    def _of_today(self, today: NetworkKey, index: int) -> dict[str, float]:
         pricing = self.pricing
-        shortfall, cost = pricing.outcome(today, place)
-        quote = pricing.quote(today, place)
-        if quote is None or cost == math.inf:
+        shortfall, cost = pricing.outcome(today, index)
+        week = pricing.evaluate(today, index)
+        if week is None or cost == math.inf:
             return dict.fromkeys(("today_profit", "today_loses", "today_leaves"), math.nan)
-        leaves, loses = shortfall - pricing.shortfall[place], cost - pricing.cost[place]
+        leaves, loses = shortfall - pricing.shortfall[index], cost - pricing.cost[index]
         return {
-            "today_profit": quote.all_revenue - cost,
+            "today_profit": week.all_revenue - cost,
             "today_loses": math.nan if leaves > TIE else loses if loses > TIE else 0.0,
             "today_leaves": leaves if leaves > TIE else 0.0,
         }
 
     @cached_property
     def changes(self) -> list[Change]:
-        """By setting, those with the most values first."""
+        """Each step at which the best network changes, the setting with the most values first."""
         return [
             self._change(setting, before, after)
             for setting in by_number_of_values(self.scenarios, self.swept)
@@ -146,7 +160,7 @@ class CaseAnswer:
         assert old is not None
         assert new is not None
         level_at = math.nan
-        if setting in PRICES:
+        if setting in linear_prices():
             behind = pricing.outcome(new, before)[1] - pricing.cost[before]
             ahead = pricing.outcome(old, after)[1] - pricing.cost[after]
             low, high = (end.values[setting] for end in ends)
@@ -172,38 +186,26 @@ class CaseAnswer:
         return pd.DataFrame(rows)
 
     def plan(self, network: NetworkKey) -> tuple[Plan, StudiedScenario] | None:
-        """In the first scenario in which it is the best. Today's is in one that allows it."""
-        places = (self._homes[network], *range(len(self.scenarios)))
-        allowed = (p for p in places if self.pricing.outcome(network, p)[1] < math.inf)
-        if (place := next(allowed, None)) is None:
+        """A network's plan in the scenario that gave it its name, or else in one that allows it."""
+        indices = (self._homes[network], *range(len(self.scenarios)))
+        allowed = (p for p in indices if self.pricing.outcome(network, p)[1] < math.inf)
+        if (index := next(allowed, None)) is None:
             return None
-        scenario = self.scenarios[place]
+        scenario = self.scenarios[index]
         case, terms = Scenario.of(scenario.case, scenario.settings)
         services = as_presented(case, services_given(network, case), case.today or ())
         return Plan(case, terms, price_network(case, terms, services)), scenario
 
 
-class _Numbers:
-    """Names that stay apart in a study of several cases: N1, N2, ..., and today, today_2, ..."""
-
-    def __init__(self) -> None:
-        self._others, self._todays = itertools.count(1), itertools.count(1)
-
-    def of_another(self) -> str:
-        return f"N{next(self._others)}"
-
-    def of_today(self) -> str:
-        return TODAY if (number := next(self._todays)) == 1 else f"{TODAY}_{number}"
-
-
 class WhatIf:
-    """`swept` has the settings that tell the scenarios apart, and `CASE` if they have several."""
+    """The answer on all cases. `swept` has the settings that tell scenarios apart, `CASE` too."""
 
     def __init__(self, scenarios: Sequence[StudiedScenario]) -> None:
         self.scenarios, self.swept = scenarios, varied(scenarios)
-        numbers = _Numbers()
+        todays = itertools.chain([TODAY], (f"{TODAY}_{n}" for n in itertools.count(2)))
+        others = (f"N{n}" for n in itertools.count(1))
         of_cases = itertools.groupby(scenarios, key=lambda scenario: scenario.case_name)
-        self.cases = [CaseAnswer(list(of_a_case), numbers) for _, of_a_case in of_cases]
+        self.cases = [CaseAnswer(list(of_a_case), todays, others) for _, of_a_case in of_cases]
         self.has_one_currency = len({scenario.case.currency for scenario in scenarios}) == 1
         self.money = scenarios[0].case.money if self.has_one_currency else "each case's currency"
 
@@ -217,8 +219,8 @@ class WhatIf:
             ]
             for name in self.swept or [CASE]
         }
-        figures = pd.concat([case.table for case in self.cases], ignore_index=True)
-        return pd.DataFrame(settings).join(figures)
+        measures = pd.concat([case.table for case in self.cases], ignore_index=True)
+        return pd.DataFrame(settings).join(measures)
 
     def is_a_number(self, setting: str) -> bool:
         return all(is_number(scenario.values[setting]) for scenario in self.scenarios)
@@ -230,19 +232,19 @@ class WhatIf:
         return by_number_of_values(self.scenarios, swept)
 
     def lines(self, setting: str, most: int = MOST_LINES) -> list[Line]:
-        """The first of the curves against a setting. No two in any chart have the same look."""
+        """The first of the curves against a setting. No two in any chart have the same style."""
         before = self.axes[: self.axes.index(setting)]
         first = sum(len(self._curves(name)) for name in before) if len(self.swept) > 1 else 0
         others = [name for name in self.swept if name != setting]
         lines = []
-        for look, places in enumerate(self._curves(setting)[:most], first):
-            scenario = self.scenarios[places[0]]
+        for style, indices in enumerate(self._curves(setting)[:most], first):
+            scenario = self.scenarios[indices[0]]
             is_base = bool(others) and scenario.departures <= {setting} and len(self.cases) == 1
-            lines.append(Line(scenario.label(others), self.table.iloc[places], look, is_base))
+            lines.append(Line(scenario.label(others), self.table.iloc[indices], style, is_base))
         return lines
 
     def _curves(self, setting: str) -> list[list[int]]:
-        """The base case's first, and then those that depart least from it, a setting in turn."""
+        """The curves to draw: the base case's, and then those that depart least from it."""
         curves = lines_along(self.scenarios, setting)
         curves = [curve for curve in curves if len(curve) > 1] or curves
         seen = Counter[frozenset[str]]()
@@ -253,16 +255,16 @@ class WhatIf:
             seen[departures] += 1
         return [curve for *_, curve in sorted(ranked)[:MOST_LINES]]
 
-    def named_networks(self) -> Iterator[tuple[str, CaseAnswer, NetworkKey]]:
-        """The safest and today's first, and then those that are the best most often."""
+    def named_networks(self) -> list[tuple[str, CaseAnswer, NetworkKey]]:
+        """The named networks: the safest and today's, then those that are the best most often."""
         wins = Counter(self.table["best"])
         named = [(name, case, n) for case in self.cases for n, name in case.names.items()]
 
         def order(item: tuple[str, CaseAnswer, NetworkKey]) -> tuple[bool, bool, int]:
             name, case, network = item
-            return network != case.safest, not name.startswith(TODAY), -wins[name]
+            return network != case.safest, name not in case.todays, -wins[name]
 
-        return iter(sorted(named, key=order))
+        return sorted(named, key=order)
 
 
 def by_number_of_values(scenarios: Sequence[StudiedScenario], settings: Sequence[str]) -> list[str]:

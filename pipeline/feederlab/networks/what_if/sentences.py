@@ -7,16 +7,16 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from feederlab.networks.answer.wording import amount, money
+from feederlab.networks.answer.text import amount, money
 from feederlab.networks.what_if.answer import (
-    TODAY,
     CaseAnswer,
     Change,
     WhatIf,
     by_number_of_values,
 )
 from feederlab.networks.what_if.scenarios import StudiedScenario, lines_along
-from feederlab.reporting.findings.phrases import Finding, sentences
+from feederlab.reporting.chapters import Finding
+from feederlab.reporting.wording import sentences
 from feederlab.support.words import capitalised, counted, listed
 from feederlab.sweeps.labels import format_value
 
@@ -26,8 +26,6 @@ SCENARIOS, CHANGES, NETWORKS = "scenarios", "changes", "best-networks"  # the id
 _MOST_CASES, _MOST_SETTINGS, _MOST_NETWORKS = 6, 4, 5
 _MOST_LINES, _MOST_CHANGES = 2, 3
 _LONGEST_DESCRIPTION = 320  # characters
-
-Point = tuple[str, Finding]
 
 
 def headline(answer: WhatIf) -> Finding:
@@ -41,7 +39,7 @@ def headline(answer: WhatIf) -> Finding:
     return Finding(SCENARIOS, f"In these {cases}, the best network found {earnings}.", "")
 
 
-def points(answer: WhatIf) -> Iterator[Point]:
+def points(answer: WhatIf) -> Iterator[tuple[str, Finding]]:
     if len(answer.cases) == 1:
         (case,) = answer.cases
         topics = {
@@ -70,14 +68,6 @@ def _earnings(profits: pd.Series, has_revenue: bool, currency: str) -> str:
     return f"{verb} {_span(profits)} {currency} a week"
 
 
-def called(name: str) -> str:
-    return "today's network" if name.startswith(TODAY) else f"network {name}"
-
-
-def _in_short(name: str) -> str:
-    return "today's" if name.startswith(TODAY) else name
-
-
 def _at(case: CaseAnswer, scenario: StudiedScenario) -> str:
     return f" at {scenario.label(case.swept)}" if case.swept else ""
 
@@ -91,22 +81,22 @@ def _of_a_case(case: CaseAnswer) -> str:
         return f"The best network found {earnings}."
     every = f"{len(table):,} scenarios"
     if table["best"].nunique(dropna=False) == 1:
-        name = capitalised(called(table["best"].iloc[0]))
+        name = capitalised(case.title(table["best"].iloc[0]))
         in_all = "both scenarios" if len(table) == 2 else f"all {every}"
         return f"{name} is the best found in {in_all}, and {earnings}."
     start = f"In these {every} the best network found {earnings}"
     if case.safest is not None:
         cargo, worst = case.pricing.losses(case.safest).worst
         if not cargo:
-            safest = called(case.names[case.safest])
+            safest = case.title(case.names[case.safest])
             return f"{start}, and {safest} is never more than {money(worst)} behind it."
     return f"{start}."
 
 
 def _on_the_settings(case: CaseAnswer) -> Iterator[Finding]:
     settings = by_number_of_values(case.scenarios, case.swept)[:_MOST_SETTINGS]
-    if told := list(filter(None, (_effect_of(case, setting) for setting in settings))):
-        yield Finding(SCENARIOS, told[0], sentences(*told[1:]))
+    if texts := list(filter(None, (_effect_of(case, setting) for setting in settings))):
+        yield Finding(SCENARIOS, texts[0], sentences(*texts[1:]))
 
 
 def _effect_of(case: CaseAnswer, setting: str) -> str:
@@ -148,15 +138,15 @@ def _on_the_best(case: CaseAnswer) -> Iterator[Finding]:
             NETWORKS, _in_figures(case), _services_of(case, table["best"].dropna().iloc[0])
         )
     elif wins:
-        shares = [f"{_in_short(name)} in {count:,}" for name, count in wins.most_common()]
+        shares = [f"{case.short_title(name)} in {count:,}" for name, count in wins.most_common()]
         first = f"The best network is {listed(shares)} of the scenarios."
         if len(wins) > _MOST_NETWORKS:
             first = f"{len(wins):,} networks are each the best in some of the scenarios."
         by_line = itertools.groupby(case.changes, key=lambda change: _line_of(case, change))
         lines = [(line, list(changes)) for line, changes in by_line]
-        told = [(line, changes[:_MOST_CHANGES]) for line, changes in lines[:_MOST_LINES]]
-        texts = [_along_a_line(others, changes) for (_, others), changes in told]
-        if more := len(case.changes) - sum(len(changes) for _, changes in told):
+        first_few = [(line, changes[:_MOST_CHANGES]) for line, changes in lines[:_MOST_LINES]]
+        texts = [_along_a_line(case, others, changes) for (_, others), changes in first_few]
+        if more := len(case.changes) - sum(len(changes) for _, changes in first_few):
             texts.append(f"The report's table lists {counted(more, 'further change')}.")
         yield Finding(CHANGES, first, sentences(*texts))
     if wins and (lacking := int(table["best"].isna().sum())):
@@ -188,7 +178,7 @@ def _line_of(case: CaseAnswer, change: Change) -> tuple[str, str]:
     return change.setting, change.before.label(n for n in case.swept if n != change.setting)
 
 
-def _along_a_line(others: str, changes: Sequence[Change]) -> str:
+def _along_a_line(case: CaseAnswer, others: str, changes: Sequence[Change]) -> str:
     steps: list[str] = []
     for change in changes:
         setting = "" if steps else f"{change.setting}="
@@ -198,9 +188,9 @@ def _along_a_line(others: str, changes: Sequence[Change]) -> str:
         where = f"between {setting}{before} and {after}"
         if not np.isnan(change.level_at):
             where = f"near {setting}{_price(change.level_at)}"
-        steps.append(f"to {_in_short(change.new)} {where}")
+        steps.append(f"to {case.short_title(change.new)} {where}")
     start = f"At {others} it" if others else "It"
-    return f"{start} changes from {_in_short(changes[0].old)} {listed(steps)}."
+    return f"{start} changes from {case.short_title(changes[0].old)} {listed(steps)}."
 
 
 def _price(value: float) -> str:
@@ -212,27 +202,27 @@ def _on_today(case: CaseAnswer) -> Iterator[Finding]:
         return
     table = case.table[[scenario.today is not None for scenario in case.scenarios]]
     losses, leaves = table["today_loses"].dropna(), table["today_leaves"]
-    told = []
+    texts = []
     if len(losses) and round(losses.max()) == 0:
         where = "" if len(losses) == len(table) else f" in {counted(len(losses), 'scenario')}"
-        told.append(f"Today's network is as good as the best{where}.")
+        texts.append(f"Today's network is as good as the best{where}.")
     elif len(losses):
         worst = case.scenarios[losses.idxmax()]
         most = f", the most{_at(case, worst)}" if losses.round().nunique() > 1 else ""
-        told.append(
+        texts.append(
             f"Today's network is {_span(losses)} {case.case.money} a week behind the best{most}."
         )
     if short := int((leaves > 0).sum()):
-        told.append(
+        texts.append(
             f"In {counted(short, 'scenario')} today's network leaves more cargo behind than the "
             f"best, by up to {amount(leaves.max())} {case.case.unit or 'units'}."
         )
-    if barred := [case.scenarios[place] for place in table.index[leaves.isna()]]:
+    if barred := [case.scenarios[index] for index in table.index[leaves.isna()]]:
         where = "" if len(table) == 1 else f" in {counted(len(barred), 'scenario')}"
         example = ", such as" if len(barred) > 1 else ":"
         where += f"{example} {barred[0].label(case.swept)}" if len(barred) < len(table) else ""
-        told.append(f"Today's network cannot be sailed{where}.")
-    yield Finding(SCENARIOS, told[0], sentences(*told[1:]))
+        texts.append(f"Today's network cannot be sailed{where}.")
+    yield Finding(SCENARIOS, texts[0], sentences(*texts[1:]))
 
 
 def _on_the_safest(case: CaseAnswer) -> Iterator[Finding]:
@@ -248,11 +238,9 @@ def _on_the_safest(case: CaseAnswer) -> Iterator[Finding]:
         scenario = case.scenarios[int(losses.cargo.argmax())]
         loss = f"{amount(cargo)} {case.case.unit or 'units'} of cargo a week"
     else:
-        scenario, loss = (
-            case.scenarios[int(losses.money.argmax())],
-            f"{money(worst)} {case.case.money} a week",
-        )
-    least = f"The worst loss against the best is least for {_in_short(name)}"
+        scenario = case.scenarios[int(losses.money.argmax())]
+        loss = f"{money(worst)} {case.case.money} a week"
+    least = f"The worst loss against the best is least for {case.short_title(name)}"
     if (case.networks["allowed_in"] < len(case.scenarios)).any():
         least += ", of those that can be sailed in every scenario"
     yield Finding(NETWORKS, f"{least}: {loss},{_at(case, scenario)}.", _services_of(case, name))
@@ -261,18 +249,18 @@ def _on_the_safest(case: CaseAnswer) -> Iterator[Finding]:
 def _on_the_search(answer: WhatIf) -> Finding:
     table = answer.table
     reached, runs = table["runs_at_best"].sum(), counted(int(table["runs"].sum()), "run")
-    told = []
+    texts = []
     if table["runs"].max() > 1:
-        told.append(f"{reached:,} of {runs} reached the best of their scenario.")
+        texts.append(f"{reached:,} of {runs} reached the best of their scenario.")
     if borrowed := int((table["best"].notna() & (table["runs_at_best"] == 0)).sum()):
-        told.append(f"In {counted(borrowed, 'scenario')} the best is from none of its own runs.")
+        texts.append(f"In {counted(borrowed, 'scenario')} the best is from none of its own runs.")
     if (table["runs_at_best"] < 2).any():
-        told.append("More seeds or a time_limit may find better ones.")
+        texts.append("More seeds or a time_limit may find better ones.")
     if partial := [case.pricing for case in answer.cases if not case.pricing.is_complete]:
         found = sum(len(pricing.networks) for pricing in partial)
         priced = sum(len(pricing.priced_everywhere) for pricing in partial)
-        told.append(
+        texts.append(
             f"Of {found:,} networks, the {priced:,} most promising are priced in every scenario, "
             "and each scenario's best in those next to it."
         )
-    return Finding(SCENARIOS, "No network is proved to be the best.", sentences(*told))
+    return Finding(SCENARIOS, "No network is proved to be the best.", sentences(*texts))

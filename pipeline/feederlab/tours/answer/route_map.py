@@ -16,9 +16,9 @@ from feederlab.reporting.figures.maps import (
     on_one_map,
     places_from_distances,
 )
-from feederlab.reporting.figures.style import look_of, plot_style
+from feederlab.reporting.figures.style import plot_style, style_of
 from feederlab.support.words import counted
-from feederlab.tours.answer.schedule import Call, Schedule, ports_of
+from feederlab.tours.answer.schedule import Schedule, ports_of
 from feederlab.tours.files.tracks import track
 from feederlab.tours.model.ports import Ports
 from feederlab.tours.rules.amounts import with_unit
@@ -37,7 +37,7 @@ def draw_route(
     named: bool = False,
     notes: Mapping[int, str] | None = None,
 ) -> None:
-    """One colour per tour; the hub is a black square. `notes` stand under the ports' names."""
+    """Draw each tour in a colour and the hub as a square, with `notes` under the names."""
     places = (
         places_from_distances(ports.distance) if ports.coordinates is None else ports.coordinates
     )
@@ -48,7 +48,7 @@ def draw_route(
     size = float(np.clip(45 / np.sqrt(len(places)), 1.2, 5))
     width = size / 4 + 0.3
     for feeder, (tour, line) in enumerate(zip(tours, lines, strict=True)):
-        colour = look_of(feeder)["color"]
+        colour = style_of(feeder)["color"]
         # Feeders share straits, so on a map each is drawn a little thinner than the one below it.
         wider = 0.5 - 0.9 * feeder / (len(tours) - 1) if on_map and 1 < len(tours) < 7 else 0
         axes.plot(
@@ -64,12 +64,8 @@ def draw_route(
     elif ports.coordinates is None:
         axes.set(xticks=[], yticks=[], xlabel="No coordinates: placed to suit the distances")
     if named:
-        name_places(
-            axes,
-            places,
-            ports.names[: _MOST_NAMED if len(places) <= _MOST_NAMED else 1],
-            notes or {},
-        )
+        names = ports.names if len(places) <= _MOST_NAMED else ports.names[:1]
+        name_places(axes, places, names, notes or {})
 
 
 def _note(ports: Ports, hours: float | None, load: float | None) -> str:
@@ -77,11 +73,12 @@ def _note(ports: Ports, hours: float | None, load: float | None) -> str:
     return ", ".join(parts + ([] if load is None else [with_unit(load, ports.cargo_unit)]))
 
 
-def _legend(ports: Ports, feeder: int, first: Call, last: Call) -> str:
+def _legend(ports: Ports, feeder: int, schedule: Schedule, in_full: bool) -> str:
+    first, last = schedule[0], schedule[-1]
     label = f"feeder {feeder}: {last.sailed:,.5g} {ports.unit}"
     parts = [] if first.load is None else [f"leaves with {with_unit(first.load, ports.cargo_unit)}"]
     parts += [] if last.arrival is None else [f"back at {_note(ports, last.arrival, None)}"]
-    return "\n".join([label, *parts])
+    return "\n".join([label, *parts]) if in_full else label
 
 
 def route_figure(ports: Ports, schedules: Sequence[Schedule]) -> Figure:
@@ -101,13 +98,10 @@ def route_figure(ports: Ports, schedules: Sequence[Schedule]) -> Figure:
     axes.set_title(title, size=12, parse_math=False)
     if notes and len(ports.names) <= _MOST_NAMED:
         shown = {"time of arrival": calls[0].arrival, "load on leaving": calls[0].load}
-        told = ", and ".join(f"its {what}" for what, value in shown.items() if value is not None)
-        figure.text(0.07, 0.005, f"Under each port: {told}.", size=9)
-    labels = [
-        _legend(ports, n, schedule[0], schedule[-1]) for n, schedule in enumerate(schedules, 1)
-    ]
-    if len(labels) > _MOST_IN_FULL:
-        labels = [label.partition("\n")[0] for label in labels]
+        texts = ", and ".join(f"its {what}" for what, value in shown.items() if value is not None)
+        figure.text(0.07, 0.005, f"Under each port: {texts}.", size=9)
+    in_full = len(schedules) <= _MOST_IN_FULL
+    labels = [_legend(ports, n, schedule, in_full) for n, schedule in enumerate(schedules, 1)]
     lines = axes.get_legend_handles_labels()[0]
     axes.legend(lines[:30], labels[:30], loc="upper left", bbox_to_anchor=(1.01, 1))
     return figure

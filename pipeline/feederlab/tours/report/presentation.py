@@ -1,51 +1,40 @@
-"""Routes as pictures and files, and what else a report says of tours."""
+"""Routes as pictures and files, and the chapter on the objective and the GA's operators."""
 
-from collections.abc import Iterator, Mapping
-from functools import cached_property
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from feederlab.arms.kind import Kind
-from feederlab.reporting.analysis import Analysis
-from feederlab.reporting.findings.phrases import Finding
-from feederlab.reporting.presentation import Chapter, Presentation, Row, Sections
-from feederlab.reporting.wording import PERCENT, named
+from feederlab.analysis.estimates import Groups
+from feederlab.arms.kind import Settings
+from feederlab.reporting.chapters import Chapter, Finding, Picture, Section, Sections
+from feederlab.reporting.presentation import Presentation
+from feederlab.reporting.tables import Table
+from feederlab.reporting.wording import PERCENT, WHOLE, Column, Row, named
 from feederlab.support.words import listed
 from feederlab.tours.answer.schedule import schedule_of
 from feederlab.tours.files.route_files import write_route
 from feederlab.tours.model.ports import Ports
-from feederlab.tours.report.operator_shares import COLUMNS, COUNTS, operator_shares
 from feederlab.tours.studies.instances import instance_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _MOST_NAMED = 20
-
-
-class TourPresentation(Presentation):
-    legend = "The black square is the hub. Each colour is a feeder."
-    answer_suffix = ".sol"
-
-    def __init__(self, kind: Kind) -> None:
-        super().__init__(kind)
-        self.columns |= COLUMNS
-
-    def draw(self, axes: "Axes", scene: Ports, run: Row, is_large: bool) -> None:
-        from feederlab.tours.answer.route_map import draw_route
-
-        named = is_large and scene.geographic and len(scene.names) <= _MOST_NAMED
-        draw_route(axes, scene, run["tours"], named=named)
-
-    def save_answer(self, settings: Mapping[str, Any], scene: Ports, run: Row, path: Path) -> None:
-        instance = instance_of(settings, scene)
-        schedules = [schedule_of(instance, tour) for tour in run["tours"]]
-        write_route(scene, schedules, path, self.answer_suffix)
-
-    def chapters(self, analysis: Analysis) -> list[Chapter]:
-        return [TourChapter(analysis)]
+COUNTS = ("group_wins", "improvements")
+COLUMNS = {
+    "group_wins": Column("group wins", WHOLE),
+    "group_wins_rate": Column("share of group wins, %", PERCENT),
+    "improvements": Column("improvements", WHOLE),
+    "improvements_rate": Column("share of improvements, %", PERCENT),
+}
+_CLASSES = 10_007  # Seeds that agree modulo this are added up, so that memory does not grow.
 
 
 class TourChapter(Chapter):
@@ -87,6 +76,85 @@ class TourChapter(Chapter):
             yield Finding("operators", headline, detail)
 
     def sections_on_details(self) -> Sections:
-        from feederlab.tours.report.operator_section import operators_section
+        return {"the operators": operators_section(self.operators)}
 
-        return {"the operators": lambda: operators_section(self.operators)}
+
+def operator_shares(parts: Iterable[pa.Table], arm: str, brood: Sequence[str]) -> pd.DataFrame:
+    """Per brood entry, its counts and its share of the arm's group wins and improvements."""
+    counts = {name: np.zeros((_CLASSES, len(brood))) for name in COUNTS}
+    for part in parts:
+        classes = part["seed"].to_numpy() % _CLASSES
+        for name in COUNTS:
+            per_entry = pc.list_flatten(part[name]).to_numpy().reshape(len(classes), len(brood))
+            for entry in range(len(brood)):
+                counts[name][:, entry] += np.bincount(classes, per_entry[:, entry], _CLASSES)
+    used = counts["group_wins"].any(axis=1)
+    seed, entry_of = np.indices((max(used.sum(), 1), len(brood)), np.int32).reshape(2, -1)
+    groups = Groups(entry_of, seed)
+    table = pd.DataFrame({"arm": arm, "entry": range(1, len(brood) + 1), "operator": list(brood)})
+    for name in COUNTS:
+        per_entry = counts[name][used] if used.any() else counts[name][:1]
+        share = groups.ratio(per_entry.ravel(), per_entry.sum(axis=1).repeat(len(brood)))
+        table = table.assign(
+            **{name: groups.count(per_entry.ravel())}, **share.named(f"{name}_rate")
+        )
+    return table
+
+
+class TourPresentation(Presentation[Ports]):
+    legend = "The black square is the hub. Each colour is a feeder."
+    answer_suffix = ".sol"
+    chapters: tuple[type, ...] = (TourChapter,)
+    own_columns = COLUMNS
+
+    def draw(self, axes: "Axes", scene: Ports, run: Row, is_large: bool) -> None:
+        from feederlab.tours.answer.route_map import draw_route
+
+        named = is_large and scene.geographic and len(scene.names) <= _MOST_NAMED
+        draw_route(axes, scene, run["tours"], named=named)
+
+    def save_answer(self, settings: Settings, scene: Ports, run: Row, path: Path) -> None:
+        instance = instance_of(settings, scene)
+        schedules = [schedule_of(instance, tour) for tour in run["tours"]]
+        write_route(scene, schedules, path, self.answer_suffix)
+
+
+def operators_section(table: pd.DataFrame) -> Iterator[Section]:
+    if not table.empty:
+        columns = ["arm", "entry", "operator", "group_wins_rate", "improvements_rate"]
+        caption = "Where an operator has several places in a brood, this is the mean for one."
+        items: list[Picture | Table] = [
+            Picture("operators", caption, partial(operator_grid, table)),
+            Table("operators", "Each entry of each brood", table, columns),
+        ]
+        text = (
+            "A child that wins its group becomes a parent, even if it equals its own parent. "
+            "An improvement is a child fitter than any before it."
+        )
+        yield Section("operators", "Which operator earns its place", text, items)
+
+
+def operator_grid(table: pd.DataFrame) -> "Figure":
+    """A row per arm and a column per operator: its mean share for one place in the brood."""
+    from feederlab.reporting.figures.style import panels
+
+    arms = table["arm"].unique()
+    operators = table["operator"].unique()
+    has_many = len(operators) > 7
+    left = 0.4 + 0.085 * max(map(len, arms))
+    shape = (2, 1) if has_many else (1, 2)
+    figure, grid = panels(*shape, 0.3 * len(arms), left=left, sharey=True)
+    for axes, column in zip(grid, ("group_wins_rate", "improvements_rate"), strict=True):
+        shares = table.groupby(["arm", "operator"])[column].mean().unstack()
+        cells = 100 * shares.reindex(index=arms, columns=operators).to_numpy(float)
+        top = max(np.nan_to_num(cells).max(), 1)
+        axes.imshow(cells, cmap="Blues", vmin=0, vmax=2 * top, aspect="auto")
+        for row, index in np.argwhere(np.isfinite(cells)):
+            axes.text(index, row, f"{cells[row, index]:.1f}", ha="center", va="center", size=9)
+        names = [name.replace("+", "\n+") for name in operators]
+        axes.set_xticks(range(len(operators)), names, size=8.5)
+        axes.set_yticks(range(len(arms)), arms)
+        axes.set_title(COLUMNS[column].heading)
+        axes.tick_params(length=0)
+        axes.spines[:].set_visible(False)
+    return figure

@@ -1,7 +1,7 @@
-"""What the statistics say about a suite, each table computed once."""
+"""What the statistics say about a suite, each table computed once, and the records it beats."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,27 +11,96 @@ import pandas as pd
 from feederlab.analysis import anytime, suite
 from feederlab.analysis.rows import Rows, counts_without
 from feederlab.arms.columns import trace_column
+from feederlab.arms.problems import BestKnown
+from feederlab.formats.unread.account import without
 from feederlab.reporting.file_notes import StudyNotes
-from feederlab.reporting.suites.below_records import BelowRecord, below_records
 from feederlab.store.study import StoredStudy
+from feederlab.support.words import comma_list, counted
 from feederlab.sweeps.labels import label
 
 _ROUNDING = 1e-9
 _LEAST_SECONDS = 1e-9
 
 
-class _Anytime(NamedTuple):
-    """For each row of a suite's table: the primal gap at each share of the time, and its mean.
+class BelowRecord(NamedTuple):
+    """The best run on an instance, of those that would be a new record if there are any.
 
-    Both are NaN for an arm that reports no progress. Its gap would be 100 % until its end.
+    Attributes:
+        objection: Why it is no new record. It is empty if it is one.
+        caveat: Why it might be none after all.
     """
 
-    curves: np.ndarray
-    integrals: np.ndarray
+    configuration: str
+    label: str
+    arm: str
+    seed: int
+    cost: float
+    best_known: float
+    objection: str
+    caveat: str
+
+
+def below_records(
+    study: StoredStudy, runs: Rows, label: Callable[[str], str]
+) -> Iterator[BelowRecord]:
+    records = runs.settings["best_known"].to_numpy(float)
+    runs = runs.take(runs["feasible"] & (runs["cost"] < records[runs["configuration"]]))
+    runs = runs.take(np.argsort(runs["cost"], kind="stable"))
+    problems = runs.codes(["problem"])
+    for problem in dict.fromkeys(problems.tolist()):
+        if found := _best_below(study, runs.take(problems == problem), label):
+            yield found
+
+
+def _best_below(study: StoredStudy, runs: Rows, label: Callable[[str], str]) -> BelowRecord | None:
+    """The best run that is clearly below the record, of `runs` on one problem, cheapest first."""
+    names = runs.settings["configuration"]
+    known = study.best_known(names.iloc[runs["configuration"][0]])
+    assert known is not None
+    runs = runs.take(runs["cost"] < (known.cost - known.slack) * (1 - _ROUNDING))
+    if not len(runs):
+        return None
+    has_no_more = np.ones(len(runs), bool)
+    for column, most in known.counts.items():
+        has_no_more &= runs[column] <= most
+    best = int(has_no_more.argmax())
+    name = names.iloc[runs["configuration"][best]]
+    objection, caveat = _on_counts(
+        study, known, {c.column: runs[c.column][best] for c in study.kind.counts}
+    )
+    notes = study.notes(name)
+    if notes.ignored:
+        objection = f"It is {without(notes.ignored)}."
+    elif notes.suspect:
+        objection = (
+            f"The problem may be another, since this was not read: {comma_list(notes.suspect)}."
+        )
+    return BelowRecord(
+        configuration=name,
+        label=label(name),
+        arm=runs.arms[runs["arm"][best]],
+        seed=int(runs.seeds[runs["seed"][best]]),
+        cost=runs["cost"][best],
+        best_known=known.cost,
+        objection=objection,
+        caveat=f"{known.caveat} {caveat}".strip(),
+    )
+
+
+def _on_counts(study: StoredStudy, known: BestKnown, counts: dict[str, float]) -> tuple[str, str]:
+    """The objection and the caveat that a run's counts, such as its feeders, give cause for."""
+    objections, caveats = [], []
+    for count in study.kind.counts:
+        has, most = int(counts[count.column]), known.counts.get(count.column)
+        if most is None and has > 1:
+            caveats.append(f"It has {counted(has, count.counts)}, and the record may have fewer.")
+        elif most is not None and has > most:
+            objections.append(f"It has {counted(has, count.counts)}, and the record {most:,}.")
+    return " ".join(objections), " ".join(caveats)
 
 
 def _on_whole_files(study: StoredStudy) -> pd.Series:
-    """For each configuration, whether its instance is a file, the same for every seed."""
+    """A mask of the configurations whose instance is a file, the same for every seed."""
     configurations = study.configurations.values()
     files = study.kind.files
     return pd.Series([bool(c.file) and files.is_whole(c.settings) for c in configurations])
@@ -45,23 +114,10 @@ class Suite:
     """The runs on whole files, in the trials that the present arms share."""
 
     def __init__(
-        self, study: StoredStudy, runs: Rows, every: Rows, arms: Collection[str], notes: StudyNotes
+        self, study: StoredStudy, runs: Rows, poolable: Rows, every: Rows, notes: StudyNotes
     ) -> None:
-        """`runs` may be pooled. After a race, they are only some of `every` run."""
-        self.kind, self._study, self._all, self._every = study.kind, study, runs, every
-        self.notes = notes
-        self.runs = suite.shared_runs(runs.where(_on_whole_files(study)), arms)
-
-    @classmethod
-    def of(
-        cls, study: StoredStudy, runs: Rows, every: Rows, arms: Collection[str], notes: StudyNotes
-    ) -> "Suite | None":
-        """None unless the study has several files, or a record."""
-        if not _make_a_suite(runs.settings[_on_whole_files(study)]):
-            return None
-        found = cls(study, runs, every, arms, notes)
-        solved = found.runs.settings.iloc[np.unique(found.runs["configuration"])]
-        return found if _make_a_suite(solved) else None
+        self.kind, self.runs, self.notes = study.kind, runs, notes
+        self._study, self._all, self._every = study, poolable, every
 
     @property
     def left_out(self) -> pd.Series:
@@ -99,8 +155,11 @@ class Suite:
         return f"{instance} {label(labelled, others)}" if others else instance
 
     @cached_property
-    def _anytime(self) -> _Anytime:
-        """A run that several configurations share is judged by the time of each."""
+    def _anytime(self) -> anytime.Anytime:
+        """The primal gaps of each row of the table, or NaN for an arm that reports no progress.
+
+        A run that several configurations share is judged by the time of each.
+        """
         study, runs, table = self._study, self.runs, self._by_instance
         references = (
             table.groupby("configuration")[["reference", "best"]].transform("min").min(axis=1)
@@ -130,7 +189,7 @@ class Suite:
             curves[rows], integrals[rows], has_progress[rows] = found
         is_silent = ~table["arm"].isin(table["arm"][has_progress]).to_numpy()
         curves[is_silent], integrals[is_silent] = np.nan, np.nan
-        return _Anytime(curves, integrals)
+        return anytime.Anytime(curves, integrals, has_progress)
 
     @property
     def arms(self) -> list[str]:
@@ -138,7 +197,7 @@ class Suite:
 
     @property
     def silent_arms(self) -> list[str]:
-        """Those that report no progress, and so have no primal integral."""
+        """The arms that report no progress, and so have no primal integral."""
         integrals = self.table.groupby("arm", sort=False)["primal_integral"].count()
         return integrals.index[integrals == 0].tolist()
 
@@ -171,7 +230,7 @@ class Suite:
 
     @property
     def has_published_gaps(self) -> bool:
-        """Whether some were published in percent, and not worked out here from costs."""
+        """Whether any gaps were published in percent, and not worked out here from costs."""
         return any(column.are_gaps for column in self._study.manifest.published)
 
     @cached_property
@@ -210,5 +269,21 @@ class Suite:
 
     @cached_property
     def below_records(self) -> list[BelowRecord]:
-        """Unshared runs count too."""
+        """The best run below each record, also of the trials that the arms do not share."""
         return list(below_records(self._study, self._every, self.label))
+
+
+def suite_of(
+    study: StoredStudy, runs: Rows, every: Rows, arms: Collection[str], notes: StudyNotes
+) -> Suite | None:
+    """The study's suite, if it has several files or a record.
+
+    `runs` may be pooled. After a race, they are only some of `every` run.
+    """
+    on_whole_files = _on_whole_files(study)
+    if not _make_a_suite(runs.settings[on_whole_files]):
+        return None
+    shared = suite.shared_runs(runs.where(on_whole_files), arms)
+    if not _make_a_suite(runs.settings.iloc[np.unique(shared["configuration"])]):
+        return None
+    return Suite(study, shared, runs, every, notes)

@@ -1,0 +1,283 @@
+"""The conclusions that a study of any kind can come to, each in a few lines."""
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from feederlab.analysis.verdict import Verdict
+from feederlab.reporting import findings
+from feederlab.reporting.analysis import Analysis
+from feederlab.reporting.chapters import Conclusion, Finding, Points, Question
+from feederlab.reporting.phrases import (
+    headline_of,
+    how_much,
+    labels_of,
+    seeds_to_run,
+    unshared_note,
+)
+from feederlab.reporting.wording import Row, duration, named, plain, sentences, with_interval
+from feederlab.store.layout import FAILURES
+from feederlab.support.words import counted, listed
+from feederlab.sweeps.tuning import TUNED_SUFFIX
+
+_MOST_NAMES_LISTED = 5
+_IS = {Verdict.BETTER: "better", Verdict.WORSE: "worse", Verdict.SAME: "the same"}
+
+
+def without_runs(analysis: Analysis) -> Conclusion:
+    finding = Finding("provenance", "No trial has finished yet.", "Run the study again to go on.")
+    if len(analysis.runs):
+        detail = f"{FAILURES} has the reason for each. Mend that before you run it again."
+        finding = Finding("provenance", "Every run has failed.", detail)
+    points = [*_of_a_suite(analysis), ("Overall", finding.detail)]
+    return Conclusion(finding.headline, points, lambda: [finding])
+
+
+def impossible(analysis: Analysis) -> Conclusion:
+    answer, why = analysis.words.answer, findings.why_impossible(analysis)
+    headline = f"It is proved that no {answer} keeps the limits, so no seeds will find one."
+    return Conclusion(headline, [("Why", why)], lambda: [Finding("files", headline, why)])
+
+
+def without_a_comparison(analysis: Analysis) -> Conclusion:
+    """What the solvers' settings do if any are swept, and else how the arms did by themselves."""
+    on_the_arms = list(findings.on_arms(analysis))
+    first = on_the_arms[0]
+    headline, points = first.headline, [("Overall", first.detail)]
+    if effects := _solver_effects(analysis):
+        headline = effects[0].headline
+        more = sentences(*(effect.headline for effect in effects[1:]))
+        overall = sentences(analysis.qualified(first.headline), first.detail)
+        points = [
+            ("Settings", more) if more else ("Setting", effects[0].detail),
+            ("Overall", overall),
+        ]
+    return Conclusion(headline, [*_of_a_suite(analysis), *points], lambda: on_the_arms)
+
+
+def remarks(analysis: Analysis) -> Conclusion:
+    """What is left to say of arms that are not compared, after a chapter's answer."""
+    points = [_settings(analysis), ("Note", findings.failed(analysis, analysis.arms))]
+    has_news = len(analysis.arms) > 1 or analysis.overall["failures"].any()
+    return Conclusion("", points, lambda: findings.on_arms(analysis) if has_news else ())
+
+
+def reservations(analysis: Analysis) -> Points:
+    """What limits any conclusion."""
+    topics = {
+        "Late": findings.on_late_runs,
+        "Cores": findings.on_cores,
+        "Stated cost": findings.on_stated_costs,
+        "Left out": findings.on_rules_left_out,
+        "Not read": findings.on_unread,
+        "Impossible": findings.on_impossible_files,
+    }
+    return [(label, str(finding)) for label, on in topics.items() for finding in on(analysis)]
+
+
+def of_a_comparison(analysis: Analysis, question: Question | None) -> Conclusion:
+    """The verdict on the study's `question` if it has one, and else on its arms."""
+    compared = _contenders(analysis)
+    arm = question.arm if question and question.arm else _subject(analysis, compared)
+    row = compared[compared["arm"] == arm].iloc[0]
+    if question:
+        headline, on_the_verdict = _on_a_question(analysis, question, row)
+    else:
+        headline, on_the_verdict = _on_the_arms(analysis, compared, row)
+    pair = [analysis.base, arm]
+    points = [
+        *(("Search", str(finding)) for finding in findings.on_search(analysis)),
+        *on_the_verdict,
+        *_of_a_suite(analysis),
+        _settings(analysis),
+        ("Note", sentences(findings.failed(analysis, pair), unshared_note(analysis, pair))),
+    ]
+    needed = seeds_to_run(question.overall.iloc[0] if question else row)
+    return Conclusion(
+        headline, points, lambda: findings.on_arms(analysis), arm=arm, seeds_needed=needed
+    )
+
+
+def _contenders(analysis: Analysis) -> pd.DataFrame:
+    """The rows of the arms to speak of. The earlier winners of a `tune` stay in the tables."""
+    compared = analysis.compared
+    if not analysis.study.manifest.search:
+        return compared
+    present = compared[compared["arm"].isin([arm.name for arm in analysis.study.arms.values()])]
+    return present if len(present) else compared
+
+
+def _subject(analysis: Analysis, compared: pd.DataFrame) -> str:
+    """The arm that the study is about, or else the best."""
+    ranked = compared.sort_values("score", ascending=False, kind="stable")["arm"].tolist()
+    if (search := analysis.study.manifest.search) and search.arm + TUNED_SUFFIX in ranked:
+        return search.arm + TUNED_SUFFIX
+    present = [arm for arm in ranked if arm == analysis.study.arms[arm].name]
+    return analysis.leader or [*present, *ranked][0]
+
+
+def _on_a_question(analysis: Analysis, question: Question, row: Row) -> tuple[str, Points]:
+    return question.finding.headline, [
+        ("By how much", question.finding.detail),
+        _exceptions_to(question, analysis),
+        ("Single runs", _subject_and_size(analysis, row)),
+        ("Time", _time(row, analysis.base)),
+    ]
+
+
+def _on_the_arms(analysis: Analysis, compared: pd.DataFrame, row: Row) -> tuple[str, Points]:
+    headline = _headline(analysis, row)
+    points = [
+        ("By how much", _subject_and_size(analysis, row)),
+        ("Other arms", _others(compared[compared["arm"] != row["arm"]], analysis.base)),
+        ("Time", _time(row, analysis.base)),
+    ]
+    if not analysis.suite or analysis.suite.table["instance"].nunique() == 1:
+        return headline, [*points, _exceptions(analysis, row)]
+    return f"{headline.removesuffix('.')} on this suite.", points
+
+
+def _of_a_suite(analysis: Analysis) -> Iterator[tuple[str, str]]:
+    yield from (("Record", str(finding)) for finding in findings.on_new_records(analysis))
+    topics = {
+        "Gaps": findings.on_gaps,
+        "Instances": findings.on_instances,
+        "Machines": findings.on_machines,
+    }
+    for label, on in topics.items():
+        if finding := next(on(analysis), None):
+            yield label, str(finding)
+
+
+def _headline(analysis: Analysis, row: Row) -> str:
+    verdicts, base = analysis.compared["verdict"], named(analysis.base)
+    better = int((verdicts == Verdict.BETTER).sum())
+    arms = counted(len(verdicts), "arm")
+    if len(verdicts) == 1 or analysis.study.manifest.search:
+        return headline_of(row, named(row["arm"]), base, analysis.margin)
+    if better == 1:
+        return f"Of {arms}, {named(analysis.leader or '')} alone is shown to beat {base}."
+    if better:
+        leads = f", and {named(analysis.leader)} leads" if analysis.leader else ""
+        return f"{better} of {arms} beat {base}{leads}."
+    if (verdicts == Verdict.WORSE).all():
+        return f"{base} beats each of the other {arms}."
+    return f"No arm is shown to beat {base}."
+
+
+def _subject_and_size(analysis: Analysis, row: Row) -> str:
+    """The size of an arm's difference, after its verdict if the headline is on several arms."""
+    size = how_much(row, analysis)
+    if len(analysis.compared) == 1 or analysis.study.manifest.search:
+        return size
+    return sentences(
+        headline_of(row, named(row["arm"]), named(analysis.base), analysis.margin), size
+    )
+
+
+def _others(table: pd.DataFrame, base: str) -> str:
+    words = {
+        Verdict.BETTER: f"Better than {named(base)}",
+        Verdict.WORSE: "Worse",
+        Verdict.SAME: "The same",
+        Verdict.CANNOT_TELL: "Cannot tell",
+    }
+    arms = {v: table.loc[table["verdict"] == v, "arm"].map(named).tolist() for v in words}
+    return sentences(
+        *(f"{words[v]}: {listed(names, _MOST_NAMES_LISTED)}." for v, names in arms.items() if names)
+    )
+
+
+def _time(row: Row, base: str) -> str:
+    if pd.isna(row["time_ratio"]):
+        return ""
+    seconds = row["solve_seconds"]
+    each = f". Its mean run takes {duration(seconds)}" if pd.notna(seconds) else ""
+    ratio = with_interval(row, "time_ratio")
+    return f"{named(row['arm'])} takes {ratio} times as long as {named(base)}{each}."
+
+
+def _verdicts_other_than(overall: str) -> list[Verdict]:
+    """The other verdicts, in the order in which the sentences have them."""
+    order = Verdict.WORSE, Verdict.BETTER, Verdict.SAME, Verdict.CANNOT_TELL
+    return [verdict for verdict in order if verdict != overall]
+
+
+def _exceptions(analysis: Analysis, row: Row) -> tuple[str, str]:
+    """The parts of the sweep in which the arm's verdict is not the overall one."""
+    arm, overall = row["arm"], row["verdict"]
+    rows = analysis.by_configuration(arm)
+    label = "By setting" if overall == Verdict.CANNOT_TELL else "Where not"
+    if len(rows) < 2:
+        return label, ""
+    if (rows["verdict"] == overall).all():
+        alike = (
+            f"{named(arm)} is {_IS[overall]} in each"
+            if overall in _IS
+            else "There is no verdict in any"
+        )
+        return "By setting", f"{alike} of the {len(rows):,} configurations."
+    texts = [
+        f"{_exception(named(arm), verdict, analysis.margin)} "
+        f"{_where_it_is(analysis, rows, verdict)}."
+        for verdict in _verdicts_other_than(overall)
+        if (rows["verdict"] == verdict).any()
+    ]
+    return label, sentences(*texts)
+
+
+def _where_it_is(analysis: Analysis, rows: pd.DataFrame, verdict: Verdict) -> str:
+    """The configurations in which an arm has this verdict. `rows` has one for each."""
+    names = rows.loc[rows["verdict"] == verdict, "configuration"].tolist()
+    if len(names) <= (2 if len(analysis.swept) > 1 else 4):
+        return f"at {labels_of(analysis, names)}"
+    arm = rows["arm"].iloc[0]
+    values = _values_with({n: analysis.of_arm(arm, n) for n in analysis.separable}, verdict)
+    count = f"in {len(names):,} of the {len(rows):,} configurations"
+    if values and len(analysis.swept) == 1:
+        return f"{count}, at {values}"
+    if values:
+        return f"{count}, and also when pooled at {values}"
+    return f"{count}, such as {labels_of(analysis, names[:1])}" if verdict in _IS else count
+
+
+def _exception(subject: str, verdict: Verdict, margin: float) -> str:
+    """A sentence's start. "The same" alone would seem to deny an overall difference."""
+    if verdict == Verdict.SAME:
+        return f"{subject} is the same, within {plain(margin)} %,"
+    return f"{subject} is {_IS[verdict]}" if verdict in _IS else "There is no verdict"
+
+
+def _exceptions_to(question: Question, analysis: Analysis) -> tuple[str, str]:
+    """The values of single settings at which it has another verdict."""
+    overall = question.overall["verdict"].iloc[0]
+    tables = {name: question.by_setting(name) for name in analysis.separable}
+    texts = [
+        f"{_exception('It', verdict, analysis.margin)} at {values}."
+        for verdict in _verdicts_other_than(overall)
+        if (values := _values_with(tables, verdict))
+    ]
+    return "By setting" if overall == Verdict.CANNOT_TELL else "Where not", sentences(*texts)
+
+
+def _values_with(tables: Mapping[str, pd.DataFrame], verdict: str) -> str:
+    """The values of settings that have this verdict. `tables` has each setting's pooled rows."""
+    found = []
+    for name, table in tables.items():
+        values = table.loc[table["verdict"] == verdict, name]
+        if len(values):
+            found.append(f"{name} = {listed(list(map(plain, values)), _MOST_NAMES_LISTED)}")
+    return "; ".join(found)
+
+
+def _solver_effects(analysis: Analysis) -> list[Finding]:
+    of_solvers = [name for name in analysis.effects if name not in analysis.kind.problem_settings]
+    return list(findings.on_effects(analysis, of_solvers))
+
+
+def _settings(analysis: Analysis) -> tuple[str, str]:
+    """The point on what the swept settings of the solvers do."""
+    effects = _solver_effects(analysis)
+    if len(effects) == 1:
+        return "Setting", str(effects[0])
+    return "Settings", sentences(*(effect.headline for effect in effects))
