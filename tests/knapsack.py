@@ -35,12 +35,21 @@ class Knapsack(NamedTuple):
     values: np.ndarray
     holds: float
 
+    @property
+    def n_items(self):
+        return len(self.values)
+
 
 class Packing(NamedTuple):
     cost: float
     feasible: bool
     excess: float
     weight: float
+    has_a_cost = True
+
+    @property
+    def rank(self):
+        return not self.feasible, self.cost
 
 
 @dataclass(frozen=True)
@@ -116,7 +125,6 @@ class Knapsacks(Kind):
     name = "knapsacks"
     words = Words(answer="packing", unit_of_size="item")
     settings = rules(Settings)
-    size_setting = "n_items"
     solvers = {"greedy": Greedy(), "exhaustive": Exhaustive()}  # noqa: RUF012
     default_arms = ("greedy", "exhaustive")
     files = ItemFiles()
@@ -133,11 +141,8 @@ class Knapsacks(Kind):
         weights, values = (source["table"] if source else drawn).T.astype(float)
         return Knapsack(weights, values, holds=settings["room"] * weights.sum())
 
-    def size(self, instance):
-        return len(instance.values)
-
     def check(self, instance, answer):
-        if len(set(answer)) < len(answer) or not set(answer) <= set(range(self.size(instance))):
+        if len(set(answer)) < len(answer) or not set(answer) <= set(range(instance.n_items)):
             raise BrokenAnswerError("It packs an item twice, or one that there is not.")
         weight = instance.weights[answer].sum()
         return Packing(

@@ -10,7 +10,7 @@ def ports_of(*overrides, seed=3):
     request = make_request(TOURS, Command(overrides))
     configuration = request.sweeps[0].configurations[0]
     read = request.files.get(configuration.file_digest)
-    return TOURS.scene(configuration.settings, seed, read and read())
+    return TOURS.presentation().scene(configuration.settings, seed, read and read())
 
 
 def test_anyone_can_rebuild_a_uniform_instance():

@@ -79,6 +79,5 @@ def column_names(kind: Kind) -> re.Pattern[str]:
         kind.files.digest_setting,
         kind.files.version_setting,
         *(name for name, rule in kind.solver_settings.items() if not rule.sweepable),
-        *kind.other_columns,
     ]
     return re.compile(f"({'|'.join(names)}){_ENDINGS}")

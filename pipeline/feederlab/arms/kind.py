@@ -7,42 +7,43 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from feederlab.arms.input_files import InputFiles
 from feederlab.arms.problems import Grid, Problems, RecordsGiven
 from feederlab.arms.programs.exchange import Exchange
-from feederlab.arms.results import Metric, Outcome, Words, penalised_cost
+from feederlab.arms.results import Metric, Outcome, Words
 from feederlab.arms.solution import Solution
 from feederlab.arms.solver import Solver
-from feederlab.errors import InputError
 from feederlab.support.checked import Rule, Traits
-from feederlab.support.defaults import PIPELINE
+from feederlab.support.defaults import PIPELINE, groups_in
 
 # A configuration's value of each setting, which is None where one does not apply.
 Settings = Mapping[str, Any]
+Row = dict[str, Any]
+
+Instance = TypeVar("Instance")
+Answer = TypeVar("Answer")
+Checked = TypeVar("Checked", bound=Outcome)
 
 
-class Kind(ABC):
-    """It offers its settings, makes an instance, checks an answer, and shows it.
+class Kind(ABC, Generic[Instance, Answer, Checked]):
+    """A kind of problem: it makes an instance, checks an answer, and shows it.
 
-    Instances and answers are the kind's own: the pipeline only passes them on. So is a `source`,
-    which is what a configuration's input file held, or None. A kind has no state, and other
-    processes make theirs from its class.
+    The pipeline only passes instances and answers on. It does the same with a `source`, which is
+    what a configuration's input file held, or None. A kind has no state, and other processes make
+    theirs from its class.
 
     Attributes:
-        name: What a stored study calls it.
+        name: What `problem=` and a stored study call it.
         settings: The rules of the settings that decide an instance, with the seed.
-        size_setting: The name of the setting that says how large an instance is.
         config: Its root in conf/.
-        groups: The config groups whose keys are its settings, such as `layout.clusters`.
         solvers: The built-in solvers. Each is an arm, if it has a default for every setting.
         default_arms: The arms of a study that names none.
         files: How a study keeps its input files.
         columns: The type of each value that `row` gives, such as `float`, `list[int]` or a
             TypedDict.
         metrics: The columns that are averaged and compared.
-        other_columns: Further names in its tables, which no setting of a user's may take.
         attributes: Numbers of an instance that a user's solver reads there, and cannot set.
         exchange: How a program gets an instance and gives an answer, if one can.
         report_files: The figures and tables that its own chapters of a report may write.
@@ -51,46 +52,35 @@ class Kind(ABC):
     name: str
     words: Words
     settings: Mapping[str, Rule]
-    size_setting: str
     config = PIPELINE
-    groups: tuple[str, ...] = ()
     solvers: Mapping[str, Solver[Any]]
     default_arms: Sequence[str]
     files = InputFiles()
     columns: Mapping[str, Any]
     metrics: tuple[Metric, ...] = ()
-    other_columns: tuple[str, ...] = ()
     attributes: tuple[str, ...] = ()
     exchange: Exchange | None = None
     report_files: tuple[str, ...] = ()
 
-    # What every kind says for itself
-
     @abstractmethod
-    def instance(self, settings: Settings, seed: int, source: Any) -> Any:
-        """Make the instance of one trial.
+    def instance(self, settings: Settings, seed: int, source: Any) -> Instance:
+        """Make the instance of one trial. It has its size in the attribute `size_setting`.
 
         Its random numbers must depend on the size as well as on the seed, since verdicts count
         the trials of different sizes as independent.
         """
 
     @abstractmethod
-    def size(self, instance: Any) -> int:
-        """Its value of `size_setting`."""
-
-    @abstractmethod
-    def check(self, instance: Any, answer: Any) -> Outcome:
+    def check(self, instance: Instance, answer: Answer) -> Checked:
         """Measure an answer, trusting no solver. Raise BrokenAnswerError if it is none at all."""
 
     @abstractmethod
-    def row(self, instance: Any, solution: Solution, outcome: Any) -> dict[str, Any]:
-        """A run's values of `columns`. `outcome` is None without an answer."""
+    def row(self, instance: Instance, solution: Solution, outcome: Checked | None) -> Row:
+        """A run's values of `columns`. `outcome` is None without an answer that has a cost."""
 
     @abstractmethod
     def presentation(self) -> Any:
-        """How a report shows it: a `report.presentation.Presentation`."""
-
-    # From a command to configurations and arms
+        """How a report shows it: a `reporting.presentation.Presentation`."""
 
     def problems(self, records: RecordsGiven, out: Path | str) -> Problems:
         """What works out the problems of a command. `out` is the study's folder."""
@@ -100,63 +90,36 @@ class Kind(ABC):
         """For `--cfg job`: with those defaults filled in that depend on other settings."""
         return grid
 
-    def arm_files(self) -> list[Path]:
-        """The arms that it ships as files."""
-        return []
-
-    def solver_for(self, name: Any, fixed: Settings, config_dir: Path | None) -> Solver[Any]:
-        """The built-in solver that an arm's file chooses, beside the settings `fixed`."""
-        if not (isinstance(name, str) and name in self.solvers):
-            raise InputError(
-                f"solver={name!r} is not allowed: it must be one of {', '.join(self.solvers)}."
-            )
-        return self.solvers[name]
-
-    # Around a run
-
     def instances(
         self, settings: Settings, seeds: Sequence[int], source: Any
-    ) -> Iterator[tuple[Any, bool]]:
+    ) -> Iterator[tuple[Instance, bool]]:
         """For each seed its instance, and whether that provably has no feasible answer."""
         for seed in seeds:
             yield self.instance(settings, seed, source), False
 
-    def scene(self, settings: Settings, seed: int, source: Any) -> Any:
-        """What the answers of a trial are drawn on."""
-        return self.instance(settings, seed, source)
-
-    def features(self, instance: Any) -> Sequence[str]:
-        """What it asks of a solver that not every solver can do."""
-        return ()
-
-    def for_solvers(self, instance: Any) -> Any:
-        """The form in which a solver gets it."""
+    def for_solvers(self, instance: Instance) -> Instance:
+        """The form in which a solver gets an instance."""
         return instance
 
-    def read_only(self, instance: Any) -> Any:
-        """A copy through which a user's function cannot change it."""
+    def read_only(self, instance: Instance) -> Any:
+        """A copy through which a user's function cannot change the instance."""
         return copy.deepcopy(instance)
 
-    def read_answer(self, given: Any) -> Any:
-        """From what a user's function returned or yielded. It may raise BrokenAnswerError."""
+    def read_answer(self, given: Any) -> Answer:
+        """The answer in what a user's function gave. It may raise BrokenAnswerError."""
         return given
 
-    def rank(self, outcome: Any) -> tuple[Any, ...]:
-        """A sort key for outcomes. A generator's answer of the lowest rank is kept."""
-        return not outcome.feasible, penalised_cost(outcome)
-
-    def outcome_of(self, instance: Any, solution: Solution) -> Outcome | None:
-        """What is stored of a run: None if it has no answer whose cost would mean anything."""
-        return None if solution.answer is None else self.check(instance, solution.answer)
-
-    # Storing runs
+    # What follows from all that
 
     @property
-    def replayed(self) -> Sequence[str]:
-        """The columns in which a replay must equal the stored run."""
-        return "cost", "feasible", "iterations", *self.columns
+    def size_setting(self) -> str:
+        """The setting that says how large an instance is, such as `n_ports`."""
+        return f"n_{self.words.unit_of_size}s"
 
-    # What follows from all that
+    @property
+    def groups(self) -> list[str]:
+        """The config groups whose keys are its settings, such as `layout.clusters`."""
+        return [group for group in groups_in(self.config) if group in self.settings]
 
     @cached_property
     def problem_settings(self) -> tuple[str, ...]:

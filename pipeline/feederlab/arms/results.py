@@ -26,6 +26,14 @@ class Outcome(Protocol):
     def excess(self) -> float:
         """The amount by which the answer passes its limits, in the unit of the cost."""
 
+    @property
+    def has_a_cost(self) -> bool:
+        """False if its cost means nothing, as that of a route over a forbidden leg."""
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        """A sort key. Of a generator's answers, the one of the lowest rank is kept."""
+
 
 def penalised_cost(outcome: Outcome) -> float:
     return outcome.cost + PENALTY * outcome.excess

@@ -49,10 +49,9 @@ def run_arm(
     """Solve `instance`. The time is the solver's own, without compilation or the check."""
     solver = arm.solver
     settings = arm.settings(shared)
-    size = kind.size(instance)
+    size = getattr(instance, kind.size_setting)
     solver.check(size, settings)
-    if features := kind.features(instance):
-        solver.check_features(features)
+    solver.check_features(getattr(instance, "features", ()))
     if solver.isolation is Isolation.ALWAYS and solver.version() != arm.version:
         raise FeederlabError("Its program has changed since the study began.")
     solver.warm()
@@ -62,7 +61,8 @@ def run_arm(
     solution = solver.solve(given, settings, stream, detail=detail)
     seconds = time.perf_counter() - start if solution.seconds is None else solution.seconds
     cpu = time.process_time() - cpu if solution.cpu_seconds is None else solution.cpu_seconds
-    if (outcome := kind.outcome_of(instance, solution)) is None:
+    outcome = None if solution.answer is None else kind.check(instance, solution.answer)
+    if outcome is None or not outcome.has_a_cost:
         return Run(solution, None, math.nan, seconds, cpu, trace=())
     fitness = solver.fitness(outcome, settings)
     return Run(solution, outcome, fitness, seconds, cpu, _checked_trace(solution, outcome, seconds))
@@ -91,7 +91,7 @@ class Incumbent:
 
     def __init__(self, kind: Kind, instance: Any) -> None:
         self.kind, self._instance = kind, instance
-        self._rank: tuple[Any, ...] | None = None
+        self._rank: tuple[float, ...] | None = None
         self.answer: Any = None
         self.figures: dict[str, float] = {}
         self.trace: list[tuple[float, float]] = []
@@ -103,10 +103,9 @@ class Incumbent:
     def offer(self, answer: Any, seconds: float) -> bool:
         """Check it, and say whether it is the best so far."""
         outcome = self.kind.check(self._instance, answer)
-        rank = self.kind.rank(outcome)
-        if self._rank is not None and rank >= self._rank:
+        if self._rank is not None and outcome.rank >= self._rank:
             return False
-        self.answer, self._rank = answer, rank
+        self.answer, self._rank = answer, outcome.rank
         if outcome.feasible:
             self.trace.append((seconds, outcome.cost))
         return True

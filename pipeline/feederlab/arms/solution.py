@@ -13,7 +13,7 @@ class Solution:
     """A solver's own account of one run, not yet checked.
 
     Attributes:
-        answer: In the form of its kind of problem. It may break a limit.
+        answer: In the form of its kind of problem. It may break a limit, and is None without one.
         iterations: The solver's own count, or 0 if it has none.
         proved: What the solver has proved, if anything.
         bound: A lower bound on the cost of every feasible answer.

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import lru_cache
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from feederlab.arms.results import penalised_cost
@@ -42,7 +43,7 @@ class Solver(ABC, Generic[S]):
     Attributes:
         name: What an arm's file calls it.
         Settings: A dataclass of checked fields. Each becomes a key of the config and a column.
-        features: The `Kind.features` that it can keep. It refuses an instance with any other.
+        features: Those of an instance's `features` that it can keep. It refuses any other.
         count: Its setting for a count of iterations, which may be null beside a time_limit.
         notes: What its user should be told, once.
         seconds_to_compile: About what its first `warm` on a machine takes, if it has compiled code.
@@ -77,6 +78,10 @@ class Solver(ABC, Generic[S]):
     @abstractmethod
     def solve(self, instance: Any, settings: S, stream: int, *, detail: bool = False) -> Solution:
         """Solve with the 64-bit random seed `stream`. `detail` never changes the result."""
+
+    def for_arm(self, fixed: Mapping[str, Any], config_dir: Path) -> "Solver[S]":
+        """The solver of an arm's file that fixes these settings, in a user's config folder."""
+        return self
 
     def warm(self) -> None:
         """Compile or load all that `solve` needs, outside the clock. Cheap when repeated."""

@@ -1,6 +1,5 @@
 """Networks as the pipeline knows them. Each part is elsewhere in this folder."""
 
-import math
 from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
@@ -21,13 +20,12 @@ if TYPE_CHECKING:
     from feederlab.networks.studies.checking import CheckedNetwork
 
 
-class NetworkKind(Kind):
-    """An instance is a `Scenario`, and an answer is a list of services by name."""
+class NetworkKind(Kind[Scenario, list[Any], "CheckedNetwork"]):
+    """An answer is a list of services, with classes and ports by name."""
 
     name = "networks"
     words = Words(answer="network", unit_of_size="port")
     settings = SETTINGS
-    size_setting = "n_ports"
     config = "networks"
     solvers = MappingProxyType({solver.name: solver for solver in (NetworkSearch(), RoundTrips())})
     default_arms = (NetworkSearch.name,)
@@ -47,9 +45,6 @@ class NetworkKind(Kind):
 
     def instance(self, settings: Settings, seed: int, source: Case) -> Scenario:
         return Scenario.of(source, settings)
-
-    def size(self, instance: Scenario) -> int:
-        return len(instance.case.ports)
 
     def check(self, instance: Scenario, answer: Any) -> "CheckedNetwork":
         from feederlab.networks.studies import checking
@@ -81,10 +76,3 @@ class NetworkKind(Kind):
         from feederlab.networks.studies import checking
 
         return checking.read_network(given)
-
-    def rank(self, outcome: "CheckedNetwork") -> tuple[Any, ...]:
-        return outcome.rank
-
-    def outcome_of(self, instance: Scenario, solution: Solution) -> "CheckedNetwork | None":
-        outcome = self.check(instance, solution.answer)
-        return None if outcome.cost == math.inf else outcome

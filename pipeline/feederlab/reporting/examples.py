@@ -55,7 +55,7 @@ def choose_trials(runs: Rows, base: str, arm: str) -> dict[str, tuple[str, int]]
 
 def example(study: StoredStudy, configuration: str, seed: int, arms: Sequence[str]) -> Example:
     chosen = study.configurations[configuration]
-    scene = study.kind.scene(chosen.settings, seed, study.source(chosen))
+    scene = study.kind.presentation().scene(chosen.settings, seed, study.source(chosen))
     return Example(configuration, seed, scene, study.trial(configuration, seed, arms))
 
 

@@ -4,7 +4,7 @@ import json
 from abc import ABC, abstractmethod
 from pathlib import Path
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from feederlab.arms.kind import Kind, Settings
 from feederlab.reporting.wording import Columns, Row, columns_of
@@ -36,9 +36,13 @@ class Presentation(ABC, Generic[Scene]):
         self.kind = kind
         self.columns = {**columns_of(kind), **self.own_columns}
 
+    def scene(self, settings: Settings, seed: int, source: Any) -> Scene:
+        """What the answers of a trial are drawn on."""
+        return self.kind.instance(settings, seed, source)
+
     @abstractmethod
     def draw(self, axes: "Axes", scene: Scene, run: Row, is_large: bool) -> None:
-        """Draw a run's answer on its trial's `Kind.scene`. Only a large picture has names."""
+        """Draw a run's answer on its trial's scene. Only a large picture has names."""
 
     def save_answer(self, settings: Settings, scene: Scene, run: Row, path: Path) -> None:
         path.write_text(json.dumps({name: run[name] for name in ("cost", *self.kind.columns)}))

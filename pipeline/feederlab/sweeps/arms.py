@@ -11,6 +11,8 @@ from feederlab.arms.kind import Kind
 from feederlab.arms.solver import Solver
 from feederlab.arms.user.collecting import Listed
 from feederlab.errors import InputError, suggestion
+from feederlab.support.defaults import shipped
+from feederlab.support.locations import shipped_conf
 from feederlab.support.secrets import revealed, with_passwords_concealed
 
 Content = dict[str, Any]
@@ -36,7 +38,12 @@ class ArmFiles:
             raise InputError(f"--config-dir {config_dir} is not allowed: it must be a folder.")
         self._kind, self._config_dir = kind, config_dir
         of_the_user = config_dir.glob("arm/*.yaml") if config_dir else ()
-        self._files = {path.stem: path for path in (*kind.arm_files(), *of_the_user)}
+        shipped_arms = (
+            path
+            for path in shipped_conf().glob("arm/*.yaml")
+            if shipped(f"arm/{path.stem}")["solver"] in kind.solvers
+        )
+        self._files = {path.stem: path for path in (*shipped_arms, *of_the_user)}
         self._loaded: dict[str, Arm] = {}
 
     @property
@@ -114,7 +121,13 @@ class ArmFiles:
             if "private_files" in content:  # An operator finds its own, but they must be there.
                 _listed({"private_files": content.pop("private_files")}, folder)
             content = {key: revealed(value) for key, value in content.items()}
-            return self._kind.solver_for(content.pop("solver"), content, self._config_dir), content
+            name, solvers = content.pop("solver"), self._kind.solvers
+            if not (isinstance(name, str) and name in solvers):
+                raise InputError(
+                    f"solver={name!r} is not allowed: it must be one of {', '.join(solvers)}."
+                )
+            solver = solvers[name]
+            return solver.for_arm(content, folder) if self._config_dir else solver, content
         lists = {key: paths for key in _LISTS_OF_FILES if (paths := content.pop(key, None))}
         listed = _listed(lists, folder)
         if "_target_" in content:

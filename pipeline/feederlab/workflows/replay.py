@@ -55,7 +55,8 @@ class Replay:
 
     @property
     def differences(self) -> list[str]:
-        return [n for n in self.kind.replayed if _plain(self.stored[n]) != _plain(self.again[n])]
+        names = "cost", "fitness", "feasible", "iterations", *self.kind.columns
+        return [name for name in names if _plain(self.stored[name]) != _plain(self.again[name])]
 
     @property
     def identical(self) -> bool:
@@ -144,7 +145,7 @@ def _solved_again(
     return Replay(
         stored=stored,
         again=result_of(kind, run, instance, seed, infeasible, arm.time_limit(settings)),
-        scene=kind.scene(settings, seed, source),
+        scene=kind.presentation().scene(settings, seed, source),
         history=run.solution.history,
         kind=kind,
     )

@@ -354,6 +354,12 @@ def test_it_is_a_question_whose_advice_leads_to_the_profit(cli, kind, save):
     assert feederlab.price(answered(case, *answers)).profit == PROFIT
 
 
+@pytest.mark.parametrize("heading", ["volume", "TEU", "Qty"])
+def test_volumes_of_20_and_40_are_no_lengths_of_boxes(heading):
+    case = folder(demand=f"origin,destination,{heading}\nAlby,Brin,40\nAlby,Corr,20\n")
+    assert [each.volume for each in feederlab.price(case).case.demands] == [40, 20]
+
+
 def test_a_year_is_said_to_be_52_weeks(cli):
     assert "A year is 52 weeks" in cli("price", folder(**READ["a period in a title"]))[2]
 

@@ -93,7 +93,10 @@ def _by_its_heading(part: Part, column: Column, ports: Collection[str]) -> Colum
     if part.table == "services" and has_ports and re.fullmatch(r"\d*(st|nd|rd|th|\.)?", heading):
         return as_field(part, column, "port")
     if len(found) == 1 and not (part.table == "ports" and found[0].name in PLACES):
-        is_a_size = found[0].name == "volume" and column_units.are_units(cells)
+        # Under "Containers", 20 and 40 are lengths. Under "TEU" or "Volume" they are amounts.
+        is_an_amount = words_in(heading) & words_in("volume teu ffe feu tonnes 20 40 45")
+        may_be_a_size = not (is_an_amount and all(map(str.isdecimal, cells)))
+        is_a_size = found[0].name == "volume" and may_be_a_size and column_units.are_units(cells)
         return replace(column, role=UNIT) if is_a_size else as_field(part, column, found[0].name)
     is_of_units = words_in(heading) & {
         "currency",

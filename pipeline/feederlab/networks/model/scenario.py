@@ -15,6 +15,10 @@ class Scenario(NamedTuple):
     case: Case
     terms: Terms
 
+    @property
+    def n_ports(self) -> int:
+        return len(self.case.ports)
+
     @classmethod
     def of(cls, case: Case, settings: Mapping[str, Any]) -> "Scenario":
         """`case` is as it was read, and `settings` are a configuration's."""

@@ -18,7 +18,9 @@ _FIGURES_OF_A_WEEK = ("profit", "revenue", "co2", "speed", "distance", "share_ca
 
 
 class CheckedNetwork(NamedTuple):
-    """One that cannot be sailed has an infinite cost. `columns` are those of its row.
+    """A priced network, at an infinite cost if it cannot be sailed.
+
+    `columns` are those of its row.
 
     Where the demand has no revenue, leaving cargo behind costs nothing, and so would look best.
     There all of it has to be carried, and `excess` is what is left behind, as money.
@@ -29,6 +31,10 @@ class CheckedNetwork(NamedTuple):
     excess: float
     rank: tuple[float, float]
     columns: Mapping[str, Any]
+
+    @property
+    def has_a_cost(self) -> bool:
+        return self.cost < math.inf
 
 
 def read_network(given: Any) -> list[Any]:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from feederlab.arms.results import BrokenAnswerError
+from feederlab.arms.results import BrokenAnswerError, penalised_cost
 
 Tours = tuple[tuple[int, ...], ...]
 
@@ -49,6 +49,14 @@ class Route(NamedTuple):
     def spread(self) -> float:
         """The longest tour less the shortest."""
         return max(self.tour_lengths) - min(self.tour_lengths)
+
+    @property
+    def has_a_cost(self) -> bool:
+        return not self.forbidden
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        return not self.feasible, penalised_cost(self), self.feeders
 
     def fitness(self, penalty: float, balance: float = 0.0) -> float:
         """The sum of d + penalty * max(0, d - d_max) (eq. 21-25), plus balance * spread."""

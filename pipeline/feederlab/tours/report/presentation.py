@@ -20,7 +20,7 @@ from feederlab.support.words import listed
 from feederlab.tours.answer.schedule import schedule_of
 from feederlab.tours.files.route_files import write_route
 from feederlab.tours.model.ports import Ports
-from feederlab.tours.studies.instances import instance_of
+from feederlab.tours.studies.instances import instance_of, ports_of_trial
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -106,6 +106,9 @@ class TourPresentation(Presentation[Ports]):
     answer_suffix = ".sol"
     chapters: tuple[type, ...] = (TourChapter,)
     own_columns = COLUMNS
+
+    def scene(self, settings: Settings, seed: int, source: Ports | None) -> Ports:
+        return ports_of_trial(settings, seed, source)
 
     def draw(self, axes: "Axes", scene: Ports, run: Row, is_large: bool) -> None:
         from feederlab.tours.answer.route_map import draw_route

@@ -74,7 +74,7 @@ class Hgs(InstalledSolver[HgsSettings]):
         iterations = re.search(r"AFTER (\d+) ITERATIONS", log.text)
         stated = stated_length_in(text, instance)
         return Solution(
-            answer=tours_in(text) if text else (),
+            answer=(text and tours_in(text)) or None,
             iterations=int(iterations[1]) if iterations else 0,
             replayable=limit is None,
             trace=trace,

@@ -56,7 +56,7 @@ class InstalledSolver(TourSolver[S]):
         if instance.n_ports == 2:  # There is one route. HGS would never end, and LKH refuses.
             return Solution(answer=((1,),))
         if is_provably_infeasible(instance):  # Both would end with an error.
-            return Solution(answer=())
+            return Solution(answer=None)
         return self.call(instance, settings, stream)
 
     @abstractmethod

@@ -68,7 +68,7 @@ class Lkh(InstalledSolver[LkhSettings]):
         tours = tours_of_a_ring(written, instance.n_ports) if written else ()
         found = [(when, m) for when, line in log.lines if (m := _IMPROVEMENT.match(line))]
         return Solution(
-            answer=tours,
+            answer=tours or None,
             replayable=limit is None,
             trace=tuple((when, int(match[2]) / scale) for when, match in found),
             seconds=times.seconds,

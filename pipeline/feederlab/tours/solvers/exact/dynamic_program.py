@@ -50,7 +50,7 @@ class _Tours(NamedTuple):
 
 def optimum(instance: Instance) -> Solution:
     if is_provably_infeasible(instance):
-        return Solution((), proved="infeasible")
+        return Solution(None, proved="infeasible")
     tours = _tours(instance)
     longest = None
     if instance.objective == "longest":
@@ -58,7 +58,7 @@ def optimum(instance: Instance) -> Solution:
         tours.length[tours.length > longest * (1 + TIE)] = np.inf
     length, sets = _cheapest_partition(tours.length, instance.max_feeders)
     if not sets:
-        return Solution((), proved="infeasible")
+        return Solution(None, proved="infeasible")
     route = tuple(_calls(instance, tours, ports) for ports in sets)
     return Solution(route, proved="optimal", bound=length if longest is None else longest)
 

@@ -1,8 +1,12 @@
 """The paper's genetic algorithm: a plain reference, and the Numba kernel that equals it."""
 
+from collections.abc import Mapping
 from functools import cache
+from pathlib import Path
+from typing import Any
 
 from feederlab.arms.solution import Solution
+from feederlab.arms.solver import Solver
 from feederlab.errors import InputError
 from feederlab.tours.model.instance import ALL_FEATURES, Instance
 from feederlab.tours.model.route import Route
@@ -28,6 +32,13 @@ class GeneticAlgorithm(TourSolver[GaSettings]):
 
     def version(self) -> str:
         return "1"
+
+    def for_arm(self, fixed: Mapping[str, Any], config_dir: Path) -> Solver[GaSettings]:
+        if not (config_dir / "operator").is_dir():
+            return self
+        from feederlab.tours.solvers.ga.with_operators import ga_for
+
+        return ga_for(fixed.get("brood"), config_dir)
 
     def had_users_code(self, version: str) -> bool:
         return "+" in version  # The digest of a user's operators follows it.

@@ -32,7 +32,7 @@ class _Result(NamedTuple):
 def solve(instance: Instance, seconds: float, stream: int) -> Solution:
     deadline = time.perf_counter() + seconds
     if DistanceLimit(instance).ports_beyond():
-        return Solution((), proved="infeasible")
+        return Solution(None, proved="infeasible")
     count = _START_ITERATIONS_PER_PORT * instance.n_ports
     start = best.search(instance, count, seconds, stream)
     tours = start.answer if not _too_long(instance, start.answer) else ()
@@ -42,9 +42,9 @@ def solve(instance: Instance, seconds: float, stream: int) -> Solution:
     tours = min(tours, result.tours, key=lambda route: _length(instance, route))
     if not result.finished:
         bound = min(result.bound, _length(instance, tours))
-        return Solution(tours, bound=bound or None, replayable=False)
+        return Solution(tours or None, bound=bound or None, replayable=False)
     if not tours:
-        return Solution((), proved="infeasible")
+        return Solution(None, proved="infeasible")
 
     # Of equally long routes, the one with the fewest feeders.
     most = _length(instance, tours) * (1 + _PRECISION)
