@@ -1,7 +1,7 @@
 """Set feederlab up in .venv, if that is not done yet, and use it. All it needs is Python.
 
 python start.py run study=paper    any feederlab command
-python start.py test [ARGS]        the tests
+python start.py test [--all]       the quick tests, or all of them
 python start.py bench [ARGS]       the benchmarks
 python start.py docs               the manual, as a site in site/
 python start.py setup              only install, with all that the tests need, and compile

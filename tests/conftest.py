@@ -42,8 +42,18 @@ pytest_plugins = ["fixtures_ray"]
 collect_rarely()  # as the command does
 
 
-def pytest_collection_modifyitems(items):
-    """The shared cluster keeps the processor busy from its first use on, so its tests come last."""
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="also run the tests that are marked slow")
+
+
+def pytest_collection_modifyitems(config, items):
+    def is_slow(item):
+        return item.get_closest_marker("slow") or {"on_cluster", "page"} & set(item.fixturenames)
+
+    if not config.getoption("--all"):
+        config.hook.pytest_deselected(items=list(filter(is_slow, items)))
+        items[:] = [item for item in items if not is_slow(item)]
+    # The shared cluster keeps the processor busy from its first use on, so its tests come last.
     items.sort(key=lambda item: "on_cluster" in item.fixturenames)
 
 

@@ -75,7 +75,7 @@ def column_names(kind: Kind) -> re.Pattern[str]:
         *results,
         *_OF_STATISTICS.split(),
         kind.words.cost,
-        *(figure.name for figure in kind.metrics),
+        *(metric.name for metric in kind.metrics),
         kind.files.digest_setting,
         kind.files.version_setting,
         *(name for name, rule in kind.solver_settings.items() if not rule.sweepable),

@@ -163,16 +163,16 @@ class Kind(ABC, Generic[Instance, Answer, Checked]):
 
     @property
     def counts(self) -> list[Metric]:
-        return [figure for figure in self.metrics if figure.counts]
+        return [metric for metric in self.metrics if metric.counts]
 
     @property
     def amounts(self) -> list[Metric]:
-        return [figure for figure in self.metrics if not figure.counts]
+        return [metric for metric in self.metrics if not metric.counts]
 
     @property
     def main_measures(self) -> list[str]:
         """The columns that every table has of an arm's answers."""
-        prominent = (figure.name for figure in self.metrics if figure.counts or figure.is_prominent)
+        prominent = (metric.name for metric in self.metrics if metric.counts or metric.is_prominent)
         return [self.words.cost, *prominent]
 
     def __reduce__(self) -> tuple[Any, ...]:

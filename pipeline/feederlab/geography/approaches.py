@@ -1,7 +1,7 @@
 """The ways between a port and open water, found cell by cell.
 
 A port's position is seldom in a cell of the open sea, and may be far up a river. So a way may cross
-any cell, at a price that makes it follow the water wherever there is any.
+any cell, at a weight that makes it follow the water wherever there is any.
 """
 
 import math
@@ -18,11 +18,11 @@ from feederlab.geography.sphere import arc
 from feederlab.support.arrays import Floats
 from feederlab.support.jit import entry
 
-# The price of a mile in each kind of cell, in miles at sea. The last kind is a closed gate.
-_PRICES = np.array([1.0, 1.0, 1.0, 1.5, 3.0, 30.0, 30.0, math.inf])
-_GATE = len(_PRICES) - 1
+# The weight of a mile in each kind of cell, in miles at sea. The last kind is a closed gate.
+_WEIGHTS = np.array([1.0, 1.0, 1.0, 1.5, 3.0, 30.0, 30.0, math.inf])
+_GATE = len(_WEIGHTS) - 1
 _SLACK = 20.0  # Waypoints that cost up to this much more than the first get a way too.
-_MOST_PRICE = 4500.0
+_MOST_WEIGHT = 4500.0
 _REACHES = (64, 256, 1024, 2048)  # in cells; a search that needs more room starts again
 _CLOSE_ENOUGH_NM = 0.6
 _MILES_IN_A_DEGREE = 60
@@ -33,12 +33,12 @@ class Way(NamedTuple):
 
     end: int
     points: Floats
-    price: float
+    weight: float
     ashore: float
 
 
 class Approach(NamedTuple):
-    """`exits` lead to waypoints, the cheapest first, and `inshore` to ports on the same waters."""
+    """A port's paths: `exits` to waypoints, the shortest first, and `inshore` to ports near by."""
 
     exits: list[Way]
     inshore: list[Way]
@@ -93,23 +93,23 @@ class Finder:
             others, places = window.places(self._port_cells)
             start = places[others == port][0]
             has_neighbours = len(others) > 1
-            price, came_from, first, is_whole = _search(window, start, goals, has_neighbours)
+            weight, came_from, first, is_whole = _search(window, start, goals, has_neighbours)
             if is_whole:
                 break
 
         def way(end: int, place: int, to: Floats) -> Way:
-            return _way(window, came_from, self._ports[port], place, to, end, price[place])
+            return _way(window, came_from, self._ports[port], place, to, end, weight[place])
 
         reached = [
             at
-            for at in np.argsort(price[goals], kind="stable")
-            if price[goals[at]] <= first + _SLACK < math.inf
+            for at in np.argsort(weight[goals], kind="stable")
+            if weight[goals[at]] <= first + _SLACK < math.inf
         ]
         exits = [
             way(some[inside[at]], goals[at], self._waypoints[some[inside[at]]]) for at in reached
         ]
         exits = [way for way in exits if way.ashore <= exits[0].ashore + _CLOSE_ENOUGH_NM]
-        near = (price[places] <= min(2 * first + _SLACK, _MOST_PRICE)) & (others != port)
+        near = (weight[places] <= min(2 * first + _SLACK, _MOST_WEIGHT)) & (others != port)
         inshore = [
             way(o, at, self._ports[o]) for o, at in zip(others[near], places[near], strict=True)
         ]
@@ -119,7 +119,7 @@ class Finder:
         miles = arc(self._ports[port], self._waypoints)
         end = int(miles.argmin())
         points = np.array([self._ports[port], self._waypoints[end]])
-        return Way(end, points, _PRICES[cells.LAND] * miles[end], miles[end])
+        return Way(end, points, _WEIGHTS[cells.LAND] * miles[end], miles[end])
 
 
 def _search(
@@ -127,7 +127,7 @@ def _search(
 ) -> tuple[np.ndarray, np.ndarray, float, bool]:
     size = window.kinds.size
     is_goal = np.zeros(size, bool)
-    price = np.full(size, np.inf, np.float32)
+    weight = np.full(size, np.inf, np.float32)
     is_goal[goals] = True
     came_from = np.empty(size, np.int32)
     latitudes = cells.middle_of(
@@ -136,9 +136,9 @@ def _search(
     widths = np.cos(np.radians(latitudes)).round(4).clip(0.05)
     heap = np.empty(min(size, 2**21)), np.empty(min(size, 2**21), np.int64)
     first, is_whole = _spread(
-        window.kinds, widths, is_goal, start, goes_on, price, came_from, *heap
+        window.kinds, widths, is_goal, start, goes_on, weight, came_from, *heap
     )
-    return price, came_from, first, is_whole
+    return weight, came_from, first, is_whole
 
 
 @entry
@@ -148,29 +148,31 @@ def _spread(
     is_goal: NDArray[np.bool_],
     start: int,
     goes_on: bool,
-    price: NDArray[np.float32],
+    weight: NDArray[np.float32],
     came_from: NDArray[np.int32],
     keys: Floats,
     items: Ints,
 ) -> tuple[float, bool]:
-    """Dijkstra's algorithm. Return the price of the first goal, and whether there was room.
+    """Dijkstra's algorithm. Return the weight of the first goal, and whether there was room.
 
-    If it `goes_on`, it does so inshore up to twice that price, so that two ports behind one mouth
+    If it `goes_on`, it does so inshore up to twice that weight, so that two ports behind one mouth
     find each other.
     """
     height, width = kinds.shape
-    price[start], came_from[start], keys[0], items[0] = 0, -1, 0, start
+    weight[start], came_from[start], keys[0], items[0] = 0, -1, 0, start
     size, first, is_whole = 1, math.inf, True
-    while size and keys[0] <= min((2 if goes_on else 1) * first + _SLACK, _MOST_PRICE):
-        paid, place, size = keys[0], items[0], size - 1
+    while size and keys[0] <= min((2 if goes_on else 1) * first + _SLACK, _MOST_WEIGHT):
+        reached, place, size = keys[0], items[0], size - 1
         drop_least(keys, items, size)
         row, column = place // width, place % width
-        if paid > price[place] or (paid > first + _SLACK and kinds[row, column] == cells.SEA):
+        if reached > weight[place] or (
+            reached > first + _SLACK and kinds[row, column] == cells.SEA
+        ):
             continue
         if is_goal[place]:
-            first = min(first, paid)
+            first = min(first, reached)
         if not (0 < row < height - 1 and 0 < column < width - 1 and size + 8 < len(keys)):
-            is_whole = is_whole and paid > first + _SLACK
+            is_whole = is_whole and reached > first + _SLACK
             continue
         for up in range(-1, 2):
             for right in range(-1, 2):
@@ -181,16 +183,16 @@ def _spread(
                     kind = max(kind, beside)
                 miles = math.sqrt(up * up + (right * widths[row]) ** 2)
                 onward = place + up * width + right
-                offer = np.float32(paid + miles * _PRICES[kind])
-                if offer < price[onward]:
-                    price[onward], came_from[onward] = offer, place
+                offer = np.float32(reached + miles * _WEIGHTS[kind])
+                if offer < weight[onward]:
+                    weight[onward], came_from[onward] = offer, place
                     push(keys, items, size, float(offer), onward)
                     size += 1
     return first, is_whole
 
 
 def _way(
-    window: _Window, came_from: Ints, port: Floats, place: int, to: Floats, end: int, price: float
+    window: _Window, came_from: Ints, port: Floats, place: int, to: Floats, end: int, weight: float
 ) -> Way:
     backward = [place]
     while (place := came_from.item(place)) >= 0:
@@ -203,7 +205,7 @@ def _way(
     # Where it meets the open sea it keeps a point, from which it may go straight on.
     at_sea = kinds == cells.SEA
     marks = np.flatnonzero(at_sea)[[0, -1]].tolist() if at_sea.any() and len(places) > 1 else []
-    return Way(end, _simplified(points, marks), float(price), ashore)
+    return Way(end, _simplified(points, marks), float(weight), ashore)
 
 
 def _simplified(line: Floats, marks: list[int]) -> Floats:

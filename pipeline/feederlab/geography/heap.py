@@ -7,7 +7,7 @@ from feederlab.support.jit import not_inlined
 
 @not_inlined
 def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> None:
-    """`size` is the count before."""
+    """Add an item to a heap that has `size` items."""
     place = size
     while place and keys[(place - 1) // 2] > key:
         above = (place - 1) // 2
@@ -18,7 +18,7 @@ def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> None:
 
 @not_inlined
 def drop_least(keys: Floats, items: Ints, size: int) -> None:
-    """`size` is the count afterwards. The least is always the first."""
+    """Remove the first item, which is the least, and so leave a heap of `size` items."""
     key, item, place = keys[size], items[size], 0
     while 2 * place + 1 < size:
         below = 2 * place + 1

@@ -58,7 +58,7 @@ def _numbered(counts: Ints) -> tuple[Ints, Ints]:
 
 @cache
 def land_mask() -> Mask:
-    """It takes 233 MB, and is quicker to make than to read from a disk."""
+    """The kind of each cell of the globe. It takes 233 MB, and is quicker to make than to read."""
     shores = shorelines()
     with ThreadPoolExecutor(1) as beside:
         touched, on_rivers = (beside.submit(_touched, lines) for lines in (shores, rivers()))

@@ -8,7 +8,7 @@ Point = tuple[float, float]
 
 
 class Passage(NamedTuple):
-    """`gate` is a line from shore to shore, which every ship that uses it crosses.
+    """A canal or a strait. Every ship that uses it crosses `gate`, a line from shore to shore.
 
     `fairway` leads through one that is too narrow for the land mask, from open water to open water.
     """

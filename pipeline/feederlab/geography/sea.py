@@ -55,7 +55,7 @@ def _router(points: bytes, avoid: tuple[str, ...]) -> "Router":
 
 
 def sea_table(points: Floats, avoid: tuple[str, ...] = ()) -> SeaTable:
-    """`avoid` has keys of PASSAGES."""
+    """The distances by sea between all points. `avoid` has keys of PASSAGES."""
     distinct, places = _distinct(points)
     name = hashlib.sha256(distinct + "+".join(avoid).encode()).hexdigest()[:24]
     table = SeaTable(**cached(name, lambda: _measured(distinct, avoid)._asdict()))

@@ -45,7 +45,7 @@ def _read(kind: str, detail: str) -> Outlines:
 
 
 def shorelines(detail: str = "i") -> Outlines:
-    """`detail` is "c" for 25 km, "l" for 5 km, or "i" for 1 km."""
+    """The world's shorelines. `detail` is "c" for 25 km, "l" for 5 km, or "i" for 1 km."""
     return _read("gshhs", detail)
 
 

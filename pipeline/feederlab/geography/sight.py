@@ -32,7 +32,7 @@ _NEARLY_OPPOSITE = 1.95  # as a chord of the unit sphere; beyond it no one arc i
 
 
 class Waters(NamedTuple):
-    """`clearance` counts, for each block of cells, the blocks to the nearest that is not all sea.
+    """Where a ship may sail. `clearance` has each block's distance from land, in blocks.
 
     `gates` has the two ends of each line that is closed.
     """

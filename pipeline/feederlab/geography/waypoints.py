@@ -28,7 +28,7 @@ from feederlab.support.arrays import Floats
 
 # A waypoint lies this far off its cape: the first that is offshore, else the first that is at sea.
 _OFFSHORE_NM, _INSHORE_NM = (7.0, 5.0), (3.0, 2.0, 1.2)
-_INSHORE_PRICE = 1.25  # of a mile, so that a way stays offshore unless that is much longer
+_INSHORE_WEIGHT = 1.25  # of a mile, so that a way stays offshore unless that is much longer
 # Of the capes in a cell of this size that face one of so many sides, only the outermost stays.
 _CAPE_DEGREES, _CAPE_SIDES = 0.3, 6
 _CELLS_IN_A_BAND = 10_000  # more than there are around the Earth
@@ -40,27 +40,27 @@ _COASTAL_BLOCKS = 24
 _FAIRWAY_STEP_NM = 3.0
 # A waypoint looks at so many of its neighbours, and keeps the nearest in each of its sectors.
 _NEIGHBOURS, _SECTORS = 32, 20
-_LEAST_PRICE = 0.01  # A sparse graph takes a price of 0 for no leg.
+_LEAST_WEIGHT = 0.01  # A sparse graph takes a weight of 0 for no leg.
 _BAND_DEGREES = 5  # Waypoints are stored band by band, which keeps neighbours near in memory.
 _PIECES = 8  # of work for the threads
 _MILES_IN_A_DEGREE = 60.0
 
 
-class Network(NamedTuple):
+class Graph(NamedTuple):
     """The legs from waypoint i are `first[i]` to `first[i + 1] - 1`, and end at `to`."""
 
     points: Floats
     first: Ints
     to: NDArray[np.int32]
-    price: NDArray[np.float32]
+    weight: NDArray[np.float32]
 
 
 @cache
-def network() -> Network:
-    return Network(**cached("waypoints", lambda: _built()._asdict()))
+def sea_graph() -> Graph:
+    return Graph(**cached("graph", lambda: _build_graph()._asdict()))
 
 
-def _built() -> Network:
+def _build_graph() -> Graph:
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components
 
@@ -78,13 +78,13 @@ def _built() -> Network:
     )
     legs = np.vstack([along, *(_in_sight(points, group) for group in groups)])
     start, end, is_clear = _one_leg_per_pair(legs, count)
-    price = arc(points[start], points[end]) * np.where(is_clear, 1, _INSHORE_PRICE)
-    graph = csr_array((price.round(2) + _LEAST_PRICE, (start, end)), shape=(count, count))
+    weight = arc(points[start], points[end]) * np.where(is_clear, 1, _INSHORE_WEIGHT)
+    graph = csr_array((weight.round(2) + _LEAST_WEIGHT, (start, end)), shape=(count, count))
     _, component = connected_components(graph, directed=False)
     kept = np.flatnonzero(component == np.bincount(component).argmax())
     kept = kept[np.lexsort((points[kept, 0], points[kept, 1] // _BAND_DEGREES))]
     graph = (graph + graph.T)[kept][:, kept]
-    return Network(
+    return Graph(
         points[kept],
         graph.indptr.astype(np.int64),
         graph.indices.astype(np.int32),

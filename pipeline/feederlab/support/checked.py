@@ -149,7 +149,7 @@ def positive() -> Any:
 
 
 def choice(*options: str, optional: bool = False) -> Any:
-    """One of a few words."""
+    """A setting that is one of a few words."""
     allowed = "one of " + ", ".join(options)
     return _field_with(Rule(str, lambda v: v in options, allowed, optional, options))
 

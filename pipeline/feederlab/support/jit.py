@@ -139,7 +139,7 @@ def specialised(kernel: Any, replacements: Mapping[Any, Any], tag: str) -> Kerne
     copies = dict(replacements)
 
     def twin_of(source: Any) -> Any:
-        """With its callees replaced. None if none of them changes."""
+        """A function with its callees replaced, or None if none of them changes."""
         used = {name: source.__globals__.get(name) for name in source.__code__.co_names}
         callees = {name: copy(f) for name, f in used.items() if is_jitted(f)}
         if all(callee is used[name] for name, callee in callees.items()):

@@ -65,7 +65,7 @@ class Destination:
         return Path(path) if self.uri.startswith(_SQLITE) else None
 
 
-def chosen(
+def choose_destination(
     folder: Folder, manifest: Manifest, uri: str | None = None, experiment: str | None = None
 ) -> Destination:
     """The store that is asked for, else the study's own, else mlflow.db in the current folder."""

@@ -23,14 +23,14 @@ log = logging.getLogger(__name__)
 
 
 def with_defaults(settings: Callable[..., Any], **values: Any) -> Any:
-    """Those settings, in which None stands for a default."""
+    """Make checked settings, in which None stands for a default."""
     return settings(**{name: value for name, value in values.items() if value is not None})
 
 
 def scenario_in(
     path: Path, services: Any, options: Mapping[str, Any], is_to_price: bool
 ) -> tuple[Case, Terms]:
-    """`options` say how to read the case, what to change in it, and its terms."""
+    """Read a case. `options` say how to read it, what to change in it, and its terms."""
     _check_names(options, [*OF_A_CASE, *rules(Variation), *rules(Terms)])
     how, variation, terms = (
         with_defaults(settings, **{name: options.get(name) for name in rules(settings)})

@@ -32,7 +32,7 @@ _FIRST_PROGRESS_SECONDS, _MOST_PROGRESS_LINES = 2.0, 10
 
 @dataclass(frozen=True)
 class Effort(Checked):
-    """With neither a time limit nor iterations, the count goes by the case's size."""
+    """A design's budget. With neither a time limit nor iterations, it goes by the case's size."""
 
     time_limit: float | None = positive()
     iterations: int | None = setting(whole(1, 10**12, optional=True), default=None)

@@ -208,7 +208,9 @@ class _Tracking:
         self.tracker: Tracker | None = None
         asked = execution.tracking_uri, execution.tracking_experiment
         is_enabled = execution.tracking_enabled
-        self._destination = destinations.chosen(out, manifest, *asked) if is_enabled else None
+        self._destination = (
+            destinations.choose_destination(out, manifest, *asked) if is_enabled else None
+        )
 
     def start(self) -> Tracker | None:
         if self._destination and not self.tracker:

@@ -68,7 +68,9 @@ def open_ui(folder: Folder, port: int | None, browser: bool, on_link: Callable[[
     with system_errors_explained(folder):
         require_a_study(folder)
         manifest = read_manifest(folder, kind_stored_in(folder))
-        wanted = destinations.remembered(folder, manifest) or destinations.chosen(folder, manifest)
+        wanted = destinations.remembered(folder, manifest) or destinations.choose_destination(
+            folder, manifest
+        )
         is_logged = wanted.state == state_of(folder, manifest)
         remember = not needs_migration(folder)  # Only a migration may write to such a study.
     if not wanted.site:

@@ -40,7 +40,7 @@ class Port(NamedTuple):
 
 
 class Demand(NamedTuple):
-    """Its ports are places in the case's. `volume` is for a week, and `revenue` for a unit."""
+    """Cargo between two ports, by index. `volume` is for a week, and `revenue` for a unit."""
 
     origin: int
     destination: int
@@ -136,7 +136,7 @@ class Case:
 
     @property
     def money(self) -> str:
-        """Its currency, as a sentence has it."""
+        """The case's currency, as a sentence has it."""
         return "dollars" if self.currency == "USD" else self.currency
 
     @property

@@ -50,7 +50,7 @@ class Names:
         return place
 
     def in_a_row(self, text: str) -> Iterator[int]:
-        """Those of a list such as "Aby - Le Havre". A name may have a hyphen of its own."""
+        """The ports of a list such as "Aby - Le Havre". A name may have a hyphen of its own."""
         # Words and separators take turns.
         pieces = [text] if self.has(text) else _BETWEEN_NAMES.split(text.strip(" .;,"))
         while pieces:

@@ -21,7 +21,7 @@ class Scenario(NamedTuple):
 
     @classmethod
     def of(cls, case: Case, settings: Mapping[str, Any]) -> "Scenario":
-        """`case` is as it was read, and `settings` are a configuration's."""
+        """Apply a configuration's settings to a case as it was read."""
         variation = Variation(**{name: settings[name] for name in rules(Variation)})
         terms = Terms(**{name: settings[name] for name in rules(Terms)})
         return cls(variation.applied_to(case), terms)

@@ -35,7 +35,7 @@ class Variation(Checked):
     )
 
     def counts_in(self, case: Case) -> dict[str, int]:
-        """Those that it sets, by the case's own names and in its order."""
+        """The counts of ships that it sets, by the case's own names and in its order."""
         names, counts = names_of_classes(case.fleet), {}
         for name, count in members_of(self.fleet).items():
             if (place := names.find(name)) in counts:

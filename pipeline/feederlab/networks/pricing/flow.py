@@ -41,7 +41,7 @@ class Calls(NamedTuple):
 
 
 class Flow(NamedTuple):
-    """`carried` is by demand. The others are by place in `origins`, and by call."""
+    """The flow of cargo: `carried` by demand, and the others by index in `origins` and by call."""
 
     carried: Floats
     origins: NDArray[np.intp]
@@ -104,7 +104,7 @@ def _costs_at_calls(case: Case, calls: Calls, origins: NDArray[np.intp]) -> Floa
 def _program(
     case: Case, calls: Calls, origins: NDArray[np.intp], ends: NDArray[np.intp], volume: Floats
 ) -> highspy.Highs:
-    """`ends` has for each demand the row of its commodity at its destination."""
+    """Solve the flow's linear program. `ends` has each demand's row at its destination."""
     count, ports = len(calls.port), len(case.ports)
     commodity, call = np.divmod(np.arange(len(origins) * count), count)
     of_ports, of_legs = len(call), len(call) + len(origins) * ports  # where those rows begin

@@ -38,7 +38,7 @@ class Journey(NamedTuple):
 
 
 class Cause(NamedTuple):
-    """`kind` is one of this module's four, and `detail` says where."""
+    """Why cargo is left behind. `kind` is one of this module's four, and `detail` says where."""
 
     kind: str
     detail: str
@@ -131,7 +131,7 @@ def causes_of(case: Case, terms: Terms, calls: Calls, flow: Flow) -> Iterator[Ca
 
 
 def _graph(case: Case, calls: Calls) -> sparse.csr_array:
-    """Its nodes are the legs, the ports, and the ports again as origins, where loading is free."""
+    """A graph of the legs, the ports, and the ports again as origins, where loading is free."""
     count, ports = len(calls.port), len(case.ports)
     legs = np.arange(count)
     loading = np.array([port.transshipment for port in case.ports])[calls.port]

@@ -69,7 +69,7 @@ class Cargo(NamedTuple):
 
 
 class Data(NamedTuple):
-    """`neighbours` has for each port all others, the nearest first."""
+    """A case as arrays. `neighbours` has for each port all others, the nearest first."""
 
     fleet: Fleet
     cargo: Cargo

@@ -27,7 +27,7 @@ _FEWEST_USUAL, _MOST_USUAL, _MOST_AT_ONCE = 20_000, 1_000_000, 200  # iterations
 
 
 class Found(NamedTuple):
-    """`worth` tells the better of two networks for one case. `judged` counts the candidates.
+    """A search's best network, its `worth` beside others, and the count of candidates `judged`.
 
     `profit` is the search's own figure, and None where the demand has no revenue.
     """
@@ -54,7 +54,7 @@ def _round_length(case: Case) -> int:
 
 
 class Search:
-    """`start` must be a network that can be sailed. `stream` is a 64-bit random seed.
+    """A search from `start`, which must be sailable, with the 64-bit random seed `stream`.
 
     Attributes:
         improvements: The seconds and the worth of ever better networks, from the start on.

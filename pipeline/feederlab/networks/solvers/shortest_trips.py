@@ -25,7 +25,7 @@ _TOLERANCE = 1e-6
 
 
 class _Trip(NamedTuple):
-    """`room` is the cargo of its ports that it can bring from the hub, and take there."""
+    """A round trip. `room` is the cargo that it can bring from the hub, and take there."""
 
     service: Service
     miles: float
@@ -33,7 +33,7 @@ class _Trip(NamedTuple):
 
 
 def shortest_round_trips(scenario: Scenario, hub_name: str | None, room_first: bool) -> Network:
-    """They are then sailed in the direction, and with the ships, that earn the most."""
+    """The shortest trips from a hub, each in the direction and with the ships that earn most."""
     case = scenario.case
     arriving, leaving = _volumes(case)
     busiest = int(np.argmax(arriving + leaving))
@@ -140,7 +140,7 @@ def _best_sailed(scenario: Scenario, network: Network) -> Network:
 
 
 def _other_sailings(case: Case, network: Network) -> Iterator[Network]:
-    """With one service in another class, with other ships, or the other way round."""
+    """The network with one service in another class, with other ships, or turned round."""
     for place, service in enumerate(network):
         hub, *others = service.calls
         for ship_class, ship in enumerate(case.fleet):

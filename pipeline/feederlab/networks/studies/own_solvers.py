@@ -14,7 +14,7 @@ from feederlab.networks.studies.checking import by_name
 
 
 class NamedDemand(NamedTuple):
-    """`volume` is for a week, and `revenue` for a unit."""
+    """Cargo between two ports, by name. `volume` is for a week, and `revenue` for a unit."""
 
     origin: str
     destination: str

@@ -55,7 +55,7 @@ class NetworkProblems(Problems):
     def of(
         self, grid: Grid, path: str | None, on_command_line: frozenset[str]
     ) -> Iterator[Problem]:
-        """One for each way to read the case, and each of today's networks."""
+        """A problem for each way to read the case, and each of today's networks."""
         assert path is not None
         names = short_names(filter(None, grid["services"]))
         for services, options in itertools.product(grid["services"], _ways_to_read(grid)):
@@ -90,7 +90,7 @@ def _ways_to_read(grid: Grid) -> Iterator[ListOptions]:
 
 
 def _can_be_used(case: Path, grid: Grid) -> bool:
-    """One of LINERLIB's that cannot is left out of a suite, since the user cannot mend it."""
+    """Whether a case fits the grid. A suite leaves out a case of LINERLIB that does not."""
     try:
         for options in _ways_to_read(grid) if is_linerlib(case) else ():
             linerlib_sheets(case, options)

@@ -34,11 +34,11 @@ class StudiedScenario:
     """All configurations that differ in nothing but their solvers' settings.
 
     Attributes:
-        case: As it was read, before any factor.
-        settings: Those of one of the configurations.
-        values: What it has for each swept setting, with the case's own figure in place of null.
+        case: The case as it was read, before any factor.
+        settings: The settings of one of the configurations.
+        values: Its value of each swept setting, with the case's own figure in place of null.
         departures: The swept settings in which it is not the base case, which has their defaults.
-        found: With the number of runs that gave each.
+        found: Each network that was found, with the number of runs that gave it.
     """
 
     case_name: str

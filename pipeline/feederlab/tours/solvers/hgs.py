@@ -88,7 +88,7 @@ SOLVER = Hgs()
 
 
 def _by_the_clock(moment: float, at_its_end: float, times: Times) -> float:
-    """Its own clock counts processor time, from when it has read the file.
+    """Convert a time of HGS, which counts processor time since it read the file, to the clock's.
 
     What the wall clock shows beyond that is waiting for a core, which is spread over the run.
     """
@@ -122,7 +122,7 @@ def _within_its_range(instance: Instance) -> tuple[Instance, float]:
 
 
 def _fleet(instance: Instance) -> int:
-    """Its own choice, unless the instance allows fewer, or a limit on the tours takes more."""
+    """The fleet for HGS: its own choice, unless the instance allows fewer or needs more."""
     demands, capacity = demands_of(instance)
     fleet = math.ceil(_FLEET_FACTOR * demands.sum() / capacity) + _SPARE_FEEDERS
     if min(instance.d_max, instance.max_hours) < math.inf:

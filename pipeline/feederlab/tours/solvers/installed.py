@@ -26,7 +26,7 @@ _LINES_KEPT = 2**16
 
 
 class InstalledSolver(TourSolver[S]):
-    """Its version is that of our way to call it, and the digest of the program.
+    """A solver that is an installed program. Its version has ours and the program's digest.
 
     Attributes:
         program: Its name on the PATH.
@@ -72,7 +72,7 @@ class InstalledSolver(TourSolver[S]):
 
 
 def _build_of(program: str, its_digest: str) -> str:
-    """With what it loads or starts, since it may be a script, or lie in a shared library."""
+    """A digest of a program and of all that it loads or starts, such as shared libraries."""
     path = Path(shutil.which(program) or program).absolute()
     collector = Collector(path.parent, ANY_PYTHON)
     collector.add_needs_of(program, path)

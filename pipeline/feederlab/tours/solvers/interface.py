@@ -9,7 +9,7 @@ S = TypeVar("S")
 
 
 class TourSolver(Solver[S]):
-    """It gets an `Instance`. Its answer is `Tours`, which are empty if it has no route.
+    """A solver of tours. It gets an `Instance`, and its answer is `Tours`, or None.
 
     Attributes:
         max_ports: The largest instance that it takes, if it has a limit of its own.

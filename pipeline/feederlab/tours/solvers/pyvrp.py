@@ -78,7 +78,9 @@ class Pyvrp(TourSolver[PyvrpSettings]):
         found = [(when, cost / scale) for when, cost in trace]
         if found and trace[-1][1] == result.cost():  # Its own cost is rounded up.
             found[-1] = found[-1][0], sum(sailed_length(instance, tour) for tour in tours)
-        return Solution(tours or None, budget.iterations, replayable=budget.replayable, trace=tuple(found))
+        return Solution(
+            tours or None, budget.iterations, replayable=budget.replayable, trace=tuple(found)
+        )
 
 
 SOLVER = Pyvrp()

@@ -28,7 +28,7 @@ _OF_A_LAYOUT = rules(LayoutOptions)
 _OF_GENERATED_CARGO = rules(GeneratedCargo)
 
 
-class Part(NamedTuple):
+class GridPart(NamedTuple):
     """A part of the grid, with None for what does not apply.
 
     Attributes:
@@ -46,7 +46,7 @@ class Part(NamedTuple):
 
 def parts(
     grid: Grid, path: str | None, on_command_line: frozenset[str], files: PortFiles
-) -> Iterator[Part]:
+) -> Iterator[GridPart]:
     """Split the grid of one ports file, or of generated ports."""
     for layout, limit, *deciding in itertools.product(
         grid["layout"],
@@ -80,7 +80,7 @@ def _or_else(values: Sequence[Any], default: object) -> list[Any]:
     return list(dict.fromkeys(default if value is None else value for value in values))
 
 
-def _generated(grid: Grid, some_have_cargo: bool) -> Part:
+def _generated(grid: Grid, some_have_cargo: bool) -> GridPart:
     if grid["layout"] == ["file"]:
         raise InputError("layout=file needs ports=FILE, the file to draw the ports from.")
     for name in OF_A_FILE:
@@ -95,7 +95,7 @@ def _generated(grid: Grid, some_have_cargo: bool) -> Part:
     return _part(grid, {}, None)
 
 
-def _part(grid: Grid, as_given: dict[str, Any], ports: Ports | None) -> Part:
+def _part(grid: Grid, as_given: dict[str, Any], ports: Ports | None) -> GridPart:
     grid = grid | {"max_feeders": _or_else(grid["max_feeders"], fleet_of(ports))}
     for name, rule in SETTINGS.items():
         if rule.traits.is_null_at_its_default:
@@ -122,7 +122,7 @@ def _part(grid: Grid, as_given: dict[str, Any], ports: Ports | None) -> Part:
             grid["capacity"] = [None]
             every = [replace(asked, capacity=None) for asked in every]
     features = dict.fromkeys(name for asked in every for name in features_of(asked, ports))
-    return Part(grid, as_given, ports, list(features), remarks)
+    return GridPart(grid, as_given, ports, list(features), remarks)
 
 
 def limits(grid: Grid, on_command_line: frozenset[str]) -> Iterator[Grid]:
@@ -148,7 +148,7 @@ def _each_hub(path: str, options: FileOptions, files: PortFiles) -> list[FileOpt
 
 def _from_file(
     grid: Grid, path: str, options: FileOptions, on_command_line: frozenset[str], files: PortFiles
-) -> Part:
+) -> GridPart:
     (layout,) = grid["layout"]
     if layout not in ("uniform", "file"):
         raise InputError(f"layout={layout} is not allowed with ports={path}: it must be file.")

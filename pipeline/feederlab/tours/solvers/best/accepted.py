@@ -34,7 +34,7 @@ _TOTALS = np.dtype(
 
 
 class Accepted(NamedTuple):
-    """`totals` has one row. `unsaved` are the nodes that may differ from the incumbent's."""
+    """The accepted route. `unsaved` are the nodes that may differ from the incumbent's."""
 
     nodes: NDArray[Any]
     tours: NDArray[Any]

@@ -49,7 +49,7 @@ class Workspace(NamedTuple):
     def of(
         cls, data: ProblemData, feeders: int, tours: Tours, centres: Sequence[int], rng: Rng
     ) -> "Workspace":
-        """Its route has these tours, which may leave any ports out."""
+        """Start from these tours, which may leave any ports out."""
         n_ports = data.n_ports
         route = LinkedRoute.empty(n_ports, feeders, data.capacity)
         accepted = Accepted.of_empty(route)

@@ -53,7 +53,7 @@ def _child_of(population: Sequence[Parent], random: Random) -> Child:
 
 
 def admit(population: list[Parent], child: Parent, too_close: float) -> None:
-    """It competes with the member most like it if that is too close, and else with the worst."""
+    """Let a child compete with the member most like it if that is too close, else the worst."""
     differences = [len(broken_pairs(child, member)) for member in population]
     if min(differences) <= too_close:
         rival = differences.index(min(differences))

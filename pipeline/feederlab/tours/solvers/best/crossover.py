@@ -39,7 +39,7 @@ class Parent(NamedTuple):
 
 
 class Child(NamedTuple):
-    """`tours` may leave ports out. Those and the ports of cut tours are among the `unsettled`."""
+    """A child. Ports that `tours` leaves out, and those of cut tours, are `unsettled`."""
 
     tours: Tours
     unsettled: list[int]
@@ -51,7 +51,7 @@ def broken_pairs(one: Parent, other: Parent) -> Ports:
 
 
 def crossed(taker: Parent, giver: Parent, port: int, most_tours: int) -> Child:
-    """`taker`, with some of `giver`'s tours around `port` in place of as many of its own."""
+    """Replace some of `taker`'s tours by as many of `giver`'s, around `port`."""
     given_up, taken = _matching_tours(taker, giver, port, most_tours)
     tours = [giver.tours[number] for number in taken]
     served = {call for tour in tours for call in tour}
@@ -73,7 +73,7 @@ def crossed(taker: Parent, giver: Parent, port: int, most_tours: int) -> Child:
 def _matching_tours(
     taker: Parent, giver: Parent, port: int, most: int
 ) -> tuple[list[int], list[int]]:
-    """As many tours of the taker as of the giver, which call at nearly the same ports.
+    """Choose equally many tours of both parents, which call at nearly the same ports.
 
     The two sets grow by turns, each by the tour that lies most within the other set. From half of
     `most` on, the size is chosen at which the fewest ports are in one set alone.

@@ -44,7 +44,7 @@ SUMS = np.dtype(
 
 
 class LinkedRoute(NamedTuple):
-    """`tours` has one row more than there are feeders. It is that of the unassigned ports."""
+    """A route as linked lists. The last row of `tours` is that of the unassigned ports."""
 
     nodes: NDArray[Any]
     tours: NDArray[Any]

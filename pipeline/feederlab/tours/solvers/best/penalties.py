@@ -15,7 +15,7 @@ def first_penalties(data: ProblemData, strategy: Strategy, limit: float) -> Pena
 
 
 class ChildPenalties:
-    """Those with which a round ended, scaled so that most children end up feasible."""
+    """The penalties with which a round ended, scaled so that most children are feasible."""
 
     def __init__(self, of_a_round: Penalties) -> None:
         self._unscaled, self._scale = of_a_round, 1.0

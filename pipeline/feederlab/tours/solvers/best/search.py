@@ -72,7 +72,7 @@ def search(
 
 
 def _renumbered(instance: Instance, order: Order) -> Instance:
-    """With all that the search reads."""
+    """The instance with its ports in this order, as far as the search reads it."""
     return replace(
         instance,
         distance=instance.distance[np.ix_(order, order)],

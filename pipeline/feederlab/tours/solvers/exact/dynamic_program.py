@@ -28,7 +28,7 @@ class Partition(NamedTuple):
 
     @classmethod
     def of_nothing(cls, n_sets: int) -> "Partition":
-        """With no feeders, only the empty set can be served."""
+        """The table for no feeders, in which only the empty set can be served."""
         length = np.full(n_sets, np.inf)
         length[0] = 0.0
         return cls(length, np.zeros(n_sets, np.int8), np.zeros(n_sets, np.int32))
@@ -40,7 +40,7 @@ def warm() -> None:
 
 
 class _Tours(NamedTuple):
-    """`length` has each set's shortest tour that keeps the limits; infinity if none does."""
+    """The shortest tour through each set of ports within the limits, or an infinite length."""
 
     inbound: Floats
     path: Floats

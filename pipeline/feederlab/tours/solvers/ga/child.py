@@ -61,7 +61,7 @@ class Tour(NamedTuple):
 
 @inline
 def advance(word: np.uint64, n: int) -> tuple[int, np.uint64]:
-    """One of 0, ..., n - 1, and the next word."""
+    """Draw one of 0, ..., n - 1, and return it with the next word."""
     return high_product(word, n), word * np.uint64(MULTIPLIER)
 
 
@@ -84,7 +84,7 @@ class Child:
     # Draws, the same as those of `Draws`
 
     def below(self, n: int) -> int:
-        """It gives 0 for an n of 0, as for one of 1."""
+        """Draw one of 0, ..., n - 1, or 0 for an n of 0."""
         drawn, self.state.word = advance(self.state.word, n)
         return drawn
 

@@ -27,11 +27,11 @@ class Draws:
         self.word = word ^ (word >> 31)
 
     def swap_with(self, n: int) -> int:
-        """One of 0, ..., n - 1, for the shuffle. It uses the low half of the first word."""
+        """Draw one of 0, ..., n - 1 for the shuffle, from the low half of the first word."""
         return self.word % 2**32 * n >> 32
 
     def below(self, n: int) -> int:
-        """One of 0, ..., n - 1."""
+        """Draw one of 0, ..., n - 1."""
         drawn = self.word * n >> 64
         self.word = self.word * MULTIPLIER % _WORDS
         return drawn

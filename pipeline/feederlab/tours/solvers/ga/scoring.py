@@ -26,7 +26,7 @@ def splice_of(operator: ModuleType) -> Compiled:
 
 @cache
 def scorer_of(operator: ModuleType, measuring: bool) -> Compiled:
-    """With `measuring`, it sets what `balance` and `detail` need too."""
+    """The scorer of an operator's children. `measuring` adds what `balance` and `detail` need."""
     splice = splice_of(operator)
 
     def score(

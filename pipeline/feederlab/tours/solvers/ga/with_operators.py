@@ -37,7 +37,7 @@ def ga_for(brood: Any, config_dir: Path) -> Solver[GaSettings]:
 
 
 class GaWithOperators(ga.GeneticAlgorithm):
-    """It runs in the kernel if each of them has `splice`, and else in the plain reference."""
+    """The GA with a user's operators: compiled if each has `splice`, and else the reference."""
 
     isolation = Isolation.ON_RAY
 

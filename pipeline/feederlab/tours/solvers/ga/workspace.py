@@ -44,7 +44,7 @@ def padded_size(n_ports: int) -> int:
 
 
 def take(shape: Shape) -> Workspace:
-    """One that no other thread has."""
+    """Take a workspace that no other thread has."""
     if kept := _kept.pop(shape, None):
         return kept
     brood = encode(shape.brood, shape.operators)
@@ -65,7 +65,7 @@ def give_back(shape: Shape, workspace: Workspace) -> None:
 
 @fixed_entry
 def load_distances(distance: Floats, limit: float, target: Floats) -> tuple[float, float, bool]:
-    """`to_fixed_point`, into `target`. Return the limit, the scale and whether it is one-way."""
+    """Fill `target` in fixed point. Return the limit, the scale and whether it is one-way."""
     n_ports = len(distance)
     longest = 2.0**-900
     one_way = False

@@ -9,7 +9,7 @@ from feederlab.geography.heap import drop_least, push
 from feederlab.geography.land_mask import Ints
 from feederlab.geography.sight import CLEAR, Waters, chord, crosses, crosses_any, view
 from feederlab.geography.sphere import EARTH_RADIUS_NM
-from feederlab.geography.waypoints import Network
+from feederlab.geography.waypoints import Graph
 from feederlab.support.arrays import Floats
 from feederlab.support.jit import entry, not_inlined, to_index
 
@@ -25,13 +25,13 @@ class Exits(NamedTuple):
     of_port: Ints
     first: Ints
     waypoint: Ints
-    price: Floats
+    weight: Floats
 
 
 class Tree(NamedTuple):
     """Per point: the one `before` it, and its `anchor` and `miles` on the straightened way."""
 
-    price: Floats
+    weight: Floats
     before: Ints
     anchor: Ints
     miles: Floats
@@ -43,17 +43,17 @@ class Tree(NamedTuple):
 
 
 @entry
-def close_gates(gates: Floats, points: Floats, network: Network) -> None:
+def close_gates(gates: Floats, points: Floats, graph: Graph) -> None:
     """Make each leg that crosses a gate endless."""
-    for start in range(len(network.points)):
-        for leg in range(network.first[start], network.first[start + 1]):
-            if crosses_any(gates, points, start, to_index(network.to[leg])):
-                network.price[leg] = math.inf
+    for start in range(len(graph.points)):
+        for leg in range(graph.first[start], graph.first[start + 1]):
+            if crosses_any(gates, points, start, to_index(graph.to[leg])):
+                graph.weight[leg] = math.inf
 
 
 @entry
 def grow(
-    network: Network, exits: Exits, port: int, goals: Ints, tree: Tree, keys: Floats, items: Ints
+    graph: Graph, exits: Exits, port: int, goals: Ints, tree: Tree, keys: Floats, items: Ints
 ) -> None:
     """Dijkstra's algorithm, until each waypoint has been reached that `goals` marks with a 1."""
     size = left = 0
@@ -63,21 +63,21 @@ def grow(
         for point in range(exits.first[exit_] + 1, exits.first[exit_ + 1]):
             tree.before[point] = point - 1
         waypoint = exits.waypoint[exit_]
-        tree.miles[exits.first[exit_]], tree.price[waypoint] = 0, exits.price[exit_]
+        tree.miles[exits.first[exit_]], tree.weight[waypoint] = 0, exits.weight[exit_]
         tree.before[waypoint] = exits.first[exit_ + 1] - 1
-        push(keys, items, size, exits.price[exit_], waypoint)
+        push(keys, items, size, exits.weight[exit_], waypoint)
         size += 1
     while size and left:
-        paid, waypoint, size = keys[0], items[0], size - 1
+        reached, waypoint, size = keys[0], items[0], size - 1
         drop_least(keys, items, size)
-        if paid > tree.price[waypoint]:
+        if reached > tree.weight[waypoint]:
             continue
         left -= goals[waypoint]
-        for leg in range(network.first[waypoint], network.first[waypoint + 1]):
-            onward = to_index(network.to[leg])
-            offer = paid + network.price[leg]
-            if offer < tree.price[onward]:
-                tree.price[onward], tree.before[onward] = offer, waypoint
+        for leg in range(graph.first[waypoint], graph.first[waypoint + 1]):
+            onward = to_index(graph.to[leg])
+            offer = reached + graph.weight[leg]
+            if offer < tree.weight[onward]:
+                tree.weight[onward], tree.before[onward] = offer, waypoint
                 push(keys, items, size, offer, onward)
                 size += 1
 
@@ -106,9 +106,9 @@ def straighten(
     for place in range(len(ports)):
         best, least = -1, math.inf
         for exit_ in range(exits.of_port[ports[place]], exits.of_port[ports[place] + 1]):
-            price = tree.price[exits.waypoint[exit_]] + exits.price[exit_]
-            if price < least:
-                best, least = exit_, price
+            weight = tree.weight[exits.waypoint[exit_]] + exits.weight[exit_]
+            if weight < least:
+                best, least = exit_, weight
         ends[place] = best
         if best < 0:
             continue
