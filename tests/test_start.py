@@ -59,6 +59,7 @@ def test_a_version_that_is_known_not_to_work_cannot_be_installed(name, version):
     assert version not in requirement.specifier
 
 
+@pytest.mark.slow
 def test_after_setup_no_solver_is_compiled():
     subprocess.run([sys.executable, "-m", "feederlab.workflows.precompile"], check=True)
     code = """

@@ -106,6 +106,7 @@ def cases_of(test, request):
         for number, (fault, catcher) in enumerate(zip(faults, CATCHERS[file], strict=True))
     ],
 )
+@pytest.mark.slow
 def test_each_fault_fails_the_test_that_is_meant_for_it(file, fault, catcher, monkeypatch, request):
     module, words = catcher
     members = vars(import_module(f"tests.{module}")).items()

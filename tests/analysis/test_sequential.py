@@ -60,6 +60,7 @@ def test_every_trial_of_another_size_is_evidence(shape, planned):
     assert half_width(row) == pytest.approx(radius(scores, planned=planned))
 
 
+@pytest.mark.slow
 def test_it_equals_the_reference_implementation(data):
     if not (path := data.parent / "baseline" / "verdicts.py").exists():
         pytest.skip("there is no reference beside the public data")

@@ -39,6 +39,7 @@ def test_intervals_of_rates_cover():
     )
 
 
+@pytest.mark.slow
 def test_equal_arms_are_rarely_called_different():
     rng = np.random.default_rng(2)
     assert 0.03 < (summarised(noisy(rng, 2000, 40))["p_value"] < 0.05).mean() < 0.065
@@ -71,6 +72,7 @@ def test_g_over_configurations_is_the_mean_of_theirs_where_both_have_a_route():
     assert overall(runs)[["g", "g_iter"]].tolist() == pytest.approx([25, -75])
 
 
+@pytest.mark.slow
 def test_the_interval_of_g_over_unlike_configurations_covers():
     rng = np.random.default_rng(8)
     covered = []

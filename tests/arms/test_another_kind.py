@@ -43,6 +43,7 @@ def test_no_file_of_the_project_knows_of_it():
     assert not [file for file in files if re.search("(?i)knapsack|n_items", file.read_text())]
 
 
+@pytest.mark.slow
 def test_it_runs_on_ray_to_a_verdict_a_report_and_mlflow(cli):
     from mlflow import MlflowClient
 

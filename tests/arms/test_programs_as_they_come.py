@@ -129,6 +129,7 @@ def test_a_released_setting_of_a_forms_name_stays_and_is_pointed_out(run):
     assert kept("output.txt").read_text() == "a 5\n"
 
 
+@pytest.mark.slow
 def test_printed_routes_are_timed_the_best_is_kept_and_the_limit_ends_the_program(run):
     program(f"{LONG}; sleep 0.2; {SHORT}; {LONG}; echo Route 1: 3; sleep 600")
     run(STUDY, "arms=[mine]", "time_limit=1.5")
@@ -138,6 +139,7 @@ def test_printed_routes_are_timed_the_best_is_kept_and_the_limit_ends_the_progra
     assert not row["replayable"]
 
 
+@pytest.mark.slow
 def test_a_program_that_buffers_its_output_is_heard_in_time(run, monkeypatch):
     monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)
     script = "import time; print('Route #1: 1 2 3'); print('Cost 14'); time.sleep(600)"
@@ -165,6 +167,7 @@ def test_a_failed_run_keeps_its_input_and_output(run, script, words):
     assert "again to go on" not in said + Path("a/report.html").read_text()
 
 
+@pytest.mark.slow
 def test_a_run_that_is_ended_keeps_them_too_and_one_that_works_does_not(run):
     program("echo thinking; sleep 600", "instance", "solution")
     program(SHORT, name="fine")
@@ -173,6 +176,7 @@ def test_a_run_that_is_ended_keeps_them_too_and_one_that_works_does_not(run):
     assert "sleep 600" in kept("command.txt").read_text()
 
 
+@pytest.mark.slow
 def test_a_late_run_is_marked_in_the_trials_the_table_and_the_verdict(run):
     Path("best.csv").write_text("instance,length\noblong,14\n")
     program(f"sleep 0.5; ({SHORT}) > $1", "instance", "solution", "time_limit", name="slow")
@@ -197,6 +201,7 @@ def test_the_allowance(seconds, late):
     assert (seconds > late_after(1.0)) == late
 
 
+@pytest.mark.slow
 def test_an_arm_that_uses_several_cores_is_pointed_out(run):
     import pyarrow.compute as pc
     import pyarrow.parquet as pq

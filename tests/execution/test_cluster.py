@@ -25,6 +25,8 @@ from helpers import (
     write,
 )
 
+pytestmark = pytest.mark.slow
+
 STUDY = ("run", *LONG, *QUIET, "out=a")
 
 OTHER_VERSION = """

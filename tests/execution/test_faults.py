@@ -31,6 +31,8 @@ from helpers import (
     write,
 )
 
+pytestmark = pytest.mark.slow
+
 STUDY = ("run", *LONG, *QUIET, "out=a")
 
 SABOTAGE = """

@@ -27,6 +27,7 @@ def solve(instance, rng):
 PROGRAM = "env | grep -v PWD= | sort > ~/program.txt; echo 'Route #1: 1 2' > $2"
 
 
+@pytest.mark.slow
 def test_a_solver_sees_the_same_home_and_environment_with_and_without_ray():
     write("licensed.py", SOLVER)
     write("arm/function.yaml", "_target_: licensed.solve")
@@ -50,6 +51,7 @@ def test_a_solver_sees_the_same_home_and_environment_with_and_without_ray():
 
 
 @pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs Linux")
+@pytest.mark.slow
 def test_a_private_ray_has_only_the_cpus_that_the_command_may_use():
     script = (
         "import os\n"

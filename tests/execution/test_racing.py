@@ -30,6 +30,7 @@ def coin():
     return "ports=ring.csv arms=[fair,coin] short=0,0.5,0.8 margin=0.5 seed=range(2000)"
 
 
+@pytest.mark.slow
 def test_each_configuration_stops_at_its_verdict_and_a_run_fills_it_in(run, coin):
     said = run(coin, "race=true", "report=true")
     summary = api.open_study("a").summary().query("arm == 'coin'")
@@ -47,6 +48,7 @@ def test_each_configuration_stops_at_its_verdict_and_a_run_fills_it_in(run, coin
     assert rows("a") == rows("b")
 
 
+@pytest.mark.slow
 def test_pooled_figures_use_the_seeds_that_all_configurations_have(run, coin):
     run(coin, "race=true", "report=true")
     least = min(Counter(row["run_key"] for row in rows("a")).values())

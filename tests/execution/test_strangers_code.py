@@ -10,6 +10,8 @@ import pytest
 import feederlab as api
 from helpers import COMMAND, QUIET, feederlab, started, stored, wait_until, write
 
+pytestmark = pytest.mark.slow
+
 FAULTS = {
     "skips": ("return [range(2, 8)]", r"misses ports \[1\]"),
     "repeats": ("return [range(1, 8), [3]]", r"calls again at ports \[3\]"),

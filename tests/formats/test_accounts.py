@@ -80,6 +80,7 @@ CELLS = st.sampled_from([BOXES, STAYS, ["a", "b", "c", "d"], ["1:30"] * 4, ["yes
 
 @settings(max_examples=150)
 @given(st.dictionaries(HEADINGS.map(" ".join), CELLS, max_size=4), st.booleans(), st.randoms())
+@pytest.mark.slow
 def test_each_further_column_is_used_or_named(further, has_cargo, random):
     clean = {"deliver": [1, 2, 3, 4], "stay (h)": [4, 3, 2, 1]} if has_cargo else {}
     columns = {name: cells for name, cells in further.items() if name != "port"} | clean

@@ -66,6 +66,7 @@ def read(**options):
 
 
 @pytest.mark.parametrize("kind", SAMPLES)
+@pytest.mark.slow
 def test_text_files(kind):
     rng, outcomes = random.Random(kind), set()
     options = {} if kind in ("square", "pairs", "tsplib", "planar") else {"metric": "great-circle"}

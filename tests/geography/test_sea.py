@@ -62,6 +62,7 @@ def leg(start, end, *avoid):
         pytest.param((35.45, 139.66), (33.73, -118.26), 4780, 4950, id="across the Pacific"),
     ],
 )
+@pytest.mark.slow
 def test_known_legs(start, end, low, high):
     assert low < leg(start, end)[0] < high
 
@@ -112,6 +113,7 @@ def test_a_closed_canal_is_not_crossed_over_land():
 
 
 @pytest.mark.parametrize("region", REGIONS)
+@pytest.mark.slow
 def test_tracks_stay_off_the_land_and_have_the_length_of_their_legs(region):
     ports, shores = points(*REGIONS[region]), shorelines()
     miles, samples = sea_table(ports).miles, []

@@ -4,6 +4,8 @@ from nbclient import NotebookClient
 
 from helpers import ROOT
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
 def test_a_notebook_runs_at_a_small_budget(path, on_cluster, monkeypatch, tmp_path):

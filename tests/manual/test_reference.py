@@ -25,6 +25,7 @@ def test_a_parameter_without_a_text_is_refused(monkeypatch):
             path: The folder.
         """
 
+    ui.__module__ = feederlab.ui.__module__
     monkeypatch.setattr(feederlab, "ui", ui)
     with pytest.raises(UndocumentedError, match=r"feederlab\.ui"):
         list(python_page.paragraphs())

@@ -10,6 +10,8 @@ from docs.tools.steps import follow
 import feederlab
 from helpers import ROOT
 
+pytestmark = pytest.mark.slow
+
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/tutorials/*.md"))]
 # What cuts a long study down. Its figures are then not those that the page shows.
 SMALL = {

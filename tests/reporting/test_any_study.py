@@ -99,6 +99,7 @@ def headline_of(page):
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("seed", range(len(SHAPES)), ids=["+".join(shape) for shape in SHAPES])
+@pytest.mark.slow
 def test_a_study_of_any_shape_ends_with_one_answer_everywhere(cli, seed):
     from feederlab.store.layout import is_of_a_report
 
@@ -139,6 +140,7 @@ def test_one_arm_with_a_setting_says_which_way_the_length_goes(run, values, word
 
 
 @pytest.mark.parametrize("name", ["best", "runs", "label", "instances", "self"])
+@pytest.mark.slow
 def test_a_setting_may_have_the_name_of_a_column_of_the_report(cli, name):
     write("knob.py", SOLVER.replace("idle=1", f"{name}='a'"))
     study = "-cd", "mine", "ports=set", "ray=none", "tracking=none", f"{name}=a,b", "out=a"
@@ -156,6 +158,7 @@ def test_the_plainest_parameter_study_has_a_report(run):
     assert "p_merge" in headline_of(Path("a/report.html").read_text())
 
 
+@pytest.mark.slow
 def test_a_figure_that_fails_costs_that_figure_alone(cli, monkeypatch):
     study = "run", "n_ports=8,9", "d_max=inf", "seed=range(3)", "ray=none", "tracking=none", "out=a"
     answer = cli(*study)[1]

@@ -34,6 +34,7 @@ def analysis():
     return Analysis(StoredStudy(open_folder("a"), TOURS))
 
 
+@pytest.mark.slow
 def test_a_setting_that_changed_with_another_is_not_credited_with_its_effect(run):
     run(f"{QUICK} n_ports=20 d_max=inf seed=range(30)")
     run(f"{QUICK} n_ports=60 d_max=inf seed=range(30) population=40 report=true")
@@ -77,6 +78,7 @@ def test_an_arm_does_not_win_by_its_own_low_penalty(run):
     assert row["verdict"] == "worse"
 
 
+@pytest.mark.slow
 def test_a_sentence_has_the_score_and_the_interval_that_the_verdict_follows_from(run):
     printed = run(
         f"{QUICK} arms=[mu2p,best] n_ports=60 d_max=inf max_iterations=2 seed=range(12) report=true"
@@ -122,6 +124,7 @@ def test_the_leader_is_found_on_the_trials_that_the_arms_share(run):
     assert "Only the trials that it shares with `slow` count for each of `a`, `c` and `d`" in said()
 
 
+@pytest.mark.slow
 def test_the_baseline_is_the_first_commands_until_it_is_changed(run, cli):
     def baseline():
         return summary()["arm"].iloc[0]
@@ -159,6 +162,7 @@ def test_arms_that_share_no_trial_are_said_to(run):
     assert said().startswith("`mu23p` shares no trial with the baseline, `mu2p`.")
 
 
+@pytest.mark.slow
 def test_an_arm_is_the_papers_by_what_it_is(run):
     study = "n_ports=10,15 d_max_factor=1,20 seed=range(12)"
     run(f"{study} arms=[mu2p,mu23p,mu2p_again]")
@@ -177,6 +181,7 @@ def test_an_arm_is_the_papers_by_what_it_is(run):
     assert "Here mu23p is `three`" in said("c")
 
 
+@pytest.mark.slow
 def test_an_edited_ports_file_is_named_and_never_pooled(run, cli):
     Path("p.csv").write_text("name,x,y\nA,0,0\nB,3,4\nC,9,5\n")
     assert "changed" not in run("ports=p.csv hub=A,B seed=range(3)")
@@ -237,6 +242,7 @@ def at_once(tmp_path_factory):
 
 @settings(max_examples=4)
 @given(data=st.data())
+@pytest.mark.slow
 def test_any_history_of_commands_gives_the_same_conclusions(at_once, tmp_path_factory, data):
     commands = []
     for arm, own in PIECES:

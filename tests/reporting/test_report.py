@@ -68,6 +68,7 @@ def test_the_command_that_would_settle_it_extends_the_study(cli):
     assert set(api.open_study("runs/default").summary()["trials"]) == {needed}
 
 
+@pytest.mark.slow
 def test_what_has_nothing_to_say_is_left_out(run):
     run("arms=[mu2p] n_ports=8 seed=0,1 report=true out=alone")
     assert not re.findall('id="(gap|configurations|paper)"', Path("alone/report.html").read_text())

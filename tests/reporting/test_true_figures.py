@@ -36,6 +36,7 @@ def suite(files, records=()):
     return "ports=set d_max=inf seed=0 report=true" + " best_known=known.csv" * bool(records)
 
 
+@pytest.mark.slow
 def test_an_arm_against_its_twin_has_every_paired_interval_around_zero(run):
     run("arms=[mu2p,mu2p_again] n_ports=30,40 d_max_factor=3 seed=range(1000)")
     study = api.open_study("a")
@@ -119,6 +120,7 @@ def test_the_terminal_names_the_reference_of_its_gaps(run):
     assert "The gap is to the shortest route that this study found." in said
 
 
+@pytest.mark.slow
 def test_an_unfinished_study_says_so_wherever_it_is_read(run, cli):
     study = f"{suite(2)} arms=[a,b]"
     run(study)

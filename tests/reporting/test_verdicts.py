@@ -268,6 +268,7 @@ def check_counts(text, table):
     seeds=st.sampled_from([1, 3, 10, 25]),
     race=st.booleans(),
 )
+@pytest.mark.slow
 def test_no_two_sentences_disagree_and_each_follows_from_the_tables(
     cli, base, others, files, seeds, race
 ):

@@ -55,6 +55,7 @@ def test_its_report_brings_g_up_to_date(cli):
 
 
 @pytest.mark.parametrize("name", MADE_BY)
+@pytest.mark.slow
 def test_it_resumes_and_extends(cli, name):
     command, more = MADE_BY[name]
     before = rows(name)

@@ -27,6 +27,7 @@ def leave_room(disk, pages):
     filler.write_bytes(b"x" * PAGE * max(0, os.statvfs(disk).f_bavail - pages))
 
 
+@pytest.mark.slow
 def test_it_stops_with_a_message_and_goes_on_with_no_row_lost_or_doubled(run, cli, disk):
     run(STUDY, "out=whole")
     command = "run", *STUDY.split(), "ray=none", "tracking=none", "out=disk/a"

@@ -19,6 +19,7 @@ STUDIES = [("0.1.0", "report"), ("0.2.0", "suite"), ("0.2.0", "tune"), ("0.3.0",
 
 
 @pytest.mark.parametrize(("release", "name"), STUDIES)
+@pytest.mark.slow
 def test_a_kill_at_each_step_spoils_nothing(release, name):
     unpack_release(release)
     trials, released = api.open_study(name).trials(), rows(name)

@@ -33,6 +33,8 @@ from helpers import (
 from killed_migrations import files_in, migrated
 from made_up_lines import on_paper
 
+pytestmark = pytest.mark.slow
+
 KEY, SECRET = "made-up-key", "made-up/secret"
 OUT = "s3://studies/a b"
 SMALL = ("n_ports=8", "seed=range(5)", *HERE)

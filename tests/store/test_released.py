@@ -166,6 +166,7 @@ def test_the_solver_of_a_study_in_the_config_folder_is_the_users(cli):
     assert (code, "near.py" in err, changed_since(before)) == (2, True, []), err
 
 
+@pytest.mark.slow
 def test_the_runs_of_a_function_stay_as_an_earlier_arm():
     released = rows("function")
     done = subprocess.run([sys.executable, "functions.py"], capture_output=True, text=True)

@@ -49,6 +49,7 @@ def test_values_that_a_range_left_inexact_are_found_by_their_decimals(run):
         assert (replay.identical, replay.stored["p_merge"]) == (True, 0.1 + 0.2)
 
 
+@pytest.mark.slow
 def test_it_opens_whole():
     study = api.open_study("a")
     summary = study.summary()

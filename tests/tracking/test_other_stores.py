@@ -6,6 +6,7 @@ from contextlib import closing
 from pathlib import Path
 
 import psutil
+import pytest
 import sqlalchemy
 from alembic import command
 from mlflow import MlflowClient
@@ -15,6 +16,8 @@ from mlflow.store.tracking.dbmodels.initial_models import Base
 import feederlab as api
 from feederlab.tracking.destinations import query, uri_of
 from helpers import COMMAND, answers, changed_since, snapshot, started, wait_until
+
+pytestmark = pytest.mark.slow
 
 TINY = "tracking=mlflow n_ports=8 d_max=inf max_iterations=5 seed=0"
 REVISION_OF_MLFLOW_3_8 = "1bd49d398cd23"

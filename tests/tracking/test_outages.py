@@ -4,9 +4,12 @@ import sys
 import time
 from pathlib import Path
 
+import pytest
 from mlflow import MlflowClient
 
 from helpers import COMMAND, answers, feederlab, free_port, started, stored, wait_until
+
+pytestmark = pytest.mark.slow
 
 
 def test_with_the_mlflow_server_down_the_study_goes_on_and_the_next_run_catches_up():

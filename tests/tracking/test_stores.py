@@ -26,6 +26,7 @@ def logged(database):
     }
 
 
+@pytest.mark.slow
 def test_a_copy_gets_runs_of_its_own_and_a_moved_folder_keeps_its_runs(run, tmp_path):
     home = tmp_path / "what? 50%25 off"
     home.mkdir()
@@ -44,6 +45,7 @@ def test_a_copy_gets_runs_of_its_own_and_a_moved_folder_keeps_its_runs(run, tmp_
     assert len(list(home.glob("mlruns/*/*/artifacts/routes.svg"))) == 2
 
 
+@pytest.mark.slow
 def test_another_baseline_leaves_no_old_figure_and_a_deleted_experiment_is_explained(run, cli):
     run(f"{TINY} seed=range(4) arms=[mu2p,mu23p,tuned] tracking.experiment=shared")
     client, runs = logged("mlflow.db")
@@ -71,6 +73,7 @@ def test_another_baseline_leaves_no_old_figure_and_a_deleted_experiment_is_expla
     assert "later" not in told
 
 
+@pytest.mark.slow
 def test_a_store_whose_creation_was_cut_off_does_not_stay_broken(run):
     with started(*COMMAND, "run", "ray=none", *TINY.split(), "out=a"):
         wait_until(lambda: any(Path().glob("*mlflow.db*-journal")) or Path("mlflow.db").exists())

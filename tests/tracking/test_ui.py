@@ -16,6 +16,8 @@ from feederlab.store.folder import open_folder
 from feederlab.workflows.ui import open_ui
 from helpers import COMMAND, STORED_V1, answers, free_port, snapshot, started, wait_until
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_link_opens_on_each_configurations_g(page, run):
     run("n_ports=100,8,20 d_max_factor=3,6 seed=range(4) max_iterations=30")

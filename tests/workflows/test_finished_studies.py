@@ -21,6 +21,7 @@ def test_a_finished_study_says_the_same_and_leaves_its_report_alone(cli):
 
 
 @pytest.mark.parametrize("change", ["margin=3", "baseline=mu23p", "seed=range(4)"])
+@pytest.mark.slow
 def test_a_change_gives_another_report(cli, change):
     cli(*STUDY, "tracking=none")
     before = written("a/report.html")

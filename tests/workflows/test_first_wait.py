@@ -13,6 +13,8 @@ from numba import njit
 from feederlab.support.jit import entry, inline, not_inlined
 from helpers import QUIET, feederlab, rows, write
 
+pytestmark = pytest.mark.slow
+
 SAID = "Compiling. That takes some seconds, once on each machine."
 
 

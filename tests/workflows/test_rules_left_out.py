@@ -31,6 +31,7 @@ def records():
     return {row["instance"]: row["best_known"] for row in rows("a")}
 
 
+@pytest.mark.slow
 def test_the_rules_are_named_wherever_a_result_is(cli, suite):
     from mlflow import MlflowClient
 

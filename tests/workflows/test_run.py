@@ -49,7 +49,7 @@ def g_from_parquet(out, **settings):
 
 
 def test_a_study_on_ray_stores_checked_routes_and_says_where_to_look():
-    done = feederlab("run", *SMALL, "out=a")
+    done = feederlab("run", "study=paper", *SMALL, "out=a")
     assert all(word in done.stdout for word in ("g_iter", "M*", "violations", "feederlab ui a"))
     assert "24/24 trials" in done.stderr
     assert "warning" not in done.stderr
@@ -80,6 +80,7 @@ def test_mlflow_shows_the_figures_of_the_stored_runs():
     assert len(wide) == 2
 
 
+@pytest.mark.slow
 def test_with_nothing_missing_even_an_address_that_leads_nowhere_is_not_tried(run):
     run("", *SMALL)
     first = stored("a")
@@ -99,6 +100,7 @@ def test_a_replay_says_if_the_route_breaks_a_limit(run, cli, d_max):
     assert ("not feasible" in cli("replay", "a", "seed=0")[1]) == (d_max == "1")
 
 
+@pytest.mark.slow
 def test_an_extended_study_keeps_its_rows_and_updates_its_runs_in_mlflow():
     api.run(*SMALL, "out=a", "ray=none", "report=false")
     first = stored("a")
@@ -130,6 +132,7 @@ def test_one_actor_two_and_none_give_the_same_rows(on_cluster, run):
     assert rows("1") == rows("2") == rows("a")
 
 
+@pytest.mark.slow
 def test_the_smallest_cases_with_every_solver(run):
     arms = "arms=[mu2p,mu23p,best,exact,milp,pyvrp]"
     small = ("n_ports=2,3", "max_feeders=1,2", "d_max_factor=1,9", "seed=0", "pyvrp_iterations=20")
@@ -171,6 +174,7 @@ def test_an_arm_from_yaml_outside_the_checkout_is_never_pooled_with_its_later_se
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in shipped_conf().glob("study/*.yaml")))
+@pytest.mark.slow
 def test_every_shipped_study_at_a_tiny_budget(cli, name):
     tiny = ("n_ports=10", "max_iterations=20", "search_iterations=50", "pyvrp_iterations=5")
     if name == "round_trips":
@@ -184,6 +188,7 @@ def test_every_shipped_study_at_a_tiny_budget(cli, name):
     assert (summary["trials"] == 2).all()
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_a_progress_bar():
     screen, terminal = pty.openpty()
     subprocess.run(["stty", "cols", "100", "rows", "30"], stdin=terminal, check=True)
@@ -193,6 +198,7 @@ def test_a_terminal_gets_a_progress_bar():
     )
 
 
+@pytest.mark.slow
 def test_python_can_run_two_studies_and_keeps_its_environment():
     script = (
         "import feederlab, os, ray\n"
@@ -206,6 +212,7 @@ def test_python_can_run_two_studies_and_keeps_its_environment():
     assert output == "4 True False\n"
 
 
+@pytest.mark.slow
 def test_by_itself_a_local_study_stays_on_loopback_and_out_of_home():
     if not shutil.which("strace") or [name for _, name in socket.if_nameindex()] != ["lo"]:
         pytest.skip("needs strace, and a network namespace with nothing but loopback")

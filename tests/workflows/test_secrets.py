@@ -75,6 +75,7 @@ def test_none_is_in_the_study_the_cache_mlflow_or_the_output(planted, on_cluster
     assert stat.S_IMODE(script.stat().st_mode) == 0o700
 
 
+@pytest.mark.slow
 def test_they_count_by_their_digest(run, planted, monkeypatch):
     run(f"arms=[theirs] {STUDY}")
     assert "Nothing to solve" in run(f"arms=[theirs] {STUDY}")
@@ -94,6 +95,7 @@ def test_a_studys_copy_runs_once_it_is_given_what_it_lacks(run, planted, monkeyp
     assert api.replay("a", seed=0, config_dir=copy).identical
 
 
+@pytest.mark.slow
 def test_replay_takes_a_settings_secret_from_the_environment(run, monkeypatch):
     write("own.py", "def solve(instance, rng, order=''): return [map(int, order.split())]")
     write("arm/own.yaml", "_target_: own.solve")
@@ -122,6 +124,7 @@ def test_tune_stores_none(cli, planted):
     assert "${oc.env:FIRST}" in Path("a/arm/own_tuned.yaml").read_text()
 
 
+@pytest.mark.slow
 def test_a_command_that_is_interrupted_leaves_no_copy(planted):
     write(
         "own.py", "import os\n'credentials.json'\ndef solve(instance, rng): os.kill(os.getpid(), 2)"

@@ -203,6 +203,7 @@ def test_the_instance_is_the_unit_of_the_test_over_instances(run):
     assert tested() == [0, 8, pytest.approx(2 / 2**8)]
 
 
+@pytest.mark.slow
 def test_time_goes_by_size_and_no_count_ends_a_run_before_it(run):
     for n_ports in (10, 30):
         instance(f"timed{n_ports}.vrp", np.random.default_rng(0).integers(0, 99, (n_ports, 2)))
@@ -225,6 +226,7 @@ def test_time_goes_by_size_and_no_count_ends_a_run_before_it(run):
     assert "no arm takes" in run("arms=[mu2p] time_per_port=1", code=2)
 
 
+@pytest.mark.slow
 def test_timed_runs_never_outnumber_the_cores():
     def sleeps(instance, rng, time_limit=1.0):
         import time
@@ -255,6 +257,7 @@ def test_runs_from_unlike_machines_are_pointed_out(run):
     assert "Another CPU" in said
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_sum_of_the_tables(run):
     for number in range(60):
         instance(f"big/{number}.vrp", np.random.default_rng(number).integers(0, 999, (700, 2)))

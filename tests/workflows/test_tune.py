@@ -50,6 +50,7 @@ def tune(cli):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_it_finds_a_planted_optimum_and_confirms_it_on_fresh_seeds(tune, seed):
     said = tune(SPACE, "budget=4000", f"seed={seed}")
     best = api.open_study("t").best_settings()
@@ -69,6 +70,7 @@ def test_it_finds_a_planted_optimum_and_confirms_it_on_fresh_seeds(tune, seed):
     assert searched.size().max() > 8 * searched.size().min()
 
 
+@pytest.mark.slow
 def test_it_writes_an_arm_and_a_report_and_resumes(tune, run):
     tune(SPACE, "iterations=7", "budget=2000", "report=true")
     best, before = api.open_study("t").best_settings(), rows("t")
@@ -93,6 +95,7 @@ def test_it_writes_an_arm_and_a_report_and_resumes(tune, run):
     ).identical
 
 
+@pytest.mark.slow
 def test_a_setting_that_does_nothing_is_rarely_called_a_gain(tune):
     said = [
         tune("x=0.6 rate=0.03 idle=int(interval(1,200))", "budget=300", f"seed={n}", f"out=t{n}")

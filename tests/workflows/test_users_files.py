@@ -59,6 +59,7 @@ def plant(path, kind="text"):
 
 
 @pytest.mark.parametrize("seed", range(5))
+@pytest.mark.slow
 def test_no_command_harms_a_file_in_a_folder_full_of_the_users(cli, seed):
     """The user's files come before the study, or after it. Those in the way are then moved."""
     rng = random.Random(seed)
@@ -142,6 +143,7 @@ def test_other_tables_among_the_trials_stay_where_and_as_they_are(run):
 
 
 @pytest.mark.parametrize("name", ["tables/arms.tex", "figures/answer.svg", "report.html"])
+@pytest.mark.slow
 def test_a_file_of_the_report_that_the_user_has_edited_is_theirs(run, cli, name):
     run("seed=0 report=true", *SMALL)
     with Path("a", name).open("a") as file:
@@ -154,6 +156,7 @@ def test_a_file_of_the_report_that_the_user_has_edited_is_theirs(run, cli, name)
     assert cli("report", "a")[0] == 0
 
 
+@pytest.mark.slow
 def test_a_copy_of_a_study_is_ours_too_even_without_its_ledger(run, cli):
     run("seed=0 report=true", *SMALL)
     shutil.copytree("a", "b", copy_function=shutil.copyfile)
@@ -243,8 +246,8 @@ MAY_CHANGE_FILES = {
     "what that rule allows, and its lock": "store/backends/disk store/backends/object_store",
     "a draft that it is given": "support/atomic tours/files/route_files reporting/presentation",
     "an output that the user has named": "tours/answer/answer networks/answer/plan "
-    "reporting/replays workflows/cases",
-    "the cache": "geography/cache arms/user/code store/trials/writer",
+    "reporting/figures/trials workflows/cases",
+    "the cache": "geography/cache support/jit arms/user/code store/trials/writer",
     "a scratch folder": "support/processes execution/cluster/connection",
     "the scratch folder of a program": "arms/programs/process arms/programs/program "
     "tours/files/exchange tours/solvers/hgs tours/solvers/lkh",

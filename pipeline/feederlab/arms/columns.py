@@ -40,7 +40,7 @@ _OF_STATISTICS = """
     run configuration problem optimal failed failures trials pair pairs feasible_pairs gap
     best_proved g g_iter gain gain_iter score saving wins ties losses p_value p_holm verdict
     seeds_needed violation proved_infeasible missed time_ratio iteration_seconds reference
-    comparison
+    comparison has_route
 """
 _ENDINGS = "(_rate)?(_change)?(_low|_high)?"
 

@@ -137,8 +137,8 @@ class _ToTheDriver(logging.Handler):
         super().__init__(logging.WARNING)
         self._answer = answer
 
-    def emit(self, manifest: logging.LogRecord) -> None:
-        print(json.dumps({"warning": manifest.getMessage()}), file=self._answer, flush=True)
+    def emit(self, record: logging.LogRecord) -> None:
+        print(json.dumps({"warning": record.getMessage()}), file=self._answer, flush=True)
 
 
 def main() -> None:

@@ -56,7 +56,8 @@ class Replay:
     @property
     def differences(self) -> list[str]:
         names = "cost", "fitness", "feasible", "iterations", *self.kind.columns
-        return [name for name in names if _plain(self.stored[name]) != _plain(self.again[name])]
+        stored = {name: self.stored[name] for name in names if self.stored[name] is not None}
+        return [name for name in stored if _plain(stored[name]) != _plain(self.again[name])]
 
     @property
     def identical(self) -> bool:

@@ -40,6 +40,7 @@ def test_what_it_has_written_by_its_deadline_counts_as_late(run, script):
         (f"{WRITE}; sleep 600", [], 'Tell it the limit, with "{time_limit}"'),
     ],
 )
+@pytest.mark.slow
 def test_otherwise_the_run_fails_with_the_cause(run, script, more, advice):
     program(script, *more)
     said = run(STUDY, code=1)
@@ -47,6 +48,7 @@ def test_otherwise_the_run_fails_with_the_cause(run, script, more, advice):
     assert advice in said
 
 
+@pytest.mark.slow
 def test_run_timeout_takes_the_place_of_the_deadline(run):
     program(f"sleep 2.5; {WRITE}", "{time_limit}")
     run(STUDY, "run_timeout=100")

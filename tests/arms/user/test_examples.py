@@ -10,6 +10,8 @@ import feederlab as api
 from fixtures_ray import node, running_cluster
 from helpers import BALTIC, COMMAND, QUIET, ROOT, rows, started, wait_until, write
 
+pytestmark = pytest.mark.slow
+
 EXAMPLES = ROOT / "examples" / "mine"
 ARMS = "arms=[mu2p,savings,restarts,nearest,relocating]"
 STUDY = f"{ARMS} n_ports=30 d_max_factor=3 seed=range(20) restarts=5"

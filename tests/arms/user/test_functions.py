@@ -221,6 +221,7 @@ def test_closures_partials_and_objects_are_told_apart_by_what_they_hold():
         api.run(arms=[lambda instance, rng: []])
 
 
+@pytest.mark.slow
 def test_numba_compiles_outside_the_clock_and_the_timeout(run):
     arm(
         "own",
@@ -389,6 +390,7 @@ def test_solve_takes_a_function(cli):
 
 @pytest.mark.parametrize("default", ["'fast'", "True", "7", "[1, 2]"])
 @pytest.mark.parametrize("order", [["counts", "sets"], ["sets", "counts"], ["counts,sets"]])
+@pytest.mark.slow
 def test_a_figure_and_a_setting_of_one_name_get_a_column_each(run, default, order):
     arm("counts", "def solve(instance): return [range(1, 8)], {'mode': 2.5}")
     arm("sets", f"def solve(instance, rng, mode={default}): return [range(1, 8)]")

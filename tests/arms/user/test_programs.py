@@ -68,6 +68,7 @@ def test_its_files_are_part_of_its_identity(run):
 
 
 @pytest.mark.parametrize(("ending", "code"), [(ANSWER, 0), ("import time; time.sleep(600)", 1)])
+@pytest.mark.slow
 def test_its_children_end_with_it(run, ending, code):
     log = Path("pids").resolve()
     program(

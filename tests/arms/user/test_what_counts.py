@@ -145,6 +145,7 @@ def test_a_file_that_only_the_arms_file_lists(follows):
         f"{sys.executable} start.py",
     ],
 )
+@pytest.mark.slow
 def test_a_program_behind_another(follows, command):
     put("mine/start.sh", f'#!/bin/sh\nDIR={os.getcwd()}/bin\n"$DIR/built" "$@"')
     put("bin/installed.sh", '#!/bin/sh\nexec built "$@"')
@@ -164,6 +165,7 @@ def test_a_program_that_a_function_starts(follows):
 
 @pytest.mark.parametrize("folder", ["project/src", "mine"])
 @pytest.mark.parametrize("before", [[], ["nice"]])
+@pytest.mark.slow
 def test_a_module_that_python_runs(follows, folder, before):
     put(f"{folder}/theirs/__main__.py", MAIN)
     program(*before, sys.executable, "-m", "theirs")

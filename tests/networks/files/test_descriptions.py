@@ -118,6 +118,7 @@ def test_a_filled_template_gives_the_profit(cli):
 
 
 @pytest.mark.parametrize("seed", range(150))
+@pytest.mark.slow
 def test_a_random_workbook_gives_the_profit_or_questions_that_lead_to_it(seed):
     case, currency, answer_to = random_workbook(random.Random(seed))
     questions = feederlab.check(case).questions
@@ -156,6 +157,7 @@ def test_a_lines_workbook_is_priced_after_one_round_of_questions(cli, data):
     assert fitted.costs | {"fuel": 0} == plain.costs | {"fuel": 0}
 
 
+@pytest.mark.slow
 def test_linerlibs_old_worldsmall_needs_its_thousands_told(data):
     def volumes(name, **options):
         case = feederlab.price(data / "linerlib" / f"{name}.csv", [], **options).case

@@ -216,6 +216,7 @@ READ = {
 
 @pytest.mark.parametrize("save", [folder, workbook])
 @pytest.mark.parametrize("kind", READ)
+@pytest.mark.slow
 def test_it_is_read_and_so_is_its_description(kind, save):
     plan = feederlab.price(save(**READ[kind]))
     assert (plan.profit, plan.carried, plan.currency) == (PROFIT, pytest.approx(850), "USD")
@@ -341,6 +342,7 @@ ASKED = {
 
 @pytest.mark.parametrize("save", [folder, workbook])
 @pytest.mark.parametrize("kind", ASKED)
+@pytest.mark.slow
 def test_it_is_a_question_whose_advice_leads_to_the_profit(cli, kind, save):
     tables, answers = ASKED[kind]
     questions = feederlab.check(case := save(**tables)).questions

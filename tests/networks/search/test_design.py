@@ -166,6 +166,7 @@ def test_a_design_prices_no_more_than_todays_network_and_the_best(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_without_revenue_a_tiny_demand_makes_nothing_dearer(seed):
     case = random_case(seed, 8, [6, 6], has_revenue=False)
     tiny = replace(case, demands=[*case.demands, case.demands[0]._replace(volume=1e-4)])

@@ -54,6 +54,7 @@ OUTCOMES = {
 
 
 @pytest.mark.parametrize("move", [move for move in Move if move != Move.OPEN_SERVICE])
+@pytest.mark.slow
 def test_a_move_has_just_these_outcomes(move):
     assert {outcome(move, seed) for seed in range(600)} - {UNCHANGED} == OUTCOMES[move]
 

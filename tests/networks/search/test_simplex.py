@@ -52,6 +52,7 @@ def by_highs(case, network):
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.slow
 def test_it_reaches_the_optimum_from_any_duals(seed):
     case, network = problem(seed)
     for duals in (np.zeros(30), np.random.default_rng(seed).uniform(0, 400, 30)):

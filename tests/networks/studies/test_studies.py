@@ -162,6 +162,7 @@ def test_a_folder_of_cases_is_a_suite(case, run):
     assert set(api.open_study("a").table("suite")["instance"]) == {"one", "two"}
 
 
+@pytest.mark.slow
 def test_linerlib_s_folder_is_a_suite_that_names_what_it_leaves_out(data, caplog):
     study = api.run(*HERE, network=data / "linerlib", iterations=1, out="a")
     ports = [12, 20, 39, 45, 47, 114]  # A revised file that differs only in its times counts once.
@@ -234,6 +235,7 @@ def test_a_user_s_solver_sees_the_scenario_by_name():
     assert study.trials()["profit"].tolist() == [api.price("case", **given).profit]
 
 
+@pytest.mark.slow
 def test_it_tunes(case, cli):
     line = (f"network={case}", "iterations=1,300", "heat=interval(0.5,2)", "budget=100", *HERE)
     code, _, err = cli("tune", "network_search", *line, "out=a")
@@ -273,6 +275,7 @@ def test_a_killed_worker_and_a_killed_driver_change_no_row(case, run, on_cluster
     assert rows("a") == rows("undisturbed")
 
 
+@pytest.mark.slow
 def test_mlflow_leads_with_the_best_network_of_each_scenario(cli):
     from mlflow import MlflowClient
 

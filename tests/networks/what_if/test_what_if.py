@@ -245,6 +245,7 @@ def test_names_stay_text_in_the_report(page):
     assert api.price(case, "a/tables/network-N1.csv").services[0].calls == ("Hub", name)
 
 
+@pytest.mark.slow
 def test_a_closed_canal_is_a_scenario(data):
     def by_suez(case, rng):
         return [("Feeder_800", 6, ["ESALG", "DJJIB"])]

@@ -171,5 +171,12 @@ def test_a_programs_instance_reads_back_as_it_was(features):
     instance = replace(with_limits(paper_instance(6, 0), 0, features), max_feeders=3)
     Path("p.vrp").write_text(instance_text(instance))
     again = instance_on(feederlab.read_ports("p.vrp"), Constraints(max_feeders=None))
-    for name in ("deliver", "collect", "stay_distance", "capacity", "time_limit", "max_feeders"):
+    for name in (
+        "deliver",
+        "collect",
+        "stay_distance",
+        "capacity",
+        "duration_limit",
+        "max_feeders",
+    ):
         assert np.allclose(getattr(again, name), getattr(instance, name), rtol=1e-14), name

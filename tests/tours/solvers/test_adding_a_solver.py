@@ -53,6 +53,7 @@ def env():
     return os.environ | {"PYTHONPATH": str(Path("copy/pipeline").resolve())}
 
 
+@pytest.mark.slow
 def test_its_setting_is_listed_checked_swept_stored_and_replayed(env):
     shutil.copytree(STORED_V1, "a")
     study = ("run", "arms=[round_robin]", "n_ports=8", "d_max_factor=6", "seed=0,1", *HERE, "out=a")

@@ -79,6 +79,7 @@ def test_a_larger_budget_has_more_founders(iterations, n_ports, rounds):
 
 
 @pytest.mark.parametrize("seed", range(len(EVERY_COMBINATION)))
+@pytest.mark.slow
 def test_a_population_spends_its_count_and_gives_the_route_of_its_trace_again(seed):
     instance = with_limits(paper_instance(30, seed, factor=9), seed, EVERY_COMBINATION[seed])
     settings = best.BestSettings(search_iterations=31_001)

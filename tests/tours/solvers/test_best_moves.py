@@ -85,6 +85,7 @@ def saving_of(move, instance, tours, legs, least):
 
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize(("move", "cuts"), [(two_opt, 2), (or_opt, 3)], ids=["2-opt", "Or-opt"])
+@pytest.mark.slow
 def test_a_move_saves_just_what_it_predicts(move, cuts, seed):
     instance, tours = case(seed)
     made = 0

@@ -141,6 +141,7 @@ def test_a_solver_refuses_what_it_cannot_keep(arm, feature):
         solved(arm, with_limits(paper_instance(6, 0), 0, [feature]))
 
 
+@pytest.mark.slow
 def test_repair_finds_a_route_at_a_limit_where_the_plain_search_finds_none():
     repaired = 0
     for seed in range(3):

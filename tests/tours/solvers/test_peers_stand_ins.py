@@ -57,6 +57,7 @@ def kept(name):
         ("ports=one-way.csv max_feeders=1", "lkh"),
     ],
 )
+@pytest.mark.slow
 def test_the_optimum_of_what_they_get_is_that_of_the_instance(run, study, arms):
     assert "states another length" not in run(f"{study} arms=[exact,{arms}] seed=0")
     trials = feederlab.open_study("a").trials()
@@ -90,6 +91,7 @@ def test_without_a_route_they_give_none(run):
     assert [row["feeders"] for row in stored("a")] == [0, 0]
 
 
+@pytest.mark.slow
 def test_waiting_for_a_core_is_not_taken_for_the_start_of_hgs(run, monkeypatch):
     monkeypatch.setenv("STAND_IN", "waits")
     run("ports=a.vrp arms=[hgs] seed=0 time_limit=1")
@@ -103,12 +105,14 @@ def test_a_refusal_by_hgs_is_passed_on(run, monkeypatch):
 
 
 @pytest.mark.parametrize("arm", ["hgs", "lkh"])
+@pytest.mark.slow
 def test_one_that_spins_is_ended(run, monkeypatch, impatient, arm):
     monkeypatch.setenv("STAND_IN", "hangs")
     said = run(f"ports=a.vrp arms=[{arm}] seed=0 time_limit=0.02", code=1)
     assert "still running after 2.04 s" in said
 
 
+@pytest.mark.slow
 def test_lkh_keeps_the_route_that_it_had_when_it_was_ended(run, monkeypatch, impatient):
     monkeypatch.setenv("STAND_IN", "overruns")
     run("ports=a.vrp arms=[exact,lkh] seed=0 time_limit=0.5")

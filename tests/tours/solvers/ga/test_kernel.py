@@ -41,6 +41,7 @@ def assert_equal(instance, chosen, stream):
     balance=st.sampled_from([0, 0, 0.7]),
     stream=st.integers(0, 2**64 - 1),
 )
+@pytest.mark.slow
 def test_any_brood_on_any_instance(seed, brood, extra, p_merge, penalty, balance, stream):
     chosen = GaSettings(p_merge, penalty, balance, len(brood) + extra, 25, 12, tuple(brood))
     assert_equal(random_instance(seed, most_ports=45), chosen, stream)
