@@ -153,7 +153,7 @@ def relocate(
     link(data, route, to, head)
 
 
-@not_inlined
+@inline
 def _sum_up(data: ProblemData, route: LinkedRoute, tour: int) -> None:
     """This also recomputes the tour's totals, so that rounding errors do not add up."""
     hub = data.n_ports + tour
