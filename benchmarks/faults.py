@@ -31,7 +31,7 @@ FAULTS = {
         ("hits, misses + 1,", "hits, misses,"),
         ("2 * 0.5**untied", "0.5**untied"),
         ("most_seeds[group_of] / self._stratum_size", "self._stratum_size * 0 + 1"),
-        ("residual -= (", "residual -= 0 * ("),
+        ("residual -= self._lengths", "residual -= 0 * self._lengths"),
         ("np.maximum.accumulate(p[order]", "(p[order]"),
     ],
     "analysis/pairs.py": [
@@ -39,21 +39,24 @@ FAULTS = {
         ("np.clip(penalised, -FORFEIT, FORFEIT)", "penalised"),
         ("+ PENALTY * runs", "+ runs"),
         ("ALPHA / np.maximum(members, tests or 1)", "ALPHA"),
-        ('groups.percent_of(base - self.other["cost"], base)', 'groups.mean(self["saving"])'),
+        (
+            'self._saving(groups, "cost", lambda p: p.base["cost"], chosen)',
+            'groups.mean(self["saving"])',
+        ),
     ],
     "paper/control.py": [("(score == 0) & fewer", "fewer")],
     "analysis/summary.py": [
-        ("~(feasible & has_reference)", "~feasible"),
-        ("violated & ~proved", "violated"),
+        ("~(feasible & has_reference[instance[piece]])", "~feasible"),
+        ('~r["feasible"] & ~r["provably_infeasible"]', '~r["feasible"]'),
     ],
     "analysis/pooling.py": [
         ("rows.take(confounding.in_shared_trials(rows, settings, arms))", "rows"),
-        ('np.where(ranked[is_of_arm], arm_rows["gap"], np.nan)', "None"),
+        ("is_ranked[is_of_arm])", "None)"),
         ("paired.take(confounding.with_enough_seeds(paired.other, by))", "paired"),
     ],
     "analysis/effects.py": [
         (", *confounding.held_fixed(runs.kind, [setting], varied)]", "]"),
-        ("**groups.judge(gain,", "**groups.judge(-gain,"),
+        ("**groups.judge(gain,", '**groups.judge(-pairs["gain"],'),
     ],
     "paper/claims.py": [("], 1 in whole", "], True")],
     "paper/tables.py": [("return follows and arm", "return arm")],
@@ -62,7 +65,7 @@ FAULTS = {
         ("math.ceil(round(", "math.floor(round("),
         ("loses {row['losses']", "loses {row['wins']"),
     ],
-    "reporting/analysis.py": [('.take(self.solved.not_repeated((), self.solved["run"]))', "")],
+    "reporting/analysis.py": [("self.solved.distinct()", "self.solved")],
 }
 
 

@@ -24,10 +24,10 @@ def held_fixed(kind: Kind, settings: Sequence[str], varied: Sequence[str]) -> li
 
 def with_enough_seeds(rows: Rows, by: Sequence[str]) -> Mask:
     """Leave out an arm's configuration that has few seeds, and under half of its group's most."""
-    stratum = rows.codes(["configuration", "arm"])
-    seeds = np.bincount(stratum)
-    most = pd.Series(seeds).groupby(rows.take(first_indices(stratum)).codes(by)).transform("max")
-    return ((seeds >= FEW_SEEDS) | (2 * seeds >= most.to_numpy()))[stratum]
+    series = rows.series
+    seeds = series.rows_in(["configuration", "arm"])
+    most = pd.Series(seeds).groupby(series.heads.codes(by)).transform("max")
+    return series.spread((seeds >= FEW_SEEDS) | (2 * seeds >= most.to_numpy()))
 
 
 def in_shared_seeds(rows: Rows, settings: Sequence[str]) -> Mask:
@@ -42,11 +42,10 @@ def in_shared_seeds(rows: Rows, settings: Sequence[str]) -> Mask:
 def in_shared_trials(rows: Rows, by: Sequence[str], arms: Collection[str]) -> Mask:
     """Keep each group's trials that the most of `arms` share, and the arms that have them all."""
     trial = rows.codes(TRIAL)
-    arm = rows["arm"]
     kept = np.ones(len(rows), bool)
-    if (trial.max(initial=-1) + 1) * np.count_nonzero(np.bincount(arm)) == len(rows):
+    if (int(trial.max(initial=-1)) + 1) * len(np.unique(rows.series.heads["arm"])) == len(rows):
         return kept
-    group = rows.codes(by)
+    group, arm = rows.codes(by), rows["arm"]
     counted = np.isin(rows.arms, list(arms))
     for indices in np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1]):
         trial_numbers = dense(trial[indices], len(rows))
@@ -58,11 +57,10 @@ def in_shared_contexts(
     rows: Rows, settings: Sequence[str], fixed: Sequence[str], arms: Collection[str]
 ) -> Mask:
     """The values of `fixed` under which the most arms ran with the most values of `settings`."""
-    stratum = rows.codes(["configuration", "arm"])
-    strata = rows.take(first_indices(stratum))
+    strata = rows.series.heads
     column = strata.codes([*settings, "arm"])
     counted = np.isin(rows.arms, list(arms))[strata["arm"][first_indices(column)]]
-    return _largest_block(strata.codes(fixed), column, counted)[stratum]
+    return rows.series.spread(_largest_block(strata.codes(fixed), column, counted))
 
 
 def _largest_block(row: Codes, column: np.ndarray, counted: Mask) -> Mask:

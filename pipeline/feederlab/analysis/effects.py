@@ -9,10 +9,12 @@ import pandas as pd
 from feederlab.analysis import confounding
 from feederlab.analysis.estimates import Groups, holm
 from feederlab.analysis.pairs import Pairs
-from feederlab.analysis.rows import Rows, any_of, first_indices, with_arms_as_text
+from feederlab.analysis.rows import Lazy, Rows, any_of, first_indices, with_arms_as_text
 from feederlab.analysis.sequential import ALPHA
 from feederlab.support.arrays import Floats
 from feederlab.sweeps.criteria import Criteria
+
+_SEEDS_TO_FIND_PARTNERS = 1000
 
 
 class Effects(NamedTuple):
@@ -43,17 +45,24 @@ def effects(
     left_out = [index for index in _configurations(runs) if index not in used]
     pairs = pairs.distinct()
 
-    base, other, gain = pairs.base, pairs.other, pairs["gain"]
-    groups = Groups.of(other, [setting, "arm"])
-    both_ran = ~(base["failed"] | other["failed"])
-    both_answered = np.isfinite(base["cost"] + other["cost"])
+    gain, groups = pairs.lazy("gain"), Groups.of(pairs.other, [setting, "arm"])
 
     def change(column: str, name: str) -> dict[str, Floats]:
-        before = np.where(both_answered, base[column], np.nan)
-        return groups.ratio(100 * (other[column] - before), np.abs(before)).named(f"{name}_change")
+        def before(some: Pairs) -> Floats:
+            both_answered = np.isfinite(some.base["cost"] + some.other["cost"])
+            return np.where(both_answered, some.base[column].astype(float), np.nan)
 
-    def difference(column: str) -> np.ndarray:
-        return np.where(both_ran, other[column].astype(float) - base[column], np.nan)
+        return groups.ratio(
+            pairs.lazy(lambda some: 100 * (some.other[column] - before(some))),
+            pairs.lazy(lambda some: np.abs(before(some))),
+        ).named(f"{name}_change")
+
+    def difference(column: str, scale: float = 1) -> Lazy:
+        def where_both_ran(some: Pairs) -> Floats:
+            found = scale * (some.other[column].astype(float) - some.base[column])
+            return np.where(some.base["failed"] | some.other["failed"], np.nan, found)
+
+        return pairs.lazy(where_both_ran)
 
     changes = change("cost", runs.kind.words.cost)
     for amount in runs.kind.amounts:
@@ -64,9 +73,9 @@ def effects(
     result = groups.keys.assign(
         reference=reference,
         pairs=groups.count(),
-        feasible_pairs=groups.count(np.isfinite(gain)),
+        feasible_pairs=groups.count(pairs.lazy(lambda some: np.isfinite(some["gain"]))),
         **changes,
-        **groups.mean(-100 * difference("feasible")).named("violation_change"),
+        **groups.mean(difference("feasible", -100)).named("violation_change"),
         p_holm=holm(groups.test(gain)),
         **groups.judge(gain, ALPHA / max(groups.size, 1), criteria),
     )
@@ -75,11 +84,15 @@ def effects(
 
 
 def _configurations(rows: Rows) -> list[int]:
-    return np.flatnonzero(np.bincount(rows["configuration"])).tolist()
+    return np.unique(rows.series.heads["configuration"]).tolist()
 
 
 def _with_a_partner(runs: Rows, setting: str, on: Sequence[str]) -> Rows:
     """The runs that agree in `on` with one at another value of the setting."""
+    is_early = np.zeros(len(runs.seeds), bool)  # The first seeds of each series are enough to tell.
+    for first in np.unique(runs.series.heads["seed"]):
+        is_early[first : first + _SEEDS_TO_FIND_PARTNERS] = True
+    runs = runs.take(runs.mask(lambda rows: is_early[rows["seed"]]))
     context = runs.codes(on)
     value = runs.codes([setting])
     return runs.take(any_of(context, value != value[first_indices(context)][context]))

@@ -3,6 +3,9 @@
 Rows with one seed may share their instances and their random streams, so within a group they are
 added up first, and the uncertainty comes from how seeds differ. A verdict adds up only those of one
 size, since no others share anything. Each configuration weighs the same, however many seeds it has.
+
+Where every configuration has very many seeds, neighbouring ones are added up into batches, and the
+uncertainty comes from how those differ. Means and counts stay exact.
 """
 
 from collections.abc import Sequence
@@ -14,13 +17,17 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special  # scipy.stats takes a second to import.
 
 from feederlab.analysis import sequential
-from feederlab.analysis.rows import Codes, Rows, dense, first_indices, pieces
+from feederlab.analysis.rows import Codes, Lazy, Rows, dense, first_indices, pieces
 from feederlab.analysis.sequential import ALPHA, Sample
 from feederlab.analysis.verdict import Verdict
 from feederlab.support.arrays import Floats
 from feederlab.sweeps.criteria import FEW_SEEDS, Criteria
 
 _DECIMALS_OF_A_COUNT = 6  # so that 60 trials do not come out as 59.999...
+_LEAST_BATCHES = 2**15  # With so many, an error is known to within 1 %.
+
+# A value for each row.
+Values = np.ndarray | Lazy
 
 
 class Estimate(NamedTuple):
@@ -49,14 +56,18 @@ class Groups:
         stratum: Codes | None = None,
         any_time: bool = False,
         size: np.ndarray | None = None,
+        lengths: NDArray[np.int64] | None = None,
     ) -> None:
         """Group rows by a code for each. A stratum is one configuration of one group.
 
-        `size` has the size of each stratum's instances. Without it, all have one size.
+        `size` has the size of each stratum's instances. Without it, all have one size. With
+        `lengths`, each code stands for a batch of so many rows, which lie in one of `pieces`.
         """
+        self._lengths = np.ones(len(group), np.int64) if lengths is None else lengths
+        self._rows, self._starts = int(self._lengths.sum()), self._lengths.cumsum() - self._lengths
         self._group, self._any_time = group, any_time
         self._stratum = group if stratum is None else stratum
-        self._stratum_size = _sums(self._stratum, None, self._stratum.max(initial=-1) + 1)
+        self._stratum_size = _sums(self._stratum, lengths, self._stratum.max(initial=-1) + 1)
         self.size = int(group.max(initial=-1)) + 1
         group_of = group[first_indices(self._stratum)]
         self.fewest_seeds = _extreme(np.minimum, group_of, self._stratum_size, self.size)
@@ -73,11 +84,16 @@ class Groups:
     @classmethod
     def of(cls, rows: Rows, by: Sequence[str] = (), any_time: bool = False) -> "Groups":
         """Split rows by the columns `by`. With no columns, all are one group."""
+        in_a_stratum, lengths = rows.series.rows_in(["configuration", "arm"]), None
+        together = max(int(in_a_stratum.min()) // _LEAST_BATCHES, 1) if len(rows) else 1
+        if together > 1:
+            starts = rows.starts(together)
+            rows, lengths = rows.take(starts), np.diff(starts, append=len(rows))
         group = rows.codes(by)
         stratum = None if "configuration" in by else rows.codes([*by, "configuration"])
         strata = rows.take(first_indices(group if stratum is None else stratum))
         size = rows.settings[rows.kind.size_setting].to_numpy()[strata["configuration"]]
-        groups = cls(group, rows["seed"], stratum, any_time, size)
+        groups = cls(group, rows["seed"] // together, stratum, any_time, size, lengths)
         groups.keys = rows.labels(by, first_indices(group))
         return groups
 
@@ -87,22 +103,41 @@ class Groups:
         stratum, seed = np.indices((len(sizes), seeds), np.int32).reshape(2, -1)
         return cls(np.zeros_like(seed), seed, stratum, size=np.array(sizes))
 
-    def total(self, values: ArrayLike) -> Floats:
-        values = np.asarray(values)
-        return _sums(
-            self._group, values if values.dtype == bool else np.nan_to_num(values), self.size
-        )
+    def _by_batch(self, piece: slice, values: np.ndarray, how: np.ufunc = np.add) -> np.ndarray:
+        if len(self._starts) == self._rows:
+            return values.astype(float)
+        first, last = np.searchsorted(self._starts, [piece.start, piece.stop])
+        return how.reduceat(values, self._starts[first:last] - piece.start, dtype=float)
 
-    def count(self, which: ArrayLike | None = None) -> NDArray[np.int64]:
-        return (_sums(self._group, None, self.size) if which is None else self.total(which)).astype(
-            np.int64
-        )
+    def _sums_of(self, *columns: Values) -> list[Floats]:
+        """For each batch, the count of rows with all columns known, and their sums there."""
+        found: list[list[Floats]] = [[np.zeros(0)] for _ in range(len(columns) + 1)]
+        for piece in pieces(self._rows):
+            parts = [np.asarray(column[piece]) for column in columns]
+            known = np.logical_and.reduce([np.isfinite(part) for part in parts])
+            if known.all():
+                count = self._lengths[
+                    slice(*np.searchsorted(self._starts, [piece.start, piece.stop]))
+                ]
+            else:
+                count, parts = self._by_batch(piece, known), [np.where(known, p, 0) for p in parts]
+            sums = (self._by_batch(piece, part) for part in parts)
+            for so_far, values in zip(found, (count, *sums), strict=True):
+                so_far.append(values)
+        return list(map(np.concatenate, found))
 
-    def mean(self, values: ArrayLike) -> Estimate:
+    def total(self, values: Values) -> Floats:
+        return _sums(self._group, self._sums_of(values)[1], self.size)
+
+    def count(self, which: Values | None = None) -> NDArray[np.int64]:
+        found = _sums(self._group, self._lengths, self.size) if which is None else self.total(which)
+        return found.astype(np.int64)
+
+    def mean(self, values: Values) -> Estimate:
         """Student's t interval, on a cluster-robust error where a seed has several rows."""
         return self.ratio(values, None)
 
-    def ratio(self, top: ArrayLike, bottom: ArrayLike | None) -> Estimate:
+    def ratio(self, top: Values, bottom: Values | None) -> Estimate:
         """sum(top) / sum(bottom), with a t interval from the linearised error."""
         value, error, seeds, _ = self._ratio(top, bottom)
         return self._interval(value, error, seeds)
@@ -113,15 +148,14 @@ class Groups:
         reach = np.where(np.isnan(reach), np.inf, reach)
         return Estimate(value, value - reach, value + reach)
 
-    def percent_of(self, part: Floats, whole: Floats, by_rows: bool = False) -> Estimate:
-        """The mean over the configurations of 100 mean(part) / mean(whole), with a t interval.
+    def percent_of(self, parts_of: Values, wholes_of: Values, by_rows: bool = False) -> Estimate:
+        """The mean over the configurations of 100 mean(parts) / mean(wholes), with a t interval.
 
         A mean of each row's own ratio would be biased: a loss is divided by the smaller of two
         values, and a win by the larger. With `by_rows`, a configuration weighs as much as the share
         of its rows that have both values.
         """
-        known = np.isfinite(part) & np.isfinite(whole)
-        part, whole = np.where(known, part, 0), np.where(known, whole, 0)
+        known, part, whole = self._sums_of(parts_of, wholes_of)
         stratum, group_of = self._stratum, self._group[first_indices(self._stratum)]
         parts, wholes, rows = (_sums(stratum, side, len(group_of)) for side in (part, whole, known))
         with np.errstate(all="ignore"):
@@ -137,12 +171,12 @@ class Groups:
         part -= whole
         part *= np.where(rows > 1, factors, 0)[stratum]
         # A configuration of one row shows no spread, so it is measured against the others.
-        is_alone = known & (rows == 1)[stratum]
+        is_alone = (known > 0) & (rows == 1)[stratum]
         part[is_alone] = (weights * (ratios - value[group_of]))[stratum[is_alone]]
         error = np.sqrt(self._per_group(np.square(self._per_cell(part))))
         return self._interval(100 * value, 100 * error, self._seeds_with(known))
 
-    def rate(self, happened: ArrayLike) -> Estimate:
+    def rate(self, happened: Values) -> Estimate:
         """A share, with the Clopper-Pearson interval on the effective number of trials.
 
         That number lies between the number of seeds and of rows (after Korn and Graubard).
@@ -156,9 +190,7 @@ class Groups:
         high = np.where(share == 1, 1.0, special.betainccinv(hits + 1, misses, self._tail(seeds)))
         return Estimate(share, low, high)
 
-    def judge(
-        self, scores: ArrayLike, alpha: ArrayLike, criteria: Criteria
-    ) -> dict[str, ArrayLike]:
+    def judge(self, scores: Values, alpha: ArrayLike, criteria: Criteria) -> dict[str, ArrayLike]:
         """The mean score, its interval at level `alpha`, and the verdict."""
         sample = self.sample(scores)
         low, high = sequential.interval(sample, alpha, criteria.planned_seeds)
@@ -170,18 +202,19 @@ class Groups:
             "verdict": verdicts,
         }
 
-    def sample(self, scores: ArrayLike) -> Sample:
+    def sample(self, scores: Values) -> Sample:
         """What a verdict needs of each group's scores. Its configurations weigh the same."""
-        values = np.array(scores, dtype=float)
+        known, values = self._sums_of(scores)
         first = first_indices(self._stratum)
         group_of = self._group[first]  # by stratum, as is `column_of`
-        count = self._usable_counts(np.isfinite(values), group_of)
-        known = np.isfinite(values) & (count > 0)[self._stratum]
-        values[~known] = 0
+        count = self._usable_counts(known, group_of)
+        known *= (count > 0)[self._stratum]
+        values *= known > 0
         with np.errstate(all="ignore"):
             share = np.nan_to_num((count > 0) / _sums(group_of, count > 0, self.size)[group_of])
             means = np.nan_to_num(_sums(self._stratum, values, len(count)) / count)
-        mean = np.where(self.count(known), _sums(group_of, share * means, self.size), np.nan)
+        has_any = _sums(self._group, known, self.size) > 0
+        mean = np.where(has_any, _sums(group_of, share * means, self.size), np.nan)
 
         # A column is a group's configurations of one size, and a trial is one seed of a column.
         column_of = dense(group_of * np.int64(len(count)) + self._size_code, self.size * len(count))
@@ -198,12 +231,16 @@ class Groups:
             averages = np.nan_to_num(
                 _sums(trial, values, len(owner)) / _sums(trial, known, len(owner))
             )
-            values -= means[self._stratum]
-            values *= known * np.nan_to_num(share / count)[self._stratum]
+            values -= known * means[self._stratum]
+            values *= np.nan_to_num(share / count)[self._stratum]
             squares = _sums(owner, np.square(_sums(trial, values, len(owner))), columns)
             seeds = _extreme(np.minimum, column_of[count > 0], count[count > 0], columns)
             # With equal spreads, a column's part of the mean's variance is in proportion to this.
             part = np.square(_sums(column_of, share, columns)) / seeds
+
+            largest = _extreme(np.maximum, group_of_column[owner], np.abs(averages), self.size)
+            if len(self._starts) < self._rows:  # A batch's average would hide a rare outcome.
+                largest = self.largest_size(scores)
 
             def over_columns(per_column: Floats) -> Floats:
                 return _sums(group_of_column, np.where(np.isnan(seeds), 0, per_column), self.size)
@@ -214,24 +251,26 @@ class Groups:
                 # Satterthwaite's, which for K columns of n seeds is K (n - 1).
                 freedom=np.square(over_columns(part)) / over_columns(np.square(part) / (seeds - 1)),
                 trials=(1 / over_columns(part)).round(_DECIMALS_OF_A_COUNT),
-                largest=_extreme(np.maximum, group_of_column[owner], np.abs(averages), self.size),
+                largest=largest,
                 untied=_sums(group_of_column[owner], averages != 0, self.size),
                 seeds=self.fewest_seeds,
                 most_seeds=_extreme(np.maximum, group_of, self._stratum_size, self.size),
             )
 
-    def largest(self, values: ArrayLike) -> Floats:
-        return _extreme(np.fmax, self._group, np.asarray(values, dtype=float), self.size)
+    def largest_size(self, values: Values) -> Floats:
+        """The largest value, whatever its sign."""
+        parts = [self._by_batch(p, np.abs(values[p]), np.fmax) for p in pieces(self._rows)]
+        return _extreme(np.fmax, self._group, np.concatenate([[], *parts]), self.size)
 
-    def _usable_counts(self, known: NDArray[np.bool_], group_of: Codes) -> Floats:
+    def _usable_counts(self, known: Floats, group_of: Codes) -> Floats:
         """How many values each stratum has; 0 if so few that they would only widen the interval."""
         count = _sums(self._stratum, known, len(group_of))
         most = _extreme(np.maximum, group_of, count, self.size)[group_of]
         return np.where((count >= FEW_SEEDS) | (2 * count >= most), count, 0)
 
-    def test(self, differences: ArrayLike) -> Floats:
+    def test(self, differences: Values) -> Floats:
         """The two-sided p of Wilcoxon's test on each seed's summed difference, ties left out."""
-        sums = self._per_cell(np.nan_to_num(np.asarray(differences, dtype=float)))
+        sums = self._per_cell(self._sums_of(differences)[1])
         untied = self._per_group(sums != 0)
         owner, sums = self._owner[sums != 0], sums[sums != 0]
         ranks = pd.Series(np.abs(sums)).groupby(owner).rank().to_numpy()
@@ -250,10 +289,9 @@ class Groups:
     def _per_group(self, values: np.ndarray | None) -> Floats:
         return _sums(self._owner, values, self.size)
 
-    def _seeds_with(self, known: NDArray[np.bool_]) -> Floats:
-        seen = np.zeros(len(self._owner), bool)
-        seen[self._cell[known]] = True
-        return np.minimum(self._per_group(seen), self.fewest_seeds)
+    def _seeds_with(self, known: Floats) -> Floats:
+        seeds = _extreme(np.maximum, self._cell, known, len(self._owner))
+        return np.minimum(self._per_group(seeds), self.fewest_seeds)
 
     def _tail(self, seeds: Floats) -> Floats | float:
         """The chance beyond one end of an interval, at the present number of seeds."""
@@ -262,43 +300,28 @@ class Groups:
         t = sequential.any_time_quantile(seeds - 1, ALPHA)
         return np.nan_to_num(special.stdtr(seeds - 1, -t))
 
-    def _ratio(self, top: ArrayLike, bottom: ArrayLike | None) -> tuple[Floats, ...]:
-        """Each group's ratio, or mean without `bottom`, with its error, seeds and rows.
-
-        It works in place, since there may be millions of rows.
-        """
-        top = np.array(top, dtype=float)
-        below = None if bottom is None else np.array(bottom, dtype=float)
-        known = np.isfinite(top) if below is None else np.isfinite(top) & np.isfinite(below)
-        below = known.astype(float) if below is None else below
-        for side in (top, below):
-            side[~known] = 0
-            if (self._stratum_weight != 1).any():
-                side *= self._stratum_weight[self._stratum]
+    def _ratio(self, top: Values, bottom: Values | None) -> tuple[Floats, ...]:
+        """Each group's ratio, or mean without `bottom`, with its error, seeds and rows."""
+        known, above, *rest = self._sums_of(top, *([] if bottom is None else [bottom]))
+        weight = self._stratum_weight[self._stratum]
+        above, below = weight * above, weight * (rest[0] if rest else known)
         seeds = self._seeds_with(known)
         whole = _sums(self._group, below, self.size)
         with np.errstate(all="ignore"):
-            value = np.where(whole != 0, _sums(self._group, top, self.size) / whole, np.nan)
-            below *= value[self._group]
-            residual = np.subtract(top, below, out=top)
-            del below
+            value = np.where(whole != 0, _sums(self._group, above, self.size) / whole, np.nan)
+            residual = above - below * value[self._group]
             # How configurations differ from each other is no uncertainty.
             strata = self._stratum_size
-            residual -= (_sums(self._stratum, residual, len(strata)) / strata)[self._stratum]
-            per_seed = self._per_cell(residual)
-            squares = self._per_group(np.square(per_seed, out=per_seed))
+            usual = _sums(self._stratum, residual, len(strata)) / strata
+            residual -= self._lengths * usual[self._stratum]
+            squares = self._per_group(np.square(self._per_cell(residual)))
             error = np.sqrt(squares * seeds / (seeds - 1)) / np.abs(whole)
         return value, error, seeds, _sums(self._group, known, self.size)
 
 
 def _sums(codes: Codes, values: np.ndarray | None, size: int) -> Floats:
-    """The sum of `values`, or the count, for each code. np.bincount would copy both as a whole."""
-    sums = np.zeros(size)
-    for piece in pieces(len(codes)):
-        np.add.at(
-            sums, codes[piece], 1.0 if values is None else values[piece].astype(float, copy=False)
-        )
-    return sums
+    """The sum of `values`, or the count, for each code."""
+    return np.bincount(codes, values, size).astype(float, copy=False)
 
 
 def _extreme(which: np.ufunc, codes: Codes, values: Floats, size: int) -> Floats:

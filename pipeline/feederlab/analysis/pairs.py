@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from feederlab.analysis.estimates import Estimate, Groups, holm
-from feederlab.analysis.rows import TRIAL, Rows, matches, pieces
+from feederlab.analysis.rows import TRIAL, Lazy, Mask, Rows, matches, pieces
 from feederlab.analysis.sequential import ALPHA, FORFEIT
 from feederlab.arms.results import PENALTY
 from feederlab.support.arrays import Floats
@@ -60,14 +61,14 @@ def _gain(base: Columns, other: Columns) -> Floats:
 
 def _penalised(runs: Columns) -> Floats:
     """The cost with one penalty for all answers past a limit, whatever their solver's own was."""
-    return runs["cost"] + PENALTY * runs["excess"]
+    return runs["cost"] + PENALTY * runs["excess"].astype(float)
 
 
 def score(base: Columns, other: Columns) -> Floats:
     """The scores of trials of one configuration."""
-    return _with_fair_forfeits(
-        _plain_score(base, other), _gain(base, other), np.zeros(len(base["cost"]), int)
-    )
+    gains = _gain(base, other)
+    usual = float(np.nanmean(gains)) if np.isfinite(gains).any() else np.nan
+    return _with_fair_forfeits(_plain_score(base, other), gains, usual)
 
 
 def _plain_score(base: Columns, other: Columns) -> Floats:
@@ -78,6 +79,8 @@ def _plain_score(base: Columns, other: Columns) -> Floats:
     - Between two infeasible answers it is the gain in penalised cost, held within the FORFEIT.
     """
     base_keeps, other_keeps = base["feasible"], other["feasible"]
+    if (base_keeps & other_keeps).all():
+        return _gain(base, other)
     failures = base["failed"].astype(float) - other["failed"]
     penalised = np.nan_to_num(symmetric_saving(_penalised(base), _penalised(other)))
     cases = [
@@ -90,17 +93,13 @@ def _plain_score(base: Columns, other: Columns) -> Floats:
     return np.select(conditions, scores, np.clip(penalised, -FORFEIT, FORFEIT))
 
 
-def _with_fair_forfeits(scores: Floats, gains: Floats, configuration: np.ndarray) -> Floats:
-    """Raise each forfeit to the loss of its configuration's mean feasible trial, if that is more.
+def _with_fair_forfeits(scores: Floats, gains: Floats, usual: Floats | float) -> Floats:
+    """Raise each forfeit to the `usual` loss in its configuration's feasible trials, if more.
 
     An arm that is far behind must not gain by breaking a limit.
     """
     is_a_forfeit = np.isnan(gains) & (np.abs(scores) == FORFEIT)
-    if is_a_forfeit.any():
-        usual = pd.Series(gains).groupby(configuration).transform("mean").to_numpy()
-        is_too_mild = is_a_forfeit & (usual * np.sign(scores) > FORFEIT)
-        scores[is_too_mild] = usual[is_too_mild]
-    return scores
+    return np.where(is_a_forfeit & (usual * np.sign(scores) > FORFEIT), usual, scores)
 
 
 _MEASURES: dict[str, Callable[[Rows, Rows], Floats]] = {
@@ -133,30 +132,49 @@ class Pairs:
 
     def __getitem__(self, measure: str) -> Floats:
         if measure == "score":
-            configuration = self.other.codes(["configuration", "arm"])
-            return _with_fair_forfeits(self["plain_score"], self["gain"], configuration)
-        values = np.empty(len(self))
-        base, other = (rows.take(slice(None)) for rows in (self.base, self.other))
-        for piece in pieces(len(self)):
-            values[piece] = _MEASURES[measure](base.take(piece), other.take(piece))
-        return values
+            return self._scores
+        if len(self.other.pieces) > 1:
+            return self.lazy(measure).whole(len(self), float)
+        return _MEASURES[measure](self.base, self.other)
 
-    def g(self, groups: Groups, chosen: np.ndarray | bool = True) -> Estimate:
+    def lazy(self, values: str | Callable[["Pairs"], np.ndarray]) -> Lazy:
+        """A measure by its name, or any function of pairs."""
+        return Lazy(list(map(Pairs, self.base.pieces, self.other.pieces)), values)
+
+    @cached_property
+    def _scores(self) -> Floats:
+        scores, gains = self["plain_score"], self.lazy("gain")
+        if (scores > FORFEIT).any() or (scores < -FORFEIT).any():  # Else no mean is that far.
+            by = ["configuration", "arm"]
+            usual, codes = Groups.of(self.other, by).mean(gains).value, self.other.codes(by)
+            for piece in pieces(len(self)) if (np.abs(usual) > FORFEIT).any() else ():
+                scores[piece] = _with_fair_forfeits(
+                    scores[piece], gains[piece], usual[codes[piece]]
+                )
+        return scores
+
+    def g(self, groups: Groups, chosen: Mask | None = None) -> Estimate:
         """The paper's g (eq. 38) as its tables have it: from the means, where both have a cost."""
-        base = np.where(chosen, self.base["cost"], np.nan)
-        return groups.percent_of(base - self.other["cost"], base)
+        return self._saving(groups, "cost", lambda p: p.base["cost"], chosen)
 
-    def g_iter(self, groups: Groups, chosen: np.ndarray | bool = True) -> Estimate:
+    def g_iter(self, groups: Groups, chosen: Mask | None = None) -> Estimate:
         """The paper's g_iter (eq. 39), which is g on iterations."""
-        base = np.where(chosen, self["base_iterations"], np.nan)
-        return groups.percent_of(base - self.other["iterations"], base)
+        return self._saving(groups, "iterations", lambda p: p["base_iterations"], chosen)
+
+    def _saving(
+        self, groups: Groups, column: str, base: Callable[["Pairs"], Floats], chosen: Mask | None
+    ) -> Estimate:
+        bases = self.lazy(base)
+        whole = bases if chosen is None else np.where(chosen, bases.whole(len(self), float), np.nan)
+        return groups.percent_of(self.lazy(lambda p: base(p) - p.other[column]), whole)
 
     def take(self, chosen: np.ndarray) -> "Pairs":
-        return Pairs(self.base.take(chosen), self.other.take(chosen))
+        other = self.other.take(chosen)
+        return self if other is self.other else Pairs(self.base.take(chosen), other)
 
     def distinct(self, by: Sequence[str] = ()) -> "Pairs":
         """Drop repeated pairs, which arise where only a third arm's setting is swept."""
-        return self.take(self.other.not_repeated(by, self.other["run"], self.base["run"]))
+        return self.take(self.other.not_repeated(by, self.base))
 
 
 def beyond_the_score(groups: Groups, pairs: Pairs, criteria: Criteria) -> pd.DataFrame:
@@ -165,14 +183,15 @@ def beyond_the_score(groups: Groups, pairs: Pairs, criteria: Criteria) -> pd.Dat
     That is how large a score was seen, and a second verdict on the trials in which both arms are
     feasible. It is told once there is a trial in which only one is, or only one fails.
     """
-    base, other = pairs.base, pairs.other
-    is_forfeited = (base["feasible"] != other["feasible"]) | (base["failed"] != other["failed"])
-    alone = groups.judge(pairs["gain"], ALPHA / max(groups.size, 1), criteria)
+    is_forfeited = np.zeros(len(pairs), bool)
+    for column in ("feasible", "failed"):
+        is_forfeited |= pairs.base.mask(column) != pairs.other.mask(column)
+    alone = groups.judge(pairs.lazy("gain"), ALPHA / max(groups.size, 1), criteria)
     return pd.DataFrame(
         {
             "seeds": groups.fewest_seeds,
-            "largest_score": groups.largest(np.abs(pairs["score"])),
-            "largest_gain": groups.largest(np.abs(pairs["gain"])),
+            "largest_score": groups.largest_size(pairs["score"]),
+            "largest_gain": groups.largest_size(pairs.lazy("gain")),
             "forfeits": groups.count(is_forfeited),
             "forfeits_lost": groups.count(is_forfeited & (pairs["score"] < 0)),
             **{
@@ -191,7 +210,7 @@ def paired_statistics(
     Groups with the same value in `family` share the 5 %, and Holm's correction runs over them.
     `tests` is the size of a family of which these groups are only a part.
     """
-    scores, base_cost = pairs["score"], pairs["base_cost"]
+    scores, base_cost = pairs["score"], pairs.lazy("base_cost")
     p_value = pd.Series(groups.test(scores))
     by_family = p_value.groupby(np.asarray(family))
     members = by_family.transform("size").to_numpy(float)
@@ -201,9 +220,9 @@ def paired_statistics(
             "pairs": groups.count(),
             **pairs.g(groups).named("g"),
             **pairs.g_iter(groups).named("g_iter"),
-            "feasible_pairs": groups.count(np.isfinite(base_cost)),
-            **groups.mean(pairs["gain"]).named("gain"),
-            **groups.mean(pairs["gain_iter"]).named("gain_iter"),
+            "feasible_pairs": groups.count(pairs.lazy(lambda p: np.isfinite(p["base_cost"]))),
+            **groups.mean(pairs.lazy("gain")).named("gain"),
+            **groups.mean(pairs.lazy("gain_iter")).named("gain_iter"),
             "wins": groups.count(scores > 0),
             "ties": groups.count(scores == 0),
             "losses": groups.count(scores < 0),
@@ -212,7 +231,7 @@ def paired_statistics(
             "verdict": judged.pop("verdict"),
             **judged,
             "saving": groups.percent_of(
-                base_cost - pairs.other["cost"], base_cost, by_rows=True
+                pairs.lazy(lambda p: p["base_cost"] - p.other["cost"]), base_cost, by_rows=True
             ).value,
         }
     )

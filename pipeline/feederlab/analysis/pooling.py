@@ -53,14 +53,14 @@ def pool(
     if settings:
         fixed = confounding.held_fixed(rows.kind, settings, varied)
         rows = rows.take(confounding.in_shared_contexts(rows, settings, fixed, arms))
-    unshared, shared = _each_arm_by_itself(rows.take(~rows["failed"]), settings, arms)
-    left_out = counts_without(measured.take(~measured["failed"]), shared)
+    unshared, shared = _each_arm_by_itself(rows.take(~rows.mask("failed")), settings, arms)
+    left_out = counts_without(measured.take(~measured.mask("failed")), shared)
     compared, paired = _compared(rows, settings, criteria)
     unpaired = counts_without(measured.of_arms(measured.arms[1:]), paired)
 
-    failed = rows.take(rows["failed"])
-    failures = Groups.of(failed.take(failed.not_repeated(settings, failed["run"])), by)
-    table = rows.labels(by, first_indices(rows.codes(by)))
+    failures = Groups.of(rows.take(rows.mask("failed")).distinct(settings), by)
+    heads = rows.series.heads
+    table = heads.labels(by, first_indices(heads.codes(by)))
     for part in (failures.keys.assign(failures=failures.count()), unshared, compared):
         table = table.merge(part, how="left", on=by)
     table = table.assign(**{name: table[name].fillna(0).astype(int) for name in _COUNTS})
@@ -72,29 +72,24 @@ def _each_arm_by_itself(
 ) -> tuple[pd.DataFrame, Rows]:
     rows = rows.take(confounding.with_enough_seeds(rows, settings))
     shared = rows.take(confounding.in_shared_trials(rows, settings, arms))
-    ranked = _where_all_have_a_gap(shared, settings)
+    is_ranked = _where_all_have_a_gap(shared, settings)
 
     def of_arm(index: int) -> pd.DataFrame:
         is_of_arm = shared["arm"] == index
         arm_rows = shared.take(is_of_arm)
         groups = Groups.of(arm_rows, [*settings, "arm"])
-        table = groups.keys.join(
-            own_statistics(groups, arm_rows, np.where(ranked[is_of_arm], arm_rows["gap"], np.nan))
-        )
-        return table.assign(
-            iteration_seconds=groups.ratio(arm_rows["solve_seconds"], arm_rows["iterations"]).value
-        )
+        table = groups.keys.join(own_statistics(groups, arm_rows, is_ranked[is_of_arm]))
+        pace = groups.ratio(arm_rows.lazy("solve_seconds"), arm_rows.lazy("iterations"))
+        return table.assign(iteration_seconds=pace.value)
 
-    return pd.concat(
-        map(of_arm, np.flatnonzero(np.bincount(shared["arm"])).tolist() or [0])
-    ), shared
+    return pd.concat(map(of_arm, np.unique(shared.series.heads["arm"]).tolist() or [0])), shared
 
 
 def _where_all_have_a_gap(shared: Rows, settings: Sequence[str]) -> np.ndarray:
     """Keep the trials in which all arms that ever answer have a gap, so none gains by failing."""
-    has_gap = np.isfinite(shared["gap"])
+    has_gap = shared.mask(lambda rows: np.isfinite(rows["gap"]))
     answered = any_of(shared.codes([*settings, "arm"]), has_gap)
-    return ~any_of(shared.codes(TRIAL), answered & ~has_gap)
+    return ~any_of(shared.codes(TRIAL), answered & ~has_gap) | ~has_gap
 
 
 def _compared(rows: Rows, settings: Sequence[str], criteria: Criteria) -> tuple[pd.DataFrame, Rows]:
@@ -104,7 +99,7 @@ def _compared(rows: Rows, settings: Sequence[str], criteria: Criteria) -> tuple[
     pairs = paired.distinct(settings)
     groups = Groups.of(pairs.other, by)
     family = groups.keys["arm"].cat.codes if settings else np.zeros(groups.size)
-    time = groups.ratio(pairs.other["solve_seconds"], pairs.base["solve_seconds"])
+    time = groups.ratio(pairs.other.lazy("solve_seconds"), pairs.base.lazy("solve_seconds"))
     table = groups.keys.join(paired_statistics(groups, pairs, family, criteria))
     if not settings:
         table = table.join(beyond_the_score(groups, pairs, criteria))

@@ -1,43 +1,49 @@
 """Each run against the best answer of its instance, and the statistics of each configuration."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from operator import itemgetter
 
 import numpy as np
 import pandas as pd
 
-from feederlab.analysis.estimates import Groups
+from feederlab.analysis.estimates import Estimate, Groups
 from feederlab.analysis.pairs import Pairs, paired_statistics, saving
-from feederlab.analysis.rows import Rows, any_of, pieces, with_arms_as_text
+from feederlab.analysis.rows import Lazy, Mask, Rows, any_of, pieces, with_arms_as_text
 from feederlab.analysis.suite import gaps_above
 from feederlab.analysis.verdict import Verdict
 from feederlab.sweeps.criteria import Criteria
 
 PAIR_COUNTS = ("pairs", "feasible_pairs", "wins", "ties", "losses")
 
+Column = Callable[[Rows], np.ndarray]
+
 
 def measure(runs: Rows) -> Rows:
     """All runs, with what any run of their instance has found or proved."""
     instance = runs.codes(["problem", "seed"])
-    feasible = runs["feasible"]
-    solved = ~runs["failed"]
+    parts = list(zip(runs.pieces, pieces(len(runs)), strict=True))
     best = np.full(instance.max(initial=-1) + 1, np.nan)
-    np.fmin.at(best, instance[feasible], runs["cost"][feasible])
-    gap = np.empty(len(runs))
-    for piece in pieces(len(runs)):
-        gap[piece] = 0.0 - saving(best[instance[piece]], runs["cost"][piece])
-    # The only run of an instance is its best, which says nothing unless it is proved to be.
-    optimal = any_of(instance, runs["optimal"])
     some_run = np.zeros(len(best), np.int32)
-    some_run[instance[solved]] = runs["run"][solved]
-    has_reference = optimal | any_of(instance, solved & (runs["run"] != some_run[instance]))
-    gap[~(feasible & has_reference)] = np.nan
-    found = {
-        "gap": gap,
-        "has_answer": np.isfinite(best)[instance],
-        "optimal": optimal,
-        "provably_infeasible": any_of(instance, runs["provably_infeasible"]),
-    }
-    return Rows({**runs.columns, **found}, runs.settings, runs.arms, runs.seeds, runs.kind)
+    for rows, piece in parts:
+        np.fmin.at(best, instance[piece], np.where(rows["feasible"], rows["cost"], np.nan))
+        some_run[instance[piece][~rows["failed"]]] = rows["run"][~rows["failed"]]
+    # The only run of an instance is its best, which says nothing unless it is proved to be.
+    has_reference = np.zeros(len(best), bool)
+    for rows, piece in parts:
+        is_another = ~rows["failed"] & (rows["run"] != some_run[instance[piece]])
+        has_reference[instance[piece][is_another | rows["optimal"]]] = True
+    del some_run
+    gap, has_answer = np.empty(len(runs), runs["excess"].dtype), np.empty(len(runs), bool)
+    for rows, piece in parts:
+        lowest, feasible = best[instance[piece]], rows["feasible"]
+        above = 0.0 - saving(lowest, rows["cost"])
+        gap[piece] = np.where(~(feasible & has_reference[instance[piece]]), np.nan, above)
+        has_answer[piece] = np.isfinite(lowest)
+    del best
+    columns = {**runs.columns, "gap": gap, "has_answer": has_answer}
+    for name in ("optimal", "provably_infeasible"):
+        columns[name] = any_of(instance, runs[name]) if runs[name].any() else runs[name]
+    return Rows(columns, runs.settings, runs.arms, runs.seeds, runs.kind, runs.figures)
 
 
 def per_configuration(
@@ -69,7 +75,7 @@ def _of_arm(measured: Rows, arm: str, criteria: Criteria, tests: int | None) -> 
     rows = measured.of_arms([arm])
     groups = Groups.of(rows, by)
     by_itself = groups.keys.join(own_statistics(groups, rows))
-    failures = groups.count(rows["failed"])
+    failures = groups.count(rows.lazy("failed"))
     pairs = Pairs.matching(measured.of_arms(measured.arms[:1]), rows)
     groups = groups if len(pairs) == len(rows) else Groups.of(pairs.other, by)
     paired = groups.keys.join(
@@ -82,38 +88,46 @@ def _of_arm(measured: Rows, arm: str, criteria: Criteria, tests: int | None) -> 
     return table.fillna({"p_value": 1.0, "p_holm": 1.0, "verdict": Verdict.CANNOT_TELL})
 
 
-def own_statistics(groups: Groups, measured: Rows, gap: np.ndarray | None = None) -> pd.DataFrame:
-    """What each group's runs show by themselves. `gap` takes the place of theirs."""
-    solved, violated = ~measured["failed"], ~measured["feasible"]
-    proved = measured["provably_infeasible"]
+def own_statistics(groups: Groups, measured: Rows, is_ranked: Mask | None = None) -> pd.DataFrame:
+    """What each group's runs show by themselves. Only the gaps of `is_ranked` rows count."""
 
-    def only(values: np.ndarray, known: np.ndarray = solved) -> np.ndarray:
-        return values if known.all() else np.where(known, values, np.nan)
+    def only(values: Column, known: Column = lambda r: ~r["failed"]) -> Lazy:
+        def masked(rows: Rows) -> np.ndarray:
+            is_known = known(rows)
+            return values(rows) if is_known.all() else np.where(is_known, values(rows), np.nan)
+
+        return measured.lazy(masked)
+
+    def mean(column: str) -> Estimate:
+        return groups.mean(measured.lazy(column))
+
+    def share(holds: Column, *among: Column) -> np.ndarray:
+        return groups.mean(only(holds, *among)).value
 
     kind = measured.kind
-    counts: dict[str, np.ndarray] = {}
-    for count in kind.counts:
-        of_answers = only(measured[count.column], np.isfinite(measured["cost"]))
-        counts |= groups.mean(of_answers).named(count.name)
-    statistics = {
-        "trials": groups.count(solved),
-        **groups.mean(measured["cost"]).named(kind.words.cost),
-        **counts,
-        **_iterations(groups, only(measured["iterations"])),
-        **groups.rate(only(violated)).named("violation_rate"),
-        "proved_infeasible_rate": groups.mean(only(violated & proved)).value,
-        "missed_rate": groups.mean(only(violated & ~proved)).value,
-        **groups.mean(measured["gap"] if gap is None else gap).named("gap"),
-        "best_proved_rate": groups.mean(only(measured["optimal"], measured["has_answer"])).value,
-        **{amount.name: groups.mean(measured[amount.column]).value for amount in kind.amounts},
-        **groups.mean(measured["solve_seconds"]).named("solve_seconds"),
-        "replayable": groups.count(~measured["replayable"]) == 0,
+    statistics: dict[str, np.ndarray] = {
+        "trials": groups.count(measured.lazy(lambda r: ~r["failed"]))
     }
+    statistics |= mean("cost").named(kind.words.cost)
+    for count in kind.counts:
+        of_answers = only(itemgetter(count.column), lambda r: np.isfinite(r["cost"]))
+        statistics |= groups.mean(of_answers).named(count.name)
+    iterations = groups.mean(only(itemgetter("iterations")))
+    for name, values in iterations.named("iterations").items():  # A solver that counts none has 0.
+        statistics[name] = np.where(iterations.value == 0, np.nan, values)
+    gaps = mean("gap")
+    if is_ranked is not None and not is_ranked.all():
+        gaps = groups.mean(np.where(is_ranked, measured["gap"], np.nan))
+    statistics |= {
+        **groups.rate(only(lambda r: ~r["feasible"])).named("violation_rate"),
+        "proved_infeasible_rate": share(lambda r: ~r["feasible"] & r["provably_infeasible"]),
+        "missed_rate": share(lambda r: ~r["feasible"] & ~r["provably_infeasible"]),
+        **gaps.named("gap"),
+        "best_proved_rate": share(itemgetter("optimal"), itemgetter("has_answer")),
+        **{amount.name: mean(amount.column).value for amount in kind.amounts},
+        **mean("solve_seconds").named("solve_seconds"),
+        "replayable": groups.count(measured.lazy(lambda r: ~r["replayable"])) == 0,
+    }
+    for figure in measured.figures:
+        statistics |= mean(figure).named(figure)
     return pd.DataFrame(statistics)
-
-
-def _iterations(groups: Groups, counts: np.ndarray) -> dict[str, np.ndarray]:
-    """The mean iterations, or NaN for a solver that counts none and so stores 0."""
-    mean = groups.mean(counts)
-    has_none = mean.value == 0
-    return {name: np.where(has_none, np.nan, v) for name, v in mean.named("iterations").items()}

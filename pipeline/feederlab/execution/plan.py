@@ -9,7 +9,7 @@ import numpy as np
 
 from feederlab.arms.arm import Arm
 from feederlab.sweeps.configuration import Configuration
-from feederlab.sweeps.sweep import Seeds, Sweep
+from feederlab.sweeps.sweep import Seeds, Sweep, without
 
 
 class Task(NamedTuple):
@@ -101,9 +101,7 @@ def missing(sweeps: Iterable[Sweep], stored: Mapping[str, Seeds]) -> Iterator[Ba
             lacking = {}
             for arm in sweep.arms:
                 key = configuration.key(arm)
-                seeds = sweep.seeds
-                if key in covered:
-                    seeds = seeds[~np.isin(seeds, covered[key])]
+                seeds = without(sweep.seeds, covered.get(key))
                 if len(seeds):
                     lacking[arm.id] = arm, seeds
                     covered[key] = np.append(covered[key], seeds) if key in covered else seeds

@@ -39,7 +39,7 @@ def compare_with_restart(
     mu2p run, and the first pair over the second.
     """
     aligned = side_by_side(arms[MU2P], arms[MU23P], arms[MU2P_AGAIN])
-    kept = with_enough_seeds(aligned[0], by) & aligned[0].not_repeated(by, aligned[0]["run"])
+    kept = with_enough_seeds(aligned[0], by) & aligned[0].not_repeated(by)
     two_point, three_point, again = (rows.take(kept) for rows in aligned)
     both = best_of(two_point, three_point)
     restart = best_of(two_point, again)

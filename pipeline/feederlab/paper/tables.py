@@ -78,7 +78,7 @@ def paper_runs(runs: Rows) -> Rows:
         chosen &= settings[name].isin([value]) | (settings[name].isna() & (name != "layout"))
     runs = runs.where(chosen & settings[_NOT_IN_THE_PAPER].isna().all(axis=1))
     # Another solver's sweep shows a run several times.
-    return runs.take(~runs["failed"] & runs.not_repeated((), runs["run"]))
+    return runs.take(~runs["failed"] & runs.not_repeated())
 
 
 def published_table(number: int) -> pd.DataFrame:

@@ -122,7 +122,7 @@ class Analysis:
     @cached_property
     def distinct_runs(self) -> Rows:
         """The solved runs, with one that several configurations share only once."""
-        return self.solved.take(self.solved.not_repeated((), self.solved["run"]))
+        return self.solved.distinct()
 
     @cached_property
     def late_runs(self) -> dict[str, int]:

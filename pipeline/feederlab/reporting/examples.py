@@ -17,6 +17,7 @@ from feederlab.support.words import counted
 
 # Histories are not stored, so a run is solved again for its own, if that is quick.
 _MOST_SECONDS = 1.0
+_MOST_FOR_A_MEDIAN = 10**6
 _WITH_AN_EXPONENT = 99_999.5  # Five digits are too few from here on.
 
 
@@ -34,12 +35,13 @@ def choose_trials(runs: Rows, base: str, arm: str) -> dict[str, tuple[str, int]]
     """Configurations and seeds: by the arm's gain over `base`, or by its cost if it has none."""
     arm_runs = runs.of_arms([arm])
     pairs = Pairs.matching(runs.of_arms([base]), arm_runs)
-    gain = pairs["gain"]
+    gain = pairs.lazy("gain").whole(len(pairs), np.float32)
     gain = gain if np.isfinite(gain).any() else pairs["saving"]
-    if np.nan_to_num(gain).any():
+    if (np.abs(gain) > 0).any():
         arm_runs = pairs.other
+        middle = np.nanmedian(gain[:: 1 + len(gain) // _MOST_FOR_A_MEDIAN])
         chosen = {
-            "A typical trial": np.nanargmin(np.abs(gain - np.nanmedian(gain))),
+            "A typical trial": np.nanargmin(np.abs(gain - middle)),
             f"The best trial for {named(arm)}": np.nanargmax(gain),
             f"The worst trial for {named(arm)}": np.nanargmin(gain),
         }
@@ -48,8 +50,9 @@ def choose_trials(runs: Rows, base: str, arm: str) -> dict[str, tuple[str, int]]
         chosen = {"A typical trial": np.argsort(arm_runs["cost"], kind="stable")[middle]}
     trials: dict[tuple[str, int], str] = {}
     for title, index in chosen.items():
-        configuration = runs.settings["configuration"].iloc[arm_runs["configuration"][index]]
-        trials.setdefault((configuration, int(runs.seeds[arm_runs["seed"][index]])), title)
+        run = arm_runs.take(np.array([index]))
+        configuration = runs.settings["configuration"].iloc[run["configuration"][0]]
+        trials.setdefault((configuration, int(runs.seeds[run["seed"][0]])), title)
     return {title: trial for trial, title in trials.items()}
 
 

@@ -3,12 +3,11 @@
 import math
 from collections.abc import Iterable, Sequence
 
-import numpy as np
 import pandas as pd
 
 from feederlab.analysis.confounding import with_enough_seeds
 from feederlab.analysis.pairs import FORFEIT
-from feederlab.analysis.rows import TRIAL, counts_without
+from feederlab.analysis.rows import TRIAL, counts_without, tally
 from feederlab.analysis.verdict import Verdict
 from feederlab.reporting.analysis import Analysis
 from feederlab.reporting.wording import (
@@ -58,7 +57,7 @@ def unshared_note(analysis: Analysis, arms: Sequence[str]) -> str:
     """A sentence on the runs left out, if these arms were not all run on the same trials."""
     runs = analysis.runs.of_arms(arms)
     trial = runs.codes(TRIAL)
-    shared = runs.take((np.bincount(trial) == len(set(arms)))[trial])
+    shared = runs.take((tally(trial, trial.max(initial=-1) + 1) == len(set(arms)))[trial])
     return left_out(analysis, counts_without(runs, shared.take(with_enough_seeds(shared, ()))))
 
 

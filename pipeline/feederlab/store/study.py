@@ -1,5 +1,6 @@
 """A stored study, read back: its configurations, its arms and their runs."""
 
+import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain
@@ -10,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 
 from feederlab.arms.arm import Arm
-from feederlab.arms.columns import results_of
+from feederlab.arms.columns import column_names, column_of, results_of
 from feederlab.arms.kind import Kind
 from feederlab.arms.problems import BestKnown, FileNotes
 from feederlab.errors import InputError
@@ -23,11 +24,12 @@ from feederlab.store.stored_sweeps import labelled, solver_id, sweep_of_row
 from feederlab.store.trials.failures import failed_runs
 from feederlab.store.trials.index import Trials, distinct, rows_by_key
 from feederlab.store.trials.runs import read_runs
+from feederlab.store.trials.schema import figure_column, standard_schema
 from feederlab.sweeps import labels
 from feederlab.sweeps.configuration import Configuration
 from feederlab.sweeps.criteria import Criteria, usual_margin
 from feederlab.sweeps.settings import Keys
-from feederlab.sweeps.sweep import Seeds, Sweep
+from feederlab.sweeps.sweep import Seeds, Sweep, without
 
 
 class RunTable(NamedTuple):
@@ -38,6 +40,7 @@ class RunTable(NamedTuple):
     arms: Sequence[str]
     seeds: Seeds
     kind: Kind
+    figures: Sequence[str]
 
 
 class Progress(NamedTuple):
@@ -157,8 +160,8 @@ class StoredStudy:
         stored = failed = total = 0
         for key, seed_sets in asked.items():
             seeds = distinct(seed_sets)
-            stored += int(np.isin(seeds, self.trials.seeds.get(key, [])).sum())
-            failed += int(np.isin(seeds, self._failed.get(key, [])).sum())
+            stored += len(seeds) - len(without(seeds, self.trials.seeds.get(key)))
+            failed += len(seeds) - len(without(seeds, self._failed.get(key)))
             total += len(seeds)
         return Progress(stored, failed, total)
 
@@ -172,11 +175,25 @@ class StoredStudy:
     def notes(self, configuration: str) -> FileNotes:
         return self.manifest.notes_on(self.configurations[configuration].problem)
 
+    @property
+    def figures(self) -> dict[str, str]:
+        """The columns of the solvers' own figures, each with its name in summaries."""
+        kind, schema = self.kind, self.trials.schema
+        settings = {column_of(kind, n) for names in self.trials.settings.values() for n in names}
+        taken = {*standard_schema(kind).names, *settings}
+        own = [f.name for f in schema if f.name not in taken and pa.types.is_floating(f.type)]
+        is_reserved = re.compile(
+            rf"{column_names(kind).pattern}|\w+_(low|high)|has_answer"
+        ).fullmatch
+        return {
+            name: figure_column(name, [name, *own]) if is_reserved(name) else name for name in own
+        }
+
     def runs(self, configurations: Collection[str] | None = None) -> RunTable:
         """The results in all configurations, or in these."""
         chosen = [self.configurations[name] for name in configurations or self.configurations]
         keys = [[configuration.key(arm) for arm in self.arms.values()] for configuration in chosen]
-        columns, seeds = read_runs(self.trials, self._failed, keys)
+        columns, seeds = read_runs(self.trials, self._failed, keys, self.figures)
         settings = _settings_frame(self.kind, chosen, self.settings)
         known = (self.best_known(configuration.id) for configuration in chosen)
         settings["instance"] = pd.Series(
@@ -184,7 +201,9 @@ class StoredStudy:
             dtype="string",
         )
         settings["best_known"] = np.array([best.cost if best else np.nan for best in known])
-        return RunTable(columns, settings, list(self.arms), seeds, self.kind)
+        return RunTable(
+            columns, settings, list(self.arms), seeds, self.kind, [*self.figures.values()]
+        )
 
     def trial(self, configuration: str, seed: int, arms: Iterable[str]) -> list[dict[str, Any]]:
         """The stored runs of these arms in one trial, with their answers."""
@@ -206,11 +225,15 @@ class StoredStudy:
         )
 
     def parts_of(
-        self, arm: str, configurations: Iterable[str], columns: Sequence[str]
+        self,
+        arm: str,
+        configurations: Iterable[str],
+        columns: Sequence[str],
+        seeds: range | None = None,
     ) -> Iterator[pa.Table]:
         """An arm's stored rows, a file at a time."""
         keys = {self.configurations[name].key(self.arms[arm]) for name in configurations}
-        return self.trials.pieces(columns, keys)
+        return self.trials.pieces(columns, keys, seeds)
 
 
 def _recovered(trials: Trials, unlisted: set[str]) -> Iterator[Sweep]:

@@ -135,3 +135,9 @@ def as_ranges(seeds: Iterable[int]) -> tuple[range, ...]:
         else:
             ranges.append(range(seed, seed + 1))
     return tuple(ranges)
+
+
+def without(seeds: Seeds, others: Seeds | None) -> Seeds:
+    if others is None:
+        return seeds
+    return seeds[:0] if np.array_equal(seeds, others) else seeds[~np.isin(seeds, others)]

@@ -4,7 +4,6 @@ import json
 import logging
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +23,7 @@ from feederlab.store.ownership import (
     raise_if_a_system_error,
 )
 from feederlab.store.stored_sweeps import SolverSettings
+from feederlab.store.trials.checksums import is_intact, write_parquet
 from feederlab.store.trials.schema import (
     SETTINGS_KEY,
     DamagedFileError,
@@ -39,6 +39,8 @@ from feederlab.sweeps.sweep import Seeds
 
 log = logging.getLogger(__name__)
 
+_INDEXED = "run_key", "seed", "processor"
+_REPEATED = "run_key", "processor"  # texts that are quicker to read as a dictionary
 _DAMAGE = (pa.ArrowException, KeyError, ValueError, OSError)
 
 
@@ -53,7 +55,7 @@ class Part(NamedTuple):
 class Trials:
     """An index of the stored runs, through which their rows are read.
 
-    With `verify`, every file is read in full, and set aside if it is ours and damaged.
+    With `verify`, every file is checked in full, and set aside if it is ours and damaged.
 
     Attributes:
         seeds: The stored seeds of each run key, ascending and each once.
@@ -69,6 +71,7 @@ class Trials:
         self.settings: SolverSettings = {}
         self._upgrader = PartUpgrader(study, kind)
         self._left_out: dict[str, Stamp] = {}
+        self._checked = standard_schema(kind)  # Most files have the columns of the one before.
         self.refresh(verify=verify)
 
     def refresh(self, *, verify: bool = False) -> None:
@@ -79,9 +82,8 @@ class Trials:
             if stamp == known or not is_among_the_trials(name):
                 continue
             try:
-                table, schema = self.read_part(
-                    name, None if verify else ["run_key", "seed", "processor"]
-                )
+                in_full = verify and not is_intact(self.study.local(name))
+                table, schema = self.read_part(name, None if in_full else _INDEXED, _REPEATED)
             except UnusablePartError as error:
                 if not (verify and self._set_aside(name, error)):
                     self._leave_out(name, stamp, error)
@@ -95,22 +97,33 @@ class Trials:
             )
             for key in by_key:
                 found[key].append(by_key[key])
+        last = np.empty(0, np.int64)
         while found:
             key, pieces = found.popitem()
-            self.seeds[key] = distinct([*pieces, *([self.seeds[key]] if key in self.seeds else [])])
+            seeds = distinct([*([self.seeds[key]] if key in self.seeds else []), *pieces])
+            self.seeds[key] = last = last if np.array_equal(seeds, last) else seeds
 
     def read_part(
-        self, name: str, columns: Sequence[str] | None = None
+        self, name: str, columns: Sequence[str] | None = None, encoded: Sequence[str] = ()
     ) -> tuple[pa.Table, pa.Schema]:
         """Read at least those of `columns` that a file has, and its schema.
 
-        It is read through one open file, since a running study may replace it at any moment.
+        The texts of `encoded` may come as a dictionary. It is read through one open file, since a
+        running study may replace it at any moment.
         """
         path = self.study.local(name)
         try:
             with pa.OSFile(str(path)) as source:
                 file = pq.ParquetFile(source, page_checksum_verification=True)
-                table, schema = self.read_file(file, columns)
+                schema = file.schema_arrow
+                if encoded and SETTINGS_KEY in (schema.metadata or {}):
+                    file = pq.ParquetFile(
+                        source,
+                        metadata=file.metadata,
+                        read_dictionary=[text for text in encoded if text in schema.names],
+                        page_checksum_verification=True,
+                    )
+                table, schema = self.read_file(file, columns, schema)
                 return table, schema.remove_metadata()
         except OtherTableError as reason:
             raise OtherTableError(f"{self.study.place(name)} holds no trials ({reason})") from None
@@ -122,15 +135,16 @@ class Trials:
             raise DamagedFileError(f"{self.study.place(name)} is damaged ({first_line})") from None
 
     def read_file(
-        self, file: pq.ParquetFile, columns: Sequence[str] | None
+        self, file: pq.ParquetFile, columns: Sequence[str] | None, schema: pa.Schema
     ) -> tuple[pa.Table, pa.Schema]:
-        schema = file.schema_arrow
         if lacking := lacking_for_a_part(schema):
             raise OtherTableError(f"it has no column {min(lacking)}")
         if kind_of_part(schema) != self.kind.name:
             raise OtherTableError("it is about another kind of problem")
         if SETTINGS_KEY in (schema.metadata or {}):
-            check_types(self.kind, schema)
+            if not schema.equals(self._checked):
+                check_types(self.kind, schema)
+                self._checked = schema
             wanted = columns and [column for column in columns if column in schema.names]
             table = file.read(wanted, use_threads=False)
         else:
@@ -181,30 +195,47 @@ class Trials:
         return unified(distinct_schemas)
 
     def pieces(
-        self, columns: Sequence[str], keys: Collection[str] | None = None, seed: int | None = None
+        self,
+        columns: Sequence[str],
+        keys: Collection[str] | None = None,
+        seeds: range | None = None,
     ) -> Iterator[pa.Table]:
-        """The rows with these run keys and this seed, file by file."""
-        schema = self.schema
-        keys = None if keys is None else set(keys)
-        asked = pa.schema(map(schema.field, columns))
-        for name, part in self.parts.items():
-            held = {
-                k
-                for k, (least, most) in part.seeds.items()
-                if seed is None or least <= seed <= most
-            }
-            if not (wanted := held if keys is None else held & keys):
-                continue
-            try:
-                table = self.read_part(name, list({*columns, "run_key", "seed"}))[0]
-            except UnusablePartError as error:
-                self._leave_out(name, part.stamp, error)
-                continue
-            if seed is not None:
-                table = table.filter(pc.equal(table["seed"], seed))
+        """The rows with these run keys and a seed in this span, file by file."""
+        asked = pa.schema(map(self.schema.field, columns))
+        for table, wanted in self._files_with(columns, keys, seeds):
+            if seeds is not None:
+                seed = pc.field("seed")
+                table = table.filter((seed >= seeds[0]) & (seed <= seeds[-1]))
             if keys is not None:
                 table = table.filter(pc.is_in(table["run_key"], pa.array(wanted)))
             yield conformed(table, asked)
+
+    def by_key(
+        self, columns: Sequence[str], keys: Collection[str]
+    ) -> Iterator[tuple[pa.Table, dict[str, np.ndarray]]]:
+        """Each file that has any of these run keys, with the rows of each."""
+        asked = pa.schema(map(self.schema.field, columns))
+        for table, wanted in self._files_with(columns, keys, None):
+            found = rows_by_key(table)
+            yield conformed(table, asked), {key: found[key] for key in wanted & found.keys()}
+
+    def _files_with(
+        self, columns: Sequence[str], keys: Collection[str] | None, seeds: range | None
+    ) -> Iterator[tuple[pa.Table, set[str]]]:
+        keys = None if keys is None else set(keys)
+        for name, part in self.parts.items():
+            held = {
+                key
+                for key, (least, most) in part.seeds.items()
+                if seeds is None or (least <= seeds[-1] and seeds[0] <= most)
+            }
+            if wanted := held if keys is None else held & keys:
+                try:
+                    table, _ = self.read_part(name, list({*columns, "run_key", "seed"}), _REPEATED)
+                except UnusablePartError as error:
+                    self._leave_out(name, part.stamp, error)
+                else:
+                    yield table, wanted
 
     def read(
         self,
@@ -215,31 +246,29 @@ class Trials:
         """The rows of `pieces` as one table."""
         schema = self.schema
         columns = list(columns or schema.names)
-        return pa.concat_tables(
-            [schema.empty_table().select(columns), *self.pieces(columns, keys, seed)]
-        )
+        pieces = self.pieces(columns, keys, None if seed is None else range(seed, seed + 1))
+        return pa.concat_tables([schema.empty_table().select(columns), *pieces])
 
 
 def distinct(seeds: Sequence[Seeds]) -> Seeds:
     """The union of these seeds, ascending. np.unique is several times slower."""
     merged = np.concatenate([np.empty(0, np.int64), *seeds])
+    if (merged[1:] > merged[:-1]).all():
+        return merged
     merged.sort(kind="stable")
     return merged[np.diff(merged, prepend=-1) != 0]
 
 
 def rows_by_key(table: pa.Table) -> dict[str, np.ndarray]:
-    numbered = pa.table({"run_key": table["run_key"], "row": np.arange(len(table))})
-    grouped = numbered.group_by("run_key", use_threads=False).aggregate([("row", "list")])
-    lists = (rows.values.to_numpy() for rows in grouped["row_list"])
-    return dict(zip(grouped["run_key"].to_pylist(), lists, strict=True))
+    keys = pc.dictionary_encode(table["run_key"]).combine_chunks()
+    codes = keys.indices.to_numpy().astype(np.min_scalar_type(len(keys.dictionary)))
+    ends = np.bincount(codes, minlength=len(keys.dictionary)).cumsum()
+    rows = np.split(np.argsort(codes, kind="stable"), ends[:-1])
+    return {
+        key: own for key, own in zip(keys.dictionary.to_pylist(), rows, strict=False) if len(own)
+    }
 
 
 def write_table(study: Folder, name: str, table: pa.Table) -> None:
     with study.writing(name) as draft:
         write_parquet(table, draft)
-
-
-def write_parquet(table: pa.Table, path: Path) -> None:
-    # Given a path, PyArrow would take one with a colon for a URI.
-    with pa.OSFile(str(path), "wb") as sink:
-        pq.write_table(table, sink, compression="zstd", write_page_checksum=True)

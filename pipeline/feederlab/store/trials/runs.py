@@ -8,23 +8,25 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from feederlab.arms.kind import Kind
-from feederlab.store.trials.index import Trials, distinct, rows_by_key
+from feederlab.store.trials.index import Trials, distinct
 from feederlab.sweeps.sweep import Seeds
 
-# Each with its type, and its value for a run that failed.
+# Each with its type, and its value for a run that failed. A cost is always held in full.
 _STORED = {
     "cost": (np.float64, np.nan),
-    "excess": (np.float64, 0),
-    "solve_seconds": (np.float64, np.nan),
-    "iterations": (np.int64, 0),
+    "excess": (float, 0),
+    "solve_seconds": (float, np.nan),
+    "iterations": (float, 0),
     "feasible": (np.bool_, False),
     "provably_infeasible": (np.bool_, False),
     "late": (np.bool_, False),
     "replayable": (np.bool_, True),
 }
-_DERIVED = {"optimal": (np.bool_, False), "failed": (np.bool_, True)}
-_OF_A_COUNT, _OF_AN_AMOUNT = (np.int16, 0), (np.float64, np.nan)
+_DERIVED = {"optimal": (np.bool_, False), "failed": (np.bool_, False)}
+_OF_A_COUNT, _OF_AN_AMOUNT = (np.int16, 0), (float, np.nan)
+_MOST_RUNS_IN_FULL = 2**22  # Of more runs, a `float` is held with seven digits.
+
+Stored = dict[str, tuple[type, float]]
 
 
 class _Cell(NamedTuple):
@@ -35,18 +37,17 @@ class _Cell(NamedTuple):
     key: str
 
 
-def _stored(kind: Kind) -> dict[str, tuple[type, float]]:
-    figures = {f.column: _OF_A_COUNT if f.counts else _OF_AN_AMOUNT for f in kind.metrics}
-    return _STORED | figures
-
-
 def read_runs(
-    trials: Trials, failed: Mapping[str, Seeds], keys: Sequence[Sequence[str]]
+    trials: Trials,
+    failed: Mapping[str, Seeds],
+    keys: Sequence[Sequence[str]],
+    figures: Mapping[str, str],
 ) -> tuple[dict[str, np.ndarray], Seeds]:
     """A row per configuration, arm and seed, in that order; and the seeds, which rows go by rank.
 
     `keys` has each configuration's run key of each arm. A run that several configurations share
     appears under each, with the same number in `run`. A run that `failed` has no answer.
+    `figures` has a name for each stored column of a solver's own.
     """
     cells = [
         _Cell(configuration, arm, key)
@@ -57,25 +58,38 @@ def read_runs(
     seeds = {cell.key: _seeds_of(cell.key, trials, failed) for cell in cells}
     every_seed = _union(list(seeds.values()))
     sizes = [len(seeds[cell.key]) for cell in cells]
-    columns = _as_failures(trials.kind, cells, sizes)
-    is_known = np.zeros(sum(sizes), bool)
+    stored: Stored = _STORED | dict.fromkeys(figures, _OF_AN_AMOUNT)
+    stored |= {m.column: _OF_A_COUNT if m.counts else _OF_AN_AMOUNT for m in trials.kind.metrics}
+    columns = _empty_columns(stored | _DERIVED, cells, sizes)
+    if len(seeds) < len(cells):
+        columns["run"] = np.empty(sum(sizes), np.int32)
+    is_read = np.zeros(sum(sizes), bool)
     starts: dict[str, list[int]] = defaultdict(list)  # where the rows of a key begin, in each cell
     for (*_, key), size, end in zip(cells, sizes, np.cumsum(sizes), strict=True):
         start = end - size
         starts[key].append(start)
-        columns["seed"][start:end] = np.searchsorted(every_seed, seeds[key])
-        columns["run"][start:end] = starts[key][0] + np.arange(size)
-        is_known[start + np.searchsorted(seeds[key], failed.get(key, []))] = True
+        columns["seed"][start:end] = _ranks(seeds[key], every_seed)
+        if "run" in columns:
+            columns["run"][start:end] = starts[key][0] + np.arange(size)
+        columns["failed"][start + _ranks(failed.get(key, every_seed[:0]), seeds[key])] = True
 
-    stored = _stored(trials.kind)
-    for table in trials.pieces([*stored, "run_key", "seed", "proved"], seeds.keys()):
-        sources, targets = _places(table, seeds, starts)
+    for table, by_key in trials.by_key([*stored, "seed", "proved"], seeds.keys()):
+        sources, targets = _places(table["seed"].to_numpy(), by_key, seeds, starts)
         for name, values in _results_in(table, stored).items():
-            columns[name][targets] = values[sources]
-        is_known[targets] = True
-    if not is_known.all():  # A file has turned out to be damaged.
+            if values.any() or (stored | _DERIVED)[name][1]:  # Untouched zeros take no memory.
+                columns[name][targets] = values[sources]
+        is_read[targets] = True
+    columns["failed"][columns["failed"] & is_read] = False
+    if not (is_known := is_read | columns["failed"]).all():  # A file has turned out to be damaged.
         columns = {name: values[is_known] for name, values in columns.items()}
-    return columns, every_seed
+    return {figures.get(name, name): values for name, values in columns.items()}, every_seed
+
+
+def _ranks(seeds: Seeds, among: Seeds) -> np.ndarray:
+    """The place that each seed has, or would have, among ascending ones."""
+    if len(among) and among[-1] - among[0] == len(among) - 1:
+        return (seeds - among[0]).clip(0, len(among))
+    return np.searchsorted(among, seeds)
 
 
 def _seeds_of(key: str, trials: Trials, failed: Mapping[str, Seeds]) -> Seeds:
@@ -84,30 +98,34 @@ def _seeds_of(key: str, trials: Trials, failed: Mapping[str, Seeds]) -> Seeds:
     return distinct([failed[key], trials.seeds.get(key, failed[key])])
 
 
-def _as_failures(kind: Kind, cells: Sequence[_Cell], sizes: Sequence[int]) -> dict[str, np.ndarray]:
-    """The columns before any run is read. `seed` and `run` are still to be filled."""
+def _empty_columns(
+    stored: Stored, cells: Sequence[_Cell], sizes: Sequence[int]
+) -> dict[str, np.ndarray]:
+    """The columns before any run is read. `seed` is still to be filled."""
     count = sum(sizes)
-    columns: dict[str, np.ndarray] = {
-        name: np.full(count, value, dtype)
-        for name, (dtype, value) in (_stored(kind) | _DERIVED).items()
-    }
-    return columns | {
-        "configuration": np.repeat(np.array([c.configuration for c in cells], np.int32), sizes),
-        "arm": np.repeat(np.array([cell.arm for cell in cells], np.int16), sizes),
-        "seed": np.empty(count, np.int32),
-        "run": np.empty(count, np.int32),
-    }
+    columns = {"seed": np.empty(count, np.int32)}
+    for name, (dtype, value) in stored.items():
+        dtype = np.float32 if dtype is float and count > _MOST_RUNS_IN_FULL else dtype
+        columns[name] = np.full(count, value, dtype) if value else np.zeros(count, dtype)
+    for name in ("configuration", "arm"):
+        places = np.array([getattr(cell, name) for cell in cells], int)
+        columns[name] = np.repeat(
+            places.astype(np.min_scalar_type(-1 - places.max(initial=0))), sizes
+        )
+    return columns
 
 
 def _places(
-    table: pa.Table, seeds: Mapping[str, Seeds], starts: Mapping[str, Sequence[int]]
+    own_seeds: Seeds,
+    by_key: Mapping[str, np.ndarray],
+    seeds: Mapping[str, Seeds],
+    starts: Mapping[str, Sequence[int]],
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Rows of `table`, and the row of the columns that each goes to."""
-    own_seeds = table["seed"].to_numpy()
+    """Rows of a file, and the row of the columns that each goes to."""
     sources = [np.empty(0, int)]
     targets = [np.empty(0, int)]
-    for key, rows in rows_by_key(table).items():
-        places = np.searchsorted(seeds[key], own_seeds[rows]).clip(max=len(seeds[key]) - 1)
+    for key, rows in by_key.items():
+        places = _ranks(own_seeds[rows], seeds[key]).clip(max=len(seeds[key]) - 1)
         is_indexed = seeds[key][places] == own_seeds[rows]  # A running study has added others.
         for start in starts[key]:
             sources.append(rows[is_indexed])
@@ -122,12 +140,11 @@ def _union(seeds: Sequence[Seeds]) -> Seeds:
         for n, run_seeds in enumerate(seeds)
         if not (n and np.array_equal(run_seeds, seeds[n - 1]))
     ]
-    return distinct(unlike)
+    return unlike[0] if len(unlike) == 1 else distinct(unlike)
 
 
 def _results_in(table: pa.Table, stored: Iterable[str]) -> dict[str, np.ndarray]:
     return {
         **{name: table[name].to_numpy() for name in stored},
         "optimal": pc.equal(table["proved"], "optimal").fill_null(False).to_numpy(),
-        "failed": np.zeros(len(table), bool),
     }

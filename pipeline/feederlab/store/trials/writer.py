@@ -10,7 +10,8 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from feederlab.store.layout import new_part
-from feederlab.store.trials.index import Trials, write_parquet
+from feederlab.store.trials.checksums import write_parquet
+from feederlab.store.trials.index import Trials
 from feederlab.store.trials.schema import conformed, unified, with_metadata
 from feederlab.support.atomic import replacing
 
@@ -102,7 +103,8 @@ def send_unsent(trials: Trials) -> None:
         log.info("Uploading the trials that an earlier run could not: %s.", kept.name)
         name = f"trials/{kept.name}"
         with pa.OSFile(str(kept)) as file:
-            table, _ = trials.read_file(pq.ParquetFile(file), None)
+            parquet = pq.ParquetFile(file)
+            table, _ = trials.read_file(parquet, None, parquet.schema_arrow)
         trials.parts.pop(name, None)
         stored = trials.read(["run_key", "seed"], table["run_key"].unique().to_pylist())
         new = table.filter(pc.invert(pc.is_in(_run_ids(table), _run_ids(stored))))

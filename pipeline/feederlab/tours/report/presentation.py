@@ -34,6 +34,7 @@ COLUMNS = {
     "improvements": Column("improvements", WHOLE),
     "improvements_rate": Column("share of improvements, %", PERCENT),
 }
+_MOST_SEEDS = 50_000  # Their counts are most of a file, and more would change no share.
 _CLASSES = 10_007  # Seeds that agree modulo this are added up, so that memory does not grow.
 
 
@@ -43,9 +44,11 @@ class TourChapter(Chapter):
     @cached_property
     def operators(self) -> pd.DataFrame:
         analysis, study = self.analysis, self.analysis.study
+        seeds = analysis.runs.seeds[:_MOST_SEEDS]
+        first = range(seeds[0], seeds[-1] + 1) if len(seeds) else None
         tables = [
             operator_shares(
-                study.parts_of(arm, analysis.configurations, ["seed", *COUNTS]),
+                study.parts_of(arm, analysis.configurations, ["seed", *COUNTS], first),
                 arm,
                 study.arms[arm].fixed["brood"],
             )
