@@ -66,9 +66,7 @@ def measure(actors: int, trials: int, waits: bool) -> tuple[float, float]:
     ):
         worker = stand_in(sample, waits)
         trials_folder, plain = Trials(open_folder(folder), TOURS), Annotations(Manifest(TOURS))
-        solve_missing(
-            trials_folder, request, Work([work]), plain, interrupts, lambda _: None, worker
-        )
+        solve_missing(trials_folder, request, Work([work]), plain, interrupts, lambda _: "", worker)
         columns = ["iterations", "bound", "solve_seconds"]
         runs = pq.read_table(Path(folder, "trials"), columns=columns).to_pandas()
     batches = runs.drop_duplicates().rename(columns={"iterations": "actor", "bound": "start"})

@@ -25,13 +25,18 @@ class Effects(NamedTuple):
 
 
 def effects(
-    runs: Rows, setting: str, varied: Sequence[str], default: object, criteria: Criteria
+    runs: Rows,
+    setting: str,
+    varied: Sequence[str],
+    default: object,
+    criteria: Criteria,
+    settings: int = 1,
 ) -> Effects:
     """Per arm, each value of `setting` against a reference: `default` if that can be paired.
 
     Changes in the cost and in amounts are those of the mean, in percent, over all pairs in which
     both runs have an answer. `violation_change` is in points. The score is the gain in the
-    `feasible_pairs` alone, so a positive one means a lower cost.
+    `feasible_pairs` alone, so a positive one means a lower cost. So many `settings` share the 5 %.
     """
     on = ["arm", "seed", *confounding.held_fixed(runs.kind, [setting], varied)]
     values = runs.settings[setting]
@@ -77,7 +82,7 @@ def effects(
         **changes,
         **groups.mean(difference("feasible", -100)).named("violation_change"),
         p_holm=holm(groups.test(gain)),
-        **groups.judge(gain, ALPHA / max(groups.size, 1), criteria),
+        **groups.judge(gain, ALPHA / settings / max(groups.size, 1), criteria),
     )
     result = with_arms_as_text(result.sort_values(["arm", setting], ignore_index=True))
     return Effects(result, runs.settings["configuration"].iloc[left_out].tolist())

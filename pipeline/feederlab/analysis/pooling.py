@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from feederlab.analysis import confounding
-from feederlab.analysis.estimates import Groups
+from feederlab.analysis.estimates import Groups, holm
 from feederlab.analysis.pairs import Pairs, beyond_the_score, paired_statistics
 from feederlab.analysis.rows import (
     TRIAL,
@@ -65,6 +65,19 @@ def pool(
         table = table.merge(part, how="left", on=by)
     table = table.assign(**{name: table[name].fillna(0).astype(int) for name in _COUNTS})
     return Pooled(with_arms_as_text(table.sort_values(by, ignore_index=True)), left_out, unpaired)
+
+
+def each_against_each(runs: Rows, arms: Sequence[str], criteria: Criteria) -> pd.DataFrame:
+    """A row for each arm and each one before it, `against`, on the trials that the two share."""
+    tables, tests = [], len(arms) * (len(arms) - 1) // 2
+    for place, against in enumerate(arms[:-1], 1):
+        pairs = Pairs.matching(runs.of_arms([against]), runs.of_arms(arms[place:]))
+        pairs = pairs.take(confounding.with_enough_seeds(pairs.other, ["arm"])).distinct()
+        groups = Groups.of(pairs.other, ["arm"])
+        found = paired_statistics(groups, pairs, np.zeros(groups.size), criteria, tests)
+        tables.append(with_arms_as_text(groups.keys).assign(against=against).join(found))
+    table = pd.concat(tables, ignore_index=True)
+    return table.assign(p_holm=holm(table["p_value"]))
 
 
 def _each_arm_by_itself(

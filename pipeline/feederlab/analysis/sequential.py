@@ -22,7 +22,7 @@ ALPHA = 0.05
 # between two GA runs; penalised lengths would let a few such trials drown all the others.
 FORFEIT = 10.0
 
-_PLANNED_SHARE = 0.6  # of alpha, for the one look at the planned number of seeds
+PLANNED_SHARE = 0.6  # of alpha, for the one look at the planned number of seeds
 _STREAK_SHARE = 1 / 8  # of alpha, for a first streak of equal signs
 _PRECISION = 4.0  # of Lai's mixture over effect sizes. At 4 it is tightest near 50 values.
 # After so many trials without a forfeit, none is expected any more: 0.95 ** 60 < 5 %.
@@ -76,7 +76,7 @@ def any_time_quantile(freedom: ArrayLike, alpha: ArrayLike) -> Floats:
 def radius(sample: Sample, alpha: ArrayLike, planned: int | None) -> Floats:
     """Half the width of the interval around the mean. It is infinite where nothing is known."""
     alpha = np.broadcast_to(alpha, sample.seeds.shape)
-    for_the_plan = alpha * (_PLANNED_SHARE if planned else 0)
+    for_the_plan = alpha * (PLANNED_SHARE if planned else 0)
     quantile = any_time_quantile(sample.freedom, alpha - for_the_plan)
     as_planned = (sample.seeds == planned) & (sample.most_seeds == planned)
     quantile[as_planned] = -special.stdtrit(

@@ -1,6 +1,6 @@
 """Running, opening and reporting on studies."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -70,7 +70,7 @@ class Study:
         """A table of the last report, as a pandas table.
 
         Args:
-            name: The name of its file in `tables/`, such as "control", "claims" or "by-n_ports".
+            name: The name of its file in `tables/`, such as "effects", "pairs" or "by-n_ports".
         """
         folder = self._folder()
         tables = {Path(file).stem: file for file in folder.files("tables") if file.endswith(".csv")}
@@ -147,7 +147,11 @@ def open_study(path: str | Path) -> Study:
 
 
 def report(
-    path: str | Path, *, baseline: str | None = None, margin: float | None = None
+    path: str | Path,
+    *,
+    baseline: str | None = None,
+    margin: float | None = None,
+    labels: Mapping[str, str] | None = None,
 ) -> Path | str:
     """Rebuild a study's summary and report from its trials, and return the report's path.
 
@@ -155,9 +159,11 @@ def report(
         path: The study's folder, or its address in an object store.
         baseline: The arm that the others are compared with. The study keeps it.
         margin: The percent within which two arms count as the same. The study keeps it too.
+        labels: What figures and LaTeX tables print for some arms, such as `{"tuned": "Our GA"}`.
+            The study keeps them, and an empty text takes one back.
     """
     folder = open_folder(path)
-    report_study(folder, Judging(baseline, margin))
+    report_study(folder, Judging(baseline, margin), labels or {})
     return folder.place(layout.REPORT)
 
 

@@ -27,7 +27,8 @@ def execute(arguments: Namespace) -> int:
         Interrupts(),
         open_ui(folder, arguments.port, browser, lambda url: print(url, flush=True)) as ui,
     ):
-        print(f"Charts against the number of ports: {ui.charts_url}", flush=True)
+        is_the_table = ui.url == ui.table_url
+        print(f"Charts: {ui.charts_url}" if is_the_table else f"Table: {ui.table_url}", flush=True)
         if ui.is_local:
             print("MLflow is ready. Ctrl-C ends it.", file=sys.stderr)
             with suppress(KeyboardInterrupt):

@@ -1,8 +1,13 @@
-"""Cutting the missing runs into batches that each take a similar time."""
+"""Cutting the missing runs into batches that each take a similar time, the lowest seeds first.
 
+So the whole grid advances together, and at any moment a study is a small version of itself.
+"""
+
+import heapq
+import itertools
 import math
 import time
-from collections import deque
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -32,12 +37,15 @@ class BatchQueue:
     ) -> None:
         self._scheduler, self._weight_of_a_run = scheduler, 0.0
         self._early_stop = early_stop or EarlyStop()
-        self._work = deque(work)
-        self._weight = sum(batch.weight for batch in self._work)
+        self._work: list[tuple[int, int, Batch]] = []  # a heap, by seed and then by order
+        self._order = itertools.count(1)
+        self._weight = self.trials = 0
+        self._taken: Counter[str] = Counter()  # seeds, by configuration
         self._pace: dict[str, float] = {}  # seconds per unit of weight, by configuration
         self._latest_pace = math.inf
         self._first_taken: tuple[float, int] | None = None  # when, and its weight
-        self.trials = sum(len(batch.seeds) for batch in self._work)
+        for batch in work:
+            self._add(batch, next(self._order))
 
     def __bool__(self) -> bool:
         return bool(self._work)
@@ -55,8 +63,7 @@ class BatchQueue:
         """Take what the scheduler has, and say whether there is anything to solve."""
         if self._scheduler:
             for batch in self._scheduler.take(idle and not self._work):
-                self._work.append(batch)
-                self._count_in(batch)
+                self._add(batch, next(self._order))
                 self._weight_of_a_run = batch.weight / len(batch.seeds)
         return bool(self._work)
 
@@ -76,20 +83,21 @@ class BatchQueue:
         Nor may any share an actor with a suspect of a crash. An actor can die of its second batch
         before the result of its first has left, and the first would then get the blame.
         """
-        head = self._work[0]
+        *_, head = self._work[0]
         if head.crashes or ahead.crashes:
             return False
         pace = self._pace.get(head.configuration.id, self._latest_pace)
         return pace * head.weight / len(head.seeds) <= BATCH_SECONDS
 
     def take(self, actors: int) -> Batch:
-        head = self._work.popleft()
+        _, order, head = heapq.heappop(self._work)
         size = 1 if head.crashes or self._early_stop.is_in_doubt(head) else self._size(head, actors)
         if size < len(head.seeds):
-            self._work.appendleft(replace(head, seeds=head.seeds[size:]))
-            head = replace(head, seeds=head.seeds[:size])
+            self._add(replace(head, seeds=head.seeds[size:]), order)
         self._weight -= head.weight
         self.trials -= len(head.seeds)
+        head = replace(head, seeds=head.seeds[:size])
+        self._taken[head.configuration.id] += len(head.seeds)
         self._first_taken = self._first_taken or (time.monotonic(), head.weight)
         return replace(head, skipped=self._early_stop.stopped(head))
 
@@ -103,14 +111,20 @@ class BatchQueue:
         seconds = min(
             usual, max(usual * _SHORTEST_SHARE, pace * self._weight / (_LAST_ROUNDS * actors))
         )
-        size = int(seconds * len(head.seeds) / (pace * head.weight))
+        in_a_second = len(head.seeds) / (pace * head.weight)
+        size = int(seconds * in_a_second)
+        if self._work and not self._scheduler:  # No configuration runs far ahead of the others.
+            worth_a_call = int(usual * _SHORTEST_SHARE * in_a_second)
+            size = min(size, max(self._taken[head.configuration.id], worth_a_call))
         return max(1, min(size, _MOST_TRIALS if known else _MOST_WHEN_GUESSING))
 
     def put_back(self, batch: Batch) -> None:
-        self._work.appendleft(batch)
-        self._count_in(batch)
+        self._add(batch, -next(self._order))
 
-    def _count_in(self, batch: Batch) -> None:
+    def _add(self, batch: Batch, order: int) -> None:
+        """A scheduler's batches keep their order. One that is put back goes before all others."""
+        seed = int(batch.seeds[0]) if order > 0 and not self._scheduler else -1
+        heapq.heappush(self._work, (seed, order, batch))
         self._weight += batch.weight
         self.trials += len(batch.seeds)
 

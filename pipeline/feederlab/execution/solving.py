@@ -1,13 +1,8 @@
-"""Solving what a study lacks, storing it as it comes, and showing the progress."""
+"""Solving what a study lacks, and storing it as it comes."""
 
 import logging
-import sys
-import time
-from collections import Counter
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing
-
-from tqdm import tqdm
 
 from feederlab.arms.arm import Arm
 from feederlab.arms.user.code import File
@@ -15,7 +10,8 @@ from feederlab.execution.adaptive.scheduler import Scheduler
 from feederlab.execution.batching import BatchQueue
 from feederlab.execution.early_stop import EarlyStop
 from feederlab.execution.interrupts import Interrupts
-from feederlab.execution.plan import Batch, Work, arms_of
+from feederlab.execution.plan import Work, arms_of
+from feederlab.execution.progress import Progress
 from feederlab.execution.workers.worker import Finished, Incident, Setup, Worker
 from feederlab.store.folder import Folder, ForeignFileError
 from feederlab.store.inputs import InputLoader, input_loader
@@ -25,15 +21,12 @@ from feederlab.store.trials.failures import FailureLog
 from feederlab.store.trials.index import Trials
 from feederlab.store.trials.writer import Writer, widen_parts
 from feederlab.support.secrets import scrubbed
-from feederlab.support.words import counted
 from feederlab.sweeps.request import Request
 
 log = logging.getLogger(__name__)
 
-# The run keys of one configuration's arms.
-RunKeys = list[str]
-
-_LINE_EVERY_SECONDS = 10.0
+# It hears that more trials are stored, and how many seconds are left, and gives the answer so far.
+OnStored = Callable[[float], str]
 
 
 def solve_missing(
@@ -42,12 +35,12 @@ def solve_missing(
     work: Work,
     annotations: Annotations,
     interrupts: Interrupts,
-    on_stored: Callable[[list[RunKeys]], None],
+    on_stored: OnStored,
     worker: type[Worker] = Worker,
     scheduler: Scheduler | None = None,
     environment: Mapping[str, str] | None = None,
 ) -> tuple[list[Incident], list[Incident]]:
-    """Return the failures and the warnings. `on_stored` hears of each completed configuration.
+    """Return the failures and the warnings.
 
     With a `scheduler`, that chooses the batches, and `work` only says what they may be like.
     If the study runs on Ray, that must be connected, and `environment` is what that gave.
@@ -70,10 +63,6 @@ def solve_missing(
     )
     failures = []
     warnings = dict[str, Incident]()
-    complete = []
-    left: Counter[str] = Counter()
-    for batch in work.batches:
-        left[batch.configuration.id] += len(batch.seeds)
 
     load_input = input_loader(trials.study, setup.kind)
     if execution.ray_enabled:
@@ -86,7 +75,7 @@ def solve_missing(
     with (
         interrupts.deferred(),
         closing(results),
-        closing(_Progress(work.batches, scheduler)) as progress,
+        closing(Progress(work.batches, scheduler)) as progress,
     ):
         try:
             for finished in results:
@@ -102,18 +91,13 @@ def solve_missing(
                         _keep_files(trials.study, run, arms)
                     warnings = {warning.arm: warning for warning in result.warnings} | warnings
                     progress.advance(batch, result.seconds)
-                    left[batch.configuration.id] -= len(batch.seeds)
-                    if not (scheduler or left[batch.configuration.id]):
-                        complete.append(list(keys.values()))
                 if writer.due:
                     failure_log.flush()  # first, so that no reader sees an arm's successes alone
                     writer.flush()
-                    on_stored(complete)
-                    complete = []
+                    progress.answer = on_stored(queue.seconds or 0.0)
         finally:
             writer.flush()
             failure_log.flush()
-        on_stored(complete)
     trials.refresh()
     failure_log.forget_solved(trials.seeds)
     widen_parts(trials)
@@ -150,52 +134,3 @@ def _keep_files(study: Folder, run: Incident, arms: Sequence[Arm]) -> Incident:
 
 def _scrubbed(content: bytes) -> File:
     return File(scrubbed(content.decode(errors="surrogateescape")).encode(errors="surrogateescape"))
-
-
-class _Progress:
-    """A bar in a terminal, and plain lines elsewhere. The time left goes by the batches' weight.
-
-    With a scheduler, nobody knows what is left, and it says how far it has come.
-    """
-
-    def __init__(self, work: Sequence[Batch], scheduler: Scheduler | None = None) -> None:
-        self._total = sum(len(batch.seeds) for batch in work)
-        self._done = 0
-        self._weight = sum(batch.weight for batch in work)
-        self._weight_done = 0
-        self._scheduler = scheduler
-        self._start: float | None = None
-        self._said = -_LINE_EVERY_SECONDS
-        self._bar = tqdm(
-            total=1.0,
-            bar_format="{percentage:3.0f}% |{bar}| {desc}",
-            desc="starting the solvers",
-            disable=not (sys.stderr.isatty() and log.isEnabledFor(logging.INFO)),
-            dynamic_ncols=True,
-            miniters=0,
-        )
-
-    def advance(self, batch: Batch, seconds: float) -> None:
-        now = time.monotonic()
-        self._start = self._start or now - seconds
-        self._done += len(batch.seeds)
-        self._weight_done += batch.weight
-        elapsed = max(now - self._start, 1e-3)
-        if self._scheduler:
-            share, text = self._scheduler.status()
-            text = f"{text}, {counted(self._done, 'run')}, {self._done / elapsed:,.1f} runs/s"
-            is_last = False
-        else:
-            left = tqdm.format_interval(elapsed * (self._weight / self._weight_done - 1))
-            text = f"{self._done:,}/{self._total:,} trials, {self._done / elapsed:,.1f} trials/s"
-            text += f", {left} left"
-            share, is_last = self._done / self._total, self._done == self._total
-        if not self._bar.disable:
-            self._bar.set_description_str(text, refresh=False)
-            self._bar.update(min(share, 1.0) - self._bar.n)
-        elif is_last or now >= self._said + _LINE_EVERY_SECONDS:
-            self._said = now
-            log.info("%s", text)
-
-    def close(self) -> None:
-        self._bar.close()

@@ -101,7 +101,7 @@ class PaperChapter(Chapter):
         three_point = self.paper_arms[MU23P]
         return Question(
             subject=BEST_OF_BOTH,
-            against=RESTART.format(self.paper_arms[MU2P]),
+            against=RESTART.format(named(self.paper_arms[MU2P])),
             arm=None if three_point == self.analysis.base else three_point,
             finding=next(on_control(self)),
             overall=self.control()[-1:],

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from feederlab.analysis import confounding, summary
+from feederlab.analysis import confounding, summary, variation
 from feederlab.analysis.effects import Effects, effects
 from feederlab.analysis.estimates import Groups
 from feederlab.analysis.pairs import Pairs
@@ -30,7 +30,6 @@ class Analysis:
     """A study's statistics. A table is empty where the study has nothing to say on its subject.
 
     Attributes:
-        summary: Every configuration and arm.
         runs: The measured runs that may be pooled: none on an earlier version of an input file.
         notes: What was left out of the input files.
         swept: The settings that tell the configurations of those runs apart.
@@ -40,12 +39,12 @@ class Analysis:
         self.study, self.criteria, self.margin = study, study.criteria, study.criteria.margin
         self.kind, self.words = study.kind, study.kind.words
         self.presentation: Presentation = study.kind.presentation()
+        self.presentation.add_figures(study.figures.values())
         self.arms = list(study.arms)
         self.base = self.arms[0]
         self.solvers = {label: arm.solver.name for label, arm in study.arms.items()}
         self._present_arms = [label for label, arm in study.arms.items() if label == arm.name]
-        runs = summary.measure(Rows(*study.runs()))
-        self.summary = summary.per_configuration(runs, list(study.settings), self.criteria)
+        self._all = runs = summary.measure(Rows(*study.runs()))
         present = {
             name: configuration
             for name, configuration in study.configurations.items()
@@ -53,11 +52,16 @@ class Analysis:
         }
         self.configurations = present or study.configurations
         self.notes = StudyNotes(study, self.configurations)
-        self.summary = self.notes.added_to(self.summary, self.summary["configuration"])
         self._present = runs.where(runs.settings["configuration"].isin(self.configurations))
         self.runs = self.poolable(())
         self.swept = labels.swept_settings(self.kind, self.configurations.values())
         self._pooled: dict[tuple[str, ...], Pooled] = {}
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """A row for every configuration and arm."""
+        table = summary.per_configuration(self._all, list(self.study.settings), self.criteria)
+        return self.notes.added_to(table, table["configuration"])
 
     def poolable(self, settings: tuple[str, ...]) -> Rows:
         """The runs to pool: all, or after a race those of the seeds that all configurations have.
@@ -85,6 +89,13 @@ class Analysis:
             )
             self._pooled[settings] = found._replace(table=self.comparable(found.table))
         return self._pooled[settings]
+
+    def by(self, *settings: str) -> pd.DataFrame:
+        """The table of `pooled`, or the summary's rows where there is nothing to pool."""
+        if set(self.swept) - set(settings):
+            return self.pooled(*settings).table
+        is_present = self.summary["configuration"].isin(self.configurations)
+        return self.comparable(self.summary[is_present])
 
     def of_arm(self, arm: str, setting: str) -> pd.DataFrame:
         """An arm against the baseline, for each value of a setting."""
@@ -212,8 +223,8 @@ class Analysis:
     @cached_property
     def effects(self) -> dict[str, Effects]:
         """Each swept setting's effects on the arms that it acts on."""
-        found = {}
-        for name in filter(self._has_comparable_costs, self.swept):
+        found, names = {}, list(filter(self._has_comparable_costs, self.swept))
+        for name in names:
             arms = self.study.arms.items()
             runs = self.runs.of_arms(n for n, arm in arms if name in arm.free)
             values = self.runs.settings[name]
@@ -221,9 +232,34 @@ class Analysis:
                 runs = self.runs.where(values.notna())
             if runs.codes([name]).any():
                 found[name] = effects(
-                    runs, name, self.study.varied, self._default(name), self.criteria
+                    runs, name, self.study.varied, self._default(name), self.criteria, len(names)
                 )
         return found
+
+    @cached_property
+    def variation(self) -> pd.DataFrame:
+        """What matters: to the baseline's cost, and to the score of the featured arm."""
+        runs, blocks, planned = self.runs, {}, self.criteria.planned_seeds
+        if self.swept:
+            runs = runs.take(runs.mask(lambda rows: rows["seed"] < variation.MOST_SEEDS))
+            base = runs.of_arms([self.base])
+            blocks["cost", self.base] = variation.block_of(base, base["cost"], planned)
+            if self.featured in set(self.compared["arm"]):
+                pairs = Pairs.matching(base, runs.of_arms([self.featured]))
+                block = variation.block_of(pairs.other, pairs["score"], planned)
+                blocks["score", self.featured] = block
+        return variation.split(
+            blocks, self.swept, lambda n: confounding.held_fixed(self.kind, [n], self.study.varied)
+        )
+
+    @property
+    def present_arms_with_runs(self) -> list[str]:
+        return [arm for arm in self.arms_with_runs if arm in (self.base, *self._present_arms)]
+
+    @property
+    def measures(self) -> list[str]:
+        """What a reader sees beside the score: on a suite the gap, and else g and g_iter."""
+        return [] if self.suite else ["g", "g_iter"]
 
     def _has_comparable_costs(self, setting: str) -> bool:
         """Whether a setting leaves the instance's size, its file and its objective as they are."""

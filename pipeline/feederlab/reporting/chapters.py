@@ -95,11 +95,15 @@ class Question(NamedTuple):
 
 
 class Chart(NamedTuple):
-    """A chart of MLflow. `curves` has for the name of each metric its value at each step."""
+    """A chart of MLflow. `curves` has for the name of each metric its value at each step.
+
+    With `along`, that metric is on the axis in place of the step.
+    """
 
     heading: str
     title: str
     curves: Mapping[str, Mapping[int, float]]
+    along: str = ""
 
 
 class Tracked(NamedTuple):

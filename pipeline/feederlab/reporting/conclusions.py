@@ -5,21 +5,24 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from feederlab.analysis.verdict import Verdict
-from feederlab.reporting import findings
+from feederlab.reporting import findings, what_matters
 from feederlab.reporting.analysis import Analysis
 from feederlab.reporting.chapters import Conclusion, Finding, Points, Question
 from feederlab.reporting.phrases import (
     headline_of,
-    how_much,
+    in_brief,
     labels_of,
     seeds_to_run,
+    unit_of,
     unshared_note,
 )
-from feederlab.reporting.wording import Row, duration, named, plain, sentences, with_interval
+from feederlab.reporting.wording import Row, duration, formatted, named, plain, sentences
 from feederlab.store.layout import FAILURES
 from feederlab.support.words import counted, listed
 from feederlab.sweeps.tuning import TUNED_SUFFIX
 
+WHAT_MATTERS = "What matters"
+_FIRST = "By how much", "Time"
 _MOST_NAMES_LISTED = 5
 _IS = {Verdict.BETTER: "better", Verdict.WORSE: "worse", Verdict.SAME: "the same"}
 
@@ -40,24 +43,21 @@ def impossible(analysis: Analysis) -> Conclusion:
 
 
 def without_a_comparison(analysis: Analysis) -> Conclusion:
-    """What the solvers' settings do if any are swept, and else how the arms did by themselves."""
+    """The setting that matters most if any is swept, and else how the arms did by themselves."""
     on_the_arms = list(findings.on_arms(analysis))
     first = on_the_arms[0]
-    headline, points = first.headline, [("Overall", first.detail)]
-    if effects := _solver_effects(analysis):
-        headline = effects[0].headline
-        more = sentences(*(effect.headline for effect in effects[1:]))
-        overall = sentences(analysis.qualified(first.headline), first.detail)
-        points = [
-            ("Settings", more) if more else ("Setting", effects[0].detail),
-            ("Overall", overall),
-        ]
-    return Conclusion(headline, [*_of_a_suite(analysis), *points], lambda: on_the_arms)
+    if not (lead := _on_the_settings(analysis)):
+        points = [*_of_a_suite(analysis), ("Overall", first.detail)]
+        return Conclusion(first.headline, points, lambda: on_the_arms)
+    overall = first.detail if len(analysis.arms) == 1 else str(first)
+    points = [(WHAT_MATTERS, lead.detail), *_of_a_suite(analysis), ("Overall", overall)]
+    matters = what_matters.finding(analysis)
+    return Conclusion(lead.headline, points, lambda: [*filter(None, [matters]), *on_the_arms])
 
 
 def remarks(analysis: Analysis) -> Conclusion:
     """What is left to say of arms that are not compared, after a chapter's answer."""
-    points = [_settings(analysis), ("Note", findings.failed(analysis, analysis.arms))]
+    points = [_solver_settings(analysis), ("Note", findings.failed(analysis, analysis.arms))]
     has_news = len(analysis.arms) > 1 or analysis.overall["failures"].any()
     return Conclusion("", points, lambda: findings.on_arms(analysis) if has_news else ())
 
@@ -87,15 +87,27 @@ def of_a_comparison(analysis: Analysis, question: Question | None) -> Conclusion
     pair = [analysis.base, arm]
     points = [
         *(("Search", str(finding)) for finding in findings.on_search(analysis)),
-        *on_the_verdict,
+        *(point for point in on_the_verdict if point[0] in _FIRST),
+        (WHAT_MATTERS, matters.detail if (matters := what_matters.finding(analysis)) else ""),
+        *(point for point in on_the_verdict if point[0] not in _FIRST),
         *_of_a_suite(analysis),
-        _settings(analysis),
         ("Note", sentences(findings.failed(analysis, pair), unshared_note(analysis, pair))),
     ]
     needed = seeds_to_run(question.overall.iloc[0] if question else row)
     return Conclusion(
         headline, points, lambda: findings.on_arms(analysis), arm=arm, seeds_needed=needed
     )
+
+
+def so_far(analysis: Analysis) -> str:
+    """The answer in a few words, for a line of progress."""
+    if not len(analysis.solved):
+        return ""
+    if not len(compared := _contenders(analysis)):
+        cost, row = analysis.words.cost, analysis.overall.iloc[0]
+        return f"{cost} so far {formatted(cost, row[cost], analysis.presentation.columns)}"
+    row = compared[compared["arm"] == _subject(analysis, compared)].iloc[0]
+    return f"{row['arm']} so far {row['score']:+z.2f} {unit_of(row)}, {row['verdict']}"
 
 
 def _contenders(analysis: Analysis) -> pd.DataFrame:
@@ -120,8 +132,7 @@ def _on_a_question(analysis: Analysis, question: Question, row: Row) -> tuple[st
     return question.finding.headline, [
         ("By how much", question.finding.detail),
         _exceptions_to(question, analysis),
-        ("Single runs", _subject_and_size(analysis, row)),
-        ("Time", _time(row, analysis.base)),
+        ("Single runs", sentences(_subject_and_size(analysis, row), _time(row, "It"))),
     ]
 
 
@@ -130,7 +141,7 @@ def _on_the_arms(analysis: Analysis, compared: pd.DataFrame, row: Row) -> tuple[
     points = [
         ("By how much", _subject_and_size(analysis, row)),
         ("Other arms", _others(compared[compared["arm"] != row["arm"]], analysis.base)),
-        ("Time", _time(row, analysis.base)),
+        ("Time", _time(row, "It" if len(compared) == 1 else named(row["arm"]))),
     ]
     if not analysis.suite or analysis.suite.table["instance"].nunique() == 1:
         return headline, [*points, _exceptions(analysis, row)]
@@ -167,7 +178,7 @@ def _headline(analysis: Analysis, row: Row) -> str:
 
 def _subject_and_size(analysis: Analysis, row: Row) -> str:
     """The size of an arm's difference, after its verdict if the headline is on several arms."""
-    size = how_much(row, analysis)
+    size = in_brief(row, analysis)
     if len(analysis.compared) == 1 or analysis.study.manifest.search:
         return size
     return sentences(
@@ -188,13 +199,13 @@ def _others(table: pd.DataFrame, base: str) -> str:
     )
 
 
-def _time(row: Row, base: str) -> str:
+def _time(row: Row, subject: str) -> str:
     if pd.isna(row["time_ratio"]):
         return ""
     seconds = row["solve_seconds"]
-    each = f". Its mean run takes {duration(seconds)}" if pd.notna(seconds) else ""
-    ratio = with_interval(row, "time_ratio")
-    return f"{named(row['arm'])} takes {ratio} times as long as {named(base)}{each}."
+    each = f": {duration(seconds)} a run" if pd.notna(seconds) else ""
+    ratio = formatted("time_ratio", row["time_ratio"])
+    return f"{subject} takes {ratio} times as long{each}."
 
 
 def _verdicts_other_than(overall: str) -> list[Verdict]:
@@ -204,24 +215,17 @@ def _verdicts_other_than(overall: str) -> list[Verdict]:
 
 
 def _exceptions(analysis: Analysis, row: Row) -> tuple[str, str]:
-    """The parts of the sweep in which the arm's verdict is not the overall one."""
+    """The parts of the sweep in which the arm is shown to be otherwise than overall."""
     arm, overall = row["arm"], row["verdict"]
     rows = analysis.by_configuration(arm)
     label = "By setting" if overall == Verdict.CANNOT_TELL else "Where not"
     if len(rows) < 2:
         return label, ""
-    if (rows["verdict"] == overall).all():
-        alike = (
-            f"{named(arm)} is {_IS[overall]} in each"
-            if overall in _IS
-            else "There is no verdict in any"
-        )
-        return "By setting", f"{alike} of the {len(rows):,} configurations."
     texts = [
         f"{_exception(named(arm), verdict, analysis.margin)} "
         f"{_where_it_is(analysis, rows, verdict)}."
         for verdict in _verdicts_other_than(overall)
-        if (rows["verdict"] == verdict).any()
+        if verdict in _IS and (rows["verdict"] == verdict).any()
     ]
     return label, sentences(*texts)
 
@@ -238,7 +242,7 @@ def _where_it_is(analysis: Analysis, rows: pd.DataFrame, verdict: Verdict) -> st
         return f"{count}, at {values}"
     if values:
         return f"{count}, and also when pooled at {values}"
-    return f"{count}, such as {labels_of(analysis, names[:1])}" if verdict in _IS else count
+    return f"{count}, such as {labels_of(analysis, names[:1])}"
 
 
 def _exception(subject: str, verdict: Verdict, margin: float) -> str:
@@ -270,14 +274,19 @@ def _values_with(tables: Mapping[str, pd.DataFrame], verdict: str) -> str:
     return "; ".join(found)
 
 
-def _solver_effects(analysis: Analysis) -> list[Finding]:
-    of_solvers = [name for name in analysis.effects if name not in analysis.kind.problem_settings]
-    return list(findings.on_effects(analysis, of_solvers))
+def _on_the_settings(analysis: Analysis) -> Finding | None:
+    """What matters. Of a lone arm's only setting, the paired comparison of its values says more."""
+    names = what_matters.factors(analysis)
+    is_a_solvers = len(names) == 1 and names[0] not in analysis.kind.problem_settings
+    if is_a_solvers and names[0] in analysis.effects and not len(analysis.compared):
+        return next(findings.on_effects(analysis, names), None)
+    return what_matters.finding(analysis)
 
 
-def _settings(analysis: Analysis) -> tuple[str, str]:
+def _solver_settings(analysis: Analysis) -> tuple[str, str]:
     """The point on what the swept settings of the solvers do."""
-    effects = _solver_effects(analysis)
+    names = [name for name in analysis.effects if name not in analysis.kind.problem_settings]
+    effects = list(findings.on_effects(analysis, names))
     if len(effects) == 1:
         return "Setting", str(effects[0])
     return "Settings", sentences(*(effect.headline for effect in effects))

@@ -86,10 +86,10 @@ def to_the_end(history: History, iterations: int) -> History:
 def caption(kind: Kind, run: Row) -> str:
     """A run in a few words, to stand above its answer."""
     if np.isnan(run["cost"]):
-        return f"{run['arm']}: no {kind.words.answer}"
+        return f"{named(run['arm'])}: no {kind.words.answer}"
     cost = run[kind.words.cost]
     parts = [f"{cost:,.5g}" if cost < _WITH_AN_EXPONENT else f"{cost:,.0f}"]
     parts += [counted(run[count.column], count.counts) for count in kind.counts]
     if not run["feasible"]:
         parts.append("over a limit")
-    return f"{run['arm']}: {', '.join(parts)}"
+    return f"{named(run['arm'])}: {', '.join(parts)}"

@@ -11,7 +11,7 @@ from markupsafe import Markup, escape
 from feederlab.arms.user.code import File
 from feederlab.reporting.chapters import Item, Picture, Sections
 from feederlab.reporting.figures.charts import blocks_of, score_blocks
-from feederlab.reporting.figures.style import plot_style, svg
+from feederlab.reporting.figures.style import plot_style, printed, saved
 from feederlab.reporting.findings import solved_on
 from feederlab.reporting.mishaps import Mishaps
 from feederlab.reporting.report import Report
@@ -29,14 +29,15 @@ _ROWS_UNFOLDED = 14
 Context = dict[str, object]
 
 
-def files_of(report: Report, mishaps: Mishaps) -> dict[str, File]:
+def files_of(report: Report, mishaps: Mishaps, with_pdf: bool) -> dict[str, File]:
     """The report's files by name, the page last."""
     analysis, study = report.analysis, report.analysis.study
-    renderer = _Renderer(report, mishaps)
-    parts: Context = {"first_picture": {}, "first_sections": [], "sections": []}
+    renderer = _Renderer(report, mishaps, with_pdf)
+    parts: Context = {"first_picture": {}, "sweep": {}, "first_sections": [], "sections": []}
     if len(analysis.solved):
         with plot_style():
             parts["first_picture"] = renderer.first_picture()
+            parts["sweep"] = renderer.sweep()
             parts["first_sections"] = renderer.sections(report.conclusion.sections())
             parts["sections"] = renderer.sections(sections_of(report))
     counts = {
@@ -61,7 +62,7 @@ def files_of(report: Report, mishaps: Mishaps) -> dict[str, File]:
             if set(values) != {None}
         },
     )
-    return {name: File(text.encode()) for name, text in (renderer.files | {REPORT: page}).items()}
+    return {name: File(data) for name, data in (renderer.files | {REPORT: page.encode()}).items()}
 
 
 @cache
@@ -69,6 +70,7 @@ def _template() -> jinja2.Template:
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
     templates.filters["with_names"] = _with_names
+    templates.filters["typed"] = format_value
     return templates.get_template("report.html.jinja")
 
 
@@ -79,16 +81,24 @@ def _with_names(page: jinja2.runtime.Context, text: str) -> Markup:
 
 
 class _Renderer:
-    """Renders pictures and tables, each of which may fail alone. `files` gathers their texts."""
+    """Renders pictures and tables, each of which may fail alone. `files` gathers their content."""
 
-    def __init__(self, report: Report, mishaps: Mishaps) -> None:
+    def __init__(self, report: Report, mishaps: Mishaps, with_pdf: bool) -> None:
         self._report, self._analysis, self._mishaps = report, report.analysis, mishaps
-        self.files: dict[str, str] = {}
+        self._forms = ("svg", "pdf") if with_pdf else ("svg",)
+        self._labels = report.analysis.study.manifest.labels
+        self.files: dict[str, bytes] = {}
 
     def first_picture(self) -> Context:
         with self._mishaps.contained("The figure of the answer"):
             if picture := (self._report.conclusion.picture or self._scores)():
                 return self._item(picture)
+        return {}
+
+    def sweep(self) -> Context:
+        with self._mishaps.contained("The figure of the sweep"):
+            if self._report.sweep:
+                return self._item(self._report.sweep)
         return {}
 
     def _scores(self) -> Picture | None:
@@ -111,27 +121,24 @@ class _Renderer:
     def _item(self, item: Item) -> Context:
         analysis = self._analysis
         if isinstance(item, Picture):
-            names = [f"figures/{item.name}.svg"]
+            names = [f"figures/{item.name}.{form}" for form in self._forms]
         else:
             item = replace(item, formats=analysis.presentation.columns, caveats=analysis.caveats)
             names = [f"tables/{item.name}.csv", f"tables/{item.name}.tex"]
         with self._mishaps.contained(names[0]):
-            texts, context = _drawn(item) if isinstance(item, Picture) else _written(item)
+            texts, context = self._drawn(item) if isinstance(item, Picture) else self._written(item)
             self.files |= zip(names, texts, strict=True)
             return context
-        for name in names:  # An earlier report's file would pass for this one's.
-            analysis.study.folder.discard(name)
         return {}
 
+    def _drawn(self, picture: Picture) -> tuple[list[bytes], Context]:
+        figure = printed(picture.draw(), self._labels)
+        files = [saved(figure, form, is_fitted=bool(self._labels)) for form in self._forms]
+        return files, {"picture": picture, "data": base64.b64encode(files[0]).decode()}
 
-def _drawn(picture: Picture) -> tuple[list[str], Context]:
-    drawing = svg(picture.draw())
-    return [drawing], {"picture": picture, "data": base64.b64encode(drawing.encode()).decode()}
-
-
-def _written(table: Table) -> tuple[list[str], Context]:
-    texts = [table.csv(), table.latex()]
-    if table.shown.empty:
-        return texts, {}
-    is_open = len(table.shown) <= (_ROWS_SHOWN if table.is_unfolded else _ROWS_UNFOLDED)
-    return texts, {"table": table, "rows": table.cells(_ROWS_SHOWN), "open": is_open}
+    def _written(self, table: Table) -> tuple[list[bytes], Context]:
+        files = [table.csv().encode(), table.latex(self._labels).encode()]
+        if table.shown.empty:
+            return files, {}
+        is_open = len(table.shown) <= (_ROWS_SHOWN if table.is_unfolded else _ROWS_UNFOLDED)
+        return files, {"table": table, "rows": table.cells(_ROWS_SHOWN), "open": is_open}

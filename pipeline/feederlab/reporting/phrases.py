@@ -23,6 +23,7 @@ from feederlab.reporting.wording import (
 from feederlab.support.words import agreeing, counted, listed
 from feederlab.sweeps.criteria import FEW_SEEDS
 
+_SIGNED = Verdict.BETTER, Verdict.WORSE
 _DIGITS_OF_A_BOUND = 2
 _MOST_ARMS_LISTED = 12
 _SHARE_NOT_MEASURED = 0.1  # of a score that may still be called a percent
@@ -105,15 +106,28 @@ def _rounded_up(value: float) -> str:
     return plain(math.ceil(round(value / step, 9)) * step)
 
 
-def how_much(row: Row, analysis: Analysis) -> str:
-    """The size of the difference, what it takes to know more, and what the verdict rests on."""
-    if row["verdict"] in (Verdict.BETTER, Verdict.WORSE):
+def _size(row: Row) -> str:
+    """The size of the difference, and what it takes to know more."""
+    if row["verdict"] in _SIGNED:
         size = f"It is {score_in_words(row)}."
     elif bound := bound_of(row):
         size = f"If they differ, it is by less than {bound}."
     else:
         size = "So few trials put no bound on the difference."
-    return sentences(size, _what_would_settle(row), _what_was_seen(row, analysis))
+    return sentences(size, _what_would_settle(row))
+
+
+def how_much(row: Row, analysis: Analysis) -> str:
+    """The size of the difference, and what the verdict rests on."""
+    return sentences(_size(row), _what_was_seen(row, analysis))
+
+
+def in_brief(row: Row, analysis: Analysis) -> str:
+    """The size alone, unless it would mislead without the trials that have no feasible answer."""
+    signs = {v for v in (row["verdict"], row["feasible_verdict"]) if v in _SIGNED}
+    is_otherwise = row["forfeits"] and signs and row["feasible_verdict"] != row["verdict"]
+    is_unmeasured = unit_of(row) != "%" and (signs or not row["feasible_pairs"])
+    return how_much(row, analysis) if is_otherwise or is_unmeasured else _size(row)
 
 
 def seeds_to_run(row: Row) -> int | None:
@@ -174,7 +188,7 @@ def _forfeits(row: Row, trials: str, analysis: Analysis) -> str:
 
 def _where_both_are_feasible(row: Row, analysis: Analysis) -> str:
     start, verdict = f"On {analysis.words.cost}s alone", row["feasible_verdict"]
-    if verdict in (Verdict.BETTER, Verdict.WORSE):
+    if verdict in _SIGNED:
         return f"{start}, where both have one, it is {score_in_words(row, '%', 'feasible_score')}."
     if bound := bound_of(row, "feasible_score"):
         return f"{start}, where both have one, any difference is less than {bound}."
@@ -198,14 +212,14 @@ def by_verdict(table: pd.DataFrame, other: str) -> tuple[str, str]:
     details = []
     for verdict in (Verdict.BETTER, Verdict.WORSE, Verdict.SAME, Verdict.CANNOT_TELL):
         if rows := table[table["verdict"] == verdict].to_dict("records"):
-            arms = listed(list(map(_in_brief, rows)), most=_MOST_ARMS_LISTED)
+            arms = listed(list(map(_with_its_score, rows)), most=_MOST_ARMS_LISTED)
             details.append(f"{verdict.capitalize()}: {arms}.")
     return headline, " ".join(details)
 
 
-def _in_brief(row: Row) -> str:
+def _with_its_score(row: Row) -> str:
     """For example "`a` ahead by 1.20 % (0.90 to 1.50)", or "`b` within 0.31 %"."""
-    if row["verdict"] in (Verdict.BETTER, Verdict.WORSE):
+    if row["verdict"] in _SIGNED:
         return f"{named(row['arm'])} {score_in_words(row)}"
     bound = bound_of(row)
     return f"{named(row['arm'])} within {bound}" if bound else named(row["arm"])

@@ -2,12 +2,13 @@
 
 import json
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from feederlab.arms.kind import Kind, Settings
-from feederlab.reporting.wording import Columns, Row, columns_of
+from feederlab.reporting.wording import Column, Columns, Row, columns_of, significant
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,6 +36,10 @@ class Presentation(ABC, Generic[Scene]):
     def __init__(self, kind: Kind) -> None:
         self.kind = kind
         self.columns = {**columns_of(kind), **self.own_columns}
+
+    def add_figures(self, names: Iterable[str]) -> None:
+        """Give the solvers' own figures their formats."""
+        self.columns = {name: Column(name, significant) for name in names} | self.columns
 
     def scene(self, settings: Settings, seed: int, source: Any) -> Scene:
         """What the answers of a trial are drawn on."""

@@ -11,13 +11,13 @@ from feederlab.reporting.mishaps import Mishaps
 from feederlab.reporting.report import Report
 from feederlab.reporting.terminal import closing_text
 from feederlab.store.folder import ForeignFileError
-from feederlab.store.layout import REPORT, SUMMARY, is_of_a_chapter
+from feederlab.store.layout import REPORT, SUMMARY, is_of_a_report
 from feederlab.store.study import StoredStudy
 
 log = logging.getLogger(__name__)
 
 
-def publish(study: StoredStudy, with_report: bool, mishaps: Mishaps) -> str:
+def publish(study: StoredStudy, with_report: bool, mishaps: Mishaps, with_pdf: bool = True) -> str:
     """Write them, and return the text for the terminal."""
     analysis = Analysis(study)
     report = Report(analysis)
@@ -27,7 +27,7 @@ def publish(study: StoredStudy, with_report: bool, mishaps: Mishaps) -> str:
         with mishaps.contained("The report"):
             from feederlab.reporting.html import files_of
 
-            files |= files_of(report, mishaps)
+            files |= files_of(report, mishaps, with_pdf)
     has_report = REPORT in files
     if has_report:
         for name in _outdated(study, files):
@@ -45,9 +45,13 @@ def publish(study: StoredStudy, with_report: bool, mishaps: Mishaps) -> str:
 
 
 def _outdated(study: StoredStudy, files: Collection[str]) -> list[str]:
-    """What an earlier report's chapters wrote and this one's do not, such as a map of N7."""
+    """What an earlier report wrote and this one does not, which would pass for this one's."""
     there = (*study.folder.files("figures"), *study.folder.files("tables"))
-    return [name for name in there if name not in files and is_of_a_chapter(name, study.kind)]
+    return [
+        name
+        for name in there
+        if name not in files and is_of_a_report(name, study.kind.report_files)
+    ]
 
 
 def _save_new_records(analysis: Analysis) -> None:

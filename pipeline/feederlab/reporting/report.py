@@ -2,9 +2,9 @@
 
 from functools import cached_property
 
-from feederlab.reporting import conclusions, findings
+from feederlab.reporting import conclusions, findings, what_matters
 from feederlab.reporting.analysis import Analysis
-from feederlab.reporting.chapters import Chapter, Conclusion, Finding, Question, Tracked
+from feederlab.reporting.chapters import Chapter, Conclusion, Finding, Picture, Question, Tracked
 
 
 class Report:
@@ -54,8 +54,10 @@ class Report:
         leading = [finding for conclusion in self.conclusions for finding in conclusion.findings()]
         if not len(analysis.solved):
             return leading
+        matters = what_matters.finding(analysis)
         found = [
             *leading,
+            *([matters] if matters and matters not in leading else []),
             *findings.on_rules_left_out(analysis),
             *findings.on_unread(analysis),
             *findings.on_impossible_files(analysis),
@@ -71,7 +73,10 @@ class Report:
             *(finding for chapter in chapters for finding in chapter.caveats()),
             *findings.on_edited_files(analysis),
             *(finding for chapter in chapters for finding in chapter.comparisons()),
-            *findings.on_effects(analysis, analysis.effects),
+            *findings.on_effects(
+                analysis,
+                [name for name in what_matters.factors(analysis) if name in analysis.effects],
+            ),
             *findings.on_violations(analysis),
             *findings.on_time(analysis),
             *(finding for chapter in chapters for finding in chapter.details()),
@@ -83,6 +88,12 @@ class Report:
     def settings(self) -> list[str]:
         """The swept settings that get a general section."""
         return [n for n in self.analysis.separable if f"by-{n}" not in self.conclusion.replaces]
+
+    @cached_property
+    def sweep(self) -> Picture | None:
+        """The figure of all factors, for the first screen, unless a chapter has its own there."""
+        is_wanted = len(self.analysis.solved) and not self.conclusion.picture
+        return what_matters.sweep_picture(self.analysis) if is_wanted else None
 
     @cached_property
     def tracked(self) -> Tracked | None:

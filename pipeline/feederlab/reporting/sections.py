@@ -7,10 +7,11 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure
 
+from feederlab.analysis.pooling import each_against_each
 from feederlab.analysis.suite import NO_ANSWER, profile
 from feederlab.errors import FeederlabError
 from feederlab.formats.unread.account import without
-from feederlab.reporting import examples
+from feederlab.reporting import examples, what_matters
 from feederlab.reporting.analysis import Analysis
 from feederlab.reporting.chapters import Picture, Section, Sections
 from feederlab.reporting.figures import charts, trials
@@ -38,6 +39,7 @@ def sections_of(report: Report) -> Sections:
     sections: Sections = {
         "the search": _search_section(analysis),
         "the suite": _suite_sections(analysis),
+        "what matters": what_matters.section(analysis, report.sweep.name if report.sweep else ""),
         "the arms": _arms_section(analysis),
     }
     for chapter in report.chapters:
@@ -158,23 +160,33 @@ def _arms_section(analysis: Analysis) -> Iterator[Section]:
         draw = partial(charts.scores, compared, base, analysis.arms, analysis.margin)
         items.append(Picture("gains", f"Each arm against {named(base)}. Grey is the margin.", draw))
     if len(compared):
-        title, columns = f"Against {named(base)}, trial by trial", ["arm", "g", "g_iter", *PAIRED]
+        title, columns = (
+            f"Against {named(base)}, trial by trial",
+            ["arm", *analysis.measures, *PAIRED],
+        )
         if compared["forfeits"].any():
             columns += ["forfeits", "feasible_score", "feasible_verdict"]
         if pooled.table["failures"].any():
             columns.append("failures")
         items.append(Table("paired", title, compared, columns, left_out(analysis, pooled.unpaired)))
+    if len(analysis.present_arms_with_runs) > 2:
+        columns = ["arm", "against", "pairs", *PAIRED, "p_holm"]
+        note = "All pairs share the 5 %, so a verdict may take more seeds than it does above."
+        pairs = each_against_each(analysis.runs, analysis.present_arms_with_runs, analysis.criteria)
+        items.append(Table("pairs", "Each pair of arms", pairs, columns, note))
     columns = ["arm", "trials", *analysis.kind.main_measures, "iterations", "solve_seconds"]
+    columns += analysis.runs.figures
     note = left_out(analysis, pooled.left_out)
     items.append(Table("arms", "Each arm by itself", pooled.table, columns + _VIOLATIONS, note))
     cost, answer = analysis.words.cost, analysis.words.answer
     text = (
-        f"Positive favours an arm over {named(base)}. A trial's score is the saving in percent of "
+        f"Positive favours an arm over {named(base)}. A trial's score is the difference in percent of "
         f"the two {cost}s' mean. A {answer} that alone breaks a limit loses at least 10, and a run "
         f"with no {answer} 200. The verdict follows from the score's interval, which holds however "
-        f"often the study is looked at or extended. g and g_iter are the paper's savings in {cost} "
-        "and in iterations; they decide nothing."
+        "often the study is looked at or extended."
     )
+    if analysis.measures:
+        text += f" g and g_iter, the paper's savings in {cost} and iterations, decide nothing."
     yield Section("arms", "The arms", text if len(compared) else "", items)
 
 
@@ -182,16 +194,15 @@ def _settings_sections(analysis: Analysis, settings: Sequence[str]) -> Iterator[
     for name in settings:
         if not (name == analysis.kind.files.setting and analysis.suite):  # as in its own section
             yield _by_one_setting(analysis, name)
-    if len(settings) > 1:
-        yield from _by_two_settings(analysis, settings)
 
 
 def _by_one_setting(analysis: Analysis, name: str) -> Section:
     table, unshared, _ = analysis.pooled(name)
     counts = [count.name for count in analysis.kind.counts]
-    columns = [name, "arm", "trials", "g", "g_iter", *counts, "violation_rate", *_JUDGED]
+    columns = [name, "arm", "trials", *analysis.measures, *counts, "violation_rate", *_JUDGED]
+    columns += analysis.runs.figures
     caption = "The score's interval is the verdict's. The others are Student's, at 95 %."
-    draw = partial(charts.trends, analysis.presentation, table, name, analysis.arms)
+    draw = partial(charts.trends, analysis, table, name)
     items: list[Picture | Table] = [
         Picture(f"by-{name}", caption, draw),
         Table(f"by-{name}", f"By {name}", table, columns),
@@ -225,28 +236,16 @@ def _effect(analysis: Analysis, name: str) -> list[Picture | Table]:
     ]
 
 
-def _by_two_settings(analysis: Analysis, settings: Sequence[str]) -> Iterator[Section]:
-    """Heat maps over the two settings that have the most values."""
-    across, up, *_ = sorted(settings, key=lambda name: -analysis.summary[name].nunique())
-    table, unshared, _ = analysis.pooled(across, up)
-    arm, presentation = analysis.featured, analysis.presentation
-    if (table.loc[table["arm"] == arm, "trials"] > 0).any():
-        draw = partial(charts.heat_maps, presentation, table, across, up, arm, analysis.base)
-        picture = Picture("heat-map", f"{named(arm)}; in g and g_iter, blue favours it.", draw)
-        yield Section("heat-map", f"By {across} and {up}", left_out(analysis, unshared), [picture])
-
-
 def _configurations_section(analysis: Analysis) -> Iterator[Section]:
     summary = analysis.comparable(analysis.summary)
     shown = [
         "arm",
         "trials",
         *analysis.kind.main_measures,
-        "g",
-        "g_iter",
+        *analysis.measures,
         "violation_rate",
-        "gap",
         *_JUDGED,
+        *analysis.runs.figures,
     ]
     if summary["failures"].any():
         shown.append("failures")
@@ -281,7 +280,10 @@ def _gap_section(analysis: Analysis) -> Iterator[Section]:
         f"proved optimal. Times are the solver's own, and multiples are of "
         f"{named(analysis.base)}'s."
     )
-    yield Section("gap", "Quality and time", text, items, has_news=len(table) > 1)
+    # Beside g, or beside a suite's own gaps, another gap is worth showing only for what they lack.
+    differ = len(set(analysis.solvers.values())) > 1 and not analysis.suite
+    has_news = len(table) > 1 and (differ or any(map(_is_budget, analysis.separable)))
+    yield Section("gap", "Quality and time", text, items, has_news)
 
 
 def _answers_section(analysis: Analysis) -> Iterator[Section]:

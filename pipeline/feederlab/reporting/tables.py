@@ -4,14 +4,23 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
+from types import MappingProxyType
 
 import pandas as pd
 
 from feederlab.formats.escaping import for_latex, not_a_formula
-from feederlab.reporting.wording import COLUMNS, Columns, formatted, heading, with_interval
+from feederlab.reporting.wording import (
+    COLUMNS,
+    Columns,
+    as_printed,
+    formatted,
+    heading,
+    plain,
+    with_interval,
+)
 
 # The columns that a reader sees of a comparison.
-PAIRED = ["saving", "wins", "ties", "losses", "score", "verdict", "seeds_needed"]
+PAIRED = ["wins", "ties", "losses", "score", "verdict", "seeds_needed"]
 
 _ROWS_ON_A_PAGE = 45
 _LONGEST_NOTE = 70  # characters in a line
@@ -42,6 +51,11 @@ class Table:
     caveats: Mapping[str, str] = field(default_factory=dict)
     is_unfolded: bool = False  # however long it is
 
+    def __post_init__(self) -> None:
+        """Leave out the columns that would be empty."""
+        shown = self.frame if self.rows is None else self.frame[self.rows]
+        object.__setattr__(self, "columns", filled(shown, self.columns))
+
     @property
     def shown(self) -> pd.DataFrame:
         return self.frame if self.rows is None else self.frame[self.rows]
@@ -62,7 +76,7 @@ class Table:
     @property
     def footnotes(self) -> list[str]:
         """The notes that the LaTeX needs to be understood by itself."""
-        return [self.note.replace("`", ""), *self.caveats.values()]
+        return [self.note, *self.caveats.values()]
 
     @property
     def numeric(self) -> list[bool]:
@@ -84,27 +98,47 @@ class Table:
 
     def csv(self) -> str:
         safe = self.frame.assign(**{k: v for k, v in self.caveats.items() if k not in self.frame})
-        for name in safe.select_dtypes(exclude=["number", "bool"]):
-            safe[name] = safe[name].astype(object).map(not_a_formula)
+        for name in safe.select_dtypes(exclude="number"):
+            safe[name] = safe[name].astype(object).map(_as_a_cell)
         return safe.to_csv(index=False, lineterminator="\n")
 
-    def latex(self) -> str:
-        """The table for the booktabs package, and for longtable if it needs more than a page."""
+    def latex(self, labels: Mapping[str, str] = MappingProxyType({})) -> str:
+        """The table for the booktabs package, and for longtable if it needs more than a page.
+
+        `labels` take the place of the arms' names.
+        """
+
+        def row(cells: Sequence[str]) -> str:
+            return _latex_row([type(cell)(as_printed(cell, labels)) for cell in cells])
+
         environment = "tabular" if len(self.shown) <= _ROWS_ON_A_PAGE else "longtable"
         alignment = "".join("r" if numeric else "l" for numeric in self.numeric)
         lines = [
             f"\\begin{{{environment}}}{{{alignment}}}",
             r"\toprule",
-            *_latex_groups(self.groups),
+            *_latex_groups([(as_printed(name, labels), span) for name, span in self.groups]),
         ]
-        lines += [_latex_row(self.headings), r"\midrule", *map(_latex_row, self.cells())]
+        lines += [row(self.headings), r"\midrule", *map(row, self.cells())]
         if self.foot:
-            lines += [r"\midrule", *map(_latex_row, self.foot)]
+            lines += [r"\midrule", *map(row, self.foot)]
         lines.append(r"\bottomrule")
         for note in self.footnotes:
-            for line in textwrap.wrap(note, _LONGEST_NOTE):
+            for line in textwrap.wrap(as_printed(note, labels), _LONGEST_NOTE):
                 lines.append(f"\\multicolumn{{{len(alignment)}}}{{l}}{{{for_latex(line)}}} \\\\")
         return "\n".join([*lines, f"\\end{{{environment}}}", ""])
+
+
+def filled(frame: pd.DataFrame, columns: Sequence[str]) -> list[str]:
+    """The columns that have anything to show. Any that the frame lacks are made by its table."""
+
+    def is_empty(name: str) -> bool:
+        return len(frame) > 0 and name in frame and (frame[name].isna() | frame[name].eq("")).all()
+
+    return [name for name in columns if not is_empty(name)]
+
+
+def _as_a_cell(value: object) -> object:
+    return plain(value) if pd.api.types.is_bool(value) else not_a_formula(value)
 
 
 def _latex_row(cells: Sequence[str]) -> str:

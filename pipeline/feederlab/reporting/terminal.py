@@ -14,8 +14,9 @@ from feederlab.reporting.phrases import left_out, pooled_over
 from feederlab.reporting.report import Report
 from feederlab.reporting.suite import Suite
 from feederlab.reporting.suite_tables import GapTable
-from feederlab.reporting.tables import Table
+from feederlab.reporting.tables import Table, filled
 from feederlab.reporting.text_tables import aligned
+from feederlab.reporting.what_matters import factors
 from feederlab.reporting.wording import Columns, formatted, heading, named, sentences, with_interval
 from feederlab.store.layout import REPORT, arm_file
 from feederlab.store.study import StoredStudy
@@ -102,7 +103,8 @@ def _tables(analysis: Analysis) -> str:
         text = _by(analysis, analysis.study.swept, analysis.comparable(analysis.summary))
         if _fits(text):
             return text
-    for by in (*([name] for name in analysis.separable), []):
+    ranked = dict.fromkeys([*factors(analysis), *analysis.separable])
+    for by in (*([name] for name in ranked if name in analysis.separable), []):
         table, unshared, _ = analysis.pooled(*by)
         if not by or (len(table) <= _MOST_ROWS and _fits(_by(analysis, by, table))):
             break
@@ -142,16 +144,10 @@ def _by(analysis: Analysis, by: Sequence[str], table: pd.DataFrame) -> str:
     cut = {n: f"…{n[1 - _LONGEST_NAME :]}" for n in analysis.arms if len(n) > _LONGEST_NAME}
     table = table.assign(arm=[cut.get(name, name) for name in table["arm"]])
     shown = ["trials", *analysis.kind.main_measures, "violation_rate"]
-    if len(set(analysis.solvers.values())) > 1:
-        shown.append("gap")
-    formats = {**formats, "gap": formats["gap"]._replace(heading="gap, %")}
     blocks = [_frame_as_text(table, [*by, "arm", *shown], formats)]
-    if "gap" in shown:
-        words = analysis.words
-        blocks[0] += f"\nThe gap is to the {words.lowest} {words.answer} that this study found."
     compared = table[table["verdict"].notna()]
     if len(compared):
-        columns = [*by, "arm", "g", "g_iter", "score", "verdict"]
+        columns = [*by, "arm", *analysis.measures, "score", "verdict"]
         if table["failures"].any():
             columns.append("failures")
         text = _frame_as_text(compared, columns, formats)
@@ -164,6 +160,7 @@ def _by(analysis: Analysis, by: Sequence[str], table: pd.DataFrame) -> str:
 
 
 def _frame_as_text(table: pd.DataFrame, columns: Sequence[str], formats: Columns) -> str:
+    columns = filled(table, columns)
     rows = [[heading(name, formats) for name in columns]]
     bounded = ["score"] if "score_low" in table else []
     rows += [

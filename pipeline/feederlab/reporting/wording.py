@@ -23,7 +23,7 @@ def _decimals(places: int, scale: float = 1) -> Callable[[float], str]:
     return lambda value: f"{value * scale:z,.{places}f}"
 
 
-def _significant(value: float) -> str:
+def significant(value: float) -> str:
     """Format a number with four digits, since costs may be of any scale."""
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:#.4g}"
 
@@ -83,6 +83,7 @@ COLUMNS = {
     "forfeits": Column("forfeits", WHOLE),
     "saving": Column("saving, %", TWO_PLACES),
     "seeds_needed": Column("seeds needed", WHOLE),
+    "share": Column("share, %", PERCENT),
     "p_holm": Column("p (Holm)", _p),
     "violation_rate": Column("violations, %", PERCENT),
     "proved_infeasible_rate": Column("proved infeasible, %", PERCENT),
@@ -107,7 +108,7 @@ def columns_of(kind: Kind) -> dict[str, Column]:
     """The formats of all columns of a kind: the general ones, its cost's and its metrics'."""
     words = kind.words
     columns = COLUMNS | {
-        words.cost: Column(words.cost, _significant),
+        words.cost: Column(words.cost, significant),
         f"{words.cost}_change": Column(f"change in {words.cost}, %", TWO_PLACES),
         "saving": Column(f"{words.lower} by, %", TWO_PLACES),
     }
@@ -115,7 +116,7 @@ def columns_of(kind: Kind) -> dict[str, Column]:
         columns[count.name] = Column(count.heading, TWO_PLACES)
         columns[f"{count.name}_change"] = Column(f"change in {count.heading}", TWO_PLACES)
     for amount in kind.amounts:
-        columns[amount.name] = Column(amount.heading, _significant)
+        columns[amount.name] = Column(amount.heading, significant)
         columns[f"{amount.name}_change"] = Column(f"change in {amount.heading}, %", ONE_PLACE)
     return columns
 
@@ -147,8 +148,15 @@ def plain(value: object) -> str:
     if pd.isna(value):
         return MISSING
     if pd.api.types.is_bool(value):
-        return "yes" if value else "no"
+        return "true" if value else "false"
     return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def as_printed(text: str, labels: Mapping[str, str]) -> str:
+    """A text for a figure or LaTeX, with an arm's label for its name, alone or `named`."""
+    if text in labels:
+        return labels[text]
+    return re.sub(r"`([^`]+)`", lambda name: labels.get(name[1], name[1]), text)
 
 
 def formatted(column: str, value: Any, columns: Columns = COLUMNS) -> str:

@@ -21,12 +21,12 @@ INPUT_COPY = re.compile(r"\w+/[0-9a-f]{16}\.npz")
 
 # All that a report of any kind may write. A setting's name takes the place of the braces.
 _FIGURES = """
-    answer search performance-profile gap-against-time gains by-{} effect-{} heat-map
-    quality-against-time trial-1 trial-2 trial-3
+    answer search performance-profile gap-against-time gains by-{} effect-{} sweep interactions
+    own-figures quality-against-time trial-1 trial-2 trial-3
 """
 _TABLES = """
     candidates suite gaps instances primal-integral gap-against-time paired arms by-{}
-    effect-{} gap summary files
+    effect-{} effects pairs gap summary files
 """
 _OF_EVERY_KIND = (
     *(f"figures/{name}" for name in _FIGURES.split()),
@@ -71,7 +71,7 @@ def arm_file(arm: str) -> str:
 
 def report_files(kind: Kind, settings: Iterable[str]) -> list[str]:
     """Every file that the report of a study with these settings may write."""
-    forms = list(_forms([*_OF_EVERY_KIND, *kind.report_files]))
+    forms = list(forms_of([*_OF_EVERY_KIND, *kind.report_files]))
     return [REPORT, *sorted({form.format(setting) for setting in settings for form in forms})]
 
 
@@ -80,19 +80,14 @@ def is_of_a_report(name: str, of_the_kind: Iterable[str]) -> bool:
     return _is_among(name, [*_OF_EVERY_KIND, *of_the_kind])
 
 
-def is_of_a_chapter(name: str, kind: Kind) -> bool:
-    """Whether a figure or a table of the kind's own chapters has this name."""
-    return _is_among(name, kind.report_files)
-
-
 def _is_among(name: str, stems: Iterable[str]) -> bool:
-    return any(re.fullmatch(form.format(r"\w+"), name) for form in _forms(stems))
+    return any(re.fullmatch(form.format(r"\w+"), name) for form in forms_of(stems))
 
 
-def _forms(stems: Iterable[str]) -> Iterator[str]:
+def forms_of(stems: Iterable[str]) -> Iterator[str]:
     """The names of figures and tables, with their extensions."""
     for stem in stems:
         if stem.startswith("figures/"):
-            yield f"{stem}.svg"
+            yield from (f"{stem}.svg", f"{stem}.pdf")
         else:
             yield from (f"{stem}.csv", f"{stem}.tex")

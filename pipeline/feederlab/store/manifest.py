@@ -69,6 +69,7 @@ class Manifest:
     Attributes:
         baseline: The label of the arm that the others are compared with.
         margin: What counts as the same, if a command has set it.
+        labels: What figures and LaTeX tables print in place of an arm's name.
         planned_seeds: The count that its `Criteria` have. Only its first command sets it.
         sweeps: In the order in which they were last asked for.
         digests: The input files' digests, in the order in which they were first asked for.
@@ -85,6 +86,7 @@ class Manifest:
     id: str = field(default_factory=lambda: uuid.uuid4().hex[:12])
     baseline: str | None = None
     margin: float | None = None
+    labels: dict[str, str] = field(default_factory=dict)
     planned_seeds: int | None = None
     digests: list[str] = field(default_factory=list)
     sweeps: list[Sweep] = field(default_factory=list)
@@ -154,6 +156,15 @@ class Manifest:
         self.baseline = judging.baseline or self.baseline
         self.margin = self.margin if judging.margin is None else judging.margin
 
+    def label(self, labels: Mapping[str, str], arms: Collection[str]) -> None:
+        """Take over the labels of some of the study's `arms`. An empty one is removed."""
+        for arm in labels.keys() - arms:
+            raise InputError(
+                f"There is no arm {arm!r} to label: the study has {', '.join(arms)}."
+                f"{suggestion(arm, arms)}"
+            )
+        self.labels = {arm: str(text) for arm, text in (self.labels | dict(labels)).items() if text}
+
     def write(self, study: Folder) -> None:
         study.write(MANIFEST, self.as_yaml())
 
@@ -164,6 +175,7 @@ class Manifest:
             "id": self.id,
             "baseline": self.baseline,
             "margin": self.margin,
+            "labels": self.labels,
             "planned_seeds": self.planned_seeds,
             self.kind.files.setting: self.digests,
             "config": _sharing_arms(self.sweeps),
@@ -262,6 +274,7 @@ def _manifest_of(content: dict[str, Any], kind: Kind) -> Manifest:
         id=str(content["id"]),
         baseline=judging.baseline,
         margin=judging.margin,
+        labels={str(arm): str(label) for arm, label in content["labels"].items()},
         planned_seeds=_PLANNED.check("planned_seeds", content["planned_seeds"]),
         digests=list(content[kind.files.setting]),
         sweeps=[from_plain(kind, sweep) for sweep in content["config"]],

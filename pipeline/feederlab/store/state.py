@@ -22,6 +22,7 @@ def state_of(folder: Folder, manifest: Manifest) -> str:
         sweeps,
         manifest.baseline,
         manifest.margin,
+        manifest.labels,
         manifest.planned_seeds,
         repr(
             [

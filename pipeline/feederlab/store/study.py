@@ -117,6 +117,11 @@ class StoredStudy:
         self.instances = labels.instance_names({c.file for c in found if c.file})
         self._load_input = input_loader(folder, kind)
 
+    def refresh(self) -> None:
+        """Take in the runs and the failures that have come since."""
+        self.trials.refresh()
+        self._failed = failed_runs(self.folder, self.trials.seeds)
+
     def _with_version(self, configuration: Configuration) -> Configuration:
         version = self.versions.get(configuration.file_digest or "")
         if version is None:

@@ -109,6 +109,14 @@ class Experiment:
     @contextmanager
     def updating(self, subject: str, content: Content) -> Iterator[str]:
         """Yield the id of the subject's run, for artifacts. It counts as current only afterward."""
+        run_id = self.log(subject, content)
+        yield run_id
+        self.client.set_terminated(run_id)
+        self.client.set_tag(run_id, STATE, content.state)
+        self._runs[subject].data.tags[STATE] = content.state
+
+    def log(self, subject: str, content: Content) -> str:
+        """Bring the subject's run up to date, as one that is not finished, and return its id."""
         run = self._runs.get(subject)
         known = self._points(run, content) if run else {}
         if run and not _can_become(run, known, content):
@@ -121,7 +129,11 @@ class Experiment:
             )
         run_id = run.info.run_id
         now = int(time.time() * 1000)
-        metrics = [Metric(key, value, now, 0) for key, value in content.metrics.items()]
+        metrics = [
+            Metric(key, value, now, 0)
+            for key, value in content.metrics.items()
+            if run.data.metrics.get(key) != value
+        ]
         metrics += [
             Metric(key, value, now, step)
             for key, curve in content.curves.items()
@@ -129,18 +141,17 @@ class Experiment:
             if (key, step) not in known
         ]
         params = [Param(k, v) for k, v in content.params.items() if k not in run.data.params]
-        tags = {**content.tags, MEANING: content.meaning}
+        tags = {**content.tags, MEANING: content.meaning, STATE: ""}
         tags |= {_NOTE: content.description} if content.description else {}
+        tags = {key: value for key, value in tags.items() if run.data.tags.get(key) != value}
         self.client.log_batch(run_id, metrics, params, [RunTag(*item) for item in tags.items()])
         for key in run.data.tags.keys() - content.tags.keys():
             if key.partition("/")[0] in _OWN_TAGS:
                 self.client.delete_tag(run_id, key)
-        yield run_id
         if run.info.run_name != content.name:
             self.client.update_run(run_id, name=content.name)
-        self.client.set_terminated(run_id)
-        self.client.set_tag(run_id, STATE, content.state)
         self._runs[subject] = self.client.get_run(run_id)
+        return run_id
 
     def keep_only(self, subjects: Collection[str]) -> None:
         """Delete the study's runs whose configuration has become part of another."""

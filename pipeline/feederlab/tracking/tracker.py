@@ -9,7 +9,6 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
@@ -46,7 +45,8 @@ _LONGEST_REASON = 240
 class Tracker:
     """The process that logs a study. If MLflow fails, it warns once and the study goes on.
 
-    With `catch_up` it writes only if MLflow is behind the study, and no `run` is logging it.
+    With `catch_up` it writes only if MLflow is behind the study, and no `run` is logging it. One
+    that `gives_way` takes only the time that the solvers leave.
     """
 
     def __init__(
@@ -56,6 +56,7 @@ class Tracker:
         wanted: Destination,
         catch_up: bool = False,
         remember: bool = True,
+        gives_way: bool = False,
     ) -> None:
         self._study, self._wanted, self._remember = study, wanted, remember
         self._logged: Destination | None = None
@@ -81,6 +82,7 @@ class Tracker:
                 "kind": f"{type(kind).__module__}:{type(kind).__qualname__}",
                 "wanted": vars(wanted),
                 "catch_up": catch_up,
+                "gives_way": gives_way,
             }
         )
         self._listener = threading.Thread(target=self._listen, daemon=True)
@@ -92,10 +94,9 @@ class Tracker:
         self._opened.wait()
         return self._logged
 
-    def stored(self, configurations: Sequence[Sequence[str]]) -> None:
-        """Log the configurations with these run keys, whose trials are on disk. It never waits."""
-        if configurations:
-            self._outbox.put({"stored": list(configurations)})
+    def stored(self) -> None:
+        """Say that more trials are on disk. It never waits."""
+        self._outbox.put({"stored": True})
 
     def solved(self) -> None:
         """Say that no more trials will come, so that the rest can be logged. It never waits."""

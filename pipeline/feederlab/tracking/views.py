@@ -2,10 +2,10 @@
 
 import json
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from feederlab.arms.kind import Kind
-from feederlab.support.words import capitalised
+from feederlab.store.manifest import Manifest
+from feederlab.sweeps.labels import swept_settings
 from feederlab.tracking.destinations import ROW, STUDY, SUBJECT, Destination
 
 if TYPE_CHECKING:
@@ -18,6 +18,14 @@ _LETTER, _PADDING, _LEAST_WIDTH, _LEAST_TAG_WIDTH = 8, 25, 85, 100
 _NAME_LETTER, _NAME_PADDING, _LEAST_NAME_WIDTH, _MOST_NAME_WIDTH = 7, 40, 130, 420
 _CREATED_WIDTH = 48  # It cannot be hidden, so it is made narrow.
 _LETTERS_OF_A_VALUE = 7  # in a run's name, with the sign and the space
+_CARD_HEIGHT, _ROWS_ABOVE_THE_PARALLEL = 250, 2
+
+
+class Parallel(NamedTuple):
+    """The axes of a chart of parallel coordinates, which has a line for each configuration."""
+
+    params: Sequence[str]
+    metrics: Sequence[str]
 
 
 def link(site: str, logged: Destination, view: str) -> str:
@@ -26,18 +34,21 @@ def link(site: str, logged: Destination, view: str) -> str:
     return f"{page}&viewStateShareKey={_key(logged.owner, view)}{mode}"
 
 
-def against_the_size(kind: Kind) -> str:
-    return f"against the number of {kind.words.unit_of_size}s"
+def first_of(manifest: Manifest) -> str:
+    """The view to open. A table answers a sweep of one setting, but not one of several."""
+    configurations = [one for sweep in manifest.sweeps for one in sweep.configurations]
+    return CHARTS if len(swept_settings(manifest.kind, configurations)) > 1 else TABLE
 
 
 def as_tags(
-    owner: str, columns: Sequence[tuple[str, str]], charts: Sequence["Chart"]
+    owner: str, columns: Sequence[tuple[str, str]], charts: Sequence["Chart"], parallel: Parallel
 ) -> dict[str, str]:
     """The views as an experiment's tags. `columns` has types and names, as ("metrics", "g")."""
-    of_the_study = f"tags.`{STUDY}` = '{owner}' and tags.`{SUBJECT}`"
+    of_the_study = f"tags.`{STUDY}` = '{owner}'"
+    is_a_row = f"{of_the_study} and tags.`{SUBJECT}` != '{OVERVIEW}'"
     states = {
-        TABLE: _table(columns) | {"searchFilter": f"{of_the_study} != '{OVERVIEW}'"},
-        CHARTS: _charts(charts) | {"searchFilter": f"{of_the_study} = '{OVERVIEW}'"},
+        TABLE: _table(columns) | {"searchFilter": is_a_row},
+        CHARTS: _charts(charts, parallel) | {"searchFilter": of_the_study},
     }
     return {
         f"mlflow.sharedViewState.{_key(owner, view)}": json.dumps(state, separators=(",", ":"))
@@ -72,33 +83,43 @@ def _table(columns: Sequence[tuple[str, str]]) -> dict[str, Any]:
     }
 
 
-def _charts(charts: Sequence["Chart"]) -> dict[str, Any]:
-    headings = dict.fromkeys(chart.heading for chart in charts)
-    sections = {heading: f"study-{number}" for number, heading in enumerate(headings)}
-    cards = [
-        {
-            "uuid": f"chart-{number}",
-            "type": "LINE",
-            "displayName": chart.title,
-            "metricSectionId": sections[chart.heading],
-            "metricKey": next(iter(chart.curves)),
-            "selectedMetricKeys": list(chart.curves),
-            "xAxisKey": "step",
-            "yAxisKey": "metric",
-            "lineSmoothness": 0,
-            "displayPoints": True,
-            "runsCountToCompare": 10,
-        }
-        for number, chart in enumerate(charts)
-        if chart.curves
-    ]
+def _charts(charts: Sequence["Chart"], parallel: Parallel) -> dict[str, Any]:
+    cards: dict[str, list[dict[str, Any]]] = {}
+    for chart in (chart for chart in charts if chart.curves):
+        cards.setdefault(chart.heading, []).append(_line_chart(chart))
+    sections = list(cards.items())
+    if parallel.params and parallel.metrics:
+        card = {"type": "PARALLEL", "selectedParams": parallel.params, "showAllRuns": True}
+        card["selectedMetrics"] = parallel.metrics
+        sections.insert(_ROWS_ABOVE_THE_PARALLEL, ("Every configuration", [card]))
     return {
-        "compareRunCharts": cards,
+        "compareRunCharts": [
+            {"uuid": f"{row}-{column}", "metricSectionId": f"s{row}", **card}
+            for row, (_, section) in enumerate(sections)
+            for column, card in enumerate(section)
+        ],
         "compareRunSections": [
-            {"uuid": uuid, "name": capitalised(heading)}
-            | {"display": True, "isReordered": True, "columns": 3}
-            for heading, uuid in sections.items()
+            {"uuid": f"s{row}", "name": heading, "display": True, "isReordered": True}
+            | {"columns": min(len(section), 3)}
+            | ({"cardHeight": _CARD_HEIGHT} if section[0]["type"] == "LINE" else {})
+            for row, (heading, section) in enumerate(sections)
         ],
         "isAccordionReordered": True,
         "runListHidden": True,
+        "runsHiddenMode": "SHOW_ALL",
+        "orderByKey": f"tags.`{ROW}`",  # The overview comes first, since only so many are loaded.
+        "orderByAsc": True,
     }
+
+
+def _line_chart(chart: "Chart") -> dict[str, Any]:
+    axis = {"xAxisKey": "metric", "selectedXAxisMetricKey": chart.along} if chart.along else {}
+    return {
+        "type": "LINE",
+        "displayName": chart.title,
+        "metricKey": next(iter(chart.curves)),
+        "selectedMetricKeys": list(chart.curves),
+        "xAxisKey": "step",
+        "lineSmoothness": 0,
+        "displayPoints": True,
+    } | axis

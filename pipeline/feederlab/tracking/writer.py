@@ -21,7 +21,7 @@ from feederlab.store.manifest import read_manifest
 from feederlab.store.state import state_of
 from feederlab.support.digests import digest
 from feederlab.support.locations import cache_folder
-from feederlab.support.startup import collect_rarely
+from feederlab.support.startup import collect_rarely, give_way
 from feederlab.tracking.destinations import Destination, default_store
 from feederlab.tracking.tracker import Message
 
@@ -58,11 +58,12 @@ def _receive(inbox: queue.SimpleQueue[Message]) -> None:
 
 def _serve(inbox: queue.SimpleQueue[Message]) -> Iterator[Message]:
     """Yields a reply once the study has an experiment, and another when all is logged."""
+    if (target := inbox.get())["gives_way"]:
+        give_way()
     from feederlab.store.study import StoredStudy
     from feederlab.tracking.databases import usable_store
     from feederlab.tracking.experiment import open_experiment
 
-    target = inbox.get()
     folder = open_folder(target["study"])
     asked = Destination(**target["wanted"])
     kind = kind_of_class(resolve_name(target["kind"]))
@@ -88,7 +89,7 @@ def _mirror(
 ) -> str:
     """Log the study as it is solved, and return the state that was logged in the end.
 
-    The driver sends "stored" for each completed configuration, "solved" after the last one, and
+    The driver sends "stored" whenever it has stored trials, "solved" after the last of them, and
     "published" once it has written the report.
     """
     from feederlab.store.study import StoredStudy
@@ -100,7 +101,7 @@ def _mirror(
         messages = [inbox.get(), *(inbox.get() for _ in range(inbox.qsize()))]
         if any("solved" in message for message in messages):
             break
-        mirror.update([keys for message in messages for keys in message["stored"]])
+        mirror.update()
     folder, kind = planned.folder, planned.kind
     state = state_of(folder, read_manifest(folder, kind))
     planned.trials.refresh()

@@ -1,6 +1,7 @@
 """`feederlab report`: the summary and the report anew, and MLflow if it is behind them."""
 
 import logging
+from collections.abc import Mapping
 from contextlib import closing
 
 from feederlab.reporting.files import files_to_publish
@@ -20,7 +21,7 @@ from feederlab.workflows.kinds import kind_stored_in
 log = logging.getLogger(__name__)
 
 
-def report_study(folder: Folder, judging: Judging) -> str:
+def report_study(folder: Folder, judging: Judging, labels: Mapping[str, str]) -> str:
     """Publish, and return the terminal's text. Only a migration needs the study's lock."""
     with system_errors_explained(folder):
         kind = kind_stored_in(folder)
@@ -32,9 +33,10 @@ def report_study(folder: Folder, judging: Judging) -> str:
                 migrate(folder, kind)
             study = StoredStudy(folder, kind)
         logged = destinations.remembered(folder, study.manifest)
-        if judging.baseline is not None or judging.margin is not None:
+        if labels or judging.baseline is not None or judging.margin is not None:
             with amending_manifest(folder, kind) as manifest:
                 manifest.judge_by(judging, study.arms)
+                manifest.label(labels, study.arms)
             study = StoredStudy(folder, kind, study.trials)
         text = publish(study, with_report=True, mishaps=Mishaps(log))
         if logged and logged.state != state_of(folder, study.manifest):

@@ -12,7 +12,7 @@ from feederlab.execution.adaptive.scheduler import Scheduler
 from feederlab.execution.cluster.connection import connected, would_start_ray
 from feederlab.execution.interrupts import Interrupts
 from feederlab.execution.plan import Work, arms_of, plan_work
-from feederlab.execution.solving import RunKeys, solve_missing
+from feederlab.execution.solving import solve_missing
 from feederlab.execution.workers.worker import Incident
 from feederlab.reporting.files import files_to_publish
 from feederlab.reporting.incidents import account_of
@@ -38,6 +38,7 @@ from feederlab.sweeps.sweep import Sweep, arms_by_id
 from feederlab.tracking import destinations, views
 from feederlab.tracking.tracker import Tracker
 from feederlab.workflows.precompile import compiling_meanwhile
+from feederlab.workflows.watching import Watcher
 
 log = logging.getLogger(__name__)
 
@@ -122,27 +123,32 @@ class StudyWriter:
         return plan_work(self.sweeps, self.manifest.sweeps, self.trials.seeds)
 
     def solve(self, work: Work, scheduler: Scheduler | None = None, tracked: bool = True) -> None:
-        """Solve and store the work. Timed runs have the cores to themselves, so MLflow waits."""
-        tracked = tracked and not work.is_timed
+        """Solve and store the work. One that is `tracked` can be watched meanwhile."""
+        execution = self._request.execution
         if tracked and len(self.sweeps) < _MANY_SWEEPS:
-            self._tracking.start()
+            self._tracking.start(gives_way=work.is_timed)
         self.incidents.warn_of_solvers(work)
         self._workers.connect(work, self.trials)
+        watcher = Watcher(self.out, self.manifest.kind, execution.report, work.is_timed)
 
-        def on_stored(complete: list[RunKeys]) -> None:
-            if tracked and (tracker := self._tracking.start()):
-                tracker.stored(complete)
+        def on_stored(seconds_left: float) -> str:
+            if not tracked:
+                return ""
+            if tracker := self._tracking.start(gives_way=work.is_timed):
+                tracker.stored()
+            return watcher.look(seconds_left)
 
-        failures, warnings = solve_missing(
-            self.trials,
-            self._request,
-            work,
-            Annotations(self.manifest),
-            self._workers.interrupts,
-            on_stored,
-            scheduler=scheduler,
-            environment=self._workers.environment,
-        )
+        with closing(watcher):
+            failures, warnings = solve_missing(
+                self.trials,
+                self._request,
+                work,
+                Annotations(self.manifest),
+                self._workers.interrupts,
+                on_stored,
+                scheduler=scheduler,
+                environment=self._workers.environment,
+            )
         self.incidents.failures += failures
         self.incidents.warnings += warnings
 
@@ -212,9 +218,9 @@ class _Tracking:
             destinations.choose_destination(out, manifest, *asked) if is_enabled else None
         )
 
-    def start(self) -> Tracker | None:
+    def start(self, gives_way: bool = False) -> Tracker | None:
         if self._destination and not self.tracker:
-            self.tracker = Tracker(self._out, self._kind, self._destination)
+            self.tracker = Tracker(self._out, self._kind, self._destination, gives_way=gives_way)
             self._stack.enter_context(closing(self.tracker))
         return self.tracker
 
@@ -224,7 +230,9 @@ class _Tracking:
         if wanted and not (self.tracker or destinations.is_current(self._out, manifest, wanted)):
             self.start()
         logged = self.tracker.finish() if self.tracker else None
-        return views.link(logged.site, logged, views.TABLE) if logged and logged.site else None
+        if logged and logged.site:
+            return views.link(logged.site, logged, views.first_of(manifest))
+        return None
 
 
 class _Incidents:

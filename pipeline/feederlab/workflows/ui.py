@@ -28,17 +28,20 @@ class Ui:
     A server that was started for it ends with `close`, with a `with` block, or with the process.
 
     Attributes:
-        url: The link to the study's table.
+        url: The link that opens: to the charts if several settings are swept, else to the table.
+        table_url: The link to the study's table.
         charts_url: The link to its charts.
 
     Methods: wait, close
     """
 
     url: str
+    table_url: str
     charts_url: str
 
-    def __init__(self, site: str, logged: Destination, server: Server | None) -> None:
-        self.url, self.charts_url = (views.link(site, logged, name) for name in views.NAMES)
+    def __init__(self, site: str, logged: Destination, server: Server | None, view: str) -> None:
+        self.table_url, self.charts_url = (views.link(site, logged, name) for name in views.NAMES)
+        self.url = views.link(site, logged, view)
         self.is_local, self._server = server is not None, server
 
     def wait(self) -> None:
@@ -100,7 +103,7 @@ def open_ui(folder: Folder, port: int | None, browser: bool, on_link: Callable[[
         if not (site := logged.site):
             server = server or on_failure.enter_context(closing(Server(port)))
             site = server.site
-        on_link(views.link(site, logged, views.TABLE))
+        on_link(views.link(site, logged, view := views.first_of(manifest)))
         if tracker.has_work:
             log.info("Logging %s to MLflow first.", folder)
         tracker.finish()
@@ -108,7 +111,7 @@ def open_ui(folder: Folder, port: int | None, browser: bool, on_link: Callable[[
             if not server.is_started:
                 server.start(logged)
             server.wait_until_ready()
-        ui = Ui(site, logged, server)
+        ui = Ui(site, logged, server, view)
         if browser and not webbrowser.open(ui.url):
             log.info("No browser was found. Open the link yourself.")
         on_failure.pop_all()

@@ -25,7 +25,7 @@ from feederlab.reporting.figures.maps import (
     on_one_map,
     places_from_distances,
 )
-from feederlab.reporting.figures.style import GREY, plot_style, style_of, svg
+from feederlab.reporting.figures.style import GREY, plot_style, saved, style_of
 from feederlab.support.arrays import Floats
 
 _THINNEST, _WIDEST = 0.7, 6.5  # points, for an empty leg and for the largest ship when it is full
@@ -134,7 +134,7 @@ def page_of(plan: PricedNetwork) -> str:
     with plot_style():
         figure = map_of(plan)
         figure.axes[0].set_title("")  # The page's heading says that.
-        drawing = svg(figure)
+        drawing = saved(figure).decode()
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
     return templates.get_template("plan.html.jinja").render(

@@ -63,7 +63,7 @@ def _charts(answer: WhatIf, setting: str) -> list[Chart]:
         }
         title = "share of the cargo carried" if measure == "share_carried" else TITLES[measure]
         title = title.format(money=answer.money)
-        charts.append(Chart(f"against {setting}{meaning}", title, curves))
+        charts.append(Chart(f"Against {setting}{meaning}", title, curves))
     return charts
 
 

@@ -25,7 +25,7 @@ from feederlab.reporting.figures.style import (
     style_of,
 )
 from feederlab.reporting.presentation import Presentation
-from feederlab.reporting.wording import heading, plain, verdict_on_a_setting
+from feederlab.reporting.wording import named, plain, verdict_on_a_setting
 from feederlab.store.manifest import Search
 from feederlab.sweeps.settings import key_of
 
@@ -62,11 +62,11 @@ def blocks_of(analysis: Analysis, arm: str | None, question: Question | None) ->
                 found.append(block._replace(wording=partial(verdict_on_a_setting, analysis.words)))
         return found[:2]
     arms = analysis.compared.sort_values("score", ascending=False, kind="stable")
-    title = f"against {base}"
+    title = f"against {named(base)}"
     if len(arms) > _MOST_ARMS:
         title += f", the first {_MOST_ARMS}"
     found.append(Block(title, arms.assign(label=arms["arm"])[:_MOST_ARMS]))
-    subject = arm
+    subject = named(arm)
     by_setting: Callable[[str], pd.DataFrame] = partial(analysis.of_arm, arm)
     if question:
         subject, by_setting = question.subject, question.by_setting
@@ -160,7 +160,9 @@ def scores(table: pd.DataFrame, other: str, arms: Sequence[str], margin: float) 
     axes.axvspan(-margin, margin, color=GREY, alpha=0.15, linewidth=0)
     axes.axvline(0, color=GREY, linewidth=0.8)
     axes.set_yticks(range(len(table)), table["arm"])
-    axes.set(xlabel=f"score against {other} (right is better)", ylim=(-0.6, len(table) - 0.4))
+    axes.set(
+        xlabel=f"score against {named(other)} (right is better)", ylim=(-0.6, len(table) - 0.4)
+    )
     axes.grid()
     return figure
 
@@ -199,17 +201,12 @@ def _worth_drawing(
     return {column: table for column, table in rows.items() if table[column].notna().any()}
 
 
-def _measures(kind: Kind) -> list[str]:
-    """The columns to draw, the most important first."""
-    counts = (count.name for count in kind.counts)
-    return ["g", "g_iter", *counts, "violation_rate", kind.words.cost, "iterations"]
-
-
-def trends(
-    presentation: Presentation, table: pd.DataFrame, setting: str, arms: Sequence[str]
-) -> Figure:
+def trends(analysis: Analysis, table: pd.DataFrame, setting: str) -> Figure:
     """Up to six measures against one setting."""
-    wanted = ["score", *_measures(presentation.kind)]
+    presentation, arms = analysis.presentation, analysis.arms
+    counts = (count.name for count in analysis.kind.counts)
+    own = *counts, "violation_rate", analysis.words.cost, "iterations"
+    wanted = ["score", *analysis.measures, *own]
     drawn = list(_worth_drawing(table, arms[0], wanted).items())[:6]
     rows, columns = (2, 3) if len(drawn) > 4 else (2, 2) if len(drawn) == 4 else (1, len(drawn))
     figure, grid = panels(rows, columns, 2.0, top=legend_height(arms))
@@ -235,38 +232,6 @@ def changes(
     for axes, column in zip(grid, columns, strict=True):
         draw_against(axes, table, setting, column, "arm", arms, presentation.columns)
     add_legend(figure, arms)
-    return figure
-
-
-def heat_maps(
-    presentation: Presentation, table: pd.DataFrame, across: str, up: str, arm: str, base: str
-) -> Figure:
-    """One arm's measures over two settings."""
-    arm_rows = table[table["arm"] == arm]
-    drawn = list(_worth_drawing(arm_rows, base, _measures(presentation.kind)))[:4]
-    (x, x_values), (y, y_values) = (
-        pd.factorize(arm_rows[name], sort=True, use_na_sentinel=False) for name in (across, up)
-    )
-    figure, grid = panels(2, 2, 1.2 + 0.1 * min(len(y_values), 10), left=0.95)
-    for axes, column in zip(grid, drawn, strict=False):
-        cells = np.full((len(y_values), len(x_values)), np.nan)
-        cells[y, x] = bounds(arm_rows, column)[0]
-        scale: dict = {"cmap": "viridis"}
-        if column in _PAIRED:
-            reach = np.nanmax(np.abs(cells)) or 1
-            scale = {"cmap": "RdBu", "vmin": -reach, "vmax": reach}
-        image = axes.imshow(cells, origin="lower", aspect="auto", interpolation="nearest", **scale)
-        figure.colorbar(image, ax=axes, pad=0.03)
-        label_ticks(axes, [plain(value) for value in x_values])
-        label_ticks(axes, [plain(value) for value in y_values], "y")
-        axes.set(
-            title=heading(column, presentation.columns),
-            xlabel=across,
-            ylabel=up,
-            facecolor="#d1d5db",
-        )
-    for axes in grid[len(drawn) :]:
-        axes.remove()
     return figure
 
 

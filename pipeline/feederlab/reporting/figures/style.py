@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -13,9 +13,10 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from feederlab.reporting.wording import COLUMNS, Columns, heading, plain
+from feederlab.reporting.wording import COLUMNS, Columns, as_printed, heading, plain
 
 WIDTH = 10.5
 GREY = "#6b7280"
@@ -42,6 +43,7 @@ _STYLE = {
     "lines.linewidth": 1.4,
     "lines.markersize": 3.5,
     "text.parse_math": False,
+    "pdf.fonttype": 42,  # Journals refuse the default, Type 3.
     "svg.fonttype": "none",
     "svg.hashsalt": "feederlab",
 }
@@ -56,10 +58,30 @@ def plot_style() -> Iterator[None]:
         yield
 
 
-def svg(figure: Figure) -> str:
-    text = io.StringIO()
-    figure.savefig(text, format="svg", metadata={"Date": None})
-    return text.getvalue()
+def printed(figure: Figure, labels: Mapping[str, str]) -> Figure:
+    """The figure with each arm's label in place of its name."""
+    for axes in figure.axes if labels else ():
+        for axis in (axes.xaxis, axes.yaxis):
+            names = [tick.get_text() for tick in axis.get_ticklabels()]
+            if labels.keys() & set(names):
+                axis.set_ticks(axis.get_ticklocs(), [labels.get(name, name) for name in names])
+    texts = [*figure.texts, *(text for legend in figure.legends for text in legend.texts)]
+    for axes in figure.axes:
+        texts += [child for child in axes.get_children() if isinstance(child, Text)]
+        texts += [axes.xaxis.label, axes.yaxis.label]
+        texts += legend.texts if (legend := axes.get_legend()) else []
+    for text in texts:
+        text.set_text(as_printed(text.get_text(), labels))
+    return figure
+
+
+def saved(figure: Figure, form: str = "svg", is_fitted: bool = False) -> bytes:
+    """The figure as SVG or PDF. One that `is_fitted` grows to hold all of its texts."""
+    content, undated = io.BytesIO(), {"Date" if form == "svg" else "CreationDate": None}
+    figure.savefig(
+        content, format=form, metadata=undated, bbox_inches="tight" if is_fitted else None
+    )
+    return content.getvalue()
 
 
 def panels(
@@ -70,16 +92,18 @@ def panels(
     left: float = 0.6,
     top: float = 0.35,
     between: float | None = None,
+    gap: float = 0.85,
     **shared: Any,
 ) -> tuple[Figure, list[Axes]]:
     """A grid of axes. Margins are fixed, in inches: fitting them would double the time.
 
-    `between` is the room between two columns, as a share of one's width.
+    `between` is the room between two columns, as a share of one's width. `gap` is that between
+    two rows.
     """
-    whole = rows * height + (rows - 1) * 0.85 + top + 0.55
+    whole = rows * height + (rows - 1) * gap + top + 0.55
     figure = Figure(figsize=(WIDTH, whole))
     margins = {"left": left / WIDTH, "right": 0.98, "top": 1 - top / whole, "bottom": 0.55 / whole}
-    spacing = {"hspace": 0.85 / height, "wspace": between or 0.07 * columns + 0.05}
+    spacing = {"hspace": gap / height, "wspace": between or 0.07 * columns + 0.05}
     grid = figure.subplots(rows, columns, squeeze=False, gridspec_kw=margins | spacing, **shared)
     return figure, list(grid.flat)
 
@@ -125,9 +149,13 @@ def draw_against(
     by: str,
     series: Sequence[str],
     formats: Columns = COLUMNS,
+    shared: pd.Series | None = None,
 ) -> None:
-    """Draw `column` against `setting`, a line with intervals for each of `series` in `by`."""
-    values = table[setting].drop_duplicates().sort_values().tolist()
+    """Draw `column` against `setting`, a line with intervals for each of `series` in `by`.
+
+    `shared` has the values of an axis that other panels have too. Then all points are joined.
+    """
+    values = (table[setting] if shared is None else shared).drop_duplicates().sort_values().tolist()
     numbers = pd.api.types.is_numeric_dtype(table[setting]) and table[setting].notna().all()
     # A few values, often in steps such as 0, 0.1, 1, 10, read best evenly spaced.
     to_scale = numbers and len(values) > 8 and np.isfinite(values).all()
@@ -145,7 +173,7 @@ def draw_against(
             step = min(0.08, 0.6 / len(present)) * (index - (len(present) - 1) / 2)
             x = np.array([names.index(plain(value)) for value in line_rows[setting]]) + step
             axes.vlines(x, low, high, color=style["color"], linewidth=1)
-        axes.plot(x, value, linestyle="-" if numbers else "", **style)
+        axes.plot(x, value, linestyle="-" if numbers or shared is not None else "", **style)
     if not to_scale:
         label_ticks(axes, names)
         axes.set_xlim(-0.5, max(len(names), 1) - 0.5)

@@ -10,7 +10,7 @@ from feederlab.arms.kind import Kind
 from feederlab.arms.solution import History
 from feederlab.errors import FeederlabError
 from feederlab.reporting.examples import caption, to_the_end
-from feederlab.reporting.figures.style import panels, plot_style, style_of
+from feederlab.reporting.figures.style import panels, plot_style, printed, style_of
 from feederlab.reporting.presentation import Presentation, Scene
 from feederlab.reporting.wording import Row
 from feederlab.support.atomic import replacing
@@ -61,6 +61,6 @@ def save_replay(
     try:
         with plot_style(), replacing(path) as draft:
             figure = trial(kind.presentation(), scene, [{"arm": arm, **run}], histories, [arm])
-            figure.savefig(draft, format=path.suffix[1:].lower(), dpi=130)
+            printed(figure, {}).savefig(draft, format=path.suffix[1:].lower(), dpi=130)
     except OSError as error:
         raise FeederlabError(f"{path} cannot be written: {error.strerror}.") from None

@@ -17,6 +17,7 @@ FIRST_KIND, _COLUMNS = "tours", {"n_ports", "length", "tours"}
 # What a manifest before format 5 may lack.
 _DEFAULTS: dict[str, Any] = {
     "kind": FIRST_KIND,
+    "labels": {},
     "planned_seeds": None,
     "sources": {},
     "records": {},

@@ -24,8 +24,8 @@ from feederlab.sweeps.sweep import arms_by_id
 
 log = logging.getLogger(__name__)
 
-# A table of format 2 that said what is not true.
-_WITHDRAWN = "tables/importance"
+# What reports no longer have. The table, of format 2, said what is not true.
+_WITHDRAWN = "tables/importance", "figures/heat-map"
 
 
 def needs_migration(study: Folder) -> bool:
@@ -53,8 +53,8 @@ def migrate(study: Folder, kind: Kind) -> None:
         _start_ledger(study, manifest)
     if study.has_ours(layout.REPORT):
         study.write(layout.REPORT, _page_without_passwords(study))
-    for suffix in (".csv", ".tex"):
-        study.discard(_WITHDRAWN + suffix)
+    for name in layout.forms_of(_WITHDRAWN):
+        study.discard(name)
     trials = Trials(study, kind)
     schema = trials.schema
     for name in trials.own_parts():
@@ -82,7 +82,7 @@ def _report_files(study: Folder, kind: Kind) -> list[str]:
     said = _content(study, layout.PUBLISHED).replace(b"\\n", b" ") + _content(study, layout.REPORT)
     saved = re.findall(r"saved\s+as\s+(records/[\w.=+-]*\w)", said.decode(errors="replace"))
     there = [*study.files("figures"), *study.files("tables")]
-    drawn = (n for n in there if layout.is_of_a_report(n, [*kind.report_files, _WITHDRAWN]))
+    drawn = (n for n in there if layout.is_of_a_report(n, [*kind.report_files, *_WITHDRAWN]))
     names = dict.fromkeys([*saved, *drawn, layout.SUMMARY, layout.REPORT])
     return list(filter(study.has_plain_file, names))
 
