@@ -15,6 +15,7 @@ SPEED = (
     "trivial",
     "scale",
     "suites",
+    "watching",
     "feeding",
     "own_solvers",
     "ui",
@@ -38,6 +39,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(SPEED + OTHERS))
     parser.add_argument("--baseline", type=Path, help="kernel: one more GA file to measure")
+    parser.add_argument("--beside", type=Path, help="scale: another checkout to measure too")
+    parser.add_argument(
+        "--trials", type=int, nargs="+", default=[10**6, 10**7], help="scale: the studies' sizes"
+    )
     parser.add_argument("--ortools", help="quality: a Python that has OR-Tools installed")
     parser.add_argument("--minmax", type=Path, help="tight: its instances and their records.csv")
     parser.add_argument(

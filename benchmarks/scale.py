@@ -1,12 +1,13 @@
 """the summary and the report of millions of trials, and resuming a study that is finished."""
 
-import logging
 import os
 import subprocess
+import sys
 import tempfile
 import time
 from argparse import Namespace
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +25,10 @@ from feederlab.workflows.kinds import TOURS
 
 _SAMPLE_SEEDS = 2500
 _SWEEP = ("n_ports=10,20", "d_max_factor=2,6", "max_iterations=30")
+# Each checkout writes the study in its own format.
+_FILL = (
+    "import sys, pathlib, benchmarks.scale as s; s.fill(pathlib.Path(sys.argv[1]), sys.argv[2:])"
+)
 
 
 def fill(folder: Path, words: list[str]) -> None:
@@ -42,29 +47,42 @@ def fill(folder: Path, words: list[str]) -> None:
     writer.flush()
 
 
-def measured(words: list[str], until: str = "") -> tuple[float, float]:
+def measured(words: list[str], checkout: Path, until: str = "") -> tuple[float, float]:
     """Seconds to the command's end or to a line of its log, and its peak memory in GB."""
-    start, seconds = time.perf_counter(), 0.0
-    command = [*FEEDERLAB, *words]
+    start = time.perf_counter()
     process = subprocess.Popen(
-        command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+        [*FEEDERLAB, *words],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        env=_using(checkout),
     )
     for line in process.stderr or ():
-        seconds = time.perf_counter() - start if until and until in line else seconds
+        if until and until in line:
+            seconds = time.perf_counter() - start
+            process.terminate()
+            process.wait()
+            return seconds, 0.0
     _, status, usage = os.wait4(process.pid, 0)
     assert not status
-    assert seconds or not until
-    return seconds or time.perf_counter() - start, usage.ru_maxrss / 2**20
+    assert not until
+    return time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e9
+
+
+def _using(checkout: Path) -> dict[str, str]:
+    return os.environ | {"PYTHONPATH": f"{checkout / 'pipeline'}:{checkout}"}
 
 
 def main(options: Namespace) -> None:
-    logging.disable(logging.INFO)
-    header("trials", "files", "summary and report, s", "peak memory, GB", "resuming, s")
-    for trials in (10**6, 10**7):
+    checkouts = {"this one": Path(__file__).parents[1]}
+    checkouts |= {"the other": options.beside.resolve()} if options.beside else {}
+    header("checkout", "trials", "files", "summary and report, s", "peak memory, GB", "resuming, s")
+    for trials, (name, checkout) in product(options.trials, checkouts.items()):
         with tempfile.TemporaryDirectory() as folder:
             words = [*_SWEEP, f"seed=range({trials // 4})", f"out={folder}", "tracking=none"]
-            fill(Path(folder), words)
-            seconds, memory = measured(["report", folder])
-            resuming, _ = measured(["run", *words, "report=false"], until="Nothing to solve")
+            filling = [sys.executable, "-P", "-c", _FILL, folder, *words]
+            subprocess.run(filling, env=_using(checkout), check=True)
+            seconds, memory = measured(["report", folder], checkout)
+            resuming, _ = measured(["run", *words, "report=false"], checkout, "Nothing to solve")
             files = len(os.listdir(Path(folder, "trials")))
-            row(f"{trials:,}", files, f"{seconds:.1f}", f"{memory:.2f}", f"{resuming:.1f}")
+            row(name, f"{trials:,}", files, f"{seconds:.1f}", f"{memory:.2f}", f"{resuming:.1f}")

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import stats
 
 from benchmarks.common import header, row
+from benchmarks.matters import print_rates
 from feederlab.analysis import sequential
 from feederlab.analysis.estimates import Groups
 from feederlab.analysis.sequential import ALPHA, FORFEIT
@@ -131,3 +132,6 @@ def main(options: Namespace) -> None:
     header("δ, with σ = 0.15 on ten instances", "`seeds_needed` settles it, %")
     for gain in (0, 0.02, 0.05):
         row(gain, _percent(settled(rng.normal(gain, _NOISE, (500, INSTANCES, 2000)))))
+
+    print()
+    print_rates(STUDIES // 2, np.random.default_rng(0))

@@ -241,14 +241,6 @@ def dense(key: np.ndarray, bound: int) -> Codes:
     return (np.cumsum(seen, dtype=np.int32) - 1)[key]
 
 
-def tally(codes: Codes, size: int) -> NDArray[np.int32]:
-    """How often each code occurs. np.bincount would make a wider copy of them all."""
-    found = np.zeros(size, np.int32)
-    for piece in pieces(len(codes)):
-        np.add.at(found, codes[piece], np.int32(1))
-    return found
-
-
 def first_indices(codes: Codes) -> Codes:
     """The index at which each code first occurs."""
     first = np.full(codes.max(initial=-1) + 1, len(codes), np.int32)
@@ -270,9 +262,9 @@ def matches(rows: Rows, others: Rows, on: Sequence[str]) -> tuple[Mask, np.ndarr
     """Mark the rows that agree in `on` with one of `others`, and choose the first such other."""
     if not len(others):
         return np.zeros(len(rows), bool), np.zeros(0, np.int32)
+    if _are_side_by_side(rows, others, on):
+        return (every := np.ones(len(rows), bool)), every
     (theirs, bound), (ours, _) = others.key(on), rows.key(on)
-    if np.array_equal(ours, theirs) and (ours[1:] > ours[:-1]).all():
-        return np.ones(len(rows), bool), np.ones(len(rows), bool)
     if bound > 4 * len(theirs) + _ROWS_AT_ONCE:
         theirs, ours = np.split(dense(np.concatenate([theirs, ours]), bound), [len(theirs)])
     first = first_indices(theirs)
@@ -280,6 +272,22 @@ def matches(rows: Rows, others: Rows, on: Sequence[str]) -> tuple[Mask, np.ndarr
     found = indices.whole(len(ours), np.int32)
     is_found = (found < len(theirs)) & (ours < len(first))
     return is_found, found if is_found.all() else found[is_found]
+
+
+def _are_side_by_side(rows: Rows, others: Rows, on: Sequence[str]) -> bool:
+    """Whether each row agrees in `on` with the other's in its place, and with no further one."""
+    (ours, lengths), (theirs, their_lengths) = rows.series, others.series
+    context = [name for name in on if name != "seed"]
+    return (
+        "seed" in on
+        and np.array_equal(lengths, their_lengths)
+        and np.array_equal(ours.key(context)[0], theirs.key(context)[0])
+        and theirs.codes(context).max() == theirs.codes(["configuration", "arm"]).max()
+        and all(
+            np.array_equal(one["seed"], other["seed"])
+            for one, other in zip(rows.pieces, others.pieces, strict=True)
+        )
+    )
 
 
 def side_by_side(*tables: Rows) -> list[Rows]:

@@ -26,11 +26,13 @@ def gaps_above(reference: Floats, runs: Rows) -> Floats:
 
 
 def lowest_found(runs: Rows) -> Floats:
-    """The lowest feasible cost of each configuration."""
+    """For each configuration, the lowest feasible cost on its problem."""
     lowest = np.full(len(runs.settings), np.nan)
     feasible = runs.take(runs["feasible"])
     np.fmin.at(lowest, feasible["configuration"], feasible["cost"])
-    return lowest
+    return (
+        pd.Series(lowest).groupby(runs.settings["problem"].to_numpy()).transform("min").to_numpy()
+    )
 
 
 def shared_runs(runs: Rows, arms: Collection[str]) -> Rows:

@@ -6,7 +6,7 @@ and its error rates.
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -33,7 +33,9 @@ ENDS = ["change", "lowest_at", "lowest", "highest_at", "highest"]
 
 _PRECISIONS = np.array([0.1, 4.0, 100.0])  # of the mixtures: for large, middling and small effects
 _ROUNDING = 1e-9
-_RIDGE, _REFINEMENTS = 1e-9, 3
+_RIDGE, _REFINEMENTS = 1e-9, 2
+
+Fixed = Callable[[str], list[str]]
 
 
 class Block(NamedTuple):
@@ -49,6 +51,10 @@ class Block(NamedTuple):
     values: Floats
     planned: bool
     left_out: int
+
+    @property
+    def means(self) -> Floats:
+        return self.values.sum(axis=1) / max(self.values.shape[1], 1)
 
 
 def block_of(runs: Rows, values: Floats, planned_seeds: int | None) -> Block:
@@ -74,83 +80,115 @@ def block_of(runs: Rows, values: Floats, planned_seeds: int | None) -> Block:
     )
 
 
-def split(
-    blocks: dict[tuple[str, str], Block], swept: Sequence[str], fixed: Callable[[str], list[str]]
-) -> pd.DataFrame:
-    """A row for each setting and pair, in each block by its measure and arm. All share the 5 %.
+class Term:
+    """A setting or a pair of them, as the contrasts that no other setting can account for.
 
     `fixed` gives the settings that must agree where the values of one are compared.
     """
-    rows = [
-        row | {"measure": measure, "arm": arm}
-        for (measure, arm), block in blocks.items()
-        for row in sorted(_terms(block, swept, fixed), key=lambda row: -row["share"])
-    ]
-    table = pd.DataFrame(rows, columns=[*COLUMNS, *ENDS, "p"])
-    tested = table["note"] == ""
-    table["p_holm"] = pd.Series(holm(table["p"][tested]), table.index[tested], dtype=float)
-    table["verdict"] = np.where(table["p_holm"] <= ALPHA, MATTERS, Verdict.CANNOT_TELL.value)
-    return table.drop(columns="p")
+
+    def __init__(self, grid: pd.DataFrame, names: tuple[str, ...], fixed: Fixed) -> None:
+        self.names, self.name = names, ":".join(names)
+        contexts = [_codes(grid, fixed(name)) for name in names]
+        self._without, self._with = _fit(contexts), _fit([*contexts, _codes(grid, names)])
+        probe = np.random.default_rng(0).normal(size=len(grid))  # It has a part in any contrast.
+        self.exists = np.abs(self.part_of(probe)).max(initial=0) > 1e3 * _ROUNDING
+
+    def part_of(self, columns: Floats) -> Floats:
+        return self._without(columns) - self._with(columns)
 
 
-def _terms(block: Block, swept: Sequence[str], fixed: Callable[[str], list[str]]) -> Iterator[dict]:
-    settings, values = block.settings, block.values
-    count, seeds = values.shape
-    means = values.sum(axis=1) / max(seeds, 1)
-    deviations = values - means[:, None]
+def terms_of(grid: pd.DataFrame, swept: Sequence[str], fixed: Fixed) -> list[Term]:
+    every = *((name,) for name in swept), *combinations(swept, 2)
+    return [Term(grid, names, fixed) for names in every]
+
+
+class Test(NamedTuple):
+    """A term's part of each configuration's mean, and its p-value or why it has none."""
+
+    effect: Floats
+    p: float = np.nan
+    note: str = ""
+
+
+def tests_of(block: Block, terms: Sequence[Term]) -> Iterator[Test]:
+    count, seeds = block.values.shape
+    deviations = block.values - block.means[:, None]
     if seeds > count > 0:  # Fewer columns that have the same covariance.
         deviations = np.transpose(np.linalg.qr(deviations.T, mode="r"))
-    probe = np.random.default_rng(0).normal(size=count)  # It has a part in any term that exists.
-    columns = np.column_stack([probe, means, deviations])
-    rounding = _ROUNDING * np.abs(values).max(initial=0)
-    contexts = {name: _codes(settings, fixed(name)) for name in swept}
-    rows = []
-    for names in (*((name,) for name in swept), *combinations(swept, 2)):
-        levels = _codes(settings, names)
-        around = [contexts[name] for name in names]
-        part = _residual(columns, around) - _residual(columns, [*around, levels])
-        effect, noise = part[:, 1], part[:, 2:]
-        row: dict = {"setting": ":".join(names), "share": 0.0, "note": ""}
-        if np.abs(part[:, 0]).max(initial=0) < 1e3 * _ROUNDING:
-            row["note"] = CONFOUNDED
-        elif np.abs(part[:, 1:]).max() <= rounding:
-            row["note"] = IDLE
+    columns = np.column_stack([block.means, deviations])
+    rounding = _ROUNDING * np.abs(block.values).max(initial=0)
+    for term in terms:
+        part = term.part_of(columns)
+        part[np.abs(part) <= rounding] = 0
+        if not (term.exists and part.any()):
+            yield Test(np.zeros(count), note=IDLE if term.exists else CONFOUNDED)
         else:
             is_exact = np.abs(deviations).max() <= rounding
-            row["share"] = effect @ effect
-            row["p"] = _p_value(
-                effect, noise * (np.abs(noise).max() > rounding), seeds, block.planned, is_exact
+            yield Test(
+                part[:, 0], _p_value(part[:, 0], part[:, 1:], seeds, block.planned, is_exact)
             )
-            if len(names) == 1:
-                row |= _ends(settings[names[0]], levels, around[0], means, effect)
-            else:
-                shares = {row["setting"]: row["share"] for row in rows}
-                one, other = sorted(names, key=lambda name: -shares[name])
-                both = _codes(settings, [name for name in fixed(one) if name in fixed(other)])
-                row |= _ends_of_a_pair(settings[one], settings[other], both, means, effect)
-        rows.append(row | {"seeds": seeds, "left_out": block.left_out})
+
+
+def adjusted(p_values: Sequence[float]) -> Floats:
+    """Holm's correction over all terms that were tested."""
+    p = np.array(p_values, float)
+    p[~np.isnan(p)] = holm(p[~np.isnan(p)])
+    return p
+
+
+def split(blocks: dict[tuple[str, str], Block], swept: Sequence[str], fixed: Fixed) -> pd.DataFrame:
+    """A row for each setting and pair, in each block by its measure and arm. All share the 5 %."""
+    rows: list[dict[str, Any]] = [
+        row | {"measure": measure, "arm": arm}
+        for (measure, arm), block in blocks.items()
+        for row in sorted(_rows(block, swept, fixed), key=lambda row: -row["share"])
+    ]
+    table = pd.DataFrame(rows, columns=[*COLUMNS, *ENDS])
+    p_holm = adjusted([row["p"] for row in rows])
+    verdicts = np.where(p_holm <= ALPHA, MATTERS, Verdict.CANNOT_TELL.value)
+    return table.assign(p_holm=p_holm, verdict=verdicts)
+
+
+def _rows(block: Block, swept: Sequence[str], fixed: Fixed) -> Iterator[dict[str, Any]]:
+    grid, means = block.settings, block.means
+    terms = terms_of(grid, swept, fixed)
+    tests = list(tests_of(block, terms))
+    squares = {
+        term.name: test.effect @ test.effect for term, test in zip(terms, tests, strict=True)
+    }
     # On an uneven grid the terms overlap, and could add up to more than all there is.
-    whole = max(count * means.var() if count else 0, sum(row["share"] for row in rows))
-    for row in rows:
-        yield row | {"share": row["share"] / whole if whole > count * rounding**2 else 0.0}
+    whole = max(len(means) * means.var() if len(means) else 0, sum(squares.values())) or 1
+    for term, (effect, p, note) in zip(terms, tests, strict=True):
+        row = {"setting": term.name, "share": squares[term.name] / whole, "p": p, "note": note}
+        if effect.any():
+            one, *others = sorted(term.names, key=lambda name: -squares[name])
+            around = _codes(grid, [n for n in fixed(one) if all(n in fixed(o) for o in others)])
+            ends = _ends_of_a_pair if others else _ends
+            row |= ends(grid[[one, *others]], around, means, effect)
+        yield row | {"seeds": block.values.shape[1], "left_out": block.left_out}
 
 
-def _codes(settings: pd.DataFrame, names: Sequence[str]) -> np.ndarray:
+def _codes(grid: pd.DataFrame, names: Sequence[str]) -> np.ndarray:
     if not names:
-        return np.zeros(len(settings), int)
-    return settings.groupby(list(names), dropna=False).ngroup().to_numpy()
+        return np.zeros(len(grid), int)
+    return grid.groupby(list(names), dropna=False).ngroup().to_numpy()
 
 
-def _residual(columns: Floats, factors: Sequence[np.ndarray]) -> Floats:
-    """The residuals of a least-squares fit with a constant for each code of each factor."""
-    if not len(columns):
+def _fit(factors: Sequence[np.ndarray]) -> Callable[[Floats], Floats]:
+    """A least-squares fit with a constant for each code of each factor. It gives the residuals."""
+    if not len(rows := np.arange(len(factors[0]))):
+        return lambda columns: columns
+    blocks = [sparse.coo_array((np.ones(len(rows)), (rows, codes))) for codes in factors]
+    design = sparse.hstack(blocks, format="csr")
+    turned = design.T.tocsr()
+    solve = splu(sparse.csc_array(turned @ design + _RIDGE * sparse.eye(design.shape[1]))).solve
+
+    def residuals(columns: Floats) -> Floats:
+        for _ in range(_REFINEMENTS):  # The ridge, which a singular design needs, leaves a little.
+            columns = columns - design @ solve(turned @ columns)
         return columns
-    rows = np.arange(len(columns))
-    design = sparse.hstack([sparse.coo_array((np.ones(len(rows)), (rows, f))) for f in factors])
-    solve = splu(sparse.csc_array(design.T @ design + _RIDGE * sparse.eye(design.shape[1]))).solve
-    for _ in range(_REFINEMENTS):
-        columns = columns - design @ solve(design.T @ columns)
-    return columns
+
+    return residuals
 
 
 def _p_value(effect: Floats, noise: Floats, seeds: int, planned: bool, is_exact: bool) -> float:
@@ -175,9 +213,10 @@ def _p_value(effect: Floats, noise: Floats, seeds: int, planned: bool, is_exact:
 
 
 def _ends(
-    values: pd.Series, levels: np.ndarray, contexts: np.ndarray, means: Floats, effect: Floats
+    grid: pd.DataFrame, contexts: np.ndarray, means: Floats, effect: Floats
 ) -> dict[str, object]:
     """A setting's values with the lowest and the highest mean, compared with all else equal."""
+    values, levels = grid.iloc[:, 0], _codes(grid, list(grid))
     by_level = pd.Series(effect).groupby(levels).mean()
     ends = [levels == by_level.idxmin(), levels == by_level.idxmax()]
     in_both = np.isin(contexts, np.intersect1d(*(contexts[end] for end in ends)))
@@ -188,9 +227,10 @@ def _ends(
 
 
 def _ends_of_a_pair(
-    one: pd.Series, other: pd.Series, contexts: np.ndarray, means: Floats, effect: Floats
+    grid: pd.DataFrame, contexts: np.ndarray, means: Floats, effect: Floats
 ) -> dict[str, object]:
     """The change of one setting whose effect differs most between two values of the other."""
+    one, other = (grid[name] for name in grid)
     (a, of_one), (b, of_other) = (
         pd.factorize(s, True, use_na_sentinel=False) for s in (one, other)
     )

@@ -97,13 +97,14 @@ class Question(NamedTuple):
 class Chart(NamedTuple):
     """A chart of MLflow. `curves` has for the name of each metric its value at each step.
 
-    With `along`, that metric is on the axis in place of the step.
+    With `along`, that metric is on the axis in place of the step. `span` is the range upwards.
     """
 
     heading: str
     title: str
     curves: Mapping[str, Mapping[int, float]]
     along: str = ""
+    span: tuple[float, float] | None = None
 
 
 class Tracked(NamedTuple):

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterable, Sequence
 
+import numpy as np
 import pandas as pd
 
 from feederlab.analysis.confounding import with_enough_seeds
 from feederlab.analysis.pairs import FORFEIT
-from feederlab.analysis.rows import TRIAL, counts_without, tally
+from feederlab.analysis.rows import counts_without, side_by_side
 from feederlab.analysis.verdict import Verdict
 from feederlab.reporting.analysis import Analysis
 from feederlab.reporting.wording import (
@@ -56,10 +57,11 @@ def left_out(analysis: Analysis, runs: pd.Series) -> str:
 
 def unshared_note(analysis: Analysis, arms: Sequence[str]) -> str:
     """A sentence on the runs left out, if these arms were not all run on the same trials."""
-    runs = analysis.runs.of_arms(arms)
-    trial = runs.codes(TRIAL)
-    shared = runs.take((tally(trial, trial.max(initial=-1) + 1) == len(set(arms)))[trial])
-    return left_out(analysis, counts_without(runs, shared.take(with_enough_seeds(shared, ()))))
+    own = [analysis.runs.of_arms([arm]) for arm in analysis.arms if arm in arms]
+    shared = (rows.take(with_enough_seeds(rows, ())) for rows in side_by_side(*own))
+    runs = pd.concat(map(counts_without, own, shared))
+    places = {name: place for place, name in enumerate(analysis.study.configurations)}
+    return left_out(analysis, runs.iloc[np.argsort([places[name] for name, _ in runs.index])])
 
 
 def pooled_over(settings: Sequence[str]) -> str:

@@ -180,10 +180,10 @@ def _arms_section(analysis: Analysis) -> Iterator[Section]:
     items.append(Table("arms", "Each arm by itself", pooled.table, columns + _VIOLATIONS, note))
     cost, answer = analysis.words.cost, analysis.words.answer
     text = (
-        f"Positive favours an arm over {named(base)}. A trial's score is the difference in percent of "
-        f"the two {cost}s' mean. A {answer} that alone breaks a limit loses at least 10, and a run "
-        f"with no {answer} 200. The verdict follows from the score's interval, which holds however "
-        "often the study is looked at or extended."
+        f"Positive favours an arm over {named(base)}. A trial's score is the difference in percent "
+        f"of the two {cost}s' mean. A {answer} that alone breaks a limit loses at least 10, and a "
+        f"run with no {answer} 200. The verdict follows from the score's interval, which holds "
+        "however often the study is looked at or extended."
     )
     if analysis.measures:
         text += f" g and g_iter, the paper's savings in {cost} and iterations, decide nothing."

@@ -143,13 +143,36 @@ class Suite:
         table["label"] = table["configuration"].map(self.label)
         return table.sort_values(["size", "instance"], kind="stable", ignore_index=True)
 
-    def label(self, configuration: str) -> str:
+    @cached_property
+    def by_variant(self) -> pd.DataFrame:
+        """The table with the solvers' swept settings in the arms' names, and not in the label."""
+        study, kind = self._study, self.kind
+        of_solvers = [name for name in study.swept if name not in kind.problem_settings]
+
+        def variant(configuration: str, arm: str) -> str:
+            free = study.arms[arm].free
+            names = [
+                n for n in of_solvers if (n if n != kind.time_per_size else "time_limit") in free
+            ]
+            chosen = study.configurations[configuration]
+            names = [name for name in names if chosen.settings.get(name) is not None]
+            return f"{arm} {label(chosen, names)}" if names else arm
+
+        table = self.table.assign(
+            arm=list(map(variant, self.table["configuration"], self.table["arm"])),
+            label=[self.label(name, of_solvers) for name in self.table["configuration"]],
+            place=self.table["arm"].map(self.arms.index),
+        )
+        return table.drop_duplicates(["label", "arm"])
+
+    def label(self, configuration: str, omitted: Collection[str] = ()) -> str:
         study = self._study
         labelled = study.configurations[configuration]
         others = [
             name
             for name in study.swept
-            if name != self.kind.files.setting and labelled.settings.get(name) is not None
+            if name not in (self.kind.files.setting, *omitted)
+            and labelled.settings.get(name) is not None
         ]
         instance = study.instances[str(labelled.file)]
         return f"{instance} {label(labelled, others)}" if others else instance

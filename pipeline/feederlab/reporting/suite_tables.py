@@ -7,6 +7,7 @@ from typing import Self
 
 import pandas as pd
 
+from feederlab.analysis.suite import means
 from feederlab.reporting.suite import Suite
 from feederlab.reporting.tables import Bold, Table
 from feederlab.reporting.wording import MISSING, Row, lateness, sentences
@@ -17,6 +18,7 @@ _SAVED_WITH_GAPS = ("runs", "gap", "gap_sd", "late")
 _LEFT_OUT = "*"  # after an instance that is solved without some of its rules
 _LATE = "†"  # after a gap of which some runs were late
 _TIE = 1e-9
+_MOST_VARIANTS = 12
 
 # By arm, its row of one instance, or its means.
 RowsByArm = Mapping[str, Row]
@@ -32,20 +34,34 @@ def _gap(value: float) -> str:
     return MISSING if pd.isna(value) else f"{value:z.2f}"
 
 
+def _frame_of(suite: Suite, table: pd.DataFrame) -> pd.DataFrame:
+    frame = table[["label", "size", "best_known", "reference", "arm", *_SAVED]]
+    return suite.notes.added_to(frame, table["configuration"]).rename(columns={"label": "instance"})
+
+
 @dataclass(frozen=True)
 class SuiteTable(Table):
     """Each arm's results, the best in bold. `frame` has a row per instance and arm."""
 
     suite: Suite = field(kw_only=True)
+    means: pd.DataFrame = field(kw_only=True)
     name_and_title = "suite", "Each instance in full"
 
     @classmethod
     def of(cls, suite: Suite, note: str = "") -> Self:
-        frame = suite.table[["label", "size", "best_known", "reference", "arm", *_SAVED]]
-        frame = suite.notes.added_to(frame, suite.table["configuration"])
-        frame = frame.rename(columns={"label": "instance"})
-        table = cls(*cls.name_and_title, frame, suite.arms, suite=suite)
+        laid_out = cls._laid_out(suite)
+        arms = laid_out.sort_values("place", kind="stable")["arm"].unique().tolist()
+        frame = _frame_of(suite, laid_out)
+        table = cls(*cls.name_and_title, frame, arms, suite=suite, means=means(laid_out))
         return replace(table, note=sentences(*table.footnotes, note))
+
+    @staticmethod
+    def _laid_out(suite: Suite) -> pd.DataFrame:
+        """The results, with a `label` for each row and an `arm` for each column, by its `place`."""
+        return suite.table.assign(place=suite.table["arm"].map(suite.arms.index))
+
+    def __post_init__(self) -> None:
+        """Its columns are arms, and none of the frame's."""
 
     @property
     def footnotes(self) -> list[str]:
@@ -70,7 +86,7 @@ class SuiteTable(Table):
         return Table(self.name, self.title, saved, (), caveats=self.caveats).csv()
 
     def _saved(self) -> pd.DataFrame:
-        return self.frame
+        return _frame_of(self.suite, self.suite.table)
 
     @cached_property
     def shown(self) -> pd.DataFrame:
@@ -113,9 +129,9 @@ class SuiteTable(Table):
 
     @property
     def foot(self) -> list[list[str]]:
-        if len(self.shown) < 2 or self.suite.means.empty:
+        if len(self.shown) < 2 or self.means.empty:
             return []
-        rows = {row["arm"]: row for row in self.suite.means.to_dict("records")}
+        rows = {row["arm"]: row for row in self.means.to_dict("records")}
         records = self.shown["best_known"]
         known = _cost(records.mean()) if records.notna().all() else MISSING
         return [["mean", "", known, *self._results(rows, instance=None)]]
@@ -134,6 +150,19 @@ class GapTable(SuiteTable):
     is_unfolded: bool = True
     name_and_title = "gaps", "The gap on each instance"
 
+    @staticmethod
+    def _laid_out(suite: Suite) -> pd.DataFrame:
+        """Each swept variant of an arm has a column, unless they are too many for a page."""
+        fits = suite.by_variant["arm"].nunique() <= _MOST_VARIANTS
+        return suite.by_variant if fits else SuiteTable._laid_out(suite)
+
+    @cached_property
+    def _published(self) -> pd.DataFrame:
+        """Others' gaps by this table's instances."""
+        laid_out, published = self._laid_out(self.suite), self.suite.published
+        labels = self.suite.table["label"][laid_out.index]
+        return published.reindex(labels).set_axis(laid_out["label"]).groupby(level=0).first()
+
     @property
     def footnotes(self) -> list[str]:
         notes = super().footnotes
@@ -147,9 +176,9 @@ class GapTable(SuiteTable):
         return notes
 
     def _saved(self) -> pd.DataFrame:
-        own = self.frame.drop(columns=[name for name in _SAVED if name not in _SAVED_WITH_GAPS])
+        own = super()._saved().drop(columns=[n for n in _SAVED if n not in _SAVED_WITH_GAPS])
         others = self.suite.published.rename_axis(index="instance", columns="arm").stack().dropna()
-        heads = self.shown[["instance", "size", "best_known"]]
+        heads = own[["instance", "size", "best_known"]].drop_duplicates("instance")
         published = heads.merge(others.reset_index(name="gap"), on="instance")
         parts = own.assign(run_here=True), published.assign(run_here=False)
         return pd.concat([part for part in parts if len(part)], ignore_index=True)
@@ -169,7 +198,7 @@ class GapTable(SuiteTable):
         for arm in self.columns:
             cell, deviation = _cell(rows, arm, "gap"), rows.get(arm, {}).get("gap_sd")
             yield cell if pd.isna(deviation) else type(cell)(f"{cell} ± {deviation:.2f}")
-        published = self.suite.published
+        published = self._published
         if instance is None:  # A mean over other instances would not compare.
             counted = self.shown.loc[self.shown["reference"].notna(), "instance"]
             yield from map(_gap, published.reindex(counted).mean(skipna=False))

@@ -18,6 +18,7 @@ from feederlab.sweeps.criteria import FEW_SEEDS
 TOPIC = "what-matters"
 
 _MOST_SETTINGS, _MOST_PAIRS = 3, 2  # that are told of each measure
+_NOTABLE_VIOLATIONS = 0.05
 _MOST_COLOURS, _MOST_PANELS, _MOST_FIGURES = 6, 4, 5
 
 
@@ -60,15 +61,15 @@ def finding(analysis: Analysis) -> Finding | None:
     return Finding(TOPIC, f"{subject} {verb} {_measure(analysis, first)}.", detail)
 
 
-def in_a_line(analysis: Analysis) -> dict[str, str]:
+def in_a_line(analysis: Analysis) -> str:
     """For each measure, the settings and pairs that matter to it, with their shares."""
-    lines = {}
-    for measure, rows in _terms(analysis).groupby("measure"):
+    parts = []
+    for _, rows in _terms(analysis).groupby("measure", sort=False):
         shown = rows[rows["verdict"] == MATTERS].to_dict("records")
-        what = _measure(analysis, rows.iloc[0])
-        terms = listed([f"{row['setting']} ({_share(row)} %)" for row in shown])
-        lines[measure] = f"What matters to {what}: {terms or 'cannot tell'}"
-    return lines
+        terms = listed([f"{row['setting']} ({_share(row)} %)" for row in shown], most=4)
+        if (rows["note"] != IDLE).any():
+            parts.append(f"To {_measure(analysis, rows.iloc[0])}: {terms or 'cannot tell'}.")
+    return sentences("What matters?", *parts) if len(factors(analysis)) > 1 else ""
 
 
 def _share(row: Row) -> str:
@@ -93,7 +94,11 @@ def _on_a_measure(analysis: Analysis, rows: pd.DataFrame) -> str:
     parts = [_term(analysis, row, n) for n, row in enumerate(told.to_dict("records"))]
     if more := len(rows) - len(told):
         parts.append(f"and {more:,} more")
-    return f"To {_measure(analysis, rows.iloc[0])}: {'; '.join(parts)}."
+    text = f"To {_measure(analysis, rows.iloc[0])}: {'; '.join(parts)}."
+    rate = analysis.overall.set_index("arm")["violation_rate"].get(analysis.base, 0)
+    if rows["measure"].iloc[0] == "cost" and rate >= _NOTABLE_VIOLATIONS:
+        text += f" That includes the {100 * rate:.0f} % of {analysis.words.answers} past a limit."
+    return text
 
 
 def _term(analysis: Analysis, row: Row, place: int) -> str:
@@ -109,7 +114,7 @@ def _term(analysis: Analysis, row: Row, place: int) -> str:
         for end in ("lowest", "highest")
     )
     if pd.notna(row["change"]):
-        return f"{text}, in that {row['change']} adds {low} but {high}"
+        return f"{text}: {row['change']} changes it by {low}, but by {high}"
     return f"{text}, from {low} to {high}"
 
 
@@ -124,9 +129,9 @@ def _on_the_rest(analysis: Analysis, terms: pd.DataFrame) -> str:
     texts = [f"No run changes with {listed(idle)}."] if idle else []
     open_measures = terms[(terms["note"] == "") & ~terms["measure"].isin(shown["measure"])]
     if len(shown) and len(open_measures):
-        texts.append(f"None is shown for {_measure(analysis, open_measures.iloc[0])}.")
+        texts.append(f"To {_measure(analysis, open_measures.iloc[0])}: cannot tell.")
     if unsure:
-        texts.append(f"Cannot tell for {listed(unsure)}.")
+        texts.append(f"No effect of {listed(unsure)} is shown.")
     if (unsure or len(open_measures)) and len(analysis.runs.seeds) < FEW_SEEDS:
         texts.append("That may take ten seeds.")
     return sentences(*texts)

@@ -154,8 +154,9 @@ def plain(value: object) -> str:
 
 def as_printed(text: str, labels: Mapping[str, str]) -> str:
     """A text for a figure or LaTeX, with an arm's label for its name, alone or `named`."""
-    if text in labels:
-        return labels[text]
+    arm, _, variant = text.partition(" ")
+    if arm in labels and all("=" in word for word in variant.split()):
+        return f"{labels[arm]} {variant}".strip()
     return re.sub(r"`([^`]+)`", lambda name: labels.get(name[1], name[1]), text)
 
 

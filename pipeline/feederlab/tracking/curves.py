@@ -11,6 +11,10 @@ from feederlab.sweeps.labels import format_value
 
 MOST_SETTINGS = 6
 _LONGEST_LEGEND = 120
+_MARGIN = 0.08
+
+# Each metric's value at each step.
+Curves = dict[str, dict[int, float]]
 
 
 class Axis(NamedTuple):
@@ -38,25 +42,30 @@ class Axis(NamedTuple):
         return f"by_{self.setting}/{metric}"
 
     @property
-    def own_curve(self) -> dict[str, dict[int, float]]:
+    def own_curve(self) -> Curves:
         """The setting's value at each step, as a metric that a chart can have on its axis."""
         if not self._has_numbers:
             return {}
-        return {self.key(self.setting): {self.step(v): float(v) for v in self.values}}
+        return {f"at/{self.setting}": {self.step(v): float(v) for v in self.values}}
 
     def chart(self, heading: str, measure: str, metrics: Sequence[str]) -> Chart:
         title = f"{measure} against {self.setting}"
         if not self._has_numbers:
             legend = ", ".join(f"{n}: {format_value(v)}" for n, v in enumerate(self.values))
             title += f" ({legend[:_LONGEST_LEGEND]})"
-        curves: dict[str, dict[int, float]] = {self.key(metric): {} for metric in metrics}
+        curves: Curves = {self.key(metric): {} for metric in metrics}
         return Chart(heading, title, curves, next(iter(self.own_curve), ""))
 
 
 def charts_of(
-    axes: Sequence[Axis], measures: Mapping[str, Sequence[str]], headings: Mapping[str, str]
+    axes: Sequence[Axis], measures: Mapping[str, Sequence[str]], curves: Curves
 ) -> Iterator[Chart]:
-    """A row of charts for each measure, with its metrics, under its heading or else its name."""
+    """A row of charts for each measure, on one scale, so that an idle setting looks flat."""
     for measure, metrics in measures.items():
-        heading = headings.get(measure, measure) if len(axes) > 1 else f"Against {axes[0].setting}"
-        yield from (axis.chart(heading, measure, metrics) for axis in axes if metrics)
+        heading = f"{measure} against each setting" if axes[1:] else f"Against {axes[0].setting}"
+        charts = [axis.chart(heading, measure, metrics) for axis in axes if metrics]
+        values = [v for c in charts for key in c.curves for v in curves.get(key, {}).values()]
+        if len(charts) > 1 and len(set(values)) > 1:
+            room = _MARGIN * (max(values) - min(values))
+            charts = [c._replace(span=(min(values) - room, max(values) + room)) for c in charts]
+        yield from charts

@@ -4,7 +4,7 @@ import logging
 import math
 import re
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -30,7 +30,7 @@ from feederlab.store.study import StoredStudy
 from feederlab.support.pacing import Pace
 from feederlab.sweeps.labels import format_value
 from feederlab.tracking import views
-from feederlab.tracking.curves import MOST_SETTINGS, Axis, charts_of
+from feederlab.tracking.curves import MOST_SETTINGS, Axis, Curves, charts_of
 from feederlab.tracking.destinations import ROW, Destination
 from feederlab.tracking.experiment import Content, Experiment
 from feederlab.tracking.views import OVERVIEW
@@ -42,8 +42,7 @@ _MOST_PICTURES = 100
 _DIGITS = 4
 _MOST_ARMS_IN_A_VIEW = 20  # A view is a tag, which older stores cut short.
 _LONGEST_TAG = 5000
-_G, _MOST_FIGURES = "g, %", 4
-_LONGEST_HEADING = 200
+_MOST_FIGURES = 4
 _COMMANDS_SHOWN = 5
 _LONGEST_COMMAND = 600
 
@@ -76,7 +75,7 @@ def _rounded(value: float) -> float:
     return float(round(value) if abs(value) >= 10**_DIGITS else f"{value:.{_DIGITS}g}")
 
 
-def _with_interval(keys: Sequence[str]) -> Sequence[str]:
+def _with_interval(keys: list[str]) -> list[str]:
     """A lone metric with the ends of its interval. Those of several would hide each other."""
     if len(keys) != 1:
         return keys
@@ -125,13 +124,13 @@ class Mirror:
         names = [name for name in settings if name not in (files.setting, files.digest_setting)]
         return [Axis.of(n, values[n]) for n in names[:MOST_SETTINGS] or [self._kind.size_setting]]
 
-    def _store_views(self, axes: Sequence[Axis], headings: Mapping[str, str]) -> None:
+    def _store_views(self, axes: Sequence[Axis], curves: Curves) -> None:
         study, arms = self._study, self._arms[:_MOST_ARMS_IN_A_VIEW]
         ends = {arm: f"/{arm}" if len(arms) > 2 else "" for arm in arms[1:]}
         solver = study.arms[arms[0]].solver.name  # Only the same solver's iterations compare.
         cost = self._kind.words.cost
         metrics = {
-            _G: [f"g{end}" for end in ends.values()],
+            "g, %": [f"g{end}" for end in ends.values()],
             cost: [f"{cost}/{arm}" for arm in arms],
             "g_iter, %": [f"g_iter{ends[n]}" for n in ends if study.arms[n].solver.name == solver],
             **{c.heading: [f"{c.name}/{arm}" for arm in arms] for c in self._kind.counts},
@@ -150,8 +149,9 @@ class Mirror:
             shown = (keys for name, keys in metrics.items() if name != cost or not ends)
             columns += [("metrics", key) for keys in shown for key in keys]
         columns += [("params", name) for name in study.swept]  # The run's name has them too.
-        drawn = {name: _with_interval(keys) for name, keys in metrics.items()}
-        charts = self._tracked.charts or list(charts_of(axes, drawn, headings))
+        drawn = metrics | ({cost: metrics[cost][:1]} if len(arms) == 2 else {})
+        drawn = {name: _with_interval(keys) for name, keys in drawn.items()}
+        charts = self._tracked.charts or list(charts_of(axes, drawn, curves))
         main = [name for sort, name in columns if sort == "metrics"][:_MOST_FIGURES]
         if not self._tracked.columns:  # Its last axis gives the lines their colour.
             main = [keys[0] for name, keys in metrics.items() if keys][:_MOST_FIGURES]
@@ -208,16 +208,13 @@ class Mirror:
     def show(self, report: Report, wait_for_report: Callable[[], object] = lambda: None) -> None:
         """Store the views, the description and the overview, with what matters most first."""
         analysis = report.analysis
-        axes, headings = self._axes(self._study.swept), {}
-        if len(analysis.solved):
-            axes = self._axes(what_matters.factors(analysis))
-            for measure, text in what_matters.in_a_line(analysis).items():
-                name = self._kind.words.cost if measure == "cost" else _G
-                headings[name] = text.replace("`", "")[:_LONGEST_HEADING]
-        self._store_views(axes, headings)
+        has_runs = len(analysis.solved) > 0
+        axes = self._axes(what_matters.factors(analysis) if has_runs else self._study.swept)
+        curves = self._curves(analysis, axes) if has_runs else {}
+        self._store_views(axes, curves)
         self._experiment.describe(_description(report, self._experiment.id, self._experiment.owner))
-        if len(analysis.solved):
-            self._log_overview(analysis, axes, wait_for_report)
+        if has_runs:
+            self._log_overview(analysis, curves, wait_for_report)
 
     def _contents(self, rows: pd.DataFrame) -> Iterator[tuple[str, Content]]:
         """The run of each configuration of the summary's `rows`, unless MLflow has just that."""
@@ -310,10 +307,8 @@ class Mirror:
         if not self._mishaps.missing:
             self._experiment.client.log_text(run, drawing, f"{answers}.svg")
 
-    def _log_overview(
-        self, analysis: Analysis, axes: Sequence[Axis], wait_for_report: Callable[[], object]
-    ) -> None:
-        curves: dict[str, dict[int, float]] = {}
+    def _curves(self, analysis: Analysis, axes: Sequence[Axis]) -> Curves:
+        curves: Curves = {}
         size = self._kind.size_setting
         drawn = *_CURVES, self._kind.words.cost, *self._counts, *self._own_figures
         wanted = {f"{name}{end}" for name in drawn for end in _ENDS}
@@ -335,6 +330,12 @@ class Mirror:
             curves["search/instances"] = dict(
                 enumerate(candidate.instances for candidate in search.candidates)
             )
+        return curves
+
+    def _log_overview(
+        self, analysis: Analysis, curves: Curves, wait_for_report: Callable[[], object]
+    ) -> None:
+        search, size = self._study.manifest.search, self._kind.size_setting
         metrics, tags = self._figures(analysis.overall)
         tags |= {"chosen": chosen(self._kind, search)} if search else {}
         tags |= _as_tags(analysis.notes.overall) | {ROW: f"{0:06}"}
@@ -370,8 +371,11 @@ def _description(report: Report, experiment_id: str, owner: str) -> str:
     def marked(text: str) -> str:
         return with_names_marked(" ".join(text.split()), analysis.arms, named, _escaped)
 
+    matters = (
+        what_matters.in_a_line(analysis) if len(analysis.solved) and not report.tracked else ""
+    )
     parts = [
-        f"**{marked(study.name)}: {marked(answer.headline)}**",
+        f"**{marked(study.name)}: {marked(answer.headline)}** {marked(matters)}".strip(),
         "\n".join(
             f"    {' '.join(command.split())[:_LONGEST_COMMAND]}"
             for command in commands[-_COMMANDS_SHOWN:]

@@ -113,7 +113,11 @@ def _charts(charts: Sequence["Chart"], parallel: Parallel) -> dict[str, Any]:
 
 
 def _line_chart(chart: "Chart") -> dict[str, Any]:
-    axis = {"xAxisKey": "metric", "selectedXAxisMetricKey": chart.along} if chart.along else {}
+    axis: dict[str, Any] = {}
+    if chart.along:
+        axis |= {"xAxisKey": "metric", "selectedXAxisMetricKey": chart.along}
+    if chart.span:
+        axis["range"] = dict(zip(("yMin", "yMax"), chart.span, strict=True))
     return {
         "type": "LINE",
         "displayName": chart.title,

@@ -23,7 +23,10 @@ def write_parquet(table: pa.Table, path: Path) -> None:
 
 def is_intact(path: Path) -> bool:
     """Whether a file's data have the checksum in its footer. A sound file may have none."""
-    content = memoryview(path.read_bytes())
+    try:
+        content = memoryview(path.read_bytes())
+    except OSError:  # Reading it as a table will say why.
+        return False
     footer = _END + int.from_bytes(content[-_END:-4], "little")
     noted = re.search(rb"(?s)%s..([0-9a-f]{8})" % _KEY.encode(), content[-footer:])
     return bool(noted and int(noted[1], 16) == zlib.crc32(content[:-footer]))

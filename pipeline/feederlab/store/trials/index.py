@@ -4,6 +4,7 @@ import json
 import logging
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +44,9 @@ _INDEXED = "run_key", "seed", "processor"
 _REPEATED = "run_key", "processor"  # texts that are quicker to read as a dictionary
 _DAMAGE = (pa.ArrowException, KeyError, ValueError, OSError)
 
+# The seeds of each run key, in each of some files.
+Found = dict[str, list[Seeds | range]]
+
 
 class Part(NamedTuple):
     """The index entry of one file. `seeds` has the least and the most seed of each run key."""
@@ -76,27 +80,38 @@ class Trials:
 
     def refresh(self, *, verify: bool = False) -> None:
         """Take in the files that are new or have grown."""
-        found: dict[str, list[Seeds]] = defaultdict(list)
-        for name, stamp in self.study.files("trials").items():
-            known = self.parts[name].stamp if name in self.parts else self._left_out.get(name)
-            if stamp == known or not is_among_the_trials(name):
-                continue
-            try:
-                in_full = verify and not is_intact(self.study.local(name))
-                table, schema = self.read_part(name, None if in_full else _INDEXED, _REPEATED)
-            except UnusablePartError as error:
-                if not (verify and self._set_aside(name, error)):
-                    self._leave_out(name, stamp, error)
-                continue
-            if "processor" in table.column_names:
-                self.processors.update(table["processor"].unique().drop_null().to_pylist())
-            seeds = table["seed"].to_numpy()
-            by_key = {key: seeds[rows] for key, rows in rows_by_key(table).items()}
-            self.parts[name] = Part(
-                stamp, schema, {k: (s.min(), s.max()) for k, s in by_key.items()}
-            )
-            for key in by_key:
-                found[key].append(by_key[key])
+        found: Found = defaultdict(list)
+        known = self._left_out | {name: part.stamp for name, part in self.parts.items()}
+        stamps = self.study.files("trials")
+        new = [
+            name for name in stamps if stamps[name] != known.get(name) and is_among_the_trials(name)
+        ]
+        with ThreadPoolExecutor(1) as beside:  # The checksums are worked out meanwhile.
+            checks = {n: beside.submit(is_intact, self.study.local(n)) for n in new if verify}
+            for name in new:
+                self._index(name, stamps[name], checks.get(name), found)
+        self._merge(found)
+
+    def _index(self, name: str, stamp: Stamp, intact: Future[bool] | None, found: Found) -> None:
+        """Note a file's runs in `found`. If it is not `intact`, only reading all of it can tell."""
+        try:
+            table, schema = self.read_part(name, _INDEXED, _REPEATED)
+            if intact and not intact.result():
+                self.read_part(name)
+        except UnusablePartError as error:
+            if not (intact and self._set_aside(name, error)):
+                self._leave_out(name, stamp, error)
+            return
+        if "processor" in table.column_names:
+            self.processors.update(table["processor"].unique().drop_null().to_pylist())
+        seeds = table["seed"].to_numpy()
+        by_key = {key: seeds[rows] for key, rows in rows_by_key(table).items()}
+        self.parts[name] = Part(stamp, schema, {k: (s.min(), s.max()) for k, s in by_key.items()})
+        for key, own in by_key.items():  # Most are a range, which takes no memory.
+            found[key].append(range(own[0], own[-1] + 1) if (np.diff(own) == 1).all() else own)
+
+    def _merge(self, found: Found) -> None:
+        """Add to `seeds`. Keys with the same seeds share one array."""
         last = np.empty(0, np.int64)
         while found:
             key, pieces = found.popitem()
@@ -250,9 +265,10 @@ class Trials:
         return pa.concat_tables([schema.empty_table().select(columns), *pieces])
 
 
-def distinct(seeds: Sequence[Seeds]) -> Seeds:
+def distinct(seeds: Sequence[Seeds | range]) -> Seeds:
     """The union of these seeds, ascending. np.unique is several times slower."""
-    merged = np.concatenate([np.empty(0, np.int64), *seeds])
+    arrays = (np.arange(s.start, s.stop) if isinstance(s, range) else s for s in seeds)
+    merged = np.concatenate([np.empty(0, np.int64), *arrays])
     if (merged[1:] > merged[:-1]).all():
         return merged
     merged.sort(kind="stable")

@@ -79,6 +79,7 @@ def read_runs(
             if values.any() or (stored | _DERIVED)[name][1]:  # Untouched zeros take no memory.
                 columns[name][targets] = values[sources]
         is_read[targets] = True
+    pa.default_memory_pool().release_unused()
     columns["failed"][columns["failed"] & is_read] = False
     if not (is_known := is_read | columns["failed"]).all():  # A file has turned out to be damaged.
         columns = {name: values[is_known] for name, values in columns.items()}
