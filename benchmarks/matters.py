@@ -57,6 +57,12 @@ def _sweep(
     return Sweep(grid, true, lambda rng, n: size * means + noise(rng, (len(grid), n)))
 
 
+def _redrawn(grid: pd.DataFrame, times: float) -> Sweep:
+    """All is idle, but the contrast of `a` has so many times the spread of the others."""
+    a, size = grid["a"].to_numpy(), np.sqrt((times**2 - 1) / 4)
+    return _sweep(grid, lambda r, s: r.normal(size=s) + size * r.normal(size=s)[a], size=0)
+
+
 def sweeps_with_an_idle_setting() -> Iterator[tuple[str, Sweep]]:
     full = grid_of(3, 3, 3)
     a, b = (full[name].to_numpy() for name in "ab")
@@ -80,6 +86,9 @@ def sweeps_with_an_idle_setting() -> Iterator[tuple[str, Sweep]]:
 
     for name, grid in (("three values each", full), ("two values each", grid_of(2, 2, 2))):
         yield f"all idle, {name}", _sweep(grid, normal, size=0)
+    switches = grid_of(2, 2, 2)
+    for times in (1.5, 2, 5):
+        yield f"switches, of which one redraws {times} times the noise", _redrawn(switches, times)
     yield "one idle beside large effects", _sweep(full, normal)
     yield "that with twelve values", _sweep(grid_of(2, 2, 12), normal)
     yield "an uneven grid", _sweep(uneven, normal)

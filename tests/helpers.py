@@ -218,19 +218,20 @@ LATER_SETTINGS = [
 ]
 
 
-def assert_summary_as_released(study):
+def assert_summary_as_released(study, figures=()):
     """All figures are the same, but for the interval behind the verdict, and for g and g_iter.
 
     The release averaged each trial's ratio for those two. They now follow from its means.
 
     A setting that the release did not have is an empty column. So are the iterations of a solver
-    that counts none, which the release gave as 0.
+    that counts none, which the release gave as 0. It had no means of a solver's own `figures`.
     """
     now = api.open_study(study).summary()
     then = pd.read_parquet(Path(study, "summary.parquet"))
     judged = ["score_low", "score_high", "seeds_needed", "verdict"]
     assert now[LATER_SETTINGS].isna().all(axis=None)
-    assert sorted(now) == sorted([*then, *LATER_SETTINGS])
+    own = [f"{name}{end}" for name in figures for end in ("", "_low", "_high")]
+    assert sorted(now) == sorted([*then, *LATER_SETTINGS, *own])
     now = now[list(then)]
     of_iterations = then.columns.str.match("iterations|g_iter|gain_iter")
     then.loc[then["iterations"] == 0, of_iterations] = float("nan")

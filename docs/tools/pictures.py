@@ -24,6 +24,7 @@ _KEPT = {
         "baltic.png": "route.png",
     },
     _TUTORIALS / "repeat-the-paper.md": {
+        "sweep.svg": "runs/sweep/figures/sweep.svg",
         "paper-control.svg": "runs/paper/figures/answer.svg",
         "replay.png": "run.png",
     },

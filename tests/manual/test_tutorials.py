@@ -16,7 +16,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/tutorials/*.md"))]
 # What cuts a long study down. Its figures are then not those that the page shows.
 SMALL = {
     "population=40,80": ["seed=0,1", "report=false"],
-    "population=40,80,160": ["seed=0,1", "report=false"],
+    "p_merge=0.05,0.15,0.5": ["seed=0,1", "report=false"],
     "study=paper": ["n_ports=60", "seed=range(8)"],
     "network=examples/north_sea.xlsx": ["seed=0", "iterations=2000"],
 }
@@ -24,7 +24,7 @@ SMALL = {
 
 def without_times(text):
     """On one line, since a time's digits move the breaks."""
-    return re.sub(r"Time `.+? run takes \S+ \w+\.", "Time", " ".join(text.split()))
+    return re.sub(r"takes \S+ times as long: \S+ \w+ a run\.", "takes", " ".join(text.split()))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
@@ -47,6 +47,11 @@ def test_a_reader_can_follow_it(page, cli, monkeypatch):
             assert without_times(passage) in without_times(out + err)
             compared += 1
     assert compared
+
+
+def test_the_first_answer_has_at_most_fifty_words():
+    (_, (answer,)), *_ = follow(ROOT / "README.md")
+    assert len(answer.split()) <= 50
 
 
 def test_the_workbook_is_the_example_case():

@@ -56,7 +56,7 @@ def test_the_terminal_says_where_the_winner_does_not_win_in_80_columns(cli):
     exception = "`an_arm_with_a_name_that_is_far_too_long` is the same, within 2 %, at n_ports=4."
     assert f"Where not {exception}" in told
     base, own = rows.groupby("arm", sort=False)["solve_seconds"].sum()
-    assert f"takes {own / base:.2f} (" in told
+    assert f"takes {own / base:.2f} times as long" in told
 
 
 def test_the_command_that_would_settle_it_extends_the_study(cli):

@@ -100,7 +100,7 @@ def test_each_gap_names_its_reference(run):
         return flat(Path(f"a/tables/{name}.tex").read_text())
 
     assert "gap to the study's best" in latex("gap")
-    assert "gap to the study's best" in latex("summary")
+    assert 'id="gap"' not in Path("a/report.html").read_text()  # A reader sees one gap.
     assert "gap to the best known, or else the best found" in latex("primal-integral")
     assert "Where no best is known" in latex("gaps")
     assert "Where no best is known" in latex("suite")
@@ -115,9 +115,16 @@ def test_each_gap_names_its_reference(run):
     assert overview.data.metrics["overall/gap_known/a"] == pytest.approx(known)
 
 
-def test_the_terminal_names_the_reference_of_its_gaps(run):
-    said = run("arms=[mu2p,exact] n_ports=6 d_max=inf seed=0")
-    assert "The gap is to the shortest route that this study found." in said
+def test_the_terminal_has_two_measures_and_no_empty_column(run):
+    lines = run("arms=[mu2p,exact] n_ports=6 d_max=inf seed=0").splitlines()
+    assert lines[lines.index("Against `mu2p`:") + 1].split() == [
+        "arm",
+        "g,",
+        "%",
+        "score",
+        "verdict",
+    ]
+    assert not any("gap" in line for line in lines)
 
 
 @pytest.mark.slow

@@ -63,7 +63,8 @@ def test_ten_seeds_on_a_suite_decide_a_small_difference(run):
     assert (row["verdict"], row["trials"]) == ("worse", 100)
     assert "`short` is worse than `best` on this suite." in said
     assert f"It is behind by {-row['score']:.2f} %" in said
-    assert "Neither failed in 100 trials, and no difference was above 1 %." in said
+    first, *_ = api.open_study("a").findings()
+    assert "Neither failed in 100 trials, and no difference was above 1 %." in first
     assert "expect `best` to be better" in said
 
 

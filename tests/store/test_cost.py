@@ -24,7 +24,9 @@ def extended(name, line):
 
 @pytest.mark.parametrize("name", ["figure", "setting", "longest"])
 def test_it_opens_with_the_summary_that_the_release_wrote(name):
-    assert_summary_as_released(name)
+    assert_summary_as_released(
+        name, {"figure": ["own_cost"], "setting": ["own_cost"]}.get(name, ())
+    )
 
 
 def test_the_cost_is_the_value_of_the_objective_in_old_rows_and_new():

@@ -10,6 +10,7 @@ from feederlab.execution.workers.worker import Setup, Worker
 from feederlab.store.folder import open_folder
 from feederlab.store.trials import index
 from feederlab.store.trials import writer as writing
+from feederlab.store.trials.checksums import is_intact
 from feederlab.workflows.kinds import TOURS
 from helpers import HERE, request, stored
 
@@ -59,3 +60,17 @@ def test_after_a_slow_write_the_next_is_not_put_off_for_long(monkeypatch):
     assert not writer.due
     clock.now += 10
     assert writer.due
+
+
+def test_a_flipped_bit_fails_the_checksum_and_a_file_without_one_is_read_in_full(run):
+    run("n_ports=8 seed=range(3)")
+    (part,) = Path("a/trials").iterdir()
+    assert is_intact(part)
+    sound = part.read_bytes()
+    place = pq.read_metadata(part).row_group(0).column(5).data_page_offset + 3
+    part.write_bytes(sound[:place] + bytes([sound[place] ^ 1]) + sound[place + 1 :])
+    assert not is_intact(part)
+    part.write_bytes(sound)
+    pq.write_table(pq.read_table(part), part, compression="none")
+    assert not is_intact(part)
+    assert "Nothing to solve" in run("n_ports=8 seed=range(3)")

@@ -28,7 +28,7 @@ def test_the_link_opens_on_each_configurations_g(page, run):
         started(*COMMAND, "ui", "../a", "--no-browser", cwd="elsewhere") as ui,
     ):
         wait_until(lambda: "is ready" in Path("process.log").read_text() or ui.poll() is not None)
-        table, charts = re.findall(r"http://\S+", printed := Path("process.log").read_text())
+        charts, table = re.findall(r"http://\S+", printed := Path("process.log").read_text())
         assert printed.startswith("http://127.0.0.1:")
         assert ":5000/" not in table
 
@@ -51,6 +51,9 @@ def test_the_link_opens_on_each_configurations_g(page, run):
         expect(page.locator(".js-plotly-plot .scatterlayer .point").nth(11)).to_be_attached(
             timeout=90_000
         )
+        expect(page.get_by_text("Parallel Coordinates")).to_be_visible()
+        for setting in ("n_ports", "d_max_factor"):
+            expect(page.get_by_text(f"overview (by_{setting}/g_low)")).to_be_attached()
 
         server = ui.children(recursive=True)
         ui.send_signal(signal.SIGKILL)

@@ -32,6 +32,7 @@ COLUMNS = ["measure", "setting", "share", "verdict", "p_holm", "arm", "seeds", "
 ENDS = ["change", "lowest_at", "lowest", "highest_at", "highest"]
 
 _PRECISIONS = np.array([0.1, 4.0, 100.0])  # of the mixtures: for large, middling and small effects
+_ALIKE = 5.0  # a ratio of two variances that chance often gives with ten seeds
 _ROUNDING = 1e-9
 _RIDGE, _REFINEMENTS = 1e-9, 2
 
@@ -117,16 +118,20 @@ def tests_of(block: Block, terms: Sequence[Term]) -> Iterator[Test]:
         deviations = np.transpose(np.linalg.qr(deviations.T, mode="r"))
     columns = np.column_stack([block.means, deviations])
     rounding = _ROUNDING * np.abs(block.values).max(initial=0)
-    for term in terms:
-        part = term.part_of(columns)
+    parts = [term.part_of(columns) for term in terms]
+    for part in parts:
         part[np.abs(part) <= rounding] = 0
+    noises = [part[:, 1:].T @ part[:, 1:] for part in parts]
+    for term, part, noise in zip(terms, parts, noises, strict=True):
         if not (term.exists and part.any()):
             yield Test(np.zeros(count), note=IDLE if term.exists else CONFOUNDED)
-        else:
-            is_exact = np.abs(deviations).max() <= rounding
-            yield Test(
-                part[:, 0], _p_value(part[:, 0], part[:, 1:], seeds, block.planned, is_exact)
-            )
+        elif seeds < LEAST_SEEDS:
+            yield Test(part[:, 0], 1.0)
+        elif noise.any():
+            yield Test(part[:, 0], _p_value(part[:, 0], noise, noises, seeds, block.planned))
+        else:  # Unless nothing varies by seed, seeds that agree may do so by chance, like signs.
+            varies = np.abs(deviations).max() > rounding
+            yield Test(part[:, 0], varies * 2 * 0.5**seeds / PLANNED_SHARE)
 
 
 def adjusted(p_values: Sequence[float]) -> Floats:
@@ -191,21 +196,30 @@ def _fit(factors: Sequence[np.ndarray]) -> Callable[[Floats], Floats]:
     return residuals
 
 
-def _p_value(effect: Floats, noise: Floats, seeds: int, planned: bool, is_exact: bool) -> float:
+def _freedom(noise: Floats) -> float:
+    """Box's degrees of freedom, for one seed, of noise with these inner products."""
+    return np.trace(noise) ** 2 / np.square(noise).sum()
+
+
+def _p_value(
+    effect: Floats, noise: Floats, others: list[Floats], seeds: int, planned: bool
+) -> float:
     """The p-value that a term is nothing. It holds however often a study is looked at.
 
-    The term is tested against its own spread from seed to seed, with Box's degrees of freedom.
+    The term is tested against its own spread from seed to seed. A single contrast knows that only
+    roughly, so it borrows from those with a like spread, but never to make its own smaller.
     """
-    if seeds < LEAST_SEEDS:
-        return 1.0
-    products = noise.T @ noise
-    if not (spread := np.trace(products)):  # Seeds that agree may do so by chance, like signs.
-        return 0.0 if is_exact else min(2 * 0.5**seeds / PLANNED_SHARE, 1.0)
-    above = spread**2 / np.square(products).sum()
+    spread, above = np.trace(noise), _freedom(noise)
     below = above * (seeds - 1)
-    ratio = seeds * (effect @ effect) / spread  # F, times above / below
+    if np.isclose(above, 1):
+        alike = [n for n in others if spread / _ALIKE < np.trace(n) < spread * _ALIKE]
+        alike = [n for n in alike if np.isclose(_freedom(n), 1)]
+        spread = max(spread, np.mean(list(map(np.trace, alike))))
+        below = _freedom(np.sum(alike, axis=0)) * (seeds - 1)
+    f = seeds * (seeds - 1) * (effect @ effect) / spread
+    ratio = f * above / below
     if planned:
-        return min(special.fdtrc(above, below, ratio * (seeds - 1)) / PLANNED_SHARE, 1.0)
+        return min(special.fdtrc(above, below, f) / PLANNED_SHARE, 1.0)
     kept = _PRECISIONS / (_PRECISIONS + seeds)
     evidence = above * np.log(kept) + (above + below) * (np.log1p(ratio) - np.log1p(kept * ratio))
     mean_evidence = special.logsumexp(evidence / 2, b=1 / len(kept))

@@ -71,8 +71,11 @@ class Study:
 
         Args:
             name: The name of its file in `tables/`, such as "effects", "pairs" or "by-n_ports".
+                That of effects needs no report.
         """
         folder = self._folder()
+        if name == "effects" and not folder.has_ours("tables/effects.csv"):
+            return self._analysis().variation
         tables = {Path(file).stem: file for file in folder.files("tables") if file.endswith(".csv")}
         if name not in tables:
             raise InputError(

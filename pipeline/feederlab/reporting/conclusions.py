@@ -46,11 +46,11 @@ def without_a_comparison(analysis: Analysis) -> Conclusion:
     """The setting that matters most if any is swept, and else how the arms did by themselves."""
     on_the_arms = list(findings.on_arms(analysis))
     first = on_the_arms[0]
-    if not (lead := _on_the_settings(analysis)):
-        points = [*_of_a_suite(analysis), ("Overall", first.detail)]
+    if not (lead := _on_the_settings(analysis)) or len(analysis.arms) > 1:
+        points = [(WHAT_MATTERS, lead.detail if lead else ""), *_of_a_suite(analysis)]
+        points.append(("Overall", first.detail))
         return Conclusion(first.headline, points, lambda: on_the_arms)
-    overall = first.detail if len(analysis.arms) == 1 else str(first)
-    points = [(WHAT_MATTERS, lead.detail), *_of_a_suite(analysis), ("Overall", overall)]
+    points = [(WHAT_MATTERS, lead.detail), *_of_a_suite(analysis), ("Overall", first.detail)]
     matters = what_matters.finding(analysis)
     return Conclusion(lead.headline, points, lambda: [*filter(None, [matters]), *on_the_arms])
 

@@ -126,10 +126,13 @@ def how_much(row: Row, analysis: Analysis) -> str:
 
 def in_brief(row: Row, analysis: Analysis) -> str:
     """The size alone, unless it would mislead without the trials that have no feasible answer."""
-    signs = {v for v in (row["verdict"], row["feasible_verdict"]) if v in _SIGNED}
-    is_otherwise = row["forfeits"] and signs and row["feasible_verdict"] != row["verdict"]
-    is_unmeasured = unit_of(row) != "%" and (signs or not row["feasible_pairs"])
-    return how_much(row, analysis) if is_otherwise or is_unmeasured else _size(row)
+    is_signed = row["verdict"] in _SIGNED or row["feasible_verdict"] in _SIGNED
+    is_measured = unit_of(row) == "%"
+    differ = row["feasible_verdict"] != row["verdict"] and (row["forfeits"] or not is_measured)
+    if (is_signed and differ) or not row["feasible_pairs"]:
+        return how_much(row, analysis)
+    on_costs = _where_both_are_feasible(row, analysis) if is_signed and not is_measured else ""
+    return sentences(_size(row), on_costs)
 
 
 def seeds_to_run(row: Row) -> int | None:

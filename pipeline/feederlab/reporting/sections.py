@@ -39,8 +39,8 @@ def sections_of(report: Report) -> Sections:
     sections: Sections = {
         "the search": _search_section(analysis),
         "the suite": _suite_sections(analysis),
-        "what matters": what_matters.section(analysis, report.sweep.name if report.sweep else ""),
         "the arms": _arms_section(analysis),
+        "what matters": what_matters.section(analysis, report.sweep.name if report.sweep else ""),
     }
     for chapter in report.chapters:
         sections |= chapter.sections_on_comparisons()

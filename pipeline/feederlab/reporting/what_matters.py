@@ -235,4 +235,6 @@ def section(analysis: Analysis, shown_above: str) -> Iterator[Section]:
         "baseline's. All rows share the 5 % chance of a wrong verdict."
     )
     items.append(Table("effects", "Each setting and pair", table, [*COLUMNS[:4], "note"], note))
-    yield Section(TOPIC, "What matters", "", items, has_news=bool(factors(analysis)))
+    yield Section(
+        TOPIC, "What matters", "", items, has_news=len(items) > 1 or len(factors(analysis)) > 1
+    )

@@ -2,6 +2,7 @@
 
 import gc
 import os
+from contextlib import suppress
 
 # For a process that does no linear algebra, since OpenBLAS's threads take 0.1 s to start.
 ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
@@ -16,3 +17,6 @@ def collect_rarely() -> None:
 def give_way() -> None:
     """Take only the time that no other process wants, so that timed runs are not slowed."""
     os.nice(19)
+    if os.getsid(0) == os.getpid():  # Linux may share the cores among sessions first.
+        with suppress(OSError), open("/proc/self/autogroup", "w") as group:
+            group.write("19")

@@ -70,8 +70,9 @@ class Tracker:
             stderr=self._errors,
             env=_IMPATIENT | ONE_THREAD | dict(os.environ) | SILENT,
             # Ctrl-C is for the driver, which then ends this. In a session of its own, it would
-            # take a core from the compiler.
-            process_group=0,
+            # take a core from the compiler, unless it gives way.
+            process_group=None if gives_way else 0,
+            start_new_session=gives_way,
             text=True,
         )
         self._outbox: queue.SimpleQueue[Message | None] = queue.SimpleQueue()

@@ -72,7 +72,7 @@ class Watcher:
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             env=ONE_THREAD | dict(os.environ),
-            process_group=0,  # Ctrl-C is for the driver, which then ends this.
+            start_new_session=True,  # Ctrl-C is for the driver, which then ends this.
         )
         assert self._process.stdin is not None
         address = self._folder.address  # It may hold a password, which arguments would show.
