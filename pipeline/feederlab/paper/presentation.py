@@ -104,6 +104,7 @@ class PaperChapter(Chapter):
             against=RESTART.format(named(self.paper_arms[MU2P])),
             arm=None if three_point == self.analysis.base else three_point,
             finding=next(on_control(self)),
+            remark=_against_one_run(self),
             overall=self.control()[-1:],
             by_setting=self.against_restart,
         )
@@ -133,20 +134,26 @@ def aliases(paper: PaperChapter) -> str:
 def on_control(paper: PaperChapter) -> Iterator[Finding]:
     if paper.control().empty:
         return
-    both, restart, difference = paper.control().to_dict("records")
-    one, other = (named(paper.paper_arms[role]) for role in (MU2P, MU23P))
+    restart = RESTART.format(named(paper.paper_arms[MU2P]))
     headline, detail = verdict_in_words(
-        difference, BEST_OF_BOTH, RESTART.format(one), paper.analysis
+        paper.control().iloc[-1], BEST_OF_BOTH, restart, paper.analysis
     )
-    detail = f"{detail} This compares a run with the 3-point crossover with a plain restart."
+    yield Finding("control", capitalised(headline), sentences(detail, _against_one_run(paper)))
+
+
+def _against_one_run(paper: PaperChapter) -> str:
+    """What the control compares, and what each kind of second run gains."""
+    both, restart, _ = paper.control().to_dict("records")
+    one, other = (named(paper.paper_arms[role]) for role in (MU2P, MU23P))
+    text = "This compares a run with the 3-point crossover with a plain restart."
     if all(row["verdict"] == Verdict.BETTER for row in (both, restart)):
-        detail += (
+        text += (
             f" Against one run of {one}, the better of {one} and {other} is "
             f"{score_in_words(both)}, and the better of two runs of {one} is "
             f"{score_in_words(restart)}."
         )
     notes = aliases(paper), unshared_note(paper.analysis, list(paper.paper_arms.values()))
-    yield Finding("control", capitalised(headline), sentences(detail, *notes))
+    return sentences(text, *notes)
 
 
 def on_best_of_both(paper: PaperChapter) -> Iterator[Finding]:

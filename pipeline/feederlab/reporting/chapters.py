@@ -82,6 +82,7 @@ class Question(NamedTuple):
         subject: What is judged, such as "best of both".
         against: What it is compared with.
         arm: The arm whose single runs are told of next, if the question decides that.
+        remark: What follows the size in the answer.
         overall: The one row of paired statistics.
         by_setting: Gives such a row for each value of a setting.
     """
@@ -90,6 +91,7 @@ class Question(NamedTuple):
     against: str
     arm: str | None
     finding: Finding
+    remark: str
     overall: pd.DataFrame
     by_setting: Callable[[str], pd.DataFrame]
 

@@ -130,7 +130,7 @@ def _subject(analysis: Analysis, compared: pd.DataFrame) -> str:
 
 def _on_a_question(analysis: Analysis, question: Question, row: Row) -> tuple[str, Points]:
     return question.finding.headline, [
-        ("By how much", question.finding.detail),
+        ("By how much", sentences(in_brief(question.overall.iloc[0], analysis), question.remark)),
         _exceptions_to(question, analysis),
         ("Single runs", sentences(_subject_and_size(analysis, row), _time(row, "It"))),
     ]

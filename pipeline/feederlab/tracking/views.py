@@ -100,7 +100,7 @@ def _charts(charts: Sequence["Chart"], parallel: Parallel) -> dict[str, Any]:
         ],
         "compareRunSections": [
             {"uuid": f"s{row}", "name": heading, "display": True, "isReordered": True}
-            | {"columns": min(len(section), 3)}
+            | {"columns": len(section) if len(section) <= 4 else 3}
             | ({"cardHeight": _CARD_HEIGHT} if section[0]["type"] == "LINE" else {})
             for row, (heading, section) in enumerate(sections)
         ],
