@@ -35,6 +35,7 @@ def suite():
 
 def words_of_the_report():
     files = [Path("a/report.html"), *Path("a/tables").iterdir(), *Path("a/figures").iterdir()]
+    files = [file for file in files if file.suffix != ".pdf"]
     return re.sub(r"base64,[^\"]*", "", "\n".join(file.read_text() for file in files))
 
 

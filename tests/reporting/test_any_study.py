@@ -176,6 +176,9 @@ def test_a_figure_that_fails_costs_that_figure_alone(cli, monkeypatch):
     assert (code, told in err) == (0, True)
     assert out.split("Trials:")[0] == answer.split("Trials:")[0]
     assert told in html.unescape(Path("a/report.html").read_text())
-    assert set(Path("a/figures").iterdir()) == figures - {Path("a/figures/answer.svg")}
+    assert set(Path("a/figures").iterdir()) == figures - {
+        Path("a/figures/answer.svg"),
+        Path("a/figures/answer.pdf"),
+    }
     assert "warning" not in cli(*study, "margin=0.5")[2]
     assert set(Path("a/figures").iterdir()) == figures

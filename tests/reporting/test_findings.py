@@ -90,7 +90,7 @@ def test_a_sentence_has_the_score_and_the_interval_that_the_verdict_follows_from
         f"`best` is better than `mu2p`. It is ahead by {row['score']:.2f} % {ends}."
     )
     assert "It wins 12, ties 0 and loses 0." in said()
-    assert re.search(rf"best +{row['g']:.2f} +– +{re.escape(score)} +better", printed)
+    assert re.search(rf"best +{row['g']:.2f} +{re.escape(score)} +better", printed)
     page = Path("a/report.html").read_text()
     assert f"{score}</td><td>better" in page
     assert f"{row['g_low']:.2f} to" not in page

@@ -28,7 +28,7 @@ def test_the_report_in_a_browser(page, cli):
     assert shown == [text.replace("`", "") for text in api.open_study("runs/audit").findings()]
     assert page.locator("#findings code").first.inner_text() == "mu23p"
     assert "the 3-point crossover with a plain restart" in " ".join(shown)
-    for section in ("control", "by-n_ports", "heat-map", "gap", "operators", "paper", "routes"):
+    for section in ("control", "by-n_ports", "sweep", "operators", "paper", "routes"):
         assert page.locator(f"#{section} img").first.evaluate("image => image.naturalWidth") > 500
     assert page.evaluate("[...document.links].every(a => document.getElementById(a.hash.slice(1)))")
     assert not troubles
@@ -40,7 +40,7 @@ def test_the_report_in_a_browser(page, cli):
     for width, height in ((1366, 700), (390, 1200)):
         page.set_viewport_size({"width": width, "height": height})
         assert page.evaluate("document.documentElement.scrollWidth") == width
-        figure, contents = (page.locator(one).bounding_box() for one in ("header img", "nav"))
+        figure, contents = (page.locator(one).first.bounding_box() for one in ("header img", "nav"))
         assert figure["y"] + figure["height"] < min(height, contents["y"])
 
 

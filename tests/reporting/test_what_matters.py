@@ -63,7 +63,7 @@ def test_two_arms_say_it_second_and_draw_it_everywhere(run, line):
     assert second.startswith("large matters most to the score.")
     assert (mattering("score"), mattering("cost")) == (["large", "small", "large:small"], [])
     assert {"g, %", "M*", "length", "large", "small=true", "idle"} <= texts_in("sweep")
-    assert {"score", "small", "large=false"} <= texts_in("interactions")
+    assert {"score", "large", "small=false"} <= texts_in("interactions")
     assert {"zigzags", "own_gap"} <= texts_in("own-figures")
     for figure in Path("a/figures").glob("*.svg"):
         assert figure.with_suffix(".pdf").read_bytes().startswith(b"%PDF")

@@ -51,9 +51,10 @@ def test_the_link_opens_on_each_configurations_g(page, run):
         expect(page.locator(".js-plotly-plot .scatterlayer .point").nth(11)).to_be_attached(
             timeout=90_000
         )
-        expect(page.get_by_text("Parallel Coordinates")).to_be_visible()
         for setting in ("n_ports", "d_max_factor"):
             expect(page.get_by_text(f"overview (by_{setting}/g_low)")).to_be_attached()
+        page.get_by_text("Every configuration").scroll_into_view_if_needed()
+        expect(page.get_by_text("Parallel Coordinates")).to_be_visible(timeout=30_000)
 
         server = ui.children(recursive=True)
         ui.send_signal(signal.SIGKILL)

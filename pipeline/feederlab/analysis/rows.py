@@ -119,8 +119,11 @@ class Rows:
         elif chosen.all():
             return self
         else:
-            parts = zip(self.pieces, pieces(len(self)), strict=True)
-            index = np.concatenate([rows.index[chosen[piece]] for rows, piece in parts])
+            index, filled = np.empty(np.count_nonzero(chosen), np.int32), 0
+            for rows, piece in zip(self.pieces, pieces(len(self)), strict=True):
+                found = rows.index[chosen[piece]]
+                index[filled : filled + len(found)] = found
+                filled += len(found)
         return self.at(index, **{name: column[chosen] for name, column in self._replaced.items()})
 
     @cached_property

@@ -4,7 +4,6 @@ from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from feederlab.analysis import confounding
 from feederlab.analysis.estimates import Groups, holm
@@ -137,7 +136,9 @@ def _signed_rank_p(untied: Floats) -> float:
     """Wilcoxon's p, but no smaller than that many equal signs can show."""
     if len(untied) < 2:
         return 1.0
-    return max(float(stats.wilcoxon(untied).pvalue), 2 * 0.5 ** len(untied))
+    from scipy.stats import wilcoxon
+
+    return max(float(wilcoxon(untied).pvalue), 2 * 0.5 ** len(untied))
 
 
 def profile(table: pd.DataFrame) -> pd.DataFrame:

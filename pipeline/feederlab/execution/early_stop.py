@@ -38,7 +38,7 @@ class EarlyStop:
             for arm in batch.arms
             if arm.id not in self._working and (counts := self._failures.get(arm.id))
             if counts[batch.configuration.id] >= FIRST_RUNS
-            or (len(counts) > _CONFIGURATIONS and counts.total() >= FIRST_RUNS)
+            or counts.total() > _CONFIGURATIONS * FIRST_RUNS
         )
 
     def is_in_doubt(self, batch: Batch) -> bool:

@@ -37,13 +37,14 @@ def choose_trials(runs: Rows, base: str, arm: str) -> dict[str, tuple[str, int]]
     pairs = Pairs.matching(runs.of_arms([base]), arm_runs)
     gain = pairs.lazy("gain").whole(len(pairs), np.float32)
     gain = gain if np.isfinite(gain).any() else pairs["saving"]
-    if (np.abs(gain) > 0).any():
+    if (gain > 0).any() or (gain < 0).any():
         arm_runs = pairs.other
-        middle = np.nanmedian(gain[:: 1 + len(gain) // _MOST_FOR_A_MEDIAN])
+        stride = 1 + len(gain) // _MOST_FOR_A_MEDIAN
+        sample = gain[::stride]
         chosen = {
-            "A typical trial": np.nanargmin(np.abs(gain - middle)),
-            f"The best trial for {named(arm)}": np.nanargmax(gain),
-            f"The worst trial for {named(arm)}": np.nanargmin(gain),
+            "A typical trial": stride * np.nanargmin(np.abs(sample - np.nanmedian(sample))),
+            f"The best trial for {named(arm)}": np.argmax(gain == np.nanmax(gain)),
+            f"The worst trial for {named(arm)}": np.argmax(gain == np.nanmin(gain)),
         }
     else:
         middle = max(np.isfinite(arm_runs["cost"]).sum() - 1, 0) // 2

@@ -57,6 +57,8 @@ def left_out(analysis: Analysis, runs: pd.Series) -> str:
 
 def unshared_note(analysis: Analysis, arms: Sequence[str]) -> str:
     """A sentence on the runs left out, if these arms were not all run on the same trials."""
+    if analysis.pooled().left_out.empty and analysis.pooled().unpaired.empty:
+        return ""
     own = [analysis.runs.of_arms([arm]) for arm in analysis.arms if arm in arms]
     shared = (rows.take(with_enough_seeds(rows, ())) for rows in side_by_side(*own))
     runs = pd.concat(map(counts_without, own, shared))

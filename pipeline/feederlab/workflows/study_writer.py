@@ -17,7 +17,6 @@ from feederlab.execution.workers.worker import Incident
 from feederlab.reporting.files import files_to_publish
 from feederlab.reporting.incidents import account_of
 from feederlab.reporting.mishaps import Mishaps
-from feederlab.reporting.publishing import publish
 from feederlab.store.backends.interface import system_errors_explained
 from feederlab.store.extending import check_request, enter, files_to_store
 from feederlab.store.folder import Folder, open_folder
@@ -38,7 +37,6 @@ from feederlab.sweeps.sweep import Sweep, arms_by_id
 from feederlab.tracking import destinations, views
 from feederlab.tracking.tracker import Tracker
 from feederlab.workflows.precompile import compiling_meanwhile
-from feederlab.workflows.watching import Watcher
 
 log = logging.getLogger(__name__)
 
@@ -124,6 +122,8 @@ class StudyWriter:
 
     def solve(self, work: Work, scheduler: Scheduler | None = None, tracked: bool = True) -> None:
         """Solve and store the work. One that is `tracked` can be watched meanwhile."""
+        from feederlab.workflows.watching import Watcher
+
         execution = self._request.execution
         if tracked and len(self.sweeps) < _MANY_SWEEPS:
             self._tracking.start(gives_way=work.is_timed)
@@ -162,6 +162,8 @@ class StudyWriter:
         return RunResult(self.out, text, self.incidents.account(self.sweeps, self.out))
 
     def _publish(self) -> str:
+        from feederlab.reporting.publishing import publish
+
         Annotations(self.manifest).bring_up_to_date(self.trials)
         if tracker := self._tracking.start():
             tracker.solved()

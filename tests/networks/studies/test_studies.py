@@ -300,7 +300,11 @@ def test_mlflow_leads_with_the_best_network_of_each_scenario(cli):
     assert {f"network-{name}.svg" for name in study.table("networks")["name"]} < files
     (view,) = (json.loads(v) for k, v in experiment.tags.items() if "ViewState.charts" in k)
     headings = [section["name"] for section in view["compareRunSections"]]
-    assert headings == ["Against demand_factor times 100", "Against fleet.Big"]
+    assert headings == [
+        "Against demand_factor times 100",
+        "Against fleet.Big",
+        "Every configuration",
+    ]
     curve = client.get_metric_history(overview, view["compareRunCharts"][0]["metricKey"])
     assert {point.step: point.value for point in curve} == {
         80: round(table.loc[(0.8, 3), "profit"]),

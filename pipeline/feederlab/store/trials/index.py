@@ -5,6 +5,7 @@ import logging
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -267,7 +268,8 @@ class Trials:
 
 def distinct(seeds: Sequence[Seeds | range]) -> Seeds:
     """The union of these seeds, ascending. np.unique is several times slower."""
-    arrays = (np.arange(s.start, s.stop) if isinstance(s, range) else s for s in seeds)
+    in_order = sorted(filter(len, seeds), key=itemgetter(0))
+    arrays = (np.arange(s.start, s.stop) if isinstance(s, range) else s for s in in_order)
     merged = np.concatenate([np.empty(0, np.int64), *arrays])
     if (merged[1:] > merged[:-1]).all():
         return merged
