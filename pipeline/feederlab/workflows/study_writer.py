@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from importlib import import_module
 from threading import Thread
 from typing import NamedTuple
 
@@ -42,6 +43,7 @@ log = logging.getLogger(__name__)
 
 # MLflow takes seconds to take in a suite this large, so it waits for the first results.
 _MANY_SWEEPS = 200
+_DRAWING = "feederlab.reporting.html", "matplotlib.backends.backend_pdf", "fontTools.subset"
 
 
 class RunResult(NamedTuple):
@@ -175,6 +177,12 @@ class StudyWriter:
         return text
 
 
+def _load_what_draws() -> None:
+    """Ray's start is mostly waiting, and the report's libraries take a second to load."""
+    for name in _DRAWING:
+        import_module(name)
+
+
 class _Workers:
     """The connection to Ray, if the study runs on it, from the first work to the last."""
 
@@ -191,6 +199,10 @@ class _Workers:
         if would_start_ray(execution.ray_address):
             solvers = (arm.solver for arm in arms_of(work.batches))
             self._stack.enter_context(compiling_meanwhile(solvers))
+            if execution.report:
+                loading = Thread(target=_load_what_draws)
+                loading.start()
+                self._stack.callback(loading.join)
         copies = trials.study.files(trials.kind.files.setting)
         largest = max((size for size, _ in copies.values()), default=0)
         with self.interrupts.deferred():
