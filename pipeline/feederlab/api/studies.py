@@ -45,7 +45,7 @@ class Study:
 
     def summary(self) -> pd.DataFrame:
         """A pandas table with a row for each configuration and arm, computed from the trials."""
-        return self._analysis().summary
+        return self._analysis().whole_summary
 
     def verdicts(self) -> pd.DataFrame:
         """A pandas table with each arm's verdict against the baseline, over the whole study.

@@ -86,6 +86,10 @@ class Kind(ABC, Generic[Instance, Answer, Checked]):
         """What works out the problems of a command. `out` is the study's folder."""
         return Problems()
 
+    def is_present(self, settings: Settings) -> bool:
+        """Whether these settings are of today's version of the problem."""
+        return True
+
     def as_printed(self, grid: Grid, on_command_line: frozenset[str]) -> Grid:
         """For `--cfg job`: with those defaults filled in that depend on other settings."""
         return grid

@@ -19,7 +19,6 @@ from feederlab.reporting.suite import Suite, suite_of
 from feederlab.reporting.wording import named
 from feederlab.store.study import StoredStudy
 from feederlab.support.words import counted, listed
-from feederlab.sweeps import labels
 
 RECORDS_FOLDER = "records"
 
@@ -30,7 +29,7 @@ class Analysis:
     """A study's statistics. A table is empty where the study has nothing to say on its subject.
 
     Attributes:
-        runs: The measured runs that may be pooled: none on an earlier version of an input file.
+        runs: The measured runs that may be pooled.
         notes: What was left out of the input files.
         swept: The settings that tell the configurations of those runs apart.
     """
@@ -43,19 +42,23 @@ class Analysis:
         self.arms = list(study.arms)
         self.base = self.arms[0]
         self.solvers = {label: arm.solver.name for label, arm in study.arms.items()}
-        self._present_arms = [label for label, arm in study.arms.items() if label == arm.name]
-        self._all = runs = summary.measure(Rows(*study.runs()))
-        present = {
-            name: configuration
-            for name, configuration in study.configurations.items()
-            if study.is_present(configuration)
-        }
-        self.configurations = present or study.configurations
+        self._all = summary.measure(Rows(*study.runs()))
+        self.configurations, self.swept = study.configurations, study.swept
         self.notes = StudyNotes(study, self.configurations)
-        self._present = runs.where(runs.settings["configuration"].isin(self.configurations))
         self.runs = self.poolable(())
-        self.swept = labels.swept_settings(self.kind, self.configurations.values())
         self._pooled: dict[tuple[str, ...], Pooled] = {}
+        self._of_arms: dict[tuple[str, ...], Analysis] = {}
+
+    def of_arms(self, *arms: str) -> "Analysis":
+        """That of these arms alone, which may be earlier versions. The first is the baseline."""
+        if arms not in self._of_arms:
+            self._of_arms[arms] = Analysis(self.study.of_arms(arms))
+        return self._of_arms[arms]
+
+    @cached_property
+    def whole(self) -> "Analysis":
+        """That of all runs, with the earlier versions of arms and problems."""
+        return self if self.study.whole is self.study else Analysis(self.study.whole)
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -63,19 +66,30 @@ class Analysis:
         table = summary.per_configuration(self._all, list(self.study.settings), self.criteria)
         return self.notes.added_to(table, table["configuration"])
 
+    @cached_property
+    def whole_summary(self) -> pd.DataFrame:
+        """The summary, and after it the rows of earlier versions, which change none of it."""
+        if self.whole is self:
+            return self.summary
+        table, whole = self.whole.summary, self.whole.configurations
+        present = [name for name in whole if self.study.is_present(whole[name])]
+        earlier = table[~(table["arm"].isin(self.arms) & table["configuration"].isin(present))]
+        parts = [part for part in (self.summary, earlier) if len(part)]
+        return pd.concat(parts or [table], ignore_index=True).reindex(columns=table.columns)
+
     def poolable(self, settings: tuple[str, ...]) -> Rows:
         """The runs to pool: all, or after a race those of the seeds that all configurations have.
 
         A race stops where the mean is far from zero, and runs longest where it is near.
         """
-        runs = self._present
+        runs = self._all
         return (
             runs.take(confounding.in_shared_seeds(runs, settings)) if self.study.is_raced else runs
         )
 
     @property
     def pools_fewer_seeds(self) -> bool:
-        return len(self.runs) < len(self._present)
+        return len(self.runs) < len(self._all)
 
     def pooled(self, *settings: str) -> Pooled:
         """A row per arm and combination of the values of `settings`, pooled over the rest."""
@@ -84,7 +98,7 @@ class Analysis:
                 self.poolable(settings),
                 settings,
                 self.study.varied,
-                self._present_arms,
+                self.arms,
                 self.criteria,
             )
             self._pooled[settings] = found._replace(table=self.comparable(found.table))
@@ -94,8 +108,7 @@ class Analysis:
         """The table of `pooled`, or the summary's rows where there is nothing to pool."""
         if set(self.swept) - set(settings):
             return self.pooled(*settings).table
-        is_present = self.summary["configuration"].isin(self.configurations)
-        return self.comparable(self.summary[is_present])
+        return self.comparable(self.summary)
 
     def of_arm(self, arm: str, setting: str) -> pd.DataFrame:
         """An arm against the baseline, for each value of a setting."""
@@ -103,9 +116,8 @@ class Analysis:
         return table[(table["arm"] == arm) & table["verdict"].notna()]
 
     def by_configuration(self, arm: str) -> pd.DataFrame:
-        """An arm against the baseline, for each present configuration that has pairs."""
-        rows = self.summary[(self.summary["arm"] == arm) & (self.summary["pairs"] > 0)]
-        return rows[rows["configuration"].isin(self.configurations)]
+        """An arm against the baseline, for each configuration that has pairs."""
+        return self.summary[(self.summary["arm"] == arm) & (self.summary["pairs"] > 0)]
 
     @property
     def overall(self) -> pd.DataFrame:
@@ -116,7 +128,7 @@ class Analysis:
     def suite(self) -> Suite | None:
         if not len(self.runs):
             return None
-        return suite_of(self.study, self.runs, self._present, self._present_arms, self.notes)
+        return suite_of(self.study, self.runs, self._all, self.arms, self.notes)
 
     def record_file(self, label: str) -> str:
         """The file for a new record on an instance, numbered if the user has one of that name."""
@@ -251,10 +263,6 @@ class Analysis:
         return variation.split(
             blocks, self.swept, lambda n: confounding.held_fixed(self.kind, [n], self.study.varied)
         )
-
-    @property
-    def present_arms_with_runs(self) -> list[str]:
-        return [arm for arm in self.arms_with_runs if arm in (self.base, *self._present_arms)]
 
     @property
     def measures(self) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from feederlab.analysis.verdict import Verdict
-from feederlab.reporting import findings, what_matters
+from feederlab.reporting import edits, findings, what_matters
 from feederlab.reporting.analysis import Analysis
 from feederlab.reporting.chapters import Conclusion, Finding, Points, Question
 from feederlab.reporting.phrases import (
@@ -63,8 +63,9 @@ def remarks(analysis: Analysis) -> Conclusion:
 
 
 def reservations(analysis: Analysis) -> Points:
-    """What limits any conclusion."""
+    """What goes with any conclusion."""
     topics = {
+        "Edit": edits.on_arms,
         "Late": findings.on_late_runs,
         "Cores": findings.on_cores,
         "Stated cost": findings.on_stated_costs,
@@ -77,7 +78,7 @@ def reservations(analysis: Analysis) -> Points:
 
 def of_a_comparison(analysis: Analysis, question: Question | None) -> Conclusion:
     """The verdict on the study's `question` if it has one, and else on its arms."""
-    compared = _contenders(analysis)
+    compared = analysis.compared
     arm = question.arm if question and question.arm else _subject(analysis, compared)
     row = compared[compared["arm"] == arm].iloc[0]
     if question:
@@ -103,20 +104,11 @@ def so_far(analysis: Analysis) -> str:
     """The answer in a few words, for a line of progress."""
     if not len(analysis.solved):
         return ""
-    if not len(compared := _contenders(analysis)):
+    if not len(compared := analysis.compared):
         cost, row = analysis.words.cost, analysis.overall.iloc[0]
         return f"{cost} so far {formatted(cost, row[cost], analysis.presentation.columns)}"
     row = compared[compared["arm"] == _subject(analysis, compared)].iloc[0]
     return f"{row['arm']} so far {row['score']:+z.2f} {unit_of(row)}, {row['verdict']}"
-
-
-def _contenders(analysis: Analysis) -> pd.DataFrame:
-    """The rows of the arms to speak of. The earlier winners of a `tune` stay in the tables."""
-    compared = analysis.compared
-    if not analysis.study.manifest.search:
-        return compared
-    present = compared[compared["arm"].isin([arm.name for arm in analysis.study.arms.values()])]
-    return present if len(present) else compared
 
 
 def _subject(analysis: Analysis, compared: pd.DataFrame) -> str:
@@ -124,8 +116,7 @@ def _subject(analysis: Analysis, compared: pd.DataFrame) -> str:
     ranked = compared.sort_values("score", ascending=False, kind="stable")["arm"].tolist()
     if (search := analysis.study.manifest.search) and search.arm + TUNED_SUFFIX in ranked:
         return search.arm + TUNED_SUFFIX
-    present = [arm for arm in ranked if arm == analysis.study.arms[arm].name]
-    return analysis.leader or [*present, *ranked][0]
+    return analysis.leader or ranked[0]
 
 
 def _on_a_question(analysis: Analysis, question: Question, row: Row) -> tuple[str, Points]:
@@ -149,7 +140,7 @@ def _on_the_arms(analysis: Analysis, compared: pd.DataFrame, row: Row) -> tuple[
 
 
 def _of_a_suite(analysis: Analysis) -> Iterator[tuple[str, str]]:
-    yield from (("Record", str(finding)) for finding in findings.on_new_records(analysis))
+    yield from (("Record", str(finding)) for finding in findings.on_new_records(analysis.whole))
     topics = {
         "Gaps": findings.on_gaps,
         "Instances": findings.on_instances,

@@ -128,25 +128,6 @@ def _by_configuration(analysis: Analysis, arm: str) -> str:
     return f"{text} and worse in {len(worse):,}."
 
 
-def on_edited_files(analysis: Analysis) -> Iterator[Finding]:
-    versions = set(analysis.study.versions.values())
-    summary = analysis.summary
-    earlier = summary[~summary["configuration"].isin(analysis.configurations)]
-    for present in sorted(version for version in versions if version.is_present):
-        names = sorted(
-            str(version) for version in versions - {present} if version.file == present.file
-        )
-        if runs := int(
-            earlier.loc[earlier[analysis.kind.files.setting].isin(names), "trials"].sum()
-        ):
-            yield Finding(
-                "configurations",
-                f"{present.file} was changed during the study.",
-                f"These findings are for its present content, version {present.number}. They leave "
-                f"out {counted(runs, 'run')} on {listed(names)}, which the summary has.",
-            )
-
-
 def on_late_runs(analysis: Analysis) -> Iterator[Finding]:
     if not analysis.late_runs:
         return

@@ -21,8 +21,8 @@ def publish(study: StoredStudy, with_report: bool, mishaps: Mishaps, with_pdf: b
     """Write them, and return the text for the terminal."""
     analysis = Analysis(study)
     report = Report(analysis)
-    files = {SUMMARY: File(analysis.summary.to_parquet(None, index=False))}
-    _save_new_records(analysis)
+    files = {SUMMARY: File(analysis.whole_summary.to_parquet(None, index=False))}
+    _save_new_records(analysis.whole)
     if with_report:
         with mishaps.contained("The report"):
             from feederlab.reporting.html import files_of

@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from feederlab.reporting import conclusions, findings, what_matters
+from feederlab.reporting import conclusions, edits, findings, what_matters
 from feederlab.reporting.analysis import Analysis
 from feederlab.reporting.chapters import Chapter, Conclusion, Finding, Picture, Question, Tracked
 
@@ -58,20 +58,21 @@ class Report:
         found = [
             *leading,
             *([matters] if matters and matters not in leading else []),
+            *edits.on_arms(analysis),
             *findings.on_rules_left_out(analysis),
             *findings.on_unread(analysis),
             *findings.on_impossible_files(analysis),
             *findings.on_late_runs(analysis),
             *findings.on_cores(analysis),
             *findings.on_stated_costs(analysis),
-            *findings.on_new_records(analysis),
+            *findings.on_new_records(analysis.whole),
             *findings.on_gaps(analysis),
             *findings.on_instances(analysis),
             *findings.on_machines(analysis),
             *findings.on_search(analysis),
             *findings.on_race(analysis),
             *(finding for chapter in chapters for finding in chapter.caveats()),
-            *findings.on_edited_files(analysis),
+            *edits.on_problems(analysis),
             *(finding for chapter in chapters for finding in chapter.comparisons()),
             *findings.on_effects(
                 analysis,

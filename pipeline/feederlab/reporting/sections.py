@@ -169,10 +169,10 @@ def _arms_section(analysis: Analysis) -> Iterator[Section]:
         if pooled.table["failures"].any():
             columns.append("failures")
         items.append(Table("paired", title, compared, columns, left_out(analysis, pooled.unpaired)))
-    if len(analysis.present_arms_with_runs) > 2:
+    if len(analysis.arms_with_runs) > 2:
         columns = ["arm", "against", "pairs", *PAIRED, "p_holm"]
         note = "All pairs share the 5 %, so a verdict may take more seeds than it does above."
-        pairs = each_against_each(analysis.runs, analysis.present_arms_with_runs, analysis.criteria)
+        pairs = each_against_each(analysis.runs, analysis.arms_with_runs, analysis.criteria)
         items.append(Table("pairs", "Each pair of arms", pairs, columns, note))
     columns = ["arm", "trials", *analysis.kind.main_measures, "iterations", "solve_seconds"]
     columns += analysis.runs.figures

@@ -113,8 +113,8 @@ def _warn_of_arms(earlier: list[Sweep], manifest: Manifest) -> None:
     for label, arm in labelled(earlier).items():
         if label == arm.name != label_of[arm.id]:
             log.warning(
-                "Arm %s has changed. Any earlier runs stay, as arm %s, and are never pooled with "
-                "the new ones.",
+                "Arm %s has changed. Any earlier runs stay, as arm %s, and take no part in the "
+                "verdict.",
                 label,
                 label_of[arm.id],
             )

@@ -1,7 +1,9 @@
 """A stored study, read back: its configurations, its arms and their runs."""
 
+import copy
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain
 from typing import Any, NamedTuple
@@ -58,13 +60,17 @@ class Progress(NamedTuple):
 class StoredStudy:
     """A study as it is stored, or `as_planned` with the configurations still to come too.
 
+    It shows today's arms on today's problems. Only `whole` has the earlier versions of either.
+
     Attributes:
         arms: By label, the baseline first.
+        sweeps: Those of these arms and problems.
         swept: The settings that it takes to tell the configurations apart.
         settings: Each setting's value in each configuration.
         varied: All settings that differ between them.
         instances: The short name of each input file.
         versions: By digest, the versions of each input file that was edited.
+        searched: The runs of the searches of `tune`, which take part in no comparison.
     """
 
     def __init__(
@@ -72,41 +78,52 @@ class StoredStudy:
     ) -> None:
         require_a_study(folder)
         self.folder, self.name, self.kind = folder, folder.name, kind
-        self.manifest = read_manifest(folder, kind)
+        self.manifest = manifest = read_manifest(folder, kind)
         self.trials = trials or Trials(folder, kind)
         stored = self.trials.seeds
-        planned = list(_runs_of(self.manifest.sweeps))
+        planned = list(_runs_of(manifest.sweeps))
         recovered = list(_recovered(self.trials, stored.keys() - {key for key, *_ in planned}))
-        self._searched = [
-            sweep for sweep in recovered if sweep.arms[0].name in self.manifest.searchers
-        ]
-        recovered = [
-            sweep for sweep in recovered if sweep.arms[0].name not in self.manifest.searchers
-        ]
-        self.sweeps = [*recovered, *self.manifest.sweeps]
-        if not self.sweeps:
+        self.searched = [one for one in recovered if one.arms[0].name in manifest.searchers]
+        recovered = [one for one in recovered if one.arms[0].name not in manifest.searchers]
+        self._all_sweeps = [*recovered, *manifest.sweeps]
+        if not self._all_sweeps:
             raise InputError(f"{folder} has no readable trials, and no {MANIFEST} that plans any.")
-        self._planned = [*_runs_of(recovered), *planned]
+        self._all_planned, self._as_planned = [*_runs_of(recovered), *planned], as_planned
         self._failed = failed_runs(folder, stored)
-        with_runs = {arm.id for key, _, arm, _ in self._planned if key in stored}
-        self.arms = {  # An earlier version that never gave a route is of no interest.
+        self._load_input = input_loader(folder, kind)
+        self.versions = versions_of(folder, self._all_sweeps, manifest.digests)
+        with_runs = {arm.id for key, _, arm, _ in self._all_planned if key in stored}
+        self._all_arms = {  # An earlier version that never gave an answer is of no interest.
             label: arm
-            for label, arm in labelled(self.sweeps, self.manifest.baseline).items()
-            if label in (arm.name, self.manifest.baseline) or arm.id in with_runs
+            for label, arm in labelled(self._all_sweeps, manifest.baseline).items()
+            if label in (arm.name, manifest.baseline) or arm.id in with_runs
         }
-        kept = {arm.id for arm in self.arms.values()}
-        margin = usual_margin(self.sweeps) if self.manifest.margin is None else self.manifest.margin
-        self.criteria = Criteria(margin, self.manifest.planned_seeds)
-        self.versions = versions_of(folder, self.sweeps, self.manifest.digests)
-        found = configurations_of(
-            kind,
-            (
-                (configuration, arm)
-                for key, configuration, arm, _ in self._planned
-                if arm.id in kept and (as_planned or key in stored or key in self._failed)
-            ),
+        self._show(n for n, arm in self._all_arms.items() if n in (arm.name, manifest.baseline))
+
+    def _show(self, arms: Iterable[str], with_earlier_problems: bool = False) -> None:
+        kind, manifest = self.kind, self.manifest
+        self.arms = {label: self._all_arms[label] for label in arms}
+        shown = {arm.id for arm in self.arms.values()}
+        self.sweeps = [
+            sweep if len(kept) == len(sweep.arms) else replace(sweep, arms=kept)
+            for sweep in self._all_sweeps
+            if (kept := tuple(arm for arm in sweep.arms if arm.id in shown))
+            if with_earlier_problems or self.is_present(sweep.configurations[0])
+        ]
+        self._planned = [
+            (key, configuration, arm)
+            for key, configuration, arm, _ in self._all_planned
+            if arm.id in shown and (with_earlier_problems or self.is_present(configuration))
+        ]
+        margin = usual_margin(self.sweeps) if manifest.margin is None else manifest.margin
+        self.criteria = Criteria(margin, manifest.planned_seeds)
+        tried = (
+            (configuration, arm)
+            for key, configuration, arm in self._planned
+            if self._as_planned or key in self.trials.seeds or key in self._failed
         )
-        found = _with_time_per_size(kind, list(map(self._with_version, found)))
+        found = list(map(self._with_version, configurations_of(kind, tried)))
+        found = _with_time_per_size(kind, found)
         self.configurations = {unique.id: unique for unique in found}
         self.settings = {name: [None] * len(found) for name in Sweep(kind, {}, (), ()).axes}
         self.settings |= labels.by_setting(found)
@@ -115,7 +132,27 @@ class StoredStudy:
             self.varied.remove("time_limit")
         self.swept = labels.swept_settings(kind, found)
         self.instances = labels.instance_names({c.file for c in found if c.file})
-        self._load_input = input_loader(folder, kind)
+
+    def of_arms(self, arms: Iterable[str], with_earlier_problems: bool = False) -> "StoredStudy":
+        """The same study with these arms of the `whole`, of which the first is the baseline."""
+        other = copy.copy(self)
+        for cached in ("whole", "progress"):
+            vars(other).pop(cached, None)
+        other._show(arms, with_earlier_problems)
+        return other
+
+    @cached_property
+    def whole(self) -> "StoredStudy":
+        """The study with the earlier versions of its arms and problems."""
+        is_all = len(self._planned) == len(self._all_planned)
+        return self if is_all else self.of_arms(self._all_arms, with_earlier_problems=True)
+
+    @property
+    def edits(self) -> dict[str, str]:
+        """The label of the version that each edited arm had last before this one."""
+        label_of = {arm.id: label for label, arm in self._all_arms.items() if label != arm.name}
+        arms = (arm for sweep in self._all_sweeps for arm in sweep.arms)
+        return {arm.name: label_of[arm.id] for arm in arms if arm.id in label_of}
 
     def refresh(self) -> None:
         """Take in the runs and the failures that have come since."""
@@ -129,9 +166,9 @@ class StoredStudy:
         return configuration.changed({self.kind.files.setting: str(version)})
 
     def is_present(self, configuration: Configuration) -> bool:
-        """Whether a configuration is on the present version of its input file."""
+        """Whether a configuration is on the present version of its problem and its input file."""
         version = self.versions.get(configuration.file_digest or "")
-        return not version or version.is_present
+        return (not version or version.is_present) and self.kind.is_present(configuration.settings)
 
     @property
     def is_raced(self) -> bool:
@@ -159,8 +196,8 @@ class StoredStudy:
     def progress(self) -> Progress:
         asked: dict[str, list[Seeds]] = {}
         open_sweeps = [sweep for sweep in self.sweeps if self.manifest.racing or not sweep.raced]
-        for key, configuration, arm, seeds in _runs_of(open_sweeps):
-            if self.arms[arm.name].id == arm.id and self.is_present(configuration):
+        for key, _, arm, seeds in _runs_of(open_sweeps):
+            if self._all_arms[arm.name].id == arm.id:
                 asked.setdefault(key, []).append(seeds)
         stored = failed = total = 0
         for key, seed_sets in asked.items():
@@ -224,7 +261,7 @@ class StoredStudy:
         return next(
             (configuration, arm)
             for planned_key, configuration, arm, _ in chain(
-                reversed(self._planned), _runs_of(self._searched)
+                reversed(self._all_planned), _runs_of(self.searched)
             )
             if planned_key == key
         )

@@ -95,7 +95,7 @@ def replay_run(
 
     Its `arm` may be the Python function that made the run.
     """
-    study = StoredStudy(folder, kind_stored_in(folder))
+    study = StoredStudy(folder, kind_stored_in(folder)).whole
     kind, function = study.kind, None
     if callable(selection.get("arm")):
         function = load_arm(kind, selection["arm"])

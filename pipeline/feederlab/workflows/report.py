@@ -35,8 +35,8 @@ def report_study(folder: Folder, judging: Judging, labels: Mapping[str, str]) ->
         logged = destinations.remembered(folder, study.manifest)
         if labels or judging.baseline is not None or judging.margin is not None:
             with amending_manifest(folder, kind) as manifest:
-                manifest.judge_by(judging, study.arms)
-                manifest.label(labels, study.arms)
+                manifest.judge_by(judging, study.whole.arms)
+                manifest.label(labels, study.whole.arms)
             study = StoredStudy(folder, kind, study.trials)
         text = publish(study, with_report=True, mishaps=Mishaps(log))
         if logged and logged.state != state_of(folder, study.manifest):
