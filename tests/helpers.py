@@ -44,7 +44,7 @@ COMMAND = (sys.executable, "-m", "feederlab")
 def request(line="", **keywords):
     """What a command asks for. The folder `mine` is its config folder, if there is one."""
     folder = Path("mine") if Path("mine").exists() else None
-    return make_request(TOURS, Command(line.split(), keywords, folder))
+    return make_request(TOURS, Command(line.split(), keywords, [folder] if folder else []))
 
 
 def write(name, text):

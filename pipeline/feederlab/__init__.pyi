@@ -3,6 +3,7 @@ from .api.networks import design as design
 from .api.networks import price as price
 from .api.networks import template as template
 from .api.studies import Study as Study
+from .api.studies import extend as extend
 from .api.studies import open_study as open_study
 from .api.studies import replay as replay
 from .api.studies import report as report
@@ -23,4 +24,5 @@ from .tours.model.ports import Ports as Ports
 from .version import __version__ as __version__
 from .workflows.cases import CheckedCase as CheckedCase
 from .workflows.replay import Replay as Replay
+from .workflows.replay_all import Replays as Replays
 from .workflows.ui import Ui as Ui

@@ -13,7 +13,7 @@ from helpers import request, write
 def kind_of(line):
     write("study/named.yaml", "problem: networks")
     write("study/implied.yaml", "network: case")
-    return kind_for(Command(line.split(), config_dir=Path("mine")))
+    return kind_for(Command(line.split(), config_dirs=[Path("mine")]))
 
 
 @pytest.mark.parametrize(
@@ -41,7 +41,7 @@ def test_a_command_or_its_study_chooses_the_kind(line, kind):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("problem=network", "one of tours, networks. Did you mean 'networks'"),
+        ("problem=network", "one of tours, networks, windows. Did you mean 'networks'"),
         ("problem=tours,networks", "It cannot be swept"),
     ],
 )

@@ -170,7 +170,9 @@ def test_an_arm_from_yaml_outside_the_checkout_is_never_pooled_with_its_later_se
     assert study.summary()["trials"].tolist() == [3, 3, 3]
     operators = study.table("operators").groupby("arm", sort=False)["operator"].agg(list)
     assert operators["mine"] == ["copy", "flip", "split"]
-    assert operators.iloc[2][-1] == "flip+cross3"
+    assert list(operators.index) == ["mu2p", "mine"]
+    api.report("a", arms=[study.summary()["arm"].iloc[2]], out="earlier")
+    assert api.open_study("earlier").table("operators")["operator"].iloc[-1] == "flip+cross3"
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in shipped_conf().glob("study/*.yaml")))

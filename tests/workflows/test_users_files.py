@@ -244,11 +244,12 @@ CHANGING = {
 MAY_CHANGE_FILES = {
     "a study, by its rule": "store/folder store/ownership",
     "what that rule allows, and its lock": "store/backends/disk store/backends/object_store",
-    "a draft that it is given": "support/atomic tours/files/route_files reporting/presentation",
+    "a draft that it is given": "support/atomic tours/files/route_files reporting/presentation "
+    "own/presentation",
     "an output that the user has named": "tours/answer/answer networks/answer/plan "
     "reporting/figures/trials workflows/cases",
     "the cache": "geography/cache support/jit arms/user/code store/trials/writer",
-    "a scratch folder": "support/processes execution/cluster/connection",
+    "a scratch folder": "support/processes execution/cluster/connection own/files own/kind",
     "the scratch folder of a program": "arms/programs/process arms/programs/program "
     "tours/files/exchange tours/solvers/hgs tours/solvers/lkh",
     "a store of MLflow's that is not there yet": "tracking/databases",

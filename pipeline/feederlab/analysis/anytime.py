@@ -1,6 +1,7 @@
 """How good each arm is at any moment of its runs: the primal gap and its integral (Berthold, 2013).
 
-The primal gap of an answer is (cost - reference) / cost, and 1 while there is no answer.
+The primal gap of an answer is how far its cost is behind the reference, as a share of the larger of
+the two. It is 1 while there is no answer.
 """
 
 from collections.abc import Iterable, Mapping
@@ -38,10 +39,12 @@ class Anytime(NamedTuple):
     has_progress: np.ndarray
 
 
-def anytime(pieces: Iterable[pa.Table], cells: Mapping[str, Cell], trace: str) -> Anytime:
+def anytime(
+    pieces: Iterable[pa.Table], cells: Mapping[str, Cell], trace: str, sign: int = 1
+) -> Anytime:
     """The primal gaps of `cells`, by run key. A seed without a stored run never has an answer.
 
-    `pieces` have COLUMNS, and the column `trace`.
+    `pieces` have COLUMNS, and the column `trace`. `sign` is the kind's.
     """
     keys = pa.array(cells, pa.string())
     limits = np.array([c.seconds for c in cells.values()])
@@ -64,7 +67,7 @@ def anytime(pieces: Iterable[pa.Table], cells: Mapping[str, Cell], trace: str) -
         ends = table["solve_seconds"].to_numpy()[row].astype(np.float32)  # as a trace stores it
         has_progress[owner[seconds.astype(np.float32) < ends]] = True
         with np.errstate(all="ignore"):
-            gap = np.nan_to_num(1 - references[owner] / cost).clip(0, 1)
+            gap = np.nan_to_num(1 - (references[owner] / cost) ** sign).clip(0, 1)
         fall = np.where(np.diff(row, prepend=-1) != 0, 1.0, np.roll(gap, 1)) - gap
         # A run may end a moment after its time. What a late one finds by then came too late.
         fall[(seconds > limits[owner]) & (ends > late_after(limits[owner]))] = 0

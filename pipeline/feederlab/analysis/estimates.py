@@ -92,7 +92,8 @@ class Groups:
         group = rows.codes(by)
         stratum = None if "configuration" in by else rows.codes([*by, "configuration"])
         strata = rows.take(first_indices(group if stratum is None else stratum))
-        size = rows.settings[rows.kind.size_setting].to_numpy()[strata["configuration"]]
+        sizes = rows.settings.get(rows.kind.size_setting, np.ones(len(rows.settings), int))
+        size = np.asarray(sizes)[strata["configuration"]]
         groups = cls(group, rows["seed"] // together, stratum, any_time, size, lengths)
         groups.keys = rows.labels(by, first_indices(group))
         return groups

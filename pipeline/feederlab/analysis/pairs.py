@@ -25,16 +25,18 @@ NO_ANSWER = 200.0
 Columns = Rows | Mapping[str, Any]
 
 
-def saving(base: ArrayLike, other: ArrayLike) -> Floats:
+def saving(base: ArrayLike, other: ArrayLike, sign: int = 1) -> Floats:
     """100 (base - other) / base. Never average it over pairs of runs: see `Groups.percent_of`."""
-    return _percent(np.asarray(base, dtype=float), np.asarray(other, dtype=float), base)
+    return _percent(
+        np.asarray(base, dtype=float), np.asarray(other, dtype=float), sign * np.asarray(base)
+    )
 
 
-def symmetric_saving(base: ArrayLike, other: ArrayLike) -> Floats:
+def symmetric_saving(base: ArrayLike, other: ArrayLike, sign: int = 1) -> Floats:
     """The difference in percent of the two values' mean, so swapping them only turns the sign."""
     base = np.asarray(base, dtype=float)
     other = np.asarray(other, dtype=float)
-    return _percent(base, other, (base + other) / 2)
+    return _percent(base, other, (base + other) / (2 * sign))
 
 
 def _percent(base: Floats, other: Floats, whole: ArrayLike) -> Floats:
@@ -55,8 +57,9 @@ def _base_iterations(base: Rows, other: Rows) -> Floats:
     return np.where(np.isnan(base["cost"] + other["cost"]) | has_none, np.nan, base["iterations"])
 
 
-def _gain(base: Columns, other: Columns) -> Floats:
-    return symmetric_saving(_base_cost(base, other), other["cost"])
+def _gain(base: Columns, other: Columns, sign: int) -> Floats:
+    """`sign` is the kind's, here and below."""
+    return symmetric_saving(_base_cost(base, other), other["cost"], sign)
 
 
 def _penalised(runs: Columns) -> Floats:
@@ -64,27 +67,28 @@ def _penalised(runs: Columns) -> Floats:
     return runs["cost"] + PENALTY * runs["excess"].astype(float)
 
 
-def score(base: Columns, other: Columns) -> Floats:
+def score(base: Columns, other: Columns, sign: int = 1) -> Floats:
     """The scores of trials of one configuration."""
-    gains = _gain(base, other)
+    gains = _gain(base, other, sign)
     usual = float(np.nanmean(gains)) if np.isfinite(gains).any() else np.nan
-    return _with_fair_forfeits(_plain_score(base, other), gains, usual)
+    return _with_fair_forfeits(_plain_score(base, other, sign), gains, usual)
 
 
-def _plain_score(base: Columns, other: Columns) -> Floats:
+def _plain_score(base: Columns, other: Columns, sign: int) -> Floats:
     """The gain if both are feasible, and else the first of these that applies.
 
     - Against a feasible answer, a run with no answer at all has NO_ANSWER.
     - A run that alone fails, or is alone infeasible, loses the FORFEIT.
     - Between two infeasible answers it is the gain in penalised cost, held within the FORFEIT.
+      Where it is not known how far they are past their limits, they tie.
     """
     base_keeps, other_keeps = base["feasible"], other["feasible"]
     if (base_keeps & other_keeps).all():
-        return _gain(base, other)
+        return _gain(base, other, sign)
     failures = base["failed"].astype(float) - other["failed"]
-    penalised = np.nan_to_num(symmetric_saving(_penalised(base), _penalised(other)))
+    penalised = np.nan_to_num(symmetric_saving(_penalised(base), _penalised(other), sign))
     cases = [
-        (base_keeps & other_keeps, _gain(base, other)),
+        (base_keeps & other_keeps, _gain(base, other, sign)),
         (base_keeps, np.where(np.isnan(other["cost"]), -NO_ANSWER, -FORFEIT)),
         (other_keeps, np.where(np.isnan(base["cost"]), NO_ANSWER, FORFEIT)),
         (failures != 0, FORFEIT * failures),
@@ -103,12 +107,12 @@ def _with_fair_forfeits(scores: Floats, gains: Floats, usual: Floats | float) ->
 
 
 _MEASURES: dict[str, Callable[[Rows, Rows], Floats]] = {
-    "saving": lambda base, other: saving(base["cost"], other["cost"]),
-    "gain": _gain,
+    "saving": lambda base, other: saving(base["cost"], other["cost"], base.kind.sign),
+    "gain": lambda base, other: _gain(base, other, base.kind.sign),
     "gain_iter": lambda base, other: symmetric_saving(
         _base_iterations(base, other), other["iterations"]
     ),
-    "plain_score": _plain_score,
+    "plain_score": lambda base, other: _plain_score(base, other, base.kind.sign),
     "base_cost": _base_cost,
     "base_iterations": _base_iterations,
 }
@@ -166,7 +170,8 @@ class Pairs:
     ) -> Estimate:
         bases = self.lazy(base)
         whole = bases if chosen is None else np.where(chosen, bases.whole(len(self), float), np.nan)
-        return groups.percent_of(self.lazy(lambda p: base(p) - p.other[column]), whole)
+        sign = self.base.kind.sign if column == "cost" else 1
+        return groups.percent_of(self.lazy(lambda p: sign * (base(p) - p.other[column])), whole)
 
     def take(self, chosen: np.ndarray) -> "Pairs":
         other = self.other.take(chosen)
@@ -231,7 +236,9 @@ def paired_statistics(
             "verdict": judged.pop("verdict"),
             **judged,
             "saving": groups.percent_of(
-                pairs.lazy(lambda p: p["base_cost"] - p.other["cost"]), base_cost, by_rows=True
+                pairs.lazy(lambda p: p.base.kind.sign * (p["base_cost"] - p.other["cost"])),
+                base_cost,
+                by_rows=True,
             ).value,
         }
     )

@@ -16,20 +16,21 @@ NO_ANSWER = 100.0
 
 
 def gaps_above(reference: Floats, runs: Rows) -> Floats:
-    """Each run's percent above its configuration's reference. No arm gains by finding no answer."""
+    """Each run's percent behind its configuration's reference. No arm gains by having no answer."""
     index = runs["configuration"]
-    gap = 0.0 - saving(reference[index], np.where(runs["feasible"], runs["cost"], np.nan))
+    cost = np.where(runs["feasible"], runs["cost"], np.nan)
+    gap = 0.0 - saving(reference[index], cost, runs.kind.sign)
     worst = np.where(np.isnan(reference), np.nan, NO_ANSWER)
     np.fmax.at(worst, index, gap)
     return np.where(np.isnan(gap), worst[index], gap)
 
 
-def lowest_found(runs: Rows) -> Floats:
-    """For each configuration, the lowest feasible cost on its problem."""
+def best_found(runs: Rows) -> Floats:
+    """For each configuration, the best feasible cost on its problem."""
     lowest = np.full(len(runs.settings), np.nan)
     feasible = runs.take(runs["feasible"])
-    np.fmin.at(lowest, feasible["configuration"], feasible["cost"])
-    return (
+    np.fmin.at(lowest, feasible["configuration"], runs.kind.sign * feasible["cost"])
+    return runs.kind.sign * (
         pd.Series(lowest).groupby(runs.settings["problem"].to_numpy()).transform("min").to_numpy()
     )
 
@@ -43,11 +44,11 @@ def shared_runs(runs: Rows, arms: Collection[str]) -> Rows:
 def by_instance(runs: Rows) -> pd.DataFrame:
     """A row per configuration and arm.
 
-    The `reference` is the best known cost, else the lowest of these runs. `mean` and `sd` are null
+    The `reference` is the best known cost, else the best of these runs. `mean` and `sd` are null
     unless every run has a feasible answer. `late` counts runs.
     """
     known = runs.settings["best_known"].to_numpy(float)
-    reference = np.where(np.isnan(known), lowest_found(runs), known)
+    reference = np.where(np.isnan(known), best_found(runs), known)
     each = pd.DataFrame(
         {
             "place": runs["configuration"],
@@ -63,7 +64,7 @@ def by_instance(runs: Rows) -> pd.DataFrame:
         .agg(
             runs=("cost", "size"),
             answers=("cost", "count"),
-            best=("cost", "min"),
+            best=("cost", "max" if runs.kind.words.maximises else "min"),
             mean=("cost", "mean"),
             sd=("cost", "std"),
             gap=("gap", "mean"),
@@ -141,8 +142,8 @@ def _signed_rank_p(untied: Floats) -> float:
     return max(float(wilcoxon(untied).pvalue), 2 * 0.5 ** len(untied))
 
 
-def profile(table: pd.DataFrame) -> pd.DataFrame:
-    """The percent by which each arm's mean is above the best arm's, by configuration.
+def profile(table: pd.DataFrame, sign: int = 1) -> pd.DataFrame:
+    """The percent by which each arm's mean is behind the best arm's, by configuration.
 
     This is Dolan and Moré's ratio. It is infinite unless all of the arm's runs have an answer.
     """
@@ -150,5 +151,6 @@ def profile(table: pd.DataFrame) -> pd.DataFrame:
     costs = costs[table["arm"].unique()].dropna(how="all")
     if costs.empty:
         return costs
-    above = costs.apply(lambda per_arm: 0.0 - saving(costs.min(axis=1), per_arm))
+    best = sign * (sign * costs).min(axis=1)
+    above = costs.apply(lambda per_arm: 0.0 - saving(best, per_arm, sign))
     return above.fillna(np.inf)

@@ -21,11 +21,12 @@ Column = Callable[[Rows], np.ndarray]
 def measure(runs: Rows) -> Rows:
     """All runs, with what any run of their instance has found or proved."""
     instance = runs.codes(["problem", "seed"])
+    sign = runs.kind.sign
     parts = list(zip(runs.pieces, pieces(len(runs)), strict=True))
     best = np.full(instance.max(initial=-1) + 1, np.nan)
     some_run = np.zeros(len(best), np.int32)
     for rows, piece in parts:
-        np.fmin.at(best, instance[piece], np.where(rows["feasible"], rows["cost"], np.nan))
+        np.fmin.at(best, instance[piece], np.where(rows["feasible"], sign * rows["cost"], np.nan))
         some_run[instance[piece][~rows["failed"]]] = rows["run"][~rows["failed"]]
     # The only run of an instance is its best, which says nothing unless it is proved to be.
     has_reference = np.zeros(len(best), bool)
@@ -35,8 +36,8 @@ def measure(runs: Rows) -> Rows:
     del some_run
     gap, has_answer = np.empty(len(runs), runs["excess"].dtype), np.empty(len(runs), bool)
     for rows, piece in parts:
-        lowest, feasible = best[instance[piece]], rows["feasible"]
-        above = 0.0 - saving(lowest, rows["cost"])
+        lowest, feasible = sign * best[instance[piece]], rows["feasible"]
+        above = 0.0 - saving(lowest, rows["cost"], sign)
         gap[piece] = np.where(~(feasible & has_reference[instance[piece]]), np.nan, above)
         has_answer[piece] = np.isfinite(lowest)
     del best

@@ -1,11 +1,12 @@
 """Reading a file of ports, and finding a route for it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 from feederlab.errors import InputError, suggestion
 from feederlab.support.checked import rules
+from feederlab.sweeps.composing.command import as_folders
 from feederlab.tours.answer.answer import Answer
 from feederlab.tours.files import options as file_options
 from feederlab.tours.files import reading
@@ -50,7 +51,7 @@ def solve(
     solver: str | Callable[..., Any] = "best",
     time_limit: float | None = None,
     seed: int | None = None,
-    config_dir: str | Path | None = None,
+    config_dir: str | Path | Sequence[str | Path] | None = None,
     **options: Any,
 ) -> Answer:
     """Find a route for the ports in a file. If there is none, that is an answer and no error.
@@ -67,7 +68,7 @@ def solve(
         solver: The name of an arm, a function of your own, or "both" for the paper's two.
         time_limit: Seconds of search. Without it, the same call gives the same route.
         seed: Decides the random numbers of the search. It is 0 by default.
-        config_dir: A folder with arms of your own.
+        config_dir: A folder with arms of your own, or a list of them.
         options: The keys that say how to read a file, such as `hub`, `metric` and `skip_missing`.
     """
     asked = SolveOptions.of(
@@ -81,5 +82,5 @@ def solve(
         time_limit=time_limit,
         seed=seed,
     )
-    arms = arms_of(solver, Path(config_dir) if config_dir else None)
+    arms = arms_of(solver, as_folders(config_dir))
     return find_route(_ports_in(path, options), arms, asked, bool(options.get("ignore_cargo")))

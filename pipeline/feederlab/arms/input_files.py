@@ -1,17 +1,20 @@
 """What a study needs to know of a kind's input files, to keep its own copy of them."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping
 from typing import Any
 
 
-class InputFiles:
-    """A `source` is what one file held. Unless a kind says otherwise, that is arrays by name.
+class InputFiles(ABC):
+    """A `source` is what one file held.
 
     Attributes:
         setting: The one that names the file. The study's copies are in a folder of this name.
+        keeps_the_original: Whether a copy is the file itself, and not what was read of it.
     """
 
-    setting = "file"
+    setting: str
+    keeps_the_original = False
 
     @property
     def digest_setting(self) -> str:
@@ -23,11 +26,11 @@ class InputFiles:
         """The setting that tells apart the contents that a file has had during a study."""
         return f"{self.setting}_version"
 
-    def to_arrays(self, source: Any) -> dict[str, Any]:
-        return source
+    @abstractmethod
+    def to_arrays(self, source: Any) -> dict[str, Any]: ...
 
-    def from_arrays(self, arrays: Mapping[str, Any]) -> Any:
-        return dict(arrays)
+    @abstractmethod
+    def from_arrays(self, arrays: Mapping[str, Any]) -> Any: ...
 
     def with_the_original(self, source: Any) -> Any:
         """The source with the file's own bytes added, for a program that reads those."""

@@ -1,9 +1,9 @@
 """A kind of problem, as the pipeline knows it. docs/explanations/source.md says how to add one."""
 
-import copy
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import cache, cached_property
 from pathlib import Path
@@ -15,6 +15,7 @@ from feederlab.arms.programs.exchange import Exchange
 from feederlab.arms.results import Metric, Outcome, Words
 from feederlab.arms.solution import Solution
 from feederlab.arms.solver import Solver
+from feederlab.arms.user.code import Origin
 from feederlab.support.checked import Rule, Traits
 from feederlab.support.defaults import PIPELINE, groups_in
 
@@ -31,8 +32,7 @@ class Kind(ABC, Generic[Instance, Answer, Checked]):
     """A kind of problem: it makes an instance, checks an answer, and shows it.
 
     The pipeline only passes instances and answers on. It does the same with a `source`, which is
-    what a configuration's input file held, or None. A kind has no state, and other processes make
-    theirs from its class.
+    what a configuration's input file held, or None.
 
     Attributes:
         name: What `problem=` and a stored study call it.
@@ -47,6 +47,9 @@ class Kind(ABC, Generic[Instance, Answer, Checked]):
         attributes: Numbers of an instance that a user's solver reads there, and cannot set.
         exchange: How a program gets an instance and gives an answer, if one can.
         report_files: The figures and tables that its own chapters of a report may write.
+        description: All that it takes to read its studies, if it is a user's. They keep that.
+        origin: Its code, if it is a user's and that is at hand.
+        home: The config folder that it is from, if it is a user's.
     """
 
     name: str
@@ -55,16 +58,19 @@ class Kind(ABC, Generic[Instance, Answer, Checked]):
     config = PIPELINE
     solvers: Mapping[str, Solver[Any]]
     default_arms: Sequence[str]
-    files = InputFiles()
+    files: InputFiles
     columns: Mapping[str, Any]
     metrics: tuple[Metric, ...] = ()
     attributes: tuple[str, ...] = ()
     exchange: Exchange | None = None
     report_files: tuple[str, ...] = ()
+    description: Mapping[str, Any] | None = None
+    origin: Origin | None = None
+    home: Path | None = None
 
     @abstractmethod
     def instance(self, settings: Settings, seed: int, source: Any) -> Instance:
-        """Make the instance of one trial. It has its size in the attribute `size_setting`.
+        """Make the instance of one trial. Any size is in the attribute `size_setting`.
 
         Its random numbers must depend on the size as well as on the seed, since verdicts count
         the trials of different sizes as independent.
@@ -82,13 +88,28 @@ class Kind(ABC, Generic[Instance, Answer, Checked]):
     def presentation(self) -> Any:
         """How a report shows it: a `reporting.presentation.Presentation`."""
 
+    @abstractmethod
     def problems(self, records: RecordsGiven, out: Path | str) -> Problems:
         """What works out the problems of a command. `out` is the study's folder."""
-        return Problems()
 
     def is_present(self, settings: Settings) -> bool:
         """Whether these settings are of today's version of the problem."""
         return True
+
+    def check_stored(self, description: Mapping[str, Any]) -> None:
+        """Raise InputError unless it can go on with a study that has this description of it."""
+
+    def figures(self, solution: Solution, outcome: Checked | None) -> Mapping[str, float]:
+        """A run's numbers that have no column among `columns`."""
+        return solution.figures
+
+    def importable(self) -> AbstractContextManager[None]:
+        """A block in which its code can be imported."""
+        return self.origin.code.importable() if self.origin else nullcontext()
+
+    def without_code(self) -> "Kind":
+        """The same kind, as far as it takes to read its studies."""
+        return self
 
     def as_printed(self, grid: Grid, on_command_line: frozenset[str]) -> Grid:
         """For `--cfg job`: with those defaults filled in that depend on other settings."""
@@ -105,20 +126,25 @@ class Kind(ABC, Generic[Instance, Answer, Checked]):
         """The form in which a solver gets an instance."""
         return instance
 
+    @abstractmethod
     def read_only(self, instance: Instance) -> Any:
         """A copy through which a user's function cannot change the instance."""
-        return copy.deepcopy(instance)
 
+    @abstractmethod
     def read_answer(self, given: Any) -> Answer:
         """The answer in what a user's function gave. It may raise BrokenAnswerError."""
-        return given
 
     # What follows from all that
 
     @property
     def size_setting(self) -> str:
-        """The setting that says how large an instance is, such as `n_ports`."""
-        return f"n_{self.words.unit_of_size}s"
+        """The setting that says how large an instance is, such as `n_ports`, or else ""."""
+        return self.words.unit_of_size and f"n_{self.words.unit_of_size}s"
+
+    @property
+    def sign(self) -> int:
+        """Times this, the lower of two costs is the better."""
+        return -1 if self.words.maximises else 1
 
     @property
     def groups(self) -> list[str]:
@@ -139,7 +165,7 @@ class Kind(ABC, Generic[Instance, Answer, Checked]):
     @property
     def time_per_size(self) -> str:
         """The key that gives each instance a time limit by its size, such as `time_per_port`."""
-        return f"time_per_{self.words.unit_of_size}"
+        return self.words.unit_of_size and f"time_per_{self.words.unit_of_size}"
 
     @cached_property
     def solver_settings(self) -> Mapping[str, Rule]:
@@ -180,6 +206,7 @@ class Kind(ABC, Generic[Instance, Answer, Checked]):
         return [self.words.cost, *prominent]
 
     def __reduce__(self) -> tuple[Any, ...]:
+        """Other processes make theirs from its class."""
         return kind_of_class, (type(self),)
 
 

@@ -1,5 +1,6 @@
 """How a kind of problem turns what a command asks for into grids of configurations."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -97,18 +98,26 @@ class Problem(NamedTuple):
     examine: Callable[[Mapping[str, Any]], Examined] = lambda settings: Examined()
 
 
-class Problems:
-    """Makes the problems of a command. By default there is one, and no file is read."""
+class Problems(ABC):
+    """Makes the problems of a command."""
 
+    @abstractmethod
     def files(self, grid: Grid) -> dict[str | None, bool]:
         """Each input file, and whether it is part of a suite. None is for generated instances."""
-        return {None: False}
 
+    @abstractmethod
     def of(
         self, grid: Grid, path: str | None, on_command_line: frozenset[str]
     ) -> Iterator[Problem]:
         """The problems on one of `files`. `on_command_line` names the settings that were typed."""
-        yield Problem(grid)
 
+    @abstractmethod
+    def changed(self, grid: Grid, source: Any, typed: frozenset[str]) -> Iterator[Grid]:
+        """A stored grid in which the `typed` settings have new values, as `of` would give it.
+
+        `source` is the study's copy of its file, if it has one.
+        """
+
+    @abstractmethod
     def finish(self, on_command_line: frozenset[str]) -> None:
         """Refuse what only all of them together show to be wrong, and tell what was read."""

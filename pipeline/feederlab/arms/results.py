@@ -17,7 +17,7 @@ class Outcome(Protocol):
 
     @property
     def cost(self) -> float:
-        """The value of the objective. It is not negative, and lower is better."""
+        """The value of the objective. It is not negative."""
 
     @property
     def feasible(self) -> bool: ...
@@ -65,8 +65,10 @@ class Words(NamedTuple):
 
     Attributes:
         answer: Such as "route".
-        unit_of_size: What the size counts, such as "port".
+        unit_of_size: What the size counts, such as "port". It is empty if there is no size.
         cost: Such as "length". It is a column of the trials, and names the mean cost in summaries.
+        best: Such as "shortest".
+        maximises: Whether the higher cost wins.
     """
 
     answer: str
@@ -74,7 +76,16 @@ class Words(NamedTuple):
     cost: str = "cost"
     lower: str = "cheaper"
     higher: str = "dearer"
-    lowest: str = "cheapest"
+    best: str = "cheapest"
+    maximises: bool = False
+
+    @property
+    def better(self) -> str:
+        return self.higher if self.maximises else self.lower
+
+    @property
+    def worse(self) -> str:
+        return self.lower if self.maximises else self.higher
 
     @property
     def answers(self) -> str:

@@ -49,7 +49,7 @@ def run_arm(
     """Solve `instance`. The time is the solver's own, without compilation or the check."""
     solver = arm.solver
     settings = arm.settings(shared)
-    size = getattr(instance, kind.size_setting)
+    size = getattr(instance, kind.size_setting) if kind.size_setting else 1
     solver.check(size, settings)
     solver.check_features(getattr(instance, "features", ()))
     if solver.isolation is Isolation.ALWAYS and solver.version() != arm.version:
@@ -58,30 +58,32 @@ def run_arm(
     stream = stream_of(seed, size, arm.name)
     given = kind.for_solvers(instance)
     cpu, start = time.process_time(), time.perf_counter()
-    solution = solver.solve(given, settings, stream, detail=detail)
+    with kind.importable():
+        solution = solver.solve(given, settings, stream, detail=detail)
     seconds = time.perf_counter() - start if solution.seconds is None else solution.seconds
     cpu = time.process_time() - cpu if solution.cpu_seconds is None else solution.cpu_seconds
     outcome = None if solution.answer is None else kind.check(instance, solution.answer)
     if outcome is None or not outcome.has_a_cost:
         return Run(solution, None, math.nan, seconds, cpu, trace=())
     fitness = solver.fitness(outcome, settings)
-    return Run(solution, outcome, fitness, seconds, cpu, _checked_trace(solution, outcome, seconds))
+    trace = _checked_trace(solution, outcome, seconds, kind.sign)
+    return Run(solution, outcome, fitness, seconds, cpu, trace)
 
 
 def _checked_trace(
-    solution: Solution, outcome: Outcome, seconds: float
+    solution: Solution, outcome: Outcome, seconds: float, sign: int
 ) -> tuple[tuple[float, float], ...]:
     """A solver's own costs may be rounded, so the last is replaced by the checked one."""
     if not outcome.feasible:
         return ()
     trace, lowest = [], math.inf
     for when, cost in solution.trace:
-        if cost <= outcome.cost * (1 + _ROUNDING):
+        if sign * (cost - outcome.cost) <= outcome.cost * _ROUNDING:
             seconds = min(when, seconds)
             break
-        if cost < lowest:
+        if sign * cost < lowest:
             trace.append((min(when, seconds), cost))
-            lowest = cost
+            lowest = sign * cost
     stride = math.ceil(len(trace) / _MOST_TRACED) or 1
     return (*trace[::stride], (seconds, outcome.cost))
 

@@ -23,11 +23,12 @@ from feederlab.version import __version__
 
 # Each is a module here with `add_arguments(parser)` and `execute(arguments) -> exit code`.
 COMMANDS = {
-    "run": "run, resume or extend a study",
+    "run": "run or resume a study",
+    "extend": "go on with a study's own sweeps, arms and files",
     "tune": "search an arm's settings, and confirm the winner",
-    "report": "rebuild a study's summary and report from its stored trials",
+    "report": "rebuild a study's report, or make one of several studies",
     "ui": "open a study in MLflow",
-    "replay": "solve one stored run again and compare",
+    "replay": "solve stored runs again and compare",
     "solve": "find a route for a file of ports",
     "check": "show how a planner's workbook is read, and list its open questions",
     "template": "write a workbook to fill in with a case",

@@ -2,6 +2,7 @@
 
 from argparse import SUPPRESS, ArgumentParser
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 from feederlab.support.checked import Rule
 
@@ -47,3 +48,26 @@ def _as_an_override(value: object) -> str:
 
     text = "+".join(value) if isinstance(value, list) else value
     return quoted(text) if isinstance(text, str) else str(value).lower().removesuffix(".0")
+
+
+def add_config_dirs(
+    parser: ArgumentParser, what: str = "your own study/, arm/ and problem/"
+) -> None:
+    parser.add_argument(
+        "--config-dir",
+        "-cd",
+        dest="config_dirs",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="DIR",
+        help=f"{what}; of several, the later wins",
+    )
+
+
+def add_code_options(parser: ArgumentParser) -> None:
+    """The two ways to let a command on a stored study run a user's code."""
+    add_config_dirs(parser, "where the code of your own arms and problem is")
+    parser.add_argument(
+        "--trust-code", action="store_true", help="run the study's own copy of that code"
+    )

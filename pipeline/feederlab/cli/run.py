@@ -4,11 +4,12 @@ examples:
   feederlab run
   feederlab run study=paper out=runs/paper
   feederlab run n_ports=20,60 d_max_factor=1,3,6 'seed=range(100)' out=runs/a
-  feederlab run 'arms=[mu2p,mu23p,mu2p_again]' ray.address=auto out=runs/a
+  feederlab run 'arms=[mu2p,mu23p,mu2p_again]' ray.address=auto out=runs/again
   feederlab run ray=none n_ports=20 'seed=range(10)'
   feederlab run study=paper --cfg job
   feederlab run ports=baltic.csv hub=Bremerhaven d_max=2500,3000 'seed=range(50)' out=runs/b
   feederlab run network=examples/north_sea bunker_price=400,800 fleet.Feeder=2,3,4 'seed=range(5)'
+  feederlab run --config-dir mine problem=packing 'arms=[greedy,annealing]' 'seed=range(20)'
 """
 
 import textwrap
@@ -16,7 +17,7 @@ from argparse import SUPPRESS, ArgumentParser, Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
-from feederlab.cli.options import with_options_as_keys
+from feederlab.cli.options import add_config_dirs, with_options_as_keys
 from feederlab.errors import InputError
 from feederlab.support.locations import shipped_conf
 from feederlab.sweeps.arms import ArmFiles
@@ -29,7 +30,7 @@ _HELP_WIDTH, _TITLE_WIDTH = 96, 9
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("overrides", nargs="*", metavar="KEY=VALUE", help="in Hydra's grammar")
-    add("--config-dir", "-cd", type=Path, metavar="DIR", help="your own study/, arm/ and operator/")
+    add_config_dirs(parser)
     add("--cfg", "-c", metavar="job", help="print the composed config, and solve nothing")
     add("--resolve", action="store_true", help=SUPPRESS)  # --cfg always does
     add("-m", "--multirun", action="store_true", help="accepted, and not needed")
@@ -42,25 +43,24 @@ def before_parsing(parser: ArgumentParser, words: Sequence[str]) -> Sequence[str
     unsupported.refuse_flags(words)
     if any(word == "-h" or word.startswith("--he") or word == "--h" for word in words):
         early = ArgumentParser(add_help=False)
-        early.add_argument("--config-dir", "-cd", type=Path)
-        parser.epilog = _choices(early.parse_known_args(words)[0].config_dir)
+        add_config_dirs(early)
+        parser.epilog = _choices(early.parse_known_args(words)[0].config_dirs)
     return with_options_as_keys(words, kinds.settings_of_all())
 
 
-def _choices(config_dir: Path | None) -> str:
-
+def _choices(config_dirs: Sequence[Path]) -> str:
     from feederlab.sweeps.labels import format_value
     from feederlab.sweeps.settings import Keys, key_of
     from feederlab.workflows import kinds
 
     def options(group: str) -> list[str]:
-        folders = filter(None, [shipped_conf(), config_dir])
+        folders = shipped_conf(), *config_dirs
         return sorted({path.stem for conf in folders for path in conf.glob(f"{group}/*.yaml")})
 
     kind, *others = kinds.KINDS
-    files = ArmFiles(kind, config_dir)
+    files = ArmFiles(kind, config_dirs)
     lists = {
-        "problem:": [each.name for each in kinds.KINDS],
+        "problem:": [*(each.name for each in kinds.KINDS), *kinds.own_problems(config_dirs)],
         "studies:": options("study"),
         "arms:": sorted(files.names),
         **{f"{group}s:": options(group) for group in kind.groups},
@@ -69,10 +69,10 @@ def _choices(config_dir: Path | None) -> str:
     }
     for other in others:
         asked = f"With {other.files.setting}="
-        lists[f"{asked}, the arms are: "] = ArmFiles(other, config_dir).names
+        lists[f"{asked}, the arms are: "] = ArmFiles(other, config_dirs).names
         keys = [key for key in Keys(other).names if key not in Keys(kind).names]
         lists[f"{asked}, there are also the keys: "] = keys
-    for name in files.of_the_user:
+    for name in sorted(files.folders):
         try:
             arm = files.load(name)
             described = [
@@ -95,7 +95,7 @@ def _choices(config_dir: Path | None) -> str:
 def execute(arguments: Namespace) -> int:
     from feederlab.workflows.run import config_as_yaml, run_study
 
-    command = Command(arguments.overrides, {}, arguments.config_dir, arguments.multirun)
+    command = Command(arguments.overrides, {}, arguments.config_dirs, arguments.multirun)
     if arguments.cfg is not None:
         if arguments.cfg not in ("job", "all"):
             raise InputError(

@@ -15,7 +15,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from feederlab.cli.exit_codes import INFEASIBLE
-from feederlab.cli.options import add_options
+from feederlab.cli.options import add_config_dirs, add_options
 from feederlab.formats.options import FILE_OPTIONS, PROBLEM_OPTIONS
 from feederlab.formats.targets import PICTURES, check_not_an_input
 from feederlab.support.checked import rules
@@ -37,7 +37,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--solver", default="best", metavar="ARM", help="best (default), any other arm, or both")
     add("--time-limit", type=float, metavar="S", help="seconds; without it the route is repeatable")
     add("--seed", type=int, metavar="N", help=f"default: {defaults()['seed']}")
-    add("--config-dir", type=Path, metavar="DIR", help="a folder with your own arm/*.yaml")
+    add_config_dirs(parser, "a folder with your own arm/*.yaml")
 
     add = parser.add_argument_group("the result").add_argument
     add("--json", action="store_true", help="print one JSON object")
@@ -52,7 +52,7 @@ def execute(arguments: Namespace) -> int:
         **{name: getattr(arguments, name) for name in rules(solve.SolveOptions)}
     )
     reading = FileOptions(**{name: getattr(arguments, name) for name in rules(FileOptions)})
-    arms = solve.arms_of(arguments.solver, arguments.config_dir)
+    arms = solve.arms_of(arguments.solver, arguments.config_dirs)
     ports = read_ports(arguments.file, reading)
     asked = [(arguments.output, route_files.WRITERS), (arguments.plot, PICTURES)]
     targets = [(path, extensions) for path, extensions in asked if path]

@@ -1,7 +1,8 @@
 """Search an arm's settings within a budget of runs, and confirm the winner on fresh seeds.
 
 Swept settings of the solver are searched: choices, interval(a,b), tag(log,interval(a,b)) and
-int(interval(a,b)). Swept settings of the problem are what it trains on.
+int(interval(a,b)). Swept settings of the problem are what it trains on. Of several files, every
+third is held out to confirm the winner.
 
 examples:
   feederlab tune mu23p n_ports=60 'p_merge=interval(0,1)' population=40,80,160 budget=5000
@@ -10,9 +11,8 @@ examples:
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
-from pathlib import Path
 
-from feederlab.cli.options import with_options_as_keys
+from feederlab.cli.options import add_config_dirs, with_options_as_keys
 from feederlab.sweeps.composing.command import Command
 
 
@@ -20,7 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("arm", help="the arm to tune")
     add("overrides", nargs="*", metavar="KEY=VALUE", help="as for run, with budget=RUNS")
-    add("--config-dir", "-cd", type=Path, metavar="DIR", help="your own study/, arm/ and operator/")
+    add_config_dirs(parser)
 
 
 def before_parsing(parser: ArgumentParser, words: Sequence[str]) -> Sequence[str]:
@@ -32,7 +32,9 @@ def before_parsing(parser: ArgumentParser, words: Sequence[str]) -> Sequence[str
 def execute(arguments: Namespace) -> int:
     from feederlab.workflows.tune import tune_arm
 
-    command = Command(arguments.overrides, {}, arguments.config_dir, tuned=arguments.arm)
+    command = Command(
+        arguments.overrides, {}, arguments.config_dirs, name="tune", subject=arguments.arm
+    )
     result = tune_arm(arguments.arm, command)
     print(result.text, flush=True)
     result.raise_for_failures()

@@ -4,8 +4,11 @@ import logging
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing
 
+import numpy as np
+
 from feederlab.arms.arm import Arm
 from feederlab.arms.user.code import File
+from feederlab.errors import InputError
 from feederlab.execution.adaptive.scheduler import Scheduler
 from feederlab.execution.batching import BatchQueue
 from feederlab.execution.early_stop import EarlyStop
@@ -22,6 +25,7 @@ from feederlab.store.trials.index import Trials
 from feederlab.store.trials.writer import Writer, widen_parts
 from feederlab.support.secrets import scrubbed
 from feederlab.sweeps.request import Request
+from feederlab.sweeps.settings import Execution
 
 log = logging.getLogger(__name__)
 
@@ -48,30 +52,11 @@ def solve_missing(
     writer = Writer(trials)
     failure_log = FailureLog(trials.study)
     early_stop = EarlyStop(work.working)
-    execution = request.execution
     queue = BatchQueue(() if scheduler else work.batches, early_stop, scheduler)
     arms = arms_of(work.batches)
-    setup = Setup(
-        request.kind,
-        arms,
-        work.settings,
-        run_timeout=execution.run_timeout,
-        on_ray=execution.ray_enabled,
-        timed=work.is_timed,
-        environment=environment,
-        keeps_files=execution.keep_files,
-    )
     failures = []
     warnings = dict[str, Incident]()
-
-    load_input = input_loader(trials.study, setup.kind)
-    if execution.ray_enabled:
-        from feederlab.execution.cluster.dispatch import dispatch
-
-        most = execution.ray_actors
-        results = dispatch(queue, setup, load_input, most, lambda: interrupts.received, worker)
-    else:
-        results = _solve_in_process(queue, setup, load_input, interrupts)
+    results = solved(queue, work, trials, request.execution, interrupts, environment, worker)
     with (
         interrupts.deferred(),
         closing(results),
@@ -79,6 +64,7 @@ def solve_missing(
     ):
         try:
             for finished in results:
+                _refuse_negative_costs(finished)
                 to_store = scheduler.note(finished) if scheduler else finished
                 for batch, result in to_store:
                     keys = {arm.id: batch.configuration.key(arm) for arm in batch.arms}
@@ -102,6 +88,48 @@ def solve_missing(
     failure_log.forget_solved(trials.seeds)
     widen_parts(trials)
     return failures, list(warnings.values())
+
+
+def solved(
+    queue: BatchQueue,
+    work: Work,
+    trials: Trials,
+    execution: Execution,
+    interrupts: Interrupts,
+    environment: Mapping[str, str] | None,
+    worker: type[Worker] = Worker,
+) -> Generator[Finished, None, None]:
+    """Yield the queue's batches with their results, from Ray or from this process."""
+    setup = Setup(
+        trials.kind,
+        arms_of(work.batches),
+        work.settings,
+        run_timeout=execution.run_timeout,
+        on_ray=execution.ray_enabled,
+        timed=work.is_timed,
+        environment=environment,
+        keeps_files=execution.keep_files,
+    )
+    load_input = input_loader(trials.study, trials.kind)
+    if not execution.ray_enabled:
+        return _solve_in_process(queue, setup, load_input, interrupts)
+    from feederlab.execution.cluster.dispatch import dispatch
+
+    most = execution.ray_actors
+    return dispatch(queue, setup, load_input, most, lambda: interrupts.received, worker)
+
+
+def _refuse_negative_costs(finished: Finished) -> None:
+    """As a failed run, it would count against the arm that may well be the best."""
+    for _, result in finished:
+        if len(below := np.flatnonzero(result.rows["cost"].to_numpy() < 0)):
+            (run,) = result.rows.slice(below[0], 1).to_pylist()
+            raise InputError(
+                f"The check gave arm {run['arm']} a negative cost, {run['cost']:g}, with seed "
+                f"{run['seed']}. Arms are compared in percent, which means nothing below zero. If "
+                "the most should win, return that amount and set maximise = True. Or else measure "
+                "the cost from a bound that no answer can pass."
+            )
 
 
 def _solve_in_process(

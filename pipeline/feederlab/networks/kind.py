@@ -1,5 +1,6 @@
 """Networks as the pipeline knows them. Each part is elsewhere in this folder."""
 
+import copy
 from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
@@ -70,7 +71,7 @@ class NetworkKind(Kind[Scenario, list[Any], "CheckedNetwork"]):
     def read_only(self, instance: Scenario) -> Any:
         from feederlab.networks.studies.own_solvers import CaseForSolvers
 
-        return CaseForSolvers(super().read_only(instance))
+        return CaseForSolvers(copy.deepcopy(instance))
 
     def read_answer(self, given: Any) -> list[Any]:
         from feederlab.networks.studies import checking

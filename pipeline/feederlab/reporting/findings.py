@@ -411,12 +411,13 @@ def on_instances(analysis: Analysis) -> Iterator[Finding]:
 def _on_other_instances(analysis: Analysis, row: Row, tests: int) -> str:
     """What to expect of them, if the wins by instance bear out the verdict.
 
-    A tuned arm was chosen on these very instances, so they say nothing of others.
+    Instances on which a tuned arm was chosen say nothing of others.
     """
     arm, base = row["arm"], analysis.base
     searched = {name.removesuffix(SEARCH_SUFFIX) for name in analysis.study.manifest.searchers}
     tuned = {name + TUNED_SUFFIX for name in searched}
-    if any(analysis.study.arms[label].name in tuned for label in (arm, base)):
+    has_a_tuned = any(analysis.study.arms[label].name in tuned for label in (arm, base))
+    if has_a_tuned and not is_held_out(analysis):
         return ""
     p = formatted("p_holm", row["p_holm"])
     test = f"Wilcoxon's p {p}" if row["p_holm"] < LEAST_P else f"Wilcoxon's p = {p}"
@@ -429,6 +430,12 @@ def _on_other_instances(analysis: Analysis, row: Row, tests: int) -> str:
         return ""
     winner = arm if verdict == Verdict.BETTER else base
     return f"On others like them, expect {named(winner)} to be better ({test})."
+
+
+def is_held_out(analysis: Analysis) -> bool:
+    """Whether the study's search never ran on any of its files."""
+    search, configurations = analysis.study.manifest.search, analysis.configurations.values()
+    return search is not None and all(one.file_digest in search.held_out for one in configurations)
 
 
 def on_new_records(analysis: Analysis) -> Iterator[Finding]:
@@ -494,4 +501,8 @@ def on_search(analysis: Analysis) -> Iterator[Finding]:
         headline = f"Of {tried}, the search chose {choice}."
         if search.winner == search.candidates[0].settings:
             headline = f"Of {tried}, none beat {named(search.arm)} as it was, with {choice}."
-        yield Finding("search", headline, "")
+        detail = ""
+        if is_held_out(analysis):
+            names = listed(list(analysis.study.instances.values()), _MOST_LISTED)
+            detail = f"The verdict is on files that it never saw: {names}."
+        yield Finding("search", headline, detail)

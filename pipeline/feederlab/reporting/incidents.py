@@ -4,6 +4,7 @@ import re
 import shlex
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from feederlab.arms.arm import Arm
@@ -85,6 +86,10 @@ def _repeat(
 ) -> str:
     """The command that solves this one run again, with ray=none, in a folder of its own."""
     kind = request.kind
+    if command.name == "extend":  # Its files may be in the study alone.
+        kept = [w for w in command.overrides if not w.startswith(("arms=", "seed=", "ray"))]
+        words = [*kept, f"arms=[{arm.name}]", f"seed={seed}", "ray=none"]
+        return str(replace(command, overrides=words, keywords={}))
     values = {name: configuration.settings[name] for name in kind.settings} | dict(sweep.as_given)
     settings = {
         key_of(kind, name): value
@@ -100,10 +105,16 @@ def _repeat(
     words = ["~study", *(f"{key}={_quoted(value)}" for key, value in settings.items())]
     out = f"{request.out}-repeat" if isinstance(request.out, Path) else "runs/repeat"
     words.append(f"out={_quoted(out)}")
-    if not arm.solver.definition():  # It was passed from Python.
-        return f"feederlab.run({', '.join(map(repr, words))}, arms=[{arm.name}])"
-    folder = ["--config-dir", str(command.config_dir)] if command.config_dir else []
-    return shlex.join(["feederlab", "run", *folder, f"arms=[{arm.name}]", *words])
+    objects = [] if arm.solver.definition() else [f"arms=[{arm.name}]"]  # passed from Python
+    if kind.origin:
+        (words if kind.origin.definition() else objects).append(f"problem={kind.name}")
+    if arm.solver.definition():
+        words.insert(0, f"arms=[{arm.name}]")
+    if not objects:
+        return shlex.join(["feederlab", "run", *command.flags, *words])
+    if command.config_dirs:
+        objects.append(f"config_dir={list(map(str, command.config_dirs))}")
+    return f"feederlab.run({', '.join([*map(repr, words), *objects])})"
 
 
 def _quoted(value: object) -> str:

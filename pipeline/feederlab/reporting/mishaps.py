@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from feederlab.arms.results import BrokenAnswerError
 from feederlab.errors import FeederlabError
 
 _LONGEST_REASON = 300
@@ -24,6 +25,8 @@ class Mishaps:
     def contained(self, part: str) -> Iterator[None]:
         try:
             yield
+        except BrokenAnswerError as error:  # A user's function has raised.
+            self.warn(f"{part} could not be made.", str(error))
         except (FeederlabError, MemoryError):  # Their messages say what to do.
             raise
         except Exception as error:

@@ -20,6 +20,7 @@ class Presentation(ABC, Generic[Scene]):
     """A kind's picture of an answer, and its chapters. A `run` is a row of the trials.
 
     Attributes:
+        draws: Whether it can draw an answer.
         legend: What the marks in a picture of an answer mean.
         answer_suffix: The extension of the file in which an answer that beats a record is saved.
         chapters: The subclasses of `Chapter` that its reports have.
@@ -27,6 +28,7 @@ class Presentation(ABC, Generic[Scene]):
         own_columns: The formats of the columns of its chapters. `columns` has all of them.
     """
 
+    draws = True
     legend = ""
     answer_suffix = ".json"
     chapters: tuple[type, ...] = ()

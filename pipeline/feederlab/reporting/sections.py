@@ -50,7 +50,7 @@ def sections_of(report: Report) -> Sections:
     sections["quality and time"] = _gap_section(analysis)
     for chapter in report.chapters:
         sections |= chapter.sections_on_details()
-    if analysis.words.answers not in report.conclusion.replaces:
+    if analysis.presentation.draws and analysis.words.answers not in report.conclusion.replaces:
         sections[f"the {analysis.words.answers}"] = _answers_section(analysis)
     sections["the files"] = _files_section(analysis)
     sections["the configurations"] = _configurations_section(analysis)
@@ -86,7 +86,7 @@ def _suite_sections(analysis: Analysis) -> Iterator[Section]:
             f"A run without a feasible {words.answer} counts as {NO_ANSWER:g} %, or as the worst "
             f"{words.answer} if that is worse."
         )
-    gap = f"The gap is the mean of the runs' percent above {suite.above_what}."
+    gap = f"The gap is the mean of the runs' percent {words.worse} than {suite.above_what}."
     text = sentences(gap, no_answer, solved_on(analysis))
     items: list[Picture | Table] = [
         GapTable.of(suite, left_out(analysis, suite.left_out)),
@@ -103,7 +103,7 @@ def _suite_sections(analysis: Analysis) -> Iterator[Section]:
         items.append(
             Table("instances", "Instance by instance", suite.over_instances, columns, note)
         )
-        if len(above := profile(suite.table)):
+        if len(above := profile(suite.table, analysis.kind.sign)):
             caption = "A performance profile. Higher and further left is better."
             draw = partial(charts.performance_profile, above, analysis.arms)
             items.append(Picture("performance-profile", caption, draw))
@@ -143,8 +143,8 @@ def _gap_against_time(analysis: Analysis, suite: Suite) -> Section:
         ),
     ]
     text = (
-        f"A {words.answer}'s primal gap is its {words.cost} less the {words.lowest} known, in "
-        f"percent of its {words.cost}, and 100 before a run has a {words.answer}. The primal "
+        f"The primal gap is how far a run's {words.cost} is from the {words.best} known, in "
+        f"percent of the larger of the two, and 100 before its first {words.answer}. The primal "
         "integral is its mean over a run's time: the time limit, or else the longest run on "
         "that instance. What a late run finds after its limit has no part in either."
     )
@@ -181,8 +181,8 @@ def _arms_section(analysis: Analysis) -> Iterator[Section]:
     cost, answer = analysis.words.cost, analysis.words.answer
     text = (
         f"Positive favours an arm over {named(base)}. A trial's score is the difference in percent "
-        f"of the two {cost}s' mean. A {answer} that alone breaks a limit loses at least 10, and a "
-        f"run with no {answer} 200. The verdict follows from the score's interval, which holds "
+        f"of the two {cost}s' mean. Any {answer} that alone breaks a limit loses at least 10, and "
+        f"a run with none 200. The verdict follows from the score's interval, which holds "
         "however often the study is looked at or extended."
     )
     if analysis.measures:
@@ -274,7 +274,7 @@ def _gap_section(analysis: Analysis) -> Iterator[Section]:
     note = left_out(analysis, analysis.pooled().left_out)
     items.append(Table("gap", "Gap and time", table, ["arm", *columns, "replayable"], note))
     text = (
-        f"The gap is how much {words.higher} a feasible {words.answer} is than the {words.lowest} "
+        f"The gap is how much {words.worse} a feasible {words.answer} is than the {words.best} "
         f"such {words.answer} that this study has stored for the same instance, over the trials in "
         f"which all arms have one. It is a gap to the optimum only where that {words.answer} is "
         f"proved optimal. Times are the solver's own, and multiples are of "

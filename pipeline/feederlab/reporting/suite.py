@@ -44,8 +44,9 @@ def below_records(
     study: StoredStudy, runs: Rows, label: Callable[[str], str]
 ) -> Iterator[BelowRecord]:
     records = runs.settings["best_known"].to_numpy(float)
-    runs = runs.take(runs["feasible"] & (runs["cost"] < records[runs["configuration"]]))
-    runs = runs.take(np.argsort(runs["cost"], kind="stable"))
+    lead = study.kind.sign * (records[runs["configuration"]] - runs["cost"])
+    runs = runs.take(runs["feasible"] & (lead > 0))
+    runs = runs.take(np.argsort(study.kind.sign * runs["cost"], kind="stable"))
     problems = runs.codes(["problem"])
     for problem in dict.fromkeys(problems.tolist()):
         if found := _best_below(study, runs.take(problems == problem), label):
@@ -53,11 +54,12 @@ def below_records(
 
 
 def _best_below(study: StoredStudy, runs: Rows, label: Callable[[str], str]) -> BelowRecord | None:
-    """The best run that is clearly below the record, of `runs` on one problem, cheapest first."""
+    """The best run that clearly beats the record, of `runs` on one problem, the best first."""
     names = runs.settings["configuration"]
     known = study.best_known(names.iloc[runs["configuration"][0]])
     assert known is not None
-    runs = runs.take(runs["cost"] < (known.cost - known.slack) * (1 - _ROUNDING))
+    lead = study.kind.sign * (known.cost - runs["cost"])
+    runs = runs.take(lead > known.slack + known.cost * _ROUNDING)
     if not len(runs):
         return None
     has_no_more = np.ones(len(runs), bool)
@@ -184,9 +186,9 @@ class Suite:
         A run that several configurations share is judged by the time of each.
         """
         study, runs, table = self._study, self.runs, self._by_instance
-        references = (
-            table.groupby("configuration")[["reference", "best"]].transform("min").min(axis=1)
-        )
+        sign = self.kind.sign
+        found_best = (sign * table[["reference", "best"]]).groupby(table["configuration"])
+        references = sign * found_best.transform("min").min(axis=1)
         seeds = pd.Series(runs.seeds[runs["seed"]]).groupby(runs["configuration"]).unique()
         seeds.index = runs.settings["configuration"].iloc[seeds.index]
         keys = pd.Series(
@@ -206,7 +208,7 @@ class Suite:
                 for row, key in same_rank.items()
             }
             found = anytime.anytime(
-                study.trials.pieces([*anytime.COLUMNS, trace], cells), cells, trace
+                study.trials.pieces([*anytime.COLUMNS, trace], cells), cells, trace, sign
             )
             rows = same_rank.index
             curves[rows], integrals[rows], has_progress[rows] = found
@@ -240,7 +242,7 @@ class Suite:
         files = rows["configuration"].map(lambda name: study.configurations[name].file)
         return pd.DataFrame(
             {
-                column.name: column.gaps(rows["instance"], files, rows["reference"])
+                column.name: column.gaps(rows["instance"], files, rows["reference"], self.kind.sign)
                 for column in study.manifest.published
             },
             index=rows.index,

@@ -82,7 +82,7 @@ class SuiteTable(Table):
     def csv(self) -> str:
         kind = self.suite.kind
         names = {"size": kind.size_setting, "answers": kind.words.answers}
-        saved = self._saved().rename(columns=names)
+        saved = self._saved().rename(columns=names).drop(columns="", errors="ignore")
         return Table(self.name, self.title, saved, (), caveats=self.caveats).csv()
 
     def _saved(self) -> pd.DataFrame:
@@ -100,7 +100,11 @@ class SuiteTable(Table):
     @property
     def headings(self) -> list[str]:
         unit = self.suite.kind.words.unit_of_size
-        return ["instance", f"{unit}s", "best known", *self._headings_of_results()]
+        return [*self._heads("instance", f"{unit}s", "best known"), *self._headings_of_results()]
+
+    def _heads(self, instance: str, size: str, known: str) -> list[str]:
+        """The cells that begin a line."""
+        return [instance, size, known] if self.suite.kind.size_setting else [instance, known]
 
     def _headings_of_results(self) -> list[str]:
         answers = self.suite.kind.words.answers
@@ -108,7 +112,10 @@ class SuiteTable(Table):
 
     @property
     def groups(self) -> list[tuple[str, int]]:
-        return [("", 3), *((arm, len(self._of_an_arm)) for arm in self.columns)]
+        return [
+            ("", len(self._heads("", "", ""))),
+            *((arm, len(self._of_an_arm)) for arm in self.columns),
+        ]
 
     @property
     def numeric(self) -> list[bool]:
@@ -124,7 +131,9 @@ class SuiteTable(Table):
             record = first["best_known"]
             known = MISSING if pd.isna(record) else _cost(record, record % 1 == 0)
             marked = f"{name} {_LEFT_OUT}" if first.get("ignored") else name
-            lines.append([marked, f"{first['size']:,}", known, *self._results(rows, name)])
+            lines.append(
+                [*self._heads(marked, f"{first['size']:,}", known), *self._results(rows, name)]
+            )
         return lines
 
     @property
@@ -134,13 +143,13 @@ class SuiteTable(Table):
         rows = {row["arm"]: row for row in self.means.to_dict("records")}
         records = self.shown["best_known"]
         known = _cost(records.mean()) if records.notna().all() else MISSING
-        return [["mean", "", known, *self._results(rows, instance=None)]]
+        return [[*self._heads("mean", "", known), *self._results(rows, instance=None)]]
 
     def _results(self, rows: RowsByArm, instance: str | None) -> Iterator[str]:
         """The cells of one instance, or with None those of the foot."""
         for arm in self.columns:
             for name in self._of_an_arm:
-                yield _cell(rows, arm, name, is_a_mean=instance is None)
+                yield _cell(rows, arm, name, self.suite.kind.sign, is_a_mean=instance is None)
 
 
 @dataclass(frozen=True)
@@ -189,7 +198,7 @@ class GapTable(SuiteTable):
     @property
     def groups(self) -> list[tuple[str, int]]:
         own = "gap ± s.d., %" if self.frame["gap_sd"].notna().any() else "gap, %"
-        groups = [("", 3), (own, len(self.columns))]
+        groups = [("", len(self._heads("", "", ""))), (own, len(self.columns))]
         if count := len(self.suite.published.columns):
             groups.append(("published, not run here", count))
         return groups
@@ -208,11 +217,13 @@ class GapTable(SuiteTable):
     def plain_gaps(self) -> list[list[str]]:
         """The headings, instances and foot for the terminal: our gaps, without deviations."""
         bare = replace(self, frame=self.frame.assign(gap_sd=float("nan")))
-        kept = [0, 2, *range(3, 3 + len(self.columns))]
+        heads = len(self._heads("", "", ""))
+        kept = [0, *range(heads - 1, heads + len(self.columns))]
         return [[line[n] for n in kept] for line in (self.headings, *bare.cells(), *self.foot)]
 
 
-def _cell(rows: RowsByArm, arm: str, name: str, is_a_mean: bool = False) -> str:
+def _cell(rows: RowsByArm, arm: str, name: str, sign: int = 1, is_a_mean: bool = False) -> str:
+    """`sign` is that of the kind's costs."""
     row = rows.get(arm, {})
     value = row.get(name)
     if value is None or pd.isna(value):
@@ -225,6 +236,7 @@ def _cell(rows: RowsByArm, arm: str, name: str, is_a_mean: bool = False) -> str:
         text = _gap(value) + (_LATE if row["late"] else "")
     else:
         text = _cost(value, whole=not is_a_mean and name == "best" and value % 1 == 0)
-    least = min(other[name] for other in rows.values() if pd.notna(other[name]))
-    leads = len(rows) > 1 and value <= least + _TIE * max(abs(least), 1e-3)
+    sign = 1 if name == "gap" else sign
+    least = min(sign * other[name] for other in rows.values() if pd.notna(other[name]))
+    leads = len(rows) > 1 and sign * value <= least + _TIE * max(abs(least), 1e-3)
     return Bold(text) if leads else text

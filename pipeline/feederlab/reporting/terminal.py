@@ -27,6 +27,9 @@ from feederlab.sweeps.tuning import TUNED_SUFFIX
 
 WIDTH = 80
 _MOST_ROWS, _LONGEST_NAME = 30, 22
+_OF_EXECUTION = re.compile(
+    r"\+*((ray|tracking)(\.\w+)?|report|run_timeout|keep_files)=|--trust-code"
+)
 
 
 def closing_text(report: Report, has_page: bool) -> str:
@@ -62,19 +65,25 @@ def _filled(text: str, start: str = "") -> str:
 
 
 def _next_commands(study: StoredStudy, answer: Conclusion) -> Iterator[str]:
+    address = without_secrets(str(study.folder.address), one_word=True)
     last = study.manifest.commands[-1]["command"] if study.manifest.commands else ""
-    if answer.seeds_needed and last.startswith("feederlab run"):
-        words = [
-            word
-            for word in shlex.split(last)
-            if not word.lstrip("+").startswith(("seed=", "race="))
-        ]
+    if answer.seeds_needed and last.startswith("feederlab ") and not study.manifest.gathered:
+        words = [f"seed={_more_seeds(study, answer.seeds_needed)}", *_how_it_ran(last)]
         if study.is_raced:  # A race would stop where it has stopped before.
             words.append("race=false")
         purpose = "To go on:" if answer.seeds_needed == FEW_SEEDS else "To settle it:"
-        yield _command(purpose, [*words, f"seed={_more_seeds(study, answer.seeds_needed)}"])
-    address = without_secrets(str(study.folder.address), one_word=True)
+        yield _command(purpose, ["feederlab", "extend", address, *words])
     yield _command("To browse it:", ["feederlab", "ui", address])
+
+
+def _how_it_ran(command: str) -> Iterator[str]:
+    """The words of a command that say where it ran and where its code is. No study keeps those."""
+    words = iter(shlex.split(command))
+    for word in words:
+        if word == "--config-dir":
+            yield from (word, next(words))
+        elif _OF_EXECUTION.match(word):
+            yield word
 
 
 def _more_seeds(study: StoredStudy, count: int) -> str:

@@ -110,7 +110,7 @@ def columns_of(kind: Kind) -> dict[str, Column]:
     columns = COLUMNS | {
         words.cost: Column(words.cost, significant),
         f"{words.cost}_change": Column(f"change in {words.cost}, %", TWO_PLACES),
-        "saving": Column(f"{words.lower} by, %", TWO_PLACES),
+        "saving": Column(f"{words.better} by, %", TWO_PLACES),
     }
     for count in kind.counts:
         columns[count.name] = Column(count.heading, TWO_PLACES)
@@ -190,4 +190,4 @@ def _interval_end(column: str, value: float, columns: Columns) -> str:
 
 def verdict_on_a_setting(words: Words, verdict: Verdict) -> str:
     """A verdict on a setting, which says what that does to the answers."""
-    return {Verdict.BETTER: words.lower, Verdict.WORSE: words.higher}.get(verdict, str(verdict))
+    return {Verdict.BETTER: words.better, Verdict.WORSE: words.worse}.get(verdict, str(verdict))

@@ -3,15 +3,17 @@
 import logging
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import yaml
 
 from feederlab.arms.arm import Arm
 from feederlab.arms.kind import Kind
-from feederlab.arms.user.code import File
+from feederlab.arms.user.code import Code, File
+from feederlab.errors import InputError
 from feederlab.store.folder import Folder
 from feederlab.store.inputs import Version, has_input, save_input, versions_of
-from feederlab.store.layout import FAILURES, MANIFEST, arm_file, code_folder, input_copy
+from feederlab.store.layout import FAILURES, MANIFEST, NEEDS, arm_file, code_folder, input_copy
 from feederlab.store.manifest import Manifest, amending_manifest
 from feederlab.store.stored_sweeps import labelled
 from feederlab.support.secrets import as_interpolations
@@ -27,6 +29,10 @@ log = logging.getLogger(__name__)
 
 def check_request(manifest: Manifest, request: Request) -> None:
     """Refuse what does not fit the stored study."""
+    if manifest.gathered:
+        raise InputError(
+            f"{request.out} is a report on {listed(manifest.gathered)}, and takes no runs."
+        )
     manifest.judge_by(request.judging, labelled([*manifest.sweeps, *request.sweeps]))
     check_shared_settings(
         [arm for sweep in (*manifest.sweeps, *request.sweeps) for arm in sweep.arms]
@@ -44,7 +50,7 @@ def _input_copies(request: Request) -> list[str]:
 
 def _copies(request: Request) -> dict[str, File]:
     arms = arms_by_id(request.sweeps)
-    return {
+    return _copy_of_the_problem(request.kind) | {
         name: file
         for arm in arms.values()
         for name, file in copied_files(request.kind, arm).items()
@@ -73,6 +79,10 @@ def enter(study: Folder, request: Request, command: str | None) -> tuple[list[Sw
     _warn_of_arms(earlier, manifest)
     _tell_of_private_files(earlier, sweeps)
     _warn_of_files(study, earlier, manifest)
+    if earlier and not request.kind.is_present(earlier[-1].configurations[0].settings):
+        log.warning(
+            "The problem has changed. Any earlier runs stay, and take no part in the verdict."
+        )
     names = [arm.name for arm in sweeps[0].arms]
     if request.judging.baseline is None and manifest.baseline in names[1:]:
         log.info(
@@ -123,7 +133,7 @@ def _warn_of_arms(earlier: list[Sweep], manifest: Manifest) -> None:
 def _tell_of_private_files(earlier: list[Sweep], sweeps: list[Sweep]) -> None:
     known = {arm.version for arm in arms_by_id(earlier).values()}
     for arm in arms_by_id(sweeps).values():
-        if arm.version not in known and (names := not_kept(arm)):
+        if arm.version not in known and (names := not_kept(arm.solver.source())):
             log.info(
                 "The study has no copy of %s, which arm %s reads. To keep a file that is no "
                 "secret, list it under files in the arm's file.",
@@ -156,31 +166,54 @@ def copy_of(arm: Arm) -> str:
 
 def copied_files(kind: Kind, arm: Arm) -> dict[str, File]:
     """The files of its copy, which is a config folder. A built-in solver has none."""
-    if not arm.solver.source():
+    if not (source := arm.solver.source()):
         return {}
-    return {f"{copy_of(arm)}/{name}": file for name, file in config_files(kind, arm).items()}
+    return _as_a_copy(copy_of(arm), config_files(kind, arm), source)
+
+
+def _copy_of_the_problem(kind: Kind) -> dict[str, File]:
+    if not (kind.origin and kind.description):
+        return {}
+    source, definition = kind.origin.source(), kind.origin.definition()
+    if definition:
+        settings = kind.description["settings"]
+        definition |= {"maximise": kind.words.maximises}
+        definition |= {name: own["default"] for name, own in settings.items()}
+    files = _config_folder(source, f"problem/{kind.name}.yaml", definition)
+    return _as_a_copy(copy_of_the_problem(kind), files, source)
+
+
+def copy_of_the_problem(kind: Kind) -> str:
+    assert kind.description is not None
+    return code_folder(f"problem.{kind.name}", kind.description["version"])
+
+
+def _as_a_copy(folder: str, files: dict[str, File], source: Code) -> dict[str, File]:
+    if needs := source.in_place.needs:
+        files = files | {NEEDS: File(yaml.safe_dump(needs, allow_unicode=True).encode())}
+    return {f"{folder}/{name}": file for name, file in files.items()}
 
 
 def config_files(kind: Kind, arm: Arm) -> dict[str, File]:
-    """The arm's file and its code, by their place in a config folder.
-
-    The arm's file names the files that are not kept, so that it is never run without them.
-    """
-    source = arm.solver.source()
-    files = {name: file for name, file in source.files.items() if file.is_kept} if source else {}
+    """The arm's file and its code, by their place in a config folder."""
     if definition := arm.solver.definition():
-        fixed = {
+        definition |= {
             key_of(kind, key): as_interpolations(list(v) if isinstance(v, tuple) else v)
             for key, v in arm.fixed.items()
         }
-        if private := not_kept(arm):
-            definition["private_files"] = private
-        text = yaml.safe_dump(definition | fixed, sort_keys=False, allow_unicode=True)
-        files[arm_file(arm.name)] = File(text.encode())
+    return _config_folder(arm.solver.source(), arm_file(arm.name), definition)
+
+
+def _config_folder(source: Code | None, name: str, definition: dict[str, Any]) -> dict[str, File]:
+    """The config file names the files that are not kept, so that it is never run without them."""
+    files = {path: file for path, file in source.files.items() if file.is_kept} if source else {}
+    if definition:
+        definition |= {"private_files": private} if (private := not_kept(source)) else {}
+        text = yaml.safe_dump(definition, sort_keys=False, allow_unicode=True)
+        files[name] = File(text.encode())
     return files
 
 
-def not_kept(arm: Arm) -> list[str]:
+def not_kept(source: Code | None) -> list[str]:
     """The names of its files that count only by their digest."""
-    source = arm.solver.source()
     return sorted(name for name, file in source.files.items() if not file.is_kept) if source else []

@@ -14,6 +14,7 @@ TRACKING = "mlflow.yaml"
 PUBLISHED = ".published.json"
 LEDGER = ".written"
 LOCK = ".lock"
+NEEDS = "needs.yaml"  # in a copy of a user's code
 BACKUP = "before-migration"
 
 PART = re.compile(r"trials/part-\d{5,}-[0-9a-f]{8}\.parquet")

@@ -22,7 +22,8 @@ from feederlab.store import ownership
 from feederlab.store.folder import Folder
 from feederlab.store.layout import MANIFEST, is_among_the_trials
 from feederlab.store.migration.manifests import kind_of_manifest, kind_of_part, upgraded
-from feederlab.store.stored_sweeps import from_plain, to_plain
+from feederlab.store.remarks import comments_in, with_comments
+from feederlab.store.stored_sweeps import foreign_keys, from_plain, to_plain
 from feederlab.support.checked import rule_of, whole
 from feederlab.support.defaults import YAML_LOADER
 from feederlab.support.limits import MAX_TRIALS
@@ -53,13 +54,19 @@ class Candidate(NamedTuple):
 
 
 class Search(NamedTuple):
-    """A search of `tune`, with its candidates in order. `log` names the settings on that scale."""
+    """A search of `tune`, with its candidates in order.
+
+    Attributes:
+        log: The settings that were searched on that scale.
+        held_out: The files that it never ran on, and that confirm its winner.
+    """
 
     arm: str
     candidates: list[Candidate]
     winner: dict[str, Any]
     log: list[str]
     runs: int
+    held_out: Sequence[str] = []
 
 
 @dataclass
@@ -80,6 +87,8 @@ class Manifest:
         racing: Whether a race has been started and not finished.
         searchers: The arms whose runs are the search of a `tune`, and take part in no comparison.
         search: What the last `tune` tried.
+        gathered: The studies that it was put together from, if it is a report on those.
+        added: The keys that a user has added, and `comments` their comments.
     """
 
     kind: Kind
@@ -98,6 +107,9 @@ class Manifest:
     racing: bool = False
     searchers: list[str] = field(default_factory=list)
     search: Search | None = None
+    gathered: list[str] = field(default_factory=list)
+    added: dict[Any, Any] = field(default_factory=dict)
+    comments: dict[str, list[str]] = field(default_factory=dict)
 
     def add(self, sweeps: Sequence[Sweep], command: str | None) -> None:
         """Add the sweeps of a new command, or with None further sweeps of the last one."""
@@ -112,6 +124,8 @@ class Manifest:
             return
         versions = {"feederlab": __version__, "python": platform.python_version()}
         versions |= _versions_of_libraries()
+        if self.kind.origin:
+            versions |= self.kind.origin.code.in_place.versions
         for arm in arms_by_id(sweeps).values():
             source = arm.solver.source()
             for name, version in source.in_place.versions.items() if source else ():
@@ -169,7 +183,16 @@ class Manifest:
         study.write(MANIFEST, self.as_yaml())
 
     def as_yaml(self) -> str:
-        content = {
+        content = self.added | self._content()
+        if self.kind.description:
+            content["problem"] = self.kind.description
+        text = yaml.dump(
+            content, Dumper=_DUMPER, sort_keys=False, allow_unicode=True, default_flow_style=None
+        )
+        return with_comments(text, self.comments)
+
+    def _content(self) -> dict[str, Any]:
+        return {
             "format_version": FORMAT_VERSION,
             "kind": self.kind.name,
             "id": self.id,
@@ -190,11 +213,9 @@ class Manifest:
             "search": self.search
             and self.search._asdict()
             | {"candidates": [candidate._asdict() for candidate in self.search.candidates]},
+            "gathered": self.gathered,
             "commands": self.commands,
         }
-        return yaml.dump(
-            content, Dumper=_DUMPER, sort_keys=False, allow_unicode=True, default_flow_style=None
-        )
 
 
 def _content(sweep: Sweep) -> str:
@@ -230,16 +251,26 @@ def stored_kind(study: Folder) -> str | None:
     return kind_of_manifest(text)
 
 
+def stored_problem(study: Folder) -> dict[str, Any] | None:
+    """The study's description of its problem, if that is a user's."""
+    with suppress(OSError, yaml.YAMLError, AttributeError):
+        return yaml.load(study.read(MANIFEST), YAML_LOADER).get("problem")
+    return None
+
+
 def read_manifest(study: Folder, kind: Kind) -> Manifest:
     """The stored manifest, or a new one if there is none."""
     path = study.place(MANIFEST)
     try:
-        content = yaml.load(study.read(MANIFEST), YAML_LOADER)
+        text = study.read(MANIFEST).decode("utf-8-sig", errors="replace")
+        content = yaml.load(text, YAML_LOADER)
         if content["format_version"] < FORMAT_VERSION:
             content = upgraded(content, lambda: _first_run(study)[1])
         if content["format_version"] <= FORMAT_VERSION:
             _require_kind(study, content["kind"], kind)
-            return _manifest_of(content, kind)
+            if kind.description:
+                kind.check_stored(content["problem"])
+            return _with_remarks(_manifest_of(content, kind), content, text)
     except (FileNotFoundError, NotADirectoryError):
         stored, first_arm = _first_run(study)
         _require_kind(study, stored or kind.name, kind)
@@ -288,7 +319,23 @@ def _manifest_of(content: dict[str, Any], kind: Kind) -> Manifest:
         racing=content["racing"],
         searchers=list(content["searchers"]),
         search=_search_of(content["search"]),
+        gathered=list(content["gathered"]),
     )
+
+
+def _with_remarks(manifest: Manifest, content: dict[Any, Any], text: str) -> Manifest:
+    """A sweep is written anew, so a key that was added to one becomes a comment."""
+    ours = {
+        *Manifest(manifest.kind)._content(),
+        *(["problem"] if manifest.kind.description else []),
+    }
+    manifest.added = {key: value for key, value in content.items() if key not in ours}
+    manifest.comments = comments_in(text)
+    for plain in content["config"]:
+        for key, value in foreign_keys(plain):
+            lines = f"{key}: {value}".splitlines()
+            manifest.comments.setdefault("config", []).extend(f"# {line}" for line in lines)
+    return manifest
 
 
 @contextmanager

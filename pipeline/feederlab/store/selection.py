@@ -17,7 +17,7 @@ from feederlab.sweeps.labels import format_value
 from feederlab.sweeps.settings import Keys
 from feederlab.sweeps.sweep import as_known
 
-_OF_A_RUN = ("arm", "seed", "run_key", "solver_version")
+_OF_A_RUN = ("instance", "arm", "seed", "run_key", "solver_version")
 _MOST_VALUES_LISTED = 8
 
 Value = str | float | bool | None
@@ -94,7 +94,8 @@ def _open_choices(table: pa.Table, columns: Mapping[str, str], keys: Keys) -> st
             values.append(keys.default(name) if is_the_default else None)
         if len(values) > 1:
             differing[name] = values
-    readable = [name for name in differing if name not in ("run_key", kind.files.digest_setting)]
+    hidden = "run_key", kind.files.digest_setting, "instance" in differing and kind.files.setting
+    readable = [name for name in differing if name not in hidden]
     return "; ".join(f"{keys.key(n)} ({_abridged(differing[n])})" for n in readable or ["run_key"])
 
 

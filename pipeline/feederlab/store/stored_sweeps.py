@@ -1,6 +1,6 @@
 """A study's sweeps and arms: as plain data for study.yaml, from stored rows, and by label."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from feederlab.arms.arm import Arm
@@ -14,6 +14,8 @@ from feederlab.sweeps.settings import shared_defaults
 from feederlab.sweeps.sweep import Sweep, as_ranges
 
 _SUFFIX_DIGITS = 4  # of an arm's id
+_OF_A_SWEEP = "settings", "seeds", "arms", "raced"
+_OF_AN_ARM = "name", "solver", "version", "fixed", "defaults"
 
 # The names of each solver's settings, by its `solver_id`.
 SolverSettings = dict[str, set[str]]
@@ -84,6 +86,12 @@ def from_plain(kind: Kind, plain: Mapping[str, Any]) -> Sweep:
         tuple(arms),
         raced=plain.get("raced", False),
     )
+
+
+def foreign_keys(plain: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """The keys of a sweep and of its arms that `to_plain` does not write, with their values."""
+    yield from ((key, plain[key]) for key in plain if key not in _OF_A_SWEEP)
+    yield from ((key, arm[key]) for arm in plain["arms"] for key in arm if key not in _OF_AN_ARM)
 
 
 def solver_id(name: str, version: str) -> str:

@@ -256,15 +256,10 @@ class StoredStudy:
         }
         return [rows[key] | {"arm": arm} for key, arm in label_of.items() if key in rows]
 
-    def planned_as(self, key: str) -> tuple[Configuration, Arm]:
-        """The settings and the arm of a stored run."""
-        return next(
-            (configuration, arm)
-            for planned_key, configuration, arm, _ in chain(
-                reversed(self._all_planned), _runs_of(self.searched)
-            )
-            if planned_key == key
-        )
+    def planned(self) -> dict[str, tuple[Configuration, Arm]]:
+        """The settings and the arm of each run key, those of searches included."""
+        runs = chain(_runs_of(self.searched), self._all_planned)
+        return {key: (configuration, arm) for key, configuration, arm, _ in runs}
 
     def parts_of(
         self,

@@ -19,6 +19,12 @@ def shipped_conf() -> Path:
     return packaged if packaged.is_dir() else checkout_root() / "conf"
 
 
+def shipped_problems() -> Path:
+    """The config folder of the problem that is shipped as a user would write it."""
+    packaged = _PACKAGE / "windows"
+    return packaged if packaged.is_dir() else checkout_root() / "examples" / "windows"
+
+
 def cache_folder() -> Path:
     """The folder for what can be computed again. It may not exist, or not be writable."""
     return Path(os.environ.get("FEEDERLAB_CACHE") or platformdirs.user_cache_dir("feederlab"))

@@ -40,7 +40,7 @@ class Configuration:
 
     @property
     def size(self) -> int:
-        return self.settings[self.kind.size_setting]
+        return self.settings[self.kind.size_setting] if self.kind.size_setting else 1
 
     @property
     def file(self) -> str | None:
@@ -50,6 +50,10 @@ class Configuration:
     @property
     def file_digest(self) -> str | None:
         return self.settings[self.kind.files.digest_setting]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """It goes with every batch, and a worker has the problem's code already."""
+        return Configuration, (self.kind.without_code(), self.settings)
 
     def changed(self, settings: Mapping[str, Any]) -> "Configuration":
         """The same, but for these."""

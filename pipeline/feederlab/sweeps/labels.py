@@ -44,7 +44,7 @@ def label(configuration: Configuration, swept: Sequence[str]) -> str:
     kind, settings = configuration.kind, configuration.settings
     names = [name for name in swept if settings.get(name) is not None]
     names = names or [kind.files.setting if configuration.file else kind.size_setting]
-    return " ".join(_as_override(kind, name, settings[name]) for name in names)
+    return " ".join(_as_override(kind, n, settings[n]) for n in names if n) or kind.name
 
 
 def _as_override(kind: Kind, name: str, value: Any) -> str:

@@ -26,9 +26,9 @@ class PublishedColumn(NamedTuple):
     source: str
 
     def gaps(
-        self, instances: Iterable[str], files: Iterable[str], references: Iterable[float]
+        self, instances: Iterable[str], files: Iterable[str], references: Iterable[float], sign: int
     ) -> list[float]:
-        """The gap in percent above each instance's reference, and NaN where there is none."""
+        """The gap in percent behind each instance's reference, and NaN where there is none."""
         found = []
         for instance, file, reference in zip(instances, files, references, strict=True):
             names = (name.casefold() for name in (instance, file, PurePath(file).stem))
@@ -36,7 +36,7 @@ class PublishedColumn(NamedTuple):
             if self.are_gaps:
                 found.append(figure)
             else:
-                found.append(100 * (figure / reference - 1) if reference > 0 else math.nan)
+                found.append(100 * sign * (figure / reference - 1) if reference > 0 else math.nan)
         return found
 
 

@@ -5,7 +5,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.composing.compose import Composed, compose
 from feederlab.sweeps.configuration import Configuration
 from feederlab.sweeps.file_names import absolute, short_names
+from feederlab.sweeps.labels import format_value
 from feederlab.sweeps.published import PublishedColumn, read_published
 from feederlab.sweeps.settings import JUDGING, OF_RECORDS, Execution, Judging, Keys
 from feederlab.sweeps.sweep import Sweep, as_ranges
@@ -47,6 +48,7 @@ class Request:
         records: By a configuration's `problem`, where one is known.
         notes: By a configuration's `problem`, and then by the name of each file that holds it.
         published: Others' results, if the command names a table of them.
+        defaults: Which of "arms" and "problems" the command leaves wholly to the defaults.
     """
 
     kind: Kind
@@ -58,6 +60,7 @@ class Request:
     judging: Judging
     execution: Execution
     out: Path | str  # a text if it is a URI
+    defaults: frozenset[str] = frozenset()
 
 
 def checked_config(kind: Kind, command: Command) -> Config:
@@ -69,12 +72,30 @@ def config_of(composed: list[Composed], keys: Keys) -> Config:
     validation.check_size(keys, composed)
     values = [validation.checked_values(study.values, keys) for study in composed]
     execution = validation.execution_of(keys, values, composed[0].on_command_line)
+    _warn_of_fixed_settings(keys, composed)
     named = execution.out or str(Path("runs", _folder_name(keys.kind, composed, values)))
     out = named if is_uri(named) else Path(named).expanduser()
     given = {name for study in composed for name in study.values}
     judged_by = validation.single_values(keys, values, JUDGING)
     judging = Judging(**{name: judged_by[name] if name in given else None for name in JUDGING})
     return Config(composed, values, keys, judging, execution, out)
+
+
+def _warn_of_fixed_settings(keys: Keys, composed: Sequence[Composed]) -> None:
+    """An arm's file wins over a setting that was typed, which must not pass in silence."""
+    for arm in {arm.name: arm for study in composed for arm in study.arms}.values():
+        for name in sorted(
+            composed[0].on_command_line & composed[0].values.keys() & arm.fixed.keys()
+        ):
+            if list(composed[0].values[name][:2]) != [arm.fixed[name]]:
+                key, value = keys.key(name), format_value(arm.fixed[name])
+                log.warning(
+                    "Arm %s fixes %s=%s, so the command's %s does not apply to it.",
+                    arm.name,
+                    key,
+                    value,
+                    key,
+                )
 
 
 def make_request(kind: Kind, command: Command) -> Request:
@@ -84,7 +105,18 @@ def make_request(kind: Kind, command: Command) -> Request:
         raise InputError(
             "budget is for `feederlab tune`. With race=true, the seeds are the budget."
         )
-    return request_of(config)
+    return replace(request_of(config), defaults=_left_to_the_defaults(config, command))
+
+
+def _left_to_the_defaults(config: Config, command: Command) -> frozenset[str]:
+    kind, (first, *_) = config.keys.kind, config.composed
+    if first.study != "default" or any(
+        Path(d, "study/default.yaml").exists() for d in command.config_dirs
+    ):
+        return frozenset()
+    typed = {*first.on_command_line, *filter(command.sets, kind.groups)}
+    is_left = {"arms": not first.names_arms, "problems": typed.isdisjoint(kind.settings)}
+    return frozenset(filter(is_left.__getitem__, is_left))
 
 
 def request_of(config: Config) -> Request:
@@ -146,8 +178,8 @@ class _RequestBuilder:
             asked[kind.files.setting] = [self._names[path]]
         try:
             for problem in self._problems.of(asked, path, composed.on_command_line):
-                for grid in _with_time_limits(
-                    kind, problem.grid, values[kind.time_per_size], arms, is_in_a_suite
+                for grid in with_time_limits(
+                    kind, problem.grid, values.get(kind.time_per_size, [None]), arms, is_in_a_suite
                 ):
                     sweep = Sweep(kind, grid, seeds, arms, problem.as_given)
                     validation.check_arms(sweep, problem.features)
@@ -210,6 +242,8 @@ class _RequestBuilder:
 
 def _folder_name(kind: Kind, composed: Sequence[Composed], values: Sequence[Grid]) -> str:
     names = [study.study for study in composed]
+    if kind.description:
+        names = [kind.name, *(name for name in names if name != "default")]
     paths = (path for grid in values for path in grid.get(kind.files.setting, ()))
     if files := [_stem(path) for path in paths if path]:
         names = [name for name in names if name != "default"] + files
@@ -224,7 +258,7 @@ def _stem(path: str) -> str:
     return place.stem or "suite"
 
 
-def _with_time_limits(
+def with_time_limits(
     kind: Kind, grid: Grid, rates: Sequence[float | None], arms: Sequence[Arm], is_a_suite: bool
 ) -> Iterator[Grid]:
     """The grid with its time limits. It has only those settings of solvers that the user gave.

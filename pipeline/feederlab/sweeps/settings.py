@@ -99,7 +99,7 @@ class Keys:
         self.rules: dict[str, Rule] = {
             **kind.settings,
             **self.of_solvers,
-            kind.time_per_size: _TIME_PER_SIZE,
+            **({kind.time_per_size: _TIME_PER_SIZE} if kind.time_per_size else {}),
             **dict.fromkeys(OF_RECORDS, _A_TEXT),
             **JUDGING,
             **EXECUTION,
@@ -130,8 +130,11 @@ class Keys:
         hint = suggestion(key, {*known, "problem", "study", *nested_groups(self.kind)} - {key})
         if key in self._of_arms:
             hint = f" {key} is a list, which belongs in an arm's file."
+        elif key == "instances":
+            hint = " That goes with a problem of one's own, as in problem=windows."
+            hint += f" The files of {self.kind.name} go in {self.kind.files.setting}."
         elif key == "solver":
-            usual = ",".join(self.kind.default_arms)
+            usual = ",".join(self.kind.default_arms) or "one,another"
             hint = f" A study names its solvers in arms, as in arms=[{usual}]."
         raise InputError(
             f"There is no setting {key!r}.{hint} The settings are: {', '.join(known)}."

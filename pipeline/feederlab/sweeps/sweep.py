@@ -70,7 +70,7 @@ class Sweep:
 
     @property
     def largest_size(self) -> int:
-        return max(self.values[self.kind.size_setting])
+        return max(self.values.get(self.kind.size_setting, [1]))
 
     @cached_property
     def configurations(self) -> list[Configuration]:

@@ -13,6 +13,7 @@ from feederlab.errors import InputError
 from feederlab.support.checked import Rule
 from feederlab.support.limits import MAX_CONFIGURATIONS, MAX_SEED
 from feederlab.support.words import counted
+from feederlab.sweeps.arms import ArmFiles
 from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.composing.compose import Composed, compose
 from feederlab.sweeps.composing.grammar import Interval, Values
@@ -28,6 +29,7 @@ SEARCH_SUFFIX, TUNED_SUFFIX = "_search", "_tuned"
 _CONFIRMING, _LEAST_SEEDS, _LEAST_SEARCH = 0.2, 12, 64
 # Each `seed` has this many seeds of its own to search on, and as many after those to confirm on.
 _SEEDS_APART = 10**7
+_HELD_OUT_EVERY = 3
 
 Space = dict[str, Interval | Sequence[Any]]
 _MOST_CHOICES_CHECKED = 50
@@ -40,8 +42,9 @@ class Tuning:
     Attributes:
         searcher: The arm under another name, with nothing of the space fixed.
         start: The values in `space` of the arm as it was.
-        shared: The other settings of the solver that the command gives.
+        training: The problems to search on. Of a suite, they are other files than confirm.
         runs: How many the search may take.
+        needs_its_file: Whether the arm is from a config folder other than the study's.
     """
 
     request: Request
@@ -49,23 +52,32 @@ class Tuning:
     searcher: Arm
     space: Space
     start: Mapping[str, Any]
-    shared: Mapping[str, Any]
+    training: Sequence[Sweep]
     runs: int
     seed: int
+    needs_its_file: bool
 
     @property
     def first_seed(self) -> int:
         return 2 * _SEEDS_APART * self.seed
 
     def tuned(self, settings: Mapping[str, Any]) -> Arm:
-        fixed = {**self.shared, **self.arm.fixed, **settings}
-        return Arm(self.arm.name + TUNED_SUFFIX, self.arm.solver, fixed)
+        return Arm(self.arm.name + TUNED_SUFFIX, self.arm.solver, {**self.arm.fixed, **settings})
+
+    @property
+    def held_out(self) -> list[str]:
+        """The digests of the files that only confirm."""
+        trained = {sweep.file_digest for sweep in self.training}
+        digests = (sweep.file_digest for sweep in self.request.sweeps)
+        return list(dict.fromkeys(d for d in digests if d and d not in trained))
 
 
 def make_tuning(kind: Kind, name: str | Callable[..., Any], command: Command) -> Tuning:
     if command.sets("arms"):
         raise InputError("arms is not allowed here: `tune` takes its one arm first.")
-    composed, keys = compose(kind, replace(command, keywords={**command.keywords, "arms": [name]}))
+    files = ArmFiles(kind, command.config_dirs)
+    with_the_arm = replace(command, keywords={**command.keywords, "arms": [name]})
+    composed, keys = compose(kind, with_the_arm, files)
     (arm,) = composed[0].arms
     checked_arm(arm.name + SEARCH_SUFFIX, arm.solver, {**arm.fixed})
     space = _space_of(composed, arm, keys)
@@ -79,28 +91,40 @@ def make_tuning(kind: Kind, name: str | Callable[..., Any], command: Command) ->
     config = config_of(rest, keys)
     if config.execution.race:
         raise InputError("race is not allowed here: `tune` drops its losers by itself.")
-    if any(len(values[kind.time_per_size]) > 1 for values in config.values):
+    if any(len(values.get(kind.time_per_size, ())) > 1 for values in config.values):
         raise InputError(f"{kind.time_per_size} cannot be searched: sweep time_limit instead.")
     if not config.execution.out:
         config = replace(config, out=Path("runs", f"tune-{arm.name}"))
     request = request_of(config)
-    problems = {
-        configuration.id for sweep in request.sweeps for configuration in sweep.configurations
-    }
+    training, confirming = _split(request.sweeps)
+    problems = {configuration.id for sweep in confirming for configuration in sweep.configurations}
     seeds, runs = _divided(config.execution.budget, len(problems))
     first = (2 * seed + 1) * _SEEDS_APART
-    sweeps = [
-        replace(sweep, seed_ranges=(range(first, first + seeds),)) for sweep in request.sweeps
-    ]
+    sweeps = [replace(sweep, seed_ranges=(range(first, first + seeds),)) for sweep in confirming]
     request = replace(request, sweeps=sweeps, judging=replace(request.judging, baseline=arm.name))
 
     searcher = Arm(
         arm.name + SEARCH_SUFFIX, arm.solver, {n: v for n, v in arm.fixed.items() if n not in space}
     )
     start = {setting: arm.used({})[setting] for setting in space}
-    shared = {n: config.values[0][n][0] for n in arm.free if n in rest[0].values}
-    _check_the_ends(searcher, space, sweeps)
-    return Tuning(request, arm, searcher, space, start, shared, runs, seed)
+    _check_the_ends(searcher, space, [*training, *confirming])
+    home = files.folders.get(arm.name)
+    needs_its_file = home is not None and home.resolve() != Path(request.out).resolve()
+    return Tuning(request, arm, searcher, space, start, training, runs, seed, needs_its_file)
+
+
+def _split(sweeps: Sequence[Sweep]) -> tuple[list[Sweep], list[Sweep]]:
+    """The sweeps to search on, and those that confirm: of several files, every third by size."""
+    on_files = sorted(
+        (s for s in sweeps if s.is_on_a_whole_file), key=lambda s: (s.largest_size, s.file)
+    )
+    first_of = {sweep.file_digest: sweep.file for sweep in reversed(on_files)}  # Twins count once.
+    files = list(dict.fromkeys(first_of[sweep.file_digest] for sweep in on_files))
+    held = set(files[1::_HELD_OUT_EVERY])
+    if not held:
+        return list(sweeps), list(sweeps)
+    training = [sweep for sweep in sweeps if first_of.get(sweep.file_digest) not in held]
+    return training, [sweep for sweep in sweeps if sweep not in training or sweep not in on_files]
 
 
 def _space_of(composed: Sequence[Composed], arm: Arm, keys: Keys) -> Space:

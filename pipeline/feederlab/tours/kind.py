@@ -31,7 +31,7 @@ class TourKind(Kind[Instance, Tours, Route]):
         cost="length",
         lower="shorter",
         higher="longer",
-        lowest="shortest",
+        best="shortest",
     )
     settings = SETTINGS
     config = "feederlab"

@@ -61,7 +61,7 @@ def charts_of(
     axes: Sequence[Axis], measures: Mapping[str, Sequence[str]], curves: Curves
 ) -> Iterator[Chart]:
     """A row of charts for each measure, on one scale, so that an idle setting looks flat."""
-    for measure, metrics in measures.items():
+    for measure, metrics in measures.items() if axes else ():
         heading = f"{measure} against each setting" if axes[1:] else f"Against {axes[0].setting}"
         charts = [axis.chart(heading, measure, metrics) for axis in axes if metrics]
         values = [v for c in charts for key in c.curves for v in curves.get(key, {}).values()]

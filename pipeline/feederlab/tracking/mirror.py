@@ -122,7 +122,8 @@ class Mirror:
         """The settings that get charts. The size stands in for input files, and for none."""
         files, values = self._kind.files, self._study.settings
         names = [name for name in settings if name not in (files.setting, files.digest_setting)]
-        return [Axis.of(n, values[n]) for n in names[:MOST_SETTINGS] or [self._kind.size_setting]]
+        names = names[:MOST_SETTINGS] or [self._kind.size_setting]
+        return [Axis.of(name, values[name]) for name in names if name]
 
     def _store_views(self, axes: Sequence[Axis], curves: Curves) -> None:
         study, arms = self._study, self._arms[:_MOST_ARMS_IN_A_VIEW]
@@ -245,7 +246,8 @@ class Mirror:
     def _log_pictures(self, run: str, configuration: str, measured: Rows) -> None:
         if picture := self._tracked.pictures.get(configuration):
             self._log_picture(run, picture, f"best-{self._kind.words.answer}.svg")
-        if len(self._arms) > 1 or not self._presentation.shows_best_answers:
+        shown = self._presentation
+        if shown.draws and (len(self._arms) > 1 or not shown.shows_best_answers):
             of_it = measured.where(measured.settings["configuration"] == configuration)
             self._log_answers(run, of_it)
 
@@ -335,7 +337,7 @@ class Mirror:
     def _log_overview(
         self, analysis: Analysis, curves: Curves, wait_for_report: Callable[[], object]
     ) -> None:
-        search, size = self._study.manifest.search, self._kind.size_setting
+        search = self._study.manifest.search
         metrics, tags = self._figures(analysis.overall)
         tags |= {"chosen": chosen(self._kind, search)} if search else {}
         tags |= _as_tags(analysis.notes.overall) | {ROW: f"{0:06}"}
@@ -347,7 +349,7 @@ class Mirror:
             named = means.assign(gap_known=with_records.groupby("arm")["gap"].mean()).stack()
             overall |= {f"overall/{name}/{arm}": v for (arm, name), v in named.dropna().items()}
         text = (
-            f"The whole study. Arms: {', '.join(self._arms)}. A curve such as by_{size}/g is "
+            f"The whole study. Arms: {', '.join(self._arms)}. A curve such as by_SETTING/g is "
             "pooled over the other settings. The figures and the report are under Artifacts."
         )
         content = Content(OVERVIEW, {}, overall, tags, self._meaning, curves, text)

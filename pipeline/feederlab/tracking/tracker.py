@@ -4,6 +4,7 @@ import contextlib
 import json
 import logging
 import os
+import pickle
 import queue
 import subprocess
 import sys
@@ -80,7 +81,7 @@ class Tracker:
         self._outbox.put(
             {
                 "study": str(address),
-                "kind": f"{type(kind).__module__}:{type(kind).__qualname__}",
+                "kind": pickle.dumps(kind).hex(),
                 "wanted": vars(wanted),
                 "catch_up": catch_up,
                 "gives_way": gives_way,

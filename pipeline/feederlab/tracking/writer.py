@@ -4,18 +4,17 @@ import contextlib
 import json
 import logging
 import os
+import pickle
 import queue
 import re
 import signal
 import sys
 import threading
 from collections.abc import Iterator
-from pkgutil import resolve_name
 from typing import TYPE_CHECKING, TextIO
 
 from filelock import FileLock, Timeout
 
-from feederlab.arms.kind import kind_of_class
 from feederlab.store.folder import Folder, open_folder
 from feederlab.store.manifest import read_manifest
 from feederlab.store.state import state_of
@@ -66,7 +65,7 @@ def _serve(inbox: queue.SimpleQueue[Message]) -> Iterator[Message]:
 
     folder = open_folder(target["study"])
     asked = Destination(**target["wanted"])
-    kind = kind_of_class(resolve_name(target["kind"]))
+    kind = pickle.loads(bytes.fromhex(target["kind"]))
     usable = usable_store(asked, default_store(folder))
     manifest = read_manifest(folder, kind)
     with _turn(folder, usable, wait=not target["catch_up"]) as ours:

@@ -5,28 +5,30 @@ import math
 from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any
 
 from feederlab.arms.arm import Arm
 from feederlab.arms.kind import Kind
 from feederlab.arms.solution import History
-from feederlab.arms.solver import Solver
-from feederlab.errors import InputError
+from feederlab.arms.user.in_memory import name_of
 from feederlab.execution.workers.rows import result_of
 from feederlab.execution.workers.runners import runner_for
 from feederlab.formats.unread.account import without
-from feederlab.store.extending import copy_of
 from feederlab.store.folder import Folder
 from feederlab.store.selection import select_run
 from feederlab.store.study import StoredStudy
 from feederlab.support.words import counted
-from feederlab.sweeps.arms import load_arm
+from feederlab.sweeps.arms import ArmFiles
+from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.configuration import Configuration
-from feederlab.sweeps.tuning import SEARCH_SUFFIX
-from feederlab.workflows.kinds import kind_stored_in
+from feederlab.workflows.study_code import StudyCode
 
 log = logging.getLogger(__name__)
+
+WHY_ELSE = (
+    "It ignores rng or {seed}, or depends on the clock or on earlier runs. Draw every random "
+    "number from rng, or from {seed} in a program, and its runs can be repeated."
+)
 
 
 @dataclass(frozen=True)
@@ -55,9 +57,9 @@ class Replay:
 
     @property
     def differences(self) -> list[str]:
-        names = "cost", "fitness", "feasible", "iterations", *self.kind.columns
+        names = compared_columns(self.kind)
         stored = {name: self.stored[name] for name in names if self.stored[name] is not None}
-        return [name for name in stored if _plain(stored[name]) != _plain(self.again[name])]
+        return [name for name in stored if comparable(stored[name]) != comparable(self.again[name])]
 
     @property
     def identical(self) -> bool:
@@ -82,40 +84,41 @@ class Replay:
         return "\n  ".join(lines)
 
 
-def _plain(value: object) -> object:
+def compared_columns(kind: Kind) -> list[str]:
+    return ["cost", "fitness", "feasible", "iterations", *kind.columns]
+
+
+def comparable(value: object) -> object:
     if isinstance(value, list | tuple):
-        return list(map(_plain, value))
+        return list(map(comparable, value))
     return None if isinstance(value, float) and math.isnan(value) else value
 
 
-def replay_run(
-    folder: Folder, selection: Mapping[str, Any], config_dir: Path | None = None
-) -> Replay:
+def replay_run(folder: Folder, selection: Mapping[str, Any], command: Command) -> Replay:
     """Solve again the one stored run that the settings of `selection` single out.
 
-    Its `arm` may be the Python function that made the run.
+    Its `arm` may be the Python function that made the run. `command` says where other code is.
     """
-    study = StoredStudy(folder, kind_stored_in(folder)).whole
-    kind, function = study.kind, None
-    if callable(selection.get("arm")):
-        function = load_arm(kind, selection["arm"])
-        selection = {**selection, "arm": function.name}
+    code = StudyCode(folder, command)
+    study, function = StoredStudy(folder, code.stored_kind).whole, selection.get("arm")
+    if callable(function):
+        selection = {**selection, "arm": name_of(function)}
     stored = select_run(study, selection)
-    configuration, stored_arm = study.planned_as(stored["run_key"])
-    solver = function.solver if function else _solver_of(stored_arm, study, config_dir)
+    configuration, stored_arm = study.planned()[stored["run_key"]]
+    files = ArmFiles(kind := code.kind(), command.config_dirs)
+    solver = files.load(function).solver if callable(function) else code.solver(files, stored_arm)
     used = stored_arm.used(configuration.settings)
     arm = Arm(stored_arm.name, solver, {n: v for n, v in used.items() if n in solver.defaults})
     must_repeat = _warn_if_it_may_differ(arm, stored_arm, stored["replayable"])
+    if not kind.is_present(configuration.settings):
+        log.warning("The run is from another version of the problem: it may differ.")
+        must_repeat = False
 
-    replay = _solved_again(study, configuration, arm, stored)
+    replay = _solved_again(kind, study, configuration, arm, stored)
     replay = replace(replay, ignored=study.manifest.notes_on(configuration.problem).ignored)
     if must_repeat and solver.source() and replay.differences:
         log.warning(
-            "Arm %s is unchanged, yet gives another %s. It ignores rng or {seed}, or depends on "
-            "the clock or on earlier runs. Draw every random number from rng, or from {seed} in a "
-            "program, and its runs can be repeated.",
-            arm.name,
-            kind.words.answer,
+            "Arm %s is unchanged, yet gives another %s. %s", arm.name, kind.words.answer, WHY_ELSE
         )
     return replay
 
@@ -135,10 +138,14 @@ def _warn_if_it_may_differ(arm: Arm, stored_arm: Arm, is_replayable: bool) -> bo
 
 
 def _solved_again(
-    study: StoredStudy, configuration: Configuration, arm: Arm, stored: Mapping[str, Any]
+    kind: Kind,
+    study: StoredStudy,
+    configuration: Configuration,
+    arm: Arm,
+    stored: Mapping[str, Any],
 ) -> Replay:
     """Solve a stored run with an arm that fixes all of its settings."""
-    kind, settings, seed = study.kind, configuration.settings, stored["seed"]
+    settings, seed = dict.fromkeys(kind.settings) | dict(configuration.settings), stored["seed"]
     source = study.source(configuration)
     instance, infeasible = next(kind.instances(settings, [seed], source))
     with closing(runner_for(kind, arm)) as runner:
@@ -150,18 +157,3 @@ def _solved_again(
         history=run.solution.history,
         kind=kind,
     )
-
-
-def _solver_of(arm: Arm, study: StoredStudy, config_dir: Path | None) -> Solver[Any]:
-    """The arm's solver. A user's code is run only from where the user says."""
-    built_in = study.kind.solvers.get(arm.solver.name)
-    copy = study.folder.place(copy_of(arm))
-    if built_in and not built_in.had_users_code(arm.version):
-        return built_in
-    if config_dir is None:
-        raise InputError(
-            f"Arm {arm.name} has code of a user's, which replay runs only if you say where it is: "
-            f"with --config-dir DIR, or from Python with the function as arm. The study's own "
-            f"copy is in {copy}; read it before you name that folder."
-        )
-    return load_arm(study.kind, arm.name.removesuffix(SEARCH_SUFFIX), config_dir).solver

@@ -1,18 +1,20 @@
 """`feederlab run`: check the command, solve what is missing, then summarise, report and log."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from feederlab.errors import InputError
 from feederlab.execution.plan import Work, arms_of
+from feederlab.store.backends.interface import system_errors_explained
 from feederlab.store.folder import open_folder
 from feederlab.store.manifest import amending_manifest, read_manifest
 from feederlab.support.words import counted, listed
 from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.composing.printing import as_yaml
 from feederlab.sweeps.request import Request, checked_config, make_request
-from feederlab.sweeps.sweep import arms_by_id
+from feederlab.sweeps.sweep import Sweep, arms_by_id
 from feederlab.workflows.kinds import kind_for
 
 if TYPE_CHECKING:
@@ -28,6 +30,40 @@ def config_as_yaml(command: Command) -> str:
 
 def run_study(command: Command) -> "RunResult":
     request = make_request(kind_for(command), command)
+    if command.sets("out") and not command.sets("study"):
+        _refuse_mere_defaults(request, command)
+    return carry_out(request, command)
+
+
+def _refuse_mere_defaults(request: Request, command: Command) -> None:
+    """Refuse to add the default arms or problems to a study of something else."""
+    if not request.defaults:
+        return
+    with system_errors_explained(out := open_folder(request.out)):
+        stored = read_manifest(out, request.kind).sweeps
+
+    def problems(sweeps: Sequence[Sweep]) -> set[str]:
+        return {one.problem for sweep in sweeps for one in sweep.configurations}
+
+    def names(sweeps: Sequence[Sweep]) -> set[str]:
+        return {arm.name for sweep in sweeps for arm in sweep.arms}
+
+    asked, has = problems(request.sweeps), problems(stored)
+    has_other_arms = "arms" in request.defaults and not names(request.sweeps) & names(stored)
+    has_other_problems = "problems" in request.defaults and not asked <= has
+    if "arms" not in request.defaults:  # Then more of the generated instances may well be meant.
+        has_other_problems &= all(sweep.file for sweep in stored)
+    if stored and (has_other_problems or (has_other_arms and asked <= has)):
+        what = "instances" if has_other_problems else "arms"
+        words = [word for word in command.overrides if not word.lstrip("+").startswith("out=")]
+        instead = replace(command, overrides=words, keywords={}, name="extend", subject=str(out))
+        raise InputError(
+            f"{out} is a study of other {what}, and this command would add the default ones to it. "
+            f"To go on with the study's own, run:\n  {instead}\nTo add the defaults, name them."
+        )
+
+
+def carry_out(request: Request, command: Command) -> "RunResult":
     if request.execution.race:
         request = _as_a_race(request)
     # A mistyped command has been refused by now, without waiting for PyArrow and pandas.

@@ -59,10 +59,10 @@ class SolveOptions(Constraints):
         return cls(**given)
 
 
-def arms_of(solver: str | Callable[..., Any], config_dir: Path | None) -> list[Arm]:
+def arms_of(solver: str | Callable[..., Any], config_dirs: Sequence[Path]) -> list[Arm]:
     try:
         return [
-            load_arm(_KIND, name, config_dir) for name in (BOTH if solver == "both" else [solver])
+            load_arm(_KIND, name, *config_dirs) for name in (BOTH if solver == "both" else [solver])
         ]
     except UnknownArmError as error:
         raise InputError(f"{error} Besides, both runs mu2p and mu23p.") from None

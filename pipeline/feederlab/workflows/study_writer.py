@@ -3,14 +3,11 @@
 import logging
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from importlib import import_module
-from threading import Thread
 from typing import NamedTuple
 
 from feederlab.arms.user.code import File
 from feederlab.errors import FeederlabError
 from feederlab.execution.adaptive.scheduler import Scheduler
-from feederlab.execution.cluster.connection import connected, would_start_ray
 from feederlab.execution.interrupts import Interrupts
 from feederlab.execution.plan import Work, arms_of, plan_work
 from feederlab.execution.solving import solve_missing
@@ -37,13 +34,12 @@ from feederlab.sweeps.settings import Execution
 from feederlab.sweeps.sweep import Sweep, arms_by_id
 from feederlab.tracking import destinations, views
 from feederlab.tracking.tracker import Tracker
-from feederlab.workflows.precompile import compiling_meanwhile
+from feederlab.workflows.workers import Workers
 
 log = logging.getLogger(__name__)
 
 # MLflow takes seconds to take in a suite this large, so it waits for the first results.
 _MANY_SWEEPS = 200
-_DRAWING = "feederlab.reporting.html", "matplotlib.backends.backend_pdf", "fontTools.subset"
 
 
 class RunResult(NamedTuple):
@@ -112,7 +108,7 @@ class StudyWriter:
         arms = list(arms_by_id(self.sweeps).values())
         make_way_for_settings(self.trials, self.manifest.sweeps, arms)
         self.incidents = _Incidents(request, command)
-        self._workers = _Workers(request.execution, interrupts, stack)
+        self._workers = Workers(request.execution, interrupts, stack)
         self._tracking = _Tracking(out, self.manifest, request.execution, stack)
 
     def enter(self, request: Request) -> None:
@@ -175,47 +171,6 @@ class StudyWriter:
         if not mishaps.missing:
             note_published(self.out, study.manifest, text)
         return text
-
-
-def _load_what_draws() -> None:
-    """Ray's start is mostly waiting, and the report's libraries take a second to load."""
-    for name in _DRAWING:
-        import_module(name)
-
-
-class _Workers:
-    """The connection to Ray, if the study runs on it, from the first work to the last."""
-
-    def __init__(self, execution: Execution, interrupts: Interrupts, stack: ExitStack) -> None:
-        self._execution, self.interrupts, self._stack = execution, interrupts, stack
-        self._ray: ExitStack | None = None
-        self.environment: Mapping[str, str] | None = None
-
-    def connect(self, work: Work, trials: Trials) -> None:
-        execution = self._execution
-        if self._ray or not execution.ray_enabled:
-            return
-        self._ray = self._stack.enter_context(ExitStack())
-        if would_start_ray(execution.ray_address):
-            solvers = (arm.solver for arm in arms_of(work.batches))
-            self._stack.enter_context(compiling_meanwhile(solvers))
-            if execution.report:
-                loading = Thread(target=_load_what_draws)
-                loading.start()
-                self._stack.callback(loading.join)
-        copies = trials.study.files(trials.kind.files.setting)
-        largest = max((size for size, _ in copies.values()), default=0)
-        with self.interrupts.deferred():
-            self.environment = self._ray.enter_context(
-                connected(execution.ray_address, execution.ray_actors, largest)
-            )
-
-    def disconnect(self) -> None:
-        """Let go of Ray in a thread, since a private one takes seconds to stop."""
-        if self._ray:
-            thread = Thread(target=self._ray.pop_all().close)
-            thread.start()
-            self._stack.callback(thread.join)
 
 
 class _Tracking:

@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 from feederlab.arms.arm import Arm
-from feederlab.arms.kind import Kind
 from feederlab.arms.user.code import File
 from feederlab.execution.plan import Batch, Work, settings_of
 from feederlab.store.extending import config_files, copied_files, copy_of
@@ -15,6 +14,7 @@ from feederlab.store.layout import MANIFEST, arm_file
 from feederlab.store.manifest import amending_manifest
 from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.settings import Judging
+from feederlab.sweeps.sweep import aligned
 from feederlab.sweeps.tuning import Tuning, make_tuning
 from feederlab.workflows.kinds import kind_for
 from feederlab.workflows.study_writer import RunResult, StudyWriter, open_for_writing
@@ -24,11 +24,10 @@ log = logging.getLogger(__name__)
 
 def tune_arm(arm: str | Callable[..., Any], command: Command) -> RunResult:
     tuning = make_tuning(kind_for(command, arm), arm, command)
-    kind = tuning.request.kind
     request = tuning.request
     with open_for_writing(request, command, _files_of_a_winner(tuning)) as study:
         tuned = tuning.tuned(_search(study, tuning))
-        _save_winner(study.out, kind, tuned)
+        _save_winner(study.out, tuning, tuned)
         sweeps = [replace(sweep, arms=(tuning.arm, tuned)) for sweep in request.sweeps]
         as_stored = Judging(baseline=None, margin=None)
         study.enter(replace(request, sweeps=sweeps, judging=as_stored))
@@ -42,20 +41,24 @@ def _files_of_a_winner(tuning: Tuning) -> dict[str, File | None]:
     """The files of the tuned arm. Its code is known beforehand, and its arm's file is not."""
     kind = tuning.request.kind
     arm = tuning.tuned(tuning.start)
-    files = copied_files(kind, arm) | _as_a_config_folder(kind, arm)
+    files = copied_files(kind, arm) | _as_a_config_folder(tuning, arm)
     return {
         name: None if name.endswith(arm_file(arm.name)) else file for name, file in files.items()
     }
 
 
-def _as_a_config_folder(kind: Kind, arm: Arm) -> dict[str, File]:
-    """The files of an arm's config folder. A function that was passed from Python has none."""
-    return config_files(kind, arm) if arm.solver.definition() else {}
+def _as_a_config_folder(tuning: Tuning, tuned: Arm) -> dict[str, File]:
+    """The files that run the winner beside the arm as it was. What came from Python has none."""
+    kind, arm = tuning.request.kind, tuning.arm
+    if not arm.solver.definition():
+        return {}
+    as_it_was = config_files(kind, arm) if tuning.needs_its_file else {}
+    return as_it_was | config_files(kind, tuned)
 
 
-def _save_winner(out: Folder, kind: Kind, tuned: Arm) -> None:
+def _save_winner(out: Folder, tuning: Tuning, tuned: Arm) -> None:
     try:
-        out.write_all(_as_a_config_folder(kind, tuned))
+        out.write_all(_as_a_config_folder(tuning, tuned))
     except ForeignFileError as error:
         log.warning(
             "%s changed during the search, and stays as it is. The arm as it was tuned is in %s.",
@@ -71,19 +74,20 @@ def _search(study: StudyWriter, tuning: Tuning) -> dict[str, Any]:
     arm = tuning.searcher
     with amending_manifest(study.out, tuning.request.kind) as manifest:
         manifest.searchers = sorted({*manifest.searchers, arm.name})
-    searcher = Searcher(tuning, study.sweeps, study.trials)
+    training = aligned(tuning.training, manifest.sweeps)
+    searcher = Searcher(tuning, training, study.trials)
     if searcher.is_open:
         log.info("Searching with up to %s runs into %s.", f"{tuning.runs:,}", study.out)
         like = [
             Batch(configuration, (arm,), s.seeds)
-            for s in study.sweeps
+            for s in training
             for configuration in s.configurations
         ]
         # Some settings may fail where others work, so the arm is never given up.
         work = Work(like, [arm.id], settings_of(manifest.sweeps))
         study.solve(work, searcher, tracked=False)
         study.incidents.pass_over()
-    search = searcher.result()
+    search = searcher.result()._replace(held_out=tuning.held_out)
     with amending_manifest(study.out, tuning.request.kind) as manifest:
         manifest.search = search
     return search.winner

@@ -279,7 +279,7 @@ def test_a_generator_gives_its_best_route_and_when_each_improvement_came(run):
     [
         ("def solve(instance): ...", "_target_: own.slove", "Did you mean 'solve'"),
         ("", "_target_: onw.solve", "Did you mean 'own'"),
-        ("", "_target_: own", "must look like"),
+        ("", "_target_: own", "own is no function. One looks like"),
         ("solve = 3", "", "no function"),
         ("def solve(:", "", "SyntaxError"),
         ("\nimport nothing_like_it", "", 'own.py", line 2'),

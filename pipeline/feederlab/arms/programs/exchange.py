@@ -33,15 +33,16 @@ class Exchange(NamedTuple):
     Attributes:
         forms: By placeholder.
         solution: The name of the file that a program may write its answer to.
-        answer_in: Reads an answer from that file's text, or from printed lines.
+        answer_in: Reads an answer to an instance from that file's text, or from printed lines.
         stated_cost_in: The cost that this text states for an answer to this instance, if any.
         answer_line: Matches a printed line that is a part of an answer.
-        closing_line: Matches the printed line that ends an answer.
+        closing_line: Matches the printed line that ends an answer. Without one, all lines
+            together are one answer.
     """
 
     forms: Mapping[str, Form]
     solution: str
-    answer_in: Callable[[str], Any]
+    answer_in: Callable[[str, Any], Any]
     stated_cost_in: Callable[[str, Any], float | None]
     answer_line: re.Pattern[str]
-    closing_line: re.Pattern[str]
+    closing_line: re.Pattern[str] | None

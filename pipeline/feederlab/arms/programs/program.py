@@ -23,6 +23,7 @@ from feederlab.arms.user.code import Code
 from feederlab.arms.user.collecting import ANY_PYTHON, SCRIPTS, Collector, Listed
 from feederlab.arms.user.installed import digest_of_program
 from feederlab.arms.user.settings import UserSolver
+from feederlab.arms.user.words import as_a_word, checked_words
 from feederlab.errors import FeederlabError, InputError, suggestion
 from feederlab.support.digests import VERSION_DIGITS, digest
 from feederlab.support.limits import MAX_FILE_BYTES
@@ -169,7 +170,7 @@ class ProgramSolver(UserSolver):
             if not file.is_file() or file.stat().st_size > MAX_FILE_BYTES:
                 raise BrokenAnswerError("It wrote no solution file, or none of a usable size.")
             text = file.read_text("utf-8-sig", errors="replace")
-            answer = self._exchange.answer_in(text)
+            answer = self._exchange.answer_in(text, instance)
             if times.was_stopped:
                 self.kind.check(instance, answer)
         except BrokenAnswerError:
@@ -189,13 +190,13 @@ class ProgramSolver(UserSolver):
         printed = _PrintedAnswers(self._exchange, limit)
         try:
             times = follow(command, folder, printed)
-            if not times.was_stopped:
+            if not (times.was_stopped and self._exchange.closing_line):
                 printed.close(times.seconds)
         finally:
             (folder / "answers.txt").write_text("".join(text for _, text in printed.answers))
         best, stated = Incumbent(self.kind, instance), None
         for seconds, text in printed.answers:
-            if best.offer(self._exchange.answer_in(text), seconds):
+            if best.offer(self._exchange.answer_in(text, instance), seconds):
                 stated = self._exchange.stated_cost_in(text, instance)
         if not best.exists:
             when = (
@@ -235,7 +236,8 @@ class _PrintedAnswers:
         return self._limit if self.answers else late_after(self._limit)
 
     def hear(self, seconds: float, line: str) -> None:
-        closes = bool(self._lines and self._exchange.closing_line.match(line))
+        closing = self._exchange.closing_line
+        closes = bool(self._lines and closing and closing.match(line))
         if not (closes or self._exchange.answer_line.match(line)):
             print(line)  # So that a failure shows it.
             return
@@ -258,27 +260,8 @@ def _placeholders_in(command: Iterable[str]) -> set[str]:
 
 
 def _fill_placeholders(word: str, values: Mapping[str, Any], folder: Path) -> str:
-    word = _PLACEHOLDER.sub(lambda m: f"{{{m[1]}}}" if m[1] else _as_a_word(values[m[2]]), word)
+    word = _PLACEHOLDER.sub(lambda m: f"{{{m[1]}}}" if m[1] else as_a_word(values[m[2]]), word)
     return word.replace(_HERE, f"{folder}{os.sep}")
-
-
-def _as_a_word(value: object) -> str:
-    if isinstance(value, tuple):
-        return ",".join(map(_as_a_word, value))
-    if isinstance(value, bool):
-        return str(value).lower()
-    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
-
-
-def checked_words(key: str, value: object) -> list[str]:
-    if not (
-        isinstance(value, list) and value and all(isinstance(w, str | int | float) for w in value)
-    ):
-        raise InputError(
-            f"{key}={value!r} is not allowed: it must be a list of words, with quotes around any "
-            'that has braces: [./solver, "{instance}", "{solution}"]. No shell splits it.'
-        )
-    return list(map(_as_a_word, value))
 
 
 def _collect_command(command: Sequence[str], config_dir: Path, collector: Collector) -> list[str]:

@@ -4,6 +4,7 @@ import hashlib
 import importlib
 import os
 import sys
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -112,6 +113,36 @@ class Code:
     def load(self, module: str) -> ModuleType:
         with self.importable():
             return importlib.import_module(module)
+
+
+class Origin(ABC):
+    """Where a user's function or problem is from: a config folder, or this process's memory.
+
+    Attributes:
+        name: What messages call it.
+        code: What must be importable while it runs.
+    """
+
+    name: str
+    code: Code
+
+    @abstractmethod
+    def load(self) -> Any:
+        """The user's object, in this process."""
+
+    @abstractmethod
+    def version(self) -> str: ...
+
+    @abstractmethod
+    def source(self) -> Code:
+        """What a study keeps of it."""
+
+    def definition(self) -> dict[str, Any]:
+        """The keys of a config file that name it. There are none if `source` cannot be run."""
+        return {}
+
+    def close(self) -> None:  # noqa: B027
+        """Called after its last use in this process."""
 
 
 @cache

@@ -13,14 +13,16 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from importlib import util
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from feederlab.arms.user import installed, references
 from feederlab.arms.user.code import Code, File
 from feederlab.arms.user.installed import InPlace
 from feederlab.arms.user.references import References
+from feederlab.arms.user.words import checked_words
 from feederlab.errors import InputError
 from feederlab.support.limits import MAX_FILE_BYTES
+from feederlab.support.secrets import revealed
 
 SCRIPTS = (".py", ".sh", ".bash", ".js", ".jl", ".pl", ".r", ".rb", ".jar")
 _CODE = (*SCRIPTS, ".so", ".dylib", ".class", ".c", ".cc", ".cpp", ".h", ".hpp", ".rs", ".pyx")
@@ -39,6 +41,18 @@ class Listed(NamedTuple):
 
     files: Sequence[Path] = ()
     private_files: Sequence[Path] = ()
+
+
+def take_listed(content: dict[str, Any], folder: Path) -> Listed:
+    """Take the lists of files out of a config file's keys."""
+    found = {}
+    for key in Listed._fields:
+        names = checked_words(key, revealed(given)) if (given := content.pop(key, None)) else []
+        found[key] = [folder / Path(name).expanduser() for name in names]
+        if lacking := next((path for path in found[key] if not path.exists()), None):
+            why = " A study keeps no copy of it, so put one there." if key != "files" else ""
+            raise InputError(f"there is no {lacking.name} in {lacking.parent}.{why}")
+    return Listed(**found)
 
 
 class Collector:
@@ -60,12 +74,14 @@ class Collector:
         self._bytes = 0
 
     def collected(self) -> Code:
+        named = {}
         for name, path in list(self._named_in_place()):
             if path not in self._seen and not installed.is_a_mere_tool(path):
                 with contextlib.suppress(OSError):  # What cannot be read cannot be loaded either.
-                    self._digests.append(installed.digest_of_file(path))
+                    named[name] = installed.digest_of_file(path)
+                    self._digests.append(named[name])
                     self.add_needs_of(name, path)
-        in_place = InPlace(self._libraries, self._programs, sorted(self._digests))
+        in_place = InPlace(self._libraries, self._programs, named, sorted(self._digests))
         return Code(dict(self._files), dict(self._modules), in_place)
 
     def add_listed(self, listed: Listed) -> list[str]:

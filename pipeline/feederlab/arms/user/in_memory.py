@@ -1,21 +1,18 @@
-"""A function that was passed from Python, as from a notebook. It travels to workers by value."""
+"""What was passed from Python, as from a notebook. It travels to workers by value."""
 
 import functools
 import pickle
 import sys
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import cloudpickle
 
-from feederlab.arms.kind import Kind
 from feederlab.arms.user import references
-from feederlab.arms.user.code import Code, File
+from feederlab.arms.user.code import Code, File, Origin
 from feederlab.arms.user.collecting import Collector
 from feederlab.arms.user.fingerprint import Fingerprint
-from feederlab.arms.user.function import FunctionSolver
 from feederlab.errors import InputError
 from feederlab.support.digests import VERSION_DIGITS, digest
 
@@ -32,32 +29,26 @@ def name_of(function: Any) -> str:
     return name
 
 
-class InMemorySolver(FunctionSolver):
-    """A function whose version is its fingerprint."""
+class InMemory(Origin):
+    """Functions whose version is their fingerprint. Their text lacks the values around them."""
 
-    def __init__(self, kind: Kind, function: Callable[..., Any]) -> None:
-        self._function: Callable[..., Any] | None = function
+    def __init__(self, name: str, function: Any) -> None:
+        self.name, self._function = name, function
         self._pickled = b""
         found = Fingerprint(function)
         self._digest = _BEFORE_ITS_RUNS.get(found.digest, found.digest)
         self._text = "\n\n".join(reversed(found.sources))
         self._modules = found.modules
-        self.own_name = name_of(function)
-        super().__init__(kind, self.own_name, _needs_of(found), {})
+        self.code = _needs_of(found)
 
     def version(self) -> str:
         return digest(self._digest, self.code.version)[:VERSION_DIGITS]
 
     def source(self) -> Code:
         text = self._text or "# Python kept no source of this function.\n"
-        return replace(
-            self.code, files={f"{self.own_name}.py": File(text.encode()), **self.code.files}
-        )
+        return replace(self.code, files={f"{self.name}.py": File(text.encode()), **self.code.files})
 
-    def definition(self) -> dict[str, Any]:
-        return {}  # Its text alone lacks the imports and the values around it.
-
-    def function(self) -> Callable[..., Any]:
+    def load(self) -> Any:
         if self._function is None:
             with self.code.importable():
                 self._function = pickle.loads(self._pickled)
@@ -81,7 +72,7 @@ class InMemorySolver(FunctionSolver):
             return cloudpickle.dumps(self._function)
         except Exception as error:
             raise InputError(
-                f"{self.own_name} cannot be sent to another process ({error}). Make what it "
+                f"{self.name} cannot be sent to another process ({error}). Make what it "
                 "refers to inside the function, or use ray=none."
             ) from None
         finally:

@@ -189,11 +189,13 @@ class InPlace(NamedTuple):
     Attributes:
         libraries: By the module that is imported, and the Python that imports it.
         programs: The digest of each, by its name on the PATH or its path.
+        files: The digest of each program and other file that the code names, by its name.
         digests: Of the programs and the other files, and of what those need in turn.
     """
 
     libraries: Mapping[tuple[str, str | None], Sequence[Library]] = {}
     programs: Mapping[str, str] = {}
+    files: Mapping[str, str] = {}
     digests: Sequence[str] = ()
 
     @property
@@ -206,6 +208,14 @@ class InPlace(NamedTuple):
     def versions(self) -> dict[str, str]:
         """The version of each library, for the record."""
         return {one.name: one.version for found in self.libraries.values() for one in found}
+
+    @property
+    def needs(self) -> dict[str, str]:
+        """Each library and file as a reader would look for it, with what tells it from another."""
+        builds = _builds(self.libraries.values())
+        libraries = {f"{name} {build}": f"{name} {build}" for name, build in builds.items()}
+        files = {**self.programs, **self.files}
+        return libraries | {name: found[:VERSION_DIGITS] for name, found in files.items()}
 
     def on_this_machine(self) -> dict[str, str]:
         """What must be the same on every worker. Whatever is missing fails the runs that use it."""

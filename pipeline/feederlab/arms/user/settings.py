@@ -21,10 +21,14 @@ _CHOICES = ("problem", "study", "arms", "hydra")  # keys that have no default in
 _TIME_LIMIT = rule_of(positive())
 
 
+def is_of_the_pipeline(name: str) -> bool:
+    return name in {*defaults_in(PIPELINE), *groups_in(PIPELINE), *_CHOICES}
+
+
 def is_a_key(kind: Kind, name: str) -> bool:
     """Whether the config has it for something other than a solver."""
-    of_the_pipeline = {*defaults_in(PIPELINE), *groups_in(PIPELINE), *_CHOICES} - {"time_limit"}
-    return name in of_the_pipeline or name in kind.settings or name == kind.time_per_size
+    is_of_the_kind = name in kind.settings or name == kind.time_per_size
+    return is_of_the_kind or (is_of_the_pipeline(name) and name != "time_limit")
 
 
 def is_a_column(kind: Kind, name: str) -> bool:
@@ -32,7 +36,7 @@ def is_a_column(kind: Kind, name: str) -> bool:
     return bool(column_names(kind).fullmatch(name)) and not is_a_key(kind, name)
 
 
-def _type_of(default: object, annotation: object) -> type | None:
+def type_of(default: object, annotation: object) -> type | None:
     words = set(re.findall(r"\w+", str(annotation)))
     if isinstance(default, list | tuple):
         return tuple if all(isinstance(item, str | int | float) for item in default) else None
@@ -46,7 +50,7 @@ def _type_of(default: object, annotation: object) -> type | None:
     return None
 
 
-def _rule(stored_as: type, optional: bool) -> Rule:
+def rule_for(stored_as: type, optional: bool) -> Rule:
     def is_whole(value: Any) -> bool:
         return is_number(value) and abs(value) < 2**63 and value == math.floor(value)
 
@@ -55,7 +59,7 @@ def _rule(stored_as: type, optional: bool) -> Rule:
         int: (is_whole, "a whole number, as its default is (for fractions, write that as 1.0)"),
         float: (lambda value: is_number(value) and not math.isnan(value), "a number"),
         str: (lambda value: isinstance(value, str) and "\0" not in value, "a text"),
-        tuple: (lambda value: _type_of(value, None) is tuple, "a list of numbers or texts"),
+        tuple: (lambda value: type_of(value, None) is tuple, "a list of numbers or texts"),
     }
     return Rule(stored_as, *tests[stored_as], optional)
 
@@ -88,7 +92,7 @@ class UserSolver(Solver[dict[str, Any]]):
             raise InputError(f"{refusal} Draw from rng, or from {{seed}} in a program.")
         if given in self.kind.attributes:
             raise InputError(f"{refusal} The instance has {given}.")
-        if (stored_as := _type_of(default, annotation)) is None:
+        if (stored_as := type_of(default, annotation)) is None:
             return
         shared = _TIME_LIMIT if given == "time_limit" else self.kind.solver_settings.get(given)
         if shared and (stored_as, shared.type) == (int, float):
@@ -98,7 +102,7 @@ class UserSolver(Solver[dict[str, Any]]):
             or is_a_column(self.kind, given)
             or (shared and shared.type is not stored_as)
         )
-        default = _rule(stored_as, optional=True).check(given, default)
+        default = rule_for(stored_as, optional=True).check(given, default)
         self._declared[given + SUFFIX if is_taken else given] = _Declared(given, stored_as, default)
 
     def check_features(self, asked: Iterable[str]) -> None:
@@ -107,7 +111,7 @@ class UserSolver(Solver[dict[str, Any]]):
     @property
     def rules(self) -> Mapping[str, Rule]:
         return {
-            name: _TIME_LIMIT if name == "time_limit" else _rule(own.type, own.default is None)
+            name: _TIME_LIMIT if name == "time_limit" else rule_for(own.type, own.default is None)
             for name, own in self._declared.items()
         }
 

@@ -195,10 +195,10 @@ class Race(Scheduler):
     def _verdict(self, comparison: _Comparison) -> Verdict:
         """The verdict that the report will have for the seeds up to the present look."""
         seeds = comparison.seeds[: comparison.look].tolist()
-        scores = [
-            score(*(self._outcomes.columns([(key, seed) for seed in seeds]) for key in pair))
-            for pair in comparison.sizes
-        ]
+        scores = []
+        for pair in comparison.sizes:
+            base, other = (self._outcomes.columns([(key, seed) for seed in seeds]) for key in pair)
+            scores.append(score(base, other, self._outcomes.sign))
         groups = Groups.of_one_grid(len(seeds), list(comparison.sizes.values()))
         ends = interval(
             groups.sample(np.ravel(scores)), comparison.alpha, self._criteria.planned_seeds

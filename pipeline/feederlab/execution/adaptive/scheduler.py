@@ -24,6 +24,7 @@ class Outcomes:
     """What a score needs of each run. A run that failed in an earlier command is tried again."""
 
     def __init__(self, trials: Trials, keys: Iterable[str] | None = None) -> None:
+        self.sign = trials.kind.sign
         self._runs: dict[str, dict[int, tuple[Any, ...]]] = defaultdict(dict)
         self._asked: dict[str, set[int]] = defaultdict(set)
         for table in trials.pieces(

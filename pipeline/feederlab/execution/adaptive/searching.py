@@ -207,7 +207,7 @@ class Searcher(Scheduler):
             )
             for compared in (self._start, entry)
         )
-        scores = score(base, other)
+        scores = score(base, other, self._outcomes.sign)
         return math.fsum(scores) / len(scores)
 
     def _advance(self) -> None:

@@ -87,6 +87,8 @@ class Setup(NamedTuple):
     def versions(self) -> dict[str, str]:
         """What must be the same on the driver and on every worker."""
         versions = {"feederlab": __version__}
+        if origin := self.kind.origin:
+            versions |= {self.kind.name: origin.version()} | origin.code.in_place.on_this_machine()
         for arm in self.arms:
             source = arm.solver.source()
             of_the_arm = f" of arm {arm.name}" if source else ""
@@ -124,7 +126,7 @@ class Worker:
         start = time.perf_counter()
         configuration = task.configuration
         results, failures, warnings = [], [], []
-        kind = configuration.kind
+        kind = self._setup.kind
         seeds = task.seeds.tolist()
         if not task.arms:  # All of them have been given up.
             return BatchResult(self._rows.table(configuration, []), [], [], 0.0)
@@ -147,7 +149,7 @@ class Worker:
                     )
                     continue
                 result = result_of(kind, run, instance, seed, infeasible, limits[arm])
-                results.append((arm, result, run.solution.figures))
+                results.append((arm, result, kind.figures(run.solution, run.outcome)))
                 if self._setup.keeps_files and (files := runner.files()):
                     kept.append(Incident(configuration, np.array([seed]), arm, "", files))
                 if runner.printed > _MUCH_OUTPUT:

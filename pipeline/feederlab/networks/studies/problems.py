@@ -69,6 +69,10 @@ class NetworkProblems(Problems):
             own["services"] = [services and names[services]]
             yield _problem_on(case, grid | own, as_given={"network": path, "services": services})
 
+    def changed(self, grid: Grid, source: Case, typed: frozenset[str]) -> Iterator[Grid]:
+        """The case keeps the digest that it was stored under."""
+        yield _problem_on(source, grid, {}).grid | {"network_digest": grid["network_digest"]}
+
     def finish(self, on_command_line: frozenset[str]) -> None:
         cases = list(self._read.values())
         warned: dict[str, list[str]] = defaultdict(list)  # each warning, with its cases

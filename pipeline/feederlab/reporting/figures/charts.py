@@ -225,10 +225,11 @@ def changes(
     kind = presentation.kind
     steered = next((m.name for m in kind.metrics if m.steered_by == setting), "iterations")
     columns = [f"{kind.words.cost}_change", f"{steered}_change"]
+    columns = columns if table[columns[1]].notna().any() else columns[:1]
     origin = table.drop_duplicates("arm")[["arm"]].assign(**dict.fromkeys(columns, 0.0))
     origin[setting] = table["reference"].iloc[0]
     table = pd.concat([origin, table])
-    figure, grid = panels(rows=1, columns=2, height=2.3, top=legend_height(arms))
+    figure, grid = panels(rows=1, columns=len(columns), height=2.3, top=legend_height(arms))
     for axes, column in zip(grid, columns, strict=True):
         draw_against(axes, table, setting, column, "arm", arms, presentation.columns)
     add_legend(figure, arms)

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from feederlab.arms.kind import Kind
 from feederlab.arms.solution import History
-from feederlab.errors import FeederlabError
+from feederlab.errors import FeederlabError, InputError
 from feederlab.reporting.examples import caption, to_the_end
 from feederlab.reporting.figures.style import panels, plot_style, printed, style_of
 from feederlab.reporting.presentation import Presentation, Scene
@@ -57,6 +57,8 @@ def save_replay(
     kind: Kind, scene: object, arm: str, run: Row, history: History, path: Path
 ) -> None:
     """Save the picture of a replayed run, which is given as a row of trials."""
+    if not kind.presentation().draws:
+        raise InputError(f"The problem {kind.name} has no draw(axes, instance, answer).")
     histories = {arm: to_the_end(history, run["iterations"])} if history else {}
     try:
         with plot_style(), replacing(path) as draft:

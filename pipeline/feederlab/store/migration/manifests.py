@@ -26,6 +26,7 @@ _DEFAULTS: dict[str, Any] = {
     "racing": False,
     "searchers": [],
     "search": None,
+    "gathered": [],
 }
 
 # Format 1 did not store which settings each solver had.

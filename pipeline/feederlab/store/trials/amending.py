@@ -125,6 +125,7 @@ class Annotations:
                 for key in map(configuration.key, sweep.arms):
                     if key not in found or name < found[key][0]:  # Two files may hold the same.
                         found[key] = name, known.cost if known else None
+        self._sign = manifest.kind.sign
         self._keys = pa.array(found, pa.string())
         self._instances = pa.array([name for name, _ in found.values()], pa.string())
         self._records = pa.array([cost for _, cost in found.values()], pa.float64())
@@ -136,7 +137,7 @@ class Annotations:
         known = self._records.take(places)
         cost = rows["cost"].to_numpy()
         with np.errstate(all="ignore"):
-            gap = 100 * (cost / known.to_numpy() - 1)
+            gap = 100 * self._sign * (cost / known.to_numpy() - 1) + 0.0
         gaps = pa.array(gap, mask=~(rows["feasible"].to_numpy() & np.isfinite(gap)))
         for name, column in zip(
             _ANNOTATIONS, (self._instances.take(places), known, gaps), strict=True

@@ -1,7 +1,7 @@
 """failures.parquet: the runs that gave no route. They count against their arm until they do."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pyarrow as pa
@@ -48,6 +48,11 @@ def failed_runs(study: Folder, stored: Mapping[str, Seeds]) -> dict[str, Seeds]:
     """The seeds of each run key that have failed, and are not stored."""
     table = _unsolved(_read(study), stored)
     return {key: table["seed"].to_numpy()[rows] for key, rows in rows_by_key(table).items()}
+
+
+def reasons_of(study: Folder) -> Iterator[tuple[str, int, str]]:
+    """The run key, the seed and the reason of each failure."""
+    return zip(*(column.to_pylist() for column in _read(study).columns), strict=True)
 
 
 class FailureLog:

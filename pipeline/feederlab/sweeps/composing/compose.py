@@ -8,7 +8,7 @@ import itertools
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -49,18 +49,22 @@ class Composed(NamedTuple):
     arms: tuple[Arm, ...]
     values: dict[str, Values]
     on_command_line: frozenset[str]
+    names_arms: bool
 
 
-def compose(kind: Kind, command: Command) -> tuple[list[Composed], Keys]:
-    arm_files = ArmFiles(kind, command.config_dir)
+def compose(
+    kind: Kind, command: Command, arm_files: ArmFiles | None = None
+) -> tuple[list[Composed], Keys]:
+    arm_files = arm_files or ArmFiles(kind, command.config_dirs)
     with explaining_hydra():
-        groups = _Groups(kind, ConfigFiles(kind, command.config_dir), command.multirun)
+        groups = _Groups(kind, ConfigFiles(kind, command.config_dirs), command.multirun)
         raw = _layer_of_command(command.overrides, command.keywords, command.multirun)
         chosen, settings = groups.split(raw)
         merged = [(study, of_files | settings) for study, of_files in groups.each(chosen)]
         for layer in (settings, *(layer for _, layer in merged)):
             layer.pop(PROBLEM, None)  # It has chosen `kind`.
-        arms = [_arms(kind, layer.pop("arms", DELETED), arm_files) for _, layer in merged]
+        named = [layer.pop("arms", DELETED) for _, layer in merged]
+        arms = [_arms(raw, arm_files) for raw in named]
         keys = Keys(kind, list(itertools.chain(*arms)))
         on_command_line = frozenset(
             keys.name(key)
@@ -68,53 +72,54 @@ def compose(kind: Kind, command: Command) -> tuple[list[Composed], Keys]:
             if key != "arms" and value is not DELETED
         )
         return [
-            Composed(study, own_arms, values, on_command_line)
-            for (study, layer), own_arms in zip(merged, arms, strict=True)
+            Composed(study, own_arms, values, on_command_line, names_arms=raw is not DELETED)
+            for (study, layer), raw, own_arms in zip(merged, named, arms, strict=True)
             for values in resolve_interpolations(_values(layer, keys), keys)
         ], keys
 
 
-def chosen_kind(kinds: Sequence[Kind], command: Command) -> Kind:
-    """The kind that `problem` names, in the command or in its study's file.
+def chosen_kind(kinds: Sequence[Kind], command: Command, of_users: Collection[str]) -> str:
+    """The name that `problem` has, in the command or in its study's file.
 
-    Without that key it is the first, unless a setting such as `network` implies another.
+    Without that key it is the first kind's, unless a setting such as `network` implies another.
     """
     default, *others = kinds
     with unsupported.without_warnings(), explaining_hydra():
         studies = [_layer_of_command(command.overrides, command.keywords, command.multirun)]
-        if command.config_dir or "study" in studies[0]:
-            groups = _Groups(default, ConfigFiles(default, command.config_dir), command.multirun)
+        if command.config_dirs or "study" in studies[0]:
+            groups = _Groups(default, ConfigFiles(default, command.config_dirs), command.multirun)
             chosen, settings = groups.split(studies[0])
             studies = [of_files | settings for _, of_files in groups.each(chosen)]
-    if named := _kind_named(kinds, studies):
+    if named := _kind_named([*(kind.name for kind in kinds), *of_users], studies):
         return named
     keys = {key.partition(".")[0] for layer in studies for key in layer}
     if default.files.setting in keys:
-        return default
+        return default.name
     keys &= {name for kind in others for name in kind.settings} - Keys(default).names.keys()
     for layer in studies if keys else ():
         with suppress(InputError):  # A user's solver may have a setting of any name, if it loads.
-            arms = _arms(default, layer.get("arms", DELETED), ArmFiles(default, command.config_dir))
+            arms = _arms(layer.get("arms", DELETED), ArmFiles(default, command.config_dirs))
             keys -= Keys(default, arms).names.keys()
-    return next((kind for kind in others if keys & kind.settings.keys()), default)
+    return next((kind for kind in others if keys & kind.settings.keys()), default).name
 
 
-def _kind_named(kinds: Sequence[Kind], studies: Sequence[Layer]) -> Kind | None:
-    by_name = {kind.name: kind for kind in kinds}
+def _kind_named(known: Sequence[str], studies: Sequence[Layer]) -> str:
     values = (layer[PROBLEM] for layer in studies if layer.get(PROBLEM, DELETED) is not DELETED)
-    names = (name for value in values for name in values_of(PROBLEM, value, None, list(by_name)))
+    names = (name for value in values for name in values_of(PROBLEM, value, None, known))
     few = itertools.islice(names, _MOST_CHOICES)
     name = ",".join(dict.fromkeys(str(name) for name in few if name is not None))
-    if name and name not in by_name:
-        hint = " It cannot be swept." if "," in name else suggestion(name, by_name)
+    if name and name not in known:
+        hint = " It cannot be swept." if "," in name else suggestion(name, known)
+        hint = hint or f" One of your own is named in problem/{name}.yaml of a --config-dir."
         raise InputError(
-            f"{PROBLEM}={name} is not allowed: it must be one of {', '.join(by_name)}.{hint}"
+            f"{PROBLEM}={name} is not allowed: it must be one of {', '.join(known)}.{hint}"
         )
-    return by_name.get(name)
+    return name
 
 
-def _arms(kind: Kind, raw: object, files: ArmFiles) -> tuple[Arm, ...]:
-    raw = list(kind.default_arms) if raw is DELETED else raw
+def _arms(raw: object, files: ArmFiles) -> tuple[Arm, ...]:
+    if raw is DELETED:
+        return files.usual()
     return files.load_all(values_of("arms", raw, None, files.names))
 
 

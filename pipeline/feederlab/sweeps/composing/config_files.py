@@ -63,15 +63,15 @@ class _Repository(CachingConfigRepository):
 
 
 class ConfigFiles:
-    """The user's folder, if there is one, in front of the shipped one."""
+    """The user's folders, the last one first, in front of the shipped one."""
 
-    def __init__(self, kind: Kind, config_dir: Path | None) -> None:
+    def __init__(self, kind: Kind, config_dirs: Sequence[Path]) -> None:
         self._root = kind.config
         self._chosen_by_the_root = {*groups_in(kind.config), *groups_in(PIPELINE)}
         # Hydra's public `compose` needs a global instance, which the caller may be using. It also
         # merges the files, after which a default cannot be told from a value that a study sets.
         search_path = create_config_search_path(str(shipped_conf()))
-        if config_dir:
+        for config_dir in config_dirs:
             search_path.prepend(_USER, f"file://{config_dir.resolve()}")
         if version.getbase() is None or not version.base_at_least("1.2"):
             version.setbase("1.3")
@@ -80,7 +80,9 @@ class ConfigFiles:
 
     def options(self, group: str) -> list[str]:
         """What `group=` can choose; nothing if it is no config group."""
-        options = [] if group == "arm" else self._loader.repository.get_group_options(group)
+        if group in ("arm", "problem"):
+            return []
+        options = self._loader.repository.get_group_options(group)
         return [option for option in options if group != "solver" or option not in solver_names()]
 
     def of_study(self, choices: Mapping[str, str | None]) -> list[ConfigFile]:

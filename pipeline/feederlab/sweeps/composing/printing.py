@@ -37,6 +37,7 @@ def _document(kind: Kind, composed: Composed, values: Grid) -> str:
     free = {name for arm in composed.arms for name in arm.free}
     differing = free - shared_defaults(kind, composed.arms).keys()
     tree: dict[str, Any] = {"arms": [arm.name for arm in composed.arms], "seed": None}
+    tree = {"problem": kind.name, **tree} if kind.description else tree
     for name, axis in values.items():
         if name in differing and name not in composed.values:
             continue  # Each arm has a default of its own.

@@ -15,6 +15,7 @@ from feederlab.tours.files.program_files import (
     tours_in,
 )
 from feederlab.tours.model.instance import Instance
+from feederlab.tours.model.route import Tours
 
 _INSTEAD = 'Use "{instance}", which can express any.'
 
@@ -89,6 +90,10 @@ def _no_capacity(instance: Instance, placeholders: Collection[str]) -> str:
     return "" if instance.capacity < math.inf else "the instance has no capacity."
 
 
+def _tours_in(text: str, instance: Instance) -> Tours:
+    return tours_in(text)
+
+
 EXCHANGE = Exchange(
     forms={
         "instance": Form(_with_a_matrix, is_a_file=True),
@@ -98,7 +103,7 @@ EXCHANGE = Exchange(
         "capacity": Form(_capacity, _no_capacity),
     },
     solution="solution.sol",
-    answer_in=tours_in,
+    answer_in=_tours_in,
     stated_cost_in=stated_length_in,
     answer_line=ROUTE_LINE,
     closing_line=COST_LINE,

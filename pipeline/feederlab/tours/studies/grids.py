@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,11 +21,13 @@ from feederlab.tours.rules.constraints import (
     fleet_of,
     only_what_counts,
 )
-from feederlab.tours.studies.port_files import PortFiles
 from feederlab.tours.studies.settings import SETTINGS, GeneratedCargo, LayoutOptions
 
 _OF_A_LAYOUT = rules(LayoutOptions)
 _OF_GENERATED_CARGO = rules(GeneratedCargo)
+
+# Gives the ports of a file.
+Reader = Callable[[str, FileOptions], Any]
 
 
 class GridPart(NamedTuple):
@@ -45,7 +47,7 @@ class GridPart(NamedTuple):
 
 
 def parts(
-    grid: Grid, path: str | None, on_command_line: frozenset[str], files: PortFiles
+    grid: Grid, path: str | None, on_command_line: frozenset[str], read: Reader
 ) -> Iterator[GridPart]:
     """Split the grid of one ports file, or of generated ports."""
     for layout, limit, *deciding in itertools.product(
@@ -66,9 +68,9 @@ def parts(
             continue
         for row in itertools.product(*(chosen[name] for name in OF_A_FILE)):
             for options in _each_hub(
-                path, FileOptions(**dict(zip(OF_A_FILE, row, strict=True))), files
+                path, FileOptions(**dict(zip(OF_A_FILE, row, strict=True))), read
             ):
-                yield _from_file(chosen, path, options, on_command_line, files)
+                yield _from_file(chosen, path, options, on_command_line, read)
 
 
 def _with_and_without(values: Sequence[Any]) -> list[list[Any]]:
@@ -136,18 +138,18 @@ def limits(grid: Grid, on_command_line: frozenset[str]) -> Iterator[Grid]:
         yield {name: part if name == chosen[0] else [None] for name in both}
 
 
-def _each_hub(path: str, options: FileOptions, files: PortFiles) -> list[FileOptions]:
+def _each_hub(path: str, options: FileOptions, read: Reader) -> list[FileOptions]:
     """The options for each hub. `hub: Kiel,Riga` is a sweep, unless a port has that very name."""
     if options.hub and "," in options.hub:
         try:
-            files.read(path, options)
+            read(path, options)
         except InputError:
             return [replace(options, hub=hub.strip()) for hub in options.hub.split(",")]
     return [options]
 
 
 def _from_file(
-    grid: Grid, path: str, options: FileOptions, on_command_line: frozenset[str], files: PortFiles
+    grid: Grid, path: str, options: FileOptions, on_command_line: frozenset[str], read: Reader
 ) -> GridPart:
     (layout,) = grid["layout"]
     if layout not in ("uniform", "file"):
@@ -157,7 +159,7 @@ def _from_file(
     for name in _OF_GENERATED_CARGO:
         if grid[name] != [None]:
             raise InputError(f"{name} is not allowed with ports={path}: a file has its own cargo.")
-    ports = files.read(path, options)
+    ports = read(path, options)
     size = len(ports.names)
     if layout == "file" and max(grid["n_ports"]) > size:
         raise InputError(

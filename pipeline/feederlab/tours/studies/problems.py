@@ -10,11 +10,13 @@ from pathlib import Path
 from feederlab.arms.kind import Kind, Settings
 from feederlab.arms.problems import Examined, FileNotes, Grid, Problem, Problems, RecordsGiven
 from feederlab.errors import InputError
+from feederlab.formats.suites import is_a_suite, suite_files
+from feederlab.formats.unread.judging import TIME_WINDOWS
 from feederlab.support.words import comma_list
 from feederlab.sweeps.file_names import absolute
 from feederlab.tours.answer.no_route import Reasons
 from feederlab.tours.files.options import FileOptions
-from feederlab.tours.files.suites import is_a_suite, suite_files
+from feederlab.tours.files.suites import no_instances
 from feederlab.tours.model.ports import Ports, Remark
 from feederlab.tours.rules.constraints import (
     DECIDE_WHAT_COUNTS,
@@ -35,6 +37,9 @@ log = logging.getLogger(__name__)
 
 _MOST_FILES_TOLD = 3
 _MOST_FILES_NAMED = 20
+_TO_KEEP_WINDOWS = (
+    "To keep time windows, run problem=windows instances=FILE, which reads Solomon's form of file."
+)
 
 
 class TourProblems(Problems):
@@ -50,13 +55,14 @@ class TourProblems(Problems):
         self._guesses: list[Remark] = []  # of encodings, which those lines name too
         self._on_files: dict[Remark, dict[str, None]] = defaultdict(dict)  # with those files
         self._passed_over: list[Path] = []
+        self._has_windows = False
 
     def files(self, grid: Grid) -> dict[str | None, bool]:
         others = [Path(path).expanduser() for path in (*self._tables, *grid["distances"]) if path]
         found: dict[str | None, bool] = {}
         for given in grid["ports"]:
             if given is not None and is_a_suite(given):
-                instances, passed_over = suite_files(given, others)
+                instances, passed_over = suite_files("ports", given, others, no_instances)
                 found |= dict.fromkeys(instances, True)
                 self._passed_over += passed_over
             else:
@@ -66,7 +72,7 @@ class TourProblems(Problems):
     def of(
         self, grid: Grid, path: str | None, on_command_line: frozenset[str]
     ) -> Iterator[Problem]:
-        for part in parts(grid, path, on_command_line, self._files):
+        for part in parts(grid, path, on_command_line, self._files.read):
             self._grids.append(part.grid)
             self._remarks += part.remarks
             if path is None or part.ports is None:
@@ -83,6 +89,12 @@ class TourProblems(Problems):
                 examine=partial(self._examine, path, options, part.ports),
             )
 
+    def changed(self, grid: Grid, source: Ports | None, typed: frozenset[str]) -> Iterator[Grid]:
+        for part in parts(grid, grid["ports"][0], typed, lambda *_: source):
+            self._grids.append(part.grid)
+            self._remarks += part.remarks
+            yield part.grid | {"ports_digest": grid["ports_digest"]}
+
     def _read_again(self, path: str, options: FileOptions, grid: Grid) -> Ports:
         deciding = Constraints(**{name: grid[name][0] for name in DECIDE_WHAT_COUNTS})
         ports = only_what_counts(self._files.read(path, options), deciding)
@@ -98,6 +110,7 @@ class TourProblems(Problems):
         scene = as_solved(scene, instance, constraints_of(settings))
         remarks = list(remarks_of(scene.account))
         notes = FileNotes(scene.unread, scene.account.suspect, scene.ignored)
+        self._has_windows |= TIME_WINDOWS in notes.ignored
         found = Found()
         if not settings["layout"]:  # Else each seed has ports of its own.
             problem = OnAFile(path, options, replace(ports, account=scene.account), instance)
@@ -121,6 +134,8 @@ class TourProblems(Problems):
             remark._replace(text=f"{comma_list(list(names), _MOST_FILES_NAMED)}: {remark.text}")
             for remark, names in self._on_files.items()
         )
+        if self._has_windows:
+            log.warning("%s", _TO_KEEP_WINDOWS)
         self._records.tell()
         unused = [
             str(path)

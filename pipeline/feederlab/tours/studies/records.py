@@ -19,16 +19,14 @@ import numpy as np
 from feederlab.arms.kind import Settings
 from feederlab.arms.problems import BestKnown, RecordsGiven
 from feederlab.errors import InputError
+from feederlab.formats.record_tables import RecordTable, Stated, read_table
 from feederlab.support.words import comma_list, counted
 from feederlab.sweeps.file_names import absolute
 from feederlab.tours.files.options import FileOptions
 from feederlab.tours.files.records import (
     RecordFiles,
-    RecordTable,
     SolutionFile,
-    Stated,
     read_solution,
-    read_table,
 )
 from feederlab.tours.model.instance import Instance
 from feederlab.tours.model.ports import Ports
@@ -43,7 +41,6 @@ _ROUNDING = 1e-9
 _MOST_DECIMALS = 3
 
 _LIMITS = ("d_max", "load_limit", "duration_limit")
-_MOST_PATH_PARTS = 4
 
 # Why a record beside a file is not used.
 _RULES_LEFT_OUT = "rules of the file are left out"
@@ -301,14 +298,8 @@ class RecordFinder:
 
 
 def _entry(table: RecordTable, problem: OnAFile) -> Stated | None:
-    """A file's record, by the longest end of its path that is listed, with or without extension."""
-    file = absolute(problem.path)
-    for count in range(min(len(file.parts), _MOST_PATH_PARTS), 0, -1):
-        for path in (file, file.with_suffix("")):
-            for stated in table.records.get("/".join(path.parts[-count:]).casefold(), ()):
-                if stated.fleet in (None, problem.instance.max_feeders):
-                    return stated
-    return None
+    entries = table.entries(absolute(problem.path))
+    return next((one for one in entries if one.fleet in (None, problem.instance.max_feeders)), None)
 
 
 def _is_as_published(problem: OnAFile, settings: Settings) -> bool:
