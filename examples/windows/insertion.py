@@ -12,6 +12,5 @@ def solve(case, rng):
             for at, (a, b) in enumerate(zip([0, *t], [*t, 0], strict=True))
         )
         _, n, tour = next((p for p in places if keeps_the_limits(case, p[2])), places[0])
-        tours[n] = tour
-        tours += [[]] if tours[-1] else []
+        tours[n : n + 1] = [tour] if tours[n] else [tour, []]  # The last is always empty.
     return tours[:-1]

@@ -75,7 +75,7 @@ def test_it_writes_an_arm_and_a_report_and_resumes(tune, run):
     tune(SPACE, "iterations=7", "budget=2000", "report=true")
     best, before = api.open_study("t").best_settings(), rows("t")
     written = yaml.safe_load(Path("t/arm/planted_tuned.yaml").read_text())
-    assert written == {"_target_": "planted.solve", "iterations": 7, **best}
+    assert written == {"_target_": "planted.solve", **best}
     api.run("ports=ring.csv", "arms=[planted_tuned]", "seed=0", *HERE, config_dir="t", out="again")
     assert rows("again")[0]["x"] == best["x"]
     assert Path("t/figures/search.svg").exists()
@@ -157,3 +157,29 @@ def test_the_same_search_on_ray_and_in_mlflow(on_cluster):
 def test_what_cannot_work_is_refused_before_any_work(tune, arm, line, words):
     assert words in tune(line, arm=arm, code=2)
     assert not Path("t").exists()
+
+
+def test_a_suite_holds_files_out_for_the_confirmation(tune):
+    Path("rings").mkdir()
+    for n in range(6):
+        Path(f"rings/{n}.csv").write_text(Path("ring.csv").read_text().replace("110", f"11{n}"))
+    said = " ".join(tune("ports=rings kind=a,b budget=200").split())
+    files = api.open_study("t").trials().groupby("arm")["ports"].agg(set)
+    assert (len(files["planted_search"]), len(files["planted_tuned"])) == (4, 2)
+    assert files["planted"] == files["planted_tuned"]
+    assert not files["planted_search"] & files["planted_tuned"]
+    assert "The verdict is on files that it never saw: 1 and 4." in said
+
+
+def test_the_winner_fixes_only_what_was_searched_and_runs_beside_the_arm(tune, cli):
+    tune("kind=a,b x=0.7 rate=0.03 budget=200")
+    assert yaml.safe_load(Path("t/arm/planted_tuned.yaml").read_text()) == {
+        "_target_": "planted.solve",
+        "kind": "b",
+    }
+    write("arm/third.yaml", "solver: exact")
+    words = "ports=ring.csv", "seed=0", "iterations=5", *HERE
+    assert cli("run", "-cd", "t", "arms=[planted,planted_tuned]", *words, "out=b")[0] == 0
+    both = "-cd", "t", "-cd", "mine"
+    assert cli("run", *both, "arms=[third,planted_tuned]", *words, "out=c")[0] == 0
+    assert [row["iterations_setting"] for row in rows("b")] == [5, 5]

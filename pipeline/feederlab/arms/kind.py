@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import cache, cached_property
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, Generic, TypeVar
 
 from feederlab.arms.input_files import InputFiles
@@ -38,6 +39,7 @@ class Kind(ABC, Generic[Instance, Answer, Checked]):
         name: What `problem=` and a stored study call it.
         settings: The rules of the settings that decide an instance, with the seed.
         config: Its root in conf/.
+        without_a_study: What a command that chooses no study has, if the root chooses none.
         solvers: The built-in solvers. Each is an arm, if it has a default for every setting.
         default_arms: The arms of a study that names none.
         files: How a study keeps its input files.
@@ -56,6 +58,7 @@ class Kind(ABC, Generic[Instance, Answer, Checked]):
     words: Words
     settings: Mapping[str, Rule]
     config = PIPELINE
+    without_a_study: Mapping[str, Any] = MappingProxyType({})
     solvers: Mapping[str, Solver[Any]]
     default_arms: Sequence[str]
     files: InputFiles

@@ -68,6 +68,7 @@ class OwnKind(Kind[Instance, Any, Checked]):
 
     solvers = MappingProxyType({})
     default_arms = ()
+    without_a_study = MappingProxyType({"seed": range(30)})
     files = InstanceFiles()
     columns = MappingProxyType({"answer": str})
 

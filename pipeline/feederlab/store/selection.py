@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from feederlab.arms.columns import column_of
+from feederlab.arms.kind import Kind
 from feederlab.errors import InputError, suggestion
 from feederlab.formats.listing import folded
 from feederlab.store.study import StoredStudy
@@ -68,7 +69,7 @@ def _candidates(study: StoredStudy, keys: Keys, seed: object) -> tuple[pa.Table,
     ]
     names = [*kind.problem_settings, *keys.of_solvers, *of_arms, *_OF_A_RUN]
     stored = study.trials.schema.names
-    columns = {name: column_of(kind, name) for name in names if column_of(kind, name) in stored}
+    columns = {name: _column(kind, name) for name in names if _column(kind, name) in stored}
     seed = _parsed(str(seed))
     chosen = seed if type(seed) is int and 0 <= seed <= MAX_SEED else None
     table = study.trials.read([*columns.values(), "solver"], seed=chosen)
@@ -101,13 +102,13 @@ def _open_choices(table: pa.Table, columns: Mapping[str, str], keys: Keys) -> st
 
 def _as_stored(table: pa.Table, name: str, value: Any, keys: Keys) -> Any:
     kind = keys.kind
-    stored = _values(table, column_of(kind, name))
+    stored = _values(table, _column(kind, name))
     if kind.traits_of(name).is_null_at_its_default and _parsed(str(value)) in (
         None,
         keys.default(name),
     ):
         return None
-    if pa.types.is_string(table[column_of(kind, name)].type):
+    if pa.types.is_string(table[_column(kind, name)].type):
         if value is None or (value == "null" and value not in stored):
             return None
         is_path = kind.traits_of(name).is_a_path and str(value) not in stored
@@ -120,8 +121,8 @@ def _as_stored(table: pa.Table, name: str, value: Any, keys: Keys) -> Any:
 
 def _narrowed(study: StoredStudy, table: pa.Table, name: str, value: Value) -> pa.Table:
     kind = study.kind
-    column = table[column_of(kind, name)]
-    stored = _values(table, column_of(kind, name))
+    column = table[_column(kind, name)]
+    stored = _values(table, _column(kind, name))
     same = pa.array([candidate for candidate in stored if candidate == value], column.type)
     matches = column.is_null() if value is None else pc.is_in(column, same)
     if name not in (*kind.problem_settings, *_OF_A_RUN, kind.files.version_setting):
@@ -176,3 +177,7 @@ def _abridged(values: Sequence[Value]) -> str:
         if len(words) <= _MOST_VALUES_LISTED
         else [*words[: _MOST_VALUES_LISTED - 2], "...", words[-1]]
     )
+
+
+def _column(kind: Kind, name: str) -> str:
+    return name if name in _OF_A_RUN else column_of(kind, name)

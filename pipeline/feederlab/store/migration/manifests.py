@@ -66,6 +66,7 @@ def upgraded(content: dict[str, Any], first_arm: Callable[[], str | None]) -> di
         for record in content.get("records", {}).values():
             record["is_given"] = is_given
     clean = [entry | {"command": without_passwords(entry["command"])} for entry in commands]
+    content.pop("functions", None)  # It would pass for a user's note.
     return _DEFAULTS | content | {"commands": clean}
 
 

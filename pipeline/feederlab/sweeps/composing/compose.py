@@ -175,7 +175,9 @@ class _Groups:
         files = self._files.of_study(choices)
         studies = [file.name.removeprefix("study/") for file in files if "study/" in file.name]
         study = choices.get("study") or (studies[-1] if studies else "default")
-        return study, *self.split(_layer_of_files(self._kind, files, self._multirun))
+        layer = _layer_of_files(self._kind, files, self._multirun)
+        usual = {} if "study" in choices else self._kind.without_a_study
+        return study, *self.split({**usual, **layer})
 
     def _combinations(self, groups: Layer) -> Iterator[Choices]:
         chosen = {group: self._options(group, raw) for group, raw in groups.items()}

@@ -12,10 +12,11 @@ from feederlab.arms.problems import Examined, FileNotes, Grid, Problem, Problems
 from feederlab.errors import InputError
 from feederlab.formats.suites import is_a_suite, suite_files
 from feederlab.formats.unread.judging import TIME_WINDOWS
+from feederlab.support.defaults import defaults
 from feederlab.support.words import comma_list
 from feederlab.sweeps.file_names import absolute
 from feederlab.tours.answer.no_route import Reasons
-from feederlab.tours.files.options import FileOptions
+from feederlab.tours.files.options import OF_A_FILE, FileOptions
 from feederlab.tours.files.suites import no_instances
 from feederlab.tours.model.ports import Ports, Remark
 from feederlab.tours.rules.constraints import (
@@ -90,6 +91,8 @@ class TourProblems(Problems):
             )
 
     def changed(self, grid: Grid, source: Ports | None, typed: frozenset[str]) -> Iterator[Grid]:
+        if source is None:
+            grid = grid | {name: [defaults()[name]] for name in OF_A_FILE}
         for part in parts(grid, grid["ports"][0], typed, lambda *_: source):
             self._grids.append(part.grid)
             self._remarks += part.remarks
