@@ -37,9 +37,7 @@ def run_into(out, arms, sizes, seeds):
 def judged(study, version):
     summary = study.summary()
     is_todays = (summary["problem_version"] == version) & summary["arm"].str.isalpha()
-    return summary.loc[is_todays, JUDGED].sort_values(
-        ["size", "arm"], ignore_index=True
-    )
+    return summary.loc[is_todays, JUDGED].sort_values(["size", "arm"], ignore_index=True)
 
 
 @settings(max_examples=8, phases=[Phase.generate])
