@@ -13,6 +13,14 @@ bunker_price: 600        # for a tonne of fuel; prices are in the case's currenc
 carbon_price: 0          # for a tonne of CO2
 rejection_penalty: null  # for a unit of cargo that is left behind; else 0, or LINERLIB's 1,000
 max_repeats: 2           # the most by which a service's calls may outnumber its ports
+transit_limits: true     # keep the case's limits on days in transit
+connection: null         # the least hours for a change of ship; else the port's, or 48
+connections: real        # real: cargo then waits for the next departure; flat: it does not
+
+# Changes from today's network
+keep: null               # services that stay as they are, joined by +
+max_changes: null        # at most so many services go, and so many come
+max_delay: null          # no cargo takes more than so many days beyond its slowest way today
 
 # What if the case were otherwise
 demand_factor: 1         # times each volume

@@ -45,7 +45,9 @@ class NetworkKind(Kind[Scenario, list[Any], "CheckedNetwork"]):
     )
 
     def instance(self, settings: Settings, seed: int, source: Case) -> Scenario:
-        return Scenario.of(source, settings)
+        from feederlab.networks.pricing.scenarios import scenario_of
+
+        return scenario_of(source, settings)
 
     def check(self, instance: Scenario, answer: Any) -> "CheckedNetwork":
         from feederlab.networks.studies import checking

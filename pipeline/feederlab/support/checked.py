@@ -8,11 +8,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeVar
 
 from feederlab.errors import InputError
 from feederlab.support.defaults import defaults
 from feederlab.support.members import joined, members_of
+
+T = TypeVar("T")
 
 _NOT_GIVEN = object()
 
@@ -213,3 +215,8 @@ class Checked:
             elif rule.of_a_member and isinstance(value, Mapping):
                 value = joined(value) or None
             object.__setattr__(self, name, rule.check(name, value))
+
+
+def with_defaults(settings: Callable[..., T], values: Mapping[str, Any]) -> T:
+    """Make checked settings from those of `values` that they have. None stands for a default."""
+    return settings(**{n: values[n] for n in rules(settings) if values.get(n) is not None})

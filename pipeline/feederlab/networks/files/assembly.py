@@ -34,6 +34,7 @@ from feederlab.networks.files.description import (
 from feederlab.networks.files.distances import in_miles, with_own_distances
 from feederlab.networks.files.layouts import is_a_figure
 from feederlab.networks.files.records import DataRow, Faults, merge_rows, records_of
+from feederlab.networks.files.services import services_in
 from feederlab.networks.files.vocabulary import is_a_price_of_fuel, tables, vocabulary
 from feederlab.networks.model import canals
 from feederlab.networks.model.case import MOST_DEMANDS, Case, Demand
@@ -87,7 +88,7 @@ class Assembly:
         if len(ports) < len(of_ports) or len(fleet) < len(classes):
             return None
         listing, measure = self._distances(listing)
-        ways, shortcuts = canals.ways_of(fleet, measure)
+        (ways, *around), shortcuts = canals.ways_of(fleet, measure, listing.metric == "sea")
         unread = (entry for part in description.parts for entry in _unread_in(part))
         name = description.source.resolve().stem
         if self._is_linerlib:
@@ -98,6 +99,7 @@ class Assembly:
             demands=demands,
             fleet=fleet,
             ways=ways,
+            ways_around=around,
             coordinates=listing.coordinates,
             geographic=listing.geographic or self._is_linerlib,
             unit=description.cargo.name if description.cargo else "",
@@ -124,7 +126,7 @@ class Assembly:
             for name in each.texts.get("ship", ())
             if name
         }
-        today = building.services_in(self._rows(*parts), case, ships, faults) if parts else None
+        today = services_in(self._rows(*parts), case, ships, faults) if parts else None
         return replace(case, read_as=read_as, today=today)
 
     def _rows(self, *parts: Part) -> list[DataRow]:
@@ -180,10 +182,10 @@ class Assembly:
         """The cargo by its box, the demands, and the rows that may have left a revenue empty."""
         parts = self._description.of("demand")
         volumes = self._rows(*(part for part in parts if part.having("volume")))
-        of_rates = [part for part in parts if not part.having("volume")]
-        rates = self._rows(*of_rates) if of_rates else None
+        others = [part for part in parts if not part.having("volume")]
+        has_rates = any(part.having("revenue", "return_revenue", "turnover") for part in others)
         before = len(self._faults)
-        cargo = list(building.cargo_of(volumes, rates, ports, self._faults))
+        cargo = building.cargo_of(volumes, self._rows(*others), has_rates, ports, self._faults)
         demands = [each.demand for each in cargo]
         if any(part.having(ADDED, AVERAGED) or part.having("volume")[1:] for part in parts):
             demands = _added_up(demands)
@@ -192,7 +194,7 @@ class Assembly:
                 f"{self._place('demand')}: it has {len(demands):,} demands, and a case has 1 to "
                 f"{MOST_DEMANDS:,}."
             )
-        return cargo, demands, [] if of_rates else volumes
+        return cargo, demands, [] if has_rates else volumes
 
     def _distances(self, ports: Listing) -> tuple[Listing, canals.Measure]:
         if self._is_linerlib:
@@ -213,11 +215,15 @@ class Assembly:
 
 
 def _added_up(demands: Sequence[Demand]) -> list[Demand]:
-    """The demands summed for each lane and rate."""
-    volumes = defaultdict[Demand, float](float)
+    """The demands summed for each lane, rate and limit."""
+    sums: dict[Demand, Demand] = {}
     for demand in demands:
-        volumes[demand._replace(volume=0.0)] += demand.volume
-    return [lane._replace(volume=volume) for lane, volume in volumes.items()]
+        lane = demand._replace(volume=0.0, must_carry=0.0)
+        so_far = sums.get(lane, lane)
+        sums[lane] = lane._replace(
+            volume=so_far.volume + demand.volume, must_carry=so_far.must_carry + demand.must_carry
+        )
+    return list(sums.values())
 
 
 def _on_units(description: Description) -> Iterator[str]:
@@ -291,6 +297,8 @@ def _unread_in(part: Part) -> Iterator[Unread]:
             Leftover(column.heading, cells, bool(frame.heading(column.place)))
         )
         rule = f"the rule in {column.heading!r}" if _states_a_rule(cells) else ""
+        if entry.rule == "transit times" and part.table == "demand":
+            entry = entry._replace(advice="If they are limits, call the column max_days.")
         yield entry._replace(
             rule=entry.rule or rule, is_suspect=entry.is_suspect and not column.is_given
         )

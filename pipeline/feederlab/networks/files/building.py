@@ -1,4 +1,4 @@
-"""The ports, demands, fleet and services of a case, from their rows. A bad row is a fault."""
+"""The ports, the demands and the fleet of a case, from their rows. A bad row is a fault."""
 
 import math
 import re
@@ -34,7 +34,6 @@ from feederlab.networks.model.case import (
 )
 from feederlab.networks.model.fleet import check_class, fitted
 from feederlab.networks.model.names import Names, names_of_classes, names_of_ports
-from feederlab.networks.model.services import service_of
 
 _IN_WORDS = "speed_range", "speed_and_fuel"
 _RANGE = re.compile(r"(?i)([\d.,]+) ?(?:[-–/]|to) ?([\d.,]+)(?: ?k[nt]\w*)?")
@@ -42,7 +41,6 @@ _SPEED_AND_FUEL = re.compile(
     r"(?i)([\d.,]+) ?k[nt]\w* ?(?:[/@]|on|at) ?([\d.,]+) ?m?t(?:ons?)?(?:/d(?:ay)?)?"
 )
 
-T = TypeVar("T")
 
 
 class Cargo(NamedTuple):
@@ -108,11 +106,16 @@ def ports_of(
                 f.name: record.figure(f, own if f.name == "handling" else mixes[None])
                 for f in fields
             }
-            if has_prices and "transshipment" not in record.figures:
+            is_unpriced = has_prices and "transshipment" not in record.figures
+            if record.says_yes("no_transshipment") or is_unpriced:
                 figures["transshipment"] = math.inf
-            stay = figures.pop("stay")
+            stay, connection = (
+                None if math.isnan(hours := figures.pop(name)) else hours
+                for name in ("stay", "connection")
+            )
             name, code = listing.names[place], listing.codes[place]
-            yield Port(name, code, stay=None if math.isnan(stay) else stay, **figures)
+            must_call = record.says_yes("must_call")
+            yield Port(name, code, stay=stay, connection=connection, must_call=must_call, **figures)
 
 
 def lane_of(record: DataRow, ports: Names) -> tuple[int, int]:
@@ -139,27 +142,55 @@ def _each_way(record: DataRow, ports: Names) -> Iterator[tuple[tuple[int, int], 
     if there or not back:
         yield lane, there
     if back:
-        yield (lane[1], lane[0]), back
+        yield (lane[1], lane[0]), back | {n: f for n, f in there.items() if n == "max_days"}
 
 
 def cargo_of(
-    volumes: Sequence[DataRow], rates: Sequence[DataRow] | None, ports: Names, faults: Faults
-) -> Iterator[Cargo]:
-    """A demand for each lane and length of box. `rates` are rows from sheets of their own."""
+    volumes: Sequence[DataRow], others: Sequence[DataRow], has_rates: bool, ports: Names, faults: Faults
+) -> list[Cargo]:
+    """A demand for each lane and length of box.
+
+    `others` are from sheets without volumes, which may have the rates, or the promises.
+    """
     by_lane: dict[tuple[int, int], Figures] = defaultdict(dict)
-    for record in rates or ():
+    for record in others:
         with faults.at(record.place):
             for lane, figures in _each_way(record, ports):
                 for name, parts in figures.items():
                     known = by_lane[lane].setdefault(name, {})
                     if any(known.setdefault(box, rate) != rate for box, rate in parts.items()):
-                        raise InputError("its lane has another rate in an earlier row.")
+                        what = name if name in ("max_days", "must_carry") else "rate"
+                        raise InputError(f"its lane has another {what} in an earlier row.")
+    cargo: list[Cargo] = []
     for record in volumes:
         with faults.at(record.place):
             for lane, own in _each_way(record, ports):
                 is_back = "return_volume" in record.figures and lane != lane_of(record, ports)
-                needs_a_rate = rates is not None or (is_back and "revenue" in record.figures)
-                yield from _by_box(lane, by_lane.get(lane, {}) | own, needs_a_rate)
+                needs_a_rate = has_rates or (is_back and "revenue" in record.figures)
+                boxes = list(_by_box(lane, by_lane.get(lane, {}) | own, needs_a_rate))
+                cargo += _promised(boxes, own)
+    for record in (record for record in others if "must_carry" in record.figures):
+        with faults.at(record.place):
+            lane = lane_of(record, ports)
+            places = [n for n, each in enumerate(cargo) if each.demand[:2] == lane]
+            promised = _promised([cargo[n] for n in places], record.figures)
+            for place, each in zip(places, promised, strict=True):
+                cargo[place] = each
+    return cargo
+
+
+def _promised(cargo: Sequence[Cargo], figures: Figures) -> list[Cargo]:
+    """What must be carried is shared among a lane's demands by their volumes."""
+    promised = math.fsum(figures.get("must_carry", {}).values())
+    volume = math.fsum(each.demand.volume for each in cargo)
+    if promised and not cargo:
+        raise InputError("its lane must be carried, and has no volume.")
+    if volume * (1 + 1e-9) < promised < math.inf:
+        raise InputError(f"{promised:,g} a week must be carried, and its volume is {volume:,g}.")
+    if not promised:
+        return list(cargo)
+    share = 1.0 if promised >= volume else promised / volume
+    return [Cargo(d._replace(must_carry=round(share * d.volume, 9) if share < 1 else d.volume), box) for d, box in cargo]
 
 
 def _by_box(lane: tuple[int, int], figures: Figures, needs_a_rate: bool) -> Iterator[Cargo]:
@@ -169,9 +200,11 @@ def _by_box(lane: tuple[int, int], figures: Figures, needs_a_rate: bool) -> Iter
     if boxes and needs_a_rate and not figures.keys() & {"revenue", "turnover"}:
         raise InputError("its lane has no rate. Write 0 where it earns nothing.")
     shared = sum(figures.get("turnover", {}).values()) / (sum(boxes.values()) or math.inf)
+    if (days := min(figures.get("max_days", {None: math.inf}).values())) <= 0:
+        raise InputError(f"its max_days is {days:g}. Leave it empty where there is no limit.")
     for box, volume in (boxes or {None: 0.0}).items():
         rate = _rate(figures.get("revenue", {}), box, volume)
-        yield Cargo(Demand(*lane, volume, rate + shared), box)
+        yield Cargo(Demand(*lane, volume, rate + shared, days), box)
 
 
 def _rate(parts: Mapping[Unit | None, float], box: Unit | None, volume: float) -> float:
@@ -219,7 +252,10 @@ def classes_of(sheets: Sequence[Sequence[DataRow]], faults: Faults) -> list[Data
 def _counted(ships: Sequence[DataRow], faults: Faults) -> list[DataRow]:
     """Ships with no class are of one if all their figures agree."""
     sisters: dict[str, list[DataRow]] = defaultdict(list)
+    committed = {}
     for ship in ships:
+        if ship.text("ship"):
+            committed[ship.place] = min(sum(ship.figures.pop("committed", {}).values()), 1)
         key = folded(ship.text("class")) or repr((ship.figures, *map(ship.texts.get, _IN_WORDS)))
         sisters[key if ship.text("ship") else ship.place].append(ship)
     classes = []
@@ -229,6 +265,8 @@ def _counted(ships: Sequence[DataRow], faults: Faults) -> list[DataRow]:
             faults.append(f"{other.place}: its figures are not those of {names[0]}, of its class.")
         texts = first.texts | {"class": [first.text("class") or " / ".join(names)], "ship": names}
         count: Figures = {"count": {None: len(names)}} if names[0] else {}
+        if paid := sum(committed.get(ship.place, 0) for ship in (first, *others)):
+            count["committed"] = {None: paid}
         classes.append(first._replace(texts=texts, figures=first.figures | count))
     return classes
 
@@ -246,6 +284,10 @@ def _points_of(record: DataRow) -> dict[float, float]:
             raise InputError(f"its speed and fuel, {text!r}, are not such as 14 kn / 20 t.")
         points[rough_value(found[1])] = rough_value(found[2])
     return points
+
+
+def _or_0(figure: float) -> float:
+    return 0.0 if math.isnan(figure) else figure
 
 
 def fleet_of(
@@ -274,8 +316,12 @@ def fleet_of(
                 record.figures.setdefault("max_speed", {None: max(curve)})
                 record.figures.setdefault("design_speed", record.figures["max_speed"])
             figures = {n: record.figure(f) for n, f in tables()["fleet"].fields.items() if f.unit}
-            count = figures.pop("count")
-            ship = ShipClass(record.text("class"), int(count), **figures)
+            count, committed = figures.pop("count"), _or_0(figures.pop("committed"))
+            figures["sublet_per_day"] = _or_0(figures["sublet_per_day"])
+            committed = count if committed == math.inf else committed
+            if committed % 1 or committed > count:
+                raise InputError(f"it has {count:g} ships, and {committed:g} cannot be committed.")
+            ship = ShipClass(record.text("class"), int(count), committed=int(committed), **figures)
             if curve:
                 ship, sentence = fitted(ship, curve)
                 sentences.append(sentence)
@@ -284,88 +330,3 @@ def fleet_of(
     if sum(ship.ships for ship in fleet) > MOST_SHIPS:
         raise InputError(f"it has more than {MOST_SHIPS} ships, which is the most allowed.")
     return fleet, sentences
-
-
-def services_in(
-    records: Sequence[DataRow], case: Case, ships: Mapping[str, int], faults: Faults
-) -> Network:
-    """A service's name, class and ships may be left empty after its first row.
-
-    In the place of its class it may list its `ships`, which are given here with their classes.
-    """
-    ports, classes = names_of_ports(case), names_of_classes(case.fleet)
-    fleet = Names("ship", list(ships))
-    rows: dict[str, list[DataRow]] = {}
-    name = ""
-    for record in records:
-        if not (name := _as_written(record.text("service")) or name):
-            faults.append(f"{record.place}: it names no service.")
-        rows.setdefault(name, []).append(record)
-    network = []
-    for name, of_it in rows.items():
-        before, named, counted = len(faults), {}, {}
-        for record in of_it:
-            with faults.at(record.place):
-                text, count = record.text("class"), record.figures.get("ships")
-                if text and ships and (not classes.has(text) or fleet.has(text.split(" / ")[0])):
-                    listed = [list(ships.values())[place] for place in fleet.in_a_row(text)]
-                    if len(set(listed)) > 1:
-                        raise InputError("its ships are not alike, as those of a service must be.")
-                    named[record.place], counted[record.place] = listed[0], float(len(listed))
-                elif text:
-                    named[record.place] = classes.find(text)
-                if count:
-                    counted[record.place] = sum(count.values())
-        calls = list(_calls(_in_order(of_it, faults), ports, faults))
-        if len(faults) == before:
-            ship_class = _the_one(named, of_it[0], f"class of service {name}", faults)
-            number = _the_one(counted, of_it[0], f"number of ships of service {name}", faults)
-            if ship_class is not None and number is not None:
-                with faults.at(of_it[0].place):
-                    network.append(service_of(case, name, ship_class, number, calls))
-    if sum(len(service.calls) for service in network) > MOST_CALLS:
-        faults.append(f"A network may have at most {MOST_CALLS} calls.")
-    return network
-
-
-def _as_written(name: str) -> str:
-    """A name without the apostrophe that keeps it from being a formula in a table of ours."""
-    return name[1:] if name[:1] == "'" and not_a_formula(name[1:]) == name else name
-
-
-def _the_one(by_place: dict[str, T], first: DataRow, what: str, faults: Faults) -> T | None:
-    value = next(iter(by_place.values()), None)
-    if value is None:
-        faults.append(f"{first.place}: the {what} is not given.")
-    elif other := next((place for place, own in by_place.items() if own != value), None):
-        faults.append(f"{other}: the {what} is not that of its earlier rows.")
-    return value
-
-
-def _in_order(records: Sequence[DataRow], faults: Faults) -> list[DataRow]:
-    """A service's calls by their numbers, if they have some. One for all is the service's."""
-    calls = [record for record in records if record.text("port") or record.text("origin")]
-    numbers = [sum(record.figures.get("order", {None: math.nan}).values()) for record in calls]
-    given = {number for number in numbers if not math.isnan(number)}
-    if len(given) < 2:
-        return calls
-    if len(given) < len(calls):
-        faults.append(f"{records[0].place}: each call of its service needs a number of its own.")
-    return [record for _, record in sorted(zip(numbers, calls, strict=True), key=lambda p: p[0])]
-
-
-def _calls(records: Sequence[DataRow], ports: Names, faults: Faults) -> Iterator[int]:
-    for record, following in zip_longest(records, records[1:]):
-        with faults.at(record.place):
-            for cell in record.texts.get("port") or record.texts["origin"]:
-                yield from ports.in_a_row(cell)
-            if not record.text("destination"):
-                continue
-            end = ports.find(record.text("destination"))
-            start = following and (following.text("port") or following.text("origin"))
-            if not start:
-                yield end
-            elif end != ports.find(start):
-                raise InputError(
-                    f"its leg ends at another port than {start}, where the next begins."
-                )

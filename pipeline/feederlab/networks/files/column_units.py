@@ -103,7 +103,7 @@ def ask_of_cells(part: Part) -> None:
         marks = marks_in(part, column, column.field)
         heading = match(part.heading(column), column.field).units
         shared = shared_mark(marks)
-        if shared and shared.left and "hours" not in column.field.unit:
+        if shared and shared.left and not column.field.is_a_time:
             column.ask_of_its_unit(
                 f"The unit of its cells, as in {next(iter(marks))!r}, is not known.", _in(column)
             )
@@ -260,6 +260,17 @@ def _units_of(part: Part, column: Column, dimension: str) -> set[Unit]:
     if dimension not in column.units:
         every += _units_of_rows(part)
     return {units[dimension] for units in every if dimension in units}
+
+
+def settle_promises(description: Description) -> None:
+    """What must be carried is in the units of the volumes, unless it names others."""
+    parts = description.of("demand")
+    volumes = [set(column.units.items()) for part in parts for column in part.having("volume")]
+    for part in parts:
+        for column in part.having("must_carry"):
+            column.units = {**dict(set.intersection(*volumes or [set()])), **column.units}
+            if not any(is_number(split_figure(cell)[0]) for cell in part.cells(column)):
+                column.question, column.has_a_given_unit = None, True
 
 
 def settle_cargo(description: Description) -> None:

@@ -38,6 +38,7 @@ from feederlab.networks.files.layouts import (
     is_a_port,
     rough_value,
 )
+from feederlab.networks.files.times import is_a_day_and_time
 from feederlab.networks.files.vocabulary import (
     NO_FIELD,
     Field,
@@ -61,6 +62,13 @@ _SELDOM_GIVEN = (
     "kiel_fee",
     "return_volume",
     "return_revenue",
+    "connection",
+    "max_days",
+    "must_carry",
+    "committed",
+    "sublet_per_day",
+    "arrival",
+    "departure",
 )
 
 
@@ -76,6 +84,8 @@ def columns_of(part: Part, options: ListOptions, ports: Collection[str]) -> list
     if part.layout == MATRIX:
         return _of_a_matrix(part, columns)
     columns = [_by_its_heading(part, column, ports) for column in columns]
+    if part.table == "services":
+        return _with_times(part, columns)
     return _with_places(part, columns, options) if part.table == "ports" else columns
 
 
@@ -92,6 +102,8 @@ def _by_its_heading(part: Part, column: Column, ports: Collection[str]) -> Colum
     has_ports = any(is_a_port(cell, ports) for cell in cells)
     if part.table == "services" and has_ports and re.fullmatch(r"\d*(st|nd|rd|th|\.)?", heading):
         return as_field(part, column, "port")
+    if has_ports and [field.name for field in found] in (["arrival"], ["departure"]):
+        return as_field(part, column, "destination" if found[0].name == "arrival" else "origin")
     if len(found) == 1 and not (part.table == "ports" and found[0].name in PLACES):
         # Under "Containers", 20 and 40 are lengths. Under "TEU" or "Volume" they are amounts.
         is_an_amount = words_in(heading) & words_in("volume teu ffe feu tonnes 20 40 45")
@@ -111,6 +123,21 @@ def _by_its_heading(part: Part, column: Column, ports: Collection[str]) -> Colum
     return replace(column, role=UNIT) if is_of_units and column_units.are_units(cells) else column
 
 
+def _with_times(part: Part, columns: list[Column]) -> list[Column]:
+    """ETA and ETD are a timetable if both have a day and a time of day. ETB comes before ETA."""
+    dated = {
+        word: column
+        for column in columns
+        if part.cells(column) and all(map(is_a_day_and_time, part.cells(column)))
+        for word in words_in(part.heading(column))
+    }
+    arrival, departure = dated.get("etb") or dated.get("eta"), dated.get("etd")
+    if arrival and departure and not any(column.role == "arrival" for column in columns):
+        roles = {arrival.place: "arrival", departure.place: "departure"}
+        return [as_field(part, c, roles[c.place]) if c.place in roles else c for c in columns]
+    return columns
+
+
 def _of_a_matrix(part: Part, columns: list[Column]) -> list[Column]:
     down, across, cells = columns
     if part.table == "fuel":
@@ -126,7 +153,7 @@ def _of_a_matrix(part: Part, columns: list[Column]) -> list[Column]:
     if ends[:1] == ["destination"] or is_told or is_above:
         for end in (down, across):
             end.ask("Its remarks may say that a row is a destination.", "origin", "destination")
-    if (name := field_of_a_matrix(part.frame)) in ("volume", "revenue", "turnover"):
+    if (name := field_of_a_matrix(part.frame)) not in ("", "distance"):
         return [down, across, as_field(part, cells, name)]
     choices = (as_field(part, cells, name) for name in ("volume", "revenue"))
     cells.ask("Nothing says what this matrix holds.", *choices, UNREAD)
@@ -350,7 +377,10 @@ def _ask_of_a_rule(part: Part, column: Column) -> None:
             doubt = f"It has several periods or scenarios ({comma_list(cells, 4)})."
             column.ask(doubt, AVERAGED, f"{ONLY} {cells[0]}", ADDED)
         return
-    if unusual:
+    if unusual and part.table == "demand" and words & {"contract", "committed", "must"}:
+        promised = as_field(part, column, "must_carry")
+        column.ask("It may say which cargo must be carried.", promised, UNREAD)
+    elif unusual:
         column.ask(
             f"It says {comma_list(list(map(repr, unusual)), 3)}, which is a rule that the model "
             "does not have. Without it, each row counts alike, and every service sails weekly.",

@@ -282,6 +282,7 @@ def _settle_units(description: Description, given: Answers) -> None:
         column_units.read_remarks(part, [*titles, *notes], usual)
     remarks = [remark for part in description.parts for remark in part.frame.remarks]
     column_units.settle_currency(description, remarks, given)
+    column_units.settle_promises(description)
     column_units.settle_cargo(description)
     column_units.settle_the_rest(description)
 

@@ -420,6 +420,8 @@ def field_of_a_matrix(frame: Frame) -> str:
     for clause in reversed(list(clauses_of(frame.remarks))):
         words = words_in(clause)
         named = [m.field.name for table in ("distances", "demand") for m in matches(clause, table)]
+        if promises := [name for name in named if name in ("max_days", "must_carry")]:
+            return promises[0]
         if stated_in(terms_of(clause), [CURRENCY]).units and "volume" not in words:
             named.append("revenue")
         if (

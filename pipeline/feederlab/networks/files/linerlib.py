@@ -60,10 +60,11 @@ def linerlib_sheets(path: Path, options: ListOptions) -> list[Sheet]:
         rows = _with_its_thousands(demand.rows, options.thousands)
     ports = _only(ports, codes)._replace(answers={"UNLocode": "port", "name": "code"})
     classes = _only(classes, {row.cells[0] for row in fleet.rows})
+    limits = {"TransitTime": "max_days"} if rows and "TransitTime" in rows[0].cells else {}
     return [
         # Its costs of a call are fitted lines, and some begin below zero.
         ports._replace(signed=["call_cost"]),
-        demand._replace(table="demand", title="", rows=rows),
+        demand._replace(table="demand", title="", rows=rows, answers=limits),
         *(sheet._replace(table="fleet", title="") for sheet in (fleet, classes)),
     ]
 

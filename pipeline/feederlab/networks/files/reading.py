@@ -21,7 +21,7 @@ from feederlab.networks.files.description import (
 from feederlab.networks.files.drafting import describe
 from feederlab.networks.files.records import Faults
 from feederlab.networks.files.sources import files_in, sheet_in, sheets_of
-from feederlab.networks.model.case import Case, Ways
+from feederlab.networks.model.case import Case
 from feederlab.networks.model.services import services_given
 from feederlab.support.words import comma_list, counted
 
@@ -155,5 +155,5 @@ def _without_some_distances(case: Case, is_to_price: bool) -> Case:
         "They are enough to price today's network, but a design needs one for every pair of ports."
     )
     return replace(
-        case, ways=Ways(miles, case.ways.fees), read_as=[case.read_as[0], said, *case.read_as[1:]]
+        case, ways=case.ways._replace(miles=miles), read_as=[case.read_as[0], said, *case.read_as[1:]]
     )

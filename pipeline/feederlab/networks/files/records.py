@@ -11,7 +11,7 @@ from typing import NamedTuple
 from feederlab.errors import InputError
 from feederlab.formats.quantities.cells import read_quantities, split_figure
 from feederlab.formats.quantities.statements import stated_in, terms_of
-from feederlab.formats.quantities.units import TIME, Unit
+from feederlab.formats.quantities.units import HOURS, TIME, Unit
 from feederlab.formats.tables.grid import NO_VALUE, Row, check_computed
 from feederlab.formats.tables.numbers import (
     Notation,
@@ -29,9 +29,12 @@ from feederlab.networks.files.column_units import (
     units_by_row,
 )
 from feederlab.networks.files.description import AVERAGED, ONLY, UNIT, Column, Description, Part
-from feederlab.networks.files.vocabulary import Field
+from feederlab.networks.files.times import hour_of_the_week, hours_of_a_date
+from feederlab.networks.files.vocabulary import Field, yes_or_no
 
 Figures = dict[str, dict[Unit | None, float]]
+
+_MAY_SAY_YES = ("must_carry", "committed")  # for all, which is an infinite figure
 
 
 class DataRow(NamedTuple):
@@ -39,7 +42,7 @@ class DataRow(NamedTuple):
 
     Attributes:
         place: Its sheet and its number, for a message.
-        texts: The filled cells of each field of words.
+        texts: The filled cells of each field of words, and of each of times.
         figures: Those of each field, by their box or their speed, if they have one.
     """
 
@@ -50,6 +53,11 @@ class DataRow(NamedTuple):
 
     def text(self, field: str) -> str:
         return next(iter(self.texts.get(field, ())), "")
+
+    def says_yes(self, field: str) -> bool:
+        if (answer := yes_or_no(self.text(field) or "no")) is None:
+            raise InputError(f"its {field} is {self.text(field)!r}, and must be yes, no or empty.")
+        return answer
 
     def figure(
         self, field: Field, mix: Mapping[Unit | None, float] = MappingProxyType({})
@@ -110,20 +118,22 @@ def records_of(
     notation = Notation(frame.sheet.separator, thousands, decimal_mark_in([*numbers, *places]))
     periods = {tuple(row.cell(column.place) for column in part.having(AVERAGED)) for row in rows}
     for column in columns:
-        if column not in part.figures:
+        if column not in part.figures or column.field.is_a_time:
             for row, record in zip(rows, records, strict=True):
                 record.texts.setdefault(column.role, []).extend(
                     filter(None, [row.cell(column.place)])
                 )
+        if column not in part.figures:
             continue
-        share = len(periods) if column.role in ("volume", "return_volume", "turnover") else 1
+        share = len(periods) if "week" in column.field.unit else 1
         with faults.at(f"{place}, column {column.heading!r}"):
             figures = _figures(part, column, rows, notation, faults)
             for record, (value, units) in zip(records, figures, strict=True):
                 if not math.isnan(value):
                     parts = record.figures.setdefault(column.role, defaultdict(float))
                     factor = _factor(column, units, description) / share
-                    parts[units.get("at") or units.get("cargo")] += float(Fraction(value) * factor)
+                    own = value if value == math.inf else float(Fraction(value) * factor)
+                    parts[units.get("at") or units.get("cargo")] += own
     return records
 
 
@@ -146,12 +156,12 @@ def _figures(
     """Each row's number and its units: those of its cell, else of its column, else of its row."""
     field, place = column.field, part.sheet.place
     rows_of = {row.cell(column.place): row.number for row in reversed(rows)}
-    if "hours" in field.unit:
-        values, unit = read_quantities(rows_of, TIME, column.units["time"], notation)
-        yield from (
-            (values[row.cell(column.place)], {"time": unit or column.units["time"]}) for row in rows
-        )
+    if field.is_a_time:
+        times = _times(column, rows_of, notation)
+        yield from (times[row.cell(column.place)] for row in rows)
         return
+    if field.name == "must_carry" and {"1"} <= rows_of.keys() <= {"1", "0", ""}:
+        raise InputError("its 1 may be a volume, or stand for yes. Write yes, or a volume with its unit.")
     marks = marks_in(part, column, field)
     marks = {} if shared_mark(marks) else marks
     numbers = {cell: split_figure(cell)[0] for cell in rows_of}
@@ -166,6 +176,9 @@ def _figures(
     by_row = units_by_row(part)
     for row in rows:
         cell = row.cell(column.place)
+        if field.name in _MAY_SAY_YES and not is_number(cell) and yes_or_no(cell) is not None:
+            yield math.inf if yes_or_no(cell) else 0.0, {}
+            continue
         value = values.get(numbers[cell], math.nan)
         of_the_row = (terms_of(row.cell(each.place)) for each in part.having(UNIT))
         units = {d: u for terms in of_the_row for d, u in stated_in(terms, OF_A_ROW).units.items()}
@@ -190,6 +203,24 @@ def _figures(
             0.0 if is_zero and field.name not in ("ships", "transshipment") else value + 0.0,
             units,
         )
+
+
+def _times(
+    column: Column, rows_of: Mapping[str, int], notation: Notation
+) -> dict[str, tuple[float, Mapping[str, Unit]]]:
+    """By cell. An arrival or a departure may name its day."""
+    days: dict[str, float] = {}
+    for cell, row in rows_of.items() if column.role in ("arrival", "departure") else ():
+        readings = (hour_of_the_week(cell), hours_of_a_date(cell))
+        days |= {cell: hours for hours in readings if hours is not None}
+        if cell not in days and not is_blank(cell) and not cell[0].isdecimal():
+            raise InputError(f"row {row}: {cell!r} is no time such as Tue 06:00, and no hours.")
+    others = {cell: row for cell, row in rows_of.items() if cell not in days}
+    values, unit = read_quantities(others, TIME, column.units["time"], notation)
+    units = {"time": unit or column.units["time"]}
+    return {cell: (value, units) for cell, value in values.items()} | {
+        cell: (hours, {"time": HOURS}) for cell, hours in days.items()
+    }
 
 
 def _factor(column: Column, units: Mapping[str, Unit], description: Description) -> Fraction:

@@ -22,6 +22,7 @@ _DIMENSIONS = {
     "t": units.MASS,
     "m": units.DEPTH,
     "hours": units.TIME,
+    "days": units.TIME,
     "knots": units.SPEED,
     "nm": units.DISTANCE,
 }
@@ -53,6 +54,10 @@ class Field(NamedTuple):
     def dimensions(self) -> list[Dimension]:
         own = [_DIMENSIONS[word] for word in self.unit if word in _DIMENSIONS]
         return [units.SCALE, *own] if "money" in self.unit or "week" in self.unit else own
+
+    @property
+    def is_a_time(self) -> bool:
+        return self.dimensions == [units.TIME]
 
     @property
     def usual_units(self) -> dict[str, Unit]:
@@ -169,6 +174,12 @@ def matches(heading: str, table: str) -> list[Match]:
     found = sorted((m for m in every if m.length_of_name), key=lambda m: -m.length_of_name)
     certain = [m for m in found if not m.left]
     return [m for m in certain if m.length_of_name == certain[0].length_of_name] or found
+
+
+def yes_or_no(cell: str) -> bool | None:
+    """None if it says neither."""
+    says = {word: a == "yes" for a in ("yes", "no") for word in vocabulary()[f"says_{a}"].split()}
+    return says.get(cell.casefold())
 
 
 def is_a_price_of_fuel(remark: str) -> bool:

@@ -32,6 +32,8 @@ harmless: >-
   transit days, dist, distance, yoy, eta, etb, etd, redelivery, utc, time zone, population, phone, zip, utilisation, utilization, share, throughput
 # What the cells of any column may state of their rows, and what needs no saying.
 rules: must|fortnight|bi-?weekly|every \w+ (weeks?|days)|monthly|twice|suspend|cancel|laid.up|off.?hire|inactive|both ways|vice versa|excluded?\b
+says_yes: yes y x true all ja oui si sí ✓ ✔ 1
+says_no: no n false none nein non 0 - –
 price_of_fuel: \b(bunkers?|fuel|vlsfo|hfo|ifo|mgo)\b(?!.*\bday\b).*\b(?!20\d\d)\d{3,}
 of_services: proforma, rotation, rotations, schedule, schedules, service, network
 directions: import imports export exports inbound outbound out home back backhaul bh return reverse nb sb eb wb northbound southbound eastbound westbound
@@ -67,9 +69,14 @@ tables:
       stay:
         {unit: hours, default: .nan, names: "stay, portstay, port time, berth time, berthing time, port hours, port days, alongside, turnaround, liegezeit", beside: port call time berth ship alongside,
          help: "How long a call takes. If it is empty, it takes 24 hours."}
+      connection:
+        {unit: hours, default: .nan, names: "connection, connecting time, transshipment time", beside: min time transshipment port,
+         help: "The least time for cargo to change ship. If it is empty, that takes 48 hours."}
+      must_call: {names: "must call, mandatory call", beside: port, default: null, help: "Yes, if some service has to call there."}
+      no_transshipment: {names: "no transshipment", default: null, help: "Yes, if no cargo may change ship there."}
   demand:
     help: A row for each lane, in each direction.
-    told_by: [origin lane, destination lane, volume revenue turnover]
+    told_by: [origin lane, destination lane, volume revenue turnover max_days must_carry]
     asked: frequency, freq, contract, committed, must, status, scenario, week, wk, month, quarter, year, period
     fields:
       origin: &origin {names: "origin, load port, loading port", beside: port name code un loading load, help: "The port that the cargo comes from."}
@@ -81,6 +88,11 @@ tables:
       revenue: &revenue
         {unit: money/cargo, default: 0, most: 20000, names: "revenue, revenue 1, headhaul $, headhaul €, headhaul usd, headhaul eur, rate, freight, cost freight, yield, fracht", beside: headhaul hh freight rate revenue ocean sea net base box dc dv gp hc hq dry laden,
          help: "What one unit earns. Without any revenue, carrying the most comes first."}
+      max_days:
+        {unit: days, default: .inf, names: "max days, max transit, transit limit, max lead time", beside: transit time allowed,
+         help: "The longest that it may take, from leaving its origin to reaching its destination."}
+      must_carry:
+        {unit: cargo/week, default: .nan, names: "must carry, must lift", beside: volume min contract, help: "How much of it is promised, or yes for all."}
       return_volume:
         {<<: *volume, default: .nan, help: "", names: "backhaul volume, backhaul teu, backhaul ffe, backhaul feu, return teu, return ffe, return feu"}
       return_revenue:
@@ -99,6 +111,10 @@ tables:
          help: "What one ship can carry."}
       charter_per_day:
         {unit: money/day, names: "charter, charterage, hire, tc, timecharter", beside: c rate cost time tc hire charter fixed ship, help: "The hire of one ship."}
+      committed:
+        {unit: number, default: .nan, names: "committed", beside: ships ship number count, help: "How many are paid for whether they sail or not, or yes for all."}
+      sublet_per_day:
+        {unit: money/day, default: .nan, names: "sublet, relet", beside: rate income hire, help: "What a committed ship earns if it does not sail."}
       min_speed: {unit: knots, names: "min speed, min kn, min knots, min kts, vmin, v min", beside: speed, help: "Its lowest speed."}
       max_speed: {unit: knots, names: "max speed, max kn, max knots, max kts, vmax, v max", beside: speed, help: "Its highest speed."}
       speed_range: {names: "speed range, min max speed", beside: kn kt kts knots, default: null}
@@ -138,6 +154,11 @@ tables:
       port:
         {names: "port, call, code, rotation, itinerary, port sequence, call sequence, stop, 1 st", beside: port call name un st nd rd th, default: null,
          help: "A port, or the whole rotation, as in Rotterdam - Oslo - Hamburg. The loop closes by itself."}
+      arrival:
+        {unit: hours, default: .nan, names: "arrival, arrives", beside: time, help: "As Tue 06:00, or in hours from the Monday of the first call. Give all times of a service, or none."}
+      departure: {unit: hours, default: .nan, names: "departure, departs", beside: time, help: "As the arrival."}
+      via: {names: "via, canal", default: null, help: "The canals of the leg that begins here: kiel, suez, panama or none. If it is empty, the shortest way."}
+      keep: {names: keep, beside: service, default: null, help: "Yes, if a design has to leave the service as it is."}
       order: {unit: number, default: .nan, names: "number, order, seq, sequence, leg, pos, position, call number, call, stop, port number", beside: call number port leg stop rotation}
       origin: {names: "origin, departure port", beside: port name code, default: null}
       destination: {names: "destination, arrival port, next port", beside: port name code, default: null}

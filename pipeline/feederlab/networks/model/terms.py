@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from feederlab.errors import InputError
-from feederlab.networks.model.case import Case
-from feederlab.support.checked import Checked, Option, number, setting, whole
+from feederlab.networks.model.case import CO2_OF_FUEL, MOST_SHIPS, Case
+from feederlab.support.checked import Checked, Option, choice, flag, number, setting, text, whole
 
-TERM_OPTIONS = "prices and rules"
-USUAL_STAY = 24.0  # hours
+TERM_OPTIONS, CHANGE_OPTIONS = "prices and rules", "changes from today's network"
+USUAL_STAY, USUAL_CONNECTION = 24.0, 48.0  # hours
 MOST_REPEATS = 100
 
 _HIGHEST_PRICE = 10**9
@@ -50,6 +50,55 @@ class Terms(Checked):
         option=Option(TERM_OPTIONS, "a service's calls less its ports; default: {default}", "N"),
         redefines_the_cost=True,
     )
+    transit_limits: bool = setting(
+        flag(),
+        option=Option(TERM_OPTIONS, "leave out the case's limits on days in transit"),
+        is_null_at_its_default=True,
+        redefines_the_cost=True,
+    )
+    connection: float | None = setting(
+        number(0, 10_000, optional=True),
+        option=Option(
+            TERM_OPTIONS,
+            f"the least hours for a change of ship; default: the port's, else {USUAL_CONNECTION:g}",
+            "HOURS",
+        ),
+        redefines_the_cost=True,
+    )
+    connections: str = setting(
+        choice("real", "flat"),
+        option=Option(
+            TERM_OPTIONS, "flat: a change of ship never waits for a departure; default: {default}"
+        ),
+        is_null_at_its_default=True,
+        redefines_the_cost=True,
+    )
+    keep: str | None = setting(
+        text(),
+        option=Option(CHANGE_OPTIONS, "a service that stays as it is", "NAME", repeatable=True),
+        is_a_name=True,
+        redefines_the_cost=True,
+    )
+    max_changes: int | None = setting(
+        whole(0, MOST_SHIPS, optional=True),
+        option=Option(CHANGE_OPTIONS, "at most so many services go, and so many come", "K"),
+        redefines_the_cost=True,
+    )
+    max_delay: float | None = setting(
+        number(0, 10_000, optional=True),
+        option=Option(CHANGE_OPTIONS, "no cargo takes more than so much longer", "DAYS"),
+        redefines_the_cost=True,
+    )
+
+    @property
+    def limits_changes(self) -> bool:
+        """Whether it needs today's network."""
+        return (self.keep, self.max_changes, self.max_delay) != (None, None, None)
+
+    @property
+    def price_of_a_tonne(self) -> float:
+        """Of fuel, with its CO2."""
+        return self.bunker_price + self.carbon_price * CO2_OF_FUEL
 
     def penalty_in(self, case: Case) -> float:
         return case.rejection_penalty if self.rejection_penalty is None else self.rejection_penalty
@@ -59,6 +108,12 @@ class Terms(Checked):
         if self.stay is not None:
             return [self.stay] * len(case.ports)
         return [USUAL_STAY if port.stay is None else port.stay for port in case.ports]
+
+    def connections_in(self, case: Case) -> list[float]:
+        """The least hours for a change of ship at each port."""
+        if self.connection is not None:
+            return [self.connection] * len(case.ports)
+        return [USUAL_CONNECTION if p.connection is None else p.connection for p in case.ports]
 
 
 def check_usual_prices(case: Case) -> None:

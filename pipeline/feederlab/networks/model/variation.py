@@ -54,6 +54,7 @@ class Variation(Checked):
             demand._replace(
                 volume=demand.volume * self.demand_factor,
                 revenue=demand.revenue * self.revenue_factor,
+                must_carry=demand.must_carry * self.demand_factor,
             )
             for demand in case.demands
         ]
@@ -64,9 +65,12 @@ class Variation(Checked):
             )
             for ship in case.fleet
         ]
-        ways = case.ways._replace(miles=case.ways.miles * self.distance_factor)
+        ways, *around = (
+            each._replace(miles=each.miles * self.distance_factor)
+            for each in (case.ways, *case.ways_around)
+        )
         shortcuts = [s._replace(miles=s.miles * self.distance_factor) for s in case.shortcuts]
-        return replace(case, demands=demands, fleet=fleet, ways=ways, shortcuts=shortcuts)
+        return replace(case, demands=demands, fleet=fleet, ways=ways, ways_around=around, shortcuts=shortcuts)
 
     def __str__(self) -> str:
         """A sentence. It is empty if nothing is changed."""

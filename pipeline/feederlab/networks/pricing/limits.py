@@ -1,4 +1,4 @@
-"""Each limit that a network breaks, and what would mend it."""
+"""Each limit that keeps a network from being sailed, and what would mend it."""
 
 import math
 from collections import Counter
@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from feederlab.geography.passages import PASSAGES
+from feederlab.networks.model.canals import NO_CANAL, ways_between
 from feederlab.networks.model.case import Case
 from feederlab.networks.model.terms import Terms
-from feederlab.networks.pricing.sailing import Sailing
+from feederlab.networks.pricing.sailing import A_MOMENT, Sailing
 from feederlab.support.words import counted, listed
 
 _ORDINALS = {2: "second", 3: "third", 4: "fourth", 5: "fifth", 6: "sixth"}
@@ -44,7 +45,8 @@ def _for_want_of_a_canal(case: Case, sailing: Sailing) -> list[str]:
     if sailing.distance < math.inf and not sailing.is_too_slow:
         return []
     for canal, ship_class, miles in case.shortcuts:
-        opened = replace(sailing, miles=tuple(miles[leg] for leg in sailing.legs))
+        legs = zip(sailing.ways, sailing.service.legs, strict=True)
+        opened = replace(sailing, ways=tuple(way._replace(miles=miles[leg]) for way, leg in legs))
         is_mended = opened.distance < math.inf and not opened.is_too_slow
         if ship_class == sailing.service.ship_class and is_mended:
             return [
@@ -56,29 +58,61 @@ def _for_want_of_a_canal(case: Case, sailing: Sailing) -> list[str]:
 
 
 def _of_its_ways(case: Case, sailing: Sailing) -> Iterator[str]:
-    yield from _of_its_time(sailing)
-    for (start, end), miles in zip(sailing.legs, sailing.miles, strict=True):
-        if miles == math.inf:
+    service = sailing.service
+    if sailing.distance < math.inf:
+        yield from _of_its_times(case, sailing) if service.times else _of_its_speed(sailing)
+    for leg, way in zip(service.legs, sailing.ways, strict=True):
+        if way.miles < math.inf:
+            continue
+        lacking = f"has no way for {sailing.ship.name} {_from_to(case, leg)}"
+        others = {w.via for w in ways_between(case, service.ship_class, *leg) if w.miles < math.inf}
+        if others:
+            that = "without a canal" if way.via == NO_CANAL else f"via {way.via}"
+            yield f"{lacking} {that}. Its via may be {' or '.join(sorted(others))}"
+        else:
+            yield f"{lacking}. Change the order of its calls, or its class"
+
+
+def _from_to(case: Case, leg: tuple[int, int]) -> str:
+    return f"from {case.ports[leg[0]].name} to {case.ports[leg[1]].name}"
+
+
+def _of_its_times(case: Case, sailing: Sailing) -> Iterator[str]:
+    service, ship = sailing.service, sailing.ship
+    for call, (arrival, departure), stay in zip(service.calls, service.times, sailing.stays, strict=True):
+        if departure - arrival < stay - A_MOMENT:
             yield (
-                f"has no way for {sailing.ship.name} from {case.ports[start].name} to "
-                f"{case.ports[end].name}. Change the order of its calls, or its class"
+                f"stays {departure - arrival:g} hours at {case.ports[call].name}, where a call "
+                f"takes {stay:g}. Change its times, or the stay"
+            )
+    for leg, way, hours in zip(service.legs, sailing.ways, sailing.leg_hours, strict=True):
+        least = way.hours + way.miles / ship.max_speed
+        if hours < least - A_MOMENT:
+            at_sea = hours - way.hours
+            pace = f", which needs {_rounded_up(way.miles / at_sea)} knots" if at_sea > 0 else ""
+            yield (
+                f"has {round(hours, 2):g} hours {_from_to(case, leg)}{pace}. {ship.name} makes "
+                f"{ship.max_speed:g} knots, and takes {_rounded_up(least)} hours"
             )
 
 
-def _of_its_time(sailing: Sailing) -> Iterator[str]:
-    if sailing.distance == math.inf or not sailing.is_too_slow:
+def _rounded_up(value: float) -> str:
+    return f"{math.ceil(round(10 * value, 9)) / 10:.1f}"
+
+
+def _of_its_speed(sailing: Sailing) -> Iterator[str]:
+    if not sailing.is_too_slow:
         return
     ships, needed = sailing.service.ships, sailing.ships_needed
     more = f"{needed} ships"
     if needed == ships + 1 and needed in _ORDINALS:
         more = f"a {_ORDINALS[needed]} ship"
     if sailing.speed_needed == math.inf:
-        in_port = f"stays {sum(sailing.stays):g} hours in port, and has {sailing.hours:g} in all"
+        in_port = f"stays {sailing.fixed_hours:g} hours in port, and has {sailing.hours:g} in all"
         yield f"{in_port}. It needs {more}"
     else:
-        knots = math.ceil(round(10 * sailing.speed_needed, 9)) / 10
         highest = f"{sailing.ship.name} makes {sailing.ship.max_speed:g}"
-        yield f"needs {knots:.1f} knots, or {more}: {highest}"
+        yield f"needs {_rounded_up(sailing.speed_needed)} knots, or {more}: {highest}"
 
 
 def _repeats(terms: Terms, sailing: Sailing) -> Iterator[str]:

@@ -9,15 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from feederlab.networks.search.data import Data, Ints, Loops
-from feederlab.networks.search.draws import Rng, uniform
+from feederlab.networks.search.data import LEAST_VOLUME, Cargo, Fleet, Ints, Promises
+from feederlab.networks.search.draws import Rng, below, uniform
 from feederlab.networks.search.editing import copy_loops, fingerprint, tidy
-from feederlab.networks.search.moves import change
-from feederlab.networks.search.paths import Labels, Legs, list_legs, most_earned, set_labels
-from feederlab.networks.search.ships import give_out_ships
-from feederlab.networks.search.simplex import Basis, best_flow
+from feederlab.networks.search.legs import NO_LEG, Legs, list_legs, set_times
+from feederlab.networks.search.loops import Loops, Today
+from feederlab.networks.search.moves import Choices, count_gone, make_move
+from feederlab.networks.search.paths import Router, set_minutes, set_prices
+from feederlab.networks.search.retiming import Meetings, list_meetings
+from feederlab.networks.search.ships import Trips, give_out_ships
+from feederlab.networks.search.simplex import Basis, best_flow, left_behind
 from feederlab.support.arrays import Floats
-from feederlab.support.jit import entry, inline, not_inlined
+from feederlab.support.jit import entry, inline_source
 
 # Places in `State.worth` and in `State.counts`.
 PRESENT, BEST = 0, 1
@@ -28,16 +31,26 @@ _MOST_MOVES = 4
 UNKNOWN = -1.0  # in place of a dual
 
 
+class Data(NamedTuple):
+    """All that stays the same during a search."""
+
+    fleet: Fleet
+    cargo: Cargo
+    promises: Promises
+    today: Today
+    choices: Choices
+
+
 class State(NamedTuple):
-    """A network's worth is what its cargo earns, less what its ships cost.
+    """A network's worth is what its cargo earns, less what its ships cost and any fines.
 
     Attributes:
         counts: Of the candidates that could be sailed, of those that took a flow, and of those
             that became the present network.
         leg_duals: By class, start and end, the dual of room in the present network.
         port_duals: By class and start, that of a leg which the present network lacks.
+        priced: The places in `leg_duals` that may be known.
         guessed: The duals that a candidate's legs get from those two.
-        miles: Room for those of each service, as is `stays`.
     """
 
     present: Loops
@@ -45,14 +58,15 @@ class State(NamedTuple):
     best: Loops
     worth: Floats
     counts: Ints
+    trips: Trips
     legs: Legs
-    labels: Labels
+    meetings: Meetings
+    router: Router
     basis: Basis
     leg_duals: Floats
     port_duals: Floats
+    priced: Ints
     guessed: Floats
-    miles: Floats
-    stays: Floats
     rng: Rng
 
 
@@ -69,63 +83,71 @@ def anneal(data: Data, state: State, iterations: int, temperature: float) -> Non
                 continue
         worth = _worth(data, state, needed)
         if worth >= needed and worth > -np.inf:
-            _take(state, worth)
+            _take(data.cargo, state, worth)
 
 
-@inline
+@inline_source
 def _draw_candidate(data: Data, state: State) -> bool:
-    """False if it has too many repeats or services, or is the present network again."""
-    copy_loops(state.present, state.candidate)
+    """False if it has too many repeats, services or changes, or is the present network again."""
+    choices, loops, rng = data.choices, state.candidate, state.rng
+    copy_loops(state.present, loops)
+    is_allowed = True
     for _ in range(_MOST_MOVES):
-        change(data, state.candidate, state.rng)
-        if not tidy(data, state.candidate):
-            return False
-        if uniform(state.rng) > _ANOTHER_MOVE:
+        move = choices.lots[below(rng, len(choices.lots))]
+        make_move(choices, data.today, state.meetings, loops, move, rng)
+        is_allowed = tidy(loops, choices.max_repeats)
+        if not is_allowed or uniform(rng) > _ANOTHER_MOVE:
             break
-    return fingerprint(state.candidate) != fingerprint(state.present)
+    return is_allowed and fingerprint(loops) != fingerprint(state.present)
 
 
-@not_inlined
+@inline_source
 def _worth(data: Data, state: State, needed: float) -> float:
     """The candidate's, or minus infinity if that is less than `needed`."""
-    legs = state.legs
-    cost = give_out_ships(data.fleet, state.candidate, state.miles, state.stays)
-    if cost == np.inf or not list_legs(data, state.candidate, legs):
+    fleet, cargo, promises, today, choices = data
+    loops, legs = state.candidate, state.legs
+    if loops.used[0] > today.most_made or count_gone(loops) > today.most_gone:
+        return -np.inf
+    cost = give_out_ships(fleet, today, loops, state.trips)
+    if cost == np.inf or not list_legs(fleet.capacity, today, loops, legs):
         return -np.inf
     state.counts[JUDGED] += 1
+    for port in promises.ports:
+        cost += promises.fine * (legs.last_to_port[port] == NO_LEG)
+    if cargo.has_limits:
+        cost += set_times(fleet, choices.ports.traffic, loops, state.trips, legs)
+        set_minutes(cargo, legs, state.router)
     for leg in range(legs.used[0]):
         ship_class, start = legs.ship_class[leg], legs.start[leg]
         dual = state.leg_duals[ship_class, start, legs.end[leg]]
         state.guessed[leg] = state.port_duals[ship_class, start] if dual == UNKNOWN else dual
-    set_labels(data.cargo, legs, state.guessed, state.labels)
-    if most_earned(data.cargo, legs, state.guessed, state.labels) < needed + cost:
+    if set_prices(cargo, legs, state.guessed, state.router) < needed + cost:
         return -np.inf
     state.counts[SOLVED] += 1
-    return best_flow(data.cargo, legs, state.labels, state.basis, needed + cost) - cost
+    earned = best_flow(cargo, legs, state.router, state.basis, needed + cost)
+    left = 0.0
+    for demand in promises.demands:
+        left += left_behind(state.basis, legs.used[0], demand)
+    return earned - cost - promises.fine * (left > LEAST_VOLUME)
 
 
-@not_inlined
-def _take(state: State, worth: float) -> None:
-    _forget_duals(state)
+@inline_source
+def _take(cargo: Cargo, state: State, worth: float) -> None:
     copy_loops(state.candidate, state.present)
     state.worth[PRESENT] = worth
     state.counts[TAKEN] += 1
-    legs = state.legs
+    legs, priced = state.legs, state.priced
+    state.port_duals[:] = 0.0
+    for leg in range(len(priced)):
+        state.leg_duals[priced[leg, 0], priced[leg, 1], priced[leg, 2]] = UNKNOWN
     for leg in range(legs.used[0]):
-        ship_class, start = legs.ship_class[leg], legs.start[leg]
+        ship_class, start, end = legs.ship_class[leg], legs.start[leg], legs.end[leg]
         dual = max(state.basis.duals[leg], 0.0)
-        state.leg_duals[ship_class, start, legs.end[leg]] = dual
+        state.leg_duals[ship_class, start, end] = dual
         state.port_duals[ship_class, start] = max(state.port_duals[ship_class, start], dual)
+        priced[leg, 0], priced[leg, 1], priced[leg, 2] = ship_class, start, end
+    if cargo.has_limits and cargo.waits:
+        list_meetings(cargo, legs, state.meetings)
     if worth > state.worth[BEST]:
         copy_loops(state.present, state.best)
         state.worth[BEST] = worth
-
-
-@inline
-def _forget_duals(state: State) -> None:
-    loops = state.present
-    state.port_duals[:] = 0.0
-    for service in range(loops.used[0]):
-        size, calls = loops.sizes[service], loops.calls[service]
-        for call in range(size):
-            state.leg_duals[loops.classes[service], calls[call], calls[(call + 1) % size]] = UNKNOWN

@@ -1,62 +1,71 @@
-"""A case and a network as arrays, for compiled code."""
+"""A case as arrays, for compiled code. Times are in minutes."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from feederlab.networks.model.case import (
-    CO2_OF_FUEL,
-    DAYS_A_WEEK,
-    HOURS_A_DAY,
-    MOST_CALLS,
-    Case,
-    Network,
-    Service,
-)
+from feederlab.networks.model.case import DAYS_A_WEEK, HOURS_A_DAY, HOURS_A_WEEK, Case
 from feederlab.networks.model.terms import Terms
 from feederlab.support.arrays import Floats
 
 Ints = NDArray[np.int64]
 
+AN_HOUR = 60
+A_DAY, A_WEEK = AN_HOUR * HOURS_A_DAY, AN_HOUR * HOURS_A_WEEK
+A_MOMENT = 1e-5  # by which two times may differ through rounding
+
 _TIE = 1e-9  # of the largest usual margin
+_LAST_BITS = 1e-14
 # A margin that is this many times the mean one is unusual, as is a volume so many times smaller.
 _UNUSUAL = 100
-_LEAST_VOLUME = 1e-6  # Less than this may be left behind unnoticed.
+LEAST_VOLUME = 1e-6  # Less than this may be left behind unnoticed.
 
 
 class Fleet(NamedTuple):
-    """By class, and then by port. Costs are in the case's currency.
+    """By class. Costs are in the case's currency.
+
+    The first four are by way, class, start and end. Way 0 is the likely cheapest of the others,
+    which are the case's.
 
     Attributes:
         miles: Infinite where the class cannot sail a leg, or call at one of its ends.
         leg_cost: The canal fees of a leg, and the call at its end.
-        charter: Of one ship for a week.
-        fuel_cost: Of an hour at sea, at one knot. It grows with a power of the speed.
-        idle_cost: Of any other hour.
+        in_canals: Its minutes there, and `quickest` its least whole minutes with those.
+        charter: Of one ship for a week, as is what it earns if it is `sublet`.
+        burn: The tonnes of a minute at sea, at one knot. They grow with a power of the speed.
+        idle: Those of any other minute.
+        stay: By port, in whole minutes.
     """
 
     miles: Floats
     leg_cost: Floats
+    in_canals: Floats
+    quickest: Floats
     ships: Ints
+    committed: Ints
     capacity: Floats
     charter: Floats
+    sublet: Floats
     min_speed: Floats
     max_speed: Floats
-    fuel_cost: Floats
+    burn: Floats
     fuel_exponent: Floats
-    idle_cost: Floats
+    idle: Floats
     stay: Floats
-    max_repeats: int
+    fuel_price: float
 
 
 class Cargo(NamedTuple):
-    """The demands that are worth carrying, the best first.
+    """The demands that are worth carrying, the best first. A promised part is one of its own.
 
     Attributes:
         origin: A place in `origins`, which has each port that any cargo starts from.
         margin: What carrying a unit earns, before any transshipment.
+        limit: The longest that it may take.
+        transshipment: By port, as is the `connection`.
         tie: Added to each leg and each change of ship, so that no way has a needless one.
+        waits: Whether it waits for the next departure after a connection.
     """
 
     origins: Ints
@@ -64,37 +73,52 @@ class Cargo(NamedTuple):
     destination: Ints
     volume: Floats
     margin: Floats
+    limit: Floats
     transshipment: Floats
+    connection: Floats
     tie: float
+    has_limits: bool
+    waits: bool
 
 
-class Data(NamedTuple):
-    """A case as arrays. `neighbours` has for each port all others, the nearest first."""
+class Promises(NamedTuple):
+    """What a network has to do.
 
-    fleet: Fleet
-    cargo: Cargo
+    Attributes:
+        demands: Those of the cargo that must be carried. Their margins are raised, by `bonus` in
+            all, so that carrying a part of them is a step forward.
+        ports: Those that must be called at.
+        fine: For each such port without a call, and for leaving any such cargo. It is more than
+            twice what any network earns or loses.
+    """
+
+    demands: Ints
+    ports: Ints
+    bonus: float
+    fine: float
+
+
+class Ports(NamedTuple):
+    """What moves need to know.
+
+    Attributes:
+        miles: Those of the fleet's way 0.
+        neighbours: For each port all others, the nearest first.
+        lanes: The pairs of ports that a service may be opened for.
+        traffic: By port, the volume from and to it.
+    """
+
+    miles: Floats
     neighbours: Ints
+    lanes: Ints
+    traffic: Floats
 
 
-class Loops(NamedTuple):
-    """A network. Only the first `used[0]` rows are services, each with `sizes` calls."""
-
-    calls: Ints
-    sizes: Ints
-    classes: Ints
-    ships: Ints
-    used: Ints
+def whole_minutes(minutes: Floats) -> Floats:
+    return np.ceil(minutes - A_MOMENT) + 0.0
 
 
-def data_of(case: Case, terms: Terms) -> Data:
-    fleet = _fleet(case, terms)
-    miles = case.ways.miles.min(axis=0)
-    np.fill_diagonal(miles, -1.0)
-    neighbours = np.ascontiguousarray(np.argsort(miles, axis=1, kind="stable")[:, 1:])
-    return Data(fleet, _cargo(case, terms, fleet), neighbours)
-
-
-def _fleet(case: Case, terms: Terms) -> Fleet:
+def fleet_of(case: Case, terms: Terms) -> Fleet:
     def of_ships(name: str) -> Floats:
         return np.array([getattr(ship, name) for ship in case.fleet], float)
 
@@ -102,93 +126,104 @@ def _fleet(case: Case, terms: Terms) -> Fleet:
         return np.array([getattr(port, name) for port in case.ports], float)
 
     fits = of_ships("draught")[:, None] <= of_ports("draught")
-    calls = of_ports("call_cost") + of_ships("capacity")[:, None] * of_ports(
-        "call_cost_per_capacity"
+    per_capacity = of_ships("capacity")[:, None] * of_ports("call_cost_per_capacity")
+    miles, fees, hours, _ = map(np.array, zip(case.ways, *case.ways_around, strict=True))
+    miles = np.where(fits[:, :, None] & fits[:, None, :], miles, np.inf)
+    burn = of_ships("fuel_per_day") / of_ships("design_speed") ** of_ships("fuel_exponent") / A_DAY
+
+    speed = (of_ships("min_speed") + of_ships("max_speed")) / 2
+    hire = of_ships("charter_per_day") / HOURS_A_DAY
+    fuel = terms.price_of_a_tonne * AN_HOUR * burn * speed ** of_ships("fuel_exponent")
+    a_mile = ((hire + fuel) / speed + _TIE)[:, None, None]
+    likely = np.argmin(miles * a_mile + fees + hours * hire[:, None, None], axis=0)[None]
+    miles, fees, hours = (
+        np.concatenate([np.take_along_axis(table, likely, axis=0), table])
+        for table in (miles, fees, hours)
     )
-    a_tonne_an_hour = (terms.bunker_price + terms.carbon_price * CO2_OF_FUEL) / HOURS_A_DAY
-    at_the_design_speed = of_ships("design_speed") ** of_ships("fuel_exponent")
     return Fleet(
-        miles=np.where(fits[:, :, None] & fits[:, None, :], case.ways.miles, np.inf),
-        leg_cost=case.ways.fees + calls[:, None, :],
+        miles=miles,
+        leg_cost=fees + (of_ports("call_cost") + per_capacity)[:, None, :],
+        in_canals=AN_HOUR * hours,
+        quickest=whole_minutes(AN_HOUR * (hours + miles / of_ships("max_speed")[:, None, None])),
         ships=of_ships("ships").astype(np.int64),
+        committed=of_ships("committed").astype(np.int64),
         capacity=of_ships("capacity"),
         charter=DAYS_A_WEEK * of_ships("charter_per_day"),
+        sublet=DAYS_A_WEEK * of_ships("sublet_per_day"),
         min_speed=of_ships("min_speed"),
         max_speed=of_ships("max_speed"),
-        fuel_cost=a_tonne_an_hour * of_ships("fuel_per_day") / at_the_design_speed,
+        burn=burn,
         fuel_exponent=of_ships("fuel_exponent"),
-        idle_cost=a_tonne_an_hour * of_ships("idle_fuel_per_day"),
-        stay=np.array(terms.stays_in(case), float),
-        max_repeats=terms.max_repeats,
+        idle=of_ships("idle_fuel_per_day") / A_DAY,
+        stay=whole_minutes(AN_HOUR * np.array(terms.stays_in(case), float)),
+        fuel_price=terms.price_of_a_tonne,
     )
 
 
-def _cargo(case: Case, terms: Terms, fleet: Fleet) -> Cargo:
-    origin, destination, volume, revenue = np.array(case.demands, float).T
-    origin, destination = origin.astype(np.int64), destination.astype(np.int64)
+def cargo_of(case: Case, terms: Terms, fleet: Fleet) -> tuple[Cargo, Promises]:
+    table = np.tile(np.array(case.demands, float).T, 2)
+    origin, destination = table[:2].astype(np.int64)
+    volume, revenue, days, promised = table[2:]
+    is_promised = np.arange(len(volume)) >= len(case.demands)
+    volume = np.where(is_promised, promised, volume - promised)
     handling = np.array([port.handling for port in case.ports])
     transshipment = np.array([port.transshipment for port in case.ports], float)
     margin = revenue + terms.penalty_in(case) - handling[origin] - handling[destination]
-    if not case.has_revenue:  # Then each demand is worth more than any network costs.
-        per_unit = 2 * handling.max() + transshipment[transshipment < np.inf].sum()
-        dearest = ship_costs(fleet) @ fleet.ships + per_unit * volume.sum()
-        least = np.min(volume, where=volume > 0, initial=volume.max() + 1)
-        # A tiny one must not raise all margins, beside which the costs would be rounded away.
-        usual = max(least, volume.mean() / _UNUSUAL)
-        margin += (dearest + 1) / np.maximum(np.minimum(volume, usual), _LEAST_VOLUME)
+
+    per_unit = 2 * handling.max() + transshipment[transshipment < np.inf].sum()
+    dearest = _ship_costs(fleet) @ np.maximum(fleet.ships, fleet.committed) + per_unit * volume.sum()
+    if not case.has_revenue:
+        margin += _above(dearest, volume)
+    usual = (margin > 0) & (volume > 0)
+    mean = margin[usual] @ volume[usual] / (volume[usual].sum() or 1)
+    tie = _TIE * max(float(min(margin[usual].max(initial=0), _UNUSUAL * mean)), 1.0)
+    at_stake = dearest + np.abs(margin) @ volume
+    bonus = is_promised * _above(at_stake, volume)
+    margin += bonus
+
     order = np.argsort(-margin, kind="stable")
     order = order[(margin[order] > 0) & (volume[order] > 0)]
-    mean = margin[order] @ volume[order] / (volume[order].sum() or 1)
     origins, places = np.unique(origin[order], return_inverse=True)
-    return Cargo(
+    cargo = Cargo(
         origins=origins,
         origin=places.astype(np.int64),
         destination=destination[order],
         volume=volume[order],
         margin=margin[order],
+        limit=A_DAY * days[order] + A_MOMENT,
         transshipment=transshipment,
-        tie=_TIE * max(float(min(margin[order].max(initial=0), _UNUSUAL * mean)), 1.0),
+        connection=AN_HOUR * np.array(terms.connections_in(case), float),
+        tie=max(tie, _LAST_BITS * float(margin[order].max(initial=0))),
+        has_limits=bool(np.isfinite(days[order]).any()),
+        waits=terms.connections == "real",
     )
+    ports = np.flatnonzero([port.must_call for port in case.ports])
+    fine = float(4 * at_stake + 1)
+    return cargo, Promises(np.flatnonzero(is_promised[order]), ports, float(bonus @ volume), fine)
 
 
-def ship_costs(fleet: Fleet) -> Floats:
-    """By class, about the most that one ship can cost in a week."""
-    hours = DAYS_A_WEEK * HOURS_A_DAY
-    at_sea = hours * fleet.fuel_cost * fleet.max_speed**fleet.fuel_exponent
-    return fleet.charter + at_sea + DAYS_A_WEEK * fleet.leg_cost.max(axis=(1, 2))
+def _above(money: float, volume: Floats) -> Floats:
+    """The margins at which each demand is worth more than this."""
+    least = np.min(volume, where=volume > 0, initial=volume.max() + 1)
+    # A tiny one must not raise all margins, beside which the costs would be rounded away.
+    usual = max(least, volume.sum() / max(np.count_nonzero(volume), 1) / _UNUSUAL)
+    return (money + 1) / np.maximum(np.minimum(volume, usual), LEAST_VOLUME)
 
 
-def most_legs(case: Case, start: Network) -> int:
-    """Room for several calls at each port, or for a call on each ship's every day."""
-    ships = sum(ship_class.ships for ship_class in case.fleet)
-    usual = min(max(4 * len(case.ports), 4 * ships), MOST_CALLS)
-    return max(usual, sum(len(service.calls) for service in start))
+def _ship_costs(fleet: Fleet) -> Floats:
+    """By class, about the most that one ship can cost or earn in a week."""
+    tonnes = A_WEEK * (fleet.burn * fleet.max_speed**fleet.fuel_exponent + fleet.idle)
+    calls = DAYS_A_WEEK * fleet.leg_cost.max(axis=(0, 2, 3))
+    return fleet.charter + fleet.sublet + fleet.fuel_price * tonnes + calls
 
 
-def loops_of(case: Case, terms: Terms, network: Network) -> Loops:
-    """A move may make two further services, and join two, before the limits are checked."""
-    services = sum(ship_class.ships for ship_class in case.fleet) + 2
-    longest = 2 * (len(case.ports) + terms.max_repeats) + 2
-    loops = Loops(
-        calls=np.zeros((services, longest), np.int64),
-        sizes=np.zeros(services, np.int64),
-        classes=np.zeros(services, np.int64),
-        ships=np.zeros(services, np.int64),
-        used=np.array([len(network)], np.int64),
-    )
-    for row, service in enumerate(network):
-        loops.calls[row, : len(service.calls)] = service.calls
-        loops.sizes[row] = len(service.calls)
-        loops.classes[row], loops.ships[row] = service.ship_class, service.ships
-    return loops
-
-
-def network_of(loops: Loops) -> Network:
-    return [
-        Service(
-            ship_class=int(loops.classes[row]),
-            ships=int(loops.ships[row]),
-            calls=tuple(loops.calls[row, : loops.sizes[row]].tolist()),
-        )
-        for row in range(loops.used[0])
-    ]
+def ports_of(case: Case, fleet: Fleet, cargo: Cargo, promises: Promises) -> Ports:
+    miles = case.ways.miles.min(axis=0)
+    np.fill_diagonal(miles, -1.0)
+    neighbours = np.ascontiguousarray(np.argsort(miles, axis=1, kind="stable")[:, 1:])
+    starts = np.concatenate([cargo.origins[cargo.origin], promises.ports])
+    ends = np.concatenate([cargo.destination, neighbours[promises.ports, 0]])
+    traffic = np.zeros(len(miles))
+    for demand in case.demands:
+        traffic[list(demand[:2])] += demand.volume
+    return Ports(fleet.miles[0], neighbours, np.column_stack([starts, ends]), traffic)

@@ -2,22 +2,28 @@
 
 import math
 import threading
-from typing import NamedTuple
+from itertools import compress
 
 import numpy as np
 
 from feederlab.arms.budget import Budget
-from feederlab.networks.model.case import HOURS_A_WEEK, Case, Network
+from feederlab.networks.model.case import Case, Network, Times
 from feederlab.networks.model.terms import Terms
 from feederlab.networks.search import annealing
-from feederlab.networks.search.annealing import BEST, JUDGED, TAKEN, State
-from feederlab.networks.search.data import Data, data_of, loops_of, most_legs, network_of
-from feederlab.networks.search.paths import empty_labels, empty_legs
+from feederlab.networks.search.annealing import BEST, JUDGED, Data, State
+from feederlab.networks.search.data import A_WEEK, AN_HOUR, Fleet, cargo_of, fleet_of, ports_of
+from feederlab.networks.search.legs import Legs, empty_legs
+from feederlab.networks.search.loops import Loops, loops_of, most_legs, service_of, today_of
+from feederlab.networks.search.moves import Choices, lots_of
+from feederlab.networks.search.paths import empty_router
+from feederlab.networks.search.polishing import carried_in, polish
+from feederlab.networks.search.retiming import empty_meetings
+from feederlab.networks.search.ships import Trips
 from feederlab.networks.search.simplex import empty_basis
 
 # Temperatures, as shares of a ship's weekly cost.
 _HOT, _REHEATED, _COLD = 0.3, 0.1, 0.01
-_ROUND_PER_PORT_SQUARED = 2000  # iterations
+_ROUND_PER_PORT_SQUARED, _ROUND_PER_PORT_AND_CHANGE = 2000, 1000  # iterations
 _SHORTEST_ROUND = 100_000
 _A_YEAR = 3e7  # seconds
 # Work is iterations times the case's size. It bounds the default budget, and the time for which
@@ -26,22 +32,10 @@ _USUAL_WORK, _WORK_AT_ONCE = 2 * 10**9, 400_000
 _FEWEST_USUAL, _MOST_USUAL, _MOST_AT_ONCE = 20_000, 1_000_000, 200  # iterations
 
 
-class Found(NamedTuple):
-    """A search's best network, its `worth` beside others, and the count of candidates `judged`.
-
-    `profit` is the search's own figure, and None where the demand has no revenue.
-    """
-
-    network: Network
-    worth: float
-    profit: float | None
-    judged: int
-
-
 def usual_iterations(case: Case) -> int:
     """Two rounds on a small case, and a hurried one on a large one."""
     affordable = max(_USUAL_WORK // _size(case), _FEWEST_USUAL)
-    return min(2 * _round_length(case), affordable, _MOST_USUAL)
+    return min(2 * _round_length(case, None), affordable, _MOST_USUAL)
 
 
 def _size(case: Case) -> int:
@@ -49,36 +43,67 @@ def _size(case: Case) -> int:
     return len(case.demands) * max(sum(ship_class.ships for ship_class in case.fleet), 1)
 
 
-def _round_length(case: Case) -> int:
-    return max(_ROUND_PER_PORT_SQUARED * len(case.ports) ** 2, _SHORTEST_ROUND)
+def _round_length(case: Case, changes: int | None) -> int:
+    """With few changes, it takes many short rounds to try each service."""
+    whole = max(_ROUND_PER_PORT_SQUARED * len(case.ports) ** 2, _SHORTEST_ROUND)
+    return min(whole, _ROUND_PER_PORT_AND_CHANGE * len(case.ports) * changes) if changes else whole
+
+
+def data_of(case: Case, terms: Terms, start: Network) -> Data:
+    fleet = fleet_of(case, terms)
+    cargo, promises = cargo_of(case, terms, fleet)
+    today, ports = today_of(case, terms, fleet, start), ports_of(case, fleet, cargo, promises)
+    choices = Choices(lots_of(fleet, cargo, today), ports, len(fleet.miles), terms.max_repeats)
+    return Data(fleet, cargo, promises, today, choices)
 
 
 class Search:
     """A search from `start`, which must be sailable, with the 64-bit random seed `stream`.
 
     Attributes:
-        improvements: The seconds and the worth of ever better networks, from the start on.
+        improvements: The seconds and the `profit` of ever better networks that keep all promises.
     """
 
     def __init__(self, case: Case, terms: Terms, start: Network, stream: int) -> None:
-        self._case, self._terms = case, terms
-        self._data = data_of(case, terms)
-        self._start = start
-        self._penalties = terms.penalty_in(case) * sum(demand.volume for demand in case.demands)
+        self._case, self._terms, self._start = case, terms, start
+        self._data = data_of(case, terms, start)
         self._state = self._new_state(stream)
-        self._lock = threading.Lock()
         self.improvements: list[tuple[float, float]] = []
 
     @property
-    def best(self) -> Found:
-        """Another thread may ask for it at any time."""
-        state = self._state
-        with self._lock:
-            if not state.counts[TAKEN]:  # It has not even found the flow of its start.
-                return Found(self._start, -math.inf, None, judged=0)
-            network, worth = network_of(state.best), float(state.worth[BEST])
-        profit = worth - self._penalties if self._case.has_revenue else None
-        return Found(network, worth, profit, judged=int(state.counts[JUDGED]))
+    def worth(self) -> float:
+        """That of its best network, beside those of other searches."""
+        return float(self._state.worth[BEST])
+
+    @property
+    def judged(self) -> int:
+        return int(self._state.counts[JUDGED])
+
+    @property
+    def profit(self) -> float | None:
+        """Its own figure, which means nothing without revenue. None while a promise is not kept."""
+        promises, penalty = self._data.promises, self._terms.penalty_in(self._case)
+        worth = self.worth - promises.bonus
+        return worth - penalty * self._case.volume if worth > -promises.fine / 2 else None
+
+    def network(self) -> Network:
+        """The best so far, with its timetables. It must not be running."""
+        data, state = self._data, self._state
+        if self.worth == -math.inf:  # It has not even found the flow of its start.
+            return self._start
+        state.basis.abandoned[0] = 0
+        self._go_to(Loops(*map(np.copy, state.best)))
+        loops, legs = state.candidate, state.legs
+        carried = carried_in(data.cargo, state.basis, loops, legs.used[0])
+        network, traffic = (loops, state.trips, legs), data.choices.ports.traffic
+        polish(data.fleet, data.cargo, traffic, network, carried, np.zeros(1, np.uint64))
+        made = [
+            service_of(self._case, data.fleet, loops, row)._replace(
+                times=_times(legs, int(loops.sizes[:row].sum()), int(loops.sizes[row]))
+            )
+            for row in range(loops.used[0])
+        ]
+        return [*compress(self._start, loops.stay), *made]
 
     def run(self, budget: Budget, stop: threading.Event, heat: float = 1.0) -> None:
         """Every other round starts from the best network so far, and is not as hot.
@@ -93,6 +118,7 @@ class Search:
             self._anneal(budget, stop, heat)
         finally:
             clock.cancel()
+            clock.join()
         budget.replayable &= not self._state.basis.abandoned[0]
 
     def abandon(self) -> None:
@@ -100,20 +126,24 @@ class Search:
         self._state.basis.abandoned[0] = 1
 
     def _anneal(self, budget: Budget, stop: threading.Event, heat: float) -> None:
-        if not (self.improvements or stop.is_set()):
-            self._go_to(self._start)
-            self.improvements.append((0.0, float(self._state.worth[BEST])))
-        scale = _cost_of_a_ship(self._data)
+        case, terms, today = self._case, self._terms, self._data.today
+        afresh = loops_of(case, terms, list(compress(self._start, 1 - today.may_stay)), today.may_stay.tolist())
+        for loops in (loops_of(case, terms, (), (1 - today.may_go).tolist()), afresh):
+            if not stop.is_set():
+                self._go_to(loops)
+                self._note(0.0)
+        scale = _cost_of_a_ship(self._data.fleet)
+        has_a_choice = len(self._data.choices.ports.lanes) and terms.max_changes != 0
         is_afresh = True
-        while len(self._data.cargo.volume) and budget.progress() < 1 and not stop.is_set():
-            self._go_to(self._start if is_afresh else self.best.network)
+        while has_a_choice and budget.progress() < 1 and not stop.is_set():
+            self._go_to(afresh if is_afresh else self._state.best)
             hot = heat * (_HOT if is_afresh else _REHEATED)
             self._cool(scale * hot, scale * _COLD, budget, stop)
             is_afresh = not is_afresh
 
     def _cool(self, hot: float, cold: float, budget: Budget, stop: threading.Event) -> None:
         """A round is hurried if the budget would end before it does."""
-        length = _round_length(self._case)
+        length = _round_length(self._case, self._terms.max_changes)
         at_once = min(_WORK_AT_ONCE // _size(self._case) + 1, _MOST_AT_ONCE)
         first, spent = budget.iterations, budget.progress()
         while not stop.is_set():
@@ -122,44 +152,53 @@ class Search:
             if progress >= 1:
                 return
             temperature = hot * (cold / hot) ** progress
-            with self._lock:
-                annealing.anneal(self._data, self._state, budget.take(at_once), temperature)
-            if self._state.worth[BEST] > self.improvements[-1][1]:
-                self.improvements.append((budget.elapsed, float(self._state.worth[BEST])))
+            annealing.anneal(self._data, self._state, budget.take(at_once), temperature)
+            self._note(budget.elapsed)
 
-    def _go_to(self, network: Network) -> None:
-        given = loops_of(self._case, self._terms, network)
-        with self._lock:
-            for source, target in zip(given, self._state.candidate, strict=True):
-                target[:] = source
-            annealing.anneal(self._data, self._state, 0, 0.0)
+    def _note(self, seconds: float) -> None:
+        profit = self.profit
+        if profit is not None and (not self.improvements or profit > self.improvements[-1][1]):
+            self.improvements.append((seconds, profit))
+
+    def _go_to(self, loops: Loops) -> None:
+        for source, target in zip(loops, self._state.candidate, strict=True):
+            target[:] = source
+        annealing.anneal(self._data, self._state, 0, 0.0)
 
     def _new_state(self, stream: int) -> State:
-        case, data = self._case, self._data
-        present, candidate, best = (loops_of(case, self._terms, ()) for _ in range(3))
-        legs = most_legs(case, self._start)
+        case, cargo, stay = self._case, self._data.cargo, [False] * len(self._start)
+        present, candidate, best = (loops_of(case, self._terms, (), stay) for _ in range(3))
+        legs, shape = most_legs(case, self._start), self._data.fleet.miles.shape
+        miles, fixed = np.zeros((2, len(present.sizes)))
         return State(
             present=present,
             candidate=candidate,
             best=best,
-            worth=np.zeros(2),
+            worth=np.full(2, -np.inf),
             counts=np.zeros(3, np.int64),
-            legs=empty_legs(data, legs),
-            labels=empty_labels(data, legs),
-            basis=empty_basis(data, legs),
-            leg_duals=np.full(data.fleet.miles.shape, annealing.UNKNOWN),
-            port_duals=np.zeros(data.fleet.miles.shape[:2]),
+            trips=Trips(miles, fixed, np.zeros_like(present.sizes)),
+            legs=empty_legs(len(case.ports), legs),
+            meetings=empty_meetings(legs),
+            router=empty_router(cargo, legs),
+            basis=empty_basis(cargo, legs),
+            leg_duals=np.full(shape[1:], annealing.UNKNOWN),
+            port_duals=np.zeros(shape[1:3]),
+            priced=np.zeros((legs, 3), np.int64),
             guessed=np.zeros(legs),
-            miles=np.zeros(len(present.sizes)),
-            stays=np.zeros(len(present.sizes)),
             rng=np.array([stream], np.uint64),
         )
 
 
-def _cost_of_a_ship(data: Data) -> float:
+def _times(legs: Legs, first: int, size: int) -> Times:
+    parts = np.column_stack([legs.stay, legs.minutes])[first : first + size].ravel()
+    arrival = (legs.departure[first] - legs.stay[first]) % A_WEEK
+    hours = (np.cumsum([arrival, *parts[:-1]]) / AN_HOUR).tolist()
+    return tuple(zip(hours[::2], hours[1::2], strict=True))
+
+
+def _cost_of_a_ship(fleet: Fleet) -> float:
     """A usual ship's week at a middling speed, with one call. It is the scale of a move's worth."""
-    fleet = data.fleet
     speed = (fleet.min_speed + fleet.max_speed) / 2
-    calls = np.median(fleet.leg_cost, axis=(1, 2))
-    costs = fleet.charter + HOURS_A_WEEK * fleet.fuel_cost * speed**fleet.fuel_exponent + calls
+    fuel = fleet.fuel_price * A_WEEK * fleet.burn * speed**fleet.fuel_exponent
+    costs = fleet.charter + fuel + np.median(fleet.leg_cost[0], axis=(1, 2))
     return float(np.average(costs, weights=fleet.ships + 1e-9)) or 1.0

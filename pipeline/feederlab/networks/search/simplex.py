@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from feederlab.networks.search.data import Cargo, Data, Ints
-from feederlab.networks.search.paths import Labels, Legs, most_earned, set_labels, trace
+from feederlab.networks.search.data import Cargo, Ints
+from feederlab.networks.search.legs import Legs
+from feederlab.networks.search.paths import Router, find_path, set_prices
 from feederlab.support.arrays import Floats
 from feederlab.support.jit import inline, not_inlined
 
@@ -59,12 +60,12 @@ class Basis(NamedTuple):
     abandoned: Ints
 
 
-def empty_basis(data: Data, most_legs: int) -> Basis:
+def empty_basis(cargo: Cargo, most_legs: int) -> Basis:
     def paths(count: int) -> Paths:
         legs = np.zeros((count, most_legs), np.int64)
         return Paths(legs, np.zeros(count, np.int64), np.zeros(count), np.zeros(count))
 
-    demands = len(data.cargo.volume)
+    demands = len(cargo.volume)
     return Basis(
         keys=paths(demands),
         rows=paths(most_legs),
@@ -81,17 +82,17 @@ def empty_basis(data: Data, most_legs: int) -> Basis:
 
 
 @not_inlined
-def best_flow(cargo: Cargo, legs: Legs, labels: Labels, basis: Basis, needed: float) -> float:
+def best_flow(cargo: Cargo, legs: Legs, router: Router, basis: Basis, needed: float) -> float:
     """Find the best flow, and return what it earns, or minus infinity if that is below `needed`.
 
-    `labels` are under any duals. The nearer those are to the right ones, the sooner it ends.
+    The router has its prices under any duals. The nearer those are to the right ones, the sooner it ends.
     """
     _leave_all_behind(cargo, legs, basis)
     earned, least_gain = 0.0, _TIES_IN_A_PATH * cargo.tie
     for round_ in range(_MOST_ROUNDS):
         has_entered = False
         for demand in range(len(cargo.volume)):
-            gain = _price_demand(cargo, legs, labels, basis, demand, least_gain)
+            gain = _price_demand(cargo, legs, router, basis, demand, least_gain)
             if gain > least_gain:
                 if _has_room_for_all(basis, demand):
                     earned += gain * _take_all(basis, demand)
@@ -101,10 +102,18 @@ def best_flow(cargo: Cargo, legs: Legs, labels: Labels, basis: Basis, needed: fl
         if round_ and not has_entered:
             break
         earned += _enter_slacks(basis, legs.used[0], least_gain)
-        set_labels(cargo, legs, basis.duals, labels)
-        if basis.abandoned[0] or most_earned(cargo, legs, basis.duals, labels) < needed:
+        if set_prices(cargo, legs, basis.duals, router) < needed or basis.abandoned[0]:
             return -np.inf
     return earned
+
+
+@inline
+def left_behind(basis: Basis, count: int, demand: int) -> float:
+    left = 0.0 if basis.keys.sizes[demand] else basis.keys.volume[demand]
+    for row in range(count if basis.rows_of_demand[demand] else 0):
+        if basis.demand_of_row[row] == demand and not basis.rows.sizes[row]:
+            left += basis.rows.volume[row]
+    return left
 
 
 @inline
@@ -135,17 +144,20 @@ def _reduced_profit(paths: Paths, path: int, duals: Floats) -> float:
 
 @inline
 def _price_demand(
-    cargo: Cargo, legs: Legs, labels: Labels, basis: Basis, demand: int, least_gain: float
+    cargo: Cargo, legs: Legs, router: Router, basis: Basis, demand: int, least_gain: float
 ) -> float:
     """Make a demand's cheapest path the entering one, and return what a unit gains there."""
     of_the_key = _reduced_profit(basis.keys, demand, basis.duals)
-    hoped = cargo.margin[demand] - labels.arrived[cargo.destination[demand], cargo.origin[demand]]
+    price = router.prices.arrived[cargo.destination[demand], cargo.origin[demand]]
+    hoped = router.margin[demand] - price
     if max(hoped, 0.0) <= of_the_key + least_gain:
         return 0.0
     entering = basis.entering
     entering.sizes[0], entering.earned[0] = 0, 0.0
     if hoped > 0:
-        entering.sizes[0], entering.earned[0] = trace(cargo, legs, labels, demand, entering.legs[0])
+        below = cargo.margin[demand] - max(of_the_key + least_gain, 0.0)
+        found = find_path(cargo, legs, router, demand, below, entering.legs[0])
+        entering.sizes[0], entering.earned[0] = found
     return _reduced_profit(entering, 0, basis.duals) - of_the_key
 
 

@@ -10,8 +10,8 @@ from feederlab.errors import InputError
 from feederlab.networks.answer.changes import as_presented
 from feederlab.networks.model.case import DAYS_A_WEEK, Case, Network
 from feederlab.networks.model.scenario import Scenario
-from feederlab.networks.model.services import services_given
-from feederlab.networks.pricing.week import Week, price_network
+from feederlab.networks.model.services import services_given, with_its_ways
+from feederlab.networks.pricing.week import price_network
 from feederlab.networks.studies.columns import NamedService
 
 _FIGURES_OF_A_WEEK = ("profit", "revenue", "co2", "speed", "distance", "share_carried", "left")
@@ -23,7 +23,8 @@ class CheckedNetwork(NamedTuple):
     `columns` are those of its row.
 
     Where the demand has no revenue, leaving cargo behind costs nothing, and so would look best.
-    There all of it has to be carried, and `excess` is what is left behind, as money.
+    There all of it has to be carried. `excess` is money: the whole fleet's charter for each
+    commitment that is not kept, and a share of that for the cargo which is then left behind.
     """
 
     cost: float
@@ -60,6 +61,8 @@ def by_name(case: Case, network: Network) -> list[NamedService]:
             "class": case.fleet[service.ship_class].name,
             "ships": service.ships,
             "calls": [case.ports[call].name for call in service.calls],
+            "times": list(map(list, service.times)),
+            "via": list(with_its_ways(case, service).via) if case.ways_around else list(service.via),
         }
         for service in network
     ]
@@ -81,20 +84,9 @@ def checked(scenario: Scenario, answer: Iterable[Any]) -> CheckedNetwork:
         columns |= dict.fromkeys(_FIGURES_OF_A_WEEK, math.nan)
         return CheckedNetwork(math.inf, False, math.inf, (math.inf, math.inf), columns)
     columns |= {name: getattr(week, name) for name in _FIGURES_OF_A_WEEK}
-    shortfall, _ = week.rank
-    return CheckedNetwork(
-        cost=week.cost,
-        feasible=not shortfall,
-        excess=shortfall * _worth_of_a_unit(week),
-        rank=week.rank,
-        columns=columns,
-    )
-
-
-def _worth_of_a_unit(week: Week) -> float:
-    """The same for every network of a case: the whole fleet's charter, over all the cargo."""
-    charter = sum(ship.ships * ship.charter_per_day for ship in week.case.fleet) * DAYS_A_WEEK
-    return (charter or 1.0) / (week.case.volume or 1.0)
+    charter = sum(ship.ships * ship.charter_per_day for ship in case.fleet) * DAYS_A_WEEK or 1.0
+    excess = charter * (len(priced.broken) + week.shortfall / (case.volume or 1.0))
+    return CheckedNetwork(week.cost, not excess, excess, (excess, priced.rank[-1]), columns)
 
 
 def as_an_answer(case: Case, network: Network) -> list[NamedService]:

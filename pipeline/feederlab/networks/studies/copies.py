@@ -20,21 +20,23 @@ class CaseCopies(InputFiles):
 
     def to_arrays(self, source: Case) -> dict[str, Any]:
         arrays = {"name": source.name, **_content(source)}
-        return arrays | {
-            f"without a fee {s.canal} {s.ship_class}": s.miles for s in source.shortcuts
-        }
+        arrays |= {f"without a fee {s.canal} {s.ship_class}": s.miles for s in source.shortcuts}
+        return arrays | {"ways": np.array([source.ways, *source.ways_around])}
 
     def from_arrays(self, arrays: Mapping[str, Any]) -> Case:
         tables = json.loads(arrays["tables"].item())
-        today = tables["today"] and [
-            Service(**fields | {"calls": tuple(fields["calls"])}) for fields in tables["today"]
-        ]
+        shortest = Ways.without_canals(arrays["miles"])._replace(fees=arrays["fees"])
+        ways, *around = (
+            Ways(miles, fees, hours, canals.astype(np.uint8))
+            for miles, fees, hours, canals in arrays.get("ways", [shortest])
+        )
         return Case(
             name=arrays["name"].item(),
             ports=[Port(**fields) for fields in tables["ports"]],
             demands=[Demand(**fields) for fields in tables["demands"]],
             fleet=[ShipClass(**fields) for fields in tables["fleet"]],
-            ways=Ways(miles=arrays["miles"], fees=arrays["fees"]),
+            ways=ways,
+            ways_around=around,
             coordinates=arrays["coordinates"] if len(arrays["coordinates"]) else None,
             geographic=tables["geographic"],
             unit=tables["unit"],
@@ -46,7 +48,7 @@ class CaseCopies(InputFiles):
                 for name in arrays
                 if name.startswith("without a fee")
             ],
-            today=today,
+            today=tables["today"] and [Service(**_with_tuples(own)) for own in tables["today"]],
         )
 
     def how_it_is_read(self, settings: Mapping[str, Any]) -> Hashable:
@@ -64,10 +66,10 @@ def digest_of(case: Case) -> str:
 
 def _content(case: Case) -> dict[str, Any]:
     tables = {
-        "ports": [port._asdict() for port in case.ports],
-        "demands": [demand._asdict() for demand in case.demands],
+        "ports": list(map(_unless_usual, case.ports)),
+        "demands": list(map(_unless_usual, case.demands)),
         "fleet": list(map(_unless_usual, case.fleet)),
-        "today": None if case.today is None else [service._asdict() for service in case.today],
+        "today": None if case.today is None else list(map(_unless_usual, case.today)),
         "geographic": case.geographic,
         "unit": case.unit,
         "rejection_penalty": case.rejection_penalty,
@@ -78,7 +80,13 @@ def _content(case: Case) -> dict[str, Any]:
         "miles": case.ways.miles,
         "fees": case.ways.fees,
         "coordinates": np.empty((0, 2)) if case.coordinates is None else case.coordinates,
-    }
+    } | ({"hours": case.ways.hours} if case.ways.hours.any() else {})
+
+
+def _with_tuples(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _with_tuples(item) for key, item in value.items()}
+    return tuple(map(_with_tuples, value)) if isinstance(value, list) else value
 
 
 def _unless_usual(record: Any) -> dict[str, Any]:

@@ -14,12 +14,17 @@ from feederlab.networks.studies.checking import by_name
 
 
 class NamedDemand(NamedTuple):
-    """Cargo between two ports, by name. `volume` is for a week, and `revenue` for a unit."""
+    """Cargo between two ports, by name. `volume` is for a week, and `revenue` for a unit.
+
+    `max_days` is the limit that holds in the scenario, and infinite without one.
+    """
 
     origin: str
     destination: str
     volume: float
     revenue: float
+    max_days: float
+    must_carry: float
 
 
 class CaseForSolvers:
@@ -45,6 +50,8 @@ class CaseForSolvers:
                 destination=case.ports[demand.destination].name,
                 volume=demand.volume,
                 revenue=demand.revenue,
+                max_days=demand.max_days,
+                must_carry=demand.must_carry,
             )
             for demand in case.demands
         )

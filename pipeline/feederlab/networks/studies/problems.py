@@ -3,9 +3,11 @@
 import itertools
 import logging
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
+from feederlab.arms.kind import Settings
 from feederlab.arms.problems import Examined, FileNotes, Grid, Problem, Problems, RecordsGiven
 from feederlab.errors import InputError
 from feederlab.formats.options import OF_A_CASE, ListOptions
@@ -16,7 +18,9 @@ from feederlab.networks.files.suites import cases_in
 from feederlab.networks.model.case import Case
 from feederlab.networks.model.terms import Terms, check_usual_prices
 from feederlab.networks.model.variation import Variation
+from feederlab.networks.pricing.scenarios import scenario_of
 from feederlab.networks.studies.copies import digest_of
+from feederlab.support.defaults import defaults
 from feederlab.support.members import joined
 from feederlab.support.words import comma_list
 from feederlab.sweeps.file_names import short_names
@@ -111,12 +115,21 @@ def _problem_on(case: Case, grid: Grid, as_given: dict[str, str | None]) -> Prob
     of_the_case: Grid = {
         "fleet": list(dict.fromkeys(fleets)),
         "n_ports": [len(case.ports)],
+        **{name: _null_at_its_default(name, grid[name]) for name in ("transit_limits", "connections")},
         "network_digest": [digest_of(case)],
     }
-    notes = FileNotes(case.account.unread, case.account.suspect, case.account.ignored)
     return Problem(
         grid=grid | of_the_case,
         as_given=as_given,
         read=lambda: case,
-        examine=lambda settings: Examined(notes=notes),
+        examine=partial(_examined, case),
     )
+
+
+def _null_at_its_default(name: str, values: Sequence[object]) -> list[object]:
+    return list(dict.fromkeys(None if value == defaults()[name] else value for value in values))
+
+
+def _examined(case: Case, settings: Settings) -> Examined:
+    account = scenario_of(case, settings).case.account
+    return Examined(notes=FileNotes(account.unread, account.suspect, account.ignored))
