@@ -41,7 +41,8 @@ def test_a_kill_at_each_step_spoils_nothing(release, name):
     assert api.report("whole").exists()
     run = next(row for row in released if row["solver"] != "best")
     chosen = {"run_key": run["run_key"], "seed": run["seed"]}
-    assert api.replay("whole", config_dir="mine", **chosen).identical
+    config_dir = "mine" if Path("mine").is_dir() else None
+    assert api.replay("whole", config_dir=config_dir, **chosen).identical
     api.run(*HERE, arms=["mu2p"], n_ports=7, max_iterations=5, seed=0, out="whole")
     extended = [{key: row[key] for key in run} for row in rows("whole") if row["n_ports"] != 7]
     assert extended == released
