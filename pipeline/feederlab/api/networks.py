@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from feederlab.networks.answer.plan import Plan
+from feederlab.support.checked import with_defaults
 from feederlab.workflows import cases, networks
 from feederlab.workflows.cases import CheckedCase
 
@@ -23,15 +24,15 @@ def price(
 
     Args:
         case: Anything that `check` takes.
-        services: The network, as a file or as a list of `(class, ships, calls)` with names.
-            By default it is the case's own.
+        services: The network, as a file or as a list of `(class, ships, calls)` with names,
+            which `times` and `via` may follow. By default it is the case's own.
         bunker_price: That of a tonne of fuel. Prices are in the case's currency.
         carbon_price: That of a tonne of CO2.
         rejection_penalty: That for a unit of cargo that is left behind.
         stay: The hours at every call. By default they are each port's own, or 24.
         max_repeats: How many calls a service may have beyond its number of ports.
-        options: The keys that say how to read the case, such as `avoid`, and those that change it,
-            such as `demand_factor=0.8` and `fleet={"Feeder": 5}`.
+        options: The command's other options, such as `avoid="suez"`, `transit_limits=False`,
+            `max_changes=1`, `keep=["UK"]`, `demand_factor=0.8` and `fleet={"Feeder": 5}`.
     """
     options |= {
         "bunker_price": bunker_price,
@@ -40,7 +41,7 @@ def price(
         "stay": stay,
         "max_repeats": max_repeats,
     }
-    return networks.price_today(*cases.scenario_in(Path(case), services, options, True))
+    return networks.price_services(*cases.scenario_in(Path(case), services, options, True))
 
 
 def design(
@@ -61,8 +62,8 @@ def design(
 
     Args:
         case: Anything that `check` takes.
-        services: Today's network, as a file or as a list of `(class, ships, calls)` with names.
-            By default it is the case's own.
+        services: Today's network, as a file or as a list of `(class, ships, calls)` with names,
+            which `times` and `via` may follow. By default it is the case's own.
         bunker_price: That of a tonne of fuel. Prices are in the case's currency.
         carbon_price: That of a tonne of CO2.
         rejection_penalty: That for a unit of cargo that is left behind.
@@ -71,8 +72,8 @@ def design(
         time_limit: Seconds of search, on all cores. Without it, the same call gives the same plan.
         iterations: The steps of the search, on one core. By default they go by the case's size.
         seed: Decides the random numbers of the search. It is 0 by default.
-        options: The keys that say how to read the case, such as `avoid`, and those that change it,
-            such as `demand_factor=0.8` and `fleet={"Feeder": 5}`.
+        options: The command's other options, such as `avoid="suez"`, `transit_limits=False`,
+            `max_changes=1`, `keep=["UK"]`, `demand_factor=0.8` and `fleet={"Feeder": 5}`.
     """
     options |= {
         "bunker_price": bunker_price,
@@ -81,10 +82,10 @@ def design(
         "stay": stay,
         "max_repeats": max_repeats,
     }
-    effort = cases.with_defaults(
-        networks.Effort, time_limit=time_limit, iterations=iterations, seed=seed
-    )
-    return networks.design_network(*cases.scenario_in(Path(case), services, options, False), effort)
+    budget = {"time_limit": time_limit, "iterations": iterations, "seed": seed}
+    effort = with_defaults(networks.Effort, budget)
+    scenario, _ = cases.scenario_in(Path(case), services, options, False)
+    return networks.design_network(scenario, effort)
 
 
 def check(case: str | Path, services: str | Path | None = None, **options: Any) -> CheckedCase:

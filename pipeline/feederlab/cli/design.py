@@ -8,9 +8,9 @@ Ctrl-C, SIGTERM or SIGHUP ends the search, and gives the best network so far.
 """
 
 from argparse import ArgumentParser, Namespace
-from functools import partial
 
 from feederlab.cli.networks import add_shared_arguments, answer
+from feederlab.support.checked import with_defaults
 from feederlab.support.defaults import defaults
 
 
@@ -25,12 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
-    from feederlab.workflows import cases, networks
+    from feederlab.workflows import networks
 
-    effort = cases.with_defaults(
-        networks.Effort,
-        time_limit=arguments.time_limit,
-        iterations=arguments.iterations,
-        seed=arguments.seed,
-    )
-    return answer(arguments, partial(networks.design_network, effort=effort))
+    effort = with_defaults(networks.Effort, vars(arguments))
+    return answer(arguments, lambda scenario, _: networks.design_network(scenario, effort))

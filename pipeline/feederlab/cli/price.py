@@ -4,7 +4,7 @@ examples:
   feederlab price examples/north_sea --report plan.html
   feederlab price case.xlsx --services today.csv --bunker-price 900 --json
 
-The exit code is 3 if the network cannot be sailed.
+The exit code is 3 if the network cannot be sailed, or does not keep a commitment.
 """
 
 from argparse import ArgumentParser, Namespace
@@ -19,4 +19,4 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(arguments: Namespace) -> int:
     from feederlab.workflows import networks
 
-    return answer(arguments, networks.price_today, is_to_price=True)
+    return answer(arguments, networks.price_services, is_to_price=True)

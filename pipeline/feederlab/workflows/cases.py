@@ -13,37 +13,39 @@ from feederlab.networks.answer.reading import as_text, summary_of
 from feederlab.networks.files.column_units import currency_named
 from feederlab.networks.files.description import SUFFIXES
 from feederlab.networks.files.reading import Reading, read_case, reading_of
-from feederlab.networks.model.case import Case
+from feederlab.networks.model.case import Case, Network
+from feederlab.networks.model.scenario import Scenario
 from feederlab.networks.model.terms import Terms, check_usual_prices
 from feederlab.networks.model.variation import Variation
+from feederlab.networks.pricing.scenarios import scenario_of
 from feederlab.support.atomic import replacing
-from feederlab.support.checked import rules
+from feederlab.support.checked import rules, with_defaults
 
 log = logging.getLogger(__name__)
 
 
-def with_defaults(settings: Callable[..., Any], **values: Any) -> Any:
-    """Make checked settings, in which None stands for a default."""
-    return settings(**{name: value for name, value in values.items() if value is not None})
-
-
 def scenario_in(
     path: Path, services: Any, options: Mapping[str, Any], is_to_price: bool
-) -> tuple[Case, Terms]:
-    """Read a case. `options` say how to read it, what to change in it, and its terms."""
+) -> tuple[Scenario, Network | None]:
+    """Read a case and its network. `options` say how to read it, what to change, and its terms.
+
+    A network that `is_to_price` has its changes counted from the case's own.
+    """
     _check_names(options, [*OF_A_CASE, *rules(Variation), *rules(Terms)])
-    how, variation, terms = (
-        with_defaults(settings, **{name: options.get(name) for name in rules(settings)})
-        for settings in (ListOptions, Variation, Terms)
-    )
-    case = variation.applied_to(read_case(path.expanduser(), how, services, is_to_price))
+    how, changed = with_defaults(ListOptions, options), str(with_defaults(Variation, options))
+    has_limits = with_defaults(Terms, options).limits_changes
+    case = read_case(path.expanduser(), how, services, is_to_price)
+    network = case.today
+    if is_to_price and has_limits and services is not None:
+        case = replace(case, today=read_case(path.expanduser(), how, None, True).today)
     if options.get("bunker_price") is None:
         check_usual_prices(case)
-    if changed := str(variation):
-        case = replace(case, read_as=[*case.read_as, changed])
-    log.info("%s", summary_of(case))
-    _tell_what_is_unread(case)
-    return case, terms
+    scenario = scenario_of(
+        replace(case, read_as=[*case.read_as, *filter(None, [changed])]), options
+    )
+    log.info("%s", summary_of(scenario.case))
+    _tell_what_is_unread(scenario.case)
+    return scenario, network
 
 
 def _check_names(options: Mapping[str, Any], known: Collection[str]) -> None:
@@ -109,7 +111,7 @@ class CheckedCase:
 
 def check_case(path: Path, services: Any, options: Mapping[str, Any]) -> CheckedCase:
     _check_names(options, OF_A_CASE)
-    reading = reading_of(path.expanduser(), with_defaults(ListOptions, **options), services, True)
+    reading = reading_of(path.expanduser(), with_defaults(ListOptions, options), services, True)
     return CheckedCase(reading)
 
 

@@ -1,26 +1,25 @@
 """`feederlab price` and `feederlab design`: find or take a network, and price it."""
 
 import logging
-import math
 import threading
 import time
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from feederlab.arms.budget import Budget
 from feederlab.arms.running import stream_of
 from feederlab.errors import InputError
 from feederlab.execution.interrupts import Interrupts
 from feederlab.execution.workers.machine import cores
-from feederlab.networks.answer.changes import as_presented
 from feederlab.networks.answer.plan import Plan
 from feederlab.networks.answer.text import money
 from feederlab.networks.model.case import Case, Network
-from feederlab.networks.model.terms import Terms
+from feederlab.networks.model.scenario import Scenario
 from feederlab.networks.pricing.week import price_network
 from feederlab.networks.search import search
+from feederlab.networks.solvers import conflicts, designing
 from feederlab.networks.solvers.network_search import NetworkSearch
 from feederlab.support.checked import Checked, positive, setting, whole
 from feederlab.support.limits import MAX_SEED
@@ -39,36 +38,36 @@ class Effort(Checked):
     seed: int = whole(0, MAX_SEED)
 
 
-def price_today(case: Case, terms: Terms) -> Plan:
-    if case.today is None:
+def price_services(scenario: Scenario, network: Network | None) -> Plan:
+    case, terms = scenario
+    if network is None:
         raise InputError(f"{case.name} has no table of services. Give one with --services FILE.")
-    return Plan(case, terms, price_network(case, terms, case.today))
+    return Plan(case, terms, price_network(case, terms, network))
 
 
-def design_network(case: Case, terms: Terms, effort: Effort) -> Plan:
-    """The best that the searches find is priced again, and today's network wins a tie.
-
-    Ctrl-C, SIGTERM or SIGHUP ends the search, and a second one the pricing too.
-    """
+def design_network(scenario: Scenario, effort: Effort) -> Plan:
+    """Ctrl-C, SIGTERM or SIGHUP ends the search, and a second one the pricing too."""
+    case, terms = scenario
     NetworkSearch().warm()
-    today = None if case.today is None else price_today(case, terms)
-    start = today.priced if today and today.priced.week else price_network(case, terms, [])
+    today = None if case.today is None else price_services(scenario, case.today)
     best = None
     with Interrupts() as interrupts, suppress(KeyboardInterrupt), interrupts.deferred():
-        network = [sailing.service for sailing in start.sailings]
-        found, was_interrupted = _searched(case, terms, effort, network, interrupts)
-        found = as_presented(case, found, case.today or ())
-        new = start if set(found) == set(network) else price_network(case, terms, found)
-        best = min(start, new, key=lambda each: each.week.rank if each.week else (math.inf,))
+        found, was_interrupted = _searched(scenario, effort, interrupts)
+        best = designing.best_of(scenario, found, today.priced if today else None)
     if best is None:
         raise KeyboardInterrupt
+    if best.broken and not was_interrupted:
+        log.info("Not all commitments are kept. Searching for those alone.")
+        if (network := conflicts.keeping_all(scenario)) is not None:
+            best = designing.best_of(scenario, network, best)
+        else:
+            best = replace(best, broken=[conflicts.on_the_conflict(scenario), *best.broken])
     return Plan(case, terms, best, today, is_designed=True, was_interrupted=was_interrupted)
 
 
-def _searched(
-    case: Case, terms: Terms, effort: Effort, start: Network, interrupts: Interrupts
-) -> tuple[Network, bool]:
+def _searched(scenario: Scenario, effort: Effort, interrupts: Interrupts) -> tuple[Network, bool]:
     """The best network, and whether a signal has ended the search. A time limit takes all cores."""
+    (case, terms), start = scenario, designing.start_of(scenario)
     searches = [
         search.Search(case, terms, start, stream_of(effort.seed, len(case.ports), f"design {n}"))
         for n in range(cores() if effort.time_limit and not effort.iterations else 1)
@@ -80,34 +79,32 @@ def _searched(
         running = [threads.submit(s.run, b, stop) for s, b in zip(searches, budgets, strict=True)]
         try:
             with suppress(KeyboardInterrupt), interrupts.immediate():
-                _show_progress(running, searches, budgets[0], case.money)
+                _show_progress(running, searches, budgets[0], case)
         finally:
             stop.set()
             for each in searches:
                 each.abandon()
     if interrupts.received:
         log.info("Interrupted. Pricing the best network so far.")
-    best = max((each.best for each in searches), key=lambda found: found.worth)
-    return best.network, interrupts.received
+    return max(searches, key=lambda each: each.worth).network(), interrupts.received
 
 
 def _show_progress(
     running: Sequence[Future[None]],
     searches: Sequence[search.Search],
     budget: Budget,
-    currency: str,
+    case: Case,
 ) -> None:
     """Until they have ended: a line after two seconds, and then one for each tenth of the way."""
     next_share, began = 0.0, time.monotonic()
     while wait(running, timeout=0.1).not_done:
         share = budget.progress()
         if share >= next_share and time.monotonic() - began > _FIRST_PROGRESS_SECONDS:
-            found = [each.best for each in searches]
-            profit = max(found, key=lambda best: best.worth).profit
+            profit = max(searches, key=lambda each: each.worth).profit if case.has_revenue else None
             so_far = (
-                "" if profit is None else f", and the best profit is {money(profit)} {currency}"
+                "" if profit is None else f", and the best profit is {money(profit)} {case.money}"
             )
-            judged = sum(best.judged for best in found)
+            judged = sum(each.judged for each in searches)
             log.info("%.0f %%: %s networks judged%s", 100 * share, f"{judged:,}", so_far)
             next_share = share + 1 / _MOST_PROGRESS_LINES
     for each in running:

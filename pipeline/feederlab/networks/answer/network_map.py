@@ -1,23 +1,24 @@
-"""A network on the map, with legs as wide as their load, as a picture or on a page."""
+"""A network on the map, with legs as wide as their load, alone or beside today's."""
 
-import base64
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator
 from itertools import pairwise
 from pathlib import Path
 
-import jinja2
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from scipy import ndimage
+from scipy.spatial.distance import cdist
 
 from feederlab.geography.sea import sea_legs
 from feederlab.geography.sphere import arc_points
 from feederlab.networks.answer import text
 from feederlab.networks.answer.parts import PricedNetwork
-from feederlab.networks.model.canals import closed_to
-from feederlab.networks.model.case import Case, Service
+from feederlab.networks.model.canals import avoided_on
+from feederlab.networks.model.services import unchanged
+from feederlab.reporting.figures.fonts import with_fonts_for
 from feederlab.reporting.figures.maps import (
     draw_the_world,
     frame,
@@ -25,16 +26,35 @@ from feederlab.reporting.figures.maps import (
     on_one_map,
     places_from_distances,
 )
-from feederlab.reporting.figures.style import GREY, plot_style, saved, style_of
+from feederlab.reporting.figures.style import GREY, plot_style, style_of
 from feederlab.support.arrays import Floats
 
-_THINNEST, _WIDEST = 0.7, 6.5  # points, for an empty leg and for the largest ship when it is full
-_LANE, _MOST_LANES = 3.0, 4  # Services that share a way lie side by side, so many points apart.
-_MERGING = 22.0  # points from a port, within which the lanes run together
-_STEP = 3.0  # points between those of a drawn line
+# All in points.
+_THINNEST, _WIDEST = 0.7, 4.5  # for an empty leg, and for the largest ship when it is full
+_GAP, _FURTHEST = 0.6, 20.0  # between legs that share a way, and of a leg from its way
+_MERGING = 16.0  # from a port, within which the lanes run together
+_STEP = 3.0  # between the points of a drawn line
+
+_FAINT = 0.3  # the opacity of a service that stays, where others change
 _MOST_IN_THE_LEGEND = 20
 _POINTS_AN_INCH = 72
 _ARROW = {"arrowstyle": "-|>", "lw": 0, "shrinkA": 0, "shrinkB": 0}
+
+
+def colours_of(plan: PricedNetwork) -> dict[str, str]:
+    """By name, so that a service has the same in today's network and in the plan."""
+    today = plan.today.network if plan.today else ()
+    names = dict.fromkeys(service.name for service in (*today, *plan.network))
+    return {name: style_of(number)["color"] for number, name in enumerate(names)}
+
+
+def names_in(plan: PricedNetwork) -> list[str]:
+    """All texts of its pictures that are the user's."""
+    return [
+        *(p.name for p in plan.case.ports),
+        *(s.name for s in plan.case.fleet),
+        *colours_of(plan),
+    ]
 
 
 def map_of(plan: PricedNetwork, subject: str = "") -> Figure:
@@ -42,39 +62,77 @@ def map_of(plan: PricedNetwork, subject: str = "") -> Figure:
     axes = figure.add_axes((0.06, 0.05, 0.69, 0.86))
     draw_network(axes, plan)
     axes.set_title(textwrap.fill(text.headline(plan, subject), 100), size=12, pad=10)
-    shown = plan.services[:_MOST_IN_THE_LEGEND]
-    entries = [Line2D([], [], color=style_of(n)["color"], linewidth=4) for n in range(len(shown))]
-    labels = list(map(text.title_of, shown))
-    if len(shown) <= _MOST_IN_THE_LEGEND // 2:
-        labels = [f"{text.title_of(service)}\n{service.speed:.1f} knots" for service in shown]
-    if plan.services:
-        largest = max(service.capacity for service in plan.services)
-        entries += [Line2D([], [], color=GREY, linewidth=width) for width in (_WIDEST, _THINNEST)]
-        labels += [f"{text.cargo(plan, largest)} aboard", "empty"]
-    entries.append(Line2D([], [], marker="o", color=GREY, markerfacecolor="white", linestyle=""))
-    axes.legend(entries, [*labels, "no call"], loc="upper left", bbox_to_anchor=(1.01, 1))
+    labels = {service.name: text.title_of(service) for service in plan.services}
+    if len(labels) <= _MOST_IN_THE_LEGEND // 2:
+        labels = {s.name: f"{labels[s.name]}\n{s.speed:.1f} knots" for s in plan.services}
+    axes.legend(*_legend(plan, labels), loc="upper left", bbox_to_anchor=(1.01, 1))
     return figure
 
 
-def draw_network(axes: Axes, plan: PricedNetwork) -> None:
-    case = plan.case
+def maps_side_by_side(plan: PricedNetwork) -> Figure:
+    """Today's and the plan's, in which the services that stay are faint."""
+    assert plan.today is not None
+    figure = Figure(figsize=(13, 6.6))
+    staying = unchanged(plan.case, plan.today.network, plan.network)
+    faint = {plan.today.network[place].name for place in staying}
+    faint = set() if len(faint) == len(colours_of(plan)) else faint
+    for left, title, own in ((0.04, "Today", plan.today), (0.53, "The plan", plan)):
+        axes = figure.add_axes((left, 0.14, 0.46, 0.81))
+        draw_network(axes, own, beside=plan, faint=faint)
+        axes.set_title(f"{title}. What stays as it is, is faint." if faint else title, size=12)
+    entries, labels = _legend(plan, {name: name for name in colours_of(plan)})
+    figure.legend(entries, labels, loc="lower center", ncols=min(len(labels), 8))
+    return figure
+
+
+def _legend(plan: PricedNetwork, labels: dict[str, str]) -> tuple[list[Line2D], list[str]]:
+    shown, colours = list(labels)[:_MOST_IN_THE_LEGEND], colours_of(plan)
+    entries = {labels[name]: Line2D([], [], color=colours[name], linewidth=4) for name in shown}
+    if shown:
+        entries[f"{text.cargo(plan, _largest(plan))} aboard"] = Line2D(
+            [], [], color=GREY, linewidth=_WIDEST
+        )
+        entries["empty"] = Line2D([], [], color=GREY, linewidth=_THINNEST)
+    entries["no call"] = Line2D(
+        [], [], marker="o", color=GREY, markerfacecolor="white", linestyle=""
+    )
+    return list(entries.values()), list(entries)
+
+
+def _largest(plan: PricedNetwork) -> float:
+    services = (*plan.services, *(plan.today.services if plan.today else ()))
+    return max((service.capacity for service in services), default=1.0)
+
+
+def draw_network(
+    axes: Axes,
+    plan: PricedNetwork,
+    beside: PricedNetwork | None = None,
+    faint: Collection[str] = (),
+) -> None:
+    """The colours and the widths are those of the plan that it is `beside`."""
+    case, beside = plan.case, beside or plan
     is_a_map = case.geographic and case.coordinates is not None
     places = case.coordinates
     if places is None:
         places = places_from_distances(case.ways.miles.min(axis=0))
         axes.set(xticks=[], yticks=[], xlabel="No coordinates: placed to suit the distances")
-    tracks = [_tracks(case, places, service, is_a_map) for service in plan.network]
-    lines = [line for of_a_service in tracks for line in of_a_service]
+    lines = list(_tracks(plan, places, is_a_map))
     if is_a_map:
         places, lines = on_one_map(places, [*lines, *places[:, None]])
     frame(axes, np.vstack([places, *lines]), is_a_map, margin=0.08)
     if is_a_map:
         draw_the_world(axes)
     axes.apply_aspect()
-    largest = max((service.capacity for service in plan.services), default=1.0)
-    legs = ((n, call.load) for n, service in enumerate(plan.services) for call in service.timetable)
-    for (number, load), line in zip(legs, lines, strict=False):
-        _draw_leg(axes, line, number, _THINNEST + (_WIDEST - _THINNEST) * load / largest)
+    colours, lanes = colours_of(beside), _Lanes(axes)
+    legs = ((service.name, call.load) for service in plan.services for call in service.timetable)
+    for (name, load), line in zip(legs, lines, strict=False):
+        width = _THINNEST + (_WIDEST - _THINNEST) * load / _largest(beside)
+        pieces = np.split(
+            line, np.flatnonzero(np.isnan(line[:, 0]))
+        )  # It may cross the map's edge.
+        for piece in (lanes.add(piece[~np.isnan(piece[:, 0])], width) for piece in pieces):
+            _draw_leg(axes, piece, colours[name], width, _FAINT if name in faint else 0.95)
     is_called = np.isin(range(len(places)), [call for s in plan.network for call in s.calls])
     axes.plot(*places[is_called].T, "o", color="black", markersize=5, zorder=4)
     axes.plot(
@@ -83,63 +141,67 @@ def draw_network(axes: Axes, plan: PricedNetwork) -> None:
     name_places(axes, places, [port.name for port in case.ports], notes={}, has_a_hub=False)
 
 
-def _tracks(case: Case, places: Floats, service: Service, is_a_map: bool) -> Sequence[Floats]:
-    calls = [*service.calls, service.calls[0]]
-    if not is_a_map:
-        return [places[list(leg)] for leg in pairwise(calls)]
-    return [
-        np.vstack([turns[:1], *(arc_points(*stretch)[1:] for stretch in pairwise(turns))])
-        for turns in sea_legs(places, calls, closed_to(case, service.ship_class))
-    ]
+def _tracks(plan: PricedNetwork, places: Floats, is_a_map: bool) -> Iterator[Floats]:
+    for sailing in plan.priced.sailings:
+        service = sailing.service
+        if not is_a_map:
+            yield from (places[list(leg)] for leg in service.legs)
+            continue
+        legs = zip(service.legs, sailing.ways, strict=True)
+        closed = [avoided_on(plan.case, service.ship_class, leg, way.via) for leg, way in legs]
+        calls = [*service.calls, service.calls[0]]
+        by_closed = {each: sea_legs(places, calls, each) for each in set(closed)}
+        for turns in (by_closed[each][leg] for leg, each in enumerate(closed)):
+            yield np.vstack([turns[:1], *(arc_points(*stretch)[1:] for stretch in pairwise(turns))])
 
 
-def _draw_leg(axes: Axes, line: Floats, service: int, width: float) -> None:
-    """Draw a leg to the right of its track, as ships pass, to leave room for the leg back."""
-    colour = style_of(service)["color"]
-    pieces = np.split(line, np.flatnonzero(np.isnan(line[:, 0])))  # It may cross the map's edge.
-    for piece in (piece[~np.isnan(piece[:, 0])] for piece in pieces):
-        shifted = _to_the_right(axes, piece, _WIDEST / 4 + _LANE * (service % _MOST_LANES))
-        axes.plot(*shifted.T, color=colour, linewidth=width, alpha=0.85, solid_capstyle="round")
-        if len(shifted) > 2 * _MERGING / _STEP:
-            middle = int(len(shifted) * (0.4 + 0.06 * (service % _MOST_LANES)))
-            arrow = _ARROW | {"color": colour, "mutation_scale": 9 + 2 * width}
-            axes.annotate("", shifted[middle + 1], shifted[middle], arrowprops=arrow)
+def _draw_leg(axes: Axes, line: Floats, colour: str, width: float, opacity: float) -> None:
+    axes.plot(
+        *line.T,
+        color=colour,
+        linewidth=width,
+        alpha=opacity,
+        solid_capstyle="round",
+        zorder=2 + opacity,
+    )
+    if len(line) > 2 * _MERGING / _STEP and opacity > _FAINT:
+        arrow = _ARROW | {"color": colour, "mutation_scale": 9 + 2 * width}
+        axes.annotate("", line[len(line) // 2 + 1], line[len(line) // 2], arrowprops=arrow)
 
 
-def _to_the_right(axes: Axes, line: Floats, by: float) -> Floats:
-    """Shift a line to its right by so many points, except near its ends."""
-    scale = axes.figure.dpi / _POINTS_AN_INCH
-    points = axes.transData.transform(line) / scale
-    along = np.concatenate([[0], np.hypot(*np.diff(points, axis=0).T).cumsum()])
-    if along[-1] < _STEP:
-        return line
+class _Lanes:
+    """Legs keep to the right of their way, as ships pass, and each outside those before it."""
 
-    def at(distances: Floats) -> Floats:
-        return np.column_stack([np.interp(distances, along, axis) for axis in points.T])
+    def __init__(self, axes: Axes) -> None:
+        self._axes, self._scale = axes, axes.figure.dpi / _POINTS_AN_INCH
+        self._taken = np.empty((0, 5))  # a point, the way to its right, and how far that is taken
 
-    steps = np.linspace(0, along[-1], int(along[-1] / _STEP) + 2)
-    heading = at(steps + 4 * _STEP) - at(steps - 4 * _STEP)  # over a stretch, to round the turns
-    right = heading[:, ::-1] * (1, -1) / np.hypot(*heading.T).clip(min=1e-9)[:, None]
-    apart = (np.minimum(steps, along[-1] - steps) / _MERGING).clip(max=1)
-    return axes.transData.inverted().transform((at(steps) + by * apart[:, None] * right) * scale)
+    def add(self, line: Floats, width: float) -> Floats:
+        points = self._axes.transData.transform(line) / self._scale
+        along = np.concatenate([[0], np.hypot(*np.diff(points, axis=0).T).cumsum()])
+        if along[-1] < _STEP:
+            return line
+
+        def at(distances: Floats) -> Floats:
+            return np.column_stack([np.interp(distances, along, axis) for axis in points.T])
+
+        steps = np.linspace(0, along[-1], int(along[-1] / _STEP) + 2)
+        heading = at(steps + 4 * _STEP) - at(steps - 4 * _STEP)  # over a stretch, to round turns
+        right = heading[:, ::-1] * (1, -1) / np.hypot(*heading.T).clip(min=1e-9)[:, None]
+        is_shared = (cdist(at(steps), self._taken[:, :2]) < 2 * _STEP) & (
+            right @ self._taken[:, 2:4].T > 0.9
+        )
+        taken = np.max(is_shared * self._taken[:, 4], axis=1, initial=0.0)
+        lane = (
+            ndimage.uniform_filter1d(ndimage.maximum_filter1d(taken, 9), 9).clip(max=_FURTHEST)
+            + _GAP
+        )
+        self._taken = np.vstack([self._taken, np.column_stack([at(steps), right, lane + width])])
+        apart = (lane + width / 2) * (np.minimum(steps, along[-1] - steps) / _MERGING).clip(max=1)
+        shifted = at(steps) + apart[:, None] * right
+        return self._axes.transData.inverted().transform(shifted * self._scale)
 
 
 def save_map(plan: PricedNetwork, path: Path, kind: str) -> None:
-    with plot_style():
+    with plot_style(), with_fonts_for(names_in(plan) if kind != "svg" else ()):
         map_of(plan).savefig(path, format=kind, dpi=130)
-
-
-def page_of(plan: PricedNetwork) -> str:
-    """The plan as one HTML page, which needs no script and no network."""
-    with plot_style():
-        figure = map_of(plan)
-        figure.axes[0].set_title("")  # The page's heading says that.
-        drawing = saved(figure).decode()
-    loader = jinja2.FileSystemLoader(Path(__file__).parent)
-    templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
-    return templates.get_template("plan.html.jinja").render(
-        plan=plan,
-        text=text,
-        drawing=base64.b64encode(drawing.encode()).decode(),
-        colours=[style_of(number)["color"] for number in range(len(plan.services))],
-    )

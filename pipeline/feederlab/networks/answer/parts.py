@@ -7,20 +7,18 @@ from functools import cached_property
 from typing import Literal, Self
 
 from feederlab.networks.answer.changes import changes
-from feederlab.networks.model.case import CO2_OF_FUEL, HOURS_A_DAY, Case, Network
+from feederlab.networks.model.case import CO2_OF_FUEL, HOURS_A_DAY, Case, Network, Times
 from feederlab.networks.model.terms import Terms
-from feederlab.networks.pricing.journeys import Journey
+from feederlab.networks.pricing.flow import Journey
 from feederlab.networks.pricing.sailing import Sailing
 from feederlab.networks.pricing.week import Priced, Week
-
-CALL_COLUMNS = ("service", "class", "ships", "port")
 
 
 @dataclass(frozen=True)
 class Call:
-    """One call of a service. Days count from its first arrival.
+    """One call of a service. Days count from the Monday of its first.
 
-    `miles` and `load` are those of the next leg.
+    `miles`, `load`, `speed` and `via` are those of the next leg.
     """
 
     port: str
@@ -28,6 +26,8 @@ class Call:
     departure_day: float
     miles: float
     load: float
+    speed: float
+    via: str
 
 
 @dataclass(frozen=True)
@@ -41,13 +41,18 @@ class PlannedService:
         capacity: What each of them holds.
         calls: The names of its ports, in order.
         distance: Of a round trip, in nautical miles. It is None if a leg has no way.
-        speed: In knots.
+        timed: Whether it has times of its own. Without them, its timetable begins at day 0.
+        times: Those times, as a pair of hours for each call.
+        via: For each leg its canals, joined by +, or "none".
+        speed: In knots, as the mean over its hours at sea.
         slack_hours: The delay that a round trip could make up at the highest speed.
         waiting_hours: What a round trip has left over at the lowest speed.
         fuel: In tonnes a week.
         co2: In tonnes a week.
-        timetable: Each call with its `port`, `arrival_day` and `departure_day`, and the `miles` and
-            the `load` of the next leg.
+        profit: Its share of what the cargo earns, less its own hire, fuel, calls and canals. Cargo
+            that changes ship is shared by the hours of its legs.
+        timetable: Each call with its `port`, `arrival_day` and `departure_day`, and the `miles`,
+            `load`, `speed` and `via` of the next leg.
         fullest_leg: Its start, its end and its load.
     """
 
@@ -57,11 +62,15 @@ class PlannedService:
     capacity: float
     calls: tuple[str, ...]
     distance: float | None
+    timed: bool
+    times: Times
+    via: tuple[str, ...]
     speed: float | None = None
     slack_hours: float | None = None
     waiting_hours: float | None = None
     fuel: float | None = None
     co2: float | None = None
+    profit: float | None = None
     timetable: tuple[Call, ...] = ()
 
     @property
@@ -94,7 +103,8 @@ class PlannedFlow:
         carried: The part that is carried.
         left: The part that is left behind.
         ways: Each way that it takes, with its `volume`, `days`, `ports` and `services`.
-        why_left: "no call", "no connection", "a full leg", "not worth carrying", or None.
+        why_left: "no call", "no connection", "too slow", "a full leg", "not worth carrying",
+            or None.
         detail: That reason with the ports or the leg that it is about.
     """
 
@@ -121,7 +131,7 @@ class PricedNetwork:
 
     @property
     def status(self) -> Literal["feasible", "infeasible"]:
-        return "feasible" if self.priced.week else "infeasible"
+        return "infeasible" if self.priced.broken else "feasible"
 
     @property
     def reason(self) -> str:
@@ -153,7 +163,7 @@ class PricedNetwork:
 
     @property
     def carried(self) -> float | None:
-        return math.fsum(self.priced.week.flow.carried) if self.priced.week else None
+        return math.fsum(self.priced.week.carried) if self.priced.week else None
 
     @property
     def left(self) -> float | None:
@@ -190,9 +200,23 @@ class PricedNetwork:
         return self.case.account.ignored
 
     @property
-    def calls(self) -> list[tuple[str, str, int, str]]:
-        """A row of `CALL_COLUMNS` for each call, as `--services` reads them."""
-        return [(s.name, s.ship_class, s.ships, port) for s in self.services for port in s.calls]
+    def calls(self) -> tuple[list[str], list[list[object]]]:
+        """The headings, and a row for each call, as `--services` reads them."""
+        rows: list[list[object]] = [
+            [
+                s.name,
+                s.ship_class,
+                s.ships,
+                port,
+                *(s.times[n] if s.timed else (None, None)),
+                s.via[n],
+            ]
+            for s in self.services
+            for n, port in enumerate(s.calls)
+        ]
+        headings = ["service", "class", "ships", "port", "arrival", "departure", "via"]
+        width = None if self.case.ways_around or any(s.timed for s in self.services) else 4
+        return headings[:width], [row[:width] for row in rows]
 
 
 def _services(case: Case, priced: Priced) -> Iterator[PlannedService]:
@@ -204,14 +228,18 @@ def _services(case: Case, priced: Priced) -> Iterator[PlannedService]:
             capacity=sailing.ship.capacity,
             calls=tuple(case.ports[call].name for call in sailing.service.calls),
             distance=sailing.distance if sailing.distance < math.inf else None,
+            timed=bool(sailing.service.times),
+            times=sailing.service.times,
+            via=tuple(way.via for way in sailing.ways),
         )
         if priced.week:
-            service = _as_sailed(service, sailing, priced.week.loads(index).tolist())
+            service = _as_sailed(service, sailing, priced.week.loads(index))
+            service = replace(service, profit=priced.week.profits[index])
         yield service
 
 
 def _as_sailed(service: PlannedService, sailing: Sailing, loads: list[float]) -> PlannedService:
-    calls = zip(service.calls, sailing.timetable(), sailing.miles, loads, strict=True)
+    calls = zip(service.calls, sailing.timetable, sailing.ways, loads, sailing.speeds, strict=True)
     return replace(
         service,
         speed=sailing.speed,
@@ -220,8 +248,16 @@ def _as_sailed(service: PlannedService, sailing: Sailing, loads: list[float]) ->
         fuel=sailing.fuel,
         co2=CO2_OF_FUEL * sailing.fuel,
         timetable=tuple(
-            Call(port, arrival / HOURS_A_DAY, departure / HOURS_A_DAY, miles, load)
-            for port, (arrival, departure), miles, load in calls
+            Call(
+                port,
+                arrival / HOURS_A_DAY,
+                departure / HOURS_A_DAY,
+                way.miles,
+                load,
+                speed,
+                way.via,
+            )
+            for port, (arrival, departure), way, load, speed in calls
         ),
     )
 
@@ -234,20 +270,25 @@ def _flows(week: Week) -> Iterator[PlannedFlow]:
             origin=ports[demand.origin].name,
             destination=ports[demand.destination].name,
             volume=demand.volume,
-            carried=float(week.flow.carried[index]),
+            carried=float(week.carried[index]),
             left=float(week.left_behind[index]),
-            ways=tuple(_path(week, journey) for journey in week.journeys[index]),
+            ways=tuple(_path(week, journey) for journey in week.flow[index]),
             why_left=cause.kind if cause else None,
             detail=cause.detail if cause else None,
         )
 
 
 def _path(week: Week, journey: Journey) -> CargoPath:
-    calls, rides = week.calls, journey.rides
-    stops = [*(ride.loaded_at for ride in rides), rides[-1].unloaded_at]
+    graph = week.graph
+    boarded = [
+        graph.legs[leg]
+        for n, leg in enumerate(journey.legs)
+        if not n or graph.following[journey.legs[n - 1]] != leg
+    ]
+    stops = [*(leg.start for leg in boarded), graph.legs[journey.legs[-1]].end]
     return CargoPath(
         volume=journey.volume,
-        days=journey.days,
-        ports=tuple(week.case.ports[calls.port[call]].name for call in stops),
-        services=tuple(week.sailings[calls.service[call]].service.name for call in stops[:-1]),
+        days=journey.hours / HOURS_A_DAY,
+        ports=tuple(week.case.ports[port].name for port in stops),
+        services=tuple(week.sailings[leg.service].service.name for leg in boarded),
     )

@@ -10,11 +10,7 @@ from typing import Any
 from feederlab.errors import FeederlabError
 from feederlab.formats.escaping import not_a_formula
 from feederlab.formats.targets import PICTURES, check_target
-from feederlab.networks.answer.parts import (
-    CALL_COLUMNS,
-    PlannedService,
-    PricedNetwork,
-)
+from feederlab.networks.answer.parts import PlannedService, PricedNetwork
 from feederlab.support.atomic import replacing
 
 
@@ -23,8 +19,8 @@ class Plan(PricedNetwork):
     """A network and its week. If it cannot be sailed, its figures are None.
 
     Attributes:
-        status: "feasible", or "infeasible" if it cannot be sailed.
-        reason: Each broken limit, and what would mend it.
+        status: "feasible", or "infeasible" if it cannot be sailed or does not keep a commitment.
+        reason: Each broken limit and what would mend it, or each commitment that is not kept.
         currency: The ISO code of all its money, such as "USD".
         profit: The revenue less the costs.
         revenue: That of the cargo which is carried.
@@ -41,7 +37,7 @@ class Plan(PricedNetwork):
         is_designed: Whether it is from a search, which may have missed a better one.
         was_interrupted: Whether Ctrl-C ended that search.
         unread: Each column and table of the case that was not used.
-        ignored: The rules of the case's files that are not kept, such as transit times.
+        ignored: The rules of the case's files that are not kept, such as berth windows.
 
     Methods: to_dict, save
     """
@@ -63,26 +59,30 @@ class Plan(PricedNetwork):
         return _with_lists(found)
 
     def save(self, path: str | Path) -> None:
-        """Write its services, its map or its page.
+        """Write its services, its map, its page or its workbook.
 
         Args:
-            path: A file that ends in .csv, in .png, .svg or .pdf, or in .html.
+            path: A file that ends in .csv, in .png, .svg or .pdf, in .html, or in .xlsx.
         """
-        from feederlab.networks.answer import network_map
+        from feederlab.networks.answer import page, workbook
+        from feederlab.networks.answer.network_map import save_map
 
         path = Path(path)
-        check_target(path, [".csv", *PICTURES, ".html"])
-        if self.status == "infeasible":
+        check_target(path, [".csv", *PICTURES, ".html", ".xlsx"])
+        if self.profit is None:
             raise FeederlabError("The network cannot be sailed, so there is nothing to save.")
         suffix = path.suffix.lower()
         try:
             with replacing(path) as draft:
                 if suffix in PICTURES:
-                    network_map.save_map(self, draft, suffix[1:])
+                    save_map(self, draft, suffix[1:])
                 elif suffix == ".html":
-                    draft.write_text(network_map.page_of(self), encoding="utf-8")
+                    draft.write_text(page.page_of(self), encoding="utf-8")
+                elif suffix == ".xlsx":
+                    workbook.save_workbook(self, draft)
                 else:  # Without its mark, Excel would not take it for UTF-8.
-                    text = _as_csv([CALL_COLUMNS, *self.calls])
+                    headings, rows = self.calls
+                    text = _as_csv([headings, *rows])
                     draft.write_text(text, encoding="utf-8" if text.isascii() else "utf-8-sig")
         except OSError as error:
             raise FeederlabError(f"{path} cannot be written: {error.strerror}.") from None

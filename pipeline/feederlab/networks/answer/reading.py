@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from feederlab.networks.answer.text import TextTable, filled
+from feederlab.networks.answer.tables import Table
+from feederlab.networks.answer.text import filled
 from feederlab.networks.files.description import OPEN, UNREAD, Part
 from feederlab.networks.files.layouts import COLUMNS, MATRIX
 from feederlab.networks.files.reading import Reading
@@ -47,4 +48,4 @@ def _of_a_sheet(part: Part) -> Iterator[str]:
         for name, at in part.positions.items()
     ]
     if rows:
-        yield str(TextTable(rows[0], rows[1:], texts=(0, 1)))
+        yield str(Table(rows[0], rows[1:]))

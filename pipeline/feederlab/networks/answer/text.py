@@ -1,29 +1,20 @@
-"""A plan in sentences and in tables of text, for the terminal and for the page."""
+"""A plan in sentences, and as the terminal shows it."""
 
 import textwrap
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 from feederlab.formats.unread.account import without
-from feederlab.networks.answer.parts import CargoPath, PlannedFlow, PlannedService, PricedNetwork
+from feederlab.networks.answer import tables
+from feederlab.networks.answer.lanes import lanes_of
+from feederlab.networks.answer.parts import PlannedService, PricedNetwork
 from feederlab.networks.model.canals import on_detours
-from feederlab.networks.pricing.journeys import NO_CALL, NO_CONNECTION
-from feederlab.reporting.text_tables import aligned
-from feederlab.support.words import comma_list, counted
+from feederlab.networks.model.case import DAYS_A_WEEK
+from feederlab.networks.pricing.other_ways import on_cheaper_ways
+from feederlab.support.words import comma_list, counted, listed
 
 _A_CENT = 0.005
 _WIDTH = 96
-
-
-class TextTable(NamedTuple):
-    """A table of text cells. `texts` are the columns that hold words, and not numbers."""
-
-    headings: list[str]
-    rows: list[list[str]]
-    texts: tuple[int, ...] = (0,)
-
-    def __str__(self) -> str:
-        return textwrap.indent(aligned([self.headings, *self.rows], left=self.texts), "  ")
+_MOST_LANES = 10  # in the terminal
 
 
 def money(value: float) -> str:
@@ -46,14 +37,70 @@ def headline(plan: PricedNetwork, subject: str = "") -> str:
     if plan.gain is not None and abs(plan.gain) > _A_CENT:
         direction = "better" if plan.gain > 0 else "worse"
         text += f", which is {money(abs(plan.gain))} {direction} than today's"
-        if plan.gain < 0:  # Without revenue, carrying more comes first.
+        if plan.gain < 0 and plan.today and plan.today.reason:
+            text += ", which does not keep all commitments"
+        elif plan.gain < 0:  # Without revenue, carrying more comes first.
             text += " but carries more"
     elif plan.gain is not None:
         text += ", as today's does"
     return f"{text}. It is planned {without(plan.ignored)}." if plan.ignored else f"{text}."
 
 
-def summary(plan: PricedNetwork) -> str:
+def first_lines(plan: PricedNetwork) -> list[str]:
+    """What a reader has to know beside the headline."""
+    unkept = f"It is infeasible. {plan.reason}" if plan.reason else ""
+    return list(filter(None, [unkept, _summary(plan), _on_the_hire(plan), _on_the_lanes(plan)]))
+
+
+def _on_the_hire(plan: PricedNetwork) -> str:
+    week, today = plan.priced.week, plan.today and plan.today.priced.week
+    assert week is not None
+    sentences = []
+    if today and plan.gain is not None:
+        fleet = zip(plan.case.fleet, today.ships, week.ships, strict=True)
+        back = {ship: n for ship, old, new in fleet if (n := old - max(new, ship.committed)) > 0}
+        if hire := DAYS_A_WEEK * sum(ship.charter_per_day * n for ship, n in back.items()):
+            rest = plan.gain - hire
+            sentences.append(
+                f"It hands back {counted(sum(back.values()), 'ship')} of today's, for "
+                f"{money(hire)} {plan.case.money} a week in hire. If that has to be paid anyway, "
+                f"the plan is {money(abs(rest))} {'worse' if rest < 0 else 'better'} than today's."
+            )
+    if idle := sum(week.idle_ships):
+        verbs = "is paid for and does" if idle == 1 else "are paid for and do"
+        sentences.append(f"{counted(idle, 'committed ship')} {verbs} not sail.")
+    return " ".join(sentences)
+
+
+def _on_the_lanes(plan: PricedNetwork) -> str:
+    lanes = [lane for lane in lanes_of(plan) if lane.before.carried]
+    if not (lanes and plan.changes):
+        return ""
+    slower = [lane for lane in lanes if lane.is_slower]
+    quicker = sum(lane.is_quicker for lane in lanes)
+    text = (
+        f"Of today's {counted(len(lanes), 'lane')}, {_get(len(slower))} slower and "
+        f"{_get(quicker)} quicker."
+    )
+    if slower:
+        worst = slower[0]
+        text += (
+            f" The worst is {worst.origin} to {worst.destination}, from {worst.before.days:.1f} "
+            f"days to {worst.after.days:.1f}."
+        )
+    if losing := [lane for lane in lanes if lane.lost]:
+        lost = cargo(plan, sum(lane.lost for lane in losing))
+        text += f" On {counted(len(losing), 'lane')}, {lost} a week are no longer carried"
+        dropped = [f"{lane.origin} to {lane.destination}" for lane in losing if lane.is_dropped]
+        text += f", with all of {listed(dropped, 3)}." if dropped else "."
+    return text
+
+
+def _get(count: int) -> str:
+    return {0: "none gets", 1: "1 gets"}.get(count, f"{count:,} get")
+
+
+def _summary(plan: PricedNetwork) -> str:
     assert plan.carried is not None
     assert plan.left is not None
     if not plan.services:
@@ -76,7 +123,9 @@ def assumptions(plan: PricedNetwork) -> Iterator[str]:
         f"The penalty for a unit left behind is {amount(terms.penalty_in(plan.case))} "
         f"{plan.case.money}."
     )
+    yield from _on_time(plan)
     yield from plan.case.read_as
+    yield from on_cheaper_ways(plan.priced.week) if plan.priced.week else ()
     yield from on_detours(plan.case, plan.network)
     if not plan.case.has_revenue:
         yield "The demand has no revenue, so carrying the most comes first, and then the cost."
@@ -86,27 +135,18 @@ def assumptions(plan: PricedNetwork) -> Iterator[str]:
         yield "It is not proved to be the best. A longer --time-limit may find a better network."
 
 
-def account(plan: PricedNetwork) -> TextTable:
-    """The revenue and the costs line by line, beside today's if that can be sailed."""
-    own = _lines_of(plan)
-    if plan.today is None or plan.today.status == "infeasible":
-        return TextTable(
-            ["a week", plan.case.money], [[name, money(value)] for name, value in own.items()]
-        )
-    before = _lines_of(plan.today)
-    rows = [
-        [name, money(value), money(before[name]), f"{value - before[name]:+z,.0f}"]
-        for name, value in own.items()
-    ]
-    return TextTable(["a week", plan.case.money, "today", "change"], rows)
-
-
-def _lines_of(plan: PricedNetwork) -> dict[str, float]:
-    assert plan.revenue is not None
-    assert plan.costs is not None
-    assert plan.profit is not None
-    costs = {name.replace("_", " "): -value for name, value in plan.costs.items()}
-    return {"revenue": plan.revenue, **costs, "profit": plan.profit}
+def _on_time(plan: PricedNetwork) -> Iterator[str]:
+    terms = plan.terms
+    if any(len(path.services) > 1 for flow in plan.flows for path in flow.ways):
+        least, most = (each(terms.connections_in(plan.case)) for each in (min, max))
+        hours = " to ".join(dict.fromkeys(map(amount, (least, most))))
+        waits = terms.connections == "real" and any(service.timed for service in plan.services)
+        more = ", and between services with times then waits for the next departure" * waits
+        yield f"A change of ship takes {hours} hours{more}."
+    if terms.max_changes is not None:
+        yield f"At most {counted(terms.max_changes, 'service')} may go, and as many come."
+    if terms.max_delay is not None:
+        yield f"No cargo is carried over {terms.max_delay:g} days more slowly than today."
 
 
 def title_of(service: PlannedService) -> str:
@@ -116,83 +156,55 @@ def title_of(service: PlannedService) -> str:
 def on_the_service(plan: PricedNetwork, service: PlannedService) -> str:
     assert service.fullest_leg is not None
     start, end, load = service.fullest_leg
+    mean = "a mean of " * (len({round(call.speed, 1) for call in service.timetable}) > 1)
     waiting = (
         f", and waits {service.waiting_hours:.0f} h" if (service.waiting_hours or 0) >= 0.5 else ""
     )
     return (
-        f"It sails {service.distance:,.0f} nm at {service.speed:.1f} knots{waiting}, with "
+        f"It sails {service.distance:,.0f} nm at {mean}{service.speed:.1f} knots{waiting}, with "
         f"{service.slack_hours:.0f} h of slack at full speed. It burns {service.fuel:,.0f} t of "
         f"fuel a week, which is {service.co2:,.0f} t of CO2. Its fullest leg is {start} to {end}, "
         f"with {amount(load)} of {cargo(plan, service.capacity)}."
     )
 
 
-def timetable(service: PlannedService) -> TextTable:
-    rows = [
-        [
-            call.port,
-            f"{call.arrival_day:.1f}",
-            f"{call.departure_day:.1f}",
-            amount(call.load),
-            f"{call.miles:,.0f}",
-        ]
-        for call in service.timetable
-    ]
-    return TextTable(["port", "arrives, day", "leaves, day", "leaves with", "then sails, nm"], rows)
-
-
-def carried(plan: PricedNetwork) -> TextTable:
-    rows = [
-        [flow.origin, flow.destination, amount(path.volume), f"{path.days:.1f}", _services_on(path)]
-        for flow in plan.flows
-        for path in flow.ways
-    ]
-    return TextTable(
-        ["from", "to", plan.case.unit or "units", "days", "way"], rows, texts=(0, 1, 4)
-    )
-
-
-def _services_on(path: CargoPath) -> str:
-    changes = zip(path.ports[1:], path.services[1:], strict=False)
-    later = (f"then {service} from {port}" for port, service in changes)
-    return ", ".join([path.services[0], *later])
-
-
-def left_behind(plan: PricedNetwork) -> TextTable:
-    """The demands that are not carried in full, the largest remainder first."""
-    flows = sorted((flow for flow in plan.flows if flow.why_left), key=lambda flow: -flow.left)
-    rows = [[f.origin, f.destination, amount(f.left), amount(f.volume), _why(f)] for f in flows]
-    return TextTable(["from", "to", "left", "of", "why"], rows, texts=(0, 1, 4))
-
-
-def _why(flow: PlannedFlow) -> str:
-    joint = " " if flow.why_left in (NO_CALL, NO_CONNECTION) else ": "
-    return joint.join(filter(None, [flow.why_left, flow.detail]))
-
-
 def as_text(plan: PricedNetwork) -> str:
     blocks = [
-        f"{headline(plan)}\n{filled(summary(plan))}",
-        str(account(plan)),
+        "\n".join([headline(plan), *map(filled, first_lines(plan))]),
+        str(tables.account(plan)),
     ]
     if plan.today and plan.today.reason:
-        blocks.append(_listed("Today's network cannot be sailed:", plan.today.priced.broken))
+        blocks.append(_listed(on_todays_faults(plan.today), plan.today.priced.broken))
     if plan.changes:
         blocks.append(_listed("What changes:", plan.changes))
     for service in plan.services:
         figures = filled(on_the_service(plan, service), "  ")
-        blocks.append(f"Service {title_of(service)}\n{figures}\n{timetable(service)}")
+        blocks.append(f"Service {title_of(service)}\n{figures}\n{tables.timetable(service)}")
+    lanes = tables.lanes(plan)
+    worse = [
+        row for row, n in zip(lanes.rows, lanes_of(plan), strict=True) if n.is_slower or n.lost
+    ]
     for title, table in (
-        ("Carried:", carried(plan)),
-        ("Left behind:", left_behind(plan)),
+        ("By service:", tables.services(plan)),
+        ("The lanes that fare worst:", lanes._replace(rows=worse[:_MOST_LANES])),
+        ("Carried:", tables.carried(plan)),
+        ("Left behind:", tables.left_behind(plan)),
     ):
         if table.rows:
             blocks.append(f"{title}\n{table}")
     return "\n\n".join([*blocks, filled(" ".join(assumptions(plan)))])
 
 
+def on_todays_faults(today: PricedNetwork) -> str:
+    return f"Today's network {_fault(today)}:"
+
+
 def why_infeasible(plan: PricedNetwork) -> str:
-    return _listed("infeasible: This network cannot be sailed.", plan.priced.broken)
+    return _listed(f"infeasible: This network {_fault(plan)}.", plan.priced.broken)
+
+
+def _fault(plan: PricedNetwork) -> str:
+    return "does not keep all commitments" if plan.priced.week else "cannot be sailed"
 
 
 def _listed(title: str, sentences: Iterable[str]) -> str:

@@ -1,7 +1,6 @@
 """A case from its description. It goes on as far as it can, so as to find all faults at once."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path

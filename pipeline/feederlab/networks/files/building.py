@@ -4,11 +4,9 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import zip_longest
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from feederlab.errors import InputError
-from feederlab.formats.escaping import not_a_formula
 from feederlab.formats.listing import Listing, folded
 from feederlab.formats.lists.columns import Columns
 from feederlab.formats.lists.port_list import ports_in
@@ -22,25 +20,21 @@ from feederlab.networks.files.layouts import rough_value
 from feederlab.networks.files.records import DataRow, Faults, Figures, lengths_in, merge_rows
 from feederlab.networks.files.vocabulary import tables
 from feederlab.networks.model.case import (
-    MOST_CALLS,
     MOST_CLASSES,
     MOST_PORTS,
     MOST_SHIPS,
-    Case,
     Demand,
-    Network,
     Port,
     ShipClass,
 )
 from feederlab.networks.model.fleet import check_class, fitted
-from feederlab.networks.model.names import Names, names_of_classes, names_of_ports
+from feederlab.networks.model.names import Names
 
 _IN_WORDS = "speed_range", "speed_and_fuel"
 _RANGE = re.compile(r"(?i)([\d.,]+) ?(?:[-–/]|to) ?([\d.,]+)(?: ?k[nt]\w*)?")
 _SPEED_AND_FUEL = re.compile(
     r"(?i)([\d.,]+) ?k[nt]\w* ?(?:[/@]|on|at) ?([\d.,]+) ?m?t(?:ons?)?(?:/d(?:ay)?)?"
 )
-
 
 
 class Cargo(NamedTuple):
@@ -146,7 +140,11 @@ def _each_way(record: DataRow, ports: Names) -> Iterator[tuple[tuple[int, int], 
 
 
 def cargo_of(
-    volumes: Sequence[DataRow], others: Sequence[DataRow], has_rates: bool, ports: Names, faults: Faults
+    volumes: Sequence[DataRow],
+    others: Sequence[DataRow],
+    has_rates: bool,
+    ports: Names,
+    faults: Faults,
 ) -> list[Cargo]:
     """A demand for each lane and length of box.
 
@@ -190,7 +188,10 @@ def _promised(cargo: Sequence[Cargo], figures: Figures) -> list[Cargo]:
     if not promised:
         return list(cargo)
     share = 1.0 if promised >= volume else promised / volume
-    return [Cargo(d._replace(must_carry=round(share * d.volume, 9) if share < 1 else d.volume), box) for d, box in cargo]
+    return [
+        Cargo(d._replace(must_carry=round(share * d.volume, 9) if share < 1 else d.volume), box)
+        for d, box in cargo
+    ]
 
 
 def _by_box(lane: tuple[int, int], figures: Figures, needs_a_rate: bool) -> Iterator[Cargo]:

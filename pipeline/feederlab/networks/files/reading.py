@@ -155,5 +155,7 @@ def _without_some_distances(case: Case, is_to_price: bool) -> Case:
         "They are enough to price today's network, but a design needs one for every pair of ports."
     )
     return replace(
-        case, ways=case.ways._replace(miles=miles), read_as=[case.read_as[0], said, *case.read_as[1:]]
+        case,
+        ways=case.ways._replace(miles=miles),
+        read_as=[case.read_as[0], said, *case.read_as[1:]],
     )

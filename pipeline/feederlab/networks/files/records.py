@@ -161,7 +161,9 @@ def _figures(
         yield from (times[row.cell(column.place)] for row in rows)
         return
     if field.name == "must_carry" and {"1"} <= rows_of.keys() <= {"1", "0", ""}:
-        raise InputError("its 1 may be a volume, or stand for yes. Write yes, or a volume with its unit.")
+        raise InputError(
+            "its 1 may be a volume, or stand for yes. Write yes, or a volume with its unit."
+        )
     marks = marks_in(part, column, field)
     marks = {} if shared_mark(marks) else marks
     numbers = {cell: split_figure(cell)[0] for cell in rows_of}
@@ -211,9 +213,10 @@ def _times(
     """By cell. An arrival or a departure may name its day."""
     days: dict[str, float] = {}
     for cell, row in rows_of.items() if column.role in ("arrival", "departure") else ():
-        readings = (hour_of_the_week(cell), hours_of_a_date(cell))
-        days |= {cell: hours for hours in readings if hours is not None}
-        if cell not in days and not is_blank(cell) and not cell[0].isdecimal():
+        hours = hour_of_the_week(cell)
+        if (hours := hours_of_a_date(cell) if hours is None else hours) is not None:
+            days[cell] = hours
+        elif not is_blank(cell) and not cell[0].isdecimal():
             raise InputError(f"row {row}: {cell!r} is no time such as Tue 06:00, and no hours.")
     others = {cell: row for cell, row in rows_of.items() if cell not in days}
     values, unit = read_quantities(others, TIME, column.units["time"], notation)

@@ -67,7 +67,9 @@ def services_in(
             number = _the_one(counted, of_it[0], f"number of ships of service {name}", faults)
             if ship_class is not None and number is not None:
                 with faults.at(of_it[0].place):
-                    loop = Service(ship_class, cast(int, number), tuple(c.port for c in calls), name)
+                    loop = Service(
+                        ship_class, cast(int, number), tuple(c.port for c in calls), name
+                    )
                     service = _with_ways(case, checked_service(case, loop), calls)
                     keep = any(record.says_yes("keep") for record in of_it)
                     network.append(_with_times(case, service, calls)._replace(keep=keep))
@@ -130,7 +132,8 @@ def _with_ways(case: Case, service: Service, calls: Sequence[_Call]) -> Service:
     """The `via` of a whole rotation is for the legs that have such a way, if any has."""
     given = [call.via for call in calls[: len(service.calls)]]
     fitting = [
-        call.via * (
+        call.via
+        * (
             not call.is_one_of_several
             or any(way.via == call.via for way in ways_between(case, service.ship_class, *leg))
         )
@@ -142,7 +145,9 @@ def _with_ways(case: Case, service: Service, calls: Sequence[_Call]) -> Service:
 def _with_times(case: Case, service: Service, calls: Sequence[_Call]) -> Service:
     """A last call that closes the loop may have the first one's arrival, or repeat it."""
     cells = [
-        (row.text(event), sum(row.figures[event].values())) if row and event in row.figures else None
+        (row.text(event), sum(row.figures[event].values()))
+        if row and event in row.figures
+        else None
         for call in calls
         for event, row in zip(_EVENTS, (call.arrival, call.departure), strict=True)
     ]

@@ -71,7 +71,9 @@ def ways_of(
         for canal in closed:
             opened, _ = measure(ship, [other for other in closed if other != canal])
             shortcuts.append(Shortcut(canal, place, opened))
-        by_class.append([_priced(ship, *each, takes_hours) for each in _choices(ship, measure, closed)])
+        by_class.append(
+            [_priced(ship, *each, takes_hours) for each in _choices(ship, measure, closed)]
+        )
     padded = ([*own, *own[:1] * (max(map(len, by_class)) - len(own))] for own in by_class)
     stacked = (zip(*of_classes, strict=True) for of_classes in zip(*padded, strict=True))
     return [Ways(*map(np.array, tables)) for tables in stacked], shortcuts
@@ -120,7 +122,9 @@ def via_named(text: str) -> str:
     except InputError:
         names = ()
     if not names or set(names) - CANALS.keys():
-        raise InputError(f"its via is {text!r}, and must be {NO_CANAL}, or of {listed(list(CANALS))}.")
+        raise InputError(
+            f"its via is {text!r}, and must be {NO_CANAL}, or of {listed(list(CANALS))}."
+        )
     return "+".join(name for name in CANALS if name in names)
 
 

@@ -97,7 +97,9 @@ class Ways(NamedTuple):
 
     @classmethod
     def without_canals(cls, miles: Floats) -> "Ways":
-        return cls(miles, *np.zeros((2, *miles.shape)), np.zeros(miles.shape, np.uint8))
+        return cls(
+            miles, np.zeros(miles.shape), np.zeros(miles.shape), np.zeros(miles.shape, np.uint8)
+        )
 
 
 class Shortcut(NamedTuple):

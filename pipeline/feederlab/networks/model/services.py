@@ -39,7 +39,9 @@ def services_given(given: Iterable[Any], case: Case) -> Network:
             typed = Service(
                 ship_class=classes.find(str(ship_class)),
                 ships=ships,
-                calls=tuple(ports.find(str(c)) for c in ([calls] if isinstance(calls, str) else calls)),
+                calls=tuple(
+                    ports.find(str(c)) for c in ([calls] if isinstance(calls, str) else calls)
+                ),
                 name=str(number),
                 times=tuple((float(arrival), float(departure)) for arrival, departure in times),
                 via=tuple(via_named(str(canals or "")) for canals in via),
@@ -88,7 +90,9 @@ def checked_service(case: Case, typed: Service) -> Service:
             f"ships a round trip takes {HOURS_A_WEEK * ships:g}."
         )
     via = via[:size] if any(via[:size]) else ()
-    return turned(typed._replace(ships=int(ships), calls=calls[:size], times=times[:size], via=via), 0)
+    return turned(
+        typed._replace(ships=int(ships), calls=calls[:size], times=times[:size], via=via), 0
+    )
 
 
 def _check_times(case: Case, service: Service) -> None:
@@ -105,6 +109,7 @@ def _check_times(case: Case, service: Service) -> None:
 
 
 def _from(first: int, ships: int, loop: Loop[Call]) -> Loop[Call]:
+    times: Times
     calls, times, via = loop
     if times:
         later = [(a + HOURS_A_WEEK * ships, d + HOURS_A_WEEK * ships) for a, d in times[:first]]
@@ -133,10 +138,16 @@ def with_its_ways(case: Case, service: Service) -> Service:
 
 def is_unchanged(case: Case, old: Service, new: Service) -> bool:
     """Whether it has the same class, ships, loop and ways, and the same times if it had any."""
-    if (old.ship_class, old.ships, sorted(old.calls)) != (new.ship_class, new.ships, sorted(new.calls)):
+    if (old.ship_class, old.ships, sorted(old.calls)) != (
+        new.ship_class,
+        new.ships,
+        sorted(new.calls),
+    ):
         return False
     before, after = (
-        canonical(each.ships, (each.calls, each.times if old.times else (), with_its_ways(case, each).via))
+        canonical(
+            each.ships, (each.calls, each.times if old.times else (), with_its_ways(case, each).via)
+        )
         for each in (old, new)
     )
     return before == after
@@ -145,8 +156,14 @@ def is_unchanged(case: Case, old: Service, new: Service) -> bool:
 def unchanged(case: Case, today: Sequence[Service], network: Network) -> dict[int, int]:
     """For each of today's services that stays, by its place, its place in the network."""
     found: dict[int, int] = {}
-    for place, old in sorted(enumerate(today), key=lambda each: (not each[1].keep, not each[1].times)):
-        same = [n for n, new in enumerate(network) if n not in found.values() and is_unchanged(case, old, new)]
+    for place, old in sorted(
+        enumerate(today), key=lambda each: (not each[1].keep, not each[1].times)
+    ):
+        same = [
+            n
+            for n, new in enumerate(network)
+            if n not in found.values() and is_unchanged(case, old, new)
+        ]
         if same:
             found[place] = min(same, key=lambda n: network[n].times != old.times)
     return found

@@ -70,7 +70,9 @@ class Variation(Checked):
             for each in (case.ways, *case.ways_around)
         )
         shortcuts = [s._replace(miles=s.miles * self.distance_factor) for s in case.shortcuts]
-        return replace(case, demands=demands, fleet=fleet, ways=ways, ways_around=around, shortcuts=shortcuts)
+        return replace(
+            case, demands=demands, fleet=fleet, ways=ways, ways_around=around, shortcuts=shortcuts
+        )
 
     def __str__(self) -> str:
         """A sentence. It is empty if nothing is changed."""

@@ -39,7 +39,9 @@ def causes_of(
     paths = dict(graph.cheapest(case.demands, most, np.zeros(len(legs)), 1.0, TIE))
     called = {leg.start for leg in legs}
     for index, (demand, margin) in enumerate(zip(case.demands, margins(case, terms), strict=True)):
-        is_wanted = not case.has_revenue or demand.volume - left[index] < demand.must_carry - NOTHING
+        is_wanted = (
+            not case.has_revenue or demand.volume - left[index] < demand.must_carry - NOTHING
+        )
         if left[index] <= NOTHING:
             yield None
         elif absent := [names[port] for port in demand[:2] if port not in called]:
@@ -52,7 +54,9 @@ def causes_of(
             yield Cause(NOT_WORTH_IT, f"a unit would lose {loss:,.0f} {case.money}")
         else:
             full = (legs[n] for n in paths[index].legs if loads[n] >= legs[n].capacity - NOTHING)
-            yield Cause(FULL_LEG, listed([f"{names[leg.start]} to {names[leg.end]}" for leg in full]))
+            yield Cause(
+                FULL_LEG, listed([f"{names[leg.start]} to {names[leg.end]}" for leg in full])
+            )
 
 
 def _too_slow(days: float, limit: float) -> str:

@@ -39,7 +39,9 @@ Flow = Sequence[Sequence[Journey]]  # by demand
 def handling_costs(case: Case) -> Floats:
     """By demand, for a unit at both of its ends."""
     ports = case.ports
-    return np.array([ports[d.origin].handling + ports[d.destination].handling for d in case.demands])
+    return np.array(
+        [ports[d.origin].handling + ports[d.destination].handling for d in case.demands]
+    )
 
 
 def margins(case: Case, terms: Terms) -> Floats:
@@ -57,7 +59,9 @@ def best_flow(case: Case, terms: Terms, graph: Graph) -> Flow:
         program.leave_the_least(np.concatenate([each, each]))
     volumes = program.solve(np.tile(margins(case, terms), 2), of_money=1.0).round(_DECIMALS)
     flow: list[list[Journey]] = [[] for _ in case.demands]
-    for (demand, path), volume in zip(program.paths, volumes[2 * len(flow) :].tolist(), strict=True):
+    for (demand, path), volume in zip(
+        program.paths, volumes[2 * len(flow) :].tolist(), strict=True
+    ):
         if volume > 0:
             flow[demand].append(Journey(volume, *path))
     return [sorted(journeys, key=lambda journey: journey.hours) for journeys in flow]
@@ -89,7 +93,7 @@ class _Program:
         """From now on, allow only flows that leave the least of the cargo which `counts`."""
         least = self.solve(counts, of_money=0.0)[: len(counts)] @ counts
         columns = np.flatnonzero(counts).astype(np.int32)
-        self._highs.addRow(-np.inf, least, len(columns), columns, counts[columns])
+        self._highs.addRow(-np.inf, float(least), len(columns), columns, counts[columns])
 
     def solve(self, of_leaving: Floats, of_money: float) -> Floats:
         """The value of each column, at these costs of leaving cargo behind."""

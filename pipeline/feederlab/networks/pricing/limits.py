@@ -79,7 +79,9 @@ def _from_to(case: Case, leg: tuple[int, int]) -> str:
 
 def _of_its_times(case: Case, sailing: Sailing) -> Iterator[str]:
     service, ship = sailing.service, sailing.ship
-    for call, (arrival, departure), stay in zip(service.calls, service.times, sailing.stays, strict=True):
+    for call, (arrival, departure), stay in zip(
+        service.calls, service.times, sailing.stays, strict=True
+    ):
         if departure - arrival < stay - A_MOMENT:
             yield (
                 f"stays {departure - arrival:g} hours at {case.ports[call].name}, where a call "

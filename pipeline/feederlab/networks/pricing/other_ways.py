@@ -13,7 +13,7 @@ from feederlab.support.words import counted, listed
 
 
 def on_cheaper_ways(week: Week) -> Iterator[str]:
-    """A sentence for each service. The saving is in what its ships cost, whatever the cargo does."""
+    """A sentence for each service. The saving is in what its ships cost, whatever cargo does."""
     case, terms = week.case, week.terms
     for sailing in week.sailings:
         best = min(_other_sailings(week, sailing), key=lambda s: s.cost(terms), default=sailing)
@@ -30,8 +30,8 @@ def on_cheaper_ways(week: Week) -> Iterator[str]:
         ships = best.service.ships
         more = f", with {counted(ships, 'ship')}" * (ships != sailing.service.ships)
         yield (
-            f"Service {sailing.service.name} would cost {saved:,.0f} {case.money} a week less if it "
-            f"sailed {listed(legs)}{more}. Its cargo may then take longer."
+            f"Service {sailing.service.name} would cost {saved:,.0f} {case.money} a week less "
+            f"if it sailed {listed(legs)}{more}. Its cargo may then take longer."
         )
 
 

@@ -99,7 +99,10 @@ class Graph:
             leaving[leg.start].append(n)
         connections = terms.connections_in(case)
         self._steps = [
-            {step.leg: step for step in self._after(n, leaving[leg.end], case, connections[leg.end])}
+            {
+                step.leg: step
+                for step in self._after(n, leaving[leg.end], case, connections[leg.end])
+            }
             for n, leg in enumerate(legs)
         ]
         self._steps += [{n: Step(n, legs[n].hours, 0.0) for n in own} for own in leaving]
@@ -110,7 +113,9 @@ class Graph:
         self._hours, self._transshipment = table[2:]
         self._quickest, _ = self._to_each_port(self._hours)
 
-    def _after(self, arrived: int, leaving: Sequence[int], case: Case, least: float) -> Iterator[Step]:
+    def _after(
+        self, arrived: int, leaving: Sequence[int], case: Case, least: float
+    ) -> Iterator[Step]:
         before = self.legs[arrived]
         cost = case.ports[before.end].transshipment
         for number in leaving:
@@ -142,7 +147,12 @@ class Graph:
         return self._quickest[demand.destination][self._origin(demand.origin)]
 
     def cheapest(
-        self, demands: Sequence[Demand], most: Floats, duals: Floats, of_money: float, of_an_hour: float
+        self,
+        demands: Sequence[Demand],
+        most: Floats,
+        duals: Floats,
+        of_money: float,
+        of_an_hour: float,
     ) -> Iterator[tuple[int, Path]]:
         """Each demand's cheapest path within its limit, if that has a price below its `most`.
 
@@ -195,7 +205,9 @@ class Graph:
                 if path.hours + hours + quickest[leg] <= limit:
                     paid = price + duals[leg] + of_money * transshipment + of_an_hour * hours
                     if paid + least[leg] < below:
-                        heapq.heappush(labels, (paid + least[leg], paid, leg, _extended(path, step)))
+                        heapq.heappush(
+                            labels, (paid + least[leg], paid, leg, _extended(path, step))
+                        )
         return None
 
 

@@ -85,7 +85,9 @@ class Week:
     @property
     def idle_ships(self) -> list[int]:
         """By class, those that are paid for and do not sail."""
-        return [max(ship.committed - n, 0) for ship, n in zip(self.case.fleet, self.ships, strict=True)]
+        return [
+            max(ship.committed - n, 0) for ship, n in zip(self.case.fleet, self.ships, strict=True)
+        ]
 
     @cached_property
     def costs(self) -> dict[str, float]:
@@ -93,7 +95,8 @@ class Week:
         fleet = list(zip(self.case.fleet, self.ships, self.idle_ships, strict=True))
         sublet = -DAYS_A_WEEK * math.fsum(ship.sublet_per_day * idle for ship, _, idle in fleet)
         return {
-            "charter": DAYS_A_WEEK * math.fsum(s.charter_per_day * (n + idle) for s, n, idle in fleet),
+            "charter": DAYS_A_WEEK
+            * math.fsum(s.charter_per_day * (n + idle) for s, n, idle in fleet),
             **({"sublet": sublet + 0.0} if any(s.sublet_per_day for s in self.case.fleet) else {}),
             "fuel": self.terms.bunker_price * self.fuel,
             "port_calls": math.fsum(sailing.port_calls for sailing in self.sailings),
@@ -122,7 +125,9 @@ class Week:
     def profits(self) -> list[float]:
         """By service. What cargo earns is shared by the hours of the legs that carry it."""
         legs, earned = self.graph.legs, [[-sailing.cost(self.terms)] for sailing in self.sailings]
-        for demand, handling, journeys in zip(self.case.demands, handling_costs(self.case).tolist(), self.flow, strict=True):
+        for demand, handling, journeys in zip(
+            self.case.demands, handling_costs(self.case).tolist(), self.flow, strict=True
+        ):
             for journey in journeys:
                 net = journey.volume * (demand.revenue - handling - journey.transshipment)
                 hours = [max(legs[leg].hours, 1e-9) for leg in journey.legs]
@@ -140,7 +145,9 @@ class Week:
     def loads(self, service: int) -> list[float]:
         """On each of its legs."""
         legs = zip(self.graph.legs, self._loads.tolist(), strict=True)
-        return [load for _, load in sorted((leg.call, n) for leg, n in legs if leg.service == service)]
+        return [
+            load for _, load in sorted((leg.call, n) for leg, n in legs if leg.service == service)
+        ]
 
     @cached_property
     def causes(self) -> list[Cause | None]:

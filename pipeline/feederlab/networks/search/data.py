@@ -171,7 +171,9 @@ def cargo_of(case: Case, terms: Terms, fleet: Fleet) -> tuple[Cargo, Promises]:
     margin = revenue + terms.penalty_in(case) - handling[origin] - handling[destination]
 
     per_unit = 2 * handling.max() + transshipment[transshipment < np.inf].sum()
-    dearest = _ship_costs(fleet) @ np.maximum(fleet.ships, fleet.committed) + per_unit * volume.sum()
+    dearest = (
+        _ship_costs(fleet) @ np.maximum(fleet.ships, fleet.committed) + per_unit * volume.sum()
+    )
     if not case.has_revenue:
         margin += _above(dearest, volume)
     usual = (margin > 0) & (volume > 0)

@@ -4,9 +4,9 @@ import numpy as np
 
 from feederlab.networks.search.calls import port_of
 from feederlab.networks.search.data import Ints
+from feederlab.networks.search.draws import Rng, below, mixed, uniform
 from feederlab.networks.search.loops import Loops
 from feederlab.support.arrays import Floats
-from feederlab.networks.search.draws import Rng, below, mixed, uniform
 from feederlab.support.jit import inline, not_inlined
 
 _ANYWHERE = 0.15  # the share of calls that are put in at random, and not where they add least
@@ -123,9 +123,8 @@ def tidy(loops: Loops, max_repeats: int) -> bool:
     for service in range(loops.used[0] - 1, -1, -1):
         calls = loops.calls[service]
         for place in range(loops.sizes[service] - 1, -1, -1):
-            if (
-                loops.sizes[service] > 1
-                and port_of(calls[place]) == port_of(calls[(place + 1) % loops.sizes[service]])
+            if loops.sizes[service] > 1 and port_of(calls[place]) == port_of(
+                calls[(place + 1) % loops.sizes[service]]
             ):
                 remove(loops, service, place)
         if loops.sizes[service] < 2:

@@ -43,7 +43,20 @@ def empty_legs(ports: int, most: int) -> Legs:
     start, end, before, ship_class, way, earlier = np.zeros((6, most), np.int64)
     capacity, stay, minutes, departure = np.zeros((4, most))
     by_port, used = np.zeros(ports, np.int64), np.zeros(1, np.int64)
-    return Legs(start, end, before, ship_class, way, earlier, capacity, stay, minutes, departure, by_port, used)
+    return Legs(
+        start,
+        end,
+        before,
+        ship_class,
+        way,
+        earlier,
+        capacity,
+        stay,
+        minutes,
+        departure,
+        by_port,
+        used,
+    )
 
 
 @not_inlined
@@ -159,7 +172,9 @@ def _share_out(fleet: Fleet, calls: Ints, at_sea: float, legs: Legs, first: int)
 
 
 @inline
-def _set_clocks(fleet: Fleet, traffic: Floats, calls: Ints, left: float, legs: Legs, first: int) -> None:
+def _set_clocks(
+    fleet: Fleet, traffic: Floats, calls: Ints, left: float, legs: Legs, first: int
+) -> None:
     """Where no call says otherwise, the busiest one has the rest and the clock."""
     busiest, rests, has_the_clock = 0, -1, -1
     for place in range(len(calls)):

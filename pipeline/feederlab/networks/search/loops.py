@@ -65,12 +65,9 @@ def loops_of(case: Case, terms: Terms, made: Network, stay: Sequence[bool]) -> L
     """A move may make four further services, and join two, before the limits are checked."""
     rows = sum(ship_class.ships for ship_class in case.fleet) + 4
     longest = 2 * (len(case.ports) + terms.max_repeats) + 2
-    loops = Loops(
-        np.zeros((rows, longest), np.int64),
-        *np.zeros((4, rows), np.int64),
-        used=np.array([len(made)], np.int64),
-        stay=np.array(stay, np.int64),
-    )
+    calls, used = np.zeros((rows, longest), np.int64), np.array([len(made)], np.int64)
+    sizes, classes, ships, paces = np.zeros((4, rows), np.int64)
+    loops = Loops(calls, sizes, classes, ships, paces, used, np.array(stay, np.int64))
     for row, service in enumerate(made):
         loops.calls[row, : len(service.calls)] = _calls_of(case, service)
         loops.sizes[row] = len(service.calls)
@@ -95,7 +92,9 @@ def today_of(case: Case, terms: Terms, fleet: Fleet, start: Network) -> Today:
     costs = np.zeros(len(start))
     for row, service in enumerate(start):
         own = row, slice(len(service.calls))
-        stays[own], minutes[own], departures[own], costs[row] = _as_sailed(case, terms, fleet, service)
+        stays[own], minutes[own], departures[own], costs[row] = _as_sailed(
+            case, terms, fleet, service
+        )
     is_limited = terms.max_changes is not None
     most = MOST_SHIPS if terms.max_changes is None else terms.max_changes
     return Today(
@@ -119,7 +118,10 @@ def _as_sailed(
     in_canals, slowest = AN_HOUR * hours, AN_HOUR * miles / fleet.min_speed[own]
     if service.times:
         arrivals, departures = AN_HOUR * np.array(service.times).T
-        stays, minutes = departures - arrivals, np.append(arrivals[1:], arrivals[0] + trip) - departures
+        stays, minutes = (
+            departures - arrivals,
+            np.append(arrivals[1:], arrivals[0] + trip) - departures,
+        )
         at_sea, departures = np.minimum(minutes - in_canals, slowest), departures % A_WEEK
     else:
         stays = AN_HOUR * np.array(terms.stays_in(case))[list(service.calls)]
@@ -140,7 +142,9 @@ def service_of(case: Case, fleet: Fleet, loops: Loops, row: int) -> Service:
     service = Service(own, int(loops.ships[row]), tuple(_field(calls, PORT)))
     via = []
     for way, leg in zip(_field(calls, WAY), service.legs, strict=True):
-        sailed = [(fleet.miles[n, own][leg], fleet.leg_cost[n, own][leg]) for n in range(len(fleet.miles))]
+        sailed = [
+            (fleet.miles[n, own][leg], fleet.leg_cost[n, own][leg]) for n in range(len(fleet.miles))
+        ]
         ways = (case.ways, *case.ways_around)[sailed.index(sailed[way], 1) - 1]
         via.append(via_of(ways.canals[own][leg]))
     return service._replace(via=tuple(via) if case.ways_around else ())

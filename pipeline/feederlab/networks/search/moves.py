@@ -138,7 +138,9 @@ def _change_two(ports: Ports, loops: Loops, move: int, service: int, other: int,
     elif move == Move.MOVE_STRETCH:
         _move_stretch(ports, loops, service, other, rng)
     elif service != other:
-        begin_at(loops, other, nearest_call(ports.miles, loops, other, loops.calls[service, 0], rng))
+        begin_at(
+            loops, other, nearest_call(ports.miles, loops, other, loops.calls[service, 0], rng)
+        )
         if move == Move.JOIN:
             hand_over(loops, other, 0, service)
         else:

@@ -76,7 +76,9 @@ def set_prices(cargo: Cargo, legs: Legs, duals: Floats, router: Router) -> float
 
 @inline
 def set_minutes(cargo: Cargo, legs: Legs, router: Router) -> None:
-    _set_labels(cargo.origins, legs, (legs.minutes, legs.stay, cargo.connection), 0.0, router.minutes)
+    _set_labels(
+        cargo.origins, legs, (legs.minutes, legs.stay, cargo.connection), 0.0, router.minutes
+    )
     for demand in range(len(cargo.volume)):
         quickest = router.minutes.arrived[cargo.destination[demand], cargo.origin[demand]]
         router.margin[demand] = cargo.margin[demand] if quickest <= cargo.limit[demand] else 0.0
@@ -147,7 +149,9 @@ def find_path(
 def minutes_on(cargo: Cargo, legs: Legs, path: Ints, size: int) -> float:
     minutes = legs.minutes[path[0]]
     for step in range(1, size):
-        minutes += minutes_between(cargo, legs, path[step], path[step - 1]) + legs.minutes[path[step]]
+        minutes += (
+            minutes_between(cargo, legs, path[step], path[step - 1]) + legs.minutes[path[step]]
+        )
     return minutes
 
 

@@ -34,9 +34,9 @@ class Carried(NamedTuple):
 
 def carried_in(cargo: Cargo, basis: Basis, loops: Loops, count: int) -> Carried:
     demands = np.append(np.arange(len(cargo.volume)), basis.demand_of_row[:count])
-    legs, sizes, _, volume = (
-        np.concatenate([keys, rows[:count]]) for keys, rows in zip(basis.keys, basis.rows, strict=True)
-    )
+    legs = np.concatenate([basis.keys.legs, basis.rows.legs[:count]])
+    sizes = np.append(basis.keys.sizes, basis.rows.sizes[:count])
+    volume = np.append(basis.keys.volume, basis.rows.volume[:count])
     own = (demands >= 0) & (sizes > 0) & (volume > _NOTHING)
     services = np.searchsorted(np.cumsum(loops.sizes[: loops.used[0]]), legs[own], side="right")
     services[np.arange(legs.shape[1]) >= sizes[own, None]] = loops.used[0]
@@ -79,7 +79,7 @@ def polish(
 
 @inline
 def _shift(legs: Legs, first: int, size: int, longer: int, shorter: int, by: float) -> None:
-    """A service's stays are its even parts, and its legs the odd ones. All between the two shift."""
+    """A service's stays are its even parts, and its legs the odd ones. Those between shift."""
     (legs.minutes if longer % 2 else legs.stay)[first + longer // 2] += by
     (legs.minutes if shorter % 2 else legs.stay)[first + shorter // 2] -= by
     for part in range(longer, shorter if shorter > longer else shorter + 2 * size):

@@ -4,7 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from feederlab.networks.search.calls import CLOCK, LEAVES, PACE, RESTS, TOP_PACE, WAY, get, port_of, put
+from feederlab.networks.search.calls import (
+    CLOCK,
+    LEAVES,
+    PACE,
+    RESTS,
+    TOP_PACE,
+    WAY,
+    get,
+    port_of,
+    put,
+)
 from feederlab.networks.search.data import A_MOMENT, A_WEEK, Cargo, Ints
 from feederlab.networks.search.draws import Rng, below, uniform
 from feederlab.networks.search.legs import Legs

@@ -127,7 +127,9 @@ class Search:
 
     def _anneal(self, budget: Budget, stop: threading.Event, heat: float) -> None:
         case, terms, today = self._case, self._terms, self._data.today
-        afresh = loops_of(case, terms, list(compress(self._start, 1 - today.may_stay)), today.may_stay.tolist())
+        afresh = loops_of(
+            case, terms, list(compress(self._start, 1 - today.may_stay)), today.may_stay.tolist()
+        )
         for loops in (loops_of(case, terms, (), (1 - today.may_go).tolist()), afresh):
             if not stop.is_set():
                 self._go_to(loops)

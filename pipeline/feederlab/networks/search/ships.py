@@ -40,7 +40,9 @@ def speed_at(fleet: Fleet, ship_class: int, pace: int) -> float:
 @inline
 def even_fuel(fleet: Fleet, trips: Trips, service: int, ship_class: int, ships: int) -> float:
     """`fuel_at_sea` of a round trip at one speed."""
-    return fuel_at_sea(fleet, ship_class, trips.miles[service], A_WEEK * ships - trips.fixed[service])
+    return fuel_at_sea(
+        fleet, ship_class, trips.miles[service], A_WEEK * ships - trips.fixed[service]
+    )
 
 
 @inline
@@ -69,7 +71,9 @@ def give_out_ships(fleet: Fleet, today: Today, loops: Loops, trips: Trips) -> fl
             return np.inf
         trips.miles[service], trips.fixed[service] = miles, fixed
         loops.ships[service] = max(int(np.ceil(quickest / A_WEEK)), 1)
-        weeks = (fixed + AN_HOUR * miles / speed_at(fleet, ship_class, loops.paces[service])) / A_WEEK
+        weeks = (
+            fixed + AN_HOUR * miles / speed_at(fleet, ship_class, loops.paces[service])
+        ) / A_WEEK
         trips.most_ships[service] = int(weeks) if loops.paces[service] else fleet.ships[ship_class]
     for ship_class in range(len(fleet.ships)):
         used = 0

@@ -85,7 +85,7 @@ def empty_basis(cargo: Cargo, most_legs: int) -> Basis:
 def best_flow(cargo: Cargo, legs: Legs, router: Router, basis: Basis, needed: float) -> float:
     """Find the best flow, and return what it earns, or minus infinity if that is below `needed`.
 
-    The router has its prices under any duals. The nearer those are to the right ones, the sooner it ends.
+    The router has prices under any duals. The nearer they are to the right ones, the better.
     """
     _leave_all_behind(cargo, legs, basis)
     earned, least_gain = 0.0, _TIES_IN_A_PATH * cargo.tie

@@ -35,7 +35,7 @@ class NetworkSearch(Solver[SearchSettings]):
         self._is_warm = False
 
     def version(self) -> str:
-        return "2"
+        return "3"
 
     def setting_name(self, key: str) -> str:
         return self.count if key == "iterations" else key
@@ -48,9 +48,10 @@ class NetworkSearch(Solver[SearchSettings]):
     def solve(
         self, instance: Scenario, settings: SearchSettings, stream: int, *, detail: bool = False
     ) -> Solution:
-        """From today's network, if that can be sailed. Without a limit, the count goes by size."""
+        """From today's network. Without a limit, the count goes by size."""
         from feederlab.networks.pricing.week import price_network
         from feederlab.networks.search import search
+        from feederlab.networks.solvers import designing
         from feederlab.networks.studies.checking import as_an_answer
 
         case, terms = instance
@@ -58,12 +59,14 @@ class NetworkSearch(Solver[SearchSettings]):
         if count is None and settings.time_limit in (None, math.inf):
             count = search.usual_iterations(case)
         budget = Budget(count, settings.time_limit)
-        today = case.today or ()
-        start = today if price_network(case, terms, today).week else ()
-        searching = search.Search(case, terms, start, stream)
+        searching = search.Search(case, terms, designing.start_of(instance), stream)
         searching.run(budget, threading.Event(), settings.heat)
+        network = searching.network()
+        if case.today is not None:
+            best = designing.best_of(instance, network, price_network(case, terms, case.today))
+            network = [sailing.service for sailing in best.sailings]
         return Solution(
-            answer=as_an_answer(case, searching.best.network),
+            answer=as_an_answer(case, network),
             iterations=budget.iterations,
             replayable=budget.replayable,
             trace=_as_costs(instance, searching.improvements),
@@ -76,13 +79,9 @@ class NetworkSearch(Solver[SearchSettings]):
 def _as_costs(
     scenario: Scenario, improvements: list[tuple[float, float]]
 ) -> tuple[tuple[float, float], ...]:
-    """A network's worth is what it saves against having none, unless there is no revenue."""
-    case, terms = scenario
-    if not case.has_revenue:
-        return ()
-    penalty = terms.penalty_in(case)
-    with_none = math.fsum(demand.volume * (demand.revenue + penalty) for demand in case.demands)
-    return tuple((seconds, with_none - worth) for seconds, worth in improvements)
+    """A profit and its cost add up to the revenue of all demands, if there is any."""
+    revenue = math.fsum(demand.volume * demand.revenue for demand in scenario.case.demands)
+    return tuple((seconds, revenue - profit) for seconds, profit in improvements if revenue)
 
 
 def _two_ports() -> Scenario:
@@ -94,6 +93,6 @@ def _two_ports() -> Scenario:
         ports=[port, port],
         demands=[Demand(origin=0, destination=1, volume=1.0, revenue=1.0)],
         fleet=[ship],
-        ways=Ways(miles=np.ones((1, 2, 2)), fees=np.zeros((1, 2, 2))),
+        ways=Ways.without_canals(np.ones((1, 2, 2))),
     )
     return Scenario(case, Terms())

@@ -131,8 +131,7 @@ def _best_sailed(scenario: Scenario, network: Network) -> Network:
     case, terms = scenario
 
     def rank(candidate: Network) -> tuple[float, ...]:
-        week = price_network(case, terms, candidate).week
-        return week.rank if week else (math.inf,)
+        return price_network(case, terms, candidate).rank
 
     while (best := min([network, *_other_sailings(case, network)], key=rank)) is not network:
         network = best

@@ -62,7 +62,9 @@ def by_name(case: Case, network: Network) -> list[NamedService]:
             "ships": service.ships,
             "calls": [case.ports[call].name for call in service.calls],
             "times": list(map(list, service.times)),
-            "via": list(with_its_ways(case, service).via) if case.ways_around else list(service.via),
+            "via": list(with_its_ways(case, service).via)
+            if case.ways_around
+            else list(service.via),
         }
         for service in network
     ]

@@ -5,7 +5,10 @@ from typing import TypedDict
 from feederlab.arms.results import Metric
 
 # A service with its class and its ports by name. `class` is no name that a field could have.
-NamedService = TypedDict("NamedService", {"class": str, "ships": int, "calls": list[str], "times": list[list[float]], "via": list[str]})
+NamedService = TypedDict(
+    "NamedService",
+    {"class": str, "ships": int, "calls": list[str], "times": list[list[float]], "via": list[str]},
+)
 
 COLUMNS = {
     "profit": float,

@@ -115,7 +115,10 @@ def _problem_on(case: Case, grid: Grid, as_given: dict[str, str | None]) -> Prob
     of_the_case: Grid = {
         "fleet": list(dict.fromkeys(fleets)),
         "n_ports": [len(case.ports)],
-        **{name: _null_at_its_default(name, grid[name]) for name in ("transit_limits", "connections")},
+        **{
+            name: _null_at_its_default(name, grid[name])
+            for name in ("transit_limits", "connections")
+        },
         "network_digest": [digest_of(case)],
     }
     return Problem(

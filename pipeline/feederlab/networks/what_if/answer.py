@@ -13,8 +13,8 @@ import pandas as pd
 from feederlab.networks.answer.changes import as_presented
 from feederlab.networks.answer.plan import Plan
 from feederlab.networks.model.case import Case
-from feederlab.networks.model.scenario import Scenario
 from feederlab.networks.model.services import services_given
+from feederlab.networks.pricing.scenarios import scenario_of
 from feederlab.networks.pricing.week import price_network
 from feederlab.networks.studies.checking import as_an_answer
 from feederlab.networks.what_if.cross_pricing import TIE, CrossPricing, linear_prices
@@ -192,7 +192,7 @@ class CaseAnswer:
         if (index := next(allowed, None)) is None:
             return None
         scenario = self.scenarios[index]
-        case, terms = Scenario.of(scenario.case, scenario.settings)
+        case, terms = scenario_of(scenario.case, scenario.settings)
         services = as_presented(case, services_given(network, case), case.today or ())
         return Plan(case, terms, price_network(case, terms, services)), scenario
 

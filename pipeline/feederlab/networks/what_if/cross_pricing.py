@@ -8,16 +8,15 @@ import itertools
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from feederlab.errors import InputError
-from feederlab.networks.model.case import MOST_SHIPS
 from feederlab.networks.model.scenario import Scenario
 from feederlab.networks.model.services import services_given
 from feederlab.networks.model.terms import MOST_REPEATS
+from feederlab.networks.pricing.scenarios import scenario_of, with_any_fleet
 from feederlab.networks.pricing.week import price_network
 from feederlab.networks.studies.settings import SETTINGS
 from feederlab.networks.what_if.scenarios import NetworkKey, StudiedScenario, lines_along, varied
@@ -75,16 +74,15 @@ class ScenarioGroup:
         self.indices = np.array(indices)
         self.evaluations: dict[NetworkKey, Evaluation | None] = {}
         settings = {**own[0].settings, **dict.fromkeys(prices, 1), **_LIFTED_LIMITS}
-        case, terms = Scenario.of(own[0].case, settings)
-        unlimited = [ship._replace(ships=MOST_SHIPS) for ship in case.fleet]
-        self._scenario = Scenario(replace(case, fleet=unlimited), terms)
+        case, terms = scenario_of(own[0].case, settings)
+        self._scenario = Scenario(with_any_fleet(case), terms)
         self._prices = np.array([[each.settings[name] for name in prices] for each in own])
         self._max_repeats = np.array([each.settings["max_repeats"] for each in own])
         counts = (members_of(each.settings["fleet"]) for each in own)
         self._fleets = np.array([[n.get(s.name, s.ships) for s in case.fleet] for n in counts])
 
     def evaluate(self, network: NetworkKey) -> Evaluation | None:
-        """A network's week, or None if it cannot be sailed with however many ships."""
+        """A network's week, or None if it is not allowed with however many ships."""
         if network not in self.evaluations:
             self.evaluations[network] = _evaluate(self._scenario, network)
         return self.evaluations[network]
@@ -116,18 +114,16 @@ def _evaluate(scenario: Scenario, key: NetworkKey) -> Evaluation | None:
         network = services_given(key, case)
     except InputError:  # Read in another way, the case lacks one of its ports.
         return None
-    if (week := price_network(case, terms, network).week) is None:
+    priced = price_network(case, terms, network)
+    if priced.broken or (week := priced.week) is None:
         return None
-    ships = [0] * len(case.fleet)
-    for service in network:
-        ships[service.ship_class] += service.ships
     unit_costs = tuple(week.costs[line] for line in linear_prices().values())
     return Evaluation(
         unit_costs=unit_costs,
         other_costs=week.cost - math.fsum(unit_costs),
         all_revenue=week.profit + week.cost,
-        shortfall=week.rank[0],
-        ships=tuple(ships),
+        shortfall=week.shortfall,
+        ships=tuple(week.ships),
         repeats=max((len(s.calls) - len(set(s.calls)) for s in network), default=0),
         speed=week.speed,
         co2=week.co2,

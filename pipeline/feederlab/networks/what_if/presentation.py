@@ -168,4 +168,4 @@ class NetworkPresentation(Presentation[Scenario]):
         from feederlab.networks.answer.network_map import draw_network
 
         plan = CaseForSolvers(scene).price(run["services"])
-        draw_network(axes, plan if plan.status == "feasible" else CaseForSolvers(scene).price([]))
+        draw_network(axes, plan if plan.profit is not None else CaseForSolvers(scene).price([]))

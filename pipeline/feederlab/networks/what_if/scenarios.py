@@ -7,18 +7,19 @@ from functools import cached_property
 from typing import NamedTuple
 
 from feederlab.arms.kind import Settings
-from feederlab.networks.answer.changes import loop_of
-from feederlab.networks.model.case import Case
+from feederlab.networks.model.case import Case, Times
+from feederlab.networks.model.services import Loop, canonical
 from feederlab.networks.studies.checking import by_name
 from feederlab.networks.studies.columns import NamedService
+from feederlab.networks.studies.settings import SETTINGS
 from feederlab.reporting.analysis import Analysis
 from feederlab.support.members import members_of
 from feederlab.sweeps.labels import format_value
 
 CASE = "network"  # the setting that names the case
 
-# A network as sorted (class, ships, calls), by name. Equal networks have equal keys.
-NetworkKey = tuple[tuple[str, int, tuple[str, ...]], ...]
+# A network as sorted (class, ships, calls, times, via), by name. Equal networks have equal keys.
+NetworkKey = tuple[tuple[str, int, tuple[str, ...], Times, tuple[str, ...]], ...]
 
 
 class Found(NamedTuple):
@@ -58,7 +59,13 @@ class StudiedScenario:
 
 
 def key_of(services: Iterable[NamedService]) -> NetworkKey:
-    return tuple(sorted((s["class"], s["ships"], loop_of(tuple(s["calls"]))) for s in services))
+    def loop(service: NamedService) -> Loop[str]:
+        times = tuple((arrival, departure) for arrival, departure in service["times"] or ())
+        return canonical(
+            service["ships"], (tuple(service["calls"]), times, tuple(service["via"] or ()))
+        )
+
+    return tuple(sorted((s["class"], s["ships"], *loop(s)) for s in services))
 
 
 def scenarios_of(analysis: Analysis) -> list[StudiedScenario]:
@@ -99,6 +106,8 @@ def _value(name: str, settings: Settings, case: Case) -> object:
     if ship_class := name.partition(".")[2]:
         counts = {ship.name: ship.ships for ship in case.fleet} | members_of(settings["fleet"])
         return counts.get(ship_class)
+    if SETTINGS[name].traits.is_null_at_its_default and settings[name] is None:
+        return SETTINGS[name].default(name)
     if name == "rejection_penalty" and settings[name] is None:
         return case.rejection_penalty
     return settings[name]

@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from feederlab.networks.answer.parts import CALL_COLUMNS
 from feederlab.networks.answer.plan import Plan
 from feederlab.networks.what_if.answer import MEASURES, WhatIf
 from feederlab.networks.what_if.scenarios import CASE
@@ -36,7 +35,7 @@ def scenarios_table(answer: WhatIf) -> Table:
         if (table["today_leaves"] > 0).any():
             columns.append("today_leaves")
         if table["today_loses"].isna().any():
-            note += " Today's has a dash where it cannot be sailed, or has to carry more."
+            note += " Today's has a dash where it is not allowed, or has to carry more."
     title = "The best network found in each scenario"
     return Table("scenarios", title, table, columns, note, is_unfolded=True)
 
@@ -76,5 +75,6 @@ def networks_table(answer: WhatIf) -> Table:
 
 def services_table(name: str, plan: Plan) -> Table:
     """A network's calls, in the form that `--services` reads."""
-    frame = pd.DataFrame(plan.calls, columns=CALL_COLUMNS)
-    return Table(f"network-{name}", f"The calls of {name}", frame, CALL_COLUMNS)
+    headings, rows = plan.calls
+    frame = pd.DataFrame(rows, columns=headings)
+    return Table(f"network-{name}", f"The calls of {name}", frame, headings)
