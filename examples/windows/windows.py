@@ -10,19 +10,21 @@ def read(path):
     parts = re.split(r"(?im)^.*(?:CAPACITY|DUE).*$", path.read_text("utf-8-sig"))
     if len(parts) != 3 or len(fleet := re.findall(r"[\d.]+", parts[1])) != 2:
         raise ValueError("This is not Solomon's form of file.")
+    if rows := [row for row in parts[2].splitlines() if len(row.split()) not in (0, 7)]:
+        raise ValueError(f"A port's row has 7 figures, unlike this one: {rows[0].strip()}")
     _, x, y, cargo, opens, closes, stay = np.loadtxt(parts[2].splitlines(), ndmin=2).T
     case = {"x": x, "y": y, "cargo": cargo, "opens": opens, "closes": closes, "stay": stay}
-    case["distance"] = np.hypot(x - x[:, None], y - y[:, None])
-    return case | {"feeders": int(fleet[0]), "capacity": float(fleet[1])}
+    distance = np.hypot(x - x[:, None], y - y[:, None])
+    return case | {"distance": distance, "feeders": int(fleet[0]), "capacity": float(fleet[1])}
 
 
 def keeps_the_limits(case, tour):
-    time, last = case["opens"][0], 0
-    for port in [*tour, 0]:
+    time = case["opens"][0]
+    for last, port in zip([0, *tour], [*tour, 0], strict=True):
         time = max(time + case["distance"][last, port], case["opens"][port])
         if time > case["closes"][port]:
             return False
-        time, last = time + case["stay"][port], port
+        time += case["stay"][port]
     return case["cargo"][tour].sum() <= case["capacity"]
 
 
@@ -30,9 +32,8 @@ def check(case, tours):
     if sorted(port for tour in tours for port in tour) != list(range(1, len(case["x"]))):
         raise ValueError("The tours must call at each port once, and leave out the hub.")
     length = sum(case["distance"][[0, *tour], [*tour, 0]].sum() for tour in tours)
-    feeders = sum(map(bool, tours))
-    feasible = feeders <= case["feeders"] and all(keeps_the_limits(case, tour) for tour in tours)
-    return {"cost": length, "feasible": feasible, "feeders": feeders}
+    feeders, kept = sum(map(bool, tours)), all(keeps_the_limits(case, tour) for tour in tours)
+    return {"cost": length, "feasible": kept and feeders <= case["feeders"], "feeders": feeders}
 
 
 def parse(case, text):
@@ -40,5 +41,4 @@ def parse(case, text):
 
 
 def draw(axes, case, tours):
-    for tour in tours:
-        axes.plot(case["x"][[0, *tour, 0]], case["y"][[0, *tour, 0]], marker=".")
+    axes.plot(*(case[axis][[0, *tour, 0]] for tour in tours for axis in "xy"), marker=".")

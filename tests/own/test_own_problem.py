@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 from types import SimpleNamespace
 
+import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
@@ -202,3 +203,31 @@ def test_the_guides_example_reaches_a_verdict(cli):
     words = shlex.split(re.findall(r"feederlab (run .*)", guide)[0])
     code, out, err = cli(*words, *HERE)
     assert (code, "`by_ratio` is better than `by_value`." in out) == (0, True), err
+
+
+def compared(out, check, **keys):
+    def late(instance, rng):
+        return 1
+
+    def early(instance, rng):
+        return 0
+
+    problem = SimpleNamespace(make=lambda rng, base=0: base, check=check)
+    quiet = {"ray": "none", "tracking": "none", "out": out}
+    return api.run(problem=problem, arms=[early, late], seed=range(12), **quiet, **keys)
+
+
+def test_no_percentage_of_a_cost_of_0_is_left_out_of_a_mean(cli):
+    compared("a", lambda base, answer: base + (-answer if base else answer), base=[0, 10])
+    _, out, _ = cli("report", "a")
+    assert "In 12 of 24 trials just one has 0." in " ".join(out.split())
+    paired, gaps = (pd.read_csv(f"a/tables/{name}.csv") for name in ("paired", "gap"))
+    assert paired[["g", "saving"]].isna().all(axis=None)
+    assert gaps.set_index("arm")["gap"].isna().to_dict() == {"early": False, "late": True}
+
+
+def test_no_more_seeds_are_advised_where_no_answer_is_feasible(cli):
+    compared("a", lambda base, answer: {"cost": 1 + answer, "feasible": False})
+    said = " ".join(cli("report", "a")[1].split())
+    assert "Neither had a feasible answer in any of 12 trials, so all tie." in said
+    assert "settle" not in said

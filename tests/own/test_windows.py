@@ -71,3 +71,9 @@ def test_it_has_under_80_lines_with_its_arms():
     ]
     assert len(files) == 6
     assert sum(len(file.read_text().splitlines()) for file in files) < 80
+
+
+def test_a_faulty_row_is_quoted(cli):
+    Path("square.txt").write_text(f"{SOLOMON}\n 4 10 10 5 0\n")
+    code, _, err = cli("run", "problem=windows", "instances=square.txt", "out=a")
+    assert (code, "unlike this one: 4 10 10 5 0" in err) == (2, True)

@@ -144,7 +144,7 @@ def test_an_arm_that_crashes_on_two_files_is_not_expected_to_be_better(run):
     line = arms(steady={"short": 0}, shaky={"short": 1, "crash_above": 14})
     said = flat(run(f"{rings(12)} {line} seed=range(10)", code=1))
     assert "`shaky` is worse than `steady`" in said
-    assert "On lengths alone, where both have one, it is ahead by 1.00 %" in said
+    assert "On lengths alone, where both are feasible, it is ahead by 1.00 %" in said
     assert "`shaky` wins 10 and `steady` wins 2" in said
     assert "expect" not in said
 

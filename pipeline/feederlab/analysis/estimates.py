@@ -154,18 +154,19 @@ class Groups:
 
         A mean of each row's own ratio would be biased: a loss is divided by the smaller of two
         values, and a win by the larger. With `by_rows`, a configuration weighs as much as the share
-        of its rows that have both values.
+        of its rows that have both values. If one has a part of a whole of 0, there is no mean.
         """
         known, part, whole = self._sums_of(parts_of, wholes_of)
         stratum, group_of = self._stratum, self._group[first_indices(self._stratum)]
         parts, wholes, rows = (_sums(stratum, side, len(group_of)) for side in (part, whole, known))
         with np.errstate(all="ignore"):
             ratios = np.where(parts == 0, 0.0, parts / wholes)
+            is_undefined = _sums(group_of, np.isinf(ratios), self.size) > 0
             counts = (rows > 0) & np.isfinite(ratios)
             ratios[~counts] = 0
             weights = counts * (rows / self._stratum_size if by_rows else 1.0)
             weights /= _sums(group_of, weights, self.size)[group_of]
-            value = _sums(group_of, weights * ratios, self.size)
+            value = np.where(is_undefined, np.nan, _sums(group_of, weights * ratios, self.size))
             # Each row's part in the linearised error, with Bessel's correction.
             factors = np.where(wholes != 0, weights / wholes * np.sqrt(rows / (rows - 1)), 0)
         whole *= ratios[stratum]

@@ -197,6 +197,7 @@ def beyond_the_score(groups: Groups, pairs: Pairs, criteria: Criteria) -> pd.Dat
             "seeds": groups.fewest_seeds,
             "largest_score": groups.largest_size(pairs["score"]),
             "largest_gain": groups.largest_size(pairs.lazy("gain")),
+            "against_zero": groups.count(pairs.lazy(lambda p: np.abs(p["gain"]) == NO_ANSWER)),
             "forfeits": groups.count(is_forfeited),
             "forfeits_lost": groups.count(is_forfeited & (pairs["score"] < 0)),
             **{

@@ -38,6 +38,7 @@ def measure(runs: Rows) -> Rows:
     for rows, piece in parts:
         lowest, feasible = sign * best[instance[piece]], rows["feasible"]
         above = 0.0 - saving(lowest, rows["cost"], sign)
+        above[(lowest == 0) & (rows["cost"] > 0)] = np.inf
         gap[piece] = np.where(~(feasible & has_reference[instance[piece]]), np.nan, above)
         has_answer[piece] = np.isfinite(lowest)
     del best
@@ -119,6 +120,8 @@ def own_statistics(groups: Groups, measured: Rows, is_ranked: Mask | None = None
     gaps = mean("gap")
     if is_ranked is not None and not is_ranked.all():
         gaps = groups.mean(np.where(is_ranked, measured["gap"], np.nan))
+    is_unbounded = groups.count(measured.lazy(lambda r: np.isinf(r["gap"]))) > 0
+    gaps = Estimate(*(np.where(is_unbounded, np.nan, values) for values in gaps))
     statistics |= {
         **groups.rate(only(lambda r: ~r["feasible"])).named("violation_rate"),
         "proved_infeasible_rate": share(lambda r: ~r["feasible"] & r["provably_infeasible"]),

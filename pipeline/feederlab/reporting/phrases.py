@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from feederlab.analysis.confounding import with_enough_seeds
-from feederlab.analysis.pairs import FORFEIT
+from feederlab.analysis.pairs import FORFEIT, NO_ANSWER
 from feederlab.analysis.rows import counts_without, side_by_side
 from feederlab.analysis.verdict import Verdict
 from feederlab.reporting.analysis import Analysis
@@ -112,13 +112,29 @@ def _rounded_up(value: float) -> str:
 
 def _size(row: Row) -> str:
     """The size of the difference, and what it takes to know more."""
+    if _has_nothing_to_compare(row):
+        return ""
     if row["verdict"] in _SIGNED:
         size = f"It is {score_in_words(row)}."
     elif bound := bound_of(row):
         size = f"If they differ, it is by less than {bound}."
     else:
         size = "So few trials put no bound on the difference."
-    return sentences(size, _what_would_settle(row))
+    return sentences(size, _what_would_settle(row), _on_zeros(row))
+
+
+def _on_zeros(row: Row) -> str:
+    if not row["against_zero"]:
+        return ""
+    return (
+        f"In {row['against_zero']:,.0f} of {counted(int(row['pairs']), 'trial')} just one has 0. "
+        f"Any other value is {NO_ANSWER:g} % from that, however small, and a g or a gap from 0 has "
+        "no value. If small differences should count little, add a constant in `check`."
+    )
+
+
+def _has_nothing_to_compare(row: Row) -> bool:
+    return not (row["feasible_pairs"] or row["largest_score"])
 
 
 def how_much(row: Row, analysis: Analysis) -> str:
@@ -139,7 +155,7 @@ def in_brief(row: Row, analysis: Analysis) -> str:
 
 def seeds_to_run(row: Row) -> int | None:
     """How many seeds in all to try next. None if there is a verdict, or none is in sight."""
-    if row["verdict"] != Verdict.CANNOT_TELL:
+    if row["verdict"] != Verdict.CANNOT_TELL or _has_nothing_to_compare(row):
         return None
     if row["seeds"] < FEW_SEEDS:
         return FEW_SEEDS
@@ -160,6 +176,8 @@ def _what_was_seen(row: Row, analysis: Analysis) -> str:
     """Sentences on the most extreme outcomes. A verdict speaks of none that is larger."""
     trials = counted(int(row["pairs"]), "trial")
     neither = int(row["pairs"] - row["feasible_pairs"] - row["forfeits"])
+    if _has_nothing_to_compare(row):
+        return f"Neither had a feasible {analysis.words.answer} in any of {trials}, so all tie."
     if row["forfeits"] or unit_of(row) != "%":
         return sentences(
             _forfeits(row, trials, analysis) if row["forfeits"] else "",
@@ -196,9 +214,11 @@ def _forfeits(row: Row, trials: str, analysis: Analysis) -> str:
 def _where_both_are_feasible(row: Row, analysis: Analysis) -> str:
     start, verdict = f"On {analysis.words.cost}s alone", row["feasible_verdict"]
     if verdict in _SIGNED:
-        return f"{start}, where both have one, it is {score_in_words(row, '%', 'feasible_score')}."
+        return (
+            f"{start}, where both are feasible, it is {score_in_words(row, '%', 'feasible_score')}."
+        )
     if bound := bound_of(row, "feasible_score"):
-        return f"{start}, where both have one, any difference is less than {bound}."
+        return f"{start}, where both are feasible, any difference is less than {bound}."
     return ""
 
 

@@ -75,6 +75,9 @@ class SuiteTable(Table):
         notes = []
         if self.suite.notes.caveat:
             notes.append(f"{_LEFT_OUT} {self.suite.notes.caveat}")
+        if self.suite.table["reference"].isna().any():
+            answer = self.suite.kind.words.answer
+            notes.append(f"– Where no arm has a feasible {answer}, the mean leaves that row out.")
         if self.frame["late"].any():
             notes.append(f"{_LATE} Some runs were late: they took {lateness()}.")
         return notes

@@ -51,6 +51,7 @@ def finding(analysis: Analysis) -> Finding | None:
         *(_on_a_measure(analysis, rows) for _, rows in shown.groupby("measure", sort=False)),
         _on_the_rest(analysis, terms),
         _on_the_grid(terms),
+        _on_the_seeds(analysis) if len(shown) else "",
     )
     if shown.empty:
         return Finding(TOPIC, "No setting is shown to matter.", detail)
@@ -59,6 +60,12 @@ def finding(analysis: Analysis) -> Finding | None:
     subject = capitalised(_subject(first)) if ":" in first["setting"] else first["setting"]
     verb = "changes" if len(factors(analysis)) == 1 else "matters most to"
     return Finding(TOPIC, f"{subject} {verb} {_measure(analysis, first)}.", detail)
+
+
+def _on_the_seeds(analysis: Analysis) -> str:
+    own = analysis.summary[analysis.summary["arm"] == analysis.base]
+    are_alike = (own["trials"] + own["failures"]).nunique() < 2
+    return "" if are_alike else "That is on the seeds that all configurations have."
 
 
 def in_a_line(analysis: Analysis) -> str:

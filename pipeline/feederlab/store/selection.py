@@ -28,6 +28,8 @@ def select_run(study: StoredStudy, selection: Mapping[str, Any]) -> dict[str, An
     """The run's row. If none or several match, the error says what to choose."""
     keys = Keys(study.kind)
     table, columns = _candidates(study, keys, selection.get("seed"))
+    if (arm := study.arms.get(str(selection.get("arm")))) and arm.name != selection["arm"]:
+        selection = {**selection, "arm": arm.name, "solver_version": arm.version}
     names_of = {keys.key(name): name for name in columns}
     for key, value in selection.items():
         if keys.member(key):
