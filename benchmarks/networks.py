@@ -6,7 +6,7 @@ from statistics import mean
 from typing import NamedTuple
 
 from benchmarks.common import header, row
-from feederlab import api
+from feederlab.api.networks import design
 
 _SEEDS = 5
 
@@ -40,7 +40,7 @@ def main(options: Namespace) -> None:
 
 
 def _profit(path: Path, trial: Trial, seed: int) -> float:
-    profit = api.design(
+    profit = design(
         path,
         time_limit=trial.seconds,
         seed=seed,

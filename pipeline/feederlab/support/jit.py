@@ -57,10 +57,16 @@ class Kernel:
 
     def __call__(self, *arguments: Any) -> Any:
         if self._call is None:
-            self._load(signature := tuple(map(typeof, arguments)))
-            fixed = self._compiled.get_overload(signature)
+            fixed = self.for_types_of(*arguments)
             self._call = fixed if self.has_fixed_types else self._compiled
         return self._call(*arguments)
+
+    def for_types_of(self, *arguments: Any) -> Callable[..., Any]:
+        """The function without a check of its arguments' types, which is slow for long tuples."""
+        signature = tuple(map(typeof, arguments))
+        if signature not in self._compiled.overloads:
+            self._load(signature)
+        return self._compiled.get_overload(signature)
 
     def _load(self, signature: tuple[Any, ...]) -> None:
         """Of the processes that need it at once, one compiles it and the others load that."""

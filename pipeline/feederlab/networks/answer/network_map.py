@@ -30,8 +30,8 @@ from feederlab.reporting.figures.style import GREY, plot_style, style_of
 from feederlab.support.arrays import Floats
 
 # All in points.
-_THINNEST, _WIDEST = 0.7, 4.5  # for an empty leg, and for the largest ship when it is full
-_GAP, _FURTHEST = 0.6, 20.0  # between legs that share a way, and of a leg from its way
+_THINNEST, _WIDEST = 0.6, 3.6  # for an empty leg, and for the largest ship when it is full
+_GAP, _FURTHEST = 0.4, 15.0  # between legs that share a way, and of a leg from its way
 _MERGING = 16.0  # from a port, within which the lanes run together
 _STEP = 3.0  # between the points of a drawn line
 
@@ -72,17 +72,32 @@ def map_of(plan: PricedNetwork, subject: str = "") -> Figure:
 def maps_side_by_side(plan: PricedNetwork) -> Figure:
     """Today's and the plan's, in which the services that stay are faint."""
     assert plan.today is not None
-    figure = Figure(figsize=(13, 6.6))
+    height = 6.2 * _shape_of(plan.case) + 1.3
+    figure = Figure(figsize=(13, height))
     staying = unchanged(plan.case, plan.today.network, plan.network)
     faint = {plan.today.network[place].name for place in staying}
     faint = set() if len(faint) == len(colours_of(plan)) else faint
-    for left, title, own in ((0.04, "Today", plan.today), (0.53, "The plan", plan)):
-        axes = figure.add_axes((left, 0.14, 0.46, 0.81))
+    for left, title, own in ((0.04, "Today", plan.today), (0.522, "The plan", plan)):
+        axes = figure.add_axes((left, 0.95 / height, 0.475, 1 - 1.3 / height))
         draw_network(axes, own, beside=plan, faint=faint)
-        axes.set_title(f"{title}. What stays as it is, is faint." if faint else title, size=12)
+        axes.set_title(title, size=13, weight="bold")
+        axes.tick_params(labelleft=own is plan.today)
     entries, labels = _legend(plan, {name: name for name in colours_of(plan)})
-    figure.legend(entries, labels, loc="lower center", ncols=min(len(labels), 8))
+    if faint:
+        entries.append(Line2D([], [], color=GREY, linewidth=4, alpha=_FAINT))
+        labels.append("faint: unchanged")
+    figure.legend(entries, labels, loc="lower center", ncols=min(len(labels), 9))
     return figure
+
+
+def _shape_of(case: Case) -> float:
+    """The height of its map, as a share of the width."""
+    if case.coordinates is None:
+        return 0.8
+    width, height = np.ptp(case.coordinates, axis=0) + 1e-9
+    if case.geographic:
+        width *= np.cos(np.radians(case.coordinates[:, 1].mean()))
+    return float(np.clip(1.15 * height / width, 0.55, 1.0))
 
 
 def _legend(plan: PricedNetwork, labels: dict[str, str]) -> tuple[list[Line2D], list[str]]:

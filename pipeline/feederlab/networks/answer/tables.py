@@ -81,7 +81,8 @@ def services(plan: PricedNetwork) -> Table:
     ]
     if any(map(round, rests)):
         row: list[Number | str] = ["idle ships and penalties", "", "", Number(rests[0]), "", ""]
-        rows.append([*row, *([Number(rests[1]), ""] if today else [])])
+        row += [Number(rests[1]), ""]
+        rows.append(row if today else row[:-2])
     return Table([*headings, *(["today's profit", "today's use, %"] if today else [])], rows)
 
 

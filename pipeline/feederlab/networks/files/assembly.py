@@ -113,6 +113,7 @@ class Assembly:
             *description.on_encodings(),
             *listing.doubts,
             *canals.on_closed_canals(case),
+            *(canals.on_shallow_canals(fleet) if listing.metric == "sea" else ()),
             *([] if self._is_linerlib else _on_units(description)),
             *_on_the_volume(case),
             *on_fuel,

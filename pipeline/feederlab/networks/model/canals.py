@@ -171,6 +171,16 @@ def on_closed_canals(case: Case) -> Iterator[str]:
             )
 
 
+def on_shallow_canals(fleet: Sequence[ShipClass]) -> Iterator[str]:
+    """For each class that has a fee for a canal and cannot take it."""
+    for ship in fleet:
+        for canal in (c for c in too_shallow_for(ship) if not math.isnan(_fee(ship, c))):
+            yield (
+                f"{ship.name} draws {ship.draught:g} m, and {PASSAGES[canal].title} takes "
+                f"{CANALS[canal].draught:g} m, so it is closed to that class."
+            )
+
+
 def on_detours(case: Case, network: Network) -> Iterator[str]:
     """For each closed canal, the legs of a network that it would shorten."""
     for canal in CANALS:

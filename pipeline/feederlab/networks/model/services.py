@@ -109,16 +109,23 @@ def _check_times(case: Case, service: Service) -> None:
 
 
 def _from(first: int, ships: int, loop: Loop[Call]) -> Loop[Call]:
-    times: Times
     calls, times, via = loop
-    if times:
-        later = [(a + HOURS_A_WEEK * ships, d + HOURS_A_WEEK * ships) for a, d in times[:first]]
-        monday = round(times[first][0], _DECIMALS) // HOURS_A_WEEK * HOURS_A_WEEK
-        times = tuple(
-            (round(arrival - monday, _DECIMALS), round(departure - monday, _DECIMALS))
-            for arrival, departure in (*times[first:], *later)
-        )
-    return calls[first:] + calls[:first], times, via[first:] + via[:first]
+    return (
+        calls[first:] + calls[:first],
+        _times_from(first, ships, times),
+        via[first:] + via[:first],
+    )
+
+
+def _times_from(first: int, ships: int, times: Times) -> Times:
+    if not times:
+        return ()
+    later = [(a + HOURS_A_WEEK * ships, d + HOURS_A_WEEK * ships) for a, d in times[:first]]
+    monday = round(times[first][0], _DECIMALS) // HOURS_A_WEEK * HOURS_A_WEEK
+    return tuple(
+        (round(arrival - monday, _DECIMALS), round(departure - monday, _DECIMALS))
+        for arrival, departure in (*times[first:], *later)
+    )
 
 
 def turned(service: Service, first: int) -> Service:

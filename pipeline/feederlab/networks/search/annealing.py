@@ -20,7 +20,7 @@ from feederlab.networks.search.retiming import Meetings, list_meetings
 from feederlab.networks.search.ships import Trips, give_out_ships
 from feederlab.networks.search.simplex import Basis, best_flow, left_behind
 from feederlab.support.arrays import Floats
-from feederlab.support.jit import entry, inline_source
+from feederlab.support.jit import entry, inline_source, not_inlined
 
 # Places in `State.worth` and in `State.counts`.
 PRESENT, BEST = 0, 1
@@ -73,6 +73,12 @@ class State(NamedTuple):
 @entry
 def anneal(data: Data, state: State, iterations: int, temperature: float) -> None:
     """Anneal at one temperature. With no iterations, take the candidate whatever it is worth."""
+    _anneal(data, state, iterations, temperature)
+
+
+@not_inlined
+def _anneal(data: Data, state: State, iterations: int, temperature: float) -> None:
+    """Apart from its entry, which would count the references to each array at each step."""
     for _ in range(max(iterations, 1)):
         if state.basis.abandoned[0]:
             return

@@ -21,6 +21,7 @@ from feederlab.networks.search.editing import (
 )
 from feederlab.networks.search.loops import Loops, Today
 from feederlab.networks.search.retiming import Meetings, change_pace, change_ways, meet, rest
+from feederlab.support.arrays import Floats
 from feederlab.support.jit import inline, inline_source, not_inlined
 
 
@@ -56,7 +57,7 @@ class Choices(NamedTuple):
 
     lots: Ints
     ports: Ports
-    ways: int
+    miles: Floats
     max_repeats: int
 
 
@@ -100,7 +101,7 @@ def make_move(
     if move >= Move.MOVE_CALL:
         _change_two(choices.ports, loops, move, service, _any_service(today, loops, rng), rng)
     elif move == Move.CHANGE_WAYS:
-        change_ways(loops, service, choices.ways, rng)
+        change_ways(choices.miles, loops, service, rng)
     elif move == Move.CHANGE_PACE:
         change_pace(loops, service, rng)
     elif move == Move.REST:

@@ -19,6 +19,7 @@ from feederlab.networks.search.data import A_MOMENT, A_WEEK, Cargo, Ints
 from feederlab.networks.search.draws import Rng, below, uniform
 from feederlab.networks.search.legs import Legs
 from feederlab.networks.search.loops import UNTIMED, Loops
+from feederlab.support.arrays import Floats
 from feederlab.support.jit import inline, not_inlined
 
 
@@ -61,9 +62,16 @@ def _put_on(loops: Loops, service: int, count: int, field: tuple[int, int], valu
 
 
 @not_inlined
-def change_ways(loops: Loops, service: int, ways: int, rng: Rng) -> None:
-    """Of one leg, or of all."""
-    _put_on(loops, service, loops.sizes[service] if below(rng, 2) else 1, WAY, below(rng, ways))
+def change_ways(miles: Floats, loops: Loops, service: int, rng: Rng) -> None:
+    """Of one leg that has another way, or of all."""
+    calls, own, size = loops.calls[service], loops.classes[service], loops.sizes[service]
+    way, is_for_all = below(rng, len(miles)), below(rng, 2)
+    for place in range(size):
+        start, end = port_of(calls[place]), port_of(calls[(place + 1) % size])
+        if miles[way, own, start, end] != miles[get(calls[place], WAY), own, start, end]:
+            calls[place] = put(calls[place], WAY, way)
+            if not is_for_all:
+                return
 
 
 @not_inlined

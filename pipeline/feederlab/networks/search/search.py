@@ -3,6 +3,7 @@
 import math
 import threading
 from itertools import compress
+from typing import cast
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from feederlab.networks.search.polishing import carried_in, polish
 from feederlab.networks.search.retiming import empty_meetings
 from feederlab.networks.search.ships import Trips
 from feederlab.networks.search.simplex import empty_basis
+from feederlab.support.jit import Kernel
 
 # Temperatures, as shares of a ship's weekly cost.
 _HOT, _REHEATED, _COLD = 0.3, 0.1, 0.01
@@ -53,7 +55,7 @@ def data_of(case: Case, terms: Terms, start: Network) -> Data:
     fleet = fleet_of(case, terms)
     cargo, promises = cargo_of(case, terms, fleet)
     today, ports = today_of(case, terms, fleet, start), ports_of(case, fleet, cargo, promises)
-    choices = Choices(lots_of(fleet, cargo, today), ports, len(fleet.miles), terms.max_repeats)
+    choices = Choices(lots_of(fleet, cargo, today), ports, fleet.miles, terms.max_repeats)
     return Data(fleet, cargo, promises, today, choices)
 
 
@@ -68,6 +70,7 @@ class Search:
         self._case, self._terms, self._start = case, terms, start
         self._data = data_of(case, terms, start)
         self._state = self._new_state(stream)
+        self._steps = cast(Kernel, annealing.anneal).for_types_of(self._data, self._state, 0, 0.0)
         self.improvements: list[tuple[float, float]] = []
 
     @property
@@ -154,7 +157,7 @@ class Search:
             if progress >= 1:
                 return
             temperature = hot * (cold / hot) ** progress
-            annealing.anneal(self._data, self._state, budget.take(at_once), temperature)
+            self._steps(self._data, self._state, budget.take(at_once), temperature)
             self._note(budget.elapsed)
 
     def _note(self, seconds: float) -> None:
@@ -165,7 +168,7 @@ class Search:
     def _go_to(self, loops: Loops) -> None:
         for source, target in zip(loops, self._state.candidate, strict=True):
             target[:] = source
-        annealing.anneal(self._data, self._state, 0, 0.0)
+        self._steps(self._data, self._state, 0, 0.0)
 
     def _new_state(self, stream: int) -> State:
         case, cargo, stay = self._case, self._data.cargo, [False] * len(self._start)
