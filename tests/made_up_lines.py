@@ -1,10 +1,13 @@
 """Cases for `price` and `design`: one that can be worked on paper, and random ones."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from feederlab.networks.model.case import Case, Demand, Port, ShipClass, Ways
+from feederlab.networks.model.case import Case, Demand, Port, Service, ShipClass, Ways
+from feederlab.networks.model.terms import Terms
+from feederlab.networks.pricing.sailing import sailing_of
 
 PORTS = """port,draught,handling,transshipment,call_cost,call_cost_per_capacity
 Hub,15,10,7,1000,1
@@ -39,6 +42,17 @@ def on_paper(folder="case", **tables):
     return folder
 
 
+def via_a_hub(folder="case", **tables):
+    """A and B are 240 nm from H, and have no way between them. Ships make 10 to 16 knots."""
+    usual = {
+        "ports": "port,transshipment\nA,0\nH,0\nB,0\n",
+        "distances": "from,to,nm\nA,H,240\nH,B,240\nA,B,x\n",
+        "demand": "origin,destination,volume,revenue\nA,B,10,15000\n",
+        "fleet": FLEET.splitlines()[0] + "\nS,2,100,1000,10,16,10,24,2,5\n",
+    }
+    return on_paper(folder, **usual | tables)
+
+
 def random_case(seed, ports, ships, has_revenue=True):
     """`ships` has the count of each class. The last class is too deep for some ports."""
     rng = np.random.default_rng(seed)
@@ -56,7 +70,7 @@ def random_case(seed, ports, ships, has_revenue=True):
                 transshipment=rng.choice([0, rng.uniform(0, 90)]),
                 call_cost=rng.uniform(0, 6000),
                 call_cost_per_capacity=rng.uniform(0, 5),
-                stay=rng.uniform(6, 24),
+                stay=round(rng.uniform(6, 24)),
             )
             for port in range(ports)
         ],
@@ -81,8 +95,31 @@ def random_case(seed, ports, ships, has_revenue=True):
             )
             for size, count in enumerate(ships, 1)
         ],
-        ways=Ways(
-            miles=np.repeat(miles[None], len(ships), axis=0),
-            fees=rng.choice([0.0, 0.0, 4000.0], (len(ships), ports, ports)),
+        ways=Ways.without_canals(np.repeat(miles[None], len(ships), axis=0))._replace(
+            fees=rng.choice([0.0, 0.0, 4000.0], (len(ships), ports, ports))
         ),
     )
+
+
+def with_limits(case, seed, least=1.5, most=8):
+    rng = np.random.default_rng(seed)
+    ports = [port._replace(connection=float(rng.choice([4, 24, 48]))) for port in case.ports]
+    demands = [demand._replace(max_days=rng.uniform(least, most)) for demand in case.demands]
+    return replace(case, ports=ports, demands=demands)
+
+
+def random_network(case, seed, services, longest):
+    """Sailable with enough ships. Two in three of its services have times."""
+    rng, network = np.random.default_rng(seed), []
+    for name in map(str, range(services)):
+        calls = tuple(rng.permutation(len(case.ports))[: rng.integers(2, longest + 1)].tolist())
+        sailing = sailing_of(case, Terms(), Service(0, 1, calls, name))
+        service = sailing.service._replace(ships=sailing.ships_needed)
+        if rng.random() < 2 / 3:
+            legs = [way.miles / sailing.ship.max_speed for way in sailing.ways]
+            parts = np.column_stack([sailing.stays, legs]).ravel()
+            parts += (168 * service.ships - parts.sum()) * rng.dirichlet(np.ones(len(parts)))
+            hours = np.cumsum([rng.uniform(0, 168), *parts[:-1]]).reshape(-1, 2)
+            service = service._replace(times=tuple(map(tuple, hours.tolist())))
+        network.append(service)
+    return network

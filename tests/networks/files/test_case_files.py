@@ -137,7 +137,7 @@ def test_a_users_text_stays_text_in_the_table_the_map_and_the_page(cli, page):
     shown = page.inner_text("body")
     for part in (f"{-plan.profit:,.0f}", "port calls", f"a full leg: Hub to {name}", "@X: 1 ship"):
         assert part in shown
-    assert page.locator("svg, img").count() == 1
+    assert page.locator("svg, img").count() == 2  # the map and the week
 
 
 def test_linerlibs_fixed_cost_of_a_call_may_be_negative(data):

@@ -149,12 +149,30 @@ def test_a_published_network_to_the_cent(data, name):
     lines, expected = PUBLISHED[name]
     rows = map(str.split, lines.splitlines())
     services = [(f"Feeder_{size}", int(ships), calls) for size, ships, *calls in rows]
-    plan = feederlab.price(data / "linerlib" / f"Demand_{name}.csv", services, max_repeats=1)
+    case = data / "linerlib" / f"Demand_{name}.csv"
+    plan = feederlab.price(case, services, max_repeats=1, transit_limits=False)
     found = {"profit": plan.profit, "revenue": plan.revenue, **plan.costs}
     assert {part: round(found[part], 2) for part in expected} == expected
     assert plan.ignored == ("transit times",)
     by_its_ways = [sum(way.volume for way in flow.ways) for flow in plan.flows]
     assert by_its_ways == pytest.approx([flow.carried for flow in plan.flows])
+
+
+@pytest.mark.parametrize(
+    ("demand", "limits", "profit"),
+    [
+        ("Demand_Baltic", True, 244_769.04),
+        ("Demand_WAF", True, 4_424_267.48),
+        ("transittime_revision/Demand_WAF_tt", True, 4_999_034.48),
+        ("Demand_Pacific", False, 3_065_783.51),
+        ("Demand_Pacific", True, -22_784_371.15),
+        ("transittime_revision/Demand_Pacific_tt", True, -13_794_266.15),
+    ],
+)
+def test_a_published_network_under_its_limits_on_transit(data, demand, limits, profit):
+    services = data / "linerlib" / "networks" / f"{demand.split('Demand_')[1].split('_')[0]}.csv"
+    plan = feederlab.price(data / "linerlib" / f"{demand}.csv", services, transit_limits=limits)
+    assert (round(plan.profit, 2), bool(plan.ignored)) == (profit, not limits)
 
 
 @pytest.mark.parametrize("cell", ["", "n/a", "-"])

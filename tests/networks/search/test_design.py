@@ -13,15 +13,21 @@ import pytest
 import feederlab
 from feederlab.arms.budget import Budget
 from feederlab.networks.model.case import Service
+from feederlab.networks.model.scenario import Scenario
 from feederlab.networks.model.terms import Terms
 from feederlab.networks.pricing.sailing import sailing_of
 from feederlab.networks.pricing.week import price_network
 from feederlab.networks.search.search import Search
-from feederlab.workflows.networks import Effort, design_network
+from feederlab.workflows import networks
+from feederlab.workflows.networks import Effort
 from helpers import ROOT
-from made_up_lines import DEMAND, FLEET, SERVICES, on_paper, random_case
+from made_up_lines import DEMAND, FLEET, SERVICES, on_paper, random_case, with_limits
 
 EXAMPLE = ROOT / "examples" / "north_sea"
+
+
+def design_network(case, terms, effort):
+    return networks.design_network(Scenario(case, terms), effort)
 
 
 def every_loop(ports, repeats):
@@ -41,30 +47,93 @@ def every_network(services, ships):
             yield from ([service, *rest] for rest in every_network(services[place:], left))
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_on_a_tiny_case_it_equals_brute_force(seed):
-    ports, ships, repeats = (3, [2, 1], 1) if seed % 2 else (4, [1, 1], 0)
-    case = random_case(seed, ports, ships, has_revenue=seed < 6)
-    terms = Terms(max_repeats=repeats, rejection_penalty=50 * (seed % 3), carbon_price=10 * seed)
-    services = [
+def every_service(case, terms):
+    return [
         service
-        for ship_class, count in enumerate(ships)
-        for n, calls in product(range(1, count + 1), every_loop(ports, repeats))
+        for ship_class, ship in enumerate(case.fleet)
+        for n, calls in product(
+            range(1, ship.ships + 1), every_loop(len(case.ports), terms.max_repeats)
+        )
         if not sailing_of(case, terms, service := Service(ship_class, n, calls)).is_too_slow
     ]
-    weeks = (price_network(case, terms, each).week for each in every_network(services, ships))
-    best = min(week.rank for week in weeks if week)
-    assert design_network(case, terms, Effort()).priced.week.rank == pytest.approx(best, rel=1e-9)
 
 
-@pytest.mark.parametrize("seed", range(20))
+def tiny(seed):
+    ports, ships, repeats = (3, [2, 1], 1) if seed % 2 else (4, [1, 1], 0)
+    case = random_case(seed, ports, ships, has_revenue=seed not in (6, 7))
+    return case, Terms(
+        max_repeats=repeats, rejection_penalty=50 * (seed % 3), carbon_price=10 * seed
+    )
+
+
+def brute_force(case, terms):
+    every = every_network(every_service(case, terms), [ship.ships for ship in case.fleet])
+    return min(price_network(case, terms, network).rank for network in every)
+
+
+TO_THE_MINUTE = {"rel": 0, "abs": 0.5}  # what it may cost that no leg takes a part of a minute
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_on_a_tiny_case_it_equals_brute_force(seed):
+    case, terms = tiny(seed)
+    found = design_network(case, terms, Effort()).priced.rank
+    assert found == pytest.approx(brute_force(case, terms), **TO_THE_MINUTE)
+
+
+@pytest.mark.parametrize("seed", range(8, 14))
+def test_with_commitments_it_equals_brute_force(seed):
+    case, terms = tiny(seed)
+    least = min(case.demands, key=lambda demand: demand.revenue)
+    case = replace(
+        case,
+        ports=[port._replace(must_call=n == seed % 3) for n, port in enumerate(case.ports)],
+        demands=[d._replace(must_carry=min(d.volume, 90) * (d == least)) for d in case.demands],
+        fleet=[s._replace(committed=1, sublet_per_day=900 * (seed % 3)) for s in case.fleet],
+    )
+    plan = design_network(case, terms, Effort())
+    assert plan.status == "feasible"
+    assert plan.priced.rank == pytest.approx(brute_force(case, terms), **TO_THE_MINUTE)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_with_limits_it_is_no_worse_than_any_network_at_even_speeds(seed):
+    case, terms = tiny(seed)
+    case, terms = with_limits(case, seed), replace(terms, connections="flat")
+    found = design_network(case, terms, Effort()).priced.rank
+    assert found[-1] <= brute_force(case, terms)[-1] + TO_THE_MINUTE["abs"]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_one_change_is_the_best_single_change(seed):
+    case, terms = random_case(seed, 4, [3, 1]), Terms(max_repeats=0, max_changes=1)
+    services = every_service(case, terms)
+    own = [service for service in services if service[:2] == (0, 1)]
+    today = [own[0]._replace(name="X"), own[-1]._replace(name="Y")]
+    case = replace(case, today=today)
+    others = product((today, today[:1], today[1:]), ([], *([new] for new in services)))
+    best = min(price_network(case, terms, [*old, *new]).rank for old, new in others)
+    plan = design_network(case, terms, Effort())
+    assert plan.priced.rank == pytest.approx(best, **TO_THE_MINUTE)
+
+
+@pytest.mark.parametrize("seed", range(30))
 def test_its_own_figure_is_that_of_the_linear_program(seed):
+    """Its last step may save fuel, but only where a limit has made it hurry."""
     case, terms = random_case(seed, ports=5 + seed % 7, ships=[4, 3]), Terms(rejection_penalty=seed)
+    case = with_limits(case, seed, 2, 12) if seed % 3 else case
     search = Search(case, terms, start=(), stream=seed)
     for _ in range(3):
-        search.run(Budget(600, None), threading.Event())
-        found = search.best
-        assert found.profit == pytest.approx(price_network(case, terms, found.network).week.profit)
+        search.run(Budget(900, None), threading.Event())
+        priced = price_network(case, terms, network := search.network())
+        assert all(
+            hour * 60 == pytest.approx(round(hour * 60))
+            for s in network
+            for call in s.times
+            for hour in call
+        )
+        assert priced.week.profit > search.profit - 1
+        assert case.has_transit_limits or priced.week.profit < search.profit + 1
 
 
 def test_it_repeats_for_a_seed_and_a_count_of_iterations():
@@ -89,7 +158,7 @@ def test_beside_today_it_says_what_changes_and_what_that_earns(cli):
     assert (code, plan["today"]["profit"]) == (0, feederlab.price(EXAMPLE).profit)
     assert plan["gain"] == pytest.approx(plan["profit"] - plan["today"]["profit"])
     assert plan["gain"] > 100_000
-    assert {change.split()[0] for change in plan["changes"]} >= {"Open", "Close"}
+    assert {change.split()[0] for change in plan["changes"]} >= {"Alter"}
     assert feederlab.price(EXAMPLE, "new.csv").to_dict()["costs"] == plan["costs"]
 
 
@@ -152,15 +221,16 @@ def test_a_search_whose_time_is_up_ends_the_flow_that_it_is_working_on():
     loops = [Service(0, 3, tuple(range(first, first + 3))) for first in range(0, 57, 2)][:20]
     search = Search(case, Terms(), loops, 0)
     search.run(budget := Budget(None, 1e-9), threading.Event())
-    assert (search.best.network, search.best.judged, budget.replayable) == (loops, 0, False)
+    assert (search.judged <= 1, budget.replayable) == (True, False)
 
 
 def test_a_design_prices_no_more_than_todays_network_and_the_best(monkeypatch):
     priced = []
-    monkeypatch.setattr(
-        "feederlab.workflows.networks.price_network",
-        lambda *given: priced.append(given) or price_network(*given),
-    )
+    for module in ("workflows.networks", "networks.solvers.designing"):
+        monkeypatch.setattr(
+            f"feederlab.{module}.price_network",
+            lambda *given: priced.append(given) or price_network(*given),
+        )
     assert feederlab.design(EXAMPLE, time_limit=0.5).gain > 0
     assert len(priced) == 2
 

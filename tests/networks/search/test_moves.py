@@ -1,4 +1,4 @@
-"""Each move of the network search changes what it says, and nothing else."""
+"""Each move of calls in the network search changes what it says, and nothing else."""
 
 from collections import Counter
 
@@ -8,17 +8,20 @@ from numba import njit
 
 from feederlab.networks.model.case import Service
 from feederlab.networks.model.terms import Terms
-from feederlab.networks.search.data import data_of, loops_of
+from feederlab.networks.search.loops import loops_of
 from feederlab.networks.search.moves import Move, make_move
+from feederlab.networks.search.retiming import empty_meetings
+from feederlab.networks.search.search import data_of
 from made_up_lines import random_case
 
 CASE, TERMS = random_case(0, ports=12, ships=[4, 4]), Terms()
+DATA = data_of(CASE, TERMS, ())
 START = [Service(0, 1, (0, 1, 2, 3, 4)), Service(1, 1, (5, 6, 7, 8)), Service(0, 1, (9, 10, 11))]
 
 
 @njit
-def moved(data, loops, move, rng):
-    make_move(data, loops, move, rng)
+def moved(choices, today, meetings, loops, move, rng):
+    make_move(choices, today, meetings, loops, move, rng)
 
 
 def turned(calls):
@@ -27,8 +30,9 @@ def turned(calls):
 
 def outcome(move, seed):
     """The calls gained and lost, the services gained, and how many of the old loops are gone."""
-    loops = loops_of(CASE, TERMS, START)
-    moved(data_of(CASE, TERMS), loops, int(move), np.array([seed], np.uint64))
+    loops = loops_of(CASE, TERMS, START, ())
+    rng = np.array([seed], np.uint64)
+    moved(DATA.choices, DATA.today, empty_meetings(1), loops, int(move), rng)
     rows = [(loops.classes[s], loops.calls[s, : loops.sizes[s]]) for s in range(loops.used[0])]
     new = [(int(ship_class), turned(tuple(calls))) for ship_class, calls in rows if len(calls)]
     calls, before = Counter(call for _, calls in new for call in calls), Counter(range(12))
@@ -53,7 +57,7 @@ OUTCOMES = {
 }
 
 
-@pytest.mark.parametrize("move", [move for move in Move if move != Move.OPEN_SERVICE])
+@pytest.mark.parametrize("move", OUTCOMES)
 @pytest.mark.slow
 def test_a_move_has_just_these_outcomes(move):
     assert {outcome(move, seed) for seed in range(600)} - {UNCHANGED} == OUTCOMES[move]

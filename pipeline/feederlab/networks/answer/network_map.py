@@ -17,6 +17,7 @@ from feederlab.geography.sphere import arc_points
 from feederlab.networks.answer import text
 from feederlab.networks.answer.parts import PricedNetwork
 from feederlab.networks.model.canals import avoided_on
+from feederlab.networks.model.case import Case
 from feederlab.networks.model.services import unchanged
 from feederlab.reporting.figures.fonts import with_fonts_for
 from feederlab.reporting.figures.maps import (

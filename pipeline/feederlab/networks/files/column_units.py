@@ -143,9 +143,10 @@ def _read_remarks(part: Part, notes: Sequence[str], usual: Mapping[str, Unit]) -
     `notes` are from elsewhere in the case. They only raise questions, as a clause that is not
     understood does. The `usual` units need none.
     """
-    remarks = filterfalse(_A_LABELLED_VALUE.search, part.frame.remarks)
+    remarks = (r for r in part.frame.remarks if r[1:] and not _A_LABELLED_VALUE.search(r))
     own = list(clauses_of([*remarks, *_periods_in_headings(part)]))
     fields = {column.field for column in part.figures if column.field.dimensions}
+    fields = {field for field in fields if field.name not in ("arrival", "departure")}
     claims = {
         clause: {field: claim_of(clause, field.dimensions, _words_of(field)) for field in fields}
         for clause in (*own, *clauses_of(filterfalse(_A_LABELLED_VALUE.search, notes)))

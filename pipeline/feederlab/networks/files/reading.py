@@ -20,7 +20,7 @@ from feederlab.networks.files.description import (
 )
 from feederlab.networks.files.drafting import describe
 from feederlab.networks.files.records import Faults
-from feederlab.networks.files.sources import files_in, sheet_in, sheets_of
+from feederlab.networks.files.sources import files_in, services_sheet, sheets_of
 from feederlab.networks.model.case import Case
 from feederlab.networks.model.services import services_given
 from feederlab.support.words import comma_list, counted
@@ -107,7 +107,7 @@ def reading_of(path: Path, options: ListOptions, services: Any, is_to_price: boo
     ):
         answers.get("sheets", {}).pop(_TODAY, None)
     if file := file or (answers.get("services") if services is None else None):
-        today = sheet_in(file, options.encoding)
+        today = services_sheet(file, options.encoding)
         sheets.append(today._replace(name=_TODAY, table="services", is_beside_the_case=True))
     description = describe(
         source, sheets, options, answers, has_services=services is not None or bool(file)

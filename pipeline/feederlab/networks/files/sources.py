@@ -89,6 +89,14 @@ def sheet_in(path: Path, encoding: str | None) -> Sheet:
         return _sheet(path.name, path.stem, str(path), grid)
 
 
+def services_sheet(path: Path, encoding: str | None) -> Sheet:
+    """Of a workbook, such as a plan's, that is the sheet called services if it has one."""
+    sheets = (
+        sheets_of(path, encoding) if path.suffix.lower() in WORKBOOKS and path.is_file() else ()
+    )
+    return next((s for s in sheets if s.table == "services"), None) or sheet_in(path, encoding)
+
+
 def _sheet(name: str, title: str, place: str, grid: Grid) -> Sheet:
     table = table_named(title)
     rows = list(islice(grid.rows(0), None if table == "distances" else MOST_ROWS + 1))

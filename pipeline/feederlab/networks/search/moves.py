@@ -184,8 +184,8 @@ def _restore_service(today: Today, loops: Loops, rng: Rng) -> None:
         if loops.stay[old] or not today.may_stay[old]:
             continue
         loops.stay[old] = 1
-        likest, most = _NONE, 3 * uniform(rng) - 1
-        for service in range(loops.used[0]):
+        likest, most = _NONE, 0.0
+        for service in range(loops.used[0] if below(rng, 3) else 0):
             shared = 2 * uniform(rng)
             for call in loops.calls[service, : loops.sizes[service]]:
                 for other in today.loops.calls[old, : today.loops.sizes[old]]:
