@@ -61,6 +61,7 @@ class Conclusion(NamedTuple):
         picture: Gives the figure of the first screen, in place of the scores against the baseline.
         table: What the terminal shows below it, in place of the arms' tables above it.
         replaces: The ids of the general sections that are left out if it comes first.
+        size: What the study is of, in place of its counts of arms, configurations and seeds.
         arm: The arm that it speaks of, and `seeds_needed` how many would settle its verdict.
     """
 
@@ -71,6 +72,7 @@ class Conclusion(NamedTuple):
     picture: Callable[[], Picture | None] | None = None
     table: Table | None = None
     replaces: Collection[str] = ()
+    size: str = ""
     arm: str | None = None
     seeds_needed: int | None = None
 

@@ -51,7 +51,8 @@ def files_of(report: Report, mishaps: Mishaps, with_pdf: bool) -> dict[str, File
         study=study,
         words=analysis.words,
         progress=study.progress,
-        size=listed([counted(count, noun) for noun, count in counts.items()]),
+        size=report.conclusion.size
+        or listed([counted(count, noun) for noun, count in counts.items()]),
         answer=report.conclusion,
         solved_on=solved_on(analysis),
         mishaps=mishaps.missing,
@@ -114,7 +115,8 @@ class _Renderer:
             with self._mishaps.contained(f"The section on {subject}"):
                 for section in of_the_subject:
                     parts = [self._item(item) for item in section.items]
-                    if section.has_news and any(parts):
+                    is_replaced = section.id in self._report.conclusion.replaces
+                    if section.has_news and any(parts) and not is_replaced:
                         shown.append(section._asdict() | {"parts": parts})
         return shown
 

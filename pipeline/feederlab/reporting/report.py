@@ -82,7 +82,8 @@ class Report:
             *findings.on_time(analysis),
             *(finding for chapter in chapters for finding in chapter.details()),
         ]
-        first, *others = found
+        hidden = set(self.conclusion.replaces) - {"arms"}
+        first, *others = (each for each in found if each in leading or each.topic not in hidden)
         return [first._replace(headline=analysis.qualified(first.headline)), *others]
 
     @property

@@ -106,7 +106,8 @@ def test_an_empty_stay_or_draught_is_said(cli):
 def test_the_page_tells_of_the_kiel_canal_and_of_a_port_that_looks_misplaced(cli):
     def page(bay, *options):
         ports = f"port,latitude,longitude\nHub,53.56,8.55\nAby,54.54,18.54\nBay,{bay}\n"
-        case = on_paper(ports=ports, distances=None, services=TODAY.partition("Y")[0])
+        fleet = FLEET.replace("20,2,10", "20,2,9")  # The canal takes no more than 9.5 m.
+        case = on_paper(ports=ports, distances=None, services=TODAY.partition("Y")[0], fleet=fleet)
         assert cli("price", case, "--report", "plan.html", *options)[0] == 0
         return Path("plan.html").read_text()
 

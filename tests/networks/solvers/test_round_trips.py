@@ -60,7 +60,14 @@ def test_no_others_are_shorter(seed, ships, room_first):
 
 def test_the_figures_that_the_findings_give_for_the_baltic(data):
     baltic = data / "linerlib" / "Demand_Baltic.csv"
-    study = api.run(*HERE, network=baltic, arms=["round_trips"], distance_factor=[1, 0.97], out="a")
+    study = api.run(
+        *HERE,
+        network=baltic,
+        arms=["round_trips"],
+        distance_factor=[1, 0.97],
+        transit_limits=False,
+        out="a",
+    )
     profits = study.summary().set_index("distance_factor")["profit"].round().to_dict()
     assert profits == {1: -569_006, 0.97: -547_665}
 

@@ -165,7 +165,7 @@ def test_a_folder_of_cases_is_a_suite(case, run):
 @pytest.mark.slow
 def test_linerlib_s_folder_is_a_suite_that_names_what_it_leaves_out(data, caplog):
     study = api.run(*HERE, network=data / "linerlib", iterations=1, out="a")
-    ports = [12, 20, 39, 45, 47, 114]  # A revised file that differs only in its times counts once.
+    ports = [12, 20, 20, 39, 45, 45, 47, 114, 114]  # Some have a revised file too.
     assert sorted(study.trials()["n_ports"]) == ports
     left_out = [message for message in caplog.messages if message.startswith("Left out")]
     causes = ["WorldLarge.csv: it has more than 120", "WorldSmall.csv: row"]

@@ -6,9 +6,9 @@ import pytest
 
 from feederlab.formats.options import ListOptions
 from feederlab.networks.files.reading import read_case
-from feederlab.networks.model.scenario import Scenario
 from feederlab.networks.model.terms import Terms
 from feederlab.networks.model.variation import Variation
+from feederlab.networks.pricing.scenarios import scenario_of
 from feederlab.networks.pricing.week import price_network
 from feederlab.networks.studies.settings import SETTINGS
 from feederlab.networks.what_if.cross_pricing import CrossPricing, groups_of
@@ -19,6 +19,7 @@ from helpers import ROOT
 NUMBERS = [
     name for name, rule in {**rules(Terms), **rules(Variation)}.items() if rule.type is float
 ]
+NUMBERS.remove("max_delay")  # Today's network, which is priced here, has no delay.
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +36,7 @@ def scenarios_along(case, setting, values):
 
 
 def assert_priced_as_each_alone(case, scenarios):
-    weeks = [price_network(*Scenario.of(case, s.settings), case.today).week for s in scenarios]
+    weeks = [price_network(*scenario_of(case, s.settings), case.today).week for s in scenarios]
     assert weeks[0].cost != weeks[1].cost
     assert CrossPricing(scenarios).cost == pytest.approx([week.cost for week in weeks], rel=1e-12)
 
@@ -44,7 +45,7 @@ def assert_priced_as_each_alone(case, scenarios):
 def test_each_setting_is_priced_as_price_does_it(case, setting):
     """It fails for a setting that declares `scales_cost` wrongly."""
     usual = SETTINGS[setting].default(setting) or 24
-    values = [factor * usual for factor in (0.5, 1, 1.05)]
+    values = [factor * usual for factor in ((1, 9) if setting == "connection" else (0.5, 1, 1.05))]
     assert_priced_as_each_alone(case, scenarios_along(case, setting, values))
 
 

@@ -1,5 +1,6 @@
 """What a study of networks answers, held to sums on paper and to pricing each pair by itself."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -281,10 +282,28 @@ def test_every_chart_has_the_base_case_and_a_colour_keeps_its_meaning():
     charts = [sections.profit_alone(answer), *(sections.against(answer, s) for s in answer.axes)]
     legends = list(map(colours_in, charts))
     assert list(legends[0]) == [
-        "base case: demand_factor=1 charter_factor=1",
-        "demand_factor=1 charter_factor=0.8",
-        "demand_factor=2 charter_factor=1",
+        "base case: the case's volumes and the case's hire",
+        "the case's volumes and hire times 0.8",
+        "volumes times 2 and the case's hire",
     ]
     assert all(next(iter(legend)).startswith("base case") for legend in legends)
     meanings = {entry for legend in legends for entry in legend.items()}
     assert len(meanings) == len(dict(meanings)) == len({colour for _, colour in meanings}) == 18
+
+
+@pytest.mark.slow
+def test_each_further_change_and_day_of_patience_earns_no_less_and_is_told_in_words():
+    sweep = "max_changes=0,1,null", "max_delay=0,2", "avoid=null,kiel", "iterations=3000"
+    study = api.run(*WITH_A_REPORT, *sweep, f"network={NORTH_SEA}", "seed=0")
+    table = study.table("scenarios").fillna({"max_changes": 9, "avoid": "open"})
+    profits = table.replace({"max_changes": {"null": 9}, "avoid": {"null": "open"}}).astype(
+        {"max_changes": int}
+    )
+    profits = profits.pivot(index="max_changes", columns=["avoid", "max_delay"], values="profit")
+    assert (profits.diff().iloc[1:] >= 0).all(axis=None)
+    assert (profits.xs(2, axis=1, level=1) >= profits.xs(0, axis=1, level=1)).all(axis=None)
+    assert profits.loc[9, "open"].min() > profits.loc[0, "open"].max()
+    page = Path("a/report.html").read_text().partition('id="provenance"')[0]
+    words = re.sub(r"(?s)<(style|script).*?</\1>|<[^>]+>", " ", page)
+    assert "From no change to any number of changes, profit rises" in words
+    assert not re.findall(r"\barms?\b|[Cc]onfiguration|max_changes=", words)

@@ -212,7 +212,9 @@ def _times(
 ) -> dict[str, tuple[float, Mapping[str, Unit]]]:
     """By cell. An arrival or a departure may name its day."""
     days: dict[str, float] = {}
-    for cell, row in rows_of.items() if column.role in ("arrival", "departure") else ():
+    for cell, row in (
+        reversed([*rows_of.items()]) if column.role in ("arrival", "departure") else ()
+    ):
         hours = hour_of_the_week(cell)
         if (hours := hours_of_a_date(cell) if hours is None else hours) is not None:
             days[cell] = hours

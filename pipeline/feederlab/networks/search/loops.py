@@ -132,7 +132,8 @@ def _as_sailed(
     speeds = AN_HOUR * miles / np.maximum(at_sea, 1e-9)
     tonnes = fleet.burn[own] * speeds ** fleet.fuel_exponent[own] @ at_sea
     tonnes += fleet.idle[own] * (trip - at_sea.sum())
-    calls = fleet.leg_cost[0, own, service.calls, service.calls].sum()
+    ports = [case.ports[call] for call in service.calls]
+    calls = sum(p.call_cost + p.call_cost_per_capacity * fleet.capacity[own] for p in ports)
     return stays, minutes, departures, fleet.fuel_price * tonnes + calls + fees.sum()
 
 

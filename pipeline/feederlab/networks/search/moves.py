@@ -20,7 +20,14 @@ from feederlab.networks.search.editing import (
     reverse,
 )
 from feederlab.networks.search.loops import Loops, Today
-from feederlab.networks.search.retiming import Meetings, change_pace, change_ways, meet, rest
+from feederlab.networks.search.retiming import (
+    Meetings,
+    change_pace,
+    change_ways,
+    meet,
+    rest,
+    time_a_new_service,
+)
 from feederlab.support.arrays import Floats
 from feederlab.support.jit import inline, inline_source, not_inlined
 
@@ -59,6 +66,7 @@ class Choices(NamedTuple):
     ports: Ports
     miles: Floats
     max_repeats: int
+    has_limits: bool
 
 
 def lots_of(fleet: Fleet, cargo: Cargo, today: Today) -> Ints:
@@ -96,6 +104,8 @@ def make_move(
     service = _NONE if move == Move.OPEN_SERVICE else _any_service(today, loops, rng)
     if service == _NONE:
         _open_service(choices.ports, loops, rng)
+        if choices.has_limits:
+            time_a_new_service(meetings, loops, loops.used[0] - 1, rng)
         return
     begin_at(loops, service, below(rng, loops.sizes[service]))  # Moves go by its first call.
     if move >= Move.MOVE_CALL:
@@ -107,7 +117,7 @@ def make_move(
     elif move == Move.REST:
         rest(loops, service)
     elif move == Move.MEET:
-        meet(meetings, loops, service, rng)
+        meet(meetings, loops, service, 1, rng)
     else:
         _change_one(choices.ports, loops, move, service, rng)
 

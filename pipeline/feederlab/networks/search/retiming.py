@@ -95,12 +95,15 @@ def rest(loops: Loops, service: int) -> None:
 
 
 @not_inlined
-def meet(meetings: Meetings, loops: Loops, service: int, rng: Rng) -> None:
-    """Shift a service, so that one of its calls is just in time for another, or just after it."""
+def meet(meetings: Meetings, loops: Loops, service: int, own: int, rng: Rng) -> None:
+    """Shift a service, so that one of its calls is just in time for another, or just after it.
+
+    So many of the meetings at each of its ports are its `own`.
+    """
     calls, leaves = loops.calls[service], below(rng, 2)
     chosen, clock, count = 0, below(rng, A_WEEK), 0
     for place in range(loops.sizes[service] if below(rng, 8) else 0):
-        others = -1  # One of them is this call itself.
+        others = -own
         for meeting in range(meetings.used[0]):
             others += meetings.ports[meeting] == port_of(calls[place])
         for meeting in range(meetings.used[0] if others > 0 else 0):
@@ -110,3 +113,12 @@ def meet(meetings: Meetings, loops: Loops, service: int, rng: Rng) -> None:
                     chosen, clock = place, meetings.clocks[meeting, leaves]
     _put_on(loops, service, loops.sizes[service], CLOCK, 0)
     calls[chosen] = put(put(calls[chosen], CLOCK, 1 + clock), LEAVES, leaves)
+
+
+@not_inlined
+def time_a_new_service(meetings: Meetings, loops: Loops, service: int, rng: Rng) -> None:
+    """It may pay only if it hurries, or meets another."""
+    if not below(rng, 3):
+        _put_on(loops, service, loops.sizes[service], PACE, TOP_PACE)
+    if meetings.used[0]:
+        meet(meetings, loops, service, 0, rng)

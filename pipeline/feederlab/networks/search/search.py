@@ -55,7 +55,9 @@ def data_of(case: Case, terms: Terms, start: Network) -> Data:
     fleet = fleet_of(case, terms)
     cargo, promises = cargo_of(case, terms, fleet)
     today, ports = today_of(case, terms, fleet, start), ports_of(case, fleet, cargo, promises)
-    choices = Choices(lots_of(fleet, cargo, today), ports, fleet.miles, terms.max_repeats)
+    choices = Choices(
+        lots_of(fleet, cargo, today), ports, fleet.miles, terms.max_repeats, cargo.has_limits
+    )
     return Data(fleet, cargo, promises, today, choices)
 
 

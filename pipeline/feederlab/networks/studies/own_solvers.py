@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from feederlab.networks.answer.plan import Plan
+from feederlab.networks.model.case import Case, Demand
 from feederlab.networks.model.names import names_of_classes, names_of_ports
 from feederlab.networks.model.scenario import Scenario
 from feederlab.networks.model.services import services_given
@@ -13,18 +14,29 @@ from feederlab.networks.pricing.week import price_network
 from feederlab.networks.studies.checking import by_name
 
 
-class NamedDemand(NamedTuple):
-    """Cargo between two ports, by name. `volume` is for a week, and `revenue` for a unit.
-
-    `max_days` is the limit that holds in the scenario, and infinite without one.
-    """
-
+class _Lane(NamedTuple):
     origin: str
     destination: str
     volume: float
     revenue: float
+
+
+class NamedDemand(_Lane):
+    """Cargo between two ports, by name. `volume` is for a week, and `revenue` for a unit.
+
+    As a tuple it has those four. `max_days` is the scenario's limit, and infinite without one.
+    """
+
     max_days: float
     must_carry: float
+
+    @classmethod
+    def of(cls, case: Case, demand: Demand) -> "NamedDemand":
+        named = cls(
+            case.ports[demand.origin].name, case.ports[demand.destination].name, *demand[2:4]
+        )
+        named.max_days, named.must_carry = demand.max_days, demand.must_carry
+        return named
 
 
 class CaseForSolvers:
@@ -33,30 +45,30 @@ class CaseForSolvers:
     Nothing that a solver does to it changes how its answer is priced.
 
     Attributes:
-        ports: Each has its `name`, `draught`, `stay` in hours, and the costs of the table.
+        ports: Each has its `name`, `draught`, `stay` and `connection` in hours, and its costs.
         fleet: Each class has its `name`, its count as `ships`, and the figures of the table.
-        today: Today's services as `(class, ships, calls)`, or None.
+        today: Today's services as `(class, ships, calls)` and any `times` and `via`, or None.
+        kept: Those of them that must stay.
     """
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = case, terms = scenario
         self._ports, self._classes = names_of_ports(case), names_of_classes(case.fleet)
-        stays = zip(case.ports, terms.stays_in(case), strict=True)
-        self.ports = tuple(port._replace(stay=stay) for port, stay in stays)
-        self.fleet = tuple(case.fleet)
-        self.demands = tuple(
-            NamedDemand(
-                origin=case.ports[demand.origin].name,
-                destination=case.ports[demand.destination].name,
-                volume=demand.volume,
-                revenue=demand.revenue,
-                max_days=demand.max_days,
-                must_carry=demand.must_carry,
-            )
-            for demand in case.demands
+        hours = zip(case.ports, terms.stays_in(case), terms.connections_in(case), strict=True)
+        self.ports = tuple(
+            port._replace(stay=stay, connection=least) for port, stay, least in hours
         )
-        today = [tuple(service.values()) for service in by_name(case, case.today or ())]
+        self.fleet = tuple(case.fleet)
+        self.demands = tuple(NamedDemand.of(case, demand) for demand in case.demands)
+        today = [
+            tuple(named.values())[: 5 if service.via else 4 if service.times else 3]
+            for service, named in zip(
+                case.today or (), by_name(case, case.today or ()), strict=True
+            )
+        ]
         self.today = None if case.today is None else today
+        self.kept = [own for own, s in zip(today, case.today or (), strict=True) if s.keep]
+        self.max_changes = terms.max_changes
         self.bunker_price = terms.bunker_price
         self.carbon_price = terms.carbon_price
         self.rejection_penalty = terms.penalty_in(case)

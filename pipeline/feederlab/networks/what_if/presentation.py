@@ -62,6 +62,13 @@ class WhatIfChapter(Chapter):
             *sentences.points(answer),
         ]
         by_setting = (f"by-{name}" for name in analysis.kind.problem_settings)
+        of_solvers = set(analysis.swept) - set(analysis.kind.problem_settings)
+        is_on_solvers = len(analysis.arms) > 1 or of_solvers or analysis.overall["failures"].any()
+        on_solvers = () if is_on_solvers else ("arms", "what-matters", "configurations", "gap")
+        size = [
+            counted(len(answer.scenarios), "scenario"),
+            counted(len(analysis.runs.seeds), "seed"),
+        ]
         return Conclusion(
             headline=headline.headline,
             points=[(label, str(finding)) for label, finding in points],
@@ -69,7 +76,8 @@ class WhatIfChapter(Chapter):
             sections=partial(self._sections, answer),
             picture=partial(self._picture, answer),
             table=tables.scenarios_table(answer),
-            replaces={analysis.words.answers, *by_setting},
+            replaces={analysis.words.answers, *by_setting, *on_solvers},
+            size="" if is_on_solvers else listed(size),
         )
 
     def _picture(self, answer: WhatIf) -> Picture | None:
@@ -144,16 +152,21 @@ def money_section(analysis: Analysis, currency: str) -> Iterator[Section]:
 
 
 def on_broken_limits(analysis: Analysis) -> Iterator[Finding]:
-    """Why a solver's networks cannot be sailed, by the first such run of each arm."""
+    """Why a solver's networks are not allowed, by the first such run of each arm."""
     solved = analysis.solved
-    for index in np.unique(solved["arm"][np.isnan(solved["cost"])])[:_MOST_ARMS_LISTED]:
+    for index in np.unique(solved["arm"][~solved["feasible"]])[:_MOST_ARMS_LISTED]:
         arm = analysis.arms[index]
-        parts = analysis.study.parts_of(arm, analysis.configurations, ["run_key", "seed", "broken"])
+        parts = analysis.study.parts_of(
+            arm, analysis.configurations, ["run_key", "seed", "cost", "broken"]
+        )
         runs = pd.concat(part.to_pandas() for part in parts).dropna(subset="broken")
         first = runs.drop_duplicates().sort_values(["seed", "run_key"])
+        if first.empty:  # It only leaves cargo behind that has no revenue.
+            continue
+        fault = "cannot be sailed" if first["cost"].isna().all() else "is not allowed"
         yield Finding(
             "arms",
-            f"In {counted(len(first), 'run')}, the network of {named(arm)} cannot be sailed.",
+            f"In {counted(len(first), 'run')}, the network of {named(arm)} {fault}.",
             f"With seed={first['seed'].iloc[0]}: {first['broken'].iloc[0]}",
         )
 

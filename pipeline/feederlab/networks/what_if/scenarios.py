@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import starmap
 from typing import NamedTuple
 
 from feederlab.arms.kind import Settings
@@ -12,9 +13,10 @@ from feederlab.networks.model.services import Loop, canonical
 from feederlab.networks.studies.checking import by_name
 from feederlab.networks.studies.columns import NamedService
 from feederlab.networks.studies.settings import SETTINGS
+from feederlab.networks.what_if.wording import phrase_of
 from feederlab.reporting.analysis import Analysis
 from feederlab.support.members import members_of
-from feederlab.sweeps.labels import format_value
+from feederlab.support.words import listed
 
 CASE = "network"  # the setting that names the case
 
@@ -55,7 +57,9 @@ class StudiedScenario:
         return None if self.case.today is None else key_of(by_name(self.case, self.case.today))
 
     def label(self, settings: Iterable[str]) -> str:
-        return " ".join(f"{name}={format_value(self.values[name])}" for name in settings)
+        return listed(
+            [phrase_of(name, self.values[name]) for name in settings], most=len(self.values)
+        )
 
 
 def key_of(services: Iterable[NamedService]) -> NetworkKey:
@@ -87,7 +91,7 @@ def scenarios_of(analysis: Analysis) -> list[StudiedScenario]:
         new = StudiedScenario(case_name, cases[digest], settings, values, departures)
         scenarios.setdefault((digest, *values.values()), new).configurations.append(name)
     _add_what_was_found(analysis, scenarios.values())
-    return sorted(scenarios.values(), key=lambda each: list(map(_order, each.values.values())))
+    return sorted(scenarios.values(), key=lambda each: list(starmap(_order, each.values.items())))
 
 
 def _swept(analysis: Analysis) -> list[str]:
@@ -113,9 +117,9 @@ def _value(name: str, settings: Settings, case: Case) -> object:
     return settings[name]
 
 
-def _order(value: object) -> tuple[bool, object]:
-    """A sort key that puts null first."""
-    return (False, 0) if value is None else (True, value)
+def _order(setting: str, value: object) -> tuple[int, object]:
+    """A sort key that puts null first, or last where it lifts a limit."""
+    return (1 if setting.startswith("max_") else -1, 0) if value is None else (0, value)
 
 
 def _add_what_was_found(analysis: Analysis, scenarios: Collection[StudiedScenario]) -> None:

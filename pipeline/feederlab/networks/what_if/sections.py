@@ -19,6 +19,7 @@ from feederlab.networks.what_if import tables
 from feederlab.networks.what_if.answer import MEASURES, MOST_LINES, TODAY, Line, WhatIf
 from feederlab.networks.what_if.scenarios import lines_along
 from feederlab.networks.what_if.sentences import CHANGES, NETWORKS, SCENARIOS
+from feederlab.networks.what_if.wording import title_of
 from feederlab.reporting.chapters import Picture, Section
 from feederlab.reporting.figures.style import (
     GREY,
@@ -58,7 +59,7 @@ def scenario_sections(answer: WhatIf) -> Iterator[Section]:
     items: list[Picture | Table] = [tables.scenarios_table(answer)]
     for setting in answer.axes:
         name = re.sub(r"\W", "_", setting)
-        caption = f"The best network against {setting}."
+        caption = f"The best network against {title_of(setting)}."
         if (lines := len(lines_along(answer.scenarios, setting))) > MOST_LINES:
             caption += f" Of its {lines:,} curves, these are the nearest to the base case."
         items.append(Picture(f"what-if-{name}", caption, partial(against, answer, setting)))
@@ -82,7 +83,7 @@ def maps_of(answer: WhatIf) -> dict[str, tuple[Picture, Table]]:
     for name, case, network in answer.named_networks()[:MOST_MAPS]:
         if planned := case.plan(network):
             plan, scenario = planned
-            where = f", at {scenario.label(answer.swept)}" if answer.swept else ""
+            where = f", with {scenario.label(answer.swept)}" if answer.swept else ""
             subject = capitalised(case.title(name))
             picture = Picture(
                 f"network-{name}",
@@ -186,7 +187,9 @@ def _draw(axes: Axes, answer: WhatIf, lines: Lines, setting: str, measure: str) 
     )
     axes.yaxis.set_major_formatter(FuncFormatter(lambda tick, _: f"{tick:z,.10g}"))
     axes.grid(axis="y")
-    axes.set(title=TITLES[measure].format(money=answer.money), xlabel=setting, axisbelow=True)
+    axes.set(
+        title=TITLES[measure].format(money=answer.money), xlabel=title_of(setting), axisbelow=True
+    )
 
 
 def _are_apart(values: np.ndarray) -> bool:

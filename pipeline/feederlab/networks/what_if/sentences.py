@@ -15,10 +15,10 @@ from feederlab.networks.what_if.answer import (
     by_number_of_values,
 )
 from feederlab.networks.what_if.scenarios import StudiedScenario, lines_along
+from feederlab.networks.what_if.wording import phrase_of
 from feederlab.reporting.chapters import Finding
 from feederlab.reporting.wording import sentences
 from feederlab.support.words import capitalised, counted, listed
-from feederlab.sweeps.labels import format_value
 
 SCENARIOS, CHANGES, NETWORKS = "scenarios", "changes", "best-networks"  # the ids of sections
 
@@ -69,7 +69,7 @@ def _earnings(profits: pd.Series, has_revenue: bool, currency: str) -> str:
 
 
 def _at(case: CaseAnswer, scenario: StudiedScenario) -> str:
-    return f" at {scenario.label(case.swept)}" if case.swept else ""
+    return f" with {scenario.label(case.swept)}" if case.swept else ""
 
 
 def _of_a_case(case: CaseAnswer) -> str:
@@ -103,7 +103,7 @@ def _effect_of(case: CaseAnswer, setting: str) -> str:
     """What the step from its first value to its last does, with all else the same."""
 
     def ends(line: list[int]) -> list[str]:
-        return [format_value(case.scenarios[end].values[setting]) for end in (line[0], line[-1])]
+        return [case.scenarios[end].label([setting]) for end in (line[0], line[-1])]
 
     lines = lines_along(case.scenarios, setting)
     first, last = step = ends(max(lines, key=len))
@@ -113,7 +113,7 @@ def _effect_of(case: CaseAnswer, setting: str) -> str:
         return ""
     change = f"profit {_moves(gains)}" if case.case.has_revenue else f"cost {_moves(-gains)}"
     currency = f" {case.case.money} a week" if np.nanmax(np.abs(gains)).round() else ""
-    return f"From {setting}={first} to {last}, {change}{currency}."
+    return f"From {first} to {last}, {change}{currency}."
 
 
 def _moves(changes: np.ndarray) -> str:
@@ -151,7 +151,7 @@ def _on_the_best(case: CaseAnswer) -> Iterator[Finding]:
         yield Finding(CHANGES, first, sentences(*texts))
     if wins and (lacking := int(table["best"].isna().sum())):
         yield Finding(
-            SCENARIOS, f"In {counted(lacking, 'scenario')} no network found can be sailed.", ""
+            SCENARIOS, f"In {counted(lacking, 'scenario')} no network found is allowed.", ""
         )
 
 
@@ -181,15 +181,14 @@ def _line_of(case: CaseAnswer, change: Change) -> tuple[str, str]:
 def _along_a_line(case: CaseAnswer, others: str, changes: Sequence[Change]) -> str:
     steps: list[str] = []
     for change in changes:
-        setting = "" if steps else f"{change.setting}="
-        before, after = (
-            format_value(end.values[change.setting]) for end in (change.before, change.after)
-        )
-        where = f"between {setting}{before} and {after}"
+        where = f"with {change.after.label([change.setting])}"
         if not np.isnan(change.level_at):
-            where = f"near {setting}{_price(change.level_at)}"
+            price = _price(change.level_at)
+            where = (
+                f"near {price}" if steps else f"with {phrase_of(change.setting, f'about {price}')}"
+            )
         steps.append(f"to {case.short_title(change.new)} {where}")
-    start = f"At {others} it" if others else "It"
+    start = f"With {others} it" if others else "It"
     return f"{start} changes from {case.short_title(changes[0].old)} {listed(steps)}."
 
 
@@ -219,9 +218,9 @@ def _on_today(case: CaseAnswer) -> Iterator[Finding]:
         )
     if barred := [case.scenarios[index] for index in table.index[leaves.isna()]]:
         where = "" if len(table) == 1 else f" in {counted(len(barred), 'scenario')}"
-        example = ", such as" if len(barred) > 1 else ":"
+        example = ", such as with" if len(barred) > 1 else ", with"
         where += f"{example} {barred[0].label(case.swept)}" if len(barred) < len(table) else ""
-        texts.append(f"Today's network cannot be sailed{where}.")
+        texts.append(f"Today's network is not allowed{where}.")
     yield Finding(SCENARIOS, texts[0], sentences(*texts[1:]))
 
 
@@ -230,7 +229,7 @@ def _on_the_safest(case: CaseAnswer) -> Iterator[Finding]:
         return
     if case.safest is None:
         advice = "Add the scenario that has all of the tightest limits at once."
-        yield Finding(NETWORKS, "No network found can be sailed in every scenario.", advice)
+        yield Finding(NETWORKS, "No network found is allowed in every scenario.", advice)
         return
     name, losses = case.names[case.safest], case.pricing.losses(case.safest)
     cargo, worst = losses.worst
@@ -242,7 +241,7 @@ def _on_the_safest(case: CaseAnswer) -> Iterator[Finding]:
         loss = f"{money(worst)} {case.case.money} a week"
     least = f"The worst loss against the best is least for {case.short_title(name)}"
     if (case.networks["allowed_in"] < len(case.scenarios)).any():
-        least += ", of those that can be sailed in every scenario"
+        least += ", of those that are allowed in every scenario"
     yield Finding(NETWORKS, f"{least}: {loss},{_at(case, scenario)}.", _services_of(case, name))
 
 
@@ -255,7 +254,7 @@ def _on_the_search(answer: WhatIf) -> Finding:
     if borrowed := int((table["best"].notna() & (table["runs_at_best"] == 0)).sum()):
         texts.append(f"In {counted(borrowed, 'scenario')} the best is from none of its own runs.")
     if (table["runs_at_best"] < 2).any():
-        texts.append("More seeds or a time_limit may find better ones.")
+        texts.append("More seeds or a time limit may find better ones.")
     if partial := [case.pricing for case in answer.cases if not case.pricing.is_complete]:
         found = sum(len(pricing.networks) for pricing in partial)
         priced = sum(len(pricing.priced_everywhere) for pricing in partial)

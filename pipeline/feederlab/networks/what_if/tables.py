@@ -5,6 +5,7 @@ import pandas as pd
 from feederlab.networks.answer.plan import Plan
 from feederlab.networks.what_if.answer import MEASURES, WhatIf
 from feederlab.networks.what_if.scenarios import CASE
+from feederlab.networks.what_if.wording import title_of
 from feederlab.reporting.tables import Table
 from feederlab.reporting.wording import ONE_PLACE, PERCENT, WHOLE, Column
 from feederlab.sweeps.labels import format_value
@@ -36,14 +37,16 @@ def scenarios_table(answer: WhatIf) -> Table:
             columns.append("today_leaves")
         if table["today_loses"].isna().any():
             note += " Today's has a dash where it is not allowed, or has to carry more."
+    headings = {name: title_of(name) for name in answer.swept}
     title = "The best network found in each scenario"
-    return Table("scenarios", title, table, columns, note, is_unfolded=True)
+    return Table("scenarios", title, table, columns, note, own_headings=headings, is_unfolded=True)
 
 
 def changes_table(answer: WhatIf) -> Table:
     rows = [
         {
             "setting": change.setting,
+            "of": title_of(change.setting),
             "from": format_value(change.before.values[change.setting]),
             "to": format_value(change.after.values[change.setting]),
             "at": change.before.label(n for n in answer.swept if n != change.setting),
@@ -54,11 +57,12 @@ def changes_table(answer: WhatIf) -> Table:
         for case in answer.cases
         for change in case.changes
     ]
-    columns = ["setting", "from", "to", "at", "old", "new", "level_at"]
-    shown = [name for name in columns if name != "at" or len(answer.swept) > 1]
+    columns = ["setting", "of", "from", "to", "at", "old", "new", "level_at"]
+    shown = [name for name in columns[1:] if name != "at" or len(answer.swept) > 1]
     note = 'Where a price is swept, the two networks earn the same at the one under "level at".'
     frame = pd.DataFrame(rows, columns=columns)
-    return Table("changes", "Each step at which the best network changes", frame, shown, note)
+    title, headings = "Each step at which the best network changes", {"of": "step in", "at": "with"}
+    return Table("changes", title, frame, shown, note, own_headings=headings)
 
 
 def networks_table(answer: WhatIf) -> Table:
