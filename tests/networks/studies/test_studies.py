@@ -310,3 +310,17 @@ def test_mlflow_leads_with_the_best_network_of_each_scenario(cli):
         80: round(table.loc[(0.8, 3), "profit"]),
         100: round(table.loc[(1, 3), "profit"]),  # The case has three.
     }
+
+
+def test_a_solver_may_give_times_and_a_broken_promise_is_not_feasible():
+    def timed(case, rng):
+        assert (case.demands[0].max_days, case.demands[1].must_carry) == (9, 40)
+        return [("Big", 1, ["Hub", "Aby"], [(10, 34), (94, 118)])]
+
+    head, *lanes = DEMAND.splitlines()
+    demand = f"{head},max_days,must_carry\n{lanes[0]},9,\n{lanes[1]},,yes\n"
+    study = api.run(*HERE, network=on_paper(demand=demand), arms=[timed], out="a")
+    (row,) = study.trials().to_dict("records")
+    assert (row["feasible"], "must be carried" in row["broken"]) == (False, True)
+    plan = api.price("case", row["services"])
+    assert (plan.services[0].times, plan.profit) == (((10, 34), (94, 118)), row["profit"])

@@ -10,10 +10,11 @@ _NOTICED = 0.05  # days, or units of cargo: what shows in one decimal
 
 
 class Served(NamedTuple):
-    """`days` are those of its slowest way, and NaN if nothing is carried."""
+    """`days` are those of its slowest way, which `slowest` of the cargo takes, or else NaN."""
 
     carried: float
     days: float
+    slowest: float
 
 
 class Lane(NamedTuple):
@@ -63,10 +64,10 @@ def _served(plan: PricedNetwork) -> dict[tuple[str, str], Served]:
     flows: dict[tuple[str, str], list[PlannedFlow]] = defaultdict(list)
     for flow in plan.flows:
         flows[flow.origin, flow.destination].append(flow)
-    return {
-        ends: Served(
-            math.fsum(flow.carried for flow in own),
-            max((way.days for flow in own for way in flow.ways), default=math.nan),
-        )
-        for ends, own in flows.items()
-    }
+    served = {}
+    for ends, own in flows.items():
+        ways = [way for flow in own for way in flow.ways]
+        days = max((way.days for way in ways), default=math.nan)
+        slowest = math.fsum(way.volume for way in ways if way.days > days - _NOTICED)
+        served[ends] = Served(math.fsum(flow.carried for flow in own), days, slowest)
+    return served

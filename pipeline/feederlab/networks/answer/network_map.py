@@ -78,8 +78,8 @@ def maps_side_by_side(plan: PricedNetwork) -> Figure:
     staying = unchanged(plan.case, plan.today.network, plan.network)
     faint = {plan.today.network[place].name for place in staying}
     faint = set() if len(faint) == len(colours_of(plan)) else faint
-    for left, title, own in ((0.04, "Today", plan.today), (0.522, "The plan", plan)):
-        axes = figure.add_axes((left, 0.95 / height, 0.475, 1 - 1.3 / height))
+    for left, title, own in ((0.052, "Today", plan.today), (0.528, "The plan", plan)):
+        axes = figure.add_axes((left, 0.95 / height, 0.468, 1 - 1.3 / height))
         draw_network(axes, own, beside=plan, faint=faint)
         axes.set_title(title, size=13, weight="bold")
         axes.tick_params(labelleft=own is plan.today)
@@ -220,4 +220,4 @@ class _Lanes:
 
 def save_map(plan: PricedNetwork, path: Path, kind: str) -> None:
     with plot_style(), with_fonts_for(names_in(plan) if kind != "svg" else ()):
-        map_of(plan).savefig(path, format=kind, dpi=130)
+        map_of(plan).savefig(path, format=kind, dpi=130, bbox_inches="tight")

@@ -26,7 +26,8 @@ def pictures_of(plan: PricedNetwork) -> dict[str, Figure]:
 def page_of(plan: PricedNetwork) -> str:
     with plot_style():
         drawings = {
-            name: base64.b64encode(saved(f)).decode() for name, f in pictures_of(plan).items()
+            name: base64.b64encode(saved(f, is_fitted=True)).decode()
+            for name, f in pictures_of(plan).items()
         }
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)

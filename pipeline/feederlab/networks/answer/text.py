@@ -86,8 +86,10 @@ def _on_the_lanes(plan: PricedNetwork) -> str:
         worst = slower[0]
         text += (
             f" The worst is {worst.origin} to {worst.destination}, from {worst.before.days:.1f} "
-            f"days to {worst.after.days:.1f}."
+            f"days to {worst.after.days:.1f}"
         )
+        part, whole = amount(worst.after.slowest), worst.after.carried
+        text += "." if part == amount(whole) else f", for {part} of its {cargo(plan, whole)}."
     if losing := [lane for lane in lanes if lane.lost]:
         lost = cargo(plan, sum(lane.lost for lane in losing))
         text += f" On {counted(len(losing), 'lane')}, {lost} a week are no longer carried"

@@ -28,7 +28,7 @@ def save_workbook(plan: PricedNetwork, path: Path) -> None:
     _add_summary(book.worksheets[0], plan)
     with plot_style(), with_fonts_for(names_in(plan)):
         for name, figure in pictures_of(plan).items():
-            figure.savefig(picture := io.BytesIO(), format="png", dpi=110)
+            figure.savefig(picture := io.BytesIO(), format="png", dpi=110, bbox_inches="tight")
             book.create_sheet(name).add_image(Image(picture), "A1")
     for name, (headings, rows) in {
         "account": tables.account(plan, by_year=True),
