@@ -54,16 +54,39 @@ def test_its_report_brings_g_up_to_date(cli):
     assert not np.allclose(now["g"][1:], then["g"][1:])
 
 
+def as_in(old, value):
+    """With only the columns of an old row, and the fields of its services."""
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return [as_in(old, item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    keys = ["class", "ships", "calls"] if "calls" in value else old
+    return {key: as_in(old, value[key]) for key in keys}
+
+
+def test_its_case_is_the_same_problem_so_that_a_users_arm_keeps_its_runs():
+    def nothing(case, rng):
+        return []
+
+    (before,) = set(api.open_study("what_if").trials()["network_digest"])
+    quiet = {"ray": "none", "tracking": "none", "report": False}
+    study = api.run(
+        network="case", bunker_price=100, arms=[nothing], seed=0, out="what_if", **quiet
+    )
+    assert set(study.trials()["network_digest"]) == {before}
+    assert study.summary().query("bunker_price == 100")["configuration"].nunique() == 1
+
+
 @pytest.mark.parametrize("name", MADE_BY)
 @pytest.mark.slow
 def test_it_resumes_and_extends(cli, name):
     command, more = MADE_BY[name]
     before = rows(name)
     assert cli(*command.split(), *WITHOUT_RAY, f"out={name}")[0] == 0
-    resumed = [{key: row[key] for key in before[0]} for row in rows(name)]
+    resumed = as_in(before[0], rows(name))
     assert (resumed == before) == (name != "what_if")  # Its search has another version.
     assert cli(*command.split(), more, *WITHOUT_RAY, f"out={name}")[0] == 0
-    after = [{key: row[key] for key in before[0]} for row in rows(name)]
+    after = as_in(before[0], rows(name))
     assert len(after) > len(before) == sum(row in after for row in before)
 
 

@@ -331,6 +331,7 @@ def test_no_column_can_be_taken_by_a_setting(run):
         "seeds",
         "largest_score",
         "largest_gain",
+        "against_zero",
         "forfeits",
         "forfeits_lost",
         "feasible_verdict",

@@ -148,7 +148,7 @@ def test_the_answer_on_paper(caplog):
     )
     safest = min(losses, key=losses.get)
     told = " ".join(study.findings())
-    assert f"It changes from today's to N1 near bunker_price={level:,.0f}." in told
+    assert f"It changes from today's to N1 with fuel at about {level:,.0f}." in told
     assert f"is least for {safest}" in told
     assert f"never more than {losses[safest]:,.0f} behind it" in study.findings()[0]
     again = api.price(case, "a/tables/network-N1.csv", bunker_price=1100)
@@ -258,7 +258,7 @@ def test_a_closed_canal_is_a_scenario(data):
     assert table.loc["null", "profit"] == pytest.approx(api.price(waf, services).profit)
     assert api.price(waf, services, avoid="suez").status == "infeasible"
     assert table["best"].isna().tolist() == [False, True]
-    assert "In 1 scenario no network found can be sailed." in study.findings()
+    assert "In 1 scenario no network found is allowed." in study.findings()
 
 
 def colours_in(figure):

@@ -223,9 +223,11 @@ def ports_of(case: Case, fleet: Fleet, cargo: Cargo, promises: Promises) -> Port
     miles = case.ways.miles.min(axis=0)
     np.fill_diagonal(miles, -1.0)
     neighbours = np.ascontiguousarray(np.argsort(miles, axis=1, kind="stable")[:, 1:])
-    starts = np.concatenate([cargo.origins[cargo.origin], promises.ports])
-    ends = np.concatenate([cargo.destination, neighbours[promises.ports, 0]])
+    lanes = np.column_stack([cargo.origins[cargo.origin], cargo.destination])
+    # A port gets a shuttle if it must be called at, or if its cargo has to go by another.
+    alone = np.concatenate([promises.ports, lanes[np.isinf(miles[*lanes.T])].ravel()])
+    lanes = np.vstack([lanes, np.column_stack([alone, neighbours[alone, 0]])])
     traffic = np.zeros(len(miles))
     for demand in case.demands:
         traffic[list(demand[:2])] += demand.volume
-    return Ports(fleet.miles[0], neighbours, np.column_stack([starts, ends]), traffic)
+    return Ports(fleet.miles[0], neighbours, lanes, traffic)

@@ -15,11 +15,11 @@ from feederlab.networks.search.paths import minutes_on
 from feederlab.networks.search.ships import Trips
 from feederlab.networks.search.simplex import Basis
 from feederlab.support.arrays import Floats
-from feederlab.support.jit import entry, inline
+from feederlab.support.jit import entry, inline, not_inlined
 
 _A_MINUTE_OF_A_UNIT = 1e-9  # tonnes of fuel
-_NOTHING = 1e-11
-_PASSES, _TRIES_OF_A_PAIR, _MOST_TRIES = 6, 60, 30_000
+_NOTHING, _LITTLE = 1e-11, 1e-4  # tonnes
+_PASSES, _TRIES_OF_A_PAIR, _MOST_TRIES = 6, 1500, 12_000
 
 
 class Carried(NamedTuple):
@@ -30,6 +30,19 @@ class Carried(NamedTuple):
     volume: Floats
     limit: Floats
     uses: Ints
+
+
+class Shift(NamedTuple):
+    """One part of a service gets `by` minutes from another, and the times between them shift.
+
+    Its stays are its even parts, and its legs, from the `first` on, the odd ones.
+    """
+
+    first: int
+    size: int
+    longer: int
+    shorter: int
+    by: float
 
 
 def carried_in(cargo: Cargo, basis: Basis, loops: Loops, count: int) -> Carried:
@@ -58,34 +71,52 @@ def polish(
     loops, trips, legs = network
     set_times(fleet, traffic, loops, trips, legs)
     for _ in range(_PASSES):
-        first = 0
         for service in range(loops.used[0]):
-            size, uses = loops.sizes[service], carried.uses[service]
-            waited = _waited(cargo, legs, carried, uses)
-            for _ in range(min(_TRIES_OF_A_PAIR * 4 * size**2, _MOST_TRIES)):
-                longer, shorter = below(rng, 2 * size), below(rng, 2 * size)
-                by = np.floor(float(A_WEEK) ** uniform(rng)) * (2 * below(rng, 2) - 1)
-                one, other = first + longer // 2, first + shorter // 2
-                saved = _fuel(fleet, legs, one, other)
-                _shift(legs, first, size, longer, shorter, by)
-                saved -= _fuel(fleet, legs, one, other)
-                after = _waited(cargo, legs, carried, uses) if saved + waited > 0 else np.inf
-                if saved + waited - after > _NOTHING:
-                    waited = after
-                else:
-                    _shift(legs, first, size, longer, shorter, -by)
-            first += size
+            for _ in range(min(_TRIES_OF_A_PAIR * loops.sizes[service] ** 2, _MOST_TRIES)):
+                _try(fleet, cargo, loops, legs, carried, service, rng)
+
+
+@not_inlined
+def _try(
+    fleet: Fleet, cargo: Cargo, loops: Loops, legs: Legs, carried: Carried, service: int, rng: Rng
+) -> None:
+    """A second shift may take back, on any service, the minutes that the first gives a path."""
+    by = np.floor(float(A_WEEK) ** uniform(rng)) * (2 * below(rng, 2) - 1)
+    other = below(rng, loops.used[0])
+    first = _draw(loops, service, by, rng)
+    second = _draw(loops, other, by * (below(rng, 3) - 1), rng)
+    saved = _shift(fleet, legs, first, 1)
+    saved += _shift(fleet, legs, second, 1)
+    uses = carried.uses[service], carried.uses[other if second.by else service]
+    after = _waited(cargo, legs, carried, uses) if saved > -_LITTLE else np.inf
+    _shift(fleet, legs, second, -1)
+    _shift(fleet, legs, first, -1)
+    if after < np.inf and saved + _waited(cargo, legs, carried, uses) - after > _NOTHING:
+        _shift(fleet, legs, first, 1)
+        _shift(fleet, legs, second, 1)
 
 
 @inline
-def _shift(legs: Legs, first: int, size: int, longer: int, shorter: int, by: float) -> None:
-    """A service's stays are its even parts, and its legs the odd ones. Those between shift."""
-    (legs.minutes if longer % 2 else legs.stay)[first + longer // 2] += by
-    (legs.minutes if shorter % 2 else legs.stay)[first + shorter // 2] -= by
+def _draw(loops: Loops, service: int, by: float, rng: Rng) -> Shift:
+    size = loops.sizes[service]
+    longer = below(rng, 2 * size)
+    shorter = below(rng, 2 * size) if below(rng, 2) else (longer + 1) % (2 * size)
+    return Shift(loops.sizes[:service].sum(), size, longer, shorter, by)
+
+
+@not_inlined
+def _shift(fleet: Fleet, legs: Legs, shift: Shift, sign: int) -> float:
+    """Return the tonnes that it saves, which is minus infinity or NaN if it cannot be sailed."""
+    first, size, longer, shorter, by = shift
+    one, other, by = first + longer // 2, first + shorter // 2, sign * by
+    before = _fuel(fleet, legs, one, other)
+    (legs.minutes if longer % 2 else legs.stay)[one] += by
+    (legs.minutes if shorter % 2 else legs.stay)[other] -= by
     for part in range(longer, shorter if shorter > longer else shorter + 2 * size):
         if part % 2 == 0:
             leg = first + part // 2 % size
             legs.departure[leg] = (legs.departure[leg] + by) % A_WEEK
+    return before - _fuel(fleet, legs, one, other)
 
 
 @inline
@@ -101,11 +132,11 @@ def _fuel(fleet: Fleet, legs: Legs, one: int, other: int) -> float:
 
 
 @inline
-def _waited(cargo: Cargo, legs: Legs, carried: Carried, uses: Ints) -> float:
-    """The time of a service's cargo, as tonnes of fuel. It is infinite if any is late."""
+def _waited(cargo: Cargo, legs: Legs, carried: Carried, uses: tuple[Ints, Ints]) -> float:
+    """The time of two services' cargo, as tonnes of fuel. It is infinite if any is late."""
     whole = 0.0
-    for path in range(len(uses)):
-        if uses[path]:
+    for path in range(len(carried.sizes)):
+        if uses[0][path] or uses[1][path]:
             minutes = minutes_on(cargo, legs, carried.legs[path], carried.sizes[path])
             if minutes > carried.limit[path]:
                 return np.inf
