@@ -19,6 +19,7 @@ from feederlab.networks.model.case import Case, Network
 from feederlab.networks.model.scenario import Scenario
 from feederlab.networks.pricing.week import price_network
 from feederlab.networks.search import search
+from feederlab.networks.search.team import Team
 from feederlab.networks.solvers import conflicts, designing
 from feederlab.networks.solvers.network_search import NetworkSearch
 from feederlab.support.checked import Checked, positive, setting, whole
@@ -74,9 +75,12 @@ def _searched(scenario: Scenario, effort: Effort, interrupts: Interrupts) -> tup
     ]
     count = effort.iterations or (None if effort.time_limit else search.usual_iterations(case))
     budgets = [Budget(count, effort.time_limit) for _ in searches]
-    stop = threading.Event()
+    stop, team = threading.Event(), Team(len(searches))
     with ThreadPoolExecutor(len(searches)) as threads:
-        running = [threads.submit(s.run, b, stop) for s, b in zip(searches, budgets, strict=True)]
+        running = [
+            threads.submit(each.run, budget, stop, team=team)
+            for each, budget in zip(searches, budgets, strict=True)
+        ]
         try:
             with suppress(KeyboardInterrupt), interrupts.immediate():
                 _show_progress(running, searches, budgets[0], case)

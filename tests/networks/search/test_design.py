@@ -5,6 +5,7 @@ import logging
 import os
 import signal
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import product
 
@@ -17,7 +18,9 @@ from feederlab.networks.model.scenario import Scenario
 from feederlab.networks.model.terms import Terms
 from feederlab.networks.pricing.sailing import sailing_of
 from feederlab.networks.pricing.week import price_network
+from feederlab.networks.search.estimated import Estimated
 from feederlab.networks.search.search import Search
+from feederlab.networks.search.team import Team
 from feederlab.workflows import networks
 from feederlab.workflows.networks import Effort
 from helpers import ROOT
@@ -251,3 +254,39 @@ def test_without_revenue_a_tiny_demand_makes_nothing_dearer(seed):
 def test_a_speed_that_no_ship_has_is_refused(cli, speeds):
     code, _, err = cli("design", on_paper(fleet=FLEET.replace("8,14,12", speeds)))
     assert (code, "row 2: its m" in err, "from 0.1 to 100 knots" in err) == (2, True, True), err
+
+
+def large(seed, limits):
+    case = random_case(seed, ports=22, ships=[12, 12])
+    return with_limits(case, seed, 4, 14) if limits else case
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("limits", [False, True])
+def test_on_a_large_case_the_estimate_is_close_to_the_linear_program_and_repeats(limits):
+    case, found = large(1, limits), []
+    for _ in range(2):
+        search = Search(case, Terms(), start=(), stream=0)
+        search.run(Budget(6000, None), threading.Event())
+        found.append((search.profit, search.network()))
+    assert isinstance(search._state.flow, Estimated)
+    assert found[0] == found[1]
+    week = price_network(case, Terms(), found[0][1]).week
+    assert found[0][0] == pytest.approx(week.profit, rel=0.01)
+    assert week.profit > 0.2 * week.revenue
+
+
+@pytest.mark.slow
+def test_searches_that_meet_go_on_from_the_best_of_them():
+    case, team = large(2, limits=True), Team(2)
+    searches = [Search(case, Terms(), (), stream) for stream in range(2)]
+    for search, count in zip(searches, (10, 3000), strict=True):
+        search.run(Budget(count, None), threading.Event())
+    behind, ahead = (search._state for search in searches)
+    with ThreadPoolExecutor(2) as threads:
+        list(threads.map(team.meet, (behind, ahead)))
+    behind.rng[:] = ahead.rng
+    for search in searches:
+        search._steps(search._data, search._state, 300, 5000.0)
+    assert behind.worth[0] == pytest.approx(ahead.worth[0])
+    assert behind.worth[0] > 0.9 * searches[1].worth

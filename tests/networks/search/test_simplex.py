@@ -32,7 +32,9 @@ def test_it_reaches_the_optimum_from_any_duals(seed):
     for most in (0, 400):
         search = Search(case, terms, case.today, stream=0)
         state = search._state
-        state.port_duals[:] = np.random.default_rng(seed).uniform(0, most, state.port_duals.shape)
+        state.flow.port_duals[:] = np.random.default_rng(seed).uniform(
+            0, most, state.flow.port_duals.shape
+        )
         search._go_to(loops_of(case, terms, (), [True] * len(case.today)))
         assert state.worth[annealing.PRESENT] == pytest.approx(best, rel=1e-7)
-        assert min(state.basis.rows.volume.min(), state.basis.keys.volume.min()) > -1e-6
+        assert min(state.flow.basis.rows.volume.min(), state.flow.basis.keys.volume.min()) > -1e-6

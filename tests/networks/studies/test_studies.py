@@ -130,7 +130,7 @@ def test_a_solver_of_tours_keeps_a_setting_that_is_called_as_one_of_networks():
         ("network=case fleet.Huge=1", "'Huge' is no class of the case"),
         ("network=case fleet.Big=1.5", "fleet.Big=1.5 is not allowed"),
         ("network=case fleet.Big=1 fleet.big=2", "two counts for Big"),
-        ("network=case fleet.Big=500", "makes 501 ships"),
+        ("network=case fleet.Big=600", "makes 601 ships"),
         ("network=case fleet=3", "such as Feeder:5"),
         ("network=case revenue_factor=0", "revenue_factor=0 is not allowed"),
         ("network=case n_ports=5", "case has 3 ports"),
@@ -165,10 +165,10 @@ def test_a_folder_of_cases_is_a_suite(case, run):
 @pytest.mark.slow
 def test_linerlib_s_folder_is_a_suite_that_names_what_it_leaves_out(data, caplog):
     study = api.run(*HERE, network=data / "linerlib", iterations=1, out="a")
-    ports = [12, 20, 20, 39, 45, 45, 47, 114, 114]  # Some have a revised file too.
+    ports = [12, 20, 20, 39, 45, 45, 47, 114, 114, 201, 201]  # Some have a revised file too.
     assert sorted(study.trials()["n_ports"]) == ports
     left_out = [message for message in caplog.messages if message.startswith("Left out")]
-    causes = ["WorldLarge.csv: it has more than 120", "WorldSmall.csv: row"]
+    causes = ["WorldSmall.csv: row"]
     for cause in [*causes, *(cause.replace(".csv", "_tt.csv") for cause in causes)]:
         assert sum(cause in message for message in left_out) == 1
 

@@ -21,9 +21,9 @@ WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", 
 CUBE = 3.0  # the power of the speed with which a day's fuel grows, as a rule
 CO2_OF_FUEL = 3.114  # tonnes for a tonne: the IMO's factor for heavy fuel oil
 
-# The largest case. LINERLIB's Pacific has 45 ports, 722 demands, 4 classes and 100 ships.
-MOST_PORTS, MOST_DEMANDS, MOST_CLASSES, MOST_SHIPS = 120, 5000, 20, 500
-MOST_CALLS = 600  # of a network
+# The largest case. LINERLIB's WorldLarge has 201 ports, 9,622 demands, 6 classes and 501 ships.
+MOST_PORTS, MOST_DEMANDS, MOST_CLASSES, MOST_SHIPS = 250, 12_000, 20, 600
+MOST_CALLS = 1500  # of a network
 
 
 class Port(NamedTuple):

@@ -21,7 +21,6 @@ from feederlab.support.arrays import Floats
 TIE = 1e-5 / HOURS_A_DAY
 _LEAST_GAIN = 1e-7
 _DECIMALS = 8
-_PRIMAL_SIMPLEX = 4  # New columns leave the last basis feasible.
 
 
 class Journey(NamedTuple):
@@ -75,7 +74,6 @@ class _Program:
         self.paths: dict[tuple[int, Path], None] = {}
         self._highs = highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
         volume, promised = np.array([(d.volume, d.must_carry) for d in case.demands]).T
         capacity = np.array([leg.capacity for leg in graph.legs])
         lower, upper = np.append(volume, -np.inf * capacity), np.append(volume, capacity)

@@ -1,34 +1,32 @@
 """Simulated annealing over networks.
 
-The worth that a candidate needs is drawn before it is priced. The duals that the present network
-puts on its legs bound the worth of a similar one, so most candidates are refused by one search for
-the cheapest paths. The others start their flow from those paths.
+The worth that a candidate needs is drawn before its cargo is routed, so most are given up early.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from feederlab.networks.search.data import LEAST_VOLUME, Cargo, Fleet, Ints, Promises
+from feederlab.networks.search import estimated
+from feederlab.networks.search.data import Cargo, Fleet, Ints, Promises
 from feederlab.networks.search.draws import Rng, below, uniform
 from feederlab.networks.search.editing import copy_loops, fingerprint, tidy
+from feederlab.networks.search.exact import earnings, take
 from feederlab.networks.search.legs import NO_LEG, Legs, list_legs, set_times
 from feederlab.networks.search.loops import Loops, Today
 from feederlab.networks.search.moves import Choices, count_gone, make_move
-from feederlab.networks.search.paths import Router, set_minutes, set_prices
+from feederlab.networks.search.paths import Router, set_minutes
 from feederlab.networks.search.retiming import Meetings, list_meetings
 from feederlab.networks.search.ships import Trips, give_out_ships
-from feederlab.networks.search.simplex import Basis, best_flow, left_behind
 from feederlab.support.arrays import Floats
-from feederlab.support.jit import entry, inline_source, not_inlined
+from feederlab.support.jit import entry, inline_source, not_inlined, specialised
 
 # Places in `State.worth` and in `State.counts`.
 PRESENT, BEST = 0, 1
-JUDGED, SOLVED, TAKEN = 0, 1, 2
+JUDGED, TAKEN = 0, 1
 
 _ANOTHER_MOVE = 0.35  # the chance of a further move in one candidate
 _MOST_MOVES = 4
-UNKNOWN = -1.0  # in place of a dual
 
 
 class Data(NamedTuple):
@@ -45,12 +43,8 @@ class State(NamedTuple):
     """A network's worth is what its cargo earns, less what its ships cost and any fines.
 
     Attributes:
-        counts: Of the candidates that could be sailed, of those that took a flow, and of those
-            that became the present network.
-        leg_duals: By class, start and end, the dual of room in the present network.
-        port_duals: By class and start, that of a leg which the present network lacks.
-        priced: The places in `leg_duals` that may be known.
-        guessed: The duals that a candidate's legs get from those two.
+        counts: Of the candidates that could be sailed, and of those that were taken.
+        flow: An `Exact` one, or an `Estimated` one for `anneal_by_estimates`.
     """
 
     present: Loops
@@ -62,11 +56,7 @@ class State(NamedTuple):
     legs: Legs
     meetings: Meetings
     router: Router
-    basis: Basis
-    leg_duals: Floats
-    port_duals: Floats
-    priced: Ints
-    guessed: Floats
+    flow: Any
     rng: Rng
 
 
@@ -80,16 +70,16 @@ def anneal(data: Data, state: State, iterations: int, temperature: float) -> Non
 def _anneal(data: Data, state: State, iterations: int, temperature: float) -> None:
     """Apart from its entry, which would count the references to each array at each step."""
     for _ in range(max(iterations, 1)):
-        if state.basis.abandoned[0]:
+        if state.flow.abandoned[0]:
             return
         needed = -np.inf
         if iterations:
             needed = state.worth[PRESENT] + temperature * np.log(1 - uniform(state.rng))
             if not _draw_candidate(data, state):
                 continue
-        worth = _worth(data, state, needed)
+        worth = _worth(data, state, needed, temperature)
         if worth >= needed and worth > -np.inf:
-            _take(data.cargo, state, worth)
+            _take(data.cargo, state, worth, temperature)
 
 
 @inline_source
@@ -108,7 +98,7 @@ def _draw_candidate(data: Data, state: State) -> bool:
 
 
 @inline_source
-def _worth(data: Data, state: State, needed: float) -> float:
+def _worth(data: Data, state: State, needed: float, temperature: float) -> float:
     """The candidate's, or minus infinity if that is less than `needed`."""
     fleet, cargo, promises, today, choices = data
     loops, legs = state.candidate, state.legs
@@ -123,37 +113,24 @@ def _worth(data: Data, state: State, needed: float) -> float:
     if cargo.has_limits:
         cost += set_times(fleet, choices.ports.traffic, loops, state.trips, legs)
         set_minutes(cargo, legs, state.router)
-    for leg in range(legs.used[0]):
-        ship_class, start = legs.ship_class[leg], legs.start[leg]
-        dual = state.leg_duals[ship_class, start, legs.end[leg]]
-        state.guessed[leg] = state.port_duals[ship_class, start] if dual == UNKNOWN else dual
-    if set_prices(cargo, legs, state.guessed, state.router) < needed + cost:
-        return -np.inf
-    state.counts[SOLVED] += 1
-    earned = best_flow(cargo, legs, state.router, state.basis, needed + cost)
-    left = 0.0
-    for demand in promises.demands:
-        left += left_behind(state.basis, legs.used[0], demand)
-    return earned - cost - promises.fine * (left > LEAST_VOLUME)
+    return (
+        earnings(cargo, promises, legs, state.router, state.flow, needed + cost, temperature) - cost
+    )
 
 
 @inline_source
-def _take(cargo: Cargo, state: State, worth: float) -> None:
+def _take(cargo: Cargo, state: State, worth: float, temperature: float) -> None:
     copy_loops(state.candidate, state.present)
+    worth += take(cargo, state.legs, state.router, state.flow, temperature)
     state.worth[PRESENT] = worth
     state.counts[TAKEN] += 1
-    legs, priced = state.legs, state.priced
-    state.port_duals[:] = 0.0
-    for leg in range(len(priced)):
-        state.leg_duals[priced[leg, 0], priced[leg, 1], priced[leg, 2]] = UNKNOWN
-    for leg in range(legs.used[0]):
-        ship_class, start, end = legs.ship_class[leg], legs.start[leg], legs.end[leg]
-        dual = max(state.basis.duals[leg], 0.0)
-        state.leg_duals[ship_class, start, end] = dual
-        state.port_duals[ship_class, start] = max(state.port_duals[ship_class, start], dual)
-        priced[leg, 0], priced[leg, 1], priced[leg, 2] = ship_class, start, end
     if cargo.has_limits and cargo.waits:
-        list_meetings(cargo, legs, state.meetings)
+        list_meetings(cargo, state.legs, state.meetings)
     if worth > state.worth[BEST]:
         copy_loops(state.present, state.best)
         state.worth[BEST] = worth
+
+
+anneal_by_estimates = specialised(
+    anneal, {earnings: estimated.earnings, take: estimated.take}, "estimated"
+)

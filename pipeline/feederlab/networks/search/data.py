@@ -19,6 +19,7 @@ _TIE = 1e-9  # of the largest usual margin
 _LAST_BITS = 1e-14
 # A margin that is this many times the mean one is unusual, as is a volume so many times smaller.
 _UNUSUAL = 100
+_FEW_LANES = 200
 LEAST_VOLUME = 1e-6  # Less than this may be left behind unnoticed.
 
 
@@ -106,12 +107,15 @@ class Ports(NamedTuple):
         neighbours: For each port all others, the nearest first.
         lanes: The pairs of ports that a service may be opened for.
         traffic: By port, the volume from and to it.
+        are_many: Whether the lanes are so many that few of them could fill a ship. The larger
+            ones are then listed several times.
     """
 
     miles: Floats
     neighbours: Ints
     lanes: Ints
     traffic: Floats
+    are_many: bool
 
 
 def whole_minutes(minutes: Floats) -> Floats:
@@ -227,7 +231,10 @@ def ports_of(case: Case, fleet: Fleet, cargo: Cargo, promises: Promises) -> Port
     # A port gets a shuttle if it must be called at, or if its cargo has to go by another.
     alone = np.concatenate([promises.ports, lanes[np.isinf(miles[*lanes.T])].ravel()])
     lanes = np.vstack([lanes, np.column_stack([alone, neighbours[alone, 0]])])
+    if are_many := len(lanes) > _FEW_LANES:
+        copies = np.ceil(cargo.volume / cargo.volume.mean()).astype(int)
+        lanes = np.repeat(lanes, np.append(copies, np.ones(len(alone), int)), axis=0)
     traffic = np.zeros(len(miles))
     for demand in case.demands:
         traffic[list(demand[:2])] += demand.volume
-    return Ports(fleet.miles[0], neighbours, lanes, traffic)
+    return Ports(fleet.miles[0], neighbours, lanes, traffic, are_many)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from feederlab.networks.search.calls import CLOCK, LEAVES, PACE, RESTS, WAY, get, port_of
 from feederlab.networks.search.data import A_MOMENT, A_WEEK, AN_HOUR, Cargo, Fleet, Ints
@@ -10,6 +11,8 @@ from feederlab.networks.search.loops import UNTIMED, Loops, Today
 from feederlab.networks.search.ships import Trips, even_fuel, fuel_at_sea, speed_at
 from feederlab.support.arrays import Floats
 from feederlab.support.jit import inline, not_inlined
+
+LegNumbers = NDArray[np.int16]  # of paths
 
 NO_LEG = -1
 _USUAL_ARRIVAL = 6 * AN_HOUR  # at a service's busiest port, if none of its calls has a clock
@@ -42,7 +45,7 @@ class Legs(NamedTuple):
 def empty_legs(ports: int, most: int) -> Legs:
     start, end, before, ship_class, way, earlier = np.zeros((6, most), np.int64)
     capacity, stay, minutes, departure = np.zeros((4, most))
-    by_port, used = np.zeros(ports, np.int64), np.zeros(1, np.int64)
+    by_port, used = np.full(ports, NO_LEG), np.zeros(1, np.int64)
     return Legs(
         start,
         end,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from feederlab.networks.search.calls import port_of
+from feederlab.networks.search.calls import PACE, get, port_of, put
 from feederlab.networks.search.data import Cargo, Fleet, Ints, Ports
 from feederlab.networks.search.draws import Rng, below, mostly_small, uniform
 from feederlab.networks.search.editing import (
@@ -56,6 +56,7 @@ class Move(IntEnum):
 
 
 _SAME_CLASS = 0.5  # the chance that a service which is split off keeps the class
+_MOST_ON_THE_WAY, _A_SECOND_CALL = 10, 1000.0  # ports, and miles
 _NONE = -1  # in place of a service
 
 
@@ -125,7 +126,9 @@ def make_move(
 @inline
 def _change_one(ports: Ports, loops: Loops, move: int, service: int, rng: Rng) -> None:
     calls = loops.calls[service]
-    if move in (Move.ADD_CALL.value, Move.REPLACE_CALL.value):
+    if move == Move.ADD_CALL and ports.are_many and below(rng, 2):
+        _add_on_the_way(ports, loops, service, rng)
+    elif move in (Move.ADD_CALL.value, Move.REPLACE_CALL.value):
         beside = calls[0] if move == Move.ADD_CALL else remove(loops, service, 0)
         insert_well(ports.miles, loops, service, _port_for(ports, beside, rng), rng)
     elif move == Move.DROP_CALL:
@@ -222,9 +225,34 @@ def _open_service(ports: Ports, loops: Loops, rng: Rng) -> None:
     lane = below(rng, len(ports.lanes))
     insert(loops, service, 0, ports.lanes[lane, 1])
     insert(loops, service, 0, ports.lanes[lane, 0])
+    if ports.are_many:
+        for _ in range(below(rng, _MOST_ON_THE_WAY)):
+            _add_on_the_way(ports, loops, service, rng)
+        return
     while below(rng, 2) and loops.sizes[service] < len(ports.neighbours):
         beside = loops.calls[service, below(rng, loops.sizes[service])]
         insert_well(ports.miles, loops, service, _port_for(ports, beside, rng), rng)
+
+
+@not_inlined
+def _add_on_the_way(ports: Ports, loops: Loops, service: int, rng: Rng) -> None:
+    """Of a few ends of lanes, add the call that makes the least detour."""
+    size, calls = loops.sizes[service], loops.calls[service]
+    miles = ports.miles[loops.classes[service]]
+    best, at, least = 0, 0, np.inf
+    for _ in range(2 + below(rng, _MOST_ON_THE_WAY)):
+        port = ports.lanes[below(rng, len(ports.lanes)), below(rng, 2)]
+        for place in range(size):
+            before, after = port_of(calls[place - 1 if place else size - 1]), port_of(calls[place])
+            detour = miles[before, port] + miles[port, after] - miles[before, after]
+            detour *= 1 + uniform(rng)
+            for call in calls[:size]:
+                detour += _A_SECOND_CALL * (port_of(call) == port)
+            if detour < least and port != before and port != after:
+                best, at, least = port, place, detour
+    if least < np.inf:
+        pace = get(calls[at - 1 if at else size - 1], PACE)
+        insert(loops, service, at, put(best, PACE, pace))
 
 
 @not_inlined

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from feederlab.networks.search.data import Cargo, Ints
-from feederlab.networks.search.legs import NO_LEG, Legs, minutes_between
+from feederlab.networks.search.legs import NO_LEG, LegNumbers, Legs, minutes_between
 from feederlab.support.arrays import Floats
 from feederlab.support.jit import inline, not_inlined
 
@@ -46,6 +46,15 @@ class Router(NamedTuple):
     trail: Ints
     sums: Floats
     seen: Floats
+
+
+class Taken(NamedTuple):
+    """The paths of a flow, each with its last leg first. Some may have no legs or no volume."""
+
+    demands: Ints
+    legs: LegNumbers
+    sizes: Ints
+    volume: Floats
 
 
 def empty_router(cargo: Cargo, most_legs: int) -> Router:
@@ -136,13 +145,22 @@ def find_path(
     Return its count of legs, and its margin. One with a price of `below` or more is not sought.
     """
     size = _trace(cargo, legs, router.prices, demand, path)
-    if cargo.limit[demand] < np.inf and minutes_on(cargo, legs, path, size) > cargo.limit[demand]:
+    if (
+        size
+        and cargo.limit[demand] < np.inf
+        and minutes_on(cargo, legs, path, size) > cargo.limit[demand]
+    ):
         size = _within_its_limit(cargo, legs, router, demand, below, path)
+    return size, earned_on(cargo, legs, demand, path, size)
+
+
+@inline
+def earned_on(cargo: Cargo, legs: Legs, demand: int, path: Ints, size: int) -> float:
     earned = cargo.margin[demand] if size else 0.0
     for step in range(size - 1):
         if legs.before[path[step]] != path[step + 1]:
             earned -= cargo.transshipment[legs.start[path[step]]]
-    return size, earned
+    return earned
 
 
 @inline
@@ -162,12 +180,14 @@ def _trace(cargo: Cargo, legs: Legs, labels: Labels, demand: int, path: Ints) ->
         leg = legs.last_to_port[port]
         while labels.aboard[leg, origin] != labels.arrived[port, origin]:
             leg = legs.earlier_to_port[leg]
-        path[size] = leg
-        size += 1
-        while labels.aboard[legs.before[leg], origin] < labels.ashore[legs.start[leg], origin]:
-            leg = legs.before[leg]
+        while True:
+            if size == len(path):
+                return 0
             path[size] = leg
             size += 1
+            if labels.aboard[legs.before[leg], origin] >= labels.ashore[legs.start[leg], origin]:
+                break
+            leg = legs.before[leg]
         port = legs.start[leg]
     return size
 
@@ -199,7 +219,7 @@ def _within_its_limit(
             price + router.prices.aboard[leg, origin] < below
             and minutes + router.minutes.aboard[leg, origin] <= cargo.limit[demand]
             and (price < seen[leg, 0] or minutes < seen[leg, 1])
-            and depth < legs.used[0]
+            and depth < min(legs.used[0], len(path))
         ):
             seen[leg, 0], seen[leg, 1] = price, minutes
             price, minutes = price + router.tolls[leg], minutes + legs.minutes[leg]

@@ -9,15 +9,15 @@ import numpy as np
 
 from feederlab.networks.search.data import A_WEEK, Cargo, Fleet, Ints
 from feederlab.networks.search.draws import Rng, below, uniform
-from feederlab.networks.search.legs import Legs, fuel_on, set_times, way_of
+from feederlab.networks.search.legs import LegNumbers, Legs, fuel_on, set_times, way_of
 from feederlab.networks.search.loops import Loops
-from feederlab.networks.search.paths import minutes_on
+from feederlab.networks.search.paths import Taken, minutes_on
 from feederlab.networks.search.ships import Trips
-from feederlab.networks.search.simplex import Basis
 from feederlab.support.arrays import Floats
 from feederlab.support.jit import entry, inline, not_inlined
 
 _A_MINUTE_OF_A_UNIT = 1e-9  # tonnes of fuel
+_MOST_WORK = 4 * 10**7  # tries times paths, in a pass
 _NOTHING, _LITTLE = 1e-11, 1e-4  # tonnes
 _PASSES, _TRIES_OF_A_PAIR, _MOST_TRIES = 6, 1500, 12_000
 
@@ -25,7 +25,7 @@ _PASSES, _TRIES_OF_A_PAIR, _MOST_TRIES = 6, 1500, 12_000
 class Carried(NamedTuple):
     """The paths of a flow. `uses` says for each service that is made which of them it is on."""
 
-    legs: Ints
+    legs: LegNumbers
     sizes: Ints
     volume: Floats
     limit: Floats
@@ -45,12 +45,9 @@ class Shift(NamedTuple):
     by: float
 
 
-def carried_in(cargo: Cargo, basis: Basis, loops: Loops, count: int) -> Carried:
-    demands = np.append(np.arange(len(cargo.volume)), basis.demand_of_row[:count])
-    legs = np.concatenate([basis.keys.legs, basis.rows.legs[:count]])
-    sizes = np.append(basis.keys.sizes, basis.rows.sizes[:count])
-    volume = np.append(basis.keys.volume, basis.rows.volume[:count])
-    own = (demands >= 0) & (sizes > 0) & (volume > _NOTHING)
+def carried_in(cargo: Cargo, taken: Taken, loops: Loops) -> Carried:
+    demands, legs, sizes, volume = taken
+    own = (sizes > 0) & (volume > _NOTHING)
     services = np.searchsorted(np.cumsum(loops.sizes[: loops.used[0]]), legs[own], side="right")
     services[np.arange(legs.shape[1]) >= sizes[own, None]] = loops.used[0]
     uses = np.zeros((loops.used[0] + 1, len(services)), np.int64)
@@ -70,9 +67,10 @@ def polish(
     """Time the legs. Minutes go from one stay or leg to another, whenever that is better."""
     loops, trips, legs = network
     set_times(fleet, traffic, loops, trips, legs)
+    most = min(_MOST_WORK // (1 + len(carried.sizes) * loops.used[0]), _MOST_TRIES)
     for _ in range(_PASSES):
         for service in range(loops.used[0]):
-            for _ in range(min(_TRIES_OF_A_PAIR * loops.sizes[service] ** 2, _MOST_TRIES)):
+            for _ in range(min(_TRIES_OF_A_PAIR * loops.sizes[service] ** 2, most)):
                 _try(fleet, cargo, loops, legs, carried, service, rng)
 
 

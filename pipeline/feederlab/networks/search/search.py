@@ -13,6 +13,8 @@ from feederlab.networks.model.terms import Terms
 from feederlab.networks.search import annealing
 from feederlab.networks.search.annealing import BEST, JUDGED, Data, State
 from feederlab.networks.search.data import A_WEEK, AN_HOUR, Fleet, cargo_of, fleet_of, ports_of
+from feederlab.networks.search.estimated import Estimated
+from feederlab.networks.search.exact import Exact
 from feederlab.networks.search.legs import Legs, empty_legs
 from feederlab.networks.search.loops import Loops, loops_of, most_legs, service_of, today_of
 from feederlab.networks.search.moves import Choices, lots_of
@@ -20,13 +22,17 @@ from feederlab.networks.search.paths import empty_router
 from feederlab.networks.search.polishing import carried_in, polish
 from feederlab.networks.search.retiming import empty_meetings
 from feederlab.networks.search.ships import Trips
-from feederlab.networks.search.simplex import empty_basis
+from feederlab.networks.search.team import Team
 from feederlab.support.jit import Kernel
 
 # Temperatures, as shares of a ship's weekly cost.
 _HOT, _REHEATED, _COLD = 0.3, 0.1, 0.01
+_HOT_IF_LARGE, _COLD_IF_LARGE = 0.8, 0.02
 _ROUND_PER_PORT_SQUARED, _ROUND_PER_PORT_AND_CHANGE = 2000, 1000  # iterations
 _SHORTEST_ROUND = 100_000
+_MOST_FOR_EXACT_FLOWS = 5000  # demands times ships
+_USUAL_IF_LARGE = 300_000  # iterations
+_SECONDS_TO_A_MEETING = 1.0
 _A_YEAR = 3e7  # seconds
 # Work is iterations times the case's size. It bounds the default budget, and the time for which
 # the temperature stays the same.
@@ -36,8 +42,16 @@ _FEWEST_USUAL, _MOST_USUAL, _MOST_AT_ONCE = 20_000, 1_000_000, 200  # iterations
 
 def usual_iterations(case: Case) -> int:
     """Two rounds on a small case, and a hurried one on a large one."""
+    if _is_estimated(case):
+        return _USUAL_IF_LARGE
     affordable = max(_USUAL_WORK // _size(case), _FEWEST_USUAL)
     return min(2 * _round_length(case, None), affordable, _MOST_USUAL)
+
+
+def _is_estimated(case: Case) -> bool:
+    """An estimate cannot tell whether the last unit of some cargo is carried."""
+    needs_all = not case.has_revenue or any(demand.must_carry for demand in case.demands)
+    return _size(case) > _MOST_FOR_EXACT_FLOWS and not needs_all
 
 
 def _size(case: Case) -> int:
@@ -71,8 +85,10 @@ class Search:
     def __init__(self, case: Case, terms: Terms, start: Network, stream: int) -> None:
         self._case, self._terms, self._start = case, terms, start
         self._data = data_of(case, terms, start)
+        self._is_large = _is_estimated(case) and len(self._data.cargo.volume) > 0
         self._state = self._new_state(stream)
-        self._steps = cast(Kernel, annealing.anneal).for_types_of(self._data, self._state, 0, 0.0)
+        kernel = annealing.anneal_by_estimates if self._is_large else annealing.anneal
+        self._steps = cast(Kernel, kernel).for_types_of(self._data, self._state, 0, 0.0)
         self.improvements: list[tuple[float, float]] = []
 
     @property
@@ -96,10 +112,10 @@ class Search:
         data, state = self._data, self._state
         if self.worth == -math.inf:  # It has not even found the flow of its start.
             return self._start
-        state.basis.abandoned[0] = 0
+        state.flow.abandoned[0] = 0
         self._go_to(Loops(*map(np.copy, state.best)))
         loops, legs = state.candidate, state.legs
-        carried = carried_in(data.cargo, state.basis, loops, legs.used[0])
+        carried = carried_in(data.cargo, state.flow.taken(legs.used[0]), loops)
         network, traffic = (loops, state.trips, legs), data.choices.ports.traffic
         polish(data.fleet, data.cargo, traffic, network, carried, np.zeros(1, np.uint64))
         made = [
@@ -110,27 +126,34 @@ class Search:
         ]
         return [*compress(self._start, loops.stay), *made]
 
-    def run(self, budget: Budget, stop: threading.Event, heat: float = 1.0) -> None:
+    def run(
+        self, budget: Budget, stop: threading.Event, heat: float = 1.0, team: Team | None = None
+    ) -> None:
         """Every other round starts from the best network so far, and is not as hot.
 
-        `heat` is a factor on the temperature at which each round begins.
+        `heat` is a factor on the temperature at which each round begins. A large case has one
+        round, in which the searches of a `team` meet.
         """
-        self._state.basis.abandoned[0] = 0
+        self._state.flow.abandoned[0] = 0
         clock = threading.Timer(min(budget.seconds - budget.elapsed, _A_YEAR), self.abandon)
         clock.daemon = True
         clock.start()
         try:
-            self._anneal(budget, stop, heat)
+            self._anneal(budget, stop, heat, team)
         finally:
+            if team:
+                team.leave()
             clock.cancel()
             clock.join()
-        budget.replayable &= not self._state.basis.abandoned[0]
+        budget.replayable &= not self._state.flow.abandoned[0]
 
     def abandon(self) -> None:
         """End the flow that it is working on. Any thread may ask that, once it has set `stop`."""
-        self._state.basis.abandoned[0] = 1
+        self._state.flow.abandoned[0] = 1
 
-    def _anneal(self, budget: Budget, stop: threading.Event, heat: float) -> None:
+    def _anneal(
+        self, budget: Budget, stop: threading.Event, heat: float, team: Team | None
+    ) -> None:
         case, terms, today = self._case, self._terms, self._data.today
         afresh = loops_of(
             case, terms, list(compress(self._start, 1 - today.may_stay)), today.may_stay.tolist()
@@ -141,23 +164,37 @@ class Search:
                 self._note(0.0)
         scale = _cost_of_a_ship(self._data.fleet)
         has_a_choice = len(self._data.choices.ports.lanes) and terms.max_changes != 0
-        is_afresh = True
+        if has_a_choice and self._is_large and terms.max_changes is None:  # One round takes all.
+            hot, cold = heat * scale * _HOT_IF_LARGE, scale * _COLD_IF_LARGE
+            self._cool(hot, cold, math.inf, budget, stop, team)
+            return
+        is_afresh, length = True, _round_length(case, terms.max_changes)
         while has_a_choice and budget.progress() < 1 and not stop.is_set():
             self._go_to(afresh if is_afresh else self._state.best)
             hot = heat * (_HOT if is_afresh else _REHEATED)
-            self._cool(scale * hot, scale * _COLD, budget, stop)
+            self._cool(scale * hot, scale * _COLD, length, budget, stop)
             is_afresh = not is_afresh
 
-    def _cool(self, hot: float, cold: float, budget: Budget, stop: threading.Event) -> None:
+    def _cool(
+        self,
+        hot: float,
+        cold: float,
+        length: float,
+        budget: Budget,
+        stop: threading.Event,
+        team: Team | None = None,
+    ) -> None:
         """A round is hurried if the budget would end before it does."""
-        length = _round_length(self._case, self._terms.max_changes)
         at_once = min(_WORK_AT_ONCE // _size(self._case) + 1, _MOST_AT_ONCE)
-        first, spent = budget.iterations, budget.progress()
+        first, spent, meetings = budget.iterations, budget.progress(), 1
         while not stop.is_set():
             of_the_budget = (budget.progress() - spent) / (1 - spent) if spent < 1 else 1.0
             progress = max((budget.iterations - first) / length, of_the_budget)
             if progress >= 1:
                 return
+            if team and budget.elapsed > meetings * _SECONDS_TO_A_MEETING:
+                team.meet(self._state)
+                meetings += 1
             temperature = hot * (cold / hot) ** progress
             self._steps(self._data, self._state, budget.take(at_once), temperature)
             self._note(budget.elapsed)
@@ -175,23 +212,19 @@ class Search:
     def _new_state(self, stream: int) -> State:
         case, cargo, stay = self._case, self._data.cargo, [False] * len(self._start)
         present, candidate, best = (loops_of(case, self._terms, (), stay) for _ in range(3))
-        legs, shape = most_legs(case, self._start), self._data.fleet.miles.shape
+        legs, kind = most_legs(case, self._start), Estimated if self._is_large else Exact
         miles, fixed = np.zeros((2, len(present.sizes)))
         return State(
             present=present,
             candidate=candidate,
             best=best,
             worth=np.full(2, -np.inf),
-            counts=np.zeros(3, np.int64),
+            counts=np.zeros(2, np.int64),
             trips=Trips(miles, fixed, np.zeros_like(present.sizes)),
             legs=empty_legs(len(case.ports), legs),
             meetings=empty_meetings(legs),
             router=empty_router(cargo, legs),
-            basis=empty_basis(cargo, legs),
-            leg_duals=np.full(shape[1:], annealing.UNKNOWN),
-            port_duals=np.zeros(shape[1:3]),
-            priced=np.zeros((legs, 3), np.int64),
-            guessed=np.zeros(legs),
+            flow=kind.empty(cargo, len(case.fleet), legs),
             rng=np.array([stream], np.uint64),
         )
 

@@ -58,8 +58,8 @@ class NetworkSearch(Solver[SearchSettings]):
         count = settings.iterations_setting
         if count is None and settings.time_limit in (None, math.inf):
             count = search.usual_iterations(case)
-        budget = Budget(count, settings.time_limit)
         searching = search.Search(case, terms, designing.start_of(instance), stream)
+        budget = Budget(count, settings.time_limit)
         searching.run(budget, threading.Event(), settings.heat)
         network = searching.network()
         if case.today is not None:
