@@ -165,7 +165,7 @@ def test_a_folder_of_cases_is_a_suite(case, run):
 @pytest.mark.slow
 def test_linerlib_s_folder_is_a_suite_that_names_what_it_leaves_out(data, caplog):
     study = api.run(*HERE, network=data / "linerlib", iterations=1, out="a")
-    ports = [12, 20, 20, 39, 45, 45, 47, 114, 114, 201, 201]  # Some have a revised file too.
+    ports = [12, 20, 20, 39, 45, 45, 47, 114, 114, 201]  # Three have a revised file that differs.
     assert sorted(study.trials()["n_ports"]) == ports
     left_out = [message for message in caplog.messages if message.startswith("Left out")]
     causes = ["WorldSmall.csv: row"]
