@@ -63,7 +63,7 @@ def test_ports_go_by_their_codes_and_distances_by_sea():
         ({"demand": DEMAND.replace("40", "")}, "demand.csv: row 3"),
         ({"demand": DEMAND.replace("40", "inf")}, "demand.csv: row 3: 'volume' is"),
         ({"demand": DEMAND.replace("volume", "volume (TEU/tide)")}, "'tide' is not understood"),
-        ({"demand": DEMAND + "Hub,Aby,1,1\n" * 12_000}, "12,000"),
+        ({"demand": DEMAND + "Hub,Aby,0.1,1\n" * 12_000}, "12,000"),
         (
             {"demand": DEMAND.replace("volume,revenue", "volume (FFE),rate per TEU")},
             "no unit of cargo",
