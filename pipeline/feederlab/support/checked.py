@@ -4,7 +4,7 @@ A field that is not given takes the default of its name in conf/, unless it has 
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from numbers import Integral, Real
@@ -220,3 +220,14 @@ class Checked:
 def with_defaults(settings: Callable[..., T], values: Mapping[str, Any]) -> T:
     """Make checked settings from those of `values` that they have. None stands for a default."""
     return settings(**{n: values[n] for n in rules(settings) if values.get(n) is not None})
+
+
+def with_nulls_for_defaults(
+    grid: Mapping[str, Sequence[Any]], settings: Mapping[str, Rule]
+) -> dict[str, list[Any]]:
+    """A sweep's values of each setting that `is_null_at_its_default`, as they are stored."""
+    return {
+        name: list(dict.fromkeys(None if v == rule.default(name) else v for v in grid[name]))
+        for name, rule in settings.items()
+        if rule.traits.is_null_at_its_default
+    }

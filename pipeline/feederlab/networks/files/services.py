@@ -11,7 +11,7 @@ from feederlab.formats.escaping import not_a_formula
 from feederlab.networks.files.records import DataRow, Faults
 from feederlab.networks.files.times import counted_on, hour_of_the_week, hours_of_a_date
 from feederlab.networks.model.canals import via_named, ways_between
-from feederlab.networks.model.case import HOURS_A_WEEK, MOST_CALLS, Case, Network, Service
+from feederlab.networks.model.case import A_MOMENT, HOURS_A_WEEK, MOST_CALLS, Case, Network, Service
 from feederlab.networks.model.names import Names, names_of_classes, names_of_ports
 from feederlab.networks.model.services import checked_service
 
@@ -168,7 +168,7 @@ def _with_times(case: Case, service: Service, calls: Sequence[_Call]) -> Service
                 f"service {service.name} has no {_EVENTS[event % 2]} at "
                 f"{case.ports[service.calls[event // 2]].name}. Give all of its times, or none."
             )
-    if abs(back - hours[0]) > 1e-6:
+    if abs(back - hours[0]) > A_MOMENT:
         raise InputError(
             f"service {service.name} is not back at its first port at the time that it began with, "
             f"{service.ships} times 168 hours later."

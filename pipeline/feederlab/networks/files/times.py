@@ -8,7 +8,14 @@ from itertools import accumulate
 
 from feederlab.errors import InputError
 from feederlab.networks.model.canals import ways_sailed
-from feederlab.networks.model.case import HOURS_A_DAY, HOURS_A_WEEK, WEEKDAYS, Case, Service
+from feederlab.networks.model.case import (
+    A_MOMENT,
+    HOURS_A_DAY,
+    HOURS_A_WEEK,
+    WEEKDAYS,
+    Case,
+    Service,
+)
 
 _DAY = "|".join(f"{day[:3]}[a-z]*" for day in WEEKDAYS)
 _CLOCK = r"(?P<hour>\d\d?)(?:[:.h]?(?P<minute>[0-5]\d)(?::00)?)? ?(?P<half>[ap]m|h|hrs|lt)?"
@@ -18,7 +25,6 @@ _BY_WEEKDAY = [
 ]
 _BY_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?)?")
 _A_MONDAY = datetime(2024, 1, 1)
-_A_MOMENT = 1e-6  # hours
 
 
 def hour_of_the_week(cell: str) -> float | None:
@@ -54,7 +60,7 @@ def counted_on(case: Case, service: Service, hours: Sequence[float]) -> list[flo
     gaps = [(b - a) % HOURS_A_WEEK for a, b in zip(hours, [*hours[1:], hours[0]], strict=True)]
     sailable = list(gaps)
     for leg, way in enumerate(ways_sailed(case, service)):
-        lacking = way.hours + way.miles / ship.max_speed - gaps[2 * leg + 1] - _A_MOMENT
+        lacking = way.hours + way.miles / ship.max_speed - gaps[2 * leg + 1] - A_MOMENT
         if 0 < lacking < math.inf:
             sailable[2 * leg + 1] += HOURS_A_WEEK * math.ceil(lacking / HOURS_A_WEEK)
     weeks, at_least = (round(sum(each) / HOURS_A_WEEK) for each in (sailable, gaps))

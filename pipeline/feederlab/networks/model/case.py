@@ -18,6 +18,7 @@ from feederlab.support.arrays import Floats
 HOURS_A_DAY, DAYS_A_WEEK = 24, 7
 HOURS_A_WEEK = HOURS_A_DAY * DAYS_A_WEEK
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+A_MOMENT = 1e-6  # hours, by which two times may differ through rounding
 CUBE = 3.0  # the power of the speed with which a day's fuel grows, as a rule
 CO2_OF_FUEL = 3.114  # tonnes for a tonne: the IMO's factor for heavy fuel oil
 

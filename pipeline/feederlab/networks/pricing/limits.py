@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from feederlab.geography.passages import PASSAGES
 from feederlab.networks.model.canals import NO_CANAL, ways_between
-from feederlab.networks.model.case import Case
+from feederlab.networks.model.case import A_MOMENT, Case
 from feederlab.networks.model.terms import Terms
-from feederlab.networks.pricing.sailing import A_MOMENT, Sailing
+from feederlab.networks.pricing.sailing import Sailing
 from feederlab.support.words import counted, listed
 
 _ORDINALS = {2: "second", 3: "third", 4: "fourth", 5: "fifth", 6: "sixth"}

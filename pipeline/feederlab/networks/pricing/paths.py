@@ -10,9 +10,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from feederlab.networks.model.case import HOURS_A_DAY, HOURS_A_WEEK, Case, Demand
+from feederlab.networks.model.case import A_MOMENT, HOURS_A_DAY, HOURS_A_WEEK, Case, Demand
 from feederlab.networks.model.terms import Terms
-from feederlab.networks.pricing.sailing import A_MOMENT, Sailing
+from feederlab.networks.pricing.sailing import Sailing
 from feederlab.support.arrays import Floats
 
 _DECIMALS = 9  # of an hour

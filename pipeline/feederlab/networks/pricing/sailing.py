@@ -6,6 +6,7 @@ from functools import cached_property
 
 from feederlab.networks.model.canals import Way, ways_sailed
 from feederlab.networks.model.case import (
+    A_MOMENT,
     DAYS_A_WEEK,
     HOURS_A_DAY,
     HOURS_A_WEEK,
@@ -16,7 +17,6 @@ from feederlab.networks.model.case import (
 )
 from feederlab.networks.model.terms import Terms
 
-A_MOMENT = 1e-6  # hours, by which two times may differ through rounding
 _LAST_BITS = 1e-12
 
 

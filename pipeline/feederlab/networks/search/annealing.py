@@ -21,9 +21,7 @@ from feederlab.networks.search.ships import Trips, give_out_ships
 from feederlab.support.arrays import Floats
 from feederlab.support.jit import entry, inline_source, not_inlined, specialised
 
-# Places in `State.worth` and in `State.counts`.
-PRESENT, BEST = 0, 1
-JUDGED, TAKEN = 0, 1
+PRESENT, BEST = 0, 1  # places in `State.worth`
 
 _ANOTHER_MOVE = 0.35  # the chance of a further move in one candidate
 _MOST_MOVES = 4
@@ -43,7 +41,7 @@ class State(NamedTuple):
     """A network's worth is what its cargo earns, less what its ships cost and any fines.
 
     Attributes:
-        counts: Of the candidates that could be sailed, and of those that were taken.
+        judged: Its one item counts the candidates that could be sailed.
         flow: An `Exact` one, or an `Estimated` one for `anneal_by_estimates`.
     """
 
@@ -51,7 +49,7 @@ class State(NamedTuple):
     candidate: Loops
     best: Loops
     worth: Floats
-    counts: Ints
+    judged: Ints
     trips: Trips
     legs: Legs
     meetings: Meetings
@@ -84,7 +82,7 @@ def _anneal(data: Data, state: State, iterations: int, temperature: float) -> No
 
 @inline_source
 def _draw_candidate(data: Data, state: State) -> bool:
-    """False if it has too many repeats, services or changes, or is the present network again."""
+    """False if it has too many repeats or services, or is the present network again."""
     choices, loops, rng = data.choices, state.candidate, state.rng
     copy_loops(state.present, loops)
     is_allowed = True
@@ -107,7 +105,7 @@ def _worth(data: Data, state: State, needed: float, temperature: float) -> float
     cost = give_out_ships(fleet, today, loops, state.trips)
     if cost == np.inf or not list_legs(fleet.capacity, today, loops, legs):
         return -np.inf
-    state.counts[JUDGED] += 1
+    state.judged[0] += 1
     for port in promises.ports:
         cost += promises.fine * (legs.last_to_port[port] == NO_LEG)
     if cargo.has_limits:
@@ -123,7 +121,6 @@ def _take(cargo: Cargo, state: State, worth: float, temperature: float) -> None:
     copy_loops(state.candidate, state.present)
     worth += take(cargo, state.legs, state.router, state.flow, temperature)
     state.worth[PRESENT] = worth
-    state.counts[TAKEN] += 1
     if cargo.has_limits and cargo.waits:
         list_meetings(cargo, state.legs, state.meetings)
     if worth > state.worth[BEST]:

@@ -11,7 +11,7 @@ from feederlab.arms.budget import Budget
 from feederlab.networks.model.case import Case, Network, Times
 from feederlab.networks.model.terms import Terms
 from feederlab.networks.search import annealing
-from feederlab.networks.search.annealing import BEST, JUDGED, Data, State
+from feederlab.networks.search.annealing import BEST, Data, State
 from feederlab.networks.search.data import A_WEEK, AN_HOUR, Fleet, cargo_of, fleet_of, ports_of
 from feederlab.networks.search.estimated import Estimated
 from feederlab.networks.search.exact import Exact
@@ -98,7 +98,7 @@ class Search:
 
     @property
     def judged(self) -> int:
-        return int(self._state.counts[JUDGED])
+        return int(self._state.judged[0])
 
     @property
     def profit(self) -> float | None:
@@ -219,7 +219,7 @@ class Search:
             candidate=candidate,
             best=best,
             worth=np.full(2, -np.inf),
-            counts=np.zeros(2, np.int64),
+            judged=np.zeros(1, np.int64),
             trips=Trips(miles, fixed, np.zeros_like(present.sizes)),
             legs=empty_legs(len(case.ports), legs),
             meetings=empty_meetings(legs),

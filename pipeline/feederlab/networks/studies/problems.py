@@ -3,7 +3,7 @@
 import itertools
 import logging
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -20,7 +20,8 @@ from feederlab.networks.model.terms import Terms, check_usual_prices
 from feederlab.networks.model.variation import Variation
 from feederlab.networks.pricing.scenarios import scenario_of
 from feederlab.networks.studies.copies import digest_of
-from feederlab.support.defaults import defaults
+from feederlab.networks.studies.settings import SETTINGS
+from feederlab.support.checked import with_nulls_for_defaults
 from feederlab.support.members import joined
 from feederlab.support.words import comma_list
 from feederlab.sweeps.file_names import short_names
@@ -115,10 +116,7 @@ def _problem_on(case: Case, grid: Grid, as_given: dict[str, str | None]) -> Prob
     of_the_case: Grid = {
         "fleet": list(dict.fromkeys(fleets)),
         "n_ports": [len(case.ports)],
-        **{
-            name: _null_at_its_default(name, grid[name])
-            for name in ("transit_limits", "connections")
-        },
+        **with_nulls_for_defaults(grid, SETTINGS),
         "network_digest": [digest_of(case)],
     }
     return Problem(
@@ -127,10 +125,6 @@ def _problem_on(case: Case, grid: Grid, as_given: dict[str, str | None]) -> Prob
         read=lambda: case,
         examine=partial(_examined, case),
     )
-
-
-def _null_at_its_default(name: str, values: Sequence[object]) -> list[object]:
-    return list(dict.fromkeys(None if value == defaults()[name] else value for value in values))
 
 
 def _examined(case: Case, settings: Settings) -> Examined:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from feederlab.arms.problems import Grid
 from feederlab.errors import InputError
-from feederlab.support.checked import rules
+from feederlab.support.checked import rules, with_nulls_for_defaults
 from feederlab.support.defaults import defaults, group_settings
 from feederlab.tours.files.options import OF_A_FILE, FileOptions
 from feederlab.tours.model.ports import Ports, Remark
@@ -99,11 +99,7 @@ def _generated(grid: Grid, some_have_cargo: bool) -> GridPart:
 
 def _part(grid: Grid, as_given: dict[str, Any], ports: Ports | None) -> GridPart:
     grid = grid | {"max_feeders": _or_else(grid["max_feeders"], fleet_of(ports))}
-    for name, rule in SETTINGS.items():
-        if rule.traits.is_null_at_its_default:
-            grid[name] = list(
-                dict.fromkeys(None if v == defaults()[name] else v for v in grid[name])
-            )
+    grid |= with_nulls_for_defaults(grid, SETTINGS)
     # The checks ask only whether a constraint is null, infinite or neither.
     cases = {
         name: {(v is None, v == math.inf, isinstance(v, str)): v for v in grid[name]}.values()
