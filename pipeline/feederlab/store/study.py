@@ -131,7 +131,7 @@ class StoredStudy:
         if kind.time_per_size in self.settings:
             self.varied.remove("time_limit")
         self.swept = labels.swept_settings(kind, found)
-        self.instances = labels.instance_names({c.file for c in found if c.file})
+        self.instances = labels.instance_names(sorted({c.file for c in found if c.file}))
 
     def of_arms(self, arms: Iterable[str], with_earlier_problems: bool = False) -> "StoredStudy":
         """The same study with these arms of the `whole`, of which the first is the baseline."""

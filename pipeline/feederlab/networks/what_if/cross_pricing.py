@@ -29,7 +29,7 @@ _LIFTED_LIMITS = {"max_repeats": MOST_REPEATS, "fleet": None}
 # Money or units of cargo. Sums that differ by less are equal but for rounding.
 TIE = 1e-4
 
-# Linear programs, times the case's ports and demands. It comes to about ten seconds.
+# Linear programs, times the case's ports and demands.
 MOST_WORK = 800_000
 _FEWEST_PRICED_EVERYWHERE = 3
 
