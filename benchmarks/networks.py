@@ -1,51 +1,63 @@
-"""`design` on LINERLIB's cases from nothing, with all cores for each run."""
+"""LINERLIB's cases from nothing, as suites of `feederlab run`. Each run has one core."""
 
+import shlex
+import subprocess
+import sys
+import tempfile
 from argparse import Namespace
 from pathlib import Path
-from statistics import mean
 from typing import NamedTuple
 
-from benchmarks.common import header, row
-from feederlab.api.networks import design
-
-_SEEDS = 5
+import feederlab
+from benchmarks.common import FEEDERLAB, header, row
 
 
-class Trial(NamedTuple):
-    """`connections` is None without limits on transit."""
+class Suite(NamedTuple):
+    """`keys` say how it treats the limits on transit."""
 
-    name: str
-    connections: str | None
-    seconds: float
+    cases: str
+    keys: str
+    seconds: int
+    seeds: int
 
 
-TRIALS = (
-    Trial("Baltic", None, 10),
-    Trial("Baltic", "flat", 10),
-    Trial("WAF", None, 30),
-    Trial("WAF_tt", "flat", 60),
-    Trial("WAF_tt", "real", 60),
+SUITES = (
+    Suite(
+        "Baltic WAF Mediterranean Pacific WorldSmall EuropeAsia WorldLarge",
+        "transit_limits=false",
+        60,
+        3,
+    ),
+    Suite("Baltic WAF_tt Mediterranean Pacific_tt EuropeAsia_tt", "connections=flat", 60, 3),
+    Suite("WorldSmall_tt WorldLarge", "connections=flat", 600, 1),
+    Suite("WAF_tt Pacific_tt", "connections=real", 60, 3),
 )
 
 
 def main(options: Namespace) -> None:
     if not options.linerlib:
         raise SystemExit("It needs --linerlib FOLDER.")
-    header("case", "limits on transit", "seconds", "mean profit", "worst")
-    for trial in TRIALS:
-        path = next(options.linerlib.rglob(f"Demand_{trial.name}.csv"))
-        profits = [_profit(path, trial, seed) for seed in range(_SEEDS)]
-        limits = f"with {trial.connections} connections" if trial.connections else "none"
-        row(trial.name, limits, trial.seconds, f"{mean(profits):,.0f}", f"{min(profits):,.0f}")
+    header("case", "limits on transit", "seconds", "seeds", "mean profit", "worst", "most seconds")
+    for suite in SUITES:
+        with tempfile.TemporaryDirectory() as folder:
+            _run(suite, options.linerlib.resolve(), Path(folder))
 
 
-def _profit(path: Path, trial: Trial, seed: int) -> float:
-    profit = design(
-        path,
-        time_limit=trial.seconds,
-        seed=seed,
-        transit_limits=bool(trial.connections),
-        connections=trial.connections,
-    ).profit
-    assert profit is not None
-    return profit
+def _run(suite: Suite, linerlib: Path, folder: Path) -> None:
+    files = [str(next(linerlib.rglob(f"Demand_{name}.csv"))) for name in suite.cases.split()]
+    keys = [
+        f"network={','.join(map(repr, files))}",
+        "thousands=none",  # The published figures take WorldSmall's 1.86 as it stands.
+        suite.keys,
+        f"time_limit={suite.seconds}",
+        f"seed=range({suite.seeds})",
+    ]
+    print(shlex.join(["feederlab", "run", *keys]), file=sys.stderr)
+    subprocess.run(
+        [*FEEDERLAB, "run", *keys, "out=study"], cwd=folder, stdout=sys.stderr, check=True
+    )
+    for case, runs in (
+        feederlab.open_study(folder / "study").trials().groupby("instance", sort=False)
+    ):
+        profits = (f"{profit:,.0f}" for profit in (runs.profit.mean(), runs.profit.min()))
+        row(case, *suite[1:], *profits, f"{runs.solve_seconds.max():.0f}")

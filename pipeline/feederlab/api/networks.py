@@ -69,8 +69,9 @@ def design(
         rejection_penalty: That for a unit of cargo that is left behind.
         stay: The hours at every call. By default they are each port's own, or 24.
         max_repeats: How many calls a service may have beyond its number of ports.
-        time_limit: Seconds of search, on all cores. Without it, the same call gives the same plan.
-        iterations: The steps of the search, on one core. By default they go by the case's size.
+        time_limit: Seconds for the search, on all cores, and for pricing what it finds. Without
+            it, the same call gives the same plan.
+        iterations: The steps of the search. By default they go by the case's size.
         seed: Decides the random numbers of the search. It is 0 by default.
         options: The command's other options, such as `avoid="suez"`, `transit_limits=False`,
             `max_changes=1`, `keep=["UK"]`, `demand_factor=0.8` and `fleet={"Feeder": 5}`.

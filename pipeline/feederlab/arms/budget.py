@@ -15,12 +15,15 @@ DEADLINE_FACTOR, DEADLINE_SECONDS = 2, 5
 class Budget:
     """Tells how far a search has come, and remembers whether the clock had a say in that."""
 
-    def __init__(self, count: int | None, seconds: float | None) -> None:
+    def __init__(
+        self, count: int | None, seconds: float | None, began: float | None = None
+    ) -> None:
+        """`began` is a reading of `time.perf_counter`, and by default now."""
         self.count = count
         self.seconds = math.inf if seconds is None else seconds
         self.iterations = 0
         self.replayable = True
-        self._start = time.perf_counter()
+        self._start = time.perf_counter() if began is None else began
 
     @property
     def elapsed(self) -> float:

@@ -17,9 +17,12 @@ from feederlab.support.defaults import defaults
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("the search").add_argument
     add(
-        "--time-limit", type=float, metavar="S", help="seconds, on all cores; else it is repeatable"
+        "--time-limit",
+        type=float,
+        metavar="S",
+        help="seconds, on all cores and with pricing; else it is repeatable",
     )
-    add("--iterations", type=int, metavar="N", help="on one core; default: by the number of ports")
+    add("--iterations", type=int, metavar="N", help="default: by the case's size")
     add("--seed", type=int, metavar="N", help=f"default: {defaults()['seed']}")
     add_shared_arguments(parser)
 

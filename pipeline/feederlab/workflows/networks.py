@@ -18,16 +18,19 @@ from feederlab.networks.answer.text import money
 from feederlab.networks.model.case import Case, Network
 from feederlab.networks.model.scenario import Scenario
 from feederlab.networks.pricing.week import price_network
-from feederlab.networks.search import search
+from feederlab.networks.search import effort, search
 from feederlab.networks.search.team import Team
 from feederlab.networks.solvers import conflicts, designing
 from feederlab.networks.solvers.network_search import NetworkSearch
+from feederlab.reporting.wording import duration
 from feederlab.support.checked import Checked, positive, setting, whole
 from feederlab.support.limits import MAX_SEED
+from feederlab.support.words import counted
 
 log = logging.getLogger(__name__)
 
 _FIRST_PROGRESS_SECONDS, _MOST_PROGRESS_LINES = 2.0, 10
+_TEAM_WITH_A_COUNT = 2  # on any machine, so that a seed gives the same plan on all
 
 
 @dataclass(frozen=True)
@@ -46,14 +49,22 @@ def price_services(scenario: Scenario, network: Network | None) -> Plan:
     return Plan(case, terms, price_network(case, terms, network))
 
 
-def design_network(scenario: Scenario, effort: Effort) -> Plan:
+def design_network(scenario: Scenario, asked: Effort) -> Plan:
     """Ctrl-C, SIGTERM or SIGHUP ends the search, and a second one the pricing too."""
     case, terms = scenario
     NetworkSearch().warm()
+    searches = _searches(scenario, asked)
+    began = time.perf_counter()
     today = None if case.today is None else price_services(scenario, case.today)
+    count = asked.iterations or (None if asked.time_limit else effort.usual_iterations(case))
+    seconds, care = effort.split(case, asked.time_limit)
+    if count and not seconds:
+        _say_how_long(case, count)
     best = None
     with Interrupts() as interrupts, suppress(KeyboardInterrupt), interrupts.deferred():
-        found, was_interrupted = _searched(scenario, effort, interrupts)
+        _run(searches, [Budget(count, seconds, began) for _ in searches], case, interrupts)
+        was_interrupted = interrupts.received
+        found = max(searches, key=lambda each: each.worth).network(care)
         best = designing.best_of(scenario, found, today.priced if today else None)
     if best is None:
         raise KeyboardInterrupt
@@ -66,15 +77,27 @@ def design_network(scenario: Scenario, effort: Effort) -> Plan:
     return Plan(case, terms, best, today, is_designed=True, was_interrupted=was_interrupted)
 
 
-def _searched(scenario: Scenario, effort: Effort, interrupts: Interrupts) -> tuple[Network, bool]:
-    """The best network, and whether a signal has ended the search. A time limit takes all cores."""
+def _searches(scenario: Scenario, asked: Effort) -> list[search.Search]:
+    """A time limit alone takes all cores."""
     (case, terms), start = scenario, designing.start_of(scenario)
-    searches = [
-        search.Search(case, terms, start, stream_of(effort.seed, len(case.ports), f"design {n}"))
-        for n in range(cores() if effort.time_limit and not effort.iterations else 1)
+    with_a_count = _TEAM_WITH_A_COUNT if effort.is_large(case) else 1
+    return [
+        search.Search(case, terms, start, stream_of(asked.seed, len(case.ports), f"design {n}"))
+        for n in range(cores() if asked.time_limit and not asked.iterations else with_a_count)
     ]
-    count = effort.iterations or (None if effort.time_limit else search.usual_iterations(case))
-    budgets = [Budget(count, effort.time_limit) for _ in searches]
+
+
+def _say_how_long(case: Case, count: int) -> None:
+    log.info(
+        "Searching for %s, which may take about %s. Ctrl-C ends it early.",
+        counted(count, "iteration"),
+        duration(max(count * effort.seconds_of_an_iteration(case), 1)),
+    )
+
+
+def _run(
+    searches: Sequence[search.Search], budgets: Sequence[Budget], case: Case, interrupts: Interrupts
+) -> None:
     stop, team = threading.Event(), Team(len(searches))
     with ThreadPoolExecutor(len(searches)) as threads:
         running = [
@@ -90,7 +113,6 @@ def _searched(scenario: Scenario, effort: Effort, interrupts: Interrupts) -> tup
                 each.abandon()
     if interrupts.received:
         log.info("Interrupted. Pricing the best network so far.")
-    return max(searches, key=lambda each: each.worth).network(), interrupts.received
 
 
 def _show_progress(

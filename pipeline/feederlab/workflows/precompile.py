@@ -18,13 +18,14 @@ from numpy import array
 
 from feederlab.arms.solver import Solver
 from feederlab.execution.workers.machine import cores
+from feederlab.networks.solvers.network_search import NetworkSearch
 from feederlab.support.startup import ONE_THREAD, collect_rarely
 from feederlab.workflows.kinds import KINDS
 
 log = logging.getLogger(__name__)
 
 _COMMAND = (sys.executable, "-P", "-m", "feederlab.workflows.precompile")
-_BY_SEA = "sea"
+_BY_SEA, _LARGE_NETWORKS = "sea", "large networks"
 _TWO_PORTS = [[4.05, 51.95], [10.75, 59.89]]  # Longitudes and latitudes, with land between them.
 
 
@@ -85,7 +86,8 @@ def _compile_one(name: str) -> None:
     logging.basicConfig(stream=sys.stdout, format="%(message)s")
     logging.getLogger("feederlab").setLevel(logging.INFO)
     jobs: dict[str, Callable[[], None]] = {s.name: s.warm for s in _shipped_solvers()}
-    (jobs | {_BY_SEA: _measure_by_sea})[name]()
+    jobs |= {_BY_SEA: _measure_by_sea, _LARGE_NETWORKS: NetworkSearch().warm_for_large_cases}
+    jobs[name]()
 
 
 def _compile_all() -> None:
@@ -93,7 +95,9 @@ def _compile_all() -> None:
         subprocess.run([*_COMMAND, job], stdout=subprocess.DEVNULL, check=True)
 
     with ThreadPoolExecutor(cores()) as pool:
-        list(pool.map(in_a_process, [*_slowest_first(_shipped_solvers()), _BY_SEA]))
+        list(
+            pool.map(in_a_process, [_LARGE_NETWORKS, *_slowest_first(_shipped_solvers()), _BY_SEA])
+        )
 
 
 if __name__ == "__main__":

@@ -113,7 +113,9 @@ def limited(seed, ports, services):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_the_flow_equals_a_program_over_all_paths(seed):
+def test_the_flow_equals_a_program_over_all_paths(seed, monkeypatch):
+    if seed % 3 == 0:  # from a guess at its paths, as in a large case
+        monkeypatch.setattr("feederlab.networks.pricing.flow._MANY_DEMANDS", 0)
     (case, network), terms = limited(seed, 5, 3), Terms(connections=["real", "flat"][seed % 4 == 0])
     week = price_network(case, terms, network).week
     calls = [(s, n) for s, service in enumerate(network) for n in range(len(service.calls))]

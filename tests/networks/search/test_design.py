@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+import re
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -18,6 +19,7 @@ from feederlab.networks.model.scenario import Scenario
 from feederlab.networks.model.terms import Terms
 from feederlab.networks.pricing.sailing import sailing_of
 from feederlab.networks.pricing.week import price_network
+from feederlab.networks.search import effort
 from feederlab.networks.search.estimated import Estimated
 from feederlab.networks.search.search import Search
 from feederlab.networks.search.team import Team
@@ -290,3 +292,46 @@ def test_searches_that_meet_go_on_from_the_best_of_them():
         search._steps(search._data, search._state, 300, 5000.0)
     assert behind.worth[0] == pytest.approx(ahead.worth[0])
     assert behind.worth[0] > 0.9 * searches[1].worth
+
+
+@pytest.mark.slow
+def test_a_team_repeats_exactly_for_a_seed_and_a_count(monkeypatch):
+    met = []
+    monkeypatch.setattr("feederlab.networks.search.search._SECONDS_TO_A_MEETING", 0.01)
+    monkeypatch.setattr(Team, "meet", lambda *given, meet=Team.meet: met.append(1) or meet(*given))
+    first, second, other = (
+        design_network(large(3, limits=True), Terms(), Effort(None, 4000, seed)).services
+        for seed in (0, 0, 1)
+    )
+    assert first == second != other
+    assert len(met) > 30
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(2))
+def test_a_large_case_keeps_its_promises_by_estimates(seed):
+    case = random_case(seed, ports=32, ships=[30, 30])
+    promised = [
+        d._replace(must_carry=d.volume, revenue=0.0) if n % 30 == 0 else d
+        for n, d in enumerate(case.demands)
+    ]
+    case = replace(case, demands=promised)
+    search = Search(case, Terms(), (), 0)
+    search.run(Budget(10_000, None), threading.Event())
+    priced = price_network(case, Terms(), search.network())
+    assert isinstance(search._state.flow, Estimated)
+    assert not priced.broken
+    assert search.profit == pytest.approx(priced.week.profit, rel=0.02)
+
+
+def test_the_default_says_beforehand_how_long_it_takes(cli):
+    _, _, err = cli("design", on_paper())
+    assert re.search(r"Searching for [\d,]+ iterations, which may take about \d", err)
+
+
+@pytest.mark.parametrize("seconds", [0.1, 10, 1000])
+def test_a_time_limit_leaves_time_for_pricing(seconds):
+    small, big = (
+        effort.split(case, seconds)[0] for case in (random_case(0, 4, [2]), large(0, False))
+    )
+    assert 0.66 * seconds < big <= small < seconds

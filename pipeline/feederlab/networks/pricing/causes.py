@@ -8,8 +8,8 @@ import numpy as np
 
 from feederlab.networks.model.case import HOURS_A_DAY, Case
 from feederlab.networks.model.terms import Terms
-from feederlab.networks.pricing.flow import TIE, margins
-from feederlab.networks.pricing.paths import Graph
+from feederlab.networks.pricing.flow import margins
+from feederlab.networks.pricing.paths import TIE, Graph
 from feederlab.support.arrays import Floats
 from feederlab.support.words import listed
 

@@ -12,15 +12,15 @@ import highspy
 import numpy as np
 
 from feederlab.errors import FeederlabError
-from feederlab.networks.model.case import HOURS_A_DAY, Case
+from feederlab.networks.model.case import Case
 from feederlab.networks.model.terms import Terms
-from feederlab.networks.pricing.paths import Graph, Path
+from feederlab.networks.pricing.paths import TIE, Graph, Path
+from feederlab.networks.pricing.tolls import likely_paths
 from feederlab.support.arrays import Floats
 
-# The cost for a unit and an hour on its way. Of equal flows, it chooses the quickest.
-TIE = 1e-5 / HOURS_A_DAY
 _LEAST_GAIN = 1e-7
 _DECIMALS = 8
+_MANY_DEMANDS = 1000
 
 
 class Journey(NamedTuple):
@@ -51,6 +51,8 @@ def margins(case: Case, terms: Terms) -> Floats:
 
 def best_flow(case: Case, terms: Terms, graph: Graph) -> Flow:
     program = _Program(case, graph)
+    if len(case.demands) > _MANY_DEMANDS:
+        program.add(likely_paths(case.demands, margins(case, terms), graph), of_money=1.0)
     none, each = np.zeros(len(case.demands)), np.ones(len(case.demands))
     if any(demand.must_carry for demand in case.demands):
         program.leave_the_least(np.concatenate([each, none]))
@@ -96,10 +98,7 @@ class _Program:
     def solve(self, of_leaving: Floats, of_money: float) -> Floats:
         """The value of each column, at these costs of leaving cargo behind."""
 
-        def costs(paths: Sequence[tuple[int, Path]]) -> Floats:
-            return np.array([of_money * p.transshipment + TIE * p.hours for _, p in paths])
-
-        every = np.append(of_leaving, costs(list(self.paths)))
+        every = np.append(of_leaving, _costs(list(self.paths), of_money))
         self._highs.changeColsCost(len(every), np.arange(len(every), dtype=np.int32), every)
         count = len(self._demands)
         while True:
@@ -110,9 +109,16 @@ class _Program:
             found = self._graph.cheapest(self._demands, most, on_legs, of_money, TIE)
             if not (new := [path for path in found if path not in self.paths]):
                 return np.array(solution.col_value)
-            self.paths |= dict.fromkeys(new)
-            rows = [[demand, *(count + leg for leg in path.legs)] for demand, path in new]
-            self._add_columns(rows, costs(new), np.full(len(new), np.inf))
+            self.add(new, of_money)
+
+    def add(self, new: Sequence[tuple[int, Path]], of_money: float) -> None:
+        """A bound that is never met keeps the basis dual feasible, which saves most of the time."""
+        if not new:
+            return
+        self.paths |= dict.fromkeys(new)
+        rows = [[demand, *(len(self._demands) + leg for leg in path.legs)] for demand, path in new]
+        most = np.array([2 * self._demands[demand].volume + 1 for demand, _ in new])
+        self._add_columns(rows, _costs(new, of_money), most)
 
     def _solution(self) -> highspy.HighsSolution:
         self._highs.run()
@@ -121,3 +127,7 @@ class _Program:
                 f"HiGHS found no flow of cargo: {self._highs.modelStatusToString(status)}."
             )
         return self._highs.getSolution()
+
+
+def _costs(paths: Sequence[tuple[int, Path]], of_money: float) -> Floats:
+    return np.array([of_money * path.transshipment + TIE * path.hours for _, path in paths])

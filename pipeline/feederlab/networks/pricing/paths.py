@@ -15,6 +15,8 @@ from feederlab.networks.model.terms import Terms
 from feederlab.networks.pricing.sailing import Sailing
 from feederlab.support.arrays import Floats
 
+# The cost for a unit and an hour on its way. Of equal flows, it chooses the quickest.
+TIE = 1e-5 / HOURS_A_DAY
 _DECIMALS = 9  # of an hour
 _A_STEP = 1e-12  # since a graph has no edge of length 0
 

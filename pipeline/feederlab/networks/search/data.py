@@ -20,6 +20,7 @@ _LAST_BITS = 1e-14
 # A margin that is this many times the mean one is unusual, as is a volume so many times smaller.
 _UNUSUAL = 100
 _FEW_LANES = 200
+_WEEKS_ABOARD = 4
 LEAST_VOLUME = 1e-6  # Less than this may be left behind unnoticed.
 
 
@@ -65,6 +66,7 @@ class Cargo(NamedTuple):
         margin: What carrying a unit earns, before any transshipment.
         limit: The longest that it may take.
         transshipment: By port, as is the `connection`.
+        usual: The mean margin of a unit, but for promises. Without revenue, the cost of its room.
         tie: Added to each leg and each change of ship, so that no way has a needless one.
         waits: Whether it waits for the next departure after a connection.
     """
@@ -77,6 +79,7 @@ class Cargo(NamedTuple):
     limit: Floats
     transshipment: Floats
     connection: Floats
+    usual: float
     tie: float
     has_limits: bool
     waits: bool
@@ -88,12 +91,14 @@ class Promises(NamedTuple):
     Attributes:
         demands: Those of the cargo that must be carried. Their margins are raised, by `bonus` in
             all, so that carrying a part of them is a step forward.
+        wanted: Those that come before any cost, which are all if none has a revenue.
         ports: Those that must be called at.
         fine: For each such port without a call, and for leaving any such cargo. It is more than
             twice what any network earns or loses.
     """
 
     demands: Ints
+    wanted: Ints
     ports: Ints
     bonus: float
     fine: float
@@ -199,13 +204,30 @@ def cargo_of(case: Case, terms: Terms, fleet: Fleet) -> tuple[Cargo, Promises]:
         limit=A_DAY * days[order] + A_MOMENT,
         transshipment=transshipment,
         connection=AN_HOUR * np.array(terms.connections_in(case), float),
+        usual=float(mean) if case.has_revenue and mean else _WEEKS_ABOARD * _cost_of_room(fleet),
         tie=max(tie, _LAST_BITS * float(margin[order].max(initial=0))),
         has_limits=bool(np.isfinite(days[order]).any()),
         waits=terms.connections == "real",
     )
     ports = np.flatnonzero([port.must_call for port in case.ports])
     fine = float(4 * at_stake + 1)
-    return cargo, Promises(np.flatnonzero(is_promised[order]), ports, float(bonus @ volume), fine)
+    wanted = np.arange(0 if case.has_revenue else len(order))
+    return cargo, Promises(
+        np.flatnonzero(is_promised[order]), wanted, ports, float(bonus @ volume), fine
+    )
+
+
+def cost_of_a_ship(fleet: Fleet) -> float:
+    """A usual ship's week at a middling speed, with one call. It is the scale of a move's worth."""
+    speed = (fleet.min_speed + fleet.max_speed) / 2
+    fuel = fleet.fuel_price * A_WEEK * fleet.burn * speed**fleet.fuel_exponent
+    costs = fleet.charter + fuel + np.median(fleet.leg_cost[0], axis=(1, 2))
+    return float(np.average(costs, weights=fleet.ships + 1e-9)) or 1.0
+
+
+def _cost_of_room(fleet: Fleet) -> float:
+    """For a unit and a week."""
+    return cost_of_a_ship(fleet) / float(np.average(fleet.capacity, weights=fleet.ships + 1e-9))
 
 
 def _above(money: float, volume: Floats) -> Floats:

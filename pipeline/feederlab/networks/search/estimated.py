@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from feederlab.networks.search.data import Cargo, Ints, Promises
+from feederlab.networks.search.data import LEAST_VOLUME, Cargo, Ints, Promises
 from feederlab.networks.search.legs import Legs, empty_legs
 from feederlab.networks.search.paths import Router, Taken, earned_on, minutes_on, set_prices
 from feederlab.networks.search.repair import Match, hand_on, match_legs, mended
@@ -24,17 +24,17 @@ _ROUNDS, _ROUNDS_TO_SETTLE, _ROUNDS_AFRESH = 10, 20, 150
 _ROUGHLY, _CLOSELY = 0.1, 0.05  # of the temperature: the change at which rounds end
 # In usual margins: a price's rise at twice the capacity, and a gain worth a new path.
 _STIFFNESS, _LEAST_GAIN = 1.5, 0.002
+_DEAREST = 10  # usual margins: the highest multiplier
 
 
 class Estimated(NamedTuple):
-    """The present network's `legs` and flow, and the last candidate's. `margin` is the mean."""
+    """The present network's `legs` and flow, and the last candidate's."""
 
     legs: Legs
     present: SoftFlow
     candidate: SoftFlow
     match: Match
     work: Work
-    margin: float
     abandoned: Ints
 
     @classmethod
@@ -47,7 +47,6 @@ class Estimated(NamedTuple):
             candidate=empty_flow(cargo, most_legs),
             match=Match(successor, predecessor, is_altered),
             work=Work(slope, marks, np.zeros(len(cargo.volume), np.int64)),
-            margin=float(np.average(cargo.margin, weights=cargo.volume)),
             abandoned=np.zeros(1, np.int64),
         )
 
@@ -60,7 +59,7 @@ class Estimated(NamedTuple):
 @not_inlined
 def earnings(
     cargo: Cargo,
-    _: Promises,
+    promises: Promises,
     legs: Legs,
     router: Router,
     flow: Estimated,
@@ -73,18 +72,43 @@ def earnings(
     earned = 0.0
     for round_ in range(_ROUNDS_AFRESH if needed == -np.inf else _ROUNDS):
         if round_:
-            follow_prices(own, count)
+            follow_prices(own, count, _DEAREST * cargo.usual)
         bound = set_prices(cargo, legs, own.pressure if round_ else own.multiplier, router)
         if bound < needed or flow.abandoned[0]:
             return -np.inf
         before = value(own, flow.work, count)
-        improve(cargo, legs, router, own, flow.work, _LEAST_GAIN * flow.margin)
+        improve(cargo, legs, router, own, flow.work, _LEAST_GAIN * cargo.usual)
         earned = value(own, flow.work, count)
         if earned + (2 if round_ else 1) * (earned - before) < needed:
             return -np.inf
         if round_ and earned - before < _ROUGHLY * heat:
             break
-    return earned
+    left, lost = _beyond_capacity(legs, flow, promises.demands)
+    lost += _beyond_capacity(legs, flow, promises.wanted)[1]
+    return earned - lost - promises.fine * (left > LEAST_VOLUME)
+
+
+@inline
+def _beyond_capacity(legs: Legs, flow: Estimated, demands: Ints) -> tuple[float, float]:
+    """What these demands leave if they alone must fit the ships, and what that would have earned.
+
+    Their margins are beyond any price, so the soft flow takes them aboard whether they fit or not.
+    """
+    own, load = flow.candidate, flow.work.marks
+    for demand in demands:
+        for slot in range(own.counts[demand]):
+            for leg in own.legs[demand, slot, : own.sizes[demand, slot]]:
+                load[leg] += own.volume[demand, slot]
+    left = lost = 0.0
+    for demand in demands:
+        for slot in range(own.counts[demand]):
+            share = 1.0 if own.sizes[demand, slot] else 0.0
+            for leg in own.legs[demand, slot, : own.sizes[demand, slot]]:
+                share = min(share, legs.capacity[leg] / max(load[leg], LEAST_VOLUME))
+            left += (1 - share) * own.volume[demand, slot]
+            lost += (1 - share) * own.volume[demand, slot] * own.earned[demand, slot]
+    load[: legs.used[0]] = 0.0
+    return left, lost
 
 
 @not_inlined
@@ -98,9 +122,9 @@ def take(cargo: Cargo, legs: Legs, router: Router, flow: Estimated, heat: float)
     own.in_vain[:] = 0.0
     unrest = np.inf
     for _ in range(_ROUNDS_TO_SETTLE):
-        follow_prices(own, count)
+        follow_prices(own, count, _DEAREST * cargo.usual)
         set_prices(cargo, legs, own.pressure, router)
-        improve(cargo, legs, router, own, flow.work, _LEAST_GAIN * flow.margin)
+        improve(cargo, legs, router, own, flow.work, _LEAST_GAIN * cargo.usual)
         before, earned = earned, value(own, flow.work, count)
         if max(unrest, abs(earned - before)) < _CLOSELY * heat:
             break
@@ -167,5 +191,5 @@ def _carry_over(cargo: Cargo, legs: Legs, flow: Estimated) -> None:
             for step in range(size):
                 load[target[step]] += volume
     for leg in range(legs.used[0]):
-        slope = flow.work.slope[leg] = _STIFFNESS * flow.margin / legs.capacity[leg]
+        slope = flow.work.slope[leg] = _STIFFNESS * cargo.usual / legs.capacity[leg]
         after.pressure[leg] = after.multiplier[leg] + slope * (load[leg] - legs.capacity[leg])

@@ -62,6 +62,7 @@ def polish(
     traffic: Floats,
     network: tuple[Loops, Trips, Legs],
     carried: Carried,
+    care: float,
     rng: Rng,
 ) -> None:
     """Time the legs. Minutes go from one stay or leg to another, whenever that is better."""
@@ -70,7 +71,7 @@ def polish(
     most = min(_MOST_WORK // (1 + len(carried.sizes) * loops.used[0]), _MOST_TRIES)
     for _ in range(_PASSES):
         for service in range(loops.used[0]):
-            for _ in range(min(_TRIES_OF_A_PAIR * loops.sizes[service] ** 2, most)):
+            for _ in range(int(care * min(_TRIES_OF_A_PAIR * loops.sizes[service] ** 2, most))):
                 _try(fleet, cargo, loops, legs, carried, service, rng)
 
 

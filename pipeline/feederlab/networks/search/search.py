@@ -10,9 +10,16 @@ import numpy as np
 from feederlab.arms.budget import Budget
 from feederlab.networks.model.case import Case, Network, Times
 from feederlab.networks.model.terms import Terms
-from feederlab.networks.search import annealing
+from feederlab.networks.search import annealing, effort
 from feederlab.networks.search.annealing import BEST, Data, State
-from feederlab.networks.search.data import A_WEEK, AN_HOUR, Fleet, cargo_of, fleet_of, ports_of
+from feederlab.networks.search.data import (
+    A_WEEK,
+    AN_HOUR,
+    cargo_of,
+    cost_of_a_ship,
+    fleet_of,
+    ports_of,
+)
 from feederlab.networks.search.estimated import Estimated
 from feederlab.networks.search.exact import Exact
 from feederlab.networks.search.legs import Legs, empty_legs
@@ -28,41 +35,8 @@ from feederlab.support.jit import Kernel
 # Temperatures, as shares of a ship's weekly cost.
 _HOT, _REHEATED, _COLD = 0.3, 0.1, 0.01
 _HOT_IF_LARGE, _COLD_IF_LARGE = 0.8, 0.02
-_ROUND_PER_PORT_SQUARED, _ROUND_PER_PORT_AND_CHANGE = 2000, 1000  # iterations
-_SHORTEST_ROUND = 100_000
-_MOST_FOR_EXACT_FLOWS = 5000  # demands times ships
-_USUAL_IF_LARGE = 300_000  # iterations
 _SECONDS_TO_A_MEETING = 1.0
 _A_YEAR = 3e7  # seconds
-# Work is iterations times the case's size. It bounds the default budget, and the time for which
-# the temperature stays the same.
-_USUAL_WORK, _WORK_AT_ONCE = 2 * 10**9, 400_000
-_FEWEST_USUAL, _MOST_USUAL, _MOST_AT_ONCE = 20_000, 1_000_000, 200  # iterations
-
-
-def usual_iterations(case: Case) -> int:
-    """Two rounds on a small case, and a hurried one on a large one."""
-    if _is_estimated(case):
-        return _USUAL_IF_LARGE
-    affordable = max(_USUAL_WORK // _size(case), _FEWEST_USUAL)
-    return min(2 * _round_length(case, None), affordable, _MOST_USUAL)
-
-
-def _is_estimated(case: Case) -> bool:
-    """An estimate cannot tell whether the last unit of some cargo is carried."""
-    needs_all = not case.has_revenue or any(demand.must_carry for demand in case.demands)
-    return _size(case) > _MOST_FOR_EXACT_FLOWS and not needs_all
-
-
-def _size(case: Case) -> int:
-    """The time of an iteration grows about as this does."""
-    return len(case.demands) * max(sum(ship_class.ships for ship_class in case.fleet), 1)
-
-
-def _round_length(case: Case, changes: int | None) -> int:
-    """With few changes, it takes many short rounds to try each service."""
-    whole = max(_ROUND_PER_PORT_SQUARED * len(case.ports) ** 2, _SHORTEST_ROUND)
-    return min(whole, _ROUND_PER_PORT_AND_CHANGE * len(case.ports) * changes) if changes else whole
 
 
 def data_of(case: Case, terms: Terms, start: Network) -> Data:
@@ -85,7 +59,7 @@ class Search:
     def __init__(self, case: Case, terms: Terms, start: Network, stream: int) -> None:
         self._case, self._terms, self._start = case, terms, start
         self._data = data_of(case, terms, start)
-        self._is_large = _is_estimated(case) and len(self._data.cargo.volume) > 0
+        self._is_large = effort.is_large(case) and len(self._data.cargo.volume) > 0
         self._state = self._new_state(stream)
         kernel = annealing.anneal_by_estimates if self._is_large else annealing.anneal
         self._steps = cast(Kernel, kernel).for_types_of(self._data, self._state, 0, 0.0)
@@ -107,8 +81,8 @@ class Search:
         worth = self.worth - promises.bonus
         return worth - penalty * self._case.volume if worth > -promises.fine / 2 else None
 
-    def network(self) -> Network:
-        """The best so far, with its timetables. It must not be running."""
+    def network(self, care: float = 1.0) -> Network:
+        """The best so far, with this share of the usual work on its times. It must be idle."""
         data, state = self._data, self._state
         if self.worth == -math.inf:  # It has not even found the flow of its start.
             return self._start
@@ -117,7 +91,7 @@ class Search:
         loops, legs = state.candidate, state.legs
         carried = carried_in(data.cargo, state.flow.taken(legs.used[0]), loops)
         network, traffic = (loops, state.trips, legs), data.choices.ports.traffic
-        polish(data.fleet, data.cargo, traffic, network, carried, np.zeros(1, np.uint64))
+        polish(data.fleet, data.cargo, traffic, network, carried, care, np.zeros(1, np.uint64))
         made = [
             service_of(self._case, data.fleet, loops, row)._replace(
                 times=_times(legs, int(loops.sizes[:row].sum()), int(loops.sizes[row]))
@@ -162,13 +136,13 @@ class Search:
             if not stop.is_set():
                 self._go_to(loops)
                 self._note(0.0)
-        scale = _cost_of_a_ship(self._data.fleet)
+        scale = cost_of_a_ship(self._data.fleet)
         has_a_choice = len(self._data.choices.ports.lanes) and terms.max_changes != 0
         if has_a_choice and self._is_large and terms.max_changes is None:  # One round takes all.
             hot, cold = heat * scale * _HOT_IF_LARGE, scale * _COLD_IF_LARGE
             self._cool(hot, cold, math.inf, budget, stop, team)
             return
-        is_afresh, length = True, _round_length(case, terms.max_changes)
+        is_afresh, length = True, effort.round_length(case, terms.max_changes)
         while has_a_choice and budget.progress() < 1 and not stop.is_set():
             self._go_to(afresh if is_afresh else self._state.best)
             hot = heat * (_HOT if is_afresh else _REHEATED)
@@ -185,14 +159,17 @@ class Search:
         team: Team | None = None,
     ) -> None:
         """A round is hurried if the budget would end before it does."""
-        at_once = min(_WORK_AT_ONCE // _size(self._case) + 1, _MOST_AT_ONCE)
+        at_once = effort.iterations_at_once(self._case)
+        pace = effort.seconds_of_an_iteration(self._case)
         first, spent, meetings = budget.iterations, budget.progress(), 1
         while not stop.is_set():
             of_the_budget = (budget.progress() - spent) / (1 - spent) if spent < 1 else 1.0
             progress = max((budget.iterations - first) / length, of_the_budget)
             if progress >= 1:
                 return
-            if team and budget.elapsed > meetings * _SECONDS_TO_A_MEETING:
+            # With a count, the clock must have no say in when they meet.
+            seconds = budget.iterations * pace if budget.count else budget.elapsed
+            if team and seconds > meetings * _SECONDS_TO_A_MEETING:
                 team.meet(self._state)
                 meetings += 1
             temperature = hot * (cold / hot) ** progress
@@ -234,11 +211,3 @@ def _times(legs: Legs, first: int, size: int) -> Times:
     arrival = (legs.departure[first] - legs.stay[first]) % A_WEEK
     hours = (np.cumsum([arrival, *parts[:-1]]) / AN_HOUR).tolist()
     return tuple(zip(hours[::2], hours[1::2], strict=True))
-
-
-def _cost_of_a_ship(fleet: Fleet) -> float:
-    """A usual ship's week at a middling speed, with one call. It is the scale of a move's worth."""
-    speed = (fleet.min_speed + fleet.max_speed) / 2
-    fuel = fleet.fuel_price * A_WEEK * fleet.burn * speed**fleet.fuel_exponent
-    costs = fleet.charter + fuel + np.median(fleet.leg_cost[0], axis=(1, 2))
-    return float(np.average(costs, weights=fleet.ships + 1e-9)) or 1.0

@@ -172,9 +172,9 @@ def copy_path(source: SoftFlow, slot: int, target: SoftFlow, place: int, demand:
 
 
 @inline
-def follow_prices(flow: SoftFlow, count: int) -> None:
+def follow_prices(flow: SoftFlow, count: int, dearest: float) -> None:
     for leg in range(count):
-        step = _FOLLOWED * (max(flow.pressure[leg], 0.0) - flow.multiplier[leg])
+        step = _FOLLOWED * (min(max(flow.pressure[leg], 0.0), dearest) - flow.multiplier[leg])
         flow.multiplier[leg] += step
         flow.pressure[leg] += step
 

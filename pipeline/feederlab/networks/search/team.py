@@ -25,11 +25,16 @@ class Team:
         self._barrier.abort()
 
     def _follow_the_best(self) -> None:
-        *others, best = sorted(self._states, key=lambda state: state.worth[PRESENT])
+        *others, best = sorted(self._states, key=_standing)
         self._states.clear()
         for state in others:
             for source, target in zip(_present(best), _present(state), strict=True):
                 target[:] = source
+
+
+def _standing(state: State) -> tuple[float, int]:
+    """The second breaks a tie, whichever came first."""
+    return state.worth[PRESENT], state.rng[0]
 
 
 def _present(state: State) -> Iterator[np.ndarray[Any, Any]]:

@@ -10,7 +10,8 @@ from feederlab.arms.budget import Budget
 from feederlab.networks.model.case import Case, Network
 from feederlab.networks.model.scenario import Scenario
 from feederlab.networks.pricing.week import price_network
-from feederlab.networks.search.search import Search, usual_iterations
+from feederlab.networks.search.effort import usual_iterations
+from feederlab.networks.search.search import Search
 from feederlab.networks.solvers.designing import start_of
 from feederlab.support.words import counted, listed
 

@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,29 +46,37 @@ class NetworkSearch(Solver[SearchSettings]):
             self.solve(_two_ports(), SearchSettings(iterations_setting=1), stream=0)
             self._is_warm = True
 
+    def warm_for_large_cases(self) -> None:
+        self.solve(_two_ports(demands=10_000), SearchSettings(iterations_setting=1), stream=0)
+
     def solve(
         self, instance: Scenario, settings: SearchSettings, stream: int, *, detail: bool = False
     ) -> Solution:
         """From today's network. Without a limit, the count goes by size."""
         from feederlab.networks.pricing.week import price_network
-        from feederlab.networks.search import search
+        from feederlab.networks.search import effort, search
         from feederlab.networks.solvers import designing
         from feederlab.networks.studies.checking import as_an_answer
 
         case, terms = instance
         count = settings.iterations_setting
         if count is None and settings.time_limit in (None, math.inf):
-            count = search.usual_iterations(case)
+            count = effort.usual_iterations(case)
         searching = search.Search(case, terms, designing.start_of(instance), stream)
-        budget = Budget(count, settings.time_limit)
+        began, cpu = time.perf_counter(), time.process_time()  # A large case compiles its own code.
+        today = None if case.today is None else price_network(case, terms, case.today)
+        seconds, care = effort.split(case, settings.time_limit)
+        budget = Budget(count, seconds, began)
         searching.run(budget, threading.Event(), settings.heat)
-        network = searching.network()
-        if case.today is not None:
-            best = designing.best_of(instance, network, price_network(case, terms, case.today))
+        network = searching.network(care)
+        if today is not None:
+            best = designing.best_of(instance, network, today)
             network = [sailing.service for sailing in best.sailings]
         return Solution(
             answer=as_an_answer(case, network),
             iterations=budget.iterations,
+            seconds=time.perf_counter() - began,
+            cpu_seconds=time.process_time() - cpu,
             replayable=budget.replayable,
             trace=_as_costs(instance, searching.improvements),
         )
@@ -84,14 +93,14 @@ def _as_costs(
     return tuple((seconds, revenue - profit) for seconds, profit in improvements if revenue)
 
 
-def _two_ports() -> Scenario:
+def _two_ports(demands: int = 1) -> Scenario:
     """The least that takes the search through all of its compiled code."""
     port = Port("", "", math.inf, 0.0, 0.0, 0.0, 0.0, stay=None)
     ship = ShipClass("", 1, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 0.0, 0.0, 0.0, 0.0)
     case = Case(
         name="",
         ports=[port, port],
-        demands=[Demand(origin=0, destination=1, volume=1.0, revenue=1.0)],
+        demands=[Demand(origin=0, destination=1, volume=1.0, revenue=1.0)] * demands,
         fleet=[ship],
         ways=Ways.without_canals(np.ones((1, 2, 2))),
     )
