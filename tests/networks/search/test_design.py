@@ -310,7 +310,8 @@ def test_a_team_repeats_exactly_for_a_seed_and_a_count(monkeypatch):
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_a_large_case_keeps_its_promises_by_estimates(seed):
-    case = random_case(seed, ports=32, ships=[30, 30])
+    case = random_case(seed, ports=40, ships=[40, 40])
+    assert effort.size_of(case) > 50_000
     promised = [
         d._replace(must_carry=d.volume, revenue=0.0) if n % 30 == 0 else d
         for n, d in enumerate(case.demands)

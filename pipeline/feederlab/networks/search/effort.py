@@ -10,8 +10,8 @@ _USUAL_WORK, _WORK_AT_ONCE = 2 * 10**9, 400_000  # iterations times the size
 _MOST_USUAL, _USUAL_IF_LARGE, _MOST_AT_ONCE = 1_000_000, 300_000, 200  # iterations
 _SHORTEST_IF_LARGE, _LONGEST_IF_LARGE = 20, 600  # seconds
 # Seconds, as fitted to LINERLIB's cases on one core.
-_AN_ITERATION, _POWER_OF_SIZE, _EXACT_BY_SIZE = 3.5e-8, 0.75, 7e-9
-_TO_POLISH, _TO_PRICE_BY_SIZE = 0.8, 2e-6
+_ESTIMATED, _EXACT = (3.5e-8, 0.75), (1.5e-9, 1.25)  # an iteration: a factor, and a power of size
+_TO_POLISH, _TO_PRICE_BY_SIZE = 0.8, 1.5e-6
 
 
 def size_of(case: Case) -> int:
@@ -25,8 +25,8 @@ def is_large(case: Case) -> bool:
 
 
 def seconds_of_an_iteration(case: Case) -> float:
-    size = size_of(case)
-    return float(_AN_ITERATION * size**_POWER_OF_SIZE if is_large(case) else _EXACT_BY_SIZE * size)
+    factor, power = _ESTIMATED if is_large(case) else _EXACT
+    return float(factor * size_of(case) ** power)
 
 
 def usual_iterations(case: Case) -> int:

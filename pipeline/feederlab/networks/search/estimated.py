@@ -24,7 +24,9 @@ _ROUNDS, _ROUNDS_TO_SETTLE, _ROUNDS_AFRESH = 10, 20, 150
 _ROUGHLY, _CLOSELY = 0.1, 0.05  # of the temperature: the change at which rounds end
 # In usual margins: a price's rise at twice the capacity, and a gain worth a new path.
 _STIFFNESS, _LEAST_GAIN = 1.5, 0.002
-_DEAREST = 10  # usual margins: the highest multiplier
+# In those too: the highest multiplier, and the cost of a unit that has to be carried and does not
+# fit. At that unit's own margin, the error of an estimate would freeze the search.
+_DEAREST, _CROWDING = 10, 20
 
 
 class Estimated(NamedTuple):
@@ -83,14 +85,14 @@ def earnings(
             return -np.inf
         if round_ and earned - before < _ROUGHLY * heat:
             break
-    left, lost = _beyond_capacity(legs, flow, promises.demands)
-    lost += _beyond_capacity(legs, flow, promises.wanted)[1]
-    return earned - lost - promises.fine * (left > LEAST_VOLUME)
+    promised = _beyond_capacity(legs, flow, promises.demands)
+    crowded = promised + _beyond_capacity(legs, flow, promises.wanted)
+    return earned - _CROWDING * cargo.usual * crowded - promises.fine * (promised > LEAST_VOLUME)
 
 
 @inline
-def _beyond_capacity(legs: Legs, flow: Estimated, demands: Ints) -> tuple[float, float]:
-    """What these demands leave if they alone must fit the ships, and what that would have earned.
+def _beyond_capacity(legs: Legs, flow: Estimated, demands: Ints) -> float:
+    """The volume that these demands leave behind if they alone must fit the ships.
 
     Their margins are beyond any price, so the soft flow takes them aboard whether they fit or not.
     """
@@ -99,16 +101,15 @@ def _beyond_capacity(legs: Legs, flow: Estimated, demands: Ints) -> tuple[float,
         for slot in range(own.counts[demand]):
             for leg in own.legs[demand, slot, : own.sizes[demand, slot]]:
                 load[leg] += own.volume[demand, slot]
-    left = lost = 0.0
+    left = 0.0
     for demand in demands:
         for slot in range(own.counts[demand]):
             share = 1.0 if own.sizes[demand, slot] else 0.0
             for leg in own.legs[demand, slot, : own.sizes[demand, slot]]:
                 share = min(share, legs.capacity[leg] / max(load[leg], LEAST_VOLUME))
             left += (1 - share) * own.volume[demand, slot]
-            lost += (1 - share) * own.volume[demand, slot] * own.earned[demand, slot]
     load[: legs.used[0]] = 0.0
-    return left, lost
+    return left
 
 
 @not_inlined

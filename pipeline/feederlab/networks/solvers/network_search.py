@@ -36,7 +36,7 @@ class NetworkSearch(Solver[SearchSettings]):
         self._is_warm = False
 
     def version(self) -> str:
-        return "3"
+        return "4"
 
     def setting_name(self, key: str) -> str:
         return self.count if key == "iterations" else key
