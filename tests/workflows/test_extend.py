@@ -212,3 +212,11 @@ def test_notes_in_study_yaml_survive(run, extend):
     assert [path.read_text().count(note) for note in notes[::2] + notes[3:]] == [1, 1, 1]
     assert yaml.safe_load(path.read_text())["purpose"] == "Is it # better?"
     assert pd.unique(api.open_study("a").trials()["seed"]).tolist() == [0, 1]
+
+
+def test_a_study_is_not_put_where_ray_would_delete_it(cli, monkeypatch):
+    folder = Path("session/runtime_resources/working_dir_files/_ray_pkg_1").resolve()
+    folder.mkdir(parents=True)
+    monkeypatch.chdir(folder)
+    code, _, err = cli("run", "ray=none")
+    assert (code, "which Ray deletes" in err, list(folder.iterdir())) == (2, True, [])

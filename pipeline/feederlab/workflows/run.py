@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from feederlab.errors import InputError
@@ -10,6 +11,7 @@ from feederlab.execution.plan import Work, arms_of
 from feederlab.store.backends.interface import system_errors_explained
 from feederlab.store.folder import open_folder
 from feederlab.store.manifest import amending_manifest, read_manifest
+from feederlab.support.uris import is_uri
 from feederlab.support.words import counted, listed
 from feederlab.sweeps.composing.command import Command
 from feederlab.sweeps.composing.printing import as_yaml
@@ -21,6 +23,8 @@ if TYPE_CHECKING:
     from feederlab.workflows.study_writer import RunResult, StudyWriter
 
 log = logging.getLogger(__name__)
+
+_OF_A_JOB = "/runtime_resources/working_dir_files/"
 
 
 def config_as_yaml(command: Command) -> str:
@@ -64,6 +68,11 @@ def _refuse_mere_defaults(request: Request, command: Command) -> None:
 
 
 def carry_out(request: Request, command: Command) -> "RunResult":
+    if not is_uri(str(request.out)) and _OF_A_JOB in Path(request.out).absolute().as_posix():
+        raise InputError(
+            f"out={request.out} is in the working folder of a Ray job, which Ray deletes. "
+            "Give an absolute path on a disk that lasts, or an object store."
+        )
     if request.execution.race:
         request = _as_a_race(request)
     # A mistyped command has been refused by now, without waiting for PyArrow and pandas.

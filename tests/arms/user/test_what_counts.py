@@ -122,6 +122,50 @@ def test_a_file_that_a_function_reads_in_place(follows, named):
     follows("route.txt", "{}")
 
 
+@pytest.mark.parametrize(
+    ("named", "file"),
+    [
+        ("f'data/{instance.n_ports}.txt'", "data/4.txt"),
+        ("HERE / 'data' / f'{instance.n_ports}.txt'", "mine/data/4.txt"),
+        ("f'{HERE}/route_{instance.n_ports}.txt'", "mine/route_4.txt"),
+        ("os.path.join(HERE, 'data', f'{instance.n_ports}.txt')", "mine/data/4.txt"),
+        ("next(HERE.glob('data/*.txt'))", "mine/data/4.txt"),
+    ],
+)
+def test_a_file_whose_name_is_worked_out(follows, named, file):
+    function(
+        "import os, pathlib\nHERE = pathlib.Path(__file__).parent\n"
+        f"def solve(instance, rng): return [map(int, open({named}).read().split())]"
+    )
+    follows(file, "{}")
+
+
+@pytest.mark.parametrize(
+    "read", ["environ['ROUTE']", "environ.get('ROUTE')", "getenv('ROUTE', '')"]
+)
+def test_a_variable_of_the_environment(run, monkeypatch, read):
+    function(
+        "import os\nJOB = os.getenv('SLURM_JOB_ID')\n"
+        f"def solve(instance, rng): return [map(int, os.{read}.split())]"
+    )
+    for route in ROUTES:
+        monkeypatch.setenv("ROUTE", route)
+        run(STUDY)
+        monkeypatch.setenv("SLURM_JOB_ID", route)
+        assert "Nothing to solve" in run(STUDY)
+    assert sorted(row["tours"] for row in stored("a")) == [[[1, 2, 3]], [[2, 1, 3]]]
+
+
+def test_files_that_a_function_writes_by_a_pattern_are_no_edit(run):
+    function(
+        "def solve(instance, rng):\n    name = f'notes_{instance.n_ports}.txt'\n"
+        "    open(name, 'a').write('x')\n    return [[1, 2, 3]]"
+    )
+    run(STUDY)
+    assert Path("notes_4.txt").read_text() == "x"
+    assert "Nothing to solve" in run(STUDY)
+
+
 def test_a_file_that_only_the_arms_file_lists(follows):
     function(
         "import glob, os\ndef solve(instance, rng):\n"

@@ -5,6 +5,7 @@ that are named by an absolute path stay where they are, and count by their versi
 """
 
 import contextlib
+import glob
 import itertools
 import os
 import re
@@ -21,6 +22,7 @@ from feederlab.arms.user.installed import InPlace
 from feederlab.arms.user.references import References
 from feederlab.arms.user.words import checked_words
 from feederlab.errors import InputError
+from feederlab.support.digests import digest
 from feederlab.support.limits import MAX_FILE_BYTES
 from feederlab.support.secrets import revealed
 
@@ -81,6 +83,9 @@ class Collector:
                     named[name] = installed.digest_of_file(path)
                     self._digests.append(named[name])
                     self.add_needs_of(name, path)
+        for name in {name for found in self._read for name in found.variables}:
+            if (value := os.environ.get(name)) and not value.startswith("/"):  # A file has its own.
+                self._digests.append(digest([name, value]))
         in_place = InPlace(self._libraries, self._programs, named, sorted(self._digests))
         return Code(dict(self._files), dict(self._modules), in_place)
 
@@ -183,7 +188,7 @@ class Collector:
                 self.python = _python_among(first_line.decode(errors="ignore").split(), python)
             found = references.in_python(content)
             self.add_references(found, path)
-            near = found.texts
+            near = [*found.texts, *_matches([found], self._folders_around(path))]
         elif first_line or (path.suffix.lower() in SCRIPTS and b"\0" not in content):
             text = content.decode(errors="ignore")
             self.add_references(references.in_a_script(text), path)
@@ -243,13 +248,20 @@ class Collector:
         texts = dict.fromkeys([*(text for found in read for text in found.texts), *words])
         # A program starts in a scratch folder, and a function in the command's.
         folders = [*_folders(texts), *([Path.cwd()] if self.python is None else [])]
-        for text in texts:
+        for text in [*texts, *_matches(read, folders)]:
             if text in written or len(text) > _LONGEST_PATH or text.endswith(_OUTPUTS):
                 continue
             for path in (os.path.expanduser(text), *(f"{f}/{text.lstrip('/')}" for f in folders)):
                 is_a_file = path.startswith("/") and os.path.isfile(path)
                 if is_a_file and os.path.getsize(path) and not path.startswith(_NO_FILES):
                     yield os.path.abspath(path), Path(os.path.abspath(path))
+
+
+def _matches(read: Sequence[References], folders: Sequence[Path]) -> list[str]:
+    """The paths that fit the patterns which are not written to, from any of the folders."""
+    patterns = {p for found in read for p in found.patterns} - references.written_to(read)
+    places = itertools.product(patterns, folders)
+    return sorted({path for pattern, root in places for path in glob.glob(pattern, root_dir=root)})
 
 
 def _python_among(words: Iterable[str], otherwise: str | None) -> str | None:

@@ -190,7 +190,7 @@ class InPlace(NamedTuple):
         libraries: By the module that is imported, and the Python that imports it.
         programs: The digest of each, by its name on the PATH or its path.
         files: The digest of each program and other file that the code names, by its name.
-        digests: Of the programs and the other files, and of what those need in turn.
+        digests: Of the programs, the other files and the variables, and of what those need.
     """
 
     libraries: Mapping[tuple[str, str | None], Sequence[Library]] = {}

@@ -16,6 +16,11 @@ _COMMENT = re.compile(r"(?m)^\s*#(?!!).*")
 _REDIRECTED = re.compile(r"(?:>+|\b(?:tee|touch|rm)\b(?: +-\w+)*) *(\"[^\"\n]*\"|'[^'\n]*'|\S+)")
 _ASSIGNED = re.compile(r"(\w+)=(\"[^\"\n]*\"|'[^'\n]*'|\S+)")
 _VARIABLE = re.compile(r"\$(\w+)|\$\{(\w+)[^}]*\}")
+_PATTERN = re.compile(r"[\w./~+-]+\*[\w./*+-]*\.\w+")
+# These tell of the machine or the job, and would make each command a new solver.
+_OF_THE_MACHINE = re.compile(
+    r"PATH|USER|HOSTNAME|LANG|TERM|DISPLAY|PYTHON\w*|(SLURM|PBS|RAY|OMP|MKL|CUDA|NUMBA|LC)_\w+"
+)
 _WRITES = re.compile(r"write_\w+|touch|unlink|remove|save\w*|to_\w+|\w*Handler|basicConfig|connect")
 _NAMED_AS_AN_OUTPUT = re.compile(
     r"(?i)^-o$|(?<![a-z])(log|out|output|trace|save|dump|stats|report|results?)"
@@ -29,6 +34,8 @@ class References:
 
     Attributes:
         modules: The top-level modules that it imports.
+        patterns: Globs for the paths of which it gives only some parts.
+        variables: Those of the environment that it reads.
         words: Those that may name a program, if anything starts one.
         bindings: By the name of a variable, the texts and the names that it is made of.
         written: The texts and the names of which it makes a path to write to.
@@ -36,6 +43,8 @@ class References:
 
     modules: list[str] = field(default_factory=list)
     texts: list[str] = field(default_factory=list)
+    patterns: list[str] = field(default_factory=list)
+    variables: set[str] = field(default_factory=set)
     words: list[str] = field(default_factory=list)
     bindings: dict[str, set[str]] = field(default_factory=dict)
     written: set[str] = field(default_factory=set)
@@ -51,6 +60,8 @@ def in_python(source: bytes | str) -> References:
         prose = set()
         for node in ast.walk(tree):
             _note(node, found)
+            found.variables.update(_variable_read_by(node))
+            found.patterns += filter(_PATTERN.fullmatch, [_joined_path(node)])
             if isinstance(node, ast.Raise) or (
                 isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
             ):
@@ -62,6 +73,8 @@ def in_python(source: bytes | str) -> References:
             found.modules += [t for t in found.texts if t.replace(".", "_").isidentifier()]
         if "environ" in text or "getenv" in text:
             found.texts += [v for t in found.texts if (v := os.environ.get(t, "")).startswith("/")]
+        if "glob(" in text:
+            found.patterns += filter(_PATTERN.fullmatch, (t.lstrip("/") for t in found.texts))
         if "home()" in text:
             found.texts.append("~")
         found.words = [w for t in found.texts if t not in prose for w in _WORD.findall(t)]
@@ -94,6 +107,16 @@ def _note(node: ast.AST, found: References) -> None:
             found.written.update(part for path in _written_by(node) for part in _parts(path))
 
 
+def _variable_read_by(node: ast.AST) -> Iterator[str]:
+    match node:
+        case ast.Subscript(source, ast.Constant(str(name)), ast.Load()) | ast.Call(
+            source, [ast.Constant(str(name)), *_]
+        ):
+            is_read = ast.unparse(source).endswith(("environ", "environ.get", "getenv"))
+            if is_read and not _OF_THE_MACHINE.fullmatch(name):
+                yield name
+
+
 def _written_by(call: ast.Call) -> Iterator[ast.expr]:
     """The expressions that may be the path, if the call writes to a file."""
     name = getattr(call.func, "attr", getattr(call.func, "id", ""))
@@ -116,18 +139,27 @@ def _parts(node: ast.AST) -> set[str]:
         match inner:
             case ast.Constant(str(part)) | ast.Name(part) | ast.Attribute(attr=part):
                 parts.add(part)
-            case ast.BinOp() | ast.Call():
+            case ast.BinOp() | ast.Call() | ast.JoinedStr():
                 parts.add(_joined_path(inner))
     return parts - {"self", ""}
 
 
 def _joined_path(node: ast.AST) -> str:
-    """The text "data/a.csv" for `here / "data" / "a.csv"`, or `join(here, "data", "a.csv")`."""
+    """The text "data/a.csv" for `here / "data" / "a.csv"`, or `join(here, "data", "a.csv")`.
+
+    A field of an f-string becomes a star.
+    """
     match node:
+        case ast.JoinedStr(pieces):
+            text = "".join(str(p.value) if isinstance(p, ast.Constant) else "*" for p in pieces)
+            return text.removeprefix("*/")
+        case ast.BinOp(left, right=ast.JoinedStr() as last):
+            return f"{_joined_path(left)}/{_joined_path(last)}".lstrip("/")
         case ast.BinOp(left, right=ast.Constant(last)):
             return f"{_joined_path(left)}/{last!s}".lstrip("/")
         case ast.Call(ast.Attribute(attr="join" | "joinpath"), parts):
-            return "/".join(str(part.value) for part in parts if isinstance(part, ast.Constant))
+            texts = (p.value if isinstance(p, ast.Constant) else _joined_path(p) for p in parts)
+            return "/".join(str(text) for text in texts if text != "")
     return ""
 
 
