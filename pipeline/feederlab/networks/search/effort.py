@@ -11,7 +11,7 @@ _MOST_USUAL, _USUAL_IF_LARGE, _MOST_AT_ONCE = 1_000_000, 300_000, 200  # iterati
 _SHORTEST_IF_LARGE, _LONGEST_IF_LARGE = 20, 600  # seconds
 # Seconds, as fitted to LINERLIB's cases on one core.
 _ESTIMATED, _EXACT = (3.5e-8, 0.75), (1.5e-9, 1.25)  # an iteration: a factor, and a power of size
-_TO_POLISH, _TO_PRICE_BY_SIZE = 0.8, 1.5e-6
+_QUICKEST, _TO_POLISH, _TO_PRICE_BY_SIZE = 5e-6, 0.8, 1.5e-6
 
 
 def size_of(case: Case) -> int:
@@ -26,7 +26,7 @@ def is_large(case: Case) -> bool:
 
 def seconds_of_an_iteration(case: Case) -> float:
     factor, power = _ESTIMATED if is_large(case) else _EXACT
-    return float(factor * size_of(case) ** power)
+    return max(float(factor * size_of(case) ** power), _QUICKEST)
 
 
 def usual_iterations(case: Case) -> int:
