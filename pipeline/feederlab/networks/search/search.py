@@ -34,8 +34,7 @@ from feederlab.support.jit import Kernel
 
 # Temperatures, as shares of a ship's weekly cost.
 _HOT, _REHEATED, _COLD = 0.3, 0.1, 0.01
-_COLD_IF_LARGE, _HOT_IF_VAST = 0.02, 0.8
-_VAST = 50_000  # demands times ships
+_HOT_IF_LARGE, _COLD_IF_LARGE = 0.8, 0.02
 _SECONDS_TO_A_MEETING = 1.0
 _A_YEAR = 3e7  # seconds
 
@@ -140,8 +139,8 @@ class Search:
         scale = cost_of_a_ship(self._data.fleet)
         has_a_choice = len(self._data.choices.ports.lanes) and terms.max_changes != 0
         if has_a_choice and self._is_large and terms.max_changes is None:  # One round takes all.
-            hot = heat * scale * (_HOT_IF_VAST if effort.size_of(case) > _VAST else _HOT)
-            self._cool(hot, scale * _COLD_IF_LARGE, math.inf, budget, stop, team)
+            hot, cold = heat * scale * _HOT_IF_LARGE, scale * _COLD_IF_LARGE
+            self._cool(hot, cold, math.inf, budget, stop, team)
             return
         is_afresh, length = True, effort.round_length(case, terms.max_changes)
         while has_a_choice and budget.progress() < 1 and not stop.is_set():
