@@ -1,4 +1,4 @@
-"""Follow the README and the tutorials in full, print their output, and keep their pictures."""
+"""Follow the README and the tutorials, or those named, and keep their pictures."""
 
 import re
 import shlex
@@ -20,21 +20,22 @@ _TUTORIALS = ROOT / "docs/tutorials"
 # For each page, the pictures that its commands leave, under the names that they have here.
 _KEPT = {
     ROOT / "README.md": {
-        "first.svg": "runs/first/figures/answer.svg",
+        "sweep.svg": "runs/three/figures/sweep.svg",
         "baltic.png": "route.png",
     },
     _TUTORIALS / "repeat-the-paper.md": {
-        "sweep.svg": "runs/sweep/figures/sweep.svg",
         "paper-control.svg": "runs/paper/figures/answer.svg",
         "replay.png": "run.png",
     },
+    _TUTORIALS / "watch-a-sweep.md": {},
+    _TUTORIALS / "your-own-problem.md": {},
     _TUTORIALS / "your-own-solver.md": {"nearest.png": "nearest.png"},
     _TUTORIALS / "plan-a-network.md": {
         "north_sea.png": "plan.png",
         "what-if.svg": "runs/fuel/figures/what-if-bunker_price.svg",
     },
 }
-_PHOTOGRAPHED = "runs/paper"
+_PHOTOGRAPHED = {"runs/paper": "mlflow.png", "runs/sweep": "mlflow-charts.png"}
 _PATIENCE_MILLISECONDS, _DRAWING_MILLISECONDS = 90_000, 3000
 
 
@@ -47,26 +48,27 @@ def _photograph_mlflow(study: str) -> None:
         page.route(re.compile(r"^https?://(?!127\.0\.0\.1)"), lambda route: route.abort())
         opened = "mlflow.assistant.fab.autoOpenedOnFirstLoad_v1"
         page.add_init_script(f"localStorage.setItem('{opened}', 'true')")
-        for name, url, sign in (
-            ("mlflow.png", ui.url, page.get_by_text("cannot tell", exact=True)),
-            ("mlflow-charts.png", ui.charts_url, page.locator(".scatterlayer .point")),
-        ):
-            page.goto("about:blank")
-            page.goto(url)
-            sign.first.wait_for(timeout=_PATIENCE_MILLISECONDS)
-            page.wait_for_timeout(_DRAWING_MILLISECONDS)
-            page.screenshot(path=PICTURES / name)
+        page.goto(ui.url)
+        cells, points = page.get_by_text("cannot tell", exact=True), ".scatterlayer .point"
+        cells.or_(page.locator(points)).first.wait_for(timeout=_PATIENCE_MILLISECONDS)
+        page.wait_for_timeout(_DRAWING_MILLISECONDS)
+        page.screenshot(path=PICTURES / _PHOTOGRAPHED[study])
 
 
 def main() -> None:
     for page, kept in _KEPT.items():
+        if sys.argv[1:] and page.stem not in sys.argv[1:]:
+            continue
         with tempfile.TemporaryDirectory() as folder, chdir(folder):
             shutil.copytree(ROOT / "examples", "examples")
-            for words, _ in follow(page):
+            for command in follow(page):
+                words = command.words
                 print(f"\n$ feederlab {shlex.join(words)}", flush=True)
                 if words[0] != "ui":
-                    subprocess.run([sys.executable, "-m", "feederlab", *words], check=True)
-                elif words[1] == _PHOTOGRAPHED:
+                    code = subprocess.call([sys.executable, "-m", "feederlab", *words])
+                    if code != command.exit_code:
+                        raise SystemExit(code)
+                elif words[1] in _PHOTOGRAPHED:
                     _photograph_mlflow(words[1])
             for name, made in kept.items():
                 shutil.copy(Path(made), PICTURES / name)

@@ -15,10 +15,9 @@ pytestmark = pytest.mark.slow
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/tutorials/*.md"))]
 # What cuts a long study down. Its figures are then not those that the page shows.
 SMALL = {
-    "population=40,80": ["seed=0,1", "report=false"],
     "p_merge=0.05,0.15,0.5": ["seed=0,1", "report=false"],
     "study=paper": ["n_ports=60", "seed=range(8)"],
-    "network=examples/north_sea.xlsx": ["seed=0", "iterations=2000"],
+    "network=budget.yaml": ["seed=0", "iterations=2000"],
 }
 
 
@@ -32,7 +31,8 @@ def test_a_reader_can_follow_it(page, cli, monkeypatch):
     shutil.copytree(ROOT / "examples", "examples")
     monkeypatch.setattr(feederlab.Ui, "wait", lambda self: None)
     compared = 0
-    for words, shown in follow(page):
+    for command in follow(page):
+        words, shown = command
         small = [word for long, more in SMALL.items() if long in words for word in more]
         if words[0] == "run":
             words = [word for word in words if not word.startswith("ray.address=")]
@@ -42,11 +42,11 @@ def test_a_reader_can_follow_it(page, cli, monkeypatch):
         elif words[0] == "ui":
             words += ["--no-browser"]
         code, out, err = cli(*words)
-        assert code == 0, err
+        assert code == command.exit_code, err
         for passage in () if small else shown:
             assert without_times(passage) in without_times(out + err)
             compared += 1
-    assert compared
+    assert compared or page.stem == "watch-a-sweep"  # Its only output is that of a long study.
 
 
 def test_the_first_answer_has_at_most_fifty_words():
@@ -60,3 +60,14 @@ def test_the_workbook_is_the_example_case():
     assert sheets.keys() == tables.keys()
     for name, path in tables.items():
         pd.testing.assert_frame_equal(sheets[name], pd.read_csv(path, comment="#"))
+
+
+def test_the_kept_workbook_is_the_example_case_too(cli):
+    shutil.copytree(ROOT / "examples", "examples")
+    for words, _ in follow(ROOT / "docs/tutorials/plan-a-network.md"):
+        if words[0] != "check":
+            break
+        cli(*words)
+    kept, plain = (feederlab.price(case) for case in ("budget.yaml", "examples/north_sea"))
+    assert kept.costs == pytest.approx(plain.costs)
+    assert (kept.case.demands, kept.case.fleet) == (plain.case.demands, plain.case.fleet)

@@ -2,7 +2,6 @@
 
 import json
 import re
-import shlex
 import sys
 from pathlib import Path
 from types import SimpleNamespace
@@ -12,7 +11,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import feederlab as api
-from helpers import BALTIC, HERE, ROOT, rows, write
+from helpers import BALTIC, HERE, rows, write
 from own_problems import OWN, edit, write_knapsack, write_sacks
 
 OF_TOURS = re.compile(
@@ -194,15 +193,6 @@ def test_a_study_holds_one_problem(run):
     assert "is a study of knapsack" in run(f"ports={BALTIC} metric=great-circle", code=2)
     edit("knapsack.py", "maximise = True", "")
     assert "another maximise" in run(f"{OWN} seed=0", code=2)
-
-
-def test_the_guides_example_reaches_a_verdict(cli):
-    guide = (ROOT / "docs/guides/own-problem.md").read_text()
-    for name, text in re.findall(r"(?s)```\w+\n# mine/(\S+)\n(.*?)```", guide):
-        write(name, text)
-    words = shlex.split(re.findall(r"feederlab (run .*)", guide)[0])
-    code, out, err = cli(*words, *HERE)
-    assert (code, "`by_ratio` is better than `by_value`." in out) == (0, True), err
 
 
 def compared(out, check, **keys):
