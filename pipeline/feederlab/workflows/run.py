@@ -96,7 +96,8 @@ def _announce(study: "StudyWriter", work: Work) -> None:
     open_arms = {arm.id for arm in arms_of(work.batches)}
     arms = arms_by_id(study.sweeps).values()
     done = [f"`{arm.name}`" for arm in arms if arm.id not in open_arms]
-    stored = f" The runs of {listed(done)} are stored already." if done else ""
+    others = " What is stored already is not solved again." if work.working else ""
+    stored = f" The runs of {listed(done)} are stored already." if done else others
     log.info("Solving %s into %s.%s", counted(work.trials, "trial"), study.out, stored)
 
 

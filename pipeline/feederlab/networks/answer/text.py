@@ -146,9 +146,10 @@ def _on_time(plan: PricedNetwork) -> Iterator[str]:
         more = ", and between services with times then waits for the next departure" * waits
         yield f"A change of ship takes {hours} hours{more}."
     if terms.max_changes is not None:
-        yield f"At most {counted(terms.max_changes, 'service')} may go, and as many come."
+        yield f"At most {counted(terms.max_changes, 'service')} may go, and as many may come."
     if terms.max_delay is not None:
-        yield f"No cargo is carried over {terms.max_delay:g} days more slowly than today."
+        days = f"{terms.max_delay:g} day{'s' * (terms.max_delay != 1)}"
+        yield f"Cargo may take at most {days} longer than today, or is left behind."
 
 
 def title_of(service: PlannedService) -> str:
