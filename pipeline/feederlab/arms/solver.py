@@ -86,6 +86,10 @@ class Solver(ABC, Generic[S]):
     def warm(self) -> None:
         """Compile or load all that `solve` needs, outside the clock. Cheap when repeated."""
 
+    def warm_fully(self) -> None:
+        """Also compile what only some instances need, which `solve` keeps out of its seconds."""
+        self.warm()
+
     def close(self) -> None:
         """Called after its last run in this process."""
 

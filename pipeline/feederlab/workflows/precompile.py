@@ -18,14 +18,13 @@ from numpy import array
 
 from feederlab.arms.solver import Solver
 from feederlab.execution.workers.machine import cores
-from feederlab.networks.solvers.network_search import NetworkSearch
 from feederlab.support.startup import ONE_THREAD, collect_rarely
 from feederlab.workflows.kinds import KINDS
 
 log = logging.getLogger(__name__)
 
 _COMMAND = (sys.executable, "-P", "-m", "feederlab.workflows.precompile")
-_BY_SEA, _LARGE_NETWORKS = "sea", "large networks"
+_BY_SEA, _FULLY = "sea", "fully"
 _TWO_PORTS = [[4.05, 51.95], [10.75, 59.89]]  # Longitudes and latitudes, with land between them.
 
 
@@ -80,28 +79,27 @@ def _shipped_solvers() -> list[Solver[Any]]:
     return [solver for kind in KINDS for solver in kind.solvers.values()]
 
 
-def _compile_one(name: str) -> None:
+def _compile_one(name: str, is_whole: bool) -> None:
     """What it logs goes to `compiling_meanwhile`."""
     collect_rarely()
     logging.basicConfig(stream=sys.stdout, format="%(message)s")
     logging.getLogger("feederlab").setLevel(logging.INFO)
-    jobs: dict[str, Callable[[], None]] = {s.name: s.warm for s in _shipped_solvers()}
-    jobs |= {_BY_SEA: _measure_by_sea, _LARGE_NETWORKS: NetworkSearch().warm_for_large_cases}
-    jobs[name]()
+    jobs: dict[str, Callable[[], None]] = {
+        s.name: s.warm_fully if is_whole else s.warm for s in _shipped_solvers()
+    }
+    (jobs | {_BY_SEA: _measure_by_sea})[name]()
 
 
 def _compile_all() -> None:
     def in_a_process(job: str) -> None:
-        subprocess.run([*_COMMAND, job], stdout=subprocess.DEVNULL, check=True)
+        subprocess.run([*_COMMAND, job, _FULLY], stdout=subprocess.DEVNULL, check=True)
 
     with ThreadPoolExecutor(cores()) as pool:
-        list(
-            pool.map(in_a_process, [_LARGE_NETWORKS, *_slowest_first(_shipped_solvers()), _BY_SEA])
-        )
+        list(pool.map(in_a_process, [*_slowest_first(_shipped_solvers()), _BY_SEA]))
 
 
 if __name__ == "__main__":
     if sys.argv[1:]:
-        _compile_one(sys.argv[1])
+        _compile_one(sys.argv[1], is_whole=_FULLY in sys.argv[2:])
     else:
         _compile_all()

@@ -46,7 +46,8 @@ class NetworkSearch(Solver[SearchSettings]):
             self.solve(_two_ports(), SearchSettings(iterations_setting=1), stream=0)
             self._is_warm = True
 
-    def warm_for_large_cases(self) -> None:
+    def warm_fully(self) -> None:
+        self.warm()
         self.solve(_two_ports(demands=10_000), SearchSettings(iterations_setting=1), stream=0)
 
     def solve(
