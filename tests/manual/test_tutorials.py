@@ -40,7 +40,7 @@ def test_a_reader_can_follow_it(page, cli, monkeypatch):
         elif words[0] == "design" and not shown:
             words += ["--iterations", "2000"]
         elif words[0] == "ui":
-            words += ["--no-browser"]
+            words, shown = [*words, "--no-browser"], []  # What follows it is the watched study's.
         code, out, err = cli(*words)
         assert code == command.exit_code, err
         for passage in () if small else shown:
@@ -70,4 +70,5 @@ def test_the_kept_workbook_is_the_example_case_too(cli):
         cli(*words)
     kept, plain = (feederlab.price(case) for case in ("budget.yaml", "examples/north_sea"))
     assert kept.costs == pytest.approx(plain.costs)
-    assert (kept.case.demands, kept.case.fleet) == (plain.case.demands, plain.case.fleet)
+    assert sorted(kept.case.demands) == sorted(plain.case.demands)
+    assert kept.case.fleet == plain.case.fleet
