@@ -34,7 +34,9 @@ from feederlab.support.jit import Kernel
 
 # Temperatures, as shares of a ship's weekly cost.
 _HOT, _REHEATED, _COLD = 0.3, 0.1, 0.01
-_HOT_IF_LARGE, _COLD_IF_LARGE = 0.8, 0.02
+# Hot and cold, for estimated flows. Size and limits on transit make a case hard.
+_IF_LARGE, _IF_HARD = (0.5, 0.006), (0.8, 0.02)
+_VAST = 50_000  # demands times ships
 _SECONDS_TO_A_MEETING = 1.0
 _A_YEAR = 3e7  # seconds
 
@@ -139,8 +141,9 @@ class Search:
         scale = cost_of_a_ship(self._data.fleet)
         has_a_choice = len(self._data.choices.ports.lanes) and terms.max_changes != 0
         if has_a_choice and self._is_large and terms.max_changes is None:  # One round takes all.
-            hot, cold = heat * scale * _HOT_IF_LARGE, scale * _COLD_IF_LARGE
-            self._cool(hot, cold, math.inf, budget, stop, team)
+            is_hard = effort.size_of(case) > _VAST or self._data.cargo.has_limits
+            hot, cold = _IF_HARD if is_hard else _IF_LARGE
+            self._cool(heat * scale * hot, scale * cold, math.inf, budget, stop, team)
             return
         is_afresh, length = True, effort.round_length(case, terms.max_changes)
         while has_a_choice and budget.progress() < 1 and not stop.is_set():
