@@ -46,7 +46,7 @@ def test_a_reader_can_follow_it(page, cli, monkeypatch):
         for passage in () if small else shown:
             assert without_times(passage) in without_times(out + err)
             compared += 1
-    assert compared or page.stem == "watch-a-sweep"  # Its only output is that of a long study.
+    assert compared
 
 
 def test_the_first_answer_has_at_most_fifty_words():
