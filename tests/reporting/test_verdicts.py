@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import feederlab as api
 from feederlab.reporting.analysis import Analysis
 from feederlab.reporting.report import Report
-from feederlab.reporting.wording import duration
+from feederlab.support.words import duration
 from helpers import unpack_release, write
 
 SOLVER = """

@@ -16,9 +16,9 @@ from feederlab.reporting.phrases import (
     unit_of,
     unshared_note,
 )
-from feederlab.reporting.wording import Row, duration, formatted, named, plain, sentences
+from feederlab.reporting.wording import Row, formatted, named, plain, sentences
 from feederlab.store.layout import FAILURES
-from feederlab.support.words import counted, listed
+from feederlab.support.words import counted, duration, listed
 from feederlab.sweeps.tuning import TUNED_SUFFIX
 
 WHAT_MATTERS = "What matters"

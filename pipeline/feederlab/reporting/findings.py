@@ -29,7 +29,6 @@ from feederlab.reporting.suite import BelowRecord
 from feederlab.reporting.wording import (
     LEAST_P,
     Row,
-    duration,
     formatted,
     lateness,
     named,
@@ -38,7 +37,7 @@ from feederlab.reporting.wording import (
     with_interval,
 )
 from feederlab.store.manifest import Search
-from feederlab.support.words import agreeing, comma_list, counted, listed
+from feederlab.support.words import agreeing, comma_list, counted, duration, listed
 from feederlab.sweeps.labels import format_value
 from feederlab.sweeps.settings import key_of
 from feederlab.sweeps.tuning import SEARCH_SUFFIX, TUNED_SUFFIX

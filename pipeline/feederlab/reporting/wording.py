@@ -11,11 +11,11 @@ from feederlab.analysis.verdict import Verdict
 from feederlab.arms.budget import LATE_BY_SECONDS, LATE_BY_SHARE
 from feederlab.arms.kind import Kind
 from feederlab.arms.results import Words
+from feederlab.support.words import duration
 
 MISSING = "–"
 LEAST_P = 0.001  # A smaller p-value is shown as being below this.
 
-_UNITS_OF_TIME = {"h": 3600, "min": 60, "s": 1, "ms": 1e-3, "µs": 1e-6}
 _SMALL_SCORE = 0.1
 
 
@@ -26,14 +26,6 @@ def _decimals(places: int, scale: float = 1) -> Callable[[float], str]:
 def significant(value: float) -> str:
     """Format a number with four digits, since costs may be of any scale."""
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:#.4g}"
-
-
-def duration(seconds: float) -> str:
-    """Format a time with three digits, in the unit that suits it."""
-    fitting = (unit for unit, length in _UNITS_OF_TIME.items() if seconds >= length)
-    unit = next(fitting, "µs")
-    count = seconds / _UNITS_OF_TIME[unit]
-    return f"{count:,.0f} {unit}" if count >= 100 else f"{count:.3g} {unit}"
 
 
 def lateness() -> str:

@@ -1,7 +1,9 @@
-"""Counts and lists as a sentence has them."""
+"""Counts, times and lists as a sentence has them."""
 
 import unicodedata
 from collections.abc import Sequence
+
+_UNITS_OF_TIME = {"h": 3600, "min": 60, "s": 1, "ms": 1e-3, "µs": 1e-6}
 
 
 def plural(noun: str, number: int) -> str:
@@ -11,6 +13,14 @@ def plural(noun: str, number: int) -> str:
 def counted(number: int, noun: str) -> str:
     """A number with its noun, such as "1 trial" or "2,000 trials"."""
     return f"{number:,} {plural(noun, number)}"
+
+
+def duration(seconds: float) -> str:
+    """Format a time with three digits, in the unit that suits it."""
+    fitting = (unit for unit, length in _UNITS_OF_TIME.items() if seconds >= length)
+    unit = next(fitting, "µs")
+    count = seconds / _UNITS_OF_TIME[unit]
+    return f"{count:,.0f} {unit}" if count >= 100 else f"{count:.3g} {unit}"
 
 
 def capitalised(text: str) -> str:

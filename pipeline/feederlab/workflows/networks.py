@@ -22,10 +22,9 @@ from feederlab.networks.search import effort, search
 from feederlab.networks.search.team import Team
 from feederlab.networks.solvers import conflicts, designing
 from feederlab.networks.solvers.network_search import NetworkSearch
-from feederlab.reporting.wording import duration
 from feederlab.support.checked import Checked, positive, setting, whole
 from feederlab.support.limits import MAX_SEED
-from feederlab.support.words import counted
+from feederlab.support.words import counted, duration
 
 log = logging.getLogger(__name__)
 

@@ -15,7 +15,6 @@ from feederlab.errors import FeederlabError
 from feederlab.networks.model.case import Case
 from feederlab.networks.model.terms import Terms
 from feederlab.networks.pricing.paths import TIE, Graph, Path
-from feederlab.networks.pricing.tolls import likely_paths
 from feederlab.support.arrays import Floats
 
 _LEAST_GAIN = 1e-7
@@ -52,6 +51,8 @@ def margins(case: Case, terms: Terms) -> Floats:
 def best_flow(case: Case, terms: Terms, graph: Graph) -> Flow:
     program = _Program(case, graph)
     if len(case.demands) > _MANY_DEMANDS:
+        from feederlab.networks.pricing.tolls import likely_paths  # SciPy's optimisers load slowly.
+
         program.add(likely_paths(case.demands, margins(case, terms), graph), of_money=1.0)
     none, each = np.zeros(len(case.demands)), np.ones(len(case.demands))
     if any(demand.must_carry for demand in case.demands):
